@@ -1,0 +1,184 @@
+//! The double description method: a cone as generators and as constraints, both minimal.
+//!
+//! Adding a generator to a cone is adding a constraint to its dual, so one routine does both.
+
+use super::incidence::{Incidence, count, is_subset};
+use super::{Rational, Stop, Token, Vector};
+
+/// More generators or constraints than this end the computation.
+const MOST_EDGES: usize = 3000;
+
+/// One of a cone's two descriptions.
+#[derive(Clone, Debug, Default)]
+pub struct Description {
+    /// Lines or equations, linearly independent.
+    pub flats: Vec<Vector>,
+    /// Extreme rays or facet inequalities.
+    pub edges: Vec<Vector>,
+}
+
+impl Description {
+    /// Brings the flats into echelon form, dropping dependent ones and solving for late
+    /// coordinates first, then clears those coordinates from the edges.
+    pub fn normalise(&mut self) {
+        let mut pending = std::mem::take(&mut self.flats);
+        while let Some(flat) = pending.pop() {
+            let Some(column) = (0..flat.len()).rfind(|&i| !flat.is_zero_at(i)) else { continue };
+            let pivot = flat.at(column);
+            for other in pending.iter_mut().chain(&mut self.flats).chain(&mut self.edges) {
+                other.cancel(&other.at(column), &flat, &pivot);
+            }
+            self.flats.push(flat);
+        }
+    }
+
+    /// Whether `vector`, from the dual side, satisfies all of this description.
+    pub fn admits(&self, vector: &Vector) -> bool {
+        self.flats.iter().all(|flat| flat.dot(vector).is_zero())
+            && self.edges.iter().all(|edge| !edge.dot(vector).is_negative())
+    }
+
+    /// The edges, and each flat as two opposite ones.
+    pub fn one_sided(&self) -> impl Iterator<Item = Vector> {
+        let flats = self.flats.iter().flat_map(|flat| [flat.clone(), flat.negated()]);
+        flats.chain(self.edges.iter().cloned())
+    }
+}
+
+/// A cone, or its dual, borrowed for one change.
+pub struct Cone<'a> {
+    pub generators: &'a mut Description,
+    pub constraints: &'a mut Description,
+    /// One row for each of `generators.edges`.
+    pub by_generator: &'a mut Incidence,
+    /// The transpose of `by_generator`.
+    pub by_constraint: &'a mut Incidence,
+}
+
+impl Cone<'_> {
+    /// Keeps the part in which `constraint · x >= 0`, or `= 0` for an equation.
+    pub fn cut(mut self, constraint: &Vector, equation: bool, token: &Token) -> Result<(), Stop> {
+        let crossing =
+            self.generators.flats.iter().position(|line| !constraint.dot(line).is_zero());
+        if let Some(index) = crossing {
+            self.cut_line(index, constraint, equation);
+            return Ok(());
+        }
+        let dropped = |value: &Rational| value.is_negative() || (equation && value.is_positive());
+        if !self.generators.edges.iter().any(|ray| dropped(&constraint.dot(ray))) {
+            return Ok(());
+        }
+        let values: Vec<Rational> =
+            self.generators.edges.iter().map(|ray| constraint.dot(ray)).collect();
+        let column = self.constraints.edges.len();
+        let mut incidence = Incidence::new(0, column + 1);
+        let mut rays = self.crossings(constraint.len(), &values, &mut incidence, token)?;
+        for (index, ray) in self.generators.edges.drain(..).enumerate() {
+            if !dropped(&values[index]) {
+                let row = incidence.push(self.by_generator.row(index));
+                if values[index].is_zero() {
+                    incidence.set(row, column);
+                }
+                rays.push(ray);
+            }
+        }
+        self.generators.edges = rays;
+        self.constraints.edges.push(constraint.clone());
+        self.drop_redundant_constraints(&incidence.transposed());
+        Ok(())
+    }
+
+    /// The cheap case: sliding everything along a line that crosses the constraint.
+    fn cut_line(&mut self, index: usize, constraint: &Vector, equation: bool) {
+        let line = self.generators.flats.swap_remove(index);
+        let slope = constraint.dot(&line);
+        for other in self.generators.flats.iter_mut().chain(&mut self.generators.edges) {
+            other.cancel(&constraint.dot(other), &line, &slope);
+        }
+        if equation {
+            self.constraints.flats.push(constraint.clone());
+            return;
+        }
+        let (rays, column) = (self.generators.edges.len(), self.constraints.edges.len());
+        let mut incidence = Incidence::new(0, column + 1);
+        for ray in 0..rays {
+            incidence.push(self.by_generator.row(ray));
+            incidence.set(ray, column);
+        }
+        incidence.push(&[]);
+        (0..column).for_each(|old| incidence.set(rays, old));
+        self.generators.edges.push(if slope.is_positive() { line } else { line.negated() });
+        self.constraints.edges.push(constraint.clone());
+        *self.by_constraint = incidence.transposed();
+        *self.by_generator = incidence;
+    }
+
+    /// Where the cone's edges pass through the new constraint. Their rows go into `incidence`.
+    fn crossings(
+        &self,
+        len: usize,
+        values: &[Rational],
+        incidence: &mut Incidence,
+        token: &Token,
+    ) -> Result<Vec<Vector>, Stop> {
+        let dimension = len - self.constraints.flats.len() - self.generators.flats.len();
+        let (rays, rows) = (&self.generators.edges, &*self.by_generator);
+        let mut found: Vec<Vector> = Vec::with_capacity(rays.len() + 4);
+        let mut shared: Vec<u64> = Vec::new();
+        for outside in (0..rays.len()).filter(|&i| values[i].is_negative()) {
+            token.check()?;
+            for inside in (0..rays.len()).filter(|&i| values[i].is_positive()) {
+                shared.clear();
+                shared.extend(rows.row(inside).iter().zip(rows.row(outside)).map(|(a, b)| a & b));
+                let is_between =
+                    |i: usize| i != inside && i != outside && is_subset(&shared, rows.row(i));
+                if count(&shared) + 2 >= dimension && !(0..rays.len()).any(is_between) {
+                    found.push(rays[outside].combine(
+                        &values[inside],
+                        &rays[inside],
+                        &-&values[outside],
+                    ));
+                    let row = incidence.push(&shared);
+                    incidence.set(row, self.constraints.edges.len());
+                }
+            }
+            if found.len() + rays.len() > MOST_EDGES {
+                return Err(Stop::TooLarge);
+            }
+        }
+        Ok(found)
+    }
+
+    /// An inequality that every ray lies on is an equation. Of the rest, a facet is one whose
+    /// rays are not all on another.
+    fn drop_redundant_constraints(&mut self, rows: &Incidence) {
+        let rays = self.generators.edges.len();
+        let sizes: Vec<usize> =
+            (0..self.constraints.edges.len()).map(|i| count(rows.row(i))).collect();
+        let mut kept = Incidence::new(0, rays);
+        let equations = self.constraints.flats.len();
+        let mut indices = 0..;
+        self.constraints.edges.retain(|constraint| {
+            let own = indices.next().unwrap_or_default();
+            if sizes[own] == rays {
+                self.constraints.flats.push(constraint.clone());
+                return false;
+            }
+            let outranks = |other: usize| {
+                sizes[other] < rays
+                    && (sizes[other], own) > (sizes[own], other)
+                    && is_subset(rows.row(own), rows.row(other))
+            };
+            let is_facet = !(0..sizes.len()).any(outranks);
+            if is_facet {
+                kept.push(rows.row(own));
+            }
+            is_facet
+        });
+        if self.constraints.flats.len() > equations {
+            self.constraints.normalise();
+        }
+        *self.by_generator = kept.transposed();
+        *self.by_constraint = kept;
+    }
+}

@@ -1,0 +1,23 @@
+//! Exact numbers and geometry. Knows nothing of automata.
+
+mod cone;
+pub mod graph;
+mod incidence;
+mod interval;
+mod level;
+pub mod linear;
+mod polygon;
+mod polyhedron;
+mod rational;
+mod token;
+mod vector;
+
+pub use interval::{Interval, IntervalSet};
+pub use level::Level;
+pub use polygon::Polygon;
+pub use polyhedron::{Polyhedron, Union};
+#[cfg(test)]
+pub use rational::q;
+pub use rational::{ParseRationalError, Rational};
+pub use token::{Stop, Token};
+pub use vector::Vector;

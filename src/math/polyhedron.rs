@@ -1,0 +1,330 @@
+//! Closed convex polyhedra, and unions of them.
+//!
+//! Coordinates count from 1. A constraint `c` means `c[0] + c[1] x1 + … >= 0`.
+
+use super::cone::{Cone, Description};
+use super::incidence::Incidence;
+use super::{Interval, Rational, Stop, Token, Vector};
+
+/// Numbers longer than this end the computation.
+const MOST_BITS: u64 = 60_000;
+/// More pieces than this in one union end the computation.
+const MOST_PIECES: usize = 5000;
+
+#[derive(Clone, Debug)]
+pub struct Polyhedron {
+    len: usize,
+    generators: Description,
+    constraints: Description,
+    by_generator: Incidence,
+    by_constraint: Incidence,
+}
+
+impl Polyhedron {
+    /// The whole space whose vectors have `len` entries.
+    pub fn universe(len: usize) -> Self {
+        let mut space = Self::origin(len);
+        std::mem::swap(&mut space.generators, &mut space.constraints);
+        space
+    }
+
+    pub fn origin(len: usize) -> Self {
+        let edges = vec![Vector::unit(len, 0)];
+        let flats = (1..len).map(|i| Vector::unit(len, i)).collect();
+        Self {
+            len,
+            generators: Description { flats: Vec::new(), edges: edges.clone() },
+            constraints: Description { flats, edges },
+            by_generator: Incidence::new(1, 1),
+            by_constraint: Incidence::new(1, 1),
+        }
+    }
+
+    /// The number of entries in this space's vectors.
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.generators.edges.iter().all(|ray| ray.is_zero_at(0))
+    }
+
+    pub fn is_bounded(&self) -> bool {
+        self.generators.flats.is_empty()
+            && self.generators.edges.iter().all(|ray| !ray.is_zero_at(0))
+    }
+
+    fn cone(&mut self) -> Cone<'_> {
+        let Self { generators, constraints, by_generator, by_constraint, .. } = self;
+        Cone { generators, constraints, by_generator, by_constraint }
+    }
+
+    fn add_generator(&mut self, generator: &Vector, line: bool, token: &Token) -> Result<(), Stop> {
+        if self.is_empty() {
+            return Ok(());
+        }
+        let dual = Cone {
+            generators: &mut self.constraints,
+            constraints: &mut self.generators,
+            by_generator: &mut self.by_constraint,
+            by_constraint: &mut self.by_generator,
+        };
+        dual.cut(generator, line, token)
+    }
+
+    pub fn cut(&mut self, inequality: &Vector, token: &Token) -> Result<(), Stop> {
+        self.cone().cut(inequality, false, token)
+    }
+
+    pub fn cut_to_plane(&mut self, equation: &Vector, token: &Token) -> Result<(), Stop> {
+        self.cone().cut(equation, true, token)
+    }
+
+    /// Keeps the points whose `coordinate` lies between the limits that are given.
+    pub fn confine(
+        &mut self,
+        coordinate: usize,
+        [least, most]: [Option<&Rational>; 2],
+        token: &Token,
+    ) -> Result<(), Stop> {
+        let len = self.len;
+        let above =
+            |limit: &Rational| Vector::from_terms(len, &[(0, -limit), (coordinate, Rational::ONE)]);
+        match (least, most) {
+            (Some(least), Some(most)) if least == most => self.cut_to_plane(&above(least), token),
+            _ => {
+                least.map_or(Ok(()), |least| self.cut(&above(least), token))?;
+                most.map_or(Ok(()), |most| self.cut(&above(most).negated(), token))
+            }
+        }
+    }
+
+    /// Adds all that can be reached by moving along `direction`, whose entry 0 is zero.
+    pub fn extend(&mut self, direction: &Vector, token: &Token) -> Result<(), Stop> {
+        self.add_generator(direction, false, token)
+    }
+
+    pub fn extend_both_ways(&mut self, direction: &Vector, token: &Token) -> Result<(), Stop> {
+        self.add_generator(direction, true, token)
+    }
+
+    /// Lets `coordinate` take any value.
+    pub fn free(&mut self, coordinate: usize, token: &Token) -> Result<(), Stop> {
+        self.extend_both_ways(&Vector::unit(self.len, coordinate), token)
+    }
+
+    pub fn intersect(&mut self, other: &Self, token: &Token) -> Result<(), Stop> {
+        other
+            .constraints
+            .flats
+            .iter()
+            .try_for_each(|equation| self.cut_to_plane(equation, token))?;
+        other.constraints.edges.iter().try_for_each(|inequality| self.cut(inequality, token))
+    }
+
+    /// Becomes the closed convex hull of both. Neither may be empty.
+    pub fn join(&mut self, other: &Self, token: &Token) -> Result<(), Stop> {
+        other.generators.flats.iter().try_for_each(|line| self.add_generator(line, true, token))?;
+        other.generators.edges.iter().try_for_each(|ray| self.add_generator(ray, false, token))
+    }
+
+    /// Moves every point by these amounts.
+    pub fn translate(&mut self, amounts: &[(usize, Rational)]) {
+        if amounts.iter().all(|(_, amount)| amount.is_zero()) {
+            return;
+        }
+        // The shift is `direction * numerator / denominator`.
+        let direction = Vector::from_terms(self.len, amounts);
+        let size = amounts.iter().fold(Rational::ZERO, |common, (_, amount)| common.gcd(amount));
+        let denominator = size.gcd(&Rational::ONE).recip();
+        let numerator = size * &denominator;
+        for point in self.generators.edges.iter_mut().filter(|ray| !ray.is_zero_at(0)) {
+            *point = point.combine(&denominator, &direction, &(&numerator * point.at(0)));
+        }
+        let constant = Vector::unit(self.len, 0);
+        for row in self.constraints.flats.iter_mut().chain(&mut self.constraints.edges) {
+            *row = row.combine(&denominator, &constant, &-(&numerator * row.dot(&direction)));
+        }
+    }
+
+    /// The shadow on the coordinates `kept`, which become coordinates 1, 2, and so on.
+    pub fn project(mut self, kept: &[usize], token: &Token) -> Result<Self, Stop> {
+        if self.is_empty() {
+            let mut empty = Self::origin(kept.len() + 1);
+            empty.cut_to_plane(&Vector::unit(empty.len, 0), token)?;
+            return Ok(empty);
+        }
+        for coordinate in (1..self.len).filter(|coordinate| !kept.contains(coordinate)) {
+            self.free(coordinate, token)?;
+        }
+        for description in [&mut self.generators, &mut self.constraints] {
+            for vector in description.flats.iter_mut().chain(&mut description.edges) {
+                *vector = Vector::from_entries([0].iter().chain(kept).map(|&i| vector.at(i)));
+            }
+            description.normalise();
+        }
+        self.len = kept.len() + 1;
+        Ok(self)
+    }
+
+    /// Keeps numbers short. Edges are only defined up to the flats, and can drift along them.
+    pub fn tidy(&mut self) -> Result<(), Stop> {
+        for description in [&mut self.generators, &mut self.constraints] {
+            let longer_than = |description: &Description, bits: u64| {
+                description
+                    .edges
+                    .iter()
+                    .chain(&description.flats)
+                    .any(|vector| vector.bits() > bits)
+            };
+            if longer_than(description, 28) {
+                description.normalise();
+                if longer_than(description, MOST_BITS) {
+                    return Err(Stop::TooLarge);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn equations(&self) -> &[Vector] {
+        &self.constraints.flats
+    }
+
+    /// The facets. With the equations they describe the polyhedron, and none can be left out.
+    pub fn inequalities(&self) -> impl Iterator<Item = &Vector> {
+        // The homogeneous cone has one more facet, at infinity: no point lies on it.
+        let on_a_point = |row: &&Vector| {
+            self.generators.edges.iter().any(|ray| !ray.is_zero_at(0) && row.dot(ray).is_zero())
+        };
+        self.constraints.edges.iter().filter(on_a_point)
+    }
+
+    /// Inequalities alone that describe the polyhedron.
+    pub fn half_spaces(&self) -> impl Iterator<Item = Vector> {
+        self.constraints.one_sided()
+    }
+
+    /// The vertices, without the leading 1.
+    pub fn vertices(&self) -> Vec<Vec<Rational>> {
+        let points = self.generators.edges.iter().filter(|ray| !ray.is_zero_at(0));
+        points
+            .map(|point| point.entries().skip(1).map(|entry| entry / point.at(0)).collect())
+            .collect()
+    }
+
+    /// The least value of `measure · x`. `None` if it has none, or there is no point.
+    pub fn least(&self, measure: &Vector) -> Option<Rational> {
+        let mut values: Vec<Rational> = Vec::new();
+        for generator in self.generators.one_sided() {
+            let value = measure.dot(&generator);
+            if !generator.is_zero_at(0) {
+                values.push(value / generator.at(0));
+            } else if value.is_negative() {
+                return None;
+            }
+        }
+        values.into_iter().min()
+    }
+
+    /// The values that `coordinate` takes, if it takes some and they are bounded.
+    pub fn range(&self, coordinate: usize) -> Option<Interval> {
+        let unit = Vector::unit(self.len, coordinate);
+        Interval::new(self.least(&unit)?, -self.least(&unit.negated())?)
+    }
+
+    /// Whether the union with `other` is convex (Bagnara, Hill and Zaffanella, 2010): it is
+    /// unless a constraint that `other` breaks passes through a generator outside `other`.
+    fn joins_exactly(&self, other: &Self) -> bool {
+        let broken = |row: &Vector| !other.generators.admits(row);
+        let leaves_a_gap = |generator: &Vector| {
+            !other.constraints.admits(generator)
+                && (self
+                    .constraints
+                    .edges
+                    .iter()
+                    .any(|row| row.dot(generator).is_zero() && broken(row))
+                    || self
+                        .constraints
+                        .flats
+                        .iter()
+                        .any(|row| broken(row) || broken(&row.negated())))
+        };
+        !self.generators.edges.iter().any(leaves_a_gap)
+            && !self
+                .generators
+                .flats
+                .iter()
+                .any(|line| leaves_a_gap(line) || leaves_a_gap(&line.negated()))
+    }
+}
+
+/// Polyhedra that are not empty, and of which no two have a convex union.
+#[derive(Clone, Debug, Default)]
+pub struct Union(Vec<Polyhedron>);
+
+impl Union {
+    pub fn add(&mut self, mut piece: Polyhedron, token: &Token) -> Result<(), Stop> {
+        if piece.is_empty() {
+            return Ok(());
+        }
+        token.check()?;
+        while let Some(index) = self.0.iter().rposition(|own| piece.joins_exactly(own)) {
+            piece.join(&self.0.swap_remove(index), token)?;
+        }
+        self.0.push(piece);
+        if self.0.len() > MOST_PIECES { Err(Stop::TooLarge) } else { Ok(()) }
+    }
+
+    pub fn pieces(&self) -> &[Polyhedron] {
+        &self.0
+    }
+
+    pub fn into_pieces(self) -> Vec<Polyhedron> {
+        self.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn shape(rows: &[[i64; 3]]) -> Polyhedron {
+        let mut shape = Polyhedron::universe(3);
+        for row in rows {
+            shape.cut(&Vector::from_entries(row.map(Rational::from)), &Token::new()).unwrap();
+        }
+        shape
+    }
+
+    fn rectangle([x0, x1, y0, y1]: [i64; 4]) -> Polyhedron {
+        shape(&[[-x0, 1, 0], [x1, -1, 0], [-y0, 0, 1], [y1, 0, -1]])
+    }
+
+    #[test]
+    fn keeps_only_facets_and_finds_hidden_equations() {
+        let triangle =
+            shape(&[[0, 1, 0], [9, -1, 0], [0, 0, 1], [0, 1, 1], [2, -1, -1], [2, -1, 0]]);
+        assert_eq!((triangle.inequalities().count(), triangle.vertices().len()), (3, 3));
+        let point = shape(&[[0, 1, 0], [0, 0, 1], [0, -1, -1]]);
+        assert_eq!((point.equations().len(), point.inequalities().count()), (2, 0));
+        assert!(shape(&[[-1, 1, 0], [0, -1, 0]]).is_empty());
+    }
+
+    #[test]
+    fn merges_two_pieces_exactly_when_their_union_is_convex() {
+        for (other, pieces) in [
+            ([2, 3, 0, 2], 1),
+            ([0, 1, 1, 1], 1),
+            ([2, 3, 0, 1], 2),
+            ([3, 4, 0, 2], 2),
+            ([2, 3, 0, 0], 2),
+        ] {
+            for order in [[[0, 2, 0, 2], other], [other, [0, 2, 0, 2]]] {
+                let mut union = Union::default();
+                order.iter().for_each(|ends| union.add(rectangle(*ends), &Token::new()).unwrap());
+                assert_eq!(union.pieces().len(), pieces, "{order:?}");
+            }
+        }
+    }
+}

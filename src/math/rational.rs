@@ -1,0 +1,446 @@
+//! Exact fractions on machine integers that overflow into big ones.
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::iter::Sum;
+use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
+use std::str::FromStr;
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::{Signed, ToPrimitive, Zero};
+
+/// An exact fraction of any size. It prints in lowest terms, as `467/80` or `4`.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Rational(Repr);
+
+/// In lowest terms with a positive denominator, and `Small` whenever it fits, so that equal
+/// numbers have equal representations. A small numerator is never `i64::MIN`.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Repr {
+    Small(i64, i64),
+    Big(Box<BigRational>),
+}
+
+use Repr::{Big, Small};
+
+pub(super) fn gcd(a: u64, b: u64) -> u64 {
+    let (low, high) = if a < b { (a, b) } else { (b, a) };
+    match low {
+        0 => high,
+        1 => 1,
+        // One division first: the binary algorithm is slow on operands of unlike size.
+        _ => low.gcd(&(high % low)),
+    }
+}
+
+impl Rational {
+    /// The number 0.
+    pub const ZERO: Self = Self(Small(0, 1));
+    /// The number 1.
+    pub const ONE: Self = Self(Small(1, 1));
+
+    /// The denominator must not be zero.
+    pub(crate) fn new(numerator: i64, denominator: i64) -> Self {
+        Self::from(numerator) / Self::from(denominator)
+    }
+
+    /// The fraction must be in lowest terms, with a positive denominator.
+    pub(super) fn from_reduced(numerator: i128, denominator: i128) -> Self {
+        match (i64::try_from(numerator), i64::try_from(denominator)) {
+            (Ok(n), Ok(d)) if n != i64::MIN => Self(Small(n, d)),
+            _ => Self(Big(Box::new(BigRational::new_raw(numerator.into(), denominator.into())))),
+        }
+    }
+
+    pub(crate) fn from_big(value: BigRational) -> Self {
+        match (value.numer().to_i64(), value.denom().to_i64()) {
+            (Some(n), Some(d)) if n != i64::MIN => Self(Small(n, d)),
+            _ => Self(Big(Box::new(value))),
+        }
+    }
+
+    pub(crate) fn to_big(&self) -> BigRational {
+        match &self.0 {
+            Small(n, d) => BigRational::new_raw((*n).into(), (*d).into()),
+            Big(value) => (**value).clone(),
+        }
+    }
+
+    /// The nearest float, for drawing.
+    pub fn to_f64(&self) -> f64 {
+        match &self.0 {
+            Small(n, d) => *n as f64 / *d as f64,
+            Big(value) => value.to_f64().unwrap_or(f64::NAN),
+        }
+    }
+
+    /// The float's exact value, unless it is infinite or not a number.
+    pub(crate) fn from_f64(value: f64) -> Option<Self> {
+        BigRational::from_float(value).map(Self::from_big)
+    }
+
+    /// The value as a machine integer, if it is one.
+    pub(crate) fn to_i64(&self) -> Option<i64> {
+        match self.0 {
+            Small(n, 1) => Some(n),
+            _ => None,
+        }
+    }
+
+    /// How the number compares with zero.
+    pub(crate) fn sign(&self) -> Ordering {
+        match &self.0 {
+            Small(n, _) => n.cmp(&0),
+            Big(value) if value.is_negative() => Ordering::Less,
+            Big(_) => Ordering::Greater,
+        }
+    }
+
+    pub(crate) fn is_zero(&self) -> bool {
+        matches!(self.0, Small(0, _))
+    }
+
+    pub(crate) fn is_positive(&self) -> bool {
+        self.sign().is_gt()
+    }
+
+    pub(crate) fn is_negative(&self) -> bool {
+        self.sign().is_lt()
+    }
+
+    pub(crate) fn abs(&self) -> Self {
+        if self.is_negative() { -self } else { self.clone() }
+    }
+
+    /// The number must not be zero.
+    pub(crate) fn recip(&self) -> Self {
+        assert!(!self.is_zero(), "division by zero");
+        match &self.0 {
+            Small(n, d) => Self(Small(d * n.signum(), n.abs())),
+            Big(value) => Self::from_big(value.recip()),
+        }
+    }
+
+    pub(crate) fn floor(&self) -> Self {
+        match &self.0 {
+            Small(n, d) => Self(Small(n.div_euclid(*d), 1)),
+            Big(value) => Self::from_big(value.floor()),
+        }
+    }
+
+    pub(crate) fn ceil(&self) -> Self {
+        -(-self).floor()
+    }
+
+    pub(crate) fn midpoint(&self, other: &Self) -> Self {
+        (self + other) * Self(Small(1, 2))
+    }
+
+    /// The length of the longer of numerator and denominator: what arithmetic on it costs.
+    pub(crate) fn bits(&self) -> u64 {
+        match &self.0 {
+            Small(n, d) => u64::from(64 - (n.unsigned_abs() | d.unsigned_abs()).leading_zeros()),
+            Big(value) => value.numer().bits().max(value.denom().bits()),
+        }
+    }
+
+    /// The greatest number of which both are whole multiples.
+    pub(crate) fn gcd(&self, other: &Self) -> Self {
+        if let (Small(a, b), Small(c, d)) = (&self.0, &other.0) {
+            let shared = gcd(*b as u64, *d as u64) as i64;
+            let numerator = gcd(a.unsigned_abs(), c.unsigned_abs());
+            return Self::from_reduced(numerator.into(), i128::from(b / shared) * i128::from(*d));
+        }
+        let (a, b) = (self.to_big(), other.to_big());
+        Self::from_big(BigRational::new_raw(a.numer().gcd(b.numer()), a.denom().lcm(b.denom())))
+    }
+
+    /// The fraction with the least denominator in `[low, high]`.
+    pub(crate) fn simplest_between(low: &Self, high: &Self) -> Self {
+        if high.is_negative() {
+            return -Self::simplest_between(&-high, &-low);
+        }
+        if !low.is_positive() {
+            return Self::ZERO;
+        }
+        let (mut low, mut high) = (low.clone(), high.clone());
+        let mut wholes: Vec<Self> = Vec::new();
+        while low.ceil() > high {
+            let whole = low.floor();
+            (low, high) = ((high - &whole).recip(), (low - &whole).recip());
+            wholes.push(whole);
+        }
+        wholes.into_iter().rev().fold(low.ceil(), |rest, whole| whole + rest.recip())
+    }
+
+    /// Rounded to at most `places` decimals, without trailing zeros.
+    pub(crate) fn decimal(&self, places: usize) -> String {
+        let scale = BigRational::from(num_traits::pow(BigInt::from(10), places));
+        let scaled = (self.to_big() * scale).round().to_integer();
+        let digits = format!("{:0>width$}", scaled.magnitude().to_string(), width = places + 1);
+        let (whole, fraction) = digits.split_at(digits.len() - places);
+        let fraction = fraction.trim_end_matches('0');
+        let sign = if scaled.is_negative() { "-" } else { "" };
+        let point = if fraction.is_empty() { "" } else { "." };
+        format!("{sign}{whole}{point}{fraction}")
+    }
+
+    /// Exact and short: a decimal where twelve places hold it, otherwise a fraction.
+    pub(crate) fn exact_text(&self) -> String {
+        let shifted = self * Self::from(1_000_000_000_000);
+        if shifted == shifted.floor() { self.decimal(12) } else { self.to_string() }
+    }
+
+    /// For reading: four decimals, or four digits of a number that is smaller than they show.
+    pub(crate) fn readable(&self) -> String {
+        let size = self.to_f64().abs();
+        if size == 0.0 || size >= 0.01 {
+            self.decimal(4)
+        } else if size >= 1e-9 {
+            self.decimal((3.0 - size.log10().floor()) as usize)
+        } else {
+            format!("{:.3e}", self.to_f64())
+        }
+    }
+
+    #[inline]
+    fn sum_with(&self, other: &Self) -> Self {
+        let (Small(a, b), Small(c, d)) = (&self.0, &other.0) else {
+            return Self::from_big(self.to_big() + other.to_big());
+        };
+        let wide = i128::from;
+        if *b == 1 || *d == 1 || *a == 0 || *c == 0 {
+            return Self::from_reduced(
+                wide(*a) * wide(*d) + wide(*c) * wide(*b),
+                wide(*b) * wide(*d),
+            );
+        }
+        let shared = gcd(*b as u64, *d as u64) as i64;
+        let sum = wide(*a) * wide(d / shared) + wide(*c) * wide(b / shared);
+        if sum == 0 {
+            return Self::ZERO;
+        }
+        if shared == 1 {
+            return Self::from_reduced(sum, wide(*b) * wide(*d));
+        }
+        let common = gcd((sum.unsigned_abs() % shared as u128) as u64, shared as u64) as i64;
+        Self::from_reduced(sum / wide(common), wide(b / shared) * wide(d / common))
+    }
+
+    #[inline]
+    fn times(&self, other: &Self) -> Self {
+        let wide = i128::from;
+        match (&self.0, &other.0) {
+            (Small(0, _), _) | (_, Small(0, _)) => Self::ZERO,
+            (Small(a, 1), Small(c, 1)) => Self::from_reduced(wide(*a) * wide(*c), 1),
+            (Small(a, b), Small(c, d)) => {
+                let ad = gcd(a.unsigned_abs(), *d as u64) as i64;
+                let cb = gcd(c.unsigned_abs(), *b as u64) as i64;
+                Self::from_reduced(wide(a / ad) * wide(c / cb), wide(b / cb) * wide(d / ad))
+            }
+            _ => Self::from_big(self.to_big() * other.to_big()),
+        }
+    }
+
+    fn less(&self, other: &Self) -> Self {
+        self.sum_with(&-other)
+    }
+
+    fn over(&self, other: &Self) -> Self {
+        self.times(&other.recip())
+    }
+}
+
+macro_rules! operator {
+    ($operator:ident, $method:ident, $implementation:ident) => {
+        operator!($operator, $method, $implementation, Rational, Rational);
+        operator!($operator, $method, $implementation, Rational, &Rational);
+        operator!($operator, $method, $implementation, &Rational, Rational);
+        operator!($operator, $method, $implementation, &Rational, &Rational);
+    };
+    ($operator:ident, $method:ident, $implementation:ident, $left:ty, $right:ty) => {
+        impl $operator<$right> for $left {
+            type Output = Rational;
+            #[inline]
+            fn $method(self, other: $right) -> Rational {
+                self.$implementation(&other)
+            }
+        }
+    };
+}
+
+operator!(Add, add, sum_with);
+operator!(Sub, sub, less);
+operator!(Mul, mul, times);
+operator!(Div, div, over);
+
+impl<T: std::borrow::Borrow<Rational>> AddAssign<T> for Rational {
+    fn add_assign(&mut self, other: T) {
+        *self = self.sum_with(other.borrow());
+    }
+}
+
+impl<T: std::borrow::Borrow<Rational>> SubAssign<T> for Rational {
+    fn sub_assign(&mut self, other: T) {
+        *self = self.less(other.borrow());
+    }
+}
+
+impl<T: std::borrow::Borrow<Rational>> Sum<T> for Rational {
+    fn sum<I: Iterator<Item = T>>(terms: I) -> Self {
+        terms.fold(Self::ZERO, |total, term| total.sum_with(term.borrow()))
+    }
+}
+
+impl Neg for &Rational {
+    type Output = Rational;
+    #[inline]
+    fn neg(self) -> Rational {
+        match &self.0 {
+            Small(n, d) => Rational(Small(-n, *d)),
+            Big(value) => Rational::from_big(-&**value),
+        }
+    }
+}
+
+impl Neg for Rational {
+    type Output = Self;
+    fn neg(self) -> Self {
+        -&self
+    }
+}
+
+impl Ord for Rational {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        if let (Small(a, b), Small(c, d)) = (&self.0, &other.0) {
+            return (i128::from(*a) * i128::from(*d)).cmp(&(i128::from(*c) * i128::from(*b)));
+        }
+        let (a, b) = (self.to_big(), other.to_big());
+        (a.numer() * b.denom()).cmp(&(b.numer() * a.denom()))
+    }
+}
+
+impl PartialOrd for Rational {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Default for Rational {
+    fn default() -> Self {
+        Self::ZERO
+    }
+}
+
+impl From<i64> for Rational {
+    fn from(value: i64) -> Self {
+        Self::from_reduced(value.into(), 1)
+    }
+}
+
+impl fmt::Display for Rational {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Small(n, 1) => write!(f, "{n}"),
+            Small(n, d) => write!(f, "{n}/{d}"),
+            Big(value) => write!(f, "{value}"),
+        }
+    }
+}
+
+impl fmt::Debug for Rational {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// The text is not an integer, a decimal or a fraction.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("expected a number such as 4, 2.2 or 467/80")]
+#[non_exhaustive]
+pub struct ParseRationalError;
+
+/// Reads `4`, `-2.2` and `467/80`.
+impl FromStr for Rational {
+    type Err = ParseRationalError;
+
+    fn from_str(text: &str) -> Result<Self, ParseRationalError> {
+        let whole = |digits: &str| -> Result<BigInt, ParseRationalError> {
+            let plain = digits.bytes().all(|byte| byte.is_ascii_digit());
+            digits.parse().ok().filter(|_| plain).ok_or(ParseRationalError)
+        };
+        let unsigned = text.strip_prefix('-').unwrap_or(text);
+        let (numerator, denominator) = if let Some((above, below)) = unsigned.split_once('/') {
+            (whole(above)?, whole(below)?)
+        } else {
+            let (before, after) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+            (whole(&format!("{before}{after}"))?, num_traits::pow(BigInt::from(10), after.len()))
+        };
+        if denominator.is_zero() {
+            return Err(ParseRationalError);
+        }
+        let size = Self::from_big(BigRational::new(numerator, denominator));
+        Ok(if text.starts_with('-') { -size } else { size })
+    }
+}
+
+impl serde::Serialize for Rational {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+/// Shorthand for tests: `q("467/80")`.
+#[cfg(test)]
+pub fn q(text: &str) -> Rational {
+    text.parse().unwrap()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn agrees_with_big_rationals_across_the_overflow_boundary() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut pick = || {
+            let mut part = || rng.i64(..) >> [0, 1, 31, 55, 61][rng.usize(..5)];
+            let (n, d) = (part(), part());
+            Rational::new(n, if d == 0 { i64::MIN } else { d })
+        };
+        for _ in 0..3000 {
+            let (a, b) = (pick(), pick());
+            let (x, y) = (a.to_big(), b.to_big());
+            assert_eq!(&a + &b, Rational::from_big(&x + &y));
+            assert_eq!(&a - &b, Rational::from_big(&x - &y));
+            assert_eq!(&a * &b, Rational::from_big(&x * &y));
+            assert_eq!(a.cmp(&b), x.cmp(&y));
+            assert_eq!(a.floor(), Rational::from_big(x.floor()));
+            if !b.is_zero() {
+                assert_eq!(&a * &b / &b, a);
+            }
+        }
+    }
+
+    #[test]
+    fn reads_and_prints() {
+        assert_eq!(q("5.8375").to_string(), "467/80");
+        assert_eq!(q("467/80").exact_text(), "5.8375");
+        assert_eq!(q("-1/3").exact_text(), "-1/3");
+        assert_eq!(q("-2/3").readable(), "-0.6667");
+        assert_eq!(q("1/300000").readable(), "0.000003333");
+        for bad in ["", "1/0", "2,2", "--1", ".", "1_0"] {
+            assert!(bad.parse::<Rational>().is_err(), "{bad}");
+        }
+    }
+
+    #[test]
+    fn finds_the_simplest_fraction() {
+        assert_eq!(Rational::simplest_between(&q("0.333"), &q("0.334")), q("1/3"));
+        assert_eq!(Rational::simplest_between(&q("-2.6"), &q("-2.4")), q("-5/2"));
+        assert_eq!(Rational::simplest_between(&q("7/9"), &q("7/9")), q("7/9"));
+    }
+}

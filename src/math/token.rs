@@ -1,0 +1,67 @@
+//! Cancelling, deadlines and progress for long calls.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+/// Why a computation gave up. None of these says anything about the answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Stop {
+    #[error("it was cancelled")]
+    Cancelled,
+    #[error("time ran out")]
+    TimedOut,
+    #[error("the computation grew past its size limit")]
+    TooLarge,
+}
+
+/// Lets a caller stop a long computation. Clones share one state.
+#[derive(Clone, Debug, Default)]
+pub struct Token {
+    shared: Arc<Shared>,
+    deadline: Option<Instant>,
+}
+
+#[derive(Debug, Default)]
+struct Shared {
+    cancelled: AtomicBool,
+    progress_bits: AtomicU32,
+}
+
+impl Token {
+    /// A token with no deadline.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A token that stops the computation `timeout` from now.
+    pub fn with_timeout(timeout: Duration) -> Self {
+        Self { deadline: Instant::now().checked_add(timeout), ..Self::default() }
+    }
+
+    /// Asks every computation that holds this token to stop.
+    pub fn cancel(&self) {
+        self.shared.cancelled.store(true, Relaxed);
+    }
+
+    /// Inner loops call this.
+    pub(crate) fn check(&self) -> Result<(), Stop> {
+        if self.shared.cancelled.load(Relaxed) {
+            Err(Stop::Cancelled)
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Err(Stop::TimedOut)
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(crate) fn report(&self, done: usize, total: usize) {
+        let share = done as f32 / total.max(1) as f32;
+        self.shared.progress_bits.store(share.to_bits(), Relaxed);
+    }
+
+    /// The share of the work last reported done, from 0 to 1.
+    pub(crate) fn progress(&self) -> f32 {
+        f32::from_bits(self.shared.progress_bits.load(Relaxed))
+    }
+}

@@ -1,0 +1,125 @@
+//! Faults and warnings, each tied to a place in the document.
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub place: Place,
+    /// The byte of the place's text at which the fault starts.
+    pub at: usize,
+    pub message: String,
+    pub hint: Option<String>,
+    pub fix: Option<Fix>,
+}
+
+impl Diagnostic {
+    pub fn error(place: Place, message: impl Into<String>, hint: impl Into<String>) -> Self {
+        Self {
+            severity: Severity::Error,
+            place,
+            at: 0,
+            message: message.into(),
+            hint: Some(hint.into()),
+            fix: None,
+        }
+    }
+
+    pub fn warning(place: Place, message: impl Into<String>, hint: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, ..Self::error(place, message, hint) }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+/// A field or an item of the document. Numbers are positions in its lists.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Place {
+    Model,
+    ParamName(usize),
+    Param(usize),
+    Clock(usize),
+    Invariant,
+    Lower,
+    Upper,
+    Margin,
+    InitialState,
+    InitialLevel,
+    State(usize),
+    Segment(usize),
+    SegmentFrom(usize),
+    SegmentTo(usize),
+    /// The name of a segment's parallel path, counted as in `StepAt`.
+    Lane(usize, usize),
+    Step(StepAt, StepField),
+}
+
+/// Path 0 is the segment's own steps, path 1 its first parallel path.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct StepAt {
+    pub segment: usize,
+    pub path: usize,
+    pub step: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum StepField {
+    Name,
+    Rate,
+    Invariant,
+    Action,
+    Guard,
+    Update,
+    Reset,
+}
+
+/// A change that mends a fault.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Fix {
+    DeclareClock(String),
+    DeclareParam(String),
+    /// Puts this text in the diagnostic's place.
+    Replace(String),
+}
+
+/// The known name that `typed` is most likely a slip for.
+pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let length = typed.chars().count();
+    let typed = typed.to_lowercase();
+    let candidates = known.into_iter().take(500).filter(|name| length <= 64 && name.len() <= 256);
+    let scored = candidates.map(|name| (strsim::osa_distance(&typed, &name.to_lowercase()), name));
+    scored.min().filter(|(distance, _)| *distance <= length / 3).map(|(_, name)| name)
+}
+
+impl Place {
+    pub fn segment(self) -> Option<usize> {
+        match self {
+            Self::Segment(index)
+            | Self::SegmentFrom(index)
+            | Self::SegmentTo(index)
+            | Self::Lane(index, _) => Some(index),
+            Self::Step(at, _) => Some(at.segment),
+            _ => None,
+        }
+    }
+}
+
+impl StepField {
+    /// In the order of the file.
+    pub const ALL: [Self; 7] = [
+        Self::Name,
+        Self::Rate,
+        Self::Invariant,
+        Self::Action,
+        Self::Guard,
+        Self::Update,
+        Self::Reset,
+    ];
+
+    /// The field's name in the file.
+    pub fn key(self) -> &'static str {
+        ["name", "rate", "invariant", "action", "guard", "update", "reset"][self as usize]
+    }
+}

@@ -1,0 +1,166 @@
+//! A model as typed. It can always be saved, however faulty. An empty text is an absent field.
+
+use super::diagnostic::{Place, StepAt, StepField};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Document {
+    pub name: String,
+    pub description: String,
+    pub units: Units,
+    pub params: Vec<Param>,
+    pub clocks: Vec<String>,
+    pub invariant: String,
+    pub bounds: Bounds,
+    pub initial: Initial,
+    pub states: Vec<State>,
+    pub segments: Vec<Segment>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Units {
+    pub time: String,
+    pub energy: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Param {
+    pub name: String,
+    pub value: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Bounds {
+    pub lower: String,
+    pub upper: String,
+    pub margin: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Initial {
+    pub state: String,
+    pub level: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct State {
+    pub name: String,
+    /// The centre on the canvas, in points at zoom 1, with y growing downwards.
+    pub at: Option<(f32, f32)>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Segment {
+    pub name: String,
+    pub from: String,
+    pub to: String,
+    /// How far the arrow's middle lies to the left of the straight line, in points.
+    /// For a loop, the direction in which it points, in degrees clockwise from straight up.
+    pub bend: Option<f32>,
+    pub steps: Vec<Step>,
+    pub parallel: Vec<Lane>,
+}
+
+/// A path that runs beside a segment's own steps.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Lane {
+    pub name: String,
+    pub steps: Vec<Step>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Step {
+    pub name: String,
+    pub rate: String,
+    pub invariant: String,
+    pub action: String,
+    pub guard: String,
+    pub update: String,
+    pub reset: Vec<String>,
+}
+
+impl Step {
+    /// A field as one text; the resets are joined by commas.
+    pub fn text(&self, field: StepField) -> String {
+        match field {
+            StepField::Name => self.name.clone(),
+            StepField::Rate => self.rate.clone(),
+            StepField::Invariant => self.invariant.clone(),
+            StepField::Action => self.action.clone(),
+            StepField::Guard => self.guard.clone(),
+            StepField::Update => self.update.clone(),
+            StepField::Reset => self.reset.join(", "),
+        }
+    }
+
+    pub fn set_text(&mut self, field: StepField, text: String) {
+        match field {
+            StepField::Name => self.name = text,
+            StepField::Rate => self.rate = text,
+            StepField::Invariant => self.invariant = text,
+            StepField::Action => self.action = text,
+            StepField::Guard => self.guard = text,
+            StepField::Update => self.update = text,
+            StepField::Reset => {
+                // The paper's `y := 0` is read too.
+                let parts =
+                    text.split([',', ';', ' ', ':', '=']).filter(|part| !matches!(*part, "" | "0"));
+                self.reset = parts.map(str::to_owned).collect();
+            }
+        }
+    }
+}
+
+impl Segment {
+    /// The segment's own steps, then those of each parallel path.
+    pub fn paths(&self) -> impl Iterator<Item = &Vec<Step>> {
+        std::iter::once(&self.steps).chain(self.parallel.iter().map(|lane| &lane.steps))
+    }
+}
+
+impl Units {
+    /// A level with its unit: `5.8375 l`.
+    pub fn level(&self, text: impl std::fmt::Display) -> String {
+        format!("{text} {}", self.energy).trim_end().to_owned()
+    }
+
+    pub fn duration(&self, text: impl std::fmt::Display) -> String {
+        format!("{text} {}", self.time).trim_end().to_owned()
+    }
+}
+
+impl Document {
+    /// A place in the user's words: `segment cycle, step 3, guard`.
+    pub fn describe(&self, place: Place) -> String {
+        let segment = |index: usize| self.segments.get(index).map_or("", |segment| &segment.name);
+        match place {
+            Place::Model => "model".into(),
+            Place::Param(index) | Place::ParamName(index) => {
+                format!("parameter {}", self.params.get(index).map_or("", |param| &param.name))
+            }
+            Place::Clock(_) => "clocks".into(),
+            Place::Invariant => "invariant".into(),
+            Place::Lower => "lower bound".into(),
+            Place::Upper => "upper bound".into(),
+            Place::Margin => "margin".into(),
+            Place::InitialState => "initial state".into(),
+            Place::InitialLevel => "start level".into(),
+            Place::State(index) => {
+                format!("state {}", self.states.get(index).map_or("", |state| &state.name))
+            }
+            Place::Segment(index) | Place::SegmentFrom(index) | Place::SegmentTo(index) => {
+                format!("segment {}", segment(index))
+            }
+            Place::Lane(index, path) => format!("segment {}, parallel path {path}", segment(index)),
+            Place::Step(StepAt { segment: index, path, step }, field) => {
+                let owner =
+                    if path == 0 { Place::Segment(index) } else { Place::Lane(index, path) };
+                let field = if field == StepField::Name {
+                    String::new()
+                } else {
+                    format!(", {}", field.key())
+                };
+                format!("{}, step {}{field}", self.describe(owner), step + 1)
+            }
+        }
+    }
+}

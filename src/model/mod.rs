@@ -1,0 +1,26 @@
+//! The document as typed, and its checking into an automaton. Knows nothing of solving.
+
+pub mod automaton;
+mod check;
+pub mod diagnostic;
+pub mod document;
+pub mod encoding;
+pub mod examples;
+pub mod label;
+pub mod layout;
+pub mod limits;
+pub mod plant;
+pub mod profile;
+mod read;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod token;
+mod write;
+
+pub use automaton::Automaton;
+pub use check::{Checked, check};
+pub use diagnostic::{Diagnostic, Place};
+pub use document::Document;
+pub use read::{Located, Source};
+pub use token::{is_identifier, rename_identifier};

@@ -1,0 +1,436 @@
+//! Reads a model file into a document, and remembers where each field stands.
+
+use std::fmt;
+
+use super::diagnostic::{Diagnostic, Place, Severity, StepAt, StepField, nearest};
+use super::document::{Document, Lane, Param, Segment, State, Step};
+use super::syntax::{self, Node, Shape, Shape::Leaf};
+use super::{encoding, limits};
+
+pub const FORMAT_VERSION: u64 = 1;
+
+type Fields = &'static [(&'static str, Shape)];
+
+const STEP: Fields = &[
+    ("name", Leaf),
+    ("rate", Leaf),
+    ("invariant", Leaf),
+    ("action", Leaf),
+    ("guard", Leaf),
+    ("update", Leaf),
+    ("reset", Shape::List(&Leaf)),
+];
+const STEPS: Shape = Shape::List(&Shape::Record(STEP));
+const LANE: Fields = &[("name", Leaf), ("steps", STEPS)];
+const SEGMENT: Fields = &[
+    ("name", Leaf),
+    ("from", Leaf),
+    ("to", Leaf),
+    ("bend", Leaf),
+    ("steps", STEPS),
+    ("parallel", Shape::List(&Shape::Record(LANE))),
+];
+const STATE: Fields = &[("name", Leaf), ("at", Leaf)];
+const UNITS: Fields = &[("time", Leaf), ("energy", Leaf)];
+const BOUNDS: Fields = &[("lower", Leaf), ("upper", Leaf), ("margin", Leaf)];
+const INITIAL: Fields = &[("state", Leaf), ("level", Leaf)];
+const MODEL: Fields = &[
+    ("version", Leaf),
+    ("name", Leaf),
+    ("description", Leaf),
+    ("units", Shape::Record(UNITS)),
+    ("params", Shape::Map),
+    ("clocks", Shape::List(&Leaf)),
+    ("invariant", Leaf),
+    ("bounds", Shape::Record(BOUNDS)),
+    ("initial", Shape::Record(INITIAL)),
+    ("states", Shape::List(&Shape::Record(STATE))),
+    ("segments", Shape::List(&Shape::Record(SEGMENT))),
+];
+
+/// A fault or warning with its position in the file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Located {
+    pub severity: Severity,
+    /// From 1.
+    pub line: usize,
+    /// From 1, in characters.
+    pub column: usize,
+    pub message: String,
+    pub hint: Option<String>,
+}
+
+impl fmt::Display for Located {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "line {}, column {}: {}", self.line, self.column, self.message)?;
+        self.hint.iter().try_for_each(|hint| write!(f, " ({hint})"))
+    }
+}
+
+/// A model file that has been read.
+#[derive(Clone, Debug, Default)]
+pub struct Source {
+    /// Absent where the text is not RON, or is of a newer format.
+    pub document: Option<Document>,
+    /// What the document cannot hold, such as an unknown field, and notes on the encoding.
+    pub remarks: Vec<Located>,
+    pub has_comments: bool,
+    text: String,
+    line_starts: Vec<usize>,
+    places: Vec<(Place, usize)>,
+}
+
+impl Source {
+    pub fn from_bytes(bytes: &[u8]) -> Self {
+        let decoded = encoding::decode(&bytes[..bytes.len().min(limits::FILE_BYTES)]);
+        let cleaned = syntax::clean(&decoded.text);
+        let line_starts =
+            [0].into_iter().chain(cleaned.text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        let mut source = Self {
+            has_comments: cleaned.has_comments,
+            line_starts,
+            text: cleaned.text,
+            ..Self::default()
+        };
+        let mut reader = Reader { text: &source.text, places: Vec::new(), faults: Vec::new() };
+        let read = if bytes.len() > limits::FILE_BYTES {
+            let message =
+                format!("the file is larger than the limit of {} MiB", limits::FILE_BYTES >> 20);
+            reader.fault(&reader.text[..0], message, "split the model");
+            Ok(None)
+        } else {
+            reader.file()
+        };
+        let Reader { places, faults, .. } = reader;
+        source.places = places;
+        source.remarks =
+            faults.iter().map(|(offset, fault)| source.locate_at(*offset, fault)).collect();
+        match read {
+            Ok(document) => source.document = document,
+            Err(error) => source.remarks.push(syntax_fault(&error, source.text.trim().is_empty())),
+        }
+        if let Some(name) = decoded.assumed {
+            let message = format!("the file is not UTF-8, and was read as {name}");
+            let warning =
+                Diagnostic::warning(Place::Model, message, "if names look wrong, save it as UTF-8");
+            let first = source.text.find(|c: char| !c.is_ascii()).unwrap_or(0);
+            source.remarks.push(source.locate_at(first, &warning));
+        }
+        source
+    }
+
+    pub fn from_text(text: &str) -> Self {
+        Self::from_bytes(text.as_bytes())
+    }
+
+    /// The document, if it holds all that the file says.
+    pub fn whole(&self) -> Option<&Document> {
+        self.document
+            .as_ref()
+            .filter(|_| self.remarks.iter().all(|remark| remark.severity == Severity::Warning))
+    }
+
+    /// The line with this number, from 1.
+    pub fn line(&self, number: usize) -> &str {
+        let start = self.line_starts.get(number.saturating_sub(1));
+        start.and_then(|&start| self.text[start..].lines().next()).unwrap_or("")
+    }
+
+    pub fn locate(&self, diagnostics: &[Diagnostic]) -> Vec<Located> {
+        if diagnostics.is_empty() {
+            return Vec::new();
+        }
+        let offsets: std::collections::HashMap<Place, usize> =
+            self.places.iter().copied().collect();
+        let located = |diagnostic: &Diagnostic| {
+            let owner = diagnostic.place.segment().map_or(Place::Model, Place::Segment);
+            let start =
+                offsets.get(&diagnostic.place).or(offsets.get(&owner)).copied().unwrap_or(0);
+            let quote = usize::from(self.text[start..].starts_with('"'));
+            self.locate_at(start + quote + diagnostic.at, diagnostic)
+        };
+        diagnostics.iter().map(located).collect()
+    }
+
+    fn locate_at(&self, offset: usize, diagnostic: &Diagnostic) -> Located {
+        let offset = self.text.floor_char_boundary(offset);
+        let line = self.line_starts.partition_point(|&start| start <= offset);
+        let column = self.text[self.line_starts[line - 1]..offset].chars().count() + 1;
+        let Diagnostic { severity, message, hint, .. } = diagnostic.clone();
+        Located { severity, line, column, message, hint }
+    }
+}
+
+fn syntax_fault(error: &ron::error::SpannedError, is_blank: bool) -> Located {
+    use ron::Error;
+    let hint = match error.code {
+        Error::ExpectedComma => {
+            "separate fields with commas, and put text, fractions and expressions in quotes"
+        }
+        Error::ExpectedIdentifier | Error::SuggestRawIdentifier(_) => {
+            "a field is written `name: value`; decimals take a point, not a comma"
+        }
+        Error::ExpectedArray => "a list is written in square brackets, even with one item",
+        Error::ExpectedMap => "parameters are written {\"name\": \"value\"}",
+        _ => "a model file is RON; `seta example running-example` prints one",
+    };
+    let message = match &error.code {
+        _ if is_blank => "the file is empty".to_owned(),
+        Error::ExpectedNamedStructLike(_) | Error::ExpectedDifferentStructName { .. } => {
+            "expected `(`".to_owned()
+        }
+        Error::SuggestRawIdentifier(found) => {
+            format!("expected the name of a field, found `{found}`")
+        }
+        other => {
+            let mut text: String = other.to_string().chars().take(200).collect();
+            text.get_mut(..1).into_iter().for_each(str::make_ascii_lowercase);
+            text
+        }
+    };
+    let position = if error.span.start.line == error.span.end.line {
+        error.span.start
+    } else {
+        error.span.end
+    };
+    Located {
+        severity: Severity::Error,
+        line: position.line,
+        column: position.col,
+        message,
+        hint: Some(hint.into()),
+    }
+}
+
+/// Past this many faults in the file's structure, more would only cost time.
+const MOST_FAULTS: usize = 1000;
+
+struct Reader<'a> {
+    text: &'a str,
+    places: Vec<(Place, usize)>,
+    faults: Vec<(usize, Diagnostic)>,
+}
+
+/// A record's fields, and a slice of the text that marks where it is.
+#[derive(Clone, Copy)]
+struct Record<'n, 'a> {
+    entries: &'n [(&'a str, Node<'a>)],
+    mark: &'a str,
+}
+
+impl<'n, 'a> Record<'n, 'a> {
+    fn get(self, key: &str) -> Option<&'n Node<'a>> {
+        self.entries.iter().find(|(name, _)| *name == key).map(|(_, node)| node)
+    }
+
+    fn leaf(self, key: &str) -> Option<&'a str> {
+        if let Some(Node::Leaf(raw)) = self.get(key) { Some(raw) } else { None }
+    }
+
+    fn list(self, key: &str) -> &'n [Node<'a>] {
+        if let Some(Node::List(items)) = self.get(key) { items } else { &[] }
+    }
+}
+
+impl<'a> Reader<'a> {
+    fn offset(&self, slice: &str) -> usize {
+        slice.as_ptr().addr().saturating_sub(self.text.as_ptr().addr()).min(self.text.len())
+    }
+
+    fn fault(&mut self, slice: &str, message: String, hint: impl Into<String>) {
+        if self.faults.len() < MOST_FAULTS {
+            self.faults.push((self.offset(slice), Diagnostic::error(Place::Model, message, hint)));
+        }
+    }
+
+    fn file(&mut self) -> ron::error::SpannedResult<Option<Document>> {
+        let tree = syntax::parse(self.text, Shape::Record(MODEL));
+        // A newer file may not fit today's shape, so its version is sought on its own.
+        let outline =
+            tree.as_ref().err().and_then(|_| syntax::parse(self.text, Shape::Record(&[])).ok());
+        if let Some(Node::Entries(entries)) = tree.as_ref().ok().or(outline.as_ref()) {
+            let version = Record { entries, mark: self.text }.leaf("version");
+            let hint = format!("write `version: {FORMAT_VERSION}`");
+            match version.map(|raw| (raw, raw.trim_matches('"').parse::<u64>())) {
+                Some((_, Ok(FORMAT_VERSION))) => {}
+                Some((raw, Ok(newer))) if newer > FORMAT_VERSION => {
+                    let message = format!(
+                        "the file has the newer format version {newer}; this Seta reads version {FORMAT_VERSION}"
+                    );
+                    self.fault(raw, message, "update Seta to open it");
+                    return Ok(None);
+                }
+                Some((raw, _)) => self.fault(raw, "this is not a format version".into(), hint),
+                None => self.fault(
+                    self.text.trim_start(),
+                    "the field `version` is missing".into(),
+                    hint,
+                ),
+            }
+        }
+        Ok(Some(self.document(&tree?)))
+    }
+
+    fn record<'n>(
+        &mut self,
+        node: Option<&'n Node<'a>>,
+        fields: Fields,
+        around: &'a str,
+    ) -> Record<'n, 'a> {
+        let entries: &[(&str, Node)] =
+            if let Some(Node::Entries(entries)) = node { entries } else { &[] };
+        let mut seen = 0u32;
+        for (key, _) in entries.iter().take(MOST_FAULTS) {
+            let Some(index) = fields.iter().position(|(name, _)| name == key) else {
+                let names: Vec<&str> = fields.iter().map(|(name, _)| *name).collect();
+                let hint = match nearest(key, names.iter().copied()) {
+                    Some(similar) => format!("did you mean `{similar}`?"),
+                    None => format!("the fields here are {}", names.join(", ")),
+                };
+                self.fault(key, format!("unknown field `{key}`"), hint);
+                continue;
+            };
+            if seen & (1 << index) != 0 {
+                self.fault(key, format!("the field `{key}` is given twice"), "keep one");
+            }
+            seen |= 1 << index;
+        }
+        Record { entries, mark: entries.first().map_or(around, |(key, _)| key) }
+    }
+
+    fn unquote(&mut self, raw: &str) -> String {
+        let quoted = raw.starts_with('"') || raw.starts_with("r\"") || raw.starts_with("r#");
+        match raw.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+            Some(plain) if !plain.contains('\\') => plain.to_owned(),
+            _ if quoted => ron::from_str(raw).unwrap_or_else(|_| raw.to_owned()),
+            _ if raw == "None" || raw.starts_with("Some(") => {
+                self.fault(
+                    raw,
+                    "optional fields take no `Some` or `None`".into(),
+                    "write the value plainly, or leave the field out",
+                );
+                String::new()
+            }
+            _ if raw.bytes().all(|byte| byte.is_ascii_digit() || b"+-._".contains(&byte)) => {
+                raw.replace('_', "")
+            }
+            _ => raw.to_owned(),
+        }
+    }
+
+    fn plain(&mut self, record: Record, key: &str) -> String {
+        record.leaf(key).map(|raw| self.unquote(raw)).unwrap_or_default()
+    }
+
+    fn placed(&mut self, record: Record, key: &str, place: Place) -> String {
+        self.places.push((place, self.offset(record.leaf(key).unwrap_or(record.mark))));
+        self.plain(record, key)
+    }
+
+    fn names(&mut self, items: &[Node], place: impl Fn(usize) -> Place) -> Vec<String> {
+        let leaves = items
+            .iter()
+            .filter_map(|item| if let Node::Leaf(raw) = item { Some(*raw) } else { None });
+        let name = |(index, raw): (usize, &str)| {
+            self.places.push((place(index), self.offset(raw)));
+            self.unquote(raw)
+        };
+        leaves.enumerate().map(name).collect()
+    }
+
+    /// A coordinate on the canvas: a float, as it decides nothing.
+    fn geometry<T: serde::de::DeserializeOwned>(
+        &mut self,
+        raw: &str,
+        largest: fn(&T) -> f32,
+        example: &str,
+    ) -> Option<T> {
+        let value = ron::from_str(raw).ok().filter(|value| largest(value) <= 1e7);
+        if value.is_none() {
+            self.fault(
+                raw,
+                "this is not a position on the canvas".into(),
+                format!("write it like {example}"),
+            );
+        }
+        value
+    }
+
+    fn document(&mut self, tree: &Node<'a>) -> Document {
+        let model = self.record(Some(tree), MODEL, self.text);
+        self.places.push((Place::Model, self.offset(model.mark)));
+        let mut document = Document::default();
+        let [units, bounds, initial] = [("units", UNITS), ("bounds", BOUNDS), ("initial", INITIAL)]
+            .map(|(key, fields)| self.record(model.get(key), fields, model.mark));
+        document.name = self.plain(model, "name");
+        document.description = self.plain(model, "description");
+        document.units.time = self.plain(units, "time");
+        document.units.energy = self.plain(units, "energy");
+        document.clocks = self.names(model.list("clocks"), Place::Clock);
+        document.invariant = self.placed(model, "invariant", Place::Invariant);
+        document.bounds.lower = self.placed(bounds, "lower", Place::Lower);
+        document.bounds.upper = self.placed(bounds, "upper", Place::Upper);
+        document.bounds.margin = self.placed(bounds, "margin", Place::Margin);
+        document.initial.state = self.placed(initial, "state", Place::InitialState);
+        document.initial.level = self.placed(initial, "level", Place::InitialLevel);
+        if let Some(Node::Entries(params)) = model.get("params") {
+            for (index, (key, value)) in params.iter().enumerate() {
+                self.places.push((Place::ParamName(index), self.offset(key)));
+                let value =
+                    self.names(std::slice::from_ref(value), |_| Place::Param(index)).concat();
+                document.params.push(Param { name: self.unquote(key), value });
+            }
+        }
+        for (index, node) in model.list("states").iter().enumerate() {
+            let state = self.record(Some(node), STATE, model.mark);
+            let size = |(x, y): &(f32, f32)| x.abs() + y.abs();
+            let at = state.leaf("at").and_then(|raw| self.geometry(raw, size, "(120.0, 40.0)"));
+            document
+                .states
+                .push(State { name: self.placed(state, "name", Place::State(index)), at });
+        }
+        for (index, node) in model.list("segments").iter().enumerate() {
+            let segment = self.record(Some(node), SEGMENT, model.mark);
+            document.segments.push(self.segment(segment, index));
+        }
+        document
+    }
+
+    fn segment(&mut self, record: Record<'_, 'a>, index: usize) -> Segment {
+        let mut segment = Segment {
+            name: self.placed(record, "name", Place::Segment(index)),
+            from: self.placed(record, "from", Place::SegmentFrom(index)),
+            to: self.placed(record, "to", Place::SegmentTo(index)),
+            bend: record
+                .leaf("bend")
+                .and_then(|raw| self.geometry(raw, |bend: &f32| bend.abs(), "40.0")),
+            steps: self.steps(record, index, 0),
+            parallel: Vec::new(),
+        };
+        for (node, path) in record.list("parallel").iter().zip(1..) {
+            let lane = self.record(Some(node), LANE, record.mark);
+            let name = self.placed(lane, "name", Place::Lane(index, path));
+            segment.parallel.push(Lane { name, steps: self.steps(lane, index, path) });
+        }
+        segment
+    }
+
+    fn steps(&mut self, owner: Record<'_, 'a>, segment: usize, path: usize) -> Vec<Step> {
+        let read = |(index, node): (usize, &Node<'a>)| {
+            let record = self.record(Some(node), STEP, owner.mark);
+            let place =
+                |field: StepField| Place::Step(StepAt { segment, path, step: index }, field);
+            let mut step = Step {
+                reset: self.names(record.list("reset"), |_| place(StepField::Reset)),
+                ..Step::default()
+            };
+            for field in StepField::ALL {
+                if field == StepField::Name || record.leaf(field.key()).is_some() {
+                    step.set_text(field, self.placed(record, field.key(), place(field)));
+                }
+            }
+            step
+        };
+        owner.list("steps").iter().enumerate().map(read).collect()
+    }
+}

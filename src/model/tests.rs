@@ -1,0 +1,239 @@
+use super::diagnostic::{Fix, Severity};
+use super::examples::{EXAMPLES, HYDAC_PROFILE, find};
+use super::label::Scope;
+use super::profile::Profile;
+use super::*;
+use crate::math::q;
+
+/// Every error in the text, as `line:column message (hint)`.
+fn errors(text: &str) -> Vec<String> {
+    let source = Source::from_text(text);
+    let faults =
+        source.document.as_ref().map(|document| check(document).faults).unwrap_or_default();
+    let all = source.remarks.iter().cloned().chain(source.locate(&faults));
+    all.filter(|own| own.severity == Severity::Error)
+        .map(|own| format!("{}:{} {} ({})", own.line, own.column, own.message, own.hint.unwrap()))
+        .collect()
+}
+
+fn edited(from: &str, to: &str) -> String {
+    let text = find("uncertain-loop").unwrap().text;
+    assert!(text.contains(from), "{from}");
+    text.replacen(from, to, 1)
+}
+
+fn automaton(bytes: &[u8]) -> Automaton {
+    let source = Source::from_bytes(bytes);
+    check(source.whole().unwrap_or_else(|| panic!("{:?}", source.remarks))).automaton.unwrap()
+}
+
+fn scope() -> Scope {
+    Scope { params: [("eps".into(), Some(q("0.1")))].into(), clocks: vec!["x".into(), "y".into()] }
+}
+
+#[test]
+fn examples_are_sound_described_and_survive_saving() {
+    for example in EXAMPLES {
+        assert_eq!(errors(example.text), [""; 0], "{}", example.name);
+        let document = example.document();
+        assert!(document.description.contains("Source: "));
+        assert_eq!(Source::from_text(&document.to_ron()).whole(), Some(&document));
+    }
+}
+
+#[test]
+fn reads_numbers_and_amounts() {
+    for (label, value) in [
+        ("2.2", "[11/5, 11/5]"),
+        ("1e-3 + 1/3*(2 - -1)", "[1001/1000, 1001/1000]"),
+        ("−1.2\u{a0}± eps", "[-13/10, -11/10]"),
+        ("2 - 1 +- 2*eps", "[4/5, 6/5]"),
+        ("1 + -2", "[-1, -1]"),
+        ("[-eps,0]", "[-1/10, 0]"),
+        (
+            "340282366920938463463374607431768211457",
+            "[340282366920938463463374607431768211457, 340282366920938463463374607431768211457]",
+        ),
+    ] {
+        assert_eq!(scope().amount(label).unwrap().to_string(), value);
+    }
+}
+
+#[test]
+fn spellings_of_a_constraint_agree() {
+    let plain = scope().constraint("x >= 1 && x <= 2 && y == 1/4").unwrap();
+    for label in ["1 <= x <= 2 and y = 0.25", "(x ≥ 1 ∧ (1+1) ≥ x) && true && y == (1/4)"] {
+        assert_eq!(scope().constraint(label).unwrap(), plain, "{label}");
+    }
+}
+
+#[test]
+fn faulty_labels_name_their_cause() {
+    let deep = format!("{}1{}", "(".repeat(65), ")".repeat(65));
+    let (long, huge) = ("9".repeat(401), ["1e300"; 6].join("*"));
+    for (label, cause) in [
+        ("2,2", "decimal comma"),
+        ("[1,5, 2,5]", "decimal comma"),
+        ("1/(1-1)", "division by zero"),
+        ("[2, 1]", "ends lower"),
+        ("1 +- -1", "negative"),
+        ("1 +- eps + 2", "ambiguous"),
+        ("2 l", "cannot follow"),
+        ("1e999", "exponent"),
+        ("x", "clock"),
+        ("1.2.3", "not a number"),
+        (&deep, "nest deeper"),
+        (&long, "digits"),
+        (&huge, "bits"),
+    ] {
+        let message = scope().amount(label).unwrap_err().message;
+        assert!(message.contains(cause), "{label}: {message}");
+    }
+    for (label, cause) in [
+        ("x < 1", "strict"),
+        ("x - y <= 1", "difference"),
+        ("x <= y", "difference"),
+        ("x <= 1 || y <= 1", "conjunction"),
+        ("1 <= 2", "no clock"),
+    ] {
+        let message = scope().constraint(label).unwrap_err().message;
+        assert!(message.contains(cause), "{label}: {message}");
+    }
+}
+
+#[test]
+fn obvious_faults_carry_a_fix() {
+    let fix = |label| scope().constraint(label).unwrap_err().fix.unwrap();
+    assert_eq!(fix("z <= 1"), Fix::DeclareClock("z".into()));
+    assert_eq!(fix("x <= top"), Fix::DeclareParam("top".into()));
+    assert_eq!(fix("x <= esp"), Fix::Replace("x <= eps".into()));
+    assert_eq!(fix("x > 1"), Fix::Replace("x >= 1".into()));
+}
+
+#[test]
+fn reports_all_faults_at_once_with_positions() {
+    let text = edited("guard: \"y >= 1/4\"", "gaurd: \"y >= 1/4\"")
+        .replace("x == 1", "x == 1/0")
+        .replace("to: \"s2\"", "to: \"s3\"");
+    assert_eq!(
+        errors(&text),
+        [
+            "13:32 unknown field `gaurd` (did you mean `guard`?)",
+            "12:41 there is no state `s3` (add it to the states)",
+            "14:46 division by zero (the value after / is 0)",
+        ]
+    );
+}
+
+#[test]
+fn faulty_files_name_their_cause() {
+    let clocks = format!("[{}", "\"c\", ".repeat(40));
+    for (from, to, cause) in [
+        ("version: 1", "version: 2, states: 5", "2:14 the file has the newer format version 2"),
+        ("version: 1,", "", "`version` is missing"),
+        ("\"0.1\"", "\"a\", \"a\": \"2*eps\"", "5:22 parameters are defined in a circle: eps, a"),
+        ("\"0.1\"", "\"0.1\", \"eps\": 1", "parameter named `eps` already exists"),
+        ("upper: \"5\"", "upper: -5", "8:33 the upper bound -5 lies below"),
+        ("upper: \"5\"", "upper: 5, upper: 6", "given twice"),
+        ("upper: \"5\"", "upper: 5,5", "decimals take a point"),
+        ("[(name: \"s2\")]", "[(name: \"s2\"), (name: \"s2\")]", "state named `s2` already exists"),
+        ("(name: \"s2\")", "(name: \"s2\", at: (NaN, 0))", "not a position"),
+        ("level: \"3\"", "level: Some(3)", "no `Some`"),
+        ("[", &clocks, "more than the limit of 32"),
+    ] {
+        let found = errors(&edited(from, to));
+        assert!(found.len() == 1 && found[0].contains(cause), "{to}: {found:?}");
+    }
+}
+
+#[test]
+fn files_as_people_save_them_read_alike() {
+    let text = edited("+- eps", "± eps").replace("Loop", "Löp");
+    let clean = automaton(text.as_bytes());
+    let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(order).collect::<Vec<u8>>()
+    };
+    let plain = text.replace('ε', "e");
+    for bytes in [
+        format!("\u{feff}{}", text.replace('\n', "\r\n")).into_bytes(),
+        utf16(&format!("\u{feff}{text}"), u16::to_le_bytes),
+        utf16(&text, u16::to_be_bytes),
+        encoding_rs::WINDOWS_1252.encode(&plain).0.into_owned(),
+        text.replace("    ", "\u{a0}\u{a0}").replace("-3", "−3").replace("<=", "≤").into_bytes(),
+        text.replace("\"0.1\"", "0.1 /* unquoted */").replace("\"5\"", "“5”").into_bytes(),
+        text.replace(" eps", " шум").replace("\"eps", "\"шум").into_bytes(),
+        encoding_rs::WINDOWS_1251
+            .encode(
+                &plain
+                    .replace(" eps", " помеха")
+                    .replace("\"eps", "\"помеха")
+                    .replace("Löp", "Loop"),
+            )
+            .0
+            .into_owned(),
+    ] {
+        assert_eq!(automaton(&bytes).segments, clean.segments);
+        assert_eq!(automaton(&bytes).bounds, clean.bounds);
+    }
+}
+
+#[test]
+fn notices_comments_but_not_slashes_in_text() {
+    assert!(Source::from_text(&edited("version: 1,", "version: 1, // mine")).has_comments);
+    assert!(!Source::from_text(&edited("Loop", "http://loop")).has_comments);
+}
+
+#[test]
+fn profiles_as_spreadsheets_save_them_read_alike() {
+    let clean = Profile::parse(HYDAC_PROFILE).unwrap();
+    assert_eq!(
+        (clean.units.time.as_str(), clean.units.energy.as_str(), clean.slots.len()),
+        ("s", "l", 10)
+    );
+    let rows = HYDAC_PROFILE.split_once('\n').unwrap().1;
+    let each = |form: &dyn Fn(&str, &str) -> String| {
+        rows.lines().map(|row| form("2", &row[2..]) + "\n").collect::<String>()
+    };
+    for text in [
+        rows.to_owned(),
+        HYDAC_PROFILE.replace(',', ";").replace('.', ","),
+        format!("sep=;\n{}", HYDAC_PROFILE.replace(',', ";")),
+        rows.replace(',', "\t").replace('.', ","),
+        rows.replace(',', "  "),
+        rows.replace(',', ", "),
+        format!(
+            "Machine 7, cycle of 2024\n\n{}\n,\nTotal,7.1\n",
+            HYDAC_PROFILE.replace('\n', "\n\n")
+        ),
+        format!("Consumption,Duration\n{}", each(&|d, c| format!("{c},{d}"))),
+        format!("slot,duration,consumption,note\n{}", each(&|d, c| format!("1,{d},{c},ok"))),
+        each(&|d, c| format!(",\"{d}\",\"{}\",", c.replace('.', ","))),
+    ] {
+        assert_eq!(
+            Profile::parse(&text).unwrap_or_else(|e| panic!("{e}\n{text}")).slots,
+            clean.slots,
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn unclear_profiles_name_their_cause() {
+    for (text, cause) in [
+        ("2,0\n2,1,2\n", "line 2: `2,1,2` has more than the 2 values"),
+        ("duration,consumption\n2,1,2\n", "decimal commas"),
+        ("2\t1,200\n", "ambiguous"),
+        ("2;1.200\n2;0,5\n", "line 1: the consumption `1.200` is ambiguous"),
+        ("2,1\n\n\n2,n/a\n", "line 4: the consumption `n/a` is not a number"),
+        ("2,\n2,1\n", "line 1: the consumption is missing"),
+        ("2,x\n2,1\n", "line 1: the consumption `x`"),
+        ("0,1\n", "not positive"),
+        ("time,flow\n2,1\n4,1\n6,0\n", "points in time"),
+        ("duration (s),flow (l/min)\n2,1\n", "one unit of time"),
+        ("duration (s),consumption (l)\n2,1\n", "must be a rate"),
+        ("", "no row"),
+    ] {
+        let message = Profile::parse(text).unwrap_err();
+        assert!(message.contains(cause), "{text}: {message}");
+    }
+}

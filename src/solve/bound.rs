@@ -1,0 +1,192 @@
+//! The least upper bound under which the verdict is yes.
+//!
+//! The bounds that win form a closed set that extends upwards. So a bound is the least when it
+//! wins and a probe just below it loses, and none is enough when a probe at infinity loses.
+
+use std::sync::Arc;
+
+use super::game::Game;
+use super::probe::Probe;
+use super::sets::{self, Effort};
+use super::verdict::{read_off, solve_under};
+use super::{Cache, Relation, Solution, Verdict};
+use crate::math::{Interval, Rational, Stop, Token};
+use crate::model::Automaton;
+
+const MOST_ROUNDS: usize = 150;
+const MOST_DOUBLINGS: usize = 12;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Bound {
+    /// Whether any upper bound is enough.
+    pub verdict: Verdict,
+    /// Proved enough.
+    pub upper: Option<Rational>,
+    /// Proved necessary.
+    pub at_least: Rational,
+    /// The winning sets under `upper`.
+    pub solution: Option<Solution>,
+    pub stopped: Option<Stop>,
+}
+
+impl Bound {
+    /// The least bound, if it is known exactly.
+    pub fn least(&self) -> Option<&Rational> {
+        self.upper.as_ref().filter(|upper| **upper == self.at_least)
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.verdict == Verdict::No
+            || (self.least().is_some() && self.solution.as_ref().is_some_and(Solution::is_exact))
+    }
+}
+
+pub fn least_bound(automaton: &Automaton, cache: &Cache, token: &Token) -> Bound {
+    let mut bound = Bound {
+        verdict: Verdict::Unknown,
+        upper: None,
+        at_least: automaton.bounds.lo.clone(),
+        solution: None,
+        stopped: None,
+    };
+    let searched = cache.open_relations(automaton, token).and_then(|relations| {
+        Search { automaton, relations: &relations, token, bound: &mut bound, undecided: None }
+            .run()?;
+        let solved = bound
+            .upper
+            .as_ref()
+            .map(|upper| solve_under(automaton, &relations, upper, Effort::Full, token));
+        bound.solution = solved.transpose()?;
+        Ok(())
+    });
+    Bound { stopped: searched.err(), ..bound }
+}
+
+/// The solution under each of these upper bounds, with less effort on sets that keep splitting.
+pub fn winning_against_bound(
+    automaton: &Automaton,
+    uppers: &[Rational],
+    cache: &Cache,
+    token: &Token,
+) -> Result<Vec<Solution>, Stop> {
+    let relations = cache.open_relations(automaton, token)?;
+    let any_level = Automaton { initial_level: None, ..automaton.clone() };
+    uppers
+        .iter()
+        .map(|upper| solve_under(&any_level, &relations, upper, Effort::Quick, token))
+        .collect()
+}
+
+struct Search<'a> {
+    automaton: &'a Automaton,
+    relations: &'a [Arc<Relation>],
+    token: &'a Token,
+    bound: &'a mut Bound,
+    /// Spans the bounds at which the verdict stayed unknown.
+    undecided: Option<Interval>,
+}
+
+impl Search<'_> {
+    fn run(&mut self) -> Result<(), Stop> {
+        if self.probe(None)? == Verdict::No {
+            self.bound.verdict = Verdict::No;
+            return Ok(());
+        }
+        let mut band = self.automaton.bounds.width().max(Rational::ONE);
+        for _ in 0..MOST_DOUBLINGS {
+            if self.bound.upper.is_none() {
+                self.test(&self.automaton.bounds.lo + &band)?;
+                band = band * Rational::from(8);
+            }
+        }
+        let tolerance = Rational::new(1, 4_000_000);
+        let mut probed: Option<Rational> = None;
+        for _ in 0..MOST_ROUNDS {
+            if probed != self.bound.upper {
+                probed.clone_from(&self.bound.upper);
+                self.probe(probed.clone())?;
+            }
+            let Some(gap) = self.widest_gap().filter(|_| self.bound.least().is_none()) else {
+                break;
+            };
+            if gap.width() < tolerance {
+                // Where cells pile up towards the answer, it is usually the simplest number there.
+                self.test_exactly(Rational::simplest_between(&gap.lo, &gap.hi))?;
+                if self.undecided.is_some() {
+                    break;
+                }
+            }
+            if let Some(middle) =
+                self.widest_gap().and_then(|gap| gap.shrink(&(gap.width() / Rational::from(3))))
+            {
+                self.test(Rational::simplest_between(&middle.lo, &middle.hi))?;
+            }
+        }
+        if let Some(upper) = self.bound.upper.clone().filter(|_| self.bound.least().is_none()) {
+            self.test_exactly(Rational::simplest_between(&self.bound.at_least, &upper))?;
+        }
+        Ok(())
+    }
+
+    /// The widest stretch of the enclosure that is worth splitting.
+    fn widest_gap(&self) -> Option<Interval> {
+        let enclosure = Interval::new(self.bound.at_least.clone(), self.bound.upper.clone()?)?;
+        let Some(undecided) = self.undecided.as_ref().and_then(|own| own.intersect(&enclosure))
+        else {
+            return Some(enclosure);
+        };
+        let sides = [
+            Interval { lo: enclosure.lo, hi: undecided.lo },
+            Interval { lo: undecided.hi, hi: enclosure.hi },
+        ];
+        sides.into_iter().max_by_key(Interval::width)
+    }
+
+    fn record(&mut self, verdict: Verdict, upper: Rational) {
+        match verdict {
+            Verdict::Yes if self.bound.upper.as_ref().is_none_or(|old| upper < *old) => {
+                (self.bound.verdict, self.bound.upper) = (Verdict::Yes, Some(upper));
+            }
+            Verdict::No if upper > self.bound.at_least => self.bound.at_least = upper,
+            _ => {}
+        }
+    }
+
+    /// The verdict just below `upper`, or for very large bounds.
+    fn probe(&mut self, upper: Option<Rational>) -> Result<Verdict, Stop> {
+        let probe = Probe::new(upper.clone());
+        let game = Game::of(self.automaton, self.relations, probe.upper());
+        let verdict = read_off(
+            self.automaton,
+            &sets::winning(&game, Effort::Quick, self.token)?,
+            &probe.upper(),
+        );
+        if let Some(proved) = if verdict == Verdict::Yes { probe.floor() } else { upper } {
+            self.record(verdict, proved);
+        }
+        Ok(verdict)
+    }
+
+    fn at(&mut self, upper: Rational) -> Result<Verdict, Stop> {
+        let verdict =
+            solve_under(self.automaton, self.relations, &upper, Effort::Quick, self.token)?.verdict;
+        self.record(verdict, upper);
+        Ok(verdict)
+    }
+
+    fn test(&mut self, upper: Rational) -> Result<(), Stop> {
+        if self.probe(Some(upper.clone()))? == Verdict::Unknown
+            && self.at(upper.clone())? == Verdict::Unknown
+        {
+            self.undecided = Interval::spanning(
+                self.undecided.take().into_iter().flat_map(|old| [old.lo, old.hi]).chain([upper]),
+            );
+        }
+        Ok(())
+    }
+
+    fn test_exactly(&mut self, upper: Rational) -> Result<(), Stop> {
+        self.at(upper.clone())?;
+        self.probe(Some(upper)).map(drop)
+    }
+}

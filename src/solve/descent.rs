@@ -1,0 +1,164 @@
+//! Shrinks the sets of some states until every level in them can be steered into them again.
+
+use std::collections::{HashMap, VecDeque};
+
+use super::game::Move;
+use super::retreat::retreat;
+use crate::math::{Interval, IntervalSet, Level, Stop, Token};
+
+/// Some states, and the moves that they may use. The sets of all other states stay as they are.
+pub struct Part<'g, 'a, T> {
+    pub states: Vec<usize>,
+    /// For each of `states`.
+    pub moves: Vec<Vec<&'g Move<'a, T>>>,
+    /// For each of `states`, the positions of those that have a move to it.
+    users: Vec<Vec<usize>>,
+}
+
+/// When to give up. These decide whether an answer is exact, never what it is.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub preimages: usize,
+    pub intervals: usize,
+    /// Many intervals with ever longer numbers mean that there are infinitely many.
+    pub expect_finite: bool,
+}
+
+const MANY_INTERVALS: usize = 32;
+const SUSPICIOUS_GROWTH_IN_BITS: u64 = 28;
+const MOST_GROWTH_IN_BITS: u64 = 40_000;
+
+/// The `count` widest intervals.
+pub fn widest<T: Level>(set: IntervalSet<T>, count: usize) -> IntervalSet<T> {
+    if set.intervals().len() <= count {
+        return set;
+    }
+    let mut intervals: Vec<Interval<T>> = set.intervals().to_vec();
+    intervals.sort_by_cached_key(|interval| interval.lo.minus(&interval.hi));
+    intervals.into_iter().take(count).collect()
+}
+
+fn bits<T: Level>(set: &IntervalSet<T>) -> u64 {
+    set.intervals()
+        .iter()
+        .map(|interval| interval.lo.bits().max(interval.hi.bits()))
+        .max()
+        .unwrap_or(0)
+}
+
+impl<'g, 'a, T: Level> Part<'g, 'a, T> {
+    pub fn new(states: Vec<usize>, moves: Vec<Vec<&'g Move<'a, T>>>) -> Self {
+        let positions: HashMap<usize, usize> = states.iter().copied().zip(0..).collect();
+        let mut users: Vec<Vec<usize>> = vec![Vec::new(); states.len()];
+        for (user, own) in moves.iter().enumerate() {
+            own.iter()
+                .filter_map(|own| positions.get(&own.to))
+                .for_each(|&used| users[used].push(user));
+        }
+        Self { states, moves, users }
+    }
+
+    /// Whether a fixpoint was reached. Without `keep`, the sets never lose a level that wins
+    /// inside them. With it, each holds on to that many intervals only, and so settles sooner.
+    pub fn descend(
+        &self,
+        sets: &mut [IntervalSet<T>],
+        keep: Option<usize>,
+        limits: Limits,
+        token: &Token,
+    ) -> Result<bool, Stop> {
+        let count = self.states.len();
+        let mut queue = Queue { order: (0..count).collect(), waiting: vec![true; count] };
+        let mut budget = limits.preimages + 400 * self.moves.iter().map(Vec::len).sum::<usize>();
+        let mut first_bits: Vec<Option<u64>> = vec![None; count];
+        let mut moving =
+            Moving { members: Vec::new(), flags: vec![false; count], visits: 0, visits_in_all: 0 };
+        while let Some(position) = queue.pop() {
+            token.check()?;
+            let state = self.states[position];
+            let cost: usize =
+                self.moves[position].iter().map(|own| sets[own.to].intervals().len()).sum();
+            let reachable: IntervalSet<T> =
+                self.moves[position].iter().flat_map(|own| own.preimages(&sets[own.to])).collect();
+            let smaller = widest(reachable.intersect(&sets[state]), keep.unwrap_or(usize::MAX));
+            let changed = smaller != sets[state];
+            if changed {
+                sets[state] = smaller;
+                queue.extend(&self.users[position]);
+            }
+            let (intervals, length) = (sets[state].intervals().len(), bits(&sets[state]));
+            let growth = length.saturating_sub(*first_bits[position].get_or_insert(length));
+            let runs_away = !limits.expect_finite
+                && intervals > MANY_INTERVALS
+                && growth > SUSPICIOUS_GROWTH_IN_BITS;
+            budget = budget.saturating_sub((1 + cost) * (1 + growth as usize / 32));
+            if queue.order.is_empty() {
+                break;
+            }
+            if budget == 0
+                || runs_away
+                || intervals > limits.intervals
+                || growth > MOST_GROWTH_IN_BITS
+            {
+                return Ok(false);
+            }
+            if let Some(members) = moving.visit(position, changed) {
+                retreat(self, &members, sets, token)?
+                    .into_iter()
+                    .for_each(|moved| queue.extend(&self.users[moved]));
+            }
+        }
+        Ok(true)
+    }
+}
+
+struct Queue {
+    order: VecDeque<usize>,
+    waiting: Vec<bool>,
+}
+
+impl Queue {
+    fn pop(&mut self) -> Option<usize> {
+        self.order.pop_front().inspect(|&position| self.waiting[position] = false)
+    }
+
+    fn extend(&mut self, positions: &[usize]) {
+        self.order.extend(
+            positions
+                .iter()
+                .filter(|&&position| !std::mem::replace(&mut self.waiting[position], true)),
+        );
+    }
+}
+
+/// Decides when to jump, so that jumping costs no more than the plain steps between jumps.
+struct Moving {
+    members: Vec<usize>,
+    flags: Vec<bool>,
+    visits: usize,
+    visits_in_all: usize,
+}
+
+impl Moving {
+    /// The states to jump with, once they have been visited twice on average: those that changed
+    /// lately, and now and then all, so that a fast loop cannot hide a slow one.
+    fn visit(&mut self, position: usize, changed: bool) -> Option<Vec<usize>> {
+        if changed && !std::mem::replace(&mut self.flags[position], true) {
+            self.members.push(position);
+        }
+        self.visits += 1;
+        self.visits_in_all += 1;
+        let everyone = self.visits_in_all >= 2 * self.flags.len();
+        if !everyone && (!changed || self.visits < 2 * self.members.len()) {
+            return None;
+        }
+        let members = std::mem::take(&mut self.members);
+        members.iter().for_each(|&member| self.flags[member] = false);
+        self.visits = 0;
+        if everyone {
+            self.visits_in_all = 0;
+            return Some((0..self.flags.len()).collect());
+        }
+        Some(members)
+    }
+}

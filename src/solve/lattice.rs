@@ -1,0 +1,156 @@
+//! A segment's paths as one acyclic graph: a node is a step of each path.
+//!
+//! Interleavings that reach the same steps meet in one node. A single path gives a chain.
+
+use crate::math::{Interval, Rational};
+use crate::model::automaton::{ClockBound, Segment, Side, Step};
+
+/// The paths whose inner transitions fire, in the order in which they do.
+pub type Order = Vec<usize>;
+
+#[derive(Debug)]
+pub struct Lattice {
+    /// Only the clocks that the segment reads are counted and numbered.
+    pub clocks: usize,
+    /// Every edge leads to a later node.
+    pub nodes: Vec<Node>,
+}
+
+#[derive(Debug)]
+pub struct Node {
+    /// The current step of each path.
+    pub position: Vec<usize>,
+    pub rate: Interval,
+    pub invariant: Vec<ClockRange>,
+    /// The clocks that may still be read before their next reset, as bits. The others stay at
+    /// 0, which lets more interleavings merge.
+    pub running: u64,
+    pub edges: Vec<Edge>,
+}
+
+#[derive(Debug)]
+pub struct Edge {
+    /// The path that moves and the node that follows; `None` for the joint last transition.
+    pub next: Option<(usize, usize)>,
+    pub guard: Vec<ClockRange>,
+    pub update: Interval,
+    /// The running clocks that go back to 0, as bits.
+    pub zeroed: u64,
+}
+
+#[derive(Debug)]
+pub struct ClockRange {
+    pub clock: usize,
+    pub least: Option<Rational>,
+    pub most: Option<Rational>,
+}
+
+/// The positions of the bits that are set.
+pub fn members(bits: u64) -> impl Iterator<Item = usize> {
+    (0..64 - bits.leading_zeros() as usize).filter(move |index| bits >> index & 1 == 1)
+}
+
+impl Lattice {
+    /// Every interleaving.
+    pub fn new(segment: &Segment) -> Self {
+        let lengths: Vec<usize> = segment.paths.iter().map(|path| path.steps.len()).collect();
+        let strides: Vec<usize> =
+            (0..lengths.len()).map(|path| lengths[..path].iter().product()).collect();
+        let nodes = (0..lengths.iter().product()).map(|index: usize| {
+            let position: Vec<usize> = strides
+                .iter()
+                .zip(&lengths)
+                .map(|(stride, length)| index / stride % length)
+                .collect();
+            let movers = (0..lengths.len()).filter(|&path| position[path] + 1 < lengths[path]);
+            let next = movers.map(|path| (path, index + strides[path])).collect();
+            (position, next)
+        });
+        Self::build(segment, nodes)
+    }
+
+    /// One interleaving, as a chain.
+    pub fn along(segment: &Segment, order: &[usize]) -> Self {
+        let mut position = vec![0; segment.paths.len()];
+        let nodes = (0..=order.len()).map(|index| {
+            let node = (
+                position.clone(),
+                order.get(index).map(|&path| (path, index + 1)).into_iter().collect(),
+            );
+            order.get(index).into_iter().for_each(|&path| position[path] += 1);
+            node
+        });
+        Self::build(segment, nodes)
+    }
+
+    fn build(
+        segment: &Segment,
+        outline: impl Iterator<Item = (Vec<usize>, Vec<(usize, usize)>)>,
+    ) -> Self {
+        let bounds = segment.steps().flat_map(|step| step.guard.iter().chain(&step.invariant));
+        let read: u64 = bounds.fold(0, |read, bound| read | 1 << bound.clock);
+        let mut nodes: Vec<Node> = Vec::new();
+        for (position, next) in outline {
+            let steps: Vec<&Step> =
+                segment.paths.iter().zip(&position).map(|(path, &at)| &path.steps[at]).collect();
+            let edge = |fired: &[&Step], next: Option<(usize, usize)>| Edge {
+                next,
+                guard: ranges(read, fired.iter().flat_map(|step| &step.guard)),
+                update: fired.iter().fold(Interval::default(), |sum, step| sum.plus(&step.update)),
+                zeroed: fired
+                    .iter()
+                    .flat_map(|step| &step.reset)
+                    .filter(|&&clock| read >> clock & 1 == 1)
+                    .fold(0, |bits, &clock| bits | 1 << rank(read, clock)),
+            };
+            let inner = next.iter().map(|&(path, to)| edge(&steps[path..=path], Some((path, to))));
+            nodes.push(Node {
+                rate: steps.iter().fold(Interval::default(), |sum, step| sum.plus(&step.rate)),
+                invariant: ranges(read, steps.iter().flat_map(|step| &step.invariant)),
+                running: 0,
+                edges: if next.is_empty() { vec![edge(&steps, None)] } else { inner.collect() },
+                position,
+            });
+        }
+        for index in (0..nodes.len()).rev() {
+            let (earlier, later) = nodes.split_at_mut(index + 1);
+            let node = &mut earlier[index];
+            let carried = |edge: &Edge| {
+                edge.next.map_or(0, |(_, to)| later[to - index - 1].running & !edge.zeroed)
+            };
+            let guards = node.edges.iter().flat_map(|edge| &edge.guard);
+            let checked =
+                guards.chain(&node.invariant).fold(0, |bits, range| bits | 1 << range.clock);
+            node.running = node.edges.iter().fold(checked, |bits, edge| bits | carried(edge));
+            for edge in &mut node.edges {
+                edge.zeroed = if edge.next.is_some() { node.running & !carried(edge) } else { 0 };
+            }
+        }
+        Self { clocks: read.count_ones() as usize, nodes }
+    }
+}
+
+/// A clock's number among those that are read.
+fn rank(read: u64, clock: usize) -> usize {
+    (read & ((1 << clock) - 1)).count_ones() as usize
+}
+
+fn ranges<'a>(read: u64, bounds: impl Iterator<Item = &'a ClockBound>) -> Vec<ClockRange> {
+    let mut ranges: Vec<ClockRange> = Vec::new();
+    for bound in bounds {
+        let clock = rank(read, bound.clock);
+        let index = ranges.iter().position(|range| range.clock == clock).unwrap_or_else(|| {
+            ranges.push(ClockRange { clock, least: None, most: None });
+            ranges.len() - 1
+        });
+        let limit = if bound.side == Side::AtMost {
+            &mut ranges[index].most
+        } else {
+            &mut ranges[index].least
+        };
+        if limit.as_ref().is_none_or(|old| !bound.admits(old)) {
+            *limit = Some(bound.value.clone());
+        }
+    }
+    ranges
+}

@@ -1,0 +1,94 @@
+//! Why one segment cannot be completed within the bounds.
+
+use super::class::{Timing, timing};
+use super::lattice::Lattice;
+use super::sweep::{LOWEST, Sweep};
+use crate::math::{Interval, Polyhedron, Rational, Stop, Token};
+use crate::model::Automaton;
+use crate::model::automaton::Segment;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Obstacle {
+    NoTiming {
+        step: usize,
+    },
+    /// The outcomes lie further apart than the band, less its margins, is wide.
+    Spread {
+        spread: Rational,
+        band: Rational,
+    },
+    /// The best timing still breaks the bounds named, by `amount`.
+    Breach {
+        step: usize,
+        amount: Rational,
+        lower: bool,
+        upper: bool,
+    },
+}
+
+/// `None` if the segment can be completed from some level in `start`.
+pub fn obstacle(
+    automaton: &Automaton,
+    segment: &Segment,
+    start: &Interval,
+    token: &Token,
+) -> Result<Option<Obstacle>, Stop> {
+    let band = automaton.bounds.width() - &automaton.margin - &automaton.margin;
+    match timing(segment, token)? {
+        Timing::Stuck { step } => return Ok(Some(Obstacle::NoTiming { step })),
+        Timing::Possible { least_spread, .. }
+            if least_spread > band && least_spread.is_positive() =>
+        {
+            return Ok(Some(Obstacle::Spread { spread: least_spread, band }));
+        }
+        Timing::Possible { .. } => {}
+    }
+    let lattice = Lattice::new(segment);
+    for (lower, upper) in [(false, true), (true, false), (true, true)] {
+        if let Some((step, amount)) =
+            least_breach(&lattice, &automaton.bounds, start, (lower, upper), token)?
+        {
+            return Ok(amount.is_positive().then_some(Obstacle::Breach {
+                step,
+                amount,
+                lower,
+                upper,
+            }));
+        }
+    }
+    Ok(None)
+}
+
+/// How far the chosen bounds must give way, and the step at which that much is first needed.
+fn least_breach(
+    lattice: &Lattice,
+    bounds: &Interval,
+    start: &Interval,
+    (lower, upper): (bool, bool),
+    token: &Token,
+) -> Result<Option<(usize, Rational)>, Stop> {
+    let mut sweep = Sweep::new(lattice, 1, token);
+    let slack = sweep.added(0);
+    sweep.add_floor(&bounds.lo, lower.then_some(slack));
+    sweep.add_ceiling(&bounds.hi, upper.then_some(slack));
+    let measure = sweep.vector(&[(slack, 1)]);
+    let mut first = sweep.start(&[])?;
+    first.confine(LOWEST, [Some(&start.lo), Some(&start.hi)], token)?;
+    first.extend(&measure, token)?;
+    // For each step of the segment's own path, the least slack with which it can be left.
+    let mut needed: Vec<Option<Rational>> =
+        vec![None; lattice.nodes[lattice.nodes.len() - 1].position[0] + 1];
+    let note = |node: usize, edge: usize, shape: &Polyhedron| {
+        let (node, mut after) = (&lattice.nodes[node], shape.clone());
+        let edge = &node.edges[edge];
+        if edge.next.is_none_or(|(path, _)| path == 0) {
+            sweep.land(&mut after, edge)?;
+            let old = &mut needed[node.position[0]];
+            *old = old.take().into_iter().chain(after.least(&measure)).min();
+        }
+        Ok(())
+    };
+    sweep.forward(first, |_, _| Ok(()), note)?;
+    let Some(total) = needed.last().cloned().flatten() else { return Ok(None) };
+    Ok(needed.iter().position(|own| own.as_ref() == Some(&total)).map(|step| (step, total)))
+}

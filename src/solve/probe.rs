@@ -1,0 +1,95 @@
+//! Solves a game for a whole range of upper bounds at once.
+//!
+//! Levels become linear functions of the bound `U`, compared as they stand just below a chosen
+//! `U`, or for very large `U`. Every comparison notes where it would come out differently, so
+//! the whole computation, and its answer, holds down to the highest such place.
+
+use std::cell::RefCell;
+use std::cmp::Ordering;
+
+use crate::math::{Level, Rational};
+
+pub struct Probe {
+    /// `None` for very large bounds.
+    just_below: Option<Rational>,
+    floor: RefCell<Option<Rational>>,
+}
+
+#[derive(Clone)]
+pub struct Linear<'a> {
+    constant: Rational,
+    per_upper: Rational,
+    probe: &'a Probe,
+}
+
+impl Probe {
+    pub fn new(just_below: Option<Rational>) -> Self {
+        Self { just_below, floor: RefCell::new(None) }
+    }
+
+    /// `U` itself.
+    pub fn upper(&self) -> Linear<'_> {
+        Linear { constant: Rational::ZERO, per_upper: Rational::ONE, probe: self }
+    }
+
+    /// All comparisons so far come out the same for every `U` between this and the probe.
+    pub fn floor(&self) -> Option<Rational> {
+        self.floor.borrow().clone()
+    }
+}
+
+impl Ord for Linear<'_> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let by_slope = self.per_upper.cmp(&other.per_upper);
+        if by_slope.is_eq() {
+            return self.constant.cmp(&other.constant);
+        }
+        let crossing = (&other.constant - &self.constant) / (&self.per_upper - &other.per_upper);
+        if self.probe.just_below.as_ref().is_some_and(|upper| crossing >= *upper) {
+            return by_slope.reverse();
+        }
+        let mut floor = self.probe.floor.borrow_mut();
+        *floor = floor.take().max(Some(crossing));
+        by_slope
+    }
+}
+
+impl PartialOrd for Linear<'_> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Linear<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Linear<'_> {}
+
+impl Level for Linear<'_> {
+    fn plus(&self, other: &Self) -> Self {
+        Self {
+            constant: &self.constant + &other.constant,
+            per_upper: &self.per_upper + &other.per_upper,
+            probe: self.probe,
+        }
+    }
+
+    fn scaled(&self, factor: &Rational) -> Self {
+        Self {
+            constant: &self.constant * factor,
+            per_upper: &self.per_upper * factor,
+            probe: self.probe,
+        }
+    }
+
+    fn constant(&self, value: &Rational) -> Self {
+        Self { constant: value.clone(), per_upper: Rational::ZERO, probe: self.probe }
+    }
+
+    fn bits(&self) -> u64 {
+        self.constant.bits().max(self.per_upper.bits())
+    }
+}

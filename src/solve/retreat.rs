@@ -1,0 +1,141 @@
+//! Jumps over a slow descent: how far must each interval's ends retreat in the limit?
+//!
+//! An end that wins is steered by some move into some interval, whose ends retreat too. Reading
+//! only each move's tightest rule, the retreats `z` satisfy `z[i] >= min over supports of
+//! (gap + factors · z)`, so the least solution of that system is a retreat that loses nothing.
+//! `docs/method.md` has the argument.
+
+use std::collections::HashMap;
+
+use super::descent::Part;
+use crate::math::linear::{Definition, solve_contracting};
+use crate::math::{Interval, IntervalSet, Level, Rational, Stop, Token};
+
+/// Moves the ends of the sets at these positions of `part`, and says which of them changed.
+pub fn retreat<T: Level>(
+    part: &Part<T>,
+    members: &[usize],
+    sets: &mut [IntervalSet<T>],
+    token: &Token,
+) -> Result<Vec<usize>, Stop> {
+    let mut supports = supports(part, members, sets, token)?;
+    let Some(zero) = supports.first().map(|own| own[0].constant.constant(&Rational::ZERO)) else {
+        return Ok(Vec::new());
+    };
+    for end in standing(&supports, &zero) {
+        supports[end] = vec![Definition { constant: zero.clone(), terms: Vec::new() }];
+    }
+    let retreats = cheapest(&supports, token)?;
+    let mut pairs = retreats.chunks(2);
+    let mut changed: Vec<usize> = Vec::new();
+    for &member in members {
+        let set = &mut sets[part.states[member]];
+        let moved = |(old, by): (&Interval<T>, &[T])| {
+            Interval::new(old.lo.plus(&by[0]), old.hi.minus(&by[1]))
+        };
+        let smaller: IntervalSet<T> =
+            set.intervals().iter().zip(&mut pairs).filter_map(moved).collect();
+        if smaller != *set {
+            *set = smaller;
+            changed.push(member);
+        }
+    }
+    Ok(changed)
+}
+
+/// For the lower and the upper end of each interval in turn, what can hold it. The first
+/// support is the interval's own other end.
+fn supports<T: Level>(
+    part: &Part<T>,
+    members: &[usize],
+    sets: &[IntervalSet<T>],
+    token: &Token,
+) -> Result<Vec<Vec<Definition<T>>>, Stop> {
+    let mut first_end: HashMap<usize, usize> = HashMap::new();
+    let mut supports: Vec<Vec<Definition<T>>> = Vec::new();
+    for state in members.iter().map(|&member| part.states[member]) {
+        first_end.insert(state, supports.len());
+        for interval in sets[state].intervals() {
+            let whole_width =
+                vec![Definition { constant: interval.hi.minus(&interval.lo), terms: Vec::new() }];
+            supports.extend([whole_width.clone(), whole_width]);
+        }
+    }
+    for own in members.iter().flat_map(|&member| &part.moves[member]) {
+        token.check()?;
+        let intervals = sets[own.from].intervals();
+        for (number, target) in sets[own.to].intervals().iter().enumerate() {
+            let Some(preimage) = own.preimage(target) else { continue };
+            let target_ends = first_end.get(&own.to).map(|first| first + 2 * number);
+            let skipped = intervals.partition_point(|interval| interval.hi < preimage.levels.lo);
+            for (index, interval) in sets[own.from].overlapping(&preimage.levels).iter().enumerate()
+            {
+                let gaps = [
+                    preimage.levels.lo.minus(&interval.lo),
+                    interval.hi.minus(&preimage.levels.hi),
+                ];
+                for (side, gap) in gaps.into_iter().enumerate() {
+                    let zero = gap.constant(&Rational::ZERO);
+                    // A preimage that reaches past the end holds it, at least for now.
+                    let follows = target_ends.filter(|_| gap >= zero);
+                    let factors = follows.into_iter().flat_map(|first| {
+                        (first..).zip(preimage.sensitivity[side].iter().cloned())
+                    });
+                    let terms = factors.filter(|(_, factor)| !factor.is_zero()).collect();
+                    supports[first_end[&own.from] + 2 * (skipped + index) + side]
+                        .push(Definition { constant: gap.max(zero), terms });
+                }
+            }
+        }
+    }
+    Ok(supports)
+}
+
+/// The ends that never move: the greatest set whose members have a support with no gap that
+/// depends on members alone. Every other end moves in the long run, so the rest of the system
+/// has exactly one solution.
+fn standing<T: Level>(supports: &[Vec<Definition<T>>], zero: &T) -> Vec<usize> {
+    let mut holding = vec![0_usize; supports.len()];
+    let mut dependents: Vec<Vec<usize>> = vec![Vec::new(); supports.len()];
+    let mut owners: Vec<Option<usize>> = Vec::new();
+    for (end, own) in supports.iter().enumerate() {
+        for support in own.iter().filter(|support| support.constant == *zero) {
+            holding[end] += 1;
+            support.terms.iter().for_each(|(used, _)| dependents[*used].push(owners.len()));
+            owners.push(Some(end));
+        }
+    }
+    let mut fallen: Vec<usize> = (0..supports.len()).filter(|&end| holding[end] == 0).collect();
+    while let Some(end) = fallen.pop() {
+        for owner in dependents[end].iter().filter_map(|&support| owners[support].take()) {
+            holding[owner] -= 1;
+            fallen.extend((holding[owner] == 0).then_some(owner));
+        }
+    }
+    (0..supports.len()).filter(|&end| holding[end] > 0).collect()
+}
+
+/// Policy iteration: choose a support for each end, solve, and switch where another is cheaper.
+fn cheapest<T: Level>(supports: &[Vec<Definition<T>>], token: &Token) -> Result<Vec<T>, Stop> {
+    let mut chosen: Vec<&Definition<T>> = supports.iter().map(|own| &own[0]).collect();
+    let mut values: Vec<T> = chosen.iter().map(|support| support.constant.clone()).collect();
+    loop {
+        let mut improved = false;
+        for end in (0..supports.len()).chain((0..supports.len()).rev()) {
+            token.check()?;
+            for support in &supports[end] {
+                let add = |sum: T, (used, factor): &(usize, Rational)| {
+                    sum.plus_scaled(factor, &values[*used])
+                };
+                let value = support.terms.iter().fold(support.constant.clone(), add);
+                if value < values[end] {
+                    (values[end], chosen[end], improved) = (value, support, true);
+                }
+            }
+        }
+        if !improved {
+            return Ok(values);
+        }
+        values = solve_contracting(&chosen, token)?;
+    }
+}

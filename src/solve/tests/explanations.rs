@@ -1,0 +1,113 @@
+use super::*;
+use crate::math::q;
+use crate::model::Place;
+use crate::solve::class::{Class, survey};
+use crate::solve::explain::{Explanation, Repair, explain, repairs};
+use crate::testing::{example, sketch, starting_at};
+
+fn explained(automaton: &Automaton) -> Explanation {
+    explain(automaton, &solved(automaton), &Cache::default(), &Token::new()).unwrap()
+}
+
+#[test]
+fn a_yes_has_a_path_and_a_loop() {
+    for (name, text) in [
+        ("running-example", "enter, then loop for ever, starting each turn in [2, 4]"),
+        (
+            "late-exit",
+            "charge × 1000000000, then leave, then rest for ever, starting each turn in [0, 2]",
+        ),
+        ("two-cycles", "p01, then p12, then p22 for ever, starting each turn in [1.6667, 6]"),
+    ] {
+        assert_eq!(explained(&example(name)).witness.unwrap().text(&example(name)), text);
+    }
+}
+
+#[test]
+fn a_no_has_its_reason() {
+    for (automaton, text) in [
+        (example("slow-leak"), "every turn of leak loses at least 0.000000001"),
+        (
+            example("hydac-h1-idle-noise").with_upper(q("7.16")),
+            "noise spreads the level by 3 l where the band is 2.26 l wide",
+        ),
+        (example("two-islands"), "From 5, step 1 of low must overflow by at least 3."),
+        (
+            example("two-islands"),
+            "From 5, step 1 of high must fall below the lower bound by at least 3.",
+        ),
+        (
+            sketch("5", "1", &[("a", "a", "(), (guard: 'x >= 2'), ()")]),
+            "No timing fits p0: it cannot get past step 2.",
+        ),
+        (sketch("5", "1", &[("a", "b", "()")]), "b is a dead end"),
+        (sketch("5", "6", &[("a", "a", "()")]), "outside the bounds"),
+    ] {
+        let reasons = explained(&automaton).reasons;
+        assert!(reasons.iter().any(|reason| reason.text.contains(text)), "{reasons:?}");
+    }
+}
+
+#[test]
+fn repairs_turn_a_no_into_a_yes() {
+    let automaton = starting_at(&example("running-example"), q("4.5"));
+    let found = repairs(&automaton, &solved(&automaton), &bounded(&automaton));
+    assert_eq!(found, [Repair::Upper(q("5.5")), Repair::Level(q("4"))]);
+}
+
+#[test]
+fn algorithm_one_can_be_replayed() {
+    let (verdict, visits) =
+        forward::trace(&example("two-cycles"), &Cache::default(), &Token::new()).unwrap().unwrap();
+    assert_eq!(
+        (verdict, visits[0].levels.to_string(), visits.last().unwrap().wins),
+        (Verdict::Yes, "[0, 0]".into(), true)
+    );
+    assert!(visits.iter().any(|visit| visit.state == 1 && visit.levels.to_string() == "[4, 4]"));
+}
+
+#[test]
+fn classes() {
+    for (name, class) in [
+        ("running-example", Class::DepthOne { certain: true }),
+        ("hydac-h1-noise", Class::DepthOne { certain: false }),
+        ("two-cycles", Class::FlatCertain),
+        ("hydac-latency", Class::Spreading),
+        ("stay-or-leave", Class::PartlyCertain),
+    ] {
+        let found = survey(&example(name), &Token::new()).unwrap();
+        assert_eq!((found.class, found.warnings), (class, Vec::new()), "{name}");
+    }
+}
+
+#[test]
+fn warnings() {
+    let automaton = sketch(
+        "5",
+        "1",
+        &[
+            ("a", "a", "()"),
+            ("a", "a", "(guard: 'x >= 1')"),
+            ("a", "b", "(guard: 'x >= 2')"),
+            ("c", "a", "()"),
+        ],
+    );
+    let found = survey(&automaton, &Token::new()).unwrap();
+    assert_eq!(found.class, Class::NestedCertain);
+    let expected = [
+        "`b` is a dead end",
+        "`c` cannot be reached",
+        "`p0` lies on a loop that can take no time",
+        "no timing completes `p2`",
+    ];
+    assert_eq!(found.warnings.len(), expected.len());
+    assert!(
+        found
+            .warnings
+            .iter()
+            .zip(expected)
+            .all(|(warning, start)| warning.message.starts_with(start)),
+        "{found:?}"
+    );
+    assert_eq!(found.warnings[0].place, Place::State(1));
+}

@@ -1,0 +1,33 @@
+mod explanations;
+mod hard_cases;
+mod properties;
+mod reference;
+
+use super::*;
+use crate::math::Token;
+use crate::model::Automaton;
+
+fn solved(automaton: &Automaton) -> Solution {
+    solve(automaton, &Cache::default(), &Token::new())
+}
+
+fn bounded(automaton: &Automaton) -> Bound {
+    least_bound(automaton, &Cache::default(), &Token::new())
+}
+
+fn relation(automaton: &Automaton, segment: usize) -> Relation {
+    Relation::of(
+        &automaton.segments[segment],
+        &automaton.bounds.lo,
+        Some(&automaton.bounds.hi),
+        &Token::new(),
+    )
+    .unwrap()
+}
+
+/// The exact winning sets of all states, joined by semicolons.
+fn winning(automaton: &Automaton) -> String {
+    let solution = solved(automaton);
+    assert!(solution.is_exact(), "{solution:?}");
+    solution.winning.iter().map(ToString::to_string).collect::<Vec<_>>().join("; ")
+}

@@ -1,0 +1,44 @@
+//! What the tests of all layers share: models to try, and a slow second opinion on them.
+
+mod fuzz;
+pub mod naive;
+pub mod random;
+
+use crate::math::{Interval, Rational, q};
+use crate::model::{Automaton, Document, Source, check, examples};
+
+pub fn checked(document: &Document) -> Automaton {
+    let checked = check(document);
+    checked.automaton.unwrap_or_else(|| panic!("{:?}\n{}", checked.faults, document.to_ron()))
+}
+
+pub fn example(name: &str) -> Automaton {
+    checked(&examples::find(name).unwrap().document())
+}
+
+pub fn interval(lo: &str, hi: &str) -> Interval {
+    Interval::new(q(lo), q(hi)).unwrap()
+}
+
+pub fn starting_at(automaton: &Automaton, level: Rational) -> Automaton {
+    Automaton { initial_level: Some(Interval::point(level)), ..automaton.clone() }
+}
+
+/// States a, b and c under `x <= 1`, starting in a. Each segment is `(from, to, steps)`.
+pub fn sketch(upper: &str, level: &str, segments: &[(&str, &str, &str)]) -> Automaton {
+    let segments: String = segments
+        .iter()
+        .enumerate()
+        .map(|(n, (from, to, steps))| {
+            format!(
+                "(name: \"p{n}\", from: {from}, to: {to}, steps: [{}]),",
+                steps.replace('\'', "\"")
+            )
+        })
+        .collect();
+    let source = Source::from_text(&format!(
+        "(version: 1, clocks: [x, y], invariant: \"x <= 1\", bounds: (lower: 0, upper: \"{upper}\"),
+          initial: (state: a, level: \"{level}\"), states: [(name: a), (name: b), (name: c)], segments: [{segments}])"
+    ));
+    checked(source.whole().unwrap_or_else(|| panic!("{:?}", source.remarks)))
+}

@@ -1,0 +1,166 @@
+//! The paper's formulas taken literally: one variable for each delay, one case for each
+//! interleaving, and Fourier-Motzkin elimination. It shares only arithmetic with the solver.
+
+use std::collections::BTreeMap;
+
+use crate::math::{Interval, IntervalSet, Rational};
+use crate::model::Automaton;
+use crate::model::automaton::{ClockBound, Segment, Side, Step};
+
+/// `row · (1, w0, a, b, d1, d2, …) >= 0`.
+type Row = Vec<Rational>;
+
+pub fn orders(segment: &Segment) -> Vec<Vec<usize>> {
+    let inner: Vec<usize> = segment.paths.iter().map(|path| path.steps.len() - 1).collect();
+    (0..inner.iter().sum()).fold(vec![Vec::new()], |orders, _: usize| {
+        let longer = |order: &Vec<usize>| {
+            let open = (0..inner.len())
+                .filter(|path| order.iter().filter(|own| *own == path).count() < inner[*path]);
+            open.map(|path| [&order[..], &[path]].concat()).collect::<Vec<_>>()
+        };
+        orders.iter().flat_map(longer).collect()
+    })
+}
+
+fn rows(automaton: &Automaton, segment: &Segment, order: &[usize]) -> Vec<Row> {
+    let len = 5 + order.len();
+    let unit = |index: usize, value: &Rational| -> Row {
+        (0..len).map(|i| if i == index { value.clone() } else { Rational::ZERO }).collect()
+    };
+    let minus = |a: &Row, b: &Row| -> Row { a.iter().zip(b).map(|(a, b)| a - b).collect() };
+    let within = |low: &Row, high: &Row| {
+        [minus(low, &unit(0, &automaton.bounds.lo)), minus(&unit(0, &automaton.bounds.hi), high)]
+    };
+    let timed = |clocks: &[Row], bound: &ClockBound| match bound.side {
+        Side::AtMost => minus(&unit(0, &bound.value), &clocks[bound.clock]),
+        Side::AtLeast => minus(&clocks[bound.clock], &unit(0, &bound.value)),
+    };
+    let (mut low, mut high) = (unit(1, &Rational::ONE), unit(1, &Rational::ONE));
+    let mut clocks = vec![unit(0, &Rational::ZERO); automaton.clocks.len()];
+    let mut position = vec![0; segment.paths.len()];
+    let mut rows: Vec<Row> = within(&low, &high).to_vec();
+    for delay in 4..len {
+        let steps: Vec<&Step> =
+            segment.paths.iter().zip(&position).map(|(path, &at)| &path.steps[at]).collect();
+        rows.push(unit(delay, &Rational::ONE));
+        rows.extend(
+            steps.iter().flat_map(|step| &step.invariant).map(|bound| timed(&clocks, bound)),
+        );
+        clocks.iter_mut().for_each(|clock| clock[delay] = Rational::ONE);
+        rows.extend(
+            steps.iter().flat_map(|step| &step.invariant).map(|bound| timed(&clocks, bound)),
+        );
+        low[delay] = steps.iter().map(|step| &step.rate.lo).sum();
+        high[delay] = steps.iter().map(|step| &step.rate.hi).sum();
+        rows.extend(within(&low, &high));
+        let fired = order.get(delay - 4).map_or(&steps[..], |&path| &steps[path..=path]);
+        rows.extend(fired.iter().flat_map(|step| &step.guard).map(|bound| timed(&clocks, bound)));
+        for step in fired {
+            low[0] += &step.update.lo;
+            high[0] += &step.update.hi;
+            step.reset.iter().for_each(|&clock| clocks[clock] = unit(0, &Rational::ZERO));
+        }
+        rows.extend(within(&low, &high));
+        order.get(delay - 4).into_iter().for_each(|&path| position[path] += 1);
+    }
+    rows.extend([minus(&low, &unit(2, &Rational::ONE)), minus(&unit(3, &Rational::ONE), &high)]);
+    rows
+}
+
+/// Eliminates the last variable. Of parallel rows only the tightest is kept.
+fn eliminate(rows: Vec<Row>) -> Vec<Row> {
+    let last = rows[0].len() - 1;
+    let mut tightest: BTreeMap<Row, Rational> = BTreeMap::new();
+    let mut keep = |row: Row| {
+        let scale =
+            row[1..last].iter().find(|entry| !entry.is_zero()).map_or(Rational::ONE, Rational::abs);
+        let constant = &row[0] / &scale;
+        let old = tightest
+            .entry(row[1..last].iter().map(|entry| entry / &scale).collect())
+            .or_insert(constant.clone());
+        *old = constant.min(old.clone());
+    };
+    rows.iter().filter(|row| row[last].is_zero()).for_each(|row| keep(row.clone()));
+    for above in rows.iter().filter(|row| row[last].is_positive()) {
+        for below in rows.iter().filter(|row| row[last].is_negative()) {
+            keep(
+                above.iter().zip(below).map(|(a, b)| b * &above[last] - a * &below[last]).collect(),
+            );
+        }
+    }
+    tightest.into_iter().map(|(rest, constant)| [vec![constant], rest].concat()).collect()
+}
+
+/// For each interleaving, rows over `(1, w0, a, b)`.
+pub struct Relation(Vec<Vec<Row>>);
+
+impl Relation {
+    pub fn of(automaton: &Automaton, segment: &Segment) -> Self {
+        let case = |order: &Vec<usize>| {
+            (0..=order.len()).fold(rows(automaton, segment, order), |rows, _| eliminate(rows))
+        };
+        Self(orders(segment).iter().map(case).collect())
+    }
+
+    pub fn preimage(&self, target: &Interval) -> IntervalSet {
+        let solve = |rows: &Vec<Row>| {
+            let rest = |row: &Row| &row[0] + &row[2] * &target.lo + &row[3] * &target.hi;
+            let ends = |side: fn(&Rational) -> bool| {
+                rows.iter().filter(move |row| side(&row[1])).map(|row| -rest(row) / &row[1])
+            };
+            let possible = rows.iter().all(|row| !row[1].is_zero() || !rest(row).is_negative());
+            Interval::new(ends(Rational::is_positive).max()?, ends(Rational::is_negative).min()?)
+                .filter(|_| possible)
+        };
+        self.0.iter().filter_map(solve).collect()
+    }
+}
+
+pub struct Game<'a> {
+    automaton: &'a Automaton,
+    relations: Vec<Relation>,
+}
+
+impl<'a> Game<'a> {
+    pub fn of(automaton: &'a Automaton) -> Self {
+        Self {
+            automaton,
+            relations: automaton
+                .segments
+                .iter()
+                .map(|segment| Relation::of(automaton, segment))
+                .collect(),
+        }
+    }
+
+    /// The levels from which one segment leads into `sets`.
+    pub fn step(&self, sets: &[IntervalSet]) -> Vec<IntervalSet> {
+        let mut before = vec![IntervalSet::default(); sets.len()];
+        for (segment, relation) in self.automaton.segments.iter().zip(&self.relations) {
+            for target in sets[segment.to]
+                .intervals()
+                .iter()
+                .filter_map(|own| own.shrink(&self.automaton.margin))
+            {
+                before[segment.from] = before[segment.from].union(&relation.preimage(&target));
+            }
+        }
+        before
+    }
+}
+
+/// Whether these delays, in this order, lead from `level` safely into `target`.
+pub fn admits(
+    automaton: &Automaton,
+    segment: &Segment,
+    order: &[usize],
+    level: &Rational,
+    target: &Interval,
+    delays: &[Rational],
+) -> bool {
+    let point =
+        [&[Rational::ONE, level.clone(), target.lo.clone(), target.hi.clone()], delays].concat();
+    rows(automaton, segment, order)
+        .iter()
+        .all(|row| !row.iter().zip(&point).map(|(a, b)| a * b).sum::<Rational>().is_negative())
+}
