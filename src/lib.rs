@@ -1,11 +1,45 @@
-//! Seta solves energy timed automata in exact arithmetic.
+//! Seta solves energy timed automata in exact arithmetic: which levels can be kept within bounds
+//! for ever, how small the upper bound can be, and which delays give the lowest mean level.
+//!
+//! ```
+//! use seta::{Model, Solver, Token, Verdict};
+//!
+//! let pump = Model::example("hydac-h1").expect("it is built in");
+//! let (solver, token) = (Solver::new(), Token::new());
+//!
+//! let solution = solver.solve(&pump, &token);
+//! assert_eq!(solution.verdict(), Verdict::Yes);
+//! assert_eq!(solution.winning("start").unwrap().to_string(), "[49/10, 251/10]");
+//!
+//! assert_eq!(solver.least_bound(&pump, &token).upper, Some("5.8375".parse()?));
+//!
+//! let schedule = solver.schedule(&pump, "start", &"8.3".parse()?, &token)?;
+//! assert_eq!(schedule.delays.iter().sum::<seta::Rational>(), 20.into());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Without the default `gui` feature, the library and the command line build without egui.
+
+#![warn(missing_docs)]
 #![allow(dead_code, unused_imports)]
 
+mod api;
+mod cli;
+mod control;
+mod figure;
 mod math;
-
 mod model;
-
 mod solve;
-
 #[cfg(test)]
 mod testing;
+
+pub use api::{Bound, Fault, Model, ModelError, NoSchedule, Schedule, Solution, Solver};
+pub use math::{Interval, IntervalSet, ParseRationalError, Rational, Token};
+pub use solve::Verdict;
+
+/// The `seta` program: reads the process's arguments, and runs a command or opens the window.
+pub fn run() -> std::process::ExitCode {
+    cli::run(|_| {
+        Err("this Seta was built without the window; `seta --help` lists the commands".into())
+    })
+}

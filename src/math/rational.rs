@@ -78,6 +78,9 @@ impl Rational {
 
     /// The float's exact value, unless it is infinite or not a number.
     pub(crate) fn from_f64(value: f64) -> Option<Self> {
+        if value.fract() == 0.0 && value.abs() < 1e18 {
+            return Some(Self::from(value as i64));
+        }
         BigRational::from_float(value).map(Self::from_big)
     }
 

@@ -18,14 +18,9 @@ pub enum Stop {
 /// Lets a caller stop a long computation. Clones share one state.
 #[derive(Clone, Debug, Default)]
 pub struct Token {
-    shared: Arc<Shared>,
+    cancelled: Arc<AtomicBool>,
+    progress_bits: Arc<AtomicU32>,
     deadline: Option<Instant>,
-}
-
-#[derive(Debug, Default)]
-struct Shared {
-    cancelled: AtomicBool,
-    progress_bits: AtomicU32,
 }
 
 impl Token {
@@ -41,12 +36,12 @@ impl Token {
 
     /// Asks every computation that holds this token to stop.
     pub fn cancel(&self) {
-        self.shared.cancelled.store(true, Relaxed);
+        self.cancelled.store(true, Relaxed);
     }
 
     /// Inner loops call this.
     pub(crate) fn check(&self) -> Result<(), Stop> {
-        if self.shared.cancelled.load(Relaxed) {
+        if self.cancelled.load(Relaxed) {
             Err(Stop::Cancelled)
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             Err(Stop::TimedOut)
@@ -55,13 +50,18 @@ impl Token {
         }
     }
 
+    /// For a part of the work, whose own progress would confuse that of the whole.
+    pub(crate) fn silent(&self) -> Self {
+        Self { progress_bits: Arc::default(), ..self.clone() }
+    }
+
     pub(crate) fn report(&self, done: usize, total: usize) {
         let share = done as f32 / total.max(1) as f32;
-        self.shared.progress_bits.store(share.to_bits(), Relaxed);
+        self.progress_bits.store(share.to_bits(), Relaxed);
     }
 
     /// The share of the work last reported done, from 0 to 1.
     pub(crate) fn progress(&self) -> f32 {
-        f32::from_bits(self.shared.progress_bits.load(Relaxed))
+        f32::from_bits(self.progress_bits.load(Relaxed))
     }
 }

@@ -32,6 +32,19 @@ pub fn check(document: &Document) -> Checked {
     }
 }
 
+impl Document {
+    /// Lifts the upper bound to the lower one if it lies below it.
+    pub fn ignore_upper_bound(&mut self) {
+        let mut checker = Checker::default();
+        checker.declare_params(self);
+        let [lower, upper] =
+            [&self.bounds.lower, &self.bounds.upper].map(|label| checker.scope.number(label).ok());
+        if lower.zip(upper).is_some_and(|(lower, upper)| upper < lower) {
+            self.bounds.upper.clone_from(&self.bounds.lower);
+        }
+    }
+}
+
 fn past_limits(document: &Document) -> Vec<Diagnostic> {
     let steps = document.segments.iter().flat_map(document::Segment::paths).map(Vec::len).sum();
     let mut sizes: Vec<(Place, &str, usize, usize)> = vec![

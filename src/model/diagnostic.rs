@@ -123,3 +123,10 @@ impl StepField {
         ["name", "rate", "invariant", "action", "guard", "update", "reset"][self as usize]
     }
 }
+
+impl std::fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.message)?;
+        self.hint.iter().try_for_each(|hint| write!(f, "; {hint}"))
+    }
+}

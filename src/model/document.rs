@@ -1,6 +1,7 @@
 //! A model as typed. It can always be saved, however faulty. An empty text is an absent field.
 
 use super::diagnostic::{Place, StepAt, StepField};
+use crate::math::Rational;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Document {
@@ -121,6 +122,12 @@ impl Units {
     /// A level with its unit: `5.8375 l`.
     pub fn level(&self, text: impl std::fmt::Display) -> String {
         format!("{text} {}", self.energy).trim_end().to_owned()
+    }
+
+    /// A level as a decimal, followed by its exact value where that differs.
+    pub fn exactly(&self, level: &Rational) -> String {
+        let (short, exact) = (level.readable(), level.exact_text());
+        if short == exact { self.level(short) } else { format!("{} ({exact})", self.level(short)) }
     }
 
     pub fn duration(&self, text: impl std::fmt::Display) -> String {

@@ -246,7 +246,9 @@ impl Parser<'_> {
         }
         let value = match self.kind(0) {
             Some(Kind::Open) => {
-                return self.bracketed(Self::sum).map(|value| if negative { -value } else { value });
+                return self
+                    .bracketed(Self::sum)
+                    .map(|value| if negative { -value } else { value });
             }
             Some(Kind::Number) => literal(&self.tokens[self.next])?,
             Some(Kind::Name) => self.parameter()?,

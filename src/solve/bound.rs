@@ -12,6 +12,7 @@ use super::verdict::{read_off, solve_under};
 use super::{Cache, Relation, Solution, Verdict};
 use crate::math::{Interval, Rational, Stop, Token};
 use crate::model::Automaton;
+use crate::model::document::Units;
 
 const MOST_ROUNDS: usize = 150;
 const MOST_DOUBLINGS: usize = 12;
@@ -33,6 +34,20 @@ impl Bound {
     /// The least bound, if it is known exactly.
     pub fn least(&self) -> Option<&Rational> {
         self.upper.as_ref().filter(|upper| **upper == self.at_least)
+    }
+
+    /// The answer in a few words: `5.8375 l`, `7.1612 l (3509/490)`, `none is enough`.
+    pub fn text(&self, units: &Units) -> String {
+        match (&self.upper, self.verdict) {
+            (Some(upper), _) if *upper == self.at_least => units.exactly(upper),
+            (Some(upper), _) => format!(
+                "between {} and {}",
+                self.at_least.decimal(8),
+                units.level(upper.decimal(8))
+            ),
+            (None, Verdict::No) => "none is enough".into(),
+            (None, _) => "unknown".into(),
+        }
     }
 
     pub fn is_exact(&self) -> bool {

@@ -37,7 +37,7 @@ impl Cache {
     }
 
     /// As `Relation::of`.
-    pub fn relation(
+    fn relation(
         &self,
         segment: &Segment,
         lower: &Rational,
@@ -64,6 +64,26 @@ impl Cache {
             Entry { paths: segment.paths.clone(), bounds, relation: relation.clone(), last_use },
         );
         Ok(relation)
+    }
+
+    /// Of these segments in a row, of which there must be at least one.
+    pub fn along(
+        &self,
+        automaton: &Automaton,
+        path: &[usize],
+        token: &Token,
+    ) -> Result<Arc<Relation>, Stop> {
+        let own = |segment: usize| {
+            self.relation(
+                &automaton.segments[segment],
+                &automaton.bounds.lo,
+                Some(&automaton.bounds.hi),
+                token,
+            )
+        };
+        path[1..]
+            .iter()
+            .try_fold(own(path[0])?, |before, &next| before.then(&*own(next)?, token).map(Arc::new))
     }
 
     /// Of every segment, under the automaton's own bounds.

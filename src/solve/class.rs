@@ -25,7 +25,7 @@ pub enum Timing {
 pub fn timing(segment: &Segment, token: &Token) -> Result<Timing, Stop> {
     let lattice = Lattice::new(segment);
     let mut sweep = Sweep::new(&lattice, 1, token);
-    sweep.stopwatch = Some(sweep.added(0));
+    sweep.stopwatches = vec![sweep.added(0); lattice.nodes.len()];
     let mut step = 0;
     let furthest = |node: usize, edge: usize, _: &Polyhedron| {
         let next = lattice.nodes[node].edges[edge].next;

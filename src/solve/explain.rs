@@ -44,6 +44,14 @@ pub fn repairs(automaton: &Automaton, solution: &Solution, bound: &Bound) -> Vec
 }
 
 impl Repair {
+    /// The field's name, and its new value.
+    pub fn change(&self) -> (&'static str, &Rational) {
+        match self {
+            Self::Upper(upper) => ("upper", upper),
+            Self::Level(level) => ("level", level),
+        }
+    }
+
     pub fn text(&self, automaton: &Automaton) -> String {
         match self {
             Self::Upper(upper) => {

@@ -4,10 +4,11 @@ use crate::math::{Polyhedron, Rational, Vector};
 
 pub use super::relation::polygon_of;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Notation {
     Text,
     Latex,
+    #[value(name = "smtlib")]
     SmtLib,
 }
 

@@ -83,6 +83,25 @@ impl Lattice {
         Self::build(segment, nodes)
     }
 
+    /// All firing orders, unless they have more than `longest` transitions or are too many.
+    pub fn orders(&self, longest: usize, most: usize) -> Option<Vec<Order>> {
+        let mut partial: Vec<(Order, usize)> = vec![(Vec::new(), 0)];
+        for _ in 0..longest {
+            let onward = |(order, node): &(Order, usize)| -> Vec<(Order, usize)> {
+                let next = self.nodes[*node].edges.iter().filter_map(|edge| edge.next);
+                next.map(|(path, to)| ([&order[..], &[path]].concat(), to)).collect()
+            };
+            match partial.iter().flat_map(onward).collect::<Vec<(Order, usize)>>() {
+                longer if longer.is_empty() => {
+                    return Some(partial.into_iter().map(|(order, _)| order).collect());
+                }
+                longer if longer.len() > most => return None,
+                longer => partial = longer,
+            }
+        }
+        None
+    }
+
     fn build(
         segment: &Segment,
         outline: impl Iterator<Item = (Vec<usize>, Vec<(usize, usize)>)>,

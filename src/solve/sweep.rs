@@ -17,8 +17,8 @@ pub struct Sweep<'a> {
     pub lattice: &'a Lattice,
     /// The constraints that hold all along: the energy bounds.
     pub walls: Vec<Vector>,
-    /// An added coordinate that counts the time since the segment began.
-    pub stopwatch: Option<usize>,
+    /// For each node, an added coordinate that counts the time spent in it. May be empty.
+    pub stopwatches: Vec<usize>,
     pub len: usize,
     pub token: &'a Token,
 }
@@ -37,7 +37,7 @@ impl<'a> Sweep<'a> {
         Self {
             lattice,
             walls: Vec::new(),
-            stopwatch: None,
+            stopwatches: Vec::new(),
             len: FIRST_CLOCK + lattice.clocks + added,
             token,
         }
@@ -85,9 +85,19 @@ impl<'a> Sweep<'a> {
         Ok(start)
     }
 
+    /// One level, known exactly; all else is 0.
+    pub fn start_at(&self, level: &Rational) -> Polyhedron {
+        let mut start = Polyhedron::origin(self.len);
+        start.translate(&[(LOWEST, level.clone()), (HIGHEST, level.clone())]);
+        start
+    }
+
     /// How the coordinates move while time passes in the node.
-    pub fn flow(&self, node: &Node) -> Vec<(usize, Rational)> {
-        let clocks = members(node.running).map(|clock| FIRST_CLOCK + clock).chain(self.stopwatch);
+    pub fn flow(&self, index: usize) -> Vec<(usize, Rational)> {
+        let node = &self.lattice.nodes[index];
+        let clocks = members(node.running)
+            .map(|clock| FIRST_CLOCK + clock)
+            .chain(self.stopwatches.get(index).copied());
         let levels = [(LOWEST, node.rate.lo.clone()), (HIGHEST, node.rate.hi.clone())];
         levels.into_iter().chain(clocks.map(|index| (index, Rational::ONE))).collect()
     }
@@ -153,10 +163,10 @@ impl<'a> Sweep<'a> {
         mut at_edge: impl FnMut(usize, usize, &Polyhedron) -> Result<(), Stop>,
     ) -> Result<Union, Stop> {
         let nodes = &self.lattice.nodes;
-        let flow = |node: &Node| Vector::from_terms(self.len, &self.flow(node));
+        let flow = |index: usize| Vector::from_terms(self.len, &self.flow(index));
         let mut reached: Vec<Union> = vec![Union::default(); nodes.len()];
         let mut ends = Union::default();
-        self.wait(&mut start, &nodes[0], &flow(&nodes[0]))?;
+        self.wait(&mut start, &nodes[0], &flow(0))?;
         reached[0].add(start, self.token)?;
         let mut held = reached[0].pieces().len();
         for (index, node) in nodes.iter().enumerate() {
@@ -164,7 +174,7 @@ impl<'a> Sweep<'a> {
             held -= pieces.len();
             at_node(index, &mut pieces)?;
             for (number, edge) in node.edges.iter().enumerate() {
-                let next = edge.next.map(|(_, to)| (to, flow(&nodes[to])));
+                let next = edge.next.map(|(_, to)| (to, flow(to)));
                 let is_last_use = number + 1 == node.edges.len();
                 for mut shape in
                     if is_last_use { std::mem::take(&mut pieces) } else { pieces.clone() }
@@ -229,7 +239,7 @@ impl<'a> Sweep<'a> {
         let mut held = 0;
         for (index, node) in nodes.iter().enumerate().rev() {
             let Some(hull) = &hulls[index] else { continue };
-            let backwards = Vector::from_terms(self.len, &self.flow(node)).negated();
+            let backwards = Vector::from_terms(self.len, &self.flow(index)).negated();
             for (edge, pieces) in node.edges.iter().zip(&mut ready[index]) {
                 let after =
                     edge.next.map_or(std::slice::from_ref(&goal), |(_, to)| entering[to].pieces());

@@ -42,3 +42,8 @@ pub fn sketch(upper: &str, level: &str, segments: &[(&str, &str, &str)]) -> Auto
     ));
     checked(source.whole().unwrap_or_else(|| panic!("{:?}", source.remarks)))
 }
+
+/// `SETA_SEEDS=50` tries fifty times as many.
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("SETA_SEEDS").map_or(1, |factor| factor.parse().unwrap())
+}

@@ -1,17 +1,10 @@
 //! Seeded random models, against the naive method and against laws that any answer must obey.
 
-use std::ops::Range;
-
 use super::*;
 use crate::math::{Interval, IntervalSet, Rational, q};
 use crate::solve::formula::polygon_of;
 use crate::testing::random::{self, Kind, Noise};
-use crate::testing::{checked, naive};
-
-/// `SETA_SEEDS=50` tries fifty times as many.
-fn seeds(count: u64) -> Range<u64> {
-    0..count * std::env::var("SETA_SEEDS").map_or(1, |factor| factor.parse().unwrap())
-}
+use crate::testing::{checked, naive, seeds};
 
 fn graph(seed: u64) -> Automaton {
     let margin = if seed % 7 == 6 { q("1/4") } else { Rational::ZERO };

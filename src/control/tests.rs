@@ -1,0 +1,325 @@
+use std::sync::Arc;
+
+use super::bang_bang::Thresholds;
+use super::export::Format;
+use super::permissive::{Transition, permissive};
+use super::simulate::{Noise, Scenario, Simulation, simulate};
+use super::strategy::{spaced, strategy};
+use super::verify::{Finding, StrategyFile};
+use super::*;
+use crate::math::{Interval, Rational, Token, q};
+use crate::model::{Automaton, examples};
+use crate::solve::Cache;
+use crate::testing::random::{self, Kind};
+use crate::testing::{checked, example, naive, seeds, sketch};
+
+fn controller(automaton: &Automaton, tight: bool, objective: Objective) -> Controller {
+    Controller::new(automaton, tight, objective, &Arc::default(), &Token::new()).unwrap()
+}
+
+fn tight(name: &str) -> Controller {
+    controller(&example(name), true, Objective::Lowest)
+}
+
+fn ten_cycles(controller: &Controller, noise: Noise) -> Simulation {
+    simulate(
+        controller,
+        &Scenario { state: 0, level: q("8.3"), cycles: 10, noise, seed: 7 },
+        &Token::new(),
+    )
+    .unwrap()
+}
+
+/// The reference means come from a separate dynamic program, good to about 1e-4.
+#[test]
+fn hydac_schedules_reach_the_reference_optima() {
+    for (name, means, accumulated) in [
+        ("hydac-h1", [("49/10", 5.0955), ("859/160", 5.1384), ("467/80", 5.1857)], 1033.3),
+        ("hydac-h1-noise", [("49/10", 5.5565), ("591/98", 5.6689), ("3509/490", 5.8396)], 1141.9),
+        (
+            "hydac-h1-idle-noise",
+            [("49/10", 5.9103), ("3151/490", 6.0342), ("3901/490", 6.3004)],
+            1213.5,
+        ),
+        ("hydac-h2", [("49/10", 5.3668), ("32/5", 5.5168), ("79/10", 5.8755)], 1086.3),
+        ("hydac-h2-noise", [("49/10", 6.0773), ("7", 6.3209), ("91/10", 6.945)], 1242.9),
+        ("hydac-h2-idle-noise", [("51/10", 6.4859), ("15/2", 6.7765), ("99/10", 7.5082)], 1333.0),
+    ] {
+        let controller = tight(name);
+        for (level, mean) in means {
+            let found = controller.schedule(0, &q(level), &Token::new()).unwrap().mean.to_f64();
+            assert!((found - mean).abs() < 0.0002, "{name} from {level}: {found}");
+        }
+        let found = ten_cycles(&controller, Noise::Nominal).accumulated;
+        assert!((found / accumulated - 1.0).abs() < 0.0002, "{name}: {found}");
+    }
+}
+
+#[test]
+fn no_noise_breaks_a_bound() {
+    for name in ["hydac-h1-noise", "hydac-latency-idle-noise"] {
+        let controller = tight(name);
+        for noise in [Noise::Low, Noise::High, Noise::Random] {
+            let run = ten_cycles(&controller, noise);
+            assert_eq!((run.violations, run.ends.len()), (0, 10));
+            assert!(
+                run.envelope[0] >= 4.9 - 1e-9
+                    && run.envelope[0] <= run.min + 1e-9
+                    && (run.duration - 200.0).abs() < 1e-9
+            );
+        }
+    }
+}
+
+#[test]
+fn the_papers_delays_end_where_it_says() {
+    let automaton = example("uncertain-loop");
+    let run =
+        replay::replay(&automaton, &automaton.segments[0], &[0], &q("3"), &[q("0.6"), q("0.4")])
+            .unwrap();
+    assert_eq!((run.end.to_string(), run.faults), ("[5/2, 31/10]".into(), Vec::new()));
+}
+
+#[test]
+fn a_tight_controller_takes_the_fewest_segments_into_its_band() {
+    let run = simulate(
+        &tight("hydac-h1"),
+        &Scenario { state: 0, level: q("25"), cycles: 3, noise: Noise::Nominal, seed: 0 },
+        &Token::new(),
+    )
+    .unwrap();
+    // A cycle consumes 14.2 l, so 25 l needs two.
+    assert!(run.ends[0][1] > 5.8375 && run.ends[1][1] <= 5.8375 && run.violations == 0);
+}
+
+/// The best mean among all safe delays that are multiples of 1/8.
+fn brute_force(automaton: &Automaton, winning: &[Interval], level: &Rational, sign: f64) -> f64 {
+    let segment = &automaton.segments[0];
+    let mut best = f64::INFINITY;
+    for order in naive::orders(segment) {
+        let mut grid: Vec<Vec<i64>> = vec![Vec::new()];
+        for _ in 0..=order.len() {
+            grid = grid
+                .iter()
+                .flat_map(|head| {
+                    (0..=8 - head.iter().sum::<i64>())
+                        .map(move |last| [&head[..], &[last]].concat())
+                })
+                .collect();
+        }
+        for delays in grid {
+            let delays: Vec<Rational> =
+                delays.into_iter().map(|eighths| Rational::new(eighths, 8)).collect();
+            let run = replay::replay(automaton, segment, &order, level, &delays).unwrap();
+            if run.faults.is_empty() && winning.iter().any(|target| target.includes(&run.end)) {
+                best = best.min(sign * run.mean().to_f64());
+            }
+        }
+    }
+    best
+}
+
+#[test]
+fn schedules_are_safe_and_no_worse_than_brute_force_or_a_proof() {
+    let (mut tried, mut proved) = (0, 0);
+    for seed in seeds(700) {
+        let automaton = checked(&random::path(seed, Kind::cycling(seed)));
+        let controller = controller(
+            &automaton,
+            false,
+            if seed % 5 < 3 { Objective::Lowest } else { Objective::Highest },
+        );
+        let (sign, winning) =
+            (controller.planner.sign(), controller.solution.winning[0].intervals());
+        for level in winning.iter().take(1).flat_map(|interval| spaced(interval, 2)) {
+            let (quick, best) = (
+                controller.next(0, &level, &Token::new()).unwrap(),
+                controller.schedule(0, &level, &Token::new()).unwrap(),
+            );
+            assert!(naive::admits(
+                &automaton,
+                &automaton.segments[0],
+                &best.route.order,
+                &level,
+                &best.route.target,
+                &best.delays()
+            ));
+            let to_beat =
+                brute_force(&automaton, winning, &level, sign).min(sign * best.mean.to_f64());
+            assert!(
+                sign * quick.mean.to_f64() <= to_beat + 0.001,
+                "seed {seed} from {level}: {} against {to_beat}",
+                quick.mean.to_f64()
+            );
+            assert!(!best.optimal || sign * best.mean.to_f64() <= to_beat + 1e-12, "seed {seed}");
+            (tried, proved) = (tried + 1, proved + usize::from(best.optimal));
+        }
+    }
+    assert!(tried > 150 && proved > tried / 2, "{proved} of {tried}");
+}
+
+#[test]
+fn numbers_too_extreme_for_floats_still_get_a_safe_schedule() {
+    let automaton = sketch(
+        "1e300 * 1e300",
+        "1e300 * 1e299",
+        &[("a", "a", "(rate: '1e300 * 1e298'), (rate: '-1e-300', guard: 'x == 1')")],
+    );
+    let level = automaton.initial_level.clone().unwrap().lo;
+    assert!(
+        controller(&automaton, false, Objective::Lowest)
+            .schedule(0, &level, &Token::new())
+            .unwrap()
+            .run
+            .faults
+            .is_empty()
+    );
+}
+
+#[test]
+fn pinning_one_time_narrows_the_others() {
+    let (controller, cache, token) = (
+        controller(&example("three-rates"), false, Objective::Lowest),
+        Cache::default(),
+        Token::new(),
+    );
+    let best = controller.next(0, &q("1"), &token).unwrap();
+    let windows = |pins: &[_]| {
+        permissive(&controller, &best, pins, &cache, &token)
+            .map(|found| found.windows.iter().map(|own| own.times.to_string()).collect::<Vec<_>>())
+    };
+    // From 1, the level 1 - 3 t1 + 6 (t2 - t1) must stay below 3, and last until time 1.
+    assert_eq!(windows(&[]).unwrap(), ["[1/9, 1/3]", "[1/2, 5/6]", "[1, 1]"]);
+    assert_eq!(
+        windows(&[(Transition { path: 0, step: 0 }, q("1/3"))]).unwrap(),
+        ["[1/3, 1/3]", "[2/3, 5/6]", "[1, 1]"]
+    );
+    assert!(matches!(
+        windows(&[(Transition { path: 0, step: 0 }, q("1/2"))]),
+        Err(Refusal::Loses(_))
+    ));
+}
+
+fn verified(automaton: &Automaton, json: &str) -> Finding {
+    StrategyFile::parse(json).unwrap().verify(automaton, &Token::new())
+}
+
+fn assert_table_is_sound_and_near_the_best(
+    automaton: &Automaton,
+    controller: &Controller,
+    parts: i64,
+    name: &str,
+) {
+    let table = strategy(controller, &Token::new()).unwrap();
+    assert_eq!(
+        verified(automaton, &table.write(controller.band(), Format::Json)),
+        Finding::Sound(controller.solution.winning.clone()),
+        "{name}"
+    );
+    for (state, pieces) in table.pieces.iter().enumerate() {
+        for piece in pieces.iter().filter(|piece| piece.levels().width() > q("0.001")) {
+            for level in (1..parts).map(|part| {
+                piece.from.level() + piece.levels().width() * Rational::new(part, parts)
+            }) {
+                let own = controller
+                    .planner
+                    .checked(piece.from.route.clone(), &level, &piece.delays_at(&level))
+                    .unwrap();
+                let gap = (own.mean - controller.next(state, &level, &Token::new()).unwrap().mean)
+                    .to_f64();
+                assert!(gap <= 0.005, "{name} from {level}: {gap}");
+            }
+        }
+    }
+}
+
+#[test]
+fn tables_of_the_examples_verify_and_stay_near_the_best() {
+    for name in [
+        "running-example",
+        "two-cycles",
+        "two-islands",
+        "stay-or-leave",
+        "satellite",
+        "buffer-tank",
+    ] {
+        assert_table_is_sound_and_near_the_best(
+            &example(name),
+            &controller(&example(name), false, Objective::Lowest),
+            11,
+            name,
+        );
+    }
+    for name in ["hydac-h1-noise", "hydac-latency"] {
+        assert_table_is_sound_and_near_the_best(&example(name), &tight(name), 5, name);
+    }
+}
+
+#[test]
+fn tables_of_random_graphs_verify_and_stay_near_the_best() {
+    for seed in seeds(36) {
+        let automaton = checked(&random::graph(seed, Kind::cycling(seed)));
+        let controller = controller(&automaton, false, Objective::Lowest);
+        if controller.solution.is_exact() && !controller.solution.winning[0].is_empty() {
+            assert_table_is_sound_and_near_the_best(
+                &automaton,
+                &controller,
+                3,
+                &format!("seed {seed}"),
+            );
+        }
+    }
+}
+
+#[test]
+fn tampering_is_found_and_named() {
+    let automaton = example("uncertain-loop");
+    let table = strategy(&controller(&automaton, false, Objective::Lowest), &Token::new()).unwrap();
+    let honest: serde_json::Value =
+        serde_json::from_str(&table.write(&automaton, Format::Json)).unwrap();
+    for (pointer, value, flaw) in [
+        (
+            "/pieces/s2/0/delays_at_from/0",
+            r#""0.1""#,
+            "state s2, piece 1: from level 2.435, at step 1, the guard y >= 0.25 is missed by 0.15",
+        ),
+        (
+            "/pieces/s2/0/delays_at_from",
+            r#"["0.25", "0.75"]"#,
+            "at step 1, the level can fall 0.19 below",
+        ),
+        ("/pieces/s2/0/delays_at_from", r#"["1", "0"]"#, "not inside one winning interval"),
+        ("/pieces/s2/0/delays_at_to", r#"["1"]"#, "needs 2 delays"),
+        ("/pieces/s2/0/segment", r#""other""#, "no segment"),
+        ("/pieces/s2", "[]", "do not cover"),
+        ("/winning/s2/0/0", r#""2""#, "do not cover"),
+        ("/winning", "{}", "covers no level"),
+        ("/upper", r#""6""#, "beyond the model's"),
+    ] {
+        let mut tampered = honest.clone();
+        *tampered.pointer_mut(pointer).unwrap() = serde_json::from_str(value).unwrap();
+        let found = verified(&automaton, &tampered.to_string());
+        assert!(
+            matches!(&found, Finding::Flawed(text) if text.contains(flaw)),
+            "{pointer}: {found:?}"
+        );
+    }
+}
+
+#[test]
+fn bang_bang_accumulates_about_3012() {
+    let load = ten_cycles(&tight("hydac-h1"), Noise::Nominal);
+    let run = Thresholds::HYDAC.simulate(&load, 2.2, [4.9, 25.1]).unwrap();
+    assert!((run.accumulated - 3012.0).abs() < 1.0, "{}", run.accumulated);
+}
+
+#[test]
+fn a_sweep_of_the_noise_joins_the_two_reference_bounds() {
+    let document = examples::find("hydac-h1-noise").unwrap().document();
+    let samples =
+        sweep::sweep(&document, 1, &sweep::values(&q("-0.1"), &q("0.1"), 3), &Token::new());
+    assert!(samples[0].bound.as_ref().unwrap_err().contains("negative"));
+    let bounds: Vec<_> =
+        samples[1..].iter().map(|sample| sample.bound.clone().unwrap().upper.unwrap()).collect();
+    assert_eq!(bounds, [q("467/80"), q("3509/490")]);
+}

@@ -1,0 +1,183 @@
+//! The geometry of the macro graph, shared by the editor and the exports. y grows downwards.
+
+use std::collections::HashMap;
+
+use crate::model::Document;
+
+pub type Spot = [f32; 2];
+
+pub const STATE_RADIUS: f32 = 28.0;
+const LANE: f32 = 44.0;
+const LOOP_REACH: f32 = 100.0;
+const POINTS: usize = 24;
+
+/// A segment's arrow.
+#[derive(Clone, Debug)]
+pub struct Arrow {
+    /// From the rim of one state to the rim of the other.
+    pub points: Vec<Spot>,
+    /// The unit direction from the arrow's middle towards its label.
+    pub outward: Spot,
+}
+
+fn along([x, y]: Spot, [dx, dy]: Spot, distance: f32) -> Spot {
+    [x + dx * distance, y + dy * distance]
+}
+
+fn heading(degrees: f32) -> Spot {
+    [degrees.to_radians().sin(), -degrees.to_radians().cos()]
+}
+
+/// The unit direction from `a` to `b`, and the distance.
+fn towards(a: Spot, b: Spot) -> (Spot, f32) {
+    let distance = (b[0] - a[0]).hypot(b[1] - a[1]);
+    (
+        if distance > 0.0 {
+            [(b[0] - a[0]) / distance, (b[1] - a[1]) / distance]
+        } else {
+            [1.0, 0.0]
+        },
+        distance,
+    )
+}
+
+fn bezier(controls: [Spot; 4]) -> Vec<Spot> {
+    let at = |index: usize| {
+        let (t, s) = (index as f32 / POINTS as f32, 1.0 - index as f32 / POINTS as f32);
+        let weights = [s * s * s, 3.0 * s * s * t, 3.0 * s * t * t, t * t * t];
+        [0, 1].map(|axis| {
+            controls.iter().zip(weights).map(|(point, weight)| point[axis] * weight).sum()
+        })
+    };
+    (0..=POINTS).map(at).collect()
+}
+
+/// The value of a segment's `bend` that takes its arrow through `spot`.
+pub fn bend_through(from: Spot, to: Option<Spot>, spot: Spot) -> f32 {
+    let [x, y] = [spot[0] - from[0], spot[1] - from[1]];
+    to.map_or(x.atan2(-y).to_degrees(), |to| {
+        let ([dx, dy], _) = towards(from, to);
+        x * dy - y * dx
+    })
+}
+
+impl Arrow {
+    pub fn between(from: Spot, to: Spot, bend: f32) -> Self {
+        let ([dx, dy], distance) = towards(from, to);
+        let left = [dy, -dx];
+        let control =
+            |share: f32| along(along(from, [dx, dy], share * distance), left, bend * 1.25);
+        let rim =
+            |centre: Spot, control: Spot| along(centre, towards(centre, control).0, STATE_RADIUS);
+        let [first, second] = [control(1.0 / 3.0), control(2.0 / 3.0)];
+        let side = if bend == 0.0 { if left[1] > 0.0 { -1.0 } else { 1.0 } } else { bend.signum() };
+        Self {
+            points: bezier([rim(from, first), first, second, rim(to, second)]),
+            outward: left.map(|part| part * side),
+        }
+    }
+
+    pub fn around(centre: Spot, degrees: f32) -> Self {
+        let at = |turn: f32, distance: f32| along(centre, heading(degrees + turn), distance);
+        Self {
+            points: bezier([
+                at(-24.0, STATE_RADIUS),
+                at(-27.0, LOOP_REACH),
+                at(27.0, LOOP_REACH),
+                at(24.0, STATE_RADIUS),
+            ]),
+            outward: heading(degrees),
+        }
+    }
+
+    pub fn middle(&self) -> Spot {
+        self.points[POINTS / 2]
+    }
+
+    /// The centre of a label of this size, just clear of the arrow.
+    pub fn label(&self, [width, height]: Spot) -> Spot {
+        along(
+            self.middle(),
+            self.outward,
+            4.0 + (self.outward[0].abs() * width + self.outward[1].abs() * height) / 2.0,
+        )
+    }
+
+    pub fn head(&self) -> [Spot; 3] {
+        arrowhead(self.points[POINTS - 2], self.points[POINTS])
+    }
+}
+
+pub fn arrowhead(from: Spot, tip: Spot) -> [Spot; 3] {
+    let ([dx, dy], _) = towards(from, tip);
+    let base = along(tip, [dx, dy], -11.0);
+    [tip, along(base, [dy, -dx], 4.5), along(base, [dy, -dx], -4.5)]
+}
+
+/// An arrow for each segment whose states exist. Those without a bend of their own keep clear
+/// of one another, and of states in their way.
+pub fn arrows(document: &Document, positions: &[(f32, f32)]) -> Vec<Option<Arrow>> {
+    let (ends, spot) = (document.ends(), |state: usize| Spot::from(positions[state]));
+    let mut totals: HashMap<(usize, usize), usize> = HashMap::new();
+    // Directions that a loop should avoid. The start arrow comes from the left, and the levels stand below.
+    let mut taken: Vec<Vec<Spot>> = vec![vec![heading(180.0)]; positions.len()];
+    for &(from, to) in ends.iter().flatten().filter(|(from, to)| from != to) {
+        *totals.entry((from.min(to), from.max(to))).or_default() += 1;
+        taken[from].push(towards(spot(from), spot(to)).0);
+        taken[to].push(towards(spot(to), spot(from)).0);
+    }
+    document
+        .states
+        .iter()
+        .position(|state| state.name == document.initial.state)
+        .into_iter()
+        .for_each(|start| taken[start].push(heading(-90.0)));
+    let mut seen: HashMap<(usize, usize), usize> = HashMap::new();
+    let mut arrow = |(from, to): (usize, usize), bend: Option<f32>| {
+        if from == to {
+            let crowding = |degrees: &f32| {
+                let [x, y] = heading(*degrees);
+                taken[from]
+                    .iter()
+                    .rev()
+                    .take(32)
+                    .map(|[dx, dy]| x * dx + y * dy)
+                    .fold(0.35, f32::max)
+            };
+            let free = [0.0, 90.0, -90.0, 45.0, -45.0, 135.0, -135.0, 22.0, -22.0, 68.0, -68.0]
+                .into_iter()
+                .min_by(|a, b| crowding(a).total_cmp(&crowding(b)));
+            let degrees = bend.or(free).unwrap_or(0.0);
+            taken[from].push(heading(degrees));
+            return Arrow::around(spot(from), degrees);
+        }
+        let pair = (from.min(to), from.max(to));
+        let rank = seen.entry(pair).and_modify(|rank| *rank += 1).or_default();
+        let lane = ((totals[&pair] - 1) as f32 / 2.0 - *rank as f32)
+            * LANE
+            * if from < to { 1.0 } else { -1.0 };
+        let is_in_the_way = |other: &(f32, f32)| {
+            let ([dx, dy], length) = towards(spot(from), spot(to));
+            let [x, y] = [other.0 - spot(from)[0], other.1 - spot(from)[1]];
+            (1.0..length - 1.0).contains(&(x * dx + y * dy))
+                && (x * dy - y * dx).abs() < STATE_RADIUS
+        };
+        let detour = positions.len() <= 100 && positions.iter().any(is_in_the_way);
+        Arrow::between(
+            spot(from),
+            spot(to),
+            bend.unwrap_or(if detour { lane + 80.0_f32.copysign(lane) } else { lane }),
+        )
+    };
+    ends.iter()
+        .zip(&document.segments)
+        .map(|(ends, segment)| ends.map(|ends| arrow(ends, segment.bend)))
+        .collect()
+}
+
+/// A label as the paper would print it.
+pub fn typeset(label: &str) -> String {
+    [("<=", "≤"), (">=", "≥"), ("==", "="), ("&&", "∧"), ("+-", "±"), ("-", "−")]
+        .iter()
+        .fold(label.trim().to_owned(), |text, (typed, printed)| text.replace(typed, printed))
+}

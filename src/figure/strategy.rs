@@ -1,0 +1,272 @@
+//! The strategy chart: for each start level a row, filled in while an action runs.
+
+use std::collections::BTreeMap;
+
+use super::data::{ends, headings, rectangle};
+use super::{Axis, Figure, Ink, Marks, Panel, Point};
+use crate::control::export::csv_text;
+use crate::control::simulate::inflow;
+use crate::control::strategy::{schedules, spaced};
+use crate::control::{Controller, Refusal, Schedule};
+use crate::math::{Rational, Token};
+use crate::model::Automaton;
+
+/// The position of the panel with the rows.
+pub const MAIN_PANEL: usize = 0;
+const ROWS: i64 = 60;
+/// Long paths get fewer rows, so that the chart still comes within seconds.
+const STEPS_IN_ALL: i64 = 20_000;
+
+pub struct Chart {
+    pub figure: Figure,
+    pub rows: Vec<Schedule>,
+    /// Over the rows.
+    pub worst_mean: f64,
+}
+
+/// One line for the segment, and one for each action with the times at which it runs.
+pub fn describe(automaton: &Automaton, schedule: &Schedule) -> String {
+    let (segment, units) = (&automaton.segments[schedule.route.segment], &automaton.units);
+    let mut runs: BTreeMap<&str, Vec<(Rational, Rational)>> = BTreeMap::new();
+    for activity in schedule.run.activities(segment).into_iter().filter(|own| own.on < own.off) {
+        let own = runs.entry(activity.action).or_default();
+        let on = own.pop_if(|(_, off)| *off == activity.on).map_or(activity.on, |(on, _)| on);
+        own.push((on, activity.off));
+    }
+    let list = |items: Vec<String>| {
+        units.duration(
+            items
+                .iter()
+                .take(24)
+                .map(String::as_str)
+                .chain((items.len() > 24).then_some("…"))
+                .collect::<Vec<&str>>()
+                .join(", "),
+        )
+    };
+    let mut lines = vec![format!(
+        "From {}: {}, mean {}",
+        units.level(schedule.level().readable()),
+        segment.name,
+        units.level(schedule.mean.readable())
+    )];
+    lines.extend(runs.iter().map(|(action, runs)| {
+        format!(
+            "{action}: {}",
+            list(
+                runs.iter()
+                    .map(|(on, off)| format!("{}–{}", on.decimal(3), off.decimal(3)))
+                    .collect()
+            )
+        )
+    }));
+    lines.extend(runs.is_empty().then(|| {
+        format!("delays: {}", list(schedule.delays().iter().map(Rational::readable).collect()))
+    }));
+    lines.join("\n")
+}
+
+/// `None` if no level wins at the state.
+pub fn chart(
+    controller: &Controller,
+    state: usize,
+    token: &Token,
+) -> Result<Option<Chart>, Refusal> {
+    let (automaton, winning) = (controller.band(), &controller.solution.winning[state]);
+    let Some(hull) = winning.hull() else { return Ok(None) };
+    let steps = automaton
+        .segments
+        .iter()
+        .filter(|own| own.from == state)
+        .map(|own| own.steps().count())
+        .sum::<usize>() as i64;
+    let count = Rational::from((STEPS_IN_ALL / steps.max(1)).clamp(6, ROWS));
+    let total: Rational = winning.intervals().iter().map(|own| own.width()).sum();
+    let (mut levels, mut bands): (Vec<Rational>, Vec<[f64; 2]>) = (Vec::new(), Vec::new());
+    let y = Axis::around("start level", &automaton.units.energy, ends(&hull));
+    let hairline = (y.range[1] - y.range[0]) / 400.0;
+    for interval in winning.intervals().iter().take(ROWS as usize) {
+        let parts = if total.is_zero() {
+            1
+        } else {
+            (interval.width() / &total * &count).ceil().to_i64().unwrap_or(1).max(1)
+        };
+        let own = spaced(interval, parts);
+        let between = |index: usize, other: usize| {
+            own[index].midpoint(&own[other.min(own.len() - 1)]).to_f64()
+        };
+        let room = if interval.width().to_f64() < hairline { hairline } else { 0.0 };
+        bands.extend((0..own.len()).map(|index| {
+            [between(index, index.saturating_sub(1)) - room, between(index, index + 1) + room]
+        }));
+        levels.extend(own);
+    }
+    let rows = schedules(controller, state, &levels, token)?;
+    let x = Axis::around(
+        "time",
+        &automaton.units.time,
+        rows.iter().map(|row| row.run.duration().to_f64()).chain([0.0]),
+    );
+    let (main, table) = main_panel(
+        automaton,
+        &rows,
+        &bands,
+        Panel { place: [0.0, 0.24, 0.8, 1.0], ..Panel::new(x.clone(), y.clone()) },
+    );
+    let means: Vec<Point> =
+        rows.iter().map(|row| [row.mean.to_f64(), row.level().to_f64()]).collect();
+    let mut beside = Panel {
+        place: [0.8, 0.24, 1.0, 1.0],
+        ..Panel::new(
+            Axis::around("mean level", &automaton.units.energy, means.iter().map(|point| point[0])),
+            y.quiet(),
+        )
+    };
+    let by_interval =
+        rows.chunk_by(|a, b| winning.interval_at(a.level()) == winning.interval_at(b.level()));
+    beside.lines(
+        "mean level",
+        Ink::Level,
+        2.0,
+        by_interval
+            .map(|rows| rows.iter().map(|row| [row.mean.to_f64(), row.level().to_f64()]).collect()),
+    );
+    beside.add(
+        "",
+        Ink::Level,
+        Marks::Dots(means.iter().copied().filter(|_| total.is_zero()).collect()),
+    );
+    let sign = controller.planner.sign();
+    let worst_mean = sign * means.iter().map(|point| sign * point[0]).fold(f64::MIN, f64::max);
+    let title = format!(
+        "Strategy at {} within {}",
+        automaton.states[state],
+        automaton.units.level(automaton.bounds.readable())
+    );
+    let figure = Figure::new(
+        title,
+        vec![main, profile_panel(automaton, &rows[0], x.quiet()), beside],
+        table,
+    );
+    Ok(Some(Chart { figure, rows, worst_mean }))
+}
+
+fn main_panel(
+    automaton: &Automaton,
+    rows: &[Schedule],
+    bands: &[[f64; 2]],
+    mut panel: Panel,
+) -> (Panel, Vec<Vec<String>>) {
+    let mut table = headings("level,segment,mean,duration,action,on,off");
+    let mut filled: BTreeMap<String, Vec<Vec<Point>>> = BTreeMap::new();
+    let mut chosen: BTreeMap<usize, Vec<Vec<Point>>> = BTreeMap::new();
+    let mut transitions: Vec<Vec<Point>> = Vec::new();
+    for (row, band) in rows.iter().zip(bands) {
+        let segment = &automaton.segments[row.route.segment];
+        let lead = [
+            row.level().to_f64().to_string(),
+            csv_text(&segment.name).into(),
+            row.mean.to_f64().to_string(),
+            row.run.duration().to_f64().to_string(),
+        ];
+        chosen
+            .entry(row.route.segment)
+            .or_default()
+            .push(rectangle([0.0, row.run.duration().to_f64()], *band));
+        let mut stretches: Vec<(String, [f64; 2])> = row
+            .run
+            .activities(segment)
+            .iter()
+            .map(|own| (own.action.to_owned(), [own.on.to_f64(), own.off.to_f64()]))
+            .collect();
+        if stretches.is_empty() {
+            // Without actions, the delays themselves are the strategy.
+            let phases = &row.run.phases;
+            transitions.extend(
+                phases.iter().map(|phase| band.map(|level| [phase.end().to_f64(), level]).to_vec()),
+            );
+            table.extend(phases.iter().map(|phase| {
+                [
+                    &lead[..],
+                    &[
+                        phase.name(segment),
+                        phase.start.to_f64().to_string(),
+                        phase.end().to_f64().to_string(),
+                    ],
+                ]
+                .concat()
+            }));
+            continue;
+        }
+        stretches.retain(|(_, [on, off])| on < off);
+        table.extend(stretches.is_empty().then(|| [&lead[..], &<[String; 3]>::default()].concat()));
+        for (action, times) in stretches {
+            table.push(
+                [
+                    &lead[..],
+                    &[csv_text(&action).into(), times[0].to_string(), times[1].to_string()],
+                ]
+                .concat(),
+            );
+            filled.entry(action).or_default().push(rectangle(times, *band));
+        }
+    }
+    let is_a_choice = automaton.segments.len() > 1;
+    for (index, (segment, shapes)) in chosen.into_iter().enumerate() {
+        let name = if is_a_choice {
+            format!("segment {}", automaton.segments[segment].name)
+        } else {
+            String::new()
+        };
+        panel.areas(
+            &name,
+            [Ink::Envelope, Ink::Stable, Ink::Other, Ink::Faint][index % 4],
+            if is_a_choice { 0.22 } else { 0.08 },
+            shapes,
+        );
+    }
+    filled.into_iter().enumerate().for_each(|(index, (action, shapes))| {
+        panel.areas(&format!("{action} on"), Ink::nth(index), 1.0, shapes)
+    });
+    panel.lines("transition", Ink::Text, 1.6, transitions);
+    (panel, table)
+}
+
+/// What drains the level while no action runs, along one schedule.
+fn profile_panel(automaton: &Automaton, row: &Schedule, x: Axis) -> Panel {
+    let segment = &automaton.segments[row.route.segment];
+    let mut columns: Vec<[f64; 3]> = Vec::new();
+    let mut hints: Vec<([Point; 2], String)> = Vec::new();
+    let units = &automaton.units;
+    let unit = if units.energy.is_empty() || units.time.is_empty() {
+        String::new()
+    } else {
+        format!("{}/{}", units.energy, units.time)
+    };
+    for phase in row.run.phases.iter().filter(|phase| phase.delay.is_positive()) {
+        let (load, times) = (
+            inflow(segment, phase) - phase.rate.midpoint(),
+            [phase.start.to_f64(), phase.end().to_f64()],
+        );
+        columns.extend(times.map(|time| [time, 0.0, load.to_f64()]));
+        hints.push((
+            times.map(|time| [time, load.to_f64()]),
+            format!("consumption {} {unit}", load.exact_text()),
+        ));
+    }
+    let y = Axis::around(
+        if unit.is_empty() { "load" } else { &unit },
+        "",
+        columns.iter().map(|column| column[2]).chain([0.0]),
+    );
+    let mut panel = Panel { place: [0.0, 0.0, 0.8, 0.24], ..Panel::new(x, y) };
+    panel.lines(
+        "",
+        Ink::Limit,
+        1.2,
+        [columns.iter().map(|[time, _, load]| [*time, *load]).collect()],
+    );
+    panel.add("consumption", Ink::Limit, Marks::Band { columns, opacity: 0.3 });
+    hints.into_iter().for_each(|(along, text)| panel.hint(along, text));
+    panel
+}
