@@ -19,7 +19,8 @@ pub enum Effort {
 }
 
 const SEED_CYCLES: usize = 24;
-const GROWTH_ROUNDS: usize = 12;
+const GROWTH_ROUNDS: usize = 32;
+const GROWN_INTERVALS: usize = 40;
 
 pub fn winning<T: Level>(game: &Game<T>, effort: Effort, token: &Token) -> Result<Sets<T>, Stop> {
     let (preimages, intervals) = match (effort, game.always_spreads) {
@@ -88,11 +89,17 @@ fn prove_some<T: Level>(
         }
     }
     for _ in 0..GROWTH_ROUNDS {
+        let mut grew = false;
         for &state in &part.states {
             token.check()?;
-            if sets[state].intervals().len() < 64 {
-                sets[state] = sets[state].union(&widest(game.predecessors(state, sets), 64));
+            if sets[state].intervals().len() < GROWN_INTERVALS {
+                let more = widest(game.predecessors(state, sets), GROWN_INTERVALS);
+                grew |= !sets[state].includes(&more);
+                sets[state] = sets[state].union(&more);
             }
+        }
+        if !grew {
+            break;
         }
     }
     Ok(())
