@@ -21,9 +21,12 @@
 //! Without the default `gui` feature, the library and the command line build without egui.
 
 #![warn(missing_docs)]
-#![allow(dead_code, unused_imports)]
+// Parts of the inner layers serve the window alone.
+#![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
 mod api;
+#[cfg(feature = "gui")]
+mod app;
 mod cli;
 mod control;
 mod figure;
@@ -39,6 +42,9 @@ pub use solve::Verdict;
 
 /// The `seta` program: reads the process's arguments, and runs a command or opens the window.
 pub fn run() -> std::process::ExitCode {
+    #[cfg(feature = "gui")]
+    return cli::run(app::open);
+    #[cfg(not(feature = "gui"))]
     cli::run(|_| {
         Err("this Seta was built without the window; `seta --help` lists the commands".into())
     })

@@ -13,7 +13,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use arguments::{Arguments, Command};
-use output::{Failure, Report, Status};
+use output::{Failure, Report};
 
 /// Runs the program. Without a subcommand it calls `open_window` with the file, if one is named.
 pub fn run(open_window: fn(Option<PathBuf>) -> Result<(), String>) -> ExitCode {

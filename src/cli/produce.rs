@@ -12,10 +12,10 @@ use crate::control::simulate::simulate;
 use crate::figure::relation::{Probe, Subject, default_segment};
 use crate::figure::{self, Figure, Format};
 use crate::model::document::Bounds;
+use crate::model::encoding;
 use crate::model::examples::EXAMPLES;
 use crate::model::plant::{Plant, Switching};
 use crate::model::profile::Profile;
-use crate::model::{Place, check, encoding};
 use crate::solve::{least_bound, solve};
 
 pub fn example(name: Option<&str>) -> Result<Report, Failure> {
@@ -93,7 +93,12 @@ fn figure(flags: &PlotFlags, input: &Input) -> Result<Figure, Failure> {
             let controller = input.controller()?;
             let run = simulate(
                 &controller,
-                &flags.run.scenario(state, controller.start_level().ok_or_else(nothing_wins)?),
+                &flags.run.scenario(
+                    state,
+                    controller
+                        .start_level(automaton.initial_level.as_ref())
+                        .ok_or_else(nothing_wins)?,
+                ),
                 token,
             )?;
             figure::simulation::figure(
@@ -141,19 +146,7 @@ pub fn plant(flags: &PlantFlags) -> Result<Report, Failure> {
             Switching::Spaced { gap, runs: flags.runs }
         }),
     };
-    let document = plant.document()?;
-    if let Some(fault) = check(&document).faults.first() {
-        let place = if matches!(fault.place, Place::Step(..)) {
-            "noise".into()
-        } else {
-            document.describe(fault.place)
-        };
-        return Err(format!(
-            "{}: {fault}",
-            place.replace("parameter eps", "noise").replace("parameter ", "")
-        )
-        .into());
-    }
+    let (document, _) = plant.build()?;
     let Some(out) = &flags.out else { return Ok(Report::text(&document.to_ron())) };
     encoding::write_file(out, document.to_ron().as_bytes())?;
     Ok(Report::new(

@@ -66,14 +66,20 @@ impl Controller {
         &self.planner.automaton
     }
 
-    /// The model's start level, or else the lowest winning one that it allows.
-    pub fn start_level(&self) -> Option<Rational> {
-        let Automaton { initial_state, initial_level, bounds, .. } = self.band();
-        let allowed = initial_level.as_ref().unwrap_or(bounds);
-        let winning = self.solution.winning[*initial_state].overlapping(allowed).first();
-        winning
-            .map(|own| own.nearest(&allowed.lo))
-            .or(initial_level.as_ref().map(|own| own.lo.clone()))
+    /// The automaton under its own bounds.
+    pub fn model(&self) -> &Automaton {
+        &self.approach.as_ref().unwrap_or(&self.planner).automaton
+    }
+
+    pub fn is_tight(&self) -> bool {
+        self.approach.is_some()
+    }
+
+    /// The lowest winning level among those `allowed`, or else the lowest of those.
+    pub fn start_level(&self, allowed: Option<&Interval>) -> Option<Rational> {
+        let within = allowed.unwrap_or(&self.band().bounds);
+        let winning = self.solution.winning[self.band().initial_state].overlapping(within).first();
+        winning.map(|own| own.nearest(&within.lo)).or(allowed.map(|own| own.lo.clone()))
     }
 
     /// The planner for this level, and the sets in which its next segment must end.

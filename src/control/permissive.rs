@@ -1,10 +1,11 @@
 //! All safe times for each transition, and how they narrow when some are pinned.
 
 use super::planner::{Planner, Schedule};
+use super::replay::Phase;
 use super::{Controller, Refusal};
 use crate::math::{Interval, IntervalSet, Polyhedron, Rational, Stop, Token};
 use crate::model::Automaton;
-use crate::model::automaton::{ClockBound, Side};
+use crate::model::automaton::{ClockBound, Segment, Side};
 use crate::solve::Cache;
 use crate::solve::sweep::{FIRST_CLOCK, Sweep};
 
@@ -13,6 +14,23 @@ use crate::solve::sweep::{FIRST_CLOCK, Sweep};
 pub struct Transition {
     pub path: usize,
     pub step: usize,
+}
+
+impl Transition {
+    pub fn ending(phase: &Phase) -> Self {
+        let path = phase.mover.unwrap_or(0);
+        Self { path, step: phase.position[path] }
+    }
+
+    /// The actions of the steps before and after it.
+    pub fn actions(self, segment: &Segment) -> [Option<&String>; 2] {
+        [0, 1].map(|ahead| {
+            segment.paths[self.path]
+                .steps
+                .get(self.step + ahead)
+                .and_then(|step| step.action.as_ref())
+        })
+    }
 }
 
 /// A transition held to a time since the segment began.
@@ -87,16 +105,10 @@ pub fn permissive(
     }
     found.sort_by_key(|(transition, ..)| *transition);
     let windows = schedule.run.phases.iter().map(|phase| {
-        let path = phase.mover.unwrap_or(0);
-        let transition = Transition { path, step: phase.position[path] };
+        let transition = Transition::ending(phase);
         let own = &found[found.partition_point(|own| own.0 < transition)
             ..found.partition_point(|own| own.0 <= transition)];
-        let [ends, begins] = [0, 1].map(|ahead| {
-            segment.paths[path]
-                .steps
-                .get(transition.step + ahead)
-                .and_then(|step| step.action.as_ref())
-        });
+        let [ends, begins] = transition.actions(segment);
         let switches = [
             ends.map(|action| format!("{action} off")),
             begins.map(|action| format!("{action} on")),

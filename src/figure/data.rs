@@ -121,7 +121,7 @@ pub struct Panel {
     pub hints: Vec<Hint>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Figure {
     pub title: String,
     /// Of an export, in pixels.

@@ -90,6 +90,10 @@ impl Arrow {
         }
     }
 
+    pub fn end(&self, is_head: bool) -> Spot {
+        self.points[if is_head { POINTS } else { 0 }]
+    }
+
     pub fn middle(&self) -> Spot {
         self.points[POINTS / 2]
     }

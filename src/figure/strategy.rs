@@ -3,13 +3,15 @@
 use std::collections::BTreeMap;
 
 use super::data::{ends, headings, rectangle};
-use super::{Axis, Figure, Ink, Marks, Panel, Point};
+use super::{Axis, Figure, Hint, Ink, Marks, Panel, Point};
 use crate::control::export::csv_text;
 use crate::control::simulate::inflow;
 use crate::control::strategy::{schedules, spaced};
 use crate::control::{Controller, Refusal, Schedule};
 use crate::math::{Rational, Token};
 use crate::model::Automaton;
+use crate::model::document::Units;
+use crate::model::profile::Profile;
 
 /// The position of the panel with the rows.
 pub const MAIN_PANEL: usize = 0;
@@ -111,12 +113,12 @@ pub fn chart(
         automaton,
         &rows,
         &bands,
-        Panel { place: [0.0, 0.24, 0.8, 1.0], ..Panel::new(x.clone(), y.clone()) },
+        Panel { place: [0.0, 0.2, 0.8, 1.0], ..Panel::new(x.clone(), y.clone()) },
     );
     let means: Vec<Point> =
         rows.iter().map(|row| [row.mean.to_f64(), row.level().to_f64()]).collect();
     let mut beside = Panel {
-        place: [0.8, 0.24, 1.0, 1.0],
+        place: [0.8, 0.2, 1.0, 1.0],
         ..Panel::new(
             Axis::around("mean level", &automaton.units.energy, means.iter().map(|point| point[0])),
             y.quiet(),
@@ -213,17 +215,19 @@ fn main_panel(
     }
     let is_a_choice = automaton.segments.len() > 1;
     for (index, (segment, shapes)) in chosen.into_iter().enumerate() {
+        let ink = [Ink::Level, Ink::Stable, Ink::Limit, Ink::Faint][index % 4];
+        // A stripe in the margin shows the choice where an action covers the whole row.
+        let stripes = shapes.iter().map(|row| {
+            rectangle([panel.x.range[0], 0.25 * panel.x.range[0]], [row[0][1], row[2][1]])
+        });
+        let stripes: Vec<Vec<Point>> = stripes.filter(|_| is_a_choice).collect();
         let name = if is_a_choice {
             format!("segment {}", automaton.segments[segment].name)
         } else {
             String::new()
         };
-        panel.areas(
-            &name,
-            [Ink::Envelope, Ink::Stable, Ink::Other, Ink::Faint][index % 4],
-            if is_a_choice { 0.22 } else { 0.08 },
-            shapes,
-        );
+        panel.areas(&name, ink, 0.8, stripes);
+        panel.areas("", ink, if is_a_choice { 0.12 } else { 0.05 }, shapes);
     }
     filled.into_iter().enumerate().for_each(|(index, (action, shapes))| {
         panel.areas(&format!("{action} on"), Ink::nth(index), 1.0, shapes)
@@ -232,34 +236,34 @@ fn main_panel(
     (panel, table)
 }
 
-/// What drains the level while no action runs, along one schedule.
-fn profile_panel(automaton: &Automaton, row: &Schedule, x: Axis) -> Panel {
-    let segment = &automaton.segments[row.route.segment];
-    let mut columns: Vec<[f64; 3]> = Vec::new();
-    let mut hints: Vec<([Point; 2], String)> = Vec::new();
-    let units = &automaton.units;
+/// Consumption over time, from each stretch's duration and rate.
+fn load_panel(
+    loads: impl Iterator<Item = (Rational, Rational)>,
+    units: &Units,
+    pump: Option<f64>,
+) -> Panel {
     let unit = if units.energy.is_empty() || units.time.is_empty() {
         String::new()
     } else {
         format!("{}/{}", units.energy, units.time)
     };
-    for phase in row.run.phases.iter().filter(|phase| phase.delay.is_positive()) {
-        let (load, times) = (
-            inflow(segment, phase) - phase.rate.midpoint(),
-            [phase.start.to_f64(), phase.end().to_f64()],
-        );
+    let (mut columns, mut hints, mut time): (Vec<[f64; 3]>, Vec<Hint>, f64) = Default::default();
+    for (duration, load) in loads.filter(|(duration, _)| duration.is_positive()) {
+        let times = [time, time + duration.to_f64()];
         columns.extend(times.map(|time| [time, 0.0, load.to_f64()]));
-        hints.push((
-            times.map(|time| [time, load.to_f64()]),
-            format!("consumption {} {unit}", load.exact_text()),
-        ));
+        hints.push(Hint {
+            along: times.map(|time| [time, load.to_f64()]),
+            text: format!("consumption {} {unit}", load.exact_text()),
+        });
+        time = times[1];
     }
     let y = Axis::around(
         if unit.is_empty() { "load" } else { &unit },
         "",
-        columns.iter().map(|column| column[2]).chain([0.0]),
+        columns.iter().map(|column| column[2]).chain([0.0]).chain(pump),
     );
-    let mut panel = Panel { place: [0.0, 0.0, 0.8, 0.24], ..Panel::new(x, y) };
+    let mut panel =
+        Panel { hints, ..Panel::new(Axis::around("time", &units.time, [0.0, time]), y) };
     panel.lines(
         "",
         Ink::Limit,
@@ -267,6 +271,26 @@ fn profile_panel(automaton: &Automaton, row: &Schedule, x: Axis) -> Panel {
         [columns.iter().map(|[time, _, load]| [*time, *load]).collect()],
     );
     panel.add("consumption", Ink::Limit, Marks::Band { columns, opacity: 0.3 });
-    hints.into_iter().for_each(|(along, text)| panel.hint(along, text));
+    panel.dashes("pump rate", Ink::Action, pump.map(|rate| panel.horizontal(rate)));
     panel
+}
+
+/// What drains the level while no action runs, along one schedule.
+fn profile_panel(automaton: &Automaton, row: &Schedule, x: Axis) -> Panel {
+    let segment = &automaton.segments[row.route.segment];
+    let loads = row
+        .run
+        .phases
+        .iter()
+        .map(|phase| (phase.delay.clone(), inflow(segment, phase) - phase.rate.midpoint()));
+    Panel { place: [0.0, 0.0, 0.8, 0.2], x, ..load_panel(loads, &automaton.units, None) }
+}
+
+pub fn profile(profile: &Profile, pump: Option<Rational>) -> Figure {
+    let loads = profile.slots.iter().map(|slot| (slot.duration.clone(), slot.consumption.clone()));
+    Figure::new(
+        "Consumption".into(),
+        vec![load_panel(loads, &profile.units, pump.map(|rate| rate.to_f64()))],
+        Vec::new(),
+    )
 }

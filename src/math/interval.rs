@@ -177,6 +177,14 @@ impl IntervalSet {
         self.joined(Interval::readable)
     }
 
+    /// As `readable`, for places with room for two intervals only.
+    pub(crate) fn brief(&self) -> String {
+        match &self.0[..] {
+            [first, _, _, ..] => format!("{} ∪ {} more", first.readable(), self.0.len() - 1),
+            _ => self.readable(),
+        }
+    }
+
     fn joined(&self, text: impl Fn(&Interval) -> String) -> String {
         if self.is_empty() {
             return "∅".to_owned();

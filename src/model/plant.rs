@@ -1,8 +1,8 @@
 //! Builds a pump model from a consumption profile.
 
 use super::document::{Bounds, Document, Initial, Lane, Param, Segment, State, Step};
-use super::limits;
 use super::profile::Profile;
+use super::{Automaton, Place, check, limits};
 use crate::math::Rational;
 
 /// Numbers other than the profile's are labels, checked with the rest of the model.
@@ -59,6 +59,24 @@ fn chosen_slots(list: &str, count: usize) -> Result<Vec<bool>, String> {
 }
 
 impl Plant {
+    /// The model, or what is wrong in the plant's own terms.
+    pub fn build(&self) -> Result<(Document, Automaton), String> {
+        let document = self.document()?;
+        let checked = check(&document);
+        let Some(fault) = checked.faults.first() else {
+            return checked.automaton.map(|automaton| (document, automaton)).ok_or_else(String::new);
+        };
+        let place = match document.describe(fault.place).as_str() {
+            "parameter pump" => "pump rate".to_owned(),
+            "parameter gap" => "time between switches".to_owned(),
+            other if other == "parameter eps" || matches!(fault.place, Place::Step(..)) => {
+                "noise".to_owned()
+            }
+            other => other.to_owned(),
+        };
+        Err(format!("{place}: {fault}"))
+    }
+
     pub fn document(&self) -> Result<Document, String> {
         let param = |name: &str, value: &str| Param { name: name.into(), value: value.into() };
         let mut params = vec![param("pump", &self.pump)];

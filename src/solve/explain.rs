@@ -1,6 +1,6 @@
 //! Says in the user's terms why the verdict is what it is, and what would repair a no.
 
-use super::forward::{self, Witness};
+use super::forward::{self, Leg, Witness};
 use super::game::Game;
 use super::obstacle::{Obstacle, obstacle};
 use super::{Bound, Cache, Solution, Verdict};
@@ -64,25 +64,31 @@ impl Repair {
     }
 }
 
+fn names(automaton: &Automaton, segments: &[usize]) -> String {
+    segments
+        .iter()
+        .map(|&own| automaton.segments[own].name.as_str())
+        .collect::<Vec<&str>>()
+        .join(", ")
+}
+
+impl Leg {
+    pub fn text(&self, automaton: &Automaton) -> String {
+        match (names(automaton, &self.segments), self.segments.len()) {
+            (names, _) if self.times == Rational::ONE => names,
+            (name, 1) => format!("{name} × {}", self.times),
+            (names, _) => format!("({names}) × {}", self.times),
+        }
+    }
+}
+
 impl Witness {
     pub fn text(&self, automaton: &Automaton) -> String {
-        let names = |segments: &[usize]| {
-            segments
-                .iter()
-                .map(|&own| automaton.segments[own].name.as_str())
-                .collect::<Vec<&str>>()
-                .join(", ")
-        };
-        let legs =
-            self.path.iter().map(|leg| match (leg.times == Rational::ONE, leg.segments.len()) {
-                (true, _) => format!("{}, then ", names(&leg.segments)),
-                (false, 1) => format!("{} × {}, then ", names(&leg.segments), leg.times),
-                (false, _) => format!("({}) × {}, then ", names(&leg.segments), leg.times),
-            });
+        let path: String =
+            self.path.iter().map(|leg| format!("{}, then ", leg.text(automaton))).collect();
         format!(
-            "{}{} for ever, starting each turn in {}",
-            legs.collect::<String>(),
-            names(&self.cycle),
+            "{path}{} for ever, starting each turn in {}",
+            names(automaton, &self.cycle),
             automaton.units.level(self.stable.readable())
         )
     }
@@ -282,8 +288,7 @@ impl Explainer<'_> {
 
     fn cycle(&mut self, cycle: &[usize], [most_gain, most_loss]: [Rational; 2]) {
         let segments = || cycle.iter().map(|&own| &self.automaton.segments[own]);
-        let names =
-            segments().take(6).map(|own| own.name.as_str()).collect::<Vec<&str>>().join(", ");
+        let names = names(self.automaton, &cycle[..cycle.len().min(6)]);
         let worst = if segments().all(|own| own.is_certain()) { "" } else { " in the worst case" };
         let text = if most_gain.is_negative() {
             format!(

@@ -122,7 +122,7 @@ fn models_and_the_solver_behind_them() {
             least_bound(&automaton, &cache, &token),
         ));
         if let Some(Ok(schedule)) = controller
-            .start_level()
+            .start_level(automaton.initial_level.as_ref())
             .map(|level| controller.schedule(automaton.initial_state, &level, &token))
         {
             let route = &schedule.route;

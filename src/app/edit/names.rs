@@ -1,0 +1,203 @@
+//! Naming and renaming, and the edits that mend a fault.
+
+use super::Session;
+use crate::model::diagnostic::Fix;
+use crate::model::document::{Param, Step};
+use crate::model::{Document, Place, is_identifier, rename_identifier};
+
+/// Something with a name that others may refer to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Named {
+    State(usize),
+    Segment(usize),
+    Clock(usize),
+    Param(usize),
+}
+
+/// The first of `stem1`, `stem2`, … that is not taken, counting from `first`.
+pub fn unused(stem: &str, first: usize, is_taken: impl Fn(&str) -> bool) -> String {
+    (first..)
+        .map(|number| format!("{stem}{number}"))
+        .find(|name| !is_taken(name))
+        .unwrap_or_default()
+}
+
+impl Document {
+    fn declares(&self, name: &str) -> bool {
+        self.clocks.iter().any(|clock| clock == name)
+            || self.params.iter().any(|param| param.name == name)
+    }
+
+    /// `wish`, or something like it, as a name for a clock or a parameter.
+    pub fn free_name(&self, wish: &str) -> String {
+        if self.declares(wish) { unused(wish, 2, |name| self.declares(name)) } else { wish.into() }
+    }
+
+    pub fn name_of(&self, named: Named) -> Option<&String> {
+        match named {
+            Named::State(index) => self.states.get(index).map(|state| &state.name),
+            Named::Segment(index) => self.segments.get(index).map(|segment| &segment.name),
+            Named::Clock(index) => self.clocks.get(index),
+            Named::Param(index) => self.params.get(index).map(|param| &param.name),
+        }
+    }
+
+    /// Why `named` cannot be called `new`. A clash would merge two things' uses for good.
+    pub fn objection(&self, named: Named, new: &str) -> Option<String> {
+        let is_taken = match named {
+            _ if self.name_of(named).is_some_and(|old| old == new) => return None,
+            _ if new.is_empty() => return Some("a name is needed".into()),
+            Named::State(_) => self.states.iter().any(|state| state.name == new),
+            Named::Segment(_) => self.segments.iter().any(|segment| segment.name == new),
+            _ if !is_identifier(new) => {
+                return Some("use letters, digits and _, starting with a letter".into());
+            }
+            _ => self.declares(new),
+        };
+        is_taken.then(|| format!("`{new}` is taken"))
+    }
+
+    fn steps_mut(&mut self) -> impl Iterator<Item = &mut Step> {
+        self.segments.iter_mut().flat_map(|segment| {
+            segment
+                .steps
+                .iter_mut()
+                .chain(segment.parallel.iter_mut().flat_map(|lane| &mut lane.steps))
+        })
+    }
+
+    fn rename(&mut self, named: Named, new: &str) {
+        let Some(old) = self.name_of(named).cloned() else { return };
+        let replace = |name: &mut String| {
+            if *name == old {
+                *name = new.into();
+            }
+        };
+        // Where two shared a name, its uses stay with the other.
+        match named {
+            Named::Segment(index) => self.segments[index].name = new.into(),
+            Named::State(index) => {
+                self.states[index].name = new.into();
+                if self.states.iter().all(|state| state.name != old) {
+                    let ends = self
+                        .segments
+                        .iter_mut()
+                        .flat_map(|segment| [&mut segment.from, &mut segment.to]);
+                    ends.chain([&mut self.initial.state]).for_each(replace);
+                }
+            }
+            Named::Clock(index) | Named::Param(index) => {
+                *if named == Named::Clock(index) {
+                    &mut self.clocks[index]
+                } else {
+                    &mut self.params[index].name
+                } = new.into();
+                if self.declares(&old) {
+                    return;
+                }
+                let Self { params, invariant, bounds, initial, .. } = self;
+                let own = [
+                    invariant,
+                    &mut bounds.lower,
+                    &mut bounds.upper,
+                    &mut bounds.margin,
+                    &mut initial.level,
+                ];
+                params
+                    .iter_mut()
+                    .map(|param| &mut param.value)
+                    .chain(own)
+                    .for_each(|label| rename_identifier(label, &old, new));
+                for Step { rate, invariant, guard, update, reset, .. } in self.steps_mut() {
+                    [rate, invariant, guard, update]
+                        .into_iter()
+                        .for_each(|label| rename_identifier(label, &old, new));
+                    reset.iter_mut().for_each(replace);
+                }
+            }
+        }
+    }
+
+    /// The text at a place that holds a label or a reference.
+    pub fn text_at(&self, place: Place) -> String {
+        match place {
+            Place::Param(index) => self.params.get(index).map(|param| param.value.clone()),
+            Place::Invariant => Some(self.invariant.clone()),
+            Place::Lower => Some(self.bounds.lower.clone()),
+            Place::Upper => Some(self.bounds.upper.clone()),
+            Place::Margin => Some(self.bounds.margin.clone()),
+            Place::InitialLevel => Some(self.initial.level.clone()),
+            Place::Step(at, field) => self
+                .segments
+                .get(at.segment)
+                .and_then(|own| own.paths().nth(at.path)?.get(at.step))
+                .map(|step| step.text(field)),
+            Place::Lane(segment, path) => self
+                .segments
+                .get(segment)
+                .and_then(|own| own.parallel.get(path - 1))
+                .map(|lane| lane.name.clone()),
+            _ => None,
+        }
+        .unwrap_or_default()
+    }
+
+    pub fn set_text_at(&mut self, place: Place, text: String) {
+        let slot = match place {
+            Place::Param(index) => self.params.get_mut(index).map(|param| &mut param.value),
+            Place::Invariant => Some(&mut self.invariant),
+            Place::Lower => Some(&mut self.bounds.lower),
+            Place::Upper => Some(&mut self.bounds.upper),
+            Place::Margin => Some(&mut self.bounds.margin),
+            Place::InitialLevel => Some(&mut self.initial.level),
+            Place::InitialState => Some(&mut self.initial.state),
+            Place::SegmentFrom(index) => {
+                self.segments.get_mut(index).map(|segment| &mut segment.from)
+            }
+            Place::SegmentTo(index) => self.segments.get_mut(index).map(|segment| &mut segment.to),
+            Place::Lane(segment, path) => self
+                .segments
+                .get_mut(segment)
+                .and_then(|own| own.parallel.get_mut(path - 1))
+                .map(|lane| &mut lane.name),
+            Place::Step(at, field) => {
+                return self
+                    .path_mut(at.segment, at.path)
+                    .and_then(|steps| steps.get_mut(at.step))
+                    .into_iter()
+                    .for_each(|step| step.set_text(field, text.clone()));
+            }
+            _ => None,
+        };
+        if let Some(slot) = slot {
+            *slot = text;
+        }
+    }
+}
+
+impl Fix {
+    pub fn title(&self) -> String {
+        match self {
+            Self::DeclareClock(name) => format!("Declare the clock {name}"),
+            Self::DeclareParam(name) => format!("Declare the parameter {name}"),
+            Self::Replace(text) => format!("Change to {text}"),
+        }
+    }
+}
+
+impl Session {
+    /// Renames its uses too. An error is the objection.
+    pub fn rename(&mut self, named: Named, new: &str) -> Result<(), String> {
+        self.document().objection(named, new.trim()).map_or(Ok(()), Err)?;
+        self.edit("Rename", |document, _| document.rename(named, new.trim()));
+        Ok(())
+    }
+
+    pub fn mend(&mut self, place: Place, fix: &Fix) {
+        self.edit(&fix.title(), |document, _| match fix.clone() {
+            Fix::DeclareClock(name) => document.clocks.push(name),
+            Fix::DeclareParam(name) => document.params.push(Param { name, value: "1".into() }),
+            Fix::Replace(text) => document.set_text_at(place, text),
+        });
+    }
+}

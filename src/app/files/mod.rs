@@ -1,0 +1,366 @@
+//! Opening, saving and exporting, and the questions that keep work from being lost.
+
+mod picker;
+mod questions;
+mod recovery;
+
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{Receiver, Sender, channel};
+
+use egui::{Context, ViewportCommand};
+
+use super::edit::blank;
+use super::shared::Shared;
+use super::widgets::sentence;
+use crate::model::{Document, Source, encoding};
+use picker::{Picked, Picker};
+use questions::Question;
+pub use recovery::Draft;
+use recovery::Recovery;
+
+const MOST_RECENT: usize = 8;
+
+/// Something that replaces the document or ends the program.
+#[derive(Clone)]
+pub enum Intent {
+    New,
+    Choose,
+    Open(PathBuf),
+    Example(Box<Document>),
+    /// A document that exists nowhere else.
+    Draft(Box<Document>),
+    /// One of the drafts on offer, by its file.
+    Recover(PathBuf),
+    Quit,
+}
+
+pub enum Outcome {
+    Replace(Box<Document>),
+    /// A name and rows for the plant builder.
+    Profile(String, String),
+    Strategy(String),
+}
+
+type Contents = Box<dyn FnOnce() -> Result<Vec<u8>, String> + Send>;
+
+enum Purpose {
+    Model,
+    Profile,
+    Strategy,
+    SaveAs,
+    Export(Contents),
+}
+
+/// What is known of the document's file.
+#[derive(Default)]
+struct Origin {
+    path: Option<PathBuf>,
+    /// The file as last read or written.
+    bytes: Option<Vec<u8>>,
+    has_comments: bool,
+    /// The document when there was last nothing to lose.
+    saved: Option<Document>,
+}
+
+pub struct Files {
+    ctx: Context,
+    origin: Origin,
+    picker: Option<(Picker, Purpose)>,
+    native_dialogs: bool,
+    question: Option<Question>,
+    after_saving: Option<Intent>,
+    recovery: Recovery,
+    outcomes: Vec<Outcome>,
+    /// Files that were opened or saved, for the list of recent ones.
+    used: Vec<PathBuf>,
+    reports: (Sender<Result<String, String>>, Receiver<Result<String, String>>),
+    is_closing: bool,
+}
+
+impl Files {
+    pub fn new(ctx: &Context, recovery: Option<PathBuf>, native_dialogs: bool) -> Self {
+        Self {
+            ctx: ctx.clone(),
+            origin: Origin { saved: Some(Document::default()), ..Origin::default() },
+            picker: None,
+            native_dialogs,
+            question: None,
+            after_saving: None,
+            recovery: Recovery::new(recovery),
+            outcomes: Vec::new(),
+            used: Vec::new(),
+            reports: channel(),
+            is_closing: false,
+        }
+    }
+
+    pub fn is_asking(&self) -> bool {
+        self.question.is_some() || self.picker.is_some()
+    }
+
+    fn is_unsaved(&self, shared: &Shared) -> bool {
+        self.origin.saved.as_ref() != Some(shared.session.document())
+    }
+
+    pub fn may_close(&self, shared: &Shared) -> bool {
+        self.is_closing || !self.is_unsaved(shared)
+    }
+
+    pub fn name(&self, shared: &Shared) -> String {
+        let own =
+            Some(shared.session.document().name.clone()).filter(|name| !name.trim().is_empty());
+        self.origin
+            .path
+            .as_deref()
+            .and_then(Path::file_name)
+            .map(|name| name.to_string_lossy().into())
+            .or(own)
+            .unwrap_or("Untitled".into())
+    }
+
+    /// A name for files made from this document, without an ending.
+    pub fn stem(&self, shared: &Shared) -> String {
+        let name = self.name(shared).to_lowercase();
+        name.trim_end_matches(".ron")
+            .split(|c: char| !c.is_alphanumeric())
+            .filter(|word| !word.is_empty())
+            .collect::<Vec<&str>>()
+            .join("-")
+    }
+
+    pub fn title(&self, shared: &Shared) -> String {
+        self.name(shared) + if self.is_unsaved(shared) { " •" } else { "" }
+    }
+
+    /// Unsaved work of windows that were killed.
+    pub fn drafts(&self) -> &[Draft] {
+        &self.recovery.offers
+    }
+
+    pub fn discard_draft(&mut self, file: &Path) {
+        self.recovery.discard(file);
+    }
+
+    /// Goes ahead, or first asks about unsaved work.
+    pub fn begin(&mut self, intent: Intent, shared: &Shared) {
+        match intent {
+            Intent::Open(path) if is_profile(&path) => self.picked(path, Purpose::Profile, shared),
+            intent if self.is_unsaved(shared) => {
+                (self.question, self.picker) = (Some(Question::Unsaved(intent)), None)
+            }
+            intent => self.carry_out(intent),
+        }
+    }
+
+    fn carry_out(&mut self, intent: Intent) {
+        match intent {
+            Intent::New => self.carry_out(Intent::Example(Box::new(blank()))),
+            Intent::Choose => self.pick(Purpose::Model, None),
+            Intent::Open(path) => self.open(path),
+            Intent::Example(document) => self
+                .replace(*document.clone(), Origin { saved: Some(*document), ..Origin::default() }),
+            Intent::Draft(document) => self.replace(*document, Origin::default()),
+            Intent::Recover(file) => {
+                if let Some((document, path)) = self.recovery.adopt(&file) {
+                    // Nothing is known of the file as it is now, so saving over it will ask.
+                    self.replace(document, Origin { path, ..Origin::default() });
+                }
+            }
+            Intent::Quit => {
+                self.is_closing = true;
+                self.ctx.send_viewport_cmd(ViewportCommand::Close);
+            }
+        }
+    }
+
+    fn replace(&mut self, document: Document, origin: Origin) {
+        self.origin = origin;
+        self.outcomes.push(Outcome::Replace(Box::new(document)));
+    }
+
+    fn fail(&mut self, title: &str, error: &str) {
+        self.after_saving = None;
+        self.question = Some(Question::Failed {
+            title: title.into(),
+            lines: vec![sentence(error)],
+            rest: None,
+        });
+    }
+
+    fn open(&mut self, path: PathBuf) {
+        let bytes = match encoding::read_file(&path) {
+            Ok(bytes) => bytes,
+            Err(error) => return self.fail("The file cannot be opened", &error),
+        };
+        let source = Source::from_bytes(&bytes);
+        let lines: Vec<String> =
+            source.remarks.iter().take(50).map(|remark| sentence(&remark.to_string())).collect();
+        let Some(document) = source.whole().cloned() else {
+            let title = format!(
+                "{} cannot be opened whole",
+                path.file_name().unwrap_or_default().display()
+            );
+            self.question =
+                Some(Question::Failed { title, lines, rest: source.document.map(Box::new) });
+            return;
+        };
+        lines.into_iter().for_each(|line| drop(self.reports.0.send(Ok(line))));
+        let path = std::path::absolute(&path).unwrap_or(path);
+        self.used.push(path.clone());
+        self.replace(
+            document.clone(),
+            Origin {
+                path: Some(path),
+                bytes: Some(bytes),
+                has_comments: source.has_comments,
+                saved: Some(document),
+            },
+        );
+    }
+
+    pub fn save(&mut self, elsewhere: bool, shared: &Shared) {
+        match self.origin.path.clone().filter(|_| !elsewhere) {
+            Some(path) => self.save_with_care(path, shared),
+            None => {
+                let name = if self.origin.path.is_some() {
+                    self.name(shared)
+                } else {
+                    self.stem(shared) + ".ron"
+                };
+                self.pick(Purpose::SaveAs, Some(name));
+            }
+        }
+    }
+
+    fn save_with_care(&mut self, path: PathBuf, shared: &Shared) {
+        let on_disk =
+            encoding::read_file(&path).ok().filter(|_| Some(&path) == self.origin.path.as_ref());
+        let worry = match on_disk {
+            Some(bytes) if Some(&bytes) != self.origin.bytes.as_ref() => {
+                "may have changed on disk since it was opened. Saving replaces those changes."
+            }
+            Some(_) if self.origin.has_comments => {
+                "has comments, which the editor does not keep. Saving drops them."
+            }
+            _ => return self.write(path, shared),
+        };
+        self.question = Some(Question::Overwrite { path, worry });
+    }
+
+    fn write(&mut self, path: PathBuf, shared: &Shared) {
+        let document = shared.session.document();
+        let bytes = document.to_ron().into_bytes();
+        if let Err(error) = encoding::write_file(&path, &bytes) {
+            return self.fail(
+                "The model was not saved",
+                &format!("{error}. Your work is still here; try Save as"),
+            );
+        }
+        self.used.push(path.clone());
+        self.origin = Origin {
+            path: Some(path),
+            bytes: Some(bytes),
+            has_comments: false,
+            saved: Some(document.clone()),
+        };
+        self.after_saving.take().into_iter().for_each(|intent| self.carry_out(intent));
+    }
+
+    pub fn export(&mut self, file_name: String, contents: Contents) {
+        self.pick(Purpose::Export(contents), Some(file_name));
+    }
+
+    pub fn choose_profile(&mut self) {
+        self.pick(Purpose::Profile, None);
+    }
+
+    pub fn choose_strategy(&mut self) {
+        self.pick(Purpose::Strategy, None);
+    }
+
+    /// With a `new_name`, asks for a file to write.
+    fn pick(&mut self, purpose: Purpose, new_name: Option<String>) {
+        let folder = self
+            .origin
+            .path
+            .as_deref()
+            .and_then(Path::parent)
+            .map(Path::to_owned)
+            .or_else(|| std::env::current_dir().ok())
+            .unwrap_or_default();
+        let endings = match (&purpose, &new_name) {
+            (Purpose::Profile, _) => "csv tsv txt",
+            (Purpose::Strategy, _) => "json",
+            (Purpose::Export(_), Some(name)) => name.rsplit('.').next().unwrap_or(""),
+            _ => "ron",
+        };
+        let endings = endings.split(' ').map(str::to_owned).collect();
+        self.picker =
+            Some((Picker::new(&self.ctx, folder, new_name, endings, self.native_dialogs), purpose));
+    }
+
+    fn picked(&mut self, path: PathBuf, purpose: Purpose, shared: &Shared) {
+        let text =
+            |path: &Path| encoding::read_file(path).map(|bytes| encoding::decode(&bytes).text);
+        let outcome = match purpose {
+            Purpose::Model if !is_profile(&path) => return self.open(path),
+            Purpose::SaveAs => return self.save_with_care(path, shared),
+            Purpose::Export(contents) => {
+                let (reports, ctx) = (self.reports.0.clone(), self.ctx.clone());
+                return drop(std::thread::spawn(move || {
+                    let written = contents().and_then(|bytes| encoding::write_file(&path, &bytes));
+                    drop(reports.send(written.map(|()| format!("Wrote {}.", path.display()))));
+                    ctx.request_repaint();
+                }));
+            }
+            Purpose::Strategy => text(&path).map(Outcome::Strategy),
+            Purpose::Model | Purpose::Profile => text(&path).map(|rows| {
+                Outcome::Profile(
+                    path.file_stem().unwrap_or_default().to_string_lossy().into(),
+                    rows,
+                )
+            }),
+        };
+        match outcome {
+            Ok(outcome) => self.outcomes.push(outcome),
+            Err(error) => self.fail("The file cannot be opened", &error),
+        }
+    }
+
+    /// Shows any open question, and returns what came of this frame.
+    pub fn update(&mut self, ctx: &Context, shared: &mut Shared) -> Vec<Outcome> {
+        if let Some((mut picker, purpose)) = self.picker.take() {
+            match picker.show(ctx) {
+                Picked::Waiting => self.picker = Some((picker, purpose)),
+                Picked::Cancelled => self.after_saving = None,
+                Picked::Path(path) => self.picked(path, purpose, shared),
+            }
+        } else if let Some(question) = self.question.take() {
+            self.ask(ctx, question, shared);
+        }
+        while let Ok(report) = self.reports.1.try_recv() {
+            report.map_or_else(
+                |error| self.fail("The file was not written", &error),
+                |message| shared.notify(message),
+            );
+        }
+        for path in self.used.drain(..) {
+            let recent = &mut shared.settings.recent;
+            recent.retain(|own| *own != path);
+            recent.insert(0, path);
+            recent.truncate(MOST_RECENT);
+        }
+        if self.outcomes.is_empty() {
+            let unsaved = (!self.may_close(shared))
+                .then(|| (shared.session.document(), self.origin.path.as_deref()));
+            self.recovery.keep(ctx, unsaved);
+        }
+        std::mem::take(&mut self.outcomes)
+    }
+}
+
+fn is_profile(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| {
+        ending.eq_ignore_ascii_case("csv") || ending.eq_ignore_ascii_case("tsv")
+    })
+}

@@ -1,0 +1,244 @@
+//! Asks for a file: by the system's dialog, or by a path field where there is none.
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{Receiver, TryRecvError, channel};
+
+use egui::text::{CCursor, CCursorRange};
+use egui::{Context, Key, TextEdit, Ui};
+use egui_material_icons::icons::{ICON_DESCRIPTION, ICON_FOLDER};
+
+use crate::app::panels::{buttons, modal};
+use crate::app::widgets::id;
+
+/// rfd answers a missing dialog as it does a cancel, and only its log tells them apart.
+struct DialogWatch;
+
+static DIALOG_IS_MISSING: AtomicBool = AtomicBool::new(false);
+
+impl log::Log for DialogWatch {
+    fn enabled(&self, metadata: &log::Metadata) -> bool {
+        metadata.target().starts_with("rfd") && metadata.level() == log::Level::Error
+    }
+
+    fn log(&self, record: &log::Record) {
+        if self.enabled(record.metadata()) && record.args().to_string().contains("zenity") {
+            DIALOG_IS_MISSING.store(true, Relaxed);
+        }
+    }
+
+    fn flush(&self) {}
+}
+
+pub enum Picked {
+    Waiting,
+    Cancelled,
+    Path(PathBuf),
+}
+
+pub struct Picker {
+    native: Option<Receiver<Option<PathBuf>>>,
+    is_for_writing: bool,
+    endings: Vec<String>,
+    typed: String,
+    /// A folder, and whether each of its entries is a file, with its name.
+    listing: Option<(PathBuf, Vec<(bool, String)>)>,
+    wants_focus: bool,
+}
+
+fn folder_text(folder: &Path) -> String {
+    folder.join("").to_string_lossy().into()
+}
+
+impl Picker {
+    /// With a `new_name`, asks for a file to write.
+    pub fn new(
+        ctx: &Context,
+        folder: PathBuf,
+        new_name: Option<String>,
+        endings: Vec<String>,
+        native: bool,
+    ) -> Self {
+        let native = (native && !DIALOG_IS_MISSING.load(Relaxed)).then(|| {
+            if log::set_logger(&DialogWatch).is_ok() {
+                log::set_max_level(log::LevelFilter::Error);
+            }
+            let dialog = rfd::AsyncFileDialog::new()
+                .set_directory(&folder)
+                .add_filter(endings.join(", "), &endings)
+                .add_filter("All files", &["*"]);
+            let (sender, receiver) = channel();
+            let (ctx, new_name) = (ctx.clone(), new_name.clone());
+            std::thread::spawn(move || {
+                let file = match new_name {
+                    Some(name) => pollster::block_on(dialog.set_file_name(name).save_file()),
+                    None => pollster::block_on(dialog.pick_file()),
+                };
+                drop(sender.send(file.map(|file| file.path().to_owned())));
+                ctx.request_repaint();
+            });
+            receiver
+        });
+        let typed = folder_text(&folder) + new_name.as_deref().unwrap_or("");
+        Self {
+            native,
+            is_for_writing: new_name.is_some(),
+            endings,
+            typed,
+            listing: None,
+            wants_focus: true,
+        }
+    }
+
+    pub fn show(&mut self, ctx: &Context) -> Picked {
+        match self.native.as_ref().map(Receiver::try_recv) {
+            Some(Ok(Some(path))) if !self.lacks_ending(&path) => return Picked::Path(path),
+            // The system's dialog has not checked the name with its ending for a clash.
+            Some(Ok(Some(path))) if !self.completed(path.clone()).exists() => {
+                return Picked::Path(self.completed(path));
+            }
+            Some(Ok(Some(path))) => self.typed = path.to_string_lossy().into(),
+            Some(Ok(None)) if !DIALOG_IS_MISSING.load(Relaxed) => return Picked::Cancelled,
+            Some(Err(TryRecvError::Empty)) => {
+                match modal(ctx, "Choose a file in the system's dialog", 360.0, |ui| {
+                    buttons(ui, &["Cancel", "Type a path instead"])
+                }) {
+                    Some(None) => return Picked::Waiting,
+                    Some(Some(1)) => {}
+                    _ => return Picked::Cancelled,
+                }
+            }
+            _ => {}
+        }
+        self.native = None;
+        modal(
+            ctx,
+            if self.is_for_writing { "Save to a file" } else { "Open a file" },
+            520.0,
+            |ui| self.path_field(ui),
+        )
+        .unwrap_or(Picked::Cancelled)
+    }
+
+    fn lacks_ending(&self, path: &Path) -> bool {
+        self.is_for_writing && path.extension().is_none() && !path.is_dir()
+    }
+
+    fn completed(&self, path: PathBuf) -> PathBuf {
+        if self.lacks_ending(&path) { path.with_extension(&self.endings[0]) } else { path }
+    }
+
+    fn path(&self) -> PathBuf {
+        let typed = self.typed.trim().trim_matches('"');
+        let path = typed
+            .strip_prefix("~/")
+            .zip(std::env::home_dir())
+            .map_or(typed.into(), |(rest, home)| home.join(rest));
+        self.completed(std::path::absolute(&path).unwrap_or(path))
+    }
+
+    fn path_field(&mut self, ui: &mut Ui) -> Picked {
+        let field = id("path field");
+        if std::mem::take(&mut self.wants_focus) {
+            let name_start = self
+                .typed
+                .rfind(std::path::is_separator)
+                .map_or(0, |at| self.typed[..=at].chars().count());
+            let mut state = TextEdit::load_state(ui.ctx(), field).unwrap_or_default();
+            state.cursor.set_char_range(Some(CCursorRange::two(
+                CCursor::new(name_start),
+                CCursor::end_of_str(&self.typed),
+            )));
+            state.store(ui.ctx(), field);
+            ui.memory_mut(|memory| memory.request_focus(field));
+        }
+        let response = ui
+            .add(
+                TextEdit::singleline(&mut self.typed)
+                    .id(field)
+                    .desired_width(f32::INFINITY)
+                    .return_key(None),
+            )
+            .accessible_name("Path");
+        let entered = response.has_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+        let double_clicked = self.folder_list(ui);
+        let path = self.path();
+        let verb = match (self.is_for_writing, path.is_file()) {
+            (true, true) => "Replace",
+            (true, false) => "Save",
+            (false, _) => "Open",
+        };
+        ui.colored_label(
+            ui.visuals().warn_fg_color,
+            if verb == "Replace" { "A file of this name exists." } else { "" },
+        );
+        match buttons(ui, &[verb, "Cancel"]).or((entered || double_clicked).then_some(0)) {
+            Some(0) if path.is_dir() => (self.typed, self.wants_focus) = (folder_text(&path), true),
+            Some(0) => return Picked::Path(path),
+            Some(_) => return Picked::Cancelled,
+            None => {}
+        }
+        Picked::Waiting
+    }
+
+    /// Whether a file was double-clicked.
+    fn folder_list(&mut self, ui: &mut Ui) -> bool {
+        let path = self.path();
+        let (folder, name) = match (path.is_dir(), path.parent(), path.file_name()) {
+            (false, Some(parent), Some(name)) => (parent.to_owned(), name.to_string_lossy().into()),
+            _ => (path.clone(), String::new()),
+        };
+        let (_, entries) =
+            self.listing.take().filter(|(listed, _)| *listed == folder).unwrap_or_else(|| {
+                let found = std::fs::read_dir(&folder).into_iter().flatten().flatten().take(2000);
+                let mut entries: Vec<(bool, String)> = found
+                    .map(|entry| {
+                        (!entry.path().is_dir(), entry.file_name().to_string_lossy().into())
+                    })
+                    .collect();
+                entries.retain(|(is_file, name)| {
+                    !name.starts_with('.')
+                        && (!is_file
+                            || self
+                                .endings
+                                .iter()
+                                .any(|ending| name.to_lowercase().ends_with(&format!(".{ending}"))))
+                });
+                entries.extend(folder.parent().map(|_| (false, "..".into())));
+                entries.sort();
+                (PathBuf::new(), entries)
+            });
+        let mut chosen = false;
+        egui::ScrollArea::vertical()
+            .max_height(220.0)
+            .min_scrolled_height(220.0)
+            .auto_shrink(false)
+            .show_rows(ui, 22.0, entries.len(), |ui, rows| {
+                for (is_file, entry) in &entries[rows] {
+                    let icon = if *is_file { ICON_DESCRIPTION } else { ICON_FOLDER };
+                    let button = ui
+                        .add(egui::Button::selectable(
+                            *entry == name,
+                            (icon.rich_text().weak(), entry.as_str()),
+                        ))
+                        .accessible_name(entry);
+                    chosen |= *is_file && button.double_clicked();
+                    if button.clicked() {
+                        let into = if entry == ".." {
+                            folder.parent().unwrap_or(&folder).to_owned()
+                        } else {
+                            folder.join(entry)
+                        };
+                        self.typed = if *is_file {
+                            into.to_string_lossy().into()
+                        } else {
+                            folder_text(&into) + if self.is_for_writing { &name } else { "" }
+                        };
+                        self.wants_focus = true;
+                    }
+                }
+            });
+        self.listing = Some((folder, entries));
+        chosen
+    }
+}

@@ -1,0 +1,78 @@
+//! The window. Knows no mathematics, and computes nothing long on its own thread.
+
+mod analysis;
+mod canvas;
+mod commands;
+mod edit;
+mod files;
+mod jobs;
+mod panels;
+mod perform;
+mod plots;
+mod shared;
+mod steps;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod widgets;
+mod workbench;
+
+use std::path::PathBuf;
+
+#[cfg(feature = "bench")]
+pub use theme::install;
+pub use workbench::{Environment, Workbench};
+
+use crate::figure;
+
+const APP_ID: &str = "seta";
+
+struct Window(Workbench);
+
+impl eframe::App for Window {
+    fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
+        self.0.ui(ui);
+    }
+
+    fn save(&mut self, storage: &mut dyn eframe::Storage) {
+        eframe::set_value(storage, eframe::APP_KEY, self.0.settings());
+    }
+}
+
+pub fn open(file: Option<PathBuf>) -> Result<(), String> {
+    const ADVICE: &str = "`seta --help` lists the commands that work without one";
+    let is_unset = |name: &str| std::env::var_os(name).is_none_or(|value| value.is_empty());
+    if cfg!(all(unix, not(target_os = "macos")))
+        && ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().all(is_unset)
+    {
+        return Err(format!("there is no display to open the window on; {ADVICE}"));
+    }
+    let mut viewport = egui::ViewportBuilder::default()
+        .with_app_id(APP_ID)
+        .with_title("Seta")
+        .with_inner_size([1280.0, 800.0])
+        .with_min_inner_size([860.0, 560.0]);
+    if let Ok(icon) = figure::rasterise(figure::ICON, 1.0) {
+        viewport = viewport.with_icon(egui::IconData {
+            width: icon.width(),
+            height: icon.height(),
+            rgba: icon.take(),
+        });
+    }
+    jobs::yield_to_the_window_in_parallel_work();
+    let create = |context: &eframe::CreationContext| -> Box<dyn eframe::App> {
+        theme::install(&context.egui_ctx);
+        let environment = Environment {
+            settings: context
+                .storage
+                .and_then(|storage| eframe::get_value(storage, eframe::APP_KEY))
+                .unwrap_or_default(),
+            recovery: eframe::storage_dir(APP_ID).map(|folder| folder.join("unsaved")),
+            native_dialogs: true,
+        };
+        Box::new(Window(Workbench::new(&context.egui_ctx, environment, file)))
+    };
+    let options = eframe::NativeOptions { viewport, ..Default::default() };
+    eframe::run_native(APP_ID, options, Box::new(|context| Ok(create(context))))
+        .map_err(|error| format!("cannot open a window on this display ({error}); {ADVICE}"))
+}

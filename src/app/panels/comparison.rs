@@ -1,0 +1,86 @@
+//! The paper's Tables 1 and 2, regenerated.
+
+use egui::{DragValue, Grid, ProgressBar, RichText, Ui};
+
+use super::buttons;
+use crate::app::jobs::{Job, told};
+use crate::app::plots::threshold_fields;
+use crate::app::shared::Shared;
+use crate::app::theme::{GAP, bold};
+use crate::control::bang_bang::Thresholds;
+use crate::control::compare::{Comparison, NOTES};
+use crate::control::export::csv_table;
+
+pub struct Compare {
+    thresholds: Thresholds,
+    runs: u64,
+    comparison: Job<u64, Comparison>,
+}
+
+impl Default for Compare {
+    fn default() -> Self {
+        Self { thresholds: Thresholds::HYDAC, runs: 5, comparison: Job::default() }
+    }
+}
+
+impl Compare {
+    /// Whether it stays open.
+    pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) -> bool {
+        let runs = self.runs;
+        shared.workers.paused = false;
+        self.comparison
+            .ask(&mut shared.workers, runs, || move |token| told(Comparison::compute(runs, token)));
+        ui.horizontal(|ui| {
+            ui.label("Bang-Bang");
+            threshold_fields(ui, &mut self.thresholds);
+            ui.add_space(2.0 * GAP);
+            ui.label("Runs under random noise");
+            ui.add(DragValue::new(&mut self.runs).range(1..=1000))
+                .accessible_name("Runs under random noise");
+            self.comparison.progress().into_iter().for_each(|share| {
+                drop(
+                    ui.add(ProgressBar::new(share).desired_height(8.0)).accessible_name("Progress"),
+                )
+            });
+        });
+        self.comparison
+            .error()
+            .into_iter()
+            .for_each(|error| drop(ui.colored_label(ui.visuals().error_fg_color, error)));
+        let tables = self.comparison.value().map(|comparison| comparison.tables(self.thresholds));
+        for (title, rows) in tables.iter().flatten() {
+            ui.add_space(GAP / 2.0);
+            ui.label(RichText::new(*title).font(bold(13.0)));
+            Grid::new(title)
+                .striped(true)
+                .min_row_height(17.0)
+                .min_col_width(92.0)
+                .spacing([20.0, 2.0])
+                .show(ui, |ui| {
+                    for (index, row) in rows.iter().enumerate() {
+                        for (cell, heading) in row.iter().zip(&rows[0]) {
+                            let text = if index == 0 {
+                                RichText::new(cell).font(bold(11.5))
+                            } else {
+                                RichText::new(cell).size(12.0)
+                            };
+                            ui.label(if heading == "quoted" { text.weak() } else { text });
+                        }
+                        ui.end_row();
+                    }
+                });
+        }
+        ui.add_space(GAP / 2.0);
+        ui.label(RichText::new(NOTES.join(" ")).small().weak());
+        let pressed = buttons(ui, &["Close", "Copy as CSV"]);
+        if let Some(tables) = tables.filter(|_| pressed == Some(1)) {
+            ui.ctx().copy_text(csv_table(
+                tables
+                    .into_iter()
+                    .flat_map(|(title, rows)| [vec![title.to_owned()]].into_iter().chain(rows)),
+            ));
+            shared.notify("Copied.");
+        }
+        pressed != Some(0)
+    }
+}

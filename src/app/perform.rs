@@ -1,0 +1,211 @@
+//! When each command is available, and what it does.
+
+use egui::{Context, ThemePreference, ViewportCommand};
+
+use super::commands::Command;
+use super::edit::{Named, StepRange};
+use super::files::Intent;
+use super::panels::Dialog;
+use super::shared::{Request, Shared};
+use super::widgets::{Field, id};
+use super::workbench::Workbench;
+use crate::model::diagnostic::{StepAt, StepField};
+use crate::model::{Diagnostic, Place};
+
+impl Shared {
+    pub fn can(&self, command: Command) -> bool {
+        use Command::*;
+        let (selection, document) = (&self.session.selection, self.session.document());
+        match command {
+            Undo => self.session.undo_name().is_some(),
+            Redo => self.session.redo_name().is_some(),
+            Cut | Copy | Duplicate | Delete | Deselect => !selection.is_empty(),
+            MakeInitial | AddLoop => selection.states.len() == 1,
+            Rename => {
+                selection.states.len() + selection.segments.len() == 1 || selection.steps.is_some()
+            }
+            Straighten => {
+                selection.segments.iter().any(|&segment| document.segments[segment].bend.is_some())
+            }
+            AddStep | InsertStep | AddLane => !document.segments.is_empty(),
+            MoveEarlier | MoveLater | Repeat => selection.steps.is_some(),
+            Arrange | SelectAll | ExportAutomaton => !document.states.is_empty(),
+            ExportController | VerifyStrategy | Play => {
+                self.analysis.is_current(self.analysis.model.as_ref())
+            }
+            _ => true,
+        }
+    }
+
+    pub fn is_on(&self, ctx: &Context, command: Command) -> bool {
+        let theme = ctx.options(|options| options.theme_preference);
+        match command {
+            Command::Snap => self.settings.snap,
+            Command::StepTable => self.settings.steps_as_table,
+            Command::LargePlots => self.settings.dock.is_large,
+            Command::LightTheme => theme == ThemePreference::Light,
+            Command::DarkTheme => theme == ThemePreference::Dark,
+            Command::SystemTheme => theme == ThemePreference::System,
+            _ => false,
+        }
+    }
+
+    /// The command's name, with the step that undo or redo would take.
+    pub fn title(&self, command: Command) -> String {
+        let step = match command {
+            Command::Undo => self.session.undo_name(),
+            Command::Redo => self.session.redo_name(),
+            _ => None,
+        };
+        step.map_or(command.name().into(), |step| format!("{}: {step}", command.name()))
+    }
+
+    pub fn fault_at(&self, place: Place) -> Option<&Diagnostic> {
+        self.analysis.checked.faults.iter().find(|fault| fault.place == place)
+    }
+}
+
+impl Workbench {
+    pub(super) fn handle(&mut self, ctx: &Context, request: Request) {
+        match request {
+            Request::Command(command) if self.shared.can(command) => self.perform(ctx, command),
+            Request::Command(_) => {}
+            Request::Begin(intent) => self.files.begin(intent, &self.shared),
+            Request::GoTo(place) => self.go_to(ctx, place),
+            Request::Export { file_name, contents } => self.files.export(file_name, contents),
+            Request::Notify(message) => self.notice = Some((message, ctx.time())),
+        }
+    }
+
+    fn perform(&mut self, ctx: &Context, command: Command) {
+        use Command::*;
+        let Shared { settings, workers, playback, .. } = &mut self.shared;
+        match command {
+            New => self.files.begin(Intent::New, &self.shared),
+            Open => self.files.begin(Intent::Choose, &self.shared),
+            Quit => ctx.send_viewport_cmd(ViewportCommand::Close),
+            Examples => self.is_welcoming = true,
+            BuildPlant | Compare | Palette | Shortcuts => {
+                self.dialog = Dialog::for_command(command)
+            }
+            Larger => ctx.set_zoom_factor((ctx.zoom_factor() + 0.1).min(3.0)),
+            Smaller => ctx.set_zoom_factor((ctx.zoom_factor() - 0.1).max(0.6)),
+            NormalSize => ctx.set_zoom_factor(1.0),
+            LightTheme => ctx.set_theme(ThemePreference::Light),
+            DarkTheme => ctx.set_theme(ThemePreference::Dark),
+            SystemTheme => ctx.set_theme(ThemePreference::System),
+            Deselect if self.is_welcoming => self.is_welcoming = !self.has_document,
+            // The rest is about a document that is in view.
+            _ if self.is_welcoming => {}
+            Save | SaveAs => self.files.save(command == SaveAs, &self.shared),
+            VerifyStrategy => self.files.choose_strategy(),
+            ExportAutomaton | ExportController | Repeat => {
+                self.dialog = Dialog::for_command(command)
+            }
+            Snap => settings.snap ^= true,
+            StepTable => settings.steps_as_table ^= true,
+            LargePlots => settings.dock.is_large ^= true,
+            ResetLayout => settings.dock = settings.dock.reset(),
+            Fit => self.views.canvas.fit(),
+            Play => playback.playing ^= true,
+            CancelSolver if workers.paused => workers.paused = false,
+            CancelSolver => workers.cancel(),
+            _ => self.edit(ctx, command),
+        }
+    }
+
+    fn edit(&mut self, ctx: &Context, command: Command) {
+        use Command::*;
+        let session = &mut self.shared.session;
+        let (state, segment) = (
+            session.selection.states.first().copied(),
+            session.selection.segments.first().copied(),
+        );
+        match command {
+            Undo => session.undo(),
+            Redo => session.redo(),
+            Copy | Cut => session.copy().into_iter().for_each(|text| ctx.copy_text(text)),
+            Paste => ctx.send_viewport_cmd(ViewportCommand::RequestPaste),
+            Duplicate => drop(session.copy().map(|text| session.paste(&text, "Duplicate"))),
+            SelectAll => session.select_all(),
+            Deselect => session.selection.clear(),
+            AddState => session.add_state(self.views.canvas.free_spot(session.document())),
+            AddLoop => state.into_iter().for_each(|state| session.add_segment(state, state)),
+            Rename if session.selection.steps.is_some() => {
+                self.views.steps.begin_editing(ctx, session)
+            }
+            Rename => self.views.canvas.rename(
+                ctx,
+                session,
+                state.map(Named::State).or(segment.map(Named::Segment)),
+            ),
+            MakeInitial => session.make_initial(),
+            Straighten => session.straighten(),
+            Arrange => session.arrange(),
+            AddStep | InsertStep => session.add_step(command == InsertStep),
+            MoveEarlier => session.move_steps(-1),
+            MoveLater => session.move_steps(1),
+            AddLane => session.add_lane(),
+            _ => {}
+        }
+        match command {
+            Cut | Delete => session.delete(),
+            Arrange => self.views.canvas.fit(),
+            AddState | AddLoop | Duplicate => self.views.canvas.reveal(),
+            _ => {}
+        }
+    }
+
+    fn go_to(&mut self, ctx: &Context, place: Place) {
+        let session = &mut self.shared.session;
+        let document = session.document();
+        self.shared.settings.dock.is_large = false;
+        self.views.canvas.reveal();
+        match (place, place.segment()) {
+            (_, Some(segment)) if segment < document.segments.len() => {
+                let is_there = |at: &StepAt| {
+                    document.segments[segment]
+                        .paths()
+                        .nth(at.path)
+                        .is_some_and(|steps| at.step < steps.len())
+                };
+                let steps = match place {
+                    Place::Step(at, field) if is_there(&at) => {
+                        Some(StepRange::one(at.path, at.step, field))
+                    }
+                    Place::Lane(_, path) if is_there(&StepAt { segment, path, step: 0 }) => {
+                        Some(StepRange::one(path, 0, StepField::Rate))
+                    }
+                    _ => None,
+                };
+                session.selection.only_segment(segment);
+                session.selection.steps = steps;
+            }
+            (Place::State(state), _) if state < document.states.len() => {
+                session.selection.only_state(state)
+            }
+            (Place::Clock(index), _) => Field::focus(
+                ctx,
+                id(("sidebar", Named::Clock(index))),
+                document.clocks.get(index).map_or("", String::as_str),
+            ),
+            (Place::ParamName(index), _) => Field::focus(
+                ctx,
+                id(("sidebar", Named::Param(index))),
+                document.params.get(index).map_or("", |own| &own.name),
+            ),
+            (
+                Place::Param(_)
+                | Place::Invariant
+                | Place::Lower
+                | Place::Upper
+                | Place::Margin
+                | Place::InitialLevel,
+                _,
+            ) => {
+                Field::focus(ctx, id(place), &document.text_at(place));
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! Moving through the steps' labels with the keyboard, as in a spreadsheet.
+
+use egui::{Event, FocusDirection, Key, Modifiers, Ui};
+
+use super::Steps;
+use crate::app::edit::StepRange;
+use crate::app::shared::Shared;
+use crate::model::diagnostic::StepField;
+
+/// In a chain, Tab goes through the labels that the paper draws.
+const DRAWN: [StepField; 5] =
+    [StepField::Rate, StepField::Invariant, StepField::Guard, StepField::Update, StepField::Reset];
+
+impl Steps {
+    pub(super) fn keyboard(&mut self, ui: &Ui, shared: &mut Shared) {
+        let is_elsewhere = ui.memory(|memory| {
+            memory.top_modal_layer().is_some() || (memory.focused().is_some() && !self.is_editing())
+        });
+        let count = shared
+            .session
+            .selected_path()
+            .map(Vec::len)
+            .filter(|_| !is_elsewhere && !ui.ctx().any_popup_open());
+        let Some((at, count)) = shared.session.selection.steps.zip(count) else { return };
+        let (is_table, is_editing, extends) = (
+            shared.settings.steps_as_table,
+            self.is_editing(),
+            ui.input(|input| input.modifiers.shift),
+        );
+        let fields: &[StepField] = if is_table { &StepField::ALL } else { &DRAWN };
+        let (back, on) = if is_table {
+            (Key::ArrowLeft, Key::ArrowRight)
+        } else {
+            (Key::ArrowUp, Key::ArrowDown)
+        };
+        let (before, after) = if is_table {
+            (Key::ArrowUp, Key::ArrowDown)
+        } else {
+            (Key::ArrowLeft, Key::ArrowRight)
+        };
+        let (width, last) = (fields.len() as isize, count as isize - 1);
+        // How many cells each key goes, counting through all fields of all steps.
+        let mut keys: Vec<(Key, isize)> = vec![
+            (Key::Tab, if extends { -1 } else { 1 }),
+            (Key::PageUp, -10 * width),
+            (Key::PageDown, 10 * width),
+        ];
+        keys.extend([
+            (back, -1),
+            (on, 1),
+            (before, -width),
+            (after, width),
+            (Key::Home, -last * width),
+            (Key::End, last * width),
+        ]);
+        keys.retain(|(key, _)| {
+            !is_editing || !matches!(key, Key::ArrowLeft | Key::ArrowRight | Key::Home | Key::End)
+        });
+        keys.extend(
+            (is_editing && is_table && (at.step as isize) < last).then_some((Key::Enter, width)),
+        );
+        if let Some((key, cells)) = keys
+            .into_iter()
+            .find(|(key, _)| ui.input_mut(|input| input.consume_key(Modifiers::NONE, *key)))
+        {
+            let column = fields
+                .iter()
+                .position(|field| *field == at.field)
+                .map_or(-cells.signum().max(0) * isize::from(cells.abs() == 1), |own| own as isize);
+            let cell = at.step as isize * width + column + cells;
+            let (step, column) = if cells.abs() == 1 && !(0..(last + 1) * width).contains(&cell) {
+                (at.step as isize, column.max(0))
+            } else {
+                (cell.div_euclid(width).clamp(0, last), cell.rem_euclid(width))
+            };
+            let anchor =
+                if extends && key != Key::Tab && !is_editing { at.anchor } else { step as usize };
+            shared.session.selection.steps = Some(StepRange {
+                anchor,
+                step: step as usize,
+                field: fields[column as usize],
+                ..at
+            });
+            ui.memory_mut(|memory| memory.move_focus(FocusDirection::None));
+            if is_editing {
+                self.begin_editing(ui.ctx(), &shared.session);
+            }
+        } else if !is_editing {
+            // The field opens with its text selected, so the letter that was typed replaces it.
+            let is_typing = ui.input(|input| {
+                input.events.iter().any(|event| matches!(event, Event::Text(text) if text != " "))
+            });
+            if is_typing || ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Enter)) {
+                self.begin_editing(ui.ctx(), &shared.session);
+            }
+        }
+    }
+}

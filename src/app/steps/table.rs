@@ -1,0 +1,79 @@
+//! Steps as rows of a table, for long paths.
+
+use egui::{Align2, Color32, FontId, Painter, Rect, Stroke, Ui, Vec2, pos2, vec2};
+
+use super::{Lane, Sheet, Slot};
+use crate::app::theme::{Palette, bold};
+use crate::model::diagnostic::StepField;
+use crate::model::document::Segment;
+
+const ROW: f32 = 22.0;
+const NUMBERS: f32 = 46.0;
+/// Each column's share of the width, in the order of `StepField::ALL`.
+const SHARES: [f32; 7] = [0.11, 0.23, 0.15, 0.1, 0.18, 0.13, 0.1];
+
+fn row(y: f32, width: f32) -> Slot {
+    let mut x = NUMBERS;
+    let cells = SHARES.map(|share| {
+        let left = x;
+        x += share * (width - NUMBERS);
+        Rect::from_x_y_ranges(left..=x, y..=y + ROW)
+    });
+    Slot {
+        whole: Rect::from_min_size(pos2(0.0, y), vec2(width, ROW)),
+        handle: Rect::from_min_size(pos2(0.0, y), vec2(NUMBERS, ROW)),
+        cells,
+    }
+}
+
+pub fn headings(ui: &mut Ui, width: f32) {
+    let origin = ui.allocate_space(vec2(ui.available_width(), 14.0)).1.min.to_vec2();
+    for (field, cell) in StepField::ALL.into_iter().zip(row(-4.0, width).cells) {
+        ui.painter().text(
+            cell.left_center() + origin + vec2(5.0, 0.0),
+            Align2::LEFT_CENTER,
+            field.key(),
+            bold(11.5),
+            Palette::of(ui).weak,
+        );
+    }
+}
+
+pub fn layout(segment: &Segment, width: f32) -> Sheet {
+    let mut y = 0.0;
+    let mut next = |height: f32| {
+        y += height;
+        y - height
+    };
+    let lane = |steps: &Vec<_>| Lane {
+        title: if segment.parallel.is_empty() {
+            Rect::NOTHING
+        } else {
+            Rect::from_min_size(pos2(8.0, next(28.0)), vec2(width - 8.0, 28.0))
+        },
+        steps: steps.iter().map(|_| row(next(ROW), width)).collect(),
+        add: Rect::from_min_size(pos2(11.0, next(30.0) + 3.0), Vec2::splat(24.0)),
+    };
+    let lanes = segment.paths().map(lane).collect();
+    Sheet { size: vec2(width, y), lanes }
+}
+
+pub fn draw(
+    painter: &Painter,
+    palette: Palette,
+    slot: &Slot,
+    origin: Vec2,
+    number: usize,
+    fill: Color32,
+) {
+    let (whole, handle) = (slot.whole.translate(origin), slot.handle.translate(origin));
+    painter.rect_filled(handle.shrink2(vec2(4.0, 1.5)), 4.0, fill);
+    painter.hline(whole.x_range(), whole.top(), Stroke::new(1.0, palette.line));
+    painter.text(
+        handle.center(),
+        Align2::CENTER_CENTER,
+        number,
+        FontId::proportional(11.5),
+        palette.text,
+    );
+}

@@ -1,0 +1,275 @@
+//! The whole window: its parts, and the order in which a frame goes through them.
+
+use std::path::PathBuf;
+
+use egui::{Align2, CentralPanel, Context, Event, Frame, Key, Panel, Ui, ViewportCommand, vec2};
+
+use super::analysis::Analysis;
+use super::canvas::Canvas;
+use super::commands::Command;
+use super::edit::Session;
+use super::files::{Files, Intent, Outcome};
+use super::jobs::Workers;
+use super::panels::{self, Answer, Dialog};
+use super::plots::Plots;
+use super::shared::{Playback, Settings, Shared, Spotlight};
+use super::steps::Steps;
+use super::theme::Palette;
+use super::widgets::id;
+
+const NOTICE_SECONDS: f64 = 4.0;
+
+/// What the window takes from its surroundings.
+#[derive(Default)]
+pub struct Environment {
+    pub settings: Settings,
+    /// Where unsaved work is kept.
+    pub recovery: Option<PathBuf>,
+    pub native_dialogs: bool,
+}
+
+/// What the views remember about one document.
+#[derive(Default)]
+pub struct Views {
+    pub canvas: Canvas,
+    pub steps: Steps,
+    pub plots: Plots,
+    pub answer: Answer,
+}
+
+pub struct Workbench {
+    pub(super) shared: Shared,
+    pub(super) files: Files,
+    pub(super) views: Views,
+    pub(super) dialog: Option<Dialog>,
+    pub(super) is_welcoming: bool,
+    pub(super) has_document: bool,
+    /// A passing message, and when it came.
+    pub(super) notice: Option<(String, f64)>,
+    pub(super) title: String,
+}
+
+impl Workbench {
+    pub fn new(ctx: &Context, environment: Environment, file: Option<PathBuf>) -> Self {
+        let shared = Shared {
+            session: Session::default(),
+            analysis: Analysis::default(),
+            workers: Workers::new(ctx),
+            playback: Playback::default(),
+            settings: environment.settings,
+            requests: Vec::new(),
+            spotlight: Spotlight::default(),
+        };
+        let mut files = Files::new(ctx, environment.recovery, environment.native_dialogs);
+        file.into_iter().for_each(|path| files.begin(Intent::Open(path), &shared));
+        Self {
+            shared,
+            files,
+            views: Views::default(),
+            dialog: None,
+            is_welcoming: true,
+            has_document: false,
+            notice: None,
+            title: String::new(),
+        }
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.shared.settings
+    }
+
+    /// Whether some answer is still being worked out.
+    #[cfg(any(test, feature = "bench"))]
+    pub fn is_busy(&self) -> bool {
+        self.shared.workers.busy_for().is_some()
+    }
+
+    pub fn ui(&mut self, ui: &mut Ui) {
+        let ctx = &ui.ctx().clone();
+        self.read_input(ctx);
+        if self.has_document {
+            self.shared.analysis.update(&self.shared.session, &mut self.shared.workers);
+        }
+        let version = self.shared.session.version();
+        let palette = Palette::of(ui);
+        Panel::top("top")
+            .frame(Frame::new().fill(palette.bar).inner_margin(vec2(8.0, 5.0)))
+            .show(ui, |ui| panels::top_bar(ui, &mut self.shared, !self.is_welcoming));
+        if self.is_welcoming {
+            let welcome = |ui: &mut Ui| {
+                panels::welcome(ui, &mut self.shared, &mut self.files, self.has_document)
+            };
+            self.is_welcoming = !CentralPanel::no_frame()
+                .frame(Frame::new().fill(palette.panel))
+                .show(ui, welcome)
+                .inner;
+        } else {
+            self.work_area(ui);
+        }
+        if !self.files.is_asking()
+            && self
+                .dialog
+                .as_mut()
+                .is_some_and(|dialog| !dialog.show(ctx, &mut self.shared, &mut self.files))
+        {
+            self.dialog = None;
+        }
+        self.end_frame(ctx);
+        if version != self.shared.session.version() {
+            ctx.request_repaint();
+        }
+    }
+
+    fn work_area(&mut self, ui: &mut Ui) {
+        let (shared, views, palette) = (&mut self.shared, &mut self.views, Palette::of(ui));
+        let (paper, height) = (Frame::new().fill(palette.paper), ui.available_height());
+        let generation = shared.settings.dock.generation;
+        let left = Panel::left(("model", generation))
+            .frame(palette.side_frame())
+            .default_size(236.0)
+            .size_range(190.0..=420.0);
+        left.show(ui, |ui| panels::sidebar(ui, shared));
+        if shared.settings.dock.is_large {
+            CentralPanel::no_frame().frame(paper).show(ui, |ui| views.plots.ui(ui, shared));
+            return;
+        }
+        let bottom = Panel::bottom(("plots", generation))
+            .frame(paper)
+            .resizable(true)
+            .default_size(0.47 * height)
+            .size_range(120.0..=(height - 200.0).max(120.0));
+        bottom.show(ui, |ui| views.plots.ui(ui, shared));
+        let right = Panel::right(("inspector", generation))
+            .frame(palette.side_frame())
+            .default_size(256.0)
+            .size_range(190.0..=480.0);
+        right.show(ui, |ui| panels::inspector(ui, shared, &mut views.answer));
+        let height = ui.available_height();
+        let middle = Panel::bottom(("steps", generation))
+            .frame(paper)
+            .resizable(true)
+            .default_size(0.52 * height)
+            .size_range(70.0..=(height - 80.0).max(70.0));
+        middle.show(ui, |ui| views.steps.ui(ui, shared));
+        CentralPanel::no_frame().frame(paper).show(ui, |ui| views.canvas.ui(ui, shared));
+    }
+
+    fn read_input(&mut self, ctx: &Context) {
+        if ctx.input(|input| input.viewport().close_requested())
+            && !self.files.may_close(&self.shared)
+        {
+            ctx.send_viewport_cmd(ViewportCommand::CancelClose);
+            self.files.begin(Intent::Quit, &self.shared);
+        }
+        if let Some(path) =
+            ctx.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned()))
+        {
+            self.files.begin(Intent::Open(path), &self.shared);
+        }
+        if self.dialog.is_some() || self.files.is_asking() {
+            return;
+        }
+        if ctx.input(|input| input.key_pressed(Key::Escape)) {
+            // Escape first ends whatever is under way; only with nothing to end does it deselect.
+            let was_busy = self.shared.session.owner().is_some()
+                || ctx.dragged_id().is_some()
+                || ctx.any_popup_open()
+                || self.views.steps.is_editing();
+            self.shared.session.abandon();
+            self.views.canvas.stop();
+            ctx.stop_dragging();
+            if was_busy || self.views.canvas.is_renaming() {
+                return;
+            }
+        }
+        if let Some(command) = Command::pressed(ctx).filter(|_| ctx.dragged_id().is_none()) {
+            // A name that is being typed takes effect before the command does.
+            ctx.memory_mut(egui::Memory::stop_text_input);
+            self.shared.command(command);
+        }
+        if !self.is_welcoming {
+            self.paste(ctx);
+        }
+    }
+
+    /// Several rows go into the table even while one of its cells is being typed in.
+    fn paste(&mut self, ctx: &Context) {
+        let (is_typing, in_a_step) = (ctx.text_edit_focused(), self.views.steps.is_editing());
+        let is_ours = |event: &mut Event| matches!(event, Event::Paste(text) if !is_typing || (in_a_step && text.trim().contains(['\t', '\n'])));
+        if let Some(Event::Paste(text)) =
+            ctx.input_mut(|input| input.events.extract_if(.., is_ours).next())
+        {
+            ctx.memory_mut(egui::Memory::stop_text_input);
+            self.shared
+                .session
+                .paste(&text, "Paste")
+                .unwrap_or_else(|error| self.shared.notify(error));
+            self.views.canvas.reveal();
+        }
+    }
+
+    fn end_frame(&mut self, ctx: &Context) {
+        let session = &mut self.shared.session;
+        if session.owner().is_some_and(|owner| {
+            !ctx.memory(|memory| memory.has_focus(owner))
+                && ctx.dragged_id().is_none()
+                && !ctx.input(|input| input.pointer.any_down())
+        }) {
+            session.finish();
+        }
+        for request in std::mem::take(&mut self.shared.requests) {
+            self.handle(ctx, request);
+            ctx.request_repaint();
+        }
+        for outcome in self.files.update(ctx, &mut self.shared) {
+            ctx.request_repaint();
+            match outcome {
+                Outcome::Replace(document) => {
+                    (self.shared.session, self.shared.analysis) =
+                        (Session::new(*document), Analysis::default());
+                    (self.shared.playback, self.shared.spotlight, self.views) = Default::default();
+                    (self.is_welcoming, self.has_document, self.dialog) = (false, true, None);
+                }
+                Outcome::Profile(name, text) => {
+                    self.dialog = Some(Dialog::plant(self.dialog.take(), name, text))
+                }
+                Outcome::Strategy(text) => self.dialog = Some(Dialog::verify(text)),
+            }
+        }
+        let title = if self.has_document {
+            format!("{} – Seta", self.files.title(&self.shared))
+        } else {
+            "Seta".into()
+        };
+        if title != self.title {
+            ctx.send_viewport_cmd(ViewportCommand::Title(title.clone()));
+            self.title = title;
+        }
+        self.show_notice(ctx);
+        self.shared.workers.end_frame();
+    }
+
+    fn show_notice(&mut self, ctx: &Context) {
+        let Some((message, since)) = &self.notice else { return };
+        let left = since + NOTICE_SECONDS + message.len() as f64 / 30.0 - ctx.time();
+        if left <= 0.0 {
+            self.notice = None;
+            return;
+        }
+        ctx.request_repaint_after_secs(left as f32);
+        let area = egui::Area::new(id("notice"))
+            .anchor(Align2::CENTER_BOTTOM, [0.0, -24.0])
+            .order(egui::Order::Tooltip)
+            .interactable(false);
+        area.show(ctx, |ui| {
+            Frame::popup(ui.style()).inner_margin(10).show(ui, |ui| {
+                ui.set_max_width(560.0);
+                ui.add(egui::Label::new(message).wrap_mode(if message.len() > 80 {
+                    egui::TextWrapMode::Wrap
+                } else {
+                    egui::TextWrapMode::Extend
+                }));
+            });
+        });
+    }
+}
