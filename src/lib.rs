@@ -36,6 +36,19 @@ mod solve;
 #[cfg(test)]
 mod testing;
 
+/// What the benchmark needs from inside. It may change in any release.
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub mod bench {
+    pub use crate::app::driver::Driver;
+    use crate::model::random::{Kind, graph};
+
+    /// The property tests' non-flat models, as files.
+    pub fn random_nested_model(seed: u64) -> String {
+        graph(seed, Kind { nested: true, ..Kind::cycling(seed) }).to_ron()
+    }
+}
+
 pub use api::{Bound, Fault, Model, ModelError, NoSchedule, Schedule, Solution, Solver};
 pub use math::{Interval, IntervalSet, ParseRationalError, Rational, Token};
 pub use solve::Verdict;

@@ -3,6 +3,8 @@
 mod analysis;
 mod canvas;
 mod commands;
+#[cfg(feature = "bench")]
+pub mod driver;
 mod edit;
 mod files;
 mod jobs;
@@ -19,9 +21,7 @@ mod workbench;
 
 use std::path::PathBuf;
 
-#[cfg(feature = "bench")]
-pub use theme::install;
-pub use workbench::{Environment, Workbench};
+use workbench::{Environment, Workbench};
 
 use crate::figure;
 
@@ -68,6 +68,7 @@ pub fn open(file: Option<PathBuf>) -> Result<(), String> {
                 .and_then(|storage| eframe::get_value(storage, eframe::APP_KEY))
                 .unwrap_or_default(),
             recovery: eframe::storage_dir(APP_ID).map(|folder| folder.join("unsaved")),
+            folder: std::env::current_dir().unwrap_or_default(),
             native_dialogs: true,
         };
         Box::new(Window(Workbench::new(&context.egui_ctx, environment, file)))

@@ -27,11 +27,16 @@ pub fn named(response: Response, role: Role, name: impl Fn() -> String) -> Respo
     response
 }
 
+/// A message as the window shows it: with a capital, a full stop and proper quotes.
 pub fn sentence(text: &str) -> String {
-    let mut characters = text.trim_end_matches('.').chars();
+    let parts = text.trim_end_matches(['.', '?']).split('`').enumerate();
+    let quoted: String = parts
+        .map(|(index, part)| if index % 2 == 1 { format!("‘{part}’") } else { part.into() })
+        .collect();
+    let (mut characters, stop) = (quoted.chars(), if text.ends_with('?') { '?' } else { '.' });
     characters
         .next()
-        .map(|first| format!("{}{}.", first.to_uppercase(), characters.as_str()))
+        .map(|first| format!("{}{}{stop}", first.to_uppercase(), characters.as_str()))
         .unwrap_or_default()
 }
 
@@ -78,7 +83,7 @@ pub fn primary_button(ui: &mut Ui, text: &str) -> Response {
     ui.add(
         Button::new(RichText::new(text).color(palette.paper).font(bold(13.0)))
             .fill(palette.accent)
-            .stroke(Stroke::NONE),
+            .stroke(Stroke::new(1.0, palette.accent)),
     )
 }
 
@@ -241,7 +246,7 @@ pub fn name_field(
         && typed.text != current
         && let Err(objection) = shared.session.rename(named, &typed.text)
     {
-        shared.notify(format!("The name stays {current}: {objection}."));
+        shared.notify(sentence(&format!("the name stays `{current}`: {objection}")));
     }
     typed.response
 }
@@ -315,9 +320,8 @@ pub fn slider(ui: &mut Ui, shared: &mut Shared, place: Place, value: f64, sugges
 /// What stands in the middle of a view that has nothing to show.
 pub fn empty_state(ui: &mut Ui, text: &str) {
     let area = ui.available_rect_before_wrap();
-    let inner = egui::Rect::from_center_size(
-        area.center(),
-        vec2((area.width() - 4.0 * GAP).clamp(10.0, 420.0), area.height()),
-    );
-    ui.place(inner, Label::new(RichText::new(text).weak()).wrap());
+    let size = vec2((area.width() - 4.0 * GAP).clamp(10.0, 420.0), 32.0);
+    let middle = egui::UiBuilder::new().max_rect(egui::Rect::from_center_size(area.center(), size));
+    ui.new_child(middle.layout(Layout::top_down(Align::Center)))
+        .add(Label::new(RichText::new(text).weak()).wrap());
 }

@@ -25,6 +25,8 @@ pub struct Environment {
     pub settings: Settings,
     /// Where unsaved work is kept.
     pub recovery: Option<PathBuf>,
+    /// Where file dialogs start while the model has no file.
+    pub folder: PathBuf,
     pub native_dialogs: bool,
 }
 
@@ -60,7 +62,8 @@ impl Workbench {
             requests: Vec::new(),
             spotlight: Spotlight::default(),
         };
-        let mut files = Files::new(ctx, environment.recovery, environment.native_dialogs);
+        let mut files =
+            Files::new(ctx, environment.recovery, environment.folder, environment.native_dialogs);
         file.into_iter().for_each(|path| files.begin(Intent::Open(path), &shared));
         Self {
             shared,

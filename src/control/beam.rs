@@ -43,6 +43,11 @@ const CROWD: usize = 4000;
 const STATES_IN_ALL: usize = 2_000_000;
 const DRAFTS: usize = 8;
 
+/// A score without its last bits, so that rounding noise does not decide between equals.
+pub fn settled(score: f64) -> f64 {
+    f64::from_bits(score.to_bits().wrapping_add(1 << 15) >> 16 << 16)
+}
+
 /// A few good and different drafts, the best first. `sign` is 1 for a low mean, -1 for a high one.
 pub fn drafts(course: &Course, level: f64, sign: f64, token: &Token) -> Result<Vec<Draft>, Stop> {
     let mut drafts: Vec<Draft> = Vec::new();
@@ -121,8 +126,9 @@ fn search(
     let mut ends = arrivals.swap_remove(nodes.len());
     let durations_differ =
         ends.windows(2).any(|pair| (pair[0].time - pair[1].time).abs() > 1e-7 * pair[0].time);
-    let score =
-        |state: &State| sign * if state.time > 0.0 { state.area / state.time } else { level };
+    let score = |state: &State| {
+        settled(sign * if state.time > 0.0 { state.area / state.time } else { level })
+    };
     let draft = |state: &State| {
         let mut steps: Vec<Step> =
             std::iter::successors(state.step, |step| trail[step.parent]).collect();

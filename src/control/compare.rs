@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::bang_bang::Thresholds;
 use super::simulate::{Noise, Scenario, Simulation, simulate};
-use super::strategy::{schedules, spaced};
+use super::strategy::{schedules, spaced, worst_mean};
 use super::{Controller, Objective, Refusal};
 use crate::math::{Interval, IntervalSet, Rational, Token};
 use crate::model::{check, examples};
@@ -101,7 +101,7 @@ impl Comparison {
     pub fn compute(seeds: u64, token: &Token) -> Result<Self, Refusal> {
         let cache = Arc::new(Cache::default());
         let mut comparison = Self { rows: Vec::new(), loads: Vec::new() };
-        for (done, (name, example, [bounds, stable, worst_mean, accumulated, mean])) in
+        for (done, (name, example, [bounds, stable, worst, accumulated, mean])) in
             CONTROLLERS.into_iter().enumerate()
         {
             token.report(done, 6);
@@ -114,10 +114,8 @@ impl Comparison {
                 let stable = &controller.solution.winning[0];
                 let levels: Vec<Rational> =
                     stable.intervals().iter().flat_map(|own| spaced(own, 24)).collect();
-                let worst_mean = schedules(&controller, 0, &levels, token)?
-                    .iter()
-                    .map(|best| best.mean.to_f64())
-                    .reduce(f64::max);
+                let worst_mean =
+                    worst_mean(&controller, 0, &schedules(&controller, 0, &levels, token)?, token)?;
                 let runs = match runs(&controller, seeds, token) {
                     Err(Refusal::Loses(_)) => Vec::new(),
                     other => other?,
@@ -134,7 +132,7 @@ impl Comparison {
             }
             comparison.rows.push(Row {
                 controller: name,
-                quoted: Quoted { bounds, stable, worst_mean, accumulated, mean },
+                quoted: Quoted { bounds, stable, worst_mean: worst, accumulated, mean },
                 computed,
             });
         }

@@ -192,7 +192,7 @@ impl Planner {
             let chain = Lattice::along(&self.automaton.segments[segment], &draft.order);
             let score =
                 self.problem(&chain, target, level).polish(&mut delays, with_kicks, token)?;
-            Ok(score.map(|score| Draft { order: draft.order, delays, score }))
+            Ok(score.map(|score| Draft { order: draft.order, delays, score: beam::settled(score) }))
         };
         let mut drafts: Vec<Draft> = Vec::new();
         for draft in beam::drafts(&course, level.to_f64(), self.sign(), token)? {
@@ -274,22 +274,25 @@ impl Planner {
         })
     }
 
-    /// The local optimum from `level` that is most like `schedule`, on the same route.
+    /// From `level` on the same route: the safe delays most like `schedule`'s, and the local
+    /// optimum that they lead to. Empty if the route does not work from there.
     pub fn continued(
         &self,
         schedule: &Schedule,
         level: &Rational,
         token: &Token,
-    ) -> Result<Option<Schedule>, Stop> {
-        let floats =
-            |delays: Vec<Rational>| -> Vec<f64> { delays.iter().map(Rational::to_f64).collect() };
-        let route = &schedule.route;
-        let course = self.course(route.segment, Some(&route.order), &route.target, token)?;
-        let Some(mut wishes) = course.realise(level, &floats(schedule.delays())).map(floats) else {
-            return Ok(None);
+    ) -> Result<Vec<Schedule>, Stop> {
+        let floats = |schedule: &Schedule| -> Vec<f64> {
+            schedule.delays().iter().map(Rational::to_f64).collect()
         };
+        let route = &schedule.route;
+        let Some(alike) = self.realise(route.clone(), level, &floats(schedule), token)? else {
+            return Ok(Vec::new());
+        };
+        let mut wishes = floats(&alike);
+        let course = self.course(route.segment, Some(&route.order), &route.target, token)?;
         self.problem(&course.lattice, &route.target, level).polish(&mut wishes, false, token)?;
-        self.realise(route.clone(), level, &wishes, token)
+        Ok(self.realise(route.clone(), level, &wishes, token)?.into_iter().chain([alike]).collect())
     }
 
     /// Marks the schedule optimal among all that end in `goal`, improving it first if need be,

@@ -14,6 +14,7 @@ use crate::math::{Interval, Rational, Token};
 const TOLERANCE: f64 = 0.003;
 const SAMPLES: i64 = 8;
 const DEEPEST: usize = 16;
+const REFINEMENTS: usize = 8;
 
 /// Two schedules on one route.
 #[derive(Clone, Debug)]
@@ -65,16 +66,9 @@ pub fn strategy(controller: &Controller, token: &Token) -> Result<Strategy, Refu
             let fitted = fitter.fit(interval, 0)?;
             pieces.extend(fitter.merged(fitted)?);
         }
-        let sign = controller.planner.sign();
         strategy.gap = pieces.iter().map(|piece| fitter.gap(piece)).fold(strategy.gap, f64::max);
-        strategy.worst_means.push(
-            fitter
-                .best
-                .values()
-                .map(|best| sign * best.mean.to_f64())
-                .reduce(f64::max)
-                .map(|worst| sign * worst),
-        );
+        let sampled: Vec<Schedule> = fitter.best.into_values().collect();
+        strategy.worst_means.push(worst_mean(controller, state, &sampled, token)?);
         strategy.pieces.push(pieces);
         token.report(state + 1, winning.len());
     }
@@ -97,6 +91,36 @@ pub fn schedules(
             .collect::<Result<Vec<Schedule>, Refusal>>()?,
     );
     Ok(found)
+}
+
+/// The worst of the best means over the winning levels. It peaks at an end or at a kink, so the
+/// neighbourhood of the worst of `sampled`, which are in rising order, is searched further.
+pub fn worst_mean(
+    controller: &Controller,
+    state: usize,
+    sampled: &[Schedule],
+    token: &Token,
+) -> Result<Option<f64>, Refusal> {
+    let sign = controller.planner.sign();
+    let scored = |best: &Schedule| (best.level().clone(), sign * best.mean.to_f64());
+    let mut near: Vec<(Rational, f64)> = sampled.iter().map(scored).collect();
+    for _ in 0..REFINEMENTS {
+        let Some(peak) = (0..near.len()).max_by(|a, b| near[*a].1.total_cmp(&near[*b].1)) else {
+            break;
+        };
+        near = near[peak.saturating_sub(1)..near.len().min(peak + 2)].to_vec();
+        if near.iter().all(|(_, score)| near.iter().all(|(_, other)| score - other < 2e-4)) {
+            break;
+        }
+        let middles = near.windows(2).filter_map(|pair| {
+            spaced(&Interval { lo: pair[0].0.clone(), hi: pair[1].0.clone() }, 2).into_iter().nth(1)
+        });
+        let middles: Vec<Rational> =
+            middles.filter(|level| controller.solution.winning[state].contains(level)).collect();
+        near.extend(schedules(controller, state, &middles, token)?.iter().map(scored));
+        near.sort_by(|a, b| a.0.cmp(&b.0));
+    }
+    Ok(near.iter().map(|(_, score)| *score).reduce(f64::max).map(|worst| sign * worst))
 }
 
 /// Both ends, and short numbers near `parts - 1` evenly spaced levels between them.
@@ -162,13 +186,12 @@ impl Fitter<'_> {
     ) -> Result<Option<(Piece, f64)>, Refusal> {
         let ends = |level: &Rational| -> Result<Vec<Schedule>, Refusal> {
             let known = self.best.get(level).filter(|best| best.route == model.route).cloned();
-            Ok(self
-                .controller
-                .planner
-                .continued(model, level, self.token)?
+            let mut ends: Vec<Schedule> = known
                 .into_iter()
-                .chain(known)
-                .collect())
+                .chain(self.controller.planner.continued(model, level, self.token)?)
+                .collect();
+            ends.dedup();
+            Ok(ends)
         };
         let (froms, tos) = (ends(&levels.lo)?, ends(&levels.hi)?);
         let pieces = froms

@@ -8,9 +8,9 @@ use super::strategy::{spaced, strategy};
 use super::verify::{Finding, StrategyFile};
 use super::*;
 use crate::math::{Interval, Rational, Token, q};
+use crate::model::random::{self, Kind};
 use crate::model::{Automaton, examples};
 use crate::solve::Cache;
-use crate::testing::random::{self, Kind};
 use crate::testing::{checked, example, naive, seeds, sketch};
 
 fn controller(automaton: &Automaton, tight: bool, objective: Objective) -> Controller {
@@ -216,6 +216,7 @@ fn assert_table_is_sound_and_near_the_best(
         Finding::Sound(controller.solution.winning.clone()),
         "{name}"
     );
+    assert!(table.gap <= 0.005, "{name}: {}", table.gap);
     for (state, pieces) in table.pieces.iter().enumerate() {
         for piece in pieces.iter().filter(|piece| piece.levels().width() > q("0.001")) {
             for level in (1..parts).map(|part| {

@@ -107,17 +107,13 @@ pub fn figure(
     let stable = &winning
         [run.stretches.last().map_or(band.initial_state, |last| band.segments[last.segment].to)];
     let drawn = std::mem::take(&mut level.layers);
-    level.areas(
-        "stable levels",
-        Ink::Stable,
-        0.1,
-        stable
-            .intervals()
-            .iter()
-            .take(50)
-            .map(|own| rectangle(level.x.range, ends(own)))
-            .collect::<Vec<Vec<Point>>>(),
-    );
+    let across = |span: [f64; 2]| -> Vec<Vec<Point>> {
+        stable.intervals().iter().take(50).map(|own| rectangle(span, ends(own))).collect()
+    };
+    let (stripes, tints) =
+        (across([level.x.range[0], 0.6 * level.x.range[0]]), across(level.x.range));
+    level.areas("stable levels", Ink::Stable, 0.8, stripes);
+    level.areas("", Ink::Stable, 0.04, tints);
     level.layers.extend(drawn);
     for (index, (name, other)) in others.iter().enumerate() {
         level.lines(name, Ink::nth(index + 1), 1.4, [curve(other, |own| own.level)]);

@@ -101,7 +101,7 @@ impl Solid {
             }))
         };
         let flat = |corner: Corner| -> Point { [seen(corner)[0], seen(corner)[1]] };
-        let side = Axis { range: [-0.92, 0.92], ..Axis::default() };
+        let side = Axis { range: [-1.0, 1.0], ..Axis::default() };
         let mut panel = Panel { bare: true, ..Panel::new(side.clone(), side) };
         let cube = |bits: usize| [0, 1, 2].map(|axis| self.range[bits >> axis & 1]);
         let edges = (0..8).flat_map(|bits| {
@@ -152,7 +152,7 @@ impl Solid {
         );
         self.corners.iter().for_each(|(corner, text)| panel.hint([flat(*corner); 2], text.clone()));
         let name = |(text, from, to): (&str, usize, usize)| {
-            let at = [0, 1].map(|axis| 0.66 * (flat(cube(from))[axis] + flat(cube(to))[axis]));
+            let at = [0, 1].map(|axis| 0.62 * (flat(cube(from))[axis] + flat(cube(to))[axis]));
             Label {
                 at,
                 text: if unit.is_empty() { text.into() } else { format!("{text} ({unit})") },

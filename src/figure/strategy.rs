@@ -6,7 +6,7 @@ use super::data::{ends, headings, rectangle};
 use super::{Axis, Figure, Hint, Ink, Marks, Panel, Point};
 use crate::control::export::csv_text;
 use crate::control::simulate::inflow;
-use crate::control::strategy::{schedules, spaced};
+use crate::control::strategy::{schedules, spaced, worst_mean};
 use crate::control::{Controller, Refusal, Schedule};
 use crate::math::{Rational, Token};
 use crate::model::Automaton;
@@ -22,7 +22,6 @@ const STEPS_IN_ALL: i64 = 20_000;
 pub struct Chart {
     pub figure: Figure,
     pub rows: Vec<Schedule>,
-    /// Over the rows.
     pub worst_mean: f64,
 }
 
@@ -138,8 +137,7 @@ pub fn chart(
         Ink::Level,
         Marks::Dots(means.iter().copied().filter(|_| total.is_zero()).collect()),
     );
-    let sign = controller.planner.sign();
-    let worst_mean = sign * means.iter().map(|point| sign * point[0]).fold(f64::MIN, f64::max);
+    let worst_mean = worst_mean(controller, state, &rows, token)?.unwrap_or_default();
     let title = format!(
         "Strategy at {} within {}",
         automaton.states[state],

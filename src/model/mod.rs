@@ -11,6 +11,8 @@ pub mod layout;
 pub mod limits;
 pub mod plant;
 pub mod profile;
+#[cfg(any(test, feature = "bench"))]
+pub mod random;
 mod read;
 mod syntax;
 #[cfg(test)]

@@ -64,7 +64,10 @@ impl Plant {
         let document = self.document()?;
         let checked = check(&document);
         let Some(fault) = checked.faults.first() else {
-            return checked.automaton.map(|automaton| (document, automaton)).ok_or_else(String::new);
+            return checked
+                .automaton
+                .map(|automaton| (document, automaton))
+                .ok_or_else(String::new);
         };
         let place = match document.describe(fault.place).as_str() {
             "parameter pump" => "pump rate".to_owned(),

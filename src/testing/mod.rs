@@ -2,7 +2,6 @@
 
 mod fuzz;
 pub mod naive;
-pub mod random;
 
 use crate::math::{Interval, Rational, q};
 use crate::model::{Automaton, Document, Source, check, examples};

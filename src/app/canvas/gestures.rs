@@ -31,15 +31,17 @@ fn placed(spot: Pos2, snap: bool) -> (f32, f32) {
 /// With `add`, toggles the target instead.
 fn select(selection: &mut Selection, target: Option<Target>, add: bool) {
     let toggle = |set: &mut std::collections::BTreeSet<usize>, index: usize| {
-        set.remove(&index) || set.insert(index)
+        if !set.remove(&index) {
+            set.insert(index);
+        }
     };
     selection.steps = None;
     match target {
         Some(Target::State(state) | Target::Rim(state)) if add => {
-            drop(toggle(&mut selection.states, state))
+            toggle(&mut selection.states, state)
         }
         Some(Target::Segment(segment) | Target::End(segment, _)) if add => {
-            drop(toggle(&mut selection.segments, segment))
+            toggle(&mut selection.segments, segment)
         }
         Some(Target::State(state) | Target::Rim(state)) => selection.only_state(state),
         Some(Target::Segment(segment) | Target::End(segment, _)) => selection.only_segment(segment),

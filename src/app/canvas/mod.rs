@@ -88,7 +88,10 @@ impl Canvas {
         self.picture.refresh(&shared.session);
         self.paint(ui, shared, hovered);
         response.context_menu(|ui| self.context_menu(ui, shared));
-        self.rename_in_place(ui, shared);
+        // The click that starts a renaming would at once take the focus from its field.
+        if !response.double_clicked() && !response.triple_clicked() {
+            self.rename_in_place(ui, shared);
+        }
         let corner = Rect::from_min_size(area.right_top() + vec2(-96.0, 4.0), vec2(92.0, 24.0));
         ui.new_child(
             UiBuilder::new()

@@ -66,6 +66,7 @@ pub struct Files {
     ctx: Context,
     origin: Origin,
     picker: Option<(Picker, Purpose)>,
+    folder: PathBuf,
     native_dialogs: bool,
     question: Option<Question>,
     after_saving: Option<Intent>,
@@ -78,11 +79,17 @@ pub struct Files {
 }
 
 impl Files {
-    pub fn new(ctx: &Context, recovery: Option<PathBuf>, native_dialogs: bool) -> Self {
+    pub fn new(
+        ctx: &Context,
+        recovery: Option<PathBuf>,
+        folder: PathBuf,
+        native_dialogs: bool,
+    ) -> Self {
         Self {
             ctx: ctx.clone(),
             origin: Origin { saved: Some(Document::default()), ..Origin::default() },
             picker: None,
+            folder,
             native_dialogs,
             question: None,
             after_saving: None,
@@ -280,14 +287,8 @@ impl Files {
 
     /// With a `new_name`, asks for a file to write.
     fn pick(&mut self, purpose: Purpose, new_name: Option<String>) {
-        let folder = self
-            .origin
-            .path
-            .as_deref()
-            .and_then(Path::parent)
-            .map(Path::to_owned)
-            .or_else(|| std::env::current_dir().ok())
-            .unwrap_or_default();
+        let folder =
+            self.origin.path.as_deref().and_then(Path::parent).unwrap_or(&self.folder).to_owned();
         let endings = match (&purpose, &new_name) {
             (Purpose::Profile, _) => "csv tsv txt",
             (Purpose::Strategy, _) => "json",

@@ -139,7 +139,7 @@ impl Picker {
 
     fn path_field(&mut self, ui: &mut Ui) -> Picked {
         let field = id("path field");
-        if std::mem::take(&mut self.wants_focus) {
+        if self.wants_focus {
             let name_start = self
                 .typed
                 .rfind(std::path::is_separator)
@@ -160,6 +160,8 @@ impl Picker {
                     .return_key(None),
             )
             .accessible_name("Path");
+        // A dialog is laid out unseen at first, and cannot take the focus until after that.
+        self.wants_focus &= !response.has_focus() || ui.is_sizing_pass();
         let entered = response.has_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         let double_clicked = self.folder_list(ui);
         let path = self.path();

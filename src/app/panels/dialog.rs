@@ -1,6 +1,6 @@
 //! The dialogs that commands open, and their common frame.
 
-use egui::{Align, Context, DragValue, Frame, Key, Layout, Modal, Ui};
+use egui::{Align, Context, Frame, Key, Layout, Modal, Ui};
 
 use super::builder::Builder;
 use super::comparison::Compare;
@@ -11,8 +11,10 @@ use crate::app::files::Files;
 use crate::app::plots::export_choices;
 use crate::app::shared::Shared;
 use crate::app::theme::GAP;
-use crate::app::widgets::{id, primary_button};
+use crate::app::widgets::{Field, id, primary_button};
 use crate::figure;
+
+const MOST_REPEATS: usize = 10_000;
 
 pub enum Dialog {
     Plant(Box<Builder>),
@@ -22,7 +24,7 @@ pub enum Dialog {
     Palette(Finder),
     Shortcuts,
     Automaton,
-    Repeat(usize),
+    Repeat(String),
 }
 
 /// `None` once Escape has closed it. A stray click beside it does nothing.
@@ -87,7 +89,7 @@ impl Dialog {
             Command::Palette => Self::Palette(Finder::default()),
             Command::Shortcuts => Self::Shortcuts,
             Command::ExportAutomaton => Self::Automaton,
-            Command::Repeat => Self::Repeat(2),
+            Command::Repeat => Self::Repeat("2".into()),
             _ => return None,
         })
     }
@@ -139,20 +141,32 @@ impl Dialog {
     }
 }
 
-fn repeat(ui: &mut Ui, shared: &mut Shared, times: &mut usize) -> bool {
-    let field = ui.horizontal(|ui| {
+fn repeat(ui: &mut Ui, shared: &mut Shared, times: &mut String) -> bool {
+    let row = ui.horizontal(|ui| {
         ui.label("The selected steps then stand");
-        let field = ui.add(DragValue::new(times).range(1..=10_000)).accessible_name("times");
+        let typed = Field { id: id("times"), name: "times", hint: "", width: 56.0 }.show(ui, times);
         ui.label("times.");
-        field
+        typed
     });
-    let is_entered = field.inner.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-    if ui.memory(|memory| memory.focused().is_none()) && !is_entered {
-        field.inner.request_focus();
+    *times = row.inner.text;
+    let is_entered = row.inner.committed && ui.input(|input| input.key_pressed(Key::Enter));
+    if ui.memory(|memory| memory.focused().is_none())
+        && !ui.input(|input| input.key_pressed(Key::Escape))
+    {
+        Field::focus(ui.ctx(), id("times"), times);
     }
-    let pressed = buttons(ui, &["Repeat", "Cancel"]).or(is_entered.then_some(0));
-    if pressed == Some(0) {
-        shared.session.repeat_steps(*times);
+    let count: Option<usize> =
+        times.trim().parse().ok().filter(|count| (1..=MOST_REPEATS).contains(count));
+    if count.is_none() {
+        ui.colored_label(
+            ui.visuals().error_fg_color,
+            format!("It must be a whole number from 1 to {MOST_REPEATS}."),
+        );
     }
-    pressed.is_none()
+    match (buttons(ui, &["Repeat", "Cancel"]).or(is_entered.then_some(0)), count) {
+        (Some(0), Some(count)) => shared.session.repeat_steps(count),
+        (Some(0) | None, _) => return true,
+        _ => {}
+    }
+    false
 }

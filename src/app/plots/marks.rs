@@ -73,16 +73,16 @@ pub fn paint(painter: &Painter, colour: Color32, marks: &Marks, place: &dyn Fn(P
             {
                 match dashed {
                     // A deep zoom would make millions of dashes.
-                    true if points.iter().any(|point| !view.expand(4000.0).contains(*point)) => {
-                        drop(painter.line(points, stroke))
+                    true if points.iter().all(|point| view.expand(4000.0).contains(*point)) => {
+                        painter.extend(Shape::dashed_line(&points, stroke, 6.0, 4.0))
                     }
-                    true => painter.extend(Shape::dashed_line(&points, stroke, 6.0, 4.0)),
-                    false if points.len() > 40 => painter.extend(
+                    // Sharp turns in one long path would grow spikes.
+                    _ if points.len() > 40 => painter.extend(
                         points
                             .windows(2)
                             .map(|pair| Shape::line_segment([pair[0], pair[1]], stroke)),
                     ),
-                    false => drop(painter.line(points, stroke)),
+                    _ => painter.extend([Shape::line(points, stroke)]),
                 }
             }
         }

@@ -111,7 +111,7 @@ fn legend(ui: &mut Ui, figure: &Figure) {
 }
 
 fn ticks(axis: &Axis, range: [f64; 2], pixels: f32, direction: usize) -> Vec<(f64, String)> {
-    let spacing = if axis.names.is_empty() { TICK_SPACING[direction] } else { 30.0 };
+    let spacing = if axis.names.is_empty() { TICK_SPACING[direction] } else { 26.0 };
     axis.ticks(range, f64::from(pixels / spacing))
 }
 

@@ -47,9 +47,9 @@ impl Steps {
         });
         if is_selected || is_active {
             let tint = if is_active {
-                palette.wash(palette.ink(Ink::Stable), 0.22)
+                palette.ink(Ink::Stable).gamma_multiply(0.2)
             } else {
-                palette.wash(palette.accent, 0.09)
+                palette.accent.gamma_multiply(0.09)
             };
             ui.painter().rect_filled(whole, if is_table { 0.0 } else { 6.0 }, tint);
         }

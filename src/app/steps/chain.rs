@@ -82,7 +82,7 @@ pub fn layout(segment: &Segment, width: f32) -> Sheet {
         for (index, Slot { whole, handle, cells }) in
             steps.iter().map(|step| slot(step, is_roomy, top)).enumerate()
         {
-            let room_for_button = if index + 1 == steps.len() { 30.0 } else { 0.0 };
+            let room_for_button = if index + 1 == steps.len() { 40.0 } else { 10.0 };
             if x > MARGIN && x + whole.width() + room_for_button > width {
                 (x, y) = (MARGIN, y + height);
             }
@@ -97,7 +97,7 @@ pub fn layout(segment: &Segment, width: f32) -> Sheet {
         lanes.push(Lane {
             title,
             steps: slots,
-            add: Rect::from_center_size(pos2(x + 16.0, y + middle), Vec2::splat(24.0)),
+            add: Rect::from_center_size(pos2(x + 24.0, y + middle), Vec2::splat(24.0)),
         });
         y += height;
     }
@@ -115,8 +115,10 @@ pub fn draw(
 ) {
     let centre = slot.handle.center() + origin;
     let next = next.filter(|next| next.whole.top() == slot.whole.top());
-    let tip =
-        pos2(next.map_or(slot.whole.right(), |next| next.handle.left() - 1.0) + origin.x, centre.y);
+    let tip = pos2(
+        next.map_or(slot.whole.right() + 9.0, |next| next.handle.left() - 1.0) + origin.x,
+        centre.y,
+    );
     painter.line_segment(
         [centre + vec2(RADIUS, 0.0), tip - vec2(8.0, 0.0)],
         Stroke::new(1.3, palette.weak),

@@ -16,6 +16,8 @@ impl Steps {
         let is_elsewhere = ui.memory(|memory| {
             memory.top_modal_layer().is_some() || (memory.focused().is_some() && !self.is_editing())
         });
+        let is_elsewhere =
+            std::mem::replace(&mut self.keyboard_was_elsewhere, is_elsewhere) || is_elsewhere;
         let count = shared
             .session
             .selected_path()

@@ -30,6 +30,8 @@ pub struct Steps {
     /// The segment, path and step last scrolled to, by the cursor and by the simulation.
     followed: [Option<StepAt>; 2],
     sheet: Option<(SheetKey, Sheet)>,
+    /// Another control had the keyboard in the last frame, so a key that ended that was its own.
+    keyboard_was_elsewhere: bool,
 }
 
 /// The document's version, the segment, whether it is a table, and the width.

@@ -1,8 +1,8 @@
-//! Seeded random models.
+//! Seeded random models, for the property tests and the benchmark.
 
 use fastrand::Rng;
 
-use crate::model::document::{Bounds, Document, Initial, Lane, Segment, State, Step};
+use super::document::{Bounds, Document, Initial, Lane, Param, Segment, State, Step};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Noise {
@@ -97,7 +97,7 @@ pub fn graph(seed: u64, kind: Kind) -> Document {
     let upper = rng.u8(3..=10);
     let level = if rng.bool() { format!("{}/2", rng.u8(..=2 * upper)) } else { String::new() };
     Document {
-        params: vec![crate::model::document::Param { name: "eps".into(), value: "0.05".into() }],
+        params: vec![Param { name: "eps".into(), value: "0.05".into() }],
         clocks: vec!["x".into(), "y".into()],
         invariant: "x <= 1".into(),
         bounds: Bounds { lower: "0".into(), upper: upper.to_string(), margin: String::new() },

@@ -1,0 +1,49 @@
+//! Prints the figures of `docs/performance.md`. `benches/run` installs Z3 and starts it.
+//! Words on the command line choose sections: z3, scale, control, edit, cancel, window, share.
+
+mod inside;
+mod models;
+mod processes;
+
+use std::time::{Duration, Instant};
+
+/// The median time of `work`, over as many runs as fit in about two seconds.
+fn median(mut work: impl FnMut()) -> Duration {
+    let (began, mut times) = (Instant::now(), Vec::<Duration>::new());
+    while times.is_empty() || (times.len() < 300 && began.elapsed() < Duration::from_secs(2)) {
+        let start = Instant::now();
+        work();
+        times.push(start.elapsed());
+    }
+    middle(times)
+}
+
+fn middle(mut times: Vec<Duration>) -> Duration {
+    times.sort();
+    times[times.len() / 2]
+}
+
+fn milliseconds(time: Duration) -> String {
+    format!("{:.*} ms", if time.as_millis() < 100 { 2 } else { 0 }, 1000.0 * time.as_secs_f64())
+}
+
+fn main() {
+    let chosen: Vec<String> =
+        std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let sections: [(&str, fn()); 7] = [
+        ("z3", processes::against_z3),
+        ("scale", processes::scaling),
+        ("control", processes::control),
+        ("edit", inside::editing),
+        ("cancel", inside::cancelling),
+        ("window", inside::window),
+        ("share", inside::exact_share),
+    ];
+    for (name, section) in sections
+        .into_iter()
+        .filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|own| own == name))
+    {
+        println!("\n## {name}\n");
+        section();
+    }
+}

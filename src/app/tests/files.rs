@@ -1,0 +1,171 @@
+use std::path::Path;
+
+use super::*;
+use crate::model::Source;
+
+fn opened(path: &Path, text: &str) -> Window {
+    std::fs::write(path, text).unwrap();
+    Window::with(Environment::default(), Some(path.to_owned()))
+}
+
+fn running_example() -> &'static str {
+    examples::find("running-example").unwrap().text
+}
+
+fn on_disk(path: &Path) -> Document {
+    Source::from_bytes(&std::fs::read(path).unwrap()).whole().unwrap().clone()
+}
+
+impl Window {
+    fn answer_path(&mut self, path: &Path) {
+        self.press(Modifiers::COMMAND, Key::A);
+        self.0.event(Event::Text(path.to_str().unwrap().into()));
+        self.type_text("\n");
+    }
+
+    fn wait_for(&mut self, done: impl Fn(&Self) -> bool) {
+        for _ in 0..6000 {
+            if done(self) {
+                return;
+            }
+            std::thread::sleep(std::time::Duration::from_millis(10));
+            self.0.step();
+        }
+        panic!("it never happened: {:?}", self.texts());
+    }
+}
+
+#[test]
+fn saving_asks_before_it_drops_comments_or_someone_elses_changes() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, commented) =
+        (folder.path().join("model.ron"), format!("// mine\n{}", running_example()));
+    let mut window = opened(&path, &commented);
+    window.fill("upper bound", "1 +");
+    assert_eq!(window.workbench().title, "model.ron • – Seta");
+    window.press(Modifiers::COMMAND, Key::S);
+    window.expect("has comments");
+    window.click("Cancel");
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), commented);
+    window.press(Modifiers::COMMAND, Key::S);
+    window.click("Save anyway");
+    assert_eq!(
+        (&on_disk(&path), window.workbench().title.as_str()),
+        (window.document(), "model.ron – Seta")
+    );
+    std::fs::write(&path, running_example()).unwrap();
+    window.press(Modifiers::COMMAND, Key::S);
+    window.expect("changed on disk");
+}
+
+#[test]
+fn a_failed_save_keeps_the_work_and_stops_what_was_to_follow() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = Window::example("running-example");
+    window.fill("upper bound", "7\n");
+    window.press(Modifiers::COMMAND, Key::N);
+    window.expect("Save your changes?");
+    window.click("Save");
+    window.answer_path(&folder.path().join("missing/model.ron"));
+    window.expect("The model was not saved");
+    window.click("Close");
+    assert_eq!(window.document().bounds.upper, "7");
+    window.press(Modifiers::COMMAND, Key::N);
+    window.click("Save");
+    window.answer_path(&folder.path().join("model"));
+    assert_eq!(
+        (
+            on_disk(&folder.path().join("model.ron")).bounds.upper.as_str(),
+            window.document().states.len()
+        ),
+        ("7", 0)
+    );
+    assert_eq!(window.workbench().settings().recent, [folder.path().join("model.ron")]);
+}
+
+#[test]
+fn a_file_that_cannot_be_held_whole_is_never_saved_over() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = opened(
+        &folder.path().join("model.ron"),
+        &running_example().replace("update: \"1\"", "updat: \"1\""),
+    );
+    window.expect("Line 12, column 25: unknown field ‘updat’");
+    window.click("Open the rest as a new model");
+    assert_eq!(window.workbench().title, "Running example • – Seta");
+}
+
+#[test]
+fn work_comes_back_after_a_kill_but_not_from_a_living_window() {
+    let folder = tempfile::tempdir().unwrap();
+    let start = || {
+        Window::with(
+            Environment { recovery: Some(folder.path().into()), ..Environment::default() },
+            None,
+        )
+    };
+    let drafts = || -> Vec<String> {
+        let files = std::fs::read_dir(folder.path()).unwrap().map(|entry| entry.unwrap().path());
+        files
+            .filter(|file| file.extension().is_some_and(|ending| ending == "ron"))
+            .filter_map(|file| std::fs::read_to_string(file).ok())
+            .collect()
+    };
+    let [killed, living] = ["71", "72"].map(|upper| {
+        let mut window = start();
+        window.click("Running example");
+        window.fill("upper bound", upper);
+        window.wait_for(|_| drafts().iter().any(|draft| draft.contains(upper)));
+        window
+    });
+    assert!(!start().shows("Unsaved work"));
+    drop(killed);
+    let mut next = start();
+    assert_eq!(next.0.query_all_by_label("Recover").count(), 1);
+    next.click("Recover");
+    assert_eq!(
+        (next.document().bounds.upper.as_str(), next.workbench().title.as_str()),
+        ("71", "Running example • – Seta")
+    );
+    next.press(Modifiers::COMMAND, Key::N);
+    next.click("Don't save");
+    drop((next, living));
+    assert!(matches!(&drafts()[..], [only] if only.contains("72")));
+}
+
+#[test]
+fn a_profile_becomes_verified_c() {
+    let folder = tempfile::tempdir().unwrap();
+    let [profile, code, table] =
+        ["plant.csv", "plant.c", "plant.json"].map(|name| folder.path().join(name));
+    std::fs::write(&profile, examples::HYDAC_PROFILE.replace(',', ";").replace('.', ",")).unwrap();
+    let mut window = Window::new();
+    window.click("Build from a consumption profile…");
+    window.click("Load a CSV file…");
+    window.answer_path(&profile);
+    window.fill("Noise in rates", "0.1");
+    window.fill("In the slots", "2,4,6,8,10");
+    window.expect("Least upper bound: 9.1 l");
+    window.click("Create the model");
+    window.press(Modifiers::COMMAND, Key::E);
+    window.expect("Verified by exact replay: safe for ever from [4.9, 9.1] l");
+    for (button, path) in [("Save as C…", &code), ("Save as JSON…", &table)] {
+        window.click(button);
+        window.answer_path(path);
+        window.wait_for(|_| path.exists());
+    }
+    assert!(
+        std::process::Command::new("cc")
+            .args(["-std=c99", "-fsyntax-only"])
+            .arg(&code)
+            .status()
+            .unwrap()
+            .success()
+    );
+    window.click("Close");
+    window.fill("parameter pump", "2.1\n");
+    window.press(Modifiers::COMMAND, Key::K);
+    window.type_text("verify\n");
+    window.answer_path(&table);
+    window.expect("Not verified: state start, piece 1");
+}

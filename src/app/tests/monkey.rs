@@ -1,0 +1,118 @@
+//! Seeded random events. Nothing may panic, and the document must stay savable.
+
+use fastrand::Rng;
+
+use super::*;
+use crate::app::commands::{Command, entries};
+use crate::app::shared::Request;
+use crate::model::Source;
+use crate::testing::seeds;
+
+const KEYS: [Key; 12] = [
+    Key::Tab,
+    Key::Enter,
+    Key::Escape,
+    Key::Escape,
+    Key::Delete,
+    Key::Backspace,
+    Key::ArrowUp,
+    Key::ArrowDown,
+    Key::ArrowLeft,
+    Key::End,
+    Key::PageUp,
+    Key::F2,
+];
+const TEXTS: [&str; 12] =
+    ["0", "7", "-", "x", " <= 1", "+-", "1e300", "/0", "é", "[", "1\t2\n3\t4", "1e-30"];
+
+fn spot(window: &Window, rng: &mut Rng) -> Pos2 {
+    let frames: Vec<Rect> = window
+        .0
+        .root()
+        .children_recursive()
+        .filter(|node| node.accesskit_node().bounding_box().is_some())
+        .map(|node| node.rect())
+        .collect();
+    frames[rng.usize(..frames.len())].lerp_inside(vec2(rng.f32(), rng.f32()))
+}
+
+fn act(window: &mut Window, rng: &mut Rng) {
+    let (from, to) = (spot(window, rng), spot(window, rng));
+    let button = [
+        PointerButton::Primary,
+        PointerButton::Primary,
+        PointerButton::Primary,
+        PointerButton::Secondary,
+    ][rng.usize(..4)];
+    let modifiers = if rng.u8(..6) == 0 { Modifiers::SHIFT } else { Modifiers::NONE };
+    let click = |pos, pressed| Event::PointerButton { pos, button, pressed, modifiers };
+    let text = TEXTS[rng.usize(..TEXTS.len())].to_owned();
+    let events = match rng.u8(..16) {
+        0..=4 => vec![Event::PointerMoved(from), click(from, true), click(from, false)],
+        5 => vec![
+            Event::PointerMoved(from),
+            click(from, true),
+            click(from, false),
+            click(from, true),
+            click(from, false),
+        ],
+        6 | 7 => vec![
+            Event::PointerMoved(from),
+            click(from, true),
+            Event::PointerMoved(to),
+            click(to, false),
+        ],
+        // Held down while other things happen.
+        8 => vec![Event::PointerMoved(from), click(from, true), Event::PointerMoved(to)],
+        9 => vec![Event::PointerMoved(from), Event::Zoom(rng.f32() * 3.0 + 0.01)],
+        10 => vec![Event::Text(text)],
+        11 => vec![Event::Paste(text)],
+        12 | 13 => return window.0.key_press_modifiers(modifiers, KEYS[rng.usize(..KEYS.len())]),
+        _ => {
+            let all: Vec<Command> = entries()
+                .map(|entry| entry.command)
+                .filter(|own| ![Command::Compare, Command::New, Command::Examples].contains(own))
+                .collect();
+            return window
+                .0
+                .state_mut()
+                .as_mut()
+                .unwrap()
+                .shared
+                .requests
+                .push(Request::Command(all[rng.usize(..all.len())]));
+        }
+    };
+    events.into_iter().for_each(|event| window.0.event(event));
+}
+
+#[test]
+fn random_events_never_panic() {
+    for seed in seeds(6) {
+        let rng = &mut Rng::with_seed(seed);
+        let mut window = Window::example(
+            [
+                "running-example",
+                "satellite",
+                "uncertain-loop",
+                "hydac-latency",
+                "two-cycles",
+                "hydac-h2-noise",
+            ][seed as usize % 6],
+        );
+        for _ in 0..300 {
+            act(&mut window, rng);
+            window.0.step();
+            // No random click may reach a real file.
+            while window.workbench().files.is_asking() {
+                window.0.key_press(Key::Escape);
+                window.0.step();
+            }
+        }
+        assert_eq!(
+            Source::from_text(&window.document().to_ron()).whole(),
+            Some(window.document()),
+            "seed {seed}"
+        );
+    }
+}
