@@ -30,7 +30,7 @@ impl Driver {
     /// How long one frame at 1280×800 takes, up to the triangles that the graphics card gets.
     pub fn frame(&mut self, scroll_at: Option<[f32; 2]>) -> Duration {
         self.frames += 1;
-        let delta = vec2(0.0, if self.frames / 40 % 2 == 0 { -12.0 } else { 12.0 });
+        let delta = vec2(0.0, if self.frames % 80 < 40 { -12.0 } else { 12.0 });
         let wheel = Event::MouseWheel {
             unit: egui::MouseWheelUnit::Point,
             delta,

@@ -4,6 +4,7 @@ mod analysis;
 mod canvas;
 mod commands;
 #[cfg(feature = "bench")]
+#[allow(missing_docs)]
 pub mod driver;
 mod edit;
 mod files;

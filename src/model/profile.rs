@@ -20,6 +20,7 @@ pub struct Slot {
     pub consumption: Rational,
 }
 
+#[derive(Clone)]
 struct Row {
     line: u64,
     cells: Vec<String>,
@@ -34,6 +35,11 @@ const AMOUNT_UNITS: [&str; 11] = ["l", "ml", "m3", "m³", "wh", "kwh", "ah", "j"
 impl Profile {
     /// An error names the line, the value and the cause.
     pub fn parse(text: &str) -> Result<Self, String> {
+        // East Asian keyboards give full-width forms of digits, commas and brackets.
+        let narrow = |c: char| {
+            if ('！'..='～').contains(&c) { char::from((c as u32 - 0xfee0) as u8) } else { c }
+        };
+        let text: &str = &text.chars().map(narrow).collect::<String>();
         let separator = separator(text);
         let rows = rows(text, separator)?;
         let first = rows
@@ -42,9 +48,8 @@ impl Profile {
         let Some(first) = first else {
             return Err("there is no row with a duration and a consumption, such as `2,1.2`".into());
         };
-        let header = rows[..first]
-            .iter()
-            .rfind(|row| row.cells.iter().filter(|cell| !cell.is_empty()).count() >= 2);
+        let header = header(&rows[..first]);
+        let header = header.as_ref();
         let data: Vec<&Row> = rows[first..]
             .iter()
             .filter(|row| !is_total(row) && Some(&row.cells) != header.map(|own| &own.cells))
@@ -146,10 +151,9 @@ fn rows(text: &str, separator: u8) -> Result<Vec<Row>, String> {
             .map_or((1, 0), |position| (position.line(), position.byte() as usize));
         let line =
             line + text.as_bytes()[byte..].iter().take_while(|&&byte| byte == b'\n').count() as u64;
-        if cells
-            .first()
-            .is_some_and(|first| !first.starts_with('#') || (first == "#" && cells.len() > 2))
-        {
+        if cells.first().is_some_and(|first| {
+            !first.starts_with(['#', '`']) || (first == "#" && cells.len() > 2)
+        }) {
             rows.push(Row { line, cells });
         }
         if rows.len() > limits::PROFILE_ROWS {
@@ -160,6 +164,37 @@ fn rows(text: &str, separator: u8) -> Result<Vec<Row>, String> {
         }
     }
     Ok(rows)
+}
+
+/// The last row above the data with two cells, joined to the one before if it holds units alone.
+fn header(above: &[Row]) -> Option<Row> {
+    let mut candidates = above
+        .iter()
+        .rev()
+        .filter(|row| row.cells.iter().filter(|cell| !cell.is_empty()).count() >= 2);
+    let last = candidates.next()?;
+    let is_titled = |row: &&Row| {
+        row.cells
+            .iter()
+            .any(|cell| mentions(cell, &DURATION_WORDS) || mentions(cell, &CONSUMPTION_WORDS))
+    };
+    let Some(titles) = candidates.next().filter(|titles| is_titled(titles) && !is_titled(&last))
+    else {
+        return Some(last.clone());
+    };
+    let units = last
+        .cells
+        .iter()
+        .map(|unit| unit.trim_matches(['(', ')', '[', ']']))
+        .chain(std::iter::repeat(""));
+    let joined = |(title, unit): (&String, &str)| {
+        if unit.is_empty() || title.contains(['(', '[']) {
+            title.clone()
+        } else {
+            format!("{title} ({unit})")
+        }
+    };
+    Some(Row { line: last.line, cells: titles.cells.iter().zip(units).map(joined).collect() })
 }
 
 fn looks_numeric(cell: &str) -> bool {

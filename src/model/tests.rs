@@ -201,6 +201,7 @@ fn profiles_as_spreadsheets_save_them_read_alike() {
         rows.replace(',', "\t").replace('.', ","),
         rows.replace(',', "  "),
         rows.replace(',', ", "),
+        format!("```csv\n{}```\n", rows.replace('2', "２")),
         format!(
             "Machine 7, cycle of 2024\n\n{}\n,\nTotal,7.1\n",
             HYDAC_PROFILE.replace('\n', "\n\n")
@@ -230,6 +231,8 @@ fn unclear_profiles_name_their_cause() {
         ("0,1\n", "not positive"),
         ("time,flow\n2,1\n4,1\n6,0\n", "points in time"),
         ("duration (s),flow (l/min)\n2,1\n", "one unit of time"),
+        ("duration,flow\n[s],[l/min]\n2,1\n", "one unit of time"),
+        ("duration （s）,flow （l/min）\n2,1\n", "one unit of time"),
         ("duration (s),consumption (l)\n2,1\n", "must be a rate"),
         ("", "no row"),
     ] {

@@ -43,6 +43,9 @@ pub enum Outcome {
 
 type Contents = Box<dyn FnOnce() -> Result<Vec<u8>, String> + Send>;
 
+/// A notice, or why an export failed.
+type Report = Result<String, String>;
+
 enum Purpose {
     Model,
     Profile,
@@ -74,7 +77,7 @@ pub struct Files {
     outcomes: Vec<Outcome>,
     /// Files that were opened or saved, for the list of recent ones.
     used: Vec<PathBuf>,
-    reports: (Sender<Result<String, String>>, Receiver<Result<String, String>>),
+    reports: (Sender<Report>, Receiver<Report>),
     is_closing: bool,
 }
 
