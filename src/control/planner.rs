@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::beam::{self, Draft};
-use super::course::Course;
+use super::course::{Course, patience};
 use super::polish::Problem;
 use super::proof;
 use super::replay::{Replay, replay};
@@ -241,6 +241,7 @@ impl Planner {
             bounds: &self.automaton.bounds,
             target,
             level: level.to_f64(),
+            patience: patience(chain),
             sign: self.sign(),
         }
     }

@@ -16,6 +16,8 @@ pub struct Problem<'a> {
     pub bounds: &'a Interval,
     pub target: &'a Interval,
     pub level: f64,
+    /// The longest wait where nothing limits it.
+    pub patience: f64,
     /// 1 for a low mean, -1 for a high one.
     pub sign: f64,
 }

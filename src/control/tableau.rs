@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use super::course::patience;
 use super::polish::Problem;
-use crate::math::{Interval, Rational};
+use crate::math::Rational;
 use crate::solve::lattice::{ClockRange, members};
 
 /// A draft may break a constraint by this much and still count as safe.
@@ -12,16 +11,27 @@ const TOLERANCE: f64 = 1e-6;
 
 /// A linear function of the window's delays, with its present value.
 #[derive(Clone)]
-struct Quantity {
+struct Row {
     value: f64,
     slopes: Vec<f64>,
 }
 
-/// Quantities that must not be negative, starting with the window's delays. Column `c` of their
-/// slopes is a direction to move in.
+/// A level, a clock or the time, as the path is walked.
+#[derive(Clone, Default)]
+struct Quantity {
+    value: f64,
+    /// Empty while it depends on no delay of the window.
+    slopes: Vec<f64>,
+    /// The rows that bound it from above and below with these same slopes. Outside the window
+    /// only their values tighten, so a long path costs no more rows than a short one.
+    rows: [Option<usize>; 2],
+}
+
+/// Rows that must not be negative, starting with the window's delays. Column `c` of their slopes
+/// is a direction to move in.
 #[derive(Clone)]
 pub struct Tableau {
-    rows: Vec<Quantity>,
+    rows: Vec<Row>,
     equations: Vec<usize>,
     pub is_safe: bool,
     /// The columns that no equation has used up.
@@ -31,54 +41,54 @@ pub struct Tableau {
 impl Tableau {
     /// Only the delays in `window` may change.
     pub fn new(problem: &Problem, delays: &[f64], window: &Range<usize>) -> Self {
-        let constant = |value: f64| Quantity { value, slopes: vec![0.0; window.len()] };
         let advance = |quantity: &mut Quantity, index: usize, speed: f64| {
             quantity.value += speed * delays[index];
-            if window.contains(&index) {
+            if window.contains(&index) && speed != 0.0 {
+                quantity.slopes.resize(window.len(), 0.0);
                 quantity.slopes[index - window.start] += speed;
+                quantity.rows = [None; 2];
             }
         };
-        let mut tableau = Tableau {
-            rows: vec![constant(0.0); window.len()],
-            equations: Vec::new(),
-            is_safe: true,
-            free: (0..window.len()).collect(),
+        let delay = |index: usize| {
+            let mut delay = Quantity::default();
+            advance(&mut delay, index, 1.0);
+            delay
         };
-        tableau
-            .rows
-            .iter_mut()
-            .zip(window.clone())
-            .for_each(|(row, index)| advance(row, index, 1.0));
-        let (mut lowest, mut highest, mut time) =
-            (constant(problem.level), constant(problem.level), constant(0.0));
-        let mut clocks = vec![constant(0.0); problem.chain.clocks];
-        let (floor, ceiling, patience) =
-            (problem.bounds.lo.to_f64(), problem.bounds.hi.to_f64(), patience(problem.chain));
+        let rows = window
+            .clone()
+            .map(delay)
+            .map(|Quantity { value, slopes, .. }| Row { value, slopes })
+            .collect();
+        let mut tableau =
+            Self { rows, equations: Vec::new(), is_safe: true, free: (0..window.len()).collect() };
+        let [mut lowest, mut highest, mut time] = [problem.level, problem.level, 0.0]
+            .map(|value| Quantity { value, ..Quantity::default() });
+        let mut clocks = vec![Quantity::default(); problem.chain.clocks];
+        let (floor, ceiling) = (problem.bounds.lo.to_f64(), problem.bounds.hi.to_f64());
         for (index, node) in problem.chain.nodes.iter().enumerate() {
             let edge = &node.edges[0];
-            tableau.require_ranges(&clocks, &node.invariant);
+            tableau.require_ranges(&mut clocks, &node.invariant);
             advance(&mut lowest, index, node.rate.lo.to_f64());
             advance(&mut highest, index, node.rate.hi.to_f64());
             advance(&mut time, index, 1.0);
             members(node.running).for_each(|clock| advance(&mut clocks[clock], index, 1.0));
-            tableau.require_ranges(&clocks, &node.invariant);
-            tableau.require_ranges(&clocks, &edge.guard);
+            tableau.require_ranges(&mut clocks, &node.invariant);
+            tableau.require_ranges(&mut clocks, &edge.guard);
             if window.contains(&index) && node.invariant.iter().all(|range| range.most.is_none()) {
-                let delay = tableau.rows[index - window.start].clone();
-                tableau.require(&delay, -1.0, patience.max(delay.value));
+                tableau.require(&mut delay(index), -1.0, problem.patience.max(delays[index]));
             }
-            for update in [&Interval::default(), &edge.update] {
-                lowest.value += update.lo.to_f64();
-                highest.value += update.hi.to_f64();
-                tableau.require(&lowest, 1.0, floor);
-                tableau.require(&highest, -1.0, ceiling);
+            for [down, up] in [[0.0; 2], [edge.update.lo.to_f64(), edge.update.hi.to_f64()]] {
+                (lowest.value, highest.value) = (lowest.value + down, highest.value + up);
+                tableau.require(&mut lowest, 1.0, floor);
+                tableau.require(&mut highest, -1.0, ceiling);
             }
-            members(edge.zeroed).for_each(|clock| clocks[clock] = constant(0.0));
+            members(edge.zeroed).for_each(|clock| clocks[clock] = Quantity::default());
         }
-        tableau.require(&lowest, 1.0, problem.target.lo.to_f64());
-        tableau.require(&highest, -1.0, problem.target.hi.to_f64());
+        tableau.require(&mut lowest, 1.0, problem.target.lo.to_f64());
+        tableau.require(&mut highest, -1.0, problem.target.hi.to_f64());
         // The mean jumps where the duration reaches zero.
-        tableau.require(&time, 1.0, time.value.min(1e-8 * patience));
+        let shortest = time.value.min(1e-8 * problem.patience);
+        tableau.require(&mut time, 1.0, shortest);
         tableau.use_equations();
         tableau
     }
@@ -115,33 +125,33 @@ impl Tableau {
     }
 
     /// Requires `side * (quantity - limit) >= 0`.
-    fn require(&mut self, quantity: &Quantity, side: f64, limit: f64) {
+    fn require(&mut self, quantity: &mut Quantity, side: f64, limit: f64) {
         let value = side * (quantity.value - limit);
         self.is_safe &= value >= -TOLERANCE * (1.0 + limit.abs());
-        // Unequal little allowances keep the method from circling in a degenerate corner.
-        let value = value.max(0.0) + 1e-12 * (1.0 + (self.rows.len() * 37 % 101) as f64 / 10.0);
-        let same = |row: &&mut Quantity| {
-            row.slopes.iter().zip(&quantity.slopes).all(|(own, slope)| *own == side * slope)
-        };
-        let delays = quantity.slopes.len();
-        if let Some(row) = self.rows.iter_mut().skip(delays).rev().take(12).find(same) {
-            row.value = row.value.min(value);
-        } else if quantity.slopes.iter().any(|slope| *slope != 0.0) {
-            self.rows.push(Quantity {
-                value,
+        if quantity.slopes.is_empty() {
+            return;
+        }
+        let index = *quantity.rows[usize::from(side > 0.0)].get_or_insert_with(|| {
+            self.rows.push(Row {
+                value: f64::INFINITY,
                 slopes: quantity.slopes.iter().map(|slope| side * slope).collect(),
             });
-        }
+            self.rows.len() - 1
+        });
+        // Unequal little allowances keep the method from circling in a degenerate corner.
+        let allowance = 1e-12 * (1.0 + (index * 37 % 101) as f64 / 10.0);
+        self.rows[index].value = self.rows[index].value.min(value.max(0.0) + allowance);
     }
 
-    fn require_ranges(&mut self, clocks: &[Quantity], ranges: &[ClockRange]) {
+    fn require_ranges(&mut self, clocks: &mut [Quantity], ranges: &[ClockRange]) {
         for ClockRange { clock, least, most } in ranges {
-            let reading = &clocks[*clock];
+            let reading = &mut clocks[*clock];
             if let Some(value) = least.as_ref().filter(|_| least == most).map(Rational::to_f64) {
                 self.is_safe &= (reading.value - value).abs() <= TOLERANCE * (1.0 + value);
-                if reading.slopes.iter().any(|slope| *slope != 0.0) {
+                if !reading.slopes.is_empty() {
                     self.equations.push(self.rows.len());
-                    self.rows.push(Quantity { value: 0.0, slopes: reading.slopes.clone() });
+                    // From here on, the clock no longer depends on the window.
+                    self.rows.push(Row { value: 0.0, slopes: std::mem::take(&mut reading.slopes) });
                 }
             } else {
                 least.iter().for_each(|least| self.require(reading, 1.0, least.to_f64()));

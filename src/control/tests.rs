@@ -324,3 +324,20 @@ fn a_sweep_of_the_noise_joins_the_two_reference_bounds() {
         samples[1..].iter().map(|sample| sample.bound.clone().unwrap().upper.unwrap()).collect();
     assert_eq!(bounds, [q("467/80"), q("3509/490")]);
 }
+
+/// Long paths are polished in windows.
+#[test]
+fn a_profile_repeated_is_no_worse_than_its_cycles_one_by_one() {
+    let mut document = examples::find("hydac-h1").unwrap().document();
+    let steps = &mut document.segments[0].steps;
+    *steps = steps.iter().cycle().take(150).cloned().collect();
+    let long = controller(&checked(&document), true, Objective::Lowest)
+        .next(0, &q("4.9"), &Token::new())
+        .unwrap();
+    let scenario =
+        Scenario { state: 0, level: q("4.9"), cycles: 5, noise: Noise::Nominal, seed: 0 };
+    assert!(
+        long.mean.to_f64()
+            <= simulate(&tight("hydac-h1"), &scenario, &Token::new()).unwrap().mean() + 1e-5
+    );
+}
