@@ -39,7 +39,6 @@ mod testing;
 /// What the benchmark needs from inside. It may change in any release.
 #[cfg(feature = "bench")]
 #[doc(hidden)]
-
 pub mod bench {
     pub use crate::app::driver::Driver;
     use crate::model::random::{Kind, graph};

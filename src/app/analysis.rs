@@ -48,6 +48,8 @@ pub struct Analysis {
     pub choices: Choices,
     pub solution: Job<Model, Solution>,
     pub bound: Job<Model, Bound>,
+    /// The least bound for some start level, asked only while the model has one of its own.
+    pub narrowest: Job<Model, Bound>,
     pub survey: Job<Model, Survey>,
     pub explanation: Job<Model, Explanation>,
     pub controller: Job<(Model, bool, Objective), Controller>,
@@ -56,9 +58,7 @@ pub struct Analysis {
 
 /// Whether the model has a pump to draw.
 pub fn has_pump(automaton: &Automaton) -> bool {
-    automaton.segments.iter().flat_map(|segment| segment.steps()).any(|step| {
-        step.action.as_deref().is_some_and(|action| action.eq_ignore_ascii_case("pump"))
-    })
+    automaton.actions().iter().any(|action| action.eq_ignore_ascii_case("pump"))
 }
 
 impl Analysis {
@@ -104,6 +104,12 @@ impl Analysis {
             let (solved, solution, cache) = (solved.clone(), solution.clone(), cache.clone());
             move |token| told(explain(&solved, &solution, &cache, token))
         });
+        if model.initial_level.is_some() {
+            self.narrowest.ask(workers, any_level.clone(), || {
+                let (any_level, cache) = (any_level.clone(), cache.clone());
+                move |token| Ok(least_bound(&any_level, &cache, token))
+            });
+        }
         self.survey
             .ask(workers, any_level.clone(), || move |token| told(survey(&any_level, token)));
     }

@@ -166,7 +166,7 @@ impl<'a> Input<'a> {
                     .iter()
                     .filter_map(|fault| Some(format!("error: {}: {fault}", flag_at(fault)?))),
             );
-            remarks.extend(source.locate(&of_file[..of_file.len().min(10 * MOST_SHOWN)]));
+            remarks.extend(source.locate(&of_file));
         }
         remarks.sort_by_key(|remark| (remark.line, remark.column));
         messages.extend(

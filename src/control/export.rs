@@ -160,14 +160,7 @@ impl Strategy {
     fn c(&self, automaton: &Automaton) -> String {
         let list =
             |items: &mut dyn Iterator<Item = String>| items.collect::<Vec<String>>().join(", ");
-        let mut actions: Vec<&str> = automaton
-            .segments
-            .iter()
-            .flat_map(|own| own.steps())
-            .filter_map(|step| step.action.as_deref())
-            .collect();
-        actions.sort_unstable();
-        actions.dedup();
+        let actions = automaton.actions();
         let (mut pieces, mut steps, mut first, mut longest) = (String::new(), String::new(), 0, 1);
         for (state, Piece { from, to }) in self.all_pieces() {
             let (segment, count) = (&automaton.segments[from.route.segment], from.run.phases.len());

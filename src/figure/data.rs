@@ -35,7 +35,12 @@ impl Ink {
 
     /// For the members of a series, such as actions or controllers.
     pub fn nth(index: usize) -> Self {
-        [Self::Action, Self::Other, Self::Stable, Self::Envelope, Self::Level][index % 5]
+        [Self::Action, Self::Other, Self::Envelope, Self::Stable, Self::Level][index % 5]
+    }
+
+    /// An action has one colour everywhere: by its place among all the model's `actions`.
+    pub fn of_action(action: &str, actions: &[&str]) -> Self {
+        Self::nth(actions.iter().position(|own| *own == action).unwrap_or(0))
     }
 
     pub fn rgb(self, dark: bool) -> [u8; 3] {
@@ -188,6 +193,7 @@ impl Axis {
             .take_while(|value| *value <= most);
         let text = |value: f64| match self.names.is_empty() {
             false => self.names.get(value as usize).filter(|_| value >= 0.0).cloned(),
+            true if value == 0.0 && step < 1e-3 => Some("0".into()),
             true if value != 0.0 && !(1e-5..1e7).contains(&value.abs()) => {
                 Some(format!("{value:.*e}", (value.abs() / step).log10().ceil().max(0.0) as usize))
             }
@@ -206,7 +212,7 @@ pub fn rectangle([left, right]: [f64; 2], [bottom, top]: [f64; 2]) -> Vec<Point>
 }
 
 pub fn closed(mut shape: Vec<Point>) -> Vec<Point> {
-    shape.extend(shape.first().copied());
+    shape.extend(shape.first().copied().filter(|_| shape.len() > 2));
     shape
 }
 

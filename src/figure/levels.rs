@@ -149,17 +149,19 @@ pub fn against_bound(
             table.push(row(upper.to_f64().to_string(), kind, interval));
         }
     }
-    if solutions.iter().any(|solution| solution.winning[*state] != solution.possible[*state]) {
-        panel.areas(
-            "possible",
-            Ink::Stable,
-            0.3,
-            strips(
-                &uppers,
-                &solutions.iter().map(|own| &own.possible[*state]).collect::<Vec<&IntervalSet>>(),
-            ),
-        );
-    }
+    let open = |solution: &Solution| {
+        kinds(solution, *state)
+            .filter(|(kind, _)| *kind == "possible")
+            .map(|(_, own)| own.clone())
+            .collect()
+    };
+    let open: Vec<IntervalSet> = solutions.iter().map(open).collect();
+    panel.areas(
+        "possible",
+        Ink::Stable,
+        0.5,
+        strips(&uppers, &open.iter().collect::<Vec<&IntervalSet>>()),
+    );
     panel.areas(
         "winning levels",
         Ink::Level,

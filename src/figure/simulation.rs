@@ -116,7 +116,12 @@ pub fn figure(
     level.areas("", Ink::Stable, 0.04, tints);
     level.layers.extend(drawn);
     for (index, (name, other)) in others.iter().enumerate() {
-        level.lines(name, Ink::nth(index + 1), 1.4, [curve(other, |own| own.level)]);
+        level.lines(
+            name,
+            [Ink::Other, Ink::Limit][index % 2],
+            1.4,
+            [curve(other, |own| own.level)],
+        );
     }
     let mut table = headings("time,segment,level,nominal,lowest,highest,accumulated,action");
     for own in &run.stretches {
@@ -142,13 +147,14 @@ pub fn figure(
     }
     let y = Axis { range: [-0.1, 1.1], names: vec!["off".into(), "on".into()], ..Axis::default() };
     let mut strip = Panel { place: [0.0, 0.0, 1.0, 0.13], ..Panel::new(level.x.quiet(), y) };
-    for (index, action) in actions.into_iter().enumerate() {
+    let all = band.actions();
+    for action in actions {
         let columns = run.stretches.iter().flat_map(|own| {
             own.time.map(|time| [time, 0.0, f64::from(own.action.as_deref() == Some(action))])
         });
         strip.add(
             &format!("{action} on"),
-            Ink::nth(index),
+            Ink::of_action(action, &all),
             Marks::Band { columns: columns.collect(), opacity: 0.9 },
         );
     }

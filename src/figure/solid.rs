@@ -101,7 +101,7 @@ impl Solid {
             }))
         };
         let flat = |corner: Corner| -> Point { [seen(corner)[0], seen(corner)[1]] };
-        let side = Axis { range: [-1.0, 1.0], ..Axis::default() };
+        let side = Axis { range: [-0.9, 0.9], ..Axis::default() };
         let mut panel = Panel { bare: true, ..Panel::new(side.clone(), side) };
         let cube = |bits: usize| [0, 1, 2].map(|axis| self.range[bits >> axis & 1]);
         let edges = (0..8).flat_map(|bits| {
@@ -151,28 +151,15 @@ impl Solid {
             ),
         );
         self.corners.iter().for_each(|(corner, text)| panel.hint([flat(*corner); 2], text.clone()));
-        let name = |(text, from, to): (&str, usize, usize)| {
-            let at = [0, 1].map(|axis| 0.62 * (flat(cube(from))[axis] + flat(cube(to))[axis]));
-            Label {
-                at,
-                text: if unit.is_empty() { text.into() } else { format!("{text} ({unit})") },
-                size: 12.5,
-            }
-        };
-        let number = |(bits, value): (usize, f64)| Label {
-            at: flat(cube(bits)).map(|part| 1.13 * part),
-            text: format!("{}", value as f32),
-            size: 11.0,
+        let name = |(text, corner): (&str, usize)| {
+            let [x, y] = flat(cube(corner));
+            let text = format!("{text} {} {unit}", if corner == 0 { least } else { most } as f32);
+            Label { at: [0.9 * x, y + 0.1_f64.copysign(y)], text: text.trim().into(), size: 11.5 }
         };
         panel.add(
             "",
             Ink::Text,
-            Marks::Labels([("w₀", 0, 1), ("a", 1, 3), ("b", 0, 4)].map(name).to_vec()),
-        );
-        panel.add(
-            "",
-            Ink::Faint,
-            Marks::Labels([(0, least), (1, most), (4, most)].map(number).to_vec()),
+            Marks::Labels([("", 0), ("w₀ =", 1), ("a =", 3), ("b =", 4)].map(name).to_vec()),
         );
         panel
     }

@@ -227,9 +227,10 @@ fn main_panel(
         panel.areas(&name, ink, 0.8, stripes);
         panel.areas("", ink, if is_a_choice { 0.12 } else { 0.05 }, shapes);
     }
-    filled.into_iter().enumerate().for_each(|(index, (action, shapes))| {
-        panel.areas(&format!("{action} on"), Ink::nth(index), 1.0, shapes)
-    });
+    let actions = automaton.actions();
+    for (action, shapes) in filled {
+        panel.areas(&format!("{action} on"), Ink::of_action(&action, &actions), 1.0, shapes);
+    }
     panel.lines("transition", Ink::Text, 1.6, transitions);
     (panel, table)
 }
@@ -246,17 +247,24 @@ fn load_panel(
         format!("{}/{}", units.energy, units.time)
     };
     let (mut columns, mut hints, mut time): (Vec<[f64; 3]>, Vec<Hint>, f64) = Default::default();
-    for (duration, load) in loads.filter(|(duration, _)| duration.is_positive()) {
+    let loads: Vec<(Rational, Rational)> =
+        loads.filter(|(duration, _)| duration.is_positive()).collect();
+    let is_supply = pump.is_none()
+        && loads.iter().all(|(_, load)| !load.is_positive())
+        && loads.iter().any(|(_, load)| load.is_negative());
+    let name = if is_supply { "supply" } else { "consumption" };
+    for (duration, load) in loads {
+        let load = if is_supply { -load } else { load };
         let times = [time, time + duration.to_f64()];
         columns.extend(times.map(|time| [time, 0.0, load.to_f64()]));
         hints.push(Hint {
             along: times.map(|time| [time, load.to_f64()]),
-            text: format!("consumption {} {unit}", load.exact_text()),
+            text: format!("{name} {} {unit}", load.exact_text()),
         });
         time = times[1];
     }
     let y = Axis::around(
-        if unit.is_empty() { "load" } else { &unit },
+        if unit.is_empty() { "rate" } else { &unit },
         "",
         columns.iter().map(|column| column[2]).chain([0.0]).chain(pump),
     );
@@ -268,7 +276,7 @@ fn load_panel(
         1.2,
         [columns.iter().map(|[time, _, load]| [*time, *load]).collect()],
     );
-    panel.add("consumption", Ink::Limit, Marks::Band { columns, opacity: 0.3 });
+    panel.add(name, Ink::Limit, Marks::Band { columns, opacity: 0.3 });
     panel.dashes("pump rate", Ink::Action, pump.map(|rate| panel.horizontal(rate)));
     panel
 }

@@ -2,6 +2,8 @@
 //!
 //! States, segments, paths and steps keep the positions that they have in the document.
 
+use std::collections::BTreeSet;
+
 use super::document::Units;
 use crate::math::{Interval, Rational};
 
@@ -89,6 +91,17 @@ impl Automaton {
     /// The macro graph: from and to of each segment.
     pub fn edges(&self) -> impl Iterator<Item = (usize, usize)> {
         self.segments.iter().map(|segment| (segment.from, segment.to))
+    }
+
+    /// The names of all actions, sorted.
+    pub fn actions(&self) -> Vec<&str> {
+        let names: BTreeSet<&str> = self
+            .segments
+            .iter()
+            .flat_map(Segment::steps)
+            .filter_map(|step| step.action.as_deref())
+            .collect();
+        names.into_iter().collect()
     }
 
     /// The same automaton under another upper bound, which must not lie below the lower one.

@@ -136,6 +136,9 @@ impl<'a> Checker<'a> {
         };
         let mut names: HashSet<&str> = HashSet::new();
         for (index, segment) in document.segments.iter().enumerate() {
+            if self.faults.len() >= limits::FAULTS {
+                break;
+            }
             if let Some(name) = filled(&segment.name).filter(|name| !names.insert(name)) {
                 self.duplicate(Place::Segment(index), "segment", name);
             }
@@ -304,6 +307,9 @@ impl<'a> Checker<'a> {
     }
 
     fn step(&mut self, at: StepAt, step: &'a document::Step, shared: &[ClockBound]) -> Step {
+        if self.faults.len() >= limits::FAULTS {
+            return Step::default();
+        }
         let rate = self.amount(Place::Step(at, StepField::Rate), &step.rate);
         let mut invariant = self.constraint(Place::Step(at, StepField::Invariant), &step.invariant);
         invariant.extend_from_slice(shared);

@@ -18,3 +18,5 @@ pub const BRACKET_DEPTH: usize = 64;
 pub const PROFILE_ROWS: usize = 50_000;
 pub const CYCLES: usize = 100_000;
 pub const SWEEP_VALUES: usize = 10_000;
+/// Reading and checking stop at about this many faults: more would only cost time.
+pub const FAULTS: usize = 1000;

@@ -202,9 +202,6 @@ fn syntax_fault(error: &ron::error::SpannedError, is_blank: bool) -> Located {
     }
 }
 
-/// Past this many faults in the file's structure, more would only cost time.
-const MOST_FAULTS: usize = 1000;
-
 struct Reader<'a> {
     text: &'a str,
     places: Vec<(Place, usize)>,
@@ -238,7 +235,7 @@ impl<'a> Reader<'a> {
     }
 
     fn fault(&mut self, slice: &str, message: String, hint: impl Into<String>) {
-        if self.faults.len() < MOST_FAULTS {
+        if self.faults.len() < limits::FAULTS {
             self.faults.push((self.offset(slice), Diagnostic::error(Place::Model, message, hint)));
         }
     }
@@ -280,7 +277,7 @@ impl<'a> Reader<'a> {
         let entries: &[(&str, Node)] =
             if let Some(Node::Entries(entries)) = node { entries } else { &[] };
         let mut seen = 0u32;
-        for (key, _) in entries.iter().take(MOST_FAULTS) {
+        for (key, _) in entries.iter().take(limits::FAULTS) {
             let Some(index) = fields.iter().position(|(name, _)| name == key) else {
                 let names: Vec<&str> = fields.iter().map(|(name, _)| *name).collect();
                 let hint = match nearest(key, names.iter().copied()) {

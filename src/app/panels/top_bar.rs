@@ -110,6 +110,19 @@ fn verdict(ui: &mut Ui, shared: &mut Shared) {
         |is_current: bool| palette.text.gamma_multiply(if is_current { 1.0 } else { STALE });
     let mut facts: Vec<(RichText, String)> = Vec::new();
     if let Some((model, bound)) = analysis.bound.answered().zip(analysis.bound.value()) {
+        let narrowest = analysis
+            .narrowest
+            .value()
+            .and_then(|own| own.least())
+            .filter(|own| model.initial_level.is_some() && Some(*own) != bound.least());
+        if let Some(least) = narrowest {
+            let text = format!("({} from the best start)", model.units.level(least.readable()));
+            facts.push((
+                RichText::new(text)
+                    .color(shade(analysis.is_current(analysis.narrowest.answered()))),
+                least.to_string(),
+            ));
+        }
         let text = match bound.least() {
             Some(least) => format!("least bound {}", model.units.level(least.readable())),
             None => format!("least bound: {}", bound.text(&model.units)),
@@ -129,11 +142,14 @@ fn verdict(ui: &mut Ui, shared: &mut Shared) {
     }
     // In a narrow window the verdict keeps its room, and the facts give way.
     let needed = 8.0 * text.chars().count() as f32 + 50.0;
-    for (fact, exact) in facts {
-        if ui.available_width() > needed + 7.0 * fact.text().chars().count() as f32 {
-            exact_label(ui, shared, fact, &exact);
-        }
+    while !facts.is_empty()
+        && needed
+            + facts.iter().map(|(fact, _)| 7.0 * fact.text().chars().count() as f32).sum::<f32>()
+            > ui.available_width()
+    {
+        facts.remove(if facts.len() == 2 { 1 } else { 0 });
     }
+    facts.into_iter().for_each(|(fact, exact)| exact_label(ui, shared, fact, &exact));
     let colour = if is_dim { palette.weak } else { colour };
     tinted(ui, colour).inner_margin(egui::vec2(8.0, 2.0)).show(ui, |ui| {
         ui.spacing_mut().item_spacing.x = 5.0;

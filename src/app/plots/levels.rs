@@ -10,6 +10,7 @@ use crate::app::shared::Shared;
 use crate::figure::{Figure, levels};
 use crate::math::Rational;
 use crate::model::Place;
+use crate::solve::Verdict;
 
 #[derive(Default)]
 pub struct WinningPlot {
@@ -55,6 +56,7 @@ impl BoundPlot {
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) {
         let analysis = &shared.analysis;
         let known = analysis.bound.answered().cloned().zip(analysis.bound.value().cloned());
+        let is_hopeless = known.as_ref().is_some_and(|(_, bound)| bound.verdict == Verdict::No);
         if let Some((model, bound)) = known.clone() {
             let cache = analysis.cache.clone();
             self.figure.ask(&mut shared.workers, model.clone(), || {
@@ -62,7 +64,14 @@ impl BoundPlot {
             });
         }
         toolbar(ui, shared, (&mut self.view, "bound"), exported(&self.figure), |ui, _| {
-            advice(ui, "Drag to move the model's upper bound.")
+            advice(
+                ui,
+                if is_hopeless {
+                    "No upper bound is enough for this model."
+                } else {
+                    "Drag to move the model's upper bound."
+                },
+            )
         });
         let Some((figure, (model, bound))) = self.figure.value().zip(known) else {
             return waiting(ui, shared, self.figure.error(), None);

@@ -30,7 +30,8 @@ pub fn ui(ui: &mut Ui, shared: &mut Shared, model: &Model) {
         let mut time = shared.playback.time.unwrap_or(0.0);
         ui.spacing_mut().slider_width = (ui.available_width() - 8.0).max(20.0);
         if ui
-            .add(
+            .add_enabled(
+                duration > 0.0,
                 egui::Slider::new(&mut time, 0.0..=duration)
                     .show_value(false)
                     .smart_aim(false)

@@ -27,7 +27,7 @@ impl Steps {
         shared: &mut Shared,
         at: StepAt,
         (lane, origin): (&Lane, Vec2),
-        ink_of: &dyn Fn(&str) -> Option<Ink>,
+        actions: &[&str],
     ) {
         let document = shared.session.document();
         let Some(step) = document.segments[at.segment]
@@ -53,7 +53,9 @@ impl Steps {
             };
             ui.painter().rect_filled(whole, if is_table { 0.0 } else { 6.0 }, tint);
         }
-        let action = ink_of(&step.action).map(|ink| palette.ink(ink));
+        let action = Some(step.action.trim())
+            .filter(|name| !name.is_empty())
+            .map(|name| palette.ink(Ink::of_action(name, actions)));
         let fill =
             action.map_or(palette.wash(palette.accent, 0.08), |colour| palette.wash(colour, 0.42));
         if is_table {

@@ -16,10 +16,9 @@ use super::edit::{Session, StepRange};
 use super::shared::Shared;
 use super::theme::{Palette, bold};
 use super::widgets::{Field, empty_state, icon_button, id, tool};
-use crate::figure::Ink;
+
 use crate::model::Place;
 use crate::model::diagnostic::{StepAt, StepField};
-use crate::model::document::Segment;
 
 #[derive(Default)]
 pub struct Steps {
@@ -63,18 +62,6 @@ fn cursor(session: &Session) -> Option<(StepAt, StepField)> {
     session.selection.steps.map(|StepRange { path, step, field, .. }| {
         (StepAt { segment: session.selection.shown, path, step }, field)
     })
-}
-
-/// The colour of each action, as in the plots: by its place among the segment's actions.
-fn action_inks(segment: &Segment) -> impl Fn(&str) -> Option<Ink> + use<> {
-    let actions: std::collections::BTreeSet<&str> = segment
-        .paths()
-        .flatten()
-        .map(|step| step.action.trim())
-        .filter(|action| !action.is_empty())
-        .collect();
-    let actions: Vec<String> = actions.into_iter().map(str::to_owned).collect();
-    move |action| actions.iter().position(|own| own == action.trim()).map(Ink::nth)
 }
 
 impl Steps {
@@ -184,7 +171,8 @@ impl Steps {
                 }
             }
         }
-        let ink_of = action_inks(&shared.session.document().segments[segment]);
+        let model = shared.analysis.model.clone();
+        let actions = model.as_ref().map(|model| model.actions()).unwrap_or_default();
         let view = ui.clip_rect().translate(-origin).y_range();
         let first = lane.steps.partition_point(|slot| slot.whole.bottom() < view.min);
         let visible =
@@ -196,7 +184,7 @@ impl Steps {
         for step in
             visible.chain(typed_in.map(|at| at.step)).filter(|step| *step < lane.steps.len())
         {
-            self.step(ui, shared, StepAt { segment, path, step }, (lane, origin), &ink_of);
+            self.step(ui, shared, StepAt { segment, path, step }, (lane, origin), &actions);
         }
         let add = ui.place(
             lane.add.translate(origin),
