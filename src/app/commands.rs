@@ -39,6 +39,7 @@ pub enum Command {
     Snap,
     StepTable,
     LargePlots,
+    LargeEditor,
     ResetLayout,
     Larger,
     Smaller,
@@ -143,6 +144,7 @@ pub const MENUS: [(&str, &[&[Entry]]); 5] = {
                     keyed(Snap, "Snap to the grid", CTRL, Key::G),
                     keyed(StepTable, "Steps as a table", CTRL, Key::T),
                     keyed(LargePlots, "Large plots", CTRL, Key::M),
+                    keyed(LargeEditor, "Large editor", CTRL_SHIFT, Key::M),
                     entry(ResetLayout, "Reset the layout"),
                 ],
                 &[

@@ -21,6 +21,7 @@ mod widgets;
 mod workbench;
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use workbench::{Environment, Workbench};
 
@@ -28,15 +29,31 @@ use crate::figure;
 
 const APP_ID: &str = "seta";
 
-struct Window(Workbench);
+const SAVE_SETTINGS_EVERY: Duration = Duration::from_secs(2);
+
+struct Window {
+    workbench: Workbench,
+    last_frame_at: f64,
+}
 
 impl eframe::App for Window {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
-        self.0.ui(ui);
+        self.workbench.ui(ui);
+        // Settings are saved in frames only, so the last input is followed by one more.
+        if ui.input(|input| !input.events.is_empty()) {
+            self.last_frame_at = ui.time() + 1.1 * SAVE_SETTINGS_EVERY.as_secs_f64();
+        }
+        if ui.time() < self.last_frame_at {
+            ui.request_repaint_after_secs((self.last_frame_at - ui.time()) as f32);
+        }
+    }
+
+    fn auto_save_interval(&self) -> Duration {
+        SAVE_SETTINGS_EVERY
     }
 
     fn save(&mut self, storage: &mut dyn eframe::Storage) {
-        eframe::set_value(storage, eframe::APP_KEY, self.0.settings());
+        eframe::set_value(storage, eframe::APP_KEY, self.workbench.settings());
     }
 }
 
@@ -72,7 +89,10 @@ pub fn open(file: Option<PathBuf>) -> Result<(), String> {
             folder: std::env::current_dir().unwrap_or_default(),
             native_dialogs: true,
         };
-        Box::new(Window(Workbench::new(&context.egui_ctx, environment, file)))
+        Box::new(Window {
+            workbench: Workbench::new(&context.egui_ctx, environment, file),
+            last_frame_at: 0.0,
+        })
     };
     let options = eframe::NativeOptions { viewport, ..Default::default() };
     eframe::run_native(APP_ID, options, Box::new(|context| Ok(create(context))))

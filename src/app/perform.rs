@@ -6,8 +6,9 @@ use super::commands::Command;
 use super::edit::{Named, StepRange};
 use super::files::Intent;
 use super::panels::Dialog;
+use super::plots::Room;
 use super::shared::{Request, Shared};
-use super::widgets::{Field, id};
+use super::widgets::{Field, id, sentence};
 use super::workbench::Workbench;
 use crate::model::diagnostic::{StepAt, StepField};
 use crate::model::{Diagnostic, Place};
@@ -42,7 +43,8 @@ impl Shared {
         match command {
             Command::Snap => self.settings.snap,
             Command::StepTable => self.settings.steps_as_table,
-            Command::LargePlots => self.settings.dock.is_large,
+            Command::LargePlots => self.settings.dock.room == Room::Plots,
+            Command::LargeEditor => self.settings.dock.room == Room::Editor,
             Command::LightTheme => theme == ThemePreference::Light,
             Command::DarkTheme => theme == ThemePreference::Dark,
             Command::SystemTheme => theme == ThemePreference::System,
@@ -73,7 +75,7 @@ impl Workbench {
             Request::Begin(intent) => self.files.begin(intent, &self.shared),
             Request::GoTo(place) => self.go_to(ctx, place),
             Request::Export { file_name, contents } => self.files.export(file_name, contents),
-            Request::Notify(message) => self.notice = Some((message, ctx.time())),
+            Request::Notify(message) => self.notice = Some((sentence(&message), ctx.time())),
         }
     }
 
@@ -104,7 +106,8 @@ impl Workbench {
             }
             Snap => settings.snap ^= true,
             StepTable => settings.steps_as_table ^= true,
-            LargePlots => settings.dock.is_large ^= true,
+            LargePlots => settings.dock.toggle(Room::Plots),
+            LargeEditor => settings.dock.toggle(Room::Editor),
             ResetLayout => settings.dock = settings.dock.reset(),
             Fit => self.views.canvas.fit(),
             Play => playback.playing ^= true,
@@ -159,7 +162,9 @@ impl Workbench {
     fn go_to(&mut self, ctx: &Context, place: Place) {
         let session = &mut self.shared.session;
         let document = session.document();
-        self.shared.settings.dock.is_large = false;
+        if self.shared.settings.dock.room == Room::Plots {
+            self.shared.settings.dock.room = Room::Shared;
+        }
         self.views.canvas.reveal();
         match (place, place.segment()) {
             (_, Some(segment)) if segment < document.segments.len() => {

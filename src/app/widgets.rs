@@ -70,6 +70,7 @@ pub fn tool(ui: &mut Ui, shared: &mut Shared, icon: MaterialIcon, command: Comma
 
 pub fn menu_item(ui: &mut Ui, shared: &mut Shared, command: Command) {
     let button = Button::new(shared.title(command))
+        .wrap_mode(egui::TextWrapMode::Extend)
         .shortcut_text(command.keys(ui.ctx()))
         .selected(shared.is_on(ui.ctx(), command));
     if ui.add_enabled(shared.can(command), button).accessible_name(command.name()).clicked() {

@@ -11,7 +11,7 @@ use super::edit::Session;
 use super::files::{Files, Intent, Outcome};
 use super::jobs::Workers;
 use super::panels::{self, Answer, Dialog};
-use super::plots::Plots;
+use super::plots::{Plots, Room, advance};
 use super::shared::{Playback, Settings, Shared, Spotlight};
 use super::steps::Steps;
 use super::theme::Palette;
@@ -64,7 +64,10 @@ impl Workbench {
         };
         let mut files =
             Files::new(ctx, environment.recovery, environment.folder, environment.native_dialogs);
-        file.into_iter().for_each(|path| files.begin(Intent::Open(path), &shared));
+        if let Some(path) = file {
+            files.begin(Intent::Open(path), &shared);
+            files.offer_a_draft();
+        }
         Self {
             shared,
             files,
@@ -126,13 +129,17 @@ impl Workbench {
     fn work_area(&mut self, ui: &mut Ui) {
         let (shared, views, palette) = (&mut self.shared, &mut self.views, Palette::of(ui));
         let (paper, height) = (Frame::new().fill(palette.paper), ui.available_height());
-        let generation = shared.settings.dock.generation;
+        // Each scale has its own sizes, or a larger one would shrink the panels for good.
+        let generation =
+            (shared.settings.dock.generation, (10.0 * ui.ctx().zoom_factor()).round() as u32);
         let left = Panel::left(("model", generation))
             .frame(palette.side_frame())
             .default_size(236.0)
             .size_range(190.0..=420.0);
         left.show(ui, |ui| panels::sidebar(ui, shared));
-        if shared.settings.dock.is_large {
+        let room = shared.settings.dock.room;
+        advance(ui.ctx(), shared);
+        if room == Room::Plots {
             CentralPanel::no_frame().frame(paper).show(ui, |ui| views.plots.ui(ui, shared));
             return;
         }
@@ -141,14 +148,16 @@ impl Workbench {
             .resizable(true)
             .default_size(0.47 * height)
             .size_range(120.0..=(height - 200.0).max(120.0));
-        bottom.show(ui, |ui| views.plots.ui(ui, shared));
+        if room == Room::Shared {
+            bottom.show(ui, |ui| views.plots.ui(ui, shared));
+        }
         let right = Panel::right(("inspector", generation))
             .frame(palette.side_frame())
             .default_size(256.0)
             .size_range(190.0..=480.0);
         right.show(ui, |ui| panels::inspector(ui, shared, &mut views.answer));
         let height = ui.available_height();
-        let middle = Panel::bottom(("steps", generation))
+        let middle = Panel::bottom(("steps", generation, room == Room::Editor))
             .frame(paper)
             .resizable(true)
             .default_size(0.52 * height)
@@ -176,7 +185,7 @@ impl Workbench {
             // Escape first ends whatever is under way; only with nothing to end does it deselect.
             let was_busy = self.shared.session.owner().is_some()
                 || ctx.dragged_id().is_some()
-                || ctx.any_popup_open()
+                || egui::Popup::is_any_open(ctx)
                 || self.views.steps.is_editing();
             self.shared.session.abandon();
             self.views.canvas.stop();
@@ -203,6 +212,7 @@ impl Workbench {
             ctx.input_mut(|input| input.events.extract_if(.., is_ours).next())
         {
             ctx.memory_mut(egui::Memory::stop_text_input);
+            self.notice = None;
             self.shared
                 .session
                 .paste(&text, "Paste")

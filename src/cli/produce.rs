@@ -101,13 +101,7 @@ fn figure(flags: &PlotFlags, input: &Input) -> Result<Figure, Failure> {
                 ),
                 token,
             )?;
-            figure::simulation::figure(
-                controller.band(),
-                &controller.solution.winning,
-                &run,
-                &[],
-                false,
-            )
+            figure::simulation::figure(&controller, &run, &[], None)
         }
     })
 }

@@ -64,7 +64,7 @@ pub fn winning(automaton: &Automaton, solution: &Solution) -> Figure {
             );
             panel.hint(
                 ends(interval).map(|x| [x, height(state)]),
-                format!("{name}: {} {kind}", units.level(interval)),
+                format!("{name}: {} {kind}", units.level(interval.exact_text())),
             );
             table.push(row(csv_text(name).into(), kind, interval));
         }
@@ -144,7 +144,11 @@ pub fn against_bound(
         for (kind, interval) in kinds(solution, *state) {
             panel.hint(
                 ends(interval).map(|level| [upper.to_f64(), level]),
-                format!("under {}: {} {kind}", upper.exact_text(), units.level(interval)),
+                format!(
+                    "under {}: {} {kind}",
+                    upper.exact_text(),
+                    units.level(interval.exact_text())
+                ),
             );
             table.push(row(upper.to_f64().to_string(), kind, interval));
         }
@@ -284,7 +288,7 @@ pub fn windows(
                 [[from, height], [to, height]],
                 format!(
                     "{name}: safe in {}{}",
-                    units.duration(interval),
+                    units.duration(interval.exact_text()),
                     if window.endless { " or later" } else { "" }
                 ),
             );

@@ -139,7 +139,20 @@ impl Subject {
         };
         let target =
             probe.target.clone().or_else(|| (!certain).then(|| self.default_target(bounds)));
-        let width = target.as_ref().filter(|_| !certain).map(Interval::width).unwrap_or_default();
+        let mut targets: Option<IntervalSet> = target.clone().map(Into::into);
+        if let Some(steps) = probe.iteration {
+            let inside = |set: &IntervalSet| -> IntervalSet {
+                set.intervals().iter().filter_map(|own| own.shrink(margin)).collect()
+            };
+            let mut iterate = inside(&bounds.clone().into());
+            for _ in 1..steps {
+                token.check()?;
+                iterate = inside(&preimage(&iterate));
+            }
+            targets = Some(iterate);
+        }
+        let widest = targets.iter().flat_map(IntervalSet::intervals).map(Interval::width).max();
+        let width = widest.filter(|_| !certain).unwrap_or_default();
         let axis = |name: &str| Axis::around(name, &units.energy, ends(bounds));
         let mut panel = Panel::new(
             axis("start level w₀"),
@@ -168,21 +181,12 @@ impl Subject {
                 ),
             );
             stable.intervals().iter().for_each(|own| {
-                panel.hint(ends(own).map(|level| [level; 2]), format!("stable: {own}"))
+                panel.hint(
+                    ends(own).map(|level| [level; 2]),
+                    format!("stable: {}", own.exact_text()),
+                )
             });
             findings.push(format!("Stable: {}", units.level(stable.readable())));
-        }
-        let mut targets: Option<IntervalSet> = target.clone().map(Into::into);
-        if let Some(steps) = probe.iteration {
-            let inside = |set: &IntervalSet| -> IntervalSet {
-                set.intervals().iter().filter_map(|own| own.shrink(margin)).collect()
-            };
-            let mut iterate = inside(&bounds.clone().into());
-            for _ in 1..steps {
-                token.check()?;
-                iterate = inside(&preimage(&iterate));
-            }
-            targets = Some(iterate);
         }
         if let Some(targets) = targets {
             let from = preimage(&targets);
@@ -239,9 +243,15 @@ impl Subject {
         })
     }
 
-    /// Lays the panels side by side, with the solid after the first where there is one.
+    /// Lays the panels side by side, with the solid as the second unless a run is.
     pub fn arranged(&self, mut figure: Figure, view: View, unit: &str) -> Figure {
-        self.solid.iter().for_each(|solid| figure.panels.insert(1, solid.panel(view, unit)));
+        figure.panels.extend(
+            self.solid
+                .iter()
+                .filter(|_| figure.panels.len() == 1)
+                .map(|solid| solid.panel(view, unit))
+                .collect::<Vec<Panel>>(),
+        );
         let count = figure.panels.len() as f64;
         for (panel, index) in figure.panels.iter_mut().zip(0_u8..) {
             panel.place = [f64::from(index) / count, 0.0, f64::from(index + 1) / count, 1.0];

@@ -4,12 +4,18 @@ use std::collections::BTreeSet;
 
 use super::data::{ends, headings, rectangle};
 use super::{Axis, Figure, Ink, Marks, Panel, Point};
+use crate::control::Controller;
 use crate::control::export::csv_text;
 use crate::control::simulate::{Simulation, Stretch};
-use crate::math::IntervalSet;
+
 use crate::model::Automaton;
 
 const MOST_CYCLE_MARKS: usize = 100;
+
+/// To twelve digits, without the noise of adding floats.
+fn rounded(value: f64) -> f64 {
+    format!("{value:.11e}").parse().unwrap_or(value)
+}
 
 fn curve(run: &Simulation, pair: fn(&Stretch) -> [f64; 2]) -> Vec<Point> {
     let mut points: Vec<Point> = run
@@ -86,16 +92,23 @@ pub fn level_panel(automaton: &Automaton, run: &Simulation, near: bool) -> Panel
     panel
 }
 
-/// `band` has the bounds that the controller keeps, and `winning` the levels at which it ends its
-/// segments. `others` are further controllers. A `manual` run has its breaches marked.
+/// `others` are further controllers. A `manual` run is of one segment, under the bounds of the
+/// automaton given, and has its breaches marked.
 pub fn figure(
-    band: &Automaton,
-    winning: &[IntervalSet],
+    controller: &Controller,
     run: &Simulation,
     others: &[(String, Simulation)],
-    manual: bool,
+    manual: Option<&Automaton>,
 ) -> Figure {
-    let mut level = level_panel(band, run, !manual);
+    let (band, winning) = (manual.unwrap_or(controller.band()), &controller.solution.winning);
+    let mut level = level_panel(band, run, manual.is_none());
+    for layer in level
+        .layers
+        .iter_mut()
+        .filter(|layer| layer.name == "bounds" && band.bounds != controller.model().bounds)
+    {
+        layer.name = "narrowest band".into();
+    }
     let extremes = others.iter().flat_map(|(_, other)| [other.min, other.max]);
     level.y.range = extremes.fold(level.y.range, |[least, most], value| {
         if (least..=most).contains(&value) {
@@ -131,7 +144,7 @@ pub fn figure(
         table.extend([0, 1].map(|end| {
             let [time, level, nominal, lowest, highest, area] =
                 [own.time, own.level, own.nominal, own.lowest, own.highest, areas]
-                    .map(|pair| pair[end].to_string());
+                    .map(|pair| rounded(pair[end]).to_string());
             vec![time, names[0].clone(), level, nominal, lowest, highest, area, names[1].clone()]
         }));
     }

@@ -161,7 +161,9 @@ fn main_panel(
     let mut filled: BTreeMap<String, Vec<Vec<Point>>> = BTreeMap::new();
     let mut chosen: BTreeMap<usize, Vec<Vec<Point>>> = BTreeMap::new();
     let mut transitions: Vec<Vec<Point>> = Vec::new();
+    let mut previous: Option<(&Schedule, f64)> = None;
     for (row, band) in rows.iter().zip(bands) {
+        let last = previous.replace((row, band[1]));
         let segment = &automaton.segments[row.route.segment];
         let lead = [
             row.level().to_f64().to_string(),
@@ -182,9 +184,22 @@ fn main_panel(
         if stretches.is_empty() {
             // Without actions, the delays themselves are the strategy.
             let phases = &row.run.phases;
-            transitions.extend(
-                phases.iter().map(|phase| band.map(|level| [phase.end().to_f64(), level]).to_vec()),
-            );
+            let goes_on =
+                last.is_some_and(|(before, top)| before.route == row.route && top == band[0]);
+            for (index, phase) in phases.iter().enumerate() {
+                let time = phase.end().to_f64();
+                if goes_on {
+                    let line = transitions.len() - phases.len() + index;
+                    transitions[line].pop();
+                    transitions[line].extend([[time, row.level().to_f64()], [time, band[1]]]);
+                } else {
+                    transitions.push(vec![
+                        [time, band[0]],
+                        [time, row.level().to_f64()],
+                        [time, band[1]],
+                    ]);
+                }
+            }
             table.extend(phases.iter().map(|phase| {
                 [
                     &lead[..],

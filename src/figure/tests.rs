@@ -122,15 +122,17 @@ fn the_strategy_and_simulation_plots_agree_with_the_pump() {
         &token,
     )
     .unwrap();
-    let figure =
-        simulation::figure(controller.band(), &controller.solution.winning, &run, &[], false);
+    let figure = simulation::figure(&controller, &run, &[], None);
     let Marks::Band { columns, .. } = marks(&figure, "worst-case") else { panic!() };
     assert!(
         shapes(&figure, "sampled run")[0]
             .iter()
             .all(|[time, level]| columns.iter().any(|own| own[..2] == [*time, *level]))
     );
-    assert_eq!(figure.table.last().unwrap()[6], run.accumulated.to_string());
+    assert!(
+        (figure.table.last().unwrap()[6].parse::<f64>().unwrap() - run.accumulated).abs() < 1e-9
+    );
+    assert_eq!(shapes(&figure, "narrowest band")[1][0][1], 9.1);
 }
 
 #[test]

@@ -76,9 +76,19 @@ impl Interval {
         value.clamp(&self.lo, &self.hi).clone()
     }
 
-    /// With rounded decimals: `[4.9, 7.1612]`.
+    /// With rounded decimals, `[4.9, 7.1612]`, unless they would hide that the ends differ.
     pub(crate) fn readable(&self) -> String {
-        format!("[{}, {}]", self.lo.readable(), self.hi.readable())
+        let (lo, hi) = (self.lo.readable(), self.hi.readable());
+        if lo == hi && self.lo.bits().max(self.hi.bits()) < 64 {
+            self.exact_text()
+        } else {
+            format!("[{lo}, {hi}]")
+        }
+    }
+
+    /// Exact and short: `[4.9, 3509/490]`.
+    pub(crate) fn exact_text(&self) -> String {
+        format!("[{}, {}]", self.lo.exact_text(), self.hi.exact_text())
     }
 }
 

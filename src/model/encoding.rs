@@ -14,11 +14,16 @@ pub struct Decoded {
     pub assumed: Option<&'static str>,
 }
 
+/// Without the system's number for it.
+fn cause(error: &std::io::Error) -> String {
+    error.to_string().split(" (os error").next().unwrap_or_default().to_lowercase()
+}
+
 pub fn read_file(path: &Path) -> Result<Vec<u8>, String> {
     let mut bytes: Vec<u8> = Vec::new();
     std::fs::File::open(path)
         .and_then(|file| file.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
-        .map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+        .map_err(|error| format!("cannot read {}: {}", path.display(), cause(&error)))?;
     if bytes.len() > limits::FILE_BYTES {
         return Err(format!(
             "{} is larger than the limit of {} MiB",
@@ -53,7 +58,7 @@ pub fn write_file(path: &Path, bytes: &[u8]) -> Result<(), String> {
         draft.as_file().sync_all()?;
         draft.persist(&target).map(drop).map_err(|failed| failed.error)
     };
-    replace().map_err(|error| format!("cannot write {}: {error}", path.display()))
+    replace().map_err(|error| format!("cannot write {}: {}", path.display(), cause(&error)))
 }
 
 pub fn decode(bytes: &[u8]) -> Decoded {

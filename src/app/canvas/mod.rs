@@ -6,7 +6,9 @@ mod paint;
 mod picture;
 
 use egui::{Align2, Context, Pos2, Rect, Role, Sense, Ui, UiBuilder, vec2};
-use egui_material_icons::icons::{ICON_ACCOUNT_TREE, ICON_FIT_SCREEN, ICON_GRID_4X4};
+use egui_material_icons::icons::{
+    ICON_ACCOUNT_TREE, ICON_FIT_SCREEN, ICON_GRID_4X4, ICON_OPEN_IN_FULL,
+};
 
 use super::commands::Command;
 use super::edit::{Named, Session};
@@ -18,6 +20,8 @@ use camera::Camera;
 use gestures::Drag;
 pub use picture::distance_to_line;
 use picture::{Picture, Target};
+
+const LEGIBLE_ZOOM: f32 = 0.65;
 
 #[derive(Default)]
 pub struct Canvas {
@@ -35,7 +39,7 @@ impl Canvas {
         self.camera.follows = true;
     }
 
-    /// Brings the selection into view.
+    /// Brings the selection into view, and the whole graph if it stays legible.
     pub fn reveal(&mut self) {
         self.wants_reveal = true;
     }
@@ -92,7 +96,7 @@ impl Canvas {
         if !response.double_clicked() && !response.triple_clicked() {
             self.rename_in_place(ui, shared);
         }
-        let corner = Rect::from_min_size(area.right_top() + vec2(-96.0, 4.0), vec2(92.0, 24.0));
+        let corner = Rect::from_min_size(area.right_top() + vec2(-120.0, 4.0), vec2(116.0, 24.0));
         ui.new_child(
             UiBuilder::new()
                 .max_rect(corner)
@@ -103,6 +107,7 @@ impl Canvas {
                 (ICON_GRID_4X4, Command::Snap),
                 (ICON_ACCOUNT_TREE, Command::Arrange),
                 (ICON_FIT_SCREEN, Command::Fit),
+                (ICON_OPEN_IN_FULL, Command::LargeEditor),
             ] {
                 tool(ui, shared, icon, command);
             }
@@ -128,8 +133,11 @@ impl Canvas {
 
     fn aim(&mut self, shared: &Shared) {
         if std::mem::take(&mut self.wants_reveal) && !self.camera.follows {
-            self.picture
-                .extent_of(&shared.session.selection)
+            let whole = self.picture.extent().filter(|whole| {
+                (self.camera.area.size() / whole.size()).min_elem() >= LEGIBLE_ZOOM
+            });
+            whole
+                .or_else(|| self.picture.extent_of(&shared.session.selection))
                 .into_iter()
                 .for_each(|extent| self.camera.reveal(extent));
         }

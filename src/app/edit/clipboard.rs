@@ -8,8 +8,8 @@ use crate::model::diagnostic::StepField;
 use crate::model::document::{State, Step};
 use crate::model::{Document, Source};
 
-/// How far a pasted state lands from one that is already there.
-const OFFSET: f32 = 80.0;
+/// A paste that would come nearer than this to a state goes to the right of them all.
+const CLEARANCE: f32 = 110.0;
 
 fn rows_text(steps: &[Step]) -> String {
     let line =
@@ -102,17 +102,15 @@ impl Document {
                 (fragment.invariant.clone(), fragment.bounds.clone(), fragment.units.clone());
         }
         self.adopt_declarations(&mut fragment);
-        let occupied: HashSet<(i32, i32)> =
-            self.positions().iter().map(|&(x, y)| (x as i32, y as i32)).collect();
-        let is_clear = |shift: &f32| {
-            fragment
-                .states
-                .iter()
-                .filter_map(|state| state.at)
-                .all(|(x, y)| !occupied.contains(&((x + shift) as i32, (y + shift) as i32)))
-        };
-        let shift =
-            (0..200_u8).map(|count| f32::from(count) * OFFSET).find(is_clear).unwrap_or(0.0);
+        let (own, new) = (self.positions(), fragment.positions());
+        let is_crowded = new
+            .iter()
+            .any(|new| own.iter().any(|own| (own.0 - new.0).hypot(own.1 - new.1) < CLEARANCE));
+        let [right, left] = [
+            own.iter().map(|at| at.0).fold(f32::MIN, f32::max),
+            new.iter().map(|at| at.0).fold(f32::MAX, f32::min),
+        ];
+        let shift = if is_crowded { right - left + 2.0 * CLEARANCE } else { 0.0 };
         let mut taken: HashSet<String> =
             self.states.iter().map(|state| state.name.clone()).collect();
         let mut renamed: HashMap<String, String> = HashMap::new();
@@ -120,7 +118,7 @@ impl Document {
             let new = claim(&name, &mut taken);
             selection.states.insert(self.states.len());
             self.states
-                .push(State { name: new.clone(), at: at.map(|(x, y)| (x + shift, y + shift)) });
+                .push(State { name: new.clone(), at: at.map(|(x, y)| ((x + shift).min(1e6), y)) });
             renamed.insert(name, new);
         }
         let mut names: HashSet<String> =

@@ -147,6 +147,18 @@ impl Files {
         &self.recovery.offers
     }
 
+    /// For a start that skips the first screen: offers this file's draft, or else the newest.
+    pub fn offer_a_draft(&mut self) {
+        let draft = self
+            .drafts()
+            .iter()
+            .find(|draft| draft.origin == self.origin.path)
+            .or(self.drafts().first());
+        let offer =
+            draft.map(|draft| Question::Offer { file: draft.file.clone(), text: draft.describe() });
+        self.question = self.question.take().or(offer);
+    }
+
     pub fn discard_draft(&mut self, file: &Path) {
         self.recovery.discard(file);
     }

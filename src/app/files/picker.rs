@@ -44,6 +44,8 @@ pub struct Picker {
     /// A folder, and whether each of its entries is a file, with its name.
     listing: Option<(PathBuf, Vec<(bool, String)>)>,
     wants_focus: bool,
+    /// An existing file that was named for writing, until the user confirms.
+    clash: Option<PathBuf>,
 }
 
 fn folder_text(folder: &Path) -> String {
@@ -87,6 +89,7 @@ impl Picker {
             typed,
             listing: None,
             wants_focus: true,
+            clash: None,
         }
     }
 
@@ -111,6 +114,18 @@ impl Picker {
             _ => {}
         }
         self.native = None;
+        if let Some(path) = self.clash.clone() {
+            let question = |ui: &mut Ui| {
+                ui.label(format!("{} exists already.", path.display()));
+                buttons(ui, &["Choose another name", "Replace it"])
+            };
+            match modal(ctx, "Replace this file?", 440.0, question) {
+                Some(Some(1)) => return Picked::Path(path),
+                Some(None) => {}
+                _ => (self.clash, self.wants_focus) = (None, true),
+            }
+            return Picked::Waiting;
+        }
         modal(
             ctx,
             if self.is_for_writing { "Save to a file" } else { "Open a file" },
@@ -165,16 +180,15 @@ impl Picker {
         let entered = response.has_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         let double_clicked = self.folder_list(ui);
         let path = self.path();
-        let verb = match (self.is_for_writing, path.is_file()) {
-            (true, true) => "Replace",
-            (true, false) => "Save",
-            (false, _) => "Open",
-        };
+        let has_no_folder = path.parent().is_some_and(|folder| !folder.is_dir());
         ui.colored_label(
             ui.visuals().warn_fg_color,
-            if verb == "Replace" { "A file of this name exists." } else { "" },
+            if has_no_folder { "There is no such folder." } else { "" },
         );
+        let verb = if self.is_for_writing { "Save" } else { "Open" };
         match buttons(ui, &[verb, "Cancel"]).or((entered || double_clicked).then_some(0)) {
+            Some(0) if has_no_folder => self.wants_focus = true,
+            Some(0) if self.is_for_writing && path.is_file() => self.clash = Some(path),
             Some(0) if path.is_dir() => (self.typed, self.wants_focus) = (folder_text(&path), true),
             Some(0) => return Picked::Path(path),
             Some(_) => return Picked::Cancelled,

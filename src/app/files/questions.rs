@@ -11,6 +11,10 @@ use crate::model::Document;
 
 pub enum Question {
     Unsaved(Intent),
+    Offer {
+        file: PathBuf,
+        text: String,
+    },
     Overwrite {
         path: PathBuf,
         worry: &'static str,
@@ -32,6 +36,9 @@ impl Files {
                 vec![format!("{name} has changes that are not saved.")],
                 &["Save", "Don't save", "Cancel"],
             ),
+            Question::Offer { text, .. } => {
+                ("Recover unsaved work?", vec![text.clone()], &["Recover", "Not now", "Discard"])
+            }
             Question::Overwrite { worry, .. } => (
                 "Save over this file?",
                 vec![format!("{name} {worry}")],
@@ -55,6 +62,8 @@ impl Files {
                 self.save(false, shared);
             }
             (Question::Unsaved(intent), Some(Some(1))) => self.carry_out(intent),
+            (Question::Offer { file, .. }, Some(Some(0))) => self.carry_out(Intent::Recover(file)),
+            (Question::Offer { file, .. }, Some(Some(2))) => self.discard_draft(&file),
             (Question::Overwrite { .. }, Some(Some(0))) => self.save(true, shared),
             (Question::Overwrite { path, .. }, Some(Some(1))) => self.write(path, shared),
             (Question::Failed { rest: Some(rest), .. }, Some(Some(1))) => {

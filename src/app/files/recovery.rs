@@ -18,11 +18,35 @@ const ORIGIN: &str = "// unsaved changes to ";
 
 pub struct Draft {
     pub file: PathBuf,
-    pub document: Document,
+    document: Document,
     pub origin: Option<PathBuf>,
-    pub written: Option<SystemTime>,
+    written: Option<SystemTime>,
     /// Held so that no other window offers the same draft.
     _lock: File,
+}
+
+impl Draft {
+    pub fn describe(&self) -> String {
+        let file = self
+            .origin
+            .as_deref()
+            .and_then(Path::file_name)
+            .map(|name| name.to_string_lossy().into_owned());
+        let name = file
+            .or(Some(self.document.name.clone()).filter(|name| !name.is_empty()))
+            .unwrap_or("an untitled model".into());
+        let age = match self
+            .written
+            .and_then(|time| time.elapsed().ok())
+            .map_or(0, |age| age.as_secs() / 60)
+        {
+            0 => "a moment".into(),
+            minutes @ 1..120 => format!("{minutes} min"),
+            minutes @ 120..2880 => format!("{} h", minutes / 60),
+            minutes => format!("{} days", minutes / 1440),
+        };
+        format!("Unsaved work on {name}, from {age} ago, was kept.")
+    }
 }
 
 type Work = Option<(Document, Option<PathBuf>)>;

@@ -55,13 +55,16 @@ fn state(ui: &mut Ui, shared: &mut Shared, index: usize) {
     if let Some((units, winning)) = solved.and_then(|(model, solution)| {
         Some((model.units.clone(), solution.winning.get(index)?.clone()))
     }) {
-        row(ui, "Wins", |ui| {
+        let is_exact = shared.analysis.solved().is_some_and(|(_, solution)| {
+            solution.winning.get(index) == solution.possible.get(index)
+        });
+        row(ui, if is_exact { "Wins" } else { "Proved" }, |ui| {
             ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Wrap);
             exact_label(
                 ui,
                 shared,
                 if winning.is_empty() {
-                    "no level proved".into()
+                    "no level".into()
                 } else {
                     units.level(winning.readable())
                 },

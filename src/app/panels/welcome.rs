@@ -108,25 +108,8 @@ fn logo(ui: &mut Ui) {
 
 /// Whether the draft is to be discarded.
 fn offer(ui: &mut Ui, shared: &mut Shared, draft: &Draft) -> bool {
-    let file = draft
-        .origin
-        .as_deref()
-        .and_then(|path| path.file_name())
-        .map(|name| name.to_string_lossy().into_owned());
-    let name = file
-        .or(Some(draft.document.name.clone()).filter(|name| !name.is_empty()))
-        .unwrap_or("an untitled model".into());
-    let age = match draft
-        .written
-        .and_then(|time| time.elapsed().ok())
-        .map_or(0, |age| age.as_secs() / 60)
-    {
-        minutes @ 0..120 => format!("{minutes} min"),
-        minutes @ 120..2880 => format!("{} h", minutes / 60),
-        minutes => format!("{} days", minutes / 1440),
-    };
     let row = |ui: &mut Ui| {
-        ui.label(format!("Unsaved work on {name}, from {age} ago, was kept."));
+        ui.label(draft.describe());
         if primary_button(ui, "Recover").clicked() {
             shared.requests.push(Request::Begin(Intent::Recover(draft.file.clone())));
         }

@@ -15,14 +15,17 @@ use crate::control::manual::Timetable;
 use crate::figure::{Figure, Ink, simulation};
 use crate::math::Rational;
 
+/// The run, and whether it is safe, in words.
+type Trial = (Figure, Result<String, String>);
+
 #[derive(Default)]
 pub struct Manual {
     best: Job<(Same<Controller>, Rational), Timetable>,
     /// The best timetable that the user started from, and what has become of it.
-    edited: Option<(Same<Timetable>, Timetable)>,
+    edited: Option<(Arc<Timetable>, Timetable)>,
     held: Option<usize>,
-    /// The run, and what is wrong with it.
-    outcome: Job<Timetable, (Figure, Result<String, String>)>,
+
+    outcome: Job<(Same<Controller>, Timetable), Trial>,
     view: FigureView,
 }
 
@@ -49,7 +52,9 @@ impl Manual {
         let palette = Palette::of(ui);
         let (text, colour) =
             outcome.1.as_ref().map_or_else(|flaw| (flaw, palette.bad), |text| (text, palette.good));
-        let is_current = self.best.is_fresh() && shared.analysis.checked.faults.is_empty();
+        let is_current = self.best.is_fresh()
+            && shared.session.owner().is_none()
+            && shared.analysis.checked.faults.is_empty();
         ui.add(
             egui::Label::new(egui::RichText::new(text).small().color(if is_current {
                 colour
@@ -78,20 +83,18 @@ impl Manual {
         let Some(((controller, _), best)) = self.best.answered().zip(self.best.value()) else {
             return;
         };
-        let (_, timetable) = self.edited.insert(
-            self.edited
-                .clone()
-                .filter(|(from, _)| Arc::ptr_eq(&from.0, best))
-                .unwrap_or_else(|| (Same(best.clone()), (**best).clone())),
-        );
-        self.outcome.ask(&mut shared.workers, timetable.clone(), || {
+        // While the user's times are in use, a passing change of the model must not discard them.
+        let is_settled = self.best.is_fresh() && shared.session.owner().is_none();
+        self.edited.take_if(|(from, _)| is_settled && from != best);
+        let (_, timetable) = self.edited.get_or_insert_with(|| (best.clone(), (**best).clone()));
+        if !is_settled {
+            return;
+        }
+        self.outcome.ask(&mut shared.workers, (controller.clone(), timetable.clone()), || {
             let (controller, timetable) = (controller.clone(), timetable.clone());
             move |token| {
                 let (automaton, run, finding) = told(timetable.try_out(&controller, token))?;
-                Ok((
-                    simulation::figure(automaton, &controller.solution.winning, &run, &[], true),
-                    finding,
-                ))
+                Ok((simulation::figure(&controller, &run, &[], Some(automaton)), finding))
             }
         });
     }

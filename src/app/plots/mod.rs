@@ -21,6 +21,7 @@ use super::commands::Command;
 use super::shared::Shared;
 use super::theme::Palette;
 use super::widgets::{empty_state, id, tool};
+pub use simulation::advance;
 pub use tools::{controller_choices, export_choices, threshold_fields};
 pub use view::FigureView;
 
@@ -36,11 +37,18 @@ enum Pane {
     Windows,
 }
 
+/// Who has the window's room.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Room {
+    Shared,
+    Plots,
+    Editor,
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Dock {
     tree: Tree<Pane>,
-    /// The plots take the editor's room, too.
-    pub is_large: bool,
+    pub room: Room,
     /// Part of the panels' identities, so that a reset makes egui forget their sizes.
     pub generation: u32,
 }
@@ -57,11 +65,15 @@ impl Default for Dock {
                 },
             );
         let root = tiles.insert_horizontal_tile(groups.to_vec());
-        Self { tree: Tree::new(id("dock"), root, tiles), is_large: false, generation: 0 }
+        Self { tree: Tree::new(id("dock"), root, tiles), room: Room::Shared, generation: 0 }
     }
 }
 
 impl Dock {
+    pub fn toggle(&mut self, room: Room) {
+        self.room = if self.room == room { Room::Shared } else { room };
+    }
+
     pub fn reset(&self) -> Self {
         Self { generation: self.generation + 1, ..Self::default() }
     }
@@ -81,7 +93,7 @@ pub struct Plots {
 impl Plots {
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) {
         ui.take_available_space();
-        simulation::advance(ui.ctx(), shared);
+
         let mut tree = std::mem::replace(&mut shared.settings.dock.tree, Tree::empty(id("dock")));
         tree.ui(&mut Docked { plots: self, palette: Palette::of(ui), shared }, ui);
         shared.settings.dock.tree = tree;

@@ -28,6 +28,8 @@ struct Grip {
     axis: usize,
     held: Rational,
     whole: Option<Interval>,
+    /// What Escape goes back to.
+    before: Probe,
 }
 
 #[derive(Default)]
@@ -72,7 +74,16 @@ impl RelationPlot {
         toolbar(ui, shared, (&mut view, "relation"), figure.clone(), |ui, shared| {
             self.controls(ui, shared, &model)
         });
+        if view.wants_reset {
+            self.angle = View::default();
+        }
         self.view = view;
+        if let Some(grip) = self.grip.take_if(|_| {
+            ui.input(|input| input.key_pressed(egui::Key::Escape) || !input.pointer.any_down())
+        }) && ui.input(|input| input.pointer.any_down())
+        {
+            self.probe = grip.before;
+        }
         let Some(((subject, probed), figure)) = found.zip(figure) else {
             return waiting(ui, shared, self.subject.error().or(self.probed.error()), None);
         };
@@ -80,7 +91,7 @@ impl RelationPlot {
             (true, _) => "No run completes this within the bounds",
             _ if self.probe != Probe::default() => "",
             (_, None) => "Drag up for a target, across for a source; click for a run",
-            (_, Some(_)) => "Drag the target; drag the solid to turn it",
+            (_, Some(_)) => "Drag the target, or turn the solid",
         };
         let notes: Vec<&str> = probed
             .findings
@@ -96,7 +107,9 @@ impl RelationPlot {
             self.subject.is_fresh() && shared.analysis.is_current(Some(&model)),
         );
         self.point_and_drag(ui, &drawn[0], &probed, subject.solid.is_none(), &model.bounds);
-        if let Some(solid) = drawn.get(1).filter(|_| subject.solid.is_some()) {
+        if let Some(solid) =
+            drawn.get(1).filter(|_| subject.solid.is_some() && probed.figure.panels.len() == 1)
+        {
             let turned = solid.response.drag_delta() / 100.0;
             self.angle = View {
                 turn: self.angle.turn - f64::from(turned.x),
@@ -220,13 +233,14 @@ impl RelationPlot {
             let held = exact(drawn.value(origin))[axis].clone();
             let is_at =
                 |end: &Rational| (drawn.pixel([end.to_f64(); 2])[axis] - origin[axis]).abs() < 6.0;
-            self.grip = Some(match existing {
-                Some(own) if is_at(&own.hi) => Grip { axis, held: own.lo, whole: None },
-                Some(own) if is_at(&own.lo) => Grip { axis, held: own.hi, whole: None },
-                own => Grip { axis, whole: own.filter(|own| own.contains(&held)), held },
-            });
+            let (whole, held) = match existing {
+                Some(own) if is_at(&own.hi) => (None, own.lo),
+                Some(own) if is_at(&own.lo) => (None, own.hi),
+                own => (own.filter(|own| own.contains(&held)), held),
+            };
+            self.grip = Some(Grip { axis, held, whole, before: self.probe.clone() });
         }
-        if let Some(Grip { axis, held, whole }) =
+        if let Some(Grip { axis, held, whole, .. }) =
             self.grip.as_ref().filter(|_| drawn.response.dragged_by(PointerButton::Primary))
         {
             let interval = match whole {

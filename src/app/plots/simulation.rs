@@ -237,8 +237,7 @@ impl SimulationPlot {
             let (controller, scenario, run, cache) =
                 (controller.clone(), scenario.clone(), run.clone(), analysis.cache.clone());
             move |token| {
-                let (band, mut others): (_, Vec<(String, Simulation)>) =
-                    (controller.band(), Vec::new());
+                let mut others: Vec<(String, Simulation)> = Vec::new();
                 if overlays.opposite {
                     let (objective, name) = if controller.planner.objective == Objective::Lowest {
                         (Objective::Highest, "highest mean")
@@ -267,7 +266,7 @@ impl SimulationPlot {
                     *name +=
                         &format!(" (mean {:.2}, {} violations)", other.mean(), other.violations)
                 });
-                Ok(simulation::figure(band, &controller.solution.winning, &run, &others, false))
+                Ok(simulation::figure(&controller, &run, &others, None))
             }
         });
     }

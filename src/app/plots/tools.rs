@@ -81,7 +81,7 @@ pub fn controller_choices(ui: &mut Ui, shared: &mut Shared) {
     let choices = &mut shared.analysis.choices;
     choice(
         ui,
-        "Objective",
+        "The mean level to seek, one segment at a time",
         &mut choices.objective,
         &[(Objective::Lowest, "Lowest mean"), (Objective::Highest, "Highest mean")],
     );

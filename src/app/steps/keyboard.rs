@@ -18,11 +18,25 @@ impl Steps {
         });
         let is_elsewhere =
             std::mem::replace(&mut self.keyboard_was_elsewhere, is_elsewhere) || is_elsewhere;
-        let count = shared
-            .session
-            .selected_path()
-            .map(Vec::len)
-            .filter(|_| !is_elsewhere && !ui.ctx().any_popup_open());
+        let is_free = !is_elsewhere && !egui::Popup::is_any_open(ui.ctx());
+        let enters = || {
+            [Key::ArrowDown, Key::ArrowRight, Key::Enter]
+                .into_iter()
+                .any(|key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key)))
+        };
+        let has_steps =
+            !shared.session.document().segments[shared.session.selection.shown].steps.is_empty();
+        let selection = &mut shared.session.selection;
+        if is_free
+            && has_steps
+            && selection.steps.is_none()
+            && selection.states.is_empty()
+            && enters()
+        {
+            selection.steps = Some(StepRange::one(0, 0, StepField::Rate));
+        }
+        let count =
+            shared.session.selected_path().map(Vec::len).filter(|count| is_free && *count > 0);
         let Some((at, count)) = shared.session.selection.steps.zip(count) else { return };
         let (is_table, is_editing, extends) = (
             shared.settings.steps_as_table,

@@ -29,7 +29,7 @@ fn row(y: f32, width: f32) -> Slot {
 pub fn headings(ui: &mut Ui, width: f32) {
     let origin = ui.allocate_space(vec2(ui.available_width(), 14.0)).1.min.to_vec2();
     for (field, cell) in StepField::ALL.into_iter().zip(row(-4.0, width).cells) {
-        ui.painter().text(
+        ui.painter_at(cell.translate(origin)).text(
             cell.left_center() + origin + vec2(5.0, 0.0),
             Align2::LEFT_CENTER,
             field.key(),

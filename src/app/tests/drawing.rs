@@ -190,3 +190,16 @@ fn a_cancelled_job_gives_no_answer_until_resumed() {
     }
     assert!(**job.value().unwrap());
 }
+
+#[test]
+fn escape_closes_a_menu_and_arrows_enter_the_table() {
+    let mut window = Window::example("three-rates");
+    window.click("File");
+    window.expect("Quit");
+    window.press(Modifiers::NONE, Key::Escape);
+    assert!(!window.shows("Quit"));
+    window.press(Modifiers::COMMAND, Key::T);
+    [Key::ArrowDown, Key::ArrowDown].into_iter().for_each(|key| window.press(Modifiers::NONE, key));
+    window.type_text("12\n");
+    assert_eq!(window.document().segments[0].steps[1].rate, "12");
+}

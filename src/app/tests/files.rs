@@ -66,7 +66,13 @@ fn a_failed_save_keeps_the_work_and_stops_what_was_to_follow() {
     window.press(Modifiers::COMMAND, Key::N);
     window.expect("Save your changes?");
     window.click("Save");
-    window.answer_path(&folder.path().join("missing/model.ron"));
+    let locked = folder.path().join("locked.ron");
+    std::fs::write(&locked, "").unwrap();
+    let mut permissions = locked.metadata().unwrap().permissions();
+    permissions.set_readonly(true);
+    std::fs::set_permissions(&locked, permissions).unwrap();
+    window.answer_path(&locked);
+    window.click("Replace it");
     window.expect("The model was not saved");
     window.click("Close");
     assert_eq!(window.document().bounds.upper, "7");
@@ -120,6 +126,12 @@ fn work_comes_back_after_a_kill_but_not_from_a_living_window() {
     });
     assert!(!start().shows("Unsaved work"));
     drop(killed);
+    let with_a_file = Window::with(
+        Environment { recovery: Some(folder.path().into()), ..Environment::default() },
+        Some(concat!(env!("CARGO_MANIFEST_DIR"), "/models/three-rates.ron").into()),
+    );
+    with_a_file.expect("Unsaved work on Running example");
+    drop(with_a_file);
     let mut next = start();
     assert_eq!(next.0.query_all_by_label("Recover").count(), 1);
     next.click("Recover");
