@@ -1,6 +1,7 @@
 //! The commands that ask the solver: check, relation, solve, bound and sweep.
 
 use std::path::Path;
+use std::time::Duration;
 
 use serde_json::{Value, json};
 
@@ -16,6 +17,9 @@ use crate::model::{Automaton, encoding, limits};
 use crate::solve::explain::{explain, repairs};
 use crate::solve::formula::{Notation, constraints, formula};
 use crate::solve::{self, Bound, Solution, Verdict, class, least_bound, tight};
+
+/// A repair is a courtesy. Cut short, it offers a bound that is enough but perhaps not the least.
+const REPAIR_PATIENCE: Duration = Duration::from_secs(1);
 
 pub fn check(flags: &ModelFlags) -> Result<Report, Failure> {
     let input = Input::load(flags)?;
@@ -218,7 +222,11 @@ fn add_explanation(report: &mut Report, input: &Input, band: &Automaton, solutio
             .extend(explanation.reasons.iter().map(|reason| format!("Reason: {}", reason.text)));
         report.json["reasons"] = explanation.reasons.iter().map(|reason| json!({ "place": input.document.describe(reason.place), "text": reason.text })).collect();
         report.json["repairs"] = json!({});
-        for repair in repairs(band, solution, &least_bound(band, &input.cache, &input.token)) {
+        for repair in repairs(
+            band,
+            solution,
+            &least_bound(band, &input.cache, &input.token.within(REPAIR_PATIENCE)),
+        ) {
             report.lines.push(format!("Repair: {}.", repair.text(band)));
             let (key, value) = repair.change();
             report.json["repairs"][key] = json!(value);

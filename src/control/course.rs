@@ -101,6 +101,8 @@ impl Course {
                         (value + a * b, size + (a * b).abs())
                     });
                 let lenient = value + 1e-10 * size + 1e-14;
+                // Along a nearly parallel limit, rounding noise would decide where the window ends.
+                let value = if lenient - value > 1e-6 * slope.abs() { lenient } else { value };
                 if *slope > 0.0 {
                     (early, earliest) = (early.max(-value / slope), earliest.max(-lenient / slope));
                 } else if *slope < 0.0 {
@@ -118,15 +120,32 @@ impl Course {
     /// Safe exact delays as near to `wishes` as may be, on a course that is a chain. `None` only
     /// if there are none from `level`.
     pub fn realise(&self, level: &Rational, wishes: &[f64]) -> Option<Vec<Rational>> {
-        self.walk(level, wishes).map(|(_, delays)| delays)
+        let miss = |delays: &Vec<Rational>| -> f64 {
+            delays.iter().zip(wishes).map(|(delay, wish)| (delay.to_f64() - wish).abs()).sum()
+        };
+        let (_, snapped) = self.walk(level, wishes, false)?;
+        if miss(&snapped) <= 1e-5 * wishes.iter().sum::<f64>() {
+            return Some(snapped);
+        }
+        // The very end of one window can close a later one that is open a hair further in.
+        let inside = self
+            .walk(level, wishes, true)
+            .map(|(_, delays)| delays)
+            .filter(|inside| miss(inside) < 0.5 * miss(&snapped));
+        inside.or(Some(snapped))
     }
 
     /// A firing order that works from `level`.
     pub fn some_order(&self, level: &Rational) -> Option<Order> {
-        self.walk(level, &[]).map(|(order, _)| order)
+        self.walk(level, &[], false).map(|(order, _)| order)
     }
 
-    fn walk(&self, level: &Rational, wishes: &[f64]) -> Option<(Order, Vec<Rational>)> {
+    fn walk(
+        &self,
+        level: &Rational,
+        wishes: &[f64],
+        avoids_ends: bool,
+    ) -> Option<(Order, Vec<Rational>)> {
         let unit = clock_constants(&self.lattice).reduce(f64::min).unwrap_or(1.0).clamp(1e-9, 1e6);
         let grain = Rational::new(1, 10_i64.pow((7.0 - unit.log10().floor()) as u32));
         let mut point = vec![Rational::ZERO; FIRST_CLOCK + self.lattice.clocks];
@@ -146,6 +165,14 @@ impl Course {
                         ))
                     },
                 )?;
+            let room = late.as_ref().map_or(grain.clone(), |late| {
+                ((late - &early) * Rational::new(1, 2)).min(grain.clone())
+            });
+            let (early, late) = if avoids_ends {
+                (early + &room, late.map(|late| late - &room))
+            } else {
+                (early, late)
+            };
             let delay =
                 choose(wishes.get(delays.len()).copied().unwrap_or(0.0), early, late, &grain);
             self.flows[here]

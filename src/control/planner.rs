@@ -95,6 +95,12 @@ impl Planner {
         if self.objective == Objective::Lowest { mean < than } else { mean > than }
     }
 
+    fn better(&self, old: Option<Schedule>, new: Option<Schedule>) -> Option<Schedule> {
+        old.into_iter()
+            .chain(new)
+            .reduce(|old, new| if self.is_better(&new.mean, &old.mean) { new } else { old })
+    }
+
     /// Along one order, or with `None` along all.
     pub fn course(
         &self,
@@ -170,9 +176,7 @@ impl Planner {
                 .filter(|(index, _)| index % stride == 0 || index + 1 == targets.len())
             {
                 let found = self.search(segment, target, level, token)?;
-                best = best.into_iter().chain(found).reduce(|old, new| {
-                    if self.is_better(&new.mean, &old.mean) { new } else { old }
-                });
+                best = self.better(best, found);
             }
         }
         Ok(best)
@@ -218,11 +222,30 @@ impl Planner {
             }
         }
         drafts.sort_by(|a, b| a.score.total_cmp(&b.score));
+        let mut best: Option<Schedule> = None;
         for draft in drafts {
-            let Some(draft) = polished(draft, true)? else { continue };
-            if let Some(schedule) = self.realise(route(draft.order), level, &draft.delays, token)? {
-                return Ok(Some(schedule));
+            // A draft that floats let through a closed door comes out worse than its score.
+            if best
+                .as_ref()
+                .is_some_and(|best| self.sign() * best.mean.to_f64() <= draft.score + 1e-5)
+            {
+                break;
             }
+            let kicked = polished(draft.clone(), true)?;
+            for draft in kicked.into_iter().chain([draft]) {
+                if best
+                    .as_ref()
+                    .is_none_or(|best| self.sign() * best.mean.to_f64() > draft.score + 1e-5)
+                {
+                    best = self.better(
+                        best,
+                        self.realise(route(draft.order), level, &draft.delays, token)?,
+                    );
+                }
+            }
+        }
+        if best.is_some() {
+            return Ok(best);
         }
         // Floats fail on extreme numbers. The exact corridor never does.
         let Some(order) = course.some_order(level) else { return Ok(None) };

@@ -13,7 +13,10 @@ use crate::math::{Interval, Rational, Token};
 /// Measured at the samples. It leaves room under the promised 0.005 for the levels between.
 const TOLERANCE: f64 = 0.003;
 const SAMPLES: i64 = 8;
-const DEEPEST: usize = 16;
+/// Pieces are not split below this share of their winning interval.
+const FINEST_SHARE: i64 = 1_000_000;
+/// Where floats cannot tell the routes apart, splitting would never meet the tolerance.
+const MOST_SPLITS: usize = 300;
 const REFINEMENTS: usize = 8;
 
 /// Two schedules on one route.
@@ -57,13 +60,22 @@ pub fn strategy(controller: &Controller, token: &Token) -> Result<Strategy, Refu
     }
     let mut strategy = Strategy { pieces: Vec::new(), worst_means: Vec::new(), gap: 0.0 };
     for (state, set) in winning.iter().enumerate() {
-        let mut fitter =
-            Fitter { controller, state, token, best: BTreeMap::new(), tolerance: TOLERANCE };
+        let mut fitter = Fitter {
+            controller,
+            state,
+            token,
+            best: BTreeMap::new(),
+            tolerance: TOLERANCE,
+            narrowest: Rational::ZERO,
+            splits: 0,
+        };
         let mut pieces: Vec<Piece> = Vec::new();
         for interval in set.intervals() {
             // Levels in the millions would need thousands of pieces for the same absolute gap.
             fitter.tolerance = TOLERANCE.max(1e-6 * interval.width().to_f64());
-            let fitted = fitter.fit(interval, 0)?;
+            fitter.narrowest = interval.width() / Rational::from(FINEST_SHARE);
+            fitter.sample(interval, 4 * SAMPLES)?;
+            let fitted = fitter.fit(interval, fitter.splits + MOST_SPLITS)?;
             pieces.extend(fitter.merged(fitted)?);
         }
         strategy.gap = pieces.iter().map(|piece| fitter.gap(piece)).fold(strategy.gap, f64::max);
@@ -141,6 +153,8 @@ struct Fitter<'a> {
     token: &'a Token,
     best: BTreeMap<Rational, Schedule>,
     tolerance: f64,
+    narrowest: Rational,
+    splits: usize,
 }
 
 impl Fitter<'_> {
@@ -161,21 +175,43 @@ impl Fitter<'_> {
         Ok(())
     }
 
-    /// Where the best mean jumps at an end, that level belongs to the neighbouring piece.
-    fn gap(&self, piece: &Piece) -> f64 {
+    /// By how much the piece misses each best schedule in its range. Where the best mean jumps at
+    /// an end, that level belongs to the neighbouring piece.
+    fn misses(&self, piece: &Piece) -> impl Iterator<Item = (f64, &Schedule)> {
         let (planner, levels) = (&self.controller.planner, piece.levels());
-        let gaps = self.best.range(&levels.lo..=&levels.hi).filter_map(|(level, best)| {
-            let is_end = *level == levels.lo || *level == levels.hi;
-            let is_foreign =
-                is_end && (best.route != piece.from.route || best.run.duration().is_zero());
+        self.best.range(&levels.lo..=&levels.hi).filter_map(move |(level, best)| {
+            let is_end = level == piece.from.level() || level == piece.to.level();
+            if is_end && (best.route != piece.from.route || best.run.duration().is_zero()) {
+                return None;
+            }
             let own = planner.checked(piece.from.route.clone(), level, &piece.delays_at(level));
-            (!is_foreign).then(|| {
+            Some((
                 own.map_or(f64::INFINITY, |own| {
                     planner.sign() * (own.mean.to_f64() - best.mean.to_f64())
-                })
-            })
-        });
-        gaps.fold(0.0, f64::max)
+                }),
+                best,
+            ))
+        })
+    }
+
+    fn gap(&self, piece: &Piece) -> f64 {
+        self.misses(piece).map(|(miss, _)| miss).fold(0.0, f64::max)
+    }
+
+    /// Where, strictly inside `levels`, the schedule's route begins or ceases to work.
+    fn limits(&self, schedule: &Schedule, levels: &Interval) -> Result<Vec<Rational>, Refusal> {
+        let route = &schedule.route;
+        let course = self.controller.planner.course(
+            route.segment,
+            Some(&route.order),
+            &route.target,
+            self.token,
+        )?;
+        let mut ends: Vec<Rational> =
+            course.starts().hull().into_iter().flat_map(|reach| [reach.lo, reach.hi]).collect();
+        ends.dedup();
+        ends.retain(|end| levels.lo < *end && *end < levels.hi);
+        Ok(ends)
     }
 
     /// The best piece over `levels` that is like `model`, and its gap.
@@ -203,8 +239,9 @@ impl Fitter<'_> {
             .map(|(gap, piece)| (piece, gap)))
     }
 
-    fn fit(&mut self, levels: &Interval, depth: usize) -> Result<Vec<Piece>, Refusal> {
-        self.sample(levels, if depth == 0 { 4 * SAMPLES } else { SAMPLES })?;
+    /// Once `splits` has reached `allowance`, it splits only where no single route works.
+    fn fit(&mut self, levels: &Interval, allowance: usize) -> Result<Vec<Piece>, Refusal> {
+        self.sample(levels, SAMPLES)?;
         let centre = levels.midpoint();
         let nearest = self
             .best
@@ -215,25 +252,25 @@ impl Fitter<'_> {
             return Ok(Vec::new());
         };
         let cuts: Vec<Rational> = match self.piece_like(&model, levels)? {
-            Some((piece, _)) if depth >= DEEPEST || levels.is_point() => return Ok(vec![piece]),
+            Some((piece, _)) if levels.width() <= self.narrowest || self.splits >= allowance => {
+                return Ok(vec![piece]);
+            }
             Some((piece, gap)) if gap <= self.tolerance && self.ends_hold(&piece)? => {
                 return Ok(vec![piece]);
             }
-            Some(_) => vec![middle],
-            None => {
-                let route = &model.route;
-                let course = self.controller.planner.course(
-                    route.segment,
-                    Some(&route.order),
-                    &route.target,
-                    self.token,
-                )?;
-                let reach =
-                    course.starts().hull().into_iter().flat_map(|reach| [reach.lo, reach.hi]);
-                reach.filter(|end| levels.lo < *end && *end < levels.hi).collect()
+            Some((piece, _)) => {
+                // The best mean jumps where a better route opens, so that is the place to cut.
+                let rival = self
+                    .misses(&piece)
+                    .max_by(|a, b| a.0.total_cmp(&b.0))
+                    .map_or(&model, |(_, best)| best);
+                Some(self.limits(rival, levels)?)
+                    .filter(|cuts| !cuts.is_empty())
+                    .unwrap_or(vec![middle])
             }
+            None => self.limits(&model, levels)?,
         };
-        if cuts.is_empty() || depth > 40 * DEEPEST {
+        if cuts.is_empty() {
             return Err(Refusal::Undecided(
                 "the winning levels could not be cut into pieces".into(),
             ));
@@ -241,10 +278,12 @@ impl Fitter<'_> {
         let ends: Vec<Rational> =
             [levels.lo.clone()].into_iter().chain(cuts).chain([levels.hi.clone()]).collect();
         let mut pieces: Vec<Piece> = Vec::new();
+        self.splits += 1;
         for pair in ends.windows(2) {
-            pieces.extend(
-                self.fit(&Interval { lo: pair[0].clone(), hi: pair[1].clone() }, depth + 1)?,
-            );
+            // A hard part must leave something for those after it.
+            let share = allowance
+                - if pair[1] == levels.hi { 0 } else { allowance.saturating_sub(self.splits) / 5 };
+            pieces.extend(self.fit(&Interval { lo: pair[0].clone(), hi: pair[1].clone() }, share)?);
         }
         Ok(pieces)
     }

@@ -341,3 +341,17 @@ fn a_profile_repeated_is_no_worse_than_its_cycles_one_by_one() {
             <= simulate(&tight("hydac-h1"), &scenario, &Token::new()).unwrap().mean() + 1e-5
     );
 }
+
+#[test]
+fn nearly_equal_rates_do_not_hide_the_optimum() {
+    let steps = "(rate: '2', update: '-2'), (rate: '-1 - 1e-9 +- 0.1', update: '1'), (rate: '-1 +- 0.1', update: '1', guard: 'x == 1')";
+    let automaton =
+        sketch("4", "2", &[("a", "a", steps), ("a", "a", "(rate: '-1', guard: 'x == 1')")]);
+    let controller = controller(&automaton, false, Objective::Lowest);
+    let (quick, best) = (
+        controller.next(0, &q("2"), &Token::new()).unwrap(),
+        controller.schedule(0, &q("2"), &Token::new()).unwrap(),
+    );
+    assert!(best.optimal && (quick.mean - best.mean).to_f64() < 1e-5);
+    assert_table_is_sound_and_near_the_best(&automaton, &controller, 3, "nearly equal rates");
+}

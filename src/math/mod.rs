@@ -1,5 +1,6 @@
 //! Exact numbers and geometry. Knows nothing of automata.
 
+mod big;
 mod cone;
 pub mod graph;
 mod incidence;

@@ -3,7 +3,7 @@
 use super::{Interval, Rational};
 
 /// The corners in order around the boundary. A line has two, a point one.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Polygon(Vec<[Rational; 2]>);
 
 impl Polygon {

@@ -11,6 +11,8 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive, Zero};
 
+use super::big;
+
 /// An exact fraction of any size. It prints in lowest terms, as `467/80` or `4`.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Rational(Repr);
@@ -157,7 +159,8 @@ impl Rational {
             return Self::from_reduced(numerator.into(), i128::from(b / shared) * i128::from(*d));
         }
         let (a, b) = (self.to_big(), other.to_big());
-        Self::from_big(BigRational::new_raw(a.numer().gcd(b.numer()), a.denom().lcm(b.denom())))
+        let denominator = a.denom() / big::gcd(a.denom(), b.denom()) * b.denom();
+        Self::from_big(BigRational::new_raw(big::gcd(a.numer(), b.numer()), denominator))
     }
 
     /// The fraction with the least denominator in `[low, high]`.
@@ -211,7 +214,7 @@ impl Rational {
     #[inline]
     fn sum_with(&self, other: &Self) -> Self {
         let (Small(a, b), Small(c, d)) = (&self.0, &other.0) else {
-            return Self::from_big(self.to_big() + other.to_big());
+            return Self::from_big(big::sum(&self.to_big(), &other.to_big()));
         };
         let wide = i128::from;
         if *b == 1 || *d == 1 || *a == 0 || *c == 0 {
@@ -243,7 +246,7 @@ impl Rational {
                 let cb = gcd(c.unsigned_abs(), *b as u64) as i64;
                 Self::from_reduced(wide(a / ad) * wide(c / cb), wide(b / cb) * wide(d / ad))
             }
-            _ => Self::from_big(self.to_big() * other.to_big()),
+            _ => Self::from_big(big::product(&self.to_big(), &other.to_big())),
         }
     }
 
@@ -322,7 +325,11 @@ impl Ord for Rational {
             return (i128::from(*a) * i128::from(*d)).cmp(&(i128::from(*c) * i128::from(*b)));
         }
         let (a, b) = (self.to_big(), other.to_big());
-        (a.numer() * b.denom()).cmp(&(b.numer() * a.denom()))
+        if a.denom() == b.denom() {
+            a.numer().cmp(b.numer())
+        } else {
+            (a.numer() * b.denom()).cmp(&(b.numer() * a.denom()))
+        }
     }
 }
 
@@ -421,6 +428,11 @@ mod tests {
             assert_eq!(&a - &b, Rational::from_big(&x - &y));
             assert_eq!(&a * &b, Rational::from_big(&x * &y));
             assert_eq!(a.cmp(&b), x.cmp(&y));
+            let (long, exact) = (&a * &b + &a, &x * &y + &x);
+            assert_eq!(
+                (&long * &long - &long * &b).to_string(),
+                (&exact * &exact - &exact * &y).to_string()
+            );
             assert_eq!(a.floor(), Rational::from_big(x.floor()));
             if !b.is_zero() {
                 assert_eq!(&a * &b / &b, a);

@@ -50,6 +50,14 @@ impl Token {
         }
     }
 
+    /// For a part of the work that is worth `patience` at most.
+    pub(crate) fn within(&self, patience: Duration) -> Self {
+        Self {
+            deadline: self.deadline.into_iter().chain(Instant::now().checked_add(patience)).min(),
+            ..self.clone()
+        }
+    }
+
     /// For a part of the work, whose own progress would confuse that of the whole.
     pub(crate) fn silent(&self) -> Self {
         Self { progress_bits: Arc::default(), ..self.clone() }

@@ -6,8 +6,8 @@ use num_rational::BigRational;
 use num_traits::{One, ToPrimitive, Zero};
 use smallvec::SmallVec;
 
-use super::Rational;
 use super::rational::gcd;
+use super::{Rational, big};
 
 /// Entries below this leave room for 256 products in an `i128`.
 const SMALL_LIMIT: u128 = 1 << 59;
@@ -55,7 +55,7 @@ impl Vector {
 
     fn from_big(mut entries: Vec<BigInt>) -> Self {
         let common = entries.iter().fold(BigInt::zero(), |common, entry| {
-            if common.is_one() { common } else { common.gcd(entry) }
+            if common.is_one() { common } else { big::gcd(&common, entry) }
         });
         if common > BigInt::one() {
             entries.iter_mut().for_each(|entry| *entry /= &common);

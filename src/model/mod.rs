@@ -14,6 +14,7 @@ pub mod profile;
 #[cfg(any(test, feature = "bench"))]
 pub mod random;
 mod read;
+mod source;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -24,5 +25,5 @@ pub use automaton::Automaton;
 pub use check::{Checked, check};
 pub use diagnostic::{Diagnostic, Place};
 pub use document::Document;
-pub use read::{Located, Source};
+pub use source::{Located, Source};
 pub use token::{is_identifier, rename_identifier};

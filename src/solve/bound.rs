@@ -65,8 +65,15 @@ pub fn least_bound(automaton: &Automaton, cache: &Cache, token: &Token) -> Bound
         stopped: None,
     };
     let searched = cache.open_relations(automaton, token).and_then(|relations| {
-        Search { automaton, relations: &relations, token, bound: &mut bound, undecided: None }
-            .run()?;
+        Search {
+            automaton,
+            relations: &relations,
+            token,
+            bound: &mut bound,
+            undecided: None,
+            probes_decide: true,
+        }
+        .run()?;
         let solved = bound
             .upper
             .as_ref()
@@ -99,6 +106,8 @@ struct Search<'a> {
     bound: &'a mut Bound,
     /// Spans the bounds at which the verdict stayed unknown.
     undecided: Option<Interval>,
+    /// While every probe decides, going on beyond the tolerance ends at the exact bound.
+    probes_decide: bool,
 }
 
 impl Search<'_> {
@@ -127,7 +136,7 @@ impl Search<'_> {
             if gap.width() < tolerance {
                 // Where cells pile up towards the answer, it is usually the simplest number there.
                 self.test_exactly(Rational::simplest_between(&gap.lo, &gap.hi))?;
-                if self.undecided.is_some() {
+                if !self.probes_decide {
                     break;
                 }
             }
@@ -176,6 +185,7 @@ impl Search<'_> {
             &sets::winning(&game, Effort::Quick, self.token)?,
             &probe.upper(),
         );
+        self.probes_decide &= verdict != Verdict::Unknown;
         if let Some(proved) = if verdict == Verdict::Yes { probe.floor() } else { upper } {
             self.record(verdict, proved);
         }

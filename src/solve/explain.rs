@@ -137,6 +137,15 @@ impl Explainer<'_> {
         self.automaton.units.level(value.readable())
     }
 
+    fn margin(&self) -> String {
+        let margin = &self.automaton.margin;
+        if margin.is_zero() {
+            String::new()
+        } else {
+            format!(" with a margin of {}", self.level(margin))
+        }
+    }
+
     /// Where only the start level is to blame.
     fn start(&mut self) -> Result<(), Stop> {
         let Automaton { initial_state, states, bounds, units, segments, .. } = self.automaton;
@@ -176,8 +185,10 @@ impl Explainer<'_> {
         {
             if !self.blocked(index, &levels, &format!("From {from}"))? {
                 let text = format!(
-                    "From {from}, {} can be completed, but cannot be sure to end at a winning level of {}.",
-                    segment.name, states[segment.to]
+                    "From {from}, {} can be completed, but cannot be sure to end at a winning level of {}{}.",
+                    segment.name,
+                    states[segment.to],
+                    self.margin()
                 );
                 self.say(Place::Segment(index), text);
             }
@@ -210,17 +221,21 @@ impl Explainer<'_> {
                 );
                 self.say(Place::Segment(index), text);
             }
-            Some(Obstacle::Breach { step, amount, lower, upper }) => {
+            Some(Obstacle::Breach { step, amount, lower, upper, is_forced_there }) => {
                 let verb = match (lower, upper) {
                     (false, _) => "overflow",
                     (_, false) => "fall below the lower bound",
                     _ => "break one bound or the other",
                 };
-                let text = format!(
-                    "{lead}, step {} of {name} must {verb} by at least {}.",
-                    step + 1,
-                    self.level(&amount)
-                );
+                let (number, amount) = (step + 1, self.level(&amount));
+                let text = match is_forced_there {
+                    true => {
+                        format!("{lead}, step {number} of {name} must {verb} by at least {amount}.")
+                    }
+                    false => format!(
+                        "{lead}, {name} gets past step {number} only if the level may {verb} by at least {amount}, there or before."
+                    ),
+                };
                 self.say(at(step, StepField::Rate), text);
             }
         }
@@ -246,8 +261,10 @@ impl Explainer<'_> {
             {
                 let target = automaton.units.level(self.solution.possible[segment.to].readable());
                 let text = format!(
-                    "{} cannot be sure to end in {target}, the only levels that can win at {}.",
-                    segment.name, automaton.states[segment.to]
+                    "{} cannot be sure to end in {target}{}, and no other level can win at {}.",
+                    segment.name,
+                    self.margin(),
+                    automaton.states[segment.to]
                 );
                 self.say(Place::Segment(index), text);
             }
@@ -256,7 +273,7 @@ impl Explainer<'_> {
             .components()
             .iter()
             .rev()
-            .filter(|states| distances[states[0]].is_some())
+            .filter(|states| states.iter().any(|&state| distances[state].is_some()))
             .take(4 * MOST_REASONS)
         {
             if automaton.edges().all(|(from, _)| from != states[0]) {
@@ -268,6 +285,9 @@ impl Explainer<'_> {
             let mut cycles: Vec<Vec<usize>> = game
                 .cycles(states, MOST_REASONS)
                 .iter()
+                .filter(|cycle| {
+                    cycle.iter().all(|own| losing(own.from) && distances[own.from].is_some())
+                })
                 .map(|cycle| cycle.iter().map(|own| own.segment).collect())
                 .collect();
             cycles.dedup();
@@ -301,13 +321,9 @@ impl Explainer<'_> {
                 self.level(&-most_loss)
             )
         } else {
-            let margin = if self.automaton.margin.is_zero() {
-                String::new()
-            } else {
-                format!(" with a margin of {}", self.level(&self.automaton.margin))
-            };
             format!(
-                "{names} can be taken, but not for ever: no interval can be steered back into itself{margin}."
+                "Turns of {names} cannot go on for ever: no interval can be steered back into itself{}.",
+                self.margin()
             )
         };
         self.say(Place::Segment(cycle[0]), text);

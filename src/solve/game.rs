@@ -24,6 +24,8 @@ pub struct Link<'a> {
 }
 
 pub struct Move<'a, T> {
+    /// Counts through all moves of the game.
+    pub number: usize,
     pub segment: usize,
     pub from: usize,
     pub to: usize,
@@ -79,13 +81,21 @@ impl<'a, T: Level> Game<'a, T> {
         margin: &Rational,
     ) -> Self {
         let mut moves: Vec<Vec<Move<T>>> = (0..states).map(|_| Vec::new()).collect();
+        let mut numbers = 0..;
         for Link { segment, from, to, relation } in links {
-            for piece in &relation.pieces {
+            for (piece, number) in relation.pieces.iter().zip(&mut numbers) {
                 let constants = piece.rules.iter().map(|rule| {
                     let constant = &rule.constant - (&rule.reach[0] + &rule.reach[1]) * margin;
                     upper.constant(&constant).plus_scaled(&rule.per_upper, &upper)
                 });
-                moves[from].push(Move { segment, from, to, piece, constants: constants.collect() });
+                moves[from].push(Move {
+                    number,
+                    segment,
+                    from,
+                    to,
+                    piece,
+                    constants: constants.collect(),
+                });
             }
         }
         let always_spreads = margin.is_positive()

@@ -5,6 +5,7 @@ mod cache;
 pub mod class;
 mod descent;
 pub mod explain;
+mod flat;
 pub mod formula;
 pub mod forward;
 mod game;

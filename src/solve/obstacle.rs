@@ -17,12 +17,14 @@ pub enum Obstacle {
         spread: Rational,
         band: Rational,
     },
-    /// The best timing still breaks the bounds named, by `amount`.
+    /// To get past the step, the best timing breaks the bounds named by `amount`: in that very
+    /// step, or else in an earlier one that prepares for it.
     Breach {
         step: usize,
         amount: Rational,
         lower: bool,
         upper: bool,
+        is_forced_there: bool,
     },
 }
 
@@ -48,11 +50,22 @@ pub fn obstacle(
         if let Some((step, amount)) =
             least_breach(&lattice, &automaton.bounds, start, (lower, upper), token)?
         {
+            let own = &segment.paths[0].steps[step];
+            // A step that moves only towards the broken bound is itself where it is broken.
+            let [can_fall, can_rise] = [
+                own.rate.lo.is_negative() || own.update.lo.is_negative(),
+                own.rate.hi.is_positive() || own.update.hi.is_positive(),
+            ];
+            let is_forced_there = segment.paths.len() == 1
+                && lower != upper
+                && can_fall == lower
+                && can_rise == upper;
             return Ok(amount.is_positive().then_some(Obstacle::Breach {
                 step,
                 amount,
                 lower,
                 upper,
+                is_forced_there,
             }));
         }
     }

@@ -41,6 +41,17 @@ fn a_no_has_its_reason() {
             "No timing fits p0: it cannot get past step 2.",
         ),
         (sketch("5", "1", &[("a", "b", "()")]), "b is a dead end"),
+        (
+            sketch("5", "0", &[("a", "a", "(rate: '9'), (update: '-8')")]),
+            "p0 gets past step 2 only if the level may overflow by at least 3, there or before",
+        ),
+        (
+            Automaton {
+                margin: q("0.5"),
+                ..sketch("5", "0.1", &[("a", "b", "()"), ("b", "b", "(rate: '9'), (rate: '-9')")])
+            },
+            "level of b with a margin of 0.5",
+        ),
         (sketch("5", "6", &[("a", "a", "()")]), "outside the bounds"),
     ] {
         let reasons = explained(&automaton).reasons;
@@ -110,4 +121,27 @@ fn warnings() {
         "{found:?}"
     );
     assert_eq!(found.warnings[0].place, Place::State(1));
+}
+
+#[test]
+fn a_loop_that_wins_is_not_blamed() {
+    for [first, second] in [["b", "c"], ["c", "b"]] {
+        let low_only = "(update: '4'), (update: '-4')";
+        let high_only = "(update: '-4'), (update: '4')";
+        let automaton = sketch(
+            "5",
+            "",
+            &[
+                ("a", first, high_only),
+                (first, second, high_only),
+                (second, second, low_only),
+                (second, first, low_only),
+            ],
+        );
+        let reasons = explained(&automaton).reasons;
+        assert!(
+            !reasons.is_empty() && reasons.iter().all(|reason| !reason.text.contains("p2")),
+            "{reasons:?}"
+        );
+    }
 }

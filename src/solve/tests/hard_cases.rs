@@ -116,3 +116,57 @@ fn running_out_of_time_is_never_a_no() {
         Verdict::Unknown
     );
 }
+
+const ONLY_AT_ONE: &str = "(update: '-1'), (update: '2'), (update: '-2', guard: 'x == 1')";
+
+#[test]
+fn thousands_of_turns_that_scale_the_level_are_followed() {
+    let grow = "(rate: '-1', update: '4'), (rate: '-1.01', guard: 'x == 1', update: '-3')";
+    let leave = "(update: '3.9999'), (update: '-1', guard: 'x == 1')";
+    let automaton =
+        sketch("4", "1 - 1e-15", &[("a", "a", grow), ("a", "b", leave), ("b", "b", REST)]);
+    let mut level = q("1") - q("1/1000000000000000");
+    while level > q("0.0001") {
+        level = level * q("1.01") - q("0.01");
+    }
+    assert_eq!(
+        solved(&automaton).verdict,
+        if level.is_negative() { Verdict::No } else { Verdict::Yes }
+    );
+}
+
+#[test]
+fn two_drifts_in_a_row_still_get_a_narrow_enclosure() {
+    let [first, second] =
+        ["(update: '4e-3', guard: 'x == 1')", "(update: '8e-3', guard: 'x == 1')"];
+    let bound = bounded(&sketch(
+        "2",
+        "2e-3",
+        &[
+            ("a", "a", first),
+            ("a", "b", REST),
+            ("b", "b", second),
+            ("b", "c", ONLY_AT_ONE),
+            ("c", "c", REST),
+        ],
+    ));
+    assert!(bound.upper == Some(q("2.002")) && bound.at_least > q("2.001999"), "{bound:?}");
+}
+
+#[test]
+fn a_parallel_segment_beside_the_cycles_leaves_a_model_flat() {
+    let mut automaton = sketch(
+        "2",
+        "0",
+        &[
+            ("a", "a", "(update: '1e-4', guard: 'x == 1')"),
+            ("a", "b", ONLY_AT_ONE),
+            ("b", "c", "(update: '1.5'), ()"),
+            ("c", "c", REST),
+        ],
+    );
+    let beside = sketch("2", "0", &[("a", "a", "(update: '-1'), ()")]).segments[0].paths[0].clone();
+    automaton.segments[2].paths.push(beside);
+    let solution = solved(&automaton);
+    assert_eq!((solution.verdict, solution.winning[0].contains(&q("0"))), (Verdict::Yes, true));
+}
