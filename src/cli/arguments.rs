@@ -178,6 +178,7 @@ pub enum PlotKind {
     Bound,
     Strategy,
     Simulation,
+    SafeTimes,
 }
 
 #[derive(Args)]

@@ -89,18 +89,15 @@ fn figure(flags: &PlotFlags, input: &Input) -> Result<Figure, Failure> {
                 .ok_or_else(nothing_wins)?
                 .figure
         }
-        PlotKind::Simulation => {
+        PlotKind::Simulation | PlotKind::SafeTimes => {
             let controller = input.controller()?;
-            let run = simulate(
-                &controller,
-                &flags.run.scenario(
-                    state,
-                    controller
-                        .start_level(automaton.initial_level.as_ref())
-                        .ok_or_else(nothing_wins)?,
-                ),
-                token,
-            )?;
+            let level = controller
+                .start_level(automaton.initial_level.as_ref())
+                .ok_or_else(nothing_wins)?;
+            if flags.kind == PlotKind::SafeTimes {
+                return Ok(figure::windows::sheet(&controller, &level, &[], cache, token)?.figure);
+            }
+            let run = simulate(&controller, &flags.run.scenario(state, level), token)?;
             figure::simulation::figure(&controller, &run, &[], None)
         }
     })

@@ -80,11 +80,13 @@ fn search(
     (point[0], point[LOWEST], point[HIGHEST]) = (1.0, level, level);
     let mut arrivals: Vec<Vec<State>> = vec![Vec::new(); nodes.len() + 1];
     arrivals[0].push(State { point, time: 0.0, area: 0.0, step: None });
+    let mut waiting = 1;
     let mut trail: Vec<Option<Step>> = Vec::new();
     let mut windows: Vec<(f64, f64)> = Vec::new();
     for (index, node) in nodes.iter().enumerate() {
         token.check()?;
         let mut states = std::mem::take(&mut arrivals[index]);
+        waiting -= states.len();
         // Where all clocks agree, states differ in their level alone and compare fairly.
         let is_cut = states
             .windows(2)
@@ -112,6 +114,7 @@ fn search(
                     members(node.running).for_each(|clock| point[FIRST_CLOCK + clock] += delay);
                     members(edge.zeroed).for_each(|clock| point[FIRST_CLOCK + clock] = 0.0);
                     let step = Some(Step { parent, mover: edge.next.map(|(path, _)| path), delay });
+                    waiting += 1;
                     next.push(State {
                         point,
                         time: state.time + delay,
@@ -120,6 +123,9 @@ fn search(
                     });
                 }
             }
+        }
+        if waiting + trail.len() / 4 > 2 * STATES_IN_ALL {
+            return Err(Stop::TooLarge);
         }
         trail.extend(states.iter().map(|state| state.step));
     }

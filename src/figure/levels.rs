@@ -3,7 +3,7 @@
 use super::data::{ends, headings, rectangle};
 use super::{Axis, Figure, Ink, Marks, Panel, Point};
 use crate::control::export::csv_text;
-use crate::control::permissive::{Pin, Window};
+
 use crate::control::sweep::{Sample, values};
 use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
 use crate::model::Automaton;
@@ -12,7 +12,7 @@ use crate::solve::{Bound, Cache, Solution, tight, winning_against_bound};
 
 const BOUND_SAMPLES: usize = 49;
 
-fn row(lead: String, kind: &str, interval: &Interval) -> Vec<String> {
+pub(super) fn row(lead: String, kind: &str, interval: &Interval) -> Vec<String> {
     let [lo, hi] = ends(interval);
     vec![
         lead,
@@ -258,52 +258,4 @@ pub fn sweep(param: &str, units: &Units, samples: &[Sample]) -> Figure {
         ),
     );
     Figure::new(format!("Least upper bound against {param}"), vec![panel], table)
-}
-
-/// One row for each window, the first on top: when it is safe to switch, and when it is best.
-pub fn windows(
-    units: &Units,
-    windows: &[(String, &Window)],
-    pins: &[Pin],
-    duration: f64,
-) -> Figure {
-    let y = Axis {
-        range: [-0.7, windows.len() as f64 - 0.3],
-        names: windows.iter().rev().map(|(name, _)| name.clone()).collect(),
-        ..Axis::default()
-    };
-    let reach = windows.iter().filter_map(|(_, own)| own.times.hull()).flat_map(|hull| ends(&hull));
-    let mut panel = Panel::new(Axis::around("time", &units.time, reach.chain([0.0, duration])), y);
-    let mut table = headings("switch,kind,from,to,from_exact,to_exact");
-    let (mut bars, mut best, mut pinned): (Vec<Vec<Point>>, Vec<Point>, Vec<Vec<Point>>) =
-        Default::default();
-    for ((name, window), height) in
-        windows.iter().zip((0..windows.len()).rev().map(|row| row as f64))
-    {
-        for interval in window.times.intervals() {
-            let [from, to] = ends(interval);
-            let to = if window.endless { panel.x.range[1] } else { to };
-            bars.push(rectangle([from, to], [height - 0.35, height + 0.35]));
-            panel.hint(
-                [[from, height], [to, height]],
-                format!(
-                    "{name}: safe in {}{}",
-                    units.duration(interval.exact_text()),
-                    if window.endless { " or later" } else { "" }
-                ),
-            );
-            table.push(row(csv_text(name).into(), "safe", interval));
-        }
-        table.push(row(csv_text(name).into(), "best", &Interval::point(window.best.clone())));
-        best.push([window.best.to_f64(), height]);
-        pinned.extend(
-            pins.iter()
-                .filter(|(own, _)| *own == window.transition)
-                .map(|(_, time)| [-0.5, 0.5].map(|side| [time.to_f64(), height + side]).to_vec()),
-        );
-    }
-    panel.areas("safe times", Ink::Action, 0.45, bars);
-    panel.add("best", Ink::Text, Marks::Dots(best));
-    panel.lines("pinned", Ink::Other, 3.0, pinned);
-    Figure::new("Safe switching times".into(), vec![panel], table)
 }

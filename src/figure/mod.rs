@@ -13,6 +13,7 @@ mod svg;
 #[cfg(test)]
 mod tests;
 mod tikz;
+pub mod windows;
 
 pub use data::{Axis, Figure, Format, Hint, Ink, Label, Layer, Marks, Panel, Point};
 #[cfg(feature = "gui")]

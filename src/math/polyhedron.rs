@@ -49,6 +49,14 @@ impl Polyhedron {
         self.generators.edges.iter().all(|ray| ray.is_zero_at(0))
     }
 
+    /// Roughly, the memory that it takes.
+    pub fn bytes(&self) -> usize {
+        let [rays, rows] =
+            [&self.generators, &self.constraints].map(|own| own.edges.len() + own.flats.len());
+        let entry = self.constraints.edges.last().map_or(0, Vector::bits) as usize / 8 + 10;
+        (rays + rows) * (self.len * entry + 32) + rays * rows / 4
+    }
+
     pub fn is_bounded(&self) -> bool {
         self.generators.flats.is_empty()
             && self.generators.edges.iter().all(|ray| !ray.is_zero_at(0))
@@ -264,6 +272,9 @@ impl Polyhedron {
 pub struct Union(Vec<Polyhedron>);
 
 impl Union {
+    /// Holding more polyhedra than fit in this ends the computation.
+    pub const MOST_BYTES: usize = 200 << 20;
+
     pub fn add(&mut self, mut piece: Polyhedron, token: &Token) -> Result<(), Stop> {
         if piece.is_empty() {
             return Ok(());
@@ -273,7 +284,15 @@ impl Union {
             piece.join(&self.0.swap_remove(index), token)?;
         }
         self.0.push(piece);
-        if self.0.len() > MOST_PIECES { Err(Stop::TooLarge) } else { Ok(()) }
+        if self.0.len() > MOST_PIECES || self.bytes() > Self::MOST_BYTES {
+            Err(Stop::TooLarge)
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.0.iter().map(Polyhedron::bytes).sum()
     }
 
     pub fn pieces(&self) -> &[Polyhedron] {

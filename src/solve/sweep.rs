@@ -10,9 +10,6 @@ pub const LOWEST: usize = 1;
 pub const HIGHEST: usize = 2;
 pub const FIRST_CLOCK: usize = 3;
 
-/// More polyhedra than this, waiting or kept at once, end the computation.
-const MOST_HELD: usize = 200_000;
-
 pub struct Sweep<'a> {
     pub lattice: &'a Lattice,
     /// The constraints that hold all along: the energy bounds.
@@ -168,10 +165,10 @@ impl<'a> Sweep<'a> {
         let mut ends = Union::default();
         self.wait(&mut start, &nodes[0], &flow(0))?;
         reached[0].add(start, self.token)?;
-        let mut held = reached[0].pieces().len();
+        let mut held = reached[0].bytes();
         for (index, node) in nodes.iter().enumerate() {
+            held -= reached[index].bytes();
             let mut pieces = std::mem::take(&mut reached[index]).into_pieces();
-            held -= pieces.len();
             at_node(index, &mut pieces)?;
             for (number, edge) in node.edges.iter().enumerate() {
                 let next = edge.next.map(|(_, to)| (to, flow(to)));
@@ -187,16 +184,16 @@ impl<'a> Sweep<'a> {
                     if let Some((to, direction)) = &next {
                         self.fire(&mut shape, edge)?;
                         self.wait(&mut shape, &nodes[*to], direction)?;
-                        held -= reached[*to].pieces().len();
+                        held -= reached[*to].bytes();
                         reached[*to].add(shape, self.token)?;
-                        held += reached[*to].pieces().len();
+                        held += reached[*to].bytes();
                     } else {
                         self.land(&mut shape, edge)?;
                         ends.add(shape, self.token)?;
                     }
                 }
             }
-            if held > MOST_HELD {
+            if held > Union::MOST_BYTES {
                 return Err(Stop::TooLarge);
             }
         }
@@ -210,12 +207,17 @@ impl<'a> Sweep<'a> {
     /// For each node, one polyhedron around all that can be reached in it from any level.
     pub fn hulls(&self) -> Result<Vec<Option<Polyhedron>>, Stop> {
         let mut hulls: Vec<Option<Polyhedron>> = Vec::new();
+        let mut held = 0;
         let join = |_, pieces: &mut Vec<Polyhedron>| {
             while pieces.len() > 1 {
                 let last = pieces.swap_remove(1);
                 pieces[0].join(&last, self.token)?;
             }
             hulls.push(pieces.first().cloned());
+            held += pieces.first().map_or(0, Polyhedron::bytes);
+            if held > Union::MOST_BYTES {
+                return Err(Stop::TooLarge);
+            }
             Ok(())
         };
         self.forward(self.start(&[])?, join, |_, _, _| Ok(()))?;
@@ -255,9 +257,9 @@ impl<'a> Sweep<'a> {
                     shape.intersect(hull, self.token)?;
                     entering[index].add(shape, self.token)?;
                 }
-                held += pieces.pieces().len();
+                held += 2 * pieces.bytes();
             }
-            if held > MOST_HELD {
+            if held > Union::MOST_BYTES {
                 return Err(Stop::TooLarge);
             }
         }

@@ -103,7 +103,9 @@ fn sweep_reports_every_value() {
 #[test]
 fn every_kind_of_plot_is_written_with_no_display() {
     let desk = Desk::new();
-    for kind in ["automaton", "relation", "winning", "bound", "strategy", "simulation"] {
+    for kind in
+        ["automaton", "relation", "winning", "bound", "strategy", "simulation", "safe-times"]
+    {
         for (ending, start) in [("svg", "<svg"), ("tex", "\\documentclass"), ("csv", "")] {
             desk.json(&format!("plot uncertain-loop.ron {kind} --out figure.{ending}"), 0);
             let written = desk.read(&format!("figure.{ending}"));

@@ -7,66 +7,16 @@ use super::view::{FigureView, tooltips};
 use crate::app::jobs::{Job, Same, told};
 use crate::app::shared::Shared;
 use crate::app::widgets::short_decimal;
-use crate::control::permissive::{Pin, Window, permissive};
-use crate::control::{Controller, Refusal};
-use crate::figure::{Figure, levels};
-use crate::math::{Rational, Token};
-use crate::solve::Cache;
-
-struct Sheet {
-    figure: Figure,
-    /// From the bottom row up.
-    rows: Vec<Window>,
-    summary: String,
-}
+use crate::control::Controller;
+use crate::control::permissive::Pin;
+use crate::figure::windows::{Sheet, sheet};
+use crate::math::Rational;
 
 #[derive(Default)]
 pub struct WindowsPlot {
     pins: Vec<Pin>,
     sheet: Job<(Same<Controller>, Rational, Vec<Pin>), Sheet>,
     view: FigureView,
-}
-
-fn sheet(
-    controller: &Controller,
-    level: &Rational,
-    pins: &[Pin],
-    cache: &Cache,
-    token: &Token,
-) -> Result<Sheet, Refusal> {
-    let band = controller.band();
-    let found = permissive(
-        controller,
-        &controller.next(band.initial_state, level, token)?,
-        pins,
-        cache,
-        token,
-    )?;
-    let has_switches = found.windows.iter().any(|window| !window.switches.is_empty());
-    let name = |window: &Window| {
-        if has_switches {
-            format!("{} {}", window.transition.step + 1, window.switches)
-        } else {
-            format!("leave step {}", window.transition.step + 1)
-        }
-    };
-    let shown: Vec<(String, &Window)> = found
-        .windows
-        .iter()
-        .filter(|own| !has_switches || !own.switches.is_empty())
-        .map(|own| (name(own), own))
-        .collect();
-    let (units, schedule) = (&band.units, &found.schedule);
-    Ok(Sheet {
-        figure: levels::windows(units, &shown, pins, schedule.run.duration().to_f64()),
-        rows: shown.iter().rev().map(|(_, window)| (*window).clone()).collect(),
-        summary: format!(
-            "{} from {}: mean {}",
-            band.segments[schedule.route.segment].name,
-            units.level(level.readable()),
-            units.level(schedule.mean.readable())
-        ),
-    })
 }
 
 impl WindowsPlot {
