@@ -9,7 +9,7 @@ use crate::models::{Pump, chain, nested};
 use crate::{median, milliseconds};
 
 const SETA: &str = env!("CARGO_BIN_EXE_seta");
-const Z3_SECONDS: u64 = 120;
+const Z3_SECONDS: u64 = 60;
 
 fn output(program: &str, arguments: &[&str]) -> String {
     let output =
