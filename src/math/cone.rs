@@ -2,7 +2,9 @@
 //!
 //! Adding a generator to a cone is adding a constraint to its dual, so one routine does both.
 
-use super::incidence::{Incidence, count, is_subset};
+use smallvec::SmallVec;
+
+use super::incidence::{Incidence, count, intersect, is_subset};
 use super::{Rational, Stop, Token, Vector};
 
 /// More generators or constraints than this end the computation.
@@ -70,9 +72,17 @@ impl Cone<'_> {
         }
         let values: Vec<Rational> =
             self.generators.edges.iter().map(|ray| constraint.dot(ray)).collect();
-        let column = self.constraints.edges.len();
-        let mut incidence = Incidence::new(0, column + 1);
+        let (column, equations) = (self.constraints.edges.len(), self.constraints.flats.len());
+        let mut incidence = Incidence::with_room(2 * values.len(), column + 1);
         let mut rays = self.crossings(constraint.len(), &values, &mut incidence, token)?;
+        let keeps_dimension = !equation && values.iter().any(Rational::is_positive);
+        // Then a facet stays exactly when one of its rays is strictly inside.
+        let facets = keeps_dimension.then(|| {
+            let has_ray_inside = |old: usize| {
+                self.by_constraint.columns_of(old).any(|ray| values[ray].is_positive())
+            };
+            (0..column).map(has_ray_inside).chain([true]).collect::<SmallVec<[bool; 64]>>()
+        });
         for (index, ray) in self.generators.edges.drain(..).enumerate() {
             if !dropped(&values[index]) {
                 let row = incidence.push(self.by_generator.row(index));
@@ -84,7 +94,16 @@ impl Cone<'_> {
         }
         self.generators.edges = rays;
         self.constraints.edges.push(constraint.clone());
-        self.drop_redundant_constraints(&incidence.transposed());
+        let rows = incidence.transposed();
+        let facets = facets.unwrap_or_else(|| self.find_facets(&rows));
+        let mut is_facet = facets.iter();
+        let has_new_equations = self.constraints.flats.len() > equations;
+        self.constraints.edges.retain(|_| is_facet.next() == Some(&true));
+        if has_new_equations {
+            self.constraints.normalise();
+        }
+        *self.by_constraint = rows.only_rows(&facets);
+        *self.by_generator = self.by_constraint.transposed();
         Ok(())
     }
 
@@ -100,7 +119,7 @@ impl Cone<'_> {
             return;
         }
         let (rays, column) = (self.generators.edges.len(), self.constraints.edges.len());
-        let mut incidence = Incidence::new(0, column + 1);
+        let mut incidence = Incidence::with_room(rays + 1, column + 1);
         for ray in 0..rays {
             incidence.push(self.by_generator.row(ray));
             incidence.set(ray, column);
@@ -124,21 +143,22 @@ impl Cone<'_> {
         let dimension = len - self.constraints.flats.len() - self.generators.flats.len();
         let (rays, rows) = (&self.generators.edges, &*self.by_generator);
         let mut found: Vec<Vector> = Vec::with_capacity(rays.len() + 4);
-        let mut shared: Vec<u64> = Vec::new();
+        let mut shared: SmallVec<[u64; 4]> = smallvec::smallvec![0; rows.words()];
+        let insides: SmallVec<[usize; 64]> =
+            (0..rays.len()).filter(|&i| values[i].is_positive()).collect();
+        let shared = &mut shared[..];
         for outside in (0..rays.len()).filter(|&i| values[i].is_negative()) {
             token.check()?;
-            for inside in (0..rays.len()).filter(|&i| values[i].is_positive()) {
-                shared.clear();
-                shared.extend(rows.row(inside).iter().zip(rows.row(outside)).map(|(a, b)| a & b));
-                let is_between =
-                    |i: usize| i != inside && i != outside && is_subset(&shared, rows.row(i));
-                if count(&shared) + 2 >= dimension && !(0..rays.len()).any(is_between) {
+            for &inside in &insides {
+                intersect(shared, rows.row(inside), rows.row(outside));
+                // The two are neighbours unless a third ray is on all that both are on.
+                if count(shared) + 2 >= dimension && rows.count_supersets(shared) == 2 {
                     found.push(rays[outside].combine(
                         &values[inside],
                         &rays[inside],
                         &-&values[outside],
                     ));
-                    let row = incidence.push(&shared);
+                    let row = incidence.push(shared);
                     incidence.set(row, self.constraints.edges.len());
                 }
             }
@@ -149,36 +169,21 @@ impl Cone<'_> {
         Ok(found)
     }
 
-    /// An inequality that every ray lies on is an equation. Of the rest, a facet is one whose
-    /// rays are not all on another.
-    fn drop_redundant_constraints(&mut self, rows: &Incidence) {
-        let rays = self.generators.edges.len();
-        let sizes: Vec<usize> =
-            (0..self.constraints.edges.len()).map(|i| count(rows.row(i))).collect();
-        let mut kept = Incidence::new(0, rays);
-        let equations = self.constraints.flats.len();
-        let mut indices = 0..;
-        self.constraints.edges.retain(|constraint| {
-            let own = indices.next().unwrap_or_default();
-            if sizes[own] == rays {
-                self.constraints.flats.push(constraint.clone());
-                return false;
-            }
+    /// An inequality that every ray lies on is an equation, and is copied to those. Of the rest,
+    /// a facet is one whose rays are not all on another.
+    fn find_facets(&mut self, rows: &Incidence) -> SmallVec<[bool; 64]> {
+        let (rays, Description { flats, edges }) =
+            (self.generators.edges.len(), &mut *self.constraints);
+        let sizes: Vec<usize> = (0..edges.len()).map(|i| count(rows.row(i))).collect();
+        flats.extend((0..edges.len()).filter(|&i| sizes[i] == rays).map(|i| edges[i].clone()));
+        let is_facet = |own: usize| {
             let outranks = |other: usize| {
-                sizes[other] < rays
+                is_subset(rows.row(own), rows.row(other))
+                    && sizes[other] < rays
                     && (sizes[other], own) > (sizes[own], other)
-                    && is_subset(rows.row(own), rows.row(other))
             };
-            let is_facet = !(0..sizes.len()).any(outranks);
-            if is_facet {
-                kept.push(rows.row(own));
-            }
-            is_facet
-        });
-        if self.constraints.flats.len() > equations {
-            self.constraints.normalise();
-        }
-        *self.by_generator = kept.transposed();
-        *self.by_constraint = kept;
+            sizes[own] < rays && !(0..sizes.len()).any(outranks)
+        };
+        (0..edges.len()).map(is_facet).collect()
     }
 }

@@ -1,4 +1,6 @@
 //! Which generators lie on which constraints, as a matrix of bits.
+//!
+//! Nearly all polyhedra have at most 64 vertices and facets, so rows of one word have fast paths.
 
 #[derive(Clone, Debug, Default)]
 pub struct Incidence {
@@ -7,12 +9,28 @@ pub struct Incidence {
     columns: usize,
 }
 
+#[inline]
 pub fn is_subset(a: &[u64], b: &[u64]) -> bool {
-    a.iter().zip(b).all(|(a, b)| a & !b == 0)
+    match (a, b) {
+        ([a], [b]) => a & !b == 0,
+        _ => a.iter().zip(b).all(|(a, b)| a & !b == 0),
+    }
 }
 
+#[inline]
 pub fn count(row: &[u64]) -> usize {
-    row.iter().map(|word| word.count_ones() as usize).sum()
+    match row {
+        [word] => word.count_ones() as usize,
+        _ => row.iter().map(|word| word.count_ones() as usize).sum(),
+    }
+}
+
+#[inline]
+pub fn intersect(result: &mut [u64], a: &[u64], b: &[u64]) {
+    match (result, a, b) {
+        ([word], [a], [b]) => *word = a & b,
+        (result, ..) => result.iter_mut().zip(a).zip(b).for_each(|((word, a), b)| *word = a & b),
+    }
 }
 
 impl Incidence {
@@ -20,12 +38,39 @@ impl Incidence {
         Self { bits: vec![0; rows * columns.div_ceil(64)], rows, columns }
     }
 
-    fn words(&self) -> usize {
+    /// With no rows yet.
+    pub fn with_room(rows: usize, columns: usize) -> Self {
+        Self { bits: Vec::with_capacity(rows * columns.div_ceil(64)), rows: 0, columns }
+    }
+
+    pub fn words(&self) -> usize {
         self.columns.div_ceil(64)
     }
 
     pub fn row(&self, row: usize) -> &[u64] {
         &self.bits[row * self.words()..][..self.words()]
+    }
+
+    /// Those that are set in the row.
+    #[inline]
+    pub fn columns_of(&self, row: usize) -> impl Iterator<Item = usize> {
+        self.row(row).iter().enumerate().flat_map(|(index, &word)| {
+            let mut rest = word;
+            std::iter::from_fn(move || {
+                let bit = (rest != 0).then(|| index * 64 + rest.trailing_zeros() as usize);
+                rest &= rest.wrapping_sub(1);
+                bit
+            })
+        })
+    }
+
+    /// How many rows have all of these bits, or some number above 2 if it is more than that.
+    #[inline]
+    pub fn count_supersets(&self, bits: &[u64]) -> usize {
+        match bits {
+            [word] => self.bits.iter().filter(|&own| word & !own == 0).count(),
+            _ => (0..self.rows).filter(|&row| is_subset(bits, self.row(row))).take(3).count(),
+        }
     }
 
     pub fn set(&mut self, row: usize, column: usize) {
@@ -34,22 +79,27 @@ impl Incidence {
     }
 
     /// Appends a row that starts with these bits, and returns its index.
+    #[inline]
     pub fn push(&mut self, row: &[u64]) -> usize {
         self.rows += 1;
-        self.bits.extend_from_slice(row);
-        self.bits.resize(self.rows * self.words(), 0);
+        for index in 0..self.words() {
+            self.bits.push(row.get(index).copied().unwrap_or(0));
+        }
         self.rows - 1
+    }
+
+    pub fn only_rows(&self, kept: &[bool]) -> Self {
+        let mut result = Self::with_room(self.rows, self.columns);
+        for row in (0..self.rows).filter(|&row| kept[row]) {
+            result.push(self.row(row));
+        }
+        result
     }
 
     pub fn transposed(&self) -> Self {
         let mut result = Self::new(self.columns, self.rows);
         for row in 0..self.rows {
-            for (index, mut word) in self.row(row).iter().copied().enumerate() {
-                while word != 0 {
-                    result.set(index * 64 + word.trailing_zeros() as usize, row);
-                    word &= word - 1;
-                }
-            }
+            self.columns_of(row).for_each(|column| result.set(column, row));
         }
         result
     }

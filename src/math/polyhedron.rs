@@ -331,6 +331,19 @@ mod tests {
     }
 
     #[test]
+    fn cuts_a_cube_of_more_vertices_than_a_word_has_bits() {
+        let (token, mut cube) = (Token::new(), Polyhedron::universe(8));
+        for axis in 1..8 {
+            cube.confine(axis, [Some(&0.into()), Some(&2.into())], &token).unwrap();
+        }
+        for (sum, vertices, facets) in [(7, 64 + 35 * 4, 15), (4, 1 + 7 + 21, 15), (2, 8, 8)] {
+            let row = [sum, -1, -1, -1, -1, -1, -1, -1].map(Rational::from);
+            cube.cut(&Vector::from_entries(row), &token).unwrap();
+            assert_eq!((cube.vertices().len(), cube.inequalities().count()), (vertices, facets));
+        }
+    }
+
+    #[test]
     fn merges_two_pieces_exactly_when_their_union_is_convex() {
         for (other, pieces) in [
             ([2, 3, 0, 2], 1),

@@ -49,11 +49,17 @@ impl Rational {
     }
 
     /// The fraction must be in lowest terms, with a positive denominator.
+    #[inline]
     pub(super) fn from_reduced(numerator: i128, denominator: i128) -> Self {
         match (i64::try_from(numerator), i64::try_from(denominator)) {
             (Ok(n), Ok(d)) if n != i64::MIN => Self(Small(n, d)),
-            _ => Self(Big(Box::new(BigRational::new_raw(numerator.into(), denominator.into())))),
+            _ => Self::from_wide(numerator, denominator),
         }
+    }
+
+    #[cold]
+    fn from_wide(numerator: i128, denominator: i128) -> Self {
+        Self(Big(Box::new(BigRational::new_raw(numerator.into(), denominator.into()))))
     }
 
     pub(crate) fn from_big(value: BigRational) -> Self {

@@ -114,6 +114,11 @@ impl Vector {
             let sum: i128 = a.iter().zip(b).map(|(x, y)| i128::from(*x) * i128::from(*y)).sum();
             return Rational::from_reduced(sum, 1);
         }
+        self.big_dot(other)
+    }
+
+    #[inline(never)]
+    fn big_dot(&self, other: &Self) -> Rational {
         let sum: BigInt = (0..self.len()).map(|i| self.big_at(i) * other.big_at(i)).sum();
         Rational::from_big(sum.into())
     }

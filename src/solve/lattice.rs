@@ -83,6 +83,28 @@ impl Lattice {
         Self::build(segment, nodes)
     }
 
+    /// Drops each upper limit on a clock that the one way out of its node enforces anyway. The
+    /// ends of the segment stay the same and take fewer cuts to find; the states on the way grow.
+    pub fn without_implied_limits(mut self) -> Self {
+        for index in 0..self.nodes.len() {
+            let (earlier, later) = self.nodes.split_at_mut(index + 1);
+            let Node { invariant, edges, .. } = &mut earlier[index];
+            let [edge] = &edges[..] else { continue };
+            let next = edge.next.map_or(&[][..], |(_, to)| &later[to - index - 1].invariant);
+            for range in invariant {
+                let carried = next.iter().filter(|own| edge.zeroed >> own.clock & 1 == 0);
+                let enforced = edge.guard.iter().chain(carried);
+                if enforced
+                    .filter(|own| own.clock == range.clock)
+                    .any(|own| own.most.is_some() && own.most <= range.most)
+                {
+                    range.most = None;
+                }
+            }
+        }
+        self
+    }
+
     /// All firing orders, unless they have more than `longest` transitions or are too many.
     pub fn orders(&self, longest: usize, most: usize) -> Option<Vec<Order>> {
         let mut partial: Vec<(Order, usize)> = vec![(Vec::new(), 0)];

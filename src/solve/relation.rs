@@ -99,7 +99,7 @@ impl Relation {
         upper: Option<&Rational>,
         token: &Token,
     ) -> Result<Self, Stop> {
-        let lattice = Lattice::new(segment);
+        let lattice = Lattice::new(segment).without_implied_limits();
         let mut sweep = Sweep::new(&lattice, 2, token);
         let (start_level, bound) = (sweep.added(0), sweep.added(1));
         sweep.add_floor(lower, None);
