@@ -326,3 +326,27 @@ pub fn empty_state(ui: &mut Ui, text: &str) {
     ui.new_child(middle.layout(Layout::top_down(Align::Center)))
         .add(Label::new(RichText::new(text).weak()).wrap());
 }
+
+/// A panel along the bottom that keeps its share of the height when the window is resized.
+pub fn lower_share(
+    ui: &Ui,
+    salt: impl egui::AsIdSalt + Copy,
+    share: f32,
+    [least, least_above]: [f32; 2],
+) -> egui::Panel {
+    let (id, height) = (ui.scope_id().with(salt), ui.available_height().max(1.0));
+    ui.data_mut(|data| {
+        let before = std::mem::replace(data.get_persisted_mut_or(id.with("among"), height), height);
+        if let Some(mut state) =
+            data.get_persisted::<egui::PanelState>(id).filter(|_| before != height)
+        {
+            state.outer_rect.set_height(state.size().y * height / before);
+            data.insert_persisted(id, state);
+        }
+    });
+    egui::Panel::bottom(salt)
+        .frame(egui::Frame::new().fill(Palette::of(ui).paper))
+        .resizable(true)
+        .default_size(share * height)
+        .size_range(least..=(height - least_above).max(least))
+}

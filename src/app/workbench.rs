@@ -15,7 +15,7 @@ use super::plots::{Plots, Room, advance};
 use super::shared::{Playback, Settings, Shared, Spotlight};
 use super::steps::Steps;
 use super::theme::Palette;
-use super::widgets::id;
+use super::widgets::{id, lower_share};
 
 const NOTICE_SECONDS: f64 = 4.0;
 
@@ -128,7 +128,7 @@ impl Workbench {
 
     fn work_area(&mut self, ui: &mut Ui) {
         let (shared, views, palette) = (&mut self.shared, &mut self.views, Palette::of(ui));
-        let (paper, height) = (Frame::new().fill(palette.paper), ui.available_height());
+        let paper = Frame::new().fill(palette.paper);
         // Each scale has its own sizes, or a larger one would shrink the panels for good.
         let generation =
             (shared.settings.dock.generation, (10.0 * ui.ctx().zoom_factor()).round() as u32);
@@ -143,12 +143,8 @@ impl Workbench {
             CentralPanel::no_frame().frame(paper).show(ui, |ui| views.plots.ui(ui, shared));
             return;
         }
-        let bottom = Panel::bottom(("plots", generation))
-            .frame(paper)
-            .resizable(true)
-            .default_size(0.47 * height)
-            .size_range(120.0..=(height - 200.0).max(120.0));
         if room == Room::Shared {
+            let bottom = lower_share(ui, ("plots", generation), 0.47, [120.0, 200.0]);
             bottom.show(ui, |ui| views.plots.ui(ui, shared));
         }
         let right = Panel::right(("inspector", generation))
@@ -156,12 +152,8 @@ impl Workbench {
             .default_size(256.0)
             .size_range(190.0..=480.0);
         right.show(ui, |ui| panels::inspector(ui, shared, &mut views.answer));
-        let height = ui.available_height();
-        let middle = Panel::bottom(("steps", generation, room == Room::Editor))
-            .frame(paper)
-            .resizable(true)
-            .default_size(0.52 * height)
-            .size_range(70.0..=(height - 80.0).max(70.0));
+        let middle =
+            lower_share(ui, ("steps", generation, room == Room::Editor), 0.52, [70.0, 80.0]);
         middle.show(ui, |ui| views.steps.ui(ui, shared));
         CentralPanel::no_frame().frame(paper).show(ui, |ui| views.canvas.ui(ui, shared));
     }

@@ -195,7 +195,9 @@ impl Axis {
             false => self.names.get(value as usize).filter(|_| value >= 0.0).cloned(),
             true if value == 0.0 && step < 1e-3 => Some("0".into()),
             true if value != 0.0 && !(1e-5..1e7).contains(&value.abs()) => {
-                Some(format!("{value:.*e}", (value.abs() / step).log10().ceil().max(0.0) as usize))
+                let magnitude = |number: f64| (number.log10() + 1e-9).floor();
+                let places = magnitude(least.abs().max(most.abs())) - magnitude(step);
+                Some(format!("{value:.*e}", places.max(0.0) as usize))
             }
             true => Some(format!("{value:.*}", (-step.log10().floor()).clamp(0.0, 15.0) as usize)),
         };

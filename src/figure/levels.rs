@@ -3,7 +3,6 @@
 use super::data::{ends, headings, rectangle};
 use super::{Axis, Figure, Ink, Marks, Panel, Point};
 use crate::control::export::csv_text;
-
 use crate::control::sweep::{Sample, values};
 use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
 use crate::model::Automaton;
@@ -11,6 +10,8 @@ use crate::model::document::Units;
 use crate::solve::{Bound, Cache, Solution, tight, winning_against_bound};
 
 const BOUND_SAMPLES: usize = 49;
+const REFINEMENTS: usize = 4;
+const JUMPS_REFINED: usize = 8;
 
 pub(super) fn row(lead: String, kind: &str, interval: &Interval) -> Vec<String> {
     let [lo, hi] = ends(interval);
@@ -109,6 +110,32 @@ fn strips(uppers: &[Rational], sets: &[&IntervalSet]) -> Vec<Vec<Point>> {
     shapes
 }
 
+/// Solves under each of `uppers`, and under more where the initial state's set jumps between
+/// two of them: a straight line across a jump would paint losing levels as winning.
+fn sampled(
+    automaton: &Automaton,
+    mut uppers: Vec<Rational>,
+    cache: &Cache,
+    token: &Token,
+) -> Result<(Vec<Rational>, Vec<Solution>), Stop> {
+    let mut samples: Vec<(Rational, Solution)> = Vec::new();
+    let jumps = |pair: &&[(Rational, Solution)]| {
+        let [before, after] =
+            [0, 1].map(|index| pair[index].1.winning[automaton.initial_state].intervals());
+        let far = (&pair[1].0 - &pair[0].0) * Rational::from(4);
+        let moves_far = |(a, b): (&Interval, &Interval)| b.width() - a.width() > far;
+        before.len() != after.len() || before.iter().zip(after).any(moves_far)
+    };
+    for _ in 0..=REFINEMENTS {
+        let solutions = winning_against_bound(automaton, &uppers, cache, token)?;
+        samples.extend(uppers.into_iter().zip(solutions));
+        samples.sort_by(|a, b| a.0.cmp(&b.0));
+        let middles = samples.windows(2).filter(jumps).map(|pair| pair[0].0.midpoint(&pair[1].0));
+        uppers = middles.take(JUMPS_REFINED).collect();
+    }
+    Ok(samples.into_iter().unzip())
+}
+
 /// `bound` is the least one for the model's start level.
 pub fn against_bound(
     automaton: &Automaton,
@@ -133,7 +160,7 @@ pub fn against_bound(
     uppers.extend(narrowest.into_iter().chain(bound.upper.clone()).chain([bounds.hi.clone()]));
     uppers.sort();
     uppers.dedup();
-    let solutions = winning_against_bound(automaton, &uppers, cache, token)?;
+    let (uppers, solutions) = sampled(automaton, uppers, cache, token)?;
     let span = [bounds.lo.to_f64(), last.to_f64()];
     let mut panel = Panel::new(
         Axis::around("upper bound", &units.energy, span),
@@ -198,7 +225,8 @@ pub fn against_bound(
             if bound.least().is_some() { "" } else { "at most " },
             units.level(upper.readable())
         );
-        panel.lines(&name, Ink::Action, 2.0, [panel.vertical(upper.to_f64())]);
+        // Wide enough to show beside the model's bound where the two meet.
+        panel.lines(&name, Ink::Action, 4.0, [panel.vertical(upper.to_f64())]);
         panel.hint(
             panel.y.range.map(|level| [upper.to_f64(), level]),
             format!("least bound {upper}"),
@@ -219,7 +247,7 @@ pub fn sweep(param: &str, units: &Units, samples: &[Sample]) -> Figure {
     );
     let mut table =
         vec![[&*csv_text(param), "upper", "upper_exact", "result"].map(str::to_owned).to_vec()];
-    let floor = panel.y.range[0] + 0.02 * (panel.y.range[1] - panel.y.range[0]);
+    let top = panel.y.range[1] - 0.02 * (panel.y.range[1] - panel.y.range[0]);
     for sample in samples {
         let (value, exact) = (
             sample.value.to_f64(),
@@ -227,7 +255,7 @@ pub fn sweep(param: &str, units: &Units, samples: &[Sample]) -> Figure {
         );
         let result = sample.bound.as_ref().map_or_else(Clone::clone, |bound| bound.text(units));
         panel.hint(
-            [point(sample).unwrap_or([value, floor]); 2],
+            [point(sample).unwrap_or([value, top]); 2],
             format!("{param} = {}: {result}", sample.value.exact_text()),
         );
         table.push(vec![
@@ -253,7 +281,7 @@ pub fn sweep(param: &str, units: &Units, samples: &[Sample]) -> Figure {
             samples
                 .iter()
                 .filter(|sample| point(sample).is_none())
-                .map(|sample| [sample.value.to_f64(), floor])
+                .map(|sample| [sample.value.to_f64(), top])
                 .collect(),
         ),
     );

@@ -6,6 +6,7 @@ pub mod graph;
 pub mod levels;
 mod page;
 pub mod relation;
+mod row;
 pub mod simulation;
 pub mod solid;
 pub mod strategy;

@@ -101,7 +101,7 @@ impl Subject {
             .stable
             .as_ref()
             .and_then(|stable| stable.intervals().first())
-            .filter(|stable| *stable != bounds);
+            .filter(|stable| stable.width() < bounds.width() * Rational::new(3, 4));
         stable
             .cloned()
             .or_else(|| bounds.shrink(&(slack * Rational::new(1, 2))))

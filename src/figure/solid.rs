@@ -72,6 +72,19 @@ fn face(row: &Vector, vertices: &[Vec<Rational>]) -> (Vec<Corner>, Corner, Strin
     )
 }
 
+/// Where a corner's label goes: above or below it, past the edges that rise from it.
+fn clear_of(edges: &[[Point; 2]], corner: Point) -> Point {
+    let (x, outwards) = (0.9 * corner[0], corner[1].signum());
+    let along = |[from, to]: &[Point; 2], part: u8| {
+        [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * f64::from(part) / 16.0)
+    };
+    let points = edges.iter().flat_map(|edge| (0..=16).map(move |part| along(edge, part)));
+    let rises = points
+        .filter(|point| (point[0] - x).abs() < 0.28)
+        .map(|point| outwards * (point[1] - corner[1]));
+    [x, corner[1] + outwards * (0.09 + rises.fold(0.0, f64::max).min(0.17))]
+}
+
 impl Solid {
     pub fn new(shapes: &[Polyhedron], range: [f64; 2]) -> Self {
         let mut solid = Self { range, ..Self::default() };
@@ -110,12 +123,9 @@ impl Solid {
                 .filter(move |axis| bits & axis == 0)
                 .map(move |axis| (bits, bits | axis))
         });
-        panel.lines(
-            "",
-            Ink::Faint,
-            0.6,
-            edges.map(|(from, to)| vec![flat(cube(from)), flat(cube(to))]),
-        );
+        let edges: Vec<[Point; 2]> =
+            edges.map(|(from, to)| [flat(cube(from)), flat(cube(to))]).collect();
+        panel.lines("", Ink::Faint, 0.6, edges.iter().map(|edge| edge.to_vec()));
         let mut faces: Vec<&(Vec<Corner>, Corner, String)> = self.faces.iter().collect();
         let depth = |corners: &[Corner]| {
             corners.iter().map(|corner| seen(*corner)[2]).sum::<f64>() / corners.len() as f64
@@ -152,9 +162,8 @@ impl Solid {
         );
         self.corners.iter().for_each(|(corner, text)| panel.hint([flat(*corner); 2], text.clone()));
         let name = |(text, corner): (&str, usize)| {
-            let [x, y] = flat(cube(corner));
             let text = format!("{text} {} {unit}", if corner == 0 { least } else { most } as f32);
-            Label { at: [0.9 * x, y + 0.1_f64.copysign(y)], text: text.trim().into(), size: 11.5 }
+            Label { at: clear_of(&edges, flat(cube(corner))), text: text.trim().into(), size: 11.5 }
         };
         panel.add(
             "",

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::data::{ends, headings, rectangle};
+use super::row::Row;
 use super::{Axis, Figure, Hint, Ink, Marks, Panel, Point};
 use crate::control::export::csv_text;
 use crate::control::simulate::inflow;
@@ -108,7 +109,7 @@ pub fn chart(
         &automaton.units.time,
         rows.iter().map(|row| row.run.duration().to_f64()).chain([0.0]),
     );
-    let (main, table) = main_panel(
+    let main = main_panel(
         automaton,
         &rows,
         &bands,
@@ -146,93 +147,59 @@ pub fn chart(
     let figure = Figure::new(
         title,
         vec![main, profile_panel(automaton, &rows[0], x.quiet()), beside],
-        table,
+        table(automaton, &rows),
     );
     Ok(Some(Chart { figure, rows, worst_mean }))
 }
 
 fn main_panel(
     automaton: &Automaton,
-    rows: &[Schedule],
+    schedules: &[Schedule],
     bands: &[[f64; 2]],
     mut panel: Panel,
-) -> (Panel, Vec<Vec<String>>) {
-    let mut table = headings("level,segment,mean,duration,action,on,off");
-    let mut filled: BTreeMap<String, Vec<Vec<Point>>> = BTreeMap::new();
+) -> Panel {
+    let rows: Vec<Row> = schedules
+        .iter()
+        .zip(bands)
+        .map(|(schedule, band)| Row::new(automaton, schedule, *band))
+        .collect();
+    let mut filled: BTreeMap<&str, Vec<Vec<Point>>> = BTreeMap::new();
     let mut chosen: BTreeMap<usize, Vec<Vec<Point>>> = BTreeMap::new();
     let mut transitions: Vec<Vec<Point>> = Vec::new();
-    let mut previous: Option<(&Schedule, f64)> = None;
-    for (row, band) in rows.iter().zip(bands) {
-        let last = previous.replace((row, band[1]));
-        let segment = &automaton.segments[row.route.segment];
-        let lead = [
-            row.level().to_f64().to_string(),
-            csv_text(&segment.name).into(),
-            row.mean.to_f64().to_string(),
-            row.run.duration().to_f64().to_string(),
-        ];
+    for (index, row) in rows.iter().enumerate() {
+        let neighbours = row.neighbours(&rows, index);
         chosen
-            .entry(row.route.segment)
+            .entry(row.schedule.route.segment)
             .or_default()
-            .push(rectangle([0.0, row.run.duration().to_f64()], *band));
-        let mut stretches: Vec<(String, [f64; 2])> = row
-            .run
-            .activities(segment)
-            .iter()
-            .map(|own| (own.action.to_owned(), [own.on.to_f64(), own.off.to_f64()]))
-            .collect();
-        if stretches.is_empty() {
-            // Without actions, the delays themselves are the strategy.
-            let phases = &row.run.phases;
-            let goes_on =
-                last.is_some_and(|(before, top)| before.route == row.route && top == band[0]);
-            for (index, phase) in phases.iter().enumerate() {
-                let time = phase.end().to_f64();
-                if goes_on {
-                    let line = transitions.len() - phases.len() + index;
-                    transitions[line].pop();
-                    transitions[line].extend([[time, row.level().to_f64()], [time, band[1]]]);
-                } else {
-                    transitions.push(vec![
-                        [time, band[0]],
-                        [time, row.level().to_f64()],
-                        [time, band[1]],
-                    ]);
-                }
-            }
-            table.extend(phases.iter().map(|phase| {
-                [
-                    &lead[..],
-                    &[
-                        phase.name(segment),
-                        phase.start.to_f64().to_string(),
-                        phase.end().to_f64().to_string(),
-                    ],
-                ]
-                .concat()
-            }));
-            continue;
+            .extend(row.areas(neighbours, |own| [0.0, own.duration]));
+        for (stretch, (action, _)) in row.stretches.iter().enumerate() {
+            filled
+                .entry(action)
+                .or_default()
+                .extend(row.areas(neighbours, |own| own.stretches[stretch].1));
         }
-        stretches.retain(|(_, [on, off])| on < off);
-        table.extend(stretches.is_empty().then(|| [&lead[..], &<[String; 3]>::default()].concat()));
-        for (action, times) in stretches {
-            table.push(
-                [
-                    &lead[..],
-                    &[csv_text(&action).into(), times[0].to_string(), times[1].to_string()],
-                ]
-                .concat(),
-            );
-            filled.entry(action).or_default().push(rectangle(times, *band));
+        // Without actions, the delays themselves are the strategy.
+        let phases = if row.stretches.is_empty() { &row.schedule.run.phases[..] } else { &[] };
+        for (step, phase) in phases.iter().enumerate() {
+            let points =
+                [row.band[0], row.level, row.band[1]].map(|level| [phase.end().to_f64(), level]);
+            if neighbours[0].is_some() {
+                let line = transitions.len() - phases.len() + step;
+                transitions[line].pop();
+                transitions[line].extend(&points[1..]);
+            } else {
+                transitions.push(points.to_vec());
+            }
         }
     }
+    filled.retain(|_, shapes| !shapes.is_empty());
     let is_a_choice = automaton.segments.len() > 1;
     for (index, (segment, shapes)) in chosen.into_iter().enumerate() {
         let ink = [Ink::Level, Ink::Stable, Ink::Limit, Ink::Faint][index % 4];
         // A stripe in the margin shows the choice where an action covers the whole row.
-        let stripes = shapes.iter().map(|row| {
-            rectangle([panel.x.range[0], 0.25 * panel.x.range[0]], [row[0][1], row[2][1]])
-        });
+        let own = rows.iter().filter(|row| row.schedule.route.segment == segment);
+        let stripes =
+            own.map(|row| rectangle([panel.x.range[0], 0.25 * panel.x.range[0]], row.band));
         let stripes: Vec<Vec<Point>> = stripes.filter(|_| is_a_choice).collect();
         let name = if is_a_choice {
             format!("segment {}", automaton.segments[segment].name)
@@ -244,10 +211,42 @@ fn main_panel(
     }
     let actions = automaton.actions();
     for (action, shapes) in filled {
-        panel.areas(&format!("{action} on"), Ink::of_action(&action, &actions), 1.0, shapes);
+        panel.areas(&format!("{action} on"), Ink::of_action(action, &actions), 1.0, shapes);
     }
     panel.lines("transition", Ink::Text, 1.6, transitions);
-    (panel, table)
+    panel
+}
+
+/// A line for each run of an action, or without actions for each step.
+fn table(automaton: &Automaton, rows: &[Schedule]) -> Vec<Vec<String>> {
+    let mut table = headings("level,segment,mean,duration,action,on,off");
+    let number = |value: &Rational| value.to_f64().to_string();
+    for row in rows {
+        let segment = &automaton.segments[row.route.segment];
+        let lead = [
+            number(row.level()),
+            csv_text(&segment.name).into(),
+            number(&row.mean),
+            number(&row.run.duration()),
+        ];
+        let activities = row.run.activities(segment);
+        let mut lines: Vec<[String; 3]> = if activities.is_empty() {
+            row.run
+                .phases
+                .iter()
+                .map(|own| [own.name(segment), number(&own.start), number(&own.end())])
+                .collect()
+        } else {
+            activities
+                .iter()
+                .filter(|own| own.on < own.off)
+                .map(|own| [csv_text(own.action).into(), number(&own.on), number(&own.off)])
+                .collect()
+        };
+        lines.extend(lines.is_empty().then(Default::default));
+        table.extend(lines.iter().map(|line| [&lead[..], line].concat()));
+    }
+    table
 }
 
 /// Consumption over time, from each stretch's duration and rate.

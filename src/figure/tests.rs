@@ -104,6 +104,24 @@ fn the_bound_plot_starts_at_the_least_bound() {
 }
 
 #[test]
+fn the_bound_plot_keeps_a_jump_steep() {
+    let (automaton, cache, token) = (example("stay-or-leave"), Cache::default(), Token::new());
+    let bound = least_bound(&automaton, &cache, &token);
+    let figure = levels::against_bound(&automaton, &bound, &cache, &token).unwrap();
+    // Under any bound below 4, no level below 3 wins.
+    let strips = shapes(&figure, "winning levels");
+    let first = strips.iter().find(|strip| strip.iter().any(|[_, level]| *level < 3.0)).unwrap();
+    assert!(first[0][0] > 3.99);
+}
+
+#[test]
+fn tiny_ticks_have_the_same_number_of_digits() {
+    let ticks = Axis::default().ticks([0.0, 1.01e-8], 5.0);
+    let texts: Vec<_> = ticks.into_iter().map(|(_, text)| text).collect();
+    assert_eq!(texts, ["0", "2.0e-9", "4.0e-9", "6.0e-9", "8.0e-9", "1.0e-8"]);
+}
+
+#[test]
 fn the_strategy_and_simulation_plots_agree_with_the_pump() {
     let (automaton, token) = (example("hydac-h2-noise"), Token::new());
     let controller =

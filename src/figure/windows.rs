@@ -41,7 +41,7 @@ pub fn sheet(
         .collect();
     let name = |window: &Window| match (window.transition.step + 1, has_switches) {
         (step, true) => format!("{step} {}", window.switches),
-        (step, false) => format!("leave step {step}"),
+        (step, false) => format!("step {step} ends"),
     };
     let y = Axis {
         range: [-0.7, rows.len() as f64 - 0.3],

@@ -236,7 +236,11 @@ impl Explainer<'_> {
                         "{lead}, {name} gets past step {number} only if the level may {verb} by at least {amount}, there or before."
                     ),
                 };
-                self.say(at(step, StepField::Rate), text);
+                let stands_still = segment.paths[0].steps[step].rate == Interval::default();
+                self.say(
+                    at(step, if stands_still { StepField::Update } else { StepField::Rate }),
+                    text,
+                );
             }
         }
         Ok(true)

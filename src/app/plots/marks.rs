@@ -11,20 +11,12 @@ fn thinned(points: impl Iterator<Item = Pos2>, painter: &Painter) -> Vec<Pos2> {
     let points: Vec<Pos2> = points.collect();
     let mut kept: Vec<Pos2> = Vec::new();
     for column in points.chunk_by(|a, b| view.clamp(a.x).floor() == view.clamp(b.x).floor()) {
-        let by_height = |a: &&Pos2, b: &&Pos2| a.y.total_cmp(&b.y);
-        match column {
-            [first, _, _, _, .., last] => kept.extend(
-                [
-                    Some(first),
-                    column.iter().min_by(by_height),
-                    column.iter().max_by(by_height),
-                    Some(last),
-                ]
-                .into_iter()
-                .flatten(),
-            ),
-            few => kept.extend(few),
-        }
+        let by_height = |a: &usize, b: &usize| column[*a].y.total_cmp(&column[*b].y);
+        let all = 0..column.len();
+        let extremes = [all.clone().min_by(by_height), all.max_by(by_height)];
+        let mut chosen = [0, extremes[0].unwrap_or(0), extremes[1].unwrap_or(0), column.len() - 1];
+        chosen.sort_unstable();
+        kept.extend(chosen.map(|index| column[index]));
     }
     kept.dedup();
     kept

@@ -32,7 +32,7 @@ pub fn ui(ui: &mut Ui, shared: &mut Shared, model: &Model) {
         if ui
             .add_enabled(
                 duration > 0.0,
-                egui::Slider::new(&mut time, 0.0..=duration)
+                egui::Slider::new(&mut time, 0.0..=duration.max(f64::MIN_POSITIVE))
                     .show_value(false)
                     .smart_aim(false)
                     .clamping(egui::SliderClamping::Edits),

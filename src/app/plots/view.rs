@@ -9,7 +9,7 @@ use egui_plot::{GridInput, GridMark, Plot, PlotBounds, PlotPoint, PlotTransform}
 use super::marks;
 use crate::app::canvas::distance_to_line;
 use crate::app::theme::{Palette, STALE};
-use crate::app::widgets::named;
+use crate::app::widgets::{named, short_decimal};
 use crate::figure::{Axis, Figure, Panel, Point};
 
 const TICK_SIZE: f32 = 10.5;
@@ -283,12 +283,15 @@ fn axes(ui: &Ui, panel: &Panel, drawn: &Drawn) {
             direction,
         ) {
             let at = drawn.pixel([value; 2]);
-            let (spot, anchor) = if direction == 0 {
-                (pos2(at.x, frame.bottom() + 2.0), Align2::CENTER_TOP)
+            let label = painter.layout_no_wrap(text, FontId::proportional(TICK_SIZE), palette.weak);
+            let size = label.size();
+            // A number at the frame's end moves inwards, clear of the next panel's and of the edge.
+            let corner = if direction == 0 {
+                pos2((at.x - size.x / 2.0).min(frame.right() + 2.0 - size.x), frame.bottom() + 2.0)
             } else {
-                (pos2(frame.left() - 4.0, at.y), Align2::RIGHT_CENTER)
+                pos2(frame.left() - 4.0 - size.x, (at.y - size.y / 2.0).max(frame.top() - 2.0))
             };
-            painter.text(spot, anchor, text, FontId::proportional(TICK_SIZE), palette.weak);
+            painter.galley(corner, label, palette.weak);
         }
     }
     painter.text(
@@ -320,12 +323,12 @@ fn readout(ui: &Ui, panel: &Panel, drawn: &Drawn) -> Option<String> {
     let Some((_, ends, hint)) =
         scored.filter(|(distance, ..)| *distance < 7.0).min_by(|a, b| a.0.total_cmp(&b.0))
     else {
-        let [x, y] = [0, 1].map(|axis| {
-            crate::app::widgets::short_decimal(drawn.value(pointer)[axis], drawn.span()[axis])
-                .readable()
+        let [x, y] = [(0, &panel.x), (1, &panel.y)].map(|(index, axis)| {
+            let value = short_decimal(drawn.value(pointer)[index], drawn.span()[index]);
+            format!("{}: {}", axis.label, value.readable())
         });
         return (!panel.bare)
-            .then(|| if panel.y.names.is_empty() { format!("{x}, {y}") } else { x });
+            .then(|| if panel.y.names.is_empty() { format!("{x}\n{y}") } else { x });
     };
     let colour = Palette::of(ui).text;
     if ends[0] == ends[1] {

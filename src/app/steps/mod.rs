@@ -219,12 +219,16 @@ fn header(ui: &mut Ui, shared: &mut Shared) {
             let document = shared.session.document();
             let segment = &document.segments[shared.session.selection.shown];
             let count: usize = segment.paths().map(Vec::len).sum();
+            let paths = match segment.paths().count() {
+                1 => String::new(),
+                paths => format!(" in {paths} parallel paths"),
+            };
             let always = Some(document.invariant.trim())
                 .filter(|own| !own.is_empty())
                 .map(|own| format!(" · always {}", crate::figure::graph::typeset(own)));
             ui.label(RichText::new(&segment.name).font(bold(13.0)));
             ui.weak(format!(
-                "{} → {} · {count} step{}{}",
+                "{} → {} · {count} step{}{paths}{}",
                 segment.from,
                 segment.to,
                 if count == 1 { "" } else { "s" },

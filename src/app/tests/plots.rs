@@ -87,3 +87,12 @@ fn a_time_can_be_pinned_and_a_parameter_swept() {
     window.click("Sweep");
     window.expect("Least upper bound against");
 }
+
+#[test]
+fn the_plots_grow_with_the_window() {
+    let mut window = Window::example("hydac-h2");
+    let top = window.rect("Winning levels").top();
+    window.0.set_size(vec2(1400.0, 1350.0));
+    window.settle();
+    assert!((window.rect("Winning levels").top() / top - 1.5).abs() < 0.05);
+}
