@@ -5,9 +5,6 @@ use super::data::rectangle;
 use crate::control::Schedule;
 use crate::model::Automaton;
 
-/// A time that moves by more than this share of the duration between two rows has jumped.
-const JUMP: f64 = 0.08;
-
 pub struct Row<'a> {
     pub schedule: &'a Schedule,
     pub level: f64,
@@ -43,17 +40,16 @@ impl<'a> Row<'a> {
         })
     }
 
-    /// The shapes that fill the stretch whose times `of` reads from a row.
+    /// The shapes that fill the stretch whose times `of` reads from a row. A time that moves by
+    /// more than `tolerance` between two rows has jumped.
     pub fn areas(
         &self,
         neighbours: [Option<&Self>; 2],
+        tolerance: f64,
         of: impl Fn(&Self) -> [f64; 2],
     ) -> Vec<Vec<Point>> {
         let own = of(self);
-        let edges = neighbours.map(|other| {
-            let tolerance = |other: &Self| JUMP * self.duration.max(other.duration);
-            other.and_then(|other| halfway(own, of(other), tolerance(other)))
-        });
+        let edges = neighbours.map(|other| halfway(own, of(other?), tolerance));
         let is_empty = |times: &[f64; 2]| times[0] == times[1];
         if edges.iter().flatten().all(|[near, edge]| *near == own && *edge == own) {
             return Some(rectangle(own, self.band))

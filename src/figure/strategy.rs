@@ -166,17 +166,19 @@ fn main_panel(
     let mut filled: BTreeMap<&str, Vec<Vec<Point>>> = BTreeMap::new();
     let mut chosen: BTreeMap<usize, Vec<Vec<Point>>> = BTreeMap::new();
     let mut transitions: Vec<Vec<Point>> = Vec::new();
+    let tolerance = 0.08 * panel.x.range[1];
     for (index, row) in rows.iter().enumerate() {
         let neighbours = row.neighbours(&rows, index);
-        chosen
-            .entry(row.schedule.route.segment)
-            .or_default()
-            .extend(row.areas(neighbours, |own| [0.0, own.duration]));
+        chosen.entry(row.schedule.route.segment).or_default().extend(row.areas(
+            neighbours,
+            tolerance,
+            |own| [0.0, own.duration],
+        ));
         for (stretch, (action, _)) in row.stretches.iter().enumerate() {
             filled
                 .entry(action)
                 .or_default()
-                .extend(row.areas(neighbours, |own| own.stretches[stretch].1));
+                .extend(row.areas(neighbours, tolerance, |own| own.stretches[stretch].1));
         }
         // Without actions, the delays themselves are the strategy.
         let phases = if row.stretches.is_empty() { &row.schedule.run.phases[..] } else { &[] };

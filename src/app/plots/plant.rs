@@ -110,7 +110,7 @@ impl Scene<'_> {
             self.at(spot),
             anchor,
             text,
-            FontId::proportional((12.5 * self.scale).round().clamp(10.0, 20.0)),
+            FontId::proportional((12.5 * self.scale).round().clamp(10.0, 16.0)),
             colour,
         );
     }

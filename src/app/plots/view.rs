@@ -115,8 +115,27 @@ fn ticks(axis: &Axis, range: [f64; 2], pixels: f32, direction: usize) -> Vec<(f6
     axis.ticks(range, f64::from(pixels / spacing))
 }
 
+/// The room that the panel's vertical axis takes. Panels above one another get the same.
+fn inset(ui: &Ui, figure: &Figure, panel: &Panel) -> f32 {
+    if panel.y.quiet {
+        return 8.0;
+    }
+    let stacked = figure.panels.iter().filter(|own| own.place[0] == panel.place[0]);
+    let texts = stacked.flat_map(|own| match own.y.names.iter().max_by_key(|name| name.len()) {
+        Some(name) => vec![name.clone()],
+        None => own.y.ticks(own.y.range, 10.0).into_iter().map(|(_, text)| text).collect(),
+    });
+    let width = |text: String| {
+        ui.painter()
+            .layout_no_wrap(text, FontId::proportional(TICK_SIZE), egui::Color32::WHITE)
+            .size()
+            .x
+    };
+    (texts.map(width).fold(0.0, f32::max) + 22.0).clamp(48.0, 150.0)
+}
+
 /// The plotting area within a panel's share of the figure.
-fn frame_of(ui: &Ui, panel: &Panel, area: Rect) -> Rect {
+fn frame_of(panel: &Panel, area: Rect, inset: f32) -> Rect {
     let [left, top, right, bottom] = panel.place.map(|share| share as f32);
     let outer = Rect::from_min_max(
         area.lerp_inside(vec2(left, top)),
@@ -128,17 +147,6 @@ fn frame_of(ui: &Ui, panel: &Panel, area: Rect) -> Rect {
             Vec2::splat(outer.size().min_elem().max(8.0)),
         );
     }
-    let longest = panel.y.names.iter().max_by_key(|name| name.len()).map_or(0.0, |name| {
-        ui.painter()
-            .layout_no_wrap(name.clone(), FontId::proportional(TICK_SIZE), egui::Color32::WHITE)
-            .size()
-            .x
-    });
-    let inset = if panel.y.quiet {
-        8.0
-    } else {
-        (longest + if panel.y.label.is_empty() { 8.0 } else { 24.0 }).clamp(48.0, 150.0)
-    };
     let (min, max) = (
         outer.min + vec2(inset, 2.0),
         outer.max - vec2(2.0, if panel.x.quiet { 2.0 } else { 30.0 }),
@@ -157,7 +165,8 @@ impl FigureView {
         }
         let mut drawn: Vec<Drawn> = Vec::new();
         for (index, panel) in figure.panels.iter().enumerate() {
-            let frame = frame_of(ui, panel, area);
+            let inset = inset(ui, figure, panel);
+            let frame = frame_of(panel, area, inset);
             // A panel without numbers on an axis follows the first panel along it.
             let led = [0, 1].map(|axis| {
                 drawn
@@ -183,9 +192,9 @@ impl FigureView {
                 })
             });
             if !panel.bare {
-                axes(ui, panel, &own);
+                axes(ui, panel, &own, inset);
             }
-            own.readout = readout(ui, panel, &own);
+            own.readout = readout(ui, panel, &figure.panels[0], &own);
             drawn.push(own);
         }
         self.wants_reset = false;
@@ -269,7 +278,7 @@ impl FigureView {
     }
 }
 
-fn axes(ui: &Ui, panel: &Panel, drawn: &Drawn) {
+fn axes(ui: &Ui, panel: &Panel, drawn: &Drawn, inset: f32) {
     let (painter, palette, frame, bounds) =
         (ui.painter(), Palette::of(ui), drawn.response.rect, drawn.transform.bounds());
     painter.rect_stroke(frame, 0.0, Stroke::new(1.0, palette.line), StrokeKind::Outside);
@@ -303,9 +312,7 @@ fn axes(ui: &Ui, panel: &Panel, drawn: &Drawn) {
     );
     let label =
         painter.layout_no_wrap(panel.y.label.clone(), FontId::proportional(11.5), palette.text);
-    let left =
-        if panel.y.names.is_empty() { frame.left() - 50.0 } else { ui.max_rect().left() - 2.0 };
-    let corner = pos2(left, frame.center().y + label.size().x / 2.0).round();
+    let corner = pos2(frame.left() - inset - 2.0, frame.center().y + label.size().x / 2.0).round();
     painter.add(
         egui::epaint::TextShape::new(corner, label, palette.text)
             .with_angle(-std::f32::consts::FRAC_PI_2),
@@ -313,7 +320,7 @@ fn axes(ui: &Ui, panel: &Panel, drawn: &Drawn) {
 }
 
 /// The nearest hint, which lights up; or else the pointer's coordinates.
-fn readout(ui: &Ui, panel: &Panel, drawn: &Drawn) -> Option<String> {
+fn readout(ui: &Ui, panel: &Panel, first: &Panel, drawn: &Drawn) -> Option<String> {
     let pointer = drawn.response.hover_pos()?;
     let scored = panel.hints.iter().map(|hint| {
         let ends = hint.along.map(|point| drawn.pixel(point));
@@ -323,10 +330,12 @@ fn readout(ui: &Ui, panel: &Panel, drawn: &Drawn) -> Option<String> {
     let Some((_, ends, hint)) =
         scored.filter(|(distance, ..)| *distance < 7.0).min_by(|a, b| a.0.total_cmp(&b.0))
     else {
-        let [x, y] = [(0, &panel.x), (1, &panel.y)].map(|(index, axis)| {
-            let value = short_decimal(drawn.value(pointer)[index], drawn.span()[index]);
-            format!("{}: {}", axis.label, value.readable())
-        });
+        let [x, y] =
+            [(0, &panel.x, &first.x), (1, &panel.y, &first.y)].map(|(index, own, leader)| {
+                let axis = if own.quiet { leader } else { own };
+                let value = short_decimal(drawn.value(pointer)[index], drawn.span()[index]);
+                format!("{}: {}", axis.label, value.readable())
+            });
         return (!panel.bare)
             .then(|| if panel.y.names.is_empty() { format!("{x}\n{y}") } else { x });
     };
