@@ -1,7 +1,7 @@
 //! Remembers relations, so that an edit recomputes only the segments that it touched.
 
 use std::collections::HashMap;
-use std::hash::{BuildHasher, RandomState};
+use std::hash::BuildHasher;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::Relation;
@@ -14,7 +14,8 @@ const SPARE: usize = 256;
 
 #[derive(Default)]
 pub struct Cache {
-    hasher: RandomState,
+    /// After an edit, hashing the other segments is most of the work.
+    hasher: foldhash::quality::RandomState,
     entries: Mutex<Entries>,
 }
 
