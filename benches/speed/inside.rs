@@ -6,7 +6,7 @@ use seta::bench::{Driver, random_nested_model};
 use seta::{Model, Solver, Token, Verdict};
 
 use crate::models::{Pump, chain, nested};
-use crate::{median, middle, milliseconds};
+use crate::{in_turns, median, middle, milliseconds, time};
 
 const FRAME: Duration = Duration::from_millis(16);
 
@@ -16,23 +16,16 @@ fn parsed(text: &str) -> Model {
 
 pub fn editing() {
     let (text, token) = (chain(100, 10), Token::new());
-    let first = median(|| drop(Solver::new().solve(&parsed(&text), &token)));
-    let (model, solver) = (parsed(&text), Solver::new());
-    let solving = median(|| drop(Solver::new().solve(&model, &token)));
-    solver.solve(&model, &token);
-    let again = (1..30).map(|edit| {
-        let edited = parsed(&text.replacen("- 0.0", &format!("- 0.0{edit}"), 1));
-        let start = Instant::now();
-        solver.solve(&edited, &token);
-        start.elapsed()
+    let (model, edited) = (parsed(&text), parsed(&text.replacen("- 0.0", "- 0.01", 1)));
+    let [first, again] = in_turns(|| {
+        let solver = Solver::new();
+        [&model, &edited].map(|model| time(|| drop(solver.solve(model, &token))))
     });
-    let again = middle(again.collect());
     println!(
-        "100 segments of 30 steps: first solve {} ({} with reading), after an edit {}: {:.3} of it",
-        milliseconds(solving),
+        "100 segments of 30 steps: first solve {}, after an edit {}: {:.3} of it",
         milliseconds(first),
         milliseconds(again),
-        again.div_duration_f64(solving)
+        again.div_duration_f64(first)
     );
 }
 
@@ -68,7 +61,7 @@ pub fn cancelling() {
 }
 
 fn frames(driver: &mut Driver, scroll_at: Option<[f32; 2]>) -> Duration {
-    middle((0..120).map(|_| (driver.frame(scroll_at), std::thread::sleep(FRAME)).0).collect())
+    middle((0..40).map(|_| (driver.frame(scroll_at), std::thread::sleep(FRAME)).0).collect())
 }
 
 /// Runs frames at 60 a second, and says when the verdict and when all plots were in.
@@ -95,10 +88,15 @@ pub fn window() {
     println!(
         "H1 with noise, from a slider: the verdict after {verdict}, strategy and simulation after {plots}"
     );
-    let resting = frames(&mut driver, None);
-    driver.simulate(10_000, true);
-    let working = frames(&mut driver, None);
-    assert!(driver.is_busy());
+    let [resting, working] = in_turns(|| {
+        driver.simulate(10, false);
+        settle(&mut driver);
+        let resting = frames(&mut driver, None);
+        driver.simulate(10_000, true);
+        let working = frames(&mut driver, None);
+        assert!(driver.is_busy());
+        [resting, working]
+    });
     println!(
         "A frame: {} at rest, {} while the solver works: {:.2} times",
         milliseconds(resting),

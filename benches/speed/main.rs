@@ -11,11 +11,25 @@ use std::time::{Duration, Instant};
 fn median(mut work: impl FnMut()) -> Duration {
     let (began, mut times) = (Instant::now(), Vec::<Duration>::new());
     while times.is_empty() || (times.len() < 300 && began.elapsed() < Duration::from_secs(2)) {
-        let start = Instant::now();
-        work();
-        times.push(start.elapsed());
+        times.push(time(&mut work));
     }
     middle(times)
+}
+
+fn time(work: impl FnOnce()) -> Duration {
+    let start = Instant::now();
+    work();
+    start.elapsed()
+}
+
+/// The medians of two measures that are to be compared. They take turns for ten seconds, since
+/// a shared machine's speed drifts.
+fn in_turns(mut round: impl FnMut() -> [Duration; 2]) -> [Duration; 2] {
+    let (began, mut rounds) = (Instant::now(), Vec::<[Duration; 2]>::new());
+    while began.elapsed() < Duration::from_secs(10) {
+        rounds.push(round());
+    }
+    [0, 1].map(|side| middle(rounds.iter().map(|times| times[side]).collect()))
 }
 
 fn middle(mut times: Vec<Duration>) -> Duration {

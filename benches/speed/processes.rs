@@ -6,7 +6,7 @@ use std::time::Duration;
 use seta::Rational;
 
 use crate::models::{Pump, chain, nested};
-use crate::{median, milliseconds};
+use crate::{in_turns, median, middle, milliseconds, time};
 
 const SETA: &str = env!("CARGO_BIN_EXE_seta");
 const Z3_SECONDS: u64 = 60;
@@ -48,6 +48,7 @@ fn z3_value(printed: &str) -> Option<Rational> {
 }
 
 pub fn against_z3() {
+    println!("Starting alone, `seta --version`: {}", milliseconds(timed(SETA, &["--version"]).0));
     println!(
         "{}\n| Model | Least bound | `seta bound` | Memory | Z3 | Seta is faster by |\n| --- | --- | --- | --- | --- | --- |",
         output("z3", &["--version"])
@@ -61,13 +62,16 @@ pub fn against_z3() {
         write("pump.ron", &pump.model());
         write("pump.smt2", &pump.linear_program());
         let arguments = ["bound", "pump.ron", "--json"];
-        let (ours, printed) = timed(SETA, &arguments);
+        let mut printed = output(SETA, &arguments);
         let answer: serde_json::Value = serde_json::from_str(&printed).expect("seta prints JSON");
         let upper: Rational = answer["upper"]
             .as_str()
             .and_then(|text| text.parse().ok())
             .expect("the pump has a bound");
-        let (theirs, printed) = timed("z3", &[&format!("-T:{Z3_SECONDS}"), "pump.smt2"]);
+        let [ours, theirs] = in_turns(|| {
+            let ours = middle((0..5).map(|_| time(|| drop(output(SETA, &arguments)))).collect());
+            [ours, time(|| printed = output("z3", &[&format!("-T:{Z3_SECONDS}"), "pump.smt2"]))]
+        });
         let over = if printed.starts_with("timeout") { "over " } else { "" };
         assert!(
             !over.is_empty() || z3_value(&printed) == Some(upper.clone()),
