@@ -15,7 +15,7 @@ use crate::control::permissive::{Pin, Transition, Window, permissive};
 use crate::control::simulate::{self as simulating, Scenario};
 use crate::control::verify::{Finding, StrategyFile};
 use crate::control::{Schedule, strategy as tabling};
-use crate::math::{IntervalSet, Rational, Stop, Token};
+use crate::math::{IntervalSet, Rational, Stop, Token, rounded};
 use crate::model::automaton::Segment;
 use crate::model::label::Scope;
 use crate::model::{Automaton, encoding};
@@ -123,13 +123,16 @@ pub fn simulate(flags: &ModelFlags, run: &RunFlags) -> Result<Report, Failure> {
     let run =
         with_progress(&input.token, || simulating::simulate(&controller, &scenario, &input.token))?;
     let units = &input.automaton.units;
-    let level = |value: f64| units.level(format!("{value:.4}"));
+    let level = |value: f64| units.level(rounded(value, 4));
     let rows = [
-        ("duration", units.duration(format!("{:.4}", run.duration))),
-        ("accumulated", format!("{:.2}", run.accumulated)),
+        ("duration", units.duration(rounded(run.duration, 4))),
+        ("accumulated", rounded(run.accumulated, 2)),
         ("mean level", level(run.mean())),
-        ("level", format!("{:.4} to {}", run.min, level(run.max))),
-        ("worst-case envelope", format!("{:.4} to {}", run.envelope[0], level(run.envelope[1]))),
+        ("level", format!("{} to {}", rounded(run.min, 4), level(run.max))),
+        (
+            "worst-case envelope",
+            format!("{} to {}", rounded(run.envelope[0], 4), level(run.envelope[1])),
+        ),
         ("violations", run.violations.to_string()),
     ];
     let mut lines =
@@ -171,7 +174,7 @@ pub fn strategy(flags: &ModelFlags, out: Option<&Path>) -> Result<Report, Failur
         vec![["state", "levels", "pieces", "worst-case mean"].map(str::to_owned).to_vec()];
     for (state, name) in band.states.iter().enumerate() {
         let mean = strategy.worst_means[state]
-            .map(|mean| band.units.level(format!("{mean:.4}")))
+            .map(|mean| band.units.level(rounded(mean, 4)))
             .unwrap_or_default();
         rows.push(vec![
             name.clone(),

@@ -7,13 +7,14 @@ use super::{Axis, Figure, Ink, Marks, Panel, Point};
 use crate::control::Controller;
 use crate::control::export::csv_text;
 use crate::control::simulate::{Simulation, Stretch};
+use crate::math::rounded;
 
 use crate::model::Automaton;
 
 const MOST_CYCLE_MARKS: usize = 100;
 
 /// To twelve digits, without the noise of adding floats.
-fn rounded(value: f64) -> f64 {
+fn tidied(value: f64) -> f64 {
     format!("{value:.11e}").parse().unwrap_or(value)
 }
 
@@ -144,14 +145,14 @@ pub fn figure(
         table.extend([0, 1].map(|end| {
             let [time, level, nominal, lowest, highest, area] =
                 [own.time, own.level, own.nominal, own.lowest, own.highest, areas]
-                    .map(|pair| rounded(pair[end]).to_string());
+                    .map(|pair| tidied(pair[end]).to_string());
             vec![time, names[0].clone(), level, nominal, lowest, highest, area, names[1].clone()]
         }));
     }
     let title = format!(
         "Simulation of {} segments: mean level {}",
         run.ends.len(),
-        band.units.level(format!("{:.4}", run.mean()))
+        band.units.level(rounded(run.mean(), 4))
     );
     let actions: BTreeSet<&str> =
         run.stretches.iter().filter_map(|own| own.action.as_deref()).collect();

@@ -10,6 +10,7 @@ pub mod linear;
 mod polygon;
 mod polyhedron;
 mod rational;
+mod rounded;
 mod token;
 mod vector;
 
@@ -20,5 +21,6 @@ pub use polyhedron::{Polyhedron, Union};
 #[cfg(test)]
 pub use rational::q;
 pub use rational::{ParseRationalError, Rational};
+pub use rounded::rounded;
 pub use token::{Stop, Token};
 pub use vector::Vector;

@@ -15,7 +15,7 @@ use crate::control::Controller;
 use crate::control::export::Format;
 use crate::control::strategy::{Strategy, strategy};
 use crate::control::verify::{Finding, StrategyFile};
-use crate::math::{Stop, Token};
+use crate::math::{Stop, Token, rounded};
 use crate::model::Automaton;
 
 #[derive(Default)]
@@ -97,7 +97,7 @@ impl Export {
         let Some((controller, table)) = ready else { return buttons(ui, &["Close"]).is_none() };
         let (band, (found, _)) = (controller.band(), &*table);
         let worst = found.worst_means[band.initial_state]
-            .map(|mean| band.units.level(format!("{mean:.4}")))
+            .map(|mean| band.units.level(rounded(mean, 4)))
             .unwrap_or_default();
         let pieces: usize = found.pieces.iter().map(Vec::len).sum();
         ui.label(format!("The table has {pieces} linear pieces, and comes within {:.4} of the best mean found. The worst-case mean level is {worst}.", found.gap));

@@ -16,6 +16,7 @@ use crate::app::widgets::named;
 use crate::control::Controller;
 use crate::control::simulate::{Simulation, Stretch};
 use crate::figure::Ink;
+use crate::math::rounded;
 
 /// The drawing's own coordinates, which are scaled to fit.
 const STAGE: Vec2 = vec2(520.0, 250.0);
@@ -122,7 +123,7 @@ impl Scene<'_> {
         } else {
             format!(" {}/{}", units.energy, units.time)
         };
-        format!("{:.2}{per}", if rate.abs() < 1e-9 { 0.0 } else { rate })
+        format!("{}{per}", rounded(rate, 2))
     }
 
     /// How far something driven at `rate` has moved; the fastest goes thirty notches in a segment.
@@ -187,14 +188,14 @@ impl Scene<'_> {
             self.text(
                 (body.right() + 14.0, height(level)),
                 Align2::LEFT_CENTER,
-                format!("{name} {}", band.units.level(format!("{level:.2}"))),
+                format!("{name} {}", band.units.level(rounded(level, 2))),
                 palette.ink(Ink::Limit),
             );
         }
         self.text(
             (body.left() - 14.0, surface),
             Align2::RIGHT_CENTER,
-            band.units.level(format!("{:.2}", read(self.stretch.level))),
+            band.units.level(rounded(read(self.stretch.level), 2)),
             palette.text,
         );
     }

@@ -18,6 +18,7 @@ use crate::control::bang_bang::Thresholds;
 use crate::control::simulate::{Noise, Simulation, simulate};
 use crate::control::{Controller, Objective};
 use crate::figure::{Figure, Ink, simulation};
+use crate::math::rounded;
 use crate::model::document::Units;
 
 const MOST_CYCLES: usize = 10_000;
@@ -94,22 +95,23 @@ pub fn transport(ui: &mut Ui, shared: &mut Shared) {
 
 /// The totals up to the time cursor, or of the whole run.
 pub fn totals(run: &Simulation, time: Option<f64>, units: &Units) -> String {
-    let level = |value: f64| units.level(format!("{value:.3}"));
+    let level = |value: f64| units.level(rounded(value, 3));
     match time.and_then(|time| Some((time, run.stretch_at(time)?))) {
         Some((time, stretch)) => {
             let (now, area) = (stretch.at(stretch.level, time), stretch.accumulated_at(time));
             format!(
-                "At {}: level {} · accumulated {area:.1} · mean {}",
-                units.duration(format!("{time:.2}")),
+                "At {}: level {} · accumulated {} · mean {}",
+                units.duration(rounded(time, 2)),
                 level(now),
+                rounded(area, 1),
                 level(if time > 0.0 { area / time } else { now })
             )
         }
         None => format!(
-            "Accumulated {:.1} · mean {} · level {:.3} to {} · {} violations",
-            run.accumulated,
+            "Accumulated {} · mean {} · level {} to {} · {} violations",
+            rounded(run.accumulated, 1),
             level(run.mean()),
-            run.min,
+            rounded(run.min, 3),
             level(run.max),
             run.violations
         ),
@@ -209,7 +211,11 @@ impl SimulationPlot {
             let [lowest, highest] =
                 [stretch.lowest, stretch.highest].map(|pair| stretch.at(pair, time));
             let envelope = if lowest < highest {
-                format!("\nworst case {lowest:.3} to {}", units.level(format!("{highest:.3}")))
+                format!(
+                    "\nworst case {} to {}",
+                    rounded(lowest, 3),
+                    units.level(rounded(highest, 3))
+                )
             } else {
                 String::new()
             };

@@ -11,7 +11,7 @@ use crate::app::widgets::empty_state;
 use crate::control::{Controller, Schedule};
 use crate::figure::Ink;
 use crate::figure::strategy::{Chart, MAIN_PANEL, chart, describe};
-use crate::math::Rational;
+use crate::math::{Rational, rounded};
 use crate::model::Place;
 
 #[derive(Default)]
@@ -58,10 +58,7 @@ impl StrategyPlot {
                 };
                 advice(
                     ui,
-                    &format!(
-                        "{at}worst mean {}",
-                        band.units.level(format!("{:.3}", chart.worst_mean))
-                    ),
+                    &format!("{at}worst mean {}", band.units.level(rounded(chart.worst_mean, 3))),
                 );
             }
         });
