@@ -8,7 +8,7 @@ use super::incidence::{Incidence, count, intersect, is_subset};
 use super::{Rational, Stop, Token, Vector};
 
 /// More generators or constraints than this end the computation.
-const MOST_EDGES: usize = 3000;
+const MOST_EDGES: usize = 20_000;
 
 /// One of a cone's two descriptions.
 #[derive(Clone, Debug, Default)]
@@ -144,15 +144,16 @@ impl Cone<'_> {
         let (rays, rows) = (&self.generators.edges, &*self.by_generator);
         let mut found: Vec<Vector> = Vec::with_capacity(rays.len() + 4);
         let mut shared: SmallVec<[u64; 4]> = smallvec::smallvec![0; rows.words()];
-        let insides: SmallVec<[usize; 64]> =
-            (0..rays.len()).filter(|&i| values[i].is_positive()).collect();
-        let shared = &mut shared[..];
+        let (shared, mut near) = (&mut shared[..], Vec::<usize>::with_capacity(16));
         for outside in (0..rays.len()).filter(|&i| values[i].is_negative()) {
             token.check()?;
-            for &inside in &insides {
+            rows.sharing(outside, dimension.saturating_sub(2), self.by_constraint, &mut near);
+            for &inside in near.iter().filter(|&&i| values[i].is_positive()) {
                 intersect(shared, rows.row(inside), rows.row(outside));
                 // The two are neighbours unless a third ray is on all that both are on.
-                if count(shared) + 2 >= dimension && rows.count_supersets(shared) == 2 {
+                let is_between =
+                    |&i: &usize| is_subset(shared, rows.row(i)) && i != inside && i != outside;
+                if !near.iter().any(is_between) {
                     found.push(rays[outside].combine(
                         &values[inside],
                         &rays[inside],

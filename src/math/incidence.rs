@@ -64,13 +64,20 @@ impl Incidence {
         })
     }
 
-    /// How many rows have all of these bits, or some number above 2 if it is more than that.
+    /// Fills `found` with the rows that have at least `least` columns in common with `row`.
     #[inline]
-    pub fn count_supersets(&self, bits: &[u64]) -> usize {
-        match bits {
-            [word] => self.bits.iter().filter(|&own| word & !own == 0).count(),
-            _ => (0..self.rows).filter(|&row| is_subset(bits, self.row(row))).take(3).count(),
+    pub fn sharing(&self, row: usize, least: usize, transposed: &Self, found: &mut Vec<usize>) {
+        found.clear();
+        if let [own] = self.row(row) {
+            found.extend((0..self.rows).filter(|&other| count(&[own & self.bits[other]]) >= least));
+            return;
         }
+        // Long rows are sparse, so it is faster to go by way of their few columns.
+        let mut counts = vec![0_usize; self.rows];
+        for column in self.columns_of(row) {
+            transposed.columns_of(column).for_each(|other| counts[other] += 1);
+        }
+        found.extend((0..self.rows).filter(|&other| counts[other] >= least));
     }
 
     pub fn set(&mut self, row: usize, column: usize) {
