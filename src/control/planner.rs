@@ -199,8 +199,9 @@ impl Planner {
             Ok(score.map(|score| Draft { order: draft.order, delays, score: beam::settled(score) }))
         };
         let mut drafts: Vec<Draft> = Vec::new();
-        for draft in beam::drafts(&course, level.to_f64(), self.sign(), token)? {
-            let mut current = polished(draft, false)?;
+        let rough = beam::drafts(&course, level.to_f64(), self.sign(), token)?;
+        for draft in &rough {
+            let mut current = polished(draft.clone(), false)?;
             // Transitions of two paths that fire at the same moment may do better the other way round.
             while let Some(draft) = current.take() {
                 if !drafts
@@ -242,6 +243,16 @@ impl Planner {
                         self.realise(route(draft.order), level, &draft.delays, token)?,
                     );
                 }
+            }
+        }
+        // A mean that improves as the duration shrinks is lost at none at all, so stop just short.
+        if best.as_ref().is_some_and(|best| best.run.duration().is_zero()) {
+            for draft in rough {
+                let scale =
+                    1e-9 * patience(&course.lattice) / draft.delays.iter().sum::<f64>().max(1e-200);
+                let brief: Vec<f64> = draft.delays.iter().map(|delay| delay * scale).collect();
+                let found = self.realise(route(draft.order), level, &brief, token)?;
+                best = self.better(best, found);
             }
         }
         if best.is_some() {

@@ -122,7 +122,8 @@ fn brute_force(automaton: &Automaton, winning: &[Interval], level: &Rational, si
 #[test]
 fn schedules_are_safe_and_no_worse_than_brute_force_or_a_proof() {
     let (mut tried, mut proved) = (0, 0);
-    for seed in seeds(700) {
+    // The last one does better the less time it takes, but not in none.
+    for seed in seeds(700).chain([5185]) {
         let automaton = checked(&random::path(seed, Kind::cycling(seed)));
         let controller = controller(
             &automaton,

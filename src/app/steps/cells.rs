@@ -128,13 +128,13 @@ impl Steps {
                     cell.left(),
                     if is_table { cell.bottom() } else { whole.bottom() } + 2.0,
                 );
-                egui::Area::new(id("fault")).order(egui::Order::Foreground).fixed_pos(below).show(
-                    ui.ctx(),
-                    |ui| {
+                egui::Area::new(id((place, "fault")))
+                    .order(egui::Order::Foreground)
+                    .fixed_pos(below)
+                    .show(ui.ctx(), |ui| {
                         ui.set_max_width(300.0);
                         Frame::popup(ui.style()).show(ui, |ui| fault_note(ui, shared, &fault));
-                    },
-                );
+                    });
             }
         }
     }
