@@ -24,7 +24,11 @@ const REPAIR_PATIENCE: Duration = Duration::from_secs(1);
 pub fn check(flags: &ModelFlags) -> Result<Report, Failure> {
     let input = Input::load(flags)?;
     let Automaton { states, segments, .. } = &input.automaton;
-    let survey = class::survey(&input.automaton, &input.token)?;
+    let survey = class::survey(&input.automaton, &input.token).map_err(|stop| {
+        Failure::Unknown(format!(
+            "the file has no faults, but its class and warnings are not known: {stop}"
+        ))
+    })?;
     let warnings = input.warn(&survey.warnings);
     let steps: usize = segments.iter().map(|segment| segment.steps().count()).sum();
     let counted =

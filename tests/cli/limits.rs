@@ -63,4 +63,6 @@ fn an_exploding_polyhedron_ends_in_unknown() {
     );
     let answer = capped(&desk, "solve cube.ron");
     assert!(answer.status == 3 && answer.out.contains("size limit"), "{}", answer.out);
+    let answer = capped(&desk, "check cube.ron");
+    assert!(answer.status == 3 && answer.out.contains("has no faults"), "{}", answer.out);
 }
