@@ -6,8 +6,8 @@
 use smallvec::smallvec;
 
 use super::course::{Course, Point, patience};
-use crate::math::{Stop, Token};
-use crate::solve::lattice::{Order, members};
+use crate::math::{Stop, Token, members};
+use crate::solve::lattice::Order;
 use crate::solve::sweep::{FIRST_CLOCK, HIGHEST, LOWEST};
 
 /// Delays in floats, not yet known to be safe.

@@ -4,8 +4,8 @@ use std::cmp::Ordering;
 
 use smallvec::SmallVec;
 
-use crate::math::{Interval, IntervalSet, Polyhedron, Rational, Stop, Token, Vector};
-use crate::solve::lattice::{Lattice, Order, members};
+use crate::math::{Interval, IntervalSet, Polyhedron, Rational, Stop, Token, Vector, members};
+use crate::solve::lattice::{Lattice, Order};
 use crate::solve::sweep::{Corridor, FIRST_CLOCK, HIGHEST, LOWEST, Sweep};
 
 /// A step that could last for ever is cut off at this many times the largest clock constant.

@@ -6,9 +6,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::math::linear::echelon;
 use crate::math::{Interval, Polyhedron, Rational, Stop, Token};
-use crate::solve::lattice::{Lattice, members};
+use crate::math::{linear::echelon, members};
+use crate::solve::lattice::Lattice;
 use crate::solve::sweep::{HIGHEST, LOWEST, Sweep};
 
 pub const MOST_DELAYS: usize = 10;

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::polish::Problem;
-use crate::math::Rational;
-use crate::solve::lattice::{ClockRange, members};
+use crate::math::{Rational, members};
+use crate::solve::lattice::ClockRange;
 
 /// A draft may break a constraint by this much and still count as safe.
 const TOLERANCE: f64 = 1e-6;

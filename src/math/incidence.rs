@@ -9,6 +9,16 @@ pub struct Incidence {
     columns: usize,
 }
 
+/// The positions of the bits that are set, lowest first.
+#[inline]
+pub fn members(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        lowest
+    })
+}
+
 #[inline]
 pub fn is_subset(a: &[u64], b: &[u64]) -> bool {
     match (a, b) {
@@ -54,14 +64,8 @@ impl Incidence {
     /// Those that are set in the row.
     #[inline]
     pub fn columns_of(&self, row: usize) -> impl Iterator<Item = usize> {
-        self.row(row).iter().enumerate().flat_map(|(index, &word)| {
-            let mut rest = word;
-            std::iter::from_fn(move || {
-                let bit = (rest != 0).then(|| index * 64 + rest.trailing_zeros() as usize);
-                rest &= rest.wrapping_sub(1);
-                bit
-            })
-        })
+        let words = self.row(row).iter().enumerate();
+        words.flat_map(|(index, &word)| members(word).map(move |bit| index * 64 + bit))
     }
 
     /// Fills `found` with the rows that have at least `least` columns in common with `row`.

@@ -14,6 +14,7 @@ mod rounded;
 mod token;
 mod vector;
 
+pub use incidence::members;
 pub use interval::{Interval, IntervalSet};
 pub use level::Level;
 pub use polygon::Polygon;

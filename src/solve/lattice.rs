@@ -45,11 +45,6 @@ pub struct ClockRange {
     pub most: Option<Rational>,
 }
 
-/// The positions of the bits that are set.
-pub fn members(bits: u64) -> impl Iterator<Item = usize> {
-    (0..64 - bits.leading_zeros() as usize).filter(move |index| bits >> index & 1 == 1)
-}
-
 impl Lattice {
     /// Every interleaving.
     pub fn new(segment: &Segment) -> Self {

@@ -3,8 +3,10 @@
 //! The coordinates are the lowest and the highest level that the environment can bring about,
 //! the clocks, and then whatever the caller adds. Their number does not grow with the path.
 
-use super::lattice::{ClockRange, Edge, Lattice, Node, members};
-use crate::math::{Interval, IntervalSet, Polyhedron, Rational, Stop, Token, Union, Vector};
+use super::lattice::{ClockRange, Edge, Lattice, Node};
+use crate::math::{
+    Interval, IntervalSet, Polyhedron, Rational, Stop, Token, Union, Vector, members,
+};
 
 pub const LOWEST: usize = 1;
 pub const HIGHEST: usize = 2;
