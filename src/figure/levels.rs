@@ -132,6 +132,9 @@ fn sampled(
         samples.sort_by(|a, b| a.0.cmp(&b.0));
         let middles = samples.windows(2).filter(jumps).map(|pair| pair[0].0.midpoint(&pair[1].0));
         uppers = middles.take(JUMPS_REFINED).collect();
+        if uppers.is_empty() {
+            break;
+        }
     }
     Ok(samples.into_iter().unzip())
 }
