@@ -61,7 +61,7 @@ pub fn cancelling() {
 }
 
 fn frames(driver: &mut Driver, scroll_at: Option<[f32; 2]>) -> Duration {
-    middle((0..40).map(|_| (driver.frame(scroll_at), std::thread::sleep(FRAME)).0).collect())
+    middle((0..120).map(|_| (driver.frame(scroll_at), std::thread::sleep(FRAME)).0).collect())
 }
 
 /// Runs frames at 60 a second, and says when the verdict and when all plots were in.
