@@ -82,7 +82,7 @@ pub fn sheet(
         );
     }
     panel.areas("safe times", Ink::Action, 0.45, bars);
-    panel.add("best", Ink::Text, Marks::Dots(best));
+    panel.add("best found", Ink::Text, Marks::Dots(best));
     panel.lines("pinned", Ink::Other, 3.0, pinned);
     let [level, mean] = [level, &found.schedule.mean].map(|value| units.level(value.readable()));
     let summary =
