@@ -32,6 +32,7 @@ mod control;
 mod figure;
 mod math;
 mod model;
+mod plant;
 mod solve;
 #[cfg(test)]
 mod testing;

@@ -205,6 +205,7 @@ impl Workbench {
                 | Place::Lower
                 | Place::Upper
                 | Place::Margin
+                | Place::Sensor
                 | Place::InitialLevel,
                 _,
             ) => {

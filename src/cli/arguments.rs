@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use super::plant::PlantFlags;
 use crate::control::Objective;
 use crate::control::simulate::Noise;
 use crate::model::label::Scope;
@@ -200,48 +201,6 @@ pub struct PlotFlags {
     pub into: Option<String>,
     #[command(flatten)]
     pub run: RunFlags,
-}
-
-#[derive(Args)]
-pub struct PlantFlags {
-    /// Rows of duration and consumption rate, or - for standard input
-    pub profile: PathBuf,
-    /// The pump's rate
-    #[arg(long, value_name = "R", allow_hyphen_values = true)]
-    pub pump: String,
-    /// The lower bound
-    #[arg(long, value_name = "L", allow_hyphen_values = true)]
-    pub lower: String,
-    /// The upper bound
-    #[arg(long, value_name = "U", allow_hyphen_values = true)]
-    pub upper: String,
-    /// The model file; without it, the model is printed
-    #[arg(long, value_name = "FILE")]
-    pub out: Option<PathBuf>,
-    /// By how much each consumption rate is uncertain
-    #[arg(long, value_name = "E", allow_hyphen_values = true)]
-    pub noise: Option<String>,
-    /// Idle slots may lose up to the noise, too
-    #[arg(long, requires = "noise")]
-    pub idle_noise: bool,
-    /// The slots in which the pump may run, from 1, as 2,4,6-8 [default: all]
-    #[arg(long, value_name = "LIST", conflicts_with = "gap")]
-    pub slots: Option<String>,
-    /// The least time between two switches; the pump may then run across slots
-    #[arg(long, value_name = "T", allow_hyphen_values = true)]
-    pub gap: Option<String>,
-    /// With --gap: the runs in each cycle
-    #[arg(long, value_name = "N", default_value_t = 2, requires = "gap")]
-    pub runs: usize,
-    /// How far inside the winning levels each cycle must end
-    #[arg(long, value_name = "M", allow_hyphen_values = true)]
-    pub margin: Option<String>,
-    /// The start level
-    #[arg(long, value_name = "W", allow_hyphen_values = true)]
-    pub level: Option<String>,
-    /// The model's name [default: the profile's]
-    #[arg(long)]
-    pub name: Option<String>,
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

@@ -2,9 +2,11 @@
 
 mod analyse;
 mod arguments;
+mod desktop;
 mod input;
 mod operate;
 mod output;
+mod plant;
 mod produce;
 
 use std::path::PathBuf;
@@ -46,10 +48,10 @@ fn dispatch(command: Command) -> Result<Report, Failure> {
         Command::Strategy { model, out } => operate::strategy(&model, out.as_deref()),
         Command::Verify { model, strategy } => operate::verify(&model, &strategy),
         Command::Plot(plot) => produce::plot(&plot),
-        Command::Plant(plant) => produce::plant(&plant),
+        Command::Plant(flags) => plant::plant(&flags),
         Command::Sweep { model, param, out } => analyse::sweep(&model, &param, out.as_deref()),
         Command::Compare { on, off, runs, timeout } => operate::compare([&on, &off], runs, timeout),
         Command::Completions { shell } => Ok(produce::completions(shell)),
-        Command::Desktop { install } => produce::desktop(install),
+        Command::Desktop { install } => desktop::desktop(install),
     }
 }

@@ -1,21 +1,16 @@
-//! The commands that produce files: example, plot, plant, completions and desktop.
-
-use std::path::PathBuf;
+//! The commands that produce files: example, plot and completions.
 
 use clap::CommandFactory;
 use serde_json::{Value, json};
 
-use super::arguments::{Arguments, PlantFlags, PlotFlags, PlotKind};
-use super::input::{Input, bytes, format_of, position};
+use super::arguments::{Arguments, PlotFlags, PlotKind};
+use super::input::{Input, format_of, position};
 use super::output::{Failure, Report, table};
 use crate::control::simulate::simulate;
 use crate::figure::relation::{Probe, Subject, default_segment};
 use crate::figure::{self, Figure, Format};
-use crate::model::document::Bounds;
 use crate::model::encoding;
 use crate::model::examples::EXAMPLES;
-use crate::model::plant::{Plant, Switching};
-use crate::model::profile::Profile;
 use crate::solve::{least_bound, solve};
 
 pub fn example(name: Option<&str>) -> Result<Report, Failure> {
@@ -112,70 +107,8 @@ pub fn plot(flags: &PlotFlags) -> Result<Report, Failure> {
     ))
 }
 
-pub fn plant(flags: &PlantFlags) -> Result<Report, Failure> {
-    let profile = Profile::parse(&encoding::decode(&bytes(&flags.profile)?).text)
-        .map_err(|error| format!("{}: {error}", flags.profile.display()))?;
-    let slots = profile.slots.len();
-    let given = |text: &Option<String>| text.clone().unwrap_or_default();
-    let plant = Plant {
-        name: flags
-            .name
-            .clone()
-            .or_else(|| Some(flags.profile.file_stem()?.to_string_lossy().into()))
-            .unwrap_or_default(),
-        profile,
-        pump: flags.pump.clone(),
-        noise: given(&flags.noise),
-        idle_noise: flags.idle_noise,
-        bounds: Bounds {
-            lower: flags.lower.clone(),
-            upper: flags.upper.clone(),
-            margin: given(&flags.margin),
-        },
-        level: given(&flags.level),
-        switching: flags.gap.clone().map_or(Switching::Slots(given(&flags.slots)), |gap| {
-            Switching::Spaced { gap, runs: flags.runs }
-        }),
-    };
-    let (document, _) = plant.build()?;
-    let Some(out) = &flags.out else { return Ok(Report::text(&document.to_ron())) };
-    encoding::write_file(out, document.to_ron().as_bytes())?;
-    Ok(Report::new(
-        vec![format!("Wrote {}, a cycle of {slots} slots.", out.display())],
-        json!({ "out": out.to_string_lossy(), "slots": slots }),
-    ))
-}
-
 pub fn completions(shell: clap_complete::Shell) -> Report {
     let mut script: Vec<u8> = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), "seta", &mut script);
     Report::text(&String::from_utf8_lossy(&script))
-}
-
-pub fn desktop(install: bool) -> Result<Report, Failure> {
-    let entry = include_str!("../../assets/seta.desktop");
-    if !install {
-        return Ok(Report::text(entry));
-    }
-    let data = std::env::var_os("XDG_DATA_HOME")
-        .filter(|own| !own.is_empty())
-        .map(PathBuf::from)
-        .or_else(|| Some(std::env::home_dir()?.join(".local/share")));
-    let data = data.ok_or("there is no home folder to install into".to_owned())?;
-    // A menu's search path rarely has Cargo's folder in it.
-    let program =
-        std::env::current_exe().map_or("seta".into(), |path| format!("\"{}\"", path.display()));
-    let entry = entry.replace("Exec=seta", &format!("Exec={program}"));
-    let mut lines: Vec<String> = Vec::new();
-    for (folder, name, text) in [
-        ("applications", "seta.desktop", entry.as_str()),
-        ("icons/hicolor/scalable/apps", "seta.svg", figure::ICON),
-    ] {
-        let folder = data.join(folder);
-        std::fs::create_dir_all(&folder)
-            .map_err(|error| format!("cannot create {}: {error}", folder.display()))?;
-        encoding::write_file(&folder.join(name), text.as_bytes())?;
-        lines.push(format!("Wrote {}.", folder.join(name).display()));
-    }
-    Ok(Report::new(lines, Value::Null))
 }

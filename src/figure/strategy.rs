@@ -12,7 +12,7 @@ use crate::control::{Controller, Refusal, Schedule};
 use crate::math::{Rational, Token};
 use crate::model::Automaton;
 use crate::model::document::Units;
-use crate::model::profile::Profile;
+use crate::plant::profile::Profile;
 
 /// The position of the panel with the rows.
 pub const MAIN_PANEL: usize = 0;

@@ -5,6 +5,7 @@
 use std::collections::BTreeSet;
 
 use super::document::Units;
+use super::time_of_day::{TimeOfDay, seconds_in};
 use crate::math::{Interval, Rational};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -15,10 +16,19 @@ pub struct Automaton {
     pub bounds: Interval,
     /// Never negative.
     pub margin: Rational,
+    /// How far a reading may be from the level. Never negative.
+    pub sensor: Rational,
+    /// Whether the level stops at the upper bound, which then cannot be broken.
+    pub spill: bool,
     pub initial_state: usize,
     /// Some level in this range, or with `None` some level within the bounds.
     pub initial_level: Option<Interval>,
     pub states: Vec<String>,
+    /// For each state, its time of day.
+    pub times: Vec<Option<TimeOfDay>>,
+    /// For each state at which the level is not read, how far it may lie above the lowest level
+    /// that the controller can have brought about. Every cycle has a state that is read.
+    pub unread: Vec<Option<Rational>>,
     pub segments: Vec<Segment>,
 }
 
@@ -50,6 +60,10 @@ pub struct Step {
     pub guard: Vec<ClockBound>,
     pub update: Interval,
     pub reset: Vec<usize>,
+    /// Paid per unit of time in the step.
+    pub cost: Rational,
+    /// Paid when the transition fires.
+    pub fee: Rational,
 }
 
 /// `clock <= value` or `clock >= value`; an equation is one of each.
@@ -102,6 +116,22 @@ impl Automaton {
             .filter_map(|step| step.action.as_deref())
             .collect();
         names.into_iter().collect()
+    }
+
+    pub fn has_costs(&self) -> bool {
+        let mut steps = self.segments.iter().flat_map(Segment::steps);
+        steps.any(|step| !step.cost.is_zero() || !step.fee.is_zero())
+    }
+
+    pub fn is_read(&self, state: usize) -> bool {
+        self.unread[state].is_none()
+    }
+
+    /// The time of day `offset` after the state: to the second where time is counted in seconds,
+    /// otherwise to the minute. Needs the state's time and a usual unit of time.
+    pub fn time_of_day(&self, state: usize, offset: &Rational) -> Option<String> {
+        let unit = seconds_in(&self.units.time)?;
+        Some(self.times[state]?.after(offset.to_f64() * unit as f64, unit.min(60)).to_string())
     }
 
     /// The same automaton under another upper bound, which must not lie below the lower one.

@@ -6,8 +6,9 @@ use super::automaton::{Automaton, ClockBound, Path, Segment, Step};
 use super::diagnostic::{Diagnostic, Fix, Place, StepAt, StepField, nearest};
 use super::document::{self, Document};
 use super::label::{LabelError, Scope};
+use super::lexer::{Kind, is_blank, is_identifier, lexemes};
 use super::limits;
-use super::token::{Kind, is_blank, is_identifier, tokens};
+use super::time_of_day::TimeOfDay;
 use crate::math::{Interval, Rational, graph};
 
 #[derive(Clone, Debug, Default)]
@@ -102,16 +103,8 @@ impl<'a> Checker<'a> {
         self.declare_params(document);
         let invariant = self.constraint(Place::Invariant, &document.invariant);
         let bounds = self.bounds(&document.bounds);
-        let margin = filled(&document.bounds.margin)
-            .and_then(|_| self.number(Place::Margin, &document.bounds.margin))
-            .unwrap_or_default();
-        if margin.is_negative() {
-            self.faults.push(Diagnostic::error(
-                Place::Margin,
-                "the margin is negative",
-                "it must be 0 or more",
-            ));
-        }
+        let margin = self.distance(Place::Margin, "the margin", &document.bounds.margin);
+        let sensor = self.distance(Place::Sensor, "the sensor's error", &document.bounds.sensor);
         self.declare_states(document);
         let initial = &document.initial;
         let mut automaton = Automaton {
@@ -119,7 +112,9 @@ impl<'a> Checker<'a> {
             units: document.units.clone(),
             clocks: self.scope.clocks.clone(),
             bounds,
-            margin,
+            margin: margin.unwrap_or_default(),
+            sensor: sensor.unwrap_or_default(),
+            spill: document.bounds.spill,
             initial_state: if document.states.is_empty() {
                 0
             } else {
@@ -132,8 +127,14 @@ impl<'a> Checker<'a> {
                 .iter()
                 .map(|state| filled(&state.name).unwrap_or("").to_owned())
                 .collect(),
+            times: Vec::new(),
+            unread: Vec::new(),
             segments: Vec::new(),
         };
+        for (index, state) in document.states.iter().enumerate() {
+            automaton.times.push(self.time_of_day(Place::StateTime(index), &state.time));
+            automaton.unread.push(self.distance(Place::Unread(index), "`unread`", &state.unread));
+        }
         let mut names: HashSet<&str> = HashSet::new();
         for (index, segment) in document.segments.iter().enumerate() {
             if self.faults.len() >= limits::FAULTS {
@@ -143,6 +144,10 @@ impl<'a> Checker<'a> {
                 self.duplicate(Place::Segment(index), "segment", name);
             }
             automaton.segments.push(self.segment(index, segment, &invariant));
+        }
+        if self.faults.is_empty() {
+            name_the_unnamed(&mut automaton.segments, &names);
+            self.faults = never_read(&automaton);
         }
         automaton
     }
@@ -186,7 +191,8 @@ impl<'a> Checker<'a> {
         let positions: HashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
         let mut uses: HashSet<(usize, usize)> = HashSet::new();
         for (index, param) in document.params.iter().enumerate() {
-            let words = tokens(&param.value).into_iter().filter(|token| token.kind == Kind::Name);
+            let words =
+                lexemes(&param.value).into_iter().filter(|lexeme| lexeme.kind == Kind::Name);
             uses.extend(words.filter_map(|word| Some((index, *positions.get(word.text)?))));
         }
         let first_fault = self.faults.len();
@@ -302,7 +308,7 @@ impl<'a> Checker<'a> {
                 |(step, typed)| self.step(StepAt { segment: index, path, step }, typed, invariant);
             paths.push(Path { name, steps: steps.iter().enumerate().map(checked).collect() });
         }
-        let name = filled(&segment.name).map_or_else(|| format!("#{}", index + 1), str::to_owned);
+        let name = filled(&segment.name).unwrap_or("").to_owned();
         Segment { name, from, to, paths }
     }
 
@@ -325,6 +331,8 @@ impl<'a> Checker<'a> {
                 .iter()
                 .filter_map(|name| self.clock(Place::Step(at, StepField::Reset), name))
                 .collect(),
+            cost: self.optional(Place::Step(at, StepField::Cost), &step.cost).unwrap_or_default(),
+            fee: self.optional(Place::Step(at, StepField::Fee), &step.fee).unwrap_or_default(),
         }
     }
 
@@ -357,6 +365,30 @@ impl<'a> Checker<'a> {
         self.accept(place, self.scope.number(label))
     }
 
+    fn optional(&mut self, place: Place, label: &str) -> Option<Rational> {
+        filled(label).and_then(|_| self.number(place, label))
+    }
+
+    /// An optional number that cannot be negative.
+    fn distance(&mut self, place: Place, what: &str, label: &str) -> Option<Rational> {
+        let value = self.optional(place, label)?;
+        if value.is_negative() {
+            let message = format!("{what} is negative");
+            self.faults.push(Diagnostic::error(place, message, "it must be 0 or more"));
+        }
+        Some(value)
+    }
+
+    fn time_of_day(&mut self, place: Place, typed: &str) -> Option<TimeOfDay> {
+        let text = filled(typed)?;
+        let time = TimeOfDay::parse(text);
+        if time.is_none() {
+            let message = format!("`{text}` is not a time of day");
+            self.faults.push(Diagnostic::error(place, message, "write it like 06:30 or Mon 06:30"));
+        }
+        time
+    }
+
     fn amount(&mut self, place: Place, label: &'a str) -> Interval {
         if filled(label).is_some() && !self.amounts.contains_key(label) {
             let parsed = self.accept(place, self.scope.amount(label));
@@ -384,6 +416,37 @@ impl<'a> Checker<'a> {
         }
         None
     }
+}
+
+/// An unnamed segment is called by its position, with primes if another has that name.
+fn name_the_unnamed(segments: &mut [Segment], taken: &HashSet<&str>) {
+    for (segment, position) in segments.iter_mut().zip(1..) {
+        if segment.name.is_empty() {
+            segment.name = format!("#{position}");
+            while taken.contains(segment.name.as_str()) {
+                segment.name.push('\'');
+            }
+        }
+    }
+}
+
+/// A controller must start from a reading, and come to another.
+fn never_read(automaton: &Automaton) -> Vec<Diagnostic> {
+    let Automaton { states, initial_state, .. } = automaton;
+    let mut faults: Vec<Diagnostic> = Vec::new();
+    if !automaton.is_read(*initial_state) {
+        let message = format!("the level is not read at `{}`", states[*initial_state]);
+        let hint = "start at a state without `unread`";
+        faults.push(Diagnostic::error(Place::InitialState, message, hint));
+    }
+    let blind = || automaton.edges().filter(|&(from, _)| !automaton.is_read(from));
+    let component = graph::component_of(&graph::components(states.len(), blind()));
+    if let Some((state, _)) = blind().find(|&(from, to)| component[from] == component[to]) {
+        let message = format!("the level is never read on a cycle through `{}`", states[state]);
+        let hint = "take `unread` from one state of that cycle";
+        faults.push(Diagnostic::error(Place::Unread(state), message, hint));
+    }
+    faults
 }
 
 /// One bound for each side of each clock, since every step carries a copy.

@@ -45,9 +45,12 @@ pub enum Place {
     Lower,
     Upper,
     Margin,
+    Sensor,
     InitialState,
     InitialLevel,
     State(usize),
+    StateTime(usize),
+    Unread(usize),
     Segment(usize),
     SegmentFrom(usize),
     SegmentTo(usize),
@@ -73,6 +76,8 @@ pub enum StepField {
     Guard,
     Update,
     Reset,
+    Cost,
+    Fee,
 }
 
 /// A change that mends a fault.
@@ -108,7 +113,7 @@ impl Place {
 
 impl StepField {
     /// In the order of the file.
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 9] = [
         Self::Name,
         Self::Rate,
         Self::Invariant,
@@ -116,11 +121,14 @@ impl StepField {
         Self::Guard,
         Self::Update,
         Self::Reset,
+        Self::Cost,
+        Self::Fee,
     ];
 
     /// The field's name in the file.
     pub fn key(self) -> &'static str {
-        ["name", "rate", "invariant", "action", "guard", "update", "reset"][self as usize]
+        ["name", "rate", "invariant", "action", "guard", "update", "reset", "cost", "fee"]
+            [self as usize]
     }
 }
 

@@ -21,6 +21,7 @@ pub struct Document {
 pub struct Units {
     pub time: String,
     pub energy: String,
+    pub cost: String,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -34,6 +35,8 @@ pub struct Bounds {
     pub lower: String,
     pub upper: String,
     pub margin: String,
+    pub sensor: String,
+    pub spill: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -47,6 +50,10 @@ pub struct State {
     pub name: String,
     /// The centre on the canvas, in points at zoom 1, with y growing downwards.
     pub at: Option<(f32, f32)>,
+    /// The time of day here, as `06:00`.
+    pub time: String,
+    /// If given, the level is not read here, and may lie this far above the controller's estimate.
+    pub unread: String,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -77,6 +84,8 @@ pub struct Step {
     pub guard: String,
     pub update: String,
     pub reset: Vec<String>,
+    pub cost: String,
+    pub fee: String,
 }
 
 impl Step {
@@ -90,6 +99,8 @@ impl Step {
             StepField::Guard => self.guard.clone(),
             StepField::Update => self.update.clone(),
             StepField::Reset => self.reset.join(", "),
+            StepField::Cost => self.cost.clone(),
+            StepField::Fee => self.fee.clone(),
         }
     }
 
@@ -101,6 +112,8 @@ impl Step {
             StepField::Action => self.action = text,
             StepField::Guard => self.guard = text,
             StepField::Update => self.update = text,
+            StepField::Cost => self.cost = text,
+            StepField::Fee => self.fee = text,
             StepField::Reset => {
                 // The paper's `y := 0` is read too.
                 let parts =
@@ -149,6 +162,9 @@ impl Document {
             Place::Lower => "lower bound".into(),
             Place::Upper => "upper bound".into(),
             Place::Margin => "margin".into(),
+            Place::Sensor => "sensor".into(),
+            Place::StateTime(index) => format!("{}, time", self.describe(Place::State(index))),
+            Place::Unread(index) => format!("{}, unread", self.describe(Place::State(index))),
             Place::InitialState => "initial state".into(),
             Place::InitialLevel => "start level".into(),
             Place::State(index) => {

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use super::automaton::{ClockBound, Side};
 use super::diagnostic::{Fix, nearest};
+use super::lexer::{Kind, Lexeme, lexemes};
 use super::limits;
-use super::token::{Kind, Token, tokens};
 use crate::math::{Interval, Rational};
 
 /// The names that a label may use.
@@ -65,9 +65,9 @@ impl Scope {
                 format!("the label is longer than the limit of {} characters", limits::LABEL_CHARS);
             return Err(fault(0, message, "name its parts with parameters"));
         }
-        let mut parser = Parser { scope: self, label, tokens: tokens(label), next: 0, depth: 0 };
+        let mut parser = Parser { scope: self, label, lexemes: lexemes(label), next: 0, depth: 0 };
         let value = rule(&mut parser)?;
-        if parser.next < parser.tokens.len() {
+        if parser.next < parser.lexemes.len() {
             Err(parser.unexpected("the end"))
         } else {
             Ok(value)
@@ -78,7 +78,7 @@ impl Scope {
 struct Parser<'a> {
     scope: &'a Scope,
     label: &'a str,
-    tokens: Vec<Token<'a>>,
+    lexemes: Vec<Lexeme<'a>>,
     next: usize,
     depth: usize,
 }
@@ -90,11 +90,11 @@ enum Operand {
 
 impl Parser<'_> {
     fn kind(&self, ahead: usize) -> Option<Kind> {
-        self.tokens.get(self.next + ahead).map(|token| token.kind)
+        self.lexemes.get(self.next + ahead).map(|lexeme| lexeme.kind)
     }
 
     fn position(&self) -> usize {
-        self.tokens.get(self.next).map_or(self.label.len(), |token| token.bytes.start)
+        self.lexemes.get(self.next).map_or(self.label.len(), |lexeme| lexeme.bytes.start)
     }
 
     fn eat(&mut self, kind: Kind) -> bool {
@@ -107,9 +107,9 @@ impl Parser<'_> {
         if self.eat(kind) { Ok(()) } else { Err(self.unexpected(wanted)) }
     }
 
-    /// The label with the next token replaced.
+    /// The label with the next lexeme replaced.
     fn replacing(&self, text: &str) -> Option<Fix> {
-        let bytes = &self.tokens.get(self.next)?.bytes;
+        let bytes = &self.lexemes.get(self.next)?.bytes;
         Some(Fix::Replace(format!(
             "{}{text}{}",
             &self.label[..bytes.start],
@@ -119,40 +119,40 @@ impl Parser<'_> {
 
     fn unexpected(&self, wanted: &str) -> Box<LabelError> {
         let at = self.position();
-        let Some(token) = self.tokens.get(self.next) else {
+        let Some(lexeme) = self.lexemes.get(self.next) else {
             return fault(
                 at,
                 format!("expected {wanted}, but the label ends"),
                 "complete the label",
             );
         };
-        let after_number = self.next > 0 && self.tokens[self.next - 1].kind == Kind::Number;
-        let (message, hint, replacement): (String, &str, Option<String>) = match token.kind {
-            Kind::Comma if token.text == "," && after_number && self.kind(1) == Some(Kind::Number) => (
+        let after_number = self.next > 0 && self.lexemes[self.next - 1].kind == Kind::Number;
+        let (message, hint, replacement): (String, &str, Option<String>) = match lexeme.kind {
+            Kind::Comma if lexeme.text == "," && after_number && self.kind(1) == Some(Kind::Number) => (
                 "a comma inside a number is ambiguous: it may be a decimal comma or a thousands separator".into(),
                 "write decimals with a point, as in 2.2, and thousands without a separator",
-                (self.tokens[self.next + 1].text.len() != 3).then(|| ".".into()),
+                (self.lexemes[self.next + 1].text.len() != 3).then(|| ".".into()),
             ),
             Kind::Strict => (
-                format!("the strict comparison `{}` is not allowed", token.text),
+                format!("the strict comparison `{}` is not allowed", lexeme.text),
                 "use <= or >=: only closed constraints guarantee that least bounds and best schedules exist",
-                Some(format!("{}=", token.text)),
+                Some(format!("{}=", lexeme.text)),
             ),
             Kind::Or => (
-                format!("`{}` is not allowed: a constraint is a conjunction of bounds", token.text),
+                format!("`{}` is not allowed: a constraint is a conjunction of bounds", lexeme.text),
                 "draw one segment for each alternative",
                 None,
             ),
             Kind::PlusMinus | Kind::OpenRange => (
-                format!("expected {wanted}, found the uncertain `{}`", token.text),
+                format!("expected {wanted}, found the uncertain `{}`", lexeme.text),
                 "only a whole rate or update can be uncertain, as `c +- e` or `[lo, hi]`",
                 None,
             ),
             Kind::Name if after_number => {
-                (format!("`{}` cannot follow a number", token.text), "leave units out, and write * to multiply", None)
+                (format!("`{}` cannot follow a number", lexeme.text), "leave units out, and write * to multiply", None)
             }
             _ => (
-                format!("expected {wanted}, found `{}`", token.text.escape_debug()),
+                format!("expected {wanted}, found `{}`", lexeme.text.escape_debug()),
                 "numbers look like 3, 2.2, 1/3, 1e-3 or pump - 1.2, and constraints like x <= 2 && y >= 1",
                 None,
             ),
@@ -250,7 +250,7 @@ impl Parser<'_> {
                     .bracketed(Self::sum)
                     .map(|value| if negative { -value } else { value });
             }
-            Some(Kind::Number) => literal(&self.tokens[self.next])?,
+            Some(Kind::Number) => literal(&self.lexemes[self.next])?,
             Some(Kind::Name) => self.parameter()?,
             _ => return Err(self.unexpected("a number")),
         };
@@ -273,7 +273,7 @@ impl Parser<'_> {
     }
 
     fn parameter(&self) -> Parsed<Rational> {
-        let (name, at) = (self.tokens[self.next].text, self.position());
+        let (name, at) = (self.lexemes[self.next].text, self.position());
         match self.scope.params.get(name) {
             Some(Some(value)) => Ok(value.clone()),
             Some(None) => {
@@ -303,7 +303,7 @@ impl Parser<'_> {
         known: impl Iterator<Item = &'n String>,
         declare: Fix,
     ) -> Box<LabelError> {
-        let name = self.tokens[self.next].text;
+        let name = self.lexemes[self.next].text;
         let similar = nearest(name, known.map(String::as_str));
         let hint = similar.map_or(format!("declare it as a {kind}"), |similar| {
             format!("did you mean `{similar}`?")
@@ -314,8 +314,8 @@ impl Parser<'_> {
     }
 
     fn clock_ahead(&self) -> Option<usize> {
-        let token = self.tokens.get(self.next)?;
-        self.scope.clocks.iter().position(|clock| clock == token.text)
+        let lexeme = self.lexemes.get(self.next)?;
+        self.scope.clocks.iter().position(|clock| clock == lexeme.text)
     }
 
     fn conjunction(&mut self) -> Parsed<Vec<ClockBound>> {
@@ -329,18 +329,18 @@ impl Parser<'_> {
     /// Whether the bracket that opens here holds a constraint rather than a number.
     fn brackets_a_constraint(&self) -> bool {
         let mut depth = 0;
-        let mut inside = self.tokens[self.next..].iter().take_while(|token| {
-            depth += i32::from(token.kind == Kind::Open) - i32::from(token.kind == Kind::Close);
+        let mut inside = self.lexemes[self.next..].iter().take_while(|lexeme| {
+            depth += i32::from(lexeme.kind == Kind::Open) - i32::from(lexeme.kind == Kind::Close);
             depth > 0
         });
-        inside.any(|token| {
-            matches!(token.kind, Kind::AtMost | Kind::AtLeast | Kind::Equal | Kind::Strict)
+        inside.any(|lexeme| {
+            matches!(lexeme.kind, Kind::AtMost | Kind::AtLeast | Kind::Equal | Kind::Strict)
         })
     }
 
     /// `true`, or a chain such as `1 <= x <= 2`.
     fn comparisons(&mut self) -> Parsed<Vec<ClockBound>> {
-        if self.tokens.get(self.next).is_some_and(|token| token.text == "true") {
+        if self.lexemes.get(self.next).is_some_and(|lexeme| lexeme.text == "true") {
             self.next += 1;
             return Ok(Vec::new());
         }
@@ -403,16 +403,16 @@ impl Parser<'_> {
             }
             return Ok(Operand::Clock(clock));
         }
-        match self.tokens.get(self.next) {
-            Some(token)
-                if token.kind == Kind::Name
+        match self.lexemes.get(self.next) {
+            Some(lexeme)
+                if lexeme.kind == Kind::Name
                     && !after_clock
-                    && !self.scope.params.contains_key(token.text) =>
+                    && !self.scope.params.contains_key(lexeme.text) =>
             {
                 Err(self.undeclared(
                     "clock",
                     self.scope.clocks.iter(),
-                    Fix::DeclareClock(token.text.into()),
+                    Fix::DeclareClock(lexeme.text.into()),
                 ))
             }
             _ => self.sum().map(Operand::Value),
@@ -425,9 +425,9 @@ fn clock_difference(at: usize) -> Box<LabelError> {
     fault(at, "a clock difference is not allowed", hint)
 }
 
-fn literal(token: &Token) -> Parsed<Rational> {
-    let at = token.bytes.start;
-    let (mantissa, exponent) = token.text.split_once(['e', 'E']).unwrap_or((token.text, "0"));
+fn literal(lexeme: &Lexeme) -> Parsed<Rational> {
+    let at = lexeme.bytes.start;
+    let (mantissa, exponent) = lexeme.text.split_once(['e', 'E']).unwrap_or((lexeme.text, "0"));
     if mantissa.len() > limits::DIGITS {
         return Err(fault(
             at,

@@ -8,9 +8,8 @@ pub mod encoding;
 pub mod examples;
 pub mod label;
 pub mod layout;
+mod lexer;
 pub mod limits;
-pub mod plant;
-pub mod profile;
 #[cfg(any(test, feature = "bench"))]
 pub mod random;
 mod read;
@@ -18,12 +17,12 @@ mod source;
 mod syntax;
 #[cfg(test)]
 mod tests;
-mod token;
+pub mod time_of_day;
 mod write;
 
 pub use automaton::Automaton;
 pub use check::{Checked, check};
 pub use diagnostic::{Diagnostic, Place};
 pub use document::Document;
+pub use lexer::{is_blank, is_identifier, rename_identifier};
 pub use source::{Located, Source};
-pub use token::{is_identifier, rename_identifier};

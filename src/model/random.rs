@@ -100,9 +100,11 @@ pub fn graph(seed: u64, kind: Kind) -> Document {
         params: vec![Param { name: "eps".into(), value: "0.05".into() }],
         clocks: vec!["x".into(), "y".into()],
         invariant: "x <= 1".into(),
-        bounds: Bounds { lower: "0".into(), upper: upper.to_string(), margin: String::new() },
+        bounds: Bounds { lower: "0".into(), upper: upper.to_string(), ..Bounds::default() },
         initial: Initial { state: "s0".into(), level },
-        states: (0..count).map(|state| State { name: format!("s{state}"), at: None }).collect(),
+        states: (0..count)
+            .map(|state| State { name: format!("s{state}"), ..State::default() })
+            .collect(),
         segments: edges
             .into_iter()
             .enumerate()

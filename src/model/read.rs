@@ -17,6 +17,8 @@ const STEP: Fields = &[
     ("guard", Leaf),
     ("update", Leaf),
     ("reset", Shape::List(&Leaf)),
+    ("cost", Leaf),
+    ("fee", Leaf),
 ];
 const STEPS: Shape = Shape::List(&Shape::Record(STEP));
 const LANE: Fields = &[("name", Leaf), ("steps", STEPS)];
@@ -28,9 +30,10 @@ const SEGMENT: Fields = &[
     ("steps", STEPS),
     ("parallel", Shape::List(&Shape::Record(LANE))),
 ];
-const STATE: Fields = &[("name", Leaf), ("at", Leaf)];
-const UNITS: Fields = &[("time", Leaf), ("energy", Leaf)];
-const BOUNDS: Fields = &[("lower", Leaf), ("upper", Leaf), ("margin", Leaf)];
+const STATE: Fields = &[("name", Leaf), ("at", Leaf), ("time", Leaf), ("unread", Leaf)];
+const UNITS: Fields = &[("time", Leaf), ("energy", Leaf), ("cost", Leaf)];
+const BOUNDS: Fields =
+    &[("lower", Leaf), ("upper", Leaf), ("margin", Leaf), ("sensor", Leaf), ("spill", Leaf)];
 const INITIAL: Fields = &[("state", Leaf), ("level", Leaf)];
 const MODEL: Fields = &[
     ("version", Leaf),
@@ -164,6 +167,18 @@ impl<'a> Reader<'a> {
         record.leaf(key).map(|raw| self.unquote(raw)).unwrap_or_default()
     }
 
+    fn flag(&mut self, record: Record, key: &str) -> bool {
+        let raw = record.leaf(key).unwrap_or("false");
+        raw.trim_matches('"').parse().unwrap_or_else(|_| {
+            self.fault(
+                raw,
+                format!("`{key}` is either true or false"),
+                format!("write `{key}: true`"),
+            );
+            false
+        })
+    }
+
     fn placed(&mut self, record: Record, key: &str, place: Place) -> String {
         self.places.push((place, self.offset(record.leaf(key).unwrap_or(record.mark))));
         self.plain(record, key)
@@ -208,11 +223,14 @@ impl<'a> Reader<'a> {
         document.description = self.plain(model, "description");
         document.units.time = self.plain(units, "time");
         document.units.energy = self.plain(units, "energy");
+        document.units.cost = self.plain(units, "cost");
         document.clocks = self.names(model.list("clocks"), Place::Clock);
         document.invariant = self.placed(model, "invariant", Place::Invariant);
         document.bounds.lower = self.placed(bounds, "lower", Place::Lower);
         document.bounds.upper = self.placed(bounds, "upper", Place::Upper);
         document.bounds.margin = self.placed(bounds, "margin", Place::Margin);
+        document.bounds.sensor = self.placed(bounds, "sensor", Place::Sensor);
+        document.bounds.spill = self.flag(bounds, "spill");
         document.initial.state = self.placed(initial, "state", Place::InitialState);
         document.initial.level = self.placed(initial, "level", Place::InitialLevel);
         if let Some(Node::Entries(params)) = model.get("params") {
@@ -227,9 +245,12 @@ impl<'a> Reader<'a> {
             let state = self.record(Some(node), STATE, model.mark);
             let size = |(x, y): &(f32, f32)| x.abs() + y.abs();
             let at = state.leaf("at").and_then(|raw| self.geometry(raw, size, "(120.0, 40.0)"));
-            document
-                .states
-                .push(State { name: self.placed(state, "name", Place::State(index)), at });
+            document.states.push(State {
+                name: self.placed(state, "name", Place::State(index)),
+                at,
+                time: self.placed(state, "time", Place::StateTime(index)),
+                unread: self.placed(state, "unread", Place::Unread(index)),
+            });
         }
         for (index, node) in model.list("segments").iter().enumerate() {
             let segment = self.record(Some(node), SEGMENT, model.mark);

@@ -7,7 +7,7 @@ use std::fmt;
 use ron::value::RawValue;
 use serde::de::{Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use super::token::is_blank;
+use super::lexer::is_blank;
 
 /// What is expected at a place in the file.
 #[derive(Clone, Copy)]

@@ -30,16 +30,16 @@ fn joined(parts: impl IntoIterator<Item = Option<String>>) -> String {
     parts.into_iter().flatten().collect::<Vec<String>>().join(", ")
 }
 
-fn record<const N: usize>(key: &str, fields: [(&str, &String); N]) -> Option<String> {
-    let inner = joined(fields.map(|(key, text)| field(key, text)));
+fn record<const N: usize>(key: &str, fields: [Option<String>; N]) -> Option<String> {
+    let inner = joined(fields);
     (!inner.is_empty()).then(|| format!("{key}: ({inner})"))
 }
 
 fn steps(steps: &[Step]) -> String {
     let line = |step: &Step| {
-        let fields = StepField::ALL.map(|own| match own {
+        let fields = StepField::ALL.map(|column| match column {
             StepField::Reset => list("reset", &step.reset),
-            _ => field(own.key(), &step.text(own)),
+            _ => field(column.key(), &step.text(column)),
         });
         format!("            ({}),\n", joined(fields))
     };
@@ -70,21 +70,42 @@ impl Document {
             .map(|param| Some(format!("{}: {}", quote(&param.name), quote(&param.value))));
         let states = self.states.iter().map(|state| {
             let at = state.at.map(|(x, y)| format!("at: ({x:?}, {y:?})"));
-            format!("        ({}),\n", joined([field("name", &state.name), at]))
+            format!(
+                "        ({}),\n",
+                joined([
+                    field("name", &state.name),
+                    at,
+                    field("time", &state.time),
+                    field("unread", &state.unread)
+                ])
+            )
         });
         let fields = [
             Some(format!("version: {FORMAT_VERSION}")),
             field("name", &self.name),
             field("description", &self.description),
-            record("units", [("time", &units.time), ("energy", &units.energy)]),
+            record(
+                "units",
+                [
+                    field("time", &units.time),
+                    field("energy", &units.energy),
+                    field("cost", &units.cost),
+                ],
+            ),
             (!self.params.is_empty()).then(|| format!("params: {{{}}}", joined(params))),
             list("clocks", &self.clocks),
             field("invariant", &self.invariant),
             record(
                 "bounds",
-                [("lower", &bounds.lower), ("upper", &bounds.upper), ("margin", &bounds.margin)],
+                [
+                    field("lower", &bounds.lower),
+                    field("upper", &bounds.upper),
+                    field("margin", &bounds.margin),
+                    field("sensor", &bounds.sensor),
+                    bounds.spill.then(|| "spill: true".into()),
+                ],
             ),
-            record("initial", [("state", &initial.state), ("level", &initial.level)]),
+            record("initial", [field("state", &initial.state), field("level", &initial.level)]),
             Some(format!("states: [\n{}    ]", states.collect::<String>())),
             Some(format!(
                 "segments: [\n{}    ]",

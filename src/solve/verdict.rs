@@ -28,6 +28,8 @@ pub struct Solution {
     pub winning: Vec<IntervalSet>,
     /// For each state, the levels that are not ruled out.
     pub possible: Vec<IntervalSet>,
+    /// For each state, the estimates that are proved safe: readings, or lowest levels if unread.
+    pub readings: Vec<IntervalSet>,
     /// Why the computation ended early, if it did.
     pub stopped: Option<Stop>,
 }
@@ -43,6 +45,7 @@ impl Solution {
             verdict: Verdict::Unknown,
             winning: vec![IntervalSet::default(); states],
             possible: vec![automaton.bounds.clone().into(); states],
+            readings: vec![IntervalSet::default(); states],
             stopped,
         }
     }
@@ -105,6 +108,7 @@ pub fn solve_under(
     Ok(Solution {
         verdict: decided.unwrap_or(Verdict::Unknown),
         stopped: decided.err(),
+        readings: sets.inner.clone(),
         winning: sets.inner,
         possible: sets.outer,
     })

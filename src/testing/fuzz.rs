@@ -14,9 +14,9 @@ use crate::control::{Controller, Objective};
 use crate::math::Token;
 use crate::model::examples::{EXAMPLES, HYDAC_PROFILE};
 use crate::model::label::Scope;
-use crate::model::plant::Plant;
-use crate::model::profile::Profile;
 use crate::model::{Source, check, encoding};
+use crate::plant::Plant;
+use crate::plant::profile::Profile;
 use crate::solve::explain::explain;
 use crate::solve::{class, least_bound};
 

@@ -12,8 +12,9 @@ use crate::model::{Document, Source};
 const CLEARANCE: f32 = 110.0;
 
 fn rows_text(steps: &[Step]) -> String {
-    let line =
-        |cells: [String; 7]| cells.map(|cell| cell.replace(['\t', '\n'], " ")).join("\t") + "\n";
+    let line = |cells: [String; StepField::ALL.len()]| {
+        cells.map(|cell| cell.replace(['\t', '\n'], " ")).join("\t") + "\n"
+    };
     let rows = steps.iter().map(|step| line(StepField::ALL.map(|field| step.text(field))));
     [line(StepField::ALL.map(|field| field.key().to_owned()))].into_iter().chain(rows).collect()
 }
@@ -114,12 +115,12 @@ impl Document {
         let mut taken: HashSet<String> =
             self.states.iter().map(|state| state.name.clone()).collect();
         let mut renamed: HashMap<String, String> = HashMap::new();
-        for State { name, at } in fragment.states {
-            let new = claim(&name, &mut taken);
+        for state in fragment.states {
+            let new = claim(&state.name, &mut taken);
             selection.states.insert(self.states.len());
-            self.states
-                .push(State { name: new.clone(), at: at.map(|(x, y)| ((x + shift).min(1e6), y)) });
-            renamed.insert(name, new);
+            let at = state.at.map(|(x, y)| ((x + shift).min(1e6), y));
+            renamed.insert(state.name.clone(), new.clone());
+            self.states.push(State { name: new, at, ..state });
         }
         let mut names: HashSet<String> =
             self.segments.iter().map(|segment| segment.name.clone()).collect();
@@ -128,7 +129,7 @@ impl Document {
                 if let Some(new) = renamed.get(end) {
                     end.clone_from(new);
                 } else if taken.insert(end.clone()) {
-                    self.states.push(State { name: end.clone(), at: None });
+                    self.states.push(State { name: end.clone(), ..State::default() });
                 }
             }
             segment.bend = segment.bend.filter(|_| !renamed.is_empty());

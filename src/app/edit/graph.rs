@@ -8,7 +8,7 @@ use crate::model::document::{Bounds, Segment, State, Step};
 pub fn blank() -> Document {
     Document {
         clocks: vec!["x".into()],
-        bounds: Bounds { lower: "0".into(), upper: "10".into(), margin: String::new() },
+        bounds: Bounds { lower: "0".into(), upper: "10".into(), ..Bounds::default() },
         ..Document::default()
     }
 }
@@ -26,7 +26,7 @@ impl Document {
         if self.states.is_empty() {
             self.initial.state.clone_from(&name);
         }
-        self.states.push(State { name, at: Some((x.round(), y.round())) });
+        self.states.push(State { name, at: Some((x.round(), y.round())), ..State::default() });
         self.states.len() - 1
     }
 

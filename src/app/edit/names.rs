@@ -95,21 +95,25 @@ impl Document {
                 if self.declares(&old) {
                     return;
                 }
-                let Self { params, invariant, bounds, initial, .. } = self;
+                let Self { params, invariant, bounds, initial, states, .. } = self;
                 let own = [
                     invariant,
                     &mut bounds.lower,
                     &mut bounds.upper,
                     &mut bounds.margin,
+                    &mut bounds.sensor,
                     &mut initial.level,
                 ];
                 params
                     .iter_mut()
                     .map(|param| &mut param.value)
                     .chain(own)
+                    .chain(states.iter_mut().map(|state| &mut state.unread))
                     .for_each(|label| rename_identifier(label, &old, new));
-                for Step { rate, invariant, guard, update, reset, .. } in self.steps_mut() {
-                    [rate, invariant, guard, update]
+                for Step { rate, invariant, guard, update, reset, cost, fee, .. } in
+                    self.steps_mut()
+                {
+                    [rate, invariant, guard, update, cost, fee]
                         .into_iter()
                         .for_each(|label| rename_identifier(label, &old, new));
                     reset.iter_mut().for_each(replace);
@@ -126,6 +130,7 @@ impl Document {
             Place::Lower => Some(self.bounds.lower.clone()),
             Place::Upper => Some(self.bounds.upper.clone()),
             Place::Margin => Some(self.bounds.margin.clone()),
+            Place::Sensor => Some(self.bounds.sensor.clone()),
             Place::InitialLevel => Some(self.initial.level.clone()),
             Place::Step(at, field) => self
                 .segments
@@ -149,6 +154,7 @@ impl Document {
             Place::Lower => Some(&mut self.bounds.lower),
             Place::Upper => Some(&mut self.bounds.upper),
             Place::Margin => Some(&mut self.bounds.margin),
+            Place::Sensor => Some(&mut self.bounds.sensor),
             Place::InitialLevel => Some(&mut self.initial.level),
             Place::InitialState => Some(&mut self.initial.state),
             Place::SegmentFrom(index) => {

@@ -16,8 +16,8 @@ use crate::math::Token;
 use crate::model::document::Bounds;
 use crate::model::examples::HYDAC_PROFILE;
 use crate::model::label::Scope;
-use crate::model::plant::{Plant, Switching};
-use crate::model::profile::Profile;
+use crate::plant::profile::Profile;
+use crate::plant::{Plant, Switching};
 use crate::solve::{Cache, Verdict, least_bound, solve};
 
 #[derive(Clone, PartialEq)]
@@ -41,7 +41,7 @@ pub struct Builder {
 
 impl Default for Builder {
     fn default() -> Self {
-        let bounds = Bounds { lower: "4.9".into(), upper: "25.1".into(), margin: String::new() };
+        let bounds = Bounds { lower: "4.9".into(), upper: "25.1".into(), ..Bounds::default() };
         let plant = Plant { name: "Pump".into(), pump: "2.2".into(), bounds, ..Plant::default() };
         let form = Form {
             rows: HYDAC_PROFILE.into(),

@@ -54,6 +54,7 @@ fn slot(step: &Step, is_roomy: bool, top: f32) -> Slot {
         Update => on_transition(middle - 2.0 * LINE),
         Guard => on_transition(middle - LINE - 1.0),
         Reset => on_transition(middle + 3.0),
+        Cost | Fee => Rect::NOTHING,
     });
     let whole =
         Rect::from_min_size(pos2(0.0, 0.0), vec2(body + gap, middle + RADIUS + 2.0 * LINE + 4.0));

@@ -55,7 +55,7 @@ struct Slot {
     /// Selects the step, and drags it.
     handle: Rect,
     /// In the order of `StepField::ALL`.
-    cells: [Rect; 7],
+    cells: [Rect; StepField::ALL.len()],
 }
 
 fn cursor(session: &Session) -> Option<(StepAt, StepField)> {

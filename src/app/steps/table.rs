@@ -10,7 +10,7 @@ use crate::model::document::Segment;
 const ROW: f32 = 22.0;
 const NUMBERS: f32 = 46.0;
 /// Each column's share of the width, in the order of `StepField::ALL`.
-const SHARES: [f32; 7] = [0.11, 0.23, 0.15, 0.1, 0.18, 0.13, 0.1];
+const SHARES: [f32; 9] = [0.1, 0.19, 0.13, 0.09, 0.15, 0.11, 0.08, 0.08, 0.07];
 
 fn row(y: f32, width: f32) -> Slot {
     let mut x = NUMBERS;

@@ -26,7 +26,7 @@ pub enum Kind {
 }
 
 #[derive(Clone, Debug)]
-pub struct Token<'a> {
+pub struct Lexeme<'a> {
     pub kind: Kind,
     pub text: &'a str,
     pub bytes: Range<usize>,
@@ -69,7 +69,7 @@ fn continues_name(character: char) -> bool {
 
 /// Whether the text can name a clock or a parameter.
 pub fn is_identifier(text: &str) -> bool {
-    matches!(&tokens(text)[..], [only] if only.kind == Kind::Name && only.text == text && text != "true")
+    matches!(&lexemes(text)[..], [only] if only.kind == Kind::Name && only.text == text && text != "true")
 }
 
 fn number_length(text: &str) -> usize {
@@ -85,8 +85,8 @@ fn number_length(text: &str) -> usize {
     }
 }
 
-pub fn tokens(label: &str) -> Vec<Token<'_>> {
-    let mut found: Vec<Token> = Vec::new();
+pub fn lexemes(label: &str) -> Vec<Lexeme<'_>> {
+    let mut found: Vec<Lexeme> = Vec::new();
     let mut rest = label.trim_start_matches(is_blank);
     while let Some(first) = rest.chars().next() {
         let (kind, length) = if first.is_ascii_digit() || first == '.' {
@@ -105,7 +105,7 @@ pub fn tokens(label: &str) -> Vec<Token<'_>> {
             sign.map_or((Kind::Unknown, first.len_utf8()), |(kind, form)| (kind, form.len()))
         };
         let start = label.len() - rest.len();
-        found.push(Token { kind, text: &rest[..length], bytes: start..start + length });
+        found.push(Lexeme { kind, text: &rest[..length], bytes: start..start + length });
         rest = rest[length..].trim_start_matches(is_blank);
     }
     found
@@ -114,7 +114,7 @@ pub fn tokens(label: &str) -> Vec<Token<'_>> {
 /// Replaces the name `old` wherever the label uses it, and leaves the rest as typed.
 pub fn rename_identifier(label: &mut String, old: &str, new: &str) {
     let uses =
-        tokens(label).into_iter().filter(|token| token.kind == Kind::Name && token.text == old);
-    let ranges: Vec<Range<usize>> = uses.map(|token| token.bytes).collect();
+        lexemes(label).into_iter().filter(|lexeme| lexeme.kind == Kind::Name && lexeme.text == old);
+    let ranges: Vec<Range<usize>> = uses.map(|lexeme| lexeme.bytes).collect();
     ranges.into_iter().rev().for_each(|range| label.replace_range(range, new));
 }

@@ -1,10 +1,12 @@
 //! Reads rows of duration and consumption, as spreadsheets really save them.
 
-use super::document::Units;
-use super::label::Scope;
-use super::limits;
-use super::token::is_blank;
+#[cfg(test)]
+mod tests;
+
 use crate::math::Rational;
+use crate::model::document::Units;
+use crate::model::label::Scope;
+use crate::model::{is_blank, limits};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Profile {
@@ -364,11 +366,12 @@ fn units([duration, consumption]: [&str; 2]) -> Result<Units, String> {
         Some((amount, per)) => Ok(Units {
             time: if time.is_empty() { per.into() } else { time },
             energy: amount.into(),
+            ..Units::default()
         }),
         None if AMOUNT_UNITS.contains(&rate.to_lowercase().as_str()) => Err(format!(
             "`{consumption}` is an amount, but the consumption must be a rate, such as {rate}/s"
         )),
-        None if rate.is_empty() || time.is_empty() => Ok(Units { time, energy: String::new() }),
-        None => Ok(Units { energy: format!("{rate}·{time}"), time }),
+        None if rate.is_empty() || time.is_empty() => Ok(Units { time, ..Units::default() }),
+        None => Ok(Units { energy: format!("{rate}·{time}"), time, ..Units::default() }),
     }
 }

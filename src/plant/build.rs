@@ -1,9 +1,9 @@
 //! Builds a pump model from a consumption profile.
 
-use super::document::{Bounds, Document, Initial, Lane, Param, Segment, State, Step};
 use super::profile::Profile;
-use super::{Automaton, Place, check, limits};
 use crate::math::Rational;
+use crate::model::document::{Bounds, Document, Initial, Lane, Param, Segment, State, Step};
+use crate::model::{Automaton, Place, check, limits};
 
 /// Numbers other than the profile's are labels, checked with the rest of the model.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -135,7 +135,7 @@ impl Plant {
             invariant: String::new(),
             bounds: self.bounds.clone(),
             initial: Initial { state: "start".into(), level: self.level.clone() },
-            states: vec![State { name: "start".into(), at: None }],
+            states: vec![State { name: "start".into(), ..State::default() }],
             segments: vec![cycle],
         })
     }

@@ -1,0 +1,66 @@
+//! Times of day, which label states and decide nothing.
+
+use std::fmt;
+
+const WEEKDAYS: [&str; 7] = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
+const DAY: i64 = 86_400;
+
+/// Written `06:30`, `06:30:15` or `Mon 06:30`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct TimeOfDay {
+    /// From midnight; with a weekday, from Monday's.
+    seconds: i64,
+    has_weekday: bool,
+}
+
+impl TimeOfDay {
+    pub fn parse(text: &str) -> Option<Self> {
+        let (weekday, clock) = match text.split_once(' ') {
+            Some((day, clock)) => {
+                (Some(WEEKDAYS.iter().position(|name| name.eq_ignore_ascii_case(day))?), clock)
+            }
+            None => (None, text),
+        };
+        let parts: Option<Vec<i64>> =
+            clock.trim().split(':').map(|part| part.parse::<u8>().ok().map(i64::from)).collect();
+        let seconds = match parts?[..] {
+            [hours, minutes @ ..60] => 3600 * hours + 60 * minutes,
+            [hours, minutes @ ..60, seconds @ ..60] => 3600 * hours + 60 * minutes + seconds,
+            _ => return None,
+        };
+        let midnight =
+            Self { seconds: DAY * weekday.unwrap_or(0) as i64, has_weekday: weekday.is_some() };
+        (seconds <= DAY).then(|| midnight.after(seconds as f64, 1))
+    }
+
+    /// So many seconds later, to the nearest multiple of `resolution` seconds.
+    pub fn after(self, seconds: f64, resolution: i64) -> Self {
+        let period = if self.has_weekday { 7 * DAY } else { DAY };
+        let later = (self.seconds as f64 + seconds).rem_euclid(period as f64);
+        Self { seconds: (later / resolution as f64).round() as i64 * resolution % period, ..self }
+    }
+}
+
+impl fmt::Display for TimeOfDay {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.has_weekday {
+            write!(f, "{} ", WEEKDAYS[(self.seconds / DAY) as usize])?;
+        }
+        write!(f, "{:02}:{:02}", self.seconds % DAY / 3600, self.seconds / 60 % 60)?;
+        match self.seconds % 60 {
+            0 => Ok(()),
+            seconds => write!(f, ":{seconds:02}"),
+        }
+    }
+}
+
+/// The length of a unit of time, if its name is a usual one.
+pub fn seconds_in(unit: &str) -> Option<i64> {
+    match unit.trim().to_lowercase().as_str() {
+        "s" | "sec" | "secs" | "second" | "seconds" => Some(1),
+        "min" | "mins" | "minute" | "minutes" => Some(60),
+        "h" | "hr" | "hrs" | "hour" | "hours" => Some(3600),
+        "d" | "day" | "days" => Some(DAY),
+        _ => None,
+    }
+}
