@@ -80,6 +80,8 @@ fn settle(driver: &mut Driver) -> [Duration; 2] {
 pub fn window() {
     let mut driver = Driver::new(&Pump::hydac(true).model());
     settle(&mut driver);
+    driver.simulate(10, false);
+    settle(&mut driver);
     let delays: Vec<[Duration; 2]> = (0..15)
         .map(|step| (driver.set_first_param(&format!("2.{}", 21 + step)), settle(&mut driver)).1)
         .collect();
@@ -107,7 +109,7 @@ pub fn window() {
     settle(&mut driver);
     println!("A frame with 1,000 cycles plotted: {}", milliseconds(frames(&mut driver, None)));
     for (name, text, spot) in [
-        ("scrolling 3,000 steps", Pump::irregular(1000, true, 7).model(), [600.0, 380.0]),
+        ("scrolling 3,000 steps", Pump::irregular(1000, true, 7).model(), [600.0, 700.0]),
         ("zooming 300 states", nested(300), [600.0, 120.0]),
     ] {
         let mut driver = Driver::new(&text);

@@ -2,6 +2,8 @@
 
 use egui::{Context, Event, Key, KeyboardShortcut, Modifiers};
 
+use super::settings::Workspace;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Command {
     New,
@@ -35,11 +37,11 @@ pub enum Command {
     MoveLater,
     Repeat,
     AddLane,
+    Show(Workspace),
     Fit,
     Snap,
     StepTable,
-    LargePlots,
-    LargeEditor,
+    HidePanels,
     ResetLayout,
     Larger,
     Smaller,
@@ -140,11 +142,15 @@ pub const MENUS: [(&str, &[&[Entry]]); 5] = {
             "View",
             &[
                 &[
+                    keyed(Show(Workspace::Draw), "Draw", CTRL, Key::Num1),
+                    keyed(Show(Workspace::Analyse), "Analyse", CTRL, Key::Num2),
+                    keyed(Show(Workspace::Simulate), "Simulate", CTRL, Key::Num3),
+                ],
+                &[
                     keyed(Fit, "Fit the graph", CTRL, Key::F),
                     keyed(Snap, "Snap to the grid", CTRL, Key::G),
                     keyed(StepTable, "Steps as a table", CTRL, Key::T),
-                    keyed(LargePlots, "Large plots", CTRL, Key::M),
-                    keyed(LargeEditor, "Large editor", CTRL_SHIFT, Key::M),
+                    keyed(HidePanels, "Hide the side panels", CTRL, Key::M),
                     entry(ResetLayout, "Reset the layout"),
                 ],
                 &[
@@ -173,10 +179,11 @@ pub const MENUS: [(&str, &[&[Entry]]); 5] = {
 };
 
 /// Second keys that habit reaches for.
-const ALSO: [(Command, Modifiers, Key); 4] = [
+const ALSO: [(Command, Modifiers, Key); 5] = [
     (Command::Redo, CTRL, Key::Y),
     (Command::Delete, PLAIN, Key::Backspace),
     (Command::Larger, CTRL, Key::Equals),
+    (Command::HidePanels, CTRL_SHIFT, Key::M),
     (Command::Palette, CTRL_SHIFT, Key::P),
 ];
 

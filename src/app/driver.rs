@@ -4,8 +4,7 @@ use std::time::{Duration, Instant};
 
 use egui::{Context, Event, RawInput, Rect, pos2, vec2};
 
-use super::files::Intent;
-use super::shared::Request;
+use super::shared::{Intent, Request, Workspace};
 use super::{Environment, Workbench, theme};
 use crate::control::simulate::Noise;
 use crate::model::Source;
@@ -21,9 +20,8 @@ impl Driver {
         let ctx = Context::default();
         theme::install(&ctx);
         let mut workbench = Workbench::new(&ctx, Environment::default(), None);
-        workbench.shared.requests.push(Request::Begin(Intent::Example(Box::new(
-            Source::from_text(model).document.unwrap_or_default(),
-        ))));
+        let document = Box::new(Source::from_text(model).document.unwrap_or_default());
+        workbench.shared.requests.push(Request::Begin(Intent::Example(document, Workspace::Draw)));
         Self { ctx, workbench, frames: 0 }
     }
 
@@ -67,7 +65,9 @@ impl Driver {
             .edit("Slide", |document, _| document.params[0].value = value.into());
     }
 
+    /// Goes to the Simulate workspace.
     pub fn simulate(&mut self, cycles: usize, is_noisy: bool) {
+        self.workbench.shared.settings.workspace = Workspace::Simulate;
         let choices = &mut self.workbench.shared.analysis.choices;
         (choices.cycles, choices.noise) =
             (cycles, if is_noisy { Noise::Random } else { Noise::Nominal });

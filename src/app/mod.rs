@@ -3,15 +3,19 @@
 mod analysis;
 mod canvas;
 mod commands;
+mod draw;
 #[cfg(feature = "bench")]
 #[allow(missing_docs)]
 pub mod driver;
 mod edit;
 mod files;
 mod jobs;
+mod modal;
 mod panels;
+mod panes;
 mod perform;
 mod plots;
+mod settings;
 mod shared;
 mod steps;
 #[cfg(test)]

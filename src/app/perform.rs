@@ -4,10 +4,8 @@ use egui::{Context, ThemePreference, ViewportCommand};
 
 use super::commands::Command;
 use super::edit::{Named, StepRange};
-use super::files::Intent;
 use super::panels::Dialog;
-use super::plots::Room;
-use super::shared::{Request, Shared};
+use super::shared::{Intent, Request, Shared, Workspace};
 use super::widgets::{Field, id, sentence};
 use super::workbench::Workbench;
 use crate::model::diagnostic::{StepAt, StepField};
@@ -43,8 +41,8 @@ impl Shared {
         match command {
             Command::Snap => self.settings.snap,
             Command::StepTable => self.settings.steps_as_table,
-            Command::LargePlots => self.settings.dock.room == Room::Plots,
-            Command::LargeEditor => self.settings.dock.room == Room::Editor,
+            Command::Show(workspace) => self.settings.workspace == workspace,
+            Command::HidePanels => !self.settings.shows_panels(),
             Command::LightTheme => theme == ThemePreference::Light,
             Command::DarkTheme => theme == ThemePreference::Dark,
             Command::SystemTheme => theme == ThemePreference::System,
@@ -106,9 +104,9 @@ impl Workbench {
             }
             Snap => settings.snap ^= true,
             StepTable => settings.steps_as_table ^= true,
-            LargePlots => settings.dock.toggle(Room::Plots),
-            LargeEditor => settings.dock.toggle(Room::Editor),
-            ResetLayout => settings.dock = settings.dock.reset(),
+            Show(workspace) => settings.workspace = workspace,
+            HidePanels => settings.show_panels(!settings.shows_panels()),
+            ResetLayout => settings.reset_layout(),
             Fit => self.views.canvas.fit(),
             Play => playback.playing ^= true,
             CancelSolver if workers.paused => workers.paused = false,
@@ -119,6 +117,10 @@ impl Workbench {
 
     fn edit(&mut self, ctx: &Context, command: Command) {
         use Command::*;
+        // Nothing is edited out of sight.
+        if !matches!(command, Undo | Redo | Copy | Deselect) {
+            self.shared.settings.workspace = Workspace::Draw;
+        }
         let session = &mut self.shared.session;
         let (state, segment) = (
             session.selection.states.first().copied(),
@@ -160,11 +162,13 @@ impl Workbench {
     }
 
     fn go_to(&mut self, ctx: &Context, place: Place) {
+        // The plots follow a chosen state or segment, but its parts show in the editor alone.
+        let is_in_the_editor = place.segment().is_some() && !matches!(place, Place::Segment(_));
+        if is_in_the_editor || self.shared.fault_at(place).is_some() {
+            self.shared.settings.workspace = Workspace::Draw;
+        }
         let session = &mut self.shared.session;
         let document = session.document();
-        if self.shared.settings.dock.room == Room::Plots {
-            self.shared.settings.dock.room = Room::Shared;
-        }
         self.views.canvas.reveal();
         match (place, place.segment()) {
             (_, Some(segment)) if segment < document.segments.len() => {
@@ -197,7 +201,7 @@ impl Workbench {
             (Place::ParamName(index), _) => Field::focus(
                 ctx,
                 id(("sidebar", Named::Param(index))),
-                document.params.get(index).map_or("", |own| &own.name),
+                document.params.get(index).map_or("", |param| &param.name),
             ),
             (
                 Place::Param(_)

@@ -1,17 +1,15 @@
-//! What every view may read and change.
+//! What every view may read and change. It sits below the views, and imports none of them.
 
 use std::path::PathBuf;
-
-use serde::{Deserialize, Serialize};
 
 use super::analysis::Analysis;
 use super::commands::Command;
 use super::edit::Session;
-use super::files::Intent;
 use super::jobs::Workers;
-use super::plots::Dock;
+pub use super::settings::{Settings, Workspace};
 use crate::control::simulate::Stretch;
-use crate::model::Place;
+use crate::model::diagnostic::StepAt;
+use crate::model::{Document, Place};
 
 pub struct Shared {
     pub session: Session,
@@ -24,14 +22,19 @@ pub struct Shared {
     pub spotlight: Spotlight,
 }
 
-/// Kept from one start to the next. egui keeps the theme, the scale and the panel sizes.
-#[derive(Clone, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Settings {
-    pub recent: Vec<PathBuf>,
-    pub snap: bool,
-    pub steps_as_table: bool,
-    pub dock: Dock,
+/// Something that replaces the document or ends the program.
+#[derive(Clone)]
+pub enum Intent {
+    New,
+    Choose,
+    Open(PathBuf),
+    /// With the workspace that shows it best.
+    Example(Box<Document>, Workspace),
+    /// A document that exists nowhere else.
+    Draft(Box<Document>),
+    /// One of the drafts on offer, by its file.
+    Recover(PathBuf),
+    Quit,
 }
 
 pub enum Request {
@@ -62,12 +65,14 @@ impl Default for Playback {
     }
 }
 
-/// What an explanation lights up on the canvas.
+/// What an explanation lights up in the editor.
 #[derive(Default)]
 pub struct Spotlight {
     /// With a note such as `× 12`.
     pub segments: Vec<(usize, String)>,
     pub state: Option<(usize, String)>,
+    /// With a note such as `touches the floor`.
+    pub steps: Vec<(StepAt, String)>,
 }
 
 impl Shared {

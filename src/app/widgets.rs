@@ -285,7 +285,14 @@ pub fn short_decimal(value: f64, span: f64) -> Rational {
 }
 
 /// A slider for the number at `place`. Its range, `suggested` at first, holds still while in use.
-pub fn slider(ui: &mut Ui, shared: &mut Shared, place: Place, value: f64, suggested: [f64; 2]) {
+/// Returns its frame and that range, for marks on top of it.
+pub fn slider(
+    ui: &mut Ui,
+    shared: &mut Shared,
+    place: Place,
+    value: f64,
+    suggested: [f64; 2],
+) -> (egui::Rect, [f64; 2]) {
     let owner = id((place, "slider"));
     let kept: Option<([f64; 2], f64)> = ui.data(|data| data.get_temp(owner));
     let is_held = shared.session.owner() == Some(owner);
@@ -316,6 +323,7 @@ pub fn slider(ui: &mut Ui, shared: &mut Shared, place: Place, value: f64, sugges
             ([least, most], if moved == value { value } else { exact.to_f64() }),
         )
     });
+    (response.rect, [least, most])
 }
 
 /// What stands in the middle of a view that has nothing to show.

@@ -7,12 +7,13 @@ use egui::{Align2, CentralPanel, Context, Event, Frame, Key, Panel, Ui, Viewport
 use super::analysis::Analysis;
 use super::canvas::Canvas;
 use super::commands::Command;
+use super::draw::draw;
 use super::edit::Session;
-use super::files::{Files, Intent, Outcome};
+use super::files::{Files, Outcome};
 use super::jobs::Workers;
 use super::panels::{self, Answer, Dialog};
-use super::plots::{Plots, Room, advance};
-use super::shared::{Playback, Settings, Shared, Spotlight};
+use super::plots::{Plots, advance};
+use super::shared::{Intent, Playback, Settings, Shared, Spotlight, Workspace};
 use super::steps::Steps;
 use super::theme::Palette;
 use super::widgets::{id, lower_share};
@@ -130,32 +131,35 @@ impl Workbench {
         let (shared, views, palette) = (&mut self.shared, &mut self.views, Palette::of(ui));
         let paper = Frame::new().fill(palette.paper);
         // Each scale has its own sizes, or a larger one would shrink the panels for good.
-        let generation =
-            (shared.settings.dock.generation, (10.0 * ui.ctx().zoom_factor()).round() as u32);
-        let left = Panel::left(("model", generation))
-            .frame(palette.side_frame())
-            .default_size(236.0)
-            .size_range(190.0..=420.0);
-        left.show(ui, |ui| panels::sidebar(ui, shared));
-        let room = shared.settings.dock.room;
+        let scale = (10.0 * ui.ctx().zoom_factor()).round() as u32;
+        let generation = (shared.settings.layout.generation, scale);
+        let workspace = shared.settings.workspace;
         advance(ui.ctx(), shared);
-        if room == Room::Plots {
-            CentralPanel::no_frame().frame(paper).show(ui, |ui| views.plots.ui(ui, shared));
-            return;
+        if shared.settings.shows_panels() {
+            let left = Panel::left(("model", generation))
+                .frame(palette.side_frame())
+                .default_size(224.0)
+                .size_range(190.0..=420.0);
+            left.show(ui, |ui| panels::sidebar(ui, shared));
+            let right = Panel::right(("answers", generation))
+                .frame(Frame::new().fill(palette.panel))
+                .default_size(290.0)
+                .size_range(200.0..=520.0);
+            right.show(ui, |ui| {
+                if workspace == Workspace::Draw && views.plots.has_glance(ui, shared) {
+                    let below = lower_share(ui, ("glance", generation), 0.3, [120.0, 200.0]);
+                    below.show(ui, |ui| views.plots.glance(ui, shared));
+                }
+                CentralPanel::no_frame()
+                    .frame(palette.side_frame())
+                    .show(ui, |ui| panels::inspector(ui, shared, &mut views.answer));
+            });
         }
-        if room == Room::Shared {
-            let bottom = lower_share(ui, ("plots", generation), 0.47, [120.0, 200.0]);
-            bottom.show(ui, |ui| views.plots.ui(ui, shared));
-        }
-        let right = Panel::right(("inspector", generation))
-            .frame(palette.side_frame())
-            .default_size(256.0)
-            .size_range(190.0..=480.0);
-        right.show(ui, |ui| panels::inspector(ui, shared, &mut views.answer));
-        let middle =
-            lower_share(ui, ("steps", generation, room == Room::Editor), 0.52, [70.0, 80.0]);
-        middle.show(ui, |ui| views.steps.ui(ui, shared));
-        CentralPanel::no_frame().frame(paper).show(ui, |ui| views.canvas.ui(ui, shared));
+        CentralPanel::no_frame().frame(paper).show(ui, |ui| match workspace {
+            Workspace::Draw => draw(ui, shared, &mut views.canvas, &mut views.steps),
+            Workspace::Analyse => views.plots.analyse(ui, shared),
+            Workspace::Simulate => views.plots.simulate(ui, shared),
+        });
     }
 
     fn read_input(&mut self, ctx: &Context) {
@@ -205,6 +209,7 @@ impl Workbench {
         {
             ctx.memory_mut(egui::Memory::stop_text_input);
             self.notice = None;
+            self.shared.settings.workspace = Workspace::Draw;
             self.shared
                 .session
                 .paste(&text, "Paste")
@@ -229,7 +234,9 @@ impl Workbench {
         for outcome in self.files.update(ctx, &mut self.shared) {
             ctx.request_repaint();
             match outcome {
-                Outcome::Replace(document) => {
+                Outcome::Replace(document, workspace) => {
+                    let settings = &mut self.shared.settings;
+                    settings.workspace = workspace.unwrap_or(settings.workspace);
                     (self.shared.session, self.shared.analysis) =
                         (Session::new(*document), Analysis::default());
                     (self.shared.playback, self.shared.spotlight, self.views) = Default::default();

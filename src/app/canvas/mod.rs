@@ -107,7 +107,7 @@ impl Canvas {
                 (ICON_GRID_4X4, Command::Snap),
                 (ICON_ACCOUNT_TREE, Command::Arrange),
                 (ICON_FIT_SCREEN, Command::Fit),
-                (ICON_OPEN_IN_FULL, Command::LargeEditor),
+                (ICON_OPEN_IN_FULL, Command::HidePanels),
             ] {
                 tool(ui, shared, icon, command);
             }

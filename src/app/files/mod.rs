@@ -10,7 +10,8 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use egui::{Context, ViewportCommand};
 
 use super::edit::blank;
-use super::shared::Shared;
+pub use super::shared::Intent;
+use super::shared::{Shared, Workspace};
 use super::widgets::sentence;
 use crate::model::{Document, Source, encoding};
 use picker::{Picked, Picker};
@@ -20,22 +21,9 @@ use recovery::Recovery;
 
 const MOST_RECENT: usize = 8;
 
-/// Something that replaces the document or ends the program.
-#[derive(Clone)]
-pub enum Intent {
-    New,
-    Choose,
-    Open(PathBuf),
-    Example(Box<Document>),
-    /// A document that exists nowhere else.
-    Draft(Box<Document>),
-    /// One of the drafts on offer, by its file.
-    Recover(PathBuf),
-    Quit,
-}
-
 pub enum Outcome {
-    Replace(Box<Document>),
+    /// With the workspace to open it in, unless the present one will do.
+    Replace(Box<Document>, Option<Workspace>),
     /// A name and rows for the plant builder.
     Profile(String, String),
     Strategy(String),
@@ -176,11 +164,13 @@ impl Files {
 
     fn carry_out(&mut self, intent: Intent) {
         match intent {
-            Intent::New => self.carry_out(Intent::Example(Box::new(blank()))),
+            Intent::New => self.carry_out(Intent::Example(Box::new(blank()), Workspace::Draw)),
             Intent::Choose => self.pick(Purpose::Model, None),
             Intent::Open(path) => self.open(path),
-            Intent::Example(document) => self
-                .replace(*document.clone(), Origin { saved: Some(*document), ..Origin::default() }),
+            Intent::Example(document, workspace) => {
+                self.origin = Origin { saved: Some(*document.clone()), ..Origin::default() };
+                self.outcomes.push(Outcome::Replace(document, Some(workspace)));
+            }
             Intent::Draft(document) => self.replace(*document, Origin::default()),
             Intent::Recover(file) => {
                 if let Some((document, path)) = self.recovery.adopt(&file) {
@@ -197,7 +187,7 @@ impl Files {
 
     fn replace(&mut self, document: Document, origin: Origin) {
         self.origin = origin;
-        self.outcomes.push(Outcome::Replace(Box::new(document)));
+        self.outcomes.push(Outcome::Replace(Box::new(document), None));
     }
 
     fn fail(&mut self, title: &str, error: &str) {

@@ -129,6 +129,7 @@ impl Answer {
             shared.spotlight = Spotlight {
                 segments: lit(&visit.leg).collect(),
                 state: Some((visit.state, format!("reached: {levels}"))),
+                ..Spotlight::default()
             };
         }
     }

@@ -1,6 +1,6 @@
-//! The dialogs that commands open, and their common frame.
+//! The dialogs that commands open.
 
-use egui::{Align, Context, Frame, Key, Layout, Modal, Ui};
+use egui::{Context, Key, Ui};
 
 use super::builder::Builder;
 use super::comparison::Compare;
@@ -8,10 +8,10 @@ use super::controller::{Export, Verify};
 use super::palette::{Finder, shortcuts};
 use crate::app::commands::Command;
 use crate::app::files::Files;
+use crate::app::modal::{self, close_button, modal};
 use crate::app::plots::export_choices;
 use crate::app::shared::Shared;
-use crate::app::theme::GAP;
-use crate::app::widgets::{Field, id, primary_button};
+use crate::app::widgets::{Field, id};
 use crate::figure;
 
 const MOST_REPEATS: usize = 10_000;
@@ -27,57 +27,9 @@ pub enum Dialog {
     Repeat(String),
 }
 
-/// `None` once Escape has closed it. A stray click beside it does nothing.
-pub fn modal<R>(
-    ctx: &Context,
-    title: &str,
-    width: f32,
-    contents: impl FnOnce(&mut Ui) -> R,
-) -> Option<R> {
-    let frame = Frame::popup(&ctx.global_style()).inner_margin(2.0 * GAP).corner_radius(10);
-    let shown = Modal::new(id(("dialog", title))).frame(frame).show(ctx, |ui| {
-        let room = ctx.content_rect().size() - egui::Vec2::splat(8.0 * GAP);
-        ui.set_width(width.min(room.x));
-        ui.heading(title);
-        ui.add_space(GAP / 2.0);
-        egui::ScrollArea::vertical()
-            .max_height(room.y - 30.0)
-            .min_scrolled_height(room.y - 30.0)
-            .show(ui, contents)
-            .inner
-    });
-    let is_closed = shown.is_top_modal
-        && !shown.any_popup_open
-        && ctx.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Escape));
-    (!is_closed).then_some(shown.inner)
-}
-
-/// The position of the one that was pressed. The first is the default, and answers to Enter.
+/// The position of the button that was pressed.
 pub fn buttons(ui: &mut Ui, names: &[&str]) -> Option<usize> {
-    ui.add_space(GAP);
-    let is_on_top = ui.memory(|memory| {
-        memory.top_modal_layer() == Some(ui.layer_id()) && memory.focused().is_none()
-    });
-    let is_entered = is_on_top
-        && ui.input(|input| input.key_pressed(Key::Enter))
-        && ui.data(|data| data.get_temp(id("no focus")) == Some(true));
-    ui.data_mut(|data| data.insert_temp(id("no focus"), is_on_top));
-    let row = ui.allocate_ui_with_layout(
-        egui::vec2(ui.available_width(), 28.0),
-        Layout::right_to_left(Align::Center),
-        |ui| {
-            ui.spacing_mut().button_padding = egui::vec2(12.0, 5.0);
-            let is_pressed = |(index, name): &(usize, &&str)| {
-                if *index == 0 {
-                    primary_button(ui, name).clicked() || is_entered
-                } else {
-                    ui.button(**name).clicked()
-                }
-            };
-            names.iter().enumerate().filter(is_pressed).last().map(|(index, _)| index)
-        },
-    );
-    row.inner
+    modal::buttons(ui, &names.iter().copied().enumerate().collect::<Vec<(usize, &str)>>())
 }
 
 impl Dialog {
@@ -131,7 +83,7 @@ impl Dialog {
             Self::Automaton => modal(ctx, "Export the automaton", 340.0, |ui| {
                 let document = shared.session.document().clone();
                 !export_choices(ui, shared, &stem, move || figure::automaton::figure(&document))
-                    && buttons(ui, &["Close"]).is_none()
+                    && !close_button(ui)
             }),
             Self::Repeat(times) => {
                 modal(ctx, "Repeat steps", 320.0, |ui| repeat(ui, shared, times))
@@ -141,6 +93,13 @@ impl Dialog {
     }
 }
 
+#[derive(Clone, Copy)]
+enum Repeating {
+    Repeat,
+    Cancel,
+}
+
+/// Whether it stays open.
 fn repeat(ui: &mut Ui, shared: &mut Shared, times: &mut String) -> bool {
     let row = ui.horizontal(|ui| {
         ui.label("The selected steps then stand");
@@ -163,10 +122,13 @@ fn repeat(ui: &mut Ui, shared: &mut Shared, times: &mut String) -> bool {
             format!("It must be a whole number from 1 to {MOST_REPEATS}."),
         );
     }
-    match (buttons(ui, &["Repeat", "Cancel"]).or(is_entered.then_some(0)), count) {
-        (Some(0), Some(count)) => shared.session.repeat_steps(count),
-        (Some(0) | None, _) => return true,
-        _ => {}
+    let choices = [(Repeating::Repeat, "Repeat"), (Repeating::Cancel, "Cancel")];
+    match (modal::buttons(ui, &choices).or(is_entered.then_some(Repeating::Repeat)), count) {
+        (Some(Repeating::Repeat), Some(count)) => {
+            shared.session.repeat_steps(count);
+            false
+        }
+        (Some(Repeating::Cancel), _) => false,
+        _ => true,
     }
-    false
 }

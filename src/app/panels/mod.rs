@@ -11,8 +11,9 @@ mod sidebar;
 mod top_bar;
 mod welcome;
 
+pub use super::modal::modal;
 pub use answer::Answer;
-pub use dialog::{Dialog, buttons, modal};
+pub use dialog::{Dialog, buttons};
 pub use inspector::inspector;
 pub use sidebar::sidebar;
 pub use top_bar::top_bar;

@@ -2,8 +2,8 @@
 
 use egui::{Button, Grid, Key, Modifiers, RichText, TextEdit, Ui};
 
-use super::buttons;
 use crate::app::commands::{Command, Entry, entries};
+use crate::app::modal::close_button;
 use crate::app::shared::Shared;
 
 const MOST_SHOWN: usize = 12;
@@ -34,7 +34,7 @@ impl Finder {
         let mut found: Vec<Command> = entries()
             .filter(matches)
             .map(|entry| entry.command)
-            .filter(|&own| own != Command::Palette && shared.can(own))
+            .filter(|&command| command != Command::Palette && shared.can(command))
             .collect();
         found.sort_by_key(|command| !command.name().to_lowercase().starts_with(query.trim()));
         self.chosen = if field.changed() {
@@ -82,7 +82,7 @@ const GESTURES: [(&str, &str); 15] = [
     ("Paste table rows", "select a step, paste"),
     ("Abandon a gesture", "Escape"),
     ("Reset a plot", "double-click it"),
-    ("Dock a plot", "drag its tab"),
+    ("Move along a run", "drag the overview"),
 ];
 
 /// Whether it stays open.
@@ -104,5 +104,5 @@ pub fn shortcuts(ui: &mut Ui) -> bool {
             });
         }
     });
-    buttons(ui, &["Close"]).is_none()
+    !close_button(ui)
 }

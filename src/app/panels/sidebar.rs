@@ -65,7 +65,7 @@ fn bounds(ui: &mut Ui, shared: &mut Shared) {
         plain(shared, place)
             .or(unset)
             .into_iter()
-            .for_each(|value| slider(ui, shared, place, value, range));
+            .for_each(|value| _ = slider(ui, shared, place, value, range));
         fault_under(ui, shared, place);
     }
 }

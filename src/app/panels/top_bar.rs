@@ -1,18 +1,20 @@
-//! The menus, and the verdict that is always in view.
+//! The menus, the choice of workspace, and the verdict that is always in view.
 
 use std::time::Duration;
 
-use egui::{Align, Layout, MenuBar, RichText, Ui};
+use egui::{
+    Align, Align2, FontId, Layout, MenuBar, Rect, RichText, Role, Sense, Stroke, StrokeKind, Ui,
+    WidgetInfo, vec2,
+};
 use egui_material_icons::icons::{
-    ICON_CANCEL, ICON_CHECK_CIRCLE, ICON_ERROR, ICON_HELP, ICON_REDO, ICON_SAVE, ICON_SEARCH,
-    ICON_UNDO,
+    ICON_CANCEL, ICON_CHECK_CIRCLE, ICON_EDIT, ICON_ERROR, ICON_HELP, ICON_OPEN_IN_FULL,
+    ICON_PLAY_CIRCLE, ICON_QUERY_STATS, ICON_REDO, ICON_SAVE, ICON_SEARCH, ICON_UNDO,
 };
 
 use crate::app::commands::{Command, MENUS};
-use crate::app::files::Intent;
-use crate::app::shared::{Request, Shared};
-use crate::app::theme::{Palette, STALE, bold};
-use crate::app::widgets::{exact_label, menu_item, tinted, tool};
+use crate::app::shared::{Intent, Request, Shared, Workspace};
+use crate::app::theme::{Palette, bold};
+use crate::app::widgets::{id, menu_item, tinted, tool};
 use crate::solve::Verdict;
 
 /// Shorter work is not worth a sign.
@@ -44,9 +46,11 @@ pub fn top_bar(ui: &mut Ui, shared: &mut Shared, has_model: bool) {
                 (ICON_UNDO, Command::Undo),
                 (ICON_REDO, Command::Redo),
                 (ICON_SEARCH, Command::Palette),
+                (ICON_OPEN_IN_FULL, Command::HidePanels),
             ] {
                 tool(ui, shared, icon, command);
             }
+            workspaces(ui, shared);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 ui.spacing_mut().item_spacing.x = 12.0;
                 ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
@@ -55,6 +59,47 @@ pub fn top_bar(ui: &mut Ui, shared: &mut Shared, has_model: bool) {
             });
         }
     });
+}
+
+/// In the middle of the bar, or as near to it as the menus allow.
+fn workspaces(ui: &mut Ui, shared: &mut Shared) {
+    let palette = Palette::of(ui);
+    let has_icons = ui.ctx().content_rect().width() > 1000.0;
+    let size = vec2(if has_icons { 100.0 } else { 70.0 }, 28.0);
+    let middle = ui.ctx().content_rect().center().x;
+    ui.add_space((middle - 1.5 * size.x - ui.cursor().left()).max(0.0));
+    let track = ui.allocate_space(vec2(3.0 * size.x, size.y)).1;
+    ui.painter().rect_filled(track, 7.0, palette.line.gamma_multiply(0.7));
+    for (place, workspace, icon) in [
+        (0.0, Workspace::Draw, ICON_EDIT),
+        (1.0, Workspace::Analyse, ICON_QUERY_STATS),
+        (2.0, Workspace::Simulate, ICON_PLAY_CIRCLE),
+    ] {
+        let command = Command::Show(workspace);
+        let cell = Rect::from_min_size(track.min + vec2(place * size.x, 0.0), size).shrink(2.0);
+        let response = ui.interact(cell, id(workspace), Sense::click());
+        let is_chosen = shared.settings.workspace == workspace;
+        response.widget_info(|| WidgetInfo::selected(Role::Tab, true, is_chosen, command.name()));
+        if is_chosen || response.hovered() || response.has_focus() {
+            let fill = if is_chosen { palette.paper } else { palette.paper.gamma_multiply(0.5) };
+            let edge = if response.has_focus() { palette.accent } else { palette.line };
+            ui.painter().rect(cell, 5.0, fill, Stroke::new(1.0, edge), StrokeKind::Inside);
+        }
+        let (font, colour) = match is_chosen {
+            true => (bold(13.0), palette.accent),
+            false => (FontId::proportional(13.0), palette.text),
+        };
+        let centre = cell.center() + vec2(if has_icons { 10.0 } else { 0.0 }, 0.0);
+        let name = ui.painter().text(centre, Align2::CENTER_CENTER, command.name(), font, colour);
+        if has_icons {
+            let (spot, font) =
+                (name.left_center() - vec2(5.0, 0.0), FontId::new(16.0, icon.font_family()));
+            ui.painter().text(spot, Align2::RIGHT_CENTER, icon.codepoint, font, colour);
+        }
+        if response.on_hover_text(command.keys(ui.ctx())).clicked() {
+            shared.command(command);
+        }
+    }
 }
 
 pub fn recent(ui: &mut Ui, shared: &mut Shared) {
@@ -77,8 +122,8 @@ fn activity(ui: &mut Ui, shared: &mut Shared) {
     }
 }
 
-/// From right to left. A verdict about an earlier model never wears the colour of a safe one.
-fn verdict(ui: &mut Ui, shared: &mut Shared) {
+/// A verdict about an earlier model never wears the colour of a safe one.
+fn verdict(ui: &mut Ui, shared: &Shared) {
     let (palette, analysis) = (Palette::of(ui), &shared.analysis);
     let solved = analysis.solved().map(|(model, solution)| (model.clone(), solution.clone()));
     let is_current = analysis.is_current(solved.as_ref().map(|(model, _)| model));
@@ -106,54 +151,14 @@ fn verdict(ui: &mut Ui, shared: &mut Shared) {
         ),
     };
     let is_dim = !is_current && analysis.checked.faults.is_empty();
-    let shade =
-        |is_current: bool| palette.text.gamma_multiply(if is_current { 1.0 } else { STALE });
-    let mut facts: Vec<(RichText, String)> = Vec::new();
-    if let Some((model, bound)) = analysis.bound.answered().zip(analysis.bound.value()) {
-        let narrowest = analysis
-            .narrowest
-            .value()
-            .and_then(|own| own.least())
-            .filter(|own| model.initial_level.is_some() && Some(*own) != bound.least());
-        if let Some(least) = narrowest {
-            let text = format!("({} from the best start)", model.units.level(least.readable()));
-            facts.push((
-                RichText::new(text)
-                    .color(shade(analysis.is_current(analysis.narrowest.answered()))),
-                least.to_string(),
-            ));
-        }
-        let text = match bound.least() {
-            Some(least) => format!("least bound {}", model.units.level(least.readable())),
-            None => format!("least bound: {}", bound.text(&model.units)),
-        };
-        let exact = bound.least().map_or_else(|| bound.text(&model.units), ToString::to_string);
-        facts.push((RichText::new(text).color(shade(analysis.is_current(Some(model)))), exact));
-    }
-    if let Some((model, solution)) =
-        solved.filter(|(model, solution)| !solution.winning[model.initial_state].is_empty())
-    {
-        let winning = &solution.winning[model.initial_state];
-        facts.push((
-            RichText::new(format!("wins {}", model.units.level(winning.brief())))
-                .color(shade(is_current)),
-            winning.to_string(),
-        ));
-    }
-    // In a narrow window the verdict keeps its room, and the facts give way.
-    let needed = 8.0 * text.chars().count() as f32 + 50.0;
-    while !facts.is_empty()
-        && needed
-            + facts.iter().map(|(fact, _)| 7.0 * fact.text().chars().count() as f32).sum::<f32>()
-            > ui.available_width()
-    {
-        facts.remove(if facts.len() == 2 { 1 } else { 0 });
-    }
-    facts.into_iter().for_each(|(fact, exact)| exact_label(ui, shared, fact, &exact));
     let colour = if is_dim { palette.weak } else { colour };
     tinted(ui, colour).inner_margin(egui::vec2(8.0, 2.0)).show(ui, |ui| {
         ui.spacing_mut().item_spacing.x = 5.0;
-        ui.label(RichText::new(text).font(bold(13.0)).color(colour));
+        ui.scope(|ui| {
+            // The icon keeps its room in a narrow window.
+            ui.set_max_width((ui.available_width() - 24.0).max(20.0));
+            ui.label(RichText::new(text).font(bold(13.0)).color(colour));
+        });
         ui.label(icon.rich_text().size(16.0).color(colour));
     });
 }

@@ -8,7 +8,7 @@ use egui::{CursorIcon, FontId, Role, ScrollArea, Sense, Stroke, StrokeKind, Ui, 
 use super::top_bar::recent;
 use crate::app::commands::Command;
 use crate::app::files::{Draft, Files, Intent};
-use crate::app::shared::{Request, Shared};
+use crate::app::shared::{Request, Shared, Workspace};
 use crate::app::theme::{GAP, Palette, bold};
 use crate::app::widgets::{named, primary_button, tinted};
 use crate::model::Document;
@@ -153,6 +153,8 @@ fn card(ui: &mut Ui, shared: &mut Shared, document: &Document, size: egui::Vec2)
         .on_hover_text(&document.description)
         .clicked()
     {
-        shared.requests.push(Request::Begin(Intent::Example(Box::new(document.clone()))));
+        shared
+            .requests
+            .push(Request::Begin(Intent::Example(Box::new(document.clone()), Workspace::Draw)));
     }
 }

@@ -114,10 +114,6 @@ pub fn threshold_fields(ui: &mut Ui, thresholds: &mut Thresholds) {
 /// What stands in for a plot that has no figure.
 pub fn waiting(ui: &mut Ui, shared: &Shared, error: Option<&str>, progress: Option<f32>) {
     let text = match (error, progress) {
-        (Some(error), _) if error.contains("narrowest band") => format!(
-            "{}\nUntick Narrowest band under Strategy to use the model's own bounds.",
-            sentence(error)
-        ),
         (Some(error), _) => sentence(error),
         _ if shared.workers.paused => "Solving was cancelled.".into(),
         (None, Some(share)) if share > 0.0 => format!("Working… {:.0}%", 100.0 * share),
