@@ -1,5 +1,6 @@
 //! A model as typed. It can always be saved, however faulty. An empty text is an absent field.
 
+use super::description::Description;
 use super::diagnostic::{Place, StepAt, StepField};
 use crate::math::Rational;
 
@@ -15,6 +16,8 @@ pub struct Document {
     pub initial: Initial,
     pub states: Vec<State>,
     pub segments: Vec<Segment>,
+    /// What the states and segments were built from, if they were.
+    pub plant: Option<Description>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

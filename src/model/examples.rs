@@ -6,35 +6,69 @@ pub struct Example {
     /// The file's name in `models`, without its ending.
     pub name: &'static str,
     pub text: &'static str,
+    pub group: Group,
+    pub best_for: Use,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Group {
+    Paper,
+    Plants,
+    HardCases,
+}
+
+/// What shows an example best.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Use {
+    Draw,
+    Analyse,
+    Simulate,
+}
+
+impl Group {
+    pub const ALL: [Self; 3] = [Self::Paper, Self::Plants, Self::HardCases];
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Paper => "From the paper",
+            Self::Plants => "Real plants",
+            Self::HardCases => "Hard cases",
+        }
+    }
 }
 
 macro_rules! examples {
-    ($($name:literal),* $(,)?) => {
-        &[$(Example { name: $name, text: include_str!(concat!("../../models/", $name, ".ron")) }),*]
+    ($($name:literal: $group:ident, $best_for:ident;)*) => {
+        &[$(Example {
+            name: $name,
+            text: include_str!(concat!("../../models/", $name, ".ron")),
+            group: Group::$group,
+            best_for: Use::$best_for,
+        }),*]
     };
 }
 
-/// Those that a newcomer should see come first.
+/// Within a group, those that a newcomer should see come first.
 pub const EXAMPLES: &[Example] = examples![
-    "hydac-h1",
-    "hydac-h1-noise",
-    "hydac-latency",
-    "running-example",
-    "satellite",
-    "buffer-tank",
-    "hydac-h2",
-    "hydac-h2-noise",
-    "hydac-h1-idle-noise",
-    "hydac-h2-idle-noise",
-    "hydac-latency-idle-noise",
-    "uncertain-loop",
-    "two-cycles",
-    "three-rates",
-    "two-islands",
-    "stay-or-leave",
-    "late-exit",
-    "slow-leak",
-    "endless-gaps",
+    "hydac-h1": Paper, Simulate;
+    "hydac-h1-noise": Paper, Simulate;
+    "hydac-latency": Paper, Simulate;
+    "running-example": Paper, Analyse;
+    "uncertain-loop": Paper, Analyse;
+    "two-cycles": Paper, Draw;
+    "hydac-h2": Paper, Simulate;
+    "hydac-h2-noise": Paper, Simulate;
+    "hydac-h1-idle-noise": Paper, Simulate;
+    "hydac-h2-idle-noise": Paper, Simulate;
+    "hydac-latency-idle-noise": Paper, Simulate;
+    "satellite": Plants, Simulate;
+    "buffer-tank": Plants, Simulate;
+    "three-rates": HardCases, Analyse;
+    "two-islands": HardCases, Analyse;
+    "stay-or-leave": HardCases, Draw;
+    "late-exit": HardCases, Draw;
+    "slow-leak": HardCases, Analyse;
+    "endless-gaps": HardCases, Analyse;
 ];
 
 /// The machine cycle of the HYDAC models.

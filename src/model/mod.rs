@@ -2,6 +2,7 @@
 
 pub mod automaton;
 mod check;
+pub mod description;
 pub mod diagnostic;
 pub mod document;
 pub mod encoding;

@@ -97,6 +97,7 @@ pub fn graph(seed: u64, kind: Kind) -> Document {
     let upper = rng.u8(3..=10);
     let level = if rng.bool() { format!("{}/2", rng.u8(..=2 * upper)) } else { String::new() };
     Document {
+        plant: None,
         params: vec![Param { name: "eps".into(), value: "0.05".into() }],
         clocks: vec!["x".into(), "y".into()],
         invariant: "x <= 1".into(),

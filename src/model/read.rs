@@ -1,5 +1,6 @@
 //! Reads a model file into a document, and remembers where each field stands.
 
+use super::description::{Description, SlotLabels};
 use super::diagnostic::{Diagnostic, Place, StepAt, StepField, nearest};
 use super::document::{Document, Lane, Param, Segment, State, Step};
 use super::limits;
@@ -35,6 +36,24 @@ const UNITS: Fields = &[("time", Leaf), ("energy", Leaf), ("cost", Leaf)];
 const BOUNDS: Fields =
     &[("lower", Leaf), ("upper", Leaf), ("margin", Leaf), ("sensor", Leaf), ("spill", Leaf)];
 const INITIAL: Fields = &[("state", Leaf), ("level", Leaf)];
+const SLOT: Fields = &[("duration", Leaf), ("consumption", Leaf), ("price", Leaf)];
+const PLANT: Fields = &[
+    ("pump", Leaf),
+    ("noise", Leaf),
+    ("idle_noise", Leaf),
+    ("pump_slots", Leaf),
+    ("read_every", Leaf),
+    ("gap", Leaf),
+    ("runs", Leaf),
+    ("max_runs", Leaf),
+    ("power", Leaf),
+    ("timer", Leaf),
+    ("start", Leaf),
+    ("rate_unit", Leaf),
+    ("rate_factor", Leaf),
+    ("fingerprint", Leaf),
+    ("slots", Shape::List(&Shape::Record(SLOT))),
+];
 const MODEL: Fields = &[
     ("version", Leaf),
     ("name", Leaf),
@@ -45,6 +64,7 @@ const MODEL: Fields = &[
     ("invariant", Leaf),
     ("bounds", Shape::Record(BOUNDS)),
     ("initial", Shape::Record(INITIAL)),
+    ("plant", Shape::Record(PLANT)),
     ("states", Shape::List(&Shape::Record(STATE))),
     ("segments", Shape::List(&Shape::Record(SEGMENT))),
 ];
@@ -256,7 +276,24 @@ impl<'a> Reader<'a> {
             let segment = self.record(Some(node), SEGMENT, model.mark);
             document.segments.push(self.segment(segment, index));
         }
+        document.plant = model.get("plant").map(|node| self.plant(node, model.mark));
         document
+    }
+
+    fn plant(&mut self, node: &Node<'a>, around: &'a str) -> Description {
+        let record = self.record(Some(node), PLANT, around);
+        let mut plant = Description::default();
+        for (key, text) in plant.texts_mut() {
+            *text = self.plain(record, key);
+        }
+        plant.idle_noise = self.flag(record, "idle_noise");
+        for node in record.list("slots") {
+            let slot = self.record(Some(node), SLOT, record.mark);
+            let [duration, consumption, price] =
+                ["duration", "consumption", "price"].map(|key| self.plain(slot, key));
+            plant.slots.push(SlotLabels { duration, consumption, price });
+        }
+        plant
     }
 
     fn segment(&mut self, record: Record<'_, 'a>, index: usize) -> Segment {

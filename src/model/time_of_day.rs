@@ -14,6 +14,12 @@ pub struct TimeOfDay {
 }
 
 impl TimeOfDay {
+    pub const MIDNIGHT: Self = Self { seconds: 0, has_weekday: false };
+
+    pub fn seconds_after_midnight(self) -> u32 {
+        (self.seconds % DAY) as u32
+    }
+
     pub fn parse(text: &str) -> Option<Self> {
         let (weekday, clock) = match text.split_once(' ') {
             Some((day, clock)) => {

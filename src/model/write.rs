@@ -1,5 +1,6 @@
 //! Writes a document as RON, one state or step to a line so that changes give small diffs.
 
+use super::description::{Description, SlotLabels};
 use super::diagnostic::StepField;
 use super::document::{Document, Segment, Step};
 use super::read::FORMAT_VERSION;
@@ -61,6 +62,19 @@ fn segment(segment: &Segment) -> String {
     format!("        ({}),\n", joined(fields))
 }
 
+fn plant(plant: &Description) -> String {
+    let line = |SlotLabels { duration, consumption, price }: &SlotLabels| {
+        let fields = [("duration", duration), ("consumption", consumption), ("price", price)];
+        format!("        ({}),\n", joined(fields.map(|(key, text)| field(key, text))))
+    };
+    let texts = plant.clone().texts_mut().map(|(key, text)| field(key, text));
+    let rest = [
+        plant.idle_noise.then(|| "idle_noise: true".into()),
+        Some(format!("slots: [\n{}    ]", plant.slots.iter().map(line).collect::<String>())),
+    ];
+    format!("plant: ({})", joined(texts.into_iter().chain(rest)))
+}
+
 impl Document {
     pub fn to_ron(&self) -> String {
         let Self { units, bounds, initial, .. } = self;
@@ -106,6 +120,7 @@ impl Document {
                 ],
             ),
             record("initial", [field("state", &initial.state), field("level", &initial.level)]),
+            self.plant.as_ref().map(plant),
             Some(format!("states: [\n{}    ]", states.collect::<String>())),
             Some(format!(
                 "segments: [\n{}    ]",

@@ -137,6 +137,7 @@ impl Plant {
             initial: Initial { state: "start".into(), level: self.level.clone() },
             states: vec![State { name: "start".into(), ..State::default() }],
             segments: vec![cycle],
+            plant: None,
         })
     }
 
