@@ -19,6 +19,8 @@ pub type Point = SmallVec<[f64; 6]>;
 pub struct Course {
     pub lattice: Lattice,
     pub corridor: Corridor,
+    /// Where the level stops, under spill.
+    brim: Option<Rational>,
     /// For each node, how the coordinates move.
     flows: Vec<Vec<(usize, Rational)>>,
     /// The corridor in floats: by node, edge and piece.
@@ -78,7 +80,8 @@ impl Course {
                 .map(|union| union.pieces().iter().map(|piece| limits(piece, flow)).collect())
                 .collect()
         });
-        Ok(Self { sketch: sketch.collect(), lattice, corridor, flows })
+        let brim = lattice.ends.spill.then(|| bounds.hi.clone());
+        Ok(Self { sketch: sketch.collect(), brim, lattice, corridor, flows })
     }
 
     pub fn starts(&self) -> &IntervalSet {
@@ -140,6 +143,12 @@ impl Course {
         self.walk(level, &[], false).map(|(order, _)| order)
     }
 
+    fn spill(&self, level: &mut Rational) {
+        if let Some(brim) = self.brim.as_ref().filter(|brim| *brim < level) {
+            level.clone_from(brim);
+        }
+    }
+
     fn walk(
         &self,
         level: &Rational,
@@ -149,7 +158,8 @@ impl Course {
         let unit = clock_constants(&self.lattice).reduce(f64::min).unwrap_or(1.0).clamp(1e-9, 1e6);
         let grain = Rational::new(1, 10_i64.pow((7.0 - unit.log10().floor()) as u32));
         let mut point = vec![Rational::ZERO; FIRST_CLOCK + self.lattice.clocks];
-        (point[LOWEST], point[HIGHEST]) = (level.clone(), level.clone());
+        (point[LOWEST], point[HIGHEST]) =
+            (level + &self.lattice.ends.doubt.lo, level + &self.lattice.ends.doubt.hi);
         let (mut order, mut delays): (Order, Vec<Rational>) = (Vec::new(), Vec::new());
         let mut here = self.starts().contains(level).then_some(0)?;
         loop {
@@ -178,7 +188,9 @@ impl Course {
             self.flows[here]
                 .iter()
                 .for_each(|(coordinate, speed)| point[*coordinate] += speed * &delay);
+            self.spill(&mut point[LOWEST]);
             point[LOWEST] += &edge.update.lo;
+            self.spill(&mut point[LOWEST]);
             point[HIGHEST] += &edge.update.hi;
             members(edge.zeroed).for_each(|clock| point[FIRST_CLOCK + clock] = Rational::ZERO);
             delays.push(delay);

@@ -115,8 +115,10 @@ impl Planner {
         if let Some(known) = courses().get(&key) {
             return Ok(known.clone());
         }
-        let lattice =
-            order.map_or_else(|| Lattice::new(paths), |order| Lattice::along(paths, order));
+        let lattice = order.map_or_else(
+            || Lattice::new(&self.automaton, paths),
+            |order| Lattice::along(&self.automaton, paths, order),
+        );
         let course = Arc::new(Course::new(lattice, &self.automaton.bounds, target, token)?);
         let mut courses = courses();
         if courses.len() >= MOST_COURSES {
@@ -137,11 +139,11 @@ impl Planner {
 
     /// The intervals of `goal`, less the margin, that the segment can reach from `level`.
     pub fn targets(&self, segment: usize, level: &Rational, goal: &[IntervalSet]) -> Vec<Interval> {
-        let Automaton { segments, margin, bounds, .. } = &self.automaton;
+        let Automaton { segments, bounds, .. } = &self.automaton;
         let targets = goal[segments[segment].to]
             .intervals()
             .iter()
-            .filter_map(|interval| interval.shrink(margin));
+            .filter_map(|interval| self.automaton.target(segments[segment].to, interval));
         targets
             .filter(|target| self.relations[segment].preimage(&bounds.hi, target).contains(level))
             .collect()
@@ -193,7 +195,8 @@ impl Planner {
         let route = |order: Order| Route { segment, order, target: target.clone() };
         let polished = |draft: Draft, with_kicks: bool| {
             let mut delays = draft.delays;
-            let chain = Lattice::along(&self.automaton.segments[segment], &draft.order);
+            let chain =
+                Lattice::along(&self.automaton, &self.automaton.segments[segment], &draft.order);
             let score =
                 self.problem(&chain, target, level).polish(&mut delays, with_kicks, token)?;
             Ok(score.map(|score| Draft { order: draft.order, delays, score: beam::settled(score) }))
@@ -342,7 +345,7 @@ impl Planner {
         let mut routes: Vec<Route> = Vec::new();
         for &segment in &self.leaving[self.automaton.segments[best.route.segment].from] {
             for target in self.targets(segment, &level, goal) {
-                let Some(orders) = Lattice::new(&self.automaton.segments[segment])
+                let Some(orders) = Lattice::new(&self.automaton, &self.automaton.segments[segment])
                     .orders(proof::MOST_DELAYS, MOST_ORDERS_IN_A_PROOF)
                 else {
                     return Ok(best);
@@ -362,7 +365,11 @@ impl Planner {
             let price = best.mean.clone();
             let mut rival: Option<Schedule> = None;
             for route in &routes {
-                let chain = Lattice::along(&self.automaton.segments[route.segment], &route.order);
+                let chain = Lattice::along(
+                    &self.automaton,
+                    &self.automaton.segments[route.segment],
+                    &route.order,
+                );
                 let points = match proof::critical_delays(
                     &chain,
                     &self.automaton.bounds,

@@ -4,12 +4,10 @@
 //! takes its minimum over a polytope at the one stationary point of some face, so trying the
 //! faces settles it.
 
-use std::collections::BTreeSet;
-
+use crate::math::linear::echelon;
 use crate::math::{Interval, Polyhedron, Rational, Stop, Token};
-use crate::math::{linear::echelon, members};
 use crate::solve::lattice::Lattice;
-use crate::solve::sweep::{HIGHEST, LOWEST, Sweep};
+use crate::solve::sweep::Sweep;
 
 pub const MOST_DELAYS: usize = 10;
 const MOST_FACES: usize = 3000;
@@ -24,25 +22,17 @@ pub fn critical_delays(
     price: &Rational,
     token: &Token,
 ) -> Result<Option<Vec<Vec<Rational>>>, Stop> {
+    // What spills is lost to the area, which is then no quadratic.
+    if chain.ends.spill {
+        return Ok(None);
+    }
     let Some(polytope) = safe_delays(chain, bounds, target, level, token)? else {
         return Ok(Some(Vec::new()));
     };
     let vertices = polytope.vertices();
-    if !polytope.is_bounded() || vertices.len() >= 64 {
-        return Ok(None);
-    }
-    let mut faces: BTreeSet<u64> = BTreeSet::from([(1 << vertices.len()) - 1]);
-    for row in polytope.inequalities() {
-        let on_facet =
-            vertices.iter().enumerate().filter(|(_, vertex)| row.value_at(vertex).is_zero());
-        let facet: u64 = on_facet.map(|(index, _)| 1 << index).sum();
-        faces.extend(faces.clone().into_iter().map(|face| face & facet).filter(|face| *face != 0));
-        if faces.len() > MOST_FACES {
-            return Ok(None);
-        }
-    }
+    let Some(faces) = polytope.faces(MOST_FACES) else { return Ok(None) };
     let excess = |delays: &[Rational]| {
-        let mut above = level - price;
+        let mut above = level + chain.ends.doubt.midpoint() - price;
         let area = chain.nodes.iter().zip(delays).map(|(node, delay)| {
             let after = &above + node.rate.midpoint() * delay;
             let area = above.midpoint(&after) * delay;
@@ -54,7 +44,7 @@ pub fn critical_delays(
     let mut points: Vec<Vec<Rational>> = Vec::new();
     for face in faces {
         token.check()?;
-        let corners: Vec<&Vec<Rational>> = members(face).map(|index| &vertices[index]).collect();
+        let corners: Vec<&Vec<Rational>> = face.into_iter().map(|index| &vertices[index]).collect();
         points.extend(
             stationary(&corners, excess).filter(|point| {
                 polytope.inequalities().all(|row| !row.value_at(point).is_negative())
@@ -76,8 +66,7 @@ fn safe_delays(
     let Some(mut end) = sweep.ends(sweep.start_at(level))?.into_pieces().pop() else {
         return Ok(None);
     };
-    end.confine(LOWEST, [Some(&target.lo), None], token)?;
-    end.confine(HIGHEST, [None, Some(&target.hi)], token)?;
+    sweep.arrive(&mut end, target)?;
     Ok(Some(end.project(&sweep.stopwatches, token)?).filter(|polytope| !polytope.is_empty()))
 }
 

@@ -9,7 +9,7 @@ use crate::control::simulate::steer;
 use crate::math::{Interval, IntervalSet, Polyhedron, Rational, Stop, Token, Vector};
 use crate::model::Automaton;
 use crate::solve::formula::{Notation, constraint, formula, polygon_of};
-use crate::solve::{Cache, Relation};
+use crate::solve::{Cache, Relation, stable};
 
 /// A path's relation, with what does not change while it is explored.
 pub struct Subject {
@@ -53,13 +53,11 @@ impl Subject {
         cache: &Cache,
         token: &Token,
     ) -> Result<Self, Stop> {
-        let Automaton { bounds, margin, .. } = automaton;
-        let once = cache.along(automaton, segments, token)?;
+        let bounds = &automaton.bounds;
         let is_cycle = automaton.segments[segments[0]].from
             == automaton.segments[segments[segments.len() - 1]].to;
         let power = if is_cycle { power.max(1) } else { 1 };
-        let relation = (1..power)
-            .try_fold(once.clone(), |before, _| before.then(&once, token).map(Arc::new))?;
+        let relation = cache.along(automaton, &segments.repeat(power), token)?;
         let names = segments
             .iter()
             .map(|&own| automaton.segments[own].name.as_str())
@@ -69,7 +67,7 @@ impl Subject {
         Ok(Self {
             path: segments.repeat(power),
             name: if power > 1 { format!("({names}) × {power}") } else { names },
-            stable: is_cycle.then(|| once.stable(bounds, margin, token)).transpose()?,
+            stable: is_cycle.then(|| stable(automaton, segments, cache, token)).transpose()?,
             solid: (!relation.certain).then(|| Solid::new(&shapes, ends(bounds))),
             relation,
             shapes,

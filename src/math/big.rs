@@ -18,13 +18,13 @@ pub fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
 
 pub fn sum(a: &BigRational, b: &BigRational) -> BigRational {
     let shared = gcd(a.denom(), b.denom());
-    let (own, others) = (a.denom() / &shared, b.denom() / &shared);
-    let total = a.numer() * others + b.numer() * &own;
+    let (ours, others) = (a.denom() / &shared, b.denom() / &shared);
+    let total = a.numer() * others + b.numer() * &ours;
     if total.is_zero() {
         return BigRational::zero();
     }
     let common = gcd(&total, &shared);
-    BigRational::new_raw(total / &common, own * (b.denom() / common))
+    BigRational::new_raw(total / &common, ours * (b.denom() / common))
 }
 
 /// Neither may be zero.

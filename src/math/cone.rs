@@ -177,13 +177,13 @@ impl Cone<'_> {
             (self.generators.edges.len(), &mut *self.constraints);
         let sizes: Vec<usize> = (0..edges.len()).map(|i| count(rows.row(i))).collect();
         flats.extend((0..edges.len()).filter(|&i| sizes[i] == rays).map(|i| edges[i].clone()));
-        let is_facet = |own: usize| {
+        let is_facet = |row: usize| {
             let outranks = |other: usize| {
-                is_subset(rows.row(own), rows.row(other))
+                is_subset(rows.row(row), rows.row(other))
                     && sizes[other] < rays
-                    && (sizes[other], own) > (sizes[own], other)
+                    && (sizes[other], row) > (sizes[row], other)
             };
-            sizes[own] < rays && !(0..sizes.len()).any(outranks)
+            sizes[row] < rays && !(0..sizes.len()).any(outranks)
         };
         (0..edges.len()).map(is_facet).collect()
     }

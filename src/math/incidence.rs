@@ -72,8 +72,9 @@ impl Incidence {
     #[inline]
     pub fn sharing(&self, row: usize, least: usize, transposed: &Self, found: &mut Vec<usize>) {
         found.clear();
-        if let [own] = self.row(row) {
-            found.extend((0..self.rows).filter(|&other| count(&[own & self.bits[other]]) >= least));
+        if let [word] = self.row(row) {
+            found
+                .extend((0..self.rows).filter(|&other| count(&[word & self.bits[other]]) >= least));
             return;
         }
         // Long rows are sparse, so it is faster to go by way of their few columns.

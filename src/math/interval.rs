@@ -6,6 +6,9 @@ use serde::{Serialize, Serializer};
 
 use super::Rational;
 
+/// Fractions of fewer bits are short enough to show.
+const SHORT_BITS: u64 = 64;
+
 /// A closed interval that is not empty.
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord, Default)]
 #[non_exhaustive]
@@ -79,11 +82,29 @@ impl Interval {
     /// With rounded decimals, `[4.9, 7.1612]`, unless they would hide that the ends differ.
     pub(crate) fn readable(&self) -> String {
         let (lo, hi) = (self.lo.readable(), self.hi.readable());
-        if lo == hi && self.lo.bits().max(self.hi.bits()) < 64 {
+        if lo == hi && self.lo.bits().max(self.hi.bits()) < SHORT_BITS {
             self.exact_text()
         } else {
             format!("[{lo}, {hi}]")
         }
+    }
+
+    /// With decimals that are members. Where none fit it is exact, or else marked as rough.
+    pub(crate) fn readable_inward(&self) -> String {
+        let lo = self.lo.rounded_up(self.lo.readable_places());
+        let hi = self.hi.rounded_down(self.hi.readable_places());
+        if lo < hi {
+            format!("[{}, {}]", lo.readable(), hi.readable())
+        } else if self.lo.bits().max(self.hi.bits()) < SHORT_BITS {
+            self.exact_text()
+        } else {
+            format!("≈{}", self.readable())
+        }
+    }
+
+    /// With decimals that enclose it.
+    pub(crate) fn readable_outward(&self) -> String {
+        format!("[{}, {}]", self.lo.readable_down(), self.hi.readable_up())
     }
 
     /// Exact and short: `[4.9, 3509/490]`.
@@ -143,7 +164,7 @@ impl<T: Ord + Clone> IntervalSet<T> {
     }
 
     pub(crate) fn covers(&self, interval: &Interval<T>) -> bool {
-        self.interval_at(&interval.lo).is_some_and(|own| interval.hi <= own.hi)
+        self.interval_at(&interval.lo).is_some_and(|member| interval.hi <= member.hi)
     }
 
     pub(crate) fn includes(&self, other: &Self) -> bool {
@@ -156,8 +177,8 @@ impl<T: Ord + Clone> IntervalSet<T> {
 
     /// The maximal intervals that share a member with `interval`.
     pub(crate) fn overlapping(&self, interval: &Interval<T>) -> &[Interval<T>] {
-        let first = self.0.partition_point(|own| own.hi < interval.lo);
-        let end = self.0.partition_point(|own| own.lo <= interval.hi);
+        let first = self.0.partition_point(|member| member.hi < interval.lo);
+        let end = self.0.partition_point(|member| member.lo <= interval.hi);
         &self.0[first..end]
     }
 
@@ -171,26 +192,35 @@ impl<T: Ord + Clone> IntervalSet<T> {
 
     pub(crate) fn intersect(&self, other: &Self) -> Self {
         let parts = other.0.iter().flat_map(|interval| {
-            self.overlapping(interval).iter().filter_map(|own| own.intersect(interval))
+            self.overlapping(interval).iter().filter_map(|member| member.intersect(interval))
         });
         Self(parts.collect())
     }
 }
 
 impl IntervalSet {
-    /// With rounded decimals: `[0.5, 2] ∪ [8, 9.5]`, or `∅`. A long list is cut short.
+    /// With decimals that are members: `[0.5, 2] ∪ [8, 9.5]`, or `∅`. A long list is cut short.
     pub(crate) fn readable(&self) -> String {
+        self.abridged(Interval::readable_inward)
+    }
+
+    /// As `readable`, with decimals that enclose the set.
+    pub(crate) fn readable_outward(&self) -> String {
+        self.abridged(Interval::readable_outward)
+    }
+
+    fn abridged(&self, text: fn(&Interval) -> String) -> String {
         if let [first, second, third, _, _, _, .., last] = &self.0[..] {
-            let [a, b, c, z] = [first, second, third, last].map(Interval::readable);
+            let [a, b, c, z] = [first, second, third, last].map(text);
             return format!("{a} ∪ {b} ∪ {c} ∪ … ∪ {z} ({} intervals)", self.0.len());
         }
-        self.joined(Interval::readable)
+        self.joined(text)
     }
 
     /// As `readable`, for places with room for two intervals only.
     pub(crate) fn brief(&self) -> String {
         match &self.0[..] {
-            [first, _, _, ..] => format!("{} ∪ {} more", first.readable(), self.0.len() - 1),
+            [first, _, _, ..] => format!("{} ∪ {} more", first.readable_inward(), self.0.len() - 1),
             _ => self.readable(),
         }
     }

@@ -19,15 +19,16 @@ pub fn solve_contracting<T: Level>(
     let uses = definitions
         .iter()
         .enumerate()
-        .flat_map(|(i, own)| own.terms.iter().map(move |(j, _)| (i, *j)));
-    let mut values: Vec<T> = definitions.iter().map(|own| own.constant.clone()).collect();
+        .flat_map(|(i, definition)| definition.terms.iter().map(move |(j, _)| (i, *j)));
+    let mut values: Vec<T> =
+        definitions.iter().map(|definition| definition.constant.clone()).collect();
     let mut rank = vec![0; definitions.len()];
     let mut solved = vec![false; definitions.len()];
     for unknowns in graph::components(definitions.len(), uses) {
         unknowns.iter().enumerate().for_each(|(position, &i)| rank[i] = position);
         // Row k gives unknown k in terms of later ones.
         let mut rows: Vec<BTreeMap<usize, Rational>> = Vec::new();
-        for (own, &i) in unknowns.iter().enumerate() {
+        for (position, &i) in unknowns.iter().enumerate() {
             token.check()?;
             let mut constant = values[i].clone();
             let mut row: BTreeMap<usize, Rational> = BTreeMap::new();
@@ -38,14 +39,14 @@ pub fn solve_contracting<T: Level>(
                     *row.entry(rank[*j]).or_default() += factor;
                 }
             }
-            while let Some(first) = row.first_entry().filter(|first| *first.key() < own) {
+            while let Some(first) = row.first_entry().filter(|first| *first.key() < position) {
                 let (earlier, factor) = first.remove_entry();
                 constant = constant.plus_scaled(&factor, &values[unknowns[earlier]]);
                 for (later, inner) in &rows[earlier] {
                     *row.entry(*later).or_default() += &factor * inner;
                 }
             }
-            if let Some(feedback) = row.remove(&own) {
+            if let Some(feedback) = row.remove(&position) {
                 let gain = (Rational::ONE - feedback).recip();
                 constant = constant.scaled(&gain);
                 row.values_mut().for_each(|factor| *factor = &*factor * &gain);

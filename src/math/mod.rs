@@ -2,6 +2,7 @@
 
 mod big;
 mod cone;
+mod decimal;
 pub mod graph;
 mod incidence;
 mod interval;

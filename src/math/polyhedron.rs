@@ -2,8 +2,10 @@
 //!
 //! Coordinates count from 1. A constraint `c` means `c[0] + c[1] x1 + … >= 0`.
 
+use std::collections::BTreeSet;
+
 use super::cone::{Cone, Description};
-use super::incidence::Incidence;
+use super::incidence::{Incidence, members};
 use super::{Interval, Rational, Stop, Token, Vector};
 
 /// Numbers longer than this end the computation.
@@ -52,14 +54,18 @@ impl Polyhedron {
     /// Roughly, the memory that it takes.
     pub fn bytes(&self) -> usize {
         let [rays, rows] =
-            [&self.generators, &self.constraints].map(|own| own.edges.len() + own.flats.len());
+            [&self.generators, &self.constraints].map(|side| side.edges.len() + side.flats.len());
         let entry = self.constraints.edges.last().map_or(0, Vector::bits) as usize / 8 + 10;
         (rays + rows) * (self.len * entry + 32) + rays * rows / 4
     }
 
-    pub fn is_bounded(&self) -> bool {
+    fn is_bounded(&self) -> bool {
         self.generators.flats.is_empty()
             && self.generators.edges.iter().all(|ray| !ray.is_zero_at(0))
+    }
+
+    pub fn includes(&self, other: &Self) -> bool {
+        other.is_empty() || other.generators.one_sided().all(|ray| self.constraints.admits(&ray))
     }
 
     fn cone(&mut self) -> Cone<'_> {
@@ -221,6 +227,27 @@ impl Polyhedron {
             .collect()
     }
 
+    /// Each face as positions in `vertices`. `None` if the polyhedron is unbounded, or has 64
+    /// vertices or more than `most` faces.
+    pub fn faces(&self, most: usize) -> Option<Vec<Vec<usize>>> {
+        let vertices = &self.generators.edges;
+        if !self.is_bounded() || vertices.len() >= 64 {
+            return None;
+        }
+        let mut faces: BTreeSet<u64> = BTreeSet::from([(1 << vertices.len()) - 1]);
+        for row in self.inequalities() {
+            let on_facet = (0..vertices.len()).filter(|&index| row.dot(&vertices[index]).is_zero());
+            let facet: u64 = on_facet.map(|index| 1 << index).sum();
+            faces.extend(
+                faces.clone().into_iter().map(|face| face & facet).filter(|face| *face != 0),
+            );
+            if faces.len() > most {
+                return None;
+            }
+        }
+        Some(faces.into_iter().map(|face| members(face).collect()).collect())
+    }
+
     /// The least value of `measure · x`. `None` if it has none, or there is no point.
     pub fn least(&self, measure: &Vector) -> Option<Rational> {
         let mut values: Vec<Rational> = Vec::new();
@@ -280,7 +307,7 @@ impl Union {
             return Ok(());
         }
         token.check()?;
-        while let Some(index) = self.0.iter().rposition(|own| piece.joins_exactly(own)) {
+        while let Some(index) = self.0.iter().rposition(|held| piece.joins_exactly(held)) {
             piece.join(&self.0.swap_remove(index), token)?;
         }
         self.0.push(piece);

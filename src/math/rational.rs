@@ -187,36 +187,6 @@ impl Rational {
         wholes.into_iter().rev().fold(low.ceil(), |rest, whole| whole + rest.recip())
     }
 
-    /// Rounded to at most `places` decimals, without trailing zeros.
-    pub(crate) fn decimal(&self, places: usize) -> String {
-        let scale = BigRational::from(num_traits::pow(BigInt::from(10), places));
-        let scaled = (self.to_big() * scale).round().to_integer();
-        let digits = format!("{:0>width$}", scaled.magnitude().to_string(), width = places + 1);
-        let (whole, fraction) = digits.split_at(digits.len() - places);
-        let fraction = fraction.trim_end_matches('0');
-        let sign = if scaled.is_negative() { "-" } else { "" };
-        let point = if fraction.is_empty() { "" } else { "." };
-        format!("{sign}{whole}{point}{fraction}")
-    }
-
-    /// Exact and short: a decimal where twelve places hold it, otherwise a fraction.
-    pub(crate) fn exact_text(&self) -> String {
-        let shifted = self * Self::from(1_000_000_000_000);
-        if shifted == shifted.floor() { self.decimal(12) } else { self.to_string() }
-    }
-
-    /// For reading: four decimals, or four digits of a number that is smaller than they show.
-    pub(crate) fn readable(&self) -> String {
-        let size = self.to_f64().abs();
-        if size == 0.0 || size >= 0.01 {
-            self.decimal(4)
-        } else if size >= 1e-9 {
-            self.decimal((3.0 - size.log10().floor()) as usize)
-        } else {
-            format!("{:.3e}", self.to_f64())
-        }
-    }
-
     #[inline]
     fn sum_with(&self, other: &Self) -> Self {
         let (Small(a, b), Small(c, d)) = (&self.0, &other.0) else {

@@ -150,11 +150,11 @@ impl Vector {
         )
     }
 
-    /// Adds the multiple of `pivot` that cancels a linear measure, which is `own` on this
+    /// Adds the multiple of `pivot` that cancels a linear measure, which is `here` on this
     /// vector and `pivots`, not zero, on `pivot`.
-    pub fn cancel(&mut self, own: &Rational, pivot: &Self, pivots: &Rational) {
-        if !own.is_zero() {
-            let factor = if pivots.is_positive() { -own } else { own.clone() };
+    pub fn cancel(&mut self, here: &Rational, pivot: &Self, pivots: &Rational) {
+        if !here.is_zero() {
+            let factor = if pivots.is_positive() { -here } else { here.clone() };
             *self = self.combine(&pivots.abs(), pivot, &factor);
         }
     }

@@ -85,6 +85,16 @@ impl Segment {
         self.paths.iter().flat_map(|path| &path.steps)
     }
 
+    /// Whether the clock constraints let it pass in no time.
+    pub fn can_be_instant(&self) -> bool {
+        self.clock_bounds().all(|bound| bound.admits(&Rational::ZERO))
+    }
+
+    /// Those of all guards and invariants.
+    pub fn clock_bounds(&self) -> impl Iterator<Item = &ClockBound> {
+        self.steps().flat_map(|step| step.guard.iter().chain(&step.invariant))
+    }
+
     /// Whether the environment has no choice in this segment.
     pub fn is_certain(&self) -> bool {
         self.steps().all(|step| step.rate.is_point() && step.update.is_point())
@@ -125,6 +135,29 @@ impl Automaton {
 
     pub fn is_read(&self, state: usize) -> bool {
         self.unread[state].is_none()
+    }
+
+    /// The true level less the controller's estimate of it: the reading, or at an unread state
+    /// the lowest level that it can have brought about.
+    pub fn doubt(&self, state: usize) -> Interval {
+        match &self.unread[state] {
+            Some(spread) => Interval { lo: Rational::ZERO, hi: spread.clone() },
+            None => Interval { lo: -&self.sensor, hi: self.sensor.clone() },
+        }
+    }
+
+    /// Where the estimates on arrival must lie, to be in `safe` with the margin.
+    pub fn target(&self, state: usize, safe: &Interval) -> Option<Interval> {
+        match (self.is_read(state), self.spill) {
+            (false, _) => Some(safe.clone()),
+            (true, false) => safe.shrink(&self.margin),
+            (true, true) => Interval::new(&safe.lo + &self.margin, safe.hi.clone()),
+        }
+    }
+
+    /// How far above the upper bound a safe reading can lie.
+    pub fn headroom(&self) -> Rational {
+        if self.spill { self.sensor.clone() } else { Rational::ZERO }
     }
 
     /// The time of day `offset` after the state: to the second where time is counted in seconds,

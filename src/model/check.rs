@@ -56,7 +56,7 @@ fn past_limits(document: &Document) -> Vec<Diagnostic> {
         (Place::Model, "steps", steps, limits::STEPS),
     ];
     for (index, segment) in
-        document.segments.iter().enumerate().filter(|(_, own)| !own.parallel.is_empty())
+        document.segments.iter().enumerate().filter(|(_, segment)| !segment.parallel.is_empty())
     {
         let combined = segment.paths().map(Vec::len).fold(1, usize::saturating_mul);
         sizes.push((
@@ -453,8 +453,8 @@ fn never_read(automaton: &Automaton) -> Vec<Diagnostic> {
 fn strongest(bounds: Vec<ClockBound>) -> Vec<ClockBound> {
     let mut kept: Vec<ClockBound> = Vec::new();
     for bound in bounds {
-        match kept.iter_mut().find(|own| (own.clock, own.side) == (bound.clock, bound.side)) {
-            Some(own) if own.admits(&bound.value) => *own = bound,
+        match kept.iter_mut().find(|old| (old.clock, old.side) == (bound.clock, bound.side)) {
+            Some(old) if old.admits(&bound.value) => *old = bound,
             Some(_) => {}
             None => kept.push(bound),
         }

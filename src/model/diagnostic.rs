@@ -99,6 +99,24 @@ pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Opt
 }
 
 impl Place {
+    /// Whether its text is a number, an amount or a constraint, rather than a name.
+    pub fn holds_label(self) -> bool {
+        match self {
+            Self::Step(_, field) => {
+                !matches!(field, StepField::Name | StepField::Action | StepField::Reset)
+            }
+            Self::Param(_)
+            | Self::Invariant
+            | Self::Lower
+            | Self::Upper
+            | Self::Margin
+            | Self::Sensor
+            | Self::InitialLevel
+            | Self::Unread(_) => true,
+            _ => false,
+        }
+    }
+
     pub fn segment(self) -> Option<usize> {
         match self {
             Self::Segment(index)

@@ -184,7 +184,21 @@ impl<'a> Reader<'a> {
     }
 
     fn plain(&mut self, record: Record, key: &str) -> String {
-        record.leaf(key).map(|raw| self.unquote(raw)).unwrap_or_default()
+        record.leaf(key).map(|raw| self.text(raw)).unwrap_or_default()
+    }
+
+    /// A name or free text. Only in a label do unquoted brackets mean something.
+    fn text(&mut self, raw: &str) -> String {
+        if raw.ends_with([']', ')', '}']) && !raw.starts_with("Some(") {
+            let hint = "write one name, in quotes";
+            self.fault(raw, "a list or record stands where text is needed".into(), hint);
+        }
+        self.unquote(raw)
+    }
+
+    fn at_place(&mut self, raw: &str, place: Place) -> String {
+        self.places.push((place, self.offset(raw)));
+        if place.holds_label() { self.unquote(raw) } else { self.text(raw) }
     }
 
     fn flag(&mut self, record: Record, key: &str) -> bool {
@@ -200,19 +214,14 @@ impl<'a> Reader<'a> {
     }
 
     fn placed(&mut self, record: Record, key: &str, place: Place) -> String {
-        self.places.push((place, self.offset(record.leaf(key).unwrap_or(record.mark))));
-        self.plain(record, key)
+        self.at_place(record.leaf(key).unwrap_or(&record.mark[..0]), place)
     }
 
     fn names(&mut self, items: &[Node], place: impl Fn(usize) -> Place) -> Vec<String> {
         let leaves = items
             .iter()
             .filter_map(|item| if let Node::Leaf(raw) = item { Some(*raw) } else { None });
-        let name = |(index, raw): (usize, &str)| {
-            self.places.push((place(index), self.offset(raw)));
-            self.unquote(raw)
-        };
-        leaves.enumerate().map(name).collect()
+        leaves.enumerate().map(|(index, raw)| self.at_place(raw, place(index))).collect()
     }
 
     /// A coordinate on the canvas: a float, as it decides nothing.

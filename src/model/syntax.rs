@@ -109,7 +109,21 @@ pub struct Cleaned {
     pub has_comments: bool,
 }
 
+/// Whether the text starts with a record's `(`: a field, a comment or the `)` comes next.
+fn opens_record(text: &str) -> bool {
+    text.strip_prefix('(').is_some_and(|inside| {
+        let inside = inside.trim_start_matches(is_blank);
+        let after_name = inside.trim_start_matches(is_in_name).trim_start_matches(is_blank);
+        inside.starts_with(')') || after_name.starts_with([':', '/'])
+    })
+}
+
+fn is_in_name(character: char) -> bool {
+    character.is_ascii_alphanumeric() || character == '_'
+}
+
 /// Mends what word processors do to the text outside strings: blanks, minus signs and quotes.
+/// Also blanks the name that RON allows before a record, as in `Model(`, since any will do.
 pub fn clean(original: &str) -> Cleaned {
     #[derive(Clone, Copy, PartialEq)]
     enum Within {
@@ -122,6 +136,8 @@ pub fn clean(original: &str) -> Cleaned {
     let mut cleaned =
         Cleaned { text: String::with_capacity(original.len() + 1), has_comments: false };
     let mut within = Within::Code;
+    // Where the last name outside strings ends, and whether it is a record's.
+    let (mut name_end, mut names_record) = (0, false);
     for (at, mut character) in original.char_indices() {
         let rest = &original[at..];
         let is_curly = matches!(character, '“' | '”' | '„');
@@ -138,7 +154,14 @@ pub fn clean(original: &str) -> Cleaned {
                 }
             }
             Within::Code => {
-                if !character.is_ascii() && is_blank(character) {
+                if at >= name_end && is_in_name(character) {
+                    let after = rest.trim_start_matches(is_in_name);
+                    name_end = original.len() - after.len();
+                    names_record = !character.is_ascii_digit()
+                        && opens_record(after.trim_start_matches(is_blank));
+                }
+                if (at < name_end && names_record) || (!character.is_ascii() && is_blank(character))
+                {
                     character = ' ';
                 } else if matches!(character, '−' | '–') {
                     character = '-';

@@ -10,8 +10,16 @@ fn errors(text: &str) -> Vec<String> {
     let faults =
         source.document.as_ref().map(|document| check(document).faults).unwrap_or_default();
     let all = source.remarks.iter().cloned().chain(source.locate(&faults));
-    all.filter(|own| own.severity == Severity::Error)
-        .map(|own| format!("{}:{} {} ({})", own.line, own.column, own.message, own.hint.unwrap()))
+    all.filter(|remark| remark.severity == Severity::Error)
+        .map(|remark| {
+            format!(
+                "{}:{} {} ({})",
+                remark.line,
+                remark.column,
+                remark.message,
+                remark.hint.unwrap()
+            )
+        })
         .collect()
 }
 
@@ -138,6 +146,13 @@ fn faulty_files_name_their_cause() {
         ("[(name: \"s2\")]", "[(name: \"s2\"), (name: \"s2\")]", "state named `s2` already exists"),
         ("(name: \"s2\")", "(name: \"s2\", at: (NaN, 0))", "not a position"),
         ("level: \"3\"", "level: Some(3)", "no `Some`"),
+        ("guard:", "action: [\"pump\"], guard:", "13:40 a list or record stands where text"),
+        ("clocks:", "units: (cost: Euro(sign: 1)), clocks:", "a list or record"),
+        ("upper: \"5\"", "upper: sqrt(25)", "8:33"),
+        ("upper: \"5\"", "upper: 5, spill: yes", "8:43 `spill` is either true or false"),
+        ("upper: \"5\"", "upper: 5, sensor: -1", "8:44 the sensor's error is negative"),
+        ("guard:", "cost: \"1 +- 1\", guard:", "13:41"),
+        ("(name: \"s2\")", "(name: \"s2\", time: \"25:00\")", "`25:00` is not a time of day"),
         ("[", &clocks, "more than the limit of 32"),
     ] {
         let found = errors(&edited(from, to));
@@ -180,4 +195,49 @@ fn files_as_people_save_them_read_alike() {
 fn notices_comments_but_not_slashes_in_text() {
     assert!(Source::from_text(&edited("version: 1,", "version: 1, // mine")).has_comments);
     assert!(!Source::from_text(&edited("Loop", "http://loop")).has_comments);
+}
+
+const DAY: &str = r##"(version: 1, units: (time: "h", cost: "EUR"), params: {"price": "0.3"},
+    bounds: (lower: 0, upper: 9, sensor: "1/2", spill: true), initial: (state: "a"),
+    states: [(name: "a", time: "Sun 23:30"), (name: "b", time: "06:00", unread: "2")],
+    segments: [(name: "#2", from: "a", to: "b", steps: [(cost: "2 * price", fee: -1)]),
+               (from: "b", to: "a", steps: [()])])"##;
+
+#[test]
+fn costs_instruments_and_times_are_read_and_saved() {
+    let day = automaton(DAY.as_bytes());
+    let step = &day.segments[0].paths[0].steps[0];
+    assert_eq!([&step.cost, &step.fee, &day.sensor], [&q("0.6"), &q("-1"), &q("0.5")]);
+    assert!(day.spill && day.has_costs() && day.units.cost == "EUR");
+    assert_eq!([0, 1].map(|state| day.doubt(state).to_string()), ["[-1/2, 1/2]", "[0, 2]"]);
+    assert_eq!(day.time_of_day(0, &q("3/4")).unwrap(), "Mon 00:15");
+    assert_eq!(day.time_of_day(1, &q("0.533")).unwrap(), "06:32");
+    assert_eq!(day.time_of_day(1, &q("17.999")).unwrap(), "00:00");
+    assert_eq!(automaton(Source::from_text(DAY).whole().unwrap().to_ron().as_bytes()), day);
+}
+
+#[test]
+fn an_unnamed_segment_takes_a_free_name() {
+    assert_eq!(automaton(DAY.as_bytes()).segments[1].name, "#2'");
+}
+
+#[test]
+fn the_level_must_be_read_at_the_start_and_on_every_cycle() {
+    for (from, to, cause) in [
+        ("state: \"a\"", "state: \"b\"", "the level is not read at `b`"),
+        ("to: \"a\"", "to: \"b\"", "never read on a cycle through `b`"),
+    ] {
+        let found = errors(&DAY.replace(from, to));
+        assert!(found.len() == 1 && found[0].contains(cause), "{found:?}");
+    }
+}
+
+#[test]
+fn records_may_carry_names() {
+    let named = DAY
+        .replace("(version", "#![enable(implicit_some)]\nModel( // mine\nversion")
+        .replace("(lower", "Bounds (lower")
+        .replace("(cost: \"2", "Step(cost: \"2")
+        .replace("[()]", "[Step()]");
+    assert_eq!(automaton(named.as_bytes()), automaton(DAY.as_bytes()));
 }

@@ -15,7 +15,10 @@ use crate::model::Automaton;
 use crate::model::document::Units;
 
 const MOST_ROUNDS: usize = 150;
-const MOST_DOUBLINGS: usize = 12;
+const MOST_WIDENINGS: usize = 12;
+/// Where the sets keep splitting, the enclosure is narrowed to one part in this many.
+const ENCLOSURE_PARTS: i64 = 4_000_000;
+const ENCLOSURE_PLACES: usize = 8;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Bound {
@@ -36,14 +39,14 @@ impl Bound {
         self.upper.as_ref().filter(|upper| **upper == self.at_least)
     }
 
-    /// The answer in a few words: `5.8375 l`, `7.1612 l (3509/490)`, `none is enough`.
+    /// The answer in a few words, rounded up: `5.8375 l`, `7.1613 l (3509/490)`, `none is enough`.
     pub fn text(&self, units: &Units) -> String {
         match (&self.upper, self.verdict) {
-            (Some(upper), _) if *upper == self.at_least => units.exactly(upper),
+            (Some(upper), _) if *upper == self.at_least => units.at_least(upper),
             (Some(upper), _) => format!(
                 "between {} and {}",
-                self.at_least.decimal(8),
-                units.level(upper.decimal(8))
+                self.at_least.rounded_down(ENCLOSURE_PLACES).exact_text(),
+                units.level(upper.rounded_up(ENCLOSURE_PLACES).exact_text())
             ),
             (None, Verdict::No) => "none is enough".into(),
             (None, _) => "unknown".into(),
@@ -56,6 +59,8 @@ impl Bound {
     }
 }
 
+/// Ensures that `upper` wins and all below `at_least` loses, even when stopped. The paper's
+/// Theorem 4 gives the bound for depth 1; this search has no such limit.
 pub fn least_bound(automaton: &Automaton, cache: &Cache, token: &Token) -> Bound {
     let mut bound = Bound {
         verdict: Verdict::Unknown,
@@ -117,13 +122,13 @@ impl Search<'_> {
             return Ok(());
         }
         let mut band = self.automaton.bounds.width().max(Rational::ONE);
-        for _ in 0..MOST_DOUBLINGS {
+        for _ in 0..MOST_WIDENINGS {
             if self.bound.upper.is_none() {
                 self.test(&self.automaton.bounds.lo + &band)?;
                 band = band * Rational::from(8);
             }
         }
-        let tolerance = Rational::new(1, 4_000_000);
+        let tolerance = Rational::new(1, ENCLOSURE_PARTS);
         let mut probed: Option<Rational> = None;
         for _ in 0..MOST_ROUNDS {
             if probed != self.bound.upper {
@@ -155,7 +160,7 @@ impl Search<'_> {
     /// The widest stretch of the enclosure that is worth splitting.
     fn widest_gap(&self) -> Option<Interval> {
         let enclosure = Interval::new(self.bound.at_least.clone(), self.bound.upper.clone()?)?;
-        let Some(undecided) = self.undecided.as_ref().and_then(|own| own.intersect(&enclosure))
+        let Some(undecided) = self.undecided.as_ref().and_then(|span| span.intersect(&enclosure))
         else {
             return Some(enclosure);
         };

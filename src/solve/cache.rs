@@ -5,6 +5,7 @@ use std::hash::BuildHasher;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::Relation;
+use super::lattice::Ends;
 use crate::math::{Rational, Stop, Token};
 use crate::model::Automaton;
 use crate::model::automaton::{Path, Segment};
@@ -27,7 +28,7 @@ struct Entries {
 
 struct Entry {
     paths: Vec<Path>,
-    bounds: (Rational, Option<Rational>),
+    setting: (Ends, Rational, Option<Rational>),
     relation: Arc<Relation>,
     last_use: usize,
 }
@@ -40,51 +41,53 @@ impl Cache {
     /// As `Relation::of`.
     fn relation(
         &self,
+        automaton: &Automaton,
         segment: &Segment,
-        lower: &Rational,
         upper: Option<&Rational>,
         token: &Token,
     ) -> Result<Arc<Relation>, Stop> {
-        let bounds = (lower.clone(), upper.cloned());
-        let hash = self.hasher.hash_one((&segment.paths, &bounds));
+        let lower = &automaton.bounds.lo;
+        let setting = (Ends::of(automaton, segment), lower.clone(), upper.cloned());
+        let hash = self.hasher.hash_one((&segment.paths, &setting));
         let last_use = {
             let Entries { by_hash, uses } = &mut *self.entries();
             *uses += 1;
             if let Some(entry) = by_hash
                 .get_mut(&hash)
-                .filter(|entry| entry.bounds == bounds && entry.paths == segment.paths)
+                .filter(|entry| entry.setting == setting && entry.paths == segment.paths)
             {
                 entry.last_use = *uses;
                 return Ok(entry.relation.clone());
             }
             *uses
         };
-        let relation = Arc::new(Relation::of(segment, lower, upper, token)?);
+        let relation = Arc::new(Relation::of(segment, setting.0.clone(), lower, upper, token)?);
         self.entries().by_hash.insert(
             hash,
-            Entry { paths: segment.paths.clone(), bounds, relation: relation.clone(), last_use },
+            Entry { paths: segment.paths.clone(), setting, relation: relation.clone(), last_use },
         );
         Ok(relation)
     }
 
-    /// Of these segments in a row, of which there must be at least one.
+    /// Of these segments in a row, of which there must be at least one. No relation knows of the margin.
     pub fn along(
         &self,
         automaton: &Automaton,
         path: &[usize],
         token: &Token,
     ) -> Result<Arc<Relation>, Stop> {
-        let own = |segment: usize| {
+        let single = |segment: usize| {
             self.relation(
+                automaton,
                 &automaton.segments[segment],
-                &automaton.bounds.lo,
                 Some(&automaton.bounds.hi),
                 token,
             )
         };
-        path[1..]
-            .iter()
-            .try_fold(own(path[0])?, |before, &next| before.then(&*own(next)?, token).map(Arc::new))
+        let last = path.len() - 1;
+        path[..last].iter().try_rfold(single(path[last])?, |rest, &first| {
+            single(first)?.then(&rest, token).map(Arc::new)
+        })
     }
 
     /// Of every segment, under the automaton's own bounds.
@@ -122,7 +125,7 @@ impl Cache {
         automaton
             .segments
             .iter()
-            .map(|segment| self.relation(segment, &automaton.bounds.lo, upper, token))
+            .map(|segment| self.relation(automaton, segment, upper, token))
             .collect()
     }
 }

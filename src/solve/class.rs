@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::lattice::Lattice;
+use super::lattice::{Ends, Lattice};
+use super::standstill::instant_loops;
 use super::sweep::{HIGHEST, LOWEST, Sweep};
 use crate::math::{Polyhedron, Rational, Stop, Token, graph};
 use crate::model::automaton::{Path, Segment};
@@ -17,15 +18,13 @@ pub enum Timing {
         step: usize,
     },
     Possible {
-        least_duration: Rational,
         least_spread: Rational,
     },
 }
 
 pub fn timing(segment: &Segment, token: &Token) -> Result<Timing, Stop> {
-    let lattice = Lattice::new(segment);
-    let mut sweep = Sweep::new(&lattice, 1, token);
-    sweep.stopwatches = vec![sweep.added(0); lattice.nodes.len()];
+    let lattice = Lattice::between(Ends::exact(), segment);
+    let sweep = Sweep::new(&lattice, 0, token);
     let mut step = 0;
     let furthest = |node: usize, edge: usize, _: &Polyhedron| {
         let next = lattice.nodes[node].edges[edge].next;
@@ -33,11 +32,9 @@ pub fn timing(segment: &Segment, token: &Token) -> Result<Timing, Stop> {
         Ok(())
     };
     let ends = sweep.forward(Polyhedron::origin(sweep.len), |_, _| Ok(()), furthest)?;
-    let least = |terms: &[(usize, i64)]| {
-        ends.pieces().iter().filter_map(|end| end.least(&sweep.vector(terms))).min()
-    };
-    Ok(match least(&[(sweep.added(0), 1)]).zip(least(&[(HIGHEST, 1), (LOWEST, -1)])) {
-        Some((least_duration, least_spread)) => Timing::Possible { least_duration, least_spread },
+    let spread = sweep.vector(&[(HIGHEST, 1), (LOWEST, -1)]);
+    Ok(match ends.pieces().iter().filter_map(|end| end.least(&spread)).min() {
+        Some(least_spread) => Timing::Possible { least_spread },
         None => Timing::Stuck { step },
     })
 }
@@ -53,6 +50,8 @@ pub enum Class {
     /// Noise or the margin gives every outcome some width: the paper's restriction (R).
     Spreading,
     PartlyCertain,
+    /// The weak upper bound of Bouyer, Fahrenberg, Larsen, Markey and Srba (2008).
+    Spilling,
 }
 
 impl Class {
@@ -64,6 +63,7 @@ impl Class {
             Self::NestedCertain => "certain, not flat",
             Self::Spreading => "restriction (R): every segment spreads the level or keeps a margin",
             Self::PartlyCertain => "partly certain, or without restriction (R)",
+            Self::Spilling => "weak upper bound: what would rise above it is lost",
         }
     }
 
@@ -77,6 +77,9 @@ impl Class {
             }
             Self::Spreading => {
                 "The verdict is decidable, and the winning sets are finite unions of intervals."
+            }
+            Self::Spilling => {
+                "More is never worse, so each winning set is one interval that reaches up to the bound."
             }
             Self::NestedCertain | Self::PartlyCertain => {
                 "No theorem covers this class. Answers are exact where they can be proved, which is nearly always, and otherwise give proved and possible levels."
@@ -122,11 +125,17 @@ fn class(automaton: &Automaton, timings: &[Timing]) -> Class {
     let only_loops_at_leaves = automaton.edges().all(|(from, to)| {
         component_of[from] != component_of[to] || (from == to && leaving[from] == 1)
     });
-    let certain = automaton.segments.iter().all(Segment::is_certain);
-    let spreads = |timing: &Timing| !matches!(timing, Timing::Possible { least_spread, .. } if least_spread.is_zero());
-    if only_loops_at_leaves && entering.iter().all(|&count| count <= 1) {
+    let certain = automaton.segments.iter().all(Segment::is_certain)
+        && (0..states).all(|state| automaton.doubt(state).is_point());
+    let spreads = |timing: &Timing| !matches!(timing, Timing::Possible { least_spread } if least_spread.is_zero());
+    if automaton.spill {
+        Class::Spilling
+    } else if only_loops_at_leaves && entering.iter().all(|&count| count <= 1) {
         Class::DepthOne { certain }
-    } else if automaton.margin.is_positive() || (!certain && timings.iter().all(spreads)) {
+    } else if automaton.margin.is_positive()
+        || automaton.sensor.is_positive()
+        || (!certain && timings.iter().all(spreads))
+    {
         Class::Spreading
     } else if !certain {
         Class::PartlyCertain
@@ -161,11 +170,7 @@ fn warnings(automaton: &Automaton, timings: &[Timing]) -> Vec<Diagnostic> {
             ));
         }
     }
-    let is_instant = |index: &usize| matches!(&timings[*index], Timing::Possible { least_duration, .. } if least_duration.is_zero());
-    let instant = (0..timings.len())
-        .filter(is_instant)
-        .map(|index| (automaton.segments[index].from, automaton.segments[index].to));
-    let component_of = graph::component_of(&graph::components(states, instant));
+    let instant = instant_loops(automaton);
     for (index, segment) in automaton.segments.iter().enumerate() {
         if let Timing::Stuck { step } = timings[index] {
             let place = Place::Step(StepAt { segment: index, path: 0, step }, StepField::Guard);
@@ -179,7 +184,7 @@ fn warnings(automaton: &Automaton, timings: &[Timing]) -> Vec<Diagnostic> {
                 message,
                 "compare the step's guard with its invariant and the earlier guards",
             ));
-        } else if is_instant(&index) && component_of[segment.from] == component_of[segment.to] {
+        } else if instant.binary_search(&index).is_ok() {
             let message = format!(
                 "`{}` lies on a loop that can take no time, and a run in which time stands still counts as safe",
                 segment.name

@@ -1,19 +1,10 @@
 //! Shrinks the sets of some states until every level in them can be steered into them again.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 
-use super::game::Move;
+use super::part::Part;
 use super::retreat::retreat;
 use crate::math::{Interval, IntervalSet, Level, Stop, Token};
-
-/// Some states, and the moves that they may use. The sets of all other states stay as they are.
-pub struct Part<'g, 'a, T> {
-    pub states: Vec<usize>,
-    /// For each of `states`.
-    pub moves: Vec<Vec<&'g Move<'a, T>>>,
-    /// For each of `states`, the positions of those that have a move to it.
-    users: Vec<Vec<usize>>,
-}
 
 /// When to give up. These decide whether an answer is exact, never what it is.
 #[derive(Clone, Copy)]
@@ -46,18 +37,7 @@ fn bits<T: Level>(set: &IntervalSet<T>) -> u64 {
         .unwrap_or(0)
 }
 
-impl<'g, 'a, T: Level> Part<'g, 'a, T> {
-    pub fn new(states: Vec<usize>, moves: Vec<Vec<&'g Move<'a, T>>>) -> Self {
-        let positions: HashMap<usize, usize> = states.iter().copied().zip(0..).collect();
-        let mut users: Vec<Vec<usize>> = vec![Vec::new(); states.len()];
-        for (user, own) in moves.iter().enumerate() {
-            own.iter()
-                .filter_map(|own| positions.get(&own.to))
-                .for_each(|&used| users[used].push(user));
-        }
-        Self { states, moves, users }
-    }
-
+impl<T: Level> Part<'_, '_, T> {
     /// Whether a fixpoint was reached. Without `keep`, the sets never lose a level that wins
     /// inside them. With it, each holds on to that many intervals only, and so settles sooner.
     pub fn descend(
@@ -77,9 +57,11 @@ impl<'g, 'a, T: Level> Part<'g, 'a, T> {
             token.check()?;
             let state = self.states[position];
             let cost: usize =
-                self.moves[position].iter().map(|own| sets[own.to].intervals().len()).sum();
-            let reachable: IntervalSet<T> =
-                self.moves[position].iter().flat_map(|own| own.preimages(&sets[own.to])).collect();
+                self.moves[position].iter().map(|arrow| sets[arrow.to].intervals().len()).sum();
+            let reachable: IntervalSet<T> = self.moves[position]
+                .iter()
+                .flat_map(|arrow| arrow.preimages(&sets[arrow.to]))
+                .collect();
             let smaller = widest(reachable.intersect(&sets[state]), keep.unwrap_or(usize::MAX));
             let changed = smaller != sets[state];
             if changed {

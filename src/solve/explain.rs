@@ -29,6 +29,7 @@ pub enum Repair {
     Level(Rational),
 }
 
+/// Needs the automaton's own solution and least bound. Ensures that each repair alone gives yes.
 pub fn repairs(automaton: &Automaton, solution: &Solution, bound: &Bound) -> Vec<Repair> {
     if solution.verdict != Verdict::No {
         return Vec::new();
@@ -37,7 +38,7 @@ pub fn repairs(automaton: &Automaton, solution: &Solution, bound: &Bound) -> Vec
         let candidates = solution.winning[automaton.initial_state]
             .intervals()
             .iter()
-            .map(|own| own.nearest(&levels.lo));
+            .map(|winning| winning.nearest(&levels.lo));
         candidates.min_by_key(|level| (level - levels.nearest(level)).abs())
     });
     bound.upper.clone().map(Repair::Upper).into_iter().chain(nearest.map(Repair::Level)).collect()
@@ -55,7 +56,7 @@ impl Repair {
     pub fn text(&self, automaton: &Automaton) -> String {
         match self {
             Self::Upper(upper) => {
-                format!("Raise the upper bound to {}", automaton.units.level(upper.exact_text()))
+                format!("Raise the upper bound to {}", automaton.units.at_least(upper))
             }
             Self::Level(level) => {
                 format!("Start from {}", automaton.units.level(level.exact_text()))
@@ -67,7 +68,7 @@ impl Repair {
 fn names(automaton: &Automaton, segments: &[usize]) -> String {
     segments
         .iter()
-        .map(|&own| automaton.segments[own].name.as_str())
+        .map(|&segment| automaton.segments[segment].name.as_str())
         .collect::<Vec<&str>>()
         .join(", ")
 }
@@ -111,7 +112,7 @@ pub fn explain(
         }
         Verdict::No => {
             explainer.start()?;
-            if solution.possible[automaton.initial_state].is_empty() {
+            if solution.possible_readings[automaton.initial_state].is_empty() {
                 explainer.graph(cache)?;
             }
         }
@@ -148,10 +149,14 @@ impl Explainer<'_> {
 
     /// Where only the start level is to blame.
     fn start(&mut self) -> Result<(), Stop> {
-        let Automaton { initial_state, states, bounds, units, segments, .. } = self.automaton;
+        let Automaton { initial_state, states, bounds, units, segments, sensor, .. } =
+            self.automaton;
         let Some(levels) = &self.automaton.initial_level else { return Ok(()) };
-        let from =
-            if levels.is_point() { self.level(&levels.lo) } else { units.level(levels.readable()) };
+        let from = units.level(if levels.is_point() {
+            levels.lo.exact_text()
+        } else {
+            levels.exact_text()
+        });
         let Some(levels) = levels.intersect(bounds) else {
             self.say(
                 Place::InitialLevel,
@@ -163,13 +168,20 @@ impl Explainer<'_> {
             return Ok(());
         };
         let possible = &self.solution.possible[*initial_state];
-        if possible.is_empty() {
+        let readings = &self.solution.possible_readings[*initial_state];
+        if readings.is_empty() {
             return Ok(());
         }
         let text = match possible.meets(&levels) {
             true => {
                 format!("Every run from {from} comes to an end, however often it follows a cycle.")
             }
+            false if possible.is_empty() => format!(
+                "No level at {} has only safe readings: these are {}, and the sensor may be off by {}.",
+                states[*initial_state],
+                units.level(readings.readable()),
+                self.level(sensor)
+            ),
             false => format!(
                 "The start level {from} lies outside {}, the only levels that can win at {}.",
                 units.level(possible.readable()),
@@ -177,13 +189,24 @@ impl Explainer<'_> {
             ),
         };
         self.say(Place::InitialLevel, text);
+        let (estimates, from) = if sensor.is_zero() {
+            (levels, from)
+        } else {
+            let extremes = [&levels.lo - sensor, &levels.hi + sensor];
+            let Some(losing) = extremes.into_iter().find(|reading| !readings.contains(reading))
+            else {
+                return Ok(());
+            };
+            let words = format!("a reading of {}", self.level(&losing));
+            (Interval::point(losing), words)
+        };
         for (index, segment) in segments
             .iter()
             .enumerate()
-            .filter(|(_, own)| own.from == *initial_state)
+            .filter(|(_, segment)| segment.from == *initial_state)
             .take(MOST_REASONS)
         {
-            if !self.blocked(index, &levels, &format!("From {from}"))? {
+            if !self.blocked(index, &estimates, &format!("From {from}"))? {
                 let text = format!(
                     "From {from}, {} can be completed, but cannot be sure to end at a winning level of {}{}.",
                     segment.name,
@@ -212,14 +235,30 @@ impl Explainer<'_> {
                 );
             }
             Some(Obstacle::Spread { spread, band }) => {
-                let margins =
-                    if self.automaton.margin.is_zero() { "" } else { ", less its margins," };
+                let (cause, margins) =
+                    match (self.automaton.sensor.is_zero(), self.automaton.margin.is_zero()) {
+                        (true, true) => ("noise spreads", ""),
+                        (true, false) => ("noise spreads", ", less its margins,"),
+                        (false, _) => (
+                            "noise and the sensor spread",
+                            ", less its margins and the room for later readings,",
+                        ),
+                    };
                 let text = format!(
-                    "In {name}, noise spreads the level by {} where the band{margins} is {} wide.",
+                    "In {name}, {cause} the level by {} where the band{margins} is {} wide.",
                     self.level(&spread),
                     self.level(&band)
                 );
                 self.say(Place::Segment(index), text);
+            }
+            Some(Obstacle::Unread { spread, allowed }) => {
+                let text = format!(
+                    "After {name} the level is uncertain by {}, but {} is unread and allows {}.",
+                    self.level(&spread),
+                    self.automaton.states[segment.to],
+                    self.level(&allowed)
+                );
+                self.say(Place::Unread(segment.to), text);
             }
             Some(Obstacle::Breach { step, amount, lower, upper, is_forced_there }) => {
                 let verb = match (lower, upper) {
@@ -251,19 +290,33 @@ impl Explainer<'_> {
         let automaton = self.automaton;
         let relations = cache.relations(automaton, self.token)?;
         let game = Game::of(automaton, &relations, automaton.bounds.hi.clone());
-        let losing = |state: usize| self.solution.possible[state].is_empty();
-        let usable =
-            game.moves.iter().flatten().filter(|own| losing(own.to)).map(|own| (own.from, own.to));
+        let losing = |state: usize| self.solution.possible_readings[state].is_empty();
+        let usable = game
+            .moves
+            .iter()
+            .flatten()
+            .filter(|arrow| losing(arrow.to))
+            .map(|arrow| (arrow.from, arrow.to));
         let distances = graph::distances(automaton.states.len(), usable, automaton.initial_state);
         let before = self.reasons.len();
-        for (index, segment) in
-            automaton.segments.iter().enumerate().filter(|(_, own)| distances[own.from].is_some())
+        let estimates = game.everything.hull().unwrap_or_default();
+        for (index, segment) in automaton
+            .segments
+            .iter()
+            .enumerate()
+            .filter(|(_, segment)| distances[segment.from].is_some())
         {
+            // The relation spares most segments the search for an obstacle.
+            let is_passable =
+                automaton.target(segment.to, &automaton.bounds).is_some_and(|anywhere| {
+                    !relations[index].preimage(&automaton.bounds.hi, &anywhere).is_empty()
+                });
             if self.reasons.len() < MOST_REASONS
-                && !self.blocked(index, &automaton.bounds, "From any level")?
+                && (is_passable || !self.blocked(index, &estimates, "From any level")?)
                 && !losing(segment.to)
             {
-                let target = automaton.units.level(self.solution.possible[segment.to].readable());
+                let target =
+                    automaton.units.level(self.solution.possible_readings[segment.to].readable());
                 let text = format!(
                     "{} cannot be sure to end in {target}{}, and no other level can win at {}.",
                     segment.name,
@@ -290,15 +343,18 @@ impl Explainer<'_> {
                 .cycles(states, MOST_REASONS)
                 .iter()
                 .filter(|cycle| {
-                    cycle.iter().all(|own| losing(own.from) && distances[own.from].is_some())
+                    cycle.iter().all(|arrow| losing(arrow.from) && distances[arrow.from].is_some())
                 })
-                .map(|cycle| cycle.iter().map(|own| own.segment).collect())
+                .map(|cycle| cycle.iter().map(|arrow| arrow.segment).collect())
                 .collect();
             cycles.dedup();
             for cycle in cycles {
                 let changes: Vec<[Rational; 2]> =
-                    cycle.iter().filter_map(|&own| relations[own].best_changes()).collect();
-                self.cycle(&cycle, [0, 1].map(|side| changes.iter().map(|own| &own[side]).sum()));
+                    cycle.iter().filter_map(|&segment| relations[segment].best_changes()).collect();
+                self.cycle(
+                    &cycle,
+                    [0, 1].map(|side| changes.iter().map(|change| &change[side]).sum()),
+                );
             }
         }
         if self.reasons.len() == before {
@@ -311,9 +367,13 @@ impl Explainer<'_> {
     }
 
     fn cycle(&mut self, cycle: &[usize], [most_gain, most_loss]: [Rational; 2]) {
-        let segments = || cycle.iter().map(|&own| &self.automaton.segments[own]);
+        let segments = || cycle.iter().map(|&segment| &self.automaton.segments[segment]);
         let names = names(self.automaton, &cycle[..cycle.len().min(6)]);
-        let worst = if segments().all(|own| own.is_certain()) { "" } else { " in the worst case" };
+        let worst = match segments().all(|segment| segment.is_certain()) {
+            _ if self.automaton.sensor.is_positive() => " by the worst readings",
+            true => "",
+            false => " in the worst case",
+        };
         let text = if most_gain.is_negative() {
             format!(
                 "Within the bounds, every turn of {names} loses at least {}{worst}.",

@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 
 use super::Verdict;
-use super::forward::{Leg, Visit};
 use super::game::{Game, Move};
 use super::sets::stable_levels;
 use crate::math::{Interval, IntervalSet, Polygon, Rational, Stop, Token, graph};
@@ -15,6 +14,25 @@ const SCALED_BITS: u64 = 4096;
 const MOST_RECORDED_TURNS: i64 = 20_000;
 
 pub type Arrow<'g, 'a> = &'g Move<'a, Rational>;
+
+/// Segments in a row, taken some number of times.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Leg {
+    pub segments: Vec<usize>,
+    pub times: Rational,
+}
+
+/// One task of the search: these levels can be reached at this state.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Visit {
+    pub state: usize,
+    pub levels: Interval,
+    /// The way here from the visit `parent`.
+    pub leg: Leg,
+    pub parent: Option<usize>,
+    /// The levels meet the stable interval of the state's cycle, which ends the search.
+    pub wins: bool,
+}
 
 /// A game in which each state lies on at most one cycle.
 pub struct Flat<'g, 'a> {
@@ -40,20 +58,20 @@ impl<'g, 'a> Flat<'g, 'a> {
         let components = game.components();
         let component_of = graph::component_of(&components);
         let Some(bounds) = game.everything.hull() else { return Ok(None) };
-        for own in game.moves.iter().flatten() {
-            let branches = component_of[own.from] == component_of[own.to]
-                && flat.onward[own.from].replace(own).is_some();
+        for arrow in game.moves.iter().flatten() {
+            let branches = component_of[arrow.from] == component_of[arrow.to]
+                && flat.onward[arrow.from].replace(arrow).is_some();
             if branches {
                 return Ok(None);
             }
-            flat.polygons[own.number] = own.piece.polygon(&bounds, token)?;
+            flat.polygons[arrow.number] = arrow.piece.polygon(&bounds, token)?;
         }
         for states in components {
             let cycle = flat.cycle(states[0]);
-            for (own, stable) in
+            for (arrow, stable) in
                 cycle.iter().zip(stable_levels(game, &cycle, &mut flat.stable, token)?)
             {
-                flat.stable[own.from] = stable;
+                flat.stable[arrow.from] = stable;
             }
         }
         Ok(Some(flat))
@@ -68,22 +86,22 @@ impl<'g, 'a> Flat<'g, 'a> {
     }
 
     fn exits(&self, state: usize) -> impl Iterator<Item = Arrow<'g, 'a>> {
-        self.game.moves[state].iter().filter(move |own| {
-            self.onward[state].is_none_or(|onward| onward.segment != own.segment)
+        self.game.moves[state].iter().filter(move |arrow| {
+            self.onward[state].is_none_or(|onward| onward.segment != arrow.segment)
         })
     }
 
     fn image(&self, moves: &[Arrow], levels: &Interval) -> Option<Interval> {
         moves
             .iter()
-            .try_fold(levels.clone(), |levels, own| self.polygons[own.number].image(&levels))
+            .try_fold(levels.clone(), |levels, arrow| self.polygons[arrow.number].image(&levels))
     }
 
     /// The levels at the cycle's start from which it can be left into `hopeful` within one turn.
     fn leaving(&self, cycle: &[Arrow], hopeful: &[IntervalSet]) -> IntervalSet {
-        cycle.iter().rev().fold(IntervalSet::default(), |later, own| {
-            let now = self.exits(own.from).flat_map(|exit| exit.preimages(&hopeful[exit.to]));
-            now.chain(own.preimages(&later)).collect()
+        cycle.iter().rev().fold(IntervalSet::default(), |later, arrow| {
+            let now = self.exits(arrow.from).flat_map(|exit| exit.preimages(&hopeful[exit.to]));
+            now.chain(arrow.preimages(&later)).collect()
         })
     }
 
@@ -188,7 +206,8 @@ impl<'g, 'a> Flat<'g, 'a> {
                 return Ok((Verdict::Yes, visits));
             }
             let mut queue = |moves: &[Arrow], times: Rational, levels: Interval| {
-                let leg = Leg { segments: moves.iter().map(|own| own.segment).collect(), times };
+                let leg =
+                    Leg { segments: moves.iter().map(|arrow| arrow.segment).collect(), times };
                 waiting.push(Visit {
                     state: moves[moves.len() - 1].to,
                     levels,
@@ -212,8 +231,8 @@ impl<'g, 'a> Flat<'g, 'a> {
                         queue(&[&cycle[..taken], &[exit]].concat(), Rational::ONE, end)
                     });
                 }
-                if let Some(own) = cycle.get(taken) {
-                    (here, reached) = (own.to, self.image(&[own], &levels));
+                if let Some(arrow) = cycle.get(taken) {
+                    (here, reached) = (arrow.to, self.image(&[arrow], &levels));
                 }
             }
         }
@@ -227,7 +246,7 @@ impl<'g, 'a> Flat<'g, 'a> {
             .moves
             .iter()
             .flatten()
-            .for_each(|own| by_segment.entry(own.segment).or_default().push(own));
+            .for_each(|arrow| by_segment.entry(arrow.segment).or_default().push(arrow));
         let Some(last) = run.last() else { return };
         let mut levels: IntervalSet =
             inner[last.state].overlapping(&last.levels).iter().take(1).cloned().collect();
@@ -242,12 +261,12 @@ impl<'g, 'a> Flat<'g, 'a> {
             .flat_map(|(times, segments)| (0..times).flat_map(|_| segments.iter().rev()))
             .map(|segment| &by_segment[segment])
         {
-            levels = moves.iter().flat_map(|own| own.preimages(&levels)).collect();
+            levels = moves.iter().flat_map(|arrow| arrow.preimages(&levels)).collect();
             if self.token.check().is_err()
                 || levels
                     .intervals()
                     .iter()
-                    .any(|own| own.lo.bits().max(own.hi.bits()) > SCALED_BITS)
+                    .any(|part| part.lo.bits().max(part.hi.bits()) > SCALED_BITS)
             {
                 break;
             }

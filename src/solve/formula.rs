@@ -34,7 +34,7 @@ pub fn constraint(row: &Vector, is_equation: bool, notation: Notation) -> String
     let side = |wanted: fn(&Rational) -> bool| {
         let term = |index: usize| {
             let size = (row.at(index) / &scale).abs().exact_text();
-            match (index.checked_sub(1).map(|own| names[own]), notation) {
+            match (index.checked_sub(1).map(|variable| names[variable]), notation) {
                 (None, _) => size,
                 (Some(name), _) if size == "1" => name.to_owned(),
                 (Some(name), Notation::Text) => format!("{size}*{name}"),

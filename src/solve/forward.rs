@@ -3,22 +3,21 @@
 //! It decides one start level where the winning sets have too many intervals to list, finds
 //! the run that witnesses a yes, and can be replayed step by step.
 
+use std::sync::Arc;
+
 use super::flat::{Arrow, Flat};
+pub use super::flat::{Leg, Visit};
 use super::game::Game;
 use super::sets::{Effort, Sets};
-use super::{Cache, Solution, Verdict};
+use super::{Cache, Relation, Solution, Verdict};
 use crate::math::{Interval, IntervalSet, Polygon, Rational, Stop, Token};
 use crate::model::Automaton;
 
 const QUICK_VISITS: usize = 20_000;
+const WITNESS_VISITS: usize = 5000;
+const MOST_FRONTS: usize = 200;
+const MOST_FRONT_INTERVALS: usize = 2000;
 const TRACE_LENGTH: usize = 300;
-
-/// Segments in a row, taken some number of times.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Leg {
-    pub segments: Vec<usize>,
-    pub times: Rational,
-}
 
 /// A safe infinite run.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,16 +28,11 @@ pub struct Witness {
     pub stable: IntervalSet,
 }
 
-/// One task of the search: these levels can be reached at this state.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Visit {
-    pub state: usize,
-    pub levels: Interval,
-    /// The way here from the visit `parent`.
-    pub leg: Leg,
-    pub parent: Option<usize>,
-    /// The levels meet the stable interval of the state's cycle, which ends the search.
-    pub wins: bool,
+/// Whether the controller alone decides the next level, and knows it. The search needs that.
+pub fn applies(automaton: &Automaton, relations: &[Arc<Relation>]) -> bool {
+    automaton.margin.is_zero()
+        && automaton.sensor.is_zero()
+        && relations.iter().all(|relation| relation.certain)
 }
 
 fn first_visit(automaton: &Automaton, game: &Game<Rational>) -> Option<Visit> {
@@ -53,7 +47,7 @@ fn first_visit(automaton: &Automaton, game: &Game<Rational>) -> Option<Visit> {
     })
 }
 
-/// The verdict for a certain model without a margin. Levels proved on the way join `sets.inner`.
+/// The verdict, where the search `applies` (Theorem 3 on a flat graph). Levels proved on the way join `sets.inner`.
 pub fn decide(
     automaton: &Automaton,
     game: &Game<Rational>,
@@ -83,7 +77,7 @@ fn spread_out(
 ) -> Result<Verdict, Stop> {
     let Some(bounds) = game.everything.hull() else { return Ok(Verdict::No) };
     let polygons =
-        game.moves.iter().flatten().map(|own| Ok((own, own.piece.polygon(&bounds, token)?)));
+        game.moves.iter().flatten().map(|arrow| Ok((arrow, arrow.piece.polygon(&bounds, token)?)));
     let polygons: Vec<(Arrow, Polygon)> = polygons.collect::<Result<_, Stop>>()?;
     let mut front = vec![IntervalSet::default(); game.moves.len()];
     front[first.state] = first.levels.into();
@@ -91,7 +85,8 @@ fn spread_out(
     let both = |a: &[IntervalSet], b: &[IntervalSet]| -> Vec<IntervalSet> {
         a.iter().zip(b).map(|(a, b)| a.intersect(b)).collect()
     };
-    while fronts.len() < 200 && front.iter().map(|set| set.intervals().len()).sum::<usize>() < 2000
+    while fronts.len() < MOST_FRONTS
+        && front.iter().map(|set| set.intervals().len()).sum::<usize>() < MOST_FRONT_INTERVALS
     {
         token.check()?;
         front = both(&front, &sets.outer);
@@ -122,9 +117,9 @@ fn spread_out(
             return Ok(Verdict::Yes);
         }
         let mut next: Vec<Vec<Interval>> = vec![Vec::new(); front.len()];
-        for (own, polygon) in &polygons {
-            next[own.to].extend(
-                front[own.from].intervals().iter().filter_map(|levels| polygon.image(levels)),
+        for (arrow, polygon) in &polygons {
+            next[arrow.to].extend(
+                front[arrow.from].intervals().iter().filter_map(|levels| polygon.image(levels)),
             );
         }
         fronts.push(std::mem::replace(
@@ -143,7 +138,7 @@ fn on_flat<R>(
     job: impl FnOnce(&Flat, Visit) -> Result<Option<R>, Stop>,
 ) -> Result<Option<R>, Stop> {
     let relations = cache.relations(automaton, token)?;
-    if !automaton.margin.is_zero() || relations.iter().any(|relation| !relation.certain) {
+    if !applies(automaton, &relations) {
         return Ok(None);
     }
     let game = Game::of(automaton, &relations, automaton.bounds.hi.clone());
@@ -160,11 +155,11 @@ pub fn witness(
     token: &Token,
 ) -> Result<Option<Witness>, Stop> {
     on_flat(automaton, cache, token, |flat, first| {
-        let most = 5000 + 4 * automaton.states.len();
+        let most = WITNESS_VISITS + 4 * automaton.states.len();
         let (verdict, run) = flat.search(first, &flat.stable, &solution.possible, most, false)?;
         let Some(last) = run.last().filter(|_| verdict == Verdict::Yes) else { return Ok(None) };
         let path = run.iter().skip(1).map(|visit| visit.leg.clone()).collect();
-        let cycle = flat.cycle(last.state).iter().map(|own| own.segment).collect();
+        let cycle = flat.cycle(last.state).iter().map(|arrow| arrow.segment).collect();
         Ok(Some(Witness { path, cycle, stable: flat.stable[last.state].clone() }))
     })
 }

@@ -3,13 +3,53 @@
 //! Interleavings that reach the same steps meet in one node. A single path gives a chain.
 
 use crate::math::{Interval, Rational};
+use crate::model::Automaton;
 use crate::model::automaton::{ClockBound, Segment, Side, Step};
 
 /// The paths whose inner transitions fire, in the order in which they do.
 pub type Order = Vec<usize>;
 
+/// How the controller's estimates, before and after a segment, stand to the levels in it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Ends {
+    /// The level at the start, less the estimate.
+    pub doubt: Interval,
+    pub arrival: Arrival,
+    /// The level stops at the upper bound, so that only the lowest one matters.
+    pub spill: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Arrival {
+    /// The next estimate is any number within `sensor` of the level.
+    Read { sensor: Rational },
+    /// The next estimate is the lowest level, and the highest may lie `most_spread` above it.
+    Unread { most_spread: Rational },
+}
+
+impl Ends {
+    /// The paper's: the level is known at both ends, and both bounds can be broken.
+    pub fn exact() -> Self {
+        let arrival = Arrival::Read { sensor: Rational::ZERO };
+        Self { doubt: Interval::default(), arrival, spill: false }
+    }
+
+    pub fn of(automaton: &Automaton, segment: &Segment) -> Self {
+        let arrival = match automaton.unread[segment.to].clone() {
+            Some(most_spread) => Arrival::Unread { most_spread },
+            None => Arrival::Read { sensor: automaton.sensor.clone() },
+        };
+        Self { doubt: automaton.doubt(segment.from), arrival, spill: automaton.spill }
+    }
+
+    pub fn is_read(&self) -> bool {
+        matches!(self.arrival, Arrival::Read { .. })
+    }
+}
+
 #[derive(Debug)]
 pub struct Lattice {
+    pub ends: Ends,
     /// Only the clocks that the segment reads are counted and numbered.
     pub clocks: usize,
     /// Every edge leads to a later node.
@@ -47,7 +87,11 @@ pub struct ClockRange {
 
 impl Lattice {
     /// Every interleaving.
-    pub fn new(segment: &Segment) -> Self {
+    pub fn new(automaton: &Automaton, segment: &Segment) -> Self {
+        Self::between(Ends::of(automaton, segment), segment)
+    }
+
+    pub fn between(ends: Ends, segment: &Segment) -> Self {
         let lengths: Vec<usize> = segment.paths.iter().map(|path| path.steps.len()).collect();
         let strides: Vec<usize> =
             (0..lengths.len()).map(|path| lengths[..path].iter().product()).collect();
@@ -61,11 +105,11 @@ impl Lattice {
             let next = movers.map(|path| (path, index + strides[path])).collect();
             (position, next)
         });
-        Self::build(segment, nodes)
+        Self::build(ends, segment, nodes)
     }
 
     /// One interleaving, as a chain.
-    pub fn along(segment: &Segment, order: &[usize]) -> Self {
+    pub fn along(automaton: &Automaton, segment: &Segment, order: &[usize]) -> Self {
         let mut position = vec![0; segment.paths.len()];
         let nodes = (0..=order.len()).map(|index| {
             let node = (
@@ -75,7 +119,7 @@ impl Lattice {
             order.get(index).into_iter().for_each(|&path| position[path] += 1);
             node
         });
-        Self::build(segment, nodes)
+        Self::build(Ends::of(automaton, segment), segment, nodes)
     }
 
     /// Drops each upper limit on a clock that the one way out of its node enforces anyway. The
@@ -87,11 +131,11 @@ impl Lattice {
             let [edge] = &edges[..] else { continue };
             let next = edge.next.map_or(&[][..], |(_, to)| &later[to - index - 1].invariant);
             for range in invariant {
-                let carried = next.iter().filter(|own| edge.zeroed >> own.clock & 1 == 0);
+                let carried = next.iter().filter(|later| edge.zeroed >> later.clock & 1 == 0);
                 let enforced = edge.guard.iter().chain(carried);
                 if enforced
-                    .filter(|own| own.clock == range.clock)
-                    .any(|own| own.most.is_some() && own.most <= range.most)
+                    .filter(|other| other.clock == range.clock)
+                    .any(|other| other.most.is_some() && other.most <= range.most)
                 {
                     range.most = None;
                 }
@@ -120,11 +164,11 @@ impl Lattice {
     }
 
     fn build(
+        ends: Ends,
         segment: &Segment,
         outline: impl Iterator<Item = (Vec<usize>, Vec<(usize, usize)>)>,
     ) -> Self {
-        let bounds = segment.steps().flat_map(|step| step.guard.iter().chain(&step.invariant));
-        let read: u64 = bounds.fold(0, |read, bound| read | 1 << bound.clock);
+        let read: u64 = segment.clock_bounds().fold(0, |read, bound| read | 1 << bound.clock);
         let mut nodes: Vec<Node> = Vec::new();
         for (position, next) in outline {
             let steps: Vec<&Step> =
@@ -162,7 +206,7 @@ impl Lattice {
                 edge.zeroed = if edge.next.is_some() { node.running & !carried(edge) } else { 0 };
             }
         }
-        Self { clocks: read.count_ones() as usize, nodes }
+        Self { ends, clocks: read.count_ones() as usize, nodes }
     }
 }
 

@@ -1,48 +1,56 @@
 //! A segment's energy relation: from which start level `w0` can it be steered into `[a, b]`,
 //! under the upper bound `U`?
 //!
-//! A certain segment's binary relation is the slice `a = b`.
+//! A certain segment's binary relation is the slice `a = b`. These are the paper's binary and
+//! ternary energy relations, over the controller's estimates. Under spill, `b` is free.
 
 use std::cmp::Ordering;
 
-use super::game::{Game, Link};
-use super::lattice::Lattice;
-use super::sets::{self, Effort};
+use super::lattice::{Arrival, Ends, Lattice};
 use super::sweep::{HIGHEST, LOWEST, Sweep};
 use crate::math::{
-    Interval, IntervalSet, Polygon, Polyhedron, Rational, Stop, Token, Union, Vector,
+    Interval, IntervalSet, Level, Polygon, Polyhedron, Rational, Stop, Token, Union, Vector,
 };
 use crate::model::automaton::Segment;
 
-const START: usize = 1;
-const LOW_END: usize = 2;
-const HIGH_END: usize = 3;
-const UPPER: usize = 4;
+pub(super) const START: usize = 1;
+pub(super) const LOW_END: usize = 2;
+pub(super) const HIGH_END: usize = 3;
+pub(super) const UPPER: usize = 4;
 
 #[derive(Debug)]
 pub struct Relation {
     /// More than one only where parallel paths interleave in essentially different ways.
     pub pieces: Vec<Piece>,
+    /// The controller fixes the one number that matters next, so `(w0, w1)` says it all.
     pub certain: bool,
+    pub ends: Ends,
 }
 
 /// A convex part of a relation.
 #[derive(Debug)]
 pub struct Piece {
     /// Over `(w0, a, b, U)`. Widening `[a, b]` never leaves it.
-    shape: Polyhedron,
-    pub rules: Vec<Rule>,
+    pub(super) shape: Polyhedron,
+    rules: Vec<Rule>,
     /// The least distance between the lowest and the highest outcome.
     pub spread: Rational,
 }
 
 /// `sign * w0 <= reach[0] * (-a) + reach[1] * b + per_upper * U + constant`, with `reach >= 0`.
 #[derive(Debug)]
-pub struct Rule {
-    pub sign: Ordering,
-    pub reach: [Rational; 2],
-    pub per_upper: Rational,
-    pub constant: Rational,
+struct Rule {
+    sign: Ordering,
+    reach: [Rational; 2],
+    per_upper: Rational,
+    constant: Rational,
+}
+
+/// The start levels from which a move reaches a target.
+pub struct Preimage<'a, T> {
+    pub levels: Interval<T>,
+    /// For the lower and the upper end: how fast it retreats as each end of the target does.
+    pub sensitivity: [&'a [Rational; 2]; 2],
 }
 
 fn direction(terms: [i64; 5]) -> Vector {
@@ -62,6 +70,44 @@ impl Piece {
         };
         let spread = shape.least(&direction([0, 0, -1, 1, 0])).unwrap_or_default();
         Self { rules: shape.half_spaces().map(rule).collect(), spread, shape }
+    }
+
+    /// Each rule's constant, with the upper bound and a margin put in.
+    pub fn constants<T: Level>(&self, upper: &T, margin: &Rational) -> Vec<T> {
+        let constant = |rule: &Rule| {
+            let narrowed = &rule.constant - (&rule.reach[0] + &rule.reach[1]) * margin;
+            upper.constant(&narrowed).plus_scaled(&rule.per_upper, upper)
+        };
+        self.rules.iter().map(constant).collect()
+    }
+
+    /// Needs the piece's own `constants`.
+    pub fn preimage<T: Level>(
+        &self,
+        constants: &[T],
+        target: &Interval<T>,
+    ) -> Option<Preimage<'_, T>> {
+        let depth = target.lo.negated();
+        let mut tightest: [Option<(T, &[Rational; 2])>; 2] = [None, None];
+        for (rule, constant) in self.rules.iter().zip(constants) {
+            let limit = constant
+                .clone()
+                .plus_scaled(&rule.reach[0], &depth)
+                .plus_scaled(&rule.reach[1], &target.hi);
+            let end = match rule.sign {
+                Ordering::Equal if limit < limit.constant(&Rational::ZERO) => return None,
+                Ordering::Equal => continue,
+                sign => &mut tightest[usize::from(sign.is_gt())],
+            };
+            if end.as_ref().is_none_or(|(old, _)| limit < *old) {
+                *end = Some((limit, &rule.reach));
+            }
+        }
+        let [Some((depth, below)), Some((height, above))] = tightest else { return None };
+        Some(Preimage {
+            levels: Interval::new(depth.negated(), height)?,
+            sensitivity: [below, above],
+        })
     }
 
     /// Over `(w0, a, b)` under these bounds, with `[a, b]` inside them.
@@ -95,63 +141,65 @@ impl Relation {
     /// Under one upper bound, or with `None` under all of them at once.
     pub fn of(
         segment: &Segment,
+        ends: Ends,
         lower: &Rational,
         upper: Option<&Rational>,
         token: &Token,
     ) -> Result<Self, Stop> {
-        let lattice = Lattice::new(segment).without_implied_limits();
+        Self::fenced(segment, ends, lower, upper, &[], token)
+    }
+
+    /// As `of`, with a further floor and ceiling, where given, for each step of the first path.
+    pub(super) fn fenced(
+        segment: &Segment,
+        ends: Ends,
+        lower: &Rational,
+        upper: Option<&Rational>,
+        fences: &[[Option<&Rational>; 2]],
+        token: &Token,
+    ) -> Result<Self, Stop> {
+        let lattice = Lattice::between(ends, segment).without_implied_limits();
         let mut sweep = Sweep::new(&lattice, 2, token);
         let (start_level, bound) = (sweep.added(0), sweep.added(1));
-        sweep.add_floor(lower, None);
         let mut start = sweep.start(&[start_level])?;
-        match upper {
-            Some(upper) => sweep.add_ceiling(upper, None),
+        let ceiling = match upper {
+            Some(upper) => sweep.ceiling(upper, None),
             None => {
-                sweep.add_ceiling(&Rational::ZERO, Some(bound));
                 start.free(bound, token)?;
+                sweep.ceiling(&Rational::ZERO, Some(bound))
             }
-        }
+        };
+        sweep.walls = vec![sweep.floor(lower, None), ceiling];
+        let walls = |[floor, ceiling]: &[Option<&Rational>; 2]| -> Vec<Vector> {
+            let floor = floor.map(|level| sweep.floor(level, None));
+            floor.into_iter().chain(ceiling.map(|level| sweep.ceiling(level, None))).collect()
+        };
+        sweep.fences = lattice
+            .nodes
+            .iter()
+            .map_while(|node| fences.get(node.position[0]).map(walls))
+            .collect();
         let mut union = Union::default();
-        for end in sweep.ends(start)?.into_pieces() {
+        for mut end in sweep.ends(start)?.into_pieces() {
+            sweep.estimate(&mut end)?;
             let mut shape = end.project(&[start_level, LOWEST, HIGHEST, bound], token)?;
             shape.translate(&[(UPPER, upper.cloned().unwrap_or_default())]);
             shape.extend(&direction([0, 0, -1, 0, 0]), token)?;
             shape.extend(&direction([0, 0, 0, 1, 0]), token)?;
             union.add(shape, token)?;
         }
-        Ok(Self::from_union(union, segment.is_certain()))
-    }
-
-    fn from_union(union: Union, certain: bool) -> Self {
-        Self { pieces: union.into_pieces().into_iter().map(Piece::new).collect(), certain }
-    }
-
-    /// This relation and then `next`, whose delays are chosen once the level between is known.
-    /// By convexity it is enough that both ends of that level's range can go on.
-    pub fn then(&self, next: &Self, token: &Token) -> Result<Self, Stop> {
-        let (low_between, high_between) = (5, 6);
-        let mut union = Union::default();
-        for (first, second) in self
-            .pieces
-            .iter()
-            .flat_map(|first| next.pieces.iter().map(move |second| (first, second)))
-        {
-            let mut shape = Polyhedron::universe(7);
-            for (piece, coordinates) in [
-                (first, [0, START, low_between, high_between, UPPER]),
-                (second, [0, low_between, LOW_END, HIGH_END, UPPER]),
-                (second, [0, high_between, LOW_END, HIGH_END, UPPER]),
-            ] {
-                for row in piece.shape.half_spaces() {
-                    let terms: Vec<(usize, Rational)> =
-                        coordinates.into_iter().zip(row.entries()).collect();
-                    shape.cut(&Vector::from_terms(7, &terms), token)?;
-                }
+        let ends = lattice.ends;
+        let certain = match &ends.arrival {
+            Arrival::Read { sensor } if !ends.spill => {
+                segment.is_certain() && sensor.is_zero() && ends.doubt.is_point()
             }
-            shape.tidy()?;
-            union.add(shape.project(&[START, LOW_END, HIGH_END, UPPER], token)?, token)?;
-        }
-        Ok(Self::from_union(union, self.certain && next.certain))
+            _ => true,
+        };
+        Ok(Self::from_union(union, certain, ends))
+    }
+
+    pub(super) fn from_union(union: Union, certain: bool, ends: Ends) -> Self {
+        Self { pieces: union.into_pieces().into_iter().map(Piece::new).collect(), certain, ends }
     }
 
     /// The polyhedra to show: over `(w0, w1)` if certain, otherwise over `(w0, a, b)`.
@@ -172,8 +220,10 @@ impl Relation {
 
     /// The start levels that can be steered into `target`.
     pub fn preimage(&self, upper: &Rational, target: &Interval) -> IntervalSet {
-        self.as_loop(&Interval { lo: upper.clone(), hi: upper.clone() }, &Rational::ZERO)
-            .predecessors(0, &[target.clone().into()])
+        let levels = |piece: &Piece| {
+            Some(piece.preimage(&piece.constants(upper, &Rational::ZERO), target)?.levels)
+        };
+        self.pieces.iter().filter_map(levels).collect()
     }
 
     /// The levels in which some safe run from `from` can end, if the relation is certain.
@@ -187,26 +237,6 @@ impl Relation {
         images.filter_map(Result::transpose).collect()
     }
 
-    /// The levels from which the relation can be repeated for ever, as far as proved.
-    pub fn stable(
-        &self,
-        bounds: &Interval,
-        margin: &Rational,
-        token: &Token,
-    ) -> Result<IntervalSet, Stop> {
-        Ok(sets::winning(&self.as_loop(bounds, margin), Effort::Full, token)?.inner.swap_remove(0))
-    }
-
-    fn as_loop(&self, bounds: &Interval, margin: &Rational) -> Game<'_, Rational> {
-        Game::new(
-            1,
-            [Link { segment: 0, from: 0, to: 0, relation: self }],
-            &bounds.lo,
-            bounds.hi.clone(),
-            margin,
-        )
-    }
-
     /// The most that the lowest outcome can gain, and the most that the highest can lose.
     pub fn best_changes(&self) -> Option<[Rational; 2]> {
         let most = |opposite: Vector| {
@@ -216,6 +246,10 @@ impl Relation {
                 .min()
                 .map(|least| -least)
         };
-        Some([most(direction([0, 1, -1, 0, 0]))?, most(direction([0, -1, 0, 1, 0]))?])
+        let most_loss = most(direction([0, -1, 0, 1, 0]));
+        Some([
+            most(direction([0, 1, -1, 0, 0]))?,
+            most_loss.or(self.ends.spill.then_some(Rational::ZERO))?,
+        ])
     }
 }

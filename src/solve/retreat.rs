@@ -7,7 +7,7 @@
 
 use std::collections::HashMap;
 
-use super::descent::Part;
+use super::part::Part;
 use crate::math::linear::{Definition, solve_contracting};
 use crate::math::{Interval, IntervalSet, Level, Rational, Stop, Token};
 
@@ -19,7 +19,8 @@ pub fn retreat<T: Level>(
     token: &Token,
 ) -> Result<Vec<usize>, Stop> {
     let mut supports = supports(part, members, sets, token)?;
-    let Some(zero) = supports.first().map(|own| own[0].constant.constant(&Rational::ZERO)) else {
+    let Some(zero) = supports.first().map(|choices| choices[0].constant.constant(&Rational::ZERO))
+    else {
         return Ok(Vec::new());
     };
     for end in standing(&supports, &zero) {
@@ -61,14 +62,15 @@ fn supports<T: Level>(
             supports.extend([whole_width.clone(), whole_width]);
         }
     }
-    for own in members.iter().flat_map(|&member| &part.moves[member]) {
+    for arrow in members.iter().flat_map(|&member| &part.moves[member]) {
         token.check()?;
-        let intervals = sets[own.from].intervals();
-        for (number, target) in sets[own.to].intervals().iter().enumerate() {
-            let Some(preimage) = own.preimage(target) else { continue };
-            let target_ends = first_end.get(&own.to).map(|first| first + 2 * number);
+        let intervals = sets[arrow.from].intervals();
+        for (number, target) in sets[arrow.to].intervals().iter().enumerate() {
+            let Some(preimage) = arrow.preimage(target) else { continue };
+            let target_ends = first_end.get(&arrow.to).map(|first| first + 2 * number);
             let skipped = intervals.partition_point(|interval| interval.hi < preimage.levels.lo);
-            for (index, interval) in sets[own.from].overlapping(&preimage.levels).iter().enumerate()
+            for (index, interval) in
+                sets[arrow.from].overlapping(&preimage.levels).iter().enumerate()
             {
                 let gaps = [
                     preimage.levels.lo.minus(&interval.lo),
@@ -82,7 +84,7 @@ fn supports<T: Level>(
                         (first..).zip(preimage.sensitivity[side].iter().cloned())
                     });
                     let terms = factors.filter(|(_, factor)| !factor.is_zero()).collect();
-                    supports[first_end[&own.from] + 2 * (skipped + index) + side]
+                    supports[first_end[&arrow.from] + 2 * (skipped + index) + side]
                         .push(Definition { constant: gap.max(zero), terms });
                 }
             }
@@ -98,8 +100,8 @@ fn standing<T: Level>(supports: &[Vec<Definition<T>>], zero: &T) -> Vec<usize> {
     let mut holding = vec![0_usize; supports.len()];
     let mut dependents: Vec<Vec<usize>> = vec![Vec::new(); supports.len()];
     let mut owners: Vec<Option<usize>> = Vec::new();
-    for (end, own) in supports.iter().enumerate() {
-        for support in own.iter().filter(|support| support.constant == *zero) {
+    for (end, choices) in supports.iter().enumerate() {
+        for support in choices.iter().filter(|support| support.constant == *zero) {
             holding[end] += 1;
             support.terms.iter().for_each(|(used, _)| dependents[*used].push(owners.len()));
             owners.push(Some(end));
@@ -117,7 +119,7 @@ fn standing<T: Level>(supports: &[Vec<Definition<T>>], zero: &T) -> Vec<usize> {
 
 /// Policy iteration: choose a support for each end, solve, and switch where another is cheaper.
 fn cheapest<T: Level>(supports: &[Vec<Definition<T>>], token: &Token) -> Result<Vec<T>, Stop> {
-    let mut chosen: Vec<&Definition<T>> = supports.iter().map(|own| &own[0]).collect();
+    let mut chosen: Vec<&Definition<T>> = supports.iter().map(|choices| &choices[0]).collect();
     let mut values: Vec<T> = chosen.iter().map(|support| support.constant.clone()).collect();
     loop {
         let mut improved = false;

@@ -1,7 +1,8 @@
 //! The winning sets of a whole game, one strongly connected part after another.
 
-use super::descent::{Limits, Part, widest};
+use super::descent::{Limits, widest};
 use super::game::{Game, Move};
+use super::part::Part;
 use crate::math::{Interval, IntervalSet, Level, Stop, Token};
 
 /// For each state, `inner` wins and nothing outside `outer` does. Every level of `inner` can be
@@ -23,18 +24,19 @@ const GROWTH_ROUNDS: usize = 32;
 const GROWN_INTERVALS: usize = 40;
 
 pub fn winning<T: Level>(game: &Game<T>, effort: Effort, token: &Token) -> Result<Sets<T>, Stop> {
-    let (preimages, intervals) = match (effort, game.always_spreads) {
+    let (preimages, intervals) = match (effort, game.has_finite_sets) {
         (Effort::Full, true) => (200_000_000, 100_000),
         (Effort::Full, false) | (Effort::Quick, true) => (300_000, 1000),
         (Effort::Quick, false) => (10_000, 150),
     };
-    let limits = Limits { preimages, intervals, expect_finite: game.always_spreads };
+    let limits = Limits { preimages, intervals, expect_finite: game.has_finite_sets };
     let mut outer = vec![game.everything.clone(); game.moves.len()];
     let mut inner = outer.clone();
     for states in game.components() {
         let moves = states.iter().map(|&state| game.moves[state].iter().collect()).collect();
         let part = Part::new(states, moves);
-        let exits_are_exact = part.moves.iter().flatten().all(|own| inner[own.to] == outer[own.to]);
+        let exits_are_exact =
+            part.moves.iter().flatten().all(|arrow| inner[arrow.to] == outer[arrow.to]);
         let settled = part.descend(&mut outer, None, limits, token)?;
         part.states.iter().for_each(|&state| inner[state] = outer[state].clone());
         if !(settled && (exits_are_exact || part.descend(&mut inner, None, limits, token)?)) {
@@ -84,8 +86,8 @@ fn prove_some<T: Level>(
         part.states.iter().for_each(|&state| sets[state] = IntervalSet::default());
     }
     for cycle in game.cycles(&part.states, SEED_CYCLES) {
-        for (own, stable) in cycle.iter().zip(stable_levels(game, &cycle, sets, token)?) {
-            sets[own.from] = sets[own.from].union(&stable);
+        for (arrow, stable) in cycle.iter().zip(stable_levels(game, &cycle, sets, token)?) {
+            sets[arrow.from] = sets[arrow.from].union(&stable);
         }
     }
     for _ in 0..GROWTH_ROUNDS {
@@ -115,11 +117,11 @@ pub fn stable_levels<T: Level>(
 ) -> Result<Vec<IntervalSet<T>>, Stop> {
     let saved: Vec<IntervalSet<T>> = cycle
         .iter()
-        .map(|own| std::mem::replace(&mut scratch[own.from], game.everything.clone()))
+        .map(|arrow| std::mem::replace(&mut scratch[arrow.from], game.everything.clone()))
         .collect();
     let ring = Part::new(
-        cycle.iter().rev().map(|own| own.from).collect(),
-        cycle.iter().rev().map(|&own| vec![own]).collect(),
+        cycle.iter().rev().map(|arrow| arrow.from).collect(),
+        cycle.iter().rev().map(|&arrow| vec![arrow]).collect(),
     );
     let settled = ring.descend(
         scratch,
@@ -127,8 +129,10 @@ pub fn stable_levels<T: Level>(
         Limits { preimages: 1_000_000, intervals: 1, expect_finite: true },
         token,
     )?;
-    let found =
-        cycle.iter().zip(saved).map(|(own, old)| std::mem::replace(&mut scratch[own.from], old));
+    let found = cycle
+        .iter()
+        .zip(saved)
+        .map(|(arrow, old)| std::mem::replace(&mut scratch[arrow.from], old));
     let found: Vec<IntervalSet<T>> = found.collect();
     if settled { Ok(found) } else { Err(Stop::TooLarge) }
 }

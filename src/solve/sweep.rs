@@ -2,8 +2,12 @@
 //!
 //! The coordinates are the lowest and the highest level that the environment can bring about,
 //! the clocks, and then whatever the caller adds. Their number does not grow with the path.
+//! This is the paper's quantifier elimination, one step at a time.
+//!
+//! Under spill the highest level plays no part, and the lowest may be lowered at will, which is
+//! how it stops at the ceiling. More is never worse, so the controller gains nothing by that.
 
-use super::lattice::{ClockRange, Edge, Lattice, Node};
+use super::lattice::{Arrival, ClockRange, Edge, Lattice};
 use crate::math::{
     Interval, IntervalSet, Polyhedron, Rational, Stop, Token, Union, Vector, members,
 };
@@ -16,6 +20,8 @@ pub struct Sweep<'a> {
     pub lattice: &'a Lattice,
     /// The constraints that hold all along: the energy bounds.
     pub walls: Vec<Vector>,
+    /// For each node, more walls that hold in it alone. May be empty.
+    pub fences: Vec<Vec<Vector>>,
     /// For each node, an added coordinate that counts the time spent in it. May be empty.
     pub stopwatches: Vec<usize>,
     pub len: usize,
@@ -26,9 +32,17 @@ pub struct Sweep<'a> {
 /// rest of the segment can be completed safely into a target.
 pub struct Corridor {
     pub ready: Vec<Vec<Union>>,
-    /// The levels from which the whole segment can.
+    /// The estimates from which the whole segment can.
     pub starts: IntervalSet,
 }
+
+#[derive(Clone, Copy)]
+enum Heading {
+    Forwards,
+    Backwards,
+}
+
+use Heading::{Backwards, Forwards};
 
 impl<'a> Sweep<'a> {
     /// With `added` more coordinates, and no walls yet.
@@ -36,6 +50,7 @@ impl<'a> Sweep<'a> {
         Self {
             lattice,
             walls: Vec::new(),
+            fences: Vec::new(),
             stopwatches: Vec::new(),
             len: FIRST_CLOCK + lattice.clocks + added,
             token,
@@ -54,41 +69,85 @@ impl<'a> Sweep<'a> {
     }
 
     /// Keeps the lowest level at or above `level`, less the coordinate `slack` if there is one.
-    pub fn add_floor(&mut self, level: &Rational, slack: Option<usize>) {
-        self.add_wall([(0, -level), (LOWEST, Rational::ONE)], slack);
+    pub fn floor(&self, level: &Rational, slack: Option<usize>) -> Vector {
+        self.wall([(0, -level), (LOWEST, Rational::ONE)], slack)
     }
 
-    /// Keeps the highest level at or below `level`, plus the coordinate `slack` if there is one.
-    pub fn add_ceiling(&mut self, level: &Rational, slack: Option<usize>) {
-        self.add_wall([(0, level.clone()), (HIGHEST, -Rational::ONE)], slack);
+    /// Keeps the level at or below `level`, plus the coordinate `slack` if there is one.
+    pub fn ceiling(&self, level: &Rational, slack: Option<usize>) -> Vector {
+        let held = if self.lattice.ends.spill { LOWEST } else { HIGHEST };
+        self.wall([(0, level.clone()), (held, -Rational::ONE)], slack)
     }
 
-    fn add_wall(&mut self, terms: [(usize, Rational); 2], slack: Option<usize>) {
+    fn wall(&self, terms: [(usize, Rational); 2], slack: Option<usize>) -> Vector {
         let terms: Vec<(usize, Rational)> =
             terms.into_iter().chain(slack.map(|slack| (slack, Rational::ONE))).collect();
-        self.walls.push(Vector::from_terms(self.len, &terms));
+        Vector::from_terms(self.len, &terms)
     }
 
     pub fn within(mut self, bounds: &Interval) -> Self {
-        self.add_floor(&bounds.lo, None);
-        self.add_ceiling(&bounds.hi, None);
+        self.walls = vec![self.floor(&bounds.lo, None), self.ceiling(&bounds.hi, None)];
         self
     }
 
-    /// Any level, known exactly and copied into the coordinates `copies`; all else is 0.
+    /// The amount's ends, for the coordinates of the levels that matter.
+    fn levels(&self, amount: &Interval) -> Vec<(usize, Rational)> {
+        let highest = (!self.lattice.ends.spill).then(|| (HIGHEST, amount.hi.clone()));
+        [(LOWEST, amount.lo.clone())].into_iter().chain(highest).collect()
+    }
+
+    /// The levels behind any estimate, which is copied into the coordinates `copies`.
     pub fn start(&self, copies: &[usize]) -> Result<Polyhedron, Stop> {
-        let terms: Vec<(usize, i64)> =
-            [LOWEST, HIGHEST].iter().chain(copies).map(|&index| (index, 1)).collect();
-        let mut start = Polyhedron::origin(self.len);
-        start.extend_both_ways(&self.vector(&terms), self.token)?;
+        let mut terms = self.levels(&Interval::point(Rational::ONE));
+        terms.extend(copies.iter().map(|&index| (index, Rational::ONE)));
+        let mut start = self.start_at(&Rational::ZERO);
+        start.extend_both_ways(&Vector::from_terms(self.len, &terms), self.token)?;
         Ok(start)
     }
 
-    /// One level, known exactly; all else is 0.
-    pub fn start_at(&self, level: &Rational) -> Polyhedron {
+    /// The levels behind one estimate; all else is 0.
+    pub fn start_at(&self, estimate: &Rational) -> Polyhedron {
+        let levels = self.lattice.ends.doubt.plus(&Interval::point(estimate.clone()));
         let mut start = Polyhedron::origin(self.len);
-        start.translate(&[(LOWEST, level.clone()), (HIGHEST, level.clone())]);
+        start.translate(&self.levels(&levels));
         start
+    }
+
+    /// Keeps the final levels whose next estimates all lie in `target`.
+    pub fn arrive(&self, end: &mut Polyhedron, target: &Interval) -> Result<(), Stop> {
+        let (lowest, top, highest) = match &self.lattice.ends.arrival {
+            Arrival::Read { sensor } => (&target.lo + sensor, HIGHEST, &target.hi - sensor),
+            Arrival::Unread { .. } => (target.lo.clone(), LOWEST, target.hi.clone()),
+        };
+        end.confine(LOWEST, [Some(&lowest), None], self.token)?;
+        end.confine(top, [None, Some(&highest).filter(|_| !self.lattice.ends.spill)], self.token)?;
+        self.limit_spread(end)
+    }
+
+    /// Replaces the final levels by the lowest and the highest next estimate. Under spill the
+    /// highest is left free.
+    pub fn estimate(&self, end: &mut Polyhedron) -> Result<(), Stop> {
+        self.limit_spread(end)?;
+        if let Arrival::Read { sensor } = &self.lattice.ends.arrival {
+            end.translate(&[(LOWEST, -sensor), (HIGHEST, sensor.clone())]);
+        }
+        if self.lattice.ends.spill {
+            end.free(HIGHEST, self.token)?;
+        } else if !self.lattice.ends.is_read() {
+            end.free(HIGHEST, self.token)?;
+            end.cut_to_plane(&self.vector(&[(HIGHEST, 1), (LOWEST, -1)]), self.token)?;
+        }
+        Ok(())
+    }
+
+    fn limit_spread(&self, end: &mut Polyhedron) -> Result<(), Stop> {
+        match &self.lattice.ends.arrival {
+            Arrival::Unread { most_spread } if !self.lattice.ends.spill => {
+                let terms = [(0, most_spread.clone()), (HIGHEST, -Rational::ONE)];
+                end.cut(&self.wall(terms, Some(LOWEST)), self.token)
+            }
+            _ => Ok(()),
+        }
     }
 
     /// How the coordinates move while time passes in the node.
@@ -97,8 +156,9 @@ impl<'a> Sweep<'a> {
         let clocks = members(node.running)
             .map(|clock| FIRST_CLOCK + clock)
             .chain(self.stopwatches.get(index).copied());
-        let levels = [(LOWEST, node.rate.lo.clone()), (HIGHEST, node.rate.hi.clone())];
-        levels.into_iter().chain(clocks.map(|index| (index, Rational::ONE))).collect()
+        let mut flow = self.levels(&node.rate);
+        flow.extend(clocks.map(|index| (index, Rational::ONE)));
+        flow
     }
 
     fn restrict(&self, shape: &mut Polyhedron, ranges: &[ClockRange]) -> Result<(), Stop> {
@@ -112,18 +172,47 @@ impl<'a> Sweep<'a> {
         ranges.iter().try_for_each(confine)
     }
 
-    fn stay_inside(&self, shape: &mut Polyhedron, invariant: &[ClockRange]) -> Result<(), Stop> {
-        self.restrict(shape, invariant)?;
-        self.walls.iter().try_for_each(|wall| shape.cut(wall, self.token))
+    /// Under spill, a shape on the way forwards holds levels that have stopped at the ceiling,
+    /// and one on the way back holds levels that are yet to.
+    fn stay_inside(
+        &self,
+        shape: &mut Polyhedron,
+        node: usize,
+        heading: Heading,
+    ) -> Result<(), Stop> {
+        if let (true, Forwards) = (self.lattice.ends.spill, heading) {
+            shape.extend(&self.vector(&[(LOWEST, -1)]), self.token)?;
+        }
+        let fences = self.fences.get(node).into_iter().flatten();
+        self.walls.iter().chain(fences).try_for_each(|wall| shape.cut(wall, self.token))?;
+        if let (true, Backwards) = (self.lattice.ends.spill, heading) {
+            shape.extend(&self.vector(&[(LOWEST, 1)]), self.token)?;
+        }
+        Ok(())
     }
 
-    /// Lets time pass in the node, forwards or backwards as `direction` says. All constraints
-    /// are convex, so they need only hold before and after.
-    fn wait(&self, shape: &mut Polyhedron, node: &Node, direction: &Vector) -> Result<(), Stop> {
+    fn stay_in_node(
+        &self,
+        shape: &mut Polyhedron,
+        node: usize,
+        heading: Heading,
+    ) -> Result<(), Stop> {
+        self.restrict(shape, &self.lattice.nodes[node].invariant)?;
+        self.stay_inside(shape, node, heading)
+    }
+
+    /// Lets time pass in the node. All constraints are convex, so they need only hold before
+    /// and after.
+    fn wait(&self, shape: &mut Polyhedron, node: usize, heading: Heading) -> Result<(), Stop> {
         self.token.check()?;
-        self.stay_inside(shape, &node.invariant)?;
-        shape.extend(direction, self.token)?;
-        self.stay_inside(shape, &node.invariant)?;
+        let flow = Vector::from_terms(self.len, &self.flow(node));
+        let direction = match heading {
+            Forwards => flow,
+            Backwards => flow.negated(),
+        };
+        self.stay_in_node(shape, node, heading)?;
+        shape.extend(&direction, self.token)?;
+        self.stay_in_node(shape, node, heading)?;
         shape.tidy()
     }
 
@@ -132,17 +221,17 @@ impl<'a> Sweep<'a> {
     }
 
     fn fire(&self, shape: &mut Polyhedron, edge: &Edge) -> Result<(), Stop> {
-        shape.translate(&[(LOWEST, edge.update.lo.clone()), (HIGHEST, edge.update.hi.clone())]);
+        shape.translate(&self.levels(&edge.update));
         members(edge.zeroed).try_for_each(|clock| {
             shape.free(FIRST_CLOCK + clock, self.token)?;
             self.zero(shape, clock)
         })
     }
 
-    /// Fires the edge, and keeps what is then still within the walls.
-    pub fn land(&self, shape: &mut Polyhedron, edge: &Edge) -> Result<(), Stop> {
+    /// Fires an edge of the node, and keeps what is then still within the walls.
+    pub fn land(&self, shape: &mut Polyhedron, node: usize, edge: &Edge) -> Result<(), Stop> {
         self.fire(shape, edge)?;
-        self.stay_inside(shape, &[])
+        self.stay_inside(shape, node, Forwards)
     }
 
     fn unfire(&self, shape: &mut Polyhedron, edge: &Edge) -> Result<(), Stop> {
@@ -162,10 +251,11 @@ impl<'a> Sweep<'a> {
         mut at_edge: impl FnMut(usize, usize, &Polyhedron) -> Result<(), Stop>,
     ) -> Result<Union, Stop> {
         let nodes = &self.lattice.nodes;
-        let flow = |index: usize| Vector::from_terms(self.len, &self.flow(index));
         let mut reached: Vec<Union> = vec![Union::default(); nodes.len()];
         let mut ends = Union::default();
-        self.wait(&mut start, &nodes[0], &flow(0))?;
+        // Not even under spill does a segment start above the ceiling.
+        self.walls.iter().try_for_each(|wall| start.cut(wall, self.token))?;
+        self.wait(&mut start, 0, Forwards)?;
         reached[0].add(start, self.token)?;
         let mut held = reached[0].bytes();
         for (index, node) in nodes.iter().enumerate() {
@@ -173,7 +263,6 @@ impl<'a> Sweep<'a> {
             let mut pieces = std::mem::take(&mut reached[index]).into_pieces();
             at_node(index, &mut pieces)?;
             for (number, edge) in node.edges.iter().enumerate() {
-                let next = edge.next.map(|(_, to)| (to, flow(to)));
                 let is_last_use = number + 1 == node.edges.len();
                 for mut shape in
                     if is_last_use { std::mem::take(&mut pieces) } else { pieces.clone() }
@@ -183,14 +272,14 @@ impl<'a> Sweep<'a> {
                         continue;
                     }
                     at_edge(index, number, &shape)?;
-                    if let Some((to, direction)) = &next {
+                    if let Some((_, to)) = edge.next {
                         self.fire(&mut shape, edge)?;
-                        self.wait(&mut shape, &nodes[*to], direction)?;
-                        held -= reached[*to].bytes();
-                        reached[*to].add(shape, self.token)?;
-                        held += reached[*to].bytes();
+                        self.wait(&mut shape, to, Forwards)?;
+                        held -= reached[to].bytes();
+                        reached[to].add(shape, self.token)?;
+                        held += reached[to].bytes();
                     } else {
-                        self.land(&mut shape, edge)?;
+                        self.land(&mut shape, index, edge)?;
                         ends.add(shape, self.token)?;
                     }
                 }
@@ -204,6 +293,15 @@ impl<'a> Sweep<'a> {
 
     pub fn ends(&self, start: Polyhedron) -> Result<Union, Stop> {
         self.forward(start, |_, _| Ok(()), |_, _, _| Ok(()))
+    }
+
+    /// As `start`, and says nothing of a highest level that plays no part.
+    fn any_start(&self) -> Result<Polyhedron, Stop> {
+        let mut start = self.start(&[])?;
+        if self.lattice.ends.spill {
+            start.free(HIGHEST, self.token)?;
+        }
+        Ok(start)
     }
 
     /// For each node, one polyhedron around all that can be reached in it from any level.
@@ -222,7 +320,7 @@ impl<'a> Sweep<'a> {
             }
             Ok(())
         };
-        self.forward(self.start(&[])?, join, |_, _, _| Ok(()))?;
+        self.forward(self.any_start()?, join, |_, _, _| Ok(()))?;
         Ok(hulls)
     }
 
@@ -234,16 +332,14 @@ impl<'a> Sweep<'a> {
     ) -> Result<Corridor, Stop> {
         let nodes = &self.lattice.nodes;
         let mut goal = Polyhedron::universe(self.len);
-        goal.confine(LOWEST, [Some(&target.lo), None], self.token)?;
-        goal.confine(HIGHEST, [None, Some(&target.hi)], self.token)?;
-        self.stay_inside(&mut goal, &[])?;
+        self.arrive(&mut goal, target)?;
+        self.stay_inside(&mut goal, nodes.len() - 1, Backwards)?;
         let mut entering: Vec<Union> = vec![Union::default(); nodes.len()];
         let mut ready: Vec<Vec<Union>> =
             nodes.iter().map(|node| vec![Union::default(); node.edges.len()]).collect();
         let mut held = 0;
         for (index, node) in nodes.iter().enumerate().rev() {
             let Some(hull) = &hulls[index] else { continue };
-            let backwards = Vector::from_terms(self.len, &self.flow(index)).negated();
             for (edge, pieces) in node.edges.iter().zip(&mut ready[index]) {
                 let after =
                     edge.next.map_or(std::slice::from_ref(&goal), |(_, to)| entering[to].pieces());
@@ -251,11 +347,11 @@ impl<'a> Sweep<'a> {
                     self.unfire(&mut shape, edge)?;
                     self.restrict(&mut shape, &edge.guard)?;
                     shape.intersect(hull, self.token)?;
-                    self.stay_inside(&mut shape, &node.invariant)?;
+                    self.stay_in_node(&mut shape, index, Backwards)?;
                     pieces.add(shape, self.token)?;
                 }
                 for mut shape in pieces.pieces().iter().cloned() {
-                    self.wait(&mut shape, node, &backwards)?;
+                    self.wait(&mut shape, index, Backwards)?;
                     shape.intersect(hull, self.token)?;
                     entering[index].add(shape, self.token)?;
                 }
@@ -265,11 +361,13 @@ impl<'a> Sweep<'a> {
                 return Err(Stop::TooLarge);
             }
         }
-        let start = self.start(&[])?;
+        let mut start = self.start(&[])?;
+        self.walls.iter().try_for_each(|wall| start.cut(wall, self.token))?;
+        let to_estimate = Interval::point(-&self.lattice.ends.doubt.lo);
         let mut starts: Vec<Interval> = Vec::new();
         for mut shape in entering.swap_remove(0).into_pieces() {
             shape.intersect(&start, self.token)?;
-            starts.extend(shape.range(LOWEST));
+            starts.extend(shape.range(LOWEST).map(|lowest| lowest.plus(&to_estimate)));
         }
         Ok(Corridor { ready, starts: starts.into_iter().collect() })
     }

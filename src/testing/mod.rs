@@ -11,6 +11,21 @@ pub fn checked(document: &Document) -> Automaton {
     checked.automaton.unwrap_or_else(|| panic!("{:?}\n{}", checked.faults, document.to_ron()))
 }
 
+/// The model with a sensor, unread states and spill, in all their combinations as `seed` counts.
+pub fn with_instruments(mut document: Document, seed: u64) -> Automaton {
+    let rng = &mut fastrand::Rng::with_seed(seed);
+    let mix = 1 + seed % 7;
+    document.bounds.sensor = if mix & 1 == 1 { format!("{}/20", rng.u8(1..4)) } else { "0".into() };
+    document.bounds.spill = mix & 2 == 2;
+    for state in (1..document.states.len()).filter(|_| mix & 4 == 4) {
+        document.states[state].unread = format!("{}/4", rng.u8(..4));
+        if check(&document).automaton.is_none() {
+            document.states[state].unread.clear();
+        }
+    }
+    checked(&document)
+}
+
 pub fn example(name: &str) -> Automaton {
     checked(&examples::find(name).unwrap().document())
 }

@@ -1,5 +1,8 @@
 //! The paper's formulas taken literally: one variable for each delay, one case for each
 //! interleaving, and Fourier-Motzkin elimination. It shares only arithmetic with the solver.
+//!
+//! Spill follows the sequent-peak rule: the level is the least of what the start would have led
+//! to, and what a full tank at any earlier moment would have.
 
 use std::collections::BTreeMap;
 
@@ -15,7 +18,7 @@ pub fn orders(segment: &Segment) -> Vec<Vec<usize>> {
     (0..inner.iter().sum()).fold(vec![Vec::new()], |orders, _: usize| {
         let longer = |order: &Vec<usize>| {
             let open = (0..inner.len())
-                .filter(|path| order.iter().filter(|own| *own == path).count() < inner[*path]);
+                .filter(|path| order.iter().filter(|mover| *mover == path).count() < inner[*path]);
             open.map(|path| [&order[..], &[path]].concat()).collect::<Vec<_>>()
         };
         orders.iter().flat_map(longer).collect()
@@ -28,17 +31,28 @@ fn rows(automaton: &Automaton, segment: &Segment, order: &[usize]) -> Vec<Row> {
         (0..len).map(|i| if i == index { value.clone() } else { Rational::ZERO }).collect()
     };
     let minus = |a: &Row, b: &Row| -> Row { a.iter().zip(b).map(|(a, b)| a - b).collect() };
-    let within = |low: &Row, high: &Row| {
-        [minus(low, &unit(0, &automaton.bounds.lo)), minus(&unit(0, &automaton.bounds.hi), high)]
+    let (floor, ceiling) = (unit(0, &automaton.bounds.lo), unit(0, &automaton.bounds.hi));
+    let within = |lows: &mut Vec<Row>, high: &Row| {
+        let mut rows: Vec<Row> = lows.iter().map(|low| minus(low, &floor)).collect();
+        if automaton.spill {
+            lows.push(ceiling.clone());
+        } else {
+            rows.push(minus(&ceiling, high));
+        }
+        rows
     };
     let timed = |clocks: &[Row], bound: &ClockBound| match bound.side {
         Side::AtMost => minus(&unit(0, &bound.value), &clocks[bound.clock]),
         Side::AtLeast => minus(&clocks[bound.clock], &unit(0, &bound.value)),
     };
-    let (mut low, mut high) = (unit(1, &Rational::ONE), unit(1, &Rational::ONE));
+    let doubt = automaton.doubt(segment.from);
+    let [low, mut high] =
+        [doubt.lo, doubt.hi].map(|offset| minus(&unit(1, &Rational::ONE), &unit(0, &-offset)));
     let mut clocks = vec![unit(0, &Rational::ZERO); automaton.clocks.len()];
     let mut position = vec![0; segment.paths.len()];
-    let mut rows: Vec<Row> = within(&low, &high).to_vec();
+    let mut rows = vec![minus(&ceiling, &low)];
+    let mut lows = vec![low];
+    rows.extend(within(&mut lows, &high));
     for delay in 4..len {
         let steps: Vec<&Step> =
             segment.paths.iter().zip(&position).map(|(path, &at)| &path.steps[at]).collect();
@@ -50,20 +64,30 @@ fn rows(automaton: &Automaton, segment: &Segment, order: &[usize]) -> Vec<Row> {
         rows.extend(
             steps.iter().flat_map(|step| &step.invariant).map(|bound| timed(&clocks, bound)),
         );
-        low[delay] = steps.iter().map(|step| &step.rate.lo).sum();
+        lows.iter_mut().for_each(|low| low[delay] = steps.iter().map(|step| &step.rate.lo).sum());
         high[delay] = steps.iter().map(|step| &step.rate.hi).sum();
-        rows.extend(within(&low, &high));
+        rows.extend(within(&mut lows, &high));
         let fired = order.get(delay - 4).map_or(&steps[..], |&path| &steps[path..=path]);
         rows.extend(fired.iter().flat_map(|step| &step.guard).map(|bound| timed(&clocks, bound)));
         for step in fired {
-            low[0] += &step.update.lo;
+            lows.iter_mut().for_each(|low| low[0] += &step.update.lo);
             high[0] += &step.update.hi;
             step.reset.iter().for_each(|&clock| clocks[clock] = unit(0, &Rational::ZERO));
         }
-        rows.extend(within(&low, &high));
+        rows.extend(within(&mut lows, &high));
         order.get(delay - 4).into_iter().for_each(|&path| position[path] += 1);
     }
-    rows.extend([minus(&low, &unit(2, &Rational::ONE)), minus(&unit(3, &Rational::ONE), &high)]);
+    let [a, b] = [2, 3].map(|index| unit(index, &Rational::ONE));
+    let unread = automaton.unread[segment.to].as_ref();
+    let error = unit(0, if unread.is_some() { &Rational::ZERO } else { &automaton.sensor });
+    rows.extend(lows.iter().map(|low| minus(&minus(low, &error), &a)));
+    match unread {
+        _ if automaton.spill => {}
+        None => rows.push(minus(&minus(&b, &error), &high)),
+        Some(most) => {
+            rows.extend([minus(&b, &lows[0]), minus(&unit(0, most), &minus(&high, &lows[0]))])
+        }
+    }
     rows
 }
 
@@ -133,14 +157,14 @@ impl<'a> Game<'a> {
         }
     }
 
-    /// The levels from which one segment leads into `sets`.
+    /// The estimates from which one segment leads into `sets`.
     pub fn step(&self, sets: &[IntervalSet]) -> Vec<IntervalSet> {
         let mut before = vec![IntervalSet::default(); sets.len()];
         for (segment, relation) in self.automaton.segments.iter().zip(&self.relations) {
             for target in sets[segment.to]
                 .intervals()
                 .iter()
-                .filter_map(|own| own.shrink(&self.automaton.margin))
+                .filter_map(|safe| self.automaton.target(segment.to, safe))
             {
                 before[segment.from] = before[segment.from].union(&relation.preimage(&target));
             }

@@ -145,3 +145,63 @@ fn a_loop_that_wins_is_not_blamed() {
         );
     }
 }
+
+#[test]
+fn answers_that_rest_on_time_standing_still_are_known() {
+    let refill = "(update: '1')";
+    for (segments, expected) in [
+        (&[("a", "a", "(rate: '-3'), (rate: '-1')")][..], Some((true, "∅"))),
+        (&[("a", "a", "(rate: '-3'), (rate: '1')")], None),
+        (&[("a", "a", "(rate: '-1', guard: 'x == 1')")], None),
+        (&[("a", "a", refill), ("a", "a", "(update: '-3', guard: 'x == 1')")], None),
+        (&[("a", "b", "(invariant: 'x <= 0')"), ("b", "a", "()")], None),
+        (
+            &[
+                ("a", "a", "(invariant: 'x <= 0')"),
+                ("a", "a", "(update: '-2', guard: 'x == 1'), (update: '2')"),
+            ],
+            Some((false, "[2, 5]")),
+        ),
+    ] {
+        let automaton = sketch("5", "3", segments);
+        let found = standstill(&automaton, &solved(&automaton), &Cache::default(), &Token::new());
+        let found = found.unwrap().map(|found| (found.verdict, found.passing[0].to_string()));
+        assert_eq!(found, expected.map(|(verdict, set)| (verdict, set.to_owned())), "{segments:?}");
+    }
+}
+
+#[test]
+fn the_least_bound_is_set_between_a_ceiling_and_a_floor() {
+    let slots = |rates: &[i32]| -> String {
+        rates.iter().map(|rate| format!("(rate: '{rate}', guard: 'x == 1', reset: [x]),")).collect()
+    };
+    let fixed = sketch("9", "", &[("a", "a", &slots(&[1, 2, -1, 0, -4, 2]))]);
+    let spilling =
+        Automaton { spill: true, ..sketch("9", "", &[("a", "a", &slots(&[-1, 5, -3, 4]))]) };
+    for (automaton, expected) in [
+        (fixed, vec![(1, Wall::Ceiling), (4, Wall::Floor)]),
+        (spilling, vec![(1, Wall::Ceiling), (2, Wall::Floor)]),
+    ] {
+        let found =
+            touches(&automaton, bounded(&automaton).least().unwrap(), &Token::new()).unwrap();
+        let found: Vec<(usize, Wall)> =
+            found.iter().map(|touch| (touch.steps[0].step, touch.wall)).collect();
+        assert_eq!(found, expected);
+    }
+}
+
+#[test]
+fn the_oil_pumps_bound_is_set_by_its_heaviest_slot() {
+    let pump = example("hydac-h1");
+    let found = touches(&pump, &q("5.8375"), &Token::new()).unwrap();
+    let floors = found.iter().filter(|touch| touch.wall == Wall::Floor);
+    let slots: Vec<usize> = floors.map(|touch| touch.steps[0].step / 3 + 1).collect();
+    assert!(slots.contains(&6) && found.len() < 8, "{found:?}");
+}
+
+#[test]
+fn a_shown_bound_is_enough() {
+    let pump = example("hydac-h1-noise");
+    assert_eq!(bounded(&pump).text(&pump.units), "7.1613 l (3509/490)");
+    assert_eq!(solved(&pump.with_upper(q("7.1613"))).verdict, Verdict::Yes);
+}

@@ -1,7 +1,11 @@
 mod explanations;
 mod hard_cases;
+mod instruments;
+mod paths;
 mod properties;
 mod reference;
+
+use std::sync::Arc;
 
 use super::*;
 use crate::math::Token;
@@ -15,14 +19,8 @@ fn bounded(automaton: &Automaton) -> Bound {
     least_bound(automaton, &Cache::default(), &Token::new())
 }
 
-fn relation(automaton: &Automaton, segment: usize) -> Relation {
-    Relation::of(
-        &automaton.segments[segment],
-        &automaton.bounds.lo,
-        Some(&automaton.bounds.hi),
-        &Token::new(),
-    )
-    .unwrap()
+fn relation(automaton: &Automaton, segment: usize) -> Arc<Relation> {
+    Cache::default().along(automaton, &[segment], &Token::new()).unwrap()
 }
 
 /// The exact winning sets of all states, joined by semicolons.

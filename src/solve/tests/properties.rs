@@ -11,7 +11,7 @@ fn graph(seed: u64) -> Automaton {
     Automaton { margin, ..checked(&random::graph(seed, Kind::cycling(seed))) }
 }
 
-fn targets(seed: u64, bounds: &Interval) -> Vec<Interval> {
+pub fn targets(seed: u64, bounds: &Interval) -> Vec<Interval> {
     let mut rng = fastrand::Rng::with_seed(seed);
     let mut level = || bounds.width() * Rational::new(rng.i64(0..=12), 12);
     let random = (0..12).map(|index| Interval::spanning((0..=index % 2).map(|_| level())).unwrap());
@@ -29,7 +29,7 @@ fn relations_agree_with_elimination_of_all_delays() {
         let automaton = checked(&random::path(seed, Kind::cycling(seed)));
         let (bounds, segment) = (&automaton.bounds, &automaton.segments[0]);
         let (slow, fixed) = (naive::Relation::of(&automaton, segment), relation(&automaton, 0));
-        let open = Relation::of(segment, &bounds.lo, None, &token).unwrap();
+        let open = Relation::of(segment, lattice::Ends::exact(), &bounds.lo, None, &token).unwrap();
         for target in targets(seed, bounds) {
             assert_eq!(
                 fixed.preimage(&bounds.hi, &target),
@@ -102,7 +102,10 @@ fn sets_are_fixpoints_and_levels_just_outside_lose() {
         let hair = q("1/64");
         let mut outside: Vec<(usize, Rational)> = Vec::new();
         for (state, set) in solution.possible.iter().enumerate() {
-            let near = set.intervals().iter().flat_map(|own| [&own.lo - &hair, &own.hi + &hair]);
+            let near = set
+                .intervals()
+                .iter()
+                .flat_map(|interval| [&interval.lo - &hair, &interval.hi + &hair]);
             let far = (0..=8).map(|eighths| automaton.bounds.width() * Rational::new(eighths, 8));
             outside.extend(
                 near.chain(far).filter(|level| !set.contains(level)).map(|level| (state, level)),
@@ -142,8 +145,9 @@ fn sets_grow_with_the_bound_and_shrink_with_noise() {
 #[test]
 fn answers_move_with_scaled_and_shifted_energies() {
     let (scale, shift) = (q("7/3"), q("-11/5"));
-    let scaled = |own: &Interval| Interval::new(&own.lo * &scale, &own.hi * &scale).unwrap();
-    let moved = |own: &Interval| scaled(own).plus(&Interval::point(shift.clone()));
+    let scaled =
+        |interval: &Interval| Interval::new(&interval.lo * &scale, &interval.hi * &scale).unwrap();
+    let moved = |interval: &Interval| scaled(interval).plus(&Interval::point(shift.clone()));
     for seed in seeds(150) {
         let automaton = graph(seed);
         let mut other = Automaton {
@@ -152,8 +156,11 @@ fn answers_move_with_scaled_and_shifted_energies() {
             ..automaton.clone()
         };
         other.initial_level = automaton.initial_level.as_ref().map(moved);
-        for step in
-            other.segments.iter_mut().flat_map(|own| &mut own.paths).flat_map(|own| &mut own.steps)
+        for step in other
+            .segments
+            .iter_mut()
+            .flat_map(|segment| &mut segment.paths)
+            .flat_map(|path| &mut path.steps)
         {
             (step.rate, step.update) = (scaled(&step.rate), scaled(&step.update));
         }

@@ -65,7 +65,7 @@ fn the_running_example_has_the_papers_relation() {
     let mut rows = constraints(&shapes[0], Notation::Text);
     rows.sort();
     assert_eq!(rows, ["2*w0 <= w1 + 4", "w0 <= w1 + 1", "w1 + 2 <= 2*w0", "w1 <= w0 + 0.5"]);
-    assert_eq!(turn.stable(&automaton.bounds, &q("0"), &token).unwrap().to_string(), "[2, 4]");
+    assert_eq!(stable(&automaton, &[1], &Cache::default(), &token).unwrap().to_string(), "[2, 4]");
     assert_eq!(
         turn.image(&automaton.bounds, &interval("3", "3"), &token).unwrap().to_string(),
         "[2, 7/2]"
