@@ -7,6 +7,7 @@ mod controller;
 mod course;
 pub mod export;
 #[cfg(feature = "gui")]
+pub mod floor;
 pub mod manual;
 pub mod permissive;
 mod planner;
