@@ -6,8 +6,8 @@ pub mod compare;
 mod controller;
 mod course;
 pub mod export;
-#[cfg(feature = "gui")]
 pub mod floor;
+#[cfg(feature = "gui")]
 pub mod manual;
 pub mod permissive;
 mod planner;

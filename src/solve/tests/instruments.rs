@@ -98,7 +98,10 @@ fn the_least_bound_wins_and_a_hair_less_does_not() {
         let under = |upper: Rational| solved(&automaton.with_upper(upper)).verdict;
         if let Some(least) = bound.least() {
             assert_eq!(under(least.clone()), Verdict::Yes, "seed {seed}");
-            assert!(least.is_zero() || under(least - q("0.000000001")) == Verdict::No, "seed {seed}");
+            assert!(
+                least.is_zero() || under(least - q("0.000000001")) == Verdict::No,
+                "seed {seed}"
+            );
             exact += 1;
         } else if automaton.spill || automaton.sensor.is_positive() {
             assert_eq!([bound.verdict, under(q("40"))], [Verdict::No; 2], "seed {seed}");

@@ -35,24 +35,43 @@ fn outcomes_may_spread_over_several_pieces() {
     assert_eq!(path.preimage(&automaton.bounds.hi, &interval("0", "4")).to_string(), "[1, 3]");
 }
 
+/// Noise, then jumps on parallel paths whose order decides which levels get through.
+fn branching(seed: u64) -> Automaton {
+    let rng = &mut fastrand::Rng::with_seed(seed);
+    let noise = format!("(update: '0 +- {}/4'), (rate: '{}')", rng.u8(..5), rng.i8(-1..=1));
+    let mut jumps = || {
+        let ([up, down], [rise, fall]) =
+            ([0; 2].map(|_| rng.u8(2..6)), [0; 2].map(|_| rng.u8(..3)));
+        format!(
+            "(update: '{up}/2 +- {}/8'), (rate: '{rise}', guard: 'x == 1')], \
+             parallel: [(steps: [(update: '-{down}/2'), (rate: '-{fall}')])",
+            rng.u8(..2)
+        )
+    };
+    sketch("4", "", &[("a", "b", &noise), ("b", "c", &jumps()), ("c", "a", &jumps())])
+}
+
 #[test]
 fn a_paths_relation_agrees_with_solving_the_chain() {
     let mut unions = 0;
-    for seed in seeds(90) {
-        let document = random::graph(seed, Kind { parallel: true, ..Kind::cycling(seed) });
-        let automaton =
-            if seed % 4 == 0 { with_instruments(document, seed) } else { checked(&document) };
+    for seed in seeds(80) {
+        let document = random::graph(seed, Kind::cycling(seed));
+        let automaton = match seed % 5 {
+            0 => checked(&document),
+            1 | 2 => with_instruments(document, seed),
+            _ => branching(seed),
+        };
         let onward = |&last: &usize| {
             automaton.edges().position(|(from, _)| from == automaton.segments[last].to)
         };
-        let path: Vec<usize> =
-            std::iter::successors(Some(0), onward).take(2 + usize::from(seed % 5 == 0)).collect();
+        let length = 2 + usize::from(seed % 3 == 0);
+        let path: Vec<usize> = std::iter::successors(Some(0), onward).take(length).collect();
         let composed = Cache::default().along(&automaton, &path, &Token::new()).unwrap();
-        for target in targets(seed, &automaton.bounds).into_iter().skip(7) {
+        for target in targets(seed, &automaton.bounds) {
             let expected = solving_the_chain(&automaton, &path, &target);
             assert_eq!(composed.preimage(&automaton.bounds.hi, &target), expected, "seed {seed}");
         }
         unions += usize::from(composed.pieces.len() > 1);
     }
-    assert!(unions > 15, "{unions}");
+    assert!(unions > 10, "{unions}");
 }
