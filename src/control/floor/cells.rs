@@ -12,7 +12,8 @@ const ROUNDING_GUARD: f64 = 1e-13;
 /// Keeps the cells' numbers and centres exact.
 const MOST_HALVINGS: i32 = 40;
 /// Past so many hops in all rounds, the bound stays as it is.
-const MOST_HOPS: usize = 4_000_000;
+const MOST_HOPS: usize = 8_000_000;
+const MOST_HOPS_PER_STAGE: usize = 100_000;
 
 /// A patch in floats.
 struct Sketch {
@@ -79,13 +80,14 @@ pub fn least_sum(stages: &[Vec<Patch>], enough: f64, token: &Token) -> Result<f6
         hops: stages.iter().map(|patches| (0..patches.len() as u32).map(whole).collect()).collect(),
     };
     let (mut least_dropped, mut least, mut work) = (f64::INFINITY, f64::NEG_INFINITY, 0);
+    let most_hops = MOST_HOPS.min(MOST_HOPS_PER_STAGE * stages.len());
     for halvings in 1..=MOST_HALVINGS {
         grid.halve(&sketches, 0.5_f64.powi(halvings + 1), token)?;
         work += grid.size();
         let [dropped, kept] = grid.prune(enough);
         least_dropped = least_dropped.min(dropped);
         least = least.max(kept.min(least_dropped));
-        if grid.size() == 0 || work + 4 * grid.size() > MOST_HOPS {
+        if grid.size() == 0 || work + 4 * grid.size() > most_hops {
             break;
         }
     }

@@ -29,7 +29,7 @@ fn the_oil_pumps_best_means_are_nearly_proved() {
     ] {
         let floor = limit(&example(name).with_upper(q(upper)), &q(level), Limit::Floor, &q(mean));
         let gap = q(mean) - floor.unwrap();
-        assert!(!gap.is_negative() && gap < q("0.005"), "{name}: {gap}");
+        assert!(gap.is_positive() && gap < q("0.005"), "{name}: {gap}");
     }
 }
 

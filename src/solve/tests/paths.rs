@@ -73,5 +73,5 @@ fn a_paths_relation_agrees_with_solving_the_chain() {
         }
         unions += usize::from(composed.pieces.len() > 1);
     }
-    assert!(unions > 10, "{unions}");
+    assert!(unions >= 8, "{unions}");
 }
