@@ -183,11 +183,11 @@ impl Solver {
             },
             reason: refusal.to_string(),
         })?;
-        let segment = model.0.segments[found.route.segment].name.clone();
+        let segment = model.0.segments[found.route.segment()].name.clone();
         Ok(Schedule {
             segment,
             delays: found.delays(),
-            order: found.route.order,
+            order: found.route.order(),
             mean: found.mean,
             end: found.run.end,
             optimal: found.optimal,

@@ -44,7 +44,7 @@ fn pin(input: &Input, segment: &Segment, text: &str) -> Result<Pin, String> {
 
 fn schedule_report(automaton: &Automaton, schedule: &Schedule, windows: &[Window]) -> Report {
     let (segment, units, run) =
-        (&automaton.segments[schedule.route.segment], &automaton.units, &schedule.run);
+        (&automaton.segments[schedule.route.segment()], &automaton.units, &schedule.run);
     let quality = if schedule.optimal { "optimal" } else { "best found" };
     let mut lines = vec![
         format!("From {}, take {}.", units.exactly(schedule.level()), segment.name),
@@ -61,12 +61,12 @@ fn schedule_report(automaton: &Automaton, schedule: &Schedule, windows: &[Window
     ];
     for (index, phase) in run.phases.iter().enumerate() {
         let actions: Vec<&str> =
-            phase.steps(segment).filter_map(|step| step.action.as_deref()).collect();
+            phase.steps(automaton).filter_map(|step| step.action.as_deref()).collect();
         let times = windows
             .get(index)
             .map(|own| own.times.readable() + if own.endless { " or later" } else { "" });
         rows.push(vec![
-            phase.name(segment),
+            phase.name(automaton),
             phase.delay.readable(),
             phase.end().readable(),
             actions.join(", "),
@@ -74,14 +74,14 @@ fn schedule_report(automaton: &Automaton, schedule: &Schedule, windows: &[Window
         ]);
     }
     lines.extend(table(&rows));
-    let actions = run.activities(segment).into_iter().filter(|own| own.on < own.off);
+    let actions = run.activities(automaton).into_iter().filter(|own| own.on < own.off);
     let mut json = json!({
         "segment": segment.name,
         "delays": schedule.delays(),
         "mean": schedule.mean.to_f64(),
         "end": run.end,
         "optimal": schedule.optimal,
-        "order": schedule.route.order,
+        "order": schedule.route.order(),
         "actions": actions.map(|own| json!({ "action": own.action, "on": own.on, "off": own.off })).collect::<Vec<Value>>(),
     });
     if !windows.is_empty() {
@@ -104,7 +104,7 @@ pub fn schedule(
     }
     let pins: Vec<Pin> = pins
         .iter()
-        .map(|text| pin(&input, &automaton.segments[best.route.segment], text))
+        .map(|text| pin(&input, &automaton.segments[best.route.segment()], text))
         .collect::<Result<_, String>>()?;
     let found = permissive(&controller, &best, &pins, &input.cache, &input.token)?;
     Ok(schedule_report(automaton, &found.schedule, &found.windows))
@@ -161,7 +161,8 @@ pub fn strategy(flags: &ModelFlags, out: Option<&Path>) -> Result<Report, Failur
         format_of(out, Format::from_extension, ".json, .csv or .c")
     })?;
     let controller = input.controller()?;
-    let strategy = with_progress(&input.token, || tabling::strategy(&controller, &input.token))?;
+    let strategy =
+        with_progress(&input.token, || tabling::strategy(&controller, None, &input.token))?;
     let (band, solution) = (controller.band(), &controller.solution);
     covers_start(band, &solution.winning);
     solution.caveat().into_iter().for_each(|caveat| {

@@ -1,9 +1,17 @@
 //! The controller that switches on at one level and off at another, for comparison.
 
-use super::simulate::{Simulation, Stretch};
+use super::actuators::Actuators;
+use super::trace::{Simulation, Stretch};
+use crate::model::Automaton;
 
 /// A pump between thresholds this close would chatter without end.
 const MOST_SWITCHES: usize = 100_000;
+/// `suited` tries thresholds at the multiples of this share of the band.
+const THRESHOLD_STEPS: usize = 20;
+/// `suited` looks at no more of a run than this.
+const TRIAL_STRETCHES: usize = 2000;
+/// A level this share of the band outside it is float rounding.
+const ROUNDING: f64 = 1e-10;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Thresholds {
@@ -15,44 +23,88 @@ impl Thresholds {
     /// From Cassez, Jessen, Larsen, Raskin and Reynier, 2009.
     pub const HYDAC: Self = Self { on: 5.76, off: 25.04 };
 
-    /// Serves the consumption that `other` met, from the same level, with the pump off at first.
-    /// `None` without a pump, or if the thresholds are not far enough apart.
-    pub fn simulate(
+    /// The widest pair that keeps the bounds on the consumption that `other` met, or else breaks
+    /// them least. `None` unless the model has one action, which fills the store.
+    pub fn suited(other: &Simulation, automaton: &Automaton) -> Option<Self> {
+        let pump = Actuators::of(automaton).pump()?;
+        let [lower, upper] = [automaton.bounds.lo.to_f64(), automaton.bounds.hi.to_f64()];
+        let at = |step: usize| lower + (upper - lower) * step as f64 / THRESHOLD_STEPS as f64;
+        let trial = &other.stretches[..other.stretches.len().min(TRIAL_STRETCHES)];
+        let mut best: Option<(f64, Self)> = None;
+        for width in (1..THRESHOLD_STEPS - 1).rev() {
+            for on in 1..THRESHOLD_STEPS - width {
+                let pair = Self { on: at(on), off: at(on + width) };
+                let Some(run) = pair.serve(other, trial, pump, automaton) else { continue };
+                if run.violations == 0 {
+                    return Some(pair);
+                }
+                let excess = (lower - run.min).max(run.max - upper);
+                best = best.filter(|(least, _)| *least <= excess).or(Some((excess, pair)));
+            }
+        }
+        best.map(|(_, pair)| pair)
+    }
+
+    /// Serves the consumption that `other` met, from the same level and with the same sensor
+    /// errors. It watches the level all the time, and starts with the pump off. `None` without a
+    /// pump, or if the thresholds are not far enough apart.
+    pub fn simulate(self, other: &Simulation, automaton: &Automaton) -> Option<Simulation> {
+        self.serve(other, &other.stretches, Actuators::of(automaton).pump()?, automaton)
+    }
+
+    fn serve(
         self,
         other: &Simulation,
-        pump: f64,
-        [lower, upper]: [f64; 2],
+        stretches: &[Stretch],
+        (action, pump): (&str, f64),
+        automaton: &Automaton,
     ) -> Option<Simulation> {
-        let mut level =
-            other.stretches.first().filter(|_| pump > 0.0 && self.on < self.off)?.level[0];
-        let mut run = Simulation { ends: other.ends.clone(), ..Simulation::starting_at(level) };
+        let [lower, upper] = [automaton.bounds.lo.to_f64(), automaton.bounds.hi.to_f64()];
+        let (brim, slack) = (automaton.spill.then_some(upper), ROUNDING * (upper - lower));
+        let mut level = stretches.first().filter(|_| self.on < self.off)?.level[0];
+        let mut run = Simulation::starting_at(level);
         let (mut pumping, mut switches) = (false, 0);
-        for stretch in &other.stretches {
+        for stretch in stretches {
+            let plan = other.plans.partition_point(|plan| plan.time <= stretch.time[0]);
+            let error = other.plans[..plan].last().map_or(0.0, |plan| plan.reading - plan.level);
+            let [on, off] = [self.on - error, self.off - error];
             let (mut time, end) = (stretch.time[0], stretch.time[1]);
-            let jump = if time < end { 0.0 } else { stretch.level[1] - stretch.level[0] };
+            let change =
+                stretch.level[1] - stretch.level[0] + stretch.spilled[1] - stretch.spilled[0];
+            let (idle_rate, jump) = match time < end {
+                true => (change / (end - time) - stretch.inflow, 0.0),
+                false => (0.0, change),
+            };
             loop {
-                pumping = if pumping { level < self.off } else { level <= self.on };
-                let inflow = if pumping { pump } else { 0.0 };
-                let rate = stretch.rate() - stretch.inflow + inflow;
-                let threshold = if pumping { self.off } else { self.on };
+                pumping = if pumping { level < off } else { level <= on };
+                let (inflow, threshold, cost) = match pumping {
+                    true => (pump, off, stretch.price),
+                    false => (0.0, on, stretch.idle_cost),
+                };
+                let rate = idle_rate + inflow;
                 let reached = Some(time + (threshold - level) / rate)
-                    .filter(|when| *when >= time && *when < end);
+                    .filter(|when| *when >= time && *when < end)
+                    .filter(|_| brim.is_none_or(|brim| threshold <= brim));
                 let levels =
                     [level, reached.map_or(level + rate * (end - time) + jump, |_| threshold)];
-                let (times, action) =
-                    ([time, reached.unwrap_or(end)], pumping.then(|| "pump".to_owned()));
-                run.push(Stretch {
-                    time: times,
+                let until = reached.unwrap_or(end);
+                if until > time {
+                    run.engage(pumping.then_some(action).into_iter());
+                }
+                let served = Stretch {
+                    time: [time, until],
                     level: levels,
                     nominal: levels,
                     lowest: levels,
                     highest: levels,
-                    action,
+                    action: pumping.then(|| action.to_owned()),
                     inflow,
+                    price: stretch.price,
                     ..Stretch::default()
-                });
-                (time, level) = (times[1], levels[1]);
-                run.violations += usize::from(level < lower - 1e-9 || level > upper + 1e-9);
+                };
+                run.push(served, cost * (until - time), brim);
+                (time, level) = (until, brim.map_or(levels[1], |brim| levels[1].min(brim)));
+                run.violations += usize::from(level < lower - slack || level > upper + slack);
                 if reached.is_none() {
                     break;
                 }
@@ -62,6 +114,7 @@ impl Thresholds {
                 }
             }
         }
+        run.ends.clone_from(&other.ends);
         Some(run)
     }
 }

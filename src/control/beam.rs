@@ -1,29 +1,21 @@
 //! Finds the right basin of the mean level: dynamic programming over a thinned cloud of states.
 //!
-//! Every state stays inside the course's corridor, so none is a dead end. Of states that lie
+//! Every state stays inside the exact corridor, so none is a dead end. Of states that lie
 //! close together only the cheapest goes on.
 
 use smallvec::smallvec;
 
-use super::course::{Course, Point, patience};
-use crate::math::{Stop, Token, members};
-use crate::solve::lattice::Order;
+use super::problem::{Draft, Problem, area_under, settled};
+use super::safe_delays::{Point, SafeDelays, longest_wait};
+use crate::math::{Interval, Stop, Token, members};
 use crate::solve::sweep::{FIRST_CLOCK, HIGHEST, LOWEST};
-
-/// Delays in floats, not yet known to be safe.
-#[derive(Clone, Debug)]
-pub struct Draft {
-    pub order: Order,
-    pub delays: Vec<f64>,
-    /// The mean level times the objective's sign: lower is better.
-    pub score: f64,
-}
 
 #[derive(Clone)]
 struct State {
     point: Point,
     time: f64,
-    area: f64,
+    /// The score so far, times the time.
+    total: f64,
     step: Option<Step>,
 }
 
@@ -42,23 +34,29 @@ const FAN: usize = 6;
 const CROWD: usize = 4000;
 const STATES_IN_ALL: usize = 2_000_000;
 const DRAFTS: usize = 8;
+const WIDEST_FAN: usize = 48;
+const MOST_PRICES: usize = 4;
+/// Relative differences below these are none.
+const SAME_DURATION: f64 = 1e-7;
+const SAME_PRICE: f64 = 1e-4;
+const SAME_VALUE: f64 = 1e-9;
+/// A later state must be cheaper by this much to replace an earlier one.
+const CHEAPER: f64 = 1e-11;
 
-/// A score without its last bits, so that rounding noise does not decide between equals.
-pub fn settled(score: f64) -> f64 {
-    f64::from_bits(score.to_bits().wrapping_add(1 << 15) >> 16 << 16)
-}
-
-/// A few good and different drafts, the best first. `sign` is 1 for a low mean, -1 for a high one.
-pub fn drafts(course: &Course, level: f64, sign: f64, token: &Token) -> Result<Vec<Draft>, Stop> {
+/// A few good and different drafts, the best first. Some take time, if any can.
+pub fn drafts(safe: &SafeDelays, problem: &Problem, token: &Token) -> Result<Vec<Draft>, Stop> {
     let mut drafts: Vec<Draft> = Vec::new();
-    // Where the duration varies, the mean is a ratio: price time at the best mean so far.
-    let mut price = level;
-    for _ in 0..4 {
-        let (found, durations_differ) = search(course, level, sign, price, token)?;
-        drafts.extend(found);
+    // Where the duration varies, the score is a ratio: price time at the best score so far.
+    let mut price = problem.weights.level * problem.nominal();
+    for _ in 0..MOST_PRICES {
+        let (ends, trail) = search(safe, problem, price, token)?;
+        let durations_differ = ends
+            .windows(2)
+            .any(|pair| (pair[0].time - pair[1].time).abs() > SAME_DURATION * pair[0].time);
+        drafts.extend(picks(ends, &trail, safe, problem));
         drafts.sort_by(|a, b| a.score.total_cmp(&b.score));
-        let best = drafts.first().map_or(price, |best| sign * best.score);
-        if !durations_differ || (best - price).abs() <= 1e-4 * price.abs() {
+        let best = drafts.iter().find(|draft| !draft.is_instant()).map_or(price, |best| best.score);
+        if !durations_differ || (best - price).abs() <= SAME_PRICE * price.abs() {
             break;
         }
         price = best;
@@ -66,20 +64,22 @@ pub fn drafts(course: &Course, level: f64, sign: f64, token: &Token) -> Result<V
     Ok(drafts)
 }
 
+/// The states at the segment's end, and the steps that led to all earlier ones.
 fn search(
-    course: &Course,
-    level: f64,
-    sign: f64,
+    safe: &SafeDelays,
+    problem: &Problem,
     price: f64,
     token: &Token,
-) -> Result<(Vec<Draft>, bool), Stop> {
-    let nodes = &course.lattice.nodes;
+) -> Result<(Vec<State>, Vec<Option<Step>>), Stop> {
+    let nodes = &safe.lattice.nodes;
     let crowd = (STATES_IN_ALL / nodes.len()).clamp(CROWD / 8, CROWD);
-    let patience = patience(&course.lattice);
-    let mut point: Point = smallvec![0.0; FIRST_CLOCK + course.lattice.clocks];
-    (point[0], point[LOWEST], point[HIGHEST]) = (1.0, level, level);
+    let longest_wait = longest_wait(&safe.lattice);
+    let mut point: Point = smallvec![0.0; FIRST_CLOCK + safe.lattice.clocks];
+    // The corridor of a store that spills ignores the highest level, so the nominal one rides there.
+    let highest = if problem.brim.is_finite() { problem.nominal() } else { problem.start[1] };
+    (point[0], point[LOWEST], point[HIGHEST]) = (1.0, problem.start[0], highest);
     let mut arrivals: Vec<Vec<State>> = vec![Vec::new(); nodes.len() + 1];
-    arrivals[0].push(State { point, time: 0.0, area: 0.0, step: None });
+    arrivals[0].push(State { point, time: 0.0, total: problem.fees, step: None });
     let mut waiting = 1;
     let mut trail: Vec<Option<Step>> = Vec::new();
     let mut windows: Vec<(f64, f64)> = Vec::new();
@@ -92,35 +92,26 @@ fn search(
             .windows(2)
             .all(|pair| pair[0].point[FIRST_CLOCK..] == pair[1].point[FIRST_CLOCK..]);
         if is_cut || states.len() > crowd {
-            states =
-                thinned(states, crowd / (FAN + 1) / if is_cut { FAN + 1 } else { 1 }, |state| {
-                    sign * (state.area - price * state.time)
-                });
+            let width = crowd / (FAN + 1) / if is_cut { FAN + 1 } else { 1 };
+            states = thinned(states, width, |state| state.total - price * state.time);
         }
-        let samples = (crowd / (FAN + 1) / states.len().max(1)).clamp(FAN, 48);
-        let rates = [node.rate.lo.to_f64(), node.rate.hi.to_f64()];
+        let samples = (crowd / (FAN + 1) / states.len().max(1)).clamp(FAN, WIDEST_FAN);
+        let (rates, charge) = (tracks(&node.rate, problem), problem.charge(node));
         for (number, edge) in node.edges.iter().enumerate() {
-            let updates = [edge.update.lo.to_f64(), edge.update.hi.to_f64()];
+            let updates = tracks(&edge.update, problem);
             let next = &mut arrivals[edge.next.map_or(nodes.len(), |(_, to)| to)];
             for (state, parent) in states.iter().zip(trail.len()..) {
                 windows.clear();
-                windows.extend(course.rough_windows(index, number, &state.point));
-                for delay in sampled(&mut windows, samples, patience) {
+                windows.extend(safe.rough_windows(index, number, &state.point));
+                for delay in sampled(&mut windows, samples, longest_wait) {
                     let mut point = state.point.clone();
-                    let nominal = f64::midpoint(point[LOWEST], point[HIGHEST])
-                        + (rates[0] + rates[1]) * delay / 4.0;
-                    point[LOWEST] += rates[0] * delay + updates[0];
-                    point[HIGHEST] += rates[1] * delay + updates[1];
+                    let area = advance(&mut point, [rates, updates], delay, problem.brim);
                     members(node.running).for_each(|clock| point[FIRST_CLOCK + clock] += delay);
                     members(edge.zeroed).for_each(|clock| point[FIRST_CLOCK + clock] = 0.0);
                     let step = Some(Step { parent, mover: edge.next.map(|(path, _)| path), delay });
+                    let total = state.total + problem.weights.level * area + charge * delay;
                     waiting += 1;
-                    next.push(State {
-                        point,
-                        time: state.time + delay,
-                        area: state.area + nominal * delay,
-                        step,
-                    });
+                    next.push(State { point, time: state.time + delay, total, step });
                 }
             }
         }
@@ -129,11 +120,36 @@ fn search(
         }
         trail.extend(states.iter().map(|state| state.step));
     }
-    let mut ends = arrivals.swap_remove(nodes.len());
-    let durations_differ =
-        ends.windows(2).any(|pair| (pair[0].time - pair[1].time).abs() > 1e-7 * pair[0].time);
+    Ok((arrivals.swap_remove(nodes.len()), trail))
+}
+
+/// What an uncertain amount adds to a point's two levels.
+fn tracks(amount: &Interval, problem: &Problem) -> [f64; 2] {
+    let second = if problem.brim.is_finite() { amount.midpoint() } else { amount.hi.clone() };
+    [amount.lo.to_f64(), second.to_f64()]
+}
+
+/// Waits and updates the levels, and returns the area under the nominal one.
+fn advance(point: &mut Point, [rates, updates]: [[f64; 2]; 2], delay: f64, brim: f64) -> f64 {
+    let (level, rate) = match brim.is_finite() {
+        true => (point[HIGHEST], rates[1]),
+        false => (f64::midpoint(point[LOWEST], point[HIGHEST]), f64::midpoint(rates[0], rates[1])),
+    };
+    for (side, track) in [LOWEST, HIGHEST].into_iter().enumerate() {
+        point[track] = ((point[track] + rates[side] * delay).min(brim) + updates[side]).min(brim);
+    }
+    area_under(level, rate, delay, brim)
+}
+
+/// The best of the ends that take time and lie apart or fire in other orders, and one instant end.
+fn picks(
+    ends: Vec<State>,
+    trail: &[Option<Step>],
+    safe: &SafeDelays,
+    problem: &Problem,
+) -> Vec<Draft> {
     let score = |state: &State| {
-        settled(sign * if state.time > 0.0 { state.area / state.time } else { level })
+        settled(if state.time > 0.0 { state.total / state.time } else { problem.instant_score() })
     };
     let draft = |state: &State| {
         let mut steps: Vec<Step> =
@@ -145,17 +161,20 @@ fn search(
             score: score(state),
         }
     };
-    ends.sort_by(|a, b| score(a).total_cmp(&score(b)));
+    let (mut timed, instant): (Vec<State>, Vec<State>) =
+        ends.into_iter().partition(|end| end.time > 0.0);
+    timed.sort_by(|a, b| score(a).total_cmp(&score(b)));
     let mut found: Vec<Draft> =
-        thinned(ends.clone(), DRAFTS / 2, score).iter().map(draft).collect();
-    if nodes.iter().any(|node| node.edges.len() > 1) {
-        for other in ends.iter().map(draft) {
-            if found.len() < 2 * DRAFTS && found.iter().all(|own| own.order != other.order) {
+        thinned(timed.clone(), DRAFTS / 2, score).iter().map(draft).collect();
+    if safe.lattice.nodes.iter().any(|node| node.edges.len() > 1) {
+        for other in timed.iter().map(draft) {
+            if found.len() < 2 * DRAFTS && found.iter().all(|known| known.order != other.order) {
                 found.push(other);
             }
         }
     }
-    Ok((found, durations_differ))
+    found.extend(instant.first().map(draft));
+    found
 }
 
 /// Delays spread over the windows, with their ends, where optima mostly lie. The longest come
@@ -163,18 +182,18 @@ fn search(
 fn sampled(
     windows: &mut Vec<(f64, f64)>,
     samples: usize,
-    patience: f64,
+    longest_wait: f64,
 ) -> impl Iterator<Item = f64> {
     windows.sort_by(|a, b| a.0.total_cmp(&b.0));
     windows.dedup_by(|next, kept| {
-        let touches = next.0 <= kept.1 + 1e-9 * kept.1;
+        let touches = next.0 <= kept.1 + SAME_VALUE * kept.1;
         kept.1 = if touches { kept.1.max(next.1) } else { kept.1 };
         touches
     });
     windows.iter().flat_map(move |&(early, late)| {
         let is_endless = late.is_infinite();
-        let span = if is_endless { patience } else { late - early };
-        let count = if span <= 1e-9 * early { 0 } else { samples };
+        let span = if is_endless { longest_wait } else { late - early };
+        let count = if span <= SAME_VALUE * early { 0 } else { samples };
         (0..=count).rev().map(move |index| {
             let share = index as f64 / samples as f64;
             early + span * if is_endless { share.powi(8) } else { share }
@@ -193,7 +212,7 @@ fn thinned(mut states: Vec<State>, width: usize, cost: impl Fn(&State) -> f64) -
             });
             (axis, least, most - least)
         })
-        .filter(|(_, least, span)| *span > 1e-9 * least.abs().max(1e-3))
+        .filter(|(_, least, span)| *span > SAME_VALUE * least.abs().max(1e-3))
         .collect();
     let mut cells = width as f64 - 1.0;
     loop {
@@ -210,7 +229,7 @@ fn thinned(mut states: Vec<State>, width: usize, cost: impl Fn(&State) -> f64) -
             let cheapest = |group: &[(u64, u32)]| {
                 let members = group.iter().map(|(_, index)| *index as usize);
                 members.reduce(|best, other| {
-                    if cost(&states[other]) < cost(&states[best]) - 1e-11 { other } else { best }
+                    if cost(&states[other]) < cost(&states[best]) - CHEAPER { other } else { best }
                 })
             };
             let mut kept = vec![false; states.len()];

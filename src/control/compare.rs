@@ -7,10 +7,10 @@ use serde::Serialize;
 
 use super::bang_bang::Thresholds;
 use super::simulate::{Noise, Scenario, Simulation, simulate};
-use super::strategy::{schedules, spaced, worst_mean};
+use super::strategy::{schedules, worst_mean};
 use super::{Controller, Objective, Refusal};
 use crate::math::{Interval, IntervalSet, Rational, Token};
-use crate::model::{check, examples};
+use crate::model::{Automaton, check, examples};
 use crate::solve::Cache;
 
 pub const NOTES: [&str; 4] = [
@@ -95,12 +95,13 @@ pub struct Comparison {
     rows: Vec<Row>,
     /// The runs whose consumption the Bang-Bang controller is given, too.
     loads: Vec<Simulation>,
+    pump: Option<Automaton>,
 }
 
 impl Comparison {
     pub fn compute(seeds: u64, token: &Token) -> Result<Self, Refusal> {
         let cache = Arc::new(Cache::default());
-        let mut comparison = Self { rows: Vec::new(), loads: Vec::new() };
+        let mut comparison = Self { rows: Vec::new(), loads: Vec::new(), pump: None };
         for (done, (name, example, [bounds, stable, worst, accumulated, mean])) in
             CONTROLLERS.into_iter().enumerate()
         {
@@ -113,7 +114,7 @@ impl Comparison {
                     Controller::new(&automaton, true, Objective::Lowest, &cache, token)?;
                 let stable = &controller.solution.winning[0];
                 let levels: Vec<Rational> =
-                    stable.intervals().iter().flat_map(|own| spaced(own, 24)).collect();
+                    stable.intervals().iter().flat_map(|own| own.spaced(24)).collect();
                 let worst_mean =
                     worst_mean(&controller, 0, &schedules(&controller, 0, &levels, token)?, token)?;
                 let runs = match runs(&controller, seeds, token) {
@@ -127,7 +128,7 @@ impl Comparison {
                     ..summary(&runs)
                 };
                 if example == "hydac-h1-noise" {
-                    comparison.loads = runs;
+                    (comparison.loads, comparison.pump) = (runs, Some(automaton));
                 }
             }
             comparison.rows.push(Row {
@@ -143,7 +144,7 @@ impl Comparison {
         let runs: Vec<Simulation> = self
             .loads
             .iter()
-            .filter_map(|load| thresholds.simulate(load, 2.2, [4.9, 25.1]))
+            .filter_map(|load| thresholds.simulate(load, self.pump.as_ref()?))
             .collect();
         let filled = |row: &Row| {
             if row.controller == BANG_BANG {

@@ -2,33 +2,43 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::planner::{Objective, Planner, Schedule};
+use super::floor::{Claim, Limit};
+use super::pilot::Pilot;
+use super::planner::Planner;
+use super::policy::LongRun;
+use super::proof;
+use super::schedule::{Objective, Refusal, Schedule};
 use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
 use crate::model::Automaton;
-use crate::solve::{Cache, Solution, Verdict, solve, tight};
-
-/// Why there is no schedule.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-pub enum Refusal {
-    #[error("{0}")]
-    Loses(String),
-    #[error("{0}")]
-    Undecided(String),
-    #[error("{0}")]
-    Stopped(#[from] Stop),
-}
+use crate::solve::{Cache, Solution, Verdict, solve, standstill, tight};
 
 pub struct Controller {
     /// Plans within the band, which is the narrowest one for a tight controller.
-    pub planner: Planner,
+    pub planner: Arc<Planner>,
     pub solution: Solution,
-    /// For a tight controller: plans the way into the band, under the model's own bounds.
-    approach: Option<Planner>,
-    layers: Mutex<Vec<Arc<[IntervalSet]>>>,
+    /// For the levels from which time can pass for ever, and then for any other safe ones.
+    pub pilots: Vec<Arc<Pilot>>,
+    long_run: Option<LongRun>,
+    /// For a tight controller.
+    approach: Option<Approach>,
     cache: Arc<Cache>,
 }
 
+/// The way into the band, under the model's own bounds.
+struct Approach {
+    planner: Arc<Planner>,
+    /// Each reaches the one before in one plan, and the first is the band. Made when needed.
+    layers: Mutex<Vec<Layer>>,
+}
+
+struct Layer {
+    levels: Arc<[IntervalSet]>,
+    pilot: Option<Arc<Pilot>>,
+}
+
 impl Controller {
+    /// For a long-run objective this does the optimising. When time runs out during that, the
+    /// controller is the best so far.
     pub fn new(
         automaton: &Automaton,
         tight: bool,
@@ -42,21 +52,38 @@ impl Controller {
             automaton.clone()
         };
         let solution = solve(&band, cache, token);
-        solution.stopped.map_or(Ok(()), |stop| {
-            if stop == Stop::TooLarge && solution.verdict != Verdict::Unknown {
-                Ok(())
-            } else {
-                Err(stop)
-            }
-        })?;
-        let approach =
-            tight.then(|| Planner::new(automaton.clone(), objective, cache, token)).transpose()?;
-        let layers = Mutex::new(vec![solution.winning.clone().into()]);
+        match solution.stopped {
+            Some(Stop::TooLarge) if solution.verdict != Verdict::Unknown => {}
+            Some(stop) => return Err(stop.into()),
+            None => {}
+        }
+        let overtime = token.in_overtime();
+        let planner = |automaton: Automaton| {
+            Planner::new(automaton, objective, cache, &overtime).map(Arc::new)
+        };
+        let approach = tight.then(|| planner(automaton.clone())).transpose()?;
+        let passing = standstill(&band, &solution, cache, &overtime)?.map(|found| found.passing);
+        let planner = planner(band)?;
+        let safe: Arc<[IntervalSet]> = solution.readings.clone().into();
+        let lasting = passing.map_or(safe.clone(), Arc::from);
+        let (first, long_run) = if objective.is_long_run() {
+            Pilot::for_ever(
+                planner.clone(),
+                lasting.clone(),
+                solution.is_exact() && lasting == safe,
+                token,
+            )?
+        } else {
+            (Pilot::towards(planner.clone(), lasting.clone(), lasting.clone(), token)?, None)
+        };
+        let rest =
+            (lasting != safe).then(|| Pilot::towards(planner.clone(), safe.clone(), safe, token));
         Ok(Self {
-            planner: Planner::new(band, objective, cache, token)?,
+            pilots: [first].into_iter().chain(rest.transpose()?).map(Arc::new).collect(),
+            planner,
             solution,
-            approach,
-            layers,
+            long_run,
+            approach: approach.map(|planner| Approach { planner, layers: Mutex::default() }),
             cache: cache.clone(),
         })
     }
@@ -68,94 +95,177 @@ impl Controller {
 
     /// The automaton under its own bounds.
     pub fn model(&self) -> &Automaton {
-        &self.approach.as_ref().unwrap_or(&self.planner).automaton
+        self.approach.as_ref().map_or(self.band(), |approach| &approach.planner.automaton)
     }
 
     pub fn is_tight(&self) -> bool {
         self.approach.is_some()
     }
 
-    /// The lowest winning level among those `allowed`, or else the lowest of those.
-    pub fn start_level(&self, allowed: Option<&Interval>) -> Option<Rational> {
-        let within = allowed.unwrap_or(&self.band().bounds);
-        let winning = self.solution.winning[self.band().initial_state].overlapping(within).first();
-        winning.map(|own| own.nearest(&within.lo)).or(allowed.map(|own| own.lo.clone()))
+    pub fn objective(&self) -> Objective {
+        self.planner.objective
     }
 
-    /// The planner for this level, and the sets in which its next segment must end.
-    pub fn aim(
+    /// `None` if the objective looks at one plan only, or time cannot pass for ever.
+    pub fn long_run(&self) -> Option<&LongRun> {
+        self.long_run.as_ref()
+    }
+
+    /// As `long_run`, from this reading. `None` too outside the levels that it was made for.
+    pub fn long_run_from(
         &self,
         state: usize,
         level: &Rational,
         token: &Token,
-    ) -> Result<(&Planner, Arc<[IntervalSet]>), Refusal> {
-        let mut layers = self.layers.lock().unwrap_or_else(PoisonError::into_inner);
-        let depth = |layers: &[Arc<[IntervalSet]>]| {
-            layers.iter().position(|layer| layer[state].contains(level))
-        };
-        if let Some(approach) = self.approach.as_ref().filter(|_| depth(&layers).is_none()) {
-            let from = (state, &Interval::point(level.clone()));
-            if let Some(found) = tight::approach(
-                &approach.automaton,
-                &self.solution.winning,
-                from,
-                &self.cache,
-                token,
-            )? {
-                *layers = found.into_iter().map(Arc::from).collect();
+    ) -> Result<Option<LongRun>, Stop> {
+        let Pilot { policy, levels, .. } = &*self.pilots[0];
+        match policy.as_ref().zip(self.long_run()).filter(|_| levels[state].contains(level)) {
+            Some((policy, long_run)) => {
+                policy.long_run_from(&self.planner, long_run, &(state, level.clone()), token)
             }
+            None => Ok(None),
         }
-        match (depth(&layers), &self.approach) {
-            (Some(0), _) => Ok((&self.planner, layers[0].clone())),
-            (Some(depth), Some(approach)) => Ok((approach, layers[depth - 1].clone())),
-            _ => Err(self.refusal(state, level)),
+    }
+
+    /// The lowest winning level among those `allowed`, or else the lowest of those.
+    pub fn start_level(&self, allowed: Option<&Interval>) -> Option<Rational> {
+        let (within, state) = (allowed.unwrap_or(&self.band().bounds), self.band().initial_state);
+        let sets = [&self.solution.winning[state], &self.solution.readings[state]];
+        let safe = sets.into_iter().find_map(|set| set.overlapping(within).first());
+        safe.map(|levels| levels.nearest(&within.lo)).or(allowed.map(|levels| levels.lo.clone()))
+    }
+
+    /// Who plans from this reading.
+    pub fn pilot(
+        &self,
+        state: usize,
+        level: &Rational,
+        token: &Token,
+    ) -> Result<Arc<Pilot>, Refusal> {
+        if !self.band().is_read(state) {
+            let name = &self.band().states[state];
+            return Err(Refusal::Undecided(format!(
+                "no plan is made at {name}, which is not read"
+            )));
         }
+        let serving = self.pilots.iter().find(|pilot| pilot.levels[state].contains(level));
+        let found = match (serving, &self.approach) {
+            (None, Some(approach)) => self.steer(approach, state, level, token)?,
+            _ => serving.cloned(),
+        };
+        found.ok_or_else(|| self.refusal(state, level))
+    }
+
+    fn steer(
+        &self,
+        Approach { planner, layers }: &Approach,
+        state: usize,
+        level: &Rational,
+        token: &Token,
+    ) -> Result<Option<Arc<Pilot>>, Stop> {
+        // Work that runs on other threads is done without the lock, which they may want too.
+        let lock = || layers.lock().unwrap_or_else(PoisonError::into_inner);
+        let depth = || lock().iter().position(|layer| layer.levels[state].contains(level));
+        if depth().is_none() {
+            let from = (state, &Interval::point(level.clone()));
+            let band = &self.solution.readings;
+            let found = tight::approach(&planner.automaton, band, from, &self.cache, token)?;
+            let mut layers = lock();
+            let deeper = found.into_iter().flatten().skip(layers.len());
+            layers.extend(deeper.map(|levels| Layer { levels: levels.into(), pilot: None }));
+        }
+        let Some(depth) = depth().filter(|depth| *depth > 0) else { return Ok(None) };
+        let (known, [goal, levels]) = {
+            let layers = lock();
+            (layers[depth].pilot.clone(), [depth - 1, depth].map(|at| layers[at].levels.clone()))
+        };
+        let pilot = match known {
+            Some(pilot) => pilot,
+            None => Arc::new(Pilot::towards(planner.clone(), levels, goal, token)?),
+        };
+        lock()[depth].pilot = Some(pilot.clone());
+        Ok(Some(pilot))
     }
 
     /// Why the level has no schedule.
     pub fn refusal(&self, state: usize, level: &Rational) -> Refusal {
-        let Automaton { units, states, initial_state, initial_level, .. } = self.band();
+        let Automaton { units, states, initial_state, initial_level, sensor, .. } = self.band();
         let at = format!("{} at {}", units.level(level.readable()), states[state]);
-        let winning = units.level(self.solution.winning[state].readable());
-        let was_asked = state == *initial_state
+        let safe = units.level(self.solution.readings[state].readable());
+        let possible = &self.solution.possible_readings[state];
+        let is_refuted = state == *initial_state
+            && sensor.is_zero()
+            && self.solution.verdict == Verdict::No
             && initial_level.as_ref().is_some_and(|levels| levels.contains(level));
         match (&self.approach, self.solution.is_exact()) {
             (Some(_), true) => Refusal::Loses(format!(
-                "{at} cannot be steered into the narrowest band's winning levels, {winning}"
+                "{at} cannot be steered into the narrowest band's winning levels, {safe}"
             )),
-            (None, _)
-                if !self.solution.possible[state].contains(level)
-                    || (was_asked && self.solution.verdict == Verdict::No) =>
-            {
-                Refusal::Loses(match self.solution.possible[state].is_empty() {
-                    true => format!("no level wins at {}", states[state]),
-                    false => format!("{at} does not win; the winning levels are {winning}"),
+            (None, _) if possible.is_empty() => {
+                Refusal::Loses(format!("no level wins at {}", states[state]))
+            }
+            (None, _) if is_refuted || !possible.contains(level) => {
+                Refusal::Loses(match sensor.is_zero() {
+                    true => format!("{at} does not win; the winning levels are {safe}"),
+                    false => format!("the reading {at} is not safe; the safe readings are {safe}"),
                 })
             }
             _ => Refusal::Undecided(format!(
-                "{at} is not among the levels for which a strategy was worked out, {winning}"
+                "{at} is not among the levels for which a strategy was worked out, {safe}"
             )),
         }
     }
 
-    /// The best schedule found, quickly.
+    /// The best schedule found from this reading, quickly.
     pub fn next(&self, state: usize, level: &Rational, token: &Token) -> Result<Schedule, Refusal> {
-        let (planner, goal) = self.aim(state, level, token)?;
-        planner.best(state, level, &goal, token)?.ok_or_else(|| {
+        self.pilot(state, level, token)?.schedule(state, level, token)?.ok_or_else(|| {
             Refusal::Undecided("the winning set has too many intervals to follow".into())
         })
     }
 
-    /// As `next`, and proved optimal where that can be done.
+    /// As `next`, with more effort, and proved optimal or near it where that can be done. Under a
+    /// long-run objective it is optimal if the controller is.
     pub fn schedule(
         &self,
         state: usize,
         level: &Rational,
         token: &Token,
     ) -> Result<Schedule, Refusal> {
-        let best = self.next(state, level, token)?;
-        let (planner, goal) = self.aim(state, level, token)?;
-        Ok(if self.solution.is_exact() { planner.prove(best, &goal, token)? } else { best })
+        let (mut best, pilot) = (self.next(state, level, token)?, self.pilot(state, level, token)?);
+        if self.objective().is_long_run() {
+            let optimal =
+                self.long_run_from(state, level, token)?.is_some_and(|found| found.optimal);
+            return Ok(Schedule { optimal, ..best });
+        }
+        if !pilot.can_search(state) {
+            return Ok(best);
+        }
+        if pilot.policy.is_some() {
+            let searched = pilot.search(state, level, token)?;
+            best = searched.filter(|found| !pilot.planner.is_better(&best, found)).unwrap_or(best);
+        }
+        if !self.solution.is_exact() {
+            return Ok(best);
+        }
+        let best = proof::prove(&pilot.planner, best, &pilot.goal, token)?;
+        let claim = Claim {
+            automaton: &pilot.planner.automaton,
+            state,
+            estimate: level,
+            goal: &pilot.goal,
+            limit: if self.objective() == Objective::Lowest {
+                Limit::Floor
+            } else {
+                Limit::Ceiling
+            },
+            found: &best.mean,
+        };
+        let mean_limit = match (!best.optimal).then(|| claim.mean_limit(token)) {
+            None => Some(best.mean.clone()),
+            Some(Err(Stop::TimedOut)) => None,
+            Some(limit) => limit?,
+        };
+        Ok(Schedule { mean_limit, ..best })
     }
 }
 

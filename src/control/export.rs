@@ -75,7 +75,7 @@ impl Strategy {
 
     fn json(&self, automaton: &Automaton) -> String {
         let entry = |piece: &Piece| {
-            let segment = &automaton.segments[piece.from.route.segment];
+            let segment = &automaton.segments[piece.from.route.segment()];
             let mut entry = json!({
                 "from": piece.from.level(),
                 "to": piece.to.level(),
@@ -84,7 +84,7 @@ impl Strategy {
                 "delays_at_to": piece.to.delays(),
             });
             if segment.paths.len() > 1 {
-                entry["order"] = json!(piece.from.route.order);
+                entry["order"] = json!(piece.from.route.order());
             }
             entry
         };
@@ -104,9 +104,9 @@ impl Strategy {
         let number = |value: &Rational| value.to_f64().to_string();
         for (state, pieces) in automaton.states.iter().zip(&self.pieces) {
             for (Piece { from, to }, index) in pieces.iter().zip(1_usize..) {
-                let segment = &automaton.segments[from.route.segment];
+                let segment = &automaton.segments[from.route.segment()];
                 let activities =
-                    from.run.activities(segment).into_iter().zip(to.run.activities(segment));
+                    from.run.activities(automaton).into_iter().zip(to.run.activities(automaton));
                 let mut runs: Vec<[String; 5]> = activities
                     .filter(|(a, b)| a.on < a.off || b.on < b.off)
                     .map(|(a, b)| {
@@ -163,15 +163,17 @@ impl Strategy {
         let actions = automaton.actions();
         let (mut pieces, mut steps, mut first, mut longest) = (String::new(), String::new(), 0, 1);
         for (state, Piece { from, to }) in self.all_pieces() {
-            let (segment, count) = (&automaton.segments[from.route.segment], from.run.phases.len());
+            let (segment, count) =
+                (&automaton.segments[from.route.segment()], from.run.phases.len());
             let (lo, hi) = (from.level().to_f64(), to.level().to_f64());
             pieces += &format!(
                 "    {{{state}, {lo:?}, {hi:?}, {}, {}, {first}, {count}}},\n",
-                from.route.segment, segment.to
+                from.route.segment(),
+                segment.to
             );
             for (a, b) in from.run.phases.iter().zip(&to.run.phases) {
                 let is_on = |action: &&str| {
-                    a.steps(segment).any(|step| step.action.as_deref() == Some(action))
+                    a.steps(automaton).any(|step| step.action.as_deref() == Some(action))
                 };
                 let active: u64 = actions
                     .iter()

@@ -1,9 +1,11 @@
 //! A schedule given by its switching times, which the user may move at will.
 
+use super::actuators::Actuators;
+use super::controller::Controller;
 use super::permissive::Transition;
-use super::replay::replay;
-use super::simulate::Simulation;
-use super::{Controller, Refusal};
+use super::replay::{Leg, replay};
+use super::schedule::Refusal;
+use super::trace::Simulation;
 use crate::math::{Interval, Rational, Token};
 use crate::model::Automaton;
 
@@ -17,7 +19,7 @@ struct Firing {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Timetable {
-    segment: usize,
+    legs: Vec<Leg>,
     level: Rational,
     /// The joint last transition comes last. Those of one path are in their order.
     firings: Vec<Firing>,
@@ -27,20 +29,20 @@ impl Timetable {
     /// The controller's own choice at the initial state.
     pub fn best(controller: &Controller, level: &Rational, token: &Token) -> Result<Self, Refusal> {
         let schedule = controller.next(controller.band().initial_state, level, token)?;
-        let segment = &controller.band().segments[schedule.route.segment];
+        let segment = &*schedule.route.as_segment(controller.band());
         let has_actions = segment.steps().any(|step| step.action.is_some());
-        let firings = schedule.run.phases.iter().map(|phase| {
-            let transition = Transition::ending(phase);
-            let [before, after] = transition.actions(segment);
-            Firing {
-                transition,
-                time: phase.end(),
-                begins: (before != after || !has_actions)
-                    .then_some(after.is_some() || !has_actions),
-            }
-        });
+        let firings =
+            Transition::all_of(&schedule).zip(&schedule.run.phases).map(|(transition, phase)| {
+                let [before, after] = transition.actions(segment);
+                Firing {
+                    transition,
+                    time: phase.end(),
+                    begins: (before != after || !has_actions)
+                        .then_some(after.is_some() || !has_actions),
+                }
+            });
         Ok(Self {
-            segment: schedule.route.segment,
+            legs: schedule.route.legs.clone(),
             level: level.clone(),
             firings: firings.collect(),
         })
@@ -51,33 +53,35 @@ impl Timetable {
         self.firings
             .iter()
             .enumerate()
-            .filter_map(|(index, own)| Some((index, &own.time, own.begins?)))
+            .filter_map(|(index, firing)| Some((index, &firing.time, firing.begins?)))
     }
 
     /// Moves a switch. It pushes the other switches of its path along, and stops at the rest.
     pub fn shift(&mut self, index: usize, time: Rational) {
         let (path, last) = (self.firings[index].transition.path, self.firings.len() - 1);
         let related: Vec<usize> = (0..=last)
-            .filter(|&own| {
-                own != index
-                    && (own == last || index == last || self.firings[own].transition.path == path)
+            .filter(|&other| {
+                other != index
+                    && (other == last
+                        || index == last
+                        || self.firings[other].transition.path == path)
             })
             .collect();
         let fixed = || {
             related
                 .iter()
-                .filter(|&&own| self.firings[own].begins.is_none() || own == last)
-                .map(|&own| (own, &self.firings[own].time))
+                .filter(|&&other| self.firings[other].begins.is_none() || other == last)
+                .map(|&other| (other, &self.firings[other].time))
         };
         let time = fixed()
-            .filter(|(own, _)| *own > index)
+            .filter(|(other, _)| *other > index)
             .fold(time, |time, (_, limit)| time.min(limit.clone()));
         let time = fixed()
-            .filter(|(own, _)| *own < index)
+            .filter(|(other, _)| *other < index)
             .fold(time.max(Rational::ZERO), |time, (_, limit)| time.max(limit.clone()));
-        for own in related {
-            if (own < index) == (self.firings[own].time > time) {
-                self.firings[own].time = time.clone();
+        for other in related {
+            if (other < index) == (self.firings[other].time > time) {
+                self.firings[other].time = time.clone();
             }
         }
         self.firings[index].time = time;
@@ -89,31 +93,30 @@ impl Timetable {
         controller: &'a Controller,
         token: &Token,
     ) -> Result<(&'a Automaton, Simulation, Result<String, String>), Refusal> {
-        let (planner, goal) =
-            controller.aim(controller.band().initial_state, &self.level, token)?;
-        let (automaton, mut firings) = (&planner.automaton, self.firings.clone());
-        let segment = &automaton.segments[self.segment];
+        let pilot = controller.pilot(controller.band().initial_state, &self.level, token)?;
+        let is_in_band = pilot.planner.automaton.bounds == controller.band().bounds;
+        let automaton = if is_in_band { controller.band() } else { controller.model() };
+        let (mut legs, mut firings) = (self.legs.clone(), self.firings.clone());
         firings.sort_by(|a, b| a.time.cmp(&b.time));
-        let order: Vec<usize> =
-            firings[..firings.len() - 1].iter().map(|own| own.transition.path).collect();
-        let starts = [&Rational::ZERO].into_iter().chain(firings.iter().map(|own| &own.time));
+        if let [only] = &mut legs[..] {
+            only.order =
+                firings[..firings.len() - 1].iter().map(|firing| firing.transition.path).collect();
+        }
+        let starts = [&Rational::ZERO].into_iter().chain(firings.iter().map(|firing| &firing.time));
         let delays: Vec<Rational> =
-            firings.iter().zip(starts).map(|(own, start)| &own.time - start).collect();
-        let run =
-            replay(automaton, segment, &order, &self.level, &delays).map_err(Refusal::Undecided)?;
-        let mut simulation = Simulation::starting_at(self.level.to_f64());
-        simulation.follow((self.segment, segment), &run, &automaton.bounds, Interval::midpoint);
-        let (units, is_home) = (
-            &automaton.units,
-            goal[segment.to]
-                .intervals()
-                .iter()
-                .filter_map(|own| own.shrink(&automaton.margin))
-                .any(|own| own.includes(&run.end)),
-        );
+            firings.iter().zip(starts).map(|(firing, start)| &firing.time - start).collect();
+        let run = replay(automaton, &legs, &self.level, &delays)
+            .map_err(|misfit| Refusal::Undecided(misfit.to_string()))?;
+        let (level, bounds) = (run.phases[0].nominal.clone(), &automaton.bounds);
+        let mut simulation = Simulation::starting_at(level.to_f64());
+        simulation.follow(&Actuators::of(automaton), &run, level, bounds, Interval::midpoint);
+        let (units, to) = (&automaton.units, automaton.segments[legs[legs.len() - 1].segment].to);
+        let mut targets =
+            pilot.goal[to].intervals().iter().filter_map(|safe| automaton.target(to, safe));
+        let is_home = targets.any(|target| target.includes(&run.next));
         let finding = match run.faults.first() {
             Some((phase, cause)) => {
-                Err(format!("Not safe: at {}, {cause}.", run.phases[*phase].name(segment)))
+                Err(format!("Not safe: at {}, {cause}.", run.phases[*phase].name(automaton)))
             }
             None if !is_home => Err(format!(
                 "Within the bounds, but it can end in {}, outside the winning levels.",

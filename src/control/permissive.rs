@@ -1,8 +1,8 @@
 //! All safe times for each transition, and how they narrow when some are pinned.
 
-use super::planner::{Planner, Schedule};
-use super::replay::Phase;
-use super::{Controller, Refusal};
+use super::controller::Controller;
+use super::planner::Planner;
+use super::schedule::{Refusal, Route, Schedule};
 use crate::math::{Interval, IntervalSet, Polyhedron, Rational, Stop, Token};
 use crate::model::Automaton;
 use crate::model::automaton::{ClockBound, Segment, Side};
@@ -17,9 +17,17 @@ pub struct Transition {
 }
 
 impl Transition {
-    pub fn ending(phase: &Phase) -> Self {
-        let path = phase.mover.unwrap_or(0);
-        Self { path, step: phase.position[path] }
+    /// Those of `Route::as_segment`, in the order in which the schedule fires them.
+    pub fn all_of(schedule: &Schedule) -> impl Iterator<Item = Self> {
+        schedule.run.phases.iter().enumerate().map(|(index, phase)| {
+            match schedule.route.legs.len() {
+                1 => Self {
+                    path: phase.mover.unwrap_or(0),
+                    step: phase.position[phase.mover.unwrap_or(0)],
+                },
+                _ => Self { path: 0, step: index },
+            }
+        })
     }
 
     /// The actions of the steps before and after it.
@@ -58,9 +66,8 @@ pub struct Permissive {
 }
 
 /// Pins are guards on one more clock, which is never reset and so tells the time.
-fn pinned(automaton: &Automaton, segment: usize, pins: &[Pin]) -> Automaton {
-    let mut automaton =
-        Automaton { segments: vec![automaton.segments[segment].clone()], ..automaton.clone() };
+fn pinned(automaton: &Automaton, segment: &Segment, pins: &[Pin]) -> Automaton {
+    let mut automaton = Automaton { segments: vec![segment.clone()], ..automaton.clone() };
     let clock = automaton.clocks.len();
     automaton.clocks.push("time".into());
     let paths = &mut automaton.segments[0].paths;
@@ -79,7 +86,8 @@ fn pinned(automaton: &Automaton, segment: usize, pins: &[Pin]) -> Automaton {
     automaton
 }
 
-/// The windows of the segment that `unpinned` takes, from its level.
+/// The windows along the segments that `unpinned` takes, from its level. With pins, the schedule is
+/// the best until the next reading, whatever the objective's own horizon.
 pub fn permissive(
     controller: &Controller,
     unpinned: &Schedule,
@@ -87,44 +95,51 @@ pub fn permissive(
     cache: &Cache,
     token: &Token,
 ) -> Result<Permissive, Refusal> {
-    let (index, level) = (unpinned.route.segment, unpinned.level());
-    let segment = &controller.band().segments[index];
-    let (planner, goal) = controller.aim(segment.from, level, token)?;
+    let (segment, level) = (&*unpinned.route.as_segment(controller.band()), unpinned.level());
+    let pilot = controller.pilot(segment.from, level, token)?;
+    let (automaton, goal) = (&pilot.planner.automaton, &pilot.goal);
     let planner =
-        Planner::new(pinned(&planner.automaton, index, pins), planner.objective, cache, token)?;
+        Planner::new(pinned(automaton, segment, pins), controller.objective(), cache, token)?;
     let mut schedule = unpinned.clone();
     if !pins.is_empty() {
-        let found = planner.best(segment.from, level, &goal, token)?;
+        let found = planner.best_of(&[0], level, goal, token)?.and_then(|found| {
+            let route = match &unpinned.route.legs[..] {
+                [only] => {
+                    Route::along(only.segment, found.route.order(), found.route.target.clone())
+                }
+                legs => Route { legs: legs.to_vec(), target: found.route.target.clone() },
+            };
+            Schedule::checked(automaton, route, level, &found.delays())
+        });
         schedule = found
             .ok_or_else(|| Refusal::Loses("no safe schedule has these pinned times".into()))?;
-        schedule.route.segment = index;
     }
     let mut found: Vec<(Transition, Interval, bool)> = Vec::new();
-    for target in planner.targets(0, level, &goal) {
+    for target in planner.targets(0, level, goal) {
         firing_times(&planner, &target, level, &mut found, token)?;
     }
     found.sort_by_key(|(transition, ..)| *transition);
-    let windows = schedule.run.phases.iter().map(|phase| {
-        let transition = Transition::ending(phase);
-        let own = &found[found.partition_point(|own| own.0 < transition)
-            ..found.partition_point(|own| own.0 <= transition)];
-        let [ends, begins] = transition.actions(segment);
-        let switches = [
-            ends.map(|action| format!("{action} off")),
-            begins.map(|action| format!("{action} on")),
-        ];
-        Window {
-            transition,
-            times: own.iter().map(|(_, times, _)| times.clone()).collect(),
-            endless: own.iter().any(|(.., endless)| *endless),
-            best: phase.end(),
-            switches: if ends == begins {
-                String::new()
-            } else {
-                switches.into_iter().flatten().collect::<Vec<String>>().join(", ")
-            },
-        }
-    });
+    let windows =
+        Transition::all_of(&schedule).zip(&schedule.run.phases).map(|(transition, phase)| {
+            let ranges = &found[found.partition_point(|range| range.0 < transition)
+                ..found.partition_point(|range| range.0 <= transition)];
+            let [ends, begins] = transition.actions(segment);
+            let switches = [
+                ends.map(|action| format!("{action} off")),
+                begins.map(|action| format!("{action} on")),
+            ];
+            Window {
+                transition,
+                times: ranges.iter().map(|(_, times, _)| times.clone()).collect(),
+                endless: ranges.iter().any(|(.., endless)| *endless),
+                best: phase.end(),
+                switches: if ends == begins {
+                    String::new()
+                } else {
+                    switches.into_iter().flatten().collect::<Vec<String>>().join(", ")
+                },
+            }
+        });
     Ok(Permissive { windows: windows.collect(), schedule })
 }
 
@@ -136,13 +151,13 @@ fn firing_times(
     found: &mut Vec<(Transition, Interval, bool)>,
     token: &Token,
 ) -> Result<(), Stop> {
-    let course = planner.course(0, None, target, token)?;
-    let sweep = Sweep::new(&course.lattice, 0, token).within(&planner.automaton.bounds);
-    let time = FIRST_CLOCK + course.lattice.clocks - 1;
+    let safe = planner.safe_delays(0, None, target, token)?;
+    let sweep = Sweep::new(&safe.lattice, 0, token).within(&planner.automaton.bounds);
+    let time = FIRST_CLOCK + safe.lattice.clocks - 1;
     let note = |node: usize, edge: usize, reached: &Polyhedron| {
-        let path = course.lattice.nodes[node].edges[edge].next.map_or(0, |(path, _)| path);
-        let transition = Transition { path, step: course.lattice.nodes[node].position[path] };
-        for ready in course.corridor.ready[node][edge].pieces() {
+        let path = safe.lattice.nodes[node].edges[edge].next.map_or(0, |(path, _)| path);
+        let transition = Transition { path, step: safe.lattice.nodes[node].position[path] };
+        for ready in safe.corridor.ready[node][edge].pieces() {
             let mut both = reached.clone();
             both.intersect(ready, token)?;
             let times = Interval::spanning(

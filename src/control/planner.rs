@@ -1,71 +1,44 @@
-//! The best next segment and its delays, from one level.
+//! The best next segment and its delays, from one estimate.
 //!
 //! Floats search; the result is rounded inside the exact corridor and replayed exactly.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::beam::{self, Draft};
-use super::course::{Course, patience};
-use super::polish::Problem;
-use super::proof;
-use super::replay::{Replay, replay};
+use super::beam;
+use super::polish::polish;
+use super::problem::{Draft, Problem};
+use super::safe_delays::SafeDelays;
+use super::schedule::{Objective, Piece, Route, Schedule};
 use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
 use crate::model::Automaton;
 use crate::solve::lattice::{Lattice, Order};
-use crate::solve::{Cache, Relation};
+use crate::solve::{Cache, Relation, instant_loops};
 
 /// Of a segment's reachable target intervals, how many are tried.
 const MOST_TARGETS: usize = 12;
-const MOST_ORDERS_IN_A_PROOF: usize = 40;
-const MOST_COURSES: usize = 2000;
+const MOST_CORRIDORS: usize = 2000;
+/// Drafts along one order whose scores differ by less are the same.
+const SAME_SCORE: f64 = 1e-9;
+/// Transitions this close in time fire at the same moment.
+const SAME_MOMENT: f64 = 1e-7;
+/// Firing them the other way round must gain this much.
+const WORTH_A_SWAP: f64 = 1e-7;
+/// Rounding a draft to exact delays may lose this much before the next draft is tried.
+const ROUNDING_LOSS: f64 = 1e-5;
 
-/// Which mean nominal level over the segment is sought.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, clap::ValueEnum)]
-pub enum Objective {
-    #[default]
-    Lowest,
-    Highest,
-}
-
-/// Schedules with the same route can be blended.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Route {
-    pub segment: usize,
-    pub order: Order,
-    /// A winning interval, less the margin.
-    pub target: Interval,
-}
-
-/// Safe by exact replay.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Schedule {
-    pub route: Route,
-    pub run: Replay,
-    pub mean: Rational,
-    /// Proved to be the best, rather than the best found.
-    pub optimal: bool,
-}
-
-impl Schedule {
-    pub fn delays(&self) -> Vec<Rational> {
-        self.run.phases.iter().map(|phase| phase.delay.clone()).collect()
-    }
-
-    pub fn level(&self) -> &Rational {
-        &self.run.phases[0].levels.lo
-    }
-}
-
-type CourseKey = (usize, Option<Order>, Interval);
+type CorridorKey = (usize, Option<Order>, Interval);
 
 pub struct Planner {
     pub automaton: Automaton,
+    /// It looks at one segment, whatever the objective's own horizon.
     pub objective: Objective,
     relations: Vec<Arc<Relation>>,
     /// For each state, the segments that may be taken from it.
-    leaving: Vec<Vec<usize>>,
-    courses: Mutex<HashMap<CourseKey, Arc<Course>>>,
+    pub leaving: Vec<Vec<usize>>,
+    /// The segments by which time could stand still, in rising order.
+    instant_loops: Vec<usize>,
+    corridors: Mutex<HashMap<CorridorKey, Arc<SafeDelays>>>,
 }
 
 impl Planner {
@@ -79,88 +52,94 @@ impl Planner {
         automaton.edges().enumerate().for_each(|(segment, (from, _))| leaving[from].push(segment));
         Ok(Self {
             relations: cache.relations(&automaton, token)?,
+            instant_loops: instant_loops(&automaton),
             automaton,
             objective,
             leaving,
-            courses: Mutex::default(),
+            corridors: Mutex::default(),
         })
     }
 
-    /// Turns a mean into a score, of which lower is better.
-    pub fn sign(&self) -> f64 {
-        if self.objective == Objective::Lowest { 1.0 } else { -1.0 }
+    /// Whether the schedule takes no time, on a loop that could go on so for ever.
+    pub fn stalls(&self, schedule: &Schedule) -> bool {
+        schedule.run.duration().is_zero()
+            && self.instant_loops.binary_search(&schedule.route.segment()).is_ok()
     }
 
-    fn is_better(&self, mean: &Rational, than: &Rational) -> bool {
-        if self.objective == Objective::Lowest { mean < than } else { mean > than }
+    /// Letting time pass comes before the score.
+    pub fn is_better(&self, schedule: &Schedule, than: &Schedule) -> bool {
+        let rank = |schedule: &Schedule| (self.stalls(schedule), self.objective.score(schedule));
+        rank(schedule) < rank(than)
     }
 
-    fn better(&self, old: Option<Schedule>, new: Option<Schedule>) -> Option<Schedule> {
+    /// Of equals, the old one.
+    pub fn better(&self, old: Option<Schedule>, new: Option<Schedule>) -> Option<Schedule> {
         old.into_iter()
             .chain(new)
-            .reduce(|old, new| if self.is_better(&new.mean, &old.mean) { new } else { old })
+            .reduce(|old, new| if self.is_better(&new, &old) { new } else { old })
     }
 
     /// Along one order, or with `None` along all.
-    pub fn course(
+    pub fn safe_delays(
         &self,
         segment: usize,
         order: Option<&Order>,
         target: &Interval,
         token: &Token,
-    ) -> Result<Arc<Course>, Stop> {
-        let paths = &self.automaton.segments[segment];
+    ) -> Result<Arc<SafeDelays>, Stop> {
+        let (automaton, paths) = (&self.automaton, &self.automaton.segments[segment]);
         let key = (segment, order.filter(|_| paths.paths.len() > 1).cloned(), target.clone());
-        let courses = || self.courses.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(known) = courses().get(&key) {
+        let corridors = || self.corridors.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = corridors().get(&key) {
             return Ok(known.clone());
         }
-        let lattice = order.map_or_else(
-            || Lattice::new(&self.automaton, paths),
-            |order| Lattice::along(&self.automaton, paths, order),
-        );
-        let course = Arc::new(Course::new(lattice, &self.automaton.bounds, target, token)?);
-        let mut courses = courses();
-        if courses.len() >= MOST_COURSES {
-            courses.clear();
+        let lattice = match order {
+            Some(order) => Lattice::along(automaton, paths, order),
+            None => Lattice::new(automaton, paths),
+        };
+        let found = Arc::new(SafeDelays::new(lattice, &automaton.bounds, target, token)?);
+        let mut corridors = corridors();
+        if corridors.len() >= MOST_CORRIDORS {
+            corridors.clear();
         }
-        courses.insert(key, course.clone());
-        Ok(course)
+        corridors.insert(key, found.clone());
+        Ok(found)
     }
 
-    /// The levels from which the segment can be steered into one interval of `targets`.
-    pub fn preimage(&self, segment: usize, targets: &IntervalSet) -> IntervalSet {
-        let each = targets
-            .intervals()
-            .iter()
-            .map(|target| self.relations[segment].preimage(&self.automaton.bounds.hi, target));
-        each.fold(IntervalSet::default(), |all, own| all.union(&own))
+    /// Needs a route of one leg, as do all functions here.
+    fn along(&self, route: &Route, token: &Token) -> Result<Arc<SafeDelays>, Stop> {
+        self.safe_delays(route.segment(), Some(&route.legs[0].order), &route.target, token)
+    }
+
+    /// The estimates from which the route works.
+    pub fn reach(&self, route: &Route, token: &Token) -> Result<Option<Interval>, Stop> {
+        Ok(self.along(route, token)?.starts().hull())
+    }
+
+    /// The intervals of `goal`, less the margin, in which the segment may end.
+    fn all_targets(&self, segment: usize, goal: &IntervalSet) -> Vec<Interval> {
+        let to = self.automaton.segments[segment].to;
+        goal.intervals().iter().filter_map(|levels| self.automaton.target(to, levels)).collect()
+    }
+
+    /// The estimates from which the segment can be steered into one interval of `goal`.
+    pub fn preimage(&self, segment: usize, goal: &IntervalSet) -> IntervalSet {
+        let (relation, upper) = (&self.relations[segment], &self.automaton.bounds.hi);
+        let each =
+            self.all_targets(segment, goal).into_iter().map(|to| relation.preimage(upper, &to));
+        each.fold(IntervalSet::default(), |all, starts| all.union(&starts))
     }
 
     /// The intervals of `goal`, less the margin, that the segment can reach from `level`.
     pub fn targets(&self, segment: usize, level: &Rational, goal: &[IntervalSet]) -> Vec<Interval> {
-        let Automaton { segments, bounds, .. } = &self.automaton;
-        let targets = goal[segments[segment].to]
-            .intervals()
-            .iter()
-            .filter_map(|interval| self.automaton.target(segments[segment].to, interval));
+        let (relation, upper) = (&self.relations[segment], &self.automaton.bounds.hi);
+        let mut targets = self.all_targets(segment, &goal[self.automaton.segments[segment].to]);
+        targets.retain(|target| relation.preimage(upper, target).contains(level));
         targets
-            .filter(|target| self.relations[segment].preimage(&bounds.hi, target).contains(level))
-            .collect()
     }
 
-    /// The best schedule found that ends in `goal`. `None` only if there is none at all.
-    pub fn best(
-        &self,
-        state: usize,
-        level: &Rational,
-        goal: &[IntervalSet],
-        token: &Token,
-    ) -> Result<Option<Schedule>, Stop> {
-        self.best_of(&self.leaving[state], level, goal, token)
-    }
-
-    /// As `best`, with a choice of these segments only.
+    /// The best schedule found that takes one of `segments` into `goal`. `None` only if there is
+    /// none at all.
     pub fn best_of(
         &self,
         segments: &[usize],
@@ -172,148 +151,121 @@ impl Planner {
         for &segment in segments {
             let targets = self.targets(segment, level, goal);
             let stride = targets.len().div_ceil(MOST_TARGETS).max(1);
-            for (_, target) in targets
-                .iter()
-                .enumerate()
-                .filter(|(index, _)| index % stride == 0 || index + 1 == targets.len())
-            {
-                let found = self.search(segment, target, level, token)?;
-                best = self.better(best, found);
+            for (index, target) in targets.iter().enumerate() {
+                if index % stride == 0 || index + 1 == targets.len() {
+                    best = self.better(best, self.search(segment, target, level, token)?);
+                }
             }
         }
         Ok(best)
     }
 
-    fn search(
+    /// The best schedule found into one target. `None` only if there is none at all.
+    pub fn search(
         &self,
         segment: usize,
         target: &Interval,
         level: &Rational,
         token: &Token,
     ) -> Result<Option<Schedule>, Stop> {
-        let course = self.course(segment, None, target, token)?;
-        let route = |order: Order| Route { segment, order, target: target.clone() };
-        let polished = |draft: Draft, with_kicks: bool| {
-            let mut delays = draft.delays;
-            let chain =
-                Lattice::along(&self.automaton, &self.automaton.segments[segment], &draft.order);
-            let score =
-                self.problem(&chain, target, level).polish(&mut delays, with_kicks, token)?;
-            Ok(score.map(|score| Draft { order: draft.order, delays, score: beam::settled(score) }))
-        };
+        let safe = self.safe_delays(segment, None, target, token)?;
+        let problem = Problem::new(&self.automaton, segment, target, level, self.objective);
         let mut drafts: Vec<Draft> = Vec::new();
-        let rough = beam::drafts(&course, level.to_f64(), self.sign(), token)?;
-        for draft in &rough {
-            let mut current = polished(draft.clone(), false)?;
-            // Transitions of two paths that fire at the same moment may do better the other way round.
-            while let Some(draft) = current.take() {
-                if !drafts
-                    .iter()
-                    .any(|own| own.order == draft.order && own.score <= draft.score + 1e-9)
-                {
-                    for index in (1..draft.order.len())
-                        .filter(|&i| draft.order[i] != draft.order[i - 1] && draft.delays[i] < 1e-7)
-                    {
-                        let mut swapped = draft.clone();
-                        swapped.order.swap(index - 1, index);
-                        let to_beat = current.as_ref().map_or(draft.score - 1e-7, |own| own.score);
-                        current = polished(swapped, false)?
-                            .filter(|own: &Draft| own.score < to_beat)
-                            .or(current);
-                    }
-                    drafts.push(draft);
-                }
-            }
+        for rough in beam::drafts(&safe, &problem, token)? {
+            reorder(&problem, rough, &mut drafts, token)?;
         }
         drafts.sort_by(|a, b| a.score.total_cmp(&b.score));
+        match self.realise_best(&problem, drafts, level, token)? {
+            // Floats fail on extreme numbers. The exact corridor never does.
+            None => self.any(segment, target, level, token),
+            best => Ok(best),
+        }
+    }
+
+    /// Takes the drafts in their order for as long as they promise more than has been achieved:
+    /// one that floats let through a closed door comes out worse than its score.
+    fn realise_best(
+        &self,
+        problem: &Problem,
+        drafts: Vec<Draft>,
+        level: &Rational,
+        token: &Token,
+    ) -> Result<Option<Schedule>, Stop> {
         let mut best: Option<Schedule> = None;
+        let may_beat = |draft: &Draft, best: &Option<Schedule>| {
+            best.as_ref().is_none_or(|best| {
+                self.stalls(best)
+                    || self.objective.score(best).to_f64() > draft.score + ROUNDING_LOSS
+            })
+        };
         for draft in drafts {
-            // A draft that floats let through a closed door comes out worse than its score.
-            if best
-                .as_ref()
-                .is_some_and(|best| self.sign() * best.mean.to_f64() <= draft.score + 1e-5)
-            {
+            if !may_beat(&draft, &best) {
                 break;
             }
-            let kicked = polished(draft.clone(), true)?;
-            for draft in kicked.into_iter().chain([draft]) {
-                if best
-                    .as_ref()
-                    .is_none_or(|best| self.sign() * best.mean.to_f64() > draft.score + 1e-5)
-                {
-                    best = self.better(
-                        best,
-                        self.realise(route(draft.order), level, &draft.delays, token)?,
-                    );
+            for draft in polish(problem, draft.clone(), true, token)?.into_iter().chain([draft]) {
+                if may_beat(&draft, &best) {
+                    let route = Route::along(problem.segment, draft.order, problem.target.clone());
+                    best = self.better(best, self.realise(route, level, &draft.delays, token)?);
                 }
             }
         }
-        // A mean that improves as the duration shrinks is lost at none at all, so stop just short.
-        if best.as_ref().is_some_and(|best| best.run.duration().is_zero()) {
-            for draft in rough {
-                let scale =
-                    1e-9 * patience(&course.lattice) / draft.delays.iter().sum::<f64>().max(1e-200);
-                let brief: Vec<f64> = draft.delays.iter().map(|delay| delay * scale).collect();
-                let found = self.realise(route(draft.order), level, &brief, token)?;
-                best = self.better(best, found);
-            }
-        }
-        if best.is_some() {
-            return Ok(best);
-        }
-        // Floats fail on extreme numbers. The exact corridor never does.
-        let Some(order) = course.some_order(level) else { return Ok(None) };
-        let wishes = vec![0.0; order.len() + 1];
-        self.realise(route(order), level, &wishes, token)
+        Ok(best)
     }
 
-    fn problem<'a>(
-        &'a self,
-        chain: &'a Lattice,
-        target: &'a Interval,
+    /// Some safe schedule, without any search.
+    pub fn any(
+        &self,
+        segment: usize,
+        target: &Interval,
         level: &Rational,
-    ) -> Problem<'a> {
-        Problem {
-            chain,
-            bounds: &self.automaton.bounds,
-            target,
-            level: level.to_f64(),
-            patience: patience(chain),
-            sign: self.sign(),
+        token: &Token,
+    ) -> Result<Option<Schedule>, Stop> {
+        let safe = self.safe_delays(segment, None, target, token)?;
+        let Some(order) = safe.some_order(level) else { return Ok(None) };
+        let earliest = vec![0.0; order.len() + 1];
+        self.realise(Route::along(segment, order, target.clone()), level, &earliest, token)
+    }
+
+    /// Safe pieces over all of `levels`, from each of which the segment must reach the target.
+    pub fn cover(
+        &self,
+        segment: usize,
+        target: &Interval,
+        levels: &Interval,
+        token: &Token,
+    ) -> Result<Vec<Piece>, Stop> {
+        let (mut pieces, mut open): (Vec<Piece>, Vec<Interval>) =
+            (Vec::new(), vec![levels.clone()]);
+        while let Some(levels) = open.pop() {
+            let Some(model) = self.any(segment, target, &levels.midpoint(), token)? else {
+                continue;
+            };
+            let reach = self.reach(&model.route, token)?.and_then(|reach| reach.intersect(&levels));
+            let Some(reach) = reach else { continue };
+            let [from, to] = [&reach.lo, &reach.hi].map(|end| self.continued(&model, end, token));
+            pieces.extend(from?.pop().zip(to?.pop()).map(|(from, to)| Piece { from, to }));
+            let rest = [
+                Interval { lo: levels.lo, hi: reach.lo },
+                Interval { lo: reach.hi, hi: levels.hi },
+            ];
+            open.extend(rest.into_iter().filter(|rest| !rest.is_point()));
         }
+        Ok(pieces)
     }
 
     fn realise(
         &self,
         route: Route,
         level: &Rational,
-        wishes: &[f64],
+        draft: &[f64],
         token: &Token,
     ) -> Result<Option<Schedule>, Stop> {
-        let course = self.course(route.segment, Some(&route.order), &route.target, token)?;
-        Ok(course.realise(level, wishes).and_then(|delays| self.checked(route, level, &delays)))
+        let delays = self.along(&route, token)?.realise(level, draft);
+        Ok(delays.and_then(|delays| Schedule::checked(&self.automaton, route, level, &delays)))
     }
 
-    /// The schedule with these delays, if replay finds it safe.
-    pub fn checked(&self, route: Route, level: &Rational, delays: &[Rational]) -> Option<Schedule> {
-        let run = replay(
-            &self.automaton,
-            &self.automaton.segments[route.segment],
-            &route.order,
-            level,
-            delays,
-        )
-        .ok()?;
-        (run.faults.is_empty() && route.target.includes(&run.end)).then(|| Schedule {
-            mean: run.mean(),
-            route,
-            run,
-            optimal: false,
-        })
-    }
-
-    /// From `level` on the same route: the safe delays most like `schedule`'s, and the local
-    /// optimum that they lead to. Empty if the route does not work from there.
+    /// From `level` on the same route: the local optimum that `schedule`'s delays lead to, and the
+    /// safe delays most like them. Empty if the route does not work from there.
     pub fn continued(
         &self,
         schedule: &Schedule,
@@ -327,79 +279,46 @@ impl Planner {
         let Some(alike) = self.realise(route.clone(), level, &floats(schedule), token)? else {
             return Ok(Vec::new());
         };
-        let mut wishes = floats(&alike);
-        let course = self.course(route.segment, Some(&route.order), &route.target, token)?;
-        self.problem(&course.lattice, &route.target, level).polish(&mut wishes, false, token)?;
-        Ok(self.realise(route.clone(), level, &wishes, token)?.into_iter().chain([alike]).collect())
+        let problem =
+            Problem::new(&self.automaton, route.segment(), &route.target, level, self.objective);
+        let draft = Draft { order: route.order(), delays: floats(&alike), score: 0.0 };
+        let polished = match polish(&problem, draft, false, token)? {
+            Some(draft) => self.realise(route.clone(), level, &draft.delays, token)?,
+            None => None,
+        };
+        Ok(polished.into_iter().chain([alike]).collect())
     }
+}
 
-    /// Marks the schedule optimal among all that end in `goal`, improving it first if need be,
-    /// where all rival segments are short enough for a proof.
-    pub fn prove(
-        &self,
-        mut best: Schedule,
-        goal: &[IntervalSet],
-        token: &Token,
-    ) -> Result<Schedule, Stop> {
-        let level = best.level().clone();
-        let mut routes: Vec<Route> = Vec::new();
-        for &segment in &self.leaving[self.automaton.segments[best.route.segment].from] {
-            for target in self.targets(segment, &level, goal) {
-                let Some(orders) = Lattice::new(&self.automaton, &self.automaton.segments[segment])
-                    .orders(proof::MOST_DELAYS, MOST_ORDERS_IN_A_PROOF)
-                else {
-                    return Ok(best);
-                };
-                routes.extend(orders.into_iter().map(|order| Route {
-                    segment,
-                    order,
-                    target: target.clone(),
-                }));
-                if routes.len() > MOST_ORDERS_IN_A_PROOF {
-                    return Ok(best);
-                }
+/// Polishes the draft and adds it. Transitions of two paths that fire at the same moment may do
+/// better the other way round, so it goes on with such orders for as long as they gain.
+fn reorder(
+    problem: &Problem,
+    rough: Draft,
+    drafts: &mut Vec<Draft>,
+    token: &Token,
+) -> Result<(), Stop> {
+    let mut current = polish(problem, rough, false, token)?;
+    while let Some(draft) = current.take() {
+        let is_known = |known: &Draft| {
+            known.order == draft.order
+                && known.is_instant() == draft.is_instant()
+                && known.score <= draft.score + SAME_SCORE
+        };
+        if drafts.iter().any(is_known) {
+            break;
+        }
+        for index in 1..draft.order.len() {
+            if draft.order[index] != draft.order[index - 1] && draft.delays[index] < SAME_MOMENT {
+                let mut swapped = draft.clone();
+                swapped.order.swap(index - 1, index);
+                let to_beat =
+                    current.as_ref().map_or(draft.score - WORTH_A_SWAP, |best| best.score);
+                let swapped = polish(problem, swapped, false, token)?;
+                current = swapped.filter(|swapped| swapped.score < to_beat).or(current);
             }
         }
-        // With a free duration the best mean can be irrational, and is then only approached.
-        for _ in 0..3 {
-            let price = best.mean.clone();
-            let mut rival: Option<Schedule> = None;
-            for route in &routes {
-                let chain = Lattice::along(
-                    &self.automaton,
-                    &self.automaton.segments[route.segment],
-                    &route.order,
-                );
-                let points = match proof::critical_delays(
-                    &chain,
-                    &self.automaton.bounds,
-                    &route.target,
-                    &level,
-                    &price,
-                    token,
-                ) {
-                    Ok(Some(points)) => points,
-                    Ok(None) | Err(Stop::TooLarge) => return Ok(best),
-                    Err(stop) => return Err(stop),
-                };
-                for other in
-                    points.iter().filter_map(|delays| self.checked(route.clone(), &level, delays))
-                {
-                    if self.is_better(&other.mean, rival.as_ref().map_or(&price, |own| &own.mean)) {
-                        rival = Some(other);
-                    }
-                }
-            }
-            match rival {
-                None => return Ok(Schedule { optimal: true, ..best }),
-                Some(better)
-                    if better.run.duration() == best.run.duration() || better.mean.bits() < 64 =>
-                {
-                    best = better
-                }
-                Some(_) => break,
-            }
-        }
-        Ok(best)
+        drafts.push(draft);
     }
+    Ok(())
 }

@@ -1,26 +1,23 @@
 //! Slides a draft along the edges of the safe polytope to a local optimum.
 //!
 //! This is the convex simplex method, with an exact search along each whole edge, so that it
-//! also crosses humps, and with kicks into the neighbouring basins. Long paths are polished one window of delays at a time.
+//! also crosses humps, and with kicks into the neighbouring basins. Long paths are polished one
+//! window of delays at a time.
 
+use super::problem::{Draft, Problem, settled};
 use super::tableau::Tableau;
-use crate::math::{Interval, Stop, Token};
-use crate::solve::lattice::Lattice;
+use crate::math::{Stop, Token};
 
 const WINDOW: usize = 48;
 const MOST_PASSES: usize = 60;
-
-/// One firing order of a segment, in floats.
-pub struct Problem<'a> {
-    pub chain: &'a Lattice,
-    pub bounds: &'a Interval,
-    pub target: &'a Interval,
-    pub level: f64,
-    /// The longest wait where nothing limits it.
-    pub patience: f64,
-    /// 1 for a low mean, -1 for a high one.
-    pub sign: f64,
-}
+/// A slope below this is none, and each step must gain at least as steeply.
+const FLAT: f64 = 1e-10;
+const LEAST_STEP: f64 = 1e-9;
+/// A descent that is blocked at once still turns the other directions, if it is this steep.
+const BLOCKED_SLOPE: f64 = 1e-9;
+const LEAST_KICK: f64 = 1e-7;
+/// A kick is kept if it gains this share of the level.
+const KICK_GAIN: f64 = 1e-8;
 
 /// The area under the nominal level and the duration, as polynomials in a step along a direction.
 struct Line {
@@ -49,74 +46,83 @@ impl Line {
     }
 }
 
-/// The mean level as a function of one window's delays.
+/// What a step does to the score's rate: how fast it drifts, how it jumps at the end, and what the
+/// costs add to it meanwhile.
+#[derive(Clone, Copy)]
+struct Motion {
+    drift: f64,
+    jump: f64,
+    charge: f64,
+}
+
+/// The score as a function of one window's delays. Levels here carry the objective's weight.
 struct Landscape<'a> {
-    /// The nominal rate and update of each step in the window.
-    dynamics: &'a [[f64; 2]],
+    /// Of each step in the window.
+    motions: &'a [Motion],
     /// At the window's start.
     level: f64,
     /// Outside the window, with the part after it taken from level 0.
     area: f64,
     time_before: f64,
     time_after: f64,
-    sign: f64,
 }
 
 /// Adds steps to an area and a level.
-fn integrate(dynamics: &[[f64; 2]], delays: &[f64], start: (f64, f64)) -> (f64, f64) {
-    let step = |(area, level): (f64, f64), ([rate, update], delay): (&[f64; 2], &f64)| {
-        (area + (level + rate * delay / 2.0) * delay, level + rate * delay + update)
+fn integrate(motions: &[Motion], delays: &[f64], start: (f64, f64)) -> (f64, f64) {
+    let step = |(area, level): (f64, f64), (motion, delay): (&Motion, &f64)| {
+        let Motion { drift, jump, charge } = motion;
+        (area + (level + charge + drift * delay / 2.0) * delay, level + drift * delay + jump)
     };
-    dynamics.iter().zip(delays).fold(start, step)
+    motions.iter().zip(delays).fold(start, step)
 }
 
-impl Problem<'_> {
-    /// Improves the delays and returns their score, unless they are not safe to begin with.
-    pub fn polish(
-        &self,
-        delays: &mut [f64],
-        with_kicks: bool,
-        token: &Token,
-    ) -> Result<Option<f64>, Stop> {
-        let nominal = |amount: &Interval| amount.midpoint().to_f64();
-        let dynamics: Vec<[f64; 2]> = self
-            .chain
-            .nodes
-            .iter()
-            .map(|node| [nominal(&node.rate), nominal(&node.edges[0].update)])
-            .collect();
-        for first in (0..delays.len().saturating_sub(WINDOW / 2).max(1)).step_by(WINDOW / 2) {
-            let end = (first + WINDOW).min(delays.len());
-            let mut tableau = Tableau::new(self, delays, &(first..end));
-            if !tableau.is_safe {
-                return Ok(None);
-            }
-            if delays.iter().sum::<f64>() == 0.0 {
-                return Ok(Some(self.sign * self.level));
-            }
-            let (area, level) = integrate(&dynamics, &delays[..first], (0.0, self.level));
-            let landscape = Landscape {
-                dynamics: &dynamics[first..end],
-                level,
-                area: integrate(&dynamics[end..], &delays[end..], (area, 0.0)).0,
-                time_before: delays[..first].iter().sum(),
-                time_after: delays[end..].iter().sum(),
-                sign: self.sign,
-            };
-            landscape.settle(&mut tableau, None, token)?;
-            if with_kicks {
-                landscape.kick(&mut tableau, token)?;
-            }
-            delays[first..end]
-                .iter_mut()
-                .zip(tableau.delays(0))
-                .for_each(|(delay, (better, _))| *delay = better);
-        }
-        Ok(Some(
-            self.sign * integrate(&dynamics, delays, (0.0, self.level)).0
-                / delays.iter().sum::<f64>(),
-        ))
+/// A local optimum along the draft's order, unless the draft is not safe to begin with. What
+/// spills is no quadratic, so such a draft stays as it is.
+pub fn polish(
+    problem: &Problem,
+    mut draft: Draft,
+    with_kicks: bool,
+    token: &Token,
+) -> Result<Option<Draft>, Stop> {
+    if problem.brim.is_finite() {
+        return Ok(Some(draft));
     }
+    let (chain, weight) = (problem.chain(&draft.order), problem.weights.level);
+    let motions = chain.nodes.iter().map(|node| Motion {
+        drift: weight * node.rate.midpoint().to_f64(),
+        jump: weight * node.edges[0].update.midpoint().to_f64(),
+        charge: problem.charge(node),
+    });
+    let motions: Vec<Motion> = motions.collect();
+    let (start, is_instant) = ((problem.fees, weight * problem.nominal()), draft.is_instant());
+    let delays = &mut draft.delays;
+    for first in (0..delays.len().saturating_sub(WINDOW / 2).max(1)).step_by(WINDOW / 2) {
+        let end = (first + WINDOW).min(delays.len());
+        let mut tableau = Tableau::new(problem, &chain, delays, &(first..end));
+        if !tableau.is_safe {
+            return Ok(None);
+        }
+        if is_instant {
+            return Ok(Some(Draft { score: settled(problem.instant_score()), ..draft }));
+        }
+        let (area, level) = integrate(&motions, &delays[..first], start);
+        let landscape = Landscape {
+            motions: &motions[first..end],
+            level,
+            area: integrate(&motions[end..], &delays[end..], (area, 0.0)).0,
+            time_before: delays[..first].iter().sum(),
+            time_after: delays[end..].iter().sum(),
+        };
+        landscape.settle(&mut tableau, None, token)?;
+        if with_kicks {
+            landscape.kick(&mut tableau, token)?;
+        }
+        for (delay, (better, _)) in delays[first..end].iter_mut().zip(tableau.delays(0)) {
+            *delay = better;
+        }
+    }
+    let score = settled(integrate(&motions, delays, start).0 / delays.iter().sum::<f64>());
+    Ok(Some(Draft { score, ..draft }))
 }
 
 impl Landscape<'_> {
@@ -124,13 +130,14 @@ impl Landscape<'_> {
         let mut line =
             Line { area: [self.area, 0.0, 0.0], time: [self.time_before + self.time_after, 0.0] };
         let (mut level, mut shift) = (self.level, 0.0);
-        for ([rate, update], (delay, more)) in self.dynamics.iter().zip(tableau.delays(column)) {
-            line.area[0] += (level + rate * delay / 2.0) * delay;
-            line.area[1] += shift * delay + (level + rate * delay) * more;
-            line.area[2] += (shift + rate * more / 2.0) * more;
+        for (motion, (delay, more)) in self.motions.iter().zip(tableau.delays(column)) {
+            let Motion { drift, jump, charge } = motion;
+            line.area[0] += (level + charge + drift * delay / 2.0) * delay;
+            line.area[1] += shift * delay + (level + charge + drift * delay) * more;
+            line.area[2] += (shift + drift * more / 2.0) * more;
             line.time = [line.time[0] + delay, line.time[1] + more];
-            level += rate * delay + update;
-            shift += rate * more;
+            level += drift * delay + jump;
+            shift += drift * more;
         }
         line.area[0] += level * self.time_after;
         line.area[1] += shift * self.time_after;
@@ -139,7 +146,7 @@ impl Landscape<'_> {
 
     fn score(&self, tableau: &Tableau) -> f64 {
         let line = self.line(tableau, 0);
-        self.sign * line.area[0] / line.time[0]
+        line.area[0] / line.time[0]
     }
 
     /// Descends along every free direction but `held` until none helps.
@@ -164,7 +171,7 @@ impl Landscape<'_> {
 
     fn descend(&self, tableau: &mut Tableau, column: usize) -> bool {
         let line = self.line(tableau, column);
-        if self.sign * line.area[2] >= 0.0 && line.slope().abs() <= 1e-10 {
+        if line.area[2] >= 0.0 && line.slope().abs() <= FLAT {
             return false;
         }
         let ends = [-1.0, 1.0].map(|way| tableau.reach(column, way));
@@ -172,20 +179,20 @@ impl Landscape<'_> {
         let stationary = line
             .stationary_steps()
             .into_iter()
-            .filter(|step| inside.contains(step) && step.abs() > 1e-9);
+            .filter(|step| inside.contains(step) && step.abs() > LEAST_STEP);
         let steps = ends
             .into_iter()
             .flatten()
             .map(|(step, row)| (step, Some(row)))
             .chain(stationary.map(|step| (step, None)));
-        let cost = |step: f64| self.sign * line.change(step) + 1e-10 * step.abs() / line.time[0];
+        let cost = |step: f64| line.change(step) + FLAT * step.abs() / line.time[0];
         let best = steps
             .min_by(|a, b| cost(a.0).total_cmp(&cost(b.0)))
             .filter(|(step, _)| cost(*step) < 0.0);
         // A blocked descent counts too: the other directions then turn along what blocks it.
-        let downhill = ends[usize::from(self.sign * line.slope() < 0.0)];
+        let downhill = ends[usize::from(line.slope() < 0.0)];
         let blocked = downhill.filter(|(step, row)| {
-            *step == 0.0 && line.slope().abs() > 1e-9 && tableau.is_shared(*row, column)
+            *step == 0.0 && line.slope().abs() > BLOCKED_SLOPE && tableau.is_shared(*row, column)
         });
         let chosen = best.or(blocked.map(|(step, row)| (step, Some(row))));
         chosen.inspect(|(step, stop)| tableau.go(column, *step, *stop)).is_some()
@@ -199,7 +206,7 @@ impl Landscape<'_> {
             idle += 1;
             for way in [-1.0, 1.0] {
                 let Some((step, row)) =
-                    tableau.reach(column, way).filter(|(step, _)| step.abs() > 1e-7)
+                    tableau.reach(column, way).filter(|(step, _)| step.abs() > LEAST_KICK)
                 else {
                     continue;
                 };
@@ -207,7 +214,7 @@ impl Landscape<'_> {
                 other.go(column, step, Some(row));
                 self.settle(&mut other, Some(column), token)?;
                 self.settle(&mut other, None, token)?;
-                if self.score(&other) < self.score(tableau) - 1e-8 * (1.0 + self.level.abs()) {
+                if self.score(&other) < self.score(tableau) - KICK_GAIN * (1.0 + self.level.abs()) {
                     (*tableau, idle) = (other, 0);
                 }
             }

@@ -4,17 +4,86 @@
 //! takes its minimum over a polytope at the one stationary point of some face, so trying the
 //! faces settles it.
 
+use super::planner::Planner;
+use super::schedule::{Route, Schedule};
 use crate::math::linear::echelon;
-use crate::math::{Interval, Polyhedron, Rational, Stop, Token};
+use crate::math::{Interval, IntervalSet, Polyhedron, Rational, Stop, Token};
 use crate::solve::lattice::Lattice;
 use crate::solve::sweep::Sweep;
 
-pub const MOST_DELAYS: usize = 10;
+const MOST_DELAYS: usize = 10;
 const MOST_FACES: usize = 3000;
+const MOST_ROUTES: usize = 40;
+/// With a free duration the best mean can be irrational, and is then only approached.
+const MOST_IMPROVEMENTS: usize = 3;
+const SHORT_MEAN_BITS: u64 = 64;
+
+/// Marks the schedule optimal among all that end in `goal`, improving it first if need be, where
+/// all rival segments are short enough. Needs a mean as the objective, and plans of one segment.
+pub fn prove(
+    planner: &Planner,
+    mut best: Schedule,
+    goal: &[IntervalSet],
+    token: &Token,
+) -> Result<Schedule, Stop> {
+    let Some(routes) = rivals(planner, &best, goal) else { return Ok(best) };
+    let (automaton, level) = (&planner.automaton, best.level().clone());
+    for _ in 0..MOST_IMPROVEMENTS {
+        let mut rival: Option<Schedule> = None;
+        for route in &routes {
+            let chain =
+                Lattice::along(automaton, &automaton.segments[route.segment()], &route.order());
+            let points = match critical_delays(
+                &chain,
+                &automaton.bounds,
+                &route.target,
+                &level,
+                &best.mean,
+                token,
+            ) {
+                Ok(Some(points)) => points,
+                Ok(None) | Err(Stop::TooLarge) => return Ok(best),
+                Err(stop) => return Err(stop),
+            };
+            for delays in points {
+                rival = planner
+                    .better(rival, Schedule::checked(automaton, route.clone(), &level, &delays));
+            }
+        }
+        match rival.filter(|rival| planner.is_better(rival, &best)) {
+            None => return Ok(Schedule { optimal: true, ..best }),
+            Some(better)
+                if better.run.duration() == best.run.duration()
+                    || better.mean.bits() < SHORT_MEAN_BITS =>
+            {
+                best = better
+            }
+            Some(_) => break,
+        }
+    }
+    Ok(best)
+}
+
+/// Every route from the schedule's start, unless they are too many or too long.
+fn rivals(planner: &Planner, best: &Schedule, goal: &[IntervalSet]) -> Option<Vec<Route>> {
+    let automaton = &planner.automaton;
+    let mut routes: Vec<Route> = Vec::new();
+    for &segment in &planner.leaving[automaton.segments[best.route.segment()].from] {
+        for target in planner.targets(segment, best.level(), goal) {
+            let lattice = Lattice::new(automaton, &automaton.segments[segment]);
+            let orders = lattice.orders(MOST_DELAYS, MOST_ROUTES)?.into_iter();
+            routes.extend(orders.map(|order| Route::along(segment, order, target.clone())));
+            if routes.len() > MOST_ROUTES {
+                return None;
+            }
+        }
+    }
+    Some(routes)
+}
 
 /// Safe delays along `chain`, among which `area - price * duration` has its minimum and its
 /// maximum. `None` if the safe delays are unbounded or have too many faces.
-pub fn critical_delays(
+fn critical_delays(
     chain: &Lattice,
     bounds: &Interval,
     target: &Interval,

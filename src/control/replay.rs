@@ -1,15 +1,23 @@
-//! Follows given delays through a segment, exactly. It uses nothing from the solver.
+//! Follows given delays from one reading to the next, exactly. It uses nothing from the solver.
 
 use crate::math::{Interval, Rational};
 use crate::model::Automaton;
 use crate::model::automaton::{ClockBound, Segment, Side, Step};
 
+/// A segment, and the paths of its inner transitions in the order in which they fire.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Leg {
+    pub segment: usize,
+    pub order: Vec<usize>,
+}
+
 /// One delay and the transition after it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Phase {
+    pub segment: usize,
     /// The current step of each path.
     pub position: Vec<usize>,
-    /// The path whose transition ends the phase; `None` for the joint last one.
+    /// The path whose transition ends the phase; `None` for a segment's joint last one.
     pub mover: Option<usize>,
     pub start: Rational,
     pub delay: Rational,
@@ -17,14 +25,81 @@ pub struct Phase {
     pub update: Interval,
     /// The lowest and the highest level at the start.
     pub levels: Interval,
+    /// The level at the start, had there been no noise and no sensor error.
+    pub nominal: Rational,
+    /// Per unit of time.
+    pub cost: Rational,
+    pub fee: Rational,
+    /// The level at which the store spills, if it does.
+    pub brim: Option<Rational>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Replay {
+    /// What the controller knew at the start: a reading, or the lowest level at an unread state.
+    pub estimate: Rational,
     pub phases: Vec<Phase>,
+    /// The lowest and the highest level at the end.
     pub end: Interval,
+    /// The estimates that the controller can have at the end.
+    pub next: Interval,
+    pub nominal_end: Rational,
     /// The phase and the cause of each broken constraint or bound.
     pub faults: Vec<(usize, String)>,
+}
+
+/// The legs or the delays do not describe a run at all.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Misfit {
+    #[error("there is no segment to follow")]
+    NoLeg,
+    #[error("`{segment}` needs {needed} delays, not {given}")]
+    DelayCount { segment: String, needed: usize, given: usize },
+    #[error("the firing order does not fit the paths of `{0}`")]
+    Order(String),
+    #[error("`{0}` does not start at an unread state in which the segment before it ends")]
+    Disjoint(String),
+}
+
+/// A step with an action, from when it is entered until it is left.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Activity<'a> {
+    pub action: &'a str,
+    pub on: Rational,
+    pub off: Rational,
+}
+
+/// A time of positive length in which an action goes on without a break.
+pub type Run<'a> = Activity<'a>;
+
+impl Leg {
+    /// For each delay, the current steps of all paths as one, with the transition that fires.
+    /// The last resets all clocks. Needs an order that fits the segment.
+    pub fn steps(&self, automaton: &Automaton) -> impl Iterator<Item = Step> {
+        let paths = &automaton.segments[self.segment].paths;
+        let mut position = vec![0; paths.len()];
+        self.order.iter().copied().map(Some).chain([None]).map(move |mover| {
+            let mut joint = Step::default();
+            for (index, (path, &at)) in paths.iter().zip(&position).enumerate() {
+                let step = &path.steps[at];
+                joint.rate = joint.rate.plus(&step.rate);
+                joint.cost += &step.cost;
+                joint.invariant.extend_from_slice(&step.invariant);
+                joint.action = joint.action.or_else(|| step.action.clone());
+                if mover.is_none_or(|mover| mover == index) {
+                    joint.update = joint.update.plus(&step.update);
+                    joint.fee += &step.fee;
+                    joint.guard.extend_from_slice(&step.guard);
+                    joint.reset.extend_from_slice(&step.reset);
+                }
+            }
+            match mover {
+                Some(path) => position[path] += 1,
+                None => joint.reset = (0..automaton.clocks.len()).collect(),
+            }
+            joint
+        })
+    }
 }
 
 impl Phase {
@@ -32,35 +107,58 @@ impl Phase {
         &self.start + &self.delay
     }
 
-    /// The lowest and the highest level just before the transition.
-    pub fn levels_after_waiting(&self) -> Interval {
-        self.levels
-            .plus(&Interval { lo: &self.rate.lo * &self.delay, hi: &self.rate.hi * &self.delay })
-    }
-
-    pub fn steps<'a>(&self, segment: &'a Segment) -> impl Iterator<Item = &'a Step> {
-        segment.paths.iter().zip(&self.position).map(|(path, &step)| &path.steps[step])
-    }
-
-    /// `step 3`, or `step 3 of pump` on a parallel path.
-    pub fn name(&self, segment: &Segment) -> String {
-        match self.mover {
-            None | Some(0) => format!("step {}", self.position[0] + 1),
-            Some(path) => {
-                format!("step {} of {}", self.position[path] + 1, segment.paths[path].name)
-            }
+    /// What the store keeps of `level`.
+    pub fn kept(&self, level: Rational) -> Rational {
+        match &self.brim {
+            Some(brim) if level > *brim => brim.clone(),
+            _ => level,
         }
     }
-}
 
-/// A step with an action, from when it is entered until it is left.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Activity<'a> {
-    pub action: &'a str,
-    pub path: usize,
-    pub step: usize,
-    pub on: Rational,
-    pub off: Rational,
+    fn all_kept(&self, levels: Interval) -> Interval {
+        Interval { lo: self.kept(levels.lo), hi: self.kept(levels.hi) }
+    }
+
+    /// The lowest and the highest level just before the transition.
+    pub fn levels_after_waiting(&self) -> Interval {
+        let change = Interval { lo: &self.rate.lo * &self.delay, hi: &self.rate.hi * &self.delay };
+        self.all_kept(self.levels.plus(&change))
+    }
+
+    pub fn nominal_after_waiting(&self) -> Rational {
+        self.kept(&self.nominal + self.rate.midpoint() * &self.delay)
+    }
+
+    /// The area under the nominal level.
+    fn area(&self) -> Rational {
+        if self.delay.is_zero() {
+            return Rational::ZERO;
+        }
+        let (after, rate) = (self.nominal_after_waiting(), self.rate.midpoint());
+        let is_brimful = self.brim.as_ref() == Some(&after) && rate.is_positive();
+        let moving = if is_brimful { (&after - &self.nominal) / rate } else { self.delay.clone() };
+        self.nominal.midpoint(&after) * &moving + after * (&self.delay - &moving)
+    }
+
+    pub fn steps<'a>(&self, automaton: &'a Automaton) -> impl Iterator<Item = &'a Step> {
+        let paths = &automaton.segments[self.segment].paths;
+        paths.iter().zip(&self.position).map(|(path, &step)| &path.steps[step])
+    }
+
+    /// `step 3`, `step 3 of pump` on a parallel path, and `step 1 of night` in a plan that
+    /// passes unread states.
+    pub fn name(&self, automaton: &Automaton) -> String {
+        let segment = &automaton.segments[self.segment];
+        let path = self.mover.unwrap_or(0);
+        let step = self.position[path] + 1;
+        if path > 0 {
+            format!("step {step} of {}", segment.paths[path].name)
+        } else if automaton.is_read(segment.from) && automaton.is_read(segment.to) {
+            format!("step {step}")
+        } else {
+            format!("step {step} of {}", segment.name)
+        }
+    }
 }
 
 impl Replay {
@@ -70,68 +168,135 @@ impl Replay {
 
     /// The mean of the nominal level; where no time passes, the level at the start.
     pub fn mean(&self) -> Rational {
-        let area = |phase: &Phase| {
-            phase.levels.midpoint().midpoint(&phase.levels_after_waiting().midpoint())
-                * &phase.delay
-        };
         match self.duration() {
-            duration if duration.is_zero() => self.phases[0].levels.midpoint(),
-            duration => self.phases.iter().map(area).sum::<Rational>() / duration,
+            duration if duration.is_zero() => self.phases[0].nominal.clone(),
+            duration => self.phases.iter().map(Phase::area).sum::<Rational>() / duration,
         }
     }
 
-    /// One for each step with an action, also those that take no time, path by path.
-    pub fn activities<'a>(&self, segment: &'a Segment) -> Vec<Activity<'a>> {
+    /// The same under all noise, since the delays are fixed.
+    pub fn cost(&self) -> Rational {
+        self.phases.iter().map(|phase| &phase.cost * &phase.delay + &phase.fee).sum()
+    }
+
+    /// One for each step with an action, also those that take no time: leg by leg, path by path.
+    pub fn activities<'a>(&self, automaton: &'a Automaton) -> Vec<Activity<'a>> {
         let mut activities: Vec<Activity> = Vec::new();
-        for (path, own) in segment.paths.iter().enumerate() {
-            for phases in self.phases.chunk_by(|a, b| a.position[path] == b.position[path]) {
-                let (step, on, off) = (
-                    phases[0].position[path],
-                    phases[0].start.clone(),
-                    phases[phases.len() - 1].end(),
-                );
-                activities.extend(own.steps[step].action.as_deref().map(|action| Activity {
-                    action,
-                    path,
-                    step,
-                    on,
-                    off,
-                }));
+        for leg in self.phases.split_inclusive(|phase| phase.mover.is_none()) {
+            for (index, path) in automaton.segments[leg[0].segment].paths.iter().enumerate() {
+                for stay in leg.chunk_by(|a, b| a.position[index] == b.position[index]) {
+                    if let Some(action) = path.steps[stay[0].position[index]].action.as_deref() {
+                        let (on, off) = (stay[0].start.clone(), stay[stay.len() - 1].end());
+                        activities.push(Activity { action, on, off });
+                    }
+                }
             }
         }
         activities
     }
+
+    /// In the order in which they begin.
+    pub fn runs<'a>(&self, automaton: &'a Automaton) -> Vec<Run<'a>> {
+        let mut runs = self.activities(automaton);
+        runs.retain(|run| run.on < run.off);
+        runs.sort_by(|a, b| (a.action, &a.on).cmp(&(b.action, &b.on)));
+        runs.dedup_by(|later, earlier| {
+            let goes_on = later.action == earlier.action && later.on <= earlier.off;
+            if goes_on && later.off > earlier.off {
+                earlier.off = later.off.clone();
+            }
+            goes_on
+        });
+        runs.sort_by(|a, b| a.on.cmp(&b.on));
+        runs
+    }
 }
 
-/// `order` lists the paths of the inner transitions as they fire. An error means that it or
-/// `delays` does not fit the segment at all.
+/// Follows the legs with one delay for each transition, from every level that `estimate` allows.
+///
+/// Every quantity is monotone in the noise, so the lowest and the highest outcome bound them all.
+/// If the result has no faults, no noise and no sensor error breaks a constraint or a bound.
 pub fn replay(
     automaton: &Automaton,
-    segment: &Segment,
-    order: &[usize],
-    level: &Rational,
+    legs: &[Leg],
+    estimate: &Rational,
     delays: &[Rational],
-) -> Result<Replay, String> {
-    let transitions = 1 + segment.paths.iter().map(|path| path.steps.len() - 1).sum::<usize>();
-    if delays.len() != transitions {
-        return Err(format!("`{}` needs {transitions} delays, not {}", segment.name, delays.len()));
+) -> Result<Replay, Misfit> {
+    let [from, to] = fit(automaton, legs, delays.len())?;
+    let sensor = Interval { lo: -&automaton.sensor, hi: automaton.sensor.clone() };
+    let doubt = automaton.unread[from]
+        .as_ref()
+        .map_or(sensor.clone(), |spread| Interval { lo: Rational::ZERO, hi: spread.clone() });
+    let mut levels = Interval::point(estimate.clone()).plus(&doubt);
+    let mut nominal = levels.midpoint();
+    if automaton.spill {
+        for level in [&mut levels.lo, &mut levels.hi, &mut nominal] {
+            *level = (&*level).min(&automaton.bounds.hi).clone();
+        }
     }
-    let fits = |(index, path): (usize, &crate::model::automaton::Path)| {
-        order.iter().filter(|&&own| own == index).count() + 1 == path.steps.len()
+    let mut run = Replay {
+        estimate: estimate.clone(),
+        phases: Vec::with_capacity(delays.len()),
+        end: levels,
+        next: Interval::default(),
+        nominal_end: nominal,
+        faults: Vec::new(),
     };
-    if order.len() + 1 != transitions || !segment.paths.iter().enumerate().all(fits) {
-        return Err(format!("the firing order does not fit the paths of `{}`", segment.name));
+    for leg in legs {
+        let done = run.phases.len();
+        follow(automaton, leg, &delays[done..=done + leg.order.len()], &mut run);
     }
-    let mut run =
-        Replay { phases: Vec::new(), end: Interval::point(level.clone()), faults: Vec::new() };
-    let mut position = vec![0; segment.paths.len()];
+    run.next = match &automaton.unread[to] {
+        None => run.end.plus(&sensor),
+        Some(spread) => {
+            if !automaton.spill && run.end.width() > *spread {
+                let cause = "the level can spread further than the unread state allows";
+                run.faults.push((delays.len() - 1, cause.into()));
+            }
+            Interval::point(run.end.lo.clone())
+        }
+    };
+    Ok(run)
+}
+
+/// The first and the last state.
+fn fit(automaton: &Automaton, legs: &[Leg], given: usize) -> Result<[usize; 2], Misfit> {
+    let segments = || legs.iter().map(|leg| &automaton.segments[leg.segment]);
+    let inner =
+        |segment: &Segment| segment.paths.iter().map(|path| path.steps.len() - 1).sum::<usize>();
+    let first = segments().next().ok_or(Misfit::NoLeg)?;
+    let needed: usize = segments().map(|segment| inner(segment) + 1).sum();
+    if given != needed {
+        return Err(Misfit::DelayCount { segment: first.name.clone(), needed, given });
+    }
+    let mut state = first.from;
+    for (index, (leg, segment)) in legs.iter().zip(segments()).enumerate() {
+        let firings = |path: usize| leg.order.iter().filter(|&&mover| mover == path).count();
+        let mut paths = segment.paths.iter().enumerate();
+        if leg.order.len() != inner(segment)
+            || !paths.all(|(index, path)| firings(index) + 1 == path.steps.len())
+        {
+            return Err(Misfit::Order(segment.name.clone()));
+        }
+        if segment.from != state || (index > 0 && automaton.is_read(state)) {
+            return Err(Misfit::Disjoint(segment.name.clone()));
+        }
+        state = segment.to;
+    }
+    Ok([first.from, state])
+}
+
+fn follow(automaton: &Automaton, leg: &Leg, delays: &[Rational], run: &mut Replay) {
+    let paths = &automaton.segments[leg.segment].paths;
+    let mut position = vec![0; paths.len()];
     let mut clocks = vec![Rational::ZERO; automaton.clocks.len()];
     for (index, delay) in delays.iter().enumerate() {
-        let mover = order.get(index).copied();
+        let mover = leg.order.get(index).copied();
         let steps: Vec<&Step> =
-            segment.paths.iter().zip(&position).map(|(path, &step)| &path.steps[step]).collect();
+            paths.iter().zip(&position).map(|(path, &step)| &path.steps[step]).collect();
         let fired = mover.map_or(&steps[..], |path| &steps[path..=path]);
         let phase = Phase {
+            segment: leg.segment,
             position: position.clone(),
             mover,
             start: run.duration(),
@@ -139,12 +304,17 @@ pub fn replay(
             rate: steps.iter().fold(Interval::default(), |sum, step| sum.plus(&step.rate)),
             update: fired.iter().fold(Interval::default(), |sum, step| sum.plus(&step.update)),
             levels: run.end.clone(),
+            nominal: run.nominal_end.clone(),
+            cost: steps.iter().map(|step| &step.cost).sum(),
+            fee: fired.iter().map(|step| &step.fee).sum(),
+            brim: automaton.spill.then(|| automaton.bounds.hi.clone()),
         };
         let invariant = || steps.iter().flat_map(|step| &step.invariant);
         let on_entry = broken(automaton, "invariant", invariant(), &clocks);
         clocks.iter_mut().for_each(|clock| *clock += delay);
         let waited = phase.levels_after_waiting();
-        run.end = waited.plus(&phase.update);
+        run.end = phase.all_kept(waited.plus(&phase.update));
+        run.nominal_end = phase.kept(phase.nominal_after_waiting() + phase.update.midpoint());
         let fault = (delay
             .is_negative()
             .then(|| format!("the delay {} is negative", delay.readable())))
@@ -156,12 +326,11 @@ pub fn replay(
                 .into_iter()
                 .find_map(|levels| breach(&automaton.bounds, levels))
         });
-        run.faults.extend(fault.map(|cause| (index, cause)));
+        run.faults.extend(fault.map(|cause| (run.phases.len(), cause)));
         fired.iter().flat_map(|step| &step.reset).for_each(|&clock| clocks[clock] = Rational::ZERO);
         mover.into_iter().for_each(|path| position[path] += 1);
         run.phases.push(phase);
     }
-    Ok(run)
 }
 
 fn broken<'a>(

@@ -1,181 +1,104 @@
-//! Runs a controller over many segments, exactly, against a chosen environment.
+//! Runs a controller over many plans, exactly, against a chosen environment.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use fastrand::Rng;
 
+use super::actuators::Actuators;
+use super::controller::Controller;
 use super::planner::Planner;
-use super::replay::{Phase, Replay};
-use super::{Controller, Objective, Refusal, Schedule};
+use super::schedule::{Objective, Refusal, Schedule};
+pub use super::trace::{Breach, Plan, Simulation, Stretch};
 use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
 use crate::model::Automaton;
-use crate::model::automaton::Segment;
 use crate::solve::Cache;
 
 const MOST_BITS: u64 = 20_000;
-const MOST_STRETCHES: usize = 400_000;
+/// Under random noise, a longer level is moved to a short neighbour.
+const LONG_BITS: u64 = 24;
+const MOST_REMEMBERED: usize = 256;
 
 /// Which value the environment picks from each uncertain amount.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[non_exhaustive]
 pub enum Noise {
+    /// The midpoint, and true readings.
     #[default]
     Nominal,
+    /// The least, and readings that are too high.
     Low,
+    /// The greatest, and readings that are too low.
     High,
+    /// Any, evenly, and so for the sensor's error.
     Random,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scenario {
     pub state: usize,
+    /// The true level.
     pub level: Rational,
+    /// How many plans are made.
     pub cycles: usize,
     pub noise: Noise,
     pub seed: u64,
 }
 
-/// A time in which all rates are constant. Each pair holds the values at its start and its end.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Stretch {
-    pub segment: usize,
-    /// The current step of each path.
-    pub position: Vec<usize>,
-    pub time: [f64; 2],
-    pub level: [f64; 2],
-    pub nominal: [f64; 2],
-    pub lowest: [f64; 2],
-    pub highest: [f64; 2],
-    pub action: Option<String>,
-    /// The part of the rate that is due to the action.
-    pub inflow: f64,
-    /// The area under the level before this stretch.
-    pub accumulated: f64,
+/// A run in progress.
+pub struct Plant<'a> {
+    actuators: Actuators<'a>,
+    noise: Noise,
+    rng: Rng,
+    pub state: usize,
+    level: Rational,
+    pub simulation: Simulation,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Simulation {
-    /// Very long runs keep only their beginning.
-    pub stretches: Vec<Stretch>,
-    /// When each segment ended, and at which level.
-    pub ends: Vec<[f64; 2]>,
-    pub duration: f64,
-    /// The area under the level.
-    pub accumulated: f64,
-    pub min: f64,
-    pub max: f64,
-    /// The extremes that any noise could have caused under the same delays.
-    pub envelope: [f64; 2],
-    /// Steps at whose end the level was outside the bounds.
-    pub violations: usize,
-}
-
-impl Stretch {
-    /// One of the pairs, read at `time`.
-    pub fn at(&self, pair: [f64; 2], time: f64) -> f64 {
-        let share = (time - self.time[0]) / (self.time[1] - self.time[0]);
-        if share.is_nan() { pair[1] } else { pair[0] + (pair[1] - pair[0]) * share.clamp(0.0, 1.0) }
-    }
-
-    /// The area under the level from the start of the run until `time`.
-    pub fn accumulated_at(&self, time: f64) -> f64 {
-        self.accumulated
-            + f64::midpoint(self.level[0], self.at(self.level, time))
-                * (time.max(self.time[0]).min(self.time[1]) - self.time[0])
-    }
-
-    pub fn rate(&self) -> f64 {
-        let rate = (self.level[1] - self.level[0]) / (self.time[1] - self.time[0]);
-        if rate.is_finite() { rate } else { 0.0 }
+fn pick(noise: Noise, rng: &mut Rng, amount: &Interval) -> Rational {
+    match noise {
+        _ if amount.is_point() && noise != Noise::Random => amount.lo.clone(),
+        Noise::Nominal => amount.midpoint(),
+        Noise::Low => amount.lo.clone(),
+        Noise::High => amount.hi.clone(),
+        Noise::Random => &amount.lo + amount.width() * Rational::new(rng.i64(0..=100), 100),
     }
 }
 
-/// The nominal rate that the actions add: each action step against the nearest idle step before
-/// it on its path, or else after it.
-pub fn inflow(segment: &Segment, phase: &Phase) -> Rational {
-    let added = segment.paths.iter().zip(&phase.position).map(|(path, &at)| {
-        let idle = path.steps[..=at]
-            .iter()
-            .rev()
-            .chain(&path.steps[at..])
-            .find(|step| step.action.is_none());
-        path.steps[at].rate.midpoint() - idle.map(|step| step.rate.midpoint()).unwrap_or_default()
-    });
-    added.sum()
-}
-
-impl Simulation {
-    pub fn starting_at(level: f64) -> Self {
-        Self { min: level, max: level, envelope: [level; 2], ..Self::default() }
-    }
-
-    /// Where no time passes, the mean of the extremes.
-    pub fn mean(&self) -> f64 {
-        if self.duration > 0.0 {
-            self.accumulated / self.duration
-        } else {
-            f64::midpoint(self.min, self.max)
+impl<'a> Plant<'a> {
+    pub fn new(automaton: &'a Automaton, scenario: &Scenario) -> Self {
+        Self {
+            actuators: Actuators::of(automaton),
+            noise: scenario.noise,
+            rng: Rng::with_seed(scenario.seed),
+            state: scenario.state,
+            level: scenario.level.clone(),
+            simulation: Simulation::starting_at(scenario.level.to_f64()),
         }
     }
 
-    pub fn stretch_at(&self, time: f64) -> Option<&Stretch> {
-        self.stretches
-            .get(self.stretches.partition_point(|stretch| stretch.time[1] <= time))
-            .or(self.stretches.last())
-    }
-
-    pub fn push(&mut self, stretch: Stretch) {
-        let stretch = Stretch { accumulated: self.accumulated, ..stretch };
-        self.accumulated = stretch.accumulated_at(stretch.time[1]);
-        self.duration = stretch.time[1];
-        (self.min, self.max) = (self.min.min(stretch.level[1]), self.max.max(stretch.level[1]));
-        self.envelope =
-            [self.envelope[0].min(stretch.lowest[1]), self.envelope[1].max(stretch.highest[1])];
-        if self.stretches.len() < MOST_STRETCHES {
-            self.stretches.push(stretch);
+    /// What the sensor shows now.
+    pub fn read(&mut self) -> Rational {
+        match self.actuators.automaton.doubt(self.state) {
+            doubt if doubt.is_point() => self.level.clone(),
+            doubt => &self.level - pick(self.noise, &mut self.rng, &doubt),
         }
     }
 
-    /// Appends one segment, with `pick` as the environment, and returns the level at its end.
-    pub fn follow(
-        &mut self,
-        (index, segment): (usize, &Segment),
-        run: &Replay,
-        bounds: &Interval,
-        mut pick: impl FnMut(&Interval) -> Rational,
-    ) -> Rational {
-        let began = self.duration;
-        let mut level = run.phases[0].levels.lo.clone();
-        for phase in &run.phases {
-            let waited = phase.levels_after_waiting();
-            let (start, end) = (began + phase.start.to_f64(), began + phase.end().to_f64());
-            let waiting = (!phase.delay.is_zero())
-                .then(|| (start, pick(&phase.rate) * &phase.delay, &phase.levels, waited.clone()));
-            let jump = (phase.update != Interval::default())
-                .then(|| (end, pick(&phase.update), &waited, waited.plus(&phase.update)));
-            for (start, change, before, after) in waiting.into_iter().chain(jump) {
-                let from = level.to_f64();
-                level += change;
-                self.violations += usize::from(!bounds.contains(&level));
-                let pair = |read: fn(&Interval) -> Rational| {
-                    [read(before).to_f64(), read(&after).to_f64()]
-                };
-                self.push(Stretch {
-                    segment: index,
-                    position: phase.position.clone(),
-                    time: [start, end],
-                    level: [from, level.to_f64()],
-                    nominal: pair(Interval::midpoint),
-                    lowest: pair(|levels| levels.lo.clone()),
-                    highest: pair(|levels| levels.hi.clone()),
-                    action: phase.steps(segment).find_map(|step| step.action.clone()),
-                    inflow: inflow(segment, phase).to_f64(),
-                    accumulated: 0.0,
-                });
-            }
+    /// Carries the schedule out, and counts violations against `bounds`.
+    pub fn follow(&mut self, schedule: &Schedule, bounds: &Interval) -> Result<(), Stop> {
+        let Self { actuators, noise, rng, simulation, .. } = self;
+        let (run, level) = (&schedule.run, self.level.clone());
+        let mut level =
+            simulation.follow(actuators, run, level, bounds, |amount| pick(*noise, rng, amount));
+        if self.noise == Noise::Random && level.bits() > LONG_BITS {
+            // Any level in the envelope is an outcome, so the environment may as well pick a short one.
+            let play = run.end.width() * Rational::new(1, 1_000_000);
+            let [lo, hi] = [&level - &play, &level + &play].map(|end| run.end.nearest(&end));
+            level = Rational::simplest_between(&lo, &hi);
         }
-        self.ends.push([self.duration, level.to_f64()]);
-        level
+        (self.state, self.level) = (schedule.route.to(actuators.automaton), level);
+        if self.level.bits() > MOST_BITS { Err(Stop::TooLarge) } else { Ok(()) }
     }
 }
 
@@ -184,48 +107,23 @@ pub fn simulate(
     scenario: &Scenario,
     token: &Token,
 ) -> Result<Simulation, Refusal> {
-    let mut rng = Rng::with_seed(scenario.seed);
-    let mut pick = |amount: &Interval| match scenario.noise {
-        Noise::Nominal => amount.midpoint(),
-        Noise::Low => amount.lo.clone(),
-        Noise::High => amount.hi.clone(),
-        Noise::Random => &amount.lo + amount.width() * Rational::new(rng.i64(0..=100), 100),
-    };
-    let (mut state, mut level) = (scenario.state, scenario.level.clone());
-    let mut simulation = Simulation::starting_at(level.to_f64());
+    let mut plant = Plant::new(controller.model(), scenario);
     let mut known: HashMap<(usize, Rational), Arc<Schedule>> = HashMap::new();
     for cycle in 0..scenario.cycles {
         token.check()?;
         token.report(cycle, scenario.cycles);
-        let schedule = match known.get(&(state, level.clone())) {
+        let (state, reading) = (plant.state, plant.read());
+        let pilot = controller.pilot(state, &reading, token)?;
+        let schedule = match known.get(&(state, reading.clone())) {
             Some(schedule) => schedule.clone(),
-            None => Arc::new(controller.next(state, &level, token)?),
+            None => Arc::new(controller.next(state, &reading, token)?),
         };
-        if known.len() < 256 {
-            known.insert((state, level.clone()), schedule.clone());
+        if known.len() < MOST_REMEMBERED {
+            known.insert((state, reading), schedule.clone());
         }
-        let automaton = &controller.aim(state, &level, token)?.0.automaton;
-        let segment = &automaton.segments[schedule.route.segment];
-        level = simulation.follow(
-            (schedule.route.segment, segment),
-            &schedule.run,
-            &automaton.bounds,
-            &mut pick,
-        );
-        state = segment.to;
-        if scenario.noise == Noise::Random && level.bits() > 24 {
-            // Any level in the envelope is an outcome, so the environment may as well pick a short one.
-            let play = schedule.run.end.width() * Rational::new(1, 1_000_000);
-            level = Rational::simplest_between(
-                &schedule.run.end.nearest(&(&level - &play)),
-                &schedule.run.end.nearest(&(&level + &play)),
-            );
-        }
-        if level.bits() > MOST_BITS {
-            return Err(Stop::TooLarge.into());
-        }
+        plant.follow(&schedule, &pilot.planner.automaton.bounds)?;
     }
-    Ok(simulation)
+    Ok(plant.simulation)
 }
 
 /// A nominal run along `path` from `level` that is sure to end in `target`, if there is one.
@@ -237,29 +135,23 @@ pub fn steer(
     cache: &Cache,
     token: &Token,
 ) -> Result<Option<Simulation>, Stop> {
-    let planner = Planner::new(
-        Automaton { margin: Rational::ZERO, ..automaton.clone() },
-        Objective::Lowest,
-        cache,
-        token,
-    )?;
+    let unmargined = Automaton { margin: Rational::ZERO, ..automaton.clone() };
+    let planner = Planner::new(unmargined, Objective::Lowest, cache, token)?;
     let mut goals: Vec<IntervalSet> = vec![target.clone().into()];
     for &segment in path.iter().skip(1).rev() {
         goals.push(planner.preimage(segment, &goals[goals.len() - 1]));
     }
-    let (mut simulation, mut level) = (Simulation::starting_at(level.to_f64()), level.clone());
+    let actuators = Actuators::of(automaton);
+    let (mut simulation, mut estimate) = (Simulation::starting_at(level.to_f64()), level.clone());
     for (&segment, goal) in path.iter().zip(goals.into_iter().rev()) {
-        let Some(schedule) =
-            planner.best_of(&[segment], &level, &vec![goal; automaton.states.len()], token)?
+        let goal = vec![goal; automaton.states.len()];
+        let Some(Schedule { run, .. }) = planner.best_of(&[segment], &estimate, &goal, token)?
         else {
             return Ok(None);
         };
-        level = simulation.follow(
-            (segment, &automaton.segments[segment]),
-            &schedule.run,
-            &automaton.bounds,
-            Interval::midpoint,
-        );
+        let level = run.phases[0].nominal.clone();
+        let end = simulation.follow(&actuators, &run, level, &automaton.bounds, Interval::midpoint);
+        estimate = run.next.nearest(&end);
     }
     Ok(Some(simulation))
 }

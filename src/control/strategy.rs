@@ -1,90 +1,214 @@
-//! A controller for every winning level: a table in which delays are interpolated linearly.
-//!
-//! A blend of two safe schedules on one route is safe, so the table is safe at every real level.
-//! How near it comes to the best mean is measured at sample levels.
-
-use std::collections::BTreeMap;
+//! A controller for every safe reading: a table in which delays are interpolated linearly.
 
 use rayon::prelude::*;
 
-use super::{Controller, Refusal, Schedule};
-use crate::math::{Interval, Rational, Token};
+use super::controller::Controller;
+use super::fitter::Fitter;
+use super::pilot::{POLICY_SHARE, Pilot};
+use super::policy::Policy;
+pub use super::schedule::Piece;
+use super::schedule::{Refusal, Schedule};
+use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
 
-/// Measured at the samples. It leaves room under the promised 0.005 for the levels between.
-const TOLERANCE: f64 = 0.003;
-const SAMPLES: i64 = 8;
-/// Pieces are not split below this share of their winning interval.
-const FINEST_SHARE: i64 = 1_000_000;
-/// Where floats cannot tell the routes apart, splitting would never meet the tolerance.
-const MOST_SPLITS: usize = 300;
-const REFINEMENTS: usize = 8;
-
-/// Two schedules on one route.
-#[derive(Clone, Debug)]
-pub struct Piece {
-    pub from: Schedule,
-    pub to: Schedule,
-}
+/// The search meets this share of a tolerance at its samples, to leave room for the levels between.
+const SAMPLED_SHARE: f64 = 0.6;
+/// Without a tolerance of the user's, the search aims at this share of the model's band too.
+const FINE_SHARE: f64 = 1.0 / 7000.0;
+/// How often a policy is made again, four times as fine, when its table misses the tolerance.
+const MOST_REMAKES: usize = 2;
+/// Checking a policy's table searches about this many steps at each state.
+const CHECKED_STEPS: usize = 400;
+const PEAK_REFINEMENTS: usize = 8;
+/// The search for the worst mean ends when its neighbours agree to this share of the band.
+const PEAK_TOLERANCE: f64 = 1e-5;
 
 pub struct Strategy {
-    /// For each state, in rising order.
+    /// For each state; none at an unread one. The first piece that holds a reading counts.
     pub pieces: Vec<Vec<Piece>>,
-    /// For each state, the worst of the best means over its winning levels.
+    /// For each state, the worst of the plans' means over its safe readings.
     pub worst_means: Vec<Option<f64>>,
-    /// The most by which the table missed the best mean at a sample.
+    /// The most by which the table's mean missed the best one found. 0 for a long-run objective,
+    /// whose table is the controller itself.
     pub gap: f64,
+    /// The gap that was asked for.
+    pub tolerance: f64,
+    /// False if time ran out first. The table is safe all the same.
+    pub is_refined: bool,
 }
 
-impl Piece {
-    pub fn levels(&self) -> Interval {
-        Interval { lo: self.from.level().clone(), hi: self.to.level().clone() }
-    }
-
-    pub fn delays_at(&self, level: &Rational) -> Vec<Rational> {
-        let width = self.levels().width();
-        let share = if width.is_zero() { width } else { (level - self.from.level()) / width };
-        self.from
-            .delays()
-            .iter()
-            .zip(self.to.delays())
-            .map(|(from, to)| from + (to - from) * &share)
-            .collect()
-    }
+/// One pilot's pieces at one state.
+struct Part {
+    pieces: Vec<Piece>,
+    gap: f64,
+    /// In rising order.
+    samples: Vec<Schedule>,
 }
 
-pub fn strategy(controller: &Controller, token: &Token) -> Result<Strategy, Refusal> {
-    let winning = &controller.solution.winning;
-    let start = controller.band().initial_state;
-    if winning[start].is_empty() {
-        return Err(controller.refusal(start, &controller.band().bounds.lo));
+/// `tolerance` is in units of level; the default is a thousandth of the safe range. Ensures that
+/// the pieces cover all safe readings, even if the token's time runs out.
+pub fn strategy(
+    controller: &Controller,
+    tolerance: Option<f64>,
+    token: &Token,
+) -> Result<Strategy, Refusal> {
+    let (band, safe) = (controller.band(), &controller.solution.readings);
+    if safe[band.initial_state].is_empty() {
+        return Err(controller.refusal(band.initial_state, &band.bounds.lo));
     }
-    let mut strategy = Strategy { pieces: Vec::new(), worst_means: Vec::new(), gap: 0.0 };
-    for (state, set) in winning.iter().enumerate() {
-        let mut fitter = Fitter {
-            controller,
-            state,
-            token,
-            best: BTreeMap::new(),
-            tolerance: TOLERANCE,
-            narrowest: Rational::ZERO,
-            splits: 0,
+    let last = &controller.pilots[controller.pilots.len() - 1];
+    let asked = tolerance.unwrap_or_else(|| last.default_tolerance());
+    let fine = tolerance.map_or(FINE_SHARE * controller.model().bounds.width().to_f64(), |_| asked);
+    let mut strategy = Strategy {
+        pieces: vec![Vec::new(); safe.len()],
+        worst_means: vec![None; safe.len()],
+        gap: 0.0,
+        tolerance: asked,
+        is_refined: true,
+    };
+    let mut samples: Vec<Vec<Schedule>> = vec![Vec::new(); safe.len()];
+    for (rank, pilot) in controller.pilots.iter().enumerate() {
+        let served = |state: usize| match controller.pilots[..rank].last() {
+            _ if !band.is_read(state) => IntervalSet::default(),
+            Some(earlier) => beyond(&pilot.levels[state], &earlier.levels[state]),
+            None => pilot.levels[state].clone(),
         };
-        let mut pieces: Vec<Piece> = Vec::new();
-        for interval in set.intervals() {
-            // Levels in the millions would need thousands of pieces for the same absolute gap.
-            fitter.tolerance = TOLERANCE.max(1e-6 * interval.width().to_f64());
-            fitter.narrowest = interval.width() / Rational::from(FINEST_SHARE);
-            fitter.sample(interval, 4 * SAMPLES)?;
-            let fitted = fitter.fit(interval, fitter.splits + MOST_SPLITS)?;
-            pieces.extend(fitter.merged(fitted)?);
+        let levels: Vec<IntervalSet> = (0..safe.len()).map(served).collect();
+        let parts = match &pilot.policy {
+            None => fitted(pilot, &levels, fine.min(SAMPLED_SHARE * asked), token)?,
+            Some(policy) if rank == 0 && controller.objective().is_long_run() => {
+                composed(pilot, policy, &levels, None, token)?
+            }
+            Some(policy) => refined(pilot, policy, &levels, asked, token)?,
+        };
+        for (state, part) in parts.into_iter().enumerate() {
+            strategy.pieces[state].extend(part.pieces);
+            strategy.gap = strategy.gap.max(part.gap);
+            samples[state].extend(part.samples.into_iter().filter(|_| pilot.policy.is_none()));
         }
-        strategy.gap = pieces.iter().map(|piece| fitter.gap(piece)).fold(strategy.gap, f64::max);
-        let sampled: Vec<Schedule> = fitter.best.into_values().collect();
-        strategy.worst_means.push(worst_mean(controller, state, &sampled, token)?);
-        strategy.pieces.push(pieces);
-        token.report(state + 1, winning.len());
+    }
+    strategy.is_refined = token.check().is_ok();
+    for (state, pieces) in
+        strategy.pieces.iter().enumerate().filter(|(state, _)| band.is_read(*state))
+    {
+        if !pieces.iter().map(Piece::levels).collect::<IntervalSet>().includes(&safe[state]) {
+            return Err(Refusal::Undecided(
+                "the winning set has too many intervals to follow".into(),
+            ));
+        }
+        samples[state].sort_by(|a, b| a.level().cmp(b.level()));
+        let searched = match worst_mean(controller, state, &samples[state], token) {
+            Err(Refusal::Stopped(Stop::TimedOut)) => None,
+            other => other?.filter(|_| strategy.is_refined),
+        };
+        let sign = controller.objective().sign();
+        let at_ends = pieces.iter().flat_map(|piece| [&piece.from, &piece.to]);
+        let tabled = at_ends.map(|end| sign * end.mean.to_f64()).reduce(f64::max);
+        strategy.worst_means[state] = searched.or(tabled.map(|worst| sign * worst));
     }
     Ok(strategy)
+}
+
+/// The closure of what `levels` holds outside `taken`.
+fn beyond(levels: &IntervalSet, taken: &IntervalSet) -> IntervalSet {
+    let rests =
+        levels.intervals().iter().filter(|levels| !taken.covers(levels)).flat_map(|levels| {
+            let holes = taken.overlapping(levels).iter().flat_map(|hole| [&hole.lo, &hole.hi]);
+            let ends: Vec<&Rational> =
+                [&levels.lo].into_iter().chain(holes).chain([&levels.hi]).collect();
+            let pairs = ends.chunks(2).filter(|pair| pair[0] < pair[1] || levels.is_point());
+            pairs
+                .map(|pair| Interval { lo: pair[0].clone(), hi: pair[1].clone() })
+                .collect::<Vec<Interval>>()
+        });
+    rests.collect()
+}
+
+/// By search from sample levels.
+fn fitted(
+    pilot: &Pilot,
+    levels: &[IntervalSet],
+    tolerance: f64,
+    token: &Token,
+) -> Result<Vec<Part>, Refusal> {
+    let at_state = |(state, levels_here): (usize, &IntervalSet)| {
+        let (mut fitter, mut pieces) = (Fitter::new(pilot, state, tolerance, token), Vec::new());
+        for interval in levels_here.intervals() {
+            pieces.extend(fitter.pieces(interval)?);
+        }
+        fitter.mend(&mut pieces);
+        token.report(state + 1, levels.len());
+        let gap = fitter.table_gap(&pieces).max(fitter.unmeasured_gap(&pieces));
+        Ok(Part { pieces, gap, samples: fitter.best.into_values().collect() })
+    };
+    levels.iter().enumerate().map(at_state).collect()
+}
+
+/// The policy's own table, with pieces joined to within `tolerance`.
+fn composed(
+    pilot: &Pilot,
+    policy: &Policy,
+    levels: &[IntervalSet],
+    tolerance: Option<f64>,
+    token: &Token,
+) -> Result<Vec<Part>, Stop> {
+    let (automaton, overtime) = (&pilot.planner.automaton, token.in_overtime());
+    let at_state = |(state, levels): (usize, &IntervalSet)| {
+        let (pieces, gap) = match levels.is_empty() {
+            true => Default::default(),
+            false => policy.pieces(automaton, state, levels, tolerance, &overtime)?,
+        };
+        Ok(Part { pieces, gap, samples: Vec::new() })
+    };
+    levels.par_iter().enumerate().map(at_state).collect()
+}
+
+/// A safe table from the policy first. Then, while there is time, it is checked against the
+/// search, and made again from a finer policy if it misses the tolerance.
+fn refined(
+    pilot: &Pilot,
+    policy: &Policy,
+    levels: &[IntervalSet],
+    tolerance: f64,
+    token: &Token,
+) -> Result<Vec<Part>, Stop> {
+    let joining = Some(POLICY_SHARE * tolerance);
+    let mut parts = composed(pilot, policy, levels, joining, token)?;
+    let mut checkers: Vec<Fitter> =
+        (0..levels.len()).map(|state| Fitter::new(pilot, state, tolerance, token)).collect();
+    for (state, checker) in
+        checkers.iter_mut().enumerate().filter(|(state, _)| pilot.can_search(*state))
+    {
+        token.report(levels.len() + state, 3 * levels.len());
+        let segments = pilot.planner.leaving[state].iter();
+        let steps: usize =
+            segments.map(|&at| pilot.planner.automaton.segments[at].steps().count()).sum();
+        for interval in levels[state].intervals() {
+            checker.sample(interval, (CHECKED_STEPS / steps.max(1)).clamp(2, 8) as i64)?;
+        }
+    }
+    let measure = |parts: &mut Vec<Part>| {
+        for (part, checker) in parts.iter_mut().zip(&checkers) {
+            part.gap = part.gap.max(checker.table_gap(&part.pieces));
+        }
+        parts.iter().map(|part| part.gap).fold(0.0, f64::max)
+    };
+    let (mut gap, mut aim) = (measure(&mut parts), pilot.default_tolerance());
+    for _ in 0..MOST_REMAKES {
+        if gap <= tolerance && aim <= tolerance {
+            break;
+        }
+        aim = if aim > tolerance { tolerance } else { aim / 4.0 };
+        let finer = match pilot.policy_within(aim, token) {
+            Ok(Some(finer)) => finer,
+            Ok(None) | Err(Stop::TimedOut) => break,
+            Err(stop) => return Err(stop),
+        };
+        let mut remade = composed(pilot, &finer, levels, joining, token)?;
+        if measure(&mut remade) <= gap {
+            (gap, parts) = (measure(&mut remade), remade);
+        }
+    }
+    Ok(parts)
 }
 
 /// The best schedules from many levels, on all cores.
@@ -96,16 +220,12 @@ pub fn schedules(
 ) -> Result<Vec<Schedule>, Refusal> {
     // The first builds the corridors that the others share.
     let Some((first, rest)) = levels.split_first() else { return Ok(Vec::new()) };
-    let mut found = vec![controller.next(state, first, token)?];
-    found.extend(
-        rest.par_iter()
-            .map(|level| controller.next(state, level, token))
-            .collect::<Result<Vec<Schedule>, Refusal>>()?,
-    );
-    Ok(found)
+    let first = controller.next(state, first, token)?;
+    let rest = rest.par_iter().map(|level| controller.next(state, level, token));
+    Ok([vec![first], rest.collect::<Result<Vec<Schedule>, Refusal>>()?].concat())
 }
 
-/// The worst of the best means over the winning levels. It peaks at an end or at a kink, so the
+/// The worst of the best means over the safe readings. It peaks at an end or at a kink, so the
 /// neighbourhood of the worst of `sampled`, which are in rising order, is searched further.
 pub fn worst_mean(
     controller: &Controller,
@@ -113,221 +233,25 @@ pub fn worst_mean(
     sampled: &[Schedule],
     token: &Token,
 ) -> Result<Option<f64>, Refusal> {
-    let sign = controller.planner.sign();
+    let sign = controller.objective().sign();
+    let tolerance = PEAK_TOLERANCE * controller.model().bounds.width().to_f64();
     let scored = |best: &Schedule| (best.level().clone(), sign * best.mean.to_f64());
     let mut near: Vec<(Rational, f64)> = sampled.iter().map(scored).collect();
-    for _ in 0..REFINEMENTS {
+    for _ in 0..PEAK_REFINEMENTS {
         let Some(peak) = (0..near.len()).max_by(|a, b| near[*a].1.total_cmp(&near[*b].1)) else {
             break;
         };
         near = near[peak.saturating_sub(1)..near.len().min(peak + 2)].to_vec();
-        if near.iter().all(|(_, score)| near.iter().all(|(_, other)| score - other < 2e-4)) {
+        if near.iter().all(|(_, score)| near.iter().all(|(_, other)| score - other < tolerance)) {
             break;
         }
         let middles = near.windows(2).filter_map(|pair| {
-            spaced(&Interval { lo: pair[0].0.clone(), hi: pair[1].0.clone() }, 2).into_iter().nth(1)
+            Interval { lo: pair[0].0.clone(), hi: pair[1].0.clone() }.spaced(2).into_iter().nth(1)
         });
         let middles: Vec<Rational> =
-            middles.filter(|level| controller.solution.winning[state].contains(level)).collect();
+            middles.filter(|level| controller.solution.readings[state].contains(level)).collect();
         near.extend(schedules(controller, state, &middles, token)?.iter().map(scored));
         near.sort_by(|a, b| a.0.cmp(&b.0));
     }
     Ok(near.iter().map(|(_, score)| *score).reduce(f64::max).map(|worst| sign * worst))
-}
-
-/// Both ends, and short numbers near `parts - 1` evenly spaced levels between them.
-pub fn spaced(interval: &Interval, parts: i64) -> Vec<Rational> {
-    let step = interval.width() / Rational::from(parts);
-    let play = &step * Rational::new(1, 8);
-    let inner = (1..parts).map(|index| &interval.lo + &step * Rational::from(index));
-    let short = inner.map(|level| Rational::simplest_between(&(&level - &play), &(&level + &play)));
-    let mut levels: Vec<Rational> =
-        [interval.lo.clone()].into_iter().chain(short).chain([interval.hi.clone()]).collect();
-    levels.dedup();
-    levels
-}
-
-struct Fitter<'a> {
-    controller: &'a Controller,
-    state: usize,
-    token: &'a Token,
-    best: BTreeMap<Rational, Schedule>,
-    tolerance: f64,
-    narrowest: Rational,
-    splits: usize,
-}
-
-impl Fitter<'_> {
-    /// Makes sure that the best schedule is known at the ends and at evenly spread levels.
-    fn sample(&mut self, levels: &Interval, parts: i64) -> Result<(), Refusal> {
-        let near = levels.width() / Rational::from(3 * parts);
-        let is_new = |level: &Rational| {
-            let is_end = *level == levels.lo || *level == levels.hi;
-            if is_end {
-                !self.best.contains_key(level)
-            } else {
-                self.best.range(level - &near..=level + &near).next().is_none()
-            }
-        };
-        let new: Vec<Rational> = spaced(levels, parts).into_iter().filter(is_new).collect();
-        let found = schedules(self.controller, self.state, &new, self.token)?;
-        self.best.extend(new.into_iter().zip(found));
-        Ok(())
-    }
-
-    /// By how much the piece misses each best schedule in its range. Where the best mean jumps at
-    /// an end, that level belongs to the neighbouring piece.
-    fn misses(&self, piece: &Piece) -> impl Iterator<Item = (f64, &Schedule)> {
-        let (planner, levels) = (&self.controller.planner, piece.levels());
-        self.best.range(&levels.lo..=&levels.hi).filter_map(move |(level, best)| {
-            let is_end = level == piece.from.level() || level == piece.to.level();
-            if is_end && (best.route != piece.from.route || best.run.duration().is_zero()) {
-                return None;
-            }
-            let own = planner.checked(piece.from.route.clone(), level, &piece.delays_at(level));
-            Some((
-                own.map_or(f64::INFINITY, |own| {
-                    planner.sign() * (own.mean.to_f64() - best.mean.to_f64())
-                }),
-                best,
-            ))
-        })
-    }
-
-    fn gap(&self, piece: &Piece) -> f64 {
-        self.misses(piece).map(|(miss, _)| miss).fold(0.0, f64::max)
-    }
-
-    /// Where, strictly inside `levels`, the schedule's route begins or ceases to work.
-    fn limits(&self, schedule: &Schedule, levels: &Interval) -> Result<Vec<Rational>, Refusal> {
-        let route = &schedule.route;
-        let course = self.controller.planner.course(
-            route.segment,
-            Some(&route.order),
-            &route.target,
-            self.token,
-        )?;
-        let mut ends: Vec<Rational> =
-            course.starts().hull().into_iter().flat_map(|reach| [reach.lo, reach.hi]).collect();
-        ends.dedup();
-        ends.retain(|end| levels.lo < *end && *end < levels.hi);
-        Ok(ends)
-    }
-
-    /// The best piece over `levels` that is like `model`, and its gap.
-    fn piece_like(
-        &self,
-        model: &Schedule,
-        levels: &Interval,
-    ) -> Result<Option<(Piece, f64)>, Refusal> {
-        let ends = |level: &Rational| -> Result<Vec<Schedule>, Refusal> {
-            let known = self.best.get(level).filter(|best| best.route == model.route).cloned();
-            let mut ends: Vec<Schedule> = known
-                .into_iter()
-                .chain(self.controller.planner.continued(model, level, self.token)?)
-                .collect();
-            ends.dedup();
-            Ok(ends)
-        };
-        let (froms, tos) = (ends(&levels.lo)?, ends(&levels.hi)?);
-        let pieces = froms
-            .iter()
-            .flat_map(|from| tos.iter().map(|to| Piece { from: from.clone(), to: to.clone() }));
-        Ok(pieces
-            .map(|piece| (self.gap(&piece), piece))
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .map(|(gap, piece)| (piece, gap)))
-    }
-
-    /// Once `splits` has reached `allowance`, it splits only where no single route works.
-    fn fit(&mut self, levels: &Interval, allowance: usize) -> Result<Vec<Piece>, Refusal> {
-        self.sample(levels, SAMPLES)?;
-        let centre = levels.midpoint();
-        let nearest = self
-            .best
-            .range(&levels.lo..=&levels.hi)
-            .min_by_key(|(level, _)| (*level - &centre).abs());
-        let Some((middle, model)) = nearest.map(|(level, model)| (level.clone(), model.clone()))
-        else {
-            return Ok(Vec::new());
-        };
-        let cuts: Vec<Rational> = match self.piece_like(&model, levels)? {
-            Some((piece, _)) if levels.width() <= self.narrowest || self.splits >= allowance => {
-                return Ok(vec![piece]);
-            }
-            Some((piece, gap)) if gap <= self.tolerance && self.ends_hold(&piece)? => {
-                return Ok(vec![piece]);
-            }
-            Some((piece, _)) => {
-                // The best mean jumps where a better route opens, so that is the place to cut.
-                let rival = self
-                    .misses(&piece)
-                    .max_by(|a, b| a.0.total_cmp(&b.0))
-                    .map_or(&model, |(_, best)| best);
-                Some(self.limits(rival, levels)?)
-                    .filter(|cuts| !cuts.is_empty())
-                    .unwrap_or(vec![middle])
-            }
-            None => self.limits(&model, levels)?,
-        };
-        if cuts.is_empty() {
-            return Err(Refusal::Undecided(
-                "the winning levels could not be cut into pieces".into(),
-            ));
-        }
-        let ends: Vec<Rational> =
-            [levels.lo.clone()].into_iter().chain(cuts).chain([levels.hi.clone()]).collect();
-        let mut pieces: Vec<Piece> = Vec::new();
-        self.splits += 1;
-        for pair in ends.windows(2) {
-            // A hard part must leave something for those after it.
-            let share = allowance
-                - if pair[1] == levels.hi { 0 } else { allowance.saturating_sub(self.splits) / 5 };
-            pieces.extend(self.fit(&Interval { lo: pair[0].clone(), hi: pair[1].clone() }, share)?);
-        }
-        Ok(pieces)
-    }
-
-    /// Where another route is best at an end, it may be best just inside it, too.
-    fn ends_hold(&mut self, piece: &Piece) -> Result<bool, Refusal> {
-        let levels = piece.levels();
-        let inset = levels.width() * Rational::new(1, 256);
-        for (end, inset) in [(&levels.lo, inset.clone()), (&levels.hi, -inset)] {
-            if self.best.get(end).is_some_and(|best| best.route != piece.from.route) {
-                let around =
-                    Interval::spanning([end + &inset, end + &inset + &inset]).unwrap_or_default();
-                self.sample(
-                    &Interval::point(Rational::simplest_between(&around.lo, &around.hi)),
-                    1,
-                )?;
-            }
-        }
-        Ok(self.gap(piece) <= self.tolerance)
-    }
-
-    /// Joins neighbours for as long as one piece does as well at all their samples.
-    fn merged(&self, pieces: Vec<Piece>) -> Result<Vec<Piece>, Refusal> {
-        let mut merged: Vec<Piece> = Vec::new();
-        for mut piece in pieces {
-            while let Some(last) = merged.last() {
-                let levels = last.levels().hull(&piece.levels());
-                let direct = (last.from.route == piece.to.route)
-                    .then(|| Piece { from: last.from.clone(), to: piece.to.clone() });
-                let mut joined = direct.filter(|own| self.gap(own) <= self.tolerance);
-                for model in [&last.to, &piece.from] {
-                    if joined.is_none() {
-                        joined = self
-                            .piece_like(model, &levels)?
-                            .filter(|(_, gap)| *gap <= self.tolerance)
-                            .map(|(own, _)| own);
-                    }
-                }
-                let Some(joined) = joined else { break };
-                merged.pop();
-                piece = joined;
-            }
-            merged.push(piece);
-        }
-        Ok(merged)
-    }
 }

@@ -2,12 +2,22 @@
 
 use std::ops::Range;
 
-use super::polish::Problem;
+use super::problem::Problem;
+use super::safe_delays::longest_wait;
 use crate::math::{Rational, members};
-use crate::solve::lattice::ClockRange;
+use crate::solve::lattice::{ClockRange, Lattice};
 
 /// A draft may break a constraint by this much and still count as safe.
 const TOLERANCE: f64 = 1e-6;
+/// A draft that takes time keeps at least this share of the longest wait.
+const BRIEFEST: f64 = 1e-9;
+const LEAST_PIVOT: f64 = 1e-9;
+/// A row that falls more slowly than this blocks nothing.
+const LEAST_SLOPE: f64 = 1e-10;
+/// What is left of a slope below this share of it is rounding.
+const CANCELLED: f64 = 1e-11;
+/// About this much is added to each row.
+const ALLOWANCE: f64 = 1e-12;
 
 /// A linear function of the window's delays, with its present value.
 #[derive(Clone)]
@@ -40,7 +50,7 @@ pub struct Tableau {
 
 impl Tableau {
     /// Only the delays in `window` may change.
-    pub fn new(problem: &Problem, delays: &[f64], window: &Range<usize>) -> Self {
+    pub fn new(problem: &Problem, chain: &Lattice, delays: &[f64], window: &Range<usize>) -> Self {
         let advance = |quantity: &mut Quantity, index: usize, speed: f64| {
             quantity.value += speed * delays[index];
             if window.contains(&index) && speed != 0.0 {
@@ -61,11 +71,12 @@ impl Tableau {
             .collect();
         let mut tableau =
             Self { rows, equations: Vec::new(), is_safe: true, free: (0..window.len()).collect() };
-        let [mut lowest, mut highest, mut time] = [problem.level, problem.level, 0.0]
+        let [mut lowest, mut highest, mut time] = [problem.start[0], problem.start[1], 0.0]
             .map(|value| Quantity { value, ..Quantity::default() });
-        let mut clocks = vec![Quantity::default(); problem.chain.clocks];
-        let (floor, ceiling) = (problem.bounds.lo.to_f64(), problem.bounds.hi.to_f64());
-        for (index, node) in problem.chain.nodes.iter().enumerate() {
+        let mut clocks = vec![Quantity::default(); chain.clocks];
+        let (bounds, longest_wait) = (&problem.automaton.bounds, longest_wait(chain));
+        let (floor, ceiling) = (bounds.lo.to_f64(), bounds.hi.to_f64());
+        for (index, node) in chain.nodes.iter().enumerate() {
             let edge = &node.edges[0];
             tableau.require_ranges(&mut clocks, &node.invariant);
             advance(&mut lowest, index, node.rate.lo.to_f64());
@@ -75,7 +86,7 @@ impl Tableau {
             tableau.require_ranges(&mut clocks, &node.invariant);
             tableau.require_ranges(&mut clocks, &edge.guard);
             if window.contains(&index) && node.invariant.iter().all(|range| range.most.is_none()) {
-                tableau.require(&mut delay(index), -1.0, problem.patience.max(delays[index]));
+                tableau.require(&mut delay(index), -1.0, longest_wait.max(delays[index]));
             }
             for [down, up] in [[0.0; 2], [edge.update.lo.to_f64(), edge.update.hi.to_f64()]] {
                 (lowest.value, highest.value) = (lowest.value + down, highest.value + up);
@@ -84,10 +95,10 @@ impl Tableau {
             }
             members(edge.zeroed).for_each(|clock| clocks[clock] = Quantity::default());
         }
-        tableau.require(&mut lowest, 1.0, problem.target.lo.to_f64());
-        tableau.require(&mut highest, -1.0, problem.target.hi.to_f64());
+        tableau.require(&mut lowest, 1.0, problem.end[0]);
+        tableau.require(&mut highest, -1.0, problem.end[1]);
         // The mean jumps where the duration reaches zero.
-        let shortest = time.value.min(1e-8 * problem.patience);
+        let shortest = time.value.min(BRIEFEST * longest_wait);
         tableau.require(&mut time, 1.0, shortest);
         tableau.use_equations();
         tableau
@@ -97,7 +108,7 @@ impl Tableau {
         for row in std::mem::take(&mut self.equations) {
             let slope = |position: &usize| self.rows[row].slopes[self.free[*position]].abs();
             if let Some(position) = (0..self.free.len())
-                .filter(|own| slope(own) > 1e-9)
+                .filter(|position| slope(position) > LEAST_PIVOT)
                 .max_by(|a, b| slope(a).total_cmp(&slope(b)))
             {
                 let column = self.free.remove(position);
@@ -139,7 +150,7 @@ impl Tableau {
             self.rows.len() - 1
         });
         // Unequal little allowances keep the method from circling in a degenerate corner.
-        let allowance = 1e-12 * (1.0 + (index * 37 % 101) as f64 / 10.0);
+        let allowance = ALLOWANCE * (1.0 + (index * 37 % 101) as f64 / 10.0);
         self.rows[index].value = self.rows[index].value.min(value.max(0.0) + allowance);
     }
 
@@ -163,20 +174,20 @@ impl Tableau {
     /// Makes `column` the only direction that changes `row`.
     fn pivot(&mut self, row: usize, column: usize) {
         let pivot = self.rows[row].slopes.clone();
-        for own in self.rows.iter_mut().filter(|own| own.slopes[column] != 0.0) {
-            let factor = own.slopes[column] / pivot[column];
-            for (slope, part) in own.slopes.iter_mut().zip(&pivot) {
+        for other in self.rows.iter_mut().filter(|other| other.slopes[column] != 0.0) {
+            let factor = other.slopes[column] / pivot[column];
+            for (slope, part) in other.slopes.iter_mut().zip(&pivot) {
                 let reduced = *slope - factor * part;
-                *slope = if reduced.abs() <= 1e-11 * slope.abs() { 0.0 } else { reduced };
+                *slope = if reduced.abs() <= CANCELLED * slope.abs() { 0.0 } else { reduced };
             }
-            own.slopes[column] = factor;
+            other.slopes[column] = factor;
         }
     }
 
     /// How far the direction can be followed forwards (`way` 1) or backwards, and what stops it.
     pub fn reach(&self, column: usize, way: f64) -> Option<(f64, usize)> {
         let blocking =
-            self.rows.iter().enumerate().filter(|(_, row)| way * row.slopes[column] < -1e-10);
+            self.rows.iter().enumerate().filter(|(_, row)| way * row.slopes[column] < -LEAST_SLOPE);
         let steps = blocking.map(|(index, row)| (-row.value.max(0.0) / row.slopes[column], index));
         steps.min_by(|a, b| a.0.abs().total_cmp(&b.0.abs()))
     }

@@ -3,13 +3,14 @@ use std::sync::Arc;
 use super::bang_bang::Thresholds;
 use super::export::Format;
 use super::permissive::{Transition, permissive};
+use super::replay::Leg;
 use super::simulate::{Noise, Scenario, Simulation, simulate};
-use super::strategy::{spaced, strategy};
+use super::strategy::strategy;
 use super::verify::{Finding, StrategyFile};
 use super::*;
 use crate::math::{Interval, Rational, Token, q};
 use crate::model::random::{self, Kind};
-use crate::model::{Automaton, examples};
+use crate::model::{Automaton, Source, examples};
 use crate::solve::Cache;
 use crate::testing::{checked, example, naive, seeds, sketch};
 
@@ -74,9 +75,13 @@ fn no_noise_breaks_a_bound() {
 #[test]
 fn the_papers_delays_end_where_it_says() {
     let automaton = example("uncertain-loop");
-    let run =
-        replay::replay(&automaton, &automaton.segments[0], &[0], &q("3"), &[q("0.6"), q("0.4")])
-            .unwrap();
+    let run = replay::replay(
+        &automaton,
+        &[Leg { segment: 0, order: vec![0] }],
+        &q("3"),
+        &[q("0.6"), q("0.4")],
+    )
+    .unwrap();
     assert_eq!((run.end.to_string(), run.faults), ("[5/2, 31/10]".into(), Vec::new()));
 }
 
@@ -110,8 +115,17 @@ fn brute_force(automaton: &Automaton, winning: &[Interval], level: &Rational, si
         for delays in grid {
             let delays: Vec<Rational> =
                 delays.into_iter().map(|eighths| Rational::new(eighths, 8)).collect();
-            let run = replay::replay(automaton, segment, &order, level, &delays).unwrap();
-            if run.faults.is_empty() && winning.iter().any(|target| target.includes(&run.end)) {
+            let run = replay::replay(
+                automaton,
+                &[Leg { segment: 0, order: order.clone() }],
+                level,
+                &delays,
+            )
+            .unwrap();
+            if run.faults.is_empty()
+                && run.duration().is_positive()
+                && winning.iter().any(|target| target.includes(&run.end))
+            {
                 best = best.min(sign * run.mean().to_f64());
             }
         }
@@ -131,8 +145,8 @@ fn schedules_are_safe_and_no_worse_than_brute_force_or_a_proof() {
             if seed % 5 < 3 { Objective::Lowest } else { Objective::Highest },
         );
         let (sign, winning) =
-            (controller.planner.sign(), controller.solution.winning[0].intervals());
-        for level in winning.iter().take(1).flat_map(|interval| spaced(interval, 2)) {
+            (controller.objective().sign(), controller.solution.winning[0].intervals());
+        for level in winning.iter().take(1).flat_map(|interval| interval.spaced(2)) {
             let (quick, best) = (
                 controller.next(0, &level, &Token::new()).unwrap(),
                 controller.schedule(0, &level, &Token::new()).unwrap(),
@@ -140,7 +154,7 @@ fn schedules_are_safe_and_no_worse_than_brute_force_or_a_proof() {
             assert!(naive::admits(
                 &automaton,
                 &automaton.segments[0],
-                &best.route.order,
+                &best.route.order(),
                 &level,
                 &best.route.target,
                 &best.delays()
@@ -186,8 +200,9 @@ fn pinning_one_time_narrows_the_others() {
     );
     let best = controller.next(0, &q("1"), &token).unwrap();
     let windows = |pins: &[_]| {
-        permissive(&controller, &best, pins, &cache, &token)
-            .map(|found| found.windows.iter().map(|own| own.times.to_string()).collect::<Vec<_>>())
+        permissive(&controller, &best, pins, &cache, &token).map(|found| {
+            found.windows.iter().map(|window| window.times.to_string()).collect::<Vec<_>>()
+        })
     };
     // From 1, the level 1 - 3 t1 + 6 (t2 - t1) must stay below 3, and last until time 1.
     assert_eq!(windows(&[]).unwrap(), ["[1/9, 1/3]", "[1/2, 5/6]", "[1, 1]"]);
@@ -211,23 +226,21 @@ fn assert_table_is_sound_and_near_the_best(
     parts: i64,
     name: &str,
 ) {
-    let table = strategy(controller, &Token::new()).unwrap();
+    let table = strategy(controller, None, &Token::new()).unwrap();
     assert_eq!(
         verified(automaton, &table.write(controller.band(), Format::Json)),
         Finding::Sound(controller.solution.winning.clone()),
         "{name}"
     );
-    assert!(table.gap <= 0.005, "{name}: {}", table.gap);
+    assert!(table.gap <= 0.005_f64.min(table.tolerance + 1e-9), "{name}: {}", table.gap);
     for (state, pieces) in table.pieces.iter().enumerate() {
         for piece in pieces.iter().filter(|piece| piece.levels().width() > q("0.001")) {
             for level in (1..parts).map(|part| {
                 piece.from.level() + piece.levels().width() * Rational::new(part, parts)
             }) {
-                let own = controller
-                    .planner
-                    .checked(piece.from.route.clone(), &level, &piece.delays_at(&level))
-                    .unwrap();
-                let gap = (own.mean - controller.next(state, &level, &Token::new()).unwrap().mean)
+                let blend = piece.schedule_at(controller.band(), &level).unwrap();
+                let gap = (blend.mean
+                    - controller.next(state, &level, &Token::new()).unwrap().mean)
                     .to_f64();
                 assert!(gap <= 0.005, "{name} from {level}: {gap}");
             }
@@ -276,7 +289,8 @@ fn tables_of_random_graphs_verify_and_stay_near_the_best() {
 #[test]
 fn tampering_is_found_and_named() {
     let automaton = example("uncertain-loop");
-    let table = strategy(&controller(&automaton, false, Objective::Lowest), &Token::new()).unwrap();
+    let table =
+        strategy(&controller(&automaton, false, Objective::Lowest), None, &Token::new()).unwrap();
     let honest: serde_json::Value =
         serde_json::from_str(&table.write(&automaton, Format::Json)).unwrap();
     for (pointer, value, flaw) in [
@@ -311,7 +325,7 @@ fn tampering_is_found_and_named() {
 #[test]
 fn bang_bang_accumulates_about_3012() {
     let load = ten_cycles(&tight("hydac-h1"), Noise::Nominal);
-    let run = Thresholds::HYDAC.simulate(&load, 2.2, [4.9, 25.1]).unwrap();
+    let run = Thresholds::HYDAC.simulate(&load, &example("hydac-h1")).unwrap();
     assert!((run.accumulated - 3012.0).abs() < 1.0, "{}", run.accumulated);
 }
 
@@ -333,7 +347,7 @@ fn a_profile_repeated_is_no_worse_than_its_cycles_one_by_one() {
     let steps = &mut document.segments[0].steps;
     *steps = steps.iter().cycle().take(150).cloned().collect();
     let long = controller(&checked(&document), true, Objective::Lowest)
-        .next(0, &q("4.9"), &Token::new())
+        .schedule(0, &q("4.9"), &Token::new())
         .unwrap();
     let scenario =
         Scenario { state: 0, level: q("4.9"), cycles: 5, noise: Noise::Nominal, seed: 0 };
@@ -355,4 +369,120 @@ fn nearly_equal_rates_do_not_hide_the_optimum() {
     );
     assert!(best.optimal && (quick.mean - best.mean).to_f64() < 1e-5);
     assert_table_is_sound_and_near_the_best(&automaton, &controller, 3, "nearly equal rates");
+}
+
+fn parsed(text: &str) -> Automaton {
+    checked(Source::from_text(&text.replace('\'', "\"")).whole().unwrap())
+}
+
+#[test]
+fn the_gap_counts_the_ends_of_pieces() {
+    let automaton = checked(
+        Source::from_text(include_str!("../../tests/fixtures/faults/table-gap.ron"))
+            .whole()
+            .unwrap(),
+    );
+    let controller = controller(&automaton, false, Objective::Lowest);
+    let table = strategy(&controller, None, &Token::new()).unwrap();
+    for level in table.pieces[0].iter().flat_map(|piece| piece.levels().spaced(1)) {
+        let serving = table.pieces[0].iter().find(|piece| piece.levels().contains(&level)).unwrap();
+        let best = controller.next(0, &level, &Token::new()).unwrap();
+        let miss = (serving.schedule_at(&automaton, &level).unwrap().mean - best.mean).to_f64();
+        assert!(miss <= table.gap + 1e-12 && table.gap <= table.tolerance, "from {level}: {miss}");
+    }
+}
+
+/// A day of `slots` slots in which the pump may run once each, with levels in units of `unit`.
+fn day(slots: usize, unit: &str) -> Automaton {
+    let slot = |index: usize| {
+        let rate = format!("-{} * u +- u / 20", [1, 3, 0, 2, 4][index % 5]);
+        format!(
+            "(rate: '{rate}'), (rate: '5 * u {rate}', action: 'pump'), (rate: '{rate}', guard: 'x == 1', reset: [x]),"
+        )
+    };
+    parsed(&format!(
+        "(version: 1, clocks: [x], params: {{'u': '{unit}'}}, bounds: (lower: 0, upper: '30 * u'),
+          initial: (state: s), states: [(name: s)], segments: [(from: s, to: s, steps: [{}])])",
+        (0..slots).map(slot).collect::<String>()
+    ))
+}
+
+#[test]
+fn the_unit_of_level_makes_no_difference_to_a_table() {
+    for slots in [3, 24] {
+        let [cubic_metres, litres] = ["1", "1000"].map(|unit| {
+            strategy(&controller(&day(slots, unit), false, Objective::Lowest), None, &Token::new())
+                .unwrap()
+        });
+        assert!((litres.tolerance / cubic_metres.tolerance - 1000.0).abs() < 1e-6);
+        assert!(
+            litres.gap <= litres.tolerance && cubic_metres.gap <= cubic_metres.tolerance,
+            "{slots}: {}",
+            litres.gap
+        );
+        assert!(litres.pieces[0].len().abs_diff(cubic_metres.pieces[0].len()) <= 2);
+    }
+}
+
+#[test]
+fn when_time_runs_out_the_table_is_safe_and_its_gap_true() {
+    for automaton in [example("hydac-h1-noise"), example("hydac-latency"), day(24, "1")] {
+        let controller = controller(&automaton, false, Objective::Lowest);
+        let table =
+            strategy(&controller, None, &Token::with_timeout(std::time::Duration::ZERO)).unwrap();
+        assert!(!table.is_refined);
+        assert!(matches!(
+            verified(&automaton, &table.write(&automaton, Format::Json)),
+            Finding::Sound(_)
+        ));
+        for piece in table.pieces[0].iter().take(3) {
+            let best = controller.schedule(0, piece.from.level(), &Token::new()).unwrap();
+            assert!((&piece.from.mean - best.mean).to_f64() <= table.gap + 1e-9);
+        }
+    }
+}
+
+#[test]
+fn a_simulation_totals_cost_starts_and_spill() {
+    let automaton = parsed(
+        "(version: 1, clocks: [x], bounds: (lower: 0, upper: 4, spill: true), initial: (state: s),
+          states: [(name: s)], segments: [(from: s, to: s, steps: [
+            (rate: '3', guard: 'x == 2', reset: [x]), (rate: '-2'),
+            (rate: '-1', action: 'generator', cost: '5', fee: '1'), (rate: '-2', guard: 'x == 3')])])",
+    );
+    let scenario = Scenario { state: 0, level: q("0"), cycles: 10, noise: Noise::Nominal, seed: 0 };
+    let run = simulate(&controller(&automaton, false, Objective::Cost), &scenario, &Token::new())
+        .unwrap();
+    // The sun gives 6, of which 4 fit. The night takes 6, so the generator runs for 2.
+    assert_eq!((run.cost, run.starts, run.spilled, run.max), (110.0, 10, 20.0, 4.0));
+}
+
+#[test]
+fn readings_are_off_by_the_sensor_and_no_bound_breaks() {
+    let automaton = Automaton { sensor: q("0.06"), ..example("hydac-h1-noise") };
+    let controller = controller(&automaton, true, Objective::Lowest);
+    for (noise, error) in [(Noise::Low, 0.06), (Noise::High, -0.06)] {
+        let run = ten_cycles(&controller, noise);
+        assert!(run.plans.iter().all(|plan| (plan.reading - plan.level - error).abs() < 1e-9));
+        assert_eq!((run.violations, run.breach), (0, None));
+    }
+}
+
+#[test]
+fn the_best_attempt_lasts_as_long_as_it_can() {
+    // At best the level falls by 1 in each segment.
+    let automaton = sketch(
+        "10",
+        "2.5",
+        &[("a", "a", "(rate: '-1', action: 'pump'), (rate: '-3', guard: 'x == 1')")],
+    );
+    let scenario =
+        Scenario { state: 0, level: q("2.5"), cycles: 10, noise: Noise::Nominal, seed: 0 };
+    let run =
+        attempt::best_attempt(&automaton, &scenario, &Cache::default(), &Token::new()).unwrap();
+    let breach = run.breach.unwrap();
+    assert!(
+        breach.is_floor && (breach.time - 2.5).abs() < 0.05 && run.plans.len() == 3,
+        "{breach:?}"
+    );
 }

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Deserializer};
 
-use super::replay::replay;
+use super::replay::{Leg, replay};
 use crate::math::{Interval, IntervalSet, Rational, Token};
 use crate::model::Automaton;
 
@@ -134,19 +134,26 @@ impl Piece {
         winning: &[IntervalSet],
     ) -> Result<(), String> {
         let segment =
-            automaton.segments.iter().find(|own| own.name == self.segment && own.from == state);
-        let segment = segment.ok_or(format!("no segment `{}` leaves the state", self.segment))?;
+            automaton.segments.iter().position(|own| own.name == self.segment && own.from == state);
+        let index = segment.ok_or(format!("no segment `{}` leaves the state", self.segment))?;
+        let segment = &automaton.segments[index];
         let order = self.order.clone().unwrap_or_else(|| vec![0; segment.paths[0].steps.len() - 1]);
         let end = |level: &Exact, delays: &[Exact]| {
             let delays: Vec<Rational> = delays.iter().map(|delay| delay.0.clone()).collect();
-            let run = replay(automaton, segment, &order, &level.0, &delays)?;
+            let run = replay(
+                automaton,
+                &[Leg { segment: index, order: order.clone() }],
+                &level.0,
+                &delays,
+            )
+            .map_err(|misfit| misfit.to_string())?;
             match run.faults.first() {
                 Some((phase, cause)) => Err(format!(
                     "from level {}, at {}, {cause}",
                     level.0.readable(),
-                    run.phases[*phase].name(segment)
+                    run.phases[*phase].name(automaton)
                 )),
-                None => Ok(run.end),
+                None => Ok(run.next),
             }
         };
         let ends = end(&self.from, &self.delays_at_from)?.hull(&end(&self.to, &self.delays_at_to)?);

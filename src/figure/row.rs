@@ -17,7 +17,7 @@ pub struct Row<'a> {
 
 impl<'a> Row<'a> {
     pub fn new(automaton: &'a Automaton, schedule: &'a Schedule, band: [f64; 2]) -> Self {
-        let activities = schedule.run.activities(&automaton.segments[schedule.route.segment]);
+        let activities = schedule.run.activities(automaton);
         Self {
             schedule,
             level: schedule.level().to_f64(),

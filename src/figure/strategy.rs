@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use super::data::{ends, headings, rectangle};
 use super::row::Row;
 use super::{Axis, Figure, Hint, Ink, Marks, Panel, Point};
+use crate::control::actuators::Actuators;
 use crate::control::export::csv_text;
-use crate::control::simulate::inflow;
-use crate::control::strategy::{schedules, spaced, worst_mean};
+use crate::control::strategy::{schedules, worst_mean};
 use crate::control::{Controller, Refusal, Schedule};
 use crate::math::{Rational, Token};
 use crate::model::Automaton;
@@ -28,9 +28,9 @@ pub struct Chart {
 
 /// One line for the segment, and one for each action with the times at which it runs.
 pub fn describe(automaton: &Automaton, schedule: &Schedule) -> String {
-    let (segment, units) = (&automaton.segments[schedule.route.segment], &automaton.units);
+    let (segment, units) = (&automaton.segments[schedule.route.segment()], &automaton.units);
     let mut runs: BTreeMap<&str, Vec<(Rational, Rational)>> = BTreeMap::new();
-    for activity in schedule.run.activities(segment).into_iter().filter(|own| own.on < own.off) {
+    for activity in schedule.run.activities(automaton).into_iter().filter(|own| own.on < own.off) {
         let own = runs.entry(activity.action).or_default();
         let on = own.pop_if(|(_, off)| *off == activity.on).map_or(activity.on, |(on, _)| on);
         own.push((on, activity.off));
@@ -74,7 +74,7 @@ pub fn chart(
     state: usize,
     token: &Token,
 ) -> Result<Option<Chart>, Refusal> {
-    let (automaton, winning) = (controller.band(), &controller.solution.winning[state]);
+    let (automaton, winning) = (controller.band(), &controller.solution.readings[state]);
     let Some(hull) = winning.hull() else { return Ok(None) };
     let steps = automaton
         .segments
@@ -93,7 +93,7 @@ pub fn chart(
         } else {
             (interval.width() / &total * &count).ceil().to_i64().unwrap_or(1).max(1)
         };
-        let own = spaced(interval, parts);
+        let own = interval.spaced(parts);
         let between = |index: usize, other: usize| {
             own[index].midpoint(&own[other.min(own.len() - 1)]).to_f64()
         };
@@ -169,7 +169,7 @@ fn main_panel(
     let tolerance = 0.08 * panel.x.range[1];
     for (index, row) in rows.iter().enumerate() {
         let neighbours = row.neighbours(&rows, index);
-        chosen.entry(row.schedule.route.segment).or_default().extend(row.areas(
+        chosen.entry(row.schedule.route.segment()).or_default().extend(row.areas(
             neighbours,
             tolerance,
             |own| [0.0, own.duration],
@@ -199,7 +199,7 @@ fn main_panel(
     for (index, (segment, shapes)) in chosen.into_iter().enumerate() {
         let ink = [Ink::Level, Ink::Stable, Ink::Limit, Ink::Faint][index % 4];
         // A stripe in the margin shows the choice where an action covers the whole row.
-        let own = rows.iter().filter(|row| row.schedule.route.segment == segment);
+        let own = rows.iter().filter(|row| row.schedule.route.segment() == segment);
         let stripes =
             own.map(|row| rectangle([panel.x.range[0], 0.25 * panel.x.range[0]], row.band));
         let stripes: Vec<Vec<Point>> = stripes.filter(|_| is_a_choice).collect();
@@ -224,19 +224,19 @@ fn table(automaton: &Automaton, rows: &[Schedule]) -> Vec<Vec<String>> {
     let mut table = headings("level,segment,mean,duration,action,on,off");
     let number = |value: &Rational| value.to_f64().to_string();
     for row in rows {
-        let segment = &automaton.segments[row.route.segment];
+        let segment = &automaton.segments[row.route.segment()];
         let lead = [
             number(row.level()),
             csv_text(&segment.name).into(),
             number(&row.mean),
             number(&row.run.duration()),
         ];
-        let activities = row.run.activities(segment);
+        let activities = row.run.activities(automaton);
         let mut lines: Vec<[String; 3]> = if activities.is_empty() {
             row.run
                 .phases
                 .iter()
-                .map(|own| [own.name(segment), number(&own.start), number(&own.end())])
+                .map(|own| [own.name(automaton), number(&own.start), number(&own.end())])
                 .collect()
         } else {
             activities
@@ -299,12 +299,12 @@ fn load_panel(
 
 /// What drains the level while no action runs, along one schedule.
 fn profile_panel(automaton: &Automaton, row: &Schedule, x: Axis) -> Panel {
-    let segment = &automaton.segments[row.route.segment];
+    let actuators = Actuators::of(automaton);
     let loads = row
         .run
         .phases
         .iter()
-        .map(|phase| (phase.delay.clone(), inflow(segment, phase) - phase.rate.midpoint()));
+        .map(|phase| (phase.delay.clone(), actuators.inflow(phase) - phase.rate.midpoint()));
     Panel { place: [0.0, 0.0, 0.8, 0.2], x, ..load_panel(loads, &automaton.units, None) }
 }
 

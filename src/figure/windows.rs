@@ -86,7 +86,7 @@ pub fn sheet(
     panel.lines("pinned", Ink::Other, 3.0, pinned);
     let [level, mean] = [level, &found.schedule.mean].map(|value| units.level(value.readable()));
     let summary =
-        format!("{} from {level}: mean {mean}", band.segments[found.schedule.route.segment].name);
+        format!("{} from {level}: mean {mean}", band.segments[found.schedule.route.segment()].name);
     Ok(Sheet {
         figure: Figure::new(format!("Safe switching times from {level}"), vec![panel], table),
         rows,

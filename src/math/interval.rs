@@ -74,6 +74,19 @@ impl Interval {
         Self { lo: &self.lo + &other.lo, hi: &self.hi + &other.hi }
     }
 
+    /// Both ends, and short numbers near `parts - 1` evenly spaced members between them.
+    pub(crate) fn spaced(&self, parts: i64) -> Vec<Rational> {
+        let step = self.width() / Rational::from(parts);
+        let play = &step * Rational::new(1, 8);
+        let inner = (1..parts).map(|index| &self.lo + &step * Rational::from(index));
+        let short =
+            inner.map(|mark| Rational::simplest_between(&(&mark - &play), &(&mark + &play)));
+        let mut marks: Vec<Rational> =
+            [self.lo.clone()].into_iter().chain(short).chain([self.hi.clone()]).collect();
+        marks.dedup();
+        marks
+    }
+
     /// The member nearest to `value`.
     pub(crate) fn nearest(&self, value: &Rational) -> Rational {
         value.clamp(&self.lo, &self.hi).clone()

@@ -59,7 +59,7 @@ impl Polyhedron {
         (rays + rows) * (self.len * entry + 32) + rays * rows / 4
     }
 
-    fn is_bounded(&self) -> bool {
+    pub fn is_bounded(&self) -> bool {
         self.generators.flats.is_empty()
             && self.generators.edges.iter().all(|ray| !ray.is_zero_at(0))
     }

@@ -4,6 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
+/// How long after the deadline a safe table may still be finished.
+const OVERTIME: Duration = Duration::from_secs(20);
+
 /// Why a computation gave up. None of these says anything about the answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Stop {
@@ -54,6 +57,14 @@ impl Token {
     pub(crate) fn within(&self, patience: Duration) -> Self {
         Self {
             deadline: self.deadline.into_iter().chain(Instant::now().checked_add(patience)).min(),
+            ..self.clone()
+        }
+    }
+
+    /// For the work without which there would be no safe result at all.
+    pub(crate) fn in_overtime(&self) -> Self {
+        Self {
+            deadline: self.deadline.and_then(|deadline| deadline.checked_add(OVERTIME)),
             ..self.clone()
         }
     }

@@ -128,8 +128,8 @@ fn models_and_the_solver_behind_them() {
             let route = &schedule.route;
             assert!(naive::admits(
                 &automaton,
-                &automaton.segments[route.segment],
-                &route.order,
+                &automaton.segments[route.segment()],
+                &route.order(),
                 schedule.level(),
                 &route.target,
                 &schedule.delays()
@@ -188,7 +188,7 @@ fn a_strategy_that_verifies_claims_only_winning_levels() {
     let (automaton, token) = (example("two-islands"), Token::new());
     let controller =
         Controller::new(&automaton, false, Objective::Lowest, &Arc::default(), &token).unwrap();
-    let honest = strategy(&controller, &token).unwrap().write(&automaton, Format::Json);
+    let honest = strategy(&controller, None, &token).unwrap().write(&automaton, Format::Json);
     let mut flawed = 0;
     for seed in seeds(5000) {
         let text = encoding::decode(&mutated(&mut Rng::with_seed(seed), &honest)).text;

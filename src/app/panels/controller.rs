@@ -80,7 +80,7 @@ impl Export {
             self.table.ask(&mut shared.workers, controller.clone(), || {
                 let controller = controller.clone();
                 move |token| {
-                    let table = told(strategy(&controller, token))?;
+                    let table = told(strategy(&controller, None, token))?;
                     verified(
                         &table.write(controller.band(), Format::Json),
                         controller.band(),

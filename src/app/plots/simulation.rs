@@ -259,13 +259,10 @@ impl SimulationPlot {
                     ))?;
                     others.push((name.into(), told(simulate(&other, &scenario, token))?));
                 }
-                let bounds = [&controller.model().bounds.lo, &controller.model().bounds.hi]
-                    .map(|end| end.to_f64());
-                let pump = run.stretches.iter().map(|stretch| stretch.inflow).fold(0.0, f64::max);
                 others.extend(
                     overlays
                         .bang_bang
-                        .and_then(|own| own.simulate(&run, pump, bounds))
+                        .and_then(|own| own.simulate(&run, controller.model()))
                         .map(|other| ("Bang-Bang".into(), other)),
                 );
                 others.iter_mut().for_each(|(name, other)| {

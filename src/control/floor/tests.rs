@@ -1,5 +1,5 @@
 use super::{Claim, Limit};
-use crate::control::course::Course;
+use crate::control::safe_delays::SafeDelays;
 use crate::math::{Interval, Rational, Stop, Token, q};
 use crate::model::Automaton;
 use crate::solve::lattice::Lattice;
@@ -81,7 +81,8 @@ fn no_sampled_schedule_beats_a_limit() {
         let chain = Lattice::new(&automaton, &automaton.segments[0]);
         let count = chain.nodes.len();
         let course =
-            Course::new(chain, &automaton.bounds, &readings[1].hull().unwrap(), &token).unwrap();
+            SafeDelays::new(chain, &automaton.bounds, &readings[1].hull().unwrap(), &token)
+                .unwrap();
         let sample = |_| {
             let wishes: Vec<f64> = (0..count).map(|_| f64::from(rng.i32(-8..=24)) / 16.0).collect();
             mean(&automaton, &estimate, &course.realise(&estimate, &wishes).unwrap())

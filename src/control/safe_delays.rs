@@ -9,14 +9,21 @@ use crate::solve::lattice::{Lattice, Order};
 use crate::solve::sweep::{Corridor, FIRST_CLOCK, HIGHEST, LOWEST, Sweep};
 
 /// A step that could last for ever is cut off at this many times the largest clock constant.
-const PATIENCE: f64 = 1e4;
+const LONGEST_WAIT: f64 = 1e4;
 /// Above this, a delay is moved to a short neighbour, or numbers would grow with every cycle.
 const LONG_BITS: u64 = 36;
+/// By how much a point in floats may lie outside the corridor, for the rounding on its way.
+const RELATIVE_SLACK: f64 = 1e-10;
+const ABSOLUTE_SLACK: f64 = 1e-14;
+/// A limit is nearly parallel to the flow if that slack moves a window's end by more than this.
+const NEARLY_PARALLEL: f64 = 1e-6;
+/// Exact delays are the draft's if they differ from it by this share of its duration.
+const NEAR_ENOUGH: f64 = 1e-5;
 
 /// The coordinates of a sweep, as floats: 1, lowest level, highest level, clocks.
 pub type Point = SmallVec<[f64; 6]>;
 
-pub struct Course {
+pub struct SafeDelays {
     pub lattice: Lattice,
     pub corridor: Corridor,
     /// Where the level stops, under spill.
@@ -48,11 +55,11 @@ fn clock_constants(lattice: &Lattice) -> impl Iterator<Item = f64> {
 }
 
 /// The longest wait where nothing limits it.
-pub fn patience(lattice: &Lattice) -> f64 {
-    PATIENCE * clock_constants(lattice).reduce(f64::max).unwrap_or(1.0)
+pub fn longest_wait(lattice: &Lattice) -> f64 {
+    LONGEST_WAIT * clock_constants(lattice).reduce(f64::max).unwrap_or(1.0)
 }
 
-impl Course {
+impl SafeDelays {
     pub fn new(
         lattice: Lattice,
         bounds: &Interval,
@@ -103,9 +110,10 @@ impl Course {
                     row.iter().zip(point).fold((0.0, 0.0), |(value, size), (a, b)| {
                         (value + a * b, size + (a * b).abs())
                     });
-                let lenient = value + 1e-10 * size + 1e-14;
+                let lenient = value + RELATIVE_SLACK * size + ABSOLUTE_SLACK;
                 // Along a nearly parallel limit, rounding noise would decide where the window ends.
-                let value = if lenient - value > 1e-6 * slope.abs() { lenient } else { value };
+                let value =
+                    if lenient - value > NEARLY_PARALLEL * slope.abs() { lenient } else { value };
                 if *slope > 0.0 {
                     (early, earliest) = (early.max(-value / slope), earliest.max(-lenient / slope));
                 } else if *slope < 0.0 {
@@ -120,19 +128,19 @@ impl Course {
         })
     }
 
-    /// Safe exact delays as near to `wishes` as may be, on a course that is a chain. `None` only
+    /// Safe exact delays as near to `draft` as may be, on a lattice that is a chain. `None` only
     /// if there are none from `level`.
-    pub fn realise(&self, level: &Rational, wishes: &[f64]) -> Option<Vec<Rational>> {
+    pub fn realise(&self, level: &Rational, draft: &[f64]) -> Option<Vec<Rational>> {
         let miss = |delays: &Vec<Rational>| -> f64 {
-            delays.iter().zip(wishes).map(|(delay, wish)| (delay.to_f64() - wish).abs()).sum()
+            delays.iter().zip(draft).map(|(delay, drafted)| (delay.to_f64() - drafted).abs()).sum()
         };
-        let (_, snapped) = self.walk(level, wishes, false)?;
-        if miss(&snapped) <= 1e-5 * wishes.iter().sum::<f64>() {
+        let (_, snapped) = self.walk(level, draft, false)?;
+        if miss(&snapped) <= NEAR_ENOUGH * draft.iter().sum::<f64>() {
             return Some(snapped);
         }
         // The very end of one window can close a later one that is open a hair further in.
         let inside = self
-            .walk(level, wishes, true)
+            .walk(level, draft, true)
             .map(|(_, delays)| delays)
             .filter(|inside| miss(inside) < 0.5 * miss(&snapped));
         inside.or(Some(snapped))
@@ -152,7 +160,7 @@ impl Course {
     fn walk(
         &self,
         level: &Rational,
-        wishes: &[f64],
+        draft: &[f64],
         avoids_ends: bool,
     ) -> Option<(Order, Vec<Rational>)> {
         let unit = clock_constants(&self.lattice).reduce(f64::min).unwrap_or(1.0).clamp(1e-9, 1e6);
@@ -184,7 +192,7 @@ impl Course {
                 (early, late)
             };
             let delay =
-                choose(wishes.get(delays.len()).copied().unwrap_or(0.0), early, late, &grain);
+                choose(draft.get(delays.len()).copied().unwrap_or(0.0), early, late, &grain);
             self.flows[here]
                 .iter()
                 .for_each(|(coordinate, speed)| point[*coordinate] += speed * &delay);
@@ -220,9 +228,10 @@ fn window(
     late.as_ref().is_none_or(|late| early <= *late).then_some((early, late))
 }
 
-/// A short number in the window near `wish`. A wish near an end most likely means that end.
-fn choose(wish: f64, early: Rational, late: Option<Rational>, grain: &Rational) -> Rational {
-    let on_grid = Rational::from_f64((wish / grain.to_f64()).round()).unwrap_or_default() * grain;
+/// A short number in the window near `drafted`. A delay near an end most likely means that end.
+fn choose(drafted: f64, early: Rational, late: Option<Rational>, grain: &Rational) -> Rational {
+    let on_grid =
+        Rational::from_f64((drafted / grain.to_f64()).round()).unwrap_or_default() * grain;
     let near = Interval { lo: &on_grid - grain, hi: &on_grid + grain };
     let fits = |delay: &Rational| *delay >= early && late.as_ref().is_none_or(|late| delay <= late);
     let (end, inwards) = match &late {

@@ -1,0 +1,109 @@
+//! Chooses the plans from some estimates into one goal, by search or by dynamic programming.
+
+use std::sync::Arc;
+
+use super::planner::Planner;
+use super::policy::{LongRun, Overflow, Policy};
+use super::schedule::Schedule;
+use crate::math::{IntervalSet, Rational, Stop, Token};
+
+/// By default a table's means are within this share of the safe range of the best.
+pub const RELATIVE_TOLERANCE: f64 = 1e-3;
+/// A policy's own error, and the loss in joining its pieces, each get this part of a tolerance.
+pub const POLICY_SHARE: f64 = 0.25;
+/// For a model with more steps, one pass of dynamic programming beats a search from each level.
+const MOST_SEARCHED_STEPS: usize = 64;
+
+pub struct Pilot {
+    pub planner: Arc<Planner>,
+    /// For each state, the estimates that it serves.
+    pub levels: Arc<[IntervalSet]>,
+    /// For each state, the estimates in which its plans end.
+    pub goal: Arc<[IntervalSet]>,
+    /// `None` where each schedule is searched for.
+    pub policy: Option<Policy>,
+}
+
+impl Pilot {
+    /// Looks no further than the next reading. Needs a plan into `goal` from all of `levels`.
+    pub fn towards(
+        planner: Arc<Planner>,
+        levels: Arc<[IntervalSet]>,
+        goal: Arc<[IntervalSet]>,
+        token: &Token,
+    ) -> Result<Self, Stop> {
+        let mut pilot = Self { planner, levels, goal, policy: None };
+        pilot.policy = pilot.policy_within(pilot.default_tolerance(), &token.in_overtime())?;
+        Ok(pilot)
+    }
+
+    /// Stays in `levels` and looks at the whole run. `is_exact` says that no other level is safe.
+    pub fn for_ever(
+        planner: Arc<Planner>,
+        levels: Arc<[IntervalSet]>,
+        is_exact: bool,
+        token: &Token,
+    ) -> Result<(Self, Option<LongRun>), Stop> {
+        let (policy, long_run) = Policy::for_ever(&planner, levels.clone(), is_exact, token)?;
+        Ok((Self { planner, goal: levels.clone(), levels, policy: Some(policy) }, long_run))
+    }
+
+    /// A share of the range that it serves at the initial state, or else at another reading.
+    pub fn default_tolerance(&self) -> f64 {
+        let automaton = &self.planner.automaton;
+        let read = self.levels.iter().enumerate().filter(|(state, _)| automaton.is_read(*state));
+        let ranges = read.filter_map(|(_, levels)| Some(levels.hull()?.width()));
+        let initial = self.levels[automaton.initial_state].hull().map(|hull| hull.width());
+        let range =
+            initial.filter(Rational::is_positive).or(ranges.max().filter(Rational::is_positive));
+        RELATIVE_TOLERANCE * range.unwrap_or(automaton.bounds.width()).to_f64()
+    }
+
+    /// For one plan, unless the model is better served by search.
+    pub fn policy_within(&self, tolerance: f64, token: &Token) -> Result<Option<Policy>, Stop> {
+        let automaton = &self.planner.automaton;
+        let policy = |overflow: Overflow| {
+            let tolerance = POLICY_SHARE * tolerance;
+            Policy::until_next_reading(&self.planner, self.goal.clone(), tolerance, overflow, token)
+        };
+        if automaton.unread.iter().any(Option::is_some) {
+            return policy(Overflow::Sample).map(Some);
+        }
+        let steps: usize = automaton.segments.iter().map(|segment| segment.steps().count()).sum();
+        match (steps > MOST_SEARCHED_STEPS).then(|| policy(Overflow::GiveUp)) {
+            None | Some(Err(Stop::TooLarge)) => Ok(None),
+            Some(found) => {
+                Ok(Some(found?).filter(|policy| policy.keeps_time(automaton.initial_state)))
+            }
+        }
+    }
+
+    /// `None` only if no plan leads from there into the goal.
+    pub fn schedule(
+        &self,
+        state: usize,
+        estimate: &Rational,
+        token: &Token,
+    ) -> Result<Option<Schedule>, Stop> {
+        match &self.policy {
+            Some(policy) => policy.schedule(&self.planner.automaton, state, estimate, token),
+            None => self.search(state, estimate, token),
+        }
+    }
+
+    /// Whether one segment is the whole plan, so that the search can find it.
+    pub fn can_search(&self, state: usize) -> bool {
+        let automaton = &self.planner.automaton;
+        let mut leaving = self.planner.leaving[state].iter();
+        leaving.all(|&segment| automaton.is_read(automaton.segments[segment].to))
+    }
+
+    pub fn search(
+        &self,
+        state: usize,
+        estimate: &Rational,
+        token: &Token,
+    ) -> Result<Option<Schedule>, Stop> {
+        self.planner.best_of(&self.planner.leaving[state], estimate, &self.goal, token)
+    }
+}

@@ -1,0 +1,270 @@
+//! The automaton as a graph of stages. Its nodes are the states, followed by the cuts inside
+//! segments; at each of them the controller's whole knowledge is one estimate.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use rayon::prelude::*;
+
+use super::curve::Grid;
+use super::cutting::{self, Chain, Fidelity};
+use super::sampling;
+use super::stage::Stage;
+use crate::control::planner::Planner;
+use crate::control::replay::Leg;
+use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
+use crate::model::Automaton;
+use crate::solve::lattice::Lattice;
+
+/// A segment with more firing orders is sampled.
+const MOST_ORDERS: usize = 300;
+
+/// What to do about a segment whose corners are too many to list.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Overflow {
+    Sample,
+    GiveUp,
+}
+
+#[derive(Clone)]
+pub struct Move {
+    pub stage: Arc<Stage>,
+    pub to: usize,
+    /// The leg that it begins, unless it goes on with one.
+    pub leg: Option<Leg>,
+    /// If it leads to a reading.
+    pub target: Option<Interval>,
+}
+
+pub struct Network {
+    /// For each node, the moves that leave it.
+    pub moves: Vec<Vec<Move>>,
+    /// For each state, the estimates in which a plan may end.
+    pub goal: Arc<[IntervalSet]>,
+    /// The states at which the level is read.
+    pub read: Vec<usize>,
+    pub fidelity: Fidelity,
+    pub grid: Grid,
+}
+
+/// A cut of all cycles. A *lap* leads from one gate to the next.
+pub struct Laps {
+    /// For each node. Gates are read states.
+    pub is_gate: Vec<bool>,
+    /// All nodes. A move leads to a gate or into an earlier layer.
+    pub layers: Vec<Vec<usize>>,
+    /// The time that every lap takes, if they all take the same.
+    pub period: Option<f64>,
+}
+
+impl Network {
+    pub fn new(
+        planner: &Planner,
+        goal: Arc<[IntervalSet]>,
+        overflow: Overflow,
+        token: &Token,
+    ) -> Result<Self, Stop> {
+        let automaton = &planner.automaton;
+        // Built plants repeat each segment for every number of starts.
+        let mut kinds: Vec<usize> = Vec::new();
+        let mut known: HashMap<_, usize> = HashMap::default();
+        let mut kind_of: Vec<usize> = Vec::new();
+        for (index, segment) in automaton.segments.iter().enumerate() {
+            let is_plain = segment.paths.len() == 1 && segment.paths[0].steps.len() <= 4;
+            let arrival =
+                automaton.unread[segment.to].as_ref().filter(|_| is_plain).ok_or(segment.to);
+            let key = (&segment.paths, &automaton.unread[segment.from], arrival);
+            kind_of.push(*known.entry(key).or_insert_with(|| {
+                kinds.push(index);
+                kinds.len() - 1
+            }));
+        }
+        let chains =
+            kinds.par_iter().map(|&segment| chains(planner, segment, &goal, overflow, token));
+        let chains: Vec<Vec<Chain>> = chains.collect::<Result<_, Stop>>()?;
+        let fidelities = chains.iter().flatten().map(|chain| chain.fidelity);
+        let mut network = Self {
+            moves: automaton.states.iter().map(|_| Vec::new()).collect(),
+            read: (0..automaton.states.len()).filter(|&state| automaton.is_read(state)).collect(),
+            fidelity: fidelities.max().unwrap_or(Fidelity::Exact),
+            grid: Grid::over(&automaton.bounds),
+            goal,
+        };
+        for (segment, kind) in kind_of.into_iter().enumerate() {
+            for chain in chains[kind].iter().filter(|chain| !chain.last.is_empty()) {
+                network.add(automaton, segment, chain);
+            }
+        }
+        Ok(network)
+    }
+
+    fn add(&mut self, automaton: &Automaton, segment: usize, chain: &Chain) {
+        let mut node = automaton.segments[segment].from;
+        let mut leg = Some(Leg { segment, order: chain.order.clone() });
+        for stages in &chain.inner {
+            let to = self.moves.len();
+            self.moves.push(Vec::new());
+            let onward = |stage: &Arc<Stage>| Move {
+                stage: stage.clone(),
+                to,
+                leg: leg.clone(),
+                target: None,
+            };
+            self.moves[node].extend(stages.iter().map(onward));
+            (node, leg) = (to, None);
+        }
+        let to = automaton.segments[segment].to;
+        for (stage, target) in chain.last.iter().cloned() {
+            self.moves[node].push(Move { stage, to, leg: leg.clone(), target });
+        }
+    }
+
+    pub fn stages(&self) -> impl Iterator<Item = &Stage> {
+        self.moves.iter().flatten().map(|onward| &*onward.stage)
+    }
+
+    /// The moves that take no time.
+    pub fn instant_part(&self) -> Self {
+        let instant = |onward: &Move| {
+            Some(Move { stage: Arc::new(onward.stage.instant_face()?), ..onward.clone() })
+        };
+        let moves = self.moves.iter().map(|moves| moves.iter().filter_map(instant).collect());
+        Self {
+            moves: moves.collect(),
+            goal: self.goal.clone(),
+            read: self.read.clone(),
+            fidelity: self.fidelity,
+            grid: self.grid.clone(),
+        }
+    }
+
+    pub fn is_read(&self, node: usize) -> bool {
+        self.read.binary_search(&node).is_ok()
+    }
+
+    /// Each lap is one plan.
+    pub fn plans(&self) -> Laps {
+        self.laps_between((0..self.moves.len()).map(|node| self.is_read(node)).collect(), None)
+    }
+
+    /// With few gates, so that one pass carries values round a whole cycle.
+    pub fn laps(&self, start: usize) -> Laps {
+        if let Some((is_gate, period)) = self.turns(start) {
+            return self.laps_between(is_gate, Some(period));
+        }
+        let is_gate = self.loop_heads(start);
+        match (0..is_gate.len()).all(|node| !is_gate[node] || self.is_read(node)) {
+            true => self.laps_between(is_gate, None),
+            false => self.plans(),
+        }
+    }
+
+    /// If every node lies at a fixed time of one period: those at the time of `start`, and the
+    /// period.
+    fn turns(&self, start: usize) -> Option<(Vec<bool>, f64)> {
+        let mut links: Vec<Vec<(usize, Rational)>> = vec![Vec::new(); self.moves.len()];
+        for (from, moves) in self.moves.iter().enumerate() {
+            for onward in moves {
+                let duration = onward.stage.duration.clone().filter(Rational::is_positive)?;
+                links[onward.to].push((from, -&duration));
+                links[from].push((onward.to, duration));
+            }
+        }
+        let mut times: Vec<Option<Rational>> = vec![None; links.len()];
+        let mut period = Rational::ZERO;
+        for root in [start].into_iter().chain(0..links.len()) {
+            let mut queue: VecDeque<(usize, Rational)> = VecDeque::new();
+            queue.extend(times[root].is_none().then_some((root, Rational::ZERO)));
+            while let Some((node, time)) = queue.pop_front() {
+                if let Some(known) = &times[node] {
+                    period = period.gcd(&(time - known));
+                } else {
+                    queue.extend(links[node].iter().map(|(other, step)| (*other, &time + step)));
+                    times[node] = Some(time);
+                }
+            }
+        }
+        let period = Some(period).filter(Rational::is_positive)?;
+        let phases: Vec<Rational> =
+            times.iter().flatten().map(|time| time - (time / &period).floor() * &period).collect();
+        let is_linked = |node: usize| !links[node].is_empty();
+        let is_gate: Vec<bool> =
+            (0..links.len()).map(|node| phases[node].is_zero() && is_linked(node)).collect();
+        let fits = |node: usize| {
+            (!is_gate[node] || self.is_read(node))
+                && links[node].iter().all(|(_, step)| &phases[node] + step <= period)
+        };
+        (0..links.len()).all(fits).then(|| (is_gate, period.to_f64()))
+    }
+
+    /// The nodes to which a depth-first search returns.
+    fn loop_heads(&self, start: usize) -> Vec<bool> {
+        let count = self.moves.len();
+        let (mut is_head, mut seen, mut is_open) =
+            (vec![false; count], vec![false; count], vec![false; count]);
+        for root in [start].into_iter().chain(0..count) {
+            let mut stack: Vec<(usize, usize)> = Vec::from_iter((!seen[root]).then_some((root, 0)));
+            while let Some((node, next)) = stack.pop() {
+                let onward = self.moves[node].get(next);
+                (seen[node], is_open[node]) = (true, onward.is_some());
+                if let Some(&Move { to, .. }) = onward {
+                    is_head[to] |= is_open[to];
+                    stack.push((node, next + 1));
+                    stack.extend((!seen[to]).then_some((to, 0)));
+                }
+            }
+        }
+        is_head
+    }
+
+    fn laps_between(&self, is_gate: Vec<bool>, period: Option<f64>) -> Laps {
+        let mut users: Vec<Vec<usize>> = vec![Vec::new(); self.moves.len()];
+        let mut waiting: Vec<usize> = vec![0; self.moves.len()];
+        for (from, moves) in self.moves.iter().enumerate() {
+            for onward in moves.iter().filter(|onward| !is_gate[onward.to]) {
+                users[onward.to].push(from);
+                waiting[from] += 1;
+            }
+        }
+        let mut layer: Vec<usize> = (0..waiting.len()).filter(|&node| waiting[node] == 0).collect();
+        let mut layers: Vec<Vec<usize>> = Vec::new();
+        while !layer.is_empty() {
+            let freed = layer.iter().flat_map(|&node| &users[node]).copied().filter(|&user| {
+                waiting[user] -= 1;
+                waiting[user] == 0
+            });
+            let next: Vec<usize> = freed.collect();
+            layers.push(std::mem::replace(&mut layer, next));
+        }
+        Laps { is_gate, layers, period }
+    }
+}
+
+fn chains(
+    planner: &Planner,
+    segment: usize,
+    goal: &[IntervalSet],
+    overflow: Overflow,
+    token: &Token,
+) -> Result<Vec<Chain>, Stop> {
+    let automaton = &planner.automaton;
+    let (paths, to) = (&automaton.segments[segment].paths, automaton.segments[segment].to);
+    let targets = goal[to].intervals().iter().filter_map(|levels| automaton.target(to, levels));
+    let targets: Vec<Interval> = targets.collect();
+    let orders = match &paths[..] {
+        [only] => Some(vec![vec![0; only.steps.len() - 1]]),
+        _ => Lattice::new(automaton, &automaton.segments[segment])
+            .orders(cutting::MOST_DELAYS, MOST_ORDERS),
+    };
+    let cut = |order: Vec<usize>| cutting::chain(automaton, segment, order, &targets, token);
+    let listed: Option<Vec<Chain>> = match orders {
+        Some(orders) => orders.into_iter().map(cut).collect::<Result<_, Stop>>()?,
+        None => None,
+    };
+    match (listed, overflow) {
+        (Some(chains), _) => Ok(chains),
+        (None, Overflow::Sample) => sampling::chains(planner, segment, &targets, token),
+        (None, Overflow::GiveUp) => Err(Stop::TooLarge),
+    }
+}

@@ -1,0 +1,97 @@
+//! The value of every estimate at every node over one lap, and the choices that achieve it.
+
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+
+use super::bellman::{Candidates, Choice, Measure, Outlook, Point, Purpose};
+use super::curve::{Curve, Span};
+use super::network::{Laps, Move, Network};
+use crate::math::{Stop, Token};
+
+/// The best choice from each estimate at one node.
+pub struct Rule {
+    pub curve: Curve,
+    choices: Vec<Choice>,
+}
+
+pub struct Values {
+    pub measure: Measure,
+    /// For each gate, what arriving in it is worth. `None` for other nodes.
+    pub terminal: Vec<Option<Outlook>>,
+    /// For each node, the best total until the next gate, with that gate's terminal value.
+    pub onward: Vec<Outlook>,
+    /// For each node, by whether an action is running: not known, no, yes. Made when needed.
+    rules: Vec<[OnceLock<Rule>; 3]>,
+}
+
+impl Values {
+    /// Backs `terminal`, of which only the gates count, up through one lap. The curves are
+    /// defined exactly where a gate's curve can be reached safely.
+    pub fn new(
+        network: &Network,
+        laps: &Laps,
+        terminal: Vec<Curve>,
+        measure: Measure,
+        token: &Token,
+    ) -> Result<Self, Stop> {
+        let outlook = |curve: Curve| Outlook::new(curve, measure.tolerance);
+        let gates = terminal.into_iter().zip(&laps.is_gate);
+        let mut values = Self {
+            measure,
+            terminal: gates.map(|(curve, is_gate)| is_gate.then(|| outlook(curve))).collect(),
+            onward: network.moves.iter().map(|_| Outlook::default()).collect(),
+            rules: network.moves.iter().map(|_| Default::default()).collect(),
+        };
+        for layer in &laps.layers {
+            let backup = |&node: &usize| {
+                token.check()?;
+                let candidates = values.candidates(network, node, Purpose::Values);
+                let (curve, _) = candidates.envelope(measure.tie, &network.grid);
+                Ok(outlook(curve.simplified(measure.tolerance)))
+            };
+            let found: Vec<Outlook> = layer.par_iter().map(backup).collect::<Result<_, Stop>>()?;
+            layer.iter().zip(found).for_each(|(&node, found)| values.onward[node] = found);
+        }
+        Ok(values)
+    }
+
+    /// What arriving in the node is worth.
+    pub fn ahead(&self, node: usize) -> &Outlook {
+        self.terminal[node].as_ref().unwrap_or(&self.onward[node])
+    }
+
+    pub fn candidates(&self, network: &Network, node: usize, purpose: Purpose) -> Candidates {
+        let mut candidates = Candidates::default();
+        for onward in network.moves[node].iter().enumerate() {
+            let ahead = self.ahead(onward.1.to);
+            candidates.add(onward, ahead, (&self.measure, purpose), &network.grid);
+        }
+        candidates
+    }
+
+    pub fn rule(&self, network: &Network, node: usize, running: Option<bool>) -> &Rule {
+        self.rules[node][running.map_or(0, |running| 1 + usize::from(running))].get_or_init(|| {
+            let candidates = self.candidates(network, node, Purpose::Choices { running });
+            let (curve, choices) = candidates.envelope(self.measure.tie, &network.grid);
+            Rule { curve: curve.by_choice(), choices }
+        })
+    }
+
+    /// A measure of the work that one more lap would take.
+    pub fn size(&self, network: &Network) -> usize {
+        let moves = network.moves.iter().flatten();
+        moves
+            .map(|onward| onward.stage.edges.len() * (1 + self.ahead(onward.to).curve.spans.len()))
+            .sum()
+    }
+}
+
+impl Rule {
+    /// The move that a span of the curve stands for, and two points on its line.
+    pub fn line<'a>(&self, moves: &'a [Move], span: &Span) -> (&'a Move, [Point; 2]) {
+        let choice = &self.choices[span.line.choice];
+        let onward = &moves[choice.position];
+        (onward, choice.points(&onward.stage))
+    }
+}
