@@ -309,7 +309,8 @@ fn profile_panel(automaton: &Automaton, row: &Schedule, x: Axis) -> Panel {
 }
 
 pub fn profile(profile: &Profile, pump: Option<Rational>) -> Figure {
-    let loads = profile.slots.iter().map(|slot| (slot.duration.clone(), slot.consumption.clone()));
+    let loads =
+        profile.slots.iter().map(|slot| (slot.duration.clone(), slot.consumption.midpoint()));
     Figure::new(
         "Consumption".into(),
         vec![load_panel(loads, &profile.units, pump.map(|rate| rate.to_f64()))],

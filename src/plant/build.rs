@@ -110,7 +110,7 @@ impl Plant {
         for (slot, pumps) in self.profile.slots.iter().zip(pumping) {
             let length = slot.duration.exact_text();
             let step = |on: bool| Step {
-                rate: self.rate(&slot.consumption, on),
+                rate: self.rate(&slot.consumption.midpoint(), on),
                 invariant: format!("x <= {length}"),
                 action: if on { "pump".into() } else { String::new() },
                 ..Step::default()

@@ -68,7 +68,11 @@ impl Form {
         } else {
             Switching::Slots(self.slots.clone())
         };
-        Ok(Plant { profile: Profile::parse(&self.rows)?, switching, ..self.plant.clone() })
+        Ok(Plant {
+            profile: Profile::parse(&self.rows).map_err(|error| error.to_string())?,
+            switching,
+            ..self.plant.clone()
+        })
     }
 
     fn answer(&self, cache: &Cache, token: &Token) -> Outcome<(Verdict, String)> {

@@ -54,7 +54,7 @@ fn unclear_profiles_name_their_cause() {
         ("duration (s),consumption (l)\n2,1\n", "must be a rate"),
         ("", "no row"),
     ] {
-        let message = Profile::parse(text).unwrap_err();
+        let message = Profile::parse(text).unwrap_err().to_string();
         assert!(message.contains(cause), "{text}: {message}");
     }
 }

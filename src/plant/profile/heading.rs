@@ -1,0 +1,216 @@
+//! What a column's title says: its role and its unit.
+
+use super::units::{self, Quantity, has};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Role {
+    Consumption,
+    Price,
+    Duration,
+    /// Points in time, or lengths: the values decide.
+    Time,
+    /// The unit of the consumption, row by row.
+    Unit,
+    /// A count, a code or a charge: never the consumption, unless it is chosen.
+    Aside,
+    #[default]
+    Unknown,
+}
+
+// A word that ends with `*` stands for all that start so.
+const CONSUMPTION: &str = "cons* verbrauch* forbrug* forbruk* förbruk* verbruik* zużyci* kulutus rate* \
+    flow* outflow* demand* load* power* usage* use débit* debit caudal portata durchfluss* abfluss* \
+    abgabe* bezug* leistung* last lastgang bedarf* puissance potencia potenza vermogen effekt pobór \
+    расход* потреблен*";
+const PRICE: &str =
+    "price* tarif* preis* prix pris* prijs* precio* prezzo preço cena ceny hinta цена";
+const DURATION: &str = "dur durat* duré* duree durac* duraç* dauer* length* varighe* duur trwania";
+const TIME: &str = "time* zeit* uhrzeit messzeit* temps tid* date* datum dato data fecha horodat* czas \
+    tijd* aika tiempo tempo orario clock elapsed epoch t interval* period* utc время дата";
+/// In the singular, a column of these counts the hours of the day.
+const HOUR: &str = "hour hr he stunde heure hora ora uur godzina godz timme час";
+const START: &str = "start* begin* from von ab début debut inicio desde van fra od";
+const END: &str = "end ends ending ende until till to bis fin hasta tot til slut eind* he";
+const ASIDE: &str = "slot no nr number num id index idx row step year month week day weekday jahr monat \
+    tag status quality flag code cost costs kosten mpan mprn account";
+const COUNTER: &str = "cum cumul* kumul* accumul* counter register totali* zählerstand meterstand \
+    mätarställning målerstand stand index";
+const UNIT: &str = "unit units uom einheit unité enhed eenheid";
+/// Outside brackets these are more often a name or a word than a unit.
+const WEAK_UNITS: &str = "a c g j p t ma kr cf";
+
+#[derive(Clone, Debug, Default)]
+pub struct Heading {
+    pub title: String,
+    pub role: Role,
+    /// Empty for none.
+    pub unit: String,
+    words: Vec<String>,
+}
+
+/// In lower case, and split at every other sign and within `camelCase`.
+fn words(title: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    let mut lower_run = 0;
+    for c in title.chars() {
+        if c.is_uppercase() && lower_run >= 2 {
+            spaced.push(' ');
+        }
+        lower_run = if c.is_lowercase() { lower_run + 1 } else { 0 };
+        spaced.extend(c.to_lowercase());
+    }
+    spaced
+        .split(|c: char| !c.is_alphabetic())
+        .filter(|word| !word.is_empty())
+        .map(Into::into)
+        .collect()
+}
+
+fn mentions(words: &[String], list: &str) -> bool {
+    let is_match = |word: &String, known: &str| {
+        known.strip_suffix('*').map_or(word == known, |stem| word.starts_with(stem))
+    };
+    words.iter().any(|word| list.split(' ').any(|known| is_match(word, known)))
+}
+
+/// The title without its brackets, and what each of them holds.
+fn split_brackets(title: &str) -> (String, Vec<&str>) {
+    let (mut outside, mut inside, mut rest) = (String::new(), Vec::new(), title);
+    while let Some((before, after)) = rest.split_once(['(', '[']) {
+        let (held, after) = after.split_once([')', ']']).unwrap_or((after, ""));
+        outside = outside + before + " ";
+        inside.push(held.trim());
+        rest = after;
+    }
+    (outside + rest, inside)
+}
+
+/// A unit of consumption or price among the words, as in `flow_m3_h` or `Demand, litres per day`.
+fn unit_among(title: &str) -> Option<String> {
+    let is_gap = |c: char| c.is_whitespace() || "_,()[]".contains(c);
+    let tokens: Vec<&str> = title.split(is_gap).filter(|token| !token.is_empty()).collect();
+    let is_unit = |unit: &String| Quantity::of(unit).is_known() || units::is_price(unit);
+    let is_link = |token: &str| has("per pro par /", token);
+    let joined = tokens
+        .windows(3)
+        .filter(|three| is_link(three[1]))
+        .map(|three| format!("{}/{}", three[0], three[2]));
+    let paired = (tokens.windows(2).map(|two| format!("{}/{}", two[0], two[1])))
+        .filter(|unit| title.contains(&unit.replace('/', "_")));
+    let is_marked = |token: &str| {
+        ["_", " in ", "/ ", ", "].iter().any(|mark| title.ends_with(&format!("{mark}{token}")))
+    };
+    // `Flow/kW` has its unit after the slash.
+    let after_slash = tokens.iter().filter_map(|token| Some(token.split_once('/')?.1));
+    let single = (tokens.iter().copied().chain(after_slash))
+        .filter(|token| !has(WEAK_UNITS, token) && (token.len() > 1 || is_marked(token)));
+    joined.chain(paired).chain(single.map(String::from)).find(is_unit)
+}
+
+impl Heading {
+    pub fn of(title: &str) -> Self {
+        const MOST_CHARS: usize = 200;
+        let title: String = title.chars().take(MOST_CHARS).collect();
+        let title = title.split_whitespace().collect::<Vec<&str>>().join(" ");
+        let (outside, brackets) = split_brackets(&title);
+        let words = words(&outside);
+        let says = |list: &str| mentions(&words, list);
+        let is_unit = |unit: &&str| {
+            units::is_price(unit) || !matches!(Quantity::of(unit), Quantity::Unknown(_))
+        };
+        let mut measure = (brackets.iter().copied().find(is_unit).map(String::from))
+            .or_else(|| unit_among(&title));
+        // `demand per hour (m3)` is a rate.
+        let per = words
+            .windows(2)
+            .find(|two| has("per pro par", &two[0]) && units::seconds_in(&two[1]).is_some());
+        if let (Some(per), None | Some(Quantity::Amount(_))) =
+            (per, measure.as_deref().map(Quantity::of))
+        {
+            measure = Some(format!("{}/{}", measure.unwrap_or_default(), per[1]));
+        }
+        let is_time_unit = |unit: &&str| units::seconds_in(&units::time_name(unit)).is_some();
+        let bracketed_time = brackets.iter().copied().find(is_time_unit);
+        let named_time = words.iter().rev().map(String::as_str).find(|word| {
+            units::seconds_in(word).is_some() && !has("day tag jour dia día dag week", word)
+        });
+        let named_time = named_time.or(says(HOUR).then_some("h"));
+        let is_measure = measure.as_deref().is_some_and(|unit| Quantity::of(unit).is_known());
+        let has_time_word = says(TIME) || says(HOUR);
+        let role = if measure.as_deref().is_some_and(units::is_price) || says(PRICE) {
+            Role::Price
+        } else if says(DURATION) && !is_measure {
+            Role::Duration
+        } else if says(CONSUMPTION) && !(has_time_word && bracketed_time.is_some() && !is_measure) {
+            Role::Consumption
+        } else if is_measure {
+            Role::Unknown
+        } else if has_time_word
+            || says(START)
+            || says(END)
+            || bracketed_time.or(named_time).is_some()
+        {
+            Role::Time
+        } else if says(UNIT) {
+            Role::Unit
+        } else if says(ASIDE)
+            || title == "#"
+            || brackets.iter().any(|unit| units::is_currency(unit))
+        {
+            Role::Aside
+        } else {
+            Role::Unknown
+        };
+        let written = brackets.first().copied().or(title.split_once(" in ").map(|(_, unit)| unit));
+        let unit = match role {
+            Role::Duration | Role::Time => (bracketed_time.or(named_time))
+                .or(written
+                    .filter(|unit| !unit.contains([':', '/', '-', '+']) && role == Role::Duration))
+                .map(units::time_name),
+            _ => measure.or(written.map(String::from)),
+        };
+        Self { unit: unit.unwrap_or_default(), title: title.clone(), role, words }
+    }
+
+    /// The title without its unit.
+    pub fn name(&self) -> String {
+        split_brackets(&self.title).0.trim().to_owned()
+    }
+
+    /// Whether it has a known unit of consumption.
+    pub fn has_quantity(&self) -> bool {
+        self.role != Role::Price && Quantity::of(&self.unit).is_known()
+    }
+
+    pub fn says_something(&self) -> bool {
+        !matches!(self.role, Role::Unknown | Role::Aside | Role::Unit) || self.has_quantity()
+    }
+
+    pub fn counts_hours(&self) -> bool {
+        self.role == Role::Time && self.unit == "h" && mentions(&self.words, HOUR)
+    }
+
+    pub fn is_start(&self) -> bool {
+        mentions(&self.words, START)
+    }
+
+    pub fn is_end(&self) -> bool {
+        mentions(&self.words, END) && !self.is_start()
+    }
+
+    pub fn is_local(&self) -> bool {
+        mentions(&words(&self.title), "local* lokal*")
+    }
+
+    pub fn is_counter(&self) -> bool {
+        mentions(&words(&self.title), COUNTER)
+            || self.title.to_lowercase().contains("meter reading")
+    }
+
+    /// Whether `1:30` under it is minutes and seconds.
+    pub fn lacks_hours(&self) -> bool {
+        let title = self.title.to_lowercase();
+        (title.contains("m:s") || title.contains("min:s")) && !title.contains("h:m")
+            || (self.role == Role::Duration && has("min s", &self.unit))
+    }
+}
