@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use egui::Id;
 
@@ -85,22 +86,27 @@ pub struct Session {
     gesture: Option<(Id, Change)>,
 }
 
+fn fresh_version() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(1);
+    NEXT.fetch_add(1, Relaxed)
+}
+
 impl Session {
     pub fn new(document: Document) -> Self {
-        Self { document, ..Self::default() }
+        Self { document, version: fresh_version(), ..Self::default() }
     }
 
     pub fn document(&self) -> &Document {
         &self.document
     }
 
-    /// Changes whenever the document may have.
+    /// Changes whenever the document may have, and never comes back, not even in another session.
     pub fn version(&self) -> u64 {
         self.version
     }
 
     fn touch(&mut self) {
-        self.version += 1;
+        self.version = fresh_version();
         self.selection.fit(&self.document);
     }
 

@@ -4,6 +4,8 @@ mod picker;
 mod questions;
 mod recovery;
 
+use std::cell::Cell;
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, Sender, channel};
 
@@ -29,17 +31,21 @@ pub enum Outcome {
     Strategy(String),
 }
 
-type Contents = Box<dyn FnOnce() -> Result<Vec<u8>, String> + Send>;
+/// Writes an export to the file that was chosen.
+type Export = Box<dyn FnOnce(&Path) -> Report + Send>;
 
-/// A notice, or why an export failed.
-type Report = Result<String, String>;
+/// What the user is told once something is done.
+enum Report {
+    Notice(String),
+    NotWritten { cause: String },
+}
 
 enum Purpose {
     Model,
     Profile,
     Strategy,
     SaveAs,
-    Export(Contents),
+    Export(Export),
 }
 
 /// What is known of the document's file.
@@ -51,6 +57,8 @@ struct Origin {
     has_comments: bool,
     /// The document when there was last nothing to lose.
     saved: Option<Document>,
+    /// The version last compared with that, and whether it differed. A large model makes it slow.
+    compared: Cell<Option<(u64, bool)>>,
 }
 
 pub struct Files {
@@ -97,7 +105,13 @@ impl Files {
     }
 
     fn is_unsaved(&self, shared: &Shared) -> bool {
-        self.origin.saved.as_ref() != Some(shared.session.document())
+        let (Origin { saved, compared, .. }, version) = (&self.origin, shared.session.version());
+        let differs = match compared.get() {
+            Some((known, differs)) if known == version => differs,
+            _ => saved.as_ref() != Some(shared.session.document()),
+        };
+        compared.set(Some((version, differs)));
+        differs
     }
 
     pub fn may_close(&self, shared: &Shared) -> bool {
@@ -105,14 +119,14 @@ impl Files {
     }
 
     pub fn name(&self, shared: &Shared) -> String {
-        let own =
+        let title =
             Some(shared.session.document().name.clone()).filter(|name| !name.trim().is_empty());
         self.origin
             .path
             .as_deref()
             .and_then(Path::file_name)
             .map(|name| name.to_string_lossy().into())
-            .or(own)
+            .or(title)
             .unwrap_or("Untitled".into())
     }
 
@@ -190,11 +204,11 @@ impl Files {
         self.outcomes.push(Outcome::Replace(Box::new(document), None));
     }
 
-    fn fail(&mut self, title: &str, error: &str) {
+    fn fail(&mut self, title: &str, error: impl Display) {
         self.after_saving = None;
         self.question = Some(Question::Failed {
             title: title.into(),
-            lines: vec![sentence(error)],
+            lines: vec![sentence(&error.to_string())],
             rest: None,
         });
     }
@@ -202,7 +216,7 @@ impl Files {
     fn open(&mut self, path: PathBuf) {
         let bytes = match encoding::read_file(&path) {
             Ok(bytes) => bytes,
-            Err(error) => return self.fail("The file cannot be opened", &error),
+            Err(error) => return self.fail("The file cannot be opened", error),
         };
         let source = Source::from_bytes(&bytes);
         let lines: Vec<String> =
@@ -216,7 +230,7 @@ impl Files {
                 Some(Question::Failed { title, lines, rest: source.document.map(Box::new) });
             return;
         };
-        lines.into_iter().for_each(|line| drop(self.reports.0.send(Ok(line))));
+        lines.into_iter().for_each(|line| drop(self.reports.0.send(Report::Notice(line))));
         let path = std::path::absolute(&path).unwrap_or(path);
         self.used.push(path.clone());
         self.replace(
@@ -226,6 +240,7 @@ impl Files {
                 bytes: Some(bytes),
                 has_comments: source.has_comments,
                 saved: Some(document),
+                ..Origin::default()
             },
         );
     }
@@ -265,21 +280,31 @@ impl Files {
         if let Err(error) = encoding::write_file(&path, &bytes) {
             return self.fail(
                 "The model was not saved",
-                &format!("{error}. Your work is still here; try Save as"),
+                format!("{error}. Your work is still here; try Save as"),
             );
         }
         self.used.push(path.clone());
         self.origin = Origin {
             path: Some(path),
             bytes: Some(bytes),
-            has_comments: false,
             saved: Some(document.clone()),
+            ..Origin::default()
         };
         self.after_saving.take().into_iter().for_each(|intent| self.carry_out(intent));
     }
 
-    pub fn export(&mut self, file_name: String, contents: Contents) {
-        self.pick(Purpose::Export(contents), Some(file_name));
+    /// Asks where to, and writes what `contents` gives, off the window's thread.
+    pub fn export<E: Display>(
+        &mut self,
+        file_name: String,
+        contents: impl FnOnce() -> Result<Vec<u8>, E> + Send + 'static,
+    ) {
+        let write = |path: &Path| match contents().map(|bytes| encoding::write_file(path, &bytes)) {
+            Ok(Ok(())) => Report::Notice(format!("Wrote {}.", path.display())),
+            Ok(Err(error)) => Report::NotWritten { cause: error.to_string() },
+            Err(error) => Report::NotWritten { cause: error.to_string() },
+        };
+        self.pick(Purpose::Export(Box::new(write)), Some(file_name));
     }
 
     pub fn choose_profile(&mut self) {
@@ -311,11 +336,10 @@ impl Files {
         let outcome = match purpose {
             Purpose::Model if !is_profile(&path) => return self.open(path),
             Purpose::SaveAs => return self.save_with_care(path, shared),
-            Purpose::Export(contents) => {
+            Purpose::Export(write) => {
                 let (reports, ctx) = (self.reports.0.clone(), self.ctx.clone());
                 return drop(std::thread::spawn(move || {
-                    let written = contents().and_then(|bytes| encoding::write_file(&path, &bytes));
-                    drop(reports.send(written.map(|()| format!("Wrote {}.", path.display()))));
+                    drop(reports.send(write(&path)));
                     ctx.request_repaint();
                 }));
             }
@@ -329,7 +353,7 @@ impl Files {
         };
         match outcome {
             Ok(outcome) => self.outcomes.push(outcome),
-            Err(error) => self.fail("The file cannot be opened", &error),
+            Err(error) => self.fail("The file cannot be opened", error),
         }
     }
 
@@ -345,20 +369,20 @@ impl Files {
             self.ask(ctx, question, shared);
         }
         while let Ok(report) = self.reports.1.try_recv() {
-            report.map_or_else(
-                |error| self.fail("The file was not written", &error),
-                |message| shared.notify(message),
-            );
+            match report {
+                Report::Notice(message) => shared.notify(message),
+                Report::NotWritten { cause } => self.fail("The file was not written", cause),
+            }
         }
         for path in self.used.drain(..) {
             let recent = &mut shared.settings.recent;
-            recent.retain(|own| *own != path);
+            recent.retain(|listed| *listed != path);
             recent.insert(0, path);
             recent.truncate(MOST_RECENT);
         }
         if self.outcomes.is_empty() {
-            let unsaved = (!self.may_close(shared))
-                .then(|| (shared.session.document(), self.origin.path.as_deref()));
+            let unsaved =
+                (!self.may_close(shared)).then(|| (&shared.session, self.origin.path.as_deref()));
             self.recovery.keep(ctx, unsaved);
         }
         std::mem::take(&mut self.outcomes)

@@ -8,7 +8,7 @@ use egui::text::{CCursor, CCursorRange};
 use egui::{Context, Key, TextEdit, Ui};
 use egui_material_icons::icons::{ICON_DESCRIPTION, ICON_FOLDER};
 
-use crate::app::panels::{buttons, modal};
+use crate::app::modal::{Reply, buttons, modal, question};
 use crate::app::widgets::id;
 
 /// rfd answers a missing dialog as it does a cancel, and only its log tells them apart.
@@ -36,6 +36,13 @@ pub enum Picked {
     Path(PathBuf),
 }
 
+#[derive(Clone, Copy)]
+enum Choice {
+    Accept,
+    TypeInstead,
+    Cancel,
+}
+
 pub struct Picker {
     native: Option<Receiver<Option<PathBuf>>>,
     is_for_writing: bool,
@@ -52,6 +59,22 @@ fn folder_text(folder: &Path) -> String {
     folder.join("").to_string_lossy().into()
 }
 
+/// macOS merges all filters into one list that no `*` can widen. A file of any name must be open
+/// to choice there, so a dialog for opening gets none.
+fn filtered(
+    dialog: rfd::AsyncFileDialog,
+    endings: &[String],
+    is_for_writing: bool,
+) -> rfd::AsyncFileDialog {
+    match (cfg!(target_os = "macos"), is_for_writing) {
+        (true, false) => dialog,
+        (true, true) => dialog.add_filter(endings.join(", "), endings),
+        (false, _) => {
+            dialog.add_filter(endings.join(", "), endings).add_filter("All files", &["*"])
+        }
+    }
+}
+
 impl Picker {
     /// With a `new_name`, asks for a file to write.
     pub fn new(
@@ -65,10 +88,8 @@ impl Picker {
             if log::set_logger(&DialogWatch).is_ok() {
                 log::set_max_level(log::LevelFilter::Error);
             }
-            let dialog = rfd::AsyncFileDialog::new()
-                .set_directory(&folder)
-                .add_filter(endings.join(", "), &endings)
-                .add_filter("All files", &["*"]);
+            let dialog = rfd::AsyncFileDialog::new().set_directory(&folder);
+            let dialog = filtered(dialog, &endings, new_name.is_some());
             let (sender, receiver) = channel();
             let (ctx, new_name) = (ctx.clone(), new_name.clone());
             std::thread::spawn(move || {
@@ -103,11 +124,12 @@ impl Picker {
             Some(Ok(Some(path))) => self.typed = path.to_string_lossy().into(),
             Some(Ok(None)) if !DIALOG_IS_MISSING.load(Relaxed) => return Picked::Cancelled,
             Some(Err(TryRecvError::Empty)) => {
-                match modal(ctx, "Choose a file in the system's dialog", 360.0, |ui| {
-                    buttons(ui, &["Cancel", "Type a path instead"])
-                }) {
-                    Some(None) => return Picked::Waiting,
-                    Some(Some(1)) => {}
+                let choices =
+                    [(Choice::Cancel, "Cancel"), (Choice::TypeInstead, "Type a path instead")];
+                match question(ctx, "Choose a file in the system's dialog", 360.0, &choices, |_| {})
+                {
+                    Reply::Waiting => return Picked::Waiting,
+                    Reply::Chose(Choice::TypeInstead) => {}
                     _ => return Picked::Cancelled,
                 }
             }
@@ -115,13 +137,11 @@ impl Picker {
         }
         self.native = None;
         if let Some(path) = self.clash.clone() {
-            let question = |ui: &mut Ui| {
-                ui.label(format!("{} exists already.", path.display()));
-                buttons(ui, &["Choose another name", "Replace it"])
-            };
-            match modal(ctx, "Replace this file?", 440.0, question) {
-                Some(Some(1)) => return Picked::Path(path),
-                Some(None) => {}
+            let choices = [(Choice::Cancel, "Choose another name"), (Choice::Accept, "Replace it")];
+            let body = |ui: &mut Ui| drop(ui.label(format!("{} exists already.", path.display())));
+            match question(ctx, "Replace this file?", 440.0, &choices, body) {
+                Reply::Chose(Choice::Accept) => return Picked::Path(path),
+                Reply::Waiting => {}
                 _ => (self.clash, self.wants_focus) = (None, true),
             }
             return Picked::Waiting;
@@ -186,11 +206,16 @@ impl Picker {
             if has_no_folder { "There is no such folder." } else { "" },
         );
         let verb = if self.is_for_writing { "Save" } else { "Open" };
-        match buttons(ui, &[verb, "Cancel"]).or((entered || double_clicked).then_some(0)) {
-            Some(0) if has_no_folder => self.wants_focus = true,
-            Some(0) if self.is_for_writing && path.is_file() => self.clash = Some(path),
-            Some(0) if path.is_dir() => (self.typed, self.wants_focus) = (folder_text(&path), true),
-            Some(0) => return Picked::Path(path),
+        let pressed = buttons(ui, &[(Choice::Accept, verb), (Choice::Cancel, "Cancel")]);
+        match pressed.or((entered || double_clicked).then_some(Choice::Accept)) {
+            Some(Choice::Accept) if has_no_folder => self.wants_focus = true,
+            Some(Choice::Accept) if self.is_for_writing && path.is_file() => {
+                self.clash = Some(path)
+            }
+            Some(Choice::Accept) if path.is_dir() => {
+                (self.typed, self.wants_focus) = (folder_text(&path), true)
+            }
+            Some(Choice::Accept) => return Picked::Path(path),
             Some(_) => return Picked::Cancelled,
             None => {}
         }

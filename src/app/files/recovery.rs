@@ -9,6 +9,7 @@ use std::sync::mpsc::{Sender, channel};
 use std::thread::JoinHandle;
 use std::time::SystemTime;
 
+use crate::app::edit::Session;
 use crate::model::{Document, Source, encoding};
 
 /// The least time between two writes.
@@ -56,7 +57,8 @@ type Order = (Work, Option<Draft>);
 pub struct Recovery {
     pub offers: Vec<Draft>,
     writer: Option<(Sender<Order>, JoinHandle<()>)>,
-    kept: Work,
+    /// The version of the document that is kept, and its path.
+    kept: Option<(u64, Option<PathBuf>)>,
     kept_at: Option<f64>,
 }
 
@@ -92,23 +94,24 @@ impl Recovery {
             .filter_map(abandoned)
             .collect();
         offers.sort_by_key(|draft| std::cmp::Reverse(draft.written));
-        let own = folder.join(format!("{}-{:016x}.ron", std::process::id(), fastrand::u64(..)));
+        let draft_file =
+            folder.join(format!("{}-{:016x}.ron", std::process::id(), fastrand::u64(..)));
         let (sender, receiver) = channel::<Order>();
         let thread = std::thread::spawn(move || {
             let mut held: Option<File> = None;
             for (work, replaced) in receiver {
                 let Some((document, origin)) = work else {
-                    remove(&own);
+                    remove(&draft_file);
                     held = None;
                     continue;
                 };
-                held = held.or_else(|| lock(&own));
+                held = held.or_else(|| lock(&draft_file));
                 let text = format!(
                     "{ORIGIN}{}\n{}",
                     serde_json::to_string(&origin).unwrap_or_default(),
                     document.to_ron()
                 );
-                if encoding::write_file(&own, text.as_bytes()).is_ok() {
+                if encoding::write_file(&draft_file, text.as_bytes()).is_ok() {
                     replaced.iter().for_each(|draft| remove(&draft.file));
                 }
             }
@@ -116,18 +119,16 @@ impl Recovery {
         Self { offers, writer: Some((sender, thread)), kept: None, kept_at: None }
     }
 
-    fn send(&mut self, work: Work, replaced: Option<Draft>) {
+    fn send(&self, work: Work, replaced: Option<Draft>) {
         if let Some((sender, _)) = &self.writer {
-            drop(sender.send((work.clone(), replaced)));
+            drop(sender.send((work, replaced)));
         }
-        self.kept = work;
     }
 
-    /// Call in every frame, with the document and its path if it has unsaved changes.
-    pub fn keep(&mut self, ctx: &egui::Context, unsaved: Option<(&Document, Option<&Path>)>) {
-        if self.writer.is_none()
-            || self.kept.as_ref().map(|(document, path)| (document, path.as_deref())) == unsaved
-        {
+    /// Call in every frame, with the session and its path if it has unsaved changes.
+    pub fn keep(&mut self, ctx: &egui::Context, unsaved: Option<(&Session, Option<&Path>)>) {
+        let due = unsaved.map(|(session, path)| (session.version(), path.map(Path::to_owned)));
+        if self.writer.is_none() || self.kept == due {
             return;
         }
         match self
@@ -138,10 +139,12 @@ impl Recovery {
             Some(wait) => ctx.request_repaint_after_secs(wait as f32),
             None => {
                 self.send(
-                    unsaved.map(|(document, path)| (document.clone(), path.map(Path::to_owned))),
+                    unsaved.map(|(session, path)| {
+                        (session.document().clone(), path.map(Path::to_owned))
+                    }),
                     None,
                 );
-                self.kept_at = Some(ctx.time());
+                (self.kept, self.kept_at) = (due, Some(ctx.time()));
             }
         }
     }
