@@ -1,14 +1,45 @@
-//! The Draw workspace: the graph above the steps.
+//! The Draw workspace: the graph above the steps, each with the space that the model needs.
 
-use egui::{CentralPanel, Ui};
+use egui::{Rect, Ui, UiBuilder};
 
 use super::canvas::Canvas;
+use super::panes::{Cut, split};
 use super::shared::Shared;
 use super::steps::Steps;
-use super::widgets::lower_share;
+use super::widgets::id;
+
+/// Neither part gets less, so that a first state or a first segment moves nothing.
+const LEAST_GRAPH: f32 = 150.0;
+const LEAST_STEPS: f32 = 240.0;
+/// The zoom that the graph keeps while the steps are short of space.
+const TIGHT_ZOOM: f32 = 0.8;
+/// The most that the graph takes from steps that need it too.
+const MOST_CONTESTED: f32 = 0.55;
+
+/// The graph's share of `height`: all that the steps leave, and no less than it needs.
+fn graph_share(height: f32, graph_needs: f32, steps_need: f32) -> f32 {
+    let needed = graph_needs.max(LEAST_GRAPH).min(MOST_CONTESTED * height);
+    (height - steps_need.max(LEAST_STEPS)).max(needed) / height
+}
+
+fn part(ui: &mut Ui, name: &str, area: Rect) -> Ui {
+    let mut child = ui.new_child(UiBuilder::new().id_salt(name).max_rect(area));
+    child.shrink_clip_rect(area);
+    child
+}
 
 pub fn draw(ui: &mut Ui, shared: &mut Shared, canvas: &mut Canvas, steps: &mut Steps) {
-    let salt = ("steps", shared.settings.layout.generation);
-    lower_share(ui, salt, 0.52, [70.0, 80.0]).show(ui, |ui| steps.ui(ui, shared));
-    CentralPanel::no_frame().show(ui, |ui| canvas.ui(ui, shared));
+    let (area, generation) = (ui.available_rect_before_wrap(), shared.settings.layout.generation);
+    let chosen = canvas.chosen_share.filter(|(chosen_in, _)| *chosen_in == generation);
+    let before = chosen.map(|(_, share)| share).unwrap_or_else(|| {
+        let graph_needs = canvas.wanted_height(&shared.session, area.width(), TIGHT_ZOOM);
+        graph_share(area.height().max(1.0), graph_needs, steps.wanted_height(shared, area.width()))
+    });
+    let mut share = before;
+    let [above, below] = split(ui, id("graph and steps"), area, Cut::Across, &mut share);
+    if share != before {
+        canvas.chosen_share = Some((generation, share));
+    }
+    steps.ui(&mut part(ui, "steps", below), shared);
+    canvas.ui(&mut part(ui, "graph", above.with_max_y(above.bottom() - 3.0)), shared);
 }

@@ -3,6 +3,7 @@
 mod analysis;
 mod canvas;
 mod commands;
+mod completion;
 mod draw;
 #[cfg(feature = "bench")]
 #[allow(missing_docs)]
@@ -18,6 +19,7 @@ mod plots;
 mod settings;
 mod shared;
 mod steps;
+mod system;
 #[cfg(test)]
 mod tests;
 mod theme;
@@ -32,6 +34,7 @@ use workbench::{Environment, Workbench};
 use crate::figure;
 
 const APP_ID: &str = "seta";
+const ADVICE: &str = "`seta --help` lists the commands that work without one";
 
 const SAVE_SETTINGS_EVERY: Duration = Duration::from_secs(2);
 
@@ -61,14 +64,29 @@ impl eframe::App for Window {
     }
 }
 
+#[derive(Debug, thiserror::Error)]
+pub enum OpenError {
+    #[error("there is no display to open the window on; {ADVICE}")]
+    NoDisplay,
+    #[error("cannot open a window on this display ({0}); {ADVICE}")]
+    Refused(eframe::Error),
+}
+
+/// Runs the window until it is closed.
 pub fn open(file: Option<PathBuf>) -> Result<(), String> {
-    const ADVICE: &str = "`seta --help` lists the commands that work without one";
-    let is_unset = |name: &str| std::env::var_os(name).is_none_or(|value| value.is_empty());
-    if cfg!(all(unix, not(target_os = "macos")))
-        && ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().all(is_unset)
-    {
-        return Err(format!("there is no display to open the window on; {ADVICE}"));
+    if !system::has_display() {
+        return Err(OpenError::NoDisplay.to_string());
     }
+    let has_no_console = system::leave_console();
+    let outcome = run(file).map_err(OpenError::Refused);
+    if let (Err(error), true) = (&outcome, has_no_console) {
+        let dialog = rfd::MessageDialog::new().set_level(rfd::MessageLevel::Error);
+        dialog.set_title("Seta").set_description(widgets::sentence(&error.to_string())).show();
+    }
+    outcome.map_err(|error| error.to_string())
+}
+
+fn run(file: Option<PathBuf>) -> eframe::Result {
     let mut viewport = egui::ViewportBuilder::default()
         .with_app_id(APP_ID)
         .with_title("Seta")
@@ -84,6 +102,7 @@ pub fn open(file: Option<PathBuf>) -> Result<(), String> {
     jobs::yield_to_the_window_in_parallel_work();
     let create = |context: &eframe::CreationContext| -> Box<dyn eframe::App> {
         theme::install(&context.egui_ctx);
+        system::inspect(context);
         let environment = Environment {
             settings: context
                 .storage
@@ -98,7 +117,7 @@ pub fn open(file: Option<PathBuf>) -> Result<(), String> {
             last_frame_at: 0.0,
         })
     };
-    let options = eframe::NativeOptions { viewport, ..Default::default() };
+    let event_loop_builder = system::event_loop_hook();
+    let options = eframe::NativeOptions { viewport, event_loop_builder, ..Default::default() };
     eframe::run_native(APP_ID, options, Box::new(|context| Ok(create(context))))
-        .map_err(|error| format!("cannot open a window on this display ({error}); {ADVICE}"))
 }

@@ -10,6 +10,7 @@ use egui::{
 use egui_material_icons::MaterialIcon;
 
 use super::commands::Command;
+use super::completion;
 use super::edit::Named;
 use super::shared::Shared;
 use super::theme::{GAP, Palette, bold};
@@ -202,7 +203,7 @@ pub fn mark_faulty(ui: &Ui, response: &Response) {
     );
 }
 
-/// The field for the label at `place`. Typing changes the document at once.
+/// The field for the label at `place`, which completes names. Typing changes the document at once.
 pub fn label_field(
     ui: &mut Ui,
     shared: &mut Shared,
@@ -211,20 +212,30 @@ pub fn label_field(
     width: f32,
 ) -> Response {
     let name = shared.session.document().describe(place);
-    let typed = Field { id: id(place), name: &name, hint, width }
-        .show(ui, &shared.session.document().text_at(place));
-    if typed.response.changed() {
+    let completed = completion::accepted(ui, id(place));
+    let text = shared.session.document().text_at(place);
+    let mut typed = Field { id: id(place), name: &name, hint, width }.show(ui, &text);
+    if let Some(completed) = &completed {
+        Field::focus(ui.ctx(), id(place), &completed.text);
+        completed.place_cursor(ui.ctx(), id(place));
+        typed.text.clone_from(&completed.text);
+    }
+    if typed.response.changed() || completed.is_some() {
         shared.session.gesture(id(place), &format!("Edit {name}"), |document, _| {
-            document.set_text_at(place, typed.text)
+            document.set_text_at(place, typed.text.clone())
         });
     }
+    completion::offer(ui, &typed.response, &typed.text, || {
+        shared.session.document().names_for(place)
+    });
     if shared.fault_at(place).is_some() {
         mark_faulty(ui, &typed.response);
     }
     typed.response
 }
 
-/// The field for a name, which changes with all its uses once typing ends.
+/// The field for a name, which changes with all its uses once typing ends. Enter leaves a refused
+/// name in the field, marked, to be put right.
 pub fn name_field(
     ui: &mut Ui,
     shared: &mut Shared,
@@ -234,20 +245,24 @@ pub fn name_field(
 ) -> Response {
     let current = shared.session.document().name_of(named).cloned().unwrap_or_default();
     let typed = Field { id: id((owner, named)), name, hint: "name", width }.show(ui, &current);
-    if let Some(objection) = shared
-        .session
-        .document()
-        .objection(named, typed.text.trim())
-        .filter(|_| typed.response.has_focus())
-    {
-        mark_faulty(ui, &typed.response);
-        typed.response.show_tooltip_text(sentence(&objection));
+    let (response, document) = (&typed.response, shared.session.document());
+    let objection = document.objection(named, typed.text.trim()).filter(|_| response.has_focus());
+    let fault = shared.fault_at(named.place()).filter(|_| typed.text == current);
+    if let Some(cause) = objection.map(|why| why.to_string()).or(fault.map(ToString::to_string)) {
+        mark_faulty(ui, response);
+        if response.has_focus() || response.hovered() {
+            response.show_tooltip_text(sentence(&cause));
+        }
     }
     if typed.committed
         && typed.text != current
         && let Err(objection) = shared.session.rename(named, &typed.text)
     {
-        shared.notify(sentence(&format!("the name stays `{current}`: {objection}")));
+        if ui.input(|input| input.key_pressed(Key::Enter)) {
+            Field::focus(ui.ctx(), response.id, &typed.text);
+        } else {
+            shared.notify(format!("the name stays `{current}`: {objection}"));
+        }
     }
     typed.response
 }

@@ -1,7 +1,7 @@
 //! The automaton as a drawing: the macro graph, and below it each segment's path.
 
 use super::data::{closed, headings};
-use super::graph::{STATE_RADIUS, Spot, arrowhead, arrows, typeset};
+use super::graph::{STATE_RADIUS, Spot, arrowhead, arrows, printed, typeset};
 use super::page::text_width;
 use super::{Axis, Figure, Ink, Label, Marks, Panel, Point};
 use crate::control::export::csv_text;
@@ -12,8 +12,10 @@ use crate::model::document::Step;
 const LOCATION_RADIUS: f32 = 15.0;
 const ROW: f32 = 104.0;
 const WIDTH: f32 = 1000.0;
-/// Further steps are left to the CSV.
+/// Further steps are left to the CSV, and the drawing says so.
 const MOST_STEPS: usize = 240;
+/// Likewise for a graph with more states or segments.
+const MOST_IN_A_GRAPH: usize = 500;
 
 #[derive(Default)]
 struct Drawing {
@@ -47,16 +49,31 @@ impl Drawing {
         );
     }
 
+    /// A label that starts at `left`.
+    fn caption(&mut self, [left, y]: Spot, size: f64, text: &str) {
+        self.label([left + text_width(text, size) as f32 / 2.0, y], size, text);
+    }
+
     fn arrow(&mut self, from: Spot, to: Spot) {
         self.strokes.push(vec![point(from), point(to)]);
         self.heads.push(arrowhead(from, to).map(point).to_vec());
     }
 
     fn graph(&mut self, document: &Document) {
+        let (states, segments) = (document.states.len(), document.segments.len());
+        if states.max(segments) > MOST_IN_A_GRAPH {
+            let text = format!(
+                "The graph of {states} states and {segments} segments is too large to draw."
+            );
+            return self.caption([0.0, 0.0], 13.0, &text);
+        }
         let positions = document.positions();
         for (state, &(x, y)) in document.states.iter().zip(&positions) {
             self.states.push(circle([x, y], STATE_RADIUS));
             self.label([x, y], 14.0, &state.name);
+            let unread = if state.unread.trim().is_empty() { "" } else { "unread" };
+            let time = if state.time == state.name { "" } else { &state.time };
+            self.label([x, y + 15.0], 9.5, format!("{time} {unread}").trim());
             if state.name == document.initial.state {
                 self.arrow([x - STATE_RADIUS - 34.0, y], [x - STATE_RADIUS, y]);
             }
@@ -74,27 +91,15 @@ impl Drawing {
 
     /// Draws from `[left, top]`, wrapping into rows, and returns the height below them.
     fn path(&mut self, title: &str, steps: &[Step], [left, top]: Spot) -> f32 {
-        self.label([left + text_width(title, 13.0) as f32 / 2.0, top], 13.0, title);
+        use StepField::{Cost, Fee, Guard, Invariant, Rate, Reset, Update};
+        self.caption([left, top], 13.0, title);
         let [mut x, mut y] = [left, top + 50.0];
+        let cost_line = if steps.iter().all(|step| step.cost.is_empty()) { 0.0 } else { 16.0 };
         for step in steps {
-            let prefixed = |prefix: &str, label: &str| {
-                if label.trim().is_empty() {
-                    String::new()
-                } else {
-                    format!("{prefix}{}", typeset(label))
-                }
-            };
-            let below = [
-                format!("r: {}", typeset(if step.rate.is_empty() { "0" } else { &step.rate })),
-                typeset(&step.invariant),
-            ];
-            let resets = step
-                .reset
-                .iter()
-                .map(|clock| format!("{clock} := 0"))
-                .collect::<Vec<String>>()
-                .join(", ");
-            let beside = [typeset(&step.guard), prefixed("u: ", &step.update), resets];
+            let mut below: Vec<String> =
+                [Rate, Invariant, Cost].map(|field| printed(step, field)).into();
+            below.retain(|text| !text.is_empty());
+            let beside = [Guard, Update, Reset, Fee].map(|field| printed(step, field));
             let above = if step.name.is_empty() { &step.action } else { &step.name };
             let body = below
                 .iter()
@@ -103,7 +108,7 @@ impl Drawing {
                 .fold(2.0 * LOCATION_RADIUS, f32::max);
             let gap = beside.iter().map(|text| width(text)).fold(24.0, f32::max) + 12.0;
             if x > left && x + body + gap > left + WIDTH {
-                [x, y] = [left, y + ROW];
+                [x, y] = [left, y + ROW + cost_line];
             }
             let centre = [x + body / 2.0, y];
             self.strokes.extend(
@@ -114,15 +119,15 @@ impl Drawing {
             self.label([centre[0], y - 26.0], 12.0, above);
             below
                 .into_iter()
-                .zip([28.0, 44.0])
+                .zip([28.0, 44.0, 60.0])
                 .for_each(|(text, down)| self.label([centre[0], y + down], 12.0, text));
-            beside.into_iter().zip([-12.0, -28.0, 13.0]).for_each(|(text, down)| {
+            beside.into_iter().zip([-12.0, -28.0, 13.0, 29.0]).for_each(|(text, down)| {
                 self.label([x + body + gap / 2.0 - 4.0, y + down], 12.0, text)
             });
             x += body + gap;
             self.arrow([centre[0] + LOCATION_RADIUS, y], [x, y]);
         }
-        y + 80.0
+        y + 80.0 + cost_line
     }
 
     fn extent(&self, axis: usize) -> [f64; 2] {
@@ -144,8 +149,13 @@ pub fn figure(document: &Document) -> Figure {
     let mut drawing = Drawing::default();
     drawing.graph(document);
     let (left, mut top) = (drawing.extent(0)[0] as f32, 44.0 - drawing.extent(1)[0] as f32);
-    let mut table =
-        headings("segment,from,to,path,step,name,rate,invariant,action,guard,update,reset");
+    // A model without costs keeps the columns that it has always had.
+    let mut steps = document.segments.iter().flat_map(|segment| segment.paths().flatten());
+    let has_costs = steps.any(|step| !step.cost.is_empty() || !step.fee.is_empty());
+    let fields =
+        &StepField::ALL[..if has_costs { StepField::ALL.len() } else { StepField::Cost as usize }];
+    let mut table = headings("segment,from,to,path,step");
+    table[0].extend(fields.iter().map(|field| field.key().to_owned()));
     for segment in &document.segments {
         let lanes =
             std::iter::once("").chain(segment.parallel.iter().map(|lane| lane.name.as_str()));
@@ -157,11 +167,6 @@ pub fn figure(document: &Document) -> Figure {
             };
             let room = MOST_STEPS.saturating_sub(table.len() - 1);
             if room > 0 {
-                let title = if steps.len() > room {
-                    format!("{title} (the first {room} of {} steps)", steps.len())
-                } else {
-                    title
-                };
                 top = drawing.path(&title, &steps[..steps.len().min(room)], [left, top]);
             }
             for (step, number) in steps.iter().zip(1_usize..) {
@@ -174,7 +179,7 @@ pub fn figure(document: &Document) -> Figure {
                 ];
                 table.push(
                     lead.into_iter()
-                        .chain(StepField::ALL.map(|field| step.text(field)))
+                        .chain(fields.iter().map(|field| step.text(*field)))
                         .map(|text| csv_text(&text).into())
                         .collect(),
                 );
@@ -183,7 +188,13 @@ pub fn figure(document: &Document) -> Figure {
     }
     if !document.invariant.trim().is_empty() {
         let text = format!("in every step: {}", typeset(&document.invariant));
-        drawing.label([left + width(&text) / 2.0, top - 8.0], 12.0, text);
+        drawing.caption([left, top - 8.0], 12.0, &text);
+    }
+    if table.len() - 1 > MOST_STEPS {
+        let count = table.len() - 1;
+        let text =
+            format!("These are the first {MOST_STEPS} of {count} steps. The CSV has them all.");
+        drawing.caption([left, top + 12.0], 12.0, &text);
     }
     let [x, y] = [0, 1]
         .map(|axis| drawing.extent(axis))

@@ -1,8 +1,10 @@
-//! The geometry of the macro graph, shared by the editor and the exports. y grows downwards.
+//! The geometry and labels of the automaton, shared by the editor and the exports. y grows downwards.
 
 use std::collections::HashMap;
 
 use crate::model::Document;
+use crate::model::diagnostic::StepField;
+use crate::model::document::Step;
 
 pub type Spot = [f32; 2];
 
@@ -10,6 +12,8 @@ pub const STATE_RADIUS: f32 = 28.0;
 const LANE: f32 = 44.0;
 const LOOP_REACH: f32 = 100.0;
 const POINTS: usize = 24;
+/// In a larger graph, arrows do not look for states in their way.
+const MOST_AVOIDED: usize = 200;
 
 /// A segment's arrow.
 #[derive(Clone, Debug)]
@@ -166,7 +170,7 @@ pub fn arrows(document: &Document, positions: &[(f32, f32)]) -> Vec<Option<Arrow
             (1.0..length - 1.0).contains(&(x * dx + y * dy))
                 && (x * dy - y * dx).abs() < STATE_RADIUS
         };
-        let detour = positions.len() <= 100 && positions.iter().any(is_in_the_way);
+        let detour = positions.len() <= MOST_AVOIDED && positions.iter().any(is_in_the_way);
         Arrow::between(
             spot(from),
             spot(to),
@@ -184,4 +188,21 @@ pub fn typeset(label: &str) -> String {
     [("<=", "≤"), (">=", "≥"), ("==", "="), ("&&", "∧"), ("+-", "±"), ("-", "−")]
         .iter()
         .fold(label.trim().to_owned(), |text, (typed, printed)| text.replace(typed, printed))
+}
+
+/// One of a step's labels as it is drawn; empty if it says nothing.
+pub fn printed(step: &Step, field: StepField) -> String {
+    match (field, step.text(field)) {
+        (StepField::Rate, rate) => {
+            format!("r: {}", typeset(if rate.trim().is_empty() { "0" } else { &rate }))
+        }
+        (_, text) if text.trim().is_empty() => String::new(),
+        (StepField::Name | StepField::Action, text) => text,
+        (StepField::Update, update) => format!("u: {}", typeset(&update)),
+        (StepField::Reset, clocks) => format!("{clocks} := 0"),
+        (StepField::Cost | StepField::Fee, price) => {
+            format!("{}: {}", field.key(), typeset(&price))
+        }
+        (StepField::Invariant | StepField::Guard, constraint) => typeset(&constraint),
+    }
 }

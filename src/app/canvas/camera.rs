@@ -3,6 +3,8 @@
 use egui::{Pos2, Rect, Vec2};
 
 const ZOOMS: std::ops::RangeInclusive<f32> = 0.01..=4.0;
+/// Below this the graph is an overview, with names only where they have room.
+pub const LEGIBLE_ZOOM: f32 = 0.62;
 
 pub struct Camera {
     pub area: Rect,
@@ -30,6 +32,15 @@ impl Camera {
 
     pub fn view(&self) -> Rect {
         Rect::from_center_size(self.centre, self.area.size() / self.zoom)
+    }
+
+    pub fn is_legible(&self) -> bool {
+        self.zoom >= LEGIBLE_ZOOM
+    }
+
+    /// For the widths of lines, which follow the zoom only so far.
+    pub fn line_scale(&self) -> f32 {
+        self.zoom.clamp(0.6, 2.0)
     }
 
     pub fn pan(&mut self, pixels: Vec2) {

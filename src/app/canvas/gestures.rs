@@ -231,9 +231,9 @@ impl Canvas {
                         }
                     {
                         document.pin_positions();
-                        let own = &mut document.segments[segment];
-                        own.bend = None;
-                        *if is_head { &mut own.to } else { &mut own.from } = name;
+                        let moved = &mut document.segments[segment];
+                        moved.bend = None;
+                        *if is_head { &mut moved.to } else { &mut moved.from } = name;
                     }
                 });
             }

@@ -4,6 +4,8 @@ mod camera;
 mod gestures;
 mod paint;
 mod picture;
+mod segments;
+mod states;
 
 use egui::{Align2, Context, Pos2, Rect, Role, Sense, Ui, UiBuilder, vec2};
 use egui_material_icons::icons::{
@@ -16,15 +18,15 @@ use super::shared::Shared;
 use super::theme::Palette;
 use super::widgets::{Field, id, menu_item, name_field, named, tool};
 use crate::model::Document;
-use camera::Camera;
+use camera::{Camera, LEGIBLE_ZOOM};
 use gestures::Drag;
 pub use picture::distance_to_line;
 use picture::{Picture, Target};
 
-const LEGIBLE_ZOOM: f32 = 0.65;
-
 #[derive(Default)]
 pub struct Canvas {
+    /// The share of the height that the user has dragged it to, and in which generation of layout.
+    pub chosen_share: Option<(u32, f32)>,
     camera: Camera,
     picture: Picture,
     drag: Option<Drag>,
@@ -32,6 +34,22 @@ pub struct Canvas {
     /// Where the context menu was opened, and on what.
     menu: Option<(Pos2, Option<Target>)>,
     wants_reveal: bool,
+}
+
+/// For a screen reader, and for the pointer where the labels are too small to be drawn.
+fn describe(shared: &Shared, target: Target) -> String {
+    let document = shared.session.document();
+    match target {
+        Target::State(index) | Target::Rim(index) => {
+            let standing = states::standing(shared, index);
+            let words = standing.map_or("not solved".into(), |standing| standing.to_string());
+            format!("state {}: {words}", document.states[index].name)
+        }
+        Target::Segment(index) | Target::End(index, _) => {
+            let segment = &document.segments[index];
+            format!("segment {} from {} to {}", segment.name, segment.from, segment.to)
+        }
+    }
 }
 
 impl Canvas {
@@ -69,12 +87,18 @@ impl Canvas {
         let positions = document.positions();
         let (x, y) = positions.last().copied().unwrap_or(self.camera.centre.into());
         let is_free = |spot: &(f32, f32)| {
-            positions.iter().all(|own| (own.0 - spot.0).hypot(own.1 - spot.1) > 100.0)
+            positions.iter().all(|taken| (taken.0 - spot.0).hypot(taken.1 - spot.1) > 100.0)
         };
         (0..=u16::MAX)
             .map(|count| (x + 200.0 * f32::from(count), y))
             .find(is_free)
             .unwrap_or((x, y))
+    }
+
+    /// The height in which the whole graph is in view at this width, zoomed in no more than `zoom`.
+    pub fn wanted_height(&mut self, session: &Session, width: f32, zoom: f32) -> f32 {
+        self.picture.refresh(session);
+        self.picture.extent().map_or(0.0, |whole| whole.height() * zoom.min(width / whole.width()))
     }
 
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) {
@@ -91,6 +115,9 @@ impl Canvas {
         let hovered = self.interact(ui, &response, shared);
         self.picture.refresh(&shared.session);
         self.paint(ui, shared, hovered);
+        if let Some(target) = hovered.filter(|_| self.drag.is_none() && !self.camera.is_legible()) {
+            response.clone().on_hover_text_at_pointer(describe(shared, target));
+        }
         response.context_menu(|ui| self.context_menu(ui, shared));
         // The click that starts a renaming would at once take the focus from its field.
         if !response.double_clicked() && !response.triple_clicked() {

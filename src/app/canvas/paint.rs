@@ -3,53 +3,64 @@
 use std::collections::HashMap;
 
 use egui::{
-    Align2, Color32, FontId, Mesh, Painter, Pos2, Rect, Role, Sense, Shape, Stroke, StrokeKind, Ui,
-    Vec2, vec2,
+    Align2, Color32, FontId, Mesh, Painter, Pos2, Rect, Shape, Stroke, StrokeKind, Ui, Vec2,
 };
 
 use super::Canvas;
 use super::gestures::{Drag, GRID};
 use super::picture::Target;
 use crate::app::shared::Shared;
-use crate::app::theme::{Palette, STALE, bold};
-use crate::app::widgets::{id, named};
-use crate::figure::Ink;
-use crate::figure::graph::{Arrow, STATE_RADIUS, arrowhead};
+use crate::app::theme::Palette;
+use crate::figure::graph::{Arrow, STATE_RADIUS};
 use crate::model::Place;
 use crate::model::diagnostic::Severity;
 
-/// Smaller text is left out.
-const LEGIBLE: f32 = 6.0;
+/// With more states or segments in view than this, screen readers are left to the outline.
+pub const MOST_ANNOUNCED: usize = 400;
+/// Below this zoom an arrow is a bare line.
+const HEADLESS_ZOOM: f32 = 0.18;
+
+/// The states and segments that have a problem, with its colour.
+pub type Troubled = HashMap<Place, Color32>;
 
 impl Canvas {
     pub(super) fn paint(&self, ui: &Ui, shared: &Shared, hovered: Option<Target>) {
         let palette = Palette::of(ui);
         self.grid(ui.painter(), palette, shared.settings.snap);
-        let mut troubled: HashMap<Place, Color32> = HashMap::new();
+        let mut troubled: Troubled = HashMap::new();
         for problem in shared.analysis.problems() {
             let colour =
                 if problem.severity == Severity::Error { palette.bad } else { palette.doubt };
-            troubled.insert(problem.place.segment().map_or(problem.place, Place::Segment), colour);
+            let place = match problem.place {
+                Place::StateTime(state) | Place::Unread(state) => Place::State(state),
+                place => place.segment().map_or(place, Place::Segment),
+            };
+            troubled.insert(place, colour);
         }
         self.segments(ui, shared, hovered, &troubled);
         self.states(ui, shared, hovered, &troubled);
+        self.handles(ui, shared);
         self.drag(ui, palette);
     }
 
     /// Whole and half points only, so that zooming does not fill the glyph cache.
-    fn text(
+    pub(super) fn zoomed(&self, font: FontId) -> FontId {
+        FontId { size: (font.size * self.camera.zoom * 2.0).round() / 2.0, ..font }
+    }
+
+    /// Text on a patch of paper, so that no arrow runs through it.
+    pub(super) fn caption(
         &self,
-        painter: &Painter,
-        at: Pos2,
-        anchor: Align2,
-        text: &str,
+        ui: &Ui,
+        (at, anchor): (Pos2, Align2),
+        text: String,
         font: FontId,
         colour: Color32,
     ) {
-        let size = (font.size * self.camera.zoom * 2.0).round() / 2.0;
-        if size >= LEGIBLE {
-            painter.text(self.camera.to_screen(at), anchor, text, FontId { size, ..font }, colour);
-        }
+        let galley = ui.painter().layout_no_wrap(text, font, colour);
+        let frame = anchor.anchor_size(self.camera.to_screen(at), galley.size());
+        ui.painter().rect_filled(frame, 3.0, Palette::of(ui).paper.gamma_multiply(0.85));
+        ui.painter().galley(frame.min, galley, colour);
     }
 
     fn grid(&self, painter: &Painter, palette: Palette, is_snapping: bool) {
@@ -73,225 +84,36 @@ impl Canvas {
         painter.add(dots);
     }
 
-    fn arrow(&self, painter: &Painter, arrow: &Arrow, stroke: Stroke) {
+    pub(super) fn arrow(&self, painter: &Painter, arrow: &Arrow, stroke: Stroke) {
+        let on_screen = |point: [f32; 2]| self.camera.to_screen(point);
+        if self.camera.zoom < HEADLESS_ZOOM {
+            let points = [arrow.end(false), arrow.middle(), arrow.end(true)];
+            painter.line(points.map(on_screen).to_vec(), stroke);
+            return;
+        }
         let shaft = &arrow.points[..arrow.points.len() - 1];
-        painter.line(shaft.iter().map(|point| self.camera.to_screen(point)).collect(), stroke);
-        painter.add(Shape::convex_polygon(
-            arrow.head().map(|point| self.camera.to_screen(point)).to_vec(),
-            stroke.color,
-            Stroke::NONE,
-        ));
+        painter.line(shaft.iter().copied().map(on_screen).collect(), stroke);
+        self.arrowhead(painter, arrow.head(), stroke.color);
     }
 
-    fn segments(
-        &self,
-        ui: &Ui,
-        shared: &Shared,
-        hovered: Option<Target>,
-        troubled: &HashMap<Place, Color32>,
-    ) {
-        let (painter, palette, selection) =
-            (ui.painter(), Palette::of(ui), &shared.session.selection);
-        let lit: HashMap<usize, &str> = shared
-            .spotlight
-            .segments
-            .iter()
-            .map(|(segment, note)| (*segment, note.as_str()))
-            .collect();
-        let (view, active, scale) = (
-            self.camera.view(),
-            shared.active().map(|stretch| stretch.segment),
-            self.camera.zoom.clamp(0.5, 2.0),
-        );
-        for (index, segment) in shared.session.document().segments.iter().enumerate() {
-            let Some(arrow) = self.picture.arrows[index]
-                .as_ref()
-                .filter(|_| view.intersects(self.picture.boxes[index].expand(60.0)))
-            else {
-                continue;
-            };
-            let glow = if active == Some(index) {
-                Some(Ink::Action)
-            } else {
-                lit.get(&index).map(|_| Ink::Stable)
-            };
-            if let Some(ink) = glow {
-                let points =
-                    arrow.points.iter().map(|point| self.camera.to_screen(point)).collect();
-                painter.line(points, Stroke::new(8.0 * scale, palette.wash(palette.ink(ink), 0.3)));
-            }
-            let is_selected = selection.segments.contains(&index);
-            let colour = match troubled.get(&Place::Segment(index)) {
-                _ if is_selected || hovered == Some(Target::Segment(index)) => palette.accent,
-                Some(colour) => *colour,
-                None => palette.weak,
-            };
-            self.arrow(
-                painter,
-                arrow,
-                Stroke::new(if is_selected { 2.4 } else { 1.5 } * scale, colour),
-            );
-            let (label, font) = (
-                self.picture.labels[index],
-                if index == selection.shown { bold(13.0) } else { FontId::proportional(13.0) },
-            );
-            self.text(
-                painter,
-                label.center(),
-                Align2::CENTER_CENTER,
-                &segment.name,
-                font,
-                if colour == palette.weak { palette.text } else { colour },
-            );
-            if let Some(note) = lit.get(&index) {
-                self.text(
-                    painter,
-                    label.right_center() + vec2(3.0, 0.0),
-                    Align2::LEFT_CENTER,
-                    note,
-                    FontId::proportional(12.0),
-                    palette.doubt,
-                );
-            }
-            let frame = Rect::from_center_size(
-                self.camera.to_screen(label.center()),
-                label.size() * self.camera.zoom,
-            );
-            named(
-                ui.interact(frame, id(("arrow", index)), Sense::hover()),
-                Role::GraphicsObject,
-                || format!("segment {} from {} to {}", segment.name, segment.from, segment.to),
-            );
-        }
+    /// It shrinks with the zoom only as far as lines do. The tip comes first.
+    pub(super) fn arrowhead(&self, painter: &Painter, head: [[f32; 2]; 3], colour: Color32) {
+        let tip = Pos2::from(head[0]);
+        let corner = |point: [f32; 2]| {
+            self.camera.to_screen(tip) + (Pos2::from(point) - tip) * self.camera.line_scale()
+        };
+        painter.add(Shape::convex_polygon(head.map(corner).to_vec(), colour, Stroke::NONE));
     }
 
-    fn states(
-        &self,
-        ui: &Ui,
-        shared: &Shared,
-        hovered: Option<Target>,
-        troubled: &HashMap<Place, Color32>,
-    ) {
-        let (painter, palette, document) =
-            (ui.painter(), Palette::of(ui), shared.session.document());
-        let (view, radius, scale) = (
-            self.camera.view().expand(120.0),
-            STATE_RADIUS * self.camera.zoom,
-            self.camera.zoom.clamp(0.5, 2.0),
-        );
-        let solved = shared
-            .analysis
-            .solved()
-            .filter(|(model, _)| model.states.len() == document.states.len());
-        let strength =
-            if shared.analysis.is_current(solved.map(|(model, _)| model)) { 1.0 } else { STALE };
-        for (index, (state, &spot)) in document
-            .states
-            .iter()
-            .zip(&self.picture.positions)
-            .enumerate()
-            .filter(|(_, (_, spot))| view.contains(**spot))
-        {
-            let (centre, is_selected) =
-                (self.camera.to_screen(spot), shared.session.selection.states.contains(&index));
-            let note = shared
-                .spotlight
-                .state
-                .as_ref()
-                .filter(|(lit, _)| *lit == index)
-                .map(|(_, note)| note);
-            if self.drag.is_none()
-                && (hovered == Some(Target::State(index)) || hovered == Some(Target::Rim(index)))
-            {
-                let ring = palette.accent.gamma_multiply(if hovered == Some(Target::Rim(index)) {
-                    0.45
-                } else {
-                    0.18
-                });
-                painter.circle_filled(centre, radius + 9.0, ring);
-            } else if note.is_some() {
-                painter.circle_filled(
-                    centre,
-                    radius + 7.0,
-                    palette.wash(palette.ink(Ink::Stable), 0.45),
-                );
-            }
-            let outline = if is_selected {
-                palette.accent
-            } else {
-                troubled.get(&Place::State(index)).copied().unwrap_or(palette.weak)
-            };
-            painter.circle(
-                centre,
-                radius,
-                palette.wash(palette.accent, if is_selected { 0.24 } else { 0.08 }),
-                Stroke::new(if is_selected { 2.4 } else { 1.5 } * scale, outline),
-            );
-            let size = (88.0 / state.name.chars().count() as f32).clamp(10.0, 14.0);
-            self.text(painter, spot, Align2::CENTER_CENTER, &state.name, bold(size), palette.text);
-            if state.name == document.initial.state {
-                let [from, tip] = [34.0, 1.0].map(|back| [spot.x - STATE_RADIUS - back, spot.y]);
-                painter.line_segment(
-                    [self.camera.to_screen(from), self.camera.to_screen([tip[0] - 6.0, tip[1]])],
-                    Stroke::new(1.5 * scale, palette.text),
-                );
-                painter.add(Shape::convex_polygon(
-                    arrowhead(from, tip).map(|point| self.camera.to_screen(point)).to_vec(),
-                    palette.text,
-                    Stroke::NONE,
-                ));
-            }
-            let levels = solved.map(|(_, solution)| {
-                match (&solution.winning[index], &solution.possible[index]) {
-                    (_, possible) if possible.is_empty() => {
-                        ("no level wins".to_owned(), palette.bad)
-                    }
-                    (winning, _) if winning.is_empty() => ("undecided".to_owned(), palette.doubt),
-                    (winning, possible) => (
-                        winning.brief() + if winning == possible { "" } else { " (proved)" },
-                        palette.good,
-                    ),
-                }
-            });
-            if let Some((text, colour)) =
-                note.map(|note| (note.clone(), palette.doubt)).or(levels.clone())
-            {
-                self.text(
-                    painter,
-                    spot + vec2(0.0, STATE_RADIUS + 5.0),
-                    Align2::CENTER_TOP,
-                    &text,
-                    FontId::proportional(12.5),
-                    colour.gamma_multiply(strength),
-                );
-            }
-            let disc = ui.interact(
-                Rect::from_center_size(centre, Vec2::splat(2.0 * radius)),
-                id(("state", index)),
-                Sense::hover(),
-            );
-            named(disc, Role::GraphicsObject, || {
-                format!(
-                    "state {}: {}",
-                    state.name,
-                    levels.as_ref().map_or("not solved", |(text, _)| text)
-                )
-            });
-        }
-        let selected = &shared.session.selection.segments;
-        for arrow in selected
-            .iter()
-            .filter(|_| selected.len() == 1)
-            .filter_map(|&segment| self.picture.arrows[segment].as_ref())
-        {
-            for is_head in [true, false] {
-                painter.circle(
-                    self.camera.to_screen(arrow.end(is_head)),
-                    3.5,
-                    palette.paper,
-                    Stroke::new(1.5, palette.accent),
-                );
-            }
+    /// The ends of the one selected segment, by which it is reconnected.
+    fn handles(&self, ui: &Ui, shared: &Shared) {
+        let (selected, palette) = (&shared.session.selection.segments, Palette::of(ui));
+        let only = selected.first().filter(|_| selected.len() == 1);
+        let Some(arrow) = only.and_then(|&segment| self.picture.arrows[segment].as_ref()) else {
+            return;
+        };
+        for end in [true, false].map(|is_head| self.camera.to_screen(arrow.end(is_head))) {
+            ui.painter().circle(end, 3.5, palette.paper, Stroke::new(1.5, palette.accent));
         }
     }
 

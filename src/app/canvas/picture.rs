@@ -26,6 +26,7 @@ pub struct Picture {
     pub labels: Vec<Rect>,
     /// Around each arrow and its label.
     pub boxes: Vec<Rect>,
+    extent: Option<Rect>,
 }
 
 pub fn distance_to_line(point: Pos2, [a, b]: [Pos2; 2]) -> f32 {
@@ -56,6 +57,11 @@ impl Picture {
                 )
             })
             .unzip();
+        self.extent = (0..self.positions.len())
+            .map(|state| self.state_box(state))
+            .chain(self.boxes.iter().copied())
+            .reduce(Rect::union)
+            .filter(Rect::is_positive);
     }
 
     /// With room for the start arrow and the winning levels.
@@ -67,11 +73,7 @@ impl Picture {
     }
 
     pub fn extent(&self) -> Option<Rect> {
-        (0..self.positions.len())
-            .map(|state| self.state_box(state))
-            .chain(self.boxes.iter().copied())
-            .reduce(Rect::union)
-            .filter(Rect::is_positive)
+        self.extent
     }
 
     pub fn extent_of(&self, selection: &Selection) -> Option<Rect> {

@@ -11,6 +11,24 @@ use crate::model::{Document, Source};
 /// A paste that would come nearer than this to a state goes to the right of them all.
 const CLEARANCE: f32 = 110.0;
 
+#[derive(Debug, thiserror::Error)]
+pub enum PasteError {
+    #[error("the clipboard holds neither states and segments nor rows of steps")]
+    Foreign,
+    #[error(
+        "the rows have {widest} columns, but only {fitting} fit from `{}` on; head the columns with their names to say which is which",
+        first.key()
+    )]
+    TooWide { widest: usize, fitting: usize, first: StepField },
+}
+
+/// For a notice.
+impl From<PasteError> for String {
+    fn from(error: PasteError) -> Self {
+        error.to_string()
+    }
+}
+
 fn rows_text(steps: &[Step]) -> String {
     let line = |cells: [String; StepField::ALL.len()]| {
         cells.map(|cell| cell.replace(['\t', '\n'], " ")).join("\t") + "\n"
@@ -20,8 +38,8 @@ fn rows_text(steps: &[Step]) -> String {
 }
 
 /// A row of field names says which column is which. Without one, the columns follow the table's
-/// from `first` on.
-fn parse_rows(text: &str, first: StepField) -> Result<Vec<Step>, String> {
+/// from `first` on, or from the start if the rows are whole, with or without their prices.
+fn parse_rows(text: &str, first: StepField) -> Result<Vec<Step>, PasteError> {
     let cell = |text: &str| {
         text.trim()
             .strip_prefix('"')
@@ -42,15 +60,11 @@ fn parse_rows(text: &str, first: StepField) -> Result<Vec<Step>, String> {
         rows.first().and_then(|titles| titles.iter().map(named).collect());
     let widest = rows.iter().map(Vec::len).max().unwrap_or(0);
     rows.drain(..usize::from(titled.is_some()));
-    let columns = titled.unwrap_or_else(|| {
-        StepField::ALL[if widest == StepField::ALL.len() { 0 } else { first as usize }..].to_vec()
-    });
+    let is_whole = [StepField::Cost as usize, StepField::ALL.len()].contains(&widest);
+    let columns = titled
+        .unwrap_or_else(|| StepField::ALL[if is_whole { 0 } else { first as usize }..].to_vec());
     if widest > columns.len() {
-        return Err(format!(
-            "The rows have {widest} columns, but only {} fit from `{}` on. Head the columns with their names to say which is which.",
-            columns.len(),
-            columns[0].key()
-        ));
+        return Err(PasteError::TooWide { widest, fitting: columns.len(), first: columns[0] });
     }
     let step = |row: Vec<String>| {
         let mut step = Step::default();
@@ -103,12 +117,12 @@ impl Document {
                 (fragment.invariant.clone(), fragment.bounds.clone(), fragment.units.clone());
         }
         self.adopt_declarations(&mut fragment);
-        let (own, new) = (self.positions(), fragment.positions());
+        let (old, new) = (self.positions(), fragment.positions());
         let is_crowded = new
             .iter()
-            .any(|new| own.iter().any(|own| (own.0 - new.0).hypot(own.1 - new.1) < CLEARANCE));
+            .any(|new| old.iter().any(|old| (old.0 - new.0).hypot(old.1 - new.1) < CLEARANCE));
         let [right, left] = [
-            own.iter().map(|at| at.0).fold(f32::MIN, f32::max),
+            old.iter().map(|at| at.0).fold(f32::MIN, f32::max),
             new.iter().map(|at| at.0).fold(f32::MAX, f32::min),
         ];
         let shift = if is_crowded { right - left + 2.0 * CLEARANCE } else { 0.0 };
@@ -176,7 +190,7 @@ impl Session {
         }
     }
 
-    pub fn paste(&mut self, text: &str, name: &str) -> Result<(), String> {
+    pub fn paste(&mut self, text: &str, name: &str) -> Result<(), PasteError> {
         if let Some(fragment) = Source::from_text(text).whole() {
             self.edit(name, |document, selection| document.merge(fragment.clone(), selection));
             return Ok(());
@@ -184,10 +198,10 @@ impl Session {
         let is_table = self.selection.steps.is_some()
             || (text.contains('\t') && !self.document().segments.is_empty());
         if !is_table || text.trim_start().starts_with("(\n") {
-            return Err("The clipboard holds neither states and segments nor rows of steps.".into());
+            return Err(PasteError::Foreign);
         }
         let steps =
-            parse_rows(text, self.selection.steps.map_or(StepField::Rate, |own| own.field))?;
+            parse_rows(text, self.selection.steps.map_or(StepField::Rate, |cursor| cursor.field))?;
         self.insert_steps(name, steps, false);
         Ok(())
     }

@@ -1,7 +1,9 @@
 //! Naming and renaming, and the edits that mend a fault.
 
+use std::collections::BTreeSet;
+
 use super::Session;
-use crate::model::diagnostic::Fix;
+use crate::model::diagnostic::{Fix, StepField};
 use crate::model::document::{Param, Step};
 use crate::model::{Document, Place, is_identifier, rename_identifier};
 
@@ -12,6 +14,29 @@ pub enum Named {
     Segment(usize),
     Clock(usize),
     Param(usize),
+}
+
+/// Why a name is refused.
+#[derive(Debug, thiserror::Error)]
+pub enum Objection {
+    #[error("a name is needed")]
+    Empty,
+    #[error("use letters, digits and _, starting with a letter")]
+    NoIdentifier,
+    #[error("`{0}` is taken")]
+    Taken(String),
+}
+
+impl Named {
+    /// Where a fault of the name is reported.
+    pub fn place(self) -> Place {
+        match self {
+            Self::State(index) => Place::State(index),
+            Self::Segment(index) => Place::Segment(index),
+            Self::Clock(index) => Place::Clock(index),
+            Self::Param(index) => Place::ParamName(index),
+        }
+    }
 }
 
 /// The first of `stem1`, `stem2`, … that is not taken, counting from `first`.
@@ -43,18 +68,44 @@ impl Document {
     }
 
     /// Why `named` cannot be called `new`. A clash would merge two things' uses for good.
-    pub fn objection(&self, named: Named, new: &str) -> Option<String> {
+    pub fn objection(&self, named: Named, new: &str) -> Option<Objection> {
         let is_taken = match named {
             _ if self.name_of(named).is_some_and(|old| old == new) => return None,
-            _ if new.is_empty() => return Some("a name is needed".into()),
+            _ if new.is_empty() => return Some(Objection::Empty),
             Named::State(_) => self.states.iter().any(|state| state.name == new),
             Named::Segment(_) => self.segments.iter().any(|segment| segment.name == new),
-            _ if !is_identifier(new) => {
-                return Some("use letters, digits and _, starting with a letter".into());
-            }
+            _ if !is_identifier(new) => return Some(Objection::NoIdentifier),
             _ => self.declares(new),
         };
-        is_taken.then(|| format!("`{new}` is taken"))
+        is_taken.then(|| Objection::Taken(new.into()))
+    }
+
+    /// The names that the label at `place` may use.
+    pub fn names_for(&self, place: Place) -> BTreeSet<&str> {
+        use StepField::{Action, Guard, Invariant, Name, Reset};
+        let clocks = self.clocks.iter().map(String::as_str);
+        let params = self.params.iter().map(|param| param.name.as_str());
+        match place {
+            Place::Step(_, Name) | Place::Lane(..) | Place::StateTime(_) => BTreeSet::new(),
+            Place::Step(_, Reset) => clocks.collect(),
+            Place::Step(_, Action) => {
+                let steps = self.segments.iter().flat_map(|segment| segment.paths().flatten());
+                let typed: String = self.text_at(place);
+                let mut actions: Vec<&str> = steps.map(|step| step.action.as_str()).collect();
+                // What is being typed is an action too, but completes nothing.
+                if let Some(itself) = actions.iter().position(|action| *action == typed) {
+                    actions.swap_remove(itself);
+                }
+                actions.into_iter().collect()
+            }
+            Place::Invariant | Place::Step(_, Invariant | Guard) => clocks.chain(params).collect(),
+            Place::Param(index) => params
+                .enumerate()
+                .filter(|(other, _)| *other != index)
+                .map(|(_, name)| name)
+                .collect(),
+            _ => params.collect(),
+        }
     }
 
     fn steps_mut(&mut self) -> impl Iterator<Item = &mut Step> {
@@ -96,7 +147,7 @@ impl Document {
                     return;
                 }
                 let Self { params, invariant, bounds, initial, states, .. } = self;
-                let own = [
+                let model_wide = [
                     invariant,
                     &mut bounds.lower,
                     &mut bounds.upper,
@@ -107,7 +158,7 @@ impl Document {
                 params
                     .iter_mut()
                     .map(|param| &mut param.value)
-                    .chain(own)
+                    .chain(model_wide)
                     .chain(states.iter_mut().map(|state| &mut state.unread))
                     .for_each(|label| rename_identifier(label, &old, new));
                 for Step { rate, invariant, guard, update, reset, cost, fee, .. } in
@@ -132,15 +183,21 @@ impl Document {
             Place::Margin => Some(self.bounds.margin.clone()),
             Place::Sensor => Some(self.bounds.sensor.clone()),
             Place::InitialLevel => Some(self.initial.level.clone()),
+            Place::SegmentFrom(index) => {
+                self.segments.get(index).map(|segment| segment.from.clone())
+            }
+            Place::SegmentTo(index) => self.segments.get(index).map(|segment| segment.to.clone()),
+            Place::StateTime(index) => self.states.get(index).map(|state| state.time.clone()),
+            Place::Unread(index) => self.states.get(index).map(|state| state.unread.clone()),
             Place::Step(at, field) => self
                 .segments
                 .get(at.segment)
-                .and_then(|own| own.paths().nth(at.path)?.get(at.step))
+                .and_then(|segment| segment.paths().nth(at.path)?.get(at.step))
                 .map(|step| step.text(field)),
             Place::Lane(segment, path) => self
                 .segments
                 .get(segment)
-                .and_then(|own| own.parallel.get(path - 1))
+                .and_then(|segment| segment.parallel.get(path - 1))
                 .map(|lane| lane.name.clone()),
             _ => None,
         }
@@ -156,6 +213,8 @@ impl Document {
             Place::Margin => Some(&mut self.bounds.margin),
             Place::Sensor => Some(&mut self.bounds.sensor),
             Place::InitialLevel => Some(&mut self.initial.level),
+            Place::StateTime(index) => self.states.get_mut(index).map(|state| &mut state.time),
+            Place::Unread(index) => self.states.get_mut(index).map(|state| &mut state.unread),
             Place::InitialState => Some(&mut self.initial.state),
             Place::SegmentFrom(index) => {
                 self.segments.get_mut(index).map(|segment| &mut segment.from)
@@ -164,7 +223,7 @@ impl Document {
             Place::Lane(segment, path) => self
                 .segments
                 .get_mut(segment)
-                .and_then(|own| own.parallel.get_mut(path - 1))
+                .and_then(|segment| segment.parallel.get_mut(path - 1))
                 .map(|lane| &mut lane.name),
             Place::Step(at, field) => {
                 return self
@@ -192,8 +251,8 @@ impl Fix {
 }
 
 impl Session {
-    /// Renames its uses too. An error is the objection.
-    pub fn rename(&mut self, named: Named, new: &str) -> Result<(), String> {
+    /// Renames its uses too.
+    pub fn rename(&mut self, named: Named, new: &str) -> Result<(), Objection> {
         self.document().objection(named, new.trim()).map_or(Ok(()), Err)?;
         self.edit("Rename", |document, _| document.rename(named, new.trim()));
         Ok(())

@@ -34,12 +34,13 @@ impl Session {
         change: impl FnOnce(&mut Vec<Step>, std::ops::Range<usize>) -> std::ops::Range<usize>,
     ) {
         self.edit(name, |document, selection| {
-            let (path, field) =
-                selection.steps.map_or((0, StepField::Rate), |own| (own.path, own.field));
+            let (path, field) = selection
+                .steps
+                .map_or((0, StepField::Rate), |selected| (selected.path, selected.field));
             let Some(steps) = document.path_mut(selection.shown, path) else { return };
             let before =
-                selection.steps.map_or(steps.len().saturating_sub(1)..steps.len(), |own| {
-                    *own.range().start()..own.range().end() + 1
+                selection.steps.map_or(steps.len().saturating_sub(1)..steps.len(), |selected| {
+                    *selected.range().start()..selected.range().end() + 1
                 });
             let after = change(steps, before);
             selection.steps = Some(StepRange {
@@ -73,8 +74,9 @@ impl Session {
 
     /// Without steps, a parallel path goes, and the segment's own keeps one idle step.
     pub(super) fn delete_steps(&mut self) {
-        let whole = self.selection.steps.filter(|own| {
-            own.path > 0 && Some(own.range().count()) == self.selected_path().map(Vec::len)
+        let whole = self.selection.steps.filter(|selected| {
+            selected.path > 0
+                && Some(selected.range().count()) == self.selected_path().map(Vec::len)
         });
         if let Some(StepRange { path, .. }) = whole {
             return self.delete_lane(path);

@@ -6,7 +6,9 @@ use super::Answer;
 use crate::app::commands::Command;
 use crate::app::edit::Named;
 use crate::app::shared::{Request, Shared};
-use crate::app::widgets::{exact_label, fault_note, heading, name_field, row};
+use crate::app::widgets::{
+    exact_label, fault_note, heading, label_field, mark_faulty, name_field, row,
+};
 use crate::model::{Diagnostic, Place};
 
 const MOST_PROBLEMS: usize = 30;
@@ -50,8 +52,27 @@ fn state(ui: &mut Ui, shared: &mut Shared, index: usize) {
             ui.available_width(),
         )
     });
-    let solved =
-        shared.analysis.solved().filter(|(model, _)| shared.analysis.is_current(Some(model)));
+    for (caption, place, hint, meaning) in [
+        (
+            "Time",
+            Place::StateTime(index),
+            "06:00",
+            "The time of day at this state, for schedules and plots.",
+        ),
+        (
+            "Unread",
+            Place::Unread(index),
+            "the level is read",
+            "Give a number if the level is not read here: how far it may lie above the lowest level that the controller can have brought about.",
+        ),
+    ] {
+        row(ui, caption, |ui| label_field(ui, shared, place, hint, ui.available_width()))
+            .on_hover_text(meaning);
+    }
+    let solved = shared
+        .analysis
+        .solved()
+        .filter(|(model, _)| shared.analysis.is_current(Some(model)) && model.is_read(index));
     if let Some((units, winning)) = solved.and_then(|(model, solution)| {
         Some((model.units.clone(), solution.winning.get(index)?.clone()))
     }) {
@@ -90,11 +111,7 @@ fn segment(ui: &mut Ui, shared: &mut Shared, index: usize) {
         for (name, place) in [("from", Place::SegmentFrom(index)), ("to", Place::SegmentTo(index))]
         {
             let document = shared.session.document();
-            let current = if name == "from" {
-                &document.segments[index].from
-            } else {
-                &document.segments[index].to
-            };
+            let current = &document.text_at(place);
             let list = |ui: &mut Ui| {
                 document
                     .states
@@ -114,6 +131,9 @@ fn segment(ui: &mut Ui, shared: &mut Shared, index: usize) {
                         .show_ui(ui, list)
                 })
                 .inner;
+            if shared.fault_at(place).is_some() {
+                mark_faulty(ui, &menu.response);
+            }
             menu.response.accessible_name(name);
             if let Some(state) = menu.inner.flatten() {
                 shared.session.edit("Reconnect", |document, _| document.set_text_at(place, state));

@@ -1,24 +1,19 @@
-//! One step on screen: selecting it, dragging it, and typing its labels in place.
+//! One step on screen: how it is lit, selected and dragged.
 
-use egui::text::{LayoutJob, TextWrapping};
 use egui::{
-    Align2, CursorIcon, FontId, Frame, Rect, Response, Role, Sense, Stroke, StrokeKind, Ui,
-    UiBuilder, Vec2, vec2,
+    Align2, CursorIcon, FontId, Frame, Rect, Response, Role, Sense, Stroke, StrokeKind, Ui, Vec2,
+    vec2,
 };
 
-use super::{Lane, Steps, chain, cursor, table};
+use super::{Lane, PAPERS_LABELS, Steps, chain, cursor, table};
 use crate::app::commands::Command;
 use crate::app::edit::StepRange;
 use crate::app::shared::Shared;
 use crate::app::theme::Palette;
-use crate::app::widgets::{fault_note, id, label_field, menu_item, named};
+use crate::app::widgets::{fault_note, id, menu_item, named};
 use crate::figure::Ink;
 use crate::model::Place;
 use crate::model::diagnostic::{StepAt, StepField};
-use crate::model::document::Step;
-
-/// Paths up to this long show where their empty labels go without being pointed at.
-pub const SHORT_PATH: usize = 4;
 
 impl Steps {
     pub(super) fn step(
@@ -42,9 +37,10 @@ impl Steps {
             (&lane.steps[at.step], Palette::of(ui), shared.settings.steps_as_table);
         let whole = slot.whole.translate(origin);
         let is_selected = is_selected(shared, at);
-        let is_active = shared.active().is_some_and(|own| {
-            own.segment == at.segment && own.position.get(at.path) == Some(&at.step)
+        let is_active = shared.active().is_some_and(|stretch| {
+            stretch.segment == at.segment && stretch.position.get(at.path) == Some(&at.step)
         });
+        spotlight(ui, shared, at, whole);
         if is_selected || is_active {
             let tint = if is_active {
                 palette.ink(Ink::Stable).gamma_multiply(0.2)
@@ -88,13 +84,12 @@ impl Steps {
         let is_pointed_at = is_selected || ui.rect_contains_pointer(whole);
         for (field, cell) in StepField::ALL.into_iter().zip(slot.cells) {
             let is_cursor = cursor(&shared.session) == Some((at, field));
-            // A chain without a line for names still lets one be typed, over the action.
-            let cell = if cell.is_positive() {
-                cell
-            } else if is_cursor {
-                slot.cells[StepField::Action as usize]
-            } else {
-                continue;
+            // A chain without a line for names or costs still lets one be typed, over a neighbour.
+            let cell = match field {
+                _ if cell.is_positive() => cell,
+                StepField::Name if is_cursor => slot.cells[StepField::Action as usize],
+                StepField::Cost if is_cursor => slot.cells[StepField::Invariant as usize],
+                _ => continue,
             }
             .translate(origin);
             let place = Place::Step(at, field);
@@ -108,8 +103,8 @@ impl Steps {
                     frame.translate(vec2((ui.clip_rect().left() - frame.left()).max(0.0), 0.0));
                 self.typing = Some((place, frame));
             } else {
-                let is_usual = lane.steps.len() <= SHORT_PATH
-                    && !matches!(field, StepField::Name | StepField::Action);
+                let is_usual =
+                    lane.steps.len() <= chain::SHORT_PATH && PAPERS_LABELS.contains(&field);
                 self.label(
                     ui,
                     shared,
@@ -138,102 +133,30 @@ impl Steps {
             }
         }
     }
-
-    /// Drawn after all steps, so that it lies on top of its neighbours.
-    pub(super) fn editor(&mut self, ui: &mut Ui, shared: &mut Shared) {
-        let Some((place @ Place::Step(_, field), frame)) = self.typing.take() else {
-            self.editing =
-                self.editing.filter(|place| ui.memory(|memory| memory.has_focus(id(place))));
-            return;
-        };
-        let example = match field {
-            StepField::Rate | StepField::Update => "2 +- 0.1",
-            StepField::Invariant => "x <= 2",
-            StepField::Guard => "x >= 1",
-            StepField::Reset => "x, y",
-            _ => field.key(),
-        };
-        let response = label_field(
-            &mut ui.new_child(UiBuilder::new().max_rect(frame)),
-            shared,
-            place,
-            example,
-            frame.width(),
-        );
-        self.editing = self.editing.filter(|own| *own != place || response.has_focus());
-    }
-
-    fn label(
-        &mut self,
-        ui: &Ui,
-        shared: &mut Shared,
-        (at, field, step): (StepAt, StepField, &Step),
-        cell: Rect,
-        invites: bool,
-        action: Option<egui::Color32>,
-    ) {
-        let (palette, is_table, place) =
-            (Palette::of(ui), shared.settings.steps_as_table, Place::Step(at, field));
-        let response =
-            named(ui.interact(cell, id((place, "cell")), Sense::CLICK), Role::Button, || {
-                format!("{} of {}", field.key(), step_name(at))
-            });
-        let text = if is_table { step.text(field) } else { chain::printed(step, field) };
-        let fault = shared.fault_at(place).map(ToString::to_string);
-        let colour = match action.filter(|_| field == StepField::Action) {
-            _ if fault.is_some() => palette.bad,
-            _ if text.is_empty() => {
-                palette.faint.gamma_multiply(if response.hovered() { 1.0 } else { 0.7 })
-            }
-            Some(colour) => colour,
-            None => palette.text,
-        };
-        if response.hovered() || fault.is_some() {
-            ui.painter().rect_filled(
-                cell,
-                3.0,
-                if fault.is_some() { palette.wash(palette.bad, 0.14) } else { palette.raised },
-            );
-        }
-        if cursor(&shared.session) == Some((at, field)) {
-            ui.painter().rect_stroke(
-                cell,
-                3.0,
-                Stroke::new(1.0, palette.accent),
-                StrokeKind::Inside,
-            );
-        }
-        let mut job = LayoutJob::simple_singleline(
-            if text.is_empty() && invites { field.key().into() } else { text },
-            FontId::proportional(12.0),
-            colour,
-        );
-        job.wrap =
-            TextWrapping::truncate_at_width(cell.width() + if is_table { -8.0 } else { 8.0 });
-        let galley = ui.painter().layout_job(job);
-        let spot = if is_table {
-            Align2::LEFT_CENTER.align_size_within_rect(galley.size(), cell.shrink(5.0))
-        } else {
-            Rect::from_center_size(cell.center(), galley.size())
-        };
-        let tip = fault
-            .map(|fault| crate::app::widgets::sentence(&fault))
-            .or_else(|| galley.elided.then(|| step.text(field)));
-        ui.painter().galley(spot.min, galley, colour);
-        let response = tip
-            .into_iter()
-            .fold(response.on_hover_cursor(CursorIcon::Text), Response::on_hover_text);
-        if response.clicked() {
-            let extends = select(ui, shared, at, field);
-            if !extends {
-                self.begin_editing(ui.ctx(), &shared.session);
-            }
-        }
-        context_menu(ui, shared, &response, at, field);
-    }
 }
 
-fn step_name(at: StepAt) -> String {
+/// Lights the step if an explanation names it, with what that says.
+fn spotlight(ui: &Ui, shared: &Shared, at: StepAt, whole: Rect) {
+    let notes = shared.spotlight.steps.iter().filter(|(lit, _)| *lit == at);
+    let notes: Vec<&str> = notes.map(|(_, note)| note.as_str()).collect();
+    if notes.is_empty() {
+        return;
+    }
+    let (palette, note) = (Palette::of(ui), notes.join(", "));
+    let (colour, frame) = (palette.ink(Ink::Limit), whole.shrink(1.0));
+    let outline = Stroke::new(1.0, colour.gamma_multiply(0.6));
+    ui.painter().rect(frame, 6.0, palette.wash(colour, 0.1), outline, StrokeKind::Inside);
+    let (spot, anchor) = match shared.settings.steps_as_table {
+        true => (frame.right_center() - vec2(6.0, 0.0), Align2::RIGHT_CENTER),
+        false => (frame.center_bottom() - vec2(0.0, 1.0), Align2::CENTER_BOTTOM),
+    };
+    let drawn = ui.painter().text(spot, anchor, &note, FontId::proportional(10.5), colour);
+    named(ui.interact(drawn, id((at, "note")), Sense::hover()), Role::Label, || {
+        format!("{} {note}", step_name(at))
+    });
+}
+
+pub(super) fn step_name(at: StepAt) -> String {
     format!(
         "step {}{}",
         at.step + 1,
@@ -242,12 +165,12 @@ fn step_name(at: StepAt) -> String {
 }
 
 /// Whether Shift extended the selection.
-fn select(ui: &Ui, shared: &mut Shared, at: StepAt, field: StepField) -> bool {
+pub(super) fn select(ui: &Ui, shared: &mut Shared, at: StepAt, field: StepField) -> bool {
     let selection = &mut shared.session.selection;
     let anchor = selection
         .steps
-        .filter(|own| own.path == at.path && ui.input(|input| input.modifiers.shift))
-        .map(|own| own.anchor);
+        .filter(|selected| selected.path == at.path && ui.input(|input| input.modifiers.shift))
+        .map(|selected| selected.anchor);
     selection.only_segment(at.segment);
     selection.steps = Some(StepRange {
         anchor: anchor.unwrap_or(at.step),
@@ -261,18 +184,28 @@ fn is_selected(shared: &Shared, at: StepAt) -> bool {
         .session
         .selection
         .steps
-        .is_some_and(|own| own.path == at.path && own.range().contains(&at.step))
+        .is_some_and(|selected| selected.path == at.path && selected.range().contains(&at.step))
 }
 
-fn context_menu(ui: &Ui, shared: &mut Shared, response: &Response, at: StepAt, field: StepField) {
+pub(super) fn context_menu(
+    ui: &Ui,
+    shared: &mut Shared,
+    response: &Response,
+    at: StepAt,
+    field: StepField,
+) {
     use Command::*;
     if response.secondary_clicked() && !is_selected(shared, at) {
         select(ui, shared, at, field);
     }
     response.context_menu(|ui| {
-        if ui.button("Name this step").clicked() {
-            select(ui, shared, at, StepField::Name);
-            shared.command(Rename);
+        for (title, field) in
+            [("Name this step", StepField::Name), ("Set its cost", StepField::Cost)]
+        {
+            if ui.button(title).clicked() {
+                select(ui, shared, at, field);
+                shared.command(Rename);
+            }
         }
         [InsertStep, AddStep, Repeat, MoveEarlier, MoveLater, Copy, Paste, Duplicate, Delete]
             .into_iter()

@@ -2,14 +2,22 @@
 
 use egui::{Event, FocusDirection, Key, Modifiers, Ui};
 
-use super::Steps;
+use super::{PAPERS_LABELS, Steps};
+use crate::app::completion;
 use crate::app::edit::StepRange;
 use crate::app::shared::Shared;
 use crate::model::diagnostic::StepField;
+use crate::model::document::Step;
 
-/// In a chain, Tab goes through the labels that the paper draws.
-const DRAWN: [StepField; 5] =
-    [StepField::Rate, StepField::Invariant, StepField::Guard, StepField::Update, StepField::Reset];
+/// The labels that Tab goes through. In a chain, prices are among them only where the path has some.
+fn stops(steps: &[Step], is_table: bool) -> Vec<StepField> {
+    let is_used = |field: StepField| steps.iter().any(|step| !step.text(field).is_empty());
+    let is_price = |field: StepField| matches!(field, StepField::Cost | StepField::Fee);
+    let stops = StepField::ALL.into_iter().filter(|&field| {
+        is_table || PAPERS_LABELS.contains(&field) || (is_price(field) && is_used(field))
+    });
+    stops.collect()
+}
 
 impl Steps {
     pub(super) fn keyboard(&mut self, ui: &Ui, shared: &mut Shared) {
@@ -18,7 +26,8 @@ impl Steps {
         });
         let is_elsewhere =
             std::mem::replace(&mut self.keyboard_was_elsewhere, is_elsewhere) || is_elsewhere;
-        let is_free = !is_elsewhere && !egui::Popup::is_any_open(ui.ctx());
+        let is_free =
+            !is_elsewhere && !egui::Popup::is_any_open(ui.ctx()) && !completion::is_open(ui.ctx());
         let enters = || {
             [Key::ArrowDown, Key::ArrowRight, Key::Enter]
                 .into_iter()
@@ -43,7 +52,7 @@ impl Steps {
             self.is_editing(),
             ui.input(|input| input.modifiers.shift),
         );
-        let fields: &[StepField] = if is_table { &StepField::ALL } else { &DRAWN };
+        let fields = stops(shared.session.selected_path().map_or(&[], Vec::as_slice), is_table);
         let (back, on) = if is_table {
             (Key::ArrowLeft, Key::ArrowRight)
         } else {
@@ -82,7 +91,9 @@ impl Steps {
             let column = fields
                 .iter()
                 .position(|field| *field == at.field)
-                .map_or(-cells.signum().max(0) * isize::from(cells.abs() == 1), |own| own as isize);
+                .map_or(-cells.signum().max(0) * isize::from(cells.abs() == 1), |column| {
+                    column as isize
+                });
             let cell = at.step as isize * width + column + cells;
             let (step, column) = if cells.abs() == 1 && !(0..(last + 1) * width).contains(&cell) {
                 (at.step as isize, column.max(0))

@@ -3,6 +3,7 @@
 mod cells;
 mod chain;
 mod keyboard;
+mod label;
 mod table;
 
 use egui::{Align, Context, Frame, Layout, Rect, RichText, ScrollArea, Ui, Vec2, vec2};
@@ -15,10 +16,22 @@ use super::commands::Command;
 use super::edit::{Session, StepRange};
 use super::shared::Shared;
 use super::theme::{Palette, bold};
-use super::widgets::{Field, empty_state, icon_button, id, tool};
-
+use super::widgets::{Field, empty_state, icon_button, id, label_field, tool};
 use crate::model::Place;
 use crate::model::diagnostic::{StepAt, StepField};
+use crate::model::document::Segment;
+
+/// The height of the toolbar, with a table's headings.
+const HEADER: f32 = 48.0;
+/// The height of the line that names one of several parallel paths.
+const TITLE: f32 = 26.0;
+/// No path gets less than this, however many share the pane.
+const LEAST_LANE: f32 = 100.0;
+const SCROLL_BAR: f32 = 12.0;
+
+/// The labels that the paper draws.
+const PAPERS_LABELS: [StepField; 5] =
+    [StepField::Rate, StepField::Invariant, StepField::Guard, StepField::Update, StepField::Reset];
 
 #[derive(Default)]
 pub struct Steps {
@@ -28,23 +41,25 @@ pub struct Steps {
     typing: Option<(Place, Rect)>,
     /// The segment, path and step last scrolled to, by the cursor and by the simulation.
     followed: [Option<StepAt>; 2],
-    sheet: Option<(SheetKey, Sheet)>,
+    lanes: Option<(LayoutKey, Vec<Lane>)>,
+    /// The height that the longest segment wants.
+    tallest: Option<(LayoutKey, f32)>,
     /// Another control had the keyboard in the last frame, so a key that ended that was its own.
     keyboard_was_elsewhere: bool,
 }
 
-/// The document's version, the segment, whether it is a table, and the width.
-type SheetKey = (u64, usize, bool, f32);
-
-/// Where everything goes, from the top left of the scrolled area.
-struct Sheet {
-    size: Vec2,
-    lanes: Vec<Lane>,
+/// What a layout depends on.
+#[derive(Clone, Copy, PartialEq)]
+struct LayoutKey {
+    version: u64,
+    segment: usize,
+    is_table: bool,
+    width: f32,
 }
 
+/// Where everything of one path goes, from the top left of its scrolled area.
 struct Lane {
-    /// Empty for a segment's only path.
-    title: Rect,
+    height: f32,
     /// In reading order.
     steps: Vec<Slot>,
     add: Rect,
@@ -64,7 +79,57 @@ fn cursor(session: &Session) -> Option<(StepAt, StepField)> {
     })
 }
 
+impl LayoutKey {
+    fn new(shared: &Shared, segment: usize, pane_width: f32) -> Self {
+        let (version, is_table) = (shared.session.version(), shared.settings.steps_as_table);
+        Self { version, segment, is_table, width: (pane_width - SCROLL_BAR).max(320.0) }
+    }
+
+    fn lanes(self, segment: &Segment) -> Vec<Lane> {
+        let lane = |steps: &Vec<_>| match self.is_table {
+            true => table::layout(steps.len(), self.width),
+            false => chain::layout(steps, self.width),
+        };
+        segment.paths().map(lane).collect()
+    }
+}
+
+/// The height of the lines that name the paths. A segment's only path has none.
+fn titles(lanes: &[Lane]) -> f32 {
+    if lanes.len() > 1 { TITLE * lanes.len() as f32 } else { 0.0 }
+}
+
+/// The greatest height such that all paths fit into `room` if the taller ones scroll.
+fn fair_height(lanes: &[Lane], mut room: f32) -> f32 {
+    let mut heights: Vec<f32> = lanes.iter().map(|lane| lane.height).collect();
+    heights.sort_by(f32::total_cmp);
+    for (served, height) in heights.iter().enumerate() {
+        let share = room / (heights.len() - served) as f32;
+        if *height > share {
+            return share.max(LEAST_LANE);
+        }
+        room -= height;
+    }
+    f32::INFINITY
+}
+
 impl Steps {
+    /// The height in which the longest segment is all in view. It does not follow the selection,
+    /// so that a click on the graph moves nothing.
+    pub fn wanted_height(&mut self, shared: &Shared, width: f32) -> f32 {
+        let key = LayoutKey::new(shared, 0, width);
+        let measure = || {
+            let segments = shared.session.document().segments.iter();
+            let size =
+                |segment: &&Segment| (segment.paths().flatten().count(), segment.parallel.len());
+            let lanes =
+                segments.max_by_key(size).map(|longest| key.lanes(longest)).unwrap_or_default();
+            HEADER + titles(&lanes) + lanes.iter().map(|lane| lane.height).sum::<f32>()
+        };
+        let kept = self.tallest.filter(|(measured, _)| *measured == key);
+        self.tallest.insert(kept.unwrap_or_else(|| (key, measure()))).1
+    }
+
     pub fn is_editing(&self) -> bool {
         self.editing.is_some()
     }
@@ -98,48 +163,56 @@ impl Steps {
             .inner_margin(vec2(8.0, 2.0))
             .show(ui, |ui| ui.horizontal(|ui| header(ui, shared)));
         self.keyboard(ui, shared);
-        let (is_table, shown) = (shared.settings.steps_as_table, shared.session.selection.shown);
-        let width = (ui.available_width() - 12.0).max(320.0);
-        if is_table {
-            table::headings(ui, width);
+        let key = LayoutKey::new(shared, shared.session.selection.shown, ui.available_width());
+        if key.is_table {
+            table::headings(ui, key.width);
         }
-        let key = (shared.session.version(), shown, is_table, width);
-        let segment = &shared.session.document().segments[shown];
-        let kept = self.sheet.take().filter(|(own, _)| *own == key).map(|(_, sheet)| sheet);
-        let sheet = kept.unwrap_or_else(|| {
-            if is_table { table::layout(segment, width) } else { chain::layout(segment, width) }
-        });
-        ScrollArea::vertical()
-            .id_salt((shown, is_table))
-            .auto_shrink(false)
-            .min_scrolled_height(10.0)
-            .show(ui, |ui| {
-                let origin = ui.allocate_space(sheet.size).1.min.to_vec2();
-                self.follow(ui, shared, &sheet, origin);
-                for (path, lane) in sheet.lanes.iter().enumerate() {
-                    self.lane(ui, shared, (path, lane), origin);
+        let kept = self.lanes.take().filter(|(laid_out, _)| *laid_out == key);
+        let lanes: Vec<Lane> = kept.map_or_else(
+            || key.lanes(&shared.session.document().segments[key.segment]),
+            |(_, lanes)| lanes,
+        );
+        let most = fair_height(&lanes, ui.available_height() - titles(&lanes) - 1.0);
+        let arrivals: Vec<StepAt> = self.arrivals(shared);
+        let all_lanes = |ui: &mut Ui| {
+            ui.spacing_mut().item_spacing.y = 0.0;
+            for (path, lane) in lanes.iter().enumerate() {
+                if lanes.len() > 1 {
+                    lane_title(ui, shared, path, lane.steps.len());
                 }
-                self.editor(ui, shared);
-            });
-        self.sheet = Some((key, sheet));
+                let scrolled = ScrollArea::vertical()
+                    .id_salt((key.segment, path, key.is_table))
+                    .auto_shrink([false, true])
+                    .max_height(most)
+                    .min_scrolled_height(lane.height.min(most));
+                scrolled.show(ui, |ui| {
+                    let origin = ui.allocate_space(vec2(key.width, lane.height)).1.min.to_vec2();
+                    let arrived = arrivals.iter().filter(|at| at.path == path);
+                    for slot in arrived.filter_map(|at| lane.steps.get(at.step)) {
+                        ui.scroll_to_rect(slot.whole.translate(origin), None);
+                    }
+                    self.lane(ui, shared, (path, lane), origin);
+                    self.editor(ui, shared);
+                });
+            }
+        };
+        ScrollArea::vertical().auto_shrink(false).min_scrolled_height(10.0).show(ui, all_lanes);
+        self.editing = self.editing.filter(|place| ui.memory(|memory| memory.has_focus(id(place))));
+        self.lanes = Some((key, lanes));
     }
 
-    /// Scrolls to the cursor, or to the simulation's step, when it has moved.
-    fn follow(&mut self, ui: &Ui, shared: &Shared, sheet: &Sheet, origin: Vec2) {
-        let active = shared.active().and_then(|own| {
-            Some(StepAt { segment: own.segment, path: 0, step: *own.position.first()? })
+    /// The steps that the cursor and the simulation have just moved to, in the segment shown.
+    fn arrivals(&mut self, shared: &Shared) -> Vec<StepAt> {
+        let active = shared.active().and_then(|stretch| {
+            Some(StepAt { segment: stretch.segment, path: 0, step: *stretch.position.first()? })
         });
-        for (now, before) in
-            [cursor(&shared.session).map(|(at, _)| at), active].into_iter().zip(&mut self.followed)
-        {
-            let moved = now.filter(|at| {
-                std::mem::replace(before, now) != now
-                    && at.segment == shared.session.selection.shown
-            });
-            if let Some(slot) = moved.and_then(|at| sheet.lanes.get(at.path)?.steps.get(at.step)) {
-                ui.scroll_to_rect(slot.whole.translate(origin), None);
-            }
-        }
+        let present = [cursor(&shared.session).map(|(at, _)| at), active];
+        let before = std::mem::replace(&mut self.followed, present);
+        let moved = present.into_iter().zip(before).filter(|(now, before)| now != before);
+        moved
+            .filter_map(|(now, _)| now)
+            .filter(|at| at.segment == shared.session.selection.shown)
+            .collect()
     }
 
     fn lane(
@@ -150,27 +223,6 @@ impl Steps {
         origin: Vec2,
     ) {
         let segment = shared.session.selection.shown;
-        if lane.title.is_positive() {
-            let mut row = ui.new_child(
-                egui::UiBuilder::new()
-                    .max_rect(lane.title.translate(origin))
-                    .layout(Layout::left_to_right(Align::Center))
-                    .id_salt(path),
-            );
-            row.weak(if path == 0 { "The segment's own path" } else { "In parallel" });
-            if path > 0 {
-                super::widgets::label_field(
-                    &mut row,
-                    shared,
-                    Place::Lane(segment, path),
-                    "name",
-                    110.0,
-                );
-                if icon_button(&mut row, ICON_DELETE, "Delete this parallel path").clicked() {
-                    return shared.session.delete_lane(path);
-                }
-            }
-        }
         let model = shared.analysis.model.clone();
         let actions = model.as_ref().map(|model| model.actions()).unwrap_or_default();
         let view = ui.clip_rect().translate(-origin).y_range();
@@ -202,6 +254,31 @@ impl Steps {
     }
 }
 
+fn counted(count: usize) -> String {
+    format!("{count} step{}", if count == 1 { "" } else { "s" })
+}
+
+fn lane_title(ui: &mut Ui, shared: &mut Shared, path: usize, count: usize) {
+    let (_, line) = ui.allocate_space(vec2(ui.available_width(), TITLE));
+    if path > 0 {
+        ui.painter().hline(line.x_range(), line.top(), (1.0, Palette::of(ui).line));
+    }
+    let builder = egui::UiBuilder::new().max_rect(line.shrink2(vec2(8.0, 0.0))).id_salt(path);
+    let row = &mut ui.new_child(builder.layout(Layout::left_to_right(Align::Center)));
+    let segment = shared.session.selection.shown;
+    row.weak(format!(
+        "{} · {}",
+        if path == 0 { "Main path" } else { "In parallel" },
+        counted(count)
+    ));
+    if path > 0 {
+        label_field(row, shared, Place::Lane(segment, path), "name", 110.0);
+        if icon_button(row, ICON_DELETE, "Delete this parallel path").clicked() {
+            shared.session.delete_lane(path);
+        }
+    }
+}
+
 fn header(ui: &mut Ui, shared: &mut Shared) {
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
         for (icon, command) in [
@@ -224,14 +301,14 @@ fn header(ui: &mut Ui, shared: &mut Shared) {
                 paths => format!(" in {paths} parallel paths"),
             };
             let always = Some(document.invariant.trim())
-                .filter(|own| !own.is_empty())
-                .map(|own| format!(" · always {}", crate::figure::graph::typeset(own)));
+                .filter(|invariant| !invariant.is_empty())
+                .map(|invariant| format!(" · always {}", crate::figure::graph::typeset(invariant)));
             ui.label(RichText::new(&segment.name).font(bold(13.0)));
             ui.weak(format!(
-                "{} → {} · {count} step{}{paths}{}",
+                "{} → {} · {}{paths}{}",
                 segment.from,
                 segment.to,
-                if count == 1 { "" } else { "s" },
+                counted(count),
                 always.unwrap_or_default()
             ));
         });

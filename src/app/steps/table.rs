@@ -2,10 +2,9 @@
 
 use egui::{Align2, Color32, FontId, Painter, Rect, Stroke, Ui, Vec2, pos2, vec2};
 
-use super::{Lane, Sheet, Slot};
+use super::{Lane, Slot};
 use crate::app::theme::{Palette, bold};
 use crate::model::diagnostic::StepField;
-use crate::model::document::Segment;
 
 const ROW: f32 = 22.0;
 const NUMBERS: f32 = 46.0;
@@ -39,23 +38,13 @@ pub fn headings(ui: &mut Ui, width: f32) {
     }
 }
 
-pub fn layout(segment: &Segment, width: f32) -> Sheet {
-    let mut y = 0.0;
-    let mut next = |height: f32| {
-        y += height;
-        y - height
-    };
-    let lane = |steps: &Vec<_>| Lane {
-        title: if segment.parallel.is_empty() {
-            Rect::NOTHING
-        } else {
-            Rect::from_min_size(pos2(8.0, next(28.0)), vec2(width - 8.0, 28.0))
-        },
-        steps: steps.iter().map(|_| row(next(ROW), width)).collect(),
-        add: Rect::from_min_size(pos2(11.0, next(30.0) + 3.0), Vec2::splat(24.0)),
-    };
-    let lanes = segment.paths().map(lane).collect();
-    Sheet { size: vec2(width, y), lanes }
+pub fn layout(count: usize, width: f32) -> Lane {
+    let bottom = count as f32 * ROW;
+    Lane {
+        height: bottom + 30.0,
+        steps: (0..count).map(|index| row(index as f32 * ROW, width)).collect(),
+        add: Rect::from_min_size(pos2(11.0, bottom + 3.0), Vec2::splat(24.0)),
+    }
 }
 
 pub fn draw(

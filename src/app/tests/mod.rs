@@ -1,6 +1,7 @@
 //! The window, driven by pointer and keyboard events with no display.
 
 mod drawing;
+mod editor;
 mod files;
 mod history;
 mod monkey;
