@@ -14,7 +14,15 @@ pub struct TimeOfDay {
 }
 
 impl TimeOfDay {
-    pub const MIDNIGHT: Self = Self { seconds: 0, has_weekday: false };
+    /// So many seconds after midnight, on a day of the week counted from 0 for Monday.
+    pub fn new(weekday: Option<u8>, seconds: u32) -> Self {
+        let days = weekday.map_or(0, |day| i64::from(day % 7));
+        Self { seconds: DAY * days + i64::from(seconds) % DAY, has_weekday: weekday.is_some() }
+    }
+
+    pub fn weekday(self) -> Option<u8> {
+        self.has_weekday.then_some((self.seconds / DAY) as u8)
+    }
 
     pub fn seconds_after_midnight(self) -> u32 {
         (self.seconds % DAY) as u32

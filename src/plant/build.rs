@@ -1,178 +1,219 @@
-//! Builds a pump model from a consumption profile.
+//! From a plant to its model, and back.
 
-use super::profile::Profile;
+use super::chains;
+use super::error::{Cause, Field, Note, PlantError};
+use super::fingerprint::fingerprint;
+use super::graph::{Graph, INITIAL_STATE};
+use super::lanes::Lanes;
+use super::profile::{Profile, Slot, seconds_in, time_in};
+use super::ring::Ring;
+use super::rules::{self, Noise, Rules, Starts, given};
+use super::steps::{
+    GAP, NOISE_RATE, NOISE_SHARE, POWER, PUMP, SENSOR, SPAN_CLOCK, SWITCH_CLOCK, TIMER,
+};
+use super::timeline::Timeline;
 use crate::math::Rational;
-use crate::model::document::{Bounds, Document, Initial, Lane, Param, Segment, State, Step};
-use crate::model::{Automaton, Place, check, limits};
+use crate::model::description::{Description, SlotLabels};
+use crate::model::document::{Bounds, Document, Initial, Param, Units};
+use crate::model::label::Scope;
+use crate::model::time_of_day::TimeOfDay;
+use crate::model::{Automaton, Diagnostic, Place, check, limits};
 
-/// Numbers other than the profile's are labels, checked with the rest of the model.
+const BUILDERS_PARAMS: [&str; 7] = [PUMP, NOISE_RATE, NOISE_SHARE, POWER, SENSOR, GAP, TIMER];
+const SUMMARY: &str = "A pump that serves a repeating consumption profile.";
+
+/// All that a model is built from, as typed.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Plant {
     pub name: String,
-    pub profile: Profile,
-    pub pump: String,
-    /// Empty for none.
-    pub noise: String,
-    /// Whether a slot without consumption may lose up to the noise, too.
-    pub idle_noise: bool,
+    /// What the model says of itself; empty for a plain sentence.
+    pub summary: String,
+    pub units: Units,
     pub bounds: Bounds,
     pub level: String,
-    pub switching: Switching,
+    /// Further parameters, which the other labels may use.
+    pub params: Vec<Param>,
+    pub description: Description,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub enum Switching {
-    /// One run in each of these slots, written like `2, 4, 6-8`. Empty for every slot.
-    Slots(String),
-    /// This many runs in a cycle, anywhere, with at least `gap` between two switches.
-    Spaced { gap: String, runs: usize },
-}
-
-impl Default for Switching {
-    fn default() -> Self {
-        Self::Slots(String::new())
-    }
-}
-
-/// For each of `count` slots, whether the list names it.
-fn chosen_slots(list: &str, count: usize) -> Result<Vec<bool>, String> {
-    let list = list.replace(['–', '−'], "-");
-    let parts: Vec<&str> = list
-        .split(|c: char| c == ',' || c == ';' || c.is_whitespace())
-        .filter(|part| !part.is_empty())
-        .collect();
-    let mut chosen = vec![parts.is_empty(); count];
-    for part in parts {
-        let (first, last) = part.split_once('-').unwrap_or((part, part));
-        match (first.parse::<usize>(), last.parse::<usize>()) {
-            (Ok(first), Ok(last)) if 1 <= first && first <= last && last <= count => {
-                chosen[first - 1..last].fill(true)
-            }
-            _ => {
-                return Err(format!(
-                    "`{part}` names no slot: the profile has slots 1 to {count}, listed like 2,4,6-8"
-                ));
-            }
-        }
-    }
-    Ok(chosen)
+#[derive(Clone, Debug)]
+pub struct Built {
+    pub document: Document,
+    pub automaton: Automaton,
+    pub notes: Vec<Note>,
 }
 
 impl Plant {
-    /// The model, or what is wrong in the plant's own terms.
-    pub fn build(&self) -> Result<(Document, Automaton), String> {
-        let document = self.document()?;
-        let checked = check(&document);
-        let Some(fault) = checked.faults.first() else {
-            return checked
-                .automaton
-                .map(|automaton| (document, automaton))
-                .ok_or_else(String::new);
-        };
-        let place = match document.describe(fault.place).as_str() {
-            "parameter pump" => "pump rate".to_owned(),
-            "parameter gap" => "time between switches".to_owned(),
-            other if other == "parameter eps" || matches!(fault.place, Place::Step(..)) => {
-                "noise".to_owned()
+    /// The plant that a document was built from, with what has since been changed in its name,
+    /// bounds and parameters.
+    pub fn of(document: &Document) -> Option<Self> {
+        let mut description = document.plant.clone()?;
+        let (built, params): (Vec<Param>, Vec<Param>) = (document.params.iter().cloned())
+            .partition(|param| BUILDERS_PARAMS.contains(&param.name.as_str()));
+        let (mut bounds, scope) = (document.bounds.clone(), scope_of(&document.params));
+        let factor = rules::rate_factor(&description).unwrap_or(Rational::ONE);
+        for Param { name, mut value } in built {
+            let mut number = scope.params.get(&name).cloned().flatten();
+            if [PUMP, NOISE_RATE].contains(&name.as_str()) && factor != Rational::ONE {
+                number = number.map(|rate| rate / &factor);
+                value = number.as_ref().map_or(value, Rational::exact_text);
             }
-            other => other.to_owned(),
-        };
-        Err(format!("{place}: {fault}"))
-    }
-
-    pub fn document(&self) -> Result<Document, String> {
-        let param = |name: &str, value: &str| Param { name: name.into(), value: value.into() };
-        let mut params = vec![param("pump", &self.pump)];
-        params.extend(self.is_noisy().then(|| param("eps", &self.noise)));
-        let mut clocks = vec!["x".to_owned()];
-        let mut cycle = Segment {
-            name: "cycle".into(),
-            from: "start".into(),
-            to: "start".into(),
-            ..Segment::default()
-        };
-        let slots = self.profile.slots.len();
-        let pumping = match &self.switching {
-            Switching::Slots(list) => chosen_slots(list, slots)?,
-            Switching::Spaced { gap, runs } => {
-                let most = (limits::COMBINED_STEPS / slots.max(1)).saturating_sub(1) / 2;
-                if !(1..=most).contains(runs) {
-                    return Err(format!(
-                        "the number of runs in a cycle must be between 1 and {most}"
-                    ));
+            let text = match name.as_str() {
+                PUMP => &mut description.pump,
+                NOISE_RATE => &mut description.noise,
+                POWER => &mut description.power,
+                SENSOR if bounds.sensor.trim() == SENSOR => &mut bounds.sensor,
+                GAP => &mut description.gap,
+                TIMER => &mut description.timer,
+                NOISE_SHARE => {
+                    let percent = number.map(|share| (share * Rational::from(100)).exact_text());
+                    description.noise = percent.unwrap_or(value) + "%";
+                    continue;
                 }
-                params.push(param("gap", gap));
-                clocks.push("y".into());
-                cycle.parallel.push(pump_lane(*runs));
-                vec![false; slots]
-            }
-        };
-        for (slot, pumps) in self.profile.slots.iter().zip(pumping) {
-            let length = slot.duration.exact_text();
-            let step = |on: bool| Step {
-                rate: self.rate(&slot.consumption.midpoint(), on),
-                invariant: format!("x <= {length}"),
-                action: if on { "pump".into() } else { String::new() },
-                ..Step::default()
+                _ => continue,
             };
-            if pumps {
-                cycle.steps.extend([step(false), step(true)]);
+            // A time keeps the unit in which it was typed, unless it has been changed.
+            if number.is_none() || time_in(text, &document.units.time).ok() != number {
+                *text = value;
             }
-            cycle.steps.push(Step {
-                guard: format!("x == {length}"),
-                reset: vec!["x".into()],
-                ..step(false)
-            });
         }
-        Ok(Document {
-            name: self.name.clone(),
-            description: format!(
-                "A pump that serves a repeating consumption profile of {slots} slots."
-            ),
-            units: self.profile.units.clone(),
+        Some(Self {
+            name: document.name.clone(),
+            summary: document.description.clone(),
+            units: document.units.clone(),
+            bounds,
+            level: document.initial.level.clone(),
             params,
-            clocks,
-            invariant: String::new(),
-            bounds: self.bounds.clone(),
-            initial: Initial { state: "start".into(), level: self.level.clone() },
-            states: vec![State { name: "start".into(), ..State::default() }],
-            segments: vec![cycle],
-            plant: None,
+            description,
         })
     }
 
-    fn is_noisy(&self) -> bool {
-        !self.noise.trim().is_empty()
+    pub fn set_profile(&mut self, profile: &Profile) {
+        let labels = |slot: &Slot| SlotLabels {
+            duration: slot.duration.exact_text(),
+            consumption: if slot.consumption.is_point() {
+                slot.consumption.lo.exact_text()
+            } else {
+                slot.consumption.exact_text()
+            },
+            price: slot.price.as_ref().map(Rational::exact_text).unwrap_or_default(),
+        };
+        let start = profile.start.map(|seconds| TimeOfDay::new(profile.weekday, seconds));
+        self.units = profile.units.clone();
+        self.description.slots = profile.slots.iter().map(labels).collect();
+        self.description.rate_unit.clone_from(&profile.rate_unit);
+        self.description.rate_factor = Some(&profile.rate_factor)
+            .filter(|factor| **factor != Rational::ONE)
+            .map_or(String::new(), Rational::exact_text);
+        self.description.start = start.map(|start| start.to_string()).unwrap_or_default();
     }
 
-    fn rate(&self, consumption: &Rational, pumping: bool) -> String {
-        let nominal = match (pumping, consumption.is_zero()) {
-            (false, _) => (-consumption).exact_text(),
-            (true, true) => "pump".into(),
-            (true, false) => format!(
-                "pump {} {}",
-                if consumption.is_negative() { '+' } else { '-' },
-                consumption.abs().exact_text()
-            ),
+    pub fn profile(&self) -> Result<Profile, PlantError> {
+        let start = rules::start(&self.description.start)?;
+        Ok(Profile {
+            slots: rules::slots(&self.description.slots)?,
+            units: self.units.clone(),
+            start: start.map(TimeOfDay::seconds_after_midnight),
+            weekday: start.and_then(TimeOfDay::weekday),
+            rate_unit: self.description.rate_unit.clone(),
+            rate_factor: rules::rate_factor(&self.description)?,
+            notes: Vec::new(),
+        })
+    }
+
+    /// Ensures that every run of the model keeps the plant's limits on switches, and that its
+    /// levels enclose the plant's. The notes say which of the plant's schedules it lacks.
+    pub fn build(&self) -> Result<Built, PlantError> {
+        let scope = scope_of(&self.params);
+        let rules = Rules::read(&self.description, &self.units, &self.bounds.sensor, &scope)?;
+        let timeline = Timeline::new(&rules)?;
+        let (mut document, mut notes) = (self.outline(&rules), general_notes(&timeline));
+        (document.states, document.segments) = if !rules.limits_switches() && !rules.has_timer() {
+            Graph::explore(Ring(&timeline), limits::SEGMENTS)?.write()?
+        } else if let Some(lanes) = Lanes::new(&timeline) {
+            let timer = rules.has_timer().then_some(&rules.timer);
+            for (name, time) in [(GAP, rules.gap.as_ref()), (TIMER, timer)] {
+                document.params.extend(time.map(|time| param(name, &time.exact_text())));
+            }
+            notes.push(lanes.note());
+            Graph::explore(lanes, limits::SEGMENTS)?.write()?
+        } else {
+            let timeline = chains::short_spans(&timeline);
+            let graph = chains::graph(&timeline)?;
+            notes.extend(graph.form().notes());
+            graph.write()?
         };
-        match (self.is_noisy(), consumption.is_zero()) {
-            (true, false) => format!("{nominal} +- eps"),
-            (true, true) if self.idle_noise && pumping => "[pump - eps, pump]".into(),
-            (true, true) if self.idle_noise => "[-eps, 0]".into(),
-            _ => nominal,
+        document.params.extend(self.params.iter().cloned());
+        let fingerprint = fingerprint(&document);
+        document.plant = Some(Description { fingerprint, ..self.description.clone() });
+        let mut checked = check(&document);
+        match checked.automaton {
+            Some(automaton) => Ok(Built { document, automaton, notes }),
+            None => Err(blame(checked.faults.swap_remove(0))),
+        }
+    }
+
+    /// The document without its states and segments.
+    fn outline(&self, rules: &Rules) -> Document {
+        let description = &self.description;
+        let rate = |name: &str, typed: &str| match Scope::default().number(typed) {
+            _ if rules.rate_factor == Rational::ONE => param(name, typed),
+            Ok(rate) => param(name, &(rate * &rules.rate_factor).exact_text()),
+            Err(_) => param(name, &format!("{}*({typed})", rules.rate_factor.exact_text())),
+        };
+        let params = [
+            Some(rate(PUMP, &description.pump)),
+            match &rules.noise {
+                Noise::None => None,
+                Noise::Rate { .. } => Some(rate(NOISE_RATE, &description.noise)),
+                Noise::Share(share) => Some(param(NOISE_SHARE, &share.exact_text())),
+            },
+            rules.has_costs.then(|| param(POWER, &description.power)),
+            rules.has_sensor.then(|| param(SENSOR, &self.bounds.sensor)),
+        ];
+        let clocks = [Some(SPAN_CLOCK), rules.spacing().is_positive().then_some(SWITCH_CLOCK)];
+        let sensor = if rules.has_sensor { SENSOR.into() } else { String::new() };
+        Document {
+            name: self.name.clone(),
+            description: given(&self.summary).unwrap_or(SUMMARY).into(),
+            units: self.units.clone(),
+            params: params.into_iter().flatten().collect(),
+            clocks: clocks.into_iter().flatten().map(str::to_owned).collect(),
+            bounds: Bounds { sensor, ..self.bounds.clone() },
+            initial: Initial { state: INITIAL_STATE.into(), level: self.level.clone() },
+            ..Document::default()
         }
     }
 }
 
-fn pump_lane(runs: usize) -> Lane {
-    let off = Step {
-        rate: "0".into(),
-        guard: "y >= gap".into(),
-        reset: vec!["y".into()],
-        ..Step::default()
+fn param(name: &str, value: &str) -> Param {
+    Param { name: name.into(), value: value.trim().into() }
+}
+
+fn scope_of(params: &[Param]) -> Scope {
+    check(&Document { params: params.to_vec(), ..Document::default() }).scope
+}
+
+fn general_notes(timeline: &Timeline) -> Vec<Note> {
+    let Timeline { rules, cycles, .. } = *timeline;
+    let notes = [
+        (rules.has_prices() && !rules.has_costs).then_some(Note::PricesLeftOut),
+        (rules.has_costs && seconds_in(&rules.units.time).is_none()).then_some(Note::HoursAssumed),
+        (cycles > 1).then_some(Note::Unrolled { cycles }),
+        (rules.gap.is_some() && rules.starts == Starts::Unlimited).then_some(Note::StartsUnlimited),
+    ];
+    notes.into_iter().flatten().collect()
+}
+
+/// A fault of the built model, at the field that it comes from.
+fn blame(fault: Diagnostic) -> PlantError {
+    let field = match fault.place {
+        Place::Lower => Field::Lower,
+        Place::Upper => Field::Upper,
+        Place::Margin => Field::Margin,
+        Place::Sensor => Field::Sensor,
+        Place::InitialLevel => Field::Level,
+        _ => Field::Profile,
     };
-    let on = Step { rate: "pump".into(), action: "pump".into(), ..off.clone() };
-    let mut steps: Vec<Step> = (0..runs).flat_map(|_| [off.clone(), on.clone()]).collect();
-    steps.push(Step { rate: "0".into(), ..Step::default() });
-    Lane { name: "pump".into(), steps }
+    Cause::Model(fault).at(field)
 }

@@ -2,6 +2,7 @@
 
 mod controller;
 mod limits;
+mod plant;
 mod questions;
 
 use std::path::PathBuf;

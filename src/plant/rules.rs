@@ -1,0 +1,249 @@
+//! A plant's description as checked numbers.
+
+use super::error::{Cause, Field, PlantError};
+use super::profile::{Slot, time_in};
+use crate::math::Rational;
+use crate::model::description::{Description, SlotLabels};
+use crate::model::document::Units;
+use crate::model::label::Scope;
+use crate::model::time_of_day::TimeOfDay;
+
+const MOST_RUNS: usize = 10_000;
+
+pub struct Rules {
+    pub slots: Vec<Slot>,
+    pub units: Units,
+    pub start: Option<TimeOfDay>,
+    /// The length of all slots together.
+    pub cycle: Rational,
+    /// Turns a typed rate into one of the model.
+    pub rate_factor: Rational,
+    /// Whether the pump lowers the level.
+    pub drains: bool,
+    pub noise: Noise,
+    /// For each slot.
+    pub may_pump: Vec<bool>,
+    /// The cycle, unless another time is given.
+    pub read_every: Rational,
+    pub gap: Option<Rational>,
+    pub starts: Starts,
+    pub has_costs: bool,
+    pub has_sensor: bool,
+    /// Zero for an exact timer.
+    pub timer: Rational,
+}
+
+#[derive(PartialEq)]
+pub enum Noise {
+    None,
+    /// The same for each slot that consumes, and perhaps for the `idle` ones.
+    Rate { idle: bool },
+    /// This share of each slot's consumption.
+    Share(Rational),
+}
+
+/// In a cycle.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Starts {
+    Unlimited,
+    AtMost(usize),
+    Exactly(usize),
+}
+
+impl Starts {
+    pub fn most(self) -> Option<usize> {
+        match self {
+            Self::Unlimited => None,
+            Self::AtMost(count) | Self::Exactly(count) => Some(count),
+        }
+    }
+}
+
+pub fn given(text: &str) -> Option<&str> {
+    Some(text.trim()).filter(|text| !text.is_empty())
+}
+
+impl Rules {
+    /// `scope` has the parameters that the description's numbers may use.
+    pub fn read(
+        description: &Description,
+        units: &Units,
+        sensor: &str,
+        scope: &Scope,
+    ) -> Result<Self, PlantError> {
+        let slots = slots(&description.slots)?;
+        let cycle: Rational = slots.iter().map(|slot| &slot.duration).sum();
+        let time = |text: &str, field: Field| {
+            let read = |text: &str| {
+                let time = scope.number(text).or_else(|_| time_in(text, &units.time));
+                not_negative(time.map_err(|error| Cause::Time(error).at(field))?, field)
+            };
+            given(text).map(read).transpose()
+        };
+        let size = |text: &str, field: Field| {
+            given(text).map(|text| not_negative(number(scope, text, field)?, field)).transpose()
+        };
+        let rules = Self {
+            units: units.clone(),
+            start: start(&description.start)?,
+            rate_factor: rate_factor(description)?,
+            drains: number(scope, &description.pump, Field::Pump)?.is_negative(),
+            noise: noise(description, scope)?,
+            may_pump: chosen_slots(&description.pump_slots, slots.len())?,
+            read_every: time(&description.read_every, Field::ReadEvery)?.unwrap_or(cycle.clone()),
+            gap: time(&description.gap, Field::Gap)?,
+            starts: starts(description)?,
+            has_costs: size(&description.power, Field::Power)?.is_some(),
+            has_sensor: size(sensor, Field::Sensor)?.is_some(),
+            timer: time(&description.timer, Field::Timer)?.unwrap_or_default(),
+            slots,
+            cycle,
+        };
+        rules.check_together()?;
+        Ok(rules)
+    }
+
+    fn check_together(&self) -> Result<(), PlantError> {
+        if self.read_every.is_zero() {
+            return Err(Cause::NotPositive.at(Field::ReadEvery));
+        }
+        if self.has_costs && !self.has_prices() {
+            return Err(Cause::NoPrices.at(Field::Power));
+        }
+        match self.starts {
+            Starts::Exactly(_) if self.gap.is_none() => Err(Cause::RunsWithoutGap.at(Field::Runs)),
+            Starts::Exactly(runs) if self.spacing() * whole(2 * runs) > self.cycle => {
+                Err(self.runs_do_not_fit())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn runs_do_not_fit(&self) -> PlantError {
+        let runs = self.starts.most().unwrap_or(0);
+        Cause::RunsDoNotFit { runs, cycle: self.duration(&self.cycle) }.at(Field::Runs)
+    }
+
+    pub fn has_prices(&self) -> bool {
+        self.slots[0].price.is_some()
+    }
+
+    pub fn has_timer(&self) -> bool {
+        self.timer.is_positive()
+    }
+
+    /// Whether a gap or a number of starts is asked for.
+    pub fn limits_switches(&self) -> bool {
+        self.gap.is_some() || self.starts != Starts::Unlimited
+    }
+
+    /// The least time between two planned switches, of which the first may come late and the
+    /// second early.
+    pub fn spacing(&self) -> Rational {
+        self.gap.clone().unwrap_or_default() + &self.timer + &self.timer
+    }
+
+    /// A time for reading, with its unit.
+    pub fn duration(&self, time: &Rational) -> String {
+        self.units.duration(time.readable())
+    }
+}
+
+pub fn whole(count: usize) -> Rational {
+    Rational::from(i64::try_from(count).unwrap_or(i64::MAX))
+}
+
+/// The whole part of a number that is not negative, or the largest count there is.
+pub fn count_in(value: &Rational) -> usize {
+    value.floor().to_i64().and_then(|count| count.try_into().ok()).unwrap_or(usize::MAX)
+}
+
+fn number(scope: &Scope, text: &str, field: Field) -> Result<Rational, PlantError> {
+    let text = given(text).ok_or_else(|| Cause::Missing.at(field))?;
+    scope.number(text).map_err(|error| Cause::Label(*error).at(field))
+}
+
+fn not_negative(value: Rational, field: Field) -> Result<Rational, PlantError> {
+    if value.is_negative() { Err(Cause::Negative.at(field)) } else { Ok(value) }
+}
+
+pub fn slots(labels: &[SlotLabels]) -> Result<Vec<Slot>, PlantError> {
+    if labels.is_empty() {
+        return Err(Cause::NoSlot.at(Field::Profile));
+    }
+    let scope = Scope::default();
+    let has_prices = labels.iter().any(|slot| given(&slot.price).is_some());
+    let read = |(index, slot): (usize, &SlotLabels)| {
+        let field = Field::Slot(index);
+        let duration = number(&scope, &slot.duration, field)?;
+        let consumption = given(&slot.consumption).ok_or_else(|| Cause::Missing.at(field))?;
+        let consumption =
+            scope.amount(consumption).map_err(|error| Cause::Label(*error).at(field))?;
+        let price = given(&slot.price).map(|price| number(&scope, price, field)).transpose()?;
+        match (duration.is_positive(), price.is_some() == has_prices) {
+            (false, _) => Err(Cause::NoDuration.at(field)),
+            (_, false) => Err(Cause::NoPrice.at(field)),
+            _ => Ok(Slot { duration, consumption, price }),
+        }
+    };
+    labels.iter().enumerate().map(read).collect()
+}
+
+pub fn start(text: &str) -> Result<Option<TimeOfDay>, PlantError> {
+    let read = |text: &str| {
+        TimeOfDay::parse(text).ok_or_else(|| Cause::NoTimeOfDay(text.into()).at(Field::Profile))
+    };
+    given(text).map(read).transpose()
+}
+
+pub fn rate_factor(description: &Description) -> Result<Rational, PlantError> {
+    let text = given(&description.rate_factor).unwrap_or("1");
+    let factor = Scope::default().number(text).ok().filter(Rational::is_positive);
+    factor.ok_or_else(|| Cause::NoRateFactor(text.into()).at(Field::Profile))
+}
+
+fn noise(description: &Description, scope: &Scope) -> Result<Noise, PlantError> {
+    let Some(text) = given(&description.noise) else { return Ok(Noise::None) };
+    let size = |text: &str| not_negative(number(scope, text, Field::Noise)?, Field::Noise);
+    let Some(percent) = text.strip_suffix(['%', '％']) else {
+        return size(text).map(|_| Noise::Rate { idle: description.idle_noise });
+    };
+    match size(percent)? / Rational::from(100) {
+        share if share > Rational::ONE => Err(Cause::ShareTooLarge.at(Field::Noise)),
+        _ if description.idle_noise => Err(Cause::IdleShare.at(Field::Noise)),
+        share => Ok(Noise::Share(share)),
+    }
+}
+
+fn starts(description: &Description) -> Result<Starts, PlantError> {
+    let count = |text: &str, field: Field| {
+        let count = text.parse().ok().filter(|count| (1..=MOST_RUNS).contains(count));
+        count.ok_or_else(|| Cause::NoCount { most: MOST_RUNS }.at(field))
+    };
+    match (given(&description.runs), given(&description.max_runs)) {
+        (None, None) => Ok(Starts::Unlimited),
+        (Some(runs), None) => count(runs, Field::Runs).map(Starts::Exactly),
+        (None, Some(most)) => count(most, Field::MaxRuns).map(Starts::AtMost),
+        (Some(_), Some(_)) => Err(Cause::TwoCounts.at(Field::Runs)),
+    }
+}
+
+/// For each of `count` slots, whether the list names it. An empty list names them all.
+fn chosen_slots(list: &str, count: usize) -> Result<Vec<bool>, PlantError> {
+    let list = list.replace(['–', '−'], "-");
+    let parts: Vec<&str> = list
+        .split(|c: char| c == ',' || c == ';' || c.is_whitespace())
+        .filter(|part| !part.is_empty())
+        .collect();
+    let mut chosen = vec![parts.is_empty(); count];
+    for part in parts {
+        let (first, last) = part.split_once('-').unwrap_or((part, part));
+        match (first.parse::<usize>(), last.parse::<usize>()) {
+            (Ok(first), Ok(last)) if 1 <= first && first <= last && last <= count => {
+                chosen[first - 1..last].fill(true)
+            }
+            _ => return Err(Cause::UnknownSlot { part: part.into(), count }.at(Field::PumpSlots)),
+        }
+    }
+    Ok(chosen)
+}

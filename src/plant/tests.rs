@@ -1,0 +1,159 @@
+use super::profile::Profile;
+use super::*;
+use crate::math::{Rational, q};
+use crate::model::description::Description;
+use crate::model::document::Bounds;
+use crate::model::examples::{EXAMPLES, HYDAC_PROFILE};
+use crate::model::{Document, Source, check};
+
+const WATERWORKS: &str = include_str!("../../models/waterworks.csv");
+
+/// `settings` are written like `gap=1 max_runs=3`.
+fn plant(profile: &str, settings: &str) -> Plant {
+    let mut plant = Plant {
+        bounds: Bounds { lower: "0".into(), upper: "1500".into(), ..Bounds::default() },
+        description: Description { pump: "176".into(), ..Description::default() },
+        ..Plant::default()
+    };
+    plant.set_profile(&Profile::parse(profile).unwrap());
+    for (key, value) in settings.split_whitespace().map(|pair| pair.split_once('=').unwrap()) {
+        let mut texts = plant.description.texts_mut().into_iter();
+        let text = texts.find(|(name, _)| *name == key).map(|(_, text)| text);
+        *text.unwrap_or(&mut plant.bounds.sensor) = value.into();
+    }
+    plant
+}
+
+fn built(profile: &str, settings: &str) -> Built {
+    plant(profile, settings).build().unwrap_or_else(|error| panic!("{settings}: {error}"))
+}
+
+fn set(document: &mut Document, name: &str, value: &str) {
+    document.params.iter_mut().find(|param| param.name == name).unwrap().value = value.into();
+}
+
+#[test]
+fn the_built_examples_are_what_the_builder_writes() {
+    let mut count = 0;
+    for example in EXAMPLES {
+        if let Some(plant) = Plant::of(&example.document()) {
+            let rebuilt = plant.build().unwrap().document.to_ron();
+            assert!(rebuilt == example.text, "{} is out of step: run models/rebuild", example.name);
+            count += 1;
+        }
+    }
+    assert!(count >= 3);
+}
+
+#[test]
+fn a_saved_plant_builds_the_same_model_again() {
+    for (profile, settings) in [
+        (WATERWORKS, "noise=10% read_every=90min power=33 sensor=5"),
+        (WATERWORKS, "gap=45min max_runs=2 timer=1min noise=3 pump_slots=1-20"),
+        (HYDAC_PROFILE, "gap=2s runs=2 timer=0.015 noise=0.1 sensor=0.06"),
+        ("duration (h),demand (l/s)\n1,2\n3,0\n", "pump=2.5 noise=0.1"),
+    ] {
+        let document = built(profile, settings).document;
+        let saved = Source::from_text(&document.to_ron()).document.unwrap();
+        assert!(saved == document && !is_edited(&saved), "{settings}");
+        assert!(Plant::of(&saved).unwrap().build().unwrap().document == document, "{settings}");
+    }
+}
+
+#[test]
+fn sliders_and_bounds_are_kept_and_only_the_steps_count_as_edits() {
+    let mut document = built(WATERWORKS, "noise=10% read_every=6 power=33 sensor=5").document;
+    for (name, value) in [("pump", "200"), ("noise", "0.025"), ("power", "40"), ("sensor", "2")] {
+        set(&mut document, name, value);
+    }
+    (document.bounds.upper, document.states[1].at) = ("900".into(), Some((1.0, 2.0)));
+    assert!(!is_edited(&document));
+    let again = Plant::of(&document).unwrap();
+    assert_eq!((again.description.noise.as_str(), again.bounds.sensor.as_str()), ("2.5%", "2"));
+    assert!(Some(again.build().unwrap().automaton) == check(&document).automaton);
+
+    let edits: [fn(&mut Document); 4] = [
+        |document| document.segments[2].steps[4].rate.push('1'),
+        |document| drop(document.segments[0].steps.pop()),
+        |document| document.segments[1].to = "start".into(),
+        |document| document.states[2].unread = "1".into(),
+    ];
+    for edit in edits {
+        let mut edited = document.clone();
+        edit(&mut edited);
+        assert!(is_edited(&edited));
+    }
+}
+
+#[test]
+fn readings_cut_slots_and_come_at_even_times_for_ever() {
+    for (every, states, cycles) in [("1", 24, 1), ("90min", 16, 1), ("5", 24, 5), ("48", 1, 2)] {
+        let Built { automaton, notes, .. } = built(WATERWORKS, &format!("read_every={every}"));
+        assert_eq!(automaton.states.len(), states);
+        assert_eq!(notes.contains(&Note::Unrolled { cycles }), cycles > 1);
+        for segment in &automaton.segments {
+            let ends = segment.steps().filter_map(|step| step.guard.first());
+            let length: Rational = ends.map(|bound| &bound.value).sum();
+            assert_eq!(length, q(&format!("{}/{states}", 24 * cycles)));
+        }
+    }
+    let states = built(WATERWORKS, "read_every=5").document.states;
+    assert_eq!((states[5].name.as_str(), states[5].time.as_str()), ("day 2 01:00", "01:00"));
+}
+
+#[test]
+fn costs_are_paid_by_the_hour_in_any_unit_of_time() {
+    for (unit, per_unit) in [("h", "6"), ("min", "1/10"), ("d", "144")] {
+        let profile = format!("duration ({unit}),demand (l/{unit}),price (EUR/kWh)\n1,2,0.2\n");
+        let automaton = built(&profile, "power=30").automaton;
+        let costs: Vec<&Rational> = automaton.segments[0].steps().map(|step| &step.cost).collect();
+        assert_eq!(costs, [&q("0"), &q(per_unit), &q("0")]);
+    }
+    let unpriced = built(WATERWORKS, "");
+    assert!(!unpriced.automaton.has_costs() && unpriced.notes == [Note::PricesLeftOut]);
+}
+
+#[test]
+fn a_limit_that_cannot_bind_adds_no_state() {
+    let states = |settings: &str| built(WATERWORKS, settings).automaton.states.len();
+    assert_eq!(states("max_runs=500"), 2 * 24);
+    assert!(states("gap=1 max_runs=3") <= 400);
+}
+
+#[test]
+fn faults_name_their_field_and_cause() {
+    for (settings, field, cause) in [
+        ("pump=", Field::Pump, "a number is needed"),
+        ("pump=2,2", Field::Pump, "ambiguous"),
+        ("noise=-1", Field::Noise, "0 or more"),
+        ("noise=120%", Field::Noise, "100%"),
+        ("pump_slots=25", Field::PumpSlots, "slots 1 to 24"),
+        ("read_every=0", Field::ReadEvery, "more than 0"),
+        ("read_every=soon", Field::ReadEvery, "not a time"),
+        ("read_every=0.70001", Field::ReadEvery, "divides the cycle"),
+        ("read_every=1e-9", Field::ReadEvery, "limit of 20000 states"),
+        ("read_every=1e200", Field::ReadEvery, "divides the cycle"),
+        ("gap=-1", Field::Gap, "0 or more"),
+        ("runs=2", Field::Runs, "needs a time between switches"),
+        ("runs=7 gap=2", Field::Runs, "7 runs do not fit"),
+        ("runs=3 gap=1 pump_slots=1-3", Field::Runs, "3 runs do not fit"),
+        ("runs=2 max_runs=2 gap=1", Field::Runs, "not both"),
+        ("max_runs=0", Field::MaxRuns, "whole number"),
+        ("max_runs=1.5", Field::MaxRuns, "whole number"),
+        ("read_every=1 timer=0.6", Field::Timer, "between two readings"),
+        ("read_every=1min max_runs=300 gap=1min", Field::Profile, "more than the limit"),
+        ("gap=1e9", Field::Profile, "more than the limit"),
+        ("power=-3", Field::Power, "0 or more"),
+        ("sensor=-3", Field::Sensor, "0 or more"),
+    ] {
+        let error = plant(WATERWORKS, settings).build().map(drop).expect_err(settings);
+        assert!(error.field() == field && error.to_string().contains(cause), "{settings}: {error}");
+    }
+    let mut faulty = plant(HYDAC_PROFILE, "power=1");
+    assert_eq!(faulty.build().unwrap_err().field(), Field::Power);
+    faulty.description.slots[3].duration = "0".into();
+    assert_eq!(faulty.build().unwrap_err().field(), Field::Slot(3));
+    faulty = plant(HYDAC_PROFILE, "");
+    faulty.bounds.upper = "-1".into();
+    assert_eq!(faulty.build().unwrap_err().field(), Field::Upper);
+}
