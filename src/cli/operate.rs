@@ -168,7 +168,10 @@ pub fn strategy(flags: &ModelFlags, out: Option<&Path>) -> Result<Report, Failur
     solution.caveat().into_iter().for_each(|caveat| {
         note(&format!("warning: the strategy covers only the levels proved to win: {caveat}"))
     });
-    let text = strategy.write(band, format);
+    let text = strategy
+        .verify(band, &input.token.in_overtime())
+        .and_then(|proof| strategy.write(band, &proof, format))
+        .map_err(|error| error.to_string())?;
     let Some(out) = out else { return Ok(Report::text(&text)) };
     encoding::write_file(out, text.as_bytes())?;
     let mut rows: Vec<Vec<String>> =
@@ -206,9 +209,10 @@ pub fn verify(flags: &ModelFlags, path: &Path) -> Result<Report, Failure> {
         .map_err(|error| format!("{}: {error}", path.display()))?;
     let band = input.band()?;
     match file.verify(&band, &input.token) {
-        Finding::Flawed(flaw) => Err(Failure::No(flaw)),
+        Finding::Flawed(flaw) => Err(Failure::No(flaw.to_string())),
         Finding::Unfinished => Err(Stop::TimedOut.into()),
-        Finding::Sound(winning) => {
+        Finding::Sound(proof) => {
+            let winning = proof.winning;
             let rows: Vec<Vec<String>> = band
                 .states
                 .iter()

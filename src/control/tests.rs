@@ -1,7 +1,6 @@
 use std::sync::Arc;
 
 use super::bang_bang::Thresholds;
-use super::export::Format;
 use super::permissive::{Transition, permissive};
 use super::replay::Leg;
 use super::simulate::{Noise, Scenario, Simulation, simulate};
@@ -227,10 +226,10 @@ fn assert_table_is_sound_and_near_the_best(
     name: &str,
 ) {
     let table = strategy(controller, None, &Token::new()).unwrap();
-    assert_eq!(
-        verified(automaton, &table.write(controller.band(), Format::Json)),
-        Finding::Sound(controller.solution.winning.clone()),
-        "{name}"
+    let found = verified(automaton, &table.json(controller.band()));
+    assert!(
+        matches!(&found, Finding::Sound(proof) if proof.winning == controller.solution.winning),
+        "{name}: {found:?}"
     );
     assert!(table.gap <= 0.005_f64.min(table.tolerance + 1e-9), "{name}: {}", table.gap);
     for (state, pieces) in table.pieces.iter().enumerate() {
@@ -291,8 +290,7 @@ fn tampering_is_found_and_named() {
     let automaton = example("uncertain-loop");
     let table =
         strategy(&controller(&automaton, false, Objective::Lowest), None, &Token::new()).unwrap();
-    let honest: serde_json::Value =
-        serde_json::from_str(&table.write(&automaton, Format::Json)).unwrap();
+    let honest: serde_json::Value = serde_json::from_str(&table.json(&automaton)).unwrap();
     for (pointer, value, flaw) in [
         (
             "/pieces/s2/0/delays_at_from/0",
@@ -316,7 +314,7 @@ fn tampering_is_found_and_named() {
         *tampered.pointer_mut(pointer).unwrap() = serde_json::from_str(value).unwrap();
         let found = verified(&automaton, &tampered.to_string());
         assert!(
-            matches!(&found, Finding::Flawed(text) if text.contains(flaw)),
+            matches!(&found, Finding::Flawed(found) if found.to_string().contains(flaw)),
             "{pointer}: {found:?}"
         );
     }
@@ -431,10 +429,7 @@ fn when_time_runs_out_the_table_is_safe_and_its_gap_true() {
         let table =
             strategy(&controller, None, &Token::with_timeout(std::time::Duration::ZERO)).unwrap();
         assert!(!table.is_refined);
-        assert!(matches!(
-            verified(&automaton, &table.write(&automaton, Format::Json)),
-            Finding::Sound(_)
-        ));
+        assert!(matches!(verified(&automaton, &table.json(&automaton)), Finding::Sound(_)));
         for piece in table.pieces[0].iter().take(3) {
             let best = controller.schedule(0, piece.from.level(), &Token::new()).unwrap();
             assert!((&piece.from.mean - best.mean).to_f64() <= table.gap + 1e-9);

@@ -171,13 +171,15 @@ impl<'a> Chains<'a> {
         let (length, first) = (&self.timeline.spans[from.span].length, self.earliest(from));
         let time = |switch: usize| &first + &self.spacing * whole(switch);
         // A switch that has to wait for the span's end is the next span's first.
-        if (0..switches).any(|switch| time(switch) > self.deadline(from, switch).min(length.clone()))
+        if (0..switches)
+            .any(|switch| time(switch) > self.deadline(from, switch).min(length.clone()))
             || time(switches - 1) == *length
         {
             return Vec::new();
         }
         let (soonest, last) = (time(switches - 1), self.deadline(from, switches - 1));
-        let frees_next = length - &self.spacing + &self.windows[self.timeline.after(from.span)].opens;
+        let frees_next =
+            length - &self.spacing + &self.windows[self.timeline.after(from.span)].opens;
         let step = length.min(&self.spacing) / whole(self.division);
         let grid = (0..=self.division).map(|index| length - &step * whole(index));
         let mut promises: Vec<Rational> = grid

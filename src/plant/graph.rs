@@ -270,7 +270,9 @@ impl<F: Form> Graph<F> {
             let (sine, cosine) = (TAU * index as f32 / spokes.len() as f32).sin_cos();
             let radii = (0..spoke.len()).map(|rank| innermost + DISTANCE * rank as f32);
             // Adding zero turns a negative zero into a plain one.
-            places.extend(radii.map(|r| Some(((r * sine).round() + 0.0, (-r * cosine).round() + 0.0))));
+            places.extend(
+                radii.map(|r| Some(((r * sine).round() + 0.0, (-r * cosine).round() + 0.0))),
+            );
         }
         places
     }

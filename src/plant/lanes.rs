@@ -137,7 +137,11 @@ impl Form for Lanes<'_> {
             for share in &self.shares[..if switches == 0 { 1 } else { self.shares.len() }] {
                 let lock = &self.gap * share;
                 if &from.lock + rules.spacing() * whole(switches) - &lock <= rules.read_every {
-                    moves.push(Move { to: Node { lock, ..to.clone() }, switches, detail: share.clone() });
+                    moves.push(Move {
+                        to: Node { lock, ..to.clone() },
+                        switches,
+                        detail: share.clone(),
+                    });
                 }
             }
         }
@@ -151,7 +155,9 @@ impl Form for Lanes<'_> {
         }
         Segment {
             name,
-            steps: (from.span..self.end(from)).flat_map(|span| self.timing.close(span, None)).collect(),
+            steps: (from.span..self.end(from))
+                .flat_map(|span| self.timing.close(span, None))
+                .collect(),
             parallel: vec![self.pump_path(from, chosen)],
             ..Segment::default()
         }

@@ -37,7 +37,9 @@ pub struct Rules {
 pub enum Noise {
     None,
     /// The same for each slot that consumes, and perhaps for the `idle` ones.
-    Rate { idle: bool },
+    Rate {
+        idle: bool,
+    },
     /// This share of each slot's consumption.
     Share(Rational),
 }

@@ -155,7 +155,10 @@ pub struct Timing<'a> {
 impl<'a> Timing<'a> {
     /// `timer` is the label of the timer's error.
     pub fn new(timeline: &'a Timeline<'a>, timer: &str) -> Self {
-        Self { timeline, slip: timeline.rules.has_timer().then(|| pumped_in(timeline.rules, timer)) }
+        Self {
+            timeline,
+            slip: timeline.rules.has_timer().then(|| pumped_in(timeline.rules, timer)),
+        }
     }
 
     /// The update at a switch.

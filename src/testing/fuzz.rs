@@ -172,13 +172,9 @@ fn profiles() {
                     && profile.slots.iter().all(|slot| slot.duration.is_positive()),
                 "{text}"
             );
-            assert_eq!(
-                Plant { profile: profile.clone(), ..Plant::default() }.document().unwrap().segments
-                    [0]
-                .steps
-                .len(),
-                3 * profile.slots.len()
-            );
+            let mut plant = Plant::default();
+            plant.set_profile(&profile);
+            assert_eq!(plant.profile().unwrap().slots, profile.slots, "{text}");
         }
     }
 }
@@ -188,13 +184,15 @@ fn a_strategy_that_verifies_claims_only_winning_levels() {
     let (automaton, token) = (example("two-islands"), Token::new());
     let controller =
         Controller::new(&automaton, false, Objective::Lowest, &Arc::default(), &token).unwrap();
-    let honest = strategy(&controller, None, &token).unwrap().write(&automaton, Format::Json);
+    let table = strategy(&controller, None, &token).unwrap();
+    let honest = table.write(&automaton, &table.verify(&automaton, &token).unwrap(), Format::Json);
+    let honest = honest.unwrap();
     let mut flawed = 0;
     for seed in seeds(5000) {
         let text = encoding::decode(&mutated(&mut Rng::with_seed(seed), &honest)).text;
         match StrategyFile::parse(&text).map(|file| file.verify(&automaton, &token)) {
-            Ok(Finding::Sound(sets)) => {
-                assert!(controller.solution.winning[0].includes(&sets[0]), "{text}")
+            Ok(Finding::Sound(proof)) => {
+                assert!(controller.solution.winning[0].includes(&proof.winning[0]), "{text}")
             }
             other => flawed += usize::from(other.is_ok()),
         }

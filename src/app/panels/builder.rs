@@ -6,18 +6,19 @@ use egui::{Align, DragValue, Grid, Label, Layout, RichText, ScrollArea, TextEdit
 
 use super::buttons;
 use crate::app::files::{Files, Intent};
-use crate::app::jobs::{Job, Outcome};
+use crate::app::jobs::{Job, Outcome, told};
 use crate::app::plots::FigureView;
 use crate::app::shared::{Request, Shared};
 use crate::app::theme::{GAP, Palette, STALE, bold};
 use crate::app::widgets::{sentence, tinted};
 use crate::figure::{self, Figure};
 use crate::math::Token;
+use crate::model::description::Description;
 use crate::model::document::Bounds;
 use crate::model::examples::HYDAC_PROFILE;
 use crate::model::label::Scope;
+use crate::plant::Plant;
 use crate::plant::profile::Profile;
-use crate::plant::{Plant, Switching};
 use crate::solve::{Cache, Verdict, least_bound, solve};
 
 #[derive(Clone, PartialEq)]
@@ -42,7 +43,8 @@ pub struct Builder {
 impl Default for Builder {
     fn default() -> Self {
         let bounds = Bounds { lower: "4.9".into(), upper: "25.1".into(), ..Bounds::default() };
-        let plant = Plant { name: "Pump".into(), pump: "2.2".into(), bounds, ..Plant::default() };
+        let mut plant = Plant { name: "Pump".into(), bounds, ..Plant::default() };
+        plant.description.pump = "2.2".into();
         let form = Form {
             rows: HYDAC_PROFILE.into(),
             plant,
@@ -63,20 +65,19 @@ impl Default for Builder {
 
 impl Form {
     fn plant(&self) -> Outcome<Plant> {
-        let switching = if self.is_spaced {
-            Switching::Spaced { gap: self.gap.clone(), runs: self.runs }
+        let mut plant = self.plant.clone();
+        plant.set_profile(&told(Profile::parse(&self.rows))?);
+        if self.is_spaced {
+            plant.description.gap.clone_from(&self.gap);
+            plant.description.runs = self.runs.to_string();
         } else {
-            Switching::Slots(self.slots.clone())
-        };
-        Ok(Plant {
-            profile: Profile::parse(&self.rows).map_err(|error| error.to_string())?,
-            switching,
-            ..self.plant.clone()
-        })
+            plant.description.pump_slots.clone_from(&self.slots);
+        }
+        Ok(plant)
     }
 
     fn answer(&self, cache: &Cache, token: &Token) -> Outcome<(Verdict, String)> {
-        let (_, automaton) = self.plant()?.build()?;
+        let automaton = told(self.plant()?.build())?.automaton;
         let (solution, bound, units) = (
             solve(&automaton, cache, token),
             least_bound(&automaton, cache, token),
@@ -101,7 +102,8 @@ impl Form {
             )
             .accessible_name(name);
         };
-        let Plant { name, pump, noise, idle_noise, bounds, .. } = &mut self.plant;
+        let Plant { name, bounds, description, .. } = &mut self.plant;
+        let Description { pump, noise, idle_noise, .. } = description;
         Grid::new("plant").min_col_width(100.0).spacing([12.0, 6.0]).show(ui, |ui| {
             field(ui, "Name", name, "");
             field(ui, "Pump rate", pump, "");
@@ -154,8 +156,8 @@ impl Builder {
             });
         });
         let pressed = buttons(ui, &["Create the model", "Cancel"]);
-        if let Some(Ok((document, _))) = (pressed == Some(0)).then(|| self.form.plant()?.build()) {
-            shared.requests.push(Request::Begin(Intent::Draft(Box::new(document))));
+        if let Some(Ok(built)) = (pressed == Some(0)).then(|| told(self.form.plant()?.build())) {
+            shared.requests.push(Request::Begin(Intent::Draft(Box::new(built.document))));
         }
         pressed != Some(1)
     }
@@ -191,10 +193,10 @@ impl Builder {
             let form = self.form.clone();
             move |_| {
                 let plant = form.plant()?;
-                plant.build()?;
+                told(plant.build())?;
                 Ok(figure::strategy::profile(
-                    &plant.profile,
-                    Scope::default().number(&plant.pump).ok(),
+                    &told(plant.profile())?,
+                    Scope::default().number(&plant.description.pump).ok(),
                 ))
             }
         });

@@ -12,7 +12,7 @@ use crate::app::shared::{Request, Shared};
 use crate::app::theme::{GAP, Palette};
 use crate::app::widgets::{sentence, tinted};
 use crate::control::Controller;
-use crate::control::export::Format;
+use crate::control::export::{ExportError, Format};
 use crate::control::strategy::{Strategy, strategy};
 use crate::control::verify::{Finding, StrategyFile};
 use crate::math::{Stop, Token, rounded};
@@ -29,12 +29,22 @@ pub struct Verify {
     finding: Job<Model, String>,
 }
 
+fn written(
+    table: &Strategy,
+    band: &Automaton,
+    format: Format,
+    token: &Token,
+) -> Result<String, ExportError> {
+    table.write(band, &table.verify(band, token)?, format)
+}
+
 /// In words, the levels from which the file is safe.
 fn verified(text: &str, automaton: &Automaton, token: &Token) -> Outcome<String> {
-    match StrategyFile::parse(text)?.verify(automaton, token) {
-        Finding::Flawed(flaw) => Err(flaw),
+    match StrategyFile::parse(text).map_err(|error| error.to_string())?.verify(automaton, token) {
+        Finding::Flawed(flaw) => Err(flaw.to_string()),
         Finding::Unfinished => Err(Stop::Cancelled.to_string()),
-        Finding::Sound(sets) => {
+        Finding::Sound(proof) => {
+            let sets = proof.winning;
             let covered =
                 automaton.states.iter().zip(&sets).filter(|(_, set)| !set.is_empty()).take(6);
             let levels: Vec<String> = covered
@@ -81,12 +91,8 @@ impl Export {
                 let controller = controller.clone();
                 move |token| {
                     let table = told(strategy(&controller, None, token))?;
-                    verified(
-                        &table.write(controller.band(), Format::Json),
-                        controller.band(),
-                        token,
-                    )
-                    .map(|finding| (table, finding))
+                    let text = told(written(&table, controller.band(), Format::Json, token))?;
+                    verified(&text, controller.band(), token).map(|finding| (table, finding))
                 }
             });
         }
@@ -104,8 +110,10 @@ impl Export {
         let formats = [(Format::C, "c"), (Format::Csv, "csv"), (Format::Json, "json")];
         let pressed = buttons(ui, &["Save as C…", "Save as CSV…", "Save as JSON…", "Close"]);
         if let Some(&(format, ending)) = pressed.and_then(|index| formats.get(index)) {
-            let contents =
-                Box::new(move || Ok(table.0.write(controller.band(), format).into_bytes()));
+            let contents = Box::new(move || {
+                told(written(&table.0, controller.band(), format, &Token::new()))
+                    .map(String::into_bytes)
+            });
             shared.requests.push(Request::Export {
                 file_name: format!("{stem}-controller.{ending}"),
                 contents,

@@ -1,0 +1,103 @@
+//! A strategy as JSON, as CSV and as C.
+
+mod c;
+mod csv;
+mod json;
+mod orders;
+mod recovery;
+
+pub use self::csv::{csv_table, csv_text};
+pub use self::json::by_state;
+use super::strategy::Strategy;
+use super::verify::{Finding, Flaw, Proof, StrategyFile, StrategyFileError};
+use crate::math::{Stop, Token};
+use crate::model::Automaton;
+
+/// The bits of C's `unsigned long long`.
+pub const MOST_ACTIONS_IN_C: usize = 64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Json,
+    Csv,
+    C,
+}
+
+impl Format {
+    pub fn from_extension(extension: &str) -> Option<Self> {
+        [("json", Self::Json), ("csv", Self::Csv), ("c", Self::C)]
+            .into_iter()
+            .find(|(ending, _)| extension.eq_ignore_ascii_case(ending))
+            .map(|(_, format)| format)
+    }
+
+    /// Whether the model's tables can be written like this: worth asking before building one.
+    pub fn admits(self, automaton: &Automaton) -> Result<(), ExportError> {
+        match automaton.actions().len() {
+            count if self == Self::C && count > MOST_ACTIONS_IN_C => {
+                Err(ExportError::TooManyActions(count))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Why a table was not written.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ExportError {
+    /// The model has so many actions, which C cannot hold.
+    #[error(
+        "the model has {0} actions, and C export has a limit of {MOST_ACTIONS_IN_C}; use JSON or CSV"
+    )]
+    TooManyActions(usize),
+    /// A number of the table is too large for the doubles of C and CSV.
+    #[error("the table has numbers beyond the range of a double; use JSON, or other units")]
+    OutOfRange,
+    /// The table's own file cannot be read back.
+    #[error("the table cannot be read back, so it was not written: {0}")]
+    Unreadable(#[from] StrategyFileError),
+    /// Replay found a flaw in it.
+    #[error("the table failed its check, so it was not written: {0}")]
+    Flawed(#[from] Flaw),
+    /// The check did not finish.
+    #[error("{0}")]
+    Stopped(#[from] Stop),
+}
+
+impl Strategy {
+    /// Reads the table back from its JSON and verifies that, which `write` asks for.
+    /// `automaton` has the bounds that the strategy keeps.
+    pub fn verify(&self, automaton: &Automaton, token: &Token) -> Result<Proof, ExportError> {
+        match StrategyFile::parse(&self.json(automaton))?.verify(automaton, token) {
+            Finding::Sound(proof) => Ok(proof),
+            Finding::Flawed(flaw) => Err(flaw.into()),
+            Finding::Unfinished => Err(token.check().err().unwrap_or(Stop::Cancelled).into()),
+        }
+    }
+
+    /// Needs the `proof` that `verify` gave for this table and automaton.
+    pub fn write(
+        &self,
+        automaton: &Automaton,
+        proof: &Proof,
+        format: Format,
+    ) -> Result<String, ExportError> {
+        format.admits(automaton)?;
+        match format {
+            Format::Json => Ok(self.json(automaton)),
+            _ if !self.fits_doubles() => Err(ExportError::OutOfRange),
+            Format::Csv => Ok(csv::write(&self.pieces, automaton)),
+            Format::C => Ok(c::write(&self.pieces, automaton, proof)),
+        }
+    }
+
+    pub(super) fn json(&self, automaton: &Automaton) -> String {
+        json::write(&self.pieces, automaton)
+    }
+
+    fn fits_doubles(&self) -> bool {
+        let mut ends = self.pieces.iter().flatten().flat_map(|piece| [&piece.from, &piece.to]);
+        ends.all(|end| (end.level().abs() + end.run.duration()).to_f64().is_finite())
+    }
+}

@@ -1,0 +1,131 @@
+use serde_json::{Value, json};
+
+use super::*;
+use crate::model::{Source, check};
+
+/// `rest` has the bounds, the states and the segments.
+fn model(rest: &str) -> Automaton {
+    let text = format!(r#"(version: 1, clocks: ["x"], initial: (state: "s"), {rest})"#);
+    check(&Source::from_text(&text).document.unwrap()).automaton.unwrap()
+}
+
+/// A tank of 10 that is filled at 2 and then drained at 1, in 3 units of time.
+fn tank(more_bounds: &str) -> Automaton {
+    model(&format!(
+        r#"bounds: (lower: "0", upper: "10", {more_bounds}), states: [(name: "s")],
+        segments: [(name: "a", from: "s", to: "s", steps: [(rate: "2"), (rate: "-1", guard: "x == 3")])]"#
+    ))
+}
+
+/// With one piece on segment `a`, and whatever `more` adds to that.
+fn table(levels: [&str; 2], delays: [&[&str]; 2], more: Value) -> Value {
+    let mut piece = json!({
+        "from": levels[0], "to": levels[1], "segment": "a",
+        "delays_at_from": delays[0], "delays_at_to": delays[1],
+    });
+    piece.as_object_mut().unwrap().extend(more.as_object().cloned().unwrap_or_default());
+    json!({ "version": 1, "lower": "0", "upper": "10", "winning": { "s": [levels] }, "pieces": { "s": [piece] } })
+}
+
+fn found(automaton: &Automaton, file: &Value) -> Result<Proof, String> {
+    match StrategyFile::parse(&file.to_string()).unwrap().verify(automaton, &Token::new()) {
+        Finding::Sound(proof) => Ok(proof),
+        Finding::Flawed(flaw) => Err(flaw.to_string()),
+        Finding::Unfinished => unreachable!("nothing stops the token"),
+    }
+}
+
+fn assert_flawed(automaton: &Automaton, file: &Value, cause: &str) {
+    let flaw = found(automaton, file).expect_err(cause);
+    assert!(flaw.contains(cause), "{flaw}");
+}
+
+#[test]
+fn files_of_the_first_release_still_verify() {
+    macro_rules! saved {
+        ($($name:literal),*) => {[$([
+            include_str!(concat!("../../../tests/fixtures/released/", $name, ".ron")),
+            include_str!(concat!("../../../tests/fixtures/released/", $name, ".json")),
+        ]),*]};
+    }
+    for [model, strategy] in saved!["slots", "spaced", "graph"] {
+        let automaton = check(&Source::from_text(model).document.unwrap()).automaton.unwrap();
+        let file: Value = serde_json::from_str(strategy).unwrap();
+        let proof = found(&automaton, &file).unwrap();
+        for (state, winning) in automaton.states.iter().zip(&proof.winning) {
+            assert_eq!(json!(winning), file["winning"][state]);
+        }
+    }
+}
+
+#[test]
+fn a_sensor_widens_both_the_start_and_the_next_reading() {
+    let sensed = tank(r#"sensor: "0.5""#);
+    let holding = table(["2", "5"], [&["1", "2"], &["1", "2"]], Value::Null);
+    assert!(found(&tank(""), &holding).is_ok());
+    assert_flawed(&sensed, &holding, "ends in [1, 6]");
+    let mut steering = table(["2", "5"], [&["4/3", "5/3"], &["2/3", "7/3"]], Value::Null);
+    assert_eq!(found(&sensed, &steering).unwrap().winning[0].to_string(), "[5/2, 9/2]");
+    steering["readings"] = steering["winning"].clone();
+    assert_flawed(&sensed, &steering, "do not cover all of [2, 5]");
+    let low = table(["1/4", "5"], [&["2", "1"], &["2/3", "7/3"]], Value::Null);
+    assert_flawed(&sensed, &low, "can fall 0.25 below");
+}
+
+#[test]
+fn under_spill_the_table_must_reach_the_brim() {
+    let spilling = tank("spill: true");
+    let filling = |top: &str| table(["0", top], [&["3", "0"], &["3", "0"]], Value::Null);
+    assert!(found(&spilling, &filling("10")).is_ok());
+    assert_flawed(&tank(""), &filling("10"), "above the upper bound");
+    // Both ends land on 8, but the levels between them overshoot it.
+    let arched = table(["2", "8"], [&["3", "0"], &["1", "2"]], Value::Null);
+    assert_flawed(&spilling, &arched, "not inside one winning interval");
+    let mut lower_brim = filling("7");
+    lower_brim["upper"] = json!("7");
+    assert_flawed(&spilling, &lower_brim, "not inside one winning interval");
+}
+
+#[test]
+fn a_plan_runs_through_unread_states_to_the_next_reading() {
+    let automaton = model(
+        r#"bounds: (lower: "0", upper: "10"), states: [(name: "s"), (name: "u", unread: "1")],
+        segments: [
+            (name: "a", from: "s", to: "u", steps: [(rate: "-2 +- 0.5", guard: "x == 1")]),
+            (name: "b", from: "u", to: "s", steps: [(rate: "1")]),
+        ]"#,
+    );
+    let then = || json!({ "then": [{ "segment": "b" }] });
+    let good = table(["3", "6"], [&["1", "3"], &["1", "1"]], then());
+    assert!(found(&automaton, &good).is_ok());
+    // The noise of the first leg is still there after the second.
+    let forgetful = table(["3", "6"], [&["1", "2"], &["1", "1"]], then());
+    assert_flawed(&automaton, &forgetful, "ends in [2.5, 5.5]");
+    assert_flawed(&automaton, &table(["3", "6"], [&["1"], &["1"]], Value::Null), "ends at `u`");
+    let astray = json!({ "then": [{ "segment": "a" }] });
+    assert_flawed(&automaton, &table(["3", "6"], [&["1", "1"]; 2], astray), "no segment `a`");
+    let mut peeking = good;
+    peeking["winning"]["u"] = json!([["0", "1"]]);
+    assert_flawed(&automaton, &peeking, "not read at `u`");
+}
+
+#[test]
+fn says_when_time_can_stand_still() {
+    let single = |step: &str| {
+        model(&format!(
+            r#"bounds: (lower: "0", upper: "10"), states: [(name: "s")], segments: [
+                (name: "a", from: "s", to: "s", steps: [({step})]),
+                (name: "b", from: "s", to: "s", steps: [(rate: "-1")]),
+            ]"#
+        ))
+    };
+    let stops = |step: &str, file: &Value| found(&single(step), file).unwrap().stops_time;
+    assert!(stops(r#"rate: "-1""#, &table(["0", "9"], [&["0"], &["2"]], Value::Null)));
+    assert!(!stops(r#"rate: "0""#, &table(["0", "9"], [&["1"], &["2"]], Value::Null)));
+    // Instant refills come to an end, after which the tank drains for a while.
+    let mut refilling = table(["0", "8"], [&["0"], &["0"]], Value::Null);
+    let draining = table(["8", "9"], [&["8"], &["8"]], json!({ "segment": "b" }));
+    refilling["winning"]["s"][0][1] = json!("9");
+    refilling["pieces"]["s"].as_array_mut().unwrap().push(draining["pieces"]["s"][0].clone());
+    assert!(!stops(r#"update: "1""#, &refilling));
+}
