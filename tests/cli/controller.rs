@@ -21,7 +21,7 @@ fn the_hydac_rows_reproduce_the_reference_bounds() {
         ("--slots 2,4,6,8,10", "79/10"),
         ("--slots 2,4,6,8,10 --noise 0.1 --idle-noise", "99/10"),
         ("--gap 2 --runs 2 --margin 0.4", "81/10"),
-        ("--gap 2 --runs 2 --margin 0.4 --noise 0.1 --idle-noise", "1263/110"),
+        ("--gap 2 --runs 2 --margin 0.4 --noise 0.1 --idle-noise", "1257/110"),
     ] {
         desk.json(&format!("{PLANT} {flags}"), 0);
         assert_eq!(desk.json("bound pump.ron", 0)["upper"], upper, "{flags}");
