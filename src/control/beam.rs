@@ -35,6 +35,8 @@ const CROWD: usize = 4000;
 const STATES_IN_ALL: usize = 2_000_000;
 const DRAFTS: usize = 8;
 const WIDEST_FAN: usize = 48;
+/// A duration below this share of the longest wait is what rounding left of none.
+const INSTANT: f64 = 1e-15;
 const MOST_PRICES: usize = 4;
 /// Relative differences below these are none.
 const SAME_DURATION: f64 = 1e-7;
@@ -148,8 +150,10 @@ fn picks(
     safe: &SafeDelays,
     problem: &Problem,
 ) -> Vec<Draft> {
+    let instant_time = INSTANT * longest_wait(&safe.lattice);
+    let is_timed = |state: &State| state.time > instant_time;
     let score = |state: &State| {
-        settled(if state.time > 0.0 { state.total / state.time } else { problem.instant_score() })
+        settled(if is_timed(state) { state.total / state.time } else { problem.instant_score() })
     };
     let draft = |state: &State| {
         let mut steps: Vec<Step> =
@@ -161,8 +165,7 @@ fn picks(
             score: score(state),
         }
     };
-    let (mut timed, instant): (Vec<State>, Vec<State>) =
-        ends.into_iter().partition(|end| end.time > 0.0);
+    let (mut timed, instant): (Vec<State>, Vec<State>) = ends.into_iter().partition(is_timed);
     timed.sort_by(|a, b| score(a).total_cmp(&score(b)));
     let mut found: Vec<Draft> =
         thinned(timed.clone(), DRAFTS / 2, score).iter().map(draft).collect();
@@ -173,7 +176,8 @@ fn picks(
             }
         }
     }
-    found.extend(instant.first().map(draft));
+    let snapped = |draft: Draft| Draft { delays: vec![0.0; draft.delays.len()], ..draft };
+    found.extend(instant.first().map(draft).map(snapped));
     found
 }
 

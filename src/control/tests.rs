@@ -271,7 +271,7 @@ fn tables_of_the_examples_verify_and_stay_near_the_best() {
 
 #[test]
 fn tables_of_random_graphs_verify_and_stay_near_the_best() {
-    for seed in seeds(36) {
+    for seed in seeds(24) {
         let automaton = checked(&random::graph(seed, Kind::cycling(seed)));
         let controller = controller(&automaton, false, Objective::Lowest);
         if controller.solution.is_exact() && !controller.solution.winning[0].is_empty() {

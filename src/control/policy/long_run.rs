@@ -24,11 +24,10 @@ const MEAN_TOLERANCE: f64 = 5e-5;
 /// A value and its floor meet when they agree to this share.
 const MEETING: f64 = 1e-7;
 /// In the units of `Values::size`, for one run of laps and for the whole search.
-const WORK_FOR_ONE_RUN: usize = 3_000_000;
-const WORK_IN_ALL: usize = 8_000_000;
+const WORK_FOR_ONE_RUN: usize = 1_000_000;
+const WORK_IN_ALL: usize = 4_000_000;
 const LEAST_LAPS: usize = 3;
 const MOST_LAPS: usize = 150;
-const LAPS_OF_A_MINIMUM: usize = 24;
 const MOST_PRICES: usize = 10;
 const MOST_REGIMES: usize = 4;
 /// As shares of a typical stage's score, until time no longer stands still.
@@ -246,18 +245,18 @@ impl<'a> Search<'a> {
     fn improved(&mut self, starts: &[Start], measure: Measure) -> Result<Trial, Stop> {
         let terminal = Regime::indifferent(self.network);
         let first = Values::new(self.network, &self.laps, terminal, measure, &self.overtime)?;
-        let (values, is_settled) = self.iterate(first, MOST_LAPS, Self::shifted)?;
+        let (values, is_settled) = self.iterate(first, Self::shifted)?;
         let mut best = self.judge(values, starts)?;
-        let is_priced_right =
-            self.laps.period.is_some() || (measure.rate - best.least()).abs() <= self.tie();
-        let mut rate = f64::INFINITY;
-        while !is_settled && is_priced_right && best.least() < rate - self.tie() && !self.is_spent()
-        {
-            rate = best.least();
+        let mut rate = if self.laps.period.is_some() { f64::INFINITY } else { measure.rate };
+        // A new price comes first, if this policy has found one.
+        let mut goes_on = !is_settled && (rate.is_infinite() || best.least() >= rate - self.tie());
+        while goes_on && rate.min(best.least()).is_finite() && !self.is_spent() {
+            rate = rate.min(best.least());
             let terminal = self.shifted(&best.values);
             let Some(first) = self.lap(terminal, Measure { rate, ..measure })? else { break };
-            let (values, _) = self.iterate(first, LAPS_OF_A_MINIMUM, Self::lowered)?;
+            let (values, _) = self.iterate(first, Self::lowered)?;
             best = best.or_better(self.judge(values, starts)?, self.tie());
+            goes_on = best.least() < rate - self.tie();
         }
         Ok(best)
     }
@@ -274,12 +273,11 @@ impl<'a> Search<'a> {
     fn iterate(
         &mut self,
         mut values: Values,
-        most_laps: usize,
         next: fn(&Self, &Values) -> Vec<Curve>,
     ) -> Result<(Values, bool), Stop> {
         let began = self.work;
-        for lap in 1..most_laps {
-            self.work += values.size(self.network);
+        for lap in 1..MOST_LAPS {
+            self.work += values.size;
             self.token.report(self.work.min(WORK_IN_ALL), WORK_IN_ALL);
             let terminal = next(self, &values);
             if self.is_same(&terminal, &values) {
@@ -302,7 +300,7 @@ impl<'a> Search<'a> {
             .filter_map(|(new, old)| Some((new, old.as_ref()?)));
         let changes =
             gates.flat_map(|(new, old)| new.all().filter_map(|span| old.curve.clearance(span)));
-        let allowance = self.measure.tolerance * (2 + self.laps.layers.len()) as f64 / 2.0;
+        let allowance = self.measure.tolerance * (3 * (1 + self.laps.layers.len())) as f64;
         extremes(changes.flatten()).is_none_or(|[least, most]| most - least <= allowance)
     }
 

@@ -47,7 +47,7 @@ pub fn floor(
                     && network.stages().all(|stage| stage.corners.len() <= MOST_JOINED_CORNERS)
             }
         };
-        is_provable && values.size(network) <= MOST_WORK
+        is_provable && values.size <= MOST_WORK
     });
     let sharp = match usable.map(|(laps, values)| by_potentials(network, laps, values, token)) {
         Some(Err(Stop::TimedOut)) | None => None,

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::compose::{Strand, strands};
+use super::curve::Kink;
 use super::network::Network;
 use super::values::Values;
 use crate::control::schedule::{Piece, Schedule, blend, share_of};
@@ -25,13 +26,17 @@ impl Tabler<'_> {
     /// The single levels first, then the ranges in rising order; and what joining lost. A plan
     /// that replay rejects is left out, so the caller must check what is covered.
     pub fn pieces(&self, state: usize, levels: &IntervalSet) -> Result<(Vec<Piece>, f64), Stop> {
-        // Where the value jumps down, the range below would otherwise claim the level itself.
+        // Where the value jumps, the first range that holds the level may be the worse one.
         let least_jump =
             self.values.measure.tolerance * if self.tolerance.is_some() { 100.0 } else { 4.0 };
         let kinks = self.values.onward[state].curve.kinks(least_jump).into_iter();
-        let jumps = kinks.filter(|kink| kink.slopes[0].is_infinite()).map(|kink| kink.level.exact);
-        let jumps =
-            jumps.filter(|level| levels.interval_at(level).is_some_and(|range| range.lo < *level));
+        let is_claimed = |kink: &Kink| {
+            levels.interval_at(&kink.level.exact).is_some_and(|range| {
+                !range.is_point()
+                    && kink.slopes[usize::from(range.lo == kink.level.exact)].is_infinite()
+            })
+        };
+        let jumps = kinks.filter(is_claimed).map(|kink| kink.level.exact);
         let mut all: Vec<Strand> = Vec::new();
         for readings in jumps.map(Interval::point).chain(levels.intervals().iter().cloned()) {
             all.extend(strands(self.network, self.values, state, &readings, self.token)?);

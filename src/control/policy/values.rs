@@ -21,6 +21,8 @@ pub struct Values {
     pub terminal: Vec<Option<Outlook>>,
     /// For each node, the best total until the next gate, with that gate's terminal value.
     pub onward: Vec<Outlook>,
+    /// How many spans were weighed: a measure of the work.
+    pub size: usize,
     /// For each node, by whether an action is running: not known, no, yes. Made when needed.
     rules: Vec<[OnceLock<Rule>; 3]>,
 }
@@ -41,17 +43,24 @@ impl Values {
             measure,
             terminal: gates.map(|(curve, is_gate)| is_gate.then(|| outlook(curve))).collect(),
             onward: network.moves.iter().map(|_| Outlook::default()).collect(),
+            size: 0,
             rules: network.moves.iter().map(|_| Default::default()).collect(),
         };
         for layer in &laps.layers {
             let backup = |&node: &usize| {
                 token.check()?;
                 let candidates = values.candidates(network, node, Purpose::Values);
+                let size =
+                    candidates.points.len() + candidates.chains.iter().map(Vec::len).sum::<usize>();
                 let (curve, _) = candidates.envelope(measure.tie, &network.grid);
-                Ok(outlook(curve.simplified(measure.tolerance)))
+                Ok((outlook(curve.simplified(measure.tolerance)), size))
             };
-            let found: Vec<Outlook> = layer.par_iter().map(backup).collect::<Result<_, Stop>>()?;
-            layer.iter().zip(found).for_each(|(&node, found)| values.onward[node] = found);
+            let found: Vec<(Outlook, usize)> =
+                layer.par_iter().map(backup).collect::<Result<_, Stop>>()?;
+            for (&node, (outlook, size)) in layer.iter().zip(found) {
+                values.onward[node] = outlook;
+                values.size += size;
+            }
         }
         Ok(values)
     }
@@ -76,14 +85,6 @@ impl Values {
             let (curve, choices) = candidates.envelope(self.measure.tie, &network.grid);
             Rule { curve: curve.by_choice(), choices }
         })
-    }
-
-    /// A measure of the work that one more lap would take.
-    pub fn size(&self, network: &Network) -> usize {
-        let moves = network.moves.iter().flatten();
-        moves
-            .map(|onward| onward.stage.edges.len() * (1 + self.ahead(onward.to).curve.spans.len()))
-            .sum()
     }
 }
 
