@@ -22,7 +22,7 @@ pub use polygon::Polygon;
 pub use polyhedron::{Polyhedron, Union};
 #[cfg(test)]
 pub use rational::q;
-pub use rational::{ParseRationalError, Rational};
+pub use rational::{ParseRationalError, Rational, is_clear};
 pub use rounded::rounded;
 pub use token::{Stop, Token};
 pub use vector::Vector;

@@ -1,5 +1,6 @@
 //! Exact fractions on machine integers that overflow into big ones.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::fmt;
 use std::iter::Sum;
@@ -37,6 +38,14 @@ pub(super) fn gcd(a: u64, b: u64) -> u64 {
     }
 }
 
+/// Whether a sum of a few `rough` numbers, or products of two, surely has the exact sum's sign.
+/// `size` is the sum of their sizes.
+pub fn is_clear(sum: f64, size: f64) -> bool {
+    /// A hundred times what the roundings can come to.
+    const GUARD: f64 = 1e-13;
+    sum.abs() > GUARD * size
+}
+
 impl Rational {
     /// The number 0.
     pub const ZERO: Self = Self(Small(0, 1));
@@ -70,9 +79,26 @@ impl Rational {
     }
 
     pub(crate) fn to_big(&self) -> BigRational {
+        self.as_big().into_owned()
+    }
+
+    fn as_big(&self) -> Cow<'_, BigRational> {
         match &self.0 {
-            Small(n, d) => BigRational::new_raw((*n).into(), (*d).into()),
-            Big(value) => (**value).clone(),
+            Small(n, d) => Cow::Owned(BigRational::new_raw((*n).into(), (*d).into())),
+            Big(value) => Cow::Borrowed(value),
+        }
+    }
+
+    /// Quickly, to three roundings. Not a number where products of such floats could overflow or
+    /// vanish. It serves to skip exact work where a comparison is `is_clear`.
+    pub(crate) fn rough(&self) -> f64 {
+        match &self.0 {
+            Small(n, d) => *n as f64 / *d as f64,
+            Big(value) => {
+                let [n, d] =
+                    [value.numer(), value.denom()].map(|part| part.to_f64().unwrap_or(f64::NAN));
+                if (1e-100..1e100).contains(&(n / d).abs()) { n / d } else { f64::NAN }
+            }
         }
     }
 
@@ -164,7 +190,7 @@ impl Rational {
             let numerator = gcd(a.unsigned_abs(), c.unsigned_abs());
             return Self::from_reduced(numerator.into(), i128::from(b / shared) * i128::from(*d));
         }
-        let (a, b) = (self.to_big(), other.to_big());
+        let (a, b) = (self.as_big(), other.as_big());
         let denominator = a.denom() / big::gcd(a.denom(), b.denom()) * b.denom();
         Self::from_big(BigRational::new_raw(big::gcd(a.numer(), b.numer()), denominator))
     }
@@ -190,7 +216,7 @@ impl Rational {
     #[inline]
     fn sum_with(&self, other: &Self) -> Self {
         let (Small(a, b), Small(c, d)) = (&self.0, &other.0) else {
-            return Self::from_big(big::sum(&self.to_big(), &other.to_big()));
+            return Self::from_big(big::sum(&self.as_big(), &other.as_big()));
         };
         let wide = i128::from;
         if *b == 1 || *d == 1 || *a == 0 || *c == 0 {
@@ -216,13 +242,15 @@ impl Rational {
         let wide = i128::from;
         match (&self.0, &other.0) {
             (Small(0, _), _) | (_, Small(0, _)) => Self::ZERO,
+            (Small(1, 1), _) => other.clone(),
+            (_, Small(1, 1)) => self.clone(),
             (Small(a, 1), Small(c, 1)) => Self::from_reduced(wide(*a) * wide(*c), 1),
             (Small(a, b), Small(c, d)) => {
                 let ad = gcd(a.unsigned_abs(), *d as u64) as i64;
                 let cb = gcd(c.unsigned_abs(), *b as u64) as i64;
                 Self::from_reduced(wide(a / ad) * wide(c / cb), wide(b / cb) * wide(d / ad))
             }
-            _ => Self::from_big(big::product(&self.to_big(), &other.to_big())),
+            _ => Self::from_big(big::product(&self.as_big(), &other.as_big())),
         }
     }
 
@@ -300,7 +328,11 @@ impl Ord for Rational {
         if let (Small(a, b), Small(c, d)) = (&self.0, &other.0) {
             return (i128::from(*a) * i128::from(*d)).cmp(&(i128::from(*c) * i128::from(*b)));
         }
-        let (a, b) = (self.to_big(), other.to_big());
+        let (a, b) = (self.rough(), other.rough());
+        if is_clear(a - b, a.abs() + b.abs()) {
+            return a.total_cmp(&b);
+        }
+        let (a, b) = (self.as_big(), other.as_big());
         if a.denom() == b.denom() {
             a.numer().cmp(b.numer())
         } else {
@@ -409,6 +441,8 @@ mod tests {
                 (&long * &long - &long * &b).to_string(),
                 (&exact * &exact - &exact * &y).to_string()
             );
+            let hair = Rational::new(1, i64::MAX) * Rational::new(1, i64::MAX);
+            assert!(long < &long + hair && long.cmp(&b) == exact.cmp(&y));
             assert_eq!(a.floor(), Rational::from_big(x.floor()));
             if !b.is_zero() {
                 assert_eq!(&a * &b / &b, a);

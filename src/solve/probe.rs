@@ -7,7 +7,7 @@
 use std::cell::RefCell;
 use std::cmp::Ordering;
 
-use crate::math::{Level, Rational};
+use crate::math::{Level, Rational, is_clear};
 
 pub struct Probe {
     /// `None` for very large bounds.
@@ -38,11 +38,30 @@ impl Probe {
     }
 }
 
+impl Linear<'_> {
+    /// The order where floats show that it is the same at the probe and at its floor. That is
+    /// nearly every comparison, and spares it an exact division.
+    fn clear_order(&self, other: &Self) -> Option<Ordering> {
+        let [a, b, c, d] = [&self.constant, &other.constant, &self.per_upper, &other.per_upper]
+            .map(Rational::rough);
+        let at = |upper: f64| {
+            let (difference, size) =
+                (a - b + (c - d) * upper, a.abs() + b.abs() + (c.abs() + d.abs()) * upper.abs());
+            is_clear(difference, size).then(|| difference.total_cmp(&0.0))
+        };
+        let order = at(self.probe.just_below.as_ref()?.rough())?;
+        (at(self.probe.floor.borrow().as_ref()?.rough())? == order).then_some(order)
+    }
+}
+
 impl Ord for Linear<'_> {
     fn cmp(&self, other: &Self) -> Ordering {
         let by_slope = self.per_upper.cmp(&other.per_upper);
         if by_slope.is_eq() {
             return self.constant.cmp(&other.constant);
+        }
+        if let Some(order) = self.clear_order(other) {
+            return order;
         }
         let crossing = (&other.constant - &self.constant) / (&self.per_upper - &other.per_upper);
         if self.probe.just_below.as_ref().is_some_and(|upper| crossing >= *upper) {
