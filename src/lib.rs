@@ -27,6 +27,7 @@
 mod api;
 #[cfg(feature = "gui")]
 mod app;
+mod ask;
 mod cli;
 mod control;
 mod figure;
@@ -50,16 +51,23 @@ pub mod bench {
     }
 }
 
-pub use api::{Bound, Fault, Model, ModelError, NoSchedule, Schedule, Solution, Solver};
+pub use api::{
+    Bound, Cause, Check, Error, Fault, LongRun, Model, ModelError, NoSchedule, Relation, Room,
+    Schedule, Simulation, Solution, Solver, Strategy, Switching, Verification,
+};
+pub use api::{FigureFormat, StrategyFormat};
+pub use ask::drawing::Drawing;
+pub use ask::{Band, Override, Run, Settings};
+pub use control::Objective;
+pub use control::simulate::Noise;
 pub use math::{Interval, IntervalSet, ParseRationalError, Rational, Token};
 pub use solve::Verdict;
+pub use solve::formula::Notation;
 
 /// The `seta` program: reads the process's arguments, and runs a command or opens the window.
 pub fn run() -> std::process::ExitCode {
     #[cfg(feature = "gui")]
     return cli::run(app::open);
     #[cfg(not(feature = "gui"))]
-    cli::run(|_| {
-        Err("this Seta was built without the window; `seta --help` lists the commands".into())
-    })
+    cli::run(|_| Err("this Seta was built without the window; `seta --help` lists the commands"))
 }

@@ -1,18 +1,29 @@
 //! Work off the window's thread. A job always heads for the newest question, and keeps its last
 //! answer until then.
 
+use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
 use std::time::{Duration, Instant};
 
+use crate::ask;
 use crate::math::Token;
 
 /// Outdated work younger than this may finish, so that results keep coming during a drag.
 const GRACE: Duration = Duration::from_millis(150);
 
-pub type Outcome<V> = Result<V, String>;
+pub type Outcome<V, E = ask::Error> = Result<V, E>;
+
+/// Why a job has no value.
+struct Failed<E> {
+    /// `None` where the work itself broke down.
+    error: Option<E>,
+    words: String,
+}
+
+type Finished<V, E> = Result<Arc<V>, Failed<E>>;
 
 pub struct Workers {
     ctx: egui::Context,
@@ -29,10 +40,17 @@ struct Run {
     finished: AtomicBool,
 }
 
-pub struct Job<K, V> {
-    running: Option<(K, Arc<Run>, Receiver<Outcome<V>>)>,
-    done: Option<(K, Outcome<Arc<V>>)>,
+struct Running<K, V, E> {
+    key: K,
+    run: Arc<Run>,
+    receiver: Receiver<Finished<V, E>>,
+}
+
+pub struct Job<K, V, E = ask::Error> {
+    running: Option<Running<K, V, E>>,
+    done: Option<(K, Finished<V, E>)>,
     is_fresh: bool,
+    took: Duration,
 }
 
 /// On Linux a thread has a priority of its own; lowering it keeps frames on time.
@@ -47,6 +65,13 @@ fn yield_to_the_window() {
 pub fn yield_to_the_window_in_parallel_work() {
     // It fails only if the pool is already running.
     drop(rayon::ThreadPoolBuilder::new().start_handler(|_| yield_to_the_window()).build_global());
+}
+
+impl<E> Failed<E> {
+    fn broken(cause: &str) -> Self {
+        let words = format!("Seta hit a fault of its own ({cause}). Your model is unharmed");
+        Self { error: None, words }
+    }
 }
 
 impl Workers {
@@ -75,10 +100,11 @@ impl Workers {
         }
     }
 
-    fn spawn<V: Send + 'static>(
+    fn spawn<K, V: Send + Sync + 'static, E: Display + Send + 'static>(
         &mut self,
-        work: impl FnOnce(&Token) -> Outcome<V> + Send + 'static,
-    ) -> (Arc<Run>, Receiver<Outcome<V>>) {
+        key: K,
+        work: impl FnOnce(&Token) -> Outcome<V, E> + Send + 'static,
+    ) -> Running<K, V, E> {
         let run = Arc::new(Run {
             token: Token::new(),
             started: Instant::now(),
@@ -86,26 +112,24 @@ impl Workers {
             finished: false.into(),
         });
         let (sender, receiver) = channel();
-        let (own, ctx) = (run.clone(), self.ctx.clone());
+        let (watched, ctx) = (run.clone(), self.ctx.clone());
         let solver = std::thread::Builder::new().name("solver".into()).spawn(move || {
             yield_to_the_window();
-            let outcome =
-                catch_unwind(AssertUnwindSafe(|| work(&own.token))).unwrap_or_else(|panic| {
-                    let cause = panic
-                        .downcast_ref::<String>()
-                        .map(String::as_str)
-                        .or(panic.downcast_ref::<&str>().copied());
-                    Err(format!(
-                        "Seta hit a fault of its own ({}). Your model is unharmed",
-                        cause.unwrap_or("no cause given")
-                    ))
-                });
-            drop(sender.send(outcome));
-            own.finished.store(true, Relaxed);
+            let finished = match catch_unwind(AssertUnwindSafe(|| work(&watched.token))) {
+                Ok(Ok(value)) => Ok(Arc::new(value)),
+                Ok(Err(error)) => Err(Failed { words: error.to_string(), error: Some(error) }),
+                Err(panic) => {
+                    let cause = panic.downcast_ref::<String>().map(String::as_str);
+                    let cause = cause.or(panic.downcast_ref::<&str>().copied());
+                    Err(Failed::broken(cause.unwrap_or("no cause given")))
+                }
+            };
+            drop(sender.send(finished));
+            watched.finished.store(true, Relaxed);
             ctx.request_repaint();
         });
         self.runs.extend(solver.is_ok().then(|| run.clone()));
-        (run, receiver)
+        Running { key, run, receiver }
     }
 }
 
@@ -115,40 +139,39 @@ impl Drop for Workers {
     }
 }
 
-impl<K, V> Default for Job<K, V> {
+impl<K, V, E> Default for Job<K, V, E> {
     fn default() -> Self {
-        Self { running: None, done: None, is_fresh: false }
+        Self { running: None, done: None, is_fresh: false, took: Duration::ZERO }
     }
 }
 
-impl<K: PartialEq, V: Send + 'static> Job<K, V> {
+impl<K: PartialEq, V: Send + Sync + 'static, E: Display + Send + 'static> Job<K, V, E> {
     /// Call in every frame in which the answer to `key` is wanted. `prepare` gathers what the
     /// work needs, and runs only when the work is about to start.
     pub fn ask<W>(&mut self, workers: &mut Workers, key: K, prepare: impl FnOnce() -> W)
     where
-        W: FnOnce(&Token) -> Outcome<V> + Send + 'static,
+        W: FnOnce(&Token) -> Outcome<V, E> + Send + 'static,
     {
-        if let Some((asked, run, receiver)) = self.running.take() {
-            match receiver.try_recv() {
+        if let Some(running) = self.running.take() {
+            match running.receiver.try_recv() {
                 Err(TryRecvError::Empty) => {
-                    run.wanted.fetch_or(asked == key, Relaxed);
-                    self.running = Some((asked, run, receiver));
+                    running.run.wanted.fetch_or(running.key == key, Relaxed);
+                    self.running = Some(running);
                 }
-                _ if run.token.check().is_err() => {}
-                received => {
-                    self.done = Some((
-                        asked,
-                        received
-                            .unwrap_or(Err("no solver thread could be started".into()))
-                            .map(Arc::new),
-                    ))
+                _ if running.run.token.check().is_err() => {}
+                Ok(finished) => {
+                    self.took = running.run.started.elapsed();
+                    self.done = Some((running.key, finished));
+                }
+                Err(TryRecvError::Disconnected) => {
+                    self.done =
+                        Some((running.key, Err(Failed::broken("no thread could be started"))))
                 }
             }
         }
         self.is_fresh = self.done.as_ref().is_some_and(|(answered, _)| *answered == key);
         if !self.is_fresh && self.running.is_none() && !workers.paused {
-            let (run, receiver) = workers.spawn(prepare());
-            self.running = Some((key, run, receiver));
+            self.running = Some(workers.spawn(key, prepare()));
         }
     }
 
@@ -157,8 +180,19 @@ impl<K: PartialEq, V: Send + 'static> Job<K, V> {
         self.done.as_ref()?.1.as_ref().ok()
     }
 
+    /// The last answer, if it is to the question last asked.
+    pub fn fresh(&self) -> Option<&Arc<V>> {
+        self.value().filter(|_| self.is_fresh)
+    }
+
+    /// The last error, to branch on.
+    pub fn failure(&self) -> Option<&E> {
+        self.done.as_ref()?.1.as_ref().err()?.error.as_ref()
+    }
+
+    /// The last error or breakdown, to show.
     pub fn error(&self) -> Option<&str> {
-        self.done.as_ref()?.1.as_ref().err().map(String::as_str)
+        Some(&self.done.as_ref()?.1.as_ref().err()?.words)
     }
 
     /// The question that the last answer belongs to.
@@ -171,8 +205,13 @@ impl<K: PartialEq, V: Send + 'static> Job<K, V> {
         self.is_fresh
     }
 
+    /// How long the last answer was waited for.
+    pub fn took(&self) -> Duration {
+        self.took
+    }
+
     pub fn progress(&self) -> Option<f32> {
-        self.running.as_ref().map(|(_, run, _)| run.token.progress())
+        self.running.as_ref().map(|running| running.run.token.progress())
     }
 }
 
@@ -200,7 +239,7 @@ impl<T> std::ops::Deref for Same<T> {
     }
 }
 
-/// An error as the text that a view shows.
-pub fn told<V>(result: Result<V, impl std::fmt::Display>) -> Outcome<V> {
-    result.map_err(|error| error.to_string())
+/// A lower layer's result as a job's.
+pub fn told<V>(result: Result<V, impl Into<ask::Error>>) -> Outcome<V> {
+    result.map_err(Into::into)
 }

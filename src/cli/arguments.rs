@@ -6,10 +6,12 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use super::plant::PlantFlags;
+use crate::ask::words::Fractions;
+use crate::ask::{Band, Override, Run, Settings};
 use crate::control::Objective;
 use crate::control::simulate::Noise;
-use crate::model::label::Scope;
-use crate::model::limits;
+use crate::model::label::{LabelError, Scope};
+use crate::model::{Automaton, limits};
 use crate::solve::formula::Notation;
 
 /// A workbench for energy timed automata. Without a command, it opens the window.
@@ -47,24 +49,29 @@ pub enum Command {
         into: Option<String>,
         /// Print only the formula, in this notation
         #[arg(long)]
-        format: Option<Notation>,
+        format: Option<NotationFlag>,
     },
     /// Decide whether there is a safe infinite run or strategy
     Solve(ModelFlags),
     /// Find the least upper bound that makes the verdict yes
-    Bound(ModelFlags),
-    /// Find the best next segment and its delays
-    Schedule {
+    Bound {
         #[command(flatten)]
         model: ModelFlags,
-        /// Also print all safe times of each transition
+        /// Also find the steps that set it
         #[arg(long)]
-        windows: bool,
-        /// Fix when a step is left, as 2=1.5, or pump:2=7 on a parallel path
-        #[arg(long, value_name = "STEP=TIME")]
-        pin: Vec<String>,
+        why: bool,
     },
-    /// Run the controller for a number of segments
+    /// Find how far each parameter can move before the verdict turns
+    Room {
+        #[command(flatten)]
+        model: ModelFlags,
+        /// Only this parameter; may be repeated
+        #[arg(long, value_name = "NAME")]
+        param: Vec<String>,
+    },
+    /// Find the best switching times until the next reading
+    Schedule(ScheduleFlags),
+    /// Run the controller from reading to reading
     Simulate {
         #[command(flatten)]
         model: ModelFlags,
@@ -78,6 +85,9 @@ pub enum Command {
         /// A .json, .csv or .c file; without it, the JSON is printed
         #[arg(long, value_name = "FILE")]
         out: Option<PathBuf>,
+        /// By how much the table may miss the best schedules [default: from the winning range]
+        #[arg(long, value_name = "E", value_parser = number, allow_hyphen_values = true)]
+        tolerance: Option<f64>,
     },
     /// Check a strategy file by exact replay alone
     Verify {
@@ -89,17 +99,8 @@ pub enum Command {
     Plot(PlotFlags),
     /// Build a pump model from rows of duration and consumption
     Plant(PlantFlags),
-    /// Find the least upper bound at many values of a parameter
-    Sweep {
-        #[command(flatten)]
-        model: ModelFlags,
-        /// The parameter, its first and last value, and how many values
-        #[arg(long, value_name = "NAME=FROM:TO:COUNT")]
-        param: String,
-        /// Also draw it, as .svg, .png, .tex or .csv
-        #[arg(long, value_name = "FILE")]
-        out: Option<PathBuf>,
-    },
+    /// Find the least bound or the long-run cost at many values of a parameter
+    Sweep(SweepFlags),
     /// Recompute the paper's Tables 1 and 2 for the oil pump
     Compare {
         /// The level at which the Bang-Bang controller switches on
@@ -144,31 +145,183 @@ pub struct ModelFlags {
     /// Replace the margin
     #[arg(long, value_name = "M", allow_hyphen_values = true)]
     pub margin: Option<String>,
+    /// Replace the sensor's error
+    #[arg(long, value_name = "S", allow_hyphen_values = true)]
+    pub sensor: Option<String>,
+    /// Let the level stop at the upper bound, and lose the rest
+    #[arg(long, overrides_with = "no_spill")]
+    pub spill: bool,
+    /// Let the level break the upper bound, although the model spills
+    #[arg(long)]
+    pub no_spill: bool,
     /// Replace a parameter; may be repeated
-    #[arg(long, value_name = "NAME=VALUE")]
-    pub set: Vec<String>,
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    pub set: Vec<(String, String)>,
     /// Answer "unknown" after this time
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_hyphen_values = true)]
     pub timeout: Option<Duration>,
-    /// Which mean level schedules seek
-    #[arg(long, default_value = "lowest")]
-    pub objective: Objective,
+    /// What schedules seek [default: cost if the model has costs, otherwise lowest]
+    #[arg(long)]
+    pub objective: Option<ObjectiveFlag>,
+    /// Seek the mean level of the whole run, and not that until the next reading
+    #[arg(long)]
+    pub long_run: bool,
     /// Work inside the narrowest band that has a winning level
     #[arg(long)]
     pub tight: bool,
+    /// Print every exact fraction beside its decimal, however long
+    #[arg(long)]
+    pub exact: bool,
+    /// List every state at which the level is read, however many there are
+    #[arg(long)]
+    pub all_states: bool,
+}
+
+impl ModelFlags {
+    pub fn overrides(&self) -> Vec<Override> {
+        let single = [
+            self.lower.clone().map(Override::Lower),
+            self.upper.clone().map(Override::Upper),
+            self.margin.clone().map(Override::Margin),
+            self.sensor.clone().map(Override::Sensor),
+            self.level.clone().map(Override::Level),
+            self.state.clone().map(Override::State),
+            (self.spill || self.no_spill).then_some(Override::Spill(self.spill)),
+        ];
+        let params = self.set.iter().cloned().map(|(name, value)| Override::Param(name, value));
+        single.into_iter().flatten().chain(params).collect()
+    }
+
+    pub fn settings(&self, automaton: &Automaton) -> Settings {
+        let objective = match (self.objective, self.long_run) {
+            (None, true) if !automaton.has_costs() => Some(Objective::LongRunLowest),
+            (None, _) => None,
+            (Some(ObjectiveFlag::Cost), _) => Some(Objective::Cost),
+            (Some(ObjectiveFlag::Lowest), false) => Some(Objective::Lowest),
+            (Some(ObjectiveFlag::Highest), false) => Some(Objective::Highest),
+            (Some(ObjectiveFlag::Lowest), true) => Some(Objective::LongRunLowest),
+            (Some(ObjectiveFlag::Highest), true) => Some(Objective::LongRunHighest),
+        };
+        let band = if self.tight { Band::Narrowest } else { Band::Own };
+        Settings { band, objective, tolerance: None }
+    }
+
+    pub fn fractions(&self) -> Fractions {
+        if self.exact { Fractions::All } else { Fractions::Short }
+    }
+}
+
+/// The change as the user typed it.
+pub fn as_flag(change: &Override) -> String {
+    match change {
+        Override::Lower(value) => format!("--lower {value}"),
+        Override::Upper(value) => format!("--upper {value}"),
+        Override::Margin(value) => format!("--margin {value}"),
+        Override::Sensor(value) => format!("--sensor {value}"),
+        Override::Spill(true) => "--spill".into(),
+        Override::Spill(false) => "--no-spill".into(),
+        Override::Level(value) => format!("--level {value}"),
+        Override::State(name) => format!("--state {name}"),
+        Override::Param(name, value) => format!("--set {name}={value}"),
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum ObjectiveFlag {
+    /// The lowest mean level
+    Lowest,
+    /// The highest mean level
+    Highest,
+    /// The least cost per unit of time, for ever
+    Cost,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum NoiseFlag {
+    Nominal,
+    Low,
+    High,
+    Random,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum NotationFlag {
+    Text,
+    Latex,
+    Smtlib,
+}
+
+impl From<NotationFlag> for Notation {
+    fn from(flag: NotationFlag) -> Self {
+        match flag {
+            NotationFlag::Text => Self::Text,
+            NotationFlag::Latex => Self::Latex,
+            NotationFlag::Smtlib => Self::SmtLib,
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct ScheduleFlags {
+    #[command(flatten)]
+    pub model: ModelFlags,
+    /// Also print the delay in each step
+    #[arg(long)]
+    pub steps: bool,
+    /// Also print all safe times of each transition
+    #[arg(long)]
+    pub windows: bool,
+    /// Fix when a step is left, as 2=1.5, or pump:2=7 on a parallel path
+    #[arg(long, value_name = "STEP=TIME")]
+    pub pin: Vec<String>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum MeasureFlag {
+    /// The least upper bound
+    Bound,
+    /// The best long-run cost or mean level, as --objective says
+    LongRun,
+}
+
+#[derive(Args)]
+pub struct SweepFlags {
+    #[command(flatten)]
+    pub model: ModelFlags,
+    /// The parameter or `upper`, its first and last value, and how many values
+    #[arg(long, value_name = "NAME=FROM:TO:COUNT")]
+    pub param: String,
+    /// What to find at each value [default: bound, but long-run against `upper`]
+    #[arg(long)]
+    pub find: Option<MeasureFlag>,
+    /// Also draw it, as .svg, .png, .tex or .csv
+    #[arg(long, value_name = "FILE")]
+    pub out: Option<PathBuf>,
 }
 
 #[derive(Args)]
 pub struct RunFlags {
-    /// How many segments to run
+    /// How many schedules to follow, each from one reading to the next
     #[arg(long, value_name = "N", default_value_t = 10, value_parser = cycles, allow_hyphen_values = true)]
     pub cycles: usize,
     /// Which rates and updates the environment picks
     #[arg(long, default_value = "nominal")]
-    pub noise: Noise,
+    pub noise: NoiseFlag,
     /// For random noise
     #[arg(long, value_name = "N", default_value_t = 1)]
     pub seed: u64,
+}
+
+impl From<&RunFlags> for Run {
+    fn from(flags: &RunFlags) -> Self {
+        let noise = match flags.noise {
+            NoiseFlag::Nominal => Noise::Nominal,
+            NoiseFlag::Low => Noise::Low,
+            NoiseFlag::High => Noise::High,
+            NoiseFlag::Random => Noise::Random,
+        };
+        Self { cycles: flags.cycles, noise, seed: flags.seed }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -203,17 +356,33 @@ pub struct PlotFlags {
     pub run: RunFlags,
 }
 
-fn seconds(text: &str) -> Result<Duration, String> {
-    let value = Scope::default().number(text).map_err(|error| error.to_string())?;
-    Duration::try_from_secs_f64(value.to_f64().min(1e9))
-        .map_err(|_| "the time cannot be negative".into())
+#[derive(Debug, thiserror::Error)]
+enum BadValue {
+    #[error("{0}")]
+    Label(Box<LabelError>),
+    #[error("the time cannot be negative")]
+    NegativeTime,
+    #[error("it must be a whole number from 1 to the limit of {}", limits::CYCLES)]
+    Cycles,
+    #[error("write it as NAME=VALUE")]
+    Assignment,
 }
 
-fn cycles(text: &str) -> Result<usize, String> {
-    let value = Scope::default().number(text).map_err(|error| error.to_string())?;
-    let count = value
-        .to_i64()
-        .and_then(|count| usize::try_from(count).ok())
-        .filter(|count| (1..=limits::CYCLES).contains(count));
-    count.ok_or(format!("it must be a whole number from 1 to the limit of {}", limits::CYCLES))
+fn number(text: &str) -> Result<f64, BadValue> {
+    Ok(Scope::default().number(text).map_err(BadValue::Label)?.to_f64())
+}
+
+fn seconds(text: &str) -> Result<Duration, BadValue> {
+    Duration::try_from_secs_f64(number(text)?.min(1e9)).map_err(|_| BadValue::NegativeTime)
+}
+
+fn cycles(text: &str) -> Result<usize, BadValue> {
+    let whole = Scope::default().number(text).map_err(BadValue::Label)?.to_i64();
+    let count = whole.and_then(|count| usize::try_from(count).ok());
+    count.filter(|count| (1..=limits::CYCLES).contains(count)).ok_or(BadValue::Cycles)
+}
+
+fn assignment(text: &str) -> Result<(String, String), BadValue> {
+    let (name, value) = text.split_once('=').ok_or(BadValue::Assignment)?;
+    Ok((name.into(), value.into()))
 }

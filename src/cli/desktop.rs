@@ -28,25 +28,11 @@ enum InstallError {
     File(#[from] FileError),
 }
 
-impl From<FileError> for Failure {
-    fn from(error: FileError) -> Self {
-        error.to_string().into()
-    }
-}
-
-impl std::ops::Add<&String> for FileError {
-    type Output = String;
-
-    fn add(self, hint: &String) -> String {
-        format!("{self}{hint}")
-    }
-}
-
 pub fn desktop(is_installing: bool) -> Result<Report, Failure> {
     if !is_installing {
         return Ok(Report::text(ENTRY));
     }
-    install().map_err(|error| error.to_string().into())
+    install().map_err(Failure::input)
 }
 
 fn install() -> Result<Report, InstallError> {

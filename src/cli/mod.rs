@@ -1,4 +1,4 @@
-//! Arguments in, text or JSON out. Knows no mathematics.
+//! Arguments in, text or JSON out. The questions themselves are answered in `ask`.
 
 mod analyse;
 mod arguments;
@@ -8,7 +8,10 @@ mod operate;
 mod output;
 mod plant;
 mod produce;
+mod states;
+mod vary;
 
+use std::fmt::Display;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -18,20 +21,27 @@ use arguments::{Arguments, Command};
 use output::{Failure, Report};
 
 /// Runs the program. Without a subcommand it calls `open_window` with the file, if one is named.
-pub fn run(open_window: fn(Option<PathBuf>) -> Result<(), String>) -> ExitCode {
-    let arguments = Arguments::parse();
+pub fn run<E: Display>(open_window: fn(Option<PathBuf>) -> Result<(), E>) -> ExitCode {
+    let arguments = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(usage) if usage.use_stderr() && std::env::args_os().any(|word| word == "--json") => {
+            return output::print(Err(Failure::usage(&usage)), true);
+        }
+        Err(usage) => usage.exit(),
+    };
     let json = arguments.json;
     let outcome = std::panic::catch_unwind(|| match arguments.command {
         Some(command) => dispatch(command),
-        None => open_window(arguments.file).map(|()| Report::default()).map_err(Failure::Input),
+        None => open_window(arguments.file).map(|()| Report::default()).map_err(Failure::input),
     });
-    let fault = |_| {
-        Err(Failure::Unknown(
-            "Seta hit a fault of its own, so there is no answer; please report it with the model"
-                .into(),
-        ))
-    };
-    ExitCode::from(output::print(outcome.unwrap_or_else(fault), json) as u8)
+    output::print(outcome.unwrap_or(Err(Failure::Crashed)), json)
+}
+
+/// The JSON that these arguments give, for tests that also need the window.
+#[cfg(all(test, feature = "gui"))]
+pub fn answer(words: &[&str]) -> serde_json::Value {
+    let arguments = Arguments::parse_from(["seta"].iter().chain(words));
+    dispatch(arguments.command.unwrap()).ok().unwrap().json
 }
 
 fn dispatch(command: Command) -> Result<Report, Failure> {
@@ -39,17 +49,20 @@ fn dispatch(command: Command) -> Result<Report, Failure> {
         Command::Example { name } => produce::example(name.as_deref()),
         Command::Check(model) => analyse::check(&model),
         Command::Relation { model, segment, into, format } => {
-            analyse::relation(&model, &segment, into.as_deref(), format)
+            analyse::relation(&model, &segment, into.as_deref(), format.map(Into::into))
         }
         Command::Solve(model) => analyse::solve(&model),
-        Command::Bound(model) => analyse::bound(&model),
-        Command::Schedule { model, windows, pin } => operate::schedule(&model, windows, &pin),
-        Command::Simulate { model, run } => operate::simulate(&model, &run),
-        Command::Strategy { model, out } => operate::strategy(&model, out.as_deref()),
+        Command::Bound { model, why } => analyse::bound(&model, why),
+        Command::Room { model, param } => vary::room(&model, &param),
+        Command::Schedule(flags) => operate::schedule(&flags),
+        Command::Simulate { model, run } => operate::simulate(&model, (&run).into()),
+        Command::Strategy { model, out, tolerance } => {
+            operate::strategy(&model, tolerance, out.as_deref())
+        }
         Command::Verify { model, strategy } => operate::verify(&model, &strategy),
         Command::Plot(plot) => produce::plot(&plot),
         Command::Plant(flags) => plant::plant(&flags),
-        Command::Sweep { model, param, out } => analyse::sweep(&model, &param, out.as_deref()),
+        Command::Sweep(flags) => vary::sweep(&flags),
         Command::Compare { on, off, runs, timeout } => operate::compare([&on, &off], runs, timeout),
         Command::Completions { shell } => Ok(produce::completions(shell)),
         Command::Desktop { install } => desktop::desktop(install),

@@ -1,235 +1,301 @@
 //! The commands about controllers: schedule, simulate, strategy, verify and compare.
 
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::arguments::{ModelFlags, RunFlags};
-use super::input::{Input, bytes, format_of, position};
+use super::arguments::{ModelFlags, ScheduleFlags};
+use super::input::{Input, bytes, format_of};
 use super::output::{Failure, Report, note, table, with_progress};
+use super::states::{by_read_state, listing};
+use crate::ask::words::{self, Fractions};
+use crate::ask::{Error, NamedPin, Plan, Run, Simulated};
 use crate::control::bang_bang::Thresholds;
 use crate::control::compare::{Comparison, NOTES};
-use crate::control::export::{Format, by_state};
-use crate::control::permissive::{Pin, Transition, Window, permissive};
-use crate::control::simulate::{self as simulating, Scenario};
-use crate::control::verify::{Finding, StrategyFile};
-use crate::control::{Schedule, strategy as tabling};
-use crate::math::{IntervalSet, Rational, Stop, Token, rounded};
-use crate::model::automaton::Segment;
+use crate::control::export::Format;
+use crate::control::simulate::Simulation;
+use crate::control::verify::StrategyFile;
+use crate::control::{LongRun, Objective};
+use crate::math::{Token, rounded};
 use crate::model::label::Scope;
 use crate::model::{Automaton, encoding};
 
-fn pin(input: &Input, segment: &Segment, text: &str) -> Result<Pin, String> {
+fn pin<'a>(input: &Input, text: &'a str) -> Result<NamedPin<'a>, Failure> {
     let flag = format!("--pin {text}");
-    let (place, time) =
-        text.rsplit_once('=').ok_or(format!("{flag}: write it as STEP=TIME, or PATH:STEP=TIME"))?;
-    let (path, step) = match place.rsplit_once(':') {
-        Some((name, step)) => (
-            1 + position(
-                "parallel path",
-                name,
-                segment.paths[1..].iter().map(|path| path.name.as_str()),
-            )?,
-            step,
-        ),
-        None => (0, place),
-    };
-    let count = segment.paths[path].steps.len();
-    let step: Option<usize> = step.trim().parse().ok().filter(|step| (1..=count).contains(step));
-    let step =
-        step.ok_or(format!("{flag}: that path of `{}` has the steps 1 to {count}", segment.name))?;
-    Ok((Transition { path, step: step - 1 }, input.number(&flag, time)?))
+    let misshapen = || Failure::in_flag(&flag, "write it as STEP=TIME, or PATH:STEP=TIME");
+    let (place, time) = text.rsplit_once('=').ok_or_else(misshapen)?;
+    let (parallel, step) =
+        place.rsplit_once(':').map_or((None, place), |(path, step)| (Some(path), step));
+    Ok(NamedPin {
+        parallel,
+        step: step.trim().parse().map_err(|_| misshapen())?,
+        time: input.model.number(time).map_err(|error| Failure::in_flag(&flag, error))?,
+    })
 }
 
-fn schedule_report(automaton: &Automaton, schedule: &Schedule, windows: &[Window]) -> Report {
-    let (segment, units, run) =
-        (&automaton.segments[schedule.route.segment()], &automaton.units, &schedule.run);
-    let quality = if schedule.optimal { "optimal" } else { "best found" };
-    let mut lines = vec![
-        format!("From {}, take {}.", units.exactly(schedule.level()), segment.name),
-        format!(
-            "Mean level {} ({quality}); it ends in {}.",
-            units.level(schedule.mean.readable()),
-            units.level(run.end.readable())
-        ),
-    ];
-    let mut rows: Vec<Vec<String>> = vec![
-        ["", "delay", "left at", "action", if windows.is_empty() { "" } else { "safe times" }]
-            .map(str::to_owned)
-            .to_vec(),
-    ];
-    for (index, phase) in run.phases.iter().enumerate() {
+fn step_rows(automaton: &Automaton, plan: &Plan, fractions: Fractions) -> Vec<String> {
+    let last = if plan.windows.is_empty() { "" } else { "safe times" };
+    let mut rows = vec![["", "delay", "left at", "action", last].map(str::to_owned).to_vec()];
+    for (index, phase) in plan.schedule.run.phases.iter().enumerate() {
         let actions: Vec<&str> =
             phase.steps(automaton).filter_map(|step| step.action.as_deref()).collect();
-        let times = windows
+        let times = plan
+            .windows
             .get(index)
-            .map(|own| own.times.readable() + if own.endless { " or later" } else { "" });
-        rows.push(vec![
-            phase.name(automaton),
-            phase.delay.readable(),
-            phase.end().readable(),
-            actions.join(", "),
-            times.unwrap_or_default(),
-        ]);
+            .map(|window| window.times.readable() + if window.endless { " or later" } else { "" });
+        let [delay, end] =
+            [&phase.delay, &phase.end()].map(|time| fractions.beside(time.readable(), time));
+        let name = match plan.schedule.route.legs.len() {
+            1 => phase.name(automaton),
+            _ => format!(
+                "{}: {}, {}",
+                index + 1,
+                automaton.segments[phase.segment].name,
+                phase.name(automaton)
+            ),
+        };
+        rows.push(vec![name, delay, end, actions.join(", "), times.unwrap_or_default()]);
     }
-    lines.extend(table(&rows));
-    let actions = run.activities(automaton).into_iter().filter(|own| own.on < own.off);
+    table(&rows)
+}
+
+/// The key of a proved limit: `mean_at_least`.
+fn limit_key(of: &str, objective: Objective) -> String {
+    format!("{of}_at_{}", if objective.sign() > 0.0 { "least" } else { "most" })
+}
+
+pub fn add_long_run(json: &mut Value, objective: Objective, long_run: &LongRun) {
+    json["long_run"] = json!(long_run.value);
+    if let Some(limit) = long_run.proved {
+        json[limit_key("long_run", objective)] = json!(limit);
+    }
+    json["long_run_optimal"] = json!(long_run.optimal);
+    if let Some(period) = long_run.period {
+        json["period"] = json!(period);
+    }
+}
+
+fn long_run_line(automaton: &Automaton, objective: Objective, long_run: &LongRun) -> String {
+    let value = words::long_run_value(&automaton.units, objective, long_run);
+    format!("{}: {value}.", words::long_run_title(objective))
+}
+
+fn schedule_json(automaton: &Automaton, plan: &Plan) -> Value {
+    let Plan { schedule, windows, .. } = plan;
+    let segment = &automaton.segments[schedule.route.segment()];
+    let runs = schedule.run.runs(automaton).into_iter();
+    let actions = runs.map(|run| json!({ "action": run.action, "on": run.on, "off": run.off }));
     let mut json = json!({
         "segment": segment.name,
         "delays": schedule.delays(),
         "mean": schedule.mean.to_f64(),
-        "end": run.end,
+        "cost": schedule.cost.to_f64(),
+        "end": schedule.run.end,
         "optimal": schedule.optimal,
         "order": schedule.route.order(),
-        "actions": actions.map(|own| json!({ "action": own.action, "on": own.on, "off": own.off })).collect::<Vec<Value>>(),
+        "actions": actions.collect::<Value>(),
     });
+    if let Some(limit) = &schedule.mean_limit {
+        json[limit_key("mean", plan.objective)] = json!(limit.to_f64());
+    }
+    if let Some(long_run) = &plan.long_run {
+        add_long_run(&mut json, plan.objective, long_run);
+    }
+    if schedule.route.legs.len() > 1 {
+        let legs = schedule.route.legs.iter();
+        json["segments"] = legs.map(|leg| automaton.segments[leg.segment].name.as_str()).collect();
+    }
     if !windows.is_empty() {
-        json["windows"] = windows.iter().map(|own| json!({ "path": own.transition.path, "step": own.transition.step + 1, "times": own.times, "endless": own.endless })).collect();
+        let entries = windows.iter().map(|window| {
+            json!({
+                "path": window.transition.path,
+                "step": window.transition.step + 1,
+                "times": window.times,
+                "endless": window.endless,
+            })
+        });
+        json["windows"] = entries.collect();
     }
-    Report::new(lines, json)
+    json
 }
 
-pub fn schedule(
-    flags: &ModelFlags,
-    with_windows: bool,
-    pins: &[String],
-) -> Result<Report, Failure> {
-    let input = Input::load(flags)?;
-    let (level, automaton) = (input.level()?, &input.automaton);
-    let controller = input.controller()?;
-    let best = controller.schedule(automaton.initial_state, level, &input.token)?;
-    if !with_windows && pins.is_empty() {
-        return Ok(schedule_report(automaton, &best, &[]));
+pub fn schedule(flags: &ScheduleFlags) -> Result<Report, Failure> {
+    let input = Input::load(&flags.model)?;
+    let Input { inquiry, token, .. } = &input;
+    let (automaton, level) = (&*inquiry.automaton, inquiry.level()?);
+    let pins: Vec<NamedPin> =
+        flags.pin.iter().map(|text| pin(&input, text)).collect::<Result<_, Failure>>()?;
+    let plan = with_progress("Planning", token, || {
+        let controller = inquiry.controller(token)?;
+        let plan = inquiry.plan(&controller, level, token)?;
+        match flags.windows || !pins.is_empty() {
+            true => inquiry.with_windows(&controller, plan, &pins, token),
+            false => Ok(plan),
+        }
+    })?;
+    let (units, schedule) = (&automaton.units, &plan.schedule);
+    let mut lines = vec![format!(
+        "From {}, take {}:",
+        flags.model.fractions().beside(units.level(level.readable()), level),
+        automaton.segments[schedule.route.segment()].name
+    )];
+    let has_actions = !automaton.actions().is_empty();
+    if has_actions {
+        lines.extend(words::switching(automaton, &plan).iter().map(|run| format!("  {run}")));
     }
-    let pins: Vec<Pin> = pins
-        .iter()
-        .map(|text| pin(&input, &automaton.segments[best.route.segment()], text))
-        .collect::<Result<_, String>>()?;
-    let found = permissive(&controller, &best, &pins, &input.cache, &input.token)?;
-    Ok(schedule_report(automaton, &found.schedule, &found.windows))
+    if flags.steps || flags.model.exact || !has_actions || !plan.windows.is_empty() {
+        let fractions = if flags.model.exact { Fractions::All } else { Fractions::None };
+        lines.extend(step_rows(automaton, &plan, fractions));
+    }
+    let end = units.level(schedule.run.end.readable_outward());
+    lines.push(format!("{}; it ends in {end}.", words::merit(automaton, &plan)));
+    lines.extend(plan.long_run.iter().map(|it| long_run_line(automaton, plan.objective, it)));
+    Ok(Report::new(lines, schedule_json(automaton, &plan)).cautioned(&plan.cautions))
 }
 
-impl RunFlags {
-    pub fn scenario(&self, state: usize, level: Rational) -> Scenario {
-        Scenario { state, level, cycles: self.cycles, noise: self.noise, seed: self.seed }
-    }
-}
-
-pub fn simulate(flags: &ModelFlags, run: &RunFlags) -> Result<Report, Failure> {
-    let input = Input::load(flags)?;
-    let scenario = run.scenario(input.automaton.initial_state, input.level()?.clone());
-    let controller = input.controller()?;
-    let run =
-        with_progress(&input.token, || simulating::simulate(&controller, &scenario, &input.token))?;
-    let units = &input.automaton.units;
+/// The names and the values of what a run comes to.
+fn totals(automaton: &Automaton, run: &Simulation) -> Vec<(&'static str, String)> {
+    let units = &automaton.units;
     let level = |value: f64| units.level(rounded(value, 4));
+    let range = |[least, most]: [f64; 2]| format!("{} to {}", rounded(least, 4), level(most));
     let rows = [
-        ("duration", units.duration(rounded(run.duration, 4))),
-        ("accumulated", rounded(run.accumulated, 2)),
-        ("mean level", level(run.mean())),
-        ("level", format!("{} to {}", rounded(run.min, 4), level(run.max))),
-        (
-            "worst-case envelope",
-            format!("{} to {}", rounded(run.envelope[0], 4), level(run.envelope[1])),
-        ),
-        ("violations", run.violations.to_string()),
+        (true, "duration", units.duration(words::decimal(run.duration))),
+        (automaton.has_costs(), "cost", words::cost(units, run.cost)),
+        (!automaton.actions().is_empty(), "starts", run.starts.to_string()),
+        (automaton.spill, "spilled", level(run.spilled)),
+        (true, "accumulated", rounded(run.accumulated, 2)),
+        (true, "mean level", level(run.mean())),
+        (true, "level", range([run.min, run.max])),
+        (true, "violations", run.violations.to_string()),
     ];
-    let mut lines =
-        vec![format!("{} segments from {}:", scenario.cycles, units.exactly(&scenario.level))];
-    lines.extend(table(&rows.map(|(name, value)| vec![name.to_owned(), value])));
-    let json = json!({
-        "accumulated": run.accumulated, "mean": run.mean(), "min": run.min, "max": run.max,
-        "violations": run.violations, "duration": run.duration, "envelope": run.envelope,
-    });
-    Ok(Report::new(lines, json))
+    rows.into_iter()
+        .filter(|(is_shown, ..)| *is_shown)
+        .map(|(_, name, text)| (name, text))
+        .collect()
 }
 
-/// Whether the sets hold a level that the model may start from; a warning if not.
-fn covers_start(automaton: &Automaton, sets: &[IntervalSet]) -> bool {
-    let covered = sets[automaton.initial_state]
-        .meets(automaton.initial_level.as_ref().unwrap_or(&automaton.bounds));
-    if !covered {
-        note("warning: the strategy does not cover the model's own start level");
+fn totals_json(run: &Simulation) -> Value {
+    json!({
+        "accumulated": run.accumulated,
+        "mean": run.mean(),
+        "min": run.min,
+        "max": run.max,
+        "violations": run.violations,
+        "duration": run.duration,
+        "cost": run.cost,
+        "starts": run.starts,
+        "spilled": run.spilled,
+    })
+}
+
+pub fn simulate(flags: &ModelFlags, run: Run) -> Result<Report, Failure> {
+    let Input { inquiry, token, .. } = &Input::load(flags)?;
+    let Simulated { simulation, on_off, cautions } =
+        with_progress("Simulating", token, || inquiry.simulate(run, token))?;
+    let (automaton, units, start) =
+        (&inquiry.automaton, &inquiry.automaton.units, inquiry.level()?);
+    let row = |(name, text): (&str, String)| vec![name.to_owned(), text];
+    let mut rows: Vec<Vec<String>> = totals(automaton, &simulation).into_iter().map(row).collect();
+    let mut json = totals_json(&simulation);
+    json["envelope"] = json!(simulation.envelope);
+    if let Some((Thresholds { on, off }, plain)) = &on_off {
+        rows.iter_mut().zip(totals(automaton, plain)).for_each(|(row, (_, text))| row.push(text));
+        let [from, to] = [on, off].map(|level| words::decimal(*level));
+        let heading = format!("on at {from}, off at {}", units.level(to));
+        rows.insert(0, vec![String::new(), "this controller".into(), heading]);
+        json["on_off"] = totals_json(plain);
+        (json["on_off"]["on"], json["on_off"]["off"]) = (json!(on), json!(off));
     }
-    covered
+    let [least, most] = simulation.envelope.map(|level| rounded(level, 4));
+    rows.push(row(("worst-case envelope", format!("{least} to {}", units.level(most)))));
+    let start = flags.fractions().beside(units.level(start.readable()), start);
+    let mut lines = vec![format!("{} from {start}:", words::counted(run.cycles, "schedule"))];
+    lines.extend(table(&rows));
+    Ok(Report::new(lines, json).cautioned(&cautions))
 }
 
-pub fn strategy(flags: &ModelFlags, out: Option<&Path>) -> Result<Report, Failure> {
-    let input = Input::load(flags)?;
+pub fn strategy(
+    flags: &ModelFlags,
+    tolerance: Option<f64>,
+    out: Option<&Path>,
+) -> Result<Report, Failure> {
+    let Input { mut inquiry, token, .. } = Input::load(flags)?;
+    inquiry.settings.tolerance = tolerance;
     let format = out.map_or(Ok(Format::Json), |out| {
         format_of(out, Format::from_extension, ".json, .csv or .c")
     })?;
-    let controller = input.controller()?;
-    let strategy =
-        with_progress(&input.token, || tabling::strategy(&controller, None, &input.token))?;
-    let (band, solution) = (controller.band(), &controller.solution);
-    covers_start(band, &solution.winning);
-    solution.caveat().into_iter().for_each(|caveat| {
-        note(&format!("warning: the strategy covers only the levels proved to win: {caveat}"))
-    });
-    let text = strategy
-        .verify(band, &input.token.in_overtime())
-        .and_then(|proof| strategy.write(band, &proof, format))
-        .map_err(|error| error.to_string())?;
-    let Some(out) = out else { return Ok(Report::text(&text)) };
+    format.admits(&inquiry.automaton).map_err(Error::from)?;
+    let controller = with_progress("Solving", &token, || inquiry.controller(&token))?;
+    let found = with_progress("Refining the table", &token, || {
+        inquiry.table(Arc::new(controller), &token)
+    })?;
+    let (text, cautions) = (found.write(format)?, &found.verified.cautions);
+    let Some(out) = out else {
+        cautions.iter().for_each(|caution| note(&format!("warning: {caution}")));
+        return Ok(Report::text(&text));
+    };
     encoding::write_file(out, text.as_bytes())?;
-    let mut rows: Vec<Vec<String>> =
-        vec![["state", "levels", "pieces", "worst-case mean"].map(str::to_owned).to_vec()];
-    for (state, name) in band.states.iter().enumerate() {
-        let mean = strategy.worst_means[state]
-            .map(|mean| band.units.level(rounded(mean, 4)))
-            .unwrap_or_default();
-        rows.push(vec![
-            name.clone(),
-            band.units.level(solution.winning[state].readable()),
-            strategy.pieces[state].len().to_string(),
-            mean,
-        ]);
-    }
+    let (band, solution, strategy) =
+        (found.controller.band(), &found.controller.solution, &found.strategy);
+    let (objective, long_run) = (found.controller.objective(), found.controller.long_run());
     let mut lines = vec![format!(
-        "Wrote {}: safe at every level below, and within {:.4} of the best mean found.",
+        "Wrote {}, verified by exact replay: {}.",
         out.display(),
-        strategy.gap
+        words::table(&found)
     )];
-    lines.extend(table(&rows));
-    let json = json!({
+    lines.extend(long_run.map(|long_run| long_run_line(band, objective, long_run)));
+    let levels = if band.sensor.is_zero() { "levels" } else { "readings" };
+    lines.extend(listing(
+        band,
+        flags.all_states,
+        &[levels, "pieces", "worst-case mean"],
+        |state| {
+            let mean = strategy.worst_means[state].map(|mean| band.units.level(rounded(mean, 4)));
+            vec![
+                words::levels(&band.units, &solution.readings[state], Fractions::None),
+                strategy.pieces[state].len().to_string(),
+                mean.unwrap_or_default(),
+            ]
+        },
+    ));
+    let mut json = json!({
         "exact": solution.is_exact(),
-        "winning": by_state(band, &solution.winning),
-        "pieces": strategy.pieces.iter().map(Vec::len).sum::<usize>(),
-        "worst_mean": by_state(band, &strategy.worst_means),
+        "winning": by_read_state(band, &solution.winning),
+        "pieces": found.pieces(),
+        "worst_mean": by_read_state(band, &strategy.worst_means),
         "gap": strategy.gap,
+        "tolerance": strategy.tolerance,
+        "refined": strategy.is_refined,
     });
-    Ok(Report::new(lines, json))
+    if let Some(long_run) = long_run {
+        add_long_run(&mut json, objective, long_run);
+    }
+    if band.sensor.is_positive() {
+        json["readings"] = by_read_state(band, &solution.readings);
+    }
+    Ok(Report::new(lines, json).cautioned(cautions))
 }
 
 pub fn verify(flags: &ModelFlags, path: &Path) -> Result<Report, Failure> {
-    let input = Input::load(flags)?;
+    let Input { inquiry, token, .. } = &Input::load(flags)?;
     let file = StrategyFile::parse(&encoding::decode(&bytes(path)?).text)
-        .map_err(|error| format!("{}: {error}", path.display()))?;
-    let band = input.band()?;
-    match file.verify(&band, &input.token) {
-        Finding::Flawed(flaw) => Err(Failure::No(flaw.to_string())),
-        Finding::Unfinished => Err(Stop::TimedOut.into()),
-        Finding::Sound(proof) => {
-            let winning = proof.winning;
-            let rows: Vec<Vec<String>> = band
-                .states
-                .iter()
-                .zip(&winning)
-                .map(|(name, set)| vec![name.clone(), band.units.level(set.readable())])
-                .collect();
-            let lines = [
-                vec!["Yes: by exact replay, the strategy is safe for ever from".to_owned()],
-                table(&rows),
-            ]
-            .concat();
-            Ok(Report::new(
-                lines,
-                json!({ "verdict": "yes", "winning": by_state(&band, &winning), "covers_start": covers_start(&input.automaton, &winning) }),
-            ))
-        }
+        .map_err(|error| Failure::input(format_args!("{}: {error}", path.display())))?;
+    let (verified, automaton) = (inquiry.verify(&file, token)?, &inquiry.automaton);
+    let mut lines = vec!["Yes: by exact replay, the strategy is safe for ever from".to_owned()];
+    lines.extend(listing(automaton, flags.all_states, &[], |state| {
+        vec![words::levels(&automaton.units, &verified.proof.winning[state], Fractions::None)]
+    }));
+    let mut json = json!({
+        "verdict": "yes",
+        "winning": by_read_state(automaton, &verified.proof.winning),
+        "covers_start": verified.covers_start(),
+    });
+    if automaton.sensor.is_positive() {
+        json["readings"] = by_read_state(automaton, &verified.proof.readings);
     }
+    Ok(Report::new(lines, json).cautioned(&verified.cautions))
 }
 
 pub fn compare(
@@ -241,14 +307,15 @@ pub fn compare(
         Scope::default()
             .number(text)
             .map(|level| level.to_f64())
-            .map_err(|error| format!("{flag} {text}: {error}"))
+            .map_err(|error| Failure::in_flag(&format!("{flag} {text}"), error))
     };
     let thresholds = Thresholds { on: level("--on", on)?, off: level("--off", off)? };
     if thresholds.on >= thresholds.off {
-        return Err(format!("--on {on} must lie below --off {off}").into());
+        return Err(Failure::input(format_args!("--on {on} must lie below --off {off}")));
     }
     let token = timeout.map_or_else(Token::new, Token::with_timeout);
-    let comparison = with_progress(&token, || Comparison::compute(runs, &token))?;
+    let comparison = with_progress("Comparing", &token, || Comparison::compute(runs, &token))
+        .map_err(Error::from)?;
     let mut lines: Vec<String> = Vec::new();
     for (title, rows) in comparison.tables(thresholds) {
         lines.extend([title.to_owned()].into_iter().chain(table(&rows)).chain([String::new()]));

@@ -1,13 +1,16 @@
 //! What a command answers, and the one place that prints it.
 
+use std::fmt::Display;
 use std::io::{ErrorKind, IsTerminal, Write};
+use std::process::ExitCode;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::control::Refusal;
+use crate::ask::{self, BadInput, Caution};
 use crate::math::{Stop, Token};
+use crate::model::encoding::FileError;
 use crate::solve::Verdict;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -28,11 +31,36 @@ pub struct Report {
 }
 
 pub enum Failure {
-    Input(String),
-    /// Faults of the model, each already in its printed form and as JSON.
+    /// Bad input, as lines for the user and as JSON.
     Faults(Vec<String>, Value),
-    No(String),
-    Unknown(String),
+    /// Good input to which the answer is no, or unknown.
+    Refused(Verdict, ask::Error),
+    Crashed,
+}
+
+impl Failure {
+    /// Bad input that has no place in a model file.
+    pub fn input(error: impl Display) -> Self {
+        let json = json!({ "errors": [unplaced(&error, None)], "warnings": [] });
+        Self::Faults(vec![format!("error: {error}")], json)
+    }
+
+    /// Bad input in one flag, given as the user typed it.
+    pub fn in_flag(flag: &str, error: impl Display) -> Self {
+        Self::input(format_args!("{flag}: {error}"))
+    }
+
+    pub fn usage(error: &clap::Error) -> Self {
+        let text = error.render().to_string();
+        let cause = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
+        let json = json!({ "errors": [unplaced(&cause, None)], "warnings": [] });
+        Self::Faults(vec![text.trim_end().to_owned()], json)
+    }
+}
+
+/// An entry of `errors`, with the keys that one in a model file has.
+pub fn unplaced(message: &dyn Display, hint: Option<&str>) -> Value {
+    json!({ "line": null, "column": null, "message": message.to_string(), "hint": hint })
 }
 
 impl From<Verdict> for Status {
@@ -45,25 +73,34 @@ impl From<Verdict> for Status {
     }
 }
 
-impl From<Stop> for Failure {
-    fn from(stop: Stop) -> Self {
-        Self::Unknown(stop.to_string())
-    }
-}
-
-impl From<Refusal> for Failure {
-    fn from(refusal: Refusal) -> Self {
-        if let Refusal::Loses(reason) = refusal {
-            Self::No(reason)
-        } else {
-            Self::Unknown(refusal.to_string())
+impl From<ask::Error> for Failure {
+    fn from(error: ask::Error) -> Self {
+        match (error.verdict(), error) {
+            (Some(verdict), error) => Self::Refused(verdict, error),
+            (None, ask::Error::Input(error)) => error.into(),
+            (None, error) => Self::input(error),
         }
     }
 }
 
-impl From<String> for Failure {
-    fn from(message: String) -> Self {
-        Self::Input(message)
+impl From<BadInput> for Failure {
+    fn from(error: BadInput) -> Self {
+        match error {
+            BadInput::NoSingleLevel => Self::input(format_args!("{error}: give it with --level")),
+            _ => Self::input(error),
+        }
+    }
+}
+
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Self {
+        ask::Error::from(stop).into()
+    }
+}
+
+impl From<FileError> for Failure {
+    fn from(error: FileError) -> Self {
+        Self::input(error)
     }
 }
 
@@ -75,6 +112,22 @@ impl Report {
     pub fn text(text: &str) -> Self {
         Self::new(vec![text.trim_end().to_owned()], Value::Null)
     }
+
+    /// Adds them to both forms of the result.
+    pub fn cautioned(mut self, cautions: &[Caution]) -> Self {
+        self.lines.extend(cautions.iter().map(|caution| format!("Warning: {caution}.")));
+        add_cautions(&mut self.json, cautions);
+        self
+    }
+}
+
+pub fn add_cautions(json: &mut Value, cautions: &[Caution]) {
+    if !cautions.is_empty() {
+        json["cautions"] = cautions.iter().map(Caution::to_string).collect();
+    }
+    if cautions.iter().any(Caution::is_standstill) {
+        json["time_stands_still"] = json!(true);
+    }
 }
 
 /// To standard error. If that is closed, there is no one left to tell.
@@ -82,7 +135,7 @@ pub fn note(message: &str) {
     drop(writeln!(std::io::stderr(), "{message}"));
 }
 
-pub fn print(outcome: Result<Report, Failure>, as_json: bool) -> Status {
+pub fn print(outcome: Result<Report, Failure>, as_json: bool) -> ExitCode {
     let refused = |verdict: Verdict, reason: String| Report {
         status: verdict.into(),
         lines: vec![format!("{verdict:?}: {reason}.")],
@@ -90,12 +143,12 @@ pub fn print(outcome: Result<Report, Failure>, as_json: bool) -> Status {
     };
     let report = match outcome {
         Ok(report) => report,
-        Err(Failure::No(reason)) => refused(Verdict::No, reason),
-        Err(Failure::Unknown(reason)) => refused(Verdict::Unknown, reason),
-        Err(Failure::Input(message)) => {
-            note(&format!("error: {message}"));
-            return Status::BadInput;
-        }
+        Err(Failure::Refused(verdict, error)) => refused(verdict, error.to_string()),
+        Err(Failure::Crashed) => refused(
+            Verdict::Unknown,
+            "Seta hit a fault of its own, so there is no answer; please report it with the model"
+                .into(),
+        ),
         Err(Failure::Faults(messages, json)) => {
             messages.iter().for_each(|message| note(message));
             Report { status: Status::BadInput, lines: Vec::new(), json }
@@ -105,13 +158,14 @@ pub fn print(outcome: Result<Report, Failure>, as_json: bool) -> Status {
         json if as_json && !json.is_null() => format!("{json}\n"),
         _ => report.lines.iter().map(|line| format!("{line}\n")).collect(),
     };
-    match std::io::stdout().write_all(text.as_bytes()) {
+    let status = match std::io::stdout().write_all(text.as_bytes()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             note(&format!("error: cannot write the result: {error}"));
             Status::BadInput
         }
         _ => report.status,
-    }
+    };
+    ExitCode::from(status as u8)
 }
 
 /// Rows of cells as lines with aligned columns.
@@ -137,7 +191,7 @@ pub fn table(rows: &[Vec<String>]) -> Vec<String> {
 }
 
 /// Shows the token's progress on a terminal while `work` runs.
-pub fn with_progress<T>(token: &Token, work: impl FnOnce() -> T) -> T {
+pub fn with_progress<T>(task: &str, token: &Token, work: impl FnOnce() -> T) -> T {
     if !std::io::stderr().is_terminal() {
         return work();
     }
@@ -147,13 +201,10 @@ pub fn with_progress<T>(token: &Token, work: impl FnOnce() -> T) -> T {
             while finished.recv_timeout(Duration::from_millis(250))
                 == Err(RecvTimeoutError::Timeout)
             {
-                drop(write!(
-                    std::io::stderr(),
-                    "\r{:3.0}% (Ctrl+C cancels)",
-                    100.0 * token.progress()
-                ));
+                let percent = 100.0 * token.progress();
+                drop(write!(std::io::stderr(), "\r{task}: {percent:3.0}% (Ctrl+C cancels)"));
             }
-            drop(write!(std::io::stderr(), "\r{:22}\r", ""));
+            drop(write!(std::io::stderr(), "\r{:1$}\r", "", task.len() + 24));
         });
         let result = work();
         drop(running);

@@ -191,9 +191,8 @@ impl PlantFlags {
 pub fn plant(flags: &PlantFlags) -> Result<Report, Failure> {
     let file = flags.profile.to_string_lossy();
     let profile = Profile::read(&bytes(&flags.profile)?, &file, &flags.reading())
-        .map_err(|error| Failure::Input(format!("{file}: {error}")))?;
-    let Built { document, notes, .. } =
-        flags.plant(&profile).build().map_err(|error| Failure::Input(error.to_string()))?;
+        .map_err(|error| Failure::input(format_args!("{file}: {error}")))?;
+    let Built { document, notes, .. } = flags.plant(&profile).build().map_err(Failure::input)?;
     let about_profile = profile.notes.iter().map(ToString::to_string);
     let notes: Vec<String> = about_profile.chain(notes.iter().map(ToString::to_string)).collect();
     let Some(out) = &flags.out else {

@@ -23,7 +23,6 @@ mod safe_delays;
 mod schedule;
 pub mod simulate;
 pub mod strategy;
-pub mod sweep;
 mod tableau;
 #[cfg(test)]
 mod tests;

@@ -8,7 +8,7 @@ use crate::model::Automaton;
 use crate::model::automaton::{Path, Segment};
 
 /// What a controller seeks on the nominal run, among those that are safe under all noise.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Objective {
     /// The lowest mean level until the next reading.

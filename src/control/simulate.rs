@@ -20,7 +20,7 @@ const LONG_BITS: u64 = 24;
 const MOST_REMEMBERED: usize = 256;
 
 /// Which value the environment picks from each uncertain amount.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Noise {
     /// The midpoint, and true readings.

@@ -327,17 +327,6 @@ fn bang_bang_accumulates_about_3012() {
     assert!((run.accumulated - 3012.0).abs() < 1.0, "{}", run.accumulated);
 }
 
-#[test]
-fn a_sweep_of_the_noise_joins_the_two_reference_bounds() {
-    let document = examples::find("hydac-h1-noise").unwrap().document();
-    let samples =
-        sweep::sweep(&document, 1, &sweep::values(&q("-0.1"), &q("0.1"), 3), &Token::new());
-    assert!(samples[0].bound.as_ref().unwrap_err().contains("negative"));
-    let bounds: Vec<_> =
-        samples[1..].iter().map(|sample| sample.bound.clone().unwrap().upper.unwrap()).collect();
-    assert_eq!(bounds, [q("467/80"), q("3509/490")]);
-}
-
 /// Long paths are polished in windows.
 #[test]
 fn a_profile_repeated_is_no_worse_than_its_cycles_one_by_one() {

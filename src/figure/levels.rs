@@ -3,10 +3,8 @@
 use super::data::{ends, headings, rectangle};
 use super::{Axis, Figure, Ink, Marks, Panel, Point};
 use crate::control::export::csv_text;
-use crate::control::sweep::{Sample, values};
 use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
 use crate::model::Automaton;
-use crate::model::document::Units;
 use crate::solve::{Bound, Cache, Solution, tight, winning_against_bound};
 
 const BOUND_SAMPLES: usize = 49;
@@ -159,7 +157,9 @@ pub fn against_bound(
         .chain([bounds.width() * Rational::new(9, 8)])
         .max();
     let last = &bounds.lo + band.filter(Rational::is_positive).unwrap_or(Rational::ONE);
-    let mut uppers = values(&bounds.lo, &last, BOUND_SAMPLES);
+    let share = |index: usize| Rational::new(index as i64, BOUND_SAMPLES as i64 - 1);
+    let mut uppers: Vec<Rational> =
+        (0..BOUND_SAMPLES).map(|index| &bounds.lo + (&last - &bounds.lo) * share(index)).collect();
     uppers.extend(narrowest.into_iter().chain(bound.upper.clone()).chain([bounds.hi.clone()]));
     uppers.sort();
     uppers.dedup();
@@ -237,56 +237,4 @@ pub fn against_bound(
     }
     panel.lines("the model's bound", Ink::Limit, 2.0, [panel.vertical(bounds.hi.to_f64())]);
     Ok(Figure::new("Winning levels against the upper bound".into(), vec![panel], table))
-}
-
-pub fn sweep(param: &str, units: &Units, samples: &[Sample]) -> Figure {
-    let upper = |sample: &Sample| sample.bound.as_ref().ok().and_then(|bound| bound.upper.clone());
-    let point =
-        |sample: &Sample| upper(sample).map(|upper| [sample.value.to_f64(), upper.to_f64()]);
-    let points: Vec<Point> = samples.iter().filter_map(point).collect();
-    let mut panel = Panel::new(
-        Axis::around(param, "", samples.iter().map(|sample| sample.value.to_f64())),
-        Axis::around("least upper bound", &units.energy, points.iter().map(|point| point[1])),
-    );
-    let mut table =
-        vec![[&*csv_text(param), "upper", "upper_exact", "result"].map(str::to_owned).to_vec()];
-    let top = panel.y.range[1] - 0.02 * (panel.y.range[1] - panel.y.range[0]);
-    for sample in samples {
-        let (value, exact) = (
-            sample.value.to_f64(),
-            upper(sample).map(|upper| upper.to_string()).unwrap_or_default(),
-        );
-        let result = sample.bound.as_ref().map_or_else(Clone::clone, |bound| bound.text(units));
-        panel.hint(
-            [point(sample).unwrap_or([value, top]); 2],
-            format!("{param} = {}: {result}", sample.value.exact_text()),
-        );
-        table.push(vec![
-            value.to_string(),
-            point(sample).map(|point| point[1].to_string()).unwrap_or_default(),
-            exact,
-            csv_text(&result).into(),
-        ]);
-    }
-    panel.lines(
-        "least upper bound",
-        Ink::Level,
-        2.0,
-        samples
-            .split(|sample| point(sample).is_none())
-            .map(|run| run.iter().filter_map(point).collect()),
-    );
-    panel.add("", Ink::Level, Marks::Dots(points));
-    panel.add(
-        "no bound found",
-        Ink::Limit,
-        Marks::Dots(
-            samples
-                .iter()
-                .filter(|sample| point(sample).is_none())
-                .map(|sample| [sample.value.to_f64(), top])
-                .collect(),
-        ),
-    );
-    Figure::new(format!("Least upper bound against {param}"), vec![panel], table)
 }

@@ -11,6 +11,7 @@ pub mod simulation;
 pub mod solid;
 pub mod strategy;
 mod svg;
+pub mod sweep;
 #[cfg(test)]
 mod tests;
 mod tikz;

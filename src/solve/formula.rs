@@ -4,11 +4,15 @@ use crate::math::{Polyhedron, Rational, Vector};
 
 pub use super::relation::polygon_of;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+/// How a formula is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Notation {
+    /// As `2*w0 <= w1 + 4`.
     Text,
+    /// For a paper.
     Latex,
-    #[value(name = "smtlib")]
+    /// For an SMT solver.
     SmtLib,
 }
 

@@ -53,7 +53,7 @@ fn relation_gives_constraints_vertices_and_a_preimage() {
         (&json!([["37/15", "689/205"]]), None)
     );
     assert!(
-        desk.shell("seta relation running-example.ron --segment loop --format smtlib")
+        desk.run("relation running-example.ron --segment loop --format smtlib")
             .out
             .contains("(<= (* 2 w0) (+ w1 4))")
     );
@@ -68,7 +68,7 @@ fn check_places_every_fault() {
             .replace("x == 1", "x < 1")
             .replace("(rate: \"6\")", "(rat: \"6\")"),
     );
-    let answer = desk.shell("seta check bad.ron");
+    let answer = desk.run("check bad.ron");
     assert_eq!(answer.status, 2);
     assert!(
         answer.err.contains("bad.ron:13:14: error: unknown field `rat`")
@@ -82,11 +82,12 @@ fn check_places_every_fault() {
 #[test]
 fn examples_can_be_piped() {
     let desk = Desk::new();
-    assert_eq!(desk.shell("seta example").out.lines().count(), 19);
+    assert!(desk.run("example").out.lines().any(|line| line.starts_with("hydac-h2 ")));
     assert_eq!(
-        desk.shell("seta example hydac-h2 | seta bound -").out.lines().next(),
+        desk.piped("bound -", desk.run("example hydac-h2").out.as_bytes()).out.lines().next(),
         Some("Least upper bound: 7.9 l.")
     );
+    #[cfg(unix)]
     assert_eq!(desk.shell("seta completions bash | true").err, "");
 }
 
@@ -98,6 +99,14 @@ fn sweep_reports_every_value() {
         [&points[0]["upper"], &points[10]["upper"], &points[20]["value"]],
         [&json!("79/10"), &json!("91/10"), &json!("1/5")]
     );
+}
+
+#[test]
+fn a_sweep_names_the_values_at_which_the_model_is_faulty() {
+    let points =
+        Desk::new().json("sweep hydac-h1-noise.ron --param eps=-0.1:0.1:3", 2)["points"].take();
+    assert!(points[0]["error"].as_str().unwrap().contains("negative"));
+    assert_eq!([&points[1]["upper"], &points[2]["upper"]], ["467/80", "3509/490"]);
 }
 
 #[test]

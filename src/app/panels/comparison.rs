@@ -1,15 +1,22 @@
 //! The paper's Tables 1 and 2, regenerated.
 
-use egui::{DragValue, Grid, ProgressBar, RichText, Ui};
+use egui::{DragValue, Grid, RichText, Ui};
 
-use super::buttons;
+use super::progress::progress;
 use crate::app::jobs::{Job, told};
+use crate::app::modal::buttons;
 use crate::app::plots::threshold_fields;
 use crate::app::shared::Shared;
 use crate::app::theme::{GAP, bold};
 use crate::control::bang_bang::Thresholds;
 use crate::control::compare::{Comparison, NOTES};
 use crate::control::export::csv_table;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Action {
+    Close,
+    Copy,
+}
 
 pub struct Compare {
     thresholds: Thresholds,
@@ -37,16 +44,13 @@ impl Compare {
             ui.label("Runs under random noise");
             ui.add(DragValue::new(&mut self.runs).range(1..=1000))
                 .accessible_name("Runs under random noise");
-            self.comparison.progress().into_iter().for_each(|share| {
-                drop(
-                    ui.add(ProgressBar::new(share).desired_height(8.0)).accessible_name("Progress"),
-                )
-            });
         });
-        self.comparison
-            .error()
-            .into_iter()
-            .for_each(|error| drop(ui.colored_label(ui.visuals().error_fg_color, error)));
+        if !self.comparison.is_fresh() {
+            progress(ui, "Solving and simulating each model", self.comparison.progress());
+        }
+        if let Some(error) = self.comparison.error() {
+            ui.colored_label(ui.visuals().error_fg_color, error);
+        }
         let tables = self.comparison.value().map(|comparison| comparison.tables(self.thresholds));
         for (title, rows) in tables.iter().flatten() {
             ui.add_space(GAP / 2.0);
@@ -72,8 +76,8 @@ impl Compare {
         }
         ui.add_space(GAP / 2.0);
         ui.label(RichText::new(NOTES.join(" ")).small().weak());
-        let pressed = buttons(ui, &["Close", "Copy as CSV"]);
-        if let Some(tables) = tables.filter(|_| pressed == Some(1)) {
+        let pressed = buttons(ui, &[(Action::Close, "Close"), (Action::Copy, "Copy as CSV")]);
+        if let Some(tables) = tables.filter(|_| pressed == Some(Action::Copy)) {
             ui.ctx().copy_text(csv_table(
                 tables
                     .into_iter()
@@ -81,6 +85,6 @@ impl Compare {
             ));
             shared.notify("Copied.");
         }
-        pressed != Some(0)
+        pressed != Some(Action::Close)
     }
 }

@@ -2,124 +2,131 @@
 
 use std::sync::Arc;
 
-use egui::{Label, RichText, Ui};
+use egui::{Color32, Label, RichText, Ui};
 
-use super::buttons;
+use super::answer::setting;
+use super::progress::progress;
 use crate::app::analysis::Model;
-use crate::app::jobs::{Job, Outcome, Same, told};
-use crate::app::plots::controller_choices;
+use crate::app::jobs::{Job, Same};
+use crate::app::modal::{buttons, close_button};
 use crate::app::shared::{Request, Shared};
 use crate::app::theme::{GAP, Palette};
-use crate::app::widgets::{sentence, tinted};
+use crate::app::widgets::{Field, id, mark_faulty, row, sentence, tinted};
+use crate::ask::{Band, Table, Verified, words};
 use crate::control::Controller;
-use crate::control::export::{ExportError, Format};
-use crate::control::strategy::{Strategy, strategy};
-use crate::control::verify::{Finding, StrategyFile};
-use crate::math::{Stop, Token, rounded};
+use crate::control::export::Format;
+use crate::control::verify::StrategyFile;
 use crate::model::Automaton;
+use crate::model::label::Scope;
 
 #[derive(Default)]
 pub struct Export {
-    /// The table, and what the replay checker says of it.
-    table: Job<Same<Controller>, (Strategy, String)>,
+    /// A table that is safe but not refined, so that there soon is one to save.
+    rough: Job<(Same<Controller>, Model), Table>,
+    refined: Job<(Same<Controller>, Model, Option<f64>), Table>,
 }
 
 pub struct Verify {
     text: Arc<String>,
-    finding: Job<Model, String>,
+    finding: Job<(Model, Band), Verified>,
 }
 
-fn written(
-    table: &Strategy,
-    band: &Automaton,
-    format: Format,
-    token: &Token,
-) -> Result<String, ExportError> {
-    table.write(band, &table.verify(band, token)?, format)
+fn banner(ui: &mut Ui, colour: Color32, text: &str) {
+    tinted(ui, colour).inner_margin(GAP).show(ui, |ui| {
+        ui.take_available_width();
+        ui.add(Label::new(RichText::new(sentence(text)).color(colour)).wrap());
+    });
 }
 
-/// In words, the levels from which the file is safe.
-fn verified(text: &str, automaton: &Automaton, token: &Token) -> Outcome<String> {
-    match StrategyFile::parse(text).map_err(|error| error.to_string())?.verify(automaton, token) {
-        Finding::Flawed(flaw) => Err(flaw.to_string()),
-        Finding::Unfinished => Err(Stop::Cancelled.to_string()),
-        Finding::Sound(proof) => {
-            let sets = proof.winning;
-            let covered =
-                automaton.states.iter().zip(&sets).filter(|(_, set)| !set.is_empty()).take(6);
-            let levels: Vec<String> = covered
-                .map(|(state, set)| format!("{} at {state}", automaton.units.level(set.readable())))
-                .collect();
-            let start = automaton.initial_level.as_ref().unwrap_or(&automaton.bounds);
-            let caveat = if sets[automaton.initial_state].meets(start) {
-                ""
-            } else {
-                " It does not cover the model's own start level."
-            };
-            Ok(format!(
-                "Verified by exact replay: safe for ever from {}.{caveat}",
-                levels.join(", ")
-            ))
+fn verified_banner(ui: &mut Ui, automaton: &Automaton, verified: &Verified) {
+    let (palette, covered) = (Palette::of(ui), words::covered(automaton, &verified.proof.winning));
+    banner(ui, palette.good, &format!("Verified by exact replay: safe for ever from {covered}"));
+    verified.cautions.iter().for_each(|caution| banner(ui, palette.doubt, &caution.to_string()));
+}
+
+fn tolerance_field(ui: &mut Ui, tolerance: &mut Option<f64>) {
+    let current = tolerance.map(|tolerance| tolerance.to_string()).unwrap_or_default();
+    let field = Field { id: id("tolerance"), name: "tolerance", hint: "automatic", width: 90.0 };
+    let typed = field.show(ui, &current);
+    let number = Scope::default().number(&typed.text).ok().map(|number| number.to_f64());
+    match number.filter(|number| *number > 0.0 && number.is_finite()) {
+        None if !typed.text.trim().is_empty() => {
+            mark_faulty(ui, &typed.response);
+            ui.colored_label(Palette::of(ui).bad, "It must be a positive number.");
+        }
+        number => {
+            *tolerance = if typed.committed { number } else { *tolerance };
+            ui.weak("by how much the table may miss the best schedules");
         }
     }
 }
 
-fn banner(ui: &mut Ui, outcome: Option<Result<&str, &str>>) {
-    let palette = Palette::of(ui);
-    let (text, colour) = outcome.map_or(("Working…".into(), palette.weak), |outcome| {
-        outcome
-            .map_or_else(|error| (sentence(error), palette.bad), |text| (text.into(), palette.good))
-    });
-    tinted(ui, colour).inner_margin(GAP).show(ui, |ui| {
-        ui.take_available_width();
-        ui.add(Label::new(RichText::new(text).color(colour)).wrap());
-    });
-}
-
 impl Export {
+    /// The best table so far, which is about the present model and settings.
+    fn table(&mut self, shared: &mut Shared) -> Option<Arc<Table>> {
+        let (controller, true) = shared.analysis.controller(&mut shared.workers)? else {
+            return None;
+        };
+        let model = shared.analysis.model.clone()?;
+        let work = |tolerance: Option<f64>| {
+            let (mut asking, controller) = (shared.analysis.inquiry(&model), controller.0.clone());
+            asking.settings.tolerance = tolerance;
+            move |token: &_| asking.table(controller, token)
+        };
+        let (tolerance, workers) = (shared.analysis.settings.tolerance, &mut shared.workers);
+        self.rough.ask(workers, (controller.clone(), model.clone()), || work(Some(f64::INFINITY)));
+        let rough = self.rough.fresh()?;
+        self.refined
+            .ask(workers, (controller.clone(), model.clone(), tolerance), || work(tolerance));
+        Some(self.refined.fresh().unwrap_or(rough).clone())
+    }
+
     /// Whether it stays open.
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared, stem: &str) -> bool {
         shared.workers.paused = false;
-        ui.horizontal(|ui| controller_choices(ui, shared));
-        let controller = shared
-            .analysis
-            .controller(&mut shared.workers)
-            .filter(|(_, is_current)| *is_current)
-            .map(|(controller, _)| controller);
-        if let Some(controller) = &controller {
-            self.table.ask(&mut shared.workers, controller.clone(), || {
-                let controller = controller.clone();
-                move |token| {
-                    let table = told(strategy(&controller, None, token))?;
-                    let text = told(written(&table, controller.band(), Format::Json, token))?;
-                    verified(&text, controller.band(), token).map(|finding| (table, finding))
-                }
-            });
+        setting(ui, shared);
+        row(ui, "Tolerance", |ui| tolerance_field(ui, &mut shared.analysis.settings.tolerance));
+        ui.add_space(GAP / 2.0);
+        let (table, bad) = (self.table(shared), Palette::of(ui).bad);
+        let Some(table) = table else {
+            let controller = &shared.analysis.controller;
+            match (controller.is_fresh(), controller.error().or(self.rough.error())) {
+                (false, _) => progress(ui, "Seeking the best schedules", controller.progress()),
+                (true, Some(error)) if self.rough.progress().is_none() => banner(ui, bad, error),
+                _ => progress(ui, "Making a safe table", self.rough.progress()),
+            }
+            return !close_button(ui);
+        };
+        verified_banner(ui, table.controller.band(), &table.verified);
+        ui.label(sentence(&words::table(&table)));
+        if let Some(long_run) = table.controller.long_run() {
+            let (units, objective) = (&table.controller.band().units, table.controller.objective());
+            let value = words::long_run_value(units, objective, long_run);
+            ui.label(format!("{}: {value}.", words::long_run_title(objective)));
         }
-        let is_fresh = controller.is_some() && self.table.is_fresh();
-        let ready = controller.zip(self.table.value().filter(|_| is_fresh).cloned());
-        let error = shared.analysis.controller.error().or(self.table.error().filter(|_| is_fresh));
-        banner(ui, ready.as_ref().map(|(_, table)| Ok(table.1.as_str())).or(error.map(Err)));
-        let Some((controller, table)) = ready else { return buttons(ui, &["Close"]).is_none() };
-        let (band, (found, _)) = (controller.band(), &*table);
-        let worst = found.worst_means[band.initial_state]
-            .map(|mean| band.units.level(rounded(mean, 4)))
-            .unwrap_or_default();
-        let pieces: usize = found.pieces.iter().map(Vec::len).sum();
-        ui.label(format!("The table has {pieces} linear pieces, and comes within {:.4} of the best mean found. The worst-case mean level is {worst}.", found.gap));
-        let formats = [(Format::C, "c"), (Format::Csv, "csv"), (Format::Json, "json")];
-        let pressed = buttons(ui, &["Save as C…", "Save as CSV…", "Save as JSON…", "Close"]);
-        if let Some(&(format, ending)) = pressed.and_then(|index| formats.get(index)) {
-            let contents = Box::new(move || {
-                told(written(&table.0, controller.band(), format, &Token::new()))
-                    .map(String::into_bytes)
-            });
-            shared.requests.push(Request::Export {
-                file_name: format!("{stem}-controller.{ending}"),
-                contents,
-            });
+        match self.refined.error() {
+            _ if !self.refined.is_fresh() => {
+                let task = "This table is safe, and can be saved as it is. Refining it";
+                progress(ui, task, self.refined.progress());
+            }
+            Some(error) => banner(ui, bad, &format!("the table could not be refined: {error}")),
+            None => {}
         }
-        pressed != Some(formats.len())
+        let choices = [
+            (Some((Format::C, "c")), "Save as C…"),
+            (Some((Format::Csv, "csv")), "Save as CSV…"),
+            (Some((Format::Json, "json")), "Save as JSON…"),
+            (None, "Close"),
+        ];
+        let Some(choice) = buttons(ui, &choices) else { return true };
+        let Some((format, ending)) = choice else { return false };
+        shared.requests.push(Request::Export {
+            file_name: format!("{stem}-controller.{ending}"),
+            contents: Box::new(move || {
+                Ok(table.write(format).map_err(|error| error.to_string())?.into_bytes())
+            }),
+        });
+        true
     }
 }
 
@@ -132,16 +139,15 @@ impl Verify {
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) -> bool {
         let Some(model) = shared.analysis.model.clone() else { return false };
         shared.workers.paused = false;
-        self.finding.ask(&mut shared.workers, model.clone(), || {
-            let text = self.text.clone();
-            move |token| {
-                verified(&text, &model, token).map_err(|flaw| format!("not verified: {flaw}"))
-            }
+        let (asking, text) = (shared.analysis.inquiry(&model), self.text.clone());
+        self.finding.ask(&mut shared.workers, (model.clone(), asking.settings.band), || {
+            move |token| asking.verify(&StrategyFile::parse(&text)?, token)
         });
-        banner(
-            ui,
-            self.finding.value().map(|text| Ok(text.as_str())).or(self.finding.error().map(Err)),
-        );
-        buttons(ui, &["Close"]).is_none()
+        match (self.finding.fresh(), self.finding.error()) {
+            (Some(verified), _) => verified_banner(ui, &model, verified),
+            (_, Some(flaw)) => banner(ui, Palette::of(ui).bad, &format!("not verified: {flaw}")),
+            _ => progress(ui, "Replaying each piece", self.finding.progress()),
+        }
+        !close_button(ui)
     }
 }

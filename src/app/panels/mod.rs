@@ -7,11 +7,11 @@ mod controller;
 mod dialog;
 mod inspector;
 mod palette;
+pub mod progress;
 mod sidebar;
 mod top_bar;
 mod welcome;
 
-pub use super::modal::modal;
 pub use answer::Answer;
 pub use dialog::{Dialog, buttons};
 pub use inspector::inspector;

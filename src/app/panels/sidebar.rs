@@ -1,20 +1,25 @@
 //! What holds for the whole model: bounds, parameters, clocks, names, and the outline.
 
-use egui::{Button, CollapsingHeader, Frame, RichText, ScrollArea, TextEdit, Ui};
+use egui::{Button, CollapsingHeader, Frame, Label, Rect, RichText, ScrollArea, TextEdit, Ui};
 use egui_material_icons::icons::{ICON_ADD, ICON_CLOSE};
 
 use crate::app::edit::Named;
 use crate::app::shared::{Request, Shared};
-use crate::app::theme::bold;
+use crate::app::theme::{Palette, STALE, bold};
 use crate::app::widgets::{
     Field, fault_under, heading, icon_button, id, label_field, name_field, row, slider,
 };
+use crate::ask::room::{Edge, Room, Trial};
+use crate::ask::words;
 use crate::model::document::Param;
 use crate::model::label::Scope;
 use crate::model::{Document, Place};
+use crate::solve::Verdict;
 
 /// A model with more parameters than this has them in a file, not under the mouse.
 const MOST_LISTED: usize = 200;
+/// The one free text that takes several lines.
+const DESCRIPTION: &str = "description";
 
 pub fn sidebar(ui: &mut Ui, shared: &mut Shared) {
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
@@ -57,6 +62,7 @@ fn bounds(ui: &mut Ui, shared: &mut Shared) {
         ("Lower", Place::Lower, "", [lower - width, upper.max(lower + 0.01)]),
         ("Start", Place::InitialLevel, "any level", [lower, lower + width]),
         ("Margin", Place::Margin, "none", [0.0, width / 2.0]),
+        ("Sensor", Place::Sensor, "exact", [0.0, width / 10.0]),
     ] {
         row(ui, caption, |ui| label_field(ui, shared, place, hint, ui.available_width()));
         let unset = (place == Place::InitialLevel
@@ -67,6 +73,57 @@ fn bounds(ui: &mut Ui, shared: &mut Shared) {
             .into_iter()
             .for_each(|value| _ = slider(ui, shared, place, value, range));
         fault_under(ui, shared, place);
+        if place == Place::Upper {
+            band_in_use(ui, shared);
+            spill(ui, shared);
+        }
+    }
+}
+
+/// Where the answers are about another upper bound than the one in the field above.
+fn band_in_use(ui: &mut Ui, shared: &Shared) {
+    let analysis = &shared.analysis;
+    let Some(((band, _), model)) = analysis.solved().zip(analysis.model.as_ref()) else { return };
+    if analysis.is_current(Some(band)) && band.bounds != model.bounds {
+        let text = format!("In use: the narrowest band, {}", words::band(band));
+        ui.add(Label::new(RichText::new(text).small().color(Palette::of(ui).doubt)).wrap());
+    }
+}
+
+fn spill(ui: &mut Ui, shared: &mut Shared) {
+    let mut spills = shared.session.document().bounds.spill;
+    let hint = "The level stops at the upper bound and the rest is lost, as in a full battery";
+    if row(ui, "", |ui| ui.checkbox(&mut spills, "Spills over")).on_hover_text(hint).changed() {
+        let name = if spills { "Let the level spill" } else { "Forbid spilling" };
+        shared.session.edit(name, |document, _| document.bounds.spill = spills);
+    }
+}
+
+/// Under a parameter's slider: a line along the values that keep the verdict, and a mark in the
+/// other verdict's colour where it turns.
+fn mark_room(ui: &Ui, (frame, [least, most]): (Rect, [f64; 2]), room: &Room, is_current: bool) {
+    // The handle's middle stops this short of the slider's ends.
+    let rail = frame.x_range().shrink(frame.height() / 2.5);
+    let x =
+        |value: f64| egui::lerp(rail, ((value - least) / (most - least)).clamp(0.0, 1.0) as f32);
+    let palette = Palette::of(ui);
+    let colour = |verdict: Verdict| {
+        let colour = match verdict {
+            Verdict::Yes => palette.good,
+            Verdict::No => palette.bad,
+            Verdict::Unknown => palette.doubt,
+        };
+        colour.gamma_multiply(if is_current { 1.0 } else { STALE })
+    };
+    let [from, to] = [&room.below, &room.above].map(|edge| x(edge.last.to_f64()));
+    ui.painter().hline(from..=to, frame.bottom() + 1.0, (2.0, colour(room.verdict)));
+    for Edge { beyond, .. } in [&room.below, &room.above] {
+        if let Some((value, Trial::Solved(verdict))) = beyond
+            && (least..=most).contains(&value.to_f64())
+        {
+            let span = frame.center().y + 1.0..=frame.bottom() + 3.0;
+            ui.painter().vline(x(value.to_f64()), span, (2.0, colour(*verdict)));
+        }
     }
 }
 
@@ -98,7 +155,12 @@ fn params(ui: &mut Ui, shared: &mut Shared) {
         });
         if let Some(value) = plain(shared, Place::Param(index)) {
             let reach = if value == 0.0 { 1.0 } else { 2.0 * value };
-            slider(ui, shared, Place::Param(index), value, [reach.min(0.0), reach.max(0.0)]);
+            let range = [reach.min(0.0), reach.max(0.0)];
+            let drawn = slider(ui, shared, Place::Param(index), value, range);
+            let param = &shared.session.document().params[index];
+            if let Some((room, is_current)) = shared.analysis.room(index, param) {
+                mark_room(ui, drawn, room, is_current);
+            }
         }
         [Place::ParamName(index), Place::Param(index)]
             .into_iter()
@@ -171,11 +233,11 @@ fn outline(ui: &mut Ui, shared: &mut Shared) {
                         "○",
                         &document.states[index].name,
                     ),
-                    Some(own) => (
-                        Place::Segment(own),
-                        selection.segments.contains(&own),
+                    Some(segment) => (
+                        Place::Segment(segment),
+                        selection.segments.contains(&segment),
                         "→",
-                        &document.segments[own].name,
+                        &document.segments[segment].name,
                     ),
                 };
                 let entry =
@@ -204,7 +266,10 @@ fn about(ui: &mut Ui, shared: &mut Shared) {
     row(ui, "Time unit", |ui| {
         free_text(ui, shared, "unit of time", units.time, |document| &mut document.units.time)
     });
-    free_text(ui, shared, "description", description, |document| &mut document.description);
+    row(ui, "Cost unit", |ui| {
+        free_text(ui, shared, "unit of cost", units.cost, |document| &mut document.units.cost)
+    });
+    free_text(ui, shared, DESCRIPTION, description, |document| &mut document.description);
 }
 
 fn free_text(
@@ -215,7 +280,7 @@ fn free_text(
     slot: fn(&mut Document) -> &mut String,
 ) {
     let field = match name {
-        "description" => TextEdit::multiline(&mut text)
+        DESCRIPTION => TextEdit::multiline(&mut text)
             .desired_rows(3)
             .hint_text("Description")
             .font(egui::TextStyle::Small),

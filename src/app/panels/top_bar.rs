@@ -15,6 +15,7 @@ use crate::app::commands::{Command, MENUS};
 use crate::app::shared::{Intent, Request, Shared, Workspace};
 use crate::app::theme::{Palette, bold};
 use crate::app::widgets::{id, menu_item, tinted, tool};
+use crate::ask::words;
 use crate::solve::Verdict;
 
 /// Shorter work is not worth a sign.
@@ -140,9 +141,9 @@ fn verdict(ui: &mut Ui, shared: &Shared) {
             (ICON_ERROR, palette.bad, "The solver failed".to_owned())
         }
         (Some((model, solution)), _) if !is_lagging => match solution.verdict {
-            Verdict::Yes => (ICON_CHECK_CIRCLE, palette.good, solution.headline(model)),
-            Verdict::No => (ICON_CANCEL, palette.bad, solution.headline(model)),
-            Verdict::Unknown => (ICON_HELP, palette.doubt, solution.headline(model)),
+            Verdict::Yes => (ICON_CHECK_CIRCLE, palette.good, words::headline(model, solution)),
+            Verdict::No => (ICON_CANCEL, palette.bad, words::headline(model, solution)),
+            Verdict::Unknown => (ICON_HELP, palette.doubt, words::headline(model, solution)),
         },
         _ => (
             ICON_HELP,

@@ -20,7 +20,7 @@ use super::settings::{LevelsTab, StrategyTab};
 use super::shared::Shared;
 use super::widgets::{empty_state, id};
 pub use simulation::advance;
-pub use tools::{controller_choices, export_choices, threshold_fields};
+pub use tools::{export_choices, threshold_fields};
 pub use view::FigureView;
 
 #[derive(Default)]

@@ -2,7 +2,7 @@
 
 use egui::{Stroke, Ui};
 
-use super::tools::{advice, controller_choices, drag_number, toolbar, waiting};
+use super::tools::{advice, drag_number, toolbar, waiting};
 use super::view::{FigureView, tooltips};
 use crate::app::jobs::{Job, Same, told};
 use crate::app::shared::Shared;
@@ -47,8 +47,7 @@ impl StrategyPlot {
         let export = found.clone().filter(|_| chart.is_some()).map(|(chart, _)| {
             move || chart.iter().map(|own| own.figure.clone()).next().unwrap_or_default()
         });
-        toolbar(ui, shared, (&mut self.view, "strategy"), export, |ui, shared| {
-            controller_choices(ui, shared);
+        toolbar(ui, shared, (&mut self.view, "strategy"), export, |ui, _| {
             if let Some((chart, (controller, state))) = chart {
                 let band = controller.band();
                 let at = if band.states.len() > 1 {

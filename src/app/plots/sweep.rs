@@ -1,4 +1,4 @@
-//! The least upper bound against a parameter.
+//! The least bound or the long-run cost, against a parameter or the upper bound.
 
 use egui::{DragValue, ProgressBar, TextEdit, Ui};
 
@@ -7,99 +7,152 @@ use super::tools::{drag_number, toolbar, waiting};
 use super::view::{FigureView, tooltips};
 use crate::app::analysis::Model;
 use crate::app::commands::Command;
-use crate::app::jobs::{Job, told};
+use crate::app::jobs::{Job, Outcome};
 use crate::app::shared::Shared;
 use crate::app::theme::Palette;
-use crate::app::widgets::{choice, empty_state};
-use crate::control::sweep::{sweep, values};
-use crate::figure::{Figure, levels};
-use crate::math::Rational;
+use crate::app::widgets::choice;
+use crate::ask::sweep::{Measure, Sweep, Varied, values};
+use crate::ask::{Band, Inquiry};
+use crate::control::Objective;
+use crate::figure::Figure;
+use crate::figure::sweep::Curve;
+use crate::math::{Rational, Token};
 use crate::model::document::Document;
 use crate::model::{Place, limits};
 
+/// A parameter below this is most likely noise, and is swept from zero.
+const SMALL: f64 = 0.25;
+const NOTICEABLE_MILLISECONDS: u128 = 300;
+
 #[derive(Clone, PartialEq)]
 struct Range {
-    param: String,
+    /// A parameter's, or `Varied::UPPER`.
+    name: String,
+    measure: Measure,
     ends: [String; 2],
     count: usize,
+}
+
+/// A model to be swept, without what the sweep does not depend on.
+#[derive(Clone, PartialEq)]
+struct Subject {
+    document: Document,
+    band: Band,
+    objective: Objective,
 }
 
 #[derive(Default)]
 pub struct SweepPlot {
     range: Option<Range>,
-    /// Asked of a document without what the sweep does not depend on.
-    figure: Job<(Range, Document), Figure>,
+    /// Of the present model, and of the pinned one.
+    figure: Job<(Range, Subject, Option<Subject>), Figure>,
     view: FigureView,
 }
 
 impl Range {
-    /// From half to twice the value; from zero for a small one, which is most likely noise.
-    fn around(name: &str, value: &Rational) -> Self {
-        let ends = match value.abs() {
-            size if size.is_zero() => [size, Rational::ONE],
-            size if size < Rational::new(1, 4) => [Rational::ZERO, value + value],
-            _ => [value * Rational::new(1, 2), value + value],
+    /// From half to twice the value, or the band.
+    fn around(name: &str, varied: Varied, value: &Rational, model: &Model) -> Self {
+        let half = Rational::new(1, 2);
+        let ends = match (varied, value.abs()) {
+            (Varied::Upper, _) => {
+                let band = model.bounds.width();
+                [value - &band * half, value + band]
+            }
+            (_, size) if size.is_zero() => [size, Rational::ONE],
+            (_, size) if size.to_f64() < SMALL => [Rational::ZERO, value + value],
+            _ => [value * half, value + value],
         };
-        Self { param: name.into(), ends: ends.map(|end| end.exact_text()), count: 21 }
+        let (measure, count) = match varied {
+            Varied::Upper => (Measure::LongRun, 7),
+            Varied::Param(_) => (Measure::LeastBound, 21),
+        };
+        Self { name: name.into(), measure, ends: ends.map(|end| end.exact_text()), count }
+    }
+
+    fn fields(&mut self, ui: &mut Ui, varied: Varied, objective: Objective) {
+        let long_run = if objective == Objective::Cost { "Long-run cost" } else { "Long-run mean" };
+        let measures = [(Measure::LongRun, long_run), (Measure::LeastBound, "Least bound")];
+        for (word, end) in ["from", "to"].into_iter().zip(&mut self.ends) {
+            ui.weak(word);
+            ui.add(TextEdit::singleline(end).desired_width(48.0))
+                .accessible_name(format!("Sweep {word}"));
+        }
+        ui.add(DragValue::new(&mut self.count).range(2..=limits::SWEEP_VALUES).suffix(" values"))
+            .accessible_name("Number of values");
+        let offered = if varied == Varied::Upper { &measures[..1] } else { &measures[..] };
+        choice(ui, "What to find", &mut self.measure, offered);
+    }
+}
+
+impl Subject {
+    /// `None` if the document has nothing of the range's name.
+    fn new(document: &Document, range: &Range, band: Band, objective: Objective) -> Option<Self> {
+        let mut document = document.clone();
+        let varied = Varied::named(&document, &range.name).ok()?;
+        if let Varied::Param(index) = varied {
+            document.params[index].value.clear();
+        }
+        if varied == Varied::Upper || range.measure == Measure::LeastBound {
+            document.bounds.upper.clone_from(&document.bounds.lower);
+        }
+        document.states.iter_mut().for_each(|state| state.at = None);
+        document.segments.iter_mut().for_each(|segment| segment.bend = None);
+        Some(Self { document, band, objective })
+    }
+
+    fn curve(
+        &self,
+        asking: &Inquiry,
+        range: &Range,
+        values: Vec<Rational>,
+        token: &Token,
+    ) -> Outcome<Curve> {
+        let mut asking = asking.clone();
+        (asking.settings.band, asking.settings.objective) = (self.band, Some(self.objective));
+        let varied = Varied::named(&self.document, &range.name)?;
+        let sweep = Sweep { varied, measure: range.measure, values };
+        let samples = asking.sweep(&self.document, &sweep, token)?;
+        Ok(asking.curve(&self.document, &sweep, &samples))
+    }
+}
+
+/// The place and the present value of what is varied.
+fn present(shared: &Shared, varied: Varied, model: &Model) -> (Place, Rational) {
+    match varied {
+        Varied::Upper => (Place::Upper, model.bounds.hi.clone()),
+        Varied::Param(index) => {
+            let name = shared.session.document().params[index].name.trim();
+            let value = shared.analysis.checked.scope.params.get(name).cloned().flatten();
+            (Place::Param(index), value.unwrap_or_default())
+        }
     }
 }
 
 impl SweepPlot {
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared, model: &Model) {
-        let names: Vec<String> = shared
-            .session
-            .document()
-            .params
-            .iter()
-            .map(|param| param.name.trim().to_owned())
+        let params = shared.session.document().params.iter().enumerate();
+        let names: Vec<(Varied, String)> = [(Varied::Upper, Varied::UPPER.to_owned())]
+            .into_iter()
+            .chain(params.map(|(index, param)| (Varied::Param(index), param.name.trim().into())))
             .collect();
-        let Some(last) = names.len().checked_sub(1) else {
-            return empty_state(
-                ui,
-                "Add a parameter on the left and use it in a label. This plot then shows the least upper bound against it.",
-            );
+        let kept = self.range.take().and_then(|range| {
+            Some((names.iter().rposition(|(_, name)| *name == range.name)?, range))
+        });
+        let fresh = |shared: &Shared, index: usize| {
+            let (varied, name) = &names[index];
+            Range::around(name, *varied, &present(shared, *varied, model).1, model)
         };
-        let value_of = |shared: &Shared, index: usize| {
-            shared
-                .analysis
-                .checked
-                .scope
-                .params
-                .get(&names[index])
-                .cloned()
-                .flatten()
-                .unwrap_or_default()
-        };
-        let mut index = self
-            .range
-            .as_ref()
-            .and_then(|range| names.iter().position(|name| *name == range.param))
-            .unwrap_or(last);
-        let mut range = self
-            .range
-            .take()
-            .filter(|range| range.param == names[index])
-            .unwrap_or_else(|| Range::around(&names[index], &value_of(shared, index)));
-        let progress = self
-            .figure
-            .progress()
-            .filter(|_| shared.workers.busy_for().is_some_and(|time| time.as_millis() > 300));
+        let first = if model.has_costs() { 0 } else { names.len() - 1 };
+        let (before, mut range) = kept.unwrap_or_else(|| (first, fresh(shared, first)));
+        let (mut chosen, objective) = (before, shared.analysis.inquiry(model).objective());
+        let is_slow = |time: std::time::Duration| time.as_millis() > NOTICEABLE_MILLISECONDS;
+        let progress =
+            self.figure.progress().filter(|_| shared.workers.busy_for().is_some_and(is_slow));
         toolbar(ui, shared, (&mut self.view, "sweep"), exported(&self.figure), |ui, shared| {
-            choice(
-                ui,
-                "Parameter",
-                &mut index,
-                &names.iter().map(String::as_str).enumerate().collect::<Vec<(usize, &str)>>(),
-            );
-            for (word, end) in ["from", "to"].into_iter().zip(&mut range.ends) {
-                ui.weak(word);
-                ui.add(TextEdit::singleline(end).desired_width(48.0))
-                    .accessible_name(format!("Sweep {word}"));
-            }
-            ui.add(
-                DragValue::new(&mut range.count).range(2..=limits::SWEEP_VALUES).suffix(" values"),
-            )
-            .accessible_name("Number of values");
+            let options: Vec<(usize, &str)> =
+                names.iter().map(|(_, name)| name.as_str()).enumerate().collect();
+            choice(ui, "Parameter", &mut chosen, &options);
+            range.fields(ui, names[before].0, objective);
             if let Some(share) = progress {
                 ui.add(ProgressBar::new(share).desired_width(50.0).desired_height(8.0))
                     .accessible_name("Progress");
@@ -108,52 +161,47 @@ impl SweepPlot {
                 }
             }
         });
-        if range.param != names[index] {
-            range = Range::around(&names[index], &value_of(shared, index));
+        if chosen != before {
+            range = fresh(shared, chosen);
         }
-        if shared.analysis.checked.faults.is_empty() {
-            self.ask(shared, &range, index, model);
+        let has_faults = !shared.analysis.checked.faults.is_empty();
+        if !has_faults {
+            self.ask(shared, &range, model);
         }
         self.range = Some(range);
         let Some(figure) = self.figure.value() else {
             return waiting(ui, shared, self.figure.error(), self.figure.progress());
         };
-        let drawn = self.view.show(
-            ui,
-            figure,
-            self.figure.is_fresh() && shared.analysis.checked.faults.is_empty(),
-        );
-        drawn[0].cursor(
-            0,
-            value_of(shared, index).to_f64(),
-            egui::Stroke::new(1.5, Palette::of(ui).weak),
-        );
+        let drawn = self.view.show(ui, figure, self.figure.is_fresh() && !has_faults);
+        let (place, value) = present(shared, names[chosen].0, model);
+        drawn[0].cursor(0, value.to_f64(), egui::Stroke::new(1.5, Palette::of(ui).weak));
         if self.figure.is_fresh() {
-            drag_number(shared, &drawn[0], 0, Place::Param(index), |value| value);
+            drag_number(shared, &drawn[0], 0, place, |value| value);
         }
         tooltips(&drawn);
     }
 
-    fn ask(&mut self, shared: &mut Shared, range: &Range, index: usize, model: &Model) {
-        let mut document = shared.session.document().clone();
-        document.params[index].value.clear();
-        document.bounds.upper.clone_from(&document.bounds.lower);
-        document.states.iter_mut().for_each(|state| state.at = None);
-        document.segments.iter_mut().for_each(|segment| segment.bend = None);
-        let scope = &shared.analysis.checked.scope;
-        self.figure.ask(&mut shared.workers, (range.clone(), document.clone()), || {
-            let (ends, range, units) = (
-                range.ends.clone().map(|end| told(scope.number(&end))),
-                range.clone(),
-                model.units.clone(),
-            );
+    fn ask(&mut self, shared: &mut Shared, range: &Range, model: &Model) {
+        let (analysis, document) = (&shared.analysis, shared.session.document());
+        let asking = analysis.inquiry(model);
+        let Some(subject) = Subject::new(document, range, asking.settings.band, asking.objective())
+        else {
+            return;
+        };
+        let pinned = analysis.pinned.as_ref().and_then(|pinned| {
+            let (source, (_, band, _)) = (pinned.source.as_ref()?, &pinned.question);
+            Subject::new(source, range, *band, subject.objective).filter(|then| *then != subject)
+        });
+        let key = (range.clone(), subject.clone(), pinned.clone());
+        self.figure.ask(&mut shared.workers, key, || {
+            let ends = range.ends.clone().map(|end| analysis.checked.scope.number(&end));
+            let range = range.clone();
             move |token| {
                 let [from, to] = ends;
-                Ok(levels::sweep(
-                    &range.param,
-                    &units,
-                    &sweep(&document, index, &values(&from?, &to?, range.count), token),
-                ))
+                let values = values(&from?, &to?, range.count)?;
+                let curve =
+                    |subject: Subject| subject.curve(&asking, &range, values.clone(), token);
+                Ok(curve(subject)?.figure(pinned.map(curve).transpose()?.as_ref()))
             }
         });
     }

@@ -5,8 +5,7 @@ use egui_material_icons::icons::{ICON_DOWNLOAD, ICON_FIT_SCREEN};
 
 use super::view::{Drawn, FigureView};
 use crate::app::shared::{Request, Shared};
-use crate::app::widgets::{choice, empty_state, icon_button, id, sentence, short_decimal};
-use crate::control::Objective;
+use crate::app::widgets::{empty_state, icon_button, id, sentence, short_decimal};
 use crate::control::bang_bang::Thresholds;
 use crate::figure::{Figure, Format};
 use crate::math::Rational;
@@ -75,19 +74,6 @@ pub fn toolbar<F>(
 /// A line of advice, cut short where there is no room.
 pub fn advice(ui: &mut Ui, text: &str) {
     ui.add(egui::Label::new(egui::RichText::new(text).small().weak()).truncate());
-}
-
-pub fn controller_choices(ui: &mut Ui, shared: &mut Shared) {
-    let choices = &mut shared.analysis.choices;
-    choice(
-        ui,
-        "The mean level to seek, one segment at a time",
-        &mut choices.objective,
-        &[(Objective::Lowest, "Lowest mean"), (Objective::Highest, "Highest mean")],
-    );
-    ui.checkbox(&mut choices.tight, "Narrowest band").on_hover_text(
-        "Work under the least upper bound that has a winning level, and steer into that band first",
-    );
 }
 
 pub fn threshold_fields(ui: &mut Ui, thresholds: &mut Thresholds) {

@@ -6,6 +6,7 @@ mod files;
 mod history;
 mod monkey;
 mod plots;
+mod sheet;
 
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, vec2};
 use egui_kittest::Harness;

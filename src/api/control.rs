@@ -1,0 +1,225 @@
+//! Controllers: schedules, strategies, their verification, and simulation.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::error::{Error, NoSchedule};
+use super::{Model, Solver, StrategyFormat, in_words};
+use crate::ask::{self, Plan, Run, Simulated, Table, Verified, names};
+use crate::control::verify::StrategyFile;
+use crate::math::{Interval, IntervalSet, Rational, Token};
+use crate::model::Automaton;
+use crate::solve::Verdict;
+
+/// The delays from one reading to the next, proved safe by exact replay.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Schedule {
+    /// The name of the segment that it begins with.
+    pub segment: String,
+    /// One for each transition, in firing order.
+    pub delays: Vec<Rational>,
+    /// For each transition but the last, the path that it belongs to: 0 for the segment's own.
+    pub order: Vec<usize>,
+    /// When each action runs.
+    pub runs: Vec<Switching>,
+    /// The mean nominal level.
+    pub mean: Rational,
+    /// No safe schedule has a better mean than this, where that is proved.
+    pub mean_limit: Option<Rational>,
+    /// What it costs.
+    pub cost: Rational,
+    /// The lowest and the highest level at its end.
+    pub end: Interval,
+    /// Proved the best, rather than the best found.
+    pub optimal: bool,
+    /// What to know before trusting it, such as that it rests on time standing still.
+    pub cautions: Vec<String>,
+}
+
+/// One run of an action, in time since its schedule began.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Switching {
+    /// The action's name.
+    pub action: String,
+    /// When it is switched on.
+    pub on: Rational,
+    /// When it is switched off.
+    pub off: Rational,
+}
+
+/// A controller for every winning level, which exact replay has verified.
+pub struct Strategy(Table);
+
+/// What a controller achieves for ever on the nominal run: a cost per unit of time, or a mean level.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LongRun {
+    /// What this controller achieves.
+    pub value: f64,
+    /// No safe controller does better than this, where that is proved.
+    pub limit: Option<f64>,
+    /// Whether the two meet.
+    pub optimal: bool,
+}
+
+impl LongRun {
+    pub(super) fn of(found: &crate::control::LongRun) -> Self {
+        Self { value: found.value, limit: found.proved, optimal: found.optimal }
+    }
+}
+
+/// What exact replay found a strategy to be safe for.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Verification {
+    /// For each state that is read, the levels from which it is safe for ever.
+    pub covered: BTreeMap<String, IntervalSet>,
+    /// Whether the model's own start level is among them.
+    pub covers_start: bool,
+    /// What to know before trusting it, such as that it rests on time standing still.
+    pub cautions: Vec<String>,
+}
+
+/// The totals of a simulated run.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Simulation {
+    /// The time that passed.
+    pub duration: f64,
+    /// The mean level.
+    pub mean: f64,
+    /// The lowest and the highest level.
+    pub range: [f64; 2],
+    /// The extremes that any noise could have caused under the same delays.
+    pub envelope: [f64; 2],
+    /// How many steps ended outside the bounds.
+    pub violations: usize,
+    /// What it cost in all.
+    pub cost: f64,
+    /// How often an action began.
+    pub starts: usize,
+    /// What was lost over the upper bound.
+    pub spilled: f64,
+    /// The level against time, as the corners of a line. Very long runs keep only their beginning.
+    pub levels: Vec<[f64; 2]>,
+    /// What to know before trusting it, such as that it rests on time standing still.
+    pub cautions: Vec<String>,
+}
+
+impl Solver {
+    /// Finds the best safe schedule from this state and level.
+    pub fn schedule(
+        &self,
+        model: &Model,
+        state: &str,
+        level: &Rational,
+        token: &Token,
+    ) -> Result<Schedule, NoSchedule> {
+        let plan = || -> Result<Plan, ask::Error> {
+            let state = names::position("state", state, model.states())?;
+            let inquiry = self.about(model).starting(state, level);
+            inquiry.plan(&inquiry.controller(token)?, level, token)
+        };
+        let Plan { schedule, cautions, .. } = plan().map_err(|error| NoSchedule {
+            verdict: error.verdict().unwrap_or(Verdict::Unknown),
+            reason: error.to_string(),
+        })?;
+        let automaton = &model.loaded.automaton;
+        let runs = schedule.run.runs(automaton).into_iter();
+        let runs =
+            runs.map(|run| Switching { action: run.action.into(), on: run.on, off: run.off });
+        Ok(Schedule {
+            segment: automaton.segments[schedule.route.segment()].name.clone(),
+            delays: schedule.delays(),
+            runs: runs.collect(),
+            order: schedule.route.order(),
+            cost: schedule.cost,
+            mean_limit: schedule.mean_limit,
+            mean: schedule.mean,
+            end: schedule.run.end,
+            optimal: schedule.optimal,
+            cautions: in_words(&cautions),
+        })
+    }
+
+    /// Finds the controller for every winning level, and verifies it.
+    ///
+    /// ```
+    /// use seta::{Model, Solver, StrategyFormat, Token};
+    ///
+    /// let model = Model::example("uncertain-loop").expect("it is built in");
+    /// let (solver, token) = (Solver::new(), Token::new());
+    /// let strategy = solver.strategy(&model, &token)?;
+    /// assert!(strategy.write(StrategyFormat::C)?.contains("seta_plan"));
+    ///
+    /// let file = strategy.write(StrategyFormat::Json)?;
+    /// assert!(solver.verify(&model, &file, &token)?.covers_start);
+    /// # Ok::<(), seta::Error>(())
+    /// ```
+    pub fn strategy(&self, model: &Model, token: &Token) -> Result<Strategy, Error> {
+        let inquiry = self.about(model);
+        Ok(Strategy(inquiry.table(Arc::new(inquiry.controller(token)?), token)?))
+    }
+
+    /// Checks a strategy in JSON by exact replay alone. A flaw is [`Error::No`].
+    pub fn verify(&self, model: &Model, json: &str, token: &Token) -> Result<Verification, Error> {
+        let file = StrategyFile::parse(json).map_err(ask::Error::from)?;
+        Ok(Verification::of(&model.loaded.automaton, &self.about(model).verify(&file, token)?))
+    }
+
+    /// Runs the controller from the model's initial state and its one start level.
+    pub fn simulate(&self, model: &Model, run: Run, token: &Token) -> Result<Simulation, Error> {
+        let Simulated { simulation, cautions, .. } = self.about(model).simulate(run, token)?;
+        let start = simulation.stretches.first().map(|first| [first.time[0], first.level[0]]);
+        let ends = simulation.stretches.iter().map(|stretch| [stretch.time[1], stretch.level[1]]);
+        Ok(Simulation {
+            duration: simulation.duration,
+            mean: simulation.mean(),
+            range: [simulation.min, simulation.max],
+            envelope: simulation.envelope,
+            violations: simulation.violations,
+            cost: simulation.cost,
+            starts: simulation.starts,
+            spilled: simulation.spilled,
+            levels: start.into_iter().chain(ends).collect(),
+            cautions: in_words(&cautions),
+        })
+    }
+}
+
+impl Strategy {
+    /// The contents of a file that holds it.
+    pub fn write(&self, format: StrategyFormat) -> Result<String, Error> {
+        Ok(self.0.write(format.inner())?)
+    }
+
+    /// The most by which it was found to miss the best schedules.
+    pub fn gap(&self) -> f64 {
+        self.0.strategy.gap
+    }
+
+    /// What it achieves for ever, if that is its objective.
+    pub fn long_run(&self) -> Option<LongRun> {
+        self.0.controller.long_run().map(LongRun::of)
+    }
+
+    /// What it is safe for.
+    pub fn verification(&self) -> Verification {
+        Verification::of(self.0.controller.band(), &self.0.verified)
+    }
+}
+
+impl Verification {
+    fn of(automaton: &Automaton, verified: &Verified) -> Self {
+        let read = (0..automaton.states.len()).filter(|&state| automaton.is_read(state));
+        let entry =
+            |state: usize| (automaton.states[state].clone(), verified.proof.winning[state].clone());
+        Self {
+            covered: read.map(entry).collect(),
+            covers_start: verified.covers_start(),
+            cautions: in_words(&verified.cautions),
+        }
+    }
+}

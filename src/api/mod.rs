@@ -1,0 +1,116 @@
+//! The library's public face. It wraps the inner types, so that those stay free to change.
+
+mod answers;
+mod control;
+mod error;
+mod format;
+mod model;
+
+use std::sync::Arc;
+
+pub use answers::{Bound, Check, Relation, Room, Solution};
+pub use control::{LongRun, Schedule, Simulation, Strategy, Switching, Verification};
+pub use error::{Cause, Error, Fault, ModelError, NoSchedule};
+pub use format::{FigureFormat, StrategyFormat};
+pub use model::Model;
+
+use crate::ask::drawing::Drawing;
+use crate::ask::sweep::{Found, Measure, Sweep, Varied};
+use crate::ask::{BadInput, Caution, Inquiry, Settings};
+use crate::math::{Rational, Token};
+use crate::solve::Cache;
+
+/// Answers questions about models. It remembers segments, so a model that differs little from
+/// an earlier one is solved faster.
+#[derive(Default)]
+pub struct Solver {
+    cache: Arc<Cache>,
+    settings: Settings,
+}
+
+impl Solver {
+    /// A solver that remembers nothing yet, with the default settings.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A solver with other settings, which shares this one's memory.
+    ///
+    /// ```
+    /// use seta::{Band, Model, Settings, Solver, Token};
+    ///
+    /// let mut settings = Settings::default();
+    /// settings.band = Band::Narrowest;
+    /// let pump = Model::example("hydac-h1").expect("it is built in");
+    /// let solution = Solver::new().with(settings).solve(&pump, &Token::new());
+    /// assert_eq!(solution.winning("start").unwrap().to_string(), "[49/10, 467/80]");
+    /// ```
+    pub fn with(&self, settings: Settings) -> Self {
+        Self { cache: self.cache.clone(), settings }
+    }
+
+    /// The contents of a file that holds this figure.
+    pub fn figure(
+        &self,
+        model: &Model,
+        drawing: &Drawing,
+        format: FigureFormat,
+        token: &Token,
+    ) -> Result<Vec<u8>, Error> {
+        let (figure, _) = self.about(model).figure(&model.loaded.document, drawing, token)?;
+        Ok(figure.write(format.inner()).map_err(|error| BadInput::Figure(error.into()))?)
+    }
+
+    /// The least bound at each value of a parameter, found on all cores.
+    pub fn sweep_bound(
+        &self,
+        model: &Model,
+        param: &str,
+        values: &[Rational],
+        token: &Token,
+    ) -> Result<Vec<Result<Bound, Error>>, Error> {
+        self.sweep(model, (param, values), Measure::LeastBound, token, |found| match found {
+            Found::Bound(bound) => Some(Bound::of(*bound)),
+            Found::LongRun(..) => None,
+        })
+    }
+
+    /// The best long-run cost or mean at each value of a parameter, or of `"upper"`.
+    pub fn sweep_long_run(
+        &self,
+        model: &Model,
+        param: &str,
+        values: &[Rational],
+        token: &Token,
+    ) -> Result<Vec<Result<LongRun, Error>>, Error> {
+        self.sweep(model, (param, values), Measure::LongRun, token, |found| match found {
+            Found::LongRun(long_run, _) => Some(LongRun::of(&long_run)),
+            Found::Bound(_) => None,
+        })
+    }
+
+    /// `wrap` takes what `measure` finds.
+    fn sweep<T>(
+        &self,
+        model: &Model,
+        (name, values): (&str, &[Rational]),
+        measure: Measure,
+        token: &Token,
+        wrap: fn(Found) -> Option<T>,
+    ) -> Result<Vec<Result<T, Error>>, Error> {
+        let document = &model.loaded.document;
+        let sweep =
+            Sweep { varied: Varied::named(document, name)?, measure, values: values.into() };
+        let samples = self.about(model).sweep(document, &sweep, token)?.into_iter();
+        Ok(samples.filter_map(|it| it.found.map(wrap).map_err(Error::from).transpose()).collect())
+    }
+
+    fn about(&self, model: &Model) -> Inquiry {
+        let automaton = model.loaded.automaton.clone();
+        Inquiry { automaton, settings: self.settings, cache: self.cache.clone() }
+    }
+}
+
+fn in_words(cautions: &[Caution]) -> Vec<String> {
+    cautions.iter().map(Caution::to_string).collect()
+}

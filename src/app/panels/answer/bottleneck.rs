@@ -1,0 +1,47 @@
+//! What sets the least bound, in words and lit in the editor.
+
+use egui::{Label, RichText, Sense, Ui};
+
+use super::lines::{aside, waiting};
+use crate::app::shared::{Request, Shared};
+use crate::app::widgets::named;
+use crate::ask::Bottleneck;
+use crate::model::Place;
+use crate::model::diagnostic::StepField;
+
+const MOST_TOUCHES: usize = 6;
+
+pub fn bottleneck(ui: &mut Ui, shared: &mut Shared) {
+    if shared.analysis.bound.value().is_none_or(|bound| bound.least().is_none()) {
+        return;
+    }
+    if !shared.analysis.affords_many_solves() {
+        shared.analysis.is_patient = ui.button("Find what sets it (slow for this model)").clicked();
+        return;
+    }
+    let Some(found) = shared.analysis.bottleneck(&mut shared.workers) else {
+        return match shared.analysis.bottleneck.error() {
+            Some(error) => aside(ui, format!("What sets it is not known: {error}.")),
+            None => waiting(ui, shared, "Finding what sets it", None),
+        };
+    };
+    if !found.touches.is_empty() {
+        aside(ui, "It is set where the worst runs touch");
+    }
+    for touch in found.touches.iter().take(MOST_TOUCHES) {
+        let text = format!("the {} in {}", Bottleneck::wall(touch), found.place(touch));
+        let link = RichText::new(&text).size(12.5).color(ui.visuals().hyperlink_color);
+        let link = ui.add(Label::new(link).wrap().sense(Sense::click()));
+        let link = named(link, egui::Role::Link, || text.clone());
+        if link.on_hover_cursor(egui::CursorIcon::PointingHand).clicked() {
+            shared.requests.push(Request::GoTo(Place::Step(touch.steps[0], StepField::Rate)));
+        }
+    }
+    if found.touches.len() > MOST_TOUCHES {
+        aside(ui, format!("and in {} more places", found.touches.len() - MOST_TOUCHES));
+    }
+    for touch in &found.touches {
+        let note = format!("touches the {}", Bottleneck::wall(touch));
+        shared.spotlight.steps.extend(touch.steps.iter().map(|&at| (at, note.clone())));
+    }
+}

@@ -1,0 +1,151 @@
+//! The sheet's figures: verdict, winning levels, least bound and next schedule.
+
+use egui::{CollapsingHeader, Label, RichText, Ui};
+
+use super::lines::{aside, caption, cautions, figure, paragraph, pinned, waiting};
+use crate::app::analysis::Findings;
+use crate::app::shared::Shared;
+use crate::app::theme::{GAP, Palette, STALE, bold};
+use crate::app::widgets::{sentence, tinted};
+use crate::ask::Caution;
+use crate::ask::words::{self, Fractions};
+use crate::math::IntervalSet;
+use crate::model::Automaton;
+use crate::solve::Verdict;
+
+/// Further runs go behind a fold.
+const MOST_RUNS: usize = 6;
+
+pub fn verdict(ui: &mut Ui, shared: &mut Shared, findings: &Findings) {
+    let (Findings { model, solution, .. }, palette) = (findings, Palette::of(ui));
+    let Some(solved) = shared.analysis.solution.value().cloned() else { return };
+    let colour = match solution.verdict {
+        // A verdict about an earlier model never wears the colour of a safe one.
+        _ if !shared.analysis.solution.is_fresh() => palette.weak,
+        Verdict::Yes if solved.cautions.is_empty() => palette.good,
+        Verdict::No => palette.bad,
+        _ => palette.doubt,
+    };
+    let headline = words::headline(model, solution);
+    ui.add_space(GAP / 2.0);
+    tinted(ui, colour).inner_margin(GAP).show(ui, |ui| {
+        ui.take_available_width();
+        ui.add(Label::new(RichText::new(&headline).font(bold(15.0)).color(colour)).wrap());
+        paragraph(ui, words::meaning(model, solution.verdict));
+        if let Some(plans) = solved.steering {
+            let plans = words::counted(plans, "schedule");
+            paragraph(ui, format!("It is first steered into that band, in {plans}."));
+        }
+        cautions(ui, &solved.cautions);
+        if let Some(caveat) = solution.caveat() {
+            let text = RichText::new(format!("The sets are not exact: {caveat}."));
+            paragraph(ui, text.color(palette.doubt));
+        }
+    });
+    pinned(ui, shared, &headline, |then| Some(words::headline(&then.model, &then.solution)));
+}
+
+fn at_start<'a>(model: &Automaton, sets: &'a [IntervalSet]) -> &'a IntervalSet {
+    &sets[model.initial_state]
+}
+
+pub fn winning(ui: &mut Ui, shared: &mut Shared, findings: &Findings) {
+    let Findings { model, solution, .. } = findings;
+    let text = |findings: &Findings| {
+        let set = at_start(&findings.model, &findings.solution.winning);
+        words::levels(&findings.model.units, set, Fractions::None)
+    };
+    let title = if solution.is_exact() { "Winning levels" } else { "Levels proved to win" };
+    match model.states.len() {
+        1 => caption(ui, title),
+        _ => caption(ui, &format!("{title} at {}", model.states[model.initial_state])),
+    }
+    figure(ui, shared, &text(findings), &at_start(model, &solution.winning).to_string());
+    pinned(ui, shared, &text(findings), |then| Some(text(then)));
+    let possible = at_start(model, &solution.possible);
+    if possible != at_start(model, &solution.winning) {
+        let possible = words::possible_levels(&model.units, possible, Fractions::None);
+        aside(ui, format!("Not ruled out: {possible}"));
+    }
+}
+
+pub fn least_bound(ui: &mut Ui, shared: &mut Shared) {
+    caption(ui, "Least upper bound");
+    let job = &shared.analysis.bound;
+    let Some((model, bound)) = job.answered().cloned().zip(job.value().cloned()) else {
+        return waiting(ui, shared, "Closing in on the bound", job.progress());
+    };
+    let (units, is_current) = (&model.units, shared.analysis.is_current(Some(&model)));
+    let text = words::least_bound(units, &bound);
+    ui.scope(|ui| {
+        ui.multiply_opacity(if is_current { 1.0 } else { STALE });
+        figure(ui, shared, &text, &bound.least().map_or_else(|| text.clone(), ToString::to_string));
+        pinned(ui, shared, &text, |then| {
+            Some(words::least_bound(&then.model.units, then.bound.as_ref()?))
+        });
+        if let Some(narrowest) = shared.analysis.narrowest.fresh()
+            && model.initial_level.is_some()
+            && narrowest.upper.is_some()
+            && narrowest.upper != bound.upper
+        {
+            let less = words::least_bound(units, narrowest);
+            aside(ui, format!("That is for this start level. From the best one, {less} would do."));
+        }
+        let said = shared.analysis.solution.value().map_or(&[][..], |solved| &solved.cautions);
+        cautions(ui, bound.cautions.iter().filter(|caution| !said.contains(caution)));
+    });
+}
+
+pub fn schedule(ui: &mut Ui, shared: &mut Shared, findings: &Findings) {
+    if findings.solution.verdict != Verdict::Yes {
+        return;
+    }
+    let is_current = shared.analysis.plan(&mut shared.workers);
+    let analysis = &shared.analysis;
+    let error = analysis.controller.error().or(analysis.plan.error().filter(|_| is_current));
+    let planned = analysis.plan.answered().zip(analysis.plan.value()).filter(|_| error.is_none());
+    let Some(((controller, level), plan)) = planned else {
+        caption(ui, "Next schedule");
+        return match error {
+            Some(error) => aside(ui, sentence(error)),
+            None => {
+                waiting(ui, shared, "Seeking the best schedule", analysis.controller.progress())
+            }
+        };
+    };
+    let band = controller.band();
+    caption(ui, &format!("Next schedule, from {}", band.units.level(level.readable())));
+    ui.scope(|ui| {
+        ui.multiply_opacity(if is_current { 1.0 } else { STALE });
+        let lines = words::switching(band, plan);
+        let (first, rest) = lines.split_at(lines.len().min(MOST_RUNS));
+        first.iter().for_each(|line| paragraph(ui, line));
+        if !rest.is_empty() {
+            CollapsingHeader::new(format!("{} more", rest.len()))
+                .id_salt("more runs")
+                .show_unindented(ui, |ui| rest.iter().for_each(|line| paragraph(ui, line)));
+        }
+        let merit = words::merit(band, plan);
+        ui.add(Label::new(RichText::new(&merit).font(bold(12.5))).wrap());
+        pinned(ui, shared, &merit, |then| Some(words::merit(&then.model, then.plan.as_ref()?)));
+        let said = analysis.solution.value().map_or(&[][..], |solved| &solved.cautions);
+        let is_new = |caution: &&Caution| !said.contains(caution) && !caution.is_standstill();
+        cautions(ui, plan.cautions.iter().filter(is_new));
+        let Some(long_run) = &plan.long_run else { return };
+        let text = words::long_run_value(&band.units, plan.objective, long_run);
+        caption(ui, words::long_run_title(plan.objective));
+        ui.add(Label::new(RichText::new(&text).font(bold(14.0))).wrap());
+        pinned(ui, shared, &text, |then| {
+            let then_planned =
+                then.plan.as_ref().filter(|then| then.objective == plan.objective)?;
+            Some(words::long_run_value(
+                &then.model.units,
+                plan.objective,
+                then_planned.long_run.as_ref()?,
+            ))
+        });
+    });
+    if let Some(share) = analysis.controller.progress().filter(|share| *share > 0.0) {
+        waiting(ui, shared, "Seeking the best schedule", Some(share));
+    }
+}

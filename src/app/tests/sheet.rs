@@ -1,0 +1,127 @@
+//! The answer sheet, and its agreement with the command line and the library.
+
+use serde_json::json;
+
+use super::*;
+use crate::math::q;
+use crate::{Band, Model, Settings, Solver, StrategyFormat, Token};
+
+impl Window {
+    fn choose(&mut self, list: &str, entry: &str) {
+        self.click(list);
+        self.click(entry);
+    }
+
+    fn pinned_lines(&self) -> Vec<String> {
+        self.texts().into_iter().filter(|text| text.starts_with("Pinned")).collect()
+    }
+}
+
+#[test]
+fn the_three_front_ends_give_the_same_answers() {
+    let (token, folder) = (Token::new(), tempfile::tempdir().unwrap());
+    for (name, state, level, band) in [
+        ("hydac-h2", "start", "4.9", Band::Own),
+        ("hydac-h2", "start", "4.9", Band::Narrowest),
+        ("running-example", "s0", "3", Band::Own),
+    ] {
+        let file = format!("{}/models/{name}.ron", env!("CARGO_MANIFEST_DIR"));
+        let command = |words: &[&str]| {
+            let tight = (band == Band::Narrowest).then_some("--tight");
+            let (question, flags) = words.split_at(1);
+            crate::cli::answer(&[question, &[&file], flags, tight.as_slice()].concat())
+        };
+        let (model, solver) = (
+            Model::example(name).unwrap(),
+            Solver::new().with(Settings { band, ..Default::default() }),
+        );
+        let mut window = Window::example(name);
+        if band == Band::Narrowest {
+            window.choose("Band", "The narrowest band");
+        }
+        let shown = window.workbench().shared.analysis.findings().unwrap();
+
+        let winning = solver.solve(&model, &token).winning(state).unwrap().clone();
+        assert_eq!(command(&["solve"])["winning"][state], json!(winning));
+        window.expect(&winning.readable());
+
+        let upper = solver.least_bound(&model, &token).upper;
+        assert_eq!(command(&["bound"])["upper"], json!(upper));
+        assert_eq!(shown.bound.unwrap().upper, upper);
+
+        let schedule = solver.schedule(&model, state, &q(level), &token).unwrap();
+        assert_eq!(command(&["schedule", "--level", level])["delays"], json!(schedule.delays));
+        assert_eq!(shown.plan.unwrap().schedule.delays(), schedule.delays);
+        window.expect(&format!("Mean level {}", schedule.mean.readable()));
+
+        let out = folder.path().join("table.json");
+        let written = command(&["strategy", "--out", out.to_str().unwrap()]);
+        let table = solver.strategy(&model, &token).unwrap().write(StrategyFormat::Json).unwrap();
+        assert_eq!(std::fs::read_to_string(out).unwrap(), table);
+        window.press(Modifiers::COMMAND, Key::E);
+        window.expect(&format!("safe for ever from {}", winning.readable()));
+        window.expect(&format!("has {} linear piece", written["pieces"]));
+    }
+}
+
+#[test]
+fn the_sheet_speaks_of_this_model() {
+    let window = Window::example("hydac-h2");
+    for text in [
+        "Safe from every level",
+        "The level can be kept within [4.9, 25.1] l for ever.",
+        "7.9 l",
+        "Next schedule, from 4.9 l",
+        "pump on 2 to ",
+        "Safe from 1.42 (not safe at 1.41) to 22 (the most tried).",
+    ] {
+        window.expect(text);
+    }
+    assert!(!window.shows("Class: "), "the theory belongs behind its fold");
+}
+
+#[test]
+fn a_repair_on_the_sheet_makes_the_model_safe() {
+    let mut window = Window::example("hydac-h1-noise");
+    window.fill("upper bound", "7\n");
+    window.expect("Not safe from any level");
+    window.click("Raise the upper bound to");
+    assert_eq!(window.workbench().shared.analysis.solved().unwrap().1.verdict, crate::Verdict::Yes);
+}
+
+#[test]
+fn pinned_results_stay_beside_the_new_ones() {
+    let mut window = Window::example("hydac-h2-noise");
+    window.click("Pin");
+    assert_eq!(window.pinned_lines(), ["Pinned. Change something to see both."]);
+    window.fill("parameter eps", "0\n");
+    window.expect("7.9 l");
+    let lines = window.pinned_lines();
+    for line in ["Pinned with eps = 0.1.", "Pinned: 9.1 l", "Pinned: the same"] {
+        assert!(lines.iter().any(|shown| shown == line), "no `{line}` in {lines:?}");
+    }
+    assert!(lines.iter().any(|line| line.starts_with("Pinned: Mean level")), "{lines:?}");
+    window.click("Unpin");
+    assert_eq!(window.pinned_lines(), [""; 0]);
+}
+
+#[test]
+fn the_steps_that_set_the_bound_are_named_and_lit() {
+    let window = Window::example("hydac-h2");
+    window.expect("the ceiling in ");
+    window.expect("the floor in ");
+    let lit = &window.workbench().shared.spotlight.steps;
+    assert!(lit.iter().any(|(_, note)| note == "touches the floor"), "{lit:?}");
+}
+
+#[test]
+fn the_sheet_and_the_export_say_when_time_stands_still() {
+    let file = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/faults/time-stands-still.ron");
+    let mut window = Window::with(Environment::default(), Some(file.into()));
+    let count = |window: &Window| {
+        window.texts().iter().filter(|text| text.contains("only because time can stand")).count()
+    };
+    let on_the_sheet = count(&window);
+    window.press(Modifiers::COMMAND, Key::E);
+    assert!(0 < on_the_sheet && on_the_sheet < count(&window));
+}

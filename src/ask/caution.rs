@@ -1,0 +1,93 @@
+//! What a reader must know before trusting an answer.
+
+use super::inquiry::Inquiry;
+use crate::control::Controller;
+use crate::math::{IntervalSet, Stop, Token};
+use crate::model::Automaton;
+use crate::solve::{Solution, standstill};
+
+const MOST_NAMED: usize = 3;
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Caution {
+    #[error(
+        "{} only because time can stand still, in {segments}; a guard such as x >= 1 makes it pass",
+        if *.is_verdict { "this is safe" } else { "some of these levels win" }
+    )]
+    TimeStandsStill { segments: String, is_verdict: bool },
+    #[error(
+        "under this strategy time can stand still: schedules of no length may follow one another for ever"
+    )]
+    TableStopsTime,
+    #[error("it was not checked whether this rests on time standing still: {0}")]
+    StandstillUnchecked(Stop),
+    #[error("the narrowest band reaches above the model's own upper bound")]
+    BandBeyondModel,
+    /// Why the narrowest band was asked for in vain.
+    #[error("{0}")]
+    NoBand(String),
+    #[error(
+        "a loop gains without taking time, so the gain has no limit; the controller leaves it \
+         aside, and its value counts only runs in which time passes"
+    )]
+    GainsWithoutTime,
+    #[error("time ran out before the table reached its tolerance; it is safe all the same")]
+    Unrefined,
+    #[error("the strategy does not cover the model's own start level")]
+    StartNotCovered,
+    #[error("the strategy covers only the levels proved to win: {0}")]
+    OnlyProvedLevels(String),
+}
+
+impl Caution {
+    pub fn is_standstill(&self) -> bool {
+        matches!(self, Self::TimeStandsStill { .. } | Self::TableStopsTime)
+    }
+
+    /// Unless the sets hold a level that the model may start from.
+    pub(super) fn of_start(automaton: &Automaton, sets: &[IntervalSet]) -> Option<Self> {
+        let start = automaton.initial_level.as_ref().unwrap_or(&automaton.bounds);
+        (!sets[automaton.initial_state].meets(start)).then_some(Self::StartNotCovered)
+    }
+}
+
+impl Inquiry {
+    /// If this solution of `band` rests on time standing still.
+    pub(super) fn standstill(
+        &self,
+        band: &Automaton,
+        solution: &Solution,
+        token: &Token,
+    ) -> Option<Caution> {
+        if solution.readings.iter().all(IntervalSet::is_empty) {
+            return None;
+        }
+        let found = match standstill(band, solution, &self.cache, token) {
+            Ok(found) => found?,
+            Err(stop) => return Some(Caution::StandstillUnchecked(stop)),
+        };
+        let names = found.segments.iter().map(|&at| format!("`{}`", band.segments[at].name));
+        let more = (found.segments.len() > MOST_NAMED).then(|| "…".to_owned());
+        let names: Vec<String> = names.take(MOST_NAMED).chain(more).collect();
+        Some(Caution::TimeStandsStill { segments: names.join(", "), is_verdict: found.verdict })
+    }
+
+    /// For any answer that rests on this solution of `band`.
+    pub(super) fn cautions(
+        &self,
+        band: &Automaton,
+        solution: &Solution,
+        token: &Token,
+    ) -> Vec<Caution> {
+        let is_beyond = band.bounds.hi > self.automaton.bounds.hi;
+        let beyond = is_beyond.then_some(Caution::BandBeyondModel);
+        self.standstill(band, solution, token).into_iter().chain(beyond).collect()
+    }
+
+    pub fn controller_cautions(&self, controller: &Controller, token: &Token) -> Vec<Caution> {
+        let mut cautions = self.cautions(controller.band(), &controller.solution, token);
+        let gains = controller.long_run().is_some_and(|long_run| long_run.gains_without_time);
+        cautions.extend(gains.then_some(Caution::GainsWithoutTime));
+        cautions
+    }
+}

@@ -1,0 +1,118 @@
+//! Each figure that can be asked for without a window.
+
+use super::caution::Caution;
+use super::error::{BadInput, Error};
+use super::inquiry::Inquiry;
+use super::names;
+use super::plan::Run;
+use crate::control::Controller;
+use crate::control::simulate::simulate;
+use crate::figure::relation::{Probe, Subject, default_segment};
+use crate::figure::{self, Figure};
+use crate::math::{Interval, Rational, Token};
+use crate::model::Document;
+
+pub const MOST_TURNS: usize = 1000;
+
+/// What a figure shows.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Drawing {
+    /// The states and segments.
+    Automaton,
+    /// The energy relation of a path.
+    Relation {
+        /// The names of its segments. With none, the first loop.
+        segments: Vec<String>,
+        /// How often the path is taken, if it is a cycle.
+        turns: usize,
+        /// An interval whose preimage is drawn.
+        target: Option<Interval>,
+    },
+    /// The winning levels of each state.
+    Winning,
+    /// The winning levels against the upper bound.
+    Bound,
+    /// The switching times against the level.
+    Strategy,
+    /// The level over a simulated run.
+    Simulation(Run),
+    /// All safe times of each transition.
+    SafeTimes,
+}
+
+impl Inquiry {
+    /// Needs the document that the automaton was checked from.
+    pub fn figure(
+        &self,
+        document: &Document,
+        drawing: &Drawing,
+        token: &Token,
+    ) -> Result<(Figure, Vec<Caution>), Error> {
+        let (cache, state) = (&self.cache, self.automaton.initial_state);
+        match drawing {
+            Drawing::Automaton => Ok((figure::automaton::figure(document), Vec::new())),
+            Drawing::Relation { segments, turns, target } => {
+                Ok((self.relation_figure(segments, *turns, target.clone(), token)?, Vec::new()))
+            }
+            Drawing::Winning => {
+                let solved = self.solve(token)?;
+                solved.solution.stopped.map_or(Ok(()), Err)?;
+                Ok((figure::levels::winning(&solved.band, &solved.solution), solved.cautions))
+            }
+            Drawing::Bound => {
+                let (band, least) = (self.band(token)?, self.in_own_band().least_bound(token));
+                let figure = figure::levels::against_bound(&band, &least.bound, cache, token)?;
+                Ok((figure, least.cautions))
+            }
+            Drawing::Strategy => self.controller_figure(token, |controller, _| {
+                let chart = figure::strategy::chart(controller, state, token)?;
+                Ok(chart.ok_or_else(|| self.nothing_to_draw())?.figure)
+            }),
+            Drawing::Simulation(run) => self.controller_figure(token, |controller, level| {
+                let simulation = simulate(controller, &run.scenario(state, level)?, token)?;
+                Ok(figure::simulation::figure(controller, &simulation, &[], None))
+            }),
+            Drawing::SafeTimes => self.controller_figure(token, |controller, level| {
+                Ok(figure::windows::sheet(controller, &level, &[], cache, token)?.figure)
+            }),
+        }
+    }
+
+    fn nothing_to_draw(&self) -> Error {
+        Error::NothingToDraw { state: self.automaton.states[self.automaton.initial_state].clone() }
+    }
+
+    /// `draw` gets the controller and its start level.
+    fn controller_figure(
+        &self,
+        token: &Token,
+        draw: impl FnOnce(&Controller, Rational) -> Result<Figure, Error>,
+    ) -> Result<(Figure, Vec<Caution>), Error> {
+        let controller = self.controller(token)?;
+        let level = controller.start_level(self.automaton.initial_level.as_ref());
+        let figure = draw(&controller, level.ok_or_else(|| self.nothing_to_draw())?)?;
+        Ok((figure, self.controller_cautions(&controller, token)))
+    }
+
+    fn relation_figure(
+        &self,
+        segments: &[String],
+        turns: usize,
+        target: Option<Interval>,
+        token: &Token,
+    ) -> Result<Figure, Error> {
+        if !(1..=MOST_TURNS).contains(&turns) {
+            return Err(BadInput::Count { what: "turns", limit: MOST_TURNS }.into());
+        }
+        let band = self.band(token)?;
+        let path = match segments {
+            [] => vec![default_segment(&band).ok_or(BadInput::NoSegment)?],
+            _ => names::path(&band, segments)?,
+        };
+        let subject = Subject::new(&band, &path, turns, &self.cache, token)?;
+        let probe = Probe { target, ..Probe::default() };
+        let probed = subject.probe(&band, &probe, &self.cache, token)?;
+        Ok(subject.arranged(probed.figure, Default::default(), &band.units.energy))
+    }
+}

@@ -1,0 +1,154 @@
+//! Why a question has no answer.
+
+use std::fmt;
+
+use super::load::Override;
+use crate::control::Refusal;
+use crate::control::export::ExportError;
+use crate::control::verify::{Flaw, StrategyFileError};
+use crate::math::Stop;
+use crate::model::diagnostic::Severity;
+use crate::model::label::LabelError;
+use crate::model::{Diagnostic, Located};
+use crate::plant::PlantError;
+use crate::plant::profile::ProfileError;
+use crate::solve::Verdict;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("{0}")]
+    Model(Faults),
+    #[error(transparent)]
+    Input(#[from] BadInput),
+    #[error(transparent)]
+    Refused(#[from] Refusal),
+    /// Replay found a fault in a strategy.
+    #[error(transparent)]
+    Flawed(#[from] Flaw),
+    #[error(transparent)]
+    Unwritten(#[from] ExportError),
+    #[error("no level is proved to win at {state}, so there is nothing to draw")]
+    NothingToDraw { state: String },
+    #[error("not safe")]
+    NotSafe,
+    #[error("there is no long-run value, since time need not pass")]
+    NoLongRun,
+    #[error("the file has no faults, but its class and warnings are not known: {0}")]
+    Unsurveyed(Stop),
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum BadInput {
+    #[error("there is no {kind} `{name}`; {hint}")]
+    Unknown { kind: &'static str, name: String, hint: String },
+    #[error("`{second}` does not start where `{first}` ends")]
+    Disjoint { first: String, second: String },
+    #[error("the model has no segment")]
+    NoSegment,
+    #[error("that path of `{segment}` has the steps 1 to {count}")]
+    NoSuchStep { segment: String, count: usize },
+    #[error("one start level is needed")]
+    NoSingleLevel,
+    #[error("the number of {what} must be a whole number from 1 to the limit of {limit}")]
+    Count { what: &'static str, limit: usize },
+    #[error("the least bound does not depend on the upper bound")]
+    BoundAgainstItself,
+    #[error("{place}: {cause}")]
+    FaultyAtValue { place: String, cause: String },
+    #[error("the tolerance must be a positive number")]
+    Tolerance,
+    #[error(
+        "a model that spills has no narrowest band, since it spills at its own upper bound only; \
+         set that to the least bound instead"
+    )]
+    SpillsInBand,
+    #[error("{0}")]
+    Label(Box<LabelError>),
+    #[error(transparent)]
+    Strategy(StrategyFileError),
+    #[error(transparent)]
+    Profile(ProfileError),
+    #[error(transparent)]
+    Plant(PlantError),
+    #[error("the figure cannot be written: {0}")]
+    Figure(Box<dyn std::error::Error + Send + Sync>),
+    #[error("{0}")]
+    Text(String),
+}
+
+/// All that is wrong with a model file and the changes made to it.
+#[derive(Debug, Default)]
+pub struct Faults {
+    /// Errors and warnings, in the order of the file.
+    pub in_file: Vec<Located>,
+    pub in_overrides: Vec<(Override, Diagnostic)>,
+}
+
+impl Faults {
+    pub fn errors_in_file(&self) -> impl Iterator<Item = &Located> {
+        self.in_file.iter().filter(|remark| remark.severity == Severity::Error)
+    }
+}
+
+impl fmt::Display for Faults {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let changes = self.in_overrides.iter().map(|(change, fault)| format!("{change}: {fault}"));
+        let lines: Vec<String> =
+            changes.chain(self.errors_in_file().map(Located::to_string)).collect();
+        f.write_str(&lines.join("\n"))
+    }
+}
+
+impl Error {
+    /// What the error says of the question. `None` for bad input, which says nothing.
+    pub fn verdict(&self) -> Option<Verdict> {
+        match self {
+            Self::Model(_)
+            | Self::Input(_)
+            | Self::Unwritten(ExportError::TooManyActions(_) | ExportError::OutOfRange) => None,
+            Self::Refused(Refusal::Loses(_))
+            | Self::Flawed(_)
+            | Self::NothingToDraw { .. }
+            | Self::NotSafe => Some(Verdict::No),
+            Self::Refused(_) | Self::Unwritten(_) | Self::NoLongRun | Self::Unsurveyed(_) => {
+                Some(Verdict::Unknown)
+            }
+        }
+    }
+}
+
+impl From<Stop> for Error {
+    fn from(stop: Stop) -> Self {
+        Self::Refused(stop.into())
+    }
+}
+
+impl From<Box<LabelError>> for Error {
+    fn from(error: Box<LabelError>) -> Self {
+        BadInput::Label(error).into()
+    }
+}
+
+impl From<StrategyFileError> for Error {
+    fn from(error: StrategyFileError) -> Self {
+        BadInput::Strategy(error).into()
+    }
+}
+
+impl From<ProfileError> for Error {
+    fn from(error: ProfileError) -> Self {
+        BadInput::Profile(error).into()
+    }
+}
+
+impl From<PlantError> for Error {
+    fn from(error: PlantError) -> Self {
+        BadInput::Plant(error).into()
+    }
+}
+
+impl From<String> for Error {
+    fn from(text: String) -> Self {
+        BadInput::Text(text).into()
+    }
+}

@@ -1,0 +1,74 @@
+//! A model and the settings under which it is questioned.
+
+use std::sync::Arc;
+
+use super::error::{BadInput, Error};
+use super::settings::{Band, Settings};
+use crate::control::{Controller, Objective, narrowest};
+use crate::math::{Interval, Rational, Token};
+use crate::model::Automaton;
+use crate::solve::Cache;
+use crate::solve::class::{Survey, survey};
+
+/// The neighbouring files add one question each. It is cheap to clone.
+#[derive(Clone)]
+pub struct Inquiry {
+    pub automaton: Arc<Automaton>,
+    pub settings: Settings,
+    pub cache: Arc<Cache>,
+}
+
+impl Inquiry {
+    /// The same settings, for another model.
+    pub fn about(&self, automaton: Automaton) -> Self {
+        Self { automaton: Arc::new(automaton), ..self.clone() }
+    }
+
+    /// The same model, started elsewhere.
+    pub fn starting(&self, state: usize, level: &Rational) -> Self {
+        self.about(Automaton {
+            initial_state: state,
+            initial_level: Some(Interval::point(level.clone())),
+            ..(*self.automaton).clone()
+        })
+    }
+
+    pub fn in_own_band(&self) -> Self {
+        Self { settings: Settings { band: Band::Own, ..self.settings }, ..self.clone() }
+    }
+
+    pub fn objective(&self) -> Objective {
+        self.settings.objective_for(&self.automaton)
+    }
+
+    /// The model's class and warnings.
+    pub fn check(&self, token: &Token) -> Result<Survey, Error> {
+        survey(&self.automaton, token).map_err(Error::Unsurveyed)
+    }
+
+    fn is_narrowest(&self) -> Result<bool, BadInput> {
+        match self.settings.band {
+            Band::Narrowest if self.automaton.spill => Err(BadInput::SpillsInBand),
+            band => Ok(band == Band::Narrowest),
+        }
+    }
+
+    /// The automaton under the band's bounds.
+    pub fn band(&self, token: &Token) -> Result<Arc<Automaton>, Error> {
+        if !self.is_narrowest()? {
+            return Ok(self.automaton.clone());
+        }
+        Ok(Arc::new(self.automaton.with_upper(narrowest(&self.automaton, &self.cache, token)?)))
+    }
+
+    pub fn controller(&self, token: &Token) -> Result<Controller, Error> {
+        let is_narrowest = self.is_narrowest()?;
+        Ok(Controller::new(&self.automaton, is_narrowest, self.objective(), &self.cache, token)?)
+    }
+
+    /// The start level, for questions that need exactly one.
+    pub fn level(&self) -> Result<&Rational, BadInput> {
+        let single = self.automaton.initial_level.as_ref().filter(|levels| levels.is_point());
+        single.map(|levels| &levels.lo).ok_or(BadInput::NoSingleLevel)
+    }
+}

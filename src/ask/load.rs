@@ -1,0 +1,141 @@
+//! From a model file and changes to it, to an automaton or all its faults.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::error::{BadInput, Faults};
+use super::names;
+use crate::math::{Interval, Rational};
+use crate::model::label::Scope;
+use crate::model::{Automaton, Diagnostic, Document, Place, Source, check};
+
+/// A change to a model. Values are written as in a model file: `"7.5"`, `"1/3"`, `"2 * eps"`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Override {
+    /// The lower bound.
+    Lower(String),
+    /// The upper bound.
+    Upper(String),
+    /// How far inside the winning levels each segment must end.
+    Margin(String),
+    /// How far a reading may be from the level.
+    Sensor(String),
+    /// Whether the level stops at the upper bound.
+    Spill(bool),
+    /// The start level: a number, a range such as `"[0, 1]"`, or empty for any.
+    Level(String),
+    /// The initial state.
+    State(String),
+    /// A parameter's name, and its value.
+    Param(String, String),
+}
+
+impl fmt::Display for Override {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Lower(value) => write!(f, "lower bound {value}"),
+            Self::Upper(value) => write!(f, "upper bound {value}"),
+            Self::Margin(value) => write!(f, "margin {value}"),
+            Self::Sensor(value) => write!(f, "sensor {value}"),
+            Self::Spill(spills) => write!(f, "spill {spills}"),
+            Self::Level(value) => write!(f, "start level {value}"),
+            Self::State(name) => write!(f, "initial state {name}"),
+            Self::Param(name, value) => write!(f, "{name} = {value}"),
+        }
+    }
+}
+
+impl Override {
+    /// Makes the change, and says in which place it now stands.
+    pub(crate) fn apply(&self, document: &mut Document) -> Result<Place, BadInput> {
+        // Other labels of a built plant depend on the parameter that its sensor stands for.
+        let sensor_param = names::param(document, &document.bounds.sensor).ok();
+        let (place, field, value) = match (self, sensor_param) {
+            (Self::Lower(value), _) => (Place::Lower, &mut document.bounds.lower, value),
+            (Self::Upper(value), _) => (Place::Upper, &mut document.bounds.upper, value),
+            (Self::Margin(value), _) => (Place::Margin, &mut document.bounds.margin, value),
+            (Self::Sensor(value), Some(index)) => {
+                (Place::Param(index), &mut document.params[index].value, value)
+            }
+            (Self::Sensor(value), _) => (Place::Sensor, &mut document.bounds.sensor, value),
+            (Self::Level(value), _) => (Place::InitialLevel, &mut document.initial.level, value),
+            (Self::State(name), _) => (Place::InitialState, &mut document.initial.state, name),
+            (Self::Param(name, value), _) => {
+                let index = names::param(document, name)?;
+                (Place::Param(index), &mut document.params[index].value, value)
+            }
+            (Self::Spill(spills), _) => {
+                document.bounds.spill = *spills;
+                return Ok(Place::Model);
+            }
+        };
+        field.clone_from(value);
+        Ok(place)
+    }
+}
+
+/// Whether a question depends on the model's upper bound.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Upper {
+    Matters,
+    /// It is then no fault that it lies below the lower one.
+    Ignored,
+}
+
+/// A model without faults.
+#[derive(Clone, Debug)]
+pub struct Loaded {
+    pub document: Document,
+    pub automaton: Arc<Automaton>,
+    scope: Scope,
+}
+
+impl Loaded {
+    /// The file's model with the changes. A fault at a changed place is put down to the change.
+    pub fn new(source: &Source, overrides: &[Override], upper: Upper) -> Result<Self, Faults> {
+        let mut faults = Faults { in_file: source.remarks.clone(), ..Faults::default() };
+        let Some(mut document) = source.document.clone() else { return Err(faults) };
+        let mut changed: Vec<(Place, &Override)> = Vec::new();
+        for change in overrides {
+            match change.apply(&mut document) {
+                Ok(Place::Model) => {}
+                Ok(place) => changed.push((place, change)),
+                Err(error) => {
+                    let fault = Diagnostic::error(Place::Model, error.to_string(), "");
+                    faults.in_overrides.push((change.clone(), Diagnostic { hint: None, ..fault }));
+                }
+            }
+        }
+        if upper == Upper::Ignored {
+            document.ignore_upper_bound();
+        }
+        let checked = check(&document);
+        let is_whole = source.whole().is_some() && faults.in_overrides.is_empty();
+        if let Some(automaton) = checked.automaton.filter(|_| is_whole) {
+            return Ok(Self { document, automaton: Arc::new(automaton), scope: checked.scope });
+        }
+        let mut in_file: Vec<Diagnostic> = Vec::new();
+        for fault in checked.faults {
+            match changed.iter().rfind(|(place, _)| *place == fault.place) {
+                Some((_, change)) => faults.in_overrides.push(((*change).clone(), fault)),
+                None => in_file.push(fault),
+            }
+        }
+        faults.in_file.extend(source.locate(&in_file));
+        faults.in_file.sort_by_key(|remark| (remark.line, remark.column));
+        Err(faults)
+    }
+
+    /// A label's value, which may use the model's parameters.
+    pub fn number(&self, label: &str) -> Result<Rational, BadInput> {
+        self.scope.number(label).map_err(BadInput::Label)
+    }
+
+    /// Reads `A,B` or `[A, B]`.
+    pub fn interval(&self, label: &str) -> Result<Interval, BadInput> {
+        let is_bracketed = label.trim_start().starts_with('[');
+        let bracketed = if is_bracketed { label.to_owned() } else { format!("[{label}]") };
+        self.scope.amount(&bracketed).map_err(BadInput::Label)
+    }
+}

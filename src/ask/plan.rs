@@ -1,0 +1,121 @@
+//! The next schedule, and a run of many.
+
+use super::caution::Caution;
+use super::error::{BadInput, Error};
+use super::inquiry::Inquiry;
+use super::names;
+use crate::control::bang_bang::Thresholds;
+use crate::control::permissive::{Pin, Window, permissive};
+use crate::control::simulate::{Noise, Scenario, Simulation, simulate};
+use crate::control::{Controller, LongRun, Objective, Schedule};
+use crate::math::{Rational, Token};
+use crate::model::limits;
+
+/// The best schedule from one reading to the next.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub state: usize,
+    pub schedule: Schedule,
+    pub objective: Objective,
+    /// What the controller achieves for ever, if that is the objective.
+    pub long_run: Option<LongRun>,
+    /// All safe times of each transition, if they were asked for.
+    pub windows: Vec<Window>,
+    pub cautions: Vec<Caution>,
+}
+
+/// How a controller is simulated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Run {
+    /// How many schedules are followed, each from one reading to the next.
+    pub cycles: usize,
+    /// What the environment does.
+    pub noise: Noise,
+    /// For random noise.
+    pub seed: u64,
+}
+
+impl Default for Run {
+    fn default() -> Self {
+        Self { cycles: 10, noise: Noise::Nominal, seed: 1 }
+    }
+}
+
+impl Run {
+    pub(crate) fn scenario(self, state: usize, level: Rational) -> Result<Scenario, BadInput> {
+        let Self { cycles, noise, seed } = self;
+        if !(1..=limits::CYCLES).contains(&cycles) {
+            return Err(BadInput::Count { what: "cycles", limit: limits::CYCLES });
+        }
+        Ok(Scenario { state, level, cycles, noise, seed })
+    }
+}
+
+pub struct Simulated {
+    pub simulation: Simulation,
+    /// A plain controller with two thresholds on the same noise, if the model has one pump.
+    pub on_off: Option<(Thresholds, Simulation)>,
+    pub cautions: Vec<Caution>,
+}
+
+/// A step that must be left at a given time.
+pub struct NamedPin<'a> {
+    pub parallel: Option<&'a str>,
+    /// From 1.
+    pub step: usize,
+    pub time: Rational,
+}
+
+impl Inquiry {
+    /// From the initial state, where the controller reads `level`.
+    pub fn plan(
+        &self,
+        controller: &Controller,
+        level: &Rational,
+        token: &Token,
+    ) -> Result<Plan, Error> {
+        let state = self.automaton.initial_state;
+        // A level that is first steered into the band has no value of its own.
+        let long_run = controller.long_run_from(state, level, token)?;
+        Ok(Plan {
+            state,
+            schedule: controller.schedule(state, level, token)?,
+            objective: self.objective(),
+            long_run: long_run.or(controller.long_run().copied()),
+            windows: Vec::new(),
+            cautions: self.controller_cautions(controller, token),
+        })
+    }
+
+    /// The same plan with its safe times, changed as far as the pins need.
+    pub fn with_windows(
+        &self,
+        controller: &Controller,
+        plan: Plan,
+        pins: &[NamedPin],
+        token: &Token,
+    ) -> Result<Plan, Error> {
+        let segment = &plan.schedule.route.as_segment(&self.automaton);
+        let pins: Vec<Pin> = pins
+            .iter()
+            .map(|pin| Ok((names::transition(segment, pin.parallel, pin.step)?, pin.time.clone())))
+            .collect::<Result<_, BadInput>>()?;
+        let found = permissive(controller, &plan.schedule, &pins, &self.cache, token)?;
+        Ok(Plan { schedule: found.schedule, windows: found.windows, ..plan })
+    }
+
+    /// From the initial state and the model's one start level.
+    pub fn simulate(&self, run: Run, token: &Token) -> Result<Simulated, Error> {
+        let scenario = run.scenario(self.automaton.initial_state, self.level()?.clone())?;
+        let controller = self.controller(token)?;
+        let simulation = simulate(&controller, &scenario, token)?;
+        // The plain controller is compared on the whole run, or not at all.
+        let is_whole =
+            simulation.stretches.last().is_some_and(|it| it.time[1] == simulation.duration);
+        let thresholds = Thresholds::suited(&simulation, &self.automaton).filter(|_| is_whole);
+        let on_off =
+            thresholds.and_then(|pair| Some((pair, pair.simulate(&simulation, &self.automaton)?)));
+        Ok(Simulated { simulation, on_off, cautions: self.controller_cautions(&controller, token) })
+    }
+}

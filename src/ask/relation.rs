@@ -1,0 +1,42 @@
+//! The energy relation of a path.
+
+use std::sync::Arc;
+
+use super::error::Error;
+use super::inquiry::Inquiry;
+use crate::math::{Interval, IntervalSet, Polyhedron, Token};
+use crate::model::Automaton;
+use crate::solve::Relation;
+use crate::solve::formula::{Notation, formula};
+
+pub struct PathRelation {
+    pub band: Arc<Automaton>,
+    /// The convex pieces of which it is the union.
+    pub shapes: Vec<Polyhedron>,
+    relation: Arc<Relation>,
+}
+
+impl PathRelation {
+    /// Whether it is over `(w0, w1)`, rather than `(w0, a, b)`.
+    pub fn is_certain(&self) -> bool {
+        self.relation.certain
+    }
+
+    pub fn formula(&self, notation: Notation) -> String {
+        formula(&self.shapes, self.is_certain(), notation)
+    }
+
+    /// The start levels that can be steered into `target`.
+    pub fn preimage(&self, target: &Interval) -> IntervalSet {
+        self.relation.preimage(&self.band.bounds.hi, target)
+    }
+}
+
+impl Inquiry {
+    /// Needs a path as `names::path` gives it.
+    pub fn relation(&self, path: &[usize], token: &Token) -> Result<PathRelation, Error> {
+        let band = self.band(token)?;
+        let relation = self.cache.along(&band, path, token)?;
+        Ok(PathRelation { shapes: relation.shapes(&band.bounds, token)?, band, relation })
+    }
+}

@@ -1,0 +1,75 @@
+//! The controller as a table, which leaves this layer only after replay has verified it.
+
+use std::sync::Arc;
+
+use super::caution::Caution;
+use super::error::{BadInput, Error};
+use super::inquiry::Inquiry;
+use crate::control::Controller;
+use crate::control::export::Format;
+use crate::control::strategy::{Strategy, strategy};
+use crate::control::verify::{Finding, Proof, StrategyFile};
+use crate::math::{Stop, Token};
+
+/// A strategy that replay has found sound.
+pub struct Table {
+    pub controller: Arc<Controller>,
+    pub strategy: Strategy,
+    pub verified: Verified,
+}
+
+#[derive(Clone, Debug)]
+pub struct Verified {
+    pub proof: Proof,
+    pub cautions: Vec<Caution>,
+}
+
+impl Verified {
+    pub fn covers_start(&self) -> bool {
+        !self.cautions.contains(&Caution::StartNotCovered)
+    }
+}
+
+impl Table {
+    pub fn pieces(&self) -> usize {
+        self.strategy.pieces.iter().map(Vec::len).sum()
+    }
+
+    pub fn write(&self, format: Format) -> Result<String, Error> {
+        Ok(self.strategy.write(self.controller.band(), &self.verified.proof, format)?)
+    }
+}
+
+impl Inquiry {
+    /// The controller for every winning level.
+    pub fn table(&self, controller: Arc<Controller>, token: &Token) -> Result<Table, Error> {
+        if self.settings.tolerance.is_some_and(|tolerance| tolerance.is_nan() || tolerance <= 0.0) {
+            return Err(BadInput::Tolerance.into());
+        }
+        let strategy = strategy(&controller, self.settings.tolerance, token)?;
+        // A safe table is worth the time that it takes to verify, even past the deadline.
+        let token = &token.in_overtime();
+        let proof = strategy.verify(controller.band(), token)?;
+        let mut cautions = self.controller_cautions(&controller, token);
+        cautions.extend(controller.solution.caveat().map(Caution::OnlyProvedLevels));
+        cautions.extend((!strategy.is_refined).then_some(Caution::Unrefined));
+        Ok(Table { verified: self.verified(proof, cautions), controller, strategy })
+    }
+
+    /// Checks a strategy file against the model, by exact replay alone.
+    pub fn verify(&self, file: &StrategyFile, token: &Token) -> Result<Verified, Error> {
+        match file.verify(&*self.band(token)?, token) {
+            Finding::Sound(proof) => Ok(self.verified(proof, Vec::new())),
+            Finding::Flawed(flaw) => Err(flaw.into()),
+            Finding::Unfinished => Err(token.check().err().unwrap_or(Stop::TimedOut).into()),
+        }
+    }
+
+    fn verified(&self, proof: Proof, mut cautions: Vec<Caution>) -> Verified {
+        if proof.stops_time && !cautions.iter().any(Caution::is_standstill) {
+            cautions.push(Caution::TableStopsTime);
+        }
+        cautions.extend(Caution::of_start(&self.automaton, &proof.winning));
+        Verified { proof, cautions }
+    }
+}

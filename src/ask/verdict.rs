@@ -1,0 +1,154 @@
+//! The verdict, why it is so, what would repair a no, and the least bound.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::caution::Caution;
+use super::error::Error;
+use super::inquiry::Inquiry;
+use super::settings::Band;
+use crate::math::{Interval, Rational, Token};
+use crate::model::document::Units;
+use crate::model::{Automaton, Place};
+use crate::solve::explain::{Explanation, explain};
+use crate::solve::{Bound, Solution, Verdict, least_bound, solve, tight};
+
+/// A repair is a courtesy. Cut short, it offers a bound that is enough but perhaps not the least.
+const REPAIR_PATIENCE: Duration = Duration::from_secs(1);
+
+#[derive(Clone, Debug)]
+pub struct Solved {
+    /// The automaton under the band's bounds.
+    pub band: Arc<Automaton>,
+    /// Its sets are the band's. Its verdict allows for steering into the band.
+    pub solution: Arc<Solution>,
+    /// How many plans lead from the start level into the band, where it lies outside.
+    pub steering: Option<usize>,
+    pub cautions: Vec<Caution>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Why {
+    pub explanation: Explanation,
+    pub repairs: Vec<Repair>,
+}
+
+/// One change that was checked to turn a no into a yes.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Repair {
+    /// The upper bound or the start level.
+    pub place: Place,
+    pub exact: Rational,
+    /// A short decimal near it that does as well, or else the same.
+    pub short: Rational,
+}
+
+#[derive(Clone, Debug)]
+pub struct LeastBound {
+    pub bound: Bound,
+    pub cautions: Vec<Caution>,
+}
+
+impl std::ops::Deref for LeastBound {
+    type Target = Bound;
+
+    fn deref(&self) -> &Bound {
+        &self.bound
+    }
+}
+
+impl Repair {
+    pub fn text(&self, units: &Units) -> String {
+        let value = units.level(self.short.exact_text());
+        match self.place {
+            Place::Upper => format!("Raise the upper bound to {value}"),
+            _ => format!("Start from {value}"),
+        }
+    }
+}
+
+impl Inquiry {
+    /// Decides whether the initial state and level win.
+    pub fn solve(&self, token: &Token) -> Result<Solved, Error> {
+        let band = self.band(token)?;
+        let mut solution = solve(&band, &self.cache, token);
+        let mut steering: Option<usize> = None;
+        if self.settings.band == Band::Narrowest
+            && self.automaton.initial_level.is_some()
+            && solution.verdict != Verdict::Yes
+        {
+            steering = tight::steering(&self.automaton, &solution, &self.cache, token)?;
+            solution.verdict = match steering {
+                Some(_) => Verdict::Yes,
+                None if solution.is_exact() => Verdict::No,
+                None => Verdict::Unknown,
+            };
+        }
+        let cautions = self.cautions(&band, &solution, token);
+        Ok(Solved { band, solution: Arc::new(solution), steering, cautions })
+    }
+
+    /// The verdict stands even if there is no time left to explain it.
+    pub fn why(&self, solved: &Solved, token: &Token) -> Why {
+        let Solved { band, solution, steering, .. } = solved;
+        if steering.is_some() {
+            return Why::default();
+        }
+        let explanation = explain(band, solution, &self.cache, token).unwrap_or_default();
+        if solution.verdict != Verdict::No {
+            return Why { explanation, repairs: Vec::new() };
+        }
+        let enough = least_bound(&self.automaton, &self.cache, &token.within(REPAIR_PATIENCE));
+        let upper = enough.upper.filter(|upper| *upper > self.automaton.bounds.hi);
+        let level = self.automaton.initial_level.as_ref().and_then(|levels| {
+            let winning = solution.winning[band.initial_state].intervals().iter();
+            let candidates = winning.map(|interval| interval.nearest(&levels.lo));
+            candidates.min_by_key(|level| (level - levels.nearest(level)).abs())
+        });
+        let repairs = [(Place::Upper, upper), (Place::InitialLevel, level)]
+            .into_iter()
+            .filter_map(|(place, exact)| self.repair(place, exact?, token));
+        Why { explanation, repairs: repairs.collect() }
+    }
+
+    /// `None` unless solving the changed model gives yes.
+    fn repair(&self, place: Place, exact: Rational, token: &Token) -> Option<Repair> {
+        let gives_yes = |value: &Rational| {
+            let changed = match place {
+                Place::Upper => self.automaton.with_upper(value.clone()),
+                _ => Automaton {
+                    initial_level: Some(Interval::point(value.clone())),
+                    ..(*self.automaton).clone()
+                },
+            };
+            let solved = self.about(changed).solve(token);
+            solved.is_ok_and(|solved| solved.solution.verdict == Verdict::Yes)
+        };
+        if !gives_yes(&exact) {
+            return None;
+        }
+        let places = exact.readable_places();
+        let short = [exact.rounded_up(places), exact.rounded_down(places)]
+            .into_iter()
+            .find(|short| *short == exact || gives_yes(short));
+        Some(Repair { place, short: short.unwrap_or_else(|| exact.clone()), exact })
+    }
+
+    /// The automaton whose least bound is meant: in the narrowest band, the start level is free.
+    pub(super) fn bounded(&self) -> Automaton {
+        let start = self.automaton.initial_level.clone();
+        let initial_level = start.filter(|_| self.settings.band == Band::Own);
+        Automaton { initial_level, ..(*self.automaton).clone() }
+    }
+
+    /// The least upper bound that makes the verdict yes, whatever the model's own.
+    pub fn least_bound(&self, token: &Token) -> LeastBound {
+        let automaton = self.bounded();
+        let bound = least_bound(&automaton, &self.cache, token);
+        let standstill =
+            bound.upper.clone().zip(bound.solution.as_ref()).and_then(|(upper, solution)| {
+                self.standstill(&automaton.with_upper(upper), solution, token)
+            });
+        LeastBound { bound, cautions: standstill.into_iter().collect() }
+    }
+}

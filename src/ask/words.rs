@@ -1,0 +1,275 @@
+//! The wording that the front ends share. Every rounded level lies on its safe side.
+
+use super::plan::Plan;
+use super::table::Table;
+use crate::control::{LongRun, Objective};
+use crate::math::{IntervalSet, Rational, rounded};
+use crate::model::Automaton;
+use crate::model::document::Units;
+use crate::solve::{Bound, Solution, Verdict};
+
+/// Longer exact values stay out of the way unless they are asked for.
+const SHORT_FRACTION: usize = 11;
+const MOST_EXACT_INTERVALS: usize = 6;
+
+/// Which exact values follow their decimals.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fractions {
+    None,
+    Short,
+    All,
+}
+
+impl Fractions {
+    /// Whether they add anything, and have room.
+    fn shows<'a>(self, values: impl Iterator<Item = &'a Rational> + Clone) -> bool {
+        let is_short = |value: &Rational| value.exact_text().len() <= SHORT_FRACTION;
+        values.clone().any(|value| value.readable() != value.exact_text())
+            && (self == Self::All || (self == Self::Short && values.into_iter().all(is_short)))
+    }
+
+    /// `decimal`, with the exact value in brackets: `7.1613 l (3509/490)`.
+    pub fn beside(self, decimal: String, exact: &Rational) -> String {
+        match self.shows([exact].into_iter()) {
+            true => format!("{decimal} ({})", exact.exact_text()),
+            false => decimal,
+        }
+    }
+}
+
+/// `1 state`, `2 states`.
+pub fn counted(count: usize, what: &str) -> String {
+    format!("{count} {what}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The verdict in a few words: `Safe from 8.3 l`.
+pub fn headline(automaton: &Automaton, solution: &Solution) -> String {
+    let Automaton { units, bounds, initial_state, initial_level, .. } = automaton;
+    let winning = &solution.winning[*initial_state];
+    let from = match initial_level {
+        Some(levels) if levels.is_point() => units.level(levels.lo.exact_text()),
+        Some(levels) => {
+            let which = match solution.verdict {
+                Verdict::Yes if winning.covers(levels) => "every",
+                Verdict::Yes => "some",
+                _ => "any",
+            };
+            format!("{which} level in {}", units.level(levels.exact_text()))
+        }
+        None if solution.verdict != Verdict::Yes => "any level".into(),
+        None if winning.covers(bounds) => "every level".into(),
+        None if winning.intervals().len() == 1 => units.level(winning.readable()),
+        None => "some levels".into(),
+    };
+    match solution.verdict {
+        Verdict::Yes => format!("Safe from {from}"),
+        Verdict::No => format!("Not safe from {from}"),
+        Verdict::Unknown => "Not decided".into(),
+    }
+}
+
+/// What the verdict means for this model, as a sentence.
+pub fn meaning(automaton: &Automaton, verdict: Verdict) -> String {
+    let has_noise = !automaton.segments.iter().all(|segment| segment.is_certain());
+    let against = match (has_noise, automaton.sensor.is_zero()) {
+        (true, true) => ", whatever the noise",
+        (true, false) => ", whatever the noise and the sensor's error",
+        (false, true) => "",
+        (false, false) => ", whatever the sensor's error",
+    };
+    let kept = match automaton.spill {
+        true => format!("above {}", automaton.units.level(automaton.bounds.lo.exact_text())),
+        false => format!("within {}", band(automaton)),
+    };
+    match verdict {
+        Verdict::Yes => format!("The level can be kept {kept} for ever{against}."),
+        Verdict::No => format!("No controller is sure to keep the level {kept} for ever."),
+        Verdict::Unknown => format!("It is open whether the level can be kept {kept} for ever."),
+    }
+}
+
+/// Levels that win, rounded inwards.
+pub fn levels(units: &Units, set: &IntervalSet, fractions: Fractions) -> String {
+    with_exact_set(units.level(set.readable()), set, fractions)
+}
+
+/// Levels that are not ruled out, rounded outwards.
+pub fn possible_levels(units: &Units, set: &IntervalSet, fractions: Fractions) -> String {
+    with_exact_set(units.level(set.readable_outward()), set, fractions)
+}
+
+fn with_exact_set(decimals: String, set: &IntervalSet, fractions: Fractions) -> String {
+    let ends = set.intervals().iter().flat_map(|interval| [&interval.lo, &interval.hi]);
+    let has_room = fractions == Fractions::All || set.intervals().len() <= MOST_EXACT_INTERVALS;
+    match set.is_empty() {
+        true => "none".into(),
+        false if has_room && fractions.shows(ends) => format!("{decimals} (exactly {set})"),
+        false => decimals,
+    }
+}
+
+/// Rounded up: `7.1613 l`, `none is enough`.
+pub fn least_bound(units: &Units, bound: &Bound) -> String {
+    match (&bound.upper, bound.verdict) {
+        (Some(upper), _) if *upper == bound.at_least => units.level(upper.readable_up()),
+        _ => bound.text(units),
+    }
+}
+
+/// The time of day if the model has one, and otherwise the time since the state.
+fn moment(automaton: &Automaton, state: usize, offset: &Rational) -> String {
+    automaton.time_of_day(state, offset).unwrap_or_else(|| offset.readable())
+}
+
+/// Each run of an action: `pump on 06:32 to 08:48`.
+fn runs(automaton: &Automaton, plan: &Plan) -> Vec<String> {
+    let has_clock = automaton.time_of_day(plan.state, &Rational::ZERO).is_some();
+    let runs = plan.schedule.run.runs(automaton);
+    let lines = runs.iter().map(|run| {
+        let [on, off] = [&run.on, &run.off].map(|offset| moment(automaton, plan.state, offset));
+        let off = if has_clock { off } else { automaton.units.duration(off) };
+        format!("{} on {on} to {off}", run.action)
+    });
+    lines.collect()
+}
+
+/// The schedule in a few lines: its runs, or in a model without actions its delays.
+pub fn switching(automaton: &Automaton, plan: &Plan) -> Vec<String> {
+    let (runs, run) = (runs(automaton, plan), &plan.schedule.run);
+    if !runs.is_empty() {
+        return runs;
+    }
+    if !automaton.actions().is_empty() {
+        return vec![format!(
+            "all off for {}",
+            automaton.units.duration(run.duration().readable())
+        )];
+    }
+    let waits = run.phases.iter().map(|phase| {
+        let delay = automaton.units.duration(phase.delay.readable());
+        format!(
+            "wait {delay} in {} of {}",
+            phase.name(automaton),
+            automaton.segments[phase.segment].name
+        )
+    });
+    waits.collect()
+}
+
+/// Up to four decimals.
+pub fn decimal(value: f64) -> String {
+    let text = rounded(value, 4);
+    if text.contains('e') { text } else { text.trim_end_matches('0').trim_end_matches('.').into() }
+}
+
+/// A cost with its unit: `81.82 zł`.
+pub fn cost(units: &Units, value: f64) -> String {
+    format!("{} {}", decimal(value), units.cost).trim_end().to_owned()
+}
+
+/// `per 24 h`, or without a period `per h`.
+pub fn per(units: &Units, period: Option<f64>) -> String {
+    match (period, units.time.as_str()) {
+        (Some(_), "") => "per cycle".into(),
+        (None, "") => "per unit of time".into(),
+        (Some(period), time) => format!("per {} {time}", decimal(period)),
+        (None, time) => format!("per {time}"),
+    }
+}
+
+/// How well a value is proved, given its distance from a proved limit and that distance's unit.
+fn quality(is_optimal: bool, distance: Option<f64>, unit: &str) -> String {
+    match distance.and_then(Rational::from_f64) {
+        _ if is_optimal => "optimal".into(),
+        Some(distance) => {
+            let distance = format!(
+                "{} {unit}",
+                distance.rounded_up(4).max(Rational::new(1, 10_000)).readable()
+            );
+            format!("within {} of optimal", distance.trim_end())
+        }
+        None => "best found".into(),
+    }
+}
+
+/// `81.8214 zł per 24 h (optimal)`, `5.2 l (best found)`.
+pub fn long_run_value(units: &Units, objective: Objective, long_run: &LongRun) -> String {
+    let LongRun { value, proved, optimal, period, .. } = *long_run;
+    let distance = proved.map(|limit| (value - limit).abs());
+    if objective != Objective::Cost {
+        let quality = quality(optimal, distance, &units.energy);
+        return format!("{} ({quality})", units.level(decimal(value)));
+    }
+    let span = period.unwrap_or(1.0);
+    let quality = quality(optimal, distance.map(|distance| distance * span), &units.cost);
+    format!("{} {} ({quality})", cost(units, value * span), per(units, period))
+}
+
+/// What `long_run_value` is of.
+pub fn long_run_title(objective: Objective) -> &'static str {
+    if objective == Objective::Cost { "Long-run cost" } else { "Long-run mean level" }
+}
+
+/// What the schedule achieves, and how well that is proved: `Mean level 5.37 l (best found)`.
+/// For a long-run objective, the proof is about the long run instead.
+pub fn merit(automaton: &Automaton, plan: &Plan) -> String {
+    let (units, schedule) = (&automaton.units, &plan.schedule);
+    let mut text = format!("Mean level {}", units.level(schedule.mean.readable()));
+    if !plan.objective.is_long_run() {
+        let distance = schedule.mean_limit.as_ref().map(|limit| (&schedule.mean - limit).abs());
+        let quality = quality(schedule.optimal, distance.map(|it| it.to_f64()), &units.energy);
+        text += &format!(" ({quality})");
+    }
+    if automaton.has_costs() {
+        text += &format!(", cost {}", cost(units, schedule.cost.to_f64()));
+    }
+    text
+}
+
+/// How large and how good a table is.
+pub fn table(table: &Table) -> String {
+    let (units, gap) = (&table.controller.band().units, table.strategy.gap);
+    let gap = Rational::from_f64(gap).map_or_else(|| gap.to_string(), |gap| gap.readable_up());
+    let pieces = counted(table.pieces(), "linear piece");
+    match table.controller.objective().is_long_run() {
+        true => format!("the table has {pieces}"),
+        false => {
+            format!("the table has {pieces}, within {} of the best mean found", units.level(gap))
+        }
+    }
+}
+
+/// The bounds in use, rounded outwards: the band that a tank must hold.
+pub fn band(automaton: &Automaton) -> String {
+    automaton.units.level(automaton.bounds.readable_outward())
+}
+
+pub type SetText = fn(&Units, &IntervalSet, Fractions) -> String;
+
+/// What schedules seek, as a choice in a list.
+pub fn objective(objective: Objective) -> &'static str {
+    match objective {
+        Objective::Lowest => "Lowest mean, next schedule",
+        Objective::Highest => "Highest mean, next schedule",
+        Objective::Cost => "Least cost, for ever",
+        Objective::LongRunLowest => "Lowest mean, for ever",
+        Objective::LongRunHighest => "Highest mean, for ever",
+    }
+}
+
+/// What a verified strategy is safe from: `[4.9, 25.1] l at start`.
+pub fn covered(automaton: &Automaton, covered: &[IntervalSet]) -> String {
+    let is_covered = |&state: &usize| automaton.is_read(state) && !covered[state].is_empty();
+    let states: Vec<usize> = (0..covered.len()).filter(is_covered).collect();
+    let initial = states.iter().find(|&&state| state == automaton.initial_state);
+    let Some(&first) = initial.or(states.first()) else { return "no level".into() };
+    let levels = levels(&automaton.units, &covered[first], Fractions::None);
+    match states.len() - 1 {
+        0 => format!("{levels} at {}", automaton.states[first]),
+        more => format!(
+            "{levels} at {}, and from its levels at {}",
+            automaton.states[first],
+            counted(more, "more state")
+        ),
+    }
+}

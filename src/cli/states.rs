@@ -1,0 +1,48 @@
+//! One value for each state at which the level is read, as text and as JSON.
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::output::table;
+use crate::model::Automaton;
+
+/// A ring with more states than this is cut short.
+const MOST_LISTED: usize = 12;
+const LISTED_WHEN_CUT: usize = 6;
+
+fn read_states(automaton: &Automaton) -> impl Iterator<Item = usize> {
+    (0..automaton.states.len()).filter(|&state| automaton.is_read(state))
+}
+
+pub fn by_read_state(automaton: &Automaton, values: &[impl Serialize]) -> Value {
+    let entry = |state: usize| (automaton.states[state].clone(), json!(values[state]));
+    Value::Object(read_states(automaton).map(entry).collect())
+}
+
+/// A table of each state's name and `cells`. If it is cut short, it starts at the initial state.
+pub fn listing(
+    automaton: &Automaton,
+    is_whole: bool,
+    headings: &[&str],
+    cells: impl Fn(usize) -> Vec<String>,
+) -> Vec<String> {
+    let mut states: Vec<usize> = read_states(automaton).collect();
+    let count = states.len();
+    if !is_whole && count > MOST_LISTED {
+        let before_initial = states.partition_point(|&state| state < automaton.initial_state);
+        states.rotate_left(before_initial);
+        states.truncate(LISTED_WHEN_CUT);
+    }
+    let mut rows: Vec<Vec<String>> = Vec::new();
+    if !headings.is_empty() {
+        rows.push(["state"].iter().chain(headings).map(|&heading| heading.to_owned()).collect());
+    }
+    rows.extend(
+        states.iter().map(|&state| [vec![automaton.states[state].clone()], cells(state)].concat()),
+    );
+    let mut lines = table(&rows);
+    if states.len() < count {
+        lines.push(format!("  … and {} more; --all-states lists them", count - states.len()));
+    }
+    lines
+}

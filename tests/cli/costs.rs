@@ -1,0 +1,100 @@
+//! Costs and the long run, on the command line and in the library.
+
+use serde_json::Value;
+use seta::{Model, Solver, Token};
+
+use crate::Desk;
+
+/// A day of two slots, which takes 2 units. Pumping 2 an hour costs 1 in the first and 3 in the second.
+const TARIFF: &str = r#"(version: 1, units: (time: "h", energy: "m³", cost: "€"), clocks: [x],
+    bounds: (lower: 0, upper: 2), initial: (state: night, level: 0),
+    states: [(name: night, time: "00:00")],
+    segments: [(name: day, from: night, to: night, steps: [
+        (invariant: "x <= 1"),
+        (rate: 2, action: pump, cost: 1, guard: "x == 1"),
+        (rate: 0, action: pump, cost: 3, invariant: "x <= 2"),
+        (rate: -2, guard: "x == 2"),
+    ])])"#;
+
+fn desk() -> Desk {
+    let desk = Desk::new();
+    desk.write("tariff.ron", TARIFF);
+    desk
+}
+
+#[track_caller]
+fn assert_near(value: &Value, expected: f64) {
+    assert!(
+        value.as_f64().is_some_and(|it| (it - expected).abs() < 1e-6),
+        "{value}, not {expected}"
+    );
+}
+
+#[test]
+fn a_model_with_costs_gets_the_cheapest_controller() {
+    let desk = desk();
+    let table = desk.json("strategy tariff.ron --out table.json", 0);
+    assert_near(&table["long_run"], 0.5);
+    assert_near(&table["long_run_at_least"], 0.5);
+    desk.says("strategy tariff.ron --out table.json", "Long-run cost: 1 € per 2 h (optimal).");
+    assert_near(&desk.json("schedule tariff.ron", 0)["cost"], 1.0);
+    assert_near(&desk.json("schedule tariff.ron --objective lowest", 0)["cost"], 3.0);
+    let text = desk.run("schedule tariff.ron").out;
+    assert_eq!(text.lines().nth(1), Some("  pump on 00:00 to 01:00"));
+    assert!(
+        !text.contains("step 1") && desk.run("schedule tariff.ron --steps").out.contains("step 1")
+    );
+
+    let run = desk.json("simulate tariff.ron --cycles 4", 0);
+    assert_near(&run["cost"], 4.0);
+    assert_eq!(run["starts"], 4);
+    assert!(run["on_off"]["cost"].as_f64().unwrap() > 4.0, "{run}");
+
+    let strategy = Solver::new().strategy(&Model::parse(TARIFF).unwrap(), &Token::new()).unwrap();
+    assert_eq!(strategy.long_run().map(|found| found.value), table["long_run"].as_f64());
+}
+
+#[test]
+fn a_sweep_tells_what_a_bigger_tank_is_worth() {
+    // A tank of size u shifts u/2 hours of pumping from the price 3 to the price 1.
+    let points = desk().json("sweep tariff.ron --param upper=1:3:3", 0)["points"].take();
+    for (index, per_day) in [2.0, 1.0, 1.0].into_iter().enumerate() {
+        assert_near(&points[index]["long_run"], per_day / 2.0);
+    }
+    let (model, values) = (Model::parse(TARIFF).unwrap(), [1.into()]);
+    let found = Solver::new().sweep_long_run(&model, "upper", &values, &Token::new()).unwrap();
+    assert_near(&found[0].as_ref().unwrap().value.into(), 1.0);
+    desk().refuses("sweep tariff.ron --param upper=1:3:3 --find bound", "does not depend");
+}
+
+#[test]
+fn the_long_run_looks_past_the_next_segment() {
+    let desk = Desk::new();
+    assert_eq!(desk.json("schedule short-sighted.ron", 0)["segment"], "late");
+    assert_eq!(desk.json("schedule short-sighted.ron --long-run", 0)["segment"], "calm");
+    let lowest = desk.json("strategy short-sighted.ron --long-run --out table.json", 0);
+    assert_near(&lowest["long_run"], 0.5);
+    let highest = "strategy short-sighted.ron --long-run --objective highest --out table.json";
+    assert_near(&desk.json(highest, 0)["long_run"], 10.0);
+}
+
+#[test]
+fn a_loop_that_gains_without_taking_time_is_reported() {
+    let desk = desk();
+    let mint =
+        "segments: [(name: mint, from: night, to: night, steps: [(fee: -1, guard: \"x == 0\")]),";
+    desk.write("mint.ron", TARIFF.replace("segments: [", mint));
+    desk.says("strategy mint.ron --out table.json", "gains without taking time");
+}
+
+#[test]
+fn a_coarser_tolerance_gives_a_smaller_table() {
+    let desk = Desk::new();
+    let [fine, coarse] = ["0.002", "0.5"].map(|tolerance| {
+        let table =
+            desk.json(&format!("strategy hydac-h2.ron --tolerance {tolerance} --out t.json"), 0);
+        assert!(table["gap"].as_f64().unwrap() <= tolerance.parse().unwrap(), "{table}");
+        table["pieces"].as_u64().unwrap()
+    });
+    assert!(coarse < fine);
+}

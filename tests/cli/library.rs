@@ -1,0 +1,80 @@
+//! The library, from outside the crate.
+
+use seta::{
+    Band, Drawing, Error, FigureFormat, Interval, Model, Noise, Notation, Objective, Override,
+    Rational, Run, Settings, Solver, StrategyFormat, Token, Verdict,
+};
+
+fn example(name: &str) -> Model {
+    Model::example(name).unwrap()
+}
+
+fn exact(text: &str) -> Rational {
+    text.parse().unwrap()
+}
+
+#[test]
+fn overrides_add_up_and_are_blamed_for_their_faults() {
+    let (solver, token) = (Solver::new(), Token::new());
+    let quiet = example("hydac-h1-noise").with(&[Override::Param("eps".into(), "0".into())]);
+    let lowered = quiet.unwrap().with(&[Override::Lower("-1/10".into())]).unwrap();
+    let saved = Model::parse(lowered.to_ron()).unwrap();
+    assert_eq!(solver.least_bound(&saved, &token).upper, Some(exact("67/80")));
+    let Err(Error::BadInput(cause)) = lowered.with(&[Override::Upper("7,5".into())]) else {
+        panic!("a decimal comma was taken");
+    };
+    assert!(cause.to_string().starts_with("upper bound 7,5: a comma"), "{cause}");
+    assert_eq!(Model::parse("(version: 1,\n clocks: 3)").unwrap_err().faults[0].line, 2);
+}
+
+#[test]
+fn relations_class_and_room() {
+    let (solver, token, model) = (Solver::new(), Token::new(), example("uncertain-loop"));
+    let relation = solver.relation(&model, &["loop"], &token).unwrap();
+    let target = Interval::between(exact("2.5"), exact("3.1"));
+    assert_eq!(relation.preimage(&target).to_string(), "[37/15, 689/205]");
+    assert!(relation.formula(Notation::Latex).contains("w_0"));
+    assert!(matches!(solver.relation(&model, &[], &token), Err(Error::BadInput(_))));
+    assert_eq!(solver.check(&example("two-cycles"), &token).unwrap().class, "certain, flat");
+    let room = solver.room(&example("hydac-h2"), "pump", &token).unwrap();
+    // The machine takes 14.2 l in a cycle, and the pump may run for 10 s of it.
+    assert_eq!((room.same.lo, &room.differs_at[0]), (exact("1.42"), &Some(exact("1.41"))));
+}
+
+#[test]
+fn a_strategy_is_written_verified_and_simulated() {
+    let (solver, token, model) = (Solver::new(), Token::new(), example("uncertain-loop"));
+    let strategy = solver.strategy(&model, &token).unwrap();
+    let file = strategy.write(StrategyFormat::Json).unwrap();
+    let verified = solver.verify(&model, &file, &token).unwrap();
+    let (state, covered) = verified.covered.first_key_value().unwrap();
+    assert_eq!(Some(covered), solver.solve(&model, &token).winning(state));
+    let narrow = model.with(&[Override::Lower("1".into())]).unwrap();
+    assert!(matches!(solver.verify(&narrow, &file, &token), Err(Error::No(_))));
+    assert!(matches!(solver.verify(&model, "{", &token), Err(Error::BadInput(_))));
+
+    let mut run = Run::default();
+    (run.cycles, run.noise) = (25, Noise::Random);
+    let started = model.with(&[Override::Level("3".into())]).unwrap();
+    let simulation = solver.simulate(&started, run, &token).unwrap();
+    assert_eq!((simulation.violations, simulation.levels[0]), (0, [0.0, 3.0]));
+    let figure = solver.figure(&started, &Drawing::Simulation(run), FigureFormat::Svg, &token);
+    assert!(figure.unwrap().starts_with(b"<svg"));
+    token.cancel();
+    assert!(matches!(Solver::new().strategy(&model, &token), Err(Error::Unknown(_))));
+}
+
+#[test]
+fn settings_choose_band_and_objective() {
+    let (token, model, level) = (Token::new(), example("hydac-h2"), exact("7"));
+    let mean = |band: Band, objective: Objective| {
+        let mut settings = Settings::default();
+        (settings.band, settings.objective) = (band, Some(objective));
+        Solver::new().with(settings).schedule(&model, "start", &level, &token).unwrap().mean
+    };
+    let highest_in_band = mean(Band::Narrowest, Objective::Highest);
+    assert!(mean(Band::Own, Objective::Lowest) < highest_in_band);
+    assert!(highest_in_band < exact("7.9") && exact("7.9") < mean(Band::Own, Objective::Highest));
+    let refusal = Solver::new().schedule(&model, "start", &exact("30"), &token).unwrap_err();
+    assert_eq!(refusal.verdict, Verdict::No);
+}
