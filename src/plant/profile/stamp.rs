@@ -257,6 +257,12 @@ fn day(text: &str) -> Option<Option<Day>> {
 
 pub fn stamp(text: &str) -> Option<Stamp> {
     let text = text.trim();
+    // ISO 8601's basic form, `20250131T0600Z`.
+    if let Some((date, rest)) = text.split_once('T').filter(|(date, _)| leading(date, 8).is_some_and(|(_, rest)| rest.is_empty()) && date.len() == 8) {
+        let (time, zone) = rest.split_at(rest.bytes().take_while(u8::is_ascii_digit).count());
+        let offset = if zone.is_empty() { None } else { Some(offset(zone)?) };
+        return Some(Stamp { offset, ..compact(&[date, time].concat())? });
+    }
     if let Some(colon) = text.find(':') {
         let before = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
         if let Some(day) = day(before) {
@@ -304,25 +310,30 @@ pub fn span(cell: &str, is_range: bool) -> Option<Span> {
     marks.iter().flat_map(|mark| cell.match_indices(mark)).find_map(range).or(single)
 }
 
-/// A date as one number: `20250131`, perhaps with the time behind it; seconds or milliseconds since
-/// 1970; or a spreadsheet's days since 1900.
+fn at(time: Ticks, offset: Option<Ticks>) -> Option<Stamp> {
+    Some(Stamp { day: Some(Day::Known(date_at(time)?)), clock: Some(time.rem_euclid(DAY)), offset })
+}
+
+/// `20250131`, perhaps with hours, minutes and seconds behind it.
+fn compact(digits: &str) -> Option<Stamp> {
+    if ![8, 10, 12, 14].contains(&digits.len()) || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
+    let part = |from: usize, to: usize, most: i64| {
+        digits.get(from..to).map_or(Some(0), |part| part.parse().ok()).filter(|part| *part <= most)
+    };
+    let year = part(0, 4, 2099).filter(|year| *year >= 1970)?;
+    let date = Date::new(year as i16, part(4, 6, 12)? as i8, part(6, 8, 31)? as i8).ok()?;
+    let time = part(8, 10, 24)? * HOUR + part(10, 12, 59)? * MINUTE + part(12, 14, 59)? * SECOND;
+    at(midnight_of(date) + time, None)
+}
+
+/// A date as one number: in digits, as a spreadsheet's days since 1900, or as seconds or
+/// milliseconds since 1970.
 pub fn serial(cell: &str) -> Option<Stamp> {
-    let at = |time: Ticks, offset: Option<Ticks>| {
-        let day = Some(Day::Known(date_at(time)?));
-        Some(Stamp { day, clock: Some(time.rem_euclid(DAY)), offset })
-    };
-    let part = |from: usize, to: usize| {
-        cell.get(from..to).map_or(Some(0), |part| part.parse::<i64>().ok())
-    };
-    let compact = || {
-        let year = part(0, 4).filter(|year| (1970..2100).contains(year))?;
-        let date = Date::new(year as i16, part(4, 6)? as i8, part(6, 8)? as i8).ok()?;
-        let time = part(8, 10)? * HOUR + part(10, 12)? * MINUTE + part(12, 14)? * SECOND;
-        at(midnight_of(date) + time, None).filter(|_| [8, 10, 12, 14].contains(&cell.len()))
-    };
-    let number: f64 = cell.replace(',', ".").parse().ok()?;
     const DAYS_FROM_1900_TO_1970: f64 = 25_569.0;
-    compact().or_else(|| match number {
+    let number: f64 = cell.replace(',', ".").parse().ok()?;
+    compact(cell).or_else(|| match number {
         30_000.0..70_000.0 => {
             at(((number - DAYS_FROM_1900_TO_1970) * 86_400.0).round() as i64 * SECOND, None)
         }
