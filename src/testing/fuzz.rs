@@ -63,7 +63,7 @@ const PIECES: [&str; 40] = [
     "99999999999999999999999999999999999999999",
 ];
 
-fn mutated(rng: &mut Rng, text: &str) -> Vec<u8> {
+pub fn mutated(rng: &mut Rng, text: &str) -> Vec<u8> {
     let mut bytes = text.as_bytes().to_vec();
     for _ in 0..rng.usize(1..4) {
         let at = rng.usize(..=bytes.len());

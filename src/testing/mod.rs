@@ -3,6 +3,8 @@
 mod fuzz;
 pub mod naive;
 
+pub use fuzz::mutated;
+
 use crate::math::{Interval, Rational, q};
 use crate::model::{Automaton, Document, Source, check, examples};
 

@@ -258,7 +258,9 @@ fn day(text: &str) -> Option<Option<Day>> {
 pub fn stamp(text: &str) -> Option<Stamp> {
     let text = text.trim();
     // ISO 8601's basic form, `20250131T0600Z`.
-    if let Some((date, rest)) = text.split_once('T').filter(|(date, _)| leading(date, 8).is_some_and(|(_, rest)| rest.is_empty()) && date.len() == 8) {
+    if let Some((date, rest)) = text.split_once('T').filter(|(date, _)| {
+        leading(date, 8).is_some_and(|(_, rest)| rest.is_empty()) && date.len() == 8
+    }) {
         let (time, zone) = rest.split_at(rest.bytes().take_while(u8::is_ascii_digit).count());
         let offset = if zone.is_empty() { None } else { Some(offset(zone)?) };
         return Some(Stamp { offset, ..compact(&[date, time].concat())? });
@@ -316,7 +318,8 @@ fn at(time: Ticks, offset: Option<Ticks>) -> Option<Stamp> {
 
 /// `20250131`, perhaps with hours, minutes and seconds behind it.
 fn compact(digits: &str) -> Option<Stamp> {
-    if ![8, 10, 12, 14].contains(&digits.len()) || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+    if ![8, 10, 12, 14].contains(&digits.len()) || !digits.bytes().all(|byte| byte.is_ascii_digit())
+    {
         return None;
     }
     let part = |from: usize, to: usize, most: i64| {

@@ -51,8 +51,13 @@ fn read(file: impl AsRef<[u8]>, flags: &str) -> Profile {
 /// `1:2 1:[2, 3]@0.2`, the last with a range and a price.
 fn slots(profile: &Profile) -> String {
     let slot = |Slot { duration, consumption, price }: &Slot| {
-        let rate = if consumption.is_point() { consumption.lo.exact_text() } else { consumption.exact_text() };
-        let price = price.as_ref().map_or(String::new(), |price| format!("@{}", price.exact_text()));
+        let rate = if consumption.is_point() {
+            consumption.lo.exact_text()
+        } else {
+            consumption.exact_text()
+        };
+        let price =
+            price.as_ref().map_or(String::new(), |price| format!("@{}", price.exact_text()));
         format!("{}:{rate}{price}", duration.exact_text())
     };
     profile.slots.iter().map(slot).collect::<Vec<String>>().join(" ")
@@ -81,7 +86,9 @@ fn check<T: AsRef<[u8]>>(cases: impl IntoIterator<Item = (T, &'static str, &'sta
         };
         if !is_right {
             let file = String::from_utf8_lossy(file.as_ref());
-            failures.push(format!("{file:.300}\n[{flags}] should give {expected}\nbut gives {found:.900}"));
+            failures.push(format!(
+                "{file:.300}\n[{flags}] should give {expected}\nbut gives {found:.900}"
+            ));
         }
     }
     assert!(failures.is_empty(), "\n{}", failures.join("\n-----\n"));
@@ -90,7 +97,10 @@ fn check<T: AsRef<[u8]>>(cases: impl IntoIterator<Item = (T, &'static str, &'sta
 /// The rates 2, 2, 8, 8 under `header`, at the times given.
 fn four_rows(header: &str, times: [impl AsRef<str>; 4]) -> String {
     let separator = if header.contains(';') { ';' } else { ',' };
-    let rows = times.iter().zip([2, 2, 8, 8]).map(|(time, rate)| format!("{}{separator}{rate}\n", time.as_ref()));
+    let rows = times
+        .iter()
+        .zip([2, 2, 8, 8])
+        .map(|(time, rate)| format!("{}{separator}{rate}\n", time.as_ref()));
     format!("{header}\n{}", rows.collect::<String>())
 }
 

@@ -11,7 +11,8 @@ use crate::testing::seeds;
 fn each_folded_slot_spans_exactly_what_was_recorded_for_it() {
     for seed in seeds(40) {
         let rng = &mut fastrand::Rng::with_seed(seed);
-        let (minutes, fold) = ([30, 60, 180][rng.usize(..3)], [Fold::Day, Fold::Week][rng.usize(..2)]);
+        let (minutes, fold) =
+            ([30, 60, 180][rng.usize(..3)], [Fold::Day, Fold::Week][rng.usize(..2)]);
         let count = if fold == Fold::Day { 1440 } else { 7 * 1440 } / minutes;
         let form = ["%F %T", "%d/%m/%Y %H:%M", "%m/%d/%y %I:%M %p", "%FT%T+05:30"][rng.usize(..4)];
         // From a Monday, so that the index tells the slot.
@@ -19,7 +20,8 @@ fn each_folded_slot_spans_exactly_what_was_recorded_for_it() {
         let mut expected: Vec<Vec<Rational>> = vec![Vec::new(); count as usize];
         let mut rows: Vec<String> = Vec::new();
         for index in first..first + 3 * 7 * 1440 / minutes {
-            let (time, rate) = ((monday + (index * minutes).minutes()).strftime(form), rng.i64(-50..500));
+            let (time, rate) =
+                ((monday + (index * minutes).minutes()).strftime(form), rng.i64(-50..500));
             match rng.u8(..40) {
                 0 if index > first + count => {}
                 1 if index > first + count => rows.push(format!("{time},NaN\n")),
@@ -32,7 +34,10 @@ fn each_folded_slot_spans_exactly_what_was_recorded_for_it() {
         if rng.bool() {
             rows.reverse();
         }
-        let profile = read(format!("time,load (kW)\n{}", rows.concat()), &format!("fold {fold}, stamps start"));
+        let profile = read(
+            format!("time,load (kW)\n{}", rows.concat()),
+            &format!("fold {fold}, stamps start"),
+        );
         let found = profile.slots.iter().map(|slot| Some(slot.consumption.clone()));
         assert!(found.eq(expected.into_iter().map(Interval::spanning)), "seed {seed}");
         assert!(profile.slots.iter().all(|slot| slot.duration == Rational::new(minutes, 60)));
@@ -45,12 +50,16 @@ fn a_year_in_local_time_folds_by_the_clock() {
     let mut rows = String::new();
     for hours in 0..8760 {
         let standard = date(2025, 1, 1).at(0, 0, 0, 0) + hours.hours();
-        let is_summer = (date(2025, 3, 30).at(2, 0, 0, 0)..date(2025, 10, 26).at(2, 0, 0, 0)).contains(&standard);
+        let is_summer = (date(2025, 3, 30).at(2, 0, 0, 0)..date(2025, 10, 26).at(2, 0, 0, 0))
+            .contains(&standard);
         let local = standard + i64::from(is_summer).hours();
         rows += &format!("{};{}\n", local.strftime("%d.%m.%Y %H:%M"), local.hour());
     }
     let profile = read(format!("Zeit;Verbrauch (kWh)\n{rows}"), "fold day");
-    assert_eq!(slots(&profile), (0..24).map(|hour| format!("1:{hour}")).collect::<Vec<String>>().join(" "));
+    assert_eq!(
+        slots(&profile),
+        (0..24).map(|hour| format!("1:{hour}")).collect::<Vec<String>>().join(" ")
+    );
     let notes = notes(&profile);
     assert!(notes.contains("change at lines 2116, 7156") && notes.contains("8760 rows"), "{notes}");
     assert!(!profile.notes.iter().any(Note::is_warning), "{notes}");
@@ -70,7 +79,12 @@ fn folding_says_what_it_lacks() {
         ("1,2\n1,3\n", "fold day", "!cannot be folded"),
         ("time,load (kW)\n00:00,1\n12:00,x\n00:00,1\n12:00,2\n", "fold day", "!line 3"),
     ]);
-    let two_meters = "time,meter,kW\n2025-01-30 00:00,a,1\n2025-01-30 00:00,b,2\n2025-01-30 12:00,a,1\n";
-    let slower: String = [0, 1, 2, 3, 4, 5, 6, 8, 10, 12].map(|hour| format!("2025-01-30 {hour}:00,1\n")).concat();
-    check([(two_meters, "fold day", "!line 3"), (&format!("time,kWh\n{slower}"), "fold day", "!line 9")]);
+    let two_meters =
+        "time,meter,kW\n2025-01-30 00:00,a,1\n2025-01-30 00:00,b,2\n2025-01-30 12:00,a,1\n";
+    let slower: String =
+        [0, 1, 2, 3, 4, 5, 6, 8, 10, 12].map(|hour| format!("2025-01-30 {hour}:00,1\n")).concat();
+    check([
+        (two_meters, "fold day", "!line 3"),
+        (&format!("time,kWh\n{slower}"), "fold day", "!line 9"),
+    ]);
 }

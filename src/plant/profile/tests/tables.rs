@@ -20,7 +20,10 @@ fn profiles_as_spreadsheets_save_them_read_alike() {
         HYDAC_PROFILE.replace(',', " "),
         rows.replace(',', ", "),
         format!("```csv\n{}```\n", rows.replace('2', "２")),
-        format!("Machine 7, cycle of 2024\n\n{}\n,\nTotal,7.1\n", HYDAC_PROFILE.replace('\n', "\n\n")),
+        format!(
+            "Machine 7, cycle of 2024\n\n{}\n,\nTotal,7.1\n",
+            HYDAC_PROFILE.replace('\n', "\n\n")
+        ),
         format!("Consumption,Duration\n{}", each(&|d, c| format!("{c},{d}"))),
         format!("slot,duration,consumption,note\n{}", each(&|d, c| format!("1,{d},{c},ok"))),
         each(&|d, c| format!(",\"{d}\",\"{}\",", c.replace('.', ","))),
@@ -38,11 +41,16 @@ fn profiles_as_spreadsheets_save_them_read_alike() {
 #[test]
 fn the_encoding_is_found_and_named() {
     let text = "Dauer (h);Verbrauch (m³/h)\r\n1;2,5\r\n";
-    let wide: Vec<u8> = "\u{feff}".encode_utf16().chain(text.encode_utf16()).flat_map(u16::to_le_bytes).collect();
+    let wide: Vec<u8> =
+        "\u{feff}".encode_utf16().chain(text.encode_utf16()).flat_map(u16::to_le_bytes).collect();
     let files = [
         (format!("\u{feff}{text}").into_bytes(), "", "1:2.5 | read as UTF-8, with semicolons"),
         (wide, "", "1:2.5 | read as UTF-16"),
-        (encoding_rs::WINDOWS_1252.encode(text).0.into_owned(), "", "1:2.5 | windows-1252 (assumed)"),
+        (
+            encoding_rs::WINDOWS_1252.encode(text).0.into_owned(),
+            "",
+            "1:2.5 | windows-1252 (assumed)",
+        ),
     ];
     assert!(files.iter().all(|(file, ..)| read(file, "").units.energy == "m³"));
     check(files);
@@ -50,7 +58,16 @@ fn the_encoding_is_found_and_named() {
 
 #[test]
 fn a_label_never_makes_a_row_vanish() {
-    let labels = ["Summer", "Sump heater", "Total eclipse", "Max", "#2", "Summe der Pumpen", "N/A", "1st shift"];
+    let labels = [
+        "Summer",
+        "Sump heater",
+        "Total eclipse",
+        "Max",
+        "#2",
+        "Summe der Pumpen",
+        "N/A",
+        "1st shift",
+    ];
     let orders = labels.iter().flat_map(|label| {
         [
             format!("phase,duration (h),load (W)\n{label},1,9\nb,1,2\nc,3,1\n"),
@@ -63,27 +80,42 @@ fn a_label_never_makes_a_row_vanish() {
 
 #[test]
 fn rows_are_skipped_with_a_note_or_refused_by_line() {
-    let shifts = |tail: &str| format!("shift,duration (h),demand (m3/h)\na,1,2\nb,1,2\nc,1,8\nd,1,8\n{tail}\n");
-    let hours = |tail: &str| four_rows("time,load (kW)", ["00:00", "01:00", "02:00", "03:00"]) + tail;
+    let shifts = |tail: &str| {
+        format!("shift,duration (h),demand (m3/h)\na,1,2\nb,1,2\nc,1,8\nd,1,8\n{tail}\n")
+    };
+    let hours =
+        |tail: &str| four_rows("time,load (kW)", ["00:00", "01:00", "02:00", "03:00"]) + tail;
     check([
         (shifts("Grand Total,4,20"), "", "1:2 1:2 1:8 1:8 | Skipped line 6: a total"),
         (shifts("Summe,4,"), "", "1:2 1:2 1:8 1:8 | Skipped line 6: a total"),
         (shifts("Total of the shifts,4,20"), "", "1:2 1:2 1:8 1:8 | Skipped line 6: a total"),
         (shifts("Average,,5"), "", "1:2 1:2 1:8 1:8 | Skipped line 6: a total"),
-        (shifts("Subtotal,4,20\ne,2,1\nSubtotal,2,1\nTotal,6,21"), "", "1:2 1:2 1:8 1:8 2:1 | lines 6, 8 to 9"),
+        (
+            shifts("Subtotal,4,20\ne,2,1\nSubtotal,2,1\nTotal,6,21"),
+            "",
+            "1:2 1:2 1:8 1:8 2:1 | lines 6, 8 to 9",
+        ),
         (shifts("Total,3,20"), "", "!line 6: `Total,3,20` may be a summary"),
         (shifts("Yhteensä,4,20"), "", "!line 6: `Yhteensä,4,20` may be a summary"),
         (shifts(",4,20"), "", "!line 6"),
         (shifts("Idle,,"), "", "!line 6: the duration is missing"),
         (shifts("#late,1,5"), "", "!line 6: `#late` may be a comment"),
         (shifts("\nSource: the works"), "", "1:2 1:2 1:8 1:8 | Skipped line 7: text"),
-        (shifts("shift,duration (h),demand (m3/h)\ne,1,1"), "", "1:2 1:2 1:8 1:8 1:1 | line 6: the header again"),
+        (
+            shifts("shift,duration (h),demand (m3/h)\ne,1,1"),
+            "",
+            "1:2 1:2 1:8 1:8 1:1 | line 6: the header again",
+        ),
         (hours("Total,20"), "", "1:2 1:2 1:8 1:8 | Skipped line 6: a total"),
         (hours("Summer,20"), "", "!line 6: `Summer` is not a date or time"),
         (hours(",20"), "", "!line 6: the time is missing"),
         (hours("04:00,"), "", "!line 6: the consumption is missing"),
         (hours("#N/A,#N/A"), "", "!line 6"),
-        (format!("Tank 3\nRead on,2025-01-31\n{}", hours("")), "", "1:2 1:2 1:8 1:8 | lines 1 to 2: above"),
+        (
+            format!("Tank 3\nRead on,2025-01-31\n{}", hours("")),
+            "",
+            "1:2 1:2 1:8 1:8 | lines 1 to 2: above",
+        ),
     ]);
     check([
         ("duration,flow\n#N/A,2\n1,8\n1,8\n", "", "!line 2: the duration `#N/A`"),
@@ -138,12 +170,20 @@ fn columns_go_by_heading_or_by_choice() {
         (WIDE, "column 2", "1:1 1:3"),
         (WIDE, "column south, scale -0.5", "1:-1 1:-4"),
         (WIDE, "column south, scale 0", "!the scale `0`"),
-        (WIDE, "column east", "!there is no `east`, only `time`, `north (m3/h)` and `south (m3/h)`"),
+        (
+            WIDE,
+            "column east",
+            "!there is no `east`, only `time`, `north (m3/h)` and `south (m3/h)`",
+        ),
         (WIDE, "column th", "!could be the consumption"),
         (WIDE, "column time", "!line 2"),
         (WIDE, "column south, price-column south", "!cannot serve twice"),
         ("time,1001,1002\n00:00,1,2\n01:00,3,8\n", "column 1002", "1:2 1:8"),
-        (",timestamp,flow_m3_h,temp\n0,2025-01-31 00:00,2,7\n1,2025-01-31 01:00,8,6\n", "", "1:2 1:8 | levels in m3"),
+        (
+            ",timestamp,flow_m3_h,temp\n0,2025-01-31 00:00,2,7\n1,2025-01-31 01:00,8,6\n",
+            "",
+            "1:2 1:8 | levels in m3",
+        ),
         ("id,time,kW,cost\n7,00:00,2,0.4\n7,01:00,8,1.6\n", "", "1:2 1:8"),
         ("time,demand (l/s),temp\n00:00,,7\n01:00,,6\n", "", "!line 2: the consumption is missing"),
         ("time,price\n00:00,2\n01:00,8\n", "", "!no column holds the consumption"),
@@ -159,7 +199,11 @@ fn columns_go_by_heading_or_by_choice() {
 #[test]
 fn times_may_run_across_the_header() {
     check([
-        ("time,0:00,1:00,2:00,3:00\nload (kW),2,2,8,8\nprice,1,1,3,3\n", "", "1:2@1 1:2@1 1:8@3 1:8@3"),
+        (
+            "time,0:00,1:00,2:00,3:00\nload (kW),2,2,8,8\nprice,1,1,3,3\n",
+            "",
+            "1:2@1 1:2@1 1:8@3 1:8@3",
+        ),
         (
             "meter,date,00:00,06:00,12:00,18:00\n7,2025-01-30,1,2,3,4\n7,2025-01-31,2,2,1,9\n",
             "fold day, unit kW",

@@ -25,8 +25,13 @@ fn levels_are_in_the_rates_unit_of_amount() {
         ("duration,Tank A", "30:6", "  ", "1"),
     ] {
         let profile = read(format!("{header}\n30,6\n"), "");
-        let found = format!("{} {} {}", profile.units.time, profile.units.energy, profile.rate_unit);
-        assert_eq!((slots(&profile), found, profile.rate_factor), (slot.into(), units.into(), q(factor)), "{header}");
+        let found =
+            format!("{} {} {}", profile.units.time, profile.units.energy, profile.rate_unit);
+        assert_eq!(
+            (slots(&profile), found, profile.rate_factor),
+            (slot.into(), units.into(), q(factor)),
+            "{header}"
+        );
     }
 }
 
@@ -43,7 +48,11 @@ fn with_times_the_rate_sets_the_unit() {
         (file("load (jobs/tick)"), "", "!use one unit of time"),
         ("time,usage,units\n00:00,2,kWh\n00:15,8,kWh\n".into(), "", "0.25:8 0.25:32"),
         ("time,usage,units\n00:00,2,kWh\n00:15,8,Wh\n".into(), "", "!line 3"),
-        ("time,load\n00:00,2 kW\n00:15,800 W\n".into(), "", "!line 3: the consumption `800 W` is not in kW"),
+        (
+            "time,load\n00:00,2 kW\n00:15,800 W\n".into(),
+            "",
+            "!line 3: the consumption `800 W` is not in kW",
+        ),
         ("time,load (kW)\n00:00,2 W\n00:15,8 W\n".into(), "", "!line 2"),
     ]);
 }
@@ -56,8 +65,16 @@ fn a_running_total_gives_its_increases() {
     };
     let rising = [1, 2, 4, 5, 7, 8, 9, 11];
     check([
-        (file("Zählerstand (m3)", &[100, 102, 104, 112, 120]), "", "1:2 1:2 1:8 1:8 | Skipped line 6"),
-        (file("meter (m3)", &[100, 102, 101]), "values cumulative", "!line 4: the meter's total falls"),
+        (
+            file("Zählerstand (m3)", &[100, 102, 104, 112, 120]),
+            "",
+            "1:2 1:2 1:8 1:8 | Skipped line 6",
+        ),
+        (
+            file("meter (m3)", &[100, 102, 101]),
+            "values cumulative",
+            "!line 4: the meter's total falls",
+        ),
         (file("water (m3)", &rising), "", "!line 1: `water (m3)` only rises"),
         (file("water (m3)", &rising), "values cumulative", "1:1 1:2 1:1 1:2 1:1 1:1 1:2"),
         (file("water (m3)", &rising), "values per-slot", "1:1 1:2 1:4 1:5 1:7 1:8 1:9 1:11"),
@@ -67,7 +84,8 @@ fn a_running_total_gives_its_increases() {
 
 #[test]
 fn prices_are_per_kilowatt_hour() {
-    let file = |titles: &str, cells: &str| format!("duration (h),load (kW),{titles}\n1,2,{cells}\n");
+    let file =
+        |titles: &str, cells: &str| format!("duration (h),load (kW),{titles}\n1,2,{cells}\n");
     check([
         (file("price (EUR/kWh)", "0.2"), "power", "1:2@0.2"),
         (file("Spot €/MWh", "-85.5"), "power", "1:2@-0.0855 | converted"),
@@ -86,8 +104,15 @@ fn prices_are_per_kilowatt_hour() {
 #[test]
 fn a_time_may_carry_its_own_unit() {
     for (text, unit, time) in [
-        ("15min", "h", "1/4"), ("1.5 h", "min", "90"), ("1h30min", "s", "5400"), ("0:15", "h", "1/4"),
-        ("2", "", "2"), ("1/4", "h", "1/4"), ("0,5h", "min", "30"), ("15ms", "s", "0.015"), ("1 day", "hours", "24"),
+        ("15min", "h", "1/4"),
+        ("1.5 h", "min", "90"),
+        ("1h30min", "s", "5400"),
+        ("0:15", "h", "1/4"),
+        ("2", "", "2"),
+        ("1/4", "h", "1/4"),
+        ("0,5h", "min", "30"),
+        ("15ms", "s", "0.015"),
+        ("1 day", "hours", "24"),
     ] {
         assert_eq!(time_in(text, unit), Ok(q(time)), "{text}");
     }
