@@ -112,7 +112,7 @@ impl Chooser<'_> {
         let middle = steps.get(steps.len() / 2).copied().unwrap_or(0.0);
         let even =
             steps.iter().filter(|step| (*step - middle).abs() <= SAME_STEP * middle.abs()).count();
-        if middle != 0.0 && even * 3 >= steps.len() * 2 && (middle > 0.0 || steps.len() > 2) {
+        if middle != 0.0 && even * 4 >= steps.len() * 3 && (middle > 0.0 || steps.len() > 2) {
             Trend::Even
         } else if steps.first().is_some_and(|least| *least > 0.0) {
             Trend::Rising
@@ -140,7 +140,7 @@ impl Chooser<'_> {
             Trend::Even if heading.counts_hours() => true,
             Trend::Even if is_titled && numbers.len() >= SURELY_A_SERIES => true,
             Trend::Even | Trend::Rising => is_titled && has_zero,
-            Trend::Other => heading.counts_hours() && has_zero,
+            Trend::Other => heading.counts_hours() && (has_zero || numbers.contains(&24.0)),
         };
         let is_doubtful = match trend {
             Trend::Even => numbers.len() > 3 || (is_titled && numbers.len() > 2) || has_zero,
@@ -184,8 +184,10 @@ impl Chooser<'_> {
         let given = self.named(reading.time_column.as_ref(), Setting::TimeColumn)?;
         let taken =
             [self.named(reading.column.as_ref(), Setting::Column)?, self.price().ok().flatten()];
-        let free: Vec<usize> =
-            self.all().filter(|column| !taken.contains(&Some(*column))).collect();
+        let free: Vec<usize> = self
+            .all()
+            .filter(|&column| !taken.contains(&Some(column)) || self.kind(column) == Kind::Time)
+            .collect();
         let among = |test: &dyn Fn(usize) -> bool| -> Vec<usize> {
             free.iter().copied().filter(|&column| test(column)).collect()
         };

@@ -274,7 +274,7 @@ impl<'a> Extractor<'a> {
             (_, Some(column)) if is_number(column) => {
                 (per.or(unit(column).filter(|_| !is_energy)), is_energy)
             }
-            (_, Some(_)) => (per, true),
+            (_, Some(_)) => (per.filter(|per| units::seconds_in(per).is_some()), true),
             _ => {
                 let is_bare =
                     self.reading.step.as_ref().is_none_or(|step| number::lone(step).is_some());

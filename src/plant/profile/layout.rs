@@ -235,12 +235,16 @@ impl Layout {
                 .for_each(|kind| *counts.entry(kind).or_default() += 1);
             let title = header.as_ref().map_or("", |header| header.cell(index));
             let title = if title.len() > 1 { title.trim_start_matches('#') } else { title };
+            let commonest = counts
+                .into_iter()
+                .max_by_key(|(kind, count)| (*count, *kind == Kind::Number, *kind));
+            // Without a header, a third value in a few rows is a fault of those rows.
+            let is_column = |(_, count): &(Kind, usize)| {
+                header.is_some() || index < 2 || count * 2 > sample().count()
+            };
             Column {
                 heading: Heading::of(title),
-                kind: counts
-                    .into_iter()
-                    .max_by_key(|(_, count)| *count)
-                    .map_or(Kind::Empty, |(kind, _)| kind),
+                kind: commonest.filter(is_column).map_or(Kind::Empty, |(kind, _)| kind),
             }
         };
         let columns = (0..widths.max().unwrap_or(0).max(rows.first().map_or(0, Row::width)))

@@ -264,15 +264,14 @@ impl Timeline<'_> {
             Cause::Uneven(shown(marks[at + 1].row.cell(self.time))).at(marks[at + 1].row.line)
         };
         if let (true, Some(&at)) = (is_even, odd.first()) {
-            // Three like gaps in a row are a meter that changed its step.
-            let slower = odd.windows(3).find(|three| {
-                three[0] + 2 == three[2]
-                    && three
-                        .iter()
-                        .all(|&at| elapsed[at] == elapsed[three[0]] && elapsed[at] > step)
+            // So many like gaps in a row are a meter that changed its step.
+            const LIKE_GAPS: usize = 6;
+            let slower = odd.windows(LIKE_GAPS).find(|run| {
+                run[0] + LIKE_GAPS - 1 == run[LIKE_GAPS - 1]
+                    && run.iter().all(|&at| elapsed[at] == elapsed[run[0]] && elapsed[at] > step)
             });
             match slower {
-                Some(three) => return Err(uneven(three[0])),
+                Some(run) => return Err(uneven(run[0])),
                 None if self.allows_gaps => {}
                 None if elapsed[at] > step => {
                     return Err(self.gap(&marks[at + 1], elapsed[at] - step));

@@ -141,16 +141,18 @@ impl TimeReader<'_> {
         let about = &self.chooser.layout.columns[column];
         let (is_serial, lacks_hours) =
             (self.chooser.is_serial(column), about.heading.lacks_hours());
-        // If what follows the dash is the next row's time, and changes, it is no offset.
+        // What follows the dash is no offset if it keeps changing, or changes to meet the next row.
         let ranges: Vec<Span> =
-            rows.iter().take(2).filter_map(|row| stamp::span(row.cell(column), true)).collect();
-        let is_range = matches!(&ranges[..], [a, b] if a.end.is_some() && a.end != b.end && {
-            let meets = |a: &Span, b: &Span| {
-                let (end, start) = (a.end.and_then(|end| end.clock), b.start.clock);
-                end.zip(start).is_some_and(|(end, start)| (start - end).rem_euclid(DAY) <= MINUTE)
-            };
-            meets(a, b) || meets(b, a)
-        });
+            rows.iter().take(8).filter_map(|row| stamp::span(row.cell(column), true)).collect();
+        let mut ends: Vec<Option<Stamp>> = ranges.iter().map(|span| span.end).collect();
+        ends.dedup();
+        let meets = |a: &Span, b: &Span| {
+            let (end, start) = (a.end.and_then(|end| end.clock), b.start.clock);
+            end.zip(start).is_some_and(|(end, start)| (start - end).rem_euclid(DAY) <= MINUTE)
+        };
+        let is_range = ends.len() > 2
+            || (ends.len() == 2
+                && (meets(&ranges[0], &ranges[1]) || meets(&ranges[1], &ranges[0])));
         let single = |start: Stamp| Span { start, end: None };
         let read = |row: &&Row| {
             let cell = row.cell(column);

@@ -1,5 +1,6 @@
 //! Each test states the slots that a file must give, as `duration:rate`, or the refusal.
 
+mod fixtures;
 mod hard_inputs;
 mod networks;
 mod series;

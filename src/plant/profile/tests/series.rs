@@ -81,10 +81,10 @@ fn folding_says_what_it_lacks() {
     ]);
     let two_meters =
         "time,meter,kW\n2025-01-30 00:00,a,1\n2025-01-30 00:00,b,2\n2025-01-30 12:00,a,1\n";
-    let slower: String =
-        [0, 1, 2, 3, 4, 5, 6, 8, 10, 12].map(|hour| format!("2025-01-30 {hour}:00,1\n")).concat();
+    let hours = (0..8).chain((8..=20).step_by(2));
+    let slower: String = hours.map(|hour| format!("2025-01-30 {hour}:00,1\n")).collect();
     check([
         (two_meters, "fold day", "!line 3"),
-        (&format!("time,kWh\n{slower}"), "fold day", "!line 9"),
+        (&format!("time,kWh\n{slower}"), "fold day", "!line 11"),
     ]);
 }

@@ -176,7 +176,7 @@ fn columns_go_by_heading_or_by_choice() {
             "!there is no `east`, only `time`, `north (m3/h)` and `south (m3/h)`",
         ),
         (WIDE, "column th", "!could be the consumption"),
-        (WIDE, "column time", "!line 2"),
+        (WIDE, "column time", "!`time` cannot serve twice"),
         (WIDE, "column south, price-column south", "!cannot serve twice"),
         ("time,1001,1002\n00:00,1,2\n01:00,3,8\n", "column 1002", "1:2 1:8"),
         (
