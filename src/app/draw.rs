@@ -3,7 +3,9 @@
 use egui::{Rect, Ui, UiBuilder};
 
 use super::canvas::Canvas;
-use super::panes::{Cut, split};
+use super::edit::Selection;
+use super::panels::PlantEditor;
+use super::panes::{Cut, pane, split, tabs};
 use super::shared::Shared;
 use super::steps::Steps;
 use super::widgets::id;
@@ -15,6 +17,15 @@ const LEAST_STEPS: f32 = 240.0;
 const TIGHT_ZOOM: f32 = 0.8;
 /// The most that the graph takes from steps that need it too.
 const MOST_CONTESTED: f32 = 0.55;
+
+/// A model that was built from a plant shows that first.
+#[derive(Default)]
+pub struct PlantTab {
+    editor: PlantEditor,
+    shows_graph: bool,
+    /// As it was in the last frame.
+    selection: Selection,
+}
 
 /// The graph's share of `height`: all that the steps leave, and no less than it needs.
 fn graph_share(height: f32, graph_needs: f32, steps_need: f32) -> f32 {
@@ -28,8 +39,26 @@ fn part(ui: &mut Ui, name: &str, area: Rect) -> Ui {
     child
 }
 
-pub fn draw(ui: &mut Ui, shared: &mut Shared, canvas: &mut Canvas, steps: &mut Steps) {
-    let (area, generation) = (ui.available_rect_before_wrap(), shared.settings.layout.generation);
+pub fn draw(
+    ui: &mut Ui,
+    shared: &mut Shared,
+    canvas: &mut Canvas,
+    steps: &mut Steps,
+    plant: &mut PlantTab,
+) {
+    let (mut area, generation) =
+        (ui.available_rect_before_wrap(), shared.settings.layout.generation);
+    if shared.session.document().plant.is_some() {
+        // What a search or a fault's link selects must come into view.
+        let selection = &shared.session.selection;
+        plant.shows_graph |= *selection != plant.selection && !selection.is_empty();
+        plant.selection.clone_from(selection);
+        let options = [(false, "Plant"), (true, "Graph and steps")];
+        area = tabs(ui, id("plant or graph"), area, &mut plant.shows_graph, &options);
+        if !plant.shows_graph {
+            return pane(ui, "plant", area, |ui| plant.editor.ui(ui, shared));
+        }
+    }
     let chosen = canvas.chosen_share.filter(|(chosen_in, _)| *chosen_in == generation);
     let before = chosen.map(|(_, share)| share).unwrap_or_else(|| {
         let graph_needs = canvas.wanted_height(&shared.session, area.width(), TIGHT_ZOOM);

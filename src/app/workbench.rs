@@ -7,7 +7,7 @@ use egui::{Align2, CentralPanel, Context, Event, Frame, Key, Panel, Ui, Viewport
 use super::analysis::Analysis;
 use super::canvas::Canvas;
 use super::commands::Command;
-use super::draw::draw;
+use super::draw::{PlantTab, draw};
 use super::edit::Session;
 use super::files::{Files, Outcome};
 use super::jobs::Workers;
@@ -36,6 +36,7 @@ pub struct Environment {
 pub struct Views {
     pub canvas: Canvas,
     pub steps: Steps,
+    pub plant: PlantTab,
     pub plots: Plots,
     pub answer: Answer,
 }
@@ -156,7 +157,9 @@ impl Workbench {
             });
         }
         CentralPanel::no_frame().frame(paper).show(ui, |ui| match workspace {
-            Workspace::Draw => draw(ui, shared, &mut views.canvas, &mut views.steps),
+            Workspace::Draw => {
+                draw(ui, shared, &mut views.canvas, &mut views.steps, &mut views.plant)
+            }
             Workspace::Analyse => views.plots.analyse(ui, shared),
             Workspace::Simulate => views.plots.simulate(ui, shared),
         });
@@ -242,8 +245,8 @@ impl Workbench {
                     (self.shared.playback, self.shared.spotlight, self.views) = Default::default();
                     (self.is_welcoming, self.has_document, self.dialog) = (false, true, None);
                 }
-                Outcome::Profile(name, text) => {
-                    self.dialog = Some(Dialog::plant(self.dialog.take(), name, text))
+                Outcome::Profile(name, bytes) => {
+                    self.dialog = Some(Dialog::plant(self.dialog.take(), name, bytes, &self.shared))
                 }
                 Outcome::Strategy(text) => self.dialog = Some(Dialog::verify(text)),
             }

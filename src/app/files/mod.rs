@@ -16,6 +16,7 @@ pub use super::shared::Intent;
 use super::shared::{Shared, Workspace};
 use super::widgets::sentence;
 use crate::model::{Document, Source, encoding};
+use crate::plant::profile::{EXTENSIONS, is_profile};
 use picker::{Picked, Picker};
 use questions::Question;
 pub use recovery::Draft;
@@ -26,8 +27,8 @@ const MOST_RECENT: usize = 8;
 pub enum Outcome {
     /// With the workspace to open it in, unless the present one will do.
     Replace(Box<Document>, Option<Workspace>),
-    /// A name and rows for the plant builder.
-    Profile(String, String),
+    /// A file's name and contents, for the plant builder.
+    Profile(String, Vec<u8>),
     Strategy(String),
 }
 
@@ -320,12 +321,12 @@ impl Files {
         let folder =
             self.origin.path.as_deref().and_then(Path::parent).unwrap_or(&self.folder).to_owned();
         let endings = match (&purpose, &new_name) {
-            (Purpose::Profile, _) => "csv tsv txt",
-            (Purpose::Strategy, _) => "json",
-            (Purpose::Export(_), Some(name)) => name.rsplit('.').next().unwrap_or(""),
-            _ => "ron",
+            (Purpose::Profile, _) => &EXTENSIONS[..],
+            (Purpose::Strategy, _) => &["json"],
+            (Purpose::Export(_), Some(name)) => &[name.rsplit('.').next().unwrap_or("")],
+            _ => &["ron"],
         };
-        let endings = endings.split(' ').map(str::to_owned).collect();
+        let endings = endings.iter().map(ToString::to_string).collect();
         self.picker =
             Some((Picker::new(&self.ctx, folder, new_name, endings, self.native_dialogs), purpose));
     }
@@ -344,10 +345,10 @@ impl Files {
                 }));
             }
             Purpose::Strategy => text(&path).map(Outcome::Strategy),
-            Purpose::Model | Purpose::Profile => text(&path).map(|rows| {
+            Purpose::Model | Purpose::Profile => encoding::read_file(&path).map(|bytes| {
                 Outcome::Profile(
-                    path.file_stem().unwrap_or_default().to_string_lossy().into(),
-                    rows,
+                    path.file_name().unwrap_or_default().to_string_lossy().into(),
+                    bytes,
                 )
             }),
         };
@@ -387,10 +388,4 @@ impl Files {
         }
         std::mem::take(&mut self.outcomes)
     }
-}
-
-fn is_profile(path: &Path) -> bool {
-    path.extension().is_some_and(|ending| {
-        ending.eq_ignore_ascii_case("csv") || ending.eq_ignore_ascii_case("tsv")
-    })
 }

@@ -13,6 +13,7 @@ use crate::app::plots::export_choices;
 use crate::app::shared::Shared;
 use crate::app::widgets::{Field, id};
 use crate::figure;
+use crate::plant::Plant;
 
 const MOST_REPEATS: usize = 10_000;
 
@@ -25,11 +26,6 @@ pub enum Dialog {
     Shortcuts,
     Automaton,
     Repeat(String),
-}
-
-/// The position of the button that was pressed.
-pub fn buttons(ui: &mut Ui, names: &[&str]) -> Option<usize> {
-    modal::buttons(ui, &names.iter().copied().enumerate().collect::<Vec<(usize, &str)>>())
 }
 
 impl Dialog {
@@ -46,11 +42,11 @@ impl Dialog {
         })
     }
 
-    /// The plant builder with these rows, and the other fields as they were if it is `open`.
-    pub fn plant(open: Option<Self>, name: String, rows: String) -> Self {
+    /// The plant builder with this file, and the other fields as they were if it is `open`.
+    pub fn plant(open: Option<Self>, file_name: String, bytes: Vec<u8>, shared: &Shared) -> Self {
         let mut builder =
             if let Some(Self::Plant(builder)) = open { builder } else { Box::default() };
-        builder.load(name, rows);
+        builder.load(file_name, bytes, Plant::of(shared.session.document()));
         Self::Plant(builder)
     }
 
@@ -62,7 +58,7 @@ impl Dialog {
     pub fn show(&mut self, ctx: &Context, shared: &mut Shared, files: &mut Files) -> bool {
         let stem = files.stem(shared);
         match self {
-            Self::Plant(builder) => modal(ctx, "Build from a consumption profile", 900.0, |ui| {
+            Self::Plant(builder) => modal(ctx, "Build from a consumption profile", 1180.0, |ui| {
                 builder.ui(ui, shared, files)
             }),
             Self::Compare(compare) => {

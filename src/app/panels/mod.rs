@@ -13,7 +13,8 @@ mod top_bar;
 mod welcome;
 
 pub use answer::Answer;
-pub use dialog::{Dialog, buttons};
+pub use builder::PlantEditor;
+pub use dialog::Dialog;
 pub use inspector::inspector;
 pub use sidebar::sidebar;
 pub use top_bar::top_bar;

@@ -152,9 +152,13 @@ fn a_profile_becomes_verified_c() {
         ["plant.csv", "plant.c", "plant.json"].map(|name| folder.path().join(name));
     std::fs::write(&profile, examples::HYDAC_PROFILE.replace(',', ";").replace('.', ",")).unwrap();
     let mut window = Window::new();
-    window.click("Build from a consumption profile…");
-    window.click("Load a CSV file…");
+    window.press(Modifiers::COMMAND, Key::B);
+    window.click("Open a file…");
     window.answer_path(&profile);
+    window.fill("Lowest level", "4.9");
+    window.fill("Highest level", "25.1");
+    window.fill("Pump rate", "2.2");
+    window.click("More settings");
     window.fill("Noise in rates", "0.1");
     window.fill("In the slots", "2,4,6,8,10");
     window.expect("Least upper bound: 9.1 l");

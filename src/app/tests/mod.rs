@@ -5,6 +5,7 @@ mod editor;
 mod files;
 mod history;
 mod monkey;
+mod plants;
 mod plots;
 mod sheet;
 

@@ -38,6 +38,8 @@ struct Sums {
     recent: Rational,
     values: Rational,
     rows: usize,
+    /// Some row's number could not be read, so nothing can be checked against them.
+    is_short: bool,
 }
 
 pub struct Body<'a> {
@@ -131,7 +133,7 @@ impl<'a> Body<'a> {
         let measure = self.axis.duration.map_or(Some(value.clone()), number);
         let adds_up = sums.rows > 0
             && measure.as_ref().is_some_and(|size| [&sums.all, &sums.recent].contains(&size));
-        if adds_up
+        if (adds_up || sums.is_short)
             && (is_only(label, TOTALS) || (mentions(label, TOTALS) && is_last && sums.rows > 1))
         {
             sums.recent = Rational::ZERO;
@@ -150,6 +152,7 @@ impl<'a> Body<'a> {
         {
             return Err(Cause::MaybeTotal(row.joined()).at(row.line));
         }
+        sums.is_short |= measure.is_none();
         // Sums of unlike fractions grow without end, and are no spreadsheet's total.
         const MOST_BITS: u64 = 256;
         if sums.all.bits().max(sums.values.bits()) < MOST_BITS {

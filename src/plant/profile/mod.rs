@@ -97,6 +97,7 @@ impl Profile {
     }
 
     /// Typed or pasted rows that leave nothing to choose.
+    #[cfg(test)]
     pub fn parse(text: &str) -> Result<Self, ProfileError> {
         Self::read(text.as_bytes(), "", &Reading::default())
     }

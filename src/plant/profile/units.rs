@@ -123,8 +123,15 @@ pub enum Quantity {
 }
 
 fn spelled(unit: &str) -> String {
-    let unit = unit.trim();
-    SPELLINGS.into_iter().find(|known| known.eq_ignore_ascii_case(unit)).unwrap_or(unit).to_owned()
+    let (unit, joined) = (unit.trim(), unit.replace([' ', '·', '-', '_'], ""));
+    if has("cubicmetre cubicmetres cubicmeter cubicmeters kubikmeter", &joined) {
+        return "m3".into();
+    }
+    SPELLINGS
+        .into_iter()
+        .find(|known| known.eq_ignore_ascii_case(&joined))
+        .unwrap_or(unit)
+        .to_owned()
 }
 
 /// `m3` and `h` from `m3/h`, `m3 per h` or `m3·h-1`.

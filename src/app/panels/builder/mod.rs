@@ -1,0 +1,12 @@
+//! Plants in the window: the dialog that builds one from a file, and the editor of a built one.
+
+mod bars;
+mod dialog;
+mod editor;
+mod fields;
+mod sheet;
+mod source;
+mod trade_off;
+
+pub use dialog::Builder;
+pub use editor::PlantEditor;

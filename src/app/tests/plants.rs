@@ -1,0 +1,175 @@
+//! Building a plant from a file, and changing it afterwards.
+
+use super::*;
+use crate::model::examples::HYDAC_PROFILE;
+use crate::plant::is_edited;
+
+const WIDE: &str = "time,north (m3/h),south (m3/h)\n00:00,1,2\n01:00,1,2\n02:00,1,8\n03:00,1,8\n";
+
+impl Window {
+    /// As when the file is dropped on the window.
+    fn with_profile(name: &str, contents: impl AsRef<[u8]>) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join(name), contents).unwrap();
+        Self::with(Environment::default(), Some(folder.path().join(name)))
+    }
+
+    fn fill_plant(&mut self, pump: &str) {
+        self.fill("Lowest level", "0");
+        self.fill("Highest level", "50");
+        self.fill("Pump rate", pump);
+    }
+
+    /// Its least bound is 4.
+    fn with_plant() -> Self {
+        let mut window = Self::with_profile("south.csv", WIDE.replace("north (m3/h)", "id"));
+        window.fill_plant("6");
+        window.click("Create the model");
+        window
+    }
+
+    fn consumptions(&self) -> Vec<&str> {
+        let slots = &self.document().plant.as_ref().unwrap().slots;
+        slots.iter().map(|slot| slot.consumption.as_str()).collect()
+    }
+
+    fn least_bound(&self) -> String {
+        self.workbench().shared.analysis.bound.fresh().unwrap().least().unwrap().exact_text()
+    }
+}
+
+#[test]
+fn the_user_picks_a_column_and_gets_its_model() {
+    let mut window = Window::with_profile("wide.csv", WIDE);
+    window.expect("‘north (m3/h)’ or ‘south (m3/h)’ could be the consumption; choose one.");
+    window.click("column south (m3/h)");
+    window.click("Use as the consumption");
+    window.expect("Not used: ‘north (m3/h)’");
+    window.click("Create the model");
+    window.expect("Fill in the lowest level, the highest level and the pump's rate.");
+    window.fill_plant("6");
+    window.expect("Least upper bound: 4 m3.");
+    window.fill("Noise in rates", "200%");
+    window.expect("Noise: it cannot be more than 100%");
+    window.press(Modifiers::COMMAND, Key::A);
+    window.press(Modifiers::NONE, Key::Delete);
+    window.click("Create the model");
+    assert_eq!(
+        (window.document().name.as_str(), window.consumptions()),
+        ("wide", vec!["2", "2", "8", "8"])
+    );
+}
+
+#[test]
+fn workbooks_networks_and_long_series_open_the_builder() {
+    let mut window = Window::with_profile(
+        "a.xlsx",
+        include_bytes!("../../../tests/fixtures/profiles/workbook.xlsx"),
+    );
+    window.expect("Skipped line 1: above the table.");
+    window = Window::with_profile(
+        "a.inp",
+        include_bytes!("../../../tests/fixtures/profiles/network.inp"),
+    );
+    window.click("Consumption of the profile");
+    window.click("day");
+    window.fill("Scale", "10");
+    window.fill_plant("6");
+    window.expect("Least upper bound: 8 m3.");
+    window = Window::with_profile("a.txt", "load (kW)\n1\n2\n3\n2\n");
+    window.expect("does not say how long a slot lasts");
+    window.fill("Slot length", "12h");
+    window.click("Fold of the profile");
+    window.click("into a day");
+    window.fill_plant("6");
+    window.click("Create the model");
+    assert_eq!(window.consumptions(), ["[1, 3]", "2"]);
+}
+
+#[test]
+fn reading_more_often_needs_a_smaller_tank() {
+    // With 1 ± 0.5 m3/h, the level is uncertain by 1 m3 for each hour since the last reading.
+    let mut window =
+        Window::with_profile("a.csv", "duration (h),flow (m3/h)\n1,1\n1,1\n1,1\n1,1\n");
+    window.fill_plant("1");
+    window.fill("Noise in rates", "50%");
+    window.expect("Read every 1 h: no bound is enough");
+    window.fill("Pump rate", "1000");
+    let bounds = ["1", "2", "4"].map(|hours| {
+        let label = window
+            .texts()
+            .into_iter()
+            .find(|text| text.starts_with(&format!("Read every {hours} h")));
+        label.unwrap().split(' ').nth(7).unwrap().parse::<f64>().unwrap()
+    });
+    assert!(bounds[0] + 0.9 < bounds[1] && bounds[1] + 1.9 < bounds[2], "{bounds:?}");
+    window.click("Read every 2 h");
+    window.expect(&format!("Least upper bound: {} m3", bounds[1]));
+    window.click("Create the model");
+    assert_eq!(window.document().plant.as_ref().unwrap().read_every, "2");
+}
+
+#[test]
+fn a_dragged_bar_is_one_step_and_the_answers_follow() {
+    let mut window = Window::with_plant();
+    let (built, bars) = (window.document().clone(), window.rect("Consumption bars"));
+    assert_eq!(window.least_bound(), "4");
+    let at = |x: f32, y: f32| bars.lerp_inside(vec2(x, y));
+    window.hold(at(0.9, 0.2), at(0.6, 1.2));
+    window.settle();
+    assert_eq!(
+        (window.consumptions(), window.least_bound().as_str()),
+        (vec!["2", "2", "8", "0"], "2")
+    );
+    window.button(at(0.6, 1.2), false);
+    window.settle();
+    window.fill("Slot's consumption", "9\n");
+    assert_eq!(window.least_bound(), "5");
+    window.press(Modifiers::COMMAND, Key::Z);
+    assert_eq!(window.consumptions(), ["2", "2", "8", "0"]);
+    window.press(Modifiers::COMMAND, Key::Z);
+    assert_eq!(window.document(), &built);
+}
+
+#[test]
+fn a_setting_builds_the_model_again_unless_it_is_faulty() {
+    let mut window = Window::with_plant();
+    let built = window.document().clone();
+    window.fill("Starts in a cycle", "x");
+    window.expect("The model stays as it was.");
+    assert_eq!(window.document(), &built);
+    window.press(Modifiers::NONE, Key::Backspace);
+    window.type_text("1\n");
+    assert_eq!(window.document().plant.as_ref().unwrap().max_runs, "1");
+    assert!(window.document().segments != built.segments && !window.shows("stays as it was"));
+    window.press(Modifiers::COMMAND, Key::Z);
+    assert_eq!(window.document(), &built);
+}
+
+#[test]
+fn hand_edits_are_lost_only_on_request() {
+    let mut window = Window::with_plant();
+    let built = window.document().clone();
+    let session = &mut window.0.state_mut().as_mut().unwrap().shared.session;
+    session.edit("Edit a rate", |document, _| document.segments[0].steps[0].rate = "-3".into());
+    window.settle();
+    let (edited, bars) = (window.document().clone(), window.rect("Consumption bars"));
+    window.drag(bars.center(), bars.center_top());
+    window.fill("Pump rate", "7");
+    assert_eq!(window.document(), &edited);
+    window.click("Keep the edits, and forget the plant");
+    assert_eq!((&window.document().plant, &window.document().segments), (&None, &edited.segments));
+    window.press(Modifiers::COMMAND, Key::Z);
+    assert!(is_edited(window.document()));
+    window.click("Build again, and lose those edits");
+    assert_eq!(window.document(), &built);
+}
+
+#[test]
+fn typed_rows_start_as_the_oil_pump() {
+    let mut window = Window::new();
+    window.press(Modifiers::COMMAND, Key::B);
+    window.expect(HYDAC_PROFILE);
+    window.fill("Noise in rates", "0.1");
+    window.expect("Least upper bound: 7.1613 l");
+}
