@@ -23,10 +23,18 @@ pub enum Workspace {
     Simulate,
 }
 
-/// The plots below the relation.
+/// The plots below the relation, on the left.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum LevelsTab {
+    /// The relation's second drawing, where it has one: its slice, or a run.
+    Companion,
     Winning,
+    Cause,
+}
+
+/// The plots below the relation, on the right.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum BoundTab {
     Bound,
     Sweep,
 }
@@ -48,8 +56,8 @@ pub struct Layout {
     without_panels: Vec<Workspace>,
     pub relation_share: f32,
     pub levels_share: f32,
-    /// A wide window has room for two.
-    pub levels_tabs: [LevelsTab; 2],
+    pub levels_tab: LevelsTab,
+    pub bound_tab: BoundTab,
     pub run_share: f32,
     pub plant_share: f32,
     pub strategy_tab: StrategyTab,
@@ -61,8 +69,9 @@ impl Default for Layout {
             generation: 0,
             without_panels: Vec::new(),
             relation_share: 0.6,
-            levels_share: 0.45,
-            levels_tabs: [LevelsTab::Bound, LevelsTab::Winning],
+            levels_share: 0.5,
+            levels_tab: LevelsTab::Companion,
+            bound_tab: BoundTab::Bound,
             run_share: 0.6,
             plant_share: 0.32,
             strategy_tab: StrategyTab::Strategy,

@@ -1,5 +1,6 @@
 //! What every view may read and change. It sits below the views, and imports none of them.
 
+use std::error::Error;
 use std::path::PathBuf;
 
 use super::analysis::Analysis;
@@ -44,7 +45,7 @@ pub enum Request {
     /// Asks where to, and writes what `contents` gives, off the window's thread.
     Export {
         file_name: String,
-        contents: Box<dyn FnOnce() -> Result<Vec<u8>, String> + Send>,
+        contents: Box<dyn FnOnce() -> Result<Vec<u8>, Box<dyn Error>> + Send>,
     },
     Notify(String),
 }

@@ -12,7 +12,7 @@ use super::edit::Session;
 use super::files::{Files, Outcome};
 use super::jobs::Workers;
 use super::panels::{self, Answer, Dialog};
-use super::plots::{Plots, advance};
+use super::plots::Plots;
 use super::shared::{Intent, Playback, Settings, Shared, Spotlight, Workspace};
 use super::steps::Steps;
 use super::theme::Palette;
@@ -135,7 +135,7 @@ impl Workbench {
         let scale = (10.0 * ui.ctx().zoom_factor()).round() as u32;
         let generation = (shared.settings.layout.generation, scale);
         let workspace = shared.settings.workspace;
-        advance(ui.ctx(), shared);
+        views.plots.update(ui.ctx(), shared);
         if shared.settings.shows_panels() {
             let left = Panel::left(("model", generation))
                 .frame(palette.side_frame())

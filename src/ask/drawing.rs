@@ -8,6 +8,7 @@ use super::plan::Run;
 use crate::control::Controller;
 use crate::control::simulate::simulate;
 use crate::figure::relation::{Probe, Subject, default_segment};
+use crate::figure::simulation::Rival;
 use crate::figure::{self, Figure};
 use crate::math::{Interval, Rational, Token};
 use crate::model::Document;
@@ -58,11 +59,14 @@ impl Inquiry {
             Drawing::Winning => {
                 let solved = self.solve(token)?;
                 solved.solution.stopped.map_or(Ok(()), Err)?;
-                Ok((figure::levels::winning(&solved.band, &solved.solution), solved.cautions))
+                Ok((
+                    figure::levels::winning(&solved.band, &solved.solution, &self.automaton),
+                    solved.cautions,
+                ))
             }
             Drawing::Bound => {
                 let (band, least) = (self.band(token)?, self.in_own_band().least_bound(token));
-                let figure = figure::levels::against_bound(&band, &least.bound, cache, token)?;
+                let figure = figure::bound::against_bound(&band, &least.bound, cache, token)?;
                 Ok((figure, least.cautions))
             }
             Drawing::Strategy => self.controller_figure(token, |controller, _| {
@@ -71,10 +75,16 @@ impl Inquiry {
             }),
             Drawing::Simulation(run) => self.controller_figure(token, |controller, level| {
                 let simulation = simulate(controller, &run.scenario(state, level)?, token)?;
-                Ok(figure::simulation::figure(controller, &simulation, &[], None))
+                let on_off = self
+                    .automaton
+                    .has_costs()
+                    .then(|| Rival::on_off(&self.automaton, &simulation, None));
+                let rivals: Vec<Rival> =
+                    on_off.flatten().map(|(rival, _)| rival).into_iter().collect();
+                Ok(figure::simulation::figure(controller, &simulation, &rivals, None))
             }),
             Drawing::SafeTimes => self.controller_figure(token, |controller, level| {
-                Ok(figure::windows::sheet(controller, &level, &[], cache, token)?.figure)
+                Ok(figure::windows::sheet(controller, (state, &level), &[], cache, token)?.figure)
             }),
         }
     }
@@ -113,6 +123,6 @@ impl Inquiry {
         let subject = Subject::new(&band, &path, turns, &self.cache, token)?;
         let probe = Probe { target, ..Probe::default() };
         let probed = subject.probe(&band, &probe, &self.cache, token)?;
-        Ok(subject.arranged(probed.figure, Default::default(), &band.units.energy))
+        Ok(subject.arranged(&probed, Default::default(), &band.units.energy))
     }
 }

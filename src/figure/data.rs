@@ -1,6 +1,7 @@
 //! What a figure is made of.
 
-use super::{page, svg, tikz};
+use super::page::{self, RasterError};
+use super::{Axis, svg, tikz};
 use crate::control::export::csv_table;
 use crate::math::Interval;
 
@@ -15,19 +16,21 @@ pub enum Ink {
     Stable,
     Other,
     Envelope,
+    Pinned,
     Text,
     Faint,
     Paper,
 }
 
 impl Ink {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 10] = [
         Self::Level,
         Self::Action,
         Self::Limit,
         Self::Stable,
         Self::Other,
         Self::Envelope,
+        Self::Pinned,
         Self::Text,
         Self::Faint,
         Self::Paper,
@@ -40,7 +43,7 @@ impl Ink {
 
     /// An action has one colour everywhere: by its place among all the model's `actions`.
     pub fn of_action(action: &str, actions: &[&str]) -> Self {
-        Self::nth(actions.iter().position(|own| *own == action).unwrap_or(0))
+        Self::nth(actions.iter().position(|name| *name == action).unwrap_or(0))
     }
 
     pub fn rgb(self, dark: bool) -> [u8; 3] {
@@ -51,6 +54,7 @@ impl Ink {
             Self::Stable => (0xc98a00, 0xf0c548),
             Self::Other => (0xb8569a, 0xe294c4),
             Self::Envelope => (0x56b4e9, 0x4a93c4),
+            Self::Pinned => (0x6a4fc8, 0xb3a1ff),
             Self::Text => (0x1d2430, 0xe6e9ef),
             Self::Faint => (0x7a8494, 0x8a94a4),
             Self::Paper => (0xffffff, 0x15181e),
@@ -97,16 +101,6 @@ pub struct Layer {
     pub marks: Marks,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Axis {
-    pub label: String,
-    pub range: [f64; 2],
-    /// Names for the values 0, 1, 2, … in place of numbers.
-    pub names: Vec<String>,
-    /// Leaves out the numbers, where a neighbouring panel shows them.
-    pub quiet: bool,
-}
-
 /// Exact values, shown when the pointer is near the line between two points.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Hint {
@@ -124,6 +118,8 @@ pub struct Panel {
     pub bare: bool,
     pub layers: Vec<Layer>,
     pub hints: Vec<Hint>,
+    /// What is drawn of this panel when it is pinned beside a newer one.
+    pub gist: Vec<Marks>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -156,55 +152,6 @@ impl Format {
     }
 }
 
-impl Axis {
-    /// Spans the values, with a little room on both sides.
-    pub fn around(name: &str, unit: &str, values: impl IntoIterator<Item = f64>) -> Self {
-        let finite = values.into_iter().filter(|value| value.abs() < 1e300);
-        let [least, most] = finite
-            .fold(None, |range: Option<[f64; 2]>, value| {
-                Some(range.map_or([value; 2], |[least, most]| [least.min(value), most.max(value)]))
-            })
-            .unwrap_or([0.0, 1.0]);
-        let room = if most - least > 1e-12 * most.abs().max(1e-200) {
-            0.04 * (most - least)
-        } else {
-            (0.05 * most.abs()).max(0.5)
-        };
-        let label = if unit.is_empty() { name.to_owned() } else { format!("{name} ({unit})") };
-        Self { label, range: [least - room, most + room], ..Self::default() }
-    }
-
-    pub fn quiet(&self) -> Self {
-        Self { label: String::new(), quiet: true, ..self.clone() }
-    }
-
-    /// About `count` round values in `range`, or the named ones.
-    pub fn ticks(&self, [least, most]: [f64; 2], count: f64) -> Vec<(f64, String)> {
-        let rough = (most - least) / count.max(2.0);
-        let unit = 10_f64.powf(rough.log10().floor());
-        let step = [1.0, 2.0, 5.0]
-            .into_iter()
-            .map(|factor| factor * unit)
-            .find(|step| *step >= 0.75 * rough)
-            .unwrap_or(10.0 * unit);
-        let step = if self.names.is_empty() { step } else { (rough / 2.5).ceil() };
-        let values = (0..200)
-            .map(|index| ((least / step).ceil() + f64::from(index)) * step + 0.0)
-            .take_while(|value| *value <= most);
-        let text = |value: f64| match self.names.is_empty() {
-            false => self.names.get(value as usize).filter(|_| value >= 0.0).cloned(),
-            true if value == 0.0 && step < 1e-3 => Some("0".into()),
-            true if value != 0.0 && !(1e-5..1e7).contains(&value.abs()) => {
-                let magnitude = |number: f64| (number.log10() + 1e-9).floor();
-                let places = magnitude(least.abs().max(most.abs())) - magnitude(step);
-                Some(format!("{value:.*e}", places.max(0.0) as usize))
-            }
-            true => Some(format!("{value:.*}", (-step.log10().floor()).clamp(0.0, 15.0) as usize)),
-        };
-        values.filter_map(|value| Some((value, text(value)?))).collect()
-    }
-}
-
 pub fn ends(interval: &Interval) -> [f64; 2] {
     [interval.lo.to_f64(), interval.hi.to_f64()]
 }
@@ -222,6 +169,19 @@ pub fn headings(names: &str) -> Vec<Vec<String>> {
     vec![names.split(',').map(str::to_owned).collect()]
 }
 
+/// `main` comes first and lies lowest. The others go on top of it, each with its share of the height.
+pub fn stack(main: Panel, above: impl IntoIterator<Item = (Panel, f64)>) -> Vec<Panel> {
+    let above: Vec<(Panel, f64)> = above.into_iter().collect();
+    let mut top: f64 = above.iter().map(|(_, height)| height).sum();
+    let [left, _, right, _] = main.place;
+    let mut panels = vec![Panel { place: [left, top, right, 1.0], ..main }];
+    for (panel, height) in above {
+        panels.push(Panel { place: [left, top - height, right, top], ..panel });
+        top -= height;
+    }
+    panels
+}
+
 impl Panel {
     pub fn new(x: Axis, y: Axis) -> Self {
         Self {
@@ -231,6 +191,7 @@ impl Panel {
             bare: false,
             layers: Vec::new(),
             hints: Vec::new(),
+            gist: Vec::new(),
         }
     }
 
@@ -296,24 +257,37 @@ impl Figure {
         Self { title, size: [860.0, 520.0], panels, table }
     }
 
+    /// With the gist of `pinned` drawn in, where the two have the same kind of axes.
+    pub fn beside(mut self, pinned: &Self) -> Self {
+        for (panel, earlier) in self.panels.iter_mut().zip(&pinned.panels).take(1) {
+            if panel.y.names != earlier.y.names || panel.bare != earlier.bare {
+                continue;
+            }
+            panel.x.include(earlier.x.range);
+            panel.y.include(earlier.y.range);
+            earlier.gist.iter().for_each(|marks| panel.add("pinned", Ink::Pinned, marks.clone()));
+        }
+        self
+    }
+
     /// One layer for each name.
     pub fn legend(&self) -> Vec<&Layer> {
         let mut entries: Vec<&Layer> = Vec::new();
         for layer in self.panels.iter().flat_map(|panel| &panel.layers) {
-            if !layer.name.is_empty() && entries.iter().all(|own| own.name != layer.name) {
+            if !layer.name.is_empty() && entries.iter().all(|entry| entry.name != layer.name) {
                 entries.push(layer);
             }
         }
         entries
     }
 
-    pub fn write(&self, format: Format) -> Result<Vec<u8>, String> {
+    pub fn write(&self, format: Format) -> Result<Vec<u8>, RasterError> {
         match format {
-            Format::Svg => Ok(svg::write(self).into_bytes()),
-            Format::Png => page::rasterise(&svg::write(self), 2.0)?
+            Format::Svg => Ok(svg::write(&self.thinned(0.5)).into_bytes()),
+            Format::Png => page::rasterise(&svg::write(&self.thinned(0.5)), 2.0)?
                 .encode_png()
-                .map_err(|error| error.to_string()),
-            Format::Tikz => Ok(tikz::write(self).into_bytes()),
+                .map_err(|error| RasterError::Encoding(error.into())),
+            Format::Tikz => Ok(tikz::write(&self.thinned(2.0)).into_bytes()),
             Format::Csv => Ok(csv_table(self.table.iter().cloned()).into_bytes()),
         }
     }

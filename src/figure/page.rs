@@ -54,10 +54,10 @@ impl<'a> Page<'a> {
                     (panel.x.range[1] - panel.x.range[0]) / (panel.y.range[1] - panel.y.range[0]),
                 );
             }
-            let names = panel
-                .y
-                .names
-                .iter()
+            // Panels above one another line up.
+            let stacked = figure.panels.iter().filter(|other| other.place[0] == left);
+            let names = stacked
+                .flat_map(|other| &other.y.names)
                 .map(|name| text_width(name, 11.0) + 32.0)
                 .fold(66.0, f64::max)
                 .min(200.0);
@@ -98,15 +98,26 @@ pub fn outline(columns: &[[f64; 3]]) -> Vec<Point> {
         .collect()
 }
 
-pub fn rasterise(svg: &str, scale: f32) -> Result<tiny_skia::Pixmap, String> {
+/// Why a figure could not be turned into pixels.
+#[derive(Debug, thiserror::Error)]
+pub enum RasterError {
+    #[error(transparent)]
+    Drawing(#[from] usvg::Error),
+    #[error("the figure has no area")]
+    NoArea,
+    #[error("{0}")]
+    Encoding(Box<dyn std::error::Error + Send + Sync>),
+}
+
+pub fn rasterise(svg: &str, scale: f32) -> Result<tiny_skia::Pixmap, RasterError> {
     let mut options = usvg::Options::default();
     FONTS.iter().for_each(|font| options.fontdb_mut().load_font_data(font.to_vec()));
-    let tree = usvg::Tree::from_str(svg, &options).map_err(|error| error.to_string())?;
+    let tree = usvg::Tree::from_str(svg, &options)?;
     let (width, height) = (tree.size().width(), tree.size().height());
     let scale = scale.min(LARGEST_SIDE / width.max(height));
     let mut pixels =
         tiny_skia::Pixmap::new((width * scale).ceil() as u32, (height * scale).ceil() as u32)
-            .ok_or("the figure has no area")?;
+            .ok_or(RasterError::NoArea)?;
     resvg::render(&tree, tiny_skia::Transform::from_scale(scale, scale), &mut pixels.as_mut());
     Ok(pixels)
 }

@@ -3,12 +3,14 @@
 use std::sync::Arc;
 
 use super::data::{closed, ends, headings, rectangle};
-use super::solid::{Solid, View};
+use super::listing::Listing;
+pub use super::listing::vertices;
+use super::solid::{Camera, Corner, View};
 use super::{Axis, Figure, Ink, Marks, Panel, Point, simulation};
 use crate::control::simulate::steer;
 use crate::math::{Interval, IntervalSet, Polyhedron, Rational, Stop, Token, Vector};
 use crate::model::Automaton;
-use crate::solve::formula::{Notation, constraint, formula, polygon_of};
+use crate::solve::formula::{Notation, formula};
 use crate::solve::{Cache, Relation, stable};
 
 /// A path's relation, with what does not change while it is explored.
@@ -19,13 +21,16 @@ pub struct Subject {
     shapes: Vec<Polyhedron>,
     /// Present if the path is a cycle.
     pub stable: Option<IntervalSet>,
-    /// Present if the path is uncertain.
-    pub solid: Option<Solid>,
+    /// One for each shape.
+    pub pieces: Vec<Listing>,
+    bounds: [f64; 2],
 }
 
 /// What the user is pointing at.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Probe {
+    /// Leaves out a cycle's stable levels, and the diagonal on which they lie.
+    pub hides_stable: bool,
     /// Shows its preimage. An uncertain relation is sliced at its width.
     pub target: Option<Interval>,
     /// Shows its image, if the relation is certain.
@@ -37,9 +42,10 @@ pub struct Probe {
 }
 
 pub struct Probed {
+    /// The relation or its slice in the plane, and then the run if there is one.
     pub figure: Figure,
-    /// The target in use.
-    pub target: Option<Interval>,
+    /// Where the plane lies in the solid.
+    pub slice: Vec<Vec<Corner>>,
     /// What the probe found, in words.
     pub findings: Vec<String>,
 }
@@ -60,7 +66,7 @@ impl Subject {
         let relation = cache.along(automaton, &segments.repeat(power), token)?;
         let names = segments
             .iter()
-            .map(|&own| automaton.segments[own].name.as_str())
+            .map(|&segment| automaton.segments[segment].name.as_str())
             .collect::<Vec<&str>>()
             .join(", ");
         let shapes = relation.shapes(bounds, token)?;
@@ -68,7 +74,8 @@ impl Subject {
             path: segments.repeat(power),
             name: if power > 1 { format!("({names}) × {power}") } else { names },
             stable: is_cycle.then(|| stable(automaton, segments, cache, token)).transpose()?,
-            solid: (!relation.certain).then(|| Solid::new(&shapes, ends(bounds))),
+            pieces: shapes.iter().map(Listing::of).collect(),
+            bounds: ends(bounds),
             relation,
             shapes,
         })
@@ -78,12 +85,17 @@ impl Subject {
         self.shapes.is_empty()
     }
 
+    /// Whether it is a solid over `(w0, a, b)`, and not a figure in the plane.
+    pub fn is_solid(&self) -> bool {
+        !self.relation.certain
+    }
+
     pub fn formula(&self, notation: Notation) -> String {
         formula(&self.shapes, self.relation.certain, notation)
     }
 
-    /// For an uncertain relation: the stable interval, or else one half again as wide as it must be.
-    fn default_target(&self, bounds: &Interval) -> Interval {
+    /// The stable interval if it is narrow, or else one half again as wide as the noise needs.
+    pub fn default_target(&self, bounds: &Interval) -> Interval {
         let spread = self
             .relation
             .pieces
@@ -121,6 +133,65 @@ impl Subject {
         self.shapes.iter().map(slice).collect()
     }
 
+    fn preimage(&self, upper: &Rational, targets: &IntervalSet) -> IntervalSet {
+        let each = targets.intervals().iter().map(|target| self.relation.preimage(upper, target));
+        each.fold(IntervalSet::default(), |all, levels| all.union(&levels))
+    }
+
+    /// The probe's target, or the step of the iteration from the bounds towards the stable levels.
+    fn targets(
+        &self,
+        automaton: &Automaton,
+        probe: &Probe,
+        token: &Token,
+    ) -> Result<Option<IntervalSet>, Stop> {
+        let Some(steps) = probe.iteration else { return Ok(probe.target.clone().map(Into::into)) };
+        let state = automaton.segments[self.path[0]].from;
+        let inside = |set: &IntervalSet| -> IntervalSet {
+            set.intervals().iter().filter_map(|levels| automaton.target(state, levels)).collect()
+        };
+        let mut iterate = inside(&automaton.bounds.clone().into());
+        for _ in 1..steps {
+            token.check()?;
+            iterate = inside(&self.preimage(&automaton.bounds.hi, &iterate));
+        }
+        Ok(Some(iterate))
+    }
+
+    /// The relation, or its slice for targets of this width, with where that lies in the solid.
+    fn plane(
+        &self,
+        automaton: &Automaton,
+        width: &Rational,
+        token: &Token,
+    ) -> Result<(Panel, Vec<Vec<Corner>>), Stop> {
+        let axis = |name: &str| Axis::around(name, &automaton.units.energy, self.bounds);
+        let start = if automaton.sensor.is_zero() { "start level w₀" } else { "reading w₀" };
+        let end = match (self.is_solid(), automaton.spill) {
+            (true, _) => "target's centre",
+            (false, true) => "ends at w₁ or above",
+            (false, false) => "end level w₁",
+        };
+        let mut panel = Panel::new(axis(start), axis(end));
+        panel.dashes("bounds", Ink::Limit, [closed(rectangle(self.bounds, self.bounds))]);
+        if !self.is_solid() {
+            draw(&mut panel, &self.pieces, ("relation", Ink::Level));
+            return Ok((panel, Vec::new()));
+        }
+        let mut slices: Vec<Listing> = self.slices(width, token)?.iter().map(Listing::of).collect();
+        for inequality in slices.iter_mut().flat_map(|slice| &mut slice.inequalities) {
+            inequality.text = inequality.text.replace("w₁", "centre");
+        }
+        let name = format!("slice where b − a = {}", automaton.units.level(width.readable()));
+        draw(&mut panel, &slices, (&name, Ink::Other));
+        let half = width.to_f64() / 2.0;
+        let lifted = |[start, centre]: Point| [start, centre - half, centre + half];
+        Ok((
+            panel,
+            slices.iter().map(|slice| outline(slice).into_iter().map(lifted).collect()).collect(),
+        ))
+    }
+
     pub fn probe(
         &self,
         automaton: &Automaton,
@@ -128,78 +199,41 @@ impl Subject {
         cache: &Cache,
         token: &Token,
     ) -> Result<Probed, Stop> {
-        let Automaton { bounds, units, margin, .. } = automaton;
-        let certain = self.relation.certain;
-        let preimage = |targets: &IntervalSet| {
-            targets.intervals().iter().fold(IntervalSet::default(), |all, own| {
-                all.union(&self.relation.preimage(&bounds.hi, own))
-            })
-        };
-        let target =
-            probe.target.clone().or_else(|| (!certain).then(|| self.default_target(bounds)));
-        let mut targets: Option<IntervalSet> = target.clone().map(Into::into);
-        if let Some(steps) = probe.iteration {
-            let inside = |set: &IntervalSet| -> IntervalSet {
-                set.intervals().iter().filter_map(|own| own.shrink(margin)).collect()
-            };
-            let mut iterate = inside(&bounds.clone().into());
-            for _ in 1..steps {
-                token.check()?;
-                iterate = inside(&preimage(&iterate));
+        let Automaton { bounds, units, .. } = automaton;
+        let targets = self.targets(automaton, probe, token)?;
+        let width = match (&targets, self.is_solid()) {
+            (_, false) => Rational::ZERO,
+            (None, true) => self.default_target(bounds).width(),
+            (Some(targets), true) => {
+                targets.intervals().iter().map(Interval::width).max().unwrap_or_default()
             }
-            targets = Some(iterate);
-        }
-        let widest = targets.iter().flat_map(IntervalSet::intervals).map(Interval::width).max();
-        let width = widest.filter(|_| !certain).unwrap_or_default();
-        let axis = |name: &str| Axis::around(name, &units.energy, ends(bounds));
-        let mut panel = Panel::new(
-            axis("start level w₀"),
-            axis(if certain { "end level w₁" } else { "centre of the target" }),
-        );
-        panel.dashes("bounds", Ink::Limit, [closed(rectangle(ends(bounds), ends(bounds)))]);
-        panel.dashes("diagonal", Ink::Faint, [ends(bounds).map(|level| [level; 2]).to_vec()]);
-        draw(
-            &mut panel,
-            &if certain { self.shapes.clone() } else { self.slices(&width, token)? },
-            certain,
-        );
+        };
+        let (mut panel, slice) = self.plane(automaton, &width, token)?;
         let mut findings: Vec<String> = Vec::new();
         if let Some(stable) = &self.stable {
-            panel.lines(
-                "stable",
-                Ink::Stable,
-                4.0,
-                stable.intervals().iter().map(|own| ends(own).map(|level| [level; 2]).to_vec()),
-            );
-            panel.add(
-                "",
-                Ink::Stable,
-                Marks::Dots(
-                    stable.intervals().iter().flat_map(ends).map(|level| [level; 2]).collect(),
-                ),
-            );
-            stable.intervals().iter().for_each(|own| {
-                panel.hint(
-                    ends(own).map(|level| [level; 2]),
-                    format!("stable: {}", own.exact_text()),
-                )
-            });
             findings.push(format!("Stable: {}", units.level(stable.readable())));
+            if !probe.hides_stable {
+                draw_stable(&mut panel, stable, self.bounds);
+            }
         }
         if let Some(targets) = targets {
-            let from = preimage(&targets);
-            bands(&mut panel, ("target", Ink::Other), &targets, 1);
-            bands(&mut panel, ("preimage", Ink::Other), &from, 0);
+            let from = self.preimage(&bounds.hi, &targets);
+            bands(&mut panel, ["target", "preimage"], Ink::Stable, [&targets, &from], 1);
             findings.push(format!(
                 "Into {} from {}",
                 targets.readable(),
                 units.level(from.readable())
             ));
         }
-        if let Some(source) = probe.source.as_ref().filter(|_| certain) {
+        if let Some(source) = probe.source.as_ref().filter(|_| !self.is_solid()) {
             let image = self.relation.image(bounds, source, token)?;
-            bands(&mut panel, ("source", Ink::Action), &source.clone().into(), 0);
-            bands(&mut panel, ("image", Ink::Action), &image, 1);
+            bands(
+                &mut panel,
+                ["source", "image"],
+                Ink::Action,
+                [&source.clone().into(), &image],
+                0,
+            );
             findings.push(format!(
                 "From {} to {}",
                 source.readable(),
@@ -212,7 +246,7 @@ impl Subject {
             let around = Interval { lo: end - &half, hi: end + &half };
             panels[0].add("", Ink::Text, Marks::Dots(vec![[start.to_f64(), end.to_f64()]]));
             match steer(automaton, &self.path, start, &around, cache, token)? {
-                Some(run) => panels.push(simulation::level_panel(automaton, &run, false)),
+                Some(run) => panels.push(simulation::level_panel(automaton, &run)),
                 None => findings.push(format!(
                     "No run leads from {} to {}",
                     start.readable(),
@@ -220,113 +254,99 @@ impl Subject {
                 )),
             }
         }
-        let mut table = headings(if certain {
-            "piece,w0,w1,w0_exact,w1_exact"
-        } else {
-            "piece,w0,a,b,w0_exact,a_exact,b_exact"
+        let figure = Figure::new(format!("Energy relation of {}", self.name), panels, self.table());
+        Ok(Probed { figure, slice, findings })
+    }
+
+    fn table(&self) -> Vec<Vec<String>> {
+        let mut table = headings(match self.is_solid() {
+            true => "piece,w0,a,b,w0_exact,a_exact,b_exact",
+            false => "piece,w0,w1,w0_exact,w1_exact",
         });
         for (shape, piece) in self.shapes.iter().zip(1_usize..) {
             table.extend(vertices(shape).iter().map(|vertex| {
-                let numbers = vertex
-                    .iter()
-                    .map(|value| value.to_f64().to_string())
-                    .chain(vertex.iter().map(Rational::to_string));
-                [piece.to_string()].into_iter().chain(numbers).collect()
+                let floats = vertex.iter().map(|value| value.to_f64().to_string());
+                [piece.to_string()]
+                    .into_iter()
+                    .chain(floats)
+                    .chain(vertex.iter().map(Rational::to_string))
+                    .collect()
             }));
         }
-        Ok(Probed {
-            figure: Figure::new(format!("Energy relation of {}", self.name), panels, table),
-            target,
-            findings,
-        })
+        table
     }
 
-    /// Lays the panels side by side, with the solid as the second unless a run is.
-    pub fn arranged(&self, mut figure: Figure, view: View, unit: &str) -> Figure {
-        figure.panels.extend(
-            self.solid
-                .iter()
-                .filter(|_| figure.panels.len() == 1)
-                .map(|solid| solid.panel(view, unit))
-                .collect::<Vec<Panel>>(),
-        );
+    pub fn camera(&self, view: View) -> Camera {
+        Camera { view, range: self.bounds }
+    }
+
+    /// The solid alone, with the slice that was probed.
+    pub fn solid(&self, probed: &Probed, view: View, unit: &str) -> Figure {
+        let panel = self.camera(view).panel(&self.pieces, &probed.slice, unit);
+        Figure::new(format!("Polyhedron of {}", self.name), vec![panel], Vec::new())
+    }
+
+    /// All that was probed side by side, and the solid last.
+    pub fn arranged(&self, probed: &Probed, view: View, unit: &str) -> Figure {
+        let mut figure = probed.figure.clone();
+        if self.is_solid() {
+            figure.panels.extend(self.solid(probed, view, unit).panels);
+        }
         let count = figure.panels.len() as f64;
         for (panel, index) in figure.panels.iter_mut().zip(0_u8..) {
             panel.place = [f64::from(index) / count, 0.0, f64::from(index + 1) / count, 1.0];
         }
-        Figure { size: [120.0 + 440.0 * count, 540.0], ..figure }
+        Figure { size: [120.0 + 480.0 * count, 540.0], ..figure }
     }
 }
 
-/// A polygon's in order around it, and a solid's sorted.
-pub fn vertices(shape: &Polyhedron) -> Vec<Vec<Rational>> {
-    if shape.len() == 3 {
-        return polygon_of(shape).corners().iter().map(|corner| corner.to_vec()).collect();
-    }
-    let mut vertices = shape.vertices();
-    vertices.sort();
-    vertices
+fn flat([x, y, _]: Corner) -> Point {
+    [x, y]
 }
 
-fn draw(panel: &mut Panel, shapes: &[Polyhedron], certain: bool) {
-    let point = |corner: &Vec<Rational>| -> Point { [corner[0].to_f64(), corner[1].to_f64()] };
-    let outlines: Vec<Vec<Point>> =
-        shapes.iter().map(|shape| vertices(shape).iter().map(point).collect()).collect();
-    panel.areas(
-        if certain { "relation" } else { "slice at the target's width" },
-        Ink::Level,
-        0.25,
-        outlines.clone(),
-    );
-    panel.lines("", Ink::Level, 1.6, outlines.iter().cloned().map(closed));
-    panel.add("", Ink::Level, Marks::Dots(outlines.concat()));
-    for shape in shapes {
-        let corners = vertices(shape);
-        corners.iter().for_each(|corner| {
-            panel.hint([point(corner); 2], format!("({}, {})", corner[0], corner[1]))
-        });
-        for (row, is_equation) in shape
-            .equations()
-            .iter()
-            .map(|row| (row, true))
-            .chain(shape.inequalities().map(|row| (row, false)))
-        {
-            if let [from, to] = corners
-                .iter()
-                .filter(|corner| row.value_at(corner).is_zero())
-                .collect::<Vec<&Vec<Rational>>>()[..]
-            {
-                let text = constraint(row, is_equation, Notation::Text);
-                panel.hint(
-                    [point(from), point(to)],
-                    if certain { text } else { text.replace("w1", "centre") },
-                );
-            }
+fn outline(piece: &Listing) -> Vec<Point> {
+    piece.corners.iter().map(|corner| flat(corner.outline[0])).collect()
+}
+
+fn draw(panel: &mut Panel, pieces: &[Listing], (name, ink): (&str, Ink)) {
+    let outlines: Vec<Vec<Point>> = pieces.iter().map(outline).collect();
+    let edges: Vec<Vec<Point>> = outlines.iter().cloned().map(closed).collect();
+    panel.areas(name, ink, 0.25, outlines.clone());
+    panel.lines("", ink, 1.8, edges.clone());
+    panel.gist.push(Marks::Lines { paths: edges, width: 1.6, dashed: true });
+    panel.add("", ink, Marks::Dots(outlines.concat()));
+    for entry in pieces.iter().flat_map(|piece| piece.corners.iter().chain(&piece.inequalities)) {
+        if let Some((from, to)) = entry.outline.first().zip(entry.outline.last()) {
+            panel.hint([flat(*from), flat(*to)], entry.text.clone());
         }
     }
 }
 
-/// Shades the intervals along one axis, right across the panel.
-fn bands(panel: &mut Panel, (name, ink): (&str, Ink), set: &IntervalSet, axis: usize) {
-    let shape = |own: &Interval| {
-        if axis == 0 {
-            rectangle(ends(own), panel.y.range)
-        } else {
-            rectangle(panel.x.range, ends(own))
-        }
-    };
-    let shapes: Vec<Vec<Point>> = set.intervals().iter().map(shape).collect();
-    let is_given = matches!(name, "target" | "source");
-    panel.areas("", ink, 0.1, shapes.clone());
-    panel.add(
-        name,
-        ink,
-        Marks::Lines {
-            paths: shapes.into_iter().map(closed).collect(),
-            width: if is_given { 1.6 } else { 1.2 },
-            dashed: !is_given,
-        },
-    );
+fn draw_stable(panel: &mut Panel, stable: &IntervalSet, bounds: [f64; 2]) {
+    let on_the_diagonal = |levels: [f64; 2]| levels.map(|level| [level; 2]);
+    panel.dashes("", Ink::Faint, [on_the_diagonal(bounds).to_vec()]);
+    let stretches: Vec<Vec<Point>> =
+        stable.intervals().iter().map(|levels| on_the_diagonal(ends(levels)).to_vec()).collect();
+    panel.add("", Ink::Stable, Marks::Dots(stretches.concat()));
+    panel.lines("stable", Ink::Stable, 4.0, stretches);
+    for levels in stable.intervals() {
+        panel.hint(on_the_diagonal(ends(levels)), format!("stable: {}", levels.exact_text()));
+    }
+}
+
+/// Shades a given set along `axis`, and the set that follows from it along the other axis.
+fn bands(panel: &mut Panel, names: [&str; 2], ink: Ink, sets: [&IntervalSet; 2], axis: usize) {
+    for (index, is_given) in [(0, true), (1, false)] {
+        let shape = |levels: &Interval| match (axis + index) % 2 {
+            0 => rectangle(ends(levels), panel.y.range),
+            _ => rectangle(panel.x.range, ends(levels)),
+        };
+        let shapes: Vec<Vec<Point>> = sets[index].intervals().iter().map(shape).collect();
+        panel.areas("", ink, 0.1, shapes.clone());
+        let paths = shapes.into_iter().map(closed).collect();
+        let width = if is_given { 1.6 } else { 1.2 };
+        panel.add(names[index], ink, Marks::Lines { paths, width, dashed: !is_given });
+    }
 }
 
 /// The segment to show when none is chosen: the first loop, or else the first.

@@ -3,31 +3,55 @@
 use super::Point;
 use super::data::rectangle;
 use crate::control::Schedule;
+use crate::math::Rational;
 use crate::model::Automaton;
+
+/// What fills a stretch of a row.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Filling<'a> {
+    Action(&'a str),
+    /// Of the segment's own path.
+    Step {
+        segment: usize,
+        step: usize,
+    },
+}
 
 pub struct Row<'a> {
     pub schedule: &'a Schedule,
     pub level: f64,
     /// The levels that the row stands for.
     pub band: [f64; 2],
-    pub duration: f64,
-    /// Each step with an action, and its times, even where it takes none.
-    pub stretches: Vec<(&'a str, [f64; 2])>,
+    pub times: [f64; 2],
+    /// With their times, even where they take none.
+    pub stretches: Vec<(Filling<'a>, [f64; 2])>,
 }
 
 impl<'a> Row<'a> {
-    pub fn new(automaton: &'a Automaton, schedule: &'a Schedule, band: [f64; 2]) -> Self {
-        let activities = schedule.run.activities(automaton);
-        Self {
-            schedule,
-            level: schedule.level().to_f64(),
-            band,
-            duration: schedule.run.duration().to_f64(),
-            stretches: activities
-                .iter()
-                .map(|own| (own.action, [own.on.to_f64(), own.off.to_f64()]))
+    /// For a plan that `begins` at this time. Without actions, the delays themselves are the strategy.
+    pub fn new(
+        automaton: &'a Automaton,
+        schedule: &'a Schedule,
+        band: [f64; 2],
+        begins: f64,
+        shows_actions: bool,
+    ) -> Self {
+        let times = |from: &Rational, to: &Rational| [from, to].map(|time| begins + time.to_f64());
+        let stretches = match shows_actions {
+            true => (schedule.run.activities(automaton).iter())
+                .map(|activity| {
+                    (Filling::Action(activity.action), times(&activity.on, &activity.off))
+                })
                 .collect(),
-        }
+            false => (schedule.run.phases.iter())
+                .map(|phase| {
+                    let step = Filling::Step { segment: phase.segment, step: phase.position[0] };
+                    (step, times(&phase.start, &phase.end()))
+                })
+                .collect(),
+        };
+        let times = times(&Rational::ZERO, &schedule.run.duration());
+        Self { schedule, level: schedule.level().to_f64(), band, times, stretches }
     }
 
     /// The rows below and above this one at `index`, where they touch it and take the same route.
@@ -48,17 +72,19 @@ impl<'a> Row<'a> {
         tolerance: f64,
         of: impl Fn(&Self) -> [f64; 2],
     ) -> Vec<Vec<Point>> {
-        let own = of(self);
-        let edges = neighbours.map(|other| halfway(own, of(other?), tolerance));
+        let here = of(self);
+        let edges = neighbours.map(|other| halfway(here, of(other?), tolerance));
         let is_empty = |times: &[f64; 2]| times[0] == times[1];
-        if edges.iter().flatten().all(|[near, edge]| *near == own && *edge == own) {
-            return Some(rectangle(own, self.band))
-                .filter(|_| !is_empty(&own))
+        if edges.iter().flatten().all(|[near, edge]| *near == here && *edge == here) {
+            return Some(rectangle(here, self.band))
+                .filter(|_| !is_empty(&here))
                 .into_iter()
                 .collect();
         }
-        let halves =
-            edges.into_iter().zip(self.band).map(|(edge, level)| (edge.unwrap_or([own; 2]), level));
+        let halves = edges
+            .into_iter()
+            .zip(self.band)
+            .map(|(edge, level)| (edge.unwrap_or([here; 2]), level));
         halves
             .filter(|(times, _)| !times.iter().all(is_empty))
             .map(|([near, edge], level)| {
@@ -75,14 +101,14 @@ impl<'a> Row<'a> {
 
 /// A stretch at its own row and halfway to the next, unless it jumps. One that takes no time
 /// can be anywhere, so it is put at the middle of the other.
-fn halfway(own: [f64; 2], other: [f64; 2], tolerance: f64) -> Option<[[f64; 2]; 2]> {
+fn halfway(here: [f64; 2], other: [f64; 2], tolerance: f64) -> Option<[[f64; 2]; 2]> {
     let placed = |times: [f64; 2], by: [f64; 2]| {
         if times[0] == times[1] { [by[0].midpoint(by[1]); 2] } else { times }
     };
-    let (own, other) = (placed(own, other), placed(other, own));
+    let (here, other) = (placed(here, other), placed(other, here));
     (0..2)
-        .all(|end| (own[end] - other[end]).abs() <= tolerance)
-        .then(|| [own, [0, 1].map(|end| own[end].midpoint(other[end]))])
+        .all(|end| (here[end] - other[end]).abs() <= tolerance)
+        .then(|| [here, [0, 1].map(|end| here[end].midpoint(other[end]))])
 }
 
 #[cfg(test)]

@@ -1,17 +1,48 @@
-//! A simulated run: the level over time, and below it when the actions run.
+//! A simulated run: the level over time, and above it when the actions run.
 
-use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use super::data::{ends, headings, rectangle};
-use super::{Axis, Figure, Ink, Marks, Panel, Point};
+use super::axis::moment;
+use super::cycle::plans_in_a_cycle;
+use super::data::{ends, headings, stack};
+use super::{Axis, Figure, Ink, Marks, Panel, Point, tariff};
 use crate::control::Controller;
+use crate::control::bang_bang::Thresholds;
 use crate::control::export::csv_text;
 use crate::control::simulate::{Simulation, Stretch};
-use crate::math::rounded;
-
+use crate::math::{IntervalSet, rounded};
 use crate::model::Automaton;
 
-const MOST_CYCLE_MARKS: usize = 100;
+/// The position of the panel with the level.
+pub const LEVEL_PANEL: usize = 0;
+const MOST_CYCLE_MARKS: usize = 1000;
+const MOST_ACTION_ROWS: usize = 6;
+/// A bound this many times as far above the floor as the run ever gets would squash the run.
+const FAR: f64 = 3.0;
+
+/// Another controller's run, to draw beside the main one.
+#[derive(Clone)]
+pub struct Rival {
+    pub name: String,
+    pub ink: Ink,
+    pub run: Arc<Simulation>,
+}
+
+impl Rival {
+    /// The plain controller with two thresholds, on the noise that `run` met. Without
+    /// `thresholds` it gets those that suit that run best. `None` for a model with no pump.
+    pub fn on_off(
+        model: &Automaton,
+        run: &Simulation,
+        thresholds: Option<Thresholds>,
+    ) -> Option<(Self, Thresholds)> {
+        // Of a very long run only the beginning is kept, which is nothing to compare totals with.
+        run.stretches.last().filter(|last| last.time[1] == run.duration)?;
+        let thresholds = thresholds.or_else(|| Thresholds::suited(run, model))?;
+        let run = Arc::new(thresholds.simulate(run, model)?);
+        Some((Self { name: "on/off".into(), ink: Ink::Other, run }, thresholds))
+    }
+}
 
 /// To twelve digits, without the noise of adding floats.
 fn tidied(value: f64) -> f64 {
@@ -19,158 +50,244 @@ fn tidied(value: f64) -> f64 {
 }
 
 fn curve(run: &Simulation, pair: fn(&Stretch) -> [f64; 2]) -> Vec<Point> {
-    let mut points: Vec<Point> = run
-        .stretches
-        .iter()
-        .flat_map(|own| [0, 1].map(|end| [own.time[end], pair(own)[end]]))
-        .collect();
+    let corners = |stretch: &Stretch| [0, 1].map(|end| [stretch.time[end], pair(stretch)[end]]);
+    let mut points: Vec<Point> = run.stretches.iter().flat_map(corners).collect();
     points.dedup();
     points
 }
 
-/// The level with its envelope. With `near`, a bound far above the run stays out of view.
-pub fn level_panel(automaton: &Automaton, run: &Simulation, near: bool) -> Panel {
-    let ([lower, upper], units) = (ends(&automaton.bounds), &automaton.units);
-    let is_far = near && upper - lower > 3.0 * (run.envelope[1] - lower);
-    let y = Axis::around(
-        "level",
-        &units.energy,
-        run.envelope.into_iter().chain([lower]).chain((!is_far).then_some(upper)),
-    );
-    let mut panel = Panel::new(
-        Axis::around(
-            "time",
-            &units.time,
-            [0.0, run.stretches.last().map_or(0.0, |last| last.time[1])],
-        ),
-        y,
-    );
-    let stride = run.ends.len().div_ceil(MOST_CYCLE_MARKS).max(1);
-    panel.lines(
-        "",
-        Ink::Faint,
-        0.6,
-        run.ends
-            .iter()
-            .skip(stride - 1)
-            .step_by(stride)
-            .map(|[time, _]| panel.vertical(*time))
-            .collect::<Vec<Vec<Point>>>(),
-    );
-    if run.stretches.iter().any(|own| own.lowest != own.highest) {
-        let columns = run
-            .stretches
-            .iter()
-            .flat_map(|own| [0, 1].map(|end| [own.time[end], own.lowest[end], own.highest[end]]));
-        panel.add(
-            "worst-case envelope",
-            Ink::Envelope,
-            Marks::Band { columns: columns.collect(), opacity: 0.4 },
-        );
+/// The state from which the run's time is counted.
+pub fn first_state(automaton: &Automaton, run: &Simulation) -> usize {
+    let first = run.stretches.first().and_then(|first| automaton.segments.get(first.segment));
+    first.map_or(automaton.initial_state, |segment| segment.from)
+}
+
+/// Empty axes for the run, which show the levels `also`, too.
+pub(super) fn axes(automaton: &Automaton, run: &Simulation, also: &[f64]) -> Panel {
+    let end = run.stretches.last().map_or(0.0, |last| last.time[1]);
+    Panel::new(
+        Axis::time(automaton, first_state(automaton, run), end),
+        Axis::around("level", &automaton.units.energy, run.envelope.iter().chain(also).copied()),
+    )
+}
+
+/// The bounds, under `name`. A bound at which the level spills cannot be broken, and looks so.
+pub(super) fn draw_bounds(
+    panel: &mut Panel,
+    automaton: &Automaton,
+    name: &str,
+    line: fn(&Panel, f64) -> Vec<Point>,
+) {
+    let [floor, ceiling] = ends(&automaton.bounds).map(|level| line(panel, level));
+    if automaton.spill {
+        panel.dashes("lower bound", Ink::Limit, [floor]);
+        panel.lines("full", Ink::Faint, 1.2, [ceiling]);
+    } else {
+        panel.dashes(name, Ink::Limit, [floor, ceiling]);
     }
-    panel.dashes("bounds", Ink::Limit, [lower, upper].map(|level| panel.horizontal(level)));
-    let is_nominal = run.stretches.iter().all(|own| own.level == own.nominal);
-    panel.lines(
-        "nominal level",
-        Ink::Level,
-        if is_nominal { 1.8 } else { 1.0 },
-        [curve(run, |own| own.nominal)],
-    );
-    panel.lines("sampled run", Ink::Text, 1.5, (!is_nominal).then(|| curve(run, |own| own.level)));
-    let breaches = |own: &Stretch| {
-        [own.lowest[1], own.highest[1]]
-            .into_iter()
-            .filter(|level| *level < lower || *level > upper)
-            .map(|level| [own.time[1], level])
-            .collect::<Vec<Point>>()
-    };
-    // A controller that steers into a narrower band starts outside it by design.
-    panel.add(
-        "bound broken",
-        Ink::Limit,
-        Marks::Dots(run.stretches.iter().filter(|_| !near).flat_map(breaches).collect()),
-    );
+}
+
+/// The envelope, the level, what was read of it and what was lost.
+pub(super) fn draw_run(panel: &mut Panel, automaton: &Automaton, run: &Simulation) {
+    if run.stretches.iter().any(|stretch| stretch.lowest != stretch.highest) {
+        let columns = run.stretches.iter().flat_map(|stretch| {
+            [0, 1].map(|end| [stretch.time[end], stretch.lowest[end], stretch.highest[end]])
+        });
+        let band = Marks::Band { columns: columns.collect(), opacity: 0.35 };
+        panel.add("worst cases", Ink::Envelope, band);
+    }
+    let spills = run.stretches.iter().filter(|stretch| stretch.spilled[1] > stretch.spilled[0]);
+    let [full, top] = [automaton.bounds.hi.to_f64(), panel.y.range[1]];
+    let lost = spills.flat_map(|stretch| {
+        let [from, to] = stretch.time;
+        [[from, full, full], [from, full, top], [to, full, top], [to, full, full]]
+    });
+    let name = format!("spilling, {} lost", automaton.units.level(rounded(run.spilled, 2)));
+    panel.add(&name, Ink::Limit, Marks::Band { columns: lost.collect(), opacity: 0.6 });
+    if run.stretches.iter().any(|stretch| stretch.level != stretch.nominal) {
+        panel.lines("planned", Ink::Faint, 1.0, [curve(run, |stretch| stretch.nominal)]);
+    }
+    panel.lines("level", Ink::Level, 1.8, [curve(run, |stretch| stretch.level)]);
+    let readings = run.plans.iter().filter(|_| automaton.sensor.is_positive());
+    let readings = readings.map(|plan| [plan.time, plan.reading]).collect();
+    panel.add("readings", Ink::Text, Marks::Dots(readings));
+    if let Some(breach) = &run.breach {
+        panel.lines("a bound breaks", Ink::Limit, 2.0, [panel.vertical(breach.time)]);
+        panel.add("", Ink::Limit, Marks::Dots(vec![[breach.time, breach.bound]]));
+    }
+}
+
+/// One run between its bounds.
+pub fn level_panel(automaton: &Automaton, run: &Simulation) -> Panel {
+    let mut panel = axes(automaton, run, &ends(&automaton.bounds));
+    draw_bounds(&mut panel, automaton, "bounds", Panel::horizontal);
+    draw_run(&mut panel, automaton, run);
     panel
 }
 
-/// `others` are further controllers. A `manual` run is of one segment, under the bounds of the
-/// automaton given, and has its breaches marked.
+/// Where and how the run first breaks a bound, if it does.
+pub fn breach_text(automaton: &Automaton, run: &Simulation) -> Option<String> {
+    let breach = run.breach.as_ref()?;
+    Some(format!(
+        "the level can {} {} at {}, in step {} of {}",
+        if breach.is_floor { "fall below" } else { "rise above" },
+        automaton.units.level(tidied(breach.bound)),
+        moment(automaton, first_state(automaton, run), breach.time),
+        breach.position.first().unwrap_or(&0) + 1,
+        automaton.segments.get(breach.segment)?.name,
+    ))
+}
+
+/// At the start of each cycle, a bar over the levels that win there.
+fn draw_cycles(panel: &mut Panel, winning: &[IntervalSet], run: &Simulation, plans: usize) {
+    let stride = plans * (run.plans.len() / plans).div_ceil(MOST_CYCLE_MARKS).max(1);
+    let bars = run.plans.iter().step_by(stride).flat_map(|plan| {
+        let intervals = winning[plan.state].intervals().iter().take(8);
+        intervals.map(|interval| ends(interval).map(|level| [plan.time, level]).to_vec())
+    });
+    panel.lines("winning at a cycle's start", Ink::Stable, 2.0, bars);
+}
+
+/// A row for each action, filled while it runs.
+pub(super) fn action_strip(
+    automaton: &Automaton,
+    run: &Simulation,
+    rivals: &[Rival],
+    x: Axis,
+) -> Option<Panel> {
+    let actions = automaton.actions();
+    let mut rows: Vec<(String, Ink, &Simulation, &str)> = (actions.iter().take(MOST_ACTION_ROWS))
+        .map(|&action| (action.to_owned(), Ink::of_action(action, &actions), run, action))
+        .collect();
+    if let [only] = actions[..] {
+        rows.extend(rivals.iter().map(|rival| (rival.name.clone(), rival.ink, &*rival.run, only)));
+    }
+    rows.reverse();
+    let mut strip = Panel::new(x, Axis::rows(rows.iter().map(|(name, ..)| name.clone()).collect()));
+    for (index, (_, ink, run, action)) in rows.iter().enumerate() {
+        let (bottom, top) = (index as f64 - 0.42, index as f64 + 0.42);
+        let is_on = |stretch: &Stretch| stretch.action.as_deref() == Some(action);
+        let runs = run.stretches.chunk_by(|a, b| is_on(a) == is_on(b)).filter(|run| is_on(&run[0]));
+        let columns = runs.flat_map(|run| {
+            let (on, off) = (run[0].time[0], run[run.len() - 1].time[1]);
+            [[on, bottom, bottom], [on, bottom, top], [off, bottom, top], [off, bottom, bottom]]
+        });
+        strip.add("", *ink, Marks::Band { columns: columns.collect(), opacity: 0.9 });
+    }
+    (!rows.is_empty()).then_some(strip)
+}
+
+fn totals(automaton: &Automaton, run: &Simulation) -> String {
+    let units = &automaton.units;
+    let mut parts = vec![format!("mean level {}", units.level(rounded(run.mean(), 4)))];
+    parts.extend(
+        automaton.has_costs().then(|| format!("cost {}", units.money(rounded(run.cost, 2)))),
+    );
+    parts.extend((run.starts > 0).then(|| format!("{} starts", run.starts)));
+    parts.extend((run.violations > 0).then(|| format!("{} times out of bounds", run.violations)));
+    parts.join(", ")
+}
+
+/// The drawing of `figure`, without its table of numbers, and with short names for the rivals.
+pub fn picture(
+    controller: &Controller,
+    run: &Simulation,
+    rivals: &[Rival],
+    manual: Option<&Automaton>,
+) -> Figure {
+    let (band, model) = (manual.unwrap_or(controller.band()), controller.model());
+    let [floor, ceiling] = ends(&band.bounds);
+    let mut levels: Vec<f64> =
+        rivals.iter().flat_map(|rival| [rival.run.min, rival.run.max]).collect();
+    let reach = levels.iter().copied().fold(run.envelope[1], f64::max);
+    let is_near = |level: &f64| level - floor <= FAR * (reach - floor) || reach <= floor;
+    let own_ceiling = model.bounds.hi.to_f64();
+    levels.extend([floor, ceiling, own_ceiling].into_iter().filter(is_near));
+    let mut level = axes(band, run, &levels);
+    tariff::shade(
+        &mut level,
+        &band.units,
+        run.stretches.iter().map(|stretch| (stretch.time, stretch.price)),
+    );
+    let plans = plans_in_a_cycle(band);
+    draw_cycles(&mut level, &controller.solution.winning, run, plans);
+    if band.bounds == model.bounds {
+        draw_bounds(&mut level, band, "bounds", Panel::horizontal);
+    } else {
+        level.dashes("narrowest band", Ink::Action, [level.horizontal(ceiling)]);
+        draw_bounds(&mut level, model, "the model's bounds", Panel::horizontal);
+    }
+    for rival in rivals {
+        level.lines(&rival.name, rival.ink, 1.4, [curve(&rival.run, |stretch| stretch.level)]);
+    }
+    draw_run(&mut level, band, run);
+    let mut above: Vec<(Panel, f64)> = Vec::new();
+    if !is_near(&own_ceiling) {
+        // A break in the axis keeps the model's own bound in view.
+        let mut beyond =
+            Panel::new(level.x.quiet(), Axis::rows(vec![model.bounds.hi.readable_down()]));
+        beyond.dashes(
+            "",
+            if model.spill { Ink::Faint } else { Ink::Limit },
+            [beyond.horizontal(0.0)],
+        );
+        above.push((beyond, 0.06));
+    }
+    above.extend(action_strip(band, run, rivals, level.x.quiet()).map(|strip| {
+        let height = 0.02 + 0.055 * strip.y.names.len() as f64;
+        (strip, height)
+    }));
+    let title = match (&run.breach, manual, run.plans.len() / plans) {
+        (Some(_), None, _) => {
+            format!("Best attempt: {}", breach_text(band, run).unwrap_or_default())
+        }
+        (.., 0 | 1) => format!(
+            "Simulation of {}: {}",
+            band.units.duration(tidied(run.duration)),
+            totals(band, run)
+        ),
+        (.., cycles) => format!("Simulation of {cycles} cycles: {}", totals(band, run)),
+    };
+    Figure::new(title, stack(level, above), Vec::new())
+}
+
+/// A `manual` run is of one plan, under the bounds of the automaton given.
 pub fn figure(
     controller: &Controller,
     run: &Simulation,
-    others: &[(String, Simulation)],
+    rivals: &[Rival],
     manual: Option<&Automaton>,
 ) -> Figure {
-    let (band, winning) = (manual.unwrap_or(controller.band()), &controller.solution.winning);
-    let mut level = level_panel(band, run, manual.is_none());
-    for layer in level
-        .layers
-        .iter_mut()
-        .filter(|layer| layer.name == "bounds" && band.bounds != controller.model().bounds)
-    {
-        layer.name = "narrowest band".into();
-    }
-    let extremes = others.iter().flat_map(|(_, other)| [other.min, other.max]);
-    level.y.range = extremes.fold(level.y.range, |[least, most], value| {
-        if (least..=most).contains(&value) {
-            [least, most]
-        } else {
-            Axis::around("", "", [least.min(value), most.max(value)]).range
+    let band = manual.unwrap_or(controller.band());
+    let mut figure = picture(controller, run, rivals, manual);
+    for layer in &mut figure.panels[LEVEL_PANEL].layers {
+        if let Some(rival) = rivals.iter().find(|rival| rival.name == layer.name) {
+            layer.name = format!("{}: {}", rival.name, totals(band, &rival.run));
         }
-    });
-    let stable = &winning
-        [run.stretches.last().map_or(band.initial_state, |last| band.segments[last.segment].to)];
-    let drawn = std::mem::take(&mut level.layers);
-    let across = |span: [f64; 2]| -> Vec<Vec<Point>> {
-        stable.intervals().iter().take(50).map(|own| rectangle(span, ends(own))).collect()
-    };
-    let (stripes, tints) =
-        (across([level.x.range[0], 0.6 * level.x.range[0]]), across(level.x.range));
-    level.areas("stable levels", Ink::Stable, 0.8, stripes);
-    level.areas("", Ink::Stable, 0.04, tints);
-    level.layers.extend(drawn);
-    for (index, (name, other)) in others.iter().enumerate() {
-        level.lines(
-            name,
-            [Ink::Other, Ink::Limit][index % 2],
-            1.4,
-            [curve(other, |own| own.level)],
-        );
     }
+    Figure { table: table(band, run), ..figure }
+}
+
+/// Two rows for each stretch. Cost and spill have a column where the model has them.
+fn table(automaton: &Automaton, run: &Simulation) -> Vec<Vec<String>> {
     let mut table = headings("time,segment,level,nominal,lowest,highest,accumulated,action");
-    for own in &run.stretches {
-        let names = [band.segments[own.segment].name.as_str(), own.action.as_deref().unwrap_or("")]
-            .map(|name| csv_text(name).into_owned());
-        let areas = [own.accumulated, own.accumulated_at(own.time[1])];
+    let optional = [("cost", automaton.has_costs()), ("spilled", automaton.spill)];
+    table[0]
+        .extend(optional.iter().filter(|(_, is_used)| *is_used).map(|(name, _)| (*name).into()));
+    for stretch in &run.stretches {
+        let segment = csv_text(&automaton.segments[stretch.segment].name);
+        let action = csv_text(stretch.action.as_deref().unwrap_or(""));
+        let areas = [stretch.accumulated, stretch.accumulated_at(stretch.time[1])];
         table.extend([0, 1].map(|end| {
-            let [time, level, nominal, lowest, highest, area] =
-                [own.time, own.level, own.nominal, own.lowest, own.highest, areas]
-                    .map(|pair| tidied(pair[end]).to_string());
-            vec![time, names[0].clone(), level, nominal, lowest, highest, area, names[1].clone()]
+            let number = |pair: [f64; 2]| tidied(pair[end]).to_string();
+            let levels = [stretch.level, stretch.nominal, stretch.lowest, stretch.highest, areas];
+            let mut row = vec![number(stretch.time), segment.to_string()];
+            row.extend(levels.map(number));
+            row.push(action.to_string());
+            let further = [stretch.cost, stretch.spilled].into_iter().zip(optional);
+            row.extend(further.filter(|(_, (_, is_used))| *is_used).map(|(pair, _)| number(pair)));
+            row
         }));
     }
-    let title = format!(
-        "Simulation of {} segments: mean level {}",
-        run.ends.len(),
-        band.units.level(rounded(run.mean(), 4))
-    );
-    let actions: BTreeSet<&str> =
-        run.stretches.iter().filter_map(|own| own.action.as_deref()).collect();
-    if actions.is_empty() {
-        return Figure::new(title, vec![level], table);
-    }
-    let y = Axis { range: [-0.1, 1.1], names: vec!["off".into(), "on".into()], ..Axis::default() };
-    let mut strip = Panel { place: [0.0, 0.0, 1.0, 0.13], ..Panel::new(level.x.quiet(), y) };
-    let all = band.actions();
-    for action in actions {
-        let columns = run.stretches.iter().flat_map(|own| {
-            own.time.map(|time| [time, 0.0, f64::from(own.action.as_deref() == Some(action))])
-        });
-        strip.add(
-            &format!("{action} on"),
-            Ink::of_action(action, &all),
-            Marks::Band { columns: columns.collect(), opacity: 0.9 },
-        );
-    }
-    Figure::new(title, vec![Panel { place: [0.0, 0.13, 1.0, 1.0], ..level }, strip], table)
+    table
 }

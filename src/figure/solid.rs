@@ -1,27 +1,27 @@
 //! An uncertain segment's polyhedron over `(w0, a, b)`, seen from any side.
 
 use super::data::closed;
+use super::listing::{Entry, Listing};
 use super::{Axis, Ink, Label, Marks, Panel, Point};
-use crate::math::{Polygon, Polyhedron, Rational, Vector};
-use crate::solve::formula::{Notation, constraint};
 
-type Corner = [f64; 3];
+pub type Corner = [f64; 3];
 
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Solid {
-    /// The corners in order, the outward normal, and the inequality.
-    faces: Vec<(Vec<Corner>, Corner, String)>,
-    /// With their exact coordinates.
-    corners: Vec<(Corner, String)>,
-    /// The same on all three axes.
-    range: [f64; 2],
-}
+/// More corners than this would hide the faces.
+const MOST_DOTS: usize = 60;
+const AXIS_NAMES: [&str; 3] = ["start w₀", "lowest end a", "highest end b"];
 
 /// In radians.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct View {
     pub turn: f64,
     pub tilt: f64,
+}
+
+/// A view of the cube that has `range` on all three axes.
+#[derive(Clone, Copy)]
+pub struct Camera {
+    pub view: View,
+    pub range: [f64; 2],
 }
 
 impl Default for View {
@@ -43,133 +43,134 @@ impl View {
     }
 }
 
-fn floats(vertex: &[Rational]) -> Corner {
-    [0, 1, 2].map(|axis| vertex[axis].to_f64())
+fn centre(points: &[Point]) -> Point {
+    [0, 1].map(|axis| points.iter().map(|point| point[axis]).sum::<f64>() / points.len() as f64)
 }
 
-fn face(row: &Vector, vertices: &[Vec<Rational>]) -> (Vec<Corner>, Corner, String) {
-    // The face keeps its shape when seen along an axis that its plane is not parallel to.
-    let [u, v] = if !row.is_zero_at(1) {
-        [1, 2]
-    } else if !row.is_zero_at(2) {
-        [0, 2]
-    } else {
-        [0, 1]
-    };
-    let on_it: Vec<&Vec<Rational>> =
-        vertices.iter().filter(|vertex| row.value_at(vertex).is_zero()).collect();
-    let outline = Polygon::from_corners(
-        on_it.iter().map(|vertex| [vertex[u].clone(), vertex[v].clone()]).collect(),
-    );
-    let corners = outline
-        .corners()
-        .iter()
-        .filter_map(|[a, b]| on_it.iter().find(|vertex| vertex[u] == *a && vertex[v] == *b));
-    (
-        corners.map(|vertex| floats(vertex)).collect(),
-        [1, 2, 3].map(|axis| -row.at(axis).to_f64()),
-        constraint(row, false, Notation::Text),
-    )
-}
-
-/// Where a corner's label goes: above or below it, past the edges that rise from it.
-fn clear_of(edges: &[[Point; 2]], corner: Point) -> Point {
-    let (x, outwards) = (0.9 * corner[0], corner[1].signum());
-    let along = |[from, to]: &[Point; 2], part: u8| {
-        [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * f64::from(part) / 16.0)
-    };
-    let points = edges.iter().flat_map(|edge| (0..=16).map(move |part| along(edge, part)));
-    let rises = points
-        .filter(|point| (point[0] - x).abs() < 0.28)
-        .map(|point| outwards * (point[1] - corner[1]));
-    [x, corner[1] + outwards * (0.09 + rises.fold(0.0, f64::max).min(0.17))]
-}
-
-impl Solid {
-    pub fn new(shapes: &[Polyhedron], range: [f64; 2]) -> Self {
-        let mut solid = Self { range, ..Self::default() };
-        for shape in shapes {
-            let vertices = shape.vertices();
-            solid.faces.extend(
-                shape
-                    .half_spaces()
-                    .map(|row| face(&row, &vertices))
-                    .filter(|(corners, ..)| corners.len() > 1),
-            );
-            solid.corners.extend(vertices.iter().map(|vertex| {
-                (
-                    floats(vertex),
-                    format!("w0 = {}, a = {}, b = {}", vertex[0], vertex[1], vertex[2]),
-                )
-            }));
-        }
-        solid
+impl Camera {
+    fn see(self, corner: Corner) -> Corner {
+        let [least, most] = self.range;
+        let share = |value: f64| if most > least { (value - least) / (most - least) } else { 0.5 };
+        self.view.see(corner.map(|value| share(value) - 0.5))
     }
 
-    pub fn panel(&self, view: View, unit: &str) -> Panel {
-        let [least, most] = self.range;
-        let seen = |corner: Corner| {
-            view.see(corner.map(|value| {
-                if most > least { (value - least) / (most - least) - 0.5 } else { 0.0 }
-            }))
+    /// Where a corner lies in the drawing.
+    pub fn place(self, corner: Corner) -> Point {
+        let [right, up, _] = self.see(corner);
+        [right, up]
+    }
+
+    pub fn outline(self, corners: &[Corner]) -> Vec<Point> {
+        corners.iter().map(|corner| self.place(*corner)).collect()
+    }
+
+    /// For each axis, the end of its range that is further from the eye.
+    fn far_corner(self) -> Corner {
+        [0, 1, 2].map(|axis| {
+            let mut direction = [0.0; 3];
+            direction[axis] = 1.0;
+            self.range[usize::from(self.view.see(direction)[2] < 0.0)]
+        })
+    }
+
+    /// The three far walls with their grids, and numbers along one outer edge for each axis.
+    fn walls(self, panel: &mut Panel, unit: &str) {
+        let ([least, most], far) = (self.range, self.far_corner());
+        let near = far.map(|end| if end == least { most } else { least });
+        let ticks = Axis::default().ticks(self.range, 5.0);
+        let [mut grid, mut edges, mut walls]: [Vec<Vec<Point>>; 3] = Default::default();
+        let (mut numbers, mut names): (Vec<Label>, Vec<Label>) = Default::default();
+        for (axis, name) in AXIS_NAMES.into_iter().enumerate() {
+            let (next, last) = ((axis + 1) % 3, (axis + 2) % 3);
+            let at = |value: f64, [on_next, on_last]: [f64; 2]| {
+                let mut corner = [value; 3];
+                (corner[next], corner[last]) = (on_next, on_last);
+                self.place(corner)
+            };
+            let [inner, outer] =
+                [[[far[next], far[last]]; 2], [[near[next], far[last]], [far[next], near[last]]]];
+            grid.extend(ticks.iter().map(|(value, _)| {
+                [outer[0], inner[0], outer[1]].map(|edge| at(*value, edge)).to_vec()
+            }));
+            let wall = [[least, least], [most, least], [most, most], [least, most]];
+            walls.push(wall.map(|corner| at(far[axis], corner)).to_vec());
+            // The upright axis is numbered on the left, and the other two along the bottom.
+            let middle = |edge: [f64; 2]| at(least.midpoint(most), edge);
+            let side = usize::from(axis != 2);
+            let edge = outer[usize::from(middle(outer[1])[side] < middle(outer[0])[side])];
+            let ends = [at(least, edge), at(most, edge)];
+            let along = [ends[1][0] - ends[0][0], ends[1][1] - ends[0][1]];
+            let length = along[0].hypot(along[1]);
+            // Seen end on, an axis has no room for numbers.
+            if length < 0.25 {
+                continue;
+            }
+            let sign = (middle(edge)[0] * along[1] - middle(edge)[1] * along[0]).signum() / length;
+            let outwards = [sign * along[1], -sign * along[0]];
+            let beside = |[x, y]: Point, distance: f64| {
+                [x + distance * outwards[0], y + distance * outwards[1]]
+            };
+            for (value, text) in &ticks {
+                let spot = at(*value, edge);
+                edges.push(vec![spot, beside(spot, 0.02)]);
+                numbers.push(Label { at: beside(spot, 0.07), text: text.clone(), size: 10.5 });
+            }
+            let text = Axis::around(name, unit, []).label;
+            // The upright axis has its name on top, where it needs no room to the side.
+            let spot = match axis {
+                2 => [ends[1][0] - 0.12, ends[1][1] + 0.13 * along[1].signum()],
+                _ => beside(
+                    middle(edge),
+                    0.15 + 0.0125 * text.chars().count() as f64 * outwards[0].abs(),
+                ),
+            };
+            names.push(Label { at: spot, text, size: 11.5 });
+            edges.push(ends.to_vec());
+        }
+        panel.areas("", Ink::Faint, 0.05, walls.clone());
+        panel.lines("", Ink::Faint, 0.3, grid.into_iter().chain(walls.into_iter().map(closed)));
+        panel.lines("", Ink::Faint, 1.0, edges);
+        panel.add("", Ink::Faint, Marks::Labels(numbers));
+        panel.add("", Ink::Text, Marks::Labels(names));
+    }
+
+    /// The pieces, lit from the upper left, with the polygons of a `slice` through them.
+    pub fn panel(self, pieces: &[Listing], slice: &[Vec<Corner>], unit: &str) -> Panel {
+        let side = |range: [f64; 2]| Axis { range, ..Axis::default() };
+        let mut panel = Panel { bare: true, ..Panel::new(side([-1.0, 1.0]), side([-0.9, 0.8])) };
+        self.walls(&mut panel, unit);
+        let faces = pieces.iter().flat_map(|piece| &piece.inequalities);
+        let mut faces: Vec<&Entry> = faces.filter(|face| face.outline.len() > 1).collect();
+        let depth = |face: &Entry| {
+            let sum: f64 = face.outline.iter().map(|corner| self.see(*corner)[2]).sum();
+            sum / face.outline.len() as f64
         };
-        let flat = |corner: Corner| -> Point { [seen(corner)[0], seen(corner)[1]] };
-        let side = Axis { range: [-0.9, 0.9], ..Axis::default() };
-        let mut panel = Panel { bare: true, ..Panel::new(side.clone(), side) };
-        let cube = |bits: usize| [0, 1, 2].map(|axis| self.range[bits >> axis & 1]);
-        let edges = (0..8).flat_map(|bits| {
-            [1, 2, 4]
-                .into_iter()
-                .filter(move |axis| bits & axis == 0)
-                .map(move |axis| (bits, bits | axis))
-        });
-        let edges: Vec<[Point; 2]> =
-            edges.map(|(from, to)| [flat(cube(from)), flat(cube(to))]).collect();
-        panel.lines("", Ink::Faint, 0.6, edges.iter().map(|edge| edge.to_vec()));
-        let mut faces: Vec<&(Vec<Corner>, Corner, String)> = self.faces.iter().collect();
-        let depth = |corners: &[Corner]| {
-            corners.iter().map(|corner| seen(*corner)[2]).sum::<f64>() / corners.len() as f64
-        };
-        faces.sort_by(|a, b| depth(&a.0).total_cmp(&depth(&b.0)));
-        for (corners, normal, text) in faces {
-            let outline: Vec<Point> = corners.iter().copied().map(flat).collect();
-            let [right, up, near] = view.see(*normal);
+        faces.sort_by(|a, b| depth(a).total_cmp(&depth(b)));
+        for face in faces {
+            let outline = self.outline(&face.outline);
+            let [right, up, near] = self.view.see(face.normal);
             if near > 0.0 {
                 let light = (0.6 * up - 0.5 * right + 0.6 * near) / right.hypot(up).hypot(near);
-                panel.areas("", Ink::Level, 0.4 - 0.25 * light, [outline.clone()]);
-                let centre = [0, 1].map(|axis| {
-                    outline.iter().map(|point| point[axis]).sum::<f64>() / outline.len() as f64
-                });
-                outline.iter().for_each(|corner| {
-                    panel.hint(
-                        [centre, [0, 1].map(|axis| 0.3 * centre[axis] + 0.7 * corner[axis])],
-                        text.clone(),
-                    )
-                });
+                panel.areas("", Ink::Level, 0.35 - 0.22 * light, [outline.clone()]);
+                let middle = centre(&outline);
+                for corner in &outline {
+                    let towards = [0, 1].map(|axis| 0.3 * middle[axis] + 0.7 * corner[axis]);
+                    panel.hint([middle, towards], face.text.clone());
+                }
             }
-            panel.lines("", Ink::Level, if near > 0.0 { 1.4 } else { 0.4 }, [closed(outline)]);
+            let edges = vec![closed(outline)];
+            panel.lines("", Ink::Level, if near > 0.0 { 1.4 } else { 0.4 }, edges.clone());
+            panel.gist.push(Marks::Lines { paths: edges, width: 1.0, dashed: true });
         }
-        panel.add(
-            "",
-            Ink::Level,
-            Marks::Dots(
-                self.corners
-                    .iter()
-                    .filter(|_| self.faces.len() < 40)
-                    .map(|(corner, _)| flat(*corner))
-                    .collect(),
-            ),
-        );
-        self.corners.iter().for_each(|(corner, text)| panel.hint([flat(*corner); 2], text.clone()));
-        let name = |(text, corner): (&str, usize)| {
-            let text = format!("{text} {} {unit}", if corner == 0 { least } else { most } as f32);
-            Label { at: clear_of(&edges, flat(cube(corner))), text: text.trim().into(), size: 11.5 }
-        };
-        panel.add(
-            "",
-            Ink::Text,
-            Marks::Labels([("", 0), ("w₀ =", 1), ("a =", 3), ("b =", 4)].map(name).to_vec()),
-        );
+        let slice: Vec<Vec<Point>> = slice.iter().map(|polygon| self.outline(polygon)).collect();
+        panel.areas("the slice", Ink::Other, 0.45, slice.clone());
+        panel.lines("", Ink::Other, 1.8, slice.into_iter().map(closed));
+        let corners: Vec<&Entry> = pieces.iter().flat_map(|piece| &piece.corners).collect();
+        let spot = |corner: &Entry| self.place(corner.outline[0]);
+        if corners.len() <= MOST_DOTS {
+            panel.add("", Ink::Level, Marks::Dots(corners.iter().copied().map(spot).collect()));
+        }
+        corners.iter().for_each(|corner| panel.hint([spot(corner); 2], corner.text.clone()));
         panel
     }
 }

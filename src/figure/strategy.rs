@@ -1,319 +1,275 @@
-//! The strategy chart: for each start level a row, filled in while an action runs.
+//! The strategy chart: time runs across, and each level that may be read has a row, filled in
+//! while an action runs. The readings of one cycle stand side by side.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use super::data::{ends, headings, rectangle};
-use super::row::Row;
-use super::{Axis, Figure, Hint, Ink, Marks, Panel, Point};
+use super::column::Column;
+use super::cycle::plans_in_a_cycle;
+use super::data::{headings, rectangle, stack};
+use super::load::load_panel;
+use super::row::{Filling, Row};
+use super::{Axis, Clock, Figure, Ink, Marks, Panel, Point, tariff};
 use crate::control::actuators::Actuators;
 use crate::control::export::csv_text;
-use crate::control::strategy::{schedules, worst_mean};
+use crate::control::replay::Phase;
+use crate::control::simulate::{Noise, Scenario, simulate};
 use crate::control::{Controller, Refusal, Schedule};
-use crate::math::{Rational, Token};
+use crate::math::{Rational, Token, rounded};
 use crate::model::Automaton;
-use crate::model::document::Units;
-use crate::plant::profile::Profile;
 
 /// The position of the panel with the rows.
 pub const MAIN_PANEL: usize = 0;
-const ROWS: i64 = 60;
-/// Long paths get fewer rows, so that the chart still comes within seconds.
-const STEPS_IN_ALL: i64 = 20_000;
+const MOST_ROWS: usize = 60;
+const FEWEST_ROWS: usize = 8;
+/// Long plans get fewer rows, so that the chart still comes within seconds.
+const STEPS_IN_ALL: usize = 20_000;
+/// A time that moves by this share of a plan from one row to the next has jumped.
+const JUMP: f64 = 0.08;
+const MOST_NAMED_STEPS: usize = 8;
+const MOST_LISTED_TIMES: usize = 24;
 
 pub struct Chart {
     pub figure: Figure,
-    pub rows: Vec<Schedule>,
-    pub worst_mean: f64,
+    /// Each with the time at which it begins.
+    pub columns: Vec<(f64, Arc<Column>)>,
 }
 
-/// One line for the segment, and one for each action with the times at which it runs.
-pub fn describe(automaton: &Automaton, schedule: &Schedule) -> String {
-    let (segment, units) = (&automaton.segments[schedule.route.segment()], &automaton.units);
-    let mut runs: BTreeMap<&str, Vec<(Rational, Rational)>> = BTreeMap::new();
-    for activity in schedule.run.activities(automaton).into_iter().filter(|own| own.on < own.off) {
-        let own = runs.entry(activity.action).or_default();
-        let on = own.pop_if(|(_, off)| *off == activity.on).map_or(activity.on, |(on, _)| on);
-        own.push((on, activity.off));
-    }
-    let list = |items: Vec<String>| {
-        units.duration(
-            items
-                .iter()
-                .take(24)
-                .map(String::as_str)
-                .chain((items.len() > 24).then_some("…"))
-                .collect::<Vec<&str>>()
-                .join(", "),
-        )
+/// One line for the plan, and one for each action with the times at which it runs.
+pub fn describe(automaton: &Automaton, state: usize, schedule: &Schedule) -> String {
+    let (units, clock) = (&automaton.units, Clock::at(automaton, state));
+    let list = |mut items: Vec<String>| {
+        if items.len() > MOST_LISTED_TIMES {
+            items.splice(MOST_LISTED_TIMES.., ["…".into()]);
+        }
+        if clock.is_some() { items.join(", ") } else { units.duration(items.join(", ")) }
     };
+    let time = |time: &Rational| {
+        clock.map_or_else(|| time.decimal(3), |clock| clock.time_of_day(time.to_f64()))
+    };
+    let mut runs: BTreeMap<String, Vec<String>> = BTreeMap::new();
+    for run in schedule.run.runs(automaton) {
+        let times = format!("{}–{}", time(&run.on), time(&run.off));
+        runs.entry(run.action.to_string()).or_default().push(times);
+    }
     let mut lines = vec![format!(
-        "From {}: {}, mean {}",
+        "From {} at {}: mean {}",
         units.level(schedule.level().readable()),
-        segment.name,
+        automaton.states[state],
         units.level(schedule.mean.readable())
     )];
-    lines.extend(runs.iter().map(|(action, runs)| {
-        format!(
-            "{action}: {}",
-            list(
-                runs.iter()
-                    .map(|(on, off)| format!("{}–{}", on.decimal(3), off.decimal(3)))
-                    .collect()
-            )
-        )
-    }));
+    if automaton.has_costs() {
+        lines[0] += &format!(", cost {}", units.money(rounded(schedule.run.cost().to_f64(), 2)));
+    }
     lines.extend(runs.is_empty().then(|| {
-        format!("delays: {}", list(schedule.delays().iter().map(Rational::readable).collect()))
+        let ends = schedule.run.phases.iter().map(|phase| time(&phase.end())).collect();
+        let segment = &automaton.segments[schedule.route.segment()].name;
+        format!("{segment}: steps end at {}", list(ends))
     }));
+    lines.extend(runs.into_iter().map(|(action, times)| format!("{action} on {}", list(times))));
     lines.join("\n")
 }
 
-/// `None` if no level wins at the state.
+/// How many rows each of a cycle's columns can afford.
+pub fn rows_for(automaton: &Automaton) -> usize {
+    let steps: usize = automaton.segments.iter().map(|segment| segment.steps().count()).sum();
+    (STEPS_IN_ALL / steps.max(1)).clamp(FEWEST_ROWS, MOST_ROWS)
+}
+
+/// For the cycle that a nominal run takes from `state`. `None` if no level wins there.
 pub fn chart(
     controller: &Controller,
     state: usize,
     token: &Token,
 ) -> Result<Option<Chart>, Refusal> {
-    let (automaton, winning) = (controller.band(), &controller.solution.readings[state]);
-    let Some(hull) = winning.hull() else { return Ok(None) };
-    let steps = automaton
-        .segments
-        .iter()
-        .filter(|own| own.from == state)
-        .map(|own| own.steps().count())
-        .sum::<usize>() as i64;
-    let count = Rational::from((STEPS_IN_ALL / steps.max(1)).clamp(6, ROWS));
-    let total: Rational = winning.intervals().iter().map(|own| own.width()).sum();
-    let (mut levels, mut bands): (Vec<Rational>, Vec<[f64; 2]>) = (Vec::new(), Vec::new());
-    let y = Axis::around("start level", &automaton.units.energy, ends(&hull));
-    let hairline = (y.range[1] - y.range[0]) / 400.0;
-    for interval in winning.intervals().iter().take(ROWS as usize) {
-        let parts = if total.is_zero() {
-            1
-        } else {
-            (interval.width() / &total * &count).ceil().to_i64().unwrap_or(1).max(1)
-        };
-        let own = interval.spaced(parts);
-        let between = |index: usize, other: usize| {
-            own[index].midpoint(&own[other.min(own.len() - 1)]).to_f64()
-        };
-        let room = if interval.width().to_f64() < hairline { hairline } else { 0.0 };
-        bands.extend((0..own.len()).map(|index| {
-            [between(index, index.saturating_sub(1)) - room, between(index, index + 1) + room]
-        }));
-        levels.extend(own);
+    let band = controller.band();
+    let Some(safe) = controller.solution.winning[state].hull() else { return Ok(None) };
+    let mut states = vec![state];
+    if let cycles @ 2.. = plans_in_a_cycle(band) {
+        let scenario = Scenario { state, level: safe.lo, cycles, noise: Noise::Nominal, seed: 0 };
+        states =
+            simulate(controller, &scenario, token)?.plans.iter().map(|plan| plan.state).collect();
     }
-    let rows = schedules(controller, state, &levels, token)?;
-    let x = Axis::around(
-        "time",
-        &automaton.units.time,
-        rows.iter().map(|row| row.run.duration().to_f64()).chain([0.0]),
-    );
-    let main = main_panel(
-        automaton,
-        &rows,
-        &bands,
-        Panel { place: [0.0, 0.2, 0.8, 1.0], ..Panel::new(x.clone(), y.clone()) },
-    );
-    let means: Vec<Point> =
-        rows.iter().map(|row| [row.mean.to_f64(), row.level().to_f64()]).collect();
-    let mut beside = Panel {
-        place: [0.8, 0.2, 1.0, 1.0],
-        ..Panel::new(
-            Axis::around("mean level", &automaton.units.energy, means.iter().map(|point| point[0])),
-            y.quiet(),
-        )
-    };
-    let by_interval =
-        rows.chunk_by(|a, b| winning.interval_at(a.level()) == winning.interval_at(b.level()));
-    beside.lines(
-        "mean level",
-        Ink::Level,
-        2.0,
-        by_interval
-            .map(|rows| rows.iter().map(|row| [row.mean.to_f64(), row.level().to_f64()]).collect()),
-    );
-    beside.add(
-        "",
-        Ink::Level,
-        Marks::Dots(means.iter().copied().filter(|_| total.is_zero()).collect()),
-    );
-    let worst_mean = worst_mean(controller, state, &rows, token)?.unwrap_or_default();
-    let title = format!(
-        "Strategy at {} within {}",
-        automaton.states[state],
-        automaton.units.level(automaton.bounds.readable())
-    );
-    let figure = Figure::new(
-        title,
-        vec![main, profile_panel(automaton, &rows[0], x.quiet()), beside],
-        table(automaton, &rows),
-    );
-    Ok(Some(Chart { figure, rows, worst_mean }))
+    let mut columns: Vec<Arc<Column>> = Vec::new();
+    for (done, &state) in states.iter().enumerate() {
+        token.report(done, states.len());
+        columns
+            .extend(Column::new(controller, state, rows_for(band), &token.silent())?.map(Arc::new));
+    }
+    Ok(charts(controller, &columns).into_iter().next())
 }
 
-fn main_panel(
-    automaton: &Automaton,
-    schedules: &[Schedule],
-    bands: &[[f64; 2]],
-    mut panel: Panel,
-) -> Panel {
-    let rows: Vec<Row> = schedules
-        .iter()
-        .zip(bands)
-        .map(|(schedule, band)| Row::new(automaton, schedule, *band))
-        .collect();
-    let mut filled: BTreeMap<&str, Vec<Vec<Point>>> = BTreeMap::new();
-    let mut chosen: BTreeMap<usize, Vec<Vec<Point>>> = BTreeMap::new();
-    let mut transitions: Vec<Vec<Point>> = Vec::new();
-    let tolerance = 0.08 * panel.x.range[1];
-    for (index, row) in rows.iter().enumerate() {
-        let neighbours = row.neighbours(&rows, index);
-        chosen.entry(row.schedule.route.segment()).or_default().extend(row.areas(
-            neighbours,
-            tolerance,
-            |own| [0.0, own.duration],
-        ));
-        for (stretch, (action, _)) in row.stretches.iter().enumerate() {
-            filled
-                .entry(action)
-                .or_default()
-                .extend(row.areas(neighbours, tolerance, |own| own.stretches[stretch].1));
+/// One chart for the whole cycle if its readings come at fixed times, or else one for each.
+pub fn charts(controller: &Controller, cycle: &[Arc<Column>]) -> Vec<Chart> {
+    let together = if cycle.iter().all(|column| column.is_punctual()) { cycle.len() } else { 1 };
+    cycle.chunks(together.max(1)).map(|columns| Chart::new(controller, columns)).collect()
+}
+
+impl Chart {
+    fn new(controller: &Controller, cycle: &[Arc<Column>]) -> Self {
+        let (band, first) = (controller.band(), cycle[0].state);
+        let mut end = 0.0;
+        let begin = |column: &Arc<Column>| {
+            end += column.longest();
+            (end - column.longest(), column.clone())
+        };
+        let columns: Vec<(f64, Arc<Column>)> = cycle.iter().map(begin).collect();
+        let levels = cycle.iter().flat_map(|column| column.bands.iter().flatten().copied());
+        let name = if cycle.len() > 1 { "level read" } else { "start level" };
+        let mut main = Panel::new(
+            Axis::time(band, first, end),
+            Axis::around(name, &band.units.energy, levels),
+        );
+        let actuators = Actuators::of(band);
+        let along = |value: &dyn Fn(&Phase) -> f64| -> Vec<([f64; 2], f64)> {
+            let phases = columns.iter().flat_map(|(begins, column)| {
+                column.rows[0].run.phases.iter().map(move |phase| (begins, phase))
+            });
+            let times = |phase: &Phase| [phase.start.to_f64(), phase.end().to_f64()];
+            phases
+                .map(|(begins, phase)| (times(phase).map(|time| begins + time), value(phase)))
+                .collect()
+        };
+        let has_actions = cycle.iter().any(|column| column.has_actions(band));
+        let mut above: Option<Panel> = None;
+        if has_actions {
+            let prices = along(&|phase| actuators.price(phase).to_f64());
+            tariff::shade(&mut main, &band.units, prices.into_iter());
+            let loads = along(&|phase| (actuators.inflow(phase) - phase.rate.midpoint()).to_f64());
+            above = load_panel(&loads, &band.units, main.x.quiet());
         }
-        // Without actions, the delays themselves are the strategy.
-        let phases = if row.stretches.is_empty() { &row.schedule.run.phases[..] } else { &[] };
-        for (step, phase) in phases.iter().enumerate() {
-            let points =
-                [row.band[0], row.level, row.band[1]].map(|level| [phase.end().to_f64(), level]);
-            if neighbours[0].is_some() {
-                let line = transitions.len() - phases.len() + step;
-                transitions[line].pop();
-                transitions[line].extend(&points[1..]);
-            } else {
-                transitions.push(points.to_vec());
+        fill(&mut main, band, &columns, has_actions);
+        if band.bounds != controller.model().bounds {
+            main.dashes("narrowest band", Ink::Action, [main.horizontal(band.bounds.hi.to_f64())]);
+        }
+        let beside = (cycle.len() == 1).then(|| value_panel(controller, &cycle[0], main.y.quiet()));
+        main.place[2] = if beside.is_some() { 0.82 } else { 1.0 };
+        let mut panels = stack(main, above.map(|panel| (panel, 0.2)));
+        let top = panels[MAIN_PANEL].place[1];
+        panels.extend(beside.map(|panel| Panel { place: [0.82, top, 1.0, 1.0], ..panel }));
+        let title = format!(
+            "Strategy {} {} within {}",
+            if cycle.len() > 1 { "for one cycle from" } else { "at" },
+            band.states[first],
+            band.units.level(band.bounds.readable())
+        );
+        Self { figure: Figure::new(title, panels, table(band, &columns)), columns }
+    }
+
+    /// The column under `time`, with the time at which it begins.
+    pub fn column_at(&self, time: f64) -> &(f64, Arc<Column>) {
+        &self.columns[self.columns.partition_point(|(begins, _)| *begins <= time).max(1) - 1]
+    }
+}
+
+/// What a plan costs, or else its mean level, against the level that it starts from.
+fn value_panel(controller: &Controller, column: &Column, y: Axis) -> Panel {
+    let (band, safe) = (controller.band(), &controller.solution.readings[column.state]);
+    let has_costs = band.has_costs();
+    let (name, unit) =
+        if has_costs { ("cost", &band.units.cost) } else { ("mean level", &band.units.energy) };
+    let point = |row: &Schedule| -> Point {
+        [if has_costs { row.run.cost() } else { row.mean.clone() }.to_f64(), row.level().to_f64()]
+    };
+    let values = column.rows.iter().map(|row| point(row)[0]);
+    let mut panel = Panel::new(Axis::around(name, unit, values), y);
+    let intervals =
+        column.rows.chunk_by(|a, b| safe.interval_at(a.level()) == safe.interval_at(b.level()));
+    let curves: Vec<Vec<Point>> = intervals.map(|rows| rows.iter().map(point).collect()).collect();
+    let single = curves.iter().filter(|curve| curve[0] == curve[curve.len() - 1]);
+    panel.add("", Ink::Level, Marks::Dots(single.map(|curve| curve[0]).collect()));
+    panel.lines("", Ink::Level, 2.0, curves);
+    panel
+}
+
+/// Fills each row with its actions, or without any with its steps, over a tint of the safe levels.
+fn fill(panel: &mut Panel, band: &Automaton, columns: &[(f64, Arc<Column>)], has_actions: bool) {
+    let mut filled: BTreeMap<Filling, Vec<Vec<Point>>> = BTreeMap::new();
+    let mut chosen: BTreeMap<Option<usize>, Vec<Vec<Point>>> = BTreeMap::new();
+    let mut switches: Vec<Vec<Point>> = Vec::new();
+    for (begins, column) in columns {
+        let rows: Vec<Row> = (column.rows.iter().zip(&column.bands))
+            .map(|(schedule, levels)| Row::new(band, schedule, *levels, *begins, has_actions))
+            .collect();
+        let tolerance = JUMP * panel.x.range[1].max(column.longest());
+        // In a built plant the segments only say whether the pump is on, which the filling shows.
+        let first = column.rows[0].route.segment();
+        let is_a_choice = has_actions
+            && band.times[column.state].is_none()
+            && column.rows.iter().all(|row| row.route.legs.len() == 1)
+            && column.rows.iter().any(|row| row.route.segment() != first);
+        for (index, row) in rows.iter().enumerate() {
+            let neighbours = row.neighbours(&rows, index);
+            let segment = is_a_choice.then(|| row.schedule.route.segment());
+            chosen
+                .entry(segment)
+                .or_default()
+                .extend(row.areas(neighbours, tolerance, |row| row.times));
+            for (place, (filling, times)) in row.stretches.iter().enumerate() {
+                let areas = row.areas(neighbours, tolerance, |row| row.stretches[place].1);
+                filled.entry(*filling).or_default().extend(areas);
+                switches.extend((times[0] < times[1]).then(|| rectangle(*times, row.band)));
+            }
+        }
+    }
+    panel.gist.push(Marks::Areas { shapes: switches, opacity: 0.35 });
+    for (index, (segment, shapes)) in chosen.into_iter().enumerate() {
+        match segment {
+            Some(segment) => {
+                let ink = [Ink::Level, Ink::Stable, Ink::Limit, Ink::Faint][index % 4];
+                panel.areas(&format!("takes {}", band.segments[segment].name), ink, 0.2, shapes);
+            }
+            None => {
+                panel.areas(if has_actions { "safe, idle" } else { "" }, Ink::Level, 0.1, shapes)
             }
         }
     }
     filled.retain(|_, shapes| !shapes.is_empty());
-    let is_a_choice = automaton.segments.len() > 1;
-    for (index, (segment, shapes)) in chosen.into_iter().enumerate() {
-        let ink = [Ink::Level, Ink::Stable, Ink::Limit, Ink::Faint][index % 4];
-        // A stripe in the margin shows the choice where an action covers the whole row.
-        let own = rows.iter().filter(|row| row.schedule.route.segment() == segment);
-        let stripes =
-            own.map(|row| rectangle([panel.x.range[0], 0.25 * panel.x.range[0]], row.band));
-        let stripes: Vec<Vec<Point>> = stripes.filter(|_| is_a_choice).collect();
-        let name = if is_a_choice {
-            format!("segment {}", automaton.segments[segment].name)
-        } else {
-            String::new()
-        };
-        panel.areas(&name, ink, 0.8, stripes);
-        panel.areas("", ink, if is_a_choice { 0.12 } else { 0.05 }, shapes);
+    let actions = band.actions();
+    for (index, (filling, shapes)) in filled.into_iter().enumerate() {
+        match filling {
+            Filling::Action(action) => {
+                panel.areas(&format!("{action} on"), Ink::of_action(action, &actions), 0.9, shapes)
+            }
+            Filling::Step { segment, step } => {
+                let segment = &band.segments[segment];
+                let step_name = segment.paths[0].steps[step].name.clone();
+                let name = format!(
+                    "{}, {}: rate {}",
+                    segment.name,
+                    step_name.unwrap_or_else(|| format!("step {}", step + 1)),
+                    segment.paths[0].steps[step].rate.midpoint().readable()
+                );
+                let name = if index < MOST_NAMED_STEPS { &name } else { "" };
+                panel.areas(name, Ink::nth(index + 2), 0.6, shapes);
+            }
+        }
     }
-    let actions = automaton.actions();
-    for (action, shapes) in filled {
-        panel.areas(&format!("{action} on"), Ink::of_action(action, &actions), 1.0, shapes);
-    }
-    panel.lines("transition", Ink::Text, 1.6, transitions);
-    panel
 }
 
 /// A line for each run of an action, or without actions for each step.
-fn table(automaton: &Automaton, rows: &[Schedule]) -> Vec<Vec<String>> {
+fn table(automaton: &Automaton, columns: &[(f64, Arc<Column>)]) -> Vec<Vec<String>> {
     let mut table = headings("level,segment,mean,duration,action,on,off");
     let number = |value: &Rational| value.to_f64().to_string();
-    for row in rows {
-        let segment = &automaton.segments[row.route.segment()];
-        let lead = [
-            number(row.level()),
-            csv_text(&segment.name).into(),
-            number(&row.mean),
-            number(&row.run.duration()),
-        ];
-        let activities = row.run.activities(automaton);
-        let mut lines: Vec<[String; 3]> = if activities.is_empty() {
-            row.run
-                .phases
-                .iter()
-                .map(|own| [own.name(automaton), number(&own.start), number(&own.end())])
-                .collect()
-        } else {
-            activities
-                .iter()
-                .filter(|own| own.on < own.off)
-                .map(|own| [csv_text(own.action).into(), number(&own.on), number(&own.off)])
-                .collect()
-        };
-        lines.extend(lines.is_empty().then(Default::default));
-        table.extend(lines.iter().map(|line| [&lead[..], line].concat()));
+    for (_, column) in columns {
+        let has_actions = column.has_actions(automaton);
+        for row in &column.rows {
+            let segment = csv_text(&automaton.segments[row.route.segment()].name).into();
+            let lead =
+                [number(row.level()), segment, number(&row.mean), number(&row.run.duration())];
+            let mut lines: Vec<[String; 3]> = match has_actions {
+                true => (row.run.runs(automaton).iter())
+                    .map(|run| [csv_text(&run.action).into(), number(&run.on), number(&run.off)])
+                    .collect(),
+                false => (row.run.phases.iter())
+                    .map(|phase| {
+                        [phase.name(automaton), number(&phase.start), number(&phase.end())]
+                    })
+                    .collect(),
+            };
+            lines.extend(lines.is_empty().then(Default::default));
+            table.extend(lines.iter().map(|line| [&lead[..], line].concat()));
+        }
     }
     table
-}
-
-/// Consumption over time, from each stretch's duration and rate.
-fn load_panel(
-    loads: impl Iterator<Item = (Rational, Rational)>,
-    units: &Units,
-    pump: Option<f64>,
-) -> Panel {
-    let unit = if units.energy.is_empty() || units.time.is_empty() {
-        String::new()
-    } else {
-        format!("{}/{}", units.energy, units.time)
-    };
-    let (mut columns, mut hints, mut time): (Vec<[f64; 3]>, Vec<Hint>, f64) = Default::default();
-    let loads: Vec<(Rational, Rational)> =
-        loads.filter(|(duration, _)| duration.is_positive()).collect();
-    let is_supply = pump.is_none()
-        && loads.iter().all(|(_, load)| !load.is_positive())
-        && loads.iter().any(|(_, load)| load.is_negative());
-    let name = if is_supply { "supply" } else { "consumption" };
-    for (duration, load) in loads {
-        let load = if is_supply { -load } else { load };
-        let times = [time, time + duration.to_f64()];
-        columns.extend(times.map(|time| [time, 0.0, load.to_f64()]));
-        hints.push(Hint {
-            along: times.map(|time| [time, load.to_f64()]),
-            text: format!("{name} {} {unit}", load.exact_text()),
-        });
-        time = times[1];
-    }
-    let y = Axis::around(
-        if unit.is_empty() { "rate" } else { &unit },
-        "",
-        columns.iter().map(|column| column[2]).chain([0.0]).chain(pump),
-    );
-    let mut panel =
-        Panel { hints, ..Panel::new(Axis::around("time", &units.time, [0.0, time]), y) };
-    panel.lines(
-        "",
-        Ink::Limit,
-        1.2,
-        [columns.iter().map(|[time, _, load]| [*time, *load]).collect()],
-    );
-    panel.add(name, Ink::Limit, Marks::Band { columns, opacity: 0.3 });
-    panel.dashes("pump rate", Ink::Action, pump.map(|rate| panel.horizontal(rate)));
-    panel
-}
-
-/// What drains the level while no action runs, along one schedule.
-fn profile_panel(automaton: &Automaton, row: &Schedule, x: Axis) -> Panel {
-    let actuators = Actuators::of(automaton);
-    let loads = row
-        .run
-        .phases
-        .iter()
-        .map(|phase| (phase.delay.clone(), actuators.inflow(phase) - phase.rate.midpoint()));
-    Panel { place: [0.0, 0.0, 0.8, 0.2], x, ..load_panel(loads, &automaton.units, None) }
-}
-
-pub fn profile(profile: &Profile, pump: Option<Rational>) -> Figure {
-    let loads =
-        profile.slots.iter().map(|slot| (slot.duration.clone(), slot.consumption.midpoint()));
-    Figure::new(
-        "Consumption".into(),
-        vec![load_panel(loads, &profile.units, pump.map(|rate| rate.to_f64()))],
-        Vec::new(),
-    )
 }

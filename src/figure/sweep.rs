@@ -1,6 +1,6 @@
 //! An answer against a parameter or the upper bound.
 
-use super::data::{Axis, Figure, Ink, Marks, Panel, Point};
+use super::{Axis, Figure, Ink, Marks, Panel, Point};
 use crate::control::export::csv_text;
 use crate::math::Rational;
 
@@ -68,7 +68,7 @@ impl Curve {
             let text = format!("{varied} = {}: {}", point.value.exact_text(), point.text);
             panel.hint([point.position().unwrap_or_else(|| mark(point)); 2], text);
         }
-        panel.dashes("pinned", Ink::Other, pinned.into_iter().flat_map(Self::line));
+        panel.dashes("pinned", Ink::Pinned, pinned.into_iter().flat_map(Self::line));
         panel.lines(found, Ink::Level, 2.0, self.line());
         panel.add("", Ink::Level, Marks::Dots(self.line().flatten().collect()));
         let missing = self.points.iter().filter(|point| point.result.is_none());

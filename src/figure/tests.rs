@@ -1,11 +1,12 @@
 use std::sync::Arc;
 
+use super::bound::against_bound;
 use super::relation::{Probe, Subject};
 use super::*;
 use crate::control::simulate::{Noise, Scenario, simulate};
 use crate::control::{Controller, Objective};
 use crate::math::{Token, q};
-use crate::model::examples;
+use crate::model::{Automaton, examples};
 use crate::solve::{Cache, least_bound, solve};
 use crate::testing::{checked, example, interval};
 
@@ -39,7 +40,7 @@ fn a_relation_shows_its_polygon_and_names_its_edges() {
         source: Some(interval("3", "3")),
         iteration: Some(2),
         point: Some([q("3"), q("3")]),
-        target: None,
+        ..Probe::default()
     };
     let found = probed("running-example", &[1], 1, probe);
     assert_eq!(
@@ -49,13 +50,13 @@ fn a_relation_shows_its_polygon_and_names_its_edges() {
     assert!(
         found.figure.panels[0]
             .hints
-            .contains(&Hint { along: [[1.0, 0.0], [3.0, 2.0]], text: "w0 <= w1 + 1".into() })
+            .contains(&Hint { along: [[1.0, 0.0], [3.0, 2.0]], text: "w₀ ≤ w₁ + 1".into() })
     );
     assert_eq!(
         found.findings,
         ["Stable: [2, 4]", "Into [1, 4.5] from [1.5, 4.25]", "From [3, 3] to [2, 3.5]"]
     );
-    let run = &shapes(&found.figure, "nominal level")[0];
+    let run = &shapes(&found.figure, "level")[0];
     assert_eq!((run[0], run[run.len() - 1]), ([0.0, 3.0], [1.0, 3.0]));
 }
 
@@ -88,7 +89,11 @@ fn an_uncertain_relation_is_sliced_at_the_target() {
 #[test]
 fn winning_levels_set_proved_apart_from_possible() {
     let automaton = example("endless-gaps");
-    let figure = levels::winning(&automaton, &solve(&automaton, &Cache::default(), &Token::new()));
+    let figure = levels::winning(
+        &automaton,
+        &solve(&automaton, &Cache::default(), &Token::new()),
+        &automaton,
+    );
     assert_eq!(figure.table[1], ["a", "proved", "0", "0.25", "0", "1/4"]);
     assert_eq!(shapes(&figure, "possible").len(), 1);
 }
@@ -97,21 +102,135 @@ fn winning_levels_set_proved_apart_from_possible() {
 fn the_bound_plot_starts_at_the_least_bound() {
     let (automaton, cache, token) = (example("hydac-h1"), Cache::default(), Token::new());
     let figure =
-        levels::against_bound(&automaton, &least_bound(&automaton, &cache, &token), &cache, &token)
+        against_bound(&automaton, &least_bound(&automaton, &cache, &token), &cache, &token)
             .unwrap();
     assert_eq!(shapes(&figure, "least bound 5.8375 l")[0][0][0], 5.8375);
     assert_eq!(shapes(&figure, "winning levels")[0][0], [5.8375, 4.9]);
 }
 
+/// Whether the point lies within the convex polygon, clear of its edges.
+fn is_inside(shape: &[Point], [x, y]: Point) -> bool {
+    let mut edges = shape.iter().zip(shape.iter().cycle().skip(1)).filter(|(a, b)| a != b);
+    shape.iter().any(|corner| corner[1] != shape[0][1])
+        && edges.all(|(a, b)| (b[0] - a[0]) * (y - a[1]) - (b[1] - a[1]) * (x - a[0]) > 1e-9)
+}
+
 #[test]
-fn the_bound_plot_keeps_a_jump_steep() {
-    let (automaton, cache, token) = (example("stay-or-leave"), Cache::default(), Token::new());
-    let bound = least_bound(&automaton, &cache, &token);
-    let figure = levels::against_bound(&automaton, &bound, &cache, &token).unwrap();
-    // Under any bound below 4, no level below 3 wins.
-    let strips = shapes(&figure, "winning levels");
-    let first = strips.iter().find(|strip| strip.iter().any(|[_, level]| *level < 3.0)).unwrap();
-    assert!(first[0][0] > 3.99);
+fn the_bound_plot_paints_only_levels_that_win_and_nearly_all_of_them() {
+    let (cache, token) = (Cache::default(), Token::new());
+    for name in
+        ["stay-or-leave", "two-islands", "two-cycles", "late-exit", "uncertain-loop", "satellite"]
+    {
+        let automaton = Automaton { initial_level: None, ..example(name) };
+        let bound = least_bound(&automaton, &cache, &token);
+        let figure = against_bound(&automaton, &bound, &cache, &token).unwrap();
+        let strips = shapes(&figure, "winning levels");
+        let (mut winning, mut painted) = (0, 0);
+        for upper in automaton.bounds.spaced(37) {
+            let solution = solve(&automaton.with_upper(upper.clone()), &cache, &token);
+            for level in automaton.bounds.spaced(101) {
+                let wins = solution.possible[automaton.initial_state].contains(&level);
+                let is_painted =
+                    strips.iter().any(|strip| is_inside(strip, [upper.to_f64(), level.to_f64()]));
+                assert!(wins || !is_painted, "{name}: {level} under {upper}");
+                (winning, painted) = (winning + u32::from(wins), painted + u32::from(is_painted));
+            }
+        }
+        assert!(10 * painted > 7 * winning, "{name}: {painted} of {winning}");
+    }
+}
+
+#[test]
+fn the_solid_has_numbers_on_its_axes_and_the_slice_inside_it() {
+    let (automaton, cache, token) = (example("uncertain-loop"), Cache::default(), Token::new());
+    let subject = Subject::new(&automaton, &[0], 1, &cache, &token).unwrap();
+    let probe = Probe { target: Some(interval("2.5", "3.1")), ..Probe::default() };
+    let probed = subject.probe(&automaton, &probe, &cache, &token).unwrap();
+    for corner in &probed.slice[0] {
+        assert!((corner[2] - corner[1] - 0.6).abs() < 1e-9);
+        for face in &subject.pieces[0].inequalities {
+            let beyond: f64 =
+                (0..3).map(|axis| face.normal[axis] * (corner[axis] - face.outline[0][axis])).sum();
+            assert!(beyond < 1e-6, "{corner:?} breaks {}", face.text);
+        }
+    }
+    let svg = svg::write(&subject.solid(&probed, Default::default(), ""));
+    assert_eq!(svg.matches(">3</text>").count(), 3);
+}
+
+#[test]
+fn thinning_keeps_every_extreme() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let points: Vec<Point> =
+        (0..50_000).map(|index| [f64::from(index), rng.f64().powi(9)]).collect();
+    let kept = thin::Columns::new([0.0, 50_000.0], 100.0).line(&points);
+    assert!(kept.len() <= 400 && kept.is_sorted_by(|a, b| a[0] < b[0]));
+    for column in points.chunks(500) {
+        assert!(kept.contains(column.iter().max_by(|a, b| a[1].total_cmp(&b[1])).unwrap()));
+        assert!(kept.contains(column.iter().min_by(|a, b| a[1].total_cmp(&b[1])).unwrap()));
+    }
+}
+
+/// Read at 22:00, 23:00 and midnight, with a dear second hour and a surplus in the third.
+const NIGHT: &str = r#"(
+    version: 1, units: (time: "h", energy: "kWh", cost: "EUR"), clocks: ["x"],
+    bounds: (lower: "0", upper: "3", spill: true, sensor: "0.1"), initial: (state: "a", level: "1"),
+    states: [(name: "a", time: "22:00"), (name: "b", time: "23:00"), (name: "c", time: "00:00")],
+    segments: [
+        (name: "ab", from: "a", to: "b", steps: [
+            (rate: "-2"), (rate: "1", action: "pump", cost: "1"), (rate: "-2", guard: "x == 1")]),
+        (name: "bc", from: "b", to: "c", steps: [
+            (rate: "-2"), (rate: "1", action: "pump", cost: "5"), (rate: "-2", guard: "x == 1")]),
+        (name: "ca", from: "c", to: "a", steps: [
+            (rate: "4"), (rate: "7", action: "pump", cost: "1"), (rate: "4", guard: "x == 1")]),
+    ],
+)"#;
+
+#[test]
+fn a_ring_is_drawn_as_one_cycle_with_its_clock_tariff_readings_and_spill() {
+    let automaton = checked(&crate::model::Source::from_text(NIGHT).document.unwrap());
+    let token = Token::new();
+    assert_eq!(cycle::plans_in_a_cycle(&automaton), 3);
+    let controller =
+        Controller::new(&automaton, false, Objective::Cost, &Arc::default(), &token).unwrap();
+    let dear_times = |figure: &Figure| {
+        let Marks::Band { columns, .. } = marks(figure, "tariff, 1 to 5 EUR/h") else { panic!() };
+        columns
+            .iter()
+            .filter(|[_, low, high]| low < high)
+            .map(|column| column[0])
+            .collect::<Vec<_>>()
+    };
+    let chart = strategy::chart(&controller, 0, &token).unwrap().unwrap();
+    assert_eq!(
+        chart.columns.iter().map(|(begins, _)| *begins).collect::<Vec<_>>(),
+        [0.0, 1.0, 2.0]
+    );
+    assert_eq!(dear_times(&chart.figure), [1.0, 2.0]);
+    let ticks = chart.figure.panels[0].x.ticks([0.0, 3.0], 3.0);
+    assert_eq!(
+        ticks.iter().map(|(_, text)| text).collect::<Vec<_>>(),
+        ["22:00", "23:00", "00:00", "01:00"]
+    );
+    assert_eq!(moment(&automaton, 0, 2.5), "day 2, 00:30");
+
+    let scenario = Scenario { state: 0, level: q("1"), cycles: 6, noise: Noise::Low, seed: 0 };
+    let run = simulate(&controller, &scenario, &token).unwrap();
+    let figure = simulation::figure(&controller, &run, &[], None);
+    assert_eq!(dear_times(&figure), [1.0, 2.0, 4.0, 5.0]);
+    let Marks::Dots(readings) = marks(&figure, "readings") else { panic!() };
+    assert_eq!((readings.len(), readings[0]), (6, [0.0, 1.1]));
+    assert!(run.spilled > 2.0 && figure.title.starts_with("Simulation of 2 cycles"));
+    marks(&figure, &format!("spilling, {:.2} kWh lost", run.spilled));
+    assert_eq!(figure.table[0][8..], ["cost", "spilled"]);
+}
+
+#[test]
+fn safe_times_of_day_are_rounded_inwards() {
+    let automaton = checked(&crate::model::Source::from_text(NIGHT).document.unwrap());
+    let clock = Clock::at(&automaton, 0).unwrap();
+    assert_eq!(clock.within(&interval("0.101", "0.199")).unwrap(), ["22:07", "22:11"]);
+    assert_eq!(clock.within(&interval("0.101", "0.102")), None);
 }
 
 #[test]
@@ -127,7 +246,8 @@ fn the_strategy_and_simulation_plots_agree_with_the_pump() {
     let controller =
         Controller::new(&automaton, true, Objective::Lowest, &Arc::default(), &token).unwrap();
     let chart = strategy::chart(&controller, 0, &token).unwrap().unwrap();
-    assert!((chart.worst_mean - 6.945).abs() < 0.001);
+    let means = chart.columns[0].1.rows.iter().map(|row| row.mean.to_f64());
+    assert!((means.fold(0.0, f64::max) - 6.945).abs() < 0.001);
     // H2 pumps in every second slot only.
     assert!(
         shapes(&chart.figure, "pump on")
@@ -141,16 +261,18 @@ fn the_strategy_and_simulation_plots_agree_with_the_pump() {
     )
     .unwrap();
     let figure = simulation::figure(&controller, &run, &[], None);
-    let Marks::Band { columns, .. } = marks(&figure, "worst-case") else { panic!() };
+    let Marks::Band { columns, .. } = marks(&figure, "worst cases") else { panic!() };
     assert!(
-        shapes(&figure, "sampled run")[0]
+        shapes(&figure, "level")[0]
             .iter()
-            .all(|[time, level]| columns.iter().any(|own| own[..2] == [*time, *level]))
+            .all(|[time, level]| columns.iter().any(|column| column[..2] == [*time, *level]))
     );
     assert!(
         (figure.table.last().unwrap()[6].parse::<f64>().unwrap() - run.accumulated).abs() < 1e-9
     );
-    assert_eq!(shapes(&figure, "narrowest band")[1][0][1], 9.1);
+    assert_eq!(shapes(&figure, "narrowest band")[0][0][1], 9.1);
+    // The model's own bound is far above, and has a strip of its own.
+    assert_eq!(figure.panels[1].y.names, ["25.1"]);
 }
 
 #[test]
@@ -161,7 +283,11 @@ fn awkward_names_stay_text_in_every_format() {
     let automaton = checked(&document);
     for figure in [
         automaton::figure(&document),
-        levels::winning(&automaton, &solve(&automaton, &Cache::default(), &Token::new())),
+        levels::winning(
+            &automaton,
+            &solve(&automaton, &Cache::default(), &Token::new()),
+            &automaton,
+        ),
     ] {
         let written = |format| String::from_utf8(figure.write(format).unwrap()).unwrap();
         assert!(written(Format::Svg).contains(">=a&amp;b&lt;c_d%e&quot;f<"));

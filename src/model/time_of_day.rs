@@ -47,6 +47,11 @@ impl TimeOfDay {
         (seconds <= DAY).then(|| midnight.after(seconds as f64, 1))
     }
 
+    /// In seconds.
+    pub fn since_midnight(self) -> i64 {
+        self.seconds % DAY
+    }
+
     /// So many seconds later, to the nearest multiple of `resolution` seconds.
     pub fn after(self, seconds: f64, resolution: i64) -> Self {
         let period = if self.has_weekday { 7 * DAY } else { DAY };

@@ -59,11 +59,6 @@ pub struct Analysis {
     pub pinned: Option<Same<Findings>>,
 }
 
-/// Whether the model has a pump to draw.
-pub fn has_pump(automaton: &Automaton) -> bool {
-    automaton.actions().iter().any(|action| action.eq_ignore_ascii_case("pump"))
-}
-
 /// What is asked of `model`. Switching on spill puts the narrowest band aside.
 fn inquiry(model: &Model, settings: Settings, cache: &Arc<Cache>) -> Inquiry {
     let inquiry = Inquiry { automaton: model.0.clone(), settings, cache: cache.clone() };

@@ -122,9 +122,7 @@ impl Export {
         let Some((format, ending)) = choice else { return false };
         shared.requests.push(Request::Export {
             file_name: format!("{stem}-controller.{ending}"),
-            contents: Box::new(move || {
-                Ok(table.write(format).map_err(|error| error.to_string())?.into_bytes())
-            }),
+            contents: Box::new(move || Ok(table.write(format)?.into_bytes())),
         });
         true
     }

@@ -46,7 +46,7 @@ impl Manual {
         self.edited = self.edited.take().filter(|_| !resets);
         let error = shared.analysis.controller.error().or(self.best.error());
         let Some(outcome) = self.outcome.value().filter(|_| error.is_none()).cloned() else {
-            waiting(ui, shared, error, None);
+            waiting(ui, shared, "Finding the best times to start from", error, None);
             return stays;
         };
         let palette = Palette::of(ui);

@@ -1,295 +1,270 @@
-//! The simulation plot, and the time cursor that all views share.
+//! The run: the plant, a cycle or two of its level in detail, and an overview of it all.
 
-use egui::{Context, DragValue, Stroke, Ui};
-use egui_material_icons::icons::{
-    ICON_PAUSE, ICON_PLAY_ARROW, ICON_SKIP_NEXT, ICON_SKIP_PREVIOUS, ICON_TUNE,
-};
+use std::sync::Arc;
 
-use super::levels::exported;
+use egui::{Button, DragValue, Label, Rect, RichText, Stroke, Ui};
+
 use super::manual::Manual;
-use super::tools::{advice, threshold_fields, toolbar, waiting};
-use super::view::{FigureView, tooltips};
-use crate::app::analysis::has_pump;
-use crate::app::jobs::{Job, Same, told};
+use super::overview::{self, overview};
+use super::plant;
+use super::playback::{cycle_length, end_of, now, transport};
+use super::rivals::Rivals;
+use super::tools::{advice, toolbar, waiting_for_a_run, working};
+use super::view::{Drawn, FigureView, tooltips};
+use crate::app::jobs::{Job, Same};
+use crate::app::panes::{Cut, pane, split};
 use crate::app::shared::Shared;
 use crate::app::theme::Palette;
-use crate::app::widgets::{choice, icon_button};
-use crate::control::bang_bang::Thresholds;
-use crate::control::simulate::{Noise, Simulation, simulate};
-use crate::control::{Controller, Objective};
-use crate::figure::{Figure, Ink, simulation};
+use crate::app::widgets::{choice, id, tinted};
+use crate::control::simulate::{Noise, Simulation};
+use crate::figure::simulation::{self, LEVEL_PANEL, breach_text, first_state};
+use crate::figure::{Figure, Ink, Marks, Panel, moment};
 use crate::math::rounded;
-use crate::model::document::Units;
+use crate::model::Automaton;
 
 const MOST_CYCLES: usize = 10_000;
-const SECONDS_FOR_A_SEGMENT: f64 = 10.0;
+/// A cycle with more stretches than this has the detail to itself, unless that is wide.
+const BUSY_CYCLE: usize = 20;
+const WIDE: f32 = 700.0;
+/// While playing, the detail moves on when the cursor has come this far across it.
+const LEAD: f64 = 0.8;
+const OVERVIEW_COLUMNS: f64 = 1000.0;
+const NOISES: [(Noise, &str); 4] = [
+    (Noise::Nominal, "No noise"),
+    (Noise::Low, "Low noise"),
+    (Noise::High, "High noise"),
+    (Noise::Random, "Random noise"),
+];
 
-/// The other controllers to draw.
-#[derive(Clone, Copy, Default, PartialEq)]
-struct Overlays {
-    bang_bang: Option<Thresholds>,
-    opposite: bool,
+struct Pictures {
+    detail: Figure,
+    overview: Panel,
 }
 
 #[derive(Default)]
 pub struct SimulationPlot {
-    overlays: Overlays,
+    rivals: Rivals,
     manual: Option<Manual>,
-    figure: Job<(Same<Simulation>, Overlays), Figure>,
+    /// Of the run and then its rivals.
+    pictures: Job<Vec<Same<Simulation>>, Pictures>,
     view: FigureView,
+    /// Where the detail begins, and the cursor that it last followed.
+    begins: f64,
+    followed: Option<f64>,
 }
 
-/// Moves the time cursor on while playing.
-pub fn advance(ctx: &Context, shared: &mut Shared) {
-    if shared.playback.playing {
-        shared.analysis.simulate(&mut shared.workers);
-        let Some((_, run)) = shared.analysis.simulated().filter(|(_, run)| run.duration > 0.0)
-        else {
-            return;
-        };
-        let pace =
-            shared.playback.speed * run.duration / run.ends.len() as f64 / SECONDS_FOR_A_SEGMENT;
-        let time = shared.playback.time.filter(|time| *time < run.duration).unwrap_or(0.0)
-            + pace * f64::from(ctx.input(|input| input.stable_dt).min(0.1));
-        (shared.playback.time, shared.playback.playing) =
-            (Some(time.min(run.duration)), time < run.duration);
-        ctx.request_repaint();
-    }
-}
-
-/// Play, pause, step and speed.
-pub fn transport(ui: &mut Ui, shared: &mut Shared) {
-    let (run, playback) = (shared.analysis.simulated().map(|(_, run)| run), &mut shared.playback);
-    ui.spacing_mut().item_spacing.x = 0.0;
-    if icon_button(ui, ICON_SKIP_PREVIOUS, "Back to the start").clicked() {
-        (playback.time, playback.playing) = (None, false);
-    }
-    playback.playing ^= if playback.playing {
-        icon_button(ui, ICON_PAUSE, "Pause")
-    } else {
-        icon_button(ui, ICON_PLAY_ARROW, "Play")
-    }
-    .clicked();
-    ui.spacing_mut().item_spacing.x = 6.0;
-    if icon_button(ui, ICON_SKIP_NEXT, "Next step").clicked() {
-        playback.playing = false;
-        playback.time = Some(
-            playback.time.and_then(|time| Some(run?.stretch_at(time)?.time[1])).unwrap_or(0.0),
-        );
-    }
-    choice(
-        ui,
-        "Speed",
-        &mut playback.speed,
-        &[
-            (0.25, "¼×"),
-            (0.5, "½×"),
-            (1.0, "1×"),
-            (2.0, "2×"),
-            (5.0, "5×"),
-            (20.0, "20×"),
-            (200.0, "200×"),
-        ],
-    );
-}
-
-/// The totals up to the time cursor, or of the whole run.
-pub fn totals(run: &Simulation, time: Option<f64>, units: &Units) -> String {
-    let level = |value: f64| units.level(rounded(value, 3));
-    match time.and_then(|time| Some((time, run.stretch_at(time)?))) {
-        Some((time, stretch)) => {
-            let (now, area) = (stretch.at(stretch.level, time), stretch.accumulated_at(time));
-            format!(
-                "At {}: level {} · accumulated {} · mean {}",
-                units.duration(rounded(time, 2)),
-                level(now),
-                rounded(area, 1),
-                level(if time > 0.0 { area / time } else { now })
-            )
+/// The levels alone, in thin lines.
+fn overview_of(detail: &Figure) -> Panel {
+    let mut panel = detail.panels[LEVEL_PANEL].thinned(OVERVIEW_COLUMNS);
+    panel.layers.retain(|layer| {
+        !matches!(layer.marks, Marks::Dots(_)) && ![Ink::Stable, Ink::Faint].contains(&layer.ink)
+    });
+    for layer in &mut panel.layers {
+        if let Marks::Lines { width, .. } = &mut layer.marks {
+            *width = 1.0;
         }
-        None => format!(
-            "Accumulated {} · mean {} · level {} to {} · {} violations",
-            rounded(run.accumulated, 1),
-            level(run.mean()),
-            rounded(run.min, 3),
-            level(run.max),
-            run.violations
-        ),
     }
+    panel
+}
+
+/// All that is known of the run at `time`.
+fn readout(automaton: &Automaton, run: &Simulation, time: f64) -> Option<String> {
+    let (stretch, units) = (run.stretch_at(time)?, &automaton.units);
+    let level = |pair: [f64; 2]| rounded(stretch.at(pair, time), 3);
+    let when = moment(automaton, first_state(automaton, run), time);
+    let mut lines = vec![format!("{when}: {}", units.level(level(stretch.level)))];
+    lines.extend((stretch.lowest != stretch.highest).then(|| {
+        format!("worst cases {} to {}", level(stretch.lowest), units.level(level(stretch.highest)))
+    }));
+    let area = stretch.accumulated_at(time);
+    lines.extend((time > 0.0).then(|| {
+        format!(
+            "so far: mean {}, accumulated {}",
+            units.level(rounded(area / time, 3)),
+            rounded(area, 1)
+        )
+    }));
+    lines.extend(automaton.has_costs().then(|| {
+        let paid = units.money(rounded(stretch.at(stretch.cost, time), 2));
+        format!("paid {paid}; tariff {} {}", rounded(stretch.price, 3), units.cost_rate())
+    }));
+    lines.extend(
+        automaton.spill.then(|| format!("spilled {}", units.level(level(stretch.spilled)))),
+    );
+    lines.push(format!(
+        "{}, step {}",
+        automaton.segments[stretch.segment].name,
+        stretch.position[0] + 1
+    ));
+    Some(lines.join("\n"))
 }
 
 impl SimulationPlot {
-    pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) {
+    pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared, plans_in_a_cycle: usize) {
+        let is_current = shared.analysis.simulate(&mut shared.workers);
+        self.rivals.update(shared, plans_in_a_cycle);
+        self.ask(shared);
         if let Some(manual) = &mut self.manual {
             let stays = manual.ui(ui, shared);
-            self.manual = self.manual.take().filter(|_| stays);
-            return;
+            return self.manual = self.manual.take().filter(|_| stays);
         }
-        let is_current = shared.analysis.simulate(&mut shared.workers);
-        self.ask(shared);
-        let (overlays, mut goes_manual) = (&mut self.overlays, false);
-        toolbar(
-            ui,
-            shared,
-            (&mut self.view, "simulation"),
-            exported(&self.figure),
-            |ui, shared| {
-                transport(ui, shared);
-                let choices = &mut shared.analysis.choices;
-                ui.add(
-                    DragValue::new(&mut choices.cycles)
-                        .range(1..=MOST_CYCLES)
-                        .speed(0.2)
-                        .suffix(" cycles"),
-                )
-                .accessible_name("Cycles");
-                let noises = [
-                    (Noise::Nominal, "No noise"),
-                    (Noise::Low, "Low noise"),
-                    (Noise::High, "High noise"),
-                    (Noise::Random, "Random"),
-                ];
-                choice(ui, "Noise", &mut choices.noise, &noises);
-                if choices.noise == Noise::Random {
-                    ui.add(DragValue::new(&mut choices.seed).speed(0.05).prefix("seed "))
-                        .accessible_name("Seed");
-                }
-                goes_manual = ui
-                    .button("Manual")
-                    .on_hover_text("Drag the switching times yourself")
-                    .clicked();
-                let menu = egui::Popup::menu(&icon_button(ui, ICON_TUNE, "Other controllers"))
-                    .close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
-                menu.show(|ui| overlay_choices(ui, shared, overlays));
-            },
-        );
-        self.manual = goes_manual.then(Manual::default);
-        let analysis = &shared.analysis;
-        let Some((figure, (controller, run))) = self.figure.value().zip(analysis.simulated())
+        self.controls(ui, shared, plans_in_a_cycle);
+        let simulated =
+            shared.analysis.simulated().map(|(controller, run)| (controller.clone(), run.clone()));
+        let Some(((controller, run), pictures)) = simulated.zip(self.pictures.value().cloned())
         else {
-            return waiting(
-                ui,
-                shared,
-                analysis.controller.error().or(analysis.simulation.error()).or(self.figure.error()),
-                analysis.simulation.progress(),
-            );
+            return waiting_for_a_run(ui, shared);
         };
-        let units = &controller.band().units;
-        let progress = analysis
-            .simulation
-            .progress()
-            .filter(|share| *share > 0.0 && analysis.choices.cycles > 50);
-        advice(
-            ui,
-            &progress.map_or_else(
-                || totals(run, shared.playback.time, units),
-                |share| format!("Working… {:.0}%", 100.0 * share),
-            ),
+        if let Some(text) = breach_text(controller.band(), &run) {
+            let colour = Palette::of(ui).bad;
+            let start = controller
+                .band()
+                .units
+                .level(rounded(run.plans.first().map_or(run.min, |plan| plan.level), 2));
+            let text = format!("No safe run starts from {start}. In this best attempt, {text}.");
+            tinted(ui, colour)
+                .show(ui, |ui| ui.add(Label::new(RichText::new(text).color(colour)).wrap()));
+        }
+        let area = ui.available_rect_before_wrap().expand2(egui::vec2(8.0, 0.0));
+        let [left, right] =
+            split(ui, id("plant share"), area, Cut::Down, &mut shared.settings.layout.plant_share);
+        let (time, band) = (now(shared, &run), controller.band());
+        let (picture, totals) = left.split_top_bottom_at_y(
+            (left.bottom() - Rivals::table_height(band)).max(left.center().y),
         );
-        let mut drawn = self.view.show(ui, figure, is_current && self.figure.is_fresh());
-        if let Some([time, _]) = drawn.iter().find_map(|panel| panel.pressed()) {
-            shared.playback.time = Some(time.clamp(0.0, run.duration));
+        pane(ui, "plant", picture, |ui| plant::ui(ui, &controller, &run, time, is_current));
+        pane(ui, "totals", totals, |ui| self.rivals.table(ui, band, (&run, is_current)));
+        let cycle = cycle_length(&run, plans_in_a_cycle);
+        let is_busy = run.stretches.len() as f64 * cycle > BUSY_CYCLE as f64 * run.duration;
+        let length = cycle * if is_busy && right.width() < WIDE { 1.0 } else { 2.0 };
+        let (above, below) = right.split_top_bottom_at_y(right.bottom() - overview::HEIGHT - 2.0);
+        self.follow(&run, length, time, shared.playback.playing);
+        let is_current = is_current && self.pictures.is_fresh();
+        let mut drawn =
+            pane(ui, "detail", above, |ui| self.view.show(ui, &pictures.detail, is_current));
+        self.cursors(ui, shared, (band, &run), &mut drawn);
+        let (level, shown) = (&drawn[LEVEL_PANEL].frame, drawn[LEVEL_PANEL].frame.ranges[0]);
+        let strip = Rect::from_x_y_ranges(
+            level.rect.x_range(),
+            below.top()..=below.top() + overview::HEIGHT,
+        );
+        if let Some(shift) = overview(ui, strip, &pictures.overview, shown, time) {
+            let middle = shown[0].midpoint(shown[1]);
+            let room = ((end_of(&run) - shown[1] + shown[0]) / 2.0).max(0.0);
+            let shift = (middle + shift - end_of(&run) / 2.0).clamp(-room, room)
+                + end_of(&run) / 2.0
+                - middle;
+            self.view.move_x_range(shown.map(|end| end + shift));
+            shared.playback.time =
+                Some((time.max(shown[0]).min(shown[1]) + shift).clamp(0.0, end_of(&run)));
+            self.followed = shared.playback.time;
+            ui.request_repaint();
         }
-        let palette = Palette::of(ui);
-        if let Some((time, stretch)) =
-            shared.playback.time.and_then(|time| Some((time, run.stretch_at(time)?)))
-        {
-            drawn.iter().for_each(|panel| {
-                panel.cursor(0, time, Stroke::new(1.5, palette.ink(Ink::Stable)))
-            });
-            drawn[0].painter.circle(
-                drawn[0].pixel([time, stretch.at(stretch.level, time)]),
-                4.0,
-                palette.paper,
-                Stroke::new(2.0, palette.text),
-            );
-        }
-        if let Some((time, stretch)) = drawn[0]
-            .hovered()
-            .and_then(|[time, _]| Some((time.clamp(0.0, run.duration), run.stretch_at(time)?)))
-        {
-            let [lowest, highest] =
-                [stretch.lowest, stretch.highest].map(|pair| stretch.at(pair, time));
-            let envelope = if lowest < highest {
-                format!(
-                    "\nworst case {} to {}",
-                    rounded(lowest, 3),
-                    units.level(rounded(highest, 3))
-                )
-            } else {
-                String::new()
-            };
-            let step = format!(
-                "{}, step {}",
-                controller.band().segments[stretch.segment].name,
-                stretch.position[0] + 1
-            );
-            drawn[0].cursor(0, time, Stroke::new(1.0, palette.faint));
-            drawn[0].readout =
-                Some(format!("{}{envelope}\n{step}", totals(run, Some(time), units)));
-        }
-        tooltips(&drawn);
     }
 
-    fn ask(&mut self, shared: &mut Shared) {
-        let analysis = &shared.analysis;
-        let Some(((controller, scenario), run)) =
-            analysis.simulation.answered().zip(analysis.simulation.value())
-        else {
+    /// Keeps the cursor in the detail whenever it moves. The detail is `length` long until zoomed.
+    fn follow(&mut self, run: &Simulation, length: f64, time: f64, is_playing: bool) {
+        let last_beginning = (end_of(run) - length).max(0.0);
+        let range_from = |begins: f64| [begins - 0.02 * length, begins + 1.02 * length];
+        let home = |begins: f64| (length > 0.0).then(|| range_from(begins.min(last_beginning)));
+        self.view.home = home(self.begins);
+        let has_moved = self.followed.replace(time) != Some(time);
+        let Some([from, to]) = self.view.x_range().filter(|_| has_moved) else { return };
+        let lead = if is_playing { from + LEAD * (to - from) } else { to };
+        if (from..=lead).contains(&time) {
             return;
-        };
-        let overlays = self.overlays;
-        self.figure.ask(&mut shared.workers, (Same(run.clone()), overlays), || {
-            let (controller, scenario, run, cache) =
-                (controller.clone(), scenario.clone(), run.clone(), analysis.cache.clone());
-            move |token| {
-                let mut others: Vec<(String, Simulation)> = Vec::new();
-                if overlays.opposite {
-                    let (objective, name) = if controller.planner.objective == Objective::Lowest {
-                        (Objective::Highest, "highest mean")
-                    } else {
-                        (Objective::Lowest, "lowest mean")
-                    };
-                    let other = told(Controller::new(
-                        controller.model(),
-                        controller.is_tight(),
-                        objective,
-                        &cache,
-                        token,
-                    ))?;
-                    others.push((name.into(), told(simulate(&other, &scenario, token))?));
+        }
+        let begins = (time - LEAD * (to - from))
+            .min(end_of(run) - 0.98 * (to - from))
+            .max(-0.02 * (to - from));
+        if self.view.x_range() == self.view.home {
+            self.begins = begins + 0.02 * length;
+            self.view.home = home(self.begins);
+        } else {
+            self.view.move_x_range([begins, begins + to - from]);
+        }
+    }
+
+    fn cursors(
+        &mut self,
+        ui: &Ui,
+        shared: &mut Shared,
+        (band, run): (&Automaton, &Simulation),
+        drawn: &mut [Drawn],
+    ) {
+        let palette = Palette::of(ui);
+        if let Some([time, _]) = drawn.iter().find_map(Drawn::pressed) {
+            shared.playback.time = Some(time.clamp(0.0, end_of(run)));
+            ui.request_repaint();
+        }
+        let time = now(shared, run);
+        drawn.iter().for_each(|panel| panel.cursor(0, time, Stroke::new(1.2, palette.text)));
+        let level = &mut drawn[LEVEL_PANEL];
+        if let Some(stretch) = run.stretch_at(time) {
+            let spot = level.pixel([time, stretch.at(stretch.level, time)]);
+            level.painter.circle(spot, 4.0, palette.paper, Stroke::new(2.0, palette.text));
+        }
+        if let Some([time, _]) = level.hovered() {
+            level.cursor(0, time, Stroke::new(1.0, palette.faint));
+            level.readout = readout(band, run, time.clamp(0.0, end_of(run)));
+        }
+        tooltips(drawn);
+    }
+
+    fn controls(&mut self, ui: &mut Ui, shared: &mut Shared, plans_in_a_cycle: usize) {
+        let rivals = self.rivals.drawn();
+        let export = shared.analysis.simulated().map(|(controller, run)| {
+            let (controller, run) = (controller.clone(), run.clone());
+            move || simulation::figure(&controller, &run, &rivals, None)
+        });
+        toolbar(ui, shared, (&mut self.view, "simulation"), export, |ui, shared| {
+            transport(ui, shared);
+            let choices = &mut shared.analysis.choices;
+            let mut cycles = choices.cycles.div_ceil(plans_in_a_cycle);
+            let field =
+                DragValue::new(&mut cycles).range(1..=MOST_CYCLES).speed(0.2).suffix(" cycles");
+            if ui.add(field).accessible_name("Cycles").changed() {
+                choices.cycles = cycles * plans_in_a_cycle;
+            }
+            choice(ui, "Noise", &mut choices.noise, &NOISES);
+            if choices.noise == Noise::Random {
+                ui.add(DragValue::new(&mut choices.seed).speed(0.05).prefix("seed "))
+                    .accessible_name("Seed");
+            }
+            egui::Popup::menu(&ui.button("Compare with…"))
+                .close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside)
+                .show(|ui| self.rivals.menu(ui));
+            if ui
+                .add(Button::new("Manual"))
+                .on_hover_text("Drag the switching times yourself")
+                .clicked()
+            {
+                self.manual = Some(Manual::default());
+            }
+            if let Some((_, run)) = shared.analysis.simulated() {
+                if end_of(run) < run.duration {
+                    advice(
+                        ui,
+                        &format!("The first {:.0}% is drawn.", 100.0 * end_of(run) / run.duration),
+                    );
                 }
-                others.extend(
-                    overlays
-                        .bang_bang
-                        .and_then(|own| own.simulate(&run, controller.model()))
-                        .map(|other| ("Bang-Bang".into(), other)),
-                );
-                others.iter_mut().for_each(|(name, other)| {
-                    *name +=
-                        &format!(" (mean {:.2}, {} violations)", other.mean(), other.violations)
-                });
-                Ok(simulation::figure(&controller, &run, &others, None))
+                let analysis = &shared.analysis;
+                _ = working(ui, shared, "Optimising", analysis.controller.progress())
+                    || working(ui, shared, "Simulating", analysis.simulation.progress());
             }
         });
     }
-}
 
-fn overlay_choices(ui: &mut Ui, shared: &Shared, overlays: &mut Overlays) {
-    ui.checkbox(&mut overlays.opposite, "The opposite objective");
-    let Some(model) = shared.analysis.model.as_ref().filter(|model| has_pump(model)) else {
-        return;
-    };
-    let mut is_on = overlays.bang_bang.is_some();
-    ui.checkbox(&mut is_on, "Bang-Bang");
-    let ([lower, upper], usual) =
-        ([&model.bounds.lo, &model.bounds.hi].map(|end| end.to_f64()), Thresholds::HYDAC);
-    let inside =
-        Thresholds { on: lower + 0.1 * (upper - lower), off: upper - 0.1 * (upper - lower) };
-    overlays.bang_bang = is_on.then(|| {
-        overlays.bang_bang.unwrap_or(if [lower, upper] == [4.9, 25.1] { usual } else { inside })
-    });
-    if let Some(thresholds) = &mut overlays.bang_bang {
-        ui.horizontal(|ui| threshold_fields(ui, thresholds));
+    fn ask(&mut self, shared: &mut Shared) {
+        let Some((controller, run)) = shared.analysis.simulated() else { return };
+        let rivals = self.rivals.drawn();
+        let runs = [run].into_iter().chain(rivals.iter().map(|rival| &rival.run));
+        self.pictures.ask(&mut shared.workers, runs.map(Arc::clone).map(Same).collect(), || {
+            let (controller, run) = (controller.clone(), run.clone());
+            move |_| {
+                let detail = simulation::picture(&controller, &run, &rivals, None);
+                Ok(Pictures { overview: overview_of(&detail), detail })
+            }
+        });
     }
 }

@@ -170,7 +170,13 @@ impl SweepPlot {
         }
         self.range = Some(range);
         let Some(figure) = self.figure.value() else {
-            return waiting(ui, shared, self.figure.error(), self.figure.progress());
+            return waiting(
+                ui,
+                shared,
+                "Solving for each value",
+                self.figure.error(),
+                self.figure.progress(),
+            );
         };
         let drawn = self.view.show(ui, figure, self.figure.is_fresh() && !has_faults);
         let (place, value) = present(shared, names[chosen].0, model);

@@ -1,15 +1,22 @@
 //! The controls that several plots share.
 
-use egui::{Align, DragValue, Layout, Ui};
+use std::time::Duration;
+
+use egui::{Align, ComboBox, DragValue, Layout, Rect, Ui, vec2};
 use egui_material_icons::icons::{ICON_DOWNLOAD, ICON_FIT_SCREEN};
 
 use super::view::{Drawn, FigureView};
 use crate::app::shared::{Request, Shared};
+use crate::app::theme::Palette;
 use crate::app::widgets::{empty_state, icon_button, id, sentence, short_decimal};
 use crate::control::bang_bang::Thresholds;
 use crate::figure::{Figure, Format};
 use crate::math::Rational;
-use crate::model::Place;
+use crate::model::{Automaton, Place};
+
+/// Shorter work is not worth a sign.
+const NOTICEABLE: Duration = Duration::from_millis(400);
+const MOST_LISTED_STATES: usize = 1000;
 
 /// One button for each format. Returns whether one was pressed.
 pub fn export_choices(
@@ -25,7 +32,7 @@ pub fn export_choices(
     let Some((format, _)) = pressed.inner else { return false };
     shared.requests.push(Request::Export {
         file_name: format!("{stem}.{}", format.extension()),
-        contents: Box::new(move || figure().write(format)),
+        contents: Box::new(move || Ok(figure().write(format)?)),
     });
     true
 }
@@ -41,7 +48,7 @@ pub fn toolbar<F>(
     F: FnOnce() -> Figure + Send + 'static,
 {
     ui.allocate_ui_with_layout(
-        egui::vec2(ui.available_width(), 22.0),
+        vec2(ui.available_width(), 22.0),
         Layout::right_to_left(Align::Min),
         |ui| {
             ui.spacing_mut().item_spacing.x = 2.0;
@@ -59,11 +66,11 @@ pub fn toolbar<F>(
                 icon_button(ui, ICON_FIT_SCREEN, &format!("Reset the view of the {name} plot"))
                     .clicked();
             ui.allocate_ui_with_layout(
-                egui::vec2(ui.available_width(), 22.0),
+                vec2(ui.available_width(), 22.0),
                 Layout::left_to_right(Align::Center).with_main_wrap(true),
                 |ui| {
-                    ui.spacing_mut().item_spacing = egui::vec2(6.0, 3.0);
-                    ui.spacing_mut().button_padding = egui::vec2(6.0, 2.0);
+                    ui.spacing_mut().item_spacing = vec2(6.0, 3.0);
+                    ui.spacing_mut().button_padding = vec2(6.0, 2.0);
                     controls(ui, shared);
                 },
             );
@@ -97,15 +104,101 @@ pub fn threshold_fields(ui: &mut Ui, thresholds: &mut Thresholds) {
     .accessible_name("Switch off at");
 }
 
-/// What stands in for a plot that has no figure.
-pub fn waiting(ui: &mut Ui, shared: &Shared, error: Option<&str>, progress: Option<f32>) {
-    let text = match (error, progress) {
+/// What stands in for a plot that has no figure: why not, or else what is being done for it.
+pub fn waiting(
+    ui: &mut Ui,
+    shared: &Shared,
+    doing: &str,
+    error: Option<&str>,
+    progress: Option<f32>,
+) {
+    let area = ui.available_rect_before_wrap();
+    let share = progress.filter(|share| *share > 0.0 && error.is_none());
+    let text = match (error, share) {
         (Some(error), _) => sentence(error),
         _ if shared.workers.paused => "Solving was cancelled.".into(),
-        (None, Some(share)) if share > 0.0 => format!("Working… {:.0}%", 100.0 * share),
-        _ => "Working…".into(),
+        (None, share) => under_way(doing, share.unwrap_or(0.0)),
     };
     empty_state(ui, &text);
+    if let Some(share) = share {
+        bar(ui, Rect::from_center_size(area.center() + vec2(0.0, 16.0), vec2(160.0, 4.0)), share);
+    }
+}
+
+/// As `waiting`, for whichever step on the way to a simulation is not done yet.
+pub fn waiting_for_a_run(ui: &mut Ui, shared: &Shared) {
+    let analysis = &shared.analysis;
+    let steps = [
+        ("Finding the winning levels", analysis.solution.progress()),
+        ("Finding the best controller", analysis.controller.progress()),
+    ];
+    let under_way = steps.into_iter().find(|(_, progress)| progress.is_some());
+    let (doing, progress) = under_way.unwrap_or(("Simulating", analysis.simulation.progress()));
+    waiting(
+        ui,
+        shared,
+        doing,
+        analysis.controller.error().or(analysis.simulation.error()),
+        progress,
+    );
+}
+
+/// In a toolbar: how far the work has come that will replace the figure on show, if it takes
+/// long. Returns whether it does.
+pub fn working(ui: &mut Ui, shared: &Shared, doing: &str, progress: Option<f32>) -> bool {
+    let Some(share) =
+        progress.filter(|_| shared.workers.busy_for().is_some_and(|time| time > NOTICEABLE))
+    else {
+        return false;
+    };
+    advice(ui, &under_way(doing, share));
+    if share > 0.0 {
+        let rect = ui.allocate_space(vec2(60.0, 4.0)).1;
+        bar(ui, rect, share);
+    }
+    true
+}
+
+fn under_way(doing: &str, share: f32) -> String {
+    if share > 0.0 { format!("{doing}… {:.0}%", 100.0 * share) } else { format!("{doing}…") }
+}
+
+fn bar(ui: &Ui, rect: Rect, share: f32) {
+    let palette = Palette::of(ui);
+    ui.painter().rect_filled(rect, 2.0, palette.raised);
+    ui.painter().rect_filled(rect.split_left_right_at_fraction(share).0, 2.0, palette.accent);
+}
+
+/// The selected state, if the level is read there.
+pub fn chosen_state(shared: &Shared, automaton: &Automaton) -> Option<usize> {
+    let selected = shared.session.selection.states.first().copied();
+    selected.filter(|&state| state < automaton.states.len() && automaton.is_read(state))
+}
+
+/// Chooses among the states at which the level is read, or leaves the choice to the run.
+pub fn state_choice(ui: &mut Ui, shared: &mut Shared) {
+    const FOLLOWING: &str = "Along the run";
+    let Some(model) = shared.analysis.model.clone() else { return };
+    let read = || (0..model.states.len()).filter(|&state| model.is_read(state));
+    if read().nth(1).is_none() {
+        return;
+    }
+    let chosen = chosen_state(shared, &model);
+    let name = |state: usize| format!("At {}", model.states[state]);
+    let menu = ComboBox::from_id_salt("state")
+        .width(40.0)
+        .selected_text(chosen.map_or(FOLLOWING.into(), name));
+    let menu = menu.show_ui(ui, |ui| {
+        if ui.selectable_label(chosen.is_none(), FOLLOWING).clicked() {
+            shared.session.selection.clear();
+        }
+        for state in read().take(MOST_LISTED_STATES) {
+            if ui.selectable_label(chosen == Some(state), name(state)).clicked() {
+                shared.session.selection.only_state(state);
+            }
+        }
+    });
+    menu.response.accessible_name("State").on_hover_text("The state to plan from");
 }
 
 /// Clicking or dragging along `axis` sets the number at `place`. `snap` may move it.

@@ -1,54 +1,59 @@
-//! Shows a figure: legend, axes, zooming and panning, and exact values under the pointer.
+//! Shows a figure: legend, zooming and panning, and exact values under the pointer.
 
 use egui::{
-    Align2, FontId, Painter, PointerButton, Pos2, Rect, Response, Role, Sense, Stroke, StrokeKind,
-    Ui, UiBuilder, Vec2, pos2, vec2,
+    FontId, Painter, PointerButton, Pos2, Rect, Response, Role, Sense, Stroke, Ui, Vec2, vec2,
 };
-use egui_plot::{GridInput, GridMark, Plot, PlotBounds, PlotPoint, PlotTransform};
 
+use super::axes::{self, Frame};
 use super::marks;
 use crate::app::canvas::distance_to_line;
 use crate::app::theme::{Palette, STALE};
 use crate::app::widgets::{named, short_decimal};
-use crate::figure::{Axis, Figure, Panel, Point};
+use crate::figure::{Axis, Figure, Panel, Point, Scale};
 
-const TICK_SIZE: f32 = 10.5;
-/// Pixels between ticks along x and y.
-const TICK_SPACING: [f32; 2] = [70.0, 32.0];
+/// Points of scrolling that zoom by a factor of e.
+const SCROLL_FOR_A_ZOOM: f32 = 300.0;
+/// A view narrower than this share of its values would show the steps between floats.
+const FINEST_VIEW: f64 = 1e-11;
+/// How near the pointer must come to a hint, in points.
+const REACH: f32 = 7.0;
+
+type Range = [f64; 2];
 
 #[derive(Default)]
 pub struct FigureView {
     pub wants_reset: bool,
     /// Holds the axes still, while a drag in the plot changes the figure.
     pub is_frozen: bool,
-    last_ranges: Vec<[[f64; 2]; 2]>,
+    /// What the first panel shows along x until the user moves it, if not everything.
+    pub home: Option<Range>,
+    /// For each panel and axis, all that there is to see.
+    whole: Vec<[Range; 2]>,
+    /// Where the user has zoomed or panned to.
+    moved: Vec<[Option<Range>; 2]>,
 }
 
 /// One panel as it was drawn, for gestures and cursors on top of it.
 pub struct Drawn {
     pub response: Response,
     pub painter: Painter,
-    transform: PlotTransform,
+    pub frame: Frame,
     /// What the figure has to say about the place under the pointer.
     pub readout: Option<String>,
 }
 
 impl Drawn {
-    pub fn pixel(&self, [x, y]: Point) -> Pos2 {
-        // Huge coordinates would upset the tessellator.
-        self.transform
-            .position_from_point(&PlotPoint::new(x, y))
-            .clamp(pos2(-1e6, -1e6), pos2(1e6, 1e6))
+    pub fn pixel(&self, point: Point) -> Pos2 {
+        self.frame.pixel(point)
     }
 
     pub fn value(&self, pixel: Pos2) -> Point {
-        let point = self.transform.value_from_position(pixel);
-        [point.x, point.y]
+        self.frame.value(pixel)
     }
 
     /// How much of each axis is in view.
     pub fn span(&self) -> [f64; 2] {
-        [self.transform.bounds().width(), self.transform.bounds().height()]
+        self.frame.ranges.map(|[least, most]| most - least)
     }
 
     pub fn hovered(&self) -> Option<Point> {
@@ -73,6 +78,24 @@ impl Drawn {
             self.painter.hline(frame.x_range(), at.y, stroke)
         };
     }
+
+    /// Lights up a corner, an edge or a convex face.
+    pub fn light(&self, outline: &[Point], colour: egui::Color32) {
+        let pixels: Vec<Pos2> = outline.iter().map(|point| self.pixel(*point)).collect();
+        let stroke = Stroke::new(2.5, colour);
+        match pixels[..] {
+            [] => {}
+            [first, ..] if pixels.iter().all(|pixel| *pixel == first) => {
+                self.painter.circle_stroke(first, 6.0, Stroke::new(2.0, colour));
+            }
+            _ => {
+                self.painter.add(marks::filled([pixels.clone()], colour.gamma_multiply(0.3)));
+                for (from, to) in pixels.iter().zip(pixels.iter().cycle().skip(1)) {
+                    self.painter.line_segment([*from, *to], stroke);
+                }
+            }
+        }
+    }
 }
 
 /// Shows each panel's readout at the pointer.
@@ -92,231 +115,123 @@ pub fn tooltips(panels: &[Drawn]) {
 
 fn legend(ui: &mut Ui, figure: &Figure) {
     let palette = Palette::of(ui);
-    ui.horizontal_wrapped(|ui| {
-        ui.spacing_mut().item_spacing = vec2(9.0, 0.0);
-        ui.set_row_height(15.0);
-        for layer in figure.legend() {
-            let name = ui.painter().layout_no_wrap(
-                layer.name.clone(),
-                FontId::proportional(11.0),
-                palette.weak,
-            );
-            let frame = ui.allocate_space(vec2(name.size().x + 19.0, 15.0)).1;
-            marks::paint(ui.painter(), palette.ink(layer.ink), &layer.swatch(), &|[x, y]| {
-                frame.left_center() + 0.75 * vec2(x as f32, y as f32)
-            });
-            ui.painter().galley(frame.min + vec2(19.0, 0.5), name, palette.weak);
-        }
+    ui.scope(|ui| {
+        ui.spacing_mut().interact_size.y = 15.0;
+        ui.spacing_mut().item_spacing = vec2(10.0, 0.0);
+        ui.horizontal_wrapped(|ui| {
+            for layer in figure.legend() {
+                let font = FontId::proportional(11.0);
+                let name = ui.painter().layout_no_wrap(layer.name.clone(), font, palette.weak);
+                let size = vec2(name.size().x + 19.0, 15.0);
+                let (entry, response) = ui.allocate_exact_size(size, Sense::hover());
+                named(response, Role::Label, || format!("legend: {}", layer.name));
+                let sample = Rect::from_min_size(entry.min, vec2(15.0, 15.0));
+                let frame = Frame { rect: sample, ranges: [[0.0, 20.0], [-10.0, 10.0]] };
+                marks::paint(ui.painter(), palette.ink(layer.ink), &layer.swatch(), &frame);
+                ui.painter().galley(entry.min + vec2(19.0, 0.5), name, palette.weak);
+            }
+        });
     });
-}
-
-fn ticks(axis: &Axis, range: [f64; 2], pixels: f32, direction: usize) -> Vec<(f64, String)> {
-    let spacing = if axis.names.is_empty() { TICK_SPACING[direction] } else { 26.0 };
-    axis.ticks(range, f64::from(pixels / spacing))
-}
-
-/// The room that the panel's vertical axis takes. Panels above one another get the same.
-fn inset(ui: &Ui, figure: &Figure, panel: &Panel) -> f32 {
-    if panel.y.quiet {
-        return 8.0;
-    }
-    let stacked = figure.panels.iter().filter(|own| own.place[0] == panel.place[0]);
-    let texts = stacked.flat_map(|own| match own.y.names.iter().max_by_key(|name| name.len()) {
-        Some(name) => vec![name.clone()],
-        None => own.y.ticks(own.y.range, 10.0).into_iter().map(|(_, text)| text).collect(),
-    });
-    let width = |text: String| {
-        ui.painter()
-            .layout_no_wrap(text, FontId::proportional(TICK_SIZE), egui::Color32::WHITE)
-            .size()
-            .x
-    };
-    (texts.map(width).fold(0.0, f32::max) + 22.0).clamp(48.0, 150.0)
-}
-
-/// The plotting area within a panel's share of the figure.
-fn frame_of(panel: &Panel, area: Rect, inset: f32) -> Rect {
-    let [left, top, right, bottom] = panel.place.map(|share| share as f32);
-    let outer = Rect::from_min_max(
-        area.lerp_inside(vec2(left, top)),
-        area.lerp_inside(vec2(right, bottom)),
-    );
-    if panel.bare {
-        return Rect::from_center_size(
-            outer.center(),
-            Vec2::splat(outer.size().min_elem().max(8.0)),
-        );
-    }
-    let (min, max) = (
-        outer.min + vec2(inset, 2.0),
-        outer.max - vec2(2.0, if panel.x.quiet { 2.0 } else { 30.0 }),
-    );
-    Rect::from_min_max(min, max.max(min + Vec2::splat(8.0)))
 }
 
 impl FigureView {
+    /// What the first panel shows along x.
+    pub fn x_range(&self) -> Option<Range> {
+        self.moved.first().and_then(|moved| moved[0]).or(self.home)
+    }
+
+    pub fn move_x_range(&mut self, range: Range) {
+        self.moved.iter_mut().take(1).for_each(|moved| moved[0] = Some(range));
+    }
+
+    fn range(&self, panel: usize, axis: usize) -> Range {
+        let home = self.home.filter(|_| (panel, axis) == (0, 0));
+        self.moved[panel][axis].or(home).unwrap_or(self.whole[panel][axis])
+    }
+
+    /// A panel without numbers on an axis follows the first panel along it.
+    fn leaders(index: usize, panel: &Panel) -> [usize; 2] {
+        [&panel.x, &panel.y].map(|axis| if axis.quiet { 0 } else { index })
+    }
+
+    fn frame(&self, index: usize, panel: &Panel, rect: Rect) -> Frame {
+        let leaders = Self::leaders(index, panel);
+        Frame { rect, ranges: [0, 1].map(|axis| self.range(leaders[axis], axis)) }
+    }
+
     /// Fills the rest of `ui`. The primary button is left to the caller.
     pub fn show(&mut self, ui: &mut Ui, figure: &Figure, is_current: bool) -> Vec<Drawn> {
         legend(ui, figure);
+        self.show_panels(ui, figure, is_current)
+    }
+
+    /// As `show`, without the legend.
+    pub fn show_panels(&mut self, ui: &mut Ui, figure: &Figure, is_current: bool) -> Vec<Drawn> {
         let area = ui.available_rect_before_wrap();
-        if !self.is_frozen || self.last_ranges.len() != figure.panels.len() {
-            self.last_ranges =
-                figure.panels.iter().map(|panel| [panel.x.range, panel.y.range]).collect();
+        if !self.is_frozen || self.whole.len() != figure.panels.len() {
+            self.whole = figure.panels.iter().map(|panel| [panel.x.range, panel.y.range]).collect();
         }
-        let mut drawn: Vec<Drawn> = Vec::new();
+        self.moved.resize(figure.panels.len(), [None; 2]);
+        let mut responses: Vec<Response> = Vec::new();
         for (index, panel) in figure.panels.iter().enumerate() {
-            let inset = inset(ui, figure, panel);
-            let frame = frame_of(panel, area, inset);
-            // A panel without numbers on an axis follows the first panel along it.
-            let led = [0, 1].map(|axis| {
-                drawn
-                    .first()
-                    .filter(|_| [&panel.x, &panel.y][axis].quiet)
-                    .map(|first| first.transform.bounds())
-                    .map(|bounds| [bounds.min()[axis], bounds.max()[axis]])
-            });
-            let (response, transform) = self.plot(ui, index, panel, frame, led);
-            let response = named(response, Role::Figure, || {
-                if index == 0 {
-                    figure.title.clone()
-                } else {
-                    format!("{}, panel {}", figure.title, index + 1)
-                }
-            });
-            let mut painter = ui.painter_at(if panel.bare { frame.expand(20.0) } else { frame });
-            let mut own = Drawn { response, painter: painter.clone(), transform, readout: None };
-            painter.multiply_opacity(if is_current { 1.0 } else { STALE });
-            panel.layers.iter().for_each(|layer| {
-                marks::paint(&painter, Palette::of(ui).ink(layer.ink), &layer.marks, &|point| {
-                    own.pixel(point)
-                })
-            });
+            let rect = axes::plotting_area(ui, figure, panel, area);
+            let id = ui.make_persistent_id(("panel", index));
+            let response = ui.interact(rect, id, Sense::CLICK | Sense::DRAG);
+            self.wants_reset |= response.double_clicked();
             if !panel.bare {
-                axes(ui, panel, &own, inset);
+                self.pan_and_zoom(ui, index, panel, &response);
             }
-            own.readout = readout(ui, panel, &figure.panels[0], &own);
-            drawn.push(own);
+            responses.push(named(response, Role::Figure, || match index {
+                0 => figure.title.clone(),
+                _ => format!("{}, panel {}", figure.title, index + 1),
+            }));
         }
-        self.wants_reset = false;
-        drawn
-    }
-
-    fn plot(
-        &self,
-        ui: &mut Ui,
-        index: usize,
-        panel: &Panel,
-        frame: Rect,
-        led: [Option<[f64; 2]>; 2],
-    ) -> (Response, PlotTransform) {
-        let [x, y] = [0, 1].map(|axis| led[axis].unwrap_or(self.last_ranges[index][axis]));
-        let whole = PlotBounds::from_min_max([x[0], y[0]], [x[1], y[1]]);
-        if panel.bare {
-            return (
-                ui.interact(
-                    frame,
-                    ui.make_persistent_id(("drawing", index)),
-                    Sense::CLICK | Sense::DRAG,
-                ),
-                PlotTransform::new(frame, whole, false),
-            );
+        if std::mem::take(&mut self.wants_reset) {
+            self.moved.fill([None; 2]);
         }
-        let grid = |axis: &Axis, direction: usize, input: GridInput| -> Vec<GridMark> {
-            let marks = ticks(axis, input.bounds.into(), frame.size()[direction], direction);
-            marks
-                .into_iter()
-                .map(|(value, _)| GridMark {
-                    value,
-                    step_size: 100.0 * (input.bounds.1 - input.bounds.0),
-                })
-                .collect()
+        let draw = |(index, (panel, response)): (usize, (&Panel, Response))| {
+            let frame = self.frame(index, panel, response.rect);
+            let painter = ui.painter_at(if panel.bare { area } else { frame.rect });
+            if !panel.bare {
+                axes::paint(ui, figure, panel, &frame);
+            }
+            let mut inks = painter.clone();
+            inks.multiply_opacity(if is_current { 1.0 } else { STALE });
+            for layer in &panel.layers {
+                marks::paint(&inks, Palette::of(ui).ink(layer.ink), &layer.marks, &frame);
+            }
+            let drawn = Drawn { response, painter, frame, readout: None };
+            Drawn { readout: readout(ui, panel, &figure.panels[0], &drawn), ..drawn }
         };
-        let is_free = led == [None, None];
-        let mut plot = Plot::new(("plot", index))
-            .min_size(Vec2::ZERO)
-            .width(frame.width())
-            .height(frame.height())
-            .show_axes(false)
-            .show_background(false)
-            .show_crosshair(false)
-            .show_x(false)
-            .show_y(false)
-            .grid_color(Palette::of(ui).line.gamma_multiply(0.6))
-            .x_grid_spacer(|input| grid(&panel.x, 0, input))
-            .y_grid_spacer(|input| grid(&panel.y, 1, input))
-            .set_margin_fraction(Vec2::ZERO)
-            .include_x(x[0])
-            .include_x(x[1])
-            .include_y(y[0])
-            .include_y(y[1])
-            .allow_drag(false)
-            .allow_scroll(false)
-            .allow_zoom(is_free)
-            .allow_boxed_zoom(false);
-        if self.wants_reset {
-            plot = plot.reset();
-        }
-        let shown = plot.show(&mut ui.new_child(UiBuilder::new().max_rect(frame)), |plot| {
-            let (scroll, response) =
-                (plot.ctx().input(|input| input.smooth_scroll_delta()), plot.response().clone());
-            if !is_free {
-                plot.set_plot_bounds(whole);
-            } else if response.dragged_by(PointerButton::Secondary)
-                || response.dragged_by(PointerButton::Middle)
-            {
-                plot.translate_bounds(-plot.pointer_coordinate_drag_delta());
-            } else if response.hovered() && scroll != Vec2::ZERO {
-                // Along time, the wheel stretches time alone.
-                let factor = ((scroll.x + scroll.y) / 300.0).exp();
-                plot.zoom_bounds_around_hovered(vec2(
-                    factor,
-                    if panel.x.label.starts_with("time") { 1.0 } else { factor },
-                ));
-            }
-        });
-        (shown.response.on_hover_cursor(egui::CursorIcon::Default), shown.transform)
+        figure.panels.iter().zip(responses).enumerate().map(draw).collect()
     }
-}
 
-fn axes(ui: &Ui, panel: &Panel, drawn: &Drawn, inset: f32) {
-    let (painter, palette, frame, bounds) =
-        (ui.painter(), Palette::of(ui), drawn.response.rect, drawn.transform.bounds());
-    painter.rect_stroke(frame, 0.0, Stroke::new(1.0, palette.line), StrokeKind::Outside);
-    for (direction, axis) in
-        [&panel.x, &panel.y].into_iter().enumerate().filter(|(_, axis)| !axis.quiet)
-    {
-        for (value, text) in ticks(
-            axis,
-            [bounds.min()[direction], bounds.max()[direction]],
-            frame.size()[direction],
-            direction,
-        ) {
-            let at = drawn.pixel([value; 2]);
-            let label = painter.layout_no_wrap(text, FontId::proportional(TICK_SIZE), palette.weak);
-            let size = label.size();
-            // A number at the frame's end moves inwards, clear of the next panel's and of the edge.
-            let corner = if direction == 0 {
-                pos2((at.x - size.x / 2.0).min(frame.right() + 2.0 - size.x), frame.bottom() + 2.0)
-            } else {
-                pos2(frame.left() - 4.0 - size.x, (at.y - size.y / 2.0).max(frame.top() - 2.0))
-            };
-            painter.galley(corner, label, palette.weak);
+    /// The other buttons pan and the wheel zooms. A plot over time moves along time alone.
+    fn pan_and_zoom(&mut self, ui: &Ui, index: usize, panel: &Panel, response: &Response) {
+        let is_panning = [PointerButton::Secondary, PointerButton::Middle]
+            .into_iter()
+            .any(|button| response.dragged_by(button));
+        let (scroll, pinch) = ui.input(|input| (input.smooth_scroll_delta(), input.zoom_delta()));
+        let factor = f64::from(pinch * ((scroll.x + scroll.y) / SCROLL_FOR_A_ZOOM).exp());
+        let shift = if is_panning { response.drag_delta() } else { Vec2::ZERO };
+        let Some(pointer) = response.hover_pos().filter(|_| factor != 1.0 || shift != Vec2::ZERO)
+        else {
+            return;
+        };
+        let frame = self.frame(index, panel, response.rect);
+        let (now, before) = (frame.value(pointer), frame.value(pointer - shift));
+        let axes = if panel.x.is_time() { 0..1 } else { 0..2 };
+        for (axis, leader) in axes.zip(Self::leaders(index, panel)) {
+            let [least, most] =
+                frame.ranges[axis].map(|end| before[axis] + (end - now[axis]) / factor);
+            let [first, last] = self.whole[leader][axis];
+            let is_sane = most - least > FINEST_VIEW * least.abs().max(most.abs())
+                && most - least < 100.0 * (last - first);
+            if is_sane {
+                self.moved[leader][axis] = Some([least, most]);
+            }
         }
     }
-    painter.text(
-        frame.center_bottom() + vec2(0.0, 15.0),
-        Align2::CENTER_TOP,
-        &panel.x.label,
-        FontId::proportional(11.5),
-        palette.text,
-    );
-    let label =
-        painter.layout_no_wrap(panel.y.label.clone(), FontId::proportional(11.5), palette.text);
-    let corner = pos2(frame.left() - inset - 2.0, frame.center().y + label.size().x / 2.0).round();
-    painter.add(
-        egui::epaint::TextShape::new(corner, label, palette.text)
-            .with_angle(-std::f32::consts::FRAC_PI_2),
-    );
 }
 
 /// The nearest hint, which lights up; or else the pointer's coordinates.
@@ -325,25 +240,25 @@ fn readout(ui: &Ui, panel: &Panel, first: &Panel, drawn: &Drawn) -> Option<Strin
     let scored = panel.hints.iter().map(|hint| {
         let ends = hint.along.map(|point| drawn.pixel(point));
         // Points win over the lines that meet in them.
-        (distance_to_line(pointer, ends) - if ends[0] == ends[1] { 5.0 } else { 0.0 }, ends, hint)
+        (distance_to_line(pointer, ends) - if ends[0] == ends[1] { 5.0 } else { 0.0 }, hint)
     });
-    let Some((_, ends, hint)) =
-        scored.filter(|(distance, ..)| *distance < 7.0).min_by(|a, b| a.0.total_cmp(&b.0))
-    else {
-        let [x, y] =
-            [(0, &panel.x, &first.x), (1, &panel.y, &first.y)].map(|(index, own, leader)| {
-                let axis = if own.quiet { leader } else { own };
-                let value = short_decimal(drawn.value(pointer)[index], drawn.span()[index]);
-                format!("{}: {}", axis.label, value.readable())
-            });
-        return (!panel.bare)
-            .then(|| if panel.y.names.is_empty() { format!("{x}\n{y}") } else { x });
-    };
-    let colour = Palette::of(ui).text;
-    if ends[0] == ends[1] {
-        drawn.painter.circle_stroke(ends[0], 5.5, Stroke::new(1.5, colour));
-    } else if !panel.bare {
-        drawn.painter.line_segment(ends, Stroke::new(2.5, colour.gamma_multiply(0.7)));
+    let nearest =
+        scored.filter(|(distance, _)| *distance < REACH).min_by(|a, b| a.0.total_cmp(&b.0));
+    if let Some((_, hint)) = nearest {
+        if !panel.bare || hint.along[0] == hint.along[1] {
+            drawn.light(&hint.along, Palette::of(ui).text.gamma_multiply(0.7));
+        }
+        return Some(hint.text.clone());
     }
-    Some(hint.text.clone())
+    let coordinate = |index: usize, axis: &Axis, leader: &Axis| {
+        let (axis, value) = (if axis.quiet { leader } else { axis }, drawn.value(pointer)[index]);
+        match axis.scale {
+            Scale::TimeOfDay(clock) => clock.time_of_day(value),
+            _ => {
+                format!("{}: {}", axis.label, short_decimal(value, drawn.span()[index]).readable())
+            }
+        }
+    };
+    let (x, y) = (coordinate(0, &panel.x, &first.x), coordinate(1, &panel.y, &first.y));
+    (!panel.bare).then(|| if panel.y.names.is_empty() { format!("{x}\n{y}") } else { x })
 }

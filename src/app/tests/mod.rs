@@ -8,11 +8,13 @@ mod monkey;
 mod plants;
 mod plots;
 mod sheet;
+mod workspaces;
 
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 
+use super::shared::{Intent, Request, Workspace};
 use super::{Environment, Workbench, theme};
 use crate::model::{Document, examples};
 
@@ -42,9 +44,24 @@ impl Window {
         Self::with(Environment::default(), None)
     }
 
+    fn open_example(&mut self, name: &str) {
+        let title = examples::find(name).unwrap().document().name;
+        self.0.query_all_by_label(&title).last().unwrap().scroll_to_me();
+        self.0.run_steps(32);
+        self.click(&title);
+    }
+
+    /// In the Draw workspace.
     fn example(name: &str) -> Self {
+        Self::example_in(name, Workspace::Draw)
+    }
+
+    fn example_in(name: &str, workspace: Workspace) -> Self {
         let mut window = Self::new();
-        window.click(&examples::find(name).unwrap().document().name);
+        let document = Box::new(examples::find(name).unwrap().document());
+        let shared = &mut window.0.state_mut().as_mut().unwrap().shared;
+        shared.requests.push(Request::Begin(Intent::Example(document, workspace)));
+        window.settle();
         window
     }
 
@@ -75,7 +92,14 @@ impl Window {
     }
 
     fn shows(&self, text: &str) -> bool {
-        self.texts().iter().any(|own| own.contains(text))
+        self.texts().iter().any(|shown| shown.contains(text))
+    }
+
+    /// The rest of the text that starts so.
+    #[track_caller]
+    fn text_after(&self, start: &str) -> String {
+        let found = self.texts().iter().find_map(|text| Some(text.strip_prefix(start)?.to_owned()));
+        found.unwrap_or_else(|| panic!("no `{start}` in {:?}", self.texts()))
     }
 
     #[track_caller]

@@ -4,7 +4,6 @@ use fastrand::Rng;
 
 use super::*;
 use crate::app::commands::{Command, entries};
-use crate::app::shared::Request;
 use crate::model::Source;
 use crate::testing::seeds;
 
@@ -71,7 +70,9 @@ fn act(window: &mut Window, rng: &mut Rng) {
         _ => {
             let all: Vec<Command> = entries()
                 .map(|entry| entry.command)
-                .filter(|own| ![Command::Compare, Command::New, Command::Examples].contains(own))
+                .filter(|command| {
+                    ![Command::Compare, Command::New, Command::Examples].contains(command)
+                })
                 .collect();
             return window
                 .0
@@ -90,7 +91,7 @@ fn act(window: &mut Window, rng: &mut Rng) {
 fn random_events_never_panic() {
     for seed in seeds(6) {
         let rng = &mut Rng::with_seed(seed);
-        let mut window = Window::example(
+        let mut window = Window::example_in(
             [
                 "running-example",
                 "satellite",
@@ -99,6 +100,7 @@ fn random_events_never_panic() {
                 "two-cycles",
                 "hydac-h2-noise",
             ][seed as usize % 6],
+            [Workspace::Analyse, Workspace::Simulate, Workspace::Draw][(seed / 2) as usize % 3],
         );
         for _ in 0..300 {
             act(&mut window, rng);

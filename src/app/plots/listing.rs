@@ -1,0 +1,58 @@
+//! The list of inequalities and corners beside the relation.
+
+use egui::{Button, RichText, ScrollArea, Ui};
+
+use crate::app::shared::Shared;
+use crate::app::theme::{Palette, bold};
+use crate::figure::listing::{Entry, Listing};
+
+const ROW_HEIGHT: f32 = 18.0;
+
+enum Line<'a> {
+    Heading(String),
+    Entry(&'a Entry),
+}
+
+/// Returns the entry under the pointer. The one that reads as `lit` is marked. A click copies.
+pub fn listing<'a>(
+    ui: &mut Ui,
+    shared: &mut Shared,
+    (pieces, coordinates): (&'a [Listing], &str),
+    lit: Option<&str>,
+) -> Option<&'a Entry> {
+    let mut lines: Vec<Line> = Vec::new();
+    for (piece, number) in pieces.iter().zip(1_usize..) {
+        let of = if pieces.len() > 1 { format!(" of piece {number}") } else { String::new() };
+        lines.push(Line::Heading(format!("Inequalities{of}")));
+        lines.extend(piece.inequalities.iter().map(Line::Entry));
+        lines.push(Line::Heading(format!("Corners {coordinates}")));
+        lines.extend(piece.corners.iter().map(Line::Entry));
+    }
+    let (palette, mut hovered) = (Palette::of(ui), None);
+    ui.spacing_mut().item_spacing.y = 0.0;
+    ui.spacing_mut().interact_size.y = ROW_HEIGHT;
+    ui.spacing_mut().button_padding = egui::vec2(4.0, 0.0);
+    ScrollArea::vertical().auto_shrink(false).show_rows(ui, ROW_HEIGHT, lines.len(), |ui, rows| {
+        for line in &lines[rows] {
+            let entry = match line {
+                Line::Entry(entry) => *entry,
+                Line::Heading(title) => {
+                    ui.horizontal(|ui| {
+                        ui.label(RichText::new(title).font(bold(11.5)).color(palette.weak))
+                    });
+                    continue;
+                }
+            };
+            let text = RichText::new(&entry.text).size(12.0);
+            let row = ui.add(Button::selectable(lit == Some(&entry.text), text).truncate());
+            if row.hovered() || row.has_focus() {
+                hovered = Some(entry);
+            }
+            if row.on_hover_text(format!("{:.600}\nClick to copy", entry.text)).clicked() {
+                ui.ctx().copy_text(entry.text.clone());
+                shared.notify("Copied.");
+            }
+        }
+    });
+    hovered
+}
