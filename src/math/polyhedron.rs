@@ -10,6 +10,8 @@ use super::{Interval, Rational, Stop, Token, Vector};
 
 /// Numbers longer than this end the computation.
 const MOST_BITS: u64 = 60_000;
+/// Up to this length, the product of two numbers is a machine integer.
+const TIDY_BITS: u64 = 28;
 /// More pieces than this in one union end the computation.
 const MOST_PIECES: usize = 5000;
 
@@ -191,7 +193,7 @@ impl Polyhedron {
                     .chain(&description.flats)
                     .any(|vector| vector.bits() > bits)
             };
-            if longer_than(description, 28) {
+            if longer_than(description, TIDY_BITS) {
                 description.normalise();
                 if longer_than(description, MOST_BITS) {
                     return Err(Stop::TooLarge);

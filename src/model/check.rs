@@ -8,6 +8,7 @@ use super::document::{self, Document};
 use super::label::{LabelError, Scope};
 use super::lexer::{Kind, is_blank, is_identifier, lexemes};
 use super::limits;
+use super::structure::{name_the_unnamed, never_read, past_limits};
 use super::time_of_day::TimeOfDay;
 use crate::math::{Interval, Rational, graph};
 
@@ -44,42 +45,6 @@ impl Document {
             self.bounds.upper.clone_from(&self.bounds.lower);
         }
     }
-}
-
-fn past_limits(document: &Document) -> Vec<Diagnostic> {
-    let steps = document.segments.iter().flat_map(document::Segment::paths).map(Vec::len).sum();
-    let mut sizes: Vec<(Place, &str, usize, usize)> = vec![
-        (Place::State(limits::STATES), "states", document.states.len(), limits::STATES),
-        (Place::Segment(limits::SEGMENTS), "segments", document.segments.len(), limits::SEGMENTS),
-        (Place::Clock(limits::CLOCKS), "clocks", document.clocks.len(), limits::CLOCKS),
-        (Place::ParamName(limits::PARAMS), "parameters", document.params.len(), limits::PARAMS),
-        (Place::Model, "steps", steps, limits::STEPS),
-    ];
-    for (index, segment) in
-        document.segments.iter().enumerate().filter(|(_, segment)| !segment.parallel.is_empty())
-    {
-        let combined = segment.paths().map(Vec::len).fold(1, usize::saturating_mul);
-        sizes.push((
-            Place::Segment(index),
-            "parallel paths",
-            segment.parallel.len(),
-            limits::PARALLEL_PATHS,
-        ));
-        sizes.push((
-            Place::Segment(index),
-            "combinations of parallel steps",
-            combined,
-            limits::COMBINED_STEPS,
-        ));
-    }
-    let fault = |(place, what, count, limit): (Place, &str, usize, usize)| {
-        Diagnostic::error(
-            place,
-            format!("{count} {what} are more than the limit of {limit}"),
-            "split the model",
-        )
-    };
-    sizes.into_iter().filter(|(_, _, count, limit)| count > limit).map(fault).collect()
 }
 
 fn filled(text: &str) -> Option<&str> {
@@ -416,37 +381,6 @@ impl<'a> Checker<'a> {
         }
         None
     }
-}
-
-/// An unnamed segment is called by its position, with primes if another has that name.
-fn name_the_unnamed(segments: &mut [Segment], taken: &HashSet<&str>) {
-    for (segment, position) in segments.iter_mut().zip(1..) {
-        if segment.name.is_empty() {
-            segment.name = format!("#{position}");
-            while taken.contains(segment.name.as_str()) {
-                segment.name.push('\'');
-            }
-        }
-    }
-}
-
-/// A controller must start from a reading, and come to another.
-fn never_read(automaton: &Automaton) -> Vec<Diagnostic> {
-    let Automaton { states, initial_state, .. } = automaton;
-    let mut faults: Vec<Diagnostic> = Vec::new();
-    if !automaton.is_read(*initial_state) {
-        let message = format!("the level is not read at `{}`", states[*initial_state]);
-        let hint = "start at a state without `unread`";
-        faults.push(Diagnostic::error(Place::InitialState, message, hint));
-    }
-    let blind = || automaton.edges().filter(|&(from, _)| !automaton.is_read(from));
-    let component = graph::component_of(&graph::components(states.len(), blind()));
-    if let Some((state, _)) = blind().find(|&(from, to)| component[from] == component[to]) {
-        let message = format!("the level is never read on a cycle through `{}`", states[state]);
-        let hint = "take `unread` from one state of that cycle";
-        faults.push(Diagnostic::error(Place::Unread(state), message, hint));
-    }
-    faults
 }
 
 /// One bound for each side of each clock, since every step carries a copy.

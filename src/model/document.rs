@@ -140,23 +140,9 @@ impl Units {
         format!("{text} {}", self.energy).trim_end().to_owned()
     }
 
-    /// A level as a decimal, followed by its exact value where that differs.
-    pub fn exactly(&self, level: &Rational) -> String {
-        self.beside_exact(level.readable(), level)
-    }
-
-    /// As `exactly`, with a decimal that is never less than the level.
+    /// A level as a decimal that is never less, followed by its exact value where that differs.
     pub fn at_least(&self, level: &Rational) -> String {
-        self.beside_exact(level.readable_up(), level)
-    }
-
-    /// As `exactly`, with a decimal that is never more than the level.
-    pub fn at_most(&self, level: &Rational) -> String {
-        self.beside_exact(level.readable_down(), level)
-    }
-
-    fn beside_exact(&self, short: String, level: &Rational) -> String {
-        let exact = level.exact_text();
+        let (short, exact) = (level.readable_up(), level.exact_text());
         if short == exact { self.level(short) } else { format!("{} ({exact})", self.level(short)) }
     }
 

@@ -15,6 +15,7 @@ pub mod limits;
 pub mod random;
 mod read;
 mod source;
+mod structure;
 mod syntax;
 #[cfg(test)]
 mod tests;

@@ -15,6 +15,8 @@ pub struct Limits {
     pub expect_finite: bool,
 }
 
+/// Added to the limit, so that a large part is not given up for its size alone.
+const PREIMAGES_PER_MOVE: usize = 400;
 const MANY_INTERVALS: usize = 32;
 const SUSPICIOUS_GROWTH_IN_BITS: u64 = 28;
 const MOST_GROWTH_IN_BITS: u64 = 40_000;
@@ -49,10 +51,10 @@ impl<T: Level> Part<'_, '_, T> {
     ) -> Result<bool, Stop> {
         let count = self.states.len();
         let mut queue = Queue { order: (0..count).collect(), waiting: vec![true; count] };
-        let mut budget = limits.preimages + 400 * self.moves.iter().map(Vec::len).sum::<usize>();
+        let mut budget =
+            limits.preimages + PREIMAGES_PER_MOVE * self.moves.iter().map(Vec::len).sum::<usize>();
         let mut first_bits: Vec<Option<u64>> = vec![None; count];
-        let mut moving =
-            Moving { members: Vec::new(), flags: vec![false; count], visits: 0, visits_in_all: 0 };
+        let mut moving = Moving { members: Vec::new(), flags: vec![false; count], visits: 0 };
         while let Some(position) = queue.pop() {
             token.check()?;
             let state = self.states[position];
@@ -117,28 +119,27 @@ impl Queue {
 struct Moving {
     members: Vec<usize>,
     flags: Vec<bool>,
+    /// Since the last jump with all states.
     visits: usize,
-    visits_in_all: usize,
 }
 
 impl Moving {
-    /// The states to jump with, once they have been visited twice on average: those that changed
-    /// lately, and now and then all, so that a fast loop cannot hide a slow one.
+    /// The states to jump with: those that changed lately, once one of them changes again, which
+    /// shows a loop. Now and then it is all, so that a fast loop cannot hide a slow one.
     fn visit(&mut self, position: usize, changed: bool) -> Option<Vec<usize>> {
-        if changed && !std::mem::replace(&mut self.flags[position], true) {
+        let changed_again = changed && std::mem::replace(&mut self.flags[position], true);
+        if changed && !changed_again {
             self.members.push(position);
         }
         self.visits += 1;
-        self.visits_in_all += 1;
-        let everyone = self.visits_in_all >= 2 * self.flags.len();
-        if !everyone && (!changed || self.visits < 2 * self.members.len()) {
+        let everyone = self.visits >= 2 * self.flags.len();
+        if !everyone && !changed_again {
             return None;
         }
         let members = std::mem::take(&mut self.members);
         members.iter().for_each(|&member| self.flags[member] = false);
-        self.visits = 0;
         if everyone {
-            self.visits_in_all = 0;
+            self.visits = 0;
             return Some((0..self.flags.len()).collect());
         }
         Some(members)

@@ -1,9 +1,9 @@
-//! Says in the user's terms why the verdict is what it is, and what would repair a no.
+//! Says in the user's terms why the verdict is what it is.
 
 use super::forward::{self, Leg, Witness};
 use super::game::Game;
 use super::obstacle::{Obstacle, obstacle};
-use super::{Bound, Cache, Solution, Verdict};
+use super::{Cache, Solution, Verdict};
 use crate::math::{Interval, Rational, Stop, Token, graph};
 use crate::model::diagnostic::{StepAt, StepField};
 use crate::model::{Automaton, Place};
@@ -20,49 +20,6 @@ pub struct Explanation {
 pub struct Reason {
     pub place: Place,
     pub text: String,
-}
-
-/// One change that turns a no into a yes.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Repair {
-    Upper(Rational),
-    Level(Rational),
-}
-
-/// Needs the automaton's own solution and least bound. Ensures that each repair alone gives yes.
-pub fn repairs(automaton: &Automaton, solution: &Solution, bound: &Bound) -> Vec<Repair> {
-    if solution.verdict != Verdict::No {
-        return Vec::new();
-    }
-    let nearest = automaton.initial_level.as_ref().and_then(|levels| {
-        let candidates = solution.winning[automaton.initial_state]
-            .intervals()
-            .iter()
-            .map(|winning| winning.nearest(&levels.lo));
-        candidates.min_by_key(|level| (level - levels.nearest(level)).abs())
-    });
-    bound.upper.clone().map(Repair::Upper).into_iter().chain(nearest.map(Repair::Level)).collect()
-}
-
-impl Repair {
-    /// The field's name, and its new value.
-    pub fn change(&self) -> (&'static str, &Rational) {
-        match self {
-            Self::Upper(upper) => ("upper", upper),
-            Self::Level(level) => ("level", level),
-        }
-    }
-
-    pub fn text(&self, automaton: &Automaton) -> String {
-        match self {
-            Self::Upper(upper) => {
-                format!("Raise the upper bound to {}", automaton.units.at_least(upper))
-            }
-            Self::Level(level) => {
-                format!("Start from {}", automaton.units.level(level.exact_text()))
-            }
-        }
-    }
 }
 
 fn names(automaton: &Automaton, segments: &[usize]) -> String {

@@ -10,6 +10,8 @@ use crate::math::{Interval, IntervalSet, Polygon, Rational, Stop, Token, graph};
 const MOST_BITS: u64 = 300_000;
 /// Numbers longer than this come from scaling, not from a constant drift.
 const SCALED_BITS: u64 = 4096;
+/// Of the intervals with which a state was entered, so many are kept to spot a repeat.
+const MOST_REMEMBERED: usize = 1000;
 /// Turns of a cycle up to which a found run is added to the winning sets, level by level.
 const MOST_RECORDED_TURNS: i64 = 20_000;
 
@@ -198,7 +200,7 @@ impl<'g, 'a> Flat<'g, 'a> {
                 (visit.parent, visit.leg.times) =
                     (before.parent, before.leg.times + &visit.leg.times);
             }
-            if !is_turn && entered[state].intervals().len() < 1000 {
+            if !is_turn && entered[state].intervals().len() < MOST_REMEMBERED {
                 entered[state] = entered[state].union(&levels.clone().into());
             }
             visits.push(visit);

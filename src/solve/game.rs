@@ -6,6 +6,9 @@ use super::relation::{Piece, Preimage, Relation};
 use crate::math::{Interval, IntervalSet, Level, Rational, graph};
 use crate::model::Automaton;
 
+/// How many paths are tried for each cycle that is sought.
+const PATHS_PER_CYCLE: usize = 40;
+
 pub struct Game<'a, T> {
     /// For each state, the moves that leave it.
     pub moves: Vec<Vec<Move<'a, T>>>,
@@ -110,7 +113,7 @@ impl<'a, T: Level> Game<'a, T> {
         let mut paths: std::collections::VecDeque<Vec<&Move<T>>> =
             states.iter().flat_map(|&state| onward(state)).map(|arrow| vec![arrow]).collect();
         let mut cycles: Vec<Vec<&Move<T>>> = Vec::new();
-        for _ in 0..states.len() + 40 * most {
+        for _ in 0..states.len() + PATHS_PER_CYCLE * most {
             let Some(path) = paths.pop_front().filter(|_| cycles.len() < most) else { break };
             let (first, last) = (path[0].from, path[path.len() - 1].to);
             if first == last {

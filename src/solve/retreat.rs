@@ -12,6 +12,7 @@ use crate::math::linear::{Definition, solve_contracting};
 use crate::math::{Interval, IntervalSet, Level, Rational, Stop, Token};
 
 /// Moves the ends of the sets at these positions of `part`, and says which of them changed.
+/// Ensures that no level is lost that wins inside the sets.
 pub fn retreat<T: Level>(
     part: &Part<T>,
     members: &[usize],

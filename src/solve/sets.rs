@@ -22,7 +22,15 @@ pub enum Effort {
 const SEED_CYCLES: usize = 24;
 const GROWTH_ROUNDS: usize = 32;
 const GROWN_INTERVALS: usize = 40;
+/// A set may have this many times the limit of intervals before it is cut down.
+const EXCESS: usize = 8;
+/// How many intervals are kept, in one try after another, to find sets that settle.
+const FEW_INTERVALS: [usize; 2] = [8, 1];
+const PREIMAGES_FOR_FEW: usize = 20_000;
+const ON_ONE_CYCLE: Limits = Limits { preimages: 1_000_000, intervals: 1, expect_finite: true };
 
+/// The greatest fixpoint of the predecessor, which the paper finds for one cycle.
+/// Ensures what `Sets` says whatever the effort; the two are equal where the descent settles.
 pub fn winning<T: Level>(game: &Game<T>, effort: Effort, token: &Token) -> Result<Sets<T>, Stop> {
     let (preimages, intervals) = match (effort, game.has_finite_sets) {
         (Effort::Full, true) => (200_000_000, 100_000),
@@ -52,12 +60,12 @@ pub fn winning<T: Level>(game: &Game<T>, effort: Effort, token: &Token) -> Resul
 
 /// Cuts down a set with far too many intervals. What is left still wins, if not by way of itself.
 fn thinned<T: Level>(set: IntervalSet<T>, most: usize) -> IntervalSet<T> {
-    if set.intervals().len() > 8 * most { widest(set, most) } else { set }
+    if set.intervals().len() > EXCESS * most { widest(set, most) } else { set }
 }
 
 /// Fills the narrow gaps of a set with far too many intervals.
 fn coarsened<T: Level>(set: IntervalSet<T>, most: usize) -> IntervalSet<T> {
-    if set.intervals().len() <= 8 * most {
+    if set.intervals().len() <= EXCESS * most {
         return set;
     }
     let mut gaps: Vec<Interval<T>> = set
@@ -79,9 +87,9 @@ fn prove_some<T: Level>(
     limits: Limits,
     token: &Token,
 ) -> Result<(), Stop> {
-    let limits = Limits { preimages: limits.preimages.min(20_000), ..limits };
-    if !(part.descend(sets, Some(8), limits, token)?
-        || part.descend(sets, Some(1), limits, token)?)
+    let limits = Limits { preimages: limits.preimages.min(PREIMAGES_FOR_FEW), ..limits };
+    if !(part.descend(sets, Some(FEW_INTERVALS[0]), limits, token)?
+        || part.descend(sets, Some(FEW_INTERVALS[1]), limits, token)?)
     {
         part.states.iter().for_each(|&state| sets[state] = IntervalSet::default());
     }
@@ -123,12 +131,7 @@ pub fn stable_levels<T: Level>(
         cycle.iter().rev().map(|arrow| arrow.from).collect(),
         cycle.iter().rev().map(|&arrow| vec![arrow]).collect(),
     );
-    let settled = ring.descend(
-        scratch,
-        None,
-        Limits { preimages: 1_000_000, intervals: 1, expect_finite: true },
-        token,
-    )?;
+    let settled = ring.descend(scratch, None, ON_ONE_CYCLE, token)?;
     let found = cycle
         .iter()
         .zip(saved)

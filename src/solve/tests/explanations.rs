@@ -2,8 +2,8 @@ use super::*;
 use crate::math::q;
 use crate::model::Place;
 use crate::solve::class::{Class, survey};
-use crate::solve::explain::{Explanation, Repair, explain, repairs};
-use crate::testing::{example, sketch, starting_at};
+use crate::solve::explain::{Explanation, explain};
+use crate::testing::{example, sketch};
 
 fn explained(automaton: &Automaton) -> Explanation {
     explain(automaton, &solved(automaton), &Cache::default(), &Token::new()).unwrap()
@@ -57,13 +57,6 @@ fn a_no_has_its_reason() {
         let reasons = explained(&automaton).reasons;
         assert!(reasons.iter().any(|reason| reason.text.contains(text)), "{reasons:?}");
     }
-}
-
-#[test]
-fn repairs_turn_a_no_into_a_yes() {
-    let automaton = starting_at(&example("running-example"), q("4.5"));
-    let found = repairs(&automaton, &solved(&automaton), &bounded(&automaton));
-    assert_eq!(found, [Repair::Upper(q("5.5")), Repair::Level(q("4"))]);
 }
 
 #[test]
