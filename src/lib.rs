@@ -1,5 +1,6 @@
 //! Seta solves energy timed automata in exact arithmetic: which levels can be kept within bounds
-//! for ever, how small the upper bound can be, and which delays give the lowest mean level.
+//! for ever, how small the upper bound can be, and which safe controller is cheapest or keeps
+//! the level lowest. Make a [`Model`] from a file or a [`Plant`], and ask a [`Solver`].
 //!
 //! ```
 //! use seta::{Model, Solver, Token, Verdict};
@@ -38,6 +39,11 @@ mod solve;
 #[cfg(test)]
 mod testing;
 
+/// Runs the manual's example.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;
+
 /// What the benchmark needs from inside. It may change in any release.
 #[cfg(feature = "bench")]
 #[doc(hidden)]
@@ -55,12 +61,13 @@ pub use api::{
     Bound, Cause, Check, Error, Fault, LongRun, Model, ModelError, NoSchedule, Relation, Room,
     Schedule, Simulation, Solution, Solver, Strategy, Switching, Verification,
 };
-pub use api::{FigureFormat, StrategyFormat};
+pub use api::{FigureFormat, Plant, StrategyFormat};
 pub use ask::drawing::Drawing;
 pub use ask::{Band, Override, Run, Settings};
 pub use control::Objective;
 pub use control::simulate::Noise;
 pub use math::{Interval, IntervalSet, ParseRationalError, Rational, Token};
+pub use plant::profile::{DateOrder, DecimalMark, Fold, Reading, Stamps, Values};
 pub use solve::Verdict;
 pub use solve::formula::Notation;
 

@@ -5,6 +5,7 @@ mod control;
 mod error;
 mod format;
 mod model;
+mod plant;
 
 use std::sync::Arc;
 
@@ -13,6 +14,7 @@ pub use control::{LongRun, Schedule, Simulation, Strategy, Switching, Verificati
 pub use error::{Cause, Error, Fault, ModelError, NoSchedule};
 pub use format::{FigureFormat, StrategyFormat};
 pub use model::Model;
+pub use plant::Plant;
 
 use crate::ask::drawing::Drawing;
 use crate::ask::sweep::{Found, Measure, Sweep, Varied};

@@ -1,9 +1,14 @@
 //! What sets the least bound: where the worst runs touch floor and ceiling.
 
 use super::inquiry::Inquiry;
-use crate::math::{Rational, Stop, Token};
+use crate::math::{Interval, Rational, Stop, Token};
 use crate::model::Automaton;
+use crate::model::automaton::{Path, Side};
+use crate::model::diagnostic::StepAt;
 use crate::solve::{Touch, Wall, touches};
+
+/// In a shorter path without a time of day, a step's number says more than its times.
+const LONG_PATH: usize = 6;
 
 #[derive(Clone, Debug)]
 pub struct Bottleneck {
@@ -13,24 +18,96 @@ pub struct Bottleneck {
     pub touches: Vec<Touch>,
 }
 
+/// Touches of one wall that follow each other without a break.
+pub struct Spot {
+    /// `the floor between 07:00 and 09:00`, `the ceiling in step 3 of loop`.
+    pub text: String,
+    pub first: StepAt,
+}
+
+/// For each step, a time that encloses the stay in it, counted from the segment's start. It follows
+/// from the clock bounds by interval arithmetic; `None` where they set no end.
+fn stays(path: &Path, clocks: usize) -> Vec<Option<Interval>> {
+    let mut resets = vec![(Rational::ZERO, Some(Rational::ZERO)); clocks];
+    let mut earliest = Rational::ZERO;
+    let mut found: Vec<(Rational, Option<Rational>)> = Vec::new();
+    for step in &path.steps {
+        let (entered, mut latest) = (earliest.clone(), None::<Rational>);
+        for bound in step.guard.iter().chain(&step.invariant) {
+            let (reset_from, reset_until) = &resets[bound.clock];
+            match bound.side {
+                Side::AtLeast => earliest = earliest.max(reset_from + &bound.value),
+                Side::AtMost => {
+                    let end = reset_until.as_ref().map(|until| until + &bound.value);
+                    latest = latest.into_iter().chain(end).min();
+                }
+            }
+        }
+        step.reset.iter().for_each(|&clock| resets[clock] = (earliest.clone(), latest.clone()));
+        found.push((entered, latest));
+    }
+    let mut next_latest: Option<Rational> = None;
+    let backwards = found.into_iter().rev().map(|(entered, latest)| {
+        next_latest = next_latest.take().into_iter().chain(latest).min();
+        Interval::new(entered, next_latest.clone()?)
+    });
+    let mut stays: Vec<Option<Interval>> = backwards.collect();
+    stays.reverse();
+    stays
+}
+
 impl Bottleneck {
-    pub fn wall(touch: &Touch) -> &'static str {
-        if touch.wall == Wall::Floor { "floor" } else { "ceiling" }
+    pub fn wall(wall: Wall) -> &'static str {
+        if wall == Wall::Floor { "floor" } else { "ceiling" }
     }
 
-    /// `step 3 of cycle`, `slot 2 (step 5 of cycle)` or `the stretch from 07:00`.
-    pub fn place(&self, touch: &Touch) -> String {
-        let at = touch.steps[0];
+    /// When the touch can begin and end, in words, where that helps to find it.
+    fn times(&self, touch: &Touch) -> Option<[String; 2]> {
+        let (automaton, first) = (&self.automaton, touch.steps[0]);
+        let segment = &automaton.segments[first.segment];
+        let stays = stays(&segment.paths[first.path], automaton.clocks.len());
+        let on_path = |at: &&StepAt| (at.segment, at.path) == (first.segment, first.path);
+        let stays = touch.steps.iter().filter(on_path).map(|at| stays[at.step].clone());
+        let stay = stays.reduce(|one, other| Some(one?.hull(&other?)))??;
+        let [from, to] = [&stay.lo, &stay.hi].map(|time| automaton.time_of_day(segment.from, time));
+        let is_long = automaton.segments.len() == 1 && segment.steps().count() >= LONG_PATH;
+        let since_start =
+            || [&stay.lo, &stay.hi].map(|time| automaton.units.duration(time.readable()));
+        from.zip(to).map(Into::into).or_else(|| is_long.then(since_start))
+    }
+
+    fn step_name(&self, at: StepAt) -> String {
         let segment = &self.automaton.segments[at.segment];
         let path = &segment.paths[at.path];
         let owner = if at.path == 0 { &segment.name } else { &path.name };
-        let step = format!("step {} of {owner}", at.step + 1);
-        let time = self.automaton.time_of_day(segment.from, &Rational::ZERO);
-        match (time.filter(|_| touch.steps.len() > 1), &path.steps[at.step].name) {
-            (Some(time), _) => format!("the stretch from {time}"),
-            (None, Some(name)) => format!("{name} ({step})"),
-            (None, None) => step,
+        match &path.steps[at.step].name {
+            Some(name) => format!("{name}, step {} of {owner}", at.step + 1),
+            None => format!("step {} of {owner}", at.step + 1),
         }
+    }
+
+    /// In the order of their first touches.
+    pub fn spots(&self) -> Vec<Spot> {
+        let mut merged: Vec<(&Touch, Option<[String; 2]>)> = Vec::new();
+        for touch in &self.touches {
+            let before = merged.iter_mut().rfind(|(earlier, _)| earlier.wall == touch.wall);
+            match (before, self.times(touch)) {
+                (Some((_, Some([_, end]))), Some([from, to])) if *end == from || *end == to => {
+                    *end = to
+                }
+                (_, times) => merged.push((touch, times)),
+            }
+        }
+        let spot = |(touch, times): (&Touch, Option<[String; 2]>)| {
+            let (wall, first) = (Self::wall(touch.wall), touch.steps[0]);
+            let text = match times {
+                Some([from, to]) if from == to => format!("the {wall} at {from}"),
+                Some([from, to]) => format!("the {wall} between {from} and {to}"),
+                None => format!("the {wall} in {}", self.step_name(first)),
+            };
+            Spot { text, first }
+        };
+        merged.into_iter().map(spot).collect()
     }
 }
 

@@ -19,7 +19,7 @@ mod table;
 mod verdict;
 pub mod words;
 
-pub use bottleneck::Bottleneck;
+pub use bottleneck::{Bottleneck, Spot};
 pub use caution::Caution;
 pub use error::{BadInput, Error, Faults};
 pub use inquiry::Inquiry;

@@ -11,6 +11,10 @@ use crate::control::{Controller, LongRun, Objective, Schedule};
 use crate::math::{Rational, Token};
 use crate::model::limits;
 
+const MOST_SCHEDULES_AHEAD: usize = 400;
+/// The outlook is given up where its levels become longer fractions than this.
+const MOST_BITS_AHEAD: u64 = 4000;
+
 /// The best schedule from one reading to the next.
 #[derive(Clone, Debug)]
 pub struct Plan {
@@ -19,6 +23,9 @@ pub struct Plan {
     pub objective: Objective,
     /// What the controller achieves for ever, if that is the objective.
     pub long_run: Option<LongRun>,
+    /// In a model with times of day, the schedules that follow on the nominal run until that time
+    /// comes round again.
+    pub outlook: Vec<Schedule>,
     /// All safe times of each transition, if they were asked for.
     pub windows: Vec<Window>,
     pub cautions: Vec<Caution>,
@@ -67,6 +74,28 @@ pub struct NamedPin<'a> {
     pub time: Rational,
 }
 
+/// `None` if the time of day does not come round soon, or the time for asking is up.
+fn outlook(
+    controller: &Controller,
+    start: usize,
+    first: &Schedule,
+    token: &Token,
+) -> Option<Vec<Schedule>> {
+    let band = controller.band();
+    let time = band.times[start]?;
+    let mut ahead: Vec<Schedule> = Vec::new();
+    while ahead.len() < MOST_SCHEDULES_AHEAD {
+        let last = ahead.last().unwrap_or(first);
+        let (state, level) = (last.route.to(band), &last.run.nominal_end);
+        if band.times[state]? == time {
+            return Some(ahead);
+        }
+        let level = Some(level).filter(|level| level.bits() <= MOST_BITS_AHEAD)?;
+        ahead.push(controller.next(state, level, &token.silent()).ok()?);
+    }
+    None
+}
+
 impl Inquiry {
     /// From the initial state, where the controller reads `level`.
     pub fn plan(
@@ -78,9 +107,11 @@ impl Inquiry {
         let state = self.automaton.initial_state;
         // A level that is first steered into the band has no value of its own.
         let long_run = controller.long_run_from(state, level, token)?;
+        let schedule = controller.schedule(state, level, token)?;
         Ok(Plan {
             state,
-            schedule: controller.schedule(state, level, token)?,
+            outlook: outlook(controller, state, &schedule, token).unwrap_or_default(),
+            schedule,
             objective: self.objective(),
             long_run: long_run.or(controller.long_run().copied()),
             windows: Vec::new(),
@@ -102,7 +133,7 @@ impl Inquiry {
             .map(|pin| Ok((names::transition(segment, pin.parallel, pin.step)?, pin.time.clone())))
             .collect::<Result<_, BadInput>>()?;
         let found = permissive(controller, &plan.schedule, &pins, &self.cache, token)?;
-        Ok(Plan { schedule: found.schedule, windows: found.windows, ..plan })
+        Ok(Plan { schedule: found.schedule, windows: found.windows, outlook: Vec::new(), ..plan })
     }
 
     /// From the initial state and the model's one start level.

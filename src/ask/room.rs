@@ -9,7 +9,7 @@ use crate::model::{Document, check};
 use crate::solve::{Verdict, solve};
 
 /// The walk outwards, in eighths of the parameter's size. Downwards it ends at zero.
-const STRIDES: [i64; 7] = [1, 2, 4, 8, 16, 32, 72];
+const STRIDES: [i64; 7] = [2, 4, 8, 24, 72, 232, 792];
 /// An edge is found to this many significant digits.
 const DIGITS: i32 = 3;
 /// An edge nearer to zero than this share of the parameter's size gets no further digits.

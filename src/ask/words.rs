@@ -2,7 +2,8 @@
 
 use super::plan::Plan;
 use super::table::Table;
-use crate::control::{LongRun, Objective};
+use crate::control::replay::Activity;
+use crate::control::{LongRun, Objective, Schedule};
 use crate::math::{IntervalSet, Rational, rounded};
 use crate::model::Automaton;
 use crate::model::document::Units;
@@ -121,21 +122,52 @@ fn moment(automaton: &Automaton, state: usize, offset: &Rational) -> String {
     automaton.time_of_day(state, offset).unwrap_or_else(|| offset.readable())
 }
 
-/// Each run of an action: `pump on 06:32 to 08:48`.
-fn runs(automaton: &Automaton, plan: &Plan) -> Vec<String> {
-    let has_clock = automaton.time_of_day(plan.state, &Rational::ZERO).is_some();
-    let runs = plan.schedule.run.runs(automaton);
-    let lines = runs.iter().map(|run| {
-        let [on, off] = [&run.on, &run.off].map(|offset| moment(automaton, plan.state, offset));
-        let off = if has_clock { off } else { automaton.units.duration(off) };
-        format!("{} on {on} to {off}", run.action)
+/// Each run of an action in these schedules, which follow each other from `state`:
+/// `pump on 06:32 to 08:48`.
+fn runs<'a>(
+    automaton: &Automaton,
+    state: usize,
+    schedules: impl IntoIterator<Item = &'a Schedule>,
+) -> Vec<String> {
+    let (mut merged, mut began) = (Vec::<Activity>::new(), Rational::ZERO);
+    for Schedule { run: replay, .. } in schedules {
+        for Activity { action, on, off } in replay.runs(automaton) {
+            let (on, off) = (on + &began, off + &began);
+            match merged.iter_mut().rfind(|earlier| earlier.action == action) {
+                Some(earlier) if earlier.off == on => earlier.off = off,
+                _ => merged.push(Activity { action, on, off }),
+            }
+        }
+        began += replay.duration();
+    }
+    let has_clock = automaton.time_of_day(state, &Rational::ZERO).is_some();
+    let lines = merged.iter().map(|run| {
+        let [on, off] = [&run.on, &run.off].map(|offset| moment(automaton, state, offset));
+        match has_clock {
+            true if on == off => {
+                let length = automaton.units.duration((&run.off - &run.on).readable());
+                format!("{} on at {on}, for {length}", run.action)
+            }
+            true => format!("{} on {on} to {off}", run.action),
+            false => format!("{} on {on} to {}", run.action, automaton.units.duration(off)),
+        }
     });
     lines.collect()
 }
 
+pub const OUTLOOK: &str = "The whole cycle, if all goes as forecast";
+
+/// The runs of the plan and its outlook. Empty where the plan is a whole cycle by itself.
+pub fn outlook(automaton: &Automaton, plan: &Plan) -> Vec<String> {
+    match plan.outlook.is_empty() {
+        true => Vec::new(),
+        false => runs(automaton, plan.state, [&plan.schedule].into_iter().chain(&plan.outlook)),
+    }
+}
+
 /// The schedule in a few lines: its runs, or in a model without actions its delays.
 pub fn switching(automaton: &Automaton, plan: &Plan) -> Vec<String> {
-    let (runs, run) = (runs(automaton, plan), &plan.schedule.run);
+    let (runs, run) = (runs(automaton, plan.state, [&plan.schedule]), &plan.schedule.run);
     if !runs.is_empty() {
         return runs;
     }

@@ -193,13 +193,13 @@ fn add_bottleneck(report: &mut Report, bottleneck: &Bottleneck) {
         true => "No step sets it.".into(),
         false => "It is set where the worst runs touch".into(),
     });
+    report.lines.extend(bottleneck.spots().iter().map(|spot| format!("  {}", spot.text)));
     for touch in &bottleneck.touches {
-        let (wall, place, at) = (Bottleneck::wall(touch), bottleneck.place(touch), touch.steps[0]);
+        let (wall, at) = (Bottleneck::wall(touch.wall), touch.steps[0]);
         let segment = &bottleneck.automaton.segments[at.segment].name;
-        report.lines.push(format!("  the {wall} in {place}"));
-        touches.push(json!({
-            "wall": wall, "place": place, "segment": segment, "path": at.path, "step": at.step + 1,
-        }));
+        touches.push(
+            json!({ "wall": wall, "segment": segment, "path": at.path, "step": at.step + 1 }),
+        );
     }
     report.json["touches"] = touches.into();
 }

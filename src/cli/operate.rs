@@ -18,7 +18,7 @@ use crate::control::export::Format;
 use crate::control::simulate::Simulation;
 use crate::control::verify::StrategyFile;
 use crate::control::{LongRun, Objective};
-use crate::math::{Token, rounded};
+use crate::math::{Rational, Token, rounded};
 use crate::model::label::Scope;
 use crate::model::{Automaton, encoding};
 
@@ -136,11 +136,11 @@ pub fn schedule(flags: &ScheduleFlags) -> Result<Report, Failure> {
         }
     })?;
     let (units, schedule) = (&automaton.units, &plan.schedule);
-    let mut lines = vec![format!(
-        "From {}, take {}:",
-        flags.model.fractions().beside(units.level(level.readable()), level),
-        automaton.segments[schedule.route.segment()].name
-    )];
+    let from = flags.model.fractions().beside(units.level(level.readable()), level);
+    let mut lines = vec![match automaton.time_of_day(plan.state, &Rational::ZERO) {
+        Some(time) => format!("From {from} at {time}:"),
+        None => format!("From {from}, take {}:", automaton.segments[schedule.route.segment()].name),
+    }];
     let has_actions = !automaton.actions().is_empty();
     if has_actions {
         lines.extend(words::switching(automaton, &plan).iter().map(|run| format!("  {run}")));
@@ -151,6 +151,9 @@ pub fn schedule(flags: &ScheduleFlags) -> Result<Report, Failure> {
     }
     let end = units.level(schedule.run.end.readable_outward());
     lines.push(format!("{}; it ends in {end}.", words::merit(automaton, &plan)));
+    let outlook = words::outlook(automaton, &plan);
+    lines.extend((!outlook.is_empty()).then(|| format!("{}:", words::OUTLOOK)));
+    lines.extend(outlook.iter().map(|run| format!("  {run}")));
     lines.extend(plan.long_run.iter().map(|it| long_run_line(automaton, plan.objective, it)));
     Ok(Report::new(lines, schedule_json(automaton, &plan)).cautioned(&plan.cautions))
 }

@@ -98,3 +98,21 @@ fn a_coarser_tolerance_gives_a_smaller_table() {
     });
     assert!(coarse < fine);
 }
+
+#[test]
+fn a_plant_that_is_read_often_is_told_by_its_times_of_day() {
+    let desk = Desk::new();
+    let price = |hour: usize| if (2..6).contains(&hour) { 1 } else { 2 };
+    let rows: String = (0..24).map(|hour| format!("{hour:02}:00,1,{}\n", price(hour))).collect();
+    desk.write("day.csv", format!("time,demand (m3/h),price (EUR/kWh)\n{rows}"));
+    desk.json(
+        "plant day.csv --pump 6 --lower 0 --upper 20 --power 1 --read-every 1 --out day.ron",
+        0,
+    );
+    desk.says(
+        "schedule day.ron --level 2",
+        "as forecast:\n  pump on 02:00 to 06:00\nLong-run cost: 4 EUR",
+    );
+    desk.says("solve day.ron", "… and 18 more");
+    desk.says("solve day.ron --all-states", "23:00");
+}

@@ -147,3 +147,9 @@ fn sensor_and_spill_are_overrides() {
     let touches = desk.json("bound solar.ron --spill --why", 0)["touches"].take();
     assert_eq!([&touches[0]["wall"], &touches[1]["wall"]], ["ceiling", "floor"]);
 }
+
+#[test]
+fn what_sets_the_bound_is_told_by_its_times() {
+    // From 10 to 12 s the machine takes more than the pump gives.
+    Desk::new().says("bound hydac-h1.ron --why", "the floor between 8 s and 12 s");
+}

@@ -2,7 +2,7 @@
 
 use seta::{
     Band, Drawing, Error, FigureFormat, Interval, Model, Noise, Notation, Objective, Override,
-    Rational, Run, Settings, Solver, StrategyFormat, Token, Verdict,
+    Plant, Rational, Run, Settings, Solver, StrategyFormat, Token, Verdict,
 };
 
 fn example(name: &str) -> Model {
@@ -77,4 +77,16 @@ fn settings_choose_band_and_objective() {
     assert!(highest_in_band < exact("7.9") && exact("7.9") < mean(Band::Own, Objective::Highest));
     let refusal = Solver::new().schedule(&model, "start", &exact("30"), &token).unwrap_err();
     assert_eq!(refusal.verdict, Verdict::No);
+}
+
+#[test]
+fn a_plant_is_built_as_the_command_line_builds_it() {
+    let desk = crate::Desk::new();
+    let mut plant = Plant::new("2.2", "4.9", "25.1");
+    (plant.noise, plant.slots, plant.sensor) = ("0.1".into(), "2,4,6,8,10".into(), "0.06".into());
+    let (model, _) = plant.build(desk.read("hydac-profile.csv"), "hydac-profile.csv").unwrap();
+    let flags = "--pump 2.2 --lower 4.9 --upper 25.1 --noise 0.1 --slots 2,4,6,8,10 --sensor 0.06";
+    assert_eq!(model.to_ron(), desk.run(&format!("plant hydac-profile.csv {flags}")).out);
+    plant.pump = "fast".into();
+    assert!(matches!(plant.build("1, 2\n3, 4", "rows.csv"), Err(Error::BadInput(_))));
 }

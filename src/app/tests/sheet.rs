@@ -73,7 +73,7 @@ fn the_sheet_speaks_of_this_model() {
         "7.9 l",
         "Next schedule, from 4.9 l",
         "pump on 2 to ",
-        "Safe from 1.42 (not safe at 1.41) to 22 (the most tried).",
+        "Safe from 1.42 (not safe at 1.41) to 220 (the most tried).",
     ] {
         window.expect(text);
     }
@@ -108,8 +108,8 @@ fn pinned_results_stay_beside_the_new_ones() {
 #[test]
 fn the_steps_that_set_the_bound_are_named_and_lit() {
     let window = Window::example("hydac-h2");
-    window.expect("the ceiling in ");
-    window.expect("the floor in ");
+    window.expect("the ceiling between ");
+    window.expect("the floor between ");
     let lit = &window.workbench().shared.spotlight.steps;
     assert!(lit.iter().any(|(_, note)| note == "touches the floor"), "{lit:?}");
 }

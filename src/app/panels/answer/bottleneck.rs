@@ -5,11 +5,11 @@ use egui::{Label, RichText, Sense, Ui};
 use super::lines::{aside, waiting};
 use crate::app::shared::{Request, Shared};
 use crate::app::widgets::named;
-use crate::ask::Bottleneck;
+use crate::ask::{Bottleneck, Spot};
 use crate::model::Place;
 use crate::model::diagnostic::StepField;
 
-const MOST_TOUCHES: usize = 6;
+const MOST_SPOTS: usize = 6;
 
 pub fn bottleneck(ui: &mut Ui, shared: &mut Shared) {
     if shared.analysis.bound.value().is_none_or(|bound| bound.least().is_none()) {
@@ -25,23 +25,23 @@ pub fn bottleneck(ui: &mut Ui, shared: &mut Shared) {
             None => waiting(ui, shared, "Finding what sets it", None),
         };
     };
-    if !found.touches.is_empty() {
+    let spots = found.spots();
+    if !spots.is_empty() {
         aside(ui, "It is set where the worst runs touch");
     }
-    for touch in found.touches.iter().take(MOST_TOUCHES) {
-        let text = format!("the {} in {}", Bottleneck::wall(touch), found.place(touch));
-        let link = RichText::new(&text).size(12.5).color(ui.visuals().hyperlink_color);
+    for Spot { text, first } in spots.iter().take(MOST_SPOTS) {
+        let link = RichText::new(text).size(12.5).color(ui.visuals().hyperlink_color);
         let link = ui.add(Label::new(link).wrap().sense(Sense::click()));
         let link = named(link, egui::Role::Link, || text.clone());
         if link.on_hover_cursor(egui::CursorIcon::PointingHand).clicked() {
-            shared.requests.push(Request::GoTo(Place::Step(touch.steps[0], StepField::Rate)));
+            shared.requests.push(Request::GoTo(Place::Step(*first, StepField::Rate)));
         }
     }
-    if found.touches.len() > MOST_TOUCHES {
-        aside(ui, format!("and in {} more places", found.touches.len() - MOST_TOUCHES));
+    if spots.len() > MOST_SPOTS {
+        aside(ui, format!("and in {} more places", spots.len() - MOST_SPOTS));
     }
     for touch in &found.touches {
-        let note = format!("touches the {}", Bottleneck::wall(touch));
+        let note = format!("touches the {}", Bottleneck::wall(touch.wall));
         shared.spotlight.steps.extend(touch.steps.iter().map(|&at| (at, note.clone())));
     }
 }

@@ -96,6 +96,18 @@ pub fn least_bound(ui: &mut Ui, shared: &mut Shared) {
     });
 }
 
+fn runs(ui: &mut Ui, salt: &str, lines: &[String]) {
+    // A fold takes a line of its own.
+    let shown = if lines.len() > MOST_RUNS + 1 { MOST_RUNS } else { lines.len() };
+    let (first, rest) = lines.split_at(shown);
+    first.iter().for_each(|line| paragraph(ui, line));
+    if !rest.is_empty() {
+        CollapsingHeader::new(format!("{} more", rest.len()))
+            .id_salt(salt)
+            .show_unindented(ui, |ui| rest.iter().for_each(|line| paragraph(ui, line)));
+    }
+}
+
 pub fn schedule(ui: &mut Ui, shared: &mut Shared, findings: &Findings) {
     if findings.solution.verdict != Verdict::Yes {
         return;
@@ -117,20 +129,18 @@ pub fn schedule(ui: &mut Ui, shared: &mut Shared, findings: &Findings) {
     caption(ui, &format!("Next schedule, from {}", band.units.level(level.readable())));
     ui.scope(|ui| {
         ui.multiply_opacity(if is_current { 1.0 } else { STALE });
-        let lines = words::switching(band, plan);
-        let (first, rest) = lines.split_at(lines.len().min(MOST_RUNS));
-        first.iter().for_each(|line| paragraph(ui, line));
-        if !rest.is_empty() {
-            CollapsingHeader::new(format!("{} more", rest.len()))
-                .id_salt("more runs")
-                .show_unindented(ui, |ui| rest.iter().for_each(|line| paragraph(ui, line)));
-        }
+        runs(ui, "next", &words::switching(band, plan));
         let merit = words::merit(band, plan);
         ui.add(Label::new(RichText::new(&merit).font(bold(12.5))).wrap());
         pinned(ui, shared, &merit, |then| Some(words::merit(&then.model, then.plan.as_ref()?)));
         let said = analysis.solution.value().map_or(&[][..], |solved| &solved.cautions);
         let is_new = |caution: &&Caution| !said.contains(caution) && !caution.is_standstill();
         cautions(ui, plan.cautions.iter().filter(is_new));
+        let outlook = words::outlook(band, plan);
+        if !outlook.is_empty() {
+            aside(ui, format!("{}:", words::OUTLOOK));
+            runs(ui, "outlook", &outlook);
+        }
         let Some(long_run) = &plan.long_run else { return };
         let text = words::long_run_value(&band.units, plan.objective, long_run);
         caption(ui, words::long_run_title(plan.objective));

@@ -1,0 +1,117 @@
+//! Models built from a consumption profile.
+
+use super::{Error, Model};
+use crate::ask;
+use crate::model::description::Description;
+use crate::model::document::Bounds;
+use crate::plant::profile::{Profile, Reading};
+
+/// A store that one pump fills. Each text is written as for the flag of `seta plant` that has its
+/// name, and an empty text is an absent setting.
+///
+/// ```
+/// use seta::{Plant, Solver, Token};
+///
+/// let profile = "duration (h), demand (m3/h)\n12, 1\n12, 3";
+/// let mut plant = Plant::new("2", "0", "100");
+/// plant.max_runs = "1".into();
+/// let (model, _notes) = plant.build(profile, "day.csv")?;
+/// assert_eq!(Solver::new().least_bound(&model, &Token::new()).upper, Some(12.into()));
+/// # Ok::<(), seta::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Plant {
+    /// The pump's rate, in the unit of the consumption.
+    pub pump: String,
+    /// The lower bound.
+    pub lower: String,
+    /// The upper bound.
+    pub upper: String,
+    /// By how much the consumption may be off: a rate, or a share such as `10%`.
+    pub noise: String,
+    /// Whether a slot without consumption may lose up to the noise, too.
+    pub idle_noise: bool,
+    /// The slots in which the pump may run, from 1, as `2,4,6-8`.
+    pub slots: String,
+    /// The time between two readings of the level.
+    pub read_every: String,
+    /// The least time between two switches.
+    pub gap: String,
+    /// Exactly this many starts in a cycle.
+    pub runs: String,
+    /// At most this many starts in a cycle.
+    pub max_runs: String,
+    /// The pump's power, which the profile's prices turn into costs.
+    pub power: String,
+    /// How early or late a switch may come.
+    pub timer: String,
+    /// How far a reading may be from the level.
+    pub sensor: String,
+    /// How far inside the winning levels each schedule must end.
+    pub margin: String,
+    /// Whether the level stops at the upper bound.
+    pub spill: bool,
+    /// How to read the profile, where its file leaves a choice.
+    pub reading: Reading,
+}
+
+impl Plant {
+    /// With the three settings that every plant needs.
+    pub fn new(pump: &str, lower: &str, upper: &str) -> Self {
+        Self { pump: pump.into(), lower: lower.into(), upper: upper.into(), ..Self::default() }
+    }
+
+    /// The model for a profile with these contents, and notes on how it was read and built.
+    /// Show the notes: they name every row that was skipped.
+    pub fn build(
+        &self,
+        profile: impl AsRef<[u8]>,
+        file_name: &str,
+    ) -> Result<(Model, Vec<String>), Error> {
+        let Self { lower, upper, margin, sensor, spill, mut reading, .. } = self.clone();
+        reading.needs_prices |= !self.power.is_empty();
+        let profile =
+            Profile::read(profile.as_ref(), file_name, &reading).map_err(ask::Error::from)?;
+        let mut plant = crate::plant::Plant {
+            name: file_name.rsplit_once('.').map_or(file_name, |(stem, _)| stem).into(),
+            bounds: Bounds { lower, upper, margin, sensor, spill },
+            description: self.description(),
+            ..Default::default()
+        };
+        plant.set_profile(&profile);
+        let built = plant.build().map_err(ask::Error::from)?;
+        let of_profile = profile.notes.iter().map(ToString::to_string);
+        let notes = of_profile.chain(built.notes.iter().map(ToString::to_string)).collect();
+        Ok((Model::parse(built.document.to_ron())?, notes))
+    }
+
+    fn description(&self) -> Description {
+        let Self {
+            pump,
+            noise,
+            idle_noise,
+            slots,
+            read_every,
+            gap,
+            runs,
+            max_runs,
+            power,
+            timer,
+            ..
+        } = self.clone();
+        Description {
+            pump,
+            noise,
+            idle_noise,
+            pump_slots: slots,
+            read_every,
+            gap,
+            runs,
+            max_runs,
+            power,
+            timer,
+            ..Description::default()
+        }
+    }
+}
