@@ -77,10 +77,12 @@ impl Window {
     fn settle(&mut self) {
         let mut quiet = 0;
         while quiet < 4 {
+            let began = std::time::Instant::now();
             self.0.step();
             quiet = if self.workbench().is_busy() { 0 } else { quiet + 1 };
             if quiet == 0 {
-                std::thread::sleep(std::time::Duration::from_millis(3));
+                // The solver yields to the window, and would starve under frame after frame.
+                std::thread::sleep(4 * began.elapsed());
             }
         }
     }
