@@ -1,7 +1,7 @@
 //! Building a plant from a file, and changing it afterwards.
 
 use super::*;
-use crate::model::examples::HYDAC_PROFILE;
+
 use crate::plant::is_edited;
 
 const WIDE: &str = "time,north (m3/h),south (m3/h)\n00:00,1,2\n01:00,1,2\n02:00,1,8\n03:00,1,8\n";
@@ -102,7 +102,9 @@ fn reading_more_often_needs_a_smaller_tank() {
             .find(|text| text.starts_with(&format!("Read every {hours} h")));
         label.unwrap().split(' ').nth(7).unwrap().parse::<f64>().unwrap()
     });
-    assert!(bounds[0] + 0.9 < bounds[1] && bounds[1] + 1.9 < bounds[2], "{bounds:?}");
+    // To that the swing between two runs of the pump adds half a cubic metre at most.
+    let is_near = |(bound, hours): (&f64, f64)| (hours..hours + 0.5).contains(bound);
+    assert!(bounds.iter().zip([1.0, 2.0, 4.0]).all(is_near), "{bounds:?}");
     window.click("Read every 2 h");
     window.expect(&format!("Least upper bound: {} m3", bounds[1]));
     window.click("Create the model");
@@ -125,7 +127,10 @@ fn a_dragged_bar_is_one_step_and_the_answers_follow() {
     window.settle();
     window.fill("Slot's consumption", "9\n");
     assert_eq!(window.least_bound(), "5");
-    window.press(Modifiers::COMMAND, Key::Z);
+    window.click("Add a like slot after it");
+    assert_eq!(window.consumptions(), ["2", "2", "8", "9", "9"]);
+    window.click("Remove the slot");
+    (0..3).for_each(|_| window.press(Modifiers::COMMAND, Key::Z));
     assert_eq!(window.consumptions(), ["2", "2", "8", "0"]);
     window.press(Modifiers::COMMAND, Key::Z);
     assert_eq!(window.document(), &built);
@@ -169,7 +174,7 @@ fn hand_edits_are_lost_only_on_request() {
 fn typed_rows_start_as_the_oil_pump() {
     let mut window = Window::new();
     window.press(Modifiers::COMMAND, Key::B);
-    window.expect(HYDAC_PROFILE);
+    window.expect("The cycle has 10 slots and lasts 20 s.");
     window.fill("Noise in rates", "0.1");
     window.expect("Least upper bound: 7.1613 l");
 }

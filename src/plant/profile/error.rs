@@ -77,6 +77,10 @@ pub enum Cause {
     NoStep,
     #[error("the file's slots last {found}, not {given}; leave out the slot length given")]
     OtherStep { given: String, found: String },
+    #[error(
+        "`{0}` has no unit; add it to the heading, such as `time (min)`, or give the slots' length"
+    )]
+    NoTimeUnit(String),
     #[error("the slot length: {0}; correct it")]
     BadStep(TimeError),
     #[error("the scale `{0}` is not a number other than 0; correct it")]
@@ -131,6 +135,7 @@ impl Cause {
             Self::NoStep | Self::OtherStep { .. } | Self::BadStep(_) | Self::FoldStep { .. } => {
                 Setting::Step
             }
+            Self::NoTimeUnit(_) => Setting::Step,
             Self::BadScale(_) => Setting::Scale,
             Self::Gap { .. } | Self::TooManySlots(_) => Setting::Fold,
             Self::PriceUnit(_) | Self::PatternLengths(_) => Setting::PriceColumn,

@@ -351,6 +351,17 @@ impl<'a> Extractor<'a> {
                     (mark.local - if are_ends { length } else { 0 }, Some(length));
             }
         }
+        // Bare numbers may be seconds, periods or parts of a day. Only counted hours are plain.
+        let is_bare = times.origin == Origin::Unknown
+            && self.chooser.layout.columns[time].kind == Kind::Number
+            && self.unit_of(time).is_empty();
+        let counts_hours = time_unit == "h"
+            && times.marks.windows(2).all(|two| (two[1].local - two[0].local).abs() == stamp::HOUR);
+        if is_bare && known_seconds.is_some() && !counts_hours && self.axis.duration.is_none() {
+            return Err(
+                Cause::NoTimeUnit(self.chooser.layout.title(time)).at(self.chooser.layout.line())
+            );
+        }
         let origin = times.origin;
         let mut timeline = Timeline {
             time,

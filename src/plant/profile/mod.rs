@@ -7,6 +7,7 @@
 
 mod body;
 mod cell;
+mod clocks;
 mod columns;
 mod epanet;
 mod error;

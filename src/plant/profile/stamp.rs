@@ -1,5 +1,7 @@
 //! Dates, times of day and ranges of them, as they are written round the world.
 
+use std::collections::BTreeMap;
+
 use jiff::civil::{Date, Weekday, date};
 
 use super::reading::DateOrder;
@@ -120,6 +122,13 @@ pub fn seconds(ticks: Ticks) -> Rational {
 pub fn ticks(seconds: &Rational) -> Option<Ticks> {
     let nearest = (seconds * Rational::from(SECOND) + Rational::new(1, 2)).floor();
     nearest.to_i64().filter(|ticks| ticks.abs() < 3_000_000 * DAY)
+}
+
+/// The commonest, and of those the least.
+pub fn usual(lengths: impl Iterator<Item = Ticks>) -> Option<Ticks> {
+    let mut counts: BTreeMap<Ticks, usize> = BTreeMap::new();
+    lengths.filter(|length| *length > 0).for_each(|length| *counts.entry(length).or_default() += 1);
+    counts.into_iter().rev().max_by_key(|(_, count)| *count).map(|(length, _)| length)
 }
 
 /// `15 min`, `25 h` or `365 d`.

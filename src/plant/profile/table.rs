@@ -8,7 +8,7 @@ use super::layout::Layout;
 use super::note::Note;
 use super::reading::{Reading, Setting};
 use super::rows::narrow;
-use super::{Profile, extract, text, workbook};
+use super::{Profile, clocks, extract, text, workbook};
 use crate::model::encoding;
 
 /// So many rows are shown.
@@ -37,6 +37,14 @@ struct Sheet {
     layout: Option<Layout>,
 }
 
+impl From<workbook::Sheet> for Sheet {
+    fn from(workbook::Sheet { name, is_hidden, rows }: workbook::Sheet) -> Self {
+        let mut layout = Layout::find(rows);
+        layout.iter_mut().for_each(clocks::spell_out);
+        Self { name, is_hidden, layout }
+    }
+}
+
 /// The top of the table, and the columns that a reading takes as far as they are clear.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Preview {
@@ -60,12 +68,7 @@ impl Table {
     /// The contents decide what kind of file it is; the name only marks an EPANET file.
     pub fn read(bytes: &[u8], file_name: &str) -> Result<Self> {
         if workbook::is_workbook(bytes) {
-            let sheet = |workbook::Sheet { name, is_hidden, rows }| Sheet {
-                name,
-                is_hidden,
-                layout: Layout::find(rows),
-            };
-            let sheets = workbook::sheets(bytes)?.into_iter().map(sheet).collect();
+            let sheets = workbook::sheets(bytes)?.into_iter().map(Sheet::from).collect();
             return Ok(Self { content: Content::Sheets(sheets), text: None, separator: b'\t' });
         }
         let decoded = encoding::decode(bytes);
@@ -78,7 +81,7 @@ impl Table {
             (Content::Network(Network::read(&text)?), 0)
         } else {
             let (rows, separator) = text::rows(&text)?;
-            let sheet = Sheet { name: String::new(), is_hidden: false, layout: Layout::find(rows) };
+            let sheet = workbook::Sheet { name: String::new(), is_hidden: false, rows }.into();
             (Content::Sheets(vec![sheet]), separator)
         };
         let is_wide = bytes.starts_with(&[0xff, 0xfe])

@@ -111,6 +111,7 @@ fn separator(text: &str) -> u8 {
         let is_cell = |cell: &String| !cell.ends_with(',') && is_value(cell);
         words(line).take(limits::COLUMNS).filter(is_cell).count() >= 2
             && !line.contains(", ")
+            && !line.split_once(',').is_some_and(|(first, _)| Kind::of(first) == Kind::Time)
             && !line.contains(",\"")
     };
     // `flow (l/h)` above `2,5` is one column.
@@ -119,9 +120,25 @@ fn separator(text: &str) -> u8 {
         lines.iter().all(|line| Kind::of(line) == Kind::Number)
             && title.is_some_and(|title| !title.contains(',') && Heading::of(title).has_quantity())
     };
+    let has_comma_header = || {
+        let is_header = |line: &str| {
+            line.split(',')
+                .take(limits::COLUMNS)
+                .filter(|title| Heading::of(title).says_something())
+                .count()
+                >= 2
+        };
+        let header = sample()
+            .take_while(|line| !starts_with_digit(line))
+            .last()
+            .filter(|line| is_header(line));
+        header.is_some_and(|header| {
+            mostly(&|line| line.matches(',').count() == header.matches(',').count())
+        })
+    };
     let is_anywhere = |separator: &u8| text.as_bytes().contains(separator);
     ([b'\t', b';', b'|'].into_iter().find(is_common))
-        .or_else(|| mostly(&is_spaced).then_some(b' '))
+        .or_else(|| (mostly(&is_spaced) && !has_comma_header()).then_some(b' '))
         .or_else(|| is_one_column().then_some(NO_SEPARATOR))
         .or_else(|| [b','].into_iter().find(is_common))
         .or_else(|| [b'\t', b';', b','].into_iter().find(is_anywhere))

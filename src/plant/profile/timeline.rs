@@ -1,13 +1,13 @@
 //! Turns the rows' times into slots that follow each other, through changes of the clocks.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 use super::cell::is_missing;
 use super::error::{Cause, ProfileError, Result, shown};
 use super::note::{Note, Skip, Skipped};
 use super::reading::Stamps;
 use super::rows::Row;
-use super::stamp::{DAY, HOUR, MINUTE, Ticks, clocks_may_change, length_text};
+use super::stamp::{DAY, HOUR, MINUTE, Ticks, clocks_may_change, length_text, usual};
 use super::times::{Mark, Origin, Times};
 
 #[derive(Clone, Copy, Debug)]
@@ -33,13 +33,6 @@ pub struct Timeline<'a> {
     pub are_instants: bool,
     pub notes: &'a mut Vec<Note>,
     pub skipped: &'a mut Skipped,
-}
-
-/// The commonest, and of those the least.
-pub fn usual(lengths: impl Iterator<Item = Ticks>) -> Option<Ticks> {
-    let mut counts: BTreeMap<Ticks, usize> = BTreeMap::new();
-    lengths.filter(|length| *length > 0).for_each(|length| *counts.entry(length).or_default() += 1);
-    counts.into_iter().rev().max_by_key(|(_, count)| *count).map(|(length, _)| length)
 }
 
 fn instant(mark: &Mark) -> Ticks {

@@ -290,7 +290,8 @@ pub fn price_unit(unit: &str) -> Result<(String, Rational), Cause> {
 
 /// Whether it may stand beside a number, or under a heading.
 pub fn is_known(unit: &str) -> bool {
-    seconds_in(unit).is_some()
+    unit == "%"
+        || seconds_in(unit).is_some()
         || is_currency(unit)
         || is_price(unit)
         || Quantity::of(unit).is_known()

@@ -14,7 +14,7 @@ use crate::plant::profile::{Profile, seconds_in};
 
 const LEFT: f32 = 42.0;
 const RIGHT: f32 = 16.0;
-const TITLE: f32 = 20.0;
+const TITLE: f32 = 25.0;
 const TICKS: f32 = 18.0;
 const TICK_SPACING: f32 = 58.0;
 const PRICE_SHARE: f32 = 0.3;

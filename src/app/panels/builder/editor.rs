@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use egui::{Label, RichText, ScrollArea, Ui, vec2};
+use egui_material_icons::icons::{ICON_ADD, ICON_CLOSE};
 
 use super::bars::{Bars, Chart, Row};
 use super::dialog::{plant_notes, pump_rate};
@@ -13,7 +14,7 @@ use crate::app::edit::Session;
 use crate::app::jobs::Job;
 use crate::app::shared::Shared;
 use crate::app::theme::{GAP, Palette};
-use crate::app::widgets::{self, id, mark_faulty, sentence, tinted};
+use crate::app::widgets::{self, icon_button, id, mark_faulty, sentence, tinted};
 use crate::math::{Interval, Rational};
 use crate::model::Document;
 use crate::model::label::Scope;
@@ -95,6 +96,7 @@ impl Shown {
 
     /// The chosen slot's numbers, to type.
     fn slot_fields(&mut self, ui: &mut Ui, index: usize) -> Option<Change> {
+        let has_others = self.plant.description.slots.len() > 1;
         let (chart, slot) = (self.chart.as_ref()?, self.plant.description.slots.get_mut(index)?);
         let is_faulty =
             self.fault.as_ref().is_some_and(|fault| fault.field() == Field::Slot(index));
@@ -111,7 +113,7 @@ impl Shown {
             ("uses", "consumption", &mut slot.consumption, factor, chart.unit(Row::Consumption)),
             ("at", "price", &mut slot.price, &Rational::ONE, chart.unit(Row::Price)),
         ];
-        let mut change = None;
+        let (mut change, mut is_copied, mut is_removed) = (None, false, false);
         ui.horizontal_wrapped(|ui| {
             title(ui, &chart.slot_text(index));
             for (word, what, text, factor, unit) in
@@ -135,8 +137,21 @@ impl Shown {
                 }
                 ui.label(RichText::new(unit).small().weak());
             }
+            ui.add_space(GAP / 2.0);
+            is_copied = icon_button(ui, ICON_ADD, "Add a like slot after it").clicked();
+            is_removed = has_others && icon_button(ui, ICON_CLOSE, "Remove the slot").clicked();
         });
-        change
+        let slots = &mut self.plant.description.slots;
+        let name = if is_copied {
+            slots.insert(index, slots[index].clone());
+            "Add a slot"
+        } else if is_removed {
+            slots.remove(index);
+            "Remove a slot"
+        } else {
+            return change;
+        };
+        Some(Change { owner: id(name), name: name.into() })
     }
 }
 

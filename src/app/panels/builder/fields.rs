@@ -7,7 +7,7 @@ use crate::app::theme::{GAP, bold};
 use crate::app::widgets::{self, choice, id, mark_faulty};
 use crate::plant::{Field, Plant};
 
-const CAPTION_WIDTH: f32 = 76.0;
+const CAPTION_WIDTH: f32 = 82.0;
 const UNIT_WIDTH: f32 = 34.0;
 
 /// A change that the user made in this frame.

@@ -17,7 +17,8 @@ use crate::plant::profile::{
     DateOrder, DecimalMark, Fold, Preview, ProfileError, Reading, Setting, Stamps, Table, Values,
 };
 
-const TABLE_HEIGHT: f32 = 250.0;
+/// Of the side's height. The settings and the notes have the rest.
+const TABLE_SHARE: f32 = 0.56;
 
 #[derive(Clone, PartialEq)]
 enum Input {
@@ -171,6 +172,8 @@ impl Controls {
             *is_common || (shows_all && *applies) || self.wanted == Some(*setting)
         });
         ui.columns(2, |columns| {
+            let width = columns[0].available_width();
+            columns[0].set_max_width(width - GAP);
             for (index, (setting, ..)) in shown.enumerate() {
                 self.setting(&mut columns[index % 2], setting, preview, reading);
             }
@@ -312,17 +315,18 @@ impl Source {
 
     pub fn ui(&mut self, ui: &mut Ui, workers: &mut Workers, files: &mut Files) {
         self.top_row(ui, files);
+        let height = (TABLE_SHARE * ui.available_height()).round();
         let (read, refusal) = (self.read().cloned(), self.refusal().cloned());
         let blank = Preview::default();
         let preview = read.as_ref().map_or(&blank, |read| &read.preview);
         match &mut self.input {
-            Input::Typed(rows) => typed_rows(ui, rows),
+            Input::Typed(rows) => typed_rows(ui, rows, height),
             Input::File { .. } => sheet(
                 ui,
                 preview,
                 &mut self.reading,
                 refusal.as_ref().and_then(ProfileError::line),
-                TABLE_HEIGHT,
+                height,
             ),
         }
         ui.add_space(GAP / 2.0);
@@ -390,16 +394,14 @@ impl Source {
     }
 }
 
-fn typed_rows(ui: &mut Ui, rows: &mut String) {
-    let scrolled = ScrollArea::vertical()
-        .id_salt("rows")
-        .max_height(TABLE_HEIGHT)
-        .min_scrolled_height(TABLE_HEIGHT);
+fn typed_rows(ui: &mut Ui, rows: &mut String, height: f32) {
+    let scrolled =
+        ScrollArea::vertical().id_salt("rows").max_height(height).min_scrolled_height(height);
     scrolled.show(ui, |ui| {
         let hint = RichText::new("time,demand (m3/h)\n00:00,44.6\n01:00,31.3")
             .color(Palette::of(ui).faint);
         let text = TextEdit::multiline(rows).font(egui::TextStyle::Monospace).hint_text(hint);
-        ui.add(text.desired_width(f32::INFINITY).min_size(vec2(0.0, TABLE_HEIGHT)))
+        ui.add(text.desired_width(f32::INFINITY).min_size(vec2(0.0, height)))
             .accessible_name("Rows");
     });
 }

@@ -120,11 +120,13 @@ impl TradeOff {
         let number = |text: &str| Scope::default().number(text).ok().map(|number| number.to_f64());
         let (lower, upper) =
             (number(&plant.bounds.lower).unwrap_or(0.0), number(&plant.bounds.upper));
+        // Bounds of two different plants must not stand side by side.
+        let known = if fresh > 0 { fresh } else { intervals.len() };
         let found = |job: &Job<Plant, Bound, PlantError>| job.value()?.upper.clone();
         let tallest = self
             .bounds
             .iter()
-            .take(intervals.len())
+            .take(known.min(intervals.len()))
             .filter_map(found)
             .map(|bound| bound.to_f64())
             .fold(lower, f64::max);
@@ -144,7 +146,7 @@ impl TradeOff {
             let left = frame.left() + width * index as f32;
             let cell = Rect::from_x_y_ranges(left..=left + width, frame.y_range());
             let [shown, typed] = interval_texts(interval, profile);
-            let bound = found(job);
+            let bound = found(job).filter(|_| index < known);
             let (text, about) = match (job.value(), &bound) {
                 (Some(answer), Some(bound)) => {
                     let doubt = if answer.least().is_some() { "" } else { "≤ " };

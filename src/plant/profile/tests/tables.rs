@@ -98,6 +98,7 @@ fn rows_are_skipped_with_a_note_or_refused_by_line() {
         (shifts("Total,3,20"), "", "!line 6: `Total,3,20` may be a summary"),
         (shifts("Yhteensä,4,20"), "", "!line 6: `Yhteensä,4,20` may be a summary"),
         (shifts(",4,20"), "", "!line 6"),
+        (shifts("e,x,1\nTotal,5,21"), "", "!line 6: the duration `x`"),
         (shifts("Idle,,"), "", "!line 6: the duration is missing"),
         (shifts("#late,1,5"), "", "!line 6: `#late` may be a comment"),
         (shifts("\nSource: the works"), "", "1:2 1:2 1:8 1:8 | Skipped line 7: text"),

@@ -86,7 +86,17 @@ fn numbers_are_points_in_time_only_beyond_doubt() {
         (file("x", ["1", "2", "3", "4"]), "", "!keeps rising"),
         (file("time", ["45691", "45691.04167", "45691.08333", "45691.125"]), "", HOURLY),
         (file("time", ["1738281600", "1738282500", "1738283400", "1738284300"]), "", QUARTERLY),
-        (file("duration", ["0:15", "00:15:00", "15 min", "15min"]), "", QUARTERLY),
+        (file("time", ["0", "1", "2", "3"]), "", HOURLY),
+        (file("time", ["0", "900", "1800", "2700"]), "", "!line 1: `time` has no unit"),
+        (file("time", ["0", "0.25", "0.5", "0.75"]), "", "!line 1: `time` has no unit"),
+        (file("time", ["0", "900", "1800", "2700"]), "step 15min", QUARTERLY),
+        (file("time (s)", ["0", "900", "1800", "2700"]), "", QUARTERLY),
+        (file("time (h)", ["0.00", "0.25", "0.50", "0.75"]), "", QUARTERLY),
+        (file("Tid", ["9.30", "9.45", "10.00", "10.15"]), "", QUARTERLY),
+        (file("time", ["0800", "0900", "1000", "1100"]), "", HOURLY),
+        (file("Hour,Minute", ["9,30", "9,45", "10,0", "10,15"]), "", QUARTERLY),
+        (file("Hour", ["11 PM - 12 AM", "12 AM - 1 AM", "1 AM - 2 AM", "2 AM - 3 AM"]), "", HOURLY),
+        (file("duration (h)", ["0:15", "00:15:00", "15 min", "15min"]), "", QUARTERLY),
     ]);
     assert_eq!(read(file("Hour", ["1", "2", "3", "4"]), "").start, Some(0));
 }

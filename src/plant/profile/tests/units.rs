@@ -44,6 +44,8 @@ fn with_times_the_rate_sets_the_unit() {
         (file("KWH/hh (per half hour)"), "", "0.25:8 0.25:32"),
         (file("Verbrauch (15 min) in kWh"), "", "0.25:8 0.25:32"),
         (file("value"), "", "0.25:2 0.25:8 | no known unit"),
+        ("Hour,share\n0,40%\n1,60%\n".into(), "unit m3, scale 5", "1:200 1:300"),
+        (file("load (K W)"), "", "0.25:2 0.25:8 | levels in kWh"),
         (file("value"), "unit l", "0.25:8 0.25:32"),
         (file("load (jobs/tick)"), "", "!use one unit of time"),
         ("time,usage,units\n00:00,2,kWh\n00:15,8,kWh\n".into(), "", "0.25:8 0.25:32"),
