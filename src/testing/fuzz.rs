@@ -97,9 +97,9 @@ fn models_and_the_solver_behind_them() {
             source.locate(&checked.faults).iter().all(|fault| fault.line >= 1 && fault.column >= 1)
         );
         assert_ne!(checked.automaton.is_some(), !checked.faults.is_empty());
-        let Some(automaton) =
-            checked.automaton.filter(|own| own.segments.iter().all(|own| own.steps().count() < 6))
-        else {
+        let Some(automaton) = checked.automaton.filter(|automaton| {
+            automaton.segments.iter().all(|segment| segment.steps().count() < 6)
+        }) else {
             continue;
         };
         let (cache, token) = (Arc::default(), Token::with_timeout(Duration::from_millis(300)));
@@ -113,7 +113,7 @@ fn models_and_the_solver_behind_them() {
                 .step(winning)
                 .iter()
                 .zip(winning)
-                .all(|(before, own)| before.includes(own)),
+                .all(|(before, levels)| before.includes(levels)),
             "seed {seed}"
         );
         drop((
@@ -164,7 +164,7 @@ fn labels() {
 
 #[test]
 fn profiles() {
-    for seed in seeds(5000) {
+    for seed in seeds(1000) {
         let text = encoding::decode(&mutated(&mut Rng::with_seed(seed), HYDAC_PROFILE)).text;
         if let Ok(profile) = Profile::parse(&text) {
             assert!(

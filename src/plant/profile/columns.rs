@@ -135,7 +135,7 @@ impl Chooser<'_> {
         let is_titled = heading.role == Role::Time;
         let has_zero = numbers.contains(&0.0);
         let is_points = match trend {
-            _ if heading.is_start() || heading.is_end() || self.reading.stamps.is_some() => true,
+            _ if heading.names_a_moment() || self.reading.stamps.is_some() => true,
             _ if is_titled && self.is_serial(column) => true,
             Trend::Even if heading.counts_hours() => true,
             Trend::Even if is_titled && numbers.len() >= SURELY_A_SERIES => true,

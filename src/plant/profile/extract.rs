@@ -187,8 +187,12 @@ impl<'a> Extractor<'a> {
         if let Some(given) = self.reading.values {
             return Ok(given == Values::Cumulative);
         }
-        if matches!(quantity, Quantity::Rate { .. }) {
-            return Ok(false);
+        let heading = self.heading(self.consumption);
+        match quantity {
+            Quantity::Rate { .. } => return Ok(false),
+            _ if heading.is_counter() => return Ok(true),
+            Quantity::Unknown(_) if self.axis.duration.is_some() => return Ok(false),
+            _ => {}
         }
         let read = |row: &&Row| {
             self.style.read(row.cell(self.consumption), "").ok().map(|(number, _)| number)
@@ -198,12 +202,9 @@ impl<'a> Extractor<'a> {
         let falls = values.windows(2).filter(|two| two[0] > two[1]).count();
         // Newest first, a total falls; and a meter may be replaced now and then.
         let (most, fewest) = (rises.max(falls), rises.min(falls));
-        if self.heading(self.consumption).is_counter() && most > 0 && fewest * 4 < most {
-            return Ok(true);
-        }
-        if values.len() >= SURELY_A_TOTAL
-            && most * 3 > values.len()
-            && fewest * 50 < most
+        let is_long = values.len() >= SURELY_A_TOTAL && most * 2 >= SURELY_A_TOTAL;
+        if fewest * 50 < most
+            && (is_long || heading.may_be_counter())
             && (rises > falls || self.axis.time.is_some())
         {
             let title = self.chooser.layout.title(self.consumption);
@@ -328,7 +329,7 @@ impl<'a> Extractor<'a> {
             return Ok((self.rows.iter().map(timed).collect::<Result<_>>()?, Origin::Unknown));
         };
         // Times without a unit are laid out as seconds, and measured as seconds again.
-        let seconds = known_seconds.unwrap_or(Rational::ONE);
+        let seconds = known_seconds.clone().unwrap_or(Rational::ONE);
         let column_seconds = units::seconds_in(&self.unit_of(time)).unwrap_or(seconds.clone());
         let reader = TimeReader {
             chooser: self.chooser,

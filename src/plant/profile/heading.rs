@@ -33,8 +33,10 @@ const START: &str = "start* begin* from von ab début debut inicio desde van fra
 const END: &str = "end ends ending ende until till to bis fin hasta tot til slut eind* he";
 const ASIDE: &str = "slot no nr number num id index idx row step year month week day weekday jahr monat \
     tag status quality flag code cost costs kosten mpan mprn account";
-const COUNTER: &str = "cum cumul* kumul* accumul* counter register totali* zählerstand meterstand \
-    mätarställning målerstand stand index";
+const COUNTER: &str = "cum cumul* kumul* accumul* counter totali* zählerstand meterstand \
+    mätarställning målerstand";
+/// These head a running total in some exports, and each slot's amount in others.
+const READING: &str = "reading* register index stand";
 const UNIT: &str = "unit units uom einheit unité enhed eenheid";
 /// Outside brackets these are more often a name or a word than a unit.
 const WEAK_UNITS: &str = "a c g j p t ma kr cf";
@@ -198,13 +200,21 @@ impl Heading {
         mentions(&self.words, END) && !self.is_start()
     }
 
+    /// `from (h)` and `End time` do; `time to fill` does not.
+    pub fn names_a_moment(&self) -> bool {
+        self.words.len() <= 2 && (self.is_start() || self.is_end())
+    }
+
     pub fn is_local(&self) -> bool {
         mentions(&words(&self.title), "local* lokal*")
     }
 
     pub fn is_counter(&self) -> bool {
         mentions(&words(&self.title), COUNTER)
-            || self.title.to_lowercase().contains("meter reading")
+    }
+
+    pub fn may_be_counter(&self) -> bool {
+        mentions(&self.words, READING)
     }
 
     /// Whether `1:30` under it is minutes and seconds.

@@ -173,7 +173,7 @@ impl fmt::Display for Note {
                 )
             }
             Self::Cumulative => "The values are a running total: its increases are taken.".into(),
-            Self::NoUnit => "The consumption has no known unit, and is taken as a rate.".into(),
+            Self::NoUnit => "The consumption has no known unit, and is taken as a rate. If it is an amount in each slot, give its unit.".into(),
             Self::Multipliers => {
                 "The pattern's multipliers are taken as flows: give the base demand as the scale."
                     .into()
