@@ -61,14 +61,20 @@ impl Bottleneck {
         if wall == Wall::Floor { "floor" } else { "ceiling" }
     }
 
-    /// When the touch can begin and end, in words, where that helps to find it.
-    fn times(&self, touch: &Touch) -> Option<[String; 2]> {
-        let (automaton, first) = (&self.automaton, touch.steps[0]);
-        let segment = &automaton.segments[first.segment];
-        let stays = stays(&segment.paths[first.path], automaton.clocks.len());
+    /// When the touch can happen, counted from the start of its first step's segment.
+    pub fn stay(&self, touch: &Touch) -> Option<Interval> {
+        let first = touch.steps[0];
+        let path = &self.automaton.segments[first.segment].paths[first.path];
+        let stays = stays(path, self.automaton.clocks.len());
         let on_path = |at: &&StepAt| (at.segment, at.path) == (first.segment, first.path);
         let stays = touch.steps.iter().filter(on_path).map(|at| stays[at.step].clone());
-        let stay = stays.reduce(|one, other| Some(one?.hull(&other?)))??;
+        stays.reduce(|one, other| Some(one?.hull(&other?)))?
+    }
+
+    /// When the touch can begin and end, in words, where that helps to find it.
+    fn times(&self, touch: &Touch) -> Option<[String; 2]> {
+        let (automaton, stay) = (&self.automaton, self.stay(touch)?);
+        let segment = &automaton.segments[touch.steps[0].segment];
         let [from, to] = [&stay.lo, &stay.hi].map(|time| automaton.time_of_day(segment.from, time));
         let is_long = automaton.segments.len() == 1 && segment.steps().count() >= LONG_PATH;
         let since_start =

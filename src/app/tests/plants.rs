@@ -117,6 +117,9 @@ fn a_dragged_bar_is_one_step_and_the_answers_follow() {
     let (built, bars) = (window.document().clone(), window.rect("Consumption bars"));
     assert_eq!(window.least_bound(), "4");
     let at = |x: f32, y: f32| bars.lerp_inside(vec2(x, y));
+    // The last two slots drain the tank.
+    let floor = window.rect("Sets the least bound: the worst runs touch the floor");
+    assert!(floor.center().x > at(0.75, 0.0).x || floor.center().x < at(0.25, 0.0).x, "{floor}");
     window.hold(at(0.9, 0.2), at(0.6, 1.2));
     window.settle();
     assert_eq!(

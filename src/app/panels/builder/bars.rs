@@ -5,25 +5,19 @@ use egui::{
     remap, vec2,
 };
 
+use super::chart::{Chart, Row};
 use crate::app::theme::{Palette, bold};
 use crate::app::widgets::{named, short_decimal};
+use crate::ask::Bottleneck;
 use crate::figure::{Axis, Ink};
 use crate::math::{Interval, Rational};
-use crate::model::time_of_day::TimeOfDay;
-use crate::plant::profile::{Profile, seconds_in};
+use crate::solve::Wall;
 
 const LEFT: f32 = 42.0;
 const RIGHT: f32 = 16.0;
 const TITLE: f32 = 25.0;
 const TICKS: f32 = 18.0;
-const TICK_SPACING: f32 = 58.0;
 const PRICE_SHARE: f32 = 0.3;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Row {
-    Consumption,
-    Price,
-}
 
 /// A bar's new value, in the model's units.
 pub struct Drag {
@@ -45,89 +39,9 @@ struct Grip {
 #[derive(Default)]
 pub struct Bars {
     pub chosen: usize,
+    /// Where the worst runs touch floor and ceiling under the least bound, in times of the cycle.
+    pub touches: Vec<(Wall, [f64; 2])>,
     grip: Option<Grip>,
-}
-
-/// A profile, ready to be drawn.
-pub struct Chart {
-    pub profile: Profile,
-    /// Where each slot starts, and the last ends.
-    edges: Vec<f64>,
-}
-
-impl Chart {
-    pub fn new(profile: Profile) -> Self {
-        let ends = profile.slots.iter().scan(0.0, |time, slot| {
-            *time += slot.duration.to_f64();
-            Some(*time)
-        });
-        Self { edges: std::iter::once(0.0).chain(ends).collect(), profile }
-    }
-
-    fn cycle(&self) -> f64 {
-        self.edges[self.edges.len() - 1]
-    }
-
-    /// In the unit that the user reads.
-    fn value(&self, row: Row, slot: usize) -> Interval {
-        let (slot, factor) = (&self.profile.slots[slot], &self.profile.rate_factor);
-        match row {
-            Row::Consumption => {
-                Interval { lo: &slot.consumption.lo / factor, hi: &slot.consumption.hi / factor }
-            }
-            Row::Price => Interval::point(slot.price.clone().unwrap_or_default()),
-        }
-    }
-
-    pub fn unit(&self, row: Row) -> String {
-        match (row, self.profile.units.cost.as_str()) {
-            (Row::Consumption, _) => self.profile.rate_unit.clone(),
-            (Row::Price, "") => "per kWh".into(),
-            (Row::Price, currency) => format!("{currency}/kWh"),
-        }
-    }
-
-    fn edge_text(&self, edge: usize) -> String {
-        let Profile { start, weekday, units, .. } = &self.profile;
-        match start.zip(seconds_in(&units.time)) {
-            Some((start, unit)) => TimeOfDay::new(*weekday, start)
-                .after(self.edges[edge] * unit.to_f64(), 1)
-                .to_string(),
-            None => {
-                units.duration(Rational::from_f64(self.edges[edge]).unwrap_or_default().readable())
-            }
-        }
-    }
-
-    /// `Slot 7, 06:00 to 07:00`.
-    pub fn slot_text(&self, slot: usize) -> String {
-        format!("Slot {}, {} to {}", slot + 1, self.edge_text(slot), self.edge_text(slot + 1))
-    }
-
-    fn x(&self, area: Rect, edge: usize) -> f32 {
-        area.left() + area.width() * (self.edges[edge] / self.cycle()) as f32
-    }
-
-    fn slot_at(&self, area: Rect, x: f32) -> usize {
-        let time = f64::from((x - area.left()) / area.width()) * self.cycle();
-        self.edges.partition_point(|edge| *edge <= time).clamp(1, self.profile.slots.len()) - 1
-    }
-
-    fn paint_times(&self, ui: &Ui, area: Rect) {
-        let (slots, palette) = (self.profile.slots.len(), Palette::of(ui));
-        let spacing = TICK_SPACING * if self.profile.weekday.is_some() { 1.3 } else { 1.0 };
-        let least = (spacing * slots as f32 / area.width()).ceil().max(1.0) as usize;
-        let stride = (least..=2 * least).find(|stride| slots % stride == 0).unwrap_or(least);
-        let mut free_from = f32::MIN;
-        for edge in (0..=slots).step_by(stride) {
-            let x = self.x(area, edge);
-            if x >= free_from && (edge < slots || self.profile.weekday.is_none()) {
-                let (at, font) = (pos2(x, area.bottom() + 4.0), FontId::proportional(11.0));
-                ui.painter().text(at, Align2::CENTER_TOP, self.edge_text(edge), font, palette.weak);
-                free_from = x + 0.8 * spacing;
-            }
-        }
-    }
 }
 
 /// One row of bars on the screen.
@@ -207,13 +121,50 @@ impl Plot<'_> {
         }
     }
 
+    /// A rule along the top or the bottom, named once where several lie close.
+    fn paint_touches(&self, ui: &Ui, touches: &[(Wall, [f64; 2])]) {
+        const LABEL_ROOM: f32 = 90.0;
+        let (palette, painter) = (Palette::of(ui), ui.painter());
+        let mut labels: Vec<(Wall, f32)> = Vec::new();
+        for (index, &(wall, times)) in touches.iter().enumerate() {
+            let [left, right] = times
+                .map(|time| egui::lerp(self.area.x_range(), (time / self.chart.cycle()) as f32));
+            let (y, inwards) = if wall == Wall::Floor {
+                (self.area.bottom() - 2.0, -12.0)
+            } else {
+                (self.area.top() + 2.0, 12.0)
+            };
+            let mark = Rect::from_x_y_ranges(left..=right, y..=y).expand(2.0);
+            painter.rect_filled(mark, 2.0, palette.ink(Ink::Limit));
+            let text = format!(
+                "Sets the least bound: the worst runs touch the {} here",
+                Bottleneck::wall(wall)
+            );
+            let response =
+                ui.interact(mark.expand(3.0), ui.scope_id().with(("touch", index)), Sense::hover());
+            named(response, Role::Image, || text.clone()).on_hover_text(&text);
+            let x = mark.center().x.min(self.area.right() - 22.0).max(self.area.left() + 22.0);
+            if !labels.iter().any(|(named, at)| *named == wall && (at - x).abs() < LABEL_ROOM) {
+                labels.push((wall, x));
+                let label = painter.layout_no_wrap(
+                    Bottleneck::wall(wall).into(),
+                    FontId::proportional(11.0),
+                    palette.ink(Ink::Limit),
+                );
+                let place = Rect::from_center_size(pos2(x, y + inwards), label.size());
+                painter.rect_filled(place.expand2(vec2(3.0, 0.0)), 3.0, palette.paper);
+                painter.galley(place.min, label, palette.text);
+            }
+        }
+    }
+
     fn paint_pump(&self, ui: &Ui, rate: f64) {
         let (colour, y) = (Palette::of(ui).ink(Ink::Action), self.y(rate));
         let ends = [pos2(self.area.left(), y), pos2(self.area.right(), y)];
         ui.painter().extend(Shape::dashed_line(&ends, Stroke::new(1.5, colour), 6.0, 4.0));
         ui.painter().text(
-            ends[1] - vec2(2.0, 2.0),
-            Align2::RIGHT_BOTTOM,
+            ends[0] + vec2(2.0, -2.0),
+            Align2::LEFT_BOTTOM,
             "pump",
             FontId::proportional(11.0),
             colour,
@@ -260,6 +211,9 @@ impl Bars {
                 Plot { chart, row, area: area.with_min_y(area.top() + TITLE), range, values };
             drag = self.row(ui, &plot, is_editable).or(drag);
             pump.into_iter().for_each(|rate| plot.paint_pump(ui, rate));
+            if row == Row::Consumption {
+                plot.paint_touches(ui, &self.touches);
+            }
         }
         chart.paint_times(ui, all);
         drag

@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use egui::{Label, RichText, ScrollArea, Ui, vec2};
 use egui_material_icons::icons::{ICON_ADD, ICON_CLOSE};
 
-use super::bars::{Bars, Chart, Row};
+use super::bars::Bars;
+use super::chart::{Chart, Row};
 use super::dialog::{plant_notes, pump_rate};
 use super::fields::{Change, Fields, title};
 use super::source::banner;
@@ -185,6 +186,9 @@ impl PlantEditor {
         room: f32,
     ) -> Option<Change> {
         let size = vec2(ui.available_width(), room.clamp(LEAST_BARS, MOST_BARS));
+        let found = shared.analysis.bottleneck(&mut shared.workers).filter(|_| !shown.is_edited);
+        let touches = shown.chart.as_ref().zip(found).map(|(chart, found)| chart.touches(&found));
+        self.bars.touches = touches.unwrap_or_default();
         let drag = shown
             .chart
             .as_ref()

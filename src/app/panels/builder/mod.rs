@@ -1,6 +1,7 @@
 //! Plants in the window: the dialog that builds one from a file, and the editor of a built one.
 
 mod bars;
+mod chart;
 mod controls;
 mod dialog;
 mod editor;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use egui::{Align, Label, Layout, RichText, ScrollArea, TextEdit, Ui, vec2};
 
-use super::bars::Chart;
+use super::chart::Chart;
 use super::controls::Controls;
 use super::fields::{fold, title};
 use super::sheet::sheet;
