@@ -67,7 +67,7 @@ pub use ask::{Band, Override, Run, Settings};
 pub use control::Objective;
 pub use control::simulate::Noise;
 pub use math::{Interval, IntervalSet, ParseRationalError, Rational, Token};
-pub use plant::profile::{DateOrder, DecimalMark, Fold, Reading, Stamps, Values};
+pub use plant::profile::{DateOrder, DecimalMark, Fold, Reading, Stamps, UnknownChoice, Values};
 pub use solve::Verdict;
 pub use solve::formula::Notation;
 

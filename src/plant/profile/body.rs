@@ -119,8 +119,10 @@ impl<'a> Body<'a> {
                 let is_summary = |label| is_only(label, TOTALS) || is_only(label, STATISTICS);
                 // Where the time should stand, no label is a slot's name.
                 let in_place = row.cell(column);
-                return Ok(labels.any(is_summary)
-                    || (is_last && mentions(in_place, TOTALS) && self.axis.time.is_some()));
+                let is_summary = labels.any(is_summary)
+                    || (is_last && mentions(in_place, TOTALS) && self.axis.time.is_some());
+                sums.is_short |= !is_summary;
+                return Ok(is_summary);
             }
             if self.axis.time.is_some() {
                 return Ok(false);

@@ -33,7 +33,7 @@ mod workbook;
 
 use std::path::Path;
 
-pub use error::{Cause, ProfileError};
+pub use error::ProfileError;
 pub use note::Note;
 pub use reading::{DateOrder, DecimalMark, Fold, Reading, Setting, Stamps, UnknownChoice, Values};
 pub use table::{Preview, Table};
