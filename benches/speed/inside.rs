@@ -86,7 +86,7 @@ pub fn window() {
         .map(|step| (driver.set_first_param(&format!("2.{}", 21 + step)), settle(&mut driver)).1)
         .collect();
     let [verdict, plots] =
-        [0, 1].map(|which| milliseconds(middle(delays.iter().map(|own| own[which]).collect())));
+        [0, 1].map(|which| milliseconds(middle(delays.iter().map(|pair| pair[which]).collect())));
     println!(
         "H1 with noise, from a slider: the verdict after {verdict}, strategy and simulation after {plots}"
     );

@@ -1,8 +1,10 @@
-//! Prints the figures of `docs/performance.md`. `benches/run` installs Z3 and starts it.
-//! Words on the command line choose sections: z3, scale, control, edit, cancel, window, share.
+//! Prints the figures of `docs/performance.md`. `benches/run` installs Z3 and HiGHS, and starts it.
+//! Words on the command line choose sections: z3, highs, plants, fold, scale, control, edit, cancel,
+//! window, share.
 
 mod inside;
 mod models;
+mod plants;
 mod processes;
 
 use std::time::{Duration, Instant};
@@ -44,8 +46,11 @@ fn milliseconds(time: Duration) -> String {
 fn main() {
     let chosen: Vec<String> =
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let sections: [(&str, fn()); 7] = [
+    let sections: [(&str, fn()); 10] = [
         ("z3", processes::against_z3),
+        ("highs", plants::against_highs),
+        ("plants", plants::strategies),
+        ("fold", plants::folding),
         ("scale", processes::scaling),
         ("control", processes::control),
         ("edit", inside::editing),
@@ -53,9 +58,14 @@ fn main() {
         ("window", inside::window),
         ("share", inside::exact_share),
     ];
+    let names = sections.map(|(name, _)| name);
+    if let Some(unknown) = chosen.iter().find(|word| !names.contains(&word.as_str())) {
+        eprintln!("there is no section `{unknown}`; there are {}", names.join(", "));
+        std::process::exit(2);
+    }
     for (name, section) in sections
         .into_iter()
-        .filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|own| own == name))
+        .filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|word| word == name))
     {
         println!("\n## {name}\n");
         section();

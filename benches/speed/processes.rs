@@ -8,10 +8,10 @@ use seta::Rational;
 use crate::models::{Pump, chain, nested};
 use crate::{in_turns, median, middle, milliseconds, time};
 
-const SETA: &str = env!("CARGO_BIN_EXE_seta");
+pub const SETA: &str = env!("CARGO_BIN_EXE_seta");
 const Z3_SECONDS: u64 = 60;
 
-fn output(program: &str, arguments: &[&str]) -> String {
+pub fn output(program: &str, arguments: &[&str]) -> String {
     let output =
         Command::new(program).args(arguments).current_dir(env!("CARGO_TARGET_TMPDIR")).output();
     String::from_utf8_lossy(
@@ -20,12 +20,12 @@ fn output(program: &str, arguments: &[&str]) -> String {
     .into_owned()
 }
 
-fn timed(program: &str, arguments: &[&str]) -> (Duration, String) {
+pub fn timed(program: &str, arguments: &[&str]) -> (Duration, String) {
     let mut printed = String::new();
     (median(|| printed = output(program, arguments)), printed)
 }
 
-fn write(name: &str, text: &str) {
+pub fn write(name: &str, text: &str) {
     std::fs::write(std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join(name), text)
         .expect("the scratch folder takes files");
 }
@@ -35,7 +35,7 @@ fn shipped(name: &str) -> String {
 }
 
 /// The peak resident memory in MB, by GNU time.
-fn memory(arguments: &[&str]) -> f64 {
+pub fn memory(arguments: &[&str]) -> f64 {
     let printed = output("time", &[&["-f", "%M", "-o", "/dev/stdout", SETA], arguments].concat());
     printed.lines().last().and_then(|line| line.parse::<f64>().ok()).expect("time prints kilobytes")
         / 1000.0

@@ -13,10 +13,12 @@ use crate::math::{Interval, IntervalSet, Rational, Token};
 use crate::model::{Automaton, check, examples};
 use crate::solve::Cache;
 
-pub const NOTES: [&str; 4] = [
+pub const NOTES: [&str; 6] = [
     "Quoted figures are those printed by Bacci, Bouyer, Fahrenberg, Larsen, Markey and Reynier (FM 2018). The others are computed now.",
     "The quoted means lie above the computed ones by about the final level divided by 20. That is probably a way of counting, so no improvement is claimed.",
-    "HYDAC's own controller, G1M1 and G2M1 also keep 2 s between switches and allow for sensor and timing errors, so the comparison is not like for like.",
+    "HYDAC's own controller, G1M1 and G2M1 also keep 2 s between switches and allow for sensor and timing errors, so H1, H2 and Latency are not like for like with them. Full HYDAC is.",
+    "Full HYDAC assumes consumption off by 0.1 l/s while the machine consumes, a sensor off by 0.06 l, a timer off by 0.015 s (the larger of the values recalled from the literature), 2 s between switches and at most three runs. Its means are those of the run without these errors, from a cycle that starts with the pump off.",
+    "The paper of Zhao et al. was not at hand. Their computed row is a reconstruction that gives their mean: bounds [5.2, 24.8], a margin of 0.3 l, two or three runs, and no switch in the first 2 s.",
     "The paper prints HYDAC's mean as 11.60, a misprint for 2232 / 200 = 11.16, and does not give the thresholds behind its Bang-Bang figure.",
 ];
 
@@ -30,7 +32,7 @@ pub struct Quoted {
 }
 
 /// The controller's name, the example behind it if any, and the paper's figures.
-const CONTROLLERS: [(&str, &str, [&str; 5]); 11] = [
+const CONTROLLERS: [(&str, &str, [&str; 5]); 12] = [
     ("H1", "hydac-h1", ["[4.9, 5.84]", "[4.9, 5.84]", "5.43", "1081.77", "5.41"]),
     ("H1 with noise", "hydac-h1-noise", ["[4.9, 7.16]", "[5.1, 7.16]", "6.15", "1200.21", "6.00"]),
     ("H2", "hydac-h2", ["[4.9, 7.9]", "[4.9, 7.9]", "6.12", "1158.90", "5.79"]),
@@ -41,8 +43,11 @@ const CONTROLLERS: [(&str, &str, [&str; 5]); 11] = [
     ("HYDAC's own", "", ["", "", "", "2232", "11.60"]),
     ("G1M1", "", ["[4.9, 25.1]", "[5.1, 9.4]", "8.2", "1518", "7.59"]),
     ("G2M1", "", ["[4.9, 25.1]", "[5.1, 8.3]", "7.95", "1489", "7.44"]),
-    ("Zhao et al.", "", ["[4.9, 25.1]", "[5.2, 8.1]", "7.35", "", ""]),
+    ("Zhao et al.", "hydac-2012", ["[4.9, 25.1]", "[5.2, 8.1]", "7.35", "", ""]),
+    ("Full HYDAC", "hydac-full", ["", "", "", "", ""]),
 ];
+/// Where the search for the worst mean begins, in each interval of safe readings.
+const SAMPLES: i64 = 24;
 const BANG_BANG: &str = "Bang-Bang";
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -105,16 +110,17 @@ impl Comparison {
         for (done, (name, example, [bounds, stable, worst, accumulated, mean])) in
             CONTROLLERS.into_iter().enumerate()
         {
-            token.report(done, 6);
+            token.report(done, CONTROLLERS.len());
             let mut computed = Computed::default();
             if let Some(automaton) =
-                examples::find(example).and_then(|own| check(&own.document()).automaton)
+                examples::find(example).and_then(|example| check(&example.document()).automaton)
             {
                 let controller =
                     Controller::new(&automaton, true, Objective::Lowest, &cache, token)?;
                 let stable = &controller.solution.winning[0];
+                let readings = controller.solution.readings[0].intervals();
                 let levels: Vec<Rational> =
-                    stable.intervals().iter().flat_map(|own| own.spaced(24)).collect();
+                    readings.iter().flat_map(|interval| interval.spaced(SAMPLES)).collect();
                 let worst_mean =
                     worst_mean(&controller, 0, &schedules(&controller, 0, &levels, token)?, token)?;
                 let runs = match runs(&controller, seeds, token) {
@@ -174,30 +180,32 @@ impl Comparison {
         };
         let first = table(
             "Controller|Bounds, computed|quoted|Stable, computed|quoted|Worst mean, computed|quoted",
-            &|quoted, own| {
-                let bounds = own.bounds.as_ref().map(Interval::readable).unwrap_or_default();
-                let stable = own.stable.as_ref().map(IntervalSet::readable).unwrap_or_default();
+            &|quoted, computed| {
+                let bounds = computed.bounds.as_ref().map(Interval::readable).unwrap_or_default();
+                let stable =
+                    computed.stable.as_ref().map(IntervalSet::readable).unwrap_or_default();
                 [
                     bounds,
                     quoted.bounds.into(),
                     stable,
                     quoted.stable.into(),
-                    fixed(own.worst_mean, 3),
+                    fixed(computed.worst_mean, 3),
                     quoted.worst_mean.into(),
                 ]
             },
         );
         let second = table(
             "Controller|Accumulated, computed|quoted|Mean, computed|quoted|Mean under random noise|Violations",
-            &|quoted, own| {
-                let spread = own
+            &|quoted, computed| {
+                let spread = computed
                     .random_means
                     .map_or(String::new(), |[least, most]| format!("{least:.3} to {most:.3}"));
-                let violations = own.violations.map_or(String::new(), |count| count.to_string());
+                let violations =
+                    computed.violations.map_or(String::new(), |count| count.to_string());
                 [
-                    fixed(own.accumulated, 1),
+                    fixed(computed.accumulated, 1),
                     quoted.accumulated.into(),
-                    fixed(own.mean, 3),
+                    fixed(computed.mean, 3),
                     quoted.mean.into(),
                     spread,
                     violations,

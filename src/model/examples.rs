@@ -61,6 +61,11 @@ pub const EXAMPLES: &[Example] = examples![
     "hydac-h1-idle-noise": Paper, Simulate;
     "hydac-h2-idle-noise": Paper, Simulate;
     "hydac-latency-idle-noise": Paper, Simulate;
+    "hydac-2012": Paper, Simulate;
+    "waterworks": Plants, Simulate;
+    "solar-battery": Plants, Simulate;
+    "satellite-earning": Plants, Simulate;
+    "hydac-full": Plants, Simulate;
     "satellite": Plants, Simulate;
     "buffer-tank": Plants, Simulate;
     "three-rates": HardCases, Analyse;

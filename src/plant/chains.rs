@@ -68,12 +68,26 @@ pub fn graph<'a>(timeline: &'a Timeline<'a>) -> Result<Graph<Chains<'a>>, PlantE
         return Err(Cause::TimerTooCoarse { least }.at(Field::Timer));
     }
     let finest = count_in(&(coarsest.grid() * Rational::from(FINEST_GRID) / &rules.cycle));
-    let refined = DIVISIONS.into_iter().filter(|&division| division <= finest);
+    // Where runs and pauses are far longer than the gap, a finer grid would only cost time.
+    let spare = usual_wait(rules) - rules.spacing();
+    let is_enough = |division: &usize| coarsest.grid() * whole(2) <= &spare * whole(*division);
+    let enough = DIVISIONS.into_iter().rfind(is_enough).unwrap_or(usize::MAX);
+    let refined = DIVISIONS.into_iter().filter(|&division| division <= finest.min(enough));
     let attempts = refined.map(|division| (division, QUICK_SEGMENTS));
     let mut graphs = attempts.chain([(1, COUNTING_SEGMENTS)]).map(|(division, most)| {
         Graph::explore(Chains::new(timeline, division, rules.has_timer()), most)
     });
     graphs.find(Result::is_ok).unwrap_or_else(|| Graph::explore(coarsest, limits::SEGMENTS))
+}
+
+/// The shorter of a run and a pause, if all the starts of a cycle are used and evenly spread.
+fn usual_wait(rules: &Rules) -> Rational {
+    let Some(starts) = rules.starts.most().filter(|_| !rules.pump.is_zero()) else {
+        return Rational::ZERO;
+    };
+    let amounts = rules.slots.iter().map(|slot| slot.consumption.midpoint() * &slot.duration);
+    let pumping = amounts.sum::<Rational>() / &rules.pump;
+    (&rules.cycle - &pumping).min(pumping) / whole(starts)
 }
 
 /// A start at the very end of a cycle would be one of the next cycle, so it must come this long

@@ -203,11 +203,12 @@ impl<F: Form> Graph<F> {
         for &node in &lasting {
             names[node] = Some(self.name(node, is_ring));
         }
-        let (spreads, places) = (Spread::along(timeline), self.places(&lasting));
+        let (spreads, places) =
+            (Spread::along(timeline), if is_ring { Vec::new() } else { self.places(&lasting) });
         // The most switches since the last reading, on any way to each node.
         let mut switches = vec![0; self.nodes.len()];
         let (mut states, mut segments, mut steps) = (Vec::new(), Vec::new(), 0);
-        for (&position, at) in lasting.iter().zip(places) {
+        for (index, &position) in lasting.iter().enumerate() {
             let (node, name) = (&self.nodes[position], names[position].clone().unwrap_or_default());
             let span = &timeline.spans[node.span];
             let before = if span.is_read { 0 } else { switches[position] };
@@ -228,6 +229,7 @@ impl<F: Form> Graph<F> {
             }
             let unread = (!span.is_read).then(|| spreads[node.span].label(timeline.rules, before));
             let time = timeline.time_of_day(&span.start);
+            let at = places.get(index).copied();
             states.push(State { name, at, time, unread: unread.unwrap_or_default() });
         }
         Ok((states, segments))
@@ -257,22 +259,18 @@ impl<F: Form> Graph<F> {
     }
 
     /// Like a clock's face: time runs round it, and the states of one moment lie on one spoke.
-    fn places(&self, nodes: &[usize]) -> Vec<Option<(f32, f32)>> {
-        if nodes.len() == 1 {
-            return vec![None];
-        }
+    /// A plain ring is better left to the editor.
+    fn places(&self, nodes: &[usize]) -> Vec<(f32, f32)> {
         let is_one_moment = self.span(nodes[0]) == self.span(nodes[nodes.len() - 1]);
         let spokes: Vec<&[usize]> =
             nodes.chunk_by(|a, b| !is_one_moment && self.span(*a) == self.span(*b)).collect();
         let innermost = (DISTANCE * spokes.len() as f32 / TAU).max(DISTANCE);
-        let mut places: Vec<Option<(f32, f32)>> = Vec::new();
+        let mut places: Vec<(f32, f32)> = Vec::new();
         for (index, spoke) in spokes.iter().enumerate() {
             let (sine, cosine) = (TAU * index as f32 / spokes.len() as f32).sin_cos();
             let radii = (0..spoke.len()).map(|rank| innermost + DISTANCE * rank as f32);
             // Adding zero turns a negative zero into a plain one.
-            places.extend(
-                radii.map(|r| Some(((r * sine).round() + 0.0, (-r * cosine).round() + 0.0))),
-            );
+            places.extend(radii.map(|r| ((r * sine).round() + 0.0, (-r * cosine).round() + 0.0)));
         }
         places
     }

@@ -18,8 +18,8 @@ pub struct Rules {
     pub cycle: Rational,
     /// Turns a typed rate into one of the model.
     pub rate_factor: Rational,
-    /// Whether the pump lowers the level.
-    pub drains: bool,
+    /// As a rate of the model.
+    pub pump: Rational,
     pub noise: Noise,
     /// For each slot.
     pub may_pump: Vec<bool>,
@@ -89,7 +89,7 @@ impl Rules {
             units: units.clone(),
             start: start(&description.start)?,
             rate_factor: rate_factor(description)?,
-            drains: number(scope, &description.pump, Field::Pump)?.is_negative(),
+            pump: number(scope, &description.pump, Field::Pump)? * rate_factor(description)?,
             noise: noise(description, scope)?,
             may_pump: chosen_slots(&description.pump_slots, slots.len())?,
             read_every: time(&description.read_every, Field::ReadEvery)?.unwrap_or(cycle.clone()),
@@ -124,6 +124,11 @@ impl Rules {
     pub fn runs_do_not_fit(&self) -> PlantError {
         let runs = self.starts.most().unwrap_or(0);
         Cause::RunsDoNotFit { runs, cycle: self.duration(&self.cycle) }.at(Field::Runs)
+    }
+
+    /// Whether the pump lowers the level.
+    pub fn drains(&self) -> bool {
+        self.pump.is_negative()
     }
 
     pub fn has_prices(&self) -> bool {

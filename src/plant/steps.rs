@@ -142,7 +142,7 @@ impl Spread {
 
 /// By how much the pump changes the level in `time`, without a sign.
 fn pumped_in(rules: &Rules, time: &str) -> String {
-    if rules.drains { format!("{time}*(-{PUMP})") } else { format!("{time}*{PUMP}") }
+    if rules.drains() { format!("{time}*(-{PUMP})") } else { format!("{time}*{PUMP}") }
 }
 
 /// What a timer's error asks of the steps. `docs/method.md` has the argument.
@@ -179,7 +179,7 @@ impl<'a> Timing<'a> {
             return steps;
         };
         let [before, after] = [here, next].map(|span| &rules.slots[span.slot].consumption);
-        let may_be = |filling: bool| pump.is_none_or(|on| (on != rules.drains) == filling);
+        let may_be = |filling: bool| pump.is_none_or(|on| (on != rules.drains()) == filling);
         let peak = may_be(false) && after.lo > before.lo && after.lo.is_positive();
         let brim = may_be(true) && after.hi > before.hi && before.hi.is_negative();
         let trough = may_be(true) && after.hi < before.hi && after.hi.is_negative();

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 use seta::Rational;
 
 use crate::Desk;
+use crate::plant_simulator::Controller;
 
 const PLANT: &str = "plant hydac-profile.csv --pump 2.2 --lower 4.9 --upper 25.1 --out pump.ron";
 
@@ -61,27 +62,12 @@ fn schedules_say_what_is_proved() {
     assert_eq!(desk.json("schedule two-islands.ron --level 5", 1)["verdict"], "no");
 }
 
-const HARNESS: &str = r#"#include <stdio.h>
-#include "pump.c"
-int main(void) {
-    double level;
-    struct seta_schedule plan;
-    printf("%s\n%g\n", seta_model_name, SETA_DELAY_ERROR);
-    while (scanf("%lf", &level) == 1) {
-        if (seta_plan(SETA_INITIAL_STATE, level, &plan) != 0) printf("refused");
-        else for (int i = 0; i < plan.count; i++) printf("%.17g ", plan.delays[i]);
-        printf("\n");
-    }
-    return 0;
-}
-"#;
-
 #[test]
 fn a_profile_becomes_verified_c() {
     let desk = Desk::new();
     let name = r#"a "b" */ ??/ \ é @STEPS@"#;
     desk.json(&format!("{PLANT} --noise 0.1 --name '{name}'"), 0);
-    for ending in ["json", "c", "csv"] {
+    for ending in ["json", "csv"] {
         assert!(
             desk.json(&format!("strategy pump.ron --tight --out pump.{ending}"), 0)["gap"]
                 .as_f64()
@@ -98,43 +84,127 @@ fn a_profile_becomes_verified_c() {
     );
     assert!(desk.read("pump.csv").lines().nth(1).unwrap().starts_with("start,1,4.9,"));
 
+    let mut controller = Controller::of(&desk, "pump.ron --tight");
+    assert!(controller.name == name && controller.delay_error < 1e-9);
     let table: Value = serde_json::from_str(&desk.read("pump.json")).unwrap();
-    let mut cases: Vec<(f64, Vec<f64>)> = Vec::new();
     for piece in table["pieces"]["start"].as_array().unwrap() {
         for share in ["1/7", "1/2", "99/100"].map(|share| share.parse::<Rational>().unwrap()) {
-            let blend = |from: &Value, to: &Value| {
-                (exact(from) + (exact(to) - exact(from)) * &share).to_f64()
-            };
+            let blend = |from: &Value, to: &Value| exact(from) + (exact(to) - exact(from)) * &share;
             let [from, to] =
                 ["delays_at_from", "delays_at_to"].map(|key| piece[key].as_array().unwrap());
-            cases.push((
-                blend(&piece["from"], &piece["to"]),
-                from.iter().zip(to).map(|(from, to)| blend(from, to)).collect(),
-            ));
+            // Each slot has the steps off, on and off.
+            let mut expected: Vec<(Rational, u64)> = Vec::new();
+            for (step, delay) in from.iter().zip(to).map(|(a, b)| blend(a, b)).enumerate() {
+                let on = u64::from(step % 3 == 1);
+                match expected.last_mut() {
+                    Some((sum, was_on)) if *was_on == on => *sum += delay,
+                    _ => expected.extend((delay != 0.into()).then_some((delay, on))),
+                }
+            }
+            let level = blend(&piece["from"], &piece["to"]).to_f64();
+            let steps = controller.plan(0, level).unwrap().steps;
+            let agrees = |(computed, exact): (&(f64, u64), &(Rational, u64))| {
+                computed.1 == exact.1
+                    && (computed.0 - exact.0.to_f64()).abs() <= controller.delay_error
+            };
+            assert!(
+                steps.len() == expected.len() && steps.iter().zip(&expected).all(agrees),
+                "from {level}"
+            );
         }
     }
-    desk.write("main.c", HARNESS);
-    desk.write(
-        "levels",
-        cases.iter().map(|(level, _)| format!("{level}\n")).collect::<String>() + "4.899 7.17 nan",
-    );
-    let answer =
-        desk.shell("cc -std=c99 -pedantic -Wall -Wextra -Werror main.c -o pump && ./pump < levels");
-    let lines: Vec<&str> = answer.out.lines().collect();
-    assert_eq!(
-        (answer.err.as_str(), lines[0], &lines[2 + cases.len()..]),
-        ("", name, &["refused"; 3][..])
-    );
-    let stated_error: f64 = lines[1].parse().unwrap();
-    assert!(stated_error < 1e-9);
-    for (line, (level, delays)) in lines[2..].iter().zip(&cases) {
-        let computed: Vec<f64> =
-            line.split_whitespace().map(|number| number.parse().unwrap()).collect();
+    for (level, is_proved) in
+        [(4.9 - 1e-14, true), (4.9 - 1e-8, false), (7.17, false), (1e300, false)]
+    {
+        assert_eq!(controller.plan(0, level).unwrap().is_proved, is_proved, "{level}");
+    }
+    for (state, level) in [(0, f64::NAN), (0, f64::INFINITY), (1, 5.0)] {
+        assert!(controller.plan(state, level).is_none(), "{state} {level}");
+    }
+}
+
+#[test]
+fn rounding_does_not_add_up_from_plan_to_plan() {
+    let mut controller = Controller::of(&Desk::new(), "hydac-h1.ron --tight");
+    // Thousands of times what doubles lose, and always on the same side.
+    let (mut level, loss) = (4.9, 2e-11);
+    for cycle in 0..1000 {
+        let plan = controller.plan(0, level).unwrap();
         assert!(
-            computed.len() == 30
-                && computed.iter().zip(delays).all(|(a, b)| (a - b).abs() <= stated_error),
-            "from {level}"
+            plan.is_proved && level >= 4.9 - controller.level_error,
+            "{level} in cycle {cycle}"
         );
+        let pumping: f64 = plan.steps.iter().map(|&(delay, actions)| delay * actions as f64).sum();
+        level += 2.2 * pumping - 14.2 - loss;
+    }
+}
+
+#[test]
+fn the_c_joins_no_steps_that_are_the_controllers_choice() {
+    let desk = Desk::new();
+    let model = |steps: &str| {
+        format!(
+            r#"(version: 1, clocks: ["x"], bounds: (lower: "0", upper: "9"), initial: (state: "s"),
+            states: [(name: "s")], segments: [(from: "s", to: "s", steps: [{steps}])])"#
+        )
+    };
+    for (steps, level, expected) in [
+        // Without actions, only its place tells what a delay is for.
+        (r#"(rate: "1"), (rate: "-1", guard: "x == 2")"#, 9.0, &[(0.0, 0), (2.0, 0)][..]),
+        // One action at two rates.
+        (
+            r#"(rate: "1", action: "a"), (rate: "-1", action: "a", guard: "x == 2")"#,
+            0.0,
+            &[(1.0, 1), (1.0, 1)],
+        ),
+        // An action that takes no time.
+        (
+            r#"(action: "a", invariant: "x <= 0", update: "2"), (rate: "-1", guard: "x == 2")"#,
+            0.0,
+            &[(0.0, 1), (2.0, 0)],
+        ),
+    ] {
+        desk.write("model.ron", model(steps));
+        let plan = Controller::of(&desk, "model.ron").plan(0, level).unwrap();
+        assert_eq!(plan.steps, expected, "{steps}");
+    }
+}
+
+#[test]
+fn the_c_holds_64_actions_and_refuses_more() {
+    let desk = Desk::new();
+    for count in [64, 65] {
+        let step =
+            |index: usize| format!(r#"(action: "a{index:02}", guard: "x == 1", reset: ["x"]),"#);
+        let model = format!(
+            r#"(version: 1, clocks: ["x"], bounds: (lower: "0", upper: "1"), initial: (state: "s"),
+            states: [(name: "s")], segments: [(from: "s", to: "s", steps: [{}])])"#,
+            (0..count).map(step).collect::<String>()
+        );
+        desk.write(&format!("{count}.ron"), model);
+    }
+    assert_eq!(Controller::of(&desk, "64.ron").plan(0, 0.5).unwrap().steps[63], (1.0, 1 << 63));
+    desk.refuses("strategy 65.ron --out 65.c", "limit of 64");
+    desk.json("strategy 65.ron --out 65.csv", 0);
+    assert!(!desk.path("65.c").exists() && desk.read("65.csv").contains("a64"));
+}
+
+#[test]
+fn the_csv_has_one_row_for_each_run() {
+    let desk = Desk::new();
+    let flags = "--pump 176 --lower 523.5 --upper 1500 --power 33 --gap 1 --max-runs 2";
+    desk.json(&format!("plant waterworks.csv {flags} --out plant.ron"), 0);
+    desk.json("strategy plant.ron --out plant.csv", 0);
+    let mut table = csv::Reader::from_path(desk.path("plant.csv")).unwrap();
+    assert_eq!(&table.headers().unwrap()[12], "next_state");
+    let rows: Vec<csv::StringRecord> = table.records().map(Result::unwrap).collect();
+    for runs in rows.chunk_by(|a, b| (&a[0], &a[1]) == (&b[0], &b[1])) {
+        // Two starts, and perhaps a run that began the day before.
+        assert!(runs.len() <= 3, "{runs:?}");
+        let time = |row: &csv::StringRecord, column: usize| row[column].parse::<f64>().unwrap();
+        for pair in runs.windows(2) {
+            assert!(time(&pair[1], 6) - time(&pair[0], 7) >= 1.0 - 1e-9, "{pair:?}");
+        }
     }
 }
 
@@ -151,4 +221,10 @@ fn the_comparison_sets_computed_beside_quoted() {
         );
     }
     assert_eq!(rows[6]["computed"]["accumulated"].as_f64().unwrap().round(), 3012.0);
+    for (row, mean) in [(10, 7.348), (11, 7.223)] {
+        let computed = &rows[row]["computed"];
+        assert!((computed["worst_mean"].as_f64().unwrap() - mean).abs() < 0.002, "{computed}");
+        let [lowest, highest] = [0, 1].map(|end| exact(&computed["stable"][0][end]).to_f64());
+        assert!(lowest <= 5.2 && highest >= 8.1 && computed["violations"] == 0, "{computed}");
+    }
 }

@@ -8,6 +8,8 @@ mod library;
 #[cfg(unix)]
 mod limits;
 mod plant;
+mod plant_loop;
+mod plant_simulator;
 mod questions;
 
 use desk::{Answer, Desk};

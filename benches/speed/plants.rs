@@ -1,0 +1,110 @@
+//! Plants of real size, from their profiles, as whole processes.
+
+use std::time::Duration;
+
+use serde_json::Value;
+use seta::Rational;
+
+use crate::milliseconds;
+use crate::processes::{SETA, memory, output, timed, write};
+
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+const HIGHS_SECONDS: &str = "120";
+
+/// The profiles of the examples are in `models`, the others among the tests' fixtures.
+fn profile(file: &str) -> String {
+    let shipped = format!("{ROOT}/models/{file}");
+    let exists = std::path::Path::new(&shipped).exists();
+    if exists { shipped } else { format!("{ROOT}/tests/fixtures/plants/{file}") }
+}
+
+fn answer(printed: &str) -> Value {
+    serde_json::from_str(printed).unwrap_or_else(|_| panic!("seta printed no JSON: {printed:.300}"))
+}
+
+/// Builds `plant.ron`, and gives its number of states.
+fn build(file: &str, flags: &str) -> Value {
+    let (path, flags) = (profile(file), flags.split(' ').collect::<Vec<&str>>());
+    let arguments = [&["plant", &path, "--out", "plant.ron", "--json"], &flags[..]].concat();
+    answer(&output(SETA, &arguments))["states"].take()
+}
+
+pub fn against_highs() {
+    let python = std::env::var("HIGHS_PYTHON").expect("benches/run installs HiGHS");
+    println!(
+        "| Plant | States | `seta bound` | Memory | Its bound | HiGHS | Its bound | Seta is faster by |\n| --- | --- | --- | --- | --- | --- | --- | --- |"
+    );
+    for (file, pump, lower, gap, runs) in
+        [("waterworks.csv", "176", "523.5", "1", "3"), ("town.csv", "80", "0", "0.5", "3")]
+    {
+        let flags =
+            format!("--pump {pump} --lower {lower} --upper 1500 --gap {gap} --max-runs {runs}");
+        let (states, arguments) = (build(file, &flags), ["bound", "plant.ron", "--json"]);
+        let (ours, printed) = timed(SETA, &arguments);
+        let upper =
+            answer(&printed)["upper"].as_str().and_then(|text| text.parse::<Rational>().ok());
+        let script = format!("{ROOT}/benches/speed/least_bound.py");
+        let printed =
+            output(&python, &[&script, &profile(file), pump, lower, gap, runs, HIGHS_SECONDS]);
+        let numbers: Vec<f64> = printed.split_whitespace().flat_map(str::parse).collect();
+        let [seconds, found, proved] = numbers[..] else { panic!("HiGHS printed `{printed}`") };
+        // Its own default tolerance.
+        let is_closed = found - proved <= 1e-4 * found.abs();
+        let (over, theirs) = match is_closed {
+            true => ("", format!("{found:.2}")),
+            false => ("over ", format!("from {proved:.2} to {found:.2}")),
+        };
+        println!(
+            "| `{file}`, at most {runs} starts | {states} | {} | {:.1} MB | {:.2} | {over}{} | {theirs} | {over}{:.0} |",
+            milliseconds(ours),
+            memory(&arguments),
+            upper.expect("the plant has a bound").to_f64(),
+            milliseconds(Duration::from_secs_f64(seconds)),
+            seconds / ours.as_secs_f64()
+        );
+    }
+}
+
+pub fn strategies() {
+    println!(
+        "| Profile | Flags | States | `strategy` | Pieces | C |\n| --- | --- | --- | --- | --- | --- |"
+    );
+    let cases = std::fs::read_to_string(profile("expected.json")).expect("the fixtures are there");
+    for case in answer(&cases).as_array().into_iter().flatten() {
+        let [file, flags] = ["file", "flags"].map(|key| case[key].as_str().unwrap_or_default());
+        let states = build(file, flags);
+        let (time, printed) = timed(SETA, &["strategy", "plant.ron", "--out", "plant.c", "--json"]);
+        let written = std::fs::metadata(concat!(env!("CARGO_TARGET_TMPDIR"), "/plant.c"));
+        // The first six words are the pump and the bounds.
+        let shown = flags.splitn(7, ' ').nth(6).unwrap_or_default();
+        println!(
+            "| `{file}` | `{shown}` | {states} | {} | {} | {} kB |",
+            milliseconds(time),
+            answer(&printed)["pieces"],
+            written.map_or(0, |file| file.len().div_ceil(1000))
+        );
+    }
+}
+
+pub fn folding() {
+    println!("| Hourly rows | `seta plant --fold day` | Memory |\n| --- | --- | --- |");
+    let mut rng = fastrand::Rng::with_seed(7);
+    for years in [1, 10] {
+        let first = jiff::civil::date(2015, 1, 1).at(0, 0, 0, 0);
+        let hours = first.series(jiff::Span::new().hours(1)).take(years * 365 * 24);
+        let rows: String =
+            hours.map(|hour| format!("{hour},{:.1}\n", 20.0 + 30.0 * rng.f64())).collect();
+        write("meter.csv", &format!("timestamp,demand (m3/h)\n{rows}"));
+        let arguments =
+            "plant meter.csv --fold day --pump 70 --lower 0 --upper 600 --out plant.ron --json";
+        let arguments: Vec<&str> = arguments.split(' ').collect();
+        let (time, printed) = timed(SETA, &arguments);
+        assert_eq!(answer(&printed)["slots"], 24);
+        println!(
+            "| {} | {} | {:.1} MB |",
+            years * 365 * 24,
+            milliseconds(time),
+            memory(&arguments)
+        );
+    }
+}
