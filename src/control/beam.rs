@@ -32,6 +32,7 @@ struct Step {
 const FAN: usize = 6;
 /// More states than this are thinned even between cuts.
 const CROWD: usize = 4000;
+const LIGHT_CROWD: usize = 300;
 const STATES_IN_ALL: usize = 2_000_000;
 const DRAFTS: usize = 8;
 const WIDEST_FAN: usize = 48;
@@ -45,13 +46,29 @@ const SAME_VALUE: f64 = 1e-9;
 /// A later state must be cheaper by this much to replace an earlier one.
 const CHEAPER: f64 = 1e-11;
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Effort {
+    Full,
+    /// For one of many segments that compete.
+    Light,
+}
+
 /// A few good and different drafts, the best first. Some take time, if any can.
-pub fn drafts(safe: &SafeDelays, problem: &Problem, token: &Token) -> Result<Vec<Draft>, Stop> {
+pub fn drafts(
+    safe: &SafeDelays,
+    problem: &Problem,
+    effort: Effort,
+    token: &Token,
+) -> Result<Vec<Draft>, Stop> {
+    let crowd = match effort {
+        Effort::Full => (STATES_IN_ALL / safe.lattice.nodes.len()).clamp(CROWD / 8, CROWD),
+        Effort::Light => LIGHT_CROWD,
+    };
     let mut drafts: Vec<Draft> = Vec::new();
     // Where the duration varies, the score is a ratio: price time at the best score so far.
     let mut price = problem.weights.level * problem.nominal();
     for _ in 0..MOST_PRICES {
-        let (ends, trail) = search(safe, problem, price, token)?;
+        let (ends, trail) = search(safe, problem, price, crowd, token)?;
         let durations_differ = ends
             .windows(2)
             .any(|pair| (pair[0].time - pair[1].time).abs() > SAME_DURATION * pair[0].time);
@@ -71,10 +88,10 @@ fn search(
     safe: &SafeDelays,
     problem: &Problem,
     price: f64,
+    crowd: usize,
     token: &Token,
 ) -> Result<(Vec<State>, Vec<Option<Step>>), Stop> {
     let nodes = &safe.lattice.nodes;
-    let crowd = (STATES_IN_ALL / nodes.len()).clamp(CROWD / 8, CROWD);
     let longest_wait = longest_wait(&safe.lattice);
     let mut point: Point = smallvec![0.0; FIRST_CLOCK + safe.lattice.clocks];
     // The corridor of a store that spills ignores the highest level, so the nominal one rides there.

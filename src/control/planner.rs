@@ -5,7 +5,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::beam;
+use super::beam::{self, Effort};
 use super::polish::polish;
 use super::problem::{Draft, Problem};
 use super::safe_delays::SafeDelays;
@@ -17,6 +17,11 @@ use crate::solve::{Cache, Relation, instant_loops};
 
 /// Of a segment's reachable target intervals, how many are tried.
 const MOST_TARGETS: usize = 12;
+/// Among more segments with parallel paths than this, each gets a light search, and only so many
+/// of the best are polished further and made exact.
+const FINALISTS: usize = 2;
+/// The drafts that a light search follows up.
+const LIGHT_DRAFTS: usize = 4;
 const MOST_CORRIDORS: usize = 2000;
 /// Drafts along one order whose scores differ by less are the same.
 const SAME_SCORE: f64 = 1e-9;
@@ -147,14 +152,39 @@ impl Planner {
         goal: &[IntervalSet],
         token: &Token,
     ) -> Result<Option<Schedule>, Stop> {
-        let mut best: Option<Schedule> = None;
+        let mut aims: Vec<(usize, Interval)> = Vec::new();
         for &segment in segments {
             let targets = self.targets(segment, level, goal);
-            let stride = targets.len().div_ceil(MOST_TARGETS).max(1);
-            for (index, target) in targets.iter().enumerate() {
-                if index % stride == 0 || index + 1 == targets.len() {
-                    best = self.better(best, self.search(segment, target, level, token)?);
-                }
+            let (count, stride) = (targets.len(), targets.len().div_ceil(MOST_TARGETS).max(1));
+            let tried = targets
+                .into_iter()
+                .enumerate()
+                .filter(|(index, _)| index % stride == 0 || index + 1 == count);
+            aims.extend(tried.map(|(_, target)| (segment, target)));
+        }
+        let is_parallel = |segment: &&usize| self.automaton.segments[**segment].paths.len() > 1;
+        let is_crowded = segments.iter().filter(is_parallel).count() > FINALISTS;
+        let effort = if is_crowded { Effort::Light } else { Effort::Full };
+        let mut entries: Vec<(Problem, Vec<Draft>)> = Vec::new();
+        for (segment, target) in &aims {
+            let problem = Problem::new(&self.automaton, *segment, target, level, self.objective);
+            let drafts = self.drafts(&problem, effort, token)?;
+            entries.push((problem, drafts));
+        }
+        let promise = |drafts: &[Draft]| {
+            drafts.iter().find(|draft| !draft.is_instant()).map(|draft| draft.score)
+        };
+        let mut promises: Vec<f64> =
+            entries.iter().filter_map(|(_, drafts)| promise(drafts)).collect();
+        promises.sort_by(f64::total_cmp);
+        let cut = promises
+            .get(FINALISTS - 1)
+            .filter(|_| is_crowded)
+            .map_or(f64::INFINITY, |last| last + ROUNDING_LOSS);
+        let mut best: Option<Schedule> = None;
+        for (problem, drafts) in entries {
+            if promise(&drafts).is_none_or(|score| score <= cut) {
+                best = self.better(best, self.settle(&problem, drafts, level, token)?);
             }
         }
         Ok(best)
@@ -168,16 +198,34 @@ impl Planner {
         level: &Rational,
         token: &Token,
     ) -> Result<Option<Schedule>, Stop> {
-        let safe = self.safe_delays(segment, None, target, token)?;
         let problem = Problem::new(&self.automaton, segment, target, level, self.objective);
+        self.settle(&problem, self.drafts(&problem, Effort::Full, token)?, level, token)
+    }
+
+    /// Polished, the best first.
+    fn drafts(&self, problem: &Problem, effort: Effort, token: &Token) -> Result<Vec<Draft>, Stop> {
+        let safe = self.safe_delays(problem.segment, None, &problem.target, token)?;
         let mut drafts: Vec<Draft> = Vec::new();
-        for rough in beam::drafts(&safe, &problem, token)? {
-            reorder(&problem, rough, &mut drafts, token)?;
+        for (rank, rough) in beam::drafts(&safe, problem, effort, token)?.into_iter().enumerate() {
+            if effort == Effort::Full || rank < LIGHT_DRAFTS {
+                reorder(problem, rough, &mut drafts, token)?;
+            }
         }
         drafts.sort_by(|a, b| a.score.total_cmp(&b.score));
-        match self.realise_best(&problem, drafts, level, token)? {
+        Ok(drafts)
+    }
+
+    /// An exact schedule, from the drafts if they lead to one.
+    fn settle(
+        &self,
+        problem: &Problem,
+        drafts: Vec<Draft>,
+        level: &Rational,
+        token: &Token,
+    ) -> Result<Option<Schedule>, Stop> {
+        match self.realise_best(problem, drafts, level, token)? {
             // Floats fail on extreme numbers. The exact corridor never does.
-            None => self.any(segment, target, level, token),
+            None => self.any(problem.segment, &problem.target, level, token),
             best => Ok(best),
         }
     }
