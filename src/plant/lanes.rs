@@ -16,8 +16,8 @@ use crate::model::document::{Lane, Segment, Step};
 /// Solving grows steeply with the ways in which the two paths interleave.
 const MOST_SPANS: usize = 12;
 const MOST_COMBINED_STEPS: usize = 90;
-/// With more switches than this between two readings, the gap is not halved at a reading.
-const FEW_SWITCHES: usize = 3;
+/// Up to so many, a model can afford states in which half of the gap is left.
+const FEW_COMBINED_STEPS: usize = 45;
 
 pub struct Lanes<'a> {
     timeline: &'a Timeline<'a>,
@@ -38,12 +38,13 @@ impl<'a> Lanes<'a> {
         let by_gap = count_in(&(&rules.read_every / rules.spacing())).saturating_add(1);
         let most_switches = rules.starts.most().map_or(by_gap, |most| by_gap.min(2 * most + 1));
         let longest = timeline.periods().iter().map(ExactSizeIterator::len).max()?;
+        let combined = (longest + 1).saturating_mul(most_switches.saturating_add(1));
         let fits = timeline.cycles == 1
             && timeline.spans.len() <= MOST_SPANS
-            && (longest + 1).saturating_mul(most_switches.saturating_add(1)) <= MOST_COMBINED_STEPS
+            && combined <= MOST_COMBINED_STEPS
             && rules.spacing() <= rules.read_every;
         let is_free = !rules.has_costs && !rules.may_pump.contains(&false);
-        let parts = if most_switches <= FEW_SWITCHES { 2 } else { 1 };
+        let parts = if combined <= FEW_COMBINED_STEPS { 2 } else { 1 };
         (fits && is_free).then(|| Self {
             timeline,
             counter: StartCounter::new(timeline, usize::MAX),

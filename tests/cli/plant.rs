@@ -64,10 +64,10 @@ fn the_pump_may_start_with_the_cycle_or_run_through_its_end() {
             ("1,2,1\n3,0,1", "--gap 1", 0.0),
             ("3,0,1\n1,2,1", "--gap 1 --max-runs 1", 0.0),
             ("1,2,1\n2,0,1\n1,2,1", "--gap 1 --max-runs 2", 0.0),
-            // The pause across the cycle's end is too short, so the pump runs through it.
+            // The pause across the cycle's end is just long enough, and then too short.
             ("0.5,0,1\n3,2,1\n2,0,1\n2,2,1\n0.5,0,1", "--gap 1 --max-runs 2", 0.0),
-            ("0.5,0,1\n3,2,1\n2,0,1\n2,2,1\n0.5,0,1", "--gap 2 --max-runs 2", 1.0),
-            ("1,2,1\n1,0,1\n1,2,1\n1,0,1", "--max-runs 1", 1.0),
+            ("0.5,0,1\n3,2,1\n2,0,1\n2,2,1\n0.5,0,1", "--gap 2 --max-runs 2", 2.0),
+            ("1,2,1\n1,0,1\n1,2,1\n1,0,1", "--max-runs 1", 2.0),
             ("1,2,1\n1,0,1\n1,2,1\n1,0,1", "--max-runs 2", 0.0),
         ] {
             let profile = format!("duration (h),demand (l/h),price (EUR/kWh)\n{rows}\n");
