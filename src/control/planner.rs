@@ -204,7 +204,7 @@ impl Planner {
 
     /// Polished, the best first.
     fn drafts(&self, problem: &Problem, effort: Effort, token: &Token) -> Result<Vec<Draft>, Stop> {
-        let safe = self.safe_delays(problem.segment, None, &problem.target, token)?;
+        let safe = self.safe_delays(problem.segment, None, problem.target, token)?;
         let mut drafts: Vec<Draft> = Vec::new();
         for (rank, rough) in beam::drafts(&safe, problem, effort, token)?.into_iter().enumerate() {
             if effort == Effort::Full || rank < LIGHT_DRAFTS {
@@ -225,7 +225,7 @@ impl Planner {
     ) -> Result<Option<Schedule>, Stop> {
         match self.realise_best(problem, drafts, level, token)? {
             // Floats fail on extreme numbers. The exact corridor never does.
-            None => self.any(problem.segment, &problem.target, level, token),
+            None => self.any(problem.segment, problem.target, level, token),
             best => Ok(best),
         }
     }

@@ -10,7 +10,7 @@ use crate::model::Automaton;
 
 /// From the name of each state at which the level is read to its value. `values` has one for
 /// every state.
-pub fn by_state<T: serde::Serialize>(
+fn by_state<T: serde::Serialize>(
     automaton: &Automaton,
     values: impl IntoIterator<Item = T>,
 ) -> Value {

@@ -7,7 +7,6 @@ mod orders;
 mod recovery;
 
 pub use self::csv::{csv_table, csv_text};
-pub use self::json::by_state;
 use super::strategy::Strategy;
 use super::verify::{Finding, Flaw, Proof, StrategyFile, StrategyFileError};
 use crate::math::{Stop, Token};
