@@ -33,6 +33,10 @@ pub enum Caution {
     GainsWithoutTime,
     #[error("time ran out before the table reached its tolerance; it is safe all the same")]
     Unrefined,
+    #[error(
+        "the tolerance has no effect: for a long-run objective, the table is the controller itself"
+    )]
+    ToleranceUnused,
     #[error("the strategy does not cover the model's own start level")]
     StartNotCovered,
     #[error("the strategy covers only the levels proved to win: {0}")]

@@ -72,8 +72,6 @@ pub enum BadInput {
     Plant(PlantError),
     #[error("the figure cannot be written: {0}")]
     Figure(Box<dyn std::error::Error + Send + Sync>),
-    #[error("{0}")]
-    Text(String),
 }
 
 /// All that is wrong with a model file and the changes made to it.
@@ -144,11 +142,5 @@ impl From<ProfileError> for Error {
 impl From<PlantError> for Error {
     fn from(error: PlantError) -> Self {
         BadInput::Plant(error).into()
-    }
-}
-
-impl From<String> for Error {
-    fn from(text: String) -> Self {
-        BadInput::Text(text).into()
     }
 }

@@ -125,20 +125,23 @@ fn word(verdict: Verdict) -> &'static str {
 }
 
 impl Room {
-    /// `safe from 1.61 (not safe at 1.6) to 22 (the most tried)`.
+    /// `safe down to 1.42, but not safe at 1.41`. A side on which the verdict never turned is
+    /// mentioned only if the other is so too.
     pub fn summary(&self) -> String {
-        let side = |edge: &Edge, furthest: &str| {
-            let note = match &edge.beyond {
-                None if edge.last.is_zero() => return "0".to_owned(),
-                None => format!("the {furthest} tried"),
-                Some((_, Trial::Faulty)) => format!("the {furthest} that the model allows"),
-                Some((at, Trial::Solved(verdict))) => {
-                    format!("{} at {}", word(*verdict), at.exact_text())
-                }
-            };
-            format!("{} ({note})", edge.last.exact_text())
-        };
-        let (below, above) = (side(&self.below, "least"), side(&self.above, "most"));
-        format!("{} from {below} to {above}", word(self.verdict))
+        let turns = [("down", &self.below), ("up", &self.above)].map(|(way, edge)| {
+            let Some((next, Trial::Solved(verdict))) = &edge.beyond else { return None };
+            let (last, next) = (edge.last.exact_text(), next.exact_text());
+            Some(format!(
+                "{} {way} to {last}, but {} at {next}",
+                word(self.verdict),
+                word(*verdict)
+            ))
+        });
+        let turns: Vec<String> = turns.into_iter().flatten().collect();
+        if !turns.is_empty() {
+            return turns.join("; ");
+        }
+        let [least, most] = [&self.below, &self.above].map(|edge| edge.last.exact_text());
+        format!("{} at all values tried, from {least} to {most}", word(self.verdict))
     }
 }

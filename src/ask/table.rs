@@ -53,6 +53,8 @@ impl Inquiry {
         let mut cautions = self.controller_cautions(&controller, token);
         cautions.extend(controller.solution.caveat().map(Caution::OnlyProvedLevels));
         cautions.extend((!strategy.is_refined).then_some(Caution::Unrefined));
+        let is_unused = self.settings.tolerance.is_some() && controller.objective().is_long_run();
+        cautions.extend(is_unused.then_some(Caution::ToleranceUnused));
         Ok(Table { verified: self.verified(proof, cautions), controller, strategy })
     }
 

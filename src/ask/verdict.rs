@@ -57,6 +57,14 @@ impl std::ops::Deref for LeastBound {
     }
 }
 
+impl Solved {
+    /// Whether the verdict is yes only because time can stand still.
+    pub fn rests_on_standstill(&self) -> bool {
+        let mut cautions = self.cautions.iter();
+        cautions.any(|caution| matches!(caution, Caution::TimeStandsStill { is_verdict: true, .. }))
+    }
+}
+
 impl Repair {
     pub fn text(&self, units: &Units) -> String {
         let value = units.level(self.short.exact_text());

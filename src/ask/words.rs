@@ -58,6 +58,8 @@ pub fn headline(automaton: &Automaton, solution: &Solution) -> String {
             format!("{which} level in {}", units.level(levels.exact_text()))
         }
         None if solution.verdict != Verdict::Yes => "any level".into(),
+        // No true level is sure to give one of them.
+        None if winning.is_empty() && automaton.sensor.is_positive() => "some readings".into(),
         None if winning.covers(bounds) => "every level".into(),
         None if winning.intervals().len() == 1 => units.level(winning.readable()),
         None => "some levels".into(),
@@ -78,9 +80,10 @@ pub fn meaning(automaton: &Automaton, verdict: Verdict) -> String {
         (false, true) => "",
         (false, false) => ", whatever the sensor's error",
     };
+    let (lower, upper) = (automaton.bounds.lo.readable_down(), automaton.bounds.hi.readable_up());
     let kept = match automaton.spill {
-        true => format!("above {}", automaton.units.level(automaton.bounds.lo.exact_text())),
-        false => format!("within {}", band(automaton)),
+        true => format!("at {} or more", automaton.units.level(lower)),
+        false => format!("between {lower} and {}", automaton.units.level(upper)),
     };
     match verdict {
         Verdict::Yes => format!("The level can be kept {kept} for ever{against}."),
@@ -196,7 +199,7 @@ pub fn decimal(value: f64) -> String {
 
 /// A cost with its unit: `81.82 zł`.
 pub fn cost(units: &Units, value: f64) -> String {
-    format!("{} {}", decimal(value), units.cost).trim_end().to_owned()
+    units.money(decimal(value))
 }
 
 /// `per 24 h`, or without a period `per h`.
@@ -281,11 +284,11 @@ pub type SetText = fn(&Units, &IntervalSet, Fractions) -> String;
 /// What schedules seek, as a choice in a list.
 pub fn objective(objective: Objective) -> &'static str {
     match objective {
-        Objective::Lowest => "Lowest mean, next schedule",
-        Objective::Highest => "Highest mean, next schedule",
-        Objective::Cost => "Least cost, for ever",
-        Objective::LongRunLowest => "Lowest mean, for ever",
-        Objective::LongRunHighest => "Highest mean, for ever",
+        Objective::Lowest => "Lowest next mean",
+        Objective::Highest => "Highest next mean",
+        Objective::Cost => "Least long-run cost",
+        Objective::LongRunLowest => "Lowest long-run mean",
+        Objective::LongRunHighest => "Highest long-run mean",
     }
 }
 

@@ -5,16 +5,7 @@ use seta::{Model, Solver, Token};
 
 use crate::Desk;
 
-/// A day of two slots, which takes 2 units. Pumping 2 an hour costs 1 in the first and 3 in the second.
-const TARIFF: &str = r#"(version: 1, units: (time: "h", energy: "m³", cost: "€"), clocks: [x],
-    bounds: (lower: 0, upper: 2), initial: (state: night, level: 0),
-    states: [(name: night, time: "00:00")],
-    segments: [(name: day, from: night, to: night, steps: [
-        (invariant: "x <= 1"),
-        (rate: 2, action: pump, cost: 1, guard: "x == 1"),
-        (rate: 0, action: pump, cost: 3, invariant: "x <= 2"),
-        (rate: -2, guard: "x == 2"),
-    ])])"#;
+const TARIFF: &str = include_str!("../fixtures/tariff.ron");
 
 fn desk() -> Desk {
     let desk = Desk::new();
@@ -97,6 +88,7 @@ fn a_coarser_tolerance_gives_a_smaller_table() {
         table["pieces"].as_u64().unwrap()
     });
     assert!(coarse < fine);
+    self::desk().says("strategy tariff.ron --tolerance 1 --out t.json", "tolerance has no effect");
 }
 
 #[test]

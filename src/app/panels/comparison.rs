@@ -75,7 +75,10 @@ impl Compare {
                 });
         }
         ui.add_space(GAP / 2.0);
-        ui.label(RichText::new(NOTES.join(" ")).small().weak());
+        ui.scope(|ui| {
+            ui.spacing_mut().item_spacing.y = 2.0;
+            NOTES.iter().for_each(|note| drop(ui.label(RichText::new(*note).small().weak())));
+        });
         let pressed = buttons(ui, &[(Action::Close, "Close"), (Action::Copy, "Copy as CSV")]);
         if let Some(tables) = tables.filter(|_| pressed == Some(Action::Copy)) {
             ui.ctx().copy_text(csv_table(

@@ -19,11 +19,14 @@ use crate::control::verify::StrategyFile;
 use crate::model::Automaton;
 use crate::model::label::Scope;
 
+/// For a controller, its model with the start level, and a tolerance.
+type TableJob = Job<(Same<Controller>, Model, Option<f64>), Table>;
+
 #[derive(Default)]
 pub struct Export {
     /// A table that is safe but not refined, so that there soon is one to save.
-    rough: Job<(Same<Controller>, Model), Table>,
-    refined: Job<(Same<Controller>, Model, Option<f64>), Table>,
+    rough: TableJob,
+    refined: TableJob,
 }
 
 pub struct Verify {
@@ -74,10 +77,14 @@ impl Export {
             move |token: &_| asking.table(controller, token)
         };
         let (tolerance, workers) = (shared.analysis.settings.tolerance, &mut shared.workers);
-        self.rough.ask(workers, (controller.clone(), model.clone()), || work(Some(f64::INFINITY)));
+        let key = |tolerance: Option<f64>| (controller.clone(), model.clone(), tolerance);
+        if controller.objective().is_long_run() {
+            self.refined.ask(workers, key(None), || work(None));
+            return self.refined.fresh().cloned();
+        }
+        self.rough.ask(workers, key(None), || work(Some(f64::INFINITY)));
         let rough = self.rough.fresh()?;
-        self.refined
-            .ask(workers, (controller.clone(), model.clone(), tolerance), || work(tolerance));
+        self.refined.ask(workers, key(tolerance), || work(tolerance));
         Some(self.refined.fresh().unwrap_or(rough).clone())
     }
 
@@ -85,15 +92,22 @@ impl Export {
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared, stem: &str) -> bool {
         shared.workers.paused = false;
         setting(ui, shared);
-        row(ui, "Tolerance", |ui| tolerance_field(ui, &mut shared.analysis.settings.tolerance));
+        let Some(model) = &shared.analysis.model else { return false };
+        let is_long_run = shared.analysis.inquiry(model).objective().is_long_run();
+        if !is_long_run {
+            row(ui, "Tolerance", |ui| tolerance_field(ui, &mut shared.analysis.settings.tolerance));
+        }
         ui.add_space(GAP / 2.0);
         let (table, bad) = (self.table(shared), Palette::of(ui).bad);
         let Some(table) = table else {
             let controller = &shared.analysis.controller;
-            match (controller.is_fresh(), controller.error().or(self.rough.error())) {
-                (false, _) => progress(ui, "Seeking the best schedules", controller.progress()),
-                (true, Some(error)) if self.rough.progress().is_none() => banner(ui, bad, error),
-                _ => progress(ui, "Making a safe table", self.rough.progress()),
+            let first = if is_long_run { &self.refined } else { &self.rough };
+            match controller.error().or(first.error().filter(|_| first.is_fresh())) {
+                _ if !controller.is_fresh() => {
+                    progress(ui, "Seeking the best schedules", controller.progress())
+                }
+                Some(error) => banner(ui, bad, error),
+                None => progress(ui, "Making and verifying a safe table", first.progress()),
             }
             return !close_button(ui);
         };

@@ -161,6 +161,7 @@ fn params(ui: &mut Ui, shared: &mut Shared) {
             if let Some((room, is_current)) = shared.analysis.room(index, param) {
                 mark_room(ui, drawn, room, is_current);
             }
+            ui.add_space(3.0);
         }
         [Place::ParamName(index), Place::Param(index)]
             .into_iter()

@@ -141,6 +141,11 @@ fn verdict(ui: &mut Ui, shared: &Shared) {
             (ICON_ERROR, palette.bad, "The solver failed".to_owned())
         }
         (Some((model, solution)), _) if !is_lagging => match solution.verdict {
+            Verdict::Yes
+                if analysis.solution.value().is_some_and(|it| it.rests_on_standstill()) =>
+            {
+                (ICON_HELP, palette.doubt, "Safe only if time stands still".to_owned())
+            }
             Verdict::Yes => (ICON_CHECK_CIRCLE, palette.good, words::headline(model, solution)),
             Verdict::No => (ICON_CANCEL, palette.bad, words::headline(model, solution)),
             Verdict::Unknown => (ICON_HELP, palette.doubt, words::headline(model, solution)),

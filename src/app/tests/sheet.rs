@@ -69,11 +69,11 @@ fn the_sheet_speaks_of_this_model() {
     let window = Window::example("hydac-h2");
     for text in [
         "Safe from every level",
-        "The level can be kept within [4.9, 25.1] l for ever.",
+        "The level can be kept between 4.9 and 25.1 l for ever.",
         "7.9 l",
         "Next schedule, from 4.9 l",
         "pump on 2 to ",
-        "Safe from 1.42 (not safe at 1.41) to 220 (the most tried).",
+        "Safe down to 1.42, but not safe at 1.41.",
     ] {
         window.expect(text);
     }
@@ -121,7 +121,27 @@ fn the_sheet_and_the_export_say_when_time_stands_still() {
     let count = |window: &Window| {
         window.texts().iter().filter(|text| text.contains("only because time can stand")).count()
     };
+    window.expect("Safe only if time stands still");
     let on_the_sheet = count(&window);
     window.press(Modifiers::COMMAND, Key::E);
     assert!(0 < on_the_sheet && on_the_sheet < count(&window));
+}
+
+#[test]
+fn the_sheet_and_the_export_give_the_long_run_cost_and_follow_spill() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("tariff.ron");
+    std::fs::write(&file, include_str!("../../../tests/fixtures/tariff.ron")).unwrap();
+    let mut window = Window::with(Environment::default(), Some(file));
+    window.expect("1 € per 2 h (optimal)");
+    window.expect("pump on 00:00 to 01:00");
+    window.click("Pin");
+    window.fill("upper bound", "1\n");
+    window.expect("2 € per 2 h (optimal)");
+    window.expect("Pinned: 1 € per 2 h (optimal)");
+    window.press(Modifiers::COMMAND, Key::E);
+    window.expect("Long-run cost: 2 € per 2 h (optimal).");
+    window.click("Close");
+    window.click("Spills over");
+    window.expect("kept at 0 m³ or more");
 }

@@ -1,20 +1,16 @@
-//! The sheet's figures: verdict, winning levels, least bound and next schedule.
+//! The sheet's figures: verdict, winning levels and least bound.
 
-use egui::{CollapsingHeader, Label, RichText, Ui};
+use egui::{Label, RichText, Ui};
 
-use super::lines::{aside, caption, cautions, figure, paragraph, pinned, waiting};
+use super::lines::{aside, caption, cautions, figure, is_slow, paragraph, pinned, waiting};
 use crate::app::analysis::Findings;
 use crate::app::shared::Shared;
 use crate::app::theme::{GAP, Palette, STALE, bold};
-use crate::app::widgets::{sentence, tinted};
-use crate::ask::Caution;
+use crate::app::widgets::tinted;
 use crate::ask::words::{self, Fractions};
 use crate::math::IntervalSet;
 use crate::model::Automaton;
 use crate::solve::Verdict;
-
-/// Further runs go behind a fold.
-const MOST_RUNS: usize = 6;
 
 pub fn verdict(ui: &mut Ui, shared: &mut Shared, findings: &Findings) {
     let (Findings { model, solution, .. }, palette) = (findings, Palette::of(ui));
@@ -62,6 +58,11 @@ pub fn winning(ui: &mut Ui, shared: &mut Shared, findings: &Findings) {
     }
     figure(ui, shared, &text(findings), &at_start(model, &solution.winning).to_string());
     pinned(ui, shared, &text(findings), |then| Some(text(then)));
+    if model.sensor.is_positive() {
+        let readings =
+            words::levels(&model.units, at_start(model, &solution.readings), Fractions::None);
+        aside(ui, format!("Safe readings: {readings}"));
+    }
     let possible = at_start(model, &solution.possible);
     if possible != at_start(model, &solution.winning) {
         let possible = words::possible_levels(&model.units, possible, Fractions::None);
@@ -69,10 +70,14 @@ pub fn winning(ui: &mut Ui, shared: &mut Shared, findings: &Findings) {
     }
 }
 
-pub fn least_bound(ui: &mut Ui, shared: &mut Shared) {
+pub fn least_bound(ui: &mut Ui, shared: &mut Shared, findings: &Findings) {
     caption(ui, "Least upper bound");
     let job = &shared.analysis.bound;
     let Some((model, bound)) = job.answered().cloned().zip(job.value().cloned()) else {
+        if findings.solution.verdict == Verdict::Yes {
+            let enough = findings.model.units.level(findings.model.bounds.hi.readable_up());
+            paragraph(ui, format!("At most {enough}"));
+        }
         return waiting(ui, shared, "Closing in on the bound", job.progress());
     };
     let (units, is_current) = (&model.units, shared.analysis.is_current(Some(&model)));
@@ -94,68 +99,7 @@ pub fn least_bound(ui: &mut Ui, shared: &mut Shared) {
         let said = shared.analysis.solution.value().map_or(&[][..], |solved| &solved.cautions);
         cautions(ui, bound.cautions.iter().filter(|caution| !said.contains(caution)));
     });
-}
-
-fn runs(ui: &mut Ui, salt: &str, lines: &[String]) {
-    // A fold takes a line of its own.
-    let shown = if lines.len() > MOST_RUNS + 1 { MOST_RUNS } else { lines.len() };
-    let (first, rest) = lines.split_at(shown);
-    first.iter().for_each(|line| paragraph(ui, line));
-    if !rest.is_empty() {
-        CollapsingHeader::new(format!("{} more", rest.len()))
-            .id_salt(salt)
-            .show_unindented(ui, |ui| rest.iter().for_each(|line| paragraph(ui, line)));
-    }
-}
-
-pub fn schedule(ui: &mut Ui, shared: &mut Shared, findings: &Findings) {
-    if findings.solution.verdict != Verdict::Yes {
-        return;
-    }
-    let is_current = shared.analysis.plan(&mut shared.workers);
-    let analysis = &shared.analysis;
-    let error = analysis.controller.error().or(analysis.plan.error().filter(|_| is_current));
-    let planned = analysis.plan.answered().zip(analysis.plan.value()).filter(|_| error.is_none());
-    let Some(((controller, level), plan)) = planned else {
-        caption(ui, "Next schedule");
-        return match error {
-            Some(error) => aside(ui, sentence(error)),
-            None => {
-                waiting(ui, shared, "Seeking the best schedule", analysis.controller.progress())
-            }
-        };
-    };
-    let band = controller.band();
-    caption(ui, &format!("Next schedule, from {}", band.units.level(level.readable())));
-    ui.scope(|ui| {
-        ui.multiply_opacity(if is_current { 1.0 } else { STALE });
-        runs(ui, "next", &words::switching(band, plan));
-        let merit = words::merit(band, plan);
-        ui.add(Label::new(RichText::new(&merit).font(bold(12.5))).wrap());
-        pinned(ui, shared, &merit, |then| Some(words::merit(&then.model, then.plan.as_ref()?)));
-        let said = analysis.solution.value().map_or(&[][..], |solved| &solved.cautions);
-        let is_new = |caution: &&Caution| !said.contains(caution) && !caution.is_standstill();
-        cautions(ui, plan.cautions.iter().filter(is_new));
-        let outlook = words::outlook(band, plan);
-        if !outlook.is_empty() {
-            aside(ui, format!("{}:", words::OUTLOOK));
-            runs(ui, "outlook", &outlook);
-        }
-        let Some(long_run) = &plan.long_run else { return };
-        let text = words::long_run_value(&band.units, plan.objective, long_run);
-        caption(ui, words::long_run_title(plan.objective));
-        ui.add(Label::new(RichText::new(&text).font(bold(14.0))).wrap());
-        pinned(ui, shared, &text, |then| {
-            let then_planned =
-                then.plan.as_ref().filter(|then| then.objective == plan.objective)?;
-            Some(words::long_run_value(
-                &then.model.units,
-                plan.objective,
-                then_planned.long_run.as_ref()?,
-            ))
-        });
-    });
-    if let Some(share) = analysis.controller.progress().filter(|share| *share > 0.0) {
-        waiting(ui, shared, "Seeking the best schedule", Some(share));
+    if !is_current && is_slow(shared) {
+        waiting(ui, shared, "Closing in on the new bound", shared.analysis.bound.progress());
     }
 }

@@ -1,5 +1,7 @@
 //! The kinds of line that the sheet is made of.
 
+use std::time::Duration;
+
 use egui::{Label, RichText, Ui};
 
 use crate::app::analysis::Findings;
@@ -8,6 +10,14 @@ use crate::app::shared::Shared;
 use crate::app::theme::{GAP, Palette, bold};
 use crate::app::widgets::{exact_label, sentence};
 use crate::ask::Caution;
+use crate::figure::Ink;
+
+/// Shorter work is not worth a line that comes and goes.
+const NOTICEABLE: Duration = Duration::from_millis(600);
+
+pub fn is_slow(shared: &Shared) -> bool {
+    shared.workers.busy_for().is_some_and(|time| time > NOTICEABLE)
+}
 
 pub fn paragraph(ui: &mut Ui, text: impl Into<RichText>) {
     ui.add(Label::new(text.into().size(12.5)).wrap());
@@ -50,7 +60,7 @@ pub fn pinned(
     if let Some(text) = pinned.and_then(|pinned| words(pinned)) {
         let text = if text == present { "the same" } else { &text };
         let line = RichText::new(format!("Pinned: {text}")).size(12.0);
-        ui.add(Label::new(line.color(Palette::of(ui).accent)).wrap());
+        ui.add(Label::new(line.color(Palette::of(ui).ink(Ink::Pinned))).wrap());
     }
 }
 

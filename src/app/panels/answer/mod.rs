@@ -5,6 +5,7 @@ mod facts;
 mod lines;
 mod pinning;
 mod room;
+mod schedule;
 mod setting;
 mod theory;
 mod why;
@@ -14,10 +15,12 @@ use egui::{RichText, Ui};
 use crate::app::shared::{Shared, Spotlight};
 use crate::app::theme::STALE;
 use crate::app::widgets::{heading, sentence};
+use crate::solve::Verdict;
 pub use setting::setting;
 
 #[derive(Default)]
 pub struct Answer {
+    schedule: schedule::NextSchedule,
     theory: theory::Theory,
 }
 
@@ -46,9 +49,11 @@ impl Answer {
             why::why(ui, shared);
             facts::winning(ui, shared, &findings);
         });
-        facts::least_bound(ui, shared);
+        facts::least_bound(ui, shared, &findings);
         bottleneck::bottleneck(ui, shared);
-        facts::schedule(ui, shared, &findings);
+        if findings.solution.verdict == Verdict::Yes {
+            self.schedule.ui(ui, shared);
+        }
         room::rooms(ui, shared);
         self.theory.ui(ui, shared, &findings.model);
         if !is_current {

@@ -7,6 +7,7 @@ use crate::app::analysis::Findings;
 use crate::app::shared::Shared;
 use crate::app::theme::Palette;
 use crate::ask::{Band, words};
+use crate::figure::Ink;
 use crate::model::{Document, Place};
 
 const MOST_CHANGES: usize = 4;
@@ -64,5 +65,5 @@ pub fn changes(ui: &mut Ui, shared: &Shared, present: &Findings) {
         true => "Pinned. Change something to see both.".into(),
         false => format!("Pinned with {}.", changes.join(", ")),
     };
-    paragraph(ui, RichText::new(text).color(Palette::of(ui).accent));
+    paragraph(ui, RichText::new(text).color(Palette::of(ui).ink(Ink::Pinned)));
 }
