@@ -12,7 +12,7 @@ pub const RELATIVE_TOLERANCE: f64 = 1e-3;
 /// A policy's own error, and the loss in joining its pieces, each get this part of a tolerance.
 pub const POLICY_SHARE: f64 = 0.25;
 /// For a model with more steps, one pass of dynamic programming beats a search from each level.
-const MOST_SEARCHED_STEPS: usize = 64;
+pub const MOST_SEARCHED_STEPS: usize = 64;
 
 pub struct Pilot {
     pub planner: Arc<Planner>,

@@ -1,10 +1,12 @@
 //! A controller for every safe reading: a table in which delays are interpolated linearly.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
 use rayon::prelude::*;
 
 use super::controller::Controller;
 use super::fitter::Fitter;
-use super::pilot::{POLICY_SHARE, Pilot};
+use super::pilot::{MOST_SEARCHED_STEPS, POLICY_SHARE, Pilot};
 use super::policy::Policy;
 pub use super::schedule::Piece;
 use super::schedule::{Refusal, Schedule};
@@ -96,7 +98,7 @@ pub fn strategy(
             ));
         }
         samples[state].sort_by(|a, b| a.level().cmp(b.level()));
-        let searched = match worst_mean(controller, state, &samples[state], token) {
+        let searched = match worst_mean(controller, state, &samples[state], &token.silent()) {
             Err(Refusal::Stopped(Stop::TimedOut)) => None,
             other => other?.filter(|_| strategy.is_refined),
         };
@@ -130,17 +132,27 @@ fn fitted(
     tolerance: f64,
     token: &Token,
 ) -> Result<Vec<Part>, Refusal> {
-    let at_state = |(state, levels_here): (usize, &IntervalSet)| {
-        let (mut fitter, mut pieces) = (Fitter::new(pilot, state, tolerance, token), Vec::new());
-        for interval in levels_here.intervals() {
-            pieces.extend(fitter.pieces(interval)?);
-        }
-        fitter.mend(&mut pieces);
-        token.report(state + 1, levels.len());
-        let gap = fitter.table_gap(&pieces).max(fitter.unmeasured_gap(&pieces));
-        Ok(Part { pieces, gap, samples: fitter.best.into_values().collect() })
+    let at_state = |state: usize| {
+        token.report(state, levels.len());
+        fitted_at(pilot, state, &levels[state], tolerance, token)
     };
-    levels.iter().enumerate().map(at_state).collect()
+    (0..levels.len()).map(at_state).collect()
+}
+
+fn fitted_at(
+    pilot: &Pilot,
+    state: usize,
+    levels: &IntervalSet,
+    tolerance: f64,
+    token: &Token,
+) -> Result<Part, Refusal> {
+    let (mut fitter, mut pieces) = (Fitter::new(pilot, state, tolerance, token), Vec::new());
+    for interval in levels.intervals() {
+        pieces.extend(fitter.pieces(interval)?);
+    }
+    fitter.mend(&mut pieces);
+    let gap = fitter.table_gap(&pieces).max(fitter.unmeasured_gap(&pieces));
+    Ok(Part { pieces, gap, samples: fitter.best.into_values().collect() })
 }
 
 /// The policy's own table, with pieces joined to within `tolerance`.
@@ -163,14 +175,19 @@ fn composed(
 }
 
 /// A safe table from the policy first. Then, while there is time, it is checked against the
-/// search, and made again from a finer policy if it misses the tolerance.
+/// search. Where it misses the tolerance, it is made again from a finer policy, or by search.
 fn refined(
     pilot: &Pilot,
     policy: &Policy,
     levels: &[IntervalSet],
     tolerance: f64,
     token: &Token,
-) -> Result<Vec<Part>, Stop> {
+) -> Result<Vec<Part>, Refusal> {
+    let steps = |state: usize| -> usize {
+        let segments = pilot.planner.leaving[state].iter();
+        segments.map(|&at| pilot.planner.automaton.segments[at].steps().count()).sum()
+    };
+    let is_short = |state: usize| pilot.can_search(state) && steps(state) <= MOST_SEARCHED_STEPS;
     let joining = Some(POLICY_SHARE * tolerance);
     let mut parts = composed(pilot, policy, levels, joining, token)?;
     let mut checkers: Vec<Fitter> =
@@ -179,11 +196,8 @@ fn refined(
         checkers.iter_mut().enumerate().filter(|(state, _)| pilot.can_search(*state))
     {
         token.report(levels.len() + state, 3 * levels.len());
-        let segments = pilot.planner.leaving[state].iter();
-        let steps: usize =
-            segments.map(|&at| pilot.planner.automaton.segments[at].steps().count()).sum();
         for interval in levels[state].intervals() {
-            checker.sample(interval, (CHECKED_STEPS / steps.max(1)).clamp(2, 8) as i64)?;
+            checker.sample(interval, (CHECKED_STEPS / steps(state).max(1)).clamp(2, 8) as i64)?;
         }
     }
     let measure = |parts: &mut Vec<Part>| {
@@ -194,18 +208,28 @@ fn refined(
     };
     let (mut gap, mut aim) = (measure(&mut parts), pilot.default_tolerance());
     for _ in 0..MOST_REMAKES {
-        if gap <= tolerance && aim <= tolerance {
+        let is_poor = |(state, part): (usize, &Part)| part.gap > tolerance && !is_short(state);
+        if aim <= tolerance && !parts.iter().enumerate().any(is_poor) {
             break;
         }
         aim = if aim > tolerance { tolerance } else { aim / 4.0 };
         let finer = match pilot.policy_within(aim, token) {
             Ok(Some(finer)) => finer,
             Ok(None) | Err(Stop::TimedOut) => break,
-            Err(stop) => return Err(stop),
+            Err(stop) => return Err(stop.into()),
         };
         let mut remade = composed(pilot, &finer, levels, joining, token)?;
         if measure(&mut remade) <= gap {
             (gap, parts) = (measure(&mut remade), remade);
+        }
+    }
+    for (state, part) in parts.iter_mut().enumerate() {
+        if part.gap > tolerance && is_short(state) && token.check().is_ok() {
+            let searched =
+                fitted_at(pilot, state, &levels[state], SAMPLED_SHARE * tolerance, token)?;
+            if searched.gap < part.gap {
+                *part = searched;
+            }
         }
     }
     Ok(parts)
@@ -221,7 +245,11 @@ pub fn schedules(
     // The first builds the corridors that the others share.
     let Some((first, rest)) = levels.split_first() else { return Ok(Vec::new()) };
     let first = controller.next(state, first, token)?;
-    let rest = rest.par_iter().map(|level| controller.next(state, level, token));
+    let done = AtomicUsize::new(1);
+    let rest = rest.par_iter().map(|level| {
+        token.report(done.fetch_add(1, Relaxed), levels.len());
+        controller.next(state, level, &token.silent())
+    });
     Ok([vec![first], rest.collect::<Result<Vec<Schedule>, Refusal>>()?].concat())
 }
 
