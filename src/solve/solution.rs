@@ -50,24 +50,6 @@ impl Solution {
         }
     }
 
-    /// The verdict in a few words: `Safe from 8.3 l`.
-    pub fn headline(&self, automaton: &Automaton) -> String {
-        let levels = automaton.initial_level.as_ref().map(|start| match start.is_point() {
-            true => automaton.units.level(start.lo.exact_text()),
-            false => automaton.units.level(start.exact_text()),
-        });
-        let is_range = automaton.initial_level.as_ref().is_some_and(|start| !start.is_point());
-        match (self.verdict, levels) {
-            (Verdict::Yes, Some(levels)) => {
-                format!("Safe from {}{levels}", if is_range { "some level in " } else { "" })
-            }
-            (Verdict::Yes, None) => "Safe from some level".into(),
-            (Verdict::No, Some(levels)) => format!("Not safe from {levels}"),
-            (Verdict::No, None) => "Not safe from any level".into(),
-            (Verdict::Unknown, _) => "Not decided".into(),
-        }
-    }
-
     /// Why the verdict or the sets are not settled.
     pub fn caveat(&self) -> Option<String> {
         match self.stopped {

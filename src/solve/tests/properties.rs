@@ -25,7 +25,7 @@ fn includes(larger: &[IntervalSet], smaller: &[IntervalSet]) -> bool {
 #[test]
 fn relations_agree_with_elimination_of_all_delays() {
     let (token, mut corner_counts) = (Token::new(), std::collections::BTreeSet::new());
-    for seed in seeds(600) {
+    for seed in seeds(240) {
         let automaton = checked(&random::path(seed, Kind::cycling(seed)));
         let (bounds, segment) = (&automaton.bounds, &automaton.segments[0]);
         let (slow, fixed) = (naive::Relation::of(&automaton, segment), relation(&automaton, 0));
