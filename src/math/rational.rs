@@ -216,7 +216,11 @@ impl Rational {
     #[inline]
     fn sum_with(&self, other: &Self) -> Self {
         let (Small(a, b), Small(c, d)) = (&self.0, &other.0) else {
-            return Self::from_big(big::sum(&self.as_big(), &other.as_big()));
+            return match (self.is_zero(), other.is_zero()) {
+                (true, _) => other.clone(),
+                (_, true) => self.clone(),
+                _ => Self::from_big(big::sum(&self.as_big(), &other.as_big())),
+            };
         };
         let wide = i128::from;
         if *b == 1 || *d == 1 || *a == 0 || *c == 0 {
@@ -244,6 +248,8 @@ impl Rational {
             (Small(0, _), _) | (_, Small(0, _)) => Self::ZERO,
             (Small(1, 1), _) => other.clone(),
             (_, Small(1, 1)) => self.clone(),
+            (Small(-1, 1), _) => -other,
+            (_, Small(-1, 1)) => -self,
             (Small(a, 1), Small(c, 1)) => Self::from_reduced(wide(*a) * wide(*c), 1),
             (Small(a, b), Small(c, d)) => {
                 let ad = gcd(a.unsigned_abs(), *d as u64) as i64;

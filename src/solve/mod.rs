@@ -30,6 +30,6 @@ pub use bound::{Bound, least_bound, winning_against_bound};
 pub use cache::Cache;
 pub use relation::Relation;
 pub use solution::{Solution, Verdict};
-pub use standstill::{Standstill, instant_loops, standstill};
+pub use standstill::{instant_loops, standstill};
 pub use touches::{Touch, Wall, touches};
 pub use verdict::{solve, stable};
