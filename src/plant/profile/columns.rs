@@ -211,8 +211,15 @@ impl Chooser<'_> {
             (!is_varied(column), heading(column).is_end(), !heading(column).is_local())
         };
         axis.time = match given {
-            Some(given) => (parts[given].1 && !is_duration(given)).then_some(given),
-            None => clocks.iter().copied().min_by_key(rank),
+            Some(given) if parts[given] != (true, false) => {
+                (parts[given].1 && !is_duration(given)).then_some(given)
+            }
+            // Dates that were named still need their times of day.
+            _ => clocks
+                .iter()
+                .copied()
+                .filter(|&column| given.is_none() || !parts[column].0)
+                .min_by_key(rank),
         };
         let dates = among(&|column| parts[column] == (true, false));
         let date =

@@ -116,7 +116,8 @@ impl Plot<'_> {
                 0.0,
                 palette.wash(colour, strength),
             );
-            ui.painter().rect_filled(bar(hi, hi).expand2(vec2(0.0, 0.75)), 0.0, colour);
+            let tip = if hi > 0.0 { hi } else { lo };
+            ui.painter().rect_filled(bar(tip, tip).expand2(vec2(0.0, 0.75)), 0.0, colour);
             first = last + 1;
         }
     }

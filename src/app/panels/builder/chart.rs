@@ -104,18 +104,36 @@ impl Chart {
         self.edges.partition_point(|edge| *edge <= time).clamp(1, self.profile.slots.len()) - 1
     }
 
+    /// How many slots make a day, in a cycle of several whole days.
+    fn slots_in_a_day(&self) -> Option<usize> {
+        let (slots, unit) = (self.profile.slots.len(), seconds_in(&self.profile.units.time)?);
+        let days = self.cycle() * unit.to_f64() / SECONDS_IN_A_DAY as f64;
+        let count = (slots as f64 / days).round() as usize;
+        let day = self.edges.get(count)? * unit.to_f64();
+        (days > 2.5 && day.round() as i64 == SECONDS_IN_A_DAY).then_some(count)
+    }
+
     pub fn paint_times(&self, ui: &Ui, area: Rect) {
-        let (slots, palette) = (self.profile.slots.len(), Palette::of(ui));
-        let spacing = TICK_SPACING * if self.profile.weekday.is_some() { 1.3 } else { 1.0 };
-        let least = (spacing * slots as f32 / area.width()).ceil().max(1.0) as usize;
-        let stride = (least..=2 * least).find(|stride| slots % stride == 0).unwrap_or(least);
+        let (slots, palette, day) =
+            (self.profile.slots.len(), Palette::of(ui), self.slots_in_a_day());
+        let least = (TICK_SPACING * slots as f32 / area.width()).ceil().max(1.0) as usize;
+        let stride = day.map_or_else(
+            || (least..=2 * least).find(|stride| slots.is_multiple_of(*stride)).unwrap_or(least),
+            |day| least.next_multiple_of(day),
+        );
         let mut free_from = f32::MIN;
-        for edge in (0..=slots).step_by(stride) {
+        for edge in (0..slots + usize::from(day.is_none())).step_by(stride) {
+            let text = match day {
+                Some(day) if slots != 7 * day || self.profile.weekday.is_none() => {
+                    format!("day {}", edge / day + 1)
+                }
+                _ => self.edge_text(edge),
+            };
             let x = self.x(area, edge);
-            if x >= free_from && (edge < slots || self.profile.weekday.is_none()) {
+            if x >= free_from {
                 let (at, font) = (pos2(x, area.bottom() + 4.0), FontId::proportional(11.0));
-                ui.painter().text(at, Align2::CENTER_TOP, self.edge_text(edge), font, palette.weak);
-                free_from = x + 0.8 * spacing;
+                ui.painter().text(at, Align2::CENTER_TOP, text, font, palette.weak);
+                free_from = x + 0.8 * TICK_SPACING;
             }
         }
     }

@@ -179,7 +179,7 @@ impl Controls {
                 (setting, "Time"),
                 &mut reading.time_column,
                 preview,
-                preview.time.last().copied(),
+                preview.time.first().copied(),
             ),
             Setting::Step => self.text(
                 ui,

@@ -15,7 +15,7 @@ use crate::app::jobs::{Job, Same, Workers};
 use crate::app::modal::buttons;
 use crate::app::shared::{Intent, Request, Shared, Workspace};
 use crate::app::theme::{GAP, Palette, STALE};
-use crate::app::widgets::sentence;
+use crate::app::widgets::{empty_state, sentence};
 use crate::ask::words;
 use crate::math::Token;
 use crate::model::description::Description;
@@ -234,7 +234,12 @@ impl Builder {
             .map(PlantError::field)
             .filter(|_| self.taken.is_some() && (is_complete || self.has_tried));
         self.is_example &= self.fields.ui(ui, &mut self.plant, faulty, true).is_none();
-        let Some(read) = self.taken.clone() else { return };
+        let Some(read) = self.taken.clone() else {
+            return empty_state(
+                ui,
+                "The profile and its answer appear here once the table can be read.",
+            );
+        };
         let Ok(chart) = &read.chart else { return };
         self.ask(workers);
         self.answer(ui);

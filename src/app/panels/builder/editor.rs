@@ -23,7 +23,7 @@ use crate::plant::{self, Built, Field, Note, Plant, PlantError};
 
 const TRADE_OFF_HEIGHT: f32 = 100.0;
 const LEAST_BARS: f32 = 190.0;
-const MOST_BARS: f32 = 560.0;
+const MOST_BARS: f32 = 700.0;
 
 #[derive(Default)]
 pub struct PlantEditor {

@@ -24,10 +24,18 @@ fn role(preview: &Preview, column: usize, palette: Palette) -> Option<(&'static 
     }
 }
 
-fn width(preview: &Preview, column: usize) -> f32 {
+/// In characters: all of its cells, and the start of its title.
+fn length(preview: &Preview, column: usize) -> usize {
     let cells = preview.rows.iter().take(30).filter_map(|(_, cells)| cells.get(column));
-    let longest = cells.chain([&preview.titles[column]]).map(|text| text.chars().count()).max();
-    (longest.unwrap_or(0).clamp(11, 26) as f32) * CHARACTER + 2.0 * PADDING
+    let longest = cells.map(|text| text.chars().count()).max().unwrap_or(0);
+    longest.min(26).max(preview.titles[column].chars().count().clamp(11, 15))
+}
+
+fn shortened(text: &str, length: usize) -> String {
+    match text.chars().count() > length {
+        true => text.chars().take(length - 1).chain(['…']).collect(),
+        false => text.to_owned(),
+    }
 }
 
 /// Gives the column to one setting, and takes it from the others.
@@ -59,7 +67,10 @@ pub fn sheet(
     height: f32,
 ) {
     let palette = Palette::of(ui);
-    let widths: Vec<f32> = (0..preview.titles.len()).map(|column| width(preview, column)).collect();
+    let lengths: Vec<usize> =
+        (0..preview.titles.len()).map(|column| length(preview, column)).collect();
+    let widths: Vec<f32> =
+        lengths.iter().map(|&length| length as f32 * CHARACTER + 2.0 * PADDING).collect();
     let hidden = preview.row_count - preview.rows.len();
     let size = vec2(
         GUTTER + widths.iter().sum::<f32>(),
@@ -124,7 +135,13 @@ pub fn sheet(
                 painter.rect_filled(heading, 0.0, palette.raised);
             }
             let (use_text, use_colour) = role.unwrap_or(("not used", palette.faint));
-            painter.text(pos2(x, head.top() + 11.0), align, title, bold(12.0), colour);
+            painter.text(
+                pos2(x, head.top() + 11.0),
+                align,
+                shortened(title, lengths[column]),
+                bold(12.0),
+                colour,
+            );
             painter.text(
                 pos2(x, head.top() + 26.0),
                 align,

@@ -193,6 +193,11 @@ fn columns_go_by_heading_or_by_choice() {
         ("slot,flow (l/h)\n1,2\n2,2\n3,8\n4,8\n", "step 15min", QUARTERLY),
         ("1,2\n2,2\n3,8\n4,8\n", "step 1", HOURLY),
         ("time,flow\n0:00,2\n0:00,8\n", "time-column none, step 1", "1:2 1:8"),
+        (
+            "billed,day,at,kW\n2025-03-01,2025-01-31,23:00,2\n2025-03-02,2025-02-01,0:00,8\n",
+            "time-column day",
+            "1:2 1:8",
+        ),
         ("duration,flow\n2,1\n", "step 1", "!slots last 2, not 1"),
     ]);
 }
