@@ -70,7 +70,12 @@ impl<'a> Body<'a> {
                 Some(Skip::Summary)
             } else {
                 let is_outside = index < first || index > last;
-                (is_outside && self.is_remark(row, follows_blank)).then_some(Skip::Text)
+                // A row of units has a dash for none. With no time, it cannot be a slot.
+                let lacks_units = index < first
+                    && self.axis.time.is_some()
+                    && row.filled().all(|cell| cell == "-");
+                (lacks_units || (is_outside && self.is_remark(row, follows_blank)))
+                    .then_some(Skip::Text)
             };
             if let Some(reason) = skip {
                 skipped.add(row.line, reason);

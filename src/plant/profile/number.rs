@@ -56,8 +56,7 @@ fn plain(figures: &str, decimal: char) -> Option<String> {
         && (!whole.is_empty() || (decimal == '.' && !fraction.is_empty()))
         && after_tail.is_none_or(|rest| !rest.is_empty() && digits(rest));
     is_sound.then(|| {
-        let mut text =
-            String::from(if whole.is_empty() { format!("{sign}0") } else { sign.into() });
+        let mut text = format!("{sign}{}", if whole.is_empty() { "0" } else { "" });
         text.extend(whole.chars().filter(char::is_ascii_digit));
         if !fraction.is_empty() {
             text.push('.');

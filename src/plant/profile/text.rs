@@ -111,7 +111,7 @@ fn separator(text: &str) -> u8 {
         let is_cell = |cell: &String| !cell.ends_with(',') && is_value(cell);
         words(line).take(limits::COLUMNS).filter(is_cell).count() >= 2
             && !line.contains(", ")
-            && !line.split_once(',').is_some_and(|(first, _)| Kind::of(first) == Kind::Time)
+            && line.split_once(',').is_none_or(|(first, _)| Kind::of(first) != Kind::Time)
             && !line.contains(",\"")
     };
     // `flow (l/h)` above `2,5` is one column.

@@ -120,6 +120,7 @@ fn rows_are_skipped_with_a_note_or_refused_by_line() {
     ]);
     check([
         ("duration,flow\n#N/A,2\n1,8\n1,8\n", "", "!line 2: the duration `#N/A`"),
+        ("time,kW\n,-\n0:00,2\n1:00,8\n", "", "1:2 1:8 | Skipped line 2"),
         ("duration,flow\nn/a,n/a\n1,8\n1,8\n", "", "!line 2"),
         ("#DIV/0!,2\n1,8\n1,8\n", "", "!line 1"),
         ("duration,flow\n1,2\nWinter\n1,8\n", "", "!line 3"),
