@@ -87,30 +87,17 @@ impl Plant {
     }
 
     fn description(&self) -> Description {
-        let Self {
-            pump,
-            noise,
-            idle_noise,
-            slots,
-            read_every,
-            gap,
-            runs,
-            max_runs,
-            power,
-            timer,
-            ..
-        } = self.clone();
         Description {
-            pump,
-            noise,
-            idle_noise,
-            pump_slots: slots,
-            read_every,
-            gap,
-            runs,
-            max_runs,
-            power,
-            timer,
+            pump: self.pump.clone(),
+            noise: self.noise.clone(),
+            read_every: self.read_every.clone(),
+            gap: self.gap.clone(),
+            runs: self.runs.clone(),
+            max_runs: self.max_runs.clone(),
+            power: self.power.clone(),
+            timer: self.timer.clone(),
+            pump_slots: self.slots.clone(),
+            idle_noise: self.idle_noise,
             ..Description::default()
         }
     }

@@ -31,7 +31,7 @@ pub enum Caution {
          aside, and its value counts only runs in which time passes"
     )]
     GainsWithoutTime,
-    #[error("time ran out before the table reached its tolerance; it is safe all the same")]
+    #[error("time ran out before the table was refined; it is safe all the same")]
     Unrefined,
     #[error(
         "the tolerance has no effect: for a long-run objective, the table is the controller itself"

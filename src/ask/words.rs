@@ -4,7 +4,7 @@ use super::plan::Plan;
 use super::table::Table;
 use crate::control::replay::Activity;
 use crate::control::{LongRun, Objective, Schedule};
-use crate::math::{IntervalSet, Rational, rounded};
+use crate::math::{Interval, IntervalSet, Rational, rounded};
 use crate::model::Automaton;
 use crate::model::document::Units;
 use crate::solve::{Bound, Solution, Verdict};
@@ -107,7 +107,10 @@ fn with_exact_set(decimals: String, set: &IntervalSet, fractions: Fractions) -> 
     let has_room = fractions == Fractions::All || set.intervals().len() <= MOST_EXACT_INTERVALS;
     match set.is_empty() {
         true => "none".into(),
-        false if has_room && fractions.shows(ends) => format!("{decimals} (exactly {set})"),
+        false if has_room && fractions.shows(ends) => {
+            let exact: Vec<String> = set.intervals().iter().map(Interval::exact_text).collect();
+            format!("{decimals} (exactly {})", exact.join(" ∪ "))
+        }
         false => decimals,
     }
 }
@@ -162,10 +165,11 @@ pub const OUTLOOK: &str = "The whole cycle, if all goes as forecast";
 
 /// The runs of the plan and its outlook. Empty where the plan is a whole cycle by itself.
 pub fn outlook(automaton: &Automaton, plan: &Plan) -> Vec<String> {
-    match plan.outlook.is_empty() {
-        true => Vec::new(),
-        false => runs(automaton, plan.state, [&plan.schedule].into_iter().chain(&plan.outlook)),
+    if plan.outlook.is_empty() {
+        return Vec::new();
     }
+    let runs = runs(automaton, plan.state, [&plan.schedule].into_iter().chain(&plan.outlook));
+    if runs.is_empty() && !automaton.actions().is_empty() { vec!["all off".into()] } else { runs }
 }
 
 /// The schedule in a few lines: its runs, or in a model without actions its delays.

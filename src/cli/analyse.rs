@@ -100,10 +100,14 @@ fn add_sets(
     is_exact: bool,
 ) {
     let mut list = |title: &str, key: &str, sets: &[IntervalSet], text: words::SetText| {
-        report.lines.push(title.to_owned());
-        report.lines.extend(listing(automaton, flags.all_states, &[], |state| {
-            vec![text(&automaton.units, &sets[state], flags.fractions())]
-        }));
+        if automaton.states.len() > 1 && sets.iter().all(IntervalSet::is_empty) {
+            report.lines.push(format!("{title} none at any state."));
+        } else {
+            report.lines.push(title.to_owned());
+            report.lines.extend(listing(automaton, flags.all_states, &[], |state| {
+                vec![text(&automaton.units, &sets[state], flags.fractions())]
+            }));
+        }
         report.json[key] = by_read_state(automaton, sets);
     };
     let title = if solution.is_exact() { "Winning levels:" } else { "Levels proved to win:" };

@@ -49,12 +49,8 @@ fn step_rows(automaton: &Automaton, plan: &Plan, fractions: Fractions) -> Vec<St
             [&phase.delay, &phase.end()].map(|time| fractions.beside(time.readable(), time));
         let name = match plan.schedule.route.legs.len() {
             1 => phase.name(automaton),
-            _ => format!(
-                "{}: {}, {}",
-                index + 1,
-                automaton.segments[phase.segment].name,
-                phase.name(automaton)
-            ),
+            // Steps through unread states are numbered along the schedule, as --pin takes them.
+            _ => format!("step {}", index + 1),
         };
         rows.push(vec![name, delay, end, actions.join(", "), times.unwrap_or_default()]);
     }

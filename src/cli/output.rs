@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{ErrorKind, IsTerminal, Write};
 use std::process::ExitCode;
 use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
@@ -12,6 +12,9 @@ use crate::ask::{self, BadInput, Caution};
 use crate::math::{Stop, Token};
 use crate::model::encoding::FileError;
 use crate::solve::Verdict;
+
+/// The most that a line of progress takes after the task's name.
+const PROGRESS_WIDTH: usize = 34;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Status {
@@ -196,15 +199,21 @@ pub fn with_progress<T>(task: &str, token: &Token, work: impl FnOnce() -> T) -> 
         return work();
     }
     let (running, finished) = channel::<()>();
+    let (began, width) = (Instant::now(), task.len() + PROGRESS_WIDTH);
+    token.report(0, 1);
     std::thread::scope(|scope| {
         scope.spawn(move || {
             while finished.recv_timeout(Duration::from_millis(250))
                 == Err(RecvTimeoutError::Timeout)
             {
-                let percent = 100.0 * token.progress();
-                drop(write!(std::io::stderr(), "\r{task}: {percent:3.0}% (Ctrl+C cancels)"));
+                let share = Some(token.progress()).filter(|share| *share > 0.0);
+                let share =
+                    share.map(|share| format!("{:.0}%, ", 100.0 * share)).unwrap_or_default();
+                let line =
+                    format!("{task}: {share}{} s (Ctrl+C cancels)", began.elapsed().as_secs());
+                drop(write!(std::io::stderr(), "\r{line:width$}"));
             }
-            drop(write!(std::io::stderr(), "\r{:1$}\r", "", task.len() + 24));
+            drop(write!(std::io::stderr(), "\r{:width$}\r", ""));
         });
         let result = work();
         drop(running);

@@ -153,3 +153,13 @@ fn what_sets_the_bound_is_told_by_its_times() {
     // From 10 to 12 s the machine takes more than the pump gives.
     Desk::new().says("bound hydac-h1.ron --why", "the floor between 8 s and 12 s");
 }
+
+#[test]
+fn the_library_refuses_the_same_export_as_the_command_line() {
+    let desk = Desk::new();
+    desk.refuses("strategy many-actions.ron --out table.c", "limit of 64");
+    assert!(!desk.path("table.c").exists());
+    let model = seta::Model::parse(desk.read("many-actions.ron")).unwrap();
+    let strategy = seta::Solver::new().strategy(&model, &seta::Token::new()).unwrap();
+    assert!(matches!(strategy.write(seta::StrategyFormat::C), Err(seta::Error::BadInput(_))));
+}

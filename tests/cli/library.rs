@@ -90,3 +90,10 @@ fn a_plant_is_built_as_the_command_line_builds_it() {
     plant.pump = "fast".into();
     assert!(matches!(plant.build("1, 2\n3, 4", "rows.csv"), Err(Error::BadInput(_))));
 }
+
+#[test]
+fn a_solver_and_its_models_can_be_shared_between_threads() {
+    let (solver, model) = (Solver::new(), example("running-example"));
+    let verdict = || solver.solve(&model, &Token::new()).verdict();
+    assert_eq!(std::thread::scope(|scope| scope.spawn(verdict).join().unwrap()), Verdict::Yes);
+}

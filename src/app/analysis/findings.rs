@@ -44,11 +44,17 @@ impl Analysis {
         let controller = controller.and(self.controller.value()).cloned().map(Same);
         let start = controller.as_ref().and_then(|it| it.start_level(asked.initial_level.as_ref()));
         let is_planned = self.plan.answered().cloned() == controller.clone().zip(start);
+        let bounded = match band {
+            Band::Own => Some(asked),
+            Band::Narrowest => {
+                self.any_level.as_ref().filter(|_| Some(asked) == self.model.as_ref())
+            }
+        };
         Some(Findings {
             model: model.clone(),
             solution: solution.clone(),
             question: (asked.clone(), *band, objective),
-            bound: self.bound.value().filter(|_| self.bound.answered() == Some(asked)).cloned(),
+            bound: self.bound.value().filter(|_| self.bound.answered() == bounded).cloned(),
             plan: self.plan.value().filter(|_| is_planned).cloned(),
             controller,
             source: None,

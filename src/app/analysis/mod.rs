@@ -88,8 +88,10 @@ impl Analysis {
         let Some(((solved_model, band), solved)) = answered else { return };
         self.slowest_solve = self.slowest_solve.max(self.solution.took());
         let asking = inquiry(&solved_model, Settings { band, ..self.settings }, &self.cache);
-        let in_own_band = asking.in_own_band();
-        self.bound.ask(workers, solved_model, || move |token| Ok(in_own_band.least_bound(token)));
+        // The narrowest band is the least bound of a model that may start anywhere.
+        let bounded = if band == Band::Narrowest { any_level.clone() } else { solved_model };
+        let in_own_band = self.inquiry(&bounded).in_own_band();
+        self.bound.ask(workers, bounded, || move |token| Ok(in_own_band.least_bound(token)));
         self.why.ask(workers, Same(solved.clone()), || move |token| Ok(asking.why(&solved, token)));
         let asking = self.inquiry(&any_level).in_own_band();
         if model.initial_level.is_some() {

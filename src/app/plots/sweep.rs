@@ -10,7 +10,7 @@ use crate::app::commands::Command;
 use crate::app::jobs::{Job, Outcome};
 use crate::app::shared::Shared;
 use crate::app::theme::Palette;
-use crate::app::widgets::choice;
+use crate::app::widgets::{choice, short_decimal};
 use crate::ask::sweep::{Measure, Sweep, Varied, values};
 use crate::ask::{Band, Inquiry};
 use crate::control::Objective;
@@ -56,7 +56,8 @@ impl Range {
         let ends = match (varied, value.abs()) {
             (Varied::Upper, _) => {
                 let band = model.bounds.width();
-                [value - &band * half, value + band]
+                [value - &band * half, value + &band]
+                    .map(|end| short_decimal(end.to_f64(), 10.0 * band.to_f64()))
             }
             (_, size) if size.is_zero() => [size, Rational::ONE],
             (_, size) if size.to_f64() < SMALL => [Rational::ZERO, value + value],
@@ -74,7 +75,7 @@ impl Range {
         let measures = [(Measure::LongRun, long_run), (Measure::LeastBound, "Least bound")];
         for (word, end) in ["from", "to"].into_iter().zip(&mut self.ends) {
             ui.weak(word);
-            ui.add(TextEdit::singleline(end).desired_width(48.0))
+            ui.add(TextEdit::singleline(end).desired_width(56.0))
                 .accessible_name(format!("Sweep {word}"));
         }
         ui.add(DragValue::new(&mut self.count).range(2..=limits::SWEEP_VALUES).suffix(" values"))

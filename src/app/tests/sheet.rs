@@ -21,21 +21,21 @@ impl Window {
 fn the_three_front_ends_give_the_same_answers() {
     let (token, folder) = (Token::new(), tempfile::tempdir().unwrap());
     for (name, state, level, band) in [
-        ("hydac-h2", "start", "4.9", Band::Own),
-        ("hydac-h2", "start", "4.9", Band::Narrowest),
-        ("running-example", "s0", "3", Band::Own),
+        ("tests/fixtures/tariff", "night", "0", Band::Own),
+        ("models/running-example", "s0", "3", Band::Own),
+        ("models/running-example", "s0", "3", Band::Narrowest),
     ] {
-        let file = format!("{}/models/{name}.ron", env!("CARGO_MANIFEST_DIR"));
+        let file = format!("{}/{name}.ron", env!("CARGO_MANIFEST_DIR"));
         let command = |words: &[&str]| {
             let tight = (band == Band::Narrowest).then_some("--tight");
             let (question, flags) = words.split_at(1);
             crate::cli::answer(&[question, &[&file], flags, tight.as_slice()].concat())
         };
         let (model, solver) = (
-            Model::example(name).unwrap(),
+            Model::parse(std::fs::read(&file).unwrap()).unwrap(),
             Solver::new().with(Settings { band, ..Default::default() }),
         );
-        let mut window = Window::example(name);
+        let mut window = Window::with(Environment::default(), Some(file.clone().into()));
         if band == Band::Narrowest {
             window.choose("Band", "The narrowest band");
         }
@@ -82,7 +82,7 @@ fn the_sheet_speaks_of_this_model() {
 
 #[test]
 fn a_repair_on_the_sheet_makes_the_model_safe() {
-    let mut window = Window::example("hydac-h1-noise");
+    let mut window = Window::example("hydac-h2-noise");
     window.fill("upper bound", "7\n");
     window.expect("Not safe from any level");
     window.click("Raise the upper bound to");
