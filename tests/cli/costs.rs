@@ -81,9 +81,9 @@ fn a_loop_that_gains_without_taking_time_is_reported() {
 #[test]
 fn a_coarser_tolerance_gives_a_smaller_table() {
     let desk = Desk::new();
-    let [fine, coarse] = ["0.002", "0.5"].map(|tolerance| {
+    let [fine, coarse] = ["0.003", "0.5"].map(|tolerance| {
         let table =
-            desk.json(&format!("strategy hydac-h2.ron --tolerance {tolerance} --out t.json"), 0);
+            desk.json(&format!("strategy three-rates.ron --tolerance {tolerance} --out t.json"), 0);
         assert!(table["gap"].as_f64().unwrap() <= tolerance.parse().unwrap(), "{table}");
         table["pieces"].as_u64().unwrap()
     });
