@@ -73,9 +73,9 @@ pub enum OpenError {
 }
 
 /// Runs the window until it is closed.
-pub fn open(file: Option<PathBuf>) -> Result<(), String> {
+pub fn open(file: Option<PathBuf>) -> Result<(), OpenError> {
     if !system::has_display() {
-        return Err(OpenError::NoDisplay.to_string());
+        return Err(OpenError::NoDisplay);
     }
     let has_no_console = system::leave_console();
     let outcome = run(file).map_err(OpenError::Refused);
@@ -83,7 +83,7 @@ pub fn open(file: Option<PathBuf>) -> Result<(), String> {
         let dialog = rfd::MessageDialog::new().set_level(rfd::MessageLevel::Error);
         dialog.set_title("Seta").set_description(widgets::sentence(&error.to_string())).show();
     }
-    outcome.map_err(|error| error.to_string())
+    outcome
 }
 
 fn run(file: Option<PathBuf>) -> eframe::Result {

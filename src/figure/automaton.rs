@@ -1,7 +1,7 @@
 //! The automaton as a drawing: the macro graph, and below it each segment's path.
 
 use super::data::{closed, headings};
-use super::graph::{STATE_RADIUS, Spot, arrowhead, arrows, printed, typeset};
+use super::graph::{STATE_RADIUS, Spot, arrow_name, arrowhead, arrows, printed, typeset};
 use super::page::text_width;
 use super::{Axis, Figure, Ink, Label, Marks, Panel, Point};
 use crate::control::export::csv_text;
@@ -85,7 +85,8 @@ impl Drawing {
         {
             self.strokes.push(arrow.points.iter().copied().map(point).collect());
             self.heads.push(arrow.head().map(point).to_vec());
-            self.label(arrow.label([width(&segment.name) + 4.0, 16.0]), 13.0, &segment.name);
+            let name = arrow_name(segment);
+            self.label(arrow.label([width(name) + 4.0, 16.0]), 13.0, name);
         }
     }
 

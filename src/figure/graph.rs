@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::model::Document;
 use crate::model::diagnostic::StepField;
-use crate::model::document::Step;
+use crate::model::document::{Segment, Step};
 
 pub type Spot = [f32; 2];
 
@@ -181,6 +181,12 @@ pub fn arrows(document: &Document, positions: &[(f32, f32)]) -> Vec<Option<Arrow
         .zip(&document.segments)
         .map(|(ends, segment)| ends.map(|ends| arrow(ends, segment.bend)))
         .collect()
+}
+
+/// A segment's name beside its arrow, which already shows the state that it leaves.
+pub fn arrow_name(segment: &Segment) -> &str {
+    let rest = segment.name.strip_prefix(&segment.from).and_then(|rest| rest.strip_prefix(": "));
+    rest.unwrap_or(&segment.name)
 }
 
 /// A label as the paper would print it.

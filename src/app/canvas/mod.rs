@@ -1,6 +1,7 @@
 //! The macro graph's editor.
 
 mod camera;
+mod crowd;
 mod gestures;
 mod paint;
 mod picture;
@@ -22,6 +23,10 @@ use camera::{Camera, LEGIBLE_ZOOM};
 use gestures::Drag;
 pub use picture::distance_to_line;
 use picture::{Picture, Target};
+
+/// From farther away than this, a selection is shown by going near it, with so much around it.
+const DISTANT_ZOOM: f32 = 0.3;
+const SURROUNDINGS: f32 = 180.0;
 
 #[derive(Default)]
 pub struct Canvas {
@@ -159,14 +164,22 @@ impl Canvas {
     }
 
     fn aim(&mut self, shared: &Shared) {
-        if std::mem::take(&mut self.wants_reveal) && !self.camera.follows {
-            let whole = self.picture.extent().filter(|whole| {
-                (self.camera.area.size() / whole.size()).min_elem() >= LEGIBLE_ZOOM
-            });
-            whole
-                .or_else(|| self.picture.extent_of(&shared.session.selection))
-                .into_iter()
-                .for_each(|extent| self.camera.reveal(extent));
+        if std::mem::take(&mut self.wants_reveal) {
+            let (whole, selected) =
+                (self.picture.extent(), self.picture.extent_of(&shared.session.selection));
+            let zoom =
+                whole.map_or(1.0, |whole| (self.camera.area.size() / whole.size()).min_elem());
+            match selected {
+                Some(selected) if self.camera.zoom.max(zoom) < DISTANT_ZOOM => {
+                    self.camera.follows = false;
+                    self.camera.frame(selected.expand(SURROUNDINGS));
+                }
+                _ if self.camera.follows => {}
+                _ => {
+                    let extent = whole.filter(|_| zoom >= LEGIBLE_ZOOM).or(selected);
+                    extent.into_iter().for_each(|extent| self.camera.reveal(extent));
+                }
+            }
         }
         if self.camera.follows {
             self.picture.extent().into_iter().for_each(|extent| self.camera.frame(extent));

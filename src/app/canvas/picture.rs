@@ -2,11 +2,15 @@
 
 use egui::{Pos2, Rect, vec2};
 
+use super::crowd::Crowd;
 use crate::app::edit::{Selection, Session};
-use crate::figure::graph::{Arrow, STATE_RADIUS, arrows};
+use crate::figure::graph::{Arrow, STATE_RADIUS, arrow_name, arrows};
 
 /// On screen, how near the pointer must come.
 const REACH: f32 = 7.0;
+/// A graph with no more segments than this shows all their names, whatever they cover.
+const MOST_SPARSE: usize = 40;
+const LABEL_CELL: f32 = 16.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Target {
@@ -24,6 +28,8 @@ pub struct Picture {
     pub ends: Vec<Option<(usize, usize)>>,
     pub arrows: Vec<Option<Arrow>>,
     pub labels: Vec<Rect>,
+    /// Whether each label is drawn without being asked for.
+    pub has_room: Vec<bool>,
     /// Around each arrow and its label.
     pub boxes: Vec<Rect>,
     extent: Option<Rect>,
@@ -46,7 +52,8 @@ impl Picture {
         (self.labels, self.boxes) = (self.arrows.iter().zip(&document.segments))
             .map(|(arrow, segment)| {
                 let Some(arrow) = arrow else { return (Rect::NOTHING, Rect::NOTHING) };
-                let size = vec2(7.5 * segment.name.chars().count().max(2) as f32 + 4.0, 17.0);
+                let size =
+                    vec2(7.5 * arrow_name(segment).chars().count().max(2) as f32 + 4.0, 17.0);
                 let label = Rect::from_center_size(arrow.label(size.into()).into(), size);
                 (
                     label,
@@ -57,11 +64,32 @@ impl Picture {
                 )
             })
             .unzip();
+        self.has_room = self.labels_with_room();
         self.extent = (0..self.positions.len())
             .map(|state| self.state_box(state))
             .chain(self.boxes.iter().copied())
             .reduce(Rect::union)
             .filter(Rect::is_positive);
+    }
+
+    /// Whether the graph has so many segments that it must be read one state at a time.
+    pub fn is_dense(&self) -> bool {
+        self.arrows.len() > MOST_SPARSE.max(self.positions.len())
+    }
+
+    fn labels_with_room(&self) -> Vec<bool> {
+        if !self.is_dense() {
+            return vec![true; self.labels.len()];
+        }
+        let mut crowd = Crowd::new(LABEL_CELL);
+        let with_its_labels = vec2(4.0, 3.2) * STATE_RADIUS;
+        self.positions
+            .iter()
+            .for_each(|state| crowd.take(Rect::from_center_size(*state, with_its_labels)));
+        self.labels
+            .iter()
+            .map(|label| label.is_positive() && crowd.claim(label.shrink(3.0)))
+            .collect()
     }
 
     /// With room for the start arrow and the winning levels.
@@ -127,7 +155,8 @@ impl Picture {
                 .windows(2)
                 .map(|pair| distance_to_line(spot, [pair[0].into(), pair[1].into()]))
                 .fold(f32::MAX, f32::min);
-            Some((if self.labels[segment].contains(spot) { 0.0 } else { nearest }, segment))
+            let is_on_label = self.has_room[segment] && self.labels[segment].contains(spot);
+            Some((if is_on_label { 0.0 } else { nearest }, segment))
                 .filter(|(distance, _)| *distance <= reach)
         };
         (0..self.arrows.len())

@@ -11,7 +11,11 @@ use crate::app::shared::Shared;
 use crate::app::theme::{Palette, bold};
 use crate::app::widgets::{id, named};
 use crate::figure::Ink;
+use crate::figure::graph::{Arrow, arrow_name};
 use crate::model::Place;
+
+/// More notes than this would hide the graph, and leave only their glow.
+const MOST_NOTES: usize = 12;
 
 /// The segments that an explanation names, itself or by their steps, with its colour and note.
 fn lit(shared: &Shared) -> HashMap<usize, (Ink, &str)> {
@@ -38,6 +42,7 @@ impl Canvas {
             .filter(|&index| view.intersects(self.picture.boxes[index]))
             .collect();
         let is_crowded = in_view.len() > MOST_ANNOUNCED;
+        let has_notes = shared.spotlight.segments.len() <= MOST_NOTES;
         for index in in_view {
             let Some(arrow) = &self.picture.arrows[index] else { continue };
             let glow = (active == Some(index)).then_some(Ink::Action);
@@ -48,26 +53,49 @@ impl Canvas {
             }
             let is_selected = selection.segments.contains(&index);
             let is_pointed_at = is_selected || hovered == Some(Target::Segment(index));
-            let marked = is_pointed_at.then_some(palette.accent);
+            let is_way_out = self.picture.is_dense()
+                && self.picture.ends[index].is_some_and(|(from, _)| {
+                    hovered == Some(Target::State(from)) || selection.states.contains(&from)
+                });
+            let marked = (is_pointed_at || is_way_out).then_some(palette.accent);
             let marked = marked.or(troubled.get(&Place::Segment(index)).copied());
-            let plain = if is_crowded { palette.faint.gamma_multiply(0.6) } else { palette.weak };
+            let plain = if self.picture.is_dense() {
+                palette.faint.gamma_multiply(if is_crowded { 0.6 } else { 1.0 })
+            } else {
+                palette.weak
+            };
             let width = if is_selected { 2.4 } else { 1.5 } * scale;
             self.arrow(painter, arrow, Stroke::new(width, marked.unwrap_or(plain)));
             let label = self.picture.labels[index];
-            if self.camera.is_legible() {
+            if self.camera.is_legible() && (self.picture.has_room[index] || marked.is_some()) {
                 let font =
                     if index == selection.shown { bold(13.0) } else { FontId::proportional(13.0) };
                 painter.text(
                     self.camera.to_screen(label.center()),
                     Align2::CENTER_CENTER,
-                    &shared.session.document().segments[index].name,
+                    arrow_name(&shared.session.document().segments[index]),
                     self.zoomed(font),
                     marked.unwrap_or(palette.text),
                 );
             }
-            if let Some((_, note)) = lit.get(&index).filter(|(_, note)| !note.is_empty()) {
-                let beside = (label.right_center() + vec2(3.0, 0.0), Align2::LEFT_CENTER);
-                self.caption(ui, beside, (*note).into(), FontId::proportional(12.0), palette.doubt);
+            if let Some((_, note)) =
+                lit.get(&index).filter(|(_, note)| has_notes && !note.is_empty())
+            {
+                // Across the arrow from its name, where a loop has no room.
+                let place = match self.picture.ends[index] {
+                    Some((from, to)) if from == to => {
+                        (label.right_center() + vec2(3.0, 0.0), Align2::LEFT_CENTER)
+                    }
+                    _ => {
+                        let inward =
+                            Arrow { outward: arrow.outward.map(|part| -part), ..arrow.clone() };
+                        (
+                            inward.label([7.0 * note.chars().count() as f32, 17.0]).into(),
+                            Align2::CENTER_CENTER,
+                        )
+                    }
+                };
+                self.caption(ui, place, (*note).into(), FontId::proportional(12.0), palette.doubt);
             }
             if !is_crowded {
                 let centre = self.camera.to_screen(label.center());

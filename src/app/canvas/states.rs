@@ -5,6 +5,7 @@ use std::fmt;
 
 use egui::{Align2, Color32, FontId, Rect, Role, Sense, Stroke, Ui, Vec2, vec2};
 
+use super::crowd::Crowd;
 use super::paint::{MOST_ANNOUNCED, Troubled};
 use super::picture::Target;
 use super::{Canvas, describe};
@@ -189,39 +190,31 @@ impl Canvas {
     }
 
     /// As many names as fit without touching: first the selected, then those that are read.
+    /// Where a name is long, its time of day stands for it, once for all the states of that time.
     fn overview_names(&self, ui: &Ui, shared: &Shared, mut in_view: Vec<usize>) {
         let (states, selected) =
             (&shared.session.document().states, &shared.session.selection.states);
         in_view.sort_by_key(|index| (!selected.contains(index), !is_read(&states[*index])));
-        let is_crowded = in_view.len() > MOST_ANNOUNCED;
-        let mut covered: HashSet<[i32; 2]> = HashSet::new();
+        let (mut crowd, mut written) = (Crowd::new(OVERVIEW_CELL), HashSet::<&str>::new());
         for index in in_view {
-            let state = &states[index];
-            if is_crowded && !is_read(state) && !selected.contains(&index) {
-                break;
-            }
-            let size = vec2(0.6 * state.name.chars().count() as f32, 1.2) * OVERVIEW_TEXT;
+            let State { name, time, .. } = &states[index];
+            let is_brief = selected.contains(&index)
+                || time.is_empty()
+                || name.chars().count() <= MOST_LETTERS_INSIDE;
+            let text: &str = if is_brief { name } else { time };
+            let size = vec2(0.6 * text.chars().count() as f32, 1.2) * OVERVIEW_TEXT;
             let is_inside = size.x < 1.9 * STATE_RADIUS * self.camera.zoom;
-            let (down, anchor) = if is_inside {
-                (0.0, Align2::CENTER_CENTER)
-            } else {
-                (STATE_RADIUS + 2.0, Align2::CENTER_TOP)
+            let (down, anchor) = match is_inside {
+                true => (0.0, Align2::CENTER_CENTER),
+                false => (STATE_RADIUS + 2.0, Align2::CENTER_TOP),
             };
             let spot = self.picture.positions[index] + vec2(0.0, down);
             let frame = anchor.anchor_size(self.camera.to_screen(spot), size);
-            let [across, along] = [0, 1].map(|axis| {
-                (frame.min[axis] / OVERVIEW_CELL) as i32..=(frame.max[axis] / OVERVIEW_CELL) as i32
-            });
-            let cells = across.flat_map(|x| along.clone().map(move |y| [x, y]));
-            if cells.clone().any(|cell| covered.contains(&cell)) {
-                continue;
-            }
-            covered.extend(cells);
             let (font, colour) = (FontId::proportional(OVERVIEW_TEXT), Palette::of(ui).text);
             if is_inside {
-                ui.painter().text(frame.center(), anchor, &state.name, font, colour);
-            } else {
-                self.caption(ui, (spot, anchor), state.name.clone(), font, colour);
+                ui.painter().text(frame.center(), anchor, text, font, colour);
+            } else if written.insert(text) && crowd.claim(frame) {
+                self.caption(ui, (spot, anchor), text.into(), font, colour);
             }
         }
     }

@@ -76,6 +76,20 @@ fn a_ring_gets_the_space_and_stays_readable() {
 }
 
 #[test]
+fn a_state_of_a_huge_graph_is_reached_from_the_outline() {
+    let mut document = ring(2500);
+    // A fault keeps the solver out of it.
+    document.bounds.upper.clear();
+    let mut window = Window::drawing(document);
+    assert!(!window.shows("state h0:"));
+    let request = Request::GoTo(crate::model::Place::State(1700));
+    window.0.state_mut().as_mut().unwrap().shared.requests.push(request);
+    window.settle();
+    let state = window.rect("state h1700:");
+    assert!(window.rect("Macro graph").contains_rect(state) && state.width() > 45.0);
+}
+
+#[test]
 fn labels_complete_names_by_key_and_by_click() {
     let mut window = Window::drawing_example("hydac-h1-noise");
     window.fill("rate of step 1", "pu");

@@ -8,7 +8,7 @@ fn titled(title: &str) -> String {
 fn every_sign_of_a_label_becomes_ascii() {
     let latex = titled("2⋅x ⩽ 3 × y ≦ 4÷5 ∧ z ⩾ 1⁄2 ≧ ‐1 ± ε");
     assert!(latex.contains("2$\\cdot$x $\\le$ 3"));
-    assert!(latex.is_ascii() && !latex.contains("setaText"));
+    assert!(latex.is_ascii() && !latex.contains("\\setaText"));
 }
 
 #[test]

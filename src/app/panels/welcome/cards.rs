@@ -68,11 +68,13 @@ impl Card {
             job.wrap.max_rows = rows;
             painter.layout_job(job)
         };
-        let name = lay_out(&document.name, bold(12.5), palette.text, 2);
+        let name = lay_out(&document.name, bold(12.5), palette.text, 3);
         let rows = ((words.height() - name.size().y) / 14.5) as usize;
-        let summary = document.description.split(" Source:").next().unwrap_or("");
+        let summary =
+            document.description.split(" Source:").next().filter(|_| rows > 0).unwrap_or("");
         let summary = lay_out(summary, FontId::proportional(11.5), palette.weak, rows.max(1));
-        let top = words.min + vec2(0.0, (words.height() - name.size().y - summary.size().y) / 2.0);
+        let height = name.size().y + if rows > 0 { summary.size().y } else { 0.0 };
+        let top = words.min + vec2(0.0, (words.height() - height) / 2.0);
         painter.galley(top + vec2(0.0, name.size().y + 1.0), summary, palette.weak);
         painter.galley(top, name, palette.text);
         let response = named(response, Role::Button, || document.name.clone())

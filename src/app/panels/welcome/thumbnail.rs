@@ -12,6 +12,8 @@ use crate::model::{Document, check};
 
 /// A graph of few states is drawn no larger than this.
 const MOST_ZOOM: f32 = 0.28;
+/// A chart of fewer bars than this does not fill the width.
+const FEWEST_BARS: usize = 5;
 
 pub enum Thumbnail {
     Graph {
@@ -67,8 +69,9 @@ impl Chart {
             }
         };
         let rate_at = height(&mut self.bars.iter().flat_map(|bar| bar.rate));
-        let width = frame.width() / self.bars.len() as f32;
-        let left = |index: usize| frame.left() + width * index as f32;
+        let width = frame.width() / self.bars.len().max(FEWEST_BARS) as f32;
+        let left =
+            |index: usize| frame.center().x + width * (index as f32 - self.bars.len() as f32 / 2.0);
         for (index, Bar { rate: [least, most], ink }) in self.bars.iter().enumerate() {
             let across = left(index) + 0.1 * width..=left(index) + 0.9 * width;
             let fill = |low: f32, high: f32, colour: Color32| {
