@@ -59,6 +59,10 @@ pub fn draw(
             return pane(ui, "plant", area, |ui| plant.editor.ui(ui, shared));
         }
     }
+    // The answer sheet aims the spotlight, and would leave it on steps that have since moved.
+    if !shared.settings.shows_panels() {
+        shared.spotlight = Default::default();
+    }
     let chosen = canvas.chosen_share.filter(|(chosen_in, _)| *chosen_in == generation);
     let before = chosen.map(|(_, share)| share).unwrap_or_else(|| {
         let graph_needs = canvas.wanted_height(&shared.session, area.width(), TIGHT_ZOOM);

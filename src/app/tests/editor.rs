@@ -1,20 +1,24 @@
 //! The Draw workspace and the first screen.
 
 use super::*;
-use crate::app::shared::{Intent, Request, Workspace};
-use crate::model::diagnostic::StepAt;
+use crate::app::shared::{Intent, Request, Shared, Workspace};
 use crate::model::document::{Segment, State, Step};
 use crate::model::examples::{EXAMPLES, Group};
 
 impl Window {
-    /// In Draw, at the size of a small screen.
+    /// In Draw, at the size of a small screen, with nothing being solved.
     fn drawing(document: Document) -> Self {
         let mut window = Self::new();
         window.0.set_size(vec2(1280.0, 800.0));
         let intent = Intent::Example(Box::new(document), Workspace::Draw);
-        window.0.state_mut().as_mut().unwrap().shared.requests.push(Request::Begin(intent));
+        window.shared().requests.push(Request::Begin(intent));
+        window.shared().workers.cancel();
         window.settle();
         window
+    }
+
+    fn shared(&mut self) -> &mut Shared {
+        &mut self.0.state_mut().as_mut().unwrap().shared
     }
 
     fn drawing_example(name: &str) -> Self {
@@ -77,13 +81,10 @@ fn a_ring_gets_the_space_and_stays_readable() {
 
 #[test]
 fn a_state_of_a_huge_graph_is_reached_from_the_outline() {
-    let mut document = ring(2500);
-    // A fault keeps the solver out of it.
-    document.bounds.upper.clear();
-    let mut window = Window::drawing(document);
+    let mut window = Window::drawing(ring(2500));
     assert!(!window.shows("state h0:"));
     let request = Request::GoTo(crate::model::Place::State(1700));
-    window.0.state_mut().as_mut().unwrap().shared.requests.push(request);
+    window.shared().requests.push(request);
     window.settle();
     let state = window.rect("state h1700:");
     assert!(window.rect("Macro graph").contains_rect(state) && state.width() > 45.0);
@@ -149,6 +150,7 @@ fn costs_and_fees_are_typed_and_pasted() {
 #[test]
 fn the_inspector_edits_the_time_of_a_state_and_whether_it_is_read() {
     let mut window = Window::drawing(ring(3));
+    window.shared().workers.paused = false;
     window.click("state h1");
     window.fill("state h1, time", "06:30\n");
     window.fill("state h1, unread", "0\n");
@@ -157,14 +159,15 @@ fn the_inspector_edits_the_time_of_a_state_and_whether_it_is_read() {
 }
 
 #[test]
-fn the_steps_that_an_explanation_names_are_lit() {
-    let mut window = Window::drawing_example("hydac-h1");
-    let at = StepAt { segment: 0, path: 0, step: 4 };
-    window.0.state_mut().as_mut().unwrap().shared.spotlight.steps =
-        vec![(at, "is to blame".into())];
-    window.0.step();
-    let (note, step) = (window.rect("step 5 is to blame"), window.rect("step 5"));
-    assert!(note.top() > step.bottom() && note.center().distance(step.center()) < 90.0);
+fn the_steps_that_set_the_bound_are_lit() {
+    let window = Window::example("three-rates");
+    let lit = &window.workbench().shared.spotlight.steps;
+    assert!(!lit.is_empty());
+    for (at, _) in lit {
+        let name = format!("step {}", at.step + 1);
+        let (note, step) = (window.rect(&format!("{name} touches the")), window.rect(&name));
+        assert!(note.top() > step.bottom() && note.center().distance(step.center()) < 110.0);
+    }
 }
 
 #[test]
