@@ -151,7 +151,7 @@ fn spotlight(ui: &Ui, shared: &Shared, at: StepAt, whole: Rect) {
         false => (frame.center_bottom() - vec2(0.0, 1.0), Align2::CENTER_BOTTOM),
     };
     let drawn = ui.painter().text(spot, anchor, &note, FontId::proportional(10.5), colour);
-    named(ui.interact(drawn, id((at, "note")), Sense::hover()), Role::Label, || {
+    named(ui.interact(drawn, id((at, "note")), Sense::hover()), Role::GraphicsObject, || {
         format!("{} {note}", step_name(at))
     });
 }

@@ -6,12 +6,13 @@ use crate::model::document::{Segment, State, Step};
 use crate::model::examples::{EXAMPLES, Group};
 
 impl Window {
-    /// In Draw, at the size of a small screen, with nothing being solved.
+    /// In Draw, at the size of a small screen, without waiting for answers.
     fn drawing(document: Document) -> Self {
         let mut window = Self::new();
         window.0.set_size(vec2(1280.0, 800.0));
         let intent = Intent::Example(Box::new(document), Workspace::Draw);
         window.shared().requests.push(Request::Begin(intent));
+        window.0.run_steps(2);
         window.shared().workers.cancel();
         window.settle();
         window
