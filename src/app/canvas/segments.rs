@@ -19,10 +19,13 @@ const MOST_NOTES: usize = 12;
 
 /// The segments that an explanation names, itself or by their steps, with its colour and note.
 fn lit(shared: &Shared) -> HashMap<usize, (Ink, &str)> {
-    let spotlight = &shared.spotlight;
-    let by_steps = spotlight.steps.iter().map(|(at, _)| (at.segment, (Ink::Limit, "")));
-    let whole = spotlight.segments.iter();
-    by_steps.chain(whole.map(|(segment, note)| (*segment, (Ink::Stable, note.as_str())))).collect()
+    let whole = shared.spotlight.segments.iter();
+    let mut lit: HashMap<usize, (Ink, &str)> =
+        whole.map(|(segment, note)| (*segment, (Ink::Stable, note.as_str()))).collect();
+    for (at, _) in &shared.spotlight.steps {
+        lit.entry(at.segment).or_insert((Ink::Limit, "")).0 = Ink::Limit;
+    }
+    lit
 }
 
 impl Canvas {

@@ -145,7 +145,7 @@ fn spotlight(ui: &Ui, shared: &Shared, at: StepAt, whole: Rect) {
     let (palette, note) = (Palette::of(ui), notes.join(", "));
     let (colour, frame) = (palette.ink(Ink::Limit), whole.shrink(1.0));
     let outline = Stroke::new(1.0, colour.gamma_multiply(0.6));
-    ui.painter().rect(frame, 6.0, palette.wash(colour, 0.1), outline, StrokeKind::Inside);
+    ui.painter().rect(frame, 6.0, colour.gamma_multiply(0.1), outline, StrokeKind::Inside);
     let (spot, anchor) = match shared.settings.steps_as_table {
         true => (frame.right_center() - vec2(6.0, 0.0), Align2::RIGHT_CENTER),
         false => (frame.center_bottom() - vec2(0.0, 1.0), Align2::CENTER_BOTTOM),
