@@ -88,7 +88,12 @@ pub fn strategy(
             samples[state].extend(part.samples.into_iter().filter(|_| pilot.policy.is_none()));
         }
     }
-    strategy.is_refined = token.check().is_ok();
+    let is_in_time = token.check().is_ok();
+    strategy.is_refined = is_in_time
+        || match controller.objective().is_long_run() {
+            true => controller.long_run().is_some_and(|long_run| long_run.optimal),
+            false => strategy.gap <= asked,
+        };
     for (state, pieces) in
         strategy.pieces.iter().enumerate().filter(|(state, _)| band.is_read(*state))
     {
@@ -100,7 +105,7 @@ pub fn strategy(
         samples[state].sort_by(|a, b| a.level().cmp(b.level()));
         let searched = match worst_mean(controller, state, &samples[state], &token.silent()) {
             Err(Refusal::Stopped(Stop::TimedOut)) => None,
-            other => other?.filter(|_| strategy.is_refined),
+            other => other?.filter(|_| is_in_time),
         };
         let sign = controller.objective().sign();
         let at_ends = pieces.iter().flat_map(|piece| [&piece.from, &piece.to]);
@@ -174,8 +179,8 @@ fn composed(
     levels.par_iter().enumerate().map(at_state).collect()
 }
 
-/// A safe table from the policy first. Then, while there is time, it is checked against the
-/// search. Where it misses the tolerance, it is made again from a finer policy, or by search.
+/// A safe table from the policy first, with its gap measured against the search. Where it misses
+/// the tolerance and there is time, it is made again from a finer policy, or by search.
 fn refined(
     pilot: &Pilot,
     policy: &Policy,
@@ -190,8 +195,9 @@ fn refined(
     let is_short = |state: usize| pilot.can_search(state) && steps(state) <= MOST_SEARCHED_STEPS;
     let joining = Some(POLICY_SHARE * tolerance);
     let mut parts = composed(pilot, policy, levels, joining, token)?;
+    let overtime = token.in_overtime();
     let mut checkers: Vec<Fitter> =
-        (0..levels.len()).map(|state| Fitter::new(pilot, state, tolerance, token)).collect();
+        (0..levels.len()).map(|state| Fitter::new(pilot, state, tolerance, &overtime)).collect();
     for (state, checker) in
         checkers.iter_mut().enumerate().filter(|(state, _)| pilot.can_search(*state))
     {

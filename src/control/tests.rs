@@ -417,7 +417,7 @@ fn when_time_runs_out_the_table_is_safe_and_its_gap_true() {
         let controller = controller(&automaton, false, Objective::Lowest);
         let table =
             strategy(&controller, None, &Token::with_timeout(std::time::Duration::ZERO)).unwrap();
-        assert!(!table.is_refined);
+        assert_eq!(table.is_refined, table.gap <= table.tolerance);
         assert!(matches!(verified(&automaton, &table.json(&automaton)), Finding::Sound(_)));
         for piece in table.pieces[0].iter().take(3) {
             let best = controller.schedule(0, piece.from.level(), &Token::new()).unwrap();

@@ -17,6 +17,10 @@ const SECTIONS: usize = 12;
 /// Where fewer switches matter, a section with up to this many points offers all their pairs.
 const FEW_POINTS: usize = 8;
 
+/// Among equal choices, in units of the measure's tie: for each switch, and for acting at all.
+const SWITCH_HANDICAP: f64 = 4.0;
+const ACTION_HANDICAP: f64 = 2.0;
+
 /// What is minimised: the score, less `rate` for each unit of time.
 #[derive(Clone, Copy, Debug)]
 pub struct Measure {
@@ -36,7 +40,8 @@ pub struct Measure {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
     Values,
-    /// Among equals, prefers fewer switches after an action ran or did not, and to take time.
+    /// Among equals, prefers to take time, then fewer switches after an action ran or did not,
+    /// then to idle.
     Choices {
         running: Option<bool>,
     },
@@ -296,9 +301,11 @@ impl Backup<'_> {
             true => self.stage.dynamics.switches(running, takes_time).0,
             false => from.delays.len() + 1,
         };
+        let acts = self.stage.dynamics.acts(takes_time);
+        let ties = SWITCH_HANDICAP * switches as f64 + if acts { ACTION_HANDICAP } else { 0.0 };
         let anchors = [from.anchor.clone(), to.anchor.clone()];
         self.found.choices.push(Choice { position: self.position, anchors });
-        (self.found.choices.len() - 1, 3.0 * self.measure.tie * switches as f64)
+        (self.found.choices.len() - 1, ties * self.measure.tie)
     }
 
     fn offer_point(&mut self, sample: &Sample, ahead: f64) {

@@ -158,6 +158,11 @@ impl Dynamics {
         area
     }
 
+    /// Whether an action runs in a step that takes time.
+    pub fn acts(&self, takes_time: impl Fn(usize) -> bool) -> bool {
+        self.motions.iter().enumerate().any(|(step, motion)| motion.is_active && takes_time(step))
+    }
+
     /// How often actions begin or cease in the steps that take time, and whether one runs at the
     /// end. `running` is the same at the start, if it is known.
     pub fn switches(
