@@ -111,7 +111,7 @@ impl Comparison {
             CONTROLLERS.into_iter().enumerate()
         {
             token.report(done, CONTROLLERS.len());
-            let mut computed = Computed::default();
+            let (mut computed, token) = (Computed::default(), &token.silent());
             if let Some(automaton) =
                 examples::find(example).and_then(|example| check(&example.document()).automaton)
             {

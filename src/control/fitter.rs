@@ -16,8 +16,8 @@ const SAMPLES: i64 = 8;
 const FINEST_SHARE: i64 = 1_000_000;
 /// Where floats cannot tell the routes apart, splitting would never meet the tolerance.
 const MOST_SPLITS: usize = 300;
-/// With fewer samples than this, a piece's gap has not been measured.
-const LEAST_SAMPLES: usize = 3;
+/// A piece's gap has been measured if its samples cut it at least this finely.
+const LEAST_PARTS: i64 = 4;
 
 pub struct Fitter<'a> {
     pilot: &'a Pilot,
@@ -118,16 +118,23 @@ impl<'a> Fitter<'a> {
         self.table_misses(pieces).map(|(miss, _)| miss).fold(0.0, f64::max)
     }
 
+    /// Whether there are samples at both ends and all the way between.
+    fn is_sampled(&self, levels: &Interval) -> bool {
+        let samples: Vec<&Rational> =
+            self.best.range(&levels.lo..=&levels.hi).map(|(level, _)| level).collect();
+        let widest = levels.width() / Rational::from(LEAST_PARTS);
+        samples.first() == Some(&&levels.lo)
+            && samples.last() == Some(&&levels.hi)
+            && samples.windows(2).all(|pair| pair[1] - pair[0] <= widest)
+    }
+
     /// For the pieces that time left without samples: how far their means are from the bound.
     pub fn unmeasured_gap(&self, pieces: &[Piece]) -> f64 {
         let planner = &self.pilot.planner;
         let (sign, bounds) = (planner.objective.sign(), &planner.automaton.bounds);
         let ideal = if sign > 0.0 { &bounds.lo } else { &bounds.hi };
-        let unmeasured = pieces.iter().filter(|piece| {
-            let Interval { lo, hi } = piece.levels();
-            let needed = if lo == hi { 1 } else { LEAST_SAMPLES };
-            self.is_late() && self.best.range(lo..=hi).count() < needed
-        });
+        let unmeasured =
+            pieces.iter().filter(|piece| self.is_late() && !self.is_sampled(&piece.levels()));
         let means = unmeasured.flat_map(|piece| {
             let levels = piece.levels().spaced(SAMPLES).into_iter();
             levels.filter_map(|level| Some(piece.schedule_at(&planner.automaton, &level)?.mean))

@@ -470,3 +470,18 @@ fn the_best_attempt_lasts_as_long_as_it_can() {
         "{breach:?}"
     );
 }
+
+#[test]
+fn samples_at_one_end_do_not_measure_a_piece() {
+    let controller = controller(&example("hydac-h1"), false, Objective::Lowest);
+    let late = Token::with_timeout(std::time::Duration::ZERO);
+    let mut fitter = fitter::Fitter::new(&controller.pilots[0], 0, 0.003, &late);
+    for level in ["4.9", "4.91", "4.92"].map(q) {
+        fitter.best.insert(level.clone(), controller.next(0, &level, &Token::new()).unwrap());
+    }
+    let pieces = fitter.pieces(&controller.band().bounds).unwrap();
+    let best = controller.next(0, &q("10"), &Token::new()).unwrap();
+    let miss =
+        (pieces[0].schedule_at(controller.band(), &q("10")).unwrap().mean - best.mean).to_f64();
+    assert!(miss > 0.1 && fitter.unmeasured_gap(&pieces) >= miss, "{miss}");
+}
