@@ -7,7 +7,7 @@
 use rayon::prelude::*;
 
 use super::bellman::{Measure, Outlook};
-use super::curve::{Curve, extremes};
+use super::curve::{Curve, Level, extremes};
 use super::network::{Laps, Network};
 use super::potentials;
 use super::regime::{Regime, Scales};
@@ -28,6 +28,8 @@ const WORK_FOR_ONE_RUN: usize = 1_000_000;
 const WORK_IN_ALL: usize = 4_000_000;
 const LEAST_LAPS: usize = 3;
 const MOST_LAPS: usize = 150;
+const QUIET_LAPS: usize = 40;
+const MOST_BISECTIONS: usize = 30;
 const MOST_PRICES: usize = 10;
 const MOST_REGIMES: usize = 4;
 /// As shares of a typical stage's score, until time no longer stands still.
@@ -209,8 +211,9 @@ impl<'a> Search<'a> {
         Ok(best)
     }
 
-    /// No policy has a higher rate, so that at this price every one gains by letting time pass.
-    fn highest_rate(&self) -> f64 {
+    /// Below and above the rates of all corners. At the higher price, every policy gains by
+    /// letting time pass.
+    fn rate_limits(&self) -> [f64; 2] {
         let weights = self.measure.weights;
         let rates = self.network.stages().flat_map(|stage| {
             let timed = stage.corners.iter().filter(|corner| !corner.is_instant());
@@ -221,12 +224,13 @@ impl<'a> Search<'a> {
                 (weights.cost * cost + weights.level * area) / corner.duration()
             })
         });
-        rates.reduce(f64::max).unwrap_or(0.0) + self.rate_scale
+        let [least, most] = extremes(rates).unwrap_or_default();
+        [least - self.rate_scale, most + self.rate_scale]
     }
 
     fn priced(&mut self, starts: &[Start], toll: f64) -> Result<Trial, Stop> {
         let toll = toll * self.score_scale;
-        let mut rate = if self.laps.period.is_some() { 0.0 } else { self.highest_rate() };
+        let mut rate = if self.laps.period.is_some() { 0.0 } else { self.rate_limits()[1] };
         let mut best = self.improved(starts, Measure { rate, toll, ..self.measure })?;
         for _ in 0..MOST_PRICES {
             let is_priced_right =
@@ -245,18 +249,51 @@ impl<'a> Search<'a> {
     fn improved(&mut self, starts: &[Start], measure: Measure) -> Result<Trial, Stop> {
         let terminal = Regime::indifferent(self.network);
         let first = Values::new(self.network, &self.laps, terminal, measure, &self.overtime)?;
-        let (values, is_settled) = self.iterate(first, Self::shifted)?;
-        let mut best = self.judge(values, starts)?;
-        let mut rate = if self.laps.period.is_some() { f64::INFINITY } else { measure.rate };
+        let (values, is_settled) = self.iterate(first, starts, Self::shifted)?;
+        let best = self.judge(values, starts)?;
+        let has_period = self.laps.period.is_some();
         // A new price comes first, if this policy has found one.
-        let mut goes_on = !is_settled && (rate.is_infinite() || best.least() >= rate - self.tie());
-        while goes_on && rate.min(best.least()).is_finite() && !self.is_spent() {
-            rate = rate.min(best.least());
-            let terminal = self.shifted(&best.values);
-            let Some(first) = self.lap(terminal, Measure { rate, ..measure })? else { break };
-            let (values, _) = self.iterate(first, Self::lowered)?;
-            best = best.or_better(self.judge(values, starts)?, self.tie());
-            goes_on = best.least() < rate - self.tie();
+        if is_settled || (!has_period && best.least() < measure.rate - self.tie()) {
+            return Ok(best);
+        }
+        let achieved = if has_period { best.least() } else { measure.rate };
+        self.bisected(best, achieved, starts)
+    }
+
+    /// For values that keep oscillating. At a price above the best rate, their running minimum
+    /// falls for ever and its policy is no dearer than that price; at any other it settles.
+    fn bisected(
+        &mut self,
+        mut best: Trial,
+        mut achieved: f64,
+        starts: &[Start],
+    ) -> Result<Trial, Stop> {
+        let (terminal, measure) = (self.shifted(&best.values), best.values.measure);
+        let (mut too_low, mut rate) = (self.rate_limits()[0], achieved);
+        for _ in 0..MOST_BISECTIONS {
+            if self.is_spent() || !rate.is_finite() {
+                break;
+            }
+            let Some(first) = self.lap(terminal.clone(), Measure { rate, ..measure })? else {
+                break;
+            };
+            let (values, is_settled) = self.iterate(first, starts, Self::lowered)?;
+            let trial = self.judge(values, starts)?;
+            let (found, was_the_best) = (trial.least(), rate == achieved);
+            let is_gain = found < achieved - self.tie();
+            if is_gain || was_the_best {
+                best = best.or_better(trial, self.tie());
+            }
+            if !was_the_best && found > rate + self.tie() {
+                too_low = rate;
+            }
+            if is_gain {
+                (achieved, rate) = (found, found);
+            } else if (was_the_best && is_settled) || achieved - too_low <= self.tie() {
+                break;
+            } else {
+                rate = f64::midpoint(too_low, achieved);
+            }
         }
         Ok(best)
     }
@@ -269,27 +306,44 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Backs up lap after lap, each from the `next` terminal values, and says if they settled.
+    /// Backs up lap after lap, each from the `next` terminal values, and says if they settled:
+    /// everywhere, or for a long time at the `starts`.
     fn iterate(
         &mut self,
         mut values: Values,
+        starts: &[Start],
         next: fn(&Self, &Values) -> Vec<Curve>,
     ) -> Result<(Values, bool), Stop> {
-        let began = self.work;
+        let worth = |values: &Values| -> Vec<f64> {
+            let at =
+                |(state, level): &Start| values.ahead(*state).curve.at(&Level::new(level.clone()));
+            starts.iter().filter_map(at).collect()
+        };
+        let (began, mut last_change, mut before) = (self.work, 0, worth(&values));
         for lap in 1..MOST_LAPS {
             self.work += values.size;
             self.token.report(self.work.min(WORK_IN_ALL), WORK_IN_ALL);
             let terminal = next(self, &values);
-            if self.is_same(&terminal, &values) {
+            if lap > last_change + QUIET_LAPS || self.is_same(&terminal, &values) {
                 return Ok((values, true));
             }
             if lap >= LEAST_LAPS && (self.work - began > WORK_FOR_ONE_RUN || self.is_spent()) {
                 break;
             }
             let Some(longer) = self.lap(terminal, values.measure)? else { break };
+            let now = worth(&longer);
+            if now.iter().zip(&before).any(|(now, before)| (now - before).abs() > self.allowance())
+            {
+                (last_change, before) = (lap, now);
+            }
             values = longer;
         }
         Ok((values, false))
+    }
+
+    /// By how much simplifying can move a value in one lap.
+    fn allowance(&self) -> f64 {
+        self.measure.tolerance * (3 * (1 + self.laps.layers.len())) as f64
     }
 
     /// Whether `terminal` differs from the values' own by a constant.
@@ -300,8 +354,7 @@ impl<'a> Search<'a> {
             .filter_map(|(new, old)| Some((new, old.as_ref()?)));
         let changes =
             gates.flat_map(|(new, old)| new.all().filter_map(|span| old.curve.clearance(span)));
-        let allowance = self.measure.tolerance * (3 * (1 + self.laps.layers.len())) as f64;
-        extremes(changes.flatten()).is_none_or(|[least, most]| most - least <= allowance)
+        extremes(changes.flatten()).is_none_or(|[least, most]| most - least <= self.allowance())
     }
 
     fn at_gates(&self, values: &Values) -> impl Iterator<Item = Curve> {
