@@ -50,6 +50,7 @@ pub enum Command {
     DarkTheme,
     SystemTheme,
     Play,
+    Pin,
     CancelSolver,
     Compare,
     Palette,
@@ -134,6 +135,7 @@ pub const MENUS: [(&str, &[&[Entry]]); 5] = {
                 ],
                 &[
                     keyed(Play, "Play or pause the simulation", CTRL, Key::P),
+                    keyed(Pin, "Pin the results, or let them go", CTRL, Key::I),
                     keyed(CancelSolver, "Cancel or resume solving", CTRL, Key::Period),
                 ],
             ],

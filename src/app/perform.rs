@@ -1,4 +1,4 @@
-//! When each command is available, and what it does.
+//! What each command does.
 
 use egui::{Context, ThemePreference, ViewportCommand};
 
@@ -8,62 +8,8 @@ use super::panels::Dialog;
 use super::shared::{Intent, Request, Shared, Workspace};
 use super::widgets::{Field, id, sentence};
 use super::workbench::Workbench;
+use crate::model::Place;
 use crate::model::diagnostic::{StepAt, StepField};
-use crate::model::{Diagnostic, Place};
-
-impl Shared {
-    pub fn can(&self, command: Command) -> bool {
-        use Command::*;
-        let (selection, document) = (&self.session.selection, self.session.document());
-        match command {
-            Undo => self.session.undo_name().is_some(),
-            Redo => self.session.redo_name().is_some(),
-            Cut | Copy | Duplicate | Delete | Deselect => !selection.is_empty(),
-            MakeInitial | AddLoop => selection.states.len() == 1,
-            Rename => {
-                selection.states.len() + selection.segments.len() == 1 || selection.steps.is_some()
-            }
-            Straighten => {
-                selection.segments.iter().any(|&segment| document.segments[segment].bend.is_some())
-            }
-            AddStep | InsertStep | AddLane => !document.segments.is_empty(),
-            MoveEarlier | MoveLater | Repeat => selection.steps.is_some(),
-            Arrange | SelectAll | ExportAutomaton => !document.states.is_empty(),
-            ExportController | VerifyStrategy | Play => {
-                self.analysis.is_current(self.analysis.model.as_ref())
-            }
-            _ => true,
-        }
-    }
-
-    pub fn is_on(&self, ctx: &Context, command: Command) -> bool {
-        let theme = ctx.options(|options| options.theme_preference);
-        match command {
-            Command::Snap => self.settings.snap,
-            Command::StepTable => self.settings.steps_as_table,
-            Command::Show(workspace) => self.settings.workspace == workspace,
-            Command::HidePanels => !self.settings.shows_panels(),
-            Command::LightTheme => theme == ThemePreference::Light,
-            Command::DarkTheme => theme == ThemePreference::Dark,
-            Command::SystemTheme => theme == ThemePreference::System,
-            _ => false,
-        }
-    }
-
-    /// The command's name, with the step that undo or redo would take.
-    pub fn title(&self, command: Command) -> String {
-        let step = match command {
-            Command::Undo => self.session.undo_name(),
-            Command::Redo => self.session.redo_name(),
-            _ => None,
-        };
-        step.map_or(command.name().into(), |step| format!("{}: {step}", command.name()))
-    }
-
-    pub fn fault_at(&self, place: Place) -> Option<&Diagnostic> {
-        self.analysis.checked.faults.iter().find(|fault| fault.place == place)
-    }
-}
 
 impl Workbench {
     pub(super) fn handle(&mut self, ctx: &Context, request: Request) {
@@ -109,6 +55,8 @@ impl Workbench {
             ResetLayout => settings.reset_layout(),
             Fit => self.views.canvas.fit(),
             Play => playback.playing ^= true,
+            Pin if self.shared.analysis.pinned.is_some() => self.shared.analysis.unpin(),
+            Pin => self.shared.analysis.pin(self.shared.session.document()),
             CancelSolver if workers.paused => workers.paused = false,
             CancelSolver => workers.cancel(),
             _ => self.edit(ctx, command),

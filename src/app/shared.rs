@@ -2,6 +2,9 @@
 
 use std::error::Error;
 use std::path::PathBuf;
+use std::time::Duration;
+
+use egui::{Context, ThemePreference};
 
 use super::analysis::Analysis;
 use super::commands::Command;
@@ -10,7 +13,9 @@ use super::jobs::Workers;
 pub use super::settings::{Settings, Workspace};
 use crate::control::simulate::Stretch;
 use crate::model::diagnostic::StepAt;
-use crate::model::{Document, Place};
+use crate::model::{Diagnostic, Document, Place};
+
+const NOTICEABLE: Duration = Duration::from_millis(400);
 
 pub struct Shared {
     pub session: Session,
@@ -88,5 +93,64 @@ impl Shared {
     /// The stretch of the simulation under the time cursor.
     pub fn active(&self) -> Option<&Stretch> {
         self.analysis.simulated()?.1.stretch_at(self.playback.time?)
+    }
+
+    /// Whether some work has gone on for long enough to be worth a sign.
+    pub fn is_slow(&self) -> bool {
+        self.workers.busy_for().is_some_and(|time| time > NOTICEABLE)
+    }
+
+    pub fn can(&self, command: Command) -> bool {
+        use Command::*;
+        let (selection, document) = (&self.session.selection, self.session.document());
+        match command {
+            Undo => self.session.undo_name().is_some(),
+            Redo => self.session.redo_name().is_some(),
+            Cut | Copy | Duplicate | Delete | Deselect => !selection.is_empty(),
+            MakeInitial | AddLoop => selection.states.len() == 1,
+            Rename => {
+                selection.states.len() + selection.segments.len() == 1 || selection.steps.is_some()
+            }
+            Straighten => {
+                selection.segments.iter().any(|&segment| document.segments[segment].bend.is_some())
+            }
+            AddStep | InsertStep | AddLane => !document.segments.is_empty(),
+            MoveEarlier | MoveLater | Repeat => selection.steps.is_some(),
+            Arrange | SelectAll | ExportAutomaton => !document.states.is_empty(),
+            ExportController | VerifyStrategy | Play => {
+                self.analysis.is_current(self.analysis.model.as_ref())
+            }
+            Pin => self.analysis.pinned.is_some() || self.analysis.can_pin(),
+            _ => true,
+        }
+    }
+
+    pub fn is_on(&self, ctx: &Context, command: Command) -> bool {
+        let theme = ctx.options(|options| options.theme_preference);
+        match command {
+            Command::Pin => self.analysis.pinned.is_some(),
+            Command::Snap => self.settings.snap,
+            Command::StepTable => self.settings.steps_as_table,
+            Command::Show(workspace) => self.settings.workspace == workspace,
+            Command::HidePanels => !self.settings.shows_panels(),
+            Command::LightTheme => theme == ThemePreference::Light,
+            Command::DarkTheme => theme == ThemePreference::Dark,
+            Command::SystemTheme => theme == ThemePreference::System,
+            _ => false,
+        }
+    }
+
+    /// The command's name, with the step that undo or redo would take.
+    pub fn title(&self, command: Command) -> String {
+        let step = match command {
+            Command::Undo => self.session.undo_name(),
+            Command::Redo => self.session.redo_name(),
+            _ => None,
+        };
+        step.map_or(command.name().into(), |step| format!("{}: {step}", command.name()))
+    }
+
+    pub fn fault_at(&self, place: Place) -> Option<&Diagnostic> {
+        self.analysis.checked.faults.iter().find(|fault| fault.place == place)
     }
 }

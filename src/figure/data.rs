@@ -1,8 +1,6 @@
 //! What a figure is made of.
 
-use super::page::{self, RasterError};
-use super::{Axis, svg, tikz};
-use crate::control::export::csv_table;
+use super::axis::Axis;
 use crate::math::Interval;
 
 pub type Point = [f64; 2];
@@ -132,26 +130,6 @@ pub struct Figure {
     pub table: Vec<Vec<String>>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
-    Svg,
-    Png,
-    Tikz,
-    Csv,
-}
-
-impl Format {
-    pub const ALL: [Self; 4] = [Self::Svg, Self::Png, Self::Tikz, Self::Csv];
-
-    pub fn extension(self) -> &'static str {
-        ["svg", "png", "tex", "csv"][self as usize]
-    }
-
-    pub fn from_extension(extension: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|format| extension.eq_ignore_ascii_case(format.extension()))
-    }
-}
-
 pub fn ends(interval: &Interval) -> [f64; 2] {
     [interval.lo.to_f64(), interval.hi.to_f64()]
 }
@@ -279,17 +257,6 @@ impl Figure {
             }
         }
         entries
-    }
-
-    pub fn write(&self, format: Format) -> Result<Vec<u8>, RasterError> {
-        match format {
-            Format::Svg => Ok(svg::write(&self.thinned(0.5)).into_bytes()),
-            Format::Png => page::rasterise(&svg::write(&self.thinned(0.5)), 2.0)?
-                .encode_png()
-                .map_err(|error| RasterError::Encoding(error.into())),
-            Format::Tikz => Ok(tikz::write(&self.thinned(2.0)).into_bytes()),
-            Format::Csv => Ok(csv_table(self.table.iter().cloned()).into_bytes()),
-        }
     }
 }
 

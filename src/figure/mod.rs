@@ -27,10 +27,12 @@ pub mod thin;
 mod tikz;
 mod units;
 pub mod windows;
+mod write;
 
 pub use axis::{Axis, Clock, Scale, moment};
-pub use data::{Figure, Format, Hint, Ink, Label, Layer, Marks, Panel, Point};
+pub use data::{Figure, Hint, Ink, Label, Layer, Marks, Panel, Point};
 #[cfg(feature = "gui")]
 pub use page::{FONTS, rasterise};
+pub use write::Format;
 
 pub const ICON: &str = include_str!("../../assets/seta.svg");

@@ -97,7 +97,8 @@ pub(super) fn draw_run(panel: &mut Panel, automaton: &Automaton, run: &Simulatio
         panel.add("worst cases", Ink::Envelope, band);
     }
     let spills = run.stretches.iter().filter(|stretch| stretch.spilled[1] > stretch.spilled[0]);
-    let [full, top] = [automaton.bounds.hi.to_f64(), panel.y.range[1]];
+    let full = automaton.bounds.hi.to_f64();
+    let top = full + 0.04 * automaton.bounds.width().to_f64();
     let lost = spills.flat_map(|stretch| {
         let [from, to] = stretch.time;
         [[from, full, full], [from, full, top], [to, full, top], [to, full, full]]

@@ -1,7 +1,5 @@
 //! The menus, the choice of workspace, and the verdict that is always in view.
 
-use std::time::Duration;
-
 use egui::{
     Align, Align2, FontId, Layout, MenuBar, Rect, RichText, Role, Sense, Stroke, StrokeKind, Ui,
     WidgetInfo, vec2,
@@ -17,9 +15,6 @@ use crate::app::theme::{Palette, bold};
 use crate::app::widgets::{id, menu_item, tinted, tool};
 use crate::ask::words;
 use crate::solve::Verdict;
-
-/// Shorter work is not worth a sign.
-const NOTICEABLE: Duration = Duration::from_millis(400);
 
 pub fn top_bar(ui: &mut Ui, shared: &mut Shared, has_model: bool) {
     MenuBar::new().ui(ui, |ui| {
@@ -113,7 +108,7 @@ pub fn recent(ui: &mut Ui, shared: &mut Shared) {
 }
 
 fn activity(ui: &mut Ui, shared: &mut Shared) {
-    let is_busy = shared.workers.busy_for().is_some_and(|time| time > NOTICEABLE);
+    let is_busy = shared.is_slow();
     if (shared.workers.paused || is_busy)
         && ui
             .link(if shared.workers.paused { "Resume solving" } else { "Cancel solving" })
@@ -128,9 +123,7 @@ fn verdict(ui: &mut Ui, shared: &Shared) {
     let (palette, analysis) = (Palette::of(ui), &shared.analysis);
     let solved = analysis.solved().map(|(model, solution)| (model.clone(), solution.clone()));
     let is_current = analysis.is_current(solved.as_ref().map(|(model, _)| model));
-    let is_lagging = !is_current
-        && (shared.workers.paused
-            || shared.workers.busy_for().is_some_and(|time| time > NOTICEABLE));
+    let is_lagging = !is_current && (shared.workers.paused || shared.is_slow());
     let (icon, colour, text) = match (&solved, analysis.checked.faults.len()) {
         _ if shared.session.document().states.is_empty() => {
             (ICON_HELP, palette.weak, "Nothing to solve yet".to_owned())

@@ -9,6 +9,7 @@ use crate::figure::listing::{Entry, Listing};
 const ROW_HEIGHT: f32 = 18.0;
 
 enum Line<'a> {
+    Blank,
     Heading(String),
     Entry(&'a Entry),
 }
@@ -25,8 +26,9 @@ pub fn listing<'a>(
         let of = if pieces.len() > 1 { format!(" of piece {number}") } else { String::new() };
         lines.push(Line::Heading(format!("Inequalities{of}")));
         lines.extend(piece.inequalities.iter().map(Line::Entry));
+        lines.push(Line::Blank);
         lines.push(Line::Heading(format!("Corners {coordinates}")));
-        lines.extend(piece.corners.iter().map(Line::Entry));
+        lines.extend(piece.corners.iter().map(Line::Entry).chain([Line::Blank]));
     }
     let (palette, mut hovered) = (Palette::of(ui), None);
     ui.spacing_mut().item_spacing.y = 0.0;
@@ -36,6 +38,10 @@ pub fn listing<'a>(
         for line in &lines[rows] {
             let entry = match line {
                 Line::Entry(entry) => *entry,
+                Line::Blank => {
+                    ui.add_space(ROW_HEIGHT);
+                    continue;
+                }
                 Line::Heading(title) => {
                     ui.horizontal(|ui| {
                         ui.label(RichText::new(title).font(bold(11.5)).color(palette.weak))

@@ -80,10 +80,12 @@ impl Plots {
         playback::advance(ctx, shared, self.plans_in_a_cycle());
     }
 
-    /// Whether the panel in `ui` has room for a small relation, and the model one to show.
+    /// Whether the panel in `ui` has room for a small relation, and the model one to show. A built
+    /// plant is edited by its profile, and not segment by segment.
     pub fn has_glance(&self, ui: &Ui, shared: &Shared) -> bool {
         let model = shared.analysis.model.as_ref();
-        ui.available_height() > HEIGHT_FOR_A_GLANCE
+        shared.session.document().plant.is_none()
+            && ui.available_height() > HEIGHT_FOR_A_GLANCE
             && model.is_some_and(|model| !model.segments.is_empty())
     }
 

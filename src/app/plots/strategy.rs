@@ -120,9 +120,7 @@ impl StrategyPlot {
                     ui,
                     match sets_the_level {
                         true => "Each row is the plan from one level. Click to start from there.",
-                        false => {
-                            "Each row is the plan from one level. The black line is the one in use."
-                        }
+                        false => "Each row is the plan from one level. The line follows the run.",
                     },
                 );
             }
@@ -199,8 +197,10 @@ fn trace(
         return;
     };
     let (main, palette) = (&drawn[MAIN_PANEL], Palette::of(ui));
-    let rows = chart.columns.iter().zip(plans).flat_map(|((begins, column), plan)| {
-        [*begins, begins + column.longest()].map(|time| main.pixel([time, plan.reading]))
+    let rows = plans.iter().take(chart.columns.len()).flat_map(|plan| {
+        let next = run.plans.get(plan_at(run, plan.time) + 1);
+        let times = [plan.time, next.map_or(run.duration, |next| next.time)];
+        times.map(|time| main.pixel([time - first.time, plan.reading]))
     });
     let rows: Vec<egui::Pos2> = rows.collect();
     for (pair, width) in rows.windows(2).zip([2.0, 0.6].into_iter().cycle()) {

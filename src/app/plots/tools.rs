@@ -1,7 +1,5 @@
 //! The controls that several plots share.
 
-use std::time::Duration;
-
 use egui::{Align, ComboBox, DragValue, Layout, Rect, Ui, vec2};
 use egui_material_icons::icons::{ICON_DOWNLOAD, ICON_FIT_SCREEN};
 
@@ -14,8 +12,6 @@ use crate::figure::{Figure, Format};
 use crate::math::Rational;
 use crate::model::{Automaton, Place};
 
-/// Shorter work is not worth a sign.
-const NOTICEABLE: Duration = Duration::from_millis(400);
 const MOST_LISTED_STATES: usize = 1000;
 
 /// One button for each format. Returns whether one was pressed.
@@ -146,9 +142,7 @@ pub fn waiting_for_a_run(ui: &mut Ui, shared: &Shared) {
 /// In a toolbar: how far the work has come that will replace the figure on show, if it takes
 /// long. Returns whether it does.
 pub fn working(ui: &mut Ui, shared: &Shared, doing: &str, progress: Option<f32>) -> bool {
-    let Some(share) =
-        progress.filter(|_| shared.workers.busy_for().is_some_and(|time| time > NOTICEABLE))
-    else {
+    let Some(share) = progress.filter(|_| shared.is_slow()) else {
         return false;
     };
     advice(ui, &under_way(doing, share));

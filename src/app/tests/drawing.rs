@@ -3,14 +3,9 @@ use crate::app::jobs::{Job, Workers};
 
 #[test]
 fn one_click_on_the_pump_shows_its_bound_strategy_and_simulation() {
-    let window = Window::example("hydac-h1");
-    for text in [
-        "least bound 5.8375 l",
-        "state start: [4.9, 25.1]",
-        "rate of step 2",
-        "Strategy at start within [4.9, 5.8375] l",
-        "Simulation of 10 segments",
-    ] {
+    let mut window = Window::new();
+    window.open_example("hydac-h1");
+    for text in ["5.8375 l", "Strategy at start within [4.9, 25.1] l", "Simulation of 10 cycles"] {
         window.expect(text);
     }
     assert_eq!(window.workbench().title, "HYDAC oil pump H1 – Seta");
@@ -30,7 +25,7 @@ fn the_running_example_can_be_drawn_from_a_blank_canvas() {
     window.fill("rate of step 1", "2\t\ty >= 1/4\t-3\ty\t4\n");
     window.fill("invariant", "y <= 1\n");
     window.fill("upper bound", "5\n");
-    window.expect("wins [1, 4]");
+    window.expect("state s0: [1, 4]");
     window.expect("state s1: [2, 4]");
 }
 
@@ -96,7 +91,7 @@ fn renaming_follows_every_use_and_refuses_a_clash() {
     let mut window = Window::example("uncertain-loop");
     window.fill("name of clock y", "x\n");
     window.expect("is taken");
-    window.fill("name of clock y", "timer\n");
+    window.type_text("timer\n");
     window.fill("name of parameter eps", "noise\n");
     window.click_at(window.rect("state s2").center(), 2);
     window.type_text("tank\n");
@@ -131,12 +126,9 @@ fn a_slider_gives_a_short_decimal_in_one_step() {
     let slider = window.rect("slider for parameter pump");
     window.drag(slider.center(), slider.lerp_inside(vec2(0.777, 0.5)));
     let value = window.document().params[0].value.clone();
-    assert!(
-        value.starts_with("3.") && value.len() <= 4 && !window.shows("least bound 7.9 l"),
-        "{value}"
-    );
+    assert!(value.starts_with("3.") && value.len() <= 4 && !window.shows("7.9 l"), "{value}");
     window.press(Modifiers::COMMAND, Key::Z);
-    window.expect("least bound 7.9 l");
+    window.expect("7.9 l");
 }
 
 #[test]

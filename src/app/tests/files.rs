@@ -156,7 +156,7 @@ fn a_profile_becomes_verified_c() {
     window.click("Open a file…");
     window.answer_path(&profile);
     window.fill("Lowest level", "4.9");
-    window.fill("Highest level", "25.1");
+    window.fill("Highest level", "9.1");
     window.fill("Pump rate", "2.2");
     window.click("More settings");
     window.fill("Noise in rates", "0.1");

@@ -31,7 +31,7 @@ fn edit(session: &mut Session, rng: &mut Rng) {
         .document()
         .segments
         .get(shown)
-        .and_then(|own| own.paths().nth(small / 2))
+        .and_then(|segment| segment.paths().nth(small / 2))
         .is_some_and(|steps| steps.len() > small);
     match rng.u8(..21) {
         0 => session.add_state((rng.f32() * 900.0 - 300.0, rng.f32() * 400.0)),

@@ -157,15 +157,13 @@ fn pinned_results_show_in_every_plot() {
         |window: &Window| window.texts().iter().filter(|text| *text == "legend: pinned").count();
     let mut window = Window::example_in("hydac-h2", Workspace::Simulate);
     let mean = window.text_after("this, mean, l: ");
-    let shared = &mut window.0.state_mut().as_mut().unwrap().shared;
-    shared.analysis.pin(shared.session.document());
+    window.press(Modifiers::COMMAND, Key::I);
     window.fill("parameter pump", "3\n");
     assert_eq!(window.text_after("pinned, mean, l: "), mean);
     assert_ne!(window.text_after("this, mean, l: "), mean);
     assert_eq!(count(&window), 2, "in the run and in the strategy");
     window.click("Analyse");
     assert_eq!(count(&window), 3, "in the relation, the winning levels and the bound");
-    window.0.state_mut().as_mut().unwrap().shared.analysis.unpin();
-    window.settle();
+    window.press(Modifiers::COMMAND, Key::I);
     assert_eq!(count(&window), 0);
 }

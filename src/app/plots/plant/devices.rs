@@ -110,8 +110,6 @@ impl Scene<'_> {
             (Some(name), _) | (None, &[name]) => name,
             (None, _) => "actions",
         };
-        // The builder calls whatever fills the store a pump.
-        let name = if self.kind == Kind::Battery && name == "pump" { "charger" } else { name };
         let doing = if action.is_some() { self.rate(inflow.abs()) } else { "off".into() };
         self.device(centre, colour, [name, &doing]);
         match self.kind {
