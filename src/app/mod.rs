@@ -23,6 +23,7 @@ mod system;
 #[cfg(test)]
 mod tests;
 mod theme;
+mod typeahead;
 mod widgets;
 mod workbench;
 

@@ -25,7 +25,7 @@ impl Workbench {
 
     fn perform(&mut self, ctx: &Context, command: Command) {
         use Command::*;
-        let Shared { settings, workers, playback, .. } = &mut self.shared;
+        let Shared { settings, workers, playback, analysis, session, .. } = &mut self.shared;
         match command {
             New => self.files.begin(Intent::New, &self.shared),
             Open => self.files.begin(Intent::Choose, &self.shared),
@@ -55,8 +55,8 @@ impl Workbench {
             ResetLayout => settings.reset_layout(),
             Fit => self.views.canvas.fit(),
             Play => playback.playing ^= true,
-            Pin if self.shared.analysis.pinned.is_some() => self.shared.analysis.unpin(),
-            Pin => self.shared.analysis.pin(self.shared.session.document()),
+            Pin if analysis.pinned.is_some() => analysis.unpin(),
+            Pin => analysis.pin(session.document()),
             CancelSolver if workers.paused => workers.paused = false,
             CancelSolver => workers.cancel(),
             _ => self.edit(ctx, command),

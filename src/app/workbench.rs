@@ -16,6 +16,7 @@ use super::plots::Plots;
 use super::shared::{Intent, Playback, Settings, Shared, Spotlight, Workspace};
 use super::steps::Steps;
 use super::theme::Palette;
+use super::typeahead::Typeahead;
 use super::widgets::{id, lower_share};
 
 const NOTICE_SECONDS: f64 = 4.0;
@@ -55,6 +56,7 @@ pub struct Workbench {
 
 impl Workbench {
     pub fn new(ctx: &Context, environment: Environment, file: Option<PathBuf>) -> Self {
+        ctx.add_plugin(Typeahead::default());
         let shared = Shared {
             session: Session::default(),
             analysis: Analysis::default(),

@@ -7,7 +7,7 @@ use super::data::{ends, headings, rectangle, stack};
 use super::simulation::{action_strip, axes, draw_bounds, draw_run, first_state};
 use super::{Clock, Figure, Ink, Label, Marks, Panel, Point};
 use crate::control::export::csv_text;
-use crate::control::simulate::{Noise, Scenario, Simulation, Stretch, simulate};
+use crate::control::simulate::{Noise, Scenario, Simulation, simulate};
 use crate::control::{Controller, Objective, Refusal};
 use crate::math::Token;
 use crate::model::Automaton;
@@ -16,6 +16,9 @@ use crate::solve::{Cache, Touch, Wall};
 
 /// Plans to follow, where the cycle is a single plan but the model has several segments.
 const PLANS_THROUGH_A_GRAPH: usize = 4;
+const FEW_PLACES: usize = 6;
+/// A run meets a wall within this share of the band.
+const MET: f64 = 1e-3;
 
 pub struct Cause {
     pub figure: Figure,
@@ -23,18 +26,52 @@ pub struct Cause {
     pub places: Vec<(Point, StepAt)>,
 }
 
-/// When the run first goes through one of the steps, even if it takes no time there.
-fn passage(run: &Simulation, steps: &[StepAt]) -> Option<([f64; 2], StepAt)> {
-    let visits =
-        || run.stretches.chunk_by(|a, b| a.segment == b.segment && a.position <= b.position);
-    visits().find_map(|visit| {
-        let at = *steps.iter().find(|at| at.segment == visit[0].segment)?;
-        let time_past = |is_past: &dyn Fn(usize) -> bool| {
-            let first = visit.iter().find(|stretch: &&Stretch| is_past(stretch.position[at.path]));
-            first.map_or(visit[visit.len() - 1].time[1], |stretch| stretch.time[0])
-        };
-        Some(([time_past(&|step| step >= at.step), time_past(&|step| step > at.step)], at))
-    })
+/// The run on its way through a step that sets the bound.
+struct Passage {
+    wall: Wall,
+    step: StepAt,
+    times: [f64; 2],
+    /// When its worst case comes nearest to the wall, and how far off it then is.
+    moment: f64,
+    distance: f64,
+}
+
+/// The passage through one of the touch's steps that comes nearest to the wall at `level`. A step
+/// counts even if no time is spent in it.
+fn nearest_passage(run: &Simulation, touch: &Touch, level: f64) -> Option<Passage> {
+    let mut passages: Vec<Passage> = Vec::new();
+    for visit in run.stretches.chunk_by(|a, b| a.segment == b.segment && a.position <= b.position) {
+        for &step in touch.steps.iter().filter(|step| step.segment == visit[0].segment) {
+            let border = |first_step: usize| {
+                let index =
+                    visit.partition_point(|stretch| stretch.position[step.path] < first_step);
+                let (stretch, end) =
+                    visit.get(index).map_or((&visit[visit.len() - 1], 1), |next| (next, 0));
+                let worst =
+                    if touch.wall == Wall::Floor { stretch.lowest } else { stretch.highest };
+                (stretch.time[end], (worst[end] - level).abs())
+            };
+            let borders = [border(step.step + 1), border(step.step)];
+            let times = [borders[1].0, borders[0].0];
+            let passage =
+                |(moment, distance)| Passage { wall: touch.wall, step, times, moment, distance };
+            passages.extend(borders.map(passage));
+        }
+    }
+    passages.into_iter().min_by(|a, b| a.distance.total_cmp(&b.distance))
+}
+
+/// Many places may only rule out other schedules. Then those that this run meets say the most.
+fn passages(run: &Simulation, touches: &[Touch], [floor, ceiling]: [f64; 2]) -> Vec<Passage> {
+    let nearest = |touch: &Touch| {
+        nearest_passage(run, touch, if touch.wall == Wall::Floor { floor } else { ceiling })
+    };
+    let mut passages: Vec<Passage> = touches.iter().filter_map(nearest).collect();
+    let is_met = |passage: &Passage| passage.distance <= MET * (ceiling - floor);
+    if passages.len() > FEW_PLACES && passages.iter().any(is_met) {
+        passages.retain(is_met);
+    }
+    passages
 }
 
 /// `band` is the automaton under its least bound, which the `touches` force. `None` if no level
@@ -63,19 +100,17 @@ pub fn cause(
     let mut table = headings("touches,segment,step,from,to");
     let mut places: Vec<(Point, StepAt)> = Vec::new();
     let (mut spans, mut labels): (Vec<Vec<Point>>, Vec<Label>) = Default::default();
-    for touch in touches {
-        let Some((times, at)) = passage(&run, &touch.steps) else { continue };
-        let (wall, level, outwards) = match touch.wall {
+    for Passage { wall, step: at, times, moment, .. } in passages(&run, touches, [floor, ceiling]) {
+        let (wall, level, outwards) = match wall {
             Wall::Floor => ("floor", floor, -room),
             Wall::Ceiling => ("ceiling", ceiling, room),
         };
         let (segment, step) = (&band.segments[at.segment].name, at.step + 1);
-        let text =
-            clock.map_or_else(|| format!("step {step}"), |clock| clock.time_of_day(times[1]));
+        let text = clock.map_or_else(|| format!("step {step}"), |clock| clock.time_of_day(moment));
         spans.push(rectangle(times, panel.y.range));
-        labels.push(Label { at: [times[1], level + 0.7 * outwards], text, size: 11.0 });
-        places.push(([times[1], level], at));
-        panel.hint([[times[1], level]; 2], format!("{segment}, step {step}, touches the {wall}"));
+        labels.push(Label { at: [moment, level + 0.7 * outwards], text, size: 11.0 });
+        places.push(([moment, level], at));
+        panel.hint([[moment, level]; 2], format!("{segment}, step {step}, touches the {wall}"));
         let [from, to] = times.map(|time| time.to_string());
         table.push(vec![wall.into(), csv_text(segment).into(), step.to_string(), from, to]);
     }

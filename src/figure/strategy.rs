@@ -134,9 +134,11 @@ impl Chart {
         let mut above: Option<Panel> = None;
         if has_actions {
             let prices = along(&|phase| actuators.price(phase).to_f64());
-            tariff::shade(&mut main, &band.units, prices.into_iter());
             let loads = along(&|phase| (actuators.inflow(phase) - phase.rate.midpoint()).to_f64());
             above = load_panel(&loads, &band.units, main.x.quiet());
+            for panel in above.iter_mut().chain([&mut main]) {
+                tariff::shade(panel, &band.units, prices.iter().copied());
+            }
         }
         fill(&mut main, band, &columns, has_actions);
         if band.bounds != controller.model().bounds {

@@ -226,6 +226,31 @@ fn a_ring_is_drawn_as_one_cycle_with_its_clock_tariff_readings_and_spill() {
 }
 
 #[test]
+fn the_tariff_shows_while_no_start_is_left() {
+    // The first segment spans two slots, so the states are not one slot apart.
+    let text = r#"(
+        version: 1, clocks: ["x"], bounds: (lower: "0", upper: "9"), initial: (state: "a"),
+        states: [(name: "a"), (name: "b"), (name: "c")],
+        segments: [
+            (name: "ac", from: "a", to: "c", steps: [
+                (rate: "0", guard: "x == 1", reset: ["x"]), (rate: "0", guard: "x == 1")]),
+            (name: "ab", from: "a", to: "b", steps: [(rate: "1", action: "pump", cost: "1", guard: "x == 1")]),
+            (name: "bc", from: "b", to: "c", steps: [(rate: "1", action: "pump", cost: "2", guard: "x == 1")]),
+            (name: "idle", from: "c", to: "a", steps: [(rate: "0", guard: "x == 1")]),
+            (name: "ca", from: "c", to: "a", steps: [(rate: "1", action: "pump", cost: "3", guard: "x == 1")]),
+        ],
+    )"#;
+    let automaton = checked(&crate::model::Source::from_text(text).document.unwrap());
+    let token = Token::new();
+    let controller =
+        Controller::new(&automaton, false, Objective::Cost, &Arc::default(), &token).unwrap();
+    let scenario = Scenario { state: 0, level: q("1"), cycles: 2, noise: Noise::Nominal, seed: 0 };
+    let run = simulate(&controller, &scenario, &token).unwrap();
+    let prices: Vec<f64> = run.stretches.iter().map(|stretch| stretch.price).collect();
+    assert_eq!((run.cost, prices), (0.0, vec![1.0, 2.0, 3.0]));
+}
+
+#[test]
 fn safe_times_of_day_are_rounded_inwards() {
     let automaton = checked(&crate::model::Source::from_text(NIGHT).document.unwrap());
     let clock = Clock::at(&automaton, 0).unwrap();

@@ -30,6 +30,25 @@ fn the_running_example_can_be_drawn_from_a_blank_canvas() {
 }
 
 #[test]
+fn keys_that_arrive_in_one_frame_reach_the_fields_in_order() {
+    let mut window = Window::example("running-example");
+    window.click("update of step 1");
+    let tab = |pressed| Event::Key {
+        key: Key::Tab,
+        physical_key: None,
+        pressed,
+        repeat: false,
+        modifiers: Modifiers::NONE,
+    };
+    let text = |text: &str| Event::Text(text.into());
+    let typed = [text("2"), tab(true), tab(false), text("y"), tab(true), tab(false), text("-3")];
+    window.0.input_mut().events.extend(typed);
+    window.settle();
+    let steps = &window.document().segments[0].steps;
+    assert_eq!([&*steps[0].update, &steps[0].reset.concat(), &*steps[1].rate], ["2", "y", "-3"]);
+}
+
+#[test]
 fn moving_is_one_step_that_solves_nothing_and_escape_abandons_it() {
     let mut window = Window::example("running-example");
     let (start, solution) = (
