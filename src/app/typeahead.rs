@@ -1,5 +1,5 @@
-//! Keeps quick typing in order when frames are slow. The focus moves only between frames, so what
-//! is typed after a Tab or an Enter must wait for the next one.
+//! Keeps quick typing in order when frames are slow. The focus moves only between frames, so a key
+//! that may move it gets a frame to itself, and what is typed after it waits.
 
 use egui::{Context, Event, Key, Plugin, RawInput};
 
@@ -15,14 +15,18 @@ impl Plugin for Typeahead {
 
     fn input_hook(&mut self, ctx: &Context, input: &mut RawInput) {
         input.events.splice(..0, self.waiting.drain(..));
-        let moves_focus = |event: &Event| {
-            matches!(event, Event::Key { key: Key::Tab | Key::Enter, pressed: true, .. })
-        };
-        let is_typing =
-            |event: &Event| matches!(event, Event::Text(_) | Event::Key { pressed: true, .. });
-        let Some(moved) = input.events.iter().position(moves_focus) else { return };
-        if input.events[moved + 1..].iter().any(is_typing) {
-            self.waiting = input.events.split_off(moved + 1);
+        // For each keystroke, where it is and whether it may move the focus.
+        let mut strokes =
+            input.events.iter().enumerate().filter_map(|(index, event)| match event {
+                Event::Text(_) => Some((index, false)),
+                Event::Key { key, pressed: true, modifiers, .. } => {
+                    Some((index, modifiers.command || matches!(key, Key::Tab | Key::Enter)))
+                }
+                _ => None,
+            });
+        let Some((_, first_moves)) = strokes.next() else { return };
+        if let Some((later, _)) = strokes.find(|(_, moves)| first_moves || *moves) {
+            self.waiting = input.events.split_off(later);
             ctx.request_repaint();
         }
     }

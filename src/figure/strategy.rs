@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::column::Column;
 use super::cycle::plans_in_a_cycle;
-use super::data::{headings, rectangle, stack};
+use super::data::{headings, stack};
 use super::load::load_panel;
 use super::row::{Filling, Row};
 use super::{Axis, Clock, Figure, Ink, Marks, Panel, Point, tariff};
@@ -26,6 +26,8 @@ const FEWEST_ROWS: usize = 8;
 const STEPS_IN_ALL: usize = 20_000;
 /// A time that moves by this share of a plan from one row to the next has jumped.
 const JUMP: f64 = 0.08;
+/// A pinned chart shows one in so many of its rows.
+const HATCHED_ROWS: usize = 4;
 const MOST_NAMED_STEPS: usize = 8;
 const MOST_LISTED_TIMES: usize = 24;
 
@@ -188,7 +190,7 @@ fn value_panel(controller: &Controller, column: &Column, y: Axis) -> Panel {
 fn fill(panel: &mut Panel, band: &Automaton, columns: &[(f64, Arc<Column>)], has_actions: bool) {
     let mut filled: BTreeMap<Filling, Vec<Vec<Point>>> = BTreeMap::new();
     let mut chosen: BTreeMap<Option<usize>, Vec<Vec<Point>>> = BTreeMap::new();
-    let mut switches: Vec<Vec<Point>> = Vec::new();
+    let mut hatching: Vec<Vec<Point>> = Vec::new();
     for (begins, column) in columns {
         let rows: Vec<Row> = (column.rows.iter().zip(&column.bands))
             .map(|(schedule, levels)| Row::new(band, schedule, *levels, *begins, has_actions))
@@ -210,11 +212,12 @@ fn fill(panel: &mut Panel, band: &Automaton, columns: &[(f64, Arc<Column>)], has
             for (place, (filling, times)) in row.stretches.iter().enumerate() {
                 let areas = row.areas(neighbours, tolerance, |row| row.stretches[place].1);
                 filled.entry(*filling).or_default().extend(areas);
-                switches.extend((times[0] < times[1]).then(|| rectangle(*times, row.band)));
+                let is_hatched = index % HATCHED_ROWS == 1 && times[0] < times[1];
+                hatching.extend(is_hatched.then(|| times.map(|time| [time, row.level]).to_vec()));
             }
         }
     }
-    panel.gist.push(Marks::Areas { shapes: switches, opacity: 0.35 });
+    panel.gist.push(Marks::Lines { paths: hatching, width: 1.5, dashed: false });
     for (index, (segment, shapes)) in chosen.into_iter().enumerate() {
         match segment {
             Some(segment) => {

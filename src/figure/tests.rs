@@ -108,11 +108,12 @@ fn the_bound_plot_starts_at_the_least_bound() {
     assert_eq!(shapes(&figure, "winning levels")[0][0], [5.8375, 4.9]);
 }
 
-/// Whether the point lies within the convex polygon, clear of its edges.
-fn is_inside(shape: &[Point], [x, y]: Point) -> bool {
-    let mut edges = shape.iter().zip(shape.iter().cycle().skip(1)).filter(|(a, b)| a != b);
-    shape.iter().any(|corner| corner[1] != shape[0][1])
-        && edges.all(|(a, b)| (b[0] - a[0]) * (y - a[1]) - (b[1] - a[1]) * (x - a[0]) > 1e-9)
+/// Whether the point lies in the trapezoid, whose left and right sides are upright.
+fn is_inside(strip: &[Point], [x, y]: Point) -> bool {
+    let share = (x - strip[0][0]) / (strip[1][0] - strip[0][0]);
+    let edge =
+        |left: usize, right: usize| strip[left][1] + share * (strip[right][1] - strip[left][1]);
+    (0.0..=1.0).contains(&share) && (edge(0, 1) - 1e-9..=edge(3, 2) + 1e-9).contains(&y)
 }
 
 #[test]
@@ -136,7 +137,7 @@ fn the_bound_plot_paints_only_levels_that_win_and_nearly_all_of_them() {
                 (winning, painted) = (winning + u32::from(wins), painted + u32::from(is_painted));
             }
         }
-        assert!(10 * painted > 7 * winning, "{name}: {painted} of {winning}");
+        assert!(10 * painted > 8 * winning, "{name}: {painted} of {winning}");
     }
 }
 

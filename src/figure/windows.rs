@@ -76,6 +76,9 @@ pub fn sheet(
     let [level, mean] = [level, &found.schedule.mean].map(|value| units.level(value.readable()));
     let segment = &band.segments[found.schedule.route.segment()].name;
     let title = format!("Safe switching times from {level} at {}", band.states[state]);
-    let summary = format!("{segment} from {level}: mean {mean}");
+    let summary = match found.schedule.route.legs.len() {
+        1 => format!("{segment} from {level}: mean {mean}"),
+        _ => format!("Mean {mean}. Each switch stays in its own segment"),
+    };
     Ok(Sheet { figure: Figure::new(title, vec![panel], table), rows, summary })
 }

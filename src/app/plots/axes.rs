@@ -1,6 +1,7 @@
 //! Where a panel lies on the screen, and its grid, numbers and titles.
 
 use egui::{Align2, FontId, Pos2, Rect, Stroke, StrokeKind, Ui, Vec2, pos2, vec2};
+use egui_plot::{PlotBounds, PlotPoint, PlotTransform};
 
 use crate::app::theme::Palette;
 use crate::figure::{Axis, Figure, Panel, Point};
@@ -11,31 +12,41 @@ const TITLE_SIZE: f32 = 11.5;
 const TICK_SPACING: [f32; 2] = [70.0, 32.0];
 const ROW_SPACING: f32 = 28.0;
 /// Huge coordinates would upset the tessellator.
-const FURTHEST_PIXEL: f64 = 1e6;
+const FURTHEST_PIXEL: f32 = 1e6;
 
 /// A rectangle of the screen, and the range of each axis across it.
 #[derive(Clone, Copy)]
 pub struct Frame {
     pub rect: Rect,
     pub ranges: [[f64; 2]; 2],
+    transform: PlotTransform,
 }
 
 impl Frame {
-    pub fn pixel(&self, point: Point) -> Pos2 {
-        let [right, up] = [0, 1].map(|axis| {
-            let [least, most] = self.ranges[axis];
-            let offset = (point[axis] - least) / (most - least) * f64::from(self.rect.size()[axis]);
-            if offset.is_nan() { 0.0 } else { offset.clamp(-FURTHEST_PIXEL, FURTHEST_PIXEL) as f32 }
-        });
-        self.rect.left_bottom() + vec2(right, -up)
+    pub fn new(rect: Rect, ranges @ [x, y]: [[f64; 2]; 2]) -> Self {
+        let rect = Rect::from_min_size(rect.min, rect.size().max(Vec2::splat(1.0)));
+        let bounds = PlotBounds::from_min_max([x[0], y[0]], [x[1], y[1]]);
+        let bounds = if bounds.is_valid() { bounds } else { PlotBounds::new_symmetrical(1.0) };
+        Self { rect, ranges, transform: PlotTransform::new(rect, bounds, false) }
+    }
+
+    pub fn pixel(&self, [x, y]: Point) -> Pos2 {
+        let pixel = self.transform.position_from_point(&PlotPoint::new(x, y));
+        let furthest = pos2(FURTHEST_PIXEL, FURTHEST_PIXEL);
+        pixel.max(furthest * -1.0).min(furthest)
     }
 
     pub fn value(&self, pixel: Pos2) -> Point {
-        let shares = (pixel - self.rect.left_bottom()) / self.rect.size() * vec2(1.0, -1.0);
-        [0, 1].map(|axis| {
-            let [least, most] = self.ranges[axis];
-            least + f64::from(shares[axis]) * (most - least)
-        })
+        let point = self.transform.value_from_position(pixel);
+        [point.x, point.y]
+    }
+
+    /// The ranges after a drag by `shift` and a zoom around `centre`.
+    pub fn moved(mut self, shift: Vec2, zoom: f32, centre: Pos2) -> [[f64; 2]; 2] {
+        self.transform.translate_bounds((-f64::from(shift.x), -f64::from(shift.y)));
+        self.transform.zoom(Vec2::splat(zoom), centre);
+        let bounds = self.transform.bounds();
+        [0, 1].map(|axis| [bounds.min()[axis], bounds.max()[axis]])
     }
 
     pub fn ticks(&self, axis: &Axis, direction: usize) -> Vec<(f64, String)> {

@@ -16,7 +16,7 @@ const NARROWEST_FRAME: f32 = 8.0;
 /// Returns how far in time the user has just moved the `detail`.
 pub fn overview(ui: &Ui, area: Rect, whole: &Panel, detail: [f64; 2], cursor: f64) -> Option<f64> {
     let (palette, rect) = (Palette::of(ui), area.with_max_y(area.bottom() - NUMBERS_HEIGHT));
-    let frame = Frame { rect, ranges: [whole.x.range, whole.y.range] };
+    let frame = Frame::new(rect, [whole.x.range, whole.y.range]);
     let response = ui.interact(rect, ui.make_persistent_id("overview"), Sense::CLICK | Sense::DRAG);
     let response = named(response, Role::Figure, || "Overview of the whole run".into());
     let painter = ui.painter_at(rect);

@@ -126,7 +126,7 @@ fn legend(ui: &mut Ui, figure: &Figure) {
                 let (entry, response) = ui.allocate_exact_size(size, Sense::hover());
                 named(response, Role::Label, || format!("legend: {}", layer.name));
                 let sample = Rect::from_min_size(entry.min, vec2(15.0, 15.0));
-                let frame = Frame { rect: sample, ranges: [[0.0, 20.0], [-10.0, 10.0]] };
+                let frame = Frame::new(sample, [[0.0, 20.0], [-10.0, 10.0]]);
                 marks::paint(ui.painter(), palette.ink(layer.ink), &layer.swatch(), &frame);
                 ui.painter().galley(entry.min + vec2(19.0, 0.5), name, palette.weak);
             }
@@ -156,7 +156,7 @@ impl FigureView {
 
     fn frame(&self, index: usize, panel: &Panel, rect: Rect) -> Frame {
         let leaders = Self::leaders(index, panel);
-        Frame { rect, ranges: [0, 1].map(|axis| self.range(leaders[axis], axis)) }
+        Frame::new(rect, [0, 1].map(|axis| self.range(leaders[axis], axis)))
     }
 
     /// Fills the rest of `ui`. The primary button is left to the caller.
@@ -212,18 +212,16 @@ impl FigureView {
             .into_iter()
             .any(|button| response.dragged_by(button));
         let (scroll, pinch) = ui.input(|input| (input.smooth_scroll_delta(), input.zoom_delta()));
-        let factor = f64::from(pinch * ((scroll.x + scroll.y) / SCROLL_FOR_A_ZOOM).exp());
+        let factor = pinch * ((scroll.x + scroll.y) / SCROLL_FOR_A_ZOOM).exp();
         let shift = if is_panning { response.drag_delta() } else { Vec2::ZERO };
         let Some(pointer) = response.hover_pos().filter(|_| factor != 1.0 || shift != Vec2::ZERO)
         else {
             return;
         };
-        let frame = self.frame(index, panel, response.rect);
-        let (now, before) = (frame.value(pointer), frame.value(pointer - shift));
+        let ranges = self.frame(index, panel, response.rect).moved(shift, factor, pointer);
         let axes = if panel.x.is_time() { 0..1 } else { 0..2 };
         for (axis, leader) in axes.zip(Self::leaders(index, panel)) {
-            let [least, most] =
-                frame.ranges[axis].map(|end| before[axis] + (end - now[axis]) / factor);
+            let [least, most] = ranges[axis];
             let [first, last] = self.whole[leader][axis];
             let is_sane = most - least > FINEST_VIEW * least.abs().max(most.abs())
                 && most - least < 100.0 * (last - first);

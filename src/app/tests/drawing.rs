@@ -21,7 +21,7 @@ fn the_running_example_can_be_drawn_from_a_blank_canvas() {
     window.fill("update of step 1", "1\ty");
     window.click("Declare the clock y");
     window.fill("rate of step 2", "-1\t\tx >= 1\n");
-    window.drag(window.rim("state s1"), window.rect("state s1").center());
+    window.drag(window.rim("state s1"), window.rect("state s1:").center());
     window.fill("rate of step 1", "2\t\ty >= 1/4\t-3\ty\t4\n");
     window.fill("invariant", "y <= 1\n");
     window.fill("upper bound", "5\n");

@@ -186,6 +186,6 @@ impl Window {
     }
 
     fn rim(&self, state: &str) -> Pos2 {
-        self.rect(state).center_bottom() - vec2(0.0, 1.0)
+        self.rect(&format!("{state}:")).center_bottom() - vec2(0.0, 1.0)
     }
 }

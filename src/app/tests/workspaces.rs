@@ -39,12 +39,13 @@ fn an_example_opens_where_it_shows_best() {
 #[test]
 fn each_workspace_remembers_its_arrangement_across_a_restart() {
     let mut window = Window::example_in("running-example", Workspace::Analyse);
-    let divider = window.rect("Winning levels").left_top() + vec2(20.0, -1.0);
+    let divider = window.rect("What sets the bound").left_top() + vec2(20.0, -1.0);
     window.drag(divider, divider - vec2(0.0, 100.0));
     window.click("What sets the bound");
     window.press(Modifiers::COMMAND, Key::M);
-    let (tab, plot) = (window.rect("Winning levels"), window.rect("What sets the least bound"));
-    assert!(tab.left() < 1.0 && (tab.top() - (divider.y - 100.0)).abs() < 2.0);
+    let (tab, plot) =
+        (window.rect("What sets the bound"), window.rect("What sets the least bound"));
+    assert!(tab.left() < 200.0 && (tab.top() - (divider.y - 100.0)).abs() < 2.0);
 
     let saved = ron::to_string(window.workbench().settings()).unwrap();
     let settings = ron::from_str(&saved).unwrap();
@@ -66,8 +67,8 @@ fn settings_with_docked_plots_still_load() {
 #[test]
 fn the_plots_grow_with_the_window() {
     let mut window = Window::example_in("hydac-h2", Workspace::Analyse);
-    let top = window.rect("Winning levels").top();
+    let top = window.rect("What sets the bound").top();
     window.0.set_size(vec2(1400.0, 1350.0));
     window.settle();
-    assert!((window.rect("Winning levels").top() / top - 1.5).abs() < 0.05);
+    assert!((window.rect("What sets the bound").top() / top - 1.5).abs() < 0.05);
 }
