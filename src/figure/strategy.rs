@@ -221,7 +221,7 @@ fn fill(panel: &mut Panel, band: &Automaton, columns: &[(f64, Arc<Column>)], has
     for (index, (segment, shapes)) in chosen.into_iter().enumerate() {
         match segment {
             Some(segment) => {
-                let ink = [Ink::Level, Ink::Stable, Ink::Limit, Ink::Faint][index % 4];
+                let ink = [Ink::Level, Ink::Stable, Ink::Faint, Ink::Other][index % 4];
                 panel.areas(&format!("takes {}", band.segments[segment].name), ink, 0.2, shapes);
             }
             None => {

@@ -122,6 +122,9 @@ pub fn paint(ui: &Ui, figure: &Figure, panel: &Panel, frame: &Frame) {
     let below = rect.center_bottom() + vec2(0.0, 15.0);
     painter.text(below, Align2::CENTER_TOP, &panel.x.label, font.clone(), palette.text);
     let title = painter.layout_no_wrap(panel.y.label.clone(), font, palette.text);
+    if title.size().x > rect.height() + 2.0 * TITLE_SIZE {
+        return;
+    }
     let left = rect.left() - inset(ui, figure, panel) - 2.0;
     let corner = pos2(left, rect.center().y + title.size().x / 2.0).round();
     let upright = -std::f32::consts::FRAC_PI_2;

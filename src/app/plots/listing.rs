@@ -54,7 +54,10 @@ pub fn listing<'a>(
             if row.hovered() || row.has_focus() {
                 hovered = Some(entry);
             }
-            if row.on_hover_text(format!("{:.600}\nClick to copy", entry.text)).clicked() {
+            // A row that fits needs no tooltip, which would cover the rows below it.
+            let is_cut = row.rect.width() > ui.available_width() - ROW_HEIGHT;
+            let row = if is_cut { row.on_hover_text(format!("{:.600}", entry.text)) } else { row };
+            if row.clicked() {
                 ui.ctx().copy_text(entry.text.clone());
                 shared.notify("Copied.");
             }

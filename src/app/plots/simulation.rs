@@ -138,7 +138,7 @@ impl SimulationPlot {
         let is_busy = run.stretches.len() as f64 * cycle > BUSY_CYCLE as f64 * run.duration;
         let length = cycle * if is_busy && right.width() < WIDE { 1.0 } else { 2.0 };
         let (above, below) = right.split_top_bottom_at_y(right.bottom() - overview::HEIGHT - 2.0);
-        self.follow(&run, length, time, shared.playback.playing);
+        self.follow(&run, length.min(end_of(&run)), time, shared.playback.playing);
         let is_current = is_current && self.pictures.is_fresh();
         let mut drawn =
             pane(ui, "detail", above, |ui| self.view.show(ui, &pictures.detail, is_current));
