@@ -146,7 +146,7 @@ fn draw_cycles(panel: &mut Panel, winning: &[IntervalSet], run: &Simulation, pla
         let intervals = winning[plan.state].intervals().iter().take(8);
         intervals.map(|interval| ends(interval).map(|level| [plan.time, level]).to_vec())
     });
-    panel.lines("winning at a cycle's start", Ink::Stable, 2.0, bars);
+    panel.lines("winning", Ink::Stable, 2.0, bars);
 }
 
 /// A row for each action, filled while it runs.
