@@ -157,9 +157,6 @@ impl Workbench {
                     .frame(palette.side_frame())
                     .show(ui, |ui| panels::inspector(ui, shared, &mut views.answer));
             });
-        } else {
-            // Only the answers keep it up to date.
-            shared.spotlight = Spotlight::default();
         }
         CentralPanel::no_frame().frame(paper).show(ui, |ui| match workspace {
             Workspace::Draw => {

@@ -30,7 +30,6 @@ use super::shared::Shared;
 use super::widgets::{empty_state, id};
 use crate::figure::cycle::plans_in_a_cycle;
 pub use tools::{export_choices, threshold_fields};
-pub use view::FigureView;
 
 /// A lower panel has no room for a small relation under the answers.
 const HEIGHT_FOR_A_GLANCE: f32 = 600.0;
