@@ -46,7 +46,8 @@ impl Canvas {
             .collect();
         let is_crowded = in_view.len() > MOST_ANNOUNCED;
         let has_notes = shared.spotlight.segments.len() <= MOST_NOTES;
-        for index in in_view {
+        // All glows come first, so that none covers a name.
+        for &index in &in_view {
             let Some(arrow) = &self.picture.arrows[index] else { continue };
             let glow = (active == Some(index)).then_some(Ink::Action);
             if let Some(ink) = glow.or(lit.get(&index).map(|(ink, _)| *ink)) {
@@ -54,6 +55,9 @@ impl Canvas {
                 let colour = palette.wash(palette.ink(ink), 0.35);
                 painter.line(points.collect(), Stroke::new(9.0 * scale, colour));
             }
+        }
+        for index in in_view {
+            let Some(arrow) = &self.picture.arrows[index] else { continue };
             let is_selected = selection.segments.contains(&index);
             let is_pointed_at = is_selected || hovered == Some(Target::Segment(index));
             let is_way_out = self.picture.is_dense()

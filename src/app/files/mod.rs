@@ -383,7 +383,7 @@ impl Files {
         }
         if self.outcomes.is_empty() {
             let unsaved =
-                (!self.may_close(shared)).then(|| (&shared.session, self.origin.path.as_deref()));
+                (!self.may_close(shared)).then_some((&shared.session, self.origin.path.as_deref()));
             self.recovery.keep(ctx, unsaved);
         }
         std::mem::take(&mut self.outcomes)
