@@ -25,6 +25,13 @@ pub struct Timetable {
     firings: Vec<Firing>,
 }
 
+/// What became of a timetable.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Finding {
+    pub is_safe: bool,
+    pub text: String,
+}
+
 impl Timetable {
     /// The controller's own choice at the initial state.
     pub fn best(controller: &Controller, level: &Rational, token: &Token) -> Result<Self, Refusal> {
@@ -92,7 +99,7 @@ impl Timetable {
         &self,
         controller: &'a Controller,
         token: &Token,
-    ) -> Result<(&'a Automaton, Simulation, Result<String, String>), Refusal> {
+    ) -> Result<(&'a Automaton, Simulation, Finding), Refusal> {
         let pilot = controller.pilot(controller.band().initial_state, &self.level, token)?;
         let is_in_band = pilot.planner.automaton.bounds == controller.band().bounds;
         let automaton = if is_in_band { controller.band() } else { controller.model() };
@@ -114,16 +121,16 @@ impl Timetable {
         let mut targets =
             pilot.goal[to].intervals().iter().filter_map(|safe| automaton.target(to, safe));
         let is_home = targets.any(|target| target.includes(&run.next));
-        let finding = match run.faults.first() {
+        let text = match run.faults.first() {
             Some((phase, cause)) => {
-                Err(format!("Not safe: at {}, {cause}.", run.phases[*phase].name(automaton)))
+                format!("Not safe: at {}, {cause}.", run.phases[*phase].name(automaton))
             }
-            None if !is_home => Err(format!(
+            None if !is_home => format!(
                 "Within the bounds, but it can end in {}, outside the winning levels.",
                 units.level(run.end.readable())
-            )),
-            None => Ok(format!("Safe, with mean level {}.", units.level(run.mean().readable()))),
+            ),
+            None => format!("Safe, with mean level {}.", units.level(run.mean().readable())),
         };
-        Ok((automaton, simulation, finding))
+        Ok((automaton, simulation, Finding { is_safe: run.faults.is_empty() && is_home, text }))
     }
 }

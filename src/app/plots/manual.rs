@@ -11,12 +11,12 @@ use crate::app::shared::Shared;
 use crate::app::theme::Palette;
 use crate::app::widgets::short_decimal;
 use crate::control::Controller;
-use crate::control::manual::Timetable;
+use crate::control::manual::{Finding, Timetable};
 use crate::figure::{Figure, Ink, simulation};
 use crate::math::Rational;
 
 /// The run, and whether it is safe, in words.
-type Trial = (Figure, Result<String, String>);
+type Trial = (Figure, Finding);
 
 #[derive(Default)]
 pub struct Manual {
@@ -50,8 +50,8 @@ impl Manual {
             return stays;
         };
         let palette = Palette::of(ui);
-        let (text, colour) =
-            outcome.1.as_ref().map_or_else(|flaw| (flaw, palette.bad), |text| (text, palette.good));
+        let Finding { is_safe, text } = &outcome.1;
+        let colour = if *is_safe { palette.good } else { palette.bad };
         let is_current = self.best.is_fresh()
             && shared.session.owner().is_none()
             && shared.analysis.checked.faults.is_empty();

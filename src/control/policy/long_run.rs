@@ -352,8 +352,12 @@ impl<'a> Search<'a> {
             .iter()
             .zip(&values.terminal)
             .filter_map(|(new, old)| Some((new, old.as_ref()?)));
-        let changes =
-            gates.flat_map(|(new, old)| new.all().filter_map(|span| old.curve.clearance(span)));
+        let changes = gates.flat_map(|(new, old)| {
+            // A single level that stood out may have been caught up with.
+            let singles = old.curve.points.iter().filter_map(|point| new.clearance(point));
+            let spans = new.all().filter_map(|span| old.curve.clearance(span));
+            spans.chain(singles.map(|above| above.map(|height| -height)))
+        });
         extremes(changes.flatten()).is_none_or(|[least, most]| most - least <= self.allowance())
     }
 

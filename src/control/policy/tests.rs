@@ -107,7 +107,8 @@ fn cheapest_whole_cycle(arcs: &[Arc2], upper: i64, level: i64) -> Option<f64> {
 #[test]
 fn long_run_costs_equal_the_cheapest_cycle_of_whole_delays() {
     let (mut tried, mut proved) = (0, 0);
-    for seed in seeds(150) {
+    // In the last two, the best regime passes through a single level.
+    for seed in seeds(150).chain([1010, 1176]) {
         let (arcs, upper, level) = whole_graph(seed);
         let Some(cheapest) = cheapest_whole_cycle(&arcs, upper, level) else { continue };
         let segments: String = arcs
