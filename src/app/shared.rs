@@ -43,6 +43,8 @@ pub enum Intent {
     Quit,
 }
 
+pub type Contents = Box<dyn FnOnce() -> Result<Vec<u8>, Box<dyn Error>> + Send>;
+
 pub enum Request {
     Command(Command),
     Begin(Intent),
@@ -50,7 +52,7 @@ pub enum Request {
     /// Asks where to, and writes what `contents` gives, off the window's thread.
     Export {
         file_name: String,
-        contents: Box<dyn FnOnce() -> Result<Vec<u8>, Box<dyn Error>> + Send>,
+        contents: Contents,
     },
     Notify(String),
 }

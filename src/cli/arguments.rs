@@ -98,7 +98,7 @@ pub enum Command {
     /// Draw a figure, with no display
     Plot(PlotFlags),
     /// Build a pump model from rows of duration and consumption
-    Plant(PlantFlags),
+    Plant(Box<PlantFlags>),
     /// Find the least bound or the long-run cost at many values of a parameter
     Sweep(SweepFlags),
     /// Recompute the paper's Tables 1 and 2 for the oil pump

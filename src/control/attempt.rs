@@ -110,7 +110,11 @@ impl Survival {
                 let last = self.layers[depth].clone();
                 let is_read = |state: usize| self.planner.automaton.is_read(state);
                 let earlier = (0..last.len()).map(|state| {
-                    is_read(state).then(|| self.predecessors(state, &last)).unwrap_or_default()
+                    if is_read(state) {
+                        self.predecessors(state, &last)
+                    } else {
+                        IntervalSet::default()
+                    }
                 });
                 self.push(earlier.collect());
             }

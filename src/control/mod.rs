@@ -31,4 +31,4 @@ pub mod verify;
 
 pub use controller::{Controller, narrowest};
 pub use policy::LongRun;
-pub use schedule::{Objective, Piece, Refusal, Route, Schedule};
+pub use schedule::{Objective, Refusal, Schedule};

@@ -9,7 +9,7 @@ use super::actuators::Actuators;
 use super::controller::Controller;
 use super::planner::Planner;
 use super::schedule::{Objective, Refusal, Schedule};
-pub use super::trace::{Breach, Plan, Simulation, Stretch};
+pub use super::trace::{Plan, Simulation, Stretch};
 use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
 use crate::model::Automaton;
 use crate::solve::Cache;

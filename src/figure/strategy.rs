@@ -264,7 +264,7 @@ fn table(automaton: &Automaton, columns: &[(f64, Arc<Column>)]) -> Vec<Vec<Strin
                 [number(row.level()), segment, number(&row.mean), number(&row.run.duration())];
             let mut lines: Vec<[String; 3]> = match has_actions {
                 true => (row.run.runs(automaton).iter())
-                    .map(|run| [csv_text(&run.action).into(), number(&run.on), number(&run.off)])
+                    .map(|run| [csv_text(run.action).into(), number(&run.on), number(&run.off)])
                     .collect(),
                 false => (row.run.phases.iter())
                     .map(|phase| {

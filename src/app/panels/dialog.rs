@@ -20,7 +20,7 @@ const MOST_REPEATS: usize = 10_000;
 pub enum Dialog {
     Plant(Box<Builder>),
     Compare(Compare),
-    Export(Export),
+    Export(Box<Export>),
     Verify(Verify),
     Palette(Finder),
     Shortcuts,
@@ -33,7 +33,7 @@ impl Dialog {
         Some(match command {
             Command::BuildPlant => Self::Plant(Box::default()),
             Command::Compare => Self::Compare(Compare::default()),
-            Command::ExportController => Self::Export(Export::default()),
+            Command::ExportController => Self::Export(Box::default()),
             Command::Palette => Self::Palette(Finder::default()),
             Command::Shortcuts => Self::Shortcuts,
             Command::ExportAutomaton => Self::Automaton,

@@ -23,12 +23,17 @@ use crate::solve::Cache;
 
 const ROW_HEIGHT: f32 = 16.0;
 
+/// The run whose consumption is served, and the thresholds that the user chose.
+type OnOffKey = (Same<Simulation>, Option<Thresholds>);
+/// Reads one figure of a run.
+type Cell = fn(&Simulation) -> String;
+
 #[derive(Default)]
 pub struct Rivals {
     draws_on_off: bool,
     /// Without these, the on/off controller gets those that suit the run best.
     thresholds: Option<Thresholds>,
-    on_off: Job<(Same<Simulation>, Option<Thresholds>), Option<(Rival, Thresholds)>>,
+    on_off: Job<OnOffKey, Option<(Rival, Thresholds)>>,
     wants_opposite: bool,
     opposite: Job<Same<Simulation>, Rival>,
     /// With the run's choices, counted in whole cycles.
@@ -63,13 +68,13 @@ fn pinned_run(
 }
 
 /// The rows of the table that this model has a use for.
-fn measures(model: &Automaton) -> Vec<(String, fn(&Simulation) -> String)> {
+fn measures(model: &Automaton) -> Vec<(String, Cell)> {
     let with_unit = |name: &str, unit: &str| match unit.is_empty() {
         true => name.to_owned(),
         false => format!("{name}, {unit}"),
     };
     let (units, has_actions) = (&model.units, !model.actions().is_empty());
-    let all: [(bool, String, fn(&Simulation) -> String); 7] = [
+    let all: [(bool, String, Cell); 7] = [
         (model.has_costs(), with_unit("cost", &units.cost), |run| short(run.cost)),
         (has_actions, "starts".into(), |run| run.starts.to_string()),
         (model.spill, with_unit("spilled", &units.energy), |run| short(run.spilled)),
