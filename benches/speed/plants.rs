@@ -10,6 +10,8 @@ use crate::processes::{SETA, memory, output, timed, write};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 const HIGHS_SECONDS: &str = "120";
+/// The relative gap at which HiGHS calls a bound optimal.
+const HIGHS_GAP: f64 = 1e-4;
 
 /// The profiles of the examples are in `models`, the others among the tests' fixtures.
 fn profile(file: &str) -> String {
@@ -48,11 +50,12 @@ pub fn against_highs() {
             output(&python, &[&script, &profile(file), pump, lower, gap, runs, HIGHS_SECONDS]);
         let numbers: Vec<f64> = printed.split_whitespace().flat_map(str::parse).collect();
         let [seconds, found, proved] = numbers[..] else { panic!("HiGHS printed `{printed}`") };
-        // Its own default tolerance.
-        let is_closed = found - proved <= 1e-4 * found.abs();
-        let (over, theirs) = match is_closed {
-            true => ("", format!("{found:.2}")),
-            false => ("over ", format!("from {proved:.2} to {found:.2}")),
+        let (over, theirs) = if !found.is_finite() {
+            ("over ", "none found".into())
+        } else if found - proved <= HIGHS_GAP * found.abs() {
+            ("", format!("{found:.2}"))
+        } else {
+            ("over ", format!("from {proved:.2} to {found:.2}"))
         };
         println!(
             "| `{file}`, at most {runs} starts | {states} | {} | {:.1} MB | {:.2} | {over}{} | {theirs} | {over}{:.0} |",

@@ -143,6 +143,11 @@ impl Plant {
             notes.extend(graph.form().notes());
             graph.write()?
         };
+        // Unread states must widen with a sensor's error, also if that is only given later.
+        if !rules.has_sensor && document.states.iter().any(|state| !state.unread.is_empty()) {
+            document.params.push(param(SENSOR, "0"));
+            document.bounds.sensor = SENSOR.into();
+        }
         document.params.extend(self.params.iter().cloned());
         let fingerprint = fingerprint(&document);
         document.plant = Some(Description { fingerprint, ..self.description.clone() });

@@ -44,13 +44,6 @@ pub struct Chains<'a> {
     counts_switches: bool,
 }
 
-pub struct Chain {
-    /// The latest time of the last switch.
-    latest: Rational,
-    /// How many spans it covers. The pump is locked in all but the first.
-    spans: usize,
-}
-
 /// The timeline whose spans are short enough for two switches each.
 pub fn short_spans<'a>(timeline: &Timeline<'a>) -> Timeline<'a> {
     let rules = timeline.rules;
@@ -206,8 +199,9 @@ impl<'a> Chains<'a> {
         promises
     }
 
-    /// The move on which the pump is locked until `free`, counted from the first span's start.
-    fn onward(&self, from: &Node, switches: usize, latest: Rational) -> Option<Move<Chain>> {
+    /// The move whose last switch comes by `latest`. It runs on through the unread spans in which
+    /// the pump is locked throughout.
+    fn onward(&self, from: &Node, switches: usize, latest: Rational) -> Option<Move<Rational>> {
         let timeline = self.timeline;
         let mut lock = if switches == 0 { from.lock.clone() } else { &latest + &self.spacing };
         let (mut node, mut pending, mut spans) = (from.clone(), switches, 0);
@@ -223,8 +217,7 @@ impl<'a> Chains<'a> {
             if span.is_read || lock < span.length {
                 let counts = self.counts_switches && !span.is_read;
                 node.switches = if counts { from.switches + switches } else { 0 };
-                let detail = Chain { latest, spans };
-                return Some(Move { to: Node { lock, ..node }, switches, detail });
+                return Some(Move { to: Node { lock, ..node }, switches, spans, detail: latest });
             }
             if node.on && !self.may_pump(node.span) {
                 return None;
@@ -234,7 +227,8 @@ impl<'a> Chains<'a> {
 }
 
 impl Form for Chains<'_> {
-    type Detail = Chain;
+    /// The latest time of the last switch. The pump is locked in all spans but the first.
+    type Detail = Rational;
 
     fn timeline(&self) -> &Timeline<'_> {
         self.timeline
@@ -244,8 +238,8 @@ impl Form for Chains<'_> {
         self.counter.initial()
     }
 
-    fn moves(&self, from: &Node) -> Vec<Move<Chain>> {
-        let mut moves: Vec<Move<Chain>> = Vec::new();
+    fn moves(&self, from: &Node) -> Vec<Move<Rational>> {
+        let mut moves: Vec<Move<Rational>> = Vec::new();
         if !from.on || self.may_pump(from.span) {
             moves.extend(self.onward(from, 0, Rational::ZERO));
         }
@@ -260,9 +254,9 @@ impl Form for Chains<'_> {
         moves
     }
 
-    fn segment(&self, from: &Node, chosen: &Move<Chain>) -> Segment {
+    fn segment(&self, from: &Node, chosen: &Move<Rational>) -> Segment {
         let Timeline { rules, spans, .. } = self.timeline;
-        let (span, Chain { latest, spans: covered }) = (&spans[from.span], &chosen.detail);
+        let (span, latest) = (&spans[from.span], &chosen.detail);
         let mut segment =
             Segment { name: switches_in_words(from.on, chosen.switches), ..Segment::default() };
         if chosen.switches > 0 && *latest < span.length {
@@ -291,7 +285,7 @@ impl Form for Chains<'_> {
                 segment.steps.push(step);
             }
         }
-        for span in from.span..from.span + covered {
+        for span in from.span..from.span + chosen.spans {
             segment.steps.extend(self.timing.close(span, Some(chosen.to.on)));
         }
         segment

@@ -34,6 +34,8 @@ pub struct Node {
 pub struct Move<Detail> {
     pub to: Node,
     pub switches: usize,
+    /// How many spans it covers.
+    pub spans: usize,
     pub detail: Detail,
 }
 
@@ -140,14 +142,16 @@ pub fn too_large(what: &'static str, limit: usize) -> PlantError {
 }
 
 impl<F: Form> Graph<F> {
-    /// Gives up as soon as there are more than `most_moves`, or more states than a model may have.
+    /// Gives up as soon as there are more than `most_moves`, or more states or steps than a
+    /// model may have.
     pub fn explore(form: F, most_moves: usize) -> Result<Self, PlantError> {
         let mut nodes = vec![form.initial()];
         let mut positions: HashMap<Node, usize> = HashMap::from([(form.initial(), 0)]);
-        let (mut moves, mut count) = (Vec::new(), 0);
+        let (mut moves, mut count, mut spans) = (Vec::new(), 0, 0);
         while let Some(node) = nodes.get(moves.len()) {
             let onward = form.moves(node);
             count += onward.len();
+            spans += onward.iter().map(|onward| onward.spans).sum::<usize>();
             let placed = |onward: Move<F::Detail>| {
                 let position = *positions.entry(onward.to.clone()).or_insert_with(|| {
                     nodes.push(onward.to.clone());
@@ -158,6 +162,9 @@ impl<F: Form> Graph<F> {
             moves.push(onward.into_iter().map(placed).collect());
             if nodes.len() > limits::STATES {
                 return Err(too_large("states", limits::STATES));
+            }
+            if spans > limits::STEPS {
+                return Err(too_large("steps", limits::STEPS));
             }
             if count > most_moves {
                 return Err(too_large("segments", most_moves));

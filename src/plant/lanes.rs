@@ -60,12 +60,6 @@ impl<'a> Lanes<'a> {
         Note::GapRoundedUp { by, at_readings: true }
     }
 
-    /// The span after the last before the next reading.
-    fn end(&self, from: &Node) -> usize {
-        let spans = &self.timeline.spans;
-        (from.span + 1..spans.len()).find(|&span| spans[span].is_read).unwrap_or(spans.len())
-    }
-
     /// A guard: a share of the gap and so many errors of the timer have passed.
     fn waited(&self, share: &Rational, errors: usize, more: Option<Rational>) -> String {
         let times = |factor: &Rational, name: &str| match factor {
@@ -129,7 +123,8 @@ impl Form for Lanes<'_> {
     }
 
     fn moves(&self, from: &Node) -> Vec<Move<Rational>> {
-        let (rules, span) = (self.timeline.rules, self.end(from) % self.timeline.spans.len());
+        let (rules, end) = (self.timeline.rules, self.timeline.next_reading(from.span));
+        let span = end % self.timeline.spans.len();
         let mut moves: Vec<Move<Rational>> = Vec::new();
         for switches in 0..=self.most_switches {
             let Some(to) = self.counter.after(self.timeline, from, switches, span) else {
@@ -141,6 +136,7 @@ impl Form for Lanes<'_> {
                     moves.push(Move {
                         to: Node { lock, ..to.clone() },
                         switches,
+                        spans: end - from.span,
                         detail: share.clone(),
                     });
                 }
@@ -156,7 +152,7 @@ impl Form for Lanes<'_> {
         }
         Segment {
             name,
-            steps: (from.span..self.end(from))
+            steps: (from.span..from.span + chosen.spans)
                 .flat_map(|span| self.timing.close(span, None))
                 .collect(),
             parallel: vec![self.pump_path(from, chosen)],

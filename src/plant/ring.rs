@@ -9,8 +9,7 @@ use crate::model::document::Segment;
 pub struct Ring<'a>(pub &'a Timeline<'a>);
 
 impl Form for Ring<'_> {
-    /// The span after the segment's last.
-    type Detail = usize;
+    type Detail = ();
 
     fn timeline(&self) -> &Timeline<'_> {
         self.0
@@ -20,16 +19,15 @@ impl Form for Ring<'_> {
         Node::default()
     }
 
-    fn moves(&self, from: &Node) -> Vec<Move<usize>> {
-        let spans = &self.0.spans;
-        let end = (from.span + 1..spans.len()).find(|&span| spans[span].is_read);
-        let to = Node { span: end.unwrap_or(0), ..Node::default() };
-        vec![Move { to, switches: 0, detail: end.unwrap_or(spans.len()) }]
+    fn moves(&self, from: &Node) -> Vec<Move<()>> {
+        let end = self.0.next_reading(from.span);
+        let to = Node { span: end % self.0.spans.len(), ..Node::default() };
+        vec![Move { to, switches: 0, spans: end - from.span, detail: () }]
     }
 
-    fn segment(&self, from: &Node, chosen: &Move<usize>) -> Segment {
+    fn segment(&self, from: &Node, chosen: &Move<()>) -> Segment {
         let (rules, mut segment) = (self.0.rules, Segment::default());
-        for span in &self.0.spans[from.span..chosen.detail] {
+        for span in &self.0.spans[from.span..][..chosen.spans] {
             if rules.may_pump[span.slot] {
                 segment.steps.extend([within(rules, span, false), within(rules, span, true)]);
             }

@@ -129,14 +129,13 @@ impl Spread {
         let noise = if matches!(rules.noise, Noise::Share(_)) { NOISE_SHARE } else { NOISE_RATE };
         let timing = &rules.timer * whole(2 * switches);
         let terms = [
-            rules.has_sensor.then(|| format!("2*{SENSOR}")),
+            Some(format!("2*{SENSOR}")),
             self.fixed.is_positive().then(|| self.fixed.exact_text()),
             (self.per_noise.is_positive())
                 .then(|| format!("{}*{noise}", self.per_noise.exact_text())),
             timing.is_positive().then(|| pumped_in(rules, &timing.exact_text())),
         ];
-        let terms: Vec<String> = terms.into_iter().flatten().collect();
-        if terms.is_empty() { "0".into() } else { terms.join(" + ") }
+        terms.into_iter().flatten().collect::<Vec<String>>().join(" + ")
     }
 }
 

@@ -84,6 +84,13 @@ impl<'a> Timeline<'a> {
         (span + 1) % self.spans.len()
     }
 
+    /// The first span after this one that is read, or else the number of spans.
+    pub fn next_reading(&self, span: usize) -> usize {
+        (span + 1..self.spans.len())
+            .find(|&later| self.spans[later].is_read)
+            .unwrap_or(self.spans.len())
+    }
+
     /// The spans from each reading to the next.
     pub fn periods(&self) -> Vec<Range<usize>> {
         self.stretches(|span| span.is_read)

@@ -78,6 +78,21 @@ fn the_pump_may_start_with_the_cycle_or_run_through_its_end() {
 }
 
 #[test]
+fn a_parameter_that_is_set_later_acts_as_if_the_plant_was_built_with_it() {
+    let desk = Desk::new();
+    let plant = "plant waterworks.csv --lower 523.5 --upper 1500 --max-runs 1 --read-every 6";
+    desk.json(&format!("{plant} --pump 176 --noise 1% --timer 2min --out first.ron"), 0);
+    desk.json(
+        &format!("{plant} --pump 200 --noise 3% --timer 2min --sensor 4 --out second.ron"),
+        0,
+    );
+    assert_eq!(
+        desk.json("bound first.ron --set pump=200 --set noise=0.03 --sensor 4", 0)["upper"],
+        desk.json("bound second.ron", 0)["upper"]
+    );
+}
+
+#[test]
 fn the_builder_says_what_it_took_and_left_out() {
     let desk = Desk::new();
     let plant = "plant waterworks.csv --pump 176 --lower 523.5 --upper 1500";

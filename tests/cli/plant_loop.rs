@@ -177,13 +177,13 @@ fn random_plants_are_safe(seeds: std::ops::Range<u64>) {
 
 #[test]
 fn random_plants_survive_all_their_errors() {
-    random_plants_are_safe(0..24);
+    random_plants_are_safe(0..16);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn many_more_random_plants_do() {
-    random_plants_are_safe(24..600);
+    random_plants_are_safe(16..600);
 }
 
 #[test]
