@@ -82,8 +82,8 @@ fn a_loop_that_gains_without_taking_time_is_reported() {
 fn a_coarser_tolerance_gives_a_smaller_table() {
     let desk = Desk::new();
     let [fine, coarse] = ["0.003", "0.5"].map(|tolerance| {
-        let table =
-            desk.json(&format!("strategy three-rates.ron --tolerance {tolerance} --out t.json"), 0);
+        let table = desk
+            .json(&format!("strategy running-example.ron --tolerance {tolerance} --out t.json"), 0);
         assert!(table["gap"].as_f64().unwrap() <= tolerance.parse().unwrap(), "{table}");
         table["pieces"].as_u64().unwrap()
     });

@@ -42,7 +42,9 @@ fn keys_that_arrive_in_one_frame_reach_the_fields_in_order() {
     };
     let text = |text: &str| Event::Text(text.into());
     let typed = [text("2"), tab(true), tab(false), text("y"), tab(true), tab(false), text("-3")];
+    let strokes = typed.len();
     window.0.input_mut().events.extend(typed);
+    window.0.run_steps(2 * strokes);
     window.settle();
     let steps = &window.document().segments[0].steps;
     assert_eq!([&*steps[0].update, &steps[0].reset.concat(), &*steps[1].rate], ["2", "y", "-3"]);
