@@ -71,6 +71,8 @@ impl TradeOff {
         for (job, interval) in self.bounds.iter_mut().zip(intervals) {
             let mut asked = plant.clone();
             asked.description.read_every = interval.exact_text();
+            // A start level would hide every bound below itself.
+            asked.level.clear();
             // The least bound depends on none of these.
             let mut key = Plant { name: String::new(), summary: String::new(), ..asked.clone() };
             key.bounds.upper.clear();
