@@ -75,7 +75,7 @@ impl Window {
 
     /// Runs frames until all answers are in.
     fn settle(&mut self) {
-        let mut quiet = 0;
+        let (mut quiet, mut shown, mut changes) = (0, self.texts(), 0);
         while quiet < 4 {
             let began = std::time::Instant::now();
             self.0.step();
@@ -83,6 +83,9 @@ impl Window {
             if quiet == 0 {
                 // The solver yields to the window, and would starve under frame after frame.
                 std::thread::sleep(4 * began.elapsed());
+            } else if changes < 20 && self.texts() != shown {
+                // A job that ends within its frame is never seen busy. Playback changes for ever.
+                (quiet, shown, changes) = (0, self.texts(), changes + 1);
             }
         }
     }
