@@ -7,7 +7,7 @@ use super::pilot::Pilot;
 use super::planner::Planner;
 use super::schedule::{Objective, Refusal, Schedule};
 use super::simulate::{Noise, Plant, Scenario, Simulation};
-use crate::math::{Interval, IntervalSet, Rational, Stop, Token, graph};
+use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
 use crate::model::Automaton;
 use crate::solve::Cache;
 
@@ -57,8 +57,7 @@ pub fn best_attempt(
 
 struct Survival {
     planner: Arc<Planner>,
-    /// The unread states, each after those that it leads to.
-    unread: Vec<usize>,
+    unread_last_first: Vec<usize>,
     /// Entry `k` holds the estimates from which `k` more readings can be reached safely.
     layers: Vec<Arc<[IntervalSet]>>,
     /// The pilot into each layer but the last, once it was needed.
@@ -68,13 +67,12 @@ struct Survival {
 impl Survival {
     fn new(planner: Arc<Planner>) -> Self {
         let automaton = &planner.automaton;
-        let blind = automaton.edges().filter(|&(from, _)| !automaton.is_read(from));
-        let mut unread: Vec<usize> = graph::components(automaton.states.len(), blind).concat();
-        unread.retain(|&state| !automaton.is_read(state));
+        let unread_last_first = automaton.unread_last_first();
         let (bounds, sensor) = (&automaton.bounds, &automaton.sensor);
         let readings = Interval { lo: &bounds.lo - sensor, hi: &bounds.hi + sensor };
         let everywhere = vec![readings.into(); automaton.states.len()];
-        let mut survival = Self { planner, unread, layers: Vec::new(), pilots: Vec::new() };
+        let mut survival =
+            Self { planner, unread_last_first, layers: Vec::new(), pilots: Vec::new() };
         survival.push(everywhere);
         survival
     }
@@ -89,7 +87,7 @@ impl Survival {
 
     /// Adds a layer of which only the read states are filled in yet.
     fn push(&mut self, mut layer: Vec<IntervalSet>) {
-        for &state in &self.unread {
+        for &state in &self.unread_last_first {
             layer[state] = self.predecessors(state, &layer);
         }
         self.layers.push(layer.into());

@@ -2,7 +2,8 @@
 
 use crate::math::{Interval, Rational, rounded};
 use crate::model::Automaton;
-use crate::model::time_of_day::{TimeOfDay, seconds_in};
+use crate::model::time_of_day::TimeOfDay;
+use crate::model::time_unit::seconds_in;
 
 const MOST_TICKS: u8 = 200;
 const DAY: f64 = 86_400.0;
@@ -41,7 +42,7 @@ pub struct Clock {
 impl Clock {
     /// Starts at `state`, if the model knows its time of day.
     pub fn at(automaton: &Automaton, state: usize) -> Option<Self> {
-        let seconds_in_unit = seconds_in(&automaton.units.time)?;
+        let seconds_in_unit = seconds_in(&automaton.units.time)?.to_i64()?;
         Some(Self { start: automaton.times[state]?, seconds_in_unit })
     }
 
@@ -53,7 +54,7 @@ impl Clock {
 
     /// The first and the last whole minute among `times`, if there is one.
     pub fn within(self, times: &Interval) -> Option<[String; 2]> {
-        let start = Rational::from(self.start.since_midnight());
+        let start = Rational::from(i64::from(self.start.seconds_after_midnight()));
         let minutes = |time: &Rational| {
             (&start + time * Rational::from(self.seconds_in_unit)) * Rational::new(1, 60)
         };
@@ -64,7 +65,7 @@ impl Clock {
 
     /// Since the midnight before the start.
     fn seconds(self, time: f64) -> f64 {
-        self.start.since_midnight() as f64 + time * self.seconds_in_unit as f64
+        f64::from(self.start.seconds_after_midnight()) + time * self.seconds_in_unit as f64
     }
 
     fn day(self, time: f64) -> f64 {

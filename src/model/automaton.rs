@@ -5,8 +5,9 @@
 use std::collections::BTreeSet;
 
 use super::document::Units;
-use super::time_of_day::{TimeOfDay, seconds_in};
-use crate::math::{Interval, Rational};
+use super::time_of_day::TimeOfDay;
+use super::time_unit::seconds_in;
+use crate::math::{Interval, Rational, graph};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Automaton {
@@ -137,6 +138,18 @@ impl Automaton {
         self.unread[state].is_none()
     }
 
+    /// The edges that the controller takes without a reading.
+    pub fn unread_edges(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.edges().filter(|&(from, _)| !self.is_read(from))
+    }
+
+    /// The unread states, each after those that it leads to.
+    pub fn unread_last_first(&self) -> Vec<usize> {
+        let mut states = graph::components(self.states.len(), self.unread_edges()).concat();
+        states.retain(|&state| !self.is_read(state));
+        states
+    }
+
     /// The true level less the controller's estimate of it: the reading, or at an unread state
     /// the lowest level that it can have brought about.
     pub fn doubt(&self, state: usize) -> Interval {
@@ -163,7 +176,7 @@ impl Automaton {
     /// The time of day `offset` after the state: to the second where time is counted in seconds,
     /// otherwise to the minute. Needs the state's time and a usual unit of time.
     pub fn time_of_day(&self, state: usize, offset: &Rational) -> Option<String> {
-        let unit = seconds_in(&self.units.time)?;
+        let unit = seconds_in(&self.units.time)?.to_i64()?;
         Some(self.times[state]?.after(offset.to_f64() * unit as f64, unit.min(60)).to_string())
     }
 

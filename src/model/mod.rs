@@ -20,6 +20,7 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 pub mod time_of_day;
+pub mod time_unit;
 mod write;
 
 pub use automaton::Automaton;

@@ -65,9 +65,10 @@ pub fn never_read(automaton: &Automaton) -> Vec<Diagnostic> {
         let hint = "start at a state without `unread`";
         faults.push(Diagnostic::error(Place::InitialState, message, hint));
     }
-    let blind = || automaton.edges().filter(|&(from, _)| !automaton.is_read(from));
-    let component = graph::component_of(&graph::components(states.len(), blind()));
-    if let Some((state, _)) = blind().find(|&(from, to)| component[from] == component[to]) {
+    let component = graph::component_of(&graph::components(states.len(), automaton.unread_edges()));
+    if let Some((state, _)) =
+        automaton.unread_edges().find(|&(from, to)| component[from] == component[to])
+    {
         let message = format!("the level is never read on a cycle through `{}`", states[state]);
         let hint = "take `unread` from one state of that cycle";
         faults.push(Diagnostic::error(Place::Unread(state), message, hint));

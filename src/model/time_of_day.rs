@@ -47,11 +47,6 @@ impl TimeOfDay {
         (seconds <= DAY).then(|| midnight.after(seconds as f64, 1))
     }
 
-    /// In seconds.
-    pub fn since_midnight(self) -> i64 {
-        self.seconds % DAY
-    }
-
     /// So many seconds later, to the nearest multiple of `resolution` seconds.
     pub fn after(self, seconds: f64, resolution: i64) -> Self {
         let period = if self.has_weekday { 7 * DAY } else { DAY };
@@ -70,16 +65,5 @@ impl fmt::Display for TimeOfDay {
             0 => Ok(()),
             seconds => write!(f, ":{seconds:02}"),
         }
-    }
-}
-
-/// The length of a unit of time, if its name is a usual one.
-pub fn seconds_in(unit: &str) -> Option<i64> {
-    match unit.trim().to_lowercase().as_str() {
-        "s" | "sec" | "secs" | "second" | "seconds" => Some(1),
-        "min" | "mins" | "minute" | "minutes" => Some(60),
-        "h" | "hr" | "hrs" | "hour" | "hours" => Some(3600),
-        "d" | "day" | "days" => Some(DAY),
-        _ => None,
     }
 }

@@ -5,7 +5,7 @@ use super::error::{Cause, Field, Note, PlantError};
 use super::fingerprint::fingerprint;
 use super::graph::{Graph, INITIAL_STATE};
 use super::lanes::Lanes;
-use super::profile::{Profile, Slot, seconds_in, time_in};
+use super::profile::{Profile, Slot, time_in};
 use super::ring::Ring;
 use super::rules::{self, Noise, Rules, Starts, given};
 use super::steps::{
@@ -17,6 +17,7 @@ use crate::model::description::{Description, SlotLabels};
 use crate::model::document::{Bounds, Document, Initial, Param, Units};
 use crate::model::label::Scope;
 use crate::model::time_of_day::TimeOfDay;
+use crate::model::time_unit::seconds_in;
 use crate::model::{Automaton, Diagnostic, Place, check, limits};
 
 const BUILDERS_PARAMS: [&str; 7] = [PUMP, NOISE_RATE, NOISE_SHARE, POWER, SENSOR, GAP, TIMER];

@@ -1,10 +1,10 @@
 //! The steps and labels that every form of model is made of.
 
-use super::profile::seconds_in;
 use super::rules::{Noise, Rules, whole};
 use super::timeline::{Span, Timeline};
 use crate::math::{Interval, Rational};
 use crate::model::document::Step;
+use crate::model::time_unit::seconds_in;
 
 /// The names of the parameters.
 pub const PUMP: &str = "pump";

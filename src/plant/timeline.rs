@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use super::error::{Cause, Field, PlantError};
-use super::profile::seconds_in;
 use super::rules::{Rules, count_in, whole};
 use crate::math::Rational;
 use crate::model::limits;
 use crate::model::time_of_day::TimeOfDay;
+use crate::model::time_unit::seconds_in;
 
 const SECONDS_IN_A_DAY: i64 = 86_400;
 

@@ -3,7 +3,7 @@
 use super::game::Game;
 use super::verdict::true_levels;
 use super::{Bound, Cache, Solution, Verdict, least_bound, solve};
-use crate::math::{Interval, IntervalSet, Stop, Token, graph};
+use crate::math::{Interval, IntervalSet, Stop, Token};
 use crate::model::Automaton;
 
 const LAYERS_BEFORE_SOLVING: usize = 8;
@@ -64,9 +64,7 @@ fn layers(
 ) -> Result<Option<Vec<Vec<IntervalSet>>>, Stop> {
     let relations = cache.relations(automaton, token)?;
     let game = Game::of(automaton, &relations, automaton.bounds.hi.clone());
-    let blind = automaton.edges().filter(|&(from, _)| !automaton.is_read(from));
-    let mut unread_last_first: Vec<usize> = graph::components(goal.len(), blind).concat();
-    unread_last_first.retain(|&state| !automaton.is_read(state));
+    let unread_last_first = automaton.unread_last_first();
     let mut layers: Vec<Vec<IntervalSet>> = Vec::new();
     let mut last = goal.to_vec();
     let mut held = 0;

@@ -13,6 +13,7 @@ use super::stamp::{self, DAY, HOUR, Ticks};
 use super::times::Origin;
 use super::units::{self, Conversion, Quantity};
 use crate::math::Rational;
+use crate::model::time_unit::seconds_in;
 
 #[derive(Debug)]
 pub struct Pattern {
@@ -205,10 +206,9 @@ impl Network {
         }
         let quantity = Quantity::of(reading.unit.as_ref().unwrap_or(&self.flow_unit));
         let time_unit =
-            quantity.per().filter(|per| units::seconds_in(per).is_some()).unwrap_or("h").to_owned();
+            quantity.per().filter(|per| seconds_in(per).is_some()).unwrap_or("h").to_owned();
         let conversion = Conversion::new(&quantity, &time_unit)?;
-        let duration =
-            stamp::seconds(self.step) / units::seconds_in(&time_unit).unwrap_or(Rational::ONE);
+        let duration = stamp::seconds(self.step) / seconds_in(&time_unit).unwrap_or(Rational::ONE);
         let factor =
             if conversion.is_amount { duration.recip() } else { conversion.value_factor.clone() };
         // Without a global price, the pattern holds the prices themselves.

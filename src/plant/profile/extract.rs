@@ -16,6 +16,7 @@ use super::timeline::Timeline;
 use super::times::{Origin, TimeReader};
 use super::units::{self, Conversion, Quantity};
 use crate::math::Rational;
+use crate::model::time_unit::{seconds_in, time_name};
 
 /// From so many rows on, values that never fall are no coincidence.
 const SURELY_A_TOTAL: usize = 8;
@@ -262,9 +263,8 @@ impl<'a> Extractor<'a> {
     /// That of the durations, or else of the rate, or else hours. Empty where nothing has a unit.
     fn time_unit(&self, quantity: &Quantity) -> String {
         let per = quantity.per().map(String::from);
-        let unit = |column: usize| {
-            Some(units::time_name(&self.unit_of(column))).filter(|unit| !unit.is_empty())
-        };
+        let unit =
+            |column: usize| Some(time_name(&self.unit_of(column))).filter(|unit| !unit.is_empty());
         let is_number = |column: usize| {
             self.chooser.layout.columns[column].kind != Kind::Time
                 && !self.chooser.is_serial(column)
@@ -275,7 +275,7 @@ impl<'a> Extractor<'a> {
             (_, Some(column)) if is_number(column) => {
                 (per.or(unit(column).filter(|_| !is_energy)), is_energy)
             }
-            (_, Some(_)) => (per.filter(|per| units::seconds_in(per).is_some()), true),
+            (_, Some(_)) => (per.filter(|per| seconds_in(per).is_some()), true),
             _ => {
                 let is_bare =
                     self.reading.step.as_ref().is_none_or(|step| number::lone(step).is_some());
@@ -287,16 +287,15 @@ impl<'a> Extractor<'a> {
 
     fn duration(&self, row: &Row, column: usize, time_unit: &str) -> Result<Rational> {
         let cell = row.cell(column);
-        let convert = |seconds: Rational| units::seconds_in(time_unit).map(|unit| seconds / unit);
+        let convert = |seconds: Rational| seconds_in(time_unit).map(|unit| seconds / unit);
         let duration = match self.style.read(cell, "duration") {
             Ok((number, "")) => Ok(number),
-            Ok((number, unit)) => (units::seconds_in(unit)
-                .and_then(|seconds| convert(number * seconds)))
-            .ok_or_else(|| Cause::OtherUnit {
-                what: "duration",
-                cell: shown(cell),
-                unit: "bare numbers".into(),
-            }),
+            Ok((number, unit)) => (seconds_in(unit).and_then(|seconds| convert(number * seconds)))
+                .ok_or_else(|| Cause::OtherUnit {
+                    what: "duration",
+                    cell: shown(cell),
+                    unit: "bare numbers".into(),
+                }),
             Err(cause @ Cause::NotANumber { .. }) => {
                 let lacks_hours =
                     self.heading(column).lacks_hours() && cell.matches(':').count() == 1;
@@ -315,7 +314,7 @@ impl<'a> Extractor<'a> {
 
     fn timed(&mut self, time_unit: &str, are_instants: bool) -> Result<(Vec<Timed<'a>>, Origin)> {
         let step = given_step(self.reading, time_unit)?;
-        let known_seconds = units::seconds_in(time_unit);
+        let known_seconds = seconds_in(time_unit);
         let Some(time) =
             self.axis.time.filter(|_| self.axis.duration.is_none() || known_seconds.is_some())
         else {
@@ -330,7 +329,7 @@ impl<'a> Extractor<'a> {
         };
         // Times without a unit are laid out as seconds, and measured as seconds again.
         let seconds = known_seconds.clone().unwrap_or(Rational::ONE);
-        let column_seconds = units::seconds_in(&self.unit_of(time)).unwrap_or(seconds.clone());
+        let column_seconds = seconds_in(&self.unit_of(time)).unwrap_or(seconds.clone());
         let reader = TimeReader {
             chooser: self.chooser,
             axis: self.axis,

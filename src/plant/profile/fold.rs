@@ -6,8 +6,9 @@ use super::rows::within;
 use super::series::Series;
 use super::stamp::{self, DAY, HOUR, MINUTE, Ticks, length_text, usual};
 use super::times::Origin;
-use super::{Slot, limits, units};
+use super::{Slot, limits};
 use crate::math::{Interval, Rational};
+use crate::model::time_unit::seconds_in;
 
 /// A mean price keeps about so many digits: exact means would slow every later step.
 const PRICE_DIGITS: i32 = 6;
@@ -43,7 +44,7 @@ fn widen(range: &mut Option<Interval>, value: &Rational) {
 /// Ensures that at every recorded moment the recorded rate lies in the range of the slot that the
 /// moment falls on, so that each recorded day is one of the model's runs.
 pub fn fold(series: &Series, fold: Fold, step: Option<&Rational>) -> Result<(Vec<Slot>, Ticks)> {
-    let seconds = units::seconds_in(&series.time_unit).ok_or(Cause::FoldWithoutUnit)?;
+    let seconds = seconds_in(&series.time_unit).ok_or(Cause::FoldWithoutUnit)?;
     let too_long = || Cause::TooLarge { what: "days in all", limit: 3_000_000 };
     let ticks = |duration: &Rational| stamp::ticks(&(duration * &seconds)).ok_or_else(too_long);
     let mut spans: Vec<(Ticks, Ticks)> = Vec::with_capacity(series.pieces.len());

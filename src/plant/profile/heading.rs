@@ -1,6 +1,7 @@
 //! What a column's title says: its role and its unit.
 
 use super::units::{self, Quantity, has};
+use crate::model::time_unit::{seconds_in, time_name};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Role {
@@ -125,17 +126,18 @@ impl Heading {
         // `demand per hour (m3)` is a rate.
         let per = words
             .windows(2)
-            .find(|two| has("per pro par", &two[0]) && units::seconds_in(&two[1]).is_some());
+            .find(|two| has("per pro par", &two[0]) && seconds_in(&two[1]).is_some());
         if let (Some(per), None | Some(Quantity::Amount(_))) =
             (per, measure.as_deref().map(Quantity::of))
         {
             measure = Some(format!("{}/{}", measure.unwrap_or_default(), per[1]));
         }
-        let is_time_unit = |unit: &&str| units::seconds_in(&units::time_name(unit)).is_some();
+        let is_time_unit = |unit: &&str| seconds_in(&time_name(unit)).is_some();
         let bracketed_time = brackets.iter().copied().find(is_time_unit);
-        let named_time = words.iter().rev().map(String::as_str).find(|word| {
-            units::seconds_in(word).is_some() && !has("day tag jour dia día dag week", word)
-        });
+        let named_time =
+            words.iter().rev().map(String::as_str).find(|word| {
+                seconds_in(word).is_some() && !has("day tag jour dia día dag week", word)
+            });
         let named_time = named_time.or(says(HOUR).then_some("h"));
         let is_measure = measure.as_deref().is_some_and(|unit| Quantity::of(unit).is_known());
         let has_time_word = says(TIME) || says(HOUR);
@@ -168,7 +170,7 @@ impl Heading {
             Role::Duration | Role::Time => (bracketed_time.or(named_time))
                 .or(written
                     .filter(|unit| !unit.contains([':', '/', '-', '+']) && role == Role::Duration))
-                .map(units::time_name),
+                .map(time_name),
             _ => measure.or(written.map(String::from)),
         };
         Self { unit: unit.unwrap_or_default(), title: title.clone(), role, words }

@@ -37,7 +37,7 @@ pub use error::ProfileError;
 pub use note::Note;
 pub use reading::{DateOrder, DecimalMark, Fold, Reading, Setting, Stamps, UnknownChoice, Values};
 pub use table::{Preview, Table};
-pub use units::{TimeError, seconds_in, time_in};
+pub use units::{TimeError, time_in};
 
 use crate::math::{Interval, Rational};
 use crate::model::document::Units;

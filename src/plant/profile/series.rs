@@ -9,6 +9,7 @@ use super::units::{self, Conversion, TimeError};
 use super::{Profile, Slot, fold, limits, number};
 use crate::math::{Interval, Rational};
 use crate::model::document::Units;
+use crate::model::time_unit::seconds_in;
 
 pub struct Piece {
     /// `None` where it simply follows the one before.
@@ -40,8 +41,7 @@ pub fn given_step(reading: &Reading, unit: &str) -> Result<Option<Rational>> {
 
 impl Series {
     fn time_text(&self, time: &Rational) -> String {
-        let ticks =
-            units::seconds_in(&self.time_unit).and_then(|seconds| stamp::ticks(&(time * seconds)));
+        let ticks = seconds_in(&self.time_unit).and_then(|seconds| stamp::ticks(&(time * seconds)));
         ticks.filter(|ticks| *ticks > 0).map_or_else(
             || format!("{} {}", time.readable(), self.time_unit).trim_end().to_owned(),
             stamp::length_text,
@@ -65,8 +65,8 @@ impl Series {
         // As a float, since a sum of unlike fractions has no bound on its digits.
         let length: f64 = slots.iter().map(|slot| slot.duration.to_f64()).sum();
         let length = Rational::from_f64(length).unwrap_or_default();
-        let ticks = units::seconds_in(&self.time_unit)
-            .and_then(|seconds| stamp::ticks(&(&length * seconds)));
+        let ticks =
+            seconds_in(&self.time_unit).and_then(|seconds| stamp::ticks(&(&length * seconds)));
         let (ticks, has_clock) = (ticks.unwrap_or(0), self.origin != Origin::Unknown);
         let length = self.time_text(&length);
         let Self {

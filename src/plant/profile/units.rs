@@ -1,22 +1,14 @@
-//! Units of time, consumption and price.
+//! Lengths of time, and units of consumption and price.
 
 use super::error::{Cause, shown};
 use super::{number, stamp};
 use crate::math::Rational;
+use crate::model::time_unit::{seconds_in, time_name};
 
 pub const CURRENCY_SIGNS: [char; 5] = ['$', '€', '£', '¥', '₹'];
 const CURRENCIES: &str = "eur euro usd gbp chf pln zł dkk sek nok kr czk huf aud cad nzd jpy cny inr \
     brl zar ct cent cents c p pence øre öre rp";
 
-/// The model's name for each unit of time, its milliseconds, and its spellings.
-const TIMES: [(&str, i64, &str); 6] = [
-    ("ms", 1, "ms msec millisecond milliseconds"),
-    ("s", 1000, "s sec secs second seconds sek sekunde sekunden seconde secondes segundos с 秒"),
-    ("min", 60_000, "min mins minute minutes minuten minutter minuto minutos minuti мин 分"),
-    ("h", 3_600_000, "h hr hrs hour hours std stunde stunden heure heures hora horas uur godz ч"),
-    ("d", 86_400_000, "d day days tag tage jour jours día días dia dag døgn сут"),
-    ("week", 604_800_000, "week weeks wk"),
-];
 /// Those whose case says nothing: `mW` and `MW` differ, and stay as they are written.
 const SPELLINGS: [&str; 8] = ["kW", "W", "kWh", "Wh", "kVA", "Ah", "kJ", "m3"];
 /// Each is its own name with `h`, per hour.
@@ -47,23 +39,6 @@ const SLOT_WORDS: &str = "slot interval period step row hh";
 pub fn has(list: &str, word: &str) -> bool {
     let word = word.to_lowercase();
     list.split(' ').any(|known| known == word)
-}
-
-fn time_unit(unit: &str) -> Option<(&'static str, Rational)> {
-    let unit = unit.trim().trim_end_matches('.');
-    let (name, milliseconds, _) = TIMES.iter().find(|(.., spellings)| has(spellings, unit))?;
-    Some((name, Rational::new(*milliseconds, 1000)))
-}
-
-/// The model's name for a unit of time. One that is not known stays as it is.
-pub fn time_name(unit: &str) -> String {
-    let unit = if unit == "m" { "min" } else { unit };
-    time_unit(unit).map_or(unit, |(name, _)| name).to_owned()
-}
-
-/// The length of a unit of time, if it is known.
-pub fn seconds_in(unit: &str) -> Option<Rational> {
-    time_unit(unit).map(|(_, seconds)| seconds)
 }
 
 /// Why a text is no length of time.

@@ -6,7 +6,8 @@ use crate::app::theme::Palette;
 use crate::ask::Bottleneck;
 use crate::math::{Interval, Rational};
 use crate::model::time_of_day::TimeOfDay;
-use crate::plant::profile::{Profile, seconds_in};
+use crate::model::time_unit::seconds_in;
+use crate::plant::profile::Profile;
 use crate::solve::Wall;
 
 const TICK_SPACING: f32 = 58.0;
@@ -79,10 +80,9 @@ impl Chart {
         let (automaton, cycle) = (&found.automaton, self.cycle());
         let since_start = |state: usize| {
             let unit = seconds_in(&self.profile.units.time)?.to_f64();
-            let [start, time] =
-                [automaton.initial_state, state].map(|state| automaton.times[state]);
-            let seconds =
-                (time?.since_midnight() - start?.since_midnight()).rem_euclid(SECONDS_IN_A_DAY);
+            let [start, time] = [automaton.initial_state, state]
+                .map(|state| Some(i64::from(automaton.times[state]?.seconds_after_midnight())));
+            let seconds = (time? - start?).rem_euclid(SECONDS_IN_A_DAY);
             (cycle * unit < SECONDS_IN_A_DAY as f64 + 0.5).then_some(seconds as f64 / unit)
         };
         let placed = found.touches.iter().filter_map(|touch| {

@@ -10,7 +10,8 @@ use crate::app::theme::{Palette, STALE, bold};
 use crate::app::widgets::named;
 use crate::math::{Rational, Token};
 use crate::model::label::Scope;
-use crate::plant::profile::{Profile, seconds_in, time_in};
+use crate::model::time_unit::seconds_in;
+use crate::plant::profile::{Profile, time_in};
 use crate::plant::{Plant, PlantError};
 use crate::solve::{Bound, Cache, Verdict, least_bound};
 
