@@ -3,9 +3,8 @@
 
 use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc::{Receiver, TryRecvError, channel};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use crate::ask;
@@ -37,13 +36,14 @@ struct Run {
     started: Instant,
     /// Some view asked for this very answer in the current frame.
     wanted: AtomicBool,
-    finished: AtomicBool,
+    /// Set once the work has left its answer, or with the cause of its breakdown.
+    ended: OnceLock<Result<(), String>>,
 }
 
 struct Running<K, V, E> {
     key: K,
     run: Arc<Run>,
-    receiver: Receiver<Finished<V, E>>,
+    answer: Arc<Mutex<Option<Finished<V, E>>>>,
 }
 
 pub struct Job<K, V, E = ask::Error> {
@@ -67,7 +67,11 @@ pub fn yield_to_the_window_in_parallel_work() {
     drop(rayon::ThreadPoolBuilder::new().start_handler(|_| yield_to_the_window()).build_global());
 }
 
-impl<E> Failed<E> {
+impl<E: Display> Failed<E> {
+    fn with(error: E) -> Self {
+        Self { words: error.to_string(), error: Some(error) }
+    }
+
     fn broken(cause: &str) -> Self {
         let words = format!("Seta hit a fault of its own ({cause}). Your model is unharmed");
         Self { error: None, words }
@@ -91,7 +95,7 @@ impl Workers {
 
     /// Stops the work that no view asked for in this frame.
     pub fn end_frame(&mut self) {
-        self.runs.retain(|run| !run.finished.load(Relaxed));
+        self.runs.retain(|run| run.ended.get().is_none());
         for run in &self.runs {
             if !run.wanted.swap(false, Relaxed) && run.started.elapsed() > GRACE {
                 run.token.cancel();
@@ -100,36 +104,29 @@ impl Workers {
         }
     }
 
-    fn spawn<K, V: Send + Sync + 'static, E: Display + Send + 'static>(
-        &mut self,
-        key: K,
-        work: impl FnOnce(&Token) -> Outcome<V, E> + Send + 'static,
-    ) -> Running<K, V, E> {
+    /// The work is boxed so that the thread's code is compiled once, and not for each kind of job.
+    fn spawn(&mut self, work: Box<dyn FnOnce(&Token) + Send>) -> Arc<Run> {
         let run = Arc::new(Run {
             token: Token::new(),
             started: Instant::now(),
             wanted: true.into(),
-            finished: false.into(),
+            ended: OnceLock::new(),
         });
-        let (sender, receiver) = channel();
         let (watched, ctx) = (run.clone(), self.ctx.clone());
         let solver = std::thread::Builder::new().name("solver".into()).spawn(move || {
             yield_to_the_window();
-            let finished = match catch_unwind(AssertUnwindSafe(|| work(&watched.token))) {
-                Ok(Ok(value)) => Ok(Arc::new(value)),
-                Ok(Err(error)) => Err(Failed { words: error.to_string(), error: Some(error) }),
-                Err(panic) => {
-                    let cause = panic.downcast_ref::<String>().map(String::as_str);
-                    let cause = cause.or(panic.downcast_ref::<&str>().copied());
-                    Err(Failed::broken(cause.unwrap_or("no cause given")))
-                }
-            };
-            drop(sender.send(finished));
-            watched.finished.store(true, Relaxed);
+            let ended = catch_unwind(AssertUnwindSafe(|| work(&watched.token))).map_err(|panic| {
+                let cause = panic.downcast_ref::<String>().map(String::as_str);
+                cause.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no cause given").into()
+            });
+            drop(watched.ended.set(ended));
             ctx.request_repaint();
         });
-        self.runs.extend(solver.is_ok().then(|| run.clone()));
-        Running { key, run, receiver }
+        match solver {
+            Ok(_) => self.runs.push(run.clone()),
+            Err(_) => drop(run.ended.set(Err("no thread could be started".into()))),
+        }
+        run
     }
 }
 
@@ -153,25 +150,31 @@ impl<K: PartialEq, V: Send + Sync + 'static, E: Display + Send + 'static> Job<K,
         W: FnOnce(&Token) -> Outcome<V, E> + Send + 'static,
     {
         if let Some(running) = self.running.take() {
-            match running.receiver.try_recv() {
-                Err(TryRecvError::Empty) => {
+            match running.run.ended.get() {
+                None => {
                     running.run.wanted.fetch_or(running.key == key, Relaxed);
                     self.running = Some(running);
                 }
-                _ if running.run.token.check().is_err() => {}
-                Ok(finished) => {
+                Some(_) if running.run.token.check().is_err() => {}
+                Some(Ok(())) => {
                     self.took = running.run.started.elapsed();
-                    self.done = Some((running.key, finished));
+                    let answer = running.answer.lock().ok().and_then(|mut answer| answer.take());
+                    self.done = Some(running.key).zip(answer);
                 }
-                Err(TryRecvError::Disconnected) => {
-                    self.done =
-                        Some((running.key, Err(Failed::broken("no thread could be started"))))
-                }
+                Some(Err(cause)) => self.done = Some((running.key, Err(Failed::broken(cause)))),
             }
         }
         self.is_fresh = self.done.as_ref().is_some_and(|(answered, _)| *answered == key);
         if !self.is_fresh && self.running.is_none() && !workers.paused {
-            self.running = Some(workers.spawn(key, prepare()));
+            let (work, answer) = (prepare(), Arc::<Mutex<Option<Finished<V, E>>>>::default());
+            let delivery = answer.clone();
+            let run = workers.spawn(Box::new(move |token| {
+                let finished = work(token).map(Arc::new).map_err(Failed::with);
+                if let Ok(mut answer) = delivery.lock() {
+                    *answer = Some(finished);
+                }
+            }));
+            self.running = Some(Running { key, run, answer });
         }
     }
 
