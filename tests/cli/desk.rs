@@ -29,6 +29,12 @@ fn words(line: &str) -> Vec<String> {
     words.into_iter().chain(word).collect()
 }
 
+pub fn seta(arguments: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_seta"));
+    command.args(words(arguments));
+    command
+}
+
 impl Desk {
     pub fn new() -> Self {
         let desk = Self(tempfile::tempdir().unwrap());
@@ -71,19 +77,11 @@ impl Desk {
     }
 
     pub fn piped(&self, arguments: &str, input: &[u8]) -> Answer {
-        self.start(Command::new(env!("CARGO_BIN_EXE_seta")).args(words(arguments)), input)
+        self.start(&mut seta(arguments), input)
     }
 
     pub fn run(&self, arguments: &str) -> Answer {
         self.piped(arguments, &[])
-    }
-
-    /// Runs a shell line, in which `seta` is the program under test.
-    #[cfg(unix)]
-    pub fn shell(&self, line: &str) -> Answer {
-        let line = format!("seta() {{ \"$SETA\" \"$@\"; }}; {line}");
-        let mut shell = Command::new("sh");
-        self.start(shell.args(["-c", &line]).env("SETA", env!("CARGO_BIN_EXE_seta")), &[])
     }
 
     #[track_caller]

@@ -1,9 +1,23 @@
-//! Input past the limits, under a cap of 1 GiB of memory and 60 s of processor time.
+//! Input past the limits. Linux caps each run at 1 GiB of memory and 60 s of processor time.
 
+use crate::desk::seta;
 use crate::{Answer, Desk};
 
 fn capped(desk: &Desk, arguments: &str) -> Answer {
-    desk.shell(&format!("ulimit -v 1048576 2>/dev/null; ulimit -t 60; seta {arguments}"))
+    let command = &mut seta(arguments);
+    #[cfg(target_os = "linux")]
+    for (resource, most) in [(libc::RLIMIT_AS, 1 << 30), (libc::RLIMIT_CPU, 60)] {
+        use std::os::unix::process::CommandExt;
+        let limit = libc::rlimit { rlim_cur: most, rlim_max: most };
+        // SAFETY: `setrlimit` takes no lock and allocates nothing, so a forked child may call it.
+        unsafe {
+            command.pre_exec(move || match libc::setrlimit(resource, &limit) {
+                0 => Ok(()),
+                _ => Err(std::io::Error::last_os_error()),
+            });
+        }
+    }
+    desk.start(command, &[])
 }
 
 fn model(fields: &str, steps: &str, parallel: &str) -> String {

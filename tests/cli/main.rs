@@ -5,7 +5,6 @@ mod costs;
 mod desk;
 mod honesty;
 mod library;
-#[cfg(unix)]
 mod limits;
 mod plant;
 mod plant_loop;

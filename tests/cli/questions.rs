@@ -87,8 +87,14 @@ fn examples_can_be_piped() {
         desk.piped("bound -", desk.run("example hydac-h2").out.as_bytes()).out.lines().next(),
         Some("Least upper bound: 7.9 l.")
     );
-    #[cfg(unix)]
-    assert_eq!(desk.shell("seta completions bash | true").err, "");
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let ended = crate::desk::seta("completions bash").stdout(writer).output().unwrap();
+    assert_eq!((ended.status.code(), &ended.stderr[..]), (Some(0), &b""[..]));
 }
 
 #[test]

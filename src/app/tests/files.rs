@@ -171,7 +171,7 @@ fn a_profile_becomes_verified_c() {
         window.wait_for(|_| path.exists());
     }
     assert!(
-        std::process::Command::new("cc")
+        std::process::Command::new(std::env::var_os("CC").unwrap_or("cc".into()))
             .args(["-std=c99", "-fsyntax-only"])
             .arg(&code)
             .status()
