@@ -55,9 +55,47 @@ pub fn product(a: &BigRational, b: &BigRational) -> BigRational {
     )
 }
 
+/// From the two leading words above and below the line. Not a number outside 10⁻¹⁰⁰ to 10¹⁰⁰.
+pub fn rough(value: &BigRational) -> f64 {
+    let leading = |number: &BigInt| {
+        let mut words = number.iter_u64_digits();
+        let count = words.len() as i64;
+        let mut next = || u128::from(words.next_back().unwrap_or(0));
+        ((next() << 64 | next()) as f64, count)
+    };
+    let ((above, ours), (below, others)) = (leading(value.numer()), leading(value.denom()));
+    // Seven words apart is far outside the range already.
+    let exponent = 64 * (ours - others).clamp(-7, 7);
+    let size = above / below * f64::from_bits(((1023 + exponent) as u64) << 52);
+    match (1e-100..1e100).contains(&size) {
+        true if value.is_negative() => -size,
+        true => size,
+        false => f64::NAN,
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_rough_value_is_within_three_roundings_or_not_a_number() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut part = || {
+            (BigInt::from(rng.i128(..)) << rng.usize(..1200) >> rng.usize(..128)) | BigInt::from(1)
+        };
+        let mut compared = 0;
+        for _ in 0..3000 {
+            let value = BigRational::new_raw(part(), part().abs());
+            let (nearest, rough) = (value.to_f64().unwrap(), rough(&value));
+            assert_eq!(rough.is_nan(), !(1e-100..1e100).contains(&nearest.abs()), "{value}");
+            if !rough.is_nan() {
+                assert!((rough - nearest).abs() <= 2.0 * f64::EPSILON * nearest.abs(), "{value}");
+                compared += 1;
+            }
+        }
+        assert!(compared > 1000);
+    }
 
     #[test]
     fn agrees_with_the_binary_algorithm() {

@@ -91,14 +91,11 @@ impl Rational {
 
     /// Quickly, to three roundings. Not a number where products of such floats could overflow or
     /// vanish. It serves to skip exact work where a comparison is `is_clear`.
+    #[inline]
     pub(crate) fn rough(&self) -> f64 {
         match &self.0 {
             Small(n, d) => *n as f64 / *d as f64,
-            Big(value) => {
-                let [n, d] =
-                    [value.numer(), value.denom()].map(|part| part.to_f64().unwrap_or(f64::NAN));
-                if (1e-100..1e100).contains(&(n / d).abs()) { n / d } else { f64::NAN }
-            }
+            Big(value) => big::rough(value),
         }
     }
 
@@ -213,7 +210,6 @@ impl Rational {
         wholes.into_iter().rev().fold(low.ceil(), |rest, whole| whole + rest.recip())
     }
 
-    #[inline]
     fn sum_with(&self, other: &Self) -> Self {
         let (Small(a, b), Small(c, d)) = (&self.0, &other.0) else {
             return match (self.is_zero(), other.is_zero()) {
@@ -241,7 +237,6 @@ impl Rational {
         Self::from_reduced(sum / wide(common), wide(b / shared) * wide(d / common))
     }
 
-    #[inline]
     fn times(&self, other: &Self) -> Self {
         let wide = i128::from;
         match (&self.0, &other.0) {
@@ -257,6 +252,21 @@ impl Rational {
                 Self::from_reduced(wide(a / ad) * wide(c / cb), wide(b / cb) * wide(d / ad))
             }
             _ => Self::from_big(big::product(&self.as_big(), &other.as_big())),
+        }
+    }
+
+    /// Apart from `cmp`, so that the small case alone is inlined.
+    #[inline(never)]
+    fn big_cmp(&self, other: &Self) -> Ordering {
+        let (a, b) = (self.rough(), other.rough());
+        if is_clear(a - b, a.abs() + b.abs()) {
+            return a.total_cmp(&b);
+        }
+        let (a, b) = (self.as_big(), other.as_big());
+        if a.denom() == b.denom() {
+            a.numer().cmp(b.numer())
+        } else {
+            (a.numer() * b.denom()).cmp(&(b.numer() * a.denom()))
         }
     }
 
@@ -334,20 +344,12 @@ impl Ord for Rational {
         if let (Small(a, b), Small(c, d)) = (&self.0, &other.0) {
             return (i128::from(*a) * i128::from(*d)).cmp(&(i128::from(*c) * i128::from(*b)));
         }
-        let (a, b) = (self.rough(), other.rough());
-        if is_clear(a - b, a.abs() + b.abs()) {
-            return a.total_cmp(&b);
-        }
-        let (a, b) = (self.as_big(), other.as_big());
-        if a.denom() == b.denom() {
-            a.numer().cmp(b.numer())
-        } else {
-            (a.numer() * b.denom()).cmp(&(b.numer() * a.denom()))
-        }
+        self.big_cmp(other)
     }
 }
 
 impl PartialOrd for Rational {
+    #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
