@@ -3,6 +3,7 @@
 use egui::{Context, Event, Key, KeyboardShortcut, Modifiers};
 
 use super::settings::Workspace;
+use crate::math::Sort;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Command {
@@ -230,7 +231,7 @@ impl Command {
             *command != Self::Paste && !(is_typing && command.is_for_text_too())
         });
         // Ctrl+Z also matches Ctrl+Shift+Z, so the longer ones go first.
-        all.sort_by_key(|(_, keys)| !keys.modifiers.shift);
+        all.stable_sort_by_key(|(_, keys)| !keys.modifiers.shift);
         ctx.input_mut(|input| {
             let clipboard = [(Event::Copy, Self::Copy), (Event::Cut, Self::Cut)]
                 .into_iter()

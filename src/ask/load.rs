@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::error::{BadInput, Faults};
 use super::names;
-use crate::math::{Interval, Rational};
+use crate::math::{Interval, Rational, Sort};
 use crate::model::label::Scope;
 use crate::model::{Automaton, Diagnostic, Document, Place, Source, check};
 
@@ -123,7 +123,7 @@ impl Loaded {
             }
         }
         faults.in_file.extend(source.locate(&in_file));
-        faults.in_file.sort_by_key(|remark| (remark.line, remark.column));
+        faults.in_file.stable_sort_by_key(|remark| (remark.line, remark.column));
         Err(faults)
     }
 

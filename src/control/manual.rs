@@ -6,7 +6,7 @@ use super::permissive::Transition;
 use super::replay::{Leg, replay};
 use super::schedule::Refusal;
 use super::trace::Simulation;
-use crate::math::{Interval, Rational, Token};
+use crate::math::{Interval, Rational, Sort, Token};
 use crate::model::Automaton;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -104,7 +104,7 @@ impl Timetable {
         let is_in_band = pilot.planner.automaton.bounds == controller.band().bounds;
         let automaton = if is_in_band { controller.band() } else { controller.model() };
         let (mut legs, mut firings) = (self.legs.clone(), self.firings.clone());
-        firings.sort_by(|a, b| a.time.cmp(&b.time));
+        firings.stable_sort_by(|a, b| a.time.cmp(&b.time));
         if let [only] = &mut legs[..] {
             only.order =
                 firings[..firings.len() - 1].iter().map(|firing| firing.transition.path).collect();

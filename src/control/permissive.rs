@@ -3,7 +3,7 @@
 use super::controller::Controller;
 use super::planner::Planner;
 use super::schedule::{Refusal, Route, Schedule};
-use crate::math::{Interval, IntervalSet, Polyhedron, Rational, Stop, Token};
+use crate::math::{Interval, IntervalSet, Polyhedron, Rational, Sort, Stop, Token};
 use crate::model::Automaton;
 use crate::model::automaton::{ClockBound, Segment, Side};
 use crate::solve::Cache;
@@ -118,7 +118,7 @@ pub fn permissive(
     for target in planner.targets(0, level, goal) {
         firing_times(&planner, &target, level, &mut found, token)?;
     }
-    found.sort_by_key(|(transition, ..)| *transition);
+    found.stable_sort_by_key(|(transition, ..)| *transition);
     let windows =
         Transition::all_of(&schedule).zip(&schedule.run.phases).map(|(transition, phase)| {
             let ranges = &found[found.partition_point(|range| range.0 < transition)

@@ -10,7 +10,7 @@ use super::polish::polish;
 use super::problem::{Draft, Problem};
 use super::safe_delays::SafeDelays;
 use super::schedule::{Objective, Piece, Route, Schedule};
-use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
+use crate::math::{Interval, IntervalSet, Rational, Sort, Stop, Token};
 use crate::model::Automaton;
 use crate::solve::lattice::{Lattice, Order};
 use crate::solve::{Cache, Relation, instant_loops};
@@ -176,7 +176,7 @@ impl Planner {
         };
         let mut promises: Vec<f64> =
             entries.iter().filter_map(|(_, drafts)| promise(drafts)).collect();
-        promises.sort_by(f64::total_cmp);
+        promises.stable_sort_by(f64::total_cmp);
         let cut = promises
             .get(FINALISTS - 1)
             .filter(|_| is_crowded)
@@ -211,7 +211,7 @@ impl Planner {
                 reorder(problem, rough, &mut drafts, token)?;
             }
         }
-        drafts.sort_by(|a, b| a.score.total_cmp(&b.score));
+        drafts.stable_sort_by(|a, b| a.score.total_cmp(&b.score));
         Ok(drafts)
     }
 

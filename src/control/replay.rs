@@ -1,6 +1,6 @@
 //! Follows given delays from one reading to the next, exactly. It uses nothing from the solver.
 
-use crate::math::{Interval, Rational};
+use crate::math::{Interval, Rational, Sort};
 use crate::model::Automaton;
 use crate::model::automaton::{ClockBound, Segment, Side, Step};
 
@@ -199,7 +199,7 @@ impl Replay {
     pub fn runs<'a>(&self, automaton: &'a Automaton) -> Vec<Run<'a>> {
         let mut runs = self.activities(automaton);
         runs.retain(|run| run.on < run.off);
-        runs.sort_by(|a, b| (a.action, &a.on).cmp(&(b.action, &b.on)));
+        runs.stable_sort_by(|a, b| (a.action, &a.on).cmp(&(b.action, &b.on)));
         runs.dedup_by(|later, earlier| {
             let goes_on = later.action == earlier.action && later.on <= earlier.off;
             if goes_on && later.off > earlier.off {
@@ -207,7 +207,7 @@ impl Replay {
             }
             goes_on
         });
-        runs.sort_by(|a, b| a.on.cmp(&b.on));
+        runs.stable_sort_by(|a, b| a.on.cmp(&b.on));
         runs
     }
 }

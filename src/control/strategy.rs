@@ -10,7 +10,7 @@ use super::pilot::{MOST_SEARCHED_STEPS, POLICY_SHARE, Pilot};
 use super::policy::Policy;
 pub use super::schedule::Piece;
 use super::schedule::{Refusal, Schedule};
-use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
+use crate::math::{Interval, IntervalSet, Rational, Sort, Stop, Token};
 
 /// The search meets this share of a tolerance at its samples, to leave room for the levels between.
 const SAMPLED_SHARE: f64 = 0.6;
@@ -102,7 +102,7 @@ pub fn strategy(
                 "the winning set has too many intervals to follow".into(),
             ));
         }
-        samples[state].sort_by(|a, b| a.level().cmp(b.level()));
+        samples[state].stable_sort_by(|a, b| a.level().cmp(b.level()));
         let searched = match worst_mean(controller, state, &samples[state], &token.silent()) {
             Err(Refusal::Stopped(Stop::TimedOut)) => None,
             other => other?.filter(|_| is_in_time),
@@ -285,7 +285,7 @@ pub fn worst_mean(
         let middles: Vec<Rational> =
             middles.filter(|level| controller.solution.readings[state].contains(level)).collect();
         near.extend(schedules(controller, state, &middles, token)?.iter().map(scored));
-        near.sort_by(|a, b| a.0.cmp(&b.0));
+        near.stable_sort_by(|a, b| a.0.cmp(&b.0));
     }
     Ok(near.iter().map(|(_, score)| *score).reduce(f64::max).map(|worst| sign * worst))
 }

@@ -2,7 +2,7 @@
 
 use super::actuators::Actuators;
 use super::replay::{Phase, Replay};
-use crate::math::{Interval, Rational};
+use crate::math::{Interval, Rational, Sort};
 
 const MOST_STRETCHES: usize = 400_000;
 
@@ -102,7 +102,7 @@ impl Stretch {
         if self.time[0] < self.time[1] {
             let crossing = tracks.iter().filter(|[from, to]| *from < brim && brim < *to);
             shares.extend(crossing.map(|[from, to]| (brim - from) / (to - from)));
-            shares.sort_by(f64::total_cmp);
+            shares.stable_sort_by(f64::total_cmp);
             shares.dedup();
         }
         let part = |shares: &[f64]| {
@@ -172,7 +172,7 @@ impl Simulation {
     /// Notes that these actions, and no others, now run for some time.
     pub fn engage<'a>(&mut self, actions: impl Iterator<Item = &'a str>) {
         let mut running: Vec<String> = actions.map(str::to_owned).collect();
-        running.sort();
+        running.stable_sort();
         running.dedup();
         self.starts += running.iter().filter(|action| !self.running.contains(action)).count();
         self.running = running;

@@ -3,7 +3,7 @@
 use super::data::{ends, headings, rectangle};
 use super::levels::{Kind, kinds, row};
 use super::{Axis, Figure, Ink, Marks, Panel, Point};
-use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
+use crate::math::{Interval, IntervalSet, Rational, Sort, Stop, Token};
 use crate::model::Automaton;
 use crate::solve::{Bound, Cache, tight, winning_against_bound};
 
@@ -72,7 +72,7 @@ impl<'a> BoundSamples<'a> {
             (0..=FIRST_PARTS).map(|part| &bounds.lo + &width * Rational::new(part, FIRST_PARTS));
         let mut pending: Vec<Rational> =
             even.chain(narrowest).chain(bound.upper.clone()).chain([bounds.hi.clone()]).collect();
-        pending.sort();
+        pending.stable_sort();
         pending.dedup();
         let span = [bounds.lo.to_f64(), (&bounds.lo + width).to_f64()];
         Self { automaton, bound, samples: Vec::new(), pending, span, rounds: 0 }
@@ -88,7 +88,7 @@ impl<'a> BoundSamples<'a> {
                 [&mut solution.winning, &mut solution.possible].map(|sets| sets.swap_remove(state));
             Sample { upper, winning, possible }
         }));
-        self.samples.sort_by(|a, b| a.upper.cmp(&b.upper));
+        self.samples.stable_sort_by(|a, b| a.upper.cmp(&b.upper));
         self.rounds += 1;
         token.report(self.rounds, ROUNDS);
         self.pending = self.gaps();
@@ -112,7 +112,7 @@ impl<'a> BoundSamples<'a> {
         let mut gaps: Vec<(f64, &[Sample])> = open.map(|pair| (unpainted(pair), pair)).collect();
         if self.rounds >= EVEN_ROUNDS {
             gaps.retain(|(area, _)| self.rounds < ROUNDS && *area > INVISIBLE * side * side);
-            gaps.sort_by(|a, b| b.0.total_cmp(&a.0));
+            gaps.stable_sort_by(|a, b| b.0.total_cmp(&a.0));
             gaps.truncate(GAPS_IN_A_ROUND);
         }
         gaps.iter().map(|(_, pair)| pair[0].upper.midpoint(&pair[1].upper)).collect()

@@ -9,7 +9,7 @@ use super::{Clock, Figure, Ink, Label, Marks, Panel, Point};
 use crate::control::export::csv_text;
 use crate::control::simulate::{Noise, Scenario, Simulation, simulate};
 use crate::control::{Controller, Objective, Refusal};
-use crate::math::Token;
+use crate::math::{Sort, Token};
 use crate::model::Automaton;
 use crate::model::diagnostic::StepAt;
 use crate::solve::{Cache, Touch, Wall};
@@ -116,7 +116,7 @@ pub fn cause(
     }
     // Of labels that would overlap, the first stays.
     let apart = 0.12 * run.duration;
-    labels.sort_by(|a, b| a.at[1].total_cmp(&b.at[1]).then(a.at[0].total_cmp(&b.at[0])));
+    labels.stable_sort_by(|a, b| a.at[1].total_cmp(&b.at[1]).then(a.at[0].total_cmp(&b.at[0])));
     labels.dedup_by(|next, kept| next.at[1] == kept.at[1] && next.at[0] - kept.at[0] < apart);
     for label in &mut labels {
         label.at[0] = label.at[0].min(0.96 * run.duration).max(0.04 * run.duration);

@@ -1,6 +1,6 @@
 //! A relation's inequalities and exact corners, each with its place in the drawing.
 
-use crate::math::{Polyhedron, Rational, Vector};
+use crate::math::{Polyhedron, Rational, Sort, Vector};
 use crate::solve::formula::{Notation, constraint, polygon_of};
 
 /// One convex piece of a relation.
@@ -26,7 +26,7 @@ pub fn vertices(shape: &Polyhedron) -> Vec<Vec<Rational>> {
         return polygon_of(shape).corners().iter().map(|corner| corner.to_vec()).collect();
     }
     let mut vertices = shape.vertices();
-    vertices.sort();
+    vertices.stable_sort();
     vertices
 }
 

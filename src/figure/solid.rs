@@ -3,6 +3,7 @@
 use super::data::closed;
 use super::listing::{Entry, Listing};
 use super::{Axis, Ink, Label, Marks, Panel, Point};
+use crate::math::Sort;
 
 pub type Corner = [f64; 3];
 
@@ -145,7 +146,7 @@ impl Camera {
             let sum: f64 = face.outline.iter().map(|corner| self.see(*corner)[2]).sum();
             sum / face.outline.len() as f64
         };
-        faces.sort_by(|a, b| depth(a).total_cmp(&depth(b)));
+        faces.stable_sort_by(|a, b| depth(a).total_cmp(&depth(b)));
         for face in faces {
             let outline = self.outline(&face.outline);
             let [right, up, near] = self.view.see(face.normal);

@@ -12,6 +12,7 @@ mod polygon;
 mod polyhedron;
 mod rational;
 mod rounded;
+mod sort;
 mod token;
 mod vector;
 
@@ -24,5 +25,6 @@ pub use polyhedron::{Polyhedron, Union};
 pub use rational::q;
 pub use rational::{ParseRationalError, Rational, is_clear};
 pub use rounded::rounded;
+pub use sort::Sort;
 pub use token::{Stop, Token};
 pub use vector::Vector;

@@ -1,6 +1,6 @@
 //! Convex polygons in the plane, read as relations between x and y.
 
-use super::{Interval, Rational};
+use super::{Interval, Rational, Sort};
 
 /// The corners in order around the boundary. A line has two, a point one.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -9,9 +9,9 @@ pub struct Polygon(Vec<[Rational; 2]>);
 impl Polygon {
     /// Orders points in convex position counter-clockwise, from the lowest of the leftmost.
     pub fn from_corners(mut corners: Vec<[Rational; 2]>) -> Self {
-        corners.sort();
+        corners.stable_sort();
         if let Some(([x, y], rest)) = corners.split_first_mut() {
-            rest.sort_by(|a, b| {
+            rest.stable_sort_by(|a, b| {
                 ((&a[1] - &*y) * (&b[0] - &*x)).cmp(&((&b[1] - &*y) * (&a[0] - &*x)))
             });
         }

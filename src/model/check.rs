@@ -10,7 +10,7 @@ use super::lexer::{Kind, is_blank, is_identifier, lexemes};
 use super::limits;
 use super::structure::{name_the_unnamed, never_read, past_limits};
 use super::time_of_day::TimeOfDay;
-use crate::math::{Interval, Rational, graph};
+use crate::math::{Interval, Rational, Sort, graph};
 
 #[derive(Clone, Debug, Default)]
 pub struct Checked {
@@ -162,7 +162,7 @@ impl<'a> Checker<'a> {
         }
         let first_fault = self.faults.len();
         for mut group in graph::components(names.len(), uses.iter().copied()) {
-            group.sort_unstable();
+            group.stable_sort();
             let index = group[0];
             if group.len() > 1 || uses.contains(&(index, index)) {
                 let members: Vec<&str> =
@@ -178,8 +178,9 @@ impl<'a> Checker<'a> {
                 self.scope.params.insert(names[index].clone(), value);
             }
         }
-        self.faults[first_fault..]
-            .sort_by_key(|fault| if let Place::Param(index) = fault.place { index } else { 0 });
+        self.faults[first_fault..].stable_sort_by_key(|fault| {
+            if let Place::Param(index) = fault.place { index } else { 0 }
+        });
     }
 
     fn declare_states(&mut self, document: &'a Document) {

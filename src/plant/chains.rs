@@ -10,7 +10,7 @@ use super::graph::{Form, Graph, Move, Node, StartCounter, switches_in_words};
 use super::rules::{Rules, count_in, whole};
 use super::steps::{SPAN_CLOCK, SWITCH_CLOCK, Timing, within};
 use super::timeline::Timeline;
-use crate::math::Rational;
+use crate::math::{Rational, Sort};
 use crate::model::document::Segment;
 use crate::model::limits;
 
@@ -194,7 +194,7 @@ impl<'a> Chains<'a> {
             .map(|promise| promise.min(last.clone()))
             .filter(|promise| *promise >= soonest)
             .collect();
-        promises.sort_by(|a, b| b.cmp(a));
+        promises.stable_sort_by(|a, b| b.cmp(a));
         promises.dedup();
         promises
     }

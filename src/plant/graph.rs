@@ -8,7 +8,7 @@ use super::error::{Cause, Field, PlantError};
 use super::rules::{Starts, count_in};
 use super::steps::Spread;
 use super::timeline::Timeline;
-use crate::math::Rational;
+use crate::math::{Rational, Sort};
 use crate::model::document::{Segment, State};
 use crate::model::limits;
 
@@ -192,7 +192,7 @@ impl<F: Form> Graph<F> {
             }
         }
         let mut lasting: Vec<usize> = (0..exits.len()).filter(|&node| exits[node] > 0).collect();
-        lasting.sort_by_key(|&position| {
+        lasting.stable_sort_by_key(|&position| {
             let Node { span, on, starts_left, lock, switches } = &self.nodes[position];
             (span, Reverse(starts_left), on, lock, switches)
         });

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::part::Part;
 use super::retreat::retreat;
-use crate::math::{Interval, IntervalSet, Level, Stop, Token};
+use crate::math::{Interval, IntervalSet, Level, Sort, Stop, Token};
 
 /// When to give up. These decide whether an answer is exact, never what it is.
 #[derive(Clone, Copy)]
@@ -27,7 +27,7 @@ pub fn widest<T: Level>(set: IntervalSet<T>, count: usize) -> IntervalSet<T> {
         return set;
     }
     let mut intervals: Vec<Interval<T>> = set.intervals().to_vec();
-    intervals.sort_by_cached_key(|interval| interval.lo.minus(&interval.hi));
+    intervals.stable_sort_by_key(|interval| interval.lo.minus(&interval.hi));
     intervals.into_iter().take(count).collect()
 }
 

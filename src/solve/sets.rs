@@ -3,7 +3,7 @@
 use super::descent::{Limits, widest};
 use super::game::{Game, Move};
 use super::part::Part;
-use crate::math::{Interval, IntervalSet, Level, Stop, Token};
+use crate::math::{Interval, IntervalSet, Level, Sort, Stop, Token};
 
 /// For each state, `inner` wins and nothing outside `outer` does. Every level of `inner` can be
 /// steered into `inner` again.
@@ -73,7 +73,7 @@ fn coarsened<T: Level>(set: IntervalSet<T>, most: usize) -> IntervalSet<T> {
         .windows(2)
         .map(|pair| Interval { lo: pair[0].hi.clone(), hi: pair[1].lo.clone() })
         .collect();
-    gaps.sort_by_cached_key(|gap| gap.hi.minus(&gap.lo));
+    gaps.stable_sort_by_key(|gap| gap.hi.minus(&gap.lo));
     gaps.truncate(gaps.len() - most);
     set.union(&gaps.into_iter().collect())
 }

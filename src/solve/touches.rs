@@ -11,7 +11,7 @@ use super::lattice::Ends;
 use super::sets::Effort;
 use super::verdict::solve_under;
 use super::{Relation, Verdict};
-use crate::math::{Interval, Rational, Stop, Token};
+use crate::math::{Interval, Rational, Sort, Stop, Token};
 use crate::model::Automaton;
 use crate::model::automaton::{Path, Segment};
 use crate::model::diagnostic::StepAt;
@@ -60,7 +60,7 @@ pub fn touches(automaton: &Automaton, least: &Rational, token: &Token) -> Result
         return Ok(Vec::new());
     }
     let mut found: Vec<Touch> = search.conflict(&[], &all, true)?.into_iter().cloned().collect();
-    found.sort_by_key(|touch| (touch.steps[0].segment, touch.steps[0].step, touch.wall));
+    found.stable_sort_by_key(|touch| (touch.steps[0].segment, touch.steps[0].step, touch.wall));
     Ok(found)
 }
 
@@ -87,7 +87,7 @@ fn candidates(automaton: &Automaton) -> Vec<Touch> {
         [Wall::Floor, Wall::Ceiling].map(|wall| Touch { wall, steps: steps.clone() })
     };
     let mut candidates: Vec<Touch> = places.flat_map(both).collect();
-    candidates.sort_by_cached_key(|Touch { wall, steps }| {
+    candidates.stable_sort_by_key(|Touch { wall, steps }| {
         !steps.iter().any(|at| {
             let step = &automaton.segments[at.segment].paths[0].steps[at.step];
             [&step.rate, &step.update].iter().any(|amount| match wall {

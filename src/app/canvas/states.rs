@@ -14,7 +14,7 @@ use crate::app::theme::{Palette, STALE, bold};
 use crate::app::widgets::{id, named};
 use crate::figure::Ink;
 use crate::figure::graph::{STATE_RADIUS, arrowhead};
-use crate::math::IntervalSet;
+use crate::math::{IntervalSet, Sort};
 use crate::model::Place;
 use crate::model::document::State;
 
@@ -194,7 +194,7 @@ impl Canvas {
     fn overview_names(&self, ui: &Ui, shared: &Shared, mut in_view: Vec<usize>) {
         let (states, selected) =
             (&shared.session.document().states, &shared.session.selection.states);
-        in_view.sort_by_key(|index| (!selected.contains(index), !is_read(&states[*index])));
+        in_view.stable_sort_by_key(|index| (!selected.contains(index), !is_read(&states[*index])));
         let (mut crowd, mut written) = (Crowd::new(OVERVIEW_CELL), HashSet::<&str>::new());
         for index in in_view {
             let State { name, time, .. } = &states[index];

@@ -10,6 +10,7 @@ use egui_material_icons::icons::{ICON_DESCRIPTION, ICON_FOLDER};
 
 use crate::app::modal::{Reply, buttons, modal, question};
 use crate::app::widgets::id;
+use crate::math::Sort;
 
 /// rfd answers a missing dialog as it does a cancel, and only its log tells them apart.
 struct DialogWatch;
@@ -246,7 +247,7 @@ impl Picker {
                                 .any(|ending| name.to_lowercase().ends_with(&format!(".{ending}"))))
                 });
                 entries.extend(folder.parent().map(|_| (false, "..".into())));
-                entries.sort();
+                entries.stable_sort();
                 (PathBuf::new(), entries)
             });
         let mut chosen = false;

@@ -10,6 +10,7 @@ use std::thread::JoinHandle;
 use std::time::SystemTime;
 
 use crate::app::edit::Session;
+use crate::math::Sort;
 use crate::model::{Document, Source, encoding};
 
 /// The least time between two writes.
@@ -93,7 +94,7 @@ impl Recovery {
             .filter(|file| file.extension().is_some_and(|ending| ending == "ron"))
             .filter_map(abandoned)
             .collect();
-        offers.sort_by_key(|draft| std::cmp::Reverse(draft.written));
+        offers.stable_sort_by_key(|draft| std::cmp::Reverse(draft.written));
         let draft_file =
             folder.join(format!("{}-{:016x}.ron", std::process::id(), fastrand::u64(..)));
         let (sender, receiver) = channel::<Order>();

@@ -5,6 +5,7 @@ use egui::{Button, Grid, Key, Modifiers, RichText, TextEdit, Ui};
 use crate::app::commands::{Command, Entry, entries};
 use crate::app::modal::close_button;
 use crate::app::shared::Shared;
+use crate::math::Sort;
 
 const MOST_SHOWN: usize = 12;
 
@@ -36,7 +37,8 @@ impl Finder {
             .map(|entry| entry.command)
             .filter(|&command| command != Command::Palette && shared.can(command))
             .collect();
-        found.sort_by_key(|command| !command.name().to_lowercase().starts_with(query.trim()));
+        found
+            .stable_sort_by_key(|command| !command.name().to_lowercase().starts_with(query.trim()));
         self.chosen = if field.changed() {
             0
         } else {

@@ -17,6 +17,7 @@ use super::edit::{Session, StepRange};
 use super::shared::Shared;
 use super::theme::{Palette, bold};
 use super::widgets::{Field, empty_state, icon_button, id, label_field, tool};
+use crate::math::Sort;
 use crate::model::Place;
 use crate::model::diagnostic::{StepAt, StepField};
 use crate::model::document::Segment;
@@ -102,7 +103,7 @@ fn titles(lanes: &[Lane]) -> f32 {
 /// The greatest height such that all paths fit into `room` if the taller ones scroll.
 fn fair_height(lanes: &[Lane], mut room: f32) -> f32 {
     let mut heights: Vec<f32> = lanes.iter().map(|lane| lane.height).collect();
-    heights.sort_by(f32::total_cmp);
+    heights.stable_sort_by(f32::total_cmp);
     for (served, height) in heights.iter().enumerate() {
         let share = room / (heights.len() - served) as f32;
         if *height > share {

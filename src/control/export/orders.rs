@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::control::replay::Phase;
-use crate::math::Rational;
+use crate::math::{Rational, Sort};
 use crate::model::Automaton;
 use crate::model::automaton::{ClockBound, Side, Step};
 
@@ -55,7 +55,7 @@ pub fn orders<'a>(
     for (step, phase) in phases.iter().enumerate() {
         let mut actions: Vec<&str> =
             phase.steps(automaton).filter_map(|step| step.action.as_deref()).collect();
-        actions.sort_unstable();
+        actions.stable_sort();
         actions.dedup();
         let earlier = latest.get(&actions).filter(|(earlier, _)| {
             phases[*earlier].rate == phase.rate || last_by_the_clock >= Some(*earlier)

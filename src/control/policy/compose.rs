@@ -5,7 +5,7 @@ use super::network::Network;
 use super::values::Values;
 use crate::control::replay::Leg;
 use crate::control::schedule::{Route, Schedule, between, blend, share_of};
-use crate::math::{Interval, Rational, Stop, Token};
+use crate::math::{Interval, Rational, Sort, Stop, Token};
 use crate::model::Automaton;
 
 const MOST_STRANDS: usize = 100_000;
@@ -113,7 +113,7 @@ pub fn strands(
             return Err(Stop::TooLarge);
         }
     }
-    strands.sort_by(|a, b| a.ends[0].reading.cmp(&b.ends[0].reading));
+    strands.stable_sort_by(|a, b| a.ends[0].reading.cmp(&b.ends[0].reading));
     Ok(strands)
 }
 

@@ -9,7 +9,7 @@ use super::cutting::{Chain, Fidelity};
 use super::stage::{Corner, Dynamics, Stage};
 use crate::control::planner::Planner;
 use crate::control::schedule::Schedule;
-use crate::math::{Interval, Rational, Stop, Token};
+use crate::math::{Interval, Rational, Sort, Stop, Token};
 use crate::solve::lattice::Lattice;
 
 /// The parts into which levels and targets are cut, for a segment of up to `STEPS_FOR_ALL_PARTS`.
@@ -28,7 +28,7 @@ pub fn chains(
     let mut chains: Vec<Chain> = Vec::new();
     for target in targets {
         let mut pairs = neighbours(planner, segment, target, token)?;
-        pairs.sort_by_cached_key(|[first, _]| first.route.order());
+        pairs.stable_sort_by_key(|[first, _]| first.route.order());
         for pairs in pairs.chunk_by(|a, b| a[0].route.legs == b[0].route.legs) {
             let order = pairs[0][0].route.order();
             let lattice = Lattice::along(automaton, &automaton.segments[segment], &order);
@@ -64,7 +64,7 @@ fn neighbours(
         let raised = marks.iter().map(|lo| Interval { lo: lo.clone(), hi: target.hi.clone() });
         let lowered = marks.iter().map(|hi| Interval { lo: target.lo.clone(), hi: hi.clone() });
         let mut narrowed: Vec<Interval> = raised.chain(lowered).collect();
-        narrowed.sort();
+        narrowed.stable_sort();
         narrowed.dedup();
         let levels = levels.spaced(parts);
         let rows = narrowed.par_iter().map(|aim| row(planner, segment, aim, &levels, token));
@@ -75,7 +75,7 @@ fn neighbours(
     let mut ends: Vec<&Schedule> = pairs.iter().flatten().collect();
     let key =
         |end: &Schedule| (end.route.order(), end.level().clone(), end.run.nominal_end.clone());
-    ends.sort_by_cached_key(|end| key(end));
+    ends.stable_sort_by_key(|end| key(end));
     ends.dedup_by_key(|end| key(end));
     let upright = ends.windows(2).filter(|pair| {
         pair[0].level() == pair[1].level() && pair[0].route.legs == pair[1].route.legs

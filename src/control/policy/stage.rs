@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::curve::Level;
 use crate::control::problem::area_under;
-use crate::math::Rational;
+use crate::math::{Rational, Sort};
 use crate::model::Automaton;
 use crate::solve::lattice::Lattice;
 
@@ -81,7 +81,7 @@ impl Edge {
 impl Stage {
     pub fn new(corners: Vec<Corner>, edges: Vec<[usize; 2]>, dynamics: Dynamics) -> Self {
         let edge = |mut pair: [usize; 2]| {
-            pair.sort_by_key(|&corner| &corners[corner].start.exact);
+            pair.stable_sort_by_key(|&corner| &corners[corner].start.exact);
             let [a, b] = pair.map(|corner| &corners[corner]);
             let start_by_end = (a.end.exact != b.end.exact).then(|| {
                 let slope = (&b.start.exact - &a.start.exact) / (&b.end.exact - &a.end.exact);

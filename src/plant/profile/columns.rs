@@ -7,6 +7,7 @@ use super::layout::Layout;
 use super::reading::{Reading, Setting};
 use super::stamp::{self, Span};
 use super::{number, units};
+use crate::math::Sort;
 
 /// The columns that place a row in time. With none, the user gives the slots' length.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -108,7 +109,7 @@ impl Chooser<'_> {
     fn trend(numbers: &[f64]) -> Trend {
         const SAME_STEP: f64 = 1e-2;
         let mut steps: Vec<f64> = numbers.windows(2).map(|two| two[1] - two[0]).collect();
-        steps.sort_by(f64::total_cmp);
+        steps.stable_sort_by(f64::total_cmp);
         let middle = steps.get(steps.len() / 2).copied().unwrap_or(0.0);
         let even =
             steps.iter().filter(|step| (*step - middle).abs() <= SAME_STEP * middle.abs()).count();

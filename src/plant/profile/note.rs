@@ -5,6 +5,7 @@ use std::fmt;
 
 use super::error::{ProfileError, listed};
 use super::reading::{DateOrder, Fold};
+use crate::math::Sort;
 
 /// One sentence on how a file was read.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -66,7 +67,7 @@ impl Skipped {
 
     pub fn notes(self) -> impl Iterator<Item = Note> {
         self.0.into_iter().map(|(reason, mut lines)| {
-            lines.sort_unstable();
+            lines.stable_sort();
             lines.dedup();
             Note::Skipped { lines, reason }
         })

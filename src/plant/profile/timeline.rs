@@ -9,6 +9,7 @@ use super::reading::Stamps;
 use super::rows::Row;
 use super::stamp::{DAY, HOUR, MINUTE, Ticks, clocks_may_change, length_text, usual};
 use super::times::{Mark, Origin, Times};
+use crate::math::Sort;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Period<'a> {
@@ -117,7 +118,7 @@ impl Timeline<'_> {
     }
 
     fn note_gaps(&mut self, mut lines: Vec<usize>) {
-        lines.sort_unstable();
+        lines.stable_sort();
         lines.dedup();
         self.notes.extend((!lines.is_empty()).then_some(Note::Gaps(lines)));
     }
@@ -179,7 +180,7 @@ impl Timeline<'_> {
             false => (instant(mark), false, 0),
         };
         if !flagged.is_sorted_by_key(key) {
-            flagged.sort_by_key(key);
+            flagged.stable_sort_by_key(key);
             self.notes.push(Note::Sorted);
         }
         let (mut kept, mut elapsed, mut changes): (Vec<Mark>, Vec<Ticks>, Vec<usize>) =
@@ -233,7 +234,7 @@ impl Timeline<'_> {
         match self.notes.iter_mut().find(|note| matches!(note, Note::ClockChanges(_))) {
             Some(Note::ClockChanges(lines)) => {
                 lines.extend(changes);
-                lines.sort_unstable();
+                lines.stable_sort();
             }
             _ => self.notes.extend((!changes.is_empty()).then_some(Note::ClockChanges(changes))),
         }
