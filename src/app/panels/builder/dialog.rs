@@ -28,7 +28,8 @@ const HEIGHT: f32 = 620.0;
 const LEAST_HEIGHT: f32 = 520.0;
 /// What the dialog's frame, title and buttons take of the window's height.
 const AROUND: f32 = 150.0;
-const SOURCE_SHARE: f32 = 0.38;
+/// Wide enough for a full timestamp, a consumption and a price.
+const SOURCE_SHARE: f32 = 0.395;
 const TRADE_OFF_HEIGHT: f32 = 92.0;
 
 #[derive(Clone, Copy)]
