@@ -174,10 +174,10 @@ impl Workbench {
             ctx.send_viewport_cmd(ViewportCommand::CancelClose);
             self.files.begin(Intent::Quit, &self.shared);
         }
-        if let Some(path) =
-            ctx.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned()))
-        {
-            self.files.begin(Intent::Open(path), &self.shared);
+        match ctx.input(|input| input.raw.dropped_files.clone()).as_slice() {
+            [] => {}
+            [file] => self.files.begin(Intent::Open(file.path().to_owned()), &self.shared),
+            _ => self.shared.notify("Nothing was opened. Drop one model or profile at a time."),
         }
         if self.dialog.is_some() || self.files.is_asking() {
             return;

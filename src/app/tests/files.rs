@@ -1,4 +1,5 @@
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::*;
 use crate::model::Source;
@@ -16,7 +17,27 @@ fn on_disk(path: &Path) -> Document {
     Source::from_bytes(&std::fs::read(path).unwrap()).whole().unwrap().clone()
 }
 
+#[derive(Debug)]
+struct Dropped(PathBuf);
+
+impl egui::DroppedFile for Dropped {
+    fn path(&self) -> &Path {
+        &self.0
+    }
+
+    fn bytes(&self) -> Result<Vec<u8>, String> {
+        std::fs::read(&self.0).map_err(|error| error.to_string())
+    }
+}
+
 impl Window {
+    fn drop_files(&mut self, paths: &[&Path]) {
+        for path in paths {
+            self.0.input_mut().dropped_files.push(Arc::new(Dropped(path.into())));
+        }
+        self.settle();
+    }
+
     fn answer_path(&mut self, path: &Path) {
         self.press(Modifiers::COMMAND, Key::A);
         self.0.event(Event::Text(path.to_str().unwrap().into()));
@@ -56,6 +77,23 @@ fn saving_asks_before_it_drops_comments_or_someone_elses_changes() {
     std::fs::write(&path, running_example()).unwrap();
     window.press(Modifiers::COMMAND, Key::S);
     window.expect("changed on disk");
+}
+
+#[test]
+fn one_dropped_file_opens_and_several_are_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let [model, profile] = ["model.ron", "day.csv"].map(|name| folder.path().join(name));
+    std::fs::write(&model, running_example()).unwrap();
+    std::fs::write(&profile, "duration,rate\n2,1\n2,3\n").unwrap();
+    let mut window = Window::new();
+    window.drop_files(&[&model, &profile]);
+    window.expect("Drop one model or profile at a time");
+    assert_eq!(window.workbench().title, "Seta");
+    window.drop_files(&[&model]);
+    assert_eq!(window.document(), &on_disk(&model));
+    window.drop_files(&[&profile]);
+    window.expect("Build from a consumption profile");
+    window.expect("day.csv");
 }
 
 #[test]
