@@ -35,6 +35,7 @@ mod figure;
 mod math;
 mod model;
 mod plant;
+mod profile;
 mod solve;
 #[cfg(test)]
 mod testing;
@@ -48,7 +49,7 @@ struct Manual;
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub mod bench {
-    pub use crate::app::driver::Driver;
+    pub use crate::app::shell::driver::Driver;
     use crate::model::random::{Kind, graph};
 
     /// The property tests' non-flat models, as files.
@@ -58,18 +59,18 @@ pub mod bench {
 }
 
 pub use api::{
-    Bound, Cause, Check, Error, Fault, LongRun, Model, ModelError, NoSchedule, Relation, Room,
-    Schedule, Simulation, Solution, Solver, Strategy, Switching, Verification,
+    Bound, Cause, Check, Error, Fault, FigureFormat, LongRun, Model, ModelError, NoSchedule, Plant,
+    Relation, Room, Schedule, Simulation, Solution, Solver, Strategy, StrategyFormat, Switching,
+    Verification,
 };
-pub use api::{FigureFormat, Plant, StrategyFormat};
 pub use ask::drawing::Drawing;
 pub use ask::{Band, Override, Run, Settings};
 pub use control::Objective;
-pub use control::simulate::Noise;
+pub use control::run::simulate::Noise;
 pub use math::{Interval, IntervalSet, ParseRationalError, Rational, Token};
-pub use plant::profile::{DateOrder, DecimalMark, Fold, Reading, Stamps, UnknownChoice, Values};
+pub use profile::{DateOrder, DecimalMark, Fold, Reading, Stamps, UnknownChoice, Values};
 pub use solve::Verdict;
-pub use solve::formula::Notation;
+pub use solve::relation::formula::Notation;
 
 /// The `seta` program: reads the process's arguments, and runs a command or opens the window.
 pub fn run() -> std::process::ExitCode {

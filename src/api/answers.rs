@@ -5,7 +5,7 @@ use super::{Model, Solver, in_words};
 use crate::ask::room::Edge;
 use crate::ask::{self, Caution, LeastBound, PathRelation, names};
 use crate::math::{Interval, IntervalSet, Rational, Token};
-use crate::solve::formula::Notation;
+use crate::solve::relation::formula::Notation;
 use crate::solve::{self, Verdict};
 
 /// What can be said of a model before solving it.

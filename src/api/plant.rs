@@ -4,7 +4,7 @@ use super::{Error, Model};
 use crate::ask;
 use crate::model::description::Description;
 use crate::model::document::Bounds;
-use crate::plant::profile::{Profile, Reading};
+use crate::profile::{Profile, Reading};
 
 /// A store that one pump fills. Each text is written as for the flag of `seta plant` that has its
 /// name, and an empty text is an absent setting.

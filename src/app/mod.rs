@@ -1,38 +1,26 @@
 //! The window. Knows no mathematics, and computes nothing long on its own thread.
 
-mod analysis;
-mod canvas;
-mod commands;
-mod completion;
+mod analyse;
+mod builder;
 mod draw;
-#[cfg(feature = "bench")]
-#[allow(missing_docs)]
-pub mod driver;
-mod edit;
 mod files;
-mod jobs;
-mod modal;
-mod panels;
-mod panes;
-mod perform;
-mod plots;
-mod settings;
+mod plot;
 mod shared;
-mod steps;
-mod system;
+mod sheet;
+pub mod shell;
+mod simulate;
 #[cfg(test)]
 mod tests;
-mod theme;
-mod typeahead;
 mod widgets;
-mod workbench;
 
 use std::path::PathBuf;
 use std::time::Duration;
 
-use workbench::{Environment, Workbench};
-
 use crate::figure;
+use shared::jobs;
+use shell::system;
+use shell::workbench::{Environment, Workbench};
+use widgets::theme;
 
 const APP_ID: &str = "seta";
 const ADVICE: &str = "`seta --help` lists the commands that work without one";

@@ -6,9 +6,9 @@ use super::inquiry::Inquiry;
 use super::names;
 use super::plan::Run;
 use crate::control::Controller;
-use crate::control::simulate::simulate;
-use crate::figure::relation::{Probe, Subject, default_segment};
-use crate::figure::simulation::Rival;
+use crate::control::run::simulate::simulate;
+use crate::figure::plots::relation::{Probe, Subject, default_segment};
+use crate::figure::plots::simulation::Rival;
 use crate::figure::{self, Figure};
 use crate::math::{Interval, Rational, Token};
 use crate::model::Document;
@@ -52,7 +52,7 @@ impl Inquiry {
     ) -> Result<(Figure, Vec<Caution>), Error> {
         let (cache, state) = (&self.cache, self.automaton.initial_state);
         match drawing {
-            Drawing::Automaton => Ok((figure::automaton::figure(document), Vec::new())),
+            Drawing::Automaton => Ok((figure::plots::automaton::figure(document), Vec::new())),
             Drawing::Relation { segments, turns, target } => {
                 Ok((self.relation_figure(segments, *turns, target.clone(), token)?, Vec::new()))
             }
@@ -60,17 +60,18 @@ impl Inquiry {
                 let solved = self.solve(token)?;
                 solved.solution.stopped.map_or(Ok(()), Err)?;
                 Ok((
-                    figure::levels::winning(&solved.band, &solved.solution, &self.automaton),
+                    figure::plots::levels::winning(&solved.band, &solved.solution, &self.automaton),
                     solved.cautions,
                 ))
             }
             Drawing::Bound => {
                 let (band, least) = (self.band(token)?, self.in_own_band().least_bound(token));
-                let figure = figure::bound::against_bound(&band, &least.bound, cache, token)?;
+                let figure =
+                    figure::plots::bound::against_bound(&band, &least.bound, cache, token)?;
                 Ok((figure, least.cautions))
             }
             Drawing::Strategy => self.controller_figure(token, |controller, _| {
-                let chart = figure::strategy::chart(controller, state, token)?;
+                let chart = figure::plots::strategy::chart(controller, state, token)?;
                 Ok(chart.ok_or_else(|| self.nothing_to_draw())?.figure)
             }),
             Drawing::Simulation(run) => self.controller_figure(token, |controller, level| {
@@ -81,10 +82,17 @@ impl Inquiry {
                     .then(|| Rival::on_off(&self.automaton, &simulation, None));
                 let rivals: Vec<Rival> =
                     on_off.flatten().map(|(rival, _)| rival).into_iter().collect();
-                Ok(figure::simulation::figure(controller, &simulation, &rivals, None))
+                Ok(figure::plots::simulation::figure(controller, &simulation, &rivals, None))
             }),
             Drawing::SafeTimes => self.controller_figure(token, |controller, level| {
-                Ok(figure::windows::sheet(controller, (state, &level), &[], cache, token)?.figure)
+                Ok(figure::plots::safe_times::sheet(
+                    controller,
+                    (state, &level),
+                    &[],
+                    cache,
+                    token,
+                )?
+                .figure)
             }),
         }
     }

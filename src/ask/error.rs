@@ -8,10 +8,10 @@ use crate::control::export::ExportError;
 use crate::control::verify::{Flaw, StrategyFileError};
 use crate::math::Stop;
 use crate::model::diagnostic::Severity;
-use crate::model::label::LabelError;
+use crate::model::syntax::label::LabelError;
 use crate::model::{Diagnostic, Located};
 use crate::plant::PlantError;
-use crate::plant::profile::ProfileError;
+use crate::profile::ProfileError;
 use crate::solve::Verdict;
 
 #[derive(Debug, thiserror::Error)]

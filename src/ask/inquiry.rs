@@ -8,7 +8,7 @@ use crate::control::{Controller, Objective, narrowest};
 use crate::math::{Interval, Rational, Token};
 use crate::model::Automaton;
 use crate::solve::Cache;
-use crate::solve::class::{Survey, survey};
+use crate::solve::explain::class::{Survey, survey};
 
 /// The neighbouring files add one question each. It is cheap to clone.
 #[derive(Clone)]

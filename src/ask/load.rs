@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::error::{BadInput, Faults};
 use super::names;
 use crate::math::{Interval, Rational, Sort};
-use crate::model::label::Scope;
+use crate::model::syntax::label::Scope;
 use crate::model::{Automaton, Diagnostic, Document, Place, Source, check};
 
 /// A change to a model. Values are written as in a model file: `"7.5"`, `"1/3"`, `"2 * eps"`.

@@ -5,6 +5,7 @@
 
 mod bottleneck;
 mod caution;
+pub mod compare;
 pub mod drawing;
 mod error;
 mod inquiry;

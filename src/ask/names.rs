@@ -1,7 +1,7 @@
 //! Finds what the user names.
 
 use super::error::BadInput;
-use crate::control::permissive::Transition;
+use crate::control::safe_times::Transition;
 use crate::model::automaton::Segment;
 use crate::model::diagnostic::nearest;
 use crate::model::{Automaton, Document};

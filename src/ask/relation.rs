@@ -7,7 +7,7 @@ use super::inquiry::Inquiry;
 use crate::math::{Interval, IntervalSet, Polyhedron, Token};
 use crate::model::Automaton;
 use crate::solve::Relation;
-use crate::solve::formula::{Notation, formula};
+use crate::solve::relation::formula::{Notation, formula};
 
 pub struct PathRelation {
     pub band: Arc<Automaton>,

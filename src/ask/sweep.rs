@@ -1,6 +1,7 @@
 //! One answer at many values of a parameter or of the upper bound, on all cores.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
@@ -10,7 +11,7 @@ use super::inquiry::Inquiry;
 use super::verdict::LeastBound;
 use super::{names, words};
 use crate::control::{LongRun, Objective};
-use crate::figure::sweep::{Curve, CurvePoint};
+use crate::figure::plots::sweep::{Curve, CurvePoint};
 use crate::math::{Rational, Token};
 use crate::model::{Document, check, limits};
 use crate::solve::Verdict;

@@ -7,7 +7,7 @@ use super::error::{BadInput, Error};
 use super::inquiry::Inquiry;
 use crate::control::Controller;
 use crate::control::export::Format;
-use crate::control::strategy::{Strategy, strategy};
+use crate::control::table::{Strategy, strategy};
 use crate::control::verify::{Finding, Proof, StrategyFile};
 use crate::math::{Stop, Token};
 

@@ -10,8 +10,9 @@ use super::settings::Band;
 use crate::math::{Interval, Rational, Token};
 use crate::model::document::Units;
 use crate::model::{Automaton, Place};
+use crate::solve::bound::narrowest;
 use crate::solve::explain::{Explanation, explain};
-use crate::solve::{Bound, Solution, Verdict, least_bound, solve, tight};
+use crate::solve::{Bound, Solution, Verdict, least_bound, solve};
 
 /// A repair is a courtesy. Cut short, it offers a bound that is enough but perhaps not the least.
 const REPAIR_PATIENCE: Duration = Duration::from_secs(1);
@@ -85,7 +86,7 @@ impl Inquiry {
             && self.automaton.initial_level.is_some()
             && solution.verdict != Verdict::Yes
         {
-            steering = tight::steering(&self.automaton, &solution, &self.cache, token)?;
+            steering = narrowest::steering(&self.automaton, &solution, &self.cache, token)?;
             solution.verdict = match steering {
                 Some(_) => Verdict::Yes,
                 None if solution.is_exact() => Verdict::No,

@@ -8,10 +8,10 @@ use super::output::{Failure, Report};
 use super::states::{by_read_state, listing};
 use crate::ask::words::{self, counted};
 use crate::ask::{Bottleneck, LeastBound, Solved, Upper, Why, names};
-use crate::figure::relation::vertices;
+use crate::figure::plots::relation::vertices;
 use crate::math::{IntervalSet, Rational};
 use crate::model::{Automaton, Document, Place};
-use crate::solve::formula::{Notation, constraints};
+use crate::solve::relation::formula::{Notation, constraints};
 use crate::solve::{Bound, Solution, Verdict};
 
 pub fn check(flags: &ModelFlags) -> Result<Report, Failure> {

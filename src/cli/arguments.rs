@@ -9,10 +9,10 @@ use super::plant::PlantFlags;
 use crate::ask::words::Fractions;
 use crate::ask::{Band, Override, Run, Settings};
 use crate::control::Objective;
-use crate::control::simulate::Noise;
-use crate::model::label::{LabelError, Scope};
+use crate::control::run::simulate::Noise;
+use crate::model::syntax::label::{LabelError, Scope};
 use crate::model::{Automaton, limits};
-use crate::solve::formula::Notation;
+use crate::solve::relation::formula::Notation;
 
 /// A workbench for energy timed automata. Without a command, it opens the window.
 #[derive(Parser)]

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::output::{Failure, Report};
 use crate::figure::ICON;
-use crate::model::encoding::{self, FileError};
+use crate::model::file::encoding::{self, FileError};
 
 const ENTRY: &str = include_str!("../../assets/seta.desktop");
 const FILE_TYPE: &str = include_str!("../../assets/seta-mime.xml");

@@ -11,7 +11,8 @@ use super::output::{Failure, note, unplaced};
 use crate::ask::{Faults, Inquiry, Loaded, Upper};
 use crate::math::{Interval, Token};
 use crate::model::diagnostic::Severity;
-use crate::model::{Diagnostic, Located, Source, encoding, examples, limits};
+use crate::model::file::encoding;
+use crate::model::{Diagnostic, Located, Source, examples, limits};
 
 /// Past this many, faults are only counted.
 const MOST_SHOWN: usize = 200;

@@ -10,17 +10,18 @@ use super::arguments::{ModelFlags, ScheduleFlags};
 use super::input::{Input, bytes, format_of};
 use super::output::{Failure, Report, note, table, with_progress};
 use super::states::{by_read_state, listing};
+use crate::ask::compare::{Comparison, NOTES};
 use crate::ask::words::{self, Fractions};
 use crate::ask::{Error, NamedPin, Plan, Run, Simulated};
-use crate::control::bang_bang::Thresholds;
-use crate::control::compare::{Comparison, NOTES};
 use crate::control::export::Format;
-use crate::control::simulate::Simulation;
+use crate::control::run::on_off::Thresholds;
+use crate::control::run::simulate::Simulation;
 use crate::control::verify::StrategyFile;
 use crate::control::{LongRun, Objective};
 use crate::math::{Rational, Token, rounded};
-use crate::model::label::Scope;
-use crate::model::{Automaton, encoding};
+use crate::model::Automaton;
+use crate::model::file::encoding;
+use crate::model::syntax::label::Scope;
 
 fn pin<'a>(input: &Input, text: &'a str) -> Result<NamedPin<'a>, Failure> {
     let flag = format!("--pin {text}");

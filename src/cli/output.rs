@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use crate::ask::{self, BadInput, Caution};
 use crate::math::{Stop, Token};
-use crate::model::encoding::FileError;
+use crate::model::file::encoding::FileError;
 use crate::solve::Verdict;
 
 /// The most that a line of progress takes after the task's name.

@@ -9,9 +9,9 @@ use super::input::bytes;
 use super::output::{Failure, Report, note};
 use crate::model::description::Description;
 use crate::model::document::Bounds;
-use crate::model::encoding;
-use crate::plant::profile::{DateOrder, DecimalMark, Fold, Profile, Reading, Stamps, Values};
+use crate::model::file::encoding;
 use crate::plant::{Built, Plant};
+use crate::profile::{DateOrder, DecimalMark, Fold, Profile, Reading, Stamps, Values};
 
 #[derive(Args)]
 pub struct PlantFlags {

@@ -9,8 +9,8 @@ use super::output::{Failure, Report, table, with_progress};
 use crate::ask::drawing::Drawing;
 use crate::ask::names;
 use crate::figure::Format;
-use crate::model::encoding;
 use crate::model::examples::EXAMPLES;
+use crate::model::file::encoding;
 
 pub fn example(name: Option<&str>) -> Result<Report, Failure> {
     if let Some(name) = name {

@@ -12,7 +12,7 @@ use crate::ask::sweep::{Found, Measure, Sample, Sweep, Varied, values};
 use crate::ask::{BadInput, Upper, names, words};
 use crate::control::Objective;
 use crate::figure::Format;
-use crate::model::encoding;
+use crate::model::file::encoding;
 use crate::solve::Verdict;
 
 fn edge_json(edge: &Edge) -> Value {

@@ -2,15 +2,16 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::floor::{Claim, Limit};
 use super::pilot::Pilot;
-use super::planner::Planner;
 use super::policy::LongRun;
-use super::proof;
+use super::proof::floor::{Claim, Limit};
+use super::proof::optimum;
 use super::schedule::{Objective, Refusal, Schedule};
+use super::search::planner::Planner;
 use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
 use crate::model::Automaton;
-use crate::solve::{Cache, Solution, Verdict, solve, standstill, tight};
+use crate::solve::bound::narrowest;
+use crate::solve::{Cache, Solution, Verdict, solve, standstill};
 
 pub struct Controller {
     /// Plans within the band, which is the narrowest one for a tight controller.
@@ -169,7 +170,7 @@ impl Controller {
         if depth().is_none() {
             let from = (state, &Interval::point(level.clone()));
             let band = &self.solution.readings;
-            let found = tight::approach(&planner.automaton, band, from, &self.cache, token)?;
+            let found = narrowest::approach(&planner.automaton, band, from, &self.cache, token)?;
             let mut layers = lock();
             let deeper = found.into_iter().flatten().skip(layers.len());
             layers.extend(deeper.map(|levels| Layer { levels: levels.into(), pilot: None }));
@@ -247,7 +248,7 @@ impl Controller {
         if !self.solution.is_exact() {
             return Ok(best);
         }
-        let best = proof::prove(&pilot.planner, best, &pilot.goal, token)?;
+        let best = optimum::prove(&pilot.planner, best, &pilot.goal, token)?;
         let claim = Claim {
             automaton: &pilot.planner.automaton,
             state,
@@ -271,7 +272,7 @@ impl Controller {
 
 /// The upper bound of the narrowest band.
 pub fn narrowest(automaton: &Automaton, cache: &Cache, token: &Token) -> Result<Rational, Refusal> {
-    let bound = tight::narrowest(automaton, cache, token);
+    let bound = narrowest::narrowest(automaton, cache, token);
     match (bound.stopped, bound.upper, bound.verdict) {
         (Some(stop), ..) => Err(stop.into()),
         (_, Some(upper), _) => Ok(upper),

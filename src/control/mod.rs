@@ -1,32 +1,18 @@
 //! Schedules, strategies, their checking by replay, and simulation. Knows nothing of files.
 
-pub mod actuators;
-pub mod attempt;
-pub mod bang_bang;
-mod beam;
-pub mod compare;
 mod controller;
 pub mod export;
-mod fitter;
-mod floor;
-#[cfg(feature = "gui")]
-pub mod manual;
-pub mod permissive;
 mod pilot;
-mod planner;
 mod policy;
-mod polish;
-mod problem;
 mod proof;
 pub mod replay;
-mod safe_delays;
+pub mod run;
+pub mod safe_times;
 mod schedule;
-pub mod simulate;
-pub mod strategy;
-mod tableau;
+mod search;
+pub mod table;
 #[cfg(test)]
 mod tests;
-mod trace;
 pub mod verify;
 
 pub use controller::{Controller, narrowest};

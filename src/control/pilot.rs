@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::planner::Planner;
 use super::policy::{LongRun, Overflow, Policy};
 use super::schedule::Schedule;
+use super::search::planner::Planner;
 use crate::math::{IntervalSet, Rational, Stop, Token};
 
 /// By default a table's means are within this share of the safe range of the best.

@@ -1,10 +1,11 @@
 use std::sync::Arc;
 
-use super::bang_bang::Thresholds;
-use super::permissive::{Transition, permissive};
 use super::replay::Leg;
-use super::simulate::{Noise, Scenario, Simulation, simulate};
-use super::strategy::strategy;
+use super::run::attempt;
+use super::run::on_off::Thresholds;
+use super::run::simulate::{Noise, Scenario, Simulation, simulate};
+use super::safe_times::{Transition, permissive};
+use super::table::{fitter, strategy};
 use super::verify::{Finding, StrategyFile};
 use super::*;
 use crate::math::{Interval, Rational, Token, q};

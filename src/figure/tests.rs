@@ -1,9 +1,11 @@
 use std::sync::Arc;
 
-use super::bound::against_bound;
-use super::relation::{Probe, Subject};
+use super::plots::bound::against_bound;
+use super::plots::relation::{Probe, Subject};
+use super::plots::{automaton, levels, relation, simulation, strategy};
+use super::writers::svg;
 use super::*;
-use crate::control::simulate::{Noise, Scenario, simulate};
+use crate::control::run::simulate::{Noise, Scenario, simulate};
 use crate::control::{Controller, Objective};
 use crate::math::{Token, q};
 use crate::model::{Automaton, examples};

@@ -11,7 +11,7 @@ pub mod linear;
 mod polygon;
 mod polyhedron;
 mod rational;
-mod rounded;
+pub mod rounded;
 mod sort;
 mod token;
 mod vector;

@@ -1,6 +1,6 @@
 use super::diagnostic::{Fix, Severity};
 use super::examples::{EXAMPLES, find};
-use super::label::Scope;
+use super::syntax::label::Scope;
 use super::*;
 use crate::math::q;
 

@@ -1,24 +1,24 @@
 //! From a plant to its model, and back.
 
-use super::chains;
 use super::error::{Cause, Field, Note, PlantError};
 use super::fingerprint::fingerprint;
-use super::graph::{Graph, INITIAL_STATE};
-use super::lanes::Lanes;
-use super::profile::{Profile, Slot, time_in};
-use super::ring::Ring;
-use super::rules::{self, Noise, Rules, Starts, given};
-use super::steps::{
+use super::forms::chains;
+use super::forms::graph::{Graph, INITIAL_STATE};
+use super::forms::parallel::Lanes;
+use super::forms::ring::Ring;
+use super::forms::steps::{
     GAP, NOISE_RATE, NOISE_SHARE, POWER, PUMP, SENSOR, SPAN_CLOCK, SWITCH_CLOCK, TIMER,
 };
+use super::rules::{self, Noise, Rules, Starts, given};
 use super::timeline::Timeline;
 use crate::math::Rational;
 use crate::model::description::{Description, SlotLabels};
 use crate::model::document::{Bounds, Document, Initial, Param, Units};
-use crate::model::label::Scope;
+use crate::model::syntax::label::Scope;
 use crate::model::time_of_day::TimeOfDay;
 use crate::model::time_unit::seconds_in;
 use crate::model::{Automaton, Diagnostic, Place, check, limits};
+use crate::profile::{Profile, Slot, time_in};
 
 const BUILDERS_PARAMS: [&str; 7] = [PUMP, NOISE_RATE, NOISE_SHARE, POWER, SENSOR, GAP, TIMER];
 const SUMMARY: &str = "A pump that serves a repeating consumption profile.";

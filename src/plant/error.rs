@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use super::profile::TimeError;
 use crate::model::Diagnostic;
-use crate::model::label::LabelError;
+use crate::model::syntax::label::LabelError;
+use crate::profile::TimeError;
 
 /// A part of a plant that the user fills in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,19 +1,13 @@
-//! Consumption profiles, and the models built from them. Knows only `model`.
+//! Builds a plant's model from its profile and its settings. Knows nothing of solving.
 //!
-//! `rules` reads a plant's description, and `timeline` cuts its time into spans. One of three
-//! forms (`ring`, `lanes`, `chains`) says how the pump may move through them, in the `steps` that
-//! all share, and `graph` makes states and segments of that.
+//! `rules` reads the settings, `timeline` cuts the cycle into spans, and one of the `forms` says how
+//! the pump may move through them.
 
 mod build;
-mod chains;
 mod error;
 mod fingerprint;
-mod graph;
-mod lanes;
-pub mod profile;
-mod ring;
+mod forms;
 mod rules;
-mod steps;
 #[cfg(test)]
 mod tests;
 mod timeline;

@@ -1,12 +1,12 @@
 //! A plant's description as checked numbers.
 
 use super::error::{Cause, Field, PlantError};
-use super::profile::{Slot, time_in};
 use crate::math::Rational;
 use crate::model::description::{Description, SlotLabels};
 use crate::model::document::Units;
-use crate::model::label::Scope;
+use crate::model::syntax::label::Scope;
 use crate::model::time_of_day::TimeOfDay;
+use crate::profile::{Slot, time_in};
 
 const MOST_RUNS: usize = 10_000;
 

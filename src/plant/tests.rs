@@ -1,10 +1,10 @@
-use super::profile::Profile;
 use super::*;
 use crate::math::{Rational, q};
 use crate::model::description::Description;
 use crate::model::document::Bounds;
 use crate::model::examples::{EXAMPLES, HYDAC_PROFILE};
 use crate::model::{Document, Source, check};
+use crate::profile::Profile;
 
 const WATERWORKS: &str = include_str!("../../models/waterworks.csv");
 

@@ -8,17 +8,18 @@ use fastrand::Rng;
 
 use super::{example, naive, seeds};
 use crate::control::export::Format;
-use crate::control::strategy::strategy;
+use crate::control::table::strategy;
 use crate::control::verify::{Finding, StrategyFile};
 use crate::control::{Controller, Objective};
 use crate::math::Token;
 use crate::model::examples::{EXAMPLES, HYDAC_PROFILE};
-use crate::model::label::Scope;
-use crate::model::{Source, check, encoding};
+use crate::model::file::encoding;
+use crate::model::syntax::label::Scope;
+use crate::model::{Source, check};
 use crate::plant::Plant;
-use crate::plant::profile::Profile;
-use crate::solve::explain::explain;
-use crate::solve::{class, least_bound};
+use crate::profile::Profile;
+use crate::solve::explain::{class, explain};
+use crate::solve::least_bound;
 
 const PIECES: [&str; 40] = [
     "0",

@@ -11,12 +11,13 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 
 use egui::{Context, ViewportCommand};
 
-use super::edit::blank;
 pub use super::shared::Intent;
+use super::shared::edit::blank;
 use super::shared::{Shared, Workspace};
 use super::widgets::sentence;
-use crate::model::{Document, Source, encoding};
-use crate::plant::profile::{EXTENSIONS, is_profile};
+use crate::model::file::encoding;
+use crate::model::{Document, Source};
+use crate::profile::{EXTENSIONS, is_profile};
 use picker::{Picked, Picker};
 use questions::Question;
 pub use recovery::Draft;

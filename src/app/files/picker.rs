@@ -1,15 +1,16 @@
 //! Asks for a file: by the system's dialog, or by a path field where there is none.
 
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
 
 use egui::text::{CCursor, CCursorRange};
 use egui::{Context, Key, TextEdit, Ui};
 use egui_material_icons::icons::{ICON_DESCRIPTION, ICON_FOLDER};
 
-use crate::app::modal::{Reply, buttons, modal, question};
 use crate::app::widgets::id;
+use crate::app::widgets::modal::{Reply, buttons, modal, question};
 use crate::math::Sort;
 
 /// rfd answers a missing dialog as it does a cancel, and only its log tells them apart.

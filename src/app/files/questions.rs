@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use egui::Context;
 
 use super::{Files, Intent};
-use crate::app::modal::{self, Reply};
 use crate::app::shared::Shared;
+use crate::app::widgets::modal::{self, Reply};
 use crate::model::Document;
 
 pub enum Question {

@@ -9,9 +9,10 @@ use std::sync::mpsc::{Sender, channel};
 use std::thread::JoinHandle;
 use std::time::SystemTime;
 
-use crate::app::edit::Session;
+use crate::app::shared::edit::Session;
 use crate::math::Sort;
-use crate::model::{Document, Source, encoding};
+use crate::model::file::encoding;
+use crate::model::{Document, Source};
 
 /// The least time between two writes.
 const PAUSE_SECONDS: f64 = 0.5;

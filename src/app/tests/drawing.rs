@@ -1,5 +1,5 @@
 use super::*;
-use crate::app::jobs::{Job, Workers};
+use crate::app::shared::jobs::{Job, Workers};
 
 #[test]
 fn one_click_on_the_pump_shows_its_bound_strategy_and_simulation() {

@@ -39,7 +39,7 @@ impl Window {
 
 fn ring(count: usize) -> Document {
     let name = |index: usize| format!("h{}", index % count);
-    let mut document = crate::app::edit::blank();
+    let mut document = crate::app::shared::edit::blank();
     document.initial.state = name(0);
     for index in 0..count {
         document.states.push(State { name: name(index), ..State::default() });
@@ -142,7 +142,7 @@ fn costs_and_fees_are_typed_and_pasted() {
         [&window.step(index).rate, &window.step(index).cost, &window.step(index).fee]
     };
     assert_eq!([3, 4, 5].map(prices), [["1", "7", "8"], ["1", "4", "5"], ["2", "", ""]]);
-    let figure = crate::figure::automaton::figure(window.document());
+    let figure = crate::figure::plots::automaton::figure(window.document());
     let svg = String::from_utf8(figure.write(crate::figure::Format::Svg).unwrap()).unwrap();
     assert!(svg.contains(">cost: 7<") && svg.contains(">fee: −1/2<"));
     assert_eq!(figure.table[4][12..], ["7", "8"]);
@@ -185,7 +185,7 @@ fn the_first_screen_shows_every_example_and_promises_only_what_works() {
         assert_eq!(above, Some(example.group));
     }
     window.expect("drop a table");
-    crate::app::system::refuse_drops(&window.0.ctx);
+    crate::app::shell::system::refuse_drops(&window.0.ctx);
     window.settle();
     assert!(!window.shows("drop"));
     window.click("Start from a spreadsheet…");

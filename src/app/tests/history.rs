@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::app::edit::{Named, Session, StepRange};
+use crate::app::shared::edit::{Named, Session, StepRange};
 use crate::model::diagnostic::{StepAt, StepField};
 use crate::model::examples::EXAMPLES;
 use crate::model::{Place, Source};

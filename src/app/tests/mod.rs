@@ -15,7 +15,8 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 
 use super::shared::{Intent, Request, Workspace};
-use super::{Environment, Workbench, theme};
+use super::widgets::theme;
+use super::{Environment, Workbench};
 use crate::model::{Document, examples};
 
 struct Window(Harness<'static, Option<Workbench>>);

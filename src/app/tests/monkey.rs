@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::app::commands::{Command, entries};
+use crate::app::shared::commands::{Command, entries};
 use crate::model::Source;
 use crate::testing::seeds;
 

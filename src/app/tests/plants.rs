@@ -1,7 +1,6 @@
 //! Building a plant from a file, and changing it afterwards.
 
 use super::*;
-
 use crate::plant::is_edited;
 
 const WIDE: &str = "time,north (m3/h),south (m3/h)\n00:00,1,2\n01:00,1,2\n02:00,1,8\n03:00,1,8\n";

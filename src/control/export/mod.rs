@@ -7,7 +7,7 @@ mod orders;
 mod recovery;
 
 pub use self::csv::{csv_table, csv_text};
-use super::strategy::Strategy;
+use super::table::Strategy;
 use super::verify::{Finding, Flaw, Proof, StrategyFile, StrategyFileError};
 use crate::math::{Stop, Token};
 use crate::model::Automaton;

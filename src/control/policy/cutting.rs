@@ -7,10 +7,10 @@
 use std::sync::Arc;
 
 use super::stage::{Corner, Dynamics, Stage};
-use crate::control::safe_delays::longest_wait;
+use crate::control::search::safe_delays::longest_wait;
 use crate::math::{Interval, Polyhedron, Rational, Stop, Token, Vector, members};
 use crate::model::Automaton;
-use crate::solve::lattice::{ClockRange, Lattice, Node};
+use crate::solve::relation::lattice::{ClockRange, Lattice, Node};
 
 /// Past these, listing a stage's corners would take longer than sampling it.
 pub const MOST_DELAYS: usize = 10;

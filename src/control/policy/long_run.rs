@@ -14,8 +14,8 @@ use super::regime::{Regime, Scales};
 use super::stage::Stage;
 use super::trial::{Start, Trial, nominal_rate};
 use super::values::Values;
-use crate::control::planner::Planner;
 use crate::control::schedule::Objective;
+use crate::control::search::planner::Planner;
 use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
 use crate::model::Automaton;
 

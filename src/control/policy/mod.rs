@@ -22,16 +22,15 @@ mod values;
 
 use std::sync::Arc;
 
+use super::schedule::{Piece, Schedule};
+use super::search::planner::Planner;
+use crate::math::{IntervalSet, Rational, Stop, Token};
+use crate::model::Automaton;
 pub use long_run::LongRun;
 use network::Network;
 pub use network::Overflow;
 use regime::{Regime, Scales};
 use values::Values;
-
-use super::planner::Planner;
-use super::schedule::{Piece, Schedule};
-use crate::math::{IntervalSet, Rational, Stop, Token};
-use crate::model::Automaton;
 
 pub struct Policy {
     network: Network,

@@ -11,11 +11,11 @@ use super::curve::Grid;
 use super::cutting::{self, Chain, Fidelity};
 use super::sampling;
 use super::stage::Stage;
-use crate::control::planner::Planner;
 use crate::control::replay::Leg;
+use crate::control::search::planner::Planner;
 use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
 use crate::model::Automaton;
-use crate::solve::lattice::Lattice;
+use crate::solve::relation::lattice::Lattice;
 
 /// A segment with more firing orders is sampled.
 const MOST_ORDERS: usize = 300;

@@ -7,10 +7,10 @@ use rayon::prelude::*;
 
 use super::cutting::{Chain, Fidelity};
 use super::stage::{Corner, Dynamics, Stage};
-use crate::control::planner::Planner;
 use crate::control::schedule::Schedule;
+use crate::control::search::planner::Planner;
 use crate::math::{Interval, Rational, Sort, Stop, Token};
-use crate::solve::lattice::Lattice;
+use crate::solve::relation::lattice::Lattice;
 
 /// The parts into which levels and targets are cut, for a segment of up to `STEPS_FOR_ALL_PARTS`.
 const PARTS: usize = 8;

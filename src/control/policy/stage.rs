@@ -3,10 +3,10 @@
 use smallvec::SmallVec;
 
 use super::curve::Level;
-use crate::control::problem::area_under;
+use crate::control::search::problem::area_under;
 use crate::math::{Rational, Sort};
 use crate::model::Automaton;
-use crate::solve::lattice::Lattice;
+use crate::solve::relation::lattice::Lattice;
 
 pub type Floats = SmallVec<[f64; 4]>;
 

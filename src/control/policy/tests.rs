@@ -2,8 +2,8 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use crate::control::simulate::{Noise, Scenario, simulate};
-use crate::control::strategy::strategy;
+use crate::control::run::simulate::{Noise, Scenario, simulate};
+use crate::control::table::strategy;
 use crate::control::{Controller, Objective};
 use crate::math::{Interval, Rational, Token, q};
 use crate::model::random::{self, Kind};

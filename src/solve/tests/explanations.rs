@@ -1,8 +1,9 @@
 use super::*;
 use crate::math::q;
 use crate::model::Place;
-use crate::solve::class::{Class, survey};
+use crate::solve::explain::class::{Class, survey};
 use crate::solve::explain::{Explanation, explain};
+use crate::solve::winning::forward;
 use crate::testing::{example, sketch};
 
 fn explained(automaton: &Automaton) -> Explanation {

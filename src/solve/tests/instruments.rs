@@ -4,8 +4,8 @@ use super::properties::targets;
 use super::*;
 use crate::math::{Interval, IntervalSet, Rational, q};
 use crate::model::random::{self, Kind};
-use crate::solve::lattice::Lattice;
-use crate::solve::sweep::Sweep;
+use crate::solve::relation::elimination::Sweep;
+use crate::solve::relation::lattice::Lattice;
 use crate::testing::{checked, example, naive, seeds, sketch, starting_at, with_instruments};
 
 fn graph(seed: u64) -> Automaton {
@@ -172,7 +172,12 @@ fn steering_allows_for_every_reading() {
     assert_eq!(band.readings[0].to_string(), "[1/10, 19/10]");
     // A reading may be 0.1 too high, and each later one 0.2 higher than was planned.
     let plans = |level: &str| {
-        tight::steering(&starting_at(&tank, q(level)), &band, &Cache::default(), &Token::new())
+        bound::narrowest::steering(
+            &starting_at(&tank, q(level)),
+            &band,
+            &Cache::default(),
+            &Token::new(),
+        )
     };
     assert_eq!(["1.8", "2.6", "2.61", "9"].map(plans), [Some(0), Some(1), Some(2), None].map(Ok));
 }

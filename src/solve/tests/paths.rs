@@ -4,6 +4,7 @@ use super::properties::targets;
 use super::*;
 use crate::math::{Interval, IntervalSet};
 use crate::model::random::{self, Kind};
+use crate::solve::winning::game;
 use crate::testing::{checked, interval, seeds, sketch, with_instruments};
 
 /// What the game finds, one segment at a time.

@@ -3,7 +3,8 @@
 use super::*;
 use crate::math::{Interval, IntervalSet, Rational, q};
 use crate::model::random::{self, Kind, Noise};
-use crate::solve::formula::polygon_of;
+use crate::solve::relation::formula::polygon_of;
+use crate::solve::relation::lattice;
 use crate::testing::{checked, naive, seeds};
 
 fn graph(seed: u64) -> Automaton {

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::math::q;
-use crate::solve::formula::{Notation, constraints, polygon_of};
+use crate::solve::relation::formula::{Notation, constraints, polygon_of};
 use crate::testing::{example, interval, starting_at};
 
 #[test]

@@ -1,0 +1,298 @@
+//! The plant builder: a profile on the left, the plant on the right, and the answer as one types.
+
+use std::convert::Infallible;
+use std::path::Path;
+use std::sync::Arc;
+
+use egui::{Align, Label, Layout, RichText, Ui, UiBuilder, vec2};
+
+use super::bars::Bars;
+use super::fields::Fields;
+use super::source::{Read, Source, banner};
+use super::trade_off::TradeOff;
+use crate::app::files::Files;
+use crate::app::shared::jobs::{Job, Same, Workers};
+use crate::app::shared::{Intent, Request, Shared, Workspace};
+use crate::app::widgets::modal::buttons;
+use crate::app::widgets::theme::{GAP, Palette, STALE};
+use crate::app::widgets::{empty_state, sentence};
+use crate::ask::words;
+use crate::math::Token;
+use crate::model::description::Description;
+use crate::model::document::Bounds;
+use crate::model::syntax::label::Scope;
+use crate::plant::{Built, Field, Note, Plant, PlantError};
+use crate::solve::{Cache, Verdict, least_bound, solve};
+
+const HEIGHT: f32 = 620.0;
+const LEAST_HEIGHT: f32 = 520.0;
+/// What the dialog's frame, title and buttons take of the window's height.
+const AROUND: f32 = 150.0;
+/// Wide enough for a full timestamp, a consumption and a price.
+const SOURCE_SHARE: f32 = 0.395;
+const TRADE_OFF_HEIGHT: f32 = 92.0;
+
+#[derive(Clone, Copy)]
+enum Choice {
+    Create,
+    Cancel,
+}
+
+pub struct Builder {
+    source: Source,
+    plant: Plant,
+    /// The reading whose profile `plant` has.
+    taken: Option<Same<Read>>,
+    /// The open model's plant, whose settings a new profile in the same units takes over.
+    heir_of: Option<Plant>,
+    /// The settings are still the oil pump's, which suit no other file.
+    is_example: bool,
+    /// The user has asked for the model, which is made once all is worked out.
+    is_creating: bool,
+    has_tried: bool,
+    fields: Fields,
+    bars: Bars,
+    trade_off: TradeOff,
+    built: Job<Plant, Built, PlantError>,
+    verdict: Job<Same<Built>, (Verdict, String), Infallible>,
+    bound: Job<Same<Built>, String, Infallible>,
+    cache: Arc<Cache>,
+}
+
+impl Default for Builder {
+    fn default() -> Self {
+        Self {
+            source: Source::default(),
+            plant: Plant {
+                name: "Pump".into(),
+                bounds: Bounds { lower: "4.9".into(), upper: "25.1".into(), ..Bounds::default() },
+                description: Description { pump: "2.2".into(), ..Description::default() },
+                ..Plant::default()
+            },
+            taken: None,
+            heir_of: None,
+            is_example: true,
+            is_creating: false,
+            has_tried: false,
+            fields: Fields::default(),
+            bars: Bars::default(),
+            trade_off: TradeOff::default(),
+            built: Job::default(),
+            verdict: Job::default(),
+            bound: Job::default(),
+            cache: Arc::default(),
+        }
+    }
+}
+
+/// What the builder left out or assumed, without the command line's flags.
+pub fn plant_notes(ui: &mut Ui, notes: &[Note]) {
+    for note in notes {
+        let text = match note {
+            Note::PricesLeftOut => {
+                "Give the pump's power, and the controller will be the cheapest.".into()
+            }
+            Note::StartsUnlimited => continue,
+            other => other.to_string(),
+        };
+        ui.add(Label::new(RichText::new(text).small().weak()).wrap());
+    }
+}
+
+pub fn pump_rate(plant: &Plant) -> Option<f64> {
+    Scope::default()
+        .number(&plant.description.pump)
+        .ok()
+        .map(|rate| rate.to_f64().clamp(-1e150, 1e150))
+}
+
+impl Builder {
+    /// Keeps the settings that the user has typed. `open` is the plant of the model in the window.
+    pub fn load(&mut self, file_name: String, bytes: Vec<u8>, open: Option<Plant>) {
+        let name = Path::new(&file_name).file_stem().unwrap_or_default().to_string_lossy().into();
+        let (plant, heir_of) =
+            if self.is_example { (Plant::default(), open) } else { (self.plant.clone(), None) };
+        let source = Source::file(file_name, bytes);
+        *self = Self {
+            source,
+            plant: Plant { name, ..plant },
+            heir_of,
+            is_example: self.is_example,
+            ..Self::default()
+        };
+    }
+
+    /// Whether it stays open.
+    pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared, files: &mut Files) -> bool {
+        shared.workers.paused = false;
+        let height = (ui.ctx().content_rect().height() - AROUND).clamp(LEAST_HEIGHT, HEIGHT);
+        let (area, _) =
+            ui.allocate_exact_size(vec2(ui.available_width(), height), egui::Sense::hover());
+        let (left, right) = area.split_left_right_at_fraction(SOURCE_SHARE);
+        ui.painter().vline(
+            left.right(),
+            area.y_range(),
+            egui::Stroke::new(1.0, Palette::of(ui).line),
+        );
+        let mut side = |name: &str, rect| {
+            ui.new_child(
+                UiBuilder::new().id_salt(name).max_rect(rect).layout(Layout::top_down(Align::Min)),
+            )
+        };
+        self.source.ui(
+            &mut side("source", left.with_max_x(left.right() - 2.0 * GAP)),
+            &mut shared.workers,
+            files,
+        );
+        self.take_profile();
+        let scrolled = egui::ScrollArea::vertical().auto_shrink(false);
+        scrolled.show(&mut side("plant", right.with_min_x(right.left() + 2.0 * GAP)), |ui| {
+            self.plant_side(ui, &mut shared.workers, area.bottom());
+        });
+        match buttons(ui, &[(Choice::Create, "Create the model"), (Choice::Cancel, "Cancel")]) {
+            Some(Choice::Create) => (self.is_creating, self.has_tried) = (true, true),
+            Some(Choice::Cancel) => return false,
+            None => {}
+        }
+        if self.is_creating
+            && self.source.is_fresh()
+            && (self.taken.is_none() || self.built.is_fresh())
+        {
+            self.is_creating = false;
+            if let Some(built) = self.built.fresh().filter(|_| self.taken.is_some()) {
+                shared.settings.workspace = Workspace::Draw;
+                shared
+                    .requests
+                    .push(Request::Begin(Intent::Draft(Box::new(built.document.clone()))));
+            }
+        }
+        true
+    }
+
+    fn take_profile(&mut self) {
+        let read = self.source.read().filter(|read| read.chart.is_ok()).cloned().map(Same);
+        if let Some(Ok(chart)) =
+            read.as_ref().filter(|_| read != self.taken).map(|read| &read.chart)
+        {
+            let suits = |open: &Plant| {
+                open.units == chart.profile.units
+                    && open.description.rate_unit == chart.profile.rate_unit
+            };
+            if let Some(open) = self.heir_of.take().filter(|open| self.is_example && suits(open)) {
+                self.plant =
+                    Plant { name: self.plant.name.clone(), summary: String::new(), ..open };
+            }
+            self.plant.set_profile(&chart.profile);
+        }
+        self.taken = read;
+    }
+
+    fn ask(&mut self, workers: &mut Workers) {
+        self.built.ask(workers, self.plant.clone(), || {
+            let plant = self.plant.clone();
+            move |_| plant.build()
+        });
+        let Some(built) = self.built.fresh() else { return };
+        let inputs = || (built.clone(), self.cache.clone());
+        self.verdict.ask(workers, Same(built.clone()), || {
+            let (built, cache) = inputs();
+            move |token: &Token| {
+                let solution = solve(&built.automaton, &cache, token);
+                Ok((solution.verdict, words::headline(&built.automaton, &solution)))
+            }
+        });
+        self.bound.ask(workers, Same(built.clone()), || {
+            let (built, cache) = inputs();
+            move |token: &Token| {
+                Ok(words::least_bound(
+                    &built.automaton.units,
+                    &least_bound(&built.automaton, &cache, token),
+                ))
+            }
+        });
+    }
+
+    /// The three numbers without which there is no plant.
+    fn missing(&self) -> Vec<&'static str> {
+        let Plant { bounds, description, .. } = &self.plant;
+        let needed = [
+            ("the lowest level", &bounds.lower),
+            ("the highest level", &bounds.upper),
+            ("the pump's rate", &description.pump),
+        ];
+        needed
+            .into_iter()
+            .filter(|(_, text)| text.trim().is_empty())
+            .map(|(name, _)| name)
+            .collect()
+    }
+
+    fn plant_side(&mut self, ui: &mut Ui, workers: &mut Workers, bottom: f32) {
+        let is_complete = self.missing().is_empty();
+        let faulty: Option<Field> = self
+            .built
+            .failure()
+            .map(PlantError::field)
+            .filter(|_| self.taken.is_some() && (is_complete || self.has_tried));
+        self.is_example &= self.fields.ui(ui, &mut self.plant, faulty, true).is_none();
+        let Some(read) = self.taken.clone() else {
+            return empty_state(
+                ui,
+                "The profile and its answer appear here once the table can be read.",
+            );
+        };
+        let Ok(chart) = &read.chart else { return };
+        self.ask(workers);
+        self.answer(ui);
+        let built = self.built.value().filter(|_| is_complete).cloned();
+        built.iter().for_each(|built| plant_notes(ui, &built.notes));
+        ui.add_space(GAP / 2.0);
+        let height = (bottom - ui.cursor().top() - TRADE_OFF_HEIGHT - 40.0).max(150.0);
+        self.bars.ui(ui, chart, vec2(ui.available_width(), height), pump_rate(&self.plant), false);
+        if built.is_some() {
+            let workers =
+                Some(workers).filter(|_| self.built.is_fresh() && self.verdict.is_fresh());
+            if let Some(interval) =
+                self.trade_off.ui(ui, workers, &self.plant, &chart.profile, TRADE_OFF_HEIGHT)
+            {
+                self.plant.description.read_every = interval;
+            }
+        }
+    }
+
+    fn answer(&self, ui: &mut Ui) {
+        let palette = Palette::of(ui);
+        let is_fresh = self.source.is_fresh() && self.built.is_fresh() && self.verdict.is_fresh();
+        let (text, colour) = match (
+            &self.missing()[..],
+            self.built.error().or(self.verdict.error()),
+            self.verdict.value(),
+        ) {
+            ([first @ .., last], ..) => {
+                let others =
+                    if first.is_empty() { String::new() } else { first.join(", ") + " and " };
+                (
+                    format!("Fill in {others}{last}."),
+                    if self.has_tried { palette.bad } else { palette.accent },
+                )
+            }
+            (_, Some(error), _) => (sentence(error), palette.bad),
+            (_, None, None) => ("Solving the plant…".into(), palette.weak),
+            (_, None, Some(answer)) => {
+                let bound =
+                    self.bound.value().filter(|_| self.bound.answered() == self.verdict.answered());
+                let bound = bound.map_or("Seeking the least upper bound…".into(), |bound| {
+                    format!("Least upper bound: {bound}.")
+                });
+                let colour = match answer.0 {
+                    _ if !is_fresh => palette.weak.gamma_multiply(STALE),
+                    Verdict::Yes => palette.good,
+                    Verdict::No => palette.bad,
+                    Verdict::Unknown => palette.doubt,
+                };
+                (format!("{}. {bound}", answer.1), colour)
+            }
+        };
+        banner(ui, &text, colour);
+    }
+}

@@ -1,0 +1,265 @@
+//! The plant behind a built model. Each change builds the model again, as one step of the history.
+
+use std::collections::HashMap;
+
+use egui::{Label, RichText, ScrollArea, Ui, vec2};
+use egui_material_icons::icons::{ICON_ADD, ICON_CLOSE};
+
+use super::bars::Bars;
+use super::chart::{Chart, Row};
+use super::dialog::{plant_notes, pump_rate};
+use super::fields::{Change, Fields, title};
+use super::source::banner;
+use super::trade_off::TradeOff;
+use crate::app::shared::Shared;
+use crate::app::shared::edit::Session;
+use crate::app::shared::jobs::Job;
+use crate::app::widgets::theme::{GAP, Palette};
+use crate::app::widgets::{self, icon_button, id, mark_faulty, sentence, tinted};
+use crate::math::{Interval, Rational};
+use crate::model::Document;
+use crate::model::syntax::label::Scope;
+use crate::plant::{self, Built, Field, Note, Plant, PlantError};
+
+const TRADE_OFF_HEIGHT: f32 = 100.0;
+const LEAST_BARS: f32 = 190.0;
+const MOST_BARS: f32 = 700.0;
+
+#[derive(Default)]
+pub struct PlantEditor {
+    shown: Option<Shown>,
+    fields: Fields,
+    bars: Bars,
+    trade_off: TradeOff,
+    /// The file does not keep them, so they take a build of their own.
+    notes: Job<u64, Vec<Note>, PlantError>,
+    /// What lay under the bars in the last frame, so that they can take the rest.
+    height_below: f32,
+}
+
+/// The plant as it is typed, at one version of the document.
+struct Shown {
+    version: u64,
+    plant: Plant,
+    /// The last profile that could be read.
+    chart: Option<Chart>,
+    /// Why the document does not follow `plant`.
+    fault: Option<PlantError>,
+    is_edited: bool,
+}
+
+fn label(value: &Interval) -> String {
+    if value.is_point() { value.lo.exact_text() } else { value.exact_text() }
+}
+
+/// The rate's label times `factor`. What is no rate stays, for the builder to refuse.
+fn scaled(text: &str, factor: &Rational) -> String {
+    let rate = Scope::default().amount(text).ok().filter(|_| *factor != Rational::ONE);
+    rate.map_or(text.to_owned(), |rate| {
+        label(&Interval { lo: rate.lo * factor, hi: rate.hi * factor })
+    })
+}
+
+/// States that were moved on the canvas stay there, as long as the same states are built.
+fn replace(document: &mut Document, mut built: Document) {
+    let places: HashMap<&str, _> =
+        document.states.iter().map(|state| (state.name.as_str(), state.at)).collect();
+    if built.states.len() == places.len()
+        && built.states.iter().all(|state| places.contains_key(state.name.as_str()))
+    {
+        built.states.iter_mut().for_each(|state| state.at = places[state.name.as_str()]);
+    }
+    *document = built;
+}
+
+impl Shown {
+    fn of(session: &Session) -> Option<Self> {
+        let plant = Plant::of(session.document())?;
+        let (chart, fault) = match plant.profile() {
+            Ok(profile) => (Some(Chart::new(profile)), None),
+            Err(fault) => (None, Some(fault)),
+        };
+        let is_edited = plant::is_edited(session.document());
+        Some(Self { version: session.version(), plant, chart, fault, is_edited })
+    }
+
+    fn apply(&mut self, session: &mut Session, Change { owner, name }: Change) {
+        match self.plant.build() {
+            Ok(Built { document: built, .. }) => {
+                session.gesture(owner, &name, |document, _| replace(document, built));
+                let chart = self.plant.profile().ok().map(Chart::new);
+                (self.version, self.chart) = (session.version(), chart);
+                (self.fault, self.is_edited) = (None, false);
+            }
+            Err(fault) => self.fault = Some(fault),
+        }
+    }
+
+    /// The chosen slot's numbers, to type.
+    fn slot_fields(&mut self, ui: &mut Ui, index: usize) -> Option<Change> {
+        let has_others = self.plant.description.slots.len() > 1;
+        let (chart, slot) = (self.chart.as_ref()?, self.plant.description.slots.get_mut(index)?);
+        let is_faulty =
+            self.fault.as_ref().is_some_and(|fault| fault.field() == Field::Slot(index));
+        let (factor, has_prices) =
+            (&chart.profile.rate_factor, chart.profile.slots[0].price.is_some());
+        let parts = [
+            (
+                "lasts",
+                "duration",
+                &mut slot.duration,
+                &Rational::ONE,
+                chart.profile.units.time.clone(),
+            ),
+            ("uses", "consumption", &mut slot.consumption, factor, chart.unit(Row::Consumption)),
+            ("at", "price", &mut slot.price, &Rational::ONE, chart.unit(Row::Price)),
+        ];
+        let (mut change, mut is_copied, mut is_removed) = (None, false, false);
+        ui.horizontal_wrapped(|ui| {
+            title(ui, &chart.slot_text(index));
+            for (word, what, text, factor, unit) in
+                parts.into_iter().take(2 + usize::from(has_prices))
+            {
+                ui.add_space(GAP / 2.0);
+                ui.weak(word);
+                let (owner, name) = (id(("slot", index, what)), format!("Slot's {what}"));
+                let width = if text.contains('[') { 104.0 } else { 58.0 };
+                let typed = widgets::Field { id: owner, name: &name, hint: "", width }
+                    .show(ui, &scaled(text, &factor.recip()));
+                if typed.response.changed() {
+                    *text = scaled(&typed.text, factor);
+                    change = Some(Change {
+                        owner,
+                        name: format!("Change the {what} of slot {}", index + 1),
+                    });
+                }
+                if is_faulty && typed.response.has_focus() {
+                    mark_faulty(ui, &typed.response);
+                }
+                ui.label(RichText::new(unit).small().weak());
+            }
+            ui.add_space(GAP / 2.0);
+            is_copied = icon_button(ui, ICON_ADD, "Add a like slot after it").clicked();
+            is_removed = has_others && icon_button(ui, ICON_CLOSE, "Remove the slot").clicked();
+        });
+        let slots = &mut self.plant.description.slots;
+        let name = if is_copied {
+            slots.insert(index, slots[index].clone());
+            "Add a slot"
+        } else if is_removed {
+            slots.remove(index);
+            "Remove a slot"
+        } else {
+            return change;
+        };
+        Some(Change { owner: id(name), name: name.into() })
+    }
+}
+
+impl PlantEditor {
+    pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) {
+        if self.shown.as_ref().is_none_or(|shown| shown.version != shared.session.version()) {
+            self.shown = Shown::of(&shared.session);
+        }
+        let Some(mut shown) = self.shown.take() else { return };
+        let height = ui.available_height();
+        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            let top = ui.cursor().top();
+            ui.add_space(GAP / 2.0);
+            let rebuild = if shown.is_edited { edited_by_hand(ui, shared) } else { None };
+            let room = height - (ui.cursor().top() - top) - self.height_below - GAP;
+            let changed = ui
+                .add_enabled_ui(!shown.is_edited, |ui| self.contents(ui, shared, &mut shown, room));
+            if let Some(change) = rebuild.or(changed.inner) {
+                shown.apply(&mut shared.session, change);
+                ui.ctx().request_repaint();
+            }
+        });
+        self.shown = Some(shown);
+    }
+
+    fn contents(
+        &mut self,
+        ui: &mut Ui,
+        shared: &mut Shared,
+        shown: &mut Shown,
+        room: f32,
+    ) -> Option<Change> {
+        let size = vec2(ui.available_width(), room.clamp(LEAST_BARS, MOST_BARS));
+        let found = shared.analysis.bottleneck(&mut shared.workers).filter(|_| !shown.is_edited);
+        let touches = shown.chart.as_ref().zip(found).map(|(chart, found)| chart.touches(&found));
+        self.bars.touches = touches.unwrap_or_default();
+        let drag = shown
+            .chart
+            .as_ref()
+            .and_then(|chart| self.bars.ui(ui, chart, size, pump_rate(&shown.plant), true));
+        let top = ui.cursor().top();
+        let dragged = drag.and_then(|drag| {
+            let slot = shown.plant.description.slots.get_mut(drag.slot)?;
+            *(if drag.row == Row::Price { &mut slot.price } else { &mut slot.consumption }) =
+                label(&drag.value);
+            Some(Change { owner: drag.owner, name: format!("Drag slot {}", drag.slot + 1) })
+        });
+        let typed = shown.slot_fields(ui, self.bars.chosen);
+        ui.separator();
+        let set = self.fields.ui(
+            ui,
+            &mut shown.plant,
+            shown.fault.as_ref().map(PlantError::field),
+            false,
+        );
+        match &shown.fault {
+            Some(fault) => banner(
+                ui,
+                &format!("{} The model stays as it was.", sentence(&fault.to_string())),
+                Palette::of(ui).bad,
+            ),
+            None => self.notes.value().iter().for_each(|notes| plant_notes(ui, notes)),
+        }
+        ui.separator();
+        let is_calm = shown.fault.is_none() && !shown.is_edited && ui.ctx().dragged_id().is_none();
+        if is_calm {
+            self.notes.ask(&mut shared.workers, shown.version, || {
+                let plant = shown.plant.clone();
+                move |_| Ok(plant.build()?.notes)
+            });
+        }
+        let interval = shown.chart.as_ref().and_then(|chart| {
+            let workers = Some(&mut shared.workers).filter(|_| is_calm);
+            self.trade_off.ui(ui, workers, &shown.plant, &chart.profile, TRADE_OFF_HEIGHT)
+        });
+        let picked = interval.map(|interval| {
+            shown.plant.description.read_every = interval;
+            Change { owner: id("interval"), name: "Change the time between readings".into() }
+        });
+        // The bars must not move under the hand that drags them.
+        let below = ui.cursor().top() - top;
+        if ui.ctx().dragged_id().is_none()
+            && shown.fault.is_none()
+            && (below - self.height_below).abs() > 0.5
+        {
+            self.height_below = below;
+            ui.ctx().request_repaint();
+        }
+        dragged.or(typed).or(set).or(picked)
+    }
+}
+
+/// Says why the plant is locked, and offers the two ways on. Gives the change if it is to build.
+fn edited_by_hand(ui: &mut Ui, shared: &mut Shared) -> Option<Change> {
+    let colour = Palette::of(ui).doubt;
+    let shown = tinted(ui, colour).show(ui, |ui| {
+        ui.take_available_width();
+        let text = "The steps have been edited by hand, so the model no longer follows this plant.";
+        ui.add(Label::new(RichText::new(text).color(colour)).wrap());
+        let row = ui.horizontal_wrapped(|ui| {
+            let rebuilds = ui.button("Build again, and lose those edits").clicked();
+            if ui.button("Keep the edits, and forget the plant").clicked() {
+                shared.session.edit("Forget the plant", |document, _| document.plant = None);
+            }
+            rebuilds
+        });
+        row.inner
+    });
+    shown.inner.then(|| Change { owner: id("rebuild"), name: "Build the plant again".into() })
+}

@@ -1,0 +1,194 @@
+//! Where the profile comes from: a file or typed rows, how they are read, and what came of it.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+
+use egui::{Align, Label, Layout, RichText, ScrollArea, TextEdit, Ui, vec2};
+
+use super::chart::Chart;
+use super::controls::Controls;
+use super::fields::{fold, title};
+use super::sheet::sheet;
+use crate::app::files::Files;
+use crate::app::shared::jobs::{Job, Same, Workers};
+use crate::app::widgets::theme::{GAP, Palette};
+use crate::app::widgets::{sentence, tinted};
+use crate::model::examples::HYDAC_PROFILE;
+use crate::profile::{Preview, ProfileError, Reading, Table};
+
+/// Of the side's height. The settings and the notes have the rest.
+const TABLE_SHARE: f32 = 0.56;
+
+#[derive(Clone, PartialEq)]
+enum Input {
+    Typed(String),
+    File { name: String, bytes: Same<Vec<u8>> },
+}
+
+/// What a table gives under one reading.
+pub struct Read {
+    preview: Preview,
+    pub chart: Result<Chart, ProfileError>,
+}
+
+pub struct Source {
+    input: Input,
+    reading: Reading,
+    shows_all: bool,
+    table: Job<Input, Table, ProfileError>,
+    read: Job<(Same<Table>, Reading), Read, Infallible>,
+}
+
+impl Default for Source {
+    fn default() -> Self {
+        Self::of(Input::Typed(HYDAC_PROFILE.into()))
+    }
+}
+
+impl Source {
+    fn of(input: Input) -> Self {
+        Self {
+            input,
+            reading: Reading::default(),
+            shows_all: false,
+            table: Job::default(),
+            read: Job::default(),
+        }
+    }
+
+    pub fn file(name: String, bytes: Vec<u8>) -> Self {
+        Self::of(Input::File { name, bytes: Same(Arc::new(bytes)) })
+    }
+
+    /// The last reading of the table, which may be under earlier settings.
+    pub fn read(&self) -> Option<&Arc<Read>> {
+        self.read.value().filter(|_| self.table.error().is_none())
+    }
+
+    pub fn is_fresh(&self) -> bool {
+        self.table.is_fresh() && (self.table.error().is_some() || self.read.is_fresh())
+    }
+
+    fn refusal(&self) -> Option<&ProfileError> {
+        self.table.failure().or_else(|| self.read()?.chart.as_ref().err())
+    }
+
+    fn ask(&mut self, workers: &mut Workers) {
+        self.table.ask(workers, self.input.clone(), || {
+            let input = self.input.clone();
+            move |_| match &input {
+                Input::Typed(rows) => Table::read(rows.as_bytes(), ""),
+                Input::File { name, bytes } => Table::read(bytes, name),
+            }
+        });
+        let Some(table) = self.table.value() else { return };
+        self.read.ask(workers, (Same(table.clone()), self.reading.clone()), || {
+            let (table, reading) = (table.clone(), self.reading.clone());
+            move |_| {
+                Ok(Read {
+                    preview: table.preview(&reading),
+                    chart: table.profile(&reading).map(Chart::new),
+                })
+            }
+        });
+    }
+
+    pub fn ui(&mut self, ui: &mut Ui, workers: &mut Workers, files: &mut Files) {
+        self.top_row(ui, files);
+        let height = (TABLE_SHARE * ui.available_height()).round();
+        let (read, refusal) = (self.read().cloned(), self.refusal().cloned());
+        let blank = Preview::default();
+        let preview = read.as_ref().map_or(&blank, |read| &read.preview);
+        match &mut self.input {
+            Input::Typed(rows) => typed_rows(ui, rows, height),
+            Input::File { .. } => sheet(
+                ui,
+                preview,
+                &mut self.reading,
+                refusal.as_ref().and_then(ProfileError::line),
+                height,
+            ),
+        }
+        ui.add_space(GAP / 2.0);
+        let wanted = refusal.as_ref().and_then(|error| error.cause().setting());
+        Controls { wanted }.ui(ui, preview, &mut self.reading, self.shows_all);
+        fold(ui, &mut self.shows_all, ["More ways to read it", "Fewer ways to read it"]);
+        self.ask(workers);
+        self.account(ui);
+    }
+
+    fn top_row(&mut self, ui: &mut Ui, files: &mut Files) {
+        ui.horizontal(|ui| {
+            title(ui, "Profile");
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                if ui
+                    .button("Open a file…")
+                    .on_hover_text("CSV or other text, .xlsx, .ods, or an EPANET network")
+                    .clicked()
+                {
+                    files.choose_profile();
+                }
+                let name = match &self.input {
+                    Input::Typed(_) => "type rows, or paste them".to_owned(),
+                    Input::File { name, .. } => name.clone(),
+                };
+                if matches!(self.input, Input::File { .. }) && ui.button("Type rows").clicked() {
+                    *self = Self::of(Input::Typed(String::new()));
+                }
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                    ui.add(Label::new(RichText::new(name).weak()).truncate())
+                });
+            });
+        });
+    }
+
+    /// The refusal, or else all that was taken, assumed and skipped, the warnings first.
+    fn account(&self, ui: &mut Ui) {
+        let palette = Palette::of(ui);
+        let refusal = self.refusal().map(ProfileError::without_flag);
+        if let Some(words) = refusal.as_deref().or(self.table.error()).or(self.read.error()) {
+            return banner(ui, &sentence(words), palette.bad);
+        }
+        let Some(Ok(chart)) = self.read().map(|read| &read.chart) else {
+            ui.weak("Reading…");
+            return;
+        };
+        ScrollArea::vertical().id_salt("notes").max_height(ui.available_height().max(60.0)).show(
+            ui,
+            |ui| {
+                ui.spacing_mut().item_spacing.y = 3.0;
+                for (is_warning, colour) in [(true, palette.doubt), (false, palette.weak)] {
+                    for note in
+                        chart.profile.notes.iter().filter(|note| note.is_warning() == is_warning)
+                    {
+                        ui.add(
+                            Label::new(
+                                RichText::new(sentence(&note.to_string())).small().color(colour),
+                            )
+                            .wrap(),
+                        );
+                    }
+                }
+            },
+        );
+    }
+}
+
+fn typed_rows(ui: &mut Ui, rows: &mut String, height: f32) {
+    let scrolled =
+        ScrollArea::vertical().id_salt("rows").max_height(height).min_scrolled_height(height);
+    scrolled.show(ui, |ui| {
+        let hint = RichText::new("time,demand (m3/h)\n00:00,44.6\n01:00,31.3")
+            .color(Palette::of(ui).faint);
+        let text = TextEdit::multiline(rows).font(egui::TextStyle::Monospace).hint_text(hint);
+        ui.add(text.desired_width(f32::INFINITY).min_size(vec2(0.0, height)))
+            .accessible_name("Rows");
+    });
+}
+
+pub fn banner(ui: &mut Ui, text: &str, colour: egui::Color32) {
+    tinted(ui, colour).show(ui, |ui| {
+        ui.take_available_width();
+        ui.add(Label::new(RichText::new(text).color(colour)).wrap());
+    });
+}

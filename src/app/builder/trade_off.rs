@@ -1,0 +1,220 @@
+//! The least upper bound against the time between readings: what reading more often is worth.
+
+use std::time::Duration;
+
+use egui::{Align2, FontId, Label, Rect, RichText, Role, Sense, Shape, Stroke, Ui, pos2, vec2};
+
+use super::fields::title;
+use crate::app::shared::jobs::{Job, Workers};
+use crate::app::widgets::named;
+use crate::app::widgets::theme::{Palette, STALE, bold};
+use crate::math::{Rational, Token};
+use crate::model::syntax::label::Scope;
+use crate::model::time_unit::seconds_in;
+use crate::plant::{Plant, PlantError};
+use crate::profile::{Profile, time_in};
+use crate::solve::{Bound, Cache, Verdict, least_bound};
+
+const MOST_INTERVALS: usize = 8;
+/// One slow interval must not hold up the others.
+const PATIENCE: Duration = Duration::from_secs(20);
+const CAPTION: f32 = 17.0;
+
+#[derive(Default)]
+pub struct TradeOff {
+    bounds: [Job<Plant, Bound, PlantError>; MOST_INTERVALS],
+}
+
+/// Times that divide the cycle into whole slots, or else evenly, up to the cycle itself.
+fn intervals(profile: &Profile) -> Vec<Rational> {
+    let slots = &profile.slots;
+    let cycle: Rational = slots.iter().map(|slot| &slot.duration).sum();
+    let is_even = slots.iter().all(|slot| slot.duration == slots[0].duration);
+    let parts = if is_even { slots.len() } else { 24 };
+    let counts: Vec<usize> = (1..=parts).rev().filter(|count| parts % count == 0).collect();
+    let kept = counts.len().min(MOST_INTERVALS);
+    let count = |index: usize| counts[index * (counts.len() - 1) / (kept - 1).max(1)];
+    (0..kept).map(|index| &cycle / Rational::from(count(index) as i64)).collect()
+}
+
+/// As it is shown, and as it is typed: `15 min` where hours would be a fraction.
+fn interval_texts(interval: &Rational, profile: &Profile) -> [String; 2] {
+    let seconds = seconds_in(&profile.units.time).map(|unit| unit * interval);
+    let in_unit = |(size, name): (i64, &str)| {
+        let count = (seconds.as_ref()? / Rational::from(size)).to_i64()?;
+        let typed =
+            if name == profile.units.time { count.to_string() } else { format!("{count}{name}") };
+        Some([format!("{count} {name}"), typed])
+    };
+    let whole = [(3600, "h"), (60, "min")].into_iter().find_map(in_unit);
+    whole.unwrap_or_else(|| [profile.units.duration(interval.readable()), interval.exact_text()])
+}
+
+/// Three or four digits, rounded up: a tank of that size is enough.
+fn short(bound: &Rational) -> String {
+    let places = (3.0 - bound.to_f64().abs().log10().floor()).clamp(0.0, 9.0) as u32;
+    let scale = Rational::from(10_i64.pow(places));
+    ((bound * &scale).ceil() / scale).exact_text()
+}
+
+fn is_uncertain(plant: &Plant, profile: &Profile) -> bool {
+    [&plant.description.noise, &plant.description.timer].iter().any(|text| !text.trim().is_empty())
+        || profile.slots.iter().any(|slot| !slot.consumption.is_point())
+}
+
+fn bound_of(plant: &Plant, token: &Token) -> Result<Bound, PlantError> {
+    Ok(least_bound(&plant.build()?.automaton, &Cache::default(), &token.within(PATIENCE)))
+}
+
+impl TradeOff {
+    /// One bound after another, so that the plant's own answer keeps a processor.
+    fn ask(&mut self, workers: &mut Workers, plant: &Plant, intervals: &[Rational]) {
+        for (job, interval) in self.bounds.iter_mut().zip(intervals) {
+            let mut asked = plant.clone();
+            asked.description.read_every = interval.exact_text();
+            // A start level would hide every bound below itself.
+            asked.level.clear();
+            // The least bound depends on none of these.
+            let mut key = Plant { name: String::new(), summary: String::new(), ..asked.clone() };
+            key.bounds.upper.clear();
+            key.description.power.clear();
+            key.description.fingerprint.clear();
+            job.ask(workers, key, || move |token: &Token| bound_of(&asked, token));
+            if !job.is_fresh() {
+                return;
+            }
+        }
+    }
+
+    /// Gives the time between readings that the user has clicked. Works only while `workers` is given.
+    pub fn ui(
+        &mut self,
+        ui: &mut Ui,
+        workers: Option<&mut Workers>,
+        plant: &Plant,
+        profile: &Profile,
+        height: f32,
+    ) -> Option<String> {
+        let unit = if plant.units.energy.is_empty() {
+            String::new()
+        } else {
+            format!(" ({})", plant.units.energy)
+        };
+        ui.horizontal(|ui| {
+            title(ui, "How often to read the level");
+            ui.add(
+                Label::new(
+                    RichText::new(format!("the least upper bound{unit} for each interval"))
+                        .small()
+                        .weak(),
+                )
+                .truncate(),
+            );
+        });
+        if !is_uncertain(plant, profile) {
+            ui.weak("Without noise, one reading in a cycle is as good as many.");
+            return None;
+        }
+        let intervals = intervals(profile);
+        let is_asking = workers.is_some();
+        workers.into_iter().for_each(|workers| self.ask(workers, plant, &intervals));
+        let fresh =
+            if is_asking { self.bounds.iter().take_while(|job| job.is_fresh()).count() } else { 0 };
+        let number = |text: &str| Scope::default().number(text).ok().map(|number| number.to_f64());
+        let (lower, upper) =
+            (number(&plant.bounds.lower).unwrap_or(0.0), number(&plant.bounds.upper));
+        // Bounds of two different plants must not stand side by side.
+        let known = if fresh > 0 { fresh } else { intervals.len() };
+        let found = |job: &Job<Plant, Bound, PlantError>| job.value()?.upper.clone();
+        let tallest = self
+            .bounds
+            .iter()
+            .take(known.min(intervals.len()))
+            .filter_map(found)
+            .map(|bound| bound.to_f64())
+            .fold(lower, f64::max);
+        let (frame, _) = ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::hover());
+        let width = (frame.width() / intervals.len() as f32).min(110.0);
+        let base = frame.bottom() - CAPTION;
+        let y = |level: f64| {
+            base - (height - 2.0 * CAPTION)
+                * ((level - lower) / (tallest - lower).max(f64::MIN_POSITIVE)) as f32
+        };
+        let (palette, painter) = (Palette::of(ui), ui.painter());
+        let in_use = time_in(&plant.description.read_every, &plant.units.time)
+            .ok()
+            .or(intervals.last().cloned());
+        let mut clicked = None;
+        for (index, (job, interval)) in self.bounds.iter().zip(&intervals).enumerate() {
+            let left = frame.left() + width * index as f32;
+            let cell = Rect::from_x_y_ranges(left..=left + width, frame.y_range());
+            let [shown, typed] = interval_texts(interval, profile);
+            let bound = found(job).filter(|_| index < known);
+            let (text, about) = match (job.value(), &bound) {
+                (Some(answer), Some(bound)) => {
+                    let doubt = if answer.least().is_some() { "" } else { "≤ " };
+                    (
+                        format!("{doubt}{}", short(bound)),
+                        format!("least upper bound {}", answer.text(&plant.units)),
+                    )
+                }
+                _ if index >= fresh => ("…".into(), "not worked out yet".into()),
+                (Some(answer), None) if answer.verdict == Verdict::No => {
+                    ("none".into(), "no bound is enough".into())
+                }
+                _ => ("?".into(), job.error().unwrap_or("no bound was found in time").to_owned()),
+            };
+            let response =
+                ui.interact(cell, ui.scope_id().with(("interval", index)), Sense::click());
+            let label = format!("Read every {shown}: {about}");
+            let response = named(response, Role::Button, || label.clone()).on_hover_text(&label);
+            let is_chosen = in_use.as_ref() == Some(interval);
+            if is_chosen || response.hovered() || response.has_focus() {
+                painter.rect_filled(
+                    cell.shrink2(vec2(1.0, 0.0)),
+                    5.0,
+                    palette.wash(palette.accent, if is_chosen { 0.16 } else { 0.07 }),
+                );
+            }
+            let fits = bound
+                .as_ref()
+                .is_some_and(|bound| upper.is_none_or(|upper| bound.to_f64() <= upper));
+            let opacity = if index < fresh { 1.0 } else { STALE };
+            let top = bound.map_or(base, |bound| y(bound.to_f64()).min(base - 1.5));
+            let bar = Rect::from_x_y_ranges(cell.x_range().shrink(0.24 * width), top..=base);
+            painter.rect_filled(
+                bar,
+                1.0,
+                (if fits { palette.good } else { palette.bad }).gamma_multiply(0.8 * opacity),
+            );
+            painter.text(
+                bar.center_top() - vec2(0.0, 1.0),
+                Align2::CENTER_BOTTOM,
+                text,
+                FontId::proportional(11.5),
+                palette.text.gamma_multiply(opacity),
+            );
+            let (font, colour) = if is_chosen {
+                (bold(11.5), palette.text)
+            } else {
+                (FontId::proportional(11.5), palette.weak)
+            };
+            painter.text(
+                pos2(cell.center().x, base + 2.0),
+                Align2::CENTER_TOP,
+                shown,
+                font,
+                colour,
+            );
+            clicked = clicked.or(response.clicked().then_some(typed));
+        }
+        if let Some(upper) = upper.filter(|upper| (lower..tallest).contains(upper)) {
+            let ends = [
+                pos2(frame.left(), y(upper)),
+                pos2(frame.left() + width * intervals.len() as f32, y(upper)),
+            ];
+            painter.extend(Shape::dashed_line(&ends, Stroke::new(1.0, palette.faint), 4.0, 4.0));
+        }
+        clicked
+    }
+}

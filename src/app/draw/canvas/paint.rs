@@ -1,0 +1,170 @@
+//! Draws the graph. Only what is in view is drawn.
+
+use std::collections::HashMap;
+
+use egui::{
+    Align2, Color32, FontId, Mesh, Painter, Pos2, Rect, Shape, Stroke, StrokeKind, Ui, Vec2,
+};
+
+use super::Canvas;
+use super::gestures::{Drag, GRID};
+use super::picture::Target;
+use crate::app::shared::Shared;
+use crate::app::widgets::theme::Palette;
+use crate::figure::plots::automaton::graph::{Arrow, STATE_RADIUS};
+use crate::model::Place;
+use crate::model::diagnostic::Severity;
+
+/// With more states or segments in view than this, screen readers are left to the outline.
+pub const MOST_ANNOUNCED: usize = 400;
+/// Below this zoom an arrow is a bare line.
+const HEADLESS_ZOOM: f32 = 0.18;
+
+/// The states and segments that have a problem, with its colour.
+pub type Troubled = HashMap<Place, Color32>;
+
+impl Canvas {
+    pub(super) fn paint(&self, ui: &Ui, shared: &Shared, hovered: Option<Target>) {
+        let palette = Palette::of(ui);
+        self.grid(ui.painter(), palette, shared.settings.snap);
+        let mut troubled: Troubled = HashMap::new();
+        for problem in shared.analysis.problems() {
+            let colour =
+                if problem.severity == Severity::Error { palette.bad } else { palette.doubt };
+            let place = match problem.place {
+                Place::StateTime(state) | Place::Unread(state) => Place::State(state),
+                place => place.segment().map_or(place, Place::Segment),
+            };
+            troubled.insert(place, colour);
+        }
+        self.segments(ui, shared, hovered, &troubled);
+        self.states(ui, shared, hovered, &troubled);
+        self.handles(ui, shared);
+        self.drag(ui, palette);
+    }
+
+    /// Whole and half points only, so that zooming does not fill the glyph cache.
+    pub(super) fn zoomed(&self, font: FontId) -> FontId {
+        FontId { size: (font.size * self.camera.zoom * 2.0).round() / 2.0, ..font }
+    }
+
+    /// Text on a patch of paper, so that no arrow runs through it.
+    pub(super) fn caption(
+        &self,
+        ui: &Ui,
+        (at, anchor): (Pos2, Align2),
+        text: String,
+        font: FontId,
+        colour: Color32,
+    ) {
+        let galley = ui.painter().layout_no_wrap(text, font, colour);
+        let frame = anchor.anchor_size(self.camera.to_screen(at), galley.size());
+        ui.painter().rect_filled(frame, 3.0, Palette::of(ui).paper.gamma_multiply(0.85));
+        ui.painter().galley(frame.min, galley, colour);
+    }
+
+    fn grid(&self, painter: &Painter, palette: Palette, is_snapping: bool) {
+        let step = GRID * (0.8 / self.camera.zoom).log2().ceil().max(0.0).exp2();
+        let (view, colour) =
+            (self.camera.view(), if is_snapping { palette.faint } else { palette.line });
+        let lines = |from: f32, to: f32| {
+            (0..400_u16)
+                .map(move |index| ((from / step).ceil() + f32::from(index)) * step)
+                .take_while(move |at| *at <= to)
+        };
+        let mut dots = Mesh::default();
+        for (x, y) in lines(view.left(), view.right())
+            .flat_map(|x| lines(view.top(), view.bottom()).map(move |y| (x, y)))
+        {
+            dots.add_colored_rect(
+                Rect::from_min_size(self.camera.to_screen((x, y)).round(), Vec2::splat(1.0)),
+                colour,
+            );
+        }
+        painter.add(dots);
+    }
+
+    pub(super) fn arrow(&self, painter: &Painter, arrow: &Arrow, stroke: Stroke) {
+        let on_screen = |point: [f32; 2]| self.camera.to_screen(point);
+        if self.camera.zoom < HEADLESS_ZOOM {
+            let points = [arrow.end(false), arrow.middle(), arrow.end(true)];
+            painter.line(points.map(on_screen).to_vec(), stroke);
+            return;
+        }
+        let shaft = &arrow.points[..arrow.points.len() - 1];
+        painter.line(shaft.iter().copied().map(on_screen).collect(), stroke);
+        self.arrowhead(painter, arrow.head(), stroke.color);
+    }
+
+    /// It shrinks with the zoom only as far as lines do. The tip comes first.
+    pub(super) fn arrowhead(&self, painter: &Painter, head: [[f32; 2]; 3], colour: Color32) {
+        let tip = Pos2::from(head[0]);
+        let corner = |point: [f32; 2]| {
+            self.camera.to_screen(tip) + (Pos2::from(point) - tip) * self.camera.line_scale()
+        };
+        painter.add(Shape::convex_polygon(head.map(corner).to_vec(), colour, Stroke::NONE));
+    }
+
+    /// The ends of the one selected segment, by which it is reconnected.
+    fn handles(&self, ui: &Ui, shared: &Shared) {
+        let (selected, palette) = (&shared.session.selection.segments, Palette::of(ui));
+        let only = selected.first().filter(|_| selected.len() == 1);
+        let Some(arrow) = only.and_then(|&segment| self.picture.arrows[segment].as_ref()) else {
+            return;
+        };
+        for end in [true, false].map(|is_head| self.camera.to_screen(arrow.end(is_head))) {
+            ui.painter().circle(end, 3.5, palette.paper, Stroke::new(1.5, palette.accent));
+        }
+    }
+
+    /// What letting go would do.
+    fn drag(&self, ui: &Ui, palette: Palette) {
+        let Some(pixel) = ui.ctx().pointer_latest_pos() else { return };
+        let (painter, spot, stroke) =
+            (ui.painter(), self.camera.to_graph(pixel), Stroke::new(2.0, palette.accent));
+        let position = |state: usize| self.picture.positions[state];
+        let link = |from: Pos2, to: Pos2| {
+            if from == to {
+                Arrow::around(from.into(), 0.0)
+            } else {
+                Arrow::between(from.into(), to.into(), 0.0)
+            }
+        };
+        match self.drag {
+            Some(Drag::Connect(from)) => {
+                let to = self.landing(from, spot).map_or(spot, position);
+                painter.circle_stroke(
+                    self.camera.to_screen(to),
+                    STATE_RADIUS * self.camera.zoom,
+                    stroke,
+                );
+                self.arrow(painter, &link(position(from), to), stroke);
+            }
+            Some(Drag::Reconnect(segment, is_head)) => {
+                let loose = self.picture.state_at(spot, self.camera.zoom).map_or(spot, position);
+                if let Some((from, to)) = self.picture.ends[segment] {
+                    self.arrow(
+                        painter,
+                        &if is_head {
+                            link(position(from), loose)
+                        } else {
+                            link(loose, position(to))
+                        },
+                        stroke,
+                    );
+                }
+            }
+            Some(Drag::Box(origin, _)) => {
+                let frame = Rect::from_two_pos(self.camera.to_screen(origin), pixel);
+                painter.rect(
+                    frame,
+                    2.0,
+                    palette.accent.gamma_multiply(0.08),
+                    Stroke::new(1.0, palette.accent),
+                    StrokeKind::Inside,
+                );
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! The Draw workspace: the graph above the steps, each with the space that the model needs.
+
+pub mod canvas;
+pub mod steps;
+
+use egui::{Rect, Ui, UiBuilder};
+
+use super::builder::PlantEditor;
+use super::shared::Shared;
+use super::shared::edit::Selection;
+use super::widgets::id;
+use super::widgets::panes::{Cut, pane, split, tabs};
+use canvas::Canvas;
+use steps::Steps;
+
+/// Neither part gets less, so that a first state or a first segment moves nothing.
+const LEAST_GRAPH: f32 = 150.0;
+const LEAST_STEPS: f32 = 240.0;
+/// The zoom that the graph keeps while the steps are short of space.
+const TIGHT_ZOOM: f32 = 0.8;
+/// The most that the graph takes from steps that need it too.
+const MOST_CONTESTED: f32 = 0.55;
+
+/// A model that was built from a plant shows that first.
+#[derive(Default)]
+pub struct PlantTab {
+    editor: PlantEditor,
+    shows_graph: bool,
+    /// As it was in the last frame.
+    selection: Selection,
+}
+
+/// The graph's share of `height`: all that the steps leave, and no less than it needs.
+fn graph_share(height: f32, graph_needs: f32, steps_need: f32) -> f32 {
+    let needed = graph_needs.max(LEAST_GRAPH).min(MOST_CONTESTED * height);
+    (height - steps_need.max(LEAST_STEPS)).max(needed) / height
+}
+
+fn part(ui: &mut Ui, name: &str, area: Rect) -> Ui {
+    let mut child = ui.new_child(UiBuilder::new().id_salt(name).max_rect(area));
+    child.shrink_clip_rect(area);
+    child
+}
+
+pub fn draw(
+    ui: &mut Ui,
+    shared: &mut Shared,
+    canvas: &mut Canvas,
+    steps: &mut Steps,
+    plant: &mut PlantTab,
+) {
+    let (mut area, generation) =
+        (ui.available_rect_before_wrap(), shared.settings.layout.generation);
+    if shared.session.document().plant.is_some() {
+        // What a search or a fault's link selects must come into view.
+        let selection = &shared.session.selection;
+        plant.shows_graph |= *selection != plant.selection && !selection.is_empty();
+        plant.selection.clone_from(selection);
+        let options = [(false, "Plant"), (true, "Graph and steps")];
+        area = tabs(ui, id("plant or graph"), area, &mut plant.shows_graph, &options);
+        if !plant.shows_graph {
+            return pane(ui, "plant", area, |ui| plant.editor.ui(ui, shared));
+        }
+    }
+    // The answer sheet aims the spotlight, and would leave it on steps that have since moved.
+    if !shared.settings.shows_panels() {
+        shared.spotlight = Default::default();
+    }
+    let chosen = canvas.chosen_share.filter(|(chosen_in, _)| *chosen_in == generation);
+    let before = chosen.map(|(_, share)| share).unwrap_or_else(|| {
+        let graph_needs = canvas.wanted_height(&shared.session, area.width(), TIGHT_ZOOM);
+        graph_share(area.height().max(1.0), graph_needs, steps.wanted_height(shared, area.width()))
+    });
+    let mut share = before;
+    let [above, below] = split(ui, id("graph and steps"), area, Cut::Across, &mut share);
+    if share != before {
+        canvas.chosen_share = Some((generation, share));
+    }
+    steps.ui(&mut part(ui, "steps", below), shared);
+    canvas.ui(&mut part(ui, "graph", above.with_max_y(above.bottom() - 3.0)), shared);
+}

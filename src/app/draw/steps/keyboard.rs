@@ -1,0 +1,125 @@
+//! Moving through the steps' labels with the keyboard, as in a spreadsheet.
+
+use egui::{Event, FocusDirection, Key, Modifiers, Ui};
+
+use super::{PAPERS_LABELS, Steps};
+use crate::app::shared::Shared;
+use crate::app::shared::edit::StepRange;
+use crate::app::widgets::completion;
+use crate::model::diagnostic::StepField;
+use crate::model::document::Step;
+
+/// The labels that Tab goes through. In a chain, prices are among them only where the path has some.
+fn stops(steps: &[Step], is_table: bool) -> Vec<StepField> {
+    let is_used = |field: StepField| steps.iter().any(|step| !step.text(field).is_empty());
+    let is_price = |field: StepField| matches!(field, StepField::Cost | StepField::Fee);
+    let stops = StepField::ALL.into_iter().filter(|&field| {
+        is_table || PAPERS_LABELS.contains(&field) || (is_price(field) && is_used(field))
+    });
+    stops.collect()
+}
+
+impl Steps {
+    pub(super) fn keyboard(&mut self, ui: &Ui, shared: &mut Shared) {
+        let is_elsewhere = ui.memory(|memory| {
+            memory.top_modal_layer().is_some() || (memory.focused().is_some() && !self.is_editing())
+        });
+        let is_elsewhere =
+            std::mem::replace(&mut self.keyboard_was_elsewhere, is_elsewhere) || is_elsewhere;
+        let is_free =
+            !is_elsewhere && !egui::Popup::is_any_open(ui.ctx()) && !completion::is_open(ui.ctx());
+        let enters = || {
+            [Key::ArrowDown, Key::ArrowRight, Key::Enter]
+                .into_iter()
+                .any(|key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key)))
+        };
+        let has_steps =
+            !shared.session.document().segments[shared.session.selection.shown].steps.is_empty();
+        let selection = &mut shared.session.selection;
+        if is_free
+            && has_steps
+            && selection.steps.is_none()
+            && selection.states.is_empty()
+            && enters()
+        {
+            selection.steps = Some(StepRange::one(0, 0, StepField::Rate));
+        }
+        let count =
+            shared.session.selected_path().map(Vec::len).filter(|count| is_free && *count > 0);
+        let Some((at, count)) = shared.session.selection.steps.zip(count) else { return };
+        let (is_table, is_editing, extends) = (
+            shared.settings.steps_as_table,
+            self.is_editing(),
+            ui.input(|input| input.modifiers.shift),
+        );
+        let fields = stops(shared.session.selected_path().map_or(&[], Vec::as_slice), is_table);
+        let (back, on) = if is_table {
+            (Key::ArrowLeft, Key::ArrowRight)
+        } else {
+            (Key::ArrowUp, Key::ArrowDown)
+        };
+        let (before, after) = if is_table {
+            (Key::ArrowUp, Key::ArrowDown)
+        } else {
+            (Key::ArrowLeft, Key::ArrowRight)
+        };
+        let (width, last) = (fields.len() as isize, count as isize - 1);
+        // How many cells each key goes, counting through all fields of all steps.
+        let mut keys: Vec<(Key, isize)> = vec![
+            (Key::Tab, if extends { -1 } else { 1 }),
+            (Key::PageUp, -10 * width),
+            (Key::PageDown, 10 * width),
+        ];
+        keys.extend([
+            (back, -1),
+            (on, 1),
+            (before, -width),
+            (after, width),
+            (Key::Home, -last * width),
+            (Key::End, last * width),
+        ]);
+        keys.retain(|(key, _)| {
+            !is_editing || !matches!(key, Key::ArrowLeft | Key::ArrowRight | Key::Home | Key::End)
+        });
+        keys.extend(
+            (is_editing && is_table && (at.step as isize) < last).then_some((Key::Enter, width)),
+        );
+        if let Some((key, cells)) = keys
+            .into_iter()
+            .find(|(key, _)| ui.input_mut(|input| input.consume_key(Modifiers::NONE, *key)))
+        {
+            let column = fields
+                .iter()
+                .position(|field| *field == at.field)
+                .map_or(-cells.signum().max(0) * isize::from(cells.abs() == 1), |column| {
+                    column as isize
+                });
+            let cell = at.step as isize * width + column + cells;
+            let (step, column) = if cells.abs() == 1 && !(0..(last + 1) * width).contains(&cell) {
+                (at.step as isize, column.max(0))
+            } else {
+                (cell.div_euclid(width).clamp(0, last), cell.rem_euclid(width))
+            };
+            let anchor =
+                if extends && key != Key::Tab && !is_editing { at.anchor } else { step as usize };
+            shared.session.selection.steps = Some(StepRange {
+                anchor,
+                step: step as usize,
+                field: fields[column as usize],
+                ..at
+            });
+            ui.memory_mut(|memory| memory.move_focus(FocusDirection::None));
+            if is_editing {
+                self.begin_editing(ui.ctx(), &shared.session);
+            }
+        } else if !is_editing {
+            // The field opens with its text selected, so the letter that was typed replaces it.
+            let is_typing = ui.input(|input| {
+                input.events.iter().any(|event| matches!(event, Event::Text(text) if text != " "))
+            });
+            if is_typing || ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Enter)) {
+                self.begin_editing(ui.ctx(), &shared.session);
+            }
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! Shows any figure, with the controls that all plots share.
+
+pub mod axes;
+pub mod gradual;
+pub mod marks;
+pub mod pinned;
+pub mod tools;
+pub mod view;

@@ -1,0 +1,90 @@
+//! The answers about one state of the model, taken together: for the sheet, and for pinning.
+
+use std::sync::Arc;
+
+use super::{Analysis, Model};
+use crate::app::shared::jobs::Same;
+use crate::ask::{Band, LeastBound, Plan};
+use crate::control::{Controller, Objective};
+use crate::model::Document;
+use crate::solve::Solution;
+
+#[derive(Clone)]
+pub struct Findings {
+    /// Under the band that was in use.
+    pub model: Model,
+    pub solution: Arc<Solution>,
+    /// The model under its own bounds, and the settings, as they were asked about.
+    pub question: (Model, Band, Objective),
+    pub bound: Option<Arc<LeastBound>>,
+    pub controller: Option<Same<Controller>>,
+    pub plan: Option<Arc<Plan>>,
+    /// Only where they are pinned: the document.
+    pub source: Option<Arc<Document>>,
+}
+
+impl Findings {
+    fn parts(&self) -> usize {
+        let parts = [self.bound.is_some(), self.controller.is_some(), self.plan.is_some()];
+        parts.into_iter().filter(|&is_there| is_there).count()
+    }
+}
+
+impl Analysis {
+    /// The last solution, with those of the other answers that are about the same question.
+    pub fn findings(&self) -> Option<Findings> {
+        let ((model, solution), (asked, band)) = self.solved().zip(self.solution.answered())?;
+        let objective = self.settings.objective_for(asked);
+        let is_about = |(controlled, its_band, its_objective): &(Model, Band, Objective)| {
+            let is_same_model = controlled == asked
+                || (Some(asked) == self.model.as_ref() && self.is_current(Some(controlled)));
+            is_same_model && its_band == band && *its_objective == objective
+        };
+        let controller = self.controller.answered().filter(|key| is_about(key));
+        let controller = controller.and(self.controller.value()).cloned().map(Same);
+        let start = controller.as_ref().and_then(|it| it.start_level(asked.initial_level.as_ref()));
+        let is_planned = self.plan.answered().cloned() == controller.clone().zip(start);
+        let bounded = match band {
+            Band::Own => Some(asked),
+            Band::Narrowest => {
+                self.any_level.as_ref().filter(|_| Some(asked) == self.model.as_ref())
+            }
+        };
+        Some(Findings {
+            model: model.clone(),
+            solution: solution.clone(),
+            question: (asked.clone(), *band, objective),
+            bound: self.bound.value().filter(|_| self.bound.answered() == bounded).cloned(),
+            plan: self.plan.value().filter(|_| is_planned).cloned(),
+            controller,
+            source: None,
+        })
+    }
+
+    pub fn can_pin(&self) -> bool {
+        self.solution.fresh().is_some() && self.checked.faults.is_empty()
+    }
+
+    /// Keeps the present answers, to be shown beside later ones.
+    pub fn pin(&mut self, document: &Document) {
+        let Some(findings) = self.findings().filter(|_| self.can_pin()) else { return };
+        let source = Some(Arc::new(document.clone()));
+        self.pinned = Some(Same(Arc::new(Findings { source, ..findings })));
+    }
+
+    pub fn unpin(&mut self) {
+        self.pinned = None;
+    }
+
+    /// Answers that were still on their way at the moment of pinning join the others.
+    pub(super) fn complete_pinned(&mut self) {
+        if let Some(pinned) = &self.pinned
+            && let Some(findings) = self.findings()
+            && findings.question == pinned.question
+            && findings.parts() > pinned.parts()
+        {
+            let source = pinned.source.clone();
+            self.pinned = Some(Same(Arc::new(Findings { source, ..findings })));
+        }
+    }
+}

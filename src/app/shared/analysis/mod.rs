@@ -1,0 +1,236 @@
+//! The answers that the whole window shares, kept in step with the document.
+
+mod findings;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+pub use findings::Findings;
+
+use super::edit::Session;
+use super::jobs::{Job, Same, Workers, told};
+use crate::ask::room::Room;
+use crate::ask::{Band, Bottleneck, Inquiry, LeastBound, Plan, Run, Settings, Solved, Why};
+use crate::control::run::attempt::best_attempt;
+use crate::control::run::simulate::{Scenario, Simulation, simulate};
+use crate::control::{Controller, Objective, Refusal};
+use crate::math::Rational;
+use crate::model::document::Param;
+use crate::model::{Automaton, Checked, Diagnostic, Document, check};
+use crate::solve::explain::class::Survey;
+use crate::solve::{Cache, Solution};
+
+pub type Model = Same<Automaton>;
+
+/// Answers that take dozens of solves start unasked only while one solve is quicker than this.
+const QUICK_SOLVE: Duration = Duration::from_millis(700);
+/// The room is worked out for this many parameters.
+pub const MOST_ROOMS: usize = 12;
+
+#[derive(Default)]
+pub struct Analysis {
+    pub cache: Arc<Cache>,
+    pub checked: Checked,
+    version: Option<u64>,
+    /// The last automaton without faults, under its own bounds. It stays the same while edits
+    /// leave its meaning alone.
+    pub model: Option<Model>,
+    /// The same without its start level, for answers that do not depend on that.
+    pub any_level: Option<Model>,
+    pub settings: Settings,
+    pub choices: Run,
+    pub solution: Job<(Model, Band), Solved>,
+    /// The last solution's band, and the solution itself.
+    solved: Option<(Model, Arc<Solution>)>,
+    slowest_solve: Duration,
+    /// The user has asked for the slow answers, too.
+    pub is_patient: bool,
+    pub bound: Job<Model, LeastBound>,
+    /// The least bound for some start level, asked only while the model has one of its own.
+    pub narrowest: Job<Model, LeastBound>,
+    pub bottleneck: Job<Model, Bottleneck>,
+    pub survey: Job<Model, Survey>,
+    pub why: Job<Same<Solved>, Why>,
+    pub controller: Job<(Model, Band, Objective), Controller>,
+    pub plan: Job<(Same<Controller>, Rational), Plan>,
+    pub simulation: Job<(Same<Controller>, Scenario), Simulation>,
+    /// One for each of the first parameters.
+    pub rooms: Vec<Job<(Model, Param), Room>>,
+    pub pinned: Option<Same<Findings>>,
+}
+
+/// What is asked of `model`. Switching on spill puts the narrowest band aside.
+fn inquiry(model: &Model, settings: Settings, cache: &Arc<Cache>) -> Inquiry {
+    let inquiry = Inquiry { automaton: model.0.clone(), settings, cache: cache.clone() };
+    if model.spill { inquiry.in_own_band() } else { inquiry }
+}
+
+impl Analysis {
+    pub fn inquiry(&self, model: &Model) -> Inquiry {
+        inquiry(model, self.settings, &self.cache)
+    }
+
+    pub fn update(&mut self, session: &Session, workers: &mut Workers) {
+        if self.version.replace(session.version()) != Some(session.version()) {
+            self.take_in(session.document(), workers);
+        }
+        let Some((model, any_level)) = self.model.clone().zip(self.any_level.clone()) else {
+            return;
+        };
+        let asking = self.inquiry(&model);
+        self.solution.ask(workers, (model.clone(), asking.settings.band), || {
+            // Where there is no narrowest band, the model's own bounds tell the reason.
+            move |token| asking.solve(token).or_else(|_| asking.in_own_band().solve(token))
+        });
+        // The rest follows the last verdict, so that the cheapest answer comes first.
+        let answered = self.solution.answered().cloned().zip(self.solution.value().cloned());
+        self.solved = answered.as_ref().map(|(_, it)| (Same(it.band.clone()), it.solution.clone()));
+        let Some(((solved_model, band), solved)) = answered else { return };
+        self.slowest_solve = self.slowest_solve.max(self.solution.took());
+        let asking = inquiry(&solved_model, Settings { band, ..self.settings }, &self.cache);
+        // The narrowest band is the least bound of a model that may start anywhere.
+        let bounded = if band == Band::Narrowest { any_level.clone() } else { solved_model };
+        let in_own_band = self.inquiry(&bounded).in_own_band();
+        self.bound.ask(workers, bounded, || move |token| Ok(in_own_band.least_bound(token)));
+        self.why.ask(workers, Same(solved.clone()), || move |token| Ok(asking.why(&solved, token)));
+        let asking = self.inquiry(&any_level).in_own_band();
+        if model.initial_level.is_some() {
+            let asking = asking.clone();
+            self.narrowest
+                .ask(workers, any_level.clone(), || move |token| Ok(asking.least_bound(token)));
+        }
+        self.survey.ask(workers, any_level, || move |token| asking.check(token));
+        self.complete_pinned();
+    }
+
+    fn take_in(&mut self, document: &Document, workers: &mut Workers) {
+        self.checked = check(document);
+        let Some(automaton) = self.checked.automaton.take() else { return };
+        if self.model.as_ref().is_some_and(|old| **old == automaton) {
+            return;
+        }
+        let any_level = Automaton { initial_level: None, ..automaton.clone() };
+        if self.any_level.as_ref().is_none_or(|old| **old != any_level) {
+            self.any_level = Some(Same(Arc::new(any_level)));
+        }
+        self.model = Some(Same(Arc::new(automaton)));
+        workers.paused = false;
+    }
+
+    /// Whether an answer about `model` speaks of the document as it is now.
+    pub fn is_current(&self, model: Option<&Model>) -> bool {
+        let band = self.solved.as_ref().filter(|_| self.solution.is_fresh()).map(|(band, _)| band);
+        self.checked.faults.is_empty()
+            && model.is_some()
+            && [self.model.as_ref(), self.any_level.as_ref(), band].contains(&model)
+    }
+
+    /// Faults, or else the warnings.
+    pub fn problems(&self) -> &[Diagnostic] {
+        match self.survey.value() {
+            Some(survey) if self.checked.faults.is_empty() => &survey.warnings,
+            _ => &self.checked.faults,
+        }
+    }
+
+    /// The last solution, with the automaton under the band that it is about.
+    pub fn solved(&self) -> Option<(&Model, &Arc<Solution>)> {
+        self.solved.as_ref().map(|(band, solution)| (band, solution))
+    }
+
+    /// The last controller, and whether it is current. Asking keeps it up to date.
+    pub fn controller(&mut self, workers: &mut Workers) -> Option<(Same<Controller>, bool)> {
+        // Where the sets are not exact, the start level may add to them.
+        let model = if self.solved()?.1.is_exact() { &self.any_level } else { &self.model };
+        let model = model.clone()?;
+        let asking = self.inquiry(&model);
+        let key = (model, asking.settings.band, asking.objective());
+        self.controller.ask(workers, key, || move |token| asking.controller(token));
+        let is_current = self.controller.is_fresh() && self.checked.faults.is_empty();
+        Some((Same(self.controller.value()?.clone()), is_current))
+    }
+
+    /// The level that all plots start from.
+    pub fn start_level(&self, controller: &Controller) -> Option<Rational> {
+        controller.start_level(self.model.as_ref()?.initial_level.as_ref())
+    }
+
+    /// Keeps the next schedule up to date, and says whether it is.
+    pub fn plan(&mut self, workers: &mut Workers) -> bool {
+        let Some((controller, true)) = self.controller(workers) else { return false };
+        let Some((level, model)) = self.start_level(&controller).zip(self.model.as_ref()) else {
+            return false;
+        };
+        let asking = self.inquiry(model);
+        self.plan.ask(workers, (controller.clone(), level.clone()), || {
+            move |token| asking.plan(&controller, &level, token)
+        });
+        self.plan.is_fresh()
+    }
+
+    /// Keeps the simulation up to date, and says whether it is. From a losing level, it is the
+    /// best attempt.
+    pub fn simulate(&mut self, workers: &mut Workers) -> bool {
+        let Some((controller, is_current)) = self.controller(workers) else { return false };
+        let band = controller.band();
+        let level = self.start_level(&controller).unwrap_or_else(|| band.bounds.lo.clone());
+        let Ok(scenario) = self.choices.scenario(band.initial_state, level) else { return false };
+        let cache = self.cache.clone();
+        self.simulation.ask(workers, (controller.clone(), scenario.clone()), || {
+            move |token| match simulate(&controller, &scenario, token) {
+                Err(Refusal::Loses(_)) => {
+                    told(best_attempt(controller.model(), &scenario, &cache, token))
+                }
+                simulated => told(simulated),
+            }
+        });
+        is_current && self.simulation.is_fresh()
+    }
+
+    /// The last simulation with its controller, unless there is no controller any more.
+    pub fn simulated(&self) -> Option<(&Same<Controller>, &Arc<Simulation>)> {
+        self.controller.value()?;
+        Some((&self.simulation.answered()?.0, self.simulation.value()?))
+    }
+
+    /// Whether answers that take dozens of solves are wanted.
+    pub fn affords_many_solves(&self) -> bool {
+        self.is_patient || self.slowest_solve < QUICK_SOLVE
+    }
+
+    /// What sets the present least bound, once that is found. Asking keeps it up to date.
+    pub fn bottleneck(&mut self, workers: &mut Workers) -> Option<Same<Bottleneck>> {
+        let is_wanted = self.affords_many_solves() && self.is_current(self.bound.answered());
+        let model = self.bound.answered().filter(|_| is_wanted)?.clone();
+        let least = self.bound.value()?.least()?.clone();
+        let asking = self.inquiry(&model).in_own_band();
+        self.bottleneck.ask(workers, model, || move |token| told(asking.bottleneck(&least, token)));
+        self.bottleneck.fresh().cloned().map(Same)
+    }
+
+    /// Keeps the parameters' rooms up to date, one after the other.
+    pub fn find_rooms(&mut self, document: &Document, workers: &mut Workers) {
+        self.rooms.resize_with(document.params.len().min(MOST_ROOMS), Job::default);
+        let Some(model) = self.model.clone().filter(|_| self.is_current(self.bound.answered()))
+        else {
+            return;
+        };
+        let asking = self.inquiry(&model);
+        for (index, (job, param)) in self.rooms.iter_mut().zip(&document.params).enumerate() {
+            job.ask(workers, (model.clone(), param.clone()), || {
+                let (asking, document) = (asking.clone(), document.clone());
+                move |token| told(asking.room(&document, index, token))
+            });
+            if !job.is_fresh() {
+                break;
+            }
+        }
+    }
+
+    /// The last room found for this parameter, and whether it is current.
+    pub fn room(&self, index: usize, param: &Param) -> Option<(&Room, bool)> {
+        let job = self.rooms.get(index)?;
+        let (model, asked) = job.answered().filter(|(_, asked)| asked.name == param.name)?;
+        Some((job.value()?, asked == param && self.is_current(Some(model))))
+    }
+}

@@ -1,0 +1,63 @@
+//! The answer sheet: what is so for this model, in plain words.
+
+mod bottleneck;
+mod facts;
+mod lines;
+mod pinning;
+mod room;
+mod schedule;
+pub mod setting;
+mod theory;
+mod why;
+
+use egui::{RichText, Ui};
+
+use super::shared::{Shared, Spotlight};
+use super::widgets::theme::STALE;
+use super::widgets::{heading, sentence};
+use crate::solve::Verdict;
+pub use setting::setting;
+
+#[derive(Default)]
+pub struct Answer {
+    schedule: schedule::NextSchedule,
+    theory: theory::Theory,
+}
+
+impl Answer {
+    pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) {
+        shared.spotlight = Spotlight::default();
+        let analysis = &shared.analysis;
+        let errors = [analysis.solution.error(), analysis.bound.error(), analysis.why.error()];
+        for error in errors.into_iter().flatten() {
+            lines::paragraph(ui, RichText::new(sentence(error)).color(ui.visuals().error_fg_color));
+        }
+        if !analysis.checked.faults.is_empty() || analysis.model.is_none() {
+            return;
+        }
+        ui.spacing_mut().item_spacing.y = 3.0;
+        heading(ui, "Answer", |ui| pinning::buttons(ui, shared));
+        setting(ui, shared);
+        let Some(findings) = shared.analysis.findings() else {
+            return lines::waiting(ui, shared, "Solving", None);
+        };
+        let is_current = shared.analysis.solution.is_fresh();
+        ui.scope(|ui| {
+            ui.multiply_opacity(if is_current { 1.0 } else { STALE });
+            pinning::changes(ui, shared, &findings);
+            facts::verdict(ui, shared, &findings);
+            why::why(ui, shared);
+            facts::winning(ui, shared, &findings);
+        });
+        facts::least_bound(ui, shared, &findings);
+        bottleneck::bottleneck(ui, shared);
+        if findings.solution.verdict == Verdict::Yes {
+            self.schedule.ui(ui, shared);
+        }
+        room::rooms(ui, shared);
+        self.theory.ui(ui, shared, &findings.model);
+        if !is_current {
+            shared.spotlight = Spotlight::default();
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! Pinning the present answers, and saying what has changed since.
+
+use egui::{RichText, Ui};
+
+use super::lines::paragraph;
+use crate::app::shared::Shared;
+use crate::app::shared::analysis::Findings;
+use crate::app::widgets::theme::Palette;
+use crate::ask::{Band, words};
+use crate::figure::Ink;
+use crate::model::{Document, Place};
+
+const MOST_CHANGES: usize = 4;
+
+/// From right to left.
+pub fn buttons(ui: &mut Ui, shared: &mut Shared) {
+    let is_pinned = shared.analysis.pinned.is_some();
+    if is_pinned && ui.small_button("Unpin").clicked() {
+        shared.analysis.unpin();
+    }
+    let button = egui::Button::new(if is_pinned { "Pin again" } else { "Pin" }).small();
+    let hint = "Keep these results, change something, and see both here and in the plots";
+    if ui.add_enabled(shared.analysis.can_pin(), button).on_hover_text(hint).clicked() {
+        shared.analysis.pin(shared.session.document());
+    }
+}
+
+/// What the pinned document had, where it differs from the present one.
+fn edits(pinned: &Document, present: &Document) -> Vec<String> {
+    let places = [Place::Upper, Place::Lower, Place::InitialLevel, Place::Margin, Place::Sensor];
+    let changed = places.into_iter().filter(|&at| pinned.text_at(at) != present.text_at(at));
+    let mut edits: Vec<String> = changed
+        .map(|place| match pinned.text_at(place) {
+            text if text.is_empty() => format!("no {}", pinned.describe(place)),
+            text => format!("{} {text}", pinned.describe(place)),
+        })
+        .collect();
+    if pinned.bounds.spill != present.bounds.spill {
+        edits.push(if pinned.bounds.spill { "spill" } else { "no spill" }.into());
+    }
+    let moved = pinned.params.iter().filter(|param| !present.params.contains(param));
+    edits.extend(moved.map(|param| format!("{} = {}", param.name, param.value)));
+    edits
+}
+
+pub fn changes(ui: &mut Ui, shared: &Shared, present: &Findings) {
+    let Some(pinned) = &shared.analysis.pinned else { return };
+    let ((model, band, objective), document) = (&pinned.question, shared.session.document());
+    let mut changes = pinned.source.as_ref().map(|then| edits(then, document)).unwrap_or_default();
+    if changes.is_empty() && *model != present.question.0 && **model != *present.question.0 {
+        changes.push("the steps as they were".into());
+    }
+    if *band != present.question.1 {
+        let is_own = *band == Band::Own;
+        changes.push(if is_own { "the model's bounds" } else { "the narrowest band" }.into());
+    }
+    if *objective != present.question.2 {
+        changes.push(words::objective(*objective).to_lowercase());
+    }
+    if changes.len() > MOST_CHANGES {
+        let more = changes.split_off(MOST_CHANGES).len();
+        changes.push(format!("and {more} more"));
+    }
+    let text = match changes.is_empty() {
+        true => "Pinned. Change something to see both.".into(),
+        false => format!("Pinned with {}.", changes.join(", ")),
+    };
+    paragraph(ui, RichText::new(text).color(Palette::of(ui).ink(Ink::Pinned)));
+}

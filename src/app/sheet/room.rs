@@ -1,0 +1,48 @@
+//! How far each parameter can move before the verdict turns.
+
+use egui::{Label, RichText, Ui};
+
+use super::lines::{aside, caption, paragraph, waiting};
+use crate::app::shared::Shared;
+use crate::app::shared::analysis::MOST_ROOMS;
+use crate::app::widgets::sentence;
+use crate::app::widgets::theme::{STALE, bold};
+
+const HOW: &str = "Each parameter was moved alone, within the model's own bounds, and solved at \
+                   some values on the way. Nothing is claimed for the values between.";
+
+pub fn rooms(ui: &mut Ui, shared: &mut Shared) {
+    let document = shared.session.document();
+    if document.params.is_empty() {
+        return;
+    }
+    caption(ui, "Room left");
+    let is_wanted = shared.analysis.affords_many_solves();
+    if !is_wanted && ui.button("Find the room (slow for this model)").clicked() {
+        shared.analysis.is_patient = true;
+    }
+    // During a drag, the verdict and the plots get the processor.
+    if is_wanted && ui.ctx().dragged_id().is_none() {
+        shared.analysis.find_rooms(document, &mut shared.workers);
+    }
+    for (index, param) in document.params.iter().enumerate().take(MOST_ROOMS) {
+        let Some((room, is_current)) = shared.analysis.room(index, param) else {
+            if is_wanted {
+                let share = shared.analysis.rooms.get(index).and_then(|job| job.progress());
+                waiting(ui, shared, &format!("Moving {}", param.name), share);
+            }
+            return;
+        };
+        let shown = ui.scope(|ui| {
+            ui.multiply_opacity(if is_current { 1.0 } else { STALE });
+            ui.spacing_mut().item_spacing.y = 1.0;
+            let name = format!("{} = {}", room.name, room.value.exact_text());
+            ui.add(Label::new(RichText::new(name).font(bold(12.5))).truncate());
+            paragraph(ui, sentence(&room.summary()));
+        });
+        shown.response.on_hover_text(HOW);
+    }
+    if document.params.len() > MOST_ROOMS {
+        aside(ui, format!("For the parameters after the first {MOST_ROOMS}, run seta room."));
+    }
+}

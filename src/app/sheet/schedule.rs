@@ -1,0 +1,90 @@
+//! What the controller achieves in the long run, and its next switching times.
+
+use egui::{CollapsingHeader, Label, RichText, Ui};
+
+use super::lines::{aside, caption, cautions, is_slow, paragraph, pinned, waiting};
+use crate::app::shared::Shared;
+use crate::app::shared::jobs::Same;
+use crate::app::widgets::sentence;
+use crate::app::widgets::theme::{STALE, bold};
+use crate::ask::{Caution, Plan, words};
+use crate::model::Automaton;
+
+/// Further runs go behind a fold.
+const MOST_UNFOLDED: usize = 5;
+const MOST_FOLDED: usize = 200;
+const TASK: &str = "Seeking the best schedule";
+
+#[derive(Default)]
+pub struct NextSchedule {
+    /// A plan's runs and its outlook in words, which for a long path take longer than a frame.
+    worded: Option<(Same<Plan>, [Vec<String>; 2])>,
+}
+
+fn runs(ui: &mut Ui, salt: &str, lines: &[String]) {
+    // A fold takes a line of its own.
+    let shown = if lines.len() > MOST_UNFOLDED + 1 { MOST_UNFOLDED } else { lines.len() };
+    let (first, rest) = lines.split_at(shown);
+    first.iter().for_each(|line| paragraph(ui, line));
+    if rest.is_empty() {
+        return;
+    }
+    CollapsingHeader::new(format!("{} more", rest.len())).id_salt(salt).show_unindented(ui, |ui| {
+        rest.iter().take(MOST_FOLDED).for_each(|line| paragraph(ui, line));
+        if rest.len() > MOST_FOLDED {
+            aside(ui, "The command seta schedule lists the rest.");
+        }
+    });
+}
+
+fn long_run(ui: &mut Ui, shared: &Shared, band: &Automaton, plan: &Plan) {
+    let Some(long_run) = &plan.long_run else { return };
+    let text = words::long_run_value(&band.units, plan.objective, long_run);
+    caption(ui, words::long_run_title(plan.objective));
+    ui.add(Label::new(RichText::new(&text).font(bold(14.0))).wrap());
+    pinned(ui, shared, &text, |then| {
+        let planned = then.plan.as_ref().filter(|then| then.objective == plan.objective)?;
+        Some(words::long_run_value(&then.model.units, plan.objective, &planned.long_run?))
+    });
+}
+
+impl NextSchedule {
+    /// Needs the verdict yes.
+    pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) {
+        let is_current = shared.analysis.plan(&mut shared.workers);
+        let analysis = &shared.analysis;
+        let error = analysis.controller.error().or(analysis.plan.error().filter(|_| is_current));
+        let planned = analysis.plan.answered().zip(analysis.plan.value());
+        let Some(((controller, level), plan)) = planned.filter(|_| error.is_none()) else {
+            caption(ui, "Next schedule");
+            return match error {
+                Some(error) => aside(ui, sentence(error)),
+                None => waiting(ui, shared, TASK, analysis.controller.progress()),
+            };
+        };
+        let (band, plan) = (controller.band(), Same(plan.clone()));
+        self.worded.take_if(|(worded, _)| *worded != plan);
+        let (_, [next, outlook]) = self.worded.get_or_insert_with(|| {
+            (plan.clone(), [words::switching(band, &plan), words::outlook(band, &plan)])
+        });
+        ui.scope(|ui| {
+            ui.multiply_opacity(if is_current { 1.0 } else { STALE });
+            long_run(ui, shared, band, &plan);
+            let said = analysis.solution.value().map_or(&[][..], |solved| &solved.cautions);
+            let is_new = |caution: &&Caution| !said.contains(caution) && !caution.is_standstill();
+            cautions(ui, plan.cautions.iter().filter(is_new));
+            caption(ui, &format!("Next schedule, from {}", band.units.level(level.readable())));
+            runs(ui, "next", next);
+            let merit = words::merit(band, &plan);
+            ui.add(Label::new(RichText::new(&merit).font(bold(12.5))).wrap());
+            pinned(ui, shared, &merit, |then| Some(words::merit(&then.model, then.plan.as_ref()?)));
+            if !outlook.is_empty() {
+                caption(ui, words::OUTLOOK);
+                runs(ui, "outlook", outlook);
+            }
+        });
+        if !is_current && is_slow(shared) {
+            waiting(ui, shared, TASK, analysis.controller.progress());
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! Why the verdict is what it is: the witness, or the reasons and repairs.
+
+use egui::Ui;
+
+use super::lines::{caption, paragraph};
+use super::theory::lit;
+use crate::app::shared::Shared;
+use crate::app::shell::inspector::place_link;
+
+pub fn why(ui: &mut Ui, shared: &mut Shared) {
+    let job = &shared.analysis.why;
+    let Some((solved, why)) = job.answered().cloned().zip(job.value().cloned()) else { return };
+    let is_current = job.is_fresh() && shared.analysis.solution.is_fresh();
+    let band = &solved.band;
+    // With one way through the graph, the witness would only recite it.
+    let has_choice = band.segments.len() > band.states.len();
+    if let Some(witness) = &why.explanation.witness
+        && (has_choice || !witness.path.is_empty())
+        && band.unread.iter().all(Option::is_none)
+    {
+        caption(ui, "One safe run");
+        paragraph(ui, format!("{}.", witness.text(band)));
+        if is_current {
+            let for_ever = witness.cycle.iter().map(|&segment| (segment, "× ∞".to_owned()));
+            shared.spotlight.segments = witness.path.iter().flat_map(lit).chain(for_ever).collect();
+        }
+    }
+    if !why.explanation.reasons.is_empty() {
+        caption(ui, "Why not");
+    }
+    for (index, reason) in why.explanation.reasons.iter().enumerate() {
+        ui.push_id(index, |ui| {
+            ui.spacing_mut().item_spacing.y = 1.0;
+            place_link(ui, shared, reason.place);
+            paragraph(ui, &reason.text);
+        });
+    }
+    if !why.repairs.is_empty() {
+        caption(ui, "What makes it safe");
+    }
+    for repair in &why.repairs {
+        let text = repair.text(&band.units);
+        if ui.add_enabled(is_current, egui::Button::new(&text).wrap()).clicked() {
+            shared.session.edit(&text, |document, _| {
+                document.set_text_at(repair.place, repair.short.exact_text())
+            });
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! The paper's Tables 1 and 2, regenerated.
+
+use egui::{DragValue, Grid, RichText, Ui};
+
+use crate::app::plot::tools::threshold_fields;
+use crate::app::shared::Shared;
+use crate::app::shared::jobs::{Job, told};
+use crate::app::widgets::modal::buttons;
+use crate::app::widgets::progress::progress;
+use crate::app::widgets::theme::{GAP, bold};
+use crate::ask::compare::{Comparison, NOTES};
+use crate::control::export::csv_table;
+use crate::control::run::on_off::Thresholds;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Action {
+    Close,
+    Copy,
+}
+
+pub struct Compare {
+    thresholds: Thresholds,
+    runs: u64,
+    comparison: Job<u64, Comparison>,
+}
+
+impl Default for Compare {
+    fn default() -> Self {
+        Self { thresholds: Thresholds::HYDAC, runs: 5, comparison: Job::default() }
+    }
+}
+
+impl Compare {
+    /// Whether it stays open.
+    pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) -> bool {
+        let runs = self.runs;
+        shared.workers.paused = false;
+        self.comparison
+            .ask(&mut shared.workers, runs, || move |token| told(Comparison::compute(runs, token)));
+        ui.horizontal(|ui| {
+            ui.label("Bang-Bang");
+            threshold_fields(ui, &mut self.thresholds);
+            ui.add_space(2.0 * GAP);
+            ui.label("Runs under random noise");
+            ui.add(DragValue::new(&mut self.runs).range(1..=1000))
+                .accessible_name("Runs under random noise");
+        });
+        if !self.comparison.is_fresh() {
+            progress(ui, "Solving and simulating each model", self.comparison.progress());
+        }
+        if let Some(error) = self.comparison.error() {
+            ui.colored_label(ui.visuals().error_fg_color, error);
+        }
+        let tables = self.comparison.value().map(|comparison| comparison.tables(self.thresholds));
+        for (title, rows) in tables.iter().flatten() {
+            ui.add_space(GAP / 2.0);
+            ui.label(RichText::new(*title).font(bold(13.0)));
+            Grid::new(title)
+                .striped(true)
+                .min_row_height(17.0)
+                .min_col_width(92.0)
+                .spacing([20.0, 2.0])
+                .show(ui, |ui| {
+                    for (index, row) in rows.iter().enumerate() {
+                        for (cell, heading) in row.iter().zip(&rows[0]) {
+                            let text = if index == 0 {
+                                RichText::new(cell).font(bold(11.5))
+                            } else {
+                                RichText::new(cell).size(12.0)
+                            };
+                            ui.label(if heading == "quoted" { text.weak() } else { text });
+                        }
+                        ui.end_row();
+                    }
+                });
+        }
+        ui.add_space(GAP / 2.0);
+        ui.scope(|ui| {
+            ui.spacing_mut().item_spacing.y = 2.0;
+            NOTES.iter().for_each(|note| drop(ui.label(RichText::new(*note).small().weak())));
+        });
+        let pressed = buttons(ui, &[(Action::Close, "Close"), (Action::Copy, "Copy as CSV")]);
+        if let Some(tables) = tables.filter(|_| pressed == Some(Action::Copy)) {
+            ui.ctx().copy_text(csv_table(
+                tables
+                    .into_iter()
+                    .flat_map(|(title, rows)| [vec![title.to_owned()]].into_iter().chain(rows)),
+            ));
+            shared.notify("Copied.");
+        }
+        pressed != Some(Action::Close)
+    }
+}

@@ -1,0 +1,76 @@
+//! Runs the window's frames with no display, for the benchmark.
+
+use std::time::{Duration, Instant};
+
+use egui::{Context, Event, RawInput, Rect, pos2, vec2};
+
+use crate::app::shared::{Intent, Request, Workspace};
+use crate::app::widgets::theme;
+use crate::app::{Environment, Workbench};
+use crate::control::run::simulate::Noise;
+use crate::model::Source;
+
+pub struct Driver {
+    ctx: Context,
+    workbench: Workbench,
+    frames: u32,
+}
+
+impl Driver {
+    pub fn new(model: &str) -> Self {
+        let ctx = Context::default();
+        theme::install(&ctx);
+        let mut workbench = Workbench::new(&ctx, Environment::default(), None);
+        let document = Box::new(Source::from_text(model).document.unwrap_or_default());
+        workbench.shared.requests.push(Request::Begin(Intent::Example(document, Workspace::Draw)));
+        Self { ctx, workbench, frames: 0 }
+    }
+
+    /// How long one frame at 1280×800 takes, up to the triangles that the graphics card gets.
+    pub fn frame(&mut self, scroll_at: Option<[f32; 2]>) -> Duration {
+        self.frames += 1;
+        let delta = vec2(0.0, if self.frames % 80 < 40 { -12.0 } else { 12.0 });
+        let wheel = Event::MouseWheel {
+            unit: egui::MouseWheelUnit::Point,
+            delta,
+            phase: egui::TouchPhase::Move,
+            source: egui::MouseWheelSource::Unknown,
+            modifiers: Default::default(),
+        };
+        let events =
+            scroll_at.map(|spot| vec![Event::PointerMoved(spot.into()), wheel]).unwrap_or_default();
+        let input = RawInput {
+            screen_rect: Some(Rect::from_min_size(pos2(0.0, 0.0), vec2(1280.0, 800.0))),
+            events,
+            ..RawInput::default()
+        };
+        let start = Instant::now();
+        let mut output = self.ctx.run_ui(input, |ui| self.workbench.ui(ui));
+        output.textures_delta.clear();
+        std::hint::black_box(self.ctx.tessellate(output.shapes, output.pixels_per_point));
+        start.elapsed()
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.workbench.is_busy()
+    }
+
+    pub fn has_verdict(&self) -> bool {
+        self.workbench.shared.analysis.solution.is_fresh()
+    }
+
+    pub fn set_first_param(&mut self, value: &str) {
+        self.workbench
+            .shared
+            .session
+            .edit("Slide", |document, _| document.params[0].value = value.into());
+    }
+
+    /// Goes to the Simulate workspace.
+    pub fn simulate(&mut self, cycles: usize, is_noisy: bool) {
+        self.workbench.shared.settings.workspace = Workspace::Simulate;
+        let choices = &mut self.workbench.shared.analysis.choices;
+        (choices.cycles, choices.noise) =
+            (cycles, if is_noisy { Noise::Random } else { Noise::Nominal });
+    }
+}

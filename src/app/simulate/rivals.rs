@@ -1,0 +1,238 @@
+//! Other controllers on the same run, and the table of totals that compares them.
+
+use std::sync::Arc;
+
+use egui::{Align, Button, Grid, Layout, RichText, Ui};
+
+use crate::app::plot::tools::threshold_fields;
+use crate::app::shared::Shared;
+use crate::app::shared::analysis::Findings;
+use crate::app::shared::jobs::{Job, Outcome, Same};
+use crate::app::widgets::theme::{Palette, STALE, bold};
+use crate::ask::{Inquiry, Run, Settings};
+use crate::control::run::attempt::best_attempt;
+use crate::control::run::on_off::Thresholds;
+use crate::control::run::simulate::{Scenario, Simulation, simulate};
+use crate::control::{Controller, Objective, Refusal};
+use crate::figure::Ink;
+use crate::figure::cycle::plans_in_a_cycle;
+use crate::figure::plots::simulation::Rival;
+use crate::math::{Token, rounded};
+use crate::model::Automaton;
+use crate::solve::Cache;
+
+const ROW_HEIGHT: f32 = 16.0;
+
+/// The run whose consumption is served, and the thresholds that the user chose.
+type OnOffKey = (Same<Simulation>, Option<Thresholds>);
+/// Reads one figure of a run.
+type Cell = fn(&Simulation) -> String;
+
+#[derive(Default)]
+pub struct Rivals {
+    draws_on_off: bool,
+    /// Without these, the on/off controller gets those that suit the run best.
+    thresholds: Option<Thresholds>,
+    on_off: Job<OnOffKey, Option<(Rival, Thresholds)>>,
+    wants_opposite: bool,
+    opposite: Job<Same<Simulation>, Rival>,
+    /// With the run's choices, counted in whole cycles.
+    pinned: Job<(Same<Findings>, Run), Rival>,
+}
+
+/// The pinned controller from its own start, on the same noise.
+fn pinned_run(
+    pinned: &Findings,
+    choices: Run,
+    cache: &Arc<Cache>,
+    token: &Token,
+) -> Outcome<Rival> {
+    let (model, band, objective) = &pinned.question;
+    let settings = Settings { band: *band, objective: Some(*objective), ..Settings::default() };
+    let inquiry = Inquiry { automaton: model.0.clone(), settings, cache: cache.clone() };
+    let controller = match &pinned.controller {
+        Some(controller) => controller.0.clone(),
+        None => Arc::new(inquiry.controller(token)?),
+    };
+    let level = controller.start_level(model.initial_level.as_ref());
+    let Run { cycles, noise, seed, .. } = choices;
+    let (level, cycles) =
+        (level.unwrap_or(model.bounds.midpoint()), cycles * plans_in_a_cycle(model));
+    let scenario = Scenario { state: model.initial_state, level, cycles, noise, seed };
+    let run = match simulate(&controller, &scenario, token) {
+        Err(Refusal::Stopped(stop)) => Err(stop.into()),
+        Err(_) => best_attempt(model, &scenario, cache, token),
+        safe => safe,
+    };
+    Ok(Rival { name: "pinned".into(), ink: Ink::Pinned, run: Arc::new(run?) })
+}
+
+/// The rows of the table that this model has a use for.
+fn measures(model: &Automaton) -> Vec<(String, Cell)> {
+    let with_unit = |name: &str, unit: &str| match unit.is_empty() {
+        true => name.to_owned(),
+        false => format!("{name}, {unit}"),
+    };
+    let (units, has_actions) = (&model.units, !model.actions().is_empty());
+    let all: [(bool, String, Cell); 7] = [
+        (model.has_costs(), with_unit("cost", &units.cost), |run| short(run.cost)),
+        (has_actions, "starts".into(), |run| run.starts.to_string()),
+        (model.spill, with_unit("spilled", &units.energy), |run| short(run.spilled)),
+        (true, with_unit("mean", &units.energy), |run| short(run.mean())),
+        (true, "lowest".into(), |run| short(run.min)),
+        (true, "highest".into(), |run| short(run.max)),
+        (true, "breaches".into(), |run| run.violations.to_string()),
+    ];
+    all.into_iter().filter(|(is_used, ..)| *is_used).map(|(_, name, read)| (name, read)).collect()
+}
+
+/// To about five digits.
+fn short(value: f64) -> String {
+    rounded(value, (4.0 - value.abs().max(10.0).log10().floor()).max(0.0) as usize)
+}
+
+impl Rivals {
+    pub fn update(&mut self, shared: &mut Shared, plans_in_a_cycle: usize) {
+        let (analysis, workers) = (&shared.analysis, &mut shared.workers);
+        let cache = &analysis.cache;
+        match analysis.pinned.clone() {
+            Some(pinned) => {
+                let cycles = analysis.choices.cycles.div_ceil(plans_in_a_cycle);
+                let choices = Run { cycles, ..analysis.choices };
+                self.pinned.ask(workers, (pinned.clone(), choices), || {
+                    let cache = cache.clone();
+                    move |token| pinned_run(&pinned, choices, &cache, token)
+                });
+            }
+            None => self.pinned = Job::default(),
+        }
+        let simulated = analysis.simulation.answered().zip(analysis.simulation.value());
+        let Some(((controller, scenario), run)) = simulated else { return };
+        let thresholds = self.thresholds;
+        self.on_off.ask(workers, (Same(run.clone()), thresholds), || {
+            let (controller, run) = (controller.clone(), run.clone());
+            move |_| Ok(Rival::on_off(controller.model(), &run, thresholds))
+        });
+        if !self.wants_opposite {
+            return self.opposite = Job::default();
+        }
+        self.opposite.ask(workers, Same(run.clone()), || {
+            let (controller, scenario, cache) =
+                (controller.clone(), scenario.clone(), cache.clone());
+            move |token| {
+                let (objective, name) = match controller.objective() {
+                    Objective::Lowest => (Objective::Highest, "highest"),
+                    Objective::LongRunLowest => (Objective::LongRunHighest, "highest"),
+                    Objective::LongRunHighest => (Objective::LongRunLowest, "lowest"),
+                    Objective::Highest | Objective::Cost => (Objective::Lowest, "lowest"),
+                };
+                let other = Controller::new(
+                    controller.model(),
+                    controller.is_tight(),
+                    objective,
+                    &cache,
+                    token,
+                )?;
+                let run = Arc::new(simulate(&other, &scenario, token)?);
+                Ok(Rival { name: name.into(), ink: Ink::Limit, run })
+            }
+        });
+    }
+
+    fn on_off(&self) -> Option<&(Rival, Thresholds)> {
+        self.on_off.value()?.as_ref().as_ref()
+    }
+
+    /// Each with whether it is up to date.
+    fn asked_for(&self) -> impl Iterator<Item = (&Rival, bool)> {
+        let pinned = self.pinned.value().map(|rival| (&**rival, self.pinned.is_fresh()));
+        pinned
+            .into_iter()
+            .chain(self.opposite.value().map(|rival| (&**rival, self.opposite.is_fresh())))
+    }
+
+    /// Those whose curves are wanted.
+    pub fn drawn(&self) -> Vec<Rival> {
+        let on_off = self.on_off().filter(|_| self.draws_on_off).map(|(rival, _)| rival);
+        on_off.into_iter().chain(self.asked_for().map(|(rival, _)| rival)).cloned().collect()
+    }
+
+    pub fn menu(&mut self, ui: &mut Ui) {
+        if let Some(&(_, in_use)) = self.on_off() {
+            ui.checkbox(&mut self.draws_on_off, "An on/off controller with two thresholds");
+            let mut thresholds = self.thresholds.unwrap_or(in_use);
+            ui.horizontal(|ui| {
+                threshold_fields(ui, &mut thresholds);
+                self.thresholds = self
+                    .thresholds
+                    .or((thresholds != in_use).then_some(in_use))
+                    .map(|_| thresholds);
+                if ui.add_enabled(self.thresholds.is_some(), Button::new("Suit the run")).clicked()
+                {
+                    self.thresholds = None;
+                }
+            });
+        }
+        ui.checkbox(&mut self.wants_opposite, "The opposite objective");
+        if let Some(error) = self.opposite.error() {
+            ui.colored_label(ui.visuals().error_fg_color, crate::app::widgets::sentence(error));
+        }
+    }
+
+    pub fn table_height(model: &Automaton) -> f32 {
+        (ROW_HEIGHT + 1.0) * (measures(model).len() + 1) as f32 + 6.0
+    }
+
+    /// The totals of the whole run, with a column for each controller.
+    pub fn table(
+        &mut self,
+        ui: &mut Ui,
+        model: &Automaton,
+        (run, is_current): (&Simulation, bool),
+    ) {
+        let palette = Palette::of(ui);
+        let on_off = self.on_off().map(|(rival, _)| (rival, self.on_off.is_fresh()));
+        let rivals: Vec<(&Rival, bool)> = on_off.into_iter().chain(self.asked_for()).collect();
+        let width = (ui.available_width() / (rivals.len() as f32 + 2.25)).min(90.0);
+        let mut toggles_on_off = false;
+        ui.spacing_mut().interact_size.y = ROW_HEIGHT;
+        ui.spacing_mut().button_padding = egui::vec2(2.0, 0.0);
+        let grid = Grid::new("totals").striped(true).spacing([0.0, 1.0]).min_row_height(ROW_HEIGHT);
+        grid.min_col_width(width).max_col_width(1.25 * width).show(ui, |ui| {
+            let cell = |ui: &mut Ui, add: &mut dyn FnMut(&mut Ui)| {
+                let size = egui::vec2(width, ROW_HEIGHT);
+                ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), add);
+            };
+            let title = |name: &str, ink: Ink| RichText::new(name).font(bold(11.5)).color(palette.ink(ink));
+            ui.label(RichText::new("Whole run").font(bold(11.5)));
+            cell(ui, &mut |ui| _ = ui.label(title("this", Ink::Level)));
+            if let Some((rival, Thresholds { on, off })) = self.on_off() {
+                cell(ui, &mut |ui| {
+                    let help = format!(
+                        "A plain controller on the same noise: on at {}, off at {}. Click to draw it.",
+                        short(*on),
+                        model.units.level(short(*off))
+                    );
+                    let button = Button::selectable(self.draws_on_off, title(&rival.name, rival.ink));
+                    toggles_on_off = ui.add(button).on_hover_text(help).clicked();
+                });
+            }
+            for (rival, _) in self.asked_for() {
+                cell(ui, &mut |ui| _ = ui.label(title(&rival.name, rival.ink)));
+            }
+            ui.end_row();
+            for (name, read) in measures(model) {
+                ui.add(egui::Label::new(RichText::new(&name).small().weak()).truncate());
+                let others = rivals.iter().map(|(rival, is_fresh)| (rival.name.as_str(), &*rival.run, *is_fresh));
+                for (whose, run, is_fresh) in [("this", run, true)].into_iter().chain(others) {
+                    let opacity = if is_current && is_fresh { 1.0 } else { STALE };
+                    let text = RichText::new(read(run)).small().color(palette.text.gamma_multiply(opacity));
+                    let spoken = format!("{whose}, {name}: {}", text.text());
+                    cell(ui, &mut |ui| _ = ui.label(text.clone()).accessible_name(&spoken));
+                }
+                ui.end_row();
+            }
+        });
+        self.draws_on_off ^= toggles_on_off;
+    }
+}

@@ -1,0 +1,132 @@
+//! The permissive strategy: every safe time of each switch, from any state and level.
+
+use egui::{DragValue, Stroke, Ui};
+
+use super::playback::{now, plan_at};
+use crate::app::plot::tools::{
+    advice, chosen_state, state_choice, toolbar, waiting, waiting_for_a_run,
+};
+use crate::app::plot::view::{Drawn, FigureView, tooltips};
+use crate::app::shared::Shared;
+use crate::app::shared::jobs::{Job, Same, told};
+use crate::app::widgets::short_decimal;
+use crate::app::widgets::theme::Palette;
+use crate::control::Controller;
+use crate::control::safe_times::Pin;
+use crate::figure::plots::safe_times::{Sheet, sheet};
+use crate::math::{IntervalSet, Rational};
+
+/// Where the plan starts.
+#[derive(Clone, PartialEq)]
+struct Start {
+    controller: Same<Controller>,
+    state: usize,
+    level: Rational,
+}
+
+#[derive(Default)]
+pub struct SafeTimesPlot {
+    /// The user's own level, and the state that it is for.
+    level: Option<(usize, f64)>,
+    /// The held times, and the start that they are for.
+    held: Option<(Start, Vec<Pin>)>,
+    sheet: Job<(Start, Vec<Pin>), Sheet>,
+    view: FigureView,
+}
+
+fn nearest(set: &IntervalSet, wish: &Rational) -> Option<Rational> {
+    let each = set.intervals().iter().map(|interval| interval.nearest(wish));
+    each.min_by_key(|member| (member - wish).abs())
+}
+
+impl SafeTimesPlot {
+    /// The chosen state or else the one that the run is at, with how long ago the run was there.
+    fn start(&self, shared: &Shared, controller: Same<Controller>) -> (Start, Option<f64>) {
+        let band = controller.band();
+        let run = shared.analysis.simulated().filter(|(simulated, _)| **simulated == controller);
+        let plan = run.and_then(|(_, run)| {
+            let time = now(shared, run);
+            Some((run.plans.get(plan_at(run, time))?, time))
+        });
+        let state = chosen_state(shared, band)
+            .or(plan.map(|(plan, _)| plan.state))
+            .unwrap_or(band.initial_state);
+        let plan = plan.filter(|(plan, _)| plan.state == state);
+        let typed = self.level.filter(|(typed_for, _)| *typed_for == state).map(|(_, level)| level);
+        let wish = typed.or(plan.map(|(plan, _)| plan.reading)).unwrap_or(band.bounds.lo.to_f64());
+        let wish = short_decimal(wish, controller.model().bounds.width().to_f64() / 100.0);
+        // A level on its way into the narrowest band has a plan too.
+        let is_approaching = controller.is_tight() && wish > band.bounds.hi;
+        let safe = nearest(&controller.solution.readings[state], &wish).filter(|_| !is_approaching);
+        let elapsed = plan.filter(|_| typed.is_none()).map(|(plan, time)| time - plan.time);
+        (Start { level: safe.unwrap_or(wish), state, controller }, elapsed)
+    }
+
+    pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) {
+        let Some((controller, is_current)) = shared.analysis.controller(&mut shared.workers) else {
+            return waiting_for_a_run(ui, shared);
+        };
+        let (start, elapsed) = self.start(shared, controller);
+        self.held.take_if(|(held_for, _)| *held_for != start);
+        let (_, held) = self.held.get_or_insert_with(|| (start.clone(), Vec::new()));
+        self.sheet.ask(&mut shared.workers, (start.clone(), held.clone()), || {
+            let (Start { controller, state, level }, held) = (start.clone(), held.clone());
+            let cache = shared.analysis.cache.clone();
+            move |token| told(sheet(&controller, (state, &level), &held, &cache, token))
+        });
+        let found = self.sheet.value().cloned();
+        let export = found.clone().map(|sheet| move || sheet.figure.clone());
+        toolbar(ui, shared, (&mut self.view, "safe-times"), export, |ui, shared| {
+            state_choice(ui, shared);
+            let (model, mut level) = (start.controller.model(), start.level.to_f64());
+            let field = DragValue::new(&mut level)
+                .speed(model.bounds.width().to_f64() / 400.0)
+                .max_decimals(4);
+            let field = field.prefix("from ").suffix(format!(" {}", model.units.energy));
+            if ui.add(field).accessible_name("Level for the safe times").changed()
+                && level.is_finite()
+            {
+                self.level = Some((start.state, level));
+            }
+            if (!held.is_empty() || self.level.is_some()) && ui.button("Let go").clicked() {
+                (*held, self.level) = (Vec::new(), None);
+            }
+            if let Some(sheet) = &found {
+                advice(ui, &format!("{}. Click a bar to hold a time.", sheet.summary));
+            }
+        });
+        let Some(sheet) = found else {
+            return waiting(
+                ui,
+                shared,
+                "Finding all safe times",
+                self.sheet.error(),
+                self.sheet.progress(),
+            );
+        };
+        let drawn = self.view.show(ui, &sheet.figure, self.sheet.is_fresh() && is_current);
+        if let Some(elapsed) = elapsed {
+            drawn[0].cursor(0, elapsed, Stroke::new(1.2, Palette::of(ui).text));
+        }
+        if drawn[0].response.clicked() && self.sheet.is_fresh() {
+            hold(held, &sheet, &drawn[0]);
+            ui.request_repaint();
+        }
+        tooltips(&drawn);
+    }
+}
+
+/// Holds the clicked switch at the nearest safe time, or lets it go.
+fn hold(held: &mut Vec<Pin>, sheet: &Sheet, drawn: &Drawn) {
+    let Some([time, row]) = drawn.pressed() else { return };
+    let Some(window) = sheet.rows.get(row.round() as usize) else { return };
+    let wish = short_decimal(time, drawn.span()[0]);
+    if held.extract_if(.., |(transition, _)| *transition == window.transition).count() == 0 {
+        let safe = nearest(&window.times, &wish);
+        held.extend(
+            safe.map(|safe| {
+                (window.transition, if window.endless { safe.max(wish) } else { safe })
+            }),
+        );
+    }
+}

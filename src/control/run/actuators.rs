@@ -1,0 +1,137 @@
+//! What a model's actions do, read from how its steps with and without them differ.
+
+use std::collections::HashMap;
+
+use num_integer::Integer;
+
+use crate::control::replay::Phase;
+use crate::math::Rational;
+use crate::model::Automaton;
+use crate::model::automaton::{Path, Segment, Side, Step};
+
+pub struct Actuators<'a> {
+    pub automaton: &'a Automaton,
+    /// The model's only action, and the rate that it adds.
+    single: Option<(&'a str, Rational)>,
+    slots: Slots,
+    /// For each slot of the cycle, the cost of the first action that can run in it.
+    prices: HashMap<usize, &'a Rational>,
+}
+
+/// Where the states lie in the cycle, counted in slots. A segment may span several.
+struct Slots {
+    before_state: Vec<Option<usize>>,
+    /// Zero if the graph has no cycle.
+    in_a_cycle: usize,
+}
+
+/// Whether the step is left at a fixed time, as at the end of a slot.
+fn ends_slot(step: &Step) -> bool {
+    step.guard.iter().any(|bound| bound.side == Side::AtMost)
+}
+
+impl Slots {
+    fn of(automaton: &Automaton) -> Self {
+        let mut leaving: Vec<Vec<&Segment>> = vec![Vec::new(); automaton.states.len()];
+        automaton.segments.iter().for_each(|segment| leaving[segment.from].push(segment));
+        let mut slots = Self { before_state: vec![None; leaving.len()], in_a_cycle: 0 };
+        let mut open: Vec<(usize, usize)> = vec![(automaton.initial_state, 0)];
+        while let Some((state, before)) = open.pop() {
+            if let Some(known) = slots.before_state[state] {
+                slots.in_a_cycle = slots.in_a_cycle.gcd(&known.abs_diff(before));
+                continue;
+            }
+            slots.before_state[state] = Some(before);
+            open.extend(leaving[state].iter().map(|segment| {
+                let steps = segment.paths[0].steps.iter();
+                (segment.to, before + steps.filter(|step| ends_slot(step)).count())
+            }));
+        }
+        slots
+    }
+
+    /// The slot of each step on the segment's own path.
+    fn along<'s>(&self, segment: &'s Segment) -> impl Iterator<Item = (usize, &'s Step)> {
+        let mut before = self.before_state[segment.from].unwrap_or(0);
+        segment.paths[0].steps.iter().map(move |step| {
+            let slot = before.checked_rem(self.in_a_cycle).unwrap_or(before);
+            before += usize::from(ends_slot(step));
+            (slot, step)
+        })
+    }
+}
+
+/// The steps of the slot that holds step `at`.
+fn slot_around(steps: &[Step], at: usize) -> [usize; 2] {
+    let first = steps[..at].iter().rposition(ends_slot).map_or(0, |end| end + 1);
+    [first, steps[at..].iter().position(ends_slot).map_or(steps.len() - 1, |end| at + end)]
+}
+
+/// The nearest step of the kind: in the same slot if there is one, else before, else after.
+fn nearest(path: &Path, at: usize, has_action: bool) -> Option<&Step> {
+    let (steps, [first, last]) = (&path.steps, slot_around(&path.steps, at));
+    let slot = steps[first..=at].iter().rev().chain(&steps[at..=last]);
+    let mut all = slot.chain(steps[..first].iter().rev()).chain(&steps[last..]);
+    all.find(|step| step.action.is_some() == has_action)
+}
+
+impl<'a> Actuators<'a> {
+    pub fn of(automaton: &'a Automaton) -> Self {
+        let paths = || automaton.segments.iter().flat_map(|segment| &segment.paths);
+        let added = paths().find_map(|path| {
+            let at = path.steps.iter().position(|step| step.action.is_some())?;
+            Some(path.steps[at].rate.midpoint() - nearest(path, at, false)?.rate.midpoint())
+        });
+        let single = if let [only] = automaton.actions()[..] { Some(only) } else { None };
+        let slots = Slots::of(automaton);
+        let mut prices: HashMap<usize, &Rational> = HashMap::new();
+        let steps = automaton.segments.iter().flat_map(|segment| slots.along(segment));
+        for (slot, step) in steps.filter(|(_, step)| step.action.is_some()) {
+            prices.entry(slot).or_insert(&step.cost);
+        }
+        Self { automaton, single: single.zip(added), slots, prices }
+    }
+
+    /// The model's only action and its rate, if it fills the store.
+    pub fn pump(&self) -> Option<(&'a str, f64)> {
+        let (action, rate) = self.single.as_ref().filter(|(_, rate)| rate.is_positive())?;
+        Some((action, rate.to_f64()))
+    }
+
+    fn current(&self, phase: &Phase) -> impl Iterator<Item = (&'a Path, usize)> {
+        self.automaton.segments[phase.segment].paths.iter().zip(phase.position.clone())
+    }
+
+    /// The part of the nominal rate that is due to the actions.
+    pub fn inflow(&self, phase: &Phase) -> Rational {
+        let active = self.current(phase).filter(|(path, at)| path.steps[*at].action.is_some());
+        let added = active.map(|(path, at)| match (nearest(path, at, false), &self.single) {
+            (Some(idle), _) => path.steps[at].rate.midpoint() - idle.rate.midpoint(),
+            (None, Some((_, rate))) => rate.clone(),
+            (None, None) => path.steps[at].rate.midpoint(),
+        });
+        added.sum()
+    }
+
+    /// What an action costs per unit of time during the phase, whether it runs or not.
+    pub fn price(&self, phase: &Phase) -> Rational {
+        let in_this_slot = |(path, at): (&'a Path, usize)| {
+            let [first, last] = slot_around(&path.steps, at);
+            let has_action = path.steps[first..=last].iter().any(|step| step.action.is_some());
+            Some(&nearest(path, at, true).filter(|_| has_action)?.cost)
+        };
+        let on_another_route = || {
+            let mut slots = self.slots.along(&self.automaton.segments[phase.segment]);
+            self.prices.get(&slots.nth(phase.position[0])?.0).copied()
+        };
+        let nearby = |(path, at): (&'a Path, usize)| Some(&nearest(path, at, true)?.cost);
+        let price = self.current(phase).find_map(in_this_slot).or_else(on_another_route);
+        price.or_else(|| self.current(phase).find_map(nearby)).cloned().unwrap_or_default()
+    }
+
+    /// What the phase would cost per unit of time with no action running.
+    pub fn idle_cost(&self, phase: &Phase) -> Rational {
+        let idle = self.current(phase).filter_map(|(path, at)| nearest(path, at, false));
+        idle.map(|step| &step.cost).sum()
+    }
+}

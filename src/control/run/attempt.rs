@@ -1,0 +1,192 @@
+//! From a losing level: stay within the bounds for as many plans as can be guaranteed, and then
+//! break them by as little as possible.
+
+use std::sync::Arc;
+
+use super::simulate::{Noise, Plant, Scenario, Simulation};
+use crate::control::pilot::Pilot;
+use crate::control::schedule::{Objective, Refusal, Schedule};
+use crate::control::search::planner::Planner;
+use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
+use crate::model::Automaton;
+use crate::solve::Cache;
+
+const MOST_PLANS: usize = 100;
+/// The last plan's bounds are widened by the first of these powers of 4 of the band that is enough.
+const WIDENINGS: std::ops::RangeInclusive<i64> = 0..=12;
+const LEAST_WIDENING: i64 = 4096;
+const BISECTIONS: usize = 4;
+
+/// The run ends with the plan in which a bound can break. If the scenario's noise never leads
+/// there, the lowest and the highest are tried. It has no breach if it lasts all its cycles.
+pub fn best_attempt(
+    automaton: &Automaton,
+    scenario: &Scenario,
+    cache: &Cache,
+    token: &Token,
+) -> Result<Simulation, Refusal> {
+    let automaton = &Automaton { margin: Rational::ZERO, ..automaton.clone() };
+    let planner = Arc::new(Planner::new(automaton.clone(), Objective::Highest, cache, token)?);
+    let mut survival = Survival::new(planner);
+    let mut run = |noise: Noise| {
+        let mut plant = Plant::new(automaton, &Scenario { noise, ..scenario.clone() });
+        let cycles = scenario.cycles.min(MOST_PLANS);
+        for done in 0..cycles {
+            let (state, reading) = (plant.state, plant.read());
+            let Some(safe) = survival.schedule(state, &reading, cycles - done, token)? else {
+                let last = least_breach(automaton, state, &reading, cache, token)?;
+                last.map_or(Ok(()), |last| plant.follow(&last, &automaton.bounds))?;
+                break;
+            };
+            plant.follow(&safe, &automaton.bounds)?;
+        }
+        Ok::<Simulation, Stop>(plant.simulation)
+    };
+    let mut shown = run(scenario.noise)?;
+    for noise in [Noise::Low, Noise::High] {
+        if shown.breach.is_none() && noise != scenario.noise {
+            shown = Some(run(noise)?).filter(|other| other.breach.is_some()).unwrap_or(shown);
+        }
+    }
+    if shown.plans.is_empty() {
+        let name = &automaton.states[scenario.state];
+        return Err(Refusal::Loses(format!("no segment can be completed from {name}")));
+    }
+    Ok(shown)
+}
+
+struct Survival {
+    planner: Arc<Planner>,
+    unread_last_first: Vec<usize>,
+    /// Entry `k` holds the estimates from which `k` more readings can be reached safely.
+    layers: Vec<Arc<[IntervalSet]>>,
+    /// The pilot into each layer but the last, once it was needed.
+    pilots: Vec<Option<Pilot>>,
+}
+
+impl Survival {
+    fn new(planner: Arc<Planner>) -> Self {
+        let automaton = &planner.automaton;
+        let unread_last_first = automaton.unread_last_first();
+        let (bounds, sensor) = (&automaton.bounds, &automaton.sensor);
+        let readings = Interval { lo: &bounds.lo - sensor, hi: &bounds.hi + sensor };
+        let everywhere = vec![readings.into(); automaton.states.len()];
+        let mut survival =
+            Self { planner, unread_last_first, layers: Vec::new(), pilots: Vec::new() };
+        survival.push(everywhere);
+        survival
+    }
+
+    fn predecessors(&self, state: usize, goal: &[IntervalSet]) -> IntervalSet {
+        let Planner { automaton, leaving, .. } = &*self.planner;
+        let each = leaving[state]
+            .iter()
+            .map(|&segment| self.planner.preimage(segment, &goal[automaton.segments[segment].to]));
+        each.fold(IntervalSet::default(), |all, starts| all.union(&starts))
+    }
+
+    /// Adds a layer of which only the read states are filled in yet.
+    fn push(&mut self, mut layer: Vec<IntervalSet>) {
+        for &state in &self.unread_last_first {
+            layer[state] = self.predecessors(state, &layer);
+        }
+        self.layers.push(layer.into());
+        self.pilots.push(None);
+    }
+
+    /// For how many plans, up to `most`, the bounds can be kept.
+    fn depth(
+        &mut self,
+        state: usize,
+        reading: &Rational,
+        most: usize,
+        token: &Token,
+    ) -> Result<usize, Stop> {
+        for depth in 0..most {
+            token.check()?;
+            if self.layers.len() == depth + 1 {
+                let last = self.layers[depth].clone();
+                let is_read = |state: usize| self.planner.automaton.is_read(state);
+                let earlier = (0..last.len()).map(|state| {
+                    if is_read(state) {
+                        self.predecessors(state, &last)
+                    } else {
+                        IntervalSet::default()
+                    }
+                });
+                self.push(earlier.collect());
+            }
+            if !self.layers[depth + 1][state].contains(reading) {
+                return Ok(depth);
+            }
+        }
+        Ok(most)
+    }
+
+    /// `None` if not even one plan is safe.
+    fn schedule(
+        &mut self,
+        state: usize,
+        reading: &Rational,
+        most: usize,
+        token: &Token,
+    ) -> Result<Option<Schedule>, Stop> {
+        let Some(into) = self.depth(state, reading, most, token)?.checked_sub(1) else {
+            return Ok(None);
+        };
+        let [goal, levels] = [into, into + 1].map(|depth| self.layers[depth].clone());
+        let pilot = match &mut self.pilots[into] {
+            Some(pilot) => pilot,
+            empty => empty.insert(Pilot::towards(self.planner.clone(), levels, goal, token)?),
+        };
+        pilot.schedule(state, reading, token)
+    }
+}
+
+/// One plan within bounds that are widened about as little as it needs.
+fn least_breach(
+    automaton: &Automaton,
+    state: usize,
+    reading: &Rational,
+    cache: &Cache,
+    token: &Token,
+) -> Result<Option<Schedule>, Stop> {
+    let widened = |by: &Rational, objective: Objective| {
+        let above = if automaton.spill { &Rational::ZERO } else { by };
+        let bounds = Interval { lo: &automaton.bounds.lo - by, hi: &automaton.bounds.hi + above };
+        let planner =
+            Planner::new(Automaton { bounds, ..automaton.clone() }, objective, cache, token);
+        Ok::<Survival, Stop>(Survival::new(Arc::new(planner?)))
+    };
+    let is_enough = |by: &Rational| {
+        Ok::<bool, Stop>(widened(by, Objective::Highest)?.depth(state, reading, 1, token)? == 1)
+    };
+    let band =
+        Some(automaton.bounds.width()).filter(Rational::is_positive).unwrap_or(Rational::ONE);
+    let (mut too_little, mut enough) = (Rational::ZERO, None);
+    for power in WIDENINGS {
+        let by = &band * Rational::new(1 << (2 * power), LEAST_WIDENING);
+        if is_enough(&by)? {
+            enough = Some(by);
+            break;
+        }
+        too_little = by;
+    }
+    let Some(mut enough) = enough else { return Ok(None) };
+    for _ in 0..BISECTIONS {
+        let middle = too_little.midpoint(&enough);
+        *if is_enough(&middle)? { &mut enough } else { &mut too_little } = middle.clone();
+    }
+    // Keeping away from the bound that breaks puts the breach off.
+    let lasts = |schedule: &Schedule| {
+        let mut phases = schedule.run.phases.iter();
+        let outside =
+            phases.find(|phase| !automaton.bounds.includes(&phase.levels_after_waiting()));
+        outside.map_or(schedule.run.duration(), |phase| phase.start.clone())
+    };
+    let mut plans: Vec<Schedule> = Vec::new();
+    for objective in [Objective::Lowest, Objective::Highest] {
+        plans.extend(widened(&enough, objective)?.schedule(state, reading, 1, token)?);
+    }
+    Ok(plans.into_iter().max_by_key(lasts))
+}

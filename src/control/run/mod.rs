@@ -1,0 +1,8 @@
+//! Runs over many plans: Seta's own controller, and those that it is compared with.
+
+pub mod actuators;
+pub mod attempt;
+pub mod manual;
+pub mod on_off;
+pub mod simulate;
+mod trace;

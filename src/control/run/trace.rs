@@ -1,0 +1,278 @@
+//! The record of a simulated run, in floats, for plots and totals.
+
+use super::actuators::Actuators;
+use crate::control::replay::{Phase, Replay};
+use crate::math::{Interval, Rational, Sort};
+
+const MOST_STRETCHES: usize = 400_000;
+
+/// A time in which all rates are constant. Each pair holds the values at its start and its end.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Stretch {
+    pub segment: usize,
+    /// The current step of each path.
+    pub position: Vec<usize>,
+    pub time: [f64; 2],
+    pub level: [f64; 2],
+    pub nominal: [f64; 2],
+    pub lowest: [f64; 2],
+    pub highest: [f64; 2],
+    pub action: Option<String>,
+    /// The part of the rate that is due to the action.
+    pub inflow: f64,
+    /// Per unit of time: what the action costs, whether it runs or not, and what idling costs.
+    pub price: f64,
+    pub idle_cost: f64,
+    /// Since the start of the run.
+    pub cost: [f64; 2],
+    /// Since the start of the run.
+    pub spilled: [f64; 2],
+    /// The area under the level before this stretch.
+    pub accumulated: f64,
+}
+
+/// A moment at which the controller read the level and made a plan.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Plan {
+    pub time: f64,
+    pub state: usize,
+    pub level: f64,
+    pub reading: f64,
+}
+
+/// Where some noise could first have broken a bound.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Breach {
+    pub time: f64,
+    pub bound: f64,
+    pub is_floor: bool,
+    pub segment: usize,
+    pub position: Vec<usize>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Simulation {
+    /// Very long runs keep only their beginning.
+    pub stretches: Vec<Stretch>,
+    pub plans: Vec<Plan>,
+    /// When each plan ended, and at which level.
+    pub ends: Vec<[f64; 2]>,
+    pub duration: f64,
+    /// The area under the level.
+    pub accumulated: f64,
+    pub min: f64,
+    pub max: f64,
+    /// The extremes that any noise could have caused under the same delays.
+    pub envelope: [f64; 2],
+    /// Steps at whose end the level was outside the bounds.
+    pub violations: usize,
+    pub breach: Option<Breach>,
+    pub cost: f64,
+    /// How often an action began.
+    pub starts: usize,
+    /// What was lost over the upper bound.
+    pub spilled: f64,
+    /// The actions that ran last.
+    running: Vec<String>,
+}
+
+impl Stretch {
+    /// One of the pairs, read at `time`.
+    pub fn at(&self, pair: [f64; 2], time: f64) -> f64 {
+        let share = (time - self.time[0]) / (self.time[1] - self.time[0]);
+        if share.is_nan() { pair[1] } else { pair[0] + (pair[1] - pair[0]) * share.clamp(0.0, 1.0) }
+    }
+
+    /// The area under the level from the start of the run until `time`.
+    pub fn accumulated_at(&self, time: f64) -> f64 {
+        self.accumulated
+            + f64::midpoint(self.level[0], self.at(self.level, time))
+                * (time.max(self.time[0]).min(self.time[1]) - self.time[0])
+    }
+
+    pub fn rate(&self) -> f64 {
+        let rate = (self.level[1] - self.level[0]) / (self.time[1] - self.time[0]);
+        if rate.is_finite() { rate } else { 0.0 }
+    }
+
+    /// The same with every level cut off at `brim`, split wherever one of them reaches it.
+    fn spilling(self, brim: f64) -> Vec<Self> {
+        let tracks = [self.level, self.nominal, self.lowest, self.highest];
+        let mut shares: Vec<f64> = vec![0.0, 1.0];
+        if self.time[0] < self.time[1] {
+            let crossing = tracks.iter().filter(|[from, to]| *from < brim && brim < *to);
+            shares.extend(crossing.map(|[from, to]| (brim - from) / (to - from)));
+            shares.stable_sort_by(f64::total_cmp);
+            shares.dedup();
+        }
+        let part = |shares: &[f64]| {
+            let of = |[from, to]: [f64; 2]| [0, 1].map(|end| from + (to - from) * shares[end]);
+            let [level, nominal, lowest, highest] =
+                tracks.map(|track| of(track).map(|level| level.min(brim)));
+            let spilled = of(self.level).map(|level| self.spilled[0] + (level - brim).max(0.0));
+            let (time, cost) = (of(self.time), of(self.cost));
+            Self { time, level, nominal, lowest, highest, cost, spilled, ..self.clone() }
+        };
+        shares.windows(2).map(part).collect()
+    }
+}
+
+/// The level of a run, and the levels that it might have had.
+struct Levels {
+    actual: Rational,
+    nominal: Rational,
+    extremes: Interval,
+}
+
+impl Simulation {
+    pub fn starting_at(level: f64) -> Self {
+        Self { min: level, max: level, envelope: [level; 2], ..Self::default() }
+    }
+
+    /// Where no time passes, the mean of the extremes.
+    pub fn mean(&self) -> f64 {
+        if self.duration > 0.0 {
+            self.accumulated / self.duration
+        } else {
+            f64::midpoint(self.min, self.max)
+        }
+    }
+
+    pub fn stretch_at(&self, time: f64) -> Option<&Stretch> {
+        self.stretches
+            .get(self.stretches.partition_point(|stretch| stretch.time[1] <= time))
+            .or(self.stretches.last())
+    }
+
+    /// Appends a stretch whose levels ignore the `brim`, and in which `paid` was spent.
+    pub fn push(&mut self, stretch: Stretch, paid: f64, brim: Option<f64>) {
+        let (cost, spilled) = ([self.cost, self.cost + paid], [self.spilled; 2]);
+        let stretch = Stretch { cost, spilled, ..stretch };
+        match brim {
+            Some(brim) => stretch.spilling(brim).into_iter().for_each(|part| self.append(part)),
+            None => self.append(stretch),
+        }
+    }
+
+    fn append(&mut self, stretch: Stretch) {
+        let stretch = Stretch { accumulated: self.accumulated, ..stretch };
+        self.accumulated = stretch.accumulated_at(stretch.time[1]);
+        (self.duration, self.cost, self.spilled) =
+            (stretch.time[1], stretch.cost[1], stretch.spilled[1]);
+        (self.min, self.max) = (self.min.min(stretch.level[1]), self.max.max(stretch.level[1]));
+        self.envelope = [
+            stretch.lowest.into_iter().fold(self.envelope[0], f64::min),
+            stretch.highest.into_iter().fold(self.envelope[1], f64::max),
+        ];
+        if self.stretches.len() < MOST_STRETCHES {
+            self.stretches.push(stretch);
+        }
+    }
+
+    /// Notes that these actions, and no others, now run for some time.
+    pub fn engage<'a>(&mut self, actions: impl Iterator<Item = &'a str>) {
+        let mut running: Vec<String> = actions.map(str::to_owned).collect();
+        running.stable_sort();
+        running.dedup();
+        self.starts += running.iter().filter(|action| !self.running.contains(action)).count();
+        self.running = running;
+    }
+
+    /// Appends one plan from the true `level`, with `pick` as the environment, and returns the
+    /// level at its end. Violations are counted against `bounds`.
+    pub fn follow(
+        &mut self,
+        actuators: &Actuators,
+        run: &Replay,
+        mut level: Rational,
+        bounds: &Interval,
+        mut pick: impl FnMut(&Interval) -> Rational,
+    ) -> Rational {
+        let (automaton, began) = (actuators.automaton, self.duration);
+        self.plans.push(Plan {
+            time: began,
+            state: automaton.segments[run.phases[0].segment].from,
+            level: level.to_f64(),
+            reading: run.estimate.to_f64(),
+        });
+        for phase in &run.phases {
+            let (start, end) = (began + phase.start.to_f64(), began + phase.end().to_f64());
+            let actions = || phase.steps(automaton).filter_map(|step| step.action.as_deref());
+            let stretch = |time: [f64; 2]| Stretch {
+                segment: phase.segment,
+                position: phase.position.clone(),
+                time,
+                action: actions().next().map(str::to_owned),
+                inflow: actuators.inflow(phase).to_f64(),
+                price: actuators.price(phase).to_f64(),
+                idle_cost: actuators.idle_cost(phase).to_f64(),
+                ..Stretch::default()
+            };
+            let mut levels = Levels {
+                actual: level,
+                nominal: phase.nominal.clone(),
+                extremes: phase.levels.clone(),
+            };
+            if !phase.delay.is_zero() {
+                self.engage(actions());
+                let Phase { rate, delay, cost, .. } = phase;
+                let range = Interval { lo: &rate.lo * delay, hi: &rate.hi * delay };
+                let change = (pick(rate) * delay, range, cost * delay);
+                levels = self.advance(stretch([start, end]), levels, change, phase, bounds);
+            }
+            if phase.update != Interval::default() || !phase.fee.is_zero() {
+                let change = (pick(&phase.update), phase.update.clone(), phase.fee.clone());
+                levels = self.advance(stretch([end, end]), levels, change, phase, bounds);
+            }
+            level = levels.actual;
+        }
+        self.ends.push([self.duration, level.to_f64()]);
+        level
+    }
+
+    /// Records a wait or a transition, in which the level changes by `picked` out of `range`.
+    fn advance(
+        &mut self,
+        stretch: Stretch,
+        before: Levels,
+        (picked, range, paid): (Rational, Interval, Rational),
+        phase: &Phase,
+        bounds: &Interval,
+    ) -> Levels {
+        let tracks = [
+            (before.actual, picked),
+            (before.nominal, range.midpoint()),
+            (before.extremes.lo, range.lo),
+            (before.extremes.hi, range.hi),
+        ]
+        .map(|(from, change)| [from.clone(), from + change]);
+        let [level, nominal, lowest, highest] =
+            tracks.each_ref().map(|track| track.each_ref().map(Rational::to_f64));
+        let stretch = Stretch { level, nominal, lowest, highest, ..stretch };
+        let [actual, nominal, lo, hi] = tracks.map(|[_, after]| phase.kept(after));
+        self.violations += usize::from(!bounds.contains(&actual));
+        if self.breach.is_none() && (lo < bounds.lo || hi > bounds.hi) {
+            self.breach = Some(Breach::during(&stretch, lo < bounds.lo, bounds));
+        }
+        self.push(stretch, paid.to_f64(), phase.brim.as_ref().map(Rational::to_f64));
+        Levels { actual, nominal, extremes: Interval { lo, hi } }
+    }
+}
+
+impl Breach {
+    fn during(stretch: &Stretch, is_floor: bool, bounds: &Interval) -> Self {
+        let (bound, [from, to]) = match is_floor {
+            true => (bounds.lo.to_f64(), stretch.lowest),
+            false => (bounds.hi.to_f64(), stretch.highest),
+        };
+        let was_inside = if is_floor { from > bound } else { from < bound };
+        let share = if was_inside { (bound - from) / (to - from) } else { 0.0 };
+        Self {
+            time: stretch.time[0] + (stretch.time[1] - stretch.time[0]) * share,
+            bound,
+            is_floor,
+            segment: stretch.segment,
+            position: stretch.position.clone(),
+        }
+    }
+}

@@ -1,0 +1,400 @@
+//! Turns a document into an automaton, or into the list of all its faults.
+
+mod structure;
+
+use std::collections::{HashMap, HashSet};
+
+use super::automaton::{Automaton, ClockBound, Path, Segment, Step};
+use super::diagnostic::{Diagnostic, Fix, Place, StepAt, StepField, nearest};
+use super::document::{self, Document};
+use super::limits;
+use super::syntax::label::{LabelError, Scope};
+use super::syntax::lexer::{Kind, is_blank, is_identifier, lexemes};
+use super::time_of_day::TimeOfDay;
+use crate::math::{Interval, Rational, Sort, graph};
+use structure::{name_the_unnamed, never_read, past_limits};
+
+#[derive(Clone, Debug, Default)]
+pub struct Checked {
+    /// Present exactly when there is no fault.
+    pub automaton: Option<Automaton>,
+    pub faults: Vec<Diagnostic>,
+    pub scope: Scope,
+}
+
+pub fn check(document: &Document) -> Checked {
+    let faults = past_limits(document);
+    if !faults.is_empty() {
+        return Checked { faults, ..Checked::default() };
+    }
+    let mut checker = Checker::default();
+    let automaton = checker.automaton(document);
+    Checked {
+        automaton: checker.faults.is_empty().then_some(automaton),
+        faults: checker.faults,
+        scope: checker.scope,
+    }
+}
+
+impl Document {
+    /// Lifts the upper bound to the lower one if it lies below it.
+    pub fn ignore_upper_bound(&mut self) {
+        let mut checker = Checker::default();
+        checker.declare_params(self);
+        let [lower, upper] =
+            [&self.bounds.lower, &self.bounds.upper].map(|label| checker.scope.number(label).ok());
+        if lower.zip(upper).is_some_and(|(lower, upper)| upper < lower) {
+            self.bounds.upper.clone_from(&self.bounds.lower);
+        }
+    }
+}
+
+fn filled(text: &str) -> Option<&str> {
+    Some(text.trim_matches(is_blank)).filter(|text| !text.is_empty())
+}
+
+/// A faulty label is recorded and stands in as a default, so that checking goes on.
+#[derive(Default)]
+struct Checker<'a> {
+    scope: Scope,
+    faults: Vec<Diagnostic>,
+    states: HashMap<&'a str, usize>,
+    // Long paths repeat a few labels.
+    amounts: HashMap<&'a str, Interval>,
+    constraints: HashMap<&'a str, Vec<ClockBound>>,
+}
+
+impl<'a> Checker<'a> {
+    fn automaton(&mut self, document: &'a Document) -> Automaton {
+        self.declare_clocks(document);
+        self.declare_params(document);
+        let invariant = self.constraint(Place::Invariant, &document.invariant);
+        let bounds = self.bounds(&document.bounds);
+        let margin = self.distance(Place::Margin, "the margin", &document.bounds.margin);
+        let sensor = self.distance(Place::Sensor, "the sensor's error", &document.bounds.sensor);
+        self.declare_states(document);
+        let initial = &document.initial;
+        let mut automaton = Automaton {
+            name: document.name.clone(),
+            units: document.units.clone(),
+            clocks: self.scope.clocks.clone(),
+            bounds,
+            margin: margin.unwrap_or_default(),
+            sensor: sensor.unwrap_or_default(),
+            spill: document.bounds.spill,
+            initial_state: if document.states.is_empty() {
+                0
+            } else {
+                self.state(Place::InitialState, &initial.state)
+            },
+            initial_level: filled(&initial.level)
+                .map(|_| self.amount(Place::InitialLevel, &initial.level)),
+            states: document
+                .states
+                .iter()
+                .map(|state| filled(&state.name).unwrap_or("").to_owned())
+                .collect(),
+            times: Vec::new(),
+            unread: Vec::new(),
+            segments: Vec::new(),
+        };
+        for (index, state) in document.states.iter().enumerate() {
+            automaton.times.push(self.time_of_day(Place::StateTime(index), &state.time));
+            automaton.unread.push(self.distance(Place::Unread(index), "`unread`", &state.unread));
+        }
+        let mut names: HashSet<&str> = HashSet::new();
+        for (index, segment) in document.segments.iter().enumerate() {
+            if self.faults.len() >= limits::FAULTS {
+                break;
+            }
+            if let Some(name) = filled(&segment.name).filter(|name| !names.insert(name)) {
+                self.duplicate(Place::Segment(index), "segment", name);
+            }
+            automaton.segments.push(self.segment(index, segment, &invariant));
+        }
+        if self.faults.is_empty() {
+            name_the_unnamed(&mut automaton.segments, &names);
+            self.faults = never_read(&automaton);
+        }
+        automaton
+    }
+
+    fn duplicate(&mut self, place: Place, kind: &str, name: &str) {
+        let message = format!("a {kind} named `{name}` already exists");
+        self.faults.push(Diagnostic::error(place, message, "give each its own name"));
+    }
+
+    fn identifier(&mut self, place: Place, typed: &str) -> String {
+        let name = filled(typed).unwrap_or("");
+        if !is_identifier(name) {
+            let hint = "use letters, digits and _, starting with a letter; `true`, `and` and `or` are taken";
+            self.faults.push(Diagnostic::error(
+                place,
+                format!("`{name}` is not a usable name"),
+                hint,
+            ));
+        } else if self.scope.clocks.iter().any(|clock| clock == name) {
+            self.duplicate(place, "clock", name);
+        } else if self.scope.params.contains_key(name) {
+            self.duplicate(place, "parameter", name);
+        }
+        name.to_owned()
+    }
+
+    fn declare_clocks(&mut self, document: &Document) {
+        for (index, clock) in document.clocks.iter().enumerate() {
+            let name = self.identifier(Place::Clock(index), clock);
+            self.scope.clocks.push(name);
+        }
+    }
+
+    /// Parameters may use one another in any order, but not in a circle.
+    fn declare_params(&mut self, document: &Document) {
+        let mut names: Vec<String> = Vec::new();
+        for (index, param) in document.params.iter().enumerate() {
+            names.push(self.identifier(Place::ParamName(index), &param.name));
+            self.scope.params.insert(names[index].clone(), None);
+        }
+        let positions: HashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
+        let mut uses: HashSet<(usize, usize)> = HashSet::new();
+        for (index, param) in document.params.iter().enumerate() {
+            let words =
+                lexemes(&param.value).into_iter().filter(|lexeme| lexeme.kind == Kind::Name);
+            uses.extend(words.filter_map(|word| Some((index, *positions.get(word.text)?))));
+        }
+        let first_fault = self.faults.len();
+        for mut group in graph::components(names.len(), uses.iter().copied()) {
+            group.stable_sort();
+            let index = group[0];
+            if group.len() > 1 || uses.contains(&(index, index)) {
+                let members: Vec<&str> =
+                    group.iter().take(8).map(|&member| names[member].as_str()).collect();
+                let message = format!("parameters are defined in a circle: {}", members.join(", "));
+                self.faults.push(Diagnostic::error(
+                    Place::Param(index),
+                    message,
+                    "give one of them a plain number",
+                ));
+            } else {
+                let value = self.number(Place::Param(index), &document.params[index].value);
+                self.scope.params.insert(names[index].clone(), value);
+            }
+        }
+        self.faults[first_fault..].stable_sort_by_key(|fault| {
+            if let Place::Param(index) = fault.place { index } else { 0 }
+        });
+    }
+
+    fn declare_states(&mut self, document: &'a Document) {
+        if document.states.is_empty() {
+            self.faults.push(Diagnostic::error(Place::Model, "the model has no state", "add one"));
+        }
+        for (index, state) in document.states.iter().enumerate() {
+            match filled(&state.name) {
+                None => self.faults.push(Diagnostic::error(
+                    Place::State(index),
+                    "the state has no name",
+                    "name it",
+                )),
+                Some(name) if self.states.insert(name, index).is_some() => {
+                    self.duplicate(Place::State(index), "state", name)
+                }
+                Some(_) => {}
+            }
+        }
+    }
+
+    fn state(&mut self, place: Place, typed: &str) -> usize {
+        let Some(name) = filled(typed) else {
+            self.faults.push(Diagnostic::error(
+                place,
+                "a state is needed here",
+                "name one of the model's states",
+            ));
+            return 0;
+        };
+        self.states.get(name).copied().unwrap_or_else(|| {
+            let similar = nearest(name, self.states.keys().copied());
+            let hint = similar.map_or("add it to the states".into(), |similar| {
+                format!("did you mean `{similar}`?")
+            });
+            let fix = similar.map(|similar| Fix::Replace(similar.into()));
+            self.faults.push(Diagnostic {
+                fix,
+                ..Diagnostic::error(place, format!("there is no state `{name}`"), hint)
+            });
+            0
+        })
+    }
+
+    fn bounds(&mut self, bounds: &document::Bounds) -> Interval {
+        let ends =
+            (self.number(Place::Lower, &bounds.lower), self.number(Place::Upper, &bounds.upper));
+        let (Some(lower), Some(upper)) = ends else { return Interval::default() };
+        let message = format!(
+            "the upper bound {} lies below the lower bound {}",
+            upper.exact_text(),
+            lower.exact_text()
+        );
+        Interval::new(lower, upper).unwrap_or_else(|| {
+            self.faults.push(Diagnostic::error(
+                Place::Upper,
+                message,
+                "swap them, or raise the upper bound",
+            ));
+            Interval::default()
+        })
+    }
+
+    fn segment(
+        &mut self,
+        index: usize,
+        segment: &'a document::Segment,
+        invariant: &[ClockBound],
+    ) -> Segment {
+        let from = self.state(Place::SegmentFrom(index), &segment.from);
+        let to = self.state(Place::SegmentTo(index), &segment.to);
+        let mut paths: Vec<Path> = Vec::new();
+        for (path, steps) in segment.paths().enumerate() {
+            let lane = path.checked_sub(1).map(|lane| &segment.parallel[lane]);
+            let place =
+                if lane.is_some() { Place::Lane(index, path) } else { Place::Segment(index) };
+            let name = lane.map_or(String::new(), |lane| {
+                filled(&lane.name).map_or(format!("path {path}"), str::to_owned)
+            });
+            if paths.iter().any(|earlier| earlier.name == name) {
+                self.duplicate(place, "parallel path", &name);
+            }
+            if steps.is_empty() {
+                self.faults.push(Diagnostic::error(
+                    place,
+                    "the path has no step",
+                    "add at least one",
+                ));
+            }
+            let checked =
+                |(step, typed)| self.step(StepAt { segment: index, path, step }, typed, invariant);
+            paths.push(Path { name, steps: steps.iter().enumerate().map(checked).collect() });
+        }
+        let name = filled(&segment.name).unwrap_or("").to_owned();
+        Segment { name, from, to, paths }
+    }
+
+    fn step(&mut self, at: StepAt, step: &'a document::Step, shared: &[ClockBound]) -> Step {
+        if self.faults.len() >= limits::FAULTS {
+            return Step::default();
+        }
+        let rate = self.amount(Place::Step(at, StepField::Rate), &step.rate);
+        let mut invariant = self.constraint(Place::Step(at, StepField::Invariant), &step.invariant);
+        invariant.extend_from_slice(shared);
+        Step {
+            name: filled(&step.name).map(str::to_owned),
+            rate,
+            invariant,
+            action: filled(&step.action).map(str::to_owned),
+            guard: self.constraint(Place::Step(at, StepField::Guard), &step.guard),
+            update: self.amount(Place::Step(at, StepField::Update), &step.update),
+            reset: step
+                .reset
+                .iter()
+                .filter_map(|name| self.clock(Place::Step(at, StepField::Reset), name))
+                .collect(),
+            cost: self.optional(Place::Step(at, StepField::Cost), &step.cost).unwrap_or_default(),
+            fee: self.optional(Place::Step(at, StepField::Fee), &step.fee).unwrap_or_default(),
+        }
+    }
+
+    fn clock(&mut self, place: Place, typed: &str) -> Option<usize> {
+        let name = filled(typed).unwrap_or("");
+        let found = self.scope.clocks.iter().position(|clock| clock == name);
+        if found.is_none() {
+            let fault = Diagnostic::error(
+                place,
+                format!("there is no clock `{name}`"),
+                "declare it as a clock",
+            );
+            self.faults.push(Diagnostic {
+                fix: is_identifier(name).then(|| Fix::DeclareClock(name.into())),
+                ..fault
+            });
+        }
+        found
+    }
+
+    fn number(&mut self, place: Place, label: &str) -> Option<Rational> {
+        if filled(label).is_none() {
+            self.faults.push(Diagnostic::error(
+                place,
+                "a number is needed here",
+                "write one, such as 0 or 2.5",
+            ));
+            return None;
+        }
+        self.accept(place, self.scope.number(label))
+    }
+
+    fn optional(&mut self, place: Place, label: &str) -> Option<Rational> {
+        filled(label).and_then(|_| self.number(place, label))
+    }
+
+    /// An optional number that cannot be negative.
+    fn distance(&mut self, place: Place, what: &str, label: &str) -> Option<Rational> {
+        let value = self.optional(place, label)?;
+        if value.is_negative() {
+            let message = format!("{what} is negative");
+            self.faults.push(Diagnostic::error(place, message, "it must be 0 or more"));
+        }
+        Some(value)
+    }
+
+    fn time_of_day(&mut self, place: Place, typed: &str) -> Option<TimeOfDay> {
+        let text = filled(typed)?;
+        let time = TimeOfDay::parse(text);
+        if time.is_none() {
+            let message = format!("`{text}` is not a time of day");
+            self.faults.push(Diagnostic::error(place, message, "write it like 06:30 or Mon 06:30"));
+        }
+        time
+    }
+
+    fn amount(&mut self, place: Place, label: &'a str) -> Interval {
+        if filled(label).is_some() && !self.amounts.contains_key(label) {
+            let parsed = self.accept(place, self.scope.amount(label));
+            self.amounts.extend(parsed.map(|amount| (label, amount)));
+        }
+        filled(label).and_then(|_| self.amounts.get(label).cloned()).unwrap_or_default()
+    }
+
+    fn constraint(&mut self, place: Place, label: &'a str) -> Vec<ClockBound> {
+        if filled(label).is_some() && !self.constraints.contains_key(label) {
+            let parsed = self.accept(place, self.scope.constraint(label));
+            self.constraints.extend(parsed.map(|bounds| (label, strongest(bounds))));
+        }
+        filled(label).and_then(|_| self.constraints.get(label).cloned()).unwrap_or_default()
+    }
+
+    fn accept<T>(&mut self, place: Place, parsed: Result<T, Box<LabelError>>) -> Option<T> {
+        let error = match parsed {
+            Ok(value) => return Some(value),
+            Err(error) => *error,
+        };
+        if !error.inherited {
+            let LabelError { at, message, hint, fix, .. } = error;
+            self.faults.push(Diagnostic { at, hint, fix, ..Diagnostic::error(place, message, "") });
+        }
+        None
+    }
+}
+
+/// One bound for each side of each clock, since every step carries a copy.
+fn strongest(bounds: Vec<ClockBound>) -> Vec<ClockBound> {
+    let mut kept: Vec<ClockBound> = Vec::new();
+    for bound in bounds {
+        match kept.iter_mut().find(|old| (old.clock, old.side) == (bound.clock, bound.side)) {
+            Some(old) if old.admits(&bound.value) => *old = bound,
+            Some(_) => {}
+            None => kept.push(bound),
+        }
+    }
+    kept
+}

@@ -1,0 +1,7 @@
+//! Files: their encodings, and a model's as RON.
+
+pub mod encoding;
+mod read;
+pub mod source;
+mod tree;
+mod write;

@@ -1,0 +1,203 @@
+//! RON text as a tree whose leaves point into the text.
+//!
+//! Leaves stay raw so that an unquoted `2.2` is never rounded to a float.
+
+use std::fmt;
+
+use ron::value::RawValue;
+use serde::de::{Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
+
+use crate::model::syntax::lexer::is_blank;
+
+/// What is expected at a place in the file.
+#[derive(Clone, Copy)]
+pub enum Shape {
+    Leaf,
+    List(&'static Shape),
+    /// Unknown fields are kept, as leaves.
+    Record(&'static [(&'static str, Shape)]),
+    /// From leaves to leaves.
+    Map,
+}
+
+pub enum Node<'a> {
+    Leaf(&'a str),
+    List(Vec<Node<'a>>),
+    Entries(Vec<(&'a str, Node<'a>)>),
+}
+
+pub fn parse(text: &str, shape: Shape) -> ron::error::SpannedResult<Node<'_>> {
+    ron::Options::default().with_recursion_limit(32).from_str_seed(text, shape)
+}
+
+impl<'a> DeserializeSeed<'a> for Shape {
+    type Value = Node<'a>;
+
+    fn deserialize<D: Deserializer<'a>>(self, input: D) -> Result<Node<'a>, D::Error> {
+        match self {
+            Self::Leaf => <&RawValue>::deserialize(input).map(|raw| Node::Leaf(bare(raw))),
+            Self::List(_) => input.deserialize_seq(self),
+            Self::Record(_) => input.deserialize_struct("", &[], self),
+            Self::Map => input.deserialize_map(self),
+        }
+    }
+}
+
+/// Without the white space and comments around it.
+fn bare(raw: &RawValue) -> &str {
+    let text = raw.get_ron().trim();
+    if text.contains('/') { raw.trim().get_ron() } else { text }
+}
+
+impl<'a> Visitor<'a> for Shape {
+    type Value = Node<'a>;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a part of a model")
+    }
+
+    fn visit_seq<A: SeqAccess<'a>>(self, mut items: A) -> Result<Node<'a>, A::Error> {
+        let shape = if let Self::List(shape) = self { *shape } else { Self::Leaf };
+        let nodes = std::iter::from_fn(|| items.next_element_seed(shape).transpose());
+        nodes.collect::<Result<Vec<Node>, A::Error>>().map(Node::List)
+    }
+
+    fn visit_map<A: MapAccess<'a>>(self, mut input: A) -> Result<Node<'a>, A::Error> {
+        let mut entries: Vec<(&str, Node)> = Vec::new();
+        if let Self::Record(fields) = self {
+            while let Some(key) = input.next_key_seed(FieldName)? {
+                let known = fields.iter().find(|(name, _)| *name == key);
+                entries.push((
+                    key,
+                    input.next_value_seed(known.map_or(Self::Leaf, |(_, shape)| *shape))?,
+                ));
+            }
+        } else {
+            while let Some(key) = input.next_key::<&RawValue>()? {
+                entries.push((bare(key), input.next_value_seed(Self::Leaf)?));
+            }
+        }
+        Ok(Node::Entries(entries))
+    }
+}
+
+struct FieldName;
+
+impl<'a> DeserializeSeed<'a> for FieldName {
+    type Value = &'a str;
+
+    fn deserialize<D: Deserializer<'a>>(self, input: D) -> Result<&'a str, D::Error> {
+        input.deserialize_identifier(self)
+    }
+}
+
+impl<'a> Visitor<'a> for FieldName {
+    type Value = &'a str;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("the name of a field")
+    }
+
+    fn visit_borrowed_str<E>(self, name: &'a str) -> Result<&'a str, E> {
+        Ok(name)
+    }
+}
+
+pub struct Cleaned {
+    /// Character for character as long as the original, so that positions agree.
+    pub text: String,
+    pub has_comments: bool,
+}
+
+/// Whether the text starts with a record's `(`: a field, a comment or the `)` comes next.
+fn opens_record(text: &str) -> bool {
+    text.strip_prefix('(').is_some_and(|inside| {
+        let inside = inside.trim_start_matches(is_blank);
+        let after_name = inside.trim_start_matches(is_in_name).trim_start_matches(is_blank);
+        inside.starts_with(')') || after_name.starts_with([':', '/'])
+    })
+}
+
+fn is_in_name(character: char) -> bool {
+    character.is_ascii_alphanumeric() || character == '_'
+}
+
+/// Mends what word processors do to the text outside strings: blanks, minus signs and quotes.
+/// Also blanks the name that RON allows before a record, as in `Model(`, since any will do.
+pub fn clean(original: &str) -> Cleaned {
+    #[derive(Clone, Copy, PartialEq)]
+    enum Within {
+        Code,
+        Text { curly: bool, escaped: bool },
+        RawText { hashes: usize },
+        LineComment,
+        BlockComment { depth: usize, skip: bool },
+    }
+    let mut cleaned =
+        Cleaned { text: String::with_capacity(original.len() + 1), has_comments: false };
+    let mut within = Within::Code;
+    // Where the last name outside strings ends, and whether it is a record's.
+    let (mut name_end, mut names_record) = (0, false);
+    for (at, mut character) in original.char_indices() {
+        let rest = &original[at..];
+        let is_curly = matches!(character, '“' | '”' | '„');
+        within = match within {
+            Within::Code if rest.starts_with("//") => Within::LineComment,
+            Within::Code if rest.starts_with("/*") => Within::BlockComment { depth: 1, skip: true },
+            Within::Code if character == '"' || is_curly => {
+                character = '"';
+                let before = cleaned.text.trim_end_matches('#');
+                if before.ends_with('r') {
+                    Within::RawText { hashes: cleaned.text.len() - before.len() }
+                } else {
+                    Within::Text { curly: is_curly, escaped: false }
+                }
+            }
+            Within::Code => {
+                if at >= name_end && is_in_name(character) {
+                    let after = rest.trim_start_matches(is_in_name);
+                    name_end = original.len() - after.len();
+                    names_record = !character.is_ascii_digit()
+                        && opens_record(after.trim_start_matches(is_blank));
+                }
+                if (at < name_end && names_record) || (!character.is_ascii() && is_blank(character))
+                {
+                    character = ' ';
+                } else if matches!(character, '−' | '–') {
+                    character = '-';
+                }
+                Within::Code
+            }
+            Within::Text { curly, escaped: false } if character == '"' || (curly && is_curly) => {
+                character = '"';
+                Within::Code
+            }
+            Within::Text { curly, escaped } => {
+                Within::Text { curly, escaped: !escaped && character == '\\' }
+            }
+            Within::RawText { hashes }
+                if character == '"'
+                    && rest[1..].bytes().take(hashes).filter(|&b| b == b'#').count() == hashes =>
+            {
+                Within::Code
+            }
+            Within::LineComment if character == '\n' => Within::Code,
+            Within::BlockComment { depth: 0, .. } => Within::Code,
+            Within::BlockComment { depth, skip: true } => {
+                Within::BlockComment { depth, skip: false }
+            }
+            Within::BlockComment { depth, .. } if rest.starts_with("/*") => {
+                Within::BlockComment { depth: depth + 1, skip: true }
+            }
+            Within::BlockComment { depth, .. } if rest.starts_with("*/") => {
+                Within::BlockComment { depth: depth - 1, skip: true }
+            }
+            unchanged => unchanged,
+        };
+        cleaned.has_comments |= matches!(within, Within::LineComment | Within::BlockComment { .. });
+        cleaned.text.push(character);
+    }
+    // A last comment needs its line's end.
+    cleaned.text.push('\n');
+    cleaned
+}

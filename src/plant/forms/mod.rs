@@ -1,0 +1,8 @@
+//! The three forms that a plant's model can take. Each says how the pump may move through the
+//! timeline, in the `steps` that all share, and `graph` makes states and segments of that.
+
+pub mod chains;
+pub mod graph;
+pub mod parallel;
+pub mod ring;
+pub mod steps;

@@ -1,0 +1,207 @@
+//! Why a file gives no profile.
+
+use std::fmt;
+
+use super::cell::units::TimeError;
+use super::options::Setting;
+
+pub type Result<T> = std::result::Result<T, ProfileError>;
+
+/// Why a file gives no profile, and where.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ProfileError {
+    line: Option<usize>,
+    cause: Cause,
+}
+
+/// Each message ends so that the flag of its [`Cause::setting`] can follow.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Cause {
+    #[error("there is no row of numbers, such as `2,1.2` or `06:00,1.2`")]
+    NoRows,
+    #[error("the file has more than the limit of {limit} {what}")]
+    TooLarge { what: &'static str, limit: usize },
+    #[error("the workbook cannot be read: {0}")]
+    Workbook(String),
+    #[error(
+        "this workbook is in an old or binary format, or has a password; save it as .xlsx or .ods"
+    )]
+    ClosedWorkbook,
+    #[error("a quotation mark opens here and swallows the rows below; close or remove it")]
+    OpenQuote,
+    #[error(
+        "`{row}` has more than the {expected} values expected; if commas are decimal commas, separate the columns with semicolons, and otherwise give every column a heading"
+    )]
+    StrayValue { row: String, expected: usize },
+    #[error("{} could be the {}; choose one", listed(.candidates, "or"), .setting.noun())]
+    Unclear { setting: Setting, candidates: Vec<String> },
+    #[error("there is no `{name}`, only {}; choose one", listed(.known, "and"))]
+    Unknown { setting: Setting, name: String, known: Vec<String> },
+    #[error("no column holds the {}; name one", .0.noun())]
+    NoColumn(Setting),
+    #[error("`{0}` cannot serve twice; choose another column")]
+    SameColumn(String),
+    #[error("the {what} is missing")]
+    Missing { what: &'static str },
+    #[error("the {what} `{cell}` is not a number")]
+    NotANumber { what: &'static str, cell: String },
+    #[error(
+        "the {what} `{cell}` is ambiguous: it may hold a decimal mark or a thousands separator; say which mark the file uses"
+    )]
+    AmbiguousNumber { what: &'static str, cell: String },
+    #[error("the {what} `{cell}` is not in {unit}, as the rest of its column is")]
+    OtherUnit { what: &'static str, cell: String, unit: String },
+    #[error("`{0}` is not a date or time of the kind that the other rows have")]
+    NotATime(String),
+    #[error("`{0}` may have the day or the month first; say which")]
+    AmbiguousDate(String),
+    #[error("the duration {0} is not positive; give each slot's length, not its start")]
+    NotPositive(String),
+    #[error(
+        "`{0}` keeps rising, so it may hold points in time; head it `duration` if it holds lengths, or say which end of a slot it marks"
+    )]
+    Rising(String),
+    #[error("`{0}` only rises, like a meter's running total; say whether it is one")]
+    RisingValues(String),
+    #[error("the meter's total falls from {from} to {to}")]
+    MeterFalls { from: String, to: String },
+    #[error(
+        "`{0}` may be a summary of the rows above, or a slot; remove it, or give it another label"
+    )]
+    MaybeTotal(String),
+    #[error("`{0}` may be a comment or a slot; remove the row, or its `#`")]
+    MaybeComment(String),
+    #[error("the file does not say how long a slot lasts; give that, such as 15min,")]
+    NoStep,
+    #[error("the file's slots last {found}, not {given}; leave out the slot length given")]
+    OtherStep { given: String, found: String },
+    #[error(
+        "`{0}` has no unit; add it to the heading, such as `time (min)`, or give the slots' length"
+    )]
+    NoTimeUnit(String),
+    #[error("the slot length: {0}; correct it")]
+    BadStep(TimeError),
+    #[error("the scale `{0}` is not a number other than 0; correct it")]
+    BadScale(String),
+    #[error("`{time}` was already on line {first}, with another value")]
+    Repeated { time: String, first: usize },
+    #[error("`{time}` comes before the slot of line {previous} has ended")]
+    Overlap { time: String, previous: usize },
+    #[error(
+        "no row covers the {length} before `{time}`; add the missing rows, or fold a long series"
+    )]
+    Gap { time: String, length: String },
+    #[error(
+        "`{0}` breaks the even spacing of the times, so the last slot's length is unknown; give each row an end or a duration"
+    )]
+    Uneven(String),
+    #[error(
+        "`{0}` is a whole day after the first row, so one of the two is no slot; say which end of a slot the times mark"
+    )]
+    BothEnds(String),
+    #[error("the times are in `{time}` but the consumption is per `{per}`; use one unit of time")]
+    MixedUnits { time: String, per: String },
+    #[error("a price in `{0}` is not one per kWh or MWh; choose another column")]
+    PriceUnit(String),
+    #[error("{0} slots are more than the limit of {limit}; fold them", limit = super::limits::SLOTS)]
+    TooManySlots(usize),
+    #[error("times without a unit cannot be folded; give the consumption's unit, such as m3/h,")]
+    FoldWithoutUnit,
+    #[error("slots of {step} do not fill a {cycle}; give another length")]
+    FoldStep { step: String, cycle: String },
+    #[error("no row covers {0}, so the series is too short to fold in this way")]
+    Uncovered(String),
+    #[error("`{0}` is not a setting that EPANET knows")]
+    NetworkSetting(String),
+    #[error("the network has no patterns")]
+    NoPatterns,
+    #[error("the prices' pattern `{0}` does not repeat with the demand's; choose another")]
+    PatternLengths(String),
+}
+
+impl Cause {
+    /// The setting that can settle it.
+    pub fn setting(&self) -> Option<Setting> {
+        Some(match self {
+            Self::Unclear { setting, .. }
+            | Self::Unknown { setting, .. }
+            | Self::NoColumn(setting) => *setting,
+            Self::AmbiguousNumber { .. } => Setting::Decimal,
+            Self::AmbiguousDate(_) => Setting::Dates,
+            Self::Rising(_) | Self::BothEnds(_) => Setting::Stamps,
+            Self::RisingValues(_) => Setting::Values,
+            Self::NoStep | Self::OtherStep { .. } | Self::BadStep(_) | Self::FoldStep { .. } => {
+                Setting::Step
+            }
+            Self::NoTimeUnit(_) => Setting::Step,
+            Self::BadScale(_) => Setting::Scale,
+            Self::Gap { .. } | Self::TooManySlots(_) => Setting::Fold,
+            Self::PriceUnit(_) | Self::PatternLengths(_) => Setting::PriceColumn,
+            Self::FoldWithoutUnit => Setting::Unit,
+            _ => return None,
+        })
+    }
+
+    pub(super) fn at(self, line: usize) -> ProfileError {
+        ProfileError { line: Some(line), cause: self }
+    }
+}
+
+impl From<Cause> for ProfileError {
+    fn from(cause: Cause) -> Self {
+        Self { line: None, cause }
+    }
+}
+
+impl ProfileError {
+    /// The line of a text, or the row of a sheet, from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.line
+    }
+
+    /// What is wrong.
+    pub fn cause(&self) -> &Cause {
+        &self.cause
+    }
+
+    /// The message for those who have fields to fill in, and no flags.
+    pub(crate) fn without_flag(&self) -> String {
+        self.located().trim_end_matches(',').to_owned()
+    }
+
+    fn located(&self) -> String {
+        self.line.map_or(String::new(), |line| format!("line {line}: ")) + &self.cause.to_string()
+    }
+}
+
+impl fmt::Display for ProfileError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.located())?;
+        self.cause.setting().map_or(Ok(()), |setting| write!(f, " with {}", setting.flag()))
+    }
+}
+
+impl std::error::Error for ProfileError {}
+
+/// As much of a cell or row as a message has room for.
+pub fn shown(text: &str) -> String {
+    const MOST_CHARS: usize = 60;
+    let visible = |c: char| if c.is_control() { ' ' } else { c };
+    let mut start: String = text.chars().take(MOST_CHARS).map(visible).collect();
+    start.extend(text.chars().nth(MOST_CHARS).map(|_| '…'));
+    start
+}
+
+/// "`a`, `b` or `c`", cut short where the list is long.
+pub fn listed(names: &[String], last_word: &str) -> String {
+    const MOST_NAMES: usize = 24;
+    let mut parts: Vec<String> =
+        names.iter().take(MOST_NAMES).map(|name| format!("`{}`", shown(name))).collect();
+    parts.extend((names.len() > MOST_NAMES).then(|| format!("{} more", names.len() - MOST_NAMES)));
+    match parts.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} {last_word} {last}", rest.join(", ")),
+        _ => parts.concat(),
+    }
+}

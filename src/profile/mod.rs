@@ -1,0 +1,91 @@
+//! Reads a consumption profile from the files that people keep. Every row is used, named in a
+//! note, or refused by its line.
+//!
+//! `source` turns bytes into rows, `table` rows into a series, and `series` that into one cycle.
+//! `cell` reads single cells for all of them. An EPANET file joins at `series`.
+
+mod cell;
+mod epanet;
+mod error;
+mod file;
+mod limits;
+mod note;
+mod options;
+mod series;
+mod source;
+mod table;
+#[cfg(test)]
+mod tests;
+
+use std::path::Path;
+
+pub use cell::units::{TimeError, time_in};
+pub use error::ProfileError;
+pub use file::{Preview, Table};
+pub use note::Note;
+pub use options::{DateOrder, DecimalMark, Fold, Reading, Setting, Stamps, UnknownChoice, Values};
+
+use crate::math::{Interval, Rational};
+use crate::model::document::Units;
+
+/// The endings of the files that hold profiles.
+pub const EXTENSIONS: [&str; 9] = ["csv", "tsv", "txt", "dat", "xlsx", "xlsm", "xls", "ods", "inp"];
+
+pub fn is_profile(path: &Path) -> bool {
+    path.extension()
+        .is_some_and(|ending| EXTENSIONS.iter().any(|known| ending.eq_ignore_ascii_case(known)))
+}
+
+/// One cycle of consumption.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Profile {
+    /// At least one.
+    pub slots: Vec<Slot>,
+    pub units: Units,
+    /// The unit of the file's rates, in which the pump's is given.
+    pub rate_unit: String,
+    /// What 1 in `rate_unit` is in the model's `units`.
+    pub rate_factor: Rational,
+    /// Seconds from midnight to the first slot, if the file had times of day.
+    pub start: Option<u32>,
+    /// The first slot's day, from 0 for Monday, if the file had dates and the cycle is whole weeks.
+    pub weekday: Option<u8>,
+    /// What was taken, assumed and skipped.
+    pub notes: Vec<Note>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Slot {
+    /// Positive.
+    pub duration: Rational,
+    /// Per unit of time. After folding, from the least to the most recorded.
+    pub consumption: Interval,
+    /// Per kWh. All slots have one, or none has.
+    pub price: Option<Rational>,
+}
+
+impl Default for Profile {
+    fn default() -> Self {
+        Self {
+            slots: Vec::new(),
+            units: Units::default(),
+            rate_unit: String::new(),
+            rate_factor: Rational::ONE,
+            start: None,
+            weekday: None,
+            notes: Vec::new(),
+        }
+    }
+}
+
+impl Profile {
+    pub fn read(bytes: &[u8], file_name: &str, reading: &Reading) -> Result<Self, ProfileError> {
+        Table::read(bytes, file_name)?.profile(reading)
+    }
+
+    /// Typed or pasted rows that leave nothing to choose.
+    #[cfg(test)]
+    pub fn parse(text: &str) -> Result<Self, ProfileError> {
+        Self::read(text.as_bytes(), "", &Reading::default())
+    }
+}

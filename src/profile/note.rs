@@ -1,0 +1,216 @@
+//! What the reader took, assumed and skipped.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use super::error::{ProfileError, listed};
+use super::options::{DateOrder, Fold};
+use crate::math::Sort;
+
+/// One sentence on how a file was read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Note {
+    Text { encoding: &'static str, is_assumed: bool, separator: u8 },
+    Sheet { name: String, others: Vec<String> },
+    Pattern { id: String, price: Option<String>, others: Vec<String> },
+    Columns { time: Vec<String>, consumption: String, price: Option<String>, others: Vec<String> },
+    TimesAcross,
+    Skipped { lines: Vec<usize>, reason: Skip },
+    Dates(DateOrder),
+    SerialDates,
+    NewestFirst,
+    Sorted,
+    EndStamps,
+    Rounded,
+    Utc,
+    ClockChanges(Vec<usize>),
+    Gaps(Vec<usize>),
+    HeldUntilNext,
+    Amounts { unit: String },
+    Cumulative,
+    NoUnit,
+    Multipliers,
+    DemandMultiplier(String),
+    Units { rate: String, level: String, time: String },
+    PriceUnit { written: String },
+    NoPrices(ProfileError),
+    Cycle { rows: usize, slots: usize, length: String, fold: Option<Fold>, has_prices: bool },
+    PartDay,
+    CouldFold,
+}
+
+/// Why a row gives no slot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Skip {
+    Preamble,
+    Comment,
+    Header,
+    Text,
+    Blank,
+    Summary,
+    Duplicate,
+    NoValue,
+    Boundary,
+}
+
+/// The lines that give no slot, by reason.
+#[derive(Clone, Debug, Default)]
+pub struct Skipped(BTreeMap<Skip, Vec<usize>>);
+
+impl Skipped {
+    pub fn add(&mut self, line: usize, reason: Skip) {
+        self.0.entry(reason).or_default().push(line);
+    }
+
+    pub fn notes(self) -> impl Iterator<Item = Note> {
+        self.0.into_iter().map(|(reason, mut lines)| {
+            lines.stable_sort();
+            lines.dedup();
+            Note::Skipped { lines, reason }
+        })
+    }
+}
+
+impl Note {
+    /// Whether it tells of a row left out or of an assumption, which the user should check.
+    pub fn is_warning(&self) -> bool {
+        match self {
+            Self::Text { is_assumed, .. } => *is_assumed,
+            Self::Skipped { reason, .. } => *reason >= Skip::Text,
+            Self::Gaps(_) | Self::HeldUntilNext | Self::NoUnit | Self::Multipliers => true,
+            Self::DemandMultiplier(_) | Self::NoPrices(_) | Self::PartDay | Self::CouldFold => true,
+            _ => false,
+        }
+    }
+}
+
+/// "line 3", or "lines 1 to 4, 9".
+fn named_lines(lines: &[usize]) -> String {
+    const MOST_RUNS: usize = 20;
+    let runs = lines.chunk_by(|a, b| a + 1 == *b);
+    let named: Vec<String> = (runs.clone().take(MOST_RUNS))
+        .map(|run| match run {
+            [first, .., last] => format!("{first} to {last}"),
+            _ => run[0].to_string(),
+        })
+        .collect();
+    let rest: usize = runs.skip(MOST_RUNS).map(<[usize]>::len).sum();
+    let more = if rest > 0 { format!(" and {rest} more") } else { String::new() };
+    format!("line{} {}{more}", if lines.len() > 1 { "s" } else { "" }, named.join(", "))
+}
+
+fn unused(others: &[String]) -> String {
+    if others.is_empty() { String::new() } else { format!(" Not used: {}.", listed(others, "and")) }
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+impl fmt::Display for Skip {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Preamble => "above the table",
+            Self::Comment => "a comment",
+            Self::Header => "the header again",
+            Self::Text => "text without numbers",
+            Self::Blank => "blank, which may be a missing value",
+            Self::Summary => "a total or other summary",
+            Self::Duplicate => "the same time and value as an earlier row",
+            Self::NoValue => "no value was recorded",
+            Self::Boundary => "it only marks where the series begins or ends",
+        })
+    }
+}
+
+impl fmt::Display for Note {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let sentence = match self {
+            Self::Text { encoding, is_assumed, separator } => {
+                let separated = match separator {
+                    b',' => ", with commas between the columns",
+                    b';' => ", with semicolons between the columns",
+                    b'\t' => ", with tabs between the columns",
+                    b' ' => ", with spaces between the columns",
+                    b'|' => ", with bars between the columns",
+                    _ => "",
+                };
+                let assumed = if *is_assumed { " (assumed)" } else { "" };
+                format!("The text is read as {encoding}{assumed}{separated}.")
+            }
+            Self::Sheet { name, others } => format!("The sheet is `{name}`.{}", unused(others)),
+            Self::Pattern { id, price, others } => {
+                let price =
+                    price.as_ref().map_or(String::new(), |id| format!(", the price `{id}`"));
+                format!("The consumption is the pattern `{id}`{price}.{}", unused(others))
+            }
+            Self::Columns { time, consumption, price, others } => {
+                let mut parts = vec![format!("The consumption is `{consumption}`")];
+                parts.extend(time.first().map(|_| format!("the time {}", listed(time, "with"))));
+                parts.extend(price.iter().map(|price| format!("the price `{price}`")));
+                format!("{}.{}", parts.join(", "), unused(others))
+            }
+            Self::TimesAcross => "The times run across the header, so each cell is a row.".into(),
+            Self::Skipped { lines, reason } => format!("Skipped {}: {reason}.", named_lines(lines)),
+            Self::Dates(DateOrder::DayFirst) => "Dates have the day first.".into(),
+            Self::Dates(DateOrder::MonthFirst) => "Dates have the month first.".into(),
+            Self::SerialDates => "The time column's numbers are taken for dates.".into(),
+            Self::NewestFirst => "The rows run newest first, and are turned round.".into(),
+            Self::Sorted => "The rows are sorted by time.".into(),
+            Self::EndStamps => "Each time marks the end of its slot.".into(),
+            Self::Rounded => "The times are rounded to the minute.".into(),
+            Self::Utc => "Times of day are in UTC, as in the file.".into(),
+            Self::ClockChanges(lines) => format!("The clocks change at {}.", named_lines(lines)),
+            Self::Gaps(lines) => format!("Rows are missing before {}.", named_lines(lines)),
+            Self::HeldUntilNext => {
+                "The times are uneven: each slot reaches to the neighbouring row's time.".into()
+            }
+            Self::Amounts { unit } => {
+                format!(
+                    "The values are amounts in {unit}, and are divided by their slots' lengths."
+                )
+            }
+            Self::Cumulative => "The values are a running total: its increases are taken.".into(),
+            Self::NoUnit => "The consumption has no known unit, and is taken as a rate. If it is an amount in each slot, give its unit.".into(),
+            Self::Multipliers => {
+                "The pattern's multipliers are taken as flows: give the base demand as the scale."
+                    .into()
+            }
+            Self::DemandMultiplier(factor) => {
+                format!("The network's demand multiplier, {factor}, is not applied: scale by it.")
+            }
+            Self::Units { rate, level, time } => {
+                let parts = [("rates", rate), ("levels", level), ("times", time)];
+                let known: Vec<String> = (parts.iter().filter(|(_, unit)| !unit.is_empty()))
+                    .map(|(what, unit)| format!("{what} in {unit}"))
+                    .collect();
+                format!("Units: {}.", known.join(", "))
+            }
+            Self::PriceUnit { written } if written.contains('/') => {
+                format!("Prices in {written} are converted to prices per kWh.")
+            }
+            Self::PriceUnit { .. } => "Prices are taken to be per kWh.".into(),
+            Self::NoPrices(error) => format!("Prices are not read: {}.", error.without_flag()),
+            Self::Cycle { slots, length, fold: None, .. } => {
+                format!("The cycle has {} and lasts {length}.", counted(*slots, "slot"))
+            }
+            Self::Cycle { rows, slots, fold: Some(fold), has_prices, .. } => format!(
+                "{} are folded into one {fold} of {}, each from the least to the most recorded{}.",
+                counted(*rows, "row"),
+                counted(*slots, "slot"),
+                if *has_prices { ", at the mean price" } else { "" }
+            ),
+            Self::PartDay => {
+                "The cycle is not a whole number of days, so times of day hold only in the first."
+                    .into()
+            }
+            Self::CouldFold => {
+                "The whole series is one cycle; folding it into a day or week is faster.".into()
+            }
+        };
+        f.write_str(&sentence)
+    }
+}

@@ -1,0 +1,4 @@
+//! Rates in order of time and in the model's units.
+
+pub mod cycle;
+mod fold;

@@ -1,0 +1,5 @@
+//! From a file's bytes to rows of text, within the limits.
+
+pub mod rows;
+pub mod text;
+pub mod workbook;

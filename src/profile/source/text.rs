@@ -1,0 +1,146 @@
+//! Splits text into rows, whatever separates its columns.
+
+use super::rows::{Budget, Row, within};
+use crate::profile::cell::heading::Heading;
+use crate::profile::cell::{Kind, is_value};
+use crate::profile::error::{Cause, Result};
+use crate::profile::limits;
+
+/// A byte that no text has, for a table of one column.
+const NO_SEPARATOR: u8 = 0x1f;
+/// So many lines from the top decide the separator.
+const SAMPLE_LINES: usize = 400;
+
+/// The rows that are not empty, and the separator.
+pub fn rows(text: &str) -> Result<(Vec<Row>, u8)> {
+    let separator = separator(text);
+    let (mut rows, mut budget) = (Vec::new(), Budget::default());
+    let mut keep =
+        |row: Row| if is_decoration(&row) { Ok(()) } else { budget.keep(row, &mut rows) };
+    if separator == b' ' {
+        for (index, line) in text.lines().enumerate() {
+            keep(Row::new(index + 1, words(line).take(limits::COLUMNS + 1)))?;
+        }
+        return Ok((rows, separator));
+    }
+    // The reader would hold all the cells of an endless line before it could be refused.
+    for (index, line) in text.lines().enumerate().filter(|(_, line)| line.len() > limits::CELLS) {
+        let cells = line.bytes().filter(|&byte| byte == separator).count();
+        within(cells, limits::COLUMNS, "columns").map_err(|cause| cause.at(index + 1))?;
+    }
+    let mut reader = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(separator)
+        .from_reader(text.as_bytes());
+    let mut record = csv::StringRecord::new();
+    // The text is valid UTF-8 and in memory, so the reader cannot fail.
+    while reader.read_record(&mut record).map_err(|_| Cause::NoRows)? {
+        // The record's position is that of the blank lines before it.
+        let (line, byte) = record.position().map_or((1, 0), |at| (at.line(), at.byte() as usize));
+        let written = &text.as_bytes()[byte..reader.position().byte() as usize];
+        let line = line as usize + written.iter().take_while(|&&byte| byte == b'\n').count();
+        let is_open = || written.iter().filter(|&&byte| byte == b'"').count() % 2 == 1;
+        let mut swallowed = record.iter().flat_map(|cell| cell.lines().skip(1));
+        if swallowed.any(|inner| !inner.is_empty() && (is_row(inner, separator) || is_open())) {
+            return Err(Cause::OpenQuote.at(line));
+        }
+        keep(Row::new(line, &record))?;
+    }
+    Ok((rows, separator))
+}
+
+/// Whether a line inside quotation marks reads like a row of the table.
+fn is_row(line: &str, separator: u8) -> bool {
+    let values = line.split(char::from(separator)).map(|cell| is_value(cell.trim()));
+    values.clone().next() == Some(true) || values.filter(|&is_value| is_value).count() >= 2
+}
+
+/// A code fence, Excel's `sep=;`, or the rule under a header.
+fn is_decoration(row: &Row) -> bool {
+    let is_rule = |cell: &str| cell.len() >= 3 && cell.chars().all(|c| "-=:+ ".contains(c));
+    let first = row.cell(0);
+    first.starts_with("```")
+        || first.starts_with("sep=")
+        || (row.width() > 1 && row.filled().all(is_rule))
+}
+
+/// The cells of a line that spaces divide. A unit stays with its heading, and a time with its date.
+fn words(line: &str) -> impl Iterator<Item = String> {
+    let mut tokens = line.split_whitespace().peekable();
+    let belongs = |cell: &str, next: &str| {
+        next.starts_with(['(', '['])
+            || cell.rfind(['(', '[']) > cell.rfind([')', ']'])
+            || ["am", "pm"].iter().any(|half| next.eq_ignore_ascii_case(half))
+            || (cell.eq_ignore_ascii_case("date") && next.eq_ignore_ascii_case("time"))
+            || (next.contains(':') && !cell.contains(':') && Kind::of(cell) == Kind::Time)
+    };
+    std::iter::from_fn(move || {
+        const MOST_PARTS: usize = 8;
+        let mut cell = tokens.next()?.to_owned();
+        for _ in 0..MOST_PARTS {
+            let Some(next) = tokens.next_if(|next| belongs(&cell, next)) else { break };
+            cell = format!("{cell} {next}");
+        }
+        Some(cell)
+    })
+}
+
+/// The one that most lines with digits have. A comma may be a decimal one, so it counts only where
+/// no other is in use.
+fn separator(text: &str) -> u8 {
+    if let Some([declared, b'\n', ..]) = text.strip_prefix("sep=").map(str::as_bytes) {
+        return *declared;
+    }
+    let sample = || text.lines().map(str::trim).filter(|line| !line.is_empty()).take(SAMPLE_LINES);
+    let with_digits = || sample().filter(|line| line.contains(|c: char| c.is_ascii_digit()));
+    let starts_with_digit = |line: &&str| {
+        line.trim_start_matches(|c: char| !c.is_alphanumeric() && c != '#')
+            .starts_with(|c: char| c.is_ascii_digit())
+    };
+    // Titles have digits too, but rows of data mostly start with one.
+    let mut lines: Vec<&str> = with_digits().filter(starts_with_digit).collect();
+    if lines.len() * 4 < with_digits().count() {
+        lines = with_digits().collect();
+    }
+    let mostly = |test: &dyn Fn(&str) -> bool| {
+        lines.iter().filter(|line| test(line)).count() * 2 > lines.len()
+    };
+    let is_common = |separator: &u8| mostly(&|line| line.contains(char::from(*separator)));
+    let is_spaced = |line: &str| {
+        let is_cell = |cell: &String| !cell.ends_with(',') && is_value(cell);
+        words(line).take(limits::COLUMNS).filter(is_cell).count() >= 2
+            && !line.contains(", ")
+            && line.split_once(',').is_none_or(|(first, _)| Kind::of(first) != Kind::Time)
+            && !line.contains(",\"")
+    };
+    // `flow (l/h)` above `2,5` is one column.
+    let is_one_column = || {
+        let title = sample().take_while(|line| !is_value(line)).last();
+        lines.iter().all(|line| Kind::of(line) == Kind::Number)
+            && title.is_some_and(|title| !title.contains(',') && Heading::of(title).has_quantity())
+    };
+    let has_comma_header = || {
+        let is_header = |line: &str| {
+            line.split(',')
+                .take(limits::COLUMNS)
+                .filter(|title| Heading::of(title).says_something())
+                .count()
+                >= 2
+        };
+        let header = sample()
+            .take_while(|line| !starts_with_digit(line))
+            .last()
+            .filter(|line| is_header(line));
+        header.is_some_and(|header| {
+            mostly(&|line| line.matches(',').count() == header.matches(',').count())
+        })
+    };
+    let is_anywhere = |separator: &u8| text.as_bytes().contains(separator);
+    ([b'\t', b';', b'|'].into_iter().find(is_common))
+        .or_else(|| (mostly(&is_spaced) && !has_comma_header()).then_some(b' '))
+        .or_else(|| is_one_column().then_some(NO_SEPARATOR))
+        .or_else(|| [b','].into_iter().find(is_common))
+        .or_else(|| [b'\t', b';', b','].into_iter().find(is_anywhere))
+        .unwrap_or(NO_SEPARATOR)
+}

@@ -1,0 +1,352 @@
+//! Chooses the columns of time, consumption and price.
+
+use super::layout::Layout;
+use crate::math::Sort;
+use crate::profile::cell::heading::Role;
+use crate::profile::cell::stamp::{self, Span};
+use crate::profile::cell::{Kind, number, units};
+use crate::profile::error::{Cause, Result, shown};
+use crate::profile::options::{Reading, Setting};
+
+/// The columns that place a row in time. With none, the user gives the slots' length.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Axis {
+    /// Dates, where `time` has none.
+    pub date: Option<usize>,
+    /// Stamps, ranges, or numbers that are points in time.
+    pub time: Option<usize>,
+    pub end: Option<usize>,
+    pub duration: Option<usize>,
+}
+
+impl Axis {
+    pub fn columns(self) -> impl Iterator<Item = usize> + Clone {
+        [self.date, self.time, self.end, self.duration].into_iter().flatten()
+    }
+}
+
+/// How a column of numbers runs.
+#[derive(Clone, Copy, PartialEq)]
+enum Trend {
+    /// Mostly by one step, up or down.
+    Even,
+    Rising,
+    Other,
+}
+
+/// From so many rows on, numbers that run evenly are no lengths that happen to.
+const SURELY_A_SERIES: usize = 8;
+
+/// The index of a name among `titles`: the whole title, its number, or a part that only one has.
+pub fn find(name: &str, titles: &[String], setting: Setting) -> std::result::Result<usize, Cause> {
+    let wanted = name.trim().to_lowercase();
+    let matching = |test: &dyn Fn(&str) -> bool| -> Vec<usize> {
+        (0..titles.len()).filter(|&index| test(&titles[index].to_lowercase())).collect()
+    };
+    let number = wanted.parse::<usize>().ok();
+    let by_number =
+        number.filter(|number| (1..=titles.len()).contains(number)).map(|number| number - 1);
+    let attempts = [
+        titles
+            .iter()
+            .enumerate()
+            .filter(|(_, title)| *title == name)
+            .map(|(index, _)| index)
+            .collect(),
+        matching(&|title| title == wanted),
+        by_number.into_iter().collect(),
+        matching(&|title| crate::profile::cell::heading::Heading::of(title).name() == wanted),
+        matching(&|title| number.is_none() && !wanted.is_empty() && title.contains(&wanted)),
+    ];
+    match attempts.iter().find(|found| !found.is_empty()).map(Vec::as_slice) {
+        Some([only]) => Ok(*only),
+        Some(several) => Err(Cause::Unclear {
+            setting,
+            candidates: several.iter().map(|&index| titles[index].clone()).collect(),
+        }),
+        None => Err(Cause::Unknown { setting, name: shown(name), known: titles.to_vec() }),
+    }
+}
+
+pub struct Chooser<'a> {
+    pub layout: &'a Layout,
+    pub reading: &'a Reading,
+}
+
+impl Chooser<'_> {
+    fn named(&self, name: Option<&String>, setting: Setting) -> Result<Option<usize>> {
+        let titles: Vec<String> = self.all().map(|column| self.layout.title(column)).collect();
+        let found = name.map(|name| find(name, &titles, setting));
+        found.transpose().map_err(|cause| cause.at(self.layout.line()))
+    }
+
+    fn all(&self) -> std::ops::Range<usize> {
+        0..self.layout.columns.len()
+    }
+
+    fn role(&self, column: usize) -> Role {
+        self.layout.columns[column].heading.role
+    }
+
+    fn kind(&self, column: usize) -> Kind {
+        self.layout.columns[column].kind
+    }
+
+    fn only(&self, candidates: &[usize], setting: Setting) -> Result<Option<usize>> {
+        if candidates.len() > 1 {
+            let candidates = candidates.iter().map(|&column| self.layout.title(column)).collect();
+            return Err(Cause::Unclear { setting, candidates }.at(self.layout.line()));
+        }
+        Ok(candidates.first().copied())
+    }
+
+    fn numbers(&self, column: usize) -> Vec<f64> {
+        let number = |cell: &str| number::split_unit(cell).0.replace(',', ".").parse::<f64>().ok();
+        self.layout.sample(column).filter_map(number).collect()
+    }
+
+    fn trend(numbers: &[f64]) -> Trend {
+        const SAME_STEP: f64 = 1e-2;
+        let mut steps: Vec<f64> = numbers.windows(2).map(|two| two[1] - two[0]).collect();
+        steps.stable_sort_by(f64::total_cmp);
+        let middle = steps.get(steps.len() / 2).copied().unwrap_or(0.0);
+        let even =
+            steps.iter().filter(|step| (*step - middle).abs() <= SAME_STEP * middle.abs()).count();
+        if middle != 0.0 && even * 4 >= steps.len() * 3 && (middle > 0.0 || steps.len() > 2) {
+            Trend::Even
+        } else if steps.first().is_some_and(|least| *least > 0.0) {
+            Trend::Rising
+        } else {
+            Trend::Other
+        }
+    }
+
+    /// Whether a column of numbers holds dates.
+    pub fn is_serial(&self, column: usize) -> bool {
+        self.kind(column) == Kind::Number
+            && self.layout.columns[column].heading.unit.is_empty()
+            && self.layout.sample(column).all(|cell| stamp::serial(cell).is_some())
+    }
+
+    /// Whether a column of numbers holds points in time, and not lengths.
+    fn holds_points(&self, column: usize) -> Result<bool> {
+        let (heading, numbers) = (&self.layout.columns[column].heading, self.numbers(column));
+        let trend = Self::trend(&numbers);
+        let is_titled = heading.role == Role::Time;
+        let has_zero = numbers.contains(&0.0);
+        let is_points = match trend {
+            _ if heading.names_a_moment() || self.reading.stamps.is_some() => true,
+            _ if is_titled && self.is_serial(column) => true,
+            Trend::Even if heading.counts_hours() => true,
+            Trend::Even if is_titled && numbers.len() >= SURELY_A_SERIES => true,
+            Trend::Even | Trend::Rising => is_titled && has_zero,
+            Trend::Other => heading.counts_hours() && (has_zero || numbers.contains(&24.0)),
+        };
+        let is_doubtful = match trend {
+            Trend::Even => numbers.len() > 3 || (is_titled && numbers.len() > 2) || has_zero,
+            Trend::Rising => (is_titled && numbers.len() > 2) || numbers.len() >= SURELY_A_SERIES,
+            Trend::Other => false,
+        };
+        if is_doubtful && !is_points {
+            let cause = match heading.role {
+                Role::Aside => Cause::NoStep,
+                _ => Cause::Rising(self.layout.title(column)),
+            };
+            return Err(cause.at(self.layout.line()));
+        }
+        Ok(is_points)
+    }
+
+    /// Whether the column's cells have a date, and whether they have a time of day.
+    fn parts(&self, column: usize) -> (bool, bool) {
+        let spans: Vec<Span> = match self.kind(column) {
+            Kind::Time => {
+                self.layout.sample(column).filter_map(|cell| stamp::span(cell, false)).collect()
+            }
+            _ if self.role(column) == Role::Time && self.is_serial(column) => {
+                (self.layout.sample(column).filter_map(stamp::serial))
+                    .map(|start| Span { start, end: None })
+                    .collect()
+            }
+            _ => Vec::new(),
+        };
+        let has_date = spans.iter().any(|span| span.start.day.is_some());
+        // Spreadsheets give bare dates a time of midnight.
+        let has_clock = |span: &Span| span.start.clock.is_some_and(|clock| clock != 0 || !has_date);
+        (has_date, spans.iter().any(has_clock))
+    }
+
+    pub fn axis(&self) -> Result<Axis> {
+        let (layout, reading) = (self.layout, self.reading);
+        if reading.time_column.as_ref().is_some_and(|name| name.eq_ignore_ascii_case("none")) {
+            return Ok(Axis::default());
+        }
+        let given = self.named(reading.time_column.as_ref(), Setting::TimeColumn)?;
+        let taken =
+            [self.named(reading.column.as_ref(), Setting::Column)?, self.price().ok().flatten()];
+        let free: Vec<usize> = self
+            .all()
+            .filter(|&column| !taken.contains(&Some(column)) || self.kind(column) == Kind::Time)
+            .collect();
+        let among = |test: &dyn Fn(usize) -> bool| -> Vec<usize> {
+            free.iter().copied().filter(|&column| test(column)).collect()
+        };
+        let heading = |column: usize| &layout.columns[column].heading;
+        let parts: Vec<(bool, bool)> = self.all().map(|column| self.parts(column)).collect();
+        let is_duration = |column: usize| self.role(column) == Role::Duration;
+        let is_varied = |column: usize| {
+            let mut cells = layout.sample(column);
+            cells
+                .next()
+                .is_some_and(|first| layout.rows.len() == 1 || cells.any(|cell| cell != first))
+        };
+
+        let mut axis = Axis::default();
+        let durations =
+            among(&|column| is_duration(column) && given.is_none_or(|given| given == column));
+        axis.duration = self.only(&durations, Setting::TimeColumn)?;
+        let clocks = among(&|column| parts[column].1 && !is_duration(column));
+        // Of several, the start in local time; a stamp that never changes is that of the export.
+        let rank = |&column: &usize| {
+            (!is_varied(column), heading(column).is_end(), !heading(column).is_local())
+        };
+        axis.time = match given {
+            Some(given) if parts[given] != (true, false) => {
+                (parts[given].1 && !is_duration(given)).then_some(given)
+            }
+            // Dates that were named still need their times of day.
+            _ => clocks
+                .iter()
+                .copied()
+                .filter(|&column| given.is_none() || !parts[column].0)
+                .min_by_key(rank),
+        };
+        let dates = among(&|column| parts[column] == (true, false));
+        let date =
+            given.filter(|given| dates.contains(given)).or(dates.iter().copied().min_by_key(rank));
+        if let Some(time) = axis.time {
+            axis.date = date.filter(|_| !parts[time].0);
+            let is_end = |&column: &usize| {
+                column != time && heading(column).is_end() && !heading(time).is_end()
+            };
+            axis.end = clocks.iter().copied().find(is_end).filter(|_| axis.duration.is_none());
+            return Ok(axis);
+        }
+        if axis.duration.is_some() {
+            return Ok(axis);
+        }
+
+        let numeric =
+            among(&|column| self.kind(column) == Kind::Number && !dates.contains(&column));
+        let mut titled =
+            among(&|column| numeric.contains(&column) && self.role(column) == Role::Time);
+        if let Some(end) =
+            titled.iter().position(|&column| heading(column).is_end() && titled.len() > 1)
+        {
+            axis.end = Some(titled.remove(end));
+        }
+        // Beside a column of times, `Period` or `Interval` only numbers the rows.
+        if titled.iter().any(|&column| !heading(column).unit.is_empty()) {
+            titled.retain(|&column| !heading(column).unit.is_empty());
+        }
+        let is_measured = |column: usize| {
+            self.role(column) == Role::Consumption || heading(column).has_quantity()
+        };
+        let has_value = taken[0].is_some() || free.iter().any(|&column| is_measured(column));
+        let mut spare = among(&|column| numeric.contains(&column) && !is_measured(column));
+        let untitled = match spare.len() {
+            _ if reading.step.is_some() || date.is_some() => None,
+            1 if has_value => spare.pop(),
+            2 if !has_value => Some(spare[0]),
+            _ => None,
+        };
+        let given = given.filter(|given| Some(*given) != date);
+        let column = match given {
+            None => self.only(&titled, Setting::TimeColumn)?.or(untitled),
+            given => given,
+        };
+        // A count of rows or periods, which the step that was given turns into times.
+        let only_counts = |column: usize| {
+            reading.step.is_some()
+                && heading(column).unit.is_empty()
+                && !self.is_serial(column)
+                && Self::trend(&self.numbers(column)) == Trend::Even
+        };
+        match column.filter(|&column| !only_counts(column)) {
+            Some(column) if date.is_some() && heading(column).unit.is_empty() => {}
+            Some(column) if date.is_some() || self.holds_points(column)? => {
+                return Ok(Axis { date, time: Some(column), ..axis });
+            }
+            Some(column) => return Ok(Axis { duration: Some(column), ..Axis::default() }),
+            None => {}
+        }
+        // Dates alone are times only if each row has another.
+        let is_daily = |&date: &usize| {
+            let cells: Vec<&str> = layout.sample(date).collect();
+            cells.windows(2).filter(|two| two[0] == two[1]).count() * 3 < cells.len()
+        };
+        Ok(Axis { time: date.filter(is_daily), ..Axis::default() })
+    }
+
+    pub fn consumption(&self, axis: Axis) -> Result<usize> {
+        if let Some(given) = self.named(self.reading.column.as_ref(), Setting::Column)? {
+            let price = self.named(self.reading.price_column.as_ref(), Setting::PriceColumn)?;
+            if axis.columns().chain(price).any(|column| column == given) {
+                return Err(Cause::SameColumn(self.layout.title(given)).at(self.layout.line()));
+            }
+            return Ok(given);
+        }
+        let price = self.price().ok().flatten();
+        let is_free = |column: &usize| !axis.columns().chain(price).any(|taken| taken == *column);
+        let among = |test: &dyn Fn(usize) -> bool| -> Vec<usize> {
+            self.all().filter(is_free).filter(|&column| test(column)).collect()
+        };
+        let is_numeric = |column: usize| self.kind(column) == Kind::Number;
+        let has_unit = |column: usize| self.layout.columns[column].heading.has_quantity();
+        let is_named = |column: usize| self.role(column) == Role::Consumption;
+        let is_unknown = |column: usize| self.role(column) == Role::Unknown;
+        let counts_rows = |column: usize| {
+            self.layout.title(column).starts_with("column ")
+                && self.numbers(column).len() > 3
+                && Self::trend(&self.numbers(column)) == Trend::Even
+        };
+        // A column with a unit counts even when it is empty: that may be the fault to report.
+        let is_candidate = |column: usize| is_numeric(column) || has_unit(column);
+        let attempts: [&dyn Fn(usize) -> bool; 6] = [
+            &|column| is_named(column) && is_candidate(column),
+            &|column| is_unknown(column) && has_unit(column),
+            &|column| is_unknown(column) && is_numeric(column) && !counts_rows(column),
+            &|column| is_unknown(column) && is_numeric(column),
+            &|column| is_named(column),
+            &|column| is_numeric(column) && self.role(column) == Role::Unit,
+        ];
+        let candidates = attempts.into_iter().map(among).find(|found| !found.is_empty());
+        let found = self.only(&candidates.unwrap_or_default(), Setting::Column)?;
+        found.ok_or(Cause::NoColumn(Setting::Column).at(self.layout.line()))
+    }
+
+    pub fn price(&self) -> Result<Option<usize>> {
+        if self.reading.price_column.is_some() {
+            return self.named(self.reading.price_column.as_ref(), Setting::PriceColumn);
+        }
+        let consumption = self.named(self.reading.column.as_ref(), Setting::Column)?;
+        let has_priced_cells = |column: usize| {
+            self.layout
+                .sample(column)
+                .next()
+                .is_some_and(|cell| units::is_price(number::split_unit(cell).1))
+        };
+        let is_price = |&column: &usize| {
+            Some(column) != consumption
+                && self.kind(column) == Kind::Number
+                && (self.role(column) == Role::Price || has_priced_cells(column))
+        };
+        self.only(&self.all().filter(is_price).collect::<Vec<usize>>(), Setting::PriceColumn)
+    }
+
+    /// The column that gives the consumption's unit row by row.
+    pub fn unit(&self) -> Option<usize> {
+        self.all()
+            .find(|&column| self.role(column) == Role::Unit && self.kind(column) == Kind::Text)
+    }
+}

@@ -1,0 +1,9 @@
+//! From rows of text to a series: the header, what each column holds, and each row's slot and rate.
+
+mod body;
+pub mod columns;
+pub mod extract;
+pub mod layout;
+pub mod numeric_times;
+mod row_slots;
+pub mod row_times;

@@ -1,0 +1,363 @@
+//! Turns the rows' times into slots that follow each other, through changes of the clocks.
+
+use std::collections::{HashMap, HashSet};
+
+use super::row_times::{Mark, Origin, Times};
+use crate::math::Sort;
+use crate::profile::cell::is_missing;
+use crate::profile::cell::stamp::{
+    DAY, HOUR, MINUTE, Ticks, clocks_may_change, length_text, usual,
+};
+use crate::profile::error::{Cause, ProfileError, Result, shown};
+use crate::profile::note::{Note, Skip, Skipped};
+use crate::profile::options::Stamps;
+use crate::profile::source::rows::Row;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Period<'a> {
+    pub row: &'a Row,
+    /// By the local clock.
+    pub start: Ticks,
+    /// Positive.
+    pub length: Ticks,
+    /// No time is missing between the period before and this one.
+    pub follows: bool,
+}
+
+pub struct Timeline<'a> {
+    pub time: usize,
+    pub consumption: usize,
+    pub stamps: Option<Stamps>,
+    /// The length of a lone row.
+    pub step: Option<Ticks>,
+    /// A series that will be folded may have gaps.
+    pub allows_gaps: bool,
+    /// The values are readings at instants, so the last row needs no length.
+    pub are_instants: bool,
+    pub notes: &'a mut Vec<Note>,
+    pub skipped: &'a mut Skipped,
+}
+
+fn instant(mark: &Mark) -> Ticks {
+    mark.local - mark.offset.unwrap_or(0)
+}
+
+fn steps<'a>(marks: &'a [Mark]) -> impl Iterator<Item = Ticks> + Clone + 'a {
+    marks.windows(2).map(|two| instant(&two[1]) - instant(&two[0]))
+}
+
+/// A clock that runs backwards has passed midnight. So has one that follows 23:45 with 00:00 of the
+/// same date.
+fn unwrap_midnights(marks: &mut [Mark], origin: Origin) {
+    let mut days = 0;
+    for index in 1..marks.len() {
+        let (before, local) = (marks[index - 1].local, marks[index].local);
+        if origin == Origin::Midnight {
+            days += DAY * Ticks::from(local + days < before);
+            marks[index].local += days;
+        } else if local % DAY == 0 && (DAY - HOUR..DAY).contains(&(before - local)) {
+            marks[index].local += DAY;
+        }
+    }
+}
+
+impl Timeline<'_> {
+    /// Needs at least one mark. Ensures periods in order of time, without overlap, and without gaps
+    /// unless those are allowed.
+    pub fn periods<'r>(&mut self, times: Times<'r>) -> Result<Vec<Period<'r>>> {
+        let Times { mut marks, origin, are_ends } = times;
+        let backwards = steps(&marks).filter(|step| *step < 0).count();
+        if backwards > steps(&marks).filter(|step| *step > 0).count()
+            && (backwards > 1 || origin != Origin::Midnight)
+        {
+            marks.reverse();
+            self.notes.push(Note::NewestFirst);
+        }
+        if origin != Origin::Unknown {
+            unwrap_midnights(&mut marks, origin);
+        }
+        self.round(&mut marks, origin);
+        let (mut marks, mut elapsed) = self.ordered(marks, origin)?;
+        if marks[0].length.is_some() {
+            return self.with_lengths(&marks, &elapsed, origin);
+        }
+        let step = usual(elapsed.iter().copied()).or(self.step);
+        let step = step.ok_or(Cause::NoStep.at(marks[0].row.line))?;
+        let (first, last) = (marks[0].local, marks[marks.len() - 1].local);
+        let fills_days = origin != Origin::Unknown
+            && step < DAY
+            && first.rem_euclid(DAY) == step
+            && last % DAY == 0;
+        let are_ends = !self.are_instants
+            && self.stamps.map_or(are_ends || fills_days, |given| given == Stamps::End);
+        self.notes.extend(are_ends.then_some(Note::EndStamps));
+        self.mend_clock_changes(&marks, &mut elapsed, origin, |_| step);
+        let open_length = self.open_length(&mut marks, &mut elapsed, step, origin, are_ends)?;
+        let is_even = open_length.is_none();
+        let mut gaps: Vec<usize> = Vec::new();
+        let period = |(index, mark): (usize, &Mark<'r>)| {
+            let neighbour = if are_ends { index.checked_sub(1) } else { Some(index) };
+            let is_gap = |at: usize| {
+                is_even && elapsed[at] > step && !is_regular(&marks, &elapsed, at, step)
+            };
+            let length = match neighbour.filter(|&at| at < elapsed.len()) {
+                Some(at) if is_gap(at) => step,
+                Some(at) => elapsed[at],
+                None => open_length.unwrap_or(step),
+            };
+            let follows = index == 0 || !is_gap(index - 1);
+            gaps.extend((!follows).then_some(mark.row.line));
+            Period {
+                row: mark.row,
+                start: mark.local - if are_ends { length } else { 0 },
+                length,
+                follows,
+            }
+        };
+        let periods = marks.iter().enumerate().map(period).collect();
+        self.note_gaps(gaps);
+        Ok(periods)
+    }
+
+    fn note_gaps(&mut self, mut lines: Vec<usize>) {
+        lines.stable_sort();
+        lines.dedup();
+        self.notes.extend((!lines.is_empty()).then_some(Note::Gaps(lines)));
+    }
+
+    fn time_of(&self, mark: &Mark) -> String {
+        shown(mark.row.cell(self.time))
+    }
+
+    fn gap(&self, mark: &Mark, length: Ticks) -> ProfileError {
+        Cause::Gap { time: self.time_of(mark), length: length_text(length) }.at(mark.row.line)
+    }
+
+    /// Loggers stamp a reading some seconds after its time.
+    fn round(&mut self, marks: &mut [Mark], origin: Origin) {
+        let is_slow = steps(marks).filter(|step| step.abs() > 4 * MINUTE).count() * 2 > marks.len();
+        let first = steps(marks).next();
+        let is_jittery = marks.iter().any(|mark| mark.local % MINUTE != 0)
+            && steps(marks).any(|step| Some(step) != first);
+        if origin != Origin::Unknown && is_slow && is_jittery && marks[0].length.is_none() {
+            marks.iter_mut().for_each(|mark| {
+                mark.local = (mark.local + MINUTE / 2).div_euclid(MINUTE) * MINUTE
+            });
+            self.notes.push(Note::Rounded);
+        }
+    }
+
+    /// The marks by time and without duplicates, and the time from each to the next.
+    fn ordered<'r>(
+        &mut self,
+        marks: Vec<Mark<'r>>,
+        origin: Origin,
+    ) -> Result<(Vec<Mark<'r>>, Vec<Ticks>)> {
+        // Without offsets, the hour that comes twice in autumn shows as times seen before.
+        let mut seen: HashSet<Ticks> = HashSet::new();
+        let mut repeat_ends: HashMap<Ticks, Ticks> = HashMap::new();
+        let is_plain = origin == Origin::Calendar && marks[0].offset.is_none();
+        let mut flagged: Vec<(Mark, bool)> = Vec::with_capacity(marks.len());
+        for mark in marks {
+            let is_repeat =
+                is_plain && clocks_may_change(mark.local, false) && !seen.insert(mark.local);
+            if is_repeat {
+                let end = repeat_ends.entry(mark.local.div_euclid(DAY)).or_insert(mark.local);
+                *end = mark.local.max(*end);
+            }
+            flagged.push((mark, is_repeat));
+        }
+        // More than an hour of them are plain duplicates.
+        let overlong: HashSet<Ticks> = (flagged.iter())
+            .filter(|(mark, is_repeat)| {
+                *is_repeat && repeat_ends[&mark.local.div_euclid(DAY)] - mark.local >= HOUR
+            })
+            .map(|(mark, _)| mark.local.div_euclid(DAY))
+            .collect();
+        for (mark, is_repeat) in &mut flagged {
+            *is_repeat = *is_repeat && !overlong.contains(&mark.local.div_euclid(DAY));
+        }
+        let key = |(mark, is_repeat): &(Mark, bool)| match is_repeat {
+            true => (repeat_ends[&mark.local.div_euclid(DAY)], true, mark.local),
+            false => (instant(mark), false, 0),
+        };
+        if !flagged.is_sorted_by_key(key) {
+            flagged.stable_sort_by_key(key);
+            self.notes.push(Note::Sorted);
+        }
+        let (mut kept, mut elapsed, mut changes): (Vec<Mark>, Vec<Ticks>, Vec<usize>) =
+            Default::default();
+        let mut was_repeat = false;
+        for (mark, is_repeat) in flagged {
+            if let Some(before) = kept.last() {
+                let goes_back = is_repeat && !was_repeat;
+                let passed = instant(&mark) - instant(before) + if goes_back { HOUR } else { 0 };
+                if passed == 0 {
+                    if mark.row.cell(self.consumption) != before.row.cell(self.consumption) {
+                        let repeated =
+                            Cause::Repeated { time: self.time_of(&mark), first: before.row.line };
+                        return Err(repeated.at(mark.row.line));
+                    }
+                    self.skipped.add(mark.row.line, Skip::Duplicate);
+                    continue;
+                }
+                changes
+                    .extend((goes_back || mark.offset != before.offset).then_some(mark.row.line));
+                elapsed.push(passed);
+            }
+            was_repeat = is_repeat;
+            kept.push(mark);
+        }
+        self.notes.extend((!changes.is_empty()).then_some(Note::ClockChanges(changes)));
+        Ok((kept, elapsed))
+    }
+
+    /// Without offsets, the hour that spring leaves out shows as a gap.
+    fn mend_clock_changes(
+        &mut self,
+        marks: &[Mark],
+        elapsed: &mut [Ticks],
+        origin: Origin,
+        length: impl Fn(usize) -> Ticks,
+    ) {
+        let mut changes: Vec<usize> = Vec::new();
+        for (index, passed) in elapsed.iter_mut().enumerate() {
+            let next = &marks[index + 1];
+            let is_plain = origin == Origin::Calendar && next.offset.is_none();
+            if is_plain
+                && *passed == length(index) + HOUR
+                && *passed <= 2 * HOUR
+                && clocks_may_change(next.local, true)
+            {
+                *passed -= HOUR;
+                changes.push(next.row.line);
+            }
+        }
+        match self.notes.iter_mut().find(|note| matches!(note, Note::ClockChanges(_))) {
+            Some(Note::ClockChanges(lines)) => {
+                lines.extend(changes);
+                lines.stable_sort();
+            }
+            _ => self.notes.extend((!changes.is_empty()).then_some(Note::ClockChanges(changes))),
+        }
+    }
+
+    /// One row at an end of the series has no neighbour to measure it by. This drops it where it only
+    /// closes the series. It gives `None` for even times, and otherwise that row's length.
+    fn open_length(
+        &mut self,
+        marks: &mut Vec<Mark>,
+        elapsed: &mut Vec<Ticks>,
+        step: Ticks,
+        origin: Origin,
+        are_ends: bool,
+    ) -> Result<Option<Ticks>> {
+        let odd: Vec<usize> =
+            (0..elapsed.len()).filter(|&at| !is_regular(marks, elapsed, at, step)).collect();
+        let are_gaps = odd.iter().all(|&at| elapsed[at] % step == 0) || elapsed.len() > 24;
+        let is_even = odd.is_empty() || (odd.len() * 2 < elapsed.len() && are_gaps);
+        let uneven = |at: usize| {
+            Cause::Uneven(shown(marks[at + 1].row.cell(self.time))).at(marks[at + 1].row.line)
+        };
+        if let (true, Some(&at)) = (is_even, odd.first()) {
+            // So many like gaps in a row are a meter that changed its step.
+            const LIKE_GAPS: usize = 6;
+            let slower = odd.windows(LIKE_GAPS).find(|run| {
+                run[0] + LIKE_GAPS - 1 == run[LIKE_GAPS - 1]
+                    && run.iter().all(|&at| elapsed[at] == elapsed[run[0]] && elapsed[at] > step)
+            });
+            match slower {
+                Some(run) => return Err(uneven(run[0])),
+                None if self.allows_gaps => {}
+                None if elapsed[at] > step => {
+                    return Err(self.gap(&marks[at + 1], elapsed[at] - step));
+                }
+                None => return Err(uneven(at)),
+            }
+        }
+        self.notes.extend((!is_even).then_some(Note::HeldUntilNext));
+        if self.are_instants {
+            return Ok((!is_even).then_some(step));
+        }
+        let (first, last) = (marks[0], marks[marks.len() - 1]);
+        let (open, other) = if are_ends { (first, last) } else { (last, first) };
+        let value = open.row.cell(self.consumption);
+        let span = last.local - first.local;
+        let spans_a_day = span == DAY && marks.len() > 2 && !self.allows_gaps;
+        let comes_round = spans_a_day && origin != Origin::Calendar;
+        if comes_round
+            && self.stamps.is_none()
+            && !is_missing(value)
+            && value != other.row.cell(self.consumption)
+        {
+            return Err(Cause::BothEnds(self.time_of(&last)).at(last.row.line));
+        }
+        if comes_round
+            || (!is_even && self.allows_gaps)
+            || (is_missing(value) && (spans_a_day || !is_even))
+        {
+            self.skipped.add(open.row.line, Skip::Boundary);
+            marks.remove(if are_ends { 0 } else { marks.len() - 1 });
+            let length = elapsed.remove(if are_ends { 0 } else { elapsed.len() - 1 });
+            return Ok((!is_even).then_some(length));
+        }
+        match origin {
+            _ if is_even => Ok(None),
+            Origin::Unknown | Origin::Midnight if are_ends && first.local > 0 => {
+                Ok(Some(first.local))
+            }
+            Origin::Calendar | Origin::Midnight if (DAY / 2..DAY).contains(&span) => {
+                Ok(Some(DAY - span))
+            }
+            _ => Err(uneven(odd[0])),
+        }
+    }
+
+    fn with_lengths<'r>(
+        &mut self,
+        marks: &[Mark<'r>],
+        elapsed: &[Ticks],
+        origin: Origin,
+    ) -> Result<Vec<Period<'r>>> {
+        let step = usual(marks.iter().filter_map(|mark| mark.length)).unwrap_or(0);
+        // A range across a change of the clocks looks an hour too long or too short.
+        let true_length = |mark: &Mark| {
+            let length = mark.length.unwrap_or(0);
+            let is_plain = origin == Origin::Calendar && mark.offset.is_none() && step <= HOUR;
+            let is_changed = (length == step + HOUR && clocks_may_change(mark.local, true))
+                || ((length + HOUR - step) % DAY == 0 && clocks_may_change(mark.local, false));
+            if is_plain && is_changed { step } else { length }
+        };
+        let mut elapsed = elapsed.to_vec();
+        self.mend_clock_changes(marks, &mut elapsed, origin, |index| true_length(&marks[index]));
+        let (mut periods, mut gaps): (Vec<Period>, Vec<usize>) = Default::default();
+        for (index, mark) in marks.iter().enumerate() {
+            let length = true_length(mark);
+            if length <= 0 {
+                return Err(Cause::NotPositive(length_text(length)).at(mark.row.line));
+            }
+            let missing = periods.last().map_or(0, |before| elapsed[index - 1] - before.length);
+            if missing < 0 {
+                let previous = marks[index - 1].row.line;
+                return Err(Cause::Overlap { time: self.time_of(mark), previous }.at(mark.row.line));
+            }
+            if missing > 0 && !self.allows_gaps {
+                return Err(self.gap(mark, missing));
+            }
+            gaps.extend((missing > 0).then_some(mark.row.line));
+            periods.push(Period {
+                row: mark.row,
+                start: mark.local,
+                length,
+                follows: missing == 0,
+            });
+        }
+        self.note_gaps(gaps);
+        Ok(periods)
+    }
+}
+
+/// A day on which the clocks change is still one day's step.
+fn is_regular(marks: &[Mark], elapsed: &[Ticks], at: usize, step: Ticks) -> bool {
+    elapsed[at] == step || (step > HOUR && marks[at + 1].local - marks[at].local == step)
+}

@@ -1,0 +1,226 @@
+//! The least upper bound under which the verdict is yes.
+//!
+//! The bounds that win form a closed set that extends upwards. So a bound is the least when it
+//! wins and a probe just below it loses, and none is enough when a probe at infinity loses.
+
+pub mod narrowest;
+mod parametric;
+pub mod touches;
+
+use std::sync::Arc;
+
+use super::winning::game::Game;
+use super::winning::sets::{self, Effort};
+use super::winning::verdict::{read_off, solve_under};
+use super::{Cache, Relation, Solution, Verdict};
+use crate::math::{Interval, Rational, Stop, Token};
+use crate::model::Automaton;
+use crate::model::document::Units;
+use parametric::Probe;
+
+const MOST_ROUNDS: usize = 150;
+const MOST_WIDENINGS: usize = 12;
+/// Where the sets keep splitting, the enclosure is narrowed to one part in this many.
+const ENCLOSURE_PARTS: i64 = 4_000_000;
+const ENCLOSURE_PLACES: usize = 8;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Bound {
+    /// Whether any upper bound is enough.
+    pub verdict: Verdict,
+    /// Proved enough.
+    pub upper: Option<Rational>,
+    /// Proved necessary.
+    pub at_least: Rational,
+    /// The winning sets under `upper`.
+    pub solution: Option<Solution>,
+    pub stopped: Option<Stop>,
+}
+
+impl Bound {
+    /// The least bound, if it is known exactly.
+    pub fn least(&self) -> Option<&Rational> {
+        self.upper.as_ref().filter(|upper| **upper == self.at_least)
+    }
+
+    /// The answer in a few words, rounded up: `5.8375 l`, `7.1613 l (3509/490)`, `none is enough`.
+    pub fn text(&self, units: &Units) -> String {
+        match (&self.upper, self.verdict) {
+            (Some(upper), _) if *upper == self.at_least => units.at_least(upper),
+            (Some(upper), _) => format!(
+                "between {} and {}",
+                self.at_least.rounded_down(ENCLOSURE_PLACES).exact_text(),
+                units.level(upper.rounded_up(ENCLOSURE_PLACES).exact_text())
+            ),
+            (None, Verdict::No) => "none is enough".into(),
+            (None, _) => "unknown".into(),
+        }
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.verdict == Verdict::No
+            || (self.least().is_some() && self.solution.as_ref().is_some_and(Solution::is_exact))
+    }
+}
+
+/// Ensures that `upper` wins and all below `at_least` loses, even when stopped. The paper's
+/// Theorem 4 gives the bound for depth 1; this search has no such limit.
+pub fn least_bound(automaton: &Automaton, cache: &Cache, token: &Token) -> Bound {
+    let mut bound = Bound {
+        verdict: Verdict::Unknown,
+        upper: None,
+        at_least: automaton.bounds.lo.clone(),
+        solution: None,
+        stopped: None,
+    };
+    let searched = cache.open_relations(automaton, token).and_then(|relations| {
+        Search {
+            automaton,
+            relations: &relations,
+            token,
+            bound: &mut bound,
+            undecided: None,
+            probes_decide: true,
+        }
+        .run()?;
+        let solved = bound
+            .upper
+            .as_ref()
+            .map(|upper| solve_under(automaton, &relations, upper, Effort::Full, token));
+        bound.solution = solved.transpose()?;
+        Ok(())
+    });
+    Bound { stopped: searched.err(), ..bound }
+}
+
+/// The solution under each of these upper bounds, with less effort on sets that keep splitting.
+pub fn winning_against_bound(
+    automaton: &Automaton,
+    uppers: &[Rational],
+    cache: &Cache,
+    token: &Token,
+) -> Result<Vec<Solution>, Stop> {
+    let relations = cache.open_relations(automaton, token)?;
+    let any_level = Automaton { initial_level: None, ..automaton.clone() };
+    uppers
+        .iter()
+        .map(|upper| solve_under(&any_level, &relations, upper, Effort::Quick, token))
+        .collect()
+}
+
+struct Search<'a> {
+    automaton: &'a Automaton,
+    relations: &'a [Arc<Relation>],
+    token: &'a Token,
+    bound: &'a mut Bound,
+    /// Spans the bounds at which the verdict stayed unknown.
+    undecided: Option<Interval>,
+    /// While every probe decides, going on beyond the tolerance ends at the exact bound.
+    probes_decide: bool,
+}
+
+impl Search<'_> {
+    fn run(&mut self) -> Result<(), Stop> {
+        if self.probe(None)? == Verdict::No {
+            self.bound.verdict = Verdict::No;
+            return Ok(());
+        }
+        let mut band = self.automaton.bounds.width().max(Rational::ONE);
+        for _ in 0..MOST_WIDENINGS {
+            if self.bound.upper.is_none() {
+                self.test(&self.automaton.bounds.lo + &band)?;
+                band = band * Rational::from(8);
+            }
+        }
+        let tolerance = Rational::new(1, ENCLOSURE_PARTS);
+        let mut probed: Option<Rational> = None;
+        for _ in 0..MOST_ROUNDS {
+            if probed != self.bound.upper {
+                probed.clone_from(&self.bound.upper);
+                self.probe(probed.clone())?;
+            }
+            let Some(gap) = self.widest_gap().filter(|_| self.bound.least().is_none()) else {
+                break;
+            };
+            if gap.width() < tolerance {
+                // Where cells pile up towards the answer, it is usually the simplest number there.
+                self.test_exactly(Rational::simplest_between(&gap.lo, &gap.hi))?;
+                if !self.probes_decide {
+                    break;
+                }
+            }
+            if let Some(middle) =
+                self.widest_gap().and_then(|gap| gap.shrink(&(gap.width() / Rational::from(3))))
+            {
+                self.test(Rational::simplest_between(&middle.lo, &middle.hi))?;
+            }
+        }
+        if let Some(upper) = self.bound.upper.clone().filter(|_| self.bound.least().is_none()) {
+            self.test_exactly(Rational::simplest_between(&self.bound.at_least, &upper))?;
+        }
+        Ok(())
+    }
+
+    /// The widest stretch of the enclosure that is worth splitting.
+    fn widest_gap(&self) -> Option<Interval> {
+        let enclosure = Interval::new(self.bound.at_least.clone(), self.bound.upper.clone()?)?;
+        let Some(undecided) = self.undecided.as_ref().and_then(|span| span.intersect(&enclosure))
+        else {
+            return Some(enclosure);
+        };
+        let sides = [
+            Interval { lo: enclosure.lo, hi: undecided.lo },
+            Interval { lo: undecided.hi, hi: enclosure.hi },
+        ];
+        sides.into_iter().max_by_key(Interval::width)
+    }
+
+    fn record(&mut self, verdict: Verdict, upper: Rational) {
+        match verdict {
+            Verdict::Yes if self.bound.upper.as_ref().is_none_or(|old| upper < *old) => {
+                (self.bound.verdict, self.bound.upper) = (Verdict::Yes, Some(upper));
+            }
+            Verdict::No if upper > self.bound.at_least => self.bound.at_least = upper,
+            _ => {}
+        }
+    }
+
+    /// The verdict just below `upper`, or for very large bounds.
+    fn probe(&mut self, upper: Option<Rational>) -> Result<Verdict, Stop> {
+        let probe = Probe::new(upper.clone());
+        let game = Game::of(self.automaton, self.relations, probe.upper());
+        let verdict = read_off(
+            self.automaton,
+            &sets::winning(&game, Effort::Quick, self.token)?,
+            &probe.upper(),
+        );
+        self.probes_decide &= verdict != Verdict::Unknown;
+        if let Some(proved) = if verdict == Verdict::Yes { probe.floor() } else { upper } {
+            self.record(verdict, proved);
+        }
+        Ok(verdict)
+    }
+
+    fn at(&mut self, upper: Rational) -> Result<Verdict, Stop> {
+        let verdict =
+            solve_under(self.automaton, self.relations, &upper, Effort::Quick, self.token)?.verdict;
+        self.record(verdict, upper);
+        Ok(verdict)
+    }
+
+    fn test(&mut self, upper: Rational) -> Result<(), Stop> {
+        if self.probe(Some(upper.clone()))? == Verdict::Unknown
+            && self.at(upper.clone())? == Verdict::Unknown
+        {
+            self.undecided = Interval::spanning(
+                self.undecided.take().into_iter().flat_map(|old| [old.lo, old.hi]).chain([upper]),
+            );
+        }
+        Ok(())
+    }
+
+    fn test_exactly(&mut self, upper: Rational) -> Result<(), Stop> {
+        self.at(upper.clone())?;
+        self.probe(Some(upper)).map(drop)
+    }
+}

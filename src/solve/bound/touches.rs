@@ -1,0 +1,170 @@
+//! What sets the least bound: the steps at which the worst runs must touch floor and ceiling.
+//!
+//! Just under the least bound the model loses. The bounds are then lifted wherever it loses
+//! without them, too. What remains is a minimal conflict, found as in QuickXplain (Junker, 2004).
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::sync::Arc;
+
+use crate::math::{Interval, Rational, Sort, Stop, Token};
+use crate::model::Automaton;
+use crate::model::automaton::{Path, Segment};
+use crate::model::diagnostic::StepAt;
+use crate::model::time_of_day::TimeOfDay;
+use crate::solve::relation::lattice::Ends;
+use crate::solve::winning::sets::Effort;
+use crate::solve::winning::verdict::solve_under;
+use crate::solve::{Relation, Verdict};
+
+/// The model is tried with a band that is narrower by about one part in this many.
+const NARROWING: i64 = 100_000;
+/// A lifted bound lies this many bands further out, which keeps all sets bounded.
+const LIFT: i64 = 1000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Wall {
+    Floor,
+    Ceiling,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Touch {
+    pub wall: Wall,
+    /// One step; or where several segments start at one time of day, all their steps.
+    pub steps: Vec<StepAt>,
+}
+
+/// Needs the automaton's least bound. Ensures that with the bounds holding at these places alone,
+/// no smaller bound would do. They come in the model's order; none if the band has no width.
+pub fn touches(automaton: &Automaton, least: &Rational, token: &Token) -> Result<Vec<Touch>, Stop> {
+    let lower = &automaton.bounds.lo;
+    let band = least - lower;
+    if !band.is_positive() {
+        return Ok(Vec::new());
+    }
+    let hair = &band / Rational::from(NARROWING);
+    let upper = Rational::simplest_between(&(least - &hair - &hair), &(least - &hair));
+    let lift = (band * Rational::from(LIFT)).ceil();
+    let lifted = Interval { lo: lower - &lift, hi: &upper + &lift };
+    let candidates = candidates(automaton);
+    let mut search = Search {
+        automaton,
+        lifted: Automaton { bounds: lifted, ..automaton.clone() },
+        bounds: [lower, &upper],
+        relations: HashMap::new(),
+        token,
+    };
+    let all: Vec<&Touch> = candidates.iter().collect();
+    if !search.loses(&all)? {
+        return Ok(Vec::new());
+    }
+    let mut found: Vec<Touch> = search.conflict(&[], &all, true)?.into_iter().cloned().collect();
+    found.stable_sort_by_key(|touch| (touch.steps[0].segment, touch.steps[0].step, touch.wall));
+    Ok(found)
+}
+
+/// Two steps share the level between them. The one that moves towards the wall comes first, and
+/// is thereby preferred.
+fn candidates(automaton: &Automaton) -> Vec<Touch> {
+    let mut by_time: HashMap<TimeOfDay, usize> = HashMap::new();
+    let mut groups: Vec<Vec<usize>> = Vec::new();
+    for (index, segment) in automaton.segments.iter().enumerate() {
+        let time = automaton.times[segment.from];
+        let group = time.map_or(groups.len(), |time| *by_time.entry(time).or_insert(groups.len()));
+        groups.resize(groups.len().max(group + 1), Vec::new());
+        groups[group].push(index);
+    }
+    let steps_of = |segment: usize| {
+        let count = automaton.segments[segment].paths[0].steps.len();
+        (0..count).map(move |step| StepAt { segment, path: 0, step })
+    };
+    let places = groups.iter().flat_map(|group| match group[..] {
+        [only] => steps_of(only).map(|at| vec![at]).collect(),
+        _ => vec![group.iter().copied().flat_map(steps_of).collect::<Vec<StepAt>>()],
+    });
+    let both = |steps: Vec<StepAt>| {
+        [Wall::Floor, Wall::Ceiling].map(|wall| Touch { wall, steps: steps.clone() })
+    };
+    let mut candidates: Vec<Touch> = places.flat_map(both).collect();
+    candidates.stable_sort_by_key(|Touch { wall, steps }| {
+        !steps.iter().any(|at| {
+            let step = &automaton.segments[at.segment].paths[0].steps[at.step];
+            [&step.rate, &step.update].iter().any(|amount| match wall {
+                Wall::Floor => amount.lo.is_negative(),
+                Wall::Ceiling => amount.hi.is_positive(),
+            })
+        })
+    });
+    candidates
+}
+
+/// For each step of a segment's first path, its floor and ceiling if they hold.
+type Fences<'a> = Vec<[Option<&'a Rational>; 2]>;
+
+struct Search<'a> {
+    automaton: &'a Automaton,
+    lifted: Automaton,
+    bounds: [&'a Rational; 2],
+    relations: HashMap<(&'a [Path], Ends, Fences<'a>), Arc<Relation>>,
+    token: &'a Token,
+}
+
+impl<'a> Search<'a> {
+    /// A minimal part of `open` that loses together with `kept`. Needs that all of it does.
+    /// `kept_grew` says whether `kept` alone is yet to be tried.
+    fn conflict<'t>(
+        &mut self,
+        kept: &[&'t Touch],
+        open: &[&'t Touch],
+        kept_grew: bool,
+    ) -> Result<Vec<&'t Touch>, Stop> {
+        if kept_grew && self.loses(kept)? {
+            return Ok(Vec::new());
+        }
+        if open.len() <= 1 {
+            return Ok(open.to_vec());
+        }
+        let (early, late) = open.split_at(open.len() / 2);
+        let of_late = self.conflict(&[kept, early].concat(), late, true)?;
+        let of_early = self.conflict(&[kept, &of_late].concat(), early, !of_late.is_empty())?;
+        Ok([of_early, of_late].concat())
+    }
+
+    /// Whether the model is proved to lose with the bounds holding at these places alone.
+    fn loses(&mut self, places: &[&Touch]) -> Result<bool, Stop> {
+        let segments = &self.automaton.segments;
+        let mut fences: Vec<Fences> =
+            segments.iter().map(|segment| vec![[None; 2]; segment.paths[0].steps.len()]).collect();
+        for Touch { wall, steps } in places {
+            let side = *wall as usize;
+            for at in steps {
+                fences[at.segment][at.step][side] = Some(self.bounds[side]);
+            }
+        }
+        let relations =
+            segments.iter().zip(fences).map(|(segment, fences)| self.relation(segment, fences));
+        let relations: Vec<Arc<Relation>> = relations.collect::<Result<_, Stop>>()?;
+        let upper = &self.lifted.bounds.hi;
+        let solution = solve_under(&self.lifted, &relations, upper, Effort::Quick, self.token)?;
+        Ok(solution.verdict == Verdict::No)
+    }
+
+    fn relation(
+        &mut self,
+        segment: &'a Segment,
+        fences: Fences<'a>,
+    ) -> Result<Arc<Relation>, Stop> {
+        let Interval { lo, hi } = &self.lifted.bounds;
+        let key = (&segment.paths[..], Ends::of(self.automaton, segment), fences);
+        Ok(match self.relations.entry(key) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(free) => {
+                let (_, ends, fences) = free.key();
+                let relation =
+                    Relation::fenced(segment, ends.clone(), lo, Some(hi), fences, self.token)?;
+                free.insert(Arc::new(relation)).clone()
+            }
+        })
+    }
+}

@@ -1,0 +1,127 @@
+//! The macro graph as a game on estimates of the level: a move is one convex piece of a segment's relation.
+
+use std::sync::Arc;
+
+use crate::math::{Interval, IntervalSet, Level, Rational, graph};
+use crate::model::Automaton;
+use crate::solve::relation::{Piece, Preimage, Relation};
+
+/// How many paths are tried for each cycle that is sought.
+const PATHS_PER_CYCLE: usize = 40;
+
+pub struct Game<'a, T> {
+    /// For each state, the moves that leave it.
+    pub moves: Vec<Vec<Move<'a, T>>>,
+    /// All estimates that the bounds allow.
+    pub everything: IntervalSet<T>,
+    /// The winning sets are finite unions: under spill, or by the paper's restriction (R), that
+    /// all outcomes that are read have some width, with their margin.
+    pub has_finite_sets: bool,
+}
+
+pub struct Link<'a> {
+    pub segment: usize,
+    pub from: usize,
+    pub to: usize,
+    pub relation: &'a Relation,
+}
+
+pub struct Move<'a, T> {
+    /// Counts through all moves of the game.
+    pub number: usize,
+    pub segment: usize,
+    pub from: usize,
+    pub to: usize,
+    pub piece: &'a Piece,
+    /// Each rule's constant, with the upper bound and the margin put in.
+    constants: Vec<T>,
+}
+
+impl<'a, T: Level> Move<'a, T> {
+    pub fn preimage(&self, target: &Interval<T>) -> Option<Preimage<'a, T>> {
+        self.piece.preimage(&self.constants, target)
+    }
+
+    /// The start levels from which the move reaches one interval of `targets`.
+    pub fn preimages(&self, targets: &IntervalSet<T>) -> impl Iterator<Item = Interval<T>> {
+        targets.intervals().iter().filter_map(|target| Some(self.preimage(target)?.levels))
+    }
+}
+
+impl<'a, T: Level> Game<'a, T> {
+    /// A graph of its own, under the automaton's lower bound, margin and sensor.
+    pub fn new(
+        automaton: &Automaton,
+        states: usize,
+        links: impl IntoIterator<Item = Link<'a>>,
+        upper: T,
+    ) -> Self {
+        let mut moves: Vec<Vec<Move<T>>> = (0..states).map(|_| Vec::new()).collect();
+        let mut numbers = 0..;
+        let mut always_spreads = true;
+        for Link { segment, from, to, relation } in links {
+            let is_read = relation.ends.is_read();
+            let margin = if is_read { automaton.margin.clone() } else { Rational::ZERO };
+            for (piece, number) in relation.pieces.iter().zip(&mut numbers) {
+                always_spreads &= !is_read || margin.is_positive() || piece.spread.is_positive();
+                let constants = piece.constants(&upper, &margin);
+                moves[from].push(Move { number, segment, from, to, piece, constants });
+            }
+        }
+        let highest = upper.plus(&upper.constant(&automaton.headroom()));
+        let everything = Interval::new(upper.constant(&automaton.bounds.lo), highest);
+        Self {
+            moves,
+            everything: everything.into_iter().collect(),
+            has_finite_sets: always_spreads || automaton.spill,
+        }
+    }
+
+    /// The automaton's game under `upper`, which the relations must hold for.
+    pub fn of(automaton: &Automaton, relations: &'a [Arc<Relation>], upper: T) -> Self {
+        let links = automaton
+            .edges()
+            .zip(relations)
+            .enumerate()
+            .map(|(segment, ((from, to), relation))| Link { segment, from, to, relation });
+        Self::new(automaton, automaton.states.len(), links, upper)
+    }
+
+    /// The levels at `state` from which one move reaches one interval of `sets`.
+    pub fn predecessors(&self, state: usize, sets: &[IntervalSet<T>]) -> IntervalSet<T> {
+        self.moves[state].iter().flat_map(|arrow| arrow.preimages(&sets[arrow.to])).collect()
+    }
+
+    /// The strongly connected parts, each after those that it leads to.
+    pub fn components(&self) -> Vec<Vec<usize>> {
+        graph::components(
+            self.moves.len(),
+            self.moves.iter().flatten().map(|arrow| (arrow.from, arrow.to)),
+        )
+    }
+
+    /// Up to `most` simple cycles through `states`, short ones first.
+    pub fn cycles(&self, states: &[usize], most: usize) -> Vec<Vec<&Move<'a, T>>> {
+        let inside: std::collections::HashSet<usize> = states.iter().copied().collect();
+        let onward =
+            |state: usize| self.moves[state].iter().filter(|arrow| inside.contains(&arrow.to));
+        if states.iter().all(|&state| onward(state).count() == 1) {
+            let ring =
+                std::iter::successors(onward(states[0]).next(), |last| onward(last.to).next());
+            return vec![ring.take(states.len()).collect()];
+        }
+        let mut paths: std::collections::VecDeque<Vec<&Move<T>>> =
+            states.iter().flat_map(|&state| onward(state)).map(|arrow| vec![arrow]).collect();
+        let mut cycles: Vec<Vec<&Move<T>>> = Vec::new();
+        for _ in 0..states.len() + PATHS_PER_CYCLE * most {
+            let Some(path) = paths.pop_front().filter(|_| cycles.len() < most) else { break };
+            let (first, last) = (path[0].from, path[path.len() - 1].to);
+            if first == last {
+                cycles.push(path);
+            } else if first < last && path.iter().all(|arrow| arrow.from != last) {
+                paths.extend(onward(last).take(most).map(|arrow| [&path[..], &[arrow]].concat()));
+            }
+        }
+        cycles
+    }
+}

@@ -1,0 +1,102 @@
+//! Is there a safe infinite run, or a safe strategy?
+
+use std::sync::Arc;
+
+use super::forward;
+use super::game::{Game, Link};
+use super::sets::{self, Effort, Sets};
+use crate::math::{Interval, IntervalSet, Level, Rational, Stop, Token};
+use crate::model::Automaton;
+use crate::solve::{Cache, Relation, Solution, Verdict};
+
+/// Ensures that a yes and a no are proved. Whatever stops it gives `Verdict::Unknown`.
+pub fn solve(automaton: &Automaton, cache: &Cache, token: &Token) -> Solution {
+    let relations = cache.relations(automaton, token);
+    relations
+        .and_then(|relations| {
+            solve_under(automaton, &relations, &automaton.bounds.hi, Effort::Full, token)
+        })
+        .unwrap_or_else(|stop| Solution::unknown(automaton, Some(stop)))
+}
+
+/// Under `upper` in place of the automaton's own bound. The relations must hold for it.
+pub fn solve_under(
+    automaton: &Automaton,
+    relations: &[Arc<Relation>],
+    upper: &Rational,
+    effort: Effort,
+    token: &Token,
+) -> Result<Solution, Stop> {
+    let game = Game::of(automaton, relations, upper.clone());
+    let mut sets = sets::winning(&game, effort, token)?;
+    let mut decided = Ok(read_off(automaton, &sets, upper));
+    if decided == Ok(Verdict::Unknown) && forward::applies(automaton, relations) {
+        decided = forward::decide(automaton, &game, &mut sets, effort, token);
+    }
+    let levels = |estimates: &[IntervalSet]| -> Vec<IntervalSet> {
+        estimates.iter().zip(0..).map(|(set, state)| true_levels(automaton, state, set)).collect()
+    };
+    Ok(Solution {
+        verdict: decided.unwrap_or(Verdict::Unknown),
+        stopped: decided.err(),
+        winning: levels(&sets.inner),
+        possible: levels(&sets.outer),
+        readings: sets.inner,
+        possible_readings: sets.outer,
+    })
+}
+
+/// The levels at the state of which every estimate is among these.
+pub fn true_levels<T: Level>(
+    automaton: &Automaton,
+    state: usize,
+    estimates: &IntervalSet<T>,
+) -> IntervalSet<T> {
+    if automaton.sensor.is_zero() || !automaton.is_read(state) {
+        return estimates.clone();
+    }
+    let inside = |readings: &Interval<T>| {
+        let sensor = readings.lo.constant(&automaton.sensor);
+        Interval::new(readings.lo.plus(&sensor), readings.hi.minus(&sensor))
+    };
+    estimates.intervals().iter().filter_map(inside).collect()
+}
+
+/// What the sets alone say of the initial state and level. `family` is any of their numbers.
+pub fn read_off<T: Level>(automaton: &Automaton, sets: &Sets<T>, family: &T) -> Verdict {
+    let state = automaton.initial_state;
+    let levels = automaton.initial_level.as_ref().map(|levels| Interval {
+        lo: family.constant(&levels.lo),
+        hi: family.constant(&levels.hi),
+    });
+    let starts_in = |sets: &[IntervalSet<T>]| match &levels {
+        Some(levels) => true_levels(automaton, state, &sets[state]).meets(levels),
+        None => !sets[state].is_empty(),
+    };
+    if starts_in(&sets.inner) {
+        Verdict::Yes
+    } else if starts_in(&sets.outer) {
+        Verdict::Unknown
+    } else {
+        Verdict::No
+    }
+}
+
+/// The estimates from which this cycle of segments can be followed for ever, as far as proved.
+pub fn stable(
+    automaton: &Automaton,
+    cycle: &[usize],
+    cache: &Cache,
+    token: &Token,
+) -> Result<IntervalSet, Stop> {
+    let relations = cycle.iter().map(|&segment| cache.along(automaton, &[segment], token));
+    let relations: Vec<Arc<Relation>> = relations.collect::<Result<_, Stop>>()?;
+    let links = cycle.iter().zip(&relations).zip(0..).map(|((&segment, relation), from)| Link {
+        segment,
+        from,
+        to: (from + 1) % cycle.len(),
+        relation,
+    });
+    let ring = Game::new(automaton, cycle.len(), links, automaton.bounds.hi.clone());
+    Ok(sets::winning(&ring, Effort::Full, token)?.inner.swap_remove(0))
+}
