@@ -59,18 +59,18 @@ pub mod bench {
 }
 
 pub use api::{
-    Bound, Cause, Check, Error, Fault, FigureFormat, LongRun, Model, ModelError, NoSchedule, Plant,
-    Relation, Room, Schedule, Simulation, Solution, Solver, Strategy, StrategyFormat, Switching,
-    Verification,
+    Bound, Cause, Check, Error, Fault, LongRun, Model, ModelError, NoSchedule, Plant, Relation,
+    Room, SafeTimes, Schedule, Simulation, Solution, Solver, Strategy, Switching, Verification,
 };
 pub use ask::drawing::Drawing;
-pub use ask::{Band, Override, Run, Settings};
-pub use control::Objective;
-pub use control::run::simulate::Noise;
+pub use ask::{
+    Band, Noise, Notation, Objective, Override, Rival, Run, Settings, StrategyFormat, Verdict,
+};
+pub use figure::FigureFormat;
 pub use math::{Interval, IntervalSet, ParseRationalError, Rational, Token};
-pub use profile::{DateOrder, DecimalMark, Fold, Reading, Stamps, UnknownChoice, Values};
-pub use solve::Verdict;
-pub use solve::relation::formula::Notation;
+pub use profile::{
+    DateOrder, DecimalMark, Fold, ImportOptions as Reading, Stamps, UnknownChoice, Values,
+};
 
 /// The `seta` program: reads the process's arguments, and runs a command or opens the window.
 pub fn run() -> std::process::ExitCode {

@@ -3,10 +3,8 @@
 use super::error::{Error, Fault};
 use super::{Model, Solver, in_words};
 use crate::ask::room::Edge;
-use crate::ask::{self, Caution, LeastBound, PathRelation, names};
+use crate::ask::{self, Caution, LeastBound, Notation, PathRelation, Verdict, names};
 use crate::math::{Interval, IntervalSet, Rational, Token};
-use crate::solve::relation::formula::Notation;
-use crate::solve::{self, Verdict};
 
 /// What can be said of a model before solving it.
 #[derive(Clone, Debug)]
@@ -25,7 +23,7 @@ pub struct Relation(PathRelation);
 #[derive(Clone, Debug)]
 pub struct Solution {
     model: Model,
-    inner: solve::Solution,
+    inner: ask::Solution,
     cautions: Vec<Caution>,
 }
 
@@ -87,8 +85,8 @@ impl Solver {
             // Without a narrowest band there are no sets.
             Err(error) => {
                 let verdict = error.verdict().unwrap_or(Verdict::Unknown);
-                let unknown = solve::Solution::unknown(&model.loaded.automaton, None);
-                (solve::Solution { verdict, ..unknown }, vec![Caution::NoBand(error.to_string())])
+                let unknown = ask::Solution::unknown(&model.loaded.automaton, None);
+                (ask::Solution { verdict, ..unknown }, vec![Caution::NoBand(error.to_string())])
             }
         };
         Solution { model: model.clone(), inner, cautions }

@@ -1,15 +1,13 @@
-//! Controllers: schedules, strategies, their verification, and simulation.
+//! Controllers: schedules, their safe times, strategies and their verification.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::error::{Error, NoSchedule};
-use super::{Model, Solver, StrategyFormat, in_words};
-use crate::ask::{self, Plan, Run, Simulated, Table, Verified, names};
-use crate::control::verify::StrategyFile;
+use super::{Model, Solver, in_words};
+use crate::ask::{self, NamedPin, Plan, StrategyFormat, Table, Verdict, Verified, names};
 use crate::math::{Interval, IntervalSet, Rational, Token};
 use crate::model::Automaton;
-use crate::solve::Verdict;
 
 /// The delays from one reading to the next, proved safe by exact replay.
 #[derive(Clone, Debug)]
@@ -49,6 +47,22 @@ pub struct Switching {
     pub off: Rational,
 }
 
+/// When one step can be left in some safe schedule, in time since the schedule began.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SafeTimes {
+    /// 0 for the segment's own path, and then its parallel ones.
+    pub path: usize,
+    /// From 1.
+    pub step: usize,
+    /// All such times, while the held ones are kept.
+    pub times: IntervalSet,
+    /// Every time after the last of `times` is safe, too.
+    pub endless: bool,
+    /// When it is left in the best schedule found.
+    pub best: Rational,
+}
+
 /// A controller for every winning level, which exact replay has verified.
 pub struct Strategy(Table);
 
@@ -65,7 +79,7 @@ pub struct LongRun {
 }
 
 impl LongRun {
-    pub(super) fn of(found: &crate::control::LongRun) -> Self {
+    pub(super) fn of(found: &ask::LongRun) -> Self {
         Self { value: found.value, limit: found.proved, optimal: found.optimal }
     }
 }
@@ -78,32 +92,6 @@ pub struct Verification {
     pub covered: BTreeMap<String, IntervalSet>,
     /// Whether the model's own start level is among them.
     pub covers_start: bool,
-    /// What to know before trusting it, such as that it rests on time standing still.
-    pub cautions: Vec<String>,
-}
-
-/// The totals of a simulated run.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Simulation {
-    /// The time that passed.
-    pub duration: f64,
-    /// The mean level.
-    pub mean: f64,
-    /// The lowest and the highest level.
-    pub range: [f64; 2],
-    /// The extremes that any noise could have caused under the same delays.
-    pub envelope: [f64; 2],
-    /// How many steps ended outside the bounds.
-    pub violations: usize,
-    /// What it cost in all.
-    pub cost: f64,
-    /// How often an action began.
-    pub starts: usize,
-    /// What was lost over the upper bound.
-    pub spilled: f64,
-    /// The level against time, as the corners of a line. Very long runs keep only their beginning.
-    pub levels: Vec<[f64; 2]>,
     /// What to know before trusting it, such as that it rests on time standing still.
     pub cautions: Vec<String>,
 }
@@ -144,6 +132,33 @@ impl Solver {
         })
     }
 
+    /// All safe times of each step of the best schedule, in firing order. Each of `held` fixes when a
+    /// step is left: the name of its parallel path if it is on one, its number from 1, and the time.
+    pub fn safe_times(
+        &self,
+        model: &Model,
+        state: &str,
+        level: &Rational,
+        held: &[(Option<&str>, usize, Rational)],
+        token: &Token,
+    ) -> Result<Vec<SafeTimes>, Error> {
+        let inquiry =
+            self.about(model).starting(names::position("state", state, model.states())?, level);
+        let pins =
+            held.iter().cloned().map(|(parallel, step, time)| NamedPin { parallel, step, time });
+        let controller = inquiry.controller(token)?;
+        let plan = inquiry.plan(&controller, level, token)?;
+        let plan = inquiry.with_windows(&controller, plan, &Vec::from_iter(pins), token)?;
+        let windows = plan.windows.into_iter().map(|window| SafeTimes {
+            path: window.transition.path,
+            step: window.transition.step + 1,
+            times: window.times,
+            endless: window.endless,
+            best: window.best,
+        });
+        Ok(windows.collect())
+    }
+
     /// Finds the controller for every winning level, and verifies it.
     ///
     /// ```
@@ -165,34 +180,14 @@ impl Solver {
 
     /// Checks a strategy in JSON by exact replay alone. A flaw is [`Error::No`].
     pub fn verify(&self, model: &Model, json: &str, token: &Token) -> Result<Verification, Error> {
-        let file = StrategyFile::parse(json).map_err(ask::Error::from)?;
-        Ok(Verification::of(&model.loaded.automaton, &self.about(model).verify(&file, token)?))
-    }
-
-    /// Runs the controller from the model's initial state and its one start level.
-    pub fn simulate(&self, model: &Model, run: Run, token: &Token) -> Result<Simulation, Error> {
-        let Simulated { simulation, cautions, .. } = self.about(model).simulate(run, token)?;
-        let start = simulation.stretches.first().map(|first| [first.time[0], first.level[0]]);
-        let ends = simulation.stretches.iter().map(|stretch| [stretch.time[1], stretch.level[1]]);
-        Ok(Simulation {
-            duration: simulation.duration,
-            mean: simulation.mean(),
-            range: [simulation.min, simulation.max],
-            envelope: simulation.envelope,
-            violations: simulation.violations,
-            cost: simulation.cost,
-            starts: simulation.starts,
-            spilled: simulation.spilled,
-            levels: start.into_iter().chain(ends).collect(),
-            cautions: in_words(&cautions),
-        })
+        Ok(Verification::of(&model.loaded.automaton, &self.about(model).verify(json, token)?))
     }
 }
 
 impl Strategy {
     /// The contents of a file that holds it.
     pub fn write(&self, format: StrategyFormat) -> Result<String, Error> {
-        Ok(self.0.write(format.inner())?)
+        Ok(self.0.write(format)?)
     }
 
     /// The most by which it was found to miss the best schedules.
@@ -213,7 +208,7 @@ impl Strategy {
 
 impl Verification {
     fn of(automaton: &Automaton, verified: &Verified) -> Self {
-        let read = (0..automaton.states.len()).filter(|&state| automaton.is_read(state));
+        let read = automaton.read_states();
         let entry =
             |state: usize| (automaton.states[state].clone(), verified.proof.winning[state].clone());
         Self {

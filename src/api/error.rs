@@ -2,9 +2,8 @@
 
 use std::fmt;
 
-use crate::ask::{self, BadInput, Faults};
+use crate::ask::{self, BadInput, Faults, Verdict};
 use crate::model::Located;
-use crate::solve::Verdict;
 
 /// Why a question has no result. The variants match the program's exit statuses.
 #[derive(Debug, thiserror::Error)]

@@ -3,30 +3,30 @@
 mod answers;
 mod control;
 mod error;
-mod format;
+
 mod model;
 mod plant;
-
-use std::sync::Arc;
+mod simulation;
 
 pub use answers::{Bound, Check, Relation, Room, Solution};
-pub use control::{LongRun, Schedule, Simulation, Strategy, Switching, Verification};
+pub use control::{LongRun, SafeTimes, Schedule, Strategy, Switching, Verification};
 pub use error::{Cause, Error, Fault, ModelError, NoSchedule};
-pub use format::{FigureFormat, StrategyFormat};
+pub use simulation::Simulation;
+
 pub use model::Model;
 pub use plant::Plant;
 
 use crate::ask::drawing::Drawing;
 use crate::ask::sweep::{Found, Measure, Sweep, Varied};
-use crate::ask::{BadInput, Caution, Inquiry, Settings};
+use crate::ask::{BadInput, Caution, Inquiry, Memory, Settings};
+use crate::figure::FigureFormat;
 use crate::math::{Rational, Token};
-use crate::solve::Cache;
 
 /// Answers questions about models. It remembers segments, so a model that differs little from
 /// an earlier one is solved faster.
 #[derive(Default)]
 pub struct Solver {
-    cache: Arc<Cache>,
+    memory: Memory,
     settings: Settings,
 }
 
@@ -48,7 +48,7 @@ impl Solver {
     /// assert_eq!(solution.winning("start").unwrap().to_string(), "[49/10, 467/80]");
     /// ```
     pub fn with(&self, settings: Settings) -> Self {
-        Self { cache: self.cache.clone(), settings }
+        Self { memory: self.memory.clone(), settings }
     }
 
     /// The contents of a file that holds this figure.
@@ -60,7 +60,7 @@ impl Solver {
         token: &Token,
     ) -> Result<Vec<u8>, Error> {
         let (figure, _) = self.about(model).figure(&model.loaded.document, drawing, token)?;
-        Ok(figure.write(format.inner()).map_err(|error| BadInput::Figure(error.into()))?)
+        Ok(figure.write(format).map_err(|error| BadInput::Figure(error.into()))?)
     }
 
     /// The least bound at each value of a parameter, found on all cores.
@@ -108,8 +108,7 @@ impl Solver {
     }
 
     fn about(&self, model: &Model) -> Inquiry {
-        let automaton = model.loaded.automaton.clone();
-        Inquiry { automaton, settings: self.settings, cache: self.cache.clone() }
+        self.memory.inquiry(model.loaded.automaton.clone(), self.settings)
     }
 }
 

@@ -2,9 +2,9 @@
 
 use super::{Error, Model};
 use crate::ask;
-use crate::model::description::Description;
-use crate::model::document::Bounds;
-use crate::profile::{Profile, Reading};
+use crate::ask::names;
+use crate::model::setting::{Setting, Texts};
+use crate::profile::{ImportOptions, Profile};
 
 /// A store that one pump fills. Each text is written as for the flag of `seta plant` that has its
 /// name, and an empty text is an absent setting.
@@ -53,13 +53,27 @@ pub struct Plant {
     /// Whether the level stops at the upper bound.
     pub spill: bool,
     /// How to read the profile, where its file leaves a choice.
-    pub reading: Reading,
+    pub reading: ImportOptions,
+    /// The settings that have no field.
+    others: Texts,
 }
 
 impl Plant {
     /// With the three settings that every plant needs.
     pub fn new(pump: &str, lower: &str, upper: &str) -> Self {
         Self { pump: pump.into(), lower: lower.into(), upper: upper.into(), ..Self::default() }
+    }
+
+    /// Sets whatever the flag of `seta plant` with this name sets, such as `level` or `max-runs`.
+    /// A switch is on for any text but the empty one.
+    pub fn set(&mut self, flag: &str, text: &str) -> Result<(), Error> {
+        let flags = Setting::ALL.iter().map(|setting| setting.about().flag);
+        match Setting::ALL[names::position("setting", flag, flags)?] {
+            Setting::Spill => self.spill = !text.is_empty(),
+            Setting::IdleNoise => self.idle_noise = !text.is_empty(),
+            setting => *self.text(setting) = text.into(),
+        }
+        Ok(())
     }
 
     /// The model for a profile with these contents, and notes on how it was read and built.
@@ -69,16 +83,15 @@ impl Plant {
         profile: impl AsRef<[u8]>,
         file_name: &str,
     ) -> Result<(Model, Vec<String>), Error> {
-        let Self { lower, upper, margin, sensor, spill, mut reading, .. } = self.clone();
-        reading.needs_prices |= !self.power.is_empty();
+        let (mut given, mut texts) = (self.clone(), Texts::default());
+        Setting::ALL.into_iter().for_each(|setting| texts[setting].clone_from(given.text(setting)));
+        texts.switch(Setting::Spill, self.spill);
+        texts.switch(Setting::IdleNoise, self.idle_noise);
+        given.reading.needs_prices |= !self.power.is_empty();
         let profile =
-            Profile::read(profile.as_ref(), file_name, &reading).map_err(ask::Error::from)?;
-        let mut plant = crate::plant::Plant {
-            name: file_name.rsplit_once('.').map_or(file_name, |(stem, _)| stem).into(),
-            bounds: Bounds { lower, upper, margin, sensor, spill },
-            description: self.description(),
-            ..Default::default()
-        };
+            Profile::read(profile.as_ref(), file_name, &given.reading).map_err(ask::Error::from)?;
+        let name = file_name.rsplit_once('.').map_or(file_name, |(stem, _)| stem);
+        let mut plant = crate::plant::Plant::new(name.into(), texts);
         plant.set_profile(&profile);
         let built = plant.build().map_err(ask::Error::from)?;
         let of_profile = profile.notes.iter().map(ToString::to_string);
@@ -86,19 +99,22 @@ impl Plant {
         Ok((Model::parse(built.document.to_ron())?, notes))
     }
 
-    fn description(&self) -> Description {
-        Description {
-            pump: self.pump.clone(),
-            noise: self.noise.clone(),
-            read_every: self.read_every.clone(),
-            gap: self.gap.clone(),
-            runs: self.runs.clone(),
-            max_runs: self.max_runs.clone(),
-            power: self.power.clone(),
-            timer: self.timer.clone(),
-            pump_slots: self.slots.clone(),
-            idle_noise: self.idle_noise,
-            ..Description::default()
+    fn text(&mut self, setting: Setting) -> &mut String {
+        match setting {
+            Setting::Pump => &mut self.pump,
+            Setting::Lower => &mut self.lower,
+            Setting::Upper => &mut self.upper,
+            Setting::Noise => &mut self.noise,
+            Setting::Slots => &mut self.slots,
+            Setting::ReadEvery => &mut self.read_every,
+            Setting::Gap => &mut self.gap,
+            Setting::Runs => &mut self.runs,
+            Setting::MaxRuns => &mut self.max_runs,
+            Setting::Power => &mut self.power,
+            Setting::Timer => &mut self.timer,
+            Setting::Sensor => &mut self.sensor,
+            Setting::Margin => &mut self.margin,
+            _ => &mut self.others[setting],
         }
     }
 }

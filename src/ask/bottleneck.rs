@@ -1,7 +1,8 @@
-//! What sets the least bound: where the worst runs touch floor and ceiling.
+//! What sets the least bound: where the worst runs touch the two bounds.
 
+use super::error::Error;
 use super::inquiry::Inquiry;
-use crate::math::{Interval, Rational, Stop, Token};
+use crate::math::{Interval, Rational, Token};
 use crate::model::Automaton;
 use crate::model::automaton::{Path, Side};
 use crate::model::diagnostic::StepAt;
@@ -20,7 +21,7 @@ pub struct Bottleneck {
 
 /// Touches of one wall that follow each other without a break.
 pub struct Spot {
-    /// `the floor between 07:00 and 09:00`, `the ceiling in step 3 of loop`.
+    /// `the lower bound between 07:00 and 09:00`, `the upper bound in step 3 of loop`.
     pub text: String,
     pub first: StepAt,
 }
@@ -58,7 +59,7 @@ fn stays(path: &Path, clocks: usize) -> Vec<Option<Interval>> {
 
 impl Bottleneck {
     pub fn wall(wall: Wall) -> &'static str {
-        if wall == Wall::Floor { "floor" } else { "ceiling" }
+        if wall == Wall::Lower { "lower bound" } else { "upper bound" }
     }
 
     /// When the touch can happen, counted from the start of its first step's segment.
@@ -119,7 +120,7 @@ impl Bottleneck {
 
 impl Inquiry {
     /// Needs the least bound as `least_bound` gives it. It takes some dozens of solves.
-    pub fn bottleneck(&self, least: &Rational, token: &Token) -> Result<Bottleneck, Stop> {
+    pub fn bottleneck(&self, least: &Rational, token: &Token) -> Result<Bottleneck, Error> {
         let automaton = self.bounded().with_upper(least.clone());
         Ok(Bottleneck { touches: touches(&automaton, least, token)?, automaton })
     }

@@ -51,7 +51,7 @@ const SAMPLES: i64 = 24;
 const BANG_BANG: &str = "Bang-Bang";
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct Row {
+pub struct Contender {
     pub controller: &'static str,
     pub quoted: Quoted,
     pub computed: Computed,
@@ -71,7 +71,7 @@ pub struct Computed {
 
 /// Ten cycles from 8.3 l: first without noise, then with `runs` seeds.
 fn runs(controller: &Controller, runs: u64, token: &Token) -> Result<Vec<Simulation>, Refusal> {
-    let is_certain = controller.band().segments.iter().all(|segment| segment.is_certain());
+    let is_certain = controller.band().is_certain();
     let scenario = |seed: u64| Scenario {
         state: 0,
         level: Rational::new(83, 10),
@@ -97,7 +97,7 @@ fn summary(runs: &[Simulation]) -> Computed {
 }
 
 pub struct Comparison {
-    rows: Vec<Row>,
+    rows: Vec<Contender>,
     /// The runs whose consumption the Bang-Bang controller is given, too.
     loads: Vec<Simulation>,
     pump: Option<Automaton>,
@@ -137,7 +137,7 @@ impl Comparison {
                     (comparison.loads, comparison.pump) = (runs, Some(automaton));
                 }
             }
-            comparison.rows.push(Row {
+            comparison.rows.push(Contender {
                 controller: name,
                 quoted: Quoted { bounds, stable, worst_mean: worst, accumulated, mean },
                 computed,
@@ -146,15 +146,15 @@ impl Comparison {
         Ok(comparison)
     }
 
-    pub fn rows(&self, thresholds: Thresholds) -> Vec<Row> {
+    pub fn rows(&self, thresholds: Thresholds) -> Vec<Contender> {
         let runs: Vec<Simulation> = self
             .loads
             .iter()
             .filter_map(|load| thresholds.simulate(load, self.pump.as_ref()?))
             .collect();
-        let filled = |row: &Row| {
+        let filled = |row: &Contender| {
             if row.controller == BANG_BANG {
-                Row { computed: summary(&runs), ..row.clone() }
+                Contender { computed: summary(&runs), ..row.clone() }
             } else {
                 row.clone()
             }

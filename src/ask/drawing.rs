@@ -3,13 +3,19 @@
 use super::caution::Caution;
 use super::error::{BadInput, Error};
 use super::inquiry::Inquiry;
-use super::names;
 use super::plan::Run;
+use super::verdict::LeastBound;
+use super::{Bottleneck, names};
 use crate::control::Controller;
+use crate::control::run::on_off::on_off;
 use crate::control::run::simulate::simulate;
-use crate::figure::plots::relation::{Probe, Subject, default_segment};
-use crate::figure::plots::simulation::Rival;
-use crate::figure::{self, Figure};
+use crate::control::safe_times::Pin;
+use crate::figure::plots::bottleneck::{Cause, cause};
+use crate::figure::plots::bound::{BoundSamples, against_bound};
+use crate::figure::plots::relation::{PathPicture, Probe, Probed, default_segment};
+use crate::figure::plots::safe_times::Sheet;
+use crate::figure::plots::simulation::RivalRun;
+use crate::figure::{Figure, plots};
 use crate::math::{Interval, Rational, Token};
 use crate::model::Document;
 
@@ -50,9 +56,9 @@ impl Inquiry {
         drawing: &Drawing,
         token: &Token,
     ) -> Result<(Figure, Vec<Caution>), Error> {
-        let (cache, state) = (&self.cache, self.automaton.initial_state);
+        let state = self.automaton.initial_state;
         match drawing {
-            Drawing::Automaton => Ok((figure::plots::automaton::figure(document), Vec::new())),
+            Drawing::Automaton => Ok((plots::automaton::figure(document), Vec::new())),
             Drawing::Relation { segments, turns, target } => {
                 Ok((self.relation_figure(segments, *turns, target.clone(), token)?, Vec::new()))
             }
@@ -60,41 +66,75 @@ impl Inquiry {
                 let solved = self.solve(token)?;
                 solved.solution.stopped.map_or(Ok(()), Err)?;
                 Ok((
-                    figure::plots::levels::winning(&solved.band, &solved.solution, &self.automaton),
+                    plots::levels::winning(&solved.band, &solved.solution, &self.automaton),
                     solved.cautions,
                 ))
             }
             Drawing::Bound => {
                 let (band, least) = (self.band(token)?, self.in_own_band().least_bound(token));
-                let figure =
-                    figure::plots::bound::against_bound(&band, &least.bound, cache, token)?;
+                let figure = against_bound(&band, &least, &self.cache, token, |_| ())?;
                 Ok((figure, least.cautions))
             }
             Drawing::Strategy => self.controller_figure(token, |controller, _| {
-                let chart = figure::plots::strategy::chart(controller, state, token)?;
+                let chart = plots::strategy::chart(controller, state, token)?;
                 Ok(chart.ok_or_else(|| self.nothing_to_draw())?.figure)
             }),
             Drawing::Simulation(run) => self.controller_figure(token, |controller, level| {
                 let simulation = simulate(controller, &run.scenario(state, level)?, token)?;
-                let on_off = self
-                    .automaton
-                    .has_costs()
-                    .then(|| Rival::on_off(&self.automaton, &simulation, None));
-                let rivals: Vec<Rival> =
-                    on_off.flatten().map(|(rival, _)| rival).into_iter().collect();
-                Ok(figure::plots::simulation::figure(controller, &simulation, &rivals, None))
+                let plain =
+                    self.automaton.has_costs().then(|| on_off(&self.automaton, &simulation, None));
+                let rivals = Vec::from_iter(plain.flatten().map(|(_, run)| RivalRun::on_off(run)));
+                Ok(plots::simulation::figure(controller, &simulation, &rivals, None))
             }),
             Drawing::SafeTimes => self.controller_figure(token, |controller, level| {
-                Ok(figure::plots::safe_times::sheet(
-                    controller,
-                    (state, &level),
-                    &[],
-                    cache,
-                    token,
-                )?
-                .figure)
+                Ok(self.safe_times(controller, (state, &level), &[], token)?.figure)
             }),
         }
+    }
+
+    /// All safe times of the best plan from this state and level, with some of them held.
+    pub fn safe_times(
+        &self,
+        controller: &Controller,
+        start: (usize, &Rational),
+        pins: &[Pin],
+        token: &Token,
+    ) -> Result<Sheet, Error> {
+        Ok(plots::safe_times::sheet(controller, start, pins, &self.cache, token)?)
+    }
+
+    /// The winning levels against the upper bound. `draft` sees them as they are refined.
+    pub fn against_bound(
+        &self,
+        least: &LeastBound,
+        token: &Token,
+        draft: impl Fn(&BoundSamples),
+    ) -> Result<Figure, Error> {
+        Ok(against_bound(&self.automaton, least, &self.cache, token, draft)?)
+    }
+
+    /// A run under the least bound that shows what sets it, if one is known.
+    pub fn cause(&self, bottleneck: &Bottleneck, token: &Token) -> Result<Option<Cause>, Error> {
+        Ok(cause(&bottleneck.automaton, &bottleneck.touches, &self.cache, token)?)
+    }
+
+    /// The relation of so many turns of a path, under the model's own bounds, ready to be drawn.
+    pub fn path_picture(
+        &self,
+        path: &[usize],
+        turns: usize,
+        token: &Token,
+    ) -> Result<PathPicture, Error> {
+        Ok(PathPicture::new(&self.automaton, path, turns, &self.cache, token)?)
+    }
+
+    pub fn probe(
+        &self,
+        picture: &PathPicture,
+        probe: &Probe,
+        token: &Token,
+    ) -> Result<Probed, Error> {
+        Ok(picture.probe(&self.automaton, probe, &self.cache, token)?)
     }
 
     fn nothing_to_draw(&self) -> Error {
@@ -128,9 +168,9 @@ impl Inquiry {
             [] => vec![default_segment(&band).ok_or(BadInput::NoSegment)?],
             _ => names::path(&band, segments)?,
         };
-        let subject = Subject::new(&band, &path, turns, &self.cache, token)?;
+        let picture = PathPicture::new(&band, &path, turns, &self.cache, token)?;
         let probe = Probe { target, ..Probe::default() };
-        let probed = subject.probe(&band, &probe, &self.cache, token)?;
-        Ok(subject.arranged(&probed, Default::default(), &band.units.energy))
+        let probed = picture.probe(&band, &probe, &self.cache, token)?;
+        Ok(picture.arranged(&probed, Default::default(), &band.units.energy))
     }
 }

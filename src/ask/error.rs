@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::load::Override;
+use super::change::Override;
 use crate::control::Refusal;
 use crate::control::export::ExportError;
 use crate::control::verify::{Flaw, StrategyFileError};
@@ -55,6 +55,11 @@ pub enum BadInput {
     BoundAgainstItself,
     #[error("{place}: {cause}")]
     FaultyAtValue { place: String, cause: String },
+    #[error(
+        "an on/off controller needs a model with one action that fills the store, a lower level for on \
+             than for off, and a run that is short enough to be kept whole"
+    )]
+    NoOnOff,
     #[error("the tolerance must be a positive number")]
     Tolerance,
     #[error(

@@ -15,7 +15,25 @@ use crate::solve::explain::class::{Survey, survey};
 pub struct Inquiry {
     pub automaton: Arc<Automaton>,
     pub settings: Settings,
-    pub cache: Arc<Cache>,
+    pub(super) cache: Arc<Cache>,
+}
+
+/// What is remembered from one question to the next, so that a model that differs little from an
+/// earlier one is solved faster. Its clones share it.
+#[derive(Clone, Default)]
+pub struct Memory(Arc<Cache>);
+
+impl Memory {
+    pub fn inquiry(&self, automaton: Arc<Automaton>, settings: Settings) -> Inquiry {
+        Inquiry { automaton, settings, cache: self.0.clone() }
+    }
+}
+
+/// The very same automaton, and not only an equal one: that is quick to tell.
+impl PartialEq for Inquiry {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.automaton, &other.automaton) && self.settings == other.settings
+    }
 }
 
 impl Inquiry {
@@ -35,6 +53,10 @@ impl Inquiry {
 
     pub fn in_own_band(&self) -> Self {
         Self { settings: Settings { band: Band::Own, ..self.settings }, ..self.clone() }
+    }
+
+    pub fn seeking(&self, objective: Objective) -> Self {
+        Self { settings: Settings { objective: Some(objective), ..self.settings }, ..self.clone() }
     }
 
     pub fn objective(&self) -> Objective {

@@ -5,6 +5,7 @@
 
 mod bottleneck;
 mod caution;
+mod change;
 pub mod compare;
 pub mod drawing;
 mod error;
@@ -13,6 +14,7 @@ mod load;
 pub mod names;
 mod plan;
 mod relation;
+mod rivals;
 pub mod room;
 mod settings;
 pub mod sweep;
@@ -22,11 +24,25 @@ pub mod words;
 
 pub use bottleneck::{Bottleneck, Spot};
 pub use caution::Caution;
+pub use change::Override;
 pub use error::{BadInput, Error, Faults};
-pub use inquiry::Inquiry;
-pub use load::{Loaded, Override, Upper};
+pub use inquiry::{Inquiry, Memory};
+pub use load::{Loaded, Upper};
 pub use plan::{NamedPin, Plan, Run, Simulated};
 pub use relation::PathRelation;
+pub use rivals::Rival;
 pub use settings::{Band, Settings};
 pub use table::{Table, Verified};
 pub use verdict::{LeastBound, Solved, Why};
+
+// The lower layers' types of which answers are made.
+pub use crate::control::export::StrategyFormat;
+pub use crate::control::run::manual::{Finding, Timetable};
+pub use crate::control::run::on_off::{Thresholds, on_off};
+pub use crate::control::run::simulate::{Decision, Noise, Scenario, Simulation, Stretch};
+pub use crate::control::safe_times::Pin;
+pub use crate::control::{Controller, LongRun, Objective, Refusal};
+pub use crate::solve::explain::class::Survey;
+pub use crate::solve::relation::formula::Notation;
+pub use crate::solve::winning::forward::{Leg, Visit};
+pub use crate::solve::{Bound, Solution, Verdict, Wall};

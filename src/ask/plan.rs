@@ -4,7 +4,7 @@ use super::caution::Caution;
 use super::error::{BadInput, Error};
 use super::inquiry::Inquiry;
 use super::names;
-use crate::control::run::on_off::Thresholds;
+use crate::control::run::on_off::{Thresholds, on_off};
 use crate::control::run::simulate::{Noise, Scenario, Simulation, simulate};
 use crate::control::safe_times::{Pin, Window, permissive};
 use crate::control::{Controller, LongRun, Objective, Schedule};
@@ -141,12 +141,7 @@ impl Inquiry {
         let scenario = run.scenario(self.automaton.initial_state, self.level()?.clone())?;
         let controller = self.controller(token)?;
         let simulation = simulate(&controller, &scenario, token)?;
-        // The plain controller is compared on the whole run, or not at all.
-        let is_whole =
-            simulation.stretches.last().is_some_and(|it| it.time[1] == simulation.duration);
-        let thresholds = Thresholds::suited(&simulation, &self.automaton).filter(|_| is_whole);
-        let on_off =
-            thresholds.and_then(|pair| Some((pair, pair.simulate(&simulation, &self.automaton)?)));
+        let on_off = on_off(&self.automaton, &simulation, None);
         Ok(Simulated { simulation, on_off, cautions: self.controller_cautions(&controller, token) })
     }
 }

@@ -7,7 +7,7 @@ use super::inquiry::Inquiry;
 use crate::math::{Interval, IntervalSet, Polyhedron, Token};
 use crate::model::Automaton;
 use crate::solve::Relation;
-use crate::solve::relation::formula::{Notation, formula};
+use crate::solve::relation::formula::{Notation, constraints, formula};
 
 pub struct PathRelation {
     pub band: Arc<Automaton>,
@@ -24,6 +24,11 @@ impl PathRelation {
 
     pub fn formula(&self, notation: Notation) -> String {
         formula(&self.shapes, self.is_certain(), notation)
+    }
+
+    /// The inequalities of one of its shapes, as text.
+    pub fn constraints(&self, shape: &Polyhedron) -> Vec<String> {
+        constraints(shape, Notation::Text)
     }
 
     /// The start levels that can be steered into `target`.

@@ -42,9 +42,7 @@ pub enum Trial {
 
 /// The place value of the last of `DIGITS` digits of a number of this size.
 fn grid(size: f64) -> Rational {
-    let exponent = (size.log10().floor().clamp(-400.0, 400.0) as i32) + 1 - DIGITS;
-    let power = (0..exponent.abs()).fold(Rational::ONE, |power, _| power * Rational::from(10));
-    if exponent < 0 { power.recip() } else { power }
+    Rational::power_of_ten((size.log10().floor().clamp(-400.0, 400.0) as i32) + 1 - DIGITS)
 }
 
 /// A multiple of `step` strictly between the two, near their middle.

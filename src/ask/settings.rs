@@ -30,6 +30,12 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// As they hold while `automaton` is being edited: one that spills puts the narrowest band aside.
+    pub(crate) fn suited_to(self, automaton: &Automaton) -> Self {
+        let band = if automaton.spill { Band::Own } else { self.band };
+        Self { band, objective: Some(self.objective_for(automaton)), ..self }
+    }
+
     pub(crate) fn objective_for(&self, automaton: &Automaton) -> Objective {
         let usual = if automaton.has_costs() { Objective::Cost } else { Objective::Lowest };
         self.objective.unwrap_or(usual)

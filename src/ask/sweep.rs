@@ -91,13 +91,11 @@ impl Sample {
 impl Inquiry {
     /// The same, looking at the whole run.
     fn in_the_long_run(&self) -> Self {
-        let mut inquiry = self.clone();
-        inquiry.settings.objective = Some(match self.objective() {
+        self.seeking(match self.objective() {
             Objective::Lowest => Objective::LongRunLowest,
             Objective::Highest => Objective::LongRunHighest,
             long_run => long_run,
-        });
-        inquiry
+        })
     }
 
     /// Needs the document that the automaton was checked from. Values that the token cuts short

@@ -6,7 +6,7 @@ use super::caution::Caution;
 use super::error::{BadInput, Error};
 use super::inquiry::Inquiry;
 use crate::control::Controller;
-use crate::control::export::Format;
+use crate::control::export::StrategyFormat;
 use crate::control::table::{Strategy, strategy};
 use crate::control::verify::{Finding, Proof, StrategyFile};
 use crate::math::{Stop, Token};
@@ -35,7 +35,7 @@ impl Table {
         self.strategy.pieces.iter().map(Vec::len).sum()
     }
 
-    pub fn write(&self, format: Format) -> Result<String, Error> {
+    pub fn write(&self, format: StrategyFormat) -> Result<String, Error> {
         Ok(self.strategy.write(self.controller.band(), &self.verified.proof, format)?)
     }
 }
@@ -59,8 +59,8 @@ impl Inquiry {
     }
 
     /// Checks a strategy file against the model, by exact replay alone.
-    pub fn verify(&self, file: &StrategyFile, token: &Token) -> Result<Verified, Error> {
-        match file.verify(&*self.band(token)?, token) {
+    pub fn verify(&self, json: &str, token: &Token) -> Result<Verified, Error> {
+        match StrategyFile::parse(json)?.verify(&*self.band(token)?, token) {
             Finding::Sound(proof) => Ok(self.verified(proof, Vec::new())),
             Finding::Flawed(flaw) => Err(flaw.into()),
             Finding::Unfinished => Err(token.check().err().unwrap_or(Stop::TimedOut).into()),

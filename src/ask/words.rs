@@ -73,7 +73,7 @@ pub fn headline(automaton: &Automaton, solution: &Solution) -> String {
 
 /// What the verdict means for this model, as a sentence.
 pub fn meaning(automaton: &Automaton, verdict: Verdict) -> String {
-    let has_noise = !automaton.segments.iter().all(|segment| segment.is_certain());
+    let has_noise = !automaton.is_certain();
     let against = match (has_noise, automaton.sensor.is_zero()) {
         (true, true) => ", whatever the noise",
         (true, false) => ", whatever the noise and the sensor's error",
@@ -135,19 +135,15 @@ fn runs<'a>(
     state: usize,
     schedules: impl IntoIterator<Item = &'a Schedule>,
 ) -> Vec<String> {
-    let (mut merged, mut began) = (Vec::<Activity>::new(), Rational::ZERO);
+    let (mut all, mut began) = (Vec::<Activity>::new(), Rational::ZERO);
     for Schedule { run: replay, .. } in schedules {
         for Activity { action, on, off } in replay.runs(automaton) {
-            let (on, off) = (on + &began, off + &began);
-            match merged.iter_mut().rfind(|earlier| earlier.action == action) {
-                Some(earlier) if earlier.off == on => earlier.off = off,
-                _ => merged.push(Activity { action, on, off }),
-            }
+            all.push(Activity { action, on: on + &began, off: off + &began });
         }
         began += replay.duration();
     }
     let has_clock = automaton.time_of_day(state, &Rational::ZERO).is_some();
-    let lines = merged.iter().map(|run| {
+    let lines = Activity::joined(all).into_iter().map(|run| {
         let [on, off] = [&run.on, &run.off].map(|offset| moment(automaton, state, offset));
         match has_clock {
             true if on == off => {

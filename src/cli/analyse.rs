@@ -7,12 +7,12 @@ use super::input::Input;
 use super::output::{Failure, Report};
 use super::states::{by_read_state, listing};
 use crate::ask::words::{self, counted};
-use crate::ask::{Bottleneck, LeastBound, Solved, Upper, Why, names};
+use crate::ask::{
+    Bottleneck, Bound, LeastBound, Notation, Solution, Solved, Upper, Verdict, Wall, Why, names,
+};
 use crate::figure::plots::relation::vertices;
 use crate::math::{IntervalSet, Rational};
 use crate::model::{Automaton, Document, Place};
-use crate::solve::relation::formula::{Notation, constraints};
-use crate::solve::{Bound, Solution, Verdict};
 
 pub fn check(flags: &ModelFlags) -> Result<Report, Failure> {
     let input = Input::load(flags)?;
@@ -68,7 +68,7 @@ pub fn relation(
     );
     let mut pieces: Vec<Value> = Vec::new();
     for (shape, number) in shapes.iter().zip(1_usize..) {
-        let (rows, corners) = (constraints(shape, Notation::Text), vertices(shape));
+        let (rows, corners) = (relation.constraints(shape), vertices(shape));
         lines.extend((shapes.len() > 1).then(|| format!("Piece {number} of {}:", shapes.len())));
         lines.extend(rows.iter().map(|row| format!("  {row}")));
         let listed: Vec<String> = corners.iter().map(|corner| corner_text(corner)).collect();
@@ -77,7 +77,7 @@ pub fn relation(
     }
     // A union is not a conjunction of inequalities, so it counts as one constraint.
     let rows = match &shapes[..] {
-        [only] => constraints(only, Notation::Text),
+        [only] => relation.constraints(only),
         _ => vec![relation.formula(Notation::Text)],
     };
     let mut json = json!({ "constraints": rows, "pieces": pieces });
@@ -199,7 +199,8 @@ fn add_bottleneck(report: &mut Report, bottleneck: &Bottleneck) {
     });
     report.lines.extend(bottleneck.spots().iter().map(|spot| format!("  {}", spot.text)));
     for touch in &bottleneck.touches {
-        let (wall, at) = (Bottleneck::wall(touch.wall), touch.steps[0]);
+        let wall = if touch.wall == Wall::Lower { "floor" } else { "ceiling" };
+        let at = touch.steps[0];
         let segment = &bottleneck.automaton.segments[at.segment].name;
         touches.push(
             json!({ "wall": wall, "segment": segment, "path": at.path, "step": at.step + 1 }),
@@ -226,7 +227,7 @@ pub fn bound(flags: &ModelFlags, is_explained: bool) -> Result<Report, Failure> 
     if let Some(least) = bound.least().filter(|_| is_explained) {
         match inquiry.bottleneck(least, token) {
             Ok(bottleneck) => add_bottleneck(&mut report, &bottleneck),
-            Err(stop) => report.lines.push(format!("What sets it is not known: {stop}.")),
+            Err(error) => report.lines.push(format!("What sets it is not known: {error}.")),
         }
     }
     match &bound.solution {

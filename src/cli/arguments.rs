@@ -5,14 +5,11 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use super::plant::PlantFlags;
+use super::plant_flags::PlantFlags;
 use crate::ask::words::Fractions;
-use crate::ask::{Band, Override, Run, Settings};
-use crate::control::Objective;
-use crate::control::run::simulate::Noise;
+use crate::ask::{Band, Noise, Notation, Objective, Override, Run, Settings};
 use crate::model::syntax::label::{LabelError, Scope};
 use crate::model::{Automaton, limits};
-use crate::solve::relation::formula::Notation;
 
 /// A workbench for energy timed automata. Without a command, it opens the window.
 #[derive(Parser)]

@@ -2,13 +2,12 @@
 
 use std::io::Read;
 use std::path::Path;
-use std::sync::Arc;
 
 use serde_json::{Value, json};
 
 use super::arguments::{ModelFlags, as_flag};
 use super::output::{Failure, note, unplaced};
-use crate::ask::{Faults, Inquiry, Loaded, Upper};
+use crate::ask::{Faults, Inquiry, Loaded, Memory, Upper};
 use crate::math::{Interval, Token};
 use crate::model::diagnostic::Severity;
 use crate::model::file::encoding;
@@ -97,11 +96,8 @@ impl<'a> Input<'a> {
         let model = Loaded::new(&source, &flags.overrides(), upper)
             .map_err(|faults| failure(file, &source, &faults))?;
         source.remarks.iter().for_each(|remark| note(&render(file, &source, remark)));
-        let inquiry = Inquiry {
-            automaton: model.automaton.clone(),
-            settings: flags.settings(&model.automaton),
-            cache: Arc::default(),
-        };
+        let inquiry =
+            Memory::default().inquiry(model.automaton.clone(), flags.settings(&model.automaton));
         Ok(Self { model, inquiry, token, file, source })
     }
 

@@ -6,7 +6,7 @@ mod desktop;
 mod input;
 mod operate;
 mod output;
-mod plant;
+mod plant_flags;
 mod produce;
 mod states;
 mod vary;
@@ -61,7 +61,7 @@ fn dispatch(command: Command) -> Result<Report, Failure> {
         }
         Command::Verify { model, strategy } => operate::verify(&model, &strategy),
         Command::Plot(plot) => produce::plot(&plot),
-        Command::Plant(flags) => plant::plant(&flags),
+        Command::Plant(flags) => produce::plant(&flags),
         Command::Sweep(flags) => vary::sweep(&flags),
         Command::Compare { on, off, runs, timeout } => operate::compare([&on, &off], runs, timeout),
         Command::Completions { shell } => Ok(produce::completions(shell)),

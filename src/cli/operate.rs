@@ -12,12 +12,10 @@ use super::output::{Failure, Report, note, table, with_progress};
 use super::states::{by_read_state, listing};
 use crate::ask::compare::{Comparison, NOTES};
 use crate::ask::words::{self, Fractions};
-use crate::ask::{Error, NamedPin, Plan, Run, Simulated};
-use crate::control::export::Format;
-use crate::control::run::on_off::Thresholds;
-use crate::control::run::simulate::Simulation;
-use crate::control::verify::StrategyFile;
-use crate::control::{LongRun, Objective};
+use crate::ask::{
+    BadInput, Error, LongRun, NamedPin, Objective, Plan, Run, Simulated, Simulation,
+    StrategyFormat, Thresholds,
+};
 use crate::math::{Rational, Token, rounded};
 use crate::model::Automaton;
 use crate::model::file::encoding;
@@ -223,8 +221,8 @@ pub fn strategy(
 ) -> Result<Report, Failure> {
     let Input { mut inquiry, token, .. } = Input::load(flags)?;
     inquiry.settings.tolerance = tolerance;
-    let format = out.map_or(Ok(Format::Json), |out| {
-        format_of(out, Format::from_extension, ".json, .csv or .c")
+    let format = out.map_or(Ok(StrategyFormat::Json), |out| {
+        format_of(out, StrategyFormat::from_extension, ".json, .csv or .c")
     })?;
     format.admits(&inquiry.automaton).map_err(Error::from)?;
     let controller = with_progress("Solving", &token, || inquiry.controller(&token))?;
@@ -280,9 +278,13 @@ pub fn strategy(
 
 pub fn verify(flags: &ModelFlags, path: &Path) -> Result<Report, Failure> {
     let Input { inquiry, token, .. } = &Input::load(flags)?;
-    let file = StrategyFile::parse(&encoding::decode(&bytes(path)?).text)
-        .map_err(|error| Failure::input(format_args!("{}: {error}", path.display())))?;
-    let (verified, automaton) = (inquiry.verify(&file, token)?, &inquiry.automaton);
+    let verified = match inquiry.verify(&encoding::decode(&bytes(path)?).text, token) {
+        Err(Error::Input(error @ BadInput::Strategy(_))) => {
+            return Err(Failure::input(format_args!("{}: {error}", path.display())));
+        }
+        other => other?,
+    };
+    let automaton = &inquiry.automaton;
     let mut lines = vec!["Yes: by exact replay, the strategy is safe for ever from".to_owned()];
     lines.extend(listing(automaton, flags.all_states, &[], |state| {
         vec![words::levels(&automaton.units, &verified.proof.winning[state], Fractions::None)]

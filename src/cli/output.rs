@@ -8,10 +8,9 @@ use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
-use crate::ask::{self, BadInput, Caution};
+use crate::ask::{self, BadInput, Caution, Verdict};
 use crate::math::{Stop, Token};
 use crate::model::file::encoding::FileError;
-use crate::solve::Verdict;
 
 /// The most that a line of progress takes after the task's name.
 const PROGRESS_WIDTH: usize = 34;

@@ -1,16 +1,20 @@
-//! The commands that produce files: example, plot and completions.
+//! The commands that produce files: example, plant, plot and completions.
 
 use clap::CommandFactory;
 use serde_json::{Value, json};
 
 use super::arguments::{Arguments, PlotFlags, PlotKind};
-use super::input::{Input, format_of};
-use super::output::{Failure, Report, table, with_progress};
+use super::input::{Input, bytes, format_of};
+use super::output::{Failure, Report, note, table, with_progress};
+use super::plant_flags::PlantFlags;
 use crate::ask::drawing::Drawing;
 use crate::ask::names;
-use crate::figure::Format;
+use crate::ask::words::counted;
+use crate::figure::FigureFormat;
 use crate::model::examples::EXAMPLES;
 use crate::model::file::encoding;
+use crate::plant::Built;
+use crate::profile::Profile;
 
 pub fn example(name: Option<&str>) -> Result<Report, Failure> {
     if let Some(name) = name {
@@ -31,7 +35,7 @@ pub fn example(name: Option<&str>) -> Result<Report, Failure> {
 }
 
 pub fn plot(flags: &PlotFlags) -> Result<Report, Failure> {
-    let format = format_of(&flags.out, Format::from_extension, ".svg, .png, .tex or .csv")?;
+    let format = format_of(&flags.out, FigureFormat::from_extension, ".svg, .png, .tex or .csv")?;
     let input = Input::load(&flags.model)?;
     let drawing = match flags.kind {
         PlotKind::Automaton => Drawing::Automaton,
@@ -58,4 +62,26 @@ pub fn completions(shell: clap_complete::Shell) -> Report {
     let mut script: Vec<u8> = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), "seta", &mut script);
     Report::text(&String::from_utf8_lossy(&script))
+}
+
+pub fn plant(flags: &PlantFlags) -> Result<Report, Failure> {
+    let file = flags.profile.to_string_lossy();
+    let profile = Profile::read(&bytes(&flags.profile)?, &file, &flags.import())
+        .map_err(|error| Failure::input(format_args!("{file}: {error}")))?;
+    let Built { document, notes, .. } = flags.plant(&profile).build().map_err(Failure::input)?;
+    let about_profile = profile.notes.iter().map(ToString::to_string);
+    let notes: Vec<String> = about_profile.chain(notes.iter().map(ToString::to_string)).collect();
+    let Some(out) = &flags.out else {
+        notes.iter().for_each(|line| note(line));
+        return Ok(Report::text(&document.to_ron()));
+    };
+    encoding::write_file(out, document.to_ron().as_bytes())?;
+    let (slots, states) = (profile.slots.len(), document.states.len());
+    let size = if states > 1 { format!(" in {states} states") } else { String::new() };
+
+    let done = format!("Wrote {}, a cycle of {}{size}.", out.display(), counted(slots, "slot"));
+    Ok(Report::new(
+        [&notes[..], &[done]].concat(),
+        json!({ "out": out.to_string_lossy(), "slots": slots, "states": states, "notes": notes }),
+    ))
 }

@@ -10,13 +10,9 @@ use crate::model::Automaton;
 const MOST_LISTED: usize = 12;
 const LISTED_WHEN_CUT: usize = 6;
 
-fn read_states(automaton: &Automaton) -> impl Iterator<Item = usize> {
-    (0..automaton.states.len()).filter(|&state| automaton.is_read(state))
-}
-
 pub fn by_read_state(automaton: &Automaton, values: &[impl Serialize]) -> Value {
     let entry = |state: usize| (automaton.states[state].clone(), json!(values[state]));
-    Value::Object(read_states(automaton).map(entry).collect())
+    Value::Object(automaton.read_states().map(entry).collect())
 }
 
 /// A table of each state's name and `cells`. If it is cut short, it starts at the initial state.
@@ -26,7 +22,7 @@ pub fn listing(
     headings: &[&str],
     cells: impl Fn(usize) -> Vec<String>,
 ) -> Vec<String> {
-    let mut states: Vec<usize> = read_states(automaton).collect();
+    let mut states: Vec<usize> = automaton.read_states().collect();
     let count = states.len();
     if !is_whole && count > MOST_LISTED {
         let before_initial = states.partition_point(|&state| state < automaton.initial_state);

@@ -9,11 +9,9 @@ use super::operate::add_long_run;
 use super::output::{Failure, Report, Status, add_cautions, table, with_progress};
 use crate::ask::room::{Edge, Trial};
 use crate::ask::sweep::{Found, Measure, Sample, Sweep, Varied, values};
-use crate::ask::{BadInput, Upper, names, words};
-use crate::control::Objective;
-use crate::figure::Format;
+use crate::ask::{BadInput, Objective, Upper, Verdict, names, words};
+use crate::figure::FigureFormat;
 use crate::model::file::encoding;
-use crate::solve::Verdict;
 
 fn edge_json(edge: &Edge) -> Value {
     let mut json = json!({ "last": edge.last });
@@ -105,7 +103,7 @@ pub fn sweep(flags: &SweepFlags) -> Result<Report, Failure> {
         .number(from)
         .and_then(|from| values(&from, &model.number(to)?, count.trim().parse().unwrap_or(0)))
         .map_err(|error| Failure::in_flag(&flag, error))?;
-    let format_of = |out| format_of(out, Format::from_extension, ".svg, .png, .tex or .csv");
+    let format_of = |out| format_of(out, FigureFormat::from_extension, ".svg, .png, .tex or .csv");
     let format = flags.out.as_deref().map(format_of).transpose()?;
     let (document, sweep) = (&model.document, Sweep { varied, measure, values });
     let samples = with_progress("Sweeping", token, || inquiry.sweep(document, &sweep, token))?;

@@ -14,6 +14,7 @@ pub mod table;
 #[cfg(test)]
 mod tests;
 pub mod verify;
+mod walk;
 
 pub use controller::{Controller, narrowest};
 pub use policy::LongRun;

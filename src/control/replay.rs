@@ -31,7 +31,7 @@ pub struct Phase {
     pub cost: Rational,
     pub fee: Rational,
     /// The level at which the store spills, if it does.
-    pub brim: Option<Rational>,
+    pub capacity: Option<Rational>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -68,9 +68,6 @@ pub struct Activity<'a> {
     pub on: Rational,
     pub off: Rational,
 }
-
-/// A time of positive length in which an action goes on without a break.
-pub type Run<'a> = Activity<'a>;
 
 impl Leg {
     /// For each delay, the current steps of all paths as one, with the transition that fires.
@@ -109,8 +106,8 @@ impl Phase {
 
     /// What the store keeps of `level`.
     pub fn kept(&self, level: Rational) -> Rational {
-        match &self.brim {
-            Some(brim) if level > *brim => brim.clone(),
+        match &self.capacity {
+            Some(capacity) if level > *capacity => capacity.clone(),
             _ => level,
         }
     }
@@ -135,7 +132,7 @@ impl Phase {
             return Rational::ZERO;
         }
         let (after, rate) = (self.nominal_after_waiting(), self.rate.midpoint());
-        let is_brimful = self.brim.as_ref() == Some(&after) && rate.is_positive();
+        let is_brimful = self.capacity.as_ref() == Some(&after) && rate.is_positive();
         let moving = if is_brimful { (&after - &self.nominal) / rate } else { self.delay.clone() };
         self.nominal.midpoint(&after) * &moving + after * (&self.delay - &moving)
     }
@@ -196,19 +193,8 @@ impl Replay {
     }
 
     /// In the order in which they begin.
-    pub fn runs<'a>(&self, automaton: &'a Automaton) -> Vec<Run<'a>> {
-        let mut runs = self.activities(automaton);
-        runs.retain(|run| run.on < run.off);
-        runs.stable_sort_by(|a, b| (a.action, &a.on).cmp(&(b.action, &b.on)));
-        runs.dedup_by(|later, earlier| {
-            let goes_on = later.action == earlier.action && later.on <= earlier.off;
-            if goes_on && later.off > earlier.off {
-                earlier.off = later.off.clone();
-            }
-            goes_on
-        });
-        runs.stable_sort_by(|a, b| a.on.cmp(&b.on));
-        runs
+    pub fn runs<'a>(&self, automaton: &'a Automaton) -> Vec<Activity<'a>> {
+        Activity::joined(self.activities(automaton))
     }
 }
 
@@ -307,7 +293,7 @@ fn follow(automaton: &Automaton, leg: &Leg, delays: &[Rational], run: &mut Repla
             nominal: run.nominal_end.clone(),
             cost: steps.iter().map(|step| &step.cost).sum(),
             fee: fired.iter().map(|step| &step.fee).sum(),
-            brim: automaton.spill.then(|| automaton.bounds.hi.clone()),
+            capacity: automaton.spill.then(|| automaton.bounds.hi.clone()),
         };
         let invariant = || steps.iter().flat_map(|step| &step.invariant);
         let on_entry = broken(automaton, "invariant", invariant(), &clocks);
@@ -360,4 +346,21 @@ fn breach(bounds: &Interval, levels: &Interval) -> Option<String> {
     (levels.hi > bounds.hi).then(|| {
         format!("the level can rise {} above the upper bound", (&levels.hi - &bounds.hi).readable())
     })
+}
+
+impl Activity<'_> {
+    /// In order of time, without the empty ones, and with those of one action that touch as one.
+    pub fn joined(mut runs: Vec<Self>) -> Vec<Self> {
+        runs.retain(|run| run.on < run.off);
+        runs.stable_sort_by(|a, b| (a.action, &a.on).cmp(&(b.action, &b.on)));
+        runs.dedup_by(|later, earlier| {
+            let goes_on = later.action == earlier.action && later.on <= earlier.off;
+            if goes_on && later.off > earlier.off {
+                earlier.off = later.off.clone();
+            }
+            goes_on
+        });
+        runs.stable_sort_by(|a, b| a.on.cmp(&b.on));
+        runs
+    }
 }

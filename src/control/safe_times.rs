@@ -7,7 +7,7 @@ use crate::math::{Interval, IntervalSet, Polyhedron, Rational, Sort, Stop, Token
 use crate::model::Automaton;
 use crate::model::automaton::{ClockBound, Segment, Side};
 use crate::solve::Cache;
-use crate::solve::relation::elimination::{FIRST_CLOCK, Sweep};
+use crate::solve::relation::elimination::{Elimination, FIRST_CLOCK};
 
 /// The transition that leaves a step. The joint last transition counts as path 0's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -152,7 +152,7 @@ fn firing_times(
     token: &Token,
 ) -> Result<(), Stop> {
     let safe = planner.safe_delays(0, None, target, token)?;
-    let sweep = Sweep::new(&safe.lattice, 0, token).within(&planner.automaton.bounds);
+    let elimination = Elimination::new(&safe.lattice, 0, token).within(&planner.automaton.bounds);
     let time = FIRST_CLOCK + safe.lattice.clocks - 1;
     let note = |node: usize, edge: usize, reached: &Polyhedron| {
         let path = safe.lattice.nodes[node].edges[edge].next.map_or(0, |(path, _)| path);
@@ -167,5 +167,5 @@ fn firing_times(
         }
         Ok(())
     };
-    sweep.forward(sweep.start_at(level), |_, _| Ok(()), note).map(drop)
+    elimination.forward(elimination.start_at(level), |_, _| Ok(()), note).map(drop)
 }

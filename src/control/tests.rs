@@ -467,7 +467,7 @@ fn the_best_attempt_lasts_as_long_as_it_can() {
         attempt::best_attempt(&automaton, &scenario, &Cache::default(), &Token::new()).unwrap();
     let breach = run.breach.unwrap();
     assert!(
-        breach.is_floor && (breach.time - 2.5).abs() < 0.05 && run.plans.len() == 3,
+        breach.is_below && (breach.time - 2.5).abs() < 0.05 && run.plans.len() == 3,
         "{breach:?}"
     );
 }

@@ -1,18 +1,18 @@
 //! Each plot as plain data, and its writers. Knows nothing of egui.
 
 mod axis;
-pub mod cycle;
+
 mod data;
 pub mod plots;
 #[cfg(test)]
 mod tests;
 pub mod thin;
-mod units;
+
 mod writers;
 
 pub use axis::{Axis, Clock, Scale, moment};
 pub use data::{Figure, Hint, Ink, Label, Layer, Marks, Panel, Point};
-pub use writers::Format;
+pub use writers::FigureFormat;
 #[cfg(feature = "gui")]
 pub use writers::page::{FONTS, rasterise};
 

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use super::plots::bound::against_bound;
-use super::plots::relation::{Probe, Subject};
+use super::plots::relation::{PathPicture, Probe};
 use super::plots::{automaton, levels, relation, simulation, strategy};
 use super::writers::svg;
 use super::*;
@@ -30,7 +30,7 @@ fn shapes<'a>(figure: &'a Figure, name: &str) -> &'a [Vec<Point>] {
 
 fn probed(name: &str, segments: &[usize], power: usize, probe: Probe) -> relation::Probed {
     let (automaton, cache, token) = (example(name), Cache::default(), Token::new());
-    Subject::new(&automaton, segments, power, &cache, &token)
+    PathPicture::new(&automaton, segments, power, &cache, &token)
         .unwrap()
         .probe(&automaton, &probe, &cache, &token)
         .unwrap()
@@ -104,7 +104,7 @@ fn winning_levels_set_proved_apart_from_possible() {
 fn the_bound_plot_starts_at_the_least_bound() {
     let (automaton, cache, token) = (example("hydac-h1"), Cache::default(), Token::new());
     let figure =
-        against_bound(&automaton, &least_bound(&automaton, &cache, &token), &cache, &token)
+        against_bound(&automaton, &least_bound(&automaton, &cache, &token), &cache, &token, |_| ())
             .unwrap();
     assert_eq!(shapes(&figure, "least bound 5.8375 l")[0][0][0], 5.8375);
     assert_eq!(shapes(&figure, "winning levels")[0][0], [5.8375, 4.9]);
@@ -126,7 +126,7 @@ fn the_bound_plot_paints_only_levels_that_win_and_nearly_all_of_them() {
     {
         let automaton = Automaton { initial_level: None, ..example(name) };
         let bound = least_bound(&automaton, &cache, &token);
-        let figure = against_bound(&automaton, &bound, &cache, &token).unwrap();
+        let figure = against_bound(&automaton, &bound, &cache, &token, |_| ()).unwrap();
         let strips = shapes(&figure, "winning levels");
         let (mut winning, mut painted) = (0, 0);
         for upper in automaton.bounds.spaced(37) {
@@ -146,18 +146,18 @@ fn the_bound_plot_paints_only_levels_that_win_and_nearly_all_of_them() {
 #[test]
 fn the_solid_has_numbers_on_its_axes_and_the_slice_inside_it() {
     let (automaton, cache, token) = (example("uncertain-loop"), Cache::default(), Token::new());
-    let subject = Subject::new(&automaton, &[0], 1, &cache, &token).unwrap();
+    let picture = PathPicture::new(&automaton, &[0], 1, &cache, &token).unwrap();
     let probe = Probe { target: Some(interval("2.5", "3.1")), ..Probe::default() };
-    let probed = subject.probe(&automaton, &probe, &cache, &token).unwrap();
+    let probed = picture.probe(&automaton, &probe, &cache, &token).unwrap();
     for corner in &probed.slice[0] {
         assert!((corner[2] - corner[1] - 0.6).abs() < 1e-9);
-        for face in &subject.pieces[0].inequalities {
+        for face in &picture.pieces[0].inequalities {
             let beyond: f64 =
                 (0..3).map(|axis| face.normal[axis] * (corner[axis] - face.outline[0][axis])).sum();
             assert!(beyond < 1e-6, "{corner:?} breaks {}", face.text);
         }
     }
-    let svg = svg::write(&subject.solid(&probed, Default::default(), ""));
+    let svg = svg::write(&picture.solid(&probed, Default::default(), ""));
     assert_eq!(svg.matches(">3</text>").count(), 3);
 }
 
@@ -193,7 +193,7 @@ const NIGHT: &str = r#"(
 fn a_ring_is_drawn_as_one_cycle_with_its_clock_tariff_readings_and_spill() {
     let automaton = checked(&crate::model::Source::from_text(NIGHT).document.unwrap());
     let token = Token::new();
-    assert_eq!(cycle::plans_in_a_cycle(&automaton), 3);
+    assert_eq!(automaton.plans_in_a_cycle(), 3);
     let controller =
         Controller::new(&automaton, false, Objective::Cost, &Arc::default(), &token).unwrap();
     let dear_times = |figure: &Figure| {
@@ -318,9 +318,9 @@ fn awkward_names_stay_text_in_every_format() {
         ),
     ] {
         let written = |format| String::from_utf8(figure.write(format).unwrap()).unwrap();
-        assert!(written(Format::Svg).contains(">=a&amp;b&lt;c_d%e&quot;f<"));
-        assert!(written(Format::Tikz).contains("{=a\\&b$<$c\\_d\\%e\\texttt{\\char34}f}"));
-        assert!(written(Format::Csv).contains("\"'=a&b<c_d%e\"\"f\""));
-        assert!(figure.write(Format::Png).unwrap().starts_with(b"\x89PNG"));
+        assert!(written(FigureFormat::Svg).contains(">=a&amp;b&lt;c_d%e&quot;f<"));
+        assert!(written(FigureFormat::Tikz).contains("{=a\\&b$<$c\\_d\\%e\\texttt{\\char34}f}"));
+        assert!(written(FigureFormat::Csv).contains("\"'=a&b<c_d%e\"\"f\""));
+        assert!(figure.write(FigureFormat::Png).unwrap().starts_with(b"\x89PNG"));
     }
 }

@@ -14,6 +14,10 @@ fn power_of_ten(exponent: usize) -> BigRational {
 }
 
 impl Rational {
+    pub(crate) fn power_of_ten(exponent: i32) -> Self {
+        Self::from_big(power_of_ten(1).pow(exponent))
+    }
+
     /// Rounded to at most `places` decimals, without trailing zeros.
     pub(crate) fn decimal(&self, places: usize) -> String {
         let scale = power_of_ten(places);

@@ -40,3 +40,24 @@ pub fn distances(
     }
     distances
 }
+
+/// For each node, the length of some path from `start` to it; and the graph's period, of which the
+/// length of every cycle is a multiple. The period is 0 if all paths to a node are equally long.
+pub fn period(
+    nodes: usize,
+    edges: impl Iterator<Item = (usize, usize, usize)>,
+    start: usize,
+) -> (Vec<Option<usize>>, usize) {
+    let mut next: Vec<Vec<(usize, usize)>> = vec![Vec::new(); nodes];
+    edges.for_each(|(from, to, length)| next[from].push((to, length)));
+    let (mut depths, mut period, mut open) = (vec![None::<usize>; nodes], 0, vec![(start, 0)]);
+    while let Some((node, depth)) = open.pop() {
+        if let Some(known) = depths[node] {
+            period = num_integer::gcd(period, known.abs_diff(depth));
+        } else {
+            depths[node] = Some(depth);
+            open.extend(next[node].iter().map(|(to, length)| (*to, depth + length)));
+        }
+    }
+    (depths, period)
+}

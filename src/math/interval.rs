@@ -212,6 +212,14 @@ impl<T: Ord + Clone> IntervalSet<T> {
 }
 
 impl IntervalSet {
+    /// Of two members that are equally near, the lower.
+    pub(crate) fn nearest(&self, value: &Rational) -> Option<Rational> {
+        self.0
+            .iter()
+            .map(|interval| interval.nearest(value))
+            .min_by_key(|member| (member - value).abs())
+    }
+
     /// With decimals that are members: `[0.5, 2] ∪ [8, 9.5]`, or `∅`. A long list is cut short.
     pub(crate) fn readable(&self) -> String {
         self.abridged(Interval::readable_inward)

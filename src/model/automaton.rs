@@ -138,6 +138,21 @@ impl Automaton {
         self.unread[state].is_none()
     }
 
+    /// How many plans make what people call a cycle: 24 for a plant's day, read every hour.
+    pub fn plans_in_a_cycle(&self) -> usize {
+        let edges = self.edges().map(|(from, to)| (from, to, usize::from(self.is_read(to))));
+        graph::period(self.states.len(), edges, self.initial_state).1.max(1)
+    }
+
+    pub fn read_states(&self) -> impl Iterator<Item = usize> {
+        (0..self.states.len()).filter(|&state| self.is_read(state))
+    }
+
+    /// Whether nothing is uncertain in any step.
+    pub fn is_certain(&self) -> bool {
+        self.segments.iter().all(Segment::is_certain)
+    }
+
     /// The edges that the controller takes without a reading.
     pub fn unread_edges(&self) -> impl Iterator<Item = (usize, usize)> {
         self.edges().filter(|&(from, _)| !self.is_read(from))

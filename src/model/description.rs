@@ -1,7 +1,9 @@
 //! The plant from which a model was built, kept in its file so that it can be built again.
 //!
-//! All of it is text as typed, and an empty text is an absent setting. The name, the units, the
-//! bounds and the start level are the document's own.
+//! All of it is text as typed, and an empty text is an absent setting. A saved description holds only
+//! the settings that have no other place in the document.
+
+use super::setting::Texts;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Description {
@@ -12,19 +14,7 @@ pub struct Description {
     pub rate_unit: String,
     /// One `rate_unit` as a rate of the model, where that is not 1.
     pub rate_factor: String,
-    pub pump: String,
-    /// A rate, or a share of each slot's consumption such as `10%`.
-    pub noise: String,
-    /// Whether a slot without consumption may lose up to the noise, too.
-    pub idle_noise: bool,
-    /// The slots in which the pump may run, written like `2, 4, 6-8`.
-    pub pump_slots: String,
-    pub read_every: String,
-    pub gap: String,
-    pub runs: String,
-    pub max_runs: String,
-    pub power: String,
-    pub timer: String,
+    pub settings: Texts,
     /// Of the states and segments as they were built, to tell when they have been edited.
     pub fingerprint: String,
 }
@@ -39,18 +29,9 @@ pub struct SlotLabels {
 }
 
 impl Description {
-    /// The fields that are one text each, under their keys in the file.
-    pub fn texts_mut(&mut self) -> [(&'static str, &mut String); 13] {
+    /// What the builder noted, under its keys in the file.
+    pub fn notes_mut(&mut self) -> [(&'static str, &mut String); 4] {
         [
-            ("pump", &mut self.pump),
-            ("noise", &mut self.noise),
-            ("pump_slots", &mut self.pump_slots),
-            ("read_every", &mut self.read_every),
-            ("gap", &mut self.gap),
-            ("runs", &mut self.runs),
-            ("max_runs", &mut self.max_runs),
-            ("power", &mut self.power),
-            ("timer", &mut self.timer),
             ("start", &mut self.start),
             ("rate_unit", &mut self.rate_unit),
             ("rate_factor", &mut self.rate_factor),

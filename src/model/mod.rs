@@ -11,6 +11,7 @@ mod layout;
 pub mod limits;
 #[cfg(any(test, feature = "bench"))]
 pub mod random;
+pub mod setting;
 pub mod syntax;
 #[cfg(test)]
 mod tests;

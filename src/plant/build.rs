@@ -4,7 +4,7 @@ use super::error::{Cause, Field, Note, PlantError};
 use super::fingerprint::fingerprint;
 use super::forms::chains;
 use super::forms::graph::{Graph, INITIAL_STATE};
-use super::forms::parallel::Lanes;
+use super::forms::parallel::Parallel;
 use super::forms::ring::Ring;
 use super::forms::steps::{
     GAP, NOISE_RATE, NOISE_SHARE, POWER, PUMP, SENSOR, SPAN_CLOCK, SWITCH_CLOCK, TIMER,
@@ -13,12 +13,14 @@ use super::rules::{self, Noise, Rules, Starts, given};
 use super::timeline::Timeline;
 use crate::math::Rational;
 use crate::model::description::{Description, SlotLabels};
-use crate::model::document::{Bounds, Document, Initial, Param, Units};
+use crate::model::document::{Document, Param, Units};
+use crate::model::setting::{Home, Setting, Texts};
 use crate::model::syntax::label::Scope;
 use crate::model::time_of_day::TimeOfDay;
 use crate::model::time_unit::seconds_in;
 use crate::model::{Automaton, Diagnostic, Place, check, limits};
 use crate::profile::{Profile, Slot, time_in};
+use std::sync::Arc;
 
 const BUILDERS_PARAMS: [&str; 7] = [PUMP, NOISE_RATE, NOISE_SHARE, POWER, SENSOR, GAP, TIMER];
 const SUMMARY: &str = "A pump that serves a repeating consumption profile.";
@@ -30,8 +32,7 @@ pub struct Plant {
     /// What the model says of itself; empty for a plain sentence.
     pub summary: String,
     pub units: Units,
-    pub bounds: Bounds,
-    pub level: String,
+
     /// Further parameters, which the other labels may use.
     pub params: Vec<Param>,
     pub description: Description,
@@ -40,7 +41,7 @@ pub struct Plant {
 #[derive(Clone, Debug)]
 pub struct Built {
     pub document: Document,
-    pub automaton: Automaton,
+    pub automaton: Arc<Automaton>,
     pub notes: Vec<Note>,
 }
 
@@ -51,42 +52,55 @@ impl Plant {
         let mut description = document.plant.clone()?;
         let (built, params): (Vec<Param>, Vec<Param>) = (document.params.iter().cloned())
             .partition(|param| BUILDERS_PARAMS.contains(&param.name.as_str()));
-        let (mut bounds, scope) = (document.bounds.clone(), scope_of(&document.params));
+        let scope = scope_of(&document.params);
         let factor = rules::rate_factor(&description).unwrap_or(Rational::ONE);
+        let texts = &mut description.settings;
+        for (setting, place) in placed() {
+            texts[setting] = document.text_at(place);
+        }
+        texts.switch(Setting::Spill, document.bounds.spill);
         for Param { name, mut value } in built {
             let mut number = scope.params.get(&name).cloned().flatten();
             if [PUMP, NOISE_RATE].contains(&name.as_str()) && factor != Rational::ONE {
                 number = number.map(|rate| rate / &factor);
                 value = number.as_ref().map_or(value, Rational::exact_text);
             }
-            let text = match name.as_str() {
-                PUMP => &mut description.pump,
-                NOISE_RATE => &mut description.noise,
-                POWER => &mut description.power,
-                SENSOR if bounds.sensor.trim() == SENSOR => &mut bounds.sensor,
-                GAP => &mut description.gap,
-                TIMER => &mut description.timer,
+            let setting = match name.as_str() {
+                PUMP => Setting::Pump,
+                NOISE_RATE => Setting::Noise,
+                POWER => Setting::Power,
+                SENSOR if document.bounds.sensor.trim() == SENSOR => Setting::Sensor,
+                GAP => Setting::Gap,
+                TIMER => Setting::Timer,
                 NOISE_SHARE => {
                     let percent = number.map(|share| (share * Rational::from(100)).exact_text());
-                    description.noise = percent.unwrap_or(value) + "%";
+                    texts[Setting::Noise] = percent.unwrap_or(value) + "%";
                     continue;
                 }
                 _ => continue,
             };
             // A time keeps the unit in which it was typed, unless it has been changed.
-            if number.is_none() || time_in(text, &document.units.time).ok() != number {
-                *text = value;
+            if number.is_none() || time_in(&texts[setting], &document.units.time).ok() != number {
+                texts[setting] = value;
             }
         }
         Some(Self {
             name: document.name.clone(),
             summary: document.description.clone(),
             units: document.units.clone(),
-            bounds,
-            level: document.initial.level.clone(),
+
             params,
             description,
         })
+    }
+
+    /// With these settings, and no profile yet.
+    pub fn new(name: String, settings: Texts) -> Self {
+        Self {
+            name,
+            description: Description { settings, ..Description::default() },
+            ..Self::default()
+        }
     }
 
     pub fn set_profile(&mut self, profile: &Profile) {
@@ -126,12 +140,12 @@ impl Plant {
     /// levels enclose the plant's. The notes say which of the plant's schedules it lacks.
     pub fn build(&self) -> Result<Built, PlantError> {
         let scope = scope_of(&self.params);
-        let rules = Rules::read(&self.description, &self.units, &self.bounds.sensor, &scope)?;
+        let rules = Rules::read(&self.description, &self.units, &scope)?;
         let timeline = Timeline::new(&rules)?;
         let (mut document, mut notes) = (self.outline(&rules), general_notes(&timeline));
         (document.states, document.segments) = if !rules.limits_switches() && !rules.has_timer() {
             Graph::explore(Ring(&timeline), limits::SEGMENTS)?.write()?
-        } else if let Some(lanes) = Lanes::new(&timeline) {
+        } else if let Some(lanes) = Parallel::new(&timeline) {
             let timer = rules.has_timer().then_some(&rules.timer);
             for (name, time) in [(GAP, rules.gap.as_ref()), (TIMER, timer)] {
                 document.params.extend(time.map(|time| param(name, &time.exact_text())));
@@ -150,45 +164,49 @@ impl Plant {
             document.bounds.sensor = SENSOR.into();
         }
         document.params.extend(self.params.iter().cloned());
-        let fingerprint = fingerprint(&document);
-        document.plant = Some(Description { fingerprint, ..self.description.clone() });
+        let mut saved =
+            Description { fingerprint: fingerprint(&document), ..self.description.clone() };
+        placed().for_each(|(setting, _)| saved.settings[setting].clear());
+        document.plant = Some(saved);
         let mut checked = check(&document);
         match checked.automaton {
-            Some(automaton) => Ok(Built { document, automaton, notes }),
+            Some(automaton) => Ok(Built { document, automaton: Arc::new(automaton), notes }),
             None => Err(blame(checked.faults.swap_remove(0))),
         }
     }
 
     /// The document without its states and segments.
     fn outline(&self, rules: &Rules) -> Document {
-        let description = &self.description;
+        let texts = &self.description.settings;
         let rate = |name: &str, typed: &str| match Scope::default().number(typed) {
             _ if rules.rate_factor == Rational::ONE => param(name, typed),
             Ok(rate) => param(name, &(rate * &rules.rate_factor).exact_text()),
             Err(_) => param(name, &format!("{}*({typed})", rules.rate_factor.exact_text())),
         };
         let params = [
-            Some(rate(PUMP, &description.pump)),
+            Some(rate(PUMP, &texts[Setting::Pump])),
             match &rules.noise {
                 Noise::None => None,
-                Noise::Rate { .. } => Some(rate(NOISE_RATE, &description.noise)),
+                Noise::Rate { .. } => Some(rate(NOISE_RATE, &texts[Setting::Noise])),
                 Noise::Share(share) => Some(param(NOISE_SHARE, &share.exact_text())),
             },
-            rules.has_costs.then(|| param(POWER, &description.power)),
-            rules.has_sensor.then(|| param(SENSOR, &self.bounds.sensor)),
+            rules.has_costs.then(|| param(POWER, &texts[Setting::Power])),
+            rules.has_sensor.then(|| param(SENSOR, &texts[Setting::Sensor])),
         ];
         let clocks = [Some(SPAN_CLOCK), rules.spacing().is_positive().then_some(SWITCH_CLOCK)];
-        let sensor = if rules.has_sensor { SENSOR.into() } else { String::new() };
-        Document {
+        let mut document = Document {
             name: self.name.clone(),
             description: given(&self.summary).unwrap_or(SUMMARY).into(),
             units: self.units.clone(),
             params: params.into_iter().flatten().collect(),
             clocks: clocks.into_iter().flatten().map(str::to_owned).collect(),
-            bounds: Bounds { sensor, ..self.bounds.clone() },
-            initial: Initial { state: INITIAL_STATE.into(), level: self.level.clone() },
             ..Document::default()
-        }
+        };
+        placed().for_each(|(setting, place)| document.set_text_at(place, texts[setting].clone()));
+        document.bounds.spill = texts.is_on(Setting::Spill);
+        document.bounds.sensor = if rules.has_sensor { SENSOR } else { "" }.into();
+        document.initial.state = INITIAL_STATE.into();
+        document
     }
 }
 
@@ -213,13 +231,15 @@ fn general_notes(timeline: &Timeline) -> Vec<Note> {
 
 /// A fault of the built model, at the field that it comes from.
 fn blame(fault: Diagnostic) -> PlantError {
-    let field = match fault.place {
-        Place::Lower => Field::Lower,
-        Place::Upper => Field::Upper,
-        Place::Margin => Field::Margin,
-        Place::Sensor => Field::Sensor,
-        Place::InitialLevel => Field::Level,
-        _ => Field::Profile,
-    };
+    let setting = placed().find(|(_, place)| *place == fault.place && *place != Place::Model);
+    let field = setting.map_or(Field::Profile, |(setting, _)| setting.into());
     Cause::Model(fault).at(field)
+}
+
+/// The settings that every model has, with their places.
+fn placed() -> impl Iterator<Item = (Setting, Place)> {
+    Setting::ALL.into_iter().filter_map(|setting| match setting.about().home {
+        Home::At(place) => Some((setting, place)),
+        Home::Key(_) => None,
+    })
 }

@@ -3,66 +3,32 @@
 use std::fmt;
 
 use crate::model::Diagnostic;
+use crate::model::setting::Setting;
 use crate::model::syntax::label::LabelError;
 use crate::profile::TimeError;
 
 /// A part of a plant that the user fills in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Field {
-    /// The profile as a whole.
     Profile,
-    /// One slot, counted from 0.
+    /// Counted from 0.
     Slot(usize),
-    /// The pump's rate.
-    Pump,
-    /// The noise in the consumption.
-    Noise,
-    /// The slots in which the pump may run.
-    PumpSlots,
-    /// The time between readings.
-    ReadEvery,
-    /// The least time between switches.
-    Gap,
-    /// The exact number of runs in a cycle.
-    Runs,
-    /// The most runs in a cycle.
-    MaxRuns,
-    /// The pump's power.
-    Power,
-    /// The timer's error.
-    Timer,
-    /// The lower bound.
-    Lower,
-    /// The upper bound.
-    Upper,
-    /// The margin.
-    Margin,
-    /// The sensor's error.
-    Sensor,
-    /// The start level.
-    Level,
+    Setting(Setting),
+}
+
+impl From<Setting> for Field {
+    fn from(setting: Setting) -> Self {
+        Self::Setting(setting)
+    }
 }
 
 impl fmt::Display for Field {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Slot(index) => return write!(f, "slot {}", index + 1),
-            Self::Profile => "profile",
-            Self::Pump => "pump rate",
-            Self::Noise => "noise",
-            Self::PumpSlots => "the pump's slots",
-            Self::ReadEvery => "time between readings",
-            Self::Gap => "time between switches",
-            Self::Runs | Self::MaxRuns => "runs in a cycle",
-            Self::Power => "power",
-            Self::Timer => "timer error",
-            Self::Lower => "lower bound",
-            Self::Upper => "upper bound",
-            Self::Margin => "margin",
-            Self::Sensor => "sensor error",
-            Self::Level => "start level",
-        })
+        match self {
+            Self::Profile => f.write_str("profile"),
+            Self::Slot(index) => write!(f, "slot {}", index + 1),
+            Self::Setting(setting) => f.write_str(setting.about().name),
+        }
     }
 }
 
@@ -136,8 +102,8 @@ pub(super) enum Cause {
 }
 
 impl Cause {
-    pub(super) fn at(self, field: Field) -> PlantError {
-        PlantError { field, cause: Box::new(self) }
+    pub(super) fn at(self, field: impl Into<Field>) -> PlantError {
+        PlantError { field: field.into(), cause: Box::new(self) }
     }
 }
 

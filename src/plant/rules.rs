@@ -4,6 +4,7 @@ use super::error::{Cause, Field, PlantError};
 use crate::math::Rational;
 use crate::model::description::{Description, SlotLabels};
 use crate::model::document::Units;
+use crate::model::setting::{Setting, Texts};
 use crate::model::syntax::label::Scope;
 use crate::model::time_of_day::TimeOfDay;
 use crate::profile::{Slot, time_in};
@@ -70,34 +71,36 @@ impl Rules {
     pub fn read(
         description: &Description,
         units: &Units,
-        sensor: &str,
         scope: &Scope,
     ) -> Result<Self, PlantError> {
+        let texts = &description.settings;
         let slots = slots(&description.slots)?;
         let cycle: Rational = slots.iter().map(|slot| &slot.duration).sum();
-        let time = |text: &str, field: Field| {
+        let time = |field: Setting| {
             let read = |text: &str| {
                 let time = scope.number(text).or_else(|_| time_in(text, &units.time));
                 not_negative(time.map_err(|error| Cause::Time(error).at(field))?, field)
             };
-            given(text).map(read).transpose()
+            given(&texts[field]).map(read).transpose()
         };
-        let size = |text: &str, field: Field| {
-            given(text).map(|text| not_negative(number(scope, text, field)?, field)).transpose()
+        let size = |field: Setting| {
+            given(&texts[field])
+                .map(|text| not_negative(number(scope, text, field)?, field))
+                .transpose()
         };
         let rules = Self {
             units: units.clone(),
             start: start(&description.start)?,
             rate_factor: rate_factor(description)?,
-            pump: number(scope, &description.pump, Field::Pump)? * rate_factor(description)?,
-            noise: noise(description, scope)?,
-            may_pump: chosen_slots(&description.pump_slots, slots.len())?,
-            read_every: time(&description.read_every, Field::ReadEvery)?.unwrap_or(cycle.clone()),
-            gap: time(&description.gap, Field::Gap)?,
-            starts: starts(description)?,
-            has_costs: size(&description.power, Field::Power)?.is_some(),
-            has_sensor: size(sensor, Field::Sensor)?.is_some(),
-            timer: time(&description.timer, Field::Timer)?.unwrap_or_default(),
+            pump: number(scope, &texts[Setting::Pump], Setting::Pump)? * rate_factor(description)?,
+            noise: noise(texts, scope)?,
+            may_pump: chosen_slots(&texts[Setting::Slots], slots.len())?,
+            read_every: time(Setting::ReadEvery)?.unwrap_or(cycle.clone()),
+            gap: time(Setting::Gap)?,
+            starts: starts(texts)?,
+            has_costs: size(Setting::Power)?.is_some(),
+            has_sensor: size(Setting::Sensor)?.is_some(),
+            timer: time(Setting::Timer)?.unwrap_or_default(),
             slots,
             cycle,
         };
@@ -107,13 +110,15 @@ impl Rules {
 
     fn check_together(&self) -> Result<(), PlantError> {
         if self.read_every.is_zero() {
-            return Err(Cause::NotPositive.at(Field::ReadEvery));
+            return Err(Cause::NotPositive.at(Setting::ReadEvery));
         }
         if self.has_costs && !self.has_prices() {
-            return Err(Cause::NoPrices.at(Field::Power));
+            return Err(Cause::NoPrices.at(Setting::Power));
         }
         match self.starts {
-            Starts::Exactly(_) if self.gap.is_none() => Err(Cause::RunsWithoutGap.at(Field::Runs)),
+            Starts::Exactly(_) if self.gap.is_none() => {
+                Err(Cause::RunsWithoutGap.at(Setting::Runs))
+            }
             Starts::Exactly(runs) if self.spacing() * whole(2 * runs) > self.cycle => {
                 Err(self.runs_do_not_fit())
             }
@@ -123,7 +128,7 @@ impl Rules {
 
     pub fn runs_do_not_fit(&self) -> PlantError {
         let runs = self.starts.most().unwrap_or(0);
-        Cause::RunsDoNotFit { runs, cycle: self.duration(&self.cycle) }.at(Field::Runs)
+        Cause::RunsDoNotFit { runs, cycle: self.duration(&self.cycle) }.at(Setting::Runs)
     }
 
     /// Whether the pump lowers the level.
@@ -165,12 +170,16 @@ pub fn count_in(value: &Rational) -> usize {
     value.floor().to_i64().and_then(|count| count.try_into().ok()).unwrap_or(usize::MAX)
 }
 
-fn number(scope: &Scope, text: &str, field: Field) -> Result<Rational, PlantError> {
+fn number(
+    scope: &Scope,
+    text: &str,
+    field: impl Into<Field> + Copy,
+) -> Result<Rational, PlantError> {
     let text = given(text).ok_or_else(|| Cause::Missing.at(field))?;
     scope.number(text).map_err(|error| Cause::Label(*error).at(field))
 }
 
-fn not_negative(value: Rational, field: Field) -> Result<Rational, PlantError> {
+fn not_negative(value: Rational, field: Setting) -> Result<Rational, PlantError> {
     if value.is_negative() { Err(Cause::Negative.at(field)) } else { Ok(value) }
 }
 
@@ -209,29 +218,30 @@ pub fn rate_factor(description: &Description) -> Result<Rational, PlantError> {
     factor.ok_or_else(|| Cause::NoRateFactor(text.into()).at(Field::Profile))
 }
 
-fn noise(description: &Description, scope: &Scope) -> Result<Noise, PlantError> {
-    let Some(text) = given(&description.noise) else { return Ok(Noise::None) };
-    let size = |text: &str| not_negative(number(scope, text, Field::Noise)?, Field::Noise);
+fn noise(texts: &Texts, scope: &Scope) -> Result<Noise, PlantError> {
+    let Some(text) = given(&texts[Setting::Noise]) else { return Ok(Noise::None) };
+    let size = |text: &str| not_negative(number(scope, text, Setting::Noise)?, Setting::Noise);
+    let idle = texts.is_on(Setting::IdleNoise);
     let Some(percent) = text.strip_suffix(['%', '％']) else {
-        return size(text).map(|_| Noise::Rate { idle: description.idle_noise });
+        return size(text).map(|_| Noise::Rate { idle });
     };
     match size(percent)? / Rational::from(100) {
-        share if share > Rational::ONE => Err(Cause::ShareTooLarge.at(Field::Noise)),
-        _ if description.idle_noise => Err(Cause::IdleShare.at(Field::Noise)),
+        share if share > Rational::ONE => Err(Cause::ShareTooLarge.at(Setting::Noise)),
+        _ if idle => Err(Cause::IdleShare.at(Setting::Noise)),
         share => Ok(Noise::Share(share)),
     }
 }
 
-fn starts(description: &Description) -> Result<Starts, PlantError> {
-    let count = |text: &str, field: Field| {
+fn starts(texts: &Texts) -> Result<Starts, PlantError> {
+    let count = |text: &str, field: Setting| {
         let count = text.parse().ok().filter(|count| (1..=MOST_RUNS).contains(count));
         count.ok_or_else(|| Cause::NoCount { most: MOST_RUNS }.at(field))
     };
-    match (given(&description.runs), given(&description.max_runs)) {
+    match (given(&texts[Setting::Runs]), given(&texts[Setting::MaxRuns])) {
         (None, None) => Ok(Starts::Unlimited),
-        (Some(runs), None) => count(runs, Field::Runs).map(Starts::Exactly),
-        (None, Some(most)) => count(most, Field::MaxRuns).map(Starts::AtMost),
-        (Some(_), Some(_)) => Err(Cause::TwoCounts.at(Field::Runs)),
+        (Some(runs), None) => count(runs, Setting::Runs).map(Starts::Exactly),
+        (None, Some(most)) => count(most, Setting::MaxRuns).map(Starts::AtMost),
+        (Some(_), Some(_)) => Err(Cause::TwoCounts.at(Setting::Runs)),
     }
 }
 
@@ -249,7 +259,7 @@ fn chosen_slots(list: &str, count: usize) -> Result<Vec<bool>, PlantError> {
             (Ok(first), Ok(last)) if 1 <= first && first <= last && last <= count => {
                 chosen[first - 1..last].fill(true)
             }
-            _ => return Err(Cause::UnknownSlot { part: part.into(), count }.at(Field::PumpSlots)),
+            _ => return Err(Cause::UnknownSlot { part: part.into(), count }.at(Setting::Slots)),
         }
     }
     Ok(chosen)

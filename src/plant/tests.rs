@@ -1,8 +1,7 @@
 use super::*;
 use crate::math::{Rational, q};
-use crate::model::description::Description;
-use crate::model::document::Bounds;
 use crate::model::examples::{EXAMPLES, HYDAC_PROFILE};
+use crate::model::setting::Setting;
 use crate::model::{Document, Source, check};
 use crate::profile::Profile;
 
@@ -10,16 +9,13 @@ const WATERWORKS: &str = include_str!("../../models/waterworks.csv");
 
 /// `settings` are written like `gap=1 max_runs=3`.
 fn plant(profile: &str, settings: &str) -> Plant {
-    let mut plant = Plant {
-        bounds: Bounds { lower: "0".into(), upper: "1500".into(), ..Bounds::default() },
-        description: Description { pump: "176".into(), ..Description::default() },
-        ..Plant::default()
-    };
+    let mut plant = Plant::default();
     plant.set_profile(&Profile::parse(profile).unwrap());
-    for (key, value) in settings.split_whitespace().map(|pair| pair.split_once('=').unwrap()) {
-        let mut texts = plant.description.texts_mut().into_iter();
-        let text = texts.find(|(name, _)| *name == key).map(|(_, text)| text);
-        *text.unwrap_or(&mut plant.bounds.sensor) = value.into();
+    for pair in ["lower=0", "upper=1500", "pump=176"].into_iter().chain(settings.split_whitespace())
+    {
+        let (flag, value) = pair.split_once('=').unwrap();
+        let setting = Setting::ALL.into_iter().find(|it| it.about().flag == flag.replace('_', "-"));
+        plant.description.settings[setting.unwrap()] = value.into();
     }
     plant
 }
@@ -49,7 +45,7 @@ fn the_built_examples_are_what_the_builder_writes() {
 fn a_saved_plant_builds_the_same_model_again() {
     for (profile, settings) in [
         (WATERWORKS, "noise=10% read_every=90min power=33 sensor=5"),
-        (WATERWORKS, "gap=45min max_runs=2 timer=1min noise=3 pump_slots=1-20"),
+        (WATERWORKS, "gap=45min max_runs=2 timer=1min noise=3 slots=1-20"),
         (HYDAC_PROFILE, "gap=2s runs=2 timer=0.015 noise=0.1 sensor=0.06"),
         ("duration (h),demand (l/s)\n1,2\n3,0\n", "pump=2.5 noise=0.1"),
     ] {
@@ -69,8 +65,14 @@ fn sliders_and_bounds_are_kept_and_only_the_steps_count_as_edits() {
     (document.bounds.upper, document.states[1].at) = ("900".into(), Some((1.0, 2.0)));
     assert!(!is_edited(&document));
     let again = Plant::of(&document).unwrap();
-    assert_eq!((again.description.noise.as_str(), again.bounds.sensor.as_str()), ("2.5%", "2"));
-    assert!(Some(again.build().unwrap().automaton) == check(&document).automaton);
+    assert_eq!(
+        (
+            again.description.settings[Setting::Noise].as_str(),
+            again.description.settings[Setting::Sensor].as_str()
+        ),
+        ("2.5%", "2")
+    );
+    assert!(*again.build().unwrap().automaton == check(&document).automaton.unwrap());
 
     let edits: [fn(&mut Document); 4] = [
         |document| document.segments[2].steps[4].rate.push('1'),
@@ -123,37 +125,37 @@ fn a_limit_that_cannot_bind_adds_no_state() {
 #[test]
 fn faults_name_their_field_and_cause() {
     for (settings, field, cause) in [
-        ("pump=", Field::Pump, "a number is needed"),
-        ("pump=2,2", Field::Pump, "ambiguous"),
-        ("noise=-1", Field::Noise, "0 or more"),
-        ("noise=120%", Field::Noise, "100%"),
-        ("pump_slots=25", Field::PumpSlots, "slots 1 to 24"),
-        ("read_every=0", Field::ReadEvery, "more than 0"),
-        ("read_every=soon", Field::ReadEvery, "not a time"),
-        ("read_every=0.70001", Field::ReadEvery, "divides the cycle"),
-        ("read_every=1e-9", Field::ReadEvery, "limit of 20000 states"),
-        ("read_every=1e200", Field::ReadEvery, "divides the cycle"),
-        ("gap=-1", Field::Gap, "0 or more"),
-        ("runs=2", Field::Runs, "needs a time between switches"),
-        ("runs=7 gap=2", Field::Runs, "7 runs do not fit"),
-        ("runs=3 gap=1 pump_slots=1-3", Field::Runs, "3 runs do not fit"),
-        ("runs=2 max_runs=2 gap=1", Field::Runs, "not both"),
-        ("max_runs=0", Field::MaxRuns, "whole number"),
-        ("max_runs=1.5", Field::MaxRuns, "whole number"),
-        ("read_every=1 timer=0.6", Field::Timer, "between two readings"),
+        ("pump=", Setting::Pump.into(), "a number is needed"),
+        ("pump=2,2", Setting::Pump.into(), "ambiguous"),
+        ("noise=-1", Setting::Noise.into(), "0 or more"),
+        ("noise=120%", Setting::Noise.into(), "100%"),
+        ("slots=25", Setting::Slots.into(), "slots 1 to 24"),
+        ("read_every=0", Setting::ReadEvery.into(), "more than 0"),
+        ("read_every=soon", Setting::ReadEvery.into(), "not a time"),
+        ("read_every=0.70001", Setting::ReadEvery.into(), "divides the cycle"),
+        ("read_every=1e-9", Setting::ReadEvery.into(), "limit of 20000 states"),
+        ("read_every=1e200", Setting::ReadEvery.into(), "divides the cycle"),
+        ("gap=-1", Setting::Gap.into(), "0 or more"),
+        ("runs=2", Setting::Runs.into(), "needs a time between switches"),
+        ("runs=7 gap=2", Setting::Runs.into(), "7 runs do not fit"),
+        ("runs=3 gap=1 slots=1-3", Setting::Runs.into(), "3 runs do not fit"),
+        ("runs=2 max_runs=2 gap=1", Setting::Runs.into(), "not both"),
+        ("max_runs=0", Setting::MaxRuns.into(), "whole number"),
+        ("max_runs=1.5", Setting::MaxRuns.into(), "whole number"),
+        ("read_every=1 timer=0.6", Setting::Timer.into(), "between two readings"),
         ("read_every=1min max_runs=300 gap=1min", Field::Profile, "more than the limit"),
         ("gap=1e9", Field::Profile, "more than the limit"),
-        ("power=-3", Field::Power, "0 or more"),
-        ("sensor=-3", Field::Sensor, "0 or more"),
+        ("power=-3", Setting::Power.into(), "0 or more"),
+        ("sensor=-3", Setting::Sensor.into(), "0 or more"),
     ] {
         let error = plant(WATERWORKS, settings).build().map(drop).expect_err(settings);
         assert!(error.field() == field && error.to_string().contains(cause), "{settings}: {error}");
     }
     let mut faulty = plant(HYDAC_PROFILE, "power=1");
-    assert_eq!(faulty.build().unwrap_err().field(), Field::Power);
+    assert_eq!(faulty.build().unwrap_err().field(), Setting::Power.into());
     faulty.description.slots[3].duration = "0".into();
     assert_eq!(faulty.build().unwrap_err().field(), Field::Slot(3));
     faulty = plant(HYDAC_PROFILE, "");
-    faulty.bounds.upper = "-1".into();
-    assert_eq!(faulty.build().unwrap_err().field(), Field::Upper);
+    faulty.description.settings[Setting::Upper] = "-1".into();
+    assert_eq!(faulty.build().unwrap_err().field(), Setting::Upper.into());
 }

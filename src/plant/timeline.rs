@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::error::{Cause, Field, PlantError};
+use super::error::{Cause, PlantError};
 use super::rules::{Rules, count_in, whole};
 use crate::math::Rational;
 use crate::model::limits;
+use crate::model::setting::Setting;
 use crate::model::time_of_day::TimeOfDay;
 use crate::model::time_unit::seconds_in;
 
@@ -145,5 +146,5 @@ fn cycles(rules: &Rules) -> Result<usize, PlantError> {
         let (cycle, cycles) = (rules.duration(&rules.cycle), cycles.readable());
         Cause::ReadingsDrift { cycle, cycles, limit: limits::STATES }
     };
-    Err(cause.at(Field::ReadEvery))
+    Err(cause.at(Setting::ReadEvery))
 }

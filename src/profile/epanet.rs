@@ -3,15 +3,15 @@
 use std::collections::HashMap;
 
 use super::cell::number;
-use super::cell::stamp::{self, DAY, HOUR, Ticks};
+use super::cell::stamp::{self, DAY, HOUR, Origin, Ticks};
 use super::cell::units::{self, Conversion, Quantity};
-use super::error::{Cause, Result, shown};
+use super::error::{Cause, Result};
 use super::limits;
 use super::note::Note;
-use super::options::{Reading, Setting};
-use super::series::cycle::{Piece, Series};
+use super::options::{ImportOption, ImportOptions};
+use super::series::{Piece, Series};
 use super::source::rows::within;
-use super::table::row_times::Origin;
+use super::words::shown;
 use crate::math::Rational;
 use crate::model::time_unit::seconds_in;
 
@@ -139,52 +139,52 @@ impl Network {
     }
 
     /// By its ID alone, since IDs are often numbers.
-    fn find(&self, id: &str, setting: Setting) -> Result<usize> {
+    fn find(&self, id: &str, setting: ImportOption) -> Result<usize> {
         let exact = self.patterns.iter().position(|pattern| pattern.id == id);
         let found =
             exact.or(self.patterns.iter().position(|pattern| pattern.id.eq_ignore_ascii_case(id)));
         Ok(found.ok_or_else(|| Cause::Unknown { setting, name: shown(id), known: self.ids() })?)
     }
 
-    pub fn price(&self, reading: &Reading) -> Result<Option<usize>> {
-        let id = reading.price_column.as_ref().or(self.price_pattern.as_ref());
-        id.map(|id| self.find(id, Setting::PriceColumn)).transpose()
+    pub fn price(&self, import: &ImportOptions) -> Result<Option<usize>> {
+        let id = import.price_column.as_ref().or(self.price_pattern.as_ref());
+        id.map(|id| self.find(id, ImportOption::PriceColumn)).transpose()
     }
 
-    pub fn demand(&self, reading: &Reading) -> Result<usize> {
-        if let Some(id) = &reading.column {
-            return self.find(id, Setting::Column);
+    pub fn demand(&self, import: &ImportOptions) -> Result<usize> {
+        if let Some(id) = &import.column {
+            return self.find(id, ImportOption::Column);
         }
-        let price = self.price(reading).ok().flatten();
+        let price = self.price(import).ok().flatten();
         let others: Vec<usize> =
             (0..self.patterns.len()).filter(|index| Some(*index) != price).collect();
         match others[..] {
             [only] => Ok(only),
-            [] => Err(Cause::NoColumn(Setting::Column).into()),
+            [] => Err(Cause::NoColumn(ImportOption::Column).into()),
             _ => {
                 let candidates =
                     others.iter().map(|&index| self.patterns[index].id.clone()).collect();
-                Err(Cause::Unclear { setting: Setting::Column, candidates }.into())
+                Err(Cause::Unclear { setting: ImportOption::Column, candidates }.into())
             }
         }
     }
 
     /// The pattern of the prices, if it fits the demand's.
-    fn tariff(&self, reading: &Reading, slots: usize) -> Result<Option<&Pattern>> {
-        match self.price(reading)?.map(|index| &self.patterns[index]) {
+    fn tariff(&self, import: &ImportOptions, slots: usize) -> Result<Option<&Pattern>> {
+        match self.price(import)?.map(|index| &self.patterns[index]) {
             Some(tariff) if !slots.is_multiple_of(tariff.multipliers.len()) => {
                 Err(Cause::PatternLengths(tariff.id.clone()).into())
             }
-            None if reading.needs_prices => Err(Cause::NoColumn(Setting::PriceColumn).into()),
+            None if import.needs_prices => Err(Cause::NoColumn(ImportOption::PriceColumn).into()),
             tariff => Ok(tariff),
         }
     }
 
-    pub fn series(&self, reading: &Reading) -> Result<Series> {
-        let demand = &self.patterns[self.demand(reading)?];
+    pub fn series(&self, import: &ImportOptions) -> Result<Series> {
+        let demand = &self.patterns[self.demand(import)?];
         let mut notes: Vec<Note> = Vec::new();
-        let tariff = match self.tariff(reading, demand.multipliers.len()) {
-            Err(error) if !reading.needs_prices && reading.price_column.is_none() => {
+        let tariff = match self.tariff(import, demand.multipliers.len()) {
+            Err(error) if !import.needs_prices && import.price_column.is_none() => {
                 notes.push(Note::NoPrices(error));
                 None
             }
@@ -200,11 +200,11 @@ impl Network {
                 others,
             },
         );
-        notes.extend(reading.scale.is_none().then_some(Note::Multipliers));
+        notes.extend(import.scale.is_none().then_some(Note::Multipliers));
         if self.demand_multiplier != Rational::ONE {
             notes.push(Note::DemandMultiplier(self.demand_multiplier.exact_text()));
         }
-        let quantity = Quantity::of(reading.unit.as_ref().unwrap_or(&self.flow_unit));
+        let quantity = Quantity::of(import.unit.as_ref().unwrap_or(&self.flow_unit));
         let time_unit =
             quantity.per().filter(|per| seconds_in(per).is_some()).unwrap_or("h").to_owned();
         let conversion = Conversion::new(&quantity, &time_unit)?;

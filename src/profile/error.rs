@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::cell::units::TimeError;
-use super::options::Setting;
+use super::options::ImportOption;
+use super::words::listed;
 
 pub type Result<T> = std::result::Result<T, ProfileError>;
 
@@ -36,11 +36,11 @@ pub enum Cause {
     )]
     StrayValue { row: String, expected: usize },
     #[error("{} could be the {}; choose one", listed(.candidates, "or"), .setting.noun())]
-    Unclear { setting: Setting, candidates: Vec<String> },
+    Unclear { setting: ImportOption, candidates: Vec<String> },
     #[error("there is no `{name}`, only {}; choose one", listed(.known, "and"))]
-    Unknown { setting: Setting, name: String, known: Vec<String> },
+    Unknown { setting: ImportOption, name: String, known: Vec<String> },
     #[error("no column holds the {}; name one", .0.noun())]
-    NoColumn(Setting),
+    NoColumn(ImportOption),
     #[error("`{0}` cannot serve twice; choose another column")]
     SameColumn(String),
     #[error("the {what} is missing")]
@@ -123,23 +123,23 @@ pub enum Cause {
 
 impl Cause {
     /// The setting that can settle it.
-    pub fn setting(&self) -> Option<Setting> {
+    pub fn setting(&self) -> Option<ImportOption> {
         Some(match self {
             Self::Unclear { setting, .. }
             | Self::Unknown { setting, .. }
             | Self::NoColumn(setting) => *setting,
-            Self::AmbiguousNumber { .. } => Setting::Decimal,
-            Self::AmbiguousDate(_) => Setting::Dates,
-            Self::Rising(_) | Self::BothEnds(_) => Setting::Stamps,
-            Self::RisingValues(_) => Setting::Values,
+            Self::AmbiguousNumber { .. } => ImportOption::Decimal,
+            Self::AmbiguousDate(_) => ImportOption::Dates,
+            Self::Rising(_) | Self::BothEnds(_) => ImportOption::Stamps,
+            Self::RisingValues(_) => ImportOption::Values,
             Self::NoStep | Self::OtherStep { .. } | Self::BadStep(_) | Self::FoldStep { .. } => {
-                Setting::Step
+                ImportOption::Step
             }
-            Self::NoTimeUnit(_) => Setting::Step,
-            Self::BadScale(_) => Setting::Scale,
-            Self::Gap { .. } | Self::TooManySlots(_) => Setting::Fold,
-            Self::PriceUnit(_) | Self::PatternLengths(_) => Setting::PriceColumn,
-            Self::FoldWithoutUnit => Setting::Unit,
+            Self::NoTimeUnit(_) => ImportOption::Step,
+            Self::BadScale(_) => ImportOption::Scale,
+            Self::Gap { .. } | Self::TooManySlots(_) => ImportOption::Fold,
+            Self::PriceUnit(_) | Self::PatternLengths(_) => ImportOption::PriceColumn,
+            Self::FoldWithoutUnit => ImportOption::Unit,
             _ => return None,
         })
     }
@@ -185,23 +185,15 @@ impl fmt::Display for ProfileError {
 
 impl std::error::Error for ProfileError {}
 
-/// As much of a cell or row as a message has room for.
-pub fn shown(text: &str) -> String {
-    const MOST_CHARS: usize = 60;
-    let visible = |c: char| if c.is_control() { ' ' } else { c };
-    let mut start: String = text.chars().take(MOST_CHARS).map(visible).collect();
-    start.extend(text.chars().nth(MOST_CHARS).map(|_| '…'));
-    start
-}
-
-/// "`a`, `b` or `c`", cut short where the list is long.
-pub fn listed(names: &[String], last_word: &str) -> String {
-    const MOST_NAMES: usize = 24;
-    let mut parts: Vec<String> =
-        names.iter().take(MOST_NAMES).map(|name| format!("`{}`", shown(name))).collect();
-    parts.extend((names.len() > MOST_NAMES).then(|| format!("{} more", names.len() - MOST_NAMES)));
-    match parts.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{} {last_word} {last}", rest.join(", ")),
-        _ => parts.concat(),
-    }
+/// Why a text is no length of time.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum TimeError {
+    #[error("`{0}` is not a time such as 2, 15min or 1.5h")]
+    Unreadable(String),
+    #[error("`{0}` has a unit, but the profile's times have no known one; give a bare number")]
+    NoUnit(String),
+    #[error("`{0}` is not positive")]
+    NotPositive(String),
 }

@@ -5,7 +5,7 @@ use super::cell::Kind;
 use super::epanet::{self, Network};
 use super::error::{Cause, Result};
 use super::note::Note;
-use super::options::{Reading, Setting};
+use super::options::{ImportOption, ImportOptions};
 use super::source::rows::narrow;
 use super::source::{text, workbook};
 use super::table::columns::{self, Chooser};
@@ -47,14 +47,14 @@ impl From<workbook::Sheet> for Sheet {
     }
 }
 
-/// The top of the table, and the columns that a reading takes as far as they are clear.
+/// The top of the table, and the columns that these options take as far as they are clear.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Preview {
     /// Empty but for a workbook.
     pub sheets: Vec<String>,
     pub sheet: usize,
     pub titles: Vec<String>,
-    /// What to put in a [`Reading`] for each column.
+    /// What to put in the [`ImportOptions`] for each column.
     pub names: Vec<String>,
     pub is_numeric: Vec<bool>,
     /// Each with its line.
@@ -94,35 +94,35 @@ impl Table {
         Ok(Self { content, text, separator })
     }
 
-    pub fn profile(&self, reading: &Reading) -> Result<Profile> {
+    pub fn profile(&self, import: &ImportOptions) -> Result<Profile> {
         let (mut series, source) = match &self.content {
-            Content::Network(network) => (network.series(reading)?, self.text.clone()),
+            Content::Network(network) => (network.series(import)?, self.text.clone()),
             Content::Sheets(sheets) => {
-                let chosen = choose_sheet(sheets, reading)?;
+                let chosen = choose_sheet(sheets, import)?;
                 let layout = sheets[chosen].layout.as_ref().ok_or(Cause::NoRows)?;
                 let mut others = names(sheets);
                 let sheet = Note::Sheet { name: others.remove(chosen), others };
                 (
-                    extract::series(layout, self.separator, reading)?,
+                    extract::series(layout, self.separator, import)?,
                     self.text.clone().or(Some(sheet)),
                 )
             }
         };
         series.notes.splice(0..0, source);
-        series.profile(reading)
+        series.profile(import)
     }
 
-    pub fn preview(&self, reading: &Reading) -> Preview {
+    pub fn preview(&self, import: &ImportOptions) -> Preview {
         match &self.content {
-            Content::Network(network) => network_preview(network, reading),
+            Content::Network(network) => network_preview(network, import),
             Content::Sheets(sheets) => {
                 let with_numbers = sheets.iter().position(|sheet| sheet.layout.is_some());
-                let sheet = choose_sheet(sheets, reading).ok().or(with_numbers).unwrap_or(0);
+                let sheet = choose_sheet(sheets, import).ok().or(with_numbers).unwrap_or(0);
                 let layout = sheets.get(sheet).and_then(|sheet| sheet.layout.as_ref());
                 Preview {
                     sheets: if self.text.is_some() { Vec::new() } else { names(sheets) },
                     sheet,
-                    ..layout.map(|layout| sheet_preview(layout, reading)).unwrap_or_default()
+                    ..layout.map(|layout| sheet_preview(layout, import)).unwrap_or_default()
                 }
             }
         }
@@ -134,9 +134,9 @@ fn names(sheets: &[Sheet]) -> Vec<String> {
 }
 
 /// The one named, or the only one that looks like a profile. A page of notes does not.
-fn choose_sheet(sheets: &[Sheet], reading: &Reading) -> Result<usize> {
-    if let Some(name) = &reading.sheet {
-        return Ok(columns::find(name, &names(sheets), Setting::Sheet)?);
+fn choose_sheet(sheets: &[Sheet], import: &ImportOptions) -> Result<usize> {
+    if let Some(name) = &import.sheet {
+        return Ok(columns::find(name, &names(sheets), ImportOption::Sheet)?);
     }
     let likeness = |sheet: &Sheet| {
         let layout = sheet.layout.as_ref()?;
@@ -151,11 +151,11 @@ fn choose_sheet(sheets: &[Sheet], reading: &Reading) -> Result<usize> {
         return Ok(only);
     }
     let candidates = found.iter().map(|&index| sheets[index].name.clone()).collect();
-    Err(Cause::Unclear { setting: Setting::Sheet, candidates }.into())
+    Err(Cause::Unclear { setting: ImportOption::Sheet, candidates }.into())
 }
 
-fn sheet_preview(layout: &Layout, reading: &Reading) -> Preview {
-    let chooser = Chooser { layout, reading };
+fn sheet_preview(layout: &Layout, import: &ImportOptions) -> Preview {
+    let chooser = Chooser { layout, import };
     let axis = chooser.axis().unwrap_or_default();
     let titles: Vec<String> =
         (0..layout.columns.len()).map(|column| layout.title(column)).collect();
@@ -164,7 +164,7 @@ fn sheet_preview(layout: &Layout, reading: &Reading) -> Preview {
         if is_unique { title.clone() } else { (index + 1).to_string() }
     };
     let shown =
-        |row: &super::source::rows::Row| (row.line, row.cells().map(super::error::shown).collect());
+        |row: &super::source::rows::Row| (row.line, row.cells().map(super::words::shown).collect());
     Preview {
         names: titles.iter().enumerate().map(name).collect(),
         is_numeric: layout.columns.iter().map(|column| column.kind == Kind::Number).collect(),
@@ -178,7 +178,7 @@ fn sheet_preview(layout: &Layout, reading: &Reading) -> Preview {
     }
 }
 
-fn network_preview(network: &Network, reading: &Reading) -> Preview {
+fn network_preview(network: &Network, import: &ImportOptions) -> Preview {
     let titles: Vec<String> = network.patterns.iter().map(|pattern| pattern.id.clone()).collect();
     let row_count =
         network.patterns.iter().map(|pattern| pattern.multipliers.len()).max().unwrap_or(0);
@@ -198,8 +198,8 @@ fn network_preview(network: &Network, reading: &Reading) -> Preview {
             .map(row)
             .collect(),
         row_count,
-        consumption: network.demand(reading).ok(),
-        price: network.price(reading).ok().flatten(),
+        consumption: network.demand(import).ok(),
+        price: network.price(import).ok().flatten(),
         titles,
         is_network: true,
         ..Preview::default()

@@ -16,14 +16,17 @@ mod source;
 mod table;
 #[cfg(test)]
 mod tests;
+mod words;
 
 use std::path::Path;
 
-pub use cell::units::{TimeError, time_in};
-pub use error::ProfileError;
+pub use cell::units::time_in;
+pub use error::{ProfileError, TimeError};
 pub use file::{Preview, Table};
 pub use note::Note;
-pub use options::{DateOrder, DecimalMark, Fold, Reading, Setting, Stamps, UnknownChoice, Values};
+pub use options::{
+    DateOrder, DecimalMark, Fold, ImportOption, ImportOptions, Stamps, UnknownChoice, Values,
+};
 
 use crate::math::{Interval, Rational};
 use crate::model::document::Units;
@@ -79,13 +82,17 @@ impl Default for Profile {
 }
 
 impl Profile {
-    pub fn read(bytes: &[u8], file_name: &str, reading: &Reading) -> Result<Self, ProfileError> {
-        Table::read(bytes, file_name)?.profile(reading)
+    pub fn read(
+        bytes: &[u8],
+        file_name: &str,
+        import: &ImportOptions,
+    ) -> Result<Self, ProfileError> {
+        Table::read(bytes, file_name)?.profile(import)
     }
 
     /// Typed or pasted rows that leave nothing to choose.
     #[cfg(test)]
     pub fn parse(text: &str) -> Result<Self, ProfileError> {
-        Self::read(text.as_bytes(), "", &Reading::default())
+        Self::read(text.as_bytes(), "", &ImportOptions::default())
     }
 }

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use super::error::{ProfileError, listed};
+use super::error::ProfileError;
 use super::options::{DateOrder, Fold};
+use super::words::listed;
 use crate::math::Sort;
 
 /// One sentence on how a file was read.

@@ -6,7 +6,7 @@ use std::str::FromStr;
 /// Columns and sheets go by name, or by number from 1.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Reading {
+pub struct ImportOptions {
     /// The column of the consumption. For an EPANET file, the pattern's ID.
     pub column: Option<String>,
     /// The column of the price.
@@ -120,11 +120,11 @@ choice! {
     }
 }
 
-/// A field of [`Reading`], as the way out of a refusal.
+/// A field of [`ImportOptions`], as the way out of a refusal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 #[allow(missing_docs)]
-pub enum Setting {
+pub enum ImportOption {
     Column,
     PriceColumn,
     TimeColumn,
@@ -139,7 +139,7 @@ pub enum Setting {
     Values,
 }
 
-impl Setting {
+impl ImportOption {
     pub(super) fn flag(self) -> &'static str {
         match self {
             Self::Column => "--column",

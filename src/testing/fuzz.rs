@@ -7,7 +7,7 @@ use std::time::Duration;
 use fastrand::Rng;
 
 use super::{example, naive, seeds};
-use crate::control::export::Format;
+use crate::control::export::StrategyFormat;
 use crate::control::table::strategy;
 use crate::control::verify::{Finding, StrategyFile};
 use crate::control::{Controller, Objective};
@@ -186,7 +186,8 @@ fn a_strategy_that_verifies_claims_only_winning_levels() {
     let controller =
         Controller::new(&automaton, false, Objective::Lowest, &Arc::default(), &token).unwrap();
     let table = strategy(&controller, None, &token).unwrap();
-    let honest = table.write(&automaton, &table.verify(&automaton, &token).unwrap(), Format::Json);
+    let honest =
+        table.write(&automaton, &table.verify(&automaton, &token).unwrap(), StrategyFormat::Json);
     let honest = honest.unwrap();
     let mut flawed = 0;
     for seed in seeds(5000) {

@@ -151,7 +151,7 @@ fn sensor_and_spill_are_overrides() {
 #[test]
 fn what_sets_the_bound_is_told_by_its_times() {
     // From 10 to 12 s the machine takes more than the pump gives.
-    Desk::new().says("bound hydac-h1.ron --why", "the floor between 8 s and 12 s");
+    Desk::new().says("bound hydac-h1.ron --why", "the lower bound between 8 s and 12 s");
 }
 
 #[test]

@@ -4,11 +4,11 @@ use egui::Ui;
 
 use crate::app::plot::tools::{advice, toolbar, waiting};
 use crate::app::plot::view::{FigureView, tooltips};
-use crate::app::shared::jobs::{Job, Same, told};
+use crate::app::shared::jobs::{Job, Same};
 use crate::app::shared::{Request, Shared};
 use crate::app::widgets::empty_state;
 use crate::ask::Bottleneck;
-use crate::figure::plots::bottleneck::{Cause, cause};
+use crate::figure::plots::bottleneck::Cause;
 use crate::model::Place;
 use crate::model::diagnostic::StepField;
 
@@ -26,10 +26,10 @@ impl BottleneckPlot {
         // Opening this plot asks for the answer, however many solves it takes.
         shared.analysis.is_patient = true;
         let bottleneck = shared.analysis.bottleneck(&mut shared.workers);
-        if let Some(bottleneck) = bottleneck.clone() {
-            let cache = shared.analysis.cache.clone();
-            self.cause.ask(&mut shared.workers, bottleneck.clone(), || {
-                move |token| told(cause(&bottleneck.automaton, &bottleneck.touches, &cache, token))
+        if let Some((bottleneck, model)) = bottleneck.clone().zip(shared.analysis.model.as_ref()) {
+            let asking = shared.analysis.inquiry(model);
+            self.cause.ask(&mut shared.workers, bottleneck, move |found, token| {
+                asking.cause(found, token)
             });
         }
         if shared.analysis.bound.fresh().is_some_and(|bound| bound.least().is_none()) {

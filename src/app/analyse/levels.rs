@@ -1,6 +1,7 @@
 //! The plots of winning levels: by state, and against the upper bound.
 
 use egui::Ui;
+use std::sync::Arc;
 
 use crate::app::plot::gradual::Gradual;
 use crate::app::plot::pinned::PinnedFigure;
@@ -9,13 +10,11 @@ use crate::app::plot::view::{FigureView, tooltips};
 use crate::app::shared::Shared;
 use crate::app::shared::analysis::Model;
 use crate::app::shared::jobs::{Job, Same};
-use crate::ask::LeastBound;
+use crate::ask::{LeastBound, Verdict};
 use crate::figure::Figure;
-use crate::figure::plots::bound::{BoundSamples, against_bound};
 use crate::figure::plots::levels;
 use crate::math::Rational;
 use crate::model::Place;
-use crate::solve::{Verdict, least_bound};
 
 /// A drag snaps to the least bound within this share of the plot's width.
 const SNAP: f64 = 1.0 / 150.0;
@@ -36,9 +35,7 @@ pub struct BoundPlot {
 }
 
 /// The job's figure, to be cloned only if it is exported.
-pub fn exported<K: PartialEq>(
-    job: &Job<K, Figure>,
-) -> Option<impl FnOnce() -> Figure + Send + use<K>> {
+pub fn exported<K>(job: &Job<K, Figure>) -> Option<impl FnOnce() -> Figure + Send + use<K>> {
     job.value().cloned().map(|figure| move || (*figure).clone())
 }
 
@@ -47,13 +44,15 @@ impl WinningPlot {
         if let Some((band, solution)) = shared.analysis.solved() {
             // A solution may be of a model that had other states.
             let model = if band.states == model.states { model } else { band };
-            self.figure.ask(&mut shared.workers, (band.clone(), model.clone()), || {
-                let (band, solution, model) = (band.clone(), solution.clone(), model.clone());
-                move |_| Ok(levels::winning(&band, &solution, &model))
-            });
+            let solution = solution.clone();
+            self.figure.ask(
+                &mut shared.workers,
+                (band.clone(), model.clone()),
+                move |(band, model), _| Ok(levels::winning(band, &solution, model)),
+            );
         }
-        self.pinned.ask(shared, (), |pinned, (), _, _| {
-            Ok(Some(levels::winning(&pinned.model, &pinned.solution, &pinned.question.0)))
+        self.pinned.ask(shared, (), |pinned, (), _| {
+            Ok(Some(levels::winning(&pinned.model, &pinned.solution, &pinned.question.automaton)))
         });
         let export = exported(&self.figure).map(|figure| self.pinned.exported(figure));
         toolbar(ui, shared, (&mut self.view, "winning"), export, |ui, _| {
@@ -81,22 +80,19 @@ impl BoundPlot {
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) {
         let analysis = &shared.analysis;
         if let Some((model, bound)) = analysis.bound.answered().zip(analysis.bound.value()) {
-            self.figure.ask(&mut shared.workers, (model.clone(), Same(bound.clone())), || {
-                let (model, bound, cache) = (model.clone(), bound.clone(), analysis.cache.clone());
-                move |token, drafts| {
-                    let mut samples = BoundSamples::new(&model, &bound.bound, &cache, token);
-                    while samples.refine(&cache, token)? {
-                        drafts.offer(|| samples.figure());
-                    }
-                    Ok(samples.figure())
-                }
-            });
+            let asking = analysis.inquiry(model);
+            self.figure.ask(
+                &mut shared.workers,
+                (model.clone(), Same(bound.clone())),
+                move |(_, bound), token, drafts| {
+                    asking.against_bound(bound, token, |samples| drafts(&|| samples.figure()))
+                },
+            );
         }
-        self.pinned.ask(shared, (), |pinned, (), cache, token| {
-            let (model, ..) = &pinned.question;
-            let known = pinned.bound.as_ref().map(|least| least.bound.clone());
-            let bound = known.unwrap_or_else(|| least_bound(model, cache, token));
-            Ok(Some(against_bound(model, &bound, cache, token)?))
+        self.pinned.ask(shared, (), |pinned, (), token| {
+            let asking = &pinned.question;
+            let bound = pinned.bound.clone().unwrap_or_else(|| Arc::new(asking.least_bound(token)));
+            asking.against_bound(&bound, token, |_| ()).map(Some)
         });
         let (job, best) = (&self.figure.job, self.figure.best());
         let export = exported(job).map(|figure| self.pinned.exported(figure));
@@ -120,7 +116,7 @@ impl BoundPlot {
             };
             return waiting(ui, shared, doing, job.error(), progress);
         };
-        let is_current = shared.analysis.is_current(Some(model));
+        let is_current = shared.analysis.is_current(Some(&model));
         let drawn = self.view.show(ui, &self.pinned.beside(&figure), is_current);
         self.view.is_frozen = drawn[0].response.dragged();
         let snap = |upper: Rational| {

@@ -12,18 +12,17 @@ use crate::app::plot::tools::{advice, toolbar, waiting};
 use crate::app::plot::view::{Drawn, FigureView, tooltips};
 use crate::app::shared::analysis::{Findings, Model};
 use crate::app::shared::commands::Command;
-use crate::app::shared::jobs::{Job, Outcome, Same, told};
+use crate::app::shared::jobs::{Job, Outcome, Same};
 use crate::app::shared::{Shared, Workspace};
 use crate::app::widgets::icon_button;
 use crate::app::widgets::panes::pane;
 use crate::app::widgets::theme::{Palette, bold};
+use crate::ask::Notation;
 use crate::figure::Figure;
 use crate::figure::plots::relation::solid::View;
-use crate::figure::plots::relation::{Probe, Probed, Subject};
+use crate::figure::plots::relation::{PathPicture, Probe, Probed};
 use crate::math::Token;
 use crate::model::Automaton;
-use crate::solve::Cache;
-use crate::solve::relation::formula::Notation;
 
 const MOST_TURNS: usize = 200;
 const MOST_LISTED_SEGMENTS: usize = 500;
@@ -46,7 +45,7 @@ pub enum Part {
 }
 
 /// The last probe's result, with its relation.
-type Found = (Same<Subject>, Arc<Probed>);
+type Found = (Same<PathPicture>, Arc<Probed>);
 
 #[derive(Default)]
 pub struct RelationPlot {
@@ -58,8 +57,8 @@ pub struct RelationPlot {
     angle: View,
     /// Whether a solid leaves the large place to its slice.
     is_swapped: bool,
-    subject: Job<Question, Subject>,
-    probed: Job<(Same<Subject>, Probe), Probed>,
+    picture: Job<Question, PathPicture>,
+    probed: Job<(Same<PathPicture>, Probe), Probed>,
     /// Found by the names of the path's segments.
     pinned: PinnedFigure<(Vec<String>, usize, Probe)>,
     /// For each part.
@@ -70,15 +69,14 @@ pub struct RelationPlot {
 fn pinned_figure(
     pinned: &Findings,
     (names, power, probe): &(Vec<String>, usize, Probe),
-    cache: &Cache,
+
     token: &Token,
 ) -> Outcome<Option<Figure>> {
-    let model: &Automaton = &pinned.question.0;
+    let (asking, model) = (&pinned.question, &*pinned.question.automaton);
     let find = |name: &String| model.segments.iter().position(|segment| segment.name == *name);
     let path: Option<Vec<usize>> = names.iter().map(find).collect();
     let Some(path) = path.filter(|path| is_a_path(model, path)) else { return Ok(None) };
-    let subject = Subject::new(model, &path, *power, cache, token)?;
-    Ok(Some(subject.probe(model, probe, cache, token)?.figure))
+    Ok(Some(asking.probe(&asking.path_picture(&path, *power, token)?, probe, token)?.figure))
 }
 
 fn is_a_path(model: &Automaton, path: &[usize]) -> bool {
@@ -97,23 +95,25 @@ impl RelationPlot {
         }
         let question =
             Question { model: model.clone(), path: self.path.clone(), power: self.power };
-        let cache = shared.analysis.cache.clone();
-        self.subject.ask(&mut shared.workers, question.clone(), || {
-            let (Question { model, path, power }, cache) = (question, cache.clone());
-            move |token| told(Subject::new(&model, &path, power, &cache, token))
-        });
-        let Some((question, subject)) = self.subject.answered().zip(self.subject.value()) else {
+        let asking = shared.analysis.inquiry(&model);
+        self.picture.ask(
+            &mut shared.workers,
+            question,
+            move |Question { path, power, .. }, token| asking.path_picture(path, *power, token),
+        );
+        let Some((question, picture)) = self.picture.answered().zip(self.picture.value()) else {
             return;
         };
-        self.probed.ask(&mut shared.workers, (Same(subject.clone()), self.probe.clone()), || {
-            let (model, subject, probe) =
-                (question.model.clone(), subject.clone(), self.probe.clone());
-            move |token| told(subject.probe(&model, &probe, &cache, token))
-        });
+        let asking = shared.analysis.inquiry(&question.model);
+        self.probed.ask(
+            &mut shared.workers,
+            (Same(picture.clone()), self.probe.clone()),
+            move |(picture, probe), token| asking.probe(picture, probe, token),
+        );
         let names = self.path.iter().map(|&segment| model.segments[segment].name.clone()).collect();
         // Two slices compare only at one width.
         let target =
-            self.probe.target.clone().or_else(|| Some(subject.default_target(&model.bounds)));
+            self.probe.target.clone().or_else(|| Some(picture.default_target(&model.bounds)));
         self.pinned.ask(
             shared,
             (names, self.power, Probe { target, ..Probe::default() }),
@@ -126,18 +126,18 @@ impl RelationPlot {
     }
 
     fn found(&self) -> Option<Found> {
-        let (subject, _) = self.probed.answered().filter(|_| self.subject.error().is_none())?;
-        Some((subject.clone(), self.probed.value()?.clone()))
+        let (picture, _) = self.probed.answered().filter(|_| self.picture.error().is_none())?;
+        Some((picture.clone(), self.probed.value()?.clone()))
     }
 
-    fn large_part(&self, subject: &Subject) -> Part {
-        if subject.is_solid() && !self.is_swapped { Part::Solid } else { Part::Plane }
+    fn large_part(&self, picture: &PathPicture) -> Part {
+        if picture.is_solid() && !self.is_swapped { Part::Solid } else { Part::Plane }
     }
 
     /// The drawing that goes below the large one, with its name.
     pub fn companion(&self) -> Option<(Part, &'static str)> {
-        let (subject, probed) = self.found()?;
-        match (probed.figure.panels.len() > 1, subject.is_solid(), self.large_part(&subject)) {
+        let (picture, probed) = self.found()?;
+        match (probed.figure.panels.len() > 1, picture.is_solid(), self.large_part(&picture)) {
             (true, _, Part::Plane) => Some((Part::Run, "Run")),
             (_, true, Part::Plane) => Some((Part::Solid, "Solid")),
             (_, true, _) => Some((Part::Plane, "Slice")),
@@ -148,26 +148,26 @@ impl RelationPlot {
     /// The large drawing with its controls and its list.
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared, model: &Model) {
         let (found, angle, unit) = (self.found(), self.angle, model.units.energy.clone());
-        let export = found.clone().map(|(subject, probed)| {
-            self.pinned.exported(move || subject.arranged(&probed, angle, &unit))
+        let export = found.clone().map(|(picture, probed)| {
+            self.pinned.exported(move || picture.arranged(&probed, angle, &unit))
         });
         let mut view = FigureView::default();
         toolbar(ui, shared, (&mut view, "relation"), export, |ui, shared| {
             self.path_controls(ui, shared, model);
-            found.iter().for_each(|(subject, _)| self.overlay_controls(ui, shared, subject, model));
+            found.iter().for_each(|(picture, _)| self.overlay_controls(ui, shared, picture, model));
         });
         if view.wants_reset {
             (self.angle, self.views) = Default::default();
         }
-        let Some(found @ (subject, probed)) = found.as_ref() else {
-            let error = self.subject.error().or(self.probed.error());
-            return waiting(ui, shared, DOING, error, self.subject.progress());
+        let Some(found @ (picture, probed)) = found.as_ref() else {
+            let error = self.picture.error().or(self.probed.error());
+            return waiting(ui, shared, DOING, error, self.picture.progress());
         };
-        let part = self.large_part(subject);
+        let part = self.large_part(picture);
         let how = match part {
-            _ if subject.is_empty() => "No run completes this within the bounds",
+            _ if picture.is_empty() => "No run completes this within the bounds",
             Part::Solid => "Drag to turn the solid; drag upwards in the slice for a target",
-            _ if subject.is_solid() => "Drag upwards for a target; click for a run",
+            _ if picture.is_solid() => "Drag upwards for a target; click for a run",
             _ => "Drag upwards for a target, across for a source; click for a run",
         };
         let notes: Vec<&str> = probed.findings.iter().map(String::as_str).chain([how]).collect();
@@ -181,14 +181,14 @@ impl RelationPlot {
             Rect::from_center_size(left.center(), left.size().min(egui::vec2(widest, f32::MAX)));
         let drawn =
             pane(ui, "drawing", left.expand(4.0), |ui| self.draw(ui, shared, model, found, part));
-        let coordinates = if subject.is_solid() { "(w₀, a, b)" } else { "(w₀, w₁)" };
+        let coordinates = if picture.is_solid() { "(w₀, a, b)" } else { "(w₀, w₁)" };
         let lit = drawn[0].readout.as_deref();
         let hovered =
-            pane(ui, "list", right, |ui| listing(ui, shared, (&subject.pieces, coordinates), lit));
+            pane(ui, "list", right, |ui| listing(ui, shared, (&picture.pieces, coordinates), lit));
         if let Some(entry) = hovered {
             let outline = match part {
-                Part::Solid => subject.camera(self.angle).outline(&entry.outline),
-                _ if subject.is_solid() => Vec::new(),
+                Part::Solid => picture.camera(self.angle).outline(&entry.outline),
+                _ if picture.is_solid() => Vec::new(),
                 _ => entry.outline.iter().map(|[start, end, _]| [*start, *end]).collect(),
             };
             drawn[0].light(&outline, Palette::of(ui).doubt);
@@ -207,7 +207,7 @@ impl RelationPlot {
         ui: &mut Ui,
         shared: &Shared,
         model: &Model,
-        (subject, probed): &Found,
+        (picture, probed): &Found,
         part: Part,
     ) -> Vec<Drawn> {
         let alone = |index: usize, title: String| {
@@ -215,16 +215,16 @@ impl RelationPlot {
         };
         let figure = match part {
             Part::Plane => self.pinned.beside(&alone(0, probed.figure.title.clone())).into_owned(),
-            Part::Solid => subject.solid(probed, self.angle, &model.units.energy),
+            Part::Solid => picture.solid(probed, self.angle, &model.units.energy),
             Part::Run => alone(1, "A run through the chosen point".into()),
         };
-        let is_current = self.subject.is_fresh() && shared.analysis.checked.faults.is_empty();
+        let is_current = self.picture.is_fresh() && shared.analysis.checked.faults.is_empty();
         let drawn = self.views[part as usize].show(ui, &figure, is_current);
         let response = &drawn[0].response;
         match part {
             Part::Plane => {
                 let state = (&mut self.probe, &mut self.grip);
-                point_and_drag(ui, &drawn[0], state, (&model.bounds, !subject.is_solid()));
+                point_and_drag(ui, &drawn[0], state, (&model.bounds, !picture.is_solid()));
                 // A run needs the place below.
                 self.is_swapped |= response.clicked() && self.probe.point.is_some();
             }
@@ -250,14 +250,14 @@ impl RelationPlot {
             }
         });
         let Some((_, probed)) = self.found() else {
-            return waiting(ui, shared, DOING, self.subject.error(), self.subject.progress());
+            return waiting(ui, shared, DOING, self.picture.error(), self.picture.progress());
         };
         let figure = Figure::new(
             probed.figure.title.clone(),
             probed.figure.panels[..1].to_vec(),
             Vec::new(),
         );
-        let is_current = self.subject.is_fresh() && shared.analysis.checked.faults.is_empty();
+        let is_current = self.picture.is_fresh() && shared.analysis.checked.faults.is_empty();
         tooltips(&self.glance.show_panels(ui, &self.pinned.beside(&figure), is_current));
     }
 
@@ -300,7 +300,7 @@ impl RelationPlot {
         &mut self,
         ui: &mut Ui,
         shared: &mut Shared,
-        subject: &Subject,
+        picture: &PathPicture,
         model: &Model,
     ) {
         let toggle = |ui: &mut Ui, name: &str, is_on: bool, help: &str| {
@@ -308,7 +308,7 @@ impl RelationPlot {
         };
         let probe = &mut self.probe;
         ui.add_space(6.0);
-        let suggested = || subject.default_target(&model.bounds);
+        let suggested = || picture.default_target(&model.bounds);
         if toggle(
             ui,
             "Preimage",
@@ -317,7 +317,7 @@ impl RelationPlot {
         ) {
             (probe.target, probe.iteration) = (probe.target.is_none().then(suggested), None);
         }
-        if !subject.is_solid()
+        if !picture.is_solid()
             && toggle(
                 ui,
                 "Image",
@@ -327,7 +327,7 @@ impl RelationPlot {
         {
             probe.source = probe.source.is_none().then(suggested);
         }
-        if subject.stable.is_some() {
+        if picture.stable.is_some() {
             probe.hides_stable ^= toggle(
                 ui,
                 "Stable",
@@ -350,7 +350,7 @@ impl RelationPlot {
         {
             self.clear();
         }
-        if subject.is_solid()
+        if picture.is_solid()
             && icon_button(ui, ICON_SWAP_VERT, "Swap the solid and its slice").clicked()
         {
             (self.is_swapped, self.probe.point) = (!self.is_swapped, None);
@@ -362,7 +362,7 @@ impl RelationPlot {
                 ("As SMT-LIB", Notation::SmtLib),
             ] {
                 if ui.button(name).clicked() {
-                    ui.ctx().copy_text(subject.formula(notation));
+                    ui.ctx().copy_text(picture.formula(notation));
                     shared.notify("Copied.");
                 }
             }

@@ -12,8 +12,7 @@ use crate::app::shared::jobs::{Job, Outcome};
 use crate::app::widgets::theme::Palette;
 use crate::app::widgets::{choice, short_decimal};
 use crate::ask::sweep::{Measure, Sweep, Varied, values};
-use crate::ask::{Band, Inquiry};
-use crate::control::Objective;
+use crate::ask::{Band, Inquiry, Objective};
 use crate::figure::Figure;
 use crate::figure::plots::sweep::Curve;
 use crate::math::{Rational, Token};
@@ -196,20 +195,20 @@ impl SweepPlot {
             return;
         };
         let pinned = analysis.pinned.as_ref().and_then(|pinned| {
-            let (source, (_, band, _)) = (pinned.source.as_ref()?, &pinned.question);
-            Subject::new(source, range, *band, subject.objective).filter(|then| *then != subject)
+            Subject::new(&pinned.source, range, pinned.question.settings.band, subject.objective)
+                .filter(|then| *then != subject)
         });
-        let key = (range.clone(), subject.clone(), pinned.clone());
-        self.figure.ask(&mut shared.workers, key, || {
-            let ends = range.ends.clone().map(|end| analysis.checked.scope.number(&end));
-            let range = range.clone();
-            move |token| {
+        let ends = range.ends.clone().map(|end| analysis.checked.scope.number(&end));
+        self.figure.ask(
+            &mut shared.workers,
+            (range.clone(), subject, pinned),
+            move |(range, subject, pinned), token| {
                 let [from, to] = ends;
                 let values = values(&from?, &to?, range.count)?;
                 let curve =
-                    |subject: Subject| subject.curve(&asking, &range, values.clone(), token);
-                Ok(curve(subject)?.figure(pinned.map(curve).transpose()?.as_ref()))
-            }
-        });
+                    |subject: &Subject| subject.curve(&asking, range, values.clone(), token);
+                Ok(curve(subject)?.figure(pinned.as_ref().map(curve).transpose()?.as_ref()))
+            },
+        );
     }
 }

@@ -5,13 +5,12 @@ use egui::{
     remap, vec2,
 };
 
-use super::chart::{Chart, Row};
+use super::chart::{Chart, Series};
 use crate::app::widgets::theme::{Palette, bold};
 use crate::app::widgets::{named, short_decimal};
-use crate::ask::Bottleneck;
+use crate::ask::{Bottleneck, Wall};
 use crate::figure::{Axis, Ink};
 use crate::math::{Interval, Rational};
-use crate::solve::Wall;
 
 const LEFT: f32 = 42.0;
 const RIGHT: f32 = 16.0;
@@ -22,7 +21,7 @@ const PRICE_SHARE: f32 = 0.3;
 /// A bar's new value, in the model's units.
 pub struct Drag {
     pub owner: Id,
-    pub row: Row,
+    pub row: Series,
     pub slot: usize,
     pub value: Interval,
 }
@@ -30,7 +29,7 @@ pub struct Drag {
 /// The bar in hand. Its axis holds still until it is let go.
 #[derive(Clone, Copy)]
 struct Grip {
-    row: Row,
+    row: Series,
     slot: usize,
     holds_top: bool,
     range: [f64; 2],
@@ -39,7 +38,7 @@ struct Grip {
 #[derive(Default)]
 pub struct Bars {
     pub chosen: usize,
-    /// Where the worst runs touch floor and ceiling under the least bound, in times of the cycle.
+    /// Where the worst runs touch the two bounds under the least bound, in times of the cycle.
     pub touches: Vec<(Wall, [f64; 2])>,
     grip: Option<Grip>,
 }
@@ -47,7 +46,7 @@ pub struct Bars {
 /// One row of bars on the screen.
 struct Plot<'a> {
     chart: &'a Chart,
-    row: Row,
+    row: Series,
     area: Rect,
     range: [f64; 2],
     values: Vec<[f64; 2]>,
@@ -130,7 +129,7 @@ impl Plot<'_> {
         for (index, &(wall, times)) in touches.iter().enumerate() {
             let [left, right] = times
                 .map(|time| egui::lerp(self.area.x_range(), (time / self.chart.cycle()) as f32));
-            let (y, inwards) = if wall == Wall::Floor {
+            let (y, inwards) = if wall == Wall::Lower {
                 (self.area.bottom() - 2.0, -12.0)
             } else {
                 (self.area.top() + 2.0, 12.0)
@@ -193,8 +192,8 @@ impl Bars {
         let (upper, lower) =
             all.split_top_bottom_at_fraction(if has_prices { 1.0 - PRICE_SHARE } else { 1.0 });
         let rows = [
-            (Row::Consumption, upper, pump),
-            (Row::Price, lower.with_min_y(lower.top() + 6.0), None),
+            (Series::Consumption, upper, pump),
+            (Series::Price, lower.with_min_y(lower.top() + 6.0), None),
         ];
         let mut drag = None;
         for (row, area, pump) in rows.into_iter().take(1 + usize::from(has_prices)) {
@@ -212,7 +211,7 @@ impl Bars {
                 Plot { chart, row, area: area.with_min_y(area.top() + TITLE), range, values };
             drag = self.row(ui, &plot, is_editable).or(drag);
             pump.into_iter().for_each(|rate| plot.paint_pump(ui, rate));
-            if row == Row::Consumption {
+            if row == Series::Consumption {
                 plot.paint_touches(ui, &self.touches);
             }
         }
@@ -223,7 +222,7 @@ impl Bars {
     fn row(&mut self, ui: &Ui, plot: &Plot, is_editable: bool) -> Option<Drag> {
         let Plot { chart, row, area, range, .. } = *plot;
         let (name, ink) =
-            if row == Row::Price { ("Price", Ink::Stable) } else { ("Consumption", Ink::Level) };
+            if row == Series::Price { ("Price", Ink::Stable) } else { ("Consumption", Ink::Level) };
         let sense = if is_editable { Sense::click_and_drag() } else { Sense::hover() };
         let response = ui.interact(area, ui.scope_id().with(row), sense);
         let response = named(response, Role::Image, || format!("{name} bars"));
@@ -291,7 +290,7 @@ impl Bars {
             true => Interval { lo: before.lo.clone().min(moved.clone()), hi: moved },
             false => Interval { hi: before.hi.clone().max(moved.clone()), lo: moved },
         };
-        let factor = if row == Row::Price { &Rational::ONE } else { &chart.profile.rate_factor };
+        let factor = if row == Series::Price { &Rational::ONE } else { &chart.profile.rate_factor };
         let value = Interval { lo: &after.lo * factor, hi: &after.hi * factor };
         (after != before).then_some(Drag { owner: response.id, row, slot: grip.slot, value })
     }

@@ -3,18 +3,17 @@
 use egui::{Align2, FontId, Rect, Ui, pos2};
 
 use crate::app::widgets::theme::Palette;
-use crate::ask::Bottleneck;
+use crate::ask::{Bottleneck, Wall};
 use crate::math::{Interval, Rational};
 use crate::model::time_of_day::TimeOfDay;
 use crate::model::time_unit::seconds_in;
 use crate::profile::Profile;
-use crate::solve::Wall;
 
 const TICK_SPACING: f32 = 58.0;
 const SECONDS_IN_A_DAY: i64 = 86_400;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Row {
+pub enum Series {
     Consumption,
     Price,
 }
@@ -40,21 +39,21 @@ impl Chart {
     }
 
     /// In the unit that the user reads.
-    pub fn value(&self, row: Row, slot: usize) -> Interval {
+    pub fn value(&self, row: Series, slot: usize) -> Interval {
         let (slot, factor) = (&self.profile.slots[slot], &self.profile.rate_factor);
         match row {
-            Row::Consumption => {
+            Series::Consumption => {
                 Interval { lo: &slot.consumption.lo / factor, hi: &slot.consumption.hi / factor }
             }
-            Row::Price => Interval::point(slot.price.clone().unwrap_or_default()),
+            Series::Price => Interval::point(slot.price.clone().unwrap_or_default()),
         }
     }
 
-    pub fn unit(&self, row: Row) -> String {
+    pub fn unit(&self, row: Series) -> String {
         match (row, self.profile.units.cost.as_str()) {
-            (Row::Consumption, _) => self.profile.rate_unit.clone(),
-            (Row::Price, "") => "per kWh".into(),
-            (Row::Price, currency) => format!("{currency}/kWh"),
+            (Series::Consumption, _) => self.profile.rate_unit.clone(),
+            (Series::Price, "") => "per kWh".into(),
+            (Series::Price, currency) => format!("{currency}/kWh"),
         }
     }
 

@@ -5,11 +5,13 @@ use egui::{ComboBox, RichText, Ui};
 use super::fields::captioned;
 use crate::app::widgets::theme::GAP;
 use crate::app::widgets::{Field, id, mark_faulty};
-use crate::profile::{DateOrder, DecimalMark, Fold, Preview, Reading, Setting, Stamps, Values};
+use crate::profile::{
+    DateOrder, DecimalMark, Fold, ImportOption, ImportOptions, Preview, Stamps, Values,
+};
 
-/// The settings of a reading, each marked while a refusal waits for it.
+/// The import options, each marked while a refusal waits for it.
 pub struct Controls {
-    pub wanted: Option<Setting>,
+    pub wanted: Option<ImportOption>,
 }
 
 impl Controls {
@@ -17,7 +19,7 @@ impl Controls {
     fn choice<T: Clone + PartialEq>(
         &self,
         ui: &mut Ui,
-        (setting, caption): (Setting, &str),
+        (setting, caption): (ImportOption, &str),
         value: &mut Option<T>,
         found: &str,
         options: &[(T, String)],
@@ -33,7 +35,7 @@ impl Controls {
                 ui.selectable_value(
                     value,
                     None,
-                    if setting == Setting::Fold { found } else { "as the file says" },
+                    if setting == ImportOption::Fold { found } else { "as the file says" },
                 );
                 for (option, text) in options {
                     ui.selectable_value(value, Some(option.clone()), text);
@@ -49,11 +51,11 @@ impl Controls {
     fn two<T: Clone + PartialEq>(
         &self,
         ui: &mut Ui,
-        about: (Setting, &str),
+        about: (ImportOption, &str),
         value: &mut Option<T>,
         options: [(T, &str); 2],
     ) {
-        let found = if about.0 == Setting::Fold { "no" } else { "automatic" };
+        let found = if about.0 == ImportOption::Fold { "no" } else { "automatic" };
         self.choice(
             ui,
             about,
@@ -66,7 +68,7 @@ impl Controls {
     fn text(
         &self,
         ui: &mut Ui,
-        (setting, caption): (Setting, &str),
+        (setting, caption): (ImportOption, &str),
         value: &mut Option<String>,
         hint: &str,
     ) {
@@ -90,12 +92,12 @@ impl Controls {
     fn column(
         &self,
         ui: &mut Ui,
-        about: (Setting, &str),
+        about: (ImportOption, &str),
         value: &mut Option<String>,
         preview: &Preview,
         found: Option<usize>,
     ) {
-        let is_time = about.0 == Setting::TimeColumn;
+        let is_time = about.0 == ImportOption::TimeColumn;
         let columns =
             (0..preview.titles.len()).filter(|&column| is_time || preview.is_numeric[column]);
         let mut options: Vec<(String, String)> = columns
@@ -113,21 +115,21 @@ impl Controls {
     }
 
     /// Each setting on its side, if it is a common one, is in use, or is wanted.
-    pub fn ui(&self, ui: &mut Ui, preview: &Preview, reading: &mut Reading, shows_all: bool) {
+    pub fn ui(&self, ui: &mut Ui, preview: &Preview, import: &mut ImportOptions, shows_all: bool) {
         let is_table = !preview.is_network;
         let settings = [
-            (Setting::Sheet, preview.sheets.len() > 1, false),
-            (Setting::Column, true, true),
-            (Setting::PriceColumn, true, true),
-            (Setting::Fold, true, true),
-            (Setting::Step, is_table, true),
-            (Setting::Scale, !is_table || reading.scale.is_some(), true),
-            (Setting::Unit, reading.unit.is_some(), true),
-            (Setting::TimeColumn, reading.time_column.is_some(), is_table),
-            (Setting::Stamps, reading.stamps.is_some(), is_table),
-            (Setting::Dates, reading.dates.is_some(), is_table),
-            (Setting::Decimal, reading.decimal.is_some(), is_table),
-            (Setting::Values, reading.values.is_some(), is_table),
+            (ImportOption::Sheet, preview.sheets.len() > 1, false),
+            (ImportOption::Column, true, true),
+            (ImportOption::PriceColumn, true, true),
+            (ImportOption::Fold, true, true),
+            (ImportOption::Step, is_table, true),
+            (ImportOption::Scale, !is_table || import.scale.is_some(), true),
+            (ImportOption::Unit, import.unit.is_some(), true),
+            (ImportOption::TimeColumn, import.time_column.is_some(), is_table),
+            (ImportOption::Stamps, import.stamps.is_some(), is_table),
+            (ImportOption::Dates, import.dates.is_some(), is_table),
+            (ImportOption::Decimal, import.decimal.is_some(), is_table),
+            (ImportOption::Values, import.values.is_some(), is_table),
         ];
         let shown = settings.into_iter().filter(|(setting, is_common, applies)| {
             *is_common || (shows_all && *applies) || self.wanted == Some(*setting)
@@ -136,90 +138,97 @@ impl Controls {
             let width = columns[0].available_width();
             columns[0].set_max_width(width - GAP);
             for (index, (setting, ..)) in shown.enumerate() {
-                self.setting(&mut columns[index % 2], setting, preview, reading);
+                self.setting(&mut columns[index % 2], setting, preview, import);
             }
         });
     }
 
-    fn setting(&self, ui: &mut Ui, setting: Setting, preview: &Preview, reading: &mut Reading) {
+    fn setting(
+        &self,
+        ui: &mut Ui,
+        setting: ImportOption,
+        preview: &Preview,
+        import: &mut ImportOptions,
+    ) {
         match setting {
-            Setting::Sheet => {
+            ImportOption::Sheet => {
                 let options: Vec<(String, String)> =
                     preview.sheets.iter().map(|name| (name.clone(), name.clone())).collect();
-                let (before, is_open) = (reading.sheet.clone(), self.wanted == Some(setting));
+                let (before, is_open) = (import.sheet.clone(), self.wanted == Some(setting));
                 let found = preview
                     .sheets
                     .get(preview.sheet)
                     .filter(|_| !is_open)
                     .map_or("choose…", String::as_str);
-                self.choice(ui, (setting, "Sheet"), &mut reading.sheet, found, &options);
-                if reading.sheet != before {
-                    (reading.column, reading.price_column, reading.time_column) =
-                        (None, None, None);
+                self.choice(ui, (setting, "Sheet"), &mut import.sheet, found, &options);
+                if import.sheet != before {
+                    (import.column, import.price_column, import.time_column) = (None, None, None);
                 }
             }
-            Setting::Column => self.column(
+            ImportOption::Column => self.column(
                 ui,
                 (setting, "Consumption"),
-                &mut reading.column,
+                &mut import.column,
                 preview,
                 preview.consumption,
             ),
-            Setting::PriceColumn => self.column(
+            ImportOption::PriceColumn => self.column(
                 ui,
                 (setting, "Price"),
-                &mut reading.price_column,
+                &mut import.price_column,
                 preview,
                 preview.price,
             ),
-            Setting::TimeColumn => self.column(
+            ImportOption::TimeColumn => self.column(
                 ui,
                 (setting, "Time"),
-                &mut reading.time_column,
+                &mut import.time_column,
                 preview,
                 preview.time.first().copied(),
             ),
-            Setting::Step => self.text(
+            ImportOption::Step => self.text(
                 ui,
                 (setting, "Slot length"),
-                &mut reading.step,
+                &mut import.step,
                 if preview.time.is_empty() { "such as 15min" } else { "from the times" },
             ),
-            Setting::Scale => self.text(
+            ImportOption::Scale => self.text(
                 ui,
                 (setting, "Scale"),
-                &mut reading.scale,
+                &mut import.scale,
                 if preview.is_network { "base demand" } else { "1" },
             ),
-            Setting::Unit => self.text(ui, (setting, "Unit"), &mut reading.unit, "such as m3/h"),
-            Setting::Fold => self.two(
+            ImportOption::Unit => {
+                self.text(ui, (setting, "Unit"), &mut import.unit, "such as m3/h")
+            }
+            ImportOption::Fold => self.two(
                 ui,
                 (setting, "Fold"),
-                &mut reading.fold,
+                &mut import.fold,
                 [(Fold::Day, "into a day"), (Fold::Week, "into a week")],
             ),
-            Setting::Stamps => self.two(
+            ImportOption::Stamps => self.two(
                 ui,
                 (setting, "Times mark"),
-                &mut reading.stamps,
+                &mut import.stamps,
                 [(Stamps::Start, "slot starts"), (Stamps::End, "slot ends")],
             ),
-            Setting::Dates => self.two(
+            ImportOption::Dates => self.two(
                 ui,
                 (setting, "Dates"),
-                &mut reading.dates,
+                &mut import.dates,
                 [(DateOrder::DayFirst, "day first"), (DateOrder::MonthFirst, "month first")],
             ),
-            Setting::Decimal => self.two(
+            ImportOption::Decimal => self.two(
                 ui,
                 (setting, "Numbers"),
-                &mut reading.decimal,
+                &mut import.decimal,
                 [(DecimalMark::Point, "1,234.5"), (DecimalMark::Comma, "1.234,5")],
             ),
-            Setting::Values => self.two(
+            ImportOption::Values => self.two(
                 ui,
                 (setting, "Values"),
-                &mut reading.values,
+                &mut import.values,
                 [(Values::PerSlot, "for each slot"), (Values::Cumulative, "running total")],
             ),
         }

@@ -1,28 +1,23 @@
 //! The plant builder: a profile on the left, the plant on the right, and the answer as one types.
 
-use std::convert::Infallible;
 use std::path::Path;
-use std::sync::Arc;
 
 use egui::{Align, Label, Layout, RichText, Ui, UiBuilder, vec2};
 
 use super::bars::Bars;
 use super::fields::Fields;
-use super::source::{Read, Source, banner};
+use super::source::{Read, Source};
 use super::trade_off::TradeOff;
 use crate::app::files::Files;
 use crate::app::shared::jobs::{Job, Same, Workers};
 use crate::app::shared::{Intent, Request, Shared, Workspace};
 use crate::app::widgets::modal::buttons;
 use crate::app::widgets::theme::{GAP, Palette, STALE};
-use crate::app::widgets::{empty_state, sentence};
-use crate::ask::words;
-use crate::math::Token;
-use crate::model::description::Description;
-use crate::model::document::Bounds;
+use crate::app::widgets::{banner, empty_state, sentence};
+use crate::ask::{Inquiry, Memory, Verdict, words};
+use crate::model::setting::{Need, Setting, Texts};
 use crate::model::syntax::label::Scope;
 use crate::plant::{Built, Field, Note, Plant, PlantError};
-use crate::solve::{Cache, Verdict, least_bound, solve};
 
 const HEIGHT: f32 = 620.0;
 const LEAST_HEIGHT: f32 = 520.0;
@@ -54,21 +49,22 @@ pub struct Builder {
     bars: Bars,
     trade_off: TradeOff,
     built: Job<Plant, Built, PlantError>,
-    verdict: Job<Same<Built>, (Verdict, String), Infallible>,
-    bound: Job<Same<Built>, String, Infallible>,
-    cache: Arc<Cache>,
+    verdict: Job<Inquiry, (Verdict, String)>,
+    bound: Job<Inquiry, String>,
+    memory: Memory,
 }
 
 impl Default for Builder {
     fn default() -> Self {
+        let mut oil_pump = Texts::default();
+        for (setting, text) in
+            [(Setting::Lower, "4.9"), (Setting::Upper, "25.1"), (Setting::Pump, "2.2")]
+        {
+            oil_pump[setting] = text.into();
+        }
         Self {
             source: Source::default(),
-            plant: Plant {
-                name: "Pump".into(),
-                bounds: Bounds { lower: "4.9".into(), upper: "25.1".into(), ..Bounds::default() },
-                description: Description { pump: "2.2".into(), ..Description::default() },
-                ..Plant::default()
-            },
+            plant: Plant::new("Pump".into(), oil_pump),
             taken: None,
             heir_of: None,
             is_example: true,
@@ -80,7 +76,7 @@ impl Default for Builder {
             built: Job::default(),
             verdict: Job::default(),
             bound: Job::default(),
-            cache: Arc::default(),
+            memory: Memory::default(),
         }
     }
 }
@@ -101,7 +97,7 @@ pub fn plant_notes(ui: &mut Ui, notes: &[Note]) {
 
 pub fn pump_rate(plant: &Plant) -> Option<f64> {
     Scope::default()
-        .number(&plant.description.pump)
+        .number(&plant.description.settings[Setting::Pump])
         .ok()
         .map(|rate| rate.to_f64().clamp(-1e150, 1e150))
 }
@@ -188,43 +184,26 @@ impl Builder {
     }
 
     fn ask(&mut self, workers: &mut Workers) {
-        self.built.ask(workers, self.plant.clone(), || {
-            let plant = self.plant.clone();
-            move |_| plant.build()
-        });
+        self.built.ask(workers, self.plant.clone(), |plant, _| plant.build());
         let Some(built) = self.built.fresh() else { return };
-        let inputs = || (built.clone(), self.cache.clone());
-        self.verdict.ask(workers, Same(built.clone()), || {
-            let (built, cache) = inputs();
-            move |token: &Token| {
-                let solution = solve(&built.automaton, &cache, token);
-                Ok((solution.verdict, words::headline(&built.automaton, &solution)))
-            }
+        let asking = self.memory.inquiry(built.automaton.clone(), Default::default());
+        self.verdict.ask(workers, asking.clone(), |asking, token| {
+            let solution = asking.solve(token)?.solution;
+            Ok((solution.verdict, words::headline(&asking.automaton, &solution)))
         });
-        self.bound.ask(workers, Same(built.clone()), || {
-            let (built, cache) = inputs();
-            move |token: &Token| {
-                Ok(words::least_bound(
-                    &built.automaton.units,
-                    &least_bound(&built.automaton, &cache, token),
-                ))
-            }
+        self.bound.ask(workers, asking, |asking, token| {
+            Ok(words::least_bound(&asking.automaton.units, &asking.least_bound(token)))
         });
     }
 
-    /// The three numbers without which there is no plant.
-    fn missing(&self) -> Vec<&'static str> {
-        let Plant { bounds, description, .. } = &self.plant;
-        let needed = [
-            ("the lowest level", &bounds.lower),
-            ("the highest level", &bounds.upper),
-            ("the pump's rate", &description.pump),
-        ];
-        needed
-            .into_iter()
-            .filter(|(_, text)| text.trim().is_empty())
-            .map(|(name, _)| name)
-            .collect()
+    /// The numbers without which there is no plant.
+    fn missing(&self) -> Vec<String> {
+        let is_missing = |setting: &Setting| {
+            setting.about().need == Need::Required
+                && self.plant.description.settings[*setting].trim().is_empty()
+        };
+        let missing = Setting::ALL.into_iter().filter(is_missing);
+        missing.map(|setting| format!("the {}", setting.about().label.to_lowercase())).collect()
     }
 
     fn plant_side(&mut self, ui: &mut Ui, workers: &mut Workers, bottom: f32) {
@@ -255,7 +234,7 @@ impl Builder {
             if let Some(interval) =
                 self.trade_off.ui(ui, workers, &self.plant, &chart.profile, TRADE_OFF_HEIGHT)
             {
-                self.plant.description.read_every = interval;
+                self.plant.description.settings[Setting::ReadEvery] = interval;
             }
         }
     }

@@ -6,18 +6,18 @@ use egui::{Label, RichText, ScrollArea, Ui, vec2};
 use egui_material_icons::icons::{ICON_ADD, ICON_CLOSE};
 
 use super::bars::Bars;
-use super::chart::{Chart, Row};
+use super::chart::{Chart, Series};
 use super::dialog::{plant_notes, pump_rate};
 use super::fields::{Change, Fields, title};
-use super::source::banner;
 use super::trade_off::TradeOff;
 use crate::app::shared::Shared;
 use crate::app::shared::edit::Session;
 use crate::app::shared::jobs::Job;
 use crate::app::widgets::theme::{GAP, Palette};
-use crate::app::widgets::{self, icon_button, id, mark_faulty, sentence, tinted};
+use crate::app::widgets::{self, banner, icon_button, id, mark_faulty, sentence, tinted};
 use crate::math::{Interval, Rational};
 use crate::model::Document;
+use crate::model::setting::Setting;
 use crate::model::syntax::label::Scope;
 use crate::plant::{self, Built, Field, Note, Plant, PlantError};
 
@@ -32,7 +32,7 @@ pub struct PlantEditor {
     bars: Bars,
     trade_off: TradeOff,
     /// The file does not keep them, so they take a build of their own.
-    notes: Job<u64, Vec<Note>, PlantError>,
+    notes: Job<Plant, Vec<Note>, PlantError>,
     /// What lay under the bars in the last frame, so that they can take the rest.
     height_below: f32,
 }
@@ -111,8 +111,8 @@ impl Shown {
                 &Rational::ONE,
                 chart.profile.units.time.clone(),
             ),
-            ("uses", "consumption", &mut slot.consumption, factor, chart.unit(Row::Consumption)),
-            ("at", "price", &mut slot.price, &Rational::ONE, chart.unit(Row::Price)),
+            ("uses", "consumption", &mut slot.consumption, factor, chart.unit(Series::Consumption)),
+            ("at", "price", &mut slot.price, &Rational::ONE, chart.unit(Series::Price)),
         ];
         let (mut change, mut is_copied, mut is_removed) = (None, false, false);
         ui.horizontal_wrapped(|ui| {
@@ -196,7 +196,7 @@ impl PlantEditor {
         let top = ui.cursor().top();
         let dragged = drag.and_then(|drag| {
             let slot = shown.plant.description.slots.get_mut(drag.slot)?;
-            *(if drag.row == Row::Price { &mut slot.price } else { &mut slot.consumption }) =
+            *(if drag.row == Series::Price { &mut slot.price } else { &mut slot.consumption }) =
                 label(&drag.value);
             Some(Change { owner: drag.owner, name: format!("Drag slot {}", drag.slot + 1) })
         });
@@ -219,17 +219,15 @@ impl PlantEditor {
         ui.separator();
         let is_calm = shown.fault.is_none() && !shown.is_edited && ui.ctx().dragged_id().is_none();
         if is_calm {
-            self.notes.ask(&mut shared.workers, shown.version, || {
-                let plant = shown.plant.clone();
-                move |_| Ok(plant.build()?.notes)
-            });
+            self.notes
+                .ask(&mut shared.workers, shown.plant.clone(), |plant, _| Ok(plant.build()?.notes));
         }
         let interval = shown.chart.as_ref().and_then(|chart| {
             let workers = Some(&mut shared.workers).filter(|_| is_calm);
             self.trade_off.ui(ui, workers, &shown.plant, &chart.profile, TRADE_OFF_HEIGHT)
         });
         let picked = interval.map(|interval| {
-            shown.plant.description.read_every = interval;
+            shown.plant.description.settings[Setting::ReadEvery] = interval;
             Change { owner: id("interval"), name: "Change the time between readings".into() }
         });
         // The bars must not move under the hand that drags them.

@@ -5,6 +5,7 @@ use egui_material_icons::icons::{ICON_EXPAND_LESS, ICON_EXPAND_MORE};
 
 use crate::app::widgets::theme::{GAP, bold};
 use crate::app::widgets::{self, choice, id, mark_faulty};
+use crate::model::setting::{About, Group, Kind, Need, Setting};
 use crate::plant::{Field, Plant};
 
 const CAPTION_WIDTH: f32 = 82.0;
@@ -23,73 +24,6 @@ pub struct Fields {
     /// Which of the two counts an empty field of starts stands for.
     counts_exactly: bool,
 }
-
-/// One field with its caption, and what it says while empty and on hover.
-struct Line {
-    field: Field,
-    caption: &'static str,
-    name: &'static str,
-    hint: &'static str,
-    help: &'static str,
-}
-
-const fn line(field: Field, [caption, name, hint]: [&'static str; 3], help: &'static str) -> Line {
-    Line { field, caption, name, hint, help }
-}
-
-const LOWER: Line =
-    line(Field::Lower, ["Lowest", "Lowest level", ""], "The level must never fall below this");
-const UPPER: Line =
-    line(Field::Upper, ["Highest", "Highest level", ""], "The level must never rise above this");
-const LEVEL: Line =
-    line(Field::Level, ["Start", "Start level", "any"], "The level at the start of the first slot");
-const MARGIN: Line = line(
-    Field::Margin,
-    ["Margin", "Margin at the end", "none"],
-    "How far inside the winning levels each plan must end",
-);
-const PUMP: Line =
-    line(Field::Pump, ["Rate", "Pump rate", ""], "What the pump delivers while it runs");
-const POWER: Line = line(
-    Field::Power,
-    ["Power", "Pump power", "no cost"],
-    "What the pump draws while it runs, paid at the profile's prices",
-);
-const STARTS: Line = line(
-    Field::MaxRuns,
-    ["Starts", "Starts in a cycle", "any"],
-    "How often the pump may start in a cycle. Without a number or a gap, once in each slot",
-);
-const GAP_TIME: Line = line(
-    Field::Gap,
-    ["Gap", "Time between switches", "none"],
-    "The least time between any two switches, such as 1 or 15min",
-);
-const TIMER: Line = line(
-    Field::Timer,
-    ["Timer error", "Timer error", "none"],
-    "Each switch may come this much early or late",
-);
-const SLOTS: Line = line(
-    Field::PumpSlots,
-    ["In slots", "In the slots", "all"],
-    "The slots in which the pump may run, as 2, 4, 6-8",
-);
-const NOISE: Line = line(
-    Field::Noise,
-    ["Noise", "Noise in rates", "none"],
-    "How far each slot's consumption may be off: a share such as 10%, or a rate",
-);
-const READ_EVERY: Line = line(
-    Field::ReadEvery,
-    ["Read every", "Time between readings", "cycle"],
-    "How often the level is read and the plan made anew, such as 1 or 15min",
-);
-const SENSOR: Line = line(
-    Field::Sensor,
-    ["Sensor error", "Sensor error", "none"],
-    "How far a reading may be from the true level",
-);
 
 /// A caption of fixed width, and then the rest of the row.
 pub fn captioned<R>(ui: &mut Ui, caption: &str, contents: impl FnOnce(&mut Ui) -> R) -> R {
@@ -125,115 +59,120 @@ struct Form<'a> {
     /// Tells the dialog's fields from those of the editor behind it.
     scope: Id,
     faulty: Option<Field>,
-    shows_all: bool,
-    change: &'a mut Option<Change>,
+    fields: &'a mut Fields,
+    plant: &'a mut Plant,
+    change: Option<Change>,
 }
 
 impl Form<'_> {
-    fn changed(&mut self, owner: Id, name: &str) {
-        *self.change = Some(Change { owner, name: format!("Change the {}", name.to_lowercase()) });
+    fn changed(&mut self, owner: Id, setting: Setting) {
+        self.change = Some(Change {
+            owner,
+            name: format!("Change the {}", setting.about().label.to_lowercase()),
+        });
     }
 
-    fn input(&mut self, ui: &mut Ui, line: &Line, text: &mut String, width: f32) {
-        let owner = id((self.scope, line.name));
+    fn owner(&self, setting: Setting) -> Id {
+        id((self.scope, setting.about().label))
+    }
+
+    fn input(&mut self, ui: &mut Ui, setting: Setting, width: f32) {
+        let (About { label, default, help, .. }, owner) = (setting.about(), self.owner(setting));
         let field =
-            widgets::Field { id: owner, name: line.name, hint: line.hint, width: width.max(30.0) };
-        let typed = field.show(ui, text);
+            widgets::Field { id: owner, name: label, hint: default, width: width.max(30.0) };
+        let typed = field.show(ui, &self.plant.description.settings[setting]);
         if typed.response.changed() {
-            *text = typed.text;
-            self.changed(owner, line.name);
+            self.plant.description.settings[setting] = typed.text;
+            self.changed(owner, setting);
         }
-        let faulty =
-            self.faulty.map(|field| if field == Field::Runs { Field::MaxRuns } else { field });
-        if faulty == Some(line.field) {
+        if matches!(self.faulty, Some(Field::Setting(faulty)) if self.owner(faulty) == owner) {
             mark_faulty(ui, &typed.response);
         }
-        typed.response.on_hover_text(line.help);
+        typed.response.on_hover_text(*help);
     }
 
-    fn line(&mut self, ui: &mut Ui, line: &Line, text: &mut String, unit: &str) {
-        captioned(ui, line.caption, |ui| {
-            self.input(ui, line, text, ui.available_width() - UNIT_WIDTH - GAP);
-            // `10%` and `15min` bring their own unit.
-            if !text.trim_end().ends_with(|c: char| c == '%' || c.is_alphabetic()) {
-                ui.add(egui::Label::new(RichText::new(unit).small().weak()).truncate());
-            }
+    fn line(&mut self, ui: &mut Ui, setting: Setting) {
+        self.input(ui, setting, ui.available_width() - UNIT_WIDTH - GAP);
+        let Plant { units, description, .. } = &*self.plant;
+        let unit = match setting.about().kind {
+            Kind::Level => &units.energy,
+            Kind::Rate => &description.rate_unit,
+            Kind::Time => &units.time,
+            Kind::Power => "kW",
+            _ => "",
+        };
+        // `10%` and `15min` bring their own unit.
+        if !description.settings[setting]
+            .trim_end()
+            .ends_with(|c: char| c == '%' || c.is_alphabetic())
+        {
+            ui.add(egui::Label::new(RichText::new(unit).small().weak()).truncate());
+        }
+    }
+
+    fn check(&mut self, ui: &mut Ui, setting: Setting) {
+        let (about, mut is_on) = (setting.about(), self.plant.description.settings.is_on(setting));
+        let response = ui.add(Checkbox::new(&mut is_on, about.caption)).on_hover_text(about.help);
+        if response.changed() {
+            self.plant.description.settings.switch(setting, is_on);
+            self.changed(response.id, setting);
+        }
+    }
+
+    /// The two counts of starts exclude each other, so they share a field.
+    fn starts(&mut self, ui: &mut Ui) {
+        let texts = &mut self.plant.description.settings;
+        let was_exact = !texts[Setting::Runs].is_empty()
+            || (self.fields.counts_exactly && texts[Setting::MaxRuns].is_empty());
+        let (mut is_exact, counts) = (was_exact, [Setting::MaxRuns, Setting::Runs]);
+        ui.push_id(self.scope, |ui| {
+            choice(
+                ui,
+                "How starts are counted",
+                &mut is_exact,
+                &[(false, "at most"), (true, "exactly")],
+            );
         });
+        let count = counts[usize::from(is_exact)];
+        if is_exact != was_exact {
+            texts[count] = std::mem::take(&mut texts[counts[usize::from(was_exact)]]);
+            self.changed(id((self.scope, "count")), count);
+        }
+        self.fields.counts_exactly = is_exact;
+        self.input(ui, count, ui.available_width().min(80.0) - GAP);
     }
 
     /// A rare setting shows once it is in use.
-    fn rare(&mut self, ui: &mut Ui, line: &Line, text: &mut String, unit: &str) {
-        let has_focus = ui.memory(|memory| memory.has_focus(id((self.scope, line.name))));
-        if self.shows_all || has_focus || !text.is_empty() {
-            self.line(ui, line, text, unit);
-        }
+    fn shows(&self, ui: &Ui, setting: Setting) -> bool {
+        let (about, description) = (setting.about(), &self.plant.description);
+        let has_prices = description.slots.first().is_some_and(|slot| !slot.price.is_empty());
+        about.need != Need::Rare
+            || self.fields.shows_all
+            || !description.settings[setting].is_empty()
+            || (about.kind == Kind::Power && has_prices)
+            || ui.memory(|memory| memory.has_focus(self.owner(setting)))
     }
 
-    fn check(&mut self, ui: &mut Ui, value: &mut bool, [text, name, help]: [&str; 3]) {
-        let response =
-            captioned(ui, "", |ui| ui.add(Checkbox::new(value, text))).on_hover_text(help);
-        if response.changed() {
-            self.changed(response.id, name);
-        }
-    }
-
-    fn tank(&mut self, ui: &mut Ui, plant: &mut Plant) {
-        let Plant { bounds, level, units, .. } = plant;
-        title(ui, if units.energy.ends_with('h') { "Battery" } else { "Tank" });
-        self.line(ui, &LOWER, &mut bounds.lower, &units.energy);
-        self.line(ui, &UPPER, &mut bounds.upper, &units.energy);
-        let help = "The level stops at the highest, and the rest is lost, as in a full battery";
-        self.check(ui, &mut bounds.spill, ["Spills over", "spill", help]);
-        self.rare(ui, &LEVEL, level, &units.energy);
-        self.rare(ui, &MARGIN, &mut bounds.margin, &units.energy);
-    }
-
-    fn pump(&mut self, ui: &mut Ui, plant: &mut Plant, counts_exactly: &mut bool) {
-        let Plant { description: about, units, .. } = plant;
-        title(ui, "Pump");
-        self.line(ui, &PUMP, &mut about.pump, &about.rate_unit);
-        if about.slots.first().is_some_and(|slot| !slot.price.is_empty()) {
-            self.line(ui, &POWER, &mut about.power, "kW");
-        } else {
-            self.rare(ui, &POWER, &mut about.power, "kW");
-        }
-        *counts_exactly = !about.runs.is_empty() || (*counts_exactly && about.max_runs.is_empty());
-        captioned(ui, STARTS.caption, |ui| {
-            let was_exact = *counts_exactly;
-            ui.push_id(self.scope, |ui| {
-                choice(
-                    ui,
-                    "How starts are counted",
-                    counts_exactly,
-                    &[(false, "at most"), (true, "exactly")],
-                );
-            });
-            if was_exact != *counts_exactly {
-                std::mem::swap(&mut about.runs, &mut about.max_runs);
-                self.changed(id((self.scope, "count")), STARTS.name);
+    fn column(&mut self, ui: &mut Ui, group: Group) {
+        title(
+            ui,
+            match group {
+                Group::Tank if self.plant.units.energy.ends_with('h') => "Battery",
+                Group::Tank => "Tank",
+                Group::Pump => "Pump",
+                Group::Uncertainty => "Noise and readings",
+            },
+        );
+        for setting in Setting::ALL.into_iter().filter(|setting| setting.about().group == group) {
+            match (setting, setting.about()) {
+                _ if setting == Setting::Runs || !self.shows(ui, setting) => {}
+                (Setting::MaxRuns, about) => captioned(ui, about.caption, |ui| self.starts(ui)),
+                (_, About { kind: Kind::Switch, .. }) => {
+                    captioned(ui, "", |ui| self.check(ui, setting))
+                }
+                (_, about) => captioned(ui, about.caption, |ui| self.line(ui, setting)),
             }
-            let count = if *counts_exactly { &mut about.runs } else { &mut about.max_runs };
-            self.input(ui, &STARTS, count, ui.available_width().min(80.0) - GAP);
-        });
-        self.line(ui, &GAP_TIME, &mut about.gap, &units.time);
-        self.rare(ui, &SLOTS, &mut about.pump_slots, "");
-    }
-
-    fn doubts(&mut self, ui: &mut Ui, plant: &mut Plant) {
-        let Plant { description: about, bounds, units, .. } = plant;
-        title(ui, "Noise and readings");
-        self.line(ui, &NOISE, &mut about.noise, &about.rate_unit);
-        if self.shows_all || about.idle_noise {
-            let help = "A slot without consumption may lose up to the noise, too";
-            self.check(
-                ui,
-                &mut about.idle_noise,
-                ["In idle slots too", "noise in idle slots", help],
-            );
         }
-        self.line(ui, &READ_EVERY, &mut about.read_every, &units.time);
-        self.line(ui, &SENSOR, &mut bounds.sensor, &units.energy);
-        self.rare(ui, &TIMER, &mut about.timer, &units.time);
     }
 }
 
@@ -247,24 +186,16 @@ impl Fields {
         has_tank: bool,
     ) -> Option<Change> {
         const WIDEST_COLUMN: f32 = 290.0;
-        let mut change = None;
-        let mut form = Form {
-            scope: id(("plant", has_tank)),
-            faulty,
-            shows_all: self.shows_all,
-            change: &mut change,
-        };
-        let count = 2 + usize::from(has_tank);
+        let mut form =
+            Form { scope: id(("plant", has_tank)), faulty, fields: self, plant, change: None };
+        let groups = &[Group::Tank, Group::Pump, Group::Uncertainty][usize::from(!has_tank)..];
         ui.scope(|ui| {
-            ui.set_max_width(ui.available_width().min(WIDEST_COLUMN * count as f32));
-            ui.columns(count, |columns| {
-                let [tank @ .., pump, doubts] = columns else { return };
-                tank.iter_mut().for_each(|ui| form.tank(ui, plant));
-                form.pump(pump, plant, &mut self.counts_exactly);
-                form.doubts(doubts, plant);
+            ui.set_max_width(ui.available_width().min(WIDEST_COLUMN * groups.len() as f32));
+            ui.columns(groups.len(), |columns| {
+                columns.iter_mut().zip(groups).for_each(|(ui, group)| form.column(ui, *group))
             });
         });
-        fold(ui, &mut self.shows_all, ["More settings", "Fewer settings"]);
-        change
+        fold(ui, &mut form.fields.shows_all, ["More settings", "Fewer settings"]);
+        form.change
     }
 }

@@ -5,7 +5,7 @@ use egui::{Align2, Color32, FontId, Popup, Rect, Role, ScrollArea, Sense, Stroke
 use crate::app::widgets::named;
 use crate::app::widgets::theme::{Palette, bold};
 use crate::figure::Ink;
-use crate::profile::{Preview, Reading};
+use crate::profile::{ImportOptions, Preview};
 
 const ROW: f32 = 19.0;
 const HEAD: f32 = 36.0;
@@ -39,9 +39,9 @@ fn shortened(text: &str, length: usize) -> String {
 }
 
 /// Gives the column to one setting, and takes it from the others.
-fn menu(ui: &mut Ui, preview: &Preview, column: usize, reading: &mut Reading) {
+fn menu(ui: &mut Ui, preview: &Preview, column: usize, import: &mut ImportOptions) {
     let name = &preview.names[column];
-    let Reading { column: consumption, price_column, time_column, .. } = reading;
+    let ImportOptions { column: consumption, price_column, time_column, .. } = import;
     let mut uses = [
         ("Use as the consumption", consumption),
         ("Use as the price", price_column),
@@ -62,7 +62,7 @@ fn menu(ui: &mut Ui, preview: &Preview, column: usize, reading: &mut Reading) {
 pub fn sheet(
     ui: &mut Ui,
     preview: &Preview,
-    reading: &mut Reading,
+    import: &mut ImportOptions,
     faulty: Option<usize>,
     height: f32,
 ) {
@@ -149,7 +149,7 @@ pub fn sheet(
                 FontId::proportional(11.0),
                 use_colour,
             );
-            Popup::menu(&response).show(|ui| menu(ui, preview, column, reading));
+            Popup::menu(&response).show(|ui| menu(ui, preview, column, import));
         }
         let font = FontId::proportional(10.5);
         for (index, (line, _)) in rows() {

@@ -12,9 +12,9 @@ use super::sheet::sheet;
 use crate::app::files::Files;
 use crate::app::shared::jobs::{Job, Same, Workers};
 use crate::app::widgets::theme::{GAP, Palette};
-use crate::app::widgets::{sentence, tinted};
+use crate::app::widgets::{banner, sentence};
 use crate::model::examples::HYDAC_PROFILE;
-use crate::profile::{Preview, ProfileError, Reading, Table};
+use crate::profile::{ImportOptions, Preview, ProfileError, Table};
 
 /// Of the side's height. The settings and the notes have the rest.
 const TABLE_SHARE: f32 = 0.56;
@@ -25,7 +25,7 @@ enum Input {
     File { name: String, bytes: Same<Vec<u8>> },
 }
 
-/// What a table gives under one reading.
+/// What a table gives under one set of options.
 pub struct Read {
     preview: Preview,
     pub chart: Result<Chart, ProfileError>,
@@ -33,10 +33,10 @@ pub struct Read {
 
 pub struct Source {
     input: Input,
-    reading: Reading,
+    import: ImportOptions,
     shows_all: bool,
     table: Job<Input, Table, ProfileError>,
-    read: Job<(Same<Table>, Reading), Read, Infallible>,
+    read: Job<(Same<Table>, ImportOptions), Read, Infallible>,
 }
 
 impl Default for Source {
@@ -49,7 +49,7 @@ impl Source {
     fn of(input: Input) -> Self {
         Self {
             input,
-            reading: Reading::default(),
+            import: ImportOptions::default(),
             shows_all: false,
             table: Job::default(),
             read: Job::default(),
@@ -74,22 +74,16 @@ impl Source {
     }
 
     fn ask(&mut self, workers: &mut Workers) {
-        self.table.ask(workers, self.input.clone(), || {
-            let input = self.input.clone();
-            move |_| match &input {
-                Input::Typed(rows) => Table::read(rows.as_bytes(), ""),
-                Input::File { name, bytes } => Table::read(bytes, name),
-            }
+        self.table.ask(workers, self.input.clone(), |input, _| match input {
+            Input::Typed(rows) => Table::read(rows.as_bytes(), ""),
+            Input::File { name, bytes } => Table::read(bytes, name),
         });
         let Some(table) = self.table.value() else { return };
-        self.read.ask(workers, (Same(table.clone()), self.reading.clone()), || {
-            let (table, reading) = (table.clone(), self.reading.clone());
-            move |_| {
-                Ok(Read {
-                    preview: table.preview(&reading),
-                    chart: table.profile(&reading).map(Chart::new),
-                })
-            }
+        self.read.ask(workers, (Same(table.clone()), self.import.clone()), |(table, import), _| {
+            Ok(Read {
+                preview: table.preview(import),
+                chart: table.profile(import).map(Chart::new),
+            })
         });
     }
 
@@ -104,14 +98,14 @@ impl Source {
             Input::File { .. } => sheet(
                 ui,
                 preview,
-                &mut self.reading,
+                &mut self.import,
                 refusal.as_ref().and_then(ProfileError::line),
                 height,
             ),
         }
         ui.add_space(GAP / 2.0);
         let wanted = refusal.as_ref().and_then(|error| error.cause().setting());
-        Controls { wanted }.ui(ui, preview, &mut self.reading, self.shows_all);
+        Controls { wanted }.ui(ui, preview, &mut self.import, self.shows_all);
         fold(ui, &mut self.shows_all, ["More ways to read it", "Fewer ways to read it"]);
         self.ask(workers);
         self.account(ui);
@@ -147,7 +141,7 @@ impl Source {
         let palette = Palette::of(ui);
         let refusal = self.refusal().map(ProfileError::without_flag);
         if let Some(words) = refusal.as_deref().or(self.table.error()).or(self.read.error()) {
-            return banner(ui, &sentence(words), palette.bad);
+            return banner(ui, words, palette.bad);
         }
         let Some(Ok(chart)) = self.read().map(|read| &read.chart) else {
             ui.weak("Reading…");
@@ -183,12 +177,5 @@ fn typed_rows(ui: &mut Ui, rows: &mut String, height: f32) {
         let text = TextEdit::multiline(rows).font(egui::TextStyle::Monospace).hint_text(hint);
         ui.add(text.desired_width(f32::INFINITY).min_size(vec2(0.0, height)))
             .accessible_name("Rows");
-    });
-}
-
-pub fn banner(ui: &mut Ui, text: &str, colour: egui::Color32) {
-    tinted(ui, colour).show(ui, |ui| {
-        ui.take_available_width();
-        ui.add(Label::new(RichText::new(text).color(colour)).wrap());
     });
 }

@@ -8,12 +8,13 @@ use super::fields::title;
 use crate::app::shared::jobs::{Job, Workers};
 use crate::app::widgets::named;
 use crate::app::widgets::theme::{Palette, STALE, bold};
+use crate::ask::{Bound, Memory, Verdict};
 use crate::math::{Rational, Token};
+use crate::model::setting::Setting;
 use crate::model::syntax::label::Scope;
 use crate::model::time_unit::seconds_in;
 use crate::plant::{Plant, PlantError};
 use crate::profile::{Profile, time_in};
-use crate::solve::{Bound, Cache, Verdict, least_bound};
 
 const MOST_INTERVALS: usize = 8;
 /// One slow interval must not hold up the others.
@@ -52,18 +53,20 @@ fn interval_texts(interval: &Rational, profile: &Profile) -> [String; 2] {
 
 /// Three or four digits, rounded up: a tank of that size is enough.
 fn short(bound: &Rational) -> String {
-    let places = (3.0 - bound.to_f64().abs().log10().floor()).clamp(0.0, 9.0) as u32;
-    let scale = Rational::from(10_i64.pow(places));
-    ((bound * &scale).ceil() / scale).exact_text()
+    let places = (3.0 - bound.to_f64().abs().log10().floor()).clamp(0.0, 9.0) as usize;
+    bound.rounded_up(places).exact_text()
 }
 
 fn is_uncertain(plant: &Plant, profile: &Profile) -> bool {
-    [&plant.description.noise, &plant.description.timer].iter().any(|text| !text.trim().is_empty())
+    [&plant.description.settings[Setting::Noise], &plant.description.settings[Setting::Timer]]
+        .iter()
+        .any(|text| !text.trim().is_empty())
         || profile.slots.iter().any(|slot| !slot.consumption.is_point())
 }
 
 fn bound_of(plant: &Plant, token: &Token) -> Result<Bound, PlantError> {
-    Ok(least_bound(&plant.build()?.automaton, &Cache::default(), &token.within(PATIENCE)))
+    let asking = Memory::default().inquiry(plant.build()?.automaton, Default::default());
+    Ok(asking.least_bound(&token.within(PATIENCE)).bound)
 }
 
 impl TradeOff {
@@ -71,15 +74,15 @@ impl TradeOff {
     fn ask(&mut self, workers: &mut Workers, plant: &Plant, intervals: &[Rational]) {
         for (job, interval) in self.bounds.iter_mut().zip(intervals) {
             let mut asked = plant.clone();
-            asked.description.read_every = interval.exact_text();
+            asked.description.settings[Setting::ReadEvery] = interval.exact_text();
             // A start level would hide every bound below itself.
-            asked.level.clear();
+            asked.description.settings[Setting::Level].clear();
             // The least bound depends on none of these.
             let mut key = Plant { name: String::new(), summary: String::new(), ..asked.clone() };
-            key.bounds.upper.clear();
-            key.description.power.clear();
+            key.description.settings[Setting::Upper].clear();
+            key.description.settings[Setting::Power].clear();
             key.description.fingerprint.clear();
-            job.ask(workers, key, || move |token: &Token| bound_of(&asked, token));
+            job.ask(workers, key, move |_, token| bound_of(&asked, token));
             if !job.is_fresh() {
                 return;
             }
@@ -121,8 +124,10 @@ impl TradeOff {
         let fresh =
             if is_asking { self.bounds.iter().take_while(|job| job.is_fresh()).count() } else { 0 };
         let number = |text: &str| Scope::default().number(text).ok().map(|number| number.to_f64());
-        let (lower, upper) =
-            (number(&plant.bounds.lower).unwrap_or(0.0), number(&plant.bounds.upper));
+        let (lower, upper) = (
+            number(&plant.description.settings[Setting::Lower]).unwrap_or(0.0),
+            number(&plant.description.settings[Setting::Upper]),
+        );
         // Bounds of two different plants must not stand side by side.
         let known = if fresh > 0 { fresh } else { intervals.len() };
         let found = |job: &Job<Plant, Bound, PlantError>| job.value()?.upper.clone();
@@ -141,7 +146,7 @@ impl TradeOff {
                 * ((level - lower) / (tallest - lower).max(f64::MIN_POSITIVE)) as f32
         };
         let (palette, painter) = (Palette::of(ui), ui.painter());
-        let in_use = time_in(&plant.description.read_every, &plant.units.time)
+        let in_use = time_in(&plant.description.settings[Setting::ReadEvery], &plant.units.time)
             .ok()
             .or(intervals.last().cloned());
         let mut clicked = None;

@@ -7,7 +7,6 @@ use crate::app::shared::analysis::Findings;
 use crate::app::shared::jobs::{Job, Outcome, Same};
 use crate::figure::Figure;
 use crate::math::Token;
-use crate::solve::Cache;
 
 /// `K` is whatever else the plot depends on.
 pub struct PinnedFigure<K = ()>(Job<(Same<Findings>, K), Option<Figure>>);
@@ -24,12 +23,11 @@ impl<K: Clone + PartialEq + Send + 'static> PinnedFigure<K> {
         &mut self,
         shared: &mut Shared,
         key: K,
-        draw: fn(&Findings, &K, &Cache, &Token) -> Outcome<Option<Figure>>,
+        draw: fn(&Findings, &K, &Token) -> Outcome<Option<Figure>>,
     ) {
         let Some(pinned) = shared.analysis.pinned.clone() else { return *self = Self::default() };
-        self.0.ask(&mut shared.workers, (pinned.clone(), key.clone()), || {
-            let cache = shared.analysis.cache.clone();
-            move |token| draw(&pinned, &key, &cache, token)
+        self.0.ask(&mut shared.workers, (pinned, key), move |(pinned, key), token| {
+            draw(pinned, key, token)
         });
     }
 

@@ -8,8 +8,8 @@ use crate::app::shared::analysis::Model;
 use crate::app::shared::{Request, Shared};
 use crate::app::widgets::theme::Palette;
 use crate::app::widgets::{empty_state, icon_button, id, sentence, short_decimal};
-use crate::control::run::on_off::Thresholds;
-use crate::figure::{Figure, Format};
+use crate::ask::Thresholds;
+use crate::figure::{Figure, FigureFormat};
 use crate::math::Rational;
 use crate::model::{Automaton, Place};
 
@@ -24,7 +24,11 @@ pub fn export_choices(
 ) -> bool {
     let names = ["SVG drawing…", "PNG picture…", "TikZ for LaTeX…", "The numbers as CSV…"];
     let pressed = ui.with_layout(Layout::top_down_justified(Align::Min), |ui| {
-        Format::ALL.into_iter().zip(names).filter(|(_, name)| ui.button(*name).clicked()).last()
+        FigureFormat::ALL
+            .into_iter()
+            .zip(names)
+            .filter(|(_, name)| ui.button(*name).clicked())
+            .last()
     });
     let Some((format, _)) = pressed.inner else { return false };
     shared.requests.push(Request::Export {
@@ -174,7 +178,7 @@ pub fn chosen_state(shared: &Shared, automaton: &Automaton) -> Option<usize> {
 pub fn state_choice(ui: &mut Ui, shared: &mut Shared) {
     const FOLLOWING: &str = "Along the run";
     let Some(model) = shared.analysis.model.clone() else { return };
-    let read = || (0..model.states.len()).filter(|&state| model.is_read(state));
+    let read = || model.read_states();
     if read().nth(1).is_none() {
         return;
     }

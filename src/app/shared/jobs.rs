@@ -27,12 +27,12 @@ type Finished<V, E> = Result<Arc<V>, Failed<E>>;
 
 pub struct Workers {
     ctx: egui::Context,
-    runs: Vec<Arc<Run>>,
+    runs: Vec<Arc<Task>>,
     /// Set by cancelling: nothing new starts until the user edits or resumes.
     pub paused: bool,
 }
 
-struct Run {
+struct Task {
     token: Token,
     started: Instant,
     /// Some view asked for this very answer in the current frame.
@@ -43,7 +43,7 @@ struct Run {
 
 struct Running<K, V, E> {
     key: K,
-    run: Arc<Run>,
+    run: Arc<Task>,
     answer: Arc<Mutex<Option<Finished<V, E>>>>,
 }
 
@@ -106,8 +106,8 @@ impl Workers {
     }
 
     /// The work is boxed so that the thread's code is compiled once, and not for each kind of job.
-    fn spawn(&mut self, work: Box<dyn FnOnce(&Token) + Send>) -> Arc<Run> {
-        let run = Arc::new(Run {
+    fn spawn(&mut self, work: Box<dyn FnOnce(&Token) + Send>) -> Arc<Task> {
+        let run = Arc::new(Task {
             token: Token::new(),
             started: Instant::now(),
             wanted: true.into(),
@@ -143,13 +143,16 @@ impl<K, V, E> Default for Job<K, V, E> {
     }
 }
 
-impl<K: PartialEq, V: Send + Sync + 'static, E: Display + Send + 'static> Job<K, V, E> {
-    /// Call in every frame in which the answer to `key` is wanted. `prepare` gathers what the
-    /// work needs, and runs only when the work is about to start.
-    pub fn ask<W>(&mut self, workers: &mut Workers, key: K, prepare: impl FnOnce() -> W)
-    where
-        W: FnOnce(&Token) -> Outcome<V, E> + Send + 'static,
-    {
+impl<K: Clone + PartialEq + Send + 'static, V: Send + Sync + 'static, E: Display + Send + 'static>
+    Job<K, V, E>
+{
+    /// Call in every frame in which the answer to `key` is wanted.
+    pub fn ask(
+        &mut self,
+        workers: &mut Workers,
+        key: K,
+        work: impl FnOnce(&K, &Token) -> Outcome<V, E> + Send + 'static,
+    ) {
         if let Some(running) = self.running.take() {
             match running.run.ended.get() {
                 None => {
@@ -167,10 +170,10 @@ impl<K: PartialEq, V: Send + Sync + 'static, E: Display + Send + 'static> Job<K,
         }
         self.is_fresh = self.done.as_ref().is_some_and(|(answered, _)| *answered == key);
         if !self.is_fresh && self.running.is_none() && !workers.paused {
-            let (work, answer) = (prepare(), Arc::<Mutex<Option<Finished<V, E>>>>::default());
-            let delivery = answer.clone();
+            let answer = Arc::<Mutex<Option<Finished<V, E>>>>::default();
+            let (asked, delivery) = (key.clone(), answer.clone());
             let run = workers.spawn(Box::new(move |token| {
-                let finished = work(token).map(Arc::new).map_err(Failed::with);
+                let finished = work(&asked, token).map(Arc::new).map_err(Failed::with);
                 if let Ok(mut answer) = delivery.lock() {
                     *answer = Some(finished);
                 }
@@ -178,7 +181,9 @@ impl<K: PartialEq, V: Send + Sync + 'static, E: Display + Send + 'static> Job<K,
             self.running = Some(Running { key, run, answer });
         }
     }
+}
 
+impl<K, V, E> Job<K, V, E> {
     /// The last answer, which may be to an earlier question.
     pub fn value(&self) -> Option<&Arc<V>> {
         self.done.as_ref()?.1.as_ref().ok()
@@ -241,9 +246,4 @@ impl<T> std::ops::Deref for Same<T> {
     fn deref(&self) -> &T {
         &self.0
     }
-}
-
-/// A lower layer's result as a job's.
-pub fn told<V>(result: Result<V, impl Into<ask::Error>>) -> Outcome<V> {
-    result.map_err(Into::into)
 }

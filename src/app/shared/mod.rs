@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use egui::{Context, ThemePreference};
 
-use crate::control::run::simulate::Stretch;
+use crate::ask::Stretch;
 use crate::model::diagnostic::StepAt;
 use crate::model::{Diagnostic, Document, Place};
 use analysis::Analysis;
@@ -85,7 +85,7 @@ pub struct Spotlight {
     /// With a note such as `× 12`.
     pub segments: Vec<(usize, String)>,
     pub state: Option<(usize, String)>,
-    /// With a note such as `touches the floor`.
+    /// With a note such as `touches the lower bound`.
     pub steps: Vec<(StepAt, String)>,
 }
 

@@ -7,10 +7,10 @@ use crate::app::shared::Shared;
 use crate::app::shared::analysis::Findings;
 use crate::app::widgets::theme::{GAP, Palette, STALE, bold};
 use crate::app::widgets::tinted;
+use crate::ask::Verdict;
 use crate::ask::words::{self, Fractions};
 use crate::math::IntervalSet;
 use crate::model::Automaton;
-use crate::solve::Verdict;
 
 pub fn verdict(ui: &mut Ui, shared: &mut Shared, findings: &Findings) {
     let (Findings { model, solution, .. }, palette) = (findings, Palette::of(ui));

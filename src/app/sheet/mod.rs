@@ -15,7 +15,7 @@ use egui::{RichText, Ui};
 use super::shared::{Shared, Spotlight};
 use super::widgets::theme::STALE;
 use super::widgets::{heading, sentence};
-use crate::solve::Verdict;
+use crate::ask::Verdict;
 pub use setting::setting;
 
 #[derive(Default)]

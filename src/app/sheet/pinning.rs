@@ -1,6 +1,7 @@
 //! Pinning the present answers, and saying what has changed since.
 
 use egui::{RichText, Ui};
+use std::sync::Arc;
 
 use super::lines::paragraph;
 use crate::app::shared::Shared;
@@ -21,7 +22,7 @@ pub fn buttons(ui: &mut Ui, shared: &mut Shared) {
     let button = egui::Button::new(if is_pinned { "Pin again" } else { "Pin" }).small();
     let hint = "Keep these results, change something, and see both here and in the plots";
     if ui.add_enabled(shared.analysis.can_pin(), button).on_hover_text(hint).clicked() {
-        shared.analysis.pin(shared.session.document());
+        shared.analysis.pin();
     }
 }
 
@@ -45,17 +46,20 @@ fn edits(pinned: &Document, present: &Document) -> Vec<String> {
 
 pub fn changes(ui: &mut Ui, shared: &Shared, present: &Findings) {
     let Some(pinned) = &shared.analysis.pinned else { return };
-    let ((model, band, objective), document) = (&pinned.question, shared.session.document());
-    let mut changes = pinned.source.as_ref().map(|then| edits(then, document)).unwrap_or_default();
-    if changes.is_empty() && *model != present.question.0 && **model != *present.question.0 {
+    let (then, now) = (&pinned.question, &present.question);
+    let mut changes = edits(&pinned.source, shared.session.document());
+    if changes.is_empty()
+        && !Arc::ptr_eq(&then.automaton, &now.automaton)
+        && then.automaton != now.automaton
+    {
         changes.push("the steps as they were".into());
     }
-    if *band != present.question.1 {
-        let is_own = *band == Band::Own;
+    if then.settings.band != now.settings.band {
+        let is_own = then.settings.band == Band::Own;
         changes.push(if is_own { "the model's bounds" } else { "the narrowest band" }.into());
     }
-    if *objective != present.question.2 {
-        changes.push(words::objective(*objective).to_lowercase());
+    if then.objective() != now.objective() {
+        changes.push(words::objective(then.objective()).to_lowercase());
     }
     if changes.len() > MOST_CHANGES {
         let more = changes.split_off(MOST_CHANGES).len();

@@ -23,7 +23,7 @@ pub fn rooms(ui: &mut Ui, shared: &mut Shared) {
     }
     // During a drag, the verdict and the plots get the processor.
     if is_wanted && ui.ctx().dragged_id().is_none() {
-        shared.analysis.find_rooms(document, &mut shared.workers);
+        shared.analysis.find_rooms(&mut shared.workers);
     }
     for (index, param) in document.params.iter().enumerate().take(MOST_ROOMS) {
         let Some((room, is_current)) = shared.analysis.room(index, param) else {

@@ -4,8 +4,7 @@ use egui::{ComboBox, Ui};
 
 use crate::app::shared::Shared;
 use crate::app::widgets::row;
-use crate::ask::{Band, words};
-use crate::control::Objective;
+use crate::ask::{Band, Objective, words};
 
 const BANDS: [(Band, &str, &str); 2] = [
     (Band::Own, "The model's bounds", "Use all the room between the model's own bounds"),

@@ -5,14 +5,12 @@ use egui_material_icons::icons::{ICON_CHEVRON_LEFT, ICON_CHEVRON_RIGHT, ICON_CLO
 
 use super::lines::{aside, paragraph};
 use crate::app::shared::analysis::Model;
-use crate::app::shared::jobs::{Job, told};
+use crate::app::shared::jobs::Job;
 use crate::app::shared::{Shared, Spotlight};
 use crate::app::widgets::theme::{GAP, bold};
 use crate::app::widgets::{heading, icon_button, sentence};
+use crate::ask::{Leg, Verdict, Visit};
 use crate::math::Rational;
-use crate::solve::Verdict;
-use crate::solve::explain::class::Class;
-use crate::solve::winning::forward::{Leg, Visit, trace};
 
 #[derive(Default)]
 pub struct Theory {
@@ -33,10 +31,8 @@ pub fn lit(leg: &Leg) -> impl Iterator<Item = (usize, String)> {
 
 impl Theory {
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared, model: &Model) {
-        let Some(class) = shared.analysis.survey.value().map(|survey| survey.class) else { return };
-        let is_flat = matches!(class, Class::FlatCertain | Class::DepthOne { certain: true })
-            && model.margin.is_zero()
-            && model.sensor.is_zero();
+        let Some(survey) = shared.analysis.survey.value() else { return };
+        let (class, is_flat) = (survey.class, shared.analysis.inquiry(model).is_flat(survey));
         self.task = self.task.filter(|_| is_flat);
         ui.add_space(GAP);
         CollapsingHeader::new(RichText::new("Theory").font(bold(12.5))).show_unindented(ui, |ui| {
@@ -53,10 +49,9 @@ impl Theory {
     }
 
     fn stepper(&mut self, ui: &mut Ui, shared: &mut Shared, model: &Model, task: usize) {
-        self.trace.ask(&mut shared.workers, model.clone(), || {
-            let (model, cache) = (model.clone(), shared.analysis.cache.clone());
-            move |token| told(trace(&model, &cache, token))
-        });
+        let asking = shared.analysis.inquiry(model);
+        self.trace
+            .ask(&mut shared.workers, model.clone(), move |_, token| asking.algorithm_1(token));
         let found = self.trace.fresh().cloned();
         let (verdict, visits) = found
             .as_deref()

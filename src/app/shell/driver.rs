@@ -7,7 +7,7 @@ use egui::{Context, Event, RawInput, Rect, pos2, vec2};
 use crate::app::shared::{Intent, Request, Workspace};
 use crate::app::widgets::theme;
 use crate::app::{Environment, Workbench};
-use crate::control::run::simulate::Noise;
+use crate::ask::Noise;
 use crate::model::Source;
 
 pub struct Driver {

@@ -25,7 +25,7 @@ impl Workbench {
 
     fn perform(&mut self, ctx: &Context, command: Command) {
         use Command::*;
-        let Shared { settings, workers, playback, analysis, session, .. } = &mut self.shared;
+        let Shared { settings, workers, playback, analysis, .. } = &mut self.shared;
         match command {
             New => self.files.begin(Intent::New, &self.shared),
             Open => self.files.begin(Intent::Choose, &self.shared),
@@ -56,7 +56,7 @@ impl Workbench {
             Fit => self.views.canvas.fit(),
             Play => playback.playing ^= true,
             Pin if analysis.pinned.is_some() => analysis.unpin(),
-            Pin => analysis.pin(session.document()),
+            Pin => analysis.pin(),
             CancelSolver if workers.paused => workers.paused = false,
             CancelSolver => workers.cancel(),
             _ => self.edit(ctx, command),

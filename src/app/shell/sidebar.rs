@@ -10,11 +10,10 @@ use crate::app::widgets::{
     Field, fault_under, heading, icon_button, id, label_field, name_field, row, slider,
 };
 use crate::ask::room::{Edge, Room, Trial};
-use crate::ask::words;
+use crate::ask::{Verdict, words};
 use crate::model::document::Param;
 use crate::model::syntax::label::Scope;
 use crate::model::{Document, Place};
-use crate::solve::Verdict;
 
 /// A model with more parameters than this has them in a file, not under the mouse.
 const MOST_LISTED: usize = 200;

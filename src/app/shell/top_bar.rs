@@ -13,8 +13,7 @@ use crate::app::shared::commands::{Command, MENUS};
 use crate::app::shared::{Intent, Request, Shared, Workspace};
 use crate::app::widgets::theme::{Palette, bold};
 use crate::app::widgets::{id, menu_item, tinted, tool};
-use crate::ask::words;
-use crate::solve::Verdict;
+use crate::ask::{Verdict, words};
 
 pub fn top_bar(ui: &mut Ui, shared: &mut Shared, has_model: bool) {
     MenuBar::new().ui(ui, |ui| {

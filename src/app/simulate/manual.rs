@@ -7,11 +7,10 @@ use egui::{CursorIcon, PointerButton, Stroke, Ui};
 use crate::app::plot::tools::{toolbar, waiting};
 use crate::app::plot::view::{Drawn, FigureView, tooltips};
 use crate::app::shared::Shared;
-use crate::app::shared::jobs::{Job, Same, told};
+use crate::app::shared::jobs::{Job, Same};
 use crate::app::widgets::short_decimal;
 use crate::app::widgets::theme::Palette;
-use crate::control::Controller;
-use crate::control::run::manual::{Finding, Timetable};
+use crate::ask::{Controller, Finding, Refusal, Timetable};
 use crate::figure::plots::simulation;
 use crate::figure::{Figure, Ink};
 use crate::math::Rational;
@@ -21,12 +20,12 @@ type Trial = (Figure, Finding);
 
 #[derive(Default)]
 pub struct Manual {
-    best: Job<(Same<Controller>, Rational), Timetable>,
+    best: Job<(Same<Controller>, Rational), Timetable, Refusal>,
     /// The best timetable that the user started from, and what has become of it.
     edited: Option<(Arc<Timetable>, Timetable)>,
     held: Option<usize>,
 
-    outcome: Job<(Same<Controller>, Timetable), Trial>,
+    outcome: Job<(Same<Controller>, Timetable), Trial, Refusal>,
     view: FigureView,
 }
 
@@ -77,9 +76,11 @@ impl Manual {
                 .analysis
                 .start_level(&controller)
                 .unwrap_or_else(|| controller.band().bounds.lo.clone());
-            self.best.ask(&mut shared.workers, (controller.clone(), level.clone()), || {
-                move |token| told(Timetable::best(&controller, &level, token))
-            });
+            self.best.ask(
+                &mut shared.workers,
+                (controller, level),
+                |(controller, level), token| Timetable::best(controller, level, token),
+            );
         }
         let Some(((controller, _), best)) = self.best.answered().zip(self.best.value()) else {
             return;
@@ -91,13 +92,14 @@ impl Manual {
         if !is_settled {
             return;
         }
-        self.outcome.ask(&mut shared.workers, (controller.clone(), timetable.clone()), || {
-            let (controller, timetable) = (controller.clone(), timetable.clone());
-            move |token| {
-                let (automaton, run, finding) = told(timetable.try_out(&controller, token))?;
-                Ok((simulation::figure(&controller, &run, &[], Some(automaton)), finding))
-            }
-        });
+        self.outcome.ask(
+            &mut shared.workers,
+            (controller.clone(), timetable.clone()),
+            |(controller, timetable), token| {
+                let (automaton, run, finding) = timetable.try_out(controller, token)?;
+                Ok((simulation::figure(controller, &run, &[], Some(automaton)), finding))
+            },
+        );
     }
 
     /// Switches that begin an action are held at the top, and the others lower down, so that

@@ -17,7 +17,6 @@ use super::shared::analysis::Model;
 use super::shared::settings::StrategyTab;
 use super::widgets::id;
 use super::widgets::panes::{Cut, pane, split, tabs};
-use crate::figure::cycle::plans_in_a_cycle;
 
 #[derive(Default)]
 pub struct Simulate {
@@ -37,7 +36,7 @@ impl Simulate {
     pub fn update(&mut self, ctx: &Context, shared: &mut Shared) {
         let is_new = |model: &Model| self.cycle.as_ref().is_none_or(|(known, _)| known != model);
         if let Some(model) = shared.analysis.any_level.clone().filter(is_new) {
-            let (plans, run) = (plans_in_a_cycle(&model), &mut shared.analysis.choices.cycles);
+            let (plans, run) = (model.plans_in_a_cycle(), &mut shared.analysis.choices.cycles);
             *run = run.div_ceil(self.plans_in_a_cycle()) * plans;
             self.cycle = Some((model, plans));
         }

@@ -5,7 +5,7 @@ use egui_material_icons::icons::{ICON_PAUSE, ICON_PLAY_ARROW, ICON_SKIP_NEXT, IC
 
 use crate::app::shared::Shared;
 use crate::app::widgets::{choice, icon_button};
-use crate::control::run::simulate::Simulation;
+use crate::ask::Simulation;
 
 const SECONDS_FOR_A_CYCLE: f64 = 10.0;
 const SPEEDS: [(f64, &str); 7] = [

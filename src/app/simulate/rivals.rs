@@ -9,17 +9,11 @@ use crate::app::shared::Shared;
 use crate::app::shared::analysis::Findings;
 use crate::app::shared::jobs::{Job, Outcome, Same};
 use crate::app::widgets::theme::{Palette, STALE, bold};
-use crate::ask::{Inquiry, Run, Settings};
-use crate::control::run::attempt::best_attempt;
-use crate::control::run::on_off::Thresholds;
-use crate::control::run::simulate::{Scenario, Simulation, simulate};
-use crate::control::{Controller, Objective, Refusal};
+use crate::ask::{Inquiry, Run, Scenario, Simulation, Thresholds, on_off};
 use crate::figure::Ink;
-use crate::figure::cycle::plans_in_a_cycle;
-use crate::figure::plots::simulation::Rival;
+use crate::figure::plots::simulation::RivalRun;
 use crate::math::{Token, rounded};
 use crate::model::Automaton;
-use crate::solve::Cache;
 
 const ROW_HEIGHT: f32 = 16.0;
 
@@ -33,38 +27,33 @@ pub struct Rivals {
     draws_on_off: bool,
     /// Without these, the on/off controller gets those that suit the run best.
     thresholds: Option<Thresholds>,
-    on_off: Job<OnOffKey, Option<(Rival, Thresholds)>>,
+    on_off: Job<OnOffKey, Option<(RivalRun, Thresholds)>>,
     wants_opposite: bool,
-    opposite: Job<Same<Simulation>, Rival>,
+    opposite: Job<(Inquiry, Scenario), RivalRun>,
     /// With the run's choices, counted in whole cycles.
-    pinned: Job<(Same<Findings>, Run), Rival>,
+    pinned: Job<(Same<Findings>, Run), RivalRun>,
 }
 
 /// The pinned controller from its own start, on the same noise.
-fn pinned_run(
-    pinned: &Findings,
-    choices: Run,
-    cache: &Arc<Cache>,
-    token: &Token,
-) -> Outcome<Rival> {
-    let (model, band, objective) = &pinned.question;
-    let settings = Settings { band: *band, objective: Some(*objective), ..Settings::default() };
-    let inquiry = Inquiry { automaton: model.0.clone(), settings, cache: cache.clone() };
+fn pinned_run((pinned, choices): &(Same<Findings>, Run), token: &Token) -> Outcome<RivalRun> {
+    let asking = &pinned.question;
     let controller = match &pinned.controller {
         Some(controller) => controller.0.clone(),
-        None => Arc::new(inquiry.controller(token)?),
+        None => Arc::new(asking.controller(token)?),
     };
-    let level = controller.start_level(model.initial_level.as_ref());
-    let Run { cycles, noise, seed, .. } = choices;
-    let (level, cycles) =
-        (level.unwrap_or(model.bounds.midpoint()), cycles * plans_in_a_cycle(model));
-    let scenario = Scenario { state: model.initial_state, level, cycles, noise, seed };
-    let run = match simulate(&controller, &scenario, token) {
-        Err(Refusal::Stopped(stop)) => Err(stop.into()),
-        Err(_) => best_attempt(model, &scenario, cache, token),
-        safe => safe,
-    };
-    Ok(Rival { name: "pinned".into(), ink: Ink::Pinned, run: Arc::new(run?) })
+    let cycles = choices.cycles * asking.automaton.plans_in_a_cycle();
+    let run = asking.attempt(
+        &controller,
+        &asking.scenario(&controller, Run { cycles, ..*choices })?,
+        token,
+    )?;
+    Ok(RivalRun { name: "pinned".into(), ink: Ink::Pinned, run: Arc::new(run) })
+}
+
+fn opposite_run((asking, scenario): &(Inquiry, Scenario), token: &Token) -> Outcome<RivalRun> {
+    let run = asking.attempt(&asking.controller(token)?, scenario, token)?;
+    let name = if asking.objective().sign() > 0.0 { "lowest" } else { "highest" };
+    Ok(RivalRun { name: name.into(), ink: Ink::Limit, run: Arc::new(run) })
 }
 
 /// The rows of the table that this model has a use for.
@@ -94,57 +83,41 @@ fn short(value: f64) -> String {
 impl Rivals {
     pub fn update(&mut self, shared: &mut Shared, plans_in_a_cycle: usize) {
         let (analysis, workers) = (&shared.analysis, &mut shared.workers);
-        let cache = &analysis.cache;
+
         match analysis.pinned.clone() {
             Some(pinned) => {
                 let cycles = analysis.choices.cycles.div_ceil(plans_in_a_cycle);
                 let choices = Run { cycles, ..analysis.choices };
-                self.pinned.ask(workers, (pinned.clone(), choices), || {
-                    let cache = cache.clone();
-                    move |token| pinned_run(&pinned, choices, &cache, token)
-                });
+                self.pinned.ask(workers, (pinned, choices), pinned_run);
             }
             None => self.pinned = Job::default(),
         }
         let simulated = analysis.simulation.answered().zip(analysis.simulation.value());
         let Some(((controller, scenario), run)) = simulated else { return };
-        let thresholds = self.thresholds;
-        self.on_off.ask(workers, (Same(run.clone()), thresholds), || {
-            let (controller, run) = (controller.clone(), run.clone());
-            move |_| Ok(Rival::on_off(controller.model(), &run, thresholds))
-        });
-        if !self.wants_opposite {
-            return self.opposite = Job::default();
-        }
-        self.opposite.ask(workers, Same(run.clone()), || {
-            let (controller, scenario, cache) =
-                (controller.clone(), scenario.clone(), cache.clone());
-            move |token| {
-                let (objective, name) = match controller.objective() {
-                    Objective::Lowest => (Objective::Highest, "highest"),
-                    Objective::LongRunLowest => (Objective::LongRunHighest, "highest"),
-                    Objective::LongRunHighest => (Objective::LongRunLowest, "lowest"),
-                    Objective::Highest | Objective::Cost => (Objective::Lowest, "lowest"),
-                };
-                let other = Controller::new(
-                    controller.model(),
-                    controller.is_tight(),
-                    objective,
-                    &cache,
-                    token,
-                )?;
-                let run = Arc::new(simulate(&other, &scenario, token)?);
-                Ok(Rival { name: name.into(), ink: Ink::Limit, run })
+        let controller = controller.clone();
+        self.on_off.ask(
+            workers,
+            (Same(run.clone()), self.thresholds),
+            move |(run, thresholds), _| {
+                let found = on_off(controller.model(), run, *thresholds);
+                Ok(found.map(|(thresholds, run)| (RivalRun::on_off(run), thresholds)))
+            },
+        );
+        match analysis.controller.answered().filter(|_| self.wants_opposite) {
+            Some(asking) if analysis.simulation.is_fresh() => {
+                self.opposite.ask(workers, (asking.opposite(), scenario.clone()), opposite_run)
             }
-        });
+            Some(_) => {}
+            None => self.opposite = Job::default(),
+        }
     }
 
-    fn on_off(&self) -> Option<&(Rival, Thresholds)> {
+    fn on_off(&self) -> Option<&(RivalRun, Thresholds)> {
         self.on_off.value()?.as_ref().as_ref()
     }
 
     /// Each with whether it is up to date.
-    fn asked_for(&self) -> impl Iterator<Item = (&Rival, bool)> {
+    fn asked_for(&self) -> impl Iterator<Item = (&RivalRun, bool)> {
         let pinned = self.pinned.value().map(|rival| (&**rival, self.pinned.is_fresh()));
         pinned
             .into_iter()
@@ -152,7 +125,7 @@ impl Rivals {
     }
 
     /// Those whose curves are wanted.
-    pub fn drawn(&self) -> Vec<Rival> {
+    pub fn drawn(&self) -> Vec<RivalRun> {
         let on_off = self.on_off().filter(|_| self.draws_on_off).map(|(rival, _)| rival);
         on_off.into_iter().chain(self.asked_for().map(|(rival, _)| rival)).cloned().collect()
     }
@@ -192,7 +165,7 @@ impl Rivals {
     ) {
         let palette = Palette::of(ui);
         let on_off = self.on_off().map(|(rival, _)| (rival, self.on_off.is_fresh()));
-        let rivals: Vec<(&Rival, bool)> = on_off.into_iter().chain(self.asked_for()).collect();
+        let rivals: Vec<(&RivalRun, bool)> = on_off.into_iter().chain(self.asked_for()).collect();
         let width = (ui.available_width() / (rivals.len() as f32 + 2.25)).min(90.0);
         let mut toggles_on_off = false;
         ui.spacing_mut().interact_size.y = ROW_HEIGHT;

@@ -16,7 +16,7 @@ use crate::app::shared::jobs::{Job, Same};
 use crate::app::widgets::panes::{Cut, pane, split};
 use crate::app::widgets::theme::Palette;
 use crate::app::widgets::{choice, id, tinted};
-use crate::control::run::simulate::{Noise, Simulation};
+use crate::ask::{Noise, Simulation};
 use crate::figure::plots::simulation::{self, LEVEL_PANEL, breach_text, first_state};
 use crate::figure::{Figure, Ink, Marks, Panel, moment};
 use crate::math::rounded;
@@ -259,12 +259,10 @@ impl SimulationPlot {
         let Some((controller, run)) = shared.analysis.simulated() else { return };
         let rivals = self.rivals.drawn();
         let runs = [run].into_iter().chain(rivals.iter().map(|rival| &rival.run));
-        self.pictures.ask(&mut shared.workers, runs.map(Arc::clone).map(Same).collect(), || {
-            let (controller, run) = (controller.clone(), run.clone());
-            move |_| {
-                let detail = simulation::picture(&controller, &run, &rivals, None);
-                Ok(Pictures { overview: overview_of(&detail), detail })
-            }
+        let (key, controller) = (runs.map(Arc::clone).map(Same).collect(), controller.clone());
+        self.pictures.ask(&mut shared.workers, key, move |runs, _| {
+            let detail = simulation::picture(&controller, &runs[0], &rivals, None);
+            Ok(Pictures { overview: overview_of(&detail), detail })
         });
     }
 }

@@ -8,13 +8,12 @@ use crate::app::plot::tools::{
 };
 use crate::app::plot::view::{Drawn, FigureView, tooltips};
 use crate::app::shared::Shared;
-use crate::app::shared::jobs::{Job, Same, told};
+use crate::app::shared::jobs::{Job, Same};
 use crate::app::widgets::short_decimal;
 use crate::app::widgets::theme::Palette;
-use crate::control::Controller;
-use crate::control::safe_times::Pin;
-use crate::figure::plots::safe_times::{Sheet, sheet};
-use crate::math::{IntervalSet, Rational};
+use crate::ask::{Controller, Pin};
+use crate::figure::plots::safe_times::Sheet;
+use crate::math::Rational;
 
 /// Where the plan starts.
 #[derive(Clone, PartialEq)]
@@ -32,11 +31,6 @@ pub struct SafeTimesPlot {
     held: Option<(Start, Vec<Pin>)>,
     sheet: Job<(Start, Vec<Pin>), Sheet>,
     view: FigureView,
-}
-
-fn nearest(set: &IntervalSet, wish: &Rational) -> Option<Rational> {
-    let each = set.intervals().iter().map(|interval| interval.nearest(wish));
-    each.min_by_key(|member| (member - wish).abs())
 }
 
 impl SafeTimesPlot {
@@ -57,7 +51,7 @@ impl SafeTimesPlot {
         let wish = short_decimal(wish, controller.model().bounds.width().to_f64() / 100.0);
         // A level on its way into the narrowest band has a plan too.
         let is_approaching = controller.is_tight() && wish > band.bounds.hi;
-        let safe = nearest(&controller.solution.readings[state], &wish).filter(|_| !is_approaching);
+        let safe = controller.solution.readings[state].nearest(&wish).filter(|_| !is_approaching);
         let elapsed = plan.filter(|_| typed.is_none()).map(|(plan, time)| time - plan.time);
         (Start { level: safe.unwrap_or(wish), state, controller }, elapsed)
     }
@@ -69,11 +63,14 @@ impl SafeTimesPlot {
         let (start, elapsed) = self.start(shared, controller);
         self.held.take_if(|(held_for, _)| *held_for != start);
         let (_, held) = self.held.get_or_insert_with(|| (start.clone(), Vec::new()));
-        self.sheet.ask(&mut shared.workers, (start.clone(), held.clone()), || {
-            let (Start { controller, state, level }, held) = (start.clone(), held.clone());
-            let cache = shared.analysis.cache.clone();
-            move |token| told(sheet(&controller, (state, &level), &held, &cache, token))
-        });
+        let Some(asking) = shared.analysis.controller.answered().cloned() else { return };
+        self.sheet.ask(
+            &mut shared.workers,
+            (start.clone(), held.clone()),
+            move |(start, held), token| {
+                asking.safe_times(&start.controller, (start.state, &start.level), held, token)
+            },
+        );
         let found = self.sheet.value().cloned();
         let export = found.clone().map(|sheet| move || sheet.figure.clone());
         toolbar(ui, shared, (&mut self.view, "safe-times"), export, |ui, shared| {
@@ -122,7 +119,7 @@ fn hold(held: &mut Vec<Pin>, sheet: &Sheet, drawn: &Drawn) {
     let Some(window) = sheet.rows.get(row.round() as usize) else { return };
     let wish = short_decimal(time, drawn.span()[0]);
     if held.extract_if(.., |(transition, _)| *transition == window.transition).count() == 0 {
-        let safe = nearest(&window.times, &wish);
+        let safe = window.times.nearest(&wish);
         held.extend(
             safe.map(|safe| {
                 (window.transition, if window.endless { safe.max(wish) } else { safe })

@@ -16,8 +16,7 @@ use crate::app::shared::Shared;
 use crate::app::shared::jobs::{Outcome, Same};
 use crate::app::widgets::empty_state;
 use crate::app::widgets::theme::Palette;
-use crate::control::Controller;
-use crate::control::run::simulate::{Plan, Simulation};
+use crate::ask::{Controller, Decision, Simulation};
 use crate::figure::plots::strategy::column::Column;
 use crate::figure::plots::strategy::{Chart, MAIN_PANEL, chart, charts, describe, rows_for};
 use crate::math::{Rational, Token};
@@ -44,7 +43,7 @@ fn draw(
     states: &[usize],
     known: &Known,
     token: &Token,
-    drafts: &Drafts<Vec<Chart>>,
+    drafts: Drafts<Vec<Chart>>,
 ) -> Outcome<Vec<Chart>> {
     let lock = || known.lock().unwrap_or_else(PoisonError::into_inner);
     let mut columns: Vec<Arc<Column>> = Vec::new();
@@ -56,7 +55,7 @@ fn draw(
         };
         let Some(column) = finished.map_or_else(rough, |column| Ok(Some(column)))? else { break };
         columns.push(column);
-        drafts.offer(|| charts(controller, &columns));
+        drafts(&|| charts(controller, &columns));
     }
     let (count, rows) = (columns.len(), rows_for(controller.band()));
     for (index, &state) in
@@ -67,7 +66,7 @@ fn draw(
         if let Some(column) = Column::new(controller, state, rows, &part)? {
             columns[index] = Arc::new(column);
             lock().insert(state, columns[index].clone());
-            drafts.offer(|| charts(controller, &columns));
+            drafts(&|| charts(controller, &columns));
         }
     }
     Ok(charts(controller, &columns))
@@ -82,7 +81,7 @@ impl StrategyPlot {
             })
             .map(|(_, run)| run.clone());
         // The plans of the cycle under the time cursor, and which of them is being followed.
-        let (cycle, followed): (&[Plan], usize) = run.as_ref().map_or((&[], 0), |run| {
+        let (cycle, followed): (&[Decision], usize) = run.as_ref().map_or((&[], 0), |run| {
             let plan = plan_at(run, now(shared, run));
             let cycle = run.plans.chunks(plans_in_a_cycle).nth(plan / plans_in_a_cycle);
             (cycle.unwrap_or_default(), plan % plans_in_a_cycle)
@@ -98,7 +97,7 @@ impl StrategyPlot {
             .and_then(|((controller, _), charts)| Some((controller, charts.get(page)?)));
         if let Some((controller, chart)) = shown {
             let first = controller.band().states[chart.columns[0].1.state].clone();
-            self.pinned.ask(shared, first, |pinned, first, _, token| {
+            self.pinned.ask(shared, first, |pinned, first, token| {
                 let Some(controller) = &pinned.controller else { return Ok(None) };
                 let state = controller.band().states.iter().position(|name| name == first);
                 let found = state.map(|state| self::chart(controller, state, token)).transpose()?;
@@ -160,16 +159,14 @@ impl StrategyPlot {
             main.readout = Some(describe(shown.band(), column.state, row));
         }
         if sets_the_level {
-            let winning = shown.solution.winning[shown.band().initial_state].intervals();
-            drag_number(shared, main, 1, Place::InitialLevel, |wish: Rational| {
-                let nearest = winning.iter().map(|levels| levels.nearest(&wish));
-                nearest.min_by_key(|level| (level - &wish).abs()).unwrap_or(wish.clone())
-            });
+            let winning = &shown.solution.winning[shown.band().initial_state];
+            let snap = |wish: Rational| winning.nearest(&wish).unwrap_or(wish);
+            drag_number(shared, main, 1, Place::InitialLevel, snap);
         }
         tooltips(&drawn);
     }
 
-    fn ask(&mut self, shared: &mut Shared, controller: &Same<Controller>, cycle: &[Plan]) {
+    fn ask(&mut self, shared: &mut Shared, controller: &Same<Controller>, cycle: &[Decision]) {
         let states: Vec<usize> = match chosen_state(shared, controller.band()) {
             Some(state) => vec![state],
             None if !cycle.is_empty() => cycle.iter().map(|plan| plan.state).collect(),
@@ -178,10 +175,14 @@ impl StrategyPlot {
         };
         self.known.take_if(|(known, _)| known != controller);
         let (_, known) = self.known.get_or_insert_with(|| (controller.clone(), Known::default()));
-        self.charts.ask(&mut shared.workers, (controller.clone(), states.clone()), || {
-            let (controller, known) = (controller.clone(), known.clone());
-            move |token, drafts| draw(&controller, &states, &known, token, drafts)
-        });
+        let known = known.clone();
+        self.charts.ask(
+            &mut shared.workers,
+            (controller.clone(), states),
+            move |(controller, states), token, drafts| {
+                draw(controller, states, &known, token, drafts)
+            },
+        );
     }
 }
 
@@ -190,7 +191,7 @@ fn trace(
     ui: &Ui,
     shared: &mut Shared,
     (chart, drawn): (&Chart, &[Drawn]),
-    (run, plans): (&Simulation, &[Plan]),
+    (run, plans): (&Simulation, &[Decision]),
     scrubs: bool,
 ) {
     let Some(first) = plans.first().filter(|first| first.state == chart.columns[0].1.state) else {

@@ -181,7 +181,7 @@ fn a_panic_in_the_solver_becomes_a_message() {
     let (mut workers, mut job) =
         (Workers::new(&egui::Context::default()), Job::<u8, ()>::default());
     while !job.is_fresh() {
-        job.ask(&mut workers, 1, || |_| panic!("on purpose"));
+        job.ask(&mut workers, 1, |_, _| panic!("on purpose"));
     }
     assert!(job.error().unwrap().contains("on purpose"));
 }
@@ -190,17 +190,17 @@ fn a_panic_in_the_solver_becomes_a_message() {
 fn a_cancelled_job_gives_no_answer_until_resumed() {
     let (mut workers, mut job) =
         (Workers::new(&egui::Context::default()), Job::<u8, bool>::default());
-    job.ask(&mut workers, 1, || {
-        |token| Ok(std::iter::repeat_with(|| token.check()).all(|going| going.is_ok()))
+    job.ask(&mut workers, 1, |_, token| {
+        Ok(std::iter::repeat_with(|| token.check()).all(|going| going.is_ok()))
     });
     workers.cancel();
     while job.progress().is_some() {
-        job.ask(&mut workers, 1, || |_| Ok(true));
+        job.ask(&mut workers, 1, |_, _| Ok(true));
     }
     assert_eq!(job.value(), None);
     workers.paused = false;
     while !job.is_fresh() {
-        job.ask(&mut workers, 1, || |_| Ok(true));
+        job.ask(&mut workers, 1, |_, _| Ok(true));
     }
     assert!(**job.value().unwrap());
 }

@@ -143,7 +143,7 @@ fn costs_and_fees_are_typed_and_pasted() {
     };
     assert_eq!([3, 4, 5].map(prices), [["1", "7", "8"], ["1", "4", "5"], ["2", "", ""]]);
     let figure = crate::figure::plots::automaton::figure(window.document());
-    let svg = String::from_utf8(figure.write(crate::figure::Format::Svg).unwrap()).unwrap();
+    let svg = String::from_utf8(figure.write(crate::figure::FigureFormat::Svg).unwrap()).unwrap();
     assert!(svg.contains(">cost: 7<") && svg.contains(">fee: −1/2<"));
     assert_eq!(figure.table[4][12..], ["7", "8"]);
 }

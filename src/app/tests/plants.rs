@@ -1,6 +1,7 @@
 //! Building a plant from a file, and changing it afterwards.
 
 use super::*;
+use crate::model::setting::Setting;
 use crate::plant::is_edited;
 
 const WIDE: &str = "time,north (m3/h),south (m3/h)\n00:00,1,2\n01:00,1,2\n02:00,1,8\n03:00,1,8\n";
@@ -45,7 +46,7 @@ fn the_user_picks_a_column_and_gets_its_model() {
     window.click("Use as the consumption");
     window.expect("Not used: ‘north (m3/h)’");
     window.click("Create the model");
-    window.expect("Fill in the lowest level, the highest level and the pump's rate.");
+    window.expect("Fill in the lowest level, the highest level and the pump rate.");
     window.fill_plant("6");
     window.expect("Least upper bound: 4 m3.");
     window.fill("Noise in rates", "200%");
@@ -107,7 +108,7 @@ fn reading_more_often_needs_a_smaller_tank() {
     window.click("Read every 2 h");
     window.expect(&format!("Least upper bound: {} m3", bounds[1]));
     window.click("Create the model");
-    assert_eq!(window.document().plant.as_ref().unwrap().read_every, "2");
+    assert_eq!(window.document().plant.as_ref().unwrap().settings[Setting::ReadEvery], "2");
 }
 
 #[test]
@@ -117,7 +118,7 @@ fn a_dragged_bar_is_one_step_and_the_answers_follow() {
     assert_eq!(window.least_bound(), "4");
     let at = |x: f32, y: f32| bars.lerp_inside(vec2(x, y));
     // The last two slots drain the tank.
-    let floor = window.rect("Sets the least bound: the worst runs touch the floor");
+    let floor = window.rect("Sets the least bound: the worst runs touch the lower bound");
     assert!(floor.center().x > at(0.75, 0.0).x || floor.center().x < at(0.25, 0.0).x, "{floor}");
     window.hold(at(0.9, 0.2), at(0.6, 1.2));
     window.settle();
@@ -147,7 +148,7 @@ fn a_setting_builds_the_model_again_unless_it_is_faulty() {
     assert_eq!(window.document(), &built);
     window.press(Modifiers::NONE, Key::Backspace);
     window.type_text("1\n");
-    assert_eq!(window.document().plant.as_ref().unwrap().max_runs, "1");
+    assert_eq!(window.document().plant.as_ref().unwrap().settings[Setting::MaxRuns], "1");
     assert!(window.document().segments != built.segments && !window.shows("stays as it was"));
     window.press(Modifiers::COMMAND, Key::Z);
     assert_eq!(window.document(), &built);

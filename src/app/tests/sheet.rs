@@ -108,10 +108,10 @@ fn pinned_results_stay_beside_the_new_ones() {
 #[test]
 fn the_steps_that_set_the_bound_are_named_and_lit() {
     let window = Window::example("hydac-h2");
-    window.expect("the ceiling between ");
-    window.expect("the floor between ");
+    window.expect("the upper bound between ");
+    window.expect("the lower bound between ");
     let lit = &window.workbench().shared.spotlight.steps;
-    assert!(lit.iter().any(|(_, note)| note == "touches the floor"), "{lit:?}");
+    assert!(lit.iter().any(|(_, note)| note == "touches the lower bound"), "{lit:?}");
 }
 
 #[test]

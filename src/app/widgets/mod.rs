@@ -379,3 +379,11 @@ pub fn lower_share(
         .default_size(share * height)
         .size_range(least..=(height - least_above).max(least))
 }
+
+/// A message across the whole width, as a sentence.
+pub fn banner(ui: &mut Ui, text: &str, colour: Color32) {
+    tinted(ui, colour).show(ui, |ui| {
+        ui.take_available_width();
+        ui.add(egui::Label::new(RichText::new(sentence(text)).color(colour)).wrap());
+    });
+}

@@ -24,7 +24,7 @@ enum Trust {
 }
 
 /// A piece of the table, or a stage of the way back to it.
-struct Row<'a> {
+struct TableEntry<'a> {
     trust: Trust,
     levels: [Rational; 2],
     orders: Vec<Order<'a>>,
@@ -38,7 +38,7 @@ fn rows<'a>(
     has_actions: bool,
     pieces: &'a [Piece],
     covered: &IntervalSet,
-) -> Vec<Row<'a>> {
+) -> Vec<TableEntry<'a>> {
     let row = |trust: Trust,
                like: &'a Schedule,
                levels: [Rational; 2],
@@ -46,13 +46,13 @@ fn rows<'a>(
         let phases = &like.run.phases;
         let orders =
             if has_actions { orders(automaton, phases, delays) } else { each_step(phases, delays) };
-        Row { trust, levels, orders, like }
+        TableEntry { trust, levels, orders, like }
     };
     let proved = |Piece { from, to }: &'a Piece| {
         let levels = [from.level().clone(), to.level().clone()];
         row(Trust::Proved, from, levels, [&from.delays(), &to.delays()])
     };
-    let mut rows: Vec<Row> = pieces.iter().map(proved).collect();
+    let mut rows: Vec<TableEntry> = pieces.iter().map(proved).collect();
     let mut plans: HashMap<&Rational, &Schedule> = HashMap::new();
     for end in pieces.iter().flat_map(|piece| [&piece.from, &piece.to]) {
         plans.entry(end.level()).or_insert(end);
@@ -94,7 +94,7 @@ struct Sizes {
 }
 
 impl Sizes {
-    fn include(&mut self, row: &Row) {
+    fn include(&mut self, row: &TableEntry) {
         let [from, to] = [0, 1].map(|side| row.levels[side].to_f64());
         let (reach, width) = (from.abs().max(to.abs()), (&row.levels[1] - &row.levels[0]).to_f64());
         let ends = |order: &Order| [0, 1].map(|side| order.delays[side].to_f64());
@@ -141,7 +141,7 @@ fn double(value: &Rational) -> String {
 /// which the level is read, and the segments that leave them.
 pub fn write(pieces: &[Vec<Piece>], automaton: &Automaton, proof: &Proof) -> String {
     let actions = automaton.actions();
-    let read_states = || (0..automaton.states.len()).filter(|&state| automaton.is_read(state));
+    let read_states = || automaton.read_states();
     let first_segments = || {
         (0..automaton.segments.len()).filter(|&at| automaton.is_read(automaton.segments[at].from))
     };

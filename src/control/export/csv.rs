@@ -1,29 +1,12 @@
 //! A table for spreadsheets: one row for each run of an action in each piece.
 
-use std::borrow::Cow;
-
 use super::orders::orders;
 use crate::control::schedule::Piece;
 use crate::math::Rational;
 use crate::model::Automaton;
+use crate::model::file::csv::{csv_table, csv_text};
 
 const HEADER: &str = "state,piece,level_from,level_to,segment,action,on_at_from,off_at_from,on_at_to,off_at_to,duration_at_from,duration_at_to";
-
-/// A cell that spreadsheets would run as a formula gets their mark for text.
-pub fn csv_text(text: &str) -> Cow<'_, str> {
-    if text.trim_start().starts_with(['=', '+', '-', '@']) {
-        format!("'{text}").into()
-    } else {
-        text.into()
-    }
-}
-
-pub fn csv_table(rows: impl IntoIterator<Item = Vec<String>>) -> String {
-    let mut writer = ::csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
-    // Writing to memory cannot fail.
-    rows.into_iter().for_each(|row| drop(writer.write_record(row)));
-    String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
-}
 
 fn number(value: &Rational) -> String {
     value.to_f64().to_string()

@@ -6,7 +6,6 @@ mod json;
 mod orders;
 mod recovery;
 
-pub use self::csv::{csv_table, csv_text};
 use super::table::Strategy;
 use super::verify::{Finding, Flaw, Proof, StrategyFile, StrategyFileError};
 use crate::math::{Stop, Token};
@@ -15,15 +14,20 @@ use crate::model::Automaton;
 /// The bits of C's `unsigned long long`.
 pub const MOST_ACTIONS_IN_C: usize = 64;
 
+/// How a strategy is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
+#[non_exhaustive]
+pub enum StrategyFormat {
+    /// Exact, and the one that can be verified.
     Json,
+    /// Switching times, for a spreadsheet.
     Csv,
+    /// C99 with no dependencies.
     C,
 }
 
-impl Format {
-    pub fn from_extension(extension: &str) -> Option<Self> {
+impl StrategyFormat {
+    pub(crate) fn from_extension(extension: &str) -> Option<Self> {
         [("json", Self::Json), ("csv", Self::Csv), ("c", Self::C)]
             .into_iter()
             .find(|(ending, _)| extension.eq_ignore_ascii_case(ending))
@@ -31,7 +35,7 @@ impl Format {
     }
 
     /// Whether the model's tables can be written like this: worth asking before building one.
-    pub fn admits(self, automaton: &Automaton) -> Result<(), ExportError> {
+    pub(crate) fn admits(self, automaton: &Automaton) -> Result<(), ExportError> {
         match automaton.actions().len() {
             count if self == Self::C && count > MOST_ACTIONS_IN_C => {
                 Err(ExportError::TooManyActions(count))
@@ -80,14 +84,14 @@ impl Strategy {
         &self,
         automaton: &Automaton,
         proof: &Proof,
-        format: Format,
+        format: StrategyFormat,
     ) -> Result<String, ExportError> {
         format.admits(automaton)?;
         match format {
-            Format::Json => Ok(self.json(automaton)),
+            StrategyFormat::Json => Ok(self.json(automaton)),
             _ if !self.fits_doubles() => Err(ExportError::OutOfRange),
-            Format::Csv => Ok(csv::write(&self.pieces, automaton)),
-            Format::C => Ok(c::write(&self.pieces, automaton, proof)),
+            StrategyFormat::Csv => Ok(csv::write(&self.pieces, automaton)),
+            StrategyFormat::C => Ok(c::write(&self.pieces, automaton, proof)),
         }
     }
 

@@ -51,12 +51,12 @@ pub enum Purpose {
 
 /// A value function with its kinks.
 #[derive(Default)]
-pub struct Outlook {
+pub struct Ahead {
     pub curve: Curve,
     kinks: Vec<Kink>,
 }
 
-impl Outlook {
+impl Ahead {
     pub fn new(curve: Curve, tolerance: f64) -> Self {
         Self { kinks: curve.kinks(tolerance), curve }
     }
@@ -136,7 +136,7 @@ impl Candidates {
     pub fn add(
         &mut self,
         (position, onward): (usize, &Move),
-        ahead: &Outlook,
+        ahead: &Ahead,
         (measure, purpose): (&Measure, Purpose),
         grid: &Grid,
     ) {
@@ -201,7 +201,7 @@ fn mix(from: &[f64], to: &[f64], share: f64) -> Floats {
 struct Backup<'a> {
     stage: &'a Stage,
     corners: Vec<Sample>,
-    ahead: &'a Outlook,
+    ahead: &'a Ahead,
     measure: &'a Measure,
     purpose: Purpose,
     grid: &'a Grid,
@@ -263,7 +263,8 @@ impl Backup<'_> {
         self.measure.weights.level != 0.0 && self.purpose != Purpose::Proof
     }
 
-    /// What each unit more at the end costs, give or take a tie, if only start and end matter.
+    /// What each unit more at the end costs, give or take a tie. It lays a plane over (start, end)
+    /// through three corners that lie far apart, and gives its slope if all others lie on it too.
     fn price_of_ending_higher(&self) -> Option<[f64; 2]> {
         let points = self.stage.corners.iter().zip(&self.corners);
         let origin = points.clone().next().map(|(c, s)| [c.start.near, c.end.near, s.linear])?;

@@ -30,8 +30,7 @@ pub struct Grid(Level);
 impl Grid {
     pub fn over(bounds: &Interval) -> Self {
         let exponent = (GRAIN * bounds.width().to_f64()).log10().floor().clamp(-40.0, 40.0) as i32;
-        let power = (0..exponent.abs()).fold(Rational::ONE, |power, _| power * Rational::from(10));
-        Self(Level::new(if exponent < 0 { power.recip() } else { power }))
+        Self(Level::new(Rational::power_of_ten(exponent)))
     }
 
     pub fn nearest(&self, level: f64) -> Option<Rational> {

@@ -6,7 +6,7 @@
 
 use rayon::prelude::*;
 
-use super::bellman::{Measure, Outlook};
+use super::bellman::{Ahead, Measure};
 use super::curve::{Curve, Level, extremes};
 use super::network::{Laps, Network};
 use super::potentials;
@@ -380,7 +380,7 @@ impl<'a> Search<'a> {
     fn lowered(&self, values: &Values) -> Vec<Curve> {
         let Measure { tie, tolerance, .. } = self.measure;
         let pairs = self.at_gates(values).zip(&values.terminal);
-        let lower = |(new, old): (Curve, &Option<Outlook>)| match old {
+        let lower = |(new, old): (Curve, &Option<Ahead>)| match old {
             Some(old) => old.curve.clone().min(new, tie, &self.network.grid).simplified(tolerance),
             None => new,
         };

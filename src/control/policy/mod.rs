@@ -122,7 +122,7 @@ impl Policy {
             let served =
                 basin.as_ref().map_or(levels.clone(), |basin| basin[state].intersect(levels));
             let tabler =
-                table::Tabler { automaton, network: &self.network, values, tolerance, token };
+                table::Tabulation { automaton, network: &self.network, values, tolerance, token };
             let (found, lost) = tabler.pieces(state, &served)?;
             pieces.extend(found);
             loss = loss.max(lost);

@@ -86,7 +86,7 @@ impl Network {
         let fidelities = chains.iter().flatten().map(|chain| chain.fidelity);
         let mut network = Self {
             moves: automaton.states.iter().map(|_| Vec::new()).collect(),
-            read: (0..automaton.states.len()).filter(|&state| automaton.is_read(state)).collect(),
+            read: automaton.read_states().collect(),
             fidelity: fidelities.max().unwrap_or(Fidelity::Exact),
             grid: Grid::over(&automaton.bounds),
             goal,

@@ -44,7 +44,7 @@ pub struct Dynamics {
     /// The nominal level less the estimate.
     pub offset: f64,
     /// Infinite unless the store spills.
-    pub brim: f64,
+    pub capacity: f64,
 }
 
 pub struct Stage {
@@ -134,7 +134,7 @@ impl Dynamics {
             motions: motions.collect(),
             fee: segment.steps().map(|step| &step.fee).sum::<Rational>().to_f64(),
             offset: automaton.doubt(segment.from).midpoint().to_f64(),
-            brim: if automaton.spill { automaton.bounds.hi.to_f64() } else { f64::INFINITY },
+            capacity: if automaton.spill { automaton.bounds.hi.to_f64() } else { f64::INFINITY },
         }
     }
 
@@ -150,10 +150,10 @@ impl Dynamics {
 
     /// The area under the nominal level.
     pub fn area(&self, estimate: f64, delays: &[f64]) -> f64 {
-        let (mut area, mut level) = (0.0, (estimate + self.offset).min(self.brim));
+        let (mut area, mut level) = (0.0, (estimate + self.offset).min(self.capacity));
         for (Motion { rate, update, .. }, delay) in self.motions.iter().zip(delays) {
-            area += area_under(level, *rate, *delay, self.brim);
-            level = ((level + rate * delay).min(self.brim) + update).min(self.brim);
+            area += area_under(level, *rate, *delay, self.capacity);
+            level = ((level + rate * delay).min(self.capacity) + update).min(self.capacity);
         }
         area
     }

@@ -13,7 +13,7 @@ use crate::model::Automaton;
 /// A joined piece is compared with the policy at no more joints than this.
 const MOST_PROBES: usize = 7;
 
-pub struct Tabler<'a> {
+pub struct Tabulation<'a> {
     pub automaton: &'a Automaton,
     pub network: &'a Network,
     pub values: &'a Values,
@@ -22,7 +22,7 @@ pub struct Tabler<'a> {
     pub token: &'a Token,
 }
 
-impl Tabler<'_> {
+impl Tabulation<'_> {
     /// The single levels first, then the ranges in rising order; and what joining lost. A plan
     /// that replay rejects is left out, so the caller must check what is covered.
     pub fn pieces(&self, state: usize, levels: &IntervalSet) -> Result<(Vec<Piece>, f64), Stop> {

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use super::bellman::{Candidates, Choice, Measure, Outlook, Point, Purpose};
+use super::bellman::{Ahead, Candidates, Choice, Measure, Point, Purpose};
 use super::curve::{Curve, Span};
 use super::network::{Laps, Move, Network};
 use crate::math::{Stop, Token};
@@ -18,9 +18,9 @@ pub struct Rule {
 pub struct Values {
     pub measure: Measure,
     /// For each gate, what arriving in it is worth. `None` for other nodes.
-    pub terminal: Vec<Option<Outlook>>,
+    pub terminal: Vec<Option<Ahead>>,
     /// For each node, the best total until the next gate, with that gate's terminal value.
-    pub onward: Vec<Outlook>,
+    pub onward: Vec<Ahead>,
     /// How many spans were weighed: a measure of the work.
     pub size: usize,
     /// For each node, by whether an action is running: not known, no, yes. Made when needed.
@@ -37,12 +37,12 @@ impl Values {
         measure: Measure,
         token: &Token,
     ) -> Result<Self, Stop> {
-        let outlook = |curve: Curve| Outlook::new(curve, measure.tolerance);
+        let outlook = |curve: Curve| Ahead::new(curve, measure.tolerance);
         let gates = terminal.into_iter().zip(&laps.is_gate);
         let mut values = Self {
             measure,
             terminal: gates.map(|(curve, is_gate)| is_gate.then(|| outlook(curve))).collect(),
-            onward: network.moves.iter().map(|_| Outlook::default()).collect(),
+            onward: network.moves.iter().map(|_| Ahead::default()).collect(),
             size: 0,
             rules: network.moves.iter().map(|_| Default::default()).collect(),
         };
@@ -55,7 +55,7 @@ impl Values {
                 let (curve, _) = candidates.envelope(measure.tie, &network.grid);
                 Ok((outlook(curve.simplified(measure.tolerance)), size))
             };
-            let found: Vec<(Outlook, usize)> =
+            let found: Vec<(Ahead, usize)> =
                 layer.par_iter().map(backup).collect::<Result<_, Stop>>()?;
             for (&node, (outlook, size)) in layer.iter().zip(found) {
                 values.onward[node] = outlook;
@@ -66,7 +66,7 @@ impl Values {
     }
 
     /// What arriving in the node is worth.
-    pub fn ahead(&self, node: usize) -> &Outlook {
+    pub fn ahead(&self, node: usize) -> &Ahead {
         self.terminal[node].as_ref().unwrap_or(&self.onward[node])
     }
 

@@ -1,14 +1,14 @@
 //! Proves a schedule of a short segment optimal, or finds a better one, in exact arithmetic.
 //!
-//! A mean `m` is the least exactly when `area - m * duration` is nowhere negative. A quadratic
-//! takes its minimum over a polytope at the one stationary point of some face, so trying the
-//! faces settles it.
+//! A mean `m` is the least exactly when `area - m * duration` is nowhere negative, so trying
+//! the stationary point of each face of the safe delays settles it.
 
+use super::excess::{Form, axes, excess, stationary};
 use crate::control::schedule::{Route, Schedule};
 use crate::control::search::planner::Planner;
-use crate::math::linear::echelon;
-use crate::math::{Interval, IntervalSet, Polyhedron, Rational, Stop, Token};
-use crate::solve::relation::elimination::Sweep;
+use crate::control::walk::{Branch, Entry, Walk};
+use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
+use crate::model::Automaton;
 use crate::solve::relation::lattice::Lattice;
 
 const MOST_DELAYS: usize = 10;
@@ -34,8 +34,8 @@ pub fn prove(
             let chain =
                 Lattice::along(automaton, &automaton.segments[route.segment()], &route.order());
             let points = match critical_delays(
+                automaton,
                 &chain,
-                &automaton.bounds,
                 &route.target,
                 &level,
                 &best.mean,
@@ -84,99 +84,36 @@ fn rivals(planner: &Planner, best: &Schedule, goal: &[IntervalSet]) -> Option<Ve
 /// Safe delays along `chain`, among which `area - price * duration` has its minimum and its
 /// maximum. `None` if the safe delays are unbounded or have too many faces.
 fn critical_delays(
+    automaton: &Automaton,
     chain: &Lattice,
-    bounds: &Interval,
     target: &Interval,
     level: &Rational,
     price: &Rational,
     token: &Token,
 ) -> Result<Option<Vec<Vec<Rational>>>, Stop> {
     // What spills is lost to the area, which is then no quadratic.
-    if chain.ends.spill {
+    if automaton.spill {
         return Ok(None);
     }
-    let Some(polytope) = safe_delays(chain, bounds, target, level, token)? else {
-        return Ok(Some(Vec::new()));
-    };
-    let vertices = polytope.vertices();
-    let Some(faces) = polytope.faces(MOST_FACES) else { return Ok(None) };
-    let excess = |delays: &[Rational]| {
-        let mut above = level + chain.ends.doubt.midpoint() - price;
-        let area = chain.nodes.iter().zip(delays).map(|(node, delay)| {
-            let after = &above + node.rate.midpoint() * delay;
-            let area = above.midpoint(&after) * delay;
-            above = after + node.edges[0].update.midpoint();
-            area
-        });
-        area.sum()
-    };
-    let mut points: Vec<Vec<Rational>> = Vec::new();
+    let (entry, steps) = (Entry::at(chain.clocks, chain.ends.doubt.clone()), &chain.nodes);
+    let mut walk = Walk::new(automaton, &entry, steps.len(), token)?;
+    walk.start_in(&Interval::point(level.clone()))?;
+    steps.iter().try_for_each(|step| walk.step(step))?;
+    walk.arrive(target)?;
+    let Some(Branch { shape, .. }) = walk.branches.pop() else { return Ok(Some(Vec::new())) };
+    let Some(faces) = shape.faces(MOST_FACES) else { return Ok(None) };
+    let (vertices, mut points) = (shape.vertices(), Vec::<Vec<Rational>>::new());
     for face in faces {
         token.check()?;
-        let corners: Vec<&Vec<Rational>> = face.into_iter().map(|index| &vertices[index]).collect();
-        points.extend(
-            stationary(&corners, excess).filter(|point| {
-                polytope.inequalities().all(|row| !row.value_at(point).is_negative())
-            }),
-        );
+        let corners: Vec<&Form> = face.into_iter().map(|index| &vertices[index]).collect();
+        let plane = [vec![corners[0].clone()], axes(&corners)].concat();
+        let point: Vec<Form> =
+            (0..=steps.len()).map(|at| plane.iter().map(|row| row[at].clone()).collect()).collect();
+        let quadratic = excess(steps, point[0].clone(), &point[1..], &(price - &entry.offset));
+        let found = stationary(point, 1, &quadratic).map(|point| point.concat());
+        let is_safe =
+            |point: &Form| shape.inequalities().all(|row| !row.value_at(point).is_negative());
+        points.extend(found.filter(is_safe).map(|point| point[1..].to_vec()));
     }
     Ok(Some(points))
-}
-
-fn safe_delays(
-    chain: &Lattice,
-    bounds: &Interval,
-    target: &Interval,
-    level: &Rational,
-    token: &Token,
-) -> Result<Option<Polyhedron>, Stop> {
-    let mut sweep = Sweep::new(chain, chain.nodes.len(), token).within(bounds);
-    sweep.stopwatches = (0..chain.nodes.len()).map(|node| sweep.added(node)).collect();
-    let Some(mut end) = sweep.ends(sweep.start_at(level))?.into_pieces().pop() else {
-        return Ok(None);
-    };
-    sweep.arrive(&mut end, target)?;
-    Ok(Some(end.project(&sweep.stopwatches, token)?).filter(|polytope| !polytope.is_empty()))
-}
-
-/// The only stationary point of the quadratic in the plane through the corners, if there is one.
-fn stationary(
-    corners: &[&Vec<Rational>],
-    quadratic: impl Fn(&[Rational]) -> Rational,
-) -> Option<Vec<Rational>> {
-    let origin = corners[0];
-    let axes = echelon(
-        corners
-            .iter()
-            .map(|corner| corner.iter().zip(origin).map(|(a, b)| a - b).collect())
-            .collect(),
-    );
-    let at = |steps: &[(usize, Rational)]| -> Vec<Rational> {
-        let moved = |(index, start): (usize, &Rational)| {
-            start + steps.iter().map(|(axis, step)| step * &axes[*axis][index]).sum::<Rational>()
-        };
-        origin.iter().enumerate().map(moved).collect()
-    };
-    let value = |along: &[usize]| {
-        quadratic(&at(&along
-            .iter()
-            .map(|&axis| (axis, Rational::ONE))
-            .collect::<Vec<(usize, Rational)>>()))
-    };
-    let (here, one_step): (Rational, Vec<Rational>) =
-        (value(&[]), (0..axes.len()).map(|axis| value(&[axis])).collect());
-    let equation = |i: usize| {
-        let mut row: Vec<Rational> =
-            (0..axes.len()).map(|j| value(&[i, j]) - &one_step[i] - &one_step[j] + &here).collect();
-        row.push(&row[i] * Rational::new(1, 2) - &one_step[i] + &here);
-        row
-    };
-    let solved = echelon((0..axes.len()).map(equation).collect());
-    let step = |axis: usize| {
-        solved
-            .get(axis)
-            .filter(|row| row[axis] == Rational::ONE)
-            .map(|row| (axis, row[axes.len()].clone()))
-    };
-    Some(at(&(0..axes.len()).map(step).collect::<Option<Vec<(usize, Rational)>>>()?))
 }

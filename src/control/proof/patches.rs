@@ -4,19 +4,17 @@
 //! safe polytope. That point moves linearly with the two levels. So the least excess is the
 //! minimum of a few quadratics, each on a polygon. Levels count in bands above the lower bound.
 
+use super::excess::{Form, add, axes, excess, pivot, stationary};
 use super::floor::{Claim, Limit};
-use crate::math::linear::echelon;
+use crate::control::walk::{Entry, Walk};
 use crate::math::{Interval, Polyhedron, Rational, Stop, Token, Vector};
-use crate::model::automaton::{Path, Segment, Step};
-use crate::solve::relation::elimination::{HIGHEST, LOWEST, Sweep};
-use crate::solve::relation::lattice::{Ends, Lattice};
+use crate::model::automaton::Segment;
+use crate::solve::relation::lattice::{Lattice, Node};
 
 const MOST_STEPS: usize = 7;
 const MOST_FACES: usize = 600;
 
-/// A linear form over 1, the level before, the level after, and any further unknowns.
-type Form = Vec<Rational>;
-/// How many entries of a form stand before the further unknowns.
+/// A form is over 1, the level before and the level after, and then any further unknowns.
 const KNOWN: usize = 3;
 
 /// Where all of `domain` are at least 0, the excess can be `Σ excess[i][j] p[i] p[j]`, with `p`
@@ -42,59 +40,40 @@ pub fn cut(
     token: &Token,
 ) -> Result<Option<Stages>, Stop> {
     let whole = Lattice::new(claim.automaton, segment);
-    let mut resets_all = whole.nodes.iter().map(|node| node.edges[0].zeroed == node.running);
-    let mut parts: Vec<Vec<Step>> = vec![Vec::new()];
-    for step in &segment.paths[0].steps {
-        parts.last_mut().into_iter().for_each(|part| part.push(step.clone()));
-        parts.extend(resets_all.next().filter(|resets| *resets).map(|_| Vec::new()));
-    }
-    parts.retain(|part| !part.is_empty());
     let mut found = Stages { stages: Vec::new(), least_duration: Rational::ZERO };
     let (mut levels, mut doubt) =
         (Interval::point(claim.estimate.clone()), whole.ends.doubt.clone());
-    for (steps, number) in parts.iter().zip(1..) {
-        let paths = vec![Path { name: String::new(), steps: steps.clone() }];
-        let part = Segment { name: String::new(), paths, ..*segment };
-        let chain = Lattice::between(Ends { doubt, ..whole.ends.clone() }, &part);
-        let mut sweep = Sweep::new(&chain, 1 + steps.len(), token).within(&claim.automaton.bounds);
-        let kept: Vec<usize> = (0..=steps.len()).map(|index| sweep.added(index)).collect();
-        sweep.stopwatches = kept[1..].to_vec();
+    for steps in whole.nodes.split_inclusive(|node| node.edges[0].zeroed == node.running) {
         if steps.len() > MOST_STEPS {
             return Err(Stop::TooLarge);
         }
-        let mut start = sweep.start(&kept[..1])?;
-        start.confine(kept[0], [Some(&levels.lo), Some(&levels.hi)], token)?;
-        let Some(mut end) = sweep.ends(start)?.into_pieces().pop() else { return Ok(None) };
-        if number == parts.len() {
-            sweep.arrive(&mut end, target)?;
+        let mut walk =
+            Walk::new(claim.automaton, &Entry::at(whole.clocks, doubt), steps.len(), token)?;
+        walk.start_in(&levels)?;
+        steps.iter().try_for_each(|step| walk.step(step))?;
+        if steps[steps.len() - 1].edges[0].next.is_none() {
+            walk.arrive(target)?;
         }
-        if end.is_empty() {
+        let Some(safe) = walk.branches.first().map(|branch| branch.shape.clone()) else {
             return Ok(None);
-        }
-        let half_least = |terms: &[(usize, i64)]| {
-            end.least(&sweep.vector(terms)).map(|sum| sum / Rational::from(2)).ok_or(Stop::TooLarge)
         };
-        let half_spread = half_least(&[(HIGHEST, 1), (LOWEST, -1)])?;
-        doubt = Interval { lo: -&half_spread, hi: half_spread };
-        levels.lo = half_least(&[(HIGHEST, 1), (LOWEST, 1)])?;
-        levels.hi = -half_least(&[(HIGHEST, -1), (LOWEST, -1)])?;
-        let duration: Vec<(usize, i64)> = kept[1..].iter().map(|&delay| (delay, 1)).collect();
-        found.least_duration += half_least(&duration)? * Rational::from(2);
-        let stage = Stage { claim, steps, safe: end.project(&kept, token)? };
-        found.stages.push(stage.patches(token)?);
+        levels = walk.range(|branch| branch.nominal.clone()).ok_or(Stop::TooLarge)?;
+        let above =
+            walk.range(|branch| branch.nominal.minus(&branch.lowest)).ok_or(Stop::TooLarge)?;
+        doubt = Interval { lo: -&above.lo, hi: above.lo };
+        let durations =
+            safe.vertices().into_iter().map(|vertex| vertex[1..].iter().sum::<Rational>());
+        found.least_duration += durations.min().unwrap_or_default();
+        found.stages.push(Stage { claim, steps, safe }.patches(token)?);
     }
     Ok(Some(found))
 }
 
 struct Stage<'a> {
     claim: &'a Claim<'a>,
-    steps: &'a [Step],
+    steps: &'a [Node],
     /// Over the nominal level before, and the delays.
     safe: Polyhedron,
-}
-
-fn add(sum: &mut Form, factor: &Rational, form: &[Rational]) {
-    sum.iter_mut().zip(form).for_each(|(entry, part)| *entry += factor * part);
 }
 
 impl Stage<'_> {
@@ -121,8 +100,8 @@ impl Stage<'_> {
     /// A vertex as the levels before and after, in bands, and the delays.
     fn placed(&self, vertex: &[Rational]) -> Form {
         let bounds = &self.claim.automaton.bounds;
-        let change = |(step, delay): (&Step, &Rational)| {
-            step.rate.midpoint() * delay + step.update.midpoint()
+        let change = |(step, delay): (&Node, &Rational)| {
+            step.rate.midpoint() * delay + step.edges[0].update.midpoint()
         };
         let after = &vertex[0] + self.steps.iter().zip(&vertex[1..]).map(change).sum::<Rational>();
         let levels = [&vertex[0], &after].map(|level| (level - &bounds.lo) / bounds.width());
@@ -137,23 +116,12 @@ impl Stage<'_> {
         level
     }
 
-    /// The symmetric matrix of `area - found * duration`, negated for a ceiling.
+    /// Negated for a ceiling.
     fn excess(&self, point: &[Form]) -> Vec<Form> {
-        let len = point[0].len();
-        let half = Rational::new(1, 2);
-        let weight = if self.claim.limit == Limit::Floor { half.clone() } else { -&half };
-        let mut matrix = vec![vec![Rational::ZERO; len]; len];
-        let mut above = self.level_before(point);
-        above[0] -= self.claim.found;
-        for (step, delay) in self.steps.iter().zip(&point[2..]) {
-            let half_rate = step.rate.midpoint() * &half;
-            add(&mut above, &half_rate, delay);
-            for (index, row) in matrix.iter_mut().enumerate() {
-                add(row, &(&above[index] * &weight), delay);
-                add(row, &(&delay[index] * &weight), &above);
-            }
-            add(&mut above, &half_rate, delay);
-            above[0] += step.update.midpoint();
+        let mut matrix =
+            excess(self.steps, self.level_before(point), &point[2..], self.claim.found);
+        if self.claim.limit == Limit::Ceiling {
+            matrix.iter_mut().flatten().for_each(|entry| *entry = -&*entry);
         }
         matrix
     }
@@ -170,19 +138,9 @@ impl Stage<'_> {
             form.extend(sliding.iter().map(|axis| axis[index].clone()));
             form
         };
-        let mut point: Vec<Form> = (0..origin.len()).map(coordinate).collect();
-        let slopes = self.excess(&point).split_off(KNOWN);
-        let solved =
-            echelon(slopes.iter().map(|row| [&row[KNOWN..], &row[..KNOWN]].concat()).collect());
-        if solved.iter().filter(|row| pivot(row) < sliding.len()).count() < sliding.len() {
-            return None;
-        }
-        for form in &mut point {
-            for (factor, row) in form.split_off(KNOWN).iter().zip(&solved) {
-                add(form, &-factor, &row[sliding.len()..]);
-            }
-        }
-        Some(point)
+        let point: Vec<Form> = (0..origin.len()).map(coordinate).collect();
+        let quadratic = self.excess(&point);
+        stationary(point, KNOWN, &quadratic)
     }
 
     /// `None` if the point is safe for no pair of levels.
@@ -215,15 +173,4 @@ impl Stage<'_> {
         }
         Ok(Some(Patch { domain: rows, excess: self.excess(point) }))
     }
-}
-
-/// The directions of the plane through the corners, in echelon form.
-fn axes(corners: &[&Form]) -> Vec<Form> {
-    let from_first = |corner: &&Form| corner.iter().zip(corners[0]).map(|(a, b)| a - b).collect();
-    echelon(corners.iter().map(from_first).collect())
-}
-
-/// The position of the first entry that is not 0.
-fn pivot(row: &[Rational]) -> usize {
-    row.iter().take_while(|entry| entry.is_zero()).count()
 }

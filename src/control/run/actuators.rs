@@ -2,10 +2,8 @@
 
 use std::collections::HashMap;
 
-use num_integer::Integer;
-
 use crate::control::replay::Phase;
-use crate::math::Rational;
+use crate::math::{Rational, graph};
 use crate::model::Automaton;
 use crate::model::automaton::{Path, Segment, Side, Step};
 
@@ -32,22 +30,12 @@ fn ends_slot(step: &Step) -> bool {
 
 impl Slots {
     fn of(automaton: &Automaton) -> Self {
-        let mut leaving: Vec<Vec<&Segment>> = vec![Vec::new(); automaton.states.len()];
-        automaton.segments.iter().for_each(|segment| leaving[segment.from].push(segment));
-        let mut slots = Self { before_state: vec![None; leaving.len()], in_a_cycle: 0 };
-        let mut open: Vec<(usize, usize)> = vec![(automaton.initial_state, 0)];
-        while let Some((state, before)) = open.pop() {
-            if let Some(known) = slots.before_state[state] {
-                slots.in_a_cycle = slots.in_a_cycle.gcd(&known.abs_diff(before));
-                continue;
-            }
-            slots.before_state[state] = Some(before);
-            open.extend(leaving[state].iter().map(|segment| {
-                let steps = segment.paths[0].steps.iter();
-                (segment.to, before + steps.filter(|step| ends_slot(step)).count())
-            }));
-        }
-        slots
+        let edges = automaton.segments.iter().map(|Segment { from, to, paths, .. }| {
+            (*from, *to, paths[0].steps.iter().filter(|step| ends_slot(step)).count())
+        });
+        let (before_state, in_a_cycle) =
+            graph::period(automaton.states.len(), edges, automaton.initial_state);
+        Self { before_state, in_a_cycle }
     }
 
     /// The slot of each step on the segment's own path.

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::simulate::{Noise, Plant, Scenario, Simulation};
+use super::simulate::{Environment, Noise, Scenario, Simulation};
 use crate::control::pilot::Pilot;
 use crate::control::schedule::{Objective, Refusal, Schedule};
 use crate::control::search::planner::Planner;
@@ -29,18 +29,18 @@ pub fn best_attempt(
     let planner = Arc::new(Planner::new(automaton.clone(), Objective::Highest, cache, token)?);
     let mut survival = Survival::new(planner);
     let mut run = |noise: Noise| {
-        let mut plant = Plant::new(automaton, &Scenario { noise, ..scenario.clone() });
+        let mut environment = Environment::new(automaton, &Scenario { noise, ..scenario.clone() });
         let cycles = scenario.cycles.min(MOST_PLANS);
         for done in 0..cycles {
-            let (state, reading) = (plant.state, plant.read());
+            let (state, reading) = (environment.state, environment.read());
             let Some(safe) = survival.schedule(state, &reading, cycles - done, token)? else {
                 let last = least_breach(automaton, state, &reading, cache, token)?;
-                last.map_or(Ok(()), |last| plant.follow(&last, &automaton.bounds))?;
+                last.map_or(Ok(()), |last| environment.follow(&last, &automaton.bounds))?;
                 break;
             };
-            plant.follow(&safe, &automaton.bounds)?;
+            environment.follow(&safe, &automaton.bounds)?;
         }
-        Ok::<Simulation, Stop>(plant.simulation)
+        Ok::<Simulation, Stop>(environment.simulation)
     };
     let mut shown = run(scenario.noise)?;
     for noise in [Noise::Low, Noise::High] {

@@ -60,7 +60,7 @@ impl Thresholds {
         automaton: &Automaton,
     ) -> Option<Simulation> {
         let [lower, upper] = [automaton.bounds.lo.to_f64(), automaton.bounds.hi.to_f64()];
-        let (brim, slack) = (automaton.spill.then_some(upper), ROUNDING * (upper - lower));
+        let (capacity, slack) = (automaton.spill.then_some(upper), ROUNDING * (upper - lower));
         let mut level = stretches.first().filter(|_| self.on < self.off)?.level[0];
         let mut run = Simulation::starting_at(level);
         let (mut pumping, mut switches) = (false, 0);
@@ -84,7 +84,7 @@ impl Thresholds {
                 let rate = idle_rate + inflow;
                 let reached = Some(time + (threshold - level) / rate)
                     .filter(|when| *when >= time && *when < end)
-                    .filter(|_| brim.is_none_or(|brim| threshold <= brim));
+                    .filter(|_| capacity.is_none_or(|capacity| threshold <= capacity));
                 let levels =
                     [level, reached.map_or(level + rate * (end - time) + jump, |_| threshold)];
                 let until = reached.unwrap_or(end);
@@ -102,8 +102,9 @@ impl Thresholds {
                     price: stretch.price,
                     ..Stretch::default()
                 };
-                run.push(served, cost * (until - time), brim);
-                (time, level) = (until, brim.map_or(levels[1], |brim| levels[1].min(brim)));
+                run.push(served, cost * (until - time), capacity);
+                (time, level) =
+                    (until, capacity.map_or(levels[1], |capacity| levels[1].min(capacity)));
                 run.violations += usize::from(level < lower - slack || level > upper + slack);
                 if reached.is_none() {
                     break;
@@ -117,4 +118,16 @@ impl Thresholds {
         run.ends.clone_from(&other.ends);
         Some(run)
     }
+}
+
+/// The on/off controller on the noise that `run` met. `None` for a model without one pump.
+pub fn on_off(
+    model: &Automaton,
+    run: &Simulation,
+    thresholds: Option<Thresholds>,
+) -> Option<(Thresholds, Simulation)> {
+    // Of a very long run only the beginning is kept, which is nothing to compare totals with.
+    run.stretches.last().filter(|last| last.time[1] == run.duration)?;
+    let thresholds = thresholds.or_else(|| Thresholds::suited(run, model))?;
+    Some((thresholds, thresholds.simulate(run, model)?))
 }

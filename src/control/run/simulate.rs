@@ -6,7 +6,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::actuators::Actuators;
-pub use super::trace::{Plan, Simulation, Stretch};
+pub use super::trace::{Decision, Simulation, Stretch};
 use crate::control::controller::Controller;
 use crate::control::schedule::{Objective, Refusal, Schedule};
 use crate::control::search::planner::Planner;
@@ -46,7 +46,7 @@ pub struct Scenario {
 }
 
 /// A run in progress.
-pub struct Plant<'a> {
+pub struct Environment<'a> {
     actuators: Actuators<'a>,
     noise: Noise,
     rng: Rng,
@@ -65,7 +65,7 @@ fn pick(noise: Noise, rng: &mut Rng, amount: &Interval) -> Rational {
     }
 }
 
-impl<'a> Plant<'a> {
+impl<'a> Environment<'a> {
     pub fn new(automaton: &'a Automaton, scenario: &Scenario) -> Self {
         Self {
             actuators: Actuators::of(automaton),
@@ -107,12 +107,12 @@ pub fn simulate(
     scenario: &Scenario,
     token: &Token,
 ) -> Result<Simulation, Refusal> {
-    let mut plant = Plant::new(controller.model(), scenario);
+    let mut environment = Environment::new(controller.model(), scenario);
     let mut known: HashMap<(usize, Rational), Arc<Schedule>> = HashMap::new();
     for cycle in 0..scenario.cycles {
         token.check()?;
         token.report(cycle, scenario.cycles);
-        let (state, reading) = (plant.state, plant.read());
+        let (state, reading) = (environment.state, environment.read());
         let pilot = controller.pilot(state, &reading, token)?;
         let schedule = match known.get(&(state, reading.clone())) {
             Some(schedule) => schedule.clone(),
@@ -121,9 +121,9 @@ pub fn simulate(
         if known.len() < MOST_REMEMBERED {
             known.insert((state, reading), schedule.clone());
         }
-        plant.follow(&schedule, &pilot.planner.automaton.bounds)?;
+        environment.follow(&schedule, &pilot.planner.automaton.bounds)?;
     }
-    Ok(plant.simulation)
+    Ok(environment.simulation)
 }
 
 /// A nominal run along `path` from `level` that is sure to end in `target`, if there is one.

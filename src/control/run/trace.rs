@@ -33,7 +33,7 @@ pub struct Stretch {
 
 /// A moment at which the controller read the level and made a plan.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Plan {
+pub struct Decision {
     pub time: f64,
     pub state: usize,
     pub level: f64,
@@ -45,7 +45,7 @@ pub struct Plan {
 pub struct Breach {
     pub time: f64,
     pub bound: f64,
-    pub is_floor: bool,
+    pub is_below: bool,
     pub segment: usize,
     pub position: Vec<usize>,
 }
@@ -54,7 +54,7 @@ pub struct Breach {
 pub struct Simulation {
     /// Very long runs keep only their beginning.
     pub stretches: Vec<Stretch>,
-    pub plans: Vec<Plan>,
+    pub plans: Vec<Decision>,
     /// When each plan ended, and at which level.
     pub ends: Vec<[f64; 2]>,
     pub duration: f64,
@@ -95,21 +95,21 @@ impl Stretch {
         if rate.is_finite() { rate } else { 0.0 }
     }
 
-    /// The same with every level cut off at `brim`, split wherever one of them reaches it.
-    fn spilling(self, brim: f64) -> Vec<Self> {
+    /// The same with every level cut off at `capacity`, split wherever one of them reaches it.
+    fn spilling(self, capacity: f64) -> Vec<Self> {
         let tracks = [self.level, self.nominal, self.lowest, self.highest];
         let mut shares: Vec<f64> = vec![0.0, 1.0];
         if self.time[0] < self.time[1] {
-            let crossing = tracks.iter().filter(|[from, to]| *from < brim && brim < *to);
-            shares.extend(crossing.map(|[from, to]| (brim - from) / (to - from)));
+            let crossing = tracks.iter().filter(|[from, to]| *from < capacity && capacity < *to);
+            shares.extend(crossing.map(|[from, to]| (capacity - from) / (to - from)));
             shares.stable_sort_by(f64::total_cmp);
             shares.dedup();
         }
         let part = |shares: &[f64]| {
             let of = |[from, to]: [f64; 2]| [0, 1].map(|end| from + (to - from) * shares[end]);
             let [level, nominal, lowest, highest] =
-                tracks.map(|track| of(track).map(|level| level.min(brim)));
-            let spilled = of(self.level).map(|level| self.spilled[0] + (level - brim).max(0.0));
+                tracks.map(|track| of(track).map(|level| level.min(capacity)));
+            let spilled = of(self.level).map(|level| self.spilled[0] + (level - capacity).max(0.0));
             let (time, cost) = (of(self.time), of(self.cost));
             Self { time, level, nominal, lowest, highest, cost, spilled, ..self.clone() }
         };
@@ -144,12 +144,14 @@ impl Simulation {
             .or(self.stretches.last())
     }
 
-    /// Appends a stretch whose levels ignore the `brim`, and in which `paid` was spent.
-    pub fn push(&mut self, stretch: Stretch, paid: f64, brim: Option<f64>) {
+    /// Appends a stretch whose levels ignore the `capacity`, and in which `paid` was spent.
+    pub fn push(&mut self, stretch: Stretch, paid: f64, capacity: Option<f64>) {
         let (cost, spilled) = ([self.cost, self.cost + paid], [self.spilled; 2]);
         let stretch = Stretch { cost, spilled, ..stretch };
-        match brim {
-            Some(brim) => stretch.spilling(brim).into_iter().for_each(|part| self.append(part)),
+        match capacity {
+            Some(capacity) => {
+                stretch.spilling(capacity).into_iter().for_each(|part| self.append(part))
+            }
             None => self.append(stretch),
         }
     }
@@ -189,7 +191,7 @@ impl Simulation {
         mut pick: impl FnMut(&Interval) -> Rational,
     ) -> Rational {
         let (automaton, began) = (actuators.automaton, self.duration);
-        self.plans.push(Plan {
+        self.plans.push(Decision {
             time: began,
             state: automaton.segments[run.phases[0].segment].from,
             level: level.to_f64(),
@@ -254,23 +256,23 @@ impl Simulation {
         if self.breach.is_none() && (lo < bounds.lo || hi > bounds.hi) {
             self.breach = Some(Breach::during(&stretch, lo < bounds.lo, bounds));
         }
-        self.push(stretch, paid.to_f64(), phase.brim.as_ref().map(Rational::to_f64));
+        self.push(stretch, paid.to_f64(), phase.capacity.as_ref().map(Rational::to_f64));
         Levels { actual, nominal, extremes: Interval { lo, hi } }
     }
 }
 
 impl Breach {
-    fn during(stretch: &Stretch, is_floor: bool, bounds: &Interval) -> Self {
-        let (bound, [from, to]) = match is_floor {
+    fn during(stretch: &Stretch, is_below: bool, bounds: &Interval) -> Self {
+        let (bound, [from, to]) = match is_below {
             true => (bounds.lo.to_f64(), stretch.lowest),
             false => (bounds.hi.to_f64(), stretch.highest),
         };
-        let was_inside = if is_floor { from > bound } else { from < bound };
+        let was_inside = if is_below { from > bound } else { from < bound };
         let share = if was_inside { (bound - from) / (to - from) } else { 0.0 };
         Self {
             time: stretch.time[0] + (stretch.time[1] - stretch.time[0]) * share,
             bound,
-            is_floor,
+            is_below,
             segment: stretch.segment,
             position: stretch.position.clone(),
         }

@@ -95,7 +95,7 @@ fn search(
     let longest_wait = longest_wait(&safe.lattice);
     let mut point: Point = smallvec![0.0; FIRST_CLOCK + safe.lattice.clocks];
     // The corridor of a store that spills ignores the highest level, so the nominal one rides there.
-    let highest = if problem.brim.is_finite() { problem.nominal() } else { problem.start[1] };
+    let highest = if problem.capacity.is_finite() { problem.nominal() } else { problem.start[1] };
     (point[0], point[LOWEST], point[HIGHEST]) = (1.0, problem.start[0], highest);
     let mut arrivals: Vec<Vec<State>> = vec![Vec::new(); nodes.len() + 1];
     arrivals[0].push(State { point, time: 0.0, total: problem.fees, step: None });
@@ -124,7 +124,7 @@ fn search(
                 windows.extend(safe.rough_windows(index, number, &state.point));
                 for delay in sampled(&mut windows, samples, longest_wait) {
                     let mut point = state.point.clone();
-                    let area = advance(&mut point, [rates, updates], delay, problem.brim);
+                    let area = advance(&mut point, [rates, updates], delay, problem.capacity);
                     members(node.running).for_each(|clock| point[FIRST_CLOCK + clock] += delay);
                     members(edge.zeroed).for_each(|clock| point[FIRST_CLOCK + clock] = 0.0);
                     let step = Some(Step { parent, mover: edge.next.map(|(path, _)| path), delay });
@@ -144,20 +144,21 @@ fn search(
 
 /// What an uncertain amount adds to a point's two levels.
 fn tracks(amount: &Interval, problem: &Problem) -> [f64; 2] {
-    let second = if problem.brim.is_finite() { amount.midpoint() } else { amount.hi.clone() };
+    let second = if problem.capacity.is_finite() { amount.midpoint() } else { amount.hi.clone() };
     [amount.lo.to_f64(), second.to_f64()]
 }
 
 /// Waits and updates the levels, and returns the area under the nominal one.
-fn advance(point: &mut Point, [rates, updates]: [[f64; 2]; 2], delay: f64, brim: f64) -> f64 {
-    let (level, rate) = match brim.is_finite() {
+fn advance(point: &mut Point, [rates, updates]: [[f64; 2]; 2], delay: f64, capacity: f64) -> f64 {
+    let (level, rate) = match capacity.is_finite() {
         true => (point[HIGHEST], rates[1]),
         false => (f64::midpoint(point[LOWEST], point[HIGHEST]), f64::midpoint(rates[0], rates[1])),
     };
     for (side, track) in [LOWEST, HIGHEST].into_iter().enumerate() {
-        point[track] = ((point[track] + rates[side] * delay).min(brim) + updates[side]).min(brim);
+        point[track] =
+            ((point[track] + rates[side] * delay).min(capacity) + updates[side]).min(capacity);
     }
-    area_under(level, rate, delay, brim)
+    area_under(level, rate, delay, capacity)
 }
 
 /// The best of the ends that take time and lie apart or fire in other orders, and one instant end.

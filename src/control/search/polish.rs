@@ -1,7 +1,7 @@
 //! Slides a draft along the edges of the safe polytope to a local optimum.
 //!
 //! This is the convex simplex method, with an exact search along each whole edge, so that it
-//! also crosses humps, and with kicks into the neighbouring basins. Long paths are polished one
+//! also crosses humps, and with restarts in the neighbouring basins. Long paths are polished one
 //! window of delays at a time.
 
 use super::problem::{Draft, Problem, settled};
@@ -16,7 +16,7 @@ const LEAST_STEP: f64 = 1e-9;
 /// A descent that is blocked at once still turns the other directions, if it is this steep.
 const BLOCKED_SLOPE: f64 = 1e-9;
 const LEAST_KICK: f64 = 1e-7;
-/// A kick is kept if it gains this share of the level.
+/// A restart is kept if it gains this share of the level.
 const KICK_GAIN: f64 = 1e-8;
 
 /// The area under the nominal level and the duration, as polynomials in a step along a direction.
@@ -81,10 +81,10 @@ fn integrate(motions: &[Motion], delays: &[f64], start: (f64, f64)) -> (f64, f64
 pub fn polish(
     problem: &Problem,
     mut draft: Draft,
-    with_kicks: bool,
+    with_restarts: bool,
     token: &Token,
 ) -> Result<Option<Draft>, Stop> {
-    if problem.brim.is_finite() {
+    if problem.capacity.is_finite() {
         return Ok(Some(draft));
     }
     let (chain, weight) = (problem.chain(&draft.order), problem.weights.level);
@@ -114,8 +114,8 @@ pub fn polish(
             time_after: delays[end..].iter().sum(),
         };
         landscape.settle(&mut tableau, None, token)?;
-        if with_kicks {
-            landscape.kick(&mut tableau, token)?;
+        if with_restarts {
+            landscape.restart(&mut tableau, token)?;
         }
         for (delay, (better, _)) in delays[first..end].iter_mut().zip(tableau.delays(0)) {
             *delay = better;
@@ -199,7 +199,7 @@ impl Landscape<'_> {
     }
 
     /// Goes to the far end of each edge, uphill too, and keeps what then settles lower.
-    fn kick(&self, tableau: &mut Tableau, token: &Token) -> Result<(), Stop> {
+    fn restart(&self, tableau: &mut Tableau, token: &Token) -> Result<(), Stop> {
         let columns = tableau.free.clone();
         let mut idle = 0;
         for &column in columns.iter().cycle().take(MOST_PASSES * columns.len()) {

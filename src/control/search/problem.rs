@@ -25,10 +25,12 @@ pub fn settled(score: f64) -> f64 {
     f64::from_bits(score.to_bits().wrapping_add(1 << 15) >> 16 << 16)
 }
 
-/// The area under a level that moves at `rate` for `delay`, and stops at `brim`.
-pub fn area_under(level: f64, rate: f64, delay: f64, brim: f64) -> f64 {
+/// The area under a level that moves at `rate` for `delay`, and stops at `capacity`.
+pub fn area_under(level: f64, rate: f64, delay: f64, capacity: f64) -> f64 {
     match level + rate * delay {
-        after if after > brim && rate > 0.0 => brim * delay - (brim - level).powi(2) / rate / 2.0,
+        after if after > capacity && rate > 0.0 => {
+            capacity * delay - (capacity - level).powi(2) / rate / 2.0
+        }
         after => f64::midpoint(level, after) * delay,
     }
 }
@@ -42,7 +44,7 @@ pub struct Problem<'a> {
     pub start: [f64; 2],
     pub end: [f64; 2],
     /// Infinite unless the store spills.
-    pub brim: f64,
+    pub capacity: f64,
     /// All the segment's fees, as part of the score.
     pub fees: f64,
 }
@@ -68,14 +70,14 @@ impl<'a> Problem<'a> {
             weights,
             start: [before.lo, before.hi].map(|doubt| (estimate + doubt).to_f64()),
             end: end.map(|limit| limit.to_f64()),
-            brim: if automaton.spill { automaton.bounds.hi.to_f64() } else { f64::INFINITY },
+            capacity: if automaton.spill { automaton.bounds.hi.to_f64() } else { f64::INFINITY },
             fees: weights.cost * steps.steps().map(|step| step.fee.to_f64()).sum::<f64>(),
         }
     }
 
     /// At the start.
     pub fn nominal(&self) -> f64 {
-        f64::midpoint(self.start[0], self.start[1]).min(self.brim)
+        f64::midpoint(self.start[0], self.start[1]).min(self.capacity)
     }
 
     pub fn chain(&self, order: &[usize]) -> Lattice {

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use smallvec::SmallVec;
 
 use crate::math::{Interval, IntervalSet, Polyhedron, Rational, Stop, Token, Vector, members};
-use crate::solve::relation::elimination::{Corridor, FIRST_CLOCK, HIGHEST, LOWEST, Sweep};
+use crate::solve::relation::elimination::{Corridor, Elimination, FIRST_CLOCK, HIGHEST, LOWEST};
 use crate::solve::relation::lattice::{Lattice, Order};
 
 /// A step that could last for ever is cut off at this many times the largest clock constant.
@@ -20,14 +20,14 @@ const NEARLY_PARALLEL: f64 = 1e-6;
 /// Exact delays are the draft's if they differ from it by this share of its duration.
 const NEAR_ENOUGH: f64 = 1e-5;
 
-/// The coordinates of a sweep, as floats: 1, lowest level, highest level, clocks.
+/// The coordinates of an elimination, as floats: 1, lowest level, highest level, clocks.
 pub type Point = SmallVec<[f64; 6]>;
 
 pub struct SafeDelays {
     pub lattice: Lattice,
     pub corridor: Corridor,
     /// Where the level stops, under spill.
-    brim: Option<Rational>,
+    capacity: Option<Rational>,
     /// For each node, how the coordinates move.
     flows: Vec<Vec<(usize, Rational)>>,
     /// The corridor in floats: by node, edge and piece.
@@ -66,11 +66,11 @@ impl SafeDelays {
         target: &Interval,
         token: &Token,
     ) -> Result<Self, Stop> {
-        let hulls = Sweep::new(&lattice, 0, token).hulls()?;
-        let sweep = Sweep::new(&lattice, 0, token).within(bounds);
-        let corridor = sweep.corridor(&hulls, target)?;
+        let hulls = Elimination::new(&lattice, 0, token).hulls()?;
+        let elimination = Elimination::new(&lattice, 0, token).within(bounds);
+        let corridor = elimination.corridor(&hulls, target)?;
         let flows: Vec<Vec<(usize, Rational)>> =
-            (0..lattice.nodes.len()).map(|node| sweep.flow(node)).collect();
+            (0..lattice.nodes.len()).map(|node| elimination.flow(node)).collect();
         let limits = |piece: &Polyhedron, flow: &[(usize, Rational)]| -> Vec<Limit> {
             let limit = |row: Vector| {
                 let size = row.entries().map(|entry| entry.abs()).max().unwrap_or(Rational::ONE);
@@ -87,8 +87,8 @@ impl SafeDelays {
                 .map(|union| union.pieces().iter().map(|piece| limits(piece, flow)).collect())
                 .collect()
         });
-        let brim = lattice.ends.spill.then(|| bounds.hi.clone());
-        Ok(Self { sketch: sketch.collect(), brim, lattice, corridor, flows })
+        let capacity = lattice.ends.spill.then(|| bounds.hi.clone());
+        Ok(Self { sketch: sketch.collect(), capacity, lattice, corridor, flows })
     }
 
     pub fn starts(&self) -> &IntervalSet {
@@ -138,7 +138,7 @@ impl SafeDelays {
         if miss(&snapped) <= NEAR_ENOUGH * draft.iter().sum::<f64>() {
             return Some(snapped);
         }
-        // The very end of one window can close a later one that is open a hair further in.
+        // The very end of one window can close a later one that is open slightly further in.
         let inside = self
             .walk(level, draft, true)
             .map(|(_, delays)| delays)
@@ -152,8 +152,8 @@ impl SafeDelays {
     }
 
     fn spill(&self, level: &mut Rational) {
-        if let Some(brim) = self.brim.as_ref().filter(|brim| *brim < level) {
-            level.clone_from(brim);
+        if let Some(capacity) = self.capacity.as_ref().filter(|capacity| *capacity < level) {
+            level.clone_from(capacity);
         }
     }
 

@@ -21,7 +21,7 @@ const ALLOWANCE: f64 = 1e-12;
 
 /// A linear function of the window's delays, with its present value.
 #[derive(Clone)]
-struct Row {
+struct Constraint {
     value: f64,
     slopes: Vec<f64>,
 }
@@ -41,7 +41,7 @@ struct Quantity {
 /// is a direction to move in.
 #[derive(Clone)]
 pub struct Tableau {
-    rows: Vec<Row>,
+    rows: Vec<Constraint>,
     equations: Vec<usize>,
     pub is_safe: bool,
     /// The columns that no equation has used up.
@@ -67,7 +67,7 @@ impl Tableau {
         let rows = window
             .clone()
             .map(delay)
-            .map(|Quantity { value, slopes, .. }| Row { value, slopes })
+            .map(|Quantity { value, slopes, .. }| Constraint { value, slopes })
             .collect();
         let mut tableau =
             Self { rows, equations: Vec::new(), is_safe: true, free: (0..window.len()).collect() };
@@ -75,7 +75,7 @@ impl Tableau {
             .map(|value| Quantity { value, ..Quantity::default() });
         let mut clocks = vec![Quantity::default(); chain.clocks];
         let (bounds, longest_wait) = (&problem.automaton.bounds, longest_wait(chain));
-        let (floor, ceiling) = (bounds.lo.to_f64(), bounds.hi.to_f64());
+        let (lower, upper) = (bounds.lo.to_f64(), bounds.hi.to_f64());
         for (index, node) in chain.nodes.iter().enumerate() {
             let edge = &node.edges[0];
             tableau.require_ranges(&mut clocks, &node.invariant);
@@ -90,8 +90,8 @@ impl Tableau {
             }
             for [down, up] in [[0.0; 2], [edge.update.lo.to_f64(), edge.update.hi.to_f64()]] {
                 (lowest.value, highest.value) = (lowest.value + down, highest.value + up);
-                tableau.require(&mut lowest, 1.0, floor);
-                tableau.require(&mut highest, -1.0, ceiling);
+                tableau.require(&mut lowest, 1.0, lower);
+                tableau.require(&mut highest, -1.0, upper);
             }
             members(edge.zeroed).for_each(|clock| clocks[clock] = Quantity::default());
         }
@@ -143,7 +143,7 @@ impl Tableau {
             return;
         }
         let index = *quantity.rows[usize::from(side > 0.0)].get_or_insert_with(|| {
-            self.rows.push(Row {
+            self.rows.push(Constraint {
                 value: f64::INFINITY,
                 slopes: quantity.slopes.iter().map(|slope| side * slope).collect(),
             });
@@ -162,7 +162,10 @@ impl Tableau {
                 if !reading.slopes.is_empty() {
                     self.equations.push(self.rows.len());
                     // From here on, the clock no longer depends on the window.
-                    self.rows.push(Row { value: 0.0, slopes: std::mem::take(&mut reading.slopes) });
+                    self.rows.push(Constraint {
+                        value: 0.0,
+                        slopes: std::mem::take(&mut reading.slopes),
+                    });
                 }
             } else {
                 least.iter().for_each(|least| self.require(reading, 1.0, least.to_f64()));

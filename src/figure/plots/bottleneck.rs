@@ -1,17 +1,16 @@
-//! What sets the least bound: a run under it, with the places that meet floor and ceiling.
+//! What sets the least bound: a run under it, with the places that meet the two bounds.
 
 use std::sync::Arc;
 
 use super::simulation::{action_strip, axes, draw_bounds, draw_run, first_state};
-use crate::control::export::csv_text;
 use crate::control::run::simulate::{Noise, Scenario, Simulation, simulate};
 use crate::control::{Controller, Objective, Refusal};
-use crate::figure::cycle::plans_in_a_cycle;
 use crate::figure::data::{ends, headings, rectangle, stack};
 use crate::figure::{Clock, Figure, Ink, Label, Marks, Panel, Point};
 use crate::math::{Sort, Token};
 use crate::model::Automaton;
 use crate::model::diagnostic::StepAt;
+use crate::model::file::csv::csv_text;
 use crate::solve::{Cache, Touch, Wall};
 
 /// Plans to follow, where the cycle is a single plan but the model has several segments.
@@ -48,7 +47,7 @@ fn nearest_passage(run: &Simulation, touch: &Touch, level: f64) -> Option<Passag
                 let (stretch, end) =
                     visit.get(index).map_or((&visit[visit.len() - 1], 1), |next| (next, 0));
                 let worst =
-                    if touch.wall == Wall::Floor { stretch.lowest } else { stretch.highest };
+                    if touch.wall == Wall::Lower { stretch.lowest } else { stretch.highest };
                 (stretch.time[end], (worst[end] - level).abs())
             };
             let borders = [border(step.step + 1), border(step.step)];
@@ -62,12 +61,12 @@ fn nearest_passage(run: &Simulation, touch: &Touch, level: f64) -> Option<Passag
 }
 
 /// Many places may only rule out other schedules. Then those that this run meets say the most.
-fn passages(run: &Simulation, touches: &[Touch], [floor, ceiling]: [f64; 2]) -> Vec<Passage> {
+fn passages(run: &Simulation, touches: &[Touch], [lower, upper]: [f64; 2]) -> Vec<Passage> {
     let nearest = |touch: &Touch| {
-        nearest_passage(run, touch, if touch.wall == Wall::Floor { floor } else { ceiling })
+        nearest_passage(run, touch, if touch.wall == Wall::Lower { lower } else { upper })
     };
     let mut passages: Vec<Passage> = touches.iter().filter_map(nearest).collect();
-    let is_met = |passage: &Passage| passage.distance <= MET * (ceiling - floor);
+    let is_met = |passage: &Passage| passage.distance <= MET * (upper - lower);
     if passages.len() > FEW_PLACES && passages.iter().any(is_met) {
         passages.retain(is_met);
     }
@@ -84,7 +83,7 @@ pub fn cause(
 ) -> Result<Option<Cause>, Refusal> {
     let controller = Controller::new(band, false, Objective::Lowest, cache, token)?;
     let Some(level) = controller.start_level(band.initial_level.as_ref()) else { return Ok(None) };
-    let cycles = match plans_in_a_cycle(band) {
+    let cycles = match band.plans_in_a_cycle() {
         1 if band.segments.len() > 1 && band.unread.iter().all(Option::is_none) => {
             PLANS_THROUGH_A_GRAPH
         }
@@ -93,17 +92,17 @@ pub fn cause(
     let scenario =
         Scenario { state: band.initial_state, level, cycles, noise: Noise::Nominal, seed: 0 };
     let run = simulate(&controller, &scenario, token)?;
-    let [floor, ceiling] = ends(&band.bounds);
-    let room = 0.13 * (ceiling - floor);
-    let mut panel = axes(band, &run, &[floor - room, ceiling + room]);
+    let [lower, upper] = ends(&band.bounds);
+    let room = 0.13 * (upper - lower);
+    let mut panel = axes(band, &run, &[lower - room, upper + room]);
     let clock = Clock::at(band, first_state(band, &run));
     let mut table = headings("touches,segment,step,from,to");
     let mut places: Vec<(Point, StepAt)> = Vec::new();
     let (mut spans, mut labels): (Vec<Vec<Point>>, Vec<Label>) = Default::default();
-    for Passage { wall, step: at, times, moment, .. } in passages(&run, touches, [floor, ceiling]) {
+    for Passage { wall, step: at, times, moment, .. } in passages(&run, touches, [lower, upper]) {
         let (wall, level, outwards) = match wall {
-            Wall::Floor => ("floor", floor, -room),
-            Wall::Ceiling => ("ceiling", ceiling, room),
+            Wall::Lower => ("lower bound", lower, -room),
+            Wall::Upper => ("upper bound", upper, room),
         };
         let (segment, step) = (&band.segments[at.segment].name, at.step + 1);
         let text = clock.map_or_else(|| format!("step {step}"), |clock| clock.time_of_day(moment));

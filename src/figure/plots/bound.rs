@@ -62,7 +62,7 @@ fn inferred([before, after]: [&Sample; 2], is_convex: bool) -> Vec<[Interval; 2]
 
 impl<'a> BoundSamples<'a> {
     /// `bound` is the least one for the model's start level.
-    pub fn new(automaton: &'a Automaton, bound: &'a Bound, cache: &Cache, token: &Token) -> Self {
+    fn new(automaton: &'a Automaton, bound: &'a Bound, cache: &Cache, token: &Token) -> Self {
         let bounds = &automaton.bounds;
         let narrowest = (automaton.initial_level.as_ref())
             .and_then(|_| narrowest::narrowest(automaton, cache, &token.silent()).upper);
@@ -80,7 +80,7 @@ impl<'a> BoundSamples<'a> {
     }
 
     /// Takes one more round of samples, and says whether another would add anything.
-    pub fn refine(&mut self, cache: &Cache, token: &Token) -> Result<bool, Stop> {
+    fn refine(&mut self, cache: &Cache, token: &Token) -> Result<bool, Stop> {
         let state = self.automaton.initial_state;
         let solutions =
             winning_against_bound(self.automaton, &self.pending, cache, &token.silent())?;
@@ -180,8 +180,11 @@ pub fn against_bound(
     bound: &Bound,
     cache: &Cache,
     token: &Token,
+    draft: impl Fn(&BoundSamples),
 ) -> Result<Figure, Stop> {
     let mut samples = BoundSamples::new(automaton, bound, cache, token);
-    while samples.refine(cache, token)? {}
+    while samples.refine(cache, token)? {
+        draft(&samples);
+    }
     Ok(samples.figure())
 }

@@ -1,12 +1,12 @@
 //! The winning levels of every state.
 
 use super::simulation::draw_bounds;
-use crate::control::export::csv_text;
 use crate::figure::data::{ends, headings, rectangle};
 use crate::figure::{Axis, Figure, Ink, Marks, Panel, Point};
 use crate::math::{Interval, IntervalSet};
 use crate::model::Automaton;
 use crate::model::document::Units;
+use crate::model::file::csv::csv_text;
 use crate::solve::Solution;
 
 pub(super) fn row(lead: String, kind: &str, interval: &Interval) -> Vec<String> {

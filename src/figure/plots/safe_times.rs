@@ -1,13 +1,13 @@
 //! The permissive strategy: one row for each switch, with the times at which it is safe.
 
 use super::levels::row;
-use crate::control::export::csv_text;
 use crate::control::safe_times::{Pin, Window, permissive};
 use crate::control::{Controller, Refusal};
 use crate::figure::data::{ends, headings, rectangle};
 use crate::figure::{Axis, Clock, Figure, Ink, Marks, Panel, Point};
 use crate::math::{Interval, Rational, Token};
 use crate::model::Automaton;
+use crate::model::file::csv::csv_text;
 use crate::solve::Cache;
 
 pub struct Sheet {

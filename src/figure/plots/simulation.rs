@@ -4,44 +4,32 @@ use std::sync::Arc;
 
 use super::tariff;
 use crate::control::Controller;
-use crate::control::export::csv_text;
-use crate::control::run::on_off::Thresholds;
 use crate::control::run::simulate::{Simulation, Stretch};
 use crate::figure::axis::moment;
-use crate::figure::cycle::plans_in_a_cycle;
 use crate::figure::data::{ends, headings, stack};
 use crate::figure::{Axis, Figure, Ink, Marks, Panel, Point};
 use crate::math::{IntervalSet, rounded};
 use crate::model::Automaton;
+use crate::model::file::csv::csv_text;
 
 /// The position of the panel with the level.
 pub const LEVEL_PANEL: usize = 0;
 const MOST_CYCLE_MARKS: usize = 1000;
 const MOST_ACTION_ROWS: usize = 6;
-/// A bound this many times as far above the floor as the run ever gets would squash the run.
+/// A bound this many times as far above the lower one as the run ever gets would squash the run.
 const FAR: f64 = 3.0;
 
 /// Another controller's run, to draw beside the main one.
 #[derive(Clone)]
-pub struct Rival {
+pub struct RivalRun {
     pub name: String,
     pub ink: Ink,
     pub run: Arc<Simulation>,
 }
 
-impl Rival {
-    /// The plain controller with two thresholds, on the noise that `run` met. Without
-    /// `thresholds` it gets those that suit that run best. `None` for a model with no pump.
-    pub fn on_off(
-        model: &Automaton,
-        run: &Simulation,
-        thresholds: Option<Thresholds>,
-    ) -> Option<(Self, Thresholds)> {
-        // Of a very long run only the beginning is kept, which is nothing to compare totals with.
-        run.stretches.last().filter(|last| last.time[1] == run.duration)?;
-        let thresholds = thresholds.or_else(|| Thresholds::suited(run, model))?;
-        let run = Arc::new(thresholds.simulate(run, model)?);
-        Some((Self { name: "on/off".into(), ink: Ink::Other, run }, thresholds))
+impl RivalRun {
+    pub fn on_off(run: Simulation) -> Self {
+        Self { name: "on/off".into(), ink: Ink::Other, run: Arc::new(run) }
     }
 }
 
@@ -79,12 +67,12 @@ pub(super) fn draw_bounds(
     name: &str,
     line: fn(&Panel, f64) -> Vec<Point>,
 ) {
-    let [floor, ceiling] = ends(&automaton.bounds).map(|level| line(panel, level));
+    let [lower, upper] = ends(&automaton.bounds).map(|level| line(panel, level));
     if automaton.spill {
-        panel.dashes("lower bound", Ink::Limit, [floor]);
-        panel.lines("full", Ink::Faint, 1.2, [ceiling]);
+        panel.dashes("lower bound", Ink::Limit, [lower]);
+        panel.lines("full", Ink::Faint, 1.2, [upper]);
     } else {
-        panel.dashes(name, Ink::Limit, [floor, ceiling]);
+        panel.dashes(name, Ink::Limit, [lower, upper]);
     }
 }
 
@@ -132,7 +120,7 @@ pub fn breach_text(automaton: &Automaton, run: &Simulation) -> Option<String> {
     let breach = run.breach.as_ref()?;
     Some(format!(
         "the level can {} {} at {}, in step {} of {}",
-        if breach.is_floor { "fall below" } else { "rise above" },
+        if breach.is_below { "fall below" } else { "rise above" },
         automaton.units.level(tidied(breach.bound)),
         moment(automaton, first_state(automaton, run), breach.time),
         breach.position.first().unwrap_or(&0) + 1,
@@ -154,7 +142,7 @@ fn draw_cycles(panel: &mut Panel, winning: &[IntervalSet], run: &Simulation, pla
 pub(super) fn action_strip(
     automaton: &Automaton,
     run: &Simulation,
-    rivals: &[Rival],
+    rivals: &[RivalRun],
     x: Axis,
 ) -> Option<Panel> {
     let actions = automaton.actions();
@@ -194,29 +182,29 @@ fn totals(automaton: &Automaton, run: &Simulation) -> String {
 pub fn picture(
     controller: &Controller,
     run: &Simulation,
-    rivals: &[Rival],
+    rivals: &[RivalRun],
     manual: Option<&Automaton>,
 ) -> Figure {
     let (band, model) = (manual.unwrap_or(controller.band()), controller.model());
-    let [floor, ceiling] = ends(&band.bounds);
+    let [lower, upper] = ends(&band.bounds);
     let mut levels: Vec<f64> =
         rivals.iter().flat_map(|rival| [rival.run.min, rival.run.max]).collect();
     let reach = levels.iter().copied().fold(run.envelope[1], f64::max);
-    let is_near = |level: &f64| level - floor <= FAR * (reach - floor) || reach <= floor;
-    let own_ceiling = model.bounds.hi.to_f64();
-    levels.extend([floor, ceiling, own_ceiling].into_iter().filter(is_near));
+    let is_near = |level: &f64| level - lower <= FAR * (reach - lower) || reach <= lower;
+    let own_upper = model.bounds.hi.to_f64();
+    levels.extend([lower, upper, own_upper].into_iter().filter(is_near));
     let mut level = axes(band, run, &levels);
     tariff::shade(
         &mut level,
         &band.units,
         run.stretches.iter().map(|stretch| (stretch.time, stretch.price)),
     );
-    let plans = plans_in_a_cycle(band);
+    let plans = band.plans_in_a_cycle();
     draw_cycles(&mut level, &controller.solution.winning, run, plans);
     if band.bounds == model.bounds {
         draw_bounds(&mut level, band, "bounds", Panel::horizontal);
     } else {
-        level.dashes("narrowest band", Ink::Action, [level.horizontal(ceiling)]);
+        level.dashes("narrowest band", Ink::Action, [level.horizontal(upper)]);
         draw_bounds(&mut level, model, "the model's bounds", Panel::horizontal);
     }
     for rival in rivals {
@@ -224,7 +212,7 @@ pub fn picture(
     }
     draw_run(&mut level, band, run);
     let mut above: Vec<(Panel, f64)> = Vec::new();
-    if !is_near(&own_ceiling) {
+    if !is_near(&own_upper) {
         // A break in the axis keeps the model's own bound in view.
         let mut beyond =
             Panel::new(level.x.quiet(), Axis::rows(vec![model.bounds.hi.readable_down()]));
@@ -257,7 +245,7 @@ pub fn picture(
 pub fn figure(
     controller: &Controller,
     run: &Simulation,
-    rivals: &[Rival],
+    rivals: &[RivalRun],
     manual: Option<&Automaton>,
 ) -> Figure {
     let band = manual.unwrap_or(controller.band());

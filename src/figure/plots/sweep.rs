@@ -1,8 +1,8 @@
 //! An answer against a parameter or the upper bound.
 
-use crate::control::export::csv_text;
 use crate::figure::{Axis, Figure, Ink, Marks, Panel, Point};
 use crate::math::Rational;
+use crate::model::file::csv::csv_text;
 
 /// Values without a result are marked this share of the height below the top.
 const MARK_INSET: f64 = 0.02;

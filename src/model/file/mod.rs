@@ -1,5 +1,6 @@
 //! Files: their encodings, and a model's as RON.
 
+pub mod csv;
 pub mod encoding;
 mod read;
 pub mod source;

@@ -6,6 +6,7 @@ use crate::model::description::{Description, SlotLabels};
 use crate::model::diagnostic::{Diagnostic, Place, StepAt, StepField, nearest};
 use crate::model::document::{Document, Lane, Param, Segment, State, Step};
 use crate::model::limits;
+use crate::model::setting::{Kind, Setting};
 
 pub const FORMAT_VERSION: u64 = 1;
 
@@ -38,17 +39,8 @@ const BOUNDS: Fields =
     &[("lower", Leaf), ("upper", Leaf), ("margin", Leaf), ("sensor", Leaf), ("spill", Leaf)];
 const INITIAL: Fields = &[("state", Leaf), ("level", Leaf)];
 const SLOT: Fields = &[("duration", Leaf), ("consumption", Leaf), ("price", Leaf)];
+/// And the keys of its settings.
 const PLANT: Fields = &[
-    ("pump", Leaf),
-    ("noise", Leaf),
-    ("idle_noise", Leaf),
-    ("pump_slots", Leaf),
-    ("read_every", Leaf),
-    ("gap", Leaf),
-    ("runs", Leaf),
-    ("max_runs", Leaf),
-    ("power", Leaf),
-    ("timer", Leaf),
     ("start", Leaf),
     ("rate_unit", Leaf),
     ("rate_factor", Leaf),
@@ -140,7 +132,7 @@ impl<'a> Reader<'a> {
     fn record<'n>(
         &mut self,
         node: Option<&'n Node<'a>>,
-        fields: Fields,
+        fields: &[(&str, Shape)],
         around: &'a str,
     ) -> Record<'n, 'a> {
         let entries: &[(&str, Node)] =
@@ -291,12 +283,18 @@ impl<'a> Reader<'a> {
     }
 
     fn plant(&mut self, node: &Node<'a>, around: &'a str) -> Description {
-        let record = self.record(Some(node), PLANT, around);
+        let fields = Setting::keyed().map(|(_, key)| (key, Leaf)).chain(PLANT.iter().copied());
+        let record = self.record(Some(node), &fields.collect::<Vec<(&str, Shape)>>(), around);
         let mut plant = Description::default();
-        for (key, text) in plant.texts_mut() {
+        for (key, text) in plant.notes_mut() {
             *text = self.plain(record, key);
         }
-        plant.idle_noise = self.flag(record, "idle_noise");
+        for (setting, key) in Setting::keyed() {
+            match setting.about().kind {
+                Kind::Switch => plant.settings.switch(setting, self.flag(record, key)),
+                _ => plant.settings[setting] = self.plain(record, key),
+            }
+        }
         for node in record.list("slots") {
             let slot = self.record(Some(node), SLOT, record.mark);
             let [duration, consumption, price] =

@@ -4,6 +4,7 @@ use super::read::FORMAT_VERSION;
 use crate::model::description::{Description, SlotLabels};
 use crate::model::diagnostic::StepField;
 use crate::model::document::{Document, Segment, Step};
+use crate::model::setting::{Kind, Setting};
 
 fn quote(text: &str) -> String {
     let mut quoted = String::from('"');
@@ -67,12 +68,13 @@ fn plant(plant: &Description) -> String {
         let fields = [("duration", duration), ("consumption", consumption), ("price", price)];
         format!("        ({}),\n", joined(fields.map(|(key, text)| field(key, text))))
     };
-    let texts = plant.clone().texts_mut().map(|(key, text)| field(key, text));
-    let rest = [
-        plant.idle_noise.then(|| "idle_noise: true".into()),
-        Some(format!("slots: [\n{}    ]", plant.slots.iter().map(line).collect::<String>())),
-    ];
-    format!("plant: ({})", joined(texts.into_iter().chain(rest)))
+    let settings = Setting::keyed().map(|(setting, key)| match setting.about().kind {
+        Kind::Switch => plant.settings.is_on(setting).then(|| format!("{key}: true")),
+        _ => field(key, &plant.settings[setting]),
+    });
+    let notes = plant.clone().notes_mut().map(|(key, text)| field(key, text));
+    let slots = format!("slots: [\n{}    ]", plant.slots.iter().map(line).collect::<String>());
+    format!("plant: ({})", joined(settings.chain(notes).chain([Some(slots)])))
 }
 
 impl Document {

@@ -10,7 +10,8 @@ use super::steps::{SPAN_CLOCK, SWITCH_CLOCK, Timing, within};
 use crate::math::{Rational, Sort};
 use crate::model::document::Segment;
 use crate::model::limits;
-use crate::plant::error::{Cause, Field, Note, PlantError};
+use crate::model::setting::Setting;
+use crate::plant::error::{Cause, Note, PlantError};
 use crate::plant::rules::{Rules, count_in, whole};
 use crate::plant::timeline::Timeline;
 
@@ -58,7 +59,7 @@ pub fn graph<'a>(timeline: &'a Timeline<'a>) -> Result<Graph<Chains<'a>>, PlantE
     let coarsest = Chains::new(timeline, 1, false);
     if !coarsest.has_room_to_switch() {
         let least = rules.duration(&(&rules.timer + &rules.timer));
-        return Err(Cause::TimerTooCoarse { least }.at(Field::Timer));
+        return Err(Cause::TimerTooCoarse { least }.at(Setting::Timer));
     }
     let finest = count_in(&(coarsest.grid() * Rational::from(FINEST_GRID) / &rules.cycle));
     // Where runs and pauses are far longer than the gap, a finer grid would only cost time.

@@ -19,7 +19,7 @@ const MOST_COMBINED_STEPS: usize = 90;
 /// Up to so many, a model can afford states in which half of the gap is left.
 const FEW_COMBINED_STEPS: usize = 45;
 
-pub struct Lanes<'a> {
+pub struct Parallel<'a> {
     timeline: &'a Timeline<'a>,
     counter: StartCounter,
     timing: Timing<'a>,
@@ -29,7 +29,7 @@ pub struct Lanes<'a> {
     shares: Vec<Rational>,
 }
 
-impl<'a> Lanes<'a> {
+impl<'a> Parallel<'a> {
     /// `None` unless the plant is small enough for this form, and has nothing that ties the
     /// pump's steps to the slots.
     pub fn new(timeline: &'a Timeline<'a>) -> Option<Self> {
@@ -110,7 +110,7 @@ impl<'a> Lanes<'a> {
     }
 }
 
-impl Form for Lanes<'_> {
+impl Form for Parallel<'_> {
     /// The share of the gap that is left to keep after the next reading.
     type Detail = Rational;
 

@@ -180,7 +180,7 @@ impl<'a> Timing<'a> {
         let [before, after] = [here, next].map(|span| &rules.slots[span.slot].consumption);
         let may_be = |filling: bool| pump.is_none_or(|on| (on != rules.drains()) == filling);
         let peak = may_be(false) && after.lo > before.lo && after.lo.is_positive();
-        let brim = may_be(true) && after.hi > before.hi && before.hi.is_negative();
+        let capacity = may_be(true) && after.hi > before.hi && before.hi.is_negative();
         let trough = may_be(true) && after.hi < before.hi && after.hi.is_negative();
         let room = Step {
             name: "room for the timer".into(),
@@ -188,7 +188,7 @@ impl<'a> Timing<'a> {
             invariant: format!("{SPAN_CLOCK} <= 0"),
             ..Step::default()
         };
-        let updates: &[&str] = match (peak || brim, trough) {
+        let updates: &[&str] = match (peak || capacity, trough) {
             (false, false) => return steps,
             (true, false) => &["", "-"],
             (false, true) => &["-", ""],

@@ -1,7 +1,8 @@
 //! What a column's title says: its role and its unit.
 
-use super::units::{self, Quantity, has};
+use super::units::{self, Quantity};
 use crate::model::time_unit::{seconds_in, time_name};
+use crate::profile::words::has;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Role {

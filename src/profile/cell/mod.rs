@@ -5,6 +5,11 @@ pub mod number;
 pub mod stamp;
 pub mod units;
 
+use super::error::Cause;
+use super::words::shown;
+use crate::math::Rational;
+use number::Style;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
     Empty,
@@ -31,7 +36,7 @@ impl Kind {
             Self::Missing
         } else if !cell.contains(|c: char| c.is_ascii_digit()) {
             Self::Text
-        } else if number::is_number(cell) {
+        } else if is_number(cell) {
             Self::Number
         } else if stamp::span(cell, false).is_some() {
             Self::Time
@@ -58,4 +63,24 @@ pub fn is_missing(cell: &str) -> bool {
     cell.is_empty()
         || MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word))
         || (cell.starts_with('#') && !cell.contains(' ') && is_error())
+}
+
+/// Whether the cell is a number, perhaps with a unit.
+fn is_number(cell: &str) -> bool {
+    let (figures, unit) = number::split_unit(cell);
+    number::is_figures(figures) && (unit.is_empty() || units::is_known(unit))
+}
+
+impl Style {
+    /// The number in the cell, and its unit.
+    pub fn read<'a>(
+        &self,
+        cell: &'a str,
+        what: &'static str,
+    ) -> Result<(Rational, &'a str), Cause> {
+        match self.figures(cell, what)? {
+            (number, unit) if unit.is_empty() || units::is_known(unit) => Ok((number, unit)),
+            _ => Err(Cause::NotANumber { what, cell: shown(cell) }),
+        }
+    }
 }

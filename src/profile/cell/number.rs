@@ -1,12 +1,13 @@
 //! Numbers with either decimal mark, separators of thousands, and a unit beside them.
 
-use super::units;
 use crate::math::Rational;
 use crate::model::is_blank;
 use crate::model::syntax::label::Scope;
-use crate::profile::error::{Cause, shown};
+use crate::profile::error::Cause;
 use crate::profile::options::DecimalMark;
+use crate::profile::words::shown;
 
+pub const CURRENCY_SIGNS: [char; 5] = ['$', '€', '£', '¥', '₹'];
 const MINUS: [char; 3] = ['-', '−', '–'];
 
 fn is_spacer(c: char) -> bool {
@@ -15,7 +16,7 @@ fn is_spacer(c: char) -> bool {
 
 /// The figures of `1,5 kW` or `$0.20`, and the rest.
 pub fn split_unit(cell: &str) -> (&str, &str) {
-    if let Some(figures) = cell.strip_prefix(units::CURRENCY_SIGNS) {
+    if let Some(figures) = cell.strip_prefix(CURRENCY_SIGNS) {
         return (figures.trim_start(), &cell[..cell.len() - figures.len()]);
     }
     let is_exponent = |at: usize| {
@@ -29,11 +30,9 @@ pub fn split_unit(cell: &str) -> (&str, &str) {
     (figures.trim_end(), unit)
 }
 
-/// Whether the cell is a number under one decimal mark or the other.
-pub fn is_number(cell: &str) -> bool {
-    let (figures, unit) = split_unit(cell);
-    (plain(figures, '.').is_some() || plain(figures, ',').is_some())
-        && (unit.is_empty() || units::is_known(unit))
+/// Whether the figures are a number under one decimal mark or the other.
+pub fn is_figures(figures: &str) -> bool {
+    plain(figures, '.').is_some() || plain(figures, ',').is_some()
 }
 
 /// As a label spells it, if `decimal` is the decimal mark and all else separates thousands.
@@ -114,8 +113,8 @@ impl Style {
         }
     }
 
-    /// The number in the cell, and the unit beside it.
-    pub fn read<'a>(
+    /// The number in the cell, and whatever stands beside it.
+    pub(super) fn figures<'a>(
         &self,
         cell: &'a str,
         what: &'static str,
@@ -139,14 +138,13 @@ impl Style {
                 with_point.or(with_comma).or_else(|| under(',')).ok_or_else(not_a_number)?
             }
         };
-        let number = value(&text).filter(|_| unit.is_empty() || units::is_known(unit));
-        Ok((number.ok_or_else(not_a_number)?, unit))
+        Ok((value(&text).ok_or_else(not_a_number)?, unit))
     }
 }
 
 /// A number that stands alone, such as a setting.
 pub fn lone(text: &str) -> Option<Rational> {
     let style = Style::of(std::iter::once(text), b',', None);
-    let read = style.read(text.trim(), "").ok().filter(|(_, unit)| unit.is_empty());
+    let read = style.figures(text.trim(), "").ok().filter(|(_, unit)| unit.is_empty());
     read.map(|(number, _)| number).or_else(|| Scope::default().number(text).ok())
 }

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use jiff::civil::{Date, Weekday, date};
 
-use super::units::has;
 use crate::math::Rational;
 use crate::profile::options::DateOrder;
+use crate::profile::words::has;
 
 /// Microseconds: a length, or a time since midnight or since 1970.
 pub type Ticks = i64;
@@ -353,4 +353,15 @@ pub fn serial(cell: &str) -> Option<Stamp> {
         6e11..4e12 => at(number as i64 * 1000, Some(0)),
         _ => None,
     })
+}
+
+/// What the times are counted from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// 1970, by the local clock.
+    Calendar,
+    /// The last midnight.
+    Midnight,
+    /// Some moment that the file does not name.
+    Unknown,
 }

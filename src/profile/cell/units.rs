@@ -1,11 +1,12 @@
 //! Lengths of time, and units of consumption and price.
 
+use super::number::CURRENCY_SIGNS;
 use super::{number, stamp};
 use crate::math::Rational;
 use crate::model::time_unit::{seconds_in, time_name};
-use crate::profile::error::{Cause, shown};
+use crate::profile::error::{Cause, TimeError};
+use crate::profile::words::{has, shown};
 
-pub const CURRENCY_SIGNS: [char; 5] = ['$', '€', '£', '¥', '₹'];
 const CURRENCIES: &str = "eur euro usd gbp chf pln zł dkk sek nok kr czk huf aud cad nzd jpy cny inr \
     brl zar ct cent cents c p pence øre öre rp";
 
@@ -34,25 +35,6 @@ const FLOWS: [(&str, &str, &str); 12] = [
 ];
 /// A rate "per slot" is an amount. `hh` is the half hour of British meters.
 const SLOT_WORDS: &str = "slot interval period step row hh";
-
-/// Whether the list, which is in lower case and separated by spaces, has the word.
-pub fn has(list: &str, word: &str) -> bool {
-    let word = word.to_lowercase();
-    list.split(' ').any(|known| known == word)
-}
-
-/// Why a text is no length of time.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs)]
-pub enum TimeError {
-    #[error("`{0}` is not a time such as 2, 15min or 1.5h")]
-    Unreadable(String),
-    #[error("`{0}` has a unit, but the profile's times have no known one; give a bare number")]
-    NoUnit(String),
-    #[error("`{0}` is not positive")]
-    NotPositive(String),
-}
 
 /// The seconds in `15min`, `1h 30min` or `0:15`.
 pub fn seconds_of(text: &str) -> Option<Rational> {

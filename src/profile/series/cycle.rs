@@ -1,40 +1,21 @@
 //! From a series to the profile of one cycle.
 
-use super::fold;
+use super::{Piece, Series, fold};
 use crate::math::{Interval, Rational};
 use crate::model::document::Units;
 use crate::model::time_unit::seconds_in;
 use crate::profile::cell::number;
-use crate::profile::cell::stamp::{self, DAY, SECOND, Ticks};
-use crate::profile::cell::units::{self, Conversion, TimeError};
-use crate::profile::error::{Cause, Result, shown};
+use crate::profile::cell::stamp::{self, DAY, Origin, SECOND};
+use crate::profile::cell::units::{self, Conversion};
+use crate::profile::error::{Cause, Result, TimeError};
 use crate::profile::note::Note;
-use crate::profile::options::{Fold, Reading};
-use crate::profile::table::row_times::Origin;
+use crate::profile::options::{Fold, ImportOptions};
+use crate::profile::words::shown;
 use crate::profile::{Profile, Slot, limits};
 
-pub struct Piece {
-    /// `None` where it simply follows the one before.
-    pub start: Option<Ticks>,
-    pub duration: Rational,
-    /// `None`, only before folding, where nothing was recorded.
-    pub rate: Option<Rational>,
-    pub price: Option<Rational>,
-}
-
-pub struct Series {
-    /// At least one.
-    pub pieces: Vec<Piece>,
-    pub origin: Origin,
-    pub time_unit: String,
-    pub conversion: Conversion,
-    pub currency: String,
-    pub notes: Vec<Note>,
-}
-
 /// The slot length that the user gave, in `unit`.
-pub fn given_step(reading: &Reading, unit: &str) -> Result<Option<Rational>> {
-    let Some(text) = &reading.step else { return Ok(None) };
+pub fn given_step(import: &ImportOptions, unit: &str) -> Result<Option<Rational>> {
+    let Some(text) = &import.step else { return Ok(None) };
     match units::time_in(text, unit).map_err(Cause::BadStep)? {
         step if step.is_positive() => Ok(Some(step)),
         _ => Err(Cause::BadStep(TimeError::NotPositive(shown(text))).into()),
@@ -51,16 +32,16 @@ impl Series {
     }
 
     /// Scales the rates, and folds them if that is asked for.
-    pub fn profile(mut self, reading: &Reading) -> Result<Profile> {
-        if let Some(text) = &reading.scale {
+    pub fn profile(mut self, import: &ImportOptions) -> Result<Profile> {
+        if let Some(text) = &import.scale {
             let scale = number::lone(text).filter(|scale| !scale.is_zero());
             let scale = scale.ok_or_else(|| Cause::BadScale(shown(text)))?;
             for piece in &mut self.pieces {
                 piece.rate = piece.rate.as_ref().map(|rate| rate * &scale);
             }
         }
-        let step = given_step(reading, &self.time_unit)?;
-        let (slots, start) = match reading.fold {
+        let step = given_step(import, &self.time_unit)?;
+        let (slots, start) = match import.fold {
             Some(cycle) => fold::fold(&self, cycle, step.as_ref())?,
             None => (self.slots(step)?, self.pieces[0].start.unwrap_or(0)),
         };
@@ -88,12 +69,12 @@ impl Series {
             rows: self.pieces.iter().filter(|piece| piece.rate.is_some()).count(),
             slots: slots.len(),
             length,
-            fold: reading.fold,
+            fold: import.fold,
             has_prices: slots[0].price.is_some(),
         });
         notes.extend((has_clock && ticks > DAY / 2 && ticks % DAY != 0).then_some(Note::PartDay));
         notes.extend((has_clock && ticks > 7 * DAY).then_some(Note::CouldFold));
-        let weekday = match reading.fold {
+        let weekday = match import.fold {
             _ if self.origin != Origin::Calendar || ticks % (7 * DAY) != 0 => None,
             Some(Fold::Week) => Some((start / DAY) as u8),
             _ => Some(stamp::weekday_at(start) as u8),

@@ -1,13 +1,12 @@
 //! Lays a long series over one day or week.
 
-use super::cycle::Series;
 use crate::math::{Interval, Rational};
 use crate::model::time_unit::seconds_in;
-use crate::profile::cell::stamp::{self, DAY, HOUR, MINUTE, Ticks, length_text, usual};
+use crate::profile::cell::stamp::{self, DAY, HOUR, MINUTE, Origin, Ticks, length_text, usual};
 use crate::profile::error::{Cause, Result};
 use crate::profile::options::Fold;
+use crate::profile::series::Series;
 use crate::profile::source::rows::within;
-use crate::profile::table::row_times::Origin;
 use crate::profile::{Slot, limits};
 
 /// A mean price keeps about so many digits: exact means would slow every later step.

@@ -59,7 +59,7 @@ impl Row {
     }
 
     pub fn joined(&self) -> String {
-        crate::profile::error::shown(&self.cells().collect::<Vec<&str>>().join(","))
+        crate::profile::words::shown(&self.cells().collect::<Vec<&str>>().join(","))
     }
 }
 

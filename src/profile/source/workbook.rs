@@ -8,8 +8,9 @@ use zip::ZipArchive;
 
 use super::rows::{Budget, Row, within};
 use crate::profile::cell::stamp::{MINUTE, SECOND};
-use crate::profile::error::{Cause, Result, shown};
+use crate::profile::error::{Cause, Result};
 use crate::profile::limits;
+use crate::profile::words::shown;
 
 type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
 

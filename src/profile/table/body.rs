@@ -5,11 +5,11 @@ use super::columns::Axis;
 use super::layout::{Layout, is_comment};
 use crate::math::Rational;
 use crate::profile::cell::number::Style;
-use crate::profile::cell::units::has;
 use crate::profile::cell::{self, Kind};
-use crate::profile::error::{Cause, Result, shown};
+use crate::profile::error::{Cause, Result};
 use crate::profile::note::{Skip, Skipped};
 use crate::profile::source::rows::Row;
+use crate::profile::words::{has, shown};
 
 const TOTALS: &str = "total totals totale totaal totalt subtotal sum summe summa suma somme somma gesamt \
     gesamtsumme gesamtergebnis insgesamt zwischensumme razem ialt итого всего 合計 合计 总计";

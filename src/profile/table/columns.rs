@@ -5,8 +5,9 @@ use crate::math::Sort;
 use crate::profile::cell::heading::Role;
 use crate::profile::cell::stamp::{self, Span};
 use crate::profile::cell::{Kind, number, units};
-use crate::profile::error::{Cause, Result, shown};
-use crate::profile::options::{Reading, Setting};
+use crate::profile::error::{Cause, Result};
+use crate::profile::options::{ImportOption, ImportOptions};
+use crate::profile::words::shown;
 
 /// The columns that place a row in time. With none, the user gives the slots' length.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -38,7 +39,11 @@ enum Trend {
 const SURELY_A_SERIES: usize = 8;
 
 /// The index of a name among `titles`: the whole title, its number, or a part that only one has.
-pub fn find(name: &str, titles: &[String], setting: Setting) -> std::result::Result<usize, Cause> {
+pub fn find(
+    name: &str,
+    titles: &[String],
+    setting: ImportOption,
+) -> std::result::Result<usize, Cause> {
     let wanted = name.trim().to_lowercase();
     let matching = |test: &dyn Fn(&str) -> bool| -> Vec<usize> {
         (0..titles.len()).filter(|&index| test(&titles[index].to_lowercase())).collect()
@@ -70,11 +75,11 @@ pub fn find(name: &str, titles: &[String], setting: Setting) -> std::result::Res
 
 pub struct Chooser<'a> {
     pub layout: &'a Layout,
-    pub reading: &'a Reading,
+    pub import: &'a ImportOptions,
 }
 
 impl Chooser<'_> {
-    fn named(&self, name: Option<&String>, setting: Setting) -> Result<Option<usize>> {
+    fn named(&self, name: Option<&String>, setting: ImportOption) -> Result<Option<usize>> {
         let titles: Vec<String> = self.all().map(|column| self.layout.title(column)).collect();
         let found = name.map(|name| find(name, &titles, setting));
         found.transpose().map_err(|cause| cause.at(self.layout.line()))
@@ -92,7 +97,7 @@ impl Chooser<'_> {
         self.layout.columns[column].kind
     }
 
-    fn only(&self, candidates: &[usize], setting: Setting) -> Result<Option<usize>> {
+    fn only(&self, candidates: &[usize], setting: ImportOption) -> Result<Option<usize>> {
         if candidates.len() > 1 {
             let candidates = candidates.iter().map(|&column| self.layout.title(column)).collect();
             return Err(Cause::Unclear { setting, candidates }.at(self.layout.line()));
@@ -135,7 +140,7 @@ impl Chooser<'_> {
         let is_titled = heading.role == Role::Time;
         let has_zero = numbers.contains(&0.0);
         let is_points = match trend {
-            _ if heading.names_a_moment() || self.reading.stamps.is_some() => true,
+            _ if heading.names_a_moment() || self.import.stamps.is_some() => true,
             _ if is_titled && self.is_serial(column) => true,
             Trend::Even if heading.counts_hours() => true,
             Trend::Even if is_titled && numbers.len() >= SURELY_A_SERIES => true,
@@ -177,13 +182,15 @@ impl Chooser<'_> {
     }
 
     pub fn axis(&self) -> Result<Axis> {
-        let (layout, reading) = (self.layout, self.reading);
-        if reading.time_column.as_ref().is_some_and(|name| name.eq_ignore_ascii_case("none")) {
+        let (layout, import) = (self.layout, self.import);
+        if import.time_column.as_ref().is_some_and(|name| name.eq_ignore_ascii_case("none")) {
             return Ok(Axis::default());
         }
-        let given = self.named(reading.time_column.as_ref(), Setting::TimeColumn)?;
-        let taken =
-            [self.named(reading.column.as_ref(), Setting::Column)?, self.price().ok().flatten()];
+        let given = self.named(import.time_column.as_ref(), ImportOption::TimeColumn)?;
+        let taken = [
+            self.named(import.column.as_ref(), ImportOption::Column)?,
+            self.price().ok().flatten(),
+        ];
         let free: Vec<usize> = self
             .all()
             .filter(|&column| !taken.contains(&Some(column)) || self.kind(column) == Kind::Time)
@@ -204,7 +211,7 @@ impl Chooser<'_> {
         let mut axis = Axis::default();
         let durations =
             among(&|column| is_duration(column) && given.is_none_or(|given| given == column));
-        axis.duration = self.only(&durations, Setting::TimeColumn)?;
+        axis.duration = self.only(&durations, ImportOption::TimeColumn)?;
         let clocks = among(&|column| parts[column].1 && !is_duration(column));
         // Of several, the start in local time; a stamp that never changes is that of the export.
         let rank = |&column: &usize| {
@@ -255,19 +262,19 @@ impl Chooser<'_> {
         let has_value = taken[0].is_some() || free.iter().any(|&column| is_measured(column));
         let mut spare = among(&|column| numeric.contains(&column) && !is_measured(column));
         let untitled = match spare.len() {
-            _ if reading.step.is_some() || date.is_some() => None,
+            _ if import.step.is_some() || date.is_some() => None,
             1 if has_value => spare.pop(),
             2 if !has_value => Some(spare[0]),
             _ => None,
         };
         let given = given.filter(|given| Some(*given) != date);
         let column = match given {
-            None => self.only(&titled, Setting::TimeColumn)?.or(untitled),
+            None => self.only(&titled, ImportOption::TimeColumn)?.or(untitled),
             given => given,
         };
         // A count of rows or periods, which the step that was given turns into times.
         let only_counts = |column: usize| {
-            reading.step.is_some()
+            import.step.is_some()
                 && heading(column).unit.is_empty()
                 && !self.is_serial(column)
                 && Self::trend(&self.numbers(column)) == Trend::Even
@@ -289,8 +296,8 @@ impl Chooser<'_> {
     }
 
     pub fn consumption(&self, axis: Axis) -> Result<usize> {
-        if let Some(given) = self.named(self.reading.column.as_ref(), Setting::Column)? {
-            let price = self.named(self.reading.price_column.as_ref(), Setting::PriceColumn)?;
+        if let Some(given) = self.named(self.import.column.as_ref(), ImportOption::Column)? {
+            let price = self.named(self.import.price_column.as_ref(), ImportOption::PriceColumn)?;
             if axis.columns().chain(price).any(|column| column == given) {
                 return Err(Cause::SameColumn(self.layout.title(given)).at(self.layout.line()));
             }
@@ -321,15 +328,15 @@ impl Chooser<'_> {
             &|column| is_numeric(column) && self.role(column) == Role::Unit,
         ];
         let candidates = attempts.into_iter().map(among).find(|found| !found.is_empty());
-        let found = self.only(&candidates.unwrap_or_default(), Setting::Column)?;
-        found.ok_or(Cause::NoColumn(Setting::Column).at(self.layout.line()))
+        let found = self.only(&candidates.unwrap_or_default(), ImportOption::Column)?;
+        found.ok_or(Cause::NoColumn(ImportOption::Column).at(self.layout.line()))
     }
 
     pub fn price(&self) -> Result<Option<usize>> {
-        if self.reading.price_column.is_some() {
-            return self.named(self.reading.price_column.as_ref(), Setting::PriceColumn);
+        if self.import.price_column.is_some() {
+            return self.named(self.import.price_column.as_ref(), ImportOption::PriceColumn);
         }
-        let consumption = self.named(self.reading.column.as_ref(), Setting::Column)?;
+        let consumption = self.named(self.import.column.as_ref(), ImportOption::Column)?;
         let has_priced_cells = |column: usize| {
             self.layout
                 .sample(column)
@@ -341,7 +348,7 @@ impl Chooser<'_> {
                 && self.kind(column) == Kind::Number
                 && (self.role(column) == Role::Price || has_priced_cells(column))
         };
-        self.only(&self.all().filter(is_price).collect::<Vec<usize>>(), Setting::PriceColumn)
+        self.only(&self.all().filter(is_price).collect::<Vec<usize>>(), ImportOption::PriceColumn)
     }
 
     /// The column that gives the consumption's unit row by row.

@@ -4,19 +4,21 @@ use super::body::Body;
 use super::columns::{Axis, Chooser};
 use super::layout::Layout;
 use super::row_slots::Timeline;
-use super::row_times::{Origin, TimeReader};
+use super::row_times::TimeReader;
 use crate::math::Rational;
 use crate::model::time_unit::{seconds_in, time_name};
 use crate::profile::cell::heading::Heading;
 use crate::profile::cell::number::{self, Style};
-use crate::profile::cell::stamp::{self, Ticks};
+use crate::profile::cell::stamp::{self, Origin, Ticks};
 use crate::profile::cell::units::{self, Conversion, Quantity};
 use crate::profile::cell::{Kind, is_missing};
-use crate::profile::error::{Cause, Result, shown};
+use crate::profile::error::{Cause, Result};
 use crate::profile::note::{Note, Skip, Skipped};
-use crate::profile::options::{Reading, Setting, Values};
-use crate::profile::series::cycle::{Piece, Series, given_step};
+use crate::profile::options::{ImportOption, ImportOptions, Values};
+use crate::profile::series::cycle::given_step;
+use crate::profile::series::{Piece, Series};
 use crate::profile::source::rows::Row;
+use crate::profile::words::shown;
 
 /// From so many rows on, values that never fall are no coincidence.
 const SURELY_A_TOTAL: usize = 8;
@@ -31,7 +33,7 @@ struct Timed<'a> {
 
 struct Extractor<'a> {
     chooser: &'a Chooser<'a>,
-    reading: &'a Reading,
+    import: &'a ImportOptions,
     axis: Axis,
     consumption: usize,
     style: &'a Style,
@@ -40,8 +42,8 @@ struct Extractor<'a> {
     skipped: Skipped,
 }
 
-pub fn series(layout: &Layout, separator: u8, reading: &Reading) -> Result<Series> {
-    let chooser = &Chooser { layout, reading };
+pub fn series(layout: &Layout, separator: u8, import: &ImportOptions) -> Result<Series> {
+    let chooser = &Chooser { layout, import };
     let axis = chooser.axis()?;
     let consumption = chooser.consumption(axis)?;
     let price = chooser.price();
@@ -50,9 +52,9 @@ pub fn series(layout: &Layout, separator: u8, reading: &Reading) -> Result<Serie
     let numeric: Vec<usize> =
         used().filter(|&column| layout.columns[column].kind != Kind::Time).collect();
     let cells = layout.rows.iter().flat_map(|row| numeric.iter().map(|&column| row.cell(column)));
-    let style = &Style::of(cells, separator, reading.decimal);
+    let style = &Style::of(cells, separator, import.decimal);
     let mut skipped = layout.skipped.clone();
-    let is_chosen = reading.column.is_some();
+    let is_chosen = import.column.is_some();
     let rows = Body { layout, axis, consumption, style, is_chosen }.rows(&mut skipped)?;
     let is_other = |column: &usize| {
         layout.columns[*column].kind != Kind::Empty && !used().any(|used| used == *column)
@@ -67,7 +69,7 @@ pub fn series(layout: &Layout, separator: u8, reading: &Reading) -> Result<Serie
             .map(|column| layout.title(column))
             .collect(),
     });
-    Extractor { chooser, reading, axis, consumption, style, rows, notes, skipped }.series(price)
+    Extractor { chooser, import, axis, consumption, style, rows, notes, skipped }.series(price)
 }
 
 impl<'a> Extractor<'a> {
@@ -89,7 +91,7 @@ impl<'a> Extractor<'a> {
     }
 
     fn series(mut self, price: Result<Option<usize>>) -> Result<Series> {
-        let (line, reading) = (self.chooser.layout.line(), self.reading);
+        let (line, import) = (self.chooser.layout.line(), self.import);
         let mut written = self.unit_of(self.consumption);
         if let Some(column) = self.chooser.unit().filter(|_| !units::is_known(&written)) {
             let mut cells = self
@@ -108,7 +110,7 @@ impl<'a> Extractor<'a> {
                 .at(line));
             }
         }
-        let quantity = Quantity::of(reading.unit.as_ref().unwrap_or(&written));
+        let quantity = Quantity::of(import.unit.as_ref().unwrap_or(&written));
         let is_total = self.is_running_total(&quantity)?;
         let quantity = match quantity {
             Quantity::Unknown(unit) if is_total => Quantity::Amount(unit),
@@ -136,7 +138,7 @@ impl<'a> Extractor<'a> {
         }
         let (currency, prices) = match price.and_then(|column| self.prices(column, timed)) {
             Ok(prices) => prices,
-            Err(error) if reading.needs_prices || reading.price_column.is_some() => {
+            Err(error) if import.needs_prices || import.price_column.is_some() => {
                 return Err(error);
             }
             Err(error) => {
@@ -168,7 +170,7 @@ impl<'a> Extractor<'a> {
         unit: &str,
     ) -> Result<Option<Rational>> {
         let cell = row.cell(column);
-        if self.reading.fold.is_some() && is_missing(cell) {
+        if self.import.fold.is_some() && is_missing(cell) {
             return Ok(None);
         }
         let (number, beside) = self.style.read(cell, what).map_err(|cause| cause.at(row.line))?;
@@ -185,7 +187,7 @@ impl<'a> Extractor<'a> {
     }
 
     fn is_running_total(&self, quantity: &Quantity) -> Result<bool> {
-        if let Some(given) = self.reading.values {
+        if let Some(given) = self.import.values {
             return Ok(given == Values::Cumulative);
         }
         let heading = self.heading(self.consumption);
@@ -245,8 +247,8 @@ impl<'a> Extractor<'a> {
     ) -> Result<(String, Vec<Option<Rational>>)> {
         let line = self.chooser.layout.line();
         let Some(column) = column else {
-            let none = Cause::NoColumn(Setting::PriceColumn).at(line);
-            return if self.reading.needs_prices { Err(none) } else { Ok(Default::default()) };
+            let none = Cause::NoColumn(ImportOption::PriceColumn).at(line);
+            return if self.import.needs_prices { Err(none) } else { Ok(Default::default()) };
         };
         let written = self.unit_of(column);
         let (currency, factor) = units::price_unit(&written).map_err(|cause| cause.at(line))?;
@@ -278,7 +280,7 @@ impl<'a> Extractor<'a> {
             (_, Some(_)) => (per.filter(|per| seconds_in(per).is_some()), true),
             _ => {
                 let is_bare =
-                    self.reading.step.as_ref().is_none_or(|step| number::lone(step).is_some());
+                    self.import.step.as_ref().is_none_or(|step| number::lone(step).is_some());
                 (per, !is_bare || !matches!(quantity, Quantity::Unknown(_)))
             }
         };
@@ -313,7 +315,7 @@ impl<'a> Extractor<'a> {
     }
 
     fn timed(&mut self, time_unit: &str, are_instants: bool) -> Result<(Vec<Timed<'a>>, Origin)> {
-        let step = given_step(self.reading, time_unit)?;
+        let step = given_step(self.import, time_unit)?;
         let known_seconds = seconds_in(time_unit);
         let Some(time) =
             self.axis.time.filter(|_| self.axis.duration.is_none() || known_seconds.is_some())
@@ -340,7 +342,7 @@ impl<'a> Extractor<'a> {
         let mut times = reader.read(&self.rows, &mut self.notes)?;
         if let Some(column) = self.axis.duration {
             let are_ends = self
-                .reading
+                .import
                 .stamps
                 .map_or(self.heading(time).is_end(), |given| given == crate::profile::Stamps::End);
             for mark in &mut times.marks {
@@ -366,9 +368,9 @@ impl<'a> Extractor<'a> {
         let mut timeline = Timeline {
             time,
             consumption: self.consumption,
-            stamps: self.reading.stamps,
+            stamps: self.import.stamps,
             step: step.and_then(|step| stamp::ticks(&(step * &seconds))).filter(|step| *step > 0),
-            allows_gaps: self.reading.fold.is_some(),
+            allows_gaps: self.import.fold.is_some(),
             are_instants,
             notes: &mut self.notes,
             skipped: &mut self.skipped,

@@ -169,7 +169,7 @@ fn turned(times: &[(usize, String)], below: &[Row]) -> Option<(Row, Vec<Row>)> {
             .then(|| (Row::new(first.line, header), times.iter().map(row).collect()));
     };
     let rows = below.iter().flat_map(|row| {
-        let day = crate::profile::error::shown(row.cell(date));
+        let day = crate::profile::words::shown(row.cell(date));
         times
             .iter()
             .map(move |(column, time)| Row::new(row.line, [day.as_str(), time, row.cell(*column)]))

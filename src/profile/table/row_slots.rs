@@ -2,16 +2,17 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::row_times::{Mark, Origin, Times};
+use super::row_times::{Mark, Times};
 use crate::math::Sort;
 use crate::profile::cell::is_missing;
 use crate::profile::cell::stamp::{
-    DAY, HOUR, MINUTE, Ticks, clocks_may_change, length_text, usual,
+    DAY, HOUR, MINUTE, Origin, Ticks, clocks_may_change, length_text, usual,
 };
-use crate::profile::error::{Cause, ProfileError, Result, shown};
+use crate::profile::error::{Cause, ProfileError, Result};
 use crate::profile::note::{Note, Skip, Skipped};
 use crate::profile::options::Stamps;
 use crate::profile::source::rows::Row;
+use crate::profile::words::shown;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Period<'a> {

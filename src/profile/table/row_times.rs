@@ -4,22 +4,14 @@ use super::columns::{Axis, Chooser};
 use crate::math::Rational;
 use crate::profile::cell::Kind;
 use crate::profile::cell::number::Style;
-use crate::profile::cell::stamp::{self, DAY, Day, HOUR, MINUTE, SECOND, Span, Stamp, Ticks};
-use crate::profile::error::{Cause, ProfileError, Result, shown};
+use crate::profile::cell::stamp::{
+    self, DAY, Day, HOUR, MINUTE, Origin, SECOND, Span, Stamp, Ticks,
+};
+use crate::profile::error::{Cause, ProfileError, Result};
 use crate::profile::note::Note;
 use crate::profile::options::DateOrder;
 use crate::profile::source::rows::Row;
-
-/// What the times are counted from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Origin {
-    /// 1970, by the local clock.
-    Calendar,
-    /// The last midnight.
-    Midnight,
-    /// Some moment that the file does not name.
-    Unknown,
-}
+use crate::profile::words::shown;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Mark<'a> {
@@ -189,7 +181,7 @@ impl TimeReader<'_> {
         else {
             return Ok(DateOrder::DayFirst);
         };
-        let reading = self.chooser.reading;
+        let import = self.chooser.import;
         let orders = [DateOrder::DayFirst, DateOrder::MonthFirst];
         let dates = orders.map(|order| {
             days.iter().map(|day| day.date(order).map(stamp::midnight_of)).collect::<Vec<_>>()
@@ -201,7 +193,7 @@ impl TimeReader<'_> {
                 .windows(2)
                 .all(|two| two[0].zip(two[1]).is_some_and(|(a, b)| (a - b).abs() <= DAY))
         });
-        let order = match reading.dates {
+        let order = match import.dates {
             Some(given) => given,
             None if valid[0] != valid[1] => orders[usize::from(valid[1] > valid[0])],
             None if is_dotted || valid[0] < days.len() => DateOrder::DayFirst,

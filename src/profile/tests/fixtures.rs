@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::math::Token;
+use crate::model::setting::Setting;
 use crate::plant::Plant;
 use crate::solve::{Cache, least_bound};
 
@@ -15,16 +16,18 @@ fn each_sample_gives_its_least_bound_or_names_its_fault() {
         let (mut plant, mut flags) = (Plant::default(), Vec::new());
         for flag in case["flags"].as_str().unwrap().split("--").skip(1) {
             let (name, value) = flag.trim().split_once(' ').unwrap();
-            let mut settings = plant.description.texts_mut().into_iter();
-            match settings.find(|(key, _)| *key == name.replace('-', "_")) {
-                Some((_, text)) => *text = value.into(),
+            match Setting::ALL.into_iter().find(|setting| setting.about().flag == name) {
+                Some(setting) => plant.description.settings[setting] = value.into(),
                 None => flags.push(flag.trim()),
             }
         }
         let found = match attempt(load(case["file"].as_str().unwrap()), &flags.join(", ")) {
             Ok(profile) => {
                 plant.set_profile(&profile);
-                (plant.bounds.lower, plant.bounds.upper) = ("0".into(), "5000".into());
+                (
+                    plant.description.settings[Setting::Lower],
+                    plant.description.settings[Setting::Upper],
+                ) = ("0".into(), "5000".into());
                 let automaton = plant.build().unwrap().automaton;
                 least_bound(&automaton, &Cache::default(), &Token::new())
                     .least()

@@ -83,12 +83,12 @@ fn mutated_tables_are_read_or_refused() {
         let rng = &mut Rng::with_seed(seed);
         let (sample, flags) = SAMPLES[seed as usize % SAMPLES.len()];
         let flags = if rng.u8(..4) == 0 { SAMPLES[rng.usize(..SAMPLES.len())].1 } else { flags };
-        let (file, reading) = (mutated(rng, sample), reading(flags));
+        let (file, import) = (mutated(rng, sample), import(flags));
         let lines = file.split(|byte| b"\n\r".contains(byte)).count();
         let outcome = Table::read(&file, "").and_then(|table| {
-            let preview = table.preview(&reading);
+            let preview = table.preview(&import);
             assert!(preview.consumption.is_none_or(|column| column < preview.titles.len()));
-            table.profile(&reading)
+            table.profile(&import)
         });
         let is_right = outcome.as_ref().map_or_else(
             |error| error.line().is_none_or(|line| (1..=lines).contains(&line)),
@@ -157,9 +157,10 @@ fn mutated_times_and_units_keep_their_ratios() {
         {
             assert_eq!(hours * Rational::from(60), minutes, "{time}");
         }
-        let reading = Reading { unit: Some(unit), step: Some(time), ..Reading::default() };
+        let import =
+            ImportOptions { unit: Some(unit), step: Some(time), ..ImportOptions::default() };
         assert!(
-            Profile::read(b"2\n8\n", "", &reading).ok().is_none_or(|profile| is_sound(&profile))
+            Profile::read(b"2\n8\n", "", &import).ok().is_none_or(|profile| is_sound(&profile))
         );
     }
 }

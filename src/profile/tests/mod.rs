@@ -12,33 +12,33 @@ mod workbooks;
 use super::*;
 
 /// Flags as on the command line, without their dashes: `column south, fold day`.
-fn reading(flags: &str) -> Reading {
-    let mut reading = Reading::default();
+fn import(flags: &str) -> ImportOptions {
+    let mut import = ImportOptions::default();
     for flag in flags.split(", ").filter(|flag| !flag.is_empty()) {
         let (name, value) = flag.split_once(' ').unwrap_or((flag, ""));
         let text = Some(value.to_owned());
         match name {
-            "column" => reading.column = text,
-            "price-column" => reading.price_column = text,
-            "time-column" => reading.time_column = text,
-            "sheet" => reading.sheet = text,
-            "step" => reading.step = text,
-            "scale" => reading.scale = text,
-            "unit" => reading.unit = text,
-            "fold" => reading.fold = Some(value.parse().unwrap()),
-            "dates" => reading.dates = Some(value.parse().unwrap()),
-            "stamps" => reading.stamps = Some(value.parse().unwrap()),
-            "decimal" => reading.decimal = Some(value.parse().unwrap()),
-            "values" => reading.values = Some(value.parse().unwrap()),
-            "power" => reading.needs_prices = true,
+            "column" => import.column = text,
+            "price-column" => import.price_column = text,
+            "time-column" => import.time_column = text,
+            "sheet" => import.sheet = text,
+            "step" => import.step = text,
+            "scale" => import.scale = text,
+            "unit" => import.unit = text,
+            "fold" => import.fold = Some(value.parse().unwrap()),
+            "dates" => import.dates = Some(value.parse().unwrap()),
+            "stamps" => import.stamps = Some(value.parse().unwrap()),
+            "decimal" => import.decimal = Some(value.parse().unwrap()),
+            "values" => import.values = Some(value.parse().unwrap()),
+            "power" => import.needs_prices = true,
             _ => panic!("no flag {name}"),
         }
     }
-    reading
+    import
 }
 
 fn attempt(file: impl AsRef<[u8]>, flags: &str) -> Result<Profile, ProfileError> {
-    Profile::read(file.as_ref(), "", &reading(flags))
+    Profile::read(file.as_ref(), "", &import(flags))
 }
 
 #[track_caller]

@@ -16,7 +16,7 @@ use super::{Cache, Relation, Solution, Verdict};
 use crate::math::{Interval, Rational, Stop, Token};
 use crate::model::Automaton;
 use crate::model::document::Units;
-use parametric::Probe;
+use parametric::Parametric;
 
 const MOST_ROUNDS: usize = 150;
 const MOST_WIDENINGS: usize = 12;
@@ -187,7 +187,7 @@ impl Search<'_> {
 
     /// The verdict just below `upper`, or for very large bounds.
     fn probe(&mut self, upper: Option<Rational>) -> Result<Verdict, Stop> {
-        let probe = Probe::new(upper.clone());
+        let probe = Parametric::new(upper.clone());
         let game = Game::of(self.automaton, self.relations, probe.upper());
         let verdict = read_off(
             self.automaton,
@@ -195,7 +195,7 @@ impl Search<'_> {
             &probe.upper(),
         );
         self.probes_decide &= verdict != Verdict::Unknown;
-        if let Some(proved) = if verdict == Verdict::Yes { probe.floor() } else { upper } {
+        if let Some(proved) = if verdict == Verdict::Yes { probe.valid_from() } else { upper } {
             self.record(verdict, proved);
         }
         Ok(verdict)

@@ -9,22 +9,22 @@ use std::cmp::Ordering;
 
 use crate::math::{Level, Rational, is_clear};
 
-pub struct Probe {
+pub struct Parametric {
     /// `None` for very large bounds.
     just_below: Option<Rational>,
-    floor: RefCell<Option<Rational>>,
+    valid_from: RefCell<Option<Rational>>,
 }
 
 #[derive(Clone)]
 pub struct Linear<'a> {
     constant: Rational,
     per_upper: Rational,
-    probe: &'a Probe,
+    probe: &'a Parametric,
 }
 
-impl Probe {
+impl Parametric {
     pub fn new(just_below: Option<Rational>) -> Self {
-        Self { just_below, floor: RefCell::new(None) }
+        Self { just_below, valid_from: RefCell::new(None) }
     }
 
     /// `U` itself.
@@ -33,13 +33,13 @@ impl Probe {
     }
 
     /// All comparisons so far come out the same for every `U` between this and the probe.
-    pub fn floor(&self) -> Option<Rational> {
-        self.floor.borrow().clone()
+    pub fn valid_from(&self) -> Option<Rational> {
+        self.valid_from.borrow().clone()
     }
 }
 
 impl Linear<'_> {
-    /// The order where floats show that it is the same at the probe and at its floor. That is
+    /// The order where floats show that it is the same at the probe and at `valid_from`. That is
     /// nearly every comparison, and spares it an exact division.
     fn clear_order(&self, other: &Self) -> Option<Ordering> {
         let [a, b, c, d] = [&self.constant, &other.constant, &self.per_upper, &other.per_upper]
@@ -50,7 +50,7 @@ impl Linear<'_> {
             is_clear(difference, size).then(|| difference.total_cmp(&0.0))
         };
         let order = at(self.probe.just_below.as_ref()?.rough())?;
-        (at(self.probe.floor.borrow().as_ref()?.rough())? == order).then_some(order)
+        (at(self.probe.valid_from.borrow().as_ref()?.rough())? == order).then_some(order)
     }
 }
 
@@ -67,8 +67,8 @@ impl Ord for Linear<'_> {
         if self.probe.just_below.as_ref().is_some_and(|upper| crossing >= *upper) {
             return by_slope.reverse();
         }
-        let mut floor = self.probe.floor.borrow_mut();
-        *floor = floor.take().max(Some(crossing));
+        let mut valid_from = self.probe.valid_from.borrow_mut();
+        *valid_from = valid_from.take().max(Some(crossing));
         by_slope
     }
 }

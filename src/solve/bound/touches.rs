@@ -1,4 +1,4 @@
-//! What sets the least bound: the steps at which the worst runs must touch floor and ceiling.
+//! What sets the least bound: the steps at which the worst runs must touch lower and upper bound.
 //!
 //! Just under the least bound the model loses. The bounds are then lifted wherever it loses
 //! without them, too. What remains is a minimal conflict, found as in QuickXplain (Junker, 2004).
@@ -24,8 +24,8 @@ const LIFT: i64 = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Wall {
-    Floor,
-    Ceiling,
+    Lower,
+    Upper,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -43,8 +43,9 @@ pub fn touches(automaton: &Automaton, least: &Rational, token: &Token) -> Result
     if !band.is_positive() {
         return Ok(Vec::new());
     }
-    let hair = &band / Rational::from(NARROWING);
-    let upper = Rational::simplest_between(&(least - &hair - &hair), &(least - &hair));
+    let narrowing = &band / Rational::from(NARROWING);
+    let upper =
+        Rational::simplest_between(&(least - &narrowing - &narrowing), &(least - &narrowing));
     let lift = (band * Rational::from(LIFT)).ceil();
     let lifted = Interval { lo: lower - &lift, hi: &upper + &lift };
     let candidates = candidates(automaton);
@@ -84,22 +85,22 @@ fn candidates(automaton: &Automaton) -> Vec<Touch> {
         _ => vec![group.iter().copied().flat_map(steps_of).collect::<Vec<StepAt>>()],
     });
     let both = |steps: Vec<StepAt>| {
-        [Wall::Floor, Wall::Ceiling].map(|wall| Touch { wall, steps: steps.clone() })
+        [Wall::Lower, Wall::Upper].map(|wall| Touch { wall, steps: steps.clone() })
     };
     let mut candidates: Vec<Touch> = places.flat_map(both).collect();
     candidates.stable_sort_by_key(|Touch { wall, steps }| {
         !steps.iter().any(|at| {
             let step = &automaton.segments[at.segment].paths[0].steps[at.step];
             [&step.rate, &step.update].iter().any(|amount| match wall {
-                Wall::Floor => amount.lo.is_negative(),
-                Wall::Ceiling => amount.hi.is_positive(),
+                Wall::Lower => amount.lo.is_negative(),
+                Wall::Upper => amount.hi.is_positive(),
             })
         })
     });
     candidates
 }
 
-/// For each step of a segment's first path, its floor and ceiling if they hold.
+/// For each step of a segment's first path, its lower and upper bound if they hold.
 type Fences<'a> = Vec<[Option<&'a Rational>; 2]>;
 
 struct Search<'a> {

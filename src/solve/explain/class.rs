@@ -6,7 +6,7 @@ use crate::math::{Polyhedron, Rational, Stop, Token, graph};
 use crate::model::automaton::{Path, Segment};
 use crate::model::diagnostic::{StepAt, StepField};
 use crate::model::{Automaton, Diagnostic, Place};
-use crate::solve::relation::elimination::{HIGHEST, LOWEST, Sweep};
+use crate::solve::relation::elimination::{Elimination, HIGHEST, LOWEST};
 use crate::solve::relation::lattice::{Ends, Lattice};
 use crate::solve::winning::standstill::instant_loops;
 
@@ -24,15 +24,15 @@ pub enum Timing {
 
 pub fn timing(segment: &Segment, token: &Token) -> Result<Timing, Stop> {
     let lattice = Lattice::between(Ends::exact(), segment);
-    let sweep = Sweep::new(&lattice, 0, token);
+    let elimination = Elimination::new(&lattice, 0, token);
     let mut step = 0;
     let furthest = |node: usize, edge: usize, _: &Polyhedron| {
         let next = lattice.nodes[node].edges[edge].next;
         step = step.max(lattice.nodes[next.map_or(node, |(_, to)| to)].position[0]);
         Ok(())
     };
-    let ends = sweep.forward(Polyhedron::origin(sweep.len), |_, _| Ok(()), furthest)?;
-    let spread = sweep.vector(&[(HIGHEST, 1), (LOWEST, -1)]);
+    let ends = elimination.forward(Polyhedron::origin(elimination.len), |_, _| Ok(()), furthest)?;
+    let spread = elimination.vector(&[(HIGHEST, 1), (LOWEST, -1)]);
     Ok(match ends.pieces().iter().filter_map(|end| end.least(&spread)).min() {
         Some(least_spread) => Timing::Possible { least_spread },
         None => Timing::Stuck { step },
@@ -125,8 +125,8 @@ fn class(automaton: &Automaton, timings: &[Timing]) -> Class {
     let only_loops_at_leaves = automaton.edges().all(|(from, to)| {
         component_of[from] != component_of[to] || (from == to && leaving[from] == 1)
     });
-    let certain = automaton.segments.iter().all(Segment::is_certain)
-        && (0..states).all(|state| automaton.doubt(state).is_point());
+    let certain =
+        automaton.is_certain() && (0..states).all(|state| automaton.doubt(state).is_point());
     let spreads = |timing: &Timing| !matches!(timing, Timing::Possible { least_spread } if least_spread.is_zero());
     if automaton.spill {
         Class::Spilling

@@ -4,7 +4,7 @@ use super::class::{Timing, timing};
 use crate::math::{Interval, Polyhedron, Rational, Stop, Token};
 use crate::model::Automaton;
 use crate::model::automaton::Segment;
-use crate::solve::relation::elimination::{LOWEST, Sweep};
+use crate::solve::relation::elimination::{Elimination, LOWEST};
 use crate::solve::relation::lattice::{Arrival, Lattice};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -95,14 +95,14 @@ fn least_breach(
     (lower, upper): (bool, bool),
     token: &Token,
 ) -> Result<Option<(usize, Rational)>, Stop> {
-    let mut sweep = Sweep::new(lattice, 1, token);
-    let slack = sweep.added(0);
-    sweep.walls = vec![
-        sweep.floor(&bounds.lo, lower.then_some(slack)),
-        sweep.ceiling(&bounds.hi, upper.then_some(slack)),
+    let mut elimination = Elimination::new(lattice, 1, token);
+    let slack = elimination.added(0);
+    elimination.walls = vec![
+        elimination.lower_wall(&bounds.lo, lower.then_some(slack)),
+        elimination.upper_wall(&bounds.hi, upper.then_some(slack)),
     ];
-    let measure = sweep.vector(&[(slack, 1)]);
-    let mut first = sweep.start(&[])?;
+    let measure = elimination.vector(&[(slack, 1)]);
+    let mut first = elimination.start(&[])?;
     let lowest = start.plus(&Interval::point(lattice.ends.doubt.lo.clone()));
     first.confine(LOWEST, [Some(&lowest.lo), Some(&lowest.hi)], token)?;
     first.extend(&measure, token)?;
@@ -113,13 +113,13 @@ fn least_breach(
         let (node, mut after) = (&lattice.nodes[index], shape.clone());
         let edge = &node.edges[edge];
         if edge.next.is_none_or(|(path, _)| path == 0) {
-            sweep.land(&mut after, index, edge)?;
+            elimination.land(&mut after, index, edge)?;
             let old = &mut needed[node.position[0]];
             *old = old.take().into_iter().chain(after.least(&measure)).min();
         }
         Ok(())
     };
-    sweep.forward(first, |_, _| Ok(()), note)?;
+    elimination.forward(first, |_, _| Ok(()), note)?;
     let Some(total) = needed.last().cloned().flatten() else { return Ok(None) };
     Ok(needed.iter().position(|slack| slack.as_ref() == Some(&total)).map(|step| (step, total)))
 }

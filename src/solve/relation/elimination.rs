@@ -5,7 +5,7 @@
 //! This is the paper's quantifier elimination, one step at a time.
 //!
 //! Under spill the highest level plays no part, and the lowest may be lowered at will, which is
-//! how it stops at the ceiling. More is never worse, so the controller gains nothing by that.
+//! how it stops at the upper bound. More is never worse, so the controller gains nothing by that.
 
 use super::lattice::{Arrival, ClockRange, Edge, Lattice};
 use crate::math::{
@@ -16,14 +16,13 @@ pub const LOWEST: usize = 1;
 pub const HIGHEST: usize = 2;
 pub const FIRST_CLOCK: usize = 3;
 
-pub struct Sweep<'a> {
+pub struct Elimination<'a> {
     pub lattice: &'a Lattice,
     /// The constraints that hold all along: the energy bounds.
     pub walls: Vec<Vector>,
     /// For each node, more walls that hold in it alone. May be empty.
     pub fences: Vec<Vec<Vector>>,
-    /// For each node, an added coordinate that counts the time spent in it. May be empty.
-    pub stopwatches: Vec<usize>,
+
     pub len: usize,
     pub token: &'a Token,
 }
@@ -44,14 +43,14 @@ enum Heading {
 
 use Heading::{Backwards, Forwards};
 
-impl<'a> Sweep<'a> {
+impl<'a> Elimination<'a> {
     /// With `added` more coordinates, and no walls yet.
     pub fn new(lattice: &'a Lattice, added: usize, token: &'a Token) -> Self {
         Self {
             lattice,
             walls: Vec::new(),
             fences: Vec::new(),
-            stopwatches: Vec::new(),
+
             len: FIRST_CLOCK + lattice.clocks + added,
             token,
         }
@@ -69,12 +68,12 @@ impl<'a> Sweep<'a> {
     }
 
     /// Keeps the lowest level at or above `level`, less the coordinate `slack` if there is one.
-    pub fn floor(&self, level: &Rational, slack: Option<usize>) -> Vector {
+    pub fn lower_wall(&self, level: &Rational, slack: Option<usize>) -> Vector {
         self.wall([(0, -level), (LOWEST, Rational::ONE)], slack)
     }
 
     /// Keeps the level at or below `level`, plus the coordinate `slack` if there is one.
-    pub fn ceiling(&self, level: &Rational, slack: Option<usize>) -> Vector {
+    pub fn upper_wall(&self, level: &Rational, slack: Option<usize>) -> Vector {
         let held = if self.lattice.ends.spill { LOWEST } else { HIGHEST };
         self.wall([(0, level.clone()), (held, -Rational::ONE)], slack)
     }
@@ -86,7 +85,7 @@ impl<'a> Sweep<'a> {
     }
 
     pub fn within(mut self, bounds: &Interval) -> Self {
-        self.walls = vec![self.floor(&bounds.lo, None), self.ceiling(&bounds.hi, None)];
+        self.walls = vec![self.lower_wall(&bounds.lo, None), self.upper_wall(&bounds.hi, None)];
         self
     }
 
@@ -153,9 +152,7 @@ impl<'a> Sweep<'a> {
     /// How the coordinates move while time passes in the node.
     pub fn flow(&self, index: usize) -> Vec<(usize, Rational)> {
         let node = &self.lattice.nodes[index];
-        let clocks = members(node.running)
-            .map(|clock| FIRST_CLOCK + clock)
-            .chain(self.stopwatches.get(index).copied());
+        let clocks = members(node.running).map(|clock| FIRST_CLOCK + clock);
         let mut flow = self.levels(&node.rate);
         flow.extend(clocks.map(|index| (index, Rational::ONE)));
         flow
@@ -172,7 +169,7 @@ impl<'a> Sweep<'a> {
         ranges.iter().try_for_each(confine)
     }
 
-    /// Under spill, a shape on the way forwards holds levels that have stopped at the ceiling,
+    /// Under spill, a shape on the way forwards holds levels that have stopped at the upper bound,
     /// and one on the way back holds levels that are yet to.
     fn stay_inside(
         &self,
@@ -253,7 +250,7 @@ impl<'a> Sweep<'a> {
         let nodes = &self.lattice.nodes;
         let mut reached: Vec<Union> = vec![Union::default(); nodes.len()];
         let mut ends = Union::default();
-        // Not even under spill does a segment start above the ceiling.
+        // Not even under spill does a segment start above the upper bound.
         self.walls.iter().try_for_each(|wall| start.cut(wall, self.token))?;
         self.wait(&mut start, 0, Forwards)?;
         reached[0].add(start, self.token)?;

@@ -16,7 +16,7 @@ use crate::math::{
     Interval, IntervalSet, Level, Polygon, Polyhedron, Rational, Stop, Token, Union, Vector,
 };
 use crate::model::automaton::Segment;
-use elimination::{HIGHEST, LOWEST, Sweep};
+use elimination::{Elimination, HIGHEST, LOWEST};
 use lattice::{Arrival, Ends, Lattice};
 
 pub(super) const START: usize = 1;
@@ -155,7 +155,7 @@ impl Relation {
         Self::fenced(segment, ends, lower, upper, &[], token)
     }
 
-    /// As `of`, with a further floor and ceiling, where given, for each step of the first path.
+    /// As `of`, with further bounds, where given, for each step of the first path.
     pub(super) fn fenced(
         segment: &Segment,
         ends: Ends,
@@ -165,29 +165,29 @@ impl Relation {
         token: &Token,
     ) -> Result<Self, Stop> {
         let lattice = Lattice::between(ends, segment).without_implied_limits();
-        let mut sweep = Sweep::new(&lattice, 2, token);
-        let (start_level, bound) = (sweep.added(0), sweep.added(1));
-        let mut start = sweep.start(&[start_level])?;
-        let ceiling = match upper {
-            Some(upper) => sweep.ceiling(upper, None),
+        let mut elimination = Elimination::new(&lattice, 2, token);
+        let (start_level, bound) = (elimination.added(0), elimination.added(1));
+        let mut start = elimination.start(&[start_level])?;
+        let upper_wall = match upper {
+            Some(upper) => elimination.upper_wall(upper, None),
             None => {
                 start.free(bound, token)?;
-                sweep.ceiling(&Rational::ZERO, Some(bound))
+                elimination.upper_wall(&Rational::ZERO, Some(bound))
             }
         };
-        sweep.walls = vec![sweep.floor(lower, None), ceiling];
-        let walls = |[floor, ceiling]: &[Option<&Rational>; 2]| -> Vec<Vector> {
-            let floor = floor.map(|level| sweep.floor(level, None));
-            floor.into_iter().chain(ceiling.map(|level| sweep.ceiling(level, None))).collect()
+        elimination.walls = vec![elimination.lower_wall(lower, None), upper_wall];
+        let walls = |[least, most]: &[Option<&Rational>; 2]| -> Vec<Vector> {
+            let least = least.map(|level| elimination.lower_wall(level, None));
+            least.into_iter().chain(most.map(|level| elimination.upper_wall(level, None))).collect()
         };
-        sweep.fences = lattice
+        elimination.fences = lattice
             .nodes
             .iter()
             .map_while(|node| fences.get(node.position[0]).map(walls))
             .collect();
         let mut union = Union::default();
-        for mut end in sweep.ends(start)?.into_pieces() {
-            sweep.estimate(&mut end)?;
+        for mut end in elimination.ends(start)?.into_pieces() {
+            elimination.estimate(&mut end)?;
             let mut shape = end.project(&[start_level, LOWEST, HIGHEST, bound], token)?;
             shape.translate(&[(UPPER, upper.cloned().unwrap_or_default())]);
             shape.extend(&direction([0, 0, -1, 0, 0]), token)?;

@@ -173,8 +173,8 @@ fn the_least_bound_is_set_between_a_ceiling_and_a_floor() {
     let spilling =
         Automaton { spill: true, ..sketch("9", "", &[("a", "a", &slots(&[-1, 5, -3, 4]))]) };
     for (automaton, expected) in [
-        (fixed, vec![(1, Wall::Ceiling), (4, Wall::Floor)]),
-        (spilling, vec![(1, Wall::Ceiling), (2, Wall::Floor)]),
+        (fixed, vec![(1, Wall::Upper), (4, Wall::Lower)]),
+        (spilling, vec![(1, Wall::Upper), (2, Wall::Lower)]),
     ] {
         let found =
             touches(&automaton, bounded(&automaton).least().unwrap(), &Token::new()).unwrap();
@@ -188,7 +188,7 @@ fn the_least_bound_is_set_between_a_ceiling_and_a_floor() {
 fn the_oil_pumps_bound_is_set_by_its_heaviest_slot() {
     let pump = example("hydac-h1");
     let found = touches(&pump, &q("5.8375"), &Token::new()).unwrap();
-    let floors = found.iter().filter(|touch| touch.wall == Wall::Floor);
+    let floors = found.iter().filter(|touch| touch.wall == Wall::Lower);
     let slots: Vec<usize> = floors.map(|touch| touch.steps[0].step / 3 + 1).collect();
     assert!(slots.contains(&6) && found.len() < 8, "{found:?}");
 }

@@ -4,7 +4,7 @@ use super::properties::targets;
 use super::*;
 use crate::math::{Interval, IntervalSet, Rational, q};
 use crate::model::random::{self, Kind};
-use crate::solve::relation::elimination::Sweep;
+use crate::solve::relation::elimination::Elimination;
 use crate::solve::relation::lattice::Lattice;
 use crate::testing::{checked, example, naive, seeds, sketch, starting_at, with_instruments};
 
@@ -24,13 +24,13 @@ fn relations_and_corridors_agree_with_elimination() {
             let (slow, fixed) =
                 (naive::Relation::of(&automaton, segment), relation(&automaton, index));
             let lattice = Lattice::new(&automaton, segment);
-            let hulls = Sweep::new(&lattice, 0, &token).hulls().unwrap();
-            let sweep = Sweep::new(&lattice, 0, &token).within(bounds);
+            let hulls = Elimination::new(&lattice, 0, &token).hulls().unwrap();
+            let elimination = Elimination::new(&lattice, 0, &token).within(bounds);
             for target in targets(seed, bounds).into_iter().skip(8) {
                 let found = [
                     fixed.preimage(&bounds.hi, &target),
                     open[index].preimage(&bounds.hi, &target),
-                    sweep.corridor(&hulls, &target).unwrap().starts,
+                    elimination.corridor(&hulls, &target).unwrap().starts,
                 ];
                 let expected = slow.preimage(&target);
                 assert!(

@@ -4,10 +4,8 @@ use std::sync::Arc;
 
 use super::{Analysis, Model};
 use crate::app::shared::jobs::Same;
-use crate::ask::{Band, LeastBound, Plan};
-use crate::control::{Controller, Objective};
+use crate::ask::{Band, Controller, Inquiry, LeastBound, Plan, Solution};
 use crate::model::Document;
-use crate::solve::Solution;
 
 #[derive(Clone)]
 pub struct Findings {
@@ -15,12 +13,12 @@ pub struct Findings {
     pub model: Model,
     pub solution: Arc<Solution>,
     /// The model under its own bounds, and the settings, as they were asked about.
-    pub question: (Model, Band, Objective),
+    pub question: Inquiry,
     pub bound: Option<Arc<LeastBound>>,
     pub controller: Option<Same<Controller>>,
     pub plan: Option<Arc<Plan>>,
-    /// Only where they are pinned: the document.
-    pub source: Option<Arc<Document>>,
+    /// The document at the time.
+    pub source: Arc<Document>,
 }
 
 impl Findings {
@@ -34,11 +32,12 @@ impl Analysis {
     /// The last solution, with those of the other answers that are about the same question.
     pub fn findings(&self) -> Option<Findings> {
         let ((model, solution), (asked, band)) = self.solved().zip(self.solution.answered())?;
-        let objective = self.settings.objective_for(asked);
-        let is_about = |(controlled, its_band, its_objective): &(Model, Band, Objective)| {
-            let is_same_model = controlled == asked
-                || (Some(asked) == self.model.as_ref() && self.is_current(Some(controlled)));
-            is_same_model && its_band == band && *its_objective == objective
+        let mut question = self.controlling(asked);
+        question.settings.band = *band;
+        let is_about = |controlled: &Inquiry| {
+            let model = Same(controlled.automaton.clone());
+            let is_current = Some(asked) == self.model.as_ref() && self.is_current(Some(&model));
+            (model == *asked || is_current) && controlled.settings == question.settings
         };
         let controller = self.controller.answered().filter(|key| is_about(key));
         let controller = controller.and(self.controller.value()).cloned().map(Same);
@@ -53,11 +52,11 @@ impl Analysis {
         Some(Findings {
             model: model.clone(),
             solution: solution.clone(),
-            question: (asked.clone(), *band, objective),
+            question,
             bound: self.bound.value().filter(|_| self.bound.answered() == bounded).cloned(),
             plan: self.plan.value().filter(|_| is_planned).cloned(),
             controller,
-            source: None,
+            source: self.document.clone(),
         })
     }
 
@@ -66,10 +65,10 @@ impl Analysis {
     }
 
     /// Keeps the present answers, to be shown beside later ones.
-    pub fn pin(&mut self, document: &Document) {
-        let Some(findings) = self.findings().filter(|_| self.can_pin()) else { return };
-        let source = Some(Arc::new(document.clone()));
-        self.pinned = Some(Same(Arc::new(Findings { source, ..findings })));
+    pub fn pin(&mut self) {
+        if let Some(findings) = self.findings().filter(|_| self.can_pin()) {
+            self.pinned = Some(Same(Arc::new(findings)));
+        }
     }
 
     pub fn unpin(&mut self) {

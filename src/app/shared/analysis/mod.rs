@@ -8,17 +8,15 @@ use std::time::Duration;
 pub use findings::Findings;
 
 use super::edit::Session;
-use super::jobs::{Job, Same, Workers, told};
+use super::jobs::{Job, Same, Workers};
 use crate::ask::room::Room;
-use crate::ask::{Band, Bottleneck, Inquiry, LeastBound, Plan, Run, Settings, Solved, Why};
-use crate::control::run::attempt::best_attempt;
-use crate::control::run::simulate::{Scenario, Simulation, simulate};
-use crate::control::{Controller, Objective, Refusal};
-use crate::math::Rational;
+use crate::ask::{
+    Band, Bottleneck, Controller, Inquiry, LeastBound, Memory, Plan, Run, Scenario, Settings,
+    Simulation, Solution, Solved, Survey, Why,
+};
+use crate::math::{Rational, Stop};
 use crate::model::document::Param;
 use crate::model::{Automaton, Checked, Diagnostic, Document, check};
-use crate::solve::explain::class::Survey;
-use crate::solve::{Cache, Solution};
 
 pub type Model = Same<Automaton>;
 
@@ -29,7 +27,9 @@ pub const MOST_ROOMS: usize = 12;
 
 #[derive(Default)]
 pub struct Analysis {
-    pub cache: Arc<Cache>,
+    memory: Memory,
+    /// As it was when it was last checked.
+    document: Arc<Document>,
     pub checked: Checked,
     version: Option<u64>,
     /// The last automaton without faults, under its own bounds. It stays the same while edits
@@ -51,23 +51,25 @@ pub struct Analysis {
     pub bottleneck: Job<Model, Bottleneck>,
     pub survey: Job<Model, Survey>,
     pub why: Job<Same<Solved>, Why>,
-    pub controller: Job<(Model, Band, Objective), Controller>,
+    pub controller: Job<Inquiry, Controller>,
     pub plan: Job<(Same<Controller>, Rational), Plan>,
     pub simulation: Job<(Same<Controller>, Scenario), Simulation>,
     /// One for each of the first parameters.
-    pub rooms: Vec<Job<(Model, Param), Room>>,
+    pub rooms: Vec<Job<(Model, Param), Room, Stop>>,
     pub pinned: Option<Same<Findings>>,
-}
-
-/// What is asked of `model`. Switching on spill puts the narrowest band aside.
-fn inquiry(model: &Model, settings: Settings, cache: &Arc<Cache>) -> Inquiry {
-    let inquiry = Inquiry { automaton: model.0.clone(), settings, cache: cache.clone() };
-    if model.spill { inquiry.in_own_band() } else { inquiry }
 }
 
 impl Analysis {
     pub fn inquiry(&self, model: &Model) -> Inquiry {
-        inquiry(model, self.settings, &self.cache)
+        self.memory.inquiry(model.0.clone(), self.settings.suited_to(model))
+    }
+
+    /// A controller does not depend on a table's tolerance.
+    fn controlling(&self, model: &Model) -> Inquiry {
+        self.memory.inquiry(
+            model.0.clone(),
+            Settings { tolerance: None, ..self.settings.suited_to(model) },
+        )
     }
 
     pub fn update(&mut self, session: &Session, workers: &mut Workers) {
@@ -78,33 +80,34 @@ impl Analysis {
             return;
         };
         let asking = self.inquiry(&model);
-        self.solution.ask(workers, (model.clone(), asking.settings.band), || {
+        self.solution.ask(workers, (model.clone(), asking.settings.band), move |_, token| {
             // Where there is no narrowest band, the model's own bounds tell the reason.
-            move |token| asking.solve(token).or_else(|_| asking.in_own_band().solve(token))
+            asking.solve(token).or_else(|_| asking.in_own_band().solve(token))
         });
         // The rest follows the last verdict, so that the cheapest answer comes first.
         let answered = self.solution.answered().cloned().zip(self.solution.value().cloned());
         self.solved = answered.as_ref().map(|(_, it)| (Same(it.band.clone()), it.solution.clone()));
         let Some(((solved_model, band), solved)) = answered else { return };
         self.slowest_solve = self.slowest_solve.max(self.solution.took());
-        let asking = inquiry(&solved_model, Settings { band, ..self.settings }, &self.cache);
+        let asking =
+            self.memory.inquiry(solved_model.0.clone(), Settings { band, ..self.settings });
         // The narrowest band is the least bound of a model that may start anywhere.
         let bounded = if band == Band::Narrowest { any_level.clone() } else { solved_model };
         let in_own_band = self.inquiry(&bounded).in_own_band();
-        self.bound.ask(workers, bounded, || move |token| Ok(in_own_band.least_bound(token)));
-        self.why.ask(workers, Same(solved.clone()), || move |token| Ok(asking.why(&solved, token)));
+        self.bound.ask(workers, bounded, move |_, token| Ok(in_own_band.least_bound(token)));
+        self.why.ask(workers, Same(solved), move |solved, token| Ok(asking.why(solved, token)));
         let asking = self.inquiry(&any_level).in_own_band();
         if model.initial_level.is_some() {
             let asking = asking.clone();
             self.narrowest
-                .ask(workers, any_level.clone(), || move |token| Ok(asking.least_bound(token)));
+                .ask(workers, any_level.clone(), move |_, token| Ok(asking.least_bound(token)));
         }
-        self.survey.ask(workers, any_level, || move |token| asking.check(token));
+        self.survey.ask(workers, any_level, move |_, token| asking.check(token));
         self.complete_pinned();
     }
 
     fn take_in(&mut self, document: &Document, workers: &mut Workers) {
-        self.checked = check(document);
+        (self.checked, self.document) = (check(document), Arc::new(document.clone()));
         let Some(automaton) = self.checked.automaton.take() else { return };
         if self.model.as_ref().is_some_and(|old| **old == automaton) {
             return;
@@ -142,10 +145,7 @@ impl Analysis {
     pub fn controller(&mut self, workers: &mut Workers) -> Option<(Same<Controller>, bool)> {
         // Where the sets are not exact, the start level may add to them.
         let model = if self.solved()?.1.is_exact() { &self.any_level } else { &self.model };
-        let model = model.clone()?;
-        let asking = self.inquiry(&model);
-        let key = (model, asking.settings.band, asking.objective());
-        self.controller.ask(workers, key, || move |token| asking.controller(token));
+        self.controller.ask(workers, self.controlling(model.as_ref()?), Inquiry::controller);
         let is_current = self.controller.is_fresh() && self.checked.faults.is_empty();
         Some((Same(self.controller.value()?.clone()), is_current))
     }
@@ -162,8 +162,8 @@ impl Analysis {
             return false;
         };
         let asking = self.inquiry(model);
-        self.plan.ask(workers, (controller.clone(), level.clone()), || {
-            move |token| asking.plan(&controller, &level, token)
+        self.plan.ask(workers, (controller, level), move |(controller, level), token| {
+            asking.plan(controller, level, token)
         });
         self.plan.is_fresh()
     }
@@ -172,18 +172,15 @@ impl Analysis {
     /// best attempt.
     pub fn simulate(&mut self, workers: &mut Workers) -> bool {
         let Some((controller, is_current)) = self.controller(workers) else { return false };
-        let band = controller.band();
-        let level = self.start_level(&controller).unwrap_or_else(|| band.bounds.lo.clone());
-        let Ok(scenario) = self.choices.scenario(band.initial_state, level) else { return false };
-        let cache = self.cache.clone();
-        self.simulation.ask(workers, (controller.clone(), scenario.clone()), || {
-            move |token| match simulate(&controller, &scenario, token) {
-                Err(Refusal::Loses(_)) => {
-                    told(best_attempt(controller.model(), &scenario, &cache, token))
-                }
-                simulated => told(simulated),
-            }
-        });
+        let Some(asking) = self.model.as_ref().map(|model| self.inquiry(model)) else {
+            return false;
+        };
+        let Ok(scenario) = asking.scenario(&controller, self.choices) else { return false };
+        self.simulation.ask(
+            workers,
+            (controller, scenario),
+            move |(controller, scenario), token| asking.attempt(controller, scenario, token),
+        );
         is_current && self.simulation.is_fresh()
     }
 
@@ -204,12 +201,13 @@ impl Analysis {
         let model = self.bound.answered().filter(|_| is_wanted)?.clone();
         let least = self.bound.value()?.least()?.clone();
         let asking = self.inquiry(&model).in_own_band();
-        self.bottleneck.ask(workers, model, || move |token| told(asking.bottleneck(&least, token)));
+        self.bottleneck.ask(workers, model, move |_, token| asking.bottleneck(&least, token));
         self.bottleneck.fresh().cloned().map(Same)
     }
 
     /// Keeps the parameters' rooms up to date, one after the other.
-    pub fn find_rooms(&mut self, document: &Document, workers: &mut Workers) {
+    pub fn find_rooms(&mut self, workers: &mut Workers) {
+        let document = self.document.clone();
         self.rooms.resize_with(document.params.len().min(MOST_ROOMS), Job::default);
         let Some(model) = self.model.clone().filter(|_| self.is_current(self.bound.answered()))
         else {
@@ -217,9 +215,9 @@ impl Analysis {
         };
         let asking = self.inquiry(&model);
         for (index, (job, param)) in self.rooms.iter_mut().zip(&document.params).enumerate() {
-            job.ask(workers, (model.clone(), param.clone()), || {
-                let (asking, document) = (asking.clone(), document.clone());
-                move |token| told(asking.room(&document, index, token))
+            let (asking, document) = (asking.clone(), document.clone());
+            job.ask(workers, (model.clone(), param.clone()), move |_, token| {
+                asking.room(&document, index, token)
             });
             if !job.is_fresh() {
                 break;

@@ -4,13 +4,13 @@ use egui::{DragValue, Grid, RichText, Ui};
 
 use crate::app::plot::tools::threshold_fields;
 use crate::app::shared::Shared;
-use crate::app::shared::jobs::{Job, told};
+use crate::app::shared::jobs::Job;
 use crate::app::widgets::modal::buttons;
 use crate::app::widgets::progress::progress;
 use crate::app::widgets::theme::{GAP, bold};
+use crate::ask::Thresholds;
 use crate::ask::compare::{Comparison, NOTES};
-use crate::control::export::csv_table;
-use crate::control::run::on_off::Thresholds;
+use crate::model::file::csv::csv_table;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Action {
@@ -33,10 +33,10 @@ impl Default for Compare {
 impl Compare {
     /// Whether it stays open.
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) -> bool {
-        let runs = self.runs;
         shared.workers.paused = false;
-        self.comparison
-            .ask(&mut shared.workers, runs, || move |token| told(Comparison::compute(runs, token)));
+        self.comparison.ask(&mut shared.workers, self.runs, |runs, token| {
+            Ok(Comparison::compute(*runs, token)?)
+        });
         ui.horizontal(|ui| {
             ui.label("Bang-Bang");
             threshold_fields(ui, &mut self.thresholds);

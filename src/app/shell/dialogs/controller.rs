@@ -2,25 +2,20 @@
 
 use std::sync::Arc;
 
-use egui::{Color32, Label, RichText, Ui};
+use egui::Ui;
 
-use crate::app::shared::analysis::Model;
 use crate::app::shared::jobs::{Job, Same};
 use crate::app::shared::{Request, Shared};
 use crate::app::sheet::setting;
 use crate::app::widgets::modal::{buttons, close_button};
 use crate::app::widgets::progress::progress;
 use crate::app::widgets::theme::{GAP, Palette};
-use crate::app::widgets::{Field, id, mark_faulty, row, sentence, tinted};
-use crate::ask::{Band, Table, Verified, words};
-use crate::control::Controller;
-use crate::control::export::Format;
-use crate::control::verify::StrategyFile;
+use crate::app::widgets::{Field, banner, id, mark_faulty, row, sentence};
+use crate::ask::{Controller, Inquiry, StrategyFormat, Table, Verified, words};
 use crate::model::Automaton;
 use crate::model::syntax::label::Scope;
 
-/// For a controller, its model with the start level, and a tolerance.
-type TableJob = Job<(Same<Controller>, Model, Option<f64>), Table>;
+type TableJob = Job<(Inquiry, Same<Controller>), Table>;
 
 #[derive(Default)]
 pub struct Export {
@@ -31,20 +26,13 @@ pub struct Export {
 
 pub struct Verify {
     text: Arc<String>,
-    finding: Job<(Model, Band), Verified>,
-}
-
-fn banner(ui: &mut Ui, colour: Color32, text: &str) {
-    tinted(ui, colour).inner_margin(GAP).show(ui, |ui| {
-        ui.take_available_width();
-        ui.add(Label::new(RichText::new(sentence(text)).color(colour)).wrap());
-    });
+    finding: Job<Inquiry, Verified>,
 }
 
 fn verified_banner(ui: &mut Ui, automaton: &Automaton, verified: &Verified) {
     let (palette, covered) = (Palette::of(ui), words::covered(automaton, &verified.proof.winning));
-    banner(ui, palette.good, &format!("Verified by exact replay: safe for ever from {covered}"));
-    verified.cautions.iter().for_each(|caution| banner(ui, palette.doubt, &caution.to_string()));
+    banner(ui, &format!("Verified by exact replay: safe for ever from {covered}"), palette.good);
+    verified.cautions.iter().for_each(|caution| banner(ui, &caution.to_string(), palette.doubt));
 }
 
 fn tolerance_field(ui: &mut Ui, tolerance: &mut Option<f64>) {
@@ -70,21 +58,22 @@ impl Export {
         let (controller, true) = shared.analysis.controller(&mut shared.workers)? else {
             return None;
         };
-        let model = shared.analysis.model.clone()?;
-        let work = |tolerance: Option<f64>| {
-            let (mut asking, controller) = (shared.analysis.inquiry(&model), controller.0.clone());
+        let (asking, workers) =
+            (shared.analysis.inquiry(shared.analysis.model.as_ref()?), &mut shared.workers);
+        let mut ask = |job: &mut TableJob, tolerance: Option<f64>| {
+            let mut asking = asking.clone();
             asking.settings.tolerance = tolerance;
-            move |token: &_| asking.table(controller, token)
+            job.ask(workers, (asking, controller.clone()), |(asking, controller), token| {
+                asking.table(controller.0.clone(), token)
+            });
         };
-        let (tolerance, workers) = (shared.analysis.settings.tolerance, &mut shared.workers);
-        let key = |tolerance: Option<f64>| (controller.clone(), model.clone(), tolerance);
         if controller.objective().is_long_run() {
-            self.refined.ask(workers, key(None), || work(None));
+            ask(&mut self.refined, None);
             return self.refined.fresh().cloned();
         }
-        self.rough.ask(workers, key(None), || work(Some(f64::INFINITY)));
+        ask(&mut self.rough, Some(f64::INFINITY));
         let rough = self.rough.fresh()?;
-        self.refined.ask(workers, key(tolerance), || work(tolerance));
+        ask(&mut self.refined, asking.settings.tolerance);
         Some(self.refined.fresh().unwrap_or(rough).clone())
     }
 
@@ -106,7 +95,7 @@ impl Export {
                 _ if !controller.is_fresh() => {
                     progress(ui, "Seeking the best schedules", controller.progress())
                 }
-                Some(error) => banner(ui, bad, error),
+                Some(error) => banner(ui, error, bad),
                 None => progress(ui, "Making and verifying a safe table", first.progress()),
             }
             return !close_button(ui);
@@ -123,13 +112,13 @@ impl Export {
                 let task = "This table is safe, and can be saved as it is. Refining it";
                 progress(ui, task, self.refined.progress());
             }
-            Some(error) => banner(ui, bad, &format!("the table could not be refined: {error}")),
+            Some(error) => banner(ui, &format!("the table could not be refined: {error}"), bad),
             None => {}
         }
         let choices = [
-            (Some((Format::C, "c")), "Save as C…"),
-            (Some((Format::Csv, "csv")), "Save as CSV…"),
-            (Some((Format::Json, "json")), "Save as JSON…"),
+            (Some((StrategyFormat::C, "c")), "Save as C…"),
+            (Some((StrategyFormat::Csv, "csv")), "Save as CSV…"),
+            (Some((StrategyFormat::Json, "json")), "Save as JSON…"),
             (None, "Close"),
         ];
         let Some(choice) = buttons(ui, &choices) else { return true };
@@ -152,12 +141,11 @@ impl Verify {
         let Some(model) = shared.analysis.model.clone() else { return false };
         shared.workers.paused = false;
         let (asking, text) = (shared.analysis.inquiry(&model), self.text.clone());
-        self.finding.ask(&mut shared.workers, (model.clone(), asking.settings.band), || {
-            move |token| asking.verify(&StrategyFile::parse(&text)?, token)
-        });
+        self.finding
+            .ask(&mut shared.workers, asking, move |asking, token| asking.verify(&text, token));
         match (self.finding.fresh(), self.finding.error()) {
             (Some(verified), _) => verified_banner(ui, &model, verified),
-            (_, Some(flaw)) => banner(ui, Palette::of(ui).bad, &format!("not verified: {flaw}")),
+            (_, Some(flaw)) => banner(ui, &format!("not verified: {flaw}"), Palette::of(ui).bad),
             _ => progress(ui, "Replaying each piece", self.finding.progress()),
         }
         !close_button(ui)

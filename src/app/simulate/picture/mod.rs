@@ -8,8 +8,7 @@ use egui::{RichText, Role, Sense, Ui};
 
 use crate::app::widgets::theme::{Palette, STALE, bold};
 use crate::app::widgets::{empty_state, named};
-use crate::control::Controller;
-use crate::control::run::simulate::Simulation;
+use crate::ask::{Controller, Simulation};
 use crate::figure::moment;
 use crate::figure::plots::simulation::first_state;
 use crate::math::rounded;

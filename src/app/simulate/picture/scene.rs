@@ -3,8 +3,7 @@
 use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Stroke, Vec2, pos2, vec2};
 
 use crate::app::widgets::theme::Palette;
-use crate::control::Controller;
-use crate::control::run::simulate::{Simulation, Stretch};
+use crate::ask::{Controller, Simulation, Stretch};
 use crate::figure::Ink;
 use crate::math::rounded;
 use crate::model::Automaton;

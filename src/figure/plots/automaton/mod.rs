@@ -2,13 +2,13 @@
 
 pub mod graph;
 
-use crate::control::export::csv_text;
 use crate::figure::data::{closed, headings};
 use crate::figure::writers::page::text_width;
 use crate::figure::{Axis, Figure, Ink, Label, Marks, Panel, Point};
 use crate::model::Document;
 use crate::model::diagnostic::StepField;
 use crate::model::document::Step;
+use crate::model::file::csv::csv_text;
 use graph::{STATE_RADIUS, Spot, arrow_name, arrowhead, arrows, printed, typeset};
 
 const LOCATION_RADIUS: f32 = 15.0;

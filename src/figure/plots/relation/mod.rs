@@ -18,7 +18,7 @@ pub use listing::vertices;
 use solid::{Camera, Corner, View};
 
 /// A path's relation, with what does not change while it is explored.
-pub struct Subject {
+pub struct PathPicture {
     path: Vec<usize>,
     name: String,
     relation: Arc<Relation>,
@@ -54,7 +54,7 @@ pub struct Probed {
     pub findings: Vec<String>,
 }
 
-impl Subject {
+impl PathPicture {
     /// `segments`, which must not be empty, taken `power` times.
     pub fn new(
         automaton: &Automaton,

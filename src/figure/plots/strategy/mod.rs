@@ -9,16 +9,15 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::tariff;
-use crate::control::export::csv_text;
 use crate::control::replay::Phase;
 use crate::control::run::actuators::Actuators;
 use crate::control::run::simulate::{Noise, Scenario, simulate};
 use crate::control::{Controller, Refusal, Schedule};
-use crate::figure::cycle::plans_in_a_cycle;
 use crate::figure::data::{headings, stack};
 use crate::figure::{Axis, Clock, Figure, Ink, Marks, Panel, Point};
 use crate::math::{Rational, Token, rounded};
 use crate::model::Automaton;
+use crate::model::file::csv::csv_text;
 use column::Column;
 use load::load_panel;
 use row::{Filling, Row};
@@ -92,7 +91,7 @@ pub fn chart(
     let band = controller.band();
     let Some(safe) = controller.solution.winning[state].hull() else { return Ok(None) };
     let mut states = vec![state];
-    if let cycles @ 2.. = plans_in_a_cycle(band) {
+    if let cycles @ 2.. = band.plans_in_a_cycle() {
         let scenario = Scenario { state, level: safe.lo, cycles, noise: Noise::Nominal, seed: 0 };
         states =
             simulate(controller, &scenario, token)?.plans.iter().map(|plan| plan.state).collect();

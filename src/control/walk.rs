@@ -1,0 +1,243 @@
+//! The safe delays of a run of steps, as a polytope over the estimate and the delays.
+//!
+//! Along one firing order, clocks and levels are affine in those. Spill splits the polytope by
+//! where the level meets the capacity.
+
+use crate::math::{Interval, Polyhedron, Rational, Stop, Token, Vector, members};
+use crate::model::Automaton;
+use crate::solve::relation::lattice::{ClockRange, Node};
+
+/// The position of the estimate in a form. The delays follow it.
+pub const ESTIMATE: usize = 1;
+
+/// A constant, and a factor for the estimate and for each delay.
+#[derive(Clone)]
+pub struct Form(Vec<Rational>);
+
+impl Form {
+    fn constant(len: usize, value: &Rational) -> Self {
+        let mut entries = vec![Rational::ZERO; len];
+        entries[0] = value.clone();
+        Self(entries)
+    }
+
+    fn estimate_plus(len: usize, value: &Rational) -> Self {
+        let mut form = Self::constant(len, value);
+        form.0[ESTIMATE] = Rational::ONE;
+        form
+    }
+
+    pub fn minus(&self, other: &Self) -> Self {
+        Self(self.0.iter().zip(&other.0).map(|(a, b)| a - b).collect())
+    }
+
+    fn at_least(&self, limit: &Rational) -> Vector {
+        Vector::from_entries([&self.0[0] - limit].into_iter().chain(self.0[1..].iter().cloned()))
+    }
+
+    pub fn at_most(&self, limit: &Rational) -> Vector {
+        self.at_least(limit).negated()
+    }
+
+    pub fn at(&self, point: &[Rational]) -> Rational {
+        let terms = self.0[1..].iter().zip(point).filter(|(factor, _)| !factor.is_zero());
+        &self.0[0] + terms.map(|(factor, value)| factor * value).sum::<Rational>()
+    }
+}
+
+/// What is known at the start of a stage, apart from the estimate.
+pub struct Entry {
+    pub clocks: Vec<Rational>,
+    /// The true level less the estimate.
+    pub doubt: Interval,
+    /// The nominal level less the estimate.
+    pub offset: Rational,
+}
+
+impl Entry {
+    /// With all clocks at 0, and the nominal level in the middle of the `doubt`.
+    pub fn at(clocks: usize, doubt: Interval) -> Self {
+        Self { clocks: vec![Rational::ZERO; clocks], offset: doubt.midpoint(), doubt }
+    }
+}
+
+/// Safe estimates and delays on which the levels are affine.
+#[derive(Clone)]
+pub struct Branch {
+    pub shape: Polyhedron,
+    pub lowest: Form,
+    pub nominal: Form,
+}
+
+/// A stage that is being extended step by step.
+pub struct Walk<'a> {
+    pub automaton: &'a Automaton,
+    token: &'a Token,
+    len: usize,
+    pub steps: usize,
+    pub offset: Rational,
+    pub branches: Vec<Branch>,
+    /// Means nothing under spill.
+    pub highest: Form,
+    pub clocks: Vec<Form>,
+}
+
+impl<'a> Walk<'a> {
+    pub fn new(
+        automaton: &'a Automaton,
+        entry: &Entry,
+        most_steps: usize,
+        token: &'a Token,
+    ) -> Result<Self, Stop> {
+        let len = ESTIMATE + 1 + most_steps;
+        let [lowest, nominal, highest] = [&entry.doubt.lo, &entry.offset, &entry.doubt.hi]
+            .map(|offset| Form::estimate_plus(len, offset));
+        let mut shape = Polyhedron::origin(len);
+        shape.free(ESTIMATE, token)?;
+        shape.cut(&lowest.at_most(&automaton.bounds.hi), token)?;
+        let mut walk = Self {
+            automaton,
+            token,
+            len,
+            steps: 0,
+            offset: entry.offset.clone(),
+            branches: vec![Branch { shape, lowest, nominal }],
+            highest,
+            clocks: entry.clocks.iter().map(|value| Form::constant(len, value)).collect(),
+        };
+        walk.keep_safe()?;
+        Ok(walk)
+    }
+
+    pub fn require(&mut self, row: impl Fn(&Branch) -> Vector) -> Result<(), Stop> {
+        for branch in &mut self.branches {
+            let row = row(branch);
+            branch.shape.cut(&row, self.token)?;
+        }
+        self.branches.retain(|branch| !branch.shape.is_empty());
+        Ok(())
+    }
+
+    fn require_ranges(&mut self, ranges: &[ClockRange]) -> Result<(), Stop> {
+        for ClockRange { clock, least, most } in ranges {
+            let clock = &self.clocks[*clock];
+            let rows = [
+                least.as_ref().map(|v| clock.at_least(v)),
+                most.as_ref().map(|v| clock.at_most(v)),
+            ];
+            rows.iter().flatten().try_for_each(|row| self.require(|_| row.clone()))?;
+        }
+        Ok(())
+    }
+
+    /// Under spill there is no upper bound.
+    fn keep_within(&mut self, lower: &Rational, upper: &Rational) -> Result<(), Stop> {
+        self.require(|branch| branch.lowest.at_least(lower))?;
+        let row = self.highest.at_most(upper);
+        if self.automaton.spill { Ok(()) } else { self.require(|_| row.clone()) }
+    }
+
+    /// Keeps the delays after which every reading lies in `target`.
+    pub fn arrive(&mut self, target: &Interval) -> Result<(), Stop> {
+        let sensor = &self.automaton.sensor;
+        self.keep_within(&(&target.lo + sensor), &(&target.hi - sensor))
+    }
+
+    /// Keeps the estimates in `estimates`.
+    pub fn start_in(&mut self, estimates: &Interval) -> Result<(), Stop> {
+        let estimate = Form::estimate_plus(self.len, &Rational::ZERO);
+        self.require(|_| estimate.at_least(&estimates.lo))?;
+        self.require(|_| estimate.at_most(&estimates.hi))
+    }
+
+    fn keep_safe(&mut self) -> Result<(), Stop> {
+        let Automaton { bounds, spill, .. } = self.automaton;
+        self.keep_within(&bounds.lo, &bounds.hi)?;
+        if *spill {
+            self.spill(|branch| &mut branch.nominal)?;
+            self.spill(|branch| &mut branch.lowest)?;
+        }
+        Ok(())
+    }
+
+    /// Splits each branch into where `level` is below the capacity, and where it has stopped there.
+    fn spill(&mut self, level: fn(&mut Branch) -> &mut Form) -> Result<(), Stop> {
+        let capacity = &self.automaton.bounds.hi;
+        for mut branch in std::mem::take(&mut self.branches) {
+            let below = level(&mut branch).at_most(capacity);
+            let holds = |row: &Vector| branch.shape.least(row).is_some_and(|v| !v.is_negative());
+            let (is_below, is_above) = (holds(&below), holds(&below.negated()));
+            if !is_below {
+                let mut full = branch.clone();
+                full.shape.cut(&below.negated(), self.token)?;
+                *level(&mut full) = Form::constant(self.len, capacity);
+                self.branches.push(full);
+            }
+            if is_below || !is_above {
+                branch.shape.cut(&below, self.token)?;
+                self.branches.push(branch);
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds `amount` times the entry at `position` to the levels.
+    fn shift_levels(&mut self, position: usize, amount: &Interval) -> Result<(), Stop> {
+        self.highest.0[position] += &amount.hi;
+        for branch in &mut self.branches {
+            branch.lowest.0[position] += &amount.lo;
+            branch.nominal.0[position] += amount.midpoint();
+        }
+        self.keep_safe()
+    }
+
+    pub fn step(&mut self, node: &Node) -> Result<(), Stop> {
+        self.token.check()?;
+        self.steps += 1;
+        let (delay, edge) = (ESTIMATE + self.steps, &node.edges[0]);
+        self.require_ranges(&node.invariant)?;
+        for branch in &mut self.branches {
+            branch.shape.extend(&Vector::unit(self.len, delay), self.token)?;
+        }
+        members(node.running).for_each(|clock| self.clocks[clock].0[delay] = Rational::ONE);
+        self.require_ranges(&node.invariant)?;
+        self.require_ranges(&edge.guard)?;
+        self.shift_levels(delay, &node.rate)?;
+        if edge.update != Interval::default() {
+            self.shift_levels(0, &edge.update)?;
+        }
+        let zero = Form::constant(self.len, &Rational::ZERO);
+        members(edge.zeroed).for_each(|clock| self.clocks[clock] = zero.clone());
+        Ok(())
+    }
+
+    /// The values of a form over all branches, if they are bounded.
+    pub fn range(&self, form: impl Fn(&Branch) -> Form) -> Option<Interval> {
+        let bounded = self.branches.iter().all(|branch| branch.shape.is_bounded());
+        let values = self.branches.iter().filter(|_| bounded).flat_map(|branch| {
+            let form = form(branch);
+            branch.shape.vertices().into_iter().map(move |vertex| form.at(&vertex))
+        });
+        Interval::spanning(values)
+    }
+
+    pub fn fixed(&self, form: impl Fn(&Branch) -> Form) -> Option<Rational> {
+        self.range(form).filter(Interval::is_point).map(|range| range.lo)
+    }
+
+    /// Cuts off endless waits, and says whether there were any.
+    pub fn limit_waits(&mut self, longest: f64) -> Result<bool, Stop> {
+        let is_endless = self.branches.iter().any(|branch| !branch.shape.is_bounded());
+        let longest = Rational::from_f64(longest.ceil()).unwrap_or(Rational::ONE);
+        for branch in self.branches.iter_mut().filter(|branch| !branch.shape.is_bounded()) {
+            let vertices = branch.shape.vertices();
+            for delay in ESTIMATE + 1..=ESTIMATE + self.steps {
+                // No level is lost while every vertex stays.
+                let most =
+                    vertices.iter().map(|vertex| &vertex[delay - 1]).fold(&longest, Ord::max);
+                branch.shape.confine(delay, [None, Some(most)], self.token)?;
+            }
+        }
+        Ok(is_endless)
+    }
+}
