@@ -18,7 +18,6 @@ use crate::solve::Verdict;
 
 /// What a sweep finds at each value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Measure {
     /// The least upper bound.
     LeastBound,
@@ -89,15 +88,6 @@ impl Sample {
 }
 
 impl Inquiry {
-    /// The same, looking at the whole run.
-    fn in_the_long_run(&self) -> Self {
-        self.seeking(match self.objective() {
-            Objective::Lowest => Objective::LongRunLowest,
-            Objective::Highest => Objective::LongRunHighest,
-            long_run => long_run,
-        })
-    }
-
     /// Needs the document that the automaton was checked from. Values that the token cuts short
     /// get the verdict unknown.
     pub fn sweep(
@@ -110,7 +100,8 @@ impl Inquiry {
             return Err(BadInput::BoundAgainstItself);
         }
         // A cache of its own, so that the many values do not push out the model's relations.
-        let inquiry = Self { cache: Default::default(), ..self.in_the_long_run() };
+        let inquiry =
+            Self { cache: Default::default(), ..self.seeking(self.objective().in_the_long_run()) };
         let done = AtomicUsize::new(0);
         let sample = |value: &Rational| {
             let found = inquiry.sample(document.clone(), sweep, value, &token.silent());
@@ -155,7 +146,7 @@ impl Inquiry {
 
     /// The samples in words, and ready to be drawn.
     pub fn curve(&self, document: &Document, sweep: &Sweep, samples: &[Sample]) -> Curve {
-        let (units, objective) = (&self.automaton.units, self.in_the_long_run().objective());
+        let (units, objective) = (&self.automaton.units, self.objective().in_the_long_run());
         let varied = match sweep.varied {
             Varied::Param(index) => [document.params[index].name.trim().into(), String::new()],
             Varied::Upper => ["upper bound".into(), units.energy.clone()],

@@ -8,8 +8,8 @@ use super::inquiry::Inquiry;
 use crate::control::Controller;
 use crate::control::export::StrategyFormat;
 use crate::control::table::{Strategy, strategy};
-use crate::control::verify::{Finding, Proof, StrategyFile};
-use crate::math::{Stop, Token};
+use crate::control::verify::{Proof, StrategyFile};
+use crate::math::Token;
 
 /// A strategy that replay has found sound.
 pub struct Table {
@@ -60,11 +60,8 @@ impl Inquiry {
 
     /// Checks a strategy file against the model, by exact replay alone.
     pub fn verify(&self, json: &str, token: &Token) -> Result<Verified, Error> {
-        match StrategyFile::parse(json)?.verify(&*self.band(token)?, token) {
-            Finding::Sound(proof) => Ok(self.verified(proof, Vec::new())),
-            Finding::Flawed(flaw) => Err(flaw.into()),
-            Finding::Unfinished => Err(token.check().err().unwrap_or(Stop::TimedOut).into()),
-        }
+        let proof = StrategyFile::parse(json)?.verify(&*self.band(token)?, token)??;
+        Ok(self.verified(proof, Vec::new()))
     }
 
     fn verified(&self, proof: Proof, mut cautions: Vec<Caution>) -> Verified {

@@ -4,7 +4,7 @@ use super::plan::Plan;
 use super::table::Table;
 use crate::control::replay::Activity;
 use crate::control::{LongRun, Objective, Schedule};
-use crate::math::{Interval, IntervalSet, Rational, rounded};
+use crate::math::{Interval, IntervalSet, Rational, counted, rounded};
 use crate::model::Automaton;
 use crate::model::document::Units;
 use crate::solve::{Bound, Solution, Verdict};
@@ -12,6 +12,7 @@ use crate::solve::{Bound, Solution, Verdict};
 /// Longer exact values stay out of the way unless they are asked for.
 const SHORT_FRACTION: usize = 11;
 const MOST_EXACT_INTERVALS: usize = 6;
+const ENCLOSURE_PLACES: usize = 8;
 
 /// Which exact values follow their decimals.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,11 +37,6 @@ impl Fractions {
             false => decimal,
         }
     }
-}
-
-/// `1 state`, `2 states`.
-pub fn counted(count: usize, what: &str) -> String {
-    format!("{count} {what}{}", if count == 1 { "" } else { "s" })
 }
 
 /// The verdict in a few words: `Safe from 8.3 l`.
@@ -119,7 +115,13 @@ fn with_exact_set(decimals: String, set: &IntervalSet, fractions: Fractions) -> 
 pub fn least_bound(units: &Units, bound: &Bound) -> String {
     match (&bound.upper, bound.verdict) {
         (Some(upper), _) if *upper == bound.at_least => units.level(upper.readable_up()),
-        _ => bound.text(units),
+        (Some(upper), _) => format!(
+            "between {} and {}",
+            bound.at_least.rounded_down(ENCLOSURE_PLACES).exact_text(),
+            units.level(upper.rounded_up(ENCLOSURE_PLACES).exact_text())
+        ),
+        (None, Verdict::No) => "none is enough".into(),
+        (None, _) => "unknown".into(),
     }
 }
 

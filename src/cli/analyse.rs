@@ -6,12 +6,12 @@ use super::arguments::ModelFlags;
 use super::input::Input;
 use super::output::{Failure, Report};
 use super::states::{by_read_state, listing};
-use crate::ask::words::{self, counted};
 use crate::ask::{
     Bottleneck, Bound, LeastBound, Notation, Solution, Solved, Upper, Verdict, Wall, Why, names,
+    words,
 };
 use crate::figure::plots::relation::vertices;
-use crate::math::{IntervalSet, Rational};
+use crate::math::{IntervalSet, Rational, counted};
 use crate::model::{Automaton, Document, Place};
 
 pub fn check(flags: &ModelFlags) -> Result<Report, Failure> {

@@ -1,15 +1,30 @@
 //! The commands and their flags.
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use super::plant_flags::PlantFlags;
+use crate::ask::sweep::Measure;
 use crate::ask::words::Fractions;
 use crate::ask::{Band, Noise, Notation, Objective, Override, Run, Settings};
 use crate::model::syntax::label::{LabelError, Scope};
 use crate::model::{Automaton, limits};
+
+const NOTATIONS: [(&str, Notation); 3] =
+    [("text", Notation::Text), ("latex", Notation::Latex), ("smtlib", Notation::SmtLib)];
+const OBJECTIVES: [(&str, Objective); 3] =
+    [("lowest", Objective::Lowest), ("highest", Objective::Highest), ("cost", Objective::Cost)];
+const MEASURES: [(&str, Measure); 2] =
+    [("bound", Measure::LeastBound), ("long-run", Measure::LongRun)];
+const NOISES: [(&str, Noise); 4] = [
+    ("nominal", Noise::Nominal),
+    ("low", Noise::Low),
+    ("high", Noise::High),
+    ("random", Noise::Random),
+];
 
 /// A workbench for energy timed automata. Without a command, it opens the window.
 #[derive(Parser)]
@@ -45,8 +60,8 @@ pub enum Command {
         #[arg(long, value_name = "A,B", allow_hyphen_values = true)]
         into: Option<String>,
         /// Print only the formula, in this notation
-        #[arg(long)]
-        format: Option<NotationFlag>,
+        #[arg(long, value_parser = one_of(&NOTATIONS))]
+        format: Option<Notation>,
     },
     /// Decide whether there is a safe infinite run or strategy
     Solve(ModelFlags),
@@ -157,9 +172,9 @@ pub struct ModelFlags {
     /// Answer "unknown" after this time
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_hyphen_values = true)]
     pub timeout: Option<Duration>,
-    /// What schedules seek [default: cost if the model has costs, otherwise lowest]
-    #[arg(long)]
-    pub objective: Option<ObjectiveFlag>,
+    /// What schedules seek: a mean level, or the least cost for ever [default: cost if the model has costs, otherwise lowest]
+    #[arg(long, value_parser = one_of(&OBJECTIVES))]
+    pub objective: Option<Objective>,
     /// Seek the mean level of the whole run, and not that until the next reading
     #[arg(long)]
     pub long_run: bool,
@@ -190,17 +205,10 @@ impl ModelFlags {
     }
 
     pub fn settings(&self, automaton: &Automaton) -> Settings {
-        let objective = match (self.objective, self.long_run) {
-            (None, true) if !automaton.has_costs() => Some(Objective::LongRunLowest),
-            (None, _) => None,
-            (Some(ObjectiveFlag::Cost), _) => Some(Objective::Cost),
-            (Some(ObjectiveFlag::Lowest), false) => Some(Objective::Lowest),
-            (Some(ObjectiveFlag::Highest), false) => Some(Objective::Highest),
-            (Some(ObjectiveFlag::Lowest), true) => Some(Objective::LongRunLowest),
-            (Some(ObjectiveFlag::Highest), true) => Some(Objective::LongRunHighest),
-        };
         let band = if self.tight { Band::Narrowest } else { Band::Own };
-        Settings { band, objective, tolerance: None }
+        let settings = Settings { band, objective: self.objective, tolerance: None };
+        let long_run = self.long_run.then(|| settings.objective_for(automaton).in_the_long_run());
+        Settings { objective: long_run.or(self.objective), ..settings }
     }
 
     pub fn fractions(&self) -> Fractions {
@@ -223,41 +231,6 @@ pub fn as_flag(change: &Override) -> String {
     }
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-pub enum ObjectiveFlag {
-    /// The lowest mean level
-    Lowest,
-    /// The highest mean level
-    Highest,
-    /// The least cost per unit of time, for ever
-    Cost,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum NoiseFlag {
-    Nominal,
-    Low,
-    High,
-    Random,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum NotationFlag {
-    Text,
-    Latex,
-    Smtlib,
-}
-
-impl From<NotationFlag> for Notation {
-    fn from(flag: NotationFlag) -> Self {
-        match flag {
-            NotationFlag::Text => Self::Text,
-            NotationFlag::Latex => Self::Latex,
-            NotationFlag::Smtlib => Self::SmtLib,
-        }
-    }
-}
-
 #[derive(Args)]
 pub struct ScheduleFlags {
     #[command(flatten)]
@@ -273,14 +246,6 @@ pub struct ScheduleFlags {
     pub pin: Vec<String>,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-pub enum MeasureFlag {
-    /// The least upper bound
-    Bound,
-    /// The best long-run cost or mean level, as --objective says
-    LongRun,
-}
-
 #[derive(Args)]
 pub struct SweepFlags {
     #[command(flatten)]
@@ -288,9 +253,9 @@ pub struct SweepFlags {
     /// The parameter or `upper`, its first and last value, and how many values
     #[arg(long, value_name = "NAME=FROM:TO:COUNT")]
     pub param: String,
-    /// What to find at each value [default: bound, but long-run against `upper`]
-    #[arg(long)]
-    pub find: Option<MeasureFlag>,
+    /// The least bound, or the long-run value of --objective [default: bound, but long-run against `upper`]
+    #[arg(long, value_parser = one_of(&MEASURES))]
+    pub find: Option<Measure>,
     /// Also draw it, as .svg, .png, .tex or .csv
     #[arg(long, value_name = "FILE")]
     pub out: Option<PathBuf>,
@@ -302,8 +267,8 @@ pub struct RunFlags {
     #[arg(long, value_name = "N", default_value_t = 10, value_parser = cycles, allow_hyphen_values = true)]
     pub cycles: usize,
     /// Which rates and updates the environment picks
-    #[arg(long, default_value = "nominal")]
-    pub noise: NoiseFlag,
+    #[arg(long, default_value = "nominal", value_parser = one_of(&NOISES))]
+    pub noise: Noise,
     /// For random noise
     #[arg(long, value_name = "N", default_value_t = 1)]
     pub seed: u64,
@@ -311,13 +276,7 @@ pub struct RunFlags {
 
 impl From<&RunFlags> for Run {
     fn from(flags: &RunFlags) -> Self {
-        let noise = match flags.noise {
-            NoiseFlag::Nominal => Noise::Nominal,
-            NoiseFlag::Low => Noise::Low,
-            NoiseFlag::High => Noise::High,
-            NoiseFlag::Random => Noise::Random,
-        };
-        Self { cycles: flags.cycles, noise, seed: flags.seed }
+        Self { cycles: flags.cycles, noise: flags.noise, seed: flags.seed }
     }
 }
 
@@ -382,4 +341,14 @@ fn cycles(text: &str) -> Result<usize, BadValue> {
 fn assignment(text: &str) -> Result<(String, String), BadValue> {
     let (name, value) = text.split_once('=').ok_or(BadValue::Assignment)?;
     Ok((name.into(), value.into()))
+}
+
+fn one_of<T: Copy + Send + Sync>(
+    choices: &'static [(&str, T)],
+) -> impl TypedValueParser<Value = T> {
+    let chosen =
+        |word: String| choices.iter().find(|(known, _)| *known == word).ok_or("no such choice");
+    PossibleValuesParser::new(choices.iter().map(|(word, _)| word))
+        .try_map(chosen)
+        .map(|(_, value)| *value)
 }

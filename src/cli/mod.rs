@@ -49,7 +49,7 @@ fn dispatch(command: Command) -> Result<Report, Failure> {
         Command::Example { name } => produce::example(name.as_deref()),
         Command::Check(model) => analyse::check(&model),
         Command::Relation { model, segment, into, format } => {
-            analyse::relation(&model, &segment, into.as_deref(), format.map(Into::into))
+            analyse::relation(&model, &segment, into.as_deref(), format)
         }
         Command::Solve(model) => analyse::solve(&model),
         Command::Bound { model, why } => analyse::bound(&model, why),

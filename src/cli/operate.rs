@@ -16,7 +16,7 @@ use crate::ask::{
     BadInput, Error, LongRun, NamedPin, Objective, Plan, Run, Simulated, Simulation,
     StrategyFormat, Thresholds,
 };
-use crate::math::{Rational, Token, rounded};
+use crate::math::{Rational, Token, counted, rounded};
 use crate::model::Automaton;
 use crate::model::file::encoding;
 use crate::model::syntax::label::Scope;
@@ -209,7 +209,7 @@ pub fn simulate(flags: &ModelFlags, run: Run) -> Result<Report, Failure> {
     let [least, most] = simulation.envelope.map(|level| rounded(level, 4));
     rows.push(row(("worst-case envelope", format!("{least} to {}", units.level(most)))));
     let start = flags.fractions().beside(units.level(start.readable()), start);
-    let mut lines = vec![format!("{} from {start}:", words::counted(run.cycles, "schedule"))];
+    let mut lines = vec![format!("{} from {start}:", counted(run.cycles, "schedule"))];
     lines.extend(table(&rows));
     Ok(Report::new(lines, json).cautioned(&cautions))
 }

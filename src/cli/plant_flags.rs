@@ -1,5 +1,6 @@
 //! The flags of `seta plant`.
 
+use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Command, FromArgMatches};
 use std::path::PathBuf;
 
@@ -7,7 +8,7 @@ use clap::Args;
 
 use crate::model::setting::{About, Group, Kind, Need, Setting, Texts};
 use crate::plant::Plant;
-use crate::profile::{DateOrder, DecimalMark, Fold, ImportOptions, Profile, Stamps, Values};
+use crate::profile::{ImportOption, ImportOptions, Profile};
 
 #[derive(Args)]
 pub struct PlantFlags {
@@ -23,77 +24,15 @@ pub struct PlantFlags {
     #[arg(long, value_name = "TEXT")]
     description: Option<String>,
     #[command(flatten)]
-    settings: SettingFlags,
-    #[command(flatten)]
-    table: TableFlags,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "The profile, where it leaves a choice")]
-struct TableFlags {
-    /// The column of the consumption; in an EPANET file, the pattern
-    #[arg(long, value_name = "NAME|N")]
-    column: Option<String>,
-    /// The column of the prices
-    #[arg(long, value_name = "NAME|N")]
-    price_column: Option<String>,
-    /// The column of the times or durations
-    #[arg(long, value_name = "NAME|N")]
-    time_column: Option<String>,
-    /// The sheet of a workbook
-    #[arg(long, value_name = "NAME|N")]
-    sheet: Option<String>,
-    /// The length of a slot, where the file gives no times
-    #[arg(long, value_name = "T", allow_hyphen_values = true)]
-    step: Option<String>,
-    /// Multiplies the consumption
-    #[arg(long, value_name = "K", allow_hyphen_values = true)]
-    scale: Option<String>,
-    /// The consumption's unit, where the header gives none
-    #[arg(long, value_name = "U")]
-    unit: Option<String>,
-    /// Folds a long series into one cycle that covers all of it
-    #[arg(long, value_name = "day|week")]
-    fold: Option<Fold>,
-    /// How dates are written
-    #[arg(long, value_name = "day-first|month-first")]
-    dates: Option<DateOrder>,
-    /// Which end of its slot a timestamp marks
-    #[arg(long, value_name = "start|end")]
-    stamps: Option<Stamps>,
-    /// The decimal mark
-    #[arg(long, value_name = "point|comma")]
-    decimal: Option<DecimalMark>,
-    /// Whether the values belong to their slots, or are a meter's running total
-    #[arg(long, value_name = "per-slot|cumulative")]
-    values: Option<Values>,
+    pub tables: TableFlags,
 }
 
 impl PlantFlags {
-    pub fn import(&self) -> ImportOptions {
-        let table = &self.table;
-        ImportOptions {
-            column: table.column.clone(),
-            price_column: table.price_column.clone(),
-            time_column: table.time_column.clone(),
-            sheet: table.sheet.clone(),
-            step: table.step.clone(),
-            scale: table.scale.clone(),
-            unit: table.unit.clone(),
-            fold: table.fold,
-            dates: table.dates,
-            stamps: table.stamps,
-            decimal: table.decimal,
-            values: table.values,
-            needs_prices: !self.settings.0[Setting::Power].is_empty(),
-        }
-    }
-
     pub fn plant(&self, profile: &Profile) -> Plant {
         let stem = || Some(self.profile.file_stem()?.to_string_lossy().into());
         let mut plant = Plant::new(
             self.name.clone().or_else(stem).unwrap_or_default(),
-            self.settings.0.clone(),
+            self.tables.settings.clone(),
         );
         plant.summary = self.description.clone().unwrap_or_default();
         plant.set_profile(profile);
@@ -101,8 +40,23 @@ impl PlantFlags {
     }
 }
 
-/// One flag for each row of the table of settings.
-struct SettingFlags(Texts);
+/// One flag for each setting of a plant, and for each import option.
+#[derive(Default)]
+pub struct TableFlags {
+    settings: Texts,
+    pub import: ImportOptions,
+}
+
+fn import_flag(option: ImportOption) -> Arg {
+    let [flag, value, _] = option.words();
+    let checked = move |text: &str| {
+        ImportOptions::default().set(option, Some(text)).map(|()| text.to_owned())
+    };
+    let arg = Arg::new(flag).long(flag).value_name(value).value_parser(checked);
+    let arg = arg.allow_hyphen_values(matches!(option, ImportOption::Step | ImportOption::Scale));
+    arg.help(option.help().trim_end_matches('.'))
+        .help_heading("The profile, where it leaves a choice")
+}
 
 fn flag(setting: Setting) -> Arg {
     let About { flag, kind, group, need, default, help, .. } = setting.about();
@@ -125,13 +79,14 @@ fn flag(setting: Setting) -> Arg {
     arg.value_name(value_name).allow_hyphen_values(true).required(*need == Need::Required)
 }
 
-impl Args for SettingFlags {
+impl Args for TableFlags {
     fn augment_args(command: Command) -> Command {
-        command.args(Setting::ALL.map(|setting| match setting {
+        let settings = Setting::ALL.map(|setting| match setting {
             Setting::IdleNoise => flag(setting).requires("noise"),
             Setting::MaxRuns => flag(setting).conflicts_with("runs"),
             _ => flag(setting),
-        }))
+        });
+        command.args(settings).args(ImportOption::ALL.iter().copied().map(import_flag))
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -139,9 +94,9 @@ impl Args for SettingFlags {
     }
 }
 
-impl FromArgMatches for SettingFlags {
+impl FromArgMatches for TableFlags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let mut texts = Texts::default();
+        let Self { settings: mut texts, mut import } = Self::default();
         for setting in Setting::ALL {
             match setting.about() {
                 About { kind: Kind::Switch, flag, .. } => {
@@ -152,7 +107,14 @@ impl FromArgMatches for SettingFlags {
                 }
             }
         }
-        Ok(Self(texts))
+        for &option in ImportOption::ALL {
+            let text = matches.get_one::<String>(option.words()[0]).map(String::as_str);
+            import
+                .set(option, text)
+                .map_err(|error| clap::Error::raw(ErrorKind::InvalidValue, error))?;
+        }
+        import.needs_prices = !texts[Setting::Power].is_empty();
+        Ok(Self { settings: texts, import })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

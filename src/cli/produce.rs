@@ -9,8 +9,8 @@ use super::output::{Failure, Report, note, table, with_progress};
 use super::plant_flags::PlantFlags;
 use crate::ask::drawing::Drawing;
 use crate::ask::names;
-use crate::ask::words::counted;
 use crate::figure::FigureFormat;
+use crate::math::counted;
 use crate::model::examples::EXAMPLES;
 use crate::model::file::encoding;
 use crate::plant::Built;
@@ -66,7 +66,7 @@ pub fn completions(shell: clap_complete::Shell) -> Report {
 
 pub fn plant(flags: &PlantFlags) -> Result<Report, Failure> {
     let file = flags.profile.to_string_lossy();
-    let profile = Profile::read(&bytes(&flags.profile)?, &file, &flags.import())
+    let profile = Profile::read(&bytes(&flags.profile)?, &file, &flags.tables.import)
         .map_err(|error| Failure::input(format_args!("{file}: {error}")))?;
     let Built { document, notes, .. } = flags.plant(&profile).build().map_err(Failure::input)?;
     let about_profile = profile.notes.iter().map(ToString::to_string);

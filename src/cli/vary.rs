@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::analyse::bound_json;
-use super::arguments::{MeasureFlag, ModelFlags, SweepFlags};
+use super::arguments::{ModelFlags, SweepFlags};
 use super::input::{Input, format_of};
 use super::operate::add_long_run;
 use super::output::{Failure, Report, Status, add_cautions, table, with_progress};
@@ -95,10 +95,8 @@ pub fn sweep(flags: &SweepFlags) -> Result<Report, Failure> {
         ));
     };
     let varied = Varied::named(&model.document, name)?;
-    let measure = match (flags.find, varied) {
-        (Some(MeasureFlag::Bound), _) | (None, Varied::Param(_)) => Measure::LeastBound,
-        (Some(MeasureFlag::LongRun), _) | (None, Varied::Upper) => Measure::LongRun,
-    };
+    let usual = if varied == Varied::Upper { Measure::LongRun } else { Measure::LeastBound };
+    let measure = flags.find.unwrap_or(usual);
     let values = model
         .number(from)
         .and_then(|from| values(&from, &model.number(to)?, count.trim().parse().unwrap_or(0)))

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::pilot::Pilot;
 use super::policy::LongRun;
-use super::proof::floor::{Claim, Limit};
+use super::proof::floor::Claim;
 use super::proof::optimum;
 use super::schedule::{Objective, Refusal, Schedule};
 use super::search::planner::Planner;
@@ -254,11 +254,7 @@ impl Controller {
             state,
             estimate: level,
             goal: &pilot.goal,
-            limit: if self.objective() == Objective::Lowest {
-                Limit::Floor
-            } else {
-                Limit::Ceiling
-            },
+            seeks_lowest: self.objective() == Objective::Lowest,
             found: &best.mean,
         };
         let mean_limit = match (!best.optimal).then(|| claim.mean_limit(token)) {

@@ -30,6 +30,14 @@ impl Objective {
         !matches!(self, Self::Lowest | Self::Highest)
     }
 
+    pub(crate) fn in_the_long_run(self) -> Self {
+        match self {
+            Self::Lowest => Self::LongRunLowest,
+            Self::Highest => Self::LongRunHighest,
+            long_run => long_run,
+        }
+    }
+
     /// Turns a mean or a cost into a score, of which lower is better.
     pub(crate) fn sign(self) -> f64 {
         if matches!(self, Self::Highest | Self::LongRunHighest) { -1.0 } else { 1.0 }

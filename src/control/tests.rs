@@ -6,7 +6,7 @@ use super::run::on_off::Thresholds;
 use super::run::simulate::{Noise, Scenario, Simulation, simulate};
 use super::safe_times::{Transition, permissive};
 use super::table::{fitter, strategy};
-use super::verify::{Finding, StrategyFile};
+use super::verify::StrategyFile;
 use super::*;
 use crate::math::{Interval, Rational, Token, q};
 use crate::model::random::{self, Kind};
@@ -216,7 +216,10 @@ fn pinning_one_time_narrows_the_others() {
     ));
 }
 
-fn verified(automaton: &Automaton, json: &str) -> Finding {
+fn verified(
+    automaton: &Automaton,
+    json: &str,
+) -> Result<Result<super::verify::Proof, super::verify::Flaw>, crate::math::Stop> {
     StrategyFile::parse(json).unwrap().verify(automaton, &Token::new())
 }
 
@@ -229,7 +232,7 @@ fn assert_table_is_sound_and_near_the_best(
     let table = strategy(controller, None, &Token::new()).unwrap();
     let found = verified(automaton, &table.json(controller.band()));
     assert!(
-        matches!(&found, Finding::Sound(proof) if proof.winning == controller.solution.winning),
+        matches!(&found, Ok(Ok(proof)) if proof.winning == controller.solution.winning),
         "{name}: {found:?}"
     );
     assert!(table.gap <= 0.005_f64.min(table.tolerance + 1e-9), "{name}: {}", table.gap);
@@ -315,7 +318,7 @@ fn tampering_is_found_and_named() {
         *tampered.pointer_mut(pointer).unwrap() = serde_json::from_str(value).unwrap();
         let found = verified(&automaton, &tampered.to_string());
         assert!(
-            matches!(&found, Finding::Flawed(found) if found.to_string().contains(flaw)),
+            matches!(&found, Ok(Err(found)) if found.to_string().contains(flaw)),
             "{pointer}: {found:?}"
         );
     }
@@ -419,7 +422,7 @@ fn when_time_runs_out_the_table_is_safe_and_its_gap_true() {
         let table =
             strategy(&controller, None, &Token::with_timeout(std::time::Duration::ZERO)).unwrap();
         assert_eq!(table.is_refined, table.gap <= table.tolerance);
-        assert!(matches!(verified(&automaton, &table.json(&automaton)), Finding::Sound(_)));
+        assert!(matches!(verified(&automaton, &table.json(&automaton)), Ok(Ok(_))));
         for piece in table.pieces[0].iter().take(3) {
             let best = controller.schedule(0, piece.from.level(), &Token::new()).unwrap();
             assert!((&piece.from.mean - best.mean).to_f64() <= table.gap + 1e-9);

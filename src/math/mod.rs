@@ -24,7 +24,7 @@ pub use polyhedron::{Polyhedron, Union};
 #[cfg(test)]
 pub use rational::q;
 pub use rational::{ParseRationalError, Rational, is_clear};
-pub use rounded::rounded;
+pub use rounded::{counted, rounded};
 pub use sort::Sort;
 pub use token::{Stop, Token};
 pub use vector::Vector;

@@ -1,4 +1,4 @@
-//! Floats as text for people.
+//! Floats and counts, for reading.
 
 /// With `places` decimals, or with an exponent where those would hide the number.
 pub fn rounded(value: f64, places: usize) -> String {
@@ -9,6 +9,11 @@ pub fn rounded(value: f64, places: usize) -> String {
         size if size < 0.95 * 0.1_f64.powi(places as i32) => format!("{value:.2e}"),
         _ => format!("{value:.places$}"),
     }
+}
+
+/// `1 state`, `2 states`.
+pub fn counted(count: usize, what: &str) -> String {
+    format!("{count} {what}{}", if count == 1 { "" } else { "s" })
 }
 
 #[cfg(test)]

@@ -2,7 +2,6 @@
 
 use super::description::Description;
 use super::diagnostic::{Place, StepAt, StepField};
-use crate::math::Rational;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Document {
@@ -160,12 +159,6 @@ impl Units {
     /// A level with its unit: `5.8375 l`.
     pub fn level(&self, text: impl std::fmt::Display) -> String {
         format!("{text} {}", self.energy).trim_end().to_owned()
-    }
-
-    /// A level as a decimal that is never less, followed by its exact value where that differs.
-    pub fn at_least(&self, level: &Rational) -> String {
-        let (short, exact) = (level.readable_up(), level.exact_text());
-        if short == exact { self.level(short) } else { format!("{} ({exact})", self.level(short)) }
     }
 
     pub fn duration(&self, text: impl std::fmt::Display) -> String {

@@ -109,32 +109,13 @@ impl Cause {
 
 /// A choice that the builder made.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Note {
-    /// The profile has prices, but the pump has no power.
     PricesLeftOut,
-    /// The pump has a power, but the profile has no known unit of time.
     HoursAssumed,
-    /// The time between readings does not divide the cycle.
-    Unrolled {
-        /// How many cycles the model covers.
-        cycles: usize,
-    },
-    /// The switches have a gap, but their number has no limit.
+    Unrolled { cycles: usize },
     StartsUnlimited,
-    /// The model allows only two switches in a row between two of its states.
-    TwoSwitches {
-        /// The longest time between two states, with its unit.
-        span: String,
-    },
-    /// The model may keep a longer gap than was asked for.
-    GapRoundedUp {
-        /// The most by which it is longer, with its unit.
-        by: String,
-        /// Whether that happens only across a reading.
-        at_readings: bool,
-    },
-    /// The model allows for the timer's error at switches that a plan may not make.
+    TwoSwitches { span: String },
+    GapRoundedUp { by: String, at_readings: bool },
     TimerErrorsBounded,
 }
 

@@ -159,3 +159,45 @@ fn faults_name_their_field_and_cause() {
     faulty.description.settings[Setting::Upper] = "-1".into();
     assert_eq!(faulty.build().unwrap_err().field(), Setting::Upper.into());
 }
+
+#[test]
+fn a_released_plant_of_each_form_opens_with_all_its_settings() {
+    use Setting::*;
+    let saved: [(&str, &[(Setting, &str)]); 3] = [
+        (
+            include_str!("../../tests/fixtures/released/plant-ring.ron"),
+            &[
+                (Noise, "10%"),
+                (ReadEvery, "6"),
+                (Power, "33"),
+                (Sensor, "5"),
+                (Level, "900"),
+                (Margin, "1"),
+            ],
+        ),
+        (
+            include_str!("../../tests/fixtures/released/plant-parallel.ron"),
+            &[(Noise, "0.1"), (IdleNoise, "true"), (Gap, "2"), (Runs, "2")],
+        ),
+        (
+            include_str!("../../tests/fixtures/released/plant-chains.ron"),
+            &[
+                (Power, "5"),
+                (MaxRuns, "1"),
+                (Gap, "30min"),
+                (Timer, "1min"),
+                (Slots, "1-3"),
+                (Spill, "true"),
+                (ReadEvery, "12h"),
+            ],
+        ),
+    ];
+    for (text, settings) in saved {
+        let document = Source::from_text(text).whole().unwrap().clone();
+        let plant = Plant::of(&document).unwrap();
+        for (setting, value) in settings {
+            assert_eq!(plant.description.settings[*setting], *value, "{setting:?}");
+        }
+        assert!(!is_edited(&document) && plant.build().unwrap().document == document);
+    }
+}

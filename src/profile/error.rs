@@ -16,8 +16,6 @@ pub struct ProfileError {
 
 /// Each message ends so that the flag of its [`Cause::setting`] can follow.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs)]
 pub enum Cause {
     #[error("there is no row of numbers, such as `2,1.2` or `06:00,1.2`")]
     NoRows,
@@ -187,8 +185,6 @@ impl std::error::Error for ProfileError {}
 
 /// Why a text is no length of time.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs)]
 pub enum TimeError {
     #[error("`{0}` is not a time such as 2, 15min or 1.5h")]
     Unreadable(String),

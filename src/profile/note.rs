@@ -6,12 +6,10 @@ use std::fmt;
 use super::error::ProfileError;
 use super::options::{DateOrder, Fold};
 use super::words::listed;
-use crate::math::Sort;
+use crate::math::{Sort, counted};
 
 /// One sentence on how a file was read.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-#[allow(missing_docs)]
 pub enum Note {
     Text { encoding: &'static str, is_assumed: bool, separator: u8 },
     Sheet { name: String, others: Vec<String> },
@@ -44,7 +42,6 @@ pub enum Note {
 
 /// Why a row gives no slot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
 pub enum Skip {
     Preamble,
     Comment,
@@ -105,10 +102,6 @@ fn named_lines(lines: &[usize]) -> String {
 
 fn unused(others: &[String]) -> String {
     if others.is_empty() { String::new() } else { format!(" Not used: {}.", listed(others, "and")) }
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 impl fmt::Display for Skip {

@@ -3,36 +3,74 @@
 use std::fmt;
 use std::str::FromStr;
 
-/// Columns and sheets go by name, or by number from 1.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct ImportOptions {
-    /// The column of the consumption. For an EPANET file, the pattern's ID.
-    pub column: Option<String>,
-    /// The column of the price.
-    pub price_column: Option<String>,
-    /// The column of times or durations, or `none` to go by `step` alone.
-    pub time_column: Option<String>,
+/// Makes the struct, and the enum by which flags, fields and refusals name one of its fields.
+macro_rules! options {
+    ($(#[doc = $help:literal] $field:ident: $type:ty, $name:ident = $words:expr;)+) => {
+        /// Columns and sheets go by name, or by number from 1.
+        #[derive(Clone, Debug, Default, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub struct ImportOptions {
+            $(#[doc = $help] pub $field: Option<$type>,)+
+            /// Whether to refuse a file without usable prices, rather than leave them out.
+            pub needs_prices: bool,
+        }
+
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum ImportOption { $($name),+ }
+
+        impl ImportOption {
+            pub const ALL: &[Self] = &[$(Self::$name),+];
+
+            /// Its flag without the dashes, the form of its value, and its caption in the window.
+            pub fn words(self) -> [&'static str; 3] {
+                match self { $(Self::$name => $words),+ }
+            }
+
+            pub fn help(self) -> &'static str {
+                match self { $(Self::$name => $help.trim()),+ }
+            }
+        }
+
+        impl ImportOptions {
+            pub(crate) fn get(&self, option: ImportOption) -> Option<String> {
+                match option { $(ImportOption::$name => Some(self.$field.as_ref()?.to_string())),+ }
+            }
+
+            pub(crate) fn set(&mut self, option: ImportOption, text: Option<&str>) -> Result<(), Refused> {
+                match option { $(ImportOption::$name => self.$field = text.map(str::parse).transpose()?),+ }
+                Ok(())
+            }
+        }
+    };
+}
+
+type Refused = Box<dyn std::error::Error + Send + Sync>;
+
+options! {
     /// The sheet of a workbook.
-    pub sheet: Option<String>,
-    /// The length of a slot, such as `15min`.
-    pub step: Option<String>,
+    sheet: String, Sheet = ["sheet", "NAME|N", "Sheet"];
+    /// The column of the consumption. For an EPANET file, the pattern's ID.
+    column: String, Column = ["column", "NAME|N", "Consumption"];
+    /// The column of the price.
+    price_column: String, PriceColumn = ["price-column", "NAME|N", "Price"];
+    /// Folds a long series into one cycle that covers all of it.
+    fold: Fold, Fold = ["fold", "day|week", "Fold"];
+    /// The length of a slot, such as `15min`, where the file gives no times.
+    step: String, Step = ["step", "TIME", "Slot length"];
     /// Multiplies the consumption.
-    pub scale: Option<String>,
+    scale: String, Scale = ["scale", "FACTOR", "Scale"];
     /// The consumption's unit, in place of the heading's.
-    pub unit: Option<String>,
-    /// Folds a long series into one cycle.
-    pub fold: Option<Fold>,
-    /// How to read `01/02/2025`.
-    pub dates: Option<DateOrder>,
+    unit: String, Unit = ["unit", "UNIT", "Unit"];
+    /// The column of times or durations, or `none` to go by `step` alone.
+    time_column: String, TimeColumn = ["time-column", "NAME|N", "Time"];
     /// Which end of its slot a time marks.
-    pub stamps: Option<Stamps>,
+    stamps: Stamps, Stamps = ["stamps", "start|end", "Times mark"];
+    /// How to read `01/02/2025`.
+    dates: DateOrder, Dates = ["dates", "day-first|month-first", "Dates"];
     /// How to read `1,200` and `1.200`.
-    pub decimal: Option<DecimalMark>,
-    /// Whether the values are a meter's running total.
-    pub values: Option<Values>,
-    /// Whether to refuse a file without usable prices, rather than leave them out.
-    pub needs_prices: bool,
+    decimal: DecimalMark, Decimal = ["decimal", "point|comma", "Numbers"];
+    /// Whether the values are a meter's running total, or belong to their slots.
+    values: Values, Values = ["values", "cumulative|per-slot", "Values"];
 }
 
 /// The text is none of the words that a setting takes.
@@ -120,44 +158,18 @@ choice! {
     }
 }
 
-/// A field of [`ImportOptions`], as the way out of a refusal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-#[allow(missing_docs)]
-pub enum ImportOption {
-    Column,
-    PriceColumn,
-    TimeColumn,
-    Sheet,
-    Step,
-    Scale,
-    Unit,
-    Fold,
-    Dates,
-    Stamps,
-    Decimal,
-    Values,
-}
-
 impl ImportOption {
-    pub(super) fn flag(self) -> &'static str {
-        match self {
-            Self::Column => "--column",
-            Self::PriceColumn => "--price-column",
-            Self::TimeColumn => "--time-column",
-            Self::Sheet => "--sheet",
-            Self::Step => "--step",
-            Self::Scale => "--scale",
-            Self::Unit => "--unit",
-            Self::Fold => "--fold day|week",
-            Self::Dates => "--dates day-first|month-first",
-            Self::Stamps => "--stamps start|end",
-            Self::Decimal => "--decimal point|comma",
-            Self::Values => "--values cumulative|per-slot",
+    /// As a refusal names it, with the words that it takes.
+    pub(super) fn flag(self) -> String {
+        match self.words() {
+            [flag, value, _] if value.starts_with(char::is_lowercase) => {
+                format!("--{flag} {value}")
+            }
+            [flag, ..] => format!("--{flag}"),
         }
     }
 
-    /// What the setting is about.
+    /// What the option is about.
     pub(super) fn noun(self) -> &'static str {
         match self {
             Self::PriceColumn => "price",

@@ -9,7 +9,7 @@ use fastrand::Rng;
 use super::{example, naive, seeds};
 use crate::control::export::StrategyFormat;
 use crate::control::table::strategy;
-use crate::control::verify::{Finding, StrategyFile};
+use crate::control::verify::StrategyFile;
 use crate::control::{Controller, Objective};
 use crate::math::Token;
 use crate::model::examples::{EXAMPLES, HYDAC_PROFILE};
@@ -193,7 +193,7 @@ fn a_strategy_that_verifies_claims_only_winning_levels() {
     for seed in seeds(5000) {
         let text = encoding::decode(&mutated(&mut Rng::with_seed(seed), &honest)).text;
         match StrategyFile::parse(&text).map(|file| file.verify(&automaton, &token)) {
-            Ok(Finding::Sound(proof)) => {
+            Ok(Ok(Ok(proof))) => {
                 assert!(controller.solution.winning[0].includes(&proof.winning[0]), "{text}")
             }
             other => flawed += usize::from(other.is_ok()),

@@ -58,8 +58,7 @@ pub fn listing<'a>(
             let is_cut = row.rect.width() > ui.available_width() - ROW_HEIGHT;
             let row = if is_cut { row.on_hover_text(format!("{:.600}", entry.text)) } else { row };
             if row.clicked() {
-                ui.ctx().copy_text(entry.text.clone());
-                shared.notify("Copied.");
+                shared.copy(ui, entry.text.clone());
             }
         }
     });

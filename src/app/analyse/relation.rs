@@ -362,8 +362,7 @@ impl RelationPlot {
                 ("As SMT-LIB", Notation::SmtLib),
             ] {
                 if ui.button(name).clicked() {
-                    ui.ctx().copy_text(picture.formula(notation));
-                    shared.notify("Copied.");
+                    shared.copy(ui, picture.formula(notation));
                 }
             }
         });

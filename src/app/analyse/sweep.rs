@@ -1,9 +1,9 @@
 //! The least bound or the long-run cost, against a parameter or the upper bound.
 
-use egui::{DragValue, ProgressBar, TextEdit, Ui};
+use egui::{DragValue, TextEdit, Ui};
 
 use super::levels::exported;
-use crate::app::plot::tools::{drag_number, toolbar, waiting};
+use crate::app::plot::tools::{drag_number, toolbar, waiting, working};
 use crate::app::plot::view::{FigureView, tooltips};
 use crate::app::shared::Shared;
 use crate::app::shared::analysis::Model;
@@ -21,7 +21,6 @@ use crate::model::{Place, limits};
 
 /// A parameter below this is most likely noise, and is swept from zero.
 const SMALL: f64 = 0.25;
-const NOTICEABLE_MILLISECONDS: u128 = 300;
 
 #[derive(Clone, PartialEq)]
 struct Range {
@@ -145,20 +144,14 @@ impl SweepPlot {
         let first = if model.has_costs() { 0 } else { names.len() - 1 };
         let (before, mut range) = kept.unwrap_or_else(|| (first, fresh(shared, first)));
         let (mut chosen, objective) = (before, shared.analysis.inquiry(model).objective());
-        let is_slow = |time: std::time::Duration| time.as_millis() > NOTICEABLE_MILLISECONDS;
-        let progress =
-            self.figure.progress().filter(|_| shared.workers.busy_for().is_some_and(is_slow));
+        let progress = self.figure.progress();
         toolbar(ui, shared, (&mut self.view, "sweep"), exported(&self.figure), |ui, shared| {
             let options: Vec<(usize, &str)> =
                 names.iter().map(|(_, name)| name.as_str()).enumerate().collect();
             choice(ui, "Parameter", &mut chosen, &options);
             range.fields(ui, names[before].0, objective);
-            if let Some(share) = progress {
-                ui.add(ProgressBar::new(share).desired_width(50.0).desired_height(8.0))
-                    .accessible_name("Progress");
-                if ui.button("Cancel").clicked() {
-                    shared.command(Command::CancelSolver);
-                }
+            if working(ui, shared, "Solving", progress) && ui.button("Cancel").clicked() {
+                shared.command(Command::CancelSolver);
             }
         });
         if chosen != before {

@@ -1,14 +1,14 @@
 //! A plant's settings, in three columns. The rarer ones wait behind a fold.
 
-use egui::{Align, Button, Checkbox, Id, Layout, RichText, Ui, vec2};
+use egui::{Button, Checkbox, Id, RichText, Ui};
 use egui_material_icons::icons::{ICON_EXPAND_LESS, ICON_EXPAND_MORE};
 
 use crate::app::widgets::theme::{GAP, bold};
-use crate::app::widgets::{self, choice, id, mark_faulty};
+use crate::app::widgets::{self, captioned, choice, id, mark_faulty};
 use crate::model::setting::{About, Group, Kind, Need, Setting};
 use crate::plant::{Field, Plant};
 
-const CAPTION_WIDTH: f32 = 82.0;
+pub const CAPTION_WIDTH: f32 = 82.0;
 const UNIT_WIDTH: f32 = 34.0;
 
 /// A change that the user made in this frame.
@@ -23,22 +23,6 @@ pub struct Fields {
     shows_all: bool,
     /// Which of the two counts an empty field of starts stands for.
     counts_exactly: bool,
-}
-
-/// A caption of fixed width, and then the rest of the row.
-pub fn captioned<R>(ui: &mut Ui, caption: &str, contents: impl FnOnce(&mut Ui) -> R) -> R {
-    let row = ui.horizontal(|ui| {
-        ui.allocate_ui_with_layout(
-            vec2(CAPTION_WIDTH, 22.0),
-            Layout::left_to_right(Align::Center),
-            |ui| {
-                ui.set_min_width(CAPTION_WIDTH);
-                ui.weak(caption);
-            },
-        );
-        contents(ui)
-    });
-    row.inner
 }
 
 pub fn title(ui: &mut Ui, text: &str) {
@@ -166,11 +150,15 @@ impl Form<'_> {
         for setting in Setting::ALL.into_iter().filter(|setting| setting.about().group == group) {
             match (setting, setting.about()) {
                 _ if setting == Setting::Runs || !self.shows(ui, setting) => {}
-                (Setting::MaxRuns, about) => captioned(ui, about.caption, |ui| self.starts(ui)),
-                (_, About { kind: Kind::Switch, .. }) => {
-                    captioned(ui, "", |ui| self.check(ui, setting))
+                (Setting::MaxRuns, about) => {
+                    captioned(ui, CAPTION_WIDTH, about.caption, |ui| self.starts(ui))
                 }
-                (_, about) => captioned(ui, about.caption, |ui| self.line(ui, setting)),
+                (_, About { kind: Kind::Switch, .. }) => {
+                    captioned(ui, CAPTION_WIDTH, "", |ui| self.check(ui, setting))
+                }
+                (_, about) => {
+                    captioned(ui, CAPTION_WIDTH, about.caption, |ui| self.line(ui, setting))
+                }
             }
         }
     }

@@ -58,6 +58,29 @@ fn menu(ui: &mut Ui, preview: &Preview, column: usize, import: &mut ImportOption
     }
 }
 
+/// The column's title, above what it is taken for.
+fn heading(
+    ui: &Ui,
+    preview: &Preview,
+    column: usize,
+    cell: Rect,
+    (x, align): (f32, Align2),
+) -> egui::Response {
+    let (palette, title) = (Palette::of(ui), &preview.titles[column]);
+    let painter = ui.painter().with_clip_rect(cell.shrink2(vec2(1.0, 0.0)));
+    let response = ui.interact(cell, ui.scope_id().with(column), Sense::click());
+    if response.hovered() || response.has_focus() {
+        painter.rect_filled(cell, 0.0, palette.raised);
+    }
+    let (role, text) = (role(preview, column, palette), shortened(title, length(preview, column)));
+    let colour = role.map_or(palette.weak, |_| palette.text);
+    painter.text(pos2(x, cell.top() + 11.0), align, text, bold(12.0), colour);
+    let ((name, colour), font) =
+        (role.unwrap_or(("not used", palette.faint)), FontId::proportional(11.0));
+    painter.text(pos2(x, cell.top() + 26.0), align, format!("{name} ▾"), font, colour);
+    named(response, Role::Button, || format!("column {title}")).on_hover_text(title)
+}
+
 /// `faulty` is the line of a refusal.
 pub fn sheet(
     ui: &mut Ui,
@@ -67,10 +90,8 @@ pub fn sheet(
     height: f32,
 ) {
     let palette = Palette::of(ui);
-    let lengths: Vec<usize> =
-        (0..preview.titles.len()).map(|column| length(preview, column)).collect();
-    let widths: Vec<f32> =
-        lengths.iter().map(|&length| length as f32 * CHARACTER + 2.0 * PADDING).collect();
+    let width = |column: usize| length(preview, column) as f32 * CHARACTER + 2.0 * PADDING;
+    let widths: Vec<f32> = (0..preview.titles.len()).map(width).collect();
     let hidden = preview.row_count - preview.rows.len();
     let size = vec2(
         GUTTER + widths.iter().sum::<f32>(),
@@ -91,14 +112,17 @@ pub fn sheet(
         );
         let body = ui.painter().with_clip_rect(ui.clip_rect().with_min_y(head.bottom()));
         let middle = |index: usize| all.top() + HEAD + ROW * (index as f32 + 0.5);
-        let rows = || {
-            preview
-                .rows
-                .iter()
-                .enumerate()
-                .skip((view.top() / ROW) as usize)
-                .take((height / ROW) as usize + 1)
-        };
+        let rows = preview.rows.iter().enumerate().skip((view.top() / ROW) as usize);
+        let rows = rows.take((height / ROW) as usize + 1);
+        // One text for each row in view, in the colour of a fault on the faulty line.
+        let write =
+            |clip: Rect, (x, align), size: f32, colour: Color32, text: &dyn Fn(usize) -> String| {
+                for (index, (line, _)) in rows.clone() {
+                    let (at, font) = (pos2(x, middle(index)), FontId::proportional(size));
+                    let colour = if faulty == Some(*line) { palette.bad } else { colour };
+                    body.with_clip_rect(clip).text(at, align, text(index), font, colour);
+                }
+            };
         let mut left = all.left() + GUTTER;
         for (column, &width) in widths.iter().enumerate() {
             let strip = Rect::from_x_y_ranges(left..=left + width, all.y_range());
@@ -111,64 +135,24 @@ pub fn sheet(
                 true => (strip.right() - PADDING, Align2::RIGHT_CENTER),
                 false => (strip.left() + PADDING, Align2::LEFT_CENTER),
             };
-            let painter = ui.painter().with_clip_rect(strip.shrink2(vec2(1.0, 0.0)));
-            role.iter().for_each(|(_, colour)| {
-                _ = painter.rect_filled(strip, 0.0, palette.wash(*colour, 0.09))
-            });
-            let colour = if role.is_some() { palette.text } else { palette.weak };
-            for (index, (line, cells)) in rows() {
-                let colour = if faulty == Some(*line) { palette.bad } else { colour };
-                let text = cells.get(column).map_or("", String::as_str);
-                painter.with_clip_rect(body.clip_rect()).text(
-                    pos2(x, middle(index)),
-                    align,
-                    text,
-                    FontId::proportional(12.0),
-                    colour,
-                );
+            let inside = strip.shrink2(vec2(1.0, 0.0));
+            if let Some((_, colour)) = role {
+                ui.painter().rect_filled(inside, 0.0, palette.wash(colour, 0.09));
             }
-            let (title, heading) = (&preview.titles[column], strip.intersect(head));
-            let response = ui.interact(heading, ui.scope_id().with(column), Sense::click());
-            let response =
-                named(response, Role::Button, || format!("column {title}")).on_hover_text(title);
-            if response.hovered() || response.has_focus() {
-                painter.rect_filled(heading, 0.0, palette.raised);
-            }
-            let (use_text, use_colour) = role.unwrap_or(("not used", palette.faint));
-            painter.text(
-                pos2(x, head.top() + 11.0),
-                align,
-                shortened(title, lengths[column]),
-                bold(12.0),
-                colour,
-            );
-            painter.text(
-                pos2(x, head.top() + 26.0),
-                align,
-                format!("{use_text} ▾"),
-                FontId::proportional(11.0),
-                use_colour,
-            );
+            let cell = |row: usize| preview.rows[row].1.get(column).cloned().unwrap_or_default();
+            write(inside, (x, align), 12.0, role.map_or(palette.weak, |_| palette.text), &cell);
+            let response = heading(ui, preview, column, strip.intersect(head), (x, align));
             Popup::menu(&response).show(|ui| menu(ui, preview, column, import));
         }
-        let font = FontId::proportional(10.5);
-        for (index, (line, _)) in rows() {
-            let colour = if faulty == Some(*line) { palette.bad } else { palette.faint };
-            body.text(
-                pos2(all.left() + GUTTER - 5.0, middle(index)),
-                Align2::RIGHT_CENTER,
-                line,
-                font.clone(),
-                colour,
-            );
-        }
+        let gutter = (all.left() + GUTTER - 5.0, Align2::RIGHT_CENTER);
+        write(all, gutter, 10.5, palette.faint, &|row| preview.rows[row].0.to_string());
         if hidden > 0 {
             let at = pos2(all.left() + GUTTER + PADDING, middle(preview.rows.len()));
             body.text(
                 at,
                 Align2::LEFT_CENTER,
                 format!("and {hidden} more rows"),
-                font,
+                FontId::proportional(10.5),
                 palette.weak,
             );
         }

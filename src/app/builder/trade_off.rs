@@ -2,14 +2,16 @@
 
 use std::time::Duration;
 
-use egui::{Align2, FontId, Label, Rect, RichText, Role, Sense, Shape, Stroke, Ui, pos2, vec2};
+use egui::{Align2, FontId, Rect, Role, Sense, Shape, Stroke, Ui, pos2, vec2};
 
 use super::fields::title;
+use crate::app::plot::tools::advice;
 use crate::app::shared::jobs::{Job, Workers};
 use crate::app::widgets::named;
 use crate::app::widgets::theme::{Palette, STALE, bold};
-use crate::ask::{Bound, Memory, Verdict};
+use crate::ask::{Bound, Memory, Verdict, words};
 use crate::math::{Rational, Token};
+use crate::model::document::Units;
 use crate::model::setting::Setting;
 use crate::model::syntax::label::Scope;
 use crate::model::time_unit::seconds_in;
@@ -21,9 +23,11 @@ const MOST_INTERVALS: usize = 8;
 const PATIENCE: Duration = Duration::from_secs(20);
 const CAPTION: f32 = 17.0;
 
+type BoundJob = Job<Plant, Bound, PlantError>;
+
 #[derive(Default)]
 pub struct TradeOff {
-    bounds: [Job<Plant, Bound, PlantError>; MOST_INTERVALS],
+    bounds: [BoundJob; MOST_INTERVALS],
 }
 
 /// Times that divide the cycle into whole slots, or else evenly, up to the cycle itself.
@@ -98,22 +102,7 @@ impl TradeOff {
         profile: &Profile,
         height: f32,
     ) -> Option<String> {
-        let unit = if plant.units.energy.is_empty() {
-            String::new()
-        } else {
-            format!(" ({})", plant.units.energy)
-        };
-        ui.horizontal(|ui| {
-            title(ui, "How often to read the level");
-            ui.add(
-                Label::new(
-                    RichText::new(format!("the least upper bound{unit} for each interval"))
-                        .small()
-                        .weak(),
-                )
-                .truncate(),
-            );
-        });
+        heading(ui, &plant.units.energy);
         if !is_uncertain(plant, profile) {
             ui.weak("Without noise, one reading in a cycle is as good as many.");
             return None;
@@ -130,7 +119,7 @@ impl TradeOff {
         );
         // Bounds of two different plants must not stand side by side.
         let known = if fresh > 0 { fresh } else { intervals.len() };
-        let found = |job: &Job<Plant, Bound, PlantError>| job.value()?.upper.clone();
+        let found = |job: &BoundJob| job.value()?.upper.clone();
         let tallest = self
             .bounds
             .iter()
@@ -145,81 +134,112 @@ impl TradeOff {
             base - (height - 2.0 * CAPTION)
                 * ((level - lower) / (tallest - lower).max(f64::MIN_POSITIVE)) as f32
         };
-        let (palette, painter) = (Palette::of(ui), ui.painter());
         let in_use = time_in(&plant.description.settings[Setting::ReadEvery], &plant.units.time)
             .ok()
             .or(intervals.last().cloned());
         let mut clicked = None;
         for (index, (job, interval)) in self.bounds.iter().zip(&intervals).enumerate() {
             let left = frame.left() + width * index as f32;
-            let cell = Rect::from_x_y_ranges(left..=left + width, frame.y_range());
-            let [shown, typed] = interval_texts(interval, profile);
-            let bound = found(job).filter(|_| index < known);
-            let (text, about) = match (job.value(), &bound) {
-                (Some(answer), Some(bound)) => {
-                    let doubt = if answer.least().is_some() { "" } else { "≤ " };
-                    (
-                        format!("{doubt}{}", short(bound)),
-                        format!("least upper bound {}", answer.text(&plant.units)),
-                    )
-                }
-                _ if index >= fresh => ("…".into(), "not worked out yet".into()),
-                (Some(answer), None) if answer.verdict == Verdict::No => {
-                    ("none".into(), "no bound is enough".into())
-                }
-                _ => ("?".into(), job.error().unwrap_or("no bound was found in time").to_owned()),
+            let (bound, [name, typed]) =
+                (found(job).filter(|_| index < known), interval_texts(interval, profile));
+            let bar = Bar {
+                cell: Rect::from_x_y_ranges(left..=left + width, frame.y_range()),
+                top: bound.as_ref().map_or(base, |bound| y(bound.to_f64()).min(base - 1.5)),
+                fits: bound
+                    .as_ref()
+                    .is_some_and(|bound| upper.is_none_or(|upper| bound.to_f64() <= upper)),
+                is_chosen: in_use.as_ref() == Some(interval),
+                is_fresh: index < fresh,
             };
-            let response =
-                ui.interact(cell, ui.scope_id().with(("interval", index)), Sense::click());
-            let label = format!("Read every {shown}: {about}");
-            let response = named(response, Role::Button, || label.clone()).on_hover_text(&label);
-            let is_chosen = in_use.as_ref() == Some(interval);
-            if is_chosen || response.hovered() || response.has_focus() {
-                painter.rect_filled(
-                    cell.shrink2(vec2(1.0, 0.0)),
-                    5.0,
-                    palette.wash(palette.accent, if is_chosen { 0.16 } else { 0.07 }),
-                );
-            }
-            let fits = bound
-                .as_ref()
-                .is_some_and(|bound| upper.is_none_or(|upper| bound.to_f64() <= upper));
-            let opacity = if index < fresh { 1.0 } else { STALE };
-            let top = bound.map_or(base, |bound| y(bound.to_f64()).min(base - 1.5));
-            let bar = Rect::from_x_y_ranges(cell.x_range().shrink(0.24 * width), top..=base);
-            painter.rect_filled(
-                bar,
-                1.0,
-                (if fits { palette.good } else { palette.bad }).gamma_multiply(0.8 * opacity),
-            );
-            painter.text(
-                bar.center_top() - vec2(0.0, 1.0),
-                Align2::CENTER_BOTTOM,
-                text,
-                FontId::proportional(11.5),
-                palette.text.gamma_multiply(opacity),
-            );
-            let (font, colour) = if is_chosen {
-                (bold(11.5), palette.text)
-            } else {
-                (FontId::proportional(11.5), palette.weak)
-            };
-            painter.text(
-                pos2(cell.center().x, base + 2.0),
-                Align2::CENTER_TOP,
-                shown,
-                font,
-                colour,
-            );
-            clicked = clicked.or(response.clicked().then_some(typed));
+            let words = bound_words(job, bound.as_ref(), index < fresh, &plant.units);
+            clicked = clicked.or(bar.show(ui, name, words).then_some(typed));
         }
         if let Some(upper) = upper.filter(|upper| (lower..tallest).contains(upper)) {
             let ends = [
                 pos2(frame.left(), y(upper)),
                 pos2(frame.left() + width * intervals.len() as f32, y(upper)),
             ];
-            painter.extend(Shape::dashed_line(&ends, Stroke::new(1.0, palette.faint), 4.0, 4.0));
+            ui.painter().extend(Shape::dashed_line(
+                &ends,
+                Stroke::new(1.0, Palette::of(ui).faint),
+                4.0,
+                4.0,
+            ));
         }
         clicked
     }
+}
+
+/// What stands above a bar, and what its tooltip says.
+fn bound_words(
+    job: &BoundJob,
+    bound: Option<&Rational>,
+    is_fresh: bool,
+    units: &Units,
+) -> [String; 2] {
+    match (job.value(), bound) {
+        (Some(answer), Some(bound)) => {
+            let doubt = if answer.least().is_some() { "" } else { "≤ " };
+            [
+                format!("{doubt}{}", short(bound)),
+                format!("least upper bound {}", words::least_bound(units, answer)),
+            ]
+        }
+        _ if !is_fresh => ["…", "not worked out yet"].map(Into::into),
+        (Some(answer), None) if answer.verdict == Verdict::No => {
+            ["none", "no bound is enough"].map(Into::into)
+        }
+        _ => ["?", job.error().unwrap_or("no bound was found in time")].map(Into::into),
+    }
+}
+
+struct Bar {
+    cell: Rect,
+    top: f32,
+    fits: bool,
+    is_chosen: bool,
+    is_fresh: bool,
+}
+
+impl Bar {
+    /// Whether it was clicked.
+    fn show(&self, ui: &Ui, interval: String, [value, about]: [String; 2]) -> bool {
+        let (palette, painter, cell) = (Palette::of(ui), ui.painter(), self.cell);
+        let response = ui.interact(cell, ui.scope_id().with(&interval), Sense::click());
+        let label = format!("Read every {interval}: {about}");
+        let response = named(response, Role::Button, || label.clone()).on_hover_text(&label);
+        if self.is_chosen || response.hovered() || response.has_focus() {
+            let wash = palette.wash(palette.accent, if self.is_chosen { 0.16 } else { 0.07 });
+            painter.rect_filled(cell.shrink2(vec2(1.0, 0.0)), 5.0, wash);
+        }
+        let (opacity, plain) =
+            (if self.is_fresh { 1.0 } else { STALE }, FontId::proportional(11.5));
+        let bar = Rect::from_x_y_ranges(
+            cell.x_range().shrink(0.24 * cell.width()),
+            self.top..=cell.bottom() - CAPTION,
+        );
+        let fill = if self.fits { palette.good } else { palette.bad };
+        painter.rect_filled(bar, 1.0, fill.gamma_multiply(0.8 * opacity));
+        let (above, colour) =
+            (bar.center_top() - vec2(0.0, 1.0), palette.text.gamma_multiply(opacity));
+        painter.text(above, Align2::CENTER_BOTTOM, value, plain.clone(), colour);
+        let (font, colour) =
+            if self.is_chosen { (bold(11.5), palette.text) } else { (plain, palette.weak) };
+        painter.text(
+            bar.center_bottom() + vec2(0.0, 2.0),
+            Align2::CENTER_TOP,
+            interval,
+            font,
+            colour,
+        );
+        response.clicked()
+    }
+}
+
+fn heading(ui: &mut Ui, unit: &str) {
+    let unit = if unit.is_empty() { String::new() } else { format!(" ({unit})") };
+    ui.horizontal(|ui| {
+        title(ui, "How often to read the level");
+        advice(ui, &format!("the least upper bound{unit} for each interval"));
+    });
 }

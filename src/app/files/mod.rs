@@ -4,6 +4,7 @@ mod picker;
 mod questions;
 mod recovery;
 
+use questions::Choice;
 use std::cell::Cell;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
@@ -14,11 +15,12 @@ use egui::{Context, ViewportCommand};
 pub use super::shared::Intent;
 use super::shared::edit::blank;
 use super::shared::{Shared, Workspace};
+use super::widgets::modal::Reply;
 use super::widgets::sentence;
 use crate::model::file::encoding;
 use crate::model::{Document, Source};
 use crate::profile::{EXTENSIONS, is_profile};
-use picker::{Picked, Picker};
+use picker::Picker;
 use questions::Question;
 pub use recovery::Draft;
 use recovery::Recovery;
@@ -33,14 +35,10 @@ pub enum Outcome {
     Strategy(String),
 }
 
+/// What the user is told once something is done, or why a file was not written.
+type Report = Result<String, String>;
 /// Writes an export to the file that was chosen.
 type Export = Box<dyn FnOnce(&Path) -> Report + Send>;
-
-/// What the user is told once something is done.
-enum Report {
-    Notice(String),
-    NotWritten { cause: String },
-}
 
 enum Purpose {
     Model,
@@ -158,8 +156,14 @@ impl Files {
             .iter()
             .find(|draft| draft.origin == self.origin.path)
             .or(self.drafts().first());
-        let offer =
-            draft.map(|draft| Question::Offer { file: draft.file.clone(), text: draft.describe() });
+        let offer = draft.map(|draft| {
+            let choices = [
+                (Choice::CarryOut(Intent::Recover(draft.file.clone())), "Recover"),
+                (Choice::Cancel, "Not now"),
+                (Choice::DiscardDraft(draft.file.clone()), "Discard"),
+            ];
+            Question::new("Recover unsaved work?", draft.describe(), &choices)
+        });
         self.question = self.question.take().or(offer);
     }
 
@@ -172,7 +176,14 @@ impl Files {
         match intent {
             Intent::Open(path) if is_profile(&path) => self.picked(path, Purpose::Profile, shared),
             intent if self.is_unsaved(shared) => {
-                (self.question, self.picker) = (Some(Question::Unsaved(intent)), None)
+                let choices = [
+                    (Choice::SaveThen(intent.clone()), "Save"),
+                    (Choice::CarryOut(intent), "Don't save"),
+                    (Choice::Cancel, "Cancel"),
+                ];
+                let line = format!("{} has changes that are not saved.", self.name(shared));
+                (self.question, self.picker) =
+                    (Some(Question::new("Save your changes?", line, &choices)), None)
             }
             intent => self.carry_out(intent),
         }
@@ -208,11 +219,8 @@ impl Files {
 
     fn fail(&mut self, title: &str, error: impl Display) {
         self.after_saving = None;
-        self.question = Some(Question::Failed {
-            title: title.into(),
-            lines: vec![sentence(&error.to_string())],
-            rest: None,
-        });
+        self.question =
+            Some(Question::new(title, sentence(&error.to_string()), &[(Choice::Cancel, "Close")]));
     }
 
     fn open(&mut self, path: PathBuf) {
@@ -228,11 +236,13 @@ impl Files {
                 "{} cannot be opened whole",
                 path.file_name().unwrap_or_default().display()
             );
-            self.question =
-                Some(Question::Failed { title, lines, rest: source.document.map(Box::new) });
+            let rest = source.document.map(|rest| Choice::CarryOut(Intent::Draft(Box::new(rest))));
+            let mut choices = vec![(Choice::Cancel, "Close")];
+            choices.extend(rest.map(|rest| (rest, "Open the rest as a new model")));
+            self.question = Some(Question { title, lines, choices });
             return;
         };
-        lines.into_iter().for_each(|line| drop(self.reports.0.send(Report::Notice(line))));
+        lines.into_iter().for_each(|line| drop(self.reports.0.send(Ok(line))));
         let path = std::path::absolute(&path).unwrap_or(path);
         self.used.push(path.clone());
         self.replace(
@@ -273,7 +283,13 @@ impl Files {
             }
             _ => return self.write(path, shared),
         };
-        self.question = Some(Question::Overwrite { path, worry });
+        let choices = [
+            (Choice::SaveAs, "Save as…"),
+            (Choice::Write(path), "Save anyway"),
+            (Choice::Cancel, "Cancel"),
+        ];
+        let line = format!("{} {worry}", self.name(shared));
+        self.question = Some(Question::new("Save over this file?", line, &choices));
     }
 
     fn write(&mut self, path: PathBuf, shared: &Shared) {
@@ -301,10 +317,10 @@ impl Files {
         file_name: String,
         contents: impl FnOnce() -> Result<Vec<u8>, E> + Send + 'static,
     ) {
-        let write = |path: &Path| match contents().map(|bytes| encoding::write_file(path, &bytes)) {
-            Ok(Ok(())) => Report::Notice(format!("Wrote {}.", path.display())),
-            Ok(Err(error)) => Report::NotWritten { cause: error.to_string() },
-            Err(error) => Report::NotWritten { cause: error.to_string() },
+        let write = |path: &Path| {
+            let bytes = contents().map_err(|error| error.to_string())?;
+            encoding::write_file(path, &bytes).map_err(|error| error.to_string())?;
+            Ok(format!("Wrote {}.", path.display()))
         };
         self.pick(Purpose::Export(Box::new(write)), Some(file_name));
     }
@@ -363,17 +379,28 @@ impl Files {
     pub fn update(&mut self, ctx: &Context, shared: &mut Shared) -> Vec<Outcome> {
         if let Some((mut picker, purpose)) = self.picker.take() {
             match picker.show(ctx) {
-                Picked::Waiting => self.picker = Some((picker, purpose)),
-                Picked::Cancelled => self.after_saving = None,
-                Picked::Path(path) => self.picked(path, purpose, shared),
+                Reply::Waiting => self.picker = Some((picker, purpose)),
+                Reply::Dismissed => self.after_saving = None,
+                Reply::Chose(path) => self.picked(path, purpose, shared),
             }
         } else if let Some(question) = self.question.take() {
-            self.ask(ctx, question, shared);
+            match question.show(ctx) {
+                None => self.question = Some(question),
+                Some(Choice::SaveThen(intent)) => {
+                    self.after_saving = Some(intent);
+                    self.save(false, shared);
+                }
+                Some(Choice::CarryOut(intent)) => self.carry_out(intent),
+                Some(Choice::SaveAs) => self.save(true, shared),
+                Some(Choice::Write(path)) => self.write(path, shared),
+                Some(Choice::DiscardDraft(file)) => self.discard_draft(&file),
+                Some(Choice::Cancel) => self.after_saving = None,
+            }
         }
         while let Ok(report) = self.reports.1.try_recv() {
             match report {
-                Report::Notice(message) => shared.notify(message),
-                Report::NotWritten { cause } => self.fail("The file was not written", cause),
+                Ok(message) => shared.notify(message),
+                Err(cause) => self.fail("The file was not written", cause),
             }
         }
         for path in self.used.drain(..) {

@@ -32,12 +32,6 @@ impl log::Log for DialogWatch {
     fn flush(&self) {}
 }
 
-pub enum Picked {
-    Waiting,
-    Cancelled,
-    Path(PathBuf),
-}
-
 #[derive(Clone, Copy)]
 enum Choice {
     Accept,
@@ -116,23 +110,23 @@ impl Picker {
         }
     }
 
-    pub fn show(&mut self, ctx: &Context) -> Picked {
+    pub fn show(&mut self, ctx: &Context) -> Reply<PathBuf> {
         match self.native.as_ref().map(Receiver::try_recv) {
-            Some(Ok(Some(path))) if !self.lacks_ending(&path) => return Picked::Path(path),
+            Some(Ok(Some(path))) if !self.lacks_ending(&path) => return Reply::Chose(path),
             // The system's dialog has not checked the name with its ending for a clash.
             Some(Ok(Some(path))) if !self.completed(path.clone()).exists() => {
-                return Picked::Path(self.completed(path));
+                return Reply::Chose(self.completed(path));
             }
             Some(Ok(Some(path))) => self.typed = path.to_string_lossy().into(),
-            Some(Ok(None)) if !DIALOG_IS_MISSING.load(Relaxed) => return Picked::Cancelled,
+            Some(Ok(None)) if !DIALOG_IS_MISSING.load(Relaxed) => return Reply::Dismissed,
             Some(Err(TryRecvError::Empty)) => {
                 let choices =
                     [(Choice::Cancel, "Cancel"), (Choice::TypeInstead, "Type a path instead")];
                 match question(ctx, "Choose a file in the system's dialog", 360.0, &choices, |_| {})
                 {
-                    Reply::Waiting => return Picked::Waiting,
+                    Reply::Waiting => return Reply::Waiting,
                     Reply::Chose(Choice::TypeInstead) => {}
-                    _ => return Picked::Cancelled,
+                    _ => return Reply::Dismissed,
                 }
             }
             _ => {}
@@ -142,11 +136,11 @@ impl Picker {
             let choices = [(Choice::Cancel, "Choose another name"), (Choice::Accept, "Replace it")];
             let body = |ui: &mut Ui| drop(ui.label(format!("{} exists already.", path.display())));
             match question(ctx, "Replace this file?", 440.0, &choices, body) {
-                Reply::Chose(Choice::Accept) => return Picked::Path(path),
+                Reply::Chose(Choice::Accept) => return Reply::Chose(path),
                 Reply::Waiting => {}
                 _ => (self.clash, self.wants_focus) = (None, true),
             }
-            return Picked::Waiting;
+            return Reply::Waiting;
         }
         modal(
             ctx,
@@ -154,7 +148,7 @@ impl Picker {
             520.0,
             |ui| self.path_field(ui),
         )
-        .unwrap_or(Picked::Cancelled)
+        .unwrap_or(Reply::Dismissed)
     }
 
     fn lacks_ending(&self, path: &Path) -> bool {
@@ -174,7 +168,7 @@ impl Picker {
         self.completed(std::path::absolute(&path).unwrap_or(path))
     }
 
-    fn path_field(&mut self, ui: &mut Ui) -> Picked {
+    fn path_field(&mut self, ui: &mut Ui) -> Reply<PathBuf> {
         let field = id("path field");
         if self.wants_focus {
             let name_start = self
@@ -217,11 +211,11 @@ impl Picker {
             Some(Choice::Accept) if path.is_dir() => {
                 (self.typed, self.wants_focus) = (folder_text(&path), true)
             }
-            Some(Choice::Accept) => return Picked::Path(path),
-            Some(_) => return Picked::Cancelled,
+            Some(Choice::Accept) => return Reply::Chose(path),
+            Some(_) => return Reply::Dismissed,
             None => {}
         }
-        Picked::Waiting
+        Reply::Waiting
     }
 
     /// Whether a file was double-clicked.

@@ -1,13 +1,12 @@
 //! The controls that several plots share.
 
-use egui::{Align, ComboBox, DragValue, Layout, Rect, Ui, vec2};
+use egui::{Align, ComboBox, DragValue, Layout, Ui, vec2};
 use egui_material_icons::icons::{ICON_DOWNLOAD, ICON_FIT_SCREEN};
 
 use super::view::{Drawn, FigureView};
 use crate::app::shared::analysis::Model;
 use crate::app::shared::{Request, Shared};
-use crate::app::widgets::theme::Palette;
-use crate::app::widgets::{empty_state, icon_button, id, sentence, short_decimal};
+use crate::app::widgets::{self, centred, empty_state, icon_button, id, sentence, short_decimal};
 use crate::ask::Thresholds;
 use crate::figure::{Figure, FigureFormat};
 use crate::math::Rational;
@@ -113,16 +112,9 @@ pub fn waiting(
     error: Option<&str>,
     progress: Option<f32>,
 ) {
-    let area = ui.available_rect_before_wrap();
-    let share = progress.filter(|share| *share > 0.0 && error.is_none());
-    let text = match (error, share) {
-        (Some(error), _) => sentence(error),
-        _ if shared.workers.paused => "Solving was cancelled.".into(),
-        (None, share) => under_way(doing, share.unwrap_or(0.0)),
-    };
-    empty_state(ui, &text);
-    if let Some(share) = share {
-        bar(ui, Rect::from_center_size(area.center() + vec2(0.0, 16.0), vec2(160.0, 4.0)), share);
+    match error {
+        Some(error) => empty_state(ui, &sentence(error)),
+        None => centred(ui, |ui| widgets::progress(ui, shared, doing, progress)),
     }
 }
 
@@ -147,25 +139,11 @@ pub fn waiting_for_a_run(ui: &mut Ui, shared: &Shared) {
 /// In a toolbar: how far the work has come that will replace the figure on show, if it takes
 /// long. Returns whether it does.
 pub fn working(ui: &mut Ui, shared: &Shared, doing: &str, progress: Option<f32>) -> bool {
-    let Some(share) = progress.filter(|_| shared.is_slow()) else {
-        return false;
-    };
-    advice(ui, &under_way(doing, share));
-    if share > 0.0 {
-        let rect = ui.allocate_space(vec2(60.0, 4.0)).1;
-        bar(ui, rect, share);
+    let is_slow = progress.is_some() && shared.is_slow();
+    if is_slow {
+        widgets::progress(ui, shared, doing, progress);
     }
-    true
-}
-
-fn under_way(doing: &str, share: f32) -> String {
-    if share > 0.0 { format!("{doing}… {:.0}%", 100.0 * share) } else { format!("{doing}…") }
-}
-
-fn bar(ui: &Ui, rect: Rect, share: f32) {
-    let palette = Palette::of(ui);
-    ui.painter().rect_filled(rect, 2.0, palette.raised);
-    ui.painter().rect_filled(rect.split_left_right_at_fraction(share).0, 2.0, palette.accent);
+    is_slow
 }
 
 /// The selected state, if the level is read there.

@@ -98,6 +98,11 @@ impl Shared {
         self.requests.push(Request::Notify(message.into()));
     }
 
+    pub fn copy(&mut self, ui: &egui::Ui, text: String) {
+        ui.ctx().copy_text(text);
+        self.notify("Copied.");
+    }
+
     /// The stretch of the simulation under the time cursor.
     pub fn active(&self) -> Option<&Stretch> {
         self.analysis.simulated()?.1.stretch_at(self.playback.time?)

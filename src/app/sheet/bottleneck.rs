@@ -2,9 +2,9 @@
 
 use egui::{Label, RichText, Sense, Ui};
 
-use super::lines::{aside, waiting};
+use super::lines::aside;
 use crate::app::shared::{Request, Shared};
-use crate::app::widgets::named;
+use crate::app::widgets::{named, progress};
 use crate::ask::{Bottleneck, Spot};
 use crate::model::Place;
 use crate::model::diagnostic::StepField;
@@ -22,7 +22,7 @@ pub fn bottleneck(ui: &mut Ui, shared: &mut Shared) {
     let Some(found) = shared.analysis.bottleneck(&mut shared.workers) else {
         return match shared.analysis.bottleneck.error() {
             Some(error) => aside(ui, format!("What sets it is not known: {error}.")),
-            None => waiting(ui, shared, "Finding what sets it", None),
+            None => progress(ui, shared, "Finding what sets it", None),
         };
     };
     let spots = found.spots();

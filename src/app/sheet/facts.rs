@@ -2,14 +2,14 @@
 
 use egui::{Label, RichText, Ui};
 
-use super::lines::{aside, caption, cautions, figure, is_slow, paragraph, pinned, waiting};
+use super::lines::{aside, caption, cautions, figure, paragraph, pinned};
 use crate::app::shared::Shared;
 use crate::app::shared::analysis::Findings;
 use crate::app::widgets::theme::{GAP, Palette, STALE, bold};
-use crate::app::widgets::tinted;
+use crate::app::widgets::{progress, tinted};
 use crate::ask::Verdict;
 use crate::ask::words::{self, Fractions};
-use crate::math::IntervalSet;
+use crate::math::{IntervalSet, counted};
 use crate::model::Automaton;
 
 pub fn verdict(ui: &mut Ui, shared: &mut Shared, findings: &Findings) {
@@ -29,7 +29,7 @@ pub fn verdict(ui: &mut Ui, shared: &mut Shared, findings: &Findings) {
         ui.add(Label::new(RichText::new(&headline).font(bold(15.0)).color(colour)).wrap());
         paragraph(ui, words::meaning(model, solution.verdict));
         if let Some(plans) = solved.steering {
-            let plans = words::counted(plans, "schedule");
+            let plans = counted(plans, "schedule");
             paragraph(ui, format!("It is first steered into that band, in {plans}."));
         }
         cautions(ui, &solved.cautions);
@@ -78,7 +78,7 @@ pub fn least_bound(ui: &mut Ui, shared: &mut Shared, findings: &Findings) {
             let enough = findings.model.units.level(findings.model.bounds.hi.readable_up());
             paragraph(ui, format!("At most {enough}"));
         }
-        return waiting(ui, shared, "Closing in on the bound", job.progress());
+        return progress(ui, shared, "Closing in on the bound", job.progress());
     };
     let (units, is_current) = (&model.units, shared.analysis.is_current(Some(&model)));
     let text = words::least_bound(units, &bound);
@@ -99,7 +99,7 @@ pub fn least_bound(ui: &mut Ui, shared: &mut Shared, findings: &Findings) {
         let said = shared.analysis.solution.value().map_or(&[][..], |solved| &solved.cautions);
         cautions(ui, bound.cautions.iter().filter(|caution| !said.contains(caution)));
     });
-    if !is_current && is_slow(shared) {
-        waiting(ui, shared, "Closing in on the new bound", shared.analysis.bound.progress());
+    if !is_current && shared.is_slow() {
+        progress(ui, shared, "Closing in on the new bound", shared.analysis.bound.progress());
     }
 }

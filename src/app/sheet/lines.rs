@@ -1,23 +1,13 @@
 //! The kinds of line that the sheet is made of.
 
-use std::time::Duration;
-
 use egui::{Label, RichText, Ui};
 
 use crate::app::shared::Shared;
 use crate::app::shared::analysis::Findings;
-use crate::app::widgets::progress::progress;
 use crate::app::widgets::theme::{GAP, Palette, bold};
 use crate::app::widgets::{exact_label, sentence};
 use crate::ask::Caution;
 use crate::figure::Ink;
-
-/// Shorter work is not worth a line that comes and goes.
-const NOTICEABLE: Duration = Duration::from_millis(600);
-
-pub fn is_slow(shared: &Shared) -> bool {
-    shared.workers.busy_for().is_some_and(|time| time > NOTICEABLE)
-}
 
 pub fn paragraph(ui: &mut Ui, text: impl Into<RichText>) {
     ui.add(Label::new(text.into().size(12.5)).wrap());
@@ -62,8 +52,4 @@ pub fn pinned(
         let line = RichText::new(format!("Pinned: {text}")).size(12.0);
         ui.add(Label::new(line.color(Palette::of(ui).ink(Ink::Pinned))).wrap());
     }
-}
-
-pub fn waiting(ui: &mut Ui, shared: &Shared, task: &str, share: Option<f32>) {
-    if shared.workers.paused { aside(ui, "Cancelled.") } else { progress(ui, task, share) }
 }

@@ -15,6 +15,7 @@ use egui::{RichText, Ui};
 use super::shared::{Shared, Spotlight};
 use super::widgets::theme::STALE;
 use super::widgets::{heading, sentence};
+use crate::app::widgets::progress;
 use crate::ask::Verdict;
 pub use setting::setting;
 
@@ -39,7 +40,7 @@ impl Answer {
         heading(ui, "Answer", |ui| pinning::buttons(ui, shared));
         setting(ui, shared);
         let Some(findings) = shared.analysis.findings() else {
-            return lines::waiting(ui, shared, "Solving", None);
+            return progress(ui, shared, "Solving", None);
         };
         let is_current = shared.analysis.solution.is_fresh();
         ui.scope(|ui| {

@@ -2,11 +2,11 @@
 
 use egui::{Label, RichText, Ui};
 
-use super::lines::{aside, caption, paragraph, waiting};
+use super::lines::{aside, caption, paragraph};
 use crate::app::shared::Shared;
 use crate::app::shared::analysis::MOST_ROOMS;
-use crate::app::widgets::sentence;
 use crate::app::widgets::theme::{STALE, bold};
+use crate::app::widgets::{progress, sentence};
 
 const HOW: &str = "Each parameter was moved alone, within the model's own bounds, and solved at \
                    some values on the way. Nothing is claimed for the values between.";
@@ -29,7 +29,7 @@ pub fn rooms(ui: &mut Ui, shared: &mut Shared) {
         let Some((room, is_current)) = shared.analysis.room(index, param) else {
             if is_wanted {
                 let share = shared.analysis.rooms.get(index).and_then(|job| job.progress());
-                waiting(ui, shared, &format!("Moving {}", param.name), share);
+                progress(ui, shared, &format!("Moving {}", param.name), share);
             }
             return;
         };

@@ -2,11 +2,11 @@
 
 use egui::{CollapsingHeader, Label, RichText, Ui};
 
-use super::lines::{aside, caption, cautions, is_slow, paragraph, pinned, waiting};
+use super::lines::{aside, caption, cautions, paragraph, pinned};
 use crate::app::shared::Shared;
 use crate::app::shared::jobs::Same;
-use crate::app::widgets::sentence;
 use crate::app::widgets::theme::{STALE, bold};
+use crate::app::widgets::{progress, sentence};
 use crate::ask::{Caution, Plan, words};
 use crate::model::Automaton;
 
@@ -59,7 +59,7 @@ impl NextSchedule {
             caption(ui, "Next schedule");
             return match error {
                 Some(error) => aside(ui, sentence(error)),
-                None => waiting(ui, shared, TASK, analysis.controller.progress()),
+                None => progress(ui, shared, TASK, analysis.controller.progress()),
             };
         };
         let (band, plan) = (controller.band(), Same(plan.clone()));
@@ -83,8 +83,8 @@ impl NextSchedule {
                 runs(ui, "outlook", outlook);
             }
         });
-        if !is_current && is_slow(shared) {
-            waiting(ui, shared, TASK, analysis.controller.progress());
+        if !is_current && shared.is_slow() {
+            progress(ui, shared, TASK, analysis.controller.progress());
         }
     }
 }

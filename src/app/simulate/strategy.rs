@@ -13,13 +13,15 @@ use crate::app::plot::tools::{
 };
 use crate::app::plot::view::{Drawn, FigureView, tooltips};
 use crate::app::shared::Shared;
+use crate::app::shared::analysis::Findings;
 use crate::app::shared::jobs::{Outcome, Same};
 use crate::app::widgets::empty_state;
 use crate::app::widgets::theme::Palette;
 use crate::ask::{Controller, Decision, Simulation};
+use crate::figure::Figure;
 use crate::figure::plots::strategy::column::Column;
 use crate::figure::plots::strategy::{Chart, MAIN_PANEL, chart, charts, describe, rows_for};
-use crate::math::{Rational, Token};
+use crate::math::Token;
 use crate::model::Place;
 
 const ROWS_OF_A_DRAFT: usize = 5;
@@ -97,12 +99,8 @@ impl StrategyPlot {
             .and_then(|((controller, _), charts)| Some((controller, charts.get(page)?)));
         if let Some((controller, chart)) = shown {
             let first = controller.band().states[chart.columns[0].1.state].clone();
-            self.pinned.ask(shared, first, |pinned, first, token| {
-                let Some(controller) = &pinned.controller else { return Ok(None) };
-                let state = controller.band().states.iter().position(|name| name == first);
-                let found = state.map(|state| self::chart(controller, state, token)).transpose()?;
-                Ok(found.flatten().map(|chart| chart.figure))
-            });
+            self.pinned
+                .ask(shared, first, |pinned, first, token| pinned_chart(pinned, first, token));
         }
         let export = best.as_ref().filter(|_| shown.is_some()).map(|(_, charts)| {
             let charts = charts.clone();
@@ -151,18 +149,7 @@ impl StrategyPlot {
             };
             trace(ui, shared, (chart, &drawn), (run, plans), !sets_the_level);
         }
-        let main = &mut drawn[MAIN_PANEL];
-        if let Some([time, level]) = main.hovered() {
-            let (_, column) = chart.column_at(time);
-            let row = column.row_at(level);
-            main.cursor(1, row.level().to_f64(), Stroke::new(1.0, Palette::of(ui).weak));
-            main.readout = Some(describe(shown.band(), column.state, row));
-        }
-        if sets_the_level {
-            let winning = &shown.solution.winning[shown.band().initial_state];
-            let snap = |wish: Rational| winning.nearest(&wish).unwrap_or(wish);
-            drag_number(shared, main, 1, Place::InitialLevel, snap);
-        }
+        point(ui, shared, (shown, chart), &mut drawn[MAIN_PANEL], sets_the_level);
         tooltips(&drawn);
     }
 
@@ -217,5 +204,34 @@ fn trace(
     let over_time = drawn.iter().zip(&chart.figure.panels).filter(|(_, panel)| panel.x.is_time());
     for (panel, _) in over_time {
         panel.cursor(0, now(shared, run) - first.time, Stroke::new(1.2, palette.text));
+    }
+}
+
+fn pinned_chart(pinned: &Findings, state: &str, token: &Token) -> Outcome<Option<Figure>> {
+    let Some(controller) = &pinned.controller else { return Ok(None) };
+    let state = controller.band().states.iter().position(|name| name == state);
+    let found = state.map(|state| chart(controller, state, token)).transpose()?;
+    Ok(found.flatten().map(|chart| chart.figure))
+}
+
+/// Describes the row under the pointer, where a click may set the start level.
+fn point(
+    ui: &Ui,
+    shared: &mut Shared,
+    (controller, chart): (&Controller, &Chart),
+    main: &mut Drawn,
+    sets_the_level: bool,
+) {
+    if let Some([time, level]) = main.hovered() {
+        let (_, column) = chart.column_at(time);
+        let row = column.row_at(level);
+        main.cursor(1, row.level().to_f64(), Stroke::new(1.0, Palette::of(ui).weak));
+        main.readout = Some(describe(controller.band(), column.state, row));
+    }
+    if sets_the_level {
+        let winning = &controller.solution.winning[controller.band().initial_state];
+        drag_number(shared, main, 1, Place::InitialLevel, |wish| {
+            winning.nearest(&wish).unwrap_or(wish)
+        });
     }
 }

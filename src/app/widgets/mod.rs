@@ -4,7 +4,7 @@ pub mod completion;
 pub mod crowd;
 pub mod modal;
 pub mod panes;
-pub mod progress;
+
 pub mod theme;
 
 use std::hash::Hash;
@@ -106,9 +106,18 @@ pub fn heading(ui: &mut Ui, title: &str, controls: impl FnOnce(&mut Ui)) {
 
 /// A caption of fixed width, and then the rest of the row.
 pub fn row<R>(ui: &mut Ui, caption: &str, contents: impl FnOnce(&mut Ui) -> R) -> R {
+    captioned(ui, 66.0, caption, contents)
+}
+
+pub fn captioned<R>(
+    ui: &mut Ui,
+    width: f32,
+    caption: &str,
+    contents: impl FnOnce(&mut Ui) -> R,
+) -> R {
     let row = ui.horizontal(|ui| {
-        ui.allocate_ui_with_layout(vec2(66.0, 22.0), Layout::left_to_right(Align::Center), |ui| {
-            ui.set_min_width(66.0);
+        ui.allocate_ui_with_layout(vec2(width, 22.0), Layout::left_to_right(Align::Center), |ui| {
+            ui.set_min_width(width);
             ui.weak(caption);
         });
         contents(ui)
@@ -132,8 +141,7 @@ pub fn exact_label(
 ) {
     let label = ui.add(Label::new(text).sense(egui::Sense::click()));
     if label.on_hover_text(format!("Exactly {exact:.600}\nClick to copy")).clicked() {
-        ui.ctx().copy_text(exact.into());
-        shared.notify("Copied.");
+        shared.copy(ui, exact.into());
     }
 }
 
@@ -300,8 +308,7 @@ pub fn fault_under(ui: &mut Ui, shared: &mut Shared, place: Place) {
 /// The short decimal nearest to `value` among about 100 to 1,000 that lie within `span`.
 pub fn short_decimal(value: f64, span: f64) -> Rational {
     let exponent = (span.abs().log10().floor() - 2.0).clamp(-15.0, 15.0) as i32;
-    let power = Rational::from(10_i64.pow(exponent.unsigned_abs()));
-    let step = if exponent < 0 { power.recip() } else { power };
+    let step = Rational::power_of_ten(exponent);
     Rational::from_f64((value / step.to_f64()).round()).unwrap_or_default() * step
 }
 
@@ -347,13 +354,31 @@ pub fn slider(
     (response.rect, [least, most])
 }
 
-/// What stands in the middle of a view that has nothing to show.
-pub fn empty_state(ui: &mut Ui, text: &str) {
+/// Shows `contents` in the middle of a view that has nothing else to show.
+pub fn centred(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
     let area = ui.available_rect_before_wrap();
     let size = vec2((area.width() - 4.0 * GAP).clamp(10.0, 420.0), 32.0);
     let middle = egui::UiBuilder::new().max_rect(egui::Rect::from_center_size(area.center(), size));
-    ui.new_child(middle.layout(Layout::top_down(Align::Center)))
-        .add(Label::new(RichText::new(text).weak()).wrap());
+    contents(&mut ui.new_child(middle.layout(Layout::top_down(Align::Center))));
+}
+
+pub fn empty_state(ui: &mut Ui, text: &str) {
+    centred(ui, |ui| _ = ui.add(Label::new(RichText::new(text).weak()).wrap()));
+}
+
+/// Names the task that is under way, with a bar once the work reports how far it is.
+pub fn progress(ui: &mut Ui, shared: &Shared, task: &str, share: Option<f32>) {
+    let share = share.filter(|share| *share > 0.0 && !shared.workers.paused);
+    let text = match share {
+        _ if shared.workers.paused => "Solving was cancelled.".into(),
+        Some(share) => format!("{task}… {:.0}%", 100.0 * share),
+        None => format!("{task}…"),
+    };
+    ui.add(Label::new(RichText::new(text).size(12.0).weak()).wrap());
+    if let Some(share) = share {
+        let bar = egui::ProgressBar::new(share).desired_width(90.0).desired_height(4.0);
+        ui.add(bar).accessible_name("Progress");
+    }
 }
 
 /// A panel along the bottom that keeps its share of the height when the window is resized.

@@ -7,7 +7,7 @@ mod orders;
 mod recovery;
 
 use super::table::Strategy;
-use super::verify::{Finding, Flaw, Proof, StrategyFile, StrategyFileError};
+use super::verify::{Flaw, Proof, StrategyFile, StrategyFileError};
 use crate::math::{Stop, Token};
 use crate::model::Automaton;
 
@@ -47,23 +47,17 @@ impl StrategyFormat {
 
 /// Why a table was not written.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
 pub enum ExportError {
-    /// The model has so many actions, which C cannot hold.
     #[error(
         "the model has {0} actions, and C export has a limit of {MOST_ACTIONS_IN_C}; use JSON or CSV"
     )]
     TooManyActions(usize),
-    /// A number of the table is too large for the doubles of C and CSV.
     #[error("the table has numbers beyond the range of a double; use JSON, or other units")]
     OutOfRange,
-    /// The table's own file cannot be read back.
     #[error("the table cannot be read back, so it was not written: {0}")]
     Unreadable(#[from] StrategyFileError),
-    /// Replay found a flaw in it.
     #[error("the table failed its check, so it was not written: {0}")]
     Flawed(#[from] Flaw),
-    /// The check did not finish.
     #[error("{0}")]
     Stopped(#[from] Stop),
 }
@@ -72,11 +66,7 @@ impl Strategy {
     /// Reads the table back from its JSON and verifies that, which `write` asks for.
     /// `automaton` has the bounds that the strategy keeps.
     pub fn verify(&self, automaton: &Automaton, token: &Token) -> Result<Proof, ExportError> {
-        match StrategyFile::parse(&self.json(automaton))?.verify(automaton, token) {
-            Finding::Sound(proof) => Ok(proof),
-            Finding::Flawed(flaw) => Err(flaw.into()),
-            Finding::Unfinished => Err(token.check().err().unwrap_or(Stop::Cancelled).into()),
-        }
+        Ok(StrategyFile::parse(&self.json(automaton))?.verify(automaton, token)??)
     }
 
     /// Needs the `proof` that `verify` gave for this table and automaton.

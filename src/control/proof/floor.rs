@@ -5,31 +5,14 @@
 //! this excess is a sum of functions of two levels each. `patches` finds those exactly, and `cells`
 //! bounds the least sum from below.
 
+pub use super::patches::Claim;
 use super::{cells, patches};
-use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
-use crate::model::Automaton;
+use crate::math::{Interval, Rational, Stop, Token};
 
 /// How near to the mean that was found the proof is taken, in the model's unit of level.
 const TOLERANCE: (i64, i64) = (1, 250);
 /// Of more target intervals than this, only the hull is used.
 const MOST_TARGETS: usize = 8;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Limit {
-    Floor,
-    Ceiling,
-}
-
-/// The schedules in question, and the best mean that is known among them.
-pub struct Claim<'a> {
-    pub automaton: &'a Automaton,
-    pub state: usize,
-    pub estimate: &'a Rational,
-    /// For each state, the estimates in which a schedule may end.
-    pub goal: &'a [IntervalSet],
-    pub limit: Limit,
-    pub found: &'a Rational,
-}
 
 impl Claim<'_> {
     /// Ensures that no safe schedule into the goal has a mean nominal level beyond the result,
@@ -41,9 +24,9 @@ impl Claim<'_> {
             other => other?,
         };
         let places = self.tolerance().readable_places();
-        Ok(shortfall.map(|shortfall| match self.limit {
-            Limit::Floor => (self.found - shortfall).rounded_down(places),
-            Limit::Ceiling => (self.found + shortfall).rounded_up(places),
+        Ok(shortfall.map(|shortfall| match self.seeks_lowest {
+            true => (self.found - shortfall).rounded_down(places),
+            false => (self.found + shortfall).rounded_up(places),
         }))
     }
 

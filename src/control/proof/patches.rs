@@ -5,14 +5,25 @@
 //! minimum of a few quadratics, each on a polygon. Levels count in bands above the lower bound.
 
 use super::excess::{Form, add, axes, excess, pivot, stationary};
-use super::floor::{Claim, Limit};
 use crate::control::walk::{Entry, Walk};
-use crate::math::{Interval, Polyhedron, Rational, Stop, Token, Vector};
+use crate::math::{Interval, IntervalSet, Polyhedron, Rational, Stop, Token, Vector};
+use crate::model::Automaton;
 use crate::model::automaton::Segment;
 use crate::solve::relation::lattice::{Lattice, Node};
 
 const MOST_STEPS: usize = 7;
 const MOST_FACES: usize = 600;
+
+/// The schedules in question, and the best mean that is known among them.
+pub struct Claim<'a> {
+    pub automaton: &'a Automaton,
+    pub state: usize,
+    pub estimate: &'a Rational,
+    /// For each state, the estimates in which a schedule may end.
+    pub goal: &'a [IntervalSet],
+    pub seeks_lowest: bool,
+    pub found: &'a Rational,
+}
 
 /// A form is over 1, the level before and the level after, and then any further unknowns.
 const KNOWN: usize = 3;
@@ -120,7 +131,7 @@ impl Stage<'_> {
     fn excess(&self, point: &[Form]) -> Vec<Form> {
         let mut matrix =
             excess(self.steps, self.level_before(point), &point[2..], self.claim.found);
-        if self.claim.limit == Limit::Ceiling {
+        if !self.claim.seeks_lowest {
             matrix.iter_mut().flatten().for_each(|entry| *entry = -&*entry);
         }
         matrix

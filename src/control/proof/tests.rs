@@ -1,4 +1,4 @@
-use super::floor::{Claim, Limit};
+use super::floor::Claim;
 use crate::control::search::safe_delays::SafeDelays;
 use crate::math::{Interval, Rational, Stop, Token, q};
 use crate::model::Automaton;
@@ -9,11 +9,13 @@ use crate::testing::{example, seeds, sketch};
 fn limit(
     automaton: &Automaton,
     estimate: &Rational,
-    limit: Limit,
+    seeks_lowest: bool,
     found: &Rational,
 ) -> Option<Rational> {
     let goal = &solve(automaton, &Cache::default(), &Token::new()).readings;
-    Claim { automaton, state: 0, estimate, goal, limit, found }.mean_limit(&Token::new()).unwrap()
+    Claim { automaton, state: 0, estimate, goal, seeks_lowest, found }
+        .mean_limit(&Token::new())
+        .unwrap()
 }
 
 /// The means are from a global search by another program, to four decimals.
@@ -28,8 +30,7 @@ fn the_oil_pumps_best_means_are_nearly_proved() {
         ("hydac-h2-idle-noise", "9.9", "7.5", "6.7765"),
     ] {
         let pump = example(name).with_upper(q(upper));
-        let gap =
-            |found: Rational| q(mean) - limit(&pump, &q(level), Limit::Floor, &found).unwrap();
+        let gap = |found: Rational| q(mean) - limit(&pump, &q(level), true, &found).unwrap();
         // A poorer schedule must not lift the floor over the best.
         for gap in [gap(q(mean)), gap(q(mean) + q("0.006")) + q("0.0001")] {
             assert!(gap.is_positive() && gap < q("0.005"), "{name}: {gap}");
@@ -86,9 +87,8 @@ fn no_sampled_schedule_beats_a_limit() {
         };
         let means = Interval::spanning((0..150).map(sample)).unwrap();
         // A claim that is too modest must not show in the limit.
-        let floor = limit(&automaton, &estimate, Limit::Floor, &(&means.lo + q("0.01"))).unwrap();
-        let ceiling =
-            limit(&automaton, &estimate, Limit::Ceiling, &(&means.hi - q("0.01"))).unwrap();
+        let floor = limit(&automaton, &estimate, true, &(&means.lo + q("0.01"))).unwrap();
+        let ceiling = limit(&automaton, &estimate, false, &(&means.hi - q("0.01"))).unwrap();
         assert!(floor <= means.lo && means.hi <= ceiling, "seed {seed}: {floor} {means} {ceiling}");
         tried += 1;
         near += usize::from(ceiling - floor < means.width() + q("0.05"));
@@ -101,7 +101,7 @@ fn there_is_no_limit_where_the_method_does_not_reach() {
     let spilling = Automaton { spill: true, ..example("hydac-h1") };
     let instant = sketch("9", "", &[("a", "a", "(rate: '1')")]);
     for automaton in [example("hydac-latency"), spilling, instant] {
-        assert_eq!(limit(&automaton, &q("6"), Limit::Floor, &q("6")), None);
+        assert_eq!(limit(&automaton, &q("6"), true, &q("6")), None);
     }
 }
 
@@ -111,6 +111,6 @@ fn the_proof_can_be_cancelled() {
     let goal = &[automaton.bounds.clone().into()];
     token.cancel();
     let claim =
-        Claim { automaton, state: 0, estimate: level, goal, limit: Limit::Floor, found: level };
+        Claim { automaton, state: 0, estimate: level, goal, seeks_lowest: true, found: level };
     assert_eq!(claim.mean_limit(&token), Err(Stop::Cancelled));
 }

@@ -56,17 +56,9 @@ impl<'de> Deserialize<'de> for Exact {
 
 /// Why a text is not a strategy file.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
 pub enum StrategyFileError {
-    /// It is not JSON, or lacks a key, or has a value of the wrong kind.
     #[error("{cause}")]
-    Syntax {
-        /// Counted from 1.
-        line: usize,
-        /// What was expected, and where.
-        cause: String,
-    },
-    /// It has this other format version.
+    Syntax { line: usize, cause: String },
     #[error(
         "the strategy has format version {0}; this Seta reads version {STRATEGY_VERSION}, and a newer file needs a newer Seta"
     )]

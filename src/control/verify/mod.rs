@@ -15,19 +15,12 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 
 use super::replay::{Leg, Replay, replay};
-use crate::math::{Interval, IntervalSet, Rational, Token};
+use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
 use crate::model::Automaton;
 use file::{Exact, Piece, Sets};
 pub use file::{STRATEGY_VERSION, StrategyFile, StrategyFileError};
 pub use flaw::{Flaw, PieceFlaw};
 use standstill::Instant;
-
-#[derive(Debug, PartialEq)]
-pub enum Finding {
-    Sound(Proof),
-    Flawed(Flaw),
-    Unfinished,
-}
 
 /// What replay has shown of a table.
 #[derive(Clone, Debug, PartialEq)]
@@ -53,12 +46,13 @@ fn interval(lo: &Exact, hi: &Exact) -> Result<Interval, Flaw> {
 }
 
 impl StrategyFile {
-    pub fn verify(&self, automaton: &Automaton, token: &Token) -> Finding {
-        match self.prove(automaton, token) {
-            _ if token.check().is_err() => Finding::Unfinished,
-            Ok(proof) => Finding::Sound(proof),
-            Err(flaw) => Finding::Flawed(flaw),
-        }
+    pub fn verify(
+        &self,
+        automaton: &Automaton,
+        token: &Token,
+    ) -> Result<Result<Proof, Flaw>, Stop> {
+        let found = self.prove(automaton, token);
+        token.check().map(|()| found)
     }
 
     /// Once the token has stopped, the result means nothing.

@@ -29,9 +29,9 @@ fn table(levels: [&str; 2], delays: [&[&str]; 2], more: Value) -> Value {
 
 fn found(automaton: &Automaton, file: &Value) -> Result<Proof, String> {
     match StrategyFile::parse(&file.to_string()).unwrap().verify(automaton, &Token::new()) {
-        Finding::Sound(proof) => Ok(proof),
-        Finding::Flawed(flaw) => Err(flaw.to_string()),
-        Finding::Unfinished => unreachable!("nothing stops the token"),
+        Ok(Ok(proof)) => Ok(proof),
+        Ok(Err(flaw)) => Err(flaw.to_string()),
+        Err(_) => unreachable!("nothing stops the token"),
     }
 }
 
@@ -41,19 +41,22 @@ fn assert_flawed(automaton: &Automaton, file: &Value, cause: &str) {
 }
 
 #[test]
-fn files_of_the_first_release_still_verify() {
+fn released_files_still_verify() {
     macro_rules! saved {
         ($($name:literal),*) => {[$([
             include_str!(concat!("../../../tests/fixtures/released/", $name, ".ron")),
             include_str!(concat!("../../../tests/fixtures/released/", $name, ".json")),
         ]),*]};
     }
-    for [model, strategy] in saved!["slots", "spaced", "graph"] {
-        let automaton = check(&Source::from_text(model).document.unwrap()).automaton.unwrap();
+    for [model, strategy] in
+        saved!["slots", "spaced", "graph", "plant-ring", "plant-parallel", "plant-chains"]
+    {
+        let automaton =
+            check(&Source::from_text(model).whole().unwrap().clone()).automaton.unwrap();
         let file: Value = serde_json::from_str(strategy).unwrap();
         let proof = found(&automaton, &file).unwrap();
-        for (state, winning) in automaton.states.iter().zip(&proof.winning) {
-            assert_eq!(json!(winning), file["winning"][state]);
+        for state in automaton.read_states() {
+            assert_eq!(json!(proof.winning[state]), file["winning"][&automaton.states[state]]);
         }
     }
 }
@@ -73,7 +76,7 @@ fn a_sensor_widens_both_the_start_and_the_next_reading() {
 }
 
 #[test]
-fn under_spill_the_table_must_reach_the_brim() {
+fn under_spill_the_table_must_reach_the_capacity() {
     let spilling = tank("spill: true");
     let filling = |top: &str| table(["0", top], [&["3", "0"], &["3", "0"]], Value::Null);
     assert!(found(&spilling, &filling("10")).is_ok());

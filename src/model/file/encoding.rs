@@ -20,7 +20,6 @@ pub struct Decoded {
 }
 
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
 pub enum FileError {
     #[error("cannot read {}: {}", .0.display(), cause(.1))]
     Read(PathBuf, io::Error),

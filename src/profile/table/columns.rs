@@ -243,10 +243,29 @@ impl Chooser<'_> {
             return Ok(axis);
         }
 
-        let numeric =
-            among(&|column| self.kind(column) == Kind::Number && !dates.contains(&column));
+        let is_number =
+            |column: usize| self.kind(column) == Kind::Number && !dates.contains(&column);
+        let has_value = taken[0].is_some() || free.iter().any(|&column| self.is_measured(column));
+        self.numeric_axis(&among(&is_number), given, date, has_value)
+    }
+
+    fn is_measured(&self, column: usize) -> bool {
+        self.role(column) == Role::Consumption || self.layout.columns[column].heading.has_quantity()
+    }
+
+    /// Where no column holds times of day: one of the `numeric` ones, or else the `date` alone.
+    /// `has_value` says that the consumption is known to be in another column.
+    fn numeric_axis(
+        &self,
+        numeric: &[usize],
+        given: Option<usize>,
+        date: Option<usize>,
+        has_value: bool,
+    ) -> Result<Axis> {
+        let (layout, import, mut axis) = (self.layout, self.import, Axis::default());
+        let heading = |column: usize| &layout.columns[column].heading;
         let mut titled =
-            among(&|column| numeric.contains(&column) && self.role(column) == Role::Time);
+            Vec::from_iter(numeric.iter().copied().filter(|&at| self.role(at) == Role::Time));
         if let Some(end) =
             titled.iter().position(|&column| heading(column).is_end() && titled.len() > 1)
         {
@@ -256,11 +275,7 @@ impl Chooser<'_> {
         if titled.iter().any(|&column| !heading(column).unit.is_empty()) {
             titled.retain(|&column| !heading(column).unit.is_empty());
         }
-        let is_measured = |column: usize| {
-            self.role(column) == Role::Consumption || heading(column).has_quantity()
-        };
-        let has_value = taken[0].is_some() || free.iter().any(|&column| is_measured(column));
-        let mut spare = among(&|column| numeric.contains(&column) && !is_measured(column));
+        let mut spare = Vec::from_iter(numeric.iter().copied().filter(|&at| !self.is_measured(at)));
         let untitled = match spare.len() {
             _ if import.step.is_some() || date.is_some() => None,
             1 if has_value => spare.pop(),

@@ -16,22 +16,10 @@ fn import(flags: &str) -> ImportOptions {
     let mut import = ImportOptions::default();
     for flag in flags.split(", ").filter(|flag| !flag.is_empty()) {
         let (name, value) = flag.split_once(' ').unwrap_or((flag, ""));
-        let text = Some(value.to_owned());
-        match name {
-            "column" => import.column = text,
-            "price-column" => import.price_column = text,
-            "time-column" => import.time_column = text,
-            "sheet" => import.sheet = text,
-            "step" => import.step = text,
-            "scale" => import.scale = text,
-            "unit" => import.unit = text,
-            "fold" => import.fold = Some(value.parse().unwrap()),
-            "dates" => import.dates = Some(value.parse().unwrap()),
-            "stamps" => import.stamps = Some(value.parse().unwrap()),
-            "decimal" => import.decimal = Some(value.parse().unwrap()),
-            "values" => import.values = Some(value.parse().unwrap()),
-            "power" => import.needs_prices = true,
-            _ => panic!("no flag {name}"),
+        match ImportOption::ALL.iter().find(|option| option.words()[0] == name) {
+            Some(option) => import.set(*option, Some(value)).unwrap(),
+            None if name == "power" => import.needs_prices = true,
+            None => panic!("no flag {name}"),
         }
     }
     import

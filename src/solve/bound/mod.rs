@@ -15,14 +15,12 @@ use super::winning::verdict::{read_off, solve_under};
 use super::{Cache, Relation, Solution, Verdict};
 use crate::math::{Interval, Rational, Stop, Token};
 use crate::model::Automaton;
-use crate::model::document::Units;
 use parametric::Parametric;
 
 const MOST_ROUNDS: usize = 150;
 const MOST_WIDENINGS: usize = 12;
 /// Where the sets keep splitting, the enclosure is narrowed to one part in this many.
 const ENCLOSURE_PARTS: i64 = 4_000_000;
-const ENCLOSURE_PLACES: usize = 8;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Bound {
@@ -41,20 +39,6 @@ impl Bound {
     /// The least bound, if it is known exactly.
     pub fn least(&self) -> Option<&Rational> {
         self.upper.as_ref().filter(|upper| **upper == self.at_least)
-    }
-
-    /// The answer in a few words, rounded up: `5.8375 l`, `7.1613 l (3509/490)`, `none is enough`.
-    pub fn text(&self, units: &Units) -> String {
-        match (&self.upper, self.verdict) {
-            (Some(upper), _) if *upper == self.at_least => units.at_least(upper),
-            (Some(upper), _) => format!(
-                "between {} and {}",
-                self.at_least.rounded_down(ENCLOSURE_PLACES).exact_text(),
-                units.level(upper.rounded_up(ENCLOSURE_PLACES).exact_text())
-            ),
-            (None, Verdict::No) => "none is enough".into(),
-            (None, _) => "unknown".into(),
-        }
     }
 
     pub fn is_exact(&self) -> bool {

@@ -7,9 +7,10 @@ use super::winning::forward::{self, Leg, Witness};
 use super::winning::game::Game;
 use super::{Cache, Solution, Verdict};
 use crate::math::{Interval, Rational, Stop, Token, graph};
-use crate::model::diagnostic::{StepAt, StepField};
 use crate::model::{Automaton, Place};
-use obstacle::{Obstacle, obstacle};
+use crate::solve::Relation;
+use obstacle::obstacle;
+use std::sync::Arc;
 
 const MOST_REASONS: usize = 6;
 
@@ -181,68 +182,8 @@ impl Explainer<'_> {
 
     /// Whether the segment has an obstacle from these levels, which is then reported.
     fn blocked(&mut self, index: usize, levels: &Interval, lead: &str) -> Result<bool, Stop> {
-        let segment = &self.automaton.segments[index];
-        let name = &segment.name;
-        let at = |step: usize, field: StepField| {
-            Place::Step(StepAt { segment: index, path: 0, step }, field)
-        };
-        match obstacle(self.automaton, segment, levels, self.token)? {
-            None => return Ok(false),
-            Some(Obstacle::NoTiming { step }) => {
-                self.say(
-                    at(step, StepField::Guard),
-                    format!("No timing fits {name}: it cannot get past step {}.", step + 1),
-                );
-            }
-            Some(Obstacle::Spread { spread, band }) => {
-                let (cause, margins) =
-                    match (self.automaton.sensor.is_zero(), self.automaton.margin.is_zero()) {
-                        (true, true) => ("noise spreads", ""),
-                        (true, false) => ("noise spreads", ", less its margins,"),
-                        (false, _) => (
-                            "noise and the sensor spread",
-                            ", less its margins and the room for later readings,",
-                        ),
-                    };
-                let text = format!(
-                    "In {name}, {cause} the level by {} where the band{margins} is {} wide.",
-                    self.level(&spread),
-                    self.level(&band)
-                );
-                self.say(Place::Segment(index), text);
-            }
-            Some(Obstacle::Unread { spread, allowed }) => {
-                let text = format!(
-                    "After {name} the level is uncertain by {}, but {} is unread and allows {}.",
-                    self.level(&spread),
-                    self.automaton.states[segment.to],
-                    self.level(&allowed)
-                );
-                self.say(Place::Unread(segment.to), text);
-            }
-            Some(Obstacle::Breach { step, amount, lower, upper, is_forced_there }) => {
-                let verb = match (lower, upper) {
-                    (false, _) => "overflow",
-                    (_, false) => "fall below the lower bound",
-                    _ => "break one bound or the other",
-                };
-                let (number, amount) = (step + 1, self.level(&amount));
-                let text = match is_forced_there {
-                    true => {
-                        format!("{lead}, step {number} of {name} must {verb} by at least {amount}.")
-                    }
-                    false => format!(
-                        "{lead}, {name} gets past step {number} only if the level may {verb} by at least {amount}, there or before."
-                    ),
-                };
-                let stands_still = segment.paths[0].steps[step].rate == Interval::default();
-                self.say(
-                    at(step, if stands_still { StepField::Update } else { StepField::Rate }),
-                    text,
-                );
-            }
-        }
-        Ok(true)
+        let found = obstacle(self.automaton, index, levels, lead, self.token)?;
+        Ok(found.map(|(place, text)| self.say(place, text)).is_some())
     }
 
     /// Where no level wins: what is wrong with each cycle and each way to one.
@@ -286,6 +227,23 @@ impl Explainer<'_> {
                 self.say(Place::Segment(index), text);
             }
         }
+        self.cycles(&game, &relations, &distances);
+        if self.reasons.len() == before {
+            let text = "Every run reaches a level from which no segment can be completed.";
+            self.say(Place::State(automaton.initial_state), text.into());
+        }
+        Ok(())
+    }
+
+    /// The dead ends and the losing cycles among the states that have a distance.
+    fn cycles(
+        &mut self,
+        game: &Game<Rational>,
+        relations: &[Arc<Relation>],
+        distances: &[Option<usize>],
+    ) {
+        let (automaton, solution) = (self.automaton, self.solution);
+        let losing = |state: usize| solution.possible_readings[state].is_empty();
         for states in game
             .components()
             .iter()
@@ -317,13 +275,6 @@ impl Explainer<'_> {
                 );
             }
         }
-        if self.reasons.len() == before {
-            self.say(
-                Place::State(automaton.initial_state),
-                "Every run reaches a level from which no segment can be completed.".into(),
-            );
-        }
-        Ok(())
     }
 
     fn cycle(&mut self, cycle: &[usize], [most_gain, most_loss]: [Rational; 2]) {

@@ -2,89 +2,97 @@
 
 use super::class::{Timing, timing};
 use crate::math::{Interval, Polyhedron, Rational, Stop, Token};
-use crate::model::Automaton;
-use crate::model::automaton::Segment;
+use crate::model::automaton::{Segment, Step};
+use crate::model::diagnostic::{StepAt, StepField};
+use crate::model::{Automaton, Place};
 use crate::solve::relation::elimination::{Elimination, LOWEST};
-use crate::solve::relation::lattice::{Arrival, Lattice};
+use crate::solve::relation::lattice::Lattice;
 
-#[derive(Clone, Debug, PartialEq)]
-pub enum Obstacle {
-    NoTiming {
-        step: usize,
-    },
-    /// The outcomes lie further apart than the band, less its margins and the sensor's errors, is wide.
-    Spread {
-        spread: Rational,
-        band: Rational,
-    },
-    /// The level may spread further than the unread state at the end allows.
-    Unread {
-        spread: Rational,
-        allowed: Rational,
-    },
-    /// To get past the step, the best timing breaks the bounds named by `amount`: in that very
-    /// step, or else in an earlier one that prepares for it.
-    Breach {
-        step: usize,
-        amount: Rational,
-        lower: bool,
-        upper: bool,
-        is_forced_there: bool,
-    },
-}
-
-/// `None` if the segment can be completed from some estimate in `start`.
+/// The place to blame, and why. `None` if the segment can be completed from some estimate in
+/// `start`, of which `lead` speaks.
 pub fn obstacle(
     automaton: &Automaton,
-    segment: &Segment,
+    index: usize,
     start: &Interval,
+    lead: &str,
     token: &Token,
-) -> Result<Option<Obstacle>, Stop> {
+) -> Result<Option<(Place, String)>, Stop> {
+    let segment @ Segment { name, paths, .. } = &automaton.segments[index];
+    let at = |step: usize, field: StepField| {
+        Place::Step(StepAt { segment: index, path: 0, step }, field)
+    };
     let lattice = Lattice::new(automaton, segment);
     let spread = match timing(segment, token)? {
-        Timing::Stuck { step } => return Ok(Some(Obstacle::NoTiming { step })),
         Timing::Possible { least_spread } => least_spread + lattice.ends.doubt.width(),
+        Timing::Stuck { step } => {
+            let text = format!("No timing fits {name}: it cannot get past step {}.", step + 1);
+            return Ok(Some((at(step, StepField::Guard), text)));
+        }
     };
-    match &lattice.ends.arrival {
-        _ if automaton.spill => {}
-        Arrival::Read { sensor } => {
-            // A reading may be off either way, and so may the level behind that reading.
-            let kept_clear = &automaton.margin + sensor + sensor;
-            let band = automaton.bounds.width() - &kept_clear - &kept_clear;
-            if spread > band && spread.is_positive() {
-                return Ok(Some(Obstacle::Spread { spread, band }));
-            }
-        }
-        Arrival::Unread { most_spread } if spread > *most_spread => {
-            return Ok(Some(Obstacle::Unread { spread, allowed: most_spread.clone() }));
-        }
-        Arrival::Unread { .. } => {}
+    if let Some(found) = too_wide(automaton, index, &spread).filter(|_| !automaton.spill) {
+        return Ok(Some(found));
     }
-    let breakable = [(false, true), (true, false), (true, true)];
-    for (lower, upper) in breakable.into_iter().filter(|(_, upper)| !(*upper && automaton.spill)) {
-        if let Some((step, amount)) =
+    let breakable = [
+        (false, true, "overflow"),
+        (true, false, "fall below the lower bound"),
+        (true, true, "break one bound or the other"),
+    ];
+    for (lower, upper, verb) in
+        breakable.into_iter().filter(|(_, upper, _)| !(*upper && automaton.spill))
+    {
+        let Some((step, amount)) =
             least_breach(&lattice, &automaton.bounds, start, (lower, upper), token)?
-        {
-            let blamed = &segment.paths[0].steps[step];
-            // A step that moves only towards the broken bound is itself where it is broken.
-            let [can_fall, can_rise] = [
-                blamed.rate.lo.is_negative() || blamed.update.lo.is_negative(),
-                blamed.rate.hi.is_positive() || blamed.update.hi.is_positive(),
-            ];
-            let is_forced_there = segment.paths.len() == 1
-                && lower != upper
-                && can_fall == lower
-                && can_rise == upper;
-            return Ok(amount.is_positive().then_some(Obstacle::Breach {
-                step,
-                amount,
-                lower,
-                upper,
-                is_forced_there,
-            }));
-        }
+        else {
+            continue;
+        };
+        let Step { rate, update, .. } = &paths[0].steps[step];
+        // A step that moves only towards the broken bound is itself where it is broken.
+        let moves = (
+            rate.lo.is_negative() || update.lo.is_negative(),
+            rate.hi.is_positive() || update.hi.is_positive(),
+        );
+        let (number, by) = (step + 1, automaton.units.level(amount.readable()));
+        let text = match paths.len() == 1 && lower != upper && moves == (lower, upper) {
+            true => format!("{lead}, step {number} of {name} must {verb} by at least {by}."),
+            false => format!(
+                "{lead}, {name} gets past step {number} only if the level may {verb} by at least {by}, there or before."
+            ),
+        };
+        let field = if *rate == Interval::default() { StepField::Update } else { StepField::Rate };
+        return Ok(amount.is_positive().then_some((at(step, field), text)));
     }
     Ok(None)
+}
+
+/// Where outcomes that lie `spread` apart have no room at the segment's end.
+fn too_wide(automaton: &Automaton, index: usize, spread: &Rational) -> Option<(Place, String)> {
+    let (Automaton { margin, sensor, states, .. }, Segment { name, to, .. }) =
+        (automaton, &automaton.segments[index]);
+    let level = |value: &Rational| automaton.units.level(value.readable());
+    if let Some(allowed) = &automaton.unread[*to] {
+        let text = format!(
+            "After {name} the level is uncertain by {}, but {} is unread and allows {}.",
+            level(spread),
+            states[*to],
+            level(allowed)
+        );
+        return (spread > allowed).then_some((Place::Unread(*to), text));
+    }
+    // A reading may be off either way, and so may the level behind that reading.
+    let band = automaton.bounds.width() - (margin + sensor + sensor) * Rational::from(2);
+    let (cause, margins) = match (sensor.is_zero(), margin.is_zero()) {
+        (true, true) => ("noise spreads", ""),
+        (true, false) => ("noise spreads", ", less its margins,"),
+        (false, _) => {
+            ("noise and the sensor spread", ", less its margins and the room for later readings,")
+        }
+    };
+    let text = format!(
+        "In {name}, {cause} the level by {} where the band{margins} is {} wide.",
+        level(spread),
+        level(&band)
+    );
+    (*spread > band && spread.is_positive()).then_some((Place::Segment(index), text))
 }
 
 /// How far the chosen bounds must give way, and the step at which that much is first needed.

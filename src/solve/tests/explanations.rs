@@ -196,6 +196,6 @@ fn the_oil_pumps_bound_is_set_by_its_heaviest_slot() {
 #[test]
 fn a_shown_bound_is_enough() {
     let pump = example("hydac-h1-noise");
-    assert_eq!(bounded(&pump).text(&pump.units), "7.1613 l (3509/490)");
+    assert_eq!(bounded(&pump).least(), Some(&q("3509/490")));
     assert_eq!(solved(&pump.with_upper(q("7.1613"))).verdict, Verdict::Yes);
 }

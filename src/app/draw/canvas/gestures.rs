@@ -36,27 +36,21 @@ fn select(selection: &mut Selection, target: Option<Target>, add: bool) {
         }
     };
     selection.steps = None;
-    match target {
-        Some(Target::State(state) | Target::Rim(state)) if add => {
-            toggle(&mut selection.states, state)
-        }
-        Some(Target::Segment(segment) | Target::End(segment, _)) if add => {
-            toggle(&mut selection.segments, segment)
-        }
-        Some(Target::State(state) | Target::Rim(state)) => selection.only_state(state),
-        Some(Target::Segment(segment) | Target::End(segment, _)) => selection.only_segment(segment),
-        None if add => {}
-        None => selection.clear(),
+    match target.map(Target::named) {
+        Some(Named::State(state)) if add => toggle(&mut selection.states, state),
+        Some(Named::Segment(segment)) if add => toggle(&mut selection.segments, segment),
+        Some(Named::State(state)) => selection.only_state(state),
+        Some(Named::Segment(segment)) => selection.only_segment(segment),
+        _ if add => {}
+        _ => selection.clear(),
     }
 }
 
 fn is_selected(selection: &Selection, target: Option<Target>) -> bool {
-    match target {
-        Some(Target::State(state) | Target::Rim(state)) => selection.states.contains(&state),
-        Some(Target::Segment(segment) | Target::End(segment, _)) => {
-            selection.segments.contains(&segment)
-        }
-        None => false,
+    match target.map(Target::named) {
+        Some(Named::State(state)) => selection.states.contains(&state),
+        Some(Named::Segment(segment)) => selection.segments.contains(&segment),
+        _ => false,
     }
 }
 
@@ -90,12 +84,7 @@ impl Canvas {
         if response.double_clicked() || response.triple_clicked() {
             self.camera.follows = false;
             match target {
-                Some(Target::State(state) | Target::Rim(state)) => {
-                    self.rename(ui.ctx(), &shared.session, Some(Named::State(state)))
-                }
-                Some(Target::Segment(segment) | Target::End(segment, _)) => {
-                    self.rename(ui.ctx(), &shared.session, Some(Named::Segment(segment)))
-                }
+                Some(target) => self.rename(ui.ctx(), &shared.session, Some(target.named())),
                 None => shared.session.add_state(placed(spot, shared.settings.snap)),
             }
         }

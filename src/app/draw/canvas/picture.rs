@@ -2,7 +2,7 @@
 
 use egui::{Pos2, Rect, vec2};
 
-use crate::app::shared::edit::{Selection, Session};
+use crate::app::shared::edit::{Named, Selection, Session};
 use crate::app::widgets::crowd::Crowd;
 use crate::figure::plots::automaton::graph::{Arrow, STATE_RADIUS, arrow_name, arrows};
 
@@ -163,5 +163,14 @@ impl Picture {
             .filter_map(distance)
             .min_by(|a, b| a.0.total_cmp(&b.0))
             .map(|(_, segment)| Target::Segment(segment))
+    }
+}
+
+impl Target {
+    pub fn named(self) -> Named {
+        match self {
+            Self::State(state) | Self::Rim(state) => Named::State(state),
+            Self::Segment(segment) | Self::End(segment, _) => Named::Segment(segment),
+        }
     }
 }

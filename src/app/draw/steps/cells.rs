@@ -33,44 +33,10 @@ impl Steps {
         else {
             return;
         };
-        let (slot, palette, is_table) =
-            (&lane.steps[at.step], Palette::of(ui), shared.settings.steps_as_table);
-        let whole = slot.whole.translate(origin);
-        let is_selected = is_selected(shared, at);
-        let is_active = shared.active().is_some_and(|stretch| {
-            stretch.segment == at.segment && stretch.position.get(at.path) == Some(&at.step)
-        });
-        spotlight(ui, shared, at, whole);
-        if is_selected || is_active {
-            let tint = if is_active {
-                palette.ink(Ink::Stable).gamma_multiply(0.2)
-            } else {
-                palette.accent.gamma_multiply(0.09)
-            };
-            ui.painter().rect_filled(whole, if is_table { 0.0 } else { 6.0 }, tint);
-        }
-        let action = Some(step.action.trim())
-            .filter(|name| !name.is_empty())
-            .map(|name| palette.ink(Ink::of_action(name, actions)));
-        let fill =
-            action.map_or(palette.wash(palette.accent, 0.08), |colour| palette.wash(colour, 0.42));
-        if is_table {
-            table::draw(ui.painter(), palette, slot, origin, at.step + 1, fill);
-        } else {
-            let outline = if is_selected {
-                Stroke::new(2.0, palette.accent)
-            } else {
-                Stroke::new(1.3, action.unwrap_or(palette.weak))
-            };
-            chain::draw(
-                ui.painter(),
-                palette,
-                (slot, lane.steps.get(at.step + 1)),
-                origin,
-                at.step + 1,
-                (fill, outline),
-            );
-        }
+        let (slot, is_table) = (&lane.steps[at.step], shared.settings.steps_as_table);
+        let (whole, name) = (slot.whole.translate(origin), step.action.trim());
+        let action = (!name.is_empty()).then(|| Palette::of(ui).ink(Ink::of_action(name, actions)));
+        paint(ui, shared, at, (lane, origin), action);
         let handle = named(
             ui.interact(
                 slot.handle.translate(origin),
@@ -81,7 +47,7 @@ impl Steps {
             || step_name(at),
         );
         select_or_drag(ui, shared, &handle, at, (lane, origin));
-        let is_pointed_at = is_selected || ui.rect_contains_pointer(whole);
+        let is_pointed_at = is_selected(shared, at) || ui.rect_contains_pointer(whole);
         for (field, cell) in StepField::ALL.into_iter().zip(slot.cells) {
             let is_cursor = cursor(&shared.session) == Some((at, field));
             // A chain without a line for names or costs still lets one be typed, over a neighbour.
@@ -114,25 +80,58 @@ impl Steps {
                     action,
                 );
             }
-            if let Some(fault) = shared
-                .fault_at(place)
-                .filter(|_| is_cursor && ui.clip_rect().contains(cell.center()))
-                .cloned()
-            {
-                let below = egui::pos2(
-                    cell.left(),
-                    if is_table { cell.bottom() } else { whole.bottom() } + 2.0,
-                );
-                egui::Area::new(id((place, "fault")))
-                    .order(egui::Order::Foreground)
-                    .fixed_pos(below)
-                    .show(ui.ctx(), |ui| {
-                        ui.set_max_width(300.0);
-                        Frame::popup(ui.style()).show(ui, |ui| fault_note(ui, shared, &fault));
-                    });
+            if is_cursor && ui.clip_rect().contains(cell.center()) {
+                let bottom = if is_table { cell.bottom() } else { whole.bottom() };
+                fault_popup(ui, shared, place, egui::pos2(cell.left(), bottom + 2.0));
             }
         }
     }
+}
+
+/// The step without its labels, in the colour of its `action`.
+fn paint(
+    ui: &Ui,
+    shared: &Shared,
+    at: StepAt,
+    (lane, origin): (&Lane, Vec2),
+    action: Option<egui::Color32>,
+) {
+    let (slot, palette, is_table) =
+        (&lane.steps[at.step], Palette::of(ui), shared.settings.steps_as_table);
+    let (whole, is_selected) = (slot.whole.translate(origin), is_selected(shared, at));
+    let is_active = shared.active().is_some_and(|stretch| {
+        stretch.segment == at.segment && stretch.position.get(at.path) == Some(&at.step)
+    });
+    spotlight(ui, shared, at, whole);
+    if is_selected || is_active {
+        let (tint, strength) =
+            if is_active { (palette.ink(Ink::Stable), 0.2) } else { (palette.accent, 0.09) };
+        ui.painter().rect_filled(
+            whole,
+            if is_table { 0.0 } else { 6.0 },
+            tint.gamma_multiply(strength),
+        );
+    }
+    let fill =
+        action.map_or(palette.wash(palette.accent, 0.08), |colour| palette.wash(colour, 0.42));
+    if is_table {
+        return table::draw(ui.painter(), palette, slot, origin, at.step + 1, fill);
+    }
+    let outline = match is_selected {
+        true => Stroke::new(2.0, palette.accent),
+        false => Stroke::new(1.3, action.unwrap_or(palette.weak)),
+    };
+    let next = lane.steps.get(at.step + 1);
+    chain::draw(ui.painter(), palette, (slot, next), origin, at.step + 1, (fill, outline));
+}
+
+fn fault_popup(ui: &Ui, shared: &mut Shared, place: Place, corner: egui::Pos2) {
+    let Some(fault) = shared.fault_at(place).cloned() else { return };
+    let area = egui::Area::new(id((place, "fault"))).order(egui::Order::Foreground);
+    area.fixed_pos(corner).show(ui.ctx(), |ui| {
+        ui.set_max_width(300.0);
+        Frame::popup(ui.style()).show(ui, |ui| fault_note(ui, shared, &fault));
+    });
 }
 
 /// Lights the step if an explanation names it, with what that says.

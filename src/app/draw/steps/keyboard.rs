@@ -19,6 +19,34 @@ fn stops(steps: &[Step], is_table: bool) -> Vec<StepField> {
     stops.collect()
 }
 
+/// How many cells each key goes, counting through the `width` fields of all steps.
+fn strides(width: isize, last: isize, is_table: bool, is_editing: bool) -> Vec<(Key, isize)> {
+    let (across, down) = if is_table { (1, width) } else { (width, 1) };
+    let mut keys = vec![(Key::PageUp, -10 * width), (Key::PageDown, 10 * width)];
+    keys.extend([(Key::ArrowUp, -down), (Key::ArrowDown, down)]);
+    if !is_editing {
+        keys.extend([(Key::ArrowLeft, -across), (Key::ArrowRight, across)]);
+        keys.extend([(Key::Home, -last * width), (Key::End, last * width)]);
+    }
+    keys
+}
+
+/// The step and the field that lie so many cells on.
+fn moved(at: StepRange, cells: isize, fields: &[StepField], last: isize) -> (usize, StepField) {
+    let (width, column) =
+        (fields.len() as isize, fields.iter().position(|field| *field == at.field));
+    let column = column.map_or(-isize::from(cells == 1), |column| column as isize);
+    match at.step as isize * width + column + cells {
+        cell if cells.abs() == 1 && !(0..(last + 1) * width).contains(&cell) => {
+            (at.step, fields[column.max(0) as usize])
+        }
+        cell => (
+            cell.div_euclid(width).clamp(0, last) as usize,
+            fields[cell.rem_euclid(width) as usize],
+        ),
+    }
+}
+
 impl Steps {
     pub(super) fn keyboard(&mut self, ui: &Ui, shared: &mut Shared) {
         let is_elsewhere = ui.memory(|memory| {
@@ -28,11 +56,8 @@ impl Steps {
             std::mem::replace(&mut self.keyboard_was_elsewhere, is_elsewhere) || is_elsewhere;
         let is_free =
             !is_elsewhere && !egui::Popup::is_any_open(ui.ctx()) && !completion::is_open(ui.ctx());
-        let enters = || {
-            [Key::ArrowDown, Key::ArrowRight, Key::Enter]
-                .into_iter()
-                .any(|key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key)))
-        };
+        let is_pressed = |key: Key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
+        let enters = || [Key::ArrowDown, Key::ArrowRight, Key::Enter].into_iter().any(is_pressed);
         let has_steps =
             !shared.session.document().segments[shared.session.selection.shown].steps.is_empty();
         let selection = &mut shared.session.selection;
@@ -53,61 +78,16 @@ impl Steps {
             ui.input(|input| input.modifiers.shift),
         );
         let fields = stops(shared.session.selected_path().map_or(&[], Vec::as_slice), is_table);
-        let (back, on) = if is_table {
-            (Key::ArrowLeft, Key::ArrowRight)
-        } else {
-            (Key::ArrowUp, Key::ArrowDown)
-        };
-        let (before, after) = if is_table {
-            (Key::ArrowUp, Key::ArrowDown)
-        } else {
-            (Key::ArrowLeft, Key::ArrowRight)
-        };
         let (width, last) = (fields.len() as isize, count as isize - 1);
-        // How many cells each key goes, counting through all fields of all steps.
-        let mut keys: Vec<(Key, isize)> = vec![
-            (Key::Tab, if extends { -1 } else { 1 }),
-            (Key::PageUp, -10 * width),
-            (Key::PageDown, 10 * width),
-        ];
-        keys.extend([
-            (back, -1),
-            (on, 1),
-            (before, -width),
-            (after, width),
-            (Key::Home, -last * width),
-            (Key::End, last * width),
-        ]);
-        keys.retain(|(key, _)| {
-            !is_editing || !matches!(key, Key::ArrowLeft | Key::ArrowRight | Key::Home | Key::End)
-        });
+        let mut keys = strides(width, last, is_table, is_editing);
+        keys.push((Key::Tab, if extends { -1 } else { 1 }));
         keys.extend(
             (is_editing && is_table && (at.step as isize) < last).then_some((Key::Enter, width)),
         );
-        if let Some((key, cells)) = keys
-            .into_iter()
-            .find(|(key, _)| ui.input_mut(|input| input.consume_key(Modifiers::NONE, *key)))
-        {
-            let column = fields
-                .iter()
-                .position(|field| *field == at.field)
-                .map_or(-cells.signum().max(0) * isize::from(cells.abs() == 1), |column| {
-                    column as isize
-                });
-            let cell = at.step as isize * width + column + cells;
-            let (step, column) = if cells.abs() == 1 && !(0..(last + 1) * width).contains(&cell) {
-                (at.step as isize, column.max(0))
-            } else {
-                (cell.div_euclid(width).clamp(0, last), cell.rem_euclid(width))
-            };
-            let anchor =
-                if extends && key != Key::Tab && !is_editing { at.anchor } else { step as usize };
-            shared.session.selection.steps = Some(StepRange {
-                anchor,
-                step: step as usize,
-                field: fields[column as usize],
-                ..at
-            });
+        if let Some((key, cells)) = keys.into_iter().find(|(key, _)| is_pressed(*key)) {
+            let (step, field) = moved(at, cells, &fields, last);
+            let anchor = if extends && key != Key::Tab && !is_editing { at.anchor } else { step };
+            shared.session.selection.steps = Some(StepRange { anchor, step, field, ..at });
             ui.memory_mut(|memory| memory.move_focus(FocusDirection::None));
             if is_editing {
                 self.begin_editing(ui.ctx(), &shared.session);
@@ -117,7 +97,7 @@ impl Steps {
             let is_typing = ui.input(|input| {
                 input.events.iter().any(|event| matches!(event, Event::Text(text) if text != " "))
             });
-            if is_typing || ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Enter)) {
+            if is_typing || is_pressed(Key::Enter) {
                 self.begin_editing(ui.ctx(), &shared.session);
             }
         }

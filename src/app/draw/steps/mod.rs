@@ -17,7 +17,7 @@ use crate::app::shared::commands::Command;
 use crate::app::shared::edit::{Session, StepRange};
 use crate::app::widgets::theme::{Palette, bold};
 use crate::app::widgets::{Field, empty_state, icon_button, id, label_field, tool};
-use crate::math::Sort;
+use crate::math::{Sort, counted};
 use crate::model::Place;
 use crate::model::diagnostic::{StepAt, StepField};
 use crate::model::document::Segment;
@@ -255,10 +255,6 @@ impl Steps {
     }
 }
 
-fn counted(count: usize) -> String {
-    format!("{count} step{}", if count == 1 { "" } else { "s" })
-}
-
 fn lane_title(ui: &mut Ui, shared: &mut Shared, path: usize, count: usize) {
     let (_, line) = ui.allocate_space(vec2(ui.available_width(), TITLE));
     if path > 0 {
@@ -270,7 +266,7 @@ fn lane_title(ui: &mut Ui, shared: &mut Shared, path: usize, count: usize) {
     row.weak(format!(
         "{} · {}",
         if path == 0 { "Main path" } else { "In parallel" },
-        counted(count)
+        counted(count, "step")
     ));
     if path > 0 {
         label_field(row, shared, Place::Lane(segment, path), "name", 110.0);
@@ -314,7 +310,7 @@ fn header(ui: &mut Ui, shared: &mut Shared) {
                 "{} → {} · {}{paths}{}",
                 segment.from,
                 segment.to,
-                counted(count),
+                counted(count, "step"),
                 always.unwrap_or_default()
             ));
         });

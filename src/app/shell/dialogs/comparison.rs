@@ -6,7 +6,7 @@ use crate::app::plot::tools::threshold_fields;
 use crate::app::shared::Shared;
 use crate::app::shared::jobs::Job;
 use crate::app::widgets::modal::buttons;
-use crate::app::widgets::progress::progress;
+use crate::app::widgets::progress;
 use crate::app::widgets::theme::{GAP, bold};
 use crate::ask::Thresholds;
 use crate::ask::compare::{Comparison, NOTES};
@@ -46,7 +46,7 @@ impl Compare {
                 .accessible_name("Runs under random noise");
         });
         if !self.comparison.is_fresh() {
-            progress(ui, "Solving and simulating each model", self.comparison.progress());
+            progress(ui, shared, "Solving and simulating each model", self.comparison.progress());
         }
         if let Some(error) = self.comparison.error() {
             ui.colored_label(ui.visuals().error_fg_color, error);
@@ -81,12 +81,14 @@ impl Compare {
         });
         let pressed = buttons(ui, &[(Action::Close, "Close"), (Action::Copy, "Copy as CSV")]);
         if let Some(tables) = tables.filter(|_| pressed == Some(Action::Copy)) {
-            ui.ctx().copy_text(csv_table(
-                tables
-                    .into_iter()
-                    .flat_map(|(title, rows)| [vec![title.to_owned()]].into_iter().chain(rows)),
-            ));
-            shared.notify("Copied.");
+            shared.copy(
+                ui,
+                csv_table(
+                    tables
+                        .into_iter()
+                        .flat_map(|(title, rows)| [vec![title.to_owned()]].into_iter().chain(rows)),
+                ),
+            );
         }
         pressed != Some(Action::Close)
     }

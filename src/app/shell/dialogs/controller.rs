@@ -8,9 +8,8 @@ use crate::app::shared::jobs::{Job, Same};
 use crate::app::shared::{Request, Shared};
 use crate::app::sheet::setting;
 use crate::app::widgets::modal::{buttons, close_button};
-use crate::app::widgets::progress::progress;
 use crate::app::widgets::theme::{GAP, Palette};
-use crate::app::widgets::{Field, banner, id, mark_faulty, row, sentence};
+use crate::app::widgets::{Field, banner, id, mark_faulty, progress, row, sentence};
 use crate::ask::{Controller, Inquiry, StrategyFormat, Table, Verified, words};
 use crate::model::Automaton;
 use crate::model::syntax::label::Scope;
@@ -93,10 +92,10 @@ impl Export {
             let first = if is_long_run { &self.refined } else { &self.rough };
             match controller.error().or(first.error().filter(|_| first.is_fresh())) {
                 _ if !controller.is_fresh() => {
-                    progress(ui, "Seeking the best schedules", controller.progress())
+                    progress(ui, shared, "Seeking the best schedules", controller.progress())
                 }
                 Some(error) => banner(ui, error, bad),
-                None => progress(ui, "Making and verifying a safe table", first.progress()),
+                None => progress(ui, shared, "Making and verifying a safe table", first.progress()),
             }
             return !close_button(ui);
         };
@@ -110,7 +109,7 @@ impl Export {
         match self.refined.error() {
             _ if !self.refined.is_fresh() => {
                 let task = "This table is safe, and can be saved as it is. Refining it";
-                progress(ui, task, self.refined.progress());
+                progress(ui, shared, task, self.refined.progress());
             }
             Some(error) => banner(ui, &format!("the table could not be refined: {error}"), bad),
             None => {}
@@ -146,7 +145,7 @@ impl Verify {
         match (self.finding.fresh(), self.finding.error()) {
             (Some(verified), _) => verified_banner(ui, &model, verified),
             (_, Some(flaw)) => banner(ui, &format!("not verified: {flaw}"), Palette::of(ui).bad),
-            _ => progress(ui, "Replaying each piece", self.finding.progress()),
+            _ => progress(ui, shared, "Replaying each piece", self.finding.progress()),
         }
         !close_button(ui)
     }
