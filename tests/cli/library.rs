@@ -2,7 +2,7 @@
 
 use seta::{
     Band, Drawing, Error, FigureFormat, Interval, Model, Noise, Notation, Objective, Override,
-    Plant, Rational, Run, Settings, Solver, StrategyFormat, Token, Verdict,
+    Plant, Rational, Rival, Run, Settings, Solver, StrategyFormat, Token, Verdict,
 };
 
 fn example(name: &str) -> Model {
@@ -96,4 +96,55 @@ fn a_solver_and_its_models_can_be_shared_between_threads() {
     let (solver, model) = (Solver::new(), example("running-example"));
     let verdict = || solver.solve(&model, &Token::new()).verdict();
     assert_eq!(std::thread::scope(|scope| scope.spawn(verdict).join().unwrap()), Verdict::Yes);
+}
+
+#[test]
+fn rivals_run_on_the_same_noise() {
+    let (solver, token) = (Solver::new(), Token::new());
+    let pump = example("hydac-h1").with(&[Override::Level("8.3".into())]).unwrap();
+    let rival = |model: &Model, rival| solver.rival(model, rival, Run::default(), &token);
+    // The figure that `seta compare` computes for these thresholds.
+    let bang_bang = rival(&pump, Rival::OnOff(Some([5.76, 25.04]))).unwrap();
+    assert_eq!((bang_bang.mean * 200.0).round(), 3012.0);
+    assert_eq!(rival(&pump, Rival::OnOff(None)).unwrap().violations, 0);
+    assert!(rival(&pump, Rival::Opposite).unwrap().mean > 20.0);
+    assert!(matches!(rival(&pump, Rival::OnOff(Some([9.0, 6.0]))), Err(Error::BadInput(_))));
+}
+
+#[test]
+fn from_a_losing_level_the_best_attempt_ends_in_its_breach() {
+    let leak = r#"(version: 1, clocks: ["x"], bounds: (lower: "0", upper: "9"),
+        initial: (state: "s", level: "2.5"), states: [(name: "s")],
+        segments: [(name: "leak", from: "s", to: "s", steps: [(rate: "-1", guard: "x = 1")])])"#;
+    let (solver, token, leak) = (Solver::new(), Token::new(), Model::parse(leak).unwrap());
+    assert!(matches!(solver.simulate(&leak, Run::default(), &token), Err(Error::No(_))));
+    assert_eq!(solver.attempt(&leak, Run::default(), &token).unwrap().breach, Some(2.5));
+}
+
+#[test]
+fn holding_one_safe_time_narrows_the_others() {
+    let tank = r#"(version: 1, clocks: ["x"], bounds: (lower: "0", upper: "2"),
+        initial: (state: "s"), states: [(name: "s")], segments: [(name: "turn", from: "s", to: "s",
+        steps: [(rate: "-1"), (rate: "1"), (rate: "-1", guard: "x = 4")])])"#;
+    let (solver, token, tank) = (Solver::new(), Token::new(), Model::parse(tank).unwrap());
+    let times = |held: &[(Option<&str>, usize, Rational)]| -> Vec<String> {
+        let found = solver.safe_times(&tank, "s", &exact("1"), held, &token).unwrap();
+        found.iter().map(|safe| safe.times.to_string()).collect()
+    };
+    assert_eq!(times(&[]), ["[1/2, 1]", "[2, 3]", "[4, 4]"]);
+    assert_eq!(times(&[(None, 1, exact("1"))])[1], "[5/2, 3]");
+}
+
+#[test]
+fn every_setting_of_a_plant_can_be_set_by_its_flag() {
+    let mut plant = Plant::default();
+    for (flag, text) in
+        [("pump", "2"), ("lower", "0"), ("upper", "50"), ("level", "7"), ("spill", "on")]
+    {
+        plant.set(flag, text).unwrap();
+    }
+    assert!(plant.pump == "2" && plant.spill);
+    let (model, _) = plant.build("duration (h), demand (m3/h)\n12, 1", "day.csv").unwrap();
+    assert!(model.to_ron().contains(r#"level: "7""#) && model.to_ron().contains("spill: true"));
+    assert!(plant.set("pomp", "2").unwrap_err().to_string().contains("did you mean `pump`"));
 }

@@ -4,6 +4,7 @@ mod controller;
 mod costs;
 mod desk;
 mod honesty;
+mod layers;
 mod library;
 mod limits;
 mod plant;
