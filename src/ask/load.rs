@@ -13,27 +13,22 @@ impl Override {
     /// Makes the change, and says in which place it now stands.
     pub(crate) fn apply(&self, document: &mut Document) -> Result<Place, BadInput> {
         // Other labels of a built plant depend on the parameter that its sensor stands for.
-        let sensor_param = names::param(document, &document.bounds.sensor).ok();
-        let (place, field, value) = match (self, sensor_param) {
-            (Self::Lower(value), _) => (Place::Lower, &mut document.bounds.lower, value),
-            (Self::Upper(value), _) => (Place::Upper, &mut document.bounds.upper, value),
-            (Self::Margin(value), _) => (Place::Margin, &mut document.bounds.margin, value),
-            (Self::Sensor(value), Some(index)) => {
-                (Place::Param(index), &mut document.params[index].value, value)
-            }
-            (Self::Sensor(value), _) => (Place::Sensor, &mut document.bounds.sensor, value),
-            (Self::Level(value), _) => (Place::InitialLevel, &mut document.initial.level, value),
-            (Self::State(name), _) => (Place::InitialState, &mut document.initial.state, name),
-            (Self::Param(name, value), _) => {
-                let index = names::param(document, name)?;
-                (Place::Param(index), &mut document.params[index].value, value)
-            }
-            (Self::Spill(spills), _) => {
+        let sensor =
+            names::param(document, &document.bounds.sensor).map_or(Place::Sensor, Place::Param);
+        let (place, value) = match self {
+            Self::Lower(value) => (Place::Lower, value),
+            Self::Upper(value) => (Place::Upper, value),
+            Self::Margin(value) => (Place::Margin, value),
+            Self::Sensor(value) => (sensor, value),
+            Self::Level(value) => (Place::InitialLevel, value),
+            Self::State(name) => (Place::InitialState, name),
+            Self::Param(name, value) => (Place::Param(names::param(document, name)?), value),
+            Self::Spill(spills) => {
                 document.bounds.spill = *spills;
                 return Ok(Place::Model);
             }
         };
-        field.clone_from(value);
+        document.set_text_at(place, value.clone());
         Ok(place)
     }
 }

@@ -9,6 +9,7 @@ pub mod examples;
 pub mod file;
 mod layout;
 pub mod limits;
+mod places;
 #[cfg(any(test, feature = "bench"))]
 pub mod random;
 pub mod setting;

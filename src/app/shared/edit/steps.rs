@@ -10,16 +10,7 @@ fn idle() -> Step {
     Step { rate: "0".into(), ..Step::default() }
 }
 
-impl Document {
-    pub fn path_mut(&mut self, segment: usize, path: usize) -> Option<&mut Vec<Step>> {
-        let segment = self.segments.get_mut(segment)?;
-        if path == 0 {
-            Some(&mut segment.steps)
-        } else {
-            segment.parallel.get_mut(path - 1).map(|lane| &mut lane.steps)
-        }
-    }
-}
+impl Document {}
 
 impl Session {
     pub fn selected_path(&self) -> Option<&Vec<Step>> {
