@@ -70,8 +70,10 @@ pub struct Strategy(Table);
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct LongRun {
-    /// What this controller achieves.
+    /// What this controller achieves from the worst of the winning levels that the model may start at.
     pub value: f64,
+    /// The same from the best of them.
+    pub from_best: f64,
     /// No safe controller does better than this, where that is proved.
     pub limit: Option<f64>,
     /// Whether the two meet.
@@ -80,7 +82,12 @@ pub struct LongRun {
 
 impl LongRun {
     pub(super) fn of(found: &ask::LongRun) -> Self {
-        Self { value: found.value, limit: found.proved, optimal: found.optimal }
+        Self {
+            value: found.value,
+            from_best: found.at_best.unwrap_or(found.value),
+            limit: found.proved,
+            optimal: found.optimal,
+        }
     }
 }
 
@@ -197,7 +204,7 @@ impl Strategy {
 
     /// What it achieves for ever, if that is its objective.
     pub fn long_run(&self) -> Option<LongRun> {
-        self.0.controller.long_run().map(LongRun::of)
+        self.0.long_run.as_ref().map(LongRun::of)
     }
 
     /// What it is safe for.

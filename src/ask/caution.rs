@@ -31,6 +31,11 @@ pub enum Caution {
          aside, and its value counts only runs in which time passes"
     )]
     GainsWithoutTime,
+    #[error(
+        "with limited starts, the lowest next mean spends them early and then overfills; seek the lowest \
+         long-run mean instead, with --long-run"
+    )]
+    ShortSighted,
     #[error("time ran out before the table was refined; it is safe all the same")]
     Unrefined,
     #[error(
@@ -92,6 +97,11 @@ impl Inquiry {
         let mut cautions = self.cautions(controller.band(), &controller.solution, token);
         let gains = controller.long_run().is_some_and(|long_run| long_run.gains_without_time);
         cautions.extend(gains.then_some(Caution::GainsWithoutTime));
+        let is_unchosen =
+            self.settings.objective.is_none() && !controller.objective().is_long_run();
+        cautions.extend(
+            (is_unchosen && self.automaton.needs_foresight()).then_some(Caution::ShortSighted),
+        );
         cautions
     }
 }

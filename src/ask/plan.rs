@@ -8,7 +8,7 @@ use crate::control::run::on_off::{Thresholds, on_off};
 use crate::control::run::simulate::{Noise, Scenario, Simulation, simulate};
 use crate::control::safe_times::{Pin, Window, permissive};
 use crate::control::{Controller, LongRun, Objective, Schedule};
-use crate::math::{Rational, Token};
+use crate::math::{Interval, Rational, Token};
 use crate::model::limits;
 
 const MOST_SCHEDULES_AHEAD: usize = 400;
@@ -97,6 +97,18 @@ fn outlook(
 }
 
 impl Inquiry {
+    /// From these levels at the initial state. One that is first steered into the band has no value of its own.
+    pub(super) fn long_run(
+        &self,
+        controller: &Controller,
+        levels: Option<&Interval>,
+        token: &Token,
+    ) -> Result<Option<LongRun>, Error> {
+        Ok(controller
+            .long_run_from(self.automaton.initial_state, levels, token)?
+            .or(controller.long_run().copied()))
+    }
+
     /// From the initial state, where the controller reads `level`.
     pub fn plan(
         &self,
@@ -105,15 +117,14 @@ impl Inquiry {
         token: &Token,
     ) -> Result<Plan, Error> {
         let state = self.automaton.initial_state;
-        // A level that is first steered into the band has no value of its own.
-        let long_run = controller.long_run_from(state, level, token)?;
+        let long_run = self.long_run(controller, Some(&Interval::point(level.clone())), token)?;
         let schedule = controller.schedule(state, level, token)?;
         Ok(Plan {
             state,
             outlook: outlook(controller, state, &schedule, token).unwrap_or_default(),
             schedule,
             objective: self.objective(),
-            long_run: long_run.or(controller.long_run().copied()),
+            long_run,
             windows: Vec::new(),
             cautions: self.controller_cautions(controller, token),
         })

@@ -30,10 +30,15 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// As they hold while `automaton` is being edited: one that spills puts the narrowest band aside.
+    /// As they hold while `automaton` is being edited: one that spills puts the narrowest band aside, and
+    /// one that needs foresight begins with the long run.
     pub(crate) fn suited_to(self, automaton: &Automaton) -> Self {
         let band = if automaton.spill { Band::Own } else { self.band };
-        Self { band, objective: Some(self.objective_for(automaton)), ..self }
+        let objective = match (self.objective, self.objective_for(automaton)) {
+            (None, usual) if automaton.needs_foresight() => usual.in_the_long_run(),
+            (_, objective) => objective,
+        };
+        Self { band, objective: Some(objective), ..self }
     }
 
     pub(crate) fn objective_for(&self, automaton: &Automaton) -> Objective {

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::caution::Caution;
 use super::error::{BadInput, Error};
 use super::inquiry::Inquiry;
-use crate::control::Controller;
 use crate::control::export::StrategyFormat;
 use crate::control::table::{Strategy, strategy};
 use crate::control::verify::{Proof, StrategyFile};
+use crate::control::{Controller, LongRun};
 use crate::math::Token;
 
 /// A strategy that replay has found sound.
@@ -16,6 +16,8 @@ pub struct Table {
     pub controller: Arc<Controller>,
     pub strategy: Strategy,
     pub verified: Verified,
+    /// From the model's start, if that is the objective.
+    pub long_run: Option<LongRun>,
 }
 
 #[derive(Clone, Debug)]
@@ -55,7 +57,8 @@ impl Inquiry {
         cautions.extend((!strategy.is_refined).then_some(Caution::Unrefined));
         let is_unused = self.settings.tolerance.is_some() && controller.objective().is_long_run();
         cautions.extend(is_unused.then_some(Caution::ToleranceUnused));
-        Ok(Table { verified: self.verified(proof, cautions), controller, strategy })
+        let long_run = self.long_run(&controller, self.automaton.initial_level.as_ref(), token)?;
+        Ok(Table { verified: self.verified(proof, cautions), long_run, controller, strategy })
     }
 
     /// Checks a strategy file against the model, by exact replay alone.

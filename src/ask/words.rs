@@ -231,15 +231,27 @@ fn quality(is_optimal: bool, distance: Option<f64>, unit: &str) -> String {
 
 /// `81.8214 zł per 24 h (optimal)`, `5.2 l (best found)`.
 pub fn long_run_value(units: &Units, objective: Objective, long_run: &LongRun) -> String {
-    let LongRun { value, proved, optimal, period, .. } = *long_run;
-    let distance = proved.map(|limit| (value - limit).abs());
-    if objective != Objective::Cost {
-        let quality = quality(optimal, distance, &units.energy);
-        return format!("{} ({quality})", units.level(decimal(value)));
+    let LongRun { value, at_best, proved, is_sharp, optimal, period, .. } = *long_run;
+    let (span, unit) = if objective == Objective::Cost {
+        (period.unwrap_or(1.0), &units.cost)
+    } else {
+        (1.0, &units.energy)
+    };
+    let amount = |value: f64| match objective {
+        Objective::Cost => cost(units, value * span),
+        _ => units.level(decimal(value)),
+    };
+    let distance = proved.filter(|_| is_sharp).map(|limit| (value - limit).abs() * span);
+    let (mut text, quality) = (amount(value), quality(optimal, distance, unit));
+    if objective == Objective::Cost {
+        text += &format!(" {}", per(units, period));
     }
-    let span = period.unwrap_or(1.0);
-    let quality = quality(optimal, distance.map(|distance| distance * span), &units.cost);
-    format!("{} {} ({quality})", cost(units, value * span), per(units, period))
+    match at_best.map(amount).filter(|best| *best != amount(value)) {
+        Some(best) => {
+            format!("{text} from the worst start level ({quality}), and {best} from the best")
+        }
+        None => format!("{text} ({quality})"),
+    }
 }
 
 /// What `long_run_value` is of.

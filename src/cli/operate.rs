@@ -63,6 +63,9 @@ fn limit_key(of: &str, objective: Objective) -> String {
 
 pub fn add_long_run(json: &mut Value, objective: Objective, long_run: &LongRun) {
     json["long_run"] = json!(long_run.value);
+    if let Some(best) = long_run.at_best {
+        json["long_run_from_best"] = json!(best);
+    }
     if let Some(limit) = long_run.proved {
         json[limit_key("long_run", objective)] = json!(limit);
     }
@@ -237,7 +240,7 @@ pub fn strategy(
     encoding::write_file(out, text.as_bytes())?;
     let (band, solution, strategy) =
         (found.controller.band(), &found.controller.solution, &found.strategy);
-    let (objective, long_run) = (found.controller.objective(), found.controller.long_run());
+    let (objective, long_run) = (found.controller.objective(), found.long_run.as_ref());
     let mut lines = vec![format!(
         "Wrote {}, verified by exact replay: {}.",
         out.display(),

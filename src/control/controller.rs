@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::pilot::Pilot;
+use super::pilot::{Method, Pilot};
 use super::policy::LongRun;
 use super::proof::floor::Claim;
 use super::proof::optimum;
@@ -67,7 +67,7 @@ impl Controller {
         let planner = planner(band)?;
         let safe: Arc<[IntervalSet]> = solution.readings.clone().into();
         let lasting = passing.map_or(safe.clone(), Arc::from);
-        let (first, long_run) = if objective.is_long_run() {
+        let first = if objective.is_long_run() {
             Pilot::for_ever(
                 planner.clone(),
                 lasting.clone(),
@@ -75,18 +75,28 @@ impl Controller {
                 token,
             )?
         } else {
-            (Pilot::towards(planner.clone(), lasting.clone(), lasting.clone(), token)?, None)
+            Pilot::towards(planner.clone(), lasting.clone(), lasting.clone(), token)?
         };
         let rest =
             (lasting != safe).then(|| Pilot::towards(planner.clone(), safe.clone(), safe, token));
-        Ok(Self {
+        let mut controller = Self {
             pilots: [first].into_iter().chain(rest.transpose()?).map(Arc::new).collect(),
             planner,
             solution,
-            long_run,
+            long_run: None,
             approach: approach.map(|planner| Approach { planner, layers: Mutex::default() }),
             cache: cache.clone(),
-        })
+        };
+        let Automaton { initial_state, initial_level, .. } = automaton;
+        controller.long_run =
+            match controller.long_run_from(*initial_state, initial_level.as_ref(), token)? {
+                // A start level that is first steered into the band may end up at any level there.
+                None if initial_level.is_some() => {
+                    controller.long_run_from(*initial_state, None, token)?
+                }
+                found => found,
+            };
+        Ok(controller)
     }
 
     /// The automaton under the band's bounds.
@@ -112,19 +122,16 @@ impl Controller {
         self.long_run.as_ref()
     }
 
-    /// As `long_run`, from this reading. `None` too outside the levels that it was made for.
+    /// As `long_run`, from the worst winning level among `levels`. `None` too if none of them wins.
     pub fn long_run_from(
         &self,
         state: usize,
-        level: &Rational,
+        levels: Option<&Interval>,
         token: &Token,
     ) -> Result<Option<LongRun>, Stop> {
-        let Pilot { policy, levels, .. } = &*self.pilots[0];
-        match policy.as_ref().zip(self.long_run()).filter(|_| levels[state].contains(level)) {
-            Some((policy, long_run)) => {
-                policy.long_run_from(&self.planner, long_run, &(state, level.clone()), token)
-            }
-            None => Ok(None),
+        match &self.pilots[0].method {
+            Method::LongRun(optimum) => optimum.long_run(state, levels, token),
+            _ => Ok(None),
         }
     }
 
@@ -234,14 +241,15 @@ impl Controller {
     ) -> Result<Schedule, Refusal> {
         let (mut best, pilot) = (self.next(state, level, token)?, self.pilot(state, level, token)?);
         if self.objective().is_long_run() {
-            let optimal =
-                self.long_run_from(state, level, token)?.is_some_and(|found| found.optimal);
+            let optimal = self
+                .long_run_from(state, Some(&Interval::point(level.clone())), token)?
+                .is_some_and(|found| found.optimal);
             return Ok(Schedule { optimal, ..best });
         }
         if !pilot.can_search(state) {
             return Ok(best);
         }
-        if pilot.policy.is_some() {
+        if matches!(pilot.method, Method::NextPlan(_)) {
             let searched = pilot.search(state, level, token)?;
             best = searched.filter(|found| !pilot.planner.is_better(&best, found)).unwrap_or(best);
         }

@@ -2,6 +2,7 @@
 
 mod controller;
 pub mod export;
+mod outline;
 mod pilot;
 mod policy;
 mod proof;

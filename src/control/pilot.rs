@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::policy::{LongRun, Overflow, Policy};
+use super::policy::{Optimum, Overflow, Policy};
 use super::schedule::Schedule;
 use super::search::planner::Planner;
 use crate::math::{IntervalSet, Rational, Stop, Token};
@@ -12,7 +12,7 @@ pub const RELATIVE_TOLERANCE: f64 = 1e-3;
 /// A policy's own error, and the loss in joining its pieces, each get this part of a tolerance.
 pub const POLICY_SHARE: f64 = 0.25;
 /// For a model with more steps, one pass of dynamic programming beats a search from each level.
-pub const MOST_SEARCHED_STEPS: usize = 64;
+const MOST_SEARCHED_STEPS: usize = 64;
 
 pub struct Pilot {
     pub planner: Arc<Planner>,
@@ -20,8 +20,14 @@ pub struct Pilot {
     pub levels: Arc<[IntervalSet]>,
     /// For each state, the estimates in which its plans end.
     pub goal: Arc<[IntervalSet]>,
-    /// `None` where each schedule is searched for.
-    pub policy: Option<Policy>,
+    pub method: Method,
+}
+
+pub enum Method {
+    /// Each schedule is searched for.
+    Search,
+    NextPlan(Policy),
+    LongRun(Box<Optimum>),
 }
 
 impl Pilot {
@@ -32,8 +38,9 @@ impl Pilot {
         goal: Arc<[IntervalSet]>,
         token: &Token,
     ) -> Result<Self, Stop> {
-        let mut pilot = Self { planner, levels, goal, policy: None };
-        pilot.policy = pilot.policy_within(pilot.default_tolerance(), &token.in_overtime())?;
+        let mut pilot = Self { planner, levels, goal, method: Method::Search };
+        let policy = pilot.policy_within(pilot.default_tolerance(), &token.in_overtime())?;
+        pilot.method = policy.map_or(Method::Search, Method::NextPlan);
         Ok(pilot)
     }
 
@@ -43,9 +50,14 @@ impl Pilot {
         levels: Arc<[IntervalSet]>,
         is_exact: bool,
         token: &Token,
-    ) -> Result<(Self, Option<LongRun>), Stop> {
-        let (policy, long_run) = Policy::for_ever(&planner, levels.clone(), is_exact, token)?;
-        Ok((Self { planner, goal: levels.clone(), levels, policy: Some(policy) }, long_run))
+    ) -> Result<Self, Stop> {
+        let optimum = Optimum::new(planner.clone(), levels.clone(), is_exact, token)?;
+        Ok(Self {
+            planner,
+            goal: levels.clone(),
+            levels,
+            method: Method::LongRun(Box::new(optimum)),
+        })
     }
 
     /// A share of the range that it serves at the initial state, or else at another reading.
@@ -64,7 +76,7 @@ impl Pilot {
         let automaton = &self.planner.automaton;
         let policy = |overflow: Overflow| {
             let tolerance = POLICY_SHARE * tolerance;
-            Policy::until_next_reading(&self.planner, self.goal.clone(), tolerance, overflow, token)
+            Policy::new(self.planner.clone(), self.goal.clone(), tolerance, overflow, token)
         };
         if automaton.unread.iter().any(Option::is_some) {
             return policy(Overflow::Sample).map(Some);
@@ -72,9 +84,7 @@ impl Pilot {
         let steps: usize = automaton.segments.iter().map(|segment| segment.steps().count()).sum();
         match (steps > MOST_SEARCHED_STEPS).then(|| policy(Overflow::GiveUp)) {
             None | Some(Err(Stop::TooLarge)) => Ok(None),
-            Some(found) => {
-                Ok(Some(found?).filter(|policy| policy.keeps_time(automaton.initial_state)))
-            }
+            Some(found) => Ok(Some(found?).filter(|policy| policy.keeps_time)),
         }
     }
 
@@ -85,9 +95,10 @@ impl Pilot {
         estimate: &Rational,
         token: &Token,
     ) -> Result<Option<Schedule>, Stop> {
-        match &self.policy {
-            Some(policy) => policy.schedule(&self.planner.automaton, state, estimate, token),
-            None => self.search(state, estimate, token),
+        match &self.method {
+            Method::Search => self.search(state, estimate, token),
+            Method::NextPlan(policy) => policy.schedule(state, estimate, token),
+            Method::LongRun(optimum) => Ok(optimum.schedule(state, estimate)),
         }
     }
 

@@ -184,6 +184,10 @@ impl Piece {
         Interval { lo: self.from.level().clone(), hi: self.to.level().clone() }
     }
 
+    pub fn holds(&self, level: &Rational) -> bool {
+        level <= self.to.level() && self.from.level() <= level
+    }
+
     pub fn delays_at(&self, level: &Rational) -> Vec<Rational> {
         let share = share_of(level, self.from.level(), self.to.level());
         blend(&self.from.delays(), &self.to.delays(), &share)

@@ -376,7 +376,7 @@ fn the_gap_counts_the_ends_of_pieces() {
     let controller = controller(&automaton, false, Objective::Lowest);
     let table = strategy(&controller, None, &Token::new()).unwrap();
     for level in table.pieces[0].iter().flat_map(|piece| piece.levels().spaced(1)) {
-        let serving = table.pieces[0].iter().find(|piece| piece.levels().contains(&level)).unwrap();
+        let serving = table.pieces[0].iter().find(|piece| piece.holds(&level)).unwrap();
         let best = controller.next(0, &level, &Token::new()).unwrap();
         let miss = (serving.schedule_at(&automaton, &level).unwrap().mean - best.mean).to_f64();
         assert!(miss <= table.gap + 1e-12 && table.gap <= table.tolerance, "from {level}: {miss}");

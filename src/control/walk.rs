@@ -3,9 +3,12 @@
 //! Along one firing order, clocks and levels are affine in those. Spill splits the polytope by
 //! where the level meets the capacity.
 
+use super::outline::Outline;
 use crate::math::{Interval, Polyhedron, Rational, Stop, Token, Vector, members};
 use crate::model::Automaton;
 use crate::solve::relation::lattice::{ClockRange, Node};
+use std::ops::Range;
+use std::sync::Arc;
 
 /// The position of the estimate in a form. The delays follow it.
 pub const ESTIMATE: usize = 1;
@@ -67,6 +70,8 @@ pub struct Branch {
     pub shape: Polyhedron,
     pub lowest: Form,
     pub nominal: Form,
+    /// Of the steps whose delays are no longer coordinates.
+    past: Option<Arc<Outline>>,
 }
 
 /// A stage that is being extended step by step.
@@ -74,7 +79,11 @@ pub struct Walk<'a> {
     pub automaton: &'a Automaton,
     token: &'a Token,
     len: usize,
+    /// The positions in a form of the delays since the last outline.
+    recent: Range<usize>,
     pub steps: usize,
+    /// Whether some wait had no end.
+    pub is_cut_off: bool,
     pub offset: Rational,
     pub branches: Vec<Branch>,
     /// Means nothing under spill.
@@ -99,9 +108,11 @@ impl<'a> Walk<'a> {
             automaton,
             token,
             len,
+            recent: ESTIMATE + 1..ESTIMATE + 1,
             steps: 0,
+            is_cut_off: false,
             offset: entry.offset.clone(),
-            branches: vec![Branch { shape, lowest, nominal }],
+            branches: vec![Branch { shape, lowest, nominal, past: None }],
             highest,
             clocks: entry.clocks.iter().map(|value| Form::constant(len, value)).collect(),
         };
@@ -194,7 +205,8 @@ impl<'a> Walk<'a> {
     pub fn step(&mut self, node: &Node) -> Result<(), Stop> {
         self.token.check()?;
         self.steps += 1;
-        let (delay, edge) = (ESTIMATE + self.steps, &node.edges[0]);
+        let (delay, edge) = (self.recent.end, &node.edges[0]);
+        self.recent.end += 1;
         self.require_ranges(&node.invariant)?;
         for branch in &mut self.branches {
             branch.shape.extend(&Vector::unit(self.len, delay), self.token)?;
@@ -208,6 +220,72 @@ impl<'a> Walk<'a> {
         }
         let zero = Form::constant(self.len, &Rational::ZERO);
         members(edge.zeroed).for_each(|clock| self.clocks[clock] = zero.clone());
+        Ok(())
+    }
+
+    /// Whether it has no coordinate left for another step.
+    pub fn is_full(&self) -> bool {
+        self.recent.end == self.len
+    }
+
+    /// All delays that lead to a point of the branch's shape.
+    pub fn delays(&self, branch: &Branch, point: &[Rational]) -> Vec<Rational> {
+        let (past, recent) = point[..self.recent.end - 1].split_at(self.recent.start - 1);
+        [branch.past.as_ref().map_or(Vec::new(), |outline| outline.delays(past)), recent.to_vec()]
+            .concat()
+    }
+
+    /// The branch over the estimate, the `kept` forms, the time and the cost, at these `costs` for each
+    /// unit of time in each step. Needs bounded delays.
+    pub fn outline(
+        &self,
+        branch: &Branch,
+        kept: &[&Form],
+        costs: &[Rational],
+    ) -> Result<Outline, Stop> {
+        let [mut time, mut cost] = [(); 2].map(|()| Form::constant(self.len, &Rational::ZERO));
+        if branch.past.is_some() {
+            (time.0[self.recent.start - 2], cost.0[self.recent.start - 1]) =
+                (Rational::ONE, Rational::ONE);
+        }
+        for (delay, rate) in self.recent.clone().rev().zip(costs.iter().rev()) {
+            (time.0[delay], cost.0[delay]) = (Rational::ONE, rate.clone());
+        }
+        let (vertices, estimate) =
+            (branch.shape.vertices(), Form::estimate_plus(self.len, &Rational::ZERO));
+        let forms = [&[&estimate], kept, &[&time, &cost]].concat();
+        let points: Vec<Vec<Rational>> = vertices
+            .iter()
+            .map(|vertex| forms.iter().map(|form| form.at(vertex)).collect())
+            .collect();
+        Outline::new(&points, |at| self.delays(branch, &vertices[at]), self.token)
+    }
+
+    /// Puts each branch's outline in the place of its delays, with coordinates for `more` steps.
+    pub fn forget_delays(&mut self, costs: &[Rational], more: usize) -> Result<(), Stop> {
+        let first_delay = ESTIMATE + 6 + self.clocks.len();
+        let len = first_delay + more;
+        let coordinate = |index: usize| {
+            let mut form = Form::constant(len, &Rational::ZERO);
+            form.0[ESTIMATE + 1 + index] = Rational::ONE;
+            form
+        };
+        let shorten = |branch: &Branch| {
+            let highest = if self.automaton.spill { &branch.lowest } else { &self.highest };
+            let kept = [&branch.lowest, &branch.nominal, highest].into_iter().chain(&self.clocks);
+            let outline = self.outline(branch, &Vec::from_iter(kept), costs)?;
+            let shape = outline.shape.padded(len);
+            Ok(Branch {
+                shape,
+                lowest: coordinate(0),
+                nominal: coordinate(1),
+                past: Some(Arc::new(outline)),
+            })
+        };
+        self.branches = self.branches.iter().map(shorten).collect::<Result<_, Stop>>()?;
+        (self.highest, self.clocks) =
+            (coordinate(2), (3..3 + self.clocks.len()).map(coordinate).collect());
+        (self.len, self.recent) = (len, first_delay..first_delay);
         Ok(())
     }
 
@@ -225,19 +303,19 @@ impl<'a> Walk<'a> {
         self.range(form).filter(Interval::is_point).map(|range| range.lo)
     }
 
-    /// Cuts off endless waits, and says whether there were any.
-    pub fn limit_waits(&mut self, longest: f64) -> Result<bool, Stop> {
-        let is_endless = self.branches.iter().any(|branch| !branch.shape.is_bounded());
+    /// Cuts off endless waits.
+    pub fn limit_waits(&mut self, longest: f64) -> Result<(), Stop> {
+        self.is_cut_off |= self.branches.iter().any(|branch| !branch.shape.is_bounded());
         let longest = Rational::from_f64(longest.ceil()).unwrap_or(Rational::ONE);
         for branch in self.branches.iter_mut().filter(|branch| !branch.shape.is_bounded()) {
             let vertices = branch.shape.vertices();
-            for delay in ESTIMATE + 1..=ESTIMATE + self.steps {
+            for delay in self.recent.clone() {
                 // No level is lost while every vertex stays.
                 let most =
                     vertices.iter().map(|vertex| &vertex[delay - 1]).fold(&longest, Ord::max);
                 branch.shape.confine(delay, [None, Some(most)], self.token)?;
             }
         }
-        Ok(is_endless)
+        Ok(())
     }
 }

@@ -45,6 +45,37 @@ impl Polyhedron {
     }
 
     /// The number of entries in this space's vectors.
+    /// The convex hull of one point or more.
+    pub fn around(points: &[Vec<Rational>], token: &Token) -> Result<Self, Stop> {
+        let mut hull = Self::origin(1 + points[0].len());
+        hull.translate(&Vec::from_iter((1..).zip(points[0].iter().cloned())));
+        for point in &points[1..] {
+            let point =
+                Vector::from_entries([Rational::ONE].into_iter().chain(point.iter().cloned()));
+            hull.add_generator(&point, false, token)?;
+        }
+        hull.tidy().map(|()| hull)
+    }
+
+    /// With further coordinates, which are all 0.
+    pub fn padded(&self, len: usize) -> Self {
+        let pad = |vectors: &[Vector]| -> Vec<Vector> {
+            let longer = |vector: &Vector| {
+                Vector::from_entries(
+                    vector.entries().chain(std::iter::repeat(Rational::ZERO)).take(len),
+                )
+            };
+            vectors.iter().map(longer).collect()
+        };
+        let [generators, mut constraints] =
+            [&self.generators, &self.constraints].map(|Description { flats, edges }| Description {
+                flats: pad(flats),
+                edges: pad(edges),
+            });
+        constraints.flats.extend((self.len..len).map(|coordinate| Vector::unit(len, coordinate)));
+        Self { len, generators, constraints, ..self.clone() }
+    }
+
     pub fn len(&self) -> usize {
         self.len
     }

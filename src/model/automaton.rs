@@ -21,6 +21,8 @@ pub struct Automaton {
     pub sensor: Rational,
     /// Whether the level stops at the upper bound, which then cannot be broken.
     pub spill: bool,
+    /// Built from a plant with a limit on its starts.
+    pub counts_starts: bool,
     pub initial_state: usize,
     /// Some level in this range, or with `None` some level within the bounds.
     pub initial_level: Option<Interval>,
@@ -142,6 +144,11 @@ impl Automaton {
     pub fn plans_in_a_cycle(&self) -> usize {
         let edges = self.edges().map(|(from, to)| (from, to, usize::from(self.is_read(to))));
         graph::period(self.states.len(), edges, self.initial_state).1.max(1)
+    }
+
+    /// Whether plans that look only as far as the next reading spend starts that later ones need.
+    pub fn needs_foresight(&self) -> bool {
+        self.counts_starts && self.plans_in_a_cycle() > 1
     }
 
     pub fn read_states(&self) -> impl Iterator<Item = usize> {

@@ -108,3 +108,52 @@ fn a_plant_that_is_read_often_is_told_by_its_times_of_day() {
     desk.says("solve day.ron", "… and 18 more");
     desk.says("solve day.ron --all-states", "23:00");
 }
+
+#[test]
+fn without_a_start_level_the_cost_is_the_worst_and_the_text_gives_the_range() {
+    let desk = Desk::new();
+    desk.json("plant best-start.csv --pump 10 --lower 100 --upper 117.4 --noise 1 --idle-noise --read-every 3 \
+        --max-runs 1 --sensor 0.05 --power 1 --out p.ron", 0);
+    desk.says(
+        "strategy p.ron --out p.json",
+        "1.092 EUR per 6 h from the worst start level (optimal), and 0.94 EUR from the best",
+    );
+    let reported = desk.json("strategy p.ron --out p.json", 0)["long_run"].as_f64().unwrap();
+    let cost = |plans: usize| {
+        desk.json(&format!("simulate p.ron --level 102 --cycles {plans}"), 0)["cost"]
+            .as_f64()
+            .unwrap()
+    };
+    assert!(((cost(80) - cost(40)) / 120.0 - reported).abs() < 1e-9, "{reported}");
+}
+
+#[test]
+fn a_floor_that_is_only_the_bound_is_not_offered_as_a_distance() {
+    let (desk, ask) = (Desk::new(), "strategy hydac-latency.ron --long-run --upper 9 --out p.json");
+    desk.says(ask, " l (best found)");
+    assert!((desk.json(ask, 0)["long_run_at_least"].as_f64().unwrap() - 4.9).abs() < 1e-9);
+}
+
+#[test]
+fn the_pump_does_not_pause_for_minutes_at_a_reading() {
+    let text = Desk::new().run("schedule waterworks.ron --level 900").out;
+    let day = text
+        .split("forecast:")
+        .nth(1)
+        .unwrap()
+        .lines()
+        .filter_map(|line| line.trim().strip_prefix("pump on "));
+    let minutes =
+        |time: &str| 60 * time[..2].parse::<i32>().unwrap() + time[3..].parse::<i32>().unwrap();
+    let switches: Vec<i32> = day.flat_map(|run| run.split(" to ")).map(minutes).collect();
+    assert!(switches.len() >= 6, "{text}");
+    assert!(switches.windows(2).all(|pair| (pair[1] - pair[0]).rem_euclid(1440) >= 10), "{text}");
+}
+
+#[test]
+fn with_limited_starts_and_several_readings_the_next_mean_points_to_the_long_run() {
+    let desk = Desk::new();
+    desk.json("plant waterworks.csv --pump 176 --lower 523.5 --upper 1500 --noise 5% --read-every 12 --max-runs 2 --level 700 --out p.ron", 0);
+    desk.says("schedule p.ron", "seek the lowest long-run mean instead, with --long-run");
+    assert!(desk.json("schedule p.ron --objective lowest", 0).get("cautions").is_none());
+}

@@ -4,36 +4,67 @@
 //! leads to a kink of the value ahead. So edges and those cross-sections hold an optimum. For the
 //! mean level, whose area is quadratic, they are a dense sample.
 
-use super::curve::{Curve, Grid, Kink, Level, Span, extremes};
+use super::curve::{Curve, Grid, Kink, Level, Span};
 use super::network::Move;
 use super::stage::{Floats, Stage};
 use crate::control::schedule::{Weights, between, blend, share_of};
 use crate::math::Rational;
+use std::sync::Arc;
 
 /// A curved line is followed by at most this many chords.
 const MOST_CHORDS: usize = 16;
 /// For the mean level, a stage's ends are sampled at least this often.
 const SECTIONS: usize = 12;
+const MOST_SECTIONS: usize = 300;
 /// Where fewer switches matter, a section with up to this many points offers all their pairs.
 const FEW_POINTS: usize = 8;
+/// Among equal choices, as shares of a switch: one that rests on a guess, and acting at all.
+const GUESSED_SWITCH: f64 = 0.75;
+const ACTING: f64 = 0.5;
 
-/// Among equal choices, in units of the measure's tie: for each switch, and for acting at all.
-const SWITCH_HANDICAP: f64 = 4.0;
-const ACTION_HANDICAP: f64 = 2.0;
+/// What time is worth: at each estimate, the long-run rate of the score from there.
+///
+/// A value holds that rate too, as its excess over the least one for the time `horizon`. So one
+/// number ranks estimates by their rate first, and by what the way there costs second.
+#[derive(Clone, Debug)]
+pub struct Prices {
+    /// Rising, and at least one.
+    pub rates: Arc<[f64]>,
+    pub horizon: f64,
+}
 
-/// What is minimised: the score, less `rate` for each unit of time.
-#[derive(Clone, Copy, Debug)]
+impl Prices {
+    pub fn only(&self, rate: f64) -> Self {
+        Self { rates: Arc::new([rate]), horizon: self.horizon }
+    }
+
+    /// The part of a value that stands for this rate.
+    pub fn value_of(&self, rate: f64) -> f64 {
+        (rate - self.rates[0]) * self.horizon
+    }
+
+    /// The rate that this value stands for.
+    pub fn rate_of(&self, value: f64) -> f64 {
+        let above = self.rates.partition_point(|rate| self.value_of(*rate) < value);
+        let [below, above] =
+            [above.saturating_sub(1), above.min(self.rates.len() - 1)].map(|at| self.rates[at]);
+        if value < self.value_of(below.midpoint(above)) { below } else { above }
+    }
+}
+
+/// What is minimised: the score, less the price of the time that passes.
+#[derive(Clone, Debug)]
 pub struct Measure {
     pub weights: Weights,
-    pub rate: f64,
-    /// Charged for a stage that takes no time, to keep time from standing still.
-    pub toll: f64,
+    pub prices: Prices,
     /// Whether a stage that can take no time may earn its negative fee.
     pub pays_instant_gains: bool,
     /// By how much each stage's value may be off.
     pub tolerance: f64,
     /// Values this close count as equal.
     pub tie: f64,
+    /// What tells equal choices apart: a handicap for each switch, and one for taking no time.
+    pub handicaps: [f64; 2],
 }
 
 /// Why a backup is made.
@@ -44,6 +75,7 @@ pub enum Purpose {
     /// then to idle.
     Choices {
         running: Option<bool>,
+        is_guess: bool,
     },
     /// Leaves no candidate out, and never overestimates one.
     Proof,
@@ -176,10 +208,8 @@ fn linear_parts(stage: &Stage, measure: &Measure, purpose: Purpose) -> Vec<f64> 
     let area = |start: f64, delays: &[f64]| weights.level * dynamics.area(start, delays);
     let parts = stage.corners.iter().map(|corner| {
         let mut part = weights.cost * (dynamics.cost(&corner.rough_delays) + fee)
-            - measure.rate * corner.duration();
-        if purpose != Purpose::Proof && corner.is_instant() {
-            part += measure.toll;
-        }
+            - measure.prices.rates[0] * corner.duration();
+
         if purpose == Purpose::Proof && weights.level != 0.0 {
             let here = area(corner.start.near, &corner.rough_delays);
             let curvatures = stage.corners.iter().map(|other| {
@@ -246,17 +276,38 @@ impl Backup<'_> {
 
     /// Where the value ahead has few kinks, the best mean can lie between them.
     fn offer_sections_between(&mut self, lo: &Level, hi: &Level) {
-        let step = (hi.near - lo.near) / SECTIONS as f64;
+        let sections = self.sections(hi.near - lo.near);
+        let step = (hi.near - lo.near) / sections as f64;
         for span in self.ahead.curve.spans_meeting(&lo.exact, &hi.exact) {
             let (from, to) = (span.lo.near.max(lo.near), span.hi.near.min(hi.near));
             let parts = ((to - from) / step).ceil() as usize;
-            for part in 1..parts.min(SECTIONS) {
+            for part in 1..parts.min(sections) {
                 let level = from + (to - from) * part as f64 / parts as f64;
                 if let Some(level) = self.grid.inside(&span.lo, &span.hi, level) {
                     self.offer_section(&level, span.line.at(&level));
                 }
             }
         }
+    }
+
+    /// Into how many parts a `range` of ends is cut. Where time is free, so that the best end can lie
+    /// anywhere, they are as many as the area's sag along an edge asks for.
+    fn sections(&self, range: f64) -> usize {
+        let wanted =
+            self.stage.edges.iter().filter(|_| self.stage.duration.is_none()).map(|edge| {
+                let [a, b] = edge.corners.map(|corner| &self.stage.corners[corner]);
+                let area = |share: f64| {
+                    self.stage.dynamics.area(
+                        a.start.near + (b.start.near - a.start.near) * share,
+                        &mix(&a.rough_delays, &b.rough_delays, share),
+                    )
+                };
+                let sag = (area(0.5) - area(0.0).midpoint(area(1.0))).abs();
+                ((sag / self.measure.tolerance).sqrt() * range
+                    / (b.end.near - a.end.near).abs().max(range / MOST_SECTIONS as f64))
+                    as usize
+            });
+        wanted.fold(SECTIONS, usize::max).min(MOST_SECTIONS)
     }
 
     fn is_curved(&self) -> bool {
@@ -266,6 +317,9 @@ impl Backup<'_> {
     /// What each unit more at the end costs, give or take a tie. It lays a plane over (start, end)
     /// through three corners that lie far apart, and gives its slope if all others lie on it too.
     fn price_of_ending_higher(&self) -> Option<[f64; 2]> {
+        if self.measure.prices.rates.len() > 1 && self.stage.duration.is_none() {
+            return None;
+        }
         let points = self.stage.corners.iter().zip(&self.corners);
         let origin = points.clone().next().map(|(c, s)| [c.start.near, c.end.near, s.linear])?;
         let offsets: Vec<[f64; 3]> = points
@@ -287,6 +341,18 @@ impl Backup<'_> {
         self.value_of(sample.start.near, &sample.delays, sample.linear)
     }
 
+    /// The value ahead, less what the sample's time is worth there beyond the least rate.
+    fn priced(&self, sample: &Sample, ahead: f64) -> f64 {
+        match &self.measure.prices.rates[..] {
+            [_] => ahead,
+            rates => {
+                ahead
+                    - (self.measure.prices.rate_of(ahead) - rates[0])
+                        * sample.delays.iter().sum::<f64>()
+            }
+        }
+    }
+
     fn value_of(&self, start: f64, delays: &[f64], linear: f64) -> f64 {
         match self.is_curved() {
             true => linear + self.measure.weights.level * self.stage.dynamics.area(start, delays),
@@ -296,22 +362,24 @@ impl Backup<'_> {
 
     /// The number of the new choice, and its handicap among equals.
     fn choose(&mut self, from: &Sample, to: &Sample) -> (usize, f64) {
-        let Purpose::Choices { running } = self.purpose else { return (0, 0.0) };
+        let Purpose::Choices { running, is_guess } = self.purpose else { return (0, 0.0) };
         let takes_time = |step: usize| from.delays[step] > 0.0 || to.delays[step] > 0.0;
-        let switches = match (0..from.delays.len()).any(takes_time) {
-            true => self.stage.dynamics.switches(running, takes_time).0,
-            false => from.delays.len() + 1,
-        };
-        let acts = self.stage.dynamics.acts(takes_time);
-        let ties = SWITCH_HANDICAP * switches as f64 + if acts { ACTION_HANDICAP } else { 0.0 };
+        let ([switch, instant], dynamics) = (self.measure.handicaps, &self.stage.dynamics);
+        let [inside, all] =
+            [None, running].map(|running| dynamics.switches(running, takes_time).0 as f64);
+        let switches = inside
+            + if is_guess { GUESSED_SWITCH } else { 1.0 } * (all - inside)
+            + ACTING * f64::from(dynamics.acts(takes_time));
+        let handicap =
+            if (0..from.delays.len()).any(takes_time) { switch * switches } else { instant };
         let anchors = [from.anchor.clone(), to.anchor.clone()];
         self.found.choices.push(Choice { position: self.position, anchors });
-        (self.found.choices.len() - 1, ties * self.measure.tie)
+        (self.found.choices.len() - 1, handicap)
     }
 
     fn offer_point(&mut self, sample: &Sample, ahead: f64) {
         let (choice, handicap) = self.choose(sample, sample);
-        let value = self.value(sample) + ahead + handicap;
+        let value = self.value(sample) + self.priced(sample, ahead) + handicap;
         self.found.points.push(Span::point(sample.start.clone(), value, choice));
     }
 
@@ -323,6 +391,7 @@ impl Backup<'_> {
         choice: usize,
         chain: &mut Vec<Span>,
     ) {
+        let ahead = [self.priced(from, ahead[0]), self.priced(to, ahead[1])];
         let at = |share: f64| {
             let mixed = |from: f64, to: f64| from + (to - from) * share;
             let delays = mix(&from.delays, &to.delays, share);
@@ -414,7 +483,7 @@ impl Backup<'_> {
         let samples = crossings.chain(on_it.map(|(sample, _)| sample.clone()));
         let mut section: Vec<(Sample, f64)> = samples
             .map(|sample| {
-                let value = self.value(&sample);
+                let value = self.value(&sample) + self.priced(&sample, ahead) - ahead;
                 (sample, value)
             })
             .collect();
@@ -466,14 +535,4 @@ fn lower_hull(section: &[(Sample, f64)]) -> Vec<&Sample> {
         hull.push(next);
     }
     hull.into_iter().map(|(sample, _)| sample).collect()
-}
-
-/// The greatest size of a value on the curve, or of its change over the size of its level. Float
-/// errors in working with the curve are a few units in the last place of this.
-pub fn magnitude<'a>(spans: impl Iterator<Item = &'a Span>) -> f64 {
-    let sizes = spans.flat_map(|span| {
-        let reach = span.lo.near.abs().max(span.hi.near.abs());
-        span.values().map(|value| value.abs() + span.line.slope.abs() * reach)
-    });
-    extremes(sizes).map_or(0.0, |[_, most]| most)
 }

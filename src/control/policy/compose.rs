@@ -9,6 +9,7 @@ use crate::math::{Interval, Rational, Sort, Stop, Token};
 use crate::model::Automaton;
 
 const MOST_STRANDS: usize = 100_000;
+const SETTLING_CYCLES: usize = 3;
 
 /// A plan so far from one reading.
 #[derive(Clone)]
@@ -31,6 +32,8 @@ struct Bundle {
 pub struct Strand {
     pub route: Route,
     pub ends: [Thread; 2],
+    /// Whether an action runs at the end.
+    running: Option<bool>,
 }
 
 impl Strand {
@@ -59,12 +62,14 @@ impl Bundle {
 }
 
 /// The plans from the `readings` at `state`, in rising order. They cover all that have a value,
-/// but for single levels inside a range: those must be asked for alone.
+/// but for single levels inside a range: those must be asked for alone. Among equals, they
+/// switch least if an action is `running` at the start as said.
 pub fn strands(
     network: &Network,
     values: &Values,
     state: usize,
     readings: &Interval,
+    running: Option<bool>,
     token: &Token,
 ) -> Result<Vec<Strand>, Stop> {
     let start = |level: &Rational| Thread {
@@ -73,7 +78,7 @@ pub fn strands(
         delays: Vec::new(),
     };
     let ends = [start(&readings.lo), start(&readings.hi)];
-    let mut pending = vec![Bundle { ends, node: state, legs: Vec::new(), running: None }];
+    let mut pending = vec![Bundle { ends, node: state, legs: Vec::new(), running }];
     let mut strands: Vec<Strand> = Vec::new();
     while let Some(bundle) = pending.pop() {
         token.check()?;
@@ -104,8 +109,11 @@ pub fn strands(
             part.legs.extend(onward.leg.clone());
             part.node = onward.to;
             match onward.target.clone() {
-                Some(target) => strands
-                    .push(Strand { route: Route { legs: part.legs, target }, ends: part.ends }),
+                Some(target) => strands.push(Strand {
+                    route: Route { legs: part.legs, target },
+                    ends: part.ends,
+                    running: part.running,
+                }),
                 None => pending.push(part),
             }
         }
@@ -125,6 +133,32 @@ pub fn schedule(
     reading: &Rational,
     token: &Token,
 ) -> Result<Option<Schedule>, Stop> {
-    let found = strands(network, values, state, &Interval::point(reading.clone()), token)?;
+    let found = strands(network, values, state, &Interval::point(reading.clone()), None, token)?;
     Ok(found.first().and_then(|strand| strand.schedule(automaton, 0)))
+}
+
+/// For each state, whether an action runs when the nominal run from the start last comes by. A
+/// table does not see that, but its plans can expect it.
+pub fn running_at_readings(
+    automaton: &Automaton,
+    network: &Network,
+    values: &Values,
+    token: &Token,
+) -> Result<Vec<Option<bool>>, Stop> {
+    let (mut running, mut state) = (vec![None; automaton.states.len()], automaton.initial_state);
+    let mut level = network.goal[state]
+        .nearest(&automaton.initial_level.as_ref().unwrap_or(&automaton.bounds).lo);
+    // States that count starts know it anyway.
+    let cycles = if automaton.counts_starts { 0 } else { SETTLING_CYCLES };
+    for _ in 0..cycles * automaton.plans_in_a_cycle() {
+        let Some(reading) = level.map(Interval::point) else { break };
+        let Some(plan) = strands(network, values, state, &reading, running[state], token)?.pop()
+        else {
+            break;
+        };
+        state = plan.route.to(automaton);
+        (running[state], level) =
+            (plan.running, network.goal[state].nearest(&plan.ends[0].estimate));
+    }
+    Ok(running)
 }

@@ -166,24 +166,6 @@ impl Curve {
         self.best_at(level).map(|span| span.line.at(level))
     }
 
-    pub fn least(&self) -> Option<f64> {
-        self.all().flat_map(Span::values).reduce(f64::min)
-    }
-
-    /// The lower of the two. Within `tie`, this one.
-    pub fn min(self, other: Self, tie: f64, grid: &Grid) -> Self {
-        Self::least_of(
-            vec![self.spans, other.spans],
-            [self.points, other.points].concat(),
-            tie,
-            grid,
-        )
-    }
-
-    pub fn raise(&mut self, amount: f64) {
-        self.spans.iter_mut().chain(&mut self.points).for_each(|span| span.line.value += amount);
-    }
-
     pub fn restricted(&self, levels: &IntervalSet) -> Self {
         let parts = self.all().flat_map(|span| {
             levels.overlapping(&span.levels()).iter().filter_map(|interval| span.within(interval))
@@ -194,11 +176,9 @@ impl Curve {
         Self { spans, points }
     }
 
-    /// The least and the most by which `span` lies above this curve, where both are defined.
-    pub fn clearance(&self, span: &Span) -> Option<[f64; 2]> {
-        let is_point = span.lo.exact == span.hi.exact;
-        let at_ends = [&span.lo, &span.hi].into_iter().filter(|_| is_point);
-        let at_ends = at_ends.filter_map(|level| Some(span.line.at(level) - self.at(level)?));
+    /// The levels at which `span` can lie nearest to this curve or furthest from it, each as the
+    /// values of the two there.
+    pub fn beside<'a>(&'a self, span: &'a Span) -> impl Iterator<Item = [f64; 2]> + 'a {
         let overlaps = self.spans_meeting(&span.lo.exact, &span.hi.exact).iter().map(|other| {
             let lo = if other.lo.exact > span.lo.exact { &other.lo } else { &span.lo };
             let hi = if other.hi.exact < span.hi.exact { &other.hi } else { &span.hi };
@@ -206,8 +186,10 @@ impl Curve {
         });
         let inside = overlaps
             .filter(|(_, [lo, hi])| lo.exact < hi.exact)
-            .flat_map(|(line, ends)| ends.map(|level| span.line.at(level) - line.at(level)));
-        extremes(at_ends.chain(inside))
+            .flat_map(|(line, ends)| ends.map(|level| [span.line.at(level), line.at(level)]));
+        let single =
+            (span.lo.exact == span.hi.exact).then(|| Some([span.line.value, self.at(&span.lo)?]));
+        inside.chain(single.flatten())
     }
 
     /// The most by which the value grows from one level to a higher one.

@@ -6,16 +6,21 @@
 use std::sync::Arc;
 
 use super::stage::{Corner, Dynamics, Stage};
+use crate::control::schedule::Objective;
+use crate::control::search::planner::Planner;
 use crate::control::search::safe_delays::longest_wait;
-use crate::control::walk::{Branch, ESTIMATE, Entry, Form, Walk};
+use crate::control::walk::{Branch, Entry, Walk};
 use crate::math::{Interval, Polyhedron, Rational, Stop, Token, Vector};
-use crate::model::Automaton;
-use crate::solve::relation::lattice::Lattice;
+use crate::model::automaton::Segment;
+use crate::solve::relation::lattice::{Lattice, Node};
 
 /// Past these, listing a stage's corners would take longer than sampling it.
 pub const MOST_DELAYS: usize = 10;
 const MOST_CORNERS: usize = 250;
 const MOST_BRANCHES: usize = 40;
+/// For a linear cost, a stage with more corners goes on from its outline, made anew after so many steps.
+const OUTLINED_ABOVE: usize = 80;
+const OUTLINE_EVERY: usize = 2;
 /// Shorter chains stay whole. Under spill a cut forgets the nominal level, so it pays later.
 const CUT_ABOVE: usize = 3;
 const CUT_ABOVE_UNDER_SPILL: usize = 6;
@@ -43,121 +48,182 @@ pub struct Chain {
 /// The stages of the segment along `order`, into one of `targets` if it ends in a read state.
 /// `None` if some stage would be too large.
 pub fn chain(
-    automaton: &Automaton,
+    planner: &Planner,
     segment: usize,
     order: Vec<usize>,
     targets: &[Interval],
     token: &Token,
 ) -> Result<Option<Chain>, Stop> {
-    let (from, to) = (automaton.segments[segment].from, automaton.segments[segment].to);
-    let lattice = Lattice::along(automaton, &automaton.segments[segment], &order);
-    let (whole, count) = (Dynamics::of(automaton, segment, &lattice), lattice.nodes.len());
-    let may_cut = count > if automaton.spill { CUT_ABOVE_UNDER_SPILL } else { CUT_ABOVE };
-    let entry = Entry::at(lattice.clocks, automaton.doubt(from));
-    let mut chain = Chain { order, inner: Vec::new(), last: Vec::new(), fidelity: Fidelity::Exact };
-    let mut walk = Walk::new(automaton, &entry, count.min(MOST_DELAYS), token)?;
-    let dynamics = |walk: &Walk, end: usize| Dynamics {
-        motions: whole.motions[end - walk.steps..end].to_vec(),
-        fee: if end == count { whole.fee } else { 0.0 },
-        offset: walk.offset.to_f64(),
-        capacity: whole.capacity,
+    let (automaton, is_linear) = (&planner.automaton, planner.objective == Objective::Cost);
+    let steps @ Segment { from, paths, .. } = &automaton.segments[segment];
+    let lattice = Lattice::along(automaton, steps, &order);
+    let cost = |node: &Node| {
+        paths.iter().zip(&node.position).map(|(path, &at)| &path.steps[at].cost).sum()
     };
+    let (count, longest) = (lattice.nodes.len(), longest_wait(&lattice).ceil());
+    let start = |entry: &Entry, done: usize| {
+        Walk::new(automaton, entry, (count - done).min(MOST_DELAYS), token)
+    };
+    let mut cutter = Cutter {
+        walk: start(&Entry::at(lattice.clocks, automaton.doubt(*from)), 0)?,
+        whole: Dynamics::of(automaton, segment, &lattice),
+        costs: Vec::new(),
+        longest,
+        is_outlined: false,
+        chain: Chain { order, inner: Vec::new(), last: Vec::new(), fidelity: Fidelity::Exact },
+    };
+    let may_cut = count > if automaton.spill { CUT_ABOVE_UNDER_SPILL } else { CUT_ABOVE };
     for (node, done) in lattice.nodes.iter().zip(1..) {
-        if walk.steps == MOST_DELAYS || walk.branches.len() > MOST_BRANCHES {
+        let walk = &mut cutter.walk;
+        if walk.branches.len() > MOST_BRANCHES || (walk.is_full() && !is_linear) {
             return Ok(None);
+        }
+        let is_crowded = |branch: &Branch| branch.shape.vertices().len() > OUTLINED_ABOVE;
+        if is_linear
+            && (walk.is_full() || (!cutter.is_outlined && walk.branches.iter().any(is_crowded)))
+        {
+            walk.limit_waits(longest)?;
+            walk.forget_delays(&cutter.costs, OUTLINE_EVERY)?;
+            cutter.is_outlined = true;
         }
         walk.step(node)?;
+        cutter.costs.push(cost(node));
         if walk.branches.is_empty() {
-            return Ok(Some(chain));
+            return Ok(Some(cutter.chain));
         }
-        if let Some(entry) = (may_cut && done < count).then(|| walk.cut_point()).flatten() {
-            chain.fidelity = chain.fidelity.max(walk.fidelity(&entry.offset));
-            let Some(stages) = walk.stages(|branch| &branch.lowest, &dynamics(&walk, done)) else {
-                return Ok(None);
-            };
-            chain.inner.push(stages);
-            walk = Walk::new(automaton, &entry, (count - done).min(MOST_DELAYS), token)?;
+        if let Some(entry) = (may_cut && done < count).then(|| cutter.cut_point()).flatten() {
+            let Some(stages) = cutter.stages(Some(&entry.offset))? else { return Ok(None) };
+            cutter.chain.inner.push(stages);
+            (cutter.walk, cutter.is_outlined) = (start(&entry, done)?, false);
         }
     }
-    if walk.limit_waits(longest_wait(&lattice))? {
-        chain.fidelity = Fidelity::Rough;
-    }
-    let dynamics = dynamics(&walk, count);
-    if let Some(spread) = &automaton.unread[to] {
-        if !automaton.spill {
-            let highest = walk.highest.clone();
-            walk.require(|branch| highest.minus(&branch.lowest).at_most(spread))?;
-        }
-        chain.fidelity = chain.fidelity.max(walk.fidelity(&automaton.doubt(to).midpoint()));
-        let Some(stages) = walk.stages(|branch| &branch.lowest, &dynamics) else { return Ok(None) };
-        chain.last.extend(stages.into_iter().map(|stage| (stage, None)));
-        return Ok(Some(chain));
-    }
-    let branches = walk.branches.clone();
-    for target in targets {
-        walk.branches.clone_from(&branches);
-        walk.arrive(target)?;
-        let Some(stages) = walk.stages(|branch| &branch.nominal, &dynamics) else {
-            return Ok(None);
-        };
-        chain.last.extend(stages.into_iter().map(|stage| (stage, Some(target.clone()))));
-    }
-    Ok(Some(chain))
+    cutter.finish(steps.to, targets)
+}
+
+struct Cutter<'a> {
+    walk: Walk<'a>,
+    whole: Dynamics,
+    /// Of each step so far, for a unit of time.
+    costs: Vec<Rational>,
+    /// Where a wait that nothing limits is cut off.
+    longest: f64,
+    is_outlined: bool,
+    chain: Chain,
 }
 
 /// Two vertices are neighbours unless a third lies on all the facets that both lie on.
 fn edges(shape: &Polyhedron, vertices: &[Vec<Rational>]) -> Option<Vec<[usize; 2]>> {
     let facets: Vec<&Vector> = shape.inequalities().collect();
-    if vertices.len() > MOST_CORNERS || facets.len() > u128::BITS as usize {
+    if vertices.len() > MOST_CORNERS {
         return None;
     }
-    let touched = |vertex: &Vec<Rational>| -> u128 {
-        let on = facets.iter().enumerate().filter(|(_, facet)| facet.value_at(vertex).is_zero());
-        on.map(|(bit, _)| 1 << bit).sum()
+    // For each vertex, one bit for each facet.
+    let touched = |vertex: &Vec<Rational>| -> Vec<u64> {
+        let word = |facets: &[&Vector]| {
+            facets
+                .iter()
+                .fold(0, |bits, facet| 2 * bits + u64::from(facet.value_at(vertex).is_zero()))
+        };
+        facets.chunks(64).map(word).collect()
     };
-    let touched: Vec<u128> = vertices.iter().map(touched).collect();
+    let touched: Vec<Vec<u64>> = vertices.iter().map(touched).collect();
     let pairs = (0..touched.len()).flat_map(|b| (0..b).map(move |a| [a, b]));
     let are_neighbours = |[a, b]: &[usize; 2]| {
-        let shared = touched[*a] & touched[*b];
-        touched.iter().filter(|other| *other & shared == shared).nth(2).is_none()
+        let shares_them = |other: &&Vec<u64>| {
+            touched[*a]
+                .iter()
+                .zip(&touched[*b])
+                .zip(*other)
+                .all(|((a, b), other)| a & b & !other == 0)
+        };
+        touched.iter().filter(shares_them).nth(2).is_none()
     };
     Some(pairs.filter(are_neighbours).collect())
 }
 
-impl Walk<'_> {
+impl Cutter<'_> {
+    /// Adds the stages that end in the state `to`.
+    fn finish(mut self, to: usize, targets: &[Interval]) -> Result<Option<Chain>, Stop> {
+        let (automaton, highest) = (self.walk.automaton, self.walk.highest.clone());
+        self.walk.limit_waits(self.longest)?;
+        if let Some(spread) = &automaton.unread[to] {
+            if !automaton.spill {
+                self.walk.require(|branch| highest.minus(&branch.lowest).at_most(spread))?;
+            }
+            let Some(stages) = self.stages(Some(&automaton.doubt(to).midpoint()))? else {
+                return Ok(None);
+            };
+            self.chain.last.extend(stages.into_iter().map(|stage| (stage, None)));
+            return Ok(Some(self.chain));
+        }
+        let branches = self.walk.branches.clone();
+        for target in targets {
+            self.walk.branches.clone_from(&branches);
+            self.walk.arrive(target)?;
+            let Some(stages) = self.stages(None)? else { return Ok(None) };
+            self.chain.last.extend(stages.into_iter().map(|stage| (stage, Some(target.clone()))));
+        }
+        Ok(Some(self.chain))
+    }
+
     /// How the next stage begins, if one can begin here.
     fn cut_point(&self) -> Option<Entry> {
-        let clocks = self.clocks.iter().map(|clock| self.fixed(|_| clock.clone()));
+        let walk = &self.walk;
+        let clocks = walk.clocks.iter().map(|clock| walk.fixed(|_| clock.clone()));
         let clocks: Vec<Rational> = clocks.collect::<Option<Vec<Rational>>>()?;
-        let offset = self.range(|branch| branch.nominal.minus(&branch.lowest))?.hi;
-        let spread = match self.automaton.spill {
+        let offset = walk.range(|branch| branch.nominal.minus(&branch.lowest))?.hi;
+        let spread = match walk.automaton.spill {
             true => offset.clone(),
-            false => self.fixed(|branch| self.highest.minus(&branch.lowest))?,
+            false => walk.fixed(|branch| walk.highest.minus(&branch.lowest))?,
         };
         Some(Entry { clocks, doubt: Interval { lo: Rational::ZERO, hi: spread }, offset })
     }
 
     /// Of taking the nominal level to lie `offset` above the lowest.
     fn fidelity(&self, offset: &Rational) -> Fidelity {
-        match self.range(|branch| branch.nominal.minus(&branch.lowest)) {
+        match self.walk.range(|branch| branch.nominal.minus(&branch.lowest)) {
             None => Fidelity::Exact,
             Some(range) if range == Interval::point(offset.clone()) => Fidelity::Exact,
-            Some(range) if self.automaton.spill && range.hi <= *offset => Fidelity::Optimistic,
+            Some(range) if self.walk.automaton.spill && range.hi <= *offset => Fidelity::Optimistic,
             Some(_) => Fidelity::Rough,
         }
     }
 
-    /// One for each branch, with `next` as the estimate at the end.
-    fn stages(&self, next: fn(&Branch) -> &Form, dynamics: &Dynamics) -> Option<Vec<Arc<Stage>>> {
-        let stage = |branch: &Branch| {
-            let vertices = branch.shape.vertices();
-            let edges = edges(&branch.shape, &vertices)?;
-            let corners = vertices.iter().map(|vertex| {
-                let delays = vertex[ESTIMATE..ESTIMATE + self.steps].to_vec();
-                Corner::new(vertex[ESTIMATE - 1].clone(), next(branch).at(vertex), delays)
-            });
-            Some(Arc::new(Stage::new(corners.collect(), edges, dynamics.clone())))
+    /// One for each branch. The next estimate is the nominal level, or else the lowest, with the
+    /// nominal one taken to lie `offset` above it.
+    fn stages(&mut self, offset: Option<&Rational>) -> Result<Option<Vec<Arc<Stage>>>, Stop> {
+        self.chain.fidelity =
+            self.chain.fidelity.max(offset.map_or(Fidelity::Exact, |offset| self.fidelity(offset)));
+        let (walk, done) = (&self.walk, self.costs.len());
+        let dynamics = Dynamics {
+            motions: self.whole.motions[done - walk.steps..done].to_vec(),
+            fee: if done == self.whole.motions.len() { self.whole.fee } else { 0.0 },
+            offset: walk.offset.to_f64(),
+            capacity: self.whole.capacity,
         };
-        self.branches.iter().map(stage).collect()
+        let mut stages: Vec<Arc<Stage>> = Vec::new();
+        for branch in &walk.branches {
+            let next = if offset.is_some() { &branch.lowest } else { &branch.nominal };
+            let outline =
+                self.is_outlined.then(|| walk.outline(branch, &[next], &self.costs)).transpose()?;
+            let shape = outline.as_ref().map_or(&branch.shape, |outline| &outline.shape);
+            let vertices = shape.vertices();
+            let Some(edges) = edges(shape, &vertices) else { return Ok(None) };
+            let corners = vertices.iter().map(|vertex| match &outline {
+                Some(outline) => {
+                    Corner::new(vertex[0].clone(), vertex[1].clone(), outline.delays(vertex))
+                }
+                None => {
+                    Corner::new(vertex[0].clone(), next.at(vertex), walk.delays(branch, vertex))
+                }
+            });
+            stages.push(Arc::new(Stage::new(corners.collect(), edges, dynamics.clone())));
+        }
+        let mut waits =
+            stages.iter().flat_map(|stage| &stage.corners).flat_map(|corner| &corner.rough_delays);
+        if walk.is_cut_off && waits.any(|wait| *wait >= self.longest) {
+            self.chain.fidelity = Fidelity::Rough;
+        }
+        Ok(Some(stages))
     }
 }

@@ -1,344 +1,264 @@
-//! The least score per unit of time over the whole nominal run, by relative value iteration.
+//! The least score per unit of time over the whole nominal run, by Howard's policy iteration.
 //!
-//! Where laps differ in length, time is priced at the best rate found so far until none is better
-//! (Dinkelbach's method). Where the values keep oscillating, their minimum over some laps settles.
-//! Every policy is judged by its exact nominal run, and the best is kept.
+//! A round takes the table that is best by the values, and replaces those by the table's own. It
+//! ends when a lap changes them no more. Since a value holds the rate from its level, this serves
+//! cycles of any length, and levels that cannot reach the best of them.
+
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use super::bellman::{Ahead, Measure};
-use super::curve::{Curve, Level, extremes};
-use super::network::{Laps, Network};
-use super::potentials;
-use super::regime::{Regime, Scales};
-use super::stage::Stage;
-use super::trial::{Start, Trial, nominal_rate};
+use super::bellman::Measure;
+use super::compose::running_at_readings;
+use super::curve::{Curve, extremes};
+use super::evaluation::{Cuts, Evaluation, Table, cells, cuts};
+use super::network::{Laps, Network, Overflow};
+use super::potentials::{self, plain_floor};
+use super::scales::Scales;
+use super::table::Tabulation;
 use super::values::Values;
-use crate::control::schedule::Objective;
+use crate::control::schedule::{Objective, Schedule};
 use crate::control::search::planner::Planner;
 use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
 use crate::model::Automaton;
+use crate::solve::winning::verdict::true_levels;
 
 /// The long-run mean is sought to within this share of the safe range.
 const MEAN_TOLERANCE: f64 = 5e-5;
 /// A value and its floor meet when they agree to this share.
 const MEETING: f64 = 1e-7;
-/// In the units of `Values::size`, for one run of laps and for the whole search.
-const WORK_FOR_ONE_RUN: usize = 1_000_000;
-const WORK_IN_ALL: usize = 4_000_000;
-const LEAST_LAPS: usize = 3;
-const MOST_LAPS: usize = 150;
-const QUIET_LAPS: usize = 40;
-const MOST_BISECTIONS: usize = 30;
-const MOST_PRICES: usize = 10;
-const MOST_REGIMES: usize = 4;
-/// As shares of a typical stage's score, until time no longer stands still.
-const TOLLS: [f64; 4] = [0.0, 0.01, 0.3, 10.0];
-const TRIAL_STATES: usize = 8;
+/// Time standing still counts as this many times a typical rate, above that of every stage.
+const STANDING_STILL: f64 = 100.0;
+/// In the units of `Values::size`.
+const MOST_WORK: usize = 3_000_000;
+/// Making and following a table takes about as long as so many laps.
+const TABLE_WORK: usize = 5;
+const LEAST_LAPS: usize = 12;
+const MOST_ROUNDS: usize = 300;
+/// Plain laps are cheaper than rounds, for as long as each leaves no more than this of the change.
+const CONTRACTION: f64 = 0.9;
+const MOST_CUTS: usize = 4000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct LongRun {
-    /// The cost per unit of time, or the mean level, of the nominal run from the model's start.
+    /// The cost per unit of time, or the mean level, of the nominal run from the worst start.
     pub value: f64,
+    /// The same from the best start, where that differs.
+    pub at_best: Option<f64>,
     /// No safe controller has a better value than this.
     pub proved: Option<f64>,
+    /// Whether that says more than the bounds or the cheapest step do.
+    pub is_sharp: bool,
     /// Whether the two meet.
     pub optimal: bool,
-    /// The time of one turn, if all cycles keep one rhythm.
+    /// The time of one lap, if all laps take the same.
     pub period: Option<f64>,
     /// A loop can gain without taking time. The controller ignores that gain.
     pub gains_without_time: bool,
-    /// A typical rate, against which a value near zero is judged.
-    rate_scale: f64,
 }
 
-impl LongRun {
-    /// The same controller from a start at which its score has this rate, unless time stands still.
-    pub(super) fn at_rate(&self, rate: f64, objective: Objective) -> Option<Self> {
-        let floor = self.proved.map(|proved| objective.sign() * proved);
-        rate.is_finite().then(|| Self {
-            value: objective.sign() * floor.map_or(rate, |floor| floor.max(rate)),
-            optimal: floor
-                .is_some_and(|floor| rate - floor <= MEETING * rate.abs().max(self.rate_scale)),
-            ..*self
-        })
-    }
+/// The best table found, which is the controller.
+pub struct Optimum {
+    problem: Problem,
+    best: Candidate,
+    /// The floors proved so far, by the rate that was claimed.
+    floors: Mutex<Vec<(f64, Option<f64>)>>,
 }
 
-struct Search<'a> {
-    automaton: &'a Automaton,
-    objective: Objective,
-    network: &'a Network,
+struct Problem {
+    planner: Arc<Planner>,
+    network: Network,
     laps: Laps,
     measure: Measure,
-    /// A typical stage's score, and that per unit of time.
-    score_scale: f64,
-    rate_scale: f64,
-    token: &'a Token,
-    overtime: Token,
-    work: usize,
-}
-
-/// With `is_exact`, the goal holds all safe estimates, which a proof needs.
-pub fn optimise(
-    planner: &Planner,
-    network: &Network,
+    /// Whether the goal holds all safe estimates, which a proof needs.
     is_exact: bool,
-    token: &Token,
-) -> Result<(Vec<Regime>, Option<LongRun>), Stop> {
-    let mut search = Search::new(planner, network, token);
-    let gains_without_time = search.gains_without_time()?;
-    search.measure.pays_instant_gains = !gains_without_time;
-    let own_starts = search.own_starts();
-    let mut starts = [own_starts.clone(), search.other_starts()].concat();
-    let mut regimes: Vec<Regime> = Vec::new();
-    loop {
-        let trial = search.best_policy(&starts)?;
-        let reached = trial.least() + search.tie();
-        let mut gains = trial.gains.iter();
-        starts.retain(|_| gains.next().is_some_and(|gain| *gain > reached));
-        // With one rhythm, the price of time ranks nothing, so one policy serves all regimes.
-        let is_last = starts.is_empty()
-            || search.laps.period.is_some()
-            || regimes.len() + 1 == MOST_REGIMES
-            || search.is_spent();
-        let basin = if is_last { None } else { Some(search.basin(&trial.values, reached)?) };
-        regimes.push(Regime { values: trial.values, basin });
-        if is_last {
-            break;
-        }
-    }
-    let mut value = f64::INFINITY;
-    for start in &own_starts {
-        if let Some(regime) = regimes.iter().find(|regime| regime.serves(start.0, &start.1)) {
-            value = value.min(search.gain(&regime.values, start)?);
-        }
-    }
-    let usable = (is_exact && !gains_without_time).then_some((&search.laps, &regimes[0].values));
-    let floor = potentials::floor(planner, network, usable, token)?;
-    let limits = LongRun {
-        value,
-        proved: floor.map(|floor| search.objective.sign() * floor),
-        optimal: false,
-        period: search.laps.period,
-        gains_without_time,
-        rate_scale: search.rate_scale,
-    };
-    let long_run = limits.at_rate(value, search.objective);
-    Ok((regimes, long_run))
+    /// Of a typical stage.
+    rate_scale: f64,
+    /// Rates this close count as equal, and the rate of time standing still.
+    limits: [f64; 2],
 }
 
-impl<'a> Search<'a> {
-    fn new(planner: &'a Planner, network: &'a Network, token: &'a Token) -> Self {
-        let (automaton, objective, scales) =
-            (&planner.automaton, planner.objective, Scales::of(network));
+struct Candidate {
+    table: Table,
+    cuts: Cuts,
+    /// The last values, which need not be those that chose the table.
+    values: Values,
+}
+
+impl Optimum {
+    /// Among the controllers that stay in `goal`, of which every estimate needs a plan into it. When
+    /// time runs out it keeps the best table so far.
+    pub fn new(
+        planner: Arc<Planner>,
+        goal: Arc<[IntervalSet]>,
+        is_exact: bool,
+        token: &Token,
+    ) -> Result<Self, Stop> {
+        let network = Network::new(&planner, goal, Overflow::Sample, &token.in_overtime())?;
+        let mut problem = Problem::new(planner, network, is_exact);
+        let best = loop {
+            match problem.iterate(token)? {
+                Some(best) => break best,
+                None => problem.measure.pays_instant_gains = false,
+            }
+        };
+        Ok(Self { problem, best, floors: Mutex::default() })
+    }
+
+    pub fn table(&self) -> &Table {
+        &self.best.table
+    }
+
+    pub fn schedule(&self, state: usize, reading: &Rational) -> Option<Schedule> {
+        let piece = self.best.table[state].iter().find(|piece| piece.holds(reading))?;
+        piece.schedule_at(&self.problem.planner.automaton, reading)
+    }
+
+    /// What the table achieves from the winning levels among `allowed`. `None` if there is none, or
+    /// time stands still.
+    pub fn long_run(
+        &self,
+        state: usize,
+        allowed: Option<&Interval>,
+        token: &Token,
+    ) -> Result<Option<LongRun>, Stop> {
+        let (Problem { planner, network, laps, measure, rate_scale, limits, .. }, best) =
+            (&self.problem, &self.best);
+        let starts = self.problem.starts(best, state, allowed);
+        let mut evaluation = self.problem.evaluation(best);
+        let rates = starts
+            .iter()
+            .map(|level| evaluation.rate((state, level.clone()), &token.in_overtime()));
+        let rates: Vec<f64> = rates.collect::<Result<_, Stop>>()?;
+        let Some([least, most]) =
+            extremes(rates.iter().copied()).filter(|[_, most]| most.is_finite())
+        else {
+            return Ok(None);
+        };
+        let worst = rates.iter().zip(&starts).filter(|(rate, _)| **rate >= most - limits[0]);
+        let claimed = worst
+            .map(|(_, level)| potentials::claimed_rate(&best.values, state, level))
+            .fold(f64::NEG_INFINITY, f64::max);
+        let known = || self.floors.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut sharp = known().iter().find(|(rate, _)| *rate == claimed).map(|(_, floor)| *floor);
+        if sharp.is_none() && self.problem.is_exact && measure.pays_instant_gains {
+            sharp =
+                Some(potentials::floor(planner, network, (laps, &best.values), claimed, token)?);
+            known().extend(sharp.map(|floor| (claimed, floor)));
+        }
+        let (plain, sign) = (plain_floor(planner), planner.objective.sign());
+        let sharp = sharp.flatten().filter(|sharp| plain.is_none_or(|plain| *sharp > plain));
+        let floor = sharp.or(plain);
+        let is_near = |rate: f64| most - rate <= MEETING * most.abs().max(*rate_scale);
+        Ok(Some(LongRun {
+            value: sign * floor.map_or(most, |floor| floor.max(most)),
+            at_best: (most - least > limits[0]).then_some(sign * least),
+            proved: floor.map(|floor| sign * floor),
+            is_sharp: sharp.is_some(),
+            optimal: floor.is_some_and(is_near),
+            period: laps.period,
+            gains_without_time: !measure.pays_instant_gains,
+        }))
+    }
+}
+
+impl Problem {
+    fn new(planner: Arc<Planner>, network: Network, is_exact: bool) -> Self {
+        let (objective, scales) = (planner.objective, Scales::of(&network));
         let widths = network.goal.iter().filter_map(IntervalSet::hull).map(|hull| hull.width());
         let range = widths.max().filter(Rational::is_positive).map_or(scales.level, |w| w.to_f64());
-        let score_scale =
-            if objective == Objective::Cost { scales.cost } else { range * scales.time };
-        Self {
-            automaton,
-            objective,
-            network,
-            laps: network.laps(automaton.initial_state),
-            measure: scales.measure(objective, MEAN_TOLERANCE * range),
-            score_scale,
-            rate_scale: score_scale / scales.time,
-            token,
-            overtime: token.in_overtime(),
-            work: 0,
-        }
+        let rate_scale =
+            if objective == Objective::Cost { scales.cost / scales.time } else { range };
+        let mut measure = scales.measure(objective, MEAN_TOLERANCE * range);
+        let worst =
+            network.stages().map(|stage| stage.greatest_rate(measure.weights)).fold(0.0, f64::max)
+                + STANDING_STILL * rate_scale;
+        let laps = network.laps(planner.automaton.initial_state);
+        // At first time is worth so much that every table lets it pass, unless it passes anyway.
+        measure.prices = measure.prices.only(if laps.period.is_some() { 0.0 } else { worst });
+        let limits = [measure.tolerance / scales.time, worst];
+        Self { planner, network, laps, measure, is_exact, rate_scale, limits }
     }
 
-    /// Rates this close count as equal.
-    fn tie(&self) -> f64 {
-        4.0 * self.rate_scale * self.measure.tolerance / self.score_scale
+    fn automaton(&self) -> &Automaton {
+        &self.planner.automaton
     }
 
-    fn is_spent(&self) -> bool {
-        self.work > WORK_IN_ALL || self.token.check().is_err()
+    fn evaluation<'a>(&'a self, candidate: &'a Candidate) -> Evaluation<'a> {
+        Evaluation::new(
+            self.automaton(),
+            &candidate.table,
+            &candidate.values,
+            &self.network.grid,
+            self.limits,
+        )
     }
 
-    fn starts_at(&self, state: usize, levels: &IntervalSet, parts: i64) -> Vec<Start> {
-        let stride = levels.intervals().len().div_ceil(4).max(1);
-        let intervals = levels.intervals().iter().step_by(stride);
-        intervals.flat_map(|levels| levels.spaced(parts)).map(|level| (state, level)).collect()
-    }
-
-    /// The model's own start, or what stands nearest to it.
-    fn own_starts(&self) -> Vec<Start> {
-        let (state, safe) =
-            (self.automaton.initial_state, &self.network.goal[self.automaton.initial_state]);
-        let allowed =
-            self.automaton.initial_level.clone().map(|levels| safe.intersect(&levels.into()));
-        self.starts_at(state, allowed.as_ref().filter(|set| !set.is_empty()).unwrap_or(safe), 2)
-    }
-
-    fn other_starts(&self) -> Vec<Start> {
-        let gates = self.network.read.iter().filter(|&&state| self.laps.is_gate[state]);
-        let states: Vec<usize> =
-            gates.copied().filter(|&s| !self.network.goal[s].is_empty()).collect();
-        let parts = if self.laps.period.is_some() { 1 } else { 4 };
-        let some = states.iter().step_by(states.len().div_ceil(TRIAL_STATES).max(1));
-        some.flat_map(|&state| self.starts_at(state, &self.network.goal[state], parts)).collect()
-    }
-
-    /// Whether the least cost of moves that take no time keeps falling.
-    fn gains_without_time(&self) -> Result<bool, Stop> {
-        let pays = |stage: &Stage| stage.dynamics.fee < 0.0 && stage.can_be_instant();
-        if self.objective != Objective::Cost || !self.network.stages().any(pays) {
-            return Ok(false);
-        }
-        let instant = self.network.instant_part();
-        let laps = instant.laps(self.automaton.initial_state);
-        let mut terminal = Regime::indifferent(&instant);
-        let mut least = [0.0; 2];
-        for lap in 0..2 * MOST_LAPS {
-            let values = Values::new(&instant, &laps, terminal, self.measure, &self.overtime)?;
-            terminal = self.lowered(&values);
-            least[lap / MOST_LAPS] = terminal.iter().filter_map(Curve::least).fold(0.0, f64::min);
-        }
-        Ok(least[1] < least[0] - self.measure.tolerance * MOST_LAPS as f64)
-    }
-
-    fn best_policy(&mut self, starts: &[Start]) -> Result<Trial, Stop> {
-        let mut best = self.priced(starts, TOLLS[0])?;
-        for toll in &TOLLS[1..] {
-            if best.stalls() > 0 && !self.is_spent() {
-                best = best.or_better(self.priced(starts, *toll)?, self.tie());
-            }
-        }
-        Ok(best)
-    }
-
-    /// Below and above the rates of all corners. At the higher price, every policy gains by
-    /// letting time pass.
-    fn rate_limits(&self) -> [f64; 2] {
-        let weights = self.measure.weights;
-        let rates = self.network.stages().flat_map(|stage| {
-            let timed = stage.corners.iter().filter(|corner| !corner.is_instant());
-            timed.map(move |corner| {
-                let (dynamics, delays) = (&stage.dynamics, &corner.rough_delays);
-                let cost = dynamics.cost(delays) + dynamics.fee;
-                let area = dynamics.area(corner.start.near, delays);
-                (weights.cost * cost + weights.level * area) / corner.duration()
-            })
+    /// One level of each cell of the winning levels among `allowed`, or else of such safe readings.
+    fn starts(
+        &self,
+        candidate: &Candidate,
+        state: usize,
+        allowed: Option<&Interval>,
+    ) -> Vec<Rational> {
+        let safe = &self.network.goal[state];
+        let sets = [true_levels(self.automaton(), state, safe), safe.clone()];
+        let sets = sets.map(|set| {
+            allowed.map_or(set.clone(), |allowed| set.intersect(&allowed.clone().into()))
         });
-        let [least, most] = extremes(rates).unwrap_or_default();
-        [least - self.rate_scale, most + self.rate_scale]
+        let levels = sets.into_iter().find(|set| !set.is_empty()).unwrap_or_default();
+        cells(&candidate.cuts[state], &levels).iter().map(Interval::midpoint).collect()
     }
 
-    fn priced(&mut self, starts: &[Start], toll: f64) -> Result<Trial, Stop> {
-        let toll = toll * self.score_scale;
-        let mut rate = if self.laps.period.is_some() { 0.0 } else { self.rate_limits()[1] };
-        let mut best = self.improved(starts, Measure { rate, toll, ..self.measure })?;
-        for _ in 0..MOST_PRICES {
-            let is_priced_right =
-                best.least().is_infinite() || (rate - best.least()).abs() <= self.tie();
-            if is_priced_right || self.laps.period.is_some() || self.is_spent() {
-                break;
-            }
-            rate = best.least();
-            let next = self.improved(starts, Measure { rate, toll, ..self.measure })?;
-            best = best.or_better(next, self.tie());
+    /// `None` if it finds that a loop gains without taking time, while such gains still count.
+    fn iterate(&self, token: &Token) -> Result<Option<Candidate>, Stop> {
+        let (overtime, mut work) = (&token.in_overtime(), 0);
+        let (values, is_settled) =
+            self.settle(self.network.indifferent(), &self.measure, 0, &mut work, token)?;
+        let mut best = self.candidate(values, None, is_settled, overtime)?;
+        if is_settled {
+            return Ok(Some(best));
         }
-        Ok(best)
-    }
-
-    /// The best policy that iterating under this measure leads to.
-    fn improved(&mut self, starts: &[Start], measure: Measure) -> Result<Trial, Stop> {
-        let terminal = Regime::indifferent(self.network);
-        let first = Values::new(self.network, &self.laps, terminal, measure, &self.overtime)?;
-        let (values, is_settled) = self.iterate(first, starts, Self::shifted)?;
-        let best = self.judge(values, starts)?;
-        let has_period = self.laps.period.is_some();
-        // A new price comes first, if this policy has found one.
-        if is_settled || (!has_period && best.least() < measure.rate - self.tie()) {
-            return Ok(best);
-        }
-        let achieved = if has_period { best.least() } else { measure.rate };
-        self.bisected(best, achieved, starts)
-    }
-
-    /// For values that keep oscillating. At a price above the best rate, their running minimum
-    /// falls for ever and its policy is no dearer than that price; at any other it settles.
-    fn bisected(
-        &mut self,
-        mut best: Trial,
-        mut achieved: f64,
-        starts: &[Start],
-    ) -> Result<Trial, Stop> {
-        let (terminal, measure) = (self.shifted(&best.values), best.values.measure);
-        let (mut too_low, mut rate) = (self.rate_limits()[0], achieved);
-        for _ in 0..MOST_BISECTIONS {
-            if self.is_spent() || !rate.is_finite() {
-                break;
+        let (nudge, mut round) = (4.0 * self.allowance(), 0);
+        loop {
+            let mut evaluation = self.evaluation(&best);
+            let ([own, nudged], prices) =
+                evaluation.values(&self.gate_cells(&best), nudge, overtime)?;
+            if evaluation.gains_without_time && self.measure.pays_instant_gains {
+                return Ok(None);
             }
-            let Some(first) = self.lap(terminal.clone(), Measure { rate, ..measure })? else {
-                break;
-            };
-            let (values, is_settled) = self.iterate(first, starts, Self::lowered)?;
-            let trial = self.judge(values, starts)?;
-            let (found, was_the_best) = (trial.least(), rate == achieved);
-            let is_gain = found < achieved - self.tie();
-            if is_gain || was_the_best {
-                best = best.or_better(trial, self.tie());
-            }
-            if !was_the_best && found > rate + self.tie() {
-                too_low = rate;
-            }
-            if is_gain {
-                (achieved, rate) = (found, found);
-            } else if (was_the_best && is_settled) || achieved - too_low <= self.tie() {
-                break;
-            } else {
-                rate = f64::midpoint(too_low, achieved);
-            }
-        }
-        Ok(best)
-    }
-
-    /// `None` if time has run out.
-    fn lap(&self, terminal: Vec<Curve>, measure: Measure) -> Result<Option<Values>, Stop> {
-        match Values::new(self.network, &self.laps, terminal, measure, self.token) {
-            Err(Stop::TimedOut) => Ok(None),
-            other => other.map(Some),
-        }
-    }
-
-    /// Backs up lap after lap, each from the `next` terminal values, and says if they settled:
-    /// everywhere, or for a long time at the `starts`.
-    fn iterate(
-        &mut self,
-        mut values: Values,
-        starts: &[Start],
-        next: fn(&Self, &Values) -> Vec<Curve>,
-    ) -> Result<(Values, bool), Stop> {
-        let worth = |values: &Values| -> Vec<f64> {
-            let at =
-                |(state, level): &Start| values.ahead(*state).curve.at(&Level::new(level.clone()));
-            starts.iter().filter_map(at).collect()
-        };
-        let (began, mut last_change, mut before) = (self.work, 0, worth(&values));
-        for lap in 1..MOST_LAPS {
-            self.work += values.size;
-            self.token.report(self.work.min(WORK_IN_ALL), WORK_IN_ALL);
-            let terminal = next(self, &values);
-            if lap > last_change + QUIET_LAPS || self.is_same(&terminal, &values) {
-                return Ok((values, true));
-            }
-            if lap >= LEAST_LAPS && (self.work - began > WORK_FOR_ONE_RUN || self.is_spent()) {
-                break;
-            }
-            let Some(longer) = self.lap(terminal, values.measure)? else { break };
-            let now = worth(&longer);
-            if now.iter().zip(&before).any(|(now, before)| (now - before).abs() > self.allowance())
+            let is_stuck = prices.rates == best.values.measure.prices.rates
+                && best.values.change_to(&own)[0] >= -self.allowance()
+                && round > 0;
+            let measure = Measure { prices, ..self.measure.clone() };
+            let spent = TABLE_WORK * best.values.size + evaluation.delays;
+            work += spent;
+            let (values, is_settled) = self.settle(
+                own.clone(),
+                &measure,
+                if is_stuck { MOST_WORK / 8 } else { spent },
+                &mut work,
+                token,
+            )?;
+            round += 1;
+            if is_settled
+                || is_stuck
+                || round == MOST_ROUNDS
+                || work > MOST_WORK
+                || token.check().is_err()
             {
-                (last_change, before) = (lap, now);
+                return self
+                    .tidier(best, self.candidate(values, None, is_settled, overtime)?, overtime)
+                    .map(Some);
             }
-            values = longer;
+            // The nudge keeps each choice unless another is better, or the rounds could go in circles.
+            let measure = Measure { handicaps: [0.0, nudge / 4.0], ..measure };
+            let [own, nudged] = [own, nudged].map(|terminal| {
+                Values::new(&self.network, &self.laps, terminal, &measure, overtime)
+            });
+
+            best = self.candidate(own?, Some(&nudged?), false, overtime)?;
         }
-        Ok((values, false))
     }
 
     /// By how much simplifying can move a value in one lap.
@@ -346,71 +266,93 @@ impl<'a> Search<'a> {
         self.measure.tolerance * (3 * (1 + self.laps.layers.len())) as f64
     }
 
-    /// Whether `terminal` differs from the values' own by a constant.
-    fn is_same(&self, terminal: &[Curve], values: &Values) -> bool {
-        let gates = terminal
-            .iter()
-            .zip(&values.terminal)
-            .filter_map(|(new, old)| Some((new, old.as_ref()?)));
-        let changes = gates.flat_map(|(new, old)| {
-            // A single level that stood out may have been caught up with.
-            let singles = old.curve.points.iter().filter_map(|point| new.clearance(point));
-            let spans = new.all().filter_map(|span| old.curve.clearance(span));
-            spans.chain(singles.map(|above| above.map(|height| -height)))
-        });
-        extremes(changes.flatten()).is_none_or(|[least, most]| most - least <= self.allowance())
-    }
-
-    fn at_gates(&self, values: &Values) -> impl Iterator<Item = Curve> {
-        values.onward.iter().zip(&values.terminal).enumerate().map(|(node, (onward, terminal))| {
-            let goal = terminal.as_ref().map(|_| &self.network.goal[node]);
-            goal.map(|goal| onward.curve.restricted(goal)).unwrap_or_default()
-        })
-    }
-
-    /// The values at the gates, relative to their least.
-    fn shifted(&self, values: &Values) -> Vec<Curve> {
-        let mut curves: Vec<Curve> = self.at_gates(values).collect();
-        let least = curves.iter().filter_map(Curve::least).reduce(f64::min).unwrap_or(0.0);
-        curves.iter_mut().for_each(|curve| curve.raise(-least));
-        curves
-    }
-
-    /// The values at the gates, where they lie below the terminal ones.
-    fn lowered(&self, values: &Values) -> Vec<Curve> {
-        let Measure { tie, tolerance, .. } = self.measure;
-        let pairs = self.at_gates(values).zip(&values.terminal);
-        let lower = |(new, old): (Curve, &Option<Ahead>)| match old {
-            Some(old) => old.curve.clone().min(new, tie, &self.network.grid).simplified(tolerance),
-            None => new,
+    fn gate_cells(&self, candidate: &Candidate) -> Vec<Vec<Interval>> {
+        let at_gate = |(node, &is_gate): (usize, &bool)| {
+            is_gate.then(|| cells(&candidate.cuts[node], &self.network.goal[node]))
         };
-        pairs.map(lower).collect()
+        self.laps.is_gate.iter().enumerate().map(at_gate).map(Option::unwrap_or_default).collect()
     }
 
-    fn judge(&self, values: Values, starts: &[Start]) -> Result<Trial, Stop> {
-        let gains = starts.par_iter().map(|start| self.gain(&values, start));
-        Ok(Trial { gains: gains.collect::<Result<_, Stop>>()?, values })
-    }
-
-    fn gain(&self, values: &Values, start: &Start) -> Result<f64, Stop> {
-        nominal_rate(self.automaton, self.network, values, start, &self.overtime)
-    }
-
-    /// The estimates from which the policy's rate is at most `reached`, judged span by span.
-    fn basin(&self, values: &Values, reached: f64) -> Result<Vec<IntervalSet>, Stop> {
-        let mut basin = vec![IntervalSet::default(); self.automaton.states.len()];
-        for &state in &self.network.read {
-            let curve =
-                values.rule(self.network, state, None).curve.restricted(&self.network.goal[state]);
-            let spans: Vec<Interval> = curve.all().map(|span| span.levels()).collect();
-            let reaches = |levels: &Interval| {
-                let gain = self.gain(values, &(state, levels.midpoint()))?;
-                Ok((gain <= reached).then(|| levels.clone()))
-            };
-            let reaching: Vec<Option<Interval>> =
-                spans.par_iter().map(reaches).collect::<Result<_, Stop>>()?;
-            basin[state] = reaching.into_iter().flatten().collect();
+    /// The `last` table, which switches least, unless the one `before` does better from some level.
+    fn tidier(&self, before: Candidate, last: Candidate, token: &Token) -> Result<Candidate, Stop> {
+        let [mut old, mut new] = [&before, &last].map(|candidate| self.evaluation(candidate));
+        for (state, cells) in self.gate_cells(&before).iter().enumerate() {
+            for start in cells.iter().map(|cell| (state, cell.midpoint())) {
+                if new.rate(start.clone(), token)? > old.rate(start, token)? + self.limits[0] {
+                    return Ok(Candidate { values: last.values, ..before });
+                }
+            }
         }
-        Ok(basin)
+        Ok(last)
+    }
+
+    /// Backs up lap after lap while that converges or has taken less work than `patience`, and says
+    /// whether the values have settled.
+    fn settle(
+        &self,
+        terminal: Vec<Curve>,
+        measure: &Measure,
+        patience: usize,
+        work: &mut usize,
+        token: &Token,
+    ) -> Result<(Values, bool), Stop> {
+        let lap = |terminal: Vec<Curve>, token: &Token| {
+            Values::new(&self.network, &self.laps, terminal, measure, token)
+        };
+        let (mut values, mut spreads) = (lap(terminal, &token.in_overtime())?, [f64::INFINITY; 2]);
+        let until = *work + patience.max(LEAST_LAPS * values.size);
+        loop {
+            *work += values.size;
+            token.report((*work).min(MOST_WORK), MOST_WORK);
+            let terminal = values.at_gates(&self.network);
+            let [least, most] = values.change_to(&terminal);
+            if most - least <= self.allowance() {
+                // Where laps differ in length, a change by a constant shows that time has the wrong price.
+                return Ok((values, self.laps.period.is_some() || least.abs() <= self.allowance()));
+            }
+            let converges = most - least < CONTRACTION * spreads[0];
+            spreads = [spreads[1], most - least];
+            if !(converges || *work < until) || *work > MOST_WORK {
+                return Ok((values, false));
+            }
+            match lap(terminal, token) {
+                Err(Stop::TimedOut) => return Ok((values, false)),
+                longer => values = longer?,
+            }
+        }
+    }
+
+    /// The table that is best by the values, or by `nudged` ones. Settled values show by their kinks
+    /// where rates differ.
+    fn candidate(
+        &self,
+        values: Values,
+        nudged: Option<&Values>,
+        is_settled: bool,
+        token: &Token,
+    ) -> Result<Candidate, Stop> {
+        let (automaton, network) = (self.automaton(), &self.network);
+        let tabulation = Tabulation {
+            automaton,
+            network,
+            values: nudged.unwrap_or(&values),
+            tolerance: None,
+            token,
+        };
+        let running = running_at_readings(automaton, network, tabulation.values, token)?;
+        let at_state = |(state, levels): (usize, &IntervalSet)| match automaton.is_read(state) {
+            true => Ok(tabulation.pieces(state, levels, running[state])?.0),
+            false => Ok(Vec::new()),
+        };
+        let table: Table =
+            network.goal.par_iter().enumerate().map(at_state).collect::<Result<_, Stop>>()?;
+        let has_one_rate = is_settled && values.measure.prices.rates.len() == 1;
+        let cuts = cuts(
+            automaton,
+            &table,
+            Some(&values).filter(|_| !has_one_rate),
+            if is_settled { 0 } else { MOST_CUTS },
+        );
+        Ok(Candidate { table, cuts, values })
     }
 }

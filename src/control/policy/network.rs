@@ -7,11 +7,12 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use rayon::prelude::*;
 
-use super::curve::Grid;
+use super::curve::{Curve, Grid};
 use super::cutting::{self, Chain, Fidelity};
 use super::sampling;
 use super::stage::Stage;
 use crate::control::replay::Leg;
+use crate::control::schedule::Objective;
 use crate::control::search::planner::Planner;
 use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
 use crate::model::Automaton;
@@ -124,23 +125,32 @@ impl Network {
         self.moves.iter().flatten().map(|onward| &*onward.stage)
     }
 
-    /// The moves that take no time.
-    pub fn instant_part(&self) -> Self {
-        let instant = |onward: &Move| {
-            Some(Move { stage: Arc::new(onward.stage.instant_face()?), ..onward.clone() })
-        };
-        let moves = self.moves.iter().map(|moves| moves.iter().filter_map(instant).collect());
-        Self {
-            moves: moves.collect(),
-            goal: self.goal.clone(),
-            read: self.read.clone(),
-            fidelity: self.fidelity,
-            grid: self.grid.clone(),
-        }
-    }
-
     pub fn is_read(&self, node: usize) -> bool {
         self.read.binary_search(&node).is_ok()
+    }
+
+    /// For each node, a curve that is 0 on the goal.
+    pub fn indifferent(&self) -> Vec<Curve> {
+        let curve = |node: usize| self.goal.get(node).map(Curve::zero_on).unwrap_or_default();
+        (0..self.moves.len()).map(curve).collect()
+    }
+
+    /// Whether all plans from each state take the same time, so that areas compare as means do.
+    pub fn keeps_time(&self) -> bool {
+        let (plans, mut times) = (self.plans(), vec![Rational::ZERO; self.moves.len()]);
+        plans.layers.iter().flatten().all(|&node| {
+            let rest = |to: usize| if plans.is_gate[to] { &Rational::ZERO } else { &times[to] };
+            let mut each: Vec<Option<Rational>> = self.moves[node]
+                .iter()
+                .map(|onward| Some(onward.stage.duration.as_ref()? + rest(onward.to)))
+                .collect();
+            each.dedup();
+            match &each[..] {
+                [Some(time)] => times[node] = time.clone(),
+                others => return others.is_empty(),
+            }
+            true
+        })
     }
 
     /// Each lap is one plan.
@@ -252,12 +262,13 @@ fn chains(
     let (paths, to) = (&automaton.segments[segment].paths, automaton.segments[segment].to);
     let targets = goal[to].intervals().iter().filter_map(|levels| automaton.target(to, levels));
     let targets: Vec<Interval> = targets.collect();
+    let longest =
+        if planner.objective == Objective::Cost { usize::MAX } else { cutting::MOST_DELAYS };
     let orders = match &paths[..] {
         [only] => Some(vec![vec![0; only.steps.len() - 1]]),
-        _ => Lattice::new(automaton, &automaton.segments[segment])
-            .orders(cutting::MOST_DELAYS, MOST_ORDERS),
+        _ => Lattice::new(automaton, &automaton.segments[segment]).orders(longest, MOST_ORDERS),
     };
-    let cut = |order: Vec<usize>| cutting::chain(automaton, segment, order, &targets, token);
+    let cut = |order: Vec<usize>| cutting::chain(planner, segment, order, &targets, token);
     let listed: Option<Vec<Chain>> = match orders {
         Some(orders) => orders.into_iter().map(cut).collect::<Result<_, Stop>>()?,
         None => None,

@@ -4,60 +4,91 @@
 //! no move's score falls short of the drop in potential by more than a deficit, no run's average
 //! does either. The potentials come from value iteration, but the proof does not trust them: it
 //! measures each deficit on the exact corners, and adds a guard for the floats' rounding.
+//!
+//! Estimates with a better rate than the start's get no potential but a pit. A move into it has a
+//! deficit that spoils the floor, so a floor that says anything proves that the start cannot reach them.
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::bellman::{Candidates, Purpose, magnitude};
-use super::curve::{Curve, Span, extremes};
+use super::bellman::{Ahead, Candidates, Measure, Purpose};
+use super::curve::{Curve, Level, Span, extremes};
 use super::cutting::Fidelity;
 use super::network::{Laps, Move, Network};
 use super::values::Values;
 use crate::control::schedule::Objective;
 use crate::control::search::planner::Planner;
 use crate::math::{Rational, Stop, Token};
-use crate::model::Automaton;
 use crate::model::automaton::{Segment, Side};
 
 /// A deficit takes some tens of roundings of 2⁻⁵³ each, relative to the sizes in it.
 const ROUNDING_GUARD: f64 = 1e-13;
+/// In ties, from the potentials of one rate to those of the next.
+const STEP_UP: f64 = 1e11;
+const PIT: f64 = f64::MIN / 8.0;
 /// The proof for a mean joins every two corners of a stage.
 const MOST_JOINED_CORNERS: usize = 8;
 /// In the units of `Values::size`.
 const MOST_WORK: usize = 2_000_000;
 
-/// On the score per unit of time. `potentials` need a goal that holds all safe estimates.
+/// The rate that the values hold for this estimate.
+pub fn claimed_rate(values: &Values, state: usize, estimate: &Rational) -> f64 {
+    let span = values.ahead(state).curve.best_at(&Level::new(estimate.clone()));
+    span.map_or(f64::NEG_INFINITY, |span| span_rate(values, span))
+}
+
+fn span_rate(values: &Values, span: &Span) -> f64 {
+    let [first, last] = span.values();
+    values.measure.prices.rate_of(first.min(last))
+}
+
+/// On the score per unit of time, from every estimate that is claimed to have this `rate` or more.
+/// Needs a goal that holds all safe estimates.
 pub fn floor(
     planner: &Planner,
     network: &Network,
-    potentials: Option<(&Laps, &Values)>,
+    (laps, values): (&Laps, &Values),
+    rate: f64,
     token: &Token,
 ) -> Result<Option<f64>, Stop> {
-    let plain = plain_floor(&planner.automaton, planner.objective).map(|floor| {
-        let near = floor.to_f64();
-        if Rational::from_f64(near) == Some(floor) { near } else { near.next_down().next_down() }
-    });
-    let usable = potentials.filter(|(_, values)| {
-        let is_provable = match planner.objective {
-            Objective::Cost => network.fidelity <= Fidelity::Optimistic,
-            _ => {
-                network.fidelity == Fidelity::Exact
-                    && !planner.automaton.spill
-                    && network.stages().all(|stage| stage.corners.len() <= MOST_JOINED_CORNERS)
-            }
-        };
-        is_provable && values.size <= MOST_WORK
-    });
-    let sharp = match usable.map(|(laps, values)| by_potentials(network, laps, values, token)) {
-        Some(Err(Stop::TimedOut)) | None => None,
-        Some(other) => other?,
+    let is_provable = match planner.objective {
+        Objective::Cost => network.fidelity <= Fidelity::Optimistic,
+        _ => {
+            network.fidelity == Fidelity::Exact
+                && !planner.automaton.spill
+                && network.stages().all(|stage| stage.corners.len() <= MOST_JOINED_CORNERS)
+        }
     };
-    Ok(plain.into_iter().chain(sharp).filter(|floor| floor.is_finite()).reduce(f64::max))
+    if !is_provable || values.size > MOST_WORK || !rate.is_finite() {
+        return Ok(None);
+    }
+    let prices = &values.measure.prices;
+    let potential = |node: usize| {
+        let mut curve = values.ahead(node).curve.clone();
+        for span in curve.spans.iter_mut().chain(&mut curve.points) {
+            let own = span_rate(values, span);
+            // Worse rates need only lie well above, and smaller values need less of a guard.
+            let rank = prices.rates.iter().filter(|other| (rate..own).contains(other)).count();
+            span.line.value += ((own - rate) * prices.horizon)
+                .min(rank as f64 * STEP_UP * values.measure.tie)
+                - prices.value_of(own);
+            if own < rate {
+                (span.line.value, span.line.slope) = (PIT, 0.0);
+            }
+        }
+        Ahead::new(curve, values.measure.tolerance)
+    };
+    let potentials: Vec<Ahead> = (0..network.moves.len()).map(potential).collect();
+    let measure = Measure { prices: prices.only(rate), ..values.measure.clone() };
+    match by_potentials(network, laps, &potentials, &measure, token) {
+        Err(Stop::TimedOut) => Ok(None),
+        found => Ok(found?.filter(|floor| floor.abs() < f64::MAX.sqrt())),
+    }
 }
 
 /// From the bounds, or from each segment's cheapest step and its fees.
-fn plain_floor(automaton: &Automaton, objective: Objective) -> Option<Rational> {
+pub fn plain_floor(Planner { automaton, objective, .. }: &Planner) -> Option<f64> {
     let cheapest = |segment: &Segment| {
         let steps =
             segment.paths.iter().filter_map(|path| path.steps.iter().map(|s| &s.cost).min());
@@ -67,11 +98,13 @@ fn plain_floor(automaton: &Automaton, objective: Objective) -> Option<Rational> 
         let gain = if fee.is_negative() { fee / shortest? } else { Rational::ZERO };
         Some(steps.sum::<Rational>() + gain)
     };
-    match objective {
-        Objective::Cost => automaton.segments.iter().map(cheapest).min()?,
-        Objective::Lowest | Objective::LongRunLowest => Some(automaton.bounds.lo.clone()),
-        Objective::Highest | Objective::LongRunHighest => Some(-&automaton.bounds.hi),
-    }
+    let floor = match objective {
+        Objective::Cost => automaton.segments.iter().map(cheapest).min()??,
+        Objective::Lowest | Objective::LongRunLowest => automaton.bounds.lo.clone(),
+        Objective::Highest | Objective::LongRunHighest => -&automaton.bounds.hi,
+    };
+    let near = Some(floor.to_f64()).filter(|near| near.is_finite())?;
+    Some(if Rational::from_f64(near) == Some(floor) { near } else { near.next_down().next_down() })
 }
 
 /// Over the rest of a lap: the greatest sum of deficits, and the least and the greatest time.
@@ -91,14 +124,15 @@ impl Rest {
 fn by_potentials(
     network: &Network,
     laps: &Laps,
-    values: &Values,
+    potentials: &[Ahead],
+    measure: &Measure,
     token: &Token,
 ) -> Result<Option<f64>, Stop> {
     let of_node = |node: usize| {
         token.check()?;
         Ok(network.moves[node]
             .iter()
-            .map(|onward| deficit(network, values, node, onward))
+            .map(|onward| deficit(network, potentials, measure, node, onward))
             .collect())
     };
     let deficits: Vec<Vec<Option<f64>>> =
@@ -123,36 +157,59 @@ fn by_potentials(
         if deficit > 0.0 { deficit / times[0] } else { deficit / times[1] }
     });
     let guard = |size: f64| ROUNDING_GUARD * laps.layers.len() as f64 * size.abs();
-    let rate = values.measure.rate;
+    let rate = measure.prices.rates[0];
     Ok(extremes(shortfalls).map(|[_, most]| rate - most - guard(most) - guard(rate)))
 }
 
-/// The most by which the move's score falls short of the drop in potential. `None` if the move
-/// can never be made.
-fn deficit(network: &Network, values: &Values, node: usize, onward: &Move) -> Option<f64> {
-    let (potential, ahead) = (&values.ahead(node).curve, values.ahead(onward.to));
-    let joined = (values.measure.weights.level != 0.0)
-        .then(|| Move { stage: Arc::new(onward.stage.fully_joined()), ..onward.clone() });
+/// The most by which the move's score falls short of the drop in potential. `None` if the move can
+/// never be made.
+fn deficit(
+    network: &Network,
+    potentials: &[Ahead],
+    measure: &Measure,
+    node: usize,
+    onward: &Move,
+) -> Option<f64> {
+    let (potential, ahead, stage) =
+        (&potentials[node].curve, &potentials[onward.to], &onward.stage);
+    let joined = (measure.weights.level != 0.0)
+        .then(|| Move { stage: Arc::new(stage.fully_joined()), ..onward.clone() });
     let mut candidates = Candidates::default();
-    let purpose = (&values.measure, Purpose::Proof);
-    candidates.add((0, joined.as_ref().unwrap_or(onward)), ahead, purpose, &network.grid);
+    candidates.add(
+        (0, joined.as_ref().unwrap_or(onward)),
+        ahead,
+        (measure, Purpose::Proof),
+        &network.grid,
+    );
     let spans = || candidates.chains.iter().flatten().chain(&candidates.points);
-    let [least, _] = extremes(spans().flat_map(|span| clearances(potential, span)))?;
+    let pairs = spans().flat_map(|span| beside(potential, span)).filter(|[_, here]| *here > PIT);
+    let [_, most] = extremes(
+        pairs.map(|[onward, here]| here - onward + ROUNDING_GUARD * (here.abs() + onward.abs())),
+    )?;
     // The true nominal level may lie below the one that the stages assumed.
     let is_optimistic = network.fidelity == Fidelity::Optimistic && network.is_read(onward.to);
     let optimism = if is_optimistic { ahead.curve.rise() } else { 0.0 };
-    let timed =
-        onward.stage.corners.iter().map(|corner| values.measure.rate.abs() * corner.duration());
-    let sizes = magnitude(spans().chain(potential.all()).chain(ahead.curve.all()));
-    Some(optimism - least + ROUNDING_GUARD * (sizes + timed.fold(0.0, f64::max)))
+    let scores = stage.corners.iter().map(|corner| {
+        (measure.prices.rates[0].abs()
+            + stage.dynamics.dearest() * measure.weights.cost
+            + corner.start.near.abs().max(corner.end.near.abs()) * measure.weights.level.abs())
+            * corner.duration()
+    });
+    let tilts = spans()
+        .chain(potential.all())
+        .chain(ahead.curve.all())
+        .map(|span| span.line.slope.abs() * span.lo.near.abs().max(span.hi.near.abs()));
+    let [_, size] = extremes(scores.chain(tilts).chain([stage.dynamics.fee.abs()]))?;
+    Some(most + optimism + ROUNDING_GUARD * size)
 }
 
-/// How far the span lies above the potential, at every level at which that can be least.
-fn clearances(potential: &Curve, span: &Span) -> impl Iterator<Item = f64> {
+/// As `Curve::beside`, and also at the levels at which the potential jumps.
+fn beside<'a>(potential: &'a Curve, span: &'a Span) -> impl Iterator<Item = [f64; 2]> + 'a {
     let met =
         potential.spans_meeting(&span.lo.exact, &span.hi.exact).iter().chain(&potential.points);
     let ends = met.flat_map(|other| [&other.lo, &other.hi]);
     let inside = ends.filter(|end| span.lo.exact <= end.exact && end.exact <= span.hi.exact);
-    let at_ends = inside.filter_map(|end| Some(span.line.at(end) - potential.at(end)?));
-    potential.clearance(span).into_iter().flatten().chain(at_ends)
+    potential
+        .beside(span)
+        .chain(inside.filter_map(|end| Some([span.line.at(end), potential.at(end)?])))
 }

@@ -66,10 +66,12 @@ fn neighbours(
         let mut narrowed: Vec<Interval> = raised.chain(lowered).collect();
         narrowed.stable_sort();
         narrowed.dedup();
+        narrowed.retain(|aim| aim != target);
         let levels = levels.spaced(parts);
-        let rows = narrowed.par_iter().map(|aim| row(planner, segment, aim, &levels, token));
+        let free = row(planner, segment, target, &levels, &[], token)?;
+        let rows = narrowed.par_iter().map(|aim| row(planner, segment, aim, &levels, &free, token));
         let rows: Vec<Vec<[Schedule; 2]>> = rows.collect::<Result<_, Stop>>()?;
-        pairs.extend(rows.into_iter().flatten());
+        pairs.extend(free.into_iter().chain(rows.into_iter().flatten()));
     }
     // Joining what starts from one level lets the blends reach every end between.
     let mut ends: Vec<&Schedule> = pairs.iter().flatten().collect();
@@ -85,16 +87,21 @@ fn neighbours(
 }
 
 /// The best schedule into `aim` from each level, joined to its like at the levels beside it.
+/// Levels from which the `free` ones already end there are left out.
 fn row(
     planner: &Planner,
     segment: usize,
     aim: &Interval,
     levels: &[Rational],
+    free: &[[Schedule; 2]],
     token: &Token,
 ) -> Result<Vec<[Schedule; 2]>, Stop> {
     let starts = planner.safe_delays(segment, None, aim, token)?.starts().clone();
     let mut pairs: Vec<[Schedule; 2]> = Vec::new();
     for (index, level) in levels.iter().enumerate().filter(|(_, level)| starts.contains(level)) {
+        if free.iter().any(|[best, _]| best.level() == level && aim.includes(&best.run.next)) {
+            continue;
+        }
         let Some(best) = planner.search(segment, aim, level, token)? else { continue };
         let Some(reach) = planner.reach(&best.route, token)? else { continue };
         for beside in [index.saturating_sub(1), (index + 1).min(levels.len() - 1)] {

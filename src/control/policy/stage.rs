@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::curve::Level;
+use crate::control::schedule::Weights;
 use crate::control::search::problem::area_under;
 use crate::math::{Rational, Sort};
 use crate::model::Automaton;
@@ -94,22 +95,21 @@ impl Stage {
         Self { edges: edges.into_iter().map(edge).collect(), corners, dynamics, duration }
     }
 
-    /// The face on which no time passes, if there is one.
-    pub fn instant_face(&self) -> Option<Self> {
-        let kept: Vec<usize> =
-            (0..self.corners.len()).filter(|&corner| self.corners[corner].is_instant()).collect();
-        let edges = self.edges.iter().filter_map(|edge| {
-            let [a, b] = edge.corners.map(|corner| kept.binary_search(&corner).ok());
-            Some([a?, b?])
-        });
-        let corners = kept.iter().map(|&corner| self.corners[corner].clone()).collect();
-        (!kept.is_empty()).then(|| Self::new(corners, edges.collect(), self.dynamics.clone()))
-    }
-
     /// With an edge between every two corners.
     pub fn fully_joined(&self) -> Self {
         let pairs = (0..self.corners.len()).flat_map(|b| (0..b).map(move |a| [a, b]));
         Self::new(self.corners.clone(), pairs.collect(), self.dynamics.clone())
+    }
+
+    /// The greatest score per unit of time of a corner that takes time, or 0.
+    pub fn greatest_rate(&self, weights: Weights) -> f64 {
+        let rates = self.corners.iter().filter(|corner| !corner.is_instant()).map(|corner| {
+            let (dynamics, delays) = (&self.dynamics, &corner.rough_delays);
+            let area = dynamics.area(corner.start.near, delays);
+            (weights.cost * (dynamics.cost(delays) + dynamics.fee) + weights.level * area)
+                / corner.duration()
+        });
+        rates.fold(0.0, f64::max)
     }
 
     pub fn can_be_instant(&self) -> bool {

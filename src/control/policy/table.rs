@@ -25,7 +25,12 @@ pub struct Tabulation<'a> {
 impl Tabulation<'_> {
     /// The single levels first, then the ranges in rising order; and what joining lost. A plan
     /// that replay rejects is left out, so the caller must check what is covered.
-    pub fn pieces(&self, state: usize, levels: &IntervalSet) -> Result<(Vec<Piece>, f64), Stop> {
+    pub fn pieces(
+        &self,
+        state: usize,
+        levels: &IntervalSet,
+        running: Option<bool>,
+    ) -> Result<(Vec<Piece>, f64), Stop> {
         // Where the value jumps, the first range that holds the level may be the worse one.
         let least_jump =
             self.values.measure.tolerance * if self.tolerance.is_some() { 100.0 } else { 4.0 };
@@ -39,7 +44,7 @@ impl Tabulation<'_> {
         let jumps = kinks.filter(is_claimed).map(|kink| kink.level.exact);
         let mut all: Vec<Strand> = Vec::new();
         for readings in jumps.map(Interval::point).chain(levels.intervals().iter().cloned()) {
-            all.extend(strands(self.network, self.values, state, &readings, self.token)?);
+            all.extend(strands(self.network, self.values, state, &readings, running, self.token)?);
         }
         let goes_on = |a: &Strand, b: &Strand| {
             let is_range = |strand: &Strand| strand.ends[0].reading < strand.ends[1].reading;

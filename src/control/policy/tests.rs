@@ -23,7 +23,7 @@ fn closed_loop(controller: &Controller, level: &Rational, plans: usize) -> f64 {
     let (band, table) = (controller.band(), strategy(controller, None, &Token::new()).unwrap());
     let (mut state, mut level, mut total, mut time) = (band.initial_state, level.clone(), 0.0, 0.0);
     for plan in 0..2 * plans {
-        let piece = table.pieces[state].iter().find(|piece| piece.levels().contains(&level));
+        let piece = table.pieces[state].iter().find(|piece| piece.holds(&level));
         let schedule = piece.unwrap().schedule_at(band, &level).unwrap();
         let duration = schedule.run.duration().to_f64();
         if plan >= plans {
@@ -41,12 +41,13 @@ fn closed_loop(controller: &Controller, level: &Rational, plans: usize) -> f64 {
 /// From, to, duration, fee, and the rate and cost of each of two steps.
 type Arc2 = (usize, usize, i64, i64, [(i64, i64); 2]);
 
-/// Rates that differ by one make each cycle a flow problem, whose optimum is whole.
+/// Rates that are equal or differ by one make each cycle a flow problem, whose optimum is whole.
+/// Every other graph has a store that one segment fills at a fee, and that lasts for many turns.
 fn whole_graph(seed: u64) -> (Vec<Arc2>, i64, i64) {
     let rng = &mut Rng::with_seed(seed);
     let states = rng.usize(1..=3);
     let arcs = (0..states + rng.usize(1..=3)).map(|index| {
-        let rates = [[0, 1], [1, 0], [0, -1], [-1, 0], [-1, -1], [1, 1]][rng.usize(..6)];
+        let rates = [[0, 1], [1, 0], [0, -1], [-1, 0], [-1, -1], [1, 1], [0, 0]][rng.usize(..7)];
         let from = if index < states { index } else { rng.usize(..states) };
         (
             from,
@@ -56,15 +57,20 @@ fn whole_graph(seed: u64) -> (Vec<Arc2>, i64, i64) {
             rates.map(|r| (r, rng.i64(-1..=6))),
         )
     });
-    let arcs = arcs.collect();
-    let upper = rng.i64(1..=6);
+    let (mut arcs, mut upper): (Vec<Arc2>, i64) = (arcs.collect(), rng.i64(1..=6));
+    if seed % 2 == 1 {
+        let (fill, [from, to]) = (rng.i64(2..=20), [(); 2].map(|()| rng.usize(..states)));
+        arcs.push((from, to, 1, rng.i64(1..=30), [(fill, rng.i64(0..=3)); 2]));
+        arcs.push((to, to, rng.i64(1..=2), 0, [(-1, rng.i64(-1..=1)); 2]));
+        upper += fill - 1;
+    }
     (arcs, upper, rng.i64(0..=upper))
 }
 
-/// The least cost per unit of time over the cycles that whole delays can reach, by Bellman-Ford.
-fn cheapest_whole_cycle(arcs: &[Arc2], upper: i64, level: i64) -> Option<f64> {
+/// The least cost per unit of time over the cycles that whole delays can reach, exactly.
+fn cheapest_whole_cycle(arcs: &[Arc2], upper: i64, level: i64) -> Option<Rational> {
     let mut reached = vec![(0, level)];
-    let mut edges: Vec<(usize, usize, f64, f64)> = Vec::new();
+    let mut edges: Vec<(usize, usize, i64, i64)> = Vec::new();
     let mut done = 0;
     while let Some(&(state, level)) = reached.get(done) {
         for &(_, to, time, fee, [a, b]) in arcs.iter().filter(|arc| arc.0 == state) {
@@ -74,66 +80,75 @@ fn cheapest_whole_cycle(arcs: &[Arc2], upper: i64, level: i64) -> Option<f64> {
                 if (0..=upper).contains(&middle) && (0..=upper).contains(&end.1) {
                     reached.extend((!reached.contains(&end)).then_some(end));
                     let next = reached.iter().position(|node| *node == end).unwrap();
-                    edges.push((
-                        done,
-                        next,
-                        (a.1 * first + b.1 * second + fee) as f64,
-                        time as f64,
-                    ));
+                    edges.push((done, next, a.1 * first + b.1 * second + fee, time));
                 }
             }
         }
         done += 1;
     }
-    let has_cycle_below = |rate: f64| {
-        let mut totals = vec![0.0; reached.len()];
-        (0..=reached.len()).all(|_| {
-            edges.iter().fold(false, |fell, &(from, to, cost, time)| {
-                let total = totals[from] + cost - rate * time;
-                let falls = total < totals[to];
-                totals[to] = if falls { total } else { totals[to] };
-                fell || falls
-            })
-        })
-    };
-    let (mut low, mut high) = (-10.0, 20.0);
-    for _ in 0..32 {
-        let middle = f64::midpoint(low, high);
-        *if has_cycle_below(middle) { &mut high } else { &mut low } = middle;
+    // Bellman-Ford finds a cycle below the best ratio so far, until there is none.
+    let mut best = (1000, 1);
+    loop {
+        let (mut totals, mut into, mut fell) =
+            (vec![0; reached.len()], vec![0; reached.len()], None);
+        for _ in 0..=reached.len() {
+            fell = None;
+            for (edge, &(from, to, cost, time)) in edges.iter().enumerate() {
+                let total = totals[from] + cost * best.1 - best.0 * time;
+                if total < totals[to] {
+                    (totals[to], into[to], fell) = (total, edge, Some(to));
+                }
+            }
+        }
+        let Some(fell) = fell else {
+            return (best.0 < 1000 * best.1).then(|| Rational::new(best.0, best.1));
+        };
+        let mut back = std::iter::successors(Some(into[fell]), |&edge| Some(into[edges[edge].0]))
+            .skip(reached.len());
+        let first = back.next().unwrap();
+        let cycle = back.take_while(|&edge| edge != first).chain([first]);
+        best = cycle.fold((0, 0), |sum, edge| (sum.0 + edges[edge].2, sum.1 + edges[edge].3));
     }
-    (high < 20.0).then_some(high)
 }
 
 #[test]
-fn long_run_costs_equal_the_cheapest_cycle_of_whole_delays() {
+fn long_run_costs_equal_the_least_cycle_ratio() {
     let (mut tried, mut proved) = (0, 0);
-    // In the last two, the best regime passes through a single level.
-    for seed in seeds(150).chain([1010, 1176]) {
+    for seed in seeds(250) {
         let (arcs, upper, level) = whole_graph(seed);
         let Some(cheapest) = cheapest_whole_cycle(&arcs, upper, level) else { continue };
-        let segments: String = arcs
-            .iter()
-            .map(|(from, to, time, fee, [a, b])| {
-                format!(
-                    "(from: s{from}, to: s{to}, steps: [(rate: '{}', cost: '{}'),
-                     (rate: '{}', cost: '{}', fee: '{fee}', guard: 'x == {time}')]),",
-                    a.0, a.1, b.0, b.1
-                )
-            })
-            .collect();
+        let (mut states, mut segments) = (String::new(), String::new());
+        for ((from, to, time, fee, [a, b]), index) in arcs.iter().zip(0..) {
+            let steps = format!(
+                "steps: [(rate: '{}', cost: '{}'), (rate: '{}', cost: '{}', guard: 'x == {time}'",
+                a.0, a.1, b.0, b.1
+            );
+            // In some graphs the fee is paid in a segment of its own, after an unread state.
+            segments += &match seed % 3 {
+                0 => {
+                    states += &format!("(name: u{index}, unread: '0'),");
+                    format!(
+                        "(from: s{from}, to: u{index}, {steps})]), (from: u{index}, to: s{to}, steps: [(fee: '{fee}', guard: 'x <= 0')]),"
+                    )
+                }
+                _ => format!("(from: s{from}, to: s{to}, {steps}, fee: '{fee}')]),"),
+            };
+        }
         let automaton = model(&format!(
             "(version: 1, clocks: [x], bounds: (lower: 0, upper: {upper}), segments: [{segments}],
-              initial: (state: s0, level: {level}), states: [(name: s0), (name: s1), (name: s2)])"
+              initial: (state: s0, level: {level}), states: [(name: s0), (name: s1), (name: s2), {states}])"
         ));
-        let controller = controller(&automaton, Objective::Cost);
+        let (controller, cheapest) = (controller(&automaton, Objective::Cost), cheapest.to_f64());
         let found = controller.long_run().unwrap();
-        assert!((found.value - cheapest).abs() < 1e-5, "seed {seed}: {found:?} against {cheapest}");
-        assert!(found.proved.unwrap() <= cheapest + 1e-8, "seed {seed}: {found:?}");
-        let driven = closed_loop(&controller, &level.into(), 120);
-        assert!((driven - cheapest).abs() < 0.1, "seed {seed}: the table runs at {driven}");
+
+        assert!((found.value - cheapest).abs() < 1e-9, "seed {seed}: {found:?} against {cheapest}");
+        assert!(found.proved.unwrap() <= cheapest, "seed {seed}: {found:?}");
+        let driven = closed_loop(&controller, &level.into(), 200);
+        assert!((driven - cheapest).abs() < 0.2, "seed {seed}: the table runs at {driven}");
         (tried, proved) = (tried + 1, proved + usize::from(found.optimal));
     }
-    assert!(tried > 60 && proved > tried / 2, "{proved} of {tried}");
+    println!("{proved} of {tried} are proved");
+    assert!(tried > 120 && proved >= tried * 99 / 100, "{proved} of {tried}");
 }
 
 #[test]
@@ -184,7 +199,10 @@ fn the_best_next_segment_can_be_the_worst_for_ever() {
     assert_eq!(closed_loop(&controller(&automaton, Objective::Lowest), &q("0"), 5), 10.0);
     let far = controller(&automaton, Objective::LongRunLowest);
     assert_eq!((closed_loop(&far, &q("0"), 5), far.long_run().unwrap().value), (0.5, 0.5));
-    assert_eq!(far.long_run_from(0, &q("3"), &Token::new()).unwrap().unwrap().value, 3.5);
+    assert_eq!(
+        far.long_run_from(0, Some(&Interval::point(q("3"))), &Token::new()).unwrap().unwrap().value,
+        3.5
+    );
     let high = controller(&automaton, Objective::LongRunHighest);
     assert_eq!(closed_loop(&high, &q("0"), 5), 10.0);
 }
@@ -257,4 +275,105 @@ fn a_segment_with_too_many_corners_is_sampled() {
     let near = closed_loop(&controller(&automaton, Objective::Lowest), &q("8"), 4);
     let far = closed_loop(&controller(&automaton, Objective::LongRunLowest), &q("8"), 4);
     assert!(far <= near + 0.01, "{far} against {near}");
+}
+
+fn fault(name: &str) -> Automaton {
+    let file = format!("{}/tests/fixtures/faults/{name}.ron", env!("CARGO_MANIFEST_DIR"));
+    model(&std::fs::read_to_string(file).unwrap())
+}
+
+#[test]
+fn a_store_is_filled_once_for_nine_turns() {
+    let controller = controller(&fault("long-regime"), Objective::Cost);
+    let found = controller.long_run().unwrap();
+    assert!(found.optimal && found.value == 1.0, "{found:?}");
+    assert_eq!(closed_loop(&controller, &q("0"), 100), 1.0);
+}
+
+#[test]
+fn the_floor_is_that_of_what_the_start_can_reach() {
+    let found = *controller(&fault("unreachable"), Objective::Cost).long_run().unwrap();
+    assert!(found.optimal && found.value == 0.05, "{found:?}");
+    // From below 3 nothing leads to the free loop, and from 3 on it is all there is to pay.
+    let arcs = [
+        ("a", "a", "(cost: '2', guard: 'x == 1')"),
+        ("a", "a", "(update: '-3', guard: 'x == 1'), (update: '3', guard: 'x <= 1')"),
+    ];
+    let split =
+        controller(&Automaton { initial_level: None, ..sketch("5", "0", &arcs) }, Objective::Cost);
+    let from = |level: &str| {
+        split.long_run_from(0, Some(&Interval::point(q(level))), &Token::new()).unwrap().unwrap()
+    };
+    assert_eq!(
+        [from("2.9"), from("3")].map(|it| (it.value, it.optimal)),
+        [(2.0, true), (0.0, true)]
+    );
+    let anywhere = split.long_run().unwrap();
+    assert_eq!((anywhere.value, anywhere.at_best, anywhere.optimal), (2.0, Some(0.0), true));
+}
+
+/// One slot in which `modes` pumps can be added and taken away again, each dearer than the last.
+/// `bound` is the model's invariant.
+fn staircase(modes: i64, bound: &str) -> Automaton {
+    let step = |mode: i64| format!("(rate: '{} - 9.5 +- 0.1', cost: '{}'),", 2 * mode, mode * mode);
+    let steps: String = (0..=modes).chain((1..modes).rev()).map(step).collect();
+    model(&format!("(version: 1, clocks: [x], invariant: '{bound}', bounds: (lower: 0, upper: 9), initial: (state: s), states: [(name: s)],
+        segments: [(from: s, to: s, steps: [{steps} (rate: '-9.5 +- 0.1', guard: 'x == 1')])])"))
+}
+
+#[test]
+fn a_stage_of_many_delays_is_solved_and_proved() {
+    // 9.5 is served by the modes 4 and 5, for a quarter and three quarters of the time.
+    for (modes, bound) in [(5, "x <= 1"), (9, "x <= 1"), (20, "x <= 1"), (9, "")] {
+        let controller = controller(&staircase(modes, bound), Objective::Cost);
+        let found = controller.long_run().unwrap();
+        assert!(found.optimal && (found.value - 22.75).abs() < 1e-9, "{modes}: {found:?}");
+        assert!((closed_loop(&controller, &q("5"), 40) - 22.75).abs() < 1e-6);
+    }
+    let found = *controller(&fault("staircase"), Objective::Cost).long_run().unwrap();
+    assert!(found.optimal && (24.0 * found.value - 74.5066).abs() < 5e-5, "{found:?}");
+}
+
+#[test]
+fn the_mean_through_an_unread_state_is_that_of_one_segment() {
+    let cut = fault("unread-mean");
+    let whole = model(
+        "(version: 1, clocks: [x], invariant: 'x <= 10', bounds: (lower: 0, upper: 100),
+        initial: (state: s, level: 0), states: [(name: s)], segments: [(from: s, to: s,
+        steps: [(rate: '1', guard: 'x >= 1', reset: [x]), (rate: '-1', guard: 'x >= 1')])])",
+    );
+    for objective in [Objective::Lowest, Objective::Highest] {
+        let [cut, whole] = [&cut, &whole].map(|automaton| controller(automaton, objective));
+        let table = strategy(&cut, None, &Token::new()).unwrap();
+        for level in ["0", "0.7", "3", "8.5", "50", "97"].map(q) {
+            let [found, best] =
+                [&cut, &whole].map(|it| it.next(0, &level, &Token::new()).unwrap().mean.to_f64());
+            let piece = table.pieces[0].iter().find(|piece| piece.holds(&level)).unwrap();
+            let tabled = piece.schedule_at(cut.band(), &level).unwrap().mean.to_f64();
+            assert!(
+                (found - best).abs() < 0.03,
+                "{objective:?} from {level}: {found} against {best}"
+            );
+            assert!(
+                (tabled - best).abs() <= table.gap && table.gap <= table.tolerance,
+                "{objective:?} from {level}: {tabled} against {best}, gap {}",
+                table.gap
+            );
+        }
+    }
+    assert_eq!(
+        controller(&cut, Objective::Lowest).next(0, &q("0"), &Token::new()).unwrap().mean,
+        q("0.5")
+    );
+}
+
+#[test]
+fn a_slow_drift_is_not_mistaken_for_the_long_run() {
+    let mut tank = example("waterworks");
+    (tank.bounds.hi, tank.initial_level) = (q("15000"), None);
+    let found = *controller(&tank, Objective::Cost).long_run().unwrap();
+    assert!(
+        found.optimal && found.at_best.is_none() && (24.0 * found.value - 77.699).abs() < 1e-4,
+        "{found:?}"
+    );
 }

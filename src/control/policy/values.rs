@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 
 use super::bellman::{Ahead, Candidates, Choice, Measure, Point, Purpose};
-use super::curve::{Curve, Span};
+use super::curve::{Curve, Span, extremes};
 use super::network::{Laps, Move, Network};
 use crate::math::{Stop, Token};
 
@@ -34,13 +34,13 @@ impl Values {
         network: &Network,
         laps: &Laps,
         terminal: Vec<Curve>,
-        measure: Measure,
+        measure: &Measure,
         token: &Token,
     ) -> Result<Self, Stop> {
         let outlook = |curve: Curve| Ahead::new(curve, measure.tolerance);
         let gates = terminal.into_iter().zip(&laps.is_gate);
         let mut values = Self {
-            measure,
+            measure: measure.clone(),
             terminal: gates.map(|(curve, is_gate)| is_gate.then(|| outlook(curve))).collect(),
             onward: network.moves.iter().map(|_| Ahead::default()).collect(),
             size: 0,
@@ -65,6 +65,31 @@ impl Values {
         Ok(values)
     }
 
+    /// The terminal values for one more lap.
+    pub fn at_gates(&self, network: &Network) -> Vec<Curve> {
+        let at_node = |node: usize| {
+            self.terminal[node]
+                .as_ref()
+                .map(|_| self.onward[node].curve.restricted(&network.goal[node]))
+        };
+        (0..self.terminal.len()).map(|node| at_node(node).unwrap_or_default()).collect()
+    }
+
+    /// The least and the most by which these curves lie above the terminal ones.
+    pub fn change_to(&self, curves: &[Curve]) -> [f64; 2] {
+        let gates = curves
+            .iter()
+            .zip(&self.terminal)
+            .filter_map(|(new, old)| Some((new, &old.as_ref()?.curve)));
+        let changes = gates.flat_map(|(new, old)| {
+            // A single level that stood out may have been caught up with.
+            let singles =
+                old.points.iter().flat_map(|point| new.beside(point)).map(|[old, new]| new - old);
+            new.all().flat_map(|span| old.beside(span)).map(|[new, old]| new - old).chain(singles)
+        });
+        extremes(changes).unwrap_or_default()
+    }
+
     /// What arriving in the node is worth.
     pub fn ahead(&self, node: usize) -> &Ahead {
         self.terminal[node].as_ref().unwrap_or(&self.onward[node])
@@ -81,7 +106,11 @@ impl Values {
 
     pub fn rule(&self, network: &Network, node: usize, running: Option<bool>) -> &Rule {
         self.rules[node][running.map_or(0, |running| 1 + usize::from(running))].get_or_init(|| {
-            let candidates = self.candidates(network, node, Purpose::Choices { running });
+            let candidates = self.candidates(
+                network,
+                node,
+                Purpose::Choices { running, is_guess: network.is_read(node) },
+            );
             let (curve, choices) = candidates.envelope(self.measure.tie, &network.grid);
             Rule { curve: curve.by_choice(), choices }
         })

@@ -190,7 +190,7 @@ impl Planner {
         Ok(best)
     }
 
-    /// The best schedule found into one target. `None` only if there is none at all.
+    /// The best schedule that a light search finds into one target. `None` only if there is none at all.
     pub fn search(
         &self,
         segment: usize,
@@ -199,7 +199,7 @@ impl Planner {
         token: &Token,
     ) -> Result<Option<Schedule>, Stop> {
         let problem = Problem::new(&self.automaton, segment, target, level, self.objective);
-        self.settle(&problem, self.drafts(&problem, Effort::Full, token)?, level, token)
+        self.settle(&problem, self.drafts(&problem, Effort::Light, token)?, level, token)
     }
 
     /// Polished, the best first.

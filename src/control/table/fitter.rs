@@ -101,7 +101,7 @@ impl<'a> Fitter<'a> {
     /// At each sample, by how much the table misses the best mean. The first piece counts.
     fn table_misses<'s>(&'s self, pieces: &[Piece]) -> impl Iterator<Item = (f64, &'s Schedule)> {
         self.best.iter().filter_map(|(level, best)| {
-            let serving = pieces.iter().find(|piece| piece.levels().contains(level))?;
+            let serving = pieces.iter().find(|piece| piece.holds(level))?;
             Some((self.miss(serving, best), best))
         })
     }

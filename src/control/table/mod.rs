@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use rayon::prelude::*;
 
 use super::controller::Controller;
-use super::pilot::{MOST_SEARCHED_STEPS, POLICY_SHARE, Pilot};
+use super::pilot::{Method, POLICY_SHARE, Pilot};
 use super::policy::Policy;
 pub use super::schedule::Piece;
 use super::schedule::{Refusal, Schedule};
@@ -19,10 +19,6 @@ use fitter::Fitter;
 const SAMPLED_SHARE: f64 = 0.6;
 /// Without a tolerance of the user's, the search aims at this share of the model's band too.
 const FINE_SHARE: f64 = 1.0 / 7000.0;
-/// How often a policy is made again, four times as fine, when its table misses the tolerance.
-const MOST_REMAKES: usize = 2;
-/// Checking a policy's table searches about this many steps at each state.
-const CHECKED_STEPS: usize = 400;
 const PEAK_REFINEMENTS: usize = 8;
 /// The search for the worst mean ends when its neighbours agree to this share of the band.
 const PEAK_TOLERANCE: f64 = 1e-5;
@@ -42,6 +38,7 @@ pub struct Strategy {
 }
 
 /// One pilot's pieces at one state.
+#[derive(Default)]
 struct Part {
     pieces: Vec<Piece>,
     gap: f64,
@@ -78,17 +75,18 @@ pub fn strategy(
             None => pilot.levels[state].clone(),
         };
         let levels: Vec<IntervalSet> = (0..safe.len()).map(served).collect();
-        let parts = match &pilot.policy {
-            None => fitted(pilot, &levels, fine.min(SAMPLED_SHARE * asked), token)?,
-            Some(policy) if rank == 0 && controller.objective().is_long_run() => {
-                composed(pilot, policy, &levels, None, token)?
+        let parts = match &pilot.method {
+            Method::Search => fitted(pilot, &levels, fine.min(SAMPLED_SHARE * asked), token)?,
+            Method::NextPlan(policy) => composed(pilot, policy, &levels, asked, token)?,
+            Method::LongRun(optimum) => {
+                let part = |pieces: &Vec<Piece>| Part { pieces: pieces.clone(), ..Part::default() };
+                optimum.table().iter().map(part).collect()
             }
-            Some(policy) => refined(pilot, policy, &levels, asked, token)?,
         };
         for (state, part) in parts.into_iter().enumerate() {
             strategy.pieces[state].extend(part.pieces);
             strategy.gap = strategy.gap.max(part.gap);
-            samples[state].extend(part.samples.into_iter().filter(|_| pilot.policy.is_none()));
+            samples[state].extend(part.samples);
         }
     }
     let is_in_time = token.check().is_ok();
@@ -142,106 +140,42 @@ fn fitted(
 ) -> Result<Vec<Part>, Refusal> {
     let at_state = |state: usize| {
         token.report(state, levels.len());
-        fitted_at(pilot, state, &levels[state], tolerance, token)
+        let (mut fitter, mut pieces) = (Fitter::new(pilot, state, tolerance, token), Vec::new());
+        for interval in levels[state].intervals() {
+            pieces.extend(fitter.pieces(interval)?);
+        }
+        fitter.mend(&mut pieces);
+        let gap = fitter.table_gap(&pieces).max(fitter.unmeasured_gap(&pieces));
+        Ok(Part { pieces, gap, samples: fitter.best.into_values().collect() })
     };
     (0..levels.len()).map(at_state).collect()
 }
 
-fn fitted_at(
-    pilot: &Pilot,
-    state: usize,
-    levels: &IntervalSet,
-    tolerance: f64,
-    token: &Token,
-) -> Result<Part, Refusal> {
-    let (mut fitter, mut pieces) = (Fitter::new(pilot, state, tolerance, token), Vec::new());
-    for interval in levels.intervals() {
-        pieces.extend(fitter.pieces(interval)?);
-    }
-    fitter.mend(&mut pieces);
-    let gap = fitter.table_gap(&pieces).max(fitter.unmeasured_gap(&pieces));
-    Ok(Part { pieces, gap, samples: fitter.best.into_values().collect() })
-}
-
-/// The policy's own table, with pieces joined to within `tolerance`.
+/// The policy's own table, from a finer policy if the tolerance asks for one and there is time.
 fn composed(
     pilot: &Pilot,
     policy: &Policy,
     levels: &[IntervalSet],
-    tolerance: Option<f64>,
-    token: &Token,
-) -> Result<Vec<Part>, Stop> {
-    let (automaton, overtime) = (&pilot.planner.automaton, token.in_overtime());
-    let at_state = |(state, levels): (usize, &IntervalSet)| {
-        let (pieces, gap) = match levels.is_empty() {
-            true => Default::default(),
-            false => policy.pieces(automaton, state, levels, tolerance, &overtime)?,
-        };
-        Ok(Part { pieces, gap, samples: Vec::new() })
-    };
-    levels.par_iter().enumerate().map(at_state).collect()
-}
-
-/// A safe table from the policy first, with its gap measured against the search. Where it misses
-/// the tolerance and there is time, it is made again from a finer policy, or by search.
-fn refined(
-    pilot: &Pilot,
-    policy: &Policy,
-    levels: &[IntervalSet],
     tolerance: f64,
     token: &Token,
-) -> Result<Vec<Part>, Refusal> {
-    let steps = |state: usize| -> usize {
-        let segments = pilot.planner.leaving[state].iter();
-        segments.map(|&at| pilot.planner.automaton.segments[at].steps().count()).sum()
-    };
-    let is_short = |state: usize| pilot.can_search(state) && steps(state) <= MOST_SEARCHED_STEPS;
-    let joining = Some(POLICY_SHARE * tolerance);
-    let mut parts = composed(pilot, policy, levels, joining, token)?;
-    let overtime = token.in_overtime();
-    let mut checkers: Vec<Fitter> =
-        (0..levels.len()).map(|state| Fitter::new(pilot, state, tolerance, &overtime)).collect();
-    for (state, checker) in
-        checkers.iter_mut().enumerate().filter(|(state, _)| pilot.can_search(*state))
+) -> Result<Vec<Part>, Stop> {
+    let finer = match (tolerance < pilot.default_tolerance())
+        .then(|| pilot.policy_within(tolerance, token))
     {
-        token.report(levels.len() + state, 3 * levels.len());
-        for interval in levels[state].intervals() {
-            checker.sample(interval, (CHECKED_STEPS / steps(state).max(1)).clamp(2, 8) as i64)?;
-        }
-    }
-    let measure = |parts: &mut Vec<Part>| {
-        for (part, checker) in parts.iter_mut().zip(&checkers) {
-            part.gap = part.gap.max(checker.table_gap(&part.pieces));
-        }
-        parts.iter().map(|part| part.gap).fold(0.0, f64::max)
+        None | Some(Err(Stop::TimedOut)) => None,
+        Some(finer) => finer?,
     };
-    let (mut gap, mut aim) = (measure(&mut parts), pilot.default_tolerance());
-    for _ in 0..MOST_REMAKES {
-        let is_poor = |(state, part): (usize, &Part)| part.gap > tolerance && !is_short(state);
-        if aim <= tolerance && !parts.iter().enumerate().any(is_poor) {
-            break;
+    let own_error =
+        POLICY_SHARE * if finer.is_some() { tolerance } else { pilot.default_tolerance() };
+    let (policy, overtime) = (finer.as_ref().unwrap_or(policy), token.in_overtime());
+    let at_state = |(state, levels): (usize, &IntervalSet)| {
+        if levels.is_empty() {
+            return Ok(Part::default());
         }
-        aim = if aim > tolerance { tolerance } else { aim / 4.0 };
-        let finer = match pilot.policy_within(aim, token) {
-            Ok(Some(finer)) => finer,
-            Ok(None) | Err(Stop::TimedOut) => break,
-            Err(stop) => return Err(stop.into()),
-        };
-        let mut remade = composed(pilot, &finer, levels, joining, token)?;
-        if measure(&mut remade) <= gap {
-            (gap, parts) = (measure(&mut remade), remade);
-        }
-    }
-    for (state, part) in parts.iter_mut().enumerate() {
-        if part.gap > tolerance && is_short(state) && token.check().is_ok() {
-            let searched =
-                fitted_at(pilot, state, &levels[state], SAMPLED_SHARE * tolerance, token)?;
-            if searched.gap < part.gap {
-                *part = searched;
-            }
-        }
-    }
-    Ok(parts)
+        let (pieces, missed) = policy.pieces(state, levels, POLICY_SHARE * tolerance, &overtime)?;
+        Ok(Part { pieces, gap: missed + own_error, samples: Vec::new() })
+    };
+    levels.par_iter().enumerate().map(at_state).collect()
 }
 
 /// The best schedules from many levels, on all cores.

@@ -8,6 +8,7 @@ use super::automaton::{Automaton, ClockBound, Path, Segment, Step};
 use super::diagnostic::{Diagnostic, Fix, Place, StepAt, StepField, nearest};
 use super::document::{self, Document};
 use super::limits;
+use super::setting::Setting;
 use super::syntax::label::{LabelError, Scope};
 use super::syntax::lexer::{Kind, is_blank, is_identifier, lexemes};
 use super::time_of_day::TimeOfDay;
@@ -82,6 +83,9 @@ impl<'a> Checker<'a> {
             margin: margin.unwrap_or_default(),
             sensor: sensor.unwrap_or_default(),
             spill: document.bounds.spill,
+            counts_starts: document.plant.iter().any(|plant| {
+                plant.settings.is_on(Setting::Runs) || plant.settings.is_on(Setting::MaxRuns)
+            }),
             initial_state: if document.states.is_empty() {
                 0
             } else {

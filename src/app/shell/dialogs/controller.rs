@@ -101,7 +101,7 @@ impl Export {
         };
         verified_banner(ui, table.controller.band(), &table.verified);
         ui.label(sentence(&words::table(&table)));
-        if let Some(long_run) = table.controller.long_run() {
+        if let Some(long_run) = &table.long_run {
             let (units, objective) = (&table.controller.band().units, table.controller.objective());
             let value = words::long_run_value(units, objective, long_run);
             ui.label(format!("{}: {value}.", words::long_run_title(objective)));

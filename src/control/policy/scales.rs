@@ -1,11 +1,9 @@
-//! Values together with the levels that follow them, and the sizes against which they are judged.
+//! The sizes against which values are judged, and all tolerances of dynamic programming.
 
-use super::bellman::Measure;
-use super::curve::Curve;
+use super::bellman::{Measure, Prices};
 use super::network::Network;
-use super::values::Values;
 use crate::control::schedule::Objective;
-use crate::math::{IntervalSet, Rational};
+use std::sync::Arc;
 
 /// How far a stage's cost may be off, as a share of a typical one.
 const COST_TOLERANCE: f64 = 1e-7;
@@ -15,23 +13,12 @@ const MANY_NODES: usize = 400;
 /// Areas that differ by this share are equal but for rounding.
 const AREA_TIE: f64 = 1e-10;
 
-pub struct Regime {
-    pub values: Values,
-    /// For each state, the estimates from which the nominal run reaches this regime.
-    pub basin: Option<Vec<IntervalSet>>,
-}
+/// A better rate outweighs what it costs to get there, unless that takes longer to pay back than
+/// so many typical stages. With more, floats would lose the values beside it.
+const HORIZON: f64 = 1e7;
 
-impl Regime {
-    /// For each node, a curve that is 0 on the goal.
-    pub fn indifferent(network: &Network) -> Vec<Curve> {
-        let curve = |node: usize| network.goal.get(node).map(Curve::zero_on).unwrap_or_default();
-        (0..network.moves.len()).map(curve).collect()
-    }
-
-    pub fn serves(&self, state: usize, estimate: &Rational) -> bool {
-        self.basin.as_ref().is_none_or(|basin| basin[state].contains(estimate))
-    }
-}
+/// In ties: for each switch, and for taking no time.
+const HANDICAPS: [f64; 2] = [8.0, 96.0];
 
 /// What is typical of a stage. None is zero.
 #[derive(Clone, Copy)]
@@ -80,6 +67,14 @@ impl Scales {
             (tie.max(mean_tolerance * self.time), tie)
         };
         let weights = objective.weights();
-        Measure { weights, rate: 0.0, toll: 0.0, pays_instant_gains: true, tolerance, tie }
+        let prices = Prices { rates: Arc::new([0.0]), horizon: HORIZON * self.time };
+        Measure {
+            weights,
+            prices,
+            pays_instant_gains: true,
+            tolerance,
+            tie,
+            handicaps: HANDICAPS.map(|ties| ties * tie),
+        }
     }
 }
