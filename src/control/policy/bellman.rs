@@ -63,6 +63,8 @@ pub struct Measure {
     pub tolerance: f64,
     /// Values this close count as equal.
     pub tie: f64,
+    /// Whether all ends of a lap are worth the same, so that values ahead have few kinks.
+    pub ends_are_free: bool,
     /// What tells equal choices apart: a handicap for each switch, and one for taking no time.
     pub handicaps: [f64; 2],
 }
@@ -293,8 +295,12 @@ impl Backup<'_> {
     /// Into how many parts a `range` of ends is cut. Where time is free, so that the best end can lie
     /// anywhere, they are as many as the area's sag along an edge asks for.
     fn sections(&self, range: f64) -> usize {
-        let wanted =
-            self.stage.edges.iter().filter(|_| self.stage.duration.is_none()).map(|edge| {
+        let wanted = self
+            .stage
+            .edges
+            .iter()
+            .filter(|_| self.measure.ends_are_free && self.stage.duration.is_none())
+            .map(|edge| {
                 let [a, b] = edge.corners.map(|corner| &self.stage.corners[corner]);
                 let area = |share: f64| {
                     self.stage.dynamics.area(

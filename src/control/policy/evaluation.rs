@@ -15,11 +15,13 @@ use crate::control::schedule::{Piece, Schedule, between, share_of};
 use crate::math::{Interval, IntervalSet, Rational, Sort, Stop, Token};
 use crate::model::Automaton;
 
-/// The delays that all runs of one evaluation may follow, and those that each may in any case.
-const MOST_DELAYS: usize = 600_000;
-const LEAST_DELAYS: usize = 400;
+/// What all runs of one evaluation may take, and what each may in any case, in delays replayed.
+const MOST_WORK: usize = 120_000;
+const LEAST_WORK: usize = 400;
 /// A longer level is rounded, so that a run that converges comes to repeat itself.
 const LONG_BITS: u64 = 56;
+/// Interpolating a plan takes about as long as replaying so many delays.
+const TURN_WORK: usize = 2;
 
 const INSTANT_DISTANCE: f64 = 1.0 / 16.0;
 
@@ -120,10 +122,12 @@ pub struct Evaluation<'a> {
     least_plans: usize,
     known: HashMap<Start, Fate>,
     rates: Vec<f64>,
-    /// How many its runs have followed.
-    pub delays: usize,
+    /// What its runs have taken so far.
+    pub work: usize,
     /// Some run has ended in a loop that gains without taking time.
     pub gains_without_time: bool,
+    /// Some run was cut short before it repeated itself.
+    pub has_open_runs: bool,
 }
 
 impl<'a> Evaluation<'a> {
@@ -144,8 +148,9 @@ impl<'a> Evaluation<'a> {
             least_plans: 4 * automaton.read_states().count(),
             known: HashMap::default(),
             rates: Vec::new(),
-            delays: 0,
+            work: 0,
             gains_without_time: false,
+            has_open_runs: false,
         }
     }
 
@@ -207,15 +212,14 @@ impl<'a> Evaluation<'a> {
     fn fate(&mut self, mut here: Start, token: &Token) -> Result<Fate, Stop> {
         let (mut run, mut visits) = (Vec::<Turn>::new(), HashMap::<Start, usize>::default());
         let mut last_visits: HashMap<usize, usize> = HashMap::default();
-        let (allowed, mut delays) =
-            (LEAST_DELAYS.max(MOST_DELAYS.saturating_sub(self.delays) / 8), 0);
+        let (allowed, mut work) = (LEAST_WORK.max(MOST_WORK.saturating_sub(self.work) / 8), 0);
         let (mut fate, first_on_cycle) = loop {
             token.check()?;
             if let Some(known) = self.known.get(&here) {
                 break (*known, run.len());
             }
             // A run that is slow to repeat itself counts from where it came nearest to that.
-            let is_long = delays > allowed && run.len() > self.least_plans;
+            let is_long = work > allowed && run.len() > self.least_plans;
             let nearest = || {
                 let earlier =
                     (run.len() / 4..3 * run.len() / 4).filter(|&at| run[at].start.0 == here.0);
@@ -233,9 +237,9 @@ impl<'a> Evaluation<'a> {
             };
             visits.insert(std::mem::replace(&mut here, next), run.len());
             run.push(turn);
-            delays += count;
+            work += count;
         };
-        self.delays += delays;
+        self.work += work;
         // The cycle's first turns come after its last.
         let instants = run[first_on_cycle..].iter().take_while(|turn| turn.time[0] == 0.0);
         fate.distance += INSTANT_DISTANCE * instants.count() as f64;
@@ -270,6 +274,7 @@ impl<'a> Evaluation<'a> {
                 distance: 0.0,
             };
         }
+        self.has_open_runs |= turns[0].start.1 != *end;
         // What the level has gained or lost on the way is counted at its value.
         let at_first = curve.at(&Level::new(turns[0].start.1.clone()));
         let stored = at_first
@@ -305,7 +310,7 @@ impl<'a> Evaluation<'a> {
         Fate { rate, price, bias, slope: slope + change, distance: 0.0 }
     }
 
-    /// The table's plan, where it leads, and how many delays it has.
+    /// The table's plan, where it leads, and the work that it took.
     fn turn(&self, start @ (state, level): &Start) -> Option<(Turn, Start, usize)> {
         let piece @ Piece { from, to } =
             self.table[*state].iter().find(|piece| piece.holds(level))?;
@@ -323,7 +328,9 @@ impl<'a> Evaluation<'a> {
         let (mut next, mut scored) =
             (between(ends[0], ends[1], &share), line([from, to].map(score)));
         // An area is quadratic along a piece, and spill bends the next level.
-        if (weights.level != 0.0 || self.automaton.spill) && 0.0 < near && near < 1.0 {
+        let is_replayed =
+            (weights.level != 0.0 || self.automaton.spill) && 0.0 < near && near < 1.0;
+        if is_replayed {
             let plan = piece.schedule_at(self.automaton, level)?;
             let sag = score(&plan) - scored[0];
             if weights.level != 0.0 {
@@ -350,7 +357,11 @@ impl<'a> Evaluation<'a> {
             time: line([from, to].map(time)),
             carry: line(ends.map(Rational::to_f64))[1],
         };
-        Some((turn, (from.route.to(self.automaton), next), from.run.phases.len()))
+        Some((
+            turn,
+            (from.route.to(self.automaton), next),
+            TURN_WORK + usize::from(is_replayed) * from.run.phases.len(),
+        ))
     }
 }
 
@@ -378,5 +389,5 @@ fn drift(turns: &[Turn], here: &Start) -> Option<(Turn, Start, usize)> {
         carry: 1.0,
         room: None,
     };
-    Some((turn, (here.0, &here.1 + rounds * step), 1))
+    Some((turn, (here.0, &here.1 + rounds * step), TURN_WORK))
 }

@@ -4,6 +4,7 @@
 //! ends when a lap changes them no more. Since a value holds the rate from its level, this serves
 //! cycles of any length, and levels that cannot reach the best of them.
 
+use std::cmp::Ordering;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
@@ -33,7 +34,11 @@ const STANDING_STILL: f64 = 100.0;
 const MOST_WORK: usize = 3_000_000;
 /// Making and following a table takes about as long as so many laps.
 const TABLE_WORK: usize = 5;
-const LEAST_LAPS: usize = 12;
+/// What plain laps get before the first round, and after one that gained nothing.
+const SOME_WORK: usize = 60_000;
+const MOST_PATIENT_LAPS: usize = 200;
+/// With more rates than this, each level has its own, and rounds could refine them for ever.
+const MANY_RATES: usize = 40;
 const MOST_ROUNDS: usize = 300;
 /// Plain laps are cheaper than rounds, for as long as each leaves no more than this of the change.
 const CONTRACTION: f64 = 0.9;
@@ -83,6 +88,46 @@ struct Candidate {
     cuts: Cuts,
     /// The last values, which need not be those that chose the table.
     values: Values,
+}
+
+/// Whether time stands still from some level, and the worst rate from the model's start.
+type Merit = (bool, f64);
+
+/// What following a table has shown.
+struct Judged {
+    merit: Merit,
+    /// Less is better.
+    against_best: Ordering,
+    /// The values to go on from, and the measure with the prices that they hold.
+    own: Vec<Curve>,
+    measure: Measure,
+    /// The same, raised a little for each gate before a cycle. By these, each choice stays unless
+    /// another is better; else the rounds could go in circles among equals. `None` where runs were
+    /// followed only roughly.
+    nudged: Option<Vec<Curve>>,
+    is_repriced: bool,
+    /// Its own values are nowhere better than those that chose it.
+    is_stuck: bool,
+    spent: usize,
+    gains_without_time: bool,
+}
+
+impl Judged {
+    /// Plain laps get more work the less the rounds achieve.
+    fn patience(&self) -> usize {
+        if self.is_stuck || self.nudged.is_none() {
+            MOST_WORK / 8
+        } else if self.against_best.is_lt() {
+            0
+        } else {
+            SOME_WORK
+        }
+    }
+
+    fn is_final(&self) -> bool {
+        let has_endless_rates = self.measure.prices.rates.len() > MANY_RATES;
+        (self.is_stuck && self.nudged.is_some()) || (has_endless_rates && self.against_best.is_ge())
+    }
 }
 
 impl Optimum {
@@ -212,53 +257,115 @@ impl Problem {
 
     /// `None` if it finds that a loop gains without taking time, while such gains still count.
     fn iterate(&self, token: &Token) -> Result<Option<Candidate>, Stop> {
-        let (overtime, mut work) = (&token.in_overtime(), 0);
-        let (values, is_settled) =
-            self.settle(self.network.indifferent(), &self.measure, 0, &mut work, token)?;
-        let mut best = self.candidate(values, None, is_settled, overtime)?;
-        if is_settled {
-            return Ok(Some(best));
-        }
-        let (nudge, mut round) = (4.0 * self.allowance(), 0);
-        loop {
-            let mut evaluation = self.evaluation(&best);
-            let ([own, nudged], prices) =
-                evaluation.values(&self.gate_cells(&best), nudge, overtime)?;
-            if evaluation.gains_without_time && self.measure.pays_instant_gains {
+        let (overtime, has_period, mut work) =
+            (&token.in_overtime(), self.laps.period.is_some(), 0);
+        let (start, patience) = (self.network.indifferent(), has_period.then_some(SOME_WORK));
+        let (values, mut is_settled) =
+            self.settle(start, &self.measure, patience, &mut work, token)?;
+        let (mut latest, mut is_last) =
+            (self.candidate(values, None, is_settled, overtime)?, false);
+        let mut best: Option<(Candidate, Merit)> = None;
+        for round in 1.. {
+            // With a period, time cannot stand still, and nothing else could be wrong with settled values.
+            if is_settled && has_period {
+                break;
+            }
+            let judged = self.judge(&latest, best.as_ref().map(|(_, merit)| *merit), overtime)?;
+            if judged.gains_without_time && self.measure.pays_instant_gains {
                 return Ok(None);
             }
-            let is_stuck = prices.rates == best.values.measure.prices.rates
-                && best.values.change_to(&own)[0] >= -self.allowance()
-                && round > 0;
-            let measure = Measure { prices, ..self.measure.clone() };
-            let spent = TABLE_WORK * best.values.size + evaluation.delays;
-            work += spent;
-            let (values, is_settled) = self.settle(
-                own.clone(),
-                &measure,
-                if is_stuck { MOST_WORK / 8 } else { spent },
-                &mut work,
-                token,
-            )?;
-            round += 1;
-            if is_settled
-                || is_stuck
-                || round == MOST_ROUNDS
-                || work > MOST_WORK
-                || token.check().is_err()
-            {
-                return self
-                    .tidier(best, self.candidate(values, None, is_settled, overtime)?, overtime)
-                    .map(Some);
+            if is_last {
+                return Ok(Some(match best.filter(|_| judged.against_best.is_gt()) {
+                    Some((best, _)) if is_settled => Candidate { values: latest.values, ..best },
+                    Some((best, _)) => best,
+                    None => latest,
+                }));
             }
-            // The nudge keeps each choice unless another is better, or the rounds could go in circles.
-            let measure = Measure { handicaps: [0.0, nudge / 4.0], ..measure };
-            let [own, nudged] = [own, nudged].map(|terminal| {
-                Values::new(&self.network, &self.laps, terminal, &measure, overtime)
-            });
-
-            best = self.candidate(own?, Some(&nudged?), false, overtime)?;
+            work += judged.spent;
+            let patience = (has_period || !judged.is_repriced).then(|| judged.patience());
+            let (values, has_settled) =
+                self.settle(judged.own.clone(), &judged.measure, patience, &mut work, token)?;
+            let is_spent = round == MOST_ROUNDS || work > MOST_WORK || token.check().is_err();
+            (is_settled, is_last) = (has_settled, has_settled || judged.is_final() || is_spent);
+            let next = match judged.nudged.filter(|_| !is_last) {
+                None => self.candidate(values, None, is_settled, overtime)?,
+                Some(nudged) => self.improved([judged.own, nudged], judged.measure, overtime)?,
+            };
+            // Only where runs are followed roughly can a later table be worse.
+            let before = std::mem::replace(&mut latest, next);
+            best = judged.against_best.is_le().then_some((before, judged.merit)).or(best);
         }
+        Ok(Some(latest))
+    }
+
+    /// The table after one lap from the last one's own values, plain and nudged.
+    fn improved(
+        &self,
+        terminals: [Vec<Curve>; 2],
+        measure: Measure,
+        token: &Token,
+    ) -> Result<Candidate, Stop> {
+        let measure = Measure { handicaps: [0.0, self.allowance()], ..measure };
+        let [own, nudged] = terminals
+            .map(|terminal| Values::new(&self.network, &self.laps, terminal, &measure, token));
+        self.candidate(own?, Some(&nudged?), false, token)
+    }
+
+    fn judge(
+        &self,
+        candidate: &Candidate,
+        best: Option<Merit>,
+        token: &Token,
+    ) -> Result<Judged, Stop> {
+        let (Automaton { initial_state, initial_level, .. }, values) =
+            (self.automaton(), &candidate.values);
+        let (mut evaluation, mut rate) = (self.evaluation(candidate), f64::NEG_INFINITY);
+        for level in self.starts(candidate, *initial_state, initial_level.as_ref()) {
+            rate = rate.max(evaluation.rate((*initial_state, level), token)?);
+        }
+        let at_gate = |(node, &is_gate): (usize, &bool)| {
+            is_gate.then(|| cells(&candidate.cuts[node], &self.network.goal[node]))
+        };
+        let cells: Vec<Vec<Interval>> = self
+            .laps
+            .is_gate
+            .iter()
+            .enumerate()
+            .map(at_gate)
+            .map(Option::unwrap_or_default)
+            .collect();
+        let ([mut own, nudged], mut prices) =
+            evaluation.values(&cells, 4.0 * self.allowance(), token)?;
+        let merit = (prices.rates.contains(&self.limits[1]), rate);
+        // Runs that never repeat differ in their rates by chance. Plain laps then go on, at the least rate.
+        let is_rough = evaluation.has_open_runs && prices.rates.len() > 1;
+        if is_rough {
+            let before = &values.measure.prices;
+            (own, prices) = (
+                values.at_gates(&self.network),
+                if before.rates.len() == 1 { prices.only(prices.rates[0]) } else { before.clone() },
+            );
+        }
+        let against_best = best.map_or(Ordering::Less, |(stalls, least)| {
+            let is_equal = (rate - least).abs() <= self.limits[0];
+            merit.0.cmp(&stalls).then(if is_equal {
+                Ordering::Equal
+            } else {
+                rate.total_cmp(&least)
+            })
+        });
+        let is_repriced = prices.rates != values.measure.prices.rates;
+        Ok(Judged {
+            merit,
+            against_best,
+            is_repriced,
+            is_stuck: !is_repriced && values.change_to(&own)[0] >= -self.allowance(),
+            own,
+            nudged: (!is_rough).then_some(nudged),
+            measure: Measure { prices, ..self.measure.clone() },
+            spent: TABLE_WORK * values.size + evaluation.work,
+            gains_without_time: evaluation.gains_without_time,
+        })
     }
 
     /// By how much simplifying can move a value in one lap.
@@ -266,33 +373,13 @@ impl Problem {
         self.measure.tolerance * (3 * (1 + self.laps.layers.len())) as f64
     }
 
-    fn gate_cells(&self, candidate: &Candidate) -> Vec<Vec<Interval>> {
-        let at_gate = |(node, &is_gate): (usize, &bool)| {
-            is_gate.then(|| cells(&candidate.cuts[node], &self.network.goal[node]))
-        };
-        self.laps.is_gate.iter().enumerate().map(at_gate).map(Option::unwrap_or_default).collect()
-    }
-
-    /// The `last` table, which switches least, unless the one `before` does better from some level.
-    fn tidier(&self, before: Candidate, last: Candidate, token: &Token) -> Result<Candidate, Stop> {
-        let [mut old, mut new] = [&before, &last].map(|candidate| self.evaluation(candidate));
-        for (state, cells) in self.gate_cells(&before).iter().enumerate() {
-            for start in cells.iter().map(|cell| (state, cell.midpoint())) {
-                if new.rate(start.clone(), token)? > old.rate(start, token)? + self.limits[0] {
-                    return Ok(Candidate { values: last.values, ..before });
-                }
-            }
-        }
-        Ok(last)
-    }
-
     /// Backs up lap after lap while that converges or has taken less work than `patience`, and says
-    /// whether the values have settled.
+    /// whether the values have settled. Without patience, as at a price on trial, it makes one lap.
     fn settle(
         &self,
         terminal: Vec<Curve>,
         measure: &Measure,
-        patience: usize,
+        patience: Option<usize>,
         work: &mut usize,
         token: &Token,
     ) -> Result<(Values, bool), Stop> {
@@ -300,20 +387,22 @@ impl Problem {
             Values::new(&self.network, &self.laps, terminal, measure, token)
         };
         let (mut values, mut spreads) = (lap(terminal, &token.in_overtime())?, [f64::INFINITY; 2]);
-        let until = *work + patience.max(LEAST_LAPS * values.size);
+        let until = *work + patience.unwrap_or(0).min(MOST_PATIENT_LAPS * values.size);
         loop {
             *work += values.size;
             token.report((*work).min(MOST_WORK), MOST_WORK);
             let terminal = values.at_gates(&self.network);
             let [least, most] = values.change_to(&terminal);
-            if most - least <= self.allowance() {
+            let (spread, is_patient) = (most - least, *work < until);
+            let converges = patience.is_some() && spread < CONTRACTION * spreads[0];
+            spreads = [spreads[1], spread];
+            // The last digits are worth a few cheap laps, since the floor needs them.
+            let is_level = spread <= self.allowance()
+                && !(converges && is_patient && spread > measure.tolerance);
+            if is_level || !(converges || is_patient) || *work > MOST_WORK {
                 // Where laps differ in length, a change by a constant shows that time has the wrong price.
-                return Ok((values, self.laps.period.is_some() || least.abs() <= self.allowance()));
-            }
-            let converges = most - least < CONTRACTION * spreads[0];
-            spreads = [spreads[1], most - least];
-            if !(converges || *work < until) || *work > MOST_WORK {
-                return Ok((values, false));
+                let is_priced = self.laps.period.is_some() || least.abs() <= self.allowance();
+                return Ok((values, spread <= self.allowance() && is_priced));
             }
             match lap(terminal, token) {
                 Err(Stop::TimedOut) => return Ok((values, false)),

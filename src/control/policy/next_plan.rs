@@ -40,6 +40,7 @@ impl Policy {
         let network = Network::new(&planner, goal, overflow, token)?;
         let (mut measure, plans) =
             (Scales::of(&network).measure(planner.objective, tolerance), network.plans());
+        measure.ends_are_free = true;
         measure.prices = measure
             .prices
             .only(measure.weights.level * planner.automaton.bounds.midpoint().to_f64());

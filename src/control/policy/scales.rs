@@ -74,6 +74,7 @@ impl Scales {
             pays_instant_gains: true,
             tolerance,
             tie,
+            ends_are_free: false,
             handicaps: HANDICAPS.map(|ties| ties * tie),
         }
     }
