@@ -145,3 +145,15 @@ pub fn control() {
         );
     }
 }
+
+pub fn long_run() {
+    println!("| Model | `strategy` | Long-run value | Proved optimal |\n| --- | --- | --- | --- |");
+    let staircase = format!("{}/tests/fixtures/faults/staircase.ron", env!("CARGO_MANIFEST_DIR"));
+    for (name, path) in [("staircase", staircase), ("hydac-full", shipped("hydac-full"))] {
+        let (time, printed) =
+            timed(SETA, &["strategy", &path, "--long-run", "--out", "table.json", "--json"]);
+        let answer: serde_json::Value = serde_json::from_str(&printed).expect("seta prints JSON");
+        let (value, is_optimal) = (&answer["long_run"], &answer["long_run_optimal"]);
+        println!("| {name} | {} | {value} | {is_optimal} |", milliseconds(time));
+    }
+}
