@@ -32,7 +32,7 @@ pub type Table = Vec<Vec<Piece>>;
 /// For each state, the levels between which a run's bias is taken to be linear.
 pub type Cuts = Vec<BTreeSet<Rational>>;
 
-/// The ends of the pieces, up to `most` levels that lead to them, and the kinks of the `values`.
+/// The ends of the pieces, the kinks of the `values`, and up to `most` levels that lead to those.
 pub fn cuts(automaton: &Automaton, table: &Table, values: Option<&Values>, most: usize) -> Cuts {
     let mut cuts: Cuts = vec![BTreeSet::new(); table.len()];
     let mut arriving: Vec<Vec<(usize, &Piece)>> = vec![Vec::new(); table.len()];
@@ -46,6 +46,11 @@ pub fn cuts(automaton: &Automaton, table: &Table, values: Option<&Values>, most:
             arriving[piece.from.route.to(automaton)].push((state, piece));
         }
     }
+    for (cuts, ahead) in cuts.iter_mut().zip(values.iter().flat_map(|values| &values.onward)) {
+        let spans = ahead.curve.all();
+        cuts.extend(spans.flat_map(|span| [span.lo.exact.clone(), span.hi.exact.clone()]));
+    }
+    // A cycle must meet the same cuts all round, or its cells would follow different runs.
     let ends = cuts
         .iter()
         .enumerate()
@@ -62,10 +67,6 @@ pub fn cuts(automaton: &Automaton, table: &Table, values: Option<&Values>, most:
                 }
             }
         }
-    }
-    for (cuts, ahead) in cuts.iter_mut().zip(values.iter().flat_map(|values| &values.onward)) {
-        let spans = ahead.curve.all();
-        cuts.extend(spans.flat_map(|span| [span.lo.exact.clone(), span.hi.exact.clone()]));
     }
     cuts
 }
