@@ -113,11 +113,12 @@ struct Judged {
 }
 
 impl Judged {
-    /// Plain laps get more work the less the rounds achieve.
-    fn patience(&self) -> usize {
+    /// Plain laps get more work the less the rounds achieve, but ever more seldom: unless they
+    /// settle, they are wasted.
+    fn patience(&self, round: usize) -> usize {
         if self.is_stuck || self.nudged.is_none() {
             MOST_WORK / 8
-        } else if self.against_best.is_lt() {
+        } else if self.against_best.is_lt() || !round.is_power_of_two() {
             0
         } else {
             SOME_WORK
@@ -282,7 +283,7 @@ impl Problem {
                 }));
             }
             work += judged.spent;
-            let patience = (has_period || !judged.is_repriced).then(|| judged.patience());
+            let patience = (has_period || !judged.is_repriced).then(|| judged.patience(round));
             let (values, has_settled) =
                 self.settle(judged.own.clone(), &judged.measure, patience, &mut work, token)?;
             let is_spent = round == MOST_ROUNDS || work > MOST_WORK || token.check().is_err();

@@ -114,8 +114,8 @@ fn cheapest_whole_cycle(arcs: &[Arc2], upper: i64, level: i64) -> Option<Rationa
 #[test]
 fn long_run_costs_equal_the_least_cycle_ratio() {
     let (mut tried, mut proved) = (0, 0);
-    // The last has a continuum of cycles with one rate.
-    for seed in seeds(250).chain([1197]) {
+    // One more has a continuum of cycles with one rate, and one takes many rounds.
+    for seed in seeds(250).chain([1197, 2959]) {
         let (arcs, upper, level) = whole_graph(seed);
         let Some(cheapest) = cheapest_whole_cycle(&arcs, upper, level) else { continue };
         let (mut states, mut segments) = (String::new(), String::new());
