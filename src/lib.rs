@@ -59,8 +59,9 @@ pub mod bench {
 }
 
 pub use api::{
-    Bound, Cause, Check, Error, Fault, LongRun, Model, ModelError, NoSchedule, Plant, Relation,
-    Room, SafeTimes, Schedule, Simulation, Solution, Solver, Strategy, Switching, Verification,
+    Bound, Cause, Check, Error, Explanation, Fault, LongRun, Model, ModelError, NoSchedule, Plant,
+    Relation, Room, SafeTimes, Schedule, Simulation, Solution, Solver, Strategy, Switching,
+    Verification,
 };
 pub use ask::drawing::Drawing;
 pub use ask::{

@@ -53,6 +53,16 @@ pub struct Room {
     pub differs_at: [Option<Rational>; 2],
 }
 
+/// Why the verdict is no, and what would make it yes. Both are empty for any other verdict.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// Sentences. For a built plant, they speak of its pumps and times of day.
+    pub reasons: Vec<String>,
+    /// Each is one change in words, with the changed model, which was solved and gave yes.
+    pub remedies: Vec<(String, Model)>,
+}
+
 impl Solver {
     /// Finds the model's class and warnings.
     pub fn check(&self, model: &Model, token: &Token) -> Result<Check, Error> {
@@ -90,6 +100,28 @@ impl Solver {
             }
         };
         Solution { model: model.clone(), inner, cautions }
+    }
+
+    /// Explains a no. For a built plant, it builds and solves some dozens of others.
+    pub fn explain(&self, model: &Model, token: &Token) -> Result<Explanation, Error> {
+        let (inquiry, document) = (self.about(model), &model.loaded.document);
+        let solved = inquiry.solve(token)?;
+        let (why, advice) = (
+            inquiry.why(document, &solved, token),
+            inquiry.advice(document, &solved.solution, token),
+        );
+        let mut remedies: Vec<(String, Model)> = Vec::new();
+        for repair in why.repairs {
+            let mut repaired = document.clone();
+            repaired.set_text_at(repair.place, repair.short.exact_text());
+            remedies.push((repair.text(&document.units), Model::parse(repaired.to_ron())?));
+        }
+        for remedy in advice.remedies {
+            let built = remedy.plant.build().map_err(ask::Error::from)?;
+            remedies.push((remedy.text, Model::parse(built.document.to_ron())?));
+        }
+        let reasons = why.explanation.reasons.into_iter().map(|reason| reason.text);
+        Ok(Explanation { reasons: reasons.chain(advice.causes).collect(), remedies })
     }
 
     /// Finds the least upper bound, whatever the model's own.

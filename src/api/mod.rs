@@ -8,7 +8,7 @@ mod model;
 mod plant;
 mod simulation;
 
-pub use answers::{Bound, Check, Relation, Room, Solution};
+pub use answers::{Bound, Check, Explanation, Relation, Room, Solution};
 pub use control::{LongRun, SafeTimes, Schedule, Strategy, Switching, Verification};
 pub use error::{Cause, Error, Fault, ModelError, NoSchedule};
 pub use simulation::Simulation;

@@ -6,7 +6,7 @@ use crate::ask::names;
 use crate::model::setting::{Setting, Texts};
 use crate::profile::{ImportOptions, Profile};
 
-/// A store that one pump fills. Each text is written as for the flag of `seta plant` that has its
+/// A store with its pumps. Each text is written as for the flag of `seta plant` that has its
 /// name, and an empty text is an absent setting.
 ///
 /// ```
@@ -22,7 +22,7 @@ use crate::profile::{ImportOptions, Profile};
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Plant {
-    /// The pump's rate, in the unit of the consumption.
+    /// The pump's rate, in the unit of the consumption. [`Plant::add`] adds further pumps.
     pub pump: String,
     /// The lower bound.
     pub lower: String,
@@ -76,6 +76,24 @@ impl Plant {
         Ok(())
     }
 
+    /// Repeats a flag: one more `pump`, `power`, `mode` or `reserve`.
+    ///
+    /// ```
+    /// let mut station = seta::Plant::new("2", "0", "100");
+    /// station.add("pump", "1+-5%")?;
+    /// let (model, _notes) = station.build("duration (h), demand (m3/h)\n12, 1\n12, 3", "day.csv")?;
+    /// assert!(model.to_ron().contains(r#"action: ["pump1", "pump2"]"#));
+    /// # Ok::<(), seta::Error>(())
+    /// ```
+    pub fn add(&mut self, flag: &str, text: &str) -> Result<(), Error> {
+        let repeated: Vec<Setting> =
+            Setting::ALL.into_iter().filter(|setting| setting.is_repeated()).collect();
+        let flags = repeated.iter().map(|setting| setting.about().flag);
+        let list = self.text(repeated[names::position("repeated setting", flag, flags)?]);
+        *list = if list.is_empty() { text.into() } else { format!("{list}; {text}") };
+        Ok(())
+    }
+
     /// The model for a profile with these contents, and notes on how it was read and built.
     /// Show the notes: they name every row that was skipped.
     pub fn build(
@@ -87,7 +105,7 @@ impl Plant {
         Setting::ALL.into_iter().for_each(|setting| texts[setting].clone_from(given.text(setting)));
         texts.switch(Setting::Spill, self.spill);
         texts.switch(Setting::IdleNoise, self.idle_noise);
-        given.reading.needs_prices |= !self.power.is_empty();
+        given.reading.needs_prices |= crate::plant::Plant::has_power(&texts);
         let profile =
             Profile::read(profile.as_ref(), file_name, &given.reading).map_err(ask::Error::from)?;
         let name = file_name.rsplit_once('.').map_or(file_name, |(stem, _)| stem);

@@ -77,9 +77,14 @@ impl Bottleneck {
         let (automaton, stay) = (&self.automaton, self.stay(touch)?);
         let segment = &automaton.segments[touch.steps[0].segment];
         let [from, to] = [&stay.lo, &stay.hi].map(|time| automaton.time_of_day(segment.from, time));
-        let is_long = automaton.segments.len() == 1 && segment.steps().count() >= LONG_PATH;
-        let since_start =
-            || [&stay.lo, &stay.hi].map(|time| automaton.units.duration(time.readable()));
+        let offset = automaton.plant.as_ref().map(|plant| plant.offsets[segment.from].clone());
+        let is_long = offset.is_some()
+            || (automaton.segments.len() == 1 && segment.steps().count() >= LONG_PATH);
+        let since_start = || {
+            [&stay.lo, &stay.hi].map(|time| {
+                automaton.units.duration((time + offset.clone().unwrap_or_default()).readable())
+            })
+        };
         from.zip(to).map(Into::into).or_else(|| is_long.then(since_start))
     }
 
@@ -106,7 +111,13 @@ impl Bottleneck {
             }
         }
         let spot = |(touch, times): (&Touch, Option<[String; 2]>)| {
-            let (wall, first) = (Self::wall(touch.wall), touch.steps[0]);
+            let first = touch.steps[0];
+            let own = &self.automaton.segments[first.segment].paths[first.path].steps[first.step]
+                .bounds
+                .lower;
+            let is_reserve =
+                touch.wall == Wall::Lower && own.as_ref() > Some(&self.automaton.bounds.lo);
+            let wall = if is_reserve { "reserve" } else { Self::wall(touch.wall) };
             let text = match times {
                 Some([from, to]) if from == to => format!("the {wall} at {from}"),
                 Some([from, to]) => format!("the {wall} between {from} and {to}"),

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::error::{BadInput, Error};
+use super::known::KnownBounds;
 use super::settings::{Band, Settings};
 use crate::control::{Controller, Objective, narrowest};
 use crate::math::{Interval, Rational, Token};
@@ -16,16 +17,17 @@ pub struct Inquiry {
     pub automaton: Arc<Automaton>,
     pub settings: Settings,
     pub(super) cache: Arc<Cache>,
+    pub(super) bounds: Arc<KnownBounds>,
 }
 
 /// What is remembered from one question to the next, so that a model that differs little from an
 /// earlier one is solved faster. Its clones share it.
 #[derive(Clone, Default)]
-pub struct Memory(Arc<Cache>);
+pub struct Memory(Arc<Cache>, Arc<KnownBounds>);
 
 impl Memory {
     pub fn inquiry(&self, automaton: Arc<Automaton>, settings: Settings) -> Inquiry {
-        Inquiry { automaton, settings, cache: self.0.clone() }
+        Inquiry { automaton, settings, cache: self.0.clone(), bounds: self.1.clone() }
     }
 }
 

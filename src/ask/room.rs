@@ -123,6 +123,20 @@ fn word(verdict: Verdict) -> &'static str {
 }
 
 impl Room {
+    /// In a unit that is `factor` times smaller.
+    pub fn times(&self, factor: &Rational) -> Self {
+        let edge = |Edge { last, beyond }: &Edge| Edge {
+            last: last * factor,
+            beyond: beyond.as_ref().map(|(value, trial)| (value * factor, *trial)),
+        };
+        Self {
+            value: &self.value * factor,
+            below: edge(&self.below),
+            above: edge(&self.above),
+            ..self.clone()
+        }
+    }
+
     /// `safe down to 1.42, but not safe at 1.41`. A side on which the verdict never turned is
     /// mentioned only if the other is so too.
     pub fn summary(&self) -> String {

@@ -100,8 +100,11 @@ impl Inquiry {
             return Err(BadInput::BoundAgainstItself);
         }
         // A cache of its own, so that the many values do not push out the model's relations.
-        let inquiry =
-            Self { cache: Default::default(), ..self.seeking(self.objective().in_the_long_run()) };
+        let inquiry = Self {
+            cache: Default::default(),
+            bounds: Default::default(),
+            ..self.seeking(self.objective().in_the_long_run())
+        };
         let done = AtomicUsize::new(0);
         let sample = |value: &Rational| {
             let found = inquiry.sample(document.clone(), sweep, value, &token.silent());

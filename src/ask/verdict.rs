@@ -8,13 +8,14 @@ use super::error::Error;
 use super::inquiry::Inquiry;
 use super::settings::Band;
 use crate::math::{Interval, Rational, Token};
+use crate::model::Document;
 use crate::model::document::Units;
 use crate::model::{Automaton, Place};
 use crate::solve::bound::narrowest;
 use crate::solve::explain::class::{Class, Survey};
 use crate::solve::explain::{Explanation, explain};
 use crate::solve::winning::forward::{Visit, trace};
-use crate::solve::{Bound, Solution, Verdict, least_bound, solve};
+use crate::solve::{Bound, Solution, Verdict, solve};
 
 /// A repair is a courtesy. Cut short, it offers a bound that is enough but perhaps not the least.
 const REPAIR_PATIENCE: Duration = Duration::from_secs(1);
@@ -44,6 +45,8 @@ pub struct Repair {
     pub exact: Rational,
     /// A short decimal near it that does as well, or else the same.
     pub short: Rational,
+    /// Whether the search for a milder one was cut short.
+    pub may_overshoot: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -72,6 +75,9 @@ impl Repair {
     pub fn text(&self, units: &Units) -> String {
         let value = units.level(self.short.exact_text());
         match self.place {
+            Place::Upper if self.may_overshoot => {
+                format!("Raise the upper bound to {value} (less may do)")
+            }
             Place::Upper => format!("Raise the upper bound to {value}"),
             _ => format!("Start from {value}"),
         }
@@ -100,16 +106,25 @@ impl Inquiry {
     }
 
     /// The verdict stands even if there is no time left to explain it.
-    pub fn why(&self, solved: &Solved, token: &Token) -> Why {
+    /// Needs the document that the automaton was checked from.
+    pub fn why(&self, document: &Document, solved: &Solved, token: &Token) -> Why {
         let Solved { band, solution, steering, .. } = solved;
         if steering.is_some() {
             return Why::default();
         }
-        let explanation = explain(band, solution, &self.cache, token).unwrap_or_default();
+        let plant = self.plant_of(document).filter(|_| solution.verdict == Verdict::No);
+        let explanation = match &plant {
+            Some(plant) => {
+                Explanation { reasons: self.plain_causes(plant, solution, token), witness: None }
+            }
+            None => explain(band, solution, &self.cache, token).unwrap_or_default(),
+        };
         if solution.verdict != Verdict::No {
             return Why { explanation, repairs: Vec::new() };
         }
-        let enough = least_bound(&self.automaton, &self.cache, &token.within(REPAIR_PATIENCE));
+        // A plant's bound always comes to an end.
+        let patient = if plant.is_some() { token.silent() } else { token.within(REPAIR_PATIENCE) };
+        let enough = self.bounds.least_bound(&self.automaton, &self.cache, &patient);
         let upper = enough.upper.filter(|upper| *upper > self.automaton.bounds.hi);
         let level = self.automaton.initial_level.as_ref().and_then(|levels| {
             let winning = solution.winning[band.initial_state].intervals().iter();
@@ -118,7 +133,11 @@ impl Inquiry {
         });
         let repairs = [(Place::Upper, upper), (Place::InitialLevel, level)]
             .into_iter()
-            .filter_map(|(place, exact)| self.repair(place, exact?, token));
+            .filter_map(|(place, exact)| self.repair(place, exact?, token))
+            .map(|repair| Repair {
+                may_overshoot: repair.place == Place::Upper && enough.stopped.is_some(),
+                ..repair
+            });
         Why { explanation, repairs: repairs.collect() }
     }
 
@@ -142,7 +161,12 @@ impl Inquiry {
         let short = [exact.rounded_up(places), exact.rounded_down(places)]
             .into_iter()
             .find(|short| *short == exact || gives_yes(short));
-        Some(Repair { place, short: short.unwrap_or_else(|| exact.clone()), exact })
+        Some(Repair {
+            place,
+            short: short.unwrap_or_else(|| exact.clone()),
+            exact,
+            may_overshoot: false,
+        })
     }
 
     /// Whether the paper's Algorithm 1 applies to a model of this class.
@@ -167,7 +191,7 @@ impl Inquiry {
     /// The least upper bound that makes the verdict yes, whatever the model's own.
     pub fn least_bound(&self, token: &Token) -> LeastBound {
         let automaton = self.bounded();
-        let bound = least_bound(&automaton, &self.cache, token);
+        let bound = self.bounds.least_bound(&automaton, &self.cache, token);
         let standstill =
             bound.upper.clone().zip(bound.solution.as_ref()).and_then(|(upper, solution)| {
                 self.standstill(&automaton.with_upper(upper), solution, token)

@@ -1,11 +1,14 @@
 //! The commands that ask the solver: check, relation, solve and bound.
 
+use serde_json::Map;
 use serde_json::{Value, json};
 
 use super::arguments::ModelFlags;
 use super::input::Input;
+use super::output::with_progress;
 use super::output::{Failure, Report};
 use super::states::{by_read_state, listing};
+use crate::ask::{Advice, Reason, Remedy};
 use crate::ask::{
     Bottleneck, Bound, LeastBound, Notation, Solution, Solved, Upper, Verdict, Wall, Why, names,
     words,
@@ -144,11 +147,20 @@ pub fn solve(flags: &ModelFlags) -> Result<Report, Failure> {
         report.lines.push(format!("Segments needed to steer into the band: {segments}."));
         report.json["steering"] = json!(segments);
     }
-    add_why(&mut report, &model.document, &solved, &inquiry.why(&solved, token));
+    let why = inquiry.why(&model.document, &solved, token);
+    let advice = with_progress("Seeking remedies", token, || {
+        inquiry.advice(&model.document, solution, token)
+    });
+    add_why(&mut report, &model.document, &solved, (&why, &advice));
     Ok(report)
 }
 
-fn add_why(report: &mut Report, document: &Document, solved: &Solved, why: &Why) {
+fn add_why(
+    report: &mut Report,
+    document: &Document,
+    solved: &Solved,
+    (why, advice): (&Why, &Advice),
+) {
     let (band, Why { explanation, repairs }) = (&solved.band, why);
     let names = |segments: &[usize]| -> Vec<&str> {
         segments.iter().map(|&segment| band.segments[segment].name.as_str()).collect()
@@ -166,7 +178,9 @@ fn add_why(report: &mut Report, document: &Document, solved: &Solved, why: &Why)
         return;
     }
     let mut reasons: Vec<Value> = Vec::new();
-    for reason in &explanation.reasons {
+    let causes =
+        advice.causes.iter().map(|text| Reason { place: Place::Model, text: text.clone() });
+    for reason in explanation.reasons.iter().cloned().chain(causes) {
         report.lines.push(format!("Reason: {}", reason.text));
         reasons.push(json!({ "place": document.describe(reason.place), "text": reason.text }));
     }
@@ -176,6 +190,18 @@ fn add_why(report: &mut Report, document: &Document, solved: &Solved, why: &Why)
         report.lines.push(format!("Repair: {}.", repair.text(&band.units)));
         let key = if repair.place == Place::Upper { "upper" } else { "level" };
         report.json["repairs"][key] = json!(repair.exact);
+    }
+    let mut remedies: Vec<Value> = Vec::new();
+    for Remedy { text, changes, .. } in &advice.remedies {
+        let flags: Map<String, Value> = changes
+            .iter()
+            .map(|(setting, text)| (setting.about().flag.into(), json!(text)))
+            .collect();
+        report.lines.push(format!("Repair: {text}."));
+        remedies.push(json!({ "text": text, "flags": flags }));
+    }
+    if band.plant.is_some() {
+        report.json["remedies"] = remedies.into();
     }
 }
 

@@ -38,8 +38,7 @@ fn step_rows(automaton: &Automaton, plan: &Plan, fractions: Fractions) -> Vec<St
     let last = if plan.windows.is_empty() { "" } else { "safe times" };
     let mut rows = vec![["", "delay", "left at", "action", last].map(str::to_owned).to_vec()];
     for (index, phase) in plan.schedule.run.phases.iter().enumerate() {
-        let actions: Vec<&str> =
-            phase.steps(automaton).filter_map(|step| step.action.as_deref()).collect();
+        let actions = phase.actions(automaton);
         let times = plan
             .windows
             .get(index)

@@ -62,7 +62,7 @@ fn flag(setting: Setting) -> Arg {
     let About { flag, kind, group, need, default, help, .. } = setting.about();
     let heading = match group {
         Group::Tank => "The tank",
-        Group::Pump => "The pump",
+        Group::Pump => "The pumps",
         Group::Uncertainty => "Noise and readings",
     };
     let default = if default.is_empty() { String::new() } else { format!(" [default: {default}]") };
@@ -74,14 +74,23 @@ fn flag(setting: Setting) -> Arg {
         Kind::Time => "TIME",
         Kind::Power => "KW",
         Kind::Count => "N",
+        Kind::Money => "COST",
+        Kind::Mode => "[NAME=]RATE[:KW]",
+        Kind::Reserve => "FROM-TO=LEVEL",
+        Kind::Vessel => "KIND",
         Kind::List => "LIST",
     };
-    arg.value_name(value_name).allow_hyphen_values(true).required(*need == Need::Required)
+    let action = if setting.is_repeated() { ArgAction::Append } else { ArgAction::Set };
+    arg.action(action)
+        .value_name(value_name)
+        .allow_hyphen_values(true)
+        .required(*need == Need::Required)
 }
 
 impl Args for TableFlags {
     fn augment_args(command: Command) -> Command {
         let settings = Setting::ALL.map(|setting| match setting {
+            Setting::Pump => flag(setting).required(false).required_unless_present("mode"),
             Setting::IdleNoise => flag(setting).requires("noise"),
             Setting::MaxRuns => flag(setting).conflicts_with("runs"),
             _ => flag(setting),
@@ -103,7 +112,8 @@ impl FromArgMatches for TableFlags {
                     texts.switch(setting, matches.get_flag(flag))
                 }
                 About { flag, .. } => {
-                    texts[setting] = matches.get_one(flag).cloned().unwrap_or_default()
+                    let given = matches.get_many::<String>(flag).into_iter().flatten();
+                    texts.set_entries(setting, &given.cloned().collect::<Vec<String>>())
                 }
             }
         }
@@ -113,7 +123,7 @@ impl FromArgMatches for TableFlags {
                 .set(option, text)
                 .map_err(|error| clap::Error::raw(ErrorKind::InvalidValue, error))?;
         }
-        import.needs_prices = !texts[Setting::Power].is_empty();
+        import.needs_prices = Plant::has_power(&texts);
         Ok(Self { settings: texts, import })
     }
 

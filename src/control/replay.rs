@@ -2,6 +2,7 @@
 
 use crate::math::{Interval, Rational, Sort};
 use crate::model::Automaton;
+use crate::model::automaton::StepBounds;
 use crate::model::automaton::{ClockBound, Segment, Side, Step};
 
 /// A segment, and the paths of its inner transitions in the order in which they fire.
@@ -32,6 +33,7 @@ pub struct Phase {
     pub fee: Rational,
     /// The level at which the store spills, if it does.
     pub capacity: Option<Rational>,
+    pub bounds: StepBounds,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -41,7 +43,8 @@ pub struct Replay {
     pub phases: Vec<Phase>,
     /// The lowest and the highest level at the end.
     pub end: Interval,
-    /// The estimates that the controller can have at the end.
+    /// The estimates that the controller can have at the end. Where it remembers, the least range
+    /// that it can aim at.
     pub next: Interval,
     pub nominal_end: Rational,
     /// The phase and the cause of each broken constraint or bound.
@@ -82,7 +85,8 @@ impl Leg {
                 joint.rate = joint.rate.plus(&step.rate);
                 joint.cost += &step.cost;
                 joint.invariant.extend_from_slice(&step.invariant);
-                joint.action = joint.action.or_else(|| step.action.clone());
+                joint.actions.extend_from_slice(&step.actions);
+                joint.bounds = StepBounds::of_all(&[&joint, step]);
                 if mover.is_none_or(|mover| mover == index) {
                     joint.update = joint.update.plus(&step.update);
                     joint.fee += &step.fee;
@@ -142,6 +146,15 @@ impl Phase {
         paths.iter().zip(&self.position).map(|(path, &step)| &path.steps[step])
     }
 
+    /// Those of all its steps, sorted.
+    pub fn actions<'a>(&self, automaton: &'a Automaton) -> Vec<&'a str> {
+        let mut actions: Vec<&str> =
+            self.steps(automaton).flat_map(|step| &step.actions).map(String::as_str).collect();
+        actions.stable_sort();
+        actions.dedup();
+        actions
+    }
+
     /// `step 3`, `step 3 of pump` on a parallel path, and `step 1 of night` in a plan that
     /// passes unread states.
     pub fn name(&self, automaton: &Automaton) -> String {
@@ -176,13 +189,13 @@ impl Replay {
         self.phases.iter().map(|phase| &phase.cost * &phase.delay + &phase.fee).sum()
     }
 
-    /// One for each step with an action, also those that take no time: leg by leg, path by path.
+    /// One for each action of each step, also those that take no time: leg by leg, path by path.
     pub fn activities<'a>(&self, automaton: &'a Automaton) -> Vec<Activity<'a>> {
         let mut activities: Vec<Activity> = Vec::new();
         for leg in self.phases.split_inclusive(|phase| phase.mover.is_none()) {
             for (index, path) in automaton.segments[leg[0].segment].paths.iter().enumerate() {
                 for stay in leg.chunk_by(|a, b| a.position[index] == b.position[index]) {
-                    if let Some(action) = path.steps[stay[0].position[index]].action.as_deref() {
+                    for action in &path.steps[stay[0].position[index]].actions {
                         let (on, off) = (stay[0].start.clone(), stay[stay.len() - 1].end());
                         activities.push(Activity { action, on, off });
                     }
@@ -233,6 +246,10 @@ pub fn replay(
         follow(automaton, leg, &delays[done..=done + leg.order.len()], &mut run);
     }
     run.next = match &automaton.unread[to] {
+        None if automaton.remembers[to] => {
+            let lo = &run.end.lo + &sensor.hi;
+            Interval { hi: (&run.end.hi + &sensor.lo).max(lo.clone()), lo }
+        }
         None => run.end.plus(&sensor),
         Some(spread) => {
             if !automaton.spill && run.end.width() > *spread {
@@ -293,6 +310,7 @@ fn follow(automaton: &Automaton, leg: &Leg, delays: &[Rational], run: &mut Repla
             nominal: run.nominal_end.clone(),
             cost: steps.iter().map(|step| &step.cost).sum(),
             fee: fired.iter().map(|step| &step.fee).sum(),
+            bounds: StepBounds::of_all(&steps),
             capacity: automaton.spill.then(|| automaton.bounds.hi.clone()),
         };
         let invariant = || steps.iter().flat_map(|step| &step.invariant);
@@ -308,10 +326,10 @@ fn follow(automaton: &Automaton, leg: &Leg, delays: &[Rational], run: &mut Repla
         .or_else(|| broken(automaton, "invariant", invariant(), &clocks))
         .or_else(|| broken(automaton, "guard", fired.iter().flat_map(|step| &step.guard), &clocks))
         .or_else(|| {
-            [&phase.levels, &waited, &run.end]
-                .into_iter()
-                .find_map(|levels| breach(&automaton.bounds, levels))
-        });
+            let bounds = phase.bounds.within(&automaton.bounds);
+            breach(&bounds, &phase.levels).or_else(|| breach(&bounds, &waited))
+        })
+        .or_else(|| breach(&automaton.bounds, &run.end));
         run.faults.extend(fault.map(|cause| (run.phases.len(), cause)));
         fired.iter().flat_map(|step| &step.reset).for_each(|&clock| clocks[clock] = Rational::ZERO);
         mover.into_iter().for_each(|path| position[path] += 1);

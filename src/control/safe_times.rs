@@ -31,12 +31,12 @@ impl Transition {
     }
 
     /// The actions of the steps before and after it.
-    pub fn actions(self, segment: &Segment) -> [Option<&String>; 2] {
+    pub fn actions(self, segment: &Segment) -> [&[String]; 2] {
         [0, 1].map(|ahead| {
             segment.paths[self.path]
                 .steps
                 .get(self.step + ahead)
-                .and_then(|step| step.action.as_ref())
+                .map_or(&[][..], |step| &step.actions)
         })
     }
 }
@@ -124,20 +124,17 @@ pub fn permissive(
             let ranges = &found[found.partition_point(|range| range.0 < transition)
                 ..found.partition_point(|range| range.0 <= transition)];
             let [ends, begins] = transition.actions(segment);
-            let switches = [
-                ends.map(|action| format!("{action} off")),
-                begins.map(|action| format!("{action} on")),
-            ];
+            let ended = ends.iter().filter(|action| !begins.contains(action));
+            let begun = begins.iter().filter(|action| !ends.contains(action));
+            let switches = ended
+                .map(|action| format!("{action} off"))
+                .chain(begun.map(|action| format!("{action} on")));
             Window {
                 transition,
                 times: ranges.iter().map(|(_, times, _)| times.clone()).collect(),
                 endless: ranges.iter().any(|(.., endless)| *endless),
                 best: phase.end(),
-                switches: if ends == begins {
-                    String::new()
-                } else {
-                    switches.into_iter().flatten().collect::<Vec<String>>().join(", ")
-                },
+                switches: switches.collect::<Vec<String>>().join(", "),
             }
         });
     Ok(Permissive { windows: windows.collect(), schedule })

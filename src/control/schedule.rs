@@ -143,10 +143,14 @@ impl Schedule {
         estimate: &Rational,
         delays: &[Rational],
     ) -> Option<Self> {
-        let run = replay(automaton, &route.legs, estimate, delays).ok()?;
+        let mut run = replay(automaton, &route.legs, estimate, delays).ok()?;
         // Under spill, every estimate above a safe one is safe.
         let arrives =
             route.target.lo <= run.next.lo && (automaton.spill || run.next.hi <= route.target.hi);
+        // Only in a store that spills can a controller that remembers move the nominal reading.
+        if automaton.spill && run.nominal_end < route.target.lo {
+            run.nominal_end.clone_from(&route.target.lo);
+        }
         (run.faults.is_empty() && arrives).then(|| Self {
             mean: run.mean(),
             cost: run.cost(),

@@ -6,6 +6,7 @@
 use super::outline::Outline;
 use crate::math::{Interval, Polyhedron, Rational, Stop, Token, Vector, members};
 use crate::model::Automaton;
+use crate::model::automaton::StepBounds;
 use crate::solve::relation::lattice::{ClockRange, Node};
 use std::ops::Range;
 use std::sync::Arc;
@@ -148,10 +149,27 @@ impl<'a> Walk<'a> {
         if self.automaton.spill { Ok(()) } else { self.require(|_| row.clone()) }
     }
 
-    /// Keeps the delays after which every reading lies in `target`.
-    pub fn arrive(&mut self, target: &Interval) -> Result<(), Stop> {
-        let sensor = &self.automaton.sensor;
-        self.keep_within(&(&target.lo + sensor), &(&target.hi - sensor))
+    /// Keeps the delays after which every estimate at the read `state` lies in `target`.
+    pub fn arrive(&mut self, state: usize, target: &Interval) -> Result<(), Stop> {
+        let error = self.automaton.arrival_error(state);
+        self.keep_within(&(&target.lo + &error), &(&target.hi - &error))
+    }
+
+    /// Moves the nominal level into `target`, as a controller that remembers does with its reading.
+    /// Only under spill can it lie outside.
+    pub fn recall(&mut self, state: usize, target: &Interval) -> Result<(), Stop> {
+        match self.automaton.spill && self.automaton.remembers[state] {
+            true => self.hold(|branch| &mut branch.nominal, &target.lo, Form::at_least),
+            false => Ok(()),
+        }
+    }
+
+    fn keep_within_step(&mut self, bounds: &StepBounds) -> Result<(), Stop> {
+        if *bounds == StepBounds::default() {
+            return Ok(());
+        }
+        let Interval { lo, hi } = bounds.within(&self.automaton.bounds);
+        self.keep_within(&lo, &hi)
     }
 
     /// Keeps the estimates in `estimates`.
@@ -165,27 +183,31 @@ impl<'a> Walk<'a> {
         let Automaton { bounds, spill, .. } = self.automaton;
         self.keep_within(&bounds.lo, &bounds.hi)?;
         if *spill {
-            self.spill(|branch| &mut branch.nominal)?;
-            self.spill(|branch| &mut branch.lowest)?;
+            self.hold(|branch| &mut branch.nominal, &bounds.hi, Form::at_most)?;
+            self.hold(|branch| &mut branch.lowest, &bounds.hi, Form::at_most)?;
         }
         Ok(())
     }
 
-    /// Splits each branch into where `level` is below the capacity, and where it has stopped there.
-    fn spill(&mut self, level: fn(&mut Branch) -> &mut Form) -> Result<(), Stop> {
-        let capacity = &self.automaton.bounds.hi;
+    /// Splits each branch into where `level` is on the `free` side of `limit`, and where it is held there.
+    fn hold(
+        &mut self,
+        level: fn(&mut Branch) -> &mut Form,
+        limit: &Rational,
+        free: fn(&Form, &Rational) -> Vector,
+    ) -> Result<(), Stop> {
         for mut branch in std::mem::take(&mut self.branches) {
-            let below = level(&mut branch).at_most(capacity);
+            let inside = free(level(&mut branch), limit);
             let holds = |row: &Vector| branch.shape.least(row).is_some_and(|v| !v.is_negative());
-            let (is_below, is_above) = (holds(&below), holds(&below.negated()));
-            if !is_below {
-                let mut full = branch.clone();
-                full.shape.cut(&below.negated(), self.token)?;
-                *level(&mut full) = Form::constant(self.len, capacity);
-                self.branches.push(full);
+            let (is_inside, is_beyond) = (holds(&inside), holds(&inside.negated()));
+            if !is_inside {
+                let mut held = branch.clone();
+                held.shape.cut(&inside.negated(), self.token)?;
+                *level(&mut held) = Form::constant(self.len, limit);
+                self.branches.push(held);
             }
-            if is_below || !is_above {
-                branch.shape.cut(&below, self.token)?;
+            if is_inside || !is_beyond {
+                branch.shape.cut(&inside, self.token)?;
                 self.branches.push(branch);
             }
         }
@@ -207,6 +229,7 @@ impl<'a> Walk<'a> {
         self.steps += 1;
         let (delay, edge) = (self.recent.end, &node.edges[0]);
         self.recent.end += 1;
+        self.keep_within_step(&node.bounds)?;
         self.require_ranges(&node.invariant)?;
         for branch in &mut self.branches {
             branch.shape.extend(&Vector::unit(self.len, delay), self.token)?;
@@ -215,6 +238,7 @@ impl<'a> Walk<'a> {
         self.require_ranges(&node.invariant)?;
         self.require_ranges(&edge.guard)?;
         self.shift_levels(delay, &node.rate)?;
+        self.keep_within_step(&node.bounds)?;
         if edge.update != Interval::default() {
             self.shift_levels(0, &edge.update)?;
         }

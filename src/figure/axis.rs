@@ -2,6 +2,7 @@
 
 use crate::math::{Interval, Rational, rounded};
 use crate::model::Automaton;
+use crate::model::time_of_day::ClockChanges;
 use crate::model::time_of_day::TimeOfDay;
 use crate::model::time_unit::seconds_in;
 
@@ -37,18 +38,24 @@ pub enum Scale {
 pub struct Clock {
     start: TimeOfDay,
     seconds_in_unit: i64,
+    changes: ClockChanges,
 }
 
 impl Clock {
     /// Starts at `state`, if the model knows its time of day.
     pub fn at(automaton: &Automaton, state: usize) -> Option<Self> {
         let seconds_in_unit = seconds_in(&automaton.units.time)?.to_i64()?;
-        Some(Self { start: automaton.times[state]?, seconds_in_unit })
+        let changes = automaton.plant.as_ref().map(|plant| plant.clock_changes_from(state));
+        Some(Self {
+            start: automaton.times[state]?,
+            seconds_in_unit,
+            changes: changes.unwrap_or_default(),
+        })
     }
 
     /// `06:32`.
     pub fn time_of_day(self, time: f64) -> String {
-        let seconds = time * self.seconds_in_unit as f64;
+        let seconds = time * self.seconds_in_unit as f64 + self.changes.shift_by(time);
         self.start.after(seconds, self.seconds_in_unit.min(60)).to_string()
     }
 
@@ -56,7 +63,8 @@ impl Clock {
     pub fn within(self, times: &Interval) -> Option<[String; 2]> {
         let start = Rational::from(i64::from(self.start.seconds_after_midnight()));
         let minutes = |time: &Rational| {
-            (&start + time * Rational::from(self.seconds_in_unit)) * Rational::new(1, 60)
+            let shift = Rational::from(self.changes.shift_by(time.to_f64()) as i64);
+            (&start + time * Rational::from(self.seconds_in_unit) + shift) * Rational::new(1, 60)
         };
         let whole = Interval::new(minutes(&times.lo).ceil(), minutes(&times.hi).floor())?;
         let text = |minute: Rational| self.start.after(60.0 * minute.to_f64() - start.to_f64(), 60);
@@ -65,7 +73,9 @@ impl Clock {
 
     /// Since the midnight before the start.
     fn seconds(self, time: f64) -> f64 {
-        f64::from(self.start.seconds_after_midnight()) + time * self.seconds_in_unit as f64
+        f64::from(self.start.seconds_after_midnight())
+            + time * self.seconds_in_unit as f64
+            + self.changes.shift_by(time)
     }
 
     fn day(self, time: f64) -> f64 {
@@ -80,14 +90,23 @@ impl Clock {
         let step = step.unwrap_or_else(|| DAY * round_step(rough / DAY).max(1.0));
         let tick = |seconds: f64| {
             let elapsed = seconds - self.seconds(0.0);
-            let time = elapsed / self.seconds_in_unit as f64;
+            let unshifted =
+                |near: f64| (elapsed - self.changes.shift_by(near)) / self.seconds_in_unit as f64;
+            let time = unshifted(unshifted(unshifted(0.0)));
             let is_named_by_day = seconds % DAY == 0.0 && most - least > 1.5 * DAY;
             match is_named_by_day {
                 true => (time, format!("day {}", self.day(time))),
                 false => (time, self.start.after(elapsed, 1).to_string()),
             }
         };
-        Some(multiples([least, most], step).map(tick).collect())
+        // The hour that the clocks leave out has no tick.
+        let ticks = multiples([least, most], step).map(|seconds| (seconds, tick(seconds)));
+        Some(
+            ticks
+                .filter(|(seconds, (time, _))| (self.seconds(*time) - seconds).abs() < 1.0)
+                .map(|(_, tick)| tick)
+                .collect(),
+        )
     }
 }
 

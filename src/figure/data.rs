@@ -5,7 +5,8 @@ use crate::math::Interval;
 
 pub type Point = [f64; 2];
 
-/// Colours by role. The hues are Okabe and Ito's, which colour-blind readers can tell apart.
+/// Colours by role. The hues are Okabe and Ito's, which colour-blind readers can tell apart, and
+/// three more for long series.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Ink {
     Level,
@@ -18,10 +19,13 @@ pub enum Ink {
     Text,
     Faint,
     Paper,
+    Brown,
+    Olive,
+    Teal,
 }
 
 impl Ink {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 13] = [
         Self::Level,
         Self::Action,
         Self::Limit,
@@ -32,11 +36,15 @@ impl Ink {
         Self::Text,
         Self::Faint,
         Self::Paper,
+        Self::Brown,
+        Self::Olive,
+        Self::Teal,
     ];
 
     /// For the members of a series, such as actions or controllers.
     pub fn nth(index: usize) -> Self {
-        [Self::Action, Self::Other, Self::Envelope, Self::Stable, Self::Level][index % 5]
+        use Ink::*;
+        [Action, Other, Envelope, Stable, Level, Brown, Olive, Teal][index % 8]
     }
 
     /// An action has one colour everywhere: by its place among all the model's `actions`.
@@ -55,6 +63,9 @@ impl Ink {
             Self::Pinned => (0x6a4fc8, 0xb3a1ff),
             Self::Text => (0x1d2430, 0xe6e9ef),
             Self::Faint => (0x7a8494, 0x8a94a4),
+            Self::Brown => (0x8c4a1f, 0xc98d63),
+            Self::Olive => (0x86a810, 0xb7d85a),
+            Self::Teal => (0x2b4f5e, 0xa9d6d9),
             Self::Paper => (0xffffff, 0x15181e),
         };
         let [_, red, green, blue] = if dark { on_dark } else { on_light }.to_be_bytes();

@@ -3,8 +3,10 @@
 //! States, segments, paths and steps keep the positions that they have in the document.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use super::document::Units;
+use super::plant_facts::PlantFacts;
 use super::time_of_day::TimeOfDay;
 use super::time_unit::seconds_in;
 use crate::math::{Interval, Rational, graph};
@@ -21,8 +23,8 @@ pub struct Automaton {
     pub sensor: Rational,
     /// Whether the level stops at the upper bound, which then cannot be broken.
     pub spill: bool,
-    /// Built from a plant with a limit on its starts.
-    pub counts_starts: bool,
+    /// If it was built from a plant.
+    pub plant: Option<Arc<PlantFacts>>,
     pub initial_state: usize,
     /// Some level in this range, or with `None` some level within the bounds.
     pub initial_level: Option<Interval>,
@@ -32,6 +34,9 @@ pub struct Automaton {
     /// For each state at which the level is not read, how far it may lie above the lowest level
     /// that the controller can have brought about. Every cycle has a state that is read.
     pub unread: Vec<Option<Rational>>,
+    /// For each state, whether a reading is first moved to the nearest one that the last plan aimed at.
+    /// The level is then still within the sensor's error of it, so those errors do not add up.
+    pub remembers: Vec<bool>,
     pub segments: Vec<Segment>,
 }
 
@@ -59,7 +64,7 @@ pub struct Step {
     pub rate: Interval,
     /// Includes the model's own invariant.
     pub invariant: Vec<ClockBound>,
-    pub action: Option<String>,
+    pub actions: Vec<String>,
     pub guard: Vec<ClockBound>,
     pub update: Interval,
     pub reset: Vec<usize>,
@@ -67,6 +72,34 @@ pub struct Step {
     pub cost: Rational,
     /// Paid when the transition fires.
     pub fee: Rational,
+    pub bounds: StepBounds,
+}
+
+/// Bounds that hold beside the model's own, from a step's first instant to its last.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct StepBounds {
+    pub lower: Option<Rational>,
+    /// Never in a model that spills.
+    pub upper: Option<Rational>,
+}
+
+impl StepBounds {
+    /// Those of all these steps at once.
+    pub fn of_all(steps: &[&Step]) -> Self {
+        let all = || steps.iter().map(|step| &step.bounds);
+        Self {
+            lower: all().filter_map(|bounds| bounds.lower.clone()).max(),
+            upper: all().filter_map(|bounds| bounds.upper.clone()).min(),
+        }
+    }
+
+    /// Together with the model's `bounds`. The ends may come out crossed.
+    pub fn within(&self, bounds: &Interval) -> Interval {
+        Interval {
+            lo: self.lower.iter().fold(&bounds.lo, Ord::max).clone(),
+            hi: self.upper.iter().fold(&bounds.hi, Ord::min).clone(),
+        }
+    }
 }
 
 /// `clock <= value` or `clock >= value`; an equation is one of each.
@@ -126,7 +159,8 @@ impl Automaton {
             .segments
             .iter()
             .flat_map(Segment::steps)
-            .filter_map(|step| step.action.as_deref())
+            .flat_map(|step| &step.actions)
+            .map(String::as_str)
             .collect();
         names.into_iter().collect()
     }
@@ -148,7 +182,11 @@ impl Automaton {
 
     /// Whether plans that look only as far as the next reading spend starts that later ones need.
     pub fn needs_foresight(&self) -> bool {
-        self.counts_starts && self.plans_in_a_cycle() > 1
+        self.counts_starts() && self.plans_in_a_cycle() > 1
+    }
+
+    pub fn counts_starts(&self) -> bool {
+        self.plant.as_ref().is_some_and(|plant| plant.counts_starts)
     }
 
     pub fn read_states(&self) -> impl Iterator<Item = usize> {
@@ -181,6 +219,11 @@ impl Automaton {
         }
     }
 
+    /// By how much the estimates on arrival at a read state reach beyond the levels, at each end.
+    pub fn arrival_error(&self, state: usize) -> Rational {
+        if self.remembers[state] { -&self.sensor } else { self.sensor.clone() }
+    }
+
     /// Where the estimates on arrival must lie, to be in `safe` with the margin.
     pub fn target(&self, state: usize, safe: &Interval) -> Option<Interval> {
         match (self.is_read(state), self.spill) {
@@ -199,7 +242,24 @@ impl Automaton {
     /// otherwise to the minute. Needs the state's time and a usual unit of time.
     pub fn time_of_day(&self, state: usize, offset: &Rational) -> Option<String> {
         let unit = seconds_in(&self.units.time)?.to_i64()?;
-        Some(self.times[state]?.after(offset.to_f64() * unit as f64, unit.min(60)).to_string())
+        let shift = self
+            .plant
+            .as_ref()
+            .map_or(0.0, |plant| plant.clock_changes_from(state).shift_by(offset.to_f64()));
+        Some(
+            self.times[state]?
+                .after(offset.to_f64() * unit as f64 + shift, unit.min(60))
+                .to_string(),
+        )
+    }
+
+    /// What a user calls the state: in a plant, its time.
+    pub fn moment_of(&self, state: usize) -> String {
+        match (&self.plant, self.times[state]) {
+            (None, _) => self.states[state].clone(),
+            (Some(_), Some(time)) => time.to_string(),
+            (Some(plant), None) => self.units.duration(plant.offsets[state].readable()),
+        }
     }
 
     /// The same automaton under another upper bound, which must not lie below the lower one.

@@ -26,6 +26,8 @@ pub struct SlotLabels {
     pub consumption: String,
     /// For a kilowatt hour.
     pub price: String,
+    /// The seconds by which the clocks are put forward as it begins.
+    pub clock_shift: String,
 }
 
 impl Description {

@@ -78,6 +78,8 @@ pub enum StepField {
     Reset,
     Cost,
     Fee,
+    Lower,
+    Upper,
 }
 
 /// A change that mends a fault.
@@ -131,7 +133,7 @@ impl Place {
 
 impl StepField {
     /// In the order of the file.
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 11] = [
         Self::Name,
         Self::Rate,
         Self::Invariant,
@@ -141,12 +143,32 @@ impl StepField {
         Self::Reset,
         Self::Cost,
         Self::Fee,
+        Self::Lower,
+        Self::Upper,
     ];
+
+    /// The first so many that hold all that is used. Costs and bounds come in pairs.
+    pub fn in_use(is_used: impl Fn(Self) -> bool) -> &'static [Self] {
+        let pair = [Self::Lower, Self::Cost].into_iter().map(|first| first as usize);
+        let mut used = pair.filter(|&at| Self::ALL[at..at + 2].iter().any(|&field| is_used(field)));
+        &Self::ALL[..used.next().map_or(Self::Cost as usize, |first| first + 2)]
+    }
 
     /// The field's name in the file.
     pub fn key(self) -> &'static str {
-        ["name", "rate", "invariant", "action", "guard", "update", "reset", "cost", "fee"]
-            [self as usize]
+        [
+            "name",
+            "rate",
+            "invariant",
+            "action",
+            "guard",
+            "update",
+            "reset",
+            "cost",
+            "fee",
+            "lower",
+            "upper",
+        ][self as usize]
     }
 }
 

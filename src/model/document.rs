@@ -38,6 +38,8 @@ pub struct Bounds {
     pub upper: String,
     pub margin: String,
     pub sensor: String,
+    /// Whether the controller remembers which readings its last plan aimed at.
+    pub memory: bool,
     pub spill: bool,
 }
 
@@ -82,27 +84,31 @@ pub struct Step {
     pub name: String,
     pub rate: String,
     pub invariant: String,
-    pub action: String,
+    pub actions: Vec<String>,
     pub guard: String,
     pub update: String,
     pub reset: Vec<String>,
     pub cost: String,
     pub fee: String,
+    pub lower: String,
+    pub upper: String,
 }
 
 impl Step {
-    /// A field as one text; the resets are joined by commas.
+    /// A field as one text; the actions and the resets are joined by commas.
     pub fn text(&self, field: StepField) -> String {
         match field {
             StepField::Name => self.name.clone(),
             StepField::Rate => self.rate.clone(),
             StepField::Invariant => self.invariant.clone(),
-            StepField::Action => self.action.clone(),
+            StepField::Action => self.actions.join(", "),
             StepField::Guard => self.guard.clone(),
             StepField::Update => self.update.clone(),
             StepField::Reset => self.reset.join(", "),
             StepField::Cost => self.cost.clone(),
             StepField::Fee => self.fee.clone(),
+            StepField::Lower => self.lower.clone(),
+            StepField::Upper => self.upper.clone(),
         }
     }
 
@@ -111,11 +117,16 @@ impl Step {
             StepField::Name => self.name = text,
             StepField::Rate => self.rate = text,
             StepField::Invariant => self.invariant = text,
-            StepField::Action => self.action = text,
+            StepField::Action => {
+                let names = text.split(',').map(str::trim).filter(|name| !name.is_empty());
+                self.actions = names.map(str::to_owned).collect();
+            }
             StepField::Guard => self.guard = text,
             StepField::Update => self.update = text,
             StepField::Cost => self.cost = text,
             StepField::Fee => self.fee = text,
+            StepField::Lower => self.lower = text,
+            StepField::Upper => self.upper = text,
             StepField::Reset => {
                 // The paper's `y := 0` is read too.
                 let parts =

@@ -63,7 +63,9 @@ pub const EXAMPLES: &[Example] = examples![
     "hydac-latency-idle-noise": Paper, Simulate;
     "hydac-2012": Paper, Simulate;
     "waterworks": Plants, Simulate;
+    "seven-pumps": Plants, Simulate;
     "solar-battery": Plants, Simulate;
+    "trading-battery": Plants, Simulate;
     "satellite-earning": Plants, Simulate;
     "hydac-full": Plants, Simulate;
     "satellite": Plants, Simulate;

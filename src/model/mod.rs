@@ -10,6 +10,7 @@ pub mod file;
 mod layout;
 pub mod limits;
 mod places;
+pub mod plant_facts;
 #[cfg(any(test, feature = "bench"))]
 pub mod random;
 pub mod setting;

@@ -54,7 +54,7 @@ fn step(rng: &mut Rng, noise: Noise) -> Step {
         step.invariant = format!("y <= {}/4", rng.u8(1..5));
     }
     if rng.u8(..3) == 0 {
-        step.action = "act".into();
+        step.actions = vec!["act".into()];
     }
     step
 }

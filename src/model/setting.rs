@@ -37,8 +37,12 @@ pub enum Kind {
     Rate,
     Time,
     Power,
+    Money,
     Count,
     List,
+    Mode,
+    Reserve,
+    Vessel,
     Switch,
 }
 
@@ -99,24 +103,43 @@ settings! {
         name: "margin", caption: "Margin", label: "Margin at the end", default: "none",
         help: "How far inside the winning levels each plan must end",
     }
+    Reserve {
+        flag: "reserve", home: Key("reserves"), kind: Reserve, group: Tank, need: Common,
+        name: "reserve", caption: "Reserve", label: "Reserve", default: "",
+        help: "A higher lowest level in some hours, as 06:00-20:00=800. Repeat it for more",
+    }
+    Vessel {
+        flag: "vessel", home: Key("vessel"), kind: Vessel, group: Tank, need: Rare,
+        name: "vessel", caption: "Drawn as", label: "Vessel", default: "by the units",
+        help: "What the picture shows: tank, accumulator, battery or gauge",
+    }
     Pump {
         flag: "pump", home: Key("pump"), kind: Rate, group: Pump, need: Required,
         name: "pump rate", caption: "Rate", label: "Pump rate", default: "",
-        help: "What the pump delivers while it runs, in the unit of the consumption",
+        help: "What a pump delivers, in the unit of the consumption: 176, 176+-8 or 176+-5%; negative if it drains. Repeat it for pumps that may run together",
     }
-    Power {
-        flag: "power", home: Key("power"), kind: Power, group: Pump, need: Rare,
+    Mode {
+        flag: "mode", home: Key("modes"), kind: Mode, group: Pump, need: Rare,
+        name: "mode", caption: "Mode", label: "Mode", default: "",
+        help: "In place of pumps, a way to run that excludes the others, with its rate and its power in kW. A negative power earns. Repeat it for more",
+    }
+    Power { flag: "power", home: Key("power"), kind: Power, group: Pump, need: Rare,
         name: "power", caption: "Power", label: "Pump power", default: "no cost",
-        help: "What the pump draws while it runs, in kW, paid at the profile's prices",
+        help: "What a pump draws while it runs, in kW, paid at the profile's prices. One for each pump",
+    }
+    StartCost {
+        flag: "start-cost", home: Key("start_cost"), kind: Money, group: Pump, need: Rare,
+        name: "cost of a start", caption: "Start cost", label: "Cost of a start", default: "none",
+        help: "What each start costs",
     }
     MaxRuns {
         flag: "max-runs", home: Key("max_runs"), kind: Count, group: Pump, need: Common,
-        name: "runs in a cycle", caption: "Starts", label: "Starts in a cycle", default: "any",
-        help: "The most starts in a cycle. Without a number or a gap, one in each slot",
+        name: "runs in a cycle", caption: "Starts", label: "Starts in a cycle", default: "",
+        help: "The most starts in a cycle, of all pumps together. Without a number or a gap, each may start once in each slot",
     }
     Runs {
         flag: "runs", home: Key("runs"), kind: Count, group: Pump, need: Common,
-        name: "runs in a cycle", caption: "Starts", label: "Starts in a cycle", default: "any",
+        name: "runs in a cycle", caption: "Starts", label: "Starts in a cycle", default: "",
         help: "Exactly so many starts in a cycle. It needs a gap",
     }
     Gap {
@@ -160,6 +183,11 @@ settings! {
 }
 
 impl Setting {
+    /// Whether its text is a list, with one entry for each time that its flag is given.
+    pub fn is_repeated(self) -> bool {
+        matches!(self, Self::Pump | Self::Power | Self::Mode | Self::Reserve)
+    }
+
     /// Those that a model file keeps in its `plant`, with their keys.
     pub fn keyed() -> impl Iterator<Item = (Self, &'static str)> {
         Self::ALL.into_iter().filter_map(|setting| match setting.about().home {
@@ -176,6 +204,16 @@ pub struct Texts([String; Setting::ALL.len()]);
 impl Texts {
     pub fn is_on(&self, switch: Setting) -> bool {
         !self[switch].is_empty()
+    }
+
+    /// The entries of a repeated setting.
+    pub fn entries(&self, setting: Setting) -> Vec<&str> {
+        let text = self[setting].trim();
+        text.split(';').map(str::trim).filter(|_| !text.is_empty()).collect()
+    }
+
+    pub fn set_entries(&mut self, setting: Setting, entries: &[impl std::borrow::Borrow<str>]) {
+        self[setting] = entries.join("; ");
     }
 
     pub fn switch(&mut self, switch: Setting, is_on: bool) {

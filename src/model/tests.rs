@@ -241,3 +241,20 @@ fn records_may_carry_names() {
         .replace("[()]", "[Step()]");
     assert_eq!(automaton(named.as_bytes()), automaton(DAY.as_bytes()));
 }
+
+#[test]
+fn steps_may_have_several_actions_and_bounds_of_their_own() {
+    let text = r#"(version: 1, bounds: (lower: 0, upper: 9), initial: (state: a), states: [(name: a)],
+        segments: [(from: a, to: a, steps: [(action: ["p", q], lower: 2, upper: "2*4"), (action: "r, s")])])"#;
+    let document = Source::from_text(text).whole().unwrap().clone();
+    assert_eq!(Source::from_text(&document.to_ron()).whole().unwrap(), &document);
+    let automaton = check(&document).automaton.unwrap();
+    assert_eq!(automaton.actions(), ["p", "q", "r, s"]);
+    assert_eq!(
+        automaton.segments[0].paths[0].steps[0].bounds.within(&automaton.bounds).exact_text(),
+        "[2, 8]"
+    );
+    let mut spilling = document;
+    spilling.bounds.spill = true;
+    assert_eq!(spilling.describe(check(&spilling).faults[0].place), "segment , step 1, upper");
+}

@@ -67,3 +67,21 @@ impl fmt::Display for TimeOfDay {
         }
     }
 }
+
+/// Where the clocks are put forward or back in a cycle, which then repeats.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct ClockChanges {
+    pub cycle: f64,
+    /// The first time of each, and its seconds. A year has two.
+    pub changes: [(f64, f64); 2],
+}
+
+impl ClockChanges {
+    /// The seconds by which the clocks have been put forward between 0 and `time`.
+    pub fn shift_by(&self, time: f64) -> f64 {
+        // A time that was rounded to just before a change is at it.
+        let count = |at: f64, time: f64| ((time - at) / self.cycle + 1e-12).floor();
+        let real = self.changes.iter().filter(|(_, seconds)| *seconds != 0.0);
+        real.map(|&(at, seconds)| seconds * (count(at, time) - count(at, 0.0))).sum()
+    }
+}

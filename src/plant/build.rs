@@ -1,15 +1,17 @@
 //! From a plant to its model, and back.
 
-use super::error::{Cause, Field, Note, PlantError};
+use super::error::{Cause, Field, PlantError};
 use super::fingerprint::fingerprint;
-use super::forms::chains;
+use super::forms::grain;
 use super::forms::graph::{Graph, INITIAL_STATE};
 use super::forms::parallel::Parallel;
 use super::forms::ring::Ring;
 use super::forms::steps::{
     GAP, NOISE_RATE, NOISE_SHARE, POWER, PUMP, SENSOR, SPAN_CLOCK, SWITCH_CLOCK, TIMER,
 };
+use super::note::{Note, ShortCut};
 use super::rules::{self, Noise, Rules, Starts, given};
+use super::station::mode_parts;
 use super::timeline::Timeline;
 use crate::math::Rational;
 use crate::model::description::{Description, SlotLabels};
@@ -19,7 +21,7 @@ use crate::model::syntax::label::Scope;
 use crate::model::time_of_day::TimeOfDay;
 use crate::model::time_unit::seconds_in;
 use crate::model::{Automaton, Diagnostic, Place, check, limits};
-use crate::profile::{Profile, Slot, time_in};
+use crate::profile::{Profile, Slot, level_in, time_in};
 use std::sync::Arc;
 
 const BUILDERS_PARAMS: [&str; 7] = [PUMP, NOISE_RATE, NOISE_SHARE, POWER, SENSOR, GAP, TIMER];
@@ -50,8 +52,8 @@ impl Plant {
     /// bounds and parameters.
     pub fn of(document: &Document) -> Option<Self> {
         let mut description = document.plant.clone()?;
-        let (built, params): (Vec<Param>, Vec<Param>) = (document.params.iter().cloned())
-            .partition(|param| BUILDERS_PARAMS.contains(&param.name.as_str()));
+        let (built, params): (Vec<Param>, Vec<Param>) =
+            (document.params.iter().cloned()).partition(|param| is_builders(&param.name));
         let scope = scope_of(&document.params);
         let factor = rules::rate_factor(&description).unwrap_or(Rational::ONE);
         let texts = &mut description.settings;
@@ -69,6 +71,10 @@ impl Plant {
                 PUMP => Setting::Pump,
                 NOISE_RATE => Setting::Noise,
                 POWER => Setting::Power,
+                SENSOR if document.bounds.sensor.trim() == SENSOR && value.trim() == "0" => {
+                    texts[Setting::Sensor].clear();
+                    continue;
+                }
                 SENSOR if document.bounds.sensor.trim() == SENSOR => Setting::Sensor,
                 GAP => Setting::Gap,
                 TIMER => Setting::Timer,
@@ -94,6 +100,42 @@ impl Plant {
         })
     }
 
+    /// Whether the setting has a place in every model, so that it can change without a new build.
+    pub fn is_adjustable(setting: Setting) -> bool {
+        placed().any(|(it, place)| it == setting && place != Place::Model)
+    }
+
+    /// Writes an adjustable setting into a document that was built from this plant.
+    pub fn adjust(&self, setting: Setting, document: &mut Document) {
+        let Home::At(place) = setting.about().home else { return };
+        let is_param = place == Place::Sensor && document.bounds.sensor.trim() == SENSOR;
+        match document.params.iter_mut().find(|param| is_param && param.name == SENSOR) {
+            Some(param) => param.value = given(&self.level(setting)).unwrap_or("0").into(),
+            None => document.set_text_at(place, self.level(setting)),
+        }
+    }
+
+    /// As the model has it, without any unit of its own.
+    fn level(&self, setting: Setting) -> String {
+        let text = &self.description.settings[setting];
+        level_in(text, &self.units.energy).map_or(text.clone(), |level| level.exact_text())
+    }
+
+    /// The setting that a parameter of the built model stands for, and what turns its value into that.
+    pub fn setting_of(&self, param: &str) -> Option<(Setting, Rational)> {
+        let as_typed = rules::rate_factor(&self.description).ok()?.recip();
+        Some(match param {
+            PUMP => (Setting::Pump, as_typed),
+            NOISE_RATE => (Setting::Noise, as_typed),
+            NOISE_SHARE => (Setting::Noise, 100.into()),
+            POWER => (Setting::Power, Rational::ONE),
+            SENSOR => (Setting::Sensor, Rational::ONE),
+            GAP => (Setting::Gap, Rational::ONE),
+            TIMER => (Setting::Timer, Rational::ONE),
+            _ => return None,
+        })
+    }
+
     /// With these settings, and no profile yet.
     pub fn new(name: String, settings: Texts) -> Self {
         Self {
@@ -112,10 +154,14 @@ impl Plant {
                 slot.consumption.exact_text()
             },
             price: slot.price.as_ref().map(Rational::exact_text).unwrap_or_default(),
+            clock_shift: String::new(),
         };
         let start = profile.start.map(|seconds| TimeOfDay::new(profile.weekday, seconds));
         self.units = profile.units.clone();
         self.description.slots = profile.slots.iter().map(labels).collect();
+        for (slot, seconds) in &profile.clock_shifts {
+            self.description.slots[*slot].clock_shift = seconds.to_string();
+        }
         self.description.rate_unit.clone_from(&profile.rate_unit);
         self.description.rate_factor = Some(&profile.rate_factor)
             .filter(|factor| **factor != Rational::ONE)
@@ -132,32 +178,46 @@ impl Plant {
             weekday: start.and_then(TimeOfDay::weekday),
             rate_unit: self.description.rate_unit.clone(),
             rate_factor: rules::rate_factor(&self.description)?,
+            clock_shifts: (self.description.slots.iter().enumerate())
+                .filter_map(|(index, slot)| Some((index, slot.clock_shift.parse().ok()?)))
+                .collect(),
             notes: Vec::new(),
         })
+    }
+
+    pub(super) fn rules(&self) -> Result<Rules, PlantError> {
+        Rules::read(&self.description, &self.units, &scope_of(&self.params))
+    }
+
+    /// Whether it pays for power, so that its profile needs prices.
+    pub fn has_power(texts: &Texts) -> bool {
+        let of_modes = texts.entries(Setting::Mode).into_iter().map(|mode| mode_parts(mode)[2]);
+        of_modes.chain(texts.entries(Setting::Power)).any(|power| !power.is_empty())
     }
 
     /// Ensures that every run of the model keeps the plant's limits on switches, and that its
     /// levels enclose the plant's. The notes say which of the plant's schedules it lacks.
     pub fn build(&self) -> Result<Built, PlantError> {
-        let scope = scope_of(&self.params);
-        let rules = Rules::read(&self.description, &self.units, &scope)?;
-        let timeline = Timeline::new(&rules)?;
+        let rules = self.rules()?;
+        let timeline = Timeline::new(&rules, None)?;
         let (mut document, mut notes) = (self.outline(&rules), general_notes(&timeline));
-        (document.states, document.segments) = if !rules.limits_switches() && !rules.has_timer() {
-            Graph::explore(Ring(&timeline), limits::SEGMENTS)?.write()?
-        } else if let Some(lanes) = Parallel::new(&timeline) {
-            let timer = rules.has_timer().then_some(&rules.timer);
-            for (name, time) in [(GAP, rules.gap.as_ref()), (TIMER, timer)] {
-                document.params.extend(time.map(|time| param(name, &time.exact_text())));
-            }
-            notes.push(lanes.note());
-            Graph::explore(lanes, limits::SEGMENTS)?.write()?
-        } else {
-            let timeline = chains::short_spans(&timeline);
-            let graph = chains::graph(&timeline)?;
-            notes.extend(graph.form().notes());
-            graph.write()?
-        };
+        let is_by_the_clock = self.description.settings[Setting::Reserve].contains(':');
+        notes.extend((is_by_the_clock && rules.start.is_none()).then_some(Note::MidnightAssumed));
+        (document.states, document.segments) =
+            if !rules.limits_switches() && !rules.has_timer() && rules.start_cost.is_zero() {
+                Graph::explore(Ring(&timeline), limits::SEGMENTS)?.write()?
+            } else if let Some(lanes) = Parallel::new(&timeline) {
+                let timer = rules.has_timer().then_some(&rules.timer);
+                for (name, time) in [(GAP, rules.gap.as_ref()), (TIMER, timer)] {
+                    document.params.extend(time.map(|time| param(name, &time.exact_text())));
+                }
+                notes.push(Note::LeftOut(lanes.short_cut()));
+                Graph::explore(lanes, limits::SEGMENTS)?.write()?
+            } else {
+                let graph = grain::graph(&rules)?;
+                notes.extend(graph.form().short_cuts().into_iter().map(Note::LeftOut));
+                graph.write()?
+            };
         // Unread states must widen with a sensor's error, also if that is only given later.
         if !rules.has_sensor && document.states.iter().any(|state| !state.unread.is_empty()) {
             document.params.push(param(SENSOR, "0"));
@@ -183,15 +243,21 @@ impl Plant {
             Ok(rate) => param(name, &(rate * &rules.rate_factor).exact_text()),
             Err(_) => param(name, &format!("{}*({typed})", rules.rate_factor.exact_text())),
         };
+        let has_params = rules.station.has_params();
+        // A rate such as `2+-0` is certain, but no parameter can be written so.
+        let pump = match scope_of(&self.params).number(&texts[Setting::Pump]) {
+            Ok(_) => texts[Setting::Pump].clone(),
+            Err(_) => (&rules.station.modes[1].rate.lo / &rules.rate_factor).exact_text(),
+        };
         let params = [
-            Some(rate(PUMP, &texts[Setting::Pump])),
+            has_params.then(|| rate(PUMP, &pump)),
             match &rules.noise {
                 Noise::None => None,
                 Noise::Rate { .. } => Some(rate(NOISE_RATE, &texts[Setting::Noise])),
                 Noise::Share(share) => Some(param(NOISE_SHARE, &share.exact_text())),
             },
-            rules.has_costs.then(|| param(POWER, &texts[Setting::Power])),
-            rules.has_sensor.then(|| param(SENSOR, &texts[Setting::Sensor])),
+            (has_params && rules.station.has_power).then(|| param(POWER, &texts[Setting::Power])),
+            rules.has_sensor.then(|| param(SENSOR, &self.level(Setting::Sensor))),
         ];
         let clocks = [Some(SPAN_CLOCK), rules.spacing().is_positive().then_some(SWITCH_CLOCK)];
         let mut document = Document {
@@ -202,31 +268,49 @@ impl Plant {
             clocks: clocks.into_iter().flatten().map(str::to_owned).collect(),
             ..Document::default()
         };
-        placed().for_each(|(setting, place)| document.set_text_at(place, texts[setting].clone()));
+        placed().for_each(|(setting, place)| document.set_text_at(place, self.level(setting)));
         document.bounds.spill = texts.is_on(Setting::Spill);
         document.bounds.sensor = if rules.has_sensor { SENSOR } else { "" }.into();
+        document.bounds.memory = rules.read_every != rules.cycle;
         document.initial.state = INITIAL_STATE.into();
         document
     }
+}
+
+/// Whether the builder writes a parameter of this name.
+pub fn is_builders(param: &str) -> bool {
+    BUILDERS_PARAMS.contains(&param)
 }
 
 fn param(name: &str, value: &str) -> Param {
     Param { name: name.into(), value: value.trim().into() }
 }
 
-fn scope_of(params: &[Param]) -> Scope {
+pub(super) fn scope_of(params: &[Param]) -> Scope {
     check(&Document { params: params.to_vec(), ..Document::default() }).scope
 }
 
 fn general_notes(timeline: &Timeline) -> Vec<Note> {
     let Timeline { rules, cycles, .. } = *timeline;
+    let (station, is_limited) = (&rules.station, rules.limits_switches());
+    let order =
+        station.modes[1..].iter().filter_map(|mode| mode.actions.last().map(String::as_str));
+    let order = order.collect::<Vec<&str>>().join(", ");
+    let short_cuts = [
+        (station.modes.len() > 2 && station.has_pumps).then_some(ShortCut::PumpsInOrder(order)),
+        (station.modes.len() > 2 && !station.has_pumps && !is_limited)
+            .then_some(ShortCut::ModesInOrder),
+        rules.has_timer().then(|| ShortCut::TimerKeptClear(rules.duration(&rules.timer))),
+    ];
     let notes = [
-        (rules.has_prices() && !rules.has_costs).then_some(Note::PricesLeftOut),
-        (rules.has_costs && seconds_in(&rules.units.time).is_none()).then_some(Note::HoursAssumed),
+        (rules.has_prices() && !station.has_power).then_some(Note::PricesLeftOut),
+        (station.has_power && seconds_in(&rules.units.time).is_none())
+            .then_some(Note::HoursAssumed),
         (cycles > 1).then_some(Note::Unrolled { cycles }),
         (rules.gap.is_some() && rules.starts == Starts::Unlimited).then_some(Note::StartsUnlimited),
+        (!is_limited).then_some(Note::OneStartInEachSlot),
     ];
-    notes.into_iter().flatten().collect()
+    notes.into_iter().flatten().chain(short_cuts.into_iter().flatten().map(Note::LeftOut)).collect()
 }
 
 /// A fault of the built model, at the field that it comes from.

@@ -99,54 +99,36 @@ pub(super) enum Cause {
         "the model would need more than the limit of {limit} {what}; use fewer slots, readings or starts"
     )]
     TooLarge { what: &'static str, limit: usize },
+    #[error("the model would need more than the limit of {limit} {what}; {advice}")]
+    StationTooLarge { what: &'static str, limit: usize, advice: String },
+    #[error("there are more than the limit of {limit}")]
+    TooMany { limit: usize },
+    #[error("a share needs a rate that it is of; write it like 176+-5%")]
+    ShareOfNothing,
+    #[error("a rate of 0 is the same as off; leave it out")]
+    NoRate,
+    #[error("modes stand in place of pumps and their powers; give one or the other")]
+    PumpsAndModes,
+    #[error("the name `{0}` is taken")]
+    NameTaken(String),
+    #[error("{given} of {count} have a power; give one for each, or none")]
+    PowerCount { given: usize, count: usize },
+    #[error("`{0}` is not a reserve; write it like 06:00-20:00=800")]
+    NoReserve(String),
+    #[error("`{0}` covers no time of the cycle")]
+    EmptyReserve(String),
+    #[error(
+        "the profile does not say when the times of `{0}` are; count them from its start, as in 6-20=800"
+    )]
+    NoClock(String),
+    #[error("it must be tank, accumulator, battery or gauge")]
+    NoVessel,
+    #[error("`{from}` cannot be turned into `{to}`")]
+    OtherUnit { from: String, to: String },
 }
 
 impl Cause {
     pub(super) fn at(self, field: impl Into<Field>) -> PlantError {
         PlantError { field: field.into(), cause: Box::new(self) }
-    }
-}
-
-/// A choice that the builder made.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Note {
-    PricesLeftOut,
-    HoursAssumed,
-    Unrolled { cycles: usize },
-    StartsUnlimited,
-    TwoSwitches { span: String },
-    GapRoundedUp { by: String, at_readings: bool },
-    TimerErrorsBounded,
-}
-
-impl fmt::Display for Note {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::PricesLeftOut => {
-                f.write_str("The prices are left out, as the pump's power (--power) is not given.")
-            }
-            Self::HoursAssumed => f.write_str(
-                "The profile names no unit of time, so for the costs its times are taken as hours.",
-            ),
-            Self::Unrolled { cycles } => write!(
-                f,
-                "The time between readings does not divide the cycle, so the model covers {cycles} cycles."
-            ),
-            Self::StartsUnlimited => {
-                f.write_str("The pump may start as often as the gap allows; --max-runs limits that.")
-            }
-            Self::TwoSwitches { span } => write!(
-                f,
-                "To stay fast, rare schedules are left out: those with more than two switches within one slot or part of a slot (up to {span})."
-            ),
-            Self::GapRoundedUp { by, at_readings } => write!(
-                f,
-                "To stay fast, rare schedules are left out: across {}, two switches may have to lie up to {by} further apart than the gap.",
-                if *at_readings { "a reading" } else { "the end of a slot" }
-            ),
-            Self::TimerErrorsBounded => f.write_str(
-                "To stay fast, each plan allows for the timer's error at as many switches as it could make, however few it makes.",
-            ),
-        }
     }
 }

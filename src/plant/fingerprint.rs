@@ -32,7 +32,11 @@ pub fn fingerprint(document: &Document) -> String {
         for path in segment.paths() {
             add(&["path"]);
             for step in path {
-                StepField::ALL.iter().for_each(|&field| add(&[&step.text(field)]));
+                // Released fingerprints have no bounds of steps.
+                let has_bounds = step.lower.len() + step.upper.len() > 0;
+                let fields = &StepField::ALL
+                    [..if has_bounds { StepField::ALL.len() } else { StepField::Lower as usize }];
+                fields.iter().for_each(|&field| add(&[&step.text(field)]));
             }
         }
     }

@@ -1,17 +1,26 @@
 //! Builds a plant's model from its profile and its settings. Knows nothing of solving.
 //!
-//! `rules` reads the settings, `timeline` cuts the cycle into spans, and one of the `forms` says how
-//! the pump may move through them.
+//! `rules` reads the settings, the `station` and the `reserve`s among them. `timeline` cuts the cycle into spans, and one of the `forms` says how
+//! the station may move through them.
 
+pub mod balance;
 mod build;
 mod error;
 mod fingerprint;
 mod forms;
+mod note;
+mod reserve;
 mod rules;
+mod station;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod units;
 
-pub use build::{Built, Plant};
-pub use error::{Field, Note, PlantError};
+pub use build::{Built, Plant, is_builders};
+pub use error::{Field, PlantError};
 pub use fingerprint::is_edited;
+pub use note::Note;
+pub use reserve::reserve_parts;
+pub use station::{mode_parts, mode_text, pump_name};
+pub use units::scaled;

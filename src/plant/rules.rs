@@ -1,13 +1,17 @@
 //! A plant's description as checked numbers.
 
 use super::error::{Cause, Field, PlantError};
+use super::reserve::{self, Reserve};
+use super::station::Station;
 use crate::math::Rational;
 use crate::model::description::{Description, SlotLabels};
 use crate::model::document::Units;
+use crate::model::plant_facts::Vessel;
 use crate::model::setting::{Setting, Texts};
 use crate::model::syntax::label::Scope;
 use crate::model::time_of_day::TimeOfDay;
-use crate::profile::{Slot, time_in};
+use crate::model::time_unit::seconds_in;
+use crate::profile::{Slot, level_in, time_in};
 
 const MOST_RUNS: usize = 10_000;
 
@@ -19,8 +23,10 @@ pub struct Rules {
     pub cycle: Rational,
     /// Turns a typed rate into one of the model.
     pub rate_factor: Rational,
-    /// As a rate of the model.
-    pub pump: Rational,
+    /// Where the clocks are put forward, each with the seconds.
+    pub clock_changes: Vec<(Rational, Rational)>,
+    pub station: Station,
+    pub reserves: Vec<Reserve>,
     pub noise: Noise,
     /// For each slot.
     pub may_pump: Vec<bool>,
@@ -28,8 +34,10 @@ pub struct Rules {
     pub read_every: Rational,
     pub gap: Option<Rational>,
     pub starts: Starts,
-    pub has_costs: bool,
+    /// Zero where starts are free.
+    pub start_cost: Rational,
     pub has_sensor: bool,
+    pub spills: bool,
     /// Zero for an exact timer.
     pub timer: Rational,
 }
@@ -88,22 +96,30 @@ impl Rules {
                 .map(|text| not_negative(number(scope, text, field)?, field))
                 .transpose()
         };
-        let rules = Self {
+        let mut rules = Self {
             units: units.clone(),
             start: start(&description.start)?,
             rate_factor: rate_factor(description)?,
-            pump: number(scope, &texts[Setting::Pump], Setting::Pump)? * rate_factor(description)?,
+            clock_changes: clock_changes(&description.slots, &slots)?,
+            station: Station::read(texts, scope, &rate_factor(description)?)?,
+            reserves: Vec::new(),
             noise: noise(texts, scope)?,
             may_pump: chosen_slots(&texts[Setting::Slots], slots.len())?,
             read_every: time(Setting::ReadEvery)?.unwrap_or(cycle.clone()),
             gap: time(Setting::Gap)?,
             starts: starts(texts)?,
-            has_costs: size(Setting::Power)?.is_some(),
-            has_sensor: size(Setting::Sensor)?.is_some(),
+            start_cost: size(Setting::StartCost)?.unwrap_or_default(),
+            has_sensor: level_in(&texts[Setting::Sensor], &units.energy).is_some()
+                || size(Setting::Sensor)?.is_some(),
+            spills: texts.is_on(Setting::Spill),
             timer: time(Setting::Timer)?.unwrap_or_default(),
             slots,
             cycle,
         };
+        rules.reserves = reserve::read(texts, scope, &rules)?;
+        if given(&texts[Setting::Vessel]).is_some_and(|name| Vessel::named(name).is_none()) {
+            return Err(Cause::NoVessel.at(Setting::Vessel));
+        }
         rules.check_together()?;
         Ok(rules)
     }
@@ -112,8 +128,12 @@ impl Rules {
         if self.read_every.is_zero() {
             return Err(Cause::NotPositive.at(Setting::ReadEvery));
         }
-        if self.has_costs && !self.has_prices() {
-            return Err(Cause::NoPrices.at(Setting::Power));
+        if self.station.has_power && !self.has_prices() {
+            return Err(Cause::NoPrices.at(if self.station.has_pumps {
+                Setting::Power
+            } else {
+                Setting::Mode
+            }));
         }
         match self.starts {
             Starts::Exactly(_) if self.gap.is_none() => {
@@ -129,11 +149,6 @@ impl Rules {
     pub fn runs_do_not_fit(&self) -> PlantError {
         let runs = self.starts.most().unwrap_or(0);
         Cause::RunsDoNotFit { runs, cycle: self.duration(&self.cycle) }.at(Setting::Runs)
-    }
-
-    /// Whether the pump lowers the level.
-    pub fn drains(&self) -> bool {
-        self.pump.is_negative()
     }
 
     pub fn has_prices(&self) -> bool {
@@ -155,6 +170,23 @@ impl Rules {
         self.gap.clone().unwrap_or_default() + &self.timer + &self.timer
     }
 
+    /// The time of day at `offset`, with the clocks put forward by `shift` seconds.
+    pub fn clock_at(&self, offset: &Rational, shift: &Rational) -> Option<String> {
+        Some(
+            self.start?
+                .after((offset * seconds_in(&self.units.time)? + shift).to_f64(), 1)
+                .to_string(),
+        )
+    }
+
+    /// By the profile's own clock, if it has one.
+    pub fn time_of_day(&self, offset: &Rational) -> Option<String> {
+        let passed = |(at, seconds): &(Rational, Rational)| {
+            seconds * (((offset - at) / &self.cycle).floor() + Rational::ONE)
+        };
+        self.clock_at(offset, &self.clock_changes.iter().map(passed).sum())
+    }
+
     /// A time for reading, with its unit.
     pub fn duration(&self, time: &Rational) -> String {
         self.units.duration(time.readable())
@@ -170,7 +202,7 @@ pub fn count_in(value: &Rational) -> usize {
     value.floor().to_i64().and_then(|count| count.try_into().ok()).unwrap_or(usize::MAX)
 }
 
-fn number(
+pub fn number(
     scope: &Scope,
     text: &str,
     field: impl Into<Field> + Copy,
@@ -203,6 +235,20 @@ pub fn slots(labels: &[SlotLabels]) -> Result<Vec<Slot>, PlantError> {
         }
     };
     labels.iter().enumerate().map(read).collect()
+}
+
+fn clock_changes(
+    labels: &[SlotLabels],
+    slots: &[Slot],
+) -> Result<Vec<(Rational, Rational)>, PlantError> {
+    let (mut now, mut changes) = (Rational::ZERO, Vec::new());
+    for (index, (label, slot)) in labels.iter().zip(slots).enumerate() {
+        if let Some(shift) = given(&label.clock_shift) {
+            changes.push((now.clone(), number(&Scope::default(), shift, Field::Slot(index))?));
+        }
+        now += &slot.duration;
+    }
+    Ok(changes)
 }
 
 pub fn start(text: &str) -> Result<Option<TimeOfDay>, PlantError> {

@@ -46,6 +46,11 @@ fn a_saved_plant_builds_the_same_model_again() {
     for (profile, settings) in [
         (WATERWORKS, "noise=10% read_every=90min power=33 sensor=5"),
         (WATERWORKS, "gap=45min max_runs=2 timer=1min noise=3 slots=1-20"),
+        (
+            WATERWORKS,
+            "pump=70+-5%;90 power=15;20 reserve=22:00-06:00=700 start_cost=2 vessel=gauge",
+        ),
+        (WATERWORKS, "pump= mode=slow=70:15;-90:-20 read_every=1"),
         (HYDAC_PROFILE, "gap=2s runs=2 timer=0.015 noise=0.1 sensor=0.06"),
         ("duration (h),demand (l/s)\n1,2\n3,0\n", "pump=2.5 noise=0.1"),
     ] {
@@ -112,7 +117,10 @@ fn costs_are_paid_by_the_hour_in_any_unit_of_time() {
         assert_eq!(costs, [&q("0"), &q(per_unit), &q("0")]);
     }
     let unpriced = built(WATERWORKS, "");
-    assert!(!unpriced.automaton.has_costs() && unpriced.notes == [Note::PricesLeftOut]);
+    assert!(
+        !unpriced.automaton.has_costs()
+            && unpriced.notes == [Note::PricesLeftOut, Note::OneStartInEachSlot]
+    );
 }
 
 #[test]
@@ -145,6 +153,18 @@ fn faults_name_their_field_and_cause() {
         ("read_every=1 timer=0.6", Setting::Timer.into(), "between two readings"),
         ("read_every=1min max_runs=300 gap=1min", Field::Profile, "more than the limit"),
         ("gap=1e9", Field::Profile, "more than the limit"),
+        ("pump=1;2 power=3", Setting::Power.into(), "1 of 2 have a power"),
+        ("pump=1;0", Setting::Pump.into(), "same as off"),
+        ("pump=5%", Setting::Pump.into(), "176+-5%"),
+        ("pump=1;;2", Setting::Pump.into(), "a number is needed"),
+        ("mode=3", Setting::Mode.into(), "one or the other"),
+        ("pump= mode=a=1;a=2", Setting::Mode.into(), "`a` is taken"),
+        ("reserve=800", Setting::Reserve.into(), "not a reserve"),
+        ("reserve=06:00-06:00=800", Setting::Reserve.into(), "covers no time"),
+        ("reserve=30-40=800", Setting::Reserve.into(), "covers no time"),
+        ("reserve=06:00-25:00=800", Setting::Reserve.into(), "not a reserve"),
+        ("start_cost=-1", Setting::StartCost.into(), "0 or more"),
+        ("vessel=jug", Setting::Vessel.into(), "tank, accumulator"),
         ("power=-3", Setting::Power.into(), "0 or more"),
         ("sensor=-3", Setting::Sensor.into(), "0 or more"),
     ] {
@@ -198,6 +218,40 @@ fn a_released_plant_of_each_form_opens_with_all_its_settings() {
         for (setting, value) in settings {
             assert_eq!(plant.description.settings[*setting], *value, "{setting:?}");
         }
-        assert!(!is_edited(&document) && plant.build().unwrap().document == document);
+        let again = Plant::of(&plant.build().unwrap().document).unwrap();
+        assert!(!is_edited(&document) && again.description.settings == plant.description.settings);
     }
+}
+
+#[test]
+fn a_plant_in_other_units_has_the_same_model() {
+    let settings =
+        "pump=70+-5%;90+-2 power=15;20 reserve=6-20=700 noise=3 sensor=5 read_every=6 margin=1";
+    let (before, mut after) = (plant(WATERWORKS, settings), plant(WATERWORKS, settings));
+    after.convert(&Measures { level: "l".into(), time: "s".into(), rate: "l/min".into() }).unwrap();
+    let texts = &after.description.settings;
+    assert_eq!(
+        [&texts[Setting::Pump], &texts[Setting::Reserve]],
+        ["3500/3+-5%; 1500+-100/3", "21600-72000=700000"]
+    );
+    let [old, new] = [&before, &after].map(|plant| plant.build().unwrap().automaton);
+    for (old, new) in old
+        .segments
+        .iter()
+        .flat_map(|it| it.steps())
+        .zip(new.segments.iter().flat_map(|it| it.steps()))
+    {
+        assert_eq!(
+            (&old.rate.lo * q("1000/3600"), &old.cost / q("3600")),
+            (new.rate.lo.clone(), new.cost.clone())
+        );
+    }
+    // A new profile comes into those units, and a level may bring its own.
+    let slots = after.description.slots.clone();
+    after.replace_profile(&Profile::parse(WATERWORKS).unwrap()).unwrap();
+    after.description.settings[Setting::Upper] = "1500 m3".into();
+    assert!(after.description.slots == slots && after.build().unwrap().automaton == new);
+    assert!(
+        after.replace_profile(&Profile::parse("duration (h),load (kW)\n1,1").unwrap()).is_err()
+    );
 }

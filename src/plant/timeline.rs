@@ -1,5 +1,7 @@
-//! The profile, cut at every reading and repeated until readings and cycle meet again.
+//! The profile, cut at every reading and reserve, and repeated until readings and cycle meet again.
 
+use std::collections::BTreeSet;
+use std::ops::Bound::{Excluded, Unbounded};
 use std::ops::Range;
 
 use super::error::{Cause, PlantError};
@@ -21,8 +23,11 @@ pub struct Span {
     /// Whether the level is read as it starts.
     pub is_read: bool,
     pub opens_cycle: bool,
+    /// The highest reserve that holds in it.
+    pub reserve: Option<Rational>,
 }
 
+#[derive(Clone)]
 pub struct Timeline<'a> {
     pub rules: &'a Rules,
     /// Never empty. After the last comes the first.
@@ -39,46 +44,58 @@ impl Span {
 }
 
 impl<'a> Timeline<'a> {
-    pub fn new(rules: &'a Rules) -> Result<Self, PlantError> {
+    /// With a `cell`, no span is longer than that. Halving it only adds cuts.
+    pub fn new(rules: &'a Rules, cell: Option<&Rational>) -> Result<Self, PlantError> {
         let (cycles, mut spans) = (cycles(rules)?, Vec::<Span>::new());
+        let edges: BTreeSet<&Rational> =
+            rules.reserves.iter().flat_map(|it| [&it.times.lo, &it.times.hi]).collect();
         let (mut now, mut next_reading) = (Rational::ZERO, Rational::ZERO);
-        for (slot, row) in (0..cycles).flat_map(|_| rules.slots.iter().enumerate()) {
-            let (end, mut opens_cycle) = (&now + &row.duration, slot == 0);
-            while now < end {
-                let is_read = now == next_reading;
-                if is_read {
-                    next_reading += &rules.read_every;
+        for cycle in 0..cycles {
+            let origin = &rules.cycle * whole(cycle);
+            for (slot, row) in rules.slots.iter().enumerate() {
+                let part =
+                    cell.map_or(row.duration.clone(), |cell| part_of(rules, &row.duration, cell));
+                let (end, mut next_cut) = (&now + &row.duration, &now + &part);
+                while now < end {
+                    let (is_read, within) = (now == next_reading, &now - &origin);
+                    if is_read {
+                        next_reading += &rules.read_every;
+                    }
+                    if now == next_cut {
+                        next_cut += &part;
+                    }
+                    let edge = edges
+                        .range::<Rational, _>((Excluded(&within), Unbounded))
+                        .next()
+                        .map(|edge| *edge + &origin);
+                    let length = edge.iter().fold((&next_cut).min(&next_reading), Ord::min) - &now;
+                    let held = rules
+                        .reserves
+                        .iter()
+                        .filter(|it| it.times.lo <= within && within < it.times.hi);
+                    let reserve = held.map(|it| it.level.clone()).max();
+                    spans.push(Span {
+                        slot,
+                        start: now,
+                        length,
+                        is_read,
+                        opens_cycle: within.is_zero(),
+                        reserve,
+                    });
+                    now = spans[spans.len() - 1].end();
                 }
-                let length = (&end).min(&next_reading) - &now;
-                spans.push(Span { slot, start: now, length, is_read, opens_cycle });
-                (now, opens_cycle) = (spans[spans.len() - 1].end(), false);
+            }
+            if spans.len() > limits::STEPS {
+                return Err(
+                    Cause::TooLarge { what: "steps", limit: limits::STEPS }.at(Setting::ReadEvery)
+                );
             }
         }
-        Ok(Self::of(rules, spans, cycles))
-    }
-
-    fn of(rules: &'a Rules, spans: Vec<Span>, cycles: usize) -> Self {
         let on_seconds = |unit: Rational| {
             spans.iter().map(|span| &span.start * &unit).all(|seconds| seconds == seconds.floor())
         };
         let has_clock = rules.start.and(seconds_in(&rules.units.time)).is_some_and(on_seconds);
-        Self { rules, spans, cycles, has_clock }
-    }
-
-    /// With each span that is longer than `longest` cut into equal parts.
-    pub fn cut(&self, longest: &Rational) -> Self {
-        let parts = |span: &Span| {
-            let count = count_in(&(&span.length / longest).ceil());
-            let (span, length) = (span.clone(), &span.length / whole(count));
-            (0..count).map(move |part| Span {
-                slot: span.slot,
-                start: &span.start + &length * whole(part),
-                length: length.clone(),
-                is_read: span.is_read && part == 0,
-                opens_cycle: span.opens_cycle && part == 0,
-            })
-        };
-        Self::of(self.rules, self.spans.iter().flat_map(parts).collect(), self.cycles)
+        Ok(Self { rules, spans, cycles, has_clock })
     }
 
     pub fn after(&self, span: usize) -> usize {
@@ -92,27 +109,22 @@ impl<'a> Timeline<'a> {
             .unwrap_or(self.spans.len())
     }
 
-    /// The spans from each reading to the next.
-    pub fn periods(&self) -> Vec<Range<usize>> {
-        self.stretches(|span| span.is_read)
-    }
-
-    /// The spans, divided before each one that `opens` a stretch, as the first must.
-    pub fn stretches(&self, opens: impl Fn(&Span) -> bool) -> Vec<Range<usize>> {
+    /// The spans of each cycle.
+    pub fn each_cycle(&self) -> Vec<Range<usize>> {
         let mut end = 0;
-        let range = |stretch: &[Span]| {
-            end += stretch.len();
-            end - stretch.len()..end
+        let range = |cycle: &[Span]| {
+            end += cycle.len();
+            end - cycle.len()..end
         };
-        self.spans.chunk_by(|_, next| !opens(next)).map(range).collect()
+        self.spans.chunk_by(|_, next| !next.opens_cycle).map(range).collect()
     }
 
-    /// The time of day at `offset`, or nothing if it is not known.
-    pub fn time_of_day(&self, offset: &Rational) -> String {
-        let known = self.rules.start.zip(seconds_in(&self.rules.units.time));
-        known.map_or(String::new(), |(start, unit)| {
-            start.after((offset * unit).to_f64(), 1).to_string()
-        })
+    pub fn longest_span(&self) -> Rational {
+        self.spans.iter().map(|span| &span.length).max().cloned().unwrap_or_default()
+    }
+
+    pub fn has_unread(&self) -> bool {
+        self.spans.iter().any(|span| !span.is_read)
     }
 
     /// When a span starts, unlike for any other: `06:00`, `day 2 06:00` or `14 s`.
@@ -122,13 +134,29 @@ impl<'a> Timeline<'a> {
             let offset = units.duration(start.exact_text());
             return if units.time.is_empty() { format!("time {offset}") } else { offset };
         };
+        // Names ignore changes of the clocks, which could make two alike.
+        let time = self.rules.clock_at(start, &Rational::ZERO).unwrap_or_default();
         let has_weekday = self.rules.start.and_then(TimeOfDay::weekday).is_some();
         let (turn, days) = if has_weekday { ("week", 7) } else { ("day", 1) };
         match count_in(&(start * unit / Rational::from(days * SECONDS_IN_A_DAY))) {
-            0 => self.time_of_day(start),
-            turns => format!("{turn} {} {}", turns + 1, self.time_of_day(start)),
+            0 => time,
+            turns => format!("{turn} {} {time}", turns + 1),
         }
     }
+}
+
+/// The longest cell, a 24th of the cycle.
+pub fn widest_cell(rules: &Rules) -> Rational {
+    &rules.cycle / Rational::from(24)
+}
+
+/// The length of the equal parts, none longer than `cell`, into which a slot is cut.
+pub fn part_of(rules: &Rules, duration: &Rational, cell: &Rational) -> Rational {
+    let mut part = duration / (duration / widest_cell(rules)).ceil();
+    while part > *cell {
+        part = part / Rational::from(2);
+    }
+    part
 }
 
 /// After how many cycles a reading falls on the cycle's start again. It refuses a timeline that

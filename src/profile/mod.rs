@@ -20,6 +20,7 @@ mod words;
 
 use std::path::Path;
 
+pub use cell::sizes::{alike, amount_size, level_in, rate_parts};
 pub use cell::units::time_in;
 pub use error::{ProfileError, TimeError};
 pub use file::{Preview, Table};
@@ -53,6 +54,8 @@ pub struct Profile {
     pub start: Option<u32>,
     /// The first slot's day, from 0 for Monday, if the file had dates and the cycle is whole weeks.
     pub weekday: Option<u8>,
+    /// The slots at whose start the clocks are put forward, each with the seconds.
+    pub clock_shifts: Vec<(usize, i64)>,
     /// What was taken, assumed and skipped.
     pub notes: Vec<Note>,
 }
@@ -76,6 +79,7 @@ impl Default for Profile {
             rate_factor: Rational::ONE,
             start: None,
             weekday: None,
+            clock_shifts: Vec::new(),
             notes: Vec::new(),
         }
     }

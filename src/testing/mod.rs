@@ -14,6 +14,7 @@ pub fn checked(document: &Document) -> Automaton {
 }
 
 /// The model with a sensor, unread states and spill, in all their combinations as `seed` counts.
+/// Some also get a memory for the sensor, and steps with bounds of their own.
 pub fn with_instruments(mut document: Document, seed: u64) -> Automaton {
     let rng = &mut fastrand::Rng::with_seed(seed);
     let mix = 1 + seed % 7;
@@ -23,6 +24,14 @@ pub fn with_instruments(mut document: Document, seed: u64) -> Automaton {
         document.states[state].unread = format!("{}/4", rng.u8(..4));
         if check(&document).automaton.is_none() {
             document.states[state].unread.clear();
+        }
+    }
+    document.bounds.memory = rng.bool();
+    for step in document.segments.iter_mut().flat_map(|segment| &mut segment.steps) {
+        match rng.u8(..12) {
+            0 => step.lower = format!("{}/2", rng.u8(1..5)),
+            1 if mix & 2 == 0 => step.upper = format!("{}/2", rng.u8(4..12)),
+            _ => {}
         }
     }
     checked(&document)

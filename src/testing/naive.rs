@@ -41,6 +41,12 @@ fn rows(automaton: &Automaton, segment: &Segment, order: &[usize]) -> Vec<Row> {
         }
         rows
     };
+    let own = |steps: &[&Step], lows: &[Row], high: &Row| -> Vec<Row> {
+        let lowers = steps.iter().flat_map(|step| &step.bounds.lower);
+        let above = lowers.flat_map(|lower| lows.iter().map(|low| minus(low, &unit(0, lower))));
+        let uppers = steps.iter().flat_map(|step| &step.bounds.upper);
+        above.chain(uppers.map(|upper| minus(&unit(0, upper), high))).collect()
+    };
     let timed = |clocks: &[Row], bound: &ClockBound| match bound.side {
         Side::AtMost => minus(&unit(0, &bound.value), &clocks[bound.clock]),
         Side::AtLeast => minus(&clocks[bound.clock], &unit(0, &bound.value)),
@@ -60,6 +66,7 @@ fn rows(automaton: &Automaton, segment: &Segment, order: &[usize]) -> Vec<Row> {
         rows.extend(
             steps.iter().flat_map(|step| &step.invariant).map(|bound| timed(&clocks, bound)),
         );
+        rows.extend(own(&steps, &lows, &high));
         clocks.iter_mut().for_each(|clock| clock[delay] = Rational::ONE);
         rows.extend(
             steps.iter().flat_map(|step| &step.invariant).map(|bound| timed(&clocks, bound)),
@@ -67,6 +74,7 @@ fn rows(automaton: &Automaton, segment: &Segment, order: &[usize]) -> Vec<Row> {
         lows.iter_mut().for_each(|low| low[delay] = steps.iter().map(|step| &step.rate.lo).sum());
         high[delay] = steps.iter().map(|step| &step.rate.hi).sum();
         rows.extend(within(&mut lows, &high));
+        rows.extend(own(&steps, &lows, &high));
         let fired = order.get(delay - 4).map_or(&steps[..], |&path| &steps[path..=path]);
         rows.extend(fired.iter().flat_map(|step| &step.guard).map(|bound| timed(&clocks, bound)));
         for step in fired {
@@ -79,7 +87,14 @@ fn rows(automaton: &Automaton, segment: &Segment, order: &[usize]) -> Vec<Row> {
     }
     let [a, b] = [2, 3].map(|index| unit(index, &Rational::ONE));
     let unread = automaton.unread[segment.to].as_ref();
-    let error = unit(0, if unread.is_some() { &Rational::ZERO } else { &automaton.sensor });
+    let sign = if unread.is_some() {
+        0
+    } else if automaton.remembers[segment.to] {
+        -1
+    } else {
+        1
+    };
+    let error = unit(0, &(&automaton.sensor * Rational::from(sign)));
     rows.extend(lows.iter().map(|low| minus(&minus(low, &error), &a)));
     match unread {
         _ if automaton.spill => {}

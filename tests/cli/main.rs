@@ -1,5 +1,6 @@
 //! The program as scripts see it, and the library as other crates do.
 
+mod compiled;
 mod controller;
 mod costs;
 mod desk;
@@ -8,8 +9,10 @@ mod layers;
 mod library;
 mod limits;
 mod plant;
+mod plant_answers;
 mod plant_loop;
 mod plant_simulator;
 mod questions;
+mod stations;
 
 use desk::{Answer, Desk};

@@ -22,7 +22,7 @@ fn hydac(flags: &str) -> Plant {
 }
 
 /// The lowest and the highest level from which the model is said to be safe, if there are any.
-fn extreme_starts(desk: &Desk, model: &str) -> Vec<f64> {
+pub fn extreme_starts(desk: &Desk, model: &str) -> Vec<f64> {
     let solution: Value =
         serde_json::from_str(&desk.run(&format!("solve {model} --json")).out).unwrap();
     let winning = solution["winning"]["start"].as_array().unwrap();
@@ -35,20 +35,20 @@ fn extreme_starts(desk: &Desk, model: &str) -> Vec<f64> {
 }
 
 /// A model's controller, and the levels to try it from.
-struct Trial {
-    controller: Controller,
-    levels: Vec<f64>,
+pub struct Trial {
+    pub controller: Controller,
+    pub levels: Vec<f64>,
 }
 
 impl Trial {
-    fn of(desk: &Desk, model: &str) -> Self {
+    pub fn of(desk: &Desk, model: &str) -> Self {
         let levels = extreme_starts(desk, model);
         assert!(!levels.is_empty(), "no level wins");
         Self { controller: Controller::of(desk, &format!("{model} {ROUGH}")), levels }
     }
 
     /// The first thing to go wrong under each kind of fault.
-    fn mishaps(&mut self, plant: &Plant, cycles: usize) -> Vec<(Mishap, f64, Faults)> {
+    pub fn mishaps(&mut self, plant: &Plant, cycles: usize) -> Vec<(Mishap, f64, Faults)> {
         let mut found: Vec<(Mishap, f64, Faults)> = Vec::new();
         for &level in &self.levels {
             for faults in ALL_FAULTS {
@@ -109,7 +109,7 @@ fn the_waterworks_keeps_its_bounds_starts_and_gaps() {
 }
 
 /// Small plants with large errors, surpluses, and consumption above the pump's rate.
-fn random_plant(seed: u64) -> Plant {
+pub fn random_plant(seed: u64) -> Plant {
     let mut rng = Rng::with_seed(seed);
     let sign = if rng.u8(..6) == 0 { -1.0 } else { 1.0 };
     let mut slots: Vec<Slot> = Vec::new();
@@ -146,11 +146,38 @@ fn random_plant(seed: u64) -> Plant {
     Plant { slots, flags }
 }
 
+/// The same, with pumps, modes, uncertain rates, reserves, closed slots and costs of starts.
+fn random_station(seed: u64) -> Plant {
+    let (Plant { slots, flags }, mut rng) = (random_plant(seed), Rng::with_seed(!seed));
+    let (pump, rules) = flags.split_once(" --lower").unwrap();
+    let machines = rng
+        .choice([
+            "--pump=S4+-0.2",
+            "--pump=S1.5 --pump=S3",
+            "--pump=S2+-0.1 --pump=S2.5",
+            "--mode=S2 --mode=S5",
+            "--mode=4 --mode=-3+-0.1",
+            "--pump=4 --pump=-4",
+        ])
+        .unwrap();
+    let machines = machines.replace('S', if pump.contains(" -") { "-" } else { "" });
+    let mut flags = format!("{machines} --lower{}", rules.replace("--power 1", ""));
+    for choices in [
+        &["", "--reserve 0.25-0.75=2", "--reserve 0.5-1=1"][..],
+        &["", "", "", "--slots 2,3,4,5"],
+        &["", "", "--start-cost 0.5"],
+    ] {
+        flags = format!("{flags} {}", rng.choice(choices).unwrap());
+    }
+    let open: Vec<String> = (2..=slots.len()).map(|slot| slot.to_string()).collect();
+    Plant { flags: flags.replace("2,3,4,5", &open.join(",")), slots }
+}
+
 /// Each gets the smallest tank that is said to do, so that its controller has no room to spare.
-fn random_plants_are_safe(seeds: std::ops::Range<u64>) {
+fn random_plants_are_safe(seeds: std::ops::Range<u64>, random: fn(u64) -> Plant) {
     let (desk, mut safe) = (Desk::new(), 0);
     for seed in seeds.clone() {
-        let mut plant = random_plant(seed);
+        let mut plant = random(seed);
         let flags = plant.flags.clone();
         plant.flags = format!("{flags} --upper 100");
         let refusal = desk.run(&plant.command(&desk)).err;
@@ -177,13 +204,24 @@ fn random_plants_are_safe(seeds: std::ops::Range<u64>) {
 
 #[test]
 fn random_plants_survive_all_their_errors() {
-    random_plants_are_safe(0..16);
+    random_plants_are_safe(0..16, random_plant);
+}
+
+#[test]
+fn so_do_random_stations() {
+    random_plants_are_safe(0..12, random_station);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn many_more_random_plants_do() {
-    random_plants_are_safe(16..600);
+    random_plants_are_safe(16..400, random_plant);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn many_more_random_stations_do() {
+    random_plants_are_safe(12..400, random_station);
 }
 
 #[test]

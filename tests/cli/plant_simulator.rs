@@ -1,109 +1,15 @@
 //! A physical plant that runs the exported C. It knows its own profile and faults, and nothing of
 //! the model.
 
-use std::io::{BufRead, BufReader, Write};
-use std::process::{Child, ChildStdout, Command, Stdio};
-
 use fastrand::Rng;
 
-use crate::Desk;
+pub use crate::compiled::Controller;
+use crate::desk::Desk;
 
 /// What doubles may lose in this simulator, in time and as a share of the tank.
 const ROUNDING: f64 = 1e-8;
 /// A shorter step than this is an empty one.
 const SHORTEST_STEP: f64 = 1e-13;
-
-/// Answers each line `state level` with `status next_state`, then `delay actions` for each step.
-const HARNESS: &str = r#"#include <stdio.h>
-#include "controller.c"
-int main(void) {
-    int state;
-    double level;
-    struct seta_schedule plan;
-    printf("%d %g %g %s\n", SETA_INITIAL_STATE, SETA_DELAY_ERROR, SETA_LEVEL_ERROR, seta_model_name);
-    for (fflush(stdout); scanf("%d %lf", &state, &level) == 2; fflush(stdout)) {
-        int status = seta_plan_best_effort(state, level, &plan);
-        if (seta_plan(state, level, &plan) != (status == 0 ? 0 : -1)) return 1;
-        printf("%d %d", status, status < 0 ? state : plan.next_state);
-        for (int i = 0; status >= 0 && i < plan.count; i++)
-            printf(" %.17g %llu", plan.delays[i], plan.actions[i]);
-        printf("\n");
-    }
-    return 0;
-}
-"#;
-
-pub struct Controller {
-    process: Child,
-    answers: BufReader<ChildStdout>,
-    pub initial_state: usize,
-    pub delay_error: f64,
-    pub level_error: f64,
-    pub name: String,
-}
-
-pub struct Plan {
-    pub is_proved: bool,
-    pub next_state: usize,
-    /// Each with its delay and its actions.
-    pub steps: Vec<(f64, u64)>,
-}
-
-impl Controller {
-    /// Exports and compiles the controller of `model`, which may come with flags.
-    pub fn of(desk: &Desk, model: &str) -> Self {
-        desk.json(&format!("strategy {model} --out controller.c"), 0);
-        desk.write("main.c", HARNESS);
-        let folder = tempfile::tempdir_in(desk.path("")).unwrap().keep();
-        let program = folder.join(format!("controller{}", std::env::consts::EXE_SUFFIX));
-        let compiled = Command::new(std::env::var_os("CC").unwrap_or("cc".into()))
-            .args(["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wconversion", "-Werror", "-o"])
-            .args([&program, &desk.path("main.c")])
-            .output()
-            .expect("these tests need a C compiler: cc, or the one that CC names");
-        assert!(compiled.status.success(), "{}", String::from_utf8_lossy(&compiled.stderr));
-        let mut process =
-            Command::new(program).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        let mut answers = BufReader::new(process.stdout.take().unwrap());
-        let greeting = line(&mut answers);
-        let words: Vec<&str> = greeting.splitn(4, ' ').collect();
-        Self {
-            initial_state: words[0].parse().unwrap(),
-            delay_error: words[1].parse().unwrap(),
-            level_error: words[2].parse().unwrap(),
-            name: words[3].into(),
-            process,
-            answers,
-        }
-    }
-
-    /// `None` if not even the best effort gives a plan.
-    pub fn plan(&mut self, state: usize, reading: f64) -> Option<Plan> {
-        let question = format!("{state} {reading:e}\n");
-        self.process.stdin.as_mut().unwrap().write_all(question.as_bytes()).unwrap();
-        let answer = line(&mut self.answers);
-        let words: Vec<&str> = answer.split(' ').collect();
-        let step = |pair: &[&str]| (pair[0].parse().unwrap(), pair[1].parse().unwrap());
-        (words[0] != "-1").then(|| Plan {
-            is_proved: words[0] == "0",
-            next_state: words[1].parse().unwrap(),
-            steps: words[2..].chunks(2).map(step).collect(),
-        })
-    }
-}
-
-impl Drop for Controller {
-    fn drop(&mut self) {
-        // Waiting closes its input, at which it ends.
-        drop(self.process.wait());
-    }
-}
-
-fn line(answers: &mut impl BufRead) -> String {
-    let mut line = String::new();
-    assert!(answers.read_line(&mut line).unwrap() > 0, "the two calls of the C disagree");
-    line.trim_end_matches(['\r', '\n']).into()
-}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Slot {
@@ -146,6 +52,10 @@ pub enum Mishap {
     ShortGap,
     WrongStarts,
     WrongLength,
+    /// In a closed slot, or two modes at once.
+    Forbidden,
+    /// Without limits, a pump or mode starts once in a slot.
+    TwiceInASlot,
     /// An empty step, or one run in two steps.
     Stutter,
 }
@@ -183,8 +93,42 @@ impl Plant {
         desk.json(&self.command(desk), 0);
     }
 
+    fn words(&self, flag: &str) -> Vec<&str> {
+        let words: Vec<&str> = self.flags.split_whitespace().collect();
+        let apart = words.windows(2).filter(|pair| pair[0] == flag).map(|pair| pair[1]);
+        apart
+            .chain(words.iter().filter_map(|word| word.strip_prefix(flag)?.strip_prefix('=')))
+            .collect()
+    }
+
     fn word(&self, flag: &str) -> Option<&str> {
-        self.flags.split_whitespace().skip_while(|word| *word != flag).nth(1)
+        self.words(flag).first().copied()
+    }
+
+    /// In the order of the controller's bits.
+    fn machines(&self, controller: &Controller) -> Vec<Machine> {
+        let (pumps, powers, modes) =
+            (self.words("--pump"), self.words("--power"), self.words("--mode"));
+        let machine = |name: &String| {
+            let index = name[4..].parse::<usize>().map_or(0, |number| number - 1);
+            let (rate, power) = match modes.get(index) {
+                Some(mode) => mode.split_once(':').unwrap_or((mode, "0")),
+                None => (pumps[index], powers.get(index).copied().unwrap_or("0")),
+            };
+            let (rate, error) = rate.split_once("+-").unwrap_or((rate, "0"));
+            let [rate, error, power] = [rate, error, power].map(|number| number.parse().unwrap());
+            Machine { rate, error, power }
+        };
+        controller.actions.iter().map(machine).collect()
+    }
+
+    /// From, to and the level, with times in hours.
+    fn reserves(&self) -> Vec<[f64; 3]> {
+        let number = |text: &str| text.trim_end_matches(":00").parse().unwrap();
+        let reserve = |text: &str| {
+            text.split(['-', '=']).map(number).collect::<Vec<f64>>().try_into().unwrap()
+        };
+        self.words("--reserve").into_iter().map(reserve).collect()
     }
 
     pub fn number(&self, flag: &str) -> Option<f64> {
@@ -199,7 +143,7 @@ impl Plant {
         }
     }
 
-    /// Runs from `level` with the pump off, by the best effort wherever there is an alarm.
+    /// Runs from `level` with everything off, by the best effort wherever there is an alarm.
     pub fn run(
         &self,
         controller: &mut Controller,
@@ -208,12 +152,15 @@ impl Plant {
         faults: Faults,
     ) -> Log {
         let cycle: f64 = self.slots.iter().map(|slot| slot.duration).sum();
-        let [pump, sensor, timer] =
-            ["--pump", "--sensor", "--timer"].map(|flag| self.number(flag).unwrap_or(0.0));
+        let [sensor, timer] = ["--sensor", "--timer"].map(|flag| self.number(flag).unwrap_or(0.0));
         let period = self.number("--read-every").unwrap_or(cycle);
         let mut world = World {
             plant: self,
-            pump,
+            machines: self.machines(controller),
+            reserves: self.reserves(),
+            within_cycle: 0.0,
+            running: 0,
+            started_in_slot: 0,
             bounds: ["--lower", "--upper"].map(|flag| self.number(flag).unwrap()),
             spills: self.flags.contains("--spill"),
             level,
@@ -222,9 +169,9 @@ impl Plant {
             dice: Dice { faults, rng: Rng::with_seed(level.to_bits()), side: 1.0 },
             log: Log { costs: vec![0.0], ..Log::default() },
         };
-        let (mut state, mut ordered, mut running) = (controller.initial_state, false, false);
-        // Switches still to come, timed from the reading, and the times of those that came.
-        let (mut pending, mut switched) = (Vec::<f64>::new(), Vec::<f64>::new());
+        let (mut state, mut ordered) = (controller.initial_state, 0);
+        // Switches still to come, timed from the reading, and those that came, with whether they were starts.
+        let (mut pending, mut switched) = (Vec::<(f64, u64)>::new(), Vec::<(f64, bool)>::new());
         for now in (0..(cycles as f64 * cycle / period).ceil() as usize).map(|n| n as f64 * period)
         {
             if world.dice.rng.u8(..3) == 0 {
@@ -239,27 +186,35 @@ impl Plant {
             world.note(stutters, Mishap::Stutter, now);
             let mut due = 0.0;
             for (delay, actions) in plan.steps {
-                if (actions & 1 == 1) != ordered {
-                    ordered = !ordered;
-                    let early = if ordered == (pump > 0.0) { timer } else { -timer };
-                    let soonest = pending.last().copied().unwrap_or(0.0);
-                    pending.push(soonest.max(due - early * world.dice.roll()));
+                if actions != ordered {
+                    let early =
+                        if world.rate(actions) > world.rate(ordered) { timer } else { -timer };
+                    let soonest = pending.last().map_or(0.0, |(time, _)| *time);
+                    pending.push((soonest.max(due - early * world.dice.roll()), actions));
+                    ordered = actions;
                 }
                 due += delay;
             }
             let mut time = 0.0;
-            for switch in pending.extract_if(.., |switch| *switch <= period) {
-                world.pass(switch - time, running, now + time);
-                (time, running) = (switch, !running);
-                switched.push(now + switch);
+            for (switch, actions) in pending.extract_if(.., |(switch, _)| *switch <= period) {
+                world.pass(switch - time, now + time);
+                time = switch;
+                switched.push((now + switch, world.switch(actions, now + switch)));
             }
-            world.pass(period - time, running, now + time);
-            pending.iter_mut().for_each(|switch| *switch -= period);
+            world.pass(period - time, now + time);
+            pending.iter_mut().for_each(|(switch, _)| *switch -= period);
             state = plan.next_state;
         }
         world.judge(&switched, cycle, cycles);
         world.log
     }
+}
+
+/// A pump or a mode.
+struct Machine {
+    rate: f64,
+    error: f64,
+    power: f64,
 }
 
 struct Dice {
@@ -281,7 +236,12 @@ impl Dice {
 
 struct World<'a> {
     plant: &'a Plant,
-    pump: f64,
+    machines: Vec<Machine>,
+    reserves: Vec<[f64; 3]>,
+    within_cycle: f64,
+    /// A bit for each machine.
+    running: u64,
+    started_in_slot: u64,
     bounds: [f64; 2],
     spills: bool,
     level: f64,
@@ -296,37 +256,95 @@ impl World<'_> {
         self.log.mishaps.extend(has_happened.then_some((mishap, time)));
     }
 
-    fn pass(&mut self, mut time: f64, running: bool, now: f64) {
+    fn sum(&self, actions: u64, of: impl Fn(&Machine) -> f64) -> f64 {
+        self.machines
+            .iter()
+            .enumerate()
+            .filter(|(bit, _)| actions >> bit & 1 == 1)
+            .map(|(_, it)| of(it))
+            .sum()
+    }
+
+    fn rate(&self, actions: u64) -> f64 {
+        self.sum(actions, |machine| machine.rate)
+    }
+
+    /// Whether it is a start.
+    fn switch(&mut self, actions: u64, now: f64) -> bool {
+        let (plant, begun) = (self.plant, actions & !self.running);
+        let has_modes = plant.word("--mode").is_some();
+        let is_start = if has_modes {
+            self.rate(actions).abs() > self.rate(self.running).abs()
+        } else {
+            begun != 0
+        };
+        // Readings and reserves cut slots, and a timer lets a start stray into the next.
+        let is_plain = ["--gap", "--runs", "--max-runs", "--read-every", "--reserve", "--timer"]
+            .iter()
+            .all(|flag| plant.word(flag).is_none());
+        let is_inside = self.left_in_slot > ROUNDING;
+        self.note(
+            is_plain && is_inside && begun & self.started_in_slot != 0,
+            Mishap::TwiceInASlot,
+            now,
+        );
+        self.note(has_modes && actions.count_ones() > 1, Mishap::Forbidden, now);
+        if is_start {
+            *self.log.costs.last_mut().unwrap() += plant.number("--start-cost").unwrap_or(0.0);
+        }
+        (self.running, self.started_in_slot) = (actions, self.started_in_slot | begun);
+        is_start
+    }
+
+    fn pass(&mut self, mut time: f64, now: f64) {
         let (plant, [lower, upper]) = (self.plant, self.bounds);
-        let [pump, power] = [self.pump, plant.number("--power").unwrap_or(0.0)]
-            .map(|x| if running { x } else { 0.0 });
+        let [rate, error, power] =
+            [|it: &Machine| it.rate, |it: &Machine| it.error, |it: &Machine| it.power]
+                .map(|of| self.sum(self.running, of));
         while time > 0.0 {
-            let (slot, stretch) = (&plant.slots[self.slot], time.min(self.left_in_slot));
-            self.level +=
-                stretch * (pump - slot.consumption + plant.noise(slot) * self.dice.roll());
+            let edges = self
+                .reserves
+                .iter()
+                .flat_map(|[from, to, _]| [from - self.within_cycle, to - self.within_cycle]);
+            let to_edge = edges.filter(|wait| *wait > SHORTEST_STEP).fold(f64::INFINITY, f64::min);
+            let (slot, stretch) =
+                (&plant.slots[self.slot], time.min(self.left_in_slot).min(to_edge));
+            self.level += stretch
+                * (rate - slot.consumption + (plant.noise(slot) + error) * self.dice.roll());
             if self.spills {
                 self.level = self.level.min(upper);
             }
-            let beyond = (lower - self.level).max(self.level - upper);
+            self.within_cycle += stretch;
+            let held = self
+                .reserves
+                .iter()
+                .filter(|[from, to, _]| (from - 1e-11..=to + 1e-11).contains(&self.within_cycle));
+            let beyond = (held.fold(lower, |lower, [.., level]| lower.max(*level)) - self.level)
+                .max(self.level - upper);
             self.note(beyond > ROUNDING * (upper - lower), Mishap::Breach, now);
+            let is_closed = plant
+                .word("--slots")
+                .is_some_and(|open| !open.split(',').any(|it| it == (self.slot + 1).to_string()));
+            self.note(is_closed && self.running != 0 && stretch > ROUNDING, Mishap::Forbidden, now);
             *self.log.costs.last_mut().unwrap() += stretch * power * slot.price;
             (time, self.left_in_slot) = (time - stretch, self.left_in_slot - stretch);
             if self.left_in_slot <= 0.0 {
                 self.slot = (self.slot + 1) % plant.slots.len();
-                self.left_in_slot = plant.slots[self.slot].duration;
+                (self.left_in_slot, self.started_in_slot) = (plant.slots[self.slot].duration, 0);
+                self.within_cycle *= f64::from(self.slot > 0);
                 self.log.costs.extend((self.slot == 0).then_some(0.0));
             }
         }
     }
 
-    /// Checks the times at which the pump was switched on, off, on and so forth.
-    fn judge(&mut self, switched: &[f64], cycle: f64, cycles: usize) {
+    /// Checks the times of the switches, and the number of those that were starts.
+    fn judge(&mut self, switched: &[(f64, bool)], cycle: f64, cycles: usize) {
         let gap = self.plant.number("--gap").unwrap_or(0.0);
         for pair in switched.windows(2) {
-            self.note(pair[1] - pair[0] < gap - ROUNDING, Mishap::ShortGap, pair[1]);
+            self.note(pair[1].0 - pair[0].0 < gap - ROUNDING, Mishap::ShortGap, pair[1].0);
         }
         let mut starts = vec![0.0; cycles];
-        for time in switched.iter().step_by(2) {
+        for (time, _) in switched.iter().filter(|(_, is_start)| *is_start) {
             let of_cycle = starts.get_mut(((time + ROUNDING) / cycle) as usize);
             of_cycle.into_iter().for_each(|count| *count += 1.0);
         }

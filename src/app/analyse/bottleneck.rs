@@ -39,8 +39,9 @@ impl BottleneckPlot {
         let export = found.clone().filter(|found| found.is_some()).map(|found| {
             move || found.as_ref().as_ref().map(|cause| cause.figure.clone()).unwrap_or_default()
         });
-        toolbar(ui, shared, (&mut self.view, "cause"), export, |ui, _| {
-            advice(ui, "A run in the smallest tank. Click a dot for its step.")
+        toolbar(ui, shared, (&mut self.view, "cause"), export, |ui, shared| {
+            let more = if shared.shows_plant() { "" } else { " Click a dot for its step." };
+            advice(ui, &format!("A run in the smallest tank.{more}"))
         });
         let cause = match found.as_deref() {
             Some(Some(cause)) => cause,
@@ -62,7 +63,7 @@ impl BottleneckPlot {
         let pointed = drawn[0].response.hover_pos().and_then(|pointer| {
             cause.places.iter().find(|(spot, _)| drawn[0].pixel(*spot).distance(pointer) < REACH)
         });
-        if let Some((_, at)) = pointed.filter(|_| is_current) {
+        if let Some((_, at)) = pointed.filter(|_| is_current && !shared.shows_plant()) {
             ui.set_cursor_icon(egui::CursorIcon::PointingHand);
             if drawn[0].response.clicked() {
                 shared.requests.push(Request::GoTo(Place::Step(*at, StepField::Rate)));

@@ -1,4 +1,5 @@
-//! The Analyse workspace: the relation above the plots of levels and bounds.
+//! The Analyse workspace: the relation, or a plant's cost against its size, above the plots of levels
+//! and bounds.
 
 mod bottleneck;
 mod levels;
@@ -47,11 +48,17 @@ impl Analyse {
 
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) {
         let Some(model) = plotted(ui, shared) else { return };
+        let shows_plant = shared.shows_plant();
         let layout = &mut shared.settings.layout;
         let [upper, lower] =
             split(ui, id("relation share"), ui.max_rect(), Cut::Across, &mut layout.relation_share);
         let [left, right] =
             split(ui, id("levels share"), lower, Cut::Down, &mut layout.levels_share);
+        if shows_plant {
+            pane(ui, "Sweep", upper, |ui| self.sweep.ui(ui, shared, &model));
+            pane(ui, "Cause", left, |ui| self.cause.ui(ui, shared));
+            return pane(ui, "Bound", right, |ui| self.bound.ui(ui, shared));
+        }
         self.relation.update(shared);
         pane(ui, "relation", upper, |ui| self.relation.ui(ui, shared, &model));
 

@@ -1,23 +1,29 @@
 //! The least bound or the long-run cost, against a parameter or the upper bound.
 
 use egui::{DragValue, TextEdit, Ui};
+use std::sync::Arc;
 
 use super::levels::exported;
 use crate::app::plot::tools::{drag_number, toolbar, waiting, working};
 use crate::app::plot::view::{FigureView, tooltips};
 use crate::app::shared::Shared;
+use crate::app::shared::analysis::Findings;
 use crate::app::shared::analysis::Model;
 use crate::app::shared::commands::Command;
+use crate::app::shared::jobs::Same;
 use crate::app::shared::jobs::{Job, Outcome};
 use crate::app::widgets::theme::Palette;
 use crate::app::widgets::{choice, short_decimal};
+use crate::ask::Settings;
 use crate::ask::sweep::{Measure, Sweep, Varied, values};
 use crate::ask::{Band, Inquiry, Objective};
 use crate::figure::Figure;
 use crate::figure::plots::sweep::Curve;
 use crate::math::{Rational, Token};
 use crate::model::document::Document;
+use crate::model::setting::Setting;
 use crate::model::{Place, limits};
+use crate::plant::Plant;
 
 /// A parameter below this is most likely noise, and is swept from zero.
 const SMALL: f64 = 0.25;
@@ -39,11 +45,16 @@ struct Subject {
     objective: Objective,
 }
 
+type Question = Same<(Range, Subject, Option<Subject>)>;
+type Inputs = (u64, Range, Settings, Option<Same<Findings>>);
+
 #[derive(Default)]
 pub struct SweepPlot {
     range: Option<Range>,
     /// Of the present model, and of the pinned one.
-    figure: Job<(Range, Subject, Option<Subject>), Figure>,
+    figure: Job<Question, Figure>,
+    /// The last question, with all that it was made from. Making one copies the document.
+    asked: Option<(Inputs, Question)>,
     view: FigureView,
 }
 
@@ -141,13 +152,22 @@ impl SweepPlot {
             let (varied, name) = &names[index];
             Range::around(name, *varied, &present(shared, *varied, model).1, model)
         };
-        let first = if model.has_costs() { 0 } else { names.len() - 1 };
+        let first = if model.has_costs() || model.plant.is_some() { 0 } else { names.len() - 1 };
         let (before, mut range) = kept.unwrap_or_else(|| (first, fresh(shared, first)));
         let (mut chosen, objective) = (before, shared.analysis.inquiry(model).objective());
         let progress = self.figure.progress();
         toolbar(ui, shared, (&mut self.view, "sweep"), exported(&self.figure), |ui, shared| {
-            let options: Vec<(usize, &str)> =
-                names.iter().map(|(_, name)| name.as_str()).enumerate().collect();
+            let plant =
+                shared.shows_plant().then(|| Plant::of(shared.session.document())).flatten();
+            let label = |(varied, name): &(Varied, String)| match varied {
+                Varied::Upper => plant.as_ref().map(|_| Setting::Upper),
+                Varied::Param(_) => Some(plant.as_ref()?.setting_of(name)?.0),
+            };
+            let options: Vec<(usize, &str)> = names
+                .iter()
+                .map(|named| label(named).map_or(named.1.as_str(), |setting| setting.about().label))
+                .enumerate()
+                .collect();
             choice(ui, "Parameter", &mut chosen, &options);
             range.fields(ui, names[before].0, objective);
             if working(ui, shared, "Solving", progress) && ui.button("Cancel").clicked() {
@@ -183,25 +203,35 @@ impl SweepPlot {
     fn ask(&mut self, shared: &mut Shared, range: &Range, model: &Model) {
         let (analysis, document) = (&shared.analysis, shared.session.document());
         let asking = analysis.inquiry(model);
-        let Some(subject) = Subject::new(document, range, asking.settings.band, asking.objective())
-        else {
-            return;
-        };
-        let pinned = analysis.pinned.as_ref().and_then(|pinned| {
-            Subject::new(&pinned.source, range, pinned.question.settings.band, subject.objective)
+        let inputs =
+            (shared.session.version(), range.clone(), asking.settings, analysis.pinned.clone());
+        if self.asked.as_ref().is_none_or(|(known, _)| *known != inputs) {
+            let Some(subject) =
+                Subject::new(document, range, asking.settings.band, asking.objective())
+            else {
+                return;
+            };
+            let pinned = analysis.pinned.as_ref().and_then(|pinned| {
+                Subject::new(
+                    &pinned.source,
+                    range,
+                    pinned.question.settings.band,
+                    subject.objective,
+                )
                 .filter(|then| *then != subject)
-        });
+            });
+            let question = (range.clone(), subject, pinned);
+            let kept = self.asked.take().map(|(_, kept)| kept).filter(|kept| **kept == question);
+            self.asked = Some((inputs, kept.unwrap_or_else(|| Same(Arc::new(question)))));
+        }
+        let Some((_, question)) = &self.asked else { return };
         let ends = range.ends.clone().map(|end| analysis.checked.scope.number(&end));
-        self.figure.ask(
-            &mut shared.workers,
-            (range.clone(), subject, pinned),
-            move |(range, subject, pinned), token| {
-                let [from, to] = ends;
-                let values = values(&from?, &to?, range.count)?;
-                let curve =
-                    |subject: &Subject| subject.curve(&asking, range, values.clone(), token);
-                Ok(curve(subject)?.figure(pinned.as_ref().map(curve).transpose()?.as_ref()))
-            },
-        );
+        self.figure.ask(&mut shared.workers, question.clone(), move |question, token| {
+            let (range, subject, pinned) = &**question;
+            let [from, to] = ends;
+            let values = values(&from?, &to?, range.count)?;
+            let curve = |subject: &Subject| subject.curve(&asking, range, values.clone(), token);
+            Ok(curve(subject)?.figure(pinned.as_ref().map(curve).transpose()?.as_ref()))
+        });
     }
 }

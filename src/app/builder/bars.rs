@@ -18,6 +18,9 @@ const TITLE: f32 = 25.0;
 const TICKS: f32 = 18.0;
 const PRICE_SHARE: f32 = 0.3;
 
+/// A pump's name, its rate in the unit that the user reads, and its colour.
+pub type PumpLine = (String, f64, Ink);
+
 /// A bar's new value, in the model's units.
 pub struct Drag {
     pub owner: Id,
@@ -158,28 +161,26 @@ impl Plot<'_> {
         }
     }
 
-    fn paint_pump(&self, ui: &Ui, rate: f64) {
-        let (colour, y) = (Palette::of(ui).ink(Ink::Action), self.y(rate));
+    /// Its name moves aside for those at the heights in `named`.
+    fn paint_pump(&self, ui: &Ui, (name, rate, ink): &PumpLine, named: &mut Vec<f32>) {
+        let (colour, y) = (Palette::of(ui).ink(*ink), self.y(*rate));
         let ends = [pos2(self.area.left(), y), pos2(self.area.right(), y)];
         ui.painter().extend(Shape::dashed_line(&ends, Stroke::new(1.5, colour), 6.0, 4.0));
-        ui.painter().text(
-            ends[0] + vec2(2.0, -2.0),
-            Align2::LEFT_BOTTOM,
-            "pump",
-            FontId::proportional(11.0),
-            colour,
-        );
+        let crowd = named.iter().filter(|other| (*other - y).abs() < 13.0).count();
+        let corner = ends[0] + vec2(2.0 + 46.0 * crowd as f32, -2.0);
+        ui.painter().text(corner, Align2::LEFT_BOTTOM, name, FontId::proportional(11.0), colour);
+        named.push(y);
     }
 }
 
 impl Bars {
-    /// Fills `size`. `pump` is in the unit that the user reads.
+    /// Fills `size`.
     pub fn ui(
         &mut self,
         ui: &mut Ui,
         chart: &Chart,
         size: egui::Vec2,
-        pump: Option<f64>,
+        pumps: &[PumpLine],
         is_editable: bool,
     ) -> Option<Drag> {
         let (frame, _) = ui.allocate_exact_size(size, Sense::hover());
@@ -192,25 +193,27 @@ impl Bars {
         let (upper, lower) =
             all.split_top_bottom_at_fraction(if has_prices { 1.0 - PRICE_SHARE } else { 1.0 });
         let rows = [
-            (Series::Consumption, upper, pump),
-            (Series::Price, lower.with_min_y(lower.top() + 6.0), None),
+            (Series::Consumption, upper, pumps),
+            (Series::Price, lower.with_min_y(lower.top() + 6.0), &[][..]),
         ];
         let mut drag = None;
-        for (row, area, pump) in rows.into_iter().take(1 + usize::from(has_prices)) {
+        for (row, area, pumps) in rows.into_iter().take(1 + usize::from(has_prices)) {
             let value = |slot: usize| {
                 let Interval { lo, hi, .. } = chart.value(row, slot);
                 [lo, hi].map(|end| end.to_f64().clamp(-1e150, 1e150))
             };
             let values: Vec<[f64; 2]> = (0..chart.profile.slots.len()).map(value).collect();
-            let [least, most] = (values.iter().flatten().copied().chain(pump))
-                .fold([0.0_f64; 2], |[least, most], value| [least.min(value), most.max(value)]);
+            let [least, most] =
+                (values.iter().flatten().copied().chain(pumps.iter().map(|(_, rate, _)| *rate)))
+                    .fold([0.0_f64; 2], |[least, most], value| [least.min(value), most.max(value)]);
             let room = if most > least { 0.14 * (most - least) } else { 1.0 };
             let range = [if least < 0.0 { least - room } else { 0.0 }, most + room];
             let range = self.grip.filter(|grip| grip.row == row).map_or(range, |grip| grip.range);
             let plot =
                 Plot { chart, row, area: area.with_min_y(area.top() + TITLE), range, values };
             drag = self.row(ui, &plot, is_editable).or(drag);
-            pump.into_iter().for_each(|rate| plot.paint_pump(ui, rate));
+            let mut named: Vec<f32> = Vec::new();
+            pumps.iter().for_each(|pump| plot.paint_pump(ui, pump, &mut named));
             if row == Series::Consumption {
                 plot.paint_touches(ui, &self.touches);
             }

@@ -58,10 +58,12 @@ impl Chart {
     }
 
     fn edge_text(&self, edge: usize) -> String {
-        let Profile { start, weekday, units, .. } = &self.profile;
+        let Profile { start, weekday, units, clock_shifts, .. } = &self.profile;
+        let shift: i64 =
+            clock_shifts.iter().filter(|(slot, _)| *slot <= edge).map(|(_, seconds)| seconds).sum();
         match start.zip(seconds_in(&units.time)) {
             Some((start, unit)) => TimeOfDay::new(*weekday, start)
-                .after(self.edges[edge] * unit.to_f64(), 1)
+                .after(self.edges[edge] * unit.to_f64() + shift as f64, 1)
                 .to_string(),
             None => {
                 units.duration(Rational::from_f64(self.edges[edge]).unwrap_or_default().readable())
@@ -74,20 +76,14 @@ impl Chart {
         format!("Slot {}, {} to {}", slot + 1, self.edge_text(slot), self.edge_text(slot + 1))
     }
 
-    /// The touches that can be placed in the cycle: by their state's time of day, or from the start.
+    /// The touches that can be placed in the cycle.
     pub fn touches(&self, found: &Bottleneck) -> Vec<(Wall, [f64; 2])> {
         let (automaton, cycle) = (&found.automaton, self.cycle());
-        let since_start = |state: usize| {
-            let unit = seconds_in(&self.profile.units.time)?.to_f64();
-            let [start, time] = [automaton.initial_state, state]
-                .map(|state| Some(i64::from(automaton.times[state]?.seconds_after_midnight())));
-            let seconds = (time? - start?).rem_euclid(SECONDS_IN_A_DAY);
-            (cycle * unit < SECONDS_IN_A_DAY as f64 + 0.5).then_some(seconds as f64 / unit)
-        };
+
         let placed = found.touches.iter().filter_map(|touch| {
             let (state, stay) =
                 (automaton.segments[touch.steps[0].segment].from, found.stay(touch)?);
-            let start = if state == automaton.initial_state { 0.0 } else { since_start(state)? };
+            let start = automaton.plant.as_ref()?.offsets[state].to_f64();
             let from = (start + stay.lo.to_f64()) % cycle;
             Some((touch.wall, [from, (from + stay.width().to_f64()).min(cycle)]))
         });

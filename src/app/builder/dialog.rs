@@ -5,18 +5,20 @@ use std::path::Path;
 use egui::{Align, Label, Layout, RichText, Ui, UiBuilder, vec2};
 
 use super::bars::Bars;
+use super::chart::Chart;
+use super::editor::rebuild;
 use super::fields::Fields;
+use super::lists::pump_rates;
 use super::source::{Read, Source};
 use super::trade_off::TradeOff;
 use crate::app::files::Files;
-use crate::app::shared::jobs::{Job, Same, Workers};
+use crate::app::shared::jobs::{Job, Same};
 use crate::app::shared::{Intent, Request, Shared, Workspace};
 use crate::app::widgets::modal::buttons;
 use crate::app::widgets::theme::{GAP, Palette, STALE};
 use crate::app::widgets::{banner, empty_state, sentence};
-use crate::ask::{Inquiry, Memory, Verdict, words};
+use crate::ask::{Inquiry, Verdict, words};
 use crate::model::setting::{Need, Setting, Texts};
-use crate::model::syntax::label::Scope;
 use crate::plant::{Built, Field, Note, Plant, PlantError};
 
 const HEIGHT: f32 = 620.0;
@@ -27,9 +29,11 @@ const AROUND: f32 = 150.0;
 const SOURCE_SHARE: f32 = 0.395;
 const TRADE_OFF_HEIGHT: f32 = 92.0;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Choice {
     Create,
+    /// The profile of the open model.
+    Replace,
     Cancel,
 }
 
@@ -38,12 +42,15 @@ pub struct Builder {
     plant: Plant,
     /// The reading whose profile `plant` has.
     taken: Option<Same<Read>>,
-    /// The open model's plant, whose settings a new profile in the same units takes over.
+    /// The open model's plant, whose settings a new profile takes over if its units can be converted.
     heir_of: Option<Plant>,
+    is_heir: bool,
+    /// Of the plant's profile, in the plant's units.
+    chart: Option<Chart>,
     /// The settings are still the oil pump's, which suit no other file.
     is_example: bool,
     /// The user has asked for the model, which is made once all is worked out.
-    is_creating: bool,
+    creating: Option<Choice>,
     has_tried: bool,
     fields: Fields,
     bars: Bars,
@@ -51,7 +58,6 @@ pub struct Builder {
     built: Job<Plant, Built, PlantError>,
     verdict: Job<Inquiry, (Verdict, String)>,
     bound: Job<Inquiry, String>,
-    memory: Memory,
 }
 
 impl Default for Builder {
@@ -68,7 +74,9 @@ impl Default for Builder {
             taken: None,
             heir_of: None,
             is_example: true,
-            is_creating: false,
+            creating: None,
+            is_heir: false,
+            chart: None,
             has_tried: false,
             fields: Fields::default(),
             bars: Bars::default(),
@@ -76,7 +84,6 @@ impl Default for Builder {
             built: Job::default(),
             verdict: Job::default(),
             bound: Job::default(),
-            memory: Memory::default(),
         }
     }
 }
@@ -86,7 +93,7 @@ pub fn plant_notes(ui: &mut Ui, notes: &[Note]) {
     for note in notes {
         let text = match note {
             Note::PricesLeftOut => {
-                "Give the pump's power, and the controller will be the cheapest.".into()
+                "Give the power, and the controller will be the cheapest.".into()
             }
             Note::StartsUnlimited => continue,
             other => other.to_string(),
@@ -95,25 +102,21 @@ pub fn plant_notes(ui: &mut Ui, notes: &[Note]) {
     }
 }
 
-pub fn pump_rate(plant: &Plant) -> Option<f64> {
-    Scope::default()
-        .number(&plant.description.settings[Setting::Pump])
-        .ok()
-        .map(|rate| rate.to_f64().clamp(-1e150, 1e150))
-}
-
 impl Builder {
     /// Keeps the settings that the user has typed. `open` is the plant of the model in the window.
     pub fn load(&mut self, file_name: String, bytes: Vec<u8>, open: Option<Plant>) {
         let name = Path::new(&file_name).file_stem().unwrap_or_default().to_string_lossy().into();
-        let (plant, heir_of) =
-            if self.is_example { (Plant::default(), open) } else { (self.plant.clone(), None) };
+        let (plant, heir_of) = if self.is_example || self.is_heir {
+            (Plant::default(), open)
+        } else {
+            (self.plant.clone(), None)
+        };
         let source = Source::file(file_name, bytes);
         *self = Self {
             source,
             plant: Plant { name, ..plant },
             heir_of,
-            is_example: self.is_example,
+            is_example: self.is_example || self.is_heir,
             ..Self::default()
         };
     }
@@ -143,50 +146,65 @@ impl Builder {
         self.take_profile();
         let scrolled = egui::ScrollArea::vertical().auto_shrink(false);
         scrolled.show(&mut side("plant", right.with_min_x(right.left() + 2.0 * GAP)), |ui| {
-            self.plant_side(ui, &mut shared.workers, area.bottom());
+            self.plant_side(ui, shared, area.bottom());
         });
-        match buttons(ui, &[(Choice::Create, "Create the model"), (Choice::Cancel, "Cancel")]) {
-            Some(Choice::Create) => (self.is_creating, self.has_tried) = (true, true),
+        let choices = [
+            (Choice::Replace, "Use it in the open plant"),
+            (Choice::Create, "Create the model"),
+            (Choice::Cancel, "Cancel"),
+        ];
+        match buttons(ui, &choices[usize::from(!self.is_heir)..]) {
             Some(Choice::Cancel) => return false,
+            Some(choice) => (self.creating, self.has_tried) = (Some(choice), true),
             None => {}
         }
-        if self.is_creating
-            && self.source.is_fresh()
-            && (self.taken.is_none() || self.built.is_fresh())
-        {
-            self.is_creating = false;
-            if let Some(built) = self.built.fresh().filter(|_| self.taken.is_some()) {
-                shared.settings.workspace = Workspace::Draw;
-                shared
-                    .requests
-                    .push(Request::Begin(Intent::Draft(Box::new(built.document.clone()))));
-            }
+        let is_settled = self.source.is_fresh() && (self.taken.is_none() || self.built.is_fresh());
+        let choice = self.creating.take_if(|_| is_settled);
+        let Some((choice, built)) = choice.zip(self.built.fresh().filter(|_| self.taken.is_some()))
+        else {
+            return true;
+        };
+        let mut document = built.document.clone();
+        shared.settings.workspace = Workspace::Draw;
+        if choice == Choice::Create {
+            shared.requests.push(Request::Begin(Intent::Draft(Box::new(document))));
+            return true;
         }
-        true
+        shared.session.edit("Load a new profile", |open, _| {
+            (document.name, document.description) = (open.name.clone(), open.description.clone());
+            rebuild(open, document);
+        });
+        false
     }
 
     fn take_profile(&mut self) {
         let read = self.source.read().filter(|read| read.chart.is_ok()).cloned().map(Same);
-        if let Some(Ok(chart)) =
+        if let Some(Ok(Chart { profile, .. })) =
             read.as_ref().filter(|_| read != self.taken).map(|read| &read.chart)
         {
-            let suits = |open: &Plant| {
-                open.units == chart.profile.units
-                    && open.description.rate_unit == chart.profile.rate_unit
+            let inherit = |open: &Plant| {
+                let mut heir =
+                    Plant { name: self.plant.name.clone(), summary: String::new(), ..open.clone() };
+                heir.replace_profile(profile).is_ok().then_some(heir)
             };
-            if let Some(open) = self.heir_of.take().filter(|open| self.is_example && suits(open)) {
-                self.plant =
-                    Plant { name: self.plant.name.clone(), summary: String::new(), ..open };
+            let keeps_units = self.is_heir || self.fields.has_chosen_units;
+            if let Some(heir) =
+                self.heir_of.as_ref().filter(|_| self.is_example && !self.is_heir).and_then(inherit)
+            {
+                (self.plant, self.is_heir) = (heir, true);
+            } else if !keeps_units || self.plant.replace_profile(profile).is_err() {
+                self.plant.set_profile(profile);
+                self.is_heir = false;
             }
-            self.plant.set_profile(&chart.profile);
+            self.chart = None;
         }
         self.taken = read;
     }
 
-    fn ask(&mut self, workers: &mut Workers) {
+    fn ask(&mut self, Shared { workers, analysis, .. }: &mut Shared) {
         self.built.ask(workers, self.plant.clone(), |plant, _| plant.build());
         let Some(built) = self.built.fresh() else { return };
-        let asking = self.memory.inquiry(built.automaton.clone(), Default::default());
+        let asking = analysis.memory.inquiry(built.automaton.clone(), Default::default());
         self.verdict.ask(workers, asking.clone(), |asking, token| {
             let solution = asking.solve(token)?.solution;
             Ok((solution.verdict, words::headline(&asking.automaton, &solution)))
@@ -200,37 +218,54 @@ impl Builder {
     fn missing(&self) -> Vec<String> {
         let is_missing = |setting: &Setting| {
             setting.about().need == Need::Required
+                && (*setting != Setting::Pump
+                    || !self.plant.description.settings.is_on(Setting::Mode))
                 && self.plant.description.settings[*setting].trim().is_empty()
         };
         let missing = Setting::ALL.into_iter().filter(is_missing);
         missing.map(|setting| format!("the {}", setting.about().label.to_lowercase())).collect()
     }
 
-    fn plant_side(&mut self, ui: &mut Ui, workers: &mut Workers, bottom: f32) {
+    fn plant_side(&mut self, ui: &mut Ui, shared: &mut Shared, bottom: f32) {
         let is_complete = self.missing().is_empty();
         let faulty: Option<Field> = self
             .built
             .failure()
             .map(PlantError::field)
             .filter(|_| self.taken.is_some() && (is_complete || self.has_tried));
-        self.is_example &= self.fields.ui(ui, &mut self.plant, faulty, true).is_none();
-        let Some(read) = self.taken.clone() else {
+        if let Some(change) = self.fields.ui(ui, &mut self.plant, faulty, false) {
+            self.is_example = false;
+            self.chart.take_if(|_| change.setting.is_none());
+        }
+        if self.taken.is_none() {
             return empty_state(
                 ui,
                 "The profile and its answer appear here once the table can be read.",
             );
-        };
-        let Ok(chart) = &read.chart else { return };
-        self.ask(workers);
+        }
+        self.ask(shared);
         self.answer(ui);
+        if self.heir_of.is_some() && !self.is_heir && self.is_example {
+            ui.weak(
+                "The open plant has units of another kind, so its settings are not taken over.",
+            );
+        }
+        self.chart = self.chart.take().or_else(|| self.plant.profile().ok().map(Chart::new));
+        let Some(chart) = &self.chart else { return };
         let built = self.built.value().filter(|_| is_complete).cloned();
         built.iter().for_each(|built| plant_notes(ui, &built.notes));
         ui.add_space(GAP / 2.0);
         let height = (bottom - ui.cursor().top() - TRADE_OFF_HEIGHT - 40.0).max(150.0);
-        self.bars.ui(ui, chart, vec2(ui.available_width(), height), pump_rate(&self.plant), false);
+        self.bars.ui(
+            ui,
+            chart,
+            vec2(ui.available_width(), height),
+            &pump_rates(&self.plant),
+            false,
+        );
         if built.is_some() {
-            let workers =
-                Some(workers).filter(|_| self.built.is_fresh() && self.verdict.is_fresh());
+            let workers = Some(&mut shared.workers)
+                .filter(|_| self.built.is_fresh() && self.verdict.is_fresh());
             if let Some(interval) =
                 self.trade_off.ui(ui, workers, &self.plant, &chart.profile, TRADE_OFF_HEIGHT)
             {

@@ -7,19 +7,21 @@ use egui_material_icons::icons::{ICON_ADD, ICON_CLOSE};
 
 use super::bars::Bars;
 use super::chart::{Chart, Series};
-use super::dialog::{plant_notes, pump_rate};
+use super::dialog::plant_notes;
 use super::fields::{Change, Fields, title};
+use super::lists::pump_rates;
 use super::trade_off::TradeOff;
-use crate::app::shared::Shared;
 use crate::app::shared::edit::Session;
 use crate::app::shared::jobs::Job;
+use crate::app::shared::{Request, Shared};
 use crate::app::widgets::theme::{GAP, Palette};
-use crate::app::widgets::{self, banner, icon_button, id, mark_faulty, sentence, tinted};
+use crate::app::widgets::{self, icon_button, id, mark_faulty, tinted};
 use crate::math::{Interval, Rational};
 use crate::model::Document;
+use crate::model::description::SlotLabels;
+use crate::model::setting::Home;
 use crate::model::setting::Setting;
-use crate::model::syntax::label::Scope;
-use crate::plant::{self, Built, Field, Note, Plant, PlantError};
+use crate::plant::{self, Built, Field, Note, Plant, PlantError, scaled};
 
 const TRADE_OFF_HEIGHT: f32 = 100.0;
 const LEAST_BARS: f32 = 190.0;
@@ -52,16 +54,8 @@ fn label(value: &Interval) -> String {
     if value.is_point() { value.lo.exact_text() } else { value.exact_text() }
 }
 
-/// The rate's label times `factor`. What is no rate stays, for the builder to refuse.
-fn scaled(text: &str, factor: &Rational) -> String {
-    let rate = Scope::default().amount(text).ok().filter(|_| *factor != Rational::ONE);
-    rate.map_or(text.to_owned(), |rate| {
-        label(&Interval { lo: rate.lo * factor, hi: rate.hi * factor })
-    })
-}
-
 /// States that were moved on the canvas stay there, as long as the same states are built.
-fn replace(document: &mut Document, mut built: Document) {
+pub fn rebuild(document: &mut Document, mut built: Document) {
     let places: HashMap<&str, _> =
         document.states.iter().map(|state| (state.name.as_str(), state.at)).collect();
     if built.states.len() == places.len()
@@ -83,10 +77,18 @@ impl Shown {
         Some(Self { version: session.version(), plant, chart, fault, is_edited })
     }
 
-    fn apply(&mut self, session: &mut Session, Change { owner, name }: Change) {
+    fn apply(&mut self, session: &mut Session, Change { owner, name, setting }: Change) {
+        // With nothing else pending, a bound is set without a new build.
+        if let Some(setting) =
+            setting.filter(|setting| self.fault.is_none() && Plant::is_adjustable(*setting))
+        {
+            session.gesture(owner, &name, |document, _| self.plant.adjust(setting, document));
+            self.version = session.version();
+            return;
+        }
         match self.plant.build() {
             Ok(Built { document: built, .. }) => {
-                session.gesture(owner, &name, |document, _| replace(document, built));
+                session.gesture(owner, &name, |document, _| rebuild(document, built));
                 let chart = self.plant.profile().ok().map(Chart::new);
                 (self.version, self.chart) = (session.version(), chart);
                 (self.fault, self.is_edited) = (None, false);
@@ -128,10 +130,10 @@ impl Shown {
                     .show(ui, &scaled(text, &factor.recip()));
                 if typed.response.changed() {
                     *text = scaled(&typed.text, factor);
-                    change = Some(Change {
+                    change = Some(Change::new(
                         owner,
-                        name: format!("Change the {what} of slot {}", index + 1),
-                    });
+                        format!("Change the {what} of slot {}", index + 1),
+                    ));
                 }
                 if is_faulty && typed.response.has_focus() {
                     mark_faulty(ui, &typed.response);
@@ -144,7 +146,10 @@ impl Shown {
         });
         let slots = &mut self.plant.description.slots;
         let name = if is_copied {
-            slots.insert(index, slots[index].clone());
+            slots.insert(
+                index + 1,
+                SlotLabels { clock_shift: String::new(), ..slots[index].clone() },
+            );
             "Add a slot"
         } else if is_removed {
             slots.remove(index);
@@ -152,25 +157,50 @@ impl Shown {
         } else {
             return change;
         };
-        Some(Change { owner: id(name), name: name.into() })
+        Some(Change::new(id(name), name))
     }
 }
 
 impl PlantEditor {
-    pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) {
-        if self.shown.as_ref().is_none_or(|shown| shown.version != shared.session.version()) {
-            self.shown = Shown::of(&shared.session);
+    fn take_shown(&mut self, session: &Session) -> Option<Shown> {
+        self.shown
+            .take()
+            .filter(|shown| shown.version == session.version())
+            .or_else(|| Shown::of(session))
+    }
+
+    /// For the side panel.
+    pub fn settings(&mut self, ui: &mut Ui, shared: &mut Shared) {
+        let Some(mut shown) = self.take_shown(&shared.session) else { return };
+        let of_bounds = Setting::ALL.into_iter().find(|setting| matches!(setting.about().home, Home::At(place) if shared.fault_at(place).is_some()));
+        let faulty = shown.fault.as_ref().map(PlantError::field).or(of_bounds.map(Field::from));
+        let fields = ui.add_enabled_ui(!shown.is_edited, |ui| {
+            self.fields.ui(ui, &mut shown.plant, faulty, true)
+        });
+        if let Some(change) = fields.inner {
+            shown.apply(&mut shared.session, change);
+            ui.ctx().request_repaint();
         }
-        let Some(mut shown) = self.shown.take() else { return };
+        self.shown = Some(shown);
+    }
+
+    /// Why the model does not follow what is typed, if it does not.
+    pub fn fault(&self, session: &Session) -> Option<&PlantError> {
+        self.shown.as_ref().filter(|shown| shown.version == session.version())?.fault.as_ref()
+    }
+
+    /// The profile, and what the builder has to say.
+    pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) {
+        let Some(mut shown) = self.take_shown(&shared.session) else { return };
         let height = ui.available_height();
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             let top = ui.cursor().top();
             ui.add_space(GAP / 2.0);
-            let rebuild = if shown.is_edited { edited_by_hand(ui, shared) } else { None };
+            let again = if shown.is_edited { edited_by_hand(ui, shared) } else { None };
             let room = height - (ui.cursor().top() - top) - self.height_below - GAP;
             let changed = ui
                 .add_enabled_ui(!shown.is_edited, |ui| self.contents(ui, shared, &mut shown, room));
-            if let Some(change) = rebuild.or(changed.inner) {
+            if let Some(change) = again.or(changed.inner) {
                 shown.apply(&mut shared.session, change);
                 ui.ctx().request_repaint();
             }
@@ -192,30 +222,21 @@ impl PlantEditor {
         let drag = shown
             .chart
             .as_ref()
-            .and_then(|chart| self.bars.ui(ui, chart, size, pump_rate(&shown.plant), true));
+            .and_then(|chart| self.bars.ui(ui, chart, size, &pump_rates(&shown.plant), true));
         let top = ui.cursor().top();
         let dragged = drag.and_then(|drag| {
             let slot = shown.plant.description.slots.get_mut(drag.slot)?;
             *(if drag.row == Series::Price { &mut slot.price } else { &mut slot.consumption }) =
                 label(&drag.value);
-            Some(Change { owner: drag.owner, name: format!("Drag slot {}", drag.slot + 1) })
+            Some(Change::new(drag.owner, format!("Drag slot {}", drag.slot + 1)))
         });
         let typed = shown.slot_fields(ui, self.bars.chosen);
-        ui.separator();
-        let set = self.fields.ui(
-            ui,
-            &mut shown.plant,
-            shown.fault.as_ref().map(PlantError::field),
-            false,
-        );
-        match &shown.fault {
-            Some(fault) => banner(
-                ui,
-                &format!("{} The model stays as it was.", sentence(&fault.to_string())),
-                Palette::of(ui).bad,
-            ),
-            None => self.notes.value().iter().for_each(|notes| plant_notes(ui, notes)),
+        let hint = "Read another file, and keep this plant's settings";
+        if ui.button("Load a new profile…").on_hover_text(hint).clicked() {
+            shared.requests.push(Request::ChooseProfile);
         }
+        ui.separator();
+        self.notes.value().iter().for_each(|notes| plant_notes(ui, notes));
         ui.separator();
         let is_calm = shown.fault.is_none() && !shown.is_edited && ui.ctx().dragged_id().is_none();
         if is_calm {
@@ -228,7 +249,7 @@ impl PlantEditor {
         });
         let picked = interval.map(|interval| {
             shown.plant.description.settings[Setting::ReadEvery] = interval;
-            Change { owner: id("interval"), name: "Change the time between readings".into() }
+            Change::new(id("interval"), "Change the time between readings")
         });
         // The bars must not move under the hand that drags them.
         let below = ui.cursor().top() - top;
@@ -239,7 +260,7 @@ impl PlantEditor {
             self.height_below = below;
             ui.ctx().request_repaint();
         }
-        dragged.or(typed).or(set).or(picked)
+        dragged.or(typed).or(picked)
     }
 }
 
@@ -259,5 +280,5 @@ fn edited_by_hand(ui: &mut Ui, shared: &mut Shared) -> Option<Change> {
         });
         row.inner
     });
-    shown.inner.then(|| Change { owner: id("rebuild"), name: "Build the plant again".into() })
+    shown.inner.then(|| Change::new(id("rebuild"), "Build the plant again"))
 }

@@ -1,11 +1,15 @@
-//! A plant's settings, in three columns. The rarer ones wait behind a fold.
+//! A plant's settings, in three columns or down a side. The rarer ones wait behind a fold.
 
 use egui::{Button, Checkbox, Id, RichText, Ui};
+use egui::{ComboBox, PopupCloseBehavior};
 use egui_material_icons::icons::{ICON_EXPAND_LESS, ICON_EXPAND_MORE};
 
+use crate::app::widgets::Slider;
 use crate::app::widgets::theme::{GAP, bold};
 use crate::app::widgets::{self, captioned, choice, id, mark_faulty};
+use crate::model::plant_facts::Vessel;
 use crate::model::setting::{About, Group, Kind, Need, Setting};
+use crate::model::syntax::label::Scope;
 use crate::plant::{Field, Plant};
 
 pub const CAPTION_WIDTH: f32 = 82.0;
@@ -16,11 +20,20 @@ pub struct Change {
     /// The widget, so that one spell of typing is one step of the history.
     pub owner: Id,
     pub name: String,
+    /// If it is of this setting alone.
+    pub setting: Option<Setting>,
+}
+
+impl Change {
+    pub fn new(owner: Id, name: impl Into<String>) -> Self {
+        Self { owner, name: name.into(), setting: None }
+    }
 }
 
 #[derive(Default)]
 pub struct Fields {
-    shows_all: bool,
+    pub shows_all: bool,
+    pub has_chosen_units: bool,
     /// Which of the two counts an empty field of starts stands for.
     counts_exactly: bool,
 }
@@ -39,20 +52,22 @@ pub fn fold(ui: &mut Ui, is_open: &mut bool, [more, fewer]: [&str; 2]) {
     }
 }
 
-struct Form<'a> {
+pub(super) struct Form<'a> {
     /// Tells the dialog's fields from those of the editor behind it.
-    scope: Id,
-    faulty: Option<Field>,
-    fields: &'a mut Fields,
-    plant: &'a mut Plant,
+    pub scope: Id,
+    pub faulty: Option<Field>,
+    has_sliders: bool,
+    pub fields: &'a mut Fields,
+    pub plant: &'a mut Plant,
     change: Option<Change>,
 }
 
 impl Form<'_> {
-    fn changed(&mut self, owner: Id, setting: Setting) {
+    pub fn changed(&mut self, owner: Id, setting: Setting) {
         self.change = Some(Change {
             owner,
             name: format!("Change the {}", setting.about().label.to_lowercase()),
+            setting: Some(setting),
         });
     }
 
@@ -62,8 +77,12 @@ impl Form<'_> {
 
     fn input(&mut self, ui: &mut Ui, setting: Setting, width: f32) {
         let (About { label, default, help, .. }, owner) = (setting.about(), self.owner(setting));
-        let field =
-            widgets::Field { id: owner, name: label, hint: default, width: width.max(30.0) };
+        let hint = match setting {
+            Setting::MaxRuns if self.plant.description.settings.is_on(Setting::Gap) => "any",
+            Setting::MaxRuns => "1 per slot",
+            _ => default,
+        };
+        let field = widgets::Field { id: owner, name: label, hint, width: width.max(30.0) };
         let typed = field.show(ui, &self.plant.description.settings[setting]);
         if typed.response.changed() {
             self.plant.description.settings[setting] = typed.text;
@@ -82,7 +101,7 @@ impl Form<'_> {
             Kind::Level => &units.energy,
             Kind::Rate => &description.rate_unit,
             Kind::Time => &units.time,
-            Kind::Power => "kW",
+            Kind::Money => &units.cost,
             _ => "",
         };
         // `10%` and `15min` bring their own unit.
@@ -123,33 +142,136 @@ impl Form<'_> {
             self.changed(id((self.scope, "count")), count);
         }
         self.fields.counts_exactly = is_exact;
-        self.input(ui, count, ui.available_width().min(80.0) - GAP);
+        self.input(ui, count, ui.available_width().min(90.0) - GAP);
+    }
+
+    /// For the levels, and for what is a parameter of the model, where they are plain numbers.
+    fn slider(&mut self, ui: &mut Ui, setting: Setting) {
+        let texts = &self.plant.description.settings;
+        let number = |text: &str| {
+            Scope::default().number(text).ok().map(|it| it.to_f64()).filter(|it| it.abs() < 1e15)
+        };
+        let share = texts[setting].trim().strip_suffix('%');
+        let Some(value) = number(share.unwrap_or(&texts[setting])).filter(|_| self.has_sliders)
+        else {
+            return;
+        };
+        let [lower, upper] =
+            [Setting::Lower, Setting::Upper].map(|end| number(&texts[end]).unwrap_or(0.0));
+        let (width, reach) = (
+            if upper > lower { upper - lower } else { 1.0 },
+            if value == 0.0 { 1.0 } else { 2.0 * value },
+        );
+        let suggested = match setting {
+            Setting::Upper => [lower, lower + 2.0 * width],
+            Setting::Lower => [lower - width, lower + width],
+            Setting::Level => [lower, lower + width],
+            Setting::Pump | Setting::Noise | Setting::Sensor => [reach.min(0.0), reach.max(0.0)],
+            _ => return,
+        };
+        let (owner, name) =
+            (self.owner(setting).with("slider"), setting.about().label.to_lowercase());
+        let slider =
+            Slider { owner, name: &name, suggested, is_held: ui.ctx().dragged_id().is_some() };
+        if let (Some(value), _) = slider.show(ui, value) {
+            self.plant.description.settings[setting] =
+                value.exact_text() + share.map_or("", |_| "%");
+            self.changed(owner, setting);
+        }
+    }
+
+    /// Choosing another unit changes the numbers with it.
+    fn units(&mut self, ui: &mut Ui) {
+        let mut measures = self.plant.measures();
+        let choices = measures.choices();
+        let parts = [
+            ("Unit of level", &mut measures.level),
+            ("Unit of time", &mut measures.time),
+            ("Unit of rates", &mut measures.rate),
+        ];
+        let text = parts
+            .iter()
+            .map(|(_, unit)| unit.as_str())
+            .filter(|unit| !unit.is_empty())
+            .collect::<Vec<&str>>()
+            .join(", ");
+        let menu = ComboBox::from_id_salt((self.scope, "units"))
+            .width(ui.available_width() - GAP)
+            .truncate()
+            .close_behavior(PopupCloseBehavior::CloseOnClickOutside);
+        let menu = menu
+            .selected_text(if text.is_empty() { "none" } else { &text })
+            .height(400.0)
+            .show_ui(ui, |ui| {
+                ui.set_width(230.0);
+                for ((name, unit), choices) in parts.into_iter().zip(choices) {
+                    title(ui, name);
+                    if choices.is_empty() {
+                        ui.weak("not one that Seta can convert");
+                    }
+                    ui.horizontal_wrapped(|ui| {
+                        for choice in choices {
+                            ui.selectable_value(unit, choice.clone(), choice);
+                        }
+                    });
+                }
+            });
+        let response = menu.response.accessible_name("Units");
+        if measures != self.plant.measures() && self.plant.convert(&measures).is_ok() {
+            (self.change, self.fields.has_chosen_units) =
+                (Some(Change::new(response.id, "Change the units")), true);
+        }
+    }
+
+    fn vessel(&mut self, ui: &mut Ui) {
+        let (about, text) =
+            (Setting::Vessel.about(), &mut self.plant.description.settings[Setting::Vessel]);
+        let named = Vessel::NAMED.map(|(_, name)| (name, name));
+        let options = [&[("", about.default)], &named[..]].concat();
+        let before = options
+            .iter()
+            .find(|(name, _)| name.eq_ignore_ascii_case(text.trim()))
+            .map_or("", |(name, _)| name);
+        let mut chosen = before;
+        ui.push_id(self.scope, |ui| choice(ui, about.label, &mut chosen, &options));
+        if chosen != before {
+            *text = chosen.into();
+            self.changed(self.owner(Setting::Vessel), Setting::Vessel);
+        }
     }
 
     /// A rare setting shows once it is in use.
     fn shows(&self, ui: &Ui, setting: Setting) -> bool {
         let (about, description) = (setting.about(), &self.plant.description);
-        let has_prices = description.slots.first().is_some_and(|slot| !slot.price.is_empty());
         about.need != Need::Rare
             || self.fields.shows_all
             || !description.settings[setting].is_empty()
-            || (about.kind == Kind::Power && has_prices)
+            || (about.kind == Kind::Money
+                && description.slots.iter().any(|slot| !slot.price.is_empty()))
             || ui.memory(|memory| memory.has_focus(self.owner(setting)))
     }
 
     fn column(&mut self, ui: &mut Ui, group: Group) {
-        title(
-            ui,
-            match group {
-                Group::Tank if self.plant.units.energy.ends_with('h') => "Battery",
-                Group::Tank => "Tank",
-                Group::Pump => "Pump",
-                Group::Uncertainty => "Noise and readings",
-            },
-        );
+        match group {
+            Group::Tank if self.plant.units.energy.ends_with('h') => title(ui, "Battery"),
+            Group::Tank => title(ui, "Tank"),
+            Group::Pump => self.station_title(ui),
+            Group::Uncertainty => title(ui, "Noise and readings"),
+        }
         for setting in Setting::ALL.into_iter().filter(|setting| setting.about().group == group) {
             match (setting, setting.about()) {
-                _ if setting == Setting::Runs || !self.shows(ui, setting) => {}
+                (Setting::Pump, _) => {
+                    self.station(ui);
+                    self.slider(ui, setting);
+                }
+                (Setting::Reserve, _) => self.reserves(ui),
+                (Setting::Vessel, _) => {
+                    captioned(ui, CAPTION_WIDTH, "Units", |ui| self.units(ui));
+                    captioned(ui, CAPTION_WIDTH, setting.about().caption, |ui| self.vessel(ui));
+                }
+                _ if setting == Setting::Runs
+                    || setting.is_repeated()
+                    || !self.shows(ui, setting) => {}
                 (Setting::MaxRuns, about) => {
                     captioned(ui, CAPTION_WIDTH, about.caption, |ui| self.starts(ui))
                 }
@@ -157,7 +279,8 @@ impl Form<'_> {
                     captioned(ui, CAPTION_WIDTH, "", |ui| self.check(ui, setting))
                 }
                 (_, about) => {
-                    captioned(ui, CAPTION_WIDTH, about.caption, |ui| self.line(ui, setting))
+                    captioned(ui, CAPTION_WIDTH, about.caption, |ui| self.line(ui, setting));
+                    self.slider(ui, setting);
                 }
             }
         }
@@ -165,24 +288,29 @@ impl Form<'_> {
 }
 
 impl Fields {
-    /// Beside a model the tank is left out: the side panel has it.
+    /// Down the side of the window, it has sliders.
     pub fn ui(
         &mut self,
         ui: &mut Ui,
         plant: &mut Plant,
         faulty: Option<Field>,
-        has_tank: bool,
+        is_at_the_side: bool,
     ) -> Option<Change> {
-        const WIDEST_COLUMN: f32 = 290.0;
+        let scope = id(("plant", is_at_the_side));
         let mut form =
-            Form { scope: id(("plant", has_tank)), faulty, fields: self, plant, change: None };
-        let groups = &[Group::Tank, Group::Pump, Group::Uncertainty][usize::from(!has_tank)..];
-        ui.scope(|ui| {
-            ui.set_max_width(ui.available_width().min(WIDEST_COLUMN * groups.len() as f32));
+            Form { scope, faulty, has_sliders: is_at_the_side, fields: self, plant, change: None };
+        let groups = [Group::Tank, Group::Pump, Group::Uncertainty];
+        if is_at_the_side {
+            ui.spacing_mut().item_spacing.y = 3.0;
+            for group in groups {
+                ui.add_space(GAP / 2.0);
+                form.column(ui, group);
+            }
+        } else {
             ui.columns(groups.len(), |columns| {
-                columns.iter_mut().zip(groups).for_each(|(ui, group)| form.column(ui, *group))
+                columns.iter_mut().zip(groups).for_each(|(ui, group)| form.column(ui, group))
             });
-        });
+        }
         fold(ui, &mut form.fields.shows_all, ["More settings", "Fewer settings"]);
         form.change
     }

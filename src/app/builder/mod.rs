@@ -6,9 +6,10 @@ mod controls;
 mod dialog;
 mod editor;
 mod fields;
+mod lists;
 mod sheet;
 mod source;
 mod trade_off;
 
 pub use dialog::Builder;
-pub use editor::PlantEditor;
+pub use editor::{PlantEditor, rebuild};

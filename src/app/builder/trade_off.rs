@@ -9,16 +9,15 @@ use crate::app::plot::tools::advice;
 use crate::app::shared::jobs::{Job, Workers};
 use crate::app::widgets::named;
 use crate::app::widgets::theme::{Palette, STALE, bold};
+use crate::ask::reading_intervals;
 use crate::ask::{Bound, Memory, Verdict, words};
 use crate::math::{Rational, Token};
 use crate::model::document::Units;
 use crate::model::setting::Setting;
 use crate::model::syntax::label::Scope;
-use crate::model::time_unit::seconds_in;
 use crate::plant::{Plant, PlantError};
 use crate::profile::{Profile, time_in};
 
-const MOST_INTERVALS: usize = 8;
 /// One slow interval must not hold up the others.
 const PATIENCE: Duration = Duration::from_secs(20);
 const CAPTION: f32 = 17.0;
@@ -27,32 +26,7 @@ type BoundJob = Job<Plant, Bound, PlantError>;
 
 #[derive(Default)]
 pub struct TradeOff {
-    bounds: [BoundJob; MOST_INTERVALS],
-}
-
-/// Times that divide the cycle into whole slots, or else evenly, up to the cycle itself.
-fn intervals(profile: &Profile) -> Vec<Rational> {
-    let slots = &profile.slots;
-    let cycle: Rational = slots.iter().map(|slot| &slot.duration).sum();
-    let is_even = slots.iter().all(|slot| slot.duration == slots[0].duration);
-    let parts = if is_even { slots.len() } else { 24 };
-    let counts: Vec<usize> = (1..=parts).rev().filter(|count| parts % count == 0).collect();
-    let kept = counts.len().min(MOST_INTERVALS);
-    let count = |index: usize| counts[index * (counts.len() - 1) / (kept - 1).max(1)];
-    (0..kept).map(|index| &cycle / Rational::from(count(index) as i64)).collect()
-}
-
-/// As it is shown, and as it is typed: `15 min` where hours would be a fraction.
-fn interval_texts(interval: &Rational, profile: &Profile) -> [String; 2] {
-    let seconds = seconds_in(&profile.units.time).map(|unit| unit * interval);
-    let in_unit = |(size, name): (i64, &str)| {
-        let count = (seconds.as_ref()? / Rational::from(size)).to_i64()?;
-        let typed =
-            if name == profile.units.time { count.to_string() } else { format!("{count}{name}") };
-        Some([format!("{count} {name}"), typed])
-    };
-    let whole = [(3600, "h"), (60, "min")].into_iter().find_map(in_unit);
-    whole.unwrap_or_else(|| [profile.units.duration(interval.readable()), interval.exact_text()])
+    bounds: Vec<BoundJob>,
 }
 
 /// Three or four digits, rounded up: a tank of that size is enough.
@@ -65,6 +39,9 @@ fn is_uncertain(plant: &Plant, profile: &Profile) -> bool {
     [&plant.description.settings[Setting::Noise], &plant.description.settings[Setting::Timer]]
         .iter()
         .any(|text| !text.trim().is_empty())
+        || [Setting::Pump, Setting::Mode].iter().any(|rates| {
+            ["+-", "±", "["].iter().any(|sign| plant.description.settings[*rates].contains(sign))
+        })
         || profile.slots.iter().any(|slot| !slot.consumption.is_point())
 }
 
@@ -107,7 +84,9 @@ impl TradeOff {
             ui.weak("Without noise, one reading in a cycle is as good as many.");
             return None;
         }
-        let intervals = intervals(profile);
+        let (intervals, texts): (Vec<Rational>, Vec<[String; 2]>) =
+            reading_intervals(profile).into_iter().unzip();
+        self.bounds.resize_with(intervals.len(), Job::default);
         let is_asking = workers.is_some();
         workers.into_iter().for_each(|workers| self.ask(workers, plant, &intervals));
         let fresh =
@@ -141,7 +120,7 @@ impl TradeOff {
         for (index, (job, interval)) in self.bounds.iter().zip(&intervals).enumerate() {
             let left = frame.left() + width * index as f32;
             let (bound, [name, typed]) =
-                (found(job).filter(|_| index < known), interval_texts(interval, profile));
+                (found(job).filter(|_| index < known), texts[index].clone());
             let bar = Bar {
                 cell: Rect::from_x_y_ranges(left..=left + width, frame.y_range()),
                 top: bound.as_ref().map_or(base, |bound| y(bound.to_f64()).min(base - 1.5)),

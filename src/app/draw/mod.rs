@@ -24,8 +24,7 @@ const MOST_CONTESTED: f32 = 0.55;
 /// A model that was built from a plant shows that first.
 #[derive(Default)]
 pub struct PlantTab {
-    editor: PlantEditor,
-    shows_graph: bool,
+    pub editor: PlantEditor,
     /// As it was in the last frame.
     selection: Selection,
 }
@@ -54,11 +53,11 @@ pub fn draw(
     if shared.session.document().plant.is_some() {
         // What a search or a fault's link selects must come into view.
         let selection = &shared.session.selection;
-        plant.shows_graph |= *selection != plant.selection && !selection.is_empty();
+        shared.shows_graph |= *selection != plant.selection && !selection.is_empty();
         plant.selection.clone_from(selection);
         let options = [(false, "Plant"), (true, "Graph and steps")];
-        area = tabs(ui, id("plant or graph"), area, &mut plant.shows_graph, &options);
-        if !plant.shows_graph {
+        area = tabs(ui, id("plant or graph"), area, &mut shared.shows_graph, &options);
+        if !shared.shows_graph {
             return pane(ui, "plant", area, |ui| plant.editor.ui(ui, shared));
         }
     }

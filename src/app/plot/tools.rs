@@ -157,7 +157,7 @@ pub fn state_choice(ui: &mut Ui, shared: &mut Shared) {
     const FOLLOWING: &str = "Along the run";
     let Some(model) = shared.analysis.model.clone() else { return };
     let read = || model.read_states();
-    if read().nth(1).is_none() {
+    if read().nth(1).is_none() || shared.shows_plant() {
         return;
     }
     let chosen = chosen_state(shared, &model);

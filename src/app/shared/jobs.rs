@@ -14,6 +14,8 @@ use crate::math::Token;
 /// Outdated work younger than this may finish, so that results keep coming during a drag.
 const GRACE: Duration = Duration::from_millis(150);
 
+const LONGEST_PAUSE: Duration = Duration::from_secs(1);
+
 pub type Outcome<V, E = ask::Error> = Result<V, E>;
 
 /// Why a job has no value.
@@ -101,7 +103,8 @@ impl Workers {
             if !run.wanted.swap(false, Relaxed) && run.started.elapsed() > GRACE {
                 run.token.cancel();
             }
-            self.ctx.request_repaint_after(GRACE);
+            // Long work needs few frames, each of which takes a processor from it.
+            self.ctx.request_repaint_after((run.started.elapsed() / 2).clamp(GRACE, LONGEST_PAUSE));
         }
     }
 

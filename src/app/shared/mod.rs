@@ -32,6 +32,8 @@ pub struct Shared {
     /// Carried out at the end of the frame.
     pub requests: Vec<Request>,
     pub spotlight: Spotlight,
+    /// The user has opened the automaton behind a plant.
+    pub shows_graph: bool,
 }
 
 /// Something that replaces the document or ends the program.
@@ -55,6 +57,8 @@ pub enum Request {
     Command(Command),
     Begin(Intent),
     GoTo(Place),
+    /// Asks for a file, to open in the builder.
+    ChooseProfile,
     /// Asks where to, and writes what `contents` gives, off the window's thread.
     Export {
         file_name: String,
@@ -92,6 +96,11 @@ pub struct Spotlight {
 impl Shared {
     pub fn command(&mut self, command: Command) {
         self.requests.push(Request::Command(command));
+    }
+
+    /// Whether the window speaks of a plant, and keeps its automaton out of sight.
+    pub fn shows_plant(&self) -> bool {
+        self.session.document().plant.is_some() && !self.shows_graph
     }
 
     pub fn notify(&mut self, message: impl Into<String>) {

@@ -3,6 +3,7 @@
 use egui::{Label, RichText, Sense, Ui};
 
 use super::lines::aside;
+use super::lines::paragraph;
 use crate::app::shared::{Request, Shared};
 use crate::app::widgets::{named, progress};
 use crate::ask::{Bottleneck, Spot};
@@ -30,6 +31,10 @@ pub fn bottleneck(ui: &mut Ui, shared: &mut Shared) {
         aside(ui, "It is set where the worst runs touch");
     }
     for Spot { text, first } in spots.iter().take(MOST_SPOTS) {
+        if shared.shows_plant() {
+            paragraph(ui, text);
+            continue;
+        }
         let link = RichText::new(text).size(12.5).color(ui.visuals().hyperlink_color);
         let link = ui.add(Label::new(link).wrap().sense(Sense::click()));
         let link = named(link, egui::Role::Link, || text.clone());

@@ -53,6 +53,7 @@ pub fn winning(ui: &mut Ui, shared: &mut Shared, findings: &Findings) {
     };
     let title = if solution.is_exact() { "Winning levels" } else { "Levels proved to win" };
     match model.states.len() {
+        _ if shared.shows_plant() => caption(ui, "Safe levels to start from"),
         1 => caption(ui, title),
         _ => caption(ui, &format!("{title} at {}", model.states[model.initial_state])),
     }

@@ -51,12 +51,17 @@ impl Answer {
             facts::winning(ui, shared, &findings);
         });
         facts::least_bound(ui, shared, &findings);
-        bottleneck::bottleneck(ui, shared);
+        // A plant's no has told of that already.
+        if findings.solution.verdict != Verdict::No || !shared.shows_plant() {
+            bottleneck::bottleneck(ui, shared);
+        }
         if findings.solution.verdict == Verdict::Yes {
             self.schedule.ui(ui, shared);
         }
         room::rooms(ui, shared);
-        self.theory.ui(ui, shared, &findings.model);
+        if !shared.shows_plant() {
+            self.theory.ui(ui, shared, &findings.model);
+        }
         if !is_current {
             shared.spotlight = Spotlight::default();
         }

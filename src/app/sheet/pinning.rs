@@ -9,7 +9,9 @@ use crate::app::shared::analysis::Findings;
 use crate::app::widgets::theme::Palette;
 use crate::ask::{Band, words};
 use crate::figure::Ink;
+use crate::model::setting::{Kind, Setting};
 use crate::model::{Document, Place};
+use crate::plant::Plant;
 
 const MOST_CHANGES: usize = 4;
 
@@ -28,6 +30,9 @@ pub fn buttons(ui: &mut Ui, shared: &mut Shared) {
 
 /// What the pinned document had, where it differs from the present one.
 fn edits(pinned: &Document, present: &Document) -> Vec<String> {
+    if let Some((then, now)) = Plant::of(pinned).zip(Plant::of(present)) {
+        return plant_edits(&then, &now);
+    }
     let places = [Place::Upper, Place::Lower, Place::InitialLevel, Place::Margin, Place::Sensor];
     let changed = places.into_iter().filter(|&at| pinned.text_at(at) != present.text_at(at));
     let mut edits: Vec<String> = changed
@@ -42,6 +47,24 @@ fn edits(pinned: &Document, present: &Document) -> Vec<String> {
     let moved = pinned.params.iter().filter(|param| !present.params.contains(param));
     edits.extend(moved.map(|param| format!("{} = {}", param.name, param.value)));
     edits
+}
+
+fn plant_edits(pinned: &Plant, present: &Plant) -> Vec<String> {
+    let (then, now) = (&pinned.description, &present.description);
+    let changed =
+        Setting::ALL.into_iter().filter(|&setting| then.settings[setting] != now.settings[setting]);
+    let edit = |setting: Setting| match (
+        setting.about().label.to_lowercase(),
+        then.settings[setting].as_str(),
+    ) {
+        (label, "") => format!("no {label}"),
+        (label, _) if setting.about().kind == Kind::Switch => label,
+        (label, text) => format!("{label} {text}"),
+    };
+    changed
+        .map(edit)
+        .chain((then.slots != now.slots).then(|| "the profile as it was".into()))
+        .collect()
 }
 
 pub fn changes(ui: &mut Ui, shared: &Shared, present: &Findings) {

@@ -7,13 +7,26 @@ use crate::app::shared::Shared;
 use crate::app::shared::analysis::MOST_ROOMS;
 use crate::app::widgets::theme::{STALE, bold};
 use crate::app::widgets::{progress, sentence};
+use crate::math::Rational;
+use crate::model::document::Param;
+use crate::model::setting::Setting;
+use crate::plant::Plant;
 
 const HOW: &str = "Each parameter was moved alone, within the model's own bounds, and solved at \
                    some values on the way. Nothing is claimed for the values between.";
 
+/// Whether a plant's user has no use for its room: the power decides no verdict, and an exact sensor was never set.
+fn is_idle(param: &Param, plant: Option<&Plant>) -> bool {
+    let setting = plant.and_then(|plant| Some((plant, plant.setting_of(&param.name)?.0)));
+    setting.is_some_and(|(plant, setting)| {
+        setting == Setting::Power || !plant.description.settings.is_on(setting)
+    })
+}
+
 pub fn rooms(ui: &mut Ui, shared: &mut Shared) {
     let document = shared.session.document();
-    if document.params.is_empty() {
+    let plant = shared.shows_plant().then(|| Plant::of(document)).flatten();
+    if document.params.iter().all(|param| is_idle(param, plant.as_ref())) {
         return;
     }
     caption(ui, "Room left");
@@ -26,17 +39,24 @@ pub fn rooms(ui: &mut Ui, shared: &mut Shared) {
         shared.analysis.find_rooms(&mut shared.workers);
     }
     for (index, param) in document.params.iter().enumerate().take(MOST_ROOMS) {
+        let setting = plant.as_ref().and_then(|plant| plant.setting_of(&param.name));
+        let name =
+            setting.as_ref().map_or(param.name.as_str(), |(setting, _)| setting.about().label);
+        if is_idle(param, plant.as_ref()) {
+            continue;
+        }
         let Some((room, is_current)) = shared.analysis.room(index, param) else {
             if is_wanted {
                 let share = shared.analysis.rooms.get(index).and_then(|job| job.progress());
-                progress(ui, shared, &format!("Moving {}", param.name), share);
+                progress(ui, shared, &format!("Moving {name}"), share);
             }
             return;
         };
+        let room = room.times(&setting.map_or(Rational::ONE, |(_, factor)| factor));
         let shown = ui.scope(|ui| {
             ui.multiply_opacity(if is_current { 1.0 } else { STALE });
             ui.spacing_mut().item_spacing.y = 1.0;
-            let name = format!("{} = {}", room.name, room.value.exact_text());
+            let name = format!("{name} = {}", room.value.exact_text());
             ui.add(Label::new(RichText::new(name).font(bold(12.5))).truncate());
             paragraph(ui, sentence(&room.summary()));
         });

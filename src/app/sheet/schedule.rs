@@ -1,6 +1,7 @@
 //! What the controller achieves in the long run, and its next switching times.
 
 use egui::{CollapsingHeader, Label, RichText, Ui};
+use std::sync::Arc;
 
 use super::lines::{aside, caption, cautions, paragraph, pinned};
 use crate::app::shared::Shared;
@@ -77,7 +78,13 @@ impl NextSchedule {
             runs(ui, "next", next);
             let merit = words::merit(band, &plan);
             ui.add(Label::new(RichText::new(&merit).font(bold(12.5))).wrap());
-            pinned(ui, shared, &merit, |then| Some(words::merit(&then.model, then.plan.as_ref()?)));
+            pinned(ui, shared, &merit, |then| {
+                let is_as_long = |earlier: &&Arc<Plan>| {
+                    band.plant.is_none()
+                        || earlier.schedule.run.duration() == plan.schedule.run.duration()
+                };
+                Some(words::merit(&then.model, then.plan.as_ref().filter(is_as_long)?))
+            });
             if !outlook.is_empty() {
                 caption(ui, words::OUTLOOK);
                 runs(ui, "outlook", outlook);

@@ -4,8 +4,12 @@ use egui::Ui;
 
 use super::lines::{caption, paragraph};
 use super::theory::lit;
+use crate::app::builder::rebuild;
 use crate::app::shared::Shared;
 use crate::app::shell::inspector::place_link;
+use crate::app::widgets::progress;
+use crate::ask::{Remedy, Verdict};
+use crate::model::Place;
 
 pub fn why(ui: &mut Ui, shared: &mut Shared) {
     let job = &shared.analysis.why;
@@ -17,6 +21,7 @@ pub fn why(ui: &mut Ui, shared: &mut Shared) {
     if let Some(witness) = &why.explanation.witness
         && (has_choice || !witness.path.is_empty())
         && band.unread.iter().all(Option::is_none)
+        && !shared.shows_plant()
     {
         caption(ui, "One safe run");
         paragraph(ui, format!("{}.", witness.text(band)));
@@ -25,17 +30,25 @@ pub fn why(ui: &mut Ui, shared: &mut Shared) {
             shared.spotlight.segments = witness.path.iter().flat_map(lit).chain(for_ever).collect();
         }
     }
-    if !why.explanation.reasons.is_empty() {
+    let job = &shared.analysis.advice;
+    let advice = job.value().filter(|_| job.answered() == Some(&solved)).cloned();
+    let is_awaited =
+        advice.is_none() && band.plant.is_some() && solved.solution.verdict == Verdict::No;
+    let advice = advice.unwrap_or_default();
+    if !why.explanation.reasons.is_empty() || !advice.causes.is_empty() {
         caption(ui, "Why not");
     }
     for (index, reason) in why.explanation.reasons.iter().enumerate() {
         ui.push_id(index, |ui| {
             ui.spacing_mut().item_spacing.y = 1.0;
-            place_link(ui, shared, reason.place);
+            if reason.place != Place::Model && !shared.shows_plant() {
+                place_link(ui, shared, reason.place);
+            }
             paragraph(ui, &reason.text);
         });
     }
-    if !why.repairs.is_empty() {
+    advice.causes.iter().for_each(|cause| paragraph(ui, cause));
+    if !why.repairs.is_empty() || !advice.remedies.is_empty() {
         caption(ui, "What makes it safe");
     }
     for repair in &why.repairs {
@@ -45,5 +58,15 @@ pub fn why(ui: &mut Ui, shared: &mut Shared) {
                 document.set_text_at(repair.place, repair.short.exact_text())
             });
         }
+    }
+    for Remedy { text, plant, .. } in &advice.remedies {
+        if ui.add_enabled(is_current, egui::Button::new(text).wrap()).clicked()
+            && let Ok(built) = plant.build()
+        {
+            shared.session.edit(text, |document, _| rebuild(document, built.document));
+        }
+    }
+    if is_awaited {
+        progress(ui, shared, "Trying changes to the plant", None);
     }
 }

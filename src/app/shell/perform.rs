@@ -17,6 +17,7 @@ impl Workbench {
             Request::Command(command) if self.shared.can(command) => self.perform(ctx, command),
             Request::Command(_) => {}
             Request::Begin(intent) => self.files.begin(intent, &self.shared),
+            Request::ChooseProfile => self.files.choose_profile(),
             Request::GoTo(place) => self.go_to(ctx, place),
             Request::Export { file_name, contents } => self.files.export(file_name, contents),
             Request::Notify(message) => self.notice = Some((sentence(&message), ctx.time())),

@@ -1,8 +1,9 @@
-//! What holds for the whole model: bounds, parameters, clocks, names, and the outline.
+//! What holds for the whole model: a plant's settings, or bounds, parameters, clocks and the outline.
 
 use egui::{Button, CollapsingHeader, Frame, Label, Rect, RichText, ScrollArea, TextEdit, Ui};
 use egui_material_icons::icons::{ICON_ADD, ICON_CLOSE};
 
+use crate::app::builder::PlantEditor;
 use crate::app::shared::edit::Named;
 use crate::app::shared::{Request, Shared};
 use crate::app::widgets::theme::{Palette, STALE, bold};
@@ -14,23 +15,28 @@ use crate::ask::{Verdict, words};
 use crate::model::document::Param;
 use crate::model::syntax::label::Scope;
 use crate::model::{Document, Place};
+use crate::plant::is_builders;
 
 /// A model with more parameters than this has them in a file, not under the mouse.
 const MOST_LISTED: usize = 200;
 /// The one free text that takes several lines.
 const DESCRIPTION: &str = "description";
 
-pub fn sidebar(ui: &mut Ui, shared: &mut Shared) {
+pub fn sidebar(ui: &mut Ui, shared: &mut Shared, plant: &mut PlantEditor) {
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         Frame::new().inner_margin(egui::Margin { right: 8, ..Default::default() }).show(ui, |ui| {
-            bounds(ui, shared);
-            params(ui, shared);
-            clocks(ui, shared);
             let section = |title: &str| {
                 CollapsingHeader::new(RichText::new(title).font(bold(12.5))).default_open(true)
             };
-            ui.add_space(4.0);
-            section("Outline").show_unindented(ui, |ui| outline(ui, shared));
+            if shared.shows_plant() {
+                plant.settings(ui, shared);
+            } else {
+                bounds(ui, shared);
+                params(ui, shared);
+                clocks(ui, shared);
+                ui.add_space(4.0);
+                section("Outline").show_unindented(ui, |ui| outline(ui, shared));
+            }
             section("About").show_unindented(ui, |ui| about(ui, shared));
         });
     });
@@ -141,16 +147,15 @@ fn params(ui: &mut Ui, shared: &mut Shared) {
         let Some(name) = shared.session.document().name_of(Named::Param(index)).cloned() else {
             break;
         };
+        // Every step of a built plant may use the builder's own.
+        let is_own = shared.session.document().plant.is_none() || !is_builders(&name);
         let is_deleted = ui.horizontal(|ui| {
-            name_field(
-                ui,
-                shared,
-                ("sidebar", Named::Param(index)),
-                &format!("name of parameter {name}"),
-                66.0,
-            );
+            let label = format!("name of parameter {name}");
+            ui.add_enabled_ui(is_own, |ui| {
+                name_field(ui, shared, ("sidebar", Named::Param(index)), &label, 66.0)
+            });
             label_field(ui, shared, Place::Param(index), "value", ui.available_width() - 30.0);
-            icon_button(ui, ICON_CLOSE, &format!("Delete the parameter {name}")).clicked()
+            is_own && icon_button(ui, ICON_CLOSE, &format!("Delete the parameter {name}")).clicked()
         });
         if let Some(value) = plain(shared, Place::Param(index)) {
             let reach = if value == 0.0 { 1.0 } else { 2.0 * value };
@@ -260,12 +265,16 @@ fn about(ui: &mut Ui, shared: &mut Shared) {
     row(ui, "Name", |ui| {
         free_text(ui, shared, "model's name", name, |document| &mut document.name)
     });
-    row(ui, "Level unit", |ui| {
-        free_text(ui, shared, "unit of level", units.energy, |document| &mut document.units.energy)
-    });
-    row(ui, "Time unit", |ui| {
-        free_text(ui, shared, "unit of time", units.time, |document| &mut document.units.time)
-    });
+    if !shared.shows_plant() {
+        row(ui, "Level unit", |ui| {
+            free_text(ui, shared, "unit of level", units.energy, |document| {
+                &mut document.units.energy
+            })
+        });
+        row(ui, "Time unit", |ui| {
+            free_text(ui, shared, "unit of time", units.time, |document| &mut document.units.time)
+        });
+    }
     row(ui, "Cost unit", |ui| {
         free_text(ui, shared, "unit of cost", units.cost, |document| &mut document.units.cost)
     });

@@ -23,6 +23,7 @@ use crate::app::shared::{Intent, Playback, Settings, Shared, Spotlight, Workspac
 use crate::app::sheet::Answer;
 use crate::app::simulate::Simulate;
 use crate::app::widgets::theme::Palette;
+use crate::app::widgets::{banner, sentence};
 use crate::app::widgets::{id, lower_share};
 
 const NOTICE_SECONDS: f64 = 4.0;
@@ -72,6 +73,7 @@ impl Workbench {
             settings: environment.settings,
             requests: Vec::new(),
             spotlight: Spotlight::default(),
+            shows_graph: false,
         };
         let mut files =
             Files::new(ctx, environment.recovery, environment.folder, environment.native_dialogs);
@@ -145,11 +147,12 @@ impl Workbench {
         let workspace = shared.settings.workspace;
         views.simulate.update(ui.ctx(), shared);
         if shared.settings.shows_panels() {
-            let left = Panel::left(("model", generation))
+            let shows_plant = shared.shows_plant();
+            let left = Panel::left(("model", generation, shows_plant))
                 .frame(palette.side_frame())
-                .default_size(224.0)
-                .size_range(190.0..=420.0);
-            left.show(ui, |ui| sidebar(ui, shared));
+                .default_size(if shows_plant { 262.0 } else { 224.0 })
+                .size_range(if shows_plant { 250.0 } else { 190.0 }..=420.0);
+            left.show(ui, |ui| sidebar(ui, shared, &mut views.plant.editor));
             let right = Panel::right(("answers", generation))
                 .frame(Frame::new().fill(palette.panel))
                 .default_size(290.0)
@@ -163,6 +166,12 @@ impl Workbench {
                     .frame(palette.side_frame())
                     .show(ui, |ui| inspector(ui, shared, &mut views.answer));
             });
+        }
+        if let Some(fault) = views.plant.editor.fault(&shared.session) {
+            let text = format!("{} The model stays as it was.", sentence(&fault.to_string()));
+            Panel::bottom("plant's fault")
+                .frame(paper.inner_margin(8))
+                .show(ui, |ui| banner(ui, &text, palette.bad));
         }
         CentralPanel::no_frame().frame(paper).show(ui, |ui| match workspace {
             Workspace::Draw => {
@@ -249,7 +258,8 @@ impl Workbench {
                     let settings = &mut self.shared.settings;
                     settings.workspace = workspace.unwrap_or(settings.workspace);
                     (self.shared.session, self.shared.analysis) =
-                        (Session::new(*document), Analysis::default());
+                        (Session::new(*document), self.shared.analysis.afresh());
+                    self.shared.shows_graph = false;
                     (self.shared.playback, self.shared.spotlight, self.views) = Default::default();
                     (self.is_welcoming, self.has_document, self.dialog) = (false, true, None);
                 }

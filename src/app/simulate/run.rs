@@ -91,11 +91,15 @@ fn readout(automaton: &Automaton, run: &Simulation, time: f64) -> Option<String>
     lines.extend(
         automaton.spill.then(|| format!("spilled {}", units.level(level(stretch.spilled)))),
     );
-    lines.push(format!(
-        "{}, step {}",
-        automaton.segments[stretch.segment].name,
-        stretch.position[0] + 1
-    ));
+    lines.push(match &stretch.actions[..] {
+        _ if automaton.plant.is_none() => format!(
+            "{}, step {}",
+            automaton.segments[stretch.segment].name,
+            stretch.position[0] + 1
+        ),
+        [] => "all off".into(),
+        running => running.join(", ") + " on",
+    });
     Some(lines.join("\n"))
 }
 

@@ -192,3 +192,72 @@ fn with_limited_starts_and_several_readings_the_window_begins_with_the_long_run(
     std::fs::write(&file, model.to_ron()).unwrap();
     Window::with(Environment::default(), Some(file)).expect("Long-run mean level");
 }
+
+#[test]
+fn a_plant_shows_each_setting_once_and_its_automaton_only_on_request() {
+    let mut window = Window::example("seven-pumps");
+    let count = |window: &Window, name: &str| window.0.query_all_by_label(name).count();
+    assert_eq!([count(&window, "Highest level"), count(&window, "Rate of pump 7")], [1, 1]);
+    assert!(
+        ["Clocks", "Invariant", "Outline", "Parameters"].iter().all(|word| !window.shows(word))
+    );
+    window.click("Remove pump 2");
+    assert_eq!(window.workbench().shared.analysis.model.as_ref().unwrap().actions().len(), 6);
+    window.click("Graph and steps");
+    assert!(
+        window.shows("Clocks")
+            && window.shows("name of parameter noise")
+            && !window.shows("Delete the parameter noise")
+    );
+}
+
+#[test]
+fn a_no_has_one_figure_for_the_tank_and_a_button_for_each_remedy() {
+    let mut window = Window::with_plant();
+    window.fill("Highest level", "3\n");
+    window.expect("From 02:00 to 04:00, 4 m3 more are used than the pump can deliver");
+    window.expect("Raise the upper bound to 4 m3");
+    window.click("Take a stronger pump, of 6.6 m3/h");
+    window.expect("Safe from");
+    window.press(Modifiers::COMMAND, Key::Z);
+    assert_eq!(window.document().plant.as_ref().unwrap().settings[Setting::Pump], "6");
+}
+
+#[test]
+fn pumps_reserves_and_units_are_set_at_the_side() {
+    let mut window = Window::with_plant();
+    window.click("Add a pump");
+    window.fill("Rate of pump 2", "2\n");
+    window.click("Add a reserve");
+    window.fill("Beginning of reserve 1", "01:00\t02:00\t7\n");
+    assert_eq!(window.least_bound(), "7");
+    window.click("Units");
+    window.click("l");
+    assert_eq!(window.least_bound(), "7000");
+    window.press(Modifiers::NONE, Key::Escape);
+    window.fill("Highest level", "8 m3\n");
+    assert_eq!(window.document().bounds.upper, "8000");
+}
+
+#[test]
+fn a_new_profile_goes_into_the_open_plant() {
+    let (mut window, folder) = (Window::with_plant(), tempfile::tempdir().unwrap());
+    let file = folder.path().join("next.csv");
+    std::fs::write(&file, "time,flow (l/h)\n00:00,1000\n01:00,3000\n").unwrap();
+    window.0.state_mut().as_mut().unwrap().shared.requests.push(Request::Begin(Intent::Open(file)));
+    window.settle();
+    window.click("Use it in the open plant");
+    assert_eq!((window.document().name.as_str(), window.consumptions()), ("south", vec!["1", "3"]));
+    window.press(Modifiers::COMMAND, Key::Z);
+    assert_eq!(window.consumptions(), ["2", "2", "8", "8"]);
+}
+
+#[test]
+fn a_pinned_plan_stands_only_beside_one_that_is_as_long() {
+    let mut window = Window::example_in("waterworks", Workspace::Analyse);
+    window.expect("cost per 24 h");
+    window.click("Pin");
+    window.fill("Time between readings", "2\n");
+    window.expect("Pinned with time between readings 1.");
+    assert!(!window.shows("Pinned: Mean level"));
+}

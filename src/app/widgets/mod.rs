@@ -5,7 +5,10 @@ pub mod crowd;
 pub mod modal;
 pub mod panes;
 
+mod slider;
 pub mod theme;
+
+pub use slider::{Slider, short_decimal, slider};
 
 use std::hash::Hash;
 
@@ -19,7 +22,6 @@ use egui_material_icons::MaterialIcon;
 use super::shared::Shared;
 use super::shared::commands::Command;
 use super::shared::edit::Named;
-use crate::math::Rational;
 use crate::model::diagnostic::Severity;
 use crate::model::{Diagnostic, Place};
 use theme::{GAP, Palette, bold};
@@ -303,55 +305,6 @@ pub fn fault_under(ui: &mut Ui, shared: &mut Shared, place: Place) {
     if let Some(fault) = shared.fault_at(place).cloned() {
         fault_note(ui, shared, &fault);
     }
-}
-
-/// The short decimal nearest to `value` among about 100 to 1,000 that lie within `span`.
-pub fn short_decimal(value: f64, span: f64) -> Rational {
-    let exponent = (span.abs().log10().floor() - 2.0).clamp(-15.0, 15.0) as i32;
-    let step = Rational::power_of_ten(exponent);
-    Rational::from_f64((value / step.to_f64()).round()).unwrap_or_default() * step
-}
-
-/// A slider for the number at `place`. Its range, `suggested` at first, holds still while in use.
-/// Returns its frame and that range, for marks on top of it.
-pub fn slider(
-    ui: &mut Ui,
-    shared: &mut Shared,
-    place: Place,
-    value: f64,
-    suggested: [f64; 2],
-) -> (egui::Rect, [f64; 2]) {
-    let owner = id((place, "slider"));
-    let kept: Option<([f64; 2], f64)> = ui.data(|data| data.get_temp(owner));
-    let is_held = shared.session.owner() == Some(owner);
-    let [least, most] = kept
-        .filter(|([least, most], last)| {
-            is_held || (*last == value && *least < value && value < *most)
-        })
-        .map_or(suggested, |(range, _)| range);
-    let mut moved = value;
-    let name = shared.session.document().describe(place);
-    ui.spacing_mut().slider_width = ui.available_width();
-    ui.spacing_mut().interact_size.y = 14.0;
-    let slider = egui::Slider::new(&mut moved, least..=most)
-        .show_value(false)
-        .smart_aim(false)
-        .clamping(egui::SliderClamping::Edits);
-    let response = ui.add(slider).accessible_name(format!("slider for {name}"));
-    ui.spacing_mut().interact_size.y = 22.0;
-    let exact = short_decimal(moved, most - least);
-    if response.changed() && moved != value {
-        shared.session.gesture(owner, &format!("Slide {name}"), |document, _| {
-            document.set_text_at(place, exact.exact_text())
-        });
-    }
-    ui.data_mut(|data| {
-        data.insert_temp(
-            owner,
-            ([least, most], if moved == value { value } else { exact.to_f64() }),
-        )
-    });
-    (response.rect, [least, most])
 }
 
 /// Shows `contents` in the middle of a view that has nothing else to show.

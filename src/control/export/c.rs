@@ -4,8 +4,10 @@ use std::collections::HashMap;
 
 use super::orders::{Order, each_step, orders};
 use super::recovery::stages;
+use crate::control::schedule::Route;
 use crate::control::schedule::{Piece, Schedule};
 use crate::control::verify::Proof;
+use crate::math::Interval;
 use crate::math::{IntervalSet, Rational};
 use crate::model::Automaton;
 
@@ -160,6 +162,22 @@ pub fn write(pieces: &[Vec<Piece>], automaton: &Automaton, proof: &Proof) -> Str
     };
     let (mut piece_lines, mut step_lines) = (String::new(), String::new());
     let (mut first_pieces, mut steps, mut longest) = (vec![0], 0, 1);
+    // A state that remembers has a further number for each range of readings that plans aim at.
+    let (mut aims, mut aim_numbers) =
+        (Vec::<(usize, &Interval)>::new(), HashMap::<(usize, &Interval), usize>::new());
+    for route in pieces.iter().flatten().map(|piece| &piece.from.route) {
+        let aim = (route.to(automaton), &route.target);
+        if automaton.remembers[aim.0] {
+            aim_numbers.entry(aim).or_insert_with(|| {
+                aims.push(aim);
+                states.len() + aims.len() - 1
+            });
+        }
+    }
+    let next_state = |route: &Route| {
+        let to = route.to(automaton);
+        aim_numbers.get(&(to, &route.target)).copied().unwrap_or(states[&to])
+    };
     let (mut known, mut sizes) = (HashMap::<String, usize>::new(), Sizes::default());
     for state in read_states() {
         let rows = rows(automaton, !actions.is_empty(), &pieces[state], &proof.readings[state]);
@@ -176,7 +194,7 @@ pub fn write(pieces: &[Vec<Piece>], automaton: &Automaton, proof: &Proof) -> Str
                 double(&row.levels[1]),
                 row.orders.len(),
                 segments[&row.like.route.segment()],
-                states[&row.like.route.to(automaton)],
+                next_state(&row.like.route),
                 row.trust as u8,
             );
             longest = longest.max(row.orders.len());
@@ -190,12 +208,22 @@ pub fn write(pieces: &[Vec<Piece>], automaton: &Automaton, proof: &Proof) -> Str
         // C has no empty arrays.
         step_lines = "    {0.0, 0.0, 0u, 0, 0, 0},\n".into();
     }
+    let aim_lines = aims.iter().map(|(state, Interval { lo, hi })| {
+        format!("    {{{}, {}, {}}},\n", states[state], double(lo), double(hi))
+    });
     let rounded_up = |error: f64| format!("{:.1e}", 1.1 * error);
     let standstill =
         " *\n * Warning: at some levels this table is safe only because its plans take no time.\n";
-    let fields: [(&str, String); 16] = [
+    let fields: [(&str, String); 18] = [
         ("MODEL", c_string(&automaton.name)),
-        ("STATES", list(read_states().map(|state| c_string(&automaton.states[state])))),
+        (
+            "STATES",
+            list(
+                read_states()
+                    .chain(aims.iter().map(|(state, _)| *state))
+                    .map(|state| c_string(&automaton.states[state])),
+            ),
+        ),
         ("SEGMENTS", list(first_segments().map(|at| c_string(&automaton.segments[at].name)))),
         ("ACTIONS", list(actions.iter().map(|name| c_string(name)).chain(["0".into()]))),
         ("BOUNDS", automaton.bounds.to_string()),
@@ -209,6 +237,8 @@ pub fn write(pieces: &[Vec<Piece>], automaton: &Automaton, proof: &Proof) -> Str
         ("TRAVEL", format!("{:?}", sizes.travel.min(f64::MAX))),
         ("FIRST_PIECES", list(first_pieces.iter().map(usize::to_string))),
         ("PIECES", piece_lines),
+        ("AIMS", aim_lines.collect()),
+        ("AIM_REACH", double(&(&automaton.sensor + &automaton.sensor))),
         ("STEPS", step_lines),
     ];
     // Splitting first keeps a name that looks like a field from being filled in.

@@ -36,6 +36,9 @@ fn entry(automaton: &Automaton, Piece { from, to }: &Piece) -> Value {
         let further = legs[1..].iter().map(|further| Value::Object(leg(automaton, further)));
         entry.insert("then".into(), further.collect());
     }
+    if automaton.remembers[from.route.to(automaton)] {
+        entry.insert("aim".into(), json!(from.route.target));
+    }
     entry.insert("delays_at_from".into(), json!(from.delays()));
     entry.insert("delays_at_to".into(), json!(to.delays()));
     Value::Object(entry)

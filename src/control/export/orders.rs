@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::control::replay::Phase;
-use crate::math::{Rational, Sort};
+use crate::math::Rational;
 use crate::model::Automaton;
 use crate::model::automaton::{ClockBound, Side, Step};
 
@@ -53,10 +53,7 @@ pub fn orders<'a>(
     let mut latest: HashMap<Vec<&str>, (usize, usize)> = HashMap::new();
     let (mut last_by_the_clock, mut kinds) = (None, 0..);
     for (step, phase) in phases.iter().enumerate() {
-        let mut actions: Vec<&str> =
-            phase.steps(automaton).filter_map(|step| step.action.as_deref()).collect();
-        actions.stable_sort();
-        actions.dedup();
+        let actions = phase.actions(automaton);
         let earlier = latest.get(&actions).filter(|(earlier, _)| {
             phases[*earlier].rate == phase.rate || last_by_the_clock >= Some(*earlier)
         });
@@ -67,7 +64,7 @@ pub fn orders<'a>(
             last_by_the_clock = Some(step);
         }
         let is_event = !phase.update.midpoint().is_zero()
-            && (!is_timed || fired(automaton, phase).any(|step| step.action.is_some()));
+            && (!is_timed || fired(automaton, phase).any(|step| !step.actions.is_empty()));
         let order = Order {
             delays: delays.map(|delays| delays[step].clone()),
             actions,

@@ -6,6 +6,7 @@
 
 use super::curve::{Curve, Grid, Kink, Level, Span};
 use super::network::Move;
+use super::stage::Running;
 use super::stage::{Floats, Stage};
 use crate::control::schedule::{Weights, between, blend, share_of};
 use crate::math::Rational;
@@ -76,7 +77,7 @@ pub enum Purpose {
     /// Among equals, prefers to take time, then fewer switches after an action ran or did not,
     /// then to idle.
     Choices {
-        running: Option<bool>,
+        running: Option<Running>,
         is_guess: bool,
     },
     /// Leaves no candidate out, and never overestimates one.

@@ -2,6 +2,7 @@
 
 use super::curve::{Level, Span};
 use super::network::Network;
+use super::stage::Running;
 use super::values::Values;
 use crate::control::replay::Leg;
 use crate::control::schedule::{Route, Schedule, between, blend, share_of};
@@ -25,15 +26,15 @@ struct Bundle {
     ends: [Thread; 2],
     node: usize,
     legs: Vec<Leg>,
-    running: Option<bool>,
+    running: Option<Running>,
 }
 
 /// Whole plans from both ends of a range of readings, in rising order.
 pub struct Strand {
     pub route: Route,
     pub ends: [Thread; 2],
-    /// Whether an action runs at the end.
-    running: Option<bool>,
+    /// What runs at the end.
+    running: Option<Running>,
 }
 
 impl Strand {
@@ -63,13 +64,13 @@ impl Bundle {
 
 /// The plans from the `readings` at `state`, in rising order. They cover all that have a value,
 /// but for single levels inside a range: those must be asked for alone. Among equals, they
-/// switch least if an action is `running` at the start as said.
+/// switch least from what is `running` at the start.
 pub fn strands(
     network: &Network,
     values: &Values,
     state: usize,
     readings: &Interval,
-    running: Option<bool>,
+    running: Option<Running>,
     token: &Token,
 ) -> Result<Vec<Strand>, Stop> {
     let start = |level: &Rational| Thread {
@@ -137,19 +138,19 @@ pub fn schedule(
     Ok(found.first().and_then(|strand| strand.schedule(automaton, 0)))
 }
 
-/// For each state, whether an action runs when the nominal run from the start last comes by. A
+/// For each state, what runs when the nominal run from the start last comes by. A
 /// table does not see that, but its plans can expect it.
 pub fn running_at_readings(
     automaton: &Automaton,
     network: &Network,
     values: &Values,
     token: &Token,
-) -> Result<Vec<Option<bool>>, Stop> {
+) -> Result<Vec<Option<Running>>, Stop> {
     let (mut running, mut state) = (vec![None; automaton.states.len()], automaton.initial_state);
     let mut level = network.goal[state]
         .nearest(&automaton.initial_level.as_ref().unwrap_or(&automaton.bounds).lo);
     // States that count starts know it anyway.
-    let cycles = if automaton.counts_starts { 0 } else { SETTLING_CYCLES };
+    let cycles = if automaton.counts_starts() { 0 } else { SETTLING_CYCLES };
     for _ in 0..cycles * automaton.plans_in_a_cycle() {
         let Some(reading) = level.map(Interval::point) else { break };
         let Some(plan) = strands(network, values, state, &reading, running[state], token)?.pop()

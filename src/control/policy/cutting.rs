@@ -159,7 +159,8 @@ impl Cutter<'_> {
         let branches = self.walk.branches.clone();
         for target in targets {
             self.walk.branches.clone_from(&branches);
-            self.walk.arrive(target)?;
+            self.walk.arrive(to, target)?;
+            self.walk.recall(to, target)?;
             let Some(stages) = self.stages(None)? else { return Ok(None) };
             self.chain.last.extend(stages.into_iter().map(|stage| (stage, Some(target.clone()))));
         }

@@ -1,6 +1,8 @@
 //! A few steps in a row, with all their safe delays as one polytope.
 
+use foldhash::quality::FixedState;
 use smallvec::SmallVec;
+use std::hash::BuildHasher;
 
 use super::curve::Level;
 use crate::control::schedule::Weights;
@@ -8,6 +10,9 @@ use crate::control::search::problem::area_under;
 use crate::math::{Rational, Sort};
 use crate::model::Automaton;
 use crate::solve::relation::lattice::Lattice;
+
+/// A set of actions, with a bit for the hash of each. It only breaks ties, so a clash does no harm.
+pub type Running = u64;
 
 pub type Floats = SmallVec<[f64; 4]>;
 
@@ -34,7 +39,8 @@ pub struct Motion {
     rate: f64,
     update: f64,
     cost: f64,
-    is_active: bool,
+
+    actions: Running,
 }
 
 /// How the nominal level and the cost follow from an estimate and the delays.
@@ -127,7 +133,9 @@ impl Dynamics {
                 rate: node.rate.midpoint().to_f64(),
                 update: node.edges[0].update.midpoint().to_f64(),
                 cost: steps().map(|step| step.cost.to_f64()).sum(),
-                is_active: steps().any(|step| step.action.is_some()),
+                actions: steps().flat_map(|step| &step.actions).fold(0, |all, action| {
+                    all | 1 << (FixedState::default().hash_one(action) % 64)
+                }),
             }
         });
         Self {
@@ -160,20 +168,23 @@ impl Dynamics {
 
     /// Whether an action runs in a step that takes time.
     pub fn acts(&self, takes_time: impl Fn(usize) -> bool) -> bool {
-        self.motions.iter().enumerate().any(|(step, motion)| motion.is_active && takes_time(step))
+        self.motions
+            .iter()
+            .enumerate()
+            .any(|(step, motion)| motion.actions != 0 && takes_time(step))
     }
 
-    /// How often actions begin or cease in the steps that take time, and whether one runs at the
+    /// How often actions begin or cease in the steps that take time, and which run at the
     /// end. `running` is the same at the start, if it is known.
     pub fn switches(
         &self,
-        mut running: Option<bool>,
+        mut running: Option<Running>,
         takes_time: impl Fn(usize) -> bool,
-    ) -> (usize, Option<bool>) {
+    ) -> (usize, Option<Running>) {
         let mut count = 0;
         for (_, motion) in self.motions.iter().enumerate().filter(|(step, _)| takes_time(*step)) {
-            count += usize::from(running.is_some_and(|running| running != motion.is_active));
-            running = Some(motion.is_active);
+            count += usize::from(running.is_some_and(|running| running != motion.actions));
+            running = Some(motion.actions);
         }
         (count, running)
     }

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::compose::{Strand, strands};
 use super::curve::Kink;
 use super::network::Network;
+use super::stage::Running;
 use super::values::Values;
 use crate::control::schedule::{Piece, Schedule, blend, share_of};
 use crate::math::{Interval, IntervalSet, Stop, Token};
@@ -29,7 +30,7 @@ impl Tabulation<'_> {
         &self,
         state: usize,
         levels: &IntervalSet,
-        running: Option<bool>,
+        running: Option<Running>,
     ) -> Result<(Vec<Piece>, f64), Stop> {
         // Where the value jumps, the first range that holds the level may be the worse one.
         let least_jump =

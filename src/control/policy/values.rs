@@ -1,12 +1,14 @@
 //! The value of every estimate at every node over one lap, and the choices that achieve it.
 
-use std::sync::OnceLock;
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
 use super::bellman::{Ahead, Candidates, Choice, Measure, Point, Purpose};
 use super::curve::{Curve, Span, extremes};
 use super::network::{Laps, Move, Network};
+use super::stage::Running;
 use crate::math::{Stop, Token};
 
 /// The best choice from each estimate at one node.
@@ -23,8 +25,8 @@ pub struct Values {
     pub onward: Vec<Ahead>,
     /// How many spans were weighed: a measure of the work.
     pub size: usize,
-    /// For each node, by whether an action is running: not known, no, yes. Made when needed.
-    rules: Vec<[OnceLock<Rule>; 3]>,
+    /// For each node, by the actions that are running, if those are known. Made when needed.
+    rules: Vec<Mutex<HashMap<Option<Running>, Arc<Rule>>>>,
 }
 
 impl Values {
@@ -104,16 +106,15 @@ impl Values {
         candidates
     }
 
-    pub fn rule(&self, network: &Network, node: usize, running: Option<bool>) -> &Rule {
-        self.rules[node][running.map_or(0, |running| 1 + usize::from(running))].get_or_init(|| {
-            let candidates = self.candidates(
-                network,
-                node,
-                Purpose::Choices { running, is_guess: network.is_read(node) },
-            );
-            let (curve, choices) = candidates.envelope(self.measure.tie, &network.grid);
-            Rule { curve: curve.by_choice(), choices }
-        })
+    pub fn rule(&self, network: &Network, node: usize, running: Option<Running>) -> Arc<Rule> {
+        let mut known = self.rules[node].lock().unwrap_or_else(PoisonError::into_inner);
+        let rule = known.entry(running).or_insert_with(|| {
+            let purpose = Purpose::Choices { running, is_guess: network.is_read(node) };
+            let (curve, choices) =
+                self.candidates(network, node, purpose).envelope(self.measure.tie, &network.grid);
+            Arc::new(Rule { curve: curve.by_choice(), choices })
+        });
+        rule.clone()
     }
 }
 

@@ -36,7 +36,7 @@ pub fn prove(
             let points = match critical_delays(
                 automaton,
                 &chain,
-                &route.target,
+                (route.to(automaton), &route.target),
                 &level,
                 &best.mean,
                 token,
@@ -86,7 +86,7 @@ fn rivals(planner: &Planner, best: &Schedule, goal: &[IntervalSet]) -> Option<Ve
 fn critical_delays(
     automaton: &Automaton,
     chain: &Lattice,
-    target: &Interval,
+    (to, target): (usize, &Interval),
     level: &Rational,
     price: &Rational,
     token: &Token,
@@ -99,7 +99,7 @@ fn critical_delays(
     let mut walk = Walk::new(automaton, &entry, steps.len(), token)?;
     walk.start_in(&Interval::point(level.clone()))?;
     steps.iter().try_for_each(|step| walk.step(step))?;
-    walk.arrive(target)?;
+    walk.arrive(to, target)?;
     let Some(Branch { shape, .. }) = walk.branches.pop() else { return Ok(Some(Vec::new())) };
     let Some(faces) = shape.faces(MOST_FACES) else { return Ok(None) };
     let (vertices, mut points) = (shape.vertices(), Vec::<Vec<Rational>>::new());

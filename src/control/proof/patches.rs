@@ -63,7 +63,7 @@ pub fn cut(
         walk.start_in(&levels)?;
         steps.iter().try_for_each(|step| walk.step(step))?;
         if steps[steps.len() - 1].edges[0].next.is_none() {
-            walk.arrive(target)?;
+            walk.arrive(segment.to, target)?;
         }
         let Some(safe) = walk.branches.first().map(|branch| branch.shape.clone()) else {
             return Ok(None);

@@ -9,10 +9,10 @@ use crate::model::automaton::{Path, Segment, Side, Step};
 
 pub struct Actuators<'a> {
     pub automaton: &'a Automaton,
-    /// The model's only action, and the rate that it adds.
-    single: Option<(&'a str, Rational)>,
+    /// For each set of actions that a step has, the rate that it adds.
+    added: HashMap<&'a [String], Rational>,
     slots: Slots,
-    /// For each slot of the cycle, the cost of the first action that can run in it.
+    /// For each slot of the cycle, the cost of the first actions that can run in it.
     prices: HashMap<usize, &'a Rational>,
 }
 
@@ -60,29 +60,62 @@ fn nearest(path: &Path, at: usize, has_action: bool) -> Option<&Step> {
     let (steps, [first, last]) = (&path.steps, slot_around(&path.steps, at));
     let slot = steps[first..=at].iter().rev().chain(&steps[at..=last]);
     let mut all = slot.chain(steps[..first].iter().rev()).chain(&steps[last..]);
-    all.find(|step| step.action.is_some() == has_action)
+    all.find(|step| if has_action { !step.actions.is_empty() } else { is_idle(step) })
+}
+
+/// What the step's actions add to an idle step of the same slot.
+fn added_in_slot(path: &Path, at: usize) -> Option<Rational> {
+    let [first, last] = slot_around(&path.steps, at);
+    let idle = nearest(path, at, false).filter(|_| path.steps[first..=last].iter().any(is_idle))?;
+    Some(path.steps[at].rate.midpoint() - idle.rate.midpoint())
+}
+
+/// A step that cannot last says nothing of the rates around it.
+fn is_idle(step: &Step) -> bool {
+    step.actions.is_empty()
+        && !step.invariant.iter().any(|bound| bound.side == Side::AtMost && bound.value.is_zero())
 }
 
 impl<'a> Actuators<'a> {
     pub fn of(automaton: &'a Automaton) -> Self {
         let paths = || automaton.segments.iter().flat_map(|segment| &segment.paths);
-        let added = paths().find_map(|path| {
-            let at = path.steps.iter().position(|step| step.action.is_some())?;
+        let mut added: HashMap<&[String], Rational> = HashMap::new();
+        let from_nearest = |path: &Path, at: usize| {
             Some(path.steps[at].rate.midpoint() - nearest(path, at, false)?.rate.midpoint())
-        });
-        let single = if let [only] = automaton.actions()[..] { Some(only) } else { None };
+        };
+        for measure in [added_in_slot, from_nearest] {
+            for (path, at) in
+                paths().flat_map(|path| (0..path.steps.len()).map(move |at| (path, at)))
+            {
+                let actions = &path.steps[at].actions[..];
+                if !actions.is_empty() && !added.contains_key(actions) {
+                    added.extend(measure(path, at).map(|rate| (actions, rate)));
+                }
+            }
+        }
         let slots = Slots::of(automaton);
         let mut prices: HashMap<usize, &Rational> = HashMap::new();
         let steps = automaton.segments.iter().flat_map(|segment| slots.along(segment));
-        for (slot, step) in steps.filter(|(_, step)| step.action.is_some()) {
+        // A station's slots are compared by one and the same of its modes.
+        let first = automaton
+            .segments
+            .iter()
+            .flat_map(Segment::steps)
+            .find(|step| !step.actions.is_empty());
+        let is_priced = |step: &Step| match automaton.plant {
+            Some(_) => first.is_some_and(|first| first.actions == step.actions),
+            None => !step.actions.is_empty(),
+        };
+        for (slot, step) in steps.filter(|(_, step)| is_priced(step)) {
             prices.entry(slot).or_insert(&step.cost);
         }
-        Self { automaton, single: single.zip(added), slots, prices }
+        Self { automaton, added, slots, prices }
     }
 
     /// The model's only action and its rate, if it fills the store.
     pub fn pump(&self) -> Option<(&'a str, f64)> {
-        let (action, rate) = self.single.as_ref().filter(|(_, rate)| rate.is_positive())?;
+        let [action] = self.automaton.actions()[..] else { return None };
+        let rate = self.added.values().next().filter(|rate| rate.is_positive())?;
         Some((action, rate.to_f64()))
     }
 
@@ -92,11 +125,11 @@ impl<'a> Actuators<'a> {
 
     /// The part of the nominal rate that is due to the actions.
     pub fn inflow(&self, phase: &Phase) -> Rational {
-        let active = self.current(phase).filter(|(path, at)| path.steps[*at].action.is_some());
-        let added = active.map(|(path, at)| match (nearest(path, at, false), &self.single) {
-            (Some(idle), _) => path.steps[at].rate.midpoint() - idle.rate.midpoint(),
-            (None, Some((_, rate))) => rate.clone(),
-            (None, None) => path.steps[at].rate.midpoint(),
+        let active = self.current(phase).filter(|(path, at)| !path.steps[*at].actions.is_empty());
+        let added = active.map(|(path, at)| {
+            let step = &path.steps[at];
+            let elsewhere = || self.added.get(&step.actions[..]).cloned();
+            added_in_slot(path, at).or_else(elsewhere).unwrap_or_else(|| step.rate.midpoint())
         });
         added.sum()
     }
@@ -105,8 +138,12 @@ impl<'a> Actuators<'a> {
     pub fn price(&self, phase: &Phase) -> Rational {
         let in_this_slot = |(path, at): (&'a Path, usize)| {
             let [first, last] = slot_around(&path.steps, at);
-            let has_action = path.steps[first..=last].iter().any(|step| step.action.is_some());
-            Some(&nearest(path, at, true).filter(|_| has_action)?.cost)
+            let has_action = path.steps[first..=last].iter().any(|step| !step.actions.is_empty());
+            Some(
+                &nearest(path, at, true)
+                    .filter(|_| has_action && self.automaton.plant.is_none())?
+                    .cost,
+            )
         };
         let on_another_route = || {
             let mut slots = self.slots.along(&self.automaton.segments[phase.segment]);

@@ -154,8 +154,17 @@ fn least_breach(
     let widened = |by: &Rational, objective: Objective| {
         let above = if automaton.spill { &Rational::ZERO } else { by };
         let bounds = Interval { lo: &automaton.bounds.lo - by, hi: &automaton.bounds.hi + above };
-        let planner =
-            Planner::new(Automaton { bounds, ..automaton.clone() }, objective, cache, token);
+        let mut wider = Automaton { bounds, ..automaton.clone() };
+        for step in wider
+            .segments
+            .iter_mut()
+            .flat_map(|segment| &mut segment.paths)
+            .flat_map(|path| &mut path.steps)
+        {
+            step.bounds.lower.iter_mut().for_each(|lower| *lower -= by);
+            step.bounds.upper.iter_mut().for_each(|upper| *upper += by);
+        }
+        let planner = Planner::new(wider, objective, cache, token);
         Ok::<Survival, Stop>(Survival::new(Arc::new(planner?)))
     };
     let is_enough = |by: &Rational| {

@@ -37,15 +37,16 @@ impl Timetable {
     pub fn best(controller: &Controller, level: &Rational, token: &Token) -> Result<Self, Refusal> {
         let schedule = controller.next(controller.band().initial_state, level, token)?;
         let segment = &*schedule.route.as_segment(controller.band());
-        let has_actions = segment.steps().any(|step| step.action.is_some());
+        let has_actions = segment.steps().any(|step| !step.actions.is_empty());
         let firings =
             Transition::all_of(&schedule).zip(&schedule.run.phases).map(|(transition, phase)| {
                 let [before, after] = transition.actions(segment);
                 Firing {
                     transition,
                     time: phase.end(),
-                    begins: (before != after || !has_actions)
-                        .then_some(after.is_some() || !has_actions),
+                    begins: (before != after || !has_actions).then_some(
+                        after.iter().any(|action| !before.contains(action)) || !has_actions,
+                    ),
                 }
             });
         Ok(Self {

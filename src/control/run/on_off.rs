@@ -97,7 +97,7 @@ impl Thresholds {
                     nominal: levels,
                     lowest: levels,
                     highest: levels,
-                    action: pumping.then(|| action.to_owned()),
+                    actions: Vec::from_iter(pumping.then(|| action.to_owned())),
                     inflow,
                     price: stretch.price,
                     ..Stretch::default()
@@ -105,7 +105,12 @@ impl Thresholds {
                 run.push(served, cost * (until - time), capacity);
                 (time, level) =
                     (until, capacity.map_or(levels[1], |capacity| levels[1].min(capacity)));
-                run.violations += usize::from(level < lower - slack || level > upper + slack);
+                let [least, most] = stretch.bounds;
+                let (least, most) = (
+                    least.map_or(lower, |own| own.max(lower)),
+                    most.map_or(upper, |own| own.min(upper)),
+                );
+                run.violations += usize::from(level < least - slack || level > most + slack);
                 if reached.is_none() {
                     break;
                 }

@@ -52,6 +52,8 @@ pub struct Environment<'a> {
     rng: Rng,
     pub state: usize,
     level: Rational,
+    /// The readings that the last plan aimed at, if the controller remembers them.
+    aim: Option<Interval>,
     pub simulation: Simulation,
 }
 
@@ -73,16 +75,18 @@ impl<'a> Environment<'a> {
             rng: Rng::with_seed(scenario.seed),
             state: scenario.state,
             level: scenario.level.clone(),
+            aim: None,
             simulation: Simulation::starting_at(scenario.level.to_f64()),
         }
     }
 
-    /// What the sensor shows now.
+    /// What the sensor shows now, as the controller takes it.
     pub fn read(&mut self) -> Rational {
-        match self.actuators.automaton.doubt(self.state) {
+        let reading = match self.actuators.automaton.doubt(self.state) {
             doubt if doubt.is_point() => self.level.clone(),
             doubt => &self.level - pick(self.noise, &mut self.rng, &doubt),
-        }
+        };
+        self.aim.as_ref().map(|aim| aim.nearest(&reading)).unwrap_or(reading)
     }
 
     /// Carries the schedule out, and counts violations against `bounds`.
@@ -98,6 +102,7 @@ impl<'a> Environment<'a> {
             level = Rational::simplest_between(&lo, &hi);
         }
         (self.state, self.level) = (schedule.route.to(actuators.automaton), level);
+        self.aim = actuators.automaton.remembers[self.state].then(|| schedule.route.target.clone());
         if self.level.bits() > MOST_BITS { Err(Stop::TooLarge) } else { Ok(()) }
     }
 }

@@ -17,8 +17,10 @@ pub struct Stretch {
     pub nominal: [f64; 2],
     pub lowest: [f64; 2],
     pub highest: [f64; 2],
-    pub action: Option<String>,
-    /// The part of the rate that is due to the action.
+    pub actions: Vec<String>,
+    /// The steps' own lower and upper bound.
+    pub bounds: [Option<f64>; 2],
+    /// The part of the rate that is due to the actions.
     pub inflow: f64,
     /// Per unit of time: what the action costs, whether it runs or not, and what idling costs.
     pub price: f64,
@@ -199,12 +201,13 @@ impl Simulation {
         });
         for phase in &run.phases {
             let (start, end) = (began + phase.start.to_f64(), began + phase.end().to_f64());
-            let actions = || phase.steps(automaton).filter_map(|step| step.action.as_deref());
+            let (actions, own) = (phase.actions(automaton), &phase.bounds);
             let stretch = |time: [f64; 2]| Stretch {
                 segment: phase.segment,
                 position: phase.position.clone(),
                 time,
-                action: actions().next().map(str::to_owned),
+                actions: actions.iter().copied().map(str::to_owned).collect(),
+                bounds: [&own.lower, &own.upper].map(|bound| bound.as_ref().map(Rational::to_f64)),
                 inflow: actuators.inflow(phase).to_f64(),
                 price: actuators.price(phase).to_f64(),
                 idle_cost: actuators.idle_cost(phase).to_f64(),
@@ -216,11 +219,12 @@ impl Simulation {
                 extremes: phase.levels.clone(),
             };
             if !phase.delay.is_zero() {
-                self.engage(actions());
+                self.engage(actions.iter().copied());
                 let Phase { rate, delay, cost, .. } = phase;
                 let range = Interval { lo: &rate.lo * delay, hi: &rate.hi * delay };
                 let change = (pick(rate) * delay, range, cost * delay);
-                levels = self.advance(stretch([start, end]), levels, change, phase, bounds);
+                levels =
+                    self.advance(stretch([start, end]), levels, change, phase, &own.within(bounds));
             }
             if phase.update != Interval::default() || !phase.fee.is_zero() {
                 let change = (pick(&phase.update), phase.update.clone(), phase.fee.clone());

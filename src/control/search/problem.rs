@@ -60,7 +60,10 @@ impl<'a> Problem<'a> {
         let (steps, weights) = (&automaton.segments[segment], objective.weights());
         let (before, after) = (automaton.doubt(steps.from), automaton.doubt(steps.to));
         let end = match automaton.is_read(steps.to) {
-            true => [&target.lo - after.lo, &target.hi - after.hi],
+            true => {
+                let error = automaton.arrival_error(steps.to);
+                [&target.lo + &error, &target.hi - error]
+            }
             false => [target.lo.clone(), &target.hi + after.hi],
         };
         Self {

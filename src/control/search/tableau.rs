@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::problem::Problem;
 use super::safe_delays::longest_wait;
 use crate::math::{Rational, members};
+use crate::model::automaton::StepBounds;
 use crate::solve::relation::lattice::{ClockRange, Lattice};
 
 /// A draft may break a constraint by this much and still count as safe.
@@ -79,8 +80,10 @@ impl Tableau {
         for (index, node) in chain.nodes.iter().enumerate() {
             let edge = &node.edges[0];
             tableau.require_ranges(&mut clocks, &node.invariant);
+            tableau.require_bounds([&mut lowest, &mut highest], &node.bounds);
             advance(&mut lowest, index, node.rate.lo.to_f64());
             advance(&mut highest, index, node.rate.hi.to_f64());
+            tableau.require_bounds([&mut lowest, &mut highest], &node.bounds);
             advance(&mut time, index, 1.0);
             members(node.running).for_each(|clock| advance(&mut clocks[clock], index, 1.0));
             tableau.require_ranges(&mut clocks, &node.invariant);
@@ -152,6 +155,11 @@ impl Tableau {
         // Unequal little allowances keep the method from circling in a degenerate corner.
         let allowance = ALLOWANCE * (1.0 + (index * 37 % 101) as f64 / 10.0);
         self.rows[index].value = self.rows[index].value.min(value.max(0.0) + allowance);
+    }
+
+    fn require_bounds(&mut self, [lowest, highest]: [&mut Quantity; 2], bounds: &StepBounds) {
+        bounds.lower.iter().for_each(|lower| self.require(lowest, 1.0, lower.to_f64()));
+        bounds.upper.iter().for_each(|upper| self.require(highest, -1.0, upper.to_f64()));
     }
 
     fn require_ranges(&mut self, clocks: &mut [Quantity], ranges: &[ClockRange]) {

@@ -31,6 +31,8 @@ pub(super) struct Piece {
     /// The further segments, through unread states.
     #[serde(default)]
     pub then: Vec<NamedLeg>,
+    /// The readings to which a controller that remembers moves the next one.
+    pub aim: Option<(Exact, Exact)>,
     pub delays_at_from: Vec<Exact>,
     pub delays_at_to: Vec<Exact>,
 }

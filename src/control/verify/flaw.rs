@@ -33,6 +33,8 @@ pub enum PieceFlaw {
     Misfit(#[from] Misfit),
     #[error("it ends at `{0}`, where the level is not read")]
     EndsUnread(String),
+    #[error("it can end further than the sensor's error from its aim, {}", .0.readable())]
+    MissesAim(Interval),
     #[error("from level {}, at {step}, {cause}", level.readable())]
     Breaks { level: Rational, step: String, cause: String },
     #[error(

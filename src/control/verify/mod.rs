@@ -150,6 +150,9 @@ impl Judge<'_> {
         ];
         let Automaton { margin, spill, bounds, sensor, states, .. } = self.automaton;
         let mut next = ends[0].next.hull(&ends[1].next);
+        if self.automaton.remembers[next_state] {
+            next = self.recalled(piece, &next)?;
+        }
         let mut needed = next.plus(&Interval { lo: -margin, hi: margin.clone() });
         if *spill {
             next.hi = &bounds.hi + sensor;
@@ -164,6 +167,21 @@ impl Judge<'_> {
             state: states[next_state].clone(),
             has_margin: margin.is_positive(),
         })
+    }
+
+    /// The next estimates at a state that remembers, for plans that must aim at `least`.
+    fn recalled(&self, piece: &Piece, least: &Interval) -> Result<Interval, PieceFlaw> {
+        let Automaton { sensor, spill, .. } = self.automaton;
+        let Some((Exact(lo), Exact(hi))) = &piece.aim else {
+            let reach = sensor + sensor;
+            return Ok(Interval { lo: &least.lo - &reach, hi: &least.hi + reach });
+        };
+        let aim = Interval::new(lo.clone(), hi.clone())
+            .ok_or_else(|| PieceFlaw::Backwards(lo.clone(), hi.clone()))?;
+        // Under spill the highest level plays no part, but the aim must still lie in the table.
+        let highest = if *spill { &self.automaton.bounds.hi + sensor } else { least.hi.clone() };
+        let fits = aim.lo <= least.lo && if *spill { aim.hi <= highest } else { highest <= aim.hi };
+        if fits { Ok(aim) } else { Err(PieceFlaw::MissesAim(aim)) }
     }
 
     /// The piece's segments, and the state in which they end.

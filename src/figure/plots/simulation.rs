@@ -15,7 +15,7 @@ use crate::model::file::csv::csv_text;
 /// The position of the panel with the level.
 pub const LEVEL_PANEL: usize = 0;
 const MOST_CYCLE_MARKS: usize = 1000;
-const MOST_ACTION_ROWS: usize = 6;
+const MOST_ACTION_ROWS: usize = 16;
 /// A bound this many times as far above the lower one as the run ever gets would squash the run.
 const FAR: f64 = 3.0;
 
@@ -85,6 +85,14 @@ pub(super) fn draw_run(panel: &mut Panel, automaton: &Automaton, run: &Simulatio
         let band = Marks::Band { columns: columns.collect(), opacity: 0.35 };
         panel.add("worst cases", Ink::Envelope, band);
     }
+    for (side, name) in ["reserve", "a step's upper bound"].into_iter().enumerate() {
+        let held =
+            run.stretches.chunk_by(|a, b| a.bounds[side] == b.bounds[side]).filter_map(|held| {
+                let level = held[0].bounds[side]?;
+                Some(vec![[held[0].time[0], level], [held[held.len() - 1].time[1], level]])
+            });
+        panel.lines(name, Ink::Limit, 1.6, held);
+    }
     let spills = run.stretches.iter().filter(|stretch| stretch.spilled[1] > stretch.spilled[0]);
     let full = automaton.bounds.hi.to_f64();
     let top = full + 0.04 * automaton.bounds.width().to_f64();
@@ -118,13 +126,18 @@ pub fn level_panel(automaton: &Automaton, run: &Simulation) -> Panel {
 /// Where and how the run first breaks a bound, if it does.
 pub fn breach_text(automaton: &Automaton, run: &Simulation) -> Option<String> {
     let breach = run.breach.as_ref()?;
+    let (step, segment) =
+        (breach.position.first().unwrap_or(&0) + 1, &automaton.segments.get(breach.segment)?.name);
+    let place = if automaton.plant.is_some() {
+        String::new()
+    } else {
+        format!(", in step {step} of {segment}")
+    };
     Some(format!(
-        "the level can {} {} at {}, in step {} of {}",
+        "the level can {} {} at {}{place}",
         if breach.is_below { "fall below" } else { "rise above" },
         automaton.units.level(tidied(breach.bound)),
         moment(automaton, first_state(automaton, run), breach.time),
-        breach.position.first().unwrap_or(&0) + 1,
-        automaton.segments.get(breach.segment)?.name,
     ))
 }
 
@@ -156,7 +169,7 @@ pub(super) fn action_strip(
     let mut strip = Panel::new(x, Axis::rows(rows.iter().map(|(name, ..)| name.clone()).collect()));
     for (index, (_, ink, run, action)) in rows.iter().enumerate() {
         let (bottom, top) = (index as f64 - 0.42, index as f64 + 0.42);
-        let is_on = |stretch: &Stretch| stretch.action.as_deref() == Some(action);
+        let is_on = |stretch: &Stretch| stretch.actions.iter().any(|name| name == action);
         let runs = run.stretches.chunk_by(|a, b| is_on(a) == is_on(b)).filter(|run| is_on(&run[0]));
         let columns = runs.flat_map(|run| {
             let (on, off) = (run[0].time[0], run[run.len() - 1].time[1]);
@@ -224,7 +237,7 @@ pub fn picture(
         above.push((beyond, 0.06));
     }
     above.extend(action_strip(band, run, rivals, level.x.quiet()).map(|strip| {
-        let height = 0.02 + 0.055 * strip.y.names.len() as f64;
+        let height = 0.02 + (0.055 * strip.y.names.len() as f64).min(0.36);
         (strip, height)
     }));
     let title = match (&run.breach, manual, run.plans.len() / plans) {
@@ -266,7 +279,8 @@ fn table(automaton: &Automaton, run: &Simulation) -> Vec<Vec<String>> {
         .extend(optional.iter().filter(|(_, is_used)| *is_used).map(|(name, _)| (*name).into()));
     for stretch in &run.stretches {
         let segment = csv_text(&automaton.segments[stretch.segment].name);
-        let action = csv_text(stretch.action.as_deref().unwrap_or(""));
+        let actions = stretch.actions.join(" ");
+        let action = csv_text(&actions);
         let areas = [stretch.accumulated, stretch.accumulated_at(stretch.time[1])];
         table.extend([0, 1].map(|end| {
             let number = |pair: [f64; 2]| tidied(pair[end]).to_string();

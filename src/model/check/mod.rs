@@ -2,13 +2,16 @@
 
 mod structure;
 
+use self::structure::capped_under_spill;
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
+use super::automaton::StepBounds;
 use super::automaton::{Automaton, ClockBound, Path, Segment, Step};
 use super::diagnostic::{Diagnostic, Fix, Place, StepAt, StepField, nearest};
 use super::document::{self, Document};
 use super::limits;
-use super::setting::Setting;
+use super::plant_facts::PlantFacts;
 use super::syntax::label::{LabelError, Scope};
 use super::syntax::lexer::{Kind, is_blank, is_identifier, lexemes};
 use super::time_of_day::TimeOfDay;
@@ -83,9 +86,7 @@ impl<'a> Checker<'a> {
             margin: margin.unwrap_or_default(),
             sensor: sensor.unwrap_or_default(),
             spill: document.bounds.spill,
-            counts_starts: document.plant.iter().any(|plant| {
-                plant.settings.is_on(Setting::Runs) || plant.settings.is_on(Setting::MaxRuns)
-            }),
+            plant: None,
             initial_state: if document.states.is_empty() {
                 0
             } else {
@@ -100,11 +101,17 @@ impl<'a> Checker<'a> {
                 .collect(),
             times: Vec::new(),
             unread: Vec::new(),
+            remembers: Vec::new(),
             segments: Vec::new(),
         };
         for (index, state) in document.states.iter().enumerate() {
             automaton.times.push(self.time_of_day(Place::StateTime(index), &state.time));
             automaton.unread.push(self.distance(Place::Unread(index), "`unread`", &state.unread));
+            // The first reading has no plan before it.
+            let is_later = index != automaton.initial_state && automaton.is_read(index);
+            automaton
+                .remembers
+                .push(is_later && document.bounds.memory && automaton.sensor.is_positive());
         }
         let mut names: HashSet<&str> = HashSet::new();
         for (index, segment) in document.segments.iter().enumerate() {
@@ -119,6 +126,12 @@ impl<'a> Checker<'a> {
         if self.faults.is_empty() {
             name_the_unnamed(&mut automaton.segments, &names);
             self.faults = never_read(&automaton);
+            self.faults.extend(capped_under_spill(&automaton));
+            automaton.plant = document
+                .plant
+                .as_ref()
+                .and_then(|plant| PlantFacts::of(plant, &automaton))
+                .map(Arc::new);
         }
         automaton
     }
@@ -295,7 +308,12 @@ impl<'a> Checker<'a> {
             name: filled(&step.name).map(str::to_owned),
             rate,
             invariant,
-            action: filled(&step.action).map(str::to_owned),
+            actions: step
+                .actions
+                .iter()
+                .filter_map(|name| filled(name))
+                .map(str::to_owned)
+                .collect(),
             guard: self.constraint(Place::Step(at, StepField::Guard), &step.guard),
             update: self.amount(Place::Step(at, StepField::Update), &step.update),
             reset: step
@@ -305,6 +323,10 @@ impl<'a> Checker<'a> {
                 .collect(),
             cost: self.optional(Place::Step(at, StepField::Cost), &step.cost).unwrap_or_default(),
             fee: self.optional(Place::Step(at, StepField::Fee), &step.fee).unwrap_or_default(),
+            bounds: StepBounds {
+                lower: self.optional(Place::Step(at, StepField::Lower), &step.lower),
+                upper: self.optional(Place::Step(at, StepField::Upper), &step.upper),
+            },
         }
     }
 

@@ -3,8 +3,10 @@
 use std::collections::HashSet;
 
 use crate::math::graph;
+use crate::model::automaton::Path;
 use crate::model::automaton::{Automaton, Segment};
 use crate::model::diagnostic::{Diagnostic, Place};
+use crate::model::diagnostic::{StepAt, StepField};
 use crate::model::document::{self, Document};
 use crate::model::limits;
 
@@ -74,4 +76,17 @@ pub fn never_read(automaton: &Automaton) -> Vec<Diagnostic> {
         faults.push(Diagnostic::error(Place::Unread(state), message, hint));
     }
     faults
+}
+
+/// Under spill the solver follows the lowest level alone, so it cannot hold the highest down.
+pub fn capped_under_spill(automaton: &Automaton) -> Option<Diagnostic> {
+    let segments = automaton.segments.iter().enumerate().filter(|_| automaton.spill);
+    let mut capped = segments.flat_map(|(segment, Segment { paths, .. })| {
+        paths.iter().enumerate().filter_map(move |(path, Path { steps, .. })| {
+            let step = steps.iter().position(|step| step.bounds.upper.is_some())?;
+            Some(Place::Step(StepAt { segment, path, step }, StepField::Upper))
+        })
+    });
+    let message = "a step's own upper bound cannot be solved in a model that spills";
+    Some(Diagnostic::error(capped.next()?, message, "leave out one of the two"))
 }

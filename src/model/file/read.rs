@@ -22,6 +22,8 @@ const STEP: Fields = &[
     ("reset", Shape::List(&Leaf)),
     ("cost", Leaf),
     ("fee", Leaf),
+    ("lower", Leaf),
+    ("upper", Leaf),
 ];
 const STEPS: Shape = Shape::List(&Shape::Record(STEP));
 const LANE: Fields = &[("name", Leaf), ("steps", STEPS)];
@@ -35,10 +37,17 @@ const SEGMENT: Fields = &[
 ];
 const STATE: Fields = &[("name", Leaf), ("at", Leaf), ("time", Leaf), ("unread", Leaf)];
 const UNITS: Fields = &[("time", Leaf), ("energy", Leaf), ("cost", Leaf)];
-const BOUNDS: Fields =
-    &[("lower", Leaf), ("upper", Leaf), ("margin", Leaf), ("sensor", Leaf), ("spill", Leaf)];
+const BOUNDS: Fields = &[
+    ("lower", Leaf),
+    ("upper", Leaf),
+    ("margin", Leaf),
+    ("sensor", Leaf),
+    ("memory", Leaf),
+    ("spill", Leaf),
+];
 const INITIAL: Fields = &[("state", Leaf), ("level", Leaf)];
-const SLOT: Fields = &[("duration", Leaf), ("consumption", Leaf), ("price", Leaf)];
+const SLOT: Fields =
+    &[("duration", Leaf), ("consumption", Leaf), ("price", Leaf), ("clock_shift", Leaf)];
 /// And the keys of its settings.
 const PLANT: Fields = &[
     ("start", Leaf),
@@ -217,6 +226,16 @@ impl<'a> Reader<'a> {
         leaves.enumerate().map(|(index, raw)| self.at_place(raw, place(index))).collect()
     }
 
+    /// One name, or a list of them.
+    fn actions(&mut self, raw: &str, place: Place) -> Vec<String> {
+        let mut names = match raw.starts_with('[').then(|| tree::parse(raw, Shape::List(&Leaf))) {
+            Some(Ok(Node::List(items))) => self.names(&items, |_| place),
+            _ => vec![self.at_place(raw, place)],
+        };
+        names.retain(|name| !name.is_empty());
+        names
+    }
+
     /// A coordinate on the canvas: a float, as it decides nothing.
     fn geometry<T: serde::de::DeserializeOwned>(
         &mut self,
@@ -252,6 +271,7 @@ impl<'a> Reader<'a> {
         document.bounds.upper = self.placed(bounds, "upper", Place::Upper);
         document.bounds.margin = self.placed(bounds, "margin", Place::Margin);
         document.bounds.sensor = self.placed(bounds, "sensor", Place::Sensor);
+        document.bounds.memory = self.flag(bounds, "memory");
         document.bounds.spill = self.flag(bounds, "spill");
         document.initial.state = self.placed(initial, "state", Place::InitialState);
         document.initial.level = self.placed(initial, "level", Place::InitialLevel);
@@ -297,9 +317,10 @@ impl<'a> Reader<'a> {
         }
         for node in record.list("slots") {
             let slot = self.record(Some(node), SLOT, record.mark);
-            let [duration, consumption, price] =
-                ["duration", "consumption", "price"].map(|key| self.plain(slot, key));
-            plant.slots.push(SlotLabels { duration, consumption, price });
+            let [duration, consumption, price, clock_shift] =
+                ["duration", "consumption", "price", "clock_shift"]
+                    .map(|key| self.plain(slot, key));
+            plant.slots.push(SlotLabels { duration, consumption, price, clock_shift });
         }
         plant
     }
@@ -333,8 +354,12 @@ impl<'a> Reader<'a> {
                 ..Step::default()
             };
             for field in StepField::ALL {
-                if field == StepField::Name || record.leaf(field.key()).is_some() {
-                    step.set_text(field, self.placed(record, field.key(), place(field)));
+                match record.leaf(field.key()) {
+                    Some(raw) if field == StepField::Action => {
+                        step.actions = self.actions(raw, place(field))
+                    }
+                    None if field != StepField::Name => {}
+                    _ => step.set_text(field, self.placed(record, field.key(), place(field))),
                 }
             }
             step

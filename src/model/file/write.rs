@@ -41,6 +41,7 @@ fn steps(steps: &[Step]) -> String {
     let line = |step: &Step| {
         let fields = StepField::ALL.map(|column| match column {
             StepField::Reset => list("reset", &step.reset),
+            StepField::Action if step.actions.len() > 1 => list("action", &step.actions),
             _ => field(column.key(), &step.text(column)),
         });
         format!("            ({}),\n", joined(fields))
@@ -64,8 +65,13 @@ fn segment(segment: &Segment) -> String {
 }
 
 fn plant(plant: &Description) -> String {
-    let line = |SlotLabels { duration, consumption, price }: &SlotLabels| {
-        let fields = [("duration", duration), ("consumption", consumption), ("price", price)];
+    let line = |SlotLabels { duration, consumption, price, clock_shift }: &SlotLabels| {
+        let fields = [
+            ("duration", duration),
+            ("consumption", consumption),
+            ("price", price),
+            ("clock_shift", clock_shift),
+        ];
         format!("        ({}),\n", joined(fields.map(|(key, text)| field(key, text))))
     };
     let settings = Setting::keyed().map(|(setting, key)| match setting.about().kind {
@@ -118,6 +124,7 @@ impl Document {
                     field("upper", &bounds.upper),
                     field("margin", &bounds.margin),
                     field("sensor", &bounds.sensor),
+                    bounds.memory.then(|| "memory: true".into()),
                     bounds.spill.then(|| "spill: true".into()),
                 ],
             ),

@@ -1,15 +1,17 @@
-//! The states that a pump can be in, the moves between them, and both as a model's graph.
+//! The states that a station can be in, the moves between them, and both as a model's graph.
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::f32::consts::TAU;
 
+use super::steps::OwnErrors;
 use super::steps::Spread;
+use super::timing::slip;
 use crate::math::{Rational, Sort};
 use crate::model::document::{Segment, State};
 use crate::model::limits;
 use crate::plant::error::{Cause, Field, PlantError};
-use crate::plant::rules::{Starts, count_in};
+use crate::plant::station::{OFF, Station};
 use crate::plant::timeline::Timeline;
 
 pub const INITIAL_STATE: &str = "start";
@@ -21,19 +23,28 @@ const DISTANCE: f32 = 170.0;
 pub struct Node {
     /// The span that starts here.
     pub span: usize,
-    pub on: bool,
+    pub mode: usize,
     /// The starts that are left in this cycle, if they are limited.
     pub starts_left: Option<usize>,
-    /// For how long the pump must not be switched.
+    /// For how long nothing may be switched.
     pub lock: Rational,
-    /// The switches since the last reading, where they are counted.
+    /// Since the last reading, where their errors are counted: the switches, and the running.
     pub switches: usize,
+    pub running: usize,
+}
+
+impl Node {
+    /// From and to, for each switch on the way through `modes`.
+    pub fn switches_to(&self, modes: &[usize]) -> impl Iterator<Item = (usize, usize)> {
+        [self.mode].into_iter().chain(modes.iter().copied()).zip(modes.iter().copied())
+    }
 }
 
 /// One segment of the model, before its steps are written.
 pub struct Move<Detail> {
     pub to: Node,
-    pub switches: usize,
+    /// After each switch.
+    pub modes: Vec<usize>,
     /// How many spans it covers.
     pub spans: usize,
     pub detail: Detail,
@@ -54,78 +65,33 @@ pub trait Form {
     fn segment(&self, from: &Node, chosen: &Move<Self::Detail>) -> Segment;
 }
 
-/// Counts the starts of a cycle.
-pub struct StartCounter {
-    starts: Starts,
-    /// For each span, the most starts that fit between its start and the cycle's end.
-    room: Vec<usize>,
-}
-
-impl StartCounter {
-    /// `per_span` is the most starts that the form allows within one span.
-    pub fn new(timeline: &Timeline, per_span: usize) -> Self {
-        let (spans, spacing) = (&timeline.spans, timeline.rules.spacing());
-        let mut room: Vec<usize> = Vec::new();
-        for cycle in timeline.stretches(|span| span.opens_cycle) {
-            let end = spans[cycle.end - 1].end();
-            room.extend(cycle.clone().map(|span| {
-                let by_form = (cycle.end - span).saturating_mul(per_span);
-                if spacing.is_zero() {
-                    return by_form;
-                }
-                let pairs = count_in(&((&end - &spans[span].start) / (&spacing + &spacing)));
-                by_form.min(pairs.saturating_add(1))
-            }));
-        }
-        Self { starts: timeline.rules.starts, room }
-    }
-
-    pub fn initial(&self) -> Node {
-        Node { starts_left: self.useful(0, self.starts.most()), ..Node::default() }
-    }
-
-    /// Starts for which there is no time left would only tell equal states apart.
-    fn useful(&self, span: usize, left: Option<usize>) -> Option<usize> {
-        match self.starts {
-            Starts::AtMost(_) => left.map(|left| left.min(self.room[span])),
-            _ => left,
-        }
-    }
-
-    /// The node at `span` after so many more switches, still without a lock. There is none if
-    /// they need too many starts, or leave an exact number of them out of reach.
-    pub fn after(
-        &self,
-        timeline: &Timeline,
-        from: &Node,
-        switches: usize,
-        span: usize,
-    ) -> Option<Node> {
-        let starts = (switches + usize::from(!from.on)) / 2;
-        let mut left = match from.starts_left {
-            Some(left) => Some(left.checked_sub(starts)?),
-            None => None,
-        };
-        let opens_cycle = timeline.spans[span].opens_cycle;
-        let room = if opens_cycle { 0 } else { self.room[span] };
-        if matches!(self.starts, Starts::Exactly(_)) && left > Some(room) {
-            return None;
-        }
-        if opens_cycle {
-            left = self.starts.most();
-        }
-        let on = from.on != (switches % 2 == 1);
-        Some(Node { span, on, starts_left: self.useful(span, left), ..Node::default() })
-    }
-}
-
-/// `stay`, `start`, `stop, start`, or for more of them `5 switches`.
-pub fn switches_in_words(on: bool, switches: usize) -> String {
-    let verb = |index: usize| if on == index.is_multiple_of(2) { "stop" } else { "start" };
-    match switches {
+/// `stay`, `start`, `stop, start`, `run fast`, or for more of them `5 switches`.
+pub fn switches_in_words(station: &Station, modes: &[usize]) -> String {
+    let verb = |&mode: &usize| match mode {
+        OFF => "stop".into(),
+        _ if station.modes.len() == 2 => "start".into(),
+        _ => format!("run {}", station.modes[mode].name),
+    };
+    match modes.len() {
         0 => "stay".into(),
-        1 | 2 => (0..switches).map(verb).collect::<Vec<&str>>().join(", "),
-        _ => format!("{switches} switches"),
+        1 | 2 => modes.iter().map(verb).collect::<Vec<String>>().join(", "),
+        switches => format!("{switches} switches"),
+    }
+}
+
+/// The most that the move adds. All its switches are taken to lie in its first span.
+pub fn own_errors<Detail>(timeline: &Timeline, from: &Node, chosen: &Move<Detail>) -> OwnErrors {
+    let (rules, spans) = (timeline.rules, &timeline.spans);
+    let width = |mode: &usize| rules.station.modes[*mode].rate.width();
+    let widest = chosen.modes.iter().map(width).fold(width(&from.mode), Ord::max);
+    let mut rates = widest * &spans[from.span].length;
+    if width(&chosen.to.mode).is_positive() {
+        let later = spans[from.span..][1..chosen.spans].iter().map(|span| &span.length);
+        rates += width(&chosen.to.mode) * later.sum::<Rational>();
+    }
+    OwnErrors {
+        slips: from.switches_to(&chosen.modes).map(|(from, to)| slip(rules, from, to)).sum(),
+        rates,
     }
 }
 
@@ -193,8 +159,8 @@ impl<F: Form> Graph<F> {
         }
         let mut lasting: Vec<usize> = (0..exits.len()).filter(|&node| exits[node] > 0).collect();
         lasting.stable_sort_by_key(|&position| {
-            let Node { span, on, starts_left, lock, switches } = &self.nodes[position];
-            (span, Reverse(starts_left), on, lock, switches)
+            let Node { span, mode, starts_left, lock, switches, running } = &self.nodes[position];
+            (span, Reverse(starts_left), mode, lock, switches, running)
         });
         lasting
     }
@@ -212,16 +178,19 @@ impl<F: Form> Graph<F> {
         }
         let (spreads, places) =
             (Spread::along(timeline), if is_ring { Vec::new() } else { self.places(&lasting) });
-        // The most switches since the last reading, on any way to each node.
-        let mut switches = vec![0; self.nodes.len()];
+        // The greatest since the last reading, on any way to each node.
+        let mut errors = vec![OwnErrors::default(); self.nodes.len()];
         let (mut states, mut segments, mut steps) = (Vec::new(), Vec::new(), 0);
         for (index, &position) in lasting.iter().enumerate() {
             let (node, name) = (&self.nodes[position], names[position].clone().unwrap_or_default());
             let span = &timeline.spans[node.span];
-            let before = if span.is_read { 0 } else { switches[position] };
+            let before = if span.is_read { OwnErrors::default() } else { errors[position].clone() };
             for (target, chosen) in &self.moves[position] {
                 let Some(to) = names[*target].clone() else { continue };
-                switches[*target] = switches[*target].max(before + chosen.switches);
+                let (added, OwnErrors { slips, rates }) =
+                    (own_errors(timeline, node, chosen), &mut errors[*target]);
+                *slips = (&before.slips + added.slips).max(slips.clone());
+                *rates = (&before.rates + added.rates).max(rates.clone());
                 let segment = self.form.segment(node, chosen);
                 steps += segment.paths().map(Vec::len).sum::<usize>();
                 if steps > limits::STEPS {
@@ -234,8 +203,8 @@ impl<F: Form> Graph<F> {
                 };
                 segments.push(Segment { name: title, from: name.clone(), to, ..segment });
             }
-            let unread = (!span.is_read).then(|| spreads[node.span].label(timeline.rules, before));
-            let time = timeline.time_of_day(&span.start);
+            let unread = (!span.is_read).then(|| spreads[node.span].label(timeline.rules, &before));
+            let time = timeline.rules.time_of_day(&span.start).unwrap_or_default();
             let at = places.get(index).copied();
             states.push(State { name, at, time, unread: unread.unwrap_or_default() });
         }
@@ -248,19 +217,20 @@ impl<F: Form> Graph<F> {
 
     /// `06:00 on, 2 left, wait 0.5`; on a ring, the time alone unless the pump is on.
     fn name(&self, position: usize, is_ring: bool) -> String {
-        let Node { span, on, starts_left, lock, switches } = &self.nodes[position];
+        let Node { span, mode, starts_left, lock, switches, running } = &self.nodes[position];
         let time = self.form.timeline().name(*span);
         if position == 0 {
             return INITIAL_STATE.into();
         }
-        if is_ring && !on {
+        if is_ring && *mode == OFF {
             return time;
         }
         let parts = [
-            Some(format!("{time} {}", if *on { "on" } else { "off" })),
+            Some(format!("{time} {}", self.form.timeline().rules.station.modes[*mode].name)),
             starts_left.map(|left| format!("{left} left")),
             lock.is_positive().then(|| format!("wait {}", lock.exact_text())),
             (*switches > 0).then(|| format!("{switches} switched")),
+            (*running > 0).then(|| format!("{running} run")),
         ];
         parts.into_iter().flatten().collect::<Vec<String>>().join(", ")
     }

@@ -3,7 +3,8 @@
 use crate::math::{Interval, Rational};
 use crate::model::document::Step;
 use crate::model::time_unit::seconds_in;
-use crate::plant::rules::{Noise, Rules, whole};
+use crate::plant::rules::{Noise, Rules};
+use crate::plant::station::{Mode, OFF};
 use crate::plant::timeline::{Span, Timeline};
 
 /// The names of the parameters.
@@ -22,34 +23,36 @@ pub const SWITCH_CLOCK: &str = "y";
 
 const SECONDS_IN_AN_HOUR: i64 = 3600;
 
-pub fn action(on: bool) -> String {
-    if on { "pump".into() } else { String::new() }
-}
-
 /// A stretch of the span that may end at any time.
-pub fn within(rules: &Rules, span: &Span, on: bool) -> Step {
-    let slot = &rules.slots[span.slot];
-    let price = slot.price.as_ref().filter(|_| on && rules.has_costs);
+pub fn within(rules: &Rules, span: &Span, mode: usize) -> Step {
+    let (slot, station) = (&rules.slots[span.slot], &rules.station);
+    let Mode { actions, rate: own, power, .. } = &station.modes[mode];
+    let (own, power) = match station.has_params() {
+        true => ([PUMP; 2].map(str::to_owned), POWER.into()),
+        false => ([&own.lo, &own.hi].map(Rational::exact_text), power.exact_text()),
+    };
+    let price = slot.price.as_ref().filter(|_| mode != OFF && station.has_power);
     Step {
-        rate: rate(&slot.consumption, &rules.noise, on),
+        rate: rate(&slot.consumption, &rules.noise, (mode != OFF).then_some(&own)),
         invariant: format!("{SPAN_CLOCK} <= {}", span.length.exact_text()),
-        action: action(on),
-        cost: price.map_or(String::new(), |price| cost(rules, price)),
+        actions: actions.clone(),
+        cost: price.map_or(String::new(), |price| cost(rules, &power, price)),
+        lower: span.reserve.as_ref().map(Rational::exact_text).unwrap_or_default(),
         ..Step::default()
     }
 }
 
 /// The stretch that lasts until the span's end.
-pub fn closing(rules: &Rules, span: &Span, on: bool) -> Step {
+pub fn closing(rules: &Rules, span: &Span, mode: usize) -> Step {
     Step {
         guard: format!("{SPAN_CLOCK} == {}", span.length.exact_text()),
         reset: vec![SPAN_CLOCK.into()],
-        ..within(rules, span, on)
+        ..within(rules, span, mode)
     }
 }
 
-fn cost(rules: &Rules, price: &Rational) -> String {
-    let hourly = format!("{POWER}*{}", price.exact_text());
+fn cost(rules: &Rules, power: &str, price: &Rational) -> String {
+    let hourly = format!("{power}*{}", price.exact_text());
     match seconds_in(&rules.units.time).map(|unit| Rational::from(SECONDS_IN_AN_HOUR) / unit) {
         Some(per_hour) if per_hour > Rational::ONE => format!("{hourly}/{}", per_hour.exact_text()),
         Some(per_hour) if per_hour < Rational::ONE => {
@@ -59,16 +62,20 @@ fn cost(rules: &Rules, price: &Rational) -> String {
     }
 }
 
-fn is_idle(consumption: &Interval) -> bool {
+pub fn is_idle(consumption: &Interval) -> bool {
     consumption.lo.is_zero() && consumption.hi.is_zero()
 }
 
-fn rate(consumption: &Interval, noise: &Noise, on: bool) -> String {
-    let net = |consumption: &Rational| match (on, consumption.is_negative()) {
-        (false, _) => (-consumption).exact_text(),
-        (true, _) if consumption.is_zero() => PUMP.into(),
-        (true, true) => format!("{PUMP} + {}", consumption.abs().exact_text()),
-        (true, false) => format!("{PUMP} - {}", consumption.exact_text()),
+/// `own` has the labels of the least and the most that the mode adds, unless it is off.
+fn rate(consumption: &Interval, noise: &Noise, own: Option<&[String; 2]>) -> String {
+    let net = |end: usize, consumption: &Rational| match (
+        own.map(|own| &own[end]),
+        consumption.is_negative(),
+    ) {
+        (None, _) => (-consumption).exact_text(),
+        (Some(own), _) if consumption.is_zero() => own.clone(),
+        (Some(own), true) => format!("{own} + {}", consumption.abs().exact_text()),
+        (Some(own), false) => format!("{own} - {}", consumption.exact_text()),
     };
     let error = |of: &Rational| match noise {
         Noise::Rate { .. } if !is_idle(consumption) => Some(NOISE_RATE.to_owned()),
@@ -77,23 +84,41 @@ fn rate(consumption: &Interval, noise: &Noise, on: bool) -> String {
         }
         _ => None,
     };
-    let noisy = |of: &Rational, sign: &str| {
-        error(of).map_or(net(of), |error| format!("{} {sign} {error}", net(of)))
+    let noisy = |end: usize, of: &Rational, sign: &str| {
+        error(of).map_or(net(end, of), |error| format!("{} {sign} {error}", net(end, of)))
     };
-    match (noise, on) {
-        (Noise::Rate { idle: true }, true) if is_idle(consumption) => {
-            format!("[{PUMP} - {NOISE_RATE}, {PUMP}]")
+    match (noise, own) {
+        (Noise::Rate { idle: true }, Some([least, most])) if is_idle(consumption) => {
+            format!("[{least} - {NOISE_RATE}, {most}]")
         }
-        (Noise::Rate { idle: true }, false) if is_idle(consumption) => {
-            format!("[-{NOISE_RATE}, 0]")
+        (Noise::Rate { idle: true }, None) if is_idle(consumption) => format!("[-{NOISE_RATE}, 0]"),
+        _ if consumption.is_point() && own.is_none_or(|[least, most]| least == most) => {
+            noisy(0, &consumption.lo, "+-")
         }
-        _ if consumption.is_point() => noisy(&consumption.lo, "+-"),
-        _ => format!("[{}, {}]", noisy(&consumption.hi, "-"), noisy(&consumption.lo, "+")),
+        _ => format!("[{}, {}]", noisy(0, &consumption.hi, "-"), noisy(1, &consumption.lo, "+")),
     }
 }
 
-/// How far the highest level has drawn away from the lowest since the last reading. It does not
-/// depend on when the pump runs.
+/// What the station's own doing has added to the spread since the last reading.
+#[derive(Clone, Default)]
+pub struct OwnErrors {
+    /// Half of what early and late switches add, in the measure of `slip_label`.
+    pub slips: Rational,
+    /// What its uncertain rates add.
+    pub rates: Rational,
+}
+
+/// By how much switches that are early or late move the level. Where the pump's rate is a
+/// parameter, `amount` is a time, and otherwise it is that level itself.
+pub fn slip_label(rules: &Rules, amount: &str) -> String {
+    match (rules.station.has_params(), rules.station.modes[1].rate.lo.is_negative()) {
+        (false, _) => amount.into(),
+        (true, true) => format!("{amount}*(-{PUMP})"),
+        (true, false) => format!("{amount}*{PUMP}"),
+    }
+}
+
+/// How far the consumption has drawn the highest level away from the lowest since the last reading.
 #[derive(Clone, Default)]
 pub struct Spread {
     /// What the profile's own ranges add.
@@ -124,82 +149,17 @@ impl Spread {
         timeline.spans.iter().map(at_start).collect()
     }
 
-    /// With the errors of the reading and of so many `switches`.
-    pub fn label(&self, rules: &Rules, switches: usize) -> String {
+    /// With the errors of the reading, and those of the station's `own` doing.
+    pub fn label(&self, rules: &Rules, own: &OwnErrors) -> String {
         let noise = if matches!(rules.noise, Noise::Share(_)) { NOISE_SHARE } else { NOISE_RATE };
-        let timing = &rules.timer * whole(2 * switches);
+        let (fixed, timing) = (&self.fixed + &own.rates, &own.slips + &own.slips);
         let terms = [
             Some(format!("2*{SENSOR}")),
-            self.fixed.is_positive().then(|| self.fixed.exact_text()),
+            fixed.is_positive().then(|| fixed.exact_text()),
             (self.per_noise.is_positive())
                 .then(|| format!("{}*{noise}", self.per_noise.exact_text())),
-            timing.is_positive().then(|| pumped_in(rules, &timing.exact_text())),
+            timing.is_positive().then(|| slip_label(rules, &timing.exact_text())),
         ];
         terms.into_iter().flatten().collect::<Vec<String>>().join(" + ")
-    }
-}
-
-/// By how much the pump changes the level in `time`, without a sign.
-fn pumped_in(rules: &Rules, time: &str) -> String {
-    if rules.drains() { format!("{time}*(-{PUMP})") } else { format!("{time}*{PUMP}") }
-}
-
-/// What a timer's error asks of the steps. `docs/method.md` has the argument.
-pub struct Timing<'a> {
-    timeline: &'a Timeline<'a>,
-    /// The most that one switch, early or late, moves the level; `None` for an exact timer.
-    slip: Option<String>,
-}
-
-impl<'a> Timing<'a> {
-    /// `timer` is the label of the timer's error.
-    pub fn new(timeline: &'a Timeline<'a>, timer: &str) -> Self {
-        Self {
-            timeline,
-            slip: timeline.rules.has_timer().then(|| pumped_in(timeline.rules, timer)),
-        }
-    }
-
-    /// The update at a switch.
-    pub fn update(&self) -> String {
-        self.slip.as_ref().map_or(String::new(), |slip| format!("+- {slip}"))
-    }
-
-    /// The span's closing step. Then, where the level can turn round at the span's end while a
-    /// switch is early or late, steps of no time that ask for room for that switch's error.
-    ///
-    /// `pump` is `None` where the pump has a path of its own. Which ends need room depends on the
-    /// profile alone, so the model stays sound whatever the parameters and bounds become.
-    pub fn close(&self, span: usize, pump: Option<bool>) -> Vec<Step> {
-        let Timeline { rules, spans, .. } = self.timeline;
-        let (here, next) = (&spans[span], &spans[self.timeline.after(span)]);
-        let mut steps = vec![closing(rules, here, pump == Some(true))];
-        let Some(slip) = self.slip.as_ref().filter(|_| !next.is_read && !next.opens_cycle) else {
-            return steps;
-        };
-        let [before, after] = [here, next].map(|span| &rules.slots[span.slot].consumption);
-        let may_be = |filling: bool| pump.is_none_or(|on| (on != rules.drains()) == filling);
-        let peak = may_be(false) && after.lo > before.lo && after.lo.is_positive();
-        let capacity = may_be(true) && after.hi > before.hi && before.hi.is_negative();
-        let trough = may_be(true) && after.hi < before.hi && after.hi.is_negative();
-        let room = Step {
-            name: "room for the timer".into(),
-            rate: "0".into(),
-            invariant: format!("{SPAN_CLOCK} <= 0"),
-            ..Step::default()
-        };
-        let updates: &[&str] = match (peak || capacity, trough) {
-            (false, false) => return steps,
-            (true, false) => &["", "-"],
-            (false, true) => &["-", ""],
-            (true, true) => &["", "-2*", ""],
-        };
-        // On a step with an action, an update would read as something that the action does.
-        let first = usize::from(pump == Some(true));
-        steps.resize(first + updates.len(), room);
-        for (step, factor) in steps[first..].iter_mut().zip(updates) {
-            step.update = format!("{factor}{slip}");
-        }
-        steps
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod heading;
 pub mod number;
+pub mod sizes;
 pub mod stamp;
 pub mod units;
 

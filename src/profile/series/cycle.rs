@@ -45,6 +45,7 @@ impl Series {
             Some(cycle) => fold::fold(&self, cycle, step.as_ref())?,
             None => (self.slots(step)?, self.pieces[0].start.unwrap_or(0)),
         };
+        let clock_shifts = if import.fold.is_none() { self.clock_shifts() } else { Vec::new() };
         // As a float, since a sum of unlike fractions has no bound on its digits.
         let length: f64 = slots.iter().map(|slot| slot.duration.to_f64()).sum();
         let length = Rational::from_f64(length).unwrap_or_default();
@@ -86,8 +87,19 @@ impl Series {
             rate_factor,
             start: has_clock.then_some((start.rem_euclid(DAY) / SECOND) as u32),
             weekday,
+            clock_shifts,
             notes,
         })
+    }
+
+    /// Where a piece does not begin, by the clock, as the one before it ends.
+    fn clock_shifts(&self) -> Vec<(usize, i64)> {
+        let shift = |(pair, slot): (&[Piece], usize)| {
+            let length = stamp::ticks(&(&pair[0].duration * seconds_in(&self.time_unit)?))?;
+            let shift = (pair[1].start? - pair[0].start? - length) / SECOND;
+            (shift != 0 && self.origin == Origin::Calendar).then_some((slot, shift as i64))
+        };
+        self.pieces.windows(2).zip(1..).filter_map(shift).collect()
     }
 
     fn slots(&self, step: Option<Rational>) -> Result<Vec<Slot>> {

@@ -31,7 +31,7 @@ pub enum Wall {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Touch {
     pub wall: Wall,
-    /// One step; or where several segments start at one time of day, all their steps.
+    /// One step; or where several segments start at one time of the cycle, all their steps.
     pub steps: Vec<StepAt>,
 }
 
@@ -49,9 +49,13 @@ pub fn touches(automaton: &Automaton, least: &Rational, token: &Token) -> Result
     let lift = (band * Rational::from(LIFT)).ceil();
     let lifted = Interval { lo: lower - &lift, hi: &upper + &lift };
     let candidates = candidates(automaton);
+    let mut lifted = Automaton { bounds: lifted, ..automaton.clone() };
+    for segment in &mut lifted.segments {
+        segment.paths[0].steps.iter_mut().for_each(|step| step.bounds.lower = None);
+    }
     let mut search = Search {
         automaton,
-        lifted: Automaton { bounds: lifted, ..automaton.clone() },
+        lifted: &lifted,
         bounds: [lower, &upper],
         relations: HashMap::new(),
         token,
@@ -68,10 +72,12 @@ pub fn touches(automaton: &Automaton, least: &Rational, token: &Token) -> Result
 /// Two steps share the level between them. The one that moves towards the wall comes first, and
 /// is thereby preferred.
 fn candidates(automaton: &Automaton) -> Vec<Touch> {
-    let mut by_time: HashMap<TimeOfDay, usize> = HashMap::new();
+    let mut by_time: HashMap<(Option<TimeOfDay>, Option<&Rational>), usize> = HashMap::new();
     let mut groups: Vec<Vec<usize>> = Vec::new();
     for (index, segment) in automaton.segments.iter().enumerate() {
-        let time = automaton.times[segment.from];
+        let offset = automaton.plant.as_ref().map(|plant| &plant.offsets[segment.from]);
+        let time =
+            Some((automaton.times[segment.from], offset)).filter(|time| *time != (None, None));
         let group = time.map_or(groups.len(), |time| *by_time.entry(time).or_insert(groups.len()));
         groups.resize(groups.len().max(group + 1), Vec::new());
         groups[group].push(index);
@@ -105,7 +111,8 @@ type Fences<'a> = Vec<[Option<&'a Rational>; 2]>;
 
 struct Search<'a> {
     automaton: &'a Automaton,
-    lifted: Automaton,
+    /// With its bounds far out, and without the steps' own lower bounds.
+    lifted: &'a Automaton,
     bounds: [&'a Rational; 2],
     relations: HashMap<(&'a [Path], Ends, Fences<'a>), Arc<Relation>>,
     token: &'a Token,
@@ -134,20 +141,22 @@ impl<'a> Search<'a> {
 
     /// Whether the model is proved to lose with the bounds holding at these places alone.
     fn loses(&mut self, places: &[&Touch]) -> Result<bool, Stop> {
-        let segments = &self.automaton.segments;
+        let segments = &self.lifted.segments;
         let mut fences: Vec<Fences> =
             segments.iter().map(|segment| vec![[None; 2]; segment.paths[0].steps.len()]).collect();
         for Touch { wall, steps } in places {
             let side = *wall as usize;
             for at in steps {
-                fences[at.segment][at.step][side] = Some(self.bounds[side]);
+                let own = &self.automaton.segments[at.segment].paths[0].steps[at.step].bounds.lower;
+                let own = own.iter().filter(|_| *wall == Wall::Lower);
+                fences[at.segment][at.step][side] = Some(own.fold(self.bounds[side], Ord::max));
             }
         }
         let relations =
             segments.iter().zip(fences).map(|(segment, fences)| self.relation(segment, fences));
         let relations: Vec<Arc<Relation>> = relations.collect::<Result<_, Stop>>()?;
         let upper = &self.lifted.bounds.hi;
-        let solution = solve_under(&self.lifted, &relations, upper, Effort::Quick, self.token)?;
+        let solution = solve_under(self.lifted, &relations, upper, Effort::Quick, self.token)?;
         Ok(solution.verdict == Verdict::No)
     }
 

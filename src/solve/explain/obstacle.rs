@@ -79,7 +79,8 @@ fn too_wide(automaton: &Automaton, index: usize, spread: &Rational) -> Option<(P
         return (spread > allowed).then_some((Place::Unread(*to), text));
     }
     // A reading may be off either way, and so may the level behind that reading.
-    let band = automaton.bounds.width() - (margin + sensor + sensor) * Rational::from(2);
+    let band = automaton.bounds.width()
+        - (margin + sensor + automaton.arrival_error(*to)) * Rational::from(2);
     let (cause, margins) = match (sensor.is_zero(), margin.is_zero()) {
         (true, true) => ("noise spreads", ""),
         (true, false) => ("noise spreads", ", less its margins,"),
@@ -109,6 +110,7 @@ fn least_breach(
         elimination.lower_wall(&bounds.lo, lower.then_some(slack)),
         elimination.upper_wall(&bounds.hi, upper.then_some(slack)),
     ];
+    elimination.slacks = [lower.then_some(slack), upper.then_some(slack)];
     let measure = elimination.vector(&[(slack, 1)]);
     let mut first = elimination.start(&[])?;
     let lowest = start.plus(&Interval::point(lattice.ends.doubt.lo.clone()));

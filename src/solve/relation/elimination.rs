@@ -11,6 +11,7 @@ use super::lattice::{Arrival, ClockRange, Edge, Lattice};
 use crate::math::{
     Interval, IntervalSet, Polyhedron, Rational, Stop, Token, Union, Vector, members,
 };
+use crate::model::automaton::StepBounds;
 
 pub const LOWEST: usize = 1;
 pub const HIGHEST: usize = 2;
@@ -22,6 +23,8 @@ pub struct Elimination<'a> {
     pub walls: Vec<Vector>,
     /// For each node, more walls that hold in it alone. May be empty.
     pub fences: Vec<Vec<Vector>>,
+    /// The coordinates by which the steps' own lower and upper bounds give way.
+    pub slacks: [Option<usize>; 2],
 
     pub len: usize,
     pub token: &'a Token,
@@ -50,6 +53,7 @@ impl<'a> Elimination<'a> {
             lattice,
             walls: Vec::new(),
             fences: Vec::new(),
+            slacks: [None; 2],
 
             len: FIRST_CLOCK + lattice.clocks + added,
             token,
@@ -175,13 +179,18 @@ impl<'a> Elimination<'a> {
         &self,
         shape: &mut Polyhedron,
         node: usize,
+        more: &[Vector],
         heading: Heading,
     ) -> Result<(), Stop> {
         if let (true, Forwards) = (self.lattice.ends.spill, heading) {
             shape.extend(&self.vector(&[(LOWEST, -1)]), self.token)?;
         }
         let fences = self.fences.get(node).into_iter().flatten();
-        self.walls.iter().chain(fences).try_for_each(|wall| shape.cut(wall, self.token))?;
+        self.walls
+            .iter()
+            .chain(fences)
+            .chain(more)
+            .try_for_each(|wall| shape.cut(wall, self.token))?;
         if let (true, Backwards) = (self.lattice.ends.spill, heading) {
             shape.extend(&self.vector(&[(LOWEST, 1)]), self.token)?;
         }
@@ -195,7 +204,12 @@ impl<'a> Elimination<'a> {
         heading: Heading,
     ) -> Result<(), Stop> {
         self.restrict(shape, &self.lattice.nodes[node].invariant)?;
-        self.stay_inside(shape, node, heading)
+        let StepBounds { lower, upper } = &self.lattice.nodes[node].bounds;
+        let lower = lower.iter().map(|level| self.lower_wall(level, self.slacks[0]));
+        let own = lower.chain(upper.iter().map(|level| self.upper_wall(level, self.slacks[1])));
+        // Without walls, only the timing is asked about.
+        let own: Vec<Vector> = own.filter(|_| !self.walls.is_empty()).collect();
+        self.stay_inside(shape, node, &own, heading)
     }
 
     /// Lets time pass in the node. All constraints are convex, so they need only hold before
@@ -228,7 +242,7 @@ impl<'a> Elimination<'a> {
     /// Fires an edge of the node, and keeps what is then still within the walls.
     pub fn land(&self, shape: &mut Polyhedron, node: usize, edge: &Edge) -> Result<(), Stop> {
         self.fire(shape, edge)?;
-        self.stay_inside(shape, node, Forwards)
+        self.stay_inside(shape, node, &[], Forwards)
     }
 
     fn unfire(&self, shape: &mut Polyhedron, edge: &Edge) -> Result<(), Stop> {
@@ -330,7 +344,7 @@ impl<'a> Elimination<'a> {
         let nodes = &self.lattice.nodes;
         let mut goal = Polyhedron::universe(self.len);
         self.arrive(&mut goal, target)?;
-        self.stay_inside(&mut goal, nodes.len() - 1, Backwards)?;
+        self.stay_inside(&mut goal, nodes.len() - 1, &[], Backwards)?;
         let mut entering: Vec<Union> = vec![Union::default(); nodes.len()];
         let mut ready: Vec<Vec<Union>> =
             nodes.iter().map(|node| vec![Union::default(); node.edges.len()]).collect();

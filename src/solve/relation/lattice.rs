@@ -4,6 +4,7 @@
 
 use crate::math::{Interval, Rational};
 use crate::model::Automaton;
+use crate::model::automaton::StepBounds;
 use crate::model::automaton::{ClockBound, Segment, Side, Step};
 
 /// The paths whose inner transitions fire, in the order in which they do.
@@ -21,7 +22,8 @@ pub struct Ends {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Arrival {
-    /// The next estimate is any number within `sensor` of the level.
+    /// The next estimates reach `sensor` beyond the levels. It is negative where the controller
+    /// remembers what it aimed at.
     Read { sensor: Rational },
     /// The next estimate is the lowest level, and the highest may lie `most_spread` above it.
     Unread { most_spread: Rational },
@@ -37,7 +39,7 @@ impl Ends {
     pub fn of(automaton: &Automaton, segment: &Segment) -> Self {
         let arrival = match automaton.unread[segment.to].clone() {
             Some(most_spread) => Arrival::Unread { most_spread },
-            None => Arrival::Read { sensor: automaton.sensor.clone() },
+            None => Arrival::Read { sensor: automaton.arrival_error(segment.to) },
         };
         Self { doubt: automaton.doubt(segment.from), arrival, spill: automaton.spill }
     }
@@ -62,6 +64,7 @@ pub struct Node {
     pub position: Vec<usize>,
     pub rate: Interval,
     pub invariant: Vec<ClockRange>,
+    pub bounds: StepBounds,
     /// The clocks that may still be read before their next reset, as bits. The others stay at
     /// 0, which lets more interleavings merge.
     pub running: u64,
@@ -187,6 +190,7 @@ impl Lattice {
             nodes.push(Node {
                 rate: steps.iter().fold(Interval::default(), |sum, step| sum.plus(&step.rate)),
                 invariant: ranges(read, steps.iter().flat_map(|step| &step.invariant)),
+                bounds: StepBounds::of_all(&steps),
                 running: 0,
                 edges: if next.is_empty() { vec![edge(&steps, None)] } else { inner.collect() },
                 position,

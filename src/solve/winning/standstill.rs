@@ -84,6 +84,7 @@ fn with_time_passing(automaton: &Automaton, instant: &[usize], in_a_row: usize) 
             copies[state].push(timed.states.len());
             timed.states.push(automaton.states[state].clone());
             timed.times.push(automaton.times[state]);
+            timed.remembers.push(automaton.remembers[state]);
             timed.unread.push(automaton.unread[state].clone());
         }
     }

@@ -34,7 +34,8 @@ impl Steps {
             return;
         };
         let (slot, is_table) = (&lane.steps[at.step], shared.settings.steps_as_table);
-        let (whole, name) = (slot.whole.translate(origin), step.action.trim());
+        let (whole, name) =
+            (slot.whole.translate(origin), step.actions.last().map_or("", |name| name.trim()));
         let action = (!name.is_empty()).then(|| Palette::of(ui).ink(Ink::of_action(name, actions)));
         paint(ui, shared, at, (lane, origin), action);
         let handle = named(
@@ -50,11 +51,13 @@ impl Steps {
         let is_pointed_at = is_selected(shared, at) || ui.rect_contains_pointer(whole);
         for (field, cell) in StepField::ALL.into_iter().zip(slot.cells) {
             let is_cursor = cursor(&shared.session) == Some((at, field));
-            // A chain without a line for names or costs still lets one be typed, over a neighbour.
+            // A chain without a line for names, costs or bounds still lets one be typed, over a neighbour.
             let cell = match field {
                 _ if cell.is_positive() => cell,
                 StepField::Name if is_cursor => slot.cells[StepField::Action as usize],
-                StepField::Cost if is_cursor => slot.cells[StepField::Invariant as usize],
+                StepField::Cost | StepField::Lower | StepField::Upper if is_cursor => {
+                    slot.cells[StepField::Invariant as usize]
+                }
                 _ => continue,
             }
             .translate(origin);
@@ -198,9 +201,12 @@ pub(super) fn context_menu(
         select(ui, shared, at, field);
     }
     response.context_menu(|ui| {
-        for (title, field) in
-            [("Name this step", StepField::Name), ("Set its cost", StepField::Cost)]
-        {
+        for (title, field) in [
+            ("Name this step", StepField::Name),
+            ("Set its cost", StepField::Cost),
+            ("Set its lower bound", StepField::Lower),
+            ("Set its upper bound", StepField::Upper),
+        ] {
             if ui.button(title).clicked() {
                 select(ui, shared, at, field);
                 shared.command(Rename);

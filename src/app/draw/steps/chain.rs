@@ -24,6 +24,8 @@ struct Room {
     is_ample: bool,
     has_names: bool,
     has_costs: bool,
+    has_lower: bool,
+    has_upper: bool,
 }
 
 /// From the left edge of its row.
@@ -37,7 +39,10 @@ fn slot(step: &Step, room: Room) -> Slot {
             .min(WIDEST_LABEL)
     };
     let (body, gap) = (
-        width(&[Name, Action, Rate, Invariant, Cost], if room.is_ample { 76.0 } else { 54.0 }),
+        width(
+            &[Name, Action, Rate, Invariant, Cost, Lower, Upper],
+            if room.is_ample { 76.0 } else { 54.0 },
+        ),
         width(&[Guard, Update, Reset, Fee], if room.is_ample { 76.0 } else { 44.0 }),
     );
     let top = if room.has_names { LINE } else { 0.0 };
@@ -45,9 +50,19 @@ fn slot(step: &Step, room: Room) -> Slot {
     let below = |lines: f32| middle + RADIUS + 2.0 + lines * LINE;
     let on_location = |y: f32| Rect::from_min_size(pos2(0.0, y), vec2(body, LINE));
     let on_transition = |y: f32| Rect::from_min_size(pos2(body, y), vec2(gap, LINE));
+    let [lower_line, upper_line, lines] = [1, 2, 3].map(|count| {
+        2.0 + [room.has_costs, room.has_lower, room.has_upper][..count]
+            .iter()
+            .filter(|has| **has)
+            .count() as f32
+    });
     let cells = StepField::ALL.map(|field| match field {
         Name if !room.has_names => Rect::NOTHING,
         Cost if !room.has_costs => Rect::NOTHING,
+        Lower if !room.has_lower => Rect::NOTHING,
+        Upper if !room.has_upper => Rect::NOTHING,
+        Lower => on_location(below(lower_line)),
+        Upper => on_location(below(upper_line)),
         Name => on_location(2.0),
         Action => on_location(top + 2.0),
         Rate => on_location(below(0.0)),
@@ -58,7 +73,7 @@ fn slot(step: &Step, room: Room) -> Slot {
         Reset => on_transition(middle + 3.0),
         Fee => on_transition(middle + 3.0 + LINE),
     });
-    let bottom = below(if room.has_costs { 3.0 } else { 2.0 }) + NOTE;
+    let bottom = below(lines) + NOTE;
     Slot {
         whole: Rect::from_min_size(pos2(0.0, 0.0), vec2(body + gap, bottom)),
         handle: Rect::from_center_size(pos2(body / 2.0, middle), Vec2::splat(2.0 * RADIUS)),
@@ -72,6 +87,8 @@ pub fn layout(steps: &[Step], width: f32) -> Lane {
         is_ample,
         has_names: is_ample || steps.iter().any(|step| !step.name.is_empty()),
         has_costs: is_ample || steps.iter().any(|step| !step.cost.is_empty()),
+        has_lower: steps.iter().any(|step| !step.lower.is_empty()),
+        has_upper: steps.iter().any(|step| !step.upper.is_empty()),
     };
     let (mut x, mut y, mut height, mut middle) = (MARGIN, 2.0, 40.0, 20.0);
     let mut slots: Vec<Slot> = Vec::new();

@@ -9,12 +9,12 @@ use crate::app::widgets::completion;
 use crate::model::diagnostic::StepField;
 use crate::model::document::Step;
 
-/// The labels that Tab goes through. In a chain, prices are among them only where the path has some.
+/// The labels that Tab goes through. In a chain, prices and bounds are among them only where the path has some.
 fn stops(steps: &[Step], is_table: bool) -> Vec<StepField> {
     let is_used = |field: StepField| steps.iter().any(|step| !step.text(field).is_empty());
-    let is_price = |field: StepField| matches!(field, StepField::Cost | StepField::Fee);
+    let is_rare = |field: StepField| field as usize >= StepField::Cost as usize;
     let stops = StepField::ALL.into_iter().filter(|&field| {
-        is_table || PAPERS_LABELS.contains(&field) || (is_price(field) && is_used(field))
+        is_table || PAPERS_LABELS.contains(&field) || (is_rare(field) && is_used(field))
     });
     stops.collect()
 }

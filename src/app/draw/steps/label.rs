@@ -26,6 +26,7 @@ impl Steps {
             StepField::Reset => "x, y",
             StepField::Cost => "per unit of time",
             StepField::Fee => "per firing",
+            StepField::Lower | StepField::Upper => "while in this step",
             StepField::Name | StepField::Action => field.key(),
         };
         let field_ui = &mut ui.new_child(UiBuilder::new().max_rect(frame));

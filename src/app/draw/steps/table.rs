@@ -9,7 +9,7 @@ use crate::model::diagnostic::StepField;
 const ROW: f32 = 22.0;
 const NUMBERS: f32 = 46.0;
 /// Each column's share of the width, in the order of `StepField::ALL`.
-const SHARES: [f32; 9] = [0.1, 0.19, 0.13, 0.09, 0.15, 0.11, 0.08, 0.08, 0.07];
+const SHARES: [f32; 11] = [0.08, 0.17, 0.11, 0.09, 0.12, 0.1, 0.07, 0.07, 0.06, 0.065, 0.065];
 
 fn row(y: f32, width: f32) -> Slot {
     let mut x = NUMBERS;

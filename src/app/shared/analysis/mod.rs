@@ -9,6 +9,7 @@ pub use findings::Findings;
 
 use super::edit::Session;
 use super::jobs::{Job, Same, Workers};
+use crate::ask::Advice;
 use crate::ask::room::Room;
 use crate::ask::{
     Band, Bottleneck, Controller, Inquiry, LeastBound, Memory, Plan, Run, Scenario, Settings,
@@ -27,7 +28,7 @@ pub const MOST_ROOMS: usize = 12;
 
 #[derive(Default)]
 pub struct Analysis {
-    memory: Memory,
+    pub memory: Memory,
     /// As it was when it was last checked.
     document: Arc<Document>,
     pub checked: Checked,
@@ -51,6 +52,7 @@ pub struct Analysis {
     pub bottleneck: Job<Model, Bottleneck>,
     pub survey: Job<Model, Survey>,
     pub why: Job<Same<Solved>, Why>,
+    pub advice: Job<Same<Solved>, Advice>,
     pub controller: Job<Inquiry, Controller>,
     pub plan: Job<(Same<Controller>, Rational), Plan>,
     pub simulation: Job<(Same<Controller>, Scenario), Simulation>,
@@ -60,6 +62,11 @@ pub struct Analysis {
 }
 
 impl Analysis {
+    /// For another document, which may be one that the builder has solved already.
+    pub fn afresh(&self) -> Self {
+        Self { memory: self.memory.clone(), ..Self::default() }
+    }
+
     pub fn inquiry(&self, model: &Model) -> Inquiry {
         self.memory.inquiry(model.0.clone(), self.settings.suited_to(model))
     }
@@ -95,7 +102,18 @@ impl Analysis {
         let bounded = if band == Band::Narrowest { any_level.clone() } else { solved_model };
         let in_own_band = self.inquiry(&bounded).in_own_band();
         self.bound.ask(workers, bounded, move |_, token| Ok(in_own_band.least_bound(token)));
-        self.why.ask(workers, Same(solved), move |solved, token| Ok(asking.why(solved, token)));
+        // The document explains a verdict only while it is the one that was solved.
+        if self.solution.is_fresh() && self.checked.faults.is_empty() {
+            let (advising, document) = (asking.clone(), self.document.clone());
+            self.why.ask(workers, Same(solved.clone()), move |solved, token| {
+                Ok(asking.why(&document, solved, token))
+            });
+            if let Some(document) = self.why.is_fresh().then(|| self.document.clone()) {
+                self.advice.ask(workers, Same(solved), move |solved, token| {
+                    Ok(advising.advice(&document, &solved.solution, token))
+                });
+            }
+        }
         let asking = self.inquiry(&any_level).in_own_band();
         if model.initial_level.is_some() {
             let asking = asking.clone();

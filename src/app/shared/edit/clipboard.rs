@@ -38,7 +38,7 @@ fn rows_text(steps: &[Step]) -> String {
 }
 
 /// A row of field names says which column is which. Without one, the columns follow the table's
-/// from `first` on, or from the start if the rows are whole, with or without their prices.
+/// from `first` on, or from the start if the rows are whole, with or without their prices and bounds.
 fn parse_rows(text: &str, first: StepField) -> Result<Vec<Step>, PasteError> {
     let cell = |text: &str| {
         text.trim()
@@ -60,7 +60,8 @@ fn parse_rows(text: &str, first: StepField) -> Result<Vec<Step>, PasteError> {
         rows.first().and_then(|titles| titles.iter().map(named).collect());
     let widest = rows.iter().map(Vec::len).max().unwrap_or(0);
     rows.drain(..usize::from(titled.is_some()));
-    let is_whole = [StepField::Cost as usize, StepField::ALL.len()].contains(&widest);
+    let is_whole = [StepField::Cost as usize, StepField::Lower as usize, StepField::ALL.len()]
+        .contains(&widest);
     let columns = titled
         .unwrap_or_else(|| StepField::ALL[if is_whole { 0 } else { first as usize }..].to_vec());
     if widest > columns.len() {

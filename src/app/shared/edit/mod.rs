@@ -2,10 +2,13 @@
 
 mod clipboard;
 mod graph;
+mod history;
 mod names;
+mod selection;
 mod session;
 mod steps;
 
 pub use graph::blank;
 pub use names::Named;
-pub use session::{Selection, Session, StepRange};
+pub use selection::{Selection, StepRange};
+pub use session::Session;

@@ -91,7 +91,8 @@ impl Document {
             Place::Step(_, Action) => {
                 let steps = self.segments.iter().flat_map(|segment| segment.paths().flatten());
                 let typed: String = self.text_at(place);
-                let mut actions: Vec<&str> = steps.map(|step| step.action.as_str()).collect();
+                let mut actions: Vec<&str> =
+                    steps.flat_map(|step| &step.actions).map(String::as_str).collect();
                 // What is being typed is an action too, but completes nothing.
                 if let Some(itself) = actions.iter().position(|action| *action == typed) {
                     actions.swap_remove(itself);
@@ -161,10 +162,11 @@ impl Document {
                     .chain(model_wide)
                     .chain(states.iter_mut().map(|state| &mut state.unread))
                     .for_each(|label| rename_identifier(label, &old, new));
-                for Step { rate, invariant, guard, update, reset, cost, fee, .. } in
-                    self.steps_mut()
+                for Step {
+                    rate, invariant, guard, update, reset, cost, fee, lower, upper, ..
+                } in self.steps_mut()
                 {
-                    [rate, invariant, guard, update, cost, fee]
+                    [rate, invariant, guard, update, cost, fee, lower, upper]
                         .into_iter()
                         .for_each(|label| rename_identifier(label, &old, new));
                     reset.iter_mut().for_each(replace);

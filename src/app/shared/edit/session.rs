@@ -1,80 +1,13 @@
 //! The document being edited, with its selection and its history.
 
-use std::collections::BTreeSet;
-use std::ops::RangeInclusive;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use egui::Id;
 
+use super::history::{Before, Change};
+use super::selection::Selection;
 use crate::model::Document;
-use crate::model::diagnostic::StepField;
-
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Selection {
-    pub states: BTreeSet<usize>,
-    pub segments: BTreeSet<usize>,
-    /// The segment whose steps are shown. It stays when the selection moves on to states.
-    pub shown: usize,
-    /// Within that segment. While there are some, commands act on them and not on the graph.
-    pub steps: Option<StepRange>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct StepRange {
-    pub path: usize,
-    pub anchor: usize,
-    /// With `field`, the cell that the keyboard is on.
-    pub step: usize,
-    pub field: StepField,
-}
-
-impl StepRange {
-    pub fn one(path: usize, step: usize, field: StepField) -> Self {
-        Self { path, anchor: step, step, field }
-    }
-
-    pub fn range(self) -> RangeInclusive<usize> {
-        self.anchor.min(self.step)..=self.anchor.max(self.step)
-    }
-}
-
-impl Selection {
-    pub fn clear(&mut self) {
-        *self = Self { shown: self.shown, ..Self::default() };
-    }
-
-    pub fn only_state(&mut self, state: usize) {
-        *self = Self { shown: self.shown, states: [state].into(), ..Self::default() };
-    }
-
-    pub fn only_segment(&mut self, segment: usize) {
-        *self = Self { shown: segment, segments: [segment].into(), ..Self::default() };
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.states.is_empty() && self.segments.is_empty() && self.steps.is_none()
-    }
-
-    /// Drops whatever the document no longer has.
-    fn fit(&mut self, document: &Document) {
-        self.states.retain(|&state| state < document.states.len());
-        self.segments.retain(|&segment| segment < document.segments.len());
-        self.shown = self.shown.min(document.segments.len().saturating_sub(1));
-        self.steps = self.steps.and_then(|steps| {
-            let last =
-                document.segments.get(self.shown)?.paths().nth(steps.path)?.len().checked_sub(1)?;
-            Some(StepRange { anchor: steps.anchor.min(last), step: steps.step.min(last), ..steps })
-        });
-    }
-}
-
-/// The document and selection on the other side of one named change.
-struct Change {
-    name: String,
-    document: Document,
-    selection: Selection,
-}
 
 #[derive(Default)]
 pub struct Session {
@@ -84,7 +17,7 @@ pub struct Session {
     undo: Vec<Change>,
     redo: Vec<Change>,
     /// A drag or some typing that is still going on, and the widget that it belongs to.
-    gesture: Option<(Id, Change)>,
+    gesture: Option<(Id, Before)>,
 }
 
 fn fresh_version() -> u64 {
@@ -128,7 +61,7 @@ impl Session {
             self.finish();
             self.gesture = Some((
                 owner,
-                Change {
+                Before {
                     name: name.into(),
                     document: self.document.clone(),
                     selection: self.selection.clone(),
@@ -147,7 +80,7 @@ impl Session {
         if let Some((_, before)) =
             self.gesture.take().filter(|(_, before)| before.document != self.document)
         {
-            self.undo.push(before);
+            self.undo.push(before.until(&self.document));
             self.redo.clear();
         }
     }
@@ -155,13 +88,12 @@ impl Session {
     /// Takes back the gesture under way, leaving no trace in the history.
     pub fn abandon(&mut self) {
         if let Some((_, before)) = self.gesture.take() {
-            self.swap(before);
+            self.swap(before.until(&self.document));
         }
     }
 
     fn swap(&mut self, mut change: Change) -> Change {
-        std::mem::swap(&mut self.document, &mut change.document);
-        std::mem::swap(&mut self.selection, &mut change.selection);
+        change.swap(&mut self.document, &mut self.selection);
         self.touch();
         change
     }
@@ -181,9 +113,9 @@ impl Session {
     pub fn undo_name(&self) -> Option<&str> {
         self.gesture
             .as_ref()
-            .map(|(_, change)| change)
-            .or(self.undo.last())
-            .map(|change| change.name.as_str())
+            .map(|(_, before)| &before.name)
+            .or(self.undo.last().map(|change| &change.name))
+            .map(String::as_str)
     }
 
     pub fn redo_name(&self) -> Option<&str> {

@@ -45,7 +45,7 @@ impl Chart {
     fn of_path(path: &Path) -> Self {
         let bars = path.steps.iter().map(|step| Bar {
             rate: ends(&step.rate),
-            ink: if step.action.is_some() { Ink::Action } else { Ink::Level },
+            ink: if step.actions.is_empty() { Ink::Level } else { Ink::Action },
         });
         Self { bars: bars.collect(), prices: Vec::new() }
     }

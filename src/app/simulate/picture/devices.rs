@@ -9,11 +9,14 @@ use egui_material_icons::icons::{
     ICON_WATER_DROP, ICON_WB_SUNNY,
 };
 
-use super::scene::{Kind, Scene, VESSEL};
+use super::scene::{Scene, VESSEL};
 use crate::figure::Ink;
+use crate::model::plant_facts::Vessel;
 
 const PIPE_HEIGHT: f32 = 196.0;
 const DEVICE_RADIUS: f32 = 21.0;
+const LAMPS_IN_A_ROW: usize = 4;
+const MOST_LAMPS: usize = 16;
 const MARKS_APART: f32 = 14.0;
 /// What float arithmetic leaves of a flow that is zero, as a share of the other flows.
 const DUST: f64 = 1e-9;
@@ -27,7 +30,7 @@ impl Scene<'_> {
     /// A pipe or a cable, with marks that move along it at `rate`.
     pub fn pipe(&self, [from, to]: [Pos2; 2], rate: f64, fill: Color32) {
         let ends = [self.at(from), self.at(to)];
-        let is_cable = self.kind == Kind::Battery;
+        let is_cable = self.kind == Vessel::Battery;
         self.painter
             .line_segment(ends, self.stroke(if is_cable { 2.0 } else { 11.0 }, self.palette.weak));
         if !is_cable {
@@ -89,7 +92,7 @@ impl Scene<'_> {
             self.pipe([left, junction], stretch.inflow, fill);
         }
         self.pipe([junction, right], drain, fill);
-        let joint = if self.kind == Kind::Battery { 4.0 } else { 7.5 };
+        let joint = if self.kind == Vessel::Battery { 4.0 } else { 7.5 };
         self.painter.circle(
             self.at(junction),
             joint * self.scale,
@@ -103,18 +106,45 @@ impl Scene<'_> {
     }
 
     fn actuator(&self, centre: Pos2, actions: &[&str]) {
-        let (action, inflow) = (self.stretch.action.as_deref(), self.stretch.inflow);
-        let colour = action
-            .map_or(self.palette.faint, |action| self.palette.ink(Ink::of_action(action, actions)));
-        let name = match (action, actions) {
-            (Some(name), _) | (None, &[name]) => name,
-            (None, _) => "actions",
+        let (running, inflow) = (&self.stretch.actions, self.stretch.inflow);
+        let ink = |action: &str| self.palette.ink(Ink::of_action(action, actions));
+        let (name, colour) = match (&running[..], actions) {
+            ([], [only]) => (only.to_string(), self.palette.faint),
+            ([], _) => ("all".into(), self.palette.faint),
+            ([only], _) => (only.clone(), ink(only)),
+            (several, _) => (format!("{} of {}", several.len(), actions.len()), self.palette.weak),
         };
-        let doing = if action.is_some() { self.rate(inflow.abs()) } else { "off".into() };
-        self.device(centre, colour, [name, &doing]);
+        let doing = if running.is_empty() { "off".into() } else { self.rate(inflow.abs()) };
+        self.device(centre, colour, [&name, &doing]);
         match self.kind {
-            Kind::Accumulator | Kind::Tank => self.wheel(centre, [3.0, 15.0], 5, inflow, colour),
-            Kind::Battery | Kind::Gauge => self.icon(centre, ICON_POWER_SETTINGS_NEW, 26.0, colour),
+            Vessel::Accumulator | Vessel::Tank => {
+                self.wheel(centre, [3.0, 15.0], 5, inflow, colour)
+            }
+            Vessel::Battery | Vessel::Gauge => {
+                self.icon(centre, ICON_POWER_SETTINGS_NEW, 26.0, colour)
+            }
+        }
+        // A lamp for each of several, in rows above the device.
+        for (index, action) in
+            actions.iter().enumerate().take(MOST_LAMPS).filter(|_| actions.len() > 1)
+        {
+            let (row, column) = (index / LAMPS_IN_A_ROW, index % LAMPS_IN_A_ROW);
+            let in_row = actions.len().min(LAMPS_IN_A_ROW) as f32;
+            let place = vec2(
+                12.0 * (column as f32 - (in_row - 1.0) / 2.0),
+                -DEVICE_RADIUS - 10.0 - 12.0 * row as f32,
+            );
+            let fill = if running.iter().any(|name| name == action) {
+                ink(action)
+            } else {
+                self.palette.paper
+            };
+            self.painter.circle(
+                self.at(centre + place),
+                4.2 * self.scale,
+                fill,
+                self.stroke(1.4, ink(action)),
+            );
         }
     }
 
@@ -122,22 +152,22 @@ impl Scene<'_> {
         let band = self.controller.band();
         let step = format!("step {}", self.stretch.position[0] + 1);
         let (name, icon) = match (self.kind, drain < 0.0) {
-            (Kind::Accumulator, _) => ("machine", None),
-            (Kind::Tank, false) if band.times[band.initial_state].is_some() => {
+            (Vessel::Accumulator, _) => ("machine", None),
+            (Vessel::Tank, false) if band.times[band.initial_state].is_some() => {
                 ("demand", Some(ICON_HOME))
             }
-            (Kind::Tank, false) => ("outflow", Some(ICON_FACTORY)),
-            (Kind::Tank, true) => ("inflow", Some(ICON_WATER_DROP)),
-            (Kind::Battery, false) => ("load", Some(ICON_LIGHTBULB)),
-            (Kind::Battery, true) => ("surplus", Some(ICON_WB_SUNNY)),
-            (Kind::Gauge, _) => (step.as_str(), Some(ICON_SWAP_VERT)),
+            (Vessel::Tank, false) => ("outflow", Some(ICON_FACTORY)),
+            (Vessel::Tank, true) => ("inflow", Some(ICON_WATER_DROP)),
+            (Vessel::Battery, false) => ("load", Some(ICON_LIGHTBULB)),
+            (Vessel::Battery, true) => ("surplus", Some(ICON_WB_SUNNY)),
+            (Vessel::Gauge, _) => (step.as_str(), Some(ICON_SWAP_VERT)),
         };
         let colour = match drain {
             0.0 => self.palette.faint,
             ..0.0 => self.palette.ink(Ink::Stable),
             _ => self.palette.ink(Ink::Limit),
         };
-        let doing = if self.kind == Kind::Gauge {
+        let doing = if self.kind == Vessel::Gauge {
             format!("rate {}", self.rate(-drain))
         } else {
             self.rate(drain.abs())

@@ -12,13 +12,13 @@ use crate::ask::{Controller, Simulation};
 use crate::figure::moment;
 use crate::figure::plots::simulation::first_state;
 use crate::math::rounded;
-use scene::{Kind, Scene};
+use scene::Scene;
 
 pub fn ui(ui: &mut Ui, controller: &Controller, run: &Simulation, time: f64, is_current: bool) {
     let Some(stretch) = run.stretch_at(time) else {
         return empty_state(ui, "No time passes in this run.");
     };
-    let (band, kind) = (controller.band(), Kind::of(controller.model()));
+    let (band, kind) = (controller.band(), scene::vessel_of(controller.model()));
     ui.horizontal(|ui| {
         ui.label(
             RichText::new(format!("At {}", moment(band, first_state(band, run), time)))
@@ -33,7 +33,11 @@ pub fn ui(ui: &mut Ui, controller: &Controller, run: &Simulation, time: f64, is_
     });
     let area = ui.available_rect_before_wrap();
     named(ui.allocate_rect(area, Sense::hover()), Role::Figure, || {
-        let state = stretch.action.as_ref().map_or("idle".into(), |action| format!("{action} on"));
+        let state = if stretch.actions.is_empty() {
+            "idle".into()
+        } else {
+            stretch.actions.join(", ") + " on"
+        };
         format!("{kind:?}: level {:.2}, {state}", stretch.at(stretch.level, time))
     });
     let mut painter = ui.painter_at(area.expand(6.0));

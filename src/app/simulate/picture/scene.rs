@@ -7,6 +7,7 @@ use crate::ask::{Controller, Simulation, Stretch};
 use crate::figure::Ink;
 use crate::math::rounded;
 use crate::model::Automaton;
+use crate::model::plant_facts::Vessel;
 
 /// The drawing's own coordinates, which are scaled to fit.
 const STAGE: Vec2 = vec2(240.0, 250.0);
@@ -15,37 +16,25 @@ pub const VESSEL: Rect = Rect { min: pos2(78.0, 12.0), max: pos2(158.0, 166.0) }
 const SAMPLE: usize = 200;
 const NOTCHES_IN_A_STRETCH: f64 = 2.5;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Kind {
-    Accumulator,
-    Tank,
-    Battery,
-    Gauge,
-}
-
-impl Kind {
-    /// Goes by the units. Litres that are pumped by the second are hydraulics.
-    pub fn of(model: &Automaton) -> Self {
-        const VOLUMES: [&str; 16] = [
-            "l", "ml", "kl", "hl", "m³", "m3", "gal", "mg", "mgal", "ft³", "ft3", "bbl", "litre",
-            "litres", "liter", "liters",
-        ];
-        let unit = model.units.energy.trim().to_lowercase();
-        let has_pump = || {
-            model
-                .segments
-                .iter()
-                .flat_map(|segment| segment.steps())
-                .any(|step| step.action.as_deref() == Some("pump"))
-        };
-        match unit.as_str() {
-            energy if ["wh", "ah"].iter().any(|ending| energy.ends_with(ending)) => Self::Battery,
-            "j" | "kj" | "mj" => Self::Battery,
-            "l" if model.units.time == "s" && has_pump() => Self::Accumulator,
-            volume if VOLUMES.contains(&volume) || has_pump() => Self::Tank,
-            _ => Self::Gauge,
+/// The plant's own, or else by the units. Litres that are pumped by the second, at no time of day,
+/// are hydraulics.
+pub fn vessel_of(model: &Automaton) -> Vessel {
+    const VOLUMES: [&str; 16] = [
+        "l", "ml", "kl", "hl", "m³", "m3", "gal", "mg", "mgal", "ft³", "ft3", "bbl", "litre",
+        "litres", "liter", "liters",
+    ];
+    let unit = model.units.energy.trim().to_lowercase();
+    let has_pump = || model.actions().iter().any(|action| action.starts_with("pump"));
+    let by_units = || match unit.as_str() {
+        energy if ["wh", "ah"].iter().any(|ending| energy.ends_with(ending)) => Vessel::Battery,
+        "j" | "kj" | "mj" => Vessel::Battery,
+        "l" if model.units.time == "s" && model.times[0].is_none() && has_pump() => {
+            Vessel::Accumulator
         }
-    }
+        volume if VOLUMES.contains(&volume) || has_pump() => Vessel::Tank,
+        _ => Vessel::Gauge,
+    };
+    model.plant.as_ref().and_then(|plant| plant.vessel).unwrap_or_else(by_units)
 }
 
 pub struct Scene<'a> {
@@ -53,7 +42,7 @@ pub struct Scene<'a> {
     pub palette: Palette,
     origin: Pos2,
     pub scale: f32,
-    pub kind: Kind,
+    pub kind: Vessel,
     pub controller: &'a Controller,
     pub stretch: &'a Stretch,
     pub time: f64,
@@ -66,7 +55,7 @@ impl<'a> Scene<'a> {
         painter: Painter,
         palette: Palette,
         area: Rect,
-        kind: Kind,
+        kind: Vessel,
         controller: &'a Controller,
         (run, stretch, time): (&Simulation, &'a Stretch, f64),
     ) -> Self {
@@ -115,10 +104,10 @@ impl<'a> Scene<'a> {
     /// The colour of what is stored.
     pub fn contents(&self) -> Color32 {
         let ink = match self.kind {
-            Kind::Accumulator => Ink::Stable,
-            Kind::Tank => Ink::Envelope,
-            Kind::Battery => Ink::Action,
-            Kind::Gauge => Ink::Level,
+            Vessel::Accumulator => Ink::Stable,
+            Vessel::Tank => Ink::Envelope,
+            Vessel::Battery => Ink::Action,
+            Vessel::Gauge => Ink::Level,
         };
         self.palette.wash(self.palette.ink(ink), 0.75)
     }

@@ -3,10 +3,11 @@
 use egui::{Align2, Color32, CornerRadius, Rect, Shape, StrokeKind, pos2, vec2};
 use egui_material_icons::icons::ICON_BOLT;
 
-use super::scene::{Kind, Scene, VESSEL};
+use super::scene::{Scene, VESSEL};
 use crate::app::widgets::theme::bold;
 use crate::figure::Ink;
 use crate::math::rounded;
+use crate::model::plant_facts::Vessel;
 
 /// Where the lower and the upper bound lie, as shares of the vessel's height.
 const FLOOR: f32 = 0.14;
@@ -34,9 +35,9 @@ impl Scene<'_> {
             CornerRadius { nw: top, ne: top, sw: bottom, se: bottom }
         };
         let corners = match self.kind {
-            Kind::Accumulator => radius(34.0, 22.0),
-            Kind::Tank => radius(0.0, 8.0),
-            Kind::Battery | Kind::Gauge => radius(9.0, 9.0),
+            Vessel::Accumulator => radius(34.0, 22.0),
+            Vessel::Tank => radius(0.0, 8.0),
+            Vessel::Battery | Vessel::Gauge => radius(9.0, 9.0),
         };
         let (level, wall) = (self.read(self.stretch.level), self.stroke(2.5, palette.weak));
         let surface = self.height(level);
@@ -46,15 +47,15 @@ impl Scene<'_> {
         self.painter.with_clip_rect(below).rect_filled(frame, corners, self.contents());
         self.painter.rect_stroke(frame, corners, wall, StrokeKind::Outside);
         match self.kind {
-            Kind::Accumulator => self.text(
+            Vessel::Accumulator => self.text(
                 VESSEL.center_top() + vec2(0.0, 9.0),
                 Align2::CENTER_CENTER,
                 "gas",
                 palette.weak,
             ),
-            Kind::Tank => self.roof(),
-            Kind::Battery => self.cells(),
-            Kind::Gauge => {}
+            Vessel::Tank => self.roof(),
+            Vessel::Battery => self.cells(),
+            Vessel::Gauge => {}
         }
         let [highest, lowest] =
             [self.stretch.highest, self.stretch.lowest].map(|pair| self.height(self.read(pair)));

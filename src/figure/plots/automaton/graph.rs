@@ -209,6 +209,8 @@ pub fn printed(step: &Step, field: StepField) -> String {
         (StepField::Cost | StepField::Fee, price) => {
             format!("{}: {}", field.key(), typeset(&price))
         }
+        (StepField::Lower, level) => format!("w ≥ {}", typeset(&level)),
+        (StepField::Upper, level) => format!("w ≤ {}", typeset(&level)),
         (StepField::Invariant | StepField::Guard, constraint) => typeset(&constraint),
     }
 }

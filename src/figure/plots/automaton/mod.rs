@@ -94,16 +94,19 @@ impl Drawing {
 
     /// Draws from `[left, top]`, wrapping into rows, and returns the height below them.
     fn path(&mut self, title: &str, steps: &[Step], [left, top]: Spot) -> f32 {
-        use StepField::{Cost, Fee, Guard, Invariant, Rate, Reset, Update};
+        use StepField::{
+            Action, Cost, Fee, Guard, Invariant, Lower, Name, Rate, Reset, Update, Upper,
+        };
         self.caption([left, top], 13.0, title);
         let [mut x, mut y] = [left, top + 50.0];
-        let cost_line = if steps.iter().all(|step| step.cost.is_empty()) { 0.0 } else { 16.0 };
+        let is_used = |field: &StepField| steps.iter().any(|step| !step.text(*field).is_empty());
+        let more_lines = 16.0 * [Cost, Lower, Upper].into_iter().filter(is_used).count() as f32;
         for step in steps {
             let mut below: Vec<String> =
-                [Rate, Invariant, Cost].map(|field| printed(step, field)).into();
+                [Rate, Invariant, Cost, Lower, Upper].map(|field| printed(step, field)).into();
             below.retain(|text| !text.is_empty());
             let beside = [Guard, Update, Reset, Fee].map(|field| printed(step, field));
-            let above = if step.name.is_empty() { &step.action } else { &step.name };
+            let above = &step.text(if step.name.is_empty() { Action } else { Name });
             let body = below
                 .iter()
                 .chain([above])
@@ -111,18 +114,18 @@ impl Drawing {
                 .fold(2.0 * LOCATION_RADIUS, f32::max);
             let gap = beside.iter().map(|text| width(text)).fold(24.0, f32::max) + 12.0;
             if x > left && x + body + gap > left + WIDTH {
-                [x, y] = [left, y + ROW + cost_line];
+                [x, y] = [left, y + ROW + more_lines];
             }
             let centre = [x + body / 2.0, y];
             self.strokes.extend(
                 (x > left).then(|| vec![point([x, y]), point([centre[0] - LOCATION_RADIUS, y])]),
             );
-            if step.action.is_empty() { &mut self.states } else { &mut self.actions }
+            if step.actions.is_empty() { &mut self.states } else { &mut self.actions }
                 .push(circle(centre, LOCATION_RADIUS));
             self.label([centre[0], y - 26.0], 12.0, above);
             below
                 .into_iter()
-                .zip([28.0, 44.0, 60.0])
+                .zip([28.0, 44.0, 60.0, 76.0, 92.0])
                 .for_each(|(text, down)| self.label([centre[0], y + down], 12.0, text));
             beside.into_iter().zip([-12.0, -28.0, 13.0, 29.0]).for_each(|(text, down)| {
                 self.label([x + body + gap / 2.0 - 4.0, y + down], 12.0, text)
@@ -130,7 +133,7 @@ impl Drawing {
             x += body + gap;
             self.arrow([centre[0] + LOCATION_RADIUS, y], [x, y]);
         }
-        y + 80.0 + cost_line
+        y + 80.0 + more_lines
     }
 
     fn extent(&self, axis: usize) -> [f64; 2] {
@@ -152,11 +155,8 @@ pub fn figure(document: &Document) -> Figure {
     let mut drawing = Drawing::default();
     drawing.graph(document);
     let (left, mut top) = (drawing.extent(0)[0] as f32, 44.0 - drawing.extent(1)[0] as f32);
-    // A model without costs keeps the columns that it has always had.
-    let mut steps = document.segments.iter().flat_map(|segment| segment.paths().flatten());
-    let has_costs = steps.any(|step| !step.cost.is_empty() || !step.fee.is_empty());
-    let fields =
-        &StepField::ALL[..if has_costs { StepField::ALL.len() } else { StepField::Cost as usize }];
+    let steps = || document.segments.iter().flat_map(|segment| segment.paths().flatten());
+    let fields = StepField::in_use(|field| steps().any(|step| !step.text(field).is_empty()));
     let mut table = headings("segment,from,to,path,step");
     table[0].extend(fields.iter().map(|field| field.key().to_owned()));
     for segment in &document.segments {

@@ -61,7 +61,7 @@ impl Column {
     pub fn has_actions(&self, automaton: &Automaton) -> bool {
         let legs = self.rows.iter().flat_map(|row| &row.route.legs);
         let mut steps = legs.flat_map(|leg| automaton.segments[leg.segment].steps());
-        steps.any(|step| step.action.is_some())
+        steps.any(|step| !step.actions.is_empty())
     }
 
     /// The row nearest to `level`.

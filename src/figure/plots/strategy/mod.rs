@@ -15,6 +15,7 @@ use crate::control::run::simulate::{Noise, Scenario, simulate};
 use crate::control::{Controller, Refusal, Schedule};
 use crate::figure::data::{headings, stack};
 use crate::figure::{Axis, Clock, Figure, Ink, Marks, Panel, Point};
+use crate::math::Sort;
 use crate::math::{Rational, Token, rounded};
 use crate::model::Automaton;
 use crate::model::file::csv::csv_text;
@@ -61,13 +62,16 @@ pub fn describe(automaton: &Automaton, state: usize, schedule: &Schedule) -> Str
     let mut lines = vec![format!(
         "From {} at {}: mean {}",
         units.level(schedule.level().readable()),
-        automaton.states[state],
+        automaton.moment_of(state),
         units.level(schedule.mean.readable())
     )];
     if automaton.has_costs() {
         lines[0] += &format!(", cost {}", units.money(rounded(schedule.run.cost().to_f64(), 2)));
     }
     lines.extend(runs.is_empty().then(|| {
+        if automaton.plant.is_some() {
+            return "all off".into();
+        }
         let ends = schedule.run.phases.iter().map(|phase| time(&phase.end())).collect();
         let segment = &automaton.segments[schedule.route.segment()].name;
         format!("{segment}: steps end at {}", list(ends))
@@ -158,7 +162,7 @@ impl Chart {
         let title = format!(
             "Strategy {} {} within {}",
             if cycle.len() > 1 { "for one cycle from" } else { "at" },
-            band.states[first],
+            band.moment_of(first),
             band.units.level(band.bounds.readable())
         );
         Self { figure: Figure::new(title, panels, table(band, &columns)), columns }
@@ -235,6 +239,14 @@ fn fill(panel: &mut Panel, band: &Automaton, columns: &[(f64, Arc<Column>)], has
     }
     filled.retain(|_, shapes| !shapes.is_empty());
     let actions = band.actions();
+    let mut filled: Vec<(Filling, Vec<Vec<Point>>)> = filled.into_iter().collect();
+    if has_actions {
+        // Where pumps run together, the one that runs least lies on top.
+        let width = |shapes: &[Vec<Point>]| {
+            shapes.iter().map(|shape| shape[1][0] - shape[0][0]).sum::<f64>()
+        };
+        filled.stable_sort_by(|a, b| width(&b.1).total_cmp(&width(&a.1)));
+    }
     for (index, (filling, shapes)) in filled.into_iter().enumerate() {
         match filling {
             Filling::Action(action) => {
