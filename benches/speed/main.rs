@@ -49,6 +49,7 @@ fn main() {
     let sections: [(&str, fn()); 11] = [
         ("z3", processes::against_z3),
         ("highs", plants::against_highs),
+        ("stations", plants::stations),
         ("plants", plants::strategies),
         ("fold", plants::folding),
         ("scale", processes::scaling),

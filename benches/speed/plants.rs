@@ -15,9 +15,9 @@ const HIGHS_GAP: f64 = 1e-4;
 
 /// The profiles of the examples are in `models`, the others among the tests' fixtures.
 fn profile(file: &str) -> String {
-    let shipped = format!("{ROOT}/models/{file}");
-    let exists = std::path::Path::new(&shipped).exists();
-    if exists { shipped } else { format!("{ROOT}/tests/fixtures/plants/{file}") }
+    let folders = ["models", "tests/fixtures/plants", "tests/fixtures/stations"];
+    let mut paths = folders.into_iter().map(|folder| format!("{ROOT}/{folder}/{file}"));
+    paths.find(|path| std::path::Path::new(path).exists()).expect("the profile is there")
 }
 
 fn answer(printed: &str) -> Value {
@@ -31,8 +31,73 @@ fn build(file: &str, flags: &str) -> Value {
     answer(&output(SETA, &arguments))["states"].take()
 }
 
-pub fn against_highs() {
+/// Its seconds, `over ` if it did not finish in them, and what it found.
+fn highs(script: &str, arguments: &[&str]) -> (f64, &'static str, String) {
     let python = std::env::var("HIGHS_PYTHON").expect("benches/run installs HiGHS");
+    let script = format!("{ROOT}/benches/speed/{script}");
+    let printed = output(&python, &[&[script.as_str()], arguments].concat());
+    let numbers: Vec<f64> = printed.split_whitespace().flat_map(str::parse).collect();
+    let [seconds, found, proved] = numbers[..] else { panic!("HiGHS printed `{printed}`") };
+    if !found.is_finite() {
+        (seconds, "over ", "none found".into())
+    } else if found - proved <= HIGHS_GAP * found.abs() {
+        (seconds, "", format!("{found:.2}"))
+    } else {
+        (seconds, "over ", format!("from {proved:.2} to {found:.2}"))
+    }
+}
+
+pub fn stations() {
+    println!(
+        "| Station | States | `strategy` | Memory | Its cost | HiGHS | Its cost | Seta is faster by |\n| --- | --- | --- | --- | --- | --- | --- | --- |"
+    );
+    let pumps = [(120, 22), (176, 33), (75, 15), (157, 33), (133, 37), (59, 22), (69, 33)];
+    let seven = pumps.map(|(rate, power)| format!("--pump={rate} --power={power}")).join(" ");
+    let sums = pumps.iter().scan((0, 0), |sum, (rate, power)| {
+        *sum = (sum.0 + rate, sum.1 + power);
+        Some(format!("{}:{}", sum.0, sum.1))
+    });
+    let booster = ["395:75", "724:147", "964:214"].map(String::from);
+    for (name, file, flags, modes, [lower, upper, gap, runs]) in [
+        (
+            "seven pumps",
+            "waterworks.csv",
+            seven,
+            sums.collect::<Vec<String>>(),
+            ["523.5", "1500", "1", "2"],
+        ),
+        (
+            "the booster",
+            "booster.csv",
+            format!("--mode={}", booster.join(" --mode=")),
+            booster.to_vec(),
+            ["0", "490", "0.5", "4"],
+        ),
+    ] {
+        let states = build(
+            file,
+            &format!("{flags} --lower {lower} --upper {upper} --gap {gap} --max-runs {runs}"),
+        );
+        let (arguments, path) =
+            (["strategy", "plant.ron", "--out", "plant.c", "--json"], profile(file));
+        let (ours, printed) = timed(SETA, &arguments);
+        let limits = [path.as_str(), lower, upper, gap, runs, HIGHS_SECONDS].into_iter();
+        let (seconds, over, theirs) = highs(
+            "cheapest_schedule.py",
+            &limits.chain(modes.iter().map(String::as_str)).collect::<Vec<&str>>(),
+        );
+        println!(
+            "| {name}, at most {runs} starts | {states} | {} | {:.1} MB | {:.2} | {over}{} | {theirs} | {over}{:.0} |",
+            milliseconds(ours),
+            memory(&arguments),
+            24.0 * answer(&printed)["long_run"].as_f64().expect("the station has a cost"),
+            milliseconds(Duration::from_secs_f64(seconds)),
+            seconds / ours.as_secs_f64()
+        );
+    }
+}
+
+pub fn against_highs() {
     println!(
         "| Plant | States | `seta bound` | Memory | Its bound | HiGHS | Its bound | Seta is faster by |\n| --- | --- | --- | --- | --- | --- | --- | --- |"
     );
@@ -45,18 +110,9 @@ pub fn against_highs() {
         let (ours, printed) = timed(SETA, &arguments);
         let upper =
             answer(&printed)["upper"].as_str().and_then(|text| text.parse::<Rational>().ok());
-        let script = format!("{ROOT}/benches/speed/least_bound.py");
-        let printed =
-            output(&python, &[&script, &profile(file), pump, lower, gap, runs, HIGHS_SECONDS]);
-        let numbers: Vec<f64> = printed.split_whitespace().flat_map(str::parse).collect();
-        let [seconds, found, proved] = numbers[..] else { panic!("HiGHS printed `{printed}`") };
-        let (over, theirs) = if !found.is_finite() {
-            ("over ", "none found".into())
-        } else if found - proved <= HIGHS_GAP * found.abs() {
-            ("", format!("{found:.2}"))
-        } else {
-            ("over ", format!("from {proved:.2} to {found:.2}"))
-        };
+
+        let (seconds, over, theirs) =
+            highs("least_bound.py", &[&profile(file), pump, lower, gap, runs, HIGHS_SECONDS]);
         println!(
             "| `{file}`, at most {runs} starts | {states} | {} | {:.1} MB | {:.2} | {over}{} | {theirs} | {over}{:.0} |",
             milliseconds(ours),

@@ -6,7 +6,7 @@ use crate::math::Interval;
 pub type Point = [f64; 2];
 
 /// Colours by role. The hues are Okabe and Ito's, which colour-blind readers can tell apart, and
-/// three more for long series.
+/// four more for long series.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Ink {
     Level,
@@ -19,13 +19,14 @@ pub enum Ink {
     Text,
     Faint,
     Paper,
+    Red,
     Brown,
     Olive,
     Teal,
 }
 
 impl Ink {
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 14] = [
         Self::Level,
         Self::Action,
         Self::Limit,
@@ -36,6 +37,7 @@ impl Ink {
         Self::Text,
         Self::Faint,
         Self::Paper,
+        Self::Red,
         Self::Brown,
         Self::Olive,
         Self::Teal,
@@ -44,7 +46,7 @@ impl Ink {
     /// For the members of a series, such as actions or controllers.
     pub fn nth(index: usize) -> Self {
         use Ink::*;
-        [Action, Other, Envelope, Stable, Level, Brown, Olive, Teal][index % 8]
+        [Action, Other, Envelope, Stable, Red, Brown, Olive, Teal][index % 8]
     }
 
     /// An action has one colour everywhere: by its place among all the model's `actions`.
@@ -63,6 +65,7 @@ impl Ink {
             Self::Pinned => (0x6a4fc8, 0xb3a1ff),
             Self::Text => (0x1d2430, 0xe6e9ef),
             Self::Faint => (0x7a8494, 0x8a94a4),
+            Self::Red => (0xc8283c, 0xff6b7d),
             Self::Brown => (0x8c4a1f, 0xc98d63),
             Self::Olive => (0x86a810, 0xb7d85a),
             Self::Teal => (0x2b4f5e, 0xa9d6d9),

@@ -15,6 +15,8 @@ pub struct Description {
     /// One `rate_unit` as a rate of the model, where that is not 1.
     pub rate_factor: String,
     pub settings: Texts,
+    /// `spill` if its allowance for the timer holds only in a store that spills.
+    pub needs: String,
     /// Of the states and segments as they were built, to tell when they have been edited.
     pub fingerprint: String,
 }
@@ -32,11 +34,12 @@ pub struct SlotLabels {
 
 impl Description {
     /// What the builder noted, under its keys in the file.
-    pub fn notes_mut(&mut self) -> [(&'static str, &mut String); 4] {
+    pub fn notes_mut(&mut self) -> [(&'static str, &mut String); 5] {
         [
             ("start", &mut self.start),
             ("rate_unit", &mut self.rate_unit),
             ("rate_factor", &mut self.rate_factor),
+            ("needs", &mut self.needs),
             ("fingerprint", &mut self.fingerprint),
         ]
     }

@@ -33,6 +33,7 @@ impl Vessel {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct PlantFacts {
     pub counts_starts: bool,
+    pub has_modes: bool,
     /// If the user has chosen one.
     pub vessel: Option<Vessel>,
     pub cycle: Rational,
@@ -79,6 +80,7 @@ impl PlantFacts {
         }
         Some(Self {
             counts_starts: texts.is_on(Setting::Runs) || texts.is_on(Setting::MaxRuns),
+            has_modes: texts.is_on(Setting::Mode),
             vessel: Vessel::named(&texts[Setting::Vessel]),
             cycle,
             offsets: offsets.into_iter().map(Option::unwrap_or_default).collect(),

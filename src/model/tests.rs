@@ -146,7 +146,7 @@ fn faulty_files_name_their_cause() {
         ("[(name: \"s2\")]", "[(name: \"s2\"), (name: \"s2\")]", "state named `s2` already exists"),
         ("(name: \"s2\")", "(name: \"s2\", at: (NaN, 0))", "not a position"),
         ("level: \"3\"", "level: Some(3)", "no `Some`"),
-        ("guard:", "action: [\"pump\"], guard:", "13:40 a list or record stands where text"),
+        ("guard:", "name: [\"pump\"], guard:", "13:38 a list or record stands where text"),
         ("clocks:", "units: (cost: Euro(sign: 1)), clocks:", "a list or record"),
         ("upper: \"5\"", "upper: sqrt(25)", "8:33"),
         ("upper: \"5\"", "upper: 5, spill: yes", "8:43 `spill` is either true or false"),

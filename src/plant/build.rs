@@ -224,8 +224,11 @@ impl Plant {
             document.bounds.sensor = SENSOR.into();
         }
         document.params.extend(self.params.iter().cloned());
-        let mut saved =
-            Description { fingerprint: fingerprint(&document), ..self.description.clone() };
+        let mut saved = Description {
+            needs: if rules.spills && rules.has_timer() { "spill" } else { "" }.into(),
+            fingerprint: fingerprint(&document),
+            ..self.description.clone()
+        };
         placed().for_each(|(setting, _)| saved.settings[setting].clear());
         document.plant = Some(saved);
         let mut checked = check(&document);

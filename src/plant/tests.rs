@@ -1,3 +1,4 @@
+use super::units::Measures;
 use super::*;
 use crate::math::{Rational, q};
 use crate::model::examples::{EXAMPLES, HYDAC_PROFILE};
@@ -126,7 +127,7 @@ fn costs_are_paid_by_the_hour_in_any_unit_of_time() {
 #[test]
 fn a_limit_that_cannot_bind_adds_no_state() {
     let states = |settings: &str| built(WATERWORKS, settings).automaton.states.len();
-    assert_eq!(states("max_runs=500"), 2 * 24);
+    assert_eq!(states("max_runs=500"), 2 * 192);
     assert!(states("gap=1 max_runs=3") <= 400);
 }
 
@@ -221,6 +222,13 @@ fn a_released_plant_of_each_form_opens_with_all_its_settings() {
         let again = Plant::of(&plant.build().unwrap().document).unwrap();
         assert!(!is_edited(&document) && again.description.settings == plant.description.settings);
     }
+}
+
+#[test]
+fn a_timer_that_was_allowed_for_under_spill_is_not_trusted_without() {
+    let mut document = built(WATERWORKS, "timer=1min spill=true max_runs=1").document;
+    document.bounds.spill = false;
+    assert!(check(&document).faults[0].message.contains("only in a store that spills"));
 }
 
 #[test]

@@ -116,7 +116,7 @@ fn without_a_start_level_the_cost_is_the_worst_and_the_text_gives_the_range() {
         --max-runs 1 --sensor 0.05 --power 1 --out p.ron", 0);
     desk.says(
         "strategy p.ron --out p.json",
-        "1.092 EUR per 6 h from the worst start level (optimal), and 0.94 EUR from the best",
+        "1.087 EUR per 6 h from the worst start level (optimal), and 0.94 EUR from the best",
     );
     let reported = desk.json("strategy p.ron --out p.json", 0)["long_run"].as_f64().unwrap();
     let cost = |plans: usize| {

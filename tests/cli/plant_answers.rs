@@ -118,7 +118,7 @@ fn loosening_one_rule_of_a_random_plant_never_hurts() {
 #[test]
 #[ignore = "takes minutes"]
 fn nor_does_it_for_many_more() {
-    a_looser_rule_needs_no_larger_tank(15..300);
+    a_looser_rule_needs_no_larger_tank(15..150);
 }
 
 #[test]

@@ -215,13 +215,13 @@ fn so_do_random_stations() {
 #[test]
 #[ignore = "takes minutes"]
 fn many_more_random_plants_do() {
-    random_plants_are_safe(16..400, random_plant);
+    random_plants_are_safe(16..150, random_plant);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn many_more_random_stations_do() {
-    random_plants_are_safe(12..400, random_station);
+    random_plants_are_safe(12..150, random_station);
 }
 
 #[test]

@@ -89,6 +89,24 @@ fn under_spill_and_a_timer_the_reported_cost_is_the_controllers_own() {
 }
 
 #[test]
+fn a_simulation_counts_starts_as_the_plant_does() {
+    let desk = Desk::new();
+    for station in ["--pump 1 --pump 2", "--mode 1 --mode 3"] {
+        // In a tank of no size, it must follow the consumption: up once, and down twice.
+        hourly(
+            &[[1.0, 3.0, 1.0], [1.0, 1.0, 1.0], [1.0, 0.0, 1.0]],
+            &format!("{station} --lower 0 --upper 0"),
+        )
+        .build(&desk);
+        assert_eq!(
+            desk.json("simulate plant.ron --level 0 --cycles 5", 0)["starts"],
+            5,
+            "{station}"
+        );
+    }
+}
+
+#[test]
 fn a_timer_cannot_move_a_run_into_a_closed_slot() {
     let desk = Desk::new();
     let plant = hourly(

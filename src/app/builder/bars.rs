@@ -161,15 +161,27 @@ impl Plot<'_> {
         }
     }
 
-    /// Its name moves aside for those at the heights in `named`.
-    fn paint_pump(&self, ui: &Ui, (name, rate, ink): &PumpLine, named: &mut Vec<f32>) {
-        let (colour, y) = (Palette::of(ui).ink(*ink), self.y(*rate));
-        let ends = [pos2(self.area.left(), y), pos2(self.area.right(), y)];
-        ui.painter().extend(Shape::dashed_line(&ends, Stroke::new(1.5, colour), 6.0, 4.0));
-        let crowd = named.iter().filter(|other| (*other - y).abs() < 13.0).count();
-        let corner = ends[0] + vec2(2.0 + 46.0 * crowd as f32, -2.0);
-        ui.painter().text(corner, Align2::LEFT_BOTTOM, name, FontId::proportional(11.0), colour);
-        named.push(y);
+    /// Each name has a place of its own across the plot, so that near rates do not cover each other.
+    fn paint_pumps(&self, ui: &Ui, pumps: &[PumpLine]) {
+        let (palette, painter) = (Palette::of(ui), ui.painter());
+        for (_, rate, ink) in pumps {
+            let ends = [self.area.left(), self.area.right()].map(|x| pos2(x, self.y(*rate)));
+            painter.extend(Shape::dashed_line(
+                &ends,
+                Stroke::new(1.5, palette.ink(*ink)),
+                6.0,
+                4.0,
+            ));
+        }
+        let apart = (self.area.width() / pumps.len() as f32).min(50.0);
+        for (index, (name, rate, ink)) in pumps.iter().enumerate() {
+            let label =
+                painter.layout_no_wrap(name.clone(), FontId::proportional(11.0), palette.ink(*ink));
+            let left = pos2(self.area.left() + 4.0 + apart * index as f32, self.y(*rate));
+            let place = Align2::LEFT_CENTER.anchor_size(left, label.size());
+            painter.rect_filled(place.expand2(vec2(3.0, 0.0)), 3.0, palette.paper);
+            painter.galley(place.min, label, palette.text);
+        }
     }
 }
 
@@ -212,8 +224,7 @@ impl Bars {
             let plot =
                 Plot { chart, row, area: area.with_min_y(area.top() + TITLE), range, values };
             drag = self.row(ui, &plot, is_editable).or(drag);
-            let mut named: Vec<f32> = Vec::new();
-            pumps.iter().for_each(|pump| plot.paint_pump(ui, pump, &mut named));
+            plot.paint_pumps(ui, pumps);
             if row == Series::Consumption {
                 plot.paint_touches(ui, &self.touches);
             }

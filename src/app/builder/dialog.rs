@@ -90,14 +90,22 @@ impl Default for Builder {
 
 /// What the builder left out or assumed, without the command line's flags.
 pub fn plant_notes(ui: &mut Ui, notes: &[Note]) {
+    let left_out = notes.iter().filter_map(|note| {
+        if let Note::LeftOut(cut) = note { Some(cut.to_string()) } else { None }
+    });
+    let left_out: Vec<String> = left_out.collect();
     for note in notes {
         let text = match note {
             Note::PricesLeftOut => {
                 "Give the power, and the controller will be the cheapest.".into()
             }
-            Note::StartsUnlimited => continue,
+            Note::StartsUnlimited | Note::LeftOut(_) => continue,
             other => other.to_string(),
         };
+        ui.add(Label::new(RichText::new(text).small().weak()).wrap());
+    }
+    if !left_out.is_empty() {
+        let text = format!("To stay fast, rare schedules are left out: {}.", left_out.join("; "));
         ui.add(Label::new(RichText::new(text).small().weak()).wrap());
     }
 }
@@ -255,7 +263,7 @@ impl Builder {
         let built = self.built.value().filter(|_| is_complete).cloned();
         built.iter().for_each(|built| plant_notes(ui, &built.notes));
         ui.add_space(GAP / 2.0);
-        let height = (bottom - ui.cursor().top() - TRADE_OFF_HEIGHT - 40.0).max(150.0);
+        let height = (bottom - ui.cursor().top() - TRADE_OFF_HEIGHT - 40.0).max(190.0);
         self.bars.ui(
             ui,
             chart,

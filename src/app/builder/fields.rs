@@ -79,7 +79,7 @@ impl Form<'_> {
         let (About { label, default, help, .. }, owner) = (setting.about(), self.owner(setting));
         let hint = match setting {
             Setting::MaxRuns if self.plant.description.settings.is_on(Setting::Gap) => "any",
-            Setting::MaxRuns => "1 per slot",
+            Setting::MaxRuns => "1/slot",
             _ => default,
         };
         let field = widgets::Field { id: owner, name: label, hint, width: width.max(30.0) };
@@ -142,7 +142,7 @@ impl Form<'_> {
             self.changed(id((self.scope, "count")), count);
         }
         self.fields.counts_exactly = is_exact;
-        self.input(ui, count, ui.available_width().min(90.0) - GAP);
+        self.input(ui, count, ui.available_width().min(90.0));
     }
 
     /// For the levels, and for what is a parameter of the model, where they are plain numbers.
@@ -252,11 +252,12 @@ impl Form<'_> {
     }
 
     fn column(&mut self, ui: &mut Ui, group: Group) {
+        let plain = |ui: &mut Ui, text: &str| drop(ui.horizontal(|ui| title(ui, text)));
         match group {
-            Group::Tank if self.plant.units.energy.ends_with('h') => title(ui, "Battery"),
-            Group::Tank => title(ui, "Tank"),
+            Group::Tank if self.plant.units.energy.ends_with('h') => plain(ui, "Battery"),
+            Group::Tank => plain(ui, "Tank"),
             Group::Pump => self.station_title(ui),
-            Group::Uncertainty => title(ui, "Noise and readings"),
+            Group::Uncertainty => plain(ui, "Noise and readings"),
         }
         for setting in Setting::ALL.into_iter().filter(|setting| setting.about().group == group) {
             match (setting, setting.about()) {

@@ -52,11 +52,16 @@ pub fn rooms(ui: &mut Ui, shared: &mut Shared) {
             }
             return;
         };
+        let is_share = plant
+            .as_ref()
+            .zip(setting.as_ref())
+            .is_some_and(|(plant, (it, _))| plant.description.settings[*it].ends_with('%'));
         let room = room.times(&setting.map_or(Rational::ONE, |(_, factor)| factor));
         let shown = ui.scope(|ui| {
             ui.multiply_opacity(if is_current { 1.0 } else { STALE });
             ui.spacing_mut().item_spacing.y = 1.0;
-            let name = format!("{name} = {}", room.value.exact_text());
+            let name =
+                format!("{name} = {}{}", room.value.exact_text(), if is_share { "%" } else { "" });
             ui.add(Label::new(RichText::new(name).font(bold(12.5))).truncate());
             paragraph(ui, sentence(&room.summary()));
         });

@@ -217,7 +217,7 @@ fn a_profile_becomes_verified_c() {
             .success()
     );
     window.click("Close");
-    window.fill("parameter pump", "2.1\n");
+    window.fill("Pump rate", "2.1\n");
     window.press(Modifiers::COMMAND, Key::K);
     window.type_text("verify\n");
     window.answer_path(&table);

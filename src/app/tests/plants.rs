@@ -230,10 +230,10 @@ fn pumps_reserves_and_units_are_set_at_the_side() {
     window.fill("Rate of pump 2", "2\n");
     window.click("Add a reserve");
     window.fill("Beginning of reserve 1", "01:00\t02:00\t7\n");
-    assert_eq!(window.least_bound(), "7");
+    assert_eq!(window.least_bound(), "7.8");
     window.click("Units");
     window.click("l");
-    assert_eq!(window.least_bound(), "7000");
+    assert_eq!(window.least_bound(), "7800");
     window.press(Modifiers::NONE, Key::Escape);
     window.fill("Highest level", "8 m3\n");
     assert_eq!(window.document().bounds.upper, "8000");

@@ -12,7 +12,7 @@ use crate::plant::{Note, Plant};
 use crate::solve::{Cache, least_bound, solve};
 
 /// In a larger model, finding where the bounds are touched would hold up the remedies.
-const MOST_SEGMENTS_TO_LOCATE: usize = 2000;
+const MOST_SEGMENTS_TO_LOCATE: usize = 5000;
 
 /// What changing the plant's rules shows of a no.
 #[derive(Clone, Debug, Default)]

@@ -70,12 +70,13 @@ pub struct Simulation {
     pub violations: usize,
     pub breach: Option<Breach>,
     pub cost: f64,
-    /// How often an action began.
+    /// How often an action began, or a plant's starts.
     pub starts: usize,
     /// What was lost over the upper bound.
     pub spilled: f64,
-    /// The actions that ran last.
+    /// The actions that ran last, and the size of the rate that they added.
     running: Vec<String>,
+    inflow: f64,
 }
 
 impl Stretch {
@@ -219,7 +220,14 @@ impl Simulation {
                 extremes: phase.levels.clone(),
             };
             if !phase.delay.is_zero() {
+                let (before, inflow) = (self.starts, actuators.inflow(phase).to_f64().abs());
                 self.engage(actions.iter().copied());
+                if let Some(plant) = &automaton.plant {
+                    // A plant counts switches, and among modes only those to a stronger one.
+                    let is_start =
+                        self.starts > before && (!plant.has_modes || inflow > self.inflow);
+                    (self.starts, self.inflow) = (before + usize::from(is_start), inflow);
+                }
                 let Phase { rate, delay, cost, .. } = phase;
                 let range = Interval { lo: &rate.lo * delay, hi: &rate.hi * delay };
                 let change = (pick(rate) * delay, range, cost * delay);

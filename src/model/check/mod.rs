@@ -76,6 +76,16 @@ impl<'a> Checker<'a> {
         let bounds = self.bounds(&document.bounds);
         let margin = self.distance(Place::Margin, "the margin", &document.bounds.margin);
         let sensor = self.distance(Place::Sensor, "the sensor's error", &document.bounds.sensor);
+        if !document.bounds.spill
+            && document.plant.as_ref().is_some_and(|plant| !plant.needs.is_empty())
+        {
+            let message = "this plant's allowance for its timer holds only in a store that spills";
+            self.faults.push(Diagnostic::error(
+                Place::Upper,
+                message,
+                "build the plant again without spill",
+            ));
+        }
         self.declare_states(document);
         let initial = &document.initial;
         let mut automaton = Automaton {

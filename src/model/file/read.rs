@@ -53,6 +53,7 @@ const PLANT: Fields = &[
     ("start", Leaf),
     ("rate_unit", Leaf),
     ("rate_factor", Leaf),
+    ("needs", Leaf),
     ("fingerprint", Leaf),
     ("slots", Shape::List(&Shape::Record(SLOT))),
 ];

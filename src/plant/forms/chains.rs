@@ -9,7 +9,7 @@ use super::grain::Grain;
 use super::graph::{Form, Move, Node, own_errors, switches_in_words};
 use super::starts::StartCounter;
 use super::steps::{SPAN_CLOCK, SWITCH_CLOCK, within};
-use super::timing::{Timing, is_barrier};
+use super::timing::{Timing, ends_a_surplus, is_barrier};
 use crate::math::{Rational, Sort};
 use crate::model::document::Segment;
 use crate::model::setting::Setting;
@@ -27,6 +27,7 @@ struct Window {
     opens: Rational,
     closes: Rational,
     closes_for_starts: Rational,
+    closes_for_rises: Rational,
     until_cycle_ends: Rational,
 }
 
@@ -63,10 +64,20 @@ fn windows(timeline: &Timeline) -> Vec<Window> {
             Window {
                 opens: (start + &rules.timer - &span.start).max(Rational::ZERO),
                 closes_for_starts: last_start.min(closes.clone()),
+                closes_for_rises: closes.clone(),
                 closes,
                 until_cycle_ends,
             }
         }));
+    }
+    let mut latest: Option<Rational> = None;
+    for (index, window) in windows.iter_mut().enumerate().rev() {
+        if ends_a_surplus(timeline, index) {
+            latest = Some(spans[index].end() - &rules.timer);
+        }
+        if let Some(latest) = &latest {
+            window.closes_for_rises = (latest - &spans[index].start).min(window.closes.clone());
+        }
     }
     windows
 }
@@ -121,10 +132,12 @@ impl<'a> Chains<'a> {
         let (rules, longest) = (self.timeline.rules, self.timeline.longest_span());
         let may_return = (0..self.timeline.spans.len()).any(|span| !self.is_coarse(span));
         let holds_more = longest > &self.spacing * whole(1 + usize::from(may_return));
-        let by = if self.grain.is_coarse {
-            &longest + &longest
-        } else {
-            (&longest).min(&self.spacing).clone()
+        let by = match self.grain.is_coarse {
+            false => (&longest).min(&self.spacing).clone(),
+            true if self.timeline.spans.iter().any(|span| span.length != longest) => {
+                &longest + &longest
+            }
+            true => ((&self.spacing / &longest).ceil() + Rational::ONE) * &longest - &self.spacing,
         };
         let has_errors =
             rules.has_timer() || rules.station.modes.iter().any(|mode| !mode.rate.is_point());
@@ -163,11 +176,13 @@ impl<'a> Chains<'a> {
 
     /// The latest time of a switch in the span.
     fn deadline(&self, span: usize, (from, to): (usize, usize)) -> Rational {
-        let window = &self.windows[span];
-        match (self.may_pump(span), self.timeline.rules.station.is_start(from, to)) {
-            (true, false) => window.closes.clone(),
-            (true, true) => window.closes_for_starts.clone(),
-            (false, _) if to == OFF => window.closes.clone().min(Rational::ZERO),
+        let (window, station) = (&self.windows[span], &self.timeline.rules.station);
+        let rises = station.modes[to].rate.lo > station.modes[from].rate.lo;
+        let closes = if rises { &window.closes_for_rises } else { &window.closes };
+        match (self.may_pump(span), station.is_start(from, to)) {
+            (true, false) => closes.clone(),
+            (true, true) => closes.min(&window.closes_for_starts).clone(),
+            (false, _) if to == OFF => closes.clone().min(Rational::ZERO),
             (false, _) => -Rational::ONE,
         }
     }

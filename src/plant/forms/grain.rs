@@ -40,9 +40,11 @@ impl Grain {
     fn suited(rules: &Rules, starts: Starts) -> Self {
         let (modes, spacing) = (rules.station.modes.len(), rules.spacing());
         let spare = usual_wait(rules, starts) - &spacing;
+        // The time until readings and cycle meet again.
+        let period = &rules.cycle * &rules.read_every / rules.cycle.gcd(&rules.read_every);
         let finest = [
             &spacing / Rational::from(PARTS_OF_THE_GAP),
-            &rules.cycle * whole(modes * modes) / Rational::from(PARTS_OF_THE_CYCLE),
+            period * whole(modes * modes) / Rational::from(PARTS_OF_THE_CYCLE),
             rules.timer.clone(),
         ];
         let longest = |cell: &Rational| {

@@ -8,7 +8,7 @@ use super::chains::last_start_lead;
 use super::graph::{Form, Move, Node, switches_in_words};
 use super::starts::StartCounter;
 use super::steps::{GAP, PUMP, SWITCH_CLOCK, TIMER};
-use super::timing::{Timing, is_barrier};
+use super::timing::{Timing, ends_a_surplus};
 use crate::math::Rational;
 use crate::model::document::{Lane, Segment, Step};
 use crate::plant::note::ShortCut;
@@ -48,8 +48,7 @@ impl<'a> Parallel<'a> {
             && rules.spacing() <= rules.cycle;
         let is_plain = rules.read_every == rules.cycle && rules.station.has_params();
         let is_free = || {
-            let has_barrier =
-                rules.has_timer() && (0..spans - 1).any(|span| is_barrier(timeline, span));
+            let has_barrier = (0..spans - 1).any(|span| ends_a_surplus(timeline, span));
             !rules.station.has_power
                 && rules.start_cost.is_zero()
                 && !rules.may_pump.contains(&false)

@@ -23,10 +23,10 @@ pub fn slip(rules: &Rules, from: usize, to: usize) -> Rational {
 }
 
 /// Where the level can turn round at the end of a span while a switch is early or late: the
-/// greatest slip upwards and downwards that needs room there.
+/// greatest slip of a peak, of a trough, and of a late rise as a surplus ends.
 ///
 /// It depends on neither the noise nor a parameter's size, so the model stays sound when those change.
-fn turns(timeline: &Timeline, span: usize, mode: usize) -> [Option<Rational>; 2] {
+fn turns(timeline: &Timeline, span: usize, mode: usize) -> [Option<Rational>; 3] {
     let Timeline { rules, spans, .. } = timeline;
     let (here, next, modes) = (&spans[span], &spans[timeline.after(span)], &rules.station.modes);
     let [before, after] = [here, next].map(|span| &rules.slots[span.slot].consumption);
@@ -34,7 +34,7 @@ fn turns(timeline: &Timeline, span: usize, mode: usize) -> [Option<Rational>; 2]
     let rate = |mode: usize| {
         if rules.station.has_params() { Interval::default() } else { modes[mode].rate.clone() }
     };
-    let (own, mut room) = (&modes[mode].rate, [None, None]);
+    let (own, mut room) = (&modes[mode].rate, [None, None, None]);
     for (other, theirs) in modes.iter().map(|other| &other.rate).enumerate() {
         let (raises, lowers) = (theirs.hi > own.hi, theirs.lo < own.lo);
         let peak = raises && (after.lo > before.lo || noise_changes) && after.lo > rate(other).hi;
@@ -43,23 +43,25 @@ fn turns(timeline: &Timeline, span: usize, mode: usize) -> [Option<Rational>; 2]
             lowers && (after.hi > before.hi || noise_changes) && before.hi < rate(other).lo;
         let trough = lowers && (after.hi < before.hi || noise_changes) && after.hi < rate(other).lo;
         let reserve = lowers && here.reserve != next.reserve;
-        for (side, is_needed) in [(0, peak || surplus_ends), (1, trough || reserve)] {
+        for (side, is_needed) in [peak, trough || reserve, surplus_ends].into_iter().enumerate() {
             room[side] = room[side].take().max(is_needed.then(|| slip(rules, mode, other)));
         }
     }
     room
 }
 
-/// Whether no switch may stray across the end of this span. In a store that spills, room above
-/// the level cannot be asked for without losing it.
+/// Whether no switch may stray across the end of this span.
 pub fn is_barrier(timeline: &Timeline, span: usize) -> bool {
     let Timeline { rules, spans, .. } = timeline;
     let (here, next) = (&spans[span], &spans[timeline.after(span)]);
-    let needs_room = |mode: usize| turns(timeline, span, mode)[0].is_some();
-    next.is_read
-        || next.opens_cycle
-        || rules.may_pump[here.slot] != rules.may_pump[next.slot]
-        || (rules.spills && (0..rules.station.modes.len()).any(needs_room))
+    next.is_read || next.opens_cycle || rules.may_pump[here.slot] != rules.may_pump[next.slot]
+}
+
+/// Whether a switch that raises the rate must not be late across the end of this span.
+pub fn ends_a_surplus(timeline: &Timeline, span: usize) -> bool {
+    let rules = timeline.rules;
+    let mut modes = 0..rules.station.modes.len();
+    rules.spills && rules.has_timer() && modes.any(|mode| turns(timeline, span, mode)[2].is_some())
 }
 
 impl<'a> Timing<'a> {
@@ -89,10 +91,13 @@ impl<'a> Timing<'a> {
             return steps;
         }
         let possible = mode.map_or(0..self.rules.station.modes.len(), |mode| mode..mode + 1);
-        let [up, down] = [0, 1].map(|side| {
+        let [peak, trough, surplus] = [0, 1, 2].map(|side| {
             let room = possible.clone().filter_map(|mode| turns(timeline, span, mode)[side].take());
-            room.max().map(|slip| self.label(&slip))
+            room.max()
         });
+        // A store that spills has no peaks, and would lose what is added. See `ends_a_surplus`.
+        let up = peak.max(surplus).filter(|_| !self.rules.spills);
+        let [up, down] = [up, trough].map(|slip| slip.map(|slip| self.label(&slip)));
         let updates = match (up, down) {
             (None, None) => return steps,
             (Some(up), None) => vec![up.clone(), format!("-{up}")],

@@ -97,7 +97,7 @@ impl Series {
         let shift = |(pair, slot): (&[Piece], usize)| {
             let length = stamp::ticks(&(&pair[0].duration * seconds_in(&self.time_unit)?))?;
             let shift = (pair[1].start? - pair[0].start? - length) / SECOND;
-            (shift != 0 && self.origin == Origin::Calendar).then_some((slot, shift as i64))
+            (shift != 0 && self.origin == Origin::Calendar).then_some((slot, shift))
         };
         self.pieces.windows(2).zip(1..).filter_map(shift).collect()
     }
