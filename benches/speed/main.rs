@@ -46,7 +46,7 @@ fn milliseconds(time: Duration) -> String {
 fn main() {
     let chosen: Vec<String> =
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let sections: [(&str, fn()); 11] = [
+    let sections: [(&str, fn()); 12] = [
         ("z3", processes::against_z3),
         ("highs", plants::against_highs),
         ("stations", plants::stations),

@@ -45,3 +45,21 @@ impl KnownBounds {
         bound
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bound_is_sought_once_whatever_the_upper_bound() {
+        let (known, model, spent) =
+            (KnownBounds::default(), crate::testing::example("waterworks"), Token::new());
+        spent.cancel();
+        let ask = |model: &Automaton, token: &Token| {
+            known.least_bound(model, &Cache::default(), token).upper
+        };
+        assert_eq!(ask(&model, &spent), None);
+        let found = ask(&model, &Token::new());
+        assert!(found.is_some() && ask(&model.with_upper(700.into()), &spent) == found);
+    }
+}

@@ -116,7 +116,7 @@ impl Plant {
     }
 
     /// As the model has it, without any unit of its own.
-    fn level(&self, setting: Setting) -> String {
+    pub fn level(&self, setting: Setting) -> String {
         let text = &self.description.settings[setting];
         level_in(text, &self.units.energy).map_or(text.clone(), |level| level.exact_text())
     }

@@ -1,4 +1,4 @@
-use super::units::Measures;
+use super::units::{Measures, scaled};
 use super::*;
 use crate::math::{Rational, q};
 use crate::model::examples::{EXAMPLES, HYDAC_PROFILE};
@@ -229,6 +229,13 @@ fn a_timer_that_was_allowed_for_under_spill_is_not_trusted_without() {
     let mut document = built(WATERWORKS, "timer=1min spill=true max_runs=1").document;
     document.bounds.spill = false;
     assert!(check(&document).faults[0].message.contains("only in a store that spills"));
+}
+
+#[test]
+fn scaling_keeps_shares_and_own_units_and_wraps_parameters() {
+    let texts = ["3", "3+-5%", "10%", "15min", "300 m3", "2*k", "k", "[1, 2]"]
+        .map(|text| scaled(text, &q("2")));
+    assert_eq!(texts, ["6", "6+-5%", "10%", "15min", "300 m3", "2*(2*k)", "2*(k)", "[2, 4]"]);
 }
 
 #[test]

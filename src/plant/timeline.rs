@@ -127,6 +127,15 @@ impl<'a> Timeline<'a> {
         self.spans.iter().any(|span| !span.is_read)
     }
 
+    /// Whether the station's own errors count anew from this span on: at a reading, or after a surplus
+    /// in a store that spills. There the spread limits nothing and only tells where the nominal level
+    /// lies, which in a full store is at the lowest.
+    pub fn forgets_errors(&self, span: usize) -> bool {
+        let has_surplus =
+            |span: usize| self.rules.slots[self.spans[span].slot].consumption.hi.is_negative();
+        self.spans[span].is_read || (self.rules.spills && has_surplus(span - 1))
+    }
+
     /// When a span starts, unlike for any other: `06:00`, `day 2 06:00` or `14 s`.
     pub fn name(&self, span: usize) -> String {
         let (start, units) = (&self.spans[span].start, &self.rules.units);

@@ -54,6 +54,12 @@ fn rate_size(unit: &str, other: &str) -> Option<Rational> {
     Some(amount_size(&amount, &other_amount)? / time_size(&per, &other_per)?)
 }
 
+/// `15min` or `300 m3`, and not a sum or a product with parameters.
+fn has_own_unit(text: &str) -> bool {
+    text.trim_start().starts_with(|c: char| c.is_ascii_digit() || "-.".contains(c))
+        && !text.trim_start()[1..].contains(['*', '/', '+', '-', '('])
+}
+
 /// A number or an amount times `factor`, in the form that it had. A share stays a share, and what
 /// has a unit of its own stays as it is.
 pub fn scaled(text: &str, factor: &Rational) -> String {
@@ -71,10 +77,8 @@ pub fn scaled(text: &str, factor: &Rational) -> String {
             (amount.lo * factor).exact_text(),
             (amount.hi * factor).exact_text()
         ),
-        Err(_) if text.trim_start().starts_with(|c: char| c.is_alphabetic()) => {
-            format!("{}*({text})", factor.exact_text())
-        }
-        Err(_) => text.into(),
+        Err(_) if text.trim_end().ends_with(['%', '％']) || has_own_unit(text) => text.into(),
+        Err(_) => format!("{}*({text})", factor.exact_text()),
     }
 }
 

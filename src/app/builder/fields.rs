@@ -105,10 +105,7 @@ impl Form<'_> {
             _ => "",
         };
         // `10%` and `15min` bring their own unit.
-        if !description.settings[setting]
-            .trim_end()
-            .ends_with(|c: char| c == '%' || c.is_alphabetic())
-        {
+        if !description.settings[setting].contains(|c: char| c == '%' || c.is_alphabetic()) {
             ui.add(egui::Label::new(RichText::new(unit).small().weak()).truncate());
         }
     }
@@ -142,7 +139,7 @@ impl Form<'_> {
             self.changed(id((self.scope, "count")), count);
         }
         self.fields.counts_exactly = is_exact;
-        self.input(ui, count, ui.available_width().min(90.0));
+        self.input(ui, count, ui.available_width().min(90.0) - GAP / 2.0);
     }
 
     /// For the levels, and for what is a parameter of the model, where they are plain numbers.
@@ -156,8 +153,8 @@ impl Form<'_> {
         else {
             return;
         };
-        let [lower, upper] =
-            [Setting::Lower, Setting::Upper].map(|end| number(&texts[end]).unwrap_or(0.0));
+        let [lower, upper] = [Setting::Lower, Setting::Upper]
+            .map(|end| number(&self.plant.level(end)).unwrap_or(0.0));
         let (width, reach) = (
             if upper > lower { upper - lower } else { 1.0 },
             if value == 0.0 { 1.0 } else { 2.0 * value },

@@ -272,7 +272,7 @@ impl Form<'_> {
     fn first_reserve(&self) -> Row {
         let description = &self.plant.description;
         let [lower, upper] = [Setting::Lower, Setting::Upper]
-            .map(|end| Scope::default().number(&description.settings[end]).unwrap_or_default());
+            .map(|end| Scope::default().number(&self.plant.level(end)).unwrap_or_default());
         let band = upper - &lower;
         let level = widgets::short_decimal(
             (&lower + &band / Rational::from(4)).to_f64(),

@@ -93,8 +93,8 @@ impl TradeOff {
             if is_asking { self.bounds.iter().take_while(|job| job.is_fresh()).count() } else { 0 };
         let number = |text: &str| Scope::default().number(text).ok().map(|number| number.to_f64());
         let (lower, upper) = (
-            number(&plant.description.settings[Setting::Lower]).unwrap_or(0.0),
-            number(&plant.description.settings[Setting::Upper]),
+            number(&plant.level(Setting::Lower)).unwrap_or(0.0),
+            number(&plant.level(Setting::Upper)),
         );
         // Bounds of two different plants must not stand side by side.
         let known = if fresh > 0 { fresh } else { intervals.len() };

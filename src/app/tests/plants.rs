@@ -261,3 +261,16 @@ fn a_pinned_plan_stands_only_beside_one_that_is_as_long() {
     window.expect("Pinned with time between readings 1.");
     assert!(!window.shows("Pinned: Mean level"));
 }
+
+#[test]
+fn a_district_in_litres_a_second_is_a_tank_unless_another_vessel_is_chosen() {
+    let mut window =
+        Window::with_profile("district.csv", "time,flow (l/s)\n00:00,0.001\n12:00,0.002\n");
+    window.fill_plant("0.004");
+    window.click("Create the model");
+    window.press(Modifiers::COMMAND, Key::Num3);
+    window.expect("Tank: level");
+    window.click("Vessel");
+    window.click("gauge");
+    window.expect("Gauge: level");
+}

@@ -275,7 +275,7 @@ impl<'a> Chains<'a> {
             running = from.running
                 + count_in(&(own_errors(&self.timeline, from, &chosen).rates / unit).ceil());
         }
-        if !self.timeline.spans[chosen.to.span].is_read {
+        if !self.timeline.forgets_errors(chosen.to.span) {
             (chosen.to.switches, chosen.to.running) = (switches, running);
         }
         Some(chosen)

@@ -184,7 +184,11 @@ impl<F: Form> Graph<F> {
         for (index, &position) in lasting.iter().enumerate() {
             let (node, name) = (&self.nodes[position], names[position].clone().unwrap_or_default());
             let span = &timeline.spans[node.span];
-            let before = if span.is_read { OwnErrors::default() } else { errors[position].clone() };
+            let before = if timeline.forgets_errors(node.span) {
+                OwnErrors::default()
+            } else {
+                errors[position].clone()
+            };
             for (target, chosen) in &self.moves[position] {
                 let Some(to) = names[*target].clone() else { continue };
                 let (added, OwnErrors { slips, rates }) =

@@ -60,3 +60,32 @@ impl Change {
         std::mem::swap(&mut self.selection, selection);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_step_keeps_only_the_segments_that_it_changed() {
+        let before = crate::model::examples::find("waterworks").unwrap().document();
+        let mut present = before.clone();
+        present.bounds.upper = "900".into();
+        present.segments[5].steps.pop();
+        let (after, selection) = (present.clone(), &mut Selection::default());
+        let mut change =
+            Before { name: String::new(), document: before.clone(), selection: selection.clone() }
+                .until(&present);
+        for expected in [before, after] {
+            assert_eq!(
+                (
+                    change.states.items.len(),
+                    change.segments.items.len(),
+                    change.document.segments.len()
+                ),
+                (0, 1, 0)
+            );
+            change.swap(&mut present, selection);
+            assert_eq!(present, expected);
+        }
+    }
+}
