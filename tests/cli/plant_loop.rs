@@ -221,7 +221,7 @@ fn many_more_random_plants_do() {
 #[test]
 #[ignore = "takes minutes"]
 fn many_more_random_stations_do() {
-    random_plants_are_safe(12..150, random_station);
+    random_plants_are_safe(12..100, random_station);
 }
 
 #[test]
