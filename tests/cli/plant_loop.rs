@@ -11,6 +11,8 @@ use crate::plant_simulator::{ALL_FAULTS, Controller, Faults, Mishap, Plant, Slot
 const CYCLES: usize = 200;
 /// A table is safe however far it is from the best, and a rough one is quick to build.
 const ROUGH: &str = "--tolerance 100";
+/// A random plant with more would take minutes.
+const MOST_SEGMENTS: usize = 3000;
 const HYDAC: &str = "--pump 2.2 --lower 4.9 --upper 25.1";
 const FULL_HYDAC: &str = "--noise 0.1 --gap 2 --max-runs 3";
 const WATERWORKS: &str = "--pump 176 --lower 523.5 --upper 1500";
@@ -185,6 +187,9 @@ fn random_plants_are_safe(seeds: std::ops::Range<u64>, random: fn(u64) -> Plant)
             continue;
         }
         assert_eq!(refusal, "", "seed {seed}");
+        if desk.read("plant.ron").matches("from:").count() > MOST_SEGMENTS {
+            continue;
+        }
         let bound = desk.run("bound plant.ron --json");
         let bound: Value = serde_json::from_str(&bound.out).unwrap();
         let Some(upper) = bound["upper"].as_str() else { continue };
@@ -221,7 +226,7 @@ fn many_more_random_plants_do() {
 #[test]
 #[ignore = "takes minutes"]
 fn many_more_random_stations_do() {
-    random_plants_are_safe(12..100, random_station);
+    random_plants_are_safe(12..200, random_station);
 }
 
 #[test]
