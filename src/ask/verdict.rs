@@ -112,7 +112,7 @@ impl Inquiry {
         if steering.is_some() {
             return Why::default();
         }
-        let plant = self.plant_of(document).filter(|_| solution.verdict == Verdict::No);
+        let plant = (solution.verdict == Verdict::No).then(|| self.plant_of(document)).flatten();
         let explanation = match &plant {
             Some(plant) => {
                 Explanation { reasons: self.plain_causes(plant, solution, token), witness: None }

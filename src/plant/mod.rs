@@ -22,5 +22,6 @@ pub use error::{Field, PlantError};
 pub use fingerprint::is_edited;
 pub use note::Note;
 pub use reserve::reserve_parts;
+pub use rules::MOST_RUNS;
 pub use station::{mode_parts, mode_text, pump_name};
 pub use units::scaled;

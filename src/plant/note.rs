@@ -21,6 +21,13 @@ pub enum Note {
     LeftOut(ShortCut),
 }
 
+impl Note {
+    /// What is left out, in words, if this note is about that.
+    pub(crate) fn short_cut(&self) -> Option<String> {
+        if let Self::LeftOut(short_cut) = self { Some(short_cut.to_string()) } else { None }
+    }
+}
+
 /// Schedules that the plant allows and its model lacks.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum ShortCut {

@@ -13,7 +13,7 @@ use crate::model::time_of_day::TimeOfDay;
 use crate::model::time_unit::seconds_in;
 use crate::profile::{Slot, level_in, time_in};
 
-const MOST_RUNS: usize = 10_000;
+pub const MOST_RUNS: usize = 10_000;
 
 pub struct Rules {
     pub slots: Vec<Slot>,

@@ -90,10 +90,7 @@ impl Default for Builder {
 
 /// What the builder left out or assumed, without the command line's flags.
 pub fn plant_notes(ui: &mut Ui, notes: &[Note]) {
-    let left_out = notes.iter().filter_map(|note| {
-        if let Note::LeftOut(cut) = note { Some(cut.to_string()) } else { None }
-    });
-    let left_out: Vec<String> = left_out.collect();
+    let left_out: Vec<String> = notes.iter().filter_map(Note::short_cut).collect();
     for note in notes {
         let text = match note {
             Note::PricesLeftOut => {

@@ -9,14 +9,12 @@ use crate::model::setting::Setting;
 use crate::model::syntax::label::Scope;
 use crate::model::time_unit::seconds_in;
 use crate::plant::balance::Imbalance;
-use crate::plant::{Plant, mode_parts, mode_text, reserve_parts, scaled};
+use crate::plant::{MOST_RUNS, Plant, mode_parts, mode_text, reserve_parts, scaled};
 use crate::profile::{Profile, time_in};
 
 pub const ONE_START: &str = "one start in each slot";
 const MOST_INTERVALS: usize = 8;
 const MORE_STARTS: usize = 64;
-/// As many as a plant may be given.
-const ANY_STARTS: &str = "10000";
 /// In percent of what it is.
 const SMALLER: [i64; 5] = [75, 50, 25, 10, 0];
 const STRONGER: [i64; 8] = [105, 110, 125, 150, 200, 300, 500, 1000];
@@ -115,7 +113,7 @@ fn starts(plant: &Plant) -> Option<Ladder> {
         text: format!("Allow {} in {cycle}", counted(count, "start")),
         changes: at_most(count.to_string()),
     };
-    let free = at_most(if has_gap { "" } else { ANY_STARTS }.into());
+    let free = at_most(if has_gap { String::new() } else { MOST_RUNS.to_string() });
     let last = Rung { text: "Allow any number of starts".into(), changes: free.clone() };
     Some(Ladder {
         rule: Some((rule, free)),

@@ -109,7 +109,8 @@ impl Trials<'_> {
 impl Inquiry {
     /// Empty unless the model is a plant's and the verdict no. It builds and solves some dozens of plants.
     pub fn advice(&self, document: &Document, solution: &Solution, token: &Token) -> Advice {
-        let Some(plant) = self.plant_of(document).filter(|_| solution.verdict == Verdict::No)
+        let Some(plant) =
+            (solution.verdict == Verdict::No).then(|| self.plant_of(document)).flatten()
         else {
             return Advice::default();
         };
@@ -135,13 +136,7 @@ impl Inquiry {
         if imbalance.is_none() && solution.possible_readings[0].is_empty() {
             causes = self.blame(&plant, rules.into_iter().flatten().collect(), token);
             let notes = built.iter().flat_map(|built| &built.notes);
-            let short_cuts: Vec<String> = notes
-                .filter_map(|note| match note {
-                    Note::LeftOut(short_cut) => Some(short_cut.to_string()),
-
-                    _ => None,
-                })
-                .collect();
+            let short_cuts: Vec<String> = notes.filter_map(Note::short_cut).collect();
             let is_unnamed = !causes.iter().any(|cause| cause.contains(ONE_START));
             let has_rule =
                 built.iter().any(|built| built.notes.contains(&Note::OneStartInEachSlot));

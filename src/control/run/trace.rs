@@ -203,13 +203,14 @@ impl Simulation {
         for phase in &run.phases {
             let (start, end) = (began + phase.start.to_f64(), began + phase.end().to_f64());
             let (actions, own) = (phase.actions(automaton), &phase.bounds);
+            let inflow = actuators.inflow(phase).to_f64();
             let stretch = |time: [f64; 2]| Stretch {
                 segment: phase.segment,
                 position: phase.position.clone(),
                 time,
                 actions: actions.iter().copied().map(str::to_owned).collect(),
                 bounds: [&own.lower, &own.upper].map(|bound| bound.as_ref().map(Rational::to_f64)),
-                inflow: actuators.inflow(phase).to_f64(),
+                inflow,
                 price: actuators.price(phase).to_f64(),
                 idle_cost: actuators.idle_cost(phase).to_f64(),
                 ..Stretch::default()
@@ -220,7 +221,7 @@ impl Simulation {
                 extremes: phase.levels.clone(),
             };
             if !phase.delay.is_zero() {
-                let (before, inflow) = (self.starts, actuators.inflow(phase).to_f64().abs());
+                let (before, inflow) = (self.starts, inflow.abs());
                 self.engage(actions.iter().copied());
                 if let Some(plant) = &automaton.plant {
                     // A plant counts switches, and among modes only those to a stronger one.
