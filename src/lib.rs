@@ -70,7 +70,7 @@ pub use ask::{
 pub use figure::FigureFormat;
 pub use math::{Interval, IntervalSet, ParseRationalError, Rational, Token};
 pub use profile::{
-    DateOrder, DecimalMark, Fold, ImportOptions as Reading, Stamps, UnknownChoice, Values,
+    DateOrder, DecimalMark, Fold, ImportOptions as Reading, Missing, Stamps, UnknownChoice, Values,
 };
 
 /// The `seta` program: reads the process's arguments, and runs a command or opens the window.

@@ -33,6 +33,10 @@ struct Window {
 }
 
 impl eframe::App for Window {
+    fn logic(&mut self, ctx: &egui::Context, _: &mut eframe::Frame) {
+        self.workbench.guard_closing(ctx);
+    }
+
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         self.workbench.ui(ui);
         // Settings are saved in frames only, so the last input is followed by one more.

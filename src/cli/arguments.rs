@@ -1,6 +1,7 @@
 //! The commands and their flags.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use std::path::Path;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -136,6 +137,23 @@ pub enum Command {
         #[arg(long)]
         install: bool,
     },
+}
+
+impl Command {
+    /// The file that it writes, and those that it reads.
+    pub fn writes(&self) -> Option<(&Path, Vec<&Path>)> {
+        match self {
+            Self::Strategy { model, out, .. } | Self::Sweep(SweepFlags { model, out, .. }) => {
+                Some((out.as_deref()?, vec![&model.file]))
+            }
+            Self::Plot(flags) => Some((&flags.out, vec![&flags.model.file])),
+            Self::Plant(flags) => {
+                let inputs = std::iter::once(&flags.profile).chain(&flags.prices);
+                Some((flags.out.as_deref()?, inputs.map(PathBuf::as_path).collect()))
+            }
+            _ => None,
+        }
+    }
 }
 
 #[derive(Args, Clone)]

@@ -20,6 +20,8 @@ use clap::Parser;
 use arguments::{Arguments, Command};
 use output::{Failure, Report};
 
+use crate::model::file::encoding;
+
 /// Runs the program. Without a subcommand it calls `open_window` with the file, if one is named.
 pub fn run<E: Display>(open_window: fn(Option<PathBuf>) -> Result<(), E>) -> ExitCode {
     let arguments = match Arguments::try_parse() {
@@ -45,6 +47,9 @@ pub fn answer(words: &[&str]) -> serde_json::Value {
 }
 
 fn dispatch(command: Command) -> Result<Report, Failure> {
+    if let Some((out, inputs)) = command.writes() {
+        encoding::spare_inputs(out, inputs)?;
+    }
     match command {
         Command::Example { name } => produce::example(name.as_deref()),
         Command::Check(model) => analyse::check(&model),

@@ -10,6 +10,8 @@ use crate::model::setting::{About, Group, Kind, Need, Setting, Texts};
 use crate::plant::Plant;
 use crate::profile::{ImportOption, ImportOptions, Profile};
 
+const PRICES_HEADING: &str = "The prices";
+
 #[derive(Args)]
 pub struct PlantFlags {
     /// A table of consumption as text, .xlsx or .ods, an EPANET file, or - for standard input
@@ -25,6 +27,9 @@ pub struct PlantFlags {
     description: Option<String>,
     #[command(flatten)]
     pub tables: TableFlags,
+    /// Prices from a second file, in any form that a profile may have
+    #[arg(long, value_name = "FILE", help_heading = PRICES_HEADING)]
+    pub prices: Option<PathBuf>,
 }
 
 impl PlantFlags {
@@ -53,9 +58,16 @@ fn import_flag(option: ImportOption) -> Arg {
         ImportOptions::default().set(option, Some(text)).map(|()| text.to_owned())
     };
     let arg = Arg::new(flag).long(flag).value_name(value).value_parser(checked);
-    let arg = arg.allow_hyphen_values(matches!(option, ImportOption::Step | ImportOption::Scale));
-    arg.help(option.help().trim_end_matches('.'))
-        .help_heading("The profile, where it leaves a choice")
+    use ImportOption::{PriceColumn, PriceUnit, Scale, Step, Tariff, Where};
+    let is_of_prices = matches!(option, PriceColumn | PriceUnit | Tariff);
+    arg.allow_hyphen_values(matches!(option, Step | Scale | Tariff))
+        .action(if option == Where { ArgAction::Append } else { ArgAction::Set })
+        .help(option.help().trim_end_matches('.'))
+        .help_heading(if is_of_prices {
+            PRICES_HEADING
+        } else {
+            "The profile, where it leaves a choice"
+        })
 }
 
 fn flag(setting: Setting) -> Arg {
@@ -118,9 +130,10 @@ impl FromArgMatches for TableFlags {
             }
         }
         for &option in ImportOption::ALL {
-            let text = matches.get_one::<String>(option.words()[0]).map(String::as_str);
+            let texts = matches.get_many::<String>(option.words()[0]);
+            let text = texts.map(|texts| texts.cloned().collect::<Vec<String>>().join("\n"));
             import
-                .set(option, text)
+                .set(option, text.as_deref())
                 .map_err(|error| clap::Error::raw(ErrorKind::InvalidValue, error))?;
         }
         import.needs_prices = Plant::has_power(&texts);

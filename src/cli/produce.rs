@@ -66,8 +66,19 @@ pub fn completions(shell: clap_complete::Shell) -> Report {
 
 pub fn plant(flags: &PlantFlags) -> Result<Report, Failure> {
     let file = flags.profile.to_string_lossy();
-    let profile = Profile::read(&bytes(&flags.profile)?, &file, &flags.tables.import)
-        .map_err(|error| Failure::input(format_args!("{file}: {error}")))?;
+    let mut import = flags.tables.import.clone();
+    if let Some(prices) = &flags.prices {
+        if prices.as_os_str() == "-" && *prices == flags.profile {
+            return Err(Failure::in_flag("--prices -", "standard input is the profile already"));
+        }
+        import.set_prices(bytes(prices)?, &prices.to_string_lossy());
+    }
+    let profile = Profile::read(&bytes(&flags.profile)?, &file, &import).map_err(|error| {
+        match error.is_in_the_prices() {
+            true => Failure::input(error),
+            false => Failure::input(format_args!("{file}: {error}")),
+        }
+    })?;
     let Built { document, notes, .. } = flags.plant(&profile).build().map_err(Failure::input)?;
     let about_profile = profile.notes.iter().map(ToString::to_string);
     let notes: Vec<String> = about_profile.chain(notes.iter().map(ToString::to_string)).collect();

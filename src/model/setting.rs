@@ -116,7 +116,7 @@ settings! {
     Pump {
         flag: "pump", home: Key("pump"), kind: Rate, group: Pump, need: Required,
         name: "pump rate", caption: "Rate", label: "Pump rate", default: "",
-        help: "What a pump delivers, in the unit of the consumption: 176, 176+-8 or 176+-5%; negative if it drains. Repeat it for pumps that may run together",
+        help: "What a pump delivers, in the unit of the consumption or in its own: 176, 176+-8, 176+-5% or 50l/s; negative if it drains. Repeat it for pumps that may run together",
     }
     Mode {
         flag: "mode", home: Key("modes"), kind: Mode, group: Pump, need: Rare,
@@ -151,7 +151,7 @@ settings! {
     Slots {
         flag: "slots", home: Key("pump_slots"), kind: List, group: Pump, need: Rare,
         name: "the pump's slots", caption: "In slots", label: "In the slots", default: "all",
-        help: "The slots in which the pump may run, from 1, as 2,4,6-8",
+        help: "The slots in which the pump may run, from 1, as 2,4,6-8, or its hours, as 22:00-06:00",
     }
     Noise {
         flag: "noise", home: Key("noise"), kind: Rate, group: Uncertainty, need: Common,

@@ -258,3 +258,30 @@ fn steps_may_have_several_actions_and_bounds_of_their_own() {
     spilling.bounds.spill = true;
     assert_eq!(spilling.describe(check(&spilling).faults[0].place), "segment , step 1, upper");
 }
+
+#[test]
+fn every_spelling_that_ron_allows_means_the_same() {
+    let file = |before: &str, record: &str, upper: &str, rate: &str| {
+        format!(
+            r#"{before}(version: 1, bounds: {record}(lower: 0, upper: {upper}), initial: (state: "s"),
+            clocks: ["x"], states: [(name: "s")],
+            segments: [(name: "c", from: "s", to: "s", steps: [(rate: {rate}, guard: "x == 1")])])"#
+        )
+    };
+    let plain = automaton(file("", "", "16", "[-1, 2.5]").as_bytes());
+    for text in [
+        file("", "", "0x10", "[\n -1,\n 2.5,\n]"),
+        file("", "", "0b1_0000u8", "[-1, /* at most */ 2.5 // measured\n]"),
+        file("", "Bounds /* of the tank */ ", "16.0f64", "[-0o1, 25e-1f32]"),
+        file(
+            "#![enable(explicit_struct_names)]\nModel // ours\n",
+            "Bounds",
+            "+16i32",
+            r#"["-1", "5/2"]"#,
+        ),
+        file("/* a /* nested */ remark */", "", "16.", "[-1_i8, .25e1]"),
+    ] {
+        assert_eq!(automaton(text.as_bytes()), plain, "{text}");
+    }
+    assert!(!errors(&(file("", "", "16", "1") + "/* never closed")).is_empty());
+}

@@ -16,12 +16,12 @@ use super::timeline::Timeline;
 use crate::math::Rational;
 use crate::model::description::{Description, SlotLabels};
 use crate::model::document::{Document, Param, Units};
-use crate::model::setting::{Home, Setting, Texts};
+use crate::model::setting::{Home, Kind, Setting, Texts};
 use crate::model::syntax::label::Scope;
 use crate::model::time_of_day::TimeOfDay;
 use crate::model::time_unit::seconds_in;
 use crate::model::{Automaton, Diagnostic, Place, check, limits};
-use crate::profile::{Profile, Slot, level_in, time_in};
+use crate::profile::{Profile, Slot, time_in};
 use std::sync::Arc;
 
 const BUILDERS_PARAMS: [&str; 7] = [PUMP, NOISE_RATE, NOISE_SHARE, POWER, SENSOR, GAP, TIMER];
@@ -56,6 +56,13 @@ impl Plant {
             (document.params.iter().cloned()).partition(|param| is_builders(&param.name));
         let scope = scope_of(&document.params);
         let factor = rules::rate_factor(&description).unwrap_or(Rational::ONE);
+        // Enough of the plant to tell what its typed rates come to.
+        let typed = Description {
+            settings: description.settings.clone(),
+            rate_unit: description.rate_unit.clone(),
+            ..Description::default()
+        };
+        let typed = Self { description: typed, ..Self::default() };
         let texts = &mut description.settings;
         for (setting, place) in placed() {
             texts[setting] = document.text_at(place);
@@ -85,8 +92,13 @@ impl Plant {
                 }
                 _ => continue,
             };
-            // A time keeps the unit in which it was typed, unless it has been changed.
-            if number.is_none() || time_in(&texts[setting], &document.units.time).ok() != number {
+            // A value keeps the unit in which it was typed, unless it has been changed.
+            let bare = typed.level(setting);
+            let has_own_unit = bare != texts[setting] || setting.about().kind == Kind::Time;
+            if number.is_none()
+                || !has_own_unit
+                || time_in(&bare, &document.units.time).ok() != number
+            {
                 texts[setting] = value;
             }
         }
@@ -117,8 +129,7 @@ impl Plant {
 
     /// As the model has it, without any unit of its own.
     pub fn level(&self, setting: Setting) -> String {
-        let text = &self.description.settings[setting];
-        level_in(text, &self.units.energy).map_or(text.clone(), |level| level.exact_text())
+        self.bare(setting).unwrap_or_else(|_| self.description.settings[setting].clone())
     }
 
     /// The setting that a parameter of the built model stands for, and what turns its value into that.
@@ -186,7 +197,7 @@ impl Plant {
     }
 
     pub(super) fn rules(&self) -> Result<Rules, PlantError> {
-        Rules::read(&self.description, &self.units, &scope_of(&self.params))
+        Rules::read(&self.bared()?.description, &self.units, &scope_of(&self.params))
     }
 
     /// Whether it pays for power, so that its profile needs prices.
@@ -200,8 +211,10 @@ impl Plant {
     pub fn build(&self) -> Result<Built, PlantError> {
         let rules = self.rules()?;
         let timeline = Timeline::new(&rules, None)?;
-        let (mut document, mut notes) = (self.outline(&rules), general_notes(&timeline));
-        let is_by_the_clock = self.description.settings[Setting::Reserve].contains(':');
+        let (mut document, mut notes) = (self.bared()?.outline(&rules), general_notes(&timeline));
+        let is_by_the_clock = [Setting::Reserve, Setting::Slots]
+            .iter()
+            .any(|it| self.description.settings[*it].contains(':'));
         notes.extend((is_by_the_clock && rules.start.is_none()).then_some(Note::MidnightAssumed));
         (document.states, document.segments) =
             if !rules.limits_switches() && !rules.has_timer() && rules.start_cost.is_zero() {
@@ -238,7 +251,7 @@ impl Plant {
         }
     }
 
-    /// The document without its states and segments.
+    /// The document without its states and segments, from bare settings.
     fn outline(&self, rules: &Rules) -> Document {
         let texts = &self.description.settings;
         let rate = |name: &str, typed: &str| match Scope::default().number(typed) {
@@ -260,7 +273,7 @@ impl Plant {
                 Noise::Share(share) => Some(param(NOISE_SHARE, &share.exact_text())),
             },
             (has_params && rules.station.has_power).then(|| param(POWER, &texts[Setting::Power])),
-            rules.has_sensor.then(|| param(SENSOR, &self.level(Setting::Sensor))),
+            rules.has_sensor.then(|| param(SENSOR, &texts[Setting::Sensor])),
         ];
         let clocks = [Some(SPAN_CLOCK), rules.spacing().is_positive().then_some(SWITCH_CLOCK)];
         let mut document = Document {
@@ -271,7 +284,7 @@ impl Plant {
             clocks: clocks.into_iter().flatten().map(str::to_owned).collect(),
             ..Document::default()
         };
-        placed().for_each(|(setting, place)| document.set_text_at(place, self.level(setting)));
+        placed().for_each(|(setting, place)| document.set_text_at(place, texts[setting].clone()));
         document.bounds.spill = texts.is_on(Setting::Spill);
         document.bounds.sensor = if rules.has_sensor { SENSOR } else { "" }.into();
         document.bounds.memory = rules.read_every != rules.cycle;

@@ -75,8 +75,14 @@ pub(super) enum Cause {
     ShareTooLarge,
     #[error("a share of an idle slot's consumption is nothing; give idle noise as a rate")]
     IdleShare,
-    #[error("`{part}` names no slot: the profile has slots 1 to {count}, listed like 2,4,6-8")]
+    #[error(
+        "`{part}` names no slot: the profile has slots 1 to {count}, listed like 2,4,6-8 or 22:00-06:00"
+    )]
     UnknownSlot { part: String, count: usize },
+    #[error(
+        "the profile does not say when the times of `{0}` are; list the slots by their numbers"
+    )]
+    SlotsWithoutClock(String),
     #[error("it must be a whole number from 1 to {most}")]
     NoCount { most: usize },
     #[error("give either the exact number or the most, not both")]
@@ -85,7 +91,9 @@ pub(super) enum Cause {
     RunsWithoutGap,
     #[error("{runs} runs do not fit into the cycle of {cycle}, with this time between switches")]
     RunsDoNotFit { runs: usize, cycle: String },
-    #[error("the profile has no prices; add a column of them, or leave the power out")]
+    #[error(
+        "the profile has no prices; give a tariff, a file or a column of them, or leave the power out"
+    )]
     NoPrices,
     #[error(
         "no switch can be sure to fall between two readings; read less often than every {least}"
@@ -125,6 +133,10 @@ pub(super) enum Cause {
     NoVessel,
     #[error("`{from}` cannot be turned into `{to}`")]
     OtherUnit { from: String, to: String },
+    #[error(
+        "the profile has no unit that `{0}` could be turned into; give it one, or a bare number here"
+    )]
+    NoUnit(String),
 }
 
 impl Cause {

@@ -8,6 +8,7 @@ mod build;
 mod error;
 mod fingerprint;
 mod forms;
+mod hours;
 mod note;
 mod reserve;
 mod rules;

@@ -1,6 +1,7 @@
 //! A plant's description as checked numbers.
 
 use super::error::{Cause, Field, PlantError};
+use super::hours;
 use super::reserve::{self, Reserve};
 use super::station::Station;
 use crate::math::Rational;
@@ -11,7 +12,7 @@ use crate::model::setting::{Setting, Texts};
 use crate::model::syntax::label::Scope;
 use crate::model::time_of_day::TimeOfDay;
 use crate::model::time_unit::seconds_in;
-use crate::profile::{Slot, level_in, time_in};
+use crate::profile::{Slot, time_in};
 
 pub const MOST_RUNS: usize = 10_000;
 
@@ -75,7 +76,7 @@ pub fn given(text: &str) -> Option<&str> {
 }
 
 impl Rules {
-    /// `scope` has the parameters that the description's numbers may use.
+    /// The settings have no units of their own. `scope` has the parameters that the description's numbers may use.
     pub fn read(
         description: &Description,
         units: &Units,
@@ -104,18 +105,18 @@ impl Rules {
             station: Station::read(texts, scope, &rate_factor(description)?)?,
             reserves: Vec::new(),
             noise: noise(texts, scope)?,
-            may_pump: chosen_slots(&texts[Setting::Slots], slots.len())?,
+            may_pump: Vec::new(),
             read_every: time(Setting::ReadEvery)?.unwrap_or(cycle.clone()),
             gap: time(Setting::Gap)?,
             starts: starts(texts)?,
             start_cost: size(Setting::StartCost)?.unwrap_or_default(),
-            has_sensor: level_in(&texts[Setting::Sensor], &units.energy).is_some()
-                || size(Setting::Sensor)?.is_some(),
+            has_sensor: size(Setting::Sensor)?.is_some(),
             spills: texts.is_on(Setting::Spill),
             timer: time(Setting::Timer)?.unwrap_or_default(),
             slots,
             cycle,
         };
+        (rules.slots, rules.may_pump) = hours::open_slots(&texts[Setting::Slots], &rules)?;
         rules.reserves = reserve::read(texts, scope, &rules)?;
         if given(&texts[Setting::Vessel]).is_some_and(|name| Vessel::named(name).is_none()) {
             return Err(Cause::NoVessel.at(Setting::Vessel));
@@ -289,24 +290,4 @@ fn starts(texts: &Texts) -> Result<Starts, PlantError> {
         (None, Some(most)) => count(most, Setting::MaxRuns).map(Starts::AtMost),
         (Some(_), Some(_)) => Err(Cause::TwoCounts.at(Setting::Runs)),
     }
-}
-
-/// For each of `count` slots, whether the list names it. An empty list names them all.
-fn chosen_slots(list: &str, count: usize) -> Result<Vec<bool>, PlantError> {
-    let list = list.replace(['–', '−'], "-");
-    let parts: Vec<&str> = list
-        .split(|c: char| c == ',' || c == ';' || c.is_whitespace())
-        .filter(|part| !part.is_empty())
-        .collect();
-    let mut chosen = vec![parts.is_empty(); count];
-    for part in parts {
-        let (first, last) = part.split_once('-').unwrap_or((part, part));
-        match (first.parse::<usize>(), last.parse::<usize>()) {
-            (Ok(first), Ok(last)) if 1 <= first && first <= last && last <= count => {
-                chosen[first - 1..last].fill(true)
-            }
-            _ => return Err(Cause::UnknownSlot { part: part.into(), count }.at(Setting::Slots)),
-        }
-    }
-    Ok(chosen)
 }

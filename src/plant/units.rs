@@ -9,7 +9,7 @@ use crate::math::Rational;
 use crate::model::setting::{Kind, Setting};
 use crate::model::syntax::label::Scope;
 use crate::model::time_unit::seconds_in;
-use crate::profile::{Profile, alike, amount_size, rate_parts};
+use crate::profile::{Profile, alike, amount_size, number_in, own_unit, rate_parts, time_in};
 
 const TIMES: [&str; 4] = ["s", "min", "h", "d"];
 
@@ -54,21 +54,49 @@ fn rate_size(unit: &str, other: &str) -> Option<Rational> {
     Some(amount_size(&amount, &other_amount)? / time_size(&per, &other_per)?)
 }
 
-/// `15min` or `300 m3`, and not a sum or a product with parameters.
-fn has_own_unit(text: &str) -> bool {
-    text.trim_start().starts_with(|c: char| c.is_ascii_digit() || "-.".contains(c))
-        && !text.trim_start()[1..].contains(['*', '/', '+', '-', '('])
+/// The unit that an amount has of its own, after its centre or after its error.
+fn unit_of(text: &str) -> Option<&str> {
+    amount_parts(text).into_iter().find_map(|part| Some(own_unit(part)?.1))
+}
+
+/// The centre and the error of `176+-8`. The error may be empty.
+fn amount_parts(text: &str) -> [&str; 2] {
+    let parts = ["+-", "±"].iter().find_map(|sign| text.split_once(sign));
+    <[&str; 2]>::from(parts.unwrap_or((text, ""))).map(str::trim)
+}
+
+/// An amount that has a unit of its own, as a label in another. A part without a unit has the other part's.
+fn without_unit(
+    text: &str,
+    unit: &str,
+    size: fn(&str, &str) -> Option<Rational>,
+    setting: Setting,
+) -> Result<String, PlantError> {
+    let Some(shared) = unit_of(text) else { return Ok(text.into()) };
+    let part = |part: &str| {
+        let (figures, own) = own_unit(part).unwrap_or((part, shared));
+        let other_unit = || Cause::OtherUnit { from: own.into(), to: unit.into() };
+        let cause = || if unit.is_empty() { Cause::NoUnit(own.into()) } else { other_unit() };
+        let factor = size(own, unit).ok_or_else(|| cause().at(setting))?;
+        Ok(number_in(figures).map_or(figures.into(), |number| (number * factor).exact_text()))
+    };
+    match amount_parts(text) {
+        [centre, ""] => part(centre),
+        [centre, error] => Ok(format!("{}+-{}", part(centre)?, part(error)?)),
+    }
 }
 
 /// A number or an amount times `factor`, in the form that it had. A share stays a share, and what
 /// has a unit of its own stays as it is.
 pub fn scaled(text: &str, factor: &Rational) -> String {
     let scope = Scope::default();
-    if *factor == Rational::ONE || text.trim().is_empty() {
+    if *factor == Rational::ONE || text.trim().is_empty() || unit_of(text).is_some() {
         return text.into();
     }
-    if let Some((centre, error)) = ["+-", "±"].iter().find_map(|sign| text.split_once(sign)) {
-        return format!("{}+-{}", scaled(centre.trim(), factor), scaled(error.trim(), factor));
+    if let [centre, error] = amount_parts(text)
+        && !error.is_empty()
+    {
+        return format!("{}+-{}", scaled(centre, factor), scaled(error, factor));
     }
     match scope.amount(text) {
         Ok(amount) if amount.is_point() => (amount.lo * factor).exact_text(),
@@ -77,7 +105,9 @@ pub fn scaled(text: &str, factor: &Rational) -> String {
             (amount.lo * factor).exact_text(),
             (amount.hi * factor).exact_text()
         ),
-        Err(_) if text.trim_end().ends_with(['%', '％']) || has_own_unit(text) => text.into(),
+        Err(_) if text.trim_end().ends_with(['%', '％']) || time_in(text, "s").is_ok() => {
+            text.into()
+        }
         Err(_) => format!("{}*({text})", factor.exact_text()),
     }
 }
@@ -89,6 +119,44 @@ impl Plant {
             time: self.units.time.clone(),
             rate: self.description.rate_unit.clone(),
         }
+    }
+
+    /// A setting with all its levels, rates and powers in the plant's units, and none of their own.
+    pub fn bare(&self, setting: Setting) -> Result<String, PlantError> {
+        let level = |text: &str| without_unit(text, &self.units.energy, amount_size, setting);
+        let rate = |text: &str| without_unit(text, &self.description.rate_unit, rate_size, setting);
+        let power = |text: &str| without_unit(text, "kW", rate_size, setting);
+        let entry = |text: &str| match setting.about().kind {
+            Kind::Level => level(text),
+            Kind::Rate => rate(text),
+            Kind::Power => power(text),
+            Kind::Mode => {
+                let [name, own_rate, own_power] = mode_parts(text);
+                Ok(Some(mode_text([name, &rate(own_rate)?, &power(own_power)?]))
+                    .filter(|it| !it.is_empty())
+                    .unwrap_or(text.into()))
+            }
+            Kind::Reserve => reserve_parts(text).map_or(Ok(text.into()), |[from, to, held]| {
+                Ok(format!("{from}-{to}={}", level(held)?))
+            }),
+            _ => Ok(text.into()),
+        };
+        let texts = &self.description.settings;
+        let entries = if setting.is_repeated() {
+            texts.entries(setting)
+        } else {
+            vec![texts[setting].as_str()]
+        };
+        Ok(entries.into_iter().map(entry).collect::<Result<Vec<String>, PlantError>>()?.join("; "))
+    }
+
+    /// The same plant, with all settings [bare](Self::bare).
+    pub fn bared(&self) -> Result<Self, PlantError> {
+        let mut plant = self.clone();
+        for setting in Setting::ALL {
+            plant.description.settings[setting] = self.bare(setting)?;
+        }
+        Ok(plant)
     }
 
     /// Multiplies the rate of each pump or mode.

@@ -12,6 +12,8 @@ pub type Result<T> = std::result::Result<T, ProfileError>;
 pub struct ProfileError {
     line: Option<usize>,
     cause: Cause,
+    /// Its name, if the fault lies in the file of prices.
+    price_file: Option<Box<str>>,
 }
 
 /// Each message ends so that the flag of its [`Cause::setting`] can follow.
@@ -27,6 +29,16 @@ pub enum Cause {
         "this workbook is in an old or binary format, or has a password; save it as .xlsx or .ods"
     )]
     ClosedWorkbook,
+    #[error("this is {0}, which Seta does not read; save the table as CSV, .xlsx or .ods")]
+    OtherFormat(&'static str),
+    #[error(
+        "the formula in column {0} was saved without its value; open the workbook in a spreadsheet, and save it again"
+    )]
+    UnsavedFormula(usize),
+    #[error(
+        "one amount is merged over several rows, and may be that of each or of all; give each row its own"
+    )]
+    MergedAmount,
     #[error("a quotation mark opens here and swallows the rows below; close or remove it")]
     OpenQuote,
     #[error(
@@ -39,12 +51,26 @@ pub enum Cause {
     Unknown { setting: ImportOption, name: String, known: Vec<String> },
     #[error("no column holds the {}; name one", .0.noun())]
     NoColumn(ImportOption),
+    #[error("no column holds the price; name one")]
+    NoPrices,
+    #[error(
+        "no column holds the consumption, only prices; give a file of consumption first, and this one for its prices"
+    )]
+    OnlyPrices,
+    #[error("`{column}` tells of several series, {}; choose one, as `{column}={}`,", listed(.labels, "and"), .labels[0])]
+    SeveralSeries { column: String, labels: Vec<String> },
+    #[error("`{0}` is not a condition such as `meter=A7`; correct it")]
+    BadCondition(String),
+    #[error("`{0}` leaves the unit in doubt; give it")]
+    DoubtfulUnit(String),
     #[error("`{0}` cannot serve twice; choose another column")]
     SameColumn(String),
     #[error("the {what} is missing")]
     Missing { what: &'static str },
     #[error("the {what} `{cell}` is not a number")]
     NotANumber { what: &'static str, cell: String },
+    #[error("{0}; fill it in, or fold the series, which skips it,")]
+    NotRecorded(Box<Cause>),
     #[error(
         "the {what} `{cell}` is ambiguous: it may hold a decimal mark or a thousands separator; say which mark the file uses"
     )]
@@ -53,6 +79,12 @@ pub enum Cause {
     OtherUnit { what: &'static str, cell: String, unit: String },
     #[error("`{0}` is not a date or time of the kind that the other rows have")]
     NotATime(String),
+    #[error("`{0}` is not a date or time that Seta knows; write it like 2025-01-31 06:00")]
+    UnknownTime(String),
+    #[error(
+        "`{0}` has no unit, and fits the times in none; add one to the heading, such as `duration (min)`"
+    )]
+    NoDurationUnit(String),
     #[error("`{0}` may have the day or the month first; say which")]
     AmbiguousDate(String),
     #[error("the duration {0} is not positive; give each slot's length, not its start")]
@@ -65,6 +97,10 @@ pub enum Cause {
     RisingValues(String),
     #[error("the meter's total falls from {from} to {to}")]
     MeterFalls { from: String, to: String },
+    #[error(
+        "a running total does not tell when it rose in a gap, so missing rows cannot count as zero"
+    )]
+    GapInTotal,
     #[error(
         "`{0}` may be a summary of the rows above, or a slot; remove it, or give it another label"
     )]
@@ -103,6 +139,22 @@ pub enum Cause {
     MixedUnits { time: String, per: String },
     #[error("a price in `{0}` is not one per kWh or MWh; choose another column")]
     PriceUnit(String),
+    #[error("`{0}` is not a unit of price such as EUR/MWh or ct/kWh; correct it")]
+    BadPriceUnit(String),
+    #[error("the tariff: {0}; correct it")]
+    Tariff(String),
+    #[error(
+        "the prices can come from a column, a tariff or a second file, but from only one of them"
+    )]
+    TwoPriceSources,
+    #[error("there is no price for {0}")]
+    NoPriceAt(String),
+    #[error("the prices have dates and the consumption has none; fold both into a day")]
+    PricesHaveDates,
+    #[error(
+        "times without a unit cannot be joined with prices; give the consumption's unit, such as m3/h,"
+    )]
+    JoinWithoutUnit,
     #[error("{0} slots are more than the limit of {limit}; fold them", limit = super::limits::SLOTS)]
     TooManySlots(usize),
     #[error("times without a unit cannot be folded; give the consumption's unit, such as m3/h,")]
@@ -115,8 +167,13 @@ pub enum Cause {
     NetworkSetting(String),
     #[error("the network has no patterns")]
     NoPatterns,
-    #[error("the prices' pattern `{0}` does not repeat with the demand's; choose another")]
-    PatternLengths(String),
+    #[error("the pumps {} pay different prices; choose one", listed(.0, "and"))]
+    PumpsDiffer(Vec<String>),
+    #[error(
+        "the consumption and the prices repeat together only after more than the limit of {} slots",
+        super::limits::SLOTS
+    )]
+    LongCommonCycle,
 }
 
 impl Cause {
@@ -135,28 +192,63 @@ impl Cause {
             }
             Self::NoTimeUnit(_) => ImportOption::Step,
             Self::BadScale(_) => ImportOption::Scale,
-            Self::Gap { .. } | Self::TooManySlots(_) => ImportOption::Fold,
-            Self::PriceUnit(_) | Self::PatternLengths(_) => ImportOption::PriceColumn,
-            Self::FoldWithoutUnit => ImportOption::Unit,
+            Self::Gap { .. }
+            | Self::TooManySlots(_)
+            | Self::NotRecorded(_)
+            | Self::PricesHaveDates => ImportOption::Fold,
+            Self::PriceUnit(_) | Self::NoPrices | Self::PumpsDiffer(_) => ImportOption::PriceColumn,
+            Self::BadPriceUnit(_) => ImportOption::PriceUnit,
+            Self::Tariff(_) => ImportOption::Tariff,
+            Self::SeveralSeries { .. } | Self::BadCondition(_) => ImportOption::Where,
+            Self::FoldWithoutUnit | Self::JoinWithoutUnit | Self::DoubtfulUnit(_) => {
+                ImportOption::Unit
+            }
             _ => return None,
         })
     }
 
+    /// Those of both ways on.
+    pub fn settings(&self) -> Vec<ImportOption> {
+        let gap = matches!(self, Self::Gap { .. }).then_some(ImportOption::Missing);
+        self.setting().into_iter().chain(gap).collect()
+    }
+
+    /// A second way on, which follows the first: its words, and its flags.
+    fn otherwise(&self) -> [&'static str; 2] {
+        match self {
+            Self::Gap { .. } => [", or say that nothing was consumed then", " with --missing zero"],
+            Self::NoPrices => {
+                [", or give a tariff or a file of prices", " with --tariff or --prices"]
+            }
+            Self::OnlyPrices => ["", " with --prices"],
+            _ => ["", ""],
+        }
+    }
+
     pub(super) fn at(self, line: usize) -> ProfileError {
-        ProfileError { line: Some(line), cause: self }
+        ProfileError { line: Some(line), ..self.into() }
     }
 }
 
 impl From<Cause> for ProfileError {
     fn from(cause: Cause) -> Self {
-        Self { line: None, cause }
+        Self { line: None, cause, price_file: None }
     }
 }
 
 impl ProfileError {
-    /// The line of a text, or the row of a sheet, from 1.
+    /// The line of the profile's text, or the row of its sheet, from 1.
     pub fn line(&self) -> Option<usize> {
-        self.line
+        self.line.filter(|_| self.price_file.is_none())
+    }
+
+    /// Such a message names its file.
+    pub fn is_in_the_prices(&self) -> bool {
+        self.price_file.is_some()
+    }
+
+    pub(super) fn in_price_file(self, name: &str) -> Self {
+        Self { price_file: Some(name.into()), ..self }
     }
 
     /// What is wrong.
@@ -166,18 +258,21 @@ impl ProfileError {
 
     /// The message for those who have fields to fill in, and no flags.
     pub(crate) fn without_flag(&self) -> String {
-        self.located().trim_end_matches(',').to_owned()
+        self.located().trim_end_matches(',').to_owned() + self.cause.otherwise()[0]
     }
 
     fn located(&self) -> String {
-        self.line.map_or(String::new(), |line| format!("line {line}: ")) + &self.cause.to_string()
+        let file = self.price_file.as_ref().map_or(String::new(), |name| format!("in {name}: "));
+        let line = self.line.map_or(String::new(), |line| format!("line {line}: "));
+        format!("{file}{line}{}", self.cause)
     }
 }
 
 impl fmt::Display for ProfileError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.located())?;
-        self.cause.setting().map_or(Ok(()), |setting| write!(f, " with {}", setting.flag()))
+        self.cause.setting().map_or(Ok(()), |setting| write!(f, " with {}", setting.flag()))?;
+        f.write_str(&self.cause.otherwise().concat())
     }
 }
 

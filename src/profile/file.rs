@@ -1,17 +1,22 @@
 //! A file that is read once, and asked for its profile under any number of settings.
 
+use std::sync::{Arc, OnceLock};
+
 use super::Profile;
 use super::cell::Kind;
+use super::cell::heading::Role;
 use super::epanet::{self, Network};
-use super::error::{Cause, Result};
+use super::error::{Cause, ProfileError, Result};
 use super::note::Note;
 use super::options::{ImportOption, ImportOptions};
-use super::source::rows::narrow;
-use super::source::{text, workbook};
+use super::series::{Series, tariff};
+use super::source::rows::{narrow, within};
+use super::source::{sheet, text, workbook};
 use super::table::columns::{self, Chooser};
 use super::table::layout::Layout;
-use super::table::{extract, numeric_times};
+use super::table::{extract, numeric_times, selection};
 use crate::model::file::encoding;
+use crate::model::limits::FILE_BYTES;
 
 /// So many rows are shown.
 const PREVIEW_ROWS: usize = 200;
@@ -37,13 +42,49 @@ struct Sheet {
     is_hidden: bool,
     /// `None` where no row has a number.
     layout: Option<Layout>,
+    /// What may be the reason for that.
+    unsaved: Option<ProfileError>,
 }
 
-impl From<workbook::Sheet> for Sheet {
-    fn from(workbook::Sheet { name, is_hidden, rows }: workbook::Sheet) -> Self {
-        let mut layout = Layout::find(rows);
+impl From<sheet::Sheet> for Sheet {
+    fn from(sheet::Sheet { name, is_hidden, rows, view }: sheet::Sheet) -> Self {
+        let mut layout = Layout::find(rows, &view);
         layout.iter_mut().for_each(numeric_times::spell_out);
-        Self { name, is_hidden, layout }
+        let unsaved = view
+            .unsaved
+            .first_key_value()
+            .map(|(column, line)| Cause::UnsavedFormula(column + 1).at(*line));
+        Self { name, is_hidden, layout, unsaved }
+    }
+}
+
+/// The second file, which is read when it is first needed.
+#[derive(Clone, Debug)]
+pub(crate) struct PriceFile {
+    pub name: String,
+    bytes: Arc<[u8]>,
+    table: Arc<OnceLock<Result<Table>>>,
+}
+
+impl PartialEq for PriceFile {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+            && (Arc::ptr_eq(&self.bytes, &other.bytes) || self.bytes == other.bytes)
+    }
+}
+
+impl Eq for PriceFile {}
+
+impl PriceFile {
+    pub(super) fn new(bytes: &[u8], name: &str) -> Self {
+        Self { name: name.into(), bytes: bytes.into(), table: Arc::default() }
+    }
+
+    fn table(&self) -> Result<&Table> {
+        self.table
+            .get_or_init(|| Table::read(&self.bytes, &self.name))
+            .as_ref()
+            .map_err(Clone::clone)
     }
 }
 
@@ -64,11 +105,16 @@ pub struct Preview {
     pub consumption: Option<usize>,
     pub price: Option<usize>,
     pub is_network: bool,
+    /// The conditions that would keep only some rows, here or in the file of prices.
+    pub conditions: Vec<String>,
+    /// Of the file of prices.
+    pub of_prices: Option<Box<Preview>>,
 }
 
 impl Table {
     /// The contents decide what kind of file it is; the name only marks an EPANET file.
     pub fn read(bytes: &[u8], file_name: &str) -> Result<Self> {
+        within(bytes.len().div_ceil(1 << 20), FILE_BYTES >> 20, "MiB")?;
         if workbook::is_workbook(bytes) {
             let sheets = workbook::sheets(bytes)?.into_iter().map(Sheet::from).collect();
             return Ok(Self { content: Content::Sheets(sheets), text: None, separator: b'\t' });
@@ -79,11 +125,14 @@ impl Table {
         } else {
             decoded.text.chars().map(narrow).collect()
         };
+        if let Some(format) = text::other_format(bytes, &text) {
+            return Err(Cause::OtherFormat(format).into());
+        }
         let (content, separator) = if epanet::is_network(&text, file_name) {
-            (Content::Network(Network::read(&text)?), 0)
+            (Content::Network(epanet::parse(&text)?), 0)
         } else {
             let (rows, separator) = text::rows(&text)?;
-            let sheet = workbook::Sheet { name: String::new(), is_hidden: false, rows }.into();
+            let sheet = sheet::Sheet { rows, ..Default::default() }.into();
             (Content::Sheets(vec![sheet]), separator)
         };
         let is_wide = bytes.starts_with(&[0xff, 0xfe])
@@ -94,12 +143,15 @@ impl Table {
         Ok(Self { content, text, separator })
     }
 
-    pub fn profile(&self, import: &ImportOptions) -> Result<Profile> {
+    fn series(&self, import: &ImportOptions) -> Result<Series> {
         let (mut series, source) = match &self.content {
             Content::Network(network) => (network.series(import)?, self.text.clone()),
             Content::Sheets(sheets) => {
                 let chosen = choose_sheet(sheets, import)?;
-                let layout = sheets[chosen].layout.as_ref().ok_or(Cause::NoRows)?;
+                let layout = sheets[chosen]
+                    .layout
+                    .as_ref()
+                    .ok_or_else(|| no_rows(&sheets[chosen..=chosen]))?;
                 let mut others = names(sheets);
                 let sheet = Note::Sheet { name: others.remove(chosen), others };
                 (
@@ -109,10 +161,92 @@ impl Table {
             }
         };
         series.notes.splice(0..0, source);
-        series.profile(import)
+        Ok(series)
+    }
+
+    /// Whether a condition on the rows is about a column of this file.
+    fn has_column_of(&self, condition: &str) -> bool {
+        let Content::Sheets(sheets) = &self.content else { return false };
+        sheets
+            .iter()
+            .flat_map(|sheet| &sheet.layout)
+            .any(|layout| selection::is_about(layout, condition))
+    }
+
+    /// The options for the profile, and for its file of `prices`. Each takes the conditions on its
+    /// own columns.
+    fn shares(&self, prices: &Self, import: &ImportOptions) -> [ImportOptions; 2] {
+        let conditions = |keeps: &dyn Fn(&str) -> bool| {
+            Some(import.conditions().filter(|it| keeps(it)).collect::<Vec<&str>>().join("\n"))
+        };
+        let own = ImportOptions {
+            rows_where: conditions(&|it| self.has_column_of(it) || !prices.has_column_of(it)),
+            sheet: import.sheet.clone().filter(|_| self.text.is_none() || prices.text.is_some()),
+            ..import.clone()
+        };
+        let theirs = ImportOptions {
+            rows_where: conditions(&|it| prices.has_column_of(it)),
+            price_column: import.price_column.clone(),
+            price_unit: import.price_unit.clone(),
+            needs_prices: true,
+            is_for_prices: true,
+            ..ImportOptions::default()
+        };
+        [own, theirs]
+    }
+
+    /// A file of prices is read on its own evidence. Only where it leaves a choice does it take
+    /// what the user has said.
+    fn prices(&self, mut own: ImportOptions, given: &ImportOptions) -> Result<Series> {
+        loop {
+            let error = match self.series(&own) {
+                Ok(series) => return Ok(series),
+                Err(error) => error,
+            };
+            let open = error.cause().setting().filter(|option| own.get(*option).is_none());
+            match open.and_then(|option| Some((option, given.get(option)?))) {
+                Some((option, text)) if own.set(option, Some(&text)).is_ok() => {}
+                _ => return Err(error),
+            }
+        }
+    }
+
+    pub fn profile(&self, import: &ImportOptions) -> Result<Profile> {
+        match (&import.tariff, &import.prices) {
+            (None, None) => self.series(import)?.profile(import, None),
+            (Some(tariff), None) if import.price_column.is_none() => self
+                .series(import)?
+                .profile(import, Some((tariff::series(tariff, import)?, "the tariff".into()))),
+            (None, Some(file)) => {
+                let in_the_file = |error: ProfileError| error.in_price_file(&file.name);
+                let table = file.table().map_err(in_the_file)?;
+                let [own, theirs] = self.shares(table, import);
+                let series = self.series(&own)?;
+                let prices = table.prices(theirs, import).map_err(in_the_file)?;
+                series.profile(&own, Some((prices, format!("`{}`", file.name)))).map_err(|error| {
+                    match error.cause() {
+                        Cause::NoPriceAt(_) => in_the_file(error),
+                        _ => error,
+                    }
+                })
+            }
+            _ => Err(Cause::TwoPriceSources.into()),
+        }
     }
 
     pub fn preview(&self, import: &ImportOptions) -> Preview {
+        let Some(Ok(prices)) = import.prices.as_ref().map(PriceFile::table) else {
+            return self.own_preview(import);
+        };
+        let [own, theirs] = self.shares(prices, import);
+        let (mut preview, of_prices) = (self.own_preview(&own), prices.own_preview(&theirs));
+        preview
+            .conditions
+            .extend(of_prices.conditions.iter().filter(|it| !self.has_column_of(it)).cloned());
+        Preview { of_prices: Some(Box::new(of_prices)), ..preview }
+    }
+
+    fn own_preview(&self, import: &ImportOptions) -> Preview {
         match &self.content {
             Content::Network(network) => network_preview(network, import),
             Content::Sheets(sheets) => {
@@ -129,6 +263,10 @@ impl Table {
     }
 }
 
+fn no_rows(sheets: &[Sheet]) -> ProfileError {
+    sheets.iter().find_map(|sheet| sheet.unsaved.clone()).unwrap_or(Cause::NoRows.into())
+}
+
 fn names(sheets: &[Sheet]) -> Vec<String> {
     sheets.iter().map(|sheet| sheet.name.clone()).collect()
 }
@@ -142,9 +280,19 @@ fn choose_sheet(sheets: &[Sheet], import: &ImportOptions) -> Result<usize> {
         let layout = sheet.layout.as_ref()?;
         let values = layout.columns.iter().filter(|column| column.kind.is_value());
         let is_titled = values.clone().any(|column| column.heading.says_something());
-        Some((!sheet.is_hidden, layout.rows.len() > 1 && (is_titled || values.count() > 1)))
+        let has = |role: Role| values.clone().any(|column| column.heading.role == role);
+        // A sheet of prices alone is for the one purpose, and not for the other.
+        let is_of_prices = has(Role::Price)
+            && !has(Role::Consumption)
+            && values
+                .clone()
+                .filter(|it| it.kind == Kind::Number && it.heading.role == Role::Unknown)
+                .count()
+                == 0;
+        let suits = if import.is_for_prices { has(Role::Price) } else { !is_of_prices };
+        Some((!sheet.is_hidden, layout.rows.len() > 1 && (is_titled || values.count() > 1), suits))
     };
-    let best = sheets.iter().filter_map(likeness).max().ok_or(Cause::NoRows)?;
+    let best = sheets.iter().filter_map(likeness).max().ok_or_else(|| no_rows(sheets))?;
     let found: Vec<usize> =
         (0..sheets.len()).filter(|&index| likeness(&sheets[index]) == Some(best)).collect();
     if let [only] = found[..] {
@@ -154,7 +302,9 @@ fn choose_sheet(sheets: &[Sheet], import: &ImportOptions) -> Result<usize> {
     Err(Cause::Unclear { setting: ImportOption::Sheet, candidates }.into())
 }
 
-fn sheet_preview(layout: &Layout, import: &ImportOptions) -> Preview {
+fn sheet_preview(whole: &Layout, import: &ImportOptions) -> Preview {
+    let selected = selection::select(whole, import).ok().flatten();
+    let layout = selected.as_ref().unwrap_or(whole);
     let chooser = Chooser { layout, import };
     let axis = chooser.axis().unwrap_or_default();
     let titles: Vec<String> =
@@ -172,7 +322,12 @@ fn sheet_preview(layout: &Layout, import: &ImportOptions) -> Preview {
         row_count: layout.rows.len(),
         time: axis.columns().collect(),
         consumption: chooser.consumption(axis).ok(),
-        price: chooser.price().ok().flatten(),
+        price: if import.is_for_prices {
+            chooser.sole_price(axis).ok()
+        } else {
+            chooser.price().ok().flatten()
+        },
+        conditions: selection::offers(whole),
         titles,
         ..Preview::default()
     }
@@ -199,7 +354,7 @@ fn network_preview(network: &Network, import: &ImportOptions) -> Preview {
             .collect(),
         row_count,
         consumption: network.demand(import).ok(),
-        price: network.price(import).ok().flatten(),
+        price: network.tariff(import).ok().flatten().and_then(|tariff| tariff.pattern),
         titles,
         is_network: true,
         ..Preview::default()

@@ -11,8 +11,8 @@ pub const UNPACKED_BYTES: u64 = 100 << 20;
 /// A workbook's styles, relations and lists of sheets, which are held in memory whole.
 pub const INDEX_BYTES: u64 = 8 << 20;
 pub const SHARED_TEXT_BYTES: u64 = 32 << 20;
-/// An .ods file is unpacked into a full grid.
-pub const GRID_CELLS: usize = 2_000_000;
+/// Of a typed tariff, and of the conditions on rows.
+pub const ENTRIES: usize = 200;
 pub const SLOTS: usize = crate::model::limits::PROFILE_ROWS;
 /// How often, in all, a row may fall on a slot of the folded cycle.
 pub const FOLDED_PARTS: usize = 4 * ROWS;

@@ -20,14 +20,17 @@ mod words;
 
 use std::path::Path;
 
-pub use cell::sizes::{alike, amount_size, level_in, rate_parts};
+pub use cell::number::lone as number_in;
+pub use cell::sizes::{alike, amount_size, own_unit, rate_parts};
 pub use cell::units::time_in;
 pub use error::{ProfileError, TimeError};
 pub use file::{Preview, Table};
 pub use note::Note;
 pub use options::{
-    DateOrder, DecimalMark, Fold, ImportOption, ImportOptions, Stamps, UnknownChoice, Values,
+    DateOrder, DecimalMark, Fold, ImportOption, ImportOptions, Missing, Stamps, UnknownChoice,
+    Values,
 };
+pub use series::tariff::{tariff_entries, tariff_text};
 
 use crate::math::{Interval, Rational};
 use crate::model::document::Units;

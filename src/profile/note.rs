@@ -11,12 +11,31 @@ use crate::math::{Sort, counted};
 /// One sentence on how a file was read.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Note {
-    Text { encoding: &'static str, is_assumed: bool, separator: u8 },
-    Sheet { name: String, others: Vec<String> },
-    Pattern { id: String, price: Option<String>, others: Vec<String> },
-    Columns { time: Vec<String>, consumption: String, price: Option<String>, others: Vec<String> },
+    Text {
+        encoding: &'static str,
+        is_assumed: bool,
+        separator: u8,
+    },
+    Sheet {
+        name: String,
+        others: Vec<String>,
+    },
+    Pattern {
+        id: String,
+        price: Option<String>,
+        others: Vec<String>,
+    },
+    Columns {
+        time: Vec<String>,
+        consumption: Option<String>,
+        price: Option<String>,
+        others: Vec<String>,
+    },
     TimesAcross,
-    Skipped { lines: Vec<usize>, reason: Skip },
+    Skipped {
+        lines: Vec<usize>,
+        reason: Skip,
+    },
     Dates(DateOrder),
     SerialDates,
     NewestFirst,
@@ -27,15 +46,50 @@ pub enum Note {
     ClockChanges(Vec<usize>),
     Gaps(Vec<usize>),
     HeldUntilNext,
-    Amounts { unit: String },
+    Amounts {
+        unit: String,
+    },
     Cumulative,
     NoUnit,
-    Multipliers,
-    DemandMultiplier(String),
-    Units { rate: String, level: String, time: String },
-    PriceUnit { written: String },
+    /// With the base demand of the junctions that follow the pattern.
+    Multipliers(Option<String>),
+    /// Of a network, a sentence on what EPANET does and Seta does not, or the other way round.
+    Network(String),
+    Selected {
+        conditions: Vec<String>,
+        rows: usize,
+        of: usize,
+    },
+    UnitAbove(String),
+    DurationUnit(&'static str),
+    ZeroInGaps,
+    /// How the file of prices was read.
+    OfPrices(Box<Note>),
+    /// From where, and how many more slots the cuts at their changes made.
+    Joined {
+        source: String,
+        cuts: usize,
+    },
+    Repeated(usize),
+    PricesOfOtherDates,
+    OneClock,
+    MidnightAssumed,
+    Units {
+        rate: String,
+        level: String,
+        time: String,
+    },
+    PriceUnit {
+        written: String,
+    },
     NoPrices(ProfileError),
-    Cycle { rows: usize, slots: usize, length: String, fold: Option<Fold>, has_prices: bool },
+    Cycle {
+        rows: usize,
+        slots: usize,
+        length: String,
+        fold: Option<Fold>,
+        has_prices: bool,
+    },
     PartDay,
     CouldFold,
 }
@@ -49,8 +103,11 @@ pub enum Skip {
     Text,
     Blank,
     Summary,
+    Hidden,
     Duplicate,
+    SkippedHour,
     NoValue,
+    MeterFault,
     Boundary,
 }
 
@@ -78,8 +135,13 @@ impl Note {
         match self {
             Self::Text { is_assumed, .. } => *is_assumed,
             Self::Skipped { reason, .. } => *reason >= Skip::Text,
-            Self::Gaps(_) | Self::HeldUntilNext | Self::NoUnit | Self::Multipliers => true,
-            Self::DemandMultiplier(_) | Self::NoPrices(_) | Self::PartDay | Self::CouldFold => true,
+            Self::Gaps(_) | Self::HeldUntilNext | Self::NoUnit | Self::Multipliers(_) => true,
+            Self::OfPrices(note) => note.is_warning(),
+            Self::UnitAbove(_)
+            | Self::PricesOfOtherDates
+            | Self::OneClock
+            | Self::MidnightAssumed => true,
+            Self::Network(_) | Self::NoPrices(_) | Self::PartDay | Self::CouldFold => true,
             _ => false,
         }
     }
@@ -114,6 +176,9 @@ impl fmt::Display for Skip {
             Self::Blank => "blank, which may be a missing value",
             Self::Summary => "a total or other summary",
             Self::Duplicate => "the same time and value as an earlier row",
+            Self::Hidden => "hidden in the workbook",
+            Self::SkippedHour => "the hour that the clocks skip",
+            Self::MeterFault => "the meter's total is out of line there",
             Self::NoValue => "no value was recorded",
             Self::Boundary => "it only marks where the series begins or ends",
         })
@@ -142,9 +207,12 @@ impl fmt::Display for Note {
                 format!("The consumption is the pattern `{id}`{price}.{}", unused(others))
             }
             Self::Columns { time, consumption, price, others } => {
-                let mut parts = vec![format!("The consumption is `{consumption}`")];
+                let mut parts = vec![match consumption {
+                    Some(consumption) => format!("The consumption is `{consumption}`"),
+                    None => format!("The price is `{}`", price.as_deref().unwrap_or_default()),
+                }];
                 parts.extend(time.first().map(|_| format!("the time {}", listed(time, "with"))));
-                parts.extend(price.iter().map(|price| format!("the price `{price}`")));
+                parts.extend(consumption.as_ref().and(price.as_ref()).map(|price| format!("the price `{price}`")));
                 format!("{}.{}", parts.join(", "), unused(others))
             }
             Self::TimesAcross => "The times run across the header, so each cell is a row.".into(),
@@ -169,13 +237,27 @@ impl fmt::Display for Note {
             }
             Self::Cumulative => "The values are a running total: its increases are taken.".into(),
             Self::NoUnit => "The consumption has no known unit, and is taken as a rate. If it is an amount in each slot, give its unit.".into(),
-            Self::Multipliers => {
-                "The pattern's multipliers are taken as flows: give the base demand as the scale."
-                    .into()
+            Self::Multipliers(base) => format!(
+                "The pattern's multipliers are taken as flows: give the base demand as the scale.{}",
+                base.as_ref().map_or(String::new(), |base| format!(" That of its junctions is {base}."))
+            ),
+            Self::Network(sentence) => sentence.clone(),
+            Self::Selected { conditions, rows, of } => {
+                format!("Only the rows with {} are taken: {rows} of {of}.", listed(conditions, "and"))
             }
-            Self::DemandMultiplier(factor) => {
-                format!("The network's demand multiplier, {factor}, is not applied: scale by it.")
+            Self::UnitAbove(unit) => format!("The unit, {unit}, is the one that stands above the table."),
+            Self::DurationUnit(unit) => format!("The durations are in {unit}, as the times show."),
+            Self::ZeroInGaps => "Nothing is consumed at the times that no row covers.".into(),
+            Self::OfPrices(note) if matches!(**note, Self::PriceUnit { .. }) => note.to_string(),
+Self::OfPrices(note) => format!("File of prices: {note}"),
+            Self::Joined { source, cuts: 0 } => format!("The prices are those of {source}."),
+            Self::Joined { source, cuts } => {
+                format!("The prices are those of {source}. Their changes cut the slots in {}.", counted(*cuts, "place"))
             }
+            Self::Repeated(times) => format!("The consumption is repeated {times} times, to end with the prices."),
+            Self::PricesOfOtherDates => "The prices do not cover the consumption's dates, so all of them are folded, on their own.".into(),
+            Self::OneClock => "Only one of the two files says that it is in UTC; the other's times are taken to be so too.".into(),
+            Self::MidnightAssumed => "The profile has no times of day, and is taken to begin at midnight.".into(),
             Self::Units { rate, level, time } => {
                 let parts = [("rates", rate), ("levels", level), ("times", time)];
                 let known: Vec<String> = (parts.iter().filter(|(_, unit)| !unit.is_empty()))
@@ -183,7 +265,7 @@ impl fmt::Display for Note {
                     .collect();
                 format!("Units: {}.", known.join(", "))
             }
-            Self::PriceUnit { written } if written.contains('/') => {
+            Self::PriceUnit { written } if written.to_lowercase().ends_with("wh") => {
                 format!("Prices in {written} are converted to prices per kWh.")
             }
             Self::PriceUnit { .. } => "Prices are taken to be per kWh.".into(),

@@ -3,6 +3,13 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::cell::units;
+use super::error::Cause;
+use super::file::PriceFile;
+use super::note::Note;
+use super::words::shown;
+use crate::math::Rational;
+
 /// Makes the struct, and the enum by which flags, fields and refusals name one of its fields.
 macro_rules! options {
     ($(#[doc = $help:literal] $field:ident: $type:ty, $name:ident = $words:expr;)+) => {
@@ -13,6 +20,9 @@ macro_rules! options {
             $(#[doc = $help] pub $field: Option<$type>,)+
             /// Whether to refuse a file without usable prices, rather than leave them out.
             pub needs_prices: bool,
+            pub(crate) prices: Option<PriceFile>,
+            /// The file is the one of prices.
+            pub(super) is_for_prices: bool,
         }
 
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,6 +81,63 @@ options! {
     decimal: DecimalMark, Decimal = ["decimal", "point|comma", "Numbers"];
     /// Whether the values are a meter's running total, or belong to their slots.
     values: Values, Values = ["values", "cumulative|per-slot", "Values"];
+    /// Only the rows of one meter, sensor or register, as `COLUMN=VALUE`; a `*` at the end stands for any text. Repeat the flag, or the line, for more.
+    rows_where: String, Where = ["where", "COLUMN=VALUE", "Only rows"];
+    /// What holds for times that no row covers.
+    missing: Missing, Missing = ["missing", "zero|refuse", "Missing rows"];
+    /// Prices by time of day, such as `22:00-07:00=0.1,0.3`; a bare price holds for the rest.
+    tariff: String, Tariff = ["tariff", "FROM-TO=PRICE,PRICE", "Tariff"];
+    /// The prices' unit, such as `EUR/MWh`, in place of the heading's.
+    price_unit: String, PriceUnit = ["price-unit", "UNIT", "Price unit"];
+}
+
+impl ImportOptions {
+    /// Takes the prices from a second file with these contents, in any form that a profile may have.
+    pub fn set_prices(&mut self, contents: impl AsRef<[u8]>, file_name: &str) {
+        self.prices = Some(PriceFile::new(contents.as_ref(), file_name));
+    }
+
+    /// Whether the prices come from elsewhere than the profile's own file.
+    pub(super) fn has_other_prices(&self) -> bool {
+        self.prices.is_some() || self.tariff.is_some()
+    }
+
+    /// Whether the file must have prices that can be read.
+    pub(super) fn insists_on_prices(&self) -> bool {
+        !self.has_other_prices() && (self.needs_prices || self.price_column.is_some())
+    }
+
+    /// The currency of prices whose unit is `written`, and the factor that makes them per kWh.
+    pub(super) fn price_in(
+        &self,
+        written: &str,
+        notes: &mut Vec<Note>,
+    ) -> Result<(String, Rational), Cause> {
+        let unit = self.price_unit.as_deref().map_or(written, str::trim);
+        let read = units::price_unit(unit);
+        if self.price_unit.is_some()
+            && (read.is_err() || !(unit.contains('/') || units::is_known(unit)))
+        {
+            return Err(Cause::BadPriceUnit(shown(unit)));
+        }
+        if !unit.to_lowercase().contains("kwh") {
+            notes.push(Note::PriceUnit { written: unit.replace(" per ", "/") });
+        }
+        read
+    }
+
+    pub(super) fn fills_gaps(&self) -> bool {
+        self.missing == Some(Missing::Zero)
+    }
+
+    /// Whether a row or a cell may be missing: another day's stands in, or the join will tell.
+    pub(super) fn skips_gaps(&self) -> bool {
+        self.fold.is_some() || self.is_for_prices
+    }
+
+    pub(crate) fn conditions(&self) -> impl Iterator<Item = &str> {
+        self.rows_where.iter().flat_map(|text| text.lines())
+    }
 }
 
 /// The text is none of the words that a setting takes.
@@ -158,10 +225,21 @@ choice! {
     }
 }
 
+choice! {
+    /// What holds for times that no row covers.
+    Missing {
+        /// Nothing is consumed.
+        Zero = "zero",
+        /// They are a fault, unless the series is folded.
+        Refuse = "refuse"
+    }
+}
+
 impl ImportOption {
     /// As a refusal names it, with the words that it takes.
     pub(super) fn flag(self) -> String {
         match self.words() {
+            _ if self == Self::Missing => "--missing zero".into(),
             [flag, value, _] if value.starts_with(char::is_lowercase) => {
                 format!("--{flag} {value}")
             }
@@ -173,6 +251,7 @@ impl ImportOption {
     pub(super) fn noun(self) -> &'static str {
         match self {
             Self::PriceColumn => "price",
+            Self::Where => "column of the condition",
             Self::TimeColumn | Self::Dates | Self::Stamps => "time",
             Self::Sheet => "profile",
             _ => "consumption",

@@ -103,3 +103,86 @@ fn the_builder_says_what_it_took_and_left_out() {
     desk.refuses(&format!("{plant} --read-every 1s"), "limit of 20000 states");
     desk.refuses(&format!("{plant} --gap 1 --runs 13"), "13 runs do not fit");
 }
+
+#[test]
+fn no_command_writes_over_its_own_input() {
+    let desk = Desk::new();
+    let [day, model] = ["first-day.csv", "running-example.ron"]
+        .map(|name| std::fs::read(desk.path(name)).unwrap());
+    for name in ["model.c", "model.svg", "model.csv"] {
+        std::fs::hard_link(desk.path("running-example.ron"), desk.path(name)).unwrap();
+    }
+    let plant = "--pump 22 --lower 0 --upper 500";
+    for command in [
+        format!("plant first-day.csv {plant} --out first-day.csv"),
+        format!("plant first-day.csv {plant} --out ./first-day.csv"),
+        format!("plant long-slots.csv {plant} --prices first-day.csv --out first-day.csv"),
+        "strategy running-example.ron --out model.c".into(),
+        "plot running-example.ron winning --out model.svg".into(),
+        "sweep running-example.ron --param upper=4:6:3 --out model.csv".into(),
+    ] {
+        let answer = desk.run(&command);
+        assert!(
+            answer.status == 2 && answer.err.contains("which is an input"),
+            "{command}: {}",
+            answer.err
+        );
+    }
+    let mut piped = crate::desk::seta(&format!("plant - {plant} --out first-day.csv"));
+    piped
+        .current_dir(desk.path(""))
+        .stdin(std::fs::File::open(desk.path("first-day.csv")).unwrap());
+    assert_eq!(piped.output().unwrap().status.code(), Some(2));
+    assert_eq!(
+        ["first-day.csv", "running-example.ron"]
+            .map(|name| std::fs::read(desk.path(name)).unwrap()),
+        [day, model]
+    );
+    assert_eq!(desk.run("check pretty-printed.ron").status, 0);
+}
+
+#[test]
+fn levels_rates_and_hours_may_be_given_in_their_own_terms() {
+    let desk = Desk::new();
+    std::fs::write(
+        desk.path("day.csv"),
+        "time,flow (l/s)\n00:00,10\n06:00,30\n12:00,20\n18:00,10\n",
+    )
+    .unwrap();
+    std::fs::write(desk.path("prices.csv"), "time,EUR/MWh\n07:00,300\n22:00,100\n").unwrap();
+    let automaton = |flags: &str| {
+        let answer = desk.run(&format!("plant day.csv --lower 0 {flags}"));
+        assert_eq!(answer.status, 0, "{flags}: {}", answer.err);
+        let lines = answer.out.lines().skip_while(|line| !line.contains("states:"));
+        let head =
+            answer.out.lines().filter(|line| line.contains("params:") || line.contains("bounds:"));
+        head.chain(lines).collect::<Vec<&str>>().join("\n")
+    };
+    for (own, bare) in [
+        ("--upper 500m3 --pump 180m3/h --noise 3.6m3/h", "--upper 500000 --pump 50 --noise 1"),
+        (
+            "--upper 1Ml --pump '180+-18 m3/h' --pump 3000l/min+-5%",
+            "--upper 1000000 --pump 50+-5 --pump 50+-5%",
+        ),
+        (
+            "--upper 9 --mode low=72m3/h:1500W --tariff 0.1",
+            "--upper 9 --mode low=20:1.5 --tariff 0.1",
+        ),
+        ("--upper 9 --pump 50 --slots 18:00-06:00", "--upper 9 --pump 50 --slots 1,4"),
+        (
+            "--upper 9 --pump 50 --power 2 --prices prices.csv",
+            "--upper 9 --pump 50 --power 2 --tariff 22:00-07:00=0.1,0.3",
+        ),
+    ] {
+        assert_eq!(automaton(own), automaton(bare), "{own}");
+    }
+    // Two hours before midnight and five after it must fill the tank for the other seventeen.
+    desk.run(
+        "plant day.csv --lower 0 --upper 2000m3 --pump 100 --slots 22:00-05:00 --out night.ron",
+    );
+    let bound: serde_json::Value =
+        serde_json::from_str(&desk.run("bound night.ron --json").out).unwrap();
+    assert!(bound.to_string().contains("\"1260000\""), "{bound}");
+    let refusal = desk.run("plant day.csv --lower 0 --upper 9 --pump 5kW").err;
+    assert!(refusal.contains("`kW` cannot be turned into `l/s`"), "{refusal}");
+}

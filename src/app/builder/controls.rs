@@ -9,7 +9,7 @@ use crate::profile::{ImportOption, ImportOptions, Preview};
 
 /// The import options, each marked while a refusal waits for it.
 pub struct Controls {
-    pub wanted: Option<ImportOption>,
+    pub wanted: Vec<ImportOption>,
 }
 
 impl Controls {
@@ -20,13 +20,15 @@ impl Controls {
         let shown = ImportOption::ALL.iter().copied().filter(|&option| {
             let is_offered = match option {
                 Sheet => preview.sheets.len() > 1,
-                Column | PriceColumn | Fold => true,
+                Column | Fold => true,
+                Where => !preview.conditions.is_empty() && shows_all,
+                PriceColumn | PriceUnit | Tariff => return false,
                 Step => is_table || shows_all,
                 Scale => !is_table || shows_all,
                 Unit => shows_all,
                 _ => is_table && shows_all,
             };
-            is_offered || import.get(option).is_some() || self.wanted == Some(option)
+            is_offered || import.get(option).is_some() || self.wanted.contains(&option)
         });
         let shown: Vec<ImportOption> = shown.collect();
         ui.columns(2, |columns| {
@@ -40,14 +42,14 @@ impl Controls {
         });
     }
 
-    fn option(
+    pub fn option(
         &self,
         ui: &mut Ui,
         option: ImportOption,
         preview: &Preview,
         import: &mut ImportOptions,
     ) {
-        let (caption, is_wanted) = (option.words()[2], self.wanted == Some(option));
+        let (caption, is_wanted) = (option.words()[2], self.wanted.contains(&option));
         let ((found, choices), mut value) = (offer(option, preview, is_wanted), import.get(option));
         let response = match choices {
             Some(choices) => menu(ui, option, &mut value, found, &choices)
@@ -114,6 +116,13 @@ fn offer(
         Stamps => two("automatic", ["slot starts", "slot ends"]),
         Dates => two("automatic", ["day first", "month first"]),
         Decimal => two("automatic", ["1,234.5", "1.234,5"]),
+        Missing => ("are a fault", Some(vec![("zero", "consume nothing")])),
+        Where => (
+            if is_wanted { "choose…" } else { "all" },
+            Some(preview.conditions.iter().map(|it| (it.as_str(), it.as_str())).collect()),
+        ),
+        Tariff => ("", None),
+        PriceUnit => ("such as EUR/MWh", None),
         Values => two("automatic", ["running total", "for each slot"]),
     }
 }
@@ -126,17 +135,37 @@ fn menu(
     found: &str,
     choices: &[Choice],
 ) -> egui::Response {
-    let chosen = choices.iter().find(|(choice, _)| Some(*choice) == value.as_deref());
-    let shown = chosen.map_or(RichText::new(found).weak(), |(_, text)| RichText::new(*text));
+    let lines: Vec<String> = value.iter().flat_map(|text| text.lines()).map(String::from).collect();
+    let is_chosen = |choice: &str| lines.iter().any(|line| line == choice);
+    let chosen: Vec<&str> =
+        choices.iter().filter(|(choice, _)| is_chosen(choice)).map(|(_, text)| *text).collect();
+    let shown = if chosen.is_empty() {
+        RichText::new(found).weak()
+    } else {
+        RichText::new(chosen.join(", "))
+    };
     let menu = ComboBox::from_id_salt(option.words()).width(ui.available_width()).truncate();
     let menu = menu.selected_text(shown).show_ui(ui, |ui| {
         ui.selectable_value(
             value,
             None,
-            if option == ImportOption::Fold { found } else { "as the file says" },
+            match option {
+                ImportOption::Fold | ImportOption::Missing => found,
+                ImportOption::Where => "all",
+                _ => "as the file says",
+            },
         );
         for (choice, text) in choices {
-            ui.selectable_value(value, Some((*choice).into()), *text);
+            if ui.selectable_label(is_chosen(choice), *text).clicked() {
+                // Conditions on other columns hold too.
+                let column = |condition: &str| condition.split('=').next().map(String::from);
+                let others = lines
+                    .iter()
+                    .filter(|line| option == ImportOption::Where && column(line) != column(choice));
+                *value = Some(
+                    others.map(String::as_str).chain([*choice]).collect::<Vec<&str>>().join("\n"),
+                );
+            }
         }
     });
     menu.response

@@ -52,6 +52,10 @@ pub struct Builder {
     /// The user has asked for the model, which is made once all is worked out.
     creating: Option<Choice>,
     has_tried: bool,
+    /// It has offered its model, which may still wait for a question about unsaved work.
+    pub has_created: bool,
+    /// Its model is open, so it need not be kept.
+    pub has_served: bool,
     fields: Fields,
     bars: Bars,
     trade_off: TradeOff,
@@ -78,6 +82,8 @@ impl Default for Builder {
             is_heir: false,
             chart: None,
             has_tried: false,
+            has_created: false,
+            has_served: false,
             fields: Fields::default(),
             bars: Bars::default(),
             trade_off: TradeOff::default(),
@@ -116,7 +122,7 @@ impl Builder {
         } else {
             (self.plant.clone(), None)
         };
-        let source = Source::file(file_name, bytes);
+        let source = self.source.with_file(file_name, bytes);
         *self = Self {
             source,
             plant: Plant { name, ..plant },
@@ -124,6 +130,18 @@ impl Builder {
             is_example: self.is_example || self.is_heir,
             ..Self::default()
         };
+    }
+
+    pub fn load_prices(&mut self, file_name: &str, bytes: Vec<u8>) {
+        self.source.set_prices(file_name, bytes);
+    }
+
+    pub fn forget_the_open_plant(&mut self) {
+        (self.heir_of, self.is_heir) = (None, false);
+    }
+
+    pub fn has_typed_rows(&self) -> bool {
+        self.source.has_typed_rows()
     }
 
     /// Whether it stays open.
@@ -172,6 +190,7 @@ impl Builder {
         let mut document = built.document.clone();
         shared.settings.workspace = Workspace::Draw;
         if choice == Choice::Create {
+            self.has_created = true;
             shared.requests.push(Request::Begin(Intent::Draft(Box::new(document))));
             return true;
         }
@@ -179,6 +198,7 @@ impl Builder {
             (document.name, document.description) = (open.name.clone(), open.description.clone());
             rebuild(open, document);
         });
+        self.has_served = true;
         false
     }
 

@@ -298,7 +298,11 @@ fn inked(rows: &[Row]) -> Vec<(String, Ink)> {
 }
 
 pub fn pump_rates(plant: &Plant) -> Vec<PumpLine> {
-    let rows = station_rows(&plant.description.settings);
+    let mut texts = plant.description.settings.clone();
+    [Setting::Pump, Setting::Mode]
+        .into_iter()
+        .for_each(|setting| texts[setting] = plant.level(setting));
+    let rows = station_rows(&texts);
     let line = |((name, ink), [_, rate, _]): ((String, Ink), &Row)| {
         let rate = Scope::default().amount(rate.trim_end_matches('%')).ok()?.midpoint();
         Some((name, rate.to_f64().clamp(-1e150, 1e150), ink))

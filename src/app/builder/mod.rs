@@ -7,6 +7,7 @@ mod dialog;
 mod editor;
 mod fields;
 mod lists;
+mod prices;
 mod sheet;
 mod source;
 mod trade_off;

@@ -47,6 +47,7 @@ fn menu(ui: &mut Ui, preview: &Preview, column: usize, import: &mut ImportOption
         ("Use as the price", price_column),
         ("Use as the time", time_column),
     ];
+    let was_priced = uses[1].1.clone();
     let count = if preview.is_network { 2 } else { 3 };
     let clicked: Vec<bool> =
         uses[..count].iter().map(|(text, _)| ui.button(*text).clicked()).collect();
@@ -55,6 +56,9 @@ fn menu(ui: &mut Ui, preview: &Preview, column: usize, import: &mut ImportOption
             setting.take_if(|given| given == name);
             **setting = is_clicked.then(|| name.clone()).or(setting.take());
         }
+    }
+    if import.price_column != was_priced && import.price_column.is_some() {
+        (import.tariff, import.prices) = (None, None);
     }
 }
 

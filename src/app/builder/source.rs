@@ -8,6 +8,7 @@ use egui::{Align, Label, Layout, RichText, ScrollArea, TextEdit, Ui, vec2};
 use super::chart::Chart;
 use super::controls::Controls;
 use super::fields::{fold, title};
+use super::prices;
 use super::sheet::sheet;
 use crate::app::files::Files;
 use crate::app::shared::jobs::{Job, Same, Workers};
@@ -17,7 +18,8 @@ use crate::model::examples::HYDAC_PROFILE;
 use crate::profile::{ImportOptions, Preview, ProfileError, Table};
 
 /// Of the side's height. The settings and the notes have the rest.
-const TABLE_SHARE: f32 = 0.56;
+const TABLE_SHARE: f32 = 0.52;
+const LEAST_TABLE_HEIGHT: f32 = 130.0;
 
 #[derive(Clone, PartialEq)]
 enum Input {
@@ -35,6 +37,8 @@ pub struct Source {
     input: Input,
     import: ImportOptions,
     shows_all: bool,
+    /// The rows that were typed, while a file is on show.
+    set_aside: String,
     table: Job<Input, Table, ProfileError>,
     read: Job<(Same<Table>, ImportOptions), Read, Infallible>,
 }
@@ -51,13 +55,43 @@ impl Source {
             input,
             import: ImportOptions::default(),
             shows_all: false,
+            set_aside: String::new(),
             table: Job::default(),
             read: Job::default(),
         }
     }
 
-    pub fn file(name: String, bytes: Vec<u8>) -> Self {
-        Self::of(Input::File { name, bytes: Same(Arc::new(bytes)) })
+    /// Another input. Typed rows and the prices from elsewhere are kept.
+    fn with(&self, input: Input) -> Self {
+        let mut source = Self { set_aside: self.typed().into(), ..Self::of(input) };
+        let (new, old) = (&mut source.import, self.import.clone());
+        if old.tariff.is_some() || old.prices.is_some() {
+            (new.tariff, new.prices, new.price_unit, new.price_column) =
+                (old.tariff, old.prices, old.price_unit, old.price_column);
+        }
+        source
+    }
+
+    pub fn with_file(&self, name: String, bytes: Vec<u8>) -> Self {
+        self.with(Input::File { name, bytes: Same(Arc::new(bytes)) })
+    }
+
+    pub fn set_prices(&mut self, name: &str, bytes: Vec<u8>) {
+        prices::forget(&mut self.import);
+        self.import.set_prices(bytes, name);
+    }
+
+    /// The rows that the user has typed.
+    fn typed(&self) -> &str {
+        match &self.input {
+            Input::Typed(rows) if rows == HYDAC_PROFILE => "",
+            Input::Typed(rows) => rows,
+            Input::File { .. } => &self.set_aside,
+        }
+    }
+
+    pub fn has_typed_rows(&self) -> bool {
+        !self.typed().trim().is_empty()
     }
 
     /// The last reading of the table, which may be under earlier settings.
@@ -89,7 +123,9 @@ impl Source {
 
     pub fn ui(&mut self, ui: &mut Ui, workers: &mut Workers, files: &mut Files) {
         self.top_row(ui, files);
-        let height = (TABLE_SHARE * ui.available_height()).round();
+        let height = (TABLE_SHARE * ui.available_height() - prices::height(&self.import))
+            .max(LEAST_TABLE_HEIGHT)
+            .round();
         let (read, refusal) = (self.read().cloned(), self.refusal().cloned());
         let blank = Preview::default();
         let preview = read.as_ref().map_or(&blank, |read| &read.preview);
@@ -104,11 +140,15 @@ impl Source {
             ),
         }
         ui.add_space(GAP / 2.0);
-        let wanted = refusal.as_ref().and_then(|error| error.cause().setting());
-        Controls { wanted }.ui(ui, preview, &mut self.import, self.shows_all);
-        fold(ui, &mut self.shows_all, ["More ways to read it", "Fewer ways to read it"]);
-        self.ask(workers);
-        self.account(ui);
+        let wanted = refusal.as_ref().map(|error| error.cause().settings()).unwrap_or_default();
+        let controls = Controls { wanted };
+        ScrollArea::vertical().id_salt("reading").auto_shrink(false).show(ui, |ui| {
+            controls.ui(ui, preview, &mut self.import, self.shows_all);
+            prices::ui(ui, &controls, preview, &mut self.import, files);
+            fold(ui, &mut self.shows_all, ["More ways to read it", "Fewer ways to read it"]);
+            self.ask(workers);
+            self.account(ui);
+        });
     }
 
     fn top_row(&mut self, ui: &mut Ui, files: &mut Files) {
@@ -127,7 +167,7 @@ impl Source {
                     Input::File { name, .. } => name.clone(),
                 };
                 if matches!(self.input, Input::File { .. }) && ui.button("Type rows").clicked() {
-                    *self = Self::of(Input::Typed(String::new()));
+                    *self = self.with(Input::Typed(self.set_aside.clone()));
                 }
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                     ui.add(Label::new(RichText::new(name).weak()).truncate())
@@ -147,24 +187,15 @@ impl Source {
             ui.weak("Reading…");
             return;
         };
-        ScrollArea::vertical().id_salt("notes").max_height(ui.available_height().max(60.0)).show(
-            ui,
-            |ui| {
-                ui.spacing_mut().item_spacing.y = 3.0;
-                for (is_warning, colour) in [(true, palette.doubt), (false, palette.weak)] {
-                    for note in
-                        chart.profile.notes.iter().filter(|note| note.is_warning() == is_warning)
-                    {
-                        ui.add(
-                            Label::new(
-                                RichText::new(sentence(&note.to_string())).small().color(colour),
-                            )
-                            .wrap(),
-                        );
-                    }
-                }
-            },
-        );
+        ui.spacing_mut().item_spacing.y = 3.0;
+        for (is_warning, colour) in [(true, palette.doubt), (false, palette.weak)] {
+            for note in chart.profile.notes.iter().filter(|note| note.is_warning() == is_warning) {
+                ui.add(
+                    Label::new(RichText::new(sentence(&note.to_string())).small().color(colour))
+                        .wrap(),
+                );
+            }
+        }
     }
 }
 

@@ -1,11 +1,11 @@
 //! Opening, saving and exporting, and the questions that keep work from being lost.
 
+mod origin;
 mod picker;
 mod questions;
 mod recovery;
 
 use questions::Choice;
-use std::cell::Cell;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -20,18 +20,23 @@ use super::widgets::sentence;
 use crate::model::file::encoding;
 use crate::model::{Document, Source};
 use crate::profile::{EXTENSIONS, is_profile};
+use origin::Origin;
 use picker::Picker;
 use questions::Question;
 pub use recovery::Draft;
 use recovery::Recovery;
 
 const MOST_RECENT: usize = 8;
+/// How often frames check that the open file is still there.
+const LOOK_EVERY_SECONDS: f64 = 1.0;
 
 pub enum Outcome {
     /// With the workspace to open it in, unless the present one will do.
     Replace(Box<Document>, Option<Workspace>),
     /// A file's name and contents, for the plant builder.
     Profile(String, Vec<u8>),
+    /// Likewise, for its prices.
+    Prices(String, Vec<u8>),
     Strategy(String),
 }
 
@@ -43,22 +48,10 @@ type Export = Box<dyn FnOnce(&Path) -> Report + Send>;
 enum Purpose {
     Model,
     Profile,
+    Prices,
     Strategy,
     SaveAs,
     Export(Export),
-}
-
-/// What is known of the document's file.
-#[derive(Default)]
-struct Origin {
-    path: Option<PathBuf>,
-    /// The file as last read or written.
-    bytes: Option<Vec<u8>>,
-    has_comments: bool,
-    /// The document when there was last nothing to lose.
-    saved: Option<Document>,
-    /// The version last compared with that, and whether it differed. A large model makes it slow.
-    compared: Cell<Option<(u64, bool)>>,
 }
 
 pub struct Files {
@@ -75,6 +68,11 @@ pub struct Files {
     used: Vec<PathBuf>,
     reports: (Sender<Report>, Receiver<Report>),
     is_closing: bool,
+    /// The profiles and prices that were read, which nothing may be written over.
+    inputs: Vec<PathBuf>,
+    looked_at: f64,
+    /// The builder holds rows that were typed, and are in no model yet.
+    pub has_typed_rows: bool,
 }
 
 impl Files {
@@ -86,7 +84,7 @@ impl Files {
     ) -> Self {
         Self {
             ctx: ctx.clone(),
-            origin: Origin { saved: Some(Document::default()), ..Origin::default() },
+            origin: Origin::keeping(&Document::default()),
             picker: None,
             folder,
             native_dialogs,
@@ -97,6 +95,9 @@ impl Files {
             used: Vec::new(),
             reports: channel(),
             is_closing: false,
+            inputs: Vec::new(),
+            looked_at: 0.0,
+            has_typed_rows: false,
         }
     }
 
@@ -105,17 +106,12 @@ impl Files {
     }
 
     fn is_unsaved(&self, shared: &Shared) -> bool {
-        let (Origin { saved, compared, .. }, version) = (&self.origin, shared.session.version());
-        let differs = match compared.get() {
-            Some((known, differs)) if known == version => differs,
-            _ => saved.as_ref() != Some(shared.session.document()),
-        };
-        compared.set(Some((version, differs)));
-        differs
+        self.origin.is_lost || self.origin.is_changed(&shared.session)
     }
 
-    pub fn may_close(&self, shared: &Shared) -> bool {
-        self.is_closing || !self.is_unsaved(shared)
+    pub fn may_close(&mut self, shared: &Shared) -> bool {
+        self.origin.look_at_the_file();
+        self.is_closing || !(self.is_unsaved(shared) || self.has_typed_rows)
     }
 
     pub fn name(&self, shared: &Shared) -> String {
@@ -173,6 +169,7 @@ impl Files {
 
     /// Goes ahead, or first asks about unsaved work.
     pub fn begin(&mut self, intent: Intent, shared: &Shared) {
+        self.origin.look_at_the_file();
         match intent {
             Intent::Open(path) if is_profile(&path) => self.picked(path, Purpose::Profile, shared),
             intent if self.is_unsaved(shared) => {
@@ -181,7 +178,11 @@ impl Files {
                     (Choice::CarryOut(intent), "Don't save"),
                     (Choice::Cancel, "Cancel"),
                 ];
-                let line = format!("{} has changes that are not saved.", self.name(shared));
+                let worry = match self.origin.is_changed(&shared.session) {
+                    true => "has changes that are not saved.",
+                    false => "was removed or replaced on disk, so this model is in no file.",
+                };
+                let line = format!("{} {worry}", self.name(shared));
                 (self.question, self.picker) =
                     (Some(Question::new("Save your changes?", line, &choices)), None)
             }
@@ -195,15 +196,19 @@ impl Files {
             Intent::Choose => self.pick(Purpose::Model, None),
             Intent::Open(path) => self.open(path),
             Intent::Example(document, workspace) => {
-                self.origin = Origin { saved: Some(*document.clone()), ..Origin::default() };
+                self.origin = Origin::keeping(&document);
                 self.outcomes.push(Outcome::Replace(document, Some(workspace)));
             }
             Intent::Draft(document) => self.replace(*document, Origin::default()),
             Intent::Recover(file) => {
                 if let Some((document, path)) = self.recovery.adopt(&file) {
-                    // Nothing is known of the file as it is now, so saving over it will ask.
-                    self.replace(document, Origin { path, ..Origin::default() });
+                    self.replace(document, Origin::unknown(path));
                 }
+            }
+            Intent::Quit if self.has_typed_rows => {
+                let line = "The rows that you typed in the builder are in no model yet.".into();
+                let choices = [(Choice::Cancel, "Cancel"), (Choice::DropRows, "Quit anyway")];
+                self.question = Some(Question::new("Quit without them?", line, &choices));
             }
             Intent::Quit => {
                 self.is_closing = true;
@@ -245,16 +250,8 @@ impl Files {
         lines.into_iter().for_each(|line| drop(self.reports.0.send(Ok(line))));
         let path = std::path::absolute(&path).unwrap_or(path);
         self.used.push(path.clone());
-        self.replace(
-            document.clone(),
-            Origin {
-                path: Some(path),
-                bytes: Some(bytes),
-                has_comments: source.has_comments,
-                saved: Some(document),
-                ..Origin::default()
-            },
-        );
+        let origin = Origin::file(path, bytes, source.has_comments, &document);
+        self.replace(document, origin);
     }
 
     pub fn save(&mut self, elsewhere: bool, shared: &Shared) {
@@ -302,12 +299,7 @@ impl Files {
             );
         }
         self.used.push(path.clone());
-        self.origin = Origin {
-            path: Some(path),
-            bytes: Some(bytes),
-            saved: Some(document.clone()),
-            ..Origin::default()
-        };
+        self.origin = Origin::file(path, bytes, false, document);
         self.after_saving.take().into_iter().for_each(|intent| self.carry_out(intent));
     }
 
@@ -329,6 +321,10 @@ impl Files {
         self.pick(Purpose::Profile, None);
     }
 
+    pub fn choose_prices(&mut self) {
+        self.pick(Purpose::Prices, None);
+    }
+
     pub fn choose_strategy(&mut self) {
         self.pick(Purpose::Strategy, None);
     }
@@ -338,7 +334,7 @@ impl Files {
         let folder =
             self.origin.path.as_deref().and_then(Path::parent).unwrap_or(&self.folder).to_owned();
         let endings = match (&purpose, &new_name) {
-            (Purpose::Profile, _) => &EXTENSIONS[..],
+            (Purpose::Profile | Purpose::Prices, _) => &EXTENSIONS[..],
             (Purpose::Strategy, _) => &["json"],
             (Purpose::Export(_), Some(name)) => &[name.rsplit('.').next().unwrap_or("")],
             _ => &["ron"],
@@ -351,6 +347,13 @@ impl Files {
     fn picked(&mut self, path: PathBuf, purpose: Purpose, shared: &Shared) {
         let text =
             |path: &Path| encoding::read_file(path).map(|bytes| encoding::decode(&bytes).text);
+        let open = self.origin.path.iter().filter(|_| matches!(purpose, Purpose::Export(_)));
+        if matches!(purpose, Purpose::SaveAs | Purpose::Export(_))
+            && let Err(error) =
+                encoding::spare_inputs(&path, self.inputs.iter().chain(open).map(PathBuf::as_path))
+        {
+            return self.fail("The file was not written", error);
+        }
         let outcome = match purpose {
             Purpose::Model if !is_profile(&path) => return self.open(path),
             Purpose::SaveAs => return self.save_with_care(path, shared),
@@ -362,12 +365,16 @@ impl Files {
                 }));
             }
             Purpose::Strategy => text(&path).map(Outcome::Strategy),
-            Purpose::Model | Purpose::Profile => encoding::read_file(&path).map(|bytes| {
-                Outcome::Profile(
-                    path.file_name().unwrap_or_default().to_string_lossy().into(),
-                    bytes,
-                )
-            }),
+            Purpose::Model | Purpose::Profile | Purpose::Prices => {
+                let name: String = path.file_name().unwrap_or_default().to_string_lossy().into();
+                let outcome = if matches!(purpose, Purpose::Prices) {
+                    Outcome::Prices
+                } else {
+                    Outcome::Profile
+                };
+                self.inputs.extend(std::path::absolute(&path));
+                encoding::read_file(&path).map(|bytes| outcome(name, bytes))
+            }
         };
         match outcome {
             Ok(outcome) => self.outcomes.push(outcome),
@@ -393,6 +400,10 @@ impl Files {
                 Some(Choice::CarryOut(intent)) => self.carry_out(intent),
                 Some(Choice::SaveAs) => self.save(true, shared),
                 Some(Choice::Write(path)) => self.write(path, shared),
+                Some(Choice::DropRows) => {
+                    self.has_typed_rows = false;
+                    self.carry_out(Intent::Quit);
+                }
                 Some(Choice::DiscardDraft(file)) => self.discard_draft(&file),
                 Some(Choice::Cancel) => self.after_saving = None,
             }
@@ -409,9 +420,13 @@ impl Files {
             recent.insert(0, path);
             recent.truncate(MOST_RECENT);
         }
+        if ctx.time() > self.looked_at + LOOK_EVERY_SECONDS {
+            self.looked_at = ctx.time();
+            self.origin.look_at_the_file();
+        }
         if self.outcomes.is_empty() {
-            let unsaved =
-                (!self.may_close(shared)).then_some((&shared.session, self.origin.path.as_deref()));
+            let unsaved = (!self.is_closing && self.is_unsaved(shared))
+                .then_some((&shared.session, self.origin.path.as_deref()));
             self.recovery.keep(ctx, unsaved);
         }
         std::mem::take(&mut self.outcomes)

@@ -22,6 +22,8 @@ pub enum Choice {
     SaveAs,
     Write(PathBuf),
     DiscardDraft(PathBuf),
+    /// And quits.
+    DropRows,
     Cancel,
 }
 

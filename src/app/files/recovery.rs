@@ -64,6 +64,22 @@ pub struct Recovery {
     kept_at: Option<f64>,
 }
 
+/// Makes the folder if need be. Only its owner can then reach the drafts in it.
+fn make_private(folder: &Path) -> std::io::Result<()> {
+    std::fs::create_dir_all(folder)?;
+    #[cfg(unix)]
+    std::fs::set_permissions(folder, std::os::unix::fs::PermissionsExt::from_mode(0o700))?;
+    Ok(())
+}
+
+/// An empty file for its owner alone, unless it is there already. Saving keeps its permissions.
+fn create_private(file: &Path) {
+    let mut options = File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    drop(options.write(true).create_new(true).open(file));
+}
+
 fn lock(draft: &Path) -> Option<File> {
     File::create(draft.with_extension("lock")).ok().filter(|file| file.try_lock().is_ok())
 }
@@ -86,7 +102,7 @@ fn abandoned(file: PathBuf) -> Option<Draft> {
 
 impl Recovery {
     pub fn new(folder: Option<PathBuf>) -> Self {
-        let Some(folder) = folder.filter(|folder| std::fs::create_dir_all(folder).is_ok()) else {
+        let Some(folder) = folder.filter(|folder| make_private(folder).is_ok()) else {
             return Self { offers: Vec::new(), writer: None, kept: None, kept_at: None };
         };
         let files =
@@ -113,6 +129,7 @@ impl Recovery {
                     serde_json::to_string(&origin).unwrap_or_default(),
                     document.to_ron()
                 );
+                create_private(&draft_file);
                 if encoding::write_file(&draft_file, text.as_bytes()).is_ok() {
                     replaced.iter().for_each(|draft| remove(&draft.file));
                 }

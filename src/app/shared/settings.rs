@@ -7,11 +7,17 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Settings {
+    #[serde(serialize_with = "those_with_text")]
     pub recent: Vec<PathBuf>,
     pub snap: bool,
     pub steps_as_table: bool,
     pub workspace: Workspace,
     pub layout: Layout,
+}
+
+/// One name that is not UTF-8 would keep all settings from being saved.
+fn those_with_text<S: serde::Serializer>(paths: &[PathBuf], to: S) -> Result<S::Ok, S::Error> {
+    to.collect_seq(paths.iter().filter_map(|path| path.to_str()))
 }
 
 /// The three uses of the window, over one document and one selection.

@@ -32,9 +32,8 @@ impl Workbench {
             Open => self.files.begin(Intent::Choose, &self.shared),
             Quit => ctx.send_viewport_cmd(ViewportCommand::Close),
             Examples => self.is_welcoming = true,
-            BuildPlant | Compare | Palette | Shortcuts => {
-                self.dialog = Dialog::for_command(command)
-            }
+            BuildPlant => _ = self.open_builder(),
+            Compare | Palette | Shortcuts => self.dialog = Dialog::for_command(command),
             Larger => ctx.set_zoom_factor((ctx.zoom_factor() + 0.1).min(3.0)),
             Smaller => ctx.set_zoom_factor((ctx.zoom_factor() - 0.1).max(0.6)),
             NormalSize => ctx.set_zoom_factor(1.0),

@@ -11,6 +11,7 @@ use super::top_bar::top_bar;
 use super::typeahead::Typeahead;
 use super::welcome::welcome;
 use crate::app::analyse::Analyse;
+use crate::app::builder::Builder;
 use crate::app::draw::canvas::Canvas;
 use crate::app::draw::steps::Steps;
 use crate::app::draw::{PlantTab, draw};
@@ -25,6 +26,7 @@ use crate::app::simulate::Simulate;
 use crate::app::widgets::theme::Palette;
 use crate::app::widgets::{banner, sentence};
 use crate::app::widgets::{id, lower_share};
+use crate::plant::Plant;
 
 const NOTICE_SECONDS: f64 = 4.0;
 
@@ -55,6 +57,8 @@ pub struct Workbench {
     pub files: Files,
     pub views: Views,
     pub dialog: Option<Dialog>,
+    /// While it is not on show.
+    builder: Option<Box<Builder>>,
     pub is_welcoming: bool,
     pub has_document: bool,
     /// A passing message, and when it came.
@@ -86,6 +90,7 @@ impl Workbench {
             files,
             views: Views::default(),
             dialog: None,
+            builder: None,
             is_welcoming: true,
             has_document: false,
             notice: None,
@@ -130,8 +135,12 @@ impl Workbench {
                 .as_mut()
                 .is_some_and(|dialog| !dialog.show(ctx, &mut self.shared, &mut self.files))
         {
-            self.dialog = None;
+            self.close_dialog();
         }
+        let on_show =
+            if let Some(Dialog::Plant(builder)) = &self.dialog { Some(builder) } else { None };
+        self.files.has_typed_rows =
+            on_show.or(self.builder.as_ref()).is_some_and(|builder| builder.has_typed_rows());
         self.end_frame(ctx);
         if version != self.shared.session.version() {
             ctx.request_repaint();
@@ -182,13 +191,36 @@ impl Workbench {
         });
     }
 
-    fn read_input(&mut self, ctx: &Context) {
+    /// Before each frame, and also while the window is hidden and has no frames.
+    pub fn guard_closing(&mut self, ctx: &Context) {
         if ctx.input(|input| input.viewport().close_requested())
             && !self.files.may_close(&self.shared)
         {
-            ctx.send_viewport_cmd(ViewportCommand::CancelClose);
+            use ViewportCommand::{CancelClose, Focus, Minimized};
+            [CancelClose, Minimized(false), Focus]
+                .into_iter()
+                .for_each(|it| ctx.send_viewport_cmd(it));
             self.files.begin(Intent::Quit, &self.shared);
         }
+    }
+
+    /// Closes the dialog. The builder keeps what was typed in it, for the next time.
+    fn close_dialog(&mut self) {
+        if let Some(Dialog::Plant(builder)) = self.dialog.take() {
+            self.builder = Some(builder).filter(|builder| !builder.has_served);
+        }
+    }
+
+    /// The builder as it is on show, or as it was left.
+    pub fn open_builder(&mut self) -> &mut Builder {
+        self.close_dialog();
+        match self.dialog.insert(Dialog::Plant(self.builder.take().unwrap_or_default())) {
+            Dialog::Plant(builder) => builder,
+            _ => unreachable!("it was just put there"),
+        }
+    }
+
+    fn read_input(&mut self, ctx: &Context) {
         match ctx.input(|input| input.raw.dropped_files.clone()).as_slice() {
             [] => {}
             [file] => self.files.begin(Intent::Open(file.path().to_owned()), &self.shared),
@@ -261,11 +293,19 @@ impl Workbench {
                         (Session::new(*document), self.shared.analysis.afresh());
                     self.shared.shows_graph = false;
                     (self.shared.playback, self.shared.spotlight, self.views) = Default::default();
-                    (self.is_welcoming, self.has_document, self.dialog) = (false, true, None);
+                    (self.is_welcoming, self.has_document) = (false, true);
+                    if let Some(Dialog::Plant(builder)) = &mut self.dialog {
+                        builder.has_served |= builder.has_created;
+                    }
+                    self.close_dialog();
+                    self.builder.iter_mut().for_each(|builder| builder.forget_the_open_plant());
                 }
                 Outcome::Profile(name, bytes) => {
-                    self.dialog = Some(Dialog::plant(self.dialog.take(), name, bytes, &self.shared))
+                    let open = Plant::of(self.shared.session.document());
+                    self.builder.take_if(|left| !left.has_typed_rows());
+                    self.open_builder().load(name, bytes, open);
                 }
+                Outcome::Prices(name, bytes) => self.open_builder().load_prices(&name, bytes),
                 Outcome::Strategy(text) => self.dialog = Some(Dialog::verify(text)),
             }
         }

@@ -223,3 +223,136 @@ fn a_profile_becomes_verified_c() {
     window.answer_path(&table);
     window.expect("Not verified: state start, piece 1");
 }
+
+impl Window {
+    /// As the window manager asks it. Whether the window would close.
+    fn ask_to_close(&mut self) -> bool {
+        let root = self.0.input_mut().viewports.entry(egui::ViewportId::ROOT).or_default();
+        root.events.push(egui::ViewportEvent::Close);
+        self.0.step();
+        let commands = self.0.output().viewport_output[&egui::ViewportId::ROOT].commands.clone();
+        self.settle();
+        !commands.contains(&egui::ViewportCommand::Minimized(false))
+    }
+}
+
+#[test]
+fn nothing_is_exported_over_the_model_or_a_profile() {
+    let folder = tempfile::tempdir().unwrap();
+    let [model, link, profile] =
+        ["model.ron", "link.c", "day.csv"].map(|name| folder.path().join(name));
+    let mut window = opened(&model, running_example());
+    std::fs::hard_link(&model, &link).unwrap();
+    std::fs::write(&profile, examples::HYDAC_PROFILE).unwrap();
+    window.drop_files(&[&profile]);
+    window.press(Modifiers::NONE, Key::Escape);
+    window.press(Modifiers::COMMAND, Key::E);
+    for (button, path) in [("Save as C…", &link), ("Save as CSV…", &profile)] {
+        window.click(button);
+        window.answer_path(path);
+        window.click("Replace it");
+        window.expect("which is an input");
+        window.click("Close");
+    }
+    assert_eq!(
+        [&model, &profile].map(|file| std::fs::read_to_string(file).unwrap()),
+        [running_example(), examples::HYDAC_PROFILE]
+    );
+}
+
+#[test]
+fn a_model_whose_file_is_gone_is_not_given_up_unasked() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("model.ron");
+    let mut window = opened(&path, running_example());
+    assert!(window.ask_to_close());
+    std::fs::remove_file(&path).unwrap();
+    assert!(!window.ask_to_close());
+    window.expect("was removed or replaced on disk");
+    window.click("Save");
+    assert_eq!(&on_disk(&path), window.document());
+}
+
+#[test]
+fn typed_rows_outlast_the_builder_and_hold_up_quitting() {
+    let mut window = Window::new();
+    window.press(Modifiers::COMMAND, Key::B);
+    window.click("Rows");
+    window.press(Modifiers::COMMAND, Key::A);
+    window.type_text("3,1.75");
+    (0..2).for_each(|_| window.press(Modifiers::NONE, Key::Escape));
+    assert!(!window.shows("Create the model") && !window.ask_to_close());
+    window.expect("are in no model yet");
+    window.click("Cancel");
+    window.press(Modifiers::COMMAND, Key::B);
+    window.expect("The cycle has 1 slot and lasts 3");
+    window.click("Create the model");
+    window.press(Modifiers::COMMAND, Key::B);
+    window.expect("The cycle has 10 slots");
+}
+
+#[test]
+fn a_meter_file_is_joined_with_a_tariff_or_with_prices() {
+    let folder = tempfile::tempdir().unwrap();
+    let [meter, prices] = ["meter.csv", "prices.csv"].map(|name| folder.path().join(name));
+    std::fs::write(&meter, "meter,time,kW\na,00:00,1\nb,00:00,5\na,12:00,2\nb,12:00,5\n").unwrap();
+    std::fs::write(&prices, "time,EUR/MWh\n00:00,100\n06:00,300\n").unwrap();
+    let mut window = Window::new();
+    window.drop_files(&[&meter]);
+    window.expect("tells of several series");
+    window.click("Only rows of the profile");
+    window.click("meter=a");
+    window.click("Prices of the profile");
+    window.click("Type a tariff");
+    window.fill("Price of tariff hours 1", "0,1");
+    window.fill("Price of the other hours", "0.3");
+    window.expect("cut the slots in 2 places");
+    window.click("Prices of the profile");
+    window.click("Open a file of prices…");
+    window.answer_path(&prices);
+    for (name, text) in [
+        ("Lowest level", "0"),
+        ("Highest level", "0.05 MWh"),
+        ("Pump rate", "4000 W"),
+        ("Pump power", "4"),
+    ] {
+        window.fill(name, text);
+    }
+    window.click("Create the model");
+    let slots = &window.document().plant.as_ref().unwrap().slots;
+    let slots: Vec<[&str; 3]> =
+        slots.iter().map(|slot| [&*slot.duration, &slot.consumption, &slot.price]).collect();
+    assert_eq!(slots, [["6", "1", "0.1"], ["6", "1", "0.3"], ["12", "2", "0.3"]]);
+    assert_eq!(window.document().bounds.upper, "50");
+    window.expect("4000 W");
+}
+
+#[cfg(unix)]
+#[test]
+fn drafts_are_private_and_no_name_keeps_the_settings_from_being_saved() {
+    use std::os::unix::{ffi::OsStrExt, fs::PermissionsExt};
+    let folder = tempfile::tempdir().unwrap();
+    let drafts = folder.path().join("unsaved");
+    let mut window = Window::with(
+        Environment { recovery: Some(drafts.clone()), ..Environment::default() },
+        None,
+    );
+    window.click("Running example");
+    window.fill("upper bound", "71");
+    let draft = || {
+        std::fs::read_dir(&drafts)
+            .unwrap()
+            .flatten()
+            .map(|it| it.path())
+            .find(|it| it.extension().is_some_and(|ending| ending == "ron"))
+    };
+    window.wait_for(|_| draft().is_some_and(|file| file.metadata().unwrap().len() > 0));
+    assert_eq!(
+        [&drafts, &draft().unwrap()]
+            .map(|path| path.metadata().unwrap().permissions().mode() & 0o077),
+        [0, 0]
+    );
+    let mut settings = window.workbench().settings().clone();
+    settings.recent = vec![std::ffi::OsStr::from_bytes(b"caf\xe9.ron").into(), "plain.ron".into()];
+    assert!(ron::to_string(&settings).unwrap().contains("plain.ron"));
+}

@@ -34,6 +34,7 @@ impl Window {
                 *workbench = Some(Workbench::new(ui.ctx(), environment, file))
             });
             assert!(folder.path().is_dir());
+            workbench.as_mut().unwrap().guard_closing(ui.ctx());
             workbench.as_mut().unwrap().ui(ui);
         };
         let mut window = Self(builder.build_ui_state(frame, None));

@@ -33,6 +33,13 @@ pub fn modal<R>(
             .show(ui, contents)
             .inner
     });
+    // A quick click raises the dialog in the frame in which its menu opens, and would bury that.
+    if shown.any_popup_open {
+        let layers = ctx.memory(|memory| memory.areas().visible_layer_ids());
+        let own = shown.response.layer_id;
+        let menus = layers.into_iter().filter(|layer| layer.order == own.order && *layer != own);
+        menus.for_each(|menu| ctx.move_to_top(menu));
+    }
     let is_closed = shown.is_top_modal
         && !shown.any_popup_open
         && ctx.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Escape));

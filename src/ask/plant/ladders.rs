@@ -169,6 +169,7 @@ fn readings(plant: &Plant) -> Option<Ladder> {
 
 /// The power grows with the rate.
 fn stronger(plant: &Plant) -> Option<Ladder> {
+    let plant = &plant.bared().ok()?;
     let texts = &plant.description.settings;
     let by = |percent: i64| {
         let factor = Rational::new(percent, 100);

@@ -1,6 +1,7 @@
 //! A strategy file, as it is written.
 
-use std::collections::BTreeMap;
+use serde::de::{MapAccess, SeqAccess, Visitor};
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Deserializer};
 
@@ -56,6 +57,55 @@ impl<'de> Deserialize<'de> for Exact {
     }
 }
 
+/// Any JSON in which no object has a key twice. Readers differ on which of the two counts, so a
+/// proof of one would say nothing of what runs.
+struct UniqueKeys;
+
+impl<'de> Deserialize<'de> for UniqueKeys {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        input.deserialize_any(Self)
+    }
+}
+
+macro_rules! accept {
+    ($($visit:ident($($type:ty)?)),+) => {
+        $(fn $visit<E>(self $(, _: $type)?) -> Result<Self, E> { Ok(self) })+
+    };
+}
+
+impl<'de> Visitor<'de> for UniqueKeys {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str("JSON")
+    }
+
+    accept!(
+        visit_unit(),
+        visit_bool(bool),
+        visit_i64(i64),
+        visit_u64(u64),
+        visit_f64(f64),
+        visit_str(&str)
+    );
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Self, A::Error> {
+        while items.next_element::<Self>()?.is_some() {}
+        Ok(self)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Self, A::Error> {
+        let mut keys: BTreeSet<String> = BTreeSet::new();
+        while let Some(key) = entries.next_key::<String>()? {
+            if let Some(key) = keys.replace(key) {
+                return Err(serde::de::Error::custom(format!("the key `{key:.40}` stands twice")));
+            }
+            entries.next_value::<Self>()?;
+        }
+        Ok(self)
+    }
+}
+
 /// Why a text is not a strategy file.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum StrategyFileError {
@@ -78,7 +128,10 @@ impl StrategyFile {
             cause: error.to_string(),
         };
         match serde_json::from_str::<Header>(text).map_err(syntax)?.version {
-            STRATEGY_VERSION => serde_json::from_str(text).map_err(syntax),
+            STRATEGY_VERSION => {
+                serde_json::from_str::<UniqueKeys>(text).map_err(syntax)?;
+                serde_json::from_str(text).map_err(syntax)
+            }
             other => Err(StrategyFileError::Version(other)),
         }
     }

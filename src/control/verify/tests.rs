@@ -132,3 +132,17 @@ fn says_when_time_can_stand_still() {
     refilling["pieces"]["s"].as_array_mut().unwrap().push(draining["pieces"]["s"][0].clone());
     assert!(!stops(r#"update: "1""#, &refilling));
 }
+
+#[test]
+fn a_key_that_stands_twice_is_refused() {
+    let text = table(["2", "5"], [&["1", "2"], &["1", "2"]], Value::Null).to_string();
+    assert!(StrategyFile::parse(&text).is_ok());
+    for (key, again) in [
+        (r#""winning":{"#, r#""s":[],"#),
+        (r#""pieces":{"#, r#""\u0073":[],"#),
+        (r#""pieces":{"s":[{"#, r#""remark":1,"remark":2,"#),
+    ] {
+        let refusal = StrategyFile::parse(&text.replace(key, &format!("{key}{again}"))).err();
+        assert!(refusal.unwrap().to_string().contains("stands twice"), "{key}");
+    }
+}

@@ -1,5 +1,6 @@
 //! The one place where files become text, and text files.
 
+use same_file::Handle;
 use std::fs::{self, File, Metadata};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -29,6 +30,8 @@ pub enum FileError {
     Write(PathBuf, io::Error),
     #[error("cannot write {}: the file is read-only", .0.display())]
     ReadOnly(PathBuf),
+    #[error("cannot write {}: that would replace {}, which is an input; choose another name", .0.display(), .1.display())]
+    IsInput(PathBuf, PathBuf),
     #[error("cannot create {}: {}", .0.display(), cause(.1))]
     Folder(PathBuf, io::Error),
 }
@@ -69,6 +72,23 @@ pub fn write_file(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
         Err(error) => Err(error),
     };
     written.map_err(|error| FileError::Write(path.to_owned(), error))
+}
+
+/// Refuses a file to be written that is one of the `inputs`, by any name or link. An input `-` is
+/// standard input.
+pub fn spare_inputs<'a>(
+    out: &Path,
+    inputs: impl IntoIterator<Item = &'a Path>,
+) -> Result<(), FileError> {
+    // Opening a pipe would wait for its other end.
+    let handle = |path: &Path| path.is_file().then(|| Handle::from_path(path).ok()).flatten();
+    let Some(written) = handle(out) else { return Ok(()) };
+    let is_written = |input: &&Path| {
+        let read = if *input == Path::new("-") { Handle::stdin().ok() } else { handle(input) };
+        read.as_ref() == Some(&written)
+    };
+    let found = inputs.into_iter().find(is_written);
+    found.map_or(Ok(()), |input| Err(FileError::IsInput(out.into(), input.into())))
 }
 
 /// Where a chain of symbolic links ends, whether or not a file is there.

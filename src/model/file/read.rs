@@ -119,7 +119,7 @@ impl<'a> Reader<'a> {
         if let Some(Node::Entries(entries)) = tree.as_ref().ok().or(outline.as_ref()) {
             let version = Record { entries, mark: self.text }.leaf("version");
             let hint = format!("write `version: {FORMAT_VERSION}`");
-            match version.map(|raw| (raw, raw.trim_matches('"').parse::<u64>())) {
+            match version.map(|raw| (raw, tree::label(raw).trim_matches('"').parse::<u64>())) {
                 Some((_, Ok(FORMAT_VERSION))) => {}
                 Some((raw, Ok(newer))) if newer > FORMAT_VERSION => {
                     let message = format!(
@@ -179,10 +179,7 @@ impl<'a> Reader<'a> {
                 );
                 String::new()
             }
-            _ if raw.bytes().all(|byte| byte.is_ascii_digit() || b"+-._".contains(&byte)) => {
-                raw.replace('_', "")
-            }
-            _ => raw.to_owned(),
+            _ => tree::label(raw),
         }
     }
 

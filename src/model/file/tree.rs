@@ -3,6 +3,7 @@
 //! Leaves stay raw so that an unquoted `2.2` is never rounded to a float.
 
 use std::fmt;
+use std::ops::Range;
 
 use ron::value::RawValue;
 use serde::de::{Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
@@ -43,10 +44,38 @@ impl<'a> DeserializeSeed<'a> for Shape {
     }
 }
 
-/// Without the white space and comments around it.
 fn bare(raw: &RawValue) -> &str {
-    let text = raw.get_ron().trim();
-    if text.contains('/') { raw.trim().get_ron() } else { text }
+    raw.get_ron().trim()
+}
+
+/// A number in any of RON's spellings, such as `0x10`, `1_000` or `5.0f64`, as a label spells it.
+fn number(literal: &str) -> Option<String> {
+    const SUFFIXES: [&str; 12] =
+        ["f32", "f64", "i8", "i16", "i32", "i64", "i128", "u8", "u16", "u32", "u64", "u128"];
+    let unsigned = literal.strip_prefix(['+', '-']).unwrap_or(literal);
+    let sign = if literal.starts_with('-') { "-" } else { "" };
+    if matches!(unsigned.get(..2), Some("0x" | "0o" | "0b")) {
+        let bare = SUFFIXES[2..].iter().find_map(|suffix| unsigned.strip_suffix(suffix));
+        return Some(format!("{sign}{}", ron::from_str::<u64>(bare.unwrap_or(unsigned)).ok()?));
+    }
+    let bare = SUFFIXES.iter().find_map(|suffix| unsigned.strip_suffix(suffix));
+    let digits = bare.unwrap_or(unsigned).replace('_', "");
+    let is_number = digits.starts_with(|c: char| c.is_ascii_digit() || c == '.');
+    (is_number && digits.parse::<f64>().is_ok()).then(|| format!("{sign}{digits}"))
+}
+
+/// A leaf without quotes as a label: a number, or a list of them on one line.
+pub fn label(raw: &str) -> String {
+    match raw.starts_with('[').then(|| parse(raw, Shape::List(&Shape::Leaf))) {
+        Some(Ok(Node::List(items))) => {
+            let item = |node: &Node| match node {
+                Node::Leaf(raw) => number(raw).unwrap_or_else(|| raw.trim_matches('"').into()),
+                _ => String::new(),
+            };
+            format!("[{}]", items.iter().map(item).collect::<Vec<String>>().join(", "))
+        }
+        _ => number(raw).unwrap_or_else(|| raw.into()),
+    }
 }
 
 impl<'a> Visitor<'a> for Shape {
@@ -109,12 +138,12 @@ pub struct Cleaned {
     pub has_comments: bool,
 }
 
-/// Whether the text starts with a record's `(`: a field, a comment or the `)` comes next.
+/// Whether the text starts with a record's `(`: a field or the `)` comes next.
 fn opens_record(text: &str) -> bool {
     text.strip_prefix('(').is_some_and(|inside| {
-        let inside = inside.trim_start_matches(is_blank);
+        let inside = inside.trim_start_matches(is_blank).trim_start_matches("r#");
         let after_name = inside.trim_start_matches(is_in_name).trim_start_matches(is_blank);
-        inside.starts_with(')') || after_name.starts_with([':', '/'])
+        inside.starts_with(')') || after_name.starts_with(':')
     })
 }
 
@@ -123,7 +152,8 @@ fn is_in_name(character: char) -> bool {
 }
 
 /// Mends what word processors do to the text outside strings: blanks, minus signs and quotes.
-/// Also blanks the name that RON allows before a record, as in `Model(`, since any will do.
+/// Also blanks what says nothing here: comments, `#![enable(…)]`, and the name that RON allows
+/// before a record, as in `Model(`.
 pub fn clean(original: &str) -> Cleaned {
     #[derive(Clone, Copy, PartialEq)]
     enum Within {
@@ -131,17 +161,19 @@ pub fn clean(original: &str) -> Cleaned {
         Text { curly: bool, escaped: bool },
         RawText { hashes: usize },
         LineComment,
+        Attribute,
         BlockComment { depth: usize, skip: bool },
     }
     let mut cleaned =
         Cleaned { text: String::with_capacity(original.len() + 1), has_comments: false };
     let mut within = Within::Code;
-    // Where the last name outside strings ends, and whether it is a record's.
-    let (mut name_end, mut names_record) = (0, false);
+    let mut names: Vec<Range<usize>> = Vec::new();
     for (at, mut character) in original.char_indices() {
         let rest = &original[at..];
         let is_curly = matches!(character, '“' | '”' | '„');
+        let before = within;
         within = match within {
+            Within::Code if rest.starts_with("#!") => Within::Attribute,
             Within::Code if rest.starts_with("//") => Within::LineComment,
             Within::Code if rest.starts_with("/*") => Within::BlockComment { depth: 1, skip: true },
             Within::Code if character == '"' || is_curly => {
@@ -154,14 +186,13 @@ pub fn clean(original: &str) -> Cleaned {
                 }
             }
             Within::Code => {
-                if at >= name_end && is_in_name(character) {
-                    let after = rest.trim_start_matches(is_in_name);
-                    name_end = original.len() - after.len();
-                    names_record = !character.is_ascii_digit()
-                        && opens_record(after.trim_start_matches(is_blank));
+                let end = cleaned.text.len();
+                match names.last_mut() {
+                    _ if !is_in_name(character) => {}
+                    Some(name) if name.end == end => name.end += 1,
+                    _ => names.push(end..end + 1),
                 }
-                if (at < name_end && names_record) || (!character.is_ascii() && is_blank(character))
-                {
+                if !character.is_ascii() && is_blank(character) {
                     character = ' ';
                 } else if matches!(character, '−' | '–') {
                     character = '-';
@@ -182,6 +213,7 @@ pub fn clean(original: &str) -> Cleaned {
                 Within::Code
             }
             Within::LineComment if character == '\n' => Within::Code,
+            Within::Attribute if character == ']' => Within::Code,
             Within::BlockComment { depth: 0, .. } => Within::Code,
             Within::BlockComment { depth, skip: true } => {
                 Within::BlockComment { depth, skip: false }
@@ -194,10 +226,23 @@ pub fn clean(original: &str) -> Cleaned {
             }
             unchanged => unchanged,
         };
-        cleaned.has_comments |= matches!(within, Within::LineComment | Within::BlockComment { .. });
-        cleaned.text.push(character);
+        let is_comment =
+            |at: Within| matches!(at, Within::LineComment | Within::BlockComment { .. });
+        let is_idle = |at: Within| is_comment(at) || at == Within::Attribute;
+        cleaned.has_comments |= is_comment(within);
+        let is_blanked = character != '\n' && (is_idle(before) || is_idle(within));
+        cleaned.text.push(if is_blanked { ' ' } else { character });
     }
-    // A last comment needs its line's end.
+    if matches!(within, Within::Attribute | Within::BlockComment { .. }) {
+        // Left open, it may have swallowed anything.
+        cleaned.text.push_str("/*");
+    }
+    for name in names {
+        let is_word = !cleaned.text[name.clone()].starts_with(|c: char| c.is_ascii_digit());
+        if is_word && opens_record(cleaned.text[name.end..].trim_start_matches(is_blank)) {
+            cleaned.text.replace_range(name.clone(), &" ".repeat(name.len()));
+        }
+    }
     cleaned.text.push('\n');
     cleaned
 }

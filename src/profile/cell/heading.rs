@@ -19,26 +19,44 @@ pub enum Role {
     Unknown,
 }
 
-// A word that ends with `*` stands for all that start so.
-const CONSUMPTION: &str = "cons* verbrauch* forbrug* forbruk* förbruk* verbruik* zużyci* kulutus rate* \
-    flow* outflow* demand* load* power* usage* use débit* debit caudal portata durchfluss* abfluss* \
-    abgabe* bezug* leistung* last lastgang bedarf* puissance potencia potenza vermogen effekt pobór \
+// Whole words. Only in languages that run their words together, or inflect them much, does one that
+// ends with `*` stand for all that start so.
+const CONSUMPTION: &str = "cons conso consumption consumptions consumed consume consommation \
+    consommations consommée consumo consumos consumi verbrauch* forbrug* forbruk* förbruk* verbruik* \
+    zużyci* kulutus rate rates flow flows flowrate outflow outflows demand demands demanda demande \
+    load loads power usage usages use débit débits debit caudal portata durchfluss* abfluss* abgabe* \
+    bezug bezugs* leistung* lastgang bedarf* puissance potencia potenza vermogen effekt pobór \
     расход* потреблен*";
-const PRICE: &str =
-    "price* tarif* preis* prix pris* prijs* precio* prezzo preço cena ceny hinta цена";
-const DURATION: &str = "dur durat* duré* duree durac* duraç* dauer* length* varighe* duur trwania";
-const TIME: &str = "time* zeit* uhrzeit messzeit* temps tid* date* datum dato data fecha horodat* czas \
-    tijd* aika tiempo tempo orario clock elapsed epoch t interval* period* utc время дата";
+/// A load in German, but in English only the first of several words.
+const LOAD: &str = "last";
+const PRICE: &str = "price prices pricing tariff tariffs tarif tarifs tarifa tariffa tarief preis* prix \
+    pris priser prijs* precio precios prezzo preço cena ceny hinta цена";
+/// Beside such a word, a heading names something else than what is consumed or paid.
+const CONTRARY: &str = "export exported exports feedin einspeis* injectie injection injected \
+    teruglevering generation generated production produced erzeugung pv solar sell selling sale sales \
+    sold verkauf* reactive apparent blind* factor forecast predicted prognose setpoint limit rated \
+    min max minimum maximum";
+const DURATION: &str = "dur duration durations durata durée durées duree duración duracion duração \
+    dauer* length lengths varighe* duur trwania";
+const TIME: &str = "time times timestamp timestamps timestep timeslot timepoint timeofday timeutc zeit* \
+    uhrzeit messzeit* temps tid tids* tidpunkt date dates datetime datestamp dateutc datum dato data \
+    fecha horodat* czas tijd* aika tiempo tempo orario clock elapsed epoch t interval intervals \
+    intervall intervalle intervalo period periods periode periodo utc время дата";
+/// Such a column says which series a row belongs to.
+const SERIES: &str = "id entity sensor meter register series channel device variable parameter metric \
+    measurement field name site station location area node mpan ean obis direction zähler*";
 /// In the singular, a column of these counts the hours of the day.
 const HOUR: &str = "hour hr he stunde heure hora ora uur godzina godz timme час";
-const START: &str = "start* begin* from von ab début debut inicio desde van fra od";
+const START: &str = "start starts starting started starttime startdate startzeit* startdatum begin beginn beginning begintijd \
+    from von ab début debut inicio desde van fra od";
 const END: &str = "end ends ending ende until till to bis fin hasta tot til slut eind* he";
 const ASIDE: &str = "slot no nr number num id index idx row step year month week day weekday jahr monat \
     tag status quality flag code cost costs kosten mpan mprn account";
-const COUNTER: &str = "cum cumul* kumul* accumul* counter totali* zählerstand meterstand \
+const COUNTER: &str = "cum cumul cumulative cumulated cumulé kumul* accumulated counter totalizer \
+    totaliser totalized totalised zählerstand meterstand \
     mätarställning målerstand";
 /// These head a running total in some exports, and each slot's amount in others.
-const READING: &str = "reading* register index stand";
+const READING: &str = "reading readings register index stand";
 const UNIT: &str = "unit units uom einheit unité enhed eenheid";
 /// Outside brackets these are more often a name or a word than a unit.
 const WEAK_UNITS: &str = "a c g j p t ma kr cf";
@@ -49,6 +67,8 @@ pub struct Heading {
     pub role: Role,
     /// Empty for none.
     pub unit: String,
+    /// It names several units, or a letter that may as well be a phase.
+    pub has_doubtful_unit: bool,
     words: Vec<String>,
 }
 
@@ -63,8 +83,11 @@ fn words(title: &str) -> Vec<String> {
         lower_run = if c.is_lowercase() { lower_run + 1 } else { 0 };
         spaced.extend(c.to_lowercase());
     }
-    spaced
-        .split(|c: char| !c.is_alphabetic())
+    // `h0` and `t2` are names, and neither hours nor times.
+    let is_name =
+        |token: &str| token.len() > 1 && token.chars().skip(1).all(|c| c.is_ascii_digit());
+    (spaced.split(|c: char| !c.is_alphanumeric()).filter(|token| !is_name(token)))
+        .flat_map(|token| token.split(|c: char| !c.is_alphabetic()))
         .filter(|word| !word.is_empty())
         .map(Into::into)
         .collect()
@@ -111,6 +134,38 @@ fn unit_among(title: &str) -> Option<String> {
     joined.chain(paired).chain(single.map(String::from)).find(is_unit)
 }
 
+/// Whether the unit follows a number, as in `Tank 500 m3`, and so is that number's.
+fn is_of_a_number(text: &str, unit: &str) -> bool {
+    let before = text.rsplit_once(unit).and_then(|(before, _)| before.split_whitespace().last());
+    before.is_some_and(|word| word.chars().all(|c| c.is_ascii_digit() || ".,".contains(c)))
+}
+
+/// The unit of a consumption or price, and whether it is in doubt. A known one comes before any
+/// other, and a lone letter after those that are longer.
+fn measure(title: &str, outside: &str, brackets: &[&str]) -> (Option<String>, bool) {
+    let is_known = |unit: &str| units::is_price(unit) || Quantity::of(unit).is_known();
+    let (letters, mut named): (Vec<String>, Vec<String>) =
+        (brackets.iter().filter(|unit| is_known(unit)))
+            .map(|unit| unit.to_string())
+            .partition(|unit| has(WEAK_UNITS, unit));
+    named.extend(unit_among(outside).filter(|unit| !is_of_a_number(outside, unit)));
+    match (named.first(), letters.first()) {
+        (Some(first), _) => {
+            (Some(first.clone()), named.iter().any(|unit| !units::is_same(unit, first)))
+        }
+        (None, Some(letter)) => {
+            let is_phase =
+                letter == "A" && mentions(&words(outside), "phase energy power energie leistung*");
+            (Some(letter.clone()), is_phase)
+        }
+        (None, None) => {
+            let other =
+                brackets.iter().find(|unit| !matches!(Quantity::of(unit), Quantity::Unknown(_)));
+            (other.map(|unit| unit.to_string()).or_else(|| unit_among(title)), false)
+        }
+    }
+}
+
 impl Heading {
     pub fn of(title: &str) -> Self {
         const MOST_CHARS: usize = 200;
@@ -119,11 +174,7 @@ impl Heading {
         let (outside, brackets) = split_brackets(&title);
         let words = words(&outside);
         let says = |list: &str| mentions(&words, list);
-        let is_unit = |unit: &&str| {
-            units::is_price(unit) || !matches!(Quantity::of(unit), Quantity::Unknown(_))
-        };
-        let mut measure = (brackets.iter().copied().find(is_unit).map(String::from))
-            .or_else(|| unit_among(&title));
+        let (mut measure, has_doubtful_unit) = measure(&title, &outside, &brackets);
         // `demand per hour (m3)` is a rate.
         let per = words
             .windows(2)
@@ -146,7 +197,9 @@ impl Heading {
             Role::Price
         } else if says(DURATION) && !is_measure {
             Role::Duration
-        } else if says(CONSUMPTION) && !(has_time_word && bracketed_time.is_some() && !is_measure) {
+        } else if (says(CONSUMPTION) || (says(LOAD) && (words.len() == 1 || is_measure)))
+            && !(has_time_word && bracketed_time.is_some() && !is_measure)
+        {
             Role::Consumption
         } else if is_measure {
             Role::Unknown
@@ -174,7 +227,13 @@ impl Heading {
                 .map(time_name),
             _ => measure.or(written.map(String::from)),
         };
-        Self { unit: unit.unwrap_or_default(), title: title.clone(), role, words }
+        Self {
+            unit: unit.unwrap_or_default(),
+            title: title.clone(),
+            role,
+            has_doubtful_unit,
+            words,
+        }
     }
 
     /// The title without its unit.
@@ -189,6 +248,29 @@ impl Heading {
 
     pub fn says_something(&self) -> bool {
         !matches!(self.role, Role::Unknown | Role::Aside | Role::Unit) || self.has_quantity()
+    }
+
+    pub fn is_contrary(&self) -> bool {
+        // `l/min` has no minimum.
+        let own = self.words.iter().filter(|word| *word != "min" || !self.unit.ends_with("min"));
+        mentions(&own.cloned().collect::<Vec<String>>(), CONTRARY)
+    }
+
+    pub fn names_a_series(&self) -> bool {
+        mentions(&self.words, SERIES)
+    }
+
+    /// Whether it is only a short word that may be a unit of time or a name, as `min` and `h` are.
+    pub fn may_be_no_time(&self) -> bool {
+        self.role == Role::Time
+            && self.title.len() <= 3
+            && !mentions(&self.words, TIME)
+            && !self.counts_hours()
+    }
+
+    /// The unit of consumption that a title above the table states, as `Values in kWh` does.
+    pub fn stated_unit(&self) -> Option<&str> {
+        (self.has_quantity() && !is_of_a_number(&self.title, &self.unit)).then_some(&self.unit)
     }
 
     pub fn counts_hours(&self) -> bool {
@@ -208,8 +290,14 @@ impl Heading {
         self.words.len() <= 2 && (self.is_start() || self.is_end())
     }
 
+    /// `Time (UTC)` says so, and `UTC+1` does not.
+    pub fn is_utc(&self) -> bool {
+        mentions(&words(&self.title), "utc")
+            && !self.title.contains(|c: char| c == '+' || c.is_ascii_digit())
+    }
+
     pub fn is_local(&self) -> bool {
-        mentions(&words(&self.title), "local* lokal*")
+        mentions(&words(&self.title), "local locale localtime lokal*")
     }
 
     pub fn is_counter(&self) -> bool {

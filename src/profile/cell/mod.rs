@@ -22,9 +22,25 @@ pub enum Kind {
     Time,
 }
 
-const MISSING: [&str; 16] = [
-    "nan", "n/a", "na", "n.a.", "null", "none", "nil", "-", "--", "–", "—", "?", "missing", "inf",
-    "-inf", "infinity",
+const MISSING: [&str; 18] = [
+    "nan",
+    "n/a",
+    "na",
+    "n.a.",
+    "null",
+    "none",
+    "nil",
+    "-",
+    "--",
+    "–",
+    "—",
+    "?",
+    "missing",
+    "inf",
+    "-inf",
+    "infinity",
+    "unavailable",
+    "unknown",
 ];
 const SPREADSHEET_ERRORS: [&str; 9] =
     ["#N/", "#NV", "#DIV", "#REF", "#VAL", "#NUM", "#NAME", "#NULL", "####"];

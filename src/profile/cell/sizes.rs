@@ -1,11 +1,11 @@
-//! The sizes of the units of volume and energy, so that one can be turned into another.
+//! The sizes of the units of volume, energy, charge and mass, so that one can be turned into another.
 
 use super::number;
-use super::units::Quantity;
+use super::units::{Quantity, spelled};
 use crate::math::Rational;
 
-/// Each unit's usual name first, and its size as a fraction of litres or of watt-hours.
-const KINDS: [&[(&str, i64, i64)]; 2] = [
+/// Each unit's usual name first, and its size as a fraction of the first of its kind.
+const KINDS: [&[(&str, i64, i64)]; 4] = [
     &[
         ("l", 1, 1),
         ("m3", 1000, 1),
@@ -15,12 +15,18 @@ const KINDS: [&[(&str, i64, i64)]; 2] = [
         ("ft3", 28_316_846_592, 1_000_000_000),
     ],
     &[("Wh", 1, 1), ("kWh", 1000, 1), ("MWh", 1_000_000, 1)],
+    &[("Ah", 1, 1), ("mAh", 1, 1000)],
+    &[("kg", 1, 1), ("t", 1000, 1)],
 ];
-const SPELLINGS: [(&str, &str); 8] = [
+const SPELLINGS: [(&str, &str); 12] = [
     ("L", "l"),
     ("litre", "l"),
     ("litres", "l"),
     ("liters", "l"),
+    ("liter", "l"),
+    ("cbm", "m3"),
+    ("gallon", "gal"),
+    ("gallons", "gal"),
     ("m³", "m3"),
     ("m^3", "m3"),
     ("ML", "Ml"),
@@ -29,10 +35,11 @@ const SPELLINGS: [(&str, &str); 8] = [
 
 /// Its kind, and its size.
 fn find(unit: &str) -> Option<(usize, Rational)> {
+    let unit = spelled(unit);
     let unit = SPELLINGS
         .iter()
-        .find(|(other, _)| *other == unit.trim())
-        .map_or(unit.trim(), |(_, usual)| usual);
+        .find(|(other, _)| *other == unit)
+        .map_or(unit.as_str(), |(_, usual)| usual);
     KINDS.iter().enumerate().find_map(|(kind, units)| {
         let (_, above, below) = units.iter().find(|(name, ..)| *name == unit)?;
         Some((kind, Rational::new(*above, *below)))
@@ -53,13 +60,10 @@ pub fn amount_size(unit: &str, other: &str) -> Option<Rational> {
     (kind == other_kind).then(|| size / other_size)
 }
 
-/// The number of `unit` in a text that has a unit of its own, such as `300 m3`.
-pub fn level_in(text: &str, unit: &str) -> Option<Rational> {
-    let (figures, own) = number::split_unit(text.trim());
-    Some(
-        number::lone(figures)?
-            * amount_size(Some(own.trim()).filter(|own| !own.is_empty())?, unit)?,
-    )
+/// The figures of `300 m3` or `5 l/s`, and their unit, if that is one of a level or a rate.
+pub fn own_unit(text: &str) -> Option<(&str, &str)> {
+    let (figures, unit) = number::split_unit(text.trim());
+    (!figures.is_empty() && Quantity::of(unit).is_known()).then_some((figures, unit.trim()))
 }
 
 /// The amount and the time of a rate's unit: `kWh` and `h` for `kW`.

@@ -14,6 +14,7 @@ pub const SECOND: Ticks = 1_000_000;
 pub const MINUTE: Ticks = 60 * SECOND;
 pub const HOUR: Ticks = 60 * MINUTE;
 pub const DAY: Ticks = 24 * HOUR;
+pub const DAYS_FROM_1900_TO_1970: i64 = 25_569;
 const EPOCH: Date = date(1970, 1, 1);
 
 /// How the names of each month begin, in English, German, French, Spanish, Italian, Dutch and Danish.
@@ -35,6 +36,7 @@ const MONTHS: [&str; 12] = [
 const FILLERS: &str = "mon tue tues wed thu thur thurs fri sat sun monday tuesday wednesday thursday \
     friday saturday sunday mo di mi do fr sa so montag dienstag mittwoch donnerstag freitag samstag \
     sonntag st nd rd th of de at um à t 年 月 日 년 월 일";
+const AREAS: &str = "africa america asia atlantic australia europe indian pacific us";
 /// Hours east of UTC.
 const ZONES: [(&str, i64); 11] = [
     ("z utc gmt wet", 0),
@@ -131,6 +133,11 @@ pub fn usual(lengths: impl Iterator<Item = Ticks>) -> Option<Ticks> {
     counts.into_iter().rev().max_by_key(|(_, count)| *count).map(|(length, _)| length)
 }
 
+/// The time of day, to the minute.
+pub fn clock_text(time: Ticks) -> String {
+    format!("{:02}:{:02}", time.rem_euclid(DAY) / HOUR, time.rem_euclid(HOUR) / MINUTE)
+}
+
 /// `15 min`, `25 h` or `365 d`.
 pub fn length_text(length: Ticks) -> String {
     let units = [(DAY, "d", 2), (HOUR, "h", 1), (MINUTE, "min", 1)];
@@ -191,6 +198,16 @@ fn offset(text: &str) -> Option<Ticks> {
     is_sound.then_some(if signed.starts_with('+') { size } else { -size })
 }
 
+/// The name of a time zone at the text's end, such as `JST` or `Asia/Tokyo`.
+pub fn zone_name(text: &str) -> Option<&str> {
+    let name = text.rsplit(' ').next()?;
+    let is_short = (3..=5).contains(&name.len())
+        && name.bytes().all(|byte| byte.is_ascii_uppercase())
+        && (name.ends_with('T') || name == "MSK");
+    let is_place = name.split_once('/').is_some_and(|(area, _)| has(AREAS, area));
+    (is_short || is_place).then_some(name)
+}
+
 /// A clock time with all that may follow it: am or pm, and a zone.
 fn time_of_day(text: &str, has_day: bool) -> Option<Stamp> {
     let marks: &[char] = if has_day { &[':', 'h', '.'] } else { &[':', 'h'] };
@@ -213,7 +230,10 @@ fn time_of_day(text: &str, has_day: bool) -> Option<Stamp> {
         return None;
     }
     strip(&["h"]);
-    let offset = if rest.is_empty() { None } else { Some(offset(rest)?) };
+    let offset = if rest.is_empty() { None } else { offset(rest) };
+    if offset.is_none() && !rest.is_empty() && zone_name(rest) != Some(rest) {
+        return None;
+    }
     (time <= DAY || !has_day).then_some(Stamp { day: None, clock: Some(time), offset })
 }
 
@@ -341,14 +361,14 @@ fn compact(digits: &str) -> Option<Stamp> {
 }
 
 /// A date as one number: in digits, as a spreadsheet's days since 1900, or as seconds or
-/// milliseconds since 1970.
-pub fn serial(cell: &str) -> Option<Stamp> {
-    const DAYS_FROM_1900_TO_1970: f64 = 25_569.0;
+/// milliseconds since 1970. `shift` is added to the days.
+pub fn serial(cell: &str, shift: i64) -> Option<Stamp> {
     let number: f64 = cell.replace(',', ".").parse().ok()?;
     compact(cell).or_else(|| match number {
-        30_000.0..70_000.0 => {
-            at(((number - DAYS_FROM_1900_TO_1970) * 86_400.0).round() as i64 * SECOND, None)
-        }
+        30_000.0..70_000.0 => at(
+            (number * 86_400.0).round() as i64 * SECOND + (shift - DAYS_FROM_1900_TO_1970) * DAY,
+            None,
+        ),
         6e8..4e9 => at((number * 1e3).round() as i64 * 1000, Some(0)),
         6e11..4e12 => at(number as i64 * 1000, Some(0)),
         _ => None,

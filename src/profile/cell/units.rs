@@ -79,7 +79,7 @@ pub enum Quantity {
     Unknown(String),
 }
 
-fn spelled(unit: &str) -> String {
+pub fn spelled(unit: &str) -> String {
     let (unit, joined) = (unit.trim(), unit.replace([' ', '·', '-', '_'], ""));
     if has("cubicmetre cubicmetres cubicmeter cubicmeters kubikmeter", &joined) {
         return "m3".into();
@@ -170,6 +170,7 @@ impl Quantity {
 }
 
 /// How the file's values become the model's rates.
+#[derive(Default)]
 pub struct Conversion {
     pub level: String,
     pub rate_unit: String,
@@ -225,6 +226,40 @@ impl Conversion {
 
 pub fn is_currency(unit: &str) -> bool {
     unit.ends_with(CURRENCY_SIGNS) || has(CURRENCIES, unit)
+}
+
+/// Whether two names can be those of one currency. `$` and `kr` are those of several.
+pub fn is_same_currency(a: &str, b: &str) -> bool {
+    const ALIKE: [&str; 14] = [
+        "eur euro €",
+        "usd $",
+        "aud $",
+        "cad $",
+        "nzd $",
+        "gbp £",
+        "jpy ¥",
+        "cny ¥",
+        "inr ₹",
+        "pln zł",
+        "dkk kr",
+        "sek kr",
+        "nok kr",
+        "c ct cent cents",
+    ];
+    a.to_lowercase() == b.to_lowercase() || ALIKE.iter().any(|names| has(names, a) && has(names, b))
+}
+
+/// Case counts only where it tells milli from mega.
+pub fn is_same(a: &str, b: &str) -> bool {
+    let is_milli = |unit: &str| unit.starts_with('m');
+    a == b
+        || (a.eq_ignore_ascii_case(b) && is_milli(a) == is_milli(b))
+        || Quantity::of(a) == Quantity::of(b)
+}
+
+/// The currency that a unit is, or has above its stroke.
+pub fn money(unit: &str) -> Option<&str> {
+    Some(quotient(unit).map_or(unit, |(above, _)| above)).filter(|money| is_currency(money))
 }
 
 pub fn is_price(unit: &str) -> bool {

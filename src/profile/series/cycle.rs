@@ -5,13 +5,16 @@ use crate::math::{Interval, Rational};
 use crate::model::document::Units;
 use crate::model::time_unit::seconds_in;
 use crate::profile::cell::number;
-use crate::profile::cell::stamp::{self, DAY, Origin, SECOND};
+use crate::profile::cell::stamp::{self, DAY, Origin, SECOND, Ticks};
 use crate::profile::cell::units::{self, Conversion};
 use crate::profile::error::{Cause, Result, TimeError};
 use crate::profile::note::Note;
 use crate::profile::options::{Fold, ImportOptions};
 use crate::profile::words::shown;
 use crate::profile::{Profile, Slot, limits};
+
+/// A slot with its start by the clock.
+pub(super) type Placed = (Ticks, Slot);
 
 /// The slot length that the user gave, in `unit`.
 pub fn given_step(import: &ImportOptions, unit: &str) -> Result<Option<Rational>> {
@@ -31,8 +34,8 @@ impl Series {
         )
     }
 
-    /// Scales the rates, and folds them if that is asked for.
-    pub fn profile(mut self, import: &ImportOptions) -> Result<Profile> {
+    /// Scales the rates, and fills and folds them if that is asked for.
+    fn cycle(&mut self, import: &ImportOptions) -> Result<Vec<Placed>> {
         if let Some(text) = &import.scale {
             let scale = number::lone(text).filter(|scale| !scale.is_zero());
             let scale = scale.ok_or_else(|| Cause::BadScale(shown(text)))?;
@@ -40,12 +43,29 @@ impl Series {
                 piece.rate = piece.rate.as_ref().map(|rate| rate * &scale);
             }
         }
+        if import.fills_gaps() {
+            self.fill_gaps(import.fold)?;
+        }
         let step = given_step(import, &self.time_unit)?;
-        let (slots, start) = match import.fold {
-            Some(cycle) => fold::fold(&self, cycle, step.as_ref())?,
-            None => (self.slots(step)?, self.pieces[0].start.unwrap_or(0)),
-        };
-        let clock_shifts = if import.fold.is_none() { self.clock_shifts() } else { Vec::new() };
+        let Some(cycle) = import.fold else { return self.slots(step, import) };
+        let (slots, phase) = fold::fold(self, cycle, step.as_ref())?;
+        let length = cycle.length() / slots.len() as Ticks;
+        Ok((0..).map(|index| phase + index * length).zip(slots).collect())
+    }
+
+    /// `prices` are those from elsewhere, with the words for where.
+    pub fn profile(
+        mut self,
+        import: &ImportOptions,
+        prices: Option<(Self, String)>,
+    ) -> Result<Profile> {
+        let mut placed = self.cycle(import)?;
+        let (folded_slots, has_prices) = (placed.len(), placed[0].1.price.is_some());
+        if let Some((prices, source)) = prices {
+            placed = self.priced(placed, prices, source, import.fold)?;
+        }
+        let (start, clock_shifts) = (placed[0].0, self.clock_shifts(&placed));
+        let slots: Vec<Slot> = placed.into_iter().map(|(_, slot)| slot).collect();
         // As a float, since a sum of unlike fractions has no bound on its digits.
         let length: f64 = slots.iter().map(|slot| slot.duration.to_f64()).sum();
         let length = Rational::from_f64(length).unwrap_or_default();
@@ -67,13 +87,20 @@ impl Series {
             });
         }
         notes.push(Note::Cycle {
-            rows: self.pieces.iter().filter(|piece| piece.rate.is_some()).count(),
-            slots: slots.len(),
+            rows: self
+                .pieces
+                .iter()
+                .filter(|piece| piece.rate.is_some() && !piece.is_filler)
+                .count(),
+            slots: if import.fold.is_some() { folded_slots } else { slots.len() },
             length,
             fold: import.fold,
-            has_prices: slots[0].price.is_some(),
+            has_prices,
         });
-        notes.extend((has_clock && ticks > DAY / 2 && ticks % DAY != 0).then_some(Note::PartDay));
+        notes.extend(
+            (has_clock && (ticks > DAY / 2 || import.has_other_prices()) && ticks % DAY != 0)
+                .then_some(Note::PartDay),
+        );
         notes.extend((has_clock && ticks > 7 * DAY).then_some(Note::CouldFold));
         let weekday = match import.fold {
             _ if self.origin != Origin::Calendar || ticks % (7 * DAY) != 0 => None,
@@ -92,33 +119,60 @@ impl Series {
         })
     }
 
-    /// Where a piece does not begin, by the clock, as the one before it ends.
-    fn clock_shifts(&self) -> Vec<(usize, i64)> {
-        let shift = |(pair, slot): (&[Piece], usize)| {
-            let length = stamp::ticks(&(&pair[0].duration * seconds_in(&self.time_unit)?))?;
-            let shift = (pair[1].start? - pair[0].start? - length) / SECOND;
-            (shift != 0 && self.origin == Origin::Calendar).then_some((slot, shift))
+    /// Where a slot does not begin, by the clock, as the one before it ends.
+    fn clock_shifts(&self, slots: &[Placed]) -> Vec<(usize, i64)> {
+        let unit = self.unit_seconds();
+        let shift = |(pair, slot): (&[Placed], usize)| {
+            let shift =
+                (pair[1].0 - pair[0].0 - stamp::ticks(&(&pair[0].1.duration * &unit))?) / SECOND;
+            (shift != 0).then_some((slot, shift))
         };
-        self.pieces.windows(2).zip(1..).filter_map(shift).collect()
+        slots
+            .windows(2)
+            .zip(1..)
+            .filter(|_| self.origin == Origin::Calendar)
+            .filter_map(shift)
+            .collect()
     }
 
-    fn slots(&self, step: Option<Rational>) -> Result<Vec<Slot>> {
+    fn slots(&mut self, step: Option<Rational>, import: &ImportOptions) -> Result<Vec<Placed>> {
         if self.pieces.len() > limits::SLOTS {
             return Err(Cause::TooManySlots(self.pieces.len()).into());
         }
-        let other = |step: &Rational| self.pieces.iter().find(|piece| piece.duration != *step);
+        let other = |step: &Rational| {
+            self.pieces.iter().find(|piece| piece.duration != *step && !piece.is_filler)
+        };
         if let Some((step, piece)) = step.as_ref().and_then(|step| Some((step, other(step)?))) {
             let (given, found) = (self.time_text(step), self.time_text(&piece.duration));
             return Err(Cause::OtherStep { given, found }.into());
         }
-        let slot = |piece: &Piece| {
-            let rate = piece.rate.clone().ok_or(Cause::Missing { what: "consumption" })?;
-            Ok(Slot {
-                duration: piece.duration.clone(),
-                consumption: Interval::point(rate),
-                price: piece.price.clone(),
-            })
+        // Only prices need the starts of bare durations, which may be too long to have any.
+        let starts: Vec<Ticks> = match self.spans() {
+            Err(_) if !import.has_other_prices() => vec![0; self.pieces.len()],
+            spans => spans?.into_iter().map(|span| span.0).collect(),
         };
-        self.pieces.iter().map(slot).collect()
+        let has_prices = self.pieces.iter().any(|piece| piece.price.is_some());
+        if let Some(at) =
+            self.pieces.iter().position(|piece| piece.price.is_none()).filter(|_| has_prices)
+        {
+            let fault = self.no_price_at(starts[at], None).into();
+            if import.insists_on_prices() {
+                return Err(fault);
+            }
+            self.notes.push(Note::NoPrices(fault));
+            self.pieces.iter_mut().for_each(|piece| piece.price = None);
+        }
+        let slot = |(piece, start): (&Piece, Ticks)| {
+            let rate = piece.rate.clone().ok_or(Cause::Missing { what: "consumption" })?;
+            Ok((
+                start,
+                Slot {
+                    duration: piece.duration.clone(),
+                    consumption: Interval::point(rate),
+                    price: piece.price.clone(),
+                },
+            ))
+        };
+        self.pieces.iter().zip(starts).map(slot).collect()
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::math::{Interval, Rational};
 use crate::model::time_unit::seconds_in;
-use crate::profile::cell::stamp::{self, DAY, HOUR, MINUTE, Origin, Ticks, length_text, usual};
+use crate::profile::cell::stamp::{self, DAY, Origin, Ticks, length_text, usual};
 use crate::profile::error::{Cause, Result};
 use crate::profile::options::Fold;
 use crate::profile::series::Series;
@@ -38,30 +38,30 @@ fn widen(range: &mut Option<Interval>, value: &Rational) {
     *range = Some(range.as_ref().map_or(point.clone(), |range| range.hull(&point)));
 }
 
+impl Fold {
+    pub(super) fn length(self) -> Ticks {
+        if self == Self::Day { DAY } else { 7 * DAY }
+    }
+}
+
 /// The slots of one cycle, and the time after midnight at which it starts.
 ///
 /// Ensures that at every recorded moment the recorded rate lies in the range of the slot that the
 /// moment falls on, so that each recorded day is one of the model's runs.
 pub fn fold(series: &Series, fold: Fold, step: Option<&Rational>) -> Result<(Vec<Slot>, Ticks)> {
     let seconds = seconds_in(&series.time_unit).ok_or(Cause::FoldWithoutUnit)?;
-    let too_long = || Cause::TooLarge { what: "days in all", limit: 3_000_000 };
-    let ticks = |duration: &Rational| stamp::ticks(&(duration * &seconds)).ok_or_else(too_long);
-    let mut spans: Vec<(Ticks, Ticks)> = Vec::with_capacity(series.pieces.len());
-    let mut next = Rational::ZERO;
-    for piece in &series.pieces {
-        spans.push((piece.start.map_or_else(|| ticks(&next), Ok)?, ticks(&piece.duration)?));
-        if piece.start.is_none() {
-            next += stamp::seconds(ticks(&piece.duration)?) / &seconds;
-        }
-    }
-    let cycle = if fold == Fold::Day { DAY } else { 7 * DAY };
-    let step = step.map(ticks).transpose()?.or(usual(spans.iter().map(|span| span.1))).unwrap_or(0);
+    let (spans, cycle) = (series.spans()?, fold.length());
+    let rows = || {
+        spans.iter().zip(&series.pieces).filter(|(_, piece)| !piece.is_filler).map(|(span, _)| span)
+    };
+    let step = step.map(|step| super::ticks(&(step * &seconds))).transpose()?;
+    let step = step.or_else(|| usual(rows().map(|span| span.1))).unwrap_or(0);
     if step <= 0 || cycle % step != 0 || cycle / step > limits::SLOTS as Ticks {
         return Err(Cause::FoldStep { step: length_text(step), cycle: fold.to_string() }.into());
     }
     // Slots lie as most rows do: hours from half past stay whole.
     let is_whole = |span: &&(Ticks, Ticks)| span.1 == step;
-    let phase = usual(spans.iter().filter(is_whole).map(|span| span.0.rem_euclid(step) + 1))
+    let phase = usual(rows().filter(is_whole).map(|span| span.0.rem_euclid(step) + 1))
         .map_or(0, |phase| phase - 1);
     let to_monday = if series.origin == Origin::Calendar { stamp::weekday_at(0) * DAY } else { 0 };
     let mut records = vec![Record::default(); (cycle / step) as usize];
@@ -82,13 +82,14 @@ pub fn fold(series: &Series, fold: Fold, step: Option<&Rational>) -> Result<(Vec
         }
         within(parts, limits::FOLDED_PARTS, "parts of rows to fold")?;
     }
+
     let has_prices = records.iter().any(|record| record.prices.is_some());
     let slot = |(index, record): (usize, &Record)| {
         let consumption =
             record.consumption.clone().filter(|_| record.prices.is_some() == has_prices);
         let consumption = consumption.ok_or_else(|| {
             let start = phase + index as Ticks * step;
-            let clock = format!("{:02}:{:02}", start % DAY / HOUR, start % HOUR / MINUTE);
+            let clock = stamp::clock_text(start);
             Cause::Uncovered(match (fold, series.origin) {
                 (Fold::Day, _) => clock,
                 (_, Origin::Calendar) => {

@@ -35,6 +35,11 @@ impl Row {
         row
     }
 
+    /// The same cells on another line.
+    pub fn at(&self, line: usize) -> Self {
+        Self { line, ..self.clone() }
+    }
+
     pub fn width(&self) -> usize {
         self.ends.len()
     }
@@ -81,18 +86,25 @@ pub fn within(count: usize, limit: usize, what: &'static str) -> std::result::Re
 }
 
 impl Budget {
+    pub fn spend(&mut self, cells: usize, bytes: usize) -> std::result::Result<(), Cause> {
+        (self.cells, self.bytes) = (self.cells + cells, self.bytes + bytes);
+        within(self.cells, limits::CELLS, "cells").and(within(
+            self.bytes,
+            limits::TEXT_BYTES,
+            "bytes of text",
+        ))
+    }
+
     /// Adds the row, unless it is empty.
     pub fn keep(&mut self, row: Row, rows: &mut Vec<Row>) -> Result<()> {
         if row.width() == 0 {
             return Ok(());
         }
         self.rows += 1;
-        self.cells += row.width();
-        self.bytes += row.text.len();
+
         within(row.width(), limits::COLUMNS, "columns")
             .and(within(self.rows, limits::ROWS, "rows"))
-            .and(within(self.cells, limits::CELLS, "cells"))
-            .and(within(self.bytes, limits::TEXT_BYTES, "bytes of text"))
+            .and(self.spend(row.width(), row.text.len()))
             .map_err(|cause| cause.at(row.line))?;
         rows.push(row);
         Ok(())

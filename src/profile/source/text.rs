@@ -11,6 +11,39 @@ const NO_SEPARATOR: u8 = 0x1f;
 /// So many lines from the top decide the separator.
 const SAMPLE_LINES: usize = 400;
 
+/// The name of a format that is no table of text, and would be misread as one.
+pub fn other_format(bytes: &[u8], text: &str) -> Option<&'static str> {
+    const MARKS: [(&[u8], &str); 6] = [
+        (b"%PDF", "a PDF"),
+        (b"\x1f\x8b", "a gzip archive"),
+        (b"PAR1", "Parquet"),
+        (b"\x89HDF", "HDF5"),
+        (b"\x89PNG", "a picture"),
+        (b"SQLite format", "an SQLite database"),
+    ];
+    let text = text.trim_start();
+    let start = text[..text.floor_char_boundary(200)].to_lowercase();
+    let is_json = || {
+        let mut values =
+            serde_json::Deserializer::from_str(text).into_iter::<serde::de::IgnoredAny>();
+        values.all(|value| value.is_ok())
+            || start
+                .split_whitespace()
+                .collect::<String>()
+                .trim_start_matches('[')
+                .starts_with("{\"")
+    };
+    match MARKS.iter().find(|(mark, _)| bytes.starts_with(mark)) {
+        Some((_, name)) => Some(name),
+        None if text.starts_with(['{', '[']) && is_json() => Some("JSON"),
+        None if ["<!doctype html", "<html", "<table"].iter().any(|tag| start.starts_with(tag)) => {
+            Some("HTML")
+        }
+        None => (start.starts_with("<?xml") || start.starts_with('<') && text.contains("</"))
+            .then_some("XML"),
+    }
+}
+
 /// The rows that are not empty, and the separator.
 pub fn rows(text: &str) -> Result<(Vec<Row>, u8)> {
     let separator = separator(text);
@@ -128,13 +161,11 @@ fn separator(text: &str) -> u8 {
                 .count()
                 >= 2
         };
-        let header = sample()
-            .take_while(|line| !starts_with_digit(line))
-            .last()
-            .filter(|line| is_header(line));
-        header.is_some_and(|header| {
-            mostly(&|line| line.matches(',').count() == header.matches(',').count())
-        })
+        const MOST_ABOVE: usize = 50;
+        let above = sample().take_while(|line| !starts_with_digit(line)).take(MOST_ABOVE);
+        above
+            .filter(|line| is_header(line))
+            .any(|header| mostly(&|line| line.matches(',').count() == header.matches(',').count()))
     };
     let is_anywhere = |separator: &u8| text.as_bytes().contains(separator);
     ([b'\t', b';', b'|'].into_iter().find(is_common))

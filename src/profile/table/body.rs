@@ -49,6 +49,8 @@ pub struct Body<'a> {
     pub style: &'a Style,
     /// The user chose the consumption's column, so further numbers need no heading.
     pub is_chosen: bool,
+    /// Commas or spaces part the columns, and may have split a number.
+    pub may_split_numbers: bool,
 }
 
 impl<'a> Body<'a> {
@@ -172,9 +174,12 @@ impl<'a> Body<'a> {
         Ok(false)
     }
 
-    /// A number in no column is the sign of a decimal comma between commas.
+    /// A number right after the last column is the sign of a decimal comma between commas.
     fn check_width(&self, row: &Row) -> Result<()> {
         let (expected, from) = match &self.layout.header {
+            Some(header) if !self.may_split_numbers || row.cell(header.width()).is_empty() => {
+                return Ok(());
+            }
             Some(header) => (header.width(), header.width()),
             None if self.is_chosen => return Ok(()),
             None => (self.used().count(), self.used().max().unwrap_or(0) + 1),

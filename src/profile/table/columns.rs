@@ -1,12 +1,13 @@
-//! Chooses the columns of time, consumption and price.
+//! Chooses the columns that place a row in time.
 
 use super::layout::Layout;
 use crate::math::Sort;
 use crate::profile::cell::heading::Role;
 use crate::profile::cell::stamp::{self, Span};
-use crate::profile::cell::{Kind, number, units};
-use crate::profile::error::{Cause, Result};
+use crate::profile::cell::{Kind, number};
+use crate::profile::error::{Cause, ProfileError, Result};
 use crate::profile::options::{ImportOption, ImportOptions};
+use crate::profile::source::rows::Row;
 use crate::profile::words::shown;
 
 /// The columns that place a row in time. With none, the user gives the slots' length.
@@ -79,25 +80,25 @@ pub struct Chooser<'a> {
 }
 
 impl Chooser<'_> {
-    fn named(&self, name: Option<&String>, setting: ImportOption) -> Result<Option<usize>> {
+    pub fn named(&self, name: Option<&String>, setting: ImportOption) -> Result<Option<usize>> {
         let titles: Vec<String> = self.all().map(|column| self.layout.title(column)).collect();
         let found = name.map(|name| find(name, &titles, setting));
         found.transpose().map_err(|cause| cause.at(self.layout.line()))
     }
 
-    fn all(&self) -> std::ops::Range<usize> {
+    pub fn all(&self) -> std::ops::Range<usize> {
         0..self.layout.columns.len()
     }
 
-    fn role(&self, column: usize) -> Role {
+    pub fn role(&self, column: usize) -> Role {
         self.layout.columns[column].heading.role
     }
 
-    fn kind(&self, column: usize) -> Kind {
+    pub fn kind(&self, column: usize) -> Kind {
         self.layout.columns[column].kind
     }
 
-    fn only(&self, candidates: &[usize], setting: ImportOption) -> Result<Option<usize>> {
+    pub fn only(&self, candidates: &[usize], setting: ImportOption) -> Result<Option<usize>> {
         if candidates.len() > 1 {
             let candidates = candidates.iter().map(|&column| self.layout.title(column)).collect();
             return Err(Cause::Unclear { setting, candidates }.at(self.layout.line()));
@@ -126,11 +127,15 @@ impl Chooser<'_> {
         }
     }
 
+    pub fn serial(&self, cell: &str) -> Option<stamp::Stamp> {
+        stamp::serial(cell, self.layout.view.shift)
+    }
+
     /// Whether a column of numbers holds dates.
     pub fn is_serial(&self, column: usize) -> bool {
         self.kind(column) == Kind::Number
             && self.layout.columns[column].heading.unit.is_empty()
-            && self.layout.sample(column).all(|cell| stamp::serial(cell).is_some())
+            && self.layout.sample(column).all(|cell| self.serial(cell).is_some())
     }
 
     /// Whether a column of numbers holds points in time, and not lengths.
@@ -141,6 +146,7 @@ impl Chooser<'_> {
         let has_zero = numbers.contains(&0.0);
         let is_points = match trend {
             _ if heading.names_a_moment() || self.import.stamps.is_some() => true,
+            Trend::Even | Trend::Rising if is_titled && self.import.fills_gaps() => true,
             _ if is_titled && self.is_serial(column) => true,
             Trend::Even if heading.counts_hours() => true,
             Trend::Even if is_titled && numbers.len() >= SURELY_A_SERIES => true,
@@ -169,7 +175,7 @@ impl Chooser<'_> {
                 self.layout.sample(column).filter_map(|cell| stamp::span(cell, false)).collect()
             }
             _ if self.role(column) == Role::Time && self.is_serial(column) => {
-                (self.layout.sample(column).filter_map(stamp::serial))
+                (self.layout.sample(column).filter_map(|cell| self.serial(cell)))
                     .map(|start| Span { start, end: None })
                     .collect()
             }
@@ -215,7 +221,12 @@ impl Chooser<'_> {
         let clocks = among(&|column| parts[column].1 && !is_duration(column));
         // Of several, the start in local time; a stamp that never changes is that of the export.
         let rank = |&column: &usize| {
-            (!is_varied(column), heading(column).is_end(), !heading(column).is_local())
+            (
+                !is_varied(column),
+                layout.columns[column].is_hidden,
+                heading(column).is_end(),
+                !heading(column).is_local(),
+            )
         };
         axis.time = match given {
             Some(given) if parts[given] != (true, false) => {
@@ -247,6 +258,24 @@ impl Chooser<'_> {
             |column: usize| self.kind(column) == Kind::Number && !dates.contains(&column);
         let has_value = taken[0].is_some() || free.iter().any(|&column| self.is_measured(column));
         self.numeric_axis(&among(&is_number), given, date, has_value)
+    }
+
+    /// Whether the column's numbers only count the rows.
+    pub fn counts_rows(&self, column: usize) -> bool {
+        let numbers = self.numbers(column);
+        numbers.len() > 3 && Self::trend(&numbers) == Trend::Even
+    }
+
+    /// The first cell of a column that seems to hold times, none of which can be read.
+    pub fn unknown_time(&self) -> Option<ProfileError> {
+        let mut texts = self.all().filter(|&column| self.kind(column) == Kind::Text);
+        texts.find_map(|column| {
+            let has_digits = |row: &&Row| row.cell(column).contains(|c: char| c.is_ascii_digit());
+            let row = self.layout.rows.iter().take(2).find(has_digits)?;
+            let is_timed = matches!(self.role(column), Role::Time | Role::Duration)
+                || row.cell(column).contains(':');
+            is_timed.then(|| Cause::UnknownTime(shown(row.cell(column))).at(row.line))
+        })
     }
 
     fn is_measured(&self, column: usize) -> bool {
@@ -308,67 +337,5 @@ impl Chooser<'_> {
             cells.windows(2).filter(|two| two[0] == two[1]).count() * 3 < cells.len()
         };
         Ok(Axis { time: date.filter(is_daily), ..Axis::default() })
-    }
-
-    pub fn consumption(&self, axis: Axis) -> Result<usize> {
-        if let Some(given) = self.named(self.import.column.as_ref(), ImportOption::Column)? {
-            let price = self.named(self.import.price_column.as_ref(), ImportOption::PriceColumn)?;
-            if axis.columns().chain(price).any(|column| column == given) {
-                return Err(Cause::SameColumn(self.layout.title(given)).at(self.layout.line()));
-            }
-            return Ok(given);
-        }
-        let price = self.price().ok().flatten();
-        let is_free = |column: &usize| !axis.columns().chain(price).any(|taken| taken == *column);
-        let among = |test: &dyn Fn(usize) -> bool| -> Vec<usize> {
-            self.all().filter(is_free).filter(|&column| test(column)).collect()
-        };
-        let is_numeric = |column: usize| self.kind(column) == Kind::Number;
-        let has_unit = |column: usize| self.layout.columns[column].heading.has_quantity();
-        let is_named = |column: usize| self.role(column) == Role::Consumption;
-        let is_unknown = |column: usize| self.role(column) == Role::Unknown;
-        let counts_rows = |column: usize| {
-            self.layout.title(column).starts_with("column ")
-                && self.numbers(column).len() > 3
-                && Self::trend(&self.numbers(column)) == Trend::Even
-        };
-        // A column with a unit counts even when it is empty: that may be the fault to report.
-        let is_candidate = |column: usize| is_numeric(column) || has_unit(column);
-        let attempts: [&dyn Fn(usize) -> bool; 6] = [
-            &|column| is_named(column) && is_candidate(column),
-            &|column| is_unknown(column) && has_unit(column),
-            &|column| is_unknown(column) && is_numeric(column) && !counts_rows(column),
-            &|column| is_unknown(column) && is_numeric(column),
-            &|column| is_named(column),
-            &|column| is_numeric(column) && self.role(column) == Role::Unit,
-        ];
-        let candidates = attempts.into_iter().map(among).find(|found| !found.is_empty());
-        let found = self.only(&candidates.unwrap_or_default(), ImportOption::Column)?;
-        found.ok_or(Cause::NoColumn(ImportOption::Column).at(self.layout.line()))
-    }
-
-    pub fn price(&self) -> Result<Option<usize>> {
-        if self.import.price_column.is_some() {
-            return self.named(self.import.price_column.as_ref(), ImportOption::PriceColumn);
-        }
-        let consumption = self.named(self.import.column.as_ref(), ImportOption::Column)?;
-        let has_priced_cells = |column: usize| {
-            self.layout
-                .sample(column)
-                .next()
-                .is_some_and(|cell| units::is_price(number::split_unit(cell).1))
-        };
-        let is_price = |&column: &usize| {
-            Some(column) != consumption
-                && self.kind(column) == Kind::Number
-                && (self.role(column) == Role::Price || has_priced_cells(column))
-        };
-        self.only(&self.all().filter(is_price).collect::<Vec<usize>>(), ImportOption::PriceColumn)
-    }
-
-    /// The column that gives the consumption's unit row by row.
-    pub fn unit(&self) -> Option<usize> {
-        self.all()
-            .find(|&column| self.role(column) == Role::Unit && self.kind(column) == Kind::Text)
     }
 }

@@ -2,10 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use super::header::{find_header, stated_units, with_groups, with_units};
+use super::turned;
 use crate::profile::cell::heading::Heading;
-use crate::profile::cell::{self, Kind, stamp, units};
+use crate::profile::cell::{self, Kind};
 use crate::profile::note::{Skip, Skipped};
 use crate::profile::source::rows::Row;
+use crate::profile::source::sheet::View;
 
 /// So many rows decide where the table starts, and what a column holds.
 const SAMPLE_ROWS: usize = 400;
@@ -20,13 +23,17 @@ pub struct Layout {
     pub skipped: Skipped,
     /// The file had its times in the header.
     pub is_turned: bool,
+    /// The units of consumption that stand above the table.
+    pub units_above: Vec<String>,
+    pub view: View,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Column {
     pub heading: Heading,
     /// What most of its filled cells are.
     pub kind: Kind,
+    pub is_hidden: bool,
 }
 
 pub fn is_comment(row: &Row) -> bool {
@@ -35,161 +42,33 @@ pub fn is_comment(row: &Row) -> bool {
 }
 
 /// The columns with numbers or times in them.
-fn shape(row: &Row) -> Vec<(usize, Kind)> {
+pub fn shape(row: &Row) -> Vec<(usize, Kind)> {
     row.cells().map(Kind::of).enumerate().filter(|(_, kind)| kind.is_value()).collect()
-}
-
-fn is_titled(row: &Row) -> bool {
-    row.filled().any(|cell| Heading::of(cell).says_something())
-}
-
-fn holds_units(row: &Row) -> bool {
-    let is_unit = |cell: &str| {
-        cell.starts_with(['(', '['])
-            || units::is_known(cell)
-            || cell.to_lowercase().contains("h:mm")
-    };
-    row.filled().any(is_unit) && row.filled().all(|cell| is_unit(cell) || cell.len() <= 3)
-}
-
-/// The titles, each with the unit below it.
-fn with_units(titles: &Row, units: &Row) -> Row {
-    let joined = |column: usize| {
-        let (title, unit) =
-            (titles.cell(column), units.cell(column).trim_matches(['(', ')', '[', ']']));
-        if unit.len() <= 3 && !units::is_known(unit) || title.contains(unit) {
-            title.to_owned()
-        } else {
-            format!("{title} ({unit})")
-        }
-    };
-    Row::new(titles.line, (0..titles.width().max(units.width())).map(joined))
-}
-
-/// The header's row, and how many rows it takes. `first` is the first row that is surely data.
-fn find_header(rows: &[Row], first: usize, values: &[(usize, Kind)]) -> Option<(usize, usize)> {
-    let least_cells = values.len().min(2);
-    let is_text = |row: &Row| {
-        let shape = shape(row);
-        // Meters' numbers may head the columns beside a column of times.
-        let names_times = || {
-            let mut times = values.iter().filter(|(_, kind)| *kind == Kind::Time);
-            times.any(|(column, _)| Heading::of(row.cell(*column)).says_something())
-                && shape.iter().all(|(_, kind)| *kind == Kind::Number)
-                && row.cells().all(|cell| !cell::is_value(cell) || !cell.contains(['.', ',']))
-        };
-        let starts_with_digit = row.cell(0).starts_with(|c: char| c.is_ascii_digit());
-        (shape.is_empty() || names_times())
-            && !row.filled().all(cell::is_missing)
-            && (!starts_with_digit || is_titled(row))
-    };
-    let is_wide = |row: &Row| {
-        row.filled().count() >= least_cells
-            || (row.cell(0).is_empty() && row.width() == values.len())
-    };
-    let candidates: Vec<usize> =
-        (0..first).rev().filter(|&index| is_text(&rows[index]) && is_wide(&rows[index])).collect();
-    let is_plain = |index: &usize| !is_comment(&rows[*index]) || rows[*index].cell(0) == "#";
-    let has_units_below = |index: usize| {
-        index + 1 < first && shape(&rows[index + 1]).is_empty() && holds_units(&rows[index + 1])
-    };
-    let is_unit_row = |index: usize| {
-        index > 0
-            && has_units_below(index - 1)
-            && candidates.contains(&(index - 1))
-            && rows[index - 1].line + 1 == rows[index].line
-    };
-    let plain = || candidates.iter().copied().filter(is_plain).filter(|&index| !is_unit_row(index));
-    // A title of two words may say something too, so an untitled row that spans the data wins.
-    let spans =
-        |index: &usize| values.iter().all(|(column, _)| !rows[*index].cell(*column).is_empty());
-    let nearest =
-        plain().next().filter(|index| index + 1 == first && spans(index) && values.len() > 1);
-    let header = (nearest.or_else(|| plain().find(|&index| is_titled(&rows[index]))))
-        .or_else(|| plain().next())
-        .or_else(|| {
-            let says_all = |row: &Row| row.cells().all(|cell| Heading::of(cell).says_something());
-            let is_header = |&index: &usize| {
-                says_all(&rows[index]) && rows[index].width() == rows[first].width()
-            };
-            candidates.iter().copied().find(is_header)
-        })?;
-    Some((header, 1 + usize::from(has_units_below(header))))
-}
-
-/// The clock times that a row has side by side, with their columns. Hours may be `1` to `24`.
-fn times_across(row: &Row) -> Vec<(usize, String)> {
-    const LEAST_TIMES: usize = 4;
-    let is_clock = |cell: &&str| {
-        Kind::of(cell) == Kind::Time
-            && stamp::span(cell, false).is_some_and(|span| span.start.day.is_none())
-    };
-    let cells = || row.cells().enumerate();
-    let clocks: Vec<(usize, String)> = cells()
-        .filter(|(_, cell)| is_clock(cell))
-        .map(|(column, cell)| (column, cell.into()))
-        .collect();
-    let hour =
-        |cell: &str| cell.trim_start_matches(|c: char| !c.is_ascii_digit()).parse::<u8>().ok();
-    let hours: Vec<(usize, u8)> =
-        cells().filter_map(|(column, cell)| Some((column, hour(cell)?))).collect();
-    let has_numbers = || row.cells().any(|cell| Kind::of(cell) == Kind::Number);
-    if clocks.len() >= LEAST_TIMES && !has_numbers() {
-        clocks
-    } else if hours.len() == 24
-        && hours[0].1 <= 1
-        && hours.windows(2).all(|two| two[0].1.checked_add(1) == Some(two[1].1))
-        && Heading::of(row.cell(0)).says_something()
-    {
-        hours.into_iter().map(|(column, hour)| (column, format!("{hour:02}:00"))).collect()
-    } else {
-        Vec::new()
-    }
-}
-
-/// A table with its times in the header, written downwards: a row for each day, or for each quantity.
-fn turned(times: &[(usize, String)], below: &[Row]) -> Option<(Row, Vec<Row>)> {
-    let (first, (leftmost, _)) = (below.first()?, times.first()?);
-    if !times.iter().any(|(column, _)| Kind::of(first.cell(*column)) == Kind::Number)
-        || times.len() * below.len() > crate::profile::limits::ROWS
-    {
-        return None;
-    }
-    let Some(date) = (0..*leftmost).find(|&column| Kind::of(first.cell(column)) == Kind::Time)
-    else {
-        let labels = below.iter().map(|row| if *leftmost > 0 { row.cell(0) } else { "" });
-        let header = std::iter::once("time").chain(labels);
-        let row = |(column, time): &(usize, String)| {
-            Row::new(
-                first.line,
-                std::iter::once(time.as_str()).chain(below.iter().map(|row| row.cell(*column))),
-            )
-        };
-        return (below.len() < crate::profile::limits::COLUMNS)
-            .then(|| (Row::new(first.line, header), times.iter().map(row).collect()));
-    };
-    let rows = below.iter().flat_map(|row| {
-        let day = crate::profile::words::shown(row.cell(date));
-        times
-            .iter()
-            .map(move |(column, time)| Row::new(row.line, [day.as_str(), time, row.cell(*column)]))
-    });
-    Some((Row::new(first.line, ["date", "time", "value"]), rows.collect()))
 }
 
 impl Layout {
     /// `None` where no row has a number.
-    pub fn find(mut rows: Vec<Row>) -> Option<Self> {
-        let mut skipped = Skipped::default();
-        let mut skip =
-            |above: &[Row]| above.iter().for_each(|row| skipped.add(row.line, Skip::Preamble));
-        for (index, row) in
-            rows.iter().enumerate().take(SAMPLE_ROWS).filter(|(_, row)| row.width() > 3)
-        {
-            if let Some((header, turned)) = turned(&times_across(row), &rows[index + 1..]) {
-                skip(&rows[..index]);
-                return Some(Self { is_turned: true, ..Self::new(Some(header), turned, skipped) });
-            }
+    pub fn find(mut rows: Vec<Row>, view: &View) -> Option<Self> {
+        let mut wide = rows.iter().enumerate().take(SAMPLE_ROWS).filter(|(_, row)| row.width() > 3);
+        let across =
+            wide.find_map(|(index, row)| Some((index, turned::under(row, &rows[index + 1..])?)));
+        if let Some((index, turned)) = across.or_else(|| Some((0, turned::lone_row(&rows)?))) {
+            // Any cell may now be a value of the one column.
+            let first = view.unsaved.iter().map(|(column, line)| (*line, *column)).min();
+            let unsaved = first.map(|(line, column)| (column, line)).into_iter().collect();
+            let view = View {
+                hidden_columns: Vec::new(),
+                merged_numbers: BTreeMap::new(),
+                unsaved,
+                ..view.clone()
+            };
+            let mut layout = Self::new(Some(turned.header), turned.rows, &rows[..index], view);
+            layout
+                .columns
+                .iter_mut()
+                .skip(turned.first_label)
+                .for_each(|label| label.kind = Kind::Text);
+            return Some(Self { is_turned: true, ..layout });
         }
         let shapes: Vec<Vec<(usize, Kind)>> = rows.iter().take(SAMPLE_ROWS).map(shape).collect();
         // For each shape its weight and its first row. A line of details has one value; data has more.
@@ -218,12 +97,32 @@ impl Layout {
                 (None, start, start)
             }
         };
-        skip(&rows[..above]);
-        rows.drain(..start);
-        Some(Self::new(header, rows, skipped))
+        let header = header.map(|titles| with_groups(titles, rows[..above].last(), values));
+        let before: Vec<Row> = rows.drain(..start).take(above).collect();
+        Some(Self::new(header, rows, &before, view.clone()))
     }
 
-    fn new(header: Option<Row>, rows: Vec<Row>, skipped: Skipped) -> Self {
+    /// The same table with only these of its rows.
+    pub fn with_rows(&self, rows: Vec<Row>) -> Self {
+        let mut layout = Self::new(self.header.clone(), rows, &[], self.view.clone());
+        for (column, before) in layout.columns.iter_mut().zip(&self.columns) {
+            // What was made of a column's numbers stays so.
+            if column.kind == Kind::Number && (before.kind == Kind::Empty || self.is_turned) {
+                column.kind = before.kind;
+            }
+        }
+        Self {
+            skipped: self.skipped.clone(),
+            is_turned: self.is_turned,
+            units_above: self.units_above.clone(),
+            ..layout
+        }
+    }
+
+    fn new(header: Option<Row>, rows: Vec<Row>, above: &[Row], view: View) -> Self {
+        let mut skipped = Skipped::default();
+        above.iter().for_each(|row| skipped.add(row.line, Skip::Preamble));
+        view.hidden_lines.iter().for_each(|line| skipped.add(*line, Skip::Hidden));
         let widths = rows.iter().filter(|row| !is_comment(row)).chain(&header).map(Row::width);
         let sample = || rows.iter().step_by(rows.len().div_ceil(SAMPLE_ROWS).max(1));
         let column = |index: usize| {
@@ -244,19 +143,30 @@ impl Layout {
             Column {
                 heading: Heading::of(title),
                 kind: commonest.filter(is_column).map_or(Kind::Empty, |(kind, _)| kind),
+                is_hidden: view.hidden_columns.iter().any(|hidden| hidden.contains(&index)),
             }
         };
         let columns = (0..widths.max().unwrap_or(0).max(rows.first().map_or(0, Row::width)))
             .map(column)
             .collect();
-        Self { header, rows, columns, skipped, is_turned: false }
+        Self {
+            header,
+            rows,
+            columns,
+            skipped,
+            is_turned: false,
+            units_above: stated_units(above),
+            view,
+        }
     }
 
     /// The column's title, or else its number.
     pub fn title(&self, column: usize) -> String {
-        match self.columns[column].heading.title.as_str() {
-            "" => format!("column {}", column + 1),
-            title => title.to_owned(),
+        let Column { heading, is_hidden, .. } = &self.columns[column];
+        let hidden = if *is_hidden { " (hidden)" } else { "" };
+        match heading.title.as_str() {
+            "" => format!("column {}{hidden}", column + 1),
+            title => format!("{title}{hidden}"),
         }
     }
 

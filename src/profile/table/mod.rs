@@ -3,7 +3,13 @@
 mod body;
 pub mod columns;
 pub mod extract;
+mod header;
 pub mod layout;
 pub mod numeric_times;
 mod row_slots;
 pub mod row_times;
+pub mod selection;
+mod timing;
+mod totals;
+mod turned;
+mod values;

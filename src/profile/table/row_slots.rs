@@ -10,7 +10,7 @@ use crate::profile::cell::stamp::{
 };
 use crate::profile::error::{Cause, ProfileError, Result};
 use crate::profile::note::{Note, Skip, Skipped};
-use crate::profile::options::Stamps;
+use crate::profile::options::{ImportOptions, Stamps};
 use crate::profile::source::rows::Row;
 use crate::profile::words::shown;
 
@@ -21,18 +21,19 @@ pub struct Period<'a> {
     pub start: Ticks,
     /// Positive.
     pub length: Ticks,
-    /// No time is missing between the period before and this one.
-    pub follows: bool,
+    /// The time that no row covers, between the period before and this one.
+    pub gap: Ticks,
+    pub offset: Option<Ticks>,
 }
 
 pub struct Timeline<'a> {
     pub time: usize,
     pub consumption: usize,
-    pub stamps: Option<Stamps>,
+    pub import: &'a ImportOptions,
     /// The length of a lone row.
     pub step: Option<Ticks>,
-    /// A series that will be folded may have gaps.
-    pub allows_gaps: bool,
+    /// The values hold until they change, and are no amounts.
+    pub are_levels: bool,
     /// The values are readings at instants, so the last row needs no length.
     pub are_instants: bool,
     pub notes: &'a mut Vec<Note>,
@@ -77,20 +78,25 @@ impl Timeline<'_> {
         if origin != Origin::Unknown {
             unwrap_midnights(&mut marks, origin);
         }
+        self.drop_the_skipped_hour(&mut marks, origin);
         self.round(&mut marks, origin);
         let (mut marks, mut elapsed) = self.ordered(marks, origin)?;
         if marks[0].length.is_some() {
             return self.with_lengths(&marks, &elapsed, origin);
         }
-        let step = usual(elapsed.iter().copied()).or(self.step);
+        let step = match self.import.fills_gaps() {
+            true => elapsed.iter().copied().chain(self.step).min(),
+            false => usual(elapsed.iter().copied()).or(self.step),
+        };
         let step = step.ok_or(Cause::NoStep.at(marks[0].row.line))?;
         let (first, last) = (marks[0].local, marks[marks.len() - 1].local);
         let fills_days = origin != Origin::Unknown
+            && !self.import.fills_gaps()
             && step < DAY
             && first.rem_euclid(DAY) == step
             && last % DAY == 0;
         let are_ends = !self.are_instants
-            && self.stamps.map_or(are_ends || fills_days, |given| given == Stamps::End);
+            && self.import.stamps.map_or(are_ends || fills_days, |given| given == Stamps::End);
         self.notes.extend(are_ends.then_some(Note::EndStamps));
         self.mend_clock_changes(&marks, &mut elapsed, origin, |_| step);
         let open_length = self.open_length(&mut marks, &mut elapsed, step, origin, are_ends)?;
@@ -106,13 +112,14 @@ impl Timeline<'_> {
                 Some(at) => elapsed[at],
                 None => open_length.unwrap_or(step),
             };
-            let follows = index == 0 || !is_gap(index - 1);
-            gaps.extend((!follows).then_some(mark.row.line));
+            let gap = if index > 0 && is_gap(index - 1) { elapsed[index - 1] - step } else { 0 };
+            gaps.extend((gap > 0).then_some(mark.row.line));
             Period {
                 row: mark.row,
                 start: mark.local - if are_ends { length } else { 0 },
                 length,
-                follows,
+                gap,
+                offset: mark.offset,
             }
         };
         let periods = marks.iter().enumerate().map(period).collect();
@@ -123,7 +130,8 @@ impl Timeline<'_> {
     fn note_gaps(&mut self, mut lines: Vec<usize>) {
         lines.stable_sort();
         lines.dedup();
-        self.notes.extend((!lines.is_empty()).then_some(Note::Gaps(lines)));
+        let is_told = lines.is_empty() || self.import.fills_gaps();
+        self.notes.extend((!is_told).then_some(Note::Gaps(lines)));
     }
 
     fn time_of(&self, mark: &Mark) -> String {
@@ -134,12 +142,35 @@ impl Timeline<'_> {
         Cause::Gap { time: self.time_of(mark), length: length_text(length) }.at(mark.row.line)
     }
 
+    /// Some exports have blank rows for the hour that spring leaves out.
+    fn drop_the_skipped_hour(&mut self, marks: &mut Vec<Mark>, origin: Origin) {
+        let is_blank = |mark: &Mark| {
+            origin == Origin::Calendar
+                && mark.offset.is_none()
+                && mark.local % DAY >= HOUR
+                && clocks_may_change(mark.local, true)
+                && is_missing(mark.row.cell(self.consumption))
+        };
+        let mut dropped: HashSet<usize> = HashSet::new();
+        let blanks: Vec<usize> = (1..marks.len()).filter(|&at| is_blank(&marks[at])).collect();
+        for run in blanks.chunk_by(|a, b| a + 1 == *b) {
+            let (first, after) = (marks[run[0]].local, marks.get(run[run.len() - 1] + 1));
+            dropped.extend(
+                run.iter().filter(|_| after.is_some_and(|after| after.local - first == HOUR)),
+            );
+        }
+        dropped.iter().for_each(|&at| self.skipped.add(marks[at].row.line, Skip::SkippedHour));
+        let mut kept = (0..).map(|at| dropped.is_empty() || !dropped.contains(&at));
+        marks.retain(|_| kept.next() == Some(true));
+    }
+
     /// Loggers stamp a reading some seconds after its time.
     fn round(&mut self, marks: &mut [Mark], origin: Origin) {
         let is_slow = steps(marks).filter(|step| step.abs() > 4 * MINUTE).count() * 2 > marks.len();
         let first = steps(marks).next();
         let is_jittery = marks.iter().any(|mark| mark.local % MINUTE != 0)
-            && steps(marks).any(|step| Some(step) != first);
+            && steps(marks).any(|step| Some(step) != first)
+            && steps(marks).all(|step| step == 0 || step.abs() >= MINUTE);
         if origin != Origin::Unknown && is_slow && is_jittery && marks[0].length.is_none() {
             marks.iter_mut().for_each(|mark| {
                 mark.local = (mark.local + MINUTE / 2).div_euclid(MINUTE) * MINUTE
@@ -253,6 +284,20 @@ impl Timeline<'_> {
         origin: Origin,
         are_ends: bool,
     ) -> Result<Option<Ticks>> {
+        let (first, last) = (marks[0], marks[marks.len() - 1]);
+        let span = last.local - first.local;
+        if self.import.fills_gaps() {
+            let is_on_a_grid =
+                self.step.is_some() || elapsed.iter().all(|passed| passed % step == 0);
+            return if is_on_a_grid { Ok(None) } else { Err(Cause::NoStep.at(first.row.line)) };
+        }
+        // Prices by the time of day hold until the next, and the last until the first.
+        if self.import.is_for_prices && origin == Origin::Midnight && !are_ends && span < DAY {
+            let is_even = elapsed.iter().all(|passed| *passed == DAY - span);
+            self.notes.extend((!is_even).then_some(Note::HeldUntilNext));
+            return Ok(Some(DAY - span));
+        }
+        let allows_gaps = self.import.skips_gaps();
         let odd: Vec<usize> =
             (0..elapsed.len()).filter(|&at| !is_regular(marks, elapsed, at, step)).collect();
         let are_gaps = odd.iter().all(|&at| elapsed[at] % step == 0) || elapsed.len() > 24;
@@ -269,7 +314,7 @@ impl Timeline<'_> {
             });
             match slower {
                 Some(run) => return Err(uneven(run[0])),
-                None if self.allows_gaps => {}
+                None if allows_gaps => {}
                 None if elapsed[at] > step => {
                     return Err(self.gap(&marks[at + 1], elapsed[at] - step));
                 }
@@ -280,21 +325,22 @@ impl Timeline<'_> {
         if self.are_instants {
             return Ok((!is_even).then_some(step));
         }
-        let (first, last) = (marks[0], marks[marks.len() - 1]);
         let (open, other) = if are_ends { (first, last) } else { (last, first) };
         let value = open.row.cell(self.consumption);
-        let span = last.local - first.local;
-        let spans_a_day = span == DAY && marks.len() > 2 && !self.allows_gaps;
+        let spans_a_day = span == DAY && marks.len() > 2 && self.import.fold.is_none();
         let comes_round = spans_a_day && origin != Origin::Calendar;
         if comes_round
-            && self.stamps.is_none()
+            && self.import.stamps.is_none()
             && !is_missing(value)
             && value != other.row.cell(self.consumption)
         {
             return Err(Cause::BothEnds(self.time_of(&last)).at(last.row.line));
         }
+        let is_most_of_a_day = origin != Origin::Unknown && (DAY / 2..DAY).contains(&span);
+        // A log of changes ends with its last entry.
+        let is_a_log = allows_gaps || (self.are_levels && origin == Origin::Calendar);
         if comes_round
-            || (!is_even && self.allows_gaps)
+            || (!is_even && is_a_log && !is_most_of_a_day)
             || (is_missing(value) && (spans_a_day || !is_even))
         {
             self.skipped.add(open.row.line, Skip::Boundary);
@@ -307,9 +353,7 @@ impl Timeline<'_> {
             Origin::Unknown | Origin::Midnight if are_ends && first.local > 0 => {
                 Ok(Some(first.local))
             }
-            Origin::Calendar | Origin::Midnight if (DAY / 2..DAY).contains(&span) => {
-                Ok(Some(DAY - span))
-            }
+            _ if is_most_of_a_day => Ok(Some(DAY - span)),
             _ => Err(uneven(odd[0])),
         }
     }
@@ -342,7 +386,7 @@ impl Timeline<'_> {
                 let previous = marks[index - 1].row.line;
                 return Err(Cause::Overlap { time: self.time_of(mark), previous }.at(mark.row.line));
             }
-            if missing > 0 && !self.allows_gaps {
+            if missing > 0 && !self.import.skips_gaps() && !self.import.fills_gaps() {
                 return Err(self.gap(mark, missing));
             }
             gaps.extend((missing > 0).then_some(mark.row.line));
@@ -350,7 +394,8 @@ impl Timeline<'_> {
                 row: mark.row,
                 start: mark.local,
                 length,
-                follows: missing == 0,
+                gap: missing,
+                offset: mark.offset,
             });
         }
         self.note_gaps(gaps);

@@ -50,6 +50,7 @@ impl TimeReader<'_> {
     pub fn read<'r>(&self, rows: &[&'r Row], notes: &mut Vec<Note>) -> Result<Times<'r>> {
         let column = &self.chooser.layout.columns[self.time];
         let mut spans = self.spans(rows, self.time)?;
+        let is_utc = column.heading.is_utc();
         if let Some(end) = self.axis.end {
             for (span, end) in spans.iter_mut().zip(self.spans(rows, end)?) {
                 span.end = Some(end.start);
@@ -60,6 +61,10 @@ impl TimeReader<'_> {
                 span.start.day = date.start.day;
             }
         }
+        for span in spans.iter_mut().filter(|span| span.start.day.is_some()).take_while(|_| is_utc)
+        {
+            span.start.offset = span.start.offset.or(Some(0));
+        }
         let form = |span: &Span| {
             (span.start.day.is_some(), span.start.offset.is_some(), span.end.is_some())
         };
@@ -68,6 +73,16 @@ impl TimeReader<'_> {
                 rows[odd],
                 self.axis.date.filter(|_| spans[odd].start.day.is_none()).unwrap_or(self.time),
             ));
+        }
+        // A zone of unknown offset is the local time, so there must be only one. NZST and NZDT are one.
+        let zone = |row: &Row| {
+            stamp::zone_name(row.cell(self.time)).map(|name| {
+                name.strip_suffix("ST").or(name.strip_suffix("DT")).unwrap_or(name).to_owned()
+            })
+        };
+        let first_zone = zone(rows[0]).filter(|_| spans[0].start.offset.is_none());
+        if let Some(row) = rows.iter().find(|row| first_zone.is_some() && zone(row) != first_zone) {
+            return Err(not_a_time(row, self.time));
         }
         let is_serial = self.chooser.is_serial(self.time);
         notes.extend(is_serial.then_some(Note::SerialDates));
@@ -121,7 +136,11 @@ impl TimeReader<'_> {
             clocks().any(|clock| clock == 2 * least)
                 && clocks().all(|clock| least > 0 && clock % least == 0)
         };
-        let ends_days = clocks().all(|clock| clock != 0) && clocks().any(|clock| clock == DAY);
+        // A list without dates that runs on past 24:00 has only come to midnight.
+        let is_last = |span: Option<&Span>| span.is_some_and(|span| span.start.clock == Some(DAY));
+        let runs_on =
+            origin != Origin::Calendar && !is_last(spans.first()) && !is_last(spans.last());
+        let ends_days = clocks().all(|clock| clock != 0) && clocks().max() == Some(DAY) && !runs_on;
         Ok(Times {
             marks,
             origin,
@@ -149,15 +168,16 @@ impl TimeReader<'_> {
         let read = |row: &&Row| {
             let cell = row.cell(column);
             let span = if is_serial {
-                stamp::serial(cell).map(single)
+                self.chooser.serial(cell).map(single)
             } else if about.kind == Kind::Number {
                 let (number, _) =
                     self.style.read(cell, "time").map_err(|cause| cause.at(row.line))?;
                 stamp::ticks(&(number * &self.seconds))
                     .map(|clock| single(Stamp { clock: Some(clock), ..Stamp::default() }))
             } else if lacks_hours {
+                let parts = if cell.matches(':').count() == 1 { 60 } else { 1 };
                 stamp::clock_length(cell)
-                    .map(|clock| single(Stamp { clock: Some(clock / 60), ..Stamp::default() }))
+                    .map(|clock| single(Stamp { clock: Some(clock / parts), ..Stamp::default() }))
             } else {
                 stamp::span(cell, is_range)
             };

@@ -24,8 +24,8 @@ fn a_small_file_that_would_fill_the_memory_is_refused() {
             "",
             "!line 1048576: the file has more than the limit of 2000 columns",
         ),
-        (ods(&ods_row(1_000_000, &[filled])), "", "!limit of 2000000 cells"),
-        (ods(&(ods_row(1, &["office:value='1'"]) + &far_corner)), "", "!limit of 2000000 cells"),
+        (ods(&ods_row(1_000_000, &[filled])), "", "!limit of 6000000 cells"),
+        (ods(&(ods_row(1, &["office:value='1'"]) + &far_corner)), "", "!limit of 2000 columns"),
         (ods(&ods_row(100_000, &[&long_text])), "", "!bytes of text"),
         (
             "1,".repeat(3000).into_bytes(),

@@ -2,7 +2,10 @@
 
 mod fixtures;
 mod hard_inputs;
+mod layouts;
 mod networks;
+mod prices;
+mod questions;
 mod series;
 mod tables;
 mod times;

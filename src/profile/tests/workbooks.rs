@@ -15,6 +15,16 @@ pub fn archive(parts: &[(&str, &str)]) -> Vec<u8> {
 
 /// Sheets by name and `<row>` elements. Style 1 is a date with a time, and 2 a time.
 pub fn xlsx(sheets: &[(&str, &str)]) -> Vec<u8> {
+    xlsx_with(sheets, "General", "", ["", ""])
+}
+
+/// Style 3 has `format`. `settings` stand in the workbook, and `around` about each sheet's rows.
+fn xlsx_with(
+    sheets: &[(&str, &str)],
+    format: &str,
+    settings: &str,
+    [before, after]: [&str; 2],
+) -> Vec<u8> {
     let each = |form: &dyn Fn(usize, &str) -> String| -> String {
         sheets.iter().enumerate().map(|(n, (name, _))| form(n, name)).collect()
     };
@@ -25,28 +35,36 @@ pub fn xlsx(sheets: &[(&str, &str)]) -> Vec<u8> {
     });
     let root =
         format!("<Relationship Id='r' Type='{KIND}/officeDocument' Target='xl/workbook.xml'/>");
-    let styles = "<xf numFmtId='0'/><xf numFmtId='22'/><xf numFmtId='20'/>";
+    let styles = "<xf numFmtId='0'/><xf numFmtId='22'/><xf numFmtId='20'/><xf numFmtId='164'/>";
     let mut parts: Vec<(String, String)> = vec![
         ("_rels/.rels".into(), format!("<Relationships>{root}</Relationships>")),
         (
             "xl/workbook.xml".into(),
-            format!("<workbook xmlns:r='{KIND}'><sheets>{list}</sheets></workbook>"),
+            format!("<workbook xmlns:r='{KIND}'>{settings}<sheets>{list}</sheets></workbook>"),
         ),
         ("xl/_rels/workbook.xml.rels".into(), format!("<Relationships>{links}</Relationships>")),
-        ("xl/styles.xml".into(), format!("<styleSheet><cellXfs>{styles}</cellXfs></styleSheet>")),
+        (
+            "xl/styles.xml".into(),
+            format!(
+                "<styleSheet><numFmts><numFmt numFmtId='164' formatCode='{format}'/></numFmts><cellXfs>{styles}</cellXfs></styleSheet>"
+            ),
+        ),
     ];
     parts.extend(sheets.iter().enumerate().map(|(n, (_, rows))| {
         (
             format!("xl/worksheets/{n}.xml"),
-            format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"),
+            format!("<worksheet>{before}<sheetData>{rows}</sheetData>{after}</worksheet>"),
         )
     }));
     archive(&parts.iter().map(|(name, text)| (name.as_str(), text.as_str())).collect::<Vec<_>>())
 }
 
-/// Rows from text: `@` marks a date, `~` a time, and `#` an error.
+/// Rows from text: `@` marks a date, `~` a time, `*` style 3, `=` a formula with its value, and `#` an error.
 pub fn xlsx_rows(text: &str) -> String {
-    let cell = |cell: &str| match cell.split_at(1) {
+    let cell = |cell: &str| match cell.split_at(cell.len().min(1)) {
+        ("", _) => "<c/>".into(),
+        ("*", value) => format!("<c s='3'><v>{value}</v></c>"),
+        ("=", value) => format!("<c><f>A1</f><v>{value}</v></c>"),
         ("@", days) => format!("<c s='1'><v>{days}</v></c>"),
         ("~", days) => format!("<c s='2'><v>{days}</v></c>"),
         ("#", _) => format!("<c t='e'><v>{cell}</v></c>"),
@@ -121,5 +139,139 @@ fn open_document_sheets_repeat_their_rows_and_pad_their_edges() {
     check([
         (ods(&[header, row(2), row(8), rest].concat()), "", QUARTERLY),
         (ods(&[dated(0), dated(1)].concat()), "", "1:2 1:2"),
+    ]);
+}
+
+#[test]
+fn a_number_means_what_its_format_shows() {
+    let book =
+        |format: &str, text: &str| xlsx_with(&[("Day", &xlsx_rows(text))], format, "", ["", ""]);
+    check([
+        (book("0.0%", "duration,share\n1,*0.125\n1,*0.07"), "", "1:12.5 1:7"),
+        (book(r#"0"%""#, "duration,share\n1,*12\n1,*7"), "", "1:12 1:7"),
+        (
+            book(r#"#,##0.0, "kW""#, "duration (h),load\n1,*2500\n1,*8000"),
+            "",
+            "1:2.5 1:8 | levels in kWh",
+        ),
+        (book(r#"0,"k""#, "duration (h),load (W)\n1,*2000\n1,*8000"), "", "1:2000 1:8000"),
+        (book("0.00 [$€-407]", "duration,kW,price\n1,2,*0.3"), "power", "1:2@0.3"),
+        (book(r#"0 "W""#, "duration,load (kW)\n1,*2"), "", "!line 2"),
+        (book("0000", "time,kW\n*600,2\n*630,2\n*700,8\n*730,8"), "", "0.5:2 0.5:2 0.5:8 0.5:8"),
+        (book("[h]:mm", "duration,kW\n*1.25,2\n*0.75,8"), "", "30:2 18:8"),
+        (book("mm:ss", "duration (mm:ss),l/s\n*0.00104166666667,2"), "", "90:2"),
+        (book("h:mm", "duration (mm:ss),l/s\n*0.0625,2"), "", "90:2"),
+    ]);
+    let counted_from = |settings: &str, mark: &str| {
+        let rows = (0..7).map(|day| format!("{mark}{},1\n", 45_000 + day)).collect::<String>();
+        read(
+            xlsx_with(&[("a", &xlsx_rows(&format!("date,kW\n{rows}")))], "", settings, ["", ""]),
+            "",
+        )
+        .weekday
+    };
+    for mark in ["", "@"] {
+        // 15 March 2023, and 16 March 2027.
+        assert_eq!(
+            [counted_from("", mark), counted_from("<workbookPr date1904='1'/>", mark)],
+            [Some(2), Some(1)]
+        );
+    }
+}
+
+#[test]
+fn hidden_and_merged_cells_and_bare_formulas_are_as_their_user_sees_them() {
+    let book = |rows: &str, settings: &str, around: [&str; 2]| {
+        xlsx_with(&[("Day", rows)], "", settings, around)
+    };
+    let merged = |text: &str, area: &str| {
+        book(
+            &xlsx_rows(text),
+            "",
+            ["", &format!("<mergeCells><mergeCell ref='{area}'/></mergeCells>")],
+        )
+    };
+    let two = xlsx_rows("duration,flow,other\n1,2,5\n1,8,5");
+    let hiding = |column: u8| {
+        book(
+            &two,
+            "",
+            [&format!("<cols><col min='{column}' max='{column}' hidden='1'/></cols>"), ""],
+        )
+    };
+    let formulas = |text: &str, settings: &str| book(&xlsx_rows(text), settings, ["", ""]);
+    const UNCALCULATED: &str = "<calcPr fullCalcOnLoad='1'/>";
+    check([
+        (hiding(2), "", "!`flow (hidden)` or `other` could be"),
+        (hiding(2), "column flow", "1:2 1:8 | `flow (hidden)`"),
+        (hiding(3), "", "1:2 1:8"),
+        (
+            book(&two.replacen("</row><row>", "</row><row hidden='true'>", 1), "", ["", ""]),
+            "",
+            "1:8 | Skipped line 2: hidden",
+        ),
+        (merged("duration,kW,price\n1,2,0.1\n1,8", "C2:C3"), "power", "1:2@0.1 1:8@0.1"),
+        (merged("duration (h),kWh\n1,2\n1", "B2:B3"), "", "!line 2: one amount is merged"),
+        (merged("Tank 3\nduration,flow\n1,2", "A1:B1"), "", "1:2"),
+        (
+            formulas("duration,flow\n1,2\n1,=", ""),
+            "",
+            "!line 3: the formula in column 2 was saved without its value",
+        ),
+        (formulas("time,kW\n~0,2\n~0.5,=\n~1,2", ""), "fold day", "!line 3: the formula"),
+        (formulas("duration,flow\n=,=", ""), "", "!line 2: the formula"),
+        (formulas("duration,flow,check\n1,2,=\n1,=8,=", ""), "", "1:2 1:8"),
+        (formulas("duration,flow\n1,2\n1,=0", UNCALCULATED), "", "!line 3: the formula"),
+        (formulas("duration,flow\n1,=2\n1,=0", UNCALCULATED), "", "1:2 1:0"),
+    ]);
+    let header = ods_row(1, &["office:string-value='duration'", "office:string-value='flow'"]);
+    let row = |cell: &str| ods_row(1, &["office:value='1'", cell]);
+    let shown = |value: &str, text: &str| {
+        row(&format!("{value}><text:p>{text}</text:p></table:table-cell><table:table-cell"))
+    };
+    check([
+        (
+            ods(&[header.clone(), row("office:value-type='percentage' office:value='0.1'")]
+                .concat()),
+            "",
+            "1:10",
+        ),
+        (
+            ods(&[header.clone(), shown("office:value='2500'", "2,5 kW")].concat()),
+            "",
+            "1:2.5 | levels in kWh",
+        ),
+        (
+            ods(&[header.clone(), row("table:formula='of:=[.A2]'")].concat()),
+            "",
+            "!line 2: the formula",
+        ),
+        (
+            ods(&[header.clone(), row("office:value='2' table:number-rows-spanned='2'"), row("")]
+                .concat()),
+            "",
+            "1:2 1:2",
+        ),
+        (
+            ods(&[
+                "<table:table-column/><table:table-column table:visibility='collapse'/>",
+                &header,
+                &row("office:value='2'"),
+            ]
+            .concat()),
+            "",
+            "!`flow (hidden)`",
+        ),
+        (
+            ods(&[
+                header,
+                row("office:value='2'")
+                    .replace("table:number-rows", "table:visibility='filter' table:number-rows"),
+                row("office:value='8'"),
+            ]
+            .concat()),
+            "",
+            "1:8 | hidden",
+        ),
     ]);
 }

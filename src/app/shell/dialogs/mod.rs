@@ -14,7 +14,6 @@ use crate::app::shared::commands::Command;
 use crate::app::widgets::modal::{self, close_button, modal};
 use crate::app::widgets::{Field, id};
 use crate::figure;
-use crate::plant::Plant;
 use comparison::Compare;
 use controller::{Export, Verify};
 use palette::{Finder, shortcuts};
@@ -35,7 +34,6 @@ pub enum Dialog {
 impl Dialog {
     pub fn for_command(command: Command) -> Option<Self> {
         Some(match command {
-            Command::BuildPlant => Self::Plant(Box::default()),
             Command::Compare => Self::Compare(Compare::default()),
             Command::ExportController => Self::Export(Box::default()),
             Command::Palette => Self::Palette(Finder::default()),
@@ -44,14 +42,6 @@ impl Dialog {
             Command::Repeat => Self::Repeat("2".into()),
             _ => return None,
         })
-    }
-
-    /// The plant builder with this file, and the other fields as they were if it is `open`.
-    pub fn plant(open: Option<Self>, file_name: String, bytes: Vec<u8>, shared: &Shared) -> Self {
-        let mut builder =
-            if let Some(Self::Plant(builder)) = open { builder } else { Box::default() };
-        builder.load(file_name, bytes, Plant::of(shared.session.document()));
-        Self::Plant(builder)
     }
 
     pub fn verify(text: String) -> Self {

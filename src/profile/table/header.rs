@@ -1,0 +1,114 @@
+//! Finds a table's header, and what the rows around it add to its titles.
+
+use std::collections::HashSet;
+
+use super::layout::{is_comment, shape};
+use crate::profile::cell::heading::Heading;
+use crate::profile::cell::{self, Kind, units};
+use crate::profile::source::rows::Row;
+
+fn is_titled(row: &Row) -> bool {
+    row.filled().any(|cell| Heading::of(cell).says_something())
+}
+
+fn holds_units(row: &Row) -> bool {
+    let is_unit = |cell: &str| {
+        cell.starts_with(['(', '['])
+            || units::is_known(cell)
+            || cell.to_lowercase().contains("h:mm")
+    };
+    row.filled().any(is_unit) && row.filled().all(|cell| is_unit(cell) || cell.len() <= 3)
+}
+
+/// The titles, each with the unit below it.
+pub fn with_units(titles: &Row, units: &Row) -> Row {
+    let joined = |column: usize| {
+        let (title, unit) =
+            (titles.cell(column), units.cell(column).trim_matches(['(', ')', '[', ']']));
+        if unit.len() <= 3 && !units::is_known(unit) || title.contains(unit) {
+            title.to_owned()
+        } else {
+            format!("{title} ({unit})")
+        }
+    };
+    Row::new(titles.line, (0..titles.width().max(units.width())).map(joined))
+}
+
+/// The header's row, and how many rows it takes. `first` is the first row that is surely data.
+pub fn find_header(rows: &[Row], first: usize, values: &[(usize, Kind)]) -> Option<(usize, usize)> {
+    let least_cells = values.len().min(2);
+    let is_text = |row: &Row| {
+        let shape = shape(row);
+        // Meters' numbers may head the columns beside a column of times.
+        let names_times = || {
+            let mut times = values.iter().filter(|(_, kind)| *kind == Kind::Time);
+            let names_it = |cell: &str| {
+                !cell.starts_with(|c: char| c.is_ascii_digit())
+                    && Heading::of(cell).says_something()
+            };
+            times.any(|(column, _)| names_it(row.cell(*column)))
+                && shape.iter().all(|(_, kind)| *kind == Kind::Number)
+                && row.cells().all(|cell| !cell::is_value(cell) || !cell.contains(['.', ',']))
+        };
+        let starts_with_digit = row.cell(0).starts_with(|c: char| c.is_ascii_digit());
+        (shape.is_empty() || names_times())
+            && !row.filled().all(cell::is_missing)
+            && (!starts_with_digit || is_titled(row))
+    };
+    let is_wide = |row: &Row| {
+        row.filled().count() >= least_cells
+            || (row.cell(0).is_empty() && row.width() == values.len())
+    };
+    let candidates: Vec<usize> =
+        (0..first).rev().filter(|&index| is_text(&rows[index]) && is_wide(&rows[index])).collect();
+    let is_plain = |index: &usize| !is_comment(&rows[*index]) || rows[*index].cell(0) == "#";
+    let has_units_below = |index: usize| {
+        index + 1 < first && shape(&rows[index + 1]).is_empty() && holds_units(&rows[index + 1])
+    };
+    let is_unit_row = |index: usize| {
+        index > 0
+            && has_units_below(index - 1)
+            && candidates.contains(&(index - 1))
+            && rows[index - 1].line + 1 == rows[index].line
+    };
+    let plain = || candidates.iter().copied().filter(is_plain).filter(|&index| !is_unit_row(index));
+    // A title of two words may say something too, so an untitled row that spans the data wins.
+    let spans =
+        |index: &usize| values.iter().all(|(column, _)| !rows[*index].cell(*column).is_empty());
+    let nearest =
+        plain().next().filter(|index| index + 1 == first && spans(index) && values.len() > 1);
+    let header = (nearest.or_else(|| plain().find(|&index| is_titled(&rows[index]))))
+        .or_else(|| plain().next())
+        .or_else(|| {
+            let says_all = |row: &Row| row.cells().all(|cell| Heading::of(cell).says_something());
+            let is_header = |&index: &usize| {
+                says_all(&rows[index]) && rows[index].width() == rows[first].width()
+            };
+            candidates.iter().copied().find(is_header)
+        })?;
+    Some((header, 1 + usize::from(has_units_below(header))))
+}
+
+/// Where columns of values have the same title, the row above tells them apart.
+pub fn with_groups(titles: Row, above: Option<&Row>, values: &[(usize, Kind)]) -> Row {
+    let distinct: HashSet<&str> = values.iter().map(|(column, _)| titles.cell(*column)).collect();
+    let is_grouping = |row: &&Row| {
+        row.line + 1 == titles.line && row.filled().nth(1).is_some() && shape(row).is_empty()
+    };
+    let Some(groups) = above.filter(is_grouping).filter(|_| distinct.len() < values.len()) else {
+        return titles;
+    };
+    // In text, a heading over several columns stands in the first alone.
+    let mut group = "";
+    let joined = titles.cells().enumerate().map(|(column, title)| {
+        group = Some(groups.cell(column)).filter(|cell| !cell.is_empty()).unwrap_or(group);
+        if group == title { title.to_owned() } else { format!("{group:.200} {title}") }
+    });
+    Row::new(titles.line, joined)
+}
+
+/// The units of consumption that the lines above the table state, unless for a number of their own.
+pub fn stated_units(above: &[Row]) -> Vec<String> {
+    let cells = above.iter().filter(|row| shape(row).is_empty()).flat_map(Row::filled);
+    cells.filter_map(|cell| Heading::of(cell).stated_unit().map(String::from)).collect()
+}
