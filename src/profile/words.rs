@@ -2,6 +2,9 @@
 
 /// Whether the list, which is in lower case and separated by spaces, has the word.
 pub fn has(list: &str, word: &str) -> bool {
+    if word.is_ascii() {
+        return list.split(' ').any(|known| known.eq_ignore_ascii_case(word));
+    }
     let word = word.to_lowercase();
     list.split(' ').any(|known| known == word)
 }

@@ -282,6 +282,9 @@ pub fn price_unit(unit: &str) -> Result<(String, Rational), Cause> {
 
 /// Whether it may stand beside a number, or under a heading.
 pub fn is_known(unit: &str) -> bool {
+    if unit.is_empty() {
+        return false;
+    }
     unit == "%"
         || seconds_in(unit).is_some()
         || is_currency(unit)

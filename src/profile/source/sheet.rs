@@ -55,6 +55,13 @@ impl Sheet {
     /// The cells that are filled in count against `budget`.
     pub fn apply(&mut self, mut overlay: Overlay, budget: &mut Budget) -> Result<()> {
         let view = &mut self.view;
+        view.hidden_columns = std::mem::take(&mut overlay.hidden_columns);
+        if overlay.hidden_lines.is_empty()
+            && overlay.merges.is_empty()
+            && overlay.unsaved.is_empty()
+        {
+            return Ok(());
+        }
         overlay.hidden_lines.stable_sort_by_key(|lines| lines.start);
         let is_hidden = |line: usize| {
             let after = overlay.hidden_lines.partition_point(|lines| lines.start <= line);
@@ -99,7 +106,6 @@ impl Sheet {
             rows.insert(line, Row::new(line, cells));
         }
         view.hidden_lines = rows.keys().copied().filter(|line| is_hidden(*line)).collect();
-        view.hidden_columns = std::mem::take(&mut overlay.hidden_columns);
         self.rows =
             rows.into_values().filter(|row| row.width() > 0 && !is_hidden(row.line)).collect();
         Ok(())

@@ -101,6 +101,10 @@ fn scan(mut xml: Xml, mut visit: impl FnMut(&Event) -> Result<()>) -> Result<()>
 
 /// The attribute with this name after its prefix.
 fn attribute<'a>(element: &'a BytesStart, name: &str) -> Option<Cow<'a, str>> {
+    // Most that are asked for are not there, and parsing them all costs more than this.
+    if !element.contains(name) {
+        return None;
+    }
     let mut attributes = element.attributes();
     let found =
         attributes.with_checks(false).flatten().find(|it| it.key.local_name().as_ref() == name);

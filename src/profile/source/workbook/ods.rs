@@ -45,6 +45,9 @@ fn is_hidden(element: &BytesStart) -> bool {
 
 /// The format under which `value` looks like `shown`.
 fn number_format(value: f64, shown: &str) -> Format {
+    if !shown.starts_with('0') && !shown.ends_with('0') && shown.parse() == Ok(value) {
+        return Format::default();
+    }
     let (figures, unit) = split_unit(shown.trim().trim_start_matches('-'));
     let unit = Some(unit.trim()).filter(|unit| units::is_known(unit));
     let is_shown_at = |exponent: &i32| {
@@ -88,7 +91,7 @@ impl Reader {
     /// `None` for a formula whose value was not saved.
     fn text(&self, cell: &BytesStart, shown: String) -> Option<String> {
         let kind = attribute(cell, "value-type").unwrap_or_default();
-        let value = attribute(cell, "value").filter(|_| kind != "string");
+        let value = attribute(cell, "value").filter(|_| kind != "string" && kind != "date");
         Some(if let Some(value) = value.and_then(|value| value.parse::<f64>().ok()) {
             match &*kind {
                 "percentage" => Format::of("0%").number(value),

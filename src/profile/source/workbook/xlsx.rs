@@ -2,7 +2,7 @@
 //! what is hidden or which formulas lack a value, so a second pass over each sheet does.
 
 use std::collections::HashMap;
-use std::io::Cursor;
+use std::io::{Cursor, Read};
 
 use calamine::{Data, DataRef, Reader, SheetType, SheetVisible, Xlsx};
 use quick_xml::events::{BytesStart, Event};
@@ -72,12 +72,31 @@ struct Formula {
     is_in_value: bool,
 }
 
+/// Whether a sheet surely hides, merges and calculates nothing. Most do, and a search for a few
+/// words takes a tenth of the time of a second reading.
+fn is_plain(archive: &mut Archive, part: &str) -> Result<bool> {
+    const SIGNS: [&str; 7] =
+        ["<f", ":f", "mergeCell", "hidden ", "hidden='", "hidden=\"1", "hidden=\"t"];
+    let (mut part, mut chunk) = (archive.by_name(part).map_err(broken)?, Vec::<u8>::new());
+    while (&mut part).take(1 << 16).read_to_end(&mut chunk).map_err(broken)? > 0 {
+        if SIGNS.iter().any(|sign| memchr::memmem::find(&chunk, sign.as_bytes()).is_some()) {
+            return Ok(false);
+        }
+        // A sign may lie across two chunks.
+        chunk.drain(..chunk.len().saturating_sub(16));
+    }
+    Ok(true)
+}
+
 fn overlay(archive: &mut Archive, part: &str, is_uncalculated: bool) -> Result<Overlay> {
     let mut overlay = Overlay::default();
     let (mut line, mut column, mut is_text, mut formula) = (0, 0, false, None::<Formula>);
     // Some programs write 0 for each formula.
     let (mut zeros, mut has_results) = (Vec::<(usize, usize)>::new(), !is_uncalculated);
     let part = part_named(archive, part)?;
+    if is_plain(archive, &part)? {
+        return Ok(overlay);
+    }
     scan(xml(archive, &part)?, |event| {
         match (event, &mut formula) {
             (Event::Start(element), _) => match element.local_name().as_ref() {
