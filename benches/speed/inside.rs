@@ -108,6 +108,13 @@ pub fn window() {
     driver.simulate(1000, false);
     settle(&mut driver);
     println!("A frame with 1,000 cycles plotted: {}", milliseconds(frames(&mut driver, None)));
+    driver.simulate(10, false);
+    driver.play(200);
+    settle(&mut driver);
+    println!("A frame after playing 200 cycles: {}", milliseconds(frames(&mut driver, None)));
+    driver.derive();
+    settle(&mut driver);
+    println!("A frame of a derivation: {}", milliseconds(frames(&mut driver, None)));
     for (name, text, spot) in [
         ("scrolling 3,000 steps", Pump::irregular(1000, true, 7).model(), [600.0, 700.0]),
         ("zooming 300 states", nested(300), [600.0, 120.0]),

@@ -84,7 +84,7 @@ impl Inquiry {
                 let plain =
                     self.automaton.has_costs().then(|| on_off(&self.automaton, &simulation, None));
                 let rivals = Vec::from_iter(plain.flatten().map(|(_, run)| RivalRun::on_off(run)));
-                Ok(plots::simulation::figure(controller, &simulation, &rivals, None))
+                Ok(plots::simulation::figure(controller, &simulation, &rivals))
             }),
             Drawing::SafeTimes => self.controller_figure(token, |controller, level| {
                 Ok(self.safe_times(controller, (state, &level), &[], token)?.figure)

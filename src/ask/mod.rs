@@ -7,6 +7,7 @@ mod bottleneck;
 mod caution;
 mod change;
 pub mod compare;
+pub mod derivation;
 pub mod drawing;
 mod error;
 mod inquiry;
@@ -15,6 +16,7 @@ mod load;
 pub mod names;
 mod plan;
 mod plant;
+mod play;
 mod relation;
 mod rivals;
 pub mod room;
@@ -32,6 +34,7 @@ pub use inquiry::{Inquiry, Memory};
 pub use load::{Loaded, Upper};
 pub use plan::{NamedPin, Plan, Run, Simulated};
 pub use plant::{Advice, Remedy, reading_intervals};
+pub use play::Played;
 pub use relation::PathRelation;
 pub use rivals::Rival;
 pub use settings::{Band, Settings};
@@ -40,13 +43,15 @@ pub use verdict::{LeastBound, Solved, Why};
 
 // The lower layers' types of which answers are made.
 pub use crate::control::export::StrategyFormat;
-pub use crate::control::run::manual::{Finding, Timetable};
+pub use crate::control::play::{
+    Choices, Entry, Move, Now, Referee, Seat, Side, Turn, can_play_live,
+};
 pub use crate::control::run::on_off::{Thresholds, on_off};
 pub use crate::control::run::simulate::{Decision, Noise, Scenario, Simulation, Stretch};
 pub use crate::control::safe_times::Pin;
-pub use crate::control::{Controller, LongRun, Objective, Refusal};
+pub use crate::control::{Controller, LongRun, Objective};
 pub use crate::solve::explain::Reason;
 pub use crate::solve::explain::class::Survey;
 pub use crate::solve::relation::formula::Notation;
-pub use crate::solve::winning::forward::{Leg, Visit};
+pub use crate::solve::winning::forward::Leg;
 pub use crate::solve::{Bound, Solution, Verdict, Wall};

@@ -12,9 +12,8 @@ use crate::model::Document;
 use crate::model::document::Units;
 use crate::model::{Automaton, Place};
 use crate::solve::bound::narrowest;
-use crate::solve::explain::class::{Class, Survey};
 use crate::solve::explain::{Explanation, explain};
-use crate::solve::winning::forward::{Visit, trace};
+
 use crate::solve::{Bound, Solution, Verdict, solve};
 
 /// A repair is a courtesy. Cut short, it offers a bound that is enough but perhaps not the least.
@@ -167,18 +166,6 @@ impl Inquiry {
             exact,
             may_overshoot: false,
         })
-    }
-
-    /// Whether the paper's Algorithm 1 applies to a model of this class.
-    pub fn is_flat(&self, survey: &Survey) -> bool {
-        matches!(survey.class, Class::FlatCertain | Class::DepthOne { certain: true })
-            && self.automaton.margin.is_zero()
-            && self.automaton.sensor.is_zero()
-    }
-
-    /// Algorithm 1's verdict, and its tasks in order.
-    pub fn algorithm_1(&self, token: &Token) -> Result<Option<(Verdict, Vec<Visit>)>, Error> {
-        Ok(trace(&self.automaton, &self.cache, token)?)
     }
 
     /// The automaton whose least bound is meant: in the narrowest band, the start level is free.

@@ -4,6 +4,7 @@ mod controller;
 pub mod export;
 mod outline;
 mod pilot;
+pub mod play;
 mod policy;
 mod proof;
 pub mod replay;

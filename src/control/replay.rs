@@ -222,29 +222,8 @@ pub fn replay(
     delays: &[Rational],
 ) -> Result<Replay, Misfit> {
     let [from, to] = fit(automaton, legs, delays.len())?;
+    let mut run = follow_all(automaton, from, legs, estimate, delays, false);
     let sensor = Interval { lo: -&automaton.sensor, hi: automaton.sensor.clone() };
-    let doubt = automaton.unread[from]
-        .as_ref()
-        .map_or(sensor.clone(), |spread| Interval { lo: Rational::ZERO, hi: spread.clone() });
-    let mut levels = Interval::point(estimate.clone()).plus(&doubt);
-    let mut nominal = levels.midpoint();
-    if automaton.spill {
-        for level in [&mut levels.lo, &mut levels.hi, &mut nominal] {
-            *level = (&*level).min(&automaton.bounds.hi).clone();
-        }
-    }
-    let mut run = Replay {
-        estimate: estimate.clone(),
-        phases: Vec::with_capacity(delays.len()),
-        end: levels,
-        next: Interval::default(),
-        nominal_end: nominal,
-        faults: Vec::new(),
-    };
-    for leg in legs {
-        let done = run.phases.len();
-        follow(automaton, leg, &delays[done..=done + leg.order.len()], &mut run);
-    }
     run.next = match &automaton.unread[to] {
         None if automaton.remembers[to] => {
             let lo = &run.end.lo + &sensor.hi;
@@ -260,6 +239,47 @@ pub fn replay(
         }
     };
     Ok(run)
+}
+
+/// As `replay`, for a plan that is under way: its last leg has an order only as far as it has
+/// come, and the last delay is a wait that no transition has ended yet.
+pub fn replay_so_far(
+    automaton: &Automaton,
+    legs: &[Leg],
+    estimate: &Rational,
+    delays: &[Rational],
+) -> Replay {
+    follow_all(automaton, automaton.segments[legs[0].segment].from, legs, estimate, delays, true)
+}
+
+fn follow_all(
+    automaton: &Automaton,
+    from: usize,
+    legs: &[Leg],
+    estimate: &Rational,
+    delays: &[Rational],
+    ends_waiting: bool,
+) -> Replay {
+    let mut levels = Interval::point(estimate.clone()).plus(&automaton.doubt(from));
+    let mut nominal = levels.midpoint();
+    if automaton.spill {
+        for level in [&mut levels.lo, &mut levels.hi, &mut nominal] {
+            *level = (&*level).min(&automaton.bounds.hi).clone();
+        }
+    }
+    let mut run = Replay {
+        estimate: estimate.clone(),
+        phases: Vec::with_capacity(delays.len()),
+        end: levels,
+        next: Interval::default(),
+        nominal_end: nominal,
+        faults: Vec::new(),
+    };
+    for (leg, number) in legs.iter().zip(1..) {
+        let own = &delays[run.phases.len()..=run.phases.len() + leg.order.len()];
+        follow(automaton, leg, own, ends_waiting && number == legs.len(), &mut run);
+    }
+    run
 }
 
 /// The first and the last state.
@@ -289,7 +309,13 @@ fn fit(automaton: &Automaton, legs: &[Leg], given: usize) -> Result<[usize; 2], 
     Ok([first.from, state])
 }
 
-fn follow(automaton: &Automaton, leg: &Leg, delays: &[Rational], run: &mut Replay) {
+fn follow(
+    automaton: &Automaton,
+    leg: &Leg,
+    delays: &[Rational],
+    ends_waiting: bool,
+    run: &mut Replay,
+) {
     let paths = &automaton.segments[leg.segment].paths;
     let mut position = vec![0; paths.len()];
     let mut clocks = vec![Rational::ZERO; automaton.clocks.len()];
@@ -297,7 +323,8 @@ fn follow(automaton: &Automaton, leg: &Leg, delays: &[Rational], run: &mut Repla
         let mover = leg.order.get(index).copied();
         let steps: Vec<&Step> =
             paths.iter().zip(&position).map(|(path, &step)| &path.steps[step]).collect();
-        let fired = mover.map_or(&steps[..], |path| &steps[path..=path]);
+        let fired =
+            mover.map_or(if ends_waiting { &[] } else { &steps[..] }, |path| &steps[path..=path]);
         let phase = Phase {
             segment: leg.segment,
             position: position.clone(),

@@ -30,6 +30,20 @@ impl Transition {
         })
     }
 
+    /// The actions that it ends and begins, such as `pump on`. Empty if it is no switch.
+    pub fn switches(self, segment: &Segment) -> String {
+        let [ends, begins] = self.actions(segment);
+        let ended = ends
+            .iter()
+            .filter(|action| !begins.contains(action))
+            .map(|action| format!("{action} off"));
+        let begun = begins
+            .iter()
+            .filter(|action| !ends.contains(action))
+            .map(|action| format!("{action} on"));
+        ended.chain(begun).collect::<Vec<String>>().join(", ")
+    }
+
     /// The actions of the steps before and after it.
     pub fn actions(self, segment: &Segment) -> [&[String]; 2] {
         [0, 1].map(|ahead| {
@@ -53,7 +67,7 @@ pub struct Window {
     pub endless: bool,
     /// When it fires in the best schedule.
     pub best: Rational,
-    /// The actions that it ends and begins, such as `pump on`. Empty if it is no switch.
+    /// As the transition tells them.
     pub switches: String,
 }
 
@@ -123,18 +137,12 @@ pub fn permissive(
         Transition::all_of(&schedule).zip(&schedule.run.phases).map(|(transition, phase)| {
             let ranges = &found[found.partition_point(|range| range.0 < transition)
                 ..found.partition_point(|range| range.0 <= transition)];
-            let [ends, begins] = transition.actions(segment);
-            let ended = ends.iter().filter(|action| !begins.contains(action));
-            let begun = begins.iter().filter(|action| !ends.contains(action));
-            let switches = ended
-                .map(|action| format!("{action} off"))
-                .chain(begun.map(|action| format!("{action} on")));
             Window {
                 transition,
                 times: ranges.iter().map(|(_, times, _)| times.clone()).collect(),
                 endless: ranges.iter().any(|(.., endless)| *endless),
                 best: phase.end(),
-                switches: switches.collect::<Vec<String>>().join(", "),
+                switches: transition.switches(segment),
             }
         });
     Ok(Permissive { windows: windows.collect(), schedule })

@@ -1,6 +1,7 @@
 //! What a figure is made of.
 
 use super::axis::Axis;
+use super::diagram::Diagram;
 use crate::math::Interval;
 
 pub type Point = [f64; 2];
@@ -142,6 +143,8 @@ pub struct Figure {
     pub panels: Vec<Panel>,
     /// The numbers, headings first. Names are already marked as text.
     pub table: Vec<Vec<String>>,
+    /// What the one panel was made from, if that is a drawing of nodes and edges.
+    pub diagram: Option<Diagram>,
 }
 
 pub fn ends(interval: &Interval) -> [f64; 2] {
@@ -246,7 +249,7 @@ impl Panel {
 
 impl Figure {
     pub fn new(title: String, panels: Vec<Panel>, table: Vec<Vec<String>>) -> Self {
-        Self { title, size: [860.0, 520.0], panels, table }
+        Self { title, size: [860.0, 520.0], panels, table, diagram: None }
     }
 
     /// With the gist of `pinned` drawn in, where the two have the same kind of axes.

@@ -3,6 +3,7 @@
 mod axis;
 
 mod data;
+pub mod diagram;
 pub mod plots;
 #[cfg(test)]
 mod tests;
@@ -11,9 +12,10 @@ pub mod thin;
 mod writers;
 
 pub use axis::{Axis, Clock, Scale, moment};
-pub use data::{Figure, Hint, Ink, Label, Layer, Marks, Panel, Point};
+pub use data::{Figure, Hint, Ink, Label, Layer, Marks, Panel, Point, ends, headings, rectangle};
 pub use writers::FigureFormat;
 #[cfg(feature = "gui")]
 pub use writers::page::{FONTS, rasterise};
+pub use writers::tikz::escape;
 
 pub const ICON: &str = include_str!("../../assets/seta.svg");

@@ -40,7 +40,7 @@ fn probed(name: &str, segments: &[usize], power: usize, probe: Probe) -> relatio
 fn a_relation_shows_its_polygon_and_names_its_edges() {
     let probe = Probe {
         source: Some(interval("3", "3")),
-        iteration: Some(2),
+        target: Some(interval("1", "4.5")),
         point: Some([q("3"), q("3")]),
         ..Probe::default()
     };
@@ -55,7 +55,7 @@ fn a_relation_shows_its_polygon_and_names_its_edges() {
             .contains(&Hint { along: [[1.0, 0.0], [3.0, 2.0]], text: "w₀ ≤ w₁ + 1".into() })
     );
     assert_eq!(
-        found.findings,
+        found.findings.iter().map(|it| &it.text).collect::<Vec<_>>(),
         ["Stable: [2, 4]", "Into [1, 4.5] from [1.5, 4.25]", "From [3, 3] to [2, 3.5]"]
     );
     let run = &shapes(&found.figure, "level")[0];
@@ -70,7 +70,7 @@ fn a_power_starts_where_the_iteration_gets_to() {
         2,
         Probe { target: Some(interval("0", "5")), ..Probe::default() },
     );
-    assert_eq!(found.findings[1], "Into [0, 5] from [1.5, 4.25]");
+    assert_eq!(found.findings[1].text, "Into [0, 5] from [1.5, 4.25]");
 }
 
 #[test]
@@ -219,7 +219,7 @@ fn a_ring_is_drawn_as_one_cycle_with_its_clock_tariff_readings_and_spill() {
 
     let scenario = Scenario { state: 0, level: q("1"), cycles: 6, noise: Noise::Low, seed: 0 };
     let run = simulate(&controller, &scenario, &token).unwrap();
-    let figure = simulation::figure(&controller, &run, &[], None);
+    let figure = simulation::figure(&controller, &run, &[]);
     assert_eq!(dear_times(&figure), [1.0, 2.0, 4.0, 5.0]);
     let Marks::Dots(readings) = marks(&figure, "readings") else { panic!() };
     assert_eq!((readings.len(), readings[0]), (6, [0.0, 1.1]));
@@ -288,7 +288,7 @@ fn the_strategy_and_simulation_plots_agree_with_the_pump() {
         &token,
     )
     .unwrap();
-    let figure = simulation::figure(&controller, &run, &[], None);
+    let figure = simulation::figure(&controller, &run, &[]);
     let Marks::Band { columns, .. } = marks(&figure, "worst cases") else { panic!() };
     assert!(
         shapes(&figure, "level")[0]

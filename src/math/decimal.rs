@@ -62,6 +62,22 @@ impl Rational {
         }
     }
 
+    /// Exact, where that is as easy to read as a rounding: `2.435`, `5/3` or `689/205`.
+    pub(crate) fn short_text(&self) -> Option<String> {
+        const MOST_DIGITS: usize = 3;
+        let text = self.exact_text();
+        let is_short = match text.trim_start_matches('-').split_once('/') {
+            Some((above, below)) => above.len().max(below.len()) <= MOST_DIGITS,
+            None => text == self.readable(),
+        };
+        is_short.then_some(text)
+    }
+
+    /// Short and exact, or else rounded and marked so.
+    pub(crate) fn written(&self) -> String {
+        self.short_text().unwrap_or_else(|| format!("≈{}", self.readable()))
+    }
+
     /// As `readable`, but never less than the number.
     pub(crate) fn readable_up(&self) -> String {
         self.rounded_up(self.readable_places()).readable()
@@ -88,6 +104,13 @@ mod tests {
         ] {
             assert_eq!([q(value).readable_down(), q(value).readable_up()], [down, up]);
         }
+    }
+
+    #[test]
+    fn short_fractions_stay_fractions() {
+        let written =
+            ["5/3", "689/205", "2.435", "3509/490", "0.123456"].map(|text| q(text).written());
+        assert_eq!(written, ["5/3", "689/205", "2.435", "≈7.1612", "≈0.1235"]);
     }
 
     #[test]

@@ -115,6 +115,12 @@ impl Interval {
         }
     }
 
+    /// With short fractions as such, and otherwise with decimals that are members.
+    pub(crate) fn written(&self) -> String {
+        let ends = self.lo.short_text().zip(self.hi.short_text());
+        ends.map_or_else(|| self.readable_inward(), |(lo, hi)| format!("[{lo}, {hi}]"))
+    }
+
     /// With decimals that enclose it.
     pub(crate) fn readable_outward(&self) -> String {
         format!("[{}, {}]", self.lo.readable_down(), self.hi.readable_up())
@@ -225,6 +231,15 @@ impl IntervalSet {
         self.abridged(Interval::readable_inward)
     }
 
+    pub(crate) fn exact_text(&self) -> String {
+        self.joined(Interval::exact_text)
+    }
+
+    /// As `readable`, with short fractions as such.
+    pub(crate) fn written(&self) -> String {
+        self.abridged(Interval::written)
+    }
+
     /// As `readable`, with decimals that enclose the set.
     pub(crate) fn readable_outward(&self) -> String {
         self.abridged(Interval::readable_outward)
@@ -241,8 +256,8 @@ impl IntervalSet {
     /// As `readable`, for places with room for two intervals only.
     pub(crate) fn brief(&self) -> String {
         match &self.0[..] {
-            [first, _, _, ..] => format!("{} ∪ {} more", first.readable_inward(), self.0.len() - 1),
-            _ => self.readable(),
+            [first, _, _, ..] => format!("{} ∪ {} more", first.written(), self.0.len() - 1),
+            _ => self.written(),
         }
     }
 

@@ -2,6 +2,7 @@
 //! and bounds.
 
 mod bottleneck;
+mod derivation;
 mod levels;
 mod listing;
 mod probing;
@@ -15,6 +16,7 @@ use super::shared::Shared;
 use super::shared::settings::{BoundTab, LevelsTab};
 use super::widgets::id;
 use super::widgets::panes::{Cut, pane, split, tabs};
+use crate::ask::derivation::Topic;
 
 /// A lower panel has no room for a small relation under the answers.
 const HEIGHT_FOR_A_GLANCE: f32 = 600.0;
@@ -24,6 +26,7 @@ pub struct Analyse {
     /// The drawing that went with the relation in the last frame.
     companion: Option<relation::Part>,
     relation: relation::RelationPlot,
+    derivation: derivation::Derivation,
     winning: levels::WinningPlot,
     cause: bottleneck::BottleneckPlot,
     bound: levels::BoundPlot,
@@ -49,9 +52,24 @@ impl Analyse {
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) {
         let Some(model) = plotted(ui, shared) else { return };
         let shows_plant = shared.shows_plant();
+        let mut area = ui.max_rect();
+        if !shows_plant {
+            self.relation.update(shared);
+            let options = [
+                (None, "Explore"),
+                (Some(Topic::Segment), "Derive a segment"),
+                (Some(Topic::Composition), "Composition"),
+                (Some(Topic::Fixpoint), "Fixpoint"),
+                (Some(Topic::Algorithm), "Algorithm 1"),
+            ];
+            area = tabs(ui, id("topic"), area, &mut shared.topic, &options);
+            if let Some(topic) = shared.topic {
+                return self.derivation.ui(ui, area, shared, (&model, topic), &mut self.relation);
+            }
+        }
         let layout = &mut shared.settings.layout;
         let [upper, lower] =
-            split(ui, id("relation share"), ui.max_rect(), Cut::Across, &mut layout.relation_share);
+            split(ui, id("relation share"), area, Cut::Across, &mut layout.relation_share);
         let [left, right] =
             split(ui, id("levels share"), lower, Cut::Down, &mut layout.levels_share);
         if shows_plant {
@@ -59,7 +77,6 @@ impl Analyse {
             pane(ui, "Cause", left, |ui| self.cause.ui(ui, shared));
             return pane(ui, "Bound", right, |ui| self.bound.ui(ui, shared));
         }
-        self.relation.update(shared);
         pane(ui, "relation", upper, |ui| self.relation.ui(ui, shared, &model));
 
         let (layout, companion) = (&mut shared.settings.layout, self.relation.companion());

@@ -1,9 +1,9 @@
-//! Pointing and dragging in the plane of a relation.
+//! Pointing and dragging in the plane of a relation, or typing the same exactly.
 
 use egui::{Key, PointerButton, Ui};
 
 use crate::app::plot::view::Drawn;
-use crate::app::widgets::short_decimal;
+use crate::app::widgets::{Field, id, short_decimal};
 use crate::figure::plots::relation::Probe;
 use crate::math::{Interval, Rational};
 
@@ -17,6 +17,60 @@ pub struct Grip {
     whole: Option<Interval>,
     /// What Escape goes back to.
     before: Probe,
+}
+
+/// Two numbers, with or without brackets. One number stands for both, and no text for none.
+fn pair(text: &str) -> Result<Option<[Rational; 2]>, String> {
+    let bare = text.trim().trim_matches(['[', ']', '(', ')']).replace('−', "-");
+    let numbers: Result<Vec<Rational>, _> =
+        bare.split([',', ';']).map(|part| part.trim().parse()).collect();
+    match numbers.as_deref() {
+        _ if bare.is_empty() => Ok(None),
+        Ok([only]) => Ok(Some([only.clone(), only.clone()])),
+        Ok([first, second]) => Ok(Some([first.clone(), second.clone()])),
+        _ => Err(format!("`{text:.40}` is not two numbers, such as 2.5, 10/3")),
+    }
+}
+
+/// The probe as fields. Returns whether a point was typed.
+pub fn type_in(
+    ui: &mut Ui,
+    probe: &mut Probe,
+    objection: &mut Option<String>,
+    has_sources: bool,
+) -> bool {
+    let mut field = |name: &str, hint: &str, current: Option<[&Rational; 2]>| {
+        ui.label(name);
+        let current =
+            current.map(|pair| pair.map(Rational::exact_text).join(", ")).unwrap_or_default();
+        let typed = Field {
+            id: id(("probe", name)),
+            name: &format!("Exact {}", name.to_lowercase()),
+            hint,
+            width: 84.0,
+        }
+        .show(ui, &current);
+        (typed.committed && typed.text != current).then(|| pair(&typed.text))
+    };
+    let interval = |[lo, hi]: [Rational; 2]| {
+        Interval::new(lo, hi).ok_or("the lower end must come first".to_owned())
+    };
+    let mut intervals = vec![("Target", &mut probe.target)];
+    intervals.extend(has_sources.then_some(("Source", &mut probe.source)));
+    for (name, levels) in intervals {
+        if let Some(typed) = field(name, "a, b", levels.as_ref().map(|it| [&it.lo, &it.hi])) {
+            *objection = typed
+                .and_then(|ends| ends.map(interval).transpose())
+                .map(|typed| *levels = typed)
+                .err();
+        }
+    }
+    let Some(typed) = field("Point", "w₀, w₁", probe.point.as_ref().map(|point| point.each_ref()))
+    else {
+        return false;
+    };
+    *objection = typed.map(|typed| probe.point = typed).err();
+    probe.point.is_some()
 }
 
 /// A click asks for a run. A drag upwards sets the target, and one across the source, which only a
@@ -66,7 +120,7 @@ pub fn point_and_drag(
             None => Interval::spanning([held.clone(), point[*axis].clone()]),
         };
         *if *axis == 1 { &mut probe.target } else { &mut probe.source } = interval;
-        probe.iteration = None;
+
         ui.ctx().request_repaint();
     }
 }

@@ -6,7 +6,7 @@ use egui::{Button, DragValue, Rect, RichText, Ui};
 use egui_material_icons::icons::{ICON_CLOSE, ICON_CONTENT_COPY, ICON_SWAP_VERT};
 
 use super::listing::listing;
-use super::probing::{Grip, point_and_drag};
+use super::probing::{Grip, point_and_drag, type_in};
 use crate::app::plot::pinned::PinnedFigure;
 use crate::app::plot::tools::{advice, toolbar, waiting};
 use crate::app::plot::view::{Drawn, FigureView, tooltips};
@@ -14,9 +14,9 @@ use crate::app::shared::analysis::{Findings, Model};
 use crate::app::shared::commands::Command;
 use crate::app::shared::jobs::{Job, Outcome, Same};
 use crate::app::shared::{Shared, Workspace};
-use crate::app::widgets::icon_button;
 use crate::app::widgets::panes::pane;
 use crate::app::widgets::theme::{Palette, bold};
+use crate::app::widgets::{exact_label, icon_button, sentence};
 use crate::ask::Notation;
 use crate::figure::Figure;
 use crate::figure::plots::relation::solid::View;
@@ -52,7 +52,10 @@ pub struct RelationPlot {
     /// Starts with the segment that the editor shows.
     path: Vec<usize>,
     power: usize,
+    has_opened: bool,
     probe: Probe,
+    /// Why the last typed probe was refused.
+    objection: Option<String>,
     grip: Option<Grip>,
     angle: View,
     /// Whether a solid leaves the large place to its slice.
@@ -121,6 +124,28 @@ impl RelationPlot {
         );
     }
 
+    /// With all its turns.
+    pub fn path(&self) -> Vec<usize> {
+        self.path.repeat(self.power)
+    }
+
+    /// A model opens on its first loop. If that cannot go on for ever, the first segment of the
+    /// controller's plan says more about the answer.
+    fn leave_a_dead_loop(&mut self, shared: &mut Shared) {
+        let is_dead = self
+            .picture
+            .fresh()
+            .and_then(|picture| picture.stable.as_ref())
+            .is_some_and(|stable| stable.is_empty());
+        if let Some(plan) = shared.analysis.plan.fresh().filter(|_| self.picture.is_fresh())
+            && !std::mem::replace(&mut self.has_opened, true)
+            && is_dead
+            && shared.session.selection.is_empty()
+        {
+            shared.session.selection.shown = plan.schedule.route.segment();
+        }
+    }
+
     fn clear(&mut self) {
         self.probe = Probe { hides_stable: true, ..Probe::default() };
     }
@@ -147,6 +172,7 @@ impl RelationPlot {
 
     /// The large drawing with its controls and its list.
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared, model: &Model) {
+        self.leave_a_dead_loop(shared);
         let (found, angle, unit) = (self.found(), self.angle, model.units.energy.clone());
         let export = found.clone().map(|(picture, probed)| {
             self.pinned.exported(move || picture.arranged(&probed, angle, &unit))
@@ -170,8 +196,20 @@ impl RelationPlot {
             _ if picture.is_solid() => "Drag upwards for a target; click for a run",
             _ => "Drag upwards for a target, across for a source; click for a run",
         };
-        let notes: Vec<&str> = probed.findings.iter().map(String::as_str).chain([how]).collect();
-        advice(ui, &notes.join(" · "));
+        ui.horizontal(|ui| {
+            self.is_swapped |=
+                type_in(ui, &mut self.probe, &mut self.objection, !picture.is_solid());
+            advice(ui, how);
+        });
+        ui.horizontal_wrapped(|ui| {
+            self.objection
+                .iter()
+                .for_each(|text| _ = ui.colored_label(Palette::of(ui).bad, sentence(text)));
+            for finding in &probed.findings {
+                exact_label(ui, shared, &finding.text, &finding.exact);
+                ui.add_space(10.0);
+            }
+        });
         let area = ui.available_rect_before_wrap();
         let list_width = (0.32 * area.width()).min(380.0);
         let (left, right) = area.split_left_right_at_x(area.right() - list_width);
@@ -261,7 +299,7 @@ impl RelationPlot {
         tooltips(&self.glance.show_panels(ui, &self.pinned.beside(&figure), is_current));
     }
 
-    fn path_controls(&mut self, ui: &mut Ui, shared: &mut Shared, model: &Model) {
+    pub fn path_controls(&mut self, ui: &mut Ui, shared: &mut Shared, model: &Model) {
         let segments = &model.segments;
         let end = segments[self.path[self.path.len() - 1]].to;
         let names: Vec<&str> =
@@ -315,7 +353,7 @@ impl RelationPlot {
             probe.target.is_some(),
             "The levels from which a target can be reached",
         ) {
-            (probe.target, probe.iteration) = (probe.target.is_none().then(suggested), None);
+            probe.target = probe.target.is_none().then(suggested);
         }
         if !picture.is_solid()
             && toggle(
@@ -334,16 +372,6 @@ impl RelationPlot {
                 !probe.hides_stable,
                 "The levels from which the cycle can go on for ever",
             );
-            let step = probe.iteration.map_or("Iterate".into(), |step| format!("Iterate ({step})"));
-            if toggle(
-                ui,
-                &step,
-                probe.iteration.is_some(),
-                "The next step from the bounds towards the stable levels",
-            ) {
-                let iteration = Some(probe.iteration.unwrap_or(0) + 1);
-                *probe = Probe { iteration, hides_stable: probe.hides_stable, ..Probe::default() };
-            }
         }
         if *probe != (Probe { hides_stable: true, ..Probe::default() })
             && icon_button(ui, ICON_CLOSE, "Clear the overlays").clicked()

@@ -6,6 +6,7 @@ pub mod steps;
 use egui::{Rect, Ui, UiBuilder};
 
 use super::builder::PlantEditor;
+use super::plot::diagram::DiagramView;
 use super::shared::Shared;
 use super::shared::edit::Selection;
 use super::widgets::id;
@@ -21,10 +22,20 @@ const TIGHT_ZOOM: f32 = 0.8;
 /// The most that the graph takes from steps that need it too.
 const MOST_CONTESTED: f32 = 0.55;
 
-/// A model that was built from a plant shows that first.
+#[derive(Clone, Copy, PartialEq)]
+enum Tab {
+    Plant,
+    Graph,
+    Whole,
+}
+
+/// What can stand in place of the graph and the steps. A model that was built from a plant shows
+/// that first.
 #[derive(Default)]
 pub struct PlantTab {
     pub editor: PlantEditor,
+    shows_whole: bool,
+    whole: DiagramView,
     /// As it was in the last frame.
     selection: Selection,
 }
@@ -48,19 +59,40 @@ pub fn draw(
     steps: &mut Steps,
     plant: &mut PlantTab,
 ) {
-    let (mut area, generation) =
-        (ui.available_rect_before_wrap(), shared.settings.layout.generation);
-    if shared.session.document().plant.is_some() {
-        // What a search or a fault's link selects must come into view.
-        let selection = &shared.session.selection;
-        shared.shows_graph |= *selection != plant.selection && !selection.is_empty();
-        plant.selection.clone_from(selection);
-        let options = [(false, "Plant"), (true, "Graph and steps")];
-        area = tabs(ui, id("plant or graph"), area, &mut shared.shows_graph, &options);
-        if !shared.shows_graph {
-            return pane(ui, "plant", area, |ui| plant.editor.ui(ui, shared));
-        }
+    let mut area = ui.available_rect_before_wrap();
+    let is_plant = shared.session.document().plant.is_some();
+    // What a search or a fault's link selects must come into view.
+    let selection = &shared.session.selection;
+    if *selection != plant.selection && !selection.is_empty() {
+        (shared.shows_graph, plant.shows_whole) = (is_plant, false);
     }
+    let mut tab = if shared.shows_plant() {
+        Tab::Plant
+    } else if plant.shows_whole {
+        Tab::Whole
+    } else {
+        Tab::Graph
+    };
+    let options =
+        [(Tab::Plant, "Plant"), (Tab::Graph, "Graph and steps"), (Tab::Whole, "Whole automaton")];
+    area = tabs(ui, id("plant or graph"), area, &mut tab, &options[usize::from(!is_plant)..]);
+    (shared.shows_graph, plant.shows_whole) = (is_plant && tab != Tab::Plant, tab == Tab::Whole);
+    match tab {
+        Tab::Plant => pane(ui, "plant", area, |ui| plant.editor.ui(ui, shared)),
+        Tab::Whole => pane(ui, "whole", area, |ui| plant.whole.whole(ui, shared)),
+        Tab::Graph => graph_and_steps(ui, area, shared, canvas, steps),
+    }
+    plant.selection.clone_from(&shared.session.selection);
+}
+
+fn graph_and_steps(
+    ui: &mut Ui,
+    area: Rect,
+    shared: &mut Shared,
+    canvas: &mut Canvas,
+    steps: &mut Steps,
+) {
+    let generation = shared.settings.layout.generation;
     // The answer sheet aims the spotlight, and would leave it on steps that have since moved.
     if !shared.settings.shows_panels() {
         shared.spotlight = Default::default();

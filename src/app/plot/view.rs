@@ -98,7 +98,7 @@ impl Drawn {
     }
 }
 
-/// Shows each panel's readout at the pointer.
+/// Shows each panel's readout at the pointer. A right click copies it.
 pub fn tooltips(panels: &[Drawn]) {
     for (panel, text) in panels
         .iter()
@@ -110,6 +110,9 @@ pub fn tooltips(panels: &[Drawn]) {
             ui.set_max_width(340.0);
             ui.label(egui::RichText::new(text).size(12.0));
         });
+        if panel.response.secondary_clicked() {
+            panel.response.ctx.copy_text(text.clone());
+        }
     }
 }
 

@@ -13,6 +13,7 @@ use std::time::Duration;
 use egui::{Context, ThemePreference};
 
 use crate::ask::Stretch;
+use crate::ask::derivation::Topic;
 use crate::model::diagnostic::StepAt;
 use crate::model::{Diagnostic, Document, Place};
 use analysis::Analysis;
@@ -34,6 +35,8 @@ pub struct Shared {
     pub spotlight: Spotlight,
     /// The user has opened the automaton behind a plant.
     pub shows_graph: bool,
+    /// The derivation that Analyse shows in place of its plots.
+    pub topic: Option<Topic>,
 }
 
 /// Something that replaces the document or ends the program.

@@ -22,7 +22,6 @@ pub use setting::setting;
 #[derive(Default)]
 pub struct Answer {
     schedule: schedule::NextSchedule,
-    theory: theory::Theory,
 }
 
 impl Answer {
@@ -60,7 +59,7 @@ impl Answer {
         }
         room::rooms(ui, shared);
         if !shared.shows_plant() {
-            self.theory.ui(ui, shared, &findings.model);
+            theory::theory(ui, shared);
         }
         if !is_current {
             shared.spotlight = Spotlight::default();

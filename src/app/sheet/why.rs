@@ -3,12 +3,13 @@
 use egui::Ui;
 
 use super::lines::{caption, paragraph};
-use super::theory::lit;
 use crate::app::builder::rebuild;
 use crate::app::shared::Shared;
 use crate::app::shell::inspector::place_link;
 use crate::app::widgets::progress;
+use crate::ask::Leg;
 use crate::ask::{Remedy, Verdict};
+use crate::math::Rational;
 use crate::model::Place;
 
 pub fn why(ui: &mut Ui, shared: &mut Shared) {
@@ -69,4 +70,14 @@ pub fn why(ui: &mut Ui, shared: &mut Shared) {
     if is_awaited {
         progress(ui, shared, "Trying changes to the plant", None);
     }
+}
+
+/// The leg's segments, each with a note for the canvas.
+fn lit(leg: &Leg) -> impl Iterator<Item = (usize, String)> {
+    leg.segments.iter().map(|&segment| {
+        (
+            segment,
+            if leg.times == Rational::ONE { String::new() } else { format!("× {}", leg.times) },
+        )
+    })
 }

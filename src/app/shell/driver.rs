@@ -7,7 +7,8 @@ use egui::{Context, Event, RawInput, Rect, pos2, vec2};
 use crate::app::shared::{Intent, Request, Workspace};
 use crate::app::widgets::theme;
 use crate::app::{Environment, Workbench};
-use crate::ask::Noise;
+use crate::ask::derivation::Topic;
+use crate::ask::{Move, Noise, Side};
 use crate::model::Source;
 
 pub struct Driver {
@@ -64,6 +65,21 @@ impl Driver {
             .shared
             .session
             .edit("Slide", |document, _| document.params[0].value = value.into());
+    }
+
+    /// Goes to the end of a play in which the user has picked the noise of so many plans.
+    pub fn play(&mut self, plans: i64) {
+        self.workbench.shared.settings.workspace = Workspace::Simulate;
+        let simulate = &mut self.workbench.views.simulate;
+        simulate.side = Some(Side::Environment);
+        (0..plans)
+            .for_each(|_| simulate.play.make(Side::Environment, Move::PickAll(Noise::Random)));
+    }
+
+    /// Goes to the derivation of a segment's relation.
+    pub fn derive(&mut self) {
+        (self.workbench.shared.settings.workspace, self.workbench.shared.topic) =
+            (Workspace::Analyse, Some(Topic::Segment));
     }
 
     /// Goes to the Simulate workspace.

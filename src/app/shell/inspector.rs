@@ -84,11 +84,7 @@ fn state(ui: &mut Ui, shared: &mut Shared, index: usize) {
             exact_label(
                 ui,
                 shared,
-                if winning.is_empty() {
-                    "no level".into()
-                } else {
-                    units.level(winning.readable())
-                },
+                if winning.is_empty() { "no level".into() } else { units.level(winning.written()) },
                 &winning.to_string(),
             );
         });

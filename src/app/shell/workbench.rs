@@ -77,6 +77,7 @@ impl Workbench {
             settings: environment.settings,
             requests: Vec::new(),
             spotlight: Spotlight::default(),
+            topic: None,
             shows_graph: false,
         };
         let mut files =
@@ -292,7 +293,8 @@ impl Workbench {
                     (self.shared.session, self.shared.analysis) =
                         (Session::new(*document), self.shared.analysis.afresh());
                     self.shared.shows_graph = false;
-                    (self.shared.playback, self.shared.spotlight, self.views) = Default::default();
+                    (self.shared.playback, self.shared.spotlight, self.shared.topic, self.views) =
+                        Default::default();
                     (self.is_welcoming, self.has_document) = (false, true);
                     if let Some(Dialog::Plant(builder)) = &mut self.dialog {
                         builder.has_served |= builder.has_created;

@@ -1,12 +1,13 @@
-//! The Simulate workspace: the plant beside its run, above the strategy.
+//! The Simulate workspace: the automaton or the plant beside its run, to watch or to play.
 
-mod manual;
 mod overview;
 mod picture;
+mod play;
 mod playback;
 mod rivals;
 mod run;
 mod safe_times;
+mod stage;
 mod strategy;
 
 use egui::{Context, Ui};
@@ -17,11 +18,16 @@ use super::shared::analysis::Model;
 use super::shared::settings::StrategyTab;
 use super::widgets::id;
 use super::widgets::panes::{Cut, pane, split, tabs};
+use crate::ask::Side;
 
 #[derive(Default)]
 pub struct Simulate {
     /// How many plans make one cycle of this model.
     cycle: Option<(Model, usize)>,
+    /// The side that the user takes; `None` while Seta takes both.
+    pub side: Option<Side>,
+    pub play: play::Play,
+    stage: stage::Stage,
     run: run::SimulationPlot,
     strategy: strategy::StrategyPlot,
     safe_times: safe_times::SafeTimesPlot,
@@ -47,13 +53,25 @@ impl Simulate {
         if plotted(ui, shared).is_none() {
             return;
         }
-        let (layout, plans) = (&mut shared.settings.layout, self.plans_in_a_cycle());
-        let [upper, lower] =
-            split(ui, id("run share"), ui.max_rect(), Cut::Across, &mut layout.run_share);
+        let other = if shared.shows_plant() { "Be the demand" } else { "Be the environment" };
+        let options = [
+            (None, "Watch"),
+            (Some(Side::Controller), "Be the controller"),
+            (Some(Side::Environment), other),
+        ];
+        let (area, plans) = (
+            tabs(ui, id("side"), ui.max_rect(), &mut self.side, &options),
+            self.plans_in_a_cycle(),
+        );
+        if let Some(side) = self.side {
+            return self.play.ui(ui, area, shared, (side, plans), &mut self.stage);
+        }
+        let layout = &mut shared.settings.layout;
+        let [upper, lower] = split(ui, id("run share"), area, Cut::Across, &mut layout.run_share);
         let options = [(StrategyTab::Strategy, "Strategy"), (StrategyTab::SafeTimes, "Safe times")];
         let lower = tabs(ui, id("strategy"), lower, &mut layout.strategy_tab, &options);
         let chosen = layout.strategy_tab;
-        pane(ui, "run", upper, |ui| self.run.ui(ui, shared, plans));
+        pane(ui, "run", upper, |ui| self.run.ui(ui, shared, plans, &mut self.stage));
         pane(ui, &format!("{chosen:?}"), lower, |ui| match chosen {
             StrategyTab::Strategy => self.strategy.ui(ui, shared, plans),
             StrategyTab::SafeTimes => self.safe_times.ui(ui, shared),

@@ -7,8 +7,8 @@ use crate::app::shared::Shared;
 use crate::app::widgets::{choice, icon_button};
 use crate::ask::Simulation;
 
-const SECONDS_FOR_A_CYCLE: f64 = 10.0;
-const SPEEDS: [(f64, &str); 7] = [
+pub const SECONDS_FOR_A_CYCLE: f64 = 10.0;
+pub const SPEEDS: [(f64, &str); 7] = [
     (0.25, "¼×"),
     (0.5, "½×"),
     (1.0, "1×"),

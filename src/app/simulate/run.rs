@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use egui::{Button, DragValue, Label, Rect, RichText, Stroke, Ui};
+use egui::{DragValue, Label, Rect, RichText, Stroke, Ui};
 
-use super::manual::Manual;
 use super::overview::{self, overview};
-use super::picture;
 use super::playback::{cycle_length, end_of, now, transport};
 use super::rivals::Rivals;
+use super::stage::Stage;
 use crate::app::plot::tools::{advice, toolbar, waiting_for_a_run, working};
 use crate::app::plot::view::{Drawn, FigureView, tooltips};
 use crate::app::shared::Shared;
@@ -29,10 +28,10 @@ const WIDE: f32 = 700.0;
 /// While playing, the detail moves on when the cursor has come this far across it.
 const LEAD: f64 = 0.8;
 const OVERVIEW_COLUMNS: f64 = 1000.0;
-const NOISES: [(Noise, &str); 4] = [
+pub const NOISES: [(Noise, &str); 4] = [
     (Noise::Nominal, "No noise"),
-    (Noise::Low, "Low noise"),
-    (Noise::High, "High noise"),
+    (Noise::Low, "Noise lowers the level"),
+    (Noise::High, "Noise raises the level"),
     (Noise::Random, "Random noise"),
 ];
 
@@ -44,7 +43,7 @@ struct Pictures {
 #[derive(Default)]
 pub struct SimulationPlot {
     rivals: Rivals,
-    manual: Option<Manual>,
+
     /// Of the run and then its rivals.
     pictures: Job<Vec<Same<Simulation>>, Pictures>,
     view: FigureView,
@@ -104,14 +103,17 @@ fn readout(automaton: &Automaton, run: &Simulation, time: f64) -> Option<String>
 }
 
 impl SimulationPlot {
-    pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared, plans_in_a_cycle: usize) {
+    pub fn ui(
+        &mut self,
+        ui: &mut Ui,
+        shared: &mut Shared,
+        plans_in_a_cycle: usize,
+        stage: &mut Stage,
+    ) {
         let is_current = shared.analysis.simulate(&mut shared.workers);
         self.rivals.update(shared, plans_in_a_cycle);
         self.ask(shared);
-        if let Some(manual) = &mut self.manual {
-            let stays = manual.ui(ui, shared);
-            return self.manual = self.manual.take().filter(|_| stays);
-        }
+
         self.controls(ui, shared, plans_in_a_cycle);
         let simulated =
             shared.analysis.simulated().map(|(controller, run)| (controller.clone(), run.clone()));
@@ -136,7 +138,7 @@ impl SimulationPlot {
         let (picture, totals) = left.split_top_bottom_at_y(
             (left.bottom() - Rivals::table_height(band)).max(left.center().y),
         );
-        pane(ui, "plant", picture, |ui| picture::ui(ui, &controller, &run, time, is_current));
+        stage.ui(ui, picture, shared, (&controller, &run), (time, None), is_current);
         pane(ui, "totals", totals, |ui| self.rivals.table(ui, band, (&run, is_current)));
         let cycle = cycle_length(&run, plans_in_a_cycle);
         let is_busy = run.stretches.len() as f64 * cycle > BUSY_CYCLE as f64 * run.duration;
@@ -219,7 +221,7 @@ impl SimulationPlot {
         let rivals = self.rivals.drawn();
         let export = shared.analysis.simulated().map(|(controller, run)| {
             let (controller, run) = (controller.clone(), run.clone());
-            move || simulation::figure(&controller, &run, &rivals, None)
+            move || simulation::figure(&controller, &run, &rivals)
         });
         toolbar(ui, shared, (&mut self.view, "simulation"), export, |ui, shared| {
             transport(ui, shared);
@@ -238,13 +240,7 @@ impl SimulationPlot {
             egui::Popup::menu(&ui.button("Compare with…"))
                 .close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside)
                 .show(|ui| self.rivals.menu(ui));
-            if ui
-                .add(Button::new("Manual"))
-                .on_hover_text("Drag the switching times yourself")
-                .clicked()
-            {
-                self.manual = Some(Manual::default());
-            }
+
             if let Some((_, run)) = shared.analysis.simulated() {
                 if end_of(run) < run.duration {
                     advice(
@@ -265,7 +261,7 @@ impl SimulationPlot {
         let runs = [run].into_iter().chain(rivals.iter().map(|rival| &rival.run));
         let (key, controller) = (runs.map(Arc::clone).map(Same).collect(), controller.clone());
         self.pictures.ask(&mut shared.workers, key, move |runs, _| {
-            let detail = simulation::picture(&controller, &runs[0], &rivals, None);
+            let detail = simulation::picture(&controller, &runs[0], &rivals);
             Ok(Pictures { overview: overview_of(&detail), detail })
         });
     }

@@ -13,7 +13,7 @@ use crate::app::widgets::short_decimal;
 use crate::app::widgets::theme::Palette;
 use crate::ask::{Controller, Pin};
 use crate::figure::plots::safe_times::Sheet;
-use crate::math::Rational;
+use crate::math::{Rational, rounded};
 
 /// Where the plan starts.
 #[derive(Clone, PartialEq)]
@@ -56,11 +56,34 @@ impl SafeTimesPlot {
         (Start { level: safe.unwrap_or(wish), state, controller }, elapsed)
     }
 
+    /// The level of the run on show, if the times should follow that and it is a losing one.
+    fn lost_at(&self, shared: &Shared, start: &Start) -> Option<f64> {
+        let (_, run) = shared.analysis.simulated().filter(|(_, run)| run.breach.is_some())?;
+        let plan = run
+            .plans
+            .get(plan_at(run, now(shared, run)))
+            .filter(|plan| plan.state == start.state)?;
+        self.level.is_none_or(|(state, _)| state != start.state).then_some(plan.reading)
+    }
+
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) {
         let Some((controller, is_current)) = shared.analysis.controller(&mut shared.workers) else {
             return waiting_for_a_run(ui, shared);
         };
         let (start, elapsed) = self.start(shared, controller);
+        if let Some(level) = self.lost_at(shared, &start) {
+            let (model, nearest) = (start.controller.model(), start.level.written());
+            ui.label(format!(
+                "No time is safe from {}, where this run is.",
+                model.units.level(rounded(level, 3))
+            ));
+            if !start.controller.solution.readings[start.state].is_empty()
+                && ui.button(format!("Show the safe times from {nearest}")).clicked()
+            {
+                self.level = Some((start.state, start.level.to_f64()));
+            }
+            return;
+        }
         self.held.take_if(|(held_for, _)| *held_for != start);
         let (_, held) = self.held.get_or_insert_with(|| (start.clone(), Vec::new()));
         let Some(asking) = shared.analysis.controller.answered().cloned() else { return };

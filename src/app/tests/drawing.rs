@@ -168,15 +168,6 @@ fn a_no_is_repaired_with_one_click_and_a_problem_jumps_to_its_place() {
 }
 
 #[test]
-fn algorithm_one_can_be_stepped_through() {
-    let mut window = Window::example("running-example");
-    window.click("Theory");
-    window.click("Step through Algorithm 1");
-    window.click("Next task");
-    window.expect("From task 1, enter ends at s2 in [3, 4]. These levels meet the stable interval");
-}
-
-#[test]
 fn a_panic_in_the_solver_becomes_a_message() {
     let (mut workers, mut job) =
         (Workers::new(&egui::Context::default()), Job::<u8, ()>::default());

@@ -8,6 +8,7 @@ mod monkey;
 mod plants;
 mod plots;
 mod sheet;
+mod teaching;
 mod workspaces;
 
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, vec2};

@@ -13,7 +13,7 @@ impl Window {
 }
 
 #[test]
-fn a_relation_answers_drags_clicks_and_iteration() {
+fn a_relation_answers_drags_and_clicks() {
     let mut window = Window::example_in("running-example", Workspace::Analyse);
     window.click("Path");
     window.click("only loop");
@@ -28,9 +28,6 @@ fn a_relation_answers_drags_clicks_and_iteration() {
     window.expect("From [0, 2.5] to [0, 3]");
     window.click_at(window.within(plane, 0.5, 0.5), 1);
     window.expect("A run through the chosen point");
-    window.click("Iterate");
-    window.click("Iterate (1)");
-    window.expect("Into [1, 4.5] from [1.5, 4.25]");
 }
 
 #[test]
@@ -112,19 +109,6 @@ fn a_losing_level_shows_its_best_attempt() {
     window.fill("start level", "4.5\n");
     window.expect("No safe run starts from 4.50. In this best attempt, the level can rise above 5");
     window.expect("legend: a bound breaks");
-}
-
-#[test]
-fn moving_a_switch_by_hand_shows_where_a_bound_breaks() {
-    let mut window = Window::example_in("hydac-h2", Workspace::Simulate);
-    window.click("Manual");
-    window.expect("Safe, with mean level 5.3668 l");
-    // From the lower bound, the pump must start as soon as the machine does, at 2 s.
-    window.drag(
-        window.within("Simulation of", 2.8 / 21.6, 0.97),
-        window.within("Simulation of", 3.8 / 21.6, 0.97),
-    );
-    window.expect("Not safe: at step 2, the level can fall 1.2");
 }
 
 #[test]

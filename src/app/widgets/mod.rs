@@ -210,6 +210,11 @@ impl Field<'_> {
     }
 }
 
+/// Whether plain keys are free for the view: no field has the focus, and no dialog is open.
+pub fn has_the_keys(ui: &Ui) -> bool {
+    ui.memory(|memory| memory.focused().is_none() && memory.top_modal_layer().is_none())
+}
+
 pub fn mark_faulty(ui: &Ui, response: &Response) {
     ui.painter().rect_stroke(
         response.rect,

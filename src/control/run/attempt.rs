@@ -55,6 +55,22 @@ pub fn best_attempt(
     Ok(shown)
 }
 
+/// One plan of the best attempt, if any segment can be completed.
+pub fn next_attempt(
+    automaton: &Automaton,
+    state: usize,
+    reading: &Rational,
+    cache: &Cache,
+    token: &Token,
+) -> Result<Option<Schedule>, Stop> {
+    let automaton = &Automaton { margin: Rational::ZERO, ..automaton.clone() };
+    let planner = Arc::new(Planner::new(automaton.clone(), Objective::Highest, cache, token)?);
+    match Survival::new(planner).schedule(state, reading, MOST_PLANS, token)? {
+        None => least_breach(automaton, state, reading, cache, token),
+        safe => Ok(safe),
+    }
+}
+
 struct Survival {
     planner: Arc<Planner>,
     unread_last_first: Vec<usize>,

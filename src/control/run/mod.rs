@@ -2,7 +2,7 @@
 
 pub mod actuators;
 pub mod attempt;
-pub mod manual;
+
 pub mod on_off;
 pub mod simulate;
 mod trace;

@@ -57,7 +57,7 @@ pub struct Environment<'a> {
     pub simulation: Simulation,
 }
 
-fn pick(noise: Noise, rng: &mut Rng, amount: &Interval) -> Rational {
+pub fn pick(noise: Noise, rng: &mut Rng, amount: &Interval) -> Rational {
     match noise {
         _ if amount.is_point() && noise != Noise::Random => amount.lo.clone(),
         Noise::Nominal => amount.midpoint(),

@@ -3,6 +3,7 @@
 use super::actuators::Actuators;
 use crate::control::replay::{Phase, Replay};
 use crate::math::{Interval, Rational, Sort};
+use crate::model::Automaton;
 
 const MOST_STRETCHES: usize = 400_000;
 
@@ -74,6 +75,10 @@ pub struct Simulation {
     pub starts: usize,
     /// What was lost over the upper bound.
     pub spilled: f64,
+    /// Of a run that is being played, the stretches at the end whose noise is not yet known.
+    pub unrevealed: usize,
+    /// Of such a run, how far its plot reaches.
+    pub horizon: f64,
     /// The actions that ran last, and the size of the rate that they added.
     running: Vec<String>,
     inflow: f64,
@@ -145,6 +150,30 @@ impl Simulation {
         self.stretches
             .get(self.stretches.partition_point(|stretch| stretch.time[1] <= time))
             .or(self.stretches.last())
+    }
+
+    /// What each clock shows at `time`.
+    pub fn clocks_at(&self, automaton: &Automaton, time: f64) -> Vec<f64> {
+        let after = self.stretches.partition_point(|stretch| stretch.time[1] <= time);
+        let so_far = &self.stretches[..self.stretches.len().min(after + 1)];
+        let plan = self.plans.iter().rfind(|plan| plan.time <= time).map_or(0.0, |plan| plan.time);
+        let follows = |a: &Stretch, b: &Stretch| {
+            a.segment == b.segment && a.position <= b.position && a.time[0] >= plan
+        };
+        let visit = so_far.chunk_by(follows).next_back().unwrap_or_default();
+        let mut resets =
+            vec![visit.first().map_or(0.0, |first| first.time[0]); automaton.clocks.len()];
+        for pair in visit.windows(2) {
+            let paths = automaton.segments[pair[0].segment]
+                .paths
+                .iter()
+                .zip(&pair[0].position)
+                .zip(&pair[1].position);
+            let passed =
+                paths.flat_map(|((path, from), to)| path.steps.get(*from..*to).unwrap_or_default());
+            passed.flat_map(|step| &step.reset).for_each(|&clock| resets[clock] = pair[1].time[0]);
+        }
+        resets.into_iter().map(|reset| time - reset).collect()
     }
 
     /// Appends a stretch whose levels ignore the `capacity`, and in which `paid` was spent.

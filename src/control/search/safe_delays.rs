@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use crate::math::{Interval, IntervalSet, Polyhedron, Rational, Stop, Token, Vector, members};
 use crate::solve::relation::elimination::{Corridor, Elimination, FIRST_CLOCK, HIGHEST, LOWEST};
-use crate::solve::relation::lattice::{Lattice, Order};
+use crate::solve::relation::lattice::{Edge, Lattice, Order};
 
 /// A step that could last for ever is cut off at this many times the largest clock constant.
 const LONGEST_WAIT: f64 = 1e4;
@@ -22,6 +22,9 @@ const NEAR_ENOUGH: f64 = 1e-5;
 
 /// The coordinates of an elimination, as floats: 1, lowest level, highest level, clocks.
 pub type Point = SmallVec<[f64; 6]>;
+
+/// The least delay, and the greatest if there is one.
+pub type Window = (Rational, Option<Rational>);
 
 pub struct SafeDelays {
     pub lattice: Lattice,
@@ -151,6 +154,50 @@ impl SafeDelays {
         self.walk(level, &[], false).map(|(order, _)| order)
     }
 
+    /// From `level`, after these transitions with their delays: each range of delays after which a
+    /// transition can fire next, with its path. A range without an end goes on for ever.
+    pub fn windows_after<'a>(
+        &self,
+        level: &Rational,
+        fired: impl Iterator<Item = (usize, &'a Rational)>,
+    ) -> Vec<(Option<usize>, Window)> {
+        let (mut point, mut here) = (self.start(level), 0);
+        for (path, delay) in fired {
+            let onward = |edge| {
+                Some((edge, Edge::mover(edge).filter(|mover| *mover == path).and(edge.next)?.1))
+            };
+            let Some((edge, to)) = self.lattice.nodes[here].edges.iter().find_map(onward) else {
+                return Vec::new();
+            };
+            self.advance(&mut point, here, edge, delay);
+            here = to;
+        }
+        let edges = self.lattice.nodes[here].edges.iter().zip(&self.corridor.ready[here]);
+        let pieces = edges.flat_map(|(edge, ready)| {
+            ready.pieces().iter().map(move |piece| (edge.mover(), piece))
+        });
+        pieces
+            .filter_map(|(mover, piece)| Some((mover, window(piece, &self.flows[here], &point)?)))
+            .collect()
+    }
+
+    fn start(&self, level: &Rational) -> Vec<Rational> {
+        let mut point = vec![Rational::ZERO; FIRST_CLOCK + self.lattice.clocks];
+        (point[LOWEST], point[HIGHEST]) =
+            (level + &self.lattice.ends.doubt.lo, level + &self.lattice.ends.doubt.hi);
+        point
+    }
+
+    /// Waits in the node, and fires the edge.
+    fn advance(&self, point: &mut [Rational], node: usize, edge: &Edge, delay: &Rational) {
+        self.flows[node].iter().for_each(|(coordinate, speed)| point[*coordinate] += speed * delay);
+        self.spill(&mut point[LOWEST]);
+        point[LOWEST] += &edge.update.lo;
+        self.spill(&mut point[LOWEST]);
+        point[HIGHEST] += &edge.update.hi;
+        members(edge.zeroed).for_each(|clock| point[FIRST_CLOCK + clock] = Rational::ZERO);
+    }
+
     fn spill(&self, level: &mut Rational) {
         if let Some(capacity) = self.capacity.as_ref().filter(|capacity| *capacity < level) {
             level.clone_from(capacity);
@@ -165,9 +212,7 @@ impl SafeDelays {
     ) -> Option<(Order, Vec<Rational>)> {
         let unit = clock_constants(&self.lattice).reduce(f64::min).unwrap_or(1.0).clamp(1e-9, 1e6);
         let grain = Rational::new(1, 10_i64.pow((7.0 - unit.log10().floor()) as u32));
-        let mut point = vec![Rational::ZERO; FIRST_CLOCK + self.lattice.clocks];
-        (point[LOWEST], point[HIGHEST]) =
-            (level + &self.lattice.ends.doubt.lo, level + &self.lattice.ends.doubt.hi);
+        let mut point = self.start(level);
         let (mut order, mut delays): (Order, Vec<Rational>) = (Vec::new(), Vec::new());
         let mut here = self.starts().contains(level).then_some(0)?;
         loop {
@@ -193,14 +238,7 @@ impl SafeDelays {
             };
             let delay =
                 choose(draft.get(delays.len()).copied().unwrap_or(0.0), early, late, &grain);
-            self.flows[here]
-                .iter()
-                .for_each(|(coordinate, speed)| point[*coordinate] += speed * &delay);
-            self.spill(&mut point[LOWEST]);
-            point[LOWEST] += &edge.update.lo;
-            self.spill(&mut point[LOWEST]);
-            point[HIGHEST] += &edge.update.hi;
-            members(edge.zeroed).for_each(|clock| point[FIRST_CLOCK + clock] = Rational::ZERO);
+            self.advance(&mut point, here, edge, &delay);
             delays.push(delay);
             let Some((path, to)) = edge.next else { return Some((order, delays)) };
             order.push(path);
@@ -210,11 +248,7 @@ impl SafeDelays {
 }
 
 /// The least and the greatest delay that lead from `point` into `ready`, if any does.
-fn window(
-    ready: &Polyhedron,
-    flow: &[(usize, Rational)],
-    point: &[Rational],
-) -> Option<(Rational, Option<Rational>)> {
+fn window(ready: &Polyhedron, flow: &[(usize, Rational)], point: &[Rational]) -> Option<Window> {
     let (mut early, mut late): (Rational, Option<Rational>) = (Rational::ZERO, None);
     for row in ready.half_spaces() {
         let (value, slope) = (row.value_at(&point[1..]), slope(&row, flow));

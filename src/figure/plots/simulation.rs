@@ -38,9 +38,9 @@ fn tidied(value: f64) -> f64 {
     format!("{value:.11e}").parse().unwrap_or(value)
 }
 
-fn curve(run: &Simulation, pair: fn(&Stretch) -> [f64; 2]) -> Vec<Point> {
+fn curve(stretches: &[Stretch], pair: fn(&Stretch) -> [f64; 2]) -> Vec<Point> {
     let corners = |stretch: &Stretch| [0, 1].map(|end| [stretch.time[end], pair(stretch)[end]]);
-    let mut points: Vec<Point> = run.stretches.iter().flat_map(corners).collect();
+    let mut points: Vec<Point> = stretches.iter().flat_map(corners).collect();
     points.dedup();
     points
 }
@@ -53,7 +53,7 @@ pub fn first_state(automaton: &Automaton, run: &Simulation) -> usize {
 
 /// Empty axes for the run, which show the levels `also`, too.
 pub(super) fn axes(automaton: &Automaton, run: &Simulation, also: &[f64]) -> Panel {
-    let end = run.stretches.last().map_or(0.0, |last| last.time[1]);
+    let end = run.stretches.last().map_or(0.0, |last| last.time[1]).max(run.horizon);
     Panel::new(
         Axis::time(automaton, first_state(automaton, run), end),
         Axis::around("level", &automaton.units.energy, run.envelope.iter().chain(also).copied()),
@@ -103,9 +103,14 @@ pub(super) fn draw_run(panel: &mut Panel, automaton: &Automaton, run: &Simulatio
     let name = format!("spilling, {} lost", automaton.units.level(rounded(run.spilled, 2)));
     panel.add(&name, Ink::Limit, Marks::Band { columns: lost.collect(), opacity: 0.6 });
     if run.stretches.iter().any(|stretch| stretch.level != stretch.nominal) {
-        panel.lines("planned", Ink::Faint, 1.0, [curve(run, |stretch| stretch.nominal)]);
+        panel.lines("planned", Ink::Faint, 1.0, [curve(&run.stretches, |stretch| stretch.nominal)]);
     }
-    panel.lines("level", Ink::Level, 1.8, [curve(run, |stretch| stretch.level)]);
+    panel.lines(
+        "level",
+        Ink::Level,
+        1.8,
+        [curve(&run.stretches[..run.stretches.len() - run.unrevealed], |stretch| stretch.level)],
+    );
     let readings = run.plans.iter().filter(|_| automaton.sensor.is_positive());
     let readings = readings.map(|plan| [plan.time, plan.reading]).collect();
     panel.add("readings", Ink::Text, Marks::Dots(readings));
@@ -192,16 +197,13 @@ fn totals(automaton: &Automaton, run: &Simulation) -> String {
 }
 
 /// The drawing of `figure`, without its table of numbers, and with short names for the rivals.
-pub fn picture(
-    controller: &Controller,
-    run: &Simulation,
-    rivals: &[RivalRun],
-    manual: Option<&Automaton>,
-) -> Figure {
-    let (band, model) = (manual.unwrap_or(controller.band()), controller.model());
+pub fn picture(controller: &Controller, run: &Simulation, rivals: &[RivalRun]) -> Figure {
+    let (band, model) = (controller.band(), controller.model());
     let [lower, upper] = ends(&band.bounds);
     let mut levels: Vec<f64> =
         rivals.iter().flat_map(|rival| [rival.run.min, rival.run.max]).collect();
+    // A player may take the level anywhere.
+    levels.extend((run.horizon > 0.0).then_some(upper));
     let reach = levels.iter().copied().fold(run.envelope[1], f64::max);
     let is_near = |level: &f64| level - lower <= FAR * (reach - lower) || reach <= lower;
     let own_upper = model.bounds.hi.to_f64();
@@ -221,7 +223,12 @@ pub fn picture(
         draw_bounds(&mut level, model, "the model's bounds", Panel::horizontal);
     }
     for rival in rivals {
-        level.lines(&rival.name, rival.ink, 1.4, [curve(&rival.run, |stretch| stretch.level)]);
+        level.lines(
+            &rival.name,
+            rival.ink,
+            1.4,
+            [curve(&rival.run.stretches, |stretch| stretch.level)],
+        );
     }
     draw_run(&mut level, band, run);
     let mut above: Vec<(Panel, f64)> = Vec::new();
@@ -240,8 +247,8 @@ pub fn picture(
         let height = 0.02 + (0.055 * strip.y.names.len() as f64).min(0.36);
         (strip, height)
     }));
-    let title = match (&run.breach, manual, run.plans.len() / plans) {
-        (Some(_), None, _) => {
+    let title = match (&run.breach, run.plans.len() / plans) {
+        (Some(_), _) => {
             format!("Best attempt: {}", breach_text(band, run).unwrap_or_default())
         }
         (.., 0 | 1) => format!(
@@ -254,15 +261,9 @@ pub fn picture(
     Figure::new(title, stack(level, above), Vec::new())
 }
 
-/// A `manual` run is of one plan, under the bounds of the automaton given.
-pub fn figure(
-    controller: &Controller,
-    run: &Simulation,
-    rivals: &[RivalRun],
-    manual: Option<&Automaton>,
-) -> Figure {
-    let band = manual.unwrap_or(controller.band());
-    let mut figure = picture(controller, run, rivals, manual);
+pub fn figure(controller: &Controller, run: &Simulation, rivals: &[RivalRun]) -> Figure {
+    let band = controller.band();
+    let mut figure = picture(controller, run, rivals);
     for layer in &mut figure.panels[LEVEL_PANEL].layers {
         if let Some(rival) = rivals.iter().find(|rival| rival.name == layer.name) {
             layer.name = format!("{}: {}", rival.name, totals(band, &rival.run));

@@ -2,7 +2,7 @@
 
 pub mod page;
 pub(super) mod svg;
-mod tikz;
+pub mod tikz;
 
 use super::data::Figure;
 use crate::model::file::csv::csv_table;

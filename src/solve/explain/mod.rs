@@ -51,7 +51,7 @@ impl Witness {
         format!(
             "{path}{} for ever, starting each turn in {}",
             names(automaton, &self.cycle),
-            automaton.units.level(self.stable.readable())
+            automaton.units.level(self.stable.written())
         )
     }
 }

@@ -81,6 +81,13 @@ pub struct Edge {
     pub zeroed: u64,
 }
 
+impl Edge {
+    /// The path that moves; `None` for the joint last transition.
+    pub fn mover(&self) -> Option<usize> {
+        self.next.map(|(path, _)| path)
+    }
+}
+
 #[derive(Debug)]
 pub struct ClockRange {
     pub clock: usize,

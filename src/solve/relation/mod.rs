@@ -224,6 +224,20 @@ impl Relation {
         Ok(union.into_pieces())
     }
 
+    /// Over `(a, b)`: the intervals that can be steered into themselves. `None` unless it is convex.
+    pub fn sustaining(&self, bounds: &Interval, token: &Token) -> Result<Option<Polyhedron>, Stop> {
+        let [piece] = &self.pieces[..] else { return Ok(None) };
+        let mut both = Polyhedron::universe(3);
+        for starts_at_an_end in [[0, 1, -1, 0], [0, 1, 0, -1]] {
+            let mut solid = piece.solid(bounds, token)?;
+            solid
+                .cut_to_plane(&Vector::from_entries(starts_at_an_end.map(Rational::from)), token)?;
+            both.intersect(&solid.project(&[LOW_END, HIGH_END], token)?, token)?;
+        }
+        both.tidy()?;
+        Ok(Some(both))
+    }
+
     /// The start levels that can be steered into `target`.
     pub fn preimage(&self, upper: &Rational, target: &Interval) -> IntervalSet {
         let levels = |piece: &Piece| {

@@ -3,7 +3,6 @@ use crate::math::q;
 use crate::model::Place;
 use crate::solve::explain::class::{Class, survey};
 use crate::solve::explain::{Explanation, explain};
-use crate::solve::winning::forward;
 use crate::testing::{example, sketch};
 
 fn explained(automaton: &Automaton) -> Explanation {
@@ -58,17 +57,6 @@ fn a_no_has_its_reason() {
         let reasons = explained(&automaton).reasons;
         assert!(reasons.iter().any(|reason| reason.text.contains(text)), "{reasons:?}");
     }
-}
-
-#[test]
-fn algorithm_one_can_be_replayed() {
-    let (verdict, visits) =
-        forward::trace(&example("two-cycles"), &Cache::default(), &Token::new()).unwrap().unwrap();
-    assert_eq!(
-        (verdict, visits[0].levels.to_string(), visits.last().unwrap().wins),
-        (Verdict::Yes, "[0, 0]".into(), true)
-    );
-    assert!(visits.iter().any(|visit| visit.state == 1 && visit.levels.to_string() == "[4, 4]"));
 }
 
 #[test]

@@ -160,8 +160,8 @@ impl<'g, 'a> Flat<'g, 'a> {
         Ok(after(&turns).map(|levels| (turns, levels)))
     }
 
-    /// Depth first from `first`, within `hopeful`, until a visit meets `goal`. With `keep_all`
-    /// every visit is returned, and otherwise only those on the way to the last. It gives up after
+    /// Depth first from `first`, within `hopeful`, until a visit meets `goal`. Returns the visits
+    /// on the way to the last. It gives up after
     /// `most` visits, of which those with long numbers count as several.
     pub fn search(
         &self,
@@ -169,7 +169,6 @@ impl<'g, 'a> Flat<'g, 'a> {
         goal: &[IntervalSet],
         hopeful: &[IntervalSet],
         most: usize,
-        keep_all: bool,
     ) -> Result<(Verdict, Vec<Visit>), Stop> {
         let mut visits: Vec<Visit> = Vec::new();
         let mut entered: Vec<IntervalSet> = vec![IntervalSet::default(); goal.len()];
@@ -188,13 +187,11 @@ impl<'g, 'a> Flat<'g, 'a> {
             if bits > MOST_BITS {
                 return Err(Stop::TooLarge);
             }
-            if !keep_all {
-                visits.truncate(visit.parent.map_or(0, |parent| parent + 1));
-            }
+            visits.truncate(visit.parent.map_or(0, |parent| parent + 1));
             visit.wins = goal[state].meets(&levels);
             let is_turn = visit.parent.is_some_and(|parent| visits[parent].state == state);
             let follows_a_turn =
-                |last: &mut Visit| !keep_all && is_turn && last.leg.segments == visit.leg.segments;
+                |last: &mut Visit| is_turn && last.leg.segments == visit.leg.segments;
             // All else that the turn before led to is done, so the two can be one visit.
             if let Some(before) = visits.pop_if(follows_a_turn) {
                 (visit.parent, visit.leg.times) =

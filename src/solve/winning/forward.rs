@@ -1,7 +1,7 @@
 //! Forward propagation of levels through a certain model: the paper's Algorithm 1.
 //!
-//! It decides one start level where the winning sets have too many intervals to list, finds
-//! the run that witnesses a yes, and can be replayed step by step.
+//! It decides one start level where the winning sets have too many intervals to list, and finds
+//! the run that witnesses a yes.
 
 use std::sync::Arc;
 
@@ -17,7 +17,6 @@ const QUICK_VISITS: usize = 20_000;
 const WITNESS_VISITS: usize = 5000;
 const MOST_FRONTS: usize = 200;
 const MOST_FRONT_INTERVALS: usize = 2000;
-const TRACE_LENGTH: usize = 300;
 
 /// A safe infinite run.
 #[derive(Clone, Debug, PartialEq)]
@@ -61,7 +60,7 @@ pub fn decide(
         *inner = inner.union(stable);
     }
     let most = if effort == Effort::Full { usize::MAX } else { QUICK_VISITS };
-    let (verdict, run) = flat.search(first, &sets.inner, &sets.outer, most, false)?;
+    let (verdict, run) = flat.search(first, &sets.inner, &sets.outer, most)?;
     if verdict == Verdict::Yes {
         flat.record(&run, &mut sets.inner);
     }
@@ -156,7 +155,7 @@ pub fn witness(
 ) -> Result<Option<Witness>, Stop> {
     on_flat(automaton, cache, token, |flat, first| {
         let most = WITNESS_VISITS + 4 * automaton.states.len();
-        let (verdict, run) = flat.search(first, &flat.stable, &solution.possible, most, false)?;
+        let (verdict, run) = flat.search(first, &flat.stable, &solution.possible, most)?;
         let Some(last) = run.last().filter(|_| verdict == Verdict::Yes) else { return Ok(None) };
         let path = run.iter().skip(1).map(|visit| visit.leg.clone()).collect();
         let cycle = flat.cycle(last.state).iter().map(|arrow| arrow.segment).collect();
@@ -164,14 +163,17 @@ pub fn witness(
     })
 }
 
-/// The first tasks of Algorithm 1 on a certain flat model, and its verdict if it got that far.
-pub fn trace(
+/// The cycle through a state, if there is one, and the levels from which it can go on for ever.
+pub type Cycle = (Vec<usize>, IntervalSet);
+
+/// For each state of a certain flat model.
+pub fn cycles(
     automaton: &Automaton,
     cache: &Cache,
     token: &Token,
-) -> Result<Option<(Verdict, Vec<Visit>)>, Stop> {
-    on_flat(automaton, cache, token, |flat, first| {
-        let anywhere = vec![flat.game.everything.clone(); flat.stable.len()];
-        flat.search(first, &flat.stable, &anywhere, TRACE_LENGTH, true).map(Some)
+) -> Result<Option<Vec<Cycle>>, Stop> {
+    on_flat(automaton, cache, token, |flat, _| {
+        let segments = |state: usize| flat.cycle(state).iter().map(|arrow| arrow.segment).collect();
+        Ok(Some((0..flat.stable.len()).map(segments).zip(flat.stable.clone()).collect()))
     })
 }

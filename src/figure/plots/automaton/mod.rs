@@ -1,222 +1,266 @@
-//! The automaton as a drawing: the macro graph, and below it each segment's path.
+//! The automaton as the paper draws it: the macro graph, and below it each segment's paths.
 
 pub mod graph;
 
-use crate::figure::data::{closed, headings};
+use crate::figure::Figure;
+use crate::figure::data::headings;
+use crate::figure::diagram::{Diagram, Edge, Node, Part, Text};
 use crate::figure::writers::page::text_width;
-use crate::figure::{Axis, Figure, Ink, Label, Marks, Panel, Point};
 use crate::model::Document;
-use crate::model::diagnostic::StepField;
-use crate::model::document::Step;
+use crate::model::diagnostic::{StepAt, StepField};
+use crate::model::document::{Segment, Step};
 use crate::model::file::csv::csv_text;
-use graph::{STATE_RADIUS, Spot, arrow_name, arrowhead, arrows, printed, typeset};
+use graph::{STATE_RADIUS, Spot, arrow_name, arrows, printed, typeset};
 
-const LOCATION_RADIUS: f32 = 15.0;
+const STEP_RADIUS: f32 = 15.0;
 const ROW: f32 = 104.0;
-const WIDTH: f32 = 1000.0;
+const PAGE_WIDTH: f32 = 1000.0;
 /// Further steps are left to the CSV, and the drawing says so.
 const MOST_STEPS: usize = 240;
 /// Likewise for a graph with more states or segments.
 const MOST_IN_A_GRAPH: usize = 500;
 
-#[derive(Default)]
-struct Drawing {
-    strokes: Vec<Vec<Point>>,
-    heads: Vec<Vec<Point>>,
-    states: Vec<Vec<Point>>,
-    actions: Vec<Vec<Point>>,
-    labels: Vec<Label>,
-}
-
-fn point([x, y]: Spot) -> Point {
-    [x.into(), (-y).into()]
-}
-
-fn circle([x, y]: Spot, radius: f32) -> Vec<Point> {
-    (0..36_u8)
-        .map(|index| (f32::from(index) * 10.0).to_radians())
-        .map(|angle| point([x + radius * angle.cos(), y + radius * angle.sin()]))
-        .collect()
-}
-
 fn width(text: &str) -> f32 {
     text_width(text, 12.0) as f32
 }
 
-impl Drawing {
-    fn label(&mut self, at: Spot, size: f64, text: impl Into<String>) {
-        self.labels.extend(
-            Some(Label { at: point(at), text: text.into(), size })
-                .filter(|label| !label.text.is_empty()),
-        );
-    }
+/// Those that say something.
+fn texts(each: impl IntoIterator<Item = (Spot, f32, String)>) -> Vec<Text> {
+    each.into_iter()
+        .filter(|(.., text)| !text.is_empty())
+        .map(|(at, size, text)| Text { at, size, text })
+        .collect()
+}
 
-    /// A label that starts at `left`.
-    fn caption(&mut self, [left, y]: Spot, size: f64, text: &str) {
-        self.label([left + text_width(text, size) as f32 / 2.0, y], size, text);
-    }
+fn paths(segment: &Segment) -> impl Iterator<Item = (&str, &[Step])> {
+    let lanes = std::iter::once("").chain(segment.parallel.iter().map(|lane| lane.name.as_str()));
+    lanes.zip(segment.paths()).map(|(lane, steps)| (lane, &steps[..]))
+}
 
-    fn arrow(&mut self, from: Spot, to: Spot) {
-        self.strokes.push(vec![point(from), point(to)]);
-        self.heads.push(arrowhead(from, to).map(point).to_vec());
-    }
-
-    fn graph(&mut self, document: &Document) {
-        let (states, segments) = (document.states.len(), document.segments.len());
+impl Diagram {
+    /// The states and segments.
+    pub fn of_graph(document: &Document) -> Self {
+        let (mut diagram, states, segments) =
+            (Self::default(), document.states.len(), document.segments.len());
         if states.max(segments) > MOST_IN_A_GRAPH {
             let text = format!(
                 "The graph of {states} states and {segments} segments is too large to draw."
             );
-            return self.caption([0.0, 0.0], 13.0, &text);
+            diagram.caption([0.0, 0.0], 13.0, text);
+            return diagram;
         }
         let positions = document.positions();
-        for (state, &(x, y)) in document.states.iter().zip(&positions) {
-            self.states.push(circle([x, y], STATE_RADIUS));
-            self.label([x, y], 14.0, &state.name);
+        for (index, (state, &(x, y))) in document.states.iter().zip(&positions).enumerate() {
             let unread = if state.unread.trim().is_empty() { "" } else { "unread" };
             let time = if state.time == state.name { "" } else { &state.time };
-            self.label([x, y + 15.0], 9.5, format!("{time} {unread}").trim());
-            if state.name == document.initial.state {
-                self.arrow([x - STATE_RADIUS - 34.0, y], [x - STATE_RADIUS, y]);
+            let remark = format!("{time} {unread}").trim().to_owned();
+            let texts = texts([([x, y], 14.0, state.name.clone()), ([x, y + 15.0], 9.5, remark)]);
+            diagram.nodes.push(Node {
+                part: Part::State(index),
+                name: state.name.clone(),
+                at: [x, y],
+                radius: STATE_RADIUS,
+                is_action: false,
+                texts,
+            });
+        }
+        if let Some(initial) =
+            document.states.iter().position(|it| it.name == document.initial.state)
+        {
+            let (x, y) = positions[initial];
+            let start = diagram.joint("start".into(), [x - STATE_RADIUS - 34.0, y]);
+            diagram.link(Part::Joint, [start, initial], Vec::new());
+        }
+        for (index, (arrow, ends)) in
+            arrows(document, &positions).into_iter().zip(document.ends()).enumerate()
+        {
+            let Some((arrow, ends)) = arrow.zip(ends) else { continue };
+            let name = arrow_name(&document.segments[index]);
+            let texts = texts([(arrow.label([width(name) + 4.0, 16.0]), 13.0, name.to_owned())]);
+            diagram.edges.push(Edge {
+                parts: vec![Part::Segment(index)],
+                ends: ends.into(),
+                points: arrow.points,
+                texts,
+            });
+        }
+        diagram
+    }
+
+    /// The steps of one segment, in rows of at most this width.
+    pub fn of_segment(document: &Document, segment: usize, width: f32) -> Self {
+        let mut diagram = Self::default();
+        diagram.segments(document, segment..segment + 1, [0.0, 0.0], width);
+        diagram
+    }
+
+    /// The graph, and below it every segment's steps.
+    pub fn whole(document: &Document, width: f32) -> Self {
+        let mut diagram = Self::of_graph(document);
+        let corner = [diagram.extent(0)[0], diagram.extent(1)[1] + 44.0];
+        diagram.segments(document, 0..document.segments.len(), corner, width);
+        diagram
+    }
+
+    /// A text that starts at `left`.
+    fn caption(&mut self, [left, y]: Spot, size: f32, text: String) {
+        let text = Text { at: [left, y], size, text };
+        self.captions.push(Text { at: [left + text.width() / 2.0, y], ..text });
+    }
+
+    fn joint(&mut self, name: String, at: Spot) -> usize {
+        self.nodes.push(Node {
+            part: Part::Joint,
+            name,
+            at,
+            radius: 0.0,
+            is_action: false,
+            texts: Vec::new(),
+        });
+        self.nodes.len() - 1
+    }
+
+    /// A straight edge from left to right.
+    fn link(&mut self, part: Part, ends: [usize; 2], texts: Vec<Text>) {
+        let [from, to] = ends.map(|node| &self.nodes[node]);
+        let points = vec![[from.at[0] + from.radius, from.at[1]], [to.at[0] - to.radius, to.at[1]]];
+        self.edges.push(Edge { parts: vec![part], ends, points, texts });
+    }
+
+    fn segments(
+        &mut self,
+        document: &Document,
+        shown: std::ops::Range<usize>,
+        [left, mut top]: Spot,
+        width: f32,
+    ) {
+        let mut count = 0;
+        for (index, segment) in
+            document.segments.iter().enumerate().take(shown.end).skip(shown.start)
+        {
+            for (path, (lane, steps)) in paths(segment).enumerate() {
+                let room = MOST_STEPS.saturating_sub(count).min(steps.len());
+                count += steps.len();
+                if room > 0 {
+                    let Segment { name, from, to, .. } = segment;
+                    let title = if path == 0 {
+                        format!("{name}: {from} → {to}")
+                    } else {
+                        format!("in parallel: {lane}")
+                    };
+                    self.caption([left, top], 13.0, title);
+                    let (first, name) =
+                        (StepAt { segment: index, path, step: 0 }, format!("{name} {lane}"));
+                    top =
+                        self.path((first, name.trim()), &steps[..room], [left, top + 50.0], width);
+                }
             }
         }
-        for (arrow, segment) in arrows(document, &positions)
-            .iter()
-            .zip(&document.segments)
-            .filter_map(|(arrow, segment)| Some((arrow.as_ref()?, segment)))
-        {
-            self.strokes.push(arrow.points.iter().copied().map(point).collect());
-            self.heads.push(arrow.head().map(point).to_vec());
-            let name = arrow_name(segment);
-            self.label(arrow.label([width(name) + 4.0, 16.0]), 13.0, name);
+        if !document.invariant.trim().is_empty() {
+            self.caption(
+                [left, top - 8.0],
+                12.0,
+                format!("in every step: {}", typeset(&document.invariant)),
+            );
+        }
+        if count > MOST_STEPS {
+            let text =
+                format!("These are the first {MOST_STEPS} of {count} steps. The CSV has them all.");
+            self.caption([left, top + 12.0], 12.0, text);
         }
     }
 
-    /// Draws from `[left, top]`, wrapping into rows, and returns the height below them.
-    fn path(&mut self, title: &str, steps: &[Step], [left, top]: Spot) -> f32 {
+    /// Draws from `[left, y]`, wrapping into rows, and returns the height below them.
+    fn path(
+        &mut self,
+        (first, name): (StepAt, &str),
+        steps: &[Step],
+        [left, mut y]: Spot,
+        room: f32,
+    ) -> f32 {
         use StepField::{
             Action, Cost, Fee, Guard, Invariant, Lower, Name, Rate, Reset, Update, Upper,
         };
-        self.caption([left, top], 13.0, title);
-        let [mut x, mut y] = [left, top + 50.0];
         let is_used = |field: &StepField| steps.iter().any(|step| !step.text(*field).is_empty());
         let more_lines = 16.0 * [Cost, Lower, Upper].into_iter().filter(is_used).count() as f32;
-        for step in steps {
+        // The last step's node, and the labels of its transition, which still needs an end.
+        let (mut x, mut open) = (left, None::<(usize, Vec<Text>)>);
+        let close = |diagram: &mut Self, open: Option<(usize, Vec<Text>)>, end: usize| {
+            open.into_iter().for_each(|(from, texts)| {
+                diagram.link(diagram.nodes[from].part, [from, end], texts)
+            });
+        };
+        for (index, step) in steps.iter().enumerate() {
             let mut below: Vec<String> =
                 [Rate, Invariant, Cost, Lower, Upper].map(|field| printed(step, field)).into();
             below.retain(|text| !text.is_empty());
             let beside = [Guard, Update, Reset, Fee].map(|field| printed(step, field));
-            let above = &step.text(if step.name.is_empty() { Action } else { Name });
+            let above = step.text(if step.name.is_empty() { Action } else { Name });
             let body = below
                 .iter()
-                .chain([above])
+                .chain([&above])
                 .map(|text| width(text))
-                .fold(2.0 * LOCATION_RADIUS, f32::max);
+                .fold(2.0 * STEP_RADIUS, f32::max);
             let gap = beside.iter().map(|text| width(text)).fold(24.0, f32::max) + 12.0;
-            if x > left && x + body + gap > left + WIDTH {
+            if x > left && x + body + gap > left + room {
+                let end = self.joint(format!("{name} after {index}"), [x, y]);
+                close(self, open.take(), end);
                 [x, y] = [left, y + ROW + more_lines];
             }
-            let centre = [x + body / 2.0, y];
-            self.strokes.extend(
-                (x > left).then(|| vec![point([x, y]), point([centre[0] - LOCATION_RADIUS, y])]),
-            );
-            if step.actions.is_empty() { &mut self.states } else { &mut self.actions }
-                .push(circle(centre, LOCATION_RADIUS));
-            self.label([centre[0], y - 26.0], 12.0, above);
-            below
-                .into_iter()
-                .zip([28.0, 44.0, 60.0, 76.0, 92.0])
-                .for_each(|(text, down)| self.label([centre[0], y + down], 12.0, text));
-            beside.into_iter().zip([-12.0, -28.0, 13.0, 29.0]).for_each(|(text, down)| {
-                self.label([x + body + gap / 2.0 - 4.0, y + down], 12.0, text)
+            let centre = x + body / 2.0;
+            let below = below.into_iter().zip([28.0, 44.0, 60.0, 76.0, 92.0]);
+            let labels = [(above, -26.0)].into_iter().chain(below);
+            self.nodes.push(Node {
+                part: Part::Step(StepAt { step: index, ..first }),
+                name: format!("{name} {}", index + 1),
+                at: [centre, y],
+                radius: STEP_RADIUS,
+                is_action: !step.actions.is_empty(),
+                texts: texts(labels.map(|(text, down)| ([centre, y + down], 12.0, text))),
             });
+            let (node, middle) = (self.nodes.len() - 1, x + body + gap / 2.0 - 4.0);
+            let labels = beside.into_iter().zip([-12.0, -28.0, 13.0, 29.0]);
+            close(
+                self,
+                open.replace((
+                    node,
+                    texts(labels.map(|(text, down)| ([middle, y + down], 12.0, text))),
+                )),
+                node,
+            );
             x += body + gap;
-            self.arrow([centre[0] + LOCATION_RADIUS, y], [x, y]);
         }
+        let end = self.joint(format!("{name} end"), [x, y]);
+        close(self, open, end);
         y + 80.0 + more_lines
-    }
-
-    fn extent(&self, axis: usize) -> [f64; 2] {
-        let shapes = self.strokes.iter().chain(&self.states).flatten().map(|point| point[axis]);
-        let labels = self.labels.iter().flat_map(|label| {
-            [-0.5, 0.5].map(|side| {
-                label.at[axis]
-                    + side
-                        * if axis == 0 { text_width(&label.text, label.size) } else { label.size }
-            })
-        });
-        shapes
-            .chain(labels)
-            .fold([0.0; 2], |[least, most], value| [value.min(least), value.max(most)])
     }
 }
 
-pub fn figure(document: &Document) -> Figure {
-    let mut drawing = Drawing::default();
-    drawing.graph(document);
-    let (left, mut top) = (drawing.extent(0)[0] as f32, 44.0 - drawing.extent(1)[0] as f32);
+fn table(document: &Document) -> Vec<Vec<String>> {
     let steps = || document.segments.iter().flat_map(|segment| segment.paths().flatten());
     let fields = StepField::in_use(|field| steps().any(|step| !step.text(field).is_empty()));
     let mut table = headings("segment,from,to,path,step");
     table[0].extend(fields.iter().map(|field| field.key().to_owned()));
     for segment in &document.segments {
-        let lanes =
-            std::iter::once("").chain(segment.parallel.iter().map(|lane| lane.name.as_str()));
-        for (path, (lane, steps)) in lanes.zip(segment.paths()).enumerate() {
-            let title = if path == 0 {
-                format!("{}: {} → {}", segment.name, segment.from, segment.to)
-            } else {
-                format!("in parallel: {lane}")
-            };
-            let room = MOST_STEPS.saturating_sub(table.len() - 1);
-            if room > 0 {
-                top = drawing.path(&title, &steps[..steps.len().min(room)], [left, top]);
-            }
+        for (lane, steps) in paths(segment) {
             for (step, number) in steps.iter().zip(1_usize..) {
-                let lead = [
-                    segment.name.clone(),
-                    segment.from.clone(),
-                    segment.to.clone(),
-                    lane.into(),
-                    number.to_string(),
-                ];
-                table.push(
-                    lead.into_iter()
-                        .chain(fields.iter().map(|field| step.text(*field)))
-                        .map(|text| csv_text(&text).into())
-                        .collect(),
-                );
+                let lead = [&segment.name, &segment.from, &segment.to, lane, &number.to_string()]
+                    .map(str::to_owned);
+                let cells = lead.into_iter().chain(fields.iter().map(|field| step.text(*field)));
+                table.push(cells.map(|text| csv_text(&text).into()).collect());
             }
         }
     }
-    if !document.invariant.trim().is_empty() {
-        let text = format!("in every step: {}", typeset(&document.invariant));
-        drawing.caption([left, top - 8.0], 12.0, &text);
+    table
+}
+
+pub fn figure(document: &Document) -> Figure {
+    let diagram = Diagram::whole(document, PAGE_WIDTH);
+    let panel = diagram.panel();
+    let [width, height] = [&panel.x, &panel.y].map(|axis| axis.range[1] - axis.range[0]);
+    Figure {
+        size: [width.max(text_width(&document.name, 16.0)) + 24.0, height + 46.0],
+        diagram: Some(diagram),
+        ..Figure::new(document.name.clone(), vec![panel], table(document))
     }
-    if table.len() - 1 > MOST_STEPS {
-        let count = table.len() - 1;
-        let text =
-            format!("These are the first {MOST_STEPS} of {count} steps. The CSV has them all.");
-        drawing.caption([left, top + 12.0], 12.0, &text);
-    }
-    let [x, y] = [0, 1]
-        .map(|axis| drawing.extent(axis))
-        .map(|[least, most]| Axis { range: [least - 12.0, most + 12.0], ..Axis::default() });
-    let size = [
-        (x.range[1] - x.range[0]).max(text_width(&document.name, 16.0)) + 24.0,
-        y.range[1] - y.range[0] + 46.0,
-    ];
-    let mut panel = Panel { bare: true, ..Panel::new(x, y) };
-    let Drawing { strokes, heads, states, actions, labels } = drawing;
-    panel.areas("", Ink::Level, 0.1, states.clone());
-    panel.areas("", Ink::Action, 0.45, actions.clone());
-    panel.lines(
-        "",
-        Ink::Text,
-        1.3,
-        strokes.into_iter().chain(states.into_iter().chain(actions).map(closed)),
-    );
-    panel.areas("", Ink::Text, 1.0, heads);
-    panel.add("", Ink::Text, Marks::Labels(labels));
-    Figure { size, ..Figure::new(document.name.clone(), vec![panel], table) }
 }

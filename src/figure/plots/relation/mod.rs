@@ -39,10 +39,16 @@ pub struct Probe {
     pub target: Option<Interval>,
     /// Shows its image, if the relation is certain.
     pub source: Option<Interval>,
-    /// Shows this step of the fixpoint iteration, in place of the target.
-    pub iteration: Option<usize>,
+
     /// Shows a run that realises it.
     pub point: Option<[Rational; 2]>,
+}
+
+/// What a probe found.
+pub struct Finding {
+    pub text: String,
+    /// The value in it, with nothing rounded.
+    pub exact: String,
 }
 
 pub struct Probed {
@@ -50,8 +56,7 @@ pub struct Probed {
     pub figure: Figure,
     /// Where the plane lies in the solid.
     pub slice: Vec<Vec<Corner>>,
-    /// What the probe found, in words.
-    pub findings: Vec<String>,
+    pub findings: Vec<Finding>,
 }
 
 impl PathPicture {
@@ -73,16 +78,36 @@ impl PathPicture {
             .map(|&segment| automaton.segments[segment].name.as_str())
             .collect::<Vec<&str>>()
             .join(", ");
-        let shapes = relation.shapes(bounds, token)?;
+        let name = if power > 1 { format!("({names}) × {power}") } else { names };
         Ok(Self {
             path: segments.repeat(power),
-            name: if power > 1 { format!("({names}) × {power}") } else { names },
             stable: is_cycle.then(|| stable(automaton, segments, cache, token)).transpose()?,
+            ..Self::of(name, relation, bounds, token)?
+        })
+    }
+
+    /// Of a relation that belongs to no path of the model, so that it has no runs to show.
+    pub fn of(
+        name: String,
+        relation: Arc<Relation>,
+        bounds: &Interval,
+        token: &Token,
+    ) -> Result<Self, Stop> {
+        let shapes = relation.shapes(bounds, token)?;
+        Ok(Self {
+            path: Vec::new(),
+            name,
+            stable: None,
             pieces: shapes.iter().map(Listing::of).collect(),
             bounds: ends(bounds),
             relation,
             shapes,
         })
+    }
+
+    /// The width of the narrowest target that can be hit.
+    fn spread(&self) -> Rational {
+        self.relation.pieces.iter().map(|piece| &piece.spread).min().cloned().unwrap_or_default()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -94,21 +119,18 @@ impl PathPicture {
         !self.relation.certain
     }
 
+    /// The inequalities that a cycle's target `[a, b]` must meet for all its levels to get back into it.
+    pub fn sustaining(&self, bounds: &Interval, token: &Token) -> Result<Option<Listing>, Stop> {
+        Ok(self.relation.sustaining(bounds, token)?.as_ref().map(Listing::of))
+    }
+
     pub fn formula(&self, notation: Notation) -> String {
         formula(&self.shapes, self.relation.certain, notation)
     }
 
     /// The stable interval if it is narrow, or else one half again as wide as the noise needs.
     pub fn default_target(&self, bounds: &Interval) -> Interval {
-        let spread = self
-            .relation
-            .pieces
-            .iter()
-            .map(|piece| &piece.spread)
-            .min()
-            .cloned()
-            .unwrap_or_default();
-        let slack = (bounds.width() - spread * Rational::new(3, 2))
+        let slack = (bounds.width() - self.spread() * Rational::new(3, 2))
             .min(bounds.width() * Rational::new(3, 4))
             .max(Rational::ZERO);
         let stable = self
@@ -135,31 +157,6 @@ impl PathPicture {
             Ok(slice)
         };
         self.shapes.iter().map(slice).collect()
-    }
-
-    fn preimage(&self, upper: &Rational, targets: &IntervalSet) -> IntervalSet {
-        let each = targets.intervals().iter().map(|target| self.relation.preimage(upper, target));
-        each.fold(IntervalSet::default(), |all, levels| all.union(&levels))
-    }
-
-    /// The probe's target, or the step of the iteration from the bounds towards the stable levels.
-    fn targets(
-        &self,
-        automaton: &Automaton,
-        probe: &Probe,
-        token: &Token,
-    ) -> Result<Option<IntervalSet>, Stop> {
-        let Some(steps) = probe.iteration else { return Ok(probe.target.clone().map(Into::into)) };
-        let state = automaton.segments[self.path[0]].from;
-        let inside = |set: &IntervalSet| -> IntervalSet {
-            set.intervals().iter().filter_map(|levels| automaton.target(state, levels)).collect()
-        };
-        let mut iterate = inside(&automaton.bounds.clone().into());
-        for _ in 1..steps {
-            token.check()?;
-            iterate = inside(&self.preimage(&automaton.bounds.hi, &iterate));
-        }
-        Ok(Some(iterate))
     }
 
     /// The relation, or its slice for targets of this width, with where that lies in the solid.
@@ -204,30 +201,43 @@ impl PathPicture {
         token: &Token,
     ) -> Result<Probed, Stop> {
         let Automaton { bounds, units, .. } = automaton;
-        let targets = self.targets(automaton, probe, token)?;
-        let width = match (&targets, self.is_solid()) {
-            (_, false) => Rational::ZERO,
-            (None, true) => self.default_target(bounds).width(),
-            (Some(targets), true) => {
-                targets.intervals().iter().map(Interval::width).max().unwrap_or_default()
-            }
+        let width = match self.is_solid() {
+            true => probe.target.clone().unwrap_or_else(|| self.default_target(bounds)).width(),
+            false => Rational::ZERO,
         };
         let (mut panel, slice) = self.plane(automaton, &width, token)?;
-        let mut findings: Vec<String> = Vec::new();
+        let mut findings: Vec<Finding> = Vec::new();
+        let found = |lead: String, set: &IntervalSet| Finding {
+            text: format!("{lead} {}", units.level(set.written())),
+            exact: set.exact_text(),
+        };
         if let Some(stable) = &self.stable {
-            findings.push(format!("Stable: {}", units.level(stable.readable())));
+            let lead = if stable.is_empty() {
+                "This cycle alone cannot go on for ever. Stable:"
+            } else {
+                "Stable:"
+            };
+            findings.push(found(lead.into(), stable));
             if !probe.hides_stable {
                 draw_stable(&mut panel, stable, self.bounds);
             }
         }
-        if let Some(targets) = targets {
-            let from = self.preimage(&bounds.hi, &targets);
-            bands(&mut panel, ["target", "preimage"], Ink::Stable, [&targets, &from], 1);
-            findings.push(format!(
-                "Into {} from {}",
-                targets.readable(),
-                units.level(from.readable())
-            ));
+        if let Some(target) = &probe.target {
+            let from = self.relation.preimage(&bounds.hi, target);
+            // In a slice, the whole target is one height: that of its centre.
+            let given =
+                if self.is_solid() { Interval::point(target.midpoint()) } else { target.clone() };
+            bands(&mut panel, ["target", "preimage"], Ink::Stable, [&given.into(), &from], 1);
+            findings.push(found(format!("Into {} from", target.written()), &from));
+            if self.is_solid() && width < self.spread() {
+                findings.push(Finding {
+                    text: format!(
+                        "The noise needs a target at least {} wide",
+                        units.level(self.spread().readable_up())
+                    ),
+                    exact: self.spread().exact_text(),
+                });
+            }
         }
         if let Some(source) = probe.source.as_ref().filter(|_| !self.is_solid()) {
             let image = self.relation.image(bounds, source, token)?;
@@ -238,11 +248,7 @@ impl PathPicture {
                 [&source.clone().into(), &image],
                 0,
             );
-            findings.push(format!(
-                "From {} to {}",
-                source.readable(),
-                units.level(image.readable())
-            ));
+            findings.push(found(format!("From {} to", source.written()), &image));
         }
         let mut panels = vec![panel];
         if let Some([start, end]) = &probe.point {
@@ -251,11 +257,10 @@ impl PathPicture {
             panels[0].add("", Ink::Text, Marks::Dots(vec![[start.to_f64(), end.to_f64()]]));
             match steer(automaton, &self.path, start, &around, cache, token)? {
                 Some(run) => panels.push(simulation::level_panel(automaton, &run)),
-                None => findings.push(format!(
-                    "No run leads from {} to {}",
-                    start.readable(),
-                    end.readable()
-                )),
+                None => findings.push(Finding {
+                    text: format!("No run leads from {} to {}", start.written(), end.written()),
+                    exact: format!("({}, {})", start.exact_text(), end.exact_text()),
+                }),
             }
         }
         let figure = Figure::new(format!("Energy relation of {}", self.name), panels, self.table());

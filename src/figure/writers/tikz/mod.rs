@@ -1,5 +1,6 @@
 //! A figure as a LaTeX document with TikZ and pgfplots.
 
+mod diagram;
 mod lettering;
 #[cfg(test)]
 mod tests;
@@ -8,7 +9,7 @@ use std::collections::HashSet;
 
 use super::page::{LEGEND_SIZE, Page, outline, pixel};
 use crate::figure::{Axis, Figure, Ink, Marks, Panel, Point};
-use lettering::escape;
+pub use lettering::escape;
 
 /// Points for each pixel of the other formats.
 const SCALE: f64 = 0.7;
@@ -24,6 +25,8 @@ const DOT_SPACING: f64 = 3.0;
 struct Writer {
     /// Points for each pixel.
     scale: f64,
+    /// The pixel at TikZ's origin.
+    origin: Point,
 }
 
 /// The first, lowest, highest and last of each run of points in one column. That leaves the picture
@@ -102,7 +105,11 @@ impl Writer {
     }
 
     fn on_page(&self, [x, y]: Point) -> String {
-        format!("({:.2}pt,{:.2}pt)", x * self.scale, -y * self.scale)
+        format!(
+            "({:.2}pt,{:.2}pt)",
+            (x - self.origin[0]) * self.scale,
+            (self.origin[1] - y) * self.scale
+        )
     }
 
     fn caption(&self, at: Point, size: f64, text: &str) -> String {
@@ -154,6 +161,19 @@ impl Writer {
         each.collect()
     }
 
+    fn page(&self, figure: &Figure) -> String {
+        let (page, mut body) = (Page::of(figure), self.caption([16.0, 22.0], 15.0, &figure.title));
+        for ([x, y], layer) in page.legend {
+            body +=
+                &self.marks(layer.ink, &layer.swatch(), &|[dx, dy]| self.on_page([x + dx, y + dy]));
+            body += &self.caption([x + 26.0, y], LEGEND_SIZE, &layer.name);
+        }
+        for (panel, frame) in figure.panels.iter().zip(page.frames) {
+            body += &if panel.bare { self.drawing(panel, frame) } else { self.plot(panel, frame) };
+        }
+        body
+    }
+
     fn plot(&self, panel: &Panel, frame @ [left, top, right, bottom]: [f64; 4]) -> String {
         let corner = self.on_page([left, bottom]);
         let opening = format!(
@@ -186,21 +206,21 @@ impl Writer {
 }
 
 pub fn write(figure: &Figure) -> String {
-    let page = Page::of(figure);
-    let writer = Writer { scale: SCALE.min(LONGEST_SIDE / figure.size[0].max(figure.size[1])) };
+    let writer = Writer {
+        origin: [0.0; 2],
+        scale: SCALE.min(LONGEST_SIDE / figure.size[0].max(figure.size[1])),
+    };
     let mut body = String::new();
     for (ink, [red, green, blue]) in Ink::ALL.map(|ink| (ink, ink.rgb(false))) {
         body += &format!("\\definecolor{{seta{ink:?}}}{{RGB}}{{{red},{green},{blue}}}\n");
     }
-    body += &writer.caption([16.0, 22.0], 15.0, &figure.title);
-    for ([x, y], layer) in page.legend {
-        body +=
-            &writer.marks(layer.ink, &layer.swatch(), &|[dx, dy]| writer.on_page([x + dx, y + dy]));
-        body += &writer.caption([x + 26.0, y], LEGEND_SIZE, &layer.name);
-    }
-    for (panel, frame) in figure.panels.iter().zip(page.frames) {
-        body += &if panel.bare { writer.drawing(panel, frame) } else { writer.plot(panel, frame) };
-    }
+    body += &match &figure.diagram {
+        Some(diagram) => {
+            Writer { origin: [0, 1].map(|axis| diagram.extent(axis)[0].into()), ..writer }
+                .diagram(diagram, &figure.title)
+        }
+        None => writer.page(figure),
+    };
     format!(
         "\\documentclass[tikz, border=4pt]{{standalone}}\n\\usepackage{{pgfplots}}\n\\pgfplotsset{{compat=1.16}}\n{}\\begin{{document}}\n\\begin{{tikzpicture}}\n{body}\\end{{tikzpicture}}\n\\end{{document}}\n",
         lettering::preamble(&body)

@@ -31,7 +31,9 @@ fn a_long_run_is_thinned_and_keeps_its_extremes() {
     panel.lines("", Ink::Level, 1.0, [run.clone()]);
     let figure = Figure::new(String::new(), vec![panel], Vec::new());
     let frame = Page::of(&figure).frames[0];
-    let at = |point: Point| Writer { scale: SCALE }.on_page(pixel(&figure.panels[0], frame, point));
+    let at = |point: Point| {
+        Writer { scale: SCALE, origin: [0.0; 2] }.on_page(pixel(&figure.panels[0], frame, point))
+    };
     let latex = write(&figure);
     assert!(latex.matches("pt,").count() < 10_000);
     for point in [run[0], run[77_777], run[199_999]] {
