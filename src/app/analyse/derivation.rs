@@ -1,6 +1,6 @@
 //! A derivation, page by page: the lit drawing beside the figures, above the words and formulas.
 
-use egui::{Button, Key, Label, Modifiers, Rect, RichText, ScrollArea, Sense, Stroke, Ui};
+use egui::{Button, Key, Label, Modifiers, Rect, RichText, Role, ScrollArea, Sense, Stroke, Ui};
 use egui_material_icons::icons::{ICON_CHEVRON_LEFT, ICON_CHEVRON_RIGHT, ICON_SKIP_NEXT};
 
 use super::relation::RelationPlot;
@@ -12,7 +12,7 @@ use crate::app::shared::analysis::Model;
 use crate::app::shared::jobs::Job;
 use crate::app::widgets::panes::pane;
 use crate::app::widgets::theme::{Palette, STALE, bold};
-use crate::app::widgets::{has_the_keys, icon_button};
+use crate::app::widgets::{has_the_keys, icon_button, named};
 use crate::ask::derivation::{Page, Topic};
 
 #[derive(Default)]
@@ -71,6 +71,7 @@ impl Derivation {
                     }
                 }
                 ui.label(format!("Page {} of {}", self.page.min(last) + 1, last + 1));
+                ui.add_space(12.0);
                 if topic != Topic::Algorithm {
                     relation.path_controls(ui, shared, model);
                 }
@@ -121,6 +122,15 @@ impl Derivation {
     }
 }
 
+/// With room around each ∧, and no line break within an inequality.
+fn breaking_at_conjunctions(text: &str) -> String {
+    if !text.contains('∧') {
+        return text.into();
+    }
+    let parts = text.split(" ∧ ").map(|part| part.replace(' ', "\u{a0}").replace('\u{2009}', ""));
+    parts.collect::<Vec<String>>().join("   ∧\u{a0}\u{a0}\u{a0}")
+}
+
 fn words(ui: &mut Ui, shared: &mut Shared, page: &Page) {
     ui.horizontal(|ui| {
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
@@ -141,9 +151,11 @@ fn words(ui: &mut Ui, shared: &mut Shared, page: &Page) {
         ui.add(Label::new(&page.words).wrap());
         ui.add_space(2.0);
         for formula in &page.formulas {
-            let line = ui.add(
-                Label::new(RichText::new(&formula.text).size(15.0)).wrap().sense(Sense::click()),
-            );
+            let text = RichText::new(breaking_at_conjunctions(&formula.text)).size(15.0);
+            let line =
+                named(ui.add(Label::new(text).wrap().sense(Sense::click())), Role::Label, || {
+                    formula.text.clone()
+                });
             if line.on_hover_text("Click to copy this line as LaTeX").clicked() {
                 shared.copy(ui, formula.latex.clone());
             }

@@ -13,7 +13,8 @@ use crate::figure::diagram::{Diagram, Part, Text};
 use crate::model::diagnostic::StepAt;
 
 /// A diagram that would have to be smaller is shown in part, around what is lit.
-const LEAST_ZOOM: f32 = 0.72;
+const LEAST_FOR_STEPS: f32 = 0.72;
+const LEAST_FOR_A_GRAPH: f32 = 0.36;
 const MOST_ZOOM: f32 = 1.25;
 const MARGIN: f32 = 10.0;
 
@@ -56,7 +57,7 @@ fn paint(ui: &Ui, area: Rect, diagram: &Diagram, (origin, zoom): (Pos2, f32), li
     let write = |texts: &[Text], is_lit: bool| {
         for text in texts.iter().filter(|text| is_seen(text.at)) {
             let (font, colour) = (
-                FontId::proportional((2.0 * text.size * zoom).round() / 2.0),
+                FontId::proportional((2.0 * text.size * zoom.max(LEAST_FOR_STEPS)).round() / 2.0),
                 if is_lit { palette.accent } else { palette.text },
             );
             painter.text(pixel(text.at), Align2::CENTER_CENTER, &text.text, font, colour);
@@ -103,9 +104,9 @@ fn described(response: Response, name: &str, diagram: &Diagram, lit: &[Part]) ->
     })
 }
 
-fn fit(ui: &Ui, name: &str, area: Rect, diagram: &Diagram, lit: &[Part]) {
+fn fit(ui: &Ui, (name, least_zoom): (&str, f32), area: Rect, diagram: &Diagram, lit: &[Part]) {
     let whole = extent(diagram);
-    let zoom = (area.size() / whole.size()).min_elem().clamp(LEAST_ZOOM, MOST_ZOOM);
+    let zoom = (area.size() / whole.size()).min_elem().clamp(least_zoom, MOST_ZOOM);
     let of_nodes = diagram.nodes.iter().filter(|node| lit.contains(&node.part)).map(|node| node.at);
     let edges =
         diagram.edges.iter().filter(|edge| edge.parts.iter().any(|part| lit.contains(part)));
@@ -135,9 +136,9 @@ impl DiagramView {
             let rest;
             (area, rest) =
                 area.split_top_bottom_at_fraction((above / (above + below)).clamp(0.35, 0.6));
-            fit(ui, "Steps", rest, steps, lit);
+            fit(ui, ("Steps", LEAST_FOR_STEPS), rest, steps, lit);
         }
-        fit(ui, "Graph", area, graph, lit);
+        fit(ui, ("Graph", LEAST_FOR_A_GRAPH), area, graph, lit);
     }
 
     /// Every segment's steps, to scroll through. A click selects a state or a segment.

@@ -20,10 +20,14 @@ pub struct Stage {
     diagram: DiagramView,
 }
 
+fn reading(name: &str, value: &str) -> String {
+    value.strip_prefix('≈').map_or(format!("{name} = {value}"), |value| format!("{name} ≈ {value}"))
+}
+
 /// The lit parts, and the readings of the level and the clocks.
 fn exactly(model: &Automaton, now: &Now) -> (Vec<Part>, String, Vec<String>) {
     let level = match now.levels.is_point() {
-        true => format!("w = {}", model.units.level(now.levels.lo.written())),
+        true => reading("w", &model.units.level(now.levels.lo.written())),
         false => format!("w in {}", model.units.level(now.levels.written())),
     };
     let mut lit = now
@@ -72,8 +76,7 @@ impl Stage {
             let model = controller.band();
             let moment = now.map(|now| exactly(model, now)).or_else(|| in_floats(model, run, time));
             let Some((lit, level, clocks)) = moment else { return };
-            let clocks =
-                model.clocks.iter().zip(clocks).map(|(name, value)| format!("{name} = {value}"));
+            let clocks = model.clocks.iter().zip(clocks).map(|(name, value)| reading(name, &value));
             let readings: Vec<String> = [level].into_iter().chain(clocks).collect();
             ui.add(Label::new(RichText::new(readings.join(" · ")).font(bold(12.5))).truncate());
             self.diagram.lit(ui, shared, &lit);

@@ -55,7 +55,7 @@ impl Inquiry {
 
     /// Sets of levels, one above the other.
     fn rows(&self, rows: &[(String, IntervalSet, Ink)]) -> Figure {
-        let rows = &rows[..rows.len().min(MOST_LISTED)];
+        let rows: Vec<&(String, IntervalSet, Ink)> = rows.iter().take(MOST_LISTED).rev().collect();
         let levels =
             Axis::around("level", &self.automaton.units.energy, ends(&self.automaton.bounds));
         let mut panel =

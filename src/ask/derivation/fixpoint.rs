@@ -110,7 +110,12 @@ impl Inquiry {
             }
             figures.push(self.staircase(shown, iterates.len(), is_last.then_some(&limit)));
             let listed = shown.iter().enumerate().map(|(round, set)| {
-                Formula::math(format!("{} = {}", indexed('I', round), set.exact_text()))
+                let rounded = if set.written() == set.exact_text() {
+                    String::new()
+                } else {
+                    format!(" ≈ {}", set.readable())
+                };
+                Formula::math(format!("{} = {}{rounded}", indexed('I', round), set.exact_text()))
             });
             Page {
                 title: format!("Round {} on the cycle {}", count - 1, self.named(cycle)),
@@ -123,7 +128,7 @@ impl Inquiry {
         let mut last = page(iterates.len(), true);
         last.title = format!("The stable levels of {}", self.named(cycle));
         last.words = match iterates.last() == Some(&limit) {
-            true => "The iteration has settled. The cycle can go on for ever from these levels, and from no others.",
+            true => "The iteration has settled. The cycle can go on for ever from the levels in its limit, and from no others.",
             false => "The iteration has not settled, and may never. Seta solves for its limit exactly: the greatest set that one turn can be steered back into.",
         }.into();
         last.formulas.insert(

@@ -5,7 +5,8 @@ use crate::figure::plots::relation::PathPicture;
 use crate::figure::plots::relation::listing::Listing;
 
 const LOWERED: [char; 10] = ['₀', '₁', '₂', '₃', '₄', '₅', '₆', '₇', '₈', '₉'];
-const SIGNS: [(char, &str); 14] = [
+const SIGNS: [(char, &str); 15] = [
+    ('≈', "\\approx"),
     ('≤', "\\le"),
     ('≥', "\\ge"),
     ('∧', "\\land"),

@@ -13,7 +13,7 @@ use super::error::Error;
 use super::inquiry::Inquiry;
 use crate::figure::diagram::Part;
 use crate::figure::plots::relation::{PathPicture, Probe};
-use crate::figure::{Figure, Panel};
+use crate::figure::{Figure, Marks, Panel};
 use crate::math::Token;
 pub use formula::Formula;
 
@@ -84,14 +84,17 @@ impl Inquiry {
     fn drawn(&self, picture: &PathPicture, title: &str, token: &Token) -> Result<Figure, Error> {
         let probed =
             self.probe(picture, &Probe { hides_stable: true, ..Probe::default() }, token)?;
-        let panels = match picture.is_solid() {
-            true => vec![picture.camera(Default::default()).panel(
-                &picture.pieces,
-                &[],
-                &self.automaton.units.energy,
-            )],
-            false => probed.figure.panels,
-        };
+        let mut panels = probed.figure.panels;
+        if picture.is_solid() {
+            panels = vec![picture.camera(Default::default()).panel(&picture.pieces, &[], "")];
+            // Three solids in a row leave room for the variables' letters only.
+            for layer in &mut panels[0].layers {
+                let Marks::Labels(labels) = &mut layer.marks else { continue };
+                labels.iter_mut().for_each(|label| {
+                    _ = label.text.drain(..label.text.rfind(' ').map_or(0, |at| at + 1))
+                });
+            }
+        }
         Ok(Figure::new(title.into(), panels, probed.figure.table))
     }
 

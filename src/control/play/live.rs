@@ -56,7 +56,7 @@ impl Referee {
                 Turn::Take(options) => Some(Move::Take(self.segment_for(round, options, token))),
                 Turn::Fire(exits) => {
                     let firing =
-                        next_firing(exits, now.is_on, wish).filter(|(_, delay)| *delay <= most);
+                        next_firing(exits, now.is_on, wish).filter(|(_, delay)| *delay < most);
                     // A step that takes no time switches nothing.
                     let waits = firing.as_ref().map_or(&most, |(_, delay)| delay) > &now.waited;
                     if waits && std::mem::replace(&mut was_on, now.is_on) != now.is_on {

@@ -230,6 +230,8 @@ impl Position {
         let (actuators, mut simulation) =
             (Actuators::of(automaton), Simulation::starting_at(start));
         self.past.iter().for_each(|plan| plan.draw(&plan.run, &actuators, &mut simulation));
+        // Only the true level ends a play, and not what another noise could have done.
+        let (earlier, mut breach) = (simulation.stretches.len(), None);
         if let Some(plan) = self.plan(automaton) {
             let (outcome, mut known) = (plan.outcome(&automaton.bounds), plan.run.clone());
             known.phases.truncate(outcome.phase + 1);
@@ -237,6 +239,7 @@ impl Position {
                 (last.update, last.fee) = Default::default();
                 last.delay = if outcome.has_waited { last.delay.clone() } else { Rational::ZERO };
             }
+            breach = outcome.breach.as_ref().map(|bound| (bound.clone(), outcome.level < *bound));
             let whole = outcome.open.is_some().then(|| simulation.clone());
             plan.draw(&known, &actuators, &mut simulation);
             if let Some(mut whole) = whole {
@@ -245,8 +248,10 @@ impl Position {
                 simulation = whole;
             }
         }
-        // Only the true level ends a play, and not what another noise could have done.
-        simulation.breach.take_if(|_| !matches!(self.turn, Turn::Over(_)));
+        simulation.breach = None;
+        if let Some((bound, is_below)) = breach.filter(|_| matches!(self.turn, Turn::Over(_))) {
+            simulation.end_beyond(&bound, is_below, earlier);
+        }
         if let Some(segment) = automaton
             .segments
             .iter()

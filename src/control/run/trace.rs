@@ -152,6 +152,19 @@ impl Simulation {
             .or(self.stretches.last())
     }
 
+    /// Ends the record where the true level first passes `bound`, after the `earlier` stretches.
+    pub fn end_beyond(&mut self, bound: &Rational, is_below: bool, earlier: usize) {
+        let limit = bound.to_f64();
+        let is_past = |stretch: &Stretch| {
+            stretch.level.iter().any(|level| if is_below { *level < limit } else { *level > limit })
+        };
+        let Some(last) = self.stretches.iter().skip(earlier).position(is_past) else { return };
+        self.stretches.truncate(earlier + last + 1);
+        let last = &self.stretches[earlier + last];
+        let alone = Stretch { lowest: last.level, highest: last.level, ..last.clone() };
+        self.breach = Some(Breach::during(&alone, is_below, &Interval::point(bound.clone())));
+    }
+
     /// What each clock shows at `time`.
     pub fn clocks_at(&self, automaton: &Automaton, time: f64) -> Vec<f64> {
         let after = self.stretches.partition_point(|stretch| stretch.time[1] <= time);

@@ -248,6 +248,7 @@ pub fn picture(controller: &Controller, run: &Simulation, rivals: &[RivalRun]) -
         (strip, height)
     }));
     let title = match (&run.breach, run.plans.len() / plans) {
+        _ if run.horizon > 0.0 => format!("Played run: {}", totals(band, run)),
         (Some(_), _) => {
             format!("Best attempt: {}", breach_text(band, run).unwrap_or_default())
         }

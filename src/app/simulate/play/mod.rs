@@ -163,21 +163,18 @@ impl Play {
         tooltips(&drawn);
         let (left, right) = lower.split_left_right_at_fraction(0.55);
         ui.painter().vline(right.left(), right.y_range(), Stroke::new(1.0, Palette::of(ui).line));
-        pane(ui, "move", left, |ui| {
+        let choice = pane(ui, "move", left, |ui| {
             trace::standing(ui, shared, played, side);
             if side == Side::Controller {
                 self.live.ui(ui, shared, (played, is_fresh), cycle, line);
             }
-            if !self.live.is_running
-                && let Some(choice) = self.chooser.ui(ui, (played, is_fresh), side)
-            {
-                line.make(choice);
-            }
+            (!self.live.is_running).then(|| self.chooser.ui(ui, (played, is_fresh), side)).flatten()
         });
         pane(ui, "trace", right, |ui| trace::ui(ui, played, line, &mut self.followed));
         if is_fresh && line.shown != played.shown {
             ui.request_repaint();
         }
+        choice.into_iter().for_each(|choice| self.make(side, choice));
     }
 
     fn controls(&mut self, ui: &mut Ui, shared: &mut Shared, side: Side, played: Option<&Played>) {

@@ -127,6 +127,23 @@ impl Diagram {
         self.edges.push(Edge { parts: vec![part], ends, points, texts });
     }
 
+    /// Adds another diagram, moved by `shift`.
+    fn append(&mut self, mut other: Self, shift: Spot) {
+        let moved = |at: &mut Spot| *at = [at[0] + shift[0], at[1] + shift[1]];
+        for node in &mut other.nodes {
+            node.texts.iter_mut().map(|text| &mut text.at).chain([&mut node.at]).for_each(moved);
+        }
+        for edge in &mut other.edges {
+            edge.texts.iter_mut().map(|text| &mut text.at).chain(&mut edge.points).for_each(moved);
+            edge.ends = edge.ends.map(|node| node + self.nodes.len());
+        }
+        other.captions.iter_mut().for_each(|text| moved(&mut text.at));
+        self.nodes.extend(other.nodes);
+        self.edges.extend(other.edges);
+        self.captions.extend(other.captions);
+    }
+
+    /// Short segments stand side by side.
     fn segments(
         &mut self,
         document: &Document,
@@ -134,10 +151,11 @@ impl Diagram {
         [left, mut top]: Spot,
         width: f32,
     ) {
-        let mut count = 0;
+        let (mut count, mut next) = (0, [left, top]);
         for (index, segment) in
             document.segments.iter().enumerate().take(shown.end).skip(shown.start)
         {
+            let (mut block, mut height) = (Self::default(), 0.0);
             for (path, (lane, steps)) in paths(segment).enumerate() {
                 let room = MOST_STEPS.saturating_sub(count).min(steps.len());
                 count += steps.len();
@@ -148,13 +166,23 @@ impl Diagram {
                     } else {
                         format!("in parallel: {lane}")
                     };
-                    self.caption([left, top], 13.0, title);
+                    block.caption([0.0, height], 13.0, title);
                     let (first, name) =
                         (StepAt { segment: index, path, step: 0 }, format!("{name} {lane}"));
-                    top =
-                        self.path((first, name.trim()), &steps[..room], [left, top + 50.0], width);
+                    height = block.path(
+                        (first, name.trim()),
+                        &steps[..room],
+                        [0.0, height + 50.0],
+                        width,
+                    );
                 }
             }
+            let breadth = block.extent(0)[1];
+            if next[0] + breadth > left + width {
+                next = [left, top];
+            }
+            self.append(block, next);
+            (next[0], top) = (next[0] + breadth + 40.0, top.max(next[1] + height));
         }
         if !document.invariant.trim().is_empty() {
             self.caption(
