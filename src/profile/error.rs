@@ -39,6 +39,10 @@ pub enum Cause {
         "one amount is merged over several rows, and may be that of each or of all; give each row its own"
     )]
     MergedAmount,
+    #[error(
+        "the duration shows as `{0}`, but holds whole days as well; give it the format [h]:mm, and correct it if need be"
+    )]
+    HiddenDays(String),
     #[error("a quotation mark opens here and swallows the rows below; close or remove it")]
     OpenQuote,
     #[error(
@@ -63,6 +67,8 @@ pub enum Cause {
     BadCondition(String),
     #[error("`{0}` leaves the unit in doubt; give it")]
     DoubtfulUnit(String),
+    #[error("the prices may be in {}; give their unit", listed(.0, "or"))]
+    DoubtfulPriceUnit(Vec<String>),
     #[error("`{0}` cannot serve twice; choose another column")]
     SameColumn(String),
     #[error("the {what} is missing")]
@@ -95,8 +101,16 @@ pub enum Cause {
     Rising(String),
     #[error("`{0}` only rises, like a meter's running total; say whether it is one")]
     RisingValues(String),
+    #[error(
+        "`{0}` rises and begins again, like a counter that is reset; say whether it is a running total"
+    )]
+    RestartingValues(String),
     #[error("the meter's total falls from {from} to {to}")]
     MeterFalls { from: String, to: String },
+    #[error(
+        "the meter's total falls from {from} to {to}, and no other day records what is consumed at that time; give a total that is not reset, or each slot's amount"
+    )]
+    MeterResets { from: String, to: String },
     #[error(
         "a running total does not tell when it rose in a gap, so missing rows cannot count as zero"
     )]
@@ -186,7 +200,7 @@ impl Cause {
             Self::AmbiguousNumber { .. } => ImportOption::Decimal,
             Self::AmbiguousDate(_) => ImportOption::Dates,
             Self::Rising(_) | Self::BothEnds(_) => ImportOption::Stamps,
-            Self::RisingValues(_) => ImportOption::Values,
+            Self::RisingValues(_) | Self::RestartingValues(_) => ImportOption::Values,
             Self::NoStep | Self::OtherStep { .. } | Self::BadStep(_) | Self::FoldStep { .. } => {
                 ImportOption::Step
             }
@@ -197,7 +211,7 @@ impl Cause {
             | Self::NotRecorded(_)
             | Self::PricesHaveDates => ImportOption::Fold,
             Self::PriceUnit(_) | Self::NoPrices | Self::PumpsDiffer(_) => ImportOption::PriceColumn,
-            Self::BadPriceUnit(_) => ImportOption::PriceUnit,
+            Self::BadPriceUnit(_) | Self::DoubtfulPriceUnit(_) => ImportOption::PriceUnit,
             Self::Tariff(_) => ImportOption::Tariff,
             Self::SeveralSeries { .. } | Self::BadCondition(_) => ImportOption::Where,
             Self::FoldWithoutUnit | Self::JoinWithoutUnit | Self::DoubtfulUnit(_) => {
@@ -209,8 +223,12 @@ impl Cause {
 
     /// Those of both ways on.
     pub fn settings(&self) -> Vec<ImportOption> {
-        let gap = matches!(self, Self::Gap { .. }).then_some(ImportOption::Missing);
-        self.setting().into_iter().chain(gap).collect()
+        let second = match self {
+            Self::Gap { .. } => Some(ImportOption::Missing),
+            Self::PriceUnit(_) => Some(ImportOption::PriceUnit),
+            _ => None,
+        };
+        self.setting().into_iter().chain(second).collect()
     }
 
     /// A second way on, which follows the first: its words, and its flags.
@@ -219,6 +237,9 @@ impl Cause {
             Self::Gap { .. } => [", or say that nothing was consumed then", " with --missing zero"],
             Self::NoPrices => {
                 [", or give a tariff or a file of prices", " with --tariff or --prices"]
+            }
+            Self::PriceUnit(_) => {
+                [", or, if it is one after all, give its unit", " with --price-unit"]
             }
             Self::OnlyPrices => ["", " with --prices"],
             _ => ["", ""],

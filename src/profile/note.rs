@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use super::cell::units::has_basis;
 use super::error::ProfileError;
 use super::options::{DateOrder, Fold};
 use super::words::listed;
@@ -73,6 +74,7 @@ pub enum Note {
     Repeated(usize),
     PricesOfOtherDates,
     OneClock,
+    ClocksAsWritten,
     MidnightAssumed,
     Units {
         rate: String,
@@ -140,6 +142,7 @@ impl Note {
             Self::UnitAbove(_)
             | Self::PricesOfOtherDates
             | Self::OneClock
+            | Self::ClocksAsWritten
             | Self::MidnightAssumed => true,
             Self::Network(_) | Self::NoPrices(_) | Self::PartDay | Self::CouldFold => true,
             _ => false,
@@ -249,7 +252,7 @@ impl fmt::Display for Note {
             Self::DurationUnit(unit) => format!("The durations are in {unit}, as the times show."),
             Self::ZeroInGaps => "Nothing is consumed at the times that no row covers.".into(),
             Self::OfPrices(note) if matches!(**note, Self::PriceUnit { .. }) => note.to_string(),
-Self::OfPrices(note) => format!("File of prices: {note}"),
+            Self::OfPrices(note) => format!("File of prices: {note}"),
             Self::Joined { source, cuts: 0 } => format!("The prices are those of {source}."),
             Self::Joined { source, cuts } => {
                 format!("The prices are those of {source}. Their changes cut the slots in {}.", counted(*cuts, "place"))
@@ -257,6 +260,7 @@ Self::OfPrices(note) => format!("File of prices: {note}"),
             Self::Repeated(times) => format!("The consumption is repeated {times} times, to end with the prices."),
             Self::PricesOfOtherDates => "The prices do not cover the consumption's dates, so all of them are folded, on their own.".into(),
             Self::OneClock => "Only one of the two files says that it is in UTC; the other's times are taken to be so too.".into(),
+            Self::ClocksAsWritten => "A time zone is named, but the offsets from UTC are not known for both files, so their times are joined as they are written.".into(),
             Self::MidnightAssumed => "The profile has no times of day, and is taken to begin at midnight.".into(),
             Self::Units { rate, level, time } => {
                 let parts = [("rates", rate), ("levels", level), ("times", time)];
@@ -265,7 +269,7 @@ Self::OfPrices(note) => format!("File of prices: {note}"),
                     .collect();
                 format!("Units: {}.", known.join(", "))
             }
-            Self::PriceUnit { written } if written.to_lowercase().ends_with("wh") => {
+            Self::PriceUnit { written } if has_basis(written) => {
                 format!("Prices in {written} are converted to prices per kWh.")
             }
             Self::PriceUnit { .. } => "Prices are taken to be per kWh.".into(),

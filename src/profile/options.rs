@@ -120,7 +120,8 @@ impl ImportOptions {
         {
             return Err(Cause::BadPriceUnit(shown(unit)));
         }
-        if !unit.to_lowercase().contains("kwh") {
+        let is_per_kwh = |(_, factor): &(String, Rational)| *factor == Rational::ONE;
+        if read.as_ref().is_ok_and(|read| !(is_per_kwh(read) && units::has_basis(unit))) {
             notes.push(Note::PriceUnit { written: unit.replace(" per ", "/") });
         }
         read

@@ -56,8 +56,8 @@ const COUNTER: &str = "cum cumul cumulative cumulated cumulé kumul* accumulated
     totaliser totalized totalised zählerstand meterstand \
     mätarställning målerstand";
 /// These head a running total in some exports, and each slot's amount in others.
-const READING: &str = "reading readings register index stand";
-const UNIT: &str = "unit units uom einheit unité enhed eenheid";
+const READING: &str = "reading readings register index stand today heute";
+const UNIT: &str = "unit units uom einheit unité unite enhed eenheid";
 /// Outside brackets these are more often a name or a word than a unit.
 const WEAK_UNITS: &str = "a c g j p t ma kr cf";
 
@@ -73,7 +73,7 @@ pub struct Heading {
 }
 
 /// In lower case, and split at every other sign and within `camelCase`.
-fn words(title: &str) -> Vec<String> {
+pub(super) fn words(title: &str) -> Vec<String> {
     let mut spaced = String::new();
     let mut lower_run = 0;
     for c in title.chars() {
@@ -164,6 +164,11 @@ fn measure(title: &str, outside: &str, brackets: &[&str]) -> (Option<String>, bo
             (other.map(|unit| unit.to_string()).or_else(|| unit_among(title)), false)
         }
     }
+}
+
+/// Whether a cell that is said to hold a unit surely holds one of consumption.
+pub fn is_sure_unit(cell: &str) -> bool {
+    Quantity::of(cell).is_known() && !has(WEAK_UNITS, cell)
 }
 
 impl Heading {
@@ -271,6 +276,32 @@ impl Heading {
     /// The unit of consumption that a title above the table states, as `Values in kWh` does.
     pub fn stated_unit(&self) -> Option<&str> {
         (self.has_quantity() && !is_of_a_number(&self.title, &self.unit)).then_some(&self.unit)
+    }
+
+    /// Likewise, that of prices, as `Prices in EUR/MWh` does.
+    pub fn stated_price_unit(&self) -> Option<String> {
+        let unit = Some(self.unit.clone()).filter(|unit| units::has_basis(unit));
+        (unit.filter(|unit| units::is_price(unit) || units::price_unit(unit).is_ok()))
+            .or_else(|| self.run_together_price_unit())
+            .filter(|unit| self.role == Role::Price && !is_of_a_number(&self.title, unit))
+    }
+
+    /// The unit in `PriceMWh` or `EURperMWh`, for a column that is known to hold prices.
+    pub fn run_together_price_unit(&self) -> Option<String> {
+        let lower = self.title.to_ascii_lowercase();
+        let (at, energy) = [("mwh", "MWh"), ("kwh", "kWh")]
+            .into_iter()
+            .find_map(|(written, energy)| Some((lower.find(written)?, energy)))?;
+        let gaps = [' ', '/', '_', '-', '.'];
+        let before = lower[..at].trim_end_matches(gaps).trim_end_matches("per");
+        let before = &self.title[..before.trim_end_matches(gaps).len()];
+        let endings = before.char_indices().map(|(from, _)| &before[from..]);
+        let is_money = |ending: &&str| match ending.chars().count() {
+            1 => !ending.is_ascii() || *ending == "$",
+            _ => ending.len() > 2 && ending.chars().all(char::is_alphabetic),
+        };
+        let money = endings.filter(is_money).find(|ending| units::is_currency(ending));
+        Some(money.map_or(energy.into(), |money| format!("{money}/{energy}")))
     }
 
     pub fn counts_hours(&self) -> bool {

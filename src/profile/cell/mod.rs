@@ -5,6 +5,7 @@ pub mod number;
 pub mod sizes;
 pub mod stamp;
 pub mod units;
+pub mod zone;
 
 use super::error::Cause;
 use super::words::shown;

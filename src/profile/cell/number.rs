@@ -27,7 +27,23 @@ pub fn split_unit(cell: &str) -> (&str, &str) {
         |c: char| c.is_ascii_digit() || is_spacer(c) || ".,+/".contains(c) || MINUS.contains(&c);
     let end = cell.char_indices().find(|&(at, c)| !is_figure(c) && !is_exponent(at));
     let (figures, unit) = cell.split_at(end.map_or(cell.len(), |(at, _)| at));
-    (figures.trim_end(), unit)
+    // The stroke of `50/MWh` is the unit's.
+    match figures.strip_suffix('/').filter(|_| !unit.is_empty()) {
+        Some(figures) => (figures.trim_end(), &cell[figures.len()..]),
+        None => (figures.trim_end(), unit),
+    }
+}
+
+/// `-$50/MWh` as `-50 $/MWh`, if the text before the figures and that behind them make a unit.
+pub fn with_unit_behind(cell: &str) -> Option<String> {
+    let (before, rest) = cell.split_at(cell.find(|c: char| c.is_ascii_digit())?);
+    let (figures, behind) = split_unit(rest);
+    let sign = if before.contains(MINUS) { "-" } else { "" };
+    let before = before.trim_matches(|c| is_blank(c) || MINUS.contains(&c));
+    let gap = if behind.starts_with(char::is_alphabetic) { " " } else { "" };
+    let unit = format!("{before}{gap}{behind}");
+    (!before.is_empty() && is_figures(figures) && super::units::is_known(&unit))
+        .then(|| format!("{sign}{figures} {unit}"))
 }
 
 /// Whether the figures are a number under one decimal mark or the other.

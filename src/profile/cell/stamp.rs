@@ -89,6 +89,21 @@ impl Day {
     }
 }
 
+impl Stamp {
+    /// How far this clock is ahead of `utc`, if the two can show one moment.
+    pub fn ahead_of(self, utc: Self) -> Option<Ticks> {
+        let ahead = self.clock.unwrap_or(0) - utc.clock.unwrap_or(0);
+        let is_offset = |ahead: &Ticks| ahead.abs() <= 14 * HOUR && ahead % (15 * MINUTE) == 0;
+        let Some((own, other)) = self.day.zip(utc.day) else {
+            return Some((ahead + DAY / 2).rem_euclid(DAY) - DAY / 2).filter(is_offset);
+        };
+        [DateOrder::DayFirst, DateOrder::MonthFirst].into_iter().find_map(|order| {
+            let days = midnight_of(own.date(order)?) - midnight_of(other.date(order)?);
+            Some(days + ahead).filter(is_offset)
+        })
+    }
+}
+
 pub fn midnight_of(date: Date) -> Ticks {
     date.duration_since(EPOCH).as_secs() * SECOND
 }
@@ -178,7 +193,7 @@ pub fn clock_length(text: &str) -> Option<Ticks> {
 }
 
 /// `Z`, `+01:00`, `-0500`, `UTC+1` or `CEST`.
-fn offset(text: &str) -> Option<Ticks> {
+pub fn offset(text: &str) -> Option<Ticks> {
     let text = text.split('[').next()?.trim_matches(['(', ')', ' ']);
     let (name, signed) = text.split_at(text.find(['+', '-', '−']).unwrap_or(text.len()));
     let named =

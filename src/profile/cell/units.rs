@@ -12,6 +12,8 @@ const CURRENCIES: &str = "eur euro usd gbp chf pln zł dkk sek nok kr czk huf au
 
 /// Those whose case says nothing: `mW` and `MW` differ, and stay as they are written.
 const SPELLINGS: [&str; 8] = ["kW", "W", "kWh", "Wh", "kVA", "Ah", "kJ", "m3"];
+/// What follows the `W` in `kW-hr` or `MWhe`.
+const HOURS_OF_WATTS: &str = "hr hrs hour hours he hel";
 /// Each is its own name with `h`, per hour.
 const POWERS: &str = "w kw mw gw va kva mva a ma вт квт мвт";
 const POWER_WORDS: [(&str, &str); 3] = [("watt", "W"), ("kilowatt", "kW"), ("megawatt", "MW")];
@@ -83,6 +85,13 @@ pub fn spelled(unit: &str) -> String {
     let (unit, joined) = (unit.trim(), unit.replace([' ', '·', '-', '_'], ""));
     if has("cubicmetre cubicmetres cubicmeter cubicmeters kubikmeter", &joined) {
         return "m3".into();
+    }
+    if let Some(at) = joined.find(['w', 'W']).filter(|at| has(HOURS_OF_WATTS, &joined[at + 1..])) {
+        match &joined[..at] {
+            "k" | "K" => return "kWh".into(),
+            prefix @ ("" | "m" | "M" | "G") => return format!("{prefix}Wh"),
+            _ => {}
+        }
     }
     SPELLINGS
         .into_iter()
@@ -263,15 +272,26 @@ pub fn money(unit: &str) -> Option<&str> {
 }
 
 pub fn is_price(unit: &str) -> bool {
-    quotient(unit).is_some_and(|(money, per)| is_currency(money) && has(AMOUNTS, per))
+    quotient(unit).is_some_and(|(money, per)| match money {
+        "" => is_energy(per),
+        _ => is_currency(money) && has(AMOUNTS, &spelled(per)),
+    })
+}
+
+fn is_energy(unit: &str) -> bool {
+    has("wh kwh mwh", &spelled(unit))
+}
+
+/// Whether a price's unit says what is paid for, as `EUR/m3` and `MWh` do and `EUR` does not.
+pub fn has_basis(unit: &str) -> bool {
+    quotient(unit).is_some() || is_energy(unit)
 }
 
 /// The currency of a price's unit, and the factor that makes the price one per kWh.
 pub fn price_unit(unit: &str) -> Result<(String, Rational), Cause> {
     let (money, per) = quotient(unit).unwrap_or((unit, "kWh"));
-    let is_energy = |name: &str| has("wh kwh mwh", name);
     let (money, per) = if is_energy(money) { ("", money) } else { (money, per) };
-    let factor = match per.to_lowercase().as_str() {
+    let factor = match spelled(per).to_lowercase().as_str() {
         "kwh" => Rational::ONE,
         "mwh" => Rational::new(1, 1000),
         "wh" => 1000.into(),

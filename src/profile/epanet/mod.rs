@@ -243,6 +243,7 @@ impl Network {
         let pieces = (0..count).map(piece).collect();
         Ok(Series {
             pieces,
+            zone: None,
             origin: Origin::Midnight,
             repeats: true,
             time_unit,

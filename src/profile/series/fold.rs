@@ -39,7 +39,7 @@ fn widen(range: &mut Option<Interval>, value: &Rational) {
 }
 
 impl Fold {
-    pub(super) fn length(self) -> Ticks {
+    pub(in crate::profile) fn length(self) -> Ticks {
         if self == Self::Day { DAY } else { 7 * DAY }
     }
 }

@@ -8,6 +8,7 @@ pub mod tariff;
 
 use super::cell::stamp::{self, Origin, Ticks};
 use super::cell::units::Conversion;
+use super::cell::zone::Zone;
 use super::error::{Cause, Result};
 use super::note::Note;
 use super::source::rows::within;
@@ -34,6 +35,8 @@ pub struct Series {
     /// At least one.
     pub pieces: Vec<Piece>,
     pub origin: Origin,
+    /// The one that the file names for its times.
+    pub zone: Option<Zone>,
     /// It is a pattern that begins again when it ends, whatever the time of day.
     pub repeats: bool,
     pub time_unit: String,

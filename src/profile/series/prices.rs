@@ -57,6 +57,23 @@ fn extent(spans: &[(Ticks, Ticks)]) -> (Ticks, Ticks) {
 }
 
 impl Series {
+    /// The offset from UTC at each of its `spans`: as written, or else by its zone.
+    fn offsets(&self, spans: &[(Ticks, Ticks)]) -> Option<Vec<Ticks>> {
+        let written: Option<Vec<Ticks>> = self.pieces.iter().map(|piece| piece.offset).collect();
+        let zone = self.zone.as_ref().filter(|_| self.origin == Origin::Calendar);
+        written.or_else(|| zone?.offsets(spans.iter().map(|span| span.0)))
+    }
+
+    /// What must be assumed to join two series by their clocks.
+    fn doubt_about_clocks(&self, prices: &Self) -> Option<Note> {
+        let is_utc = |series: &Self| series.pieces.iter().all(|piece| piece.offset == Some(0));
+        let is_silent = |series: &Self| series.zone.is_none() && series.pieces[0].offset.is_none();
+        if (is_utc(self) && is_silent(prices)) || (is_utc(prices) && is_silent(self)) {
+            return Some(Note::OneClock);
+        }
+        (self.zone != prices.zone).then_some(Note::ClocksAsWritten)
+    }
+
     /// Moves the prices onto this series' clock. Prices without dates begin on its first day, and
     /// those without times with its first slot.
     fn align(
@@ -66,28 +83,25 @@ impl Series {
         fold: Option<Fold>,
     ) -> Result<()> {
         let (theirs, first) = (prices.spans()?, own[0].0);
-        let instants: Option<Vec<Ticks>> =
-            self.pieces.iter().zip(own).map(|(piece, span)| Some(span.0 - piece.offset?)).collect();
-        let is_utc = |series: &Self| series.pieces.iter().all(|piece| piece.offset == Some(0));
-        let offsets = [&*self, prices].map(|series| series.pieces[0].offset.is_some());
-        if prices.origin == Origin::Calendar
-            && offsets[0] != offsets[1]
-            && (is_utc(self) || is_utc(prices))
-        {
-            self.notes.push(Note::OneClock);
+        let offsets = self.offsets(own).zip(prices.offsets(&theirs));
+        let instants: Vec<Ticks> =
+            (offsets.iter().flat_map(|(offsets, _)| own.iter().zip(offsets)))
+                .map(|(span, offset)| span.0 - offset)
+                .collect();
+        if offsets.is_none() && (prices.origin == Origin::Calendar || prices.zone.is_some()) {
+            self.notes.extend(self.doubt_about_clocks(prices));
         }
-        for (piece, (start, _)) in prices.pieces.iter_mut().zip(&theirs) {
-            piece.start = Some(match (prices.origin, instants.as_ref().zip(piece.offset)) {
+        for (index, (piece, (start, _))) in prices.pieces.iter_mut().zip(&theirs).enumerate() {
+            piece.start = Some(match (prices.origin, &offsets) {
                 (Origin::Unknown, _) => start - theirs[0].0 + first,
                 (Origin::Midnight, _) if self.origin == Origin::Unknown && fold.is_none() => {
                     start + first
                 }
                 (Origin::Midnight, _) => start + first - first.rem_euclid(DAY),
-                (Origin::Calendar, Some((instants, offset))) => {
-                    let beside = instants
-                        .partition_point(|instant| *instant <= start - offset)
-                        .saturating_sub(1);
-                    start - offset + self.pieces[beside].offset.unwrap_or(0)
+                (Origin::Calendar, Some((own_offsets, their_offsets))) => {
+                    let instant = start - their_offsets[index];
+                    let beside = instants.partition_point(|own| *own <= instant).saturating_sub(1);
+                    instant + own_offsets[beside]
                 }
                 (Origin::Calendar, None) => *start,
             });

@@ -116,6 +116,7 @@ pub fn series(text: &str, import: &ImportOptions) -> Result<Series> {
     }
     Ok(Series {
         pieces,
+        zone: None,
         origin: Origin::Midnight,
         repeats: true,
         time_unit: "s".into(),

@@ -1,6 +1,7 @@
 //! Rows of cells, kept small and counted against the limits.
 
 use crate::model::is_blank;
+use crate::profile::cell::{number, units};
 use crate::profile::error::{Cause, Result};
 use crate::profile::limits;
 
@@ -20,6 +21,11 @@ impl Row {
         for cell in cells {
             let is_padding = |c: char| is_blank(c) || c == '"' || c == '\0';
             let cell = cell.as_ref().trim_matches(is_padding).trim_start_matches('\'');
+            // A price's unit must be in one piece, which that of `$50/MWh` is not.
+            let may_be_price = cell.ends_with(['h', 'H']) && cell.contains(['w', 'W']);
+            let price = may_be_price.then(|| number::with_unit_behind(cell)).flatten();
+            let price = price.filter(|price| units::is_price(number::split_unit(price).1));
+            let cell = price.as_deref().unwrap_or(cell);
             if cell.is_ascii() {
                 row.text.push_str(cell);
             } else {
@@ -57,6 +63,16 @@ impl Row {
 
     pub fn filled(&self) -> impl Iterator<Item = &str> + Clone {
         self.cells().filter(|cell| !cell.is_empty())
+    }
+
+    /// Whether it reads like the row of units below a header.
+    pub fn holds_units(&self) -> bool {
+        let is_unit = |cell: &str| {
+            cell.starts_with(['(', '['])
+                || units::is_known(cell)
+                || cell.to_lowercase().contains("h:mm")
+        };
+        self.filled().any(is_unit) && self.filled().all(|cell| is_unit(cell) || cell.len() <= 3)
     }
 
     pub fn has_cells_of(&self, other: &Self) -> bool {

@@ -1,11 +1,11 @@
 //! A sheet's rows as its user sees them: merged cells filled, and hidden rows left out.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use super::rows::{Budget, Row, within};
 use crate::math::Sort;
-use crate::profile::cell::Kind;
+use crate::profile::cell::{Kind, is_value};
 use crate::profile::error::Result;
 use crate::profile::limits;
 
@@ -43,6 +43,8 @@ pub struct View {
     pub unsaved: BTreeMap<usize, usize>,
     /// Likewise, for a number that was merged over several rows.
     pub merged_numbers: BTreeMap<usize, usize>,
+    /// The line and the column of each time that is shown without its whole days.
+    pub hidden_days: BTreeSet<(usize, usize)>,
     /// The days to add to a date's number, to count it from 1900.
     pub shift: i64,
 }
@@ -105,9 +107,17 @@ impl Sheet {
             budget.spend(cells.len(), 0).map_err(|cause| cause.at(line))?;
             rows.insert(line, Row::new(line, cells));
         }
-        view.hidden_lines = rows.keys().copied().filter(|line| is_hidden(*line)).collect();
-        self.rows =
-            rows.into_values().filter(|row| row.width() > 0 && !is_hidden(row.line)).collect();
+        let is_text = |row: &Row| !row.cells().any(is_value);
+        for row in rows.into_values() {
+            // The units below a header hold for the numbers, whether they are seen or not.
+            let has_units =
+                || row.holds_units() && is_text(&row) && self.rows.last().is_some_and(is_text);
+            if is_hidden(row.line) && !has_units() {
+                view.hidden_lines.push(row.line);
+            } else if row.width() > 0 {
+                self.rows.push(row);
+            }
+        }
         Ok(())
     }
 }

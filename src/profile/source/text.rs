@@ -140,6 +140,18 @@ fn separator(text: &str) -> u8 {
         lines.iter().filter(|line| test(line)).count() * 2 > lines.len()
     };
     let is_common = |separator: &u8| mostly(&|line| line.contains(char::from(*separator)));
+    // The bar of `00:00,BZN|NL,5` parts no values.
+    let is_within_cells = |separator: &u8| {
+        const MOST_CELLS: usize = 100;
+        let values = |line: &str, separator: u8| {
+            let cells = line.split(char::from(separator)).take(MOST_CELLS);
+            cells.filter(|cell| is_value(cell.trim_matches([' ', '"']))).take(2).count()
+        };
+        mostly(&|line| {
+            let own = values(line, *separator);
+            own < 2 && [b';', b','].into_iter().any(|other| values(line, other) > own)
+        })
+    };
     let is_spaced = |line: &str| {
         let is_cell = |cell: &String| !cell.ends_with(',') && is_value(cell);
         words(line).take(limits::COLUMNS).filter(is_cell).count() >= 2
@@ -168,7 +180,7 @@ fn separator(text: &str) -> u8 {
             .any(|header| mostly(&|line| line.matches(',').count() == header.matches(',').count()))
     };
     let is_anywhere = |separator: &u8| text.as_bytes().contains(separator);
-    ([b'\t', b';', b'|'].into_iter().find(is_common))
+    ([b'\t', b';', b'|'].into_iter().find(|it| is_common(it) && !is_within_cells(it)))
         .or_else(|| (mostly(&is_spaced) && !has_comma_header()).then_some(b' '))
         .or_else(|| is_one_column().then_some(NO_SEPARATOR))
         .or_else(|| [b','].into_iter().find(is_common))

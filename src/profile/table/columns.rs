@@ -3,7 +3,7 @@
 use super::layout::Layout;
 use crate::math::Sort;
 use crate::profile::cell::heading::Role;
-use crate::profile::cell::stamp::{self, Span};
+use crate::profile::cell::stamp::{self, HOUR, Span, Ticks};
 use crate::profile::cell::{Kind, number};
 use crate::profile::error::{Cause, ProfileError, Result};
 use crate::profile::options::{ImportOption, ImportOptions};
@@ -17,13 +17,19 @@ pub struct Axis {
     pub date: Option<usize>,
     /// Stamps, ranges, or numbers that are points in time.
     pub time: Option<usize>,
+    /// Likewise, for `end`.
+    pub end_date: Option<usize>,
     pub end: Option<usize>,
+    /// The moments of `time` in UTC, which tell its offsets.
+    pub utc: Option<usize>,
     pub duration: Option<usize>,
 }
 
 impl Axis {
     pub fn columns(self) -> impl Iterator<Item = usize> + Clone {
-        [self.date, self.time, self.end, self.duration].into_iter().flatten()
+        [self.date, self.time, self.end_date, self.end, self.utc, self.duration]
+            .into_iter()
+            .flatten()
     }
 }
 
@@ -187,6 +193,26 @@ impl Chooser<'_> {
         (has_date, spans.iter().any(has_clock))
     }
 
+    fn is_utc(&self, column: usize) -> bool {
+        let says_so =
+            |cell: &str| stamp::span(cell, false).is_some_and(|it| it.start.offset == Some(0));
+        self.layout.columns[column].heading.is_utc()
+            || (self.kind(column) == Kind::Time && self.layout.sample(column).all(says_so))
+    }
+
+    /// Whether one column has the moments of another, which is in UTC, by a local clock.
+    fn is_local_form(&self, local: usize, utc: usize) -> bool {
+        let is_end = |column: usize| self.layout.columns[column].heading.is_end();
+        if !self.is_utc(utc) || self.is_utc(local) || is_end(local) != is_end(utc) {
+            return false;
+        }
+        let start = |cell: &str| Some(stamp::span(cell, false)?.start);
+        let offsets: Option<Vec<Ticks>> = (self.layout.sample(local).zip(self.layout.sample(utc)))
+            .map(|(local, utc)| start(local)?.ahead_of(start(utc)?))
+            .collect();
+        offsets.is_some_and(|all| all.iter().all(|it| [0, HOUR].contains(&(it - all[0]).abs())))
+    }
+
     pub fn axis(&self) -> Result<Axis> {
         let (layout, import) = (self.layout, self.import);
         if import.time_column.as_ref().is_some_and(|name| name.eq_ignore_ascii_case("none")) {
@@ -240,14 +266,40 @@ impl Chooser<'_> {
                 .min_by_key(rank),
         };
         let dates = among(&|column| parts[column] == (true, false));
-        let date =
-            given.filter(|given| dates.contains(given)).or(dates.iter().copied().min_by_key(rank));
-        if let Some(time) = axis.time {
+        // Starts and ends each have their own date, though only one of the two may ever change.
+        let has_ends = dates.iter().any(|&column| heading(column).is_start())
+            || clocks.iter().any(|&column| heading(column).is_end());
+        let are_ends = axis.time.is_some_and(|time| heading(time).is_end());
+        let date_rank =
+            |column: &usize| (has_ends && heading(*column).is_end() != are_ends, rank(column));
+        let date = (given.filter(|given| dates.contains(given)))
+            .or(dates.iter().copied().min_by_key(date_rank));
+        if let Some(first) = axis.time {
+            // Tariffs and habits go by the local clock. A date apart may be that of either clock.
+            let is_alike = |column: &usize| {
+                parts[*column] == parts[first] && (parts[first].0 || date.is_none())
+            };
+            let mut alike = clocks.iter().copied().filter(is_alike);
+            let is_local = |&column: &usize| {
+                given.is_none()
+                    && !layout.columns[column].is_hidden
+                    && self.is_local_form(column, first)
+            };
+            let time = alike.clone().find(is_local).unwrap_or(first);
+            axis.time = Some(time);
+            axis.utc = alike.find(|&column| parts[time].0 && self.is_local_form(time, column));
             axis.date = date.filter(|_| !parts[time].0);
             let is_end = |&column: &usize| {
                 column != time && heading(column).is_end() && !heading(time).is_end()
             };
-            axis.end = clocks.iter().copied().find(is_end).filter(|_| axis.duration.is_none());
+            let knows_utc = axis.utc.is_some() || self.is_utc(time);
+            let ends = clocks.iter().copied().filter(is_end).filter(|_| axis.duration.is_none());
+            axis.end = ends.min_by_key(|&column| self.is_utc(column) != knows_utc);
+            // Ends by the local clock alone cannot be measured against starts with offsets.
+            axis.utc = axis.utc.filter(|_| axis.end.is_none_or(|end| self.is_utc(end)));
+            let lacks_date = axis.end.is_some_and(|end| !parts[end].0)
+                && axis.date.is_some_and(|date| heading(date).is_start());
+            axis.end_date = dates.iter().copied().find(is_end).filter(|_| lacks_date);
             return Ok(axis);
         }
         if axis.duration.is_some() {

@@ -6,10 +6,11 @@ use super::layout::Layout;
 use super::selection;
 use super::timing::Timed;
 use crate::math::Rational;
-use crate::profile::cell::heading::Heading;
+use crate::profile::cell::heading::{Heading, Role};
 use crate::profile::cell::number::{self, Style};
 use crate::profile::cell::stamp::{DAY, Origin};
 use crate::profile::cell::units::{self, Conversion, Quantity};
+use crate::profile::cell::zone::Zone;
 use crate::profile::cell::{Kind, is_missing};
 use crate::profile::error::{Cause, Result};
 use crate::profile::note::{Note, Skip, Skipped};
@@ -32,7 +33,7 @@ pub(super) struct Extractor<'a> {
     pub notes: Vec<Note>,
     pub skipped: Skipped,
     /// The series is long enough to be folded.
-    is_long: bool,
+    pub is_long: bool,
 }
 
 pub fn series(whole: &Layout, separator: u8, import: &ImportOptions) -> Result<Series> {
@@ -41,10 +42,21 @@ pub fn series(whole: &Layout, separator: u8, import: &ImportOptions) -> Result<S
     let mut used: Vec<usize> = Vec::new();
     let read = read(layout, separator, import, &mut used);
     // What a formula without a value causes further on would only mislead.
-    let is_question =
-        read.as_ref().is_err_and(|error| matches!(error.cause(), Cause::Unclear { .. }));
+    let cause = read.as_ref().err().map(|error| error.cause());
+    let is_question = matches!(cause, Some(Cause::Unclear { .. }));
+    let is_missed = |column: usize| {
+        let role = layout.columns.get(column).map(|column| column.heading.role);
+        matches!(
+            (cause, role),
+            (Some(Cause::NoPrices), Some(Role::Price))
+                | (Some(Cause::UnknownTime(_) | Cause::NoStep), Some(Role::Time | Role::Duration))
+        )
+    };
     let is_fault = |column: &usize| {
-        used.contains(column) || layout.is_turned || (used.is_empty() && !is_question)
+        used.contains(column)
+            || layout.is_turned
+            || (used.is_empty() && !is_question)
+            || is_missed(*column)
     };
     if let Some((column, line)) = layout.view.unsaved.iter().find(|(column, _)| is_fault(column)) {
         return Err(Cause::UnsavedFormula(column + 1).at(*line));
@@ -112,14 +124,19 @@ impl<'a> Extractor<'a> {
         if units::is_known(headed) || beside.is_empty() { headed.clone() } else { beside.into() }
     }
 
-    /// The filled cells of the column of units, with their lines.
-    fn row_units(&self, of: usize) -> impl Iterator<Item = (usize, &'a str)> {
-        let cells = self
-            .chooser
-            .unit(of)
-            .into_iter()
-            .flat_map(|column| self.rows.iter().map(move |row| (row.line, row.cell(column))));
-        cells.filter(|(_, cell)| !cell.is_empty())
+    /// The units in the column of units, or else in the labels, with the lines where they change.
+    fn row_units(&self, of: usize) -> impl Iterator<Item = (usize, String)> {
+        let titled = self.chooser.unit(of);
+        let lacks_unit = || !units::is_known(&self.unit_of(of));
+        let column = titled.or_else(|| self.chooser.labels_with_units().filter(|_| lacks_unit()));
+        let runs = column.into_iter().flat_map(|column| {
+            let runs = self.rows.chunk_by(move |a, b| a.cell(column) == b.cell(column));
+            runs.map(move |run| (run[0].line, run[0].cell(column)))
+        });
+        runs.filter(|(_, cell)| !cell.is_empty()).filter_map(move |(line, cell)| match titled {
+            Some(_) => Some((line, cell.into())),
+            None => Some((line, self.chooser.unit_in_label(cell)?)),
+        })
     }
 
     /// The unit of a column's values: its own, or else that of the rows. Whether it is the rows'.
@@ -127,15 +144,16 @@ impl<'a> Extractor<'a> {
         let own = self.unit_of(column);
         let is_next = self.chooser.unit(column) == Some(column + 1);
         match self.row_units(column).next() {
-            Some((_, first)) if !units::is_known(&own) => (first.into(), true),
-            first => (own, is_next && first.is_some_and(|(_, unit)| units::is_known(unit))),
+            Some((_, first)) if !units::is_known(&own) => (first, true),
+            first => (own, is_next && first.is_some_and(|(_, unit)| units::is_known(&unit))),
         }
     }
 
     fn check_row_units(&self, column: usize, written: &str) -> Result<()> {
         let other = self.row_units(column).find(|(_, unit)| !units::is_same(unit, written));
         other.map_or(Ok(()), |(line, cell)| {
-            Err(Cause::OtherUnit { what: "unit", cell: shown(cell), unit: shown(written) }.at(line))
+            Err(Cause::OtherUnit { what: "unit", cell: shown(&cell), unit: shown(written) }
+                .at(line))
         })
     }
 
@@ -147,7 +165,7 @@ impl<'a> Extractor<'a> {
         }
         let corner = self.axis.columns().filter_map(|column| self.heading(column).stated_unit());
         let around: Vec<&str> = corner
-            .chain(layout.units_above.iter().map(String::as_str))
+            .chain(layout.units_above.of_consumption.iter().map(String::as_str))
             .filter(|_| written.is_empty())
             .collect();
         if self.heading(self.values).has_doubtful_unit
@@ -229,7 +247,20 @@ impl<'a> Extractor<'a> {
         }
         self.notes.extend(self.skipped.notes());
         let repeats = origin == Origin::Unknown;
-        Ok(Series { pieces, origin, repeats, time_unit, conversion, currency, notes: self.notes })
+        let zone = self.axis.time.and_then(|time| {
+            let in_cells = || Zone::named(self.rows.first()?.cell(time));
+            Zone::in_title(&layout.columns[time].heading.title).or_else(in_cells)
+        });
+        Ok(Series {
+            pieces,
+            origin,
+            zone,
+            repeats,
+            time_unit,
+            conversion,
+            currency,
+            notes: self.notes,
+        })
     }
 
     /// With the advice to fold, where that would help.
@@ -261,6 +292,32 @@ impl<'a> Extractor<'a> {
         Ok(Some(number))
     }
 
+    /// The `written` unit, unless it does not say what is paid for and the title, the table's corner
+    /// or a line above it does.
+    fn price_unit(&mut self, column: usize, written: &str) -> Result<String> {
+        let layout = self.chooser.layout;
+        if self.import.price_unit.is_some() || units::has_basis(written) {
+            return Ok(written.into());
+        }
+        let own = self.heading(column).run_together_price_unit();
+        let corner = self.axis.columns().filter_map(|at| self.heading(at).stated_price_unit());
+        let mut stated: Vec<String> = match own.clone() {
+            Some(own) => vec![own],
+            None => corner.chain(layout.units_above.of_prices.iter().cloned()).collect(),
+        };
+        stated.dedup_by(|a, b| units::is_same(a, b));
+        let Some(unit) = stated.first().cloned() else { return Ok(written.into()) };
+        let currencies = units::money(written).zip(units::money(&unit));
+        if currencies.is_some_and(|(own, other)| !units::is_same_currency(own, other)) {
+            stated.push(written.into());
+        }
+        if stated.len() > 1 {
+            return Err(Cause::DoubtfulPriceUnit(stated).at(layout.line()));
+        }
+        self.notes.extend(own.is_none().then(|| Note::UnitAbove(unit.clone())));
+        Ok(unit)
+    }
+
     fn prices(
         &mut self,
         column: Option<usize>,
@@ -278,11 +335,11 @@ impl<'a> Extractor<'a> {
             true => self.written_unit(column).0,
             false => self.unit_of(column),
         };
-
+        let unit = self.price_unit(column, &written)?;
         let (currency, factor) =
-            import.price_in(&written, &mut self.notes).map_err(|cause| cause.at(line))?;
-        let money =
-            units::money(&written).or(units::money(self.unit_beside(column))).unwrap_or_default();
+            import.price_in(&unit, &mut self.notes).map_err(|cause| cause.at(line))?;
+        let money = [&written, self.unit_beside(column), &unit].into_iter().find_map(units::money);
+        let money = money.unwrap_or_default();
         let agrees =
             |unit: &str| units::is_same(unit, &written) || units::is_same_currency(unit, money);
         let price = |timed: &Timed| {

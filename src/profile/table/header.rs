@@ -3,21 +3,12 @@
 use std::collections::HashSet;
 
 use super::layout::{is_comment, shape};
-use crate::profile::cell::heading::Heading;
+use crate::profile::cell::heading::{Heading, Role, is_sure_unit};
 use crate::profile::cell::{self, Kind, units};
 use crate::profile::source::rows::Row;
 
 fn is_titled(row: &Row) -> bool {
     row.filled().any(|cell| Heading::of(cell).says_something())
-}
-
-fn holds_units(row: &Row) -> bool {
-    let is_unit = |cell: &str| {
-        cell.starts_with(['(', '['])
-            || units::is_known(cell)
-            || cell.to_lowercase().contains("h:mm")
-    };
-    row.filled().any(is_unit) && row.filled().all(|cell| is_unit(cell) || cell.len() <= 3)
 }
 
 /// The titles, each with the unit below it.
@@ -63,7 +54,7 @@ pub fn find_header(rows: &[Row], first: usize, values: &[(usize, Kind)]) -> Opti
         (0..first).rev().filter(|&index| is_text(&rows[index]) && is_wide(&rows[index])).collect();
     let is_plain = |index: &usize| !is_comment(&rows[*index]) || rows[*index].cell(0) == "#";
     let has_units_below = |index: usize| {
-        index + 1 < first && shape(&rows[index + 1]).is_empty() && holds_units(&rows[index + 1])
+        index + 1 < first && shape(&rows[index + 1]).is_empty() && rows[index + 1].holds_units()
     };
     let is_unit_row = |index: usize| {
         index > 0
@@ -107,8 +98,34 @@ pub fn with_groups(titles: Row, above: Option<&Row>, values: &[(usize, Kind)]) -
     Row::new(titles.line, joined)
 }
 
-/// The units of consumption that the lines above the table state, unless for a number of their own.
-pub fn stated_units(above: &[Row]) -> Vec<String> {
-    let cells = above.iter().filter(|row| shape(row).is_empty()).flat_map(Row::filled);
-    cells.filter_map(|cell| Heading::of(cell).stated_unit().map(String::from)).collect()
+/// The units that the lines above the table state, unless for a number of their own.
+#[derive(Clone, Debug, Default)]
+pub struct StatedUnits {
+    pub of_consumption: Vec<String>,
+    pub of_prices: Vec<String>,
+}
+
+impl StatedUnits {
+    pub fn of(above: &[Row]) -> Self {
+        let mut stated = Self::default();
+        for (index, row) in above.iter().enumerate() {
+            let values = shape(row);
+            let has_number = values.iter().any(|(_, kind)| *kind == Kind::Number);
+            for (column, cell) in row.cells().enumerate().filter(|(_, cell)| !cell.is_empty()) {
+                let heading = Heading::of(cell);
+                if heading.role == Role::Unit {
+                    // A detail's value stands beside its name, or below it.
+                    let below = above.get(index + 1).map_or("", |next| next.cell(column));
+                    let unit =
+                        [row.cell(column + 1), below].into_iter().find(|it| is_sure_unit(it));
+                    stated.of_consumption.extend(unit.map(String::from));
+                }
+                if values.is_empty() {
+                    stated.of_consumption.extend(heading.stated_unit().map(String::from));
+                }
+                stated.of_prices.extend(heading.stated_price_unit().filter(|_| !has_number));
+            }
+        }
+        stated
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::header::{find_header, stated_units, with_groups, with_units};
+use super::header::{StatedUnits, find_header, with_groups, with_units};
 use super::turned;
 use crate::profile::cell::heading::Heading;
 use crate::profile::cell::{self, Kind};
@@ -23,8 +23,7 @@ pub struct Layout {
     pub skipped: Skipped,
     /// The file had its times in the header.
     pub is_turned: bool,
-    /// The units of consumption that stand above the table.
-    pub units_above: Vec<String>,
+    pub units_above: StatedUnits,
     pub view: View,
 }
 
@@ -59,6 +58,7 @@ impl Layout {
             let view = View {
                 hidden_columns: Vec::new(),
                 merged_numbers: BTreeMap::new(),
+                hidden_days: Default::default(),
                 unsaved,
                 ..view.clone()
             };
@@ -155,7 +155,7 @@ impl Layout {
             columns,
             skipped,
             is_turned: false,
-            units_above: stated_units(above),
+            units_above: StatedUnits::of(above),
             view,
         }
     }

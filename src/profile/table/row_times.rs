@@ -51,14 +51,29 @@ impl TimeReader<'_> {
         let column = &self.chooser.layout.columns[self.time];
         let mut spans = self.spans(rows, self.time)?;
         let is_utc = column.heading.is_utc();
+        let in_utc = |stamp: Stamp| Stamp { offset: stamp.offset.or(Some(0)), ..stamp };
+        if let Some(utc) = self.axis.utc {
+            for (span, utc) in spans.iter_mut().zip(self.spans(rows, utc)?) {
+                span.start.offset = span.start.offset.or(span.start.ahead_of(utc.start));
+                span.end = utc.end.map(in_utc).or(span.end);
+            }
+        }
         if let Some(end) = self.axis.end {
+            let is_utc = self.chooser.layout.columns[end].heading.is_utc();
             for (span, end) in spans.iter_mut().zip(self.spans(rows, end)?) {
-                span.end = Some(end.start);
+                span.end = Some(if is_utc { in_utc(end.start) } else { end.start });
             }
         }
         if let Some(date) = self.axis.date {
             for (span, date) in spans.iter_mut().zip(self.spans(rows, date)?) {
                 span.start.day = date.start.day;
+            }
+        }
+        if let Some(date) = self.axis.end_date {
+            for (span, date) in spans.iter_mut().zip(self.spans(rows, date)?) {
+                // Some exports give the midnight that ends a day the date of that day.
+                let day = date.start.day.filter(|day| Some(*day) != span.start.day);
+                span.end = span.end.map(|end| Stamp { day, ..end });
             }
         }
         for span in spans.iter_mut().filter(|span| span.start.day.is_some()).take_while(|_| is_utc)

@@ -59,6 +59,9 @@ impl<'a> Extractor<'a> {
 
     fn duration(&self, row: &Row, column: usize, time_unit: &str) -> Result<Rational> {
         let cell = row.cell(column);
+        if self.chooser.layout.view.hidden_days.contains(&(row.line, column)) {
+            return Err(Cause::HiddenDays(shown(cell)).at(row.line));
+        }
         let convert = |seconds: Rational| seconds_in(time_unit).map(|unit| seconds / unit);
         let duration = match self.style.read(cell, "duration") {
             Ok((number, "")) => Ok(number),

@@ -3,10 +3,11 @@
 use super::extract::Extractor;
 use super::timing::Timed;
 use crate::math::Rational;
+use crate::profile::cell::stamp::{DAY, Ticks};
 use crate::profile::cell::units::Quantity;
 use crate::profile::error::{Cause, Result};
 use crate::profile::note::{Note, Skip};
-use crate::profile::options::Values;
+use crate::profile::options::{Fold, Values};
 use crate::profile::source::rows::Row;
 
 /// From so many rows on, values that never fall are no coincidence.
@@ -22,6 +23,21 @@ fn out_of_line(totals: &[(usize, &Rational)], fall: usize) -> std::ops::Range<us
     let drops_out = totals.get(after).is_some_and(|(_, total)| *total >= high);
     let leaps = fall < 2 || totals[fall - 2].1 <= low;
     fall - usize::from(leaps)..if drops_out { after } else { fall }
+}
+
+/// Whether the time of the cycle at which the total falls, before `fall`, is passed without a fall
+/// in no other cycle.
+fn is_never_recorded(
+    timed: &[Timed],
+    read: &[(usize, &Rational)],
+    fall: usize,
+    cycle: Ticks,
+) -> bool {
+    let between = |after: usize| timed[read[after - 1].0].start.zip(timed[read[after].0].start);
+    let Some((from, to)) = between(fall) else { return false };
+    let middle = from + (to - from) / 2;
+    let mut rises = (1..read.len()).filter(|&at| read[at - 1].1 <= read[at].1).filter_map(between);
+    !rises.any(|(from, to)| (middle - from).rem_euclid(cycle) < to - from)
 }
 
 impl<'a> Extractor<'a> {
@@ -44,12 +60,21 @@ impl<'a> Extractor<'a> {
         // Newest first, a total falls; and a meter may be replaced now and then.
         let (most, fewest) = (rises.max(falls), rises.min(falls));
         let is_long = values.len() >= SURELY_A_TOTAL && most * 2 >= SURELY_A_TOTAL;
-        if fewest * 50 < most
+        let is_reset = |two: &&[Rational]| {
+            let (high, low) = if rises > falls { (&two[0], &two[1]) } else { (&two[1], &two[0]) };
+            low < high && !low.is_negative() && low + low <= *high
+        };
+        let rises_per_reset = if heading.may_be_counter() { 3 } else { READINGS_PER_FAULT };
+        let resets = Some(values.windows(2).filter(is_reset).count())
+            .filter(|resets| resets * rises_per_reset <= most)
+            .unwrap_or(0);
+        if (fewest - resets) * 50 < most
             && (is_long || heading.may_be_counter())
             && (rises > falls || self.axis.time.is_some())
         {
             let title = self.chooser.layout.title(self.values);
-            return Err(Cause::RisingValues(title).at(self.chooser.layout.line()));
+            let cause = if resets > 0 { Cause::RestartingValues } else { Cause::RisingValues };
+            return Err(cause(title).at(self.chooser.layout.line()));
         }
         Ok(false)
     }
@@ -63,13 +88,17 @@ impl<'a> Extractor<'a> {
             .collect();
         let falls: Vec<usize> = (1..read.len()).filter(|&at| read[at].1 < read[at - 1].1).collect();
         let are_few = falls.len() * READINGS_PER_FAULT <= read.len();
-        if let Some(&at) = falls.first().filter(|_| !(are_few && self.import.skips_gaps())) {
-            let cause = Cause::MeterFalls {
-                from: read[at - 1].1.exact_text(),
-                to: read[at].1.exact_text(),
-            };
-            return Err(if are_few { self.unless_folded(cause) } else { cause }
-                .at(timed[read[at].0].row.line));
+        if let Some(&at) = falls.first() {
+            let (from, to) = (read[at - 1].1.exact_text(), read[at].1.exact_text());
+            let line = timed[read[at].0].row.line;
+            let cycle = self.import.fold.map_or(DAY, Fold::length);
+            if self.is_long && is_never_recorded(timed, &read, at, cycle) {
+                return Err(Cause::MeterResets { from, to }.at(line));
+            }
+            if !(are_few && self.import.skips_gaps()) {
+                let cause = Cause::MeterFalls { from, to };
+                return Err(if are_few { self.unless_folded(cause) } else { cause }.at(line));
+            }
         }
         let faulty: Vec<usize> =
             falls.iter().flat_map(|&fall| out_of_line(&read, fall)).map(|at| read[at].0).collect();

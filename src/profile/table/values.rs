@@ -2,7 +2,7 @@
 //! taken if it is alone in that, and nothing speaks against it. Otherwise the user is asked.
 
 use super::columns::{Axis, Chooser};
-use crate::profile::cell::heading::Role;
+use crate::profile::cell::heading::{Heading, Role};
 use crate::profile::cell::{Kind, number, units};
 use crate::profile::error::{Cause, Result};
 use crate::profile::options::ImportOption;
@@ -149,5 +149,26 @@ impl Chooser<'_> {
             .all()
             .filter(|&column| self.role(column) == Role::Unit && self.kind(column) == Kind::Text);
         units.min_by_key(|&column| (column.abs_diff(of), column < of))
+    }
+
+    /// The unit that a label states, as `Import (kWh)` does. A bare letter is more often a name.
+    pub fn unit_in_label(&self, label: &str) -> Option<String> {
+        let heading = Heading::of(label);
+        if self.import.is_for_prices {
+            return heading.stated_price_unit();
+        }
+        let is_clear = |unit: &&str| unit.len() > 1 || label.contains(&format!("({unit})"));
+        heading.stated_unit().filter(is_clear).map(String::from)
+    }
+
+    /// The only column whose labels all state a unit, whatever its heading.
+    pub fn labels_with_units(&self) -> Option<usize> {
+        let states_units = |&column: &usize| {
+            self.kind(column) == Kind::Text
+                && self.layout.sample(column).next().is_some()
+                && self.layout.sample(column).all(|label| self.unit_in_label(label).is_some())
+        };
+        let mut columns = self.all().filter(states_units);
+        columns.next().filter(|_| columns.next().is_none())
     }
 }

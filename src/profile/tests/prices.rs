@@ -100,3 +100,44 @@ fn a_file_of_prices_is_joined_by_time() {
         assert!(if is_slots { found.lines().next() == Some(expected) } else { found.contains(expected) }, "{prices:.200}\n{expected}\n{found}");
     }
 }
+
+#[test]
+fn a_zone_in_a_heading_or_a_column_in_utc_gives_the_offsets() {
+    let meter = |title: &str, day: &str, offset: &str| {
+        format!("{title},kW\n2031-{day} 02:00{offset},2\n2031-{day} 03:00{offset},8\n")
+    };
+    let prices = |title: &str, day: &str| {
+        let rows = (0..6).map(|hour| format!("2031-{day} 0{hour}:00,{hour}\n"));
+        format!("{title},price\n{}", rows.collect::<String>())
+    };
+    let both =
+        (1..6).map(|hour| format!("2031-02-03 0{}:00,2031-02-03 0{hour}:00,{hour}\n", hour - 1));
+    let both = format!("HourUTC,HourDK,price\n{}", both.collect::<String>());
+    let twice = "MTU (CET/CEST),price\n2031-10-26 01:00,1\n2031-10-26 02:00,2\n2031-10-26 02:00,3\n2031-10-26 03:00,4\n";
+    let [winter, summer] = ["02-03", "07-03"];
+    for (meter, prices, expected, is_doubtful) in [
+        (meter("time", winter, "+02:00"), prices("MTU (CET/CEST)", winter), "1:2@1 1:8@2", false),
+        (meter("time", summer, "Z"), prices("MTU (CET/CEST)", summer), "1:2@4 1:8@5", false),
+        (meter("time", winter, "Z"), prices("time (CET)", winter), "1:2@3 1:8@4", false),
+        (meter("time", summer, "Z"), prices("time (CET)", summer), "1:2@2 1:8@3", true),
+        (meter("time", summer, "Z"), prices("time (UTC+1)", summer), "1:2@3 1:8@4", false),
+        (meter("time", winter, "Z"), prices("time (JST)", winter), "1:2@2 1:8@3", true),
+        (meter("time (EET/EEST)", summer, ""), prices("CET/CEST", summer), "1:2@1 1:8@2", false),
+        (meter("time", winter, ""), prices("MTU (CET/CEST)", winter), "1:2@2 1:8@3", true),
+        (meter("time", winter, ""), both.clone(), "1:2@2 1:8@3", false),
+        (meter("time", winter, "Z"), both, "1:2@3 1:8@4", false),
+        (
+            "time,kW\n2031-10-26 00:00Z,2\n2031-10-26 01:00Z,8\n".into(),
+            twice.into(),
+            "1:2@2 1:8@3",
+            false,
+        ),
+    ] {
+        let mut import = import("");
+        import.set_prices(&prices, "p.csv");
+        let profile = Profile::read(meter.as_bytes(), "", &import).unwrap();
+        assert_eq!(slots(&profile), expected, "{meter}{prices}");
+        assert_eq!(profile.notes.contains(&Note::ClocksAsWritten), is_doubtful, "{meter}{prices}");
+        assert!(!profile.notes.contains(&Note::OneClock), "{meter}{prices}");
+    }
+}

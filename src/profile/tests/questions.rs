@@ -264,3 +264,27 @@ fn a_meters_faults_are_skipped_in_a_fold() {
         ),
     ]);
 }
+
+#[test]
+fn a_counter_that_is_reset_each_day_is_no_list_of_amounts() {
+    let days = |title: &str, is_newest_first: bool| {
+        let row = |at: usize| format!("2031-02-0{} {}:00,{}\n", 3 + at / 6, at % 6 * 4, at % 6 * 4);
+        let mut rows: Vec<String> = (0..18).map(row).collect();
+        if is_newest_first {
+            rows.reverse();
+        }
+        format!("time,{title}\n{}", rows.concat())
+    };
+    const ASKED: &str =
+        "!like a counter that is reset; say whether it is a running total with --values";
+    const LOST: &str = "!line 8: the meter's total falls from 20 to 0, and no other day records";
+    check([
+        (days("Meter reading (kWh)", false), "fold day", ASKED),
+        (days("state", false), "fold day, unit kWh", ASKED),
+        (days("kWh", true), "", ASKED),
+        (days("kWh", false), "fold day, values per-slot", "4:0 4:1 4:2 4:3 4:4 4:5"),
+        (days("kWh", false), "fold day, values cumulative", LOST),
+        (days("counter (kWh)", false), "", LOST),
+        (days("kW", false), "fold day", "4:0 4:4 4:8 4:12 4:16 4:20"),
+    ]);
+}

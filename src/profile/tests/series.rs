@@ -55,7 +55,7 @@ fn a_year_in_local_time_folds_by_the_clock() {
         let local = standard + i64::from(is_summer).hours();
         rows += &format!("{};{}\n", local.strftime("%d.%m.%Y %H:%M"), local.hour());
     }
-    let profile = read(format!("Zeit;Verbrauch (kWh)\n{rows}"), "fold day");
+    let profile = read(format!("Zeit;Verbrauch (kWh)\n{rows}"), "fold day, values per-slot");
     assert_eq!(
         slots(&profile),
         (0..24).map(|hour| format!("1:{hour}")).collect::<Vec<String>>().join(" ")

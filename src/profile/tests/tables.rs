@@ -227,3 +227,13 @@ fn the_preview_shows_what_is_clear_so_far() {
     assert_eq!(open.rows[1], (4, ["01:00", "3", "8", "3"].map(String::from).to_vec()));
     assert_eq!(table.preview(&import("column b")).consumption, Some(2));
 }
+
+#[test]
+fn a_separator_within_cells_parts_no_columns() {
+    check([
+        ("time,Area,Load (MW)\n00:00,BZN|NL,2\n12:00,BZN|NL,8\n", "", "12:2 12:8"),
+        ("time,Area,MW\n\"00:00\",\"BZN|NL\",\"2\"\n\"12:00\",\"BZN|NL\",\"8\"\n", "", "12:2 12:8"),
+        ("time,tags,MW\n00:00,a;b,2\n12:00,a;b,8\n", "", "12:2 12:8"),
+        ("time|tags|MW\n00:00|a,b|2,5\n12:00|a,b|8\n", "", "12:2.5 12:8"),
+    ]);
+}

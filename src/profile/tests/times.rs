@@ -236,3 +236,36 @@ fn the_clocks_change() {
         assert_eq!(slots(&read(format!("Date,Hour,Load (MW)\n{rows}"), "")), expected.join(" "));
     }
 }
+
+#[test]
+fn starts_and_ends_each_take_their_own_date() {
+    let file = |ends: [&str; 2]| {
+        format!(
+            "Start date,Start time,End date,End time,kW\n2031-02-03,00:00,2031-02-03,08:00,2\n2031-02-03,08:00,{},{},8\n",
+            ends[0], ends[1]
+        )
+    };
+    check([
+        (file(["2031-02-04", "00:00"]), "", "8:2 16:8"),
+        (file(["2031-02-03", "00:00"]), "", "8:2 16:8"),
+        (file(["2031-02-05", "00:00"]), "", "8:2 40:8"),
+    ]);
+}
+
+#[test]
+fn beside_utc_the_local_clock_is_taken() {
+    let file = |title: &str, [a, b]: [&str; 2]| {
+        format!("time_utc,{title},kW\n2031-02-03 05:00,{a},2\n2031-02-03 17:00,{b},8\n")
+    };
+    const AUTUMN: &str = "HourUTC,HourDK,kW\n2031-10-25 23:00,2031-10-26 01:00,2\n\
+        2031-10-26 00:00,2031-10-26 02:00,2\n2031-10-26 01:00,2031-10-26 02:00,8\n\
+        2031-10-26 02:00,2031-10-26 03:00,8\n";
+    let local = file("time_ept", ["2031-02-03 00:00", "2031-02-03 12:00"]);
+    let other = file("updated", ["2031-02-03 05:07", "2031-02-03 19:00"]);
+    check([
+        (local.as_str(), "tariff 0-12=1,3", "12:2@1 12:8@3"),
+        (&local, "tariff 0-12=1,3, time-column utc", "7:2@1 5:2@3 7:8@3 5:8@1 | in UTC"),
+        (&other, "", "12:2 12:8 | Not used: `updated`"),
+        (AUTUMN, "", "1:2 1:2 1:8 1:8 | clocks change"),
+    ]);
+}

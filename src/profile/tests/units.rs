@@ -126,3 +126,45 @@ fn a_time_may_carry_its_own_unit() {
         assert_eq!(time_in(text, "h"), Err(TimeError::Unreadable(text.into())));
     }
 }
+
+#[test]
+fn a_prices_unit_counts_wherever_it_stands() {
+    let file = |above: &str, title: &str, cell: &str| {
+        format!("{above}time,kW,{title}\n00:00,2,{cell}\n12:00,8,{cell}\n")
+    };
+    const PER_MWH: &str = "12:2@0.05 12:8@0.05 | converted";
+    check([
+        (file("", "price", "$50.00/MWh"), "power", PER_MWH),
+        (file("", "price", "EUR 50 per MWh"), "power", PER_MWH),
+        (file("", "price", "50/MWh"), "power", PER_MWH),
+        (file("", "price", "-£50/MWh"), "power", "12:2@-0.05 12:8@-0.05"),
+        (file("", "PriceMWh", "50"), "power", PER_MWH),
+        (file("", "Price EURperMWh", "50"), "power", "12:2@0.05 12:8@0.05 | in EUR/MWh"),
+        (file("", "LBMP ($/MWHr)", "50"), "power", PER_MWH),
+        (file("", "Price (EUR/MWhe)", "50"), "power", PER_MWH),
+        (file("", "price (EUR/Mwatth)", "50"), "power", "!--price-unit"),
+        (file("Prices in EUR/MWh\n", "price", "50"), "power", "12:2@0.05 12:8@0.05 | above"),
+        (file("Prices in EUR/MWh\n", "price (€)", "50"), "power", PER_MWH),
+        (file("Prices in EUR/MWh\n", "price (ct/kWh)", "5"), "power", "12:2@5 12:8@5"),
+        (file("Prices in EUR/MWh\n", "price (ct)", "5"), "power", "!unit with --price-unit"),
+        (file("Prices in EUR/MWh\nFees in ct/kWh\n", "price", "5"), "power", "!may be in"),
+        (file("Fee of 3 EUR/MWh\n", "price", "5"), "power", "12:2@5 12:8@5"),
+    ]);
+}
+
+#[test]
+fn a_consumptions_unit_may_stand_in_labels_or_details() {
+    let labelled = |[a, b]: [&str; 2]| format!("time,value,kind\n00:00,24,{a}\n12:00,96,{b}\n");
+    check([
+        (labelled(["Import (kWh)"; 2]), "", "12:2 12:8"),
+        (labelled(["kWh"; 2]), "", "12:2 12:8"),
+        (labelled(["kWh", "Wh"]), "", "!line 3"),
+        (labelled(["zone_w"; 2]), "", "12:24 12:96 | no known unit"),
+        ("time,Energy (kW-hr)\n00:00,24\n12:00,96\n".into(), "", "12:2 12:8"),
+        (
+            "Meter;Unite;Pas\n300;W;\nHorodate;Valeur\n00:00;2\n12:00;8\n".into(),
+            "",
+            "12:2 12:8 | levels in Wh",
+        ),
+    ]);
+}

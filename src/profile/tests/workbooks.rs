@@ -159,6 +159,14 @@ fn a_number_means_what_its_format_shows() {
         (book(r#"0 "W""#, "duration,load (kW)\n1,*2"), "", "!line 2"),
         (book("0000", "time,kW\n*600,2\n*630,2\n*700,8\n*730,8"), "", "0.5:2 0.5:2 0.5:8 0.5:8"),
         (book("[h]:mm", "duration,kW\n*1.25,2\n*0.75,8"), "", "30:2 18:8"),
+        (
+            book("h:mm", "duration,kW\n*0.75,2\n*1.25,8"),
+            "",
+            "!line 3: the duration shows as `06:00`",
+        ),
+        (book("h:mm", "time,kW\n*0.5,2\n*1,8"), "", "12:2 12:8"),
+        (book(r#"0.00"/MWh""#, "duration,kW,price\n1,2,*50"), "power", "1:2@0.05"),
+        (book(r#"[&gt;=5]0" l/s";0.0" l/s""#, "duration (s),flow\n1,*2"), "", "1:2 | rates in l/s"),
         (book("mm:ss", "duration (mm:ss),l/s\n*0.00104166666667,2"), "", "90:2"),
         (book("h:mm", "duration (mm:ss),l/s\n*0.0625,2"), "", "90:2"),
     ]);
@@ -219,6 +227,21 @@ fn hidden_and_merged_cells_and_bare_formulas_are_as_their_user_sees_them() {
             "!line 3: the formula in column 2 was saved without its value",
         ),
         (formulas("time,kW\n~0,2\n~0.5,=\n~1,2", ""), "fold day", "!line 3: the formula"),
+        (formulas("time,kW\n~0,2\n=,8\n=,8", ""), "", "!line 3: the formula"),
+        (formulas("time,kW,price\n~0,2,=\n~0.5,8,=", ""), "power", "!line 2: the formula"),
+        (
+            book(
+                &xlsx_rows("time,flow\n,l/h\n~0,2\n~0.5,8").replacen(
+                    "</row><row>",
+                    "</row><row hidden='1'>",
+                    1,
+                ),
+                "",
+                ["", ""],
+            ),
+            "",
+            "12:2 12:8 | rates in l/h",
+        ),
         (formulas("duration,flow\n=,=", ""), "", "!line 2: the formula"),
         (formulas("duration,flow,check\n1,2,=\n1,=8,=", ""), "", "1:2 1:8"),
         (formulas("duration,flow\n1,2\n1,=0", UNCALCULATED), "", "!line 3: the formula"),
@@ -273,5 +296,34 @@ fn hidden_and_merged_cells_and_bare_formulas_are_as_their_user_sees_them() {
             "",
             "1:8 | hidden",
         ),
+    ]);
+}
+
+#[test]
+fn open_document_cells_mean_what_those_of_xlsx_do() {
+    const MILLIONS: &str = "<number:number-style style:name='N1'><number:number number:display-factor='1000000'/></number:number-style><style:style style:name='ce1' style:data-style-name='N1'/>";
+    let book = |columns: &str, cells: &[(&str, &str)]| {
+        let row = |cells: &[(&str, &str)]| {
+            let cell = |(value, text): &(&str, &str)| {
+                format!("<table:table-cell {value}><text:p>{text}</text:p></table:table-cell>")
+            };
+            format!(
+                "<table:table-row>{}</table:table-row>",
+                cells.iter().map(cell).collect::<String>()
+            )
+        };
+        let rows = row(&[("", "duration"), ("", "load"), ("", "price")]) + &row(cells);
+        let content = format!("<o>{MILLIONS}<table:table>{columns}{rows}</table:table></o>");
+        archive(&[("META-INF/manifest.xml", "<m/>"), ("content.xml", &content)])
+    };
+    let one = ("office:value='1'", "1");
+    let scaled = "<table:table-column/><table:table-column table:default-cell-style-name='ce1'/>";
+    check([
+        (book("", &[one, one, ("office:value='50'", "$50.00/MWh")]), "power", "1:1@0.05"),
+        (book("", &[one, one, ("office:value='-50'", "-CHF 50.00/MWh")]), "power", "1:1@-0.05"),
+        (book("", &[one, ("table:style-name='ce1' office:value='10'", "0.0 MW")]), "", "1:0.00001"),
+        (book(scaled, &[one, ("office:value='10'", "0.0 MW")]), "", "1:0.00001"),
+        (book("", &[("office:time-value='PT30H'", "6:00"), one]), "", "!holds whole days"),
+        (book("", &[("office:time-value='PT30H'", "30:00"), one]), "", "30:1"),
     ]);
 }

@@ -18,9 +18,24 @@ pub struct Format {
     pub hides_seconds: bool,
 }
 
+/// Whether a value of so many `days` has become a clock time that lacks whole ones.
+pub fn hides_days(days: f64, text: &str) -> bool {
+    stamp::clock_length(text).is_some_and(|shown| days - shown as f64 / DAY as f64 > 0.5)
+}
+
 impl Format {
     /// From a code such as `0.0%`, `#,##0 "kW"` or `[h]:mm`. The section for positive numbers counts.
     pub fn of(code: &str) -> Self {
+        let first = Self::of_first_section(code);
+        // With conditions, each section has its own range of values, and perhaps its own unit.
+        let has_conditions = ["[<", "[>", "[="].iter().any(|sign| code.contains(sign));
+        let mut sections =
+            code.split(';').filter(|it| !it.contains('@')).map(Self::of_first_section);
+        let agrees = |other: Self| other.exponent == first.exponent && other.unit == first.unit;
+        if has_conditions && !sections.all(agrees) { Self::default() } else { first }
+    }
+
+    fn of_first_section(code: &str) -> Self {
         let (mut pattern, mut literal, mut is_elapsed) = (String::new(), String::new(), false);
         let mut rest = code.chars();
         while let Some(sign) = rest.next() {
@@ -29,8 +44,6 @@ impl Format {
                 ';' => break,
                 '"' => literal += &until('"'),
                 '[' => match until(']') {
-                    // Each section then has its own range of values, and perhaps its own unit.
-                    held if held.starts_with(['<', '>', '=']) => return Self::default(),
                     held if held.starts_with('$') => {
                         literal += held[1..].split('-').next().unwrap_or("")
                     }

@@ -1,19 +1,65 @@
 //! The sheets of an .ods file, row by row. `calamine` would unpack each into a full grid, and keeps
 //! neither formats nor what is hidden or merged.
 
+use std::collections::HashMap;
+
 use quick_xml::events::{BytesStart, Event};
 
-use super::display::Format;
+use super::display::{Format, hides_days};
 use super::{Archive, attribute, broken, number, scan, xml};
+use crate::profile::cell::number::{split_unit, with_unit_behind};
 use crate::profile::cell::stamp::{self, DAY};
-use crate::profile::cell::{number::split_unit, units};
+use crate::profile::cell::units;
 use crate::profile::error::{Cause, Result};
 use crate::profile::limits;
 use crate::profile::source::rows::{Budget, Row, within};
 use crate::profile::source::sheet::{DAYS_FROM_1900_TO_1904, Overlay, Sheet};
 
+/// The styles that show numbers in thousands or millions. A cell that shows `0.0` does not tell.
+#[derive(Default)]
+struct Scales {
+    /// For each such style of numbers or of cells, the power of ten.
+    exponents: HashMap<String, i32>,
+    /// The style of numbers that is being defined.
+    defined: String,
+    /// Where each run of the sheet's columns ends, and the power of its default style.
+    columns: Vec<(usize, i32)>,
+}
+
+impl Scales {
+    fn of_style(&self, element: &BytesStart, name: &str) -> Option<i32> {
+        attribute(element, name).map(|style| self.exponents.get(&*style).copied().unwrap_or(0))
+    }
+
+    fn define(&mut self, element: &BytesStart) {
+        let name = || attribute(element, "name").unwrap_or_default().into_owned();
+        match element.local_name().as_ref() {
+            "number-style" | "currency-style" => self.defined = name(),
+            "number" => {
+                let exponent = number(element, "display-factor").and_then(usize::checked_ilog10);
+                self.exponents.extend(exponent.map(|it| (self.defined.clone(), -(it as i32))));
+            }
+            "style" => {
+                let own = self.of_style(element, "data-style-name");
+                let exponent = own.or(self.of_style(element, "parent-style-name"));
+                self.exponents.extend(exponent.filter(|it| *it != 0).map(|it| (name(), it)));
+            }
+            _ => {}
+        }
+    }
+
+    fn of_cell(&self, cell: &BytesStart, column: usize) -> i32 {
+        if self.exponents.is_empty() {
+            return 0;
+        }
+        let run = self.columns.get(self.columns.partition_point(|(end, _)| *end <= column));
+        self.of_style(cell, "style-name").or(run.map(|(_, exponent)| *exponent)).unwrap_or(0)
+    }
+}
+
 #[derive(Default)]
 struct Reader {
+    scales: Scales,
     sheets: Vec<Sheet>,
     overlay: Overlay,
     budget: Budget,
@@ -43,11 +89,13 @@ fn is_hidden(element: &BytesStart) -> bool {
     attribute(element, "visibility").is_some_and(|visibility| visibility != "visible")
 }
 
-/// The format under which `value` looks like `shown`.
-fn number_format(value: f64, shown: &str) -> Format {
+/// The format under which `value` looks like `shown`. Of the exponents that fit, its style's is first.
+fn number_format(value: f64, shown: &str, styled: i32) -> Format {
     if !shown.starts_with('0') && !shown.ends_with('0') && shown.parse() == Ok(value) {
         return Format::default();
     }
+    let gathered = with_unit_behind(shown.trim());
+    let shown = gathered.as_deref().unwrap_or(shown);
     let (figures, unit) = split_unit(shown.trim().trim_start_matches('-'));
     let unit = Some(unit.trim()).filter(|unit| units::is_known(unit));
     let is_shown_at = |exponent: &i32| {
@@ -59,7 +107,7 @@ fn number_format(value: f64, shown: &str) -> Format {
         })
     };
     let is_plain = unit.is_some() || figures.len() == shown.trim().trim_start_matches('-').len();
-    let exponent = [0, -3, -6].into_iter().find(is_shown_at).filter(|_| is_plain);
+    let exponent = [styled, 0, -3, -6].into_iter().find(is_shown_at).filter(|_| is_plain);
     let (whole, decimals) = figures.rsplit_once(['.', ',']).unwrap_or((figures, ""));
     let padding = if whole.starts_with('0') { whole.len() } else { 0 };
     Format {
@@ -89,13 +137,13 @@ fn time_text(days: f64, shown: &str, shift: i64) -> String {
 
 impl Reader {
     /// `None` for a formula whose value was not saved.
-    fn text(&self, cell: &BytesStart, shown: String) -> Option<String> {
+    fn text(&self, cell: &BytesStart, column: usize, shown: String) -> Option<String> {
         let kind = attribute(cell, "value-type").unwrap_or_default();
         let value = attribute(cell, "value").filter(|_| kind != "string" && kind != "date");
         Some(if let Some(value) = value.and_then(|value| value.parse::<f64>().ok()) {
             match &*kind {
                 "percentage" => Format::of("0%").number(value),
-                _ => number_format(value, &shown).number(value),
+                _ => number_format(value, &shown, self.scales.of_cell(cell, column)).number(value),
             }
         } else if let Some(length) = attribute(cell, "time-value") {
             days_of(&length).map_or(length.to_string(), |days| time_text(days, &shown, self.shift))
@@ -129,7 +177,7 @@ impl Reader {
         self.overlay
             .merges
             .extend((down.max(across) > 1).then_some([line..line + down, column..column + across]));
-        match self.text(&cell, shown) {
+        match self.text(&cell, column, shown) {
             None => self.overlay.unsaved.push((line, column)),
             Some(text) if text.is_empty() => {}
             Some(text) => {
@@ -137,6 +185,12 @@ impl Reader {
                 (within(column + count, limits::COLUMNS, "columns"))
                     .and(within(self.row_bytes, limits::TEXT_BYTES, "bytes of text"))
                     .map_err(|cause| cause.at(line))?;
+                let days = attribute(&cell, "time-value").and_then(|length| days_of(&length));
+                if let Some(sheet) = self.sheets.last_mut()
+                    && days.is_some_and(|days| hides_days(days, &text))
+                {
+                    sheet.view.hidden_days.extend((column..column + count).map(|it| (line, it)));
+                }
                 self.cells.resize(column, String::new());
                 self.cells.resize(column + count, text);
             }
@@ -155,6 +209,9 @@ impl Reader {
 
     fn start(&mut self, element: &BytesStart) -> Result<()> {
         let text = |name: &str| attribute(element, name).unwrap_or_default().into_owned();
+        if self.sheets.is_empty() {
+            self.scales.define(element);
+        }
         match (element.local_name().as_ref(), &mut self.cell) {
             ("p", Some((_, shown))) if !shown.is_empty() => shown.push('\n'),
             ("s" | "tab" | "line-break", Some((_, shown))) => shown.push(' '),
@@ -171,12 +228,15 @@ impl Reader {
                 let is_hidden = self.hiding_styles.contains(&text("style-name"));
                 self.sheets.push(Sheet::new(text("name"), is_hidden, self.shift));
                 self.passed = [0; 3];
+                self.scales.columns.clear();
                 within(self.sheets.len(), limits::SHEETS, "sheets")?;
             }
             ("table-column", _) => {
                 let columns =
                     self.passed[0]..self.passed[0] + repeats(element, "number-columns-repeated");
                 self.passed[0] = columns.end;
+                let exponent = self.scales.of_style(element, "default-cell-style-name");
+                self.scales.columns.push((columns.end, exponent.unwrap_or(0)));
                 self.overlay.hidden_columns.extend(is_hidden(element).then_some(columns));
             }
             ("table-row", _) => {
@@ -235,6 +295,14 @@ pub fn sheets(archive: &mut Archive) -> Result<Vec<Sheet>> {
         _ => Ok(()),
     })?;
     let mut reader = Reader::default();
+    if archive.index_for_name("styles.xml").is_some() {
+        scan(xml(archive, "styles.xml")?, |event| {
+            if let Event::Start(element) = event {
+                reader.scales.define(element);
+            }
+            Ok(())
+        })?;
+    }
     scan(xml(archive, "content.xml")?, |event| reader.visit(event))?;
     Ok(reader.sheets)
 }

@@ -7,7 +7,7 @@ use std::io::{Cursor, Read};
 use calamine::{Data, DataRef, Reader, SheetType, SheetVisible, Xlsx};
 use quick_xml::events::{BytesStart, Event};
 
-use super::display::Format;
+use super::display::{Format, hides_days};
 use super::{Archive, attribute, broken, number, scan, xml};
 use crate::profile::error::Result;
 use crate::profile::limits;
@@ -193,6 +193,11 @@ fn values(bytes: &[u8]) -> Result<Vec<Sheet>> {
             });
             cells.resize(cells.len().max(column + 1), String::new());
             cells[column] = text(cell.get_value(), format, shift);
+            if let DataRef::DateTime(time) = cell.get_value()
+                && hides_days(time.as_f64(), &cells[column])
+            {
+                sheet.view.hidden_days.insert((line, column));
+            }
             copied += cells[column].len();
             within(copied, limits::TEXT_BYTES, "bytes of text")?;
         }
