@@ -74,7 +74,7 @@ impl Default for Layout {
         Self {
             generation: 0,
             without_panels: Vec::new(),
-            relation_share: 0.6,
+            relation_share: 0.66,
             levels_share: 0.5,
             levels_tab: LevelsTab::Companion,
             bound_tab: BoundTab::Bound,

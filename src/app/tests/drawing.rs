@@ -100,7 +100,7 @@ fn shortcuts_work_with_no_click_first() {
     assert!(window.document().states.is_empty());
     window.0.event(Event::Paste(copied));
     window.settle();
-    window.expect("state s2: [1.6667, 6]");
+    window.expect("state s2: [5/3, 6]");
     window.press(Modifiers::COMMAND, Key::Z);
     assert!(window.document().states.is_empty());
     window.press(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z);

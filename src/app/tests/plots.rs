@@ -71,6 +71,7 @@ fn a_click_on_the_strategy_sets_the_level_that_all_plots_share() {
     let mut window = Window::example_in("hydac-h2", Workspace::Simulate);
     window.click_at(window.within("Strategy at", 0.5, 0.5), 1);
     window.expect("Safe from 15 l");
+    window.click("Picture");
     window.expect("Accumulator: level 15.00, idle");
 }
 
@@ -83,6 +84,7 @@ fn the_overview_moves_the_detail_the_cursor_and_the_plant() {
     assert!((79.0..121.0).contains(&window.time()));
     window.click_at(window.within("Simulation of", 0.5, 0.5), 1);
     assert!((window.time() - 100.0).abs() < 1.0);
+    window.click("Picture");
     window.expect(&format!("At {:.2} s", window.time()));
     let before = window.time();
     window.click("Next step");
@@ -97,7 +99,9 @@ fn each_kind_of_plant_has_its_own_picture() {
         ("buffer-tank", "Tank: level 6.00"),
         ("running-example", "Gauge: level 3.00"),
     ] {
-        Window::example_in(example, Workspace::Simulate).expect(picture);
+        let mut window = Window::example_in(example, Workspace::Simulate);
+        window.click("Picture");
+        window.expect(picture);
     }
 }
 

@@ -21,6 +21,8 @@ fn the_papers_targets_can_be_typed() {
 #[test]
 fn a_segment_a_composition_and_a_fixpoint_are_derived() {
     let mut window = Window::example_in("running-example", Workspace::Analyse);
+    window.click("Path");
+    window.click("only loop");
     window.click("Derive a segment");
     window.click("Next page");
     window.expect("v₂ = v₁ − 3 + 4\u{2009}d₂ ∈ [0, 5]");

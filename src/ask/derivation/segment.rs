@@ -98,11 +98,8 @@ fn over_delays(
                 format!("+ {name}")
             }
         };
-        if automaton.spill {
-            format!("min({}, {level} {term}{times})", bounds.hi.exact_text())
-        } else {
-            format!("{level} {term}{times}")
-        }
+        let sum = format!("{level} {term}{times}").replace(" 1\u{2009}", " ");
+        if automaton.spill { format!("min({}, {sum})", bounds.hi.exact_text()) } else { sum }
     };
     let mut level = plus("w₀", doubt, "e".into(), "");
     let mut lines = vec![format!("{level} ∈ {}", bounds.exact_text())];

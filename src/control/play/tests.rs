@@ -2,7 +2,7 @@ use super::*;
 use crate::ask::{Memory, Settings};
 use crate::math::Token;
 use crate::model::{Automaton, random};
-use crate::testing::{seeds, with_instruments};
+use crate::testing::{checked, seeds, with_instruments};
 use std::sync::Arc;
 
 fn referee(automaton: Automaton) -> Option<Referee> {
@@ -25,9 +25,14 @@ fn any_of(rng: &mut fastrand::Rng, set: &IntervalSet) -> Rational {
 
 fn games(count: u64) -> impl Iterator<Item = (u64, Referee)> {
     let game = |seed| {
+        let document = random::graph(seed, random::Kind::cycling(seed));
         Some((
             seed,
-            referee(with_instruments(random::graph(seed, random::Kind::cycling(seed)), seed))?,
+            referee(if seed % 4 < 2 {
+                checked(&document)
+            } else {
+                with_instruments(document, seed / 2)
+            })?,
         ))
     };
     seeds(count).filter_map(game).filter(|(_, referee)| referee.controller.solution.is_exact())
@@ -106,11 +111,11 @@ fn winning_moves_keep_winning_and_a_loser_never_gets_back() {
                 _ => break,
             };
             at = referee.round(&at, &choice, &seat, &token).unwrap().unwrap().position;
-            // A margin is the controller's own caution: the noise cannot always make use of it.
-            assert!(
-                at.wins == wins || (at.wins && !model.margin.is_zero()),
-                "seed {seed}: {choice:?}"
-            );
+            // The controller allows for errors and margins that the true run need not have.
+            let is_cautious = !model.margin.is_zero()
+                || !model.sensor.is_zero()
+                || model.unread.iter().any(Option::is_some);
+            assert!(at.wins == wins || (at.wins && is_cautious), "seed {seed}: {choice:?}");
             counts[usize::from(wins)] += 1;
         }
     }

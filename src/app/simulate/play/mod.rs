@@ -136,6 +136,9 @@ impl Play {
             &played.position().now,
             self.referee.is_fresh() && shared.analysis.checked.faults.is_empty(),
         );
+        // The controls may have just moved to another round.
+        let is_fresh =
+            is_fresh && self.played.answered().is_some_and(|asked| asked.shown == line.shown);
         if is_fresh {
             line.shown = played.shown;
             self.chooser.follow(played);
