@@ -81,14 +81,14 @@ fn point_count(marks: &Marks) -> usize {
     }
 }
 
-fn axis_options(letter: char, axis: &Axis, count: f64) -> String {
+fn axis_options(letter: char, axis: &Axis, origin: f64, count: f64) -> String {
     let (values, names): (Vec<String>, Vec<String>) = axis
         .ticks(axis.range, count)
         .into_iter()
-        .map(|(value, name)| (format!("{value:e}"), format!("{{{}}}", escape(&name))))
+        .map(|(value, name)| (format!("{:e}", value - origin), format!("{{{}}}", escape(&name))))
         .unzip();
     let names = if axis.quiet { "\\empty".to_owned() } else { format!("{{{}}}", names.join(",")) };
-    let [least, most] = axis.range;
+    let [least, most] = axis.range.map(|end| end - origin);
     format!(
         "{letter}min={least:e}, {letter}max={most:e}, {letter}label={{{}}},\n  {letter}tick={{{}}}, {letter}ticklabels={names}",
         escape(&axis.label),
@@ -156,14 +156,17 @@ impl Writer {
 
     fn plot(&self, panel: &Panel, frame @ [left, top, right, bottom]: [f64; 4]) -> String {
         let corner = self.on_page([left, bottom]);
+        // pgfplots keeps few digits, so a narrow range far from zero is counted from its start.
+        let [x_origin, y_origin] = [panel.x.range, panel.y.range]
+            .map(|[least, most]| if least.abs() > 100.0 * (most - least) { least } else { 0.0 });
         let opening = format!(
             "\\begin{{axis}}[at={{{corner}}}, scale only axis, width={:.1}pt, height={:.1}pt,\n  grid=major, grid style={{black!10}}, scaled ticks=false, tick label style={{{}}}, label style={{{}}},\n  {},\n  {}]\n",
             (right - left) * self.scale,
             (bottom - top) * self.scale,
             self.font(11.0),
             self.font(12.5),
-            axis_options('x', &panel.x, (right - left) / 80.0),
-            axis_options('y', &panel.y, (bottom - top) / 45.0),
+            axis_options('x', &panel.x, x_origin, (right - left) / 80.0),
+            axis_options('y', &panel.y, y_origin, (bottom - top) / 45.0),
         );
         let points: usize = panel.layers.iter().map(|layer| point_count(&layer.marks)).sum();
         if points > MOST_IN_AN_AXIS {
@@ -174,11 +177,15 @@ impl Writer {
             );
         }
         // TeX overflows on points far outside the axes.
-        let near = |value: f64, [least, most]: [f64; 2]| {
-            value.clamp(least - (most - least), most + (most - least)) as f32
+        let near = |value: f64, [least, most]: [f64; 2], origin: f64| {
+            (value.clamp(least - (most - least), most + (most - least)) - origin) as f32
         };
         let place = |[x, y]: Point| {
-            format!("(axis cs:{},{})", near(x, panel.x.range), near(y, panel.y.range))
+            format!(
+                "(axis cs:{},{})",
+                near(x, panel.x.range, x_origin),
+                near(y, panel.y.range, y_origin)
+            )
         };
         let layers = panel.layers.iter().map(|layer| self.marks(layer.ink, &layer.marks, &place));
         opening + &layers.collect::<String>() + "\\end{axis}\n"

@@ -40,6 +40,17 @@ fn a_long_run_is_thinned_and_keeps_its_extremes() {
 }
 
 #[test]
+fn a_narrow_range_far_from_zero_is_counted_from_its_start() {
+    let axis = |range: [f64; 2]| Axis { range, ..Axis::default() };
+    let mut panel = Panel::new(axis([1.0, 2.0]), axis([1e6, 1e6 + 1.0]));
+    panel.lines("", Ink::Level, 1.0, [vec![[1.0, 1e6], [2.0, 1e6 + 0.01]]]);
+    let latex = write(&Figure::new(String::new(), vec![panel], Vec::new()));
+    for part in ["ymin=0e0, ymax=1e0", "{1000000.5}", "(axis cs:1,0) -- (axis cs:2,0.01)"] {
+        assert!(latex.contains(part), "no {part} in {latex}");
+    }
+}
+
+#[test]
 fn a_huge_drawing_stays_within_the_lengths_that_tex_has() {
     let axis = Axis { range: [0.0, 1.0], ..Axis::default() };
     let mut panel = Panel { bare: true, ..Panel::new(axis.clone(), axis) };
