@@ -96,6 +96,7 @@ fn summary(runs: &[Simulation]) -> Computed {
     }
 }
 
+#[derive(Clone)]
 pub struct Comparison {
     rows: Vec<Contender>,
     /// The runs whose consumption the Bang-Bang controller is given, too.
@@ -104,7 +105,8 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    pub fn compute(seeds: u64, token: &Token) -> Result<Self, Refusal> {
+    /// `so_far` gets it after each row.
+    pub fn compute(seeds: u64, token: &Token, so_far: impl Fn(&Self)) -> Result<Self, Refusal> {
         let cache = Arc::new(Cache::default());
         let mut comparison = Self { rows: Vec::new(), loads: Vec::new(), pump: None };
         for (done, (name, example, [bounds, stable, worst, accumulated, mean])) in
@@ -142,6 +144,7 @@ impl Comparison {
                 quoted: Quoted { bounds, stable, worst_mean: worst, accumulated, mean },
                 computed,
             });
+            so_far(&comparison);
         }
         Ok(comparison)
     }
@@ -181,7 +184,8 @@ impl Comparison {
         let first = table(
             "Controller|Bounds, computed|quoted|Stable, computed|quoted|Worst mean, computed|quoted",
             &|quoted, computed| {
-                let bounds = computed.bounds.as_ref().map(Interval::readable).unwrap_or_default();
+                let bounds =
+                    computed.bounds.as_ref().map(Interval::readable_outward).unwrap_or_default();
                 let stable =
                     computed.stable.as_ref().map(IntervalSet::readable).unwrap_or_default();
                 [

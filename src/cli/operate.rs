@@ -318,8 +318,9 @@ pub fn compare(
         return Err(Failure::input(format_args!("--on {on} must lie below --off {off}")));
     }
     let token = timeout.map_or_else(Token::new, Token::with_timeout);
-    let comparison = with_progress("Comparing", &token, || Comparison::compute(runs, &token))
-        .map_err(Error::from)?;
+    let comparison =
+        with_progress("Comparing", &token, || Comparison::compute(runs, &token, |_| ()))
+            .map_err(Error::from)?;
     let mut lines: Vec<String> = Vec::new();
     for (title, rows) in comparison.tables(thresholds) {
         lines.extend([title.to_owned()].into_iter().chain(table(&rows)).chain([String::new()]));

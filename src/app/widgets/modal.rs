@@ -5,6 +5,8 @@ use egui::{Align, Context, Frame, Key, Layout, Modal, Ui};
 use super::theme::GAP;
 use super::{id, primary_button};
 
+const BUTTON_HEIGHT: f32 = 28.0;
+
 /// What has become of a question in this frame.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Reply<T> {
@@ -46,6 +48,12 @@ pub fn modal<R>(
     (!is_closed).then_some(shown.inner)
 }
 
+/// Scrolls long `contents` in no more than `height`, and leaves the buttons after it in view.
+pub fn above_buttons(ui: &mut Ui, height: f32, contents: impl FnOnce(&mut Ui)) {
+    let room = ui.available_height() - BUTTON_HEIGHT - 2.0 * GAP;
+    egui::ScrollArea::vertical().auto_shrink(false).max_height(height.min(room)).show(ui, contents);
+}
+
 /// The choice that was pressed. The first is the default, and answers to Enter.
 pub fn buttons<T: Clone>(ui: &mut Ui, choices: &[(T, &str)]) -> Option<T> {
     ui.add_space(GAP);
@@ -69,7 +77,7 @@ pub fn buttons<T: Clone>(ui: &mut Ui, choices: &[(T, &str)]) -> Option<T> {
         }
         pressed.cloned()
     };
-    let size = egui::vec2(ui.available_width(), 28.0);
+    let size = egui::vec2(ui.available_width(), BUTTON_HEIGHT);
     ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), row).inner
 }
 
