@@ -1,13 +1,13 @@
-//! What sets the least bound: a run under it, with the places that meet the two bounds.
+//! What sets the least bound: runs under it, with the places that meet the two bounds.
 
 use std::sync::Arc;
 
 use super::simulation::{action_strip, axes, draw_bounds, draw_run, first_state};
-use crate::control::run::simulate::{Noise, Scenario, Simulation, simulate};
+use crate::control::run::simulate::{Noise, Scenario, Simulation, Stretch, simulate};
 use crate::control::{Controller, Objective, Refusal};
 use crate::figure::data::{ends, headings, rectangle, stack};
 use crate::figure::{Clock, Figure, Ink, Label, Marks, Panel, Point};
-use crate::math::{Sort, Token};
+use crate::math::{Rational, Sort, Token};
 use crate::model::Automaton;
 use crate::model::diagnostic::StepAt;
 use crate::model::file::csv::csv_text;
@@ -25,52 +25,142 @@ pub struct Cause {
     pub places: Vec<(Point, StepAt)>,
 }
 
-/// The run on its way through a step that sets the bound.
+/// A run on its way through a step that sets the bound.
+#[derive(Clone, Copy)]
 struct Passage {
     wall: Wall,
     step: StepAt,
     times: [f64; 2],
-    /// When its worst case comes nearest to the wall, and how far off it then is.
-    moment: f64,
-    distance: f64,
+    /// Where its worst case comes nearest to the wall, and by which share of the band it misses.
+    nearest: Point,
+    miss: f64,
 }
 
-/// The passage through one of the touch's steps that comes nearest to the wall at `level`. A step
-/// counts even if no time is spent in it.
-fn nearest_passage(run: &Simulation, touch: &Touch, level: f64) -> Option<Passage> {
+impl Passage {
+    fn is_met(&self) -> bool {
+        self.miss <= MET
+    }
+}
+
+/// The passage through one of the touch's steps that comes nearest to the wall. A step counts even
+/// if no time is spent in it.
+fn nearest_passage(run: &Simulation, touch: &Touch, [lower, upper]: [f64; 2]) -> Option<Passage> {
     let mut passages: Vec<Passage> = Vec::new();
     for visit in run.stretches.chunk_by(|a, b| a.segment == b.segment && a.position <= b.position) {
         for &step in touch.steps.iter().filter(|step| step.segment == visit[0].segment) {
-            let border = |first_step: usize| {
-                let index =
-                    visit.partition_point(|stretch| stretch.position[step.path] < first_step);
-                let (stretch, end) =
-                    visit.get(index).map_or((&visit[visit.len() - 1], 1), |next| (next, 0));
-                let worst =
-                    if touch.wall == Wall::Lower { stretch.lowest } else { stretch.highest };
-                (stretch.time[end], (worst[end] - level).abs())
+            let [from, to] = [step.step, step.step + 1].map(|first_step| {
+                visit.partition_point(|stretch| stretch.position[step.path] < first_step)
+            });
+            let border = |index: usize| {
+                visit.get(index).map_or((&visit[visit.len() - 1], 1), |next| (next, 0))
             };
-            let borders = [border(step.step + 1), border(step.step)];
-            let times = [borders[1].0, borders[0].0];
-            let passage =
-                |(moment, distance)| Passage { wall: touch.wall, step, times, moment, distance };
-            passages.extend(borders.map(passage));
+            let times = [from, to].map(border).map(|(stretch, end)| stretch.time[end]);
+            let passage = |(stretch, end): (&Stretch, usize)| {
+                let (worst, limit) = match touch.wall {
+                    Wall::Lower => {
+                        (stretch.lowest[end], stretch.bounds[0].map_or(lower, |own| own.max(lower)))
+                    }
+                    Wall::Upper => (stretch.highest[end], upper),
+                };
+                let (nearest, miss) =
+                    ([stretch.time[end], worst], (worst - limit).abs() / (upper - lower));
+                Passage { wall: touch.wall, step, times, nearest, miss }
+            };
+            // The level may turn inside the step: before its update, or at a parallel path's switch.
+            let inside = visit[from..to].iter().map(|stretch| (stretch, 1));
+            passages.extend(inside.chain([to, from].map(border)).map(passage));
         }
     }
-    passages.into_iter().min_by(|a, b| a.distance.total_cmp(&b.distance))
+    // Of those that meet the wall the first counts, whatever the rounding.
+    passages.into_iter().min_by(|a, b| a.miss.max(MET).total_cmp(&b.miss.max(MET)))
 }
 
-/// Many places may only rule out other schedules. Then those that this run meets say the most.
-fn passages(run: &Simulation, touches: &[Touch], [lower, upper]: [f64; 2]) -> Vec<Passage> {
-    let nearest = |touch: &Touch| {
-        nearest_passage(run, touch, if touch.wall == Wall::Lower { lower } else { upper })
-    };
-    let mut passages: Vec<Passage> = touches.iter().filter_map(nearest).collect();
-    let is_met = |passage: &Passage| passage.distance <= MET * (upper - lower);
-    if passages.len() > FEW_PLACES && passages.iter().any(is_met) {
-        passages.retain(is_met);
+/// The runs to show, and for each touch their nearest passage.
+struct Evidence<'a> {
+    band: &'a Automaton,
+    touches: &'a [Touch],
+    runs: Vec<Simulation>,
+    passages: Vec<Option<Passage>>,
+}
+
+impl Evidence<'_> {
+    fn is_complete(&self) -> bool {
+        self.passages.iter().all(|passage| passage.is_some_and(|passage| passage.is_met()))
     }
-    passages
+
+    /// Keeps the first run, and any that meets a wall where none did.
+    fn offer(&mut self, run: Simulation) {
+        let (is_first, mut adds) = (self.runs.is_empty(), false);
+        for (touch, known) in self.touches.iter().zip(&mut self.passages) {
+            let found = nearest_passage(&run, touch, ends(&self.band.bounds));
+            let is_met = |passage: Option<Passage>| passage.is_some_and(|it| it.is_met());
+            if is_first || (is_met(found) && !is_met(*known)) {
+                (*known, adds) = (found, true);
+            }
+        }
+        self.runs.extend((is_first || adds).then_some(run));
+    }
+
+    /// Offers the runs from the extreme start levels, until all places are met.
+    fn gather(
+        &mut self,
+        objective: Objective,
+        cache: &Arc<Cache>,
+        token: &Token,
+    ) -> Result<(), Refusal> {
+        let controller = Controller::new(self.band, false, objective, cache, token)?;
+        for level in extreme_starts(&controller) {
+            self.offer(simulate(&controller, &scenario(self.band, level), token)?);
+            if self.is_complete() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Many places may only rule out other schedules. Then those that the runs meet say the most.
+    fn telling_passages(&self) -> Vec<Passage> {
+        let mut passages: Vec<Passage> = self.passages.iter().flatten().copied().collect();
+        if passages.len() > FEW_PLACES && passages.iter().any(Passage::is_met) {
+            passages.retain(Passage::is_met);
+        }
+        passages
+    }
+}
+
+/// The lowest and the highest winning level that the model may start from.
+fn extreme_starts(controller: &Controller) -> Vec<Rational> {
+    let band = controller.band();
+    let allowed = band.initial_level.as_ref().unwrap_or(&band.bounds);
+    let winning = controller.solution.winning[band.initial_state].overlapping(allowed);
+    let highest = winning.last().map(|levels| levels.nearest(&allowed.hi));
+    let lowest = controller.start_level(band.initial_level.as_ref());
+    let mut levels: Vec<Rational> = lowest.into_iter().chain(highest).collect();
+    levels.dedup();
+    levels
+}
+
+fn scenario(band: &Automaton, level: Rational) -> Scenario {
+    let cycles = match band.plans_in_a_cycle() {
+        1 if band.segments.len() > 1 && band.unread.iter().all(Option::is_none) => {
+            PLANS_THROUGH_A_GRAPH
+        }
+        plans => plans,
+    };
+    Scenario { state: band.initial_state, level, cycles, noise: Noise::Nominal, seed: 0 }
+}
+
+/// A further run, by its worst cases. Without noise they are one line.
+fn draw_other_run(panel: &mut Panel, run: &Simulation) {
+    let curve = |worst: fn(&Stretch) -> [f64; 2]| -> Vec<Point> {
+        let corners =
+            |stretch: &Stretch| [0, 1].map(|end| [stretch.time[end], worst(stretch)[end]]);
+        run.stretches.iter().flat_map(corners).collect()
+    };
+    let mut curves = vec![curve(|stretch| stretch.lowest), curve(|stretch| stretch.highest)];
+    let name = if curves[0] == curves[1] { "another run" } else { "another run's worst cases" };
+    curves.dedup();
+    panel.lines(name, Ink::Faint, 1.3, curves);
 }
 
 /// `band` is the automaton under its least bound, which the `touches` force. `None` if no level
@@ -81,25 +171,28 @@ pub fn cause(
     cache: &Arc<Cache>,
     token: &Token,
 ) -> Result<Option<Cause>, Refusal> {
-    let controller = Controller::new(band, false, Objective::Lowest, cache, token)?;
-    let Some(level) = controller.start_level(band.initial_level.as_ref()) else { return Ok(None) };
-    let cycles = match band.plans_in_a_cycle() {
-        1 if band.segments.len() > 1 && band.unread.iter().all(Option::is_none) => {
-            PLANS_THROUGH_A_GRAPH
+    let mut evidence =
+        Evidence { band, touches, runs: Vec::new(), passages: vec![None; touches.len()] };
+    // The places may force the bound only together, from different levels or by different schedules.
+    for objective in [Objective::Lowest, Objective::Highest] {
+        match evidence.gather(objective, cache, token) {
+            Err(refusal) if evidence.runs.is_empty() => return Err(refusal),
+            Err(_) => token.check()?,
+            Ok(()) if evidence.is_complete() => break,
+            Ok(()) => {}
         }
-        plans => plans,
-    };
-    let scenario =
-        Scenario { state: band.initial_state, level, cycles, noise: Noise::Nominal, seed: 0 };
-    let run = simulate(&controller, &scenario, token)?;
+    }
+    let Some((run, others)) = evidence.runs.split_first() else { return Ok(None) };
     let [lower, upper] = ends(&band.bounds);
     let room = 0.13 * (upper - lower);
-    let mut panel = axes(band, &run, &[lower - room, upper + room]);
-    let clock = Clock::at(band, first_state(band, &run));
+    let mut panel = axes(band, run, &[lower - room, upper + room]);
+    others.iter().for_each(|other| panel.x.include(axes(band, other, &[]).x.range));
+    let clock = Clock::at(band, first_state(band, run));
     let mut table = headings("touches,segment,step,from,to");
     let mut places: Vec<(Point, StepAt)> = Vec::new();
     let (mut spans, mut labels): (Vec<Vec<Point>>, Vec<Label>) = Default::default();
-    for Passage { wall, step: at, times, moment, .. } in passages(&run, touches, [lower, upper]) {
+    for passage in evidence.telling_passages() {
+        let Passage { wall, step: at, times, nearest: nearest @ [moment, _], .. } = passage;
         let (wall, level, outwards) = match wall {
             Wall::Lower => ("lower bound", lower, -room),
             Wall::Upper => ("upper bound", upper, room),
@@ -108,26 +201,33 @@ pub fn cause(
         let text = clock.map_or_else(|| format!("step {step}"), |clock| clock.time_of_day(moment));
         spans.push(rectangle(times, panel.y.range));
         labels.push(Label { at: [moment, level + 0.7 * outwards], text, size: 11.0 });
-        places.push(([moment, level], at));
-        panel.hint([[moment, level]; 2], format!("{segment}, step {step}, touches the {wall}"));
+        // No run need meet a place that only rules out other schedules. It gets no dot.
+        let (spot, effect) = match passage.is_met() {
+            true => (nearest, "touches the"),
+            false => ([moment, level], "rules out other schedules by the"),
+        };
+        places.extend(passage.is_met().then_some((spot, at)));
+        panel.hint([spot; 2], format!("{segment}, step {step}, {effect} {wall}"));
         let [from, to] = times.map(|time| time.to_string());
         table.push(vec![wall.into(), csv_text(segment).into(), step.to_string(), from, to]);
     }
     // Of labels that would overlap, the first stays.
-    let apart = 0.12 * run.duration;
+    let duration = evidence.runs.iter().map(|run| run.duration).fold(0.0, f64::max);
+    let apart = 0.12 * duration;
     labels.stable_sort_by(|a, b| a.at[1].total_cmp(&b.at[1]).then(a.at[0].total_cmp(&b.at[0])));
     labels.dedup_by(|next, kept| next.at[1] == kept.at[1] && next.at[0] - kept.at[0] < apart);
     for label in &mut labels {
-        label.at[0] = label.at[0].min(0.96 * run.duration).max(0.04 * run.duration);
+        label.at[0] = label.at[0].min(0.96 * duration).max(0.04 * duration);
     }
     panel.areas("", Ink::Other, 0.16, spans);
     let name = format!("least bound {}", band.units.level(band.bounds.hi.readable_up()));
     draw_bounds(&mut panel, band, &name, Panel::horizontal);
-    draw_run(&mut panel, band, &run);
+    others.iter().for_each(|other| draw_other_run(&mut panel, other));
+    draw_run(&mut panel, band, run);
     panel.add("sets it", Ink::Other, Marks::Dots(places.iter().map(|(spot, _)| *spot).collect()));
     panel.add("", Ink::Other, Marks::Labels(labels));
     let strip =
-        action_strip(band, &run, &[], panel.x.quiet()).filter(|strip| strip.y.names.len() == 1);
+        action_strip(band, run, &[], panel.x.quiet()).filter(|strip| strip.y.names.len() == 1);
     let panels = stack(panel, strip.map(|strip| (strip, 0.09)));
     Ok(Some(Cause {
         figure: Figure::new("What sets the least bound".into(), panels, table),
