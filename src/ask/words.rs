@@ -125,6 +125,28 @@ pub fn least_bound(units: &Units, bound: &Bound) -> String {
     }
 }
 
+/// That no upper bound is enough, if that is so. `from_any_level` is the least bound without the
+/// model's start level, once that is known.
+pub fn no_bound(
+    automaton: &Automaton,
+    bound: &Bound,
+    from_any_level: Option<&Bound>,
+) -> Option<String> {
+    let units = &automaton.units;
+    let may_be_the_start = from_any_level.is_none_or(|other| other.verdict != Verdict::No);
+    let start = automaton.initial_level.as_ref().filter(|_| may_be_the_start).map(|start| {
+        units.level(if start.is_point() { start.lo.readable() } else { start.readable() })
+    });
+    (bound.verdict == Verdict::No).then(|| match (start, from_any_level) {
+        (None, _) => "No upper bound is enough for this model.".into(),
+        (Some(start), Some(other)) if other.upper.is_some() => format!(
+            "No upper bound is enough from {start}. From the best start level, {} would do.",
+            least_bound(units, other)
+        ),
+        (Some(start), _) => format!("No upper bound is enough from {start}."),
+    })
+}
+
 /// The time of day if the model has one, and otherwise the time since the state.
 fn moment(automaton: &Automaton, state: usize, offset: &Rational) -> String {
     automaton.time_of_day(state, offset).unwrap_or_else(|| offset.readable())

@@ -33,7 +33,8 @@ impl BottleneckPlot {
             });
         }
         if shared.analysis.bound.fresh().is_some_and(|bound| bound.least().is_none()) {
-            return empty_state(ui, "No least bound is known for this model.");
+            let unknown = "The least bound is not known exactly, so neither is what sets it.";
+            return empty_state(ui, shared.analysis.no_bound().as_deref().unwrap_or(unknown));
         }
         let found = self.cause.value().cloned();
         let export = found.clone().filter(|found| found.is_some()).map(|found| {
@@ -41,7 +42,7 @@ impl BottleneckPlot {
         });
         toolbar(ui, shared, (&mut self.view, "cause"), export, |ui, shared| {
             let more = if shared.shows_plant() { "" } else { " Click a dot for its step." };
-            advice(ui, &format!("A run in the smallest tank.{more}"))
+            advice(ui, &format!("The shaded times set it.{more}"))
         });
         let cause = match found.as_deref() {
             Some(Some(cause)) => cause,

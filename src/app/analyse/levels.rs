@@ -10,7 +10,7 @@ use crate::app::plot::view::{FigureView, tooltips};
 use crate::app::shared::Shared;
 use crate::app::shared::analysis::Model;
 use crate::app::shared::jobs::{Job, Same};
-use crate::ask::{LeastBound, Verdict};
+use crate::ask::LeastBound;
 use crate::figure::Figure;
 use crate::figure::plots::levels;
 use crate::math::Rational;
@@ -98,15 +98,8 @@ impl BoundPlot {
         let export = exported(job).map(|figure| self.pinned.exported(figure));
         toolbar(ui, shared, (&mut self.view, "bound"), export, |ui, shared| {
             if !working(ui, shared, "Refining", job.progress().filter(|_| best.is_some())) {
-                let is_hopeless =
-                    best.as_ref().is_some_and(|((_, bound), _)| bound.bound.verdict == Verdict::No);
-                advice(
-                    ui,
-                    match is_hopeless {
-                        true => "No upper bound is enough for this model.",
-                        false => "Drag to move the model's upper bound.",
-                    },
-                );
+                let no_bound = shared.analysis.no_bound();
+                advice(ui, no_bound.as_deref().unwrap_or("Drag to move the model's upper bound."));
             }
         });
         let Some(((model, bound), figure)) = best else {

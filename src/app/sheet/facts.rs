@@ -89,7 +89,9 @@ pub fn least_bound(ui: &mut Ui, shared: &mut Shared, findings: &Findings) {
         pinned(ui, shared, &text, |then| {
             Some(words::least_bound(&then.model.units, then.bound.as_ref()?))
         });
-        if let Some(narrowest) = shared.analysis.narrowest.fresh()
+        if let Some(no_bound) = shared.analysis.no_bound() {
+            aside(ui, no_bound);
+        } else if let Some(narrowest) = shared.analysis.narrowest.fresh()
             && model.initial_level.is_some()
             && narrowest.upper.is_some()
             && narrowest.upper != bound.upper

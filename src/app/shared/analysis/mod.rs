@@ -13,7 +13,7 @@ use crate::ask::Advice;
 use crate::ask::room::Room;
 use crate::ask::{
     Band, Bottleneck, Controller, Inquiry, LeastBound, Memory, Plan, Run, Scenario, Settings,
-    Simulation, Solution, Solved, Survey, Why,
+    Simulation, Solution, Solved, Survey, Why, words,
 };
 use crate::math::{Rational, Stop};
 use crate::model::document::Param;
@@ -211,6 +211,12 @@ impl Analysis {
     /// Whether answers that take dozens of solves are wanted.
     pub fn affords_many_solves(&self) -> bool {
         self.is_patient || self.slowest_solve < QUICK_SOLVE
+    }
+
+    /// If the last answer is that no upper bound is enough, the words in which all views say so.
+    pub fn no_bound(&self) -> Option<String> {
+        let from_any_level = self.narrowest.fresh().map(|least| &least.bound);
+        words::no_bound(self.bound.answered()?, self.bound.value()?, from_any_level)
     }
 
     /// What sets the present least bound, once that is found. Asking keeps it up to date.
