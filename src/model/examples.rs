@@ -78,6 +78,21 @@ pub const EXAMPLES: &[Example] = examples![
     "endless-gaps": HardCases, Analyse;
 ];
 
+/// The examples that are variants of the oil pump, each with what sets it apart.
+#[cfg(feature = "gui")]
+pub const OIL_PUMPS: [(&str, &str); 10] = [
+    ("hydac-h1", "H1"),
+    ("hydac-h1-noise", "H1, noise"),
+    ("hydac-h1-idle-noise", "H1, idle noise too"),
+    ("hydac-h2", "H2"),
+    ("hydac-h2-noise", "H2, noise"),
+    ("hydac-h2-idle-noise", "H2, idle noise too"),
+    ("hydac-latency", "Latency"),
+    ("hydac-latency-idle-noise", "Latency, noise"),
+    ("hydac-2012", "2012 controller"),
+    ("hydac-full", "Full problem"),
+];
+
 /// The machine cycle of the HYDAC models.
 pub const HYDAC_PROFILE: &str = include_str!("../../models/hydac-profile.csv");
 

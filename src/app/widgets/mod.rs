@@ -97,6 +97,11 @@ pub fn primary_button(ui: &mut Ui, text: &str) -> Response {
     )
 }
 
+/// A small round button, for one of several in a row.
+pub fn chip<'a>(text: impl Into<RichText>) -> Button<'a> {
+    Button::new(text.into().size(12.0)).corner_radius(11).wrap_mode(egui::TextWrapMode::Extend)
+}
+
 /// A section's title, with room for controls at its right.
 pub fn heading(ui: &mut Ui, title: &str, controls: impl FnOnce(&mut Ui)) {
     ui.add_space(GAP / 2.0);
