@@ -85,7 +85,7 @@ fn segments_bend_and_reconnect_and_a_box_selects() {
     assert!(window.document().segments[0].bend.unwrap() < -20.0);
     window.press(Modifiers::COMMAND, Key::Z);
     window.click_at(middle, 1);
-    window.drag(from.right_center(), to.center());
+    window.drag(from.right_center() + vec2(20.0, 0.0), to.center());
     window.expect("segment enter from s2 to s2");
     window.drag(from.left_top() - vec2(20.0, 20.0), from.right_bottom());
     assert_eq!(window.workbench().shared.session.selection.states, [0].into());

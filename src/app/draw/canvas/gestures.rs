@@ -3,7 +3,7 @@
 use egui::{CursorIcon, Key, PointerButton, Pos2, Rect, Response, Ui, Vec2};
 
 use super::Canvas;
-use super::picture::Target;
+use super::picture::{Target, selected_in};
 use crate::app::shared::Shared;
 use crate::app::shared::edit::{Named, Selection};
 use crate::app::widgets::id;
@@ -73,15 +73,25 @@ impl Canvas {
         };
         let target = self.picture.target(spot, self.camera.zoom, &shared.session.selection);
         let adds = ui.input(|input| input.modifiers.shift || input.modifiers.command);
-        if response.clicked()
-            || (response.secondary_clicked() && !is_selected(&shared.session.selection, target))
+        let bundle = match target.map(Target::named) {
+            Some(Named::Segment(segment)) if response.clicked() => self.picture.bundle_of(segment),
+            _ => &[],
+        };
+        let selection = &mut shared.session.selection;
+        if let Some(place) = selected_in(bundle, selection).filter(|_| !adds) {
+            selection.only_segment(bundle[(place + 1) % bundle.len()]);
+        } else if response.clicked()
+            || (response.secondary_clicked() && !is_selected(selection, target))
         {
-            select(&mut shared.session.selection, target, adds);
+            select(selection, target, adds);
         }
+        // Quick clicks step through a bundle, and rename nothing.
+        let is_double =
+            (response.double_clicked() || response.triple_clicked()) && bundle.len() < 2;
         if response.secondary_clicked() {
             self.menu = Some((placed(spot, shared.settings.snap).into(), target));
         }
-        if response.double_clicked() || response.triple_clicked() {
+        if is_double {
             self.camera.follows = false;
             match target {
                 Some(target) => self.rename(ui.ctx(), &shared.session, Some(target.named())),

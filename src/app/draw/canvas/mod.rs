@@ -2,6 +2,7 @@
 
 mod camera;
 mod gestures;
+mod glow;
 mod paint;
 mod picture;
 mod segments;
@@ -20,6 +21,7 @@ use crate::app::widgets::{Field, id, menu_item, name_field, named, tool};
 use crate::model::Document;
 use camera::{Camera, LEGIBLE_ZOOM};
 use gestures::Drag;
+use glow::Glow;
 pub use picture::distance_to_line;
 use picture::{Picture, Target};
 
@@ -38,6 +40,7 @@ pub struct Canvas {
     /// Where the context menu was opened, and on what.
     menu: Option<(Pos2, Option<Target>)>,
     wants_reveal: bool,
+    chosen_glow: Option<Glow>,
 }
 
 /// For a screen reader, and for the pointer where the labels are too small to be drawn.
@@ -128,6 +131,7 @@ impl Canvas {
             self.rename_in_place(ui, shared);
         }
         let corner = Rect::from_min_size(area.right_top() + vec2(-120.0, 4.0), vec2(116.0, 24.0));
+        self.legend(ui, shared, corner.with_min_x(area.left() + 6.0));
         ui.new_child(
             UiBuilder::new()
                 .max_rect(corner)

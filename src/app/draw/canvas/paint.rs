@@ -105,15 +105,11 @@ impl Canvas {
         painter.add(Shape::convex_polygon(head.map(corner).to_vec(), colour, Stroke::NONE));
     }
 
-    /// The ends of the one selected segment, by which it is reconnected.
     fn handles(&self, ui: &Ui, shared: &Shared) {
-        let (selected, palette) = (&shared.session.selection.segments, Palette::of(ui));
-        let only = selected.first().filter(|_| selected.len() == 1);
-        let Some(arrow) = only.and_then(|&segment| self.picture.arrows[segment].as_ref()) else {
-            return;
-        };
-        for end in [true, false].map(|is_head| self.camera.to_screen(arrow.end(is_head))) {
-            ui.painter().circle(end, 3.5, palette.paper, Stroke::new(1.5, palette.accent));
+        let handles = self.picture.handles(self.camera.zoom, &shared.session.selection);
+        for (spot, _) in handles.into_iter().flatten() {
+            let (end, palette) = (self.camera.to_screen(spot), Palette::of(ui));
+            ui.painter().circle(end, 4.0, palette.paper, Stroke::new(1.5, palette.accent));
         }
     }
 

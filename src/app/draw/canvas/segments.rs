@@ -1,31 +1,33 @@
 //! Draws the segments that are in view.
 
-use std::collections::HashMap;
-
-use egui::{Align2, FontId, Rect, Role, Sense, Stroke, Ui, vec2};
+use egui::{Align2, Color32, FontId, Pos2, Rect, Role, Sense, Stroke, Ui, vec2};
 
 use super::paint::{MOST_ANNOUNCED, Troubled};
-use super::picture::Target;
+use super::picture::{Target, selected_in};
 use super::{Canvas, describe};
 use crate::app::shared::Shared;
 use crate::app::widgets::theme::{Palette, bold};
 use crate::app::widgets::{id, named};
-use crate::figure::Ink;
-use crate::figure::plots::automaton::graph::{Arrow, arrow_name};
+use crate::figure::plots::automaton::graph::{Arrow, arrow_name, bundle_name};
+use crate::math::Sort;
 use crate::model::Place;
 
 /// More notes than this would hide the graph, and leave only their glow.
 const MOST_NOTES: usize = 12;
 
-/// The segments that an explanation names, itself or by their steps, with its colour and note.
-fn lit(shared: &Shared) -> HashMap<usize, (Ink, &str)> {
-    let whole = shared.spotlight.segments.iter();
-    let mut lit: HashMap<usize, (Ink, &str)> =
-        whole.map(|(segment, note)| (*segment, (Ink::Stable, note.as_str()))).collect();
-    for (at, _) in &shared.spotlight.steps {
-        lit.entry(at.segment).or_insert((Ink::Limit, "")).0 = Ink::Limit;
+/// What stands beside a bundle's arrow, and what a screen reader says of it.
+fn names(shared: &Shared, bundle: &[usize]) -> [String; 2] {
+    let (document, count) = (shared.session.document(), bundle.len());
+    let (name, first) = (bundle_name(document, bundle), &document.segments[bundle[0]]);
+    match selected_in(bundle, &shared.session.selection) {
+        _ if count == 1 => [name, describe(shared, Target::Segment(bundle[0]))],
+        None => [name.clone(), format!("{name} from {} to {}", first.from, first.to)],
+        Some(place) => {
+            let segment = bundle[place];
+            [arrow_name(&document.segments[segment]), &describe(shared, Target::Segment(segment))]
+                .map(|name| format!("{name} ({} of {count})", place + 1))
+        }
     }
-    lit
 }
 
 impl Canvas {
@@ -38,34 +40,35 @@ impl Canvas {
     ) {
         let (painter, palette, selection) =
             (ui.painter(), Palette::of(ui), &shared.session.selection);
-        let (view, scale, lit) =
-            (self.camera.view().expand(60.0), self.camera.line_scale(), lit(shared));
-        let active = shared.active().map(|stretch| stretch.segment);
-        let in_view: Vec<usize> = (0..self.picture.boxes.len())
-            .filter(|&index| view.intersects(self.picture.boxes[index]))
+        let (view, scale) = (self.camera.view().expand(60.0), self.camera.line_scale());
+        let glow = self.glow(shared);
+        let lit = glow.map(|glow| glow.segments(shared)).unwrap_or_default();
+        let note = |bundle: &[usize]| bundle.iter().find_map(|segment| lit.get(segment).copied());
+        let in_view: Vec<(&[usize], &Arrow)> = (self.picture.bundles.iter())
+            .filter(|bundle| view.intersects(self.picture.boxes[bundle[0]]))
+            .filter_map(|bundle| Some((&bundle[..], self.picture.arrows[bundle[0]].as_ref()?)))
             .collect();
         let is_crowded = in_view.len() > MOST_ANNOUNCED;
         let has_notes = shared.spotlight.segments.len() <= MOST_NOTES;
         // All glows come first, so that none covers a name.
-        for &index in &in_view {
-            let Some(arrow) = &self.picture.arrows[index] else { continue };
-            let glow = (active == Some(index)).then_some(Ink::Action);
-            if let Some(ink) = glow.or(lit.get(&index).map(|(ink, _)| *ink)) {
+        for (bundle, arrow) in &in_view {
+            if let Some(glow) = note(bundle).and(glow) {
                 let points = arrow.points.iter().map(|point| self.camera.to_screen(point));
-                let colour = palette.wash(palette.ink(ink), 0.35);
-                painter.line(points.collect(), Stroke::new(9.0 * scale, colour));
+                painter.line(points.collect(), Stroke::new(9.0 * scale, glow.colour(palette)));
             }
         }
-        for index in in_view {
-            let Some(arrow) = &self.picture.arrows[index] else { continue };
-            let is_selected = selection.segments.contains(&index);
+        let mut captions: Vec<(bool, Pos2, String, FontId, Color32)> = Vec::new();
+        for (bundle, arrow) in in_view {
+            let (index, is_selected) = (bundle[0], selected_in(bundle, selection).is_some());
             let is_pointed_at = is_selected || hovered == Some(Target::Segment(index));
             let is_way_out = self.picture.is_dense()
                 && self.picture.ends[index].is_some_and(|(from, _)| {
                     hovered == Some(Target::State(from)) || selection.states.contains(&from)
                 });
             let marked = (is_pointed_at || is_way_out).then_some(palette.accent);
-            let marked = marked.or(troubled.get(&Place::Segment(index)).copied());
+            let marked = marked.or_else(|| {
+                bundle.iter().find_map(|&segment| troubled.get(&Place::Segment(segment)).copied())
+            });
             let plain = if self.picture.is_dense() {
                 palette.faint.gamma_multiply(if is_crowded { 0.6 } else { 1.0 })
             } else {
@@ -75,19 +78,24 @@ impl Canvas {
             self.arrow(painter, arrow, Stroke::new(width, marked.unwrap_or(plain)));
             let label = self.picture.labels[index];
             if self.camera.is_legible() && (self.picture.has_room[index] || marked.is_some()) {
+                let [name, _] = names(shared, bundle);
+                let is_shown = bundle.contains(&selection.shown);
                 let font =
-                    if index == selection.shown { bold(13.0) } else { FontId::proportional(13.0) };
-                painter.text(
-                    self.camera.to_screen(label.center()),
-                    Align2::CENTER_CENTER,
-                    arrow_name(&shared.session.document().segments[index]),
-                    self.zoomed(font),
-                    marked.unwrap_or(palette.text),
-                );
+                    self.zoomed(if is_shown { bold(13.0) } else { FontId::proportional(13.0) });
+                let (at, colour) = (label.center(), marked.unwrap_or(palette.text));
+                if bundle.len() > 1 {
+                    captions.push((is_selected, at, name, font, colour));
+                } else {
+                    painter.text(
+                        self.camera.to_screen(at),
+                        Align2::CENTER_CENTER,
+                        name,
+                        font,
+                        colour,
+                    );
+                }
             }
-            if let Some((_, note)) =
-                lit.get(&index).filter(|(_, note)| has_notes && !note.is_empty())
-            {
+            if let Some(note) = note(bundle).filter(|note| has_notes && !note.is_empty()) {
                 // Across the arrow from its name, where a loop has no room.
                 let place = match self.picture.ends[index] {
                     Some((from, to)) if from == to => {
@@ -102,14 +110,19 @@ impl Canvas {
                         )
                     }
                 };
-                self.caption(ui, place, (*note).into(), FontId::proportional(12.0), palette.doubt);
+                self.caption(ui, place, note.into(), FontId::proportional(12.0), palette.doubt);
             }
             if !is_crowded {
                 let centre = self.camera.to_screen(label.center());
                 let frame = Rect::from_center_size(centre, label.size() * self.camera.zoom);
                 let response = ui.interact(frame, id(("arrow", index)), Sense::hover());
-                named(response, Role::GraphicsObject, || describe(shared, Target::Segment(index)));
+                named(response, Role::GraphicsObject, || names(shared, bundle)[1].clone());
             }
+        }
+        // The bundles' labels lie over all arrows, and the long ones of the selection over those.
+        captions.stable_sort_by_key(|(is_selected, ..)| *is_selected);
+        for (_, at, name, font, colour) in captions {
+            self.caption(ui, (at, Align2::CENTER_CENTER), name, font, colour);
         }
     }
 }

@@ -5,6 +5,7 @@ use std::fmt;
 
 use egui::{Align2, Color32, FontId, Rect, Role, Sense, Stroke, Ui, Vec2, vec2};
 
+use super::glow::Glow;
 use super::paint::{MOST_ANNOUNCED, Troubled};
 use super::picture::Target;
 use super::{Canvas, describe};
@@ -12,7 +13,6 @@ use crate::app::shared::Shared;
 use crate::app::widgets::crowd::Crowd;
 use crate::app::widgets::theme::{Palette, STALE, bold};
 use crate::app::widgets::{id, named};
-use crate::figure::Ink;
 use crate::figure::plots::automaton::graph::{STATE_RADIUS, arrowhead};
 use crate::math::{IntervalSet, Sort};
 use crate::model::Place;
@@ -72,11 +72,12 @@ fn is_read(state: &State) -> bool {
     state.unread.trim().is_empty()
 }
 
-fn note(shared: &Shared, state: usize) -> Option<&String> {
-    shared.spotlight.state.as_ref().filter(|(lit, _)| *lit == state).map(|(_, note)| note)
-}
-
 impl Canvas {
+    fn note<'a>(&self, shared: &'a Shared, state: usize) -> Option<&'a String> {
+        let (lit, note) = shared.spotlight.state.as_ref()?;
+        (*lit == state && self.glow(shared) == Some(Glow::Route)).then_some(note)
+    }
+
     pub(super) fn states(
         &self,
         ui: &Ui,
@@ -127,7 +128,7 @@ impl Canvas {
             Some(Target::State(state)) if state == index => {
                 Some(palette.accent.gamma_multiply(0.18))
             }
-            _ => note(shared, index).map(|_| palette.wash(palette.ink(Ink::Stable), 0.45)),
+            _ => self.note(shared, index).map(|_| Glow::Route.colour(palette)),
         };
         if let Some(colour) = halo {
             painter.circle_filled(centre, radius + 9.0, colour);
@@ -181,7 +182,7 @@ impl Canvas {
         let levels =
             || standing(shared, index).map(|found| (found.to_string(), found.colour(palette)));
         if let Some((text, colour)) =
-            note(shared, index).map(|note| (note.clone(), palette.doubt)).or_else(levels)
+            self.note(shared, index).map(|note| (note.clone(), palette.doubt)).or_else(levels)
         {
             let below = (spot + vec2(0.0, STATE_RADIUS + 5.0), Align2::CENTER_TOP);
             let font = self.zoomed(FontId::proportional(12.5));

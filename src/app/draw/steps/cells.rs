@@ -108,7 +108,7 @@ fn paint(
     spotlight(ui, shared, at, whole);
     if is_selected || is_active {
         let (tint, strength) =
-            if is_active { (palette.ink(Ink::Stable), 0.2) } else { (palette.accent, 0.09) };
+            if is_active { (palette.ink(Ink::Action), 0.16) } else { (palette.accent, 0.09) };
         ui.painter().rect_filled(
             whole,
             if is_table { 0.0 } else { 6.0 },

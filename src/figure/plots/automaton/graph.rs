@@ -14,6 +14,11 @@ const LOOP_REACH: f32 = 100.0;
 const POINTS: usize = 24;
 /// In a larger graph, arrows do not look for states in their way.
 const MOST_AVOIDED: usize = 200;
+/// More segments than this between two states share an arrow in each direction.
+const MOST_APART: usize = 3;
+/// In a graph with more segments than this, any two in one direction share an arrow.
+const MOST_ROOMY: usize = 40;
+const NAME_LINE: f32 = 15.0;
 
 /// A segment's arrow.
 #[derive(Clone, Debug)]
@@ -22,6 +27,8 @@ pub struct Arrow {
     pub points: Vec<Spot>,
     /// The unit direction from the arrow's middle towards its label.
     pub outward: Spot,
+    /// How many earlier segments share the arrow. Their labels stand between it and this one's.
+    pub rank: usize,
 }
 
 fn along([x, y]: Spot, [dx, dy]: Spot, distance: f32) -> Spot {
@@ -78,6 +85,7 @@ impl Arrow {
         Self {
             points: bezier([rim(from, first), first, second, rim(to, second)]),
             outward: left.map(|part| part * side),
+            rank: 0,
         }
     }
 
@@ -91,6 +99,7 @@ impl Arrow {
                 at(24.0, STATE_RADIUS),
             ]),
             outward: heading(degrees),
+            rank: 0,
         }
     }
 
@@ -104,11 +113,10 @@ impl Arrow {
 
     /// The centre of a label of this size, just clear of the arrow.
     pub fn label(&self, [width, height]: Spot) -> Spot {
-        along(
-            self.middle(),
-            self.outward,
-            4.0 + (self.outward[0].abs() * width + self.outward[1].abs() * height) / 2.0,
-        )
+        let [dx, dy] = self.outward;
+        let nearest =
+            along(self.middle(), [dx, dy], 4.0 + (dx.abs() * width + dy.abs() * height) / 2.0);
+        along(nearest, [0.0, dy.signum()], NAME_LINE * self.rank as f32)
     }
 
     pub fn head(&self) -> [Spot; 3] {
@@ -122,14 +130,42 @@ pub fn arrowhead(from: Spot, tip: Spot) -> [Spot; 3] {
     [tip, along(base, [dy, -dx], 4.5), along(base, [dy, -dx], -4.5)]
 }
 
+/// The segments whose states exist, grouped by the arrow that they share, all in rising order.
+/// One with a bend of its own shares none.
+pub fn bundles(document: &Document) -> Vec<Vec<usize>> {
+    let (ends, pair) = (document.ends(), |(from, to): (usize, usize)| (from.min(to), from.max(to)));
+    let mut totals: HashMap<(usize, usize), usize> = HashMap::new();
+    ends.iter().flatten().for_each(|&ends| *totals.entry(pair(ends)).or_default() += 1);
+    let most_apart = if ends.len() > MOST_ROOMY { 1 } else { MOST_APART };
+    let mut bundles: Vec<Vec<usize>> = Vec::new();
+    let mut by_direction: HashMap<(usize, usize), usize> = HashMap::new();
+    for (index, (ends, segment)) in ends.into_iter().zip(&document.segments).enumerate() {
+        let Some(ends) = ends else { continue };
+        let shares = segment.bend.is_none() && totals[&pair(ends)] > most_apart;
+        let fresh = bundles.len();
+        match bundles.get_mut(if shares {
+            *by_direction.entry(ends).or_insert(fresh)
+        } else {
+            fresh
+        }) {
+            Some(bundle) => bundle.push(index),
+            None => bundles.push(vec![index]),
+        }
+    }
+    bundles
+}
+
 /// An arrow for each segment whose states exist. Those without a bend of their own keep clear
-/// of one another, and of states in their way.
+/// of one another, unless they are in one bundle, and of states in their way.
 pub fn arrows(document: &Document, positions: &[(f32, f32)]) -> Vec<Option<Arrow>> {
     let (ends, spot) = (document.ends(), |state: usize| Spot::from(positions[state]));
     let mut totals: HashMap<(usize, usize), usize> = HashMap::new();
     // Directions that a loop should avoid. The start arrow comes from the left, and the levels stand below.
     let mut taken: Vec<Vec<Spot>> = vec![vec![heading(180.0)]; positions.len()];
-    for &(from, to) in ends.iter().flatten().filter(|(from, to)| from != to) {
+    let bundles = bundles(document);
+    for (from, to) in
+        bundles.iter().filter_map(|bundle| ends[bundle[0]]).filter(|(from, to)| from != to)
+    {
         *totals.entry((from.min(to), from.max(to))).or_default() += 1;
         taken[from].push(towards(spot(from), spot(to)).0);
         taken[to].push(towards(spot(to), spot(from)).0);
@@ -177,16 +213,28 @@ pub fn arrows(document: &Document, positions: &[(f32, f32)]) -> Vec<Option<Arrow
             bend.unwrap_or(if detour { lane + 80.0_f32.copysign(lane) } else { lane }),
         )
     };
-    ends.iter()
-        .zip(&document.segments)
-        .map(|(ends, segment)| ends.map(|ends| arrow(ends, segment.bend)))
-        .collect()
+    let mut arrows: Vec<Option<Arrow>> = vec![None; ends.len()];
+    for bundle in bundles {
+        let shared = ends[bundle[0]].map(|ends| arrow(ends, document.segments[bundle[0]].bend));
+        for (rank, segment) in bundle.into_iter().enumerate() {
+            arrows[segment] = shared.clone().map(|shared| Arrow { rank, ..shared });
+        }
+    }
+    arrows
 }
 
 /// A segment's name beside its arrow, which already shows the state that it leaves.
 pub fn arrow_name(segment: &Segment) -> &str {
     let rest = segment.name.strip_prefix(&segment.from).and_then(|rest| rest.strip_prefix(": "));
     rest.unwrap_or(&segment.name)
+}
+
+/// What stands beside the arrow of a bundle, where its names are not listed.
+pub fn bundle_name(document: &Document, bundle: &[usize]) -> String {
+    match bundle {
+        [only] => arrow_name(&document.segments[*only]).into(),
+        _ => format!("{} segments", bundle.len()),
+    }
 }
 
 /// A label as the paper would print it.
