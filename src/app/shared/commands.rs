@@ -27,6 +27,7 @@ pub enum Command {
     SelectAll,
     Deselect,
     AddState,
+    AddSegment,
     AddLoop,
     Rename,
     MakeInitial,
@@ -120,6 +121,7 @@ pub const MENUS: [(&str, &[&[Entry]]); 5] = {
             &[
                 &[
                     keyed(AddState, "Add a state", CTRL_SHIFT, Key::A),
+                    entry(AddSegment, "Add a segment"),
                     keyed(AddLoop, "Add a loop", CTRL, Key::L),
                     keyed(Rename, "Rename", PLAIN, Key::F2),
                     entry(MakeInitial, "Make initial"),
@@ -197,6 +199,18 @@ pub fn entries() -> impl Iterator<Item = &'static Entry> {
 impl Command {
     pub fn name(self) -> &'static str {
         entries().find(|entry| entry.command == self).map_or("", |entry| entry.name)
+    }
+
+    /// What it acts on, where its name leaves that out. The palette searches this too.
+    pub fn subjects(self) -> &'static str {
+        use Command::*;
+        match self {
+            AddSegment | AddLoop | Straighten => "segments arrows",
+            AddStep | InsertStep | AddLane => "segments",
+            Rename | Duplicate | Delete => "states segments steps",
+            MakeInitial => "states",
+            _ => "",
+        }
     }
 
     /// As this system writes it; empty if there is none.

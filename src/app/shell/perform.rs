@@ -83,6 +83,7 @@ impl Workbench {
             SelectAll => session.select_all(),
             Deselect => session.selection.clear(),
             AddState => session.add_state(self.views.canvas.free_spot(session.document())),
+            AddSegment => session.continue_graph(|document| self.views.canvas.free_spot(document)),
             AddLoop => state.into_iter().for_each(|state| session.add_segment(state, state)),
             Rename if session.selection.steps.is_some() => {
                 self.views.steps.begin_editing(ctx, session)
@@ -104,7 +105,7 @@ impl Workbench {
         match command {
             Cut | Delete => session.delete(),
             Arrange => self.views.canvas.fit(),
-            AddState | AddLoop | Duplicate => self.views.canvas.reveal(),
+            AddState | AddSegment | AddLoop | Duplicate => self.views.canvas.reveal(),
             _ => {}
         }
     }

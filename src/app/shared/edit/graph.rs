@@ -82,6 +82,19 @@ impl Session {
         });
     }
 
+    /// Adds a segment between the first two selected states. Short of those, it leaves the selected
+    /// state, the selected segment's end or the last state, for a new one at a `free_spot`.
+    pub fn continue_graph(&mut self, free_spot: impl Fn(&Document) -> (f32, f32)) {
+        self.edit("Add a segment", |document, selection| {
+            let mut selected = selection.states.iter().copied();
+            let end = selection.segments.first().and_then(|&segment| document.ends()[segment]);
+            let from = selected.next().or(end.map(|(_, to)| to));
+            let [from, to] = [from.or(document.states.len().checked_sub(1)), selected.next()]
+                .map(|state| state.unwrap_or_else(|| document.add_state(free_spot(document))));
+            selection.only_segment(document.add_segment(from, to));
+        });
+    }
+
     /// The selected steps, or else the selected states and segments.
     pub fn delete(&mut self) {
         if self.selection.steps.is_some() {

@@ -30,15 +30,18 @@ impl Finder {
         field.request_focus();
         let query = self.query.to_lowercase();
         let matches = |entry: &&Entry| {
-            query.split_whitespace().all(|word| entry.name.to_lowercase().contains(word))
+            let words = format!("{} {}", entry.name.to_lowercase(), entry.command.subjects());
+            query.split_whitespace().all(|word| words.contains(word))
         };
         let mut found: Vec<Command> = entries()
             .filter(matches)
             .map(|entry| entry.command)
             .filter(|&command| command != Command::Palette && shared.can(command))
             .collect();
-        found
-            .stable_sort_by_key(|command| !command.name().to_lowercase().starts_with(query.trim()));
+        found.stable_sort_by_key(|command| {
+            let name = command.name().to_lowercase();
+            (!name.starts_with(query.trim()), !name.contains(query.trim()))
+        });
         self.chosen = if field.changed() {
             0
         } else {
@@ -74,7 +77,7 @@ const GESTURES: [(&str, &str); 15] = [
     ("Add a segment", "drag from a state's rim"),
     ("Rename in place", "double-click"),
     ("Bend a segment", "drag its middle"),
-    ("Reconnect it", "select, drag an end"),
+    ("Reconnect it", "select, drag a handle"),
     ("Select several", "drag a box, Shift+click"),
     ("Zoom", "wheel"),
     ("Pan", "right or middle drag"),
