@@ -1,6 +1,9 @@
 //! What holds for the whole model: a plant's settings, or bounds, parameters, clocks and the outline.
 
-use egui::{Button, CollapsingHeader, Frame, Label, Rect, RichText, ScrollArea, TextEdit, Ui};
+use egui::style::ScrollAnimation;
+use egui::{
+    AtomExt, Button, CollapsingHeader, Frame, Label, Rect, RichText, ScrollArea, TextEdit, Ui,
+};
 use egui_material_icons::icons::{ICON_ADD, ICON_CLOSE};
 
 use crate::app::builder::PlantEditor;
@@ -8,11 +11,11 @@ use crate::app::shared::edit::Named;
 use crate::app::shared::{Request, Shared};
 use crate::app::widgets::theme::{Palette, STALE, bold};
 use crate::app::widgets::{
-    Field, fault_under, heading, icon_button, id, label_field, name_field, row, slider,
+    Field, chip, fault_under, heading, icon_button, id, label_field, name_field, row, slider,
 };
 use crate::ask::room::{Edge, Room, Trial};
 use crate::ask::{Verdict, words};
-use crate::model::document::Param;
+use crate::model::document::{Param, Units};
 use crate::model::syntax::label::Scope;
 use crate::model::{Document, Place};
 use crate::plant::is_builders;
@@ -21,25 +24,115 @@ use crate::plant::is_builders;
 const MOST_LISTED: usize = 200;
 /// The one free text that takes several lines.
 const DESCRIPTION: &str = "description";
+const SPILLING: &str =
+    "The level stops at the upper bound and the rest is lost, as in a full battery";
+const OUTLINE_ROW: f32 = 22.0;
 
-pub fn sidebar(ui: &mut Ui, shared: &mut Shared, plant: &mut PlantEditor) {
-    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-        Frame::new().inner_margin(egui::Margin { right: 8, ..Default::default() }).show(ui, |ui| {
-            let section = |title: &str| {
-                CollapsingHeader::new(RichText::new(title).font(bold(12.5))).default_open(true)
-            };
+/// What most models do without.
+#[derive(Clone, Copy, PartialEq)]
+enum Extra {
+    Margin,
+    Sensor,
+    Spill,
+    Parameters,
+}
+
+impl Extra {
+    /// Each with its name and its meaning.
+    const ALL: [(Self, &str, &str); 4] = [
+        (Self::Margin, "Margin", "Each plan must end this far inside the winning levels"),
+        (Self::Sensor, "Sensor", "A reading of the level may be off by this much"),
+        (Self::Spill, "Spill", SPILLING),
+        (Self::Parameters, "Parameters", "Named numbers for the labels, each with a slider"),
+    ];
+
+    fn field(self) -> Option<Place> {
+        match self {
+            Self::Margin => Some(Place::Margin),
+            Self::Sensor => Some(Place::Sensor),
+            Self::Spill | Self::Parameters => None,
+        }
+    }
+
+    fn is_used_by(self, document: &Document) -> bool {
+        match self {
+            Self::Margin => !document.bounds.margin.is_empty(),
+            Self::Sensor => !document.bounds.sensor.is_empty(),
+            Self::Spill => document.bounds.spill,
+            Self::Parameters => !document.params.is_empty(),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Sidebar {
+    /// Asked for, or used at some time: a control must not vanish while it is being emptied.
+    unfolded: Vec<Extra>,
+    /// Whether the model came with a name, a description or units.
+    came_described: Option<bool>,
+    /// The outline's selected row in the last frame.
+    selected_row: Option<usize>,
+}
+
+impl Sidebar {
+    pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared, plant: &mut PlantEditor) {
+        self.unfold_used(shared.session.document());
+        let Document { name, description, units, .. } = shared.session.document();
+        let is_described =
+            !name.is_empty() || !description.is_empty() || *units != Units::default();
+        let came_described = *self.came_described.get_or_insert(is_described);
+        let section = |title: &str, is_open: bool| {
+            let header = CollapsingHeader::new(RichText::new(title).font(bold(12.5)));
+            header.id_salt((title, is_open)).default_open(is_open)
+        };
+        let contents = |ui: &mut Ui| {
             if shared.shows_plant() {
                 plant.settings(ui, shared);
             } else {
-                bounds(ui, shared);
-                params(ui, shared);
+                bounds(ui, shared, &self.unfolded);
+                self.offer_extras(ui);
+                if self.unfolded.contains(&Extra::Parameters) {
+                    params(ui, shared);
+                }
                 clocks(ui, shared);
                 ui.add_space(4.0);
-                section("Outline").show_unindented(ui, |ui| outline(ui, shared));
+                section("Outline", true)
+                    .show_unindented(ui, |ui| outline(ui, shared, &mut self.selected_row));
             }
-            section("About").show_unindented(ui, |ui| about(ui, shared));
+            section("About", came_described).show_unindented(ui, |ui| about(ui, shared));
+        };
+        let frame = Frame::new().inner_margin(egui::Margin { right: 8, ..Default::default() });
+        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| frame.show(ui, contents));
+    }
+
+    fn unfold_used(&mut self, document: &Document) {
+        for (extra, ..) in Extra::ALL {
+            if extra.is_used_by(document) && !self.unfolded.contains(&extra) {
+                self.unfolded.push(extra);
+            }
+        }
+    }
+
+    /// A chip for each extra that is folded away.
+    fn offer_extras(&mut self, ui: &mut Ui) {
+        let mut folded = Extra::ALL.to_vec();
+        folded.retain(|(extra, ..)| !self.unfolded.contains(extra));
+        if folded.is_empty() {
+            return;
+        }
+        ui.horizontal_wrapped(|ui| {
+            ui.spacing_mut().item_spacing = egui::vec2(4.0, 2.0);
+            for (extra, name, meaning) in folded {
+                if ui.add(chip(format!("+ {name}"))).on_hover_text(meaning).clicked() {
+                    self.unfolded.push(extra);
+                    extra
+                        .field()
+                        .into_iter()
+                        .for_each(|place| Field::focus(ui.ctx(), id(place), ""));
+                }
+            }
         });
-    });
+    }
 }
 
 /// The value of a label that is a plain number. A slider would overwrite an expression.
@@ -51,7 +144,7 @@ fn plain(shared: &Shared, place: Place) -> Option<f64> {
         .filter(|value| value.abs() < 1e15)
 }
 
-fn bounds(ui: &mut Ui, shared: &mut Shared) {
+fn bounds(ui: &mut Ui, shared: &mut Shared, unfolded: &[Extra]) {
     let unit = shared.session.document().units.energy.clone();
     heading(
         ui,
@@ -69,6 +162,10 @@ fn bounds(ui: &mut Ui, shared: &mut Shared) {
         ("Margin", Place::Margin, "none", [0.0, width / 2.0]),
         ("Sensor", Place::Sensor, "exact", [0.0, width / 10.0]),
     ] {
+        let extra = Extra::ALL.into_iter().find(|(extra, ..)| extra.field() == Some(place));
+        if extra.is_some_and(|(extra, ..)| !unfolded.contains(&extra)) {
+            continue;
+        }
         row(ui, caption, |ui| label_field(ui, shared, place, hint, ui.available_width()));
         let unset = (place == Place::InitialLevel
             && shared.session.document().initial.level.is_empty())
@@ -80,8 +177,10 @@ fn bounds(ui: &mut Ui, shared: &mut Shared) {
         fault_under(ui, shared, place);
         if place == Place::Upper {
             band_in_use(ui, shared);
-            spill(ui, shared);
         }
+    }
+    if unfolded.contains(&Extra::Spill) {
+        spill(ui, shared);
     }
 }
 
@@ -97,8 +196,7 @@ fn band_in_use(ui: &mut Ui, shared: &Shared) {
 
 fn spill(ui: &mut Ui, shared: &mut Shared) {
     let mut spills = shared.session.document().bounds.spill;
-    let hint = "The level stops at the upper bound and the rest is lost, as in a full battery";
-    if row(ui, "", |ui| ui.checkbox(&mut spills, "Spills over")).on_hover_text(hint).changed() {
+    if row(ui, "", |ui| ui.checkbox(&mut spills, "Spills over")).on_hover_text(SPILLING).changed() {
         let name = if spills { "Let the level spill" } else { "Forbid spilling" };
         shared.session.edit(name, |document, _| document.bounds.spill = spills);
     }
@@ -220,16 +318,25 @@ fn clocks(ui: &mut Ui, shared: &mut Shared) {
     fault_under(ui, shared, Place::Invariant);
 }
 
-fn outline(ui: &mut Ui, shared: &mut Shared) {
+fn outline(ui: &mut Ui, shared: &mut Shared, selected_row: &mut Option<usize>) {
     let (document, selection) = (shared.session.document(), &shared.session.selection);
     let states = document.states.len();
+    let selected = selection.segments.first().map(|segment| states + segment);
+    let selected = selection.states.first().copied().or(selected);
+    let before = std::mem::replace(selected_row, selected);
     ui.spacing_mut().item_spacing.y = 0.0;
     ScrollArea::vertical()
         .id_salt("outline")
         .max_height(176.0)
         .min_scrolled_height(176.0)
         .auto_shrink([false, true])
-        .show_rows(ui, 22.0, states + document.segments.len(), |ui, rows| {
+        .show_rows(ui, OUTLINE_ROW, states + document.segments.len(), |ui, rows| {
+            if let Some(row) = selected.filter(|_| selected != before) {
+                let down = egui::vec2(0.0, OUTLINE_ROW * (row as f32 - rows.start as f32));
+                let frame =
+                    Rect::from_min_size(ui.max_rect().min + down, egui::Vec2::splat(OUTLINE_ROW));
+                ui.scroll_to_rect_animation(frame, None, ScrollAnimation::none());
+            }
             for index in rows {
                 let (place, is_selected, sign, name) = match index.checked_sub(states) {
                     None => (
@@ -245,9 +352,9 @@ fn outline(ui: &mut Ui, shared: &mut Shared) {
                         &document.segments[segment].name,
                     ),
                 };
-                let entry =
-                    Button::selectable(is_selected, (RichText::new(sign).weak(), name.as_str()))
-                        .truncate();
+                // A long name must not widen the panel, which would move the graph under the pointer.
+                let words = (RichText::new(sign).weak(), name.as_str().atom_shrink(true));
+                let entry = Button::selectable(is_selected, words).truncate();
                 if ui
                     .add(entry)
                     .accessible_name(format!("show {}", document.describe(place)))

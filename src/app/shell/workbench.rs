@@ -6,7 +6,7 @@ use egui::{Align2, CentralPanel, Context, Event, Frame, Key, Panel, Ui, Viewport
 
 use super::dialogs::Dialog;
 use super::inspector::inspector;
-use super::sidebar::sidebar;
+use super::sidebar::Sidebar;
 use super::top_bar::top_bar;
 use super::typeahead::Typeahead;
 use super::welcome::welcome;
@@ -44,6 +44,7 @@ pub struct Environment {
 /// What the views remember about one document.
 #[derive(Default)]
 pub struct Views {
+    pub sidebar: Sidebar,
     pub canvas: Canvas,
     pub steps: Steps,
     pub plant: PlantTab,
@@ -161,7 +162,7 @@ impl Workbench {
                 .frame(palette.side_frame())
                 .default_size(if shows_plant { 262.0 } else { 224.0 })
                 .size_range(if shows_plant { 250.0 } else { 190.0 }..=420.0);
-            left.show(ui, |ui| sidebar(ui, shared, &mut views.plant.editor));
+            left.show(ui, |ui| views.sidebar.ui(ui, shared, &mut views.plant.editor));
             let right = Panel::right(("answers", generation))
                 .frame(Frame::new().fill(palette.panel))
                 .default_size(290.0)
@@ -249,6 +250,7 @@ impl Workbench {
         }
         if !self.is_welcoming {
             self.paste(ctx);
+            Steps::claim_tab(ctx, &self.shared);
         }
     }
 

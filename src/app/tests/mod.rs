@@ -1,5 +1,6 @@
 //! The window, driven by pointer and keyboard events with no display.
 
+mod clarity;
 mod drawing;
 mod editor;
 mod files;

@@ -142,6 +142,7 @@ fn the_sheet_and_the_export_give_the_long_run_cost_and_follow_spill() {
     window.press(Modifiers::COMMAND, Key::E);
     window.expect("Long-run cost: 2 € per 2 h (optimal).");
     window.click("Close");
+    window.click("+ Spill");
     window.click("Spills over");
     window.expect("kept at 0 m³ or more");
 }

@@ -1,10 +1,10 @@
 //! Moving through the steps' labels with the keyboard, as in a spreadsheet.
 
-use egui::{Event, FocusDirection, Key, Modifiers, Ui};
+use egui::{Context, Event, FocusDirection, Key, Modifiers, Ui};
 
 use super::{PAPERS_LABELS, Steps};
-use crate::app::shared::Shared;
-use crate::app::shared::edit::StepRange;
+use crate::app::shared::edit::{Selection, StepRange};
+use crate::app::shared::{Shared, Workspace};
 use crate::app::widgets::completion;
 use crate::model::diagnostic::StepField;
 use crate::model::document::Step;
@@ -47,7 +47,25 @@ fn moved(at: StepRange, cells: isize, fields: &[StepField], last: isize) -> (usi
     }
 }
 
+/// With anything else selected, or nothing, Tab goes through the window's controls.
+fn takes_tab(selection: &Selection) -> bool {
+    selection.steps.is_some() || (selection.states.is_empty() && !selection.segments.is_empty())
+}
+
 impl Steps {
+    /// Call before anything is drawn, or the first menu takes the focus.
+    pub fn claim_tab(ctx: &Context, shared: &Shared) {
+        if shared.settings.workspace == Workspace::Draw
+            && !shared.shows_plant()
+            && takes_tab(&shared.session.selection)
+            && ctx.input(|input| input.key_pressed(Key::Tab))
+            && ctx.memory(|memory| memory.focused().is_none())
+            && !egui::Popup::is_any_open(ctx)
+        {
+            ctx.memory_mut(|memory| memory.move_focus(FocusDirection::None));
+        }
+    }
+
     pub(super) fn keyboard(&mut self, ui: &Ui, shared: &mut Shared) {
         let is_elsewhere = ui.memory(|memory| {
             memory.top_modal_layer().is_some() || (memory.focused().is_some() && !self.is_editing())
@@ -65,7 +83,7 @@ impl Steps {
             && has_steps
             && selection.steps.is_none()
             && selection.states.is_empty()
-            && enters()
+            && (enters() || (takes_tab(selection) && is_pressed(Key::Tab)))
         {
             selection.steps = Some(StepRange::one(0, 0, StepField::Rate));
         }
