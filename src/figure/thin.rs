@@ -91,6 +91,10 @@ impl Figure {
     /// The drawing alone, with one column for each `pixels` of its width.
     pub(super) fn thinned(&self, pixels: f64) -> Self {
         let panels = self.panels.iter().map(|panel| panel.thinned(self.size[0] / pixels));
-        Self { size: self.size, ..Self::new(self.title.clone(), panels.collect(), Vec::new()) }
+        Self {
+            size: self.size,
+            diagram: self.diagram.clone(),
+            ..Self::new(self.title.clone(), panels.collect(), Vec::new())
+        }
     }
 }

@@ -91,7 +91,7 @@ impl Default for Playback {
 pub struct Spotlight {
     /// With a note such as `× 12`.
     pub segments: Vec<(usize, String)>,
-    pub state: Option<(usize, String)>,
+
     /// With a note such as `touches the lower bound`.
     pub steps: Vec<(StepAt, String)>,
 }

@@ -13,7 +13,7 @@ use crate::figure::Ink;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Glow {
     Playback,
-    /// A safe run, or a task of Algorithm 1.
+    /// A safe run.
     Route,
     Bottleneck,
 }
@@ -24,7 +24,7 @@ impl Glow {
         let spotlight = &shared.spotlight;
         let kinds = [
             (Self::Playback, shared.active().is_some()),
-            (Self::Route, !spotlight.segments.is_empty() || spotlight.state.is_some()),
+            (Self::Route, !spotlight.segments.is_empty()),
             (Self::Bottleneck, !spotlight.steps.is_empty()),
         ];
         kinds.into_iter().filter_map(|(glow, lights)| lights.then_some(glow))
@@ -39,12 +39,10 @@ impl Glow {
         palette.wash(palette.ink(ink), 0.35)
     }
 
-    fn name_and_meaning(self, shared: &Shared) -> [&'static str; 2] {
+    fn name_and_meaning(self) -> [&'static str; 2] {
         match self {
             Self::Playback => ["Simulation", "Lights the segment that the simulation is in"],
-            Self::Route if shared.spotlight.state.is_some() => {
-                ["Algorithm 1", "Lights the way to the task on show"]
-            }
+
             Self::Route => ["A safe run", "Lights the segments of one run that is safe for ever"],
             Self::Bottleneck => {
                 ["Sets the bound", "Lights the segments that set the least upper bound"]
@@ -74,7 +72,7 @@ impl Canvas {
         let ui = &mut ui.new_child(builder.layout(Layout::left_to_right(Align::Center)));
         let (palette, shown) = (Palette::of(ui), self.glow(shared));
         for glow in Glow::on_offer(shared) {
-            let ([name, meaning], colour) = (glow.name_and_meaning(shared), glow.colour(palette));
+            let ([name, meaning], colour) = (glow.name_and_meaning(), glow.colour(palette));
             let (fill, state) =
                 if Some(glow) == shown { (colour, "lit") } else { (palette.paper, "not lit") };
             let response = ui.add(chip(name).fill(fill).stroke(Stroke::new(1.5, colour)));

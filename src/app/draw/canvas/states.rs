@@ -5,7 +5,6 @@ use std::fmt;
 
 use egui::{Align2, Color32, FontId, Rect, Role, Sense, Stroke, Ui, Vec2, vec2};
 
-use super::glow::Glow;
 use super::paint::{MOST_ANNOUNCED, Troubled};
 use super::picture::Target;
 use super::{Canvas, describe};
@@ -73,11 +72,6 @@ fn is_read(state: &State) -> bool {
 }
 
 impl Canvas {
-    fn note<'a>(&self, shared: &'a Shared, state: usize) -> Option<&'a String> {
-        let (lit, note) = shared.spotlight.state.as_ref()?;
-        (*lit == state && self.glow(shared) == Some(Glow::Route)).then_some(note)
-    }
-
     pub(super) fn states(
         &self,
         ui: &Ui,
@@ -128,7 +122,7 @@ impl Canvas {
             Some(Target::State(state)) if state == index => {
                 Some(palette.accent.gamma_multiply(0.18))
             }
-            _ => self.note(shared, index).map(|_| Glow::Route.colour(palette)),
+            _ => None,
         };
         if let Some(colour) = halo {
             painter.circle_filled(centre, radius + 9.0, colour);
@@ -179,10 +173,8 @@ impl Canvas {
         let is_current =
             shared.analysis.is_current(shared.analysis.solved().map(|(model, _)| model));
         let strength = if is_current { 1.0 } else { STALE };
-        let levels =
-            || standing(shared, index).map(|found| (found.to_string(), found.colour(palette)));
         if let Some((text, colour)) =
-            self.note(shared, index).map(|note| (note.clone(), palette.doubt)).or_else(levels)
+            standing(shared, index).map(|found| (found.to_string(), found.colour(palette)))
         {
             let below = (spot + vec2(0.0, STATE_RADIUS + 5.0), Align2::CENTER_TOP);
             let font = self.zoomed(FontId::proportional(12.5));

@@ -18,7 +18,6 @@ const MOST_AVOIDED: usize = 200;
 const MOST_APART: usize = 3;
 /// In a graph with more segments than this, any two in one direction share an arrow.
 const MOST_ROOMY: usize = 40;
-const NAME_LINE: f32 = 15.0;
 
 /// A segment's arrow.
 #[derive(Clone, Debug)]
@@ -27,8 +26,6 @@ pub struct Arrow {
     pub points: Vec<Spot>,
     /// The unit direction from the arrow's middle towards its label.
     pub outward: Spot,
-    /// How many earlier segments share the arrow. Their labels stand between it and this one's.
-    pub rank: usize,
 }
 
 fn along([x, y]: Spot, [dx, dy]: Spot, distance: f32) -> Spot {
@@ -85,7 +82,6 @@ impl Arrow {
         Self {
             points: bezier([rim(from, first), first, second, rim(to, second)]),
             outward: left.map(|part| part * side),
-            rank: 0,
         }
     }
 
@@ -99,7 +95,6 @@ impl Arrow {
                 at(24.0, STATE_RADIUS),
             ]),
             outward: heading(degrees),
-            rank: 0,
         }
     }
 
@@ -114,9 +109,7 @@ impl Arrow {
     /// The centre of a label of this size, just clear of the arrow.
     pub fn label(&self, [width, height]: Spot) -> Spot {
         let [dx, dy] = self.outward;
-        let nearest =
-            along(self.middle(), [dx, dy], 4.0 + (dx.abs() * width + dy.abs() * height) / 2.0);
-        along(nearest, [0.0, dy.signum()], NAME_LINE * self.rank as f32)
+        along(self.middle(), [dx, dy], 4.0 + (dx.abs() * width + dy.abs() * height) / 2.0)
     }
 
     pub fn head(&self) -> [Spot; 3] {
@@ -216,9 +209,7 @@ pub fn arrows(document: &Document, positions: &[(f32, f32)]) -> Vec<Option<Arrow
     let mut arrows: Vec<Option<Arrow>> = vec![None; ends.len()];
     for bundle in bundles {
         let shared = ends[bundle[0]].map(|ends| arrow(ends, document.segments[bundle[0]].bend));
-        for (rank, segment) in bundle.into_iter().enumerate() {
-            arrows[segment] = shared.clone().map(|shared| Arrow { rank, ..shared });
-        }
+        bundle.into_iter().for_each(|segment| arrows[segment].clone_from(&shared));
     }
     arrows
 }

@@ -10,7 +10,7 @@ use crate::model::Document;
 use crate::model::diagnostic::{StepAt, StepField};
 use crate::model::document::{Segment, Step};
 use crate::model::file::csv::csv_text;
-use graph::{STATE_RADIUS, Spot, arrow_name, arrows, printed, typeset};
+use graph::{STATE_RADIUS, Spot, arrows, bundle_name, bundles, printed, typeset};
 
 const STEP_RADIUS: f32 = 15.0;
 const ROW: f32 = 104.0;
@@ -71,18 +71,15 @@ impl Diagram {
             let start = diagram.joint("start".into(), [x - STATE_RADIUS - 34.0, y]);
             diagram.link(Part::Joint, [start, initial], Vec::new());
         }
-        for (index, (arrow, ends)) in
-            arrows(document, &positions).into_iter().zip(document.ends()).enumerate()
-        {
-            let Some((arrow, ends)) = arrow.zip(ends) else { continue };
-            let name = arrow_name(&document.segments[index]);
-            let texts = texts([(arrow.label([width(name) + 4.0, 16.0]), 13.0, name.to_owned())]);
-            diagram.edges.push(Edge {
-                parts: vec![Part::Segment(index)],
-                ends: ends.into(),
-                points: arrow.points,
-                texts,
-            });
+        let (mut arrows, ends) = (arrows(document, &positions), document.ends());
+        for bundle in bundles(document) {
+            let Some((arrow, ends)) = arrows[bundle[0]].take().zip(ends[bundle[0]]) else {
+                continue;
+            };
+            let name = bundle_name(document, &bundle);
+            let texts = texts([(arrow.label([width(&name) + 4.0, 16.0]), 13.0, name)]);
+            let parts = bundle.into_iter().map(Part::Segment).collect();
+            diagram.edges.push(Edge { parts, ends: ends.into(), points: arrow.points, texts });
         }
         diagram
     }
