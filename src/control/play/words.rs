@@ -90,7 +90,12 @@ pub fn missed(
     let at = |delay: &Rational| moment(automaton, &(&now.time - &now.waited + delay));
     let way = |exit: &Exit| {
         let Interval { lo, hi } = exit.winning.set.hull()?;
-        Some(format!("{} from {} to {}", exit.name, at(&lo), at(&hi)))
+        let when = if lo == hi {
+            format!("at {}", at(&lo))
+        } else {
+            format!("from {} to {}", at(&lo), at(&hi))
+        };
+        Some(format!("{} {when}", exit.name))
     };
     let (action, state) =
         (automaton.actions().concat(), if now.is_on != has_switched { "on" } else { "off" });

@@ -17,7 +17,7 @@ fn a_yes_has_a_path_and_a_loop() {
             "late-exit",
             "charge × 1000000000, then leave, then rest for ever, starting each turn in [0, 2]",
         ),
-        ("two-cycles", "p01, then p12, then p22 for ever, starting each turn in [1.6667, 6]"),
+        ("two-cycles", "p01, then p12, then p22 for ever, starting each turn in [5/3, 6]"),
     ] {
         assert_eq!(explained(&example(name)).witness.unwrap().text(&example(name)), text);
     }
