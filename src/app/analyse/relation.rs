@@ -130,7 +130,7 @@ impl RelationPlot {
     }
 
     /// A model opens on its first loop. If that cannot go on for ever, the first segment of the
-    /// controller's plan says more about the answer.
+    /// controller's plan says more about the answer, aimed at the winning levels.
     fn leave_a_dead_loop(&mut self, shared: &mut Shared) {
         let is_dead = self
             .picture
@@ -142,7 +142,13 @@ impl RelationPlot {
             && is_dead
             && shared.session.selection.is_empty()
         {
-            shared.session.selection.shown = plan.schedule.route.segment();
+            let segment = plan.schedule.route.segment();
+            (shared.session.selection.shown, self.path) = (segment, vec![segment]);
+            self.clear();
+            self.probe.target = shared.analysis.solved().and_then(|(model, solution)| {
+                let to = model.segments.get(segment)?.to;
+                model.target(to, solution.readings[to].intervals().first()?)
+            });
         }
     }
 

@@ -139,3 +139,12 @@ fn the_whole_automaton_is_shown_and_its_tikz_names_the_nodes() {
         assert!(tikz.contains(line), "{tikz}");
     }
 }
+
+#[test]
+fn analyse_opens_on_the_plan_where_the_first_loop_cannot_last() {
+    let mut window = Window::example("hydac-full");
+    window.click("Graph and steps");
+    window.press(Modifiers::COMMAND, Key::Num2);
+    window.expect("Into [");
+    assert!(!window.shows("Stable: ∅"));
+}

@@ -211,7 +211,9 @@ impl PathPicture {
             text: format!("{lead} {}", units.level(set.written())),
             exact: set.exact_text(),
         };
-        if let Some(stable) = &self.stable {
+        if let Some(stable) =
+            self.stable.as_ref().filter(|it| !(it.is_empty() && probe.hides_stable))
+        {
             let lead = if stable.is_empty() {
                 "This cycle alone cannot go on for ever. Stable:"
             } else {
