@@ -6,6 +6,8 @@ mod algorithm;
 mod fixpoint;
 mod formula;
 mod segment;
+#[cfg(test)]
+mod tests;
 
 use std::collections::VecDeque;
 
