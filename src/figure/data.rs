@@ -252,6 +252,15 @@ impl Figure {
         Self { title, size: [860.0, 520.0], panels, table, diagram: None }
     }
 
+    /// With its panels in one row, all equally wide.
+    pub fn side_by_side(mut self) -> Self {
+        let count = self.panels.len() as f64;
+        for (panel, index) in self.panels.iter_mut().zip(0_u8..) {
+            panel.place = [f64::from(index) / count, 0.0, f64::from(index + 1) / count, 1.0];
+        }
+        Self { size: [120.0 + 480.0 * count, 540.0], ..self }
+    }
+
     /// With the gist of `pinned` drawn in, where the two have the same kind of axes.
     pub fn beside(mut self, pinned: &Self) -> Self {
         for (panel, earlier) in self.panels.iter_mut().zip(&pinned.panels).take(1) {

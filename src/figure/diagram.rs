@@ -17,6 +17,13 @@ pub enum Part {
     Joint,
 }
 
+/// A segment, and the step that each of its paths is in.
+pub fn parts_at(segment: usize, position: &[usize]) -> Vec<Part> {
+    let steps =
+        position.iter().enumerate().map(|(path, &step)| Part::Step(StepAt { segment, path, step }));
+    steps.chain([Part::Segment(segment)]).collect()
+}
+
 /// A line of text, centred on a spot.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Text {

@@ -10,7 +10,6 @@ use crate::app::widgets::named;
 use crate::app::widgets::theme::Palette;
 use crate::figure::Ink;
 use crate::figure::diagram::{Diagram, Part, Text};
-use crate::model::diagnostic::StepAt;
 
 /// A diagram that would have to be smaller is shown in part, around what is lit.
 const LEAST_FOR_STEPS: f32 = 0.72;
@@ -36,13 +35,6 @@ pub struct DiagramView {
     graph: Kept,
     steps: Kept,
     whole: Kept,
-}
-
-/// A segment, and the step that each of its paths is in.
-pub fn parts_at(segment: usize, position: &[usize]) -> Vec<Part> {
-    let steps =
-        position.iter().enumerate().map(|(path, &step)| Part::Step(StepAt { segment, path, step }));
-    steps.chain([Part::Segment(segment)]).collect()
 }
 
 fn extent(diagram: &Diagram) -> Rect {

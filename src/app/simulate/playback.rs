@@ -7,7 +7,7 @@ use crate::app::shared::Shared;
 use crate::app::widgets::{choice, icon_button};
 use crate::ask::Simulation;
 
-pub const SECONDS_FOR_A_CYCLE: f64 = 10.0;
+const SECONDS_FOR_A_CYCLE: f64 = 10.0;
 pub const SPEEDS: [(f64, &str); 7] = [
     (0.25, "¼×"),
     (0.5, "½×"),

@@ -3,13 +3,13 @@
 use egui::{Label, Rect, RichText, Ui};
 
 use super::picture;
-use crate::app::plot::diagram::{DiagramView, parts_at};
+use crate::app::plot::diagram::DiagramView;
 use crate::app::shared::Shared;
 use crate::app::widgets::id;
 use crate::app::widgets::panes::{pane, tabs};
 use crate::app::widgets::theme::bold;
 use crate::ask::{Controller, Now, Simulation};
-use crate::figure::diagram::Part;
+use crate::figure::diagram::{Part, parts_at};
 
 use crate::math::Rational;
 use crate::model::Automaton;

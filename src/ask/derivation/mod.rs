@@ -15,7 +15,7 @@ use super::error::Error;
 use super::inquiry::Inquiry;
 use crate::figure::diagram::Part;
 use crate::figure::plots::relation::{PathPicture, Probe};
-use crate::figure::{Figure, Marks, Panel};
+use crate::figure::{Figure, Marks};
 use crate::math::Token;
 pub use formula::Formula;
 
@@ -49,19 +49,9 @@ impl Page {
 
     /// Its figures as one, to export.
     pub fn figure(&self) -> Figure {
-        let (count, panels) = (
-            self.figures.len() as f64,
-            self.figures.iter().flat_map(|figure| figure.panels.first()),
-        );
-        let placed = panels.zip(0_u8..).map(|(panel, index)| Panel {
-            place: [f64::from(index) / count, 0.0, f64::from(index + 1) / count, 1.0],
-            ..panel.clone()
-        });
+        let panels = self.figures.iter().flat_map(|figure| figure.panels.first()).cloned();
         let table = self.figures.last().map(|last| last.table.clone()).unwrap_or_default();
-        Figure {
-            size: [120.0 + 480.0 * count, 540.0],
-            ..Figure::new(self.title.clone(), placed.collect(), table)
-        }
+        Figure::new(self.title.clone(), panels.collect(), table).side_by_side()
     }
 }
 

@@ -5,12 +5,11 @@ use std::sync::Arc;
 use super::formula::indexed;
 use super::{Error, Formula, Inquiry, Page};
 use crate::control::run::simulate::steer;
-use crate::figure::diagram::Part;
+use crate::figure::diagram::{Part, parts_at};
 use crate::figure::plots::relation::{PathPicture, vertices};
 use crate::math::{Interval, Rational, Token};
 use crate::model::Automaton;
 use crate::model::automaton::{ClockBound, Path, Segment, Side, Step, StepBounds};
-use crate::model::diagnostic::StepAt;
 use crate::solve::Relation;
 use crate::solve::relation::lattice::Ends;
 
@@ -167,10 +166,7 @@ impl Inquiry {
         let ends =
             Ends { doubt: automaton.doubt(segment.from), spill: automaton.spill, ..Ends::exact() };
         let lit = |places: &[Vec<usize>]| -> Vec<Part> {
-            let each = places.iter().flat_map(|place| place.iter().enumerate());
-            each.map(|(path, &step)| Part::Step(StepAt { segment: index, path, step }))
-                .chain([Part::Segment(index)])
-                .collect()
+            places.iter().flat_map(|place| parts_at(index, place)).collect()
         };
         let in_parallel = if segment.paths.len() > 1 {
             " The paths run in parallel, and this is one order of their transitions; the segment's relation is the union over all orders."

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::simulation::{action_strip, axes, draw_bounds, draw_run, first_state};
+use super::simulation::{action_strip, axes, curve, draw_bounds, draw_run, first_state};
 use crate::control::run::simulate::{Noise, Scenario, Simulation, Stretch, simulate};
 use crate::control::{Controller, Objective, Refusal};
 use crate::figure::data::{ends, headings, rectangle, stack};
@@ -152,12 +152,10 @@ fn scenario(band: &Automaton, level: Rational) -> Scenario {
 
 /// A further run, by its worst cases. Without noise they are one line.
 fn draw_other_run(panel: &mut Panel, run: &Simulation) {
-    let curve = |worst: fn(&Stretch) -> [f64; 2]| -> Vec<Point> {
-        let corners =
-            |stretch: &Stretch| [0, 1].map(|end| [stretch.time[end], worst(stretch)[end]]);
-        run.stretches.iter().flat_map(corners).collect()
-    };
-    let mut curves = vec![curve(|stretch| stretch.lowest), curve(|stretch| stretch.highest)];
+    let mut curves = vec![
+        curve(&run.stretches, |stretch| stretch.lowest),
+        curve(&run.stretches, |stretch| stretch.highest),
+    ];
     let name = if curves[0] == curves[1] { "another run" } else { "another run's worst cases" };
     curves.dedup();
     panel.lines(name, Ink::Faint, 1.3, curves);

@@ -38,7 +38,7 @@ fn tidied(value: f64) -> f64 {
     format!("{value:.11e}").parse().unwrap_or(value)
 }
 
-fn curve(stretches: &[Stretch], pair: fn(&Stretch) -> [f64; 2]) -> Vec<Point> {
+pub(super) fn curve(stretches: &[Stretch], pair: fn(&Stretch) -> [f64; 2]) -> Vec<Point> {
     let corners = |stretch: &Stretch| [0, 1].map(|end| [stretch.time[end], pair(stretch)[end]]);
     let mut points: Vec<Point> = stretches.iter().flat_map(corners).collect();
     points.dedup();

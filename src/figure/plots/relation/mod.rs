@@ -303,11 +303,7 @@ impl PathPicture {
         if self.is_solid() {
             figure.panels.extend(self.solid(probed, view, unit).panels);
         }
-        let count = figure.panels.len() as f64;
-        for (panel, index) in figure.panels.iter_mut().zip(0_u8..) {
-            panel.place = [f64::from(index) / count, 0.0, f64::from(index + 1) / count, 1.0];
-        }
-        Figure { size: [120.0 + 480.0 * count, 540.0], ..figure }
+        figure.side_by_side()
     }
 }
 
