@@ -3,7 +3,7 @@
 use super::caution::Caution;
 use super::error::{BadInput, Error};
 use super::inquiry::Inquiry;
-use super::plan::Run;
+use super::run::Run;
 use super::verdict::LeastBound;
 use super::{Bottleneck, names};
 use crate::control::Controller;

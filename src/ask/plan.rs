@@ -1,15 +1,12 @@
-//! The next schedule, and a run of many.
+//! The next schedule.
 
 use super::caution::Caution;
 use super::error::{BadInput, Error};
 use super::inquiry::Inquiry;
 use super::names;
-use crate::control::run::on_off::{Thresholds, on_off};
-use crate::control::run::simulate::{Noise, Scenario, Simulation, simulate};
 use crate::control::safe_times::{Pin, Window, permissive};
 use crate::control::{Controller, LongRun, Objective, Schedule};
 use crate::math::{Interval, Rational, Token};
-use crate::model::limits;
 
 const MOST_SCHEDULES_AHEAD: usize = 400;
 /// The outlook is given up where its levels become longer fractions than this.
@@ -28,41 +25,6 @@ pub struct Plan {
     pub outlook: Vec<Schedule>,
     /// All safe times of each transition, if they were asked for.
     pub windows: Vec<Window>,
-    pub cautions: Vec<Caution>,
-}
-
-/// How a controller is simulated.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Run {
-    /// How many schedules are followed, each from one reading to the next.
-    pub cycles: usize,
-    /// What the environment does.
-    pub noise: Noise,
-    /// For random noise.
-    pub seed: u64,
-}
-
-impl Default for Run {
-    fn default() -> Self {
-        Self { cycles: 10, noise: Noise::Nominal, seed: 1 }
-    }
-}
-
-impl Run {
-    pub(crate) fn scenario(self, state: usize, level: Rational) -> Result<Scenario, BadInput> {
-        let Self { cycles, noise, seed } = self;
-        if !(1..=limits::CYCLES).contains(&cycles) {
-            return Err(BadInput::Count { what: "cycles", limit: limits::CYCLES });
-        }
-        Ok(Scenario { state, level, cycles, noise, seed })
-    }
-}
-
-pub struct Simulated {
-    pub simulation: Simulation,
-    /// A plain controller with two thresholds on the same noise, if the model has one pump.
-    pub on_off: Option<(Thresholds, Simulation)>,
     pub cautions: Vec<Caution>,
 }
 
@@ -145,14 +107,5 @@ impl Inquiry {
             .collect::<Result<_, BadInput>>()?;
         let found = permissive(controller, &plan.schedule, &pins, &self.cache, token)?;
         Ok(Plan { schedule: found.schedule, windows: found.windows, outlook: Vec::new(), ..plan })
-    }
-
-    /// From the initial state and the model's one start level.
-    pub fn simulate(&self, run: Run, token: &Token) -> Result<Simulated, Error> {
-        let scenario = run.scenario(self.automaton.initial_state, self.level()?.clone())?;
-        let controller = self.controller(token)?;
-        let simulation = simulate(&controller, &scenario, token)?;
-        let on_off = on_off(&self.automaton, &simulation, None);
-        Ok(Simulated { simulation, on_off, cautions: self.controller_cautions(&controller, token) })
     }
 }

@@ -3,7 +3,7 @@
 use super::Simulated;
 use super::error::{BadInput, Error};
 use super::inquiry::Inquiry;
-use super::plan::Run;
+use super::run::Run;
 use crate::control::run::attempt::best_attempt;
 use crate::control::run::on_off::{Thresholds, on_off};
 use crate::control::run::simulate::{Scenario, Simulation, simulate};

@@ -3,8 +3,8 @@
 use serde_json::Map;
 use serde_json::{Value, json};
 
-use super::arguments::ModelFlags;
 use super::input::Input;
+use super::model_flags::ModelFlags;
 use super::output::with_progress;
 use super::output::{Failure, Report};
 use super::states::{by_read_state, listing};

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::arguments::{ModelFlags, as_flag};
+use super::model_flags::{ModelFlags, as_flag};
 use super::output::{Failure, note, unplaced};
 use crate::ask::{Faults, Inquiry, Loaded, Memory, Upper};
 use crate::math::{Interval, Token};

@@ -4,11 +4,14 @@ mod analyse;
 mod arguments;
 mod desktop;
 mod input;
+mod model_flags;
 mod operate;
 mod output;
 mod plant_flags;
 mod produce;
+mod simulate;
 mod states;
+mod values;
 mod vary;
 
 use std::fmt::Display;
@@ -60,7 +63,7 @@ fn dispatch(command: Command) -> Result<Report, Failure> {
         Command::Bound { model, why } => analyse::bound(&model, why),
         Command::Room { model, param } => vary::room(&model, &param),
         Command::Schedule(flags) => operate::schedule(&flags),
-        Command::Simulate { model, run } => operate::simulate(&model, (&run).into()),
+        Command::Simulate(flags) => simulate::simulate(&flags),
         Command::Strategy { model, out, tolerance } => {
             operate::strategy(&model, tolerance, out.as_deref())
         }

@@ -1,4 +1,4 @@
-//! The commands about controllers: schedule, simulate, strategy, verify and compare.
+//! The commands about controllers: schedule, strategy, verify and compare.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -6,17 +6,15 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::arguments::{ModelFlags, ScheduleFlags};
+use super::arguments::ScheduleFlags;
 use super::input::{Input, bytes, format_of};
+use super::model_flags::ModelFlags;
 use super::output::{Failure, Report, note, table, with_progress};
 use super::states::{by_read_state, listing};
 use crate::ask::compare::{Comparison, NOTES};
 use crate::ask::words::{self, Fractions};
-use crate::ask::{
-    BadInput, Error, LongRun, NamedPin, Objective, Plan, Run, Simulated, Simulation,
-    StrategyFormat, Thresholds,
-};
-use crate::math::{Rational, Token, counted, rounded};
+use crate::ask::{BadInput, Error, LongRun, NamedPin, Objective, Plan, StrategyFormat, Thresholds};
+use crate::math::{Rational, Token, rounded};
 use crate::model::Automaton;
 use crate::model::file::encoding;
 use crate::model::syntax::label::Scope;
@@ -153,67 +151,6 @@ pub fn schedule(flags: &ScheduleFlags) -> Result<Report, Failure> {
     lines.extend(outlook.iter().map(|run| format!("  {run}")));
     lines.extend(plan.long_run.iter().map(|it| long_run_line(automaton, plan.objective, it)));
     Ok(Report::new(lines, schedule_json(automaton, &plan)).cautioned(&plan.cautions))
-}
-
-/// The names and the values of what a run comes to.
-fn totals(automaton: &Automaton, run: &Simulation) -> Vec<(&'static str, String)> {
-    let units = &automaton.units;
-    let level = |value: f64| units.level(rounded(value, 4));
-    let range = |[least, most]: [f64; 2]| format!("{} to {}", rounded(least, 4), level(most));
-    let rows = [
-        (true, "duration", units.duration(words::decimal(run.duration))),
-        (automaton.has_costs(), "cost", words::cost(units, run.cost)),
-        (!automaton.actions().is_empty(), "starts", run.starts.to_string()),
-        (automaton.spill, "spilled", level(run.spilled)),
-        (true, "accumulated", rounded(run.accumulated, 2)),
-        (true, "mean level", level(run.mean())),
-        (true, "level", range([run.min, run.max])),
-        (true, "violations", run.violations.to_string()),
-    ];
-    rows.into_iter()
-        .filter(|(is_shown, ..)| *is_shown)
-        .map(|(_, name, text)| (name, text))
-        .collect()
-}
-
-fn totals_json(run: &Simulation) -> Value {
-    json!({
-        "accumulated": run.accumulated,
-        "mean": run.mean(),
-        "min": run.min,
-        "max": run.max,
-        "violations": run.violations,
-        "duration": run.duration,
-        "cost": run.cost,
-        "starts": run.starts,
-        "spilled": run.spilled,
-    })
-}
-
-pub fn simulate(flags: &ModelFlags, run: Run) -> Result<Report, Failure> {
-    let Input { inquiry, token, .. } = &Input::load(flags)?;
-    let Simulated { simulation, on_off, cautions } =
-        with_progress("Simulating", token, || inquiry.simulate(run, token))?;
-    let (automaton, units, start) =
-        (&inquiry.automaton, &inquiry.automaton.units, inquiry.level()?);
-    let row = |(name, text): (&str, String)| vec![name.to_owned(), text];
-    let mut rows: Vec<Vec<String>> = totals(automaton, &simulation).into_iter().map(row).collect();
-    let mut json = totals_json(&simulation);
-    json["envelope"] = json!(simulation.envelope);
-    if let Some((Thresholds { on, off }, plain)) = &on_off {
-        rows.iter_mut().zip(totals(automaton, plain)).for_each(|(row, (_, text))| row.push(text));
-        let [from, to] = [on, off].map(|level| words::decimal(*level));
-        let heading = format!("on at {from}, off at {}", units.level(to));
-        rows.insert(0, vec![String::new(), "this controller".into(), heading]);
-        json["on_off"] = totals_json(plain);
-        (json["on_off"]["on"], json["on_off"]["off"]) = (json!(on), json!(off));
-    }
-    let [least, most] = simulation.envelope.map(|level| rounded(level, 4));
-    rows.push(row(("worst-case envelope", format!("{least} to {}", units.level(most)))));
-    let start = flags.fractions().beside(units.level(start.readable()), start);
-    let mut lines = vec![format!("{} from {start}:", counted(run.cycles, "schedule"))];
-    lines.extend(table(&rows));
-    Ok(Report::new(lines, json).cautioned(&cautions))
 }
 
 pub fn strategy(

@@ -3,8 +3,9 @@
 use serde_json::{Value, json};
 
 use super::analyse::bound_json;
-use super::arguments::{ModelFlags, SweepFlags};
+use super::arguments::SweepFlags;
 use super::input::{Input, format_of};
+use super::model_flags::ModelFlags;
 use super::operate::add_long_run;
 use super::output::{Failure, Report, Status, add_cautions, table, with_progress};
 use crate::ask::room::{Edge, Trial};

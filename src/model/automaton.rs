@@ -37,6 +37,9 @@ pub struct Automaton {
     /// For each state, whether a reading is first moved to the nearest one that the last plan aimed at.
     /// The level is then still within the sensor's error of it, so those errors do not add up.
     pub remembers: Vec<bool>,
+    /// For each state, whether the environment picks the segment that leaves it. The controller sees
+    /// which, and then fixes its delays. Such a state is read and has a segment; the first is nominal.
+    pub environment: Vec<bool>,
     pub segments: Vec<Segment>,
 }
 

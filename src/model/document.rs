@@ -58,6 +58,8 @@ pub struct State {
     pub time: String,
     /// If given, the level is not read here, and may lie this far above the controller's estimate.
     pub unread: String,
+    /// Whether the environment picks the segment that leaves it.
+    pub environment: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]

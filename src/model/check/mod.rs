@@ -112,6 +112,7 @@ impl<'a> Checker<'a> {
             times: Vec::new(),
             unread: Vec::new(),
             remembers: Vec::new(),
+            environment: document.states.iter().map(|state| state.environment).collect(),
             segments: Vec::new(),
         };
         for (index, state) in document.states.iter().enumerate() {

@@ -35,7 +35,8 @@ const SEGMENT: Fields = &[
     ("steps", STEPS),
     ("parallel", Shape::List(&Shape::Record(LANE))),
 ];
-const STATE: Fields = &[("name", Leaf), ("at", Leaf), ("time", Leaf), ("unread", Leaf)];
+const STATE: Fields =
+    &[("name", Leaf), ("at", Leaf), ("time", Leaf), ("unread", Leaf), ("environment", Leaf)];
 const UNITS: Fields = &[("time", Leaf), ("energy", Leaf), ("cost", Leaf)];
 const BOUNDS: Fields = &[
     ("lower", Leaf),
@@ -290,6 +291,7 @@ impl<'a> Reader<'a> {
                 at,
                 time: self.placed(state, "time", Place::StateTime(index)),
                 unread: self.placed(state, "unread", Place::Unread(index)),
+                environment: self.flag(state, "environment"),
             });
         }
         for (index, node) in model.list("segments").iter().enumerate() {

@@ -98,7 +98,8 @@ impl Document {
                     field("name", &state.name),
                     at,
                     field("time", &state.time),
-                    field("unread", &state.unread)
+                    field("unread", &state.unread),
+                    state.environment.then(|| "environment: true".into())
                 ])
             )
         });

@@ -210,7 +210,13 @@ impl<F: Form> Graph<F> {
             let unread = (!span.is_read).then(|| spreads[node.span].label(timeline.rules, &before));
             let time = timeline.rules.time_of_day(&span.start).unwrap_or_default();
             let at = places.get(index).copied();
-            states.push(State { name, at, time, unread: unread.unwrap_or_default() });
+            states.push(State {
+                name,
+                at,
+                time,
+                unread: unread.unwrap_or_default(),
+                environment: false,
+            });
         }
         Ok((states, segments))
     }

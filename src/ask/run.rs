@@ -1,0 +1,55 @@
+//! A run of many schedules.
+
+use super::caution::Caution;
+use super::error::{BadInput, Error};
+use super::inquiry::Inquiry;
+use crate::control::run::on_off::{Thresholds, on_off};
+use crate::control::run::simulate::{Noise, Scenario, Simulation, simulate};
+use crate::math::{Rational, Token};
+use crate::model::limits;
+
+/// How a controller is simulated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Run {
+    /// How many schedules are followed, each from one reading to the next.
+    pub cycles: usize,
+    /// What the environment does.
+    pub noise: Noise,
+    /// For random noise.
+    pub seed: u64,
+}
+
+impl Default for Run {
+    fn default() -> Self {
+        Self { cycles: 10, noise: Noise::Nominal, seed: 1 }
+    }
+}
+
+impl Run {
+    pub(crate) fn scenario(self, state: usize, level: Rational) -> Result<Scenario, BadInput> {
+        let Self { cycles, noise, seed } = self;
+        if !(1..=limits::CYCLES).contains(&cycles) {
+            return Err(BadInput::Count { what: "cycles", limit: limits::CYCLES });
+        }
+        Ok(Scenario { state, level, cycles, noise, seed })
+    }
+}
+
+pub struct Simulated {
+    pub simulation: Simulation,
+    /// A plain controller with two thresholds on the same noise, if the model has one pump.
+    pub on_off: Option<(Thresholds, Simulation)>,
+    pub cautions: Vec<Caution>,
+}
+
+impl Inquiry {
+    /// From the initial state and the model's one start level.
+    pub fn simulate(&self, run: Run, token: &Token) -> Result<Simulated, Error> {
+        let scenario = run.scenario(self.automaton.initial_state, self.level()?.clone())?;
+        let controller = self.controller(token)?;
+        let simulation = simulate(&controller, &scenario, token)?;
+        let on_off = on_off(&self.automaton, &simulation, None);
+        Ok(Simulated { simulation, on_off, cautions: self.controller_cautions(&controller, token) })
+    }
+}
