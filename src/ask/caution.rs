@@ -42,6 +42,8 @@ pub enum Caution {
         "the tolerance has no effect: for a long-run objective, the table is the controller itself"
     )]
     ToleranceUnused,
+    #[error("the proof covers {0} recorded days; on the others, some record lies outside its slot's range")]
+    CoversSomeDays(String),
     #[error("the strategy does not cover the model's own start level")]
     StartNotCovered,
     #[error("the strategy covers only the levels proved to win: {0}")]
@@ -90,7 +92,9 @@ impl Inquiry {
     ) -> Vec<Caution> {
         let is_beyond = band.bounds.hi > self.automaton.bounds.hi;
         let beyond = is_beyond.then_some(Caution::BandBeyondModel);
-        self.standstill(band, solution, token).into_iter().chain(beyond).collect()
+        let covers = band.plant.as_ref().map(|plant| plant.covers.clone());
+        let days = covers.filter(|days| !days.is_empty()).map(Caution::CoversSomeDays);
+        self.standstill(band, solution, token).into_iter().chain(beyond).chain(days).collect()
     }
 
     pub fn controller_cautions(&self, controller: &Controller, token: &Token) -> Vec<Caution> {

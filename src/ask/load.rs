@@ -94,6 +94,6 @@ impl Loaded {
     pub fn interval(&self, label: &str) -> Result<Interval, BadInput> {
         let is_bracketed = label.trim_start().starts_with('[');
         let bracketed = if is_bracketed { label.to_owned() } else { format!("[{label}]") };
-        self.scope.amount(&bracketed).map_err(BadInput::Label)
+        self.scope.levels(&bracketed).map_err(BadInput::Label)
     }
 }

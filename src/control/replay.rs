@@ -1,7 +1,7 @@
 //! Follows given delays from one reading to the next, exactly. It uses nothing from the solver.
 
 use crate::math::{Interval, Rational, Sort};
-use crate::model::Automaton;
+use crate::model::{Amount, Automaton};
 use crate::model::automaton::StepBounds;
 use crate::model::automaton::{ClockBound, Segment, Side, Step};
 
@@ -22,8 +22,8 @@ pub struct Phase {
     pub mover: Option<usize>,
     pub start: Rational,
     pub delay: Rational,
-    pub rate: Interval,
-    pub update: Interval,
+    pub rate: Amount,
+    pub update: Amount,
     /// The lowest and the highest level at the start.
     pub levels: Interval,
     /// The level at the start, had there been no noise and no sensor error.
@@ -127,7 +127,7 @@ impl Phase {
     }
 
     pub fn nominal_after_waiting(&self) -> Rational {
-        self.kept(&self.nominal + self.rate.midpoint() * &self.delay)
+        self.kept(&self.nominal + &self.rate.nominal * &self.delay)
     }
 
     /// The area under the nominal level.
@@ -135,7 +135,7 @@ impl Phase {
         if self.delay.is_zero() {
             return Rational::ZERO;
         }
-        let (after, rate) = (self.nominal_after_waiting(), self.rate.midpoint());
+        let (after, rate) = (self.nominal_after_waiting(), &self.rate.nominal);
         let is_brimful = self.capacity.as_ref() == Some(&after) && rate.is_positive();
         let moving = if is_brimful { (&after - &self.nominal) / rate } else { self.delay.clone() };
         self.nominal.midpoint(&after) * &moving + after * (&self.delay - &moving)
@@ -331,8 +331,8 @@ fn follow(
             mover,
             start: run.duration(),
             delay: delay.clone(),
-            rate: steps.iter().fold(Interval::default(), |sum, step| sum.plus(&step.rate)),
-            update: fired.iter().fold(Interval::default(), |sum, step| sum.plus(&step.update)),
+            rate: steps.iter().map(|step| &step.rate).sum(),
+            update: fired.iter().map(|step| &step.update).sum(),
             levels: run.end.clone(),
             nominal: run.nominal_end.clone(),
             cost: steps.iter().map(|step| &step.cost).sum(),
@@ -345,7 +345,7 @@ fn follow(
         clocks.iter_mut().for_each(|clock| *clock += delay);
         let waited = phase.levels_after_waiting();
         run.end = phase.all_kept(waited.plus(&phase.update));
-        run.nominal_end = phase.kept(phase.nominal_after_waiting() + phase.update.midpoint());
+        run.nominal_end = phase.kept(phase.nominal_after_waiting() + &phase.update.nominal);
         let fault = (delay
             .is_negative()
             .then(|| format!("the delay {} is negative", delay.readable())))

@@ -5,7 +5,7 @@
 
 use super::outline::Outline;
 use crate::math::{Interval, Polyhedron, Rational, Stop, Token, Vector, members};
-use crate::model::Automaton;
+use crate::model::{Amount, Automaton};
 use crate::model::automaton::StepBounds;
 use crate::solve::relation::lattice::{ClockRange, Node};
 use std::ops::Range;
@@ -215,11 +215,11 @@ impl<'a> Walk<'a> {
     }
 
     /// Adds `amount` times the entry at `position` to the levels.
-    fn shift_levels(&mut self, position: usize, amount: &Interval) -> Result<(), Stop> {
+    fn shift_levels(&mut self, position: usize, amount: &Amount) -> Result<(), Stop> {
         self.highest.0[position] += &amount.hi;
         for branch in &mut self.branches {
             branch.lowest.0[position] += &amount.lo;
-            branch.nominal.0[position] += amount.midpoint();
+            branch.nominal.0[position] += &amount.nominal;
         }
         self.keep_safe()
     }
@@ -239,7 +239,7 @@ impl<'a> Walk<'a> {
         self.require_ranges(&edge.guard)?;
         self.shift_levels(delay, &node.rate)?;
         self.keep_within_step(&node.bounds)?;
-        if edge.update != Interval::default() {
+        if edge.update != Amount::default() {
             self.shift_levels(0, &edge.update)?;
         }
         let zero = Form::constant(self.len, &Rational::ZERO);

@@ -5,6 +5,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::amount::Amount;
 use super::document::Units;
 use super::plant_facts::PlantFacts;
 use super::time_of_day::TimeOfDay;
@@ -64,12 +65,12 @@ pub struct Path {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Step {
     pub name: Option<String>,
-    pub rate: Interval,
+    pub rate: Amount,
     /// Includes the model's own invariant.
     pub invariant: Vec<ClockBound>,
     pub actions: Vec<String>,
     pub guard: Vec<ClockBound>,
-    pub update: Interval,
+    pub update: Amount,
     pub reset: Vec<usize>,
     /// Paid per unit of time in the step.
     pub cost: Rational,
@@ -132,6 +133,12 @@ impl Segment {
     /// Those of all guards and invariants.
     pub fn clock_bounds(&self) -> impl Iterator<Item = &ClockBound> {
         self.steps().flat_map(|step| step.guard.iter().chain(&step.invariant))
+    }
+
+    /// The time that the guards of its own path allow. For a built segment, that is its length.
+    pub fn guarded_length(&self) -> Rational {
+        let guards = self.paths[0].steps.iter().flat_map(|step| &step.guard);
+        guards.filter(|bound| bound.side == Side::AtMost).map(|bound| &bound.value).sum()
     }
 
     /// Whether the environment has no choice in this segment.

@@ -14,6 +14,8 @@ pub struct Description {
     pub rate_unit: String,
     /// One `rate_unit` as a rate of the model, where that is not 1.
     pub rate_factor: String,
+    /// How many of the recorded days the slots' ranges hold, if not all: `212 of the 341`.
+    pub covers: String,
     pub settings: Texts,
     /// `spill` if its allowance for the timer holds only in a store that spills.
     pub needs: String,
@@ -34,11 +36,12 @@ pub struct SlotLabels {
 
 impl Description {
     /// What the builder noted, under its keys in the file.
-    pub fn notes_mut(&mut self) -> [(&'static str, &mut String); 5] {
+    pub fn notes_mut(&mut self) -> [(&'static str, &mut String); 6] {
         [
             ("start", &mut self.start),
             ("rate_unit", &mut self.rate_unit),
             ("rate_factor", &mut self.rate_factor),
+            ("covers", &mut self.covers),
             ("needs", &mut self.needs),
             ("fingerprint", &mut self.fingerprint),
         ]

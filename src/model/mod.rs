@@ -1,5 +1,6 @@
 //! The document as typed, and its checking into an automaton. Knows nothing of solving.
 
+mod amount;
 pub mod automaton;
 pub mod check;
 pub mod description;
@@ -20,6 +21,7 @@ mod tests;
 pub mod time_of_day;
 pub mod time_unit;
 
+pub use amount::Amount;
 pub use automaton::Automaton;
 pub use check::{Checked, check};
 pub use diagnostic::{Diagnostic, Place};

@@ -1,6 +1,6 @@
 //! What an automaton keeps of the plant that it was built from. None of it decides a verdict.
 
-use super::automaton::{Automaton, Segment, Side};
+use super::automaton::{Automaton, Segment};
 use super::description::Description;
 use super::setting::Setting;
 use super::syntax::label::Scope;
@@ -36,17 +36,13 @@ pub struct PlantFacts {
     pub has_modes: bool,
     /// If the user has chosen one.
     pub vessel: Option<Vessel>,
+    /// As in its description.
+    pub covers: String,
     pub cycle: Rational,
     /// For each state, its time in the cycle.
     pub offsets: Vec<Rational>,
     /// Each with its time in the cycle, and its seconds.
     clock_changes: Vec<(Rational, Rational)>,
-}
-
-/// A built segment's own path ends each span by a guard.
-fn length(segment: &Segment) -> Rational {
-    let guards = segment.paths[0].steps.iter().flat_map(|step| &step.guard);
-    guards.filter(|bound| bound.side == Side::AtMost).map(|bound| &bound.value).sum()
 }
 
 impl PlantFacts {
@@ -72,7 +68,7 @@ impl PlantFacts {
         while let Some(state) = open.pop() {
             for segment in &leaving[state] {
                 if offsets[segment.to].is_none() {
-                    let end: Rational = offsets[state].as_ref()? + length(segment);
+                    let end: Rational = offsets[state].as_ref()? + segment.guarded_length();
                     offsets[segment.to] = Some(&end - (&end / &cycle).floor() * &cycle);
                     open.push(segment.to);
                 }
@@ -82,6 +78,7 @@ impl PlantFacts {
             counts_starts: texts.is_on(Setting::Runs) || texts.is_on(Setting::MaxRuns),
             has_modes: texts.is_on(Setting::Mode),
             vessel: Vessel::named(&texts[Setting::Vessel]),
+            covers: description.covers.clone(),
             cycle,
             offsets: offsets.into_iter().map(Option::unwrap_or_default).collect(),
             clock_changes,

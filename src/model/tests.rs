@@ -62,7 +62,7 @@ fn reads_numbers_and_amounts() {
             "[340282366920938463463374607431768211457, 340282366920938463463374607431768211457]",
         ),
     ] {
-        assert_eq!(scope().amount(label).unwrap().to_string(), value);
+        assert_eq!(scope().amount(label).unwrap().range.to_string(), value);
     }
 }
 

@@ -61,7 +61,7 @@ impl Plant {
         };
         scope.params.extend([NOISE_RATE, NOISE_SHARE].map(|name| (name.into(), noise.clone())));
         let load = |span: &Span| {
-            let idle = scope.amount(&within(&rules, span, OFF).rate).ok()?;
+            let idle = scope.amount(&within(&rules, span, OFF).rate).ok()?.range;
             let reach =
                 if rules.may_pump[span.slot] { rules.station.reach() } else { Interval::default() };
             Some(Load {

@@ -159,11 +159,7 @@ impl Plant {
     pub fn set_profile(&mut self, profile: &Profile) {
         let labels = |slot: &Slot| SlotLabels {
             duration: slot.duration.exact_text(),
-            consumption: if slot.consumption.is_point() {
-                slot.consumption.lo.exact_text()
-            } else {
-                slot.consumption.exact_text()
-            },
+            consumption: slot.consumption.label(),
             price: slot.price.as_ref().map(Rational::exact_text).unwrap_or_default(),
             clock_shift: String::new(),
         };
@@ -173,6 +169,8 @@ impl Plant {
         for (slot, seconds) in &profile.clock_shifts {
             self.description.slots[*slot].clock_shift = seconds.to_string();
         }
+        let coverage = profile.notes.iter().find_map(crate::profile::Note::coverage);
+        self.description.covers = coverage.unwrap_or_default();
         self.description.rate_unit.clone_from(&profile.rate_unit);
         self.description.rate_factor = Some(&profile.rate_factor)
             .filter(|factor| **factor != Rational::ONE)

@@ -3,6 +3,7 @@
 use super::error::{Cause, PlantError};
 use super::rules::{given, number};
 use crate::math::{Interval, Rational, Sort};
+use crate::model::Amount;
 use crate::model::setting::{Setting, Texts};
 use crate::model::syntax::label::Scope;
 
@@ -17,7 +18,7 @@ pub struct Mode {
     pub name: String,
     pub actions: Vec<String>,
     /// As a rate of the model.
-    pub rate: Interval,
+    pub rate: Amount,
     pub power: Rational,
 }
 
@@ -50,14 +51,14 @@ pub fn mode_text([name, rate, power]: [&str; 3]) -> String {
 }
 
 /// Any amount, or a number with a share such as `176+-5%`.
-pub fn rate(scope: &Scope, text: &str, setting: Setting) -> Result<Interval, PlantError> {
+pub fn rate(scope: &Scope, text: &str, setting: Setting) -> Result<Amount, PlantError> {
     let text = given(text).ok_or_else(|| Cause::Missing.at(setting))?;
     let amount = |text: &str| scope.amount(text).map_err(|error| Cause::Label(*error).at(setting));
     let Some(percent) = text.strip_suffix(['%', '％']) else { return amount(text) };
     let parts = amount(percent).ok().filter(|_| percent.contains("+-") || percent.contains('±'));
     let parts = parts.ok_or_else(|| Cause::ShareOfNothing.at(setting))?;
     let error = parts.midpoint().abs() * parts.width() / Rational::from(200);
-    Ok(Interval { lo: parts.midpoint() - &error, hi: parts.midpoint() + error })
+    Ok(Interval { lo: parts.midpoint() - &error, hi: parts.midpoint() + error }.into())
 }
 
 impl Station {
@@ -74,12 +75,11 @@ impl Station {
             return Err(Cause::TooMany { limit: MOST_PUMPS }.at(setting));
         }
         let mode = |name: String, [rate_text, power]: [&str; 2], of_power: Setting| {
-            let Interval { lo, hi } = rate(scope, rate_text, setting)?;
-            if count > 1 && (&lo + &hi).is_zero() {
+            let rate = rate(scope, rate_text, setting)?.times(factor);
+            if count > 1 && rate.nominal.is_zero() {
                 return Err(Cause::NoRate.at(setting));
             }
             let power = given(power).map(|power| number(scope, power, of_power)).transpose()?;
-            let rate = Interval { lo: lo * factor, hi: hi * factor };
             Ok(Mode { actions: vec![name.clone()], name, rate, power: power.unwrap_or_default() })
         };
         if !modes.is_empty() {
@@ -129,10 +129,10 @@ impl Station {
 
     /// Those that fill are added up in the order of their cost for an amount, and so are those that drain.
     fn of_pumps(mut pumps: Vec<Mode>, has_power: bool) -> Self {
-        let drains = |pump: &Mode| pump.rate.midpoint().is_negative();
+        let drains = |pump: &Mode| pump.rate.nominal.is_negative();
         if pumps.len() > 1 {
             pumps.stable_sort_by_key(|pump| {
-                (drains(pump), &pump.power / pump.rate.midpoint().abs())
+                (drains(pump), &pump.power / pump.rate.nominal.abs())
             });
         }
         let (mut modes, mut tour) = (vec![Self::off()], vec![OFF]);
@@ -167,7 +167,7 @@ impl Station {
         let [from, to] = [from, to].map(|mode| &self.modes[mode]);
         match self.has_pumps {
             true => to.actions.iter().any(|pump| !from.actions.contains(pump)),
-            false => to.rate.midpoint().abs() > from.rate.midpoint().abs(),
+            false => to.rate.nominal.abs() > from.rate.nominal.abs(),
         }
     }
 

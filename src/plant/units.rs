@@ -99,12 +99,7 @@ pub fn scaled(text: &str, factor: &Rational) -> String {
         return format!("{}+-{}", scaled(centre, factor), scaled(error, factor));
     }
     match scope.amount(text) {
-        Ok(amount) if amount.is_point() => (amount.lo * factor).exact_text(),
-        Ok(amount) => format!(
-            "[{}, {}]",
-            (amount.lo * factor).exact_text(),
-            (amount.hi * factor).exact_text()
-        ),
+        Ok(amount) => amount.times(factor).label(),
         Err(_) if text.trim_end().ends_with(['%', '％']) || time_in(text, "s").is_ok() => {
             text.into()
         }

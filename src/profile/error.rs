@@ -133,6 +133,10 @@ pub enum Cause {
     BadStep(TimeError),
     #[error("the scale `{0}` is not a number other than 0; correct it")]
     BadScale(String),
+    #[error("the cover `{0}` is not a share above 0% and up to 100%, such as 98%; correct it")]
+    BadCover(String),
+    #[error("a cover leaves records out of a folded series; fold this one")]
+    CoverWithoutFold,
     #[error("`{time}` was already on line {first}, with another value")]
     Repeated { time: String, first: usize },
     #[error("`{time}` comes before the slot of line {previous} has ended")]
@@ -206,7 +210,9 @@ impl Cause {
             }
             Self::NoTimeUnit(_) => ImportOption::Step,
             Self::BadScale(_) => ImportOption::Scale,
+            Self::BadCover(_) => ImportOption::Cover,
             Self::Gap { .. }
+            | Self::CoverWithoutFold
             | Self::TooManySlots(_)
             | Self::NotRecorded(_)
             | Self::PricesHaveDates => ImportOption::Fold,

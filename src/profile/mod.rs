@@ -32,7 +32,8 @@ pub use options::{
 };
 pub use series::tariff::{tariff_entries, tariff_text};
 
-use crate::math::{Interval, Rational};
+use crate::math::Rational;
+use crate::model::Amount;
 use crate::model::document::Units;
 
 /// The endings of the files that hold profiles.
@@ -67,8 +68,8 @@ pub struct Profile {
 pub struct Slot {
     /// Positive.
     pub duration: Rational,
-    /// Per unit of time. After folding, from the least to the most recorded.
-    pub consumption: Interval,
+    /// Per unit of time. After folding, the range of the records, with their mean as nominal.
+    pub consumption: Amount,
     /// Per kWh. All slots have one, or none has.
     pub price: Option<Rational>,
 }

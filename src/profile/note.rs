@@ -91,6 +91,14 @@ pub enum Note {
         length: String,
         fold: Option<Fold>,
         has_prices: bool,
+        /// No record was left out of a range.
+        is_whole: bool,
+    },
+    /// The percentage of each slot's records that its range holds; the days that lie wholly in the
+    /// ranges, and all recorded days.
+    Cover {
+        share: String,
+        days: [usize; 2],
     },
     PartDay,
     CouldFold,
@@ -132,6 +140,12 @@ impl Skipped {
 }
 
 impl Note {
+    /// `212 of the 341`, if it tells that the ranges leave out some recorded days.
+    pub fn coverage(&self) -> Option<String> {
+        let Self::Cover { days: [held, all], .. } = self else { return None };
+        (held < all).then(|| format!("{held} of the {all}"))
+    }
+
     /// Whether it tells of a row left out or of an assumption, which the user should check.
     pub fn is_warning(&self) -> bool {
         match self {
@@ -140,6 +154,7 @@ impl Note {
             Self::Gaps(_) | Self::HeldUntilNext | Self::NoUnit | Self::Multipliers(_) => true,
             Self::OfPrices(note) => note.is_warning(),
             Self::UnitAbove(_)
+            | Self::Cover { .. }
             | Self::PricesOfOtherDates
             | Self::OneClock
             | Self::ClocksAsWritten
@@ -277,11 +292,15 @@ impl fmt::Display for Note {
             Self::Cycle { slots, length, fold: None, .. } => {
                 format!("The cycle has {} and lasts {length}.", counted(*slots, "slot"))
             }
-            Self::Cycle { rows, slots, fold: Some(fold), has_prices, .. } => format!(
-                "{} are folded into one {fold} of {}, each from the least to the most recorded{}.",
+            Self::Cycle { rows, slots, fold: Some(fold), has_prices, is_whole, .. } => format!(
+                "{} are folded into one {fold} of {}, each {}with its mean as the forecast{}.",
                 counted(*rows, "row"),
                 counted(*slots, "slot"),
+                if *is_whole { "from the least to the most recorded, " } else { "" },
                 if *has_prices { ", at the mean price" } else { "" }
+            ),
+            Self::Cover { share, days: [held, all] } => format!(
+                "Each slot's range holds at least {share}% of its records, so a proof covers {held} of the {all} recorded days."
             ),
             Self::PartDay => {
                 "The cycle is not a whole number of days, so times of day hold only in the first."

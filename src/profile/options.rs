@@ -65,6 +65,8 @@ options! {
     price_column: String, PriceColumn = ["price-column", "NAME|N", "Price"];
     /// Folds a long series into one cycle that covers all of it.
     fold: Fold, Fold = ["fold", "day|week", "Fold"];
+    /// The share of each slot's records that its folded range holds, such as `98%`; the rarest are left out, half at each end.
+    cover: String, Cover = ["cover", "SHARE", "Cover"];
     /// The length of a slot, such as `15min`, where the file gives no times.
     step: String, Step = ["step", "TIME", "Slot length"];
     /// Multiplies the consumption.

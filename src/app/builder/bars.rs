@@ -11,6 +11,7 @@ use crate::app::widgets::{named, short_decimal};
 use crate::ask::{Bottleneck, Wall};
 use crate::figure::{Axis, Ink};
 use crate::math::{Interval, Rational};
+use crate::model::Amount;
 
 const LEFT: f32 = 42.0;
 const RIGHT: f32 = 16.0;
@@ -26,7 +27,7 @@ pub struct Drag {
     pub owner: Id,
     pub row: Series,
     pub slot: usize,
-    pub value: Interval,
+    pub value: Amount,
 }
 
 /// The bar in hand. Its axis holds still until it is let go.
@@ -86,8 +87,8 @@ impl Plot<'_> {
         }
     }
 
-    /// What is surely consumed is solid, and the rest of a range is pale. Slots share a bar where
-    /// they are narrower than a point.
+    /// What is surely consumed is solid, and the rest of a range is pale, with a line at the forecast.
+    /// Slots share a bar where they are narrower than a point.
     fn paint_bars(&self, ui: &Ui, colour: Color32, lit: [Option<usize>; 2]) {
         let palette = Palette::of(ui);
         let mut first = 0;
@@ -120,6 +121,11 @@ impl Plot<'_> {
             );
             let tip = if hi > 0.0 { hi } else { lo };
             ui.painter().rect_filled(bar(tip, tip).expand2(vec2(0.0, 0.75)), 0.0, colour);
+            if first == last && lo < hi {
+                let forecast = self.chart.value(self.row, first).nominal.to_f64();
+                let mark = bar(forecast, forecast).expand2(vec2(0.0, 0.75));
+                ui.painter().rect_filled(mark, 0.0, palette.text);
+            }
             first = last + 1;
         }
     }
@@ -211,7 +217,7 @@ impl Bars {
         let mut drag = None;
         for (row, area, pumps) in rows.into_iter().take(1 + usize::from(has_prices)) {
             let value = |slot: usize| {
-                let Interval { lo, hi, .. } = chart.value(row, slot);
+                let Interval { lo, hi, .. } = chart.value(row, slot).range;
                 [lo, hi].map(|end| end.to_f64().clamp(-1e150, 1e150))
             };
             let values: Vec<[f64; 2]> = (0..chart.profile.slots.len()).map(value).collect();
@@ -273,7 +279,8 @@ impl Bars {
             let size = if value.is_point() {
                 value.lo.readable()
             } else {
-                format!("{} to {}", value.lo.readable(), value.hi.readable())
+                let [lo, nominal, hi] = [&value.lo, &value.nominal, &value.hi].map(Rational::readable);
+                format!("{lo} to {hi}, forecast {nominal}")
             };
             let text = format!("{}:  {size} {}", chart.slot_text(slot), chart.unit(row));
             ui.painter().text(
@@ -305,7 +312,9 @@ impl Bars {
             false => Interval { hi: before.hi.clone().max(moved.clone()), lo: moved },
         };
         let factor = if row == Series::Price { &Rational::ONE } else { &chart.profile.rate_factor };
-        let value = Interval { lo: &after.lo * factor, hi: &after.hi * factor };
-        (after != before).then_some(Drag { owner: response.id, row, slot: grip.slot, value })
+        let nominal =
+            if before.skew().is_zero() { after.midpoint() } else { after.nearest(&before.nominal) };
+        let value = Amount { range: after.clone(), nominal }.times(factor);
+        (after != before.range).then_some(Drag { owner: response.id, row, slot: grip.slot, value })
     }
 }

@@ -4,9 +4,10 @@ use egui::{Align2, FontId, Rect, Ui, pos2};
 
 use crate::app::widgets::theme::Palette;
 use crate::ask::{Bottleneck, Wall};
-use crate::math::{Interval, Rational};
+use crate::math::Rational;
 use crate::model::time_of_day::TimeOfDay;
 use crate::model::time_unit::seconds_in;
+use crate::model::Amount;
 use crate::profile::Profile;
 
 const TICK_SPACING: f32 = 58.0;
@@ -39,13 +40,11 @@ impl Chart {
     }
 
     /// In the unit that the user reads.
-    pub fn value(&self, row: Series, slot: usize) -> Interval {
+    pub fn value(&self, row: Series, slot: usize) -> Amount {
         let (slot, factor) = (&self.profile.slots[slot], &self.profile.rate_factor);
         match row {
-            Series::Consumption => {
-                Interval { lo: &slot.consumption.lo / factor, hi: &slot.consumption.hi / factor }
-            }
-            Series::Price => Interval::point(slot.price.clone().unwrap_or_default()),
+            Series::Consumption => slot.consumption.times(&factor.recip()),
+            Series::Price => Amount::point(slot.price.clone().unwrap_or_default()),
         }
     }
 

@@ -21,6 +21,7 @@ impl Controls {
             let is_offered = match option {
                 Sheet => preview.sheets.len() > 1,
                 Column | Fold => true,
+                Cover => import.fold.is_some(),
                 Where => !preview.conditions.is_empty() && shows_all,
                 PriceColumn | PriceUnit | Tariff => return false,
                 Step => is_table || shows_all,
@@ -73,6 +74,9 @@ impl Controls {
         }
         let is_changed =
             value != import.get(option) && import.set(option, value.as_deref()).is_ok();
+        if is_changed && import.fold.is_none() && option == ImportOption::Fold {
+            import.cover = None;
+        }
         if is_changed && option == ImportOption::Sheet {
             (import.column, import.price_column, import.time_column) = (None, None, None);
         }
@@ -111,6 +115,7 @@ fn offer(
         TimeColumn => columns(preview.time.first().copied()),
         Step => (if preview.time.is_empty() { "such as 15min" } else { "from the times" }, None),
         Scale => (if preview.is_network { "base demand" } else { "1" }, None),
+        Cover => ("100%", None),
         Unit => ("such as m3/h", None),
         Fold => two("no", ["into a day", "into a week"]),
         Stamps => two("automatic", ["slot starts", "slot ends"]),

@@ -16,7 +16,7 @@ use crate::app::shared::jobs::Job;
 use crate::app::shared::{Request, Shared};
 use crate::app::widgets::theme::{GAP, Palette};
 use crate::app::widgets::{self, icon_button, id, mark_faulty, tinted};
-use crate::math::{Interval, Rational};
+use crate::math::Rational;
 use crate::model::Document;
 use crate::model::description::SlotLabels;
 use crate::model::setting::Home;
@@ -48,10 +48,6 @@ struct Shown {
     /// Why the document does not follow `plant`.
     fault: Option<PlantError>,
     is_edited: bool,
-}
-
-fn label(value: &Interval) -> String {
-    if value.is_point() { value.lo.exact_text() } else { value.exact_text() }
 }
 
 /// States that were moved on the canvas stay there, as long as the same states are built.
@@ -125,7 +121,7 @@ impl Shown {
                 ui.add_space(GAP / 2.0);
                 ui.weak(word);
                 let (owner, name) = (id(("slot", index, what)), format!("Slot's {what}"));
-                let width = if text.contains('[') { 104.0 } else { 58.0 };
+                let width = 58.0 + 46.0 * text.matches(',').count().min(2) as f32;
                 let typed = widgets::Field { id: owner, name: &name, hint: "", width }
                     .show(ui, &scaled(text, &factor.recip()));
                 if typed.response.changed() {
@@ -227,7 +223,7 @@ impl PlantEditor {
         let dragged = drag.and_then(|drag| {
             let slot = shown.plant.description.slots.get_mut(drag.slot)?;
             *(if drag.row == Series::Price { &mut slot.price } else { &mut slot.consumption }) =
-                label(&drag.value);
+                drag.value.label();
             Some(Change::new(drag.owner, format!("Drag slot {}", drag.slot + 1)))
         });
         let typed = shown.slot_fields(ui, self.bars.chosen);
@@ -260,7 +256,10 @@ impl PlantEditor {
             self.height_below = below;
             ui.ctx().request_repaint();
         }
-        dragged.or(typed).or(picked)
+        let of_slots = dragged.or(typed);
+        // The count of days holds only for the slots as they were folded.
+        of_slots.iter().for_each(|_| shown.plant.description.covers.clear());
+        of_slots.or(picked)
     }
 }
 

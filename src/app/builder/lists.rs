@@ -304,7 +304,7 @@ pub fn pump_rates(plant: &Plant) -> Vec<PumpLine> {
         .for_each(|setting| texts[setting] = plant.level(setting));
     let rows = station_rows(&texts);
     let line = |((name, ink), [_, rate, _]): ((String, Ink), &Row)| {
-        let rate = Scope::default().amount(rate.trim_end_matches('%')).ok()?.midpoint();
+        let rate = Scope::default().amount(rate.trim_end_matches('%')).ok()?.nominal;
         Some((name, rate.to_f64().clamp(-1e150, 1e150), ink))
     };
     inked(&rows).into_iter().zip(&rows).filter_map(line).collect()

@@ -25,11 +25,11 @@ fn in_a_row(segment: &Segment, order: &[usize]) -> Vec<(Step, Vec<usize>)> {
             segment.paths.iter().zip(&position).map(|(path, &at)| &path.steps[at]).collect();
         let fired = mover.map_or(&steps[..], |path| &steps[path..=path]);
         let step = Step {
-            rate: steps.iter().fold(Interval::default(), |sum, step| sum.plus(&step.rate)),
+            rate: steps.iter().map(|step| &step.rate).sum(),
             invariant: steps.iter().flat_map(|step| step.invariant.clone()).collect(),
             bounds: StepBounds::of_all(&steps),
             guard: fired.iter().flat_map(|step| step.guard.clone()).collect(),
-            update: fired.iter().fold(Interval::default(), |sum, step| sum.plus(&step.update)),
+            update: fired.iter().map(|step| &step.update).sum(),
             reset: fired.iter().flat_map(|step| step.reset.clone()).collect(),
             ..steps[0].clone()
         };

@@ -146,7 +146,7 @@ impl Referee {
             self.settle(at, token)?;
         }
         if matches!(at.turn, Turn::Pick(..)) {
-            let reading = &at.level - pick(noise, &mut rng, &automaton.doubt(at.state));
+            let reading = &at.level - pick(noise, &mut rng, &automaton.doubt(at.state).into());
             round.entries.extend(self.make(at, &Move::Pick(reading)));
         }
         Ok(())
@@ -176,7 +176,7 @@ impl Referee {
                             - pick(
                                 seat.scenario.noise,
                                 &mut rng(seat, at),
-                                &automaton.doubt(at.state),
+                                &automaton.doubt(at.state).into(),
                             )
                     };
                     (Move::Pick(spoiling.unwrap_or_else(kind)), true)

@@ -7,7 +7,7 @@ use crate::control::replay::{Leg, Phase, Replay, replay, replay_so_far};
 use crate::control::run::actuators::Actuators;
 use crate::control::run::simulate::{Simulation, Stretch};
 use crate::math::{Interval, Rational};
-use crate::model::Automaton;
+use crate::model::{Amount, Automaton};
 
 /// A plan as far as it goes, from a true level, with the environment's picks so far.
 #[derive(Clone)]
@@ -69,7 +69,7 @@ pub struct Position {
 
 impl Plan {
     /// The ranges from which the environment picks, in order.
-    pub fn ranges(&self) -> impl Iterator<Item = &Interval> {
+    pub fn ranges(&self) -> impl Iterator<Item = &Amount> {
         let amounts = self.run.phases.iter().flat_map(|phase| {
             (!phase.delay.is_zero()).then_some(&phase.rate).into_iter().chain([&phase.update])
         });
@@ -100,7 +100,7 @@ impl Plan {
                     picks.next()
                 };
                 let Some(picked) = picked else {
-                    return Outcome { open: Some(amount.clone()), ..at };
+                    return Outcome { open: Some(amount.range.clone()), ..at };
                 };
                 (at.level, at.has_waited) = (phase.kept(at.level + picked * times), number > 0);
                 at.breach =
@@ -115,14 +115,14 @@ impl Plan {
         at
     }
 
-    /// An amount that is not picked yet is drawn at its middle.
+    /// An amount that is not picked yet is drawn at its nominal value.
     fn draw(&self, run: &Replay, actuators: &Actuators, simulation: &mut Simulation) {
         let mut picks = self.picks.iter();
-        let pick = |amount: &Interval| {
+        let pick = |amount: &Amount| {
             (!amount.is_point())
                 .then(|| picks.next().cloned())
                 .flatten()
-                .unwrap_or_else(|| amount.midpoint())
+                .unwrap_or_else(|| amount.nominal.clone())
         };
         simulation.follow(actuators, run, self.level.clone(), &actuators.automaton.bounds, pick);
     }
@@ -215,7 +215,7 @@ impl Position {
                     steps: Some((phase.segment, phase.position.clone())),
                     levels: revealed
                         .map_or(run.end.clone(), |at| Interval::point(at.level.clone())),
-                    rate: phase.rate.clone(),
+                    rate: phase.rate.range.clone(),
                     waited: phase.delay.clone(),
                     clocks: clocks(automaton, &phases),
                     is_on: !phase.actions(automaton).is_empty(),

@@ -64,9 +64,10 @@ pub fn chain(
     let start = |entry: &Entry, done: usize| {
         Walk::new(automaton, entry, (count - done).min(MOST_DELAYS), token)
     };
+    let offset = planner.offsets[*from].clone();
     let mut cutter = Cutter {
-        walk: start(&Entry::at(lattice.clocks, automaton.doubt(*from)), 0)?,
-        whole: Dynamics::of(automaton, segment, &lattice),
+        walk: start(&Entry { offset, ..Entry::at(lattice.clocks, automaton.doubt(*from)) }, 0)?,
+        whole: Dynamics::of(planner, segment, &lattice),
         costs: Vec::new(),
         longest,
         is_outlined: false,
@@ -97,7 +98,7 @@ pub fn chain(
             (cutter.walk, cutter.is_outlined) = (start(&entry, done)?, false);
         }
     }
-    cutter.finish(steps.to, targets)
+    cutter.finish((steps.to, &planner.offsets[steps.to]), targets)
 }
 
 struct Cutter<'a> {
@@ -142,15 +143,15 @@ fn edges(shape: &Polyhedron, vertices: &[Vec<Rational>]) -> Option<Vec<[usize; 2
 }
 
 impl Cutter<'_> {
-    /// Adds the stages that end in the state `to`.
-    fn finish(mut self, to: usize, targets: &[Interval]) -> Result<Option<Chain>, Stop> {
+    /// Adds the stages that end in the state `to`, which has this nominal `offset`.
+    fn finish(mut self, (to, offset): (usize, &Rational), targets: &[Interval]) -> Result<Option<Chain>, Stop> {
         let (automaton, highest) = (self.walk.automaton, self.walk.highest.clone());
         self.walk.limit_waits(self.longest)?;
         if let Some(spread) = &automaton.unread[to] {
             if !automaton.spill {
                 self.walk.require(|branch| highest.minus(&branch.lowest).at_most(spread))?;
             }
-            let Some(stages) = self.stages(Some(&automaton.doubt(to).midpoint()))? else {
+            let Some(stages) = self.stages(Some(offset))? else {
                 return Ok(None);
             };
             self.chain.last.extend(stages.into_iter().map(|stage| (stage, None)));

@@ -75,7 +75,8 @@ impl Network {
             let is_plain = segment.paths.len() == 1 && segment.paths[0].steps.len() <= 4;
             let arrival =
                 automaton.unread[segment.to].as_ref().filter(|_| is_plain).ok_or(segment.to);
-            let key = (&segment.paths, &automaton.unread[segment.from], arrival);
+            let offsets = [segment.from, segment.to].map(|state| &planner.offsets[state]);
+            let key = (&segment.paths, &automaton.unread[segment.from], arrival, offsets);
             kind_of.push(*known.entry(key).or_insert_with(|| {
                 kinds.push(index);
                 kinds.len() - 1

@@ -37,7 +37,7 @@ pub fn chains(
                 Corner::new(schedule.level().clone(), end.clone(), schedule.delays())
             });
             let edges = (0..pairs.len()).map(|pair| [2 * pair, 2 * pair + 1]).collect();
-            let dynamics = Dynamics::of(automaton, segment, &lattice);
+            let dynamics = Dynamics::of(planner, segment, &lattice);
             let stage = Arc::new(Stage::new(corners.collect(), edges, dynamics));
             let last = vec![(stage, is_read.then(|| target.clone()))];
             chains.push(Chain { order, inner: Vec::new(), last, fidelity: Fidelity::Rough });

@@ -5,10 +5,10 @@ use smallvec::SmallVec;
 use std::hash::BuildHasher;
 
 use super::curve::Level;
+use crate::control::search::planner::Planner;
 use crate::control::schedule::Weights;
 use crate::control::search::problem::area_under;
 use crate::math::{Rational, Sort};
-use crate::model::Automaton;
 use crate::solve::relation::lattice::Lattice;
 
 /// A set of actions, with a bit for the hash of each. It only breaks ties, so a clash does no harm.
@@ -125,13 +125,13 @@ impl Stage {
 
 impl Dynamics {
     /// Of a whole segment along one order.
-    pub fn of(automaton: &Automaton, segment: usize, chain: &Lattice) -> Self {
-        let segment = &automaton.segments[segment];
+    pub fn of(planner: &Planner, segment: usize, chain: &Lattice) -> Self {
+        let (automaton, segment) = (&planner.automaton, &planner.automaton.segments[segment]);
         let motions = chain.nodes.iter().map(|node| {
             let steps = || segment.paths.iter().zip(&node.position).map(|(p, &at)| &p.steps[at]);
             Motion {
-                rate: node.rate.midpoint().to_f64(),
-                update: node.edges[0].update.midpoint().to_f64(),
+                rate: node.rate.nominal.to_f64(),
+                update: node.edges[0].update.nominal.to_f64(),
                 cost: steps().map(|step| step.cost.to_f64()).sum(),
                 actions: steps().flat_map(|step| &step.actions).fold(0, |all, action| {
                     all | 1 << (FixedState::default().hash_one(action) % 64)
@@ -141,7 +141,7 @@ impl Dynamics {
         Self {
             motions: motions.collect(),
             fee: segment.steps().map(|step| &step.fee).sum::<Rational>().to_f64(),
-            offset: automaton.doubt(segment.from).midpoint().to_f64(),
+            offset: planner.offsets[segment.from].to_f64(),
             capacity: if automaton.spill { automaton.bounds.hi.to_f64() } else { f64::INFINITY },
         }
     }

@@ -20,14 +20,14 @@ pub fn excess(steps: &[Node], mut level: Form, delays: &[Form], price: &Rational
     let mut matrix = vec![vec![Rational::ZERO; level.len()]; level.len()];
     level[0] -= price;
     for (step, delay) in steps.iter().zip(delays) {
-        let half_rate = step.rate.midpoint() * &half;
+        let half_rate = &step.rate.nominal * &half;
         add(&mut level, &half_rate, delay);
         for (index, row) in matrix.iter_mut().enumerate() {
             add(row, &(&level[index] * &half), delay);
             add(row, &(&delay[index] * &half), &level);
         }
         add(&mut level, &half_rate, delay);
-        level[0] += step.edges[0].update.midpoint();
+        level[0] += &step.edges[0].update.nominal;
     }
     matrix
 }

@@ -52,14 +52,16 @@ pub fn cut(
 ) -> Result<Option<Stages>, Stop> {
     let whole = Lattice::new(claim.automaton, segment);
     let mut found = Stages { stages: Vec::new(), least_duration: Rational::ZERO };
-    let (mut levels, mut doubt) =
-        (Interval::point(claim.estimate.clone()), whole.ends.doubt.clone());
+    let (mut levels, mut entry) = (
+        Interval::point(claim.estimate.clone()),
+        Entry::at(whole.clocks, whole.ends.doubt.clone()),
+    );
     for steps in whole.nodes.split_inclusive(|node| node.edges[0].zeroed == node.running) {
         if steps.len() > MOST_STEPS {
             return Err(Stop::TooLarge);
         }
         let mut walk =
-            Walk::new(claim.automaton, &Entry::at(whole.clocks, doubt), steps.len(), token)?;
+            Walk::new(claim.automaton, &entry, steps.len(), token)?;
         walk.start_in(&levels)?;
         steps.iter().try_for_each(|step| walk.step(step))?;
         if steps[steps.len() - 1].edges[0].next.is_none() {
@@ -71,7 +73,9 @@ pub fn cut(
         levels = walk.range(|branch| branch.nominal.clone()).ok_or(Stop::TooLarge)?;
         let above =
             walk.range(|branch| branch.nominal.minus(&branch.lowest)).ok_or(Stop::TooLarge)?;
-        doubt = Interval { lo: -&above.lo, hi: above.lo };
+        let below =
+            walk.range(|branch| walk.highest.minus(&branch.nominal)).ok_or(Stop::TooLarge)?;
+        (entry.doubt, entry.offset) = (Interval { lo: -above.lo, hi: below.lo }, Rational::ZERO);
         let durations =
             safe.vertices().into_iter().map(|vertex| vertex[1..].iter().sum::<Rational>());
         found.least_duration += durations.min().unwrap_or_default();
@@ -112,7 +116,7 @@ impl Stage<'_> {
     fn placed(&self, vertex: &[Rational]) -> Form {
         let bounds = &self.claim.automaton.bounds;
         let change = |(step, delay): (&Node, &Rational)| {
-            step.rate.midpoint() * delay + step.edges[0].update.midpoint()
+            &step.rate.nominal * delay + &step.edges[0].update.nominal
         };
         let after = &vertex[0] + self.steps.iter().zip(&vertex[1..]).map(change).sum::<Rational>();
         let levels = [&vertex[0], &after].map(|level| (level - &bounds.lo) / bounds.width());

@@ -60,9 +60,9 @@ fn random_plant(rng: &mut fastrand::Rng) -> Automaton {
 fn mean(automaton: &Automaton, start: &Rational, delays: &[Rational]) -> Rational {
     let (mut level, mut area) = (start.clone(), Rational::ZERO);
     for (step, delay) in automaton.segments[0].steps().zip(delays) {
-        let after = &level + step.rate.midpoint() * delay;
+        let after = &level + &step.rate.nominal * delay;
         area += level.midpoint(&after) * delay;
-        level = after + step.update.midpoint();
+        level = after + &step.update.nominal;
     }
     area / delays.iter().sum::<Rational>()
 }

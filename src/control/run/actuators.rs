@@ -67,7 +67,7 @@ fn nearest(path: &Path, at: usize, has_action: bool) -> Option<&Step> {
 fn added_in_slot(path: &Path, at: usize) -> Option<Rational> {
     let [first, last] = slot_around(&path.steps, at);
     let idle = nearest(path, at, false).filter(|_| path.steps[first..=last].iter().any(is_idle))?;
-    Some(path.steps[at].rate.midpoint() - idle.rate.midpoint())
+    Some(&path.steps[at].rate.nominal - &idle.rate.nominal)
 }
 
 /// A step that cannot last says nothing of the rates around it.
@@ -81,7 +81,7 @@ impl<'a> Actuators<'a> {
         let paths = || automaton.segments.iter().flat_map(|segment| &segment.paths);
         let mut added: HashMap<&[String], Rational> = HashMap::new();
         let from_nearest = |path: &Path, at: usize| {
-            Some(path.steps[at].rate.midpoint() - nearest(path, at, false)?.rate.midpoint())
+            Some(&path.steps[at].rate.nominal - &nearest(path, at, false)?.rate.nominal)
         };
         for measure in [added_in_slot, from_nearest] {
             for (path, at) in
@@ -129,7 +129,7 @@ impl<'a> Actuators<'a> {
         let added = active.map(|(path, at)| {
             let step = &path.steps[at];
             let elsewhere = || self.added.get(&step.actions[..]).cloned();
-            added_in_slot(path, at).or_else(elsewhere).unwrap_or_else(|| step.rate.midpoint())
+            added_in_slot(path, at).or_else(elsewhere).unwrap_or_else(|| step.rate.nominal.clone())
         });
         added.sum()
     }

@@ -11,7 +11,7 @@ use crate::control::controller::Controller;
 use crate::control::schedule::{Objective, Refusal, Schedule};
 use crate::control::search::planner::Planner;
 use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
-use crate::model::Automaton;
+use crate::model::{Amount, Automaton};
 use crate::solve::Cache;
 
 const MOST_BITS: u64 = 20_000;
@@ -23,7 +23,7 @@ const MOST_REMEMBERED: usize = 256;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Noise {
-    /// The midpoint, and true readings.
+    /// The nominal value, and true readings.
     #[default]
     Nominal,
     /// The least, and readings that are too high.
@@ -57,10 +57,10 @@ pub struct Environment<'a> {
     pub simulation: Simulation,
 }
 
-pub fn pick(noise: Noise, rng: &mut Rng, amount: &Interval) -> Rational {
+pub fn pick(noise: Noise, rng: &mut Rng, amount: &Amount) -> Rational {
     match noise {
         _ if amount.is_point() && noise != Noise::Random => amount.lo.clone(),
-        Noise::Nominal => amount.midpoint(),
+        Noise::Nominal => amount.nominal.clone(),
         Noise::Low => amount.lo.clone(),
         Noise::High => amount.hi.clone(),
         Noise::Random => &amount.lo + amount.width() * Rational::new(rng.i64(0..=100), 100),
@@ -84,7 +84,7 @@ impl<'a> Environment<'a> {
     pub fn read(&mut self) -> Rational {
         let reading = match self.actuators.automaton.doubt(self.state) {
             doubt if doubt.is_point() => self.level.clone(),
-            doubt => &self.level - pick(self.noise, &mut self.rng, &doubt),
+            doubt => &self.level - pick(self.noise, &mut self.rng, &doubt.into()),
         };
         self.aim.as_ref().map(|aim| aim.nearest(&reading)).unwrap_or(reading)
     }
@@ -155,7 +155,7 @@ pub fn steer(
             return Ok(None);
         };
         let level = run.phases[0].nominal.clone();
-        let end = simulation.follow(&actuators, &run, level, &automaton.bounds, Interval::midpoint);
+        let end = simulation.follow(&actuators, &run, level, &automaton.bounds, |it| it.nominal.clone());
         estimate = run.next.nearest(&end);
     }
     Ok(Some(simulation))

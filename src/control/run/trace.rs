@@ -3,7 +3,7 @@
 use super::actuators::Actuators;
 use crate::control::replay::{Phase, Replay};
 use crate::math::{Interval, Rational, Sort};
-use crate::model::Automaton;
+use crate::model::{Amount, Automaton};
 
 const MOST_STRETCHES: usize = 400_000;
 
@@ -233,7 +233,7 @@ impl Simulation {
         run: &Replay,
         mut level: Rational,
         bounds: &Interval,
-        mut pick: impl FnMut(&Interval) -> Rational,
+        mut pick: impl FnMut(&Amount) -> Rational,
     ) -> Rational {
         let (automaton, began) = (actuators.automaton, self.duration);
         self.plans.push(Decision {
@@ -272,12 +272,11 @@ impl Simulation {
                     (self.starts, self.inflow) = (before + usize::from(is_start), inflow);
                 }
                 let Phase { rate, delay, cost, .. } = phase;
-                let range = Interval { lo: &rate.lo * delay, hi: &rate.hi * delay };
-                let change = (pick(rate) * delay, range, cost * delay);
+                let change = (pick(rate) * delay, rate.times(delay), cost * delay);
                 levels =
                     self.advance(stretch([start, end]), levels, change, phase, &own.within(bounds));
             }
-            if phase.update != Interval::default() || !phase.fee.is_zero() {
+            if phase.update != Amount::default() || !phase.fee.is_zero() {
                 let change = (pick(&phase.update), phase.update.clone(), phase.fee.clone());
                 levels = self.advance(stretch([end, end]), levels, change, phase, bounds);
             }
@@ -292,13 +291,13 @@ impl Simulation {
         &mut self,
         stretch: Stretch,
         before: Levels,
-        (picked, range, paid): (Rational, Interval, Rational),
+        (picked, Amount { range, nominal }, paid): (Rational, Amount, Rational),
         phase: &Phase,
         bounds: &Interval,
     ) -> Levels {
         let tracks = [
             (before.actual, picked),
-            (before.nominal, range.midpoint()),
+            (before.nominal, nominal),
             (before.extremes.lo, range.lo),
             (before.extremes.hi, range.hi),
         ]

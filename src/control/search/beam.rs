@@ -7,12 +7,14 @@ use smallvec::smallvec;
 
 use super::problem::{Draft, Problem, area_under, settled};
 use super::safe_delays::{Point, SafeDelays, longest_wait};
-use crate::math::{Interval, Stop, Token, members};
+use crate::math::{Stop, Token, members};
+use crate::model::Amount;
 use crate::solve::relation::elimination::{FIRST_CLOCK, HIGHEST, LOWEST};
 
 #[derive(Clone)]
 struct State {
     point: Point,
+    nominal: f64,
     time: f64,
     /// The score so far, times the time.
     total: f64,
@@ -94,11 +96,12 @@ fn search(
     let nodes = &safe.lattice.nodes;
     let longest_wait = longest_wait(&safe.lattice);
     let mut point: Point = smallvec![0.0; FIRST_CLOCK + safe.lattice.clocks];
-    // The corridor of a store that spills ignores the highest level, so the nominal one rides there.
+    // The corridor of a store that spills ignores the highest level. The nominal one stands there, so
+    // that thinning tells it apart.
     let highest = if problem.capacity.is_finite() { problem.nominal() } else { problem.start[1] };
     (point[0], point[LOWEST], point[HIGHEST]) = (1.0, problem.start[0], highest);
     let mut arrivals: Vec<Vec<State>> = vec![Vec::new(); nodes.len() + 1];
-    arrivals[0].push(State { point, time: 0.0, total: problem.fees, step: None });
+    arrivals[0].push(State { point, nominal: problem.nominal(), time: 0.0, total: problem.fees, step: None });
     let mut waiting = 1;
     let mut trail: Vec<Option<Step>> = Vec::new();
     let mut windows: Vec<(f64, f64)> = Vec::new();
@@ -123,14 +126,15 @@ fn search(
                 windows.clear();
                 windows.extend(safe.rough_windows(index, number, &state.point));
                 for delay in sampled(&mut windows, samples, longest_wait) {
-                    let mut point = state.point.clone();
-                    let area = advance(&mut point, [rates, updates], delay, problem.capacity);
+                    let (mut point, mut nominal) = (state.point.clone(), state.nominal);
+                    let area = area_under(nominal, rates[2], delay, problem.capacity);
+                    advance((&mut point, &mut nominal), [rates, updates], delay, problem.capacity);
                     members(node.running).for_each(|clock| point[FIRST_CLOCK + clock] += delay);
                     members(edge.zeroed).for_each(|clock| point[FIRST_CLOCK + clock] = 0.0);
                     let step = Some(Step { parent, mover: edge.next.map(|(path, _)| path), delay });
                     let total = state.total + problem.weights.level * area + charge * delay;
                     waiting += 1;
-                    next.push(State { point, time: state.time + delay, total, step });
+                    next.push(State { point, nominal, time: state.time + delay, total, step });
                 }
             }
         }
@@ -142,23 +146,24 @@ fn search(
     Ok((arrivals.swap_remove(nodes.len()), trail))
 }
 
-/// What an uncertain amount adds to a point's two levels.
-fn tracks(amount: &Interval, problem: &Problem) -> [f64; 2] {
-    let second = if problem.capacity.is_finite() { amount.midpoint() } else { amount.hi.clone() };
-    [amount.lo.to_f64(), second.to_f64()]
+/// What an uncertain amount adds to a point's two levels, and to the nominal one.
+fn tracks(amount: &Amount, problem: &Problem) -> [f64; 3] {
+    let second = if problem.capacity.is_finite() { &amount.nominal } else { &amount.hi };
+    [&amount.lo, second, &amount.nominal].map(|value| value.to_f64())
 }
 
-/// Waits and updates the levels, and returns the area under the nominal one.
-fn advance(point: &mut Point, [rates, updates]: [[f64; 2]; 2], delay: f64, capacity: f64) -> f64 {
-    let (level, rate) = match capacity.is_finite() {
-        true => (point[HIGHEST], rates[1]),
-        false => (f64::midpoint(point[LOWEST], point[HIGHEST]), f64::midpoint(rates[0], rates[1])),
+/// Waits, and updates the levels.
+fn advance(
+    (point, nominal): (&mut Point, &mut f64),
+    [rates, updates]: [[f64; 3]; 2],
+    delay: f64,
+    capacity: f64,
+) {
+    let moved = |level: f64, track: usize| {
+        ((level + rates[track] * delay).min(capacity) + updates[track]).min(capacity)
     };
-    for (side, track) in [LOWEST, HIGHEST].into_iter().enumerate() {
-        point[track] =
-            ((point[track] + rates[side] * delay).min(capacity) + updates[side]).min(capacity);
-    }
-    area_under(level, rate, delay, capacity)
+    (point[LOWEST], point[HIGHEST]) = (moved(point[LOWEST], 0), moved(point[HIGHEST], 1));
+    *nominal = moved(*nominal, 2);
 }
 
 /// The best of the ends that take time and lie apart or fire in other orders, and one instant end.

@@ -2,6 +2,7 @@
 //! optimum, and `safe_delays` makes it exact; `planner` runs the three.
 
 mod beam;
+mod offsets;
 pub mod planner;
 mod polish;
 pub mod problem;

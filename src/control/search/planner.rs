@@ -5,6 +5,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::offsets::nominal_offsets;
 use super::beam::{self, Effort};
 use super::polish::polish;
 use super::problem::{Draft, Problem};
@@ -41,6 +42,8 @@ pub struct Planner {
     relations: Vec<Arc<Relation>>,
     /// For each state, the segments that may be taken from it.
     pub leaving: Vec<Vec<usize>>,
+    /// For each state, how far above the estimate the nominal level is taken to lie.
+    pub offsets: Vec<Rational>,
     /// The segments by which time could stand still, in rising order.
     instant_loops: Vec<usize>,
     corridors: Mutex<HashMap<CorridorKey, Arc<SafeDelays>>>,
@@ -57,6 +60,7 @@ impl Planner {
         automaton.edges().enumerate().for_each(|(segment, (from, _))| leaving[from].push(segment));
         Ok(Self {
             relations: cache.relations(&automaton, token)?,
+            offsets: nominal_offsets(&automaton, &leaving),
             instant_loops: instant_loops(&automaton),
             automaton,
             objective,

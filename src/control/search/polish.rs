@@ -89,8 +89,8 @@ pub fn polish(
     }
     let (chain, weight) = (problem.chain(&draft.order), problem.weights.level);
     let motions = chain.nodes.iter().map(|node| Motion {
-        drift: weight * node.rate.midpoint().to_f64(),
-        jump: weight * node.edges[0].update.midpoint().to_f64(),
+        drift: weight * node.rate.nominal.to_f64(),
+        jump: weight * node.edges[0].update.nominal.to_f64(),
         charge: problem.charge(node),
     });
     let motions: Vec<Motion> = motions.collect();

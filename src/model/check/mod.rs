@@ -6,6 +6,7 @@ use self::structure::capped_under_spill;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+use super::amount::Amount;
 use super::automaton::StepBounds;
 use super::automaton::{Automaton, ClockBound, Path, Segment, Step};
 use super::diagnostic::{Diagnostic, Fix, Place, StepAt, StepField, nearest};
@@ -64,7 +65,7 @@ struct Checker<'a> {
     faults: Vec<Diagnostic>,
     states: HashMap<&'a str, usize>,
     // Long paths repeat a few labels.
-    amounts: HashMap<&'a str, Interval>,
+    amounts: HashMap<&'a str, Amount>,
     constraints: HashMap<&'a str, Vec<ClockBound>>,
 }
 
@@ -103,7 +104,7 @@ impl<'a> Checker<'a> {
                 self.state(Place::InitialState, &initial.state)
             },
             initial_level: filled(&initial.level)
-                .map(|_| self.amount(Place::InitialLevel, &initial.level)),
+                .and_then(|_| self.accept(Place::InitialLevel, self.scope.levels(&initial.level))),
             states: document
                 .states
                 .iter()
@@ -394,7 +395,7 @@ impl<'a> Checker<'a> {
         time
     }
 
-    fn amount(&mut self, place: Place, label: &'a str) -> Interval {
+    fn amount(&mut self, place: Place, label: &'a str) -> Amount {
         if filled(label).is_some() && !self.amounts.contains_key(label) {
             let parsed = self.accept(place, self.scope.amount(label));
             self.amounts.extend(parsed.map(|amount| (label, amount)));

@@ -54,6 +54,7 @@ const PLANT: Fields = &[
     ("start", Leaf),
     ("rate_unit", Leaf),
     ("rate_factor", Leaf),
+    ("covers", Leaf),
     ("needs", Leaf),
     ("fingerprint", Leaf),
     ("slots", Shape::List(&Shape::Record(SLOT))),

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::lexer::{Kind, Lexeme, lexemes};
 use crate::math::{Interval, Rational};
+use crate::model::Amount;
 use crate::model::automaton::{ClockBound, Side};
 use crate::model::diagnostic::{Fix, nearest};
 use crate::model::limits;
@@ -50,9 +51,18 @@ impl Scope {
         self.parse(label, |parser| parser.sum())
     }
 
-    /// A number, `c +- e` or `[lo, hi]`.
-    pub fn amount(&self, label: &str) -> Parsed<Interval> {
+    /// A number, `c +- e`, `[lo, hi]` or `[lo, nominal, hi]`.
+    pub fn amount(&self, label: &str) -> Parsed<Amount> {
         self.parse(label, |parser| parser.amount())
+    }
+
+    /// A range of levels: as an amount, but without a nominal value.
+    pub fn levels(&self, label: &str) -> Parsed<Interval> {
+        let amount = self.amount(label)?;
+        if label.matches(',').count() > 1 {
+            return Err(fault(0, "a range of levels has no nominal value", "write it as [lo, hi]"));
+        }
+        Ok(amount.range)
     }
 
     pub fn constraint(&self, label: &str) -> Parsed<Vec<ClockBound>> {
@@ -162,24 +172,54 @@ impl Parser<'_> {
         error
     }
 
-    fn amount(&mut self) -> Parsed<Interval> {
+    /// What follows the `[`.
+    fn range(&mut self) -> Parsed<Amount> {
+        let lo = self.sum()?;
+        self.expect(Kind::Comma, "a comma")?;
+        let (at, mut hi) = (self.position(), self.sum()?);
+        let mut nominal = lo.midpoint(&hi);
+        if self.eat(Kind::Comma) {
+            // `[1,5, 7]` is more likely to hold a decimal comma than three numbers.
+            let is_tight = |comma: usize| {
+                let (before, after) = (&self.label[..comma], &self.label[comma..]);
+                before.ends_with(|c: char| c.is_ascii_digit())
+                    && after[1..].starts_with(|c: char| c.is_ascii_digit())
+            };
+            let commas: Vec<usize> = self.label.match_indices(',').map(|(at, _)| at).collect();
+            if let [first, second] = commas[..]
+                && is_tight(first) != is_tight(second)
+            {
+                return Err(fault(
+                    if is_tight(first) { first } else { second },
+                    "a comma inside a number is ambiguous: it may be a decimal comma, or part a nominal value from an end",
+                    "write decimals with a point, and a space after each comma of [lo, nominal, hi]",
+                ));
+            }
+            nominal = std::mem::replace(&mut hi, self.sum()?);
+        }
+        self.expect(Kind::CloseRange, "`]`")?;
+        if hi < lo {
+            let [lo, hi] = [lo, hi].map(|end| end.exact_text());
+            let message = format!("the range starts at {lo} and ends lower, at {hi}");
+            return Err(fault(0, message, "write the lower end first"));
+        }
+        let range = Interval { lo, hi };
+        if !range.contains(&nominal) {
+            let (nominal, range) = (nominal.exact_text(), range.exact_text());
+            let message = format!("the nominal value {nominal} lies outside {range}");
+            return Err(fault(at, message, "write it as [lo, nominal, hi]"));
+        }
+        Ok(Amount { range, nominal })
+    }
+
+    fn amount(&mut self) -> Parsed<Amount> {
         if self.eat(Kind::OpenRange) {
-            let lo = self.sum()?;
-            self.expect(Kind::Comma, "a comma")?;
-            let hi = self.sum()?;
-            self.expect(Kind::CloseRange, "`]`")?;
-            let message = format!(
-                "the range starts at {} and ends lower, at {}",
-                lo.exact_text(),
-                hi.exact_text()
-            );
-            return Interval::new(lo, hi)
-                .ok_or_else(|| fault(0, message, "write the lower end first"));
+            return self.range();
         }
         let centre =
             if self.kind(0) == Some(Kind::PlusMinus) { Rational::ZERO } else { self.sum()? };
         if !self.eat(Kind::PlusMinus) {
-            return Ok(Interval::point(centre));
+            return Ok(Amount::point(centre));
         }
         let at = self.position();
         let spread = self.product()?;
@@ -187,7 +227,7 @@ impl Parser<'_> {
             let hint = "put the uncertainty last, or bracket it: `c +- (e + f)`";
             return Err(fault(self.position(), "a sum after ± is ambiguous", hint));
         }
-        Interval::new(&centre - &spread, &centre + &spread).ok_or_else(|| {
+        Interval::new(&centre - &spread, &centre + &spread).map(Amount::from).ok_or_else(|| {
             fault(
                 at,
                 format!("the uncertainty {} is negative", spread.exact_text()),

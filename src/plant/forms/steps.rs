@@ -1,6 +1,7 @@
 //! The steps and labels that every form of model is made of.
 
 use crate::math::{Interval, Rational};
+use crate::model::Amount;
 use crate::model::document::Step;
 use crate::model::time_unit::seconds_in;
 use crate::plant::rules::{Noise, Rules};
@@ -27,13 +28,16 @@ const SECONDS_IN_AN_HOUR: i64 = 3600;
 pub fn within(rules: &Rules, span: &Span, mode: usize) -> Step {
     let (slot, station) = (&rules.slots[span.slot], &rules.station);
     let Mode { actions, rate: own, power, .. } = &station.modes[mode];
+    // A share of noise widens a range more at its far end.
+    let is_lopsided = matches!(rules.noise, Noise::Share(_)) && !slot.consumption.is_point();
+    let is_skewed = is_lopsided || !(slot.consumption.skew().is_zero() && own.skew().is_zero());
     let (own, power) = match station.has_params() {
-        true => ([PUMP; 2].map(str::to_owned), POWER.into()),
-        false => ([&own.lo, &own.hi].map(Rational::exact_text), power.exact_text()),
+        true => ([PUMP; 3].map(str::to_owned), POWER.into()),
+        false => ([&own.lo, &own.nominal, &own.hi].map(Rational::exact_text), power.exact_text()),
     };
     let price = slot.price.as_ref().filter(|_| mode != OFF && station.has_power);
     Step {
-        rate: rate(&slot.consumption, &rules.noise, (mode != OFF).then_some(&own)),
+        rate: rate(&slot.consumption, &rules.noise, (mode != OFF).then_some(&own), is_skewed),
         invariant: format!("{SPAN_CLOCK} <= {}", span.length.exact_text()),
         actions: actions.clone(),
         cost: price.map_or(String::new(), |price| cost(rules, &power, price)),
@@ -66,8 +70,8 @@ pub fn is_idle(consumption: &Interval) -> bool {
     consumption.lo.is_zero() && consumption.hi.is_zero()
 }
 
-/// `own` has the labels of the least and the most that the mode adds, unless it is off.
-fn rate(consumption: &Interval, noise: &Noise, own: Option<&[String; 2]>) -> String {
+/// `own` has the labels of the least, the nominal and the most that the mode adds, unless it is off.
+fn rate(consumption: &Amount, noise: &Noise, own: Option<&[String; 3]>, is_skewed: bool) -> String {
     let net = |end: usize, consumption: &Rational| match (
         own.map(|own| &own[end]),
         consumption.is_negative(),
@@ -87,15 +91,20 @@ fn rate(consumption: &Interval, noise: &Noise, own: Option<&[String; 2]>) -> Str
     let noisy = |end: usize, of: &Rational, sign: &str| {
         error(of).map_or(net(end, of), |error| format!("{} {sign} {error}", net(end, of)))
     };
+    let ends = || [noisy(0, &consumption.hi, "-"), noisy(2, &consumption.lo, "+")];
     match (noise, own) {
-        (Noise::Rate { idle: true }, Some([least, most])) if is_idle(consumption) => {
-            format!("[{least} - {NOISE_RATE}, {most}]")
+        (Noise::Rate { idle: true }, Some([least, nominal, most])) if is_idle(consumption) => {
+            let nominal = format!("{nominal} - {NOISE_RATE}/2, ");
+            format!("[{least} - {NOISE_RATE}, {}{most}]", if is_skewed { &nominal } else { "" })
         }
         (Noise::Rate { idle: true }, None) if is_idle(consumption) => format!("[-{NOISE_RATE}, 0]"),
-        _ if consumption.is_point() && own.is_none_or(|[least, most]| least == most) => {
+        _ if consumption.is_point() && own.is_none_or(|[least, _, most]| least == most) => {
             noisy(0, &consumption.lo, "+-")
         }
-        _ => format!("[{}, {}]", noisy(0, &consumption.hi, "-"), noisy(1, &consumption.lo, "+")),
+        _ if is_skewed => {
+            format!("[{}]", ends().join(&format!(", {}, ", net(1, &consumption.nominal))))
+        }
+        _ => format!("[{}]", ends().join(", ")),
     }
 }
 

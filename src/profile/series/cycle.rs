@@ -1,7 +1,9 @@
 //! From a series to the profile of one cycle.
 
-use super::{Piece, Series, fold};
-use crate::math::{Interval, Rational};
+use super::fold::{self, Folded};
+use super::{Piece, Series};
+use crate::math::Rational;
+use crate::model::Amount;
 use crate::model::document::Units;
 use crate::model::time_unit::seconds_in;
 use crate::profile::cell::number;
@@ -47,8 +49,11 @@ impl Series {
             self.fill_gaps(import.fold)?;
         }
         let step = given_step(import, &self.time_unit)?;
+        let cover = fold::cover(import)?;
         let Some(cycle) = import.fold else { return self.slots(step, import) };
-        let (slots, phase) = fold::fold(self, cycle, step.as_ref())?;
+        let Folded { slots, phase, days } = fold::fold(self, cycle, step.as_ref(), &cover)?;
+        let share = (&cover * Rational::from(100)).exact_text();
+        self.notes.extend((cover < Rational::ONE).then_some(Note::Cover { share, days }));
         let length = cycle.length() / slots.len() as Ticks;
         Ok((0..).map(|index| phase + index * length).zip(slots).collect())
     }
@@ -96,6 +101,7 @@ impl Series {
             length,
             fold: import.fold,
             has_prices,
+            is_whole: !notes.iter().any(|note| matches!(note, Note::Cover { .. })),
         });
         notes.extend(
             (has_clock && (ticks > DAY / 2 || import.has_other_prices()) && ticks % DAY != 0)
@@ -168,7 +174,7 @@ impl Series {
                 start,
                 Slot {
                     duration: piece.duration.clone(),
-                    consumption: Interval::point(rate),
+                    consumption: Amount::point(rate),
                     price: piece.price.clone(),
                 },
             ))

@@ -1,41 +1,86 @@
 //! Lays a long series over one day or week.
 
+use std::collections::BTreeMap;
+
 use crate::math::{Interval, Rational};
+use crate::model::Amount;
+use crate::profile::cell::number;
+use crate::profile::words::shown;
 use crate::model::time_unit::seconds_in;
 use crate::profile::cell::stamp::{self, DAY, Origin, Ticks, length_text, usual};
 use crate::profile::error::{Cause, Result};
-use crate::profile::options::Fold;
+use crate::profile::options::{Fold, ImportOptions};
 use crate::profile::series::Series;
 use crate::profile::source::rows::within;
 use crate::profile::{Slot, limits};
 
-/// A mean price keeps about so many digits: exact means would slow every later step.
-const PRICE_DIGITS: i32 = 6;
+/// A mean keeps about so many digits: exact means would slow every later step.
+const MEAN_DIGITS: i32 = 6;
 const WEEKDAYS: [&str; 7] =
     ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
 
-/// All that was recorded for one slot of the cycle.
+pub struct Folded {
+    pub slots: Vec<Slot>,
+    /// The time after midnight at which the cycle starts.
+    pub phase: Ticks,
+    /// The days whose records all lie in their slots' ranges, and all days that have a record.
+    pub days: [usize; 2],
+}
+
+/// All that was recorded of one quantity for one slot of the cycle.
 #[derive(Clone, Default)]
-struct Record {
-    consumption: Option<Interval>,
-    prices: Option<Interval>,
-    /// Of price times time, and of time.
+struct Samples<'a> {
+    /// Each with its day.
+    values: Vec<(&'a Rational, Ticks)>,
+    /// Of value times time, and of time.
     totals: (f64, f64),
 }
 
-impl Record {
-    fn price(&self) -> Option<Rational> {
-        let prices = self.prices.as_ref()?;
-        let mean = self.totals.0 / self.totals.1;
-        let places = (PRICE_DIGITS - 1 - mean.abs().log10().floor().max(-12.0) as i32).clamp(0, 12);
+impl<'a> Samples<'a> {
+    fn add(&mut self, value: &'a Rational, day: Ticks, time: f64) {
+        self.values.push((value, day));
+        self.totals = (self.totals.0 + value.to_f64() * time, self.totals.1 + time);
+    }
+
+    /// The range that holds at least `cover` of them, with the mean of all as near as it allows.
+    fn amount(&mut self, cover: &Rational) -> Option<Amount> {
+        let last = self.values.len().checked_sub(1)?;
+        let rare = (Rational::ONE - cover) * Rational::new(last as i64 + 1, 2);
+        let rare = rare.floor().to_i64()? as usize;
+        let [lo, hi] = [rare, last - rare].map(|rank| {
+            self.values.select_nth_unstable_by_key(rank, |(value, _)| *value).1.0.clone()
+        });
+        let (range, mean) = (Interval { lo, hi }, self.totals.0 / self.totals.1);
+        let places = (MEAN_DIGITS - 1 - mean.abs().log10().floor().max(-12.0) as i32).clamp(0, 12);
         let rounded = Rational::from_f64((mean * 10_f64.powi(places)).round()).unwrap_or_default();
-        Some(prices.nearest(&(rounded / Rational::from(10_i64.pow(places as u32)))))
+        let nominal = range.nearest(&(rounded / Rational::from(10_i64.pow(places as u32))));
+        Some(Amount { range, nominal })
     }
 }
 
-fn widen(range: &mut Option<Interval>, value: &Rational) {
-    let point = Interval::point(value.clone());
-    *range = Some(range.as_ref().map_or(point.clone(), |range| range.hull(&point)));
+/// The share of each slot's records that its range is to hold.
+pub fn cover(import: &ImportOptions) -> Result<Rational> {
+    let Some(text) = &import.cover else { return Ok(Rational::ONE) };
+    let share = match text.trim().strip_suffix(['%', '％']) {
+        Some(percent) => number::lone(percent.trim()).map(|percent| percent / Rational::from(100)),
+        None => number::lone(text),
+    };
+    match share.filter(|share| share.is_positive() && *share <= Rational::ONE) {
+        None => Err(Cause::BadCover(shown(text)).into()),
+        Some(_) if import.fold.is_none() => Err(Cause::CoverWithoutFold.into()),
+        Some(share) => Ok(share),
+    }
+}
+
+/// As in [`Folded`].
+fn days(rates: &[Samples], slots: &[Slot]) -> [usize; 2] {
+    let mut is_held: BTreeMap<Ticks, bool> = BTreeMap::new();
+    for (samples, slot) in rates.iter().zip(slots) {
+        for (rate, day) in &samples.values {
+            *is_held.entry(*day).or_insert(true) &= slot.consumption.contains(rate);
+        }
+    }
+    [is_held.values().filter(|is_held| **is_held).count(), is_held.len()]
 }
 
 impl Fold {
@@ -44,11 +89,9 @@ impl Fold {
     }
 }
 
-/// The slots of one cycle, and the time after midnight at which it starts.
-///
-/// Ensures that at every recorded moment the recorded rate lies in the range of the slot that the
-/// moment falls on, so that each recorded day is one of the model's runs.
-pub fn fold(series: &Series, fold: Fold, step: Option<&Rational>) -> Result<(Vec<Slot>, Ticks)> {
+/// With a `cover` of 1, ensures that at every recorded moment the recorded rate lies in the range of
+/// the slot that the moment falls on, so that each recorded day is one of the model's runs.
+pub fn fold(series: &Series, fold: Fold, step: Option<&Rational>, cover: &Rational) -> Result<Folded> {
     let seconds = seconds_in(&series.time_unit).ok_or(Cause::FoldWithoutUnit)?;
     let (spans, cycle) = (series.spans()?, fold.length());
     let rows = || {
@@ -64,29 +107,27 @@ pub fn fold(series: &Series, fold: Fold, step: Option<&Rational>) -> Result<(Vec
     let phase = usual(rows().filter(is_whole).map(|span| span.0.rem_euclid(step) + 1))
         .map_or(0, |phase| phase - 1);
     let to_monday = if series.origin == Origin::Calendar { stamp::weekday_at(0) * DAY } else { 0 };
-    let mut records = vec![Record::default(); (cycle / step) as usize];
-    let mut parts = 0;
+    let mut rates = vec![Samples::default(); (cycle / step) as usize];
+    let (mut prices, mut parts) = (rates.clone(), 0);
     for (piece, (start, length)) in series.pieces.iter().zip(spans) {
         let Some(rate) = &piece.rate else { continue };
         let from = (start + to_monday - phase).rem_euclid(cycle);
         let to = from + length.clamp(1, cycle);
         for slot in from / step..(to + step - 1) / step {
-            let record = &mut records[(slot % (cycle / step)) as usize];
-            widen(&mut record.consumption, rate);
-            if let Some(price) = &piece.price {
-                let time = (to.min((slot + 1) * step) - from.max(slot * step)) as f64;
-                widen(&mut record.prices, price);
-                record.totals = (record.totals.0 + price.to_f64() * time, record.totals.1 + time);
-            }
+            let (index, begins) = ((slot % (cycle / step)) as usize, from.max(slot * step));
+            let day = (start + begins - from).div_euclid(DAY);
+            let time = (to.min((slot + 1) * step) - begins) as f64;
+            rates[index].add(rate, day, time);
+            piece.price.iter().for_each(|price| prices[index].add(price, day, time));
             parts += 1;
         }
         within(parts, limits::FOLDED_PARTS, "parts of rows to fold")?;
     }
 
-    let has_prices = records.iter().any(|record| record.prices.is_some());
-    let slot = |(index, record): (usize, &Record)| {
-        let consumption =
-            record.consumption.clone().filter(|_| record.prices.is_some() == has_prices);
+    let has_prices = prices.iter().any(|prices| !prices.values.is_empty());
+    let slot = |(index, (rates, prices)): (usize, (&mut Samples, &mut Samples))| {
+        let price = prices.amount(&Rational::ONE).map(|prices| prices.nominal);
+        let consumption = rates.amount(cover).filter(|_| price.is_some() == has_prices);
         let consumption = consumption.ok_or_else(|| {
             let start = phase + index as Ticks * step;
             let clock = stamp::clock_text(start);
@@ -98,7 +139,9 @@ pub fn fold(series: &Series, fold: Fold, step: Option<&Rational>) -> Result<(Vec
                 _ => format!("day {}, {clock}", start / DAY + 1),
             })
         })?;
-        Ok(Slot { duration: stamp::seconds(step) / &seconds, consumption, price: record.price() })
+        Ok(Slot { duration: stamp::seconds(step) / &seconds, consumption, price })
     };
-    Ok((records.iter().enumerate().map(slot).collect::<Result<_>>()?, phase))
+    let slots = rates.iter_mut().zip(&mut prices).enumerate().map(slot);
+    let slots: Vec<Slot> = slots.collect::<Result<_>>()?;
+    Ok(Folded { days: days(&rates, &slots), slots, phase })
 }

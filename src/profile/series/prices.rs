@@ -113,8 +113,8 @@ impl Series {
     fn folded(&self, cycle: Fold) -> Result<Timetable> {
         let grid =
             self.spans()?.iter().fold(DAY, |grid, (start, length)| grid.gcd(start).gcd(length));
-        let folded = fold::fold(self, cycle, Some(&(stamp::seconds(grid) / self.unit_seconds())));
-        let (slots, _) = folded.map_err(|error| match error.cause() {
+        let step = stamp::seconds(grid) / self.unit_seconds();
+        let fold::Folded { slots, .. } = fold::fold(self, cycle, Some(&step), &Rational::ONE).map_err(|error| match error.cause() {
             Cause::Uncovered(time) => Cause::NoPriceAt(time.clone()).into(),
             _ => error,
         })?;

@@ -200,7 +200,7 @@ fn a_profile_is_read_back_equal_or_refused() {
             let minute = Rational::from(60) / seconds_in(&profile.units.time).unwrap();
             let slot = |(rate, price): (&i64, &i64)| Slot {
                 duration: Rational::from(minutes) * &minute,
-                consumption: Interval::point(Rational::new(*rate, 6000) / &minute),
+                consumption: crate::model::Amount::point(Rational::new(*rate, 6000) / &minute),
                 price: Some(Rational::new(*price, 100)),
             };
             assert!(

@@ -43,11 +43,7 @@ fn read(file: impl AsRef<[u8]>, flags: &str) -> Profile {
 /// `1:2 1:[2, 3]@0.2`, the last with a range and a price.
 fn slots(profile: &Profile) -> String {
     let slot = |Slot { duration, consumption, price }: &Slot| {
-        let rate = if consumption.is_point() {
-            consumption.lo.exact_text()
-        } else {
-            consumption.exact_text()
-        };
+        let rate = consumption.label();
         let price =
             price.as_ref().map_or(String::new(), |price| format!("@{}", price.exact_text()));
         format!("{}:{rate}{price}", duration.exact_text())

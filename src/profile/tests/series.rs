@@ -38,7 +38,7 @@ fn each_folded_slot_spans_exactly_what_was_recorded_for_it() {
             format!("time,load (kW)\n{}", rows.concat()),
             &format!("fold {fold}, stamps start"),
         );
-        let found = profile.slots.iter().map(|slot| Some(slot.consumption.clone()));
+        let found = profile.slots.iter().map(|slot| Some(slot.consumption.range.clone()));
         assert!(found.eq(expected.into_iter().map(Interval::spanning)), "seed {seed}");
         assert!(profile.slots.iter().all(|slot| slot.duration == Rational::new(minutes, 60)));
         assert_eq!((profile.start, profile.weekday), (Some(0), (fold == Fold::Week).then_some(0)));

@@ -3,7 +3,7 @@
 //! Interleavings that reach the same steps meet in one node. A single path gives a chain.
 
 use crate::math::{Interval, Rational};
-use crate::model::Automaton;
+use crate::model::{Amount, Automaton};
 use crate::model::automaton::StepBounds;
 use crate::model::automaton::{ClockBound, Segment, Side, Step};
 
@@ -62,7 +62,7 @@ pub struct Lattice {
 pub struct Node {
     /// The current step of each path.
     pub position: Vec<usize>,
-    pub rate: Interval,
+    pub rate: Amount,
     pub invariant: Vec<ClockRange>,
     pub bounds: StepBounds,
     /// The clocks that may still be read before their next reset, as bits. The others stay at
@@ -76,7 +76,7 @@ pub struct Edge {
     /// The path that moves and the node that follows; `None` for the joint last transition.
     pub next: Option<(usize, usize)>,
     pub guard: Vec<ClockRange>,
-    pub update: Interval,
+    pub update: Amount,
     /// The running clocks that go back to 0, as bits.
     pub zeroed: u64,
 }
@@ -186,7 +186,7 @@ impl Lattice {
             let edge = |fired: &[&Step], next: Option<(usize, usize)>| Edge {
                 next,
                 guard: ranges(read, fired.iter().flat_map(|step| &step.guard)),
-                update: fired.iter().fold(Interval::default(), |sum, step| sum.plus(&step.update)),
+                update: fired.iter().map(|step| &step.update).sum(),
                 zeroed: fired
                     .iter()
                     .flat_map(|step| &step.reset)
@@ -195,7 +195,7 @@ impl Lattice {
             };
             let inner = next.iter().map(|&(path, to)| edge(&steps[path..=path], Some((path, to))));
             nodes.push(Node {
-                rate: steps.iter().fold(Interval::default(), |sum, step| sum.plus(&step.rate)),
+                rate: steps.iter().map(|step| &step.rate).sum(),
                 invariant: ranges(read, steps.iter().flat_map(|step| &step.invariant)),
                 bounds: StepBounds::of_all(&steps),
                 running: 0,

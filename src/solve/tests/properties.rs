@@ -163,7 +163,7 @@ fn answers_move_with_scaled_and_shifted_energies() {
             .flat_map(|segment| &mut segment.paths)
             .flat_map(|path| &mut path.steps)
         {
-            (step.rate, step.update) = (scaled(&step.rate), scaled(&step.update));
+            (step.rate, step.update) = (scaled(&step.rate).into(), scaled(&step.update).into());
         }
         let (before, after) = (solved(&automaton), solved(&other));
         if before.is_exact() && after.is_exact() {

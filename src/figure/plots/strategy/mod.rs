@@ -144,7 +144,7 @@ impl Chart {
         let mut above: Option<Panel> = None;
         if has_actions {
             let prices = along(&|phase| actuators.price(phase).to_f64());
-            let loads = along(&|phase| (actuators.inflow(phase) - phase.rate.midpoint()).to_f64());
+            let loads = along(&|phase| (actuators.inflow(phase) - &phase.rate.nominal).to_f64());
             above = load_panel(&loads, &band.units, main.x.quiet());
             for panel in above.iter_mut().chain([&mut main]) {
                 tariff::shade(panel, &band.units, prices.iter().copied());
@@ -259,7 +259,7 @@ fn fill(panel: &mut Panel, band: &Automaton, columns: &[(f64, Arc<Column>)], has
                     "{}, {}: rate {}",
                     segment.name,
                     step_name.unwrap_or_else(|| format!("step {}", step + 1)),
-                    segment.paths[0].steps[step].rate.midpoint().readable()
+                    segment.paths[0].steps[step].rate.nominal.readable()
                 );
                 let name = if index < MOST_NAMED_STEPS { &name } else { "" };
                 panel.areas(name, Ink::nth(index + 2), 0.6, shapes);
