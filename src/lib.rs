@@ -64,6 +64,7 @@ pub use api::{
     Verification,
 };
 pub use ask::drawing::Drawing;
+pub use ask::run::Trial;
 pub use ask::{
     Band, Noise, Notation, Objective, Override, Rival, Run, Settings, StrategyFormat, Verdict,
 };

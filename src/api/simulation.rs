@@ -1,6 +1,7 @@
 //! Simulated runs: of the controller, of its rivals, and from a losing level.
 
 use super::{Error, Model, Solver, in_words};
+use crate::ask::run::{Foresight, Trial, Tried};
 use crate::ask::{self, Caution, Rival, Run, Simulated};
 use crate::math::Token;
 
@@ -20,6 +21,16 @@ pub struct Simulation {
     pub violations: usize,
     /// When some noise could first have broken a bound.
     pub breach: Option<f64>,
+    /// How many cycles it began; for a plant that is folded into a day, how many days.
+    pub cycles: usize,
+    /// In how many of them the level was outside its bounds.
+    pub cycles_with_breach: usize,
+    /// From when to when it was outside.
+    pub outside: Vec<[f64; 2]>,
+    /// When the controller found the level outside its table, and made an unproved plan.
+    pub alarms: Vec<f64>,
+    /// From when to when the forecast stood in for a record.
+    pub gaps: Vec<[f64; 2]>,
     /// What it cost in all.
     pub cost: f64,
     /// How often an action began.
@@ -28,6 +39,13 @@ pub struct Simulation {
     pub spilled: f64,
     /// The level against time, as the corners of a line. Very long runs keep only their beginning.
     pub levels: Vec<[f64; 2]>,
+    /// From [`Solver::trial`]: the least cost for a controller that knew the whole run and could
+    /// switch freely, unless even that one would break a bound.
+    pub foresight_cost: Option<f64>,
+    /// From [`Solver::trial`]: on/off control under the same conditions, if the model has one pump.
+    pub on_off: Option<Box<Simulation>>,
+    /// How a record was read. They name every row that was skipped.
+    pub notes: Vec<String>,
     /// What to know before trusting it, such as that it rests on time standing still.
     pub cautions: Vec<String>,
 }
@@ -37,6 +55,37 @@ impl Solver {
     pub fn simulate(&self, model: &Model, run: Run, token: &Token) -> Result<Simulation, Error> {
         let Simulated { simulation, cautions, .. } = self.about(model).simulate(run, token)?;
         Ok(Simulation::of(&simulation, &cautions))
+    }
+
+    /// As [`Solver::simulate`], on a record or through bursts and outages. The controller is then the
+    /// exported one, which does its best outside its table.
+    ///
+    /// ```
+    /// use seta::{Model, Override, Run, Solver, Token, Trial};
+    ///
+    /// let works = Model::example("waterworks").expect("it is built in");
+    /// let works = works.with(&[Override::Level("1000".into())])?;
+    /// let mut trial = Trial::default();
+    /// trial.length = Some("3d".into());
+    /// trial.outages.push("1d:2d".into());
+    /// let run = Solver::new().trial(&works, Run::default(), &trial, &Token::new())?;
+    /// assert!(run.cycles == 3 && run.cycles_with_breach > 0 && run.foresight_cost.is_none());
+    /// # Ok::<(), seta::Error>(())
+    /// ```
+    pub fn trial(
+        &self,
+        model: &Model,
+        run: Run,
+        trial: &Trial,
+        token: &Token,
+    ) -> Result<Simulation, Error> {
+        let Tried { simulated: Simulated { simulation, on_off, cautions }, foresight, .. } =
+            self.about(model).try_out(&model.loaded.document, run, trial, token)?;
+        Ok(Simulation {
+            foresight_cost: if let Some(Foresight::Costs(cost)) = foresight { Some(cost) } else { None },
+            on_off: on_off.map(|(_, plain)| Box::new(Simulation::of(&plain, &[]))),
+            ..Simulation::of(&simulation, &cautions)
+        })
     }
 
     /// As [`Solver::simulate`], with another controller on the same noise.
@@ -66,6 +115,7 @@ impl Simulation {
     fn of(run: &ask::Simulation, cautions: &[Caution]) -> Self {
         let start = run.stretches.first().map(|first| [first.time[0], first.level[0]]);
         let ends = run.stretches.iter().map(|stretch| [stretch.time[1], stretch.level[1]]);
+        let notes = run.conditions.record.iter().flat_map(|record| &record.notes);
         Self {
             duration: run.duration,
             mean: run.mean(),
@@ -73,6 +123,14 @@ impl Simulation {
             envelope: run.envelope,
             violations: run.violations,
             breach: run.breach.as_ref().map(|breach| breach.time),
+            cycles: run.cycle_starts.len(),
+            cycles_with_breach: run.cycles_with_breach(),
+            outside: run.outside.clone(),
+            alarms: run.alarms.clone(),
+            gaps: run.gaps(),
+            foresight_cost: None,
+            on_off: None,
+            notes: notes.map(|(note, _)| note.clone()).collect(),
             cost: run.cost,
             starts: run.starts,
             spilled: run.spilled,

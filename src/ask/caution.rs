@@ -1,7 +1,9 @@
 //! What a reader must know before trusting an answer.
 
 use super::inquiry::Inquiry;
+use super::run::upset_in_words;
 use crate::control::Controller;
+use crate::control::run::simulate::Simulation;
 use crate::math::{IntervalSet, Stop, Token};
 use crate::model::Automaton;
 use crate::solve::{Solution, standstill};
@@ -42,6 +44,18 @@ pub enum Caution {
         "the tolerance has no effect: for a long-run objective, the table is the controller itself"
     )]
     ToleranceUnused,
+    #[error("a cushion of {asked} cannot be kept, so the largest that can is used: {kept}")]
+    SmallerCushion { asked: String, kept: String },
+    #[error("from some winning levels the controller stays safe, but does not get inside the cushion")]
+    OutsideCushion,
+    #[error("the run ends before {0}")]
+    AfterTheRun(String),
+    #[error("the run is too long to be compared with other controllers")]
+    TooLongToCompare,
+    #[error("the plant pays for no power, so the record's prices have no effect")]
+    PricesUnused,
+    #[error("the record has prices only for some of its consumption; the plant's own stood in")]
+    PricesMissing,
     #[error("the proof covers {0} recorded days; on the others, some record lies outside its slot's range")]
     CoversSomeDays(String),
     #[error("the strategy does not cover the model's own start level")]
@@ -53,6 +67,24 @@ pub enum Caution {
 impl Caution {
     pub fn is_standstill(&self) -> bool {
         matches!(self, Self::TimeStandsStill { .. } | Self::TableStopsTime)
+    }
+
+    /// What a trial's run has left aside.
+    pub fn of_trial(automaton: &Automaton, run: &Simulation) -> Vec<Self> {
+        let conditions = &run.conditions;
+        let late = conditions.upsets.iter().filter(|upset| upset.times.lo.to_f64() >= run.duration);
+        let rows = || conditions.record.iter().flat_map(|record| &record.rows);
+        let has_prices = rows().any(|row| row.price.is_some());
+        let mut ways = conditions.equipment.iter().flat_map(|it| it.machines.iter().flatten());
+        let pays = ways.any(|way| !way.energy.is_zero());
+        let lacks_some = rows().any(|row| row.consumption.is_some() && row.price.is_none());
+        let others = [
+            (conditions.are_timed() && !run.is_whole()).then_some(Self::TooLongToCompare),
+            (has_prices && !pays).then_some(Self::PricesUnused),
+            (has_prices && pays && lacks_some).then_some(Self::PricesMissing),
+        ];
+        let late = late.map(|upset| Self::AfterTheRun(upset_in_words(automaton, upset)));
+        late.chain(others.into_iter().flatten()).collect()
     }
 
     /// Unless the sets hold a level that the model may start from.
@@ -101,6 +133,14 @@ impl Inquiry {
         let mut cautions = self.cautions(controller.band(), &controller.solution, token);
         let gains = controller.long_run().is_some_and(|long_run| long_run.gains_without_time);
         cautions.extend(gains.then_some(Caution::GainsWithoutTime));
+        if let Some(cushion) = &controller.cushion {
+            let units = &self.automaton.units;
+            let (asked, kept) =
+                (units.level(cushion.asked.readable()), units.level(cushion.kept.readable_down()));
+            let smaller = Caution::SmallerCushion { asked, kept };
+            cautions.extend((cushion.kept < cushion.asked).then_some(smaller));
+            cautions.extend((!cushion.steers_all()).then_some(Caution::OutsideCushion));
+        }
         let is_unchosen =
             self.settings.objective.is_none() && !controller.objective().is_long_run();
         cautions.extend(

@@ -14,6 +14,8 @@ pub enum Override {
     Margin(String),
     /// How far a reading may be from the level.
     Sensor(String),
+    /// How far the controller stays from the bounds: a level, or a share of the band such as `"5%"`.
+    Cushion(String),
     /// Whether the level stops at the upper bound.
     Spill(bool),
     /// The start level: a number, a range such as `"[0, 1]"`, or empty for any.
@@ -31,6 +33,7 @@ impl fmt::Display for Override {
             Self::Upper(value) => write!(f, "upper bound {value}"),
             Self::Margin(value) => write!(f, "margin {value}"),
             Self::Sensor(value) => write!(f, "sensor {value}"),
+            Self::Cushion(value) => write!(f, "cushion {value}"),
             Self::Spill(spills) => write!(f, "spill {spills}"),
             Self::Level(value) => write!(f, "start level {value}"),
             Self::State(name) => write!(f, "initial state {name}"),

@@ -9,7 +9,7 @@ use crate::control::verify::{Flaw, StrategyFileError};
 use crate::math::Stop;
 use crate::model::diagnostic::Severity;
 use crate::model::syntax::label::LabelError;
-use crate::model::{Diagnostic, Located};
+use crate::model::{Diagnostic, Located, limits};
 use crate::plant::PlantError;
 use crate::profile::ProfileError;
 use crate::solve::Verdict;
@@ -60,6 +60,15 @@ pub enum BadInput {
              than for off, and a run that is short enough to be kept whole"
     )]
     NoOnOff,
+    /// With the name of its flag.
+    #[error("`{text}`: {cause}")]
+    Trial { flag: &'static str, text: String, cause: String },
+    #[error("a record needs a model that was built from a profile, and whose steps were not edited since")]
+    NoPlant,
+    #[error("{}{error}", if .error.is_in_the_prices() { String::new() } else { format!("{}: ", .file) })]
+    Record { file: String, error: ProfileError },
+    #[error("the run needs more than the limit of {} plans; make it shorter", limits::CYCLES)]
+    LongRun,
     #[error("the tolerance must be a positive number")]
     Tolerance,
     #[error(

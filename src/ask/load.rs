@@ -20,6 +20,7 @@ impl Override {
             Self::Upper(value) => (Place::Upper, value),
             Self::Margin(value) => (Place::Margin, value),
             Self::Sensor(value) => (sensor, value),
+            Self::Cushion(value) => (Place::Cushion, value),
             Self::Level(value) => (Place::InitialLevel, value),
             Self::State(name) => (Place::InitialState, name),
             Self::Param(name, value) => (Place::Param(names::param(document, name)?), value),

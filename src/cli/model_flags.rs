@@ -5,7 +5,6 @@ use crate::ask::words::Fractions;
 use crate::ask::{Band, Objective, Override, Settings};
 use crate::model::Automaton;
 use clap::Args;
-use clap::builder::TypedValueParser;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -34,6 +33,9 @@ pub struct ModelFlags {
     /// Replace the sensor's error
     #[arg(long, value_name = "S", allow_hyphen_values = true)]
     pub sensor: Option<String>,
+    /// Keep the controller this far from the bounds: a level, or a share of the band such as 5%
+    #[arg(long, value_name = "C", allow_hyphen_values = true)]
+    pub cushion: Option<String>,
     /// Let the level stop at the upper bound, and lose the rest
     #[arg(long, overrides_with = "no_spill")]
     pub spill: bool,
@@ -70,6 +72,7 @@ impl ModelFlags {
             self.upper.clone().map(Override::Upper),
             self.margin.clone().map(Override::Margin),
             self.sensor.clone().map(Override::Sensor),
+            self.cushion.clone().map(Override::Cushion),
             self.level.clone().map(Override::Level),
             self.state.clone().map(Override::State),
             (self.spill || self.no_spill).then_some(Override::Spill(self.spill)),
@@ -97,6 +100,7 @@ pub fn as_flag(change: &Override) -> String {
         Override::Upper(value) => format!("--upper {value}"),
         Override::Margin(value) => format!("--margin {value}"),
         Override::Sensor(value) => format!("--sensor {value}"),
+        Override::Cushion(value) => format!("--cushion {value}"),
         Override::Spill(true) => "--spill".into(),
         Override::Spill(false) => "--no-spill".into(),
         Override::Level(value) => format!("--level {value}"),

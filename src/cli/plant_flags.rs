@@ -52,6 +52,9 @@ pub struct TableFlags {
     pub import: ImportOptions,
 }
 
+/// One flag for each import option, for a record.
+pub struct ImportFlags(pub ImportOptions);
+
 fn import_flag(option: ImportOption) -> Arg {
     let [flag, value, _] = option.words();
     let checked = move |text: &str| {
@@ -117,7 +120,8 @@ impl Args for TableFlags {
 
 impl FromArgMatches for TableFlags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let Self { settings: mut texts, mut import } = Self::default();
+        let (mut texts, ImportFlags(mut import)) =
+            (Texts::default(), ImportFlags::from_arg_matches(matches)?);
         for setting in Setting::ALL {
             match setting.about() {
                 About { kind: Kind::Switch, flag, .. } => {
@@ -129,6 +133,32 @@ impl FromArgMatches for TableFlags {
                 }
             }
         }
+        import.needs_prices = Plant::has_power(&texts);
+        Ok(Self { settings: texts, import })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|flags| *self = flags)
+    }
+}
+
+impl Args for ImportFlags {
+    fn augment_args(command: Command) -> Command {
+        command.args(ImportOption::ALL.iter().map(|&option| {
+            let is_of_folding = matches!(option, ImportOption::Fold | ImportOption::Cover);
+            let flag = import_flag(option).help_heading("The record, where it leaves a choice");
+            flag.requires("record").hide(is_of_folding)
+        }))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for ImportFlags {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let mut import = ImportOptions::default();
         for &option in ImportOption::ALL {
             let texts = matches.get_many::<String>(option.words()[0]);
             let text = texts.map(|texts| texts.cloned().collect::<Vec<String>>().join("\n"));
@@ -136,8 +166,7 @@ impl FromArgMatches for TableFlags {
                 .set(option, text.as_deref())
                 .map_err(|error| clap::Error::raw(ErrorKind::InvalidValue, error))?;
         }
-        import.needs_prices = Plant::has_power(&texts);
-        Ok(Self { settings: texts, import })
+        Ok(Self(import))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

@@ -1,13 +1,16 @@
 //! A solved model that can be asked for its next move.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use super::cushion::Cushioned;
 use super::pilot::{Method, Pilot};
 use super::policy::LongRun;
 use super::proof::floor::Claim;
 use super::proof::optimum;
 use super::schedule::{Objective, Refusal, Schedule};
 use super::search::planner::Planner;
+use super::table::lookup::Lookup;
+use super::table::strategy;
 use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
 use crate::model::Automaton;
 use crate::solve::bound::narrowest;
@@ -17,11 +20,16 @@ pub struct Controller {
     /// Plans within the band, which is the narrowest one for a tight controller.
     pub planner: Arc<Planner>,
     pub solution: Solution,
-    /// For the levels from which time can pass for ever, and then for any other safe ones.
+    /// For the levels from which time can pass for ever, and then for any other safe ones. With a
+    /// cushion, those inside it and those on the way there come first.
     pub pilots: Vec<Arc<Pilot>>,
     long_run: Option<LongRun>,
+    /// If the model asks for one.
+    pub cushion: Option<Cushioned>,
     /// For a tight controller.
     approach: Option<Approach>,
+    /// Made when a run first needs it.
+    lookup: OnceLock<Lookup>,
     cache: Arc<Cache>,
 }
 
@@ -84,19 +92,28 @@ impl Controller {
             planner,
             solution,
             long_run: None,
+            cushion: None,
             approach: approach.map(|planner| Approach { planner, layers: Mutex::default() }),
+            lookup: OnceLock::new(),
             cache: cache.clone(),
         };
-        let Automaton { initial_state, initial_level, .. } = automaton;
-        controller.long_run =
-            match controller.long_run_from(*initial_state, initial_level.as_ref(), token)? {
-                // A start level that is first steered into the band may end up at any level there.
-                None if initial_level.is_some() => {
-                    controller.long_run_from(*initial_state, None, token)?
-                }
-                found => found,
-            };
+        controller.long_run = controller.long_run_from_start(token)?;
+        let cushion = automaton.cushion.within(&automaton.bounds);
+        if cushion.is_positive() && !controller.solution.readings[automaton.initial_state].is_empty() {
+            let (cushioned, pilots) = Cushioned::new(&controller, cushion, cache, token)?;
+            (controller.cushion, controller.pilots) = (Some(cushioned), pilots);
+            controller.long_run = controller.long_run_from_start(token)?;
+        }
         Ok(controller)
+    }
+
+    fn long_run_from_start(&self, token: &Token) -> Result<Option<LongRun>, Stop> {
+        let Automaton { initial_state, initial_level, .. } = self.band();
+        match self.long_run_from(*initial_state, initial_level.as_ref(), token)? {
+            // A start level that is first steered into the band may end up at any level there.
+            None if initial_level.is_some() => self.long_run_from(*initial_state, None, token),
+            found => Ok(found),
+        }
     }
 
     /// The automaton under the band's bounds.
@@ -129,17 +146,20 @@ impl Controller {
         levels: Option<&Interval>,
         token: &Token,
     ) -> Result<Option<LongRun>, Stop> {
-        match &self.pilots[0].method {
+        let stray = self.cushion.as_ref().and_then(|cushion| cushion.stray_pilot(state, levels?));
+        match &stray.unwrap_or(&self.pilots[0]).method {
             Method::LongRun(optimum) => optimum.long_run(state, levels, token),
             _ => Ok(None),
         }
     }
 
-    /// The lowest winning level among those `allowed`, or else the lowest of those.
+    /// The lowest winning level among those `allowed`, or else the lowest of those. One inside the
+    /// cushion comes first.
     pub fn start_level(&self, allowed: Option<&Interval>) -> Option<Rational> {
         let (within, state) = (allowed.unwrap_or(&self.band().bounds), self.band().initial_state);
         let sets = [&self.solution.winning[state], &self.solution.readings[state]];
-        let safe = sets.into_iter().find_map(|set| set.overlapping(within).first());
+        let cushioned = self.cushion.iter().map(|cushion| &cushion.winning[state]);
+        let safe = cushioned.chain(sets).find_map(|set| set.overlapping(within).first());
         safe.map(|levels| levels.nearest(&within.lo)).or(allowed.map(|levels| levels.lo.clone()))
     }
 
@@ -193,6 +213,16 @@ impl Controller {
         };
         lock()[depth].pilot = Some(pilot.clone());
         Ok(Some(pilot))
+    }
+
+    /// The table that would be exported, with the ways back to it.
+    pub(super) fn lookup(&self, token: &Token) -> Result<&Lookup, Refusal> {
+        if let Some(known) = self.lookup.get() {
+            return Ok(known);
+        }
+        let table = strategy(self, None, token)?;
+        token.check()?;
+        Ok(self.lookup.get_or_init(|| Lookup::new(self.band(), &table)))
     }
 
     /// Why the level has no schedule.

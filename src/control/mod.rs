@@ -1,6 +1,7 @@
 //! Schedules, strategies, their checking by replay, and simulation. Knows nothing of files.
 
 mod controller;
+mod cushion;
 pub mod export;
 mod outline;
 mod pilot;

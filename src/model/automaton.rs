@@ -22,6 +22,7 @@ pub struct Automaton {
     pub margin: Rational,
     /// How far a reading may be from the level. Never negative.
     pub sensor: Rational,
+    pub cushion: Cushion,
     /// Whether the level stops at the upper bound, which then cannot be broken.
     pub spill: bool,
     /// If it was built from a plant.
@@ -42,6 +43,21 @@ pub struct Automaton {
     /// which, and then fixes its delays. Such a state is read and has a segment; the first is nominal.
     pub environment: Vec<bool>,
     pub segments: Vec<Segment>,
+}
+
+/// How far from the bounds the controller is asked to stay. It decides no verdict.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Cushion {
+    /// Never negative.
+    pub size: Rational,
+    /// Whether the size counts in widths of the band.
+    pub is_share: bool,
+}
+
+impl Cushion {
+    pub fn within(&self, bounds: &Interval) -> Rational {
+        if self.is_share { &self.size * bounds.width() } else { self.size.clone() }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -46,6 +46,7 @@ pub enum Place {
     Upper,
     Margin,
     Sensor,
+    Cushion,
     InitialState,
     InitialLevel,
     State(usize),

@@ -38,6 +38,8 @@ pub struct Bounds {
     pub upper: String,
     pub margin: String,
     pub sensor: String,
+    /// A level, or a share of the band such as `5%`.
+    pub cushion: String,
     /// Whether the controller remembers which readings its last plan aimed at.
     pub memory: bool,
     pub spill: bool,
@@ -193,6 +195,7 @@ impl Document {
             Place::Lower => "lower bound".into(),
             Place::Upper => "upper bound".into(),
             Place::Margin => "margin".into(),
+            Place::Cushion => "cushion".into(),
             Place::Sensor => "sensor".into(),
             Place::StateTime(index) => format!("{}, time", self.describe(Place::State(index))),
             Place::Unread(index) => format!("{}, unread", self.describe(Place::State(index))),

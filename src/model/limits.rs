@@ -17,6 +17,8 @@ pub const NUMBER_BITS: u64 = 4096;
 pub const BRACKET_DEPTH: usize = 64;
 pub const PROFILE_ROWS: usize = 50_000;
 pub const CYCLES: usize = 100_000;
+/// Disturbances and outages of one run.
+pub const UPSETS: usize = 200;
 pub const SWEEP_VALUES: usize = 10_000;
 /// Reading and checking stop at about this many faults: more would only cost time.
 pub const FAULTS: usize = 1000;

@@ -14,6 +14,7 @@ mod places;
 pub mod plant_facts;
 #[cfg(any(test, feature = "bench"))]
 pub mod random;
+pub mod record;
 pub mod setting;
 pub mod syntax;
 #[cfg(test)]

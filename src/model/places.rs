@@ -12,6 +12,7 @@ impl Document {
             Place::Lower => Some(self.bounds.lower.clone()),
             Place::Upper => Some(self.bounds.upper.clone()),
             Place::Margin => Some(self.bounds.margin.clone()),
+            Place::Cushion => Some(self.bounds.cushion.clone()),
             Place::Sensor => Some(self.bounds.sensor.clone()),
             Place::InitialLevel => Some(self.initial.level.clone()),
             Place::SegmentFrom(index) => {
@@ -42,6 +43,7 @@ impl Document {
             Place::Lower => Some(&mut self.bounds.lower),
             Place::Upper => Some(&mut self.bounds.upper),
             Place::Margin => Some(&mut self.bounds.margin),
+            Place::Cushion => Some(&mut self.bounds.cushion),
             Place::Sensor => Some(&mut self.bounds.sensor),
             Place::InitialLevel => Some(&mut self.initial.level),
             Place::StateTime(index) => self.states.get_mut(index).map(|state| &mut state.time),

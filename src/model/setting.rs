@@ -103,6 +103,11 @@ settings! {
         name: "margin", caption: "Margin", label: "Margin at the end", default: "none",
         help: "How far inside the winning levels each plan must end",
     }
+    Cushion {
+        flag: "cushion", home: At(Place::Cushion), kind: Level, group: Tank, need: Common,
+        name: "cushion", caption: "Cushion", label: "Cushion", default: "none",
+        help: "How far the controller stays from the lowest and the highest level, for days that the profile lacks: a level, or a share of the band such as 5%",
+    }
     Reserve {
         flag: "reserve", home: Key("reserves"), kind: Reserve, group: Tank, need: Common,
         name: "reserve", caption: "Reserve", label: "Reserve", default: "",

@@ -5,6 +5,7 @@
 
 pub mod balance;
 mod build;
+mod equipment;
 mod error;
 mod fingerprint;
 mod forms;

@@ -145,6 +145,11 @@ impl Plant {
         Ok(entries.into_iter().map(entry).collect::<Result<Vec<String>, PlantError>>()?.join("; "))
     }
 
+    /// As `bare`, for any rate.
+    pub(super) fn bare_rate(&self, text: &str) -> Option<String> {
+        without_unit(text, &self.description.rate_unit, rate_size, Setting::Pump).ok()
+    }
+
     /// The same plant, with all settings [bare](Self::bare).
     pub fn bared(&self) -> Result<Self, PlantError> {
         let mut plant = self.clone();

@@ -137,6 +137,12 @@ pub enum Cause {
     BadCover(String),
     #[error("a cover leaves records out of a folded series; fold this one")]
     CoverWithoutFold,
+    #[error("the record holds no whole cycle of the plant, which lasts {0}")]
+    ShortRecord(String),
+    #[error("the record is in {record}, which cannot be turned into the plant's {plant}; choose another column, or correct its unit")]
+    OtherQuantity { record: String, plant: String },
+    #[error("the record's prices are in {record}, and the plant's in {plant}; correct their unit")]
+    OtherCurrency { record: String, plant: String },
     #[error("`{time}` was already on line {first}, with another value")]
     Repeated { time: String, first: usize },
     #[error("`{time}` comes before the slot of line {previous} has ended")]
@@ -210,6 +216,8 @@ impl Cause {
             }
             Self::NoTimeUnit(_) => ImportOption::Step,
             Self::BadScale(_) => ImportOption::Scale,
+            Self::OtherQuantity { .. } => ImportOption::Unit,
+            Self::OtherCurrency { .. } => ImportOption::PriceUnit,
             Self::BadCover(_) => ImportOption::Cover,
             Self::Gap { .. }
             | Self::CoverWithoutFold

@@ -15,7 +15,9 @@ use super::source::{sheet, text, workbook};
 use super::table::columns::{self, Chooser};
 use super::table::layout::Layout;
 use super::table::{extract, numeric_times, selection};
+use crate::math::Rational;
 use crate::model::file::encoding;
+use crate::model::record::Record;
 use crate::model::limits::FILE_BYTES;
 
 /// So many rows are shown.
@@ -58,29 +60,29 @@ impl From<sheet::Sheet> for Sheet {
     }
 }
 
-/// The second file, which is read when it is first needed.
+/// A file of prices or a record, which is read when it is first needed.
 #[derive(Clone, Debug)]
-pub(crate) struct PriceFile {
+pub(crate) struct DataFile {
     pub name: String,
     bytes: Arc<[u8]>,
     table: Arc<OnceLock<Result<Table>>>,
 }
 
-impl PartialEq for PriceFile {
+impl PartialEq for DataFile {
     fn eq(&self, other: &Self) -> bool {
         self.name == other.name
             && (Arc::ptr_eq(&self.bytes, &other.bytes) || self.bytes == other.bytes)
     }
 }
 
-impl Eq for PriceFile {}
+impl Eq for DataFile {}
 
-impl PriceFile {
-    pub(super) fn new(bytes: &[u8], name: &str) -> Self {
+impl DataFile {
+    pub fn new(bytes: &[u8], name: &str) -> Self {
         Self { name: name.into(), bytes: bytes.into(), table: Arc::default() }
     }
 
-    fn table(&self) -> Result<&Table> {
+    pub fn table(&self) -> Result<&Table> {
         self.table
             .get_or_init(|| Table::read(&self.bytes, &self.name))
             .as_ref()
@@ -212,18 +214,41 @@ impl Table {
     }
 
     pub fn profile(&self, import: &ImportOptions) -> Result<Profile> {
+        self.joined(import, Series::profile)
+    }
+
+    /// The series as it happened, for a run of the plant with this `profile` that begins `offset`
+    /// into its cycle.
+    pub fn record(
+        &self,
+        import: &ImportOptions,
+        profile: &Profile,
+        offset: &Rational,
+    ) -> Result<Record> {
+        let is_folding = import.fold.is_some() || import.cover.is_some();
+        let import = ImportOptions { fold: None, cover: None, is_record: true, ..import.clone() };
+        self.joined(&import, |mut series, import, prices| {
+            series.notes.extend(is_folding.then_some(Note::RecordNotFolded));
+            series.record(import, prices, (profile, offset))
+        })
+    }
+
+    /// `finish` gets the series, its options, and any prices from elsewhere with the words for where.
+    fn joined<T>(
+        &self,
+        import: &ImportOptions,
+        finish: impl FnOnce(Series, &ImportOptions, Option<(Series, String)>) -> Result<T>,
+    ) -> Result<T> {
         match (&import.tariff, &import.prices) {
-            (None, None) => self.series(import)?.profile(import, None),
-            (Some(tariff), None) if import.price_column.is_none() => self
-                .series(import)?
-                .profile(import, Some((tariff::series(tariff, import)?, "the tariff".into()))),
+            (None, None) => finish(self.series(import)?, import, None),
+            (Some(tariff), None) if import.price_column.is_none() => finish(self.series(import)?, import, Some((tariff::series(tariff, import)?, "the tariff".into()))),
             (None, Some(file)) => {
                 let in_the_file = |error: ProfileError| error.in_price_file(&file.name);
                 let table = file.table().map_err(in_the_file)?;
                 let [own, theirs] = self.shares(table, import);
                 let series = self.series(&own)?;
                 let prices = table.prices(theirs, import).map_err(in_the_file)?;
-                series.profile(&own, Some((prices, format!("`{}`", file.name)))).map_err(|error| {
+                finish(series, &own, Some((prices, format!("`{}`", file.name)))).map_err(|error| {
                     match error.cause() {
                         Cause::NoPriceAt(_) => in_the_file(error),
                         _ => error,
@@ -235,7 +260,7 @@ impl Table {
     }
 
     pub fn preview(&self, import: &ImportOptions) -> Preview {
-        let Some(Ok(prices)) = import.prices.as_ref().map(PriceFile::table) else {
+        let Some(Ok(prices)) = import.prices.as_ref().map(DataFile::table) else {
             return self.own_preview(import);
         };
         let [own, theirs] = self.shares(prices, import);

@@ -1,7 +1,7 @@
 //! Reads a consumption profile from the files that people keep. Every row is used, named in a
 //! note, or refused by its line.
 //!
-//! `source` turns bytes into rows, `table` rows into a series, and `series` that into one cycle.
+//! `source` turns bytes into rows, `table` rows into a series, and `series` that into one cycle or a record.
 //! `cell` reads single cells for all of them. An EPANET file joins at `series`.
 
 mod cell;
@@ -24,6 +24,7 @@ pub use cell::number::lone as number_in;
 pub use cell::sizes::{alike, amount_size, own_unit, rate_parts};
 pub use cell::units::time_in;
 pub use error::{ProfileError, TimeError};
+pub(crate) use file::DataFile;
 pub use file::{Preview, Table};
 pub use note::Note;
 pub use options::{

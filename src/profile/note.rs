@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use super::cell::stamp::{Ticks, length_text};
 use super::cell::units::has_basis;
 use super::error::ProfileError;
 use super::options::{DateOrder, Fold};
@@ -100,6 +101,15 @@ pub enum Note {
         share: String,
         days: [usize; 2],
     },
+    RecordNotFolded,
+    /// The unit that a record without one is taken to have.
+    PlantsUnit(String),
+    BeginsWithTheCycle,
+    WeekdayAssumed,
+    /// How much of a record lies before the run's start.
+    BeforeTheCycle(Ticks),
+    /// How much of a record the clocks go through again.
+    RepeatedHours(Ticks),
     PartDay,
     CouldFold,
 }
@@ -155,6 +165,9 @@ impl Note {
             Self::OfPrices(note) => note.is_warning(),
             Self::UnitAbove(_)
             | Self::Cover { .. }
+            | Self::RecordNotFolded
+            | Self::PlantsUnit(_)
+            | Self::WeekdayAssumed
             | Self::PricesOfOtherDates
             | Self::OneClock
             | Self::ClocksAsWritten
@@ -302,6 +315,12 @@ impl fmt::Display for Note {
             Self::Cover { share, days: [held, all] } => format!(
                 "Each slot's range holds at least {share}% of its records, so a proof covers {held} of the {all} recorded days."
             ),
+            Self::RecordNotFolded => "A record is run as it is, so the fold and the cover have no effect.".into(),
+            Self::PlantsUnit(unit) => format!("The record has no unit, and is taken to be in {unit}, as the plant's profile is."),
+            Self::BeginsWithTheCycle => "The record and the plant share no clock, so the first row is taken to begin a cycle.".into(),
+            Self::WeekdayAssumed => "The record has no dates, and is taken to begin on the plant's first day of the week.".into(),
+            Self::BeforeTheCycle(length) => format!("The first {} come before the first whole cycle, and are left out.", length_text(*length)),
+            Self::RepeatedHours(length) => format!("The run follows the clock, so it leaves out the {} that the clocks go through again.", length_text(*length)),
             Self::PartDay => {
                 "The cycle is not a whole number of days, so times of day hold only in the first."
                     .into()

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::cell::units;
 use super::error::Cause;
-use super::file::PriceFile;
+use super::file::DataFile;
 use super::note::Note;
 use super::words::shown;
 use crate::math::Rational;
@@ -20,9 +20,11 @@ macro_rules! options {
             $(#[doc = $help] pub $field: Option<$type>,)+
             /// Whether to refuse a file without usable prices, rather than leave them out.
             pub needs_prices: bool,
-            pub(crate) prices: Option<PriceFile>,
+            pub(crate) prices: Option<DataFile>,
             /// The file is the one of prices.
             pub(super) is_for_prices: bool,
+            /// The file is a record to run on.
+            pub(super) is_record: bool,
         }
 
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,7 +98,7 @@ options! {
 impl ImportOptions {
     /// Takes the prices from a second file with these contents, in any form that a profile may have.
     pub fn set_prices(&mut self, contents: impl AsRef<[u8]>, file_name: &str) {
-        self.prices = Some(PriceFile::new(contents.as_ref(), file_name));
+        self.prices = Some(DataFile::new(contents.as_ref(), file_name));
     }
 
     /// Whether the prices come from elsewhere than the profile's own file.
@@ -133,9 +135,9 @@ impl ImportOptions {
         self.missing == Some(Missing::Zero)
     }
 
-    /// Whether a row or a cell may be missing: another day's stands in, or the join will tell.
+    /// Whether a row or a cell may be missing: another day's or the forecast stands in, or the join will tell.
     pub(super) fn skips_gaps(&self) -> bool {
-        self.fold.is_some() || self.is_for_prices
+        self.fold.is_some() || self.is_for_prices || self.is_record
     }
 
     pub(crate) fn conditions(&self) -> impl Iterator<Item = &str> {

@@ -163,6 +163,7 @@ impl Form<'_> {
             Setting::Upper => [lower, lower + 2.0 * width],
             Setting::Lower => [lower - width, lower + width],
             Setting::Level => [lower, lower + width],
+            Setting::Cushion => [0.0, if share.is_some() { 25.0 } else { width / 4.0 }],
             Setting::Pump | Setting::Noise | Setting::Sensor => [reach.min(0.0), reach.max(0.0)],
             _ => return,
         };

@@ -33,15 +33,17 @@ const OUTLINE_ROW: f32 = 22.0;
 enum Extra {
     Margin,
     Sensor,
+    Cushion,
     Spill,
     Parameters,
 }
 
 impl Extra {
     /// Each with its name and its meaning.
-    const ALL: [(Self, &str, &str); 4] = [
+    const ALL: [(Self, &str, &str); 5] = [
         (Self::Margin, "Margin", "Each plan must end this far inside the winning levels"),
         (Self::Sensor, "Sensor", "A reading of the level may be off by this much"),
+        (Self::Cushion, "Cushion", "The controller stays this far from the bounds: a level, or 5%"),
         (Self::Spill, "Spill", SPILLING),
         (Self::Parameters, "Parameters", "Named numbers for the labels, each with a slider"),
     ];
@@ -50,6 +52,7 @@ impl Extra {
         match self {
             Self::Margin => Some(Place::Margin),
             Self::Sensor => Some(Place::Sensor),
+            Self::Cushion => Some(Place::Cushion),
             Self::Spill | Self::Parameters => None,
         }
     }
@@ -58,6 +61,7 @@ impl Extra {
         match self {
             Self::Margin => !document.bounds.margin.is_empty(),
             Self::Sensor => !document.bounds.sensor.is_empty(),
+            Self::Cushion => !document.bounds.cushion.is_empty(),
             Self::Spill => document.bounds.spill,
             Self::Parameters => !document.params.is_empty(),
         }
@@ -161,6 +165,7 @@ fn bounds(ui: &mut Ui, shared: &mut Shared, unfolded: &[Extra]) {
         ("Start", Place::InitialLevel, "any level", [lower, lower + width]),
         ("Margin", Place::Margin, "none", [0.0, width / 2.0]),
         ("Sensor", Place::Sensor, "exact", [0.0, width / 10.0]),
+        ("Cushion", Place::Cushion, "none, or such as 5%", [0.0, width / 4.0]),
     ] {
         let extra = Extra::ALL.into_iter().find(|(extra, ..)| extra.field() == Some(place));
         if extra.is_some_and(|(extra, ..)| !unfolded.contains(&extra)) {

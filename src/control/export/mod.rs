@@ -4,7 +4,7 @@ mod c;
 mod csv;
 mod json;
 mod orders;
-mod recovery;
+pub(super) mod recovery;
 
 use super::table::Strategy;
 use super::verify::{Flaw, Proof, StrategyFile, StrategyFileError};

@@ -2,7 +2,9 @@
 
 pub mod actuators;
 pub mod attempt;
-
+pub mod conditions;
+pub mod cycles;
+pub mod foresight;
 pub mod on_off;
 pub mod simulate;
 mod trace;

@@ -49,7 +49,9 @@ impl Thresholds {
     /// errors. It watches the level all the time, and starts with the pump off. `None` without a
     /// pump, or if the thresholds are not far enough apart.
     pub fn simulate(self, other: &Simulation, automaton: &Automaton) -> Option<Simulation> {
-        self.serve(other, &other.stretches, Actuators::of(automaton).pump()?, automaton)
+        let mut run = self.serve(other, &other.stretches, Actuators::of(automaton).pump()?, automaton)?;
+        (run.ends, run.cycle_starts) = (other.ends.clone(), other.cycle_starts.clone());
+        Some(run)
     }
 
     fn serve(
@@ -69,8 +71,7 @@ impl Thresholds {
             let error = other.plans[..plan].last().map_or(0.0, |plan| plan.reading - plan.level);
             let [on, off] = [self.on - error, self.off - error];
             let (mut time, end) = (stretch.time[0], stretch.time[1]);
-            let change =
-                stretch.level[1] - stretch.level[0] + stretch.spilled[1] - stretch.spilled[0];
+            let (change, [least, most]) = (stretch.change(), stretch.within(automaton));
             let (idle_rate, jump) = match time < end {
                 true => (change / (end - time) - stretch.inflow, 0.0),
                 false => (0.0, change),
@@ -78,6 +79,7 @@ impl Thresholds {
             loop {
                 pumping = if pumping { level < off } else { level <= on };
                 let (inflow, threshold, cost) = match pumping {
+                    true if stretch.is_out => (0.0, off, stretch.idle_cost),
                     true => (pump, off, stretch.price),
                     false => (0.0, on, stretch.idle_cost),
                 };
@@ -103,14 +105,13 @@ impl Thresholds {
                     ..Stretch::default()
                 };
                 run.push(served, cost * (until - time), capacity);
-                (time, level) =
-                    (until, capacity.map_or(levels[1], |capacity| levels[1].min(capacity)));
-                let [least, most] = stretch.bounds;
-                let (least, most) = (
-                    least.map_or(lower, |own| own.max(lower)),
-                    most.map_or(upper, |own| own.min(upper)),
-                );
-                run.violations += usize::from(level < least - slack || level > most + slack);
+                let kept = levels.map(|level| capacity.map_or(level, |most| level.min(most)));
+                let is_outside = kept.map(|level| level < least - slack || level > most + slack);
+                if is_outside.contains(&true) {
+                    run.note_outside([time, until], kept, [least - slack, most + slack]);
+                }
+                run.violations += usize::from(is_outside[1]);
+                (time, level) = (until, kept[1]);
                 if reached.is_none() {
                     break;
                 }
@@ -120,7 +121,6 @@ impl Thresholds {
                 }
             }
         }
-        run.ends.clone_from(&other.ends);
         Some(run)
     }
 }
@@ -132,7 +132,7 @@ pub fn on_off(
     thresholds: Option<Thresholds>,
 ) -> Option<(Thresholds, Simulation)> {
     // Of a very long run only the beginning is kept, which is nothing to compare totals with.
-    run.stretches.last().filter(|last| last.time[1] == run.duration)?;
+    run.is_whole().then_some(())?;
     let thresholds = thresholds.or_else(|| Thresholds::suited(run, model))?;
     Some((thresholds, thresholds.simulate(run, model)?))
 }

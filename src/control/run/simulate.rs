@@ -6,18 +6,25 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::actuators::Actuators;
+use super::conditions::Conditions;
 pub use super::trace::{Decision, Simulation, Stretch};
 use crate::control::controller::Controller;
-use crate::control::schedule::{Objective, Refusal, Schedule};
+use crate::control::replay::Replay;
+use crate::control::schedule::{Objective, Refusal, Route, Schedule};
 use crate::control::search::planner::Planner;
 use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
-use crate::model::{Amount, Automaton};
+use crate::model::{Amount, Automaton, limits};
 use crate::solve::Cache;
 
 const MOST_BITS: u64 = 20_000;
 /// Under random noise, a longer level is moved to a short neighbour.
 const LONG_BITS: u64 = 24;
 const MOST_REMEMBERED: usize = 256;
+/// Under a disturbance, a longer level is moved by at most the band over so many parts.
+const DISTURBED_BITS: u64 = 40;
+const PARTS_OF_THE_BAND: i64 = 1_000_000_000_000;
+/// After so many plans, their pace tells whether a run can reach its end.
+const PLANS_FOR_A_PACE: usize = 100;
 
 /// Which value the environment picks from each uncertain amount.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -82,27 +89,54 @@ impl<'a> Environment<'a> {
 
     /// What the sensor shows now, as the controller takes it.
     pub fn read(&mut self) -> Rational {
-        let reading = match self.actuators.automaton.doubt(self.state) {
+        let reading = self.sense();
+        self.aim.as_ref().map(|aim| aim.nearest(&reading)).unwrap_or(reading)
+    }
+
+    fn sense(&mut self) -> Rational {
+        match self.actuators.automaton.doubt(self.state) {
             doubt if doubt.is_point() => self.level.clone(),
             doubt => &self.level - pick(self.noise, &mut self.rng, &doubt.into()),
-        };
-        self.aim.as_ref().map(|aim| aim.nearest(&reading)).unwrap_or(reading)
+        }
     }
 
     /// Carries the schedule out, and counts violations against `bounds`.
     pub fn follow(&mut self, schedule: &Schedule, bounds: &Interval) -> Result<(), Stop> {
+        self.carry_out(&schedule.route, &schedule.run, bounds)
+    }
+
+    /// Makes one plan as the exported controller would, whatever the level, and carries it out.
+    fn follow_table(&mut self, controller: &Controller, token: &Token) -> Result<(), Refusal> {
+        let (state, shown, bounds) = (self.state, self.sense(), &controller.model().bounds);
+        let effort = controller.lookup(token)?.plan(controller.band(), state, (&shown, self.aim.as_ref()));
+        let effort = effort.ok_or_else(|| controller.refusal(state, &shown))?;
+        self.simulation.alarms.extend((!effort.is_proved).then_some(self.simulation.duration));
+        self.carry_out(effort.route, &effort.run, bounds)?;
+        if self.level.bits() > DISTURBED_BITS {
+            // A level that was foreseen, or wins, still does.
+            let play = bounds.width() / Rational::from(PARTS_OF_THE_BAND);
+            let near = Interval { lo: &self.level - &play, hi: &self.level + &play };
+            let foreseen = Some(&effort.run.end).filter(|end| !end.is_point() && end.contains(&self.level));
+            let kept = foreseen.or(controller.solution.winning[self.state].interval_at(&self.level));
+            let Interval { lo, hi } = kept.and_then(|kept| kept.intersect(&near)).unwrap_or(near);
+            self.level = Rational::simplest_between(&lo, &hi);
+        }
+        Ok(())
+    }
+
+    fn carry_out(&mut self, route: &Route, run: &Replay, bounds: &Interval) -> Result<(), Stop> {
         let Self { actuators, noise, rng, simulation, .. } = self;
-        let (run, level) = (&schedule.run, self.level.clone());
+        let level = self.level.clone();
         let mut level =
             simulation.follow(actuators, run, level, bounds, |amount| pick(*noise, rng, amount));
-        if self.noise == Noise::Random && level.bits() > LONG_BITS {
+        if self.noise == Noise::Random && simulation.conditions.are_calm() && level.bits() > LONG_BITS {
             // Any level in the envelope is an outcome, so the environment may as well pick a short one.
             let play = run.end.width() * Rational::new(1, 1_000_000);
             let [lo, hi] = [&level - &play, &level + &play].map(|end| run.end.nearest(&end));
             level = Rational::simplest_between(&lo, &hi);
         }
-        (self.state, self.level) = (schedule.route.to(actuators.automaton), level);
-        self.aim = actuators.automaton.remembers[self.state].then(|| schedule.route.target.clone());
+        (self.state, self.level) = (route.to(actuators.automaton), level);
+        self.aim = actuators.automaton.remembers[self.state].then(|| route.target.clone());
         if self.level.bits() > MOST_BITS { Err(Stop::TooLarge) } else { Ok(()) }
     }
 }
@@ -112,11 +146,34 @@ pub fn simulate(
     scenario: &Scenario,
     token: &Token,
 ) -> Result<Simulation, Refusal> {
+    simulate_under(controller, scenario, &Arc::default(), token)
+}
+
+/// Until the conditions' end, or for the scenario's plans. A run that would need far more plans than
+/// can ever be made stops early.
+pub fn simulate_under(
+    controller: &Controller,
+    scenario: &Scenario,
+    conditions: &Arc<Conditions>,
+    token: &Token,
+) -> Result<Simulation, Refusal> {
     let mut environment = Environment::new(controller.model(), scenario);
+    environment.simulation.conditions = conditions.clone();
+    let end = conditions.end.as_ref().map(Rational::to_f64);
     let mut known: HashMap<(usize, Rational), Arc<Schedule>> = HashMap::new();
     for cycle in 0..scenario.cycles {
         token.check()?;
-        token.report(cycle, scenario.cycles);
+        let needed = end.map(|end| cycle as f64 * end / environment.simulation.duration);
+        let is_hopeless = (cycle, scenario.cycles) == (PLANS_FOR_A_PACE, limits::CYCLES)
+            && needed > Some(1.5 * limits::CYCLES as f64);
+        if environment.simulation.has_ended() || is_hopeless {
+            break;
+        }
+        token.report(cycle, needed.map_or(scenario.cycles, |plans| scenario.cycles.min(plans as usize + 1)));
+        if !conditions.are_calm() {
+            environment.follow_table(controller, token)?;
+            continue;
+        }
         let (state, reading) = (environment.state, environment.read());
         let pilot = controller.pilot(state, &reading, token)?;
         let schedule = match known.get(&(state, reading.clone())) {
@@ -128,6 +185,7 @@ pub fn simulate(
         }
         environment.follow(&schedule, &pilot.planner.automaton.bounds)?;
     }
+    environment.simulation.mark_cycles(controller.model());
     Ok(environment.simulation)
 }
 

@@ -1,11 +1,16 @@
 //! The record of a simulated run, in floats, for plots and totals.
 
+use std::sync::Arc;
+
 use super::actuators::Actuators;
+use super::conditions::{Conditions, Part};
 use crate::control::replay::{Phase, Replay};
 use crate::math::{Interval, Rational, Sort};
 use crate::model::{Amount, Automaton};
 
 const MOST_STRETCHES: usize = 400_000;
+const CLOCK_BITS: u64 = 128;
+const CLOCK_PLACES: usize = 15;
 
 /// A time in which all rates are constant. Each pair holds the values at its start and its end.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -23,6 +28,8 @@ pub struct Stretch {
     pub bounds: [Option<f64>; 2],
     /// The part of the rate that is due to the actions.
     pub inflow: f64,
+    /// In an outage, the actions neither add nor cost anything.
+    pub is_out: bool,
     /// Per unit of time: what the action costs, whether it runs or not, and what idling costs.
     pub price: f64,
     pub idle_cost: f64,
@@ -69,7 +76,16 @@ pub struct Simulation {
     pub envelope: [f64; 2],
     /// Steps at whose end the level was outside the bounds.
     pub violations: usize,
+    /// Only where all goes as the model says.
     pub breach: Option<Breach>,
+    /// From when to when the level was outside the bounds.
+    pub outside: Vec<[f64; 2]>,
+    /// When a plan was made outside the table.
+    pub alarms: Vec<f64>,
+    pub cycle_starts: Vec<f64>,
+    pub conditions: Arc<Conditions>,
+    /// The exact time at which the next plan begins, if the conditions need it.
+    clock: Rational,
     pub cost: f64,
     /// How often an action began, or a plant's starts.
     pub starts: usize,
@@ -101,6 +117,17 @@ impl Stretch {
     pub fn rate(&self) -> f64 {
         let rate = (self.level[1] - self.level[0]) / (self.time[1] - self.time[0]);
         if rate.is_finite() { rate } else { 0.0 }
+    }
+
+    /// What flowed in or out in all, with what was spilled.
+    pub fn change(&self) -> f64 {
+        self.level[1] - self.level[0] + self.spilled[1] - self.spilled[0]
+    }
+
+    /// The bounds that hold in it.
+    pub fn within(&self, automaton: &Automaton) -> [f64; 2] {
+        let ([least, most], Interval { lo, hi }) = (self.bounds, &automaton.bounds);
+        [least.into_iter().fold(lo.to_f64(), f64::max), most.into_iter().fold(hi.to_f64(), f64::min)]
     }
 
     /// The same with every level cut off at `capacity`, split wherever one of them reaches it.
@@ -208,8 +235,8 @@ impl Simulation {
             (stretch.time[1], stretch.cost[1], stretch.spilled[1]);
         (self.min, self.max) = (self.min.min(stretch.level[1]), self.max.max(stretch.level[1]));
         self.envelope = [
-            stretch.lowest.into_iter().fold(self.envelope[0], f64::min),
-            stretch.highest.into_iter().fold(self.envelope[1], f64::max),
+            stretch.lowest.into_iter().fold(self.envelope[0].min(self.min), f64::min),
+            stretch.highest.into_iter().fold(self.envelope[1].max(self.max), f64::max),
         ];
         if self.stretches.len() < MOST_STRETCHES {
             self.stretches.push(stretch);
@@ -242,18 +269,20 @@ impl Simulation {
             level: level.to_f64(),
             reading: run.estimate.to_f64(),
         });
+        let (conditions, clock) = (self.conditions.clone(), self.clock.clone());
+        let outlasts = |time: Rational| conditions.end.as_ref().is_some_and(|end| &clock + time > *end);
+        // A plant's sure updates only ask for room; nothing really flows.
+        let has_real_updates = conditions.are_calm() || conditions.equipment.is_none();
         for phase in &run.phases {
-            let (start, end) = (began + phase.start.to_f64(), began + phase.end().to_f64());
             let (actions, own) = (phase.actions(automaton), &phase.bounds);
-            let inflow = actuators.inflow(phase).to_f64();
-            let stretch = |time: [f64; 2]| Stretch {
+            let stretch = |time: [&Rational; 2], inflow: &Rational, price: &Rational| Stretch {
                 segment: phase.segment,
                 position: phase.position.clone(),
-                time,
+                time: time.map(|time| began + time.to_f64()),
                 actions: actions.iter().copied().map(str::to_owned).collect(),
                 bounds: [&own.lower, &own.upper].map(|bound| bound.as_ref().map(Rational::to_f64)),
-                inflow,
-                price: actuators.price(phase).to_f64(),
+                inflow: inflow.to_f64(),
+                price: price.to_f64(),
                 idle_cost: actuators.idle_cost(phase).to_f64(),
                 ..Stretch::default()
             };
@@ -262,28 +291,58 @@ impl Simulation {
                 nominal: phase.nominal.clone(),
                 extremes: phase.levels.clone(),
             };
-            if !phase.delay.is_zero() {
-                let (before, inflow) = (self.starts, inflow.abs());
-                self.engage(actions.iter().copied());
-                if let Some(plant) = &automaton.plant {
-                    // A plant counts switches, and among modes only those to a stronger one.
-                    let is_start =
-                        self.starts > before && (!plant.has_modes || inflow > self.inflow);
-                    (self.starts, self.inflow) = (before + usize::from(is_start), inflow);
-                }
-                let Phase { rate, delay, cost, .. } = phase;
-                let change = (pick(rate) * delay, rate.times(delay), cost * delay);
-                levels =
-                    self.advance(stretch([start, end]), levels, change, phase, &own.within(bounds));
+            let picked = (!phase.delay.is_zero()).then(|| pick(&phase.rate));
+            let parts = picked.map(|rate| conditions.parts(actuators, phase, &clock, &rate));
+            for Part { times, rate, inflow, cost, price, is_out } in parts.into_iter().flatten() {
+                self.count_starts(actuators, phase, &actions);
+                let length = &times[1] - &times[0];
+                let change = (rate * &length, phase.rate.times(&length), cost * &length);
+                let stretch = Stretch { is_out, ..stretch(times.each_ref(), &inflow, &price) };
+                levels = self.advance(stretch, levels, change, phase, &own.within(bounds));
             }
-            if phase.update != Amount::default() || !phase.fee.is_zero() {
-                let change = (pick(&phase.update), phase.update.clone(), phase.fee.clone());
-                levels = self.advance(stretch([end, end]), levels, change, phase, bounds);
+            let is_cut_short = outlasts(phase.end());
+            if !is_cut_short && (phase.update != Amount::default() || !phase.fee.is_zero()) {
+                let is_real = has_real_updates || !phase.update.is_point();
+                let picked = if is_real { pick(&phase.update) } else { Rational::ZERO };
+                let change = (picked, phase.update.clone(), phase.fee.clone());
+                let stretch =
+                    stretch([&phase.end(); 2], &actuators.inflow(phase), &actuators.price(phase));
+                levels = self.advance(stretch, levels, change, phase, bounds);
             }
             level = levels.actual;
+            if is_cut_short {
+                break;
+            }
         }
         self.ends.push([self.duration, level.to_f64()]);
+        if conditions.are_timed() {
+            let time = clock + run.duration();
+            // Unlike lengths add up to ever longer fractions.
+            self.clock = if time.bits() > CLOCK_BITS { time.rounded_up(CLOCK_PLACES) } else { time };
+        }
         level
+    }
+
+    /// Notes that the phase, with these actions, now runs for some time.
+    fn count_starts(&mut self, actuators: &Actuators, phase: &Phase, actions: &[&str]) {
+        let before = self.starts;
+        self.engage(actions.iter().copied());
+        if let Some(plant) = &actuators.automaton.plant {
+            // A plant counts switches, and among modes only those to a stronger one.
+            let inflow = if plant.has_modes { actuators.inflow(phase).to_f64().abs() } else { 0.0 };
+            let is_start = self.starts > before && (!plant.has_modes || inflow > self.inflow);
+            (self.starts, self.inflow) = (before + usize::from(is_start), inflow);
+        }
+    }
+
+    /// Whether its time is up.
+    pub fn has_ended(&self) -> bool {
+        self.conditions.end.as_ref().is_some_and(|end| self.clock >= *end)
+    }
+
+    /// Whether all its stretches were kept.
+    pub fn is_whole(&self) -> bool {
+        self.stretches.last().is_some_and(|last| last.time[1] == self.duration)
     }
 
     /// Records a wait or a transition, in which the level changes by `picked` out of `range`.
@@ -295,6 +354,7 @@ impl Simulation {
         phase: &Phase,
         bounds: &Interval,
     ) -> Levels {
+        let began_inside = bounds.contains(&phase.kept(before.actual.clone()));
         let tracks = [
             (before.actual, picked),
             (before.nominal, nominal),
@@ -307,7 +367,12 @@ impl Simulation {
         let stretch = Stretch { level, nominal, lowest, highest, ..stretch };
         let [actual, nominal, lo, hi] = tracks.map(|[_, after]| phase.kept(after));
         self.violations += usize::from(!bounds.contains(&actual));
-        if self.breach.is_none() && (lo < bounds.lo || hi > bounds.hi) {
+        if !(began_inside && bounds.contains(&actual)) {
+            let most = if phase.capacity.is_some() { f64::INFINITY } else { bounds.hi.to_f64() };
+            self.note_outside(stretch.time, level, [bounds.lo.to_f64(), most]);
+        }
+        let is_foreseen = self.conditions.are_calm() && (lo < bounds.lo || hi > bounds.hi);
+        if self.breach.is_none() && is_foreseen {
             self.breach = Some(Breach::during(&stretch, lo < bounds.lo, bounds));
         }
         self.push(stretch, paid.to_f64(), phase.capacity.as_ref().map(Rational::to_f64));

@@ -1,6 +1,7 @@
 //! A controller for every safe reading: a table in which delays are interpolated linearly.
 
 pub(super) mod fitter;
+pub(super) mod lookup;
 
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
@@ -79,8 +80,11 @@ pub fn strategy(
             Method::Search => fitted(pilot, &levels, fine.min(SAMPLED_SHARE * asked), token)?,
             Method::NextPlan(policy) => composed(pilot, policy, &levels, asked, token)?,
             Method::LongRun(optimum) => {
-                let part = |pieces: &Vec<Piece>| Part { pieces: pieces.clone(), ..Part::default() };
-                optimum.table().iter().map(part).collect()
+                let part = |(pieces, levels): (&Vec<Piece>, &IntervalSet)| {
+                    let needed = pieces.iter().filter(|piece| levels.meets(&piece.levels()));
+                    Part { pieces: needed.cloned().collect(), ..Part::default() }
+                };
+                optimum.table().iter().zip(&levels).map(part).collect()
             }
         };
         for (state, part) in parts.into_iter().enumerate() {

@@ -108,7 +108,8 @@ impl Evidence<'_> {
         cache: &Arc<Cache>,
         token: &Token,
     ) -> Result<(), Refusal> {
-        let controller = Controller::new(self.band, false, objective, cache, token)?;
+        let bare = Automaton { cushion: Default::default(), ..self.band.clone() };
+        let controller = Controller::new(&bare, false, objective, cache, token)?;
         for level in extreme_starts(&controller) {
             self.offer(simulate(&controller, &scenario(self.band, level), token)?);
             if self.is_complete() {

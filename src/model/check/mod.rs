@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::amount::Amount;
 use super::automaton::StepBounds;
-use super::automaton::{Automaton, ClockBound, Path, Segment, Step};
+use super::automaton::{Automaton, ClockBound, Cushion, Path, Segment, Step};
 use super::diagnostic::{Diagnostic, Fix, Place, StepAt, StepField, nearest};
 use super::document::{self, Document};
 use super::limits;
@@ -96,6 +96,7 @@ impl<'a> Checker<'a> {
             bounds,
             margin: margin.unwrap_or_default(),
             sensor: sensor.unwrap_or_default(),
+            cushion: self.cushion(&document.bounds.cushion),
             spill: document.bounds.spill,
             plant: None,
             initial_state: if document.states.is_empty() {
@@ -383,6 +384,15 @@ impl<'a> Checker<'a> {
             self.faults.push(Diagnostic::error(place, message, "it must be 0 or more"));
         }
         Some(value)
+    }
+
+    fn cushion(&mut self, label: &str) -> Cushion {
+        let percent = label.trim_end_matches(is_blank).strip_suffix(['%', '％']);
+        // A lone `%` is a fault, and no absent field.
+        let number = percent.filter(|percent| filled(percent).is_some()).unwrap_or(label);
+        let size = self.distance(Place::Cushion, "the cushion", number).unwrap_or_default();
+        let is_share = percent.is_some();
+        Cushion { size: if is_share { size / Rational::from(100) } else { size }, is_share }
     }
 
     fn time_of_day(&mut self, place: Place, typed: &str) -> Option<TimeOfDay> {

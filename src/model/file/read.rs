@@ -43,6 +43,7 @@ const BOUNDS: Fields = &[
     ("upper", Leaf),
     ("margin", Leaf),
     ("sensor", Leaf),
+    ("cushion", Leaf),
     ("memory", Leaf),
     ("spill", Leaf),
 ];
@@ -271,6 +272,7 @@ impl<'a> Reader<'a> {
         document.bounds.upper = self.placed(bounds, "upper", Place::Upper);
         document.bounds.margin = self.placed(bounds, "margin", Place::Margin);
         document.bounds.sensor = self.placed(bounds, "sensor", Place::Sensor);
+        document.bounds.cushion = self.placed(bounds, "cushion", Place::Cushion);
         document.bounds.memory = self.flag(bounds, "memory");
         document.bounds.spill = self.flag(bounds, "spill");
         document.initial.state = self.placed(initial, "state", Place::InitialState);

@@ -125,6 +125,7 @@ impl Document {
                     field("upper", &bounds.upper),
                     field("margin", &bounds.margin),
                     field("sensor", &bounds.sensor),
+                    field("cushion", &bounds.cushion),
                     bounds.memory.then(|| "memory: true".into()),
                     bounds.spill.then(|| "spill: true".into()),
                 ],

@@ -57,13 +57,17 @@ pub fn closing(rules: &Rules, span: &Span, mode: usize) -> Step {
 
 fn cost(rules: &Rules, power: &str, price: &Rational) -> String {
     let hourly = format!("{power}*{}", price.exact_text());
-    match seconds_in(&rules.units.time).map(|unit| Rational::from(SECONDS_IN_AN_HOUR) / unit) {
-        Some(per_hour) if per_hour > Rational::ONE => format!("{hourly}/{}", per_hour.exact_text()),
-        Some(per_hour) if per_hour < Rational::ONE => {
-            format!("{hourly}*{}", per_hour.recip().exact_text())
-        }
+    match hours_in_a_unit(rules) {
+        hours if hours < Rational::ONE => format!("{hourly}/{}", hours.recip().exact_text()),
+        hours if hours > Rational::ONE => format!("{hourly}*{}", hours.exact_text()),
         _ => hourly,
     }
+}
+
+/// An unknown unit of time is taken for the hour.
+pub fn hours_in_a_unit(rules: &Rules) -> Rational {
+    let hour = Rational::from(SECONDS_IN_AN_HOUR);
+    seconds_in(&rules.units.time).map_or(Rational::ONE, |unit| unit / hour)
 }
 
 pub fn is_idle(consumption: &Interval) -> bool {

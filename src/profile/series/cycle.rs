@@ -36,8 +36,8 @@ impl Series {
         )
     }
 
-    /// Scales the rates, and fills and folds them if that is asked for.
-    fn cycle(&mut self, import: &ImportOptions) -> Result<Vec<Placed>> {
+    /// Scales the rates and fills their gaps, if that is asked for.
+    pub(super) fn adjust(&mut self, import: &ImportOptions) -> Result<()> {
         if let Some(text) = &import.scale {
             let scale = number::lone(text).filter(|scale| !scale.is_zero());
             let scale = scale.ok_or_else(|| Cause::BadScale(shown(text)))?;
@@ -48,6 +48,11 @@ impl Series {
         if import.fills_gaps() {
             self.fill_gaps(import.fold)?;
         }
+        Ok(())
+    }
+
+    fn cycle(&mut self, import: &ImportOptions) -> Result<Vec<Placed>> {
+        self.adjust(import)?;
         let step = given_step(import, &self.time_unit)?;
         let cover = fold::cover(import)?;
         let Some(cycle) = import.fold else { return self.slots(step, import) };
@@ -67,7 +72,7 @@ impl Series {
         let mut placed = self.cycle(import)?;
         let (folded_slots, has_prices) = (placed.len(), placed[0].1.price.is_some());
         if let Some((prices, source)) = prices {
-            placed = self.priced(placed, prices, source, import.fold)?;
+            placed = self.priced(placed, prices, source, import)?;
         }
         let (start, clock_shifts) = (placed[0].0, self.clock_shifts(&placed));
         let slots: Vec<Slot> = placed.into_iter().map(|(_, slot)| slot).collect();

@@ -4,6 +4,7 @@ pub mod cycle;
 mod fold;
 mod gaps;
 mod prices;
+mod record;
 pub mod tariff;
 
 use super::cell::stamp::{self, Origin, Ticks};

@@ -9,7 +9,8 @@ use crate::model::time_unit::seconds_in;
 use crate::profile::cell::stamp::{self, DAY, HOUR, Origin, Ticks};
 use crate::profile::error::{Cause, Result};
 use crate::profile::note::Note;
-use crate::profile::options::Fold;
+use crate::profile::options::{Fold, ImportOptions};
+use crate::profile::source::rows::within;
 use crate::profile::{Slot, limits};
 
 /// A price, from one time to another by the consumption's clock.
@@ -190,8 +191,9 @@ impl Series {
         mut slots: Vec<Placed>,
         mut prices: Self,
         source: String,
-        fold: Option<Fold>,
+        import: &ImportOptions,
     ) -> Result<Vec<Placed>> {
+        let fold = import.fold;
         self.currency = std::mem::take(&mut prices.currency);
         self.notes.extend(prices.notes.drain(..).map(|note| Note::OfPrices(Box::new(note))));
         let (from, to) = extent(&prices.spans()?);
@@ -229,7 +231,9 @@ impl Series {
                     cut.push((now, Slot { duration, price: Some(price.clone()), ..slot.clone() }));
                 }
                 now += lasts;
-                if cut.len() > limits::SLOTS {
+                if import.is_record {
+                    within(cut.len(), limits::ROWS, "rows, where the prices cut them")?;
+                } else if cut.len() > limits::SLOTS {
                     return Err(Cause::TooManySlots(cut.len()).into());
                 }
             }

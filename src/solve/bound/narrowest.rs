@@ -1,6 +1,6 @@
 //! The narrowest band that has a winning level, and the way into it.
 
-use crate::math::{Interval, IntervalSet, Stop, Token};
+use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
 use crate::model::Automaton;
 use crate::solve::winning::game::Game;
 use crate::solve::winning::verdict::true_levels;
@@ -52,6 +52,49 @@ pub fn steering(
     Ok(found.map(|layers| layers.len() - 1))
 }
 
+/// `last`, and the estimates that one plan can steer into it.
+fn widened(
+    automaton: &Automaton,
+    game: &Game<Rational>,
+    unread_last_first: &[usize],
+    last: &[IntervalSet],
+) -> Vec<IntervalSet> {
+    let mut next = last.to_vec();
+    for state in automaton.read_states() {
+        next[state] = last[state].union(&game.predecessors(state, last));
+    }
+    for &state in unread_last_first {
+        next[state] = last[state].union(&game.predecessors(state, &next));
+    }
+    next
+}
+
+/// As `approach`, from all of `safe` that can be steered into `goal` with at most `most` readings.
+pub fn funnel(
+    automaton: &Automaton,
+    [goal, safe]: [&[IntervalSet]; 2],
+    most: usize,
+    cache: &Cache,
+    token: &Token,
+) -> Result<Vec<Vec<IntervalSet>>, Stop> {
+    let relations = cache.relations(automaton, token)?;
+    let game = Game::of(automaton, &relations, automaton.bounds.hi.clone());
+    let (unread_last_first, mut layers) = (automaton.unread_last_first(), vec![goal.to_vec()]);
+    for depth in 0..most {
+        token.check()?;
+        let last = &layers[depth];
+        let mut next = widened(automaton, &game, &unread_last_first, last);
+        for state in automaton.read_states() {
+            next[state] = last[state].union(&next[state].intersect(&safe[state]));
+        }
+        if automaton.read_states().all(|state| next[state] == last[state]) {
+            break;
+        }
+        layers.push(next);
+    }
+    Ok(layers)
+}
+
 /// Grows `goal` backwards until it `is_enough`. The layers may grow for ever towards a limit
 /// that is not, so after a few it is asked once whether the start `loses` anyway.
 fn layers(
@@ -70,13 +113,7 @@ fn layers(
     let mut held = 0;
     while !is_enough(&last) {
         token.check()?;
-        let mut next = last.clone();
-        for state in (0..last.len()).filter(|&state| automaton.is_read(state)) {
-            next[state] = last[state].union(&game.predecessors(state, &last));
-        }
-        for &state in &unread_last_first {
-            next[state] = last[state].union(&game.predecessors(state, &next));
-        }
+        let next = widened(automaton, &game, &unread_last_first, &last);
         if next == last || (layers.len() == LAYERS_BEFORE_SOLVING && loses()) {
             return Ok(None);
         }

@@ -154,6 +154,7 @@ impl Document {
                     &mut bounds.upper,
                     &mut bounds.margin,
                     &mut bounds.sensor,
+                    &mut bounds.cushion,
                     &mut initial.level,
                 ];
                 params

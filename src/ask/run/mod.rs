@@ -1,5 +1,16 @@
 //! A run of many schedules.
 
+mod account;
+mod cushion;
+mod trial;
+
+pub use crate::control::run::conditions::Upset;
+pub use crate::control::run::cycles::Cycle;
+pub use crate::control::run::foresight::{Foresight, foresight};
+pub use account::{cycle_name, cycle_word, gaps_in_words, upset_in_words};
+pub use cushion::CushionPrice;
+pub use trial::{Trial, Tried};
+
 use super::caution::Caution;
 use super::error::{BadInput, Error};
 use super::inquiry::Inquiry;

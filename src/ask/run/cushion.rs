@@ -1,0 +1,46 @@
+//! What a cushion costs.
+
+use crate::ask::words;
+use crate::control::{Controller, Objective};
+use crate::math::{Rational, rounded};
+
+/// The cushion that a controller keeps, and its price.
+#[derive(Clone, Debug, PartialEq)]
+pub struct CushionPrice {
+    pub kept: Rational,
+    /// The long-run value with it and without it, if that is the objective.
+    pub long_run: Option<[f64; 2]>,
+    /// A sentence without its full stop.
+    pub words: String,
+}
+
+impl CushionPrice {
+    /// `None` if the model asks for no cushion.
+    pub fn of(controller: &Controller) -> Option<Self> {
+        let (cushion, units) = (controller.cushion.as_ref()?, &controller.band().units);
+        let both = controller.long_run().zip(cushion.without.as_ref());
+        let price = both.map(|(with, without)| {
+            let more = with.value - without.value;
+            if controller.objective() != Objective::Cost {
+                let by = units.level(words::decimal(more.abs()));
+                return format!(", and moves the long-run mean level by {by}");
+            }
+            let extra = words::cost(units, more * with.period.unwrap_or(1.0));
+            let share = Some(100.0 * more / without.value).filter(|_| without.value > 0.0);
+            let share = share.map(|share| format!(", {}% more than none", rounded(share, 1)));
+            let per = words::per(units, with.period);
+            format!(", and costs {extra} {per}{}", share.unwrap_or_default())
+        });
+        let (size, levels) = (cushion.kept.readable_down(), cushion.bounds.readable_outward());
+        Some(Self {
+            kept: cushion.kept.clone(),
+            long_run: both.map(|(with, without)| [with.value, without.value]),
+            words: format!(
+                "A cushion of {} keeps the worst cases in {}{}",
+                units.level(size),
+                units.level(levels),
+                price.unwrap_or_default()
+            ),
+        })
+    }
+}

@@ -1,0 +1,185 @@
+//! A run on what the model does not tell: a record, bursts and outages.
+
+use std::sync::Arc;
+
+use super::{CushionPrice, Run, Simulated};
+use crate::ask::caution::Caution;
+use crate::ask::error::{BadInput, Error};
+use crate::ask::inquiry::Inquiry;
+use crate::control::run::conditions::{Conditions, Upset};
+use crate::control::run::foresight::{Foresight, foresight};
+use crate::control::run::on_off::on_off;
+use crate::control::run::simulate::{Scenario, Simulation, simulate_under};
+use crate::control::{Controller, Refusal};
+use crate::math::{Interval, Rational, Token};
+use crate::model::record::Record;
+use crate::model::syntax::label::Scope;
+use crate::model::{Automaton, Document, limits};
+use crate::plant::Plant;
+use crate::profile::{DataFile, ImportOptions, time_in};
+
+/// What a run meets beyond its model. Each text is written as for the flag of `seta simulate`.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Trial {
+    /// How long the run lasts, such as `3d`. Without it, the run lasts to the end of the record, or
+    /// else for its number of cycles.
+    pub length: Option<String>,
+    /// Each as `FROM:TO=RATE`: a rate that is added to the level's, so that a burst is negative.
+    pub disturbances: Vec<String>,
+    /// Each as `FROM:TO`: a time in which the pumps deliver nothing.
+    pub outages: Vec<String>,
+    /// How to read the record, where its file leaves a choice.
+    pub reading: ImportOptions,
+    pub(crate) record: Option<DataFile>,
+    /// The run's number of cycles holds beside its length or its record.
+    pub(crate) counts_plans: bool,
+}
+
+/// A trial's run, and what it is measured against.
+pub struct Tried {
+    pub simulated: Simulated,
+    pub foresight: Option<Foresight>,
+    pub cushion: Option<CushionPrice>,
+}
+
+/// Reads the texts of a trial for one model.
+struct Reader<'a> {
+    automaton: &'a Automaton,
+    plant: Option<Plant>,
+}
+
+impl Reader<'_> {
+    fn time(&self, text: &str) -> Result<Rational, String> {
+        let (text, unit) = (text.trim(), &self.automaton.units.time);
+        let time = Scope::default().number(text).or_else(|_| time_in(text, unit));
+        let time = time.map_err(|error| error.to_string())?;
+        if time.is_negative() { Err("a time cannot be negative".into()) } else { Ok(time) }
+    }
+
+    fn length(&self, text: &str) -> Result<Rational, String> {
+        Some(self.time(text)?).filter(Rational::is_positive).ok_or("it must be more than 0".into())
+    }
+
+    fn times(&self, text: &str) -> Result<Interval, String> {
+        let [from, to] = text.split(':').collect::<Vec<&str>>()[..] else {
+            return Err("write the times as FROM:TO from the run's start, such as 30h:36h".into());
+        };
+        let times = Interval::new(self.time(from)?, self.time(to)?);
+        times.filter(|times| !times.is_point()).ok_or("it must end after it begins".into())
+    }
+
+    fn disturbance(&self, text: &str) -> Result<Upset, String> {
+        let (times, rate) =
+            text.split_once('=').ok_or("write it as FROM:TO=RATE, such as 30h:36h=-20")?;
+        let (times, rate) = (self.times(times)?, rate.trim());
+        let rate = match &self.plant {
+            Some(plant) => plant.rate(rate).ok_or_else(|| match &*plant.description.rate_unit {
+                "" => format!("`{rate}` is not a number"),
+                unit => format!("`{rate}` is not a rate in {unit}, or in a unit like it"),
+            })?,
+            None => Scope::default().number(rate).map_err(|error| error.to_string())?,
+        };
+        Ok(Upset { times, rate: Some(rate) })
+    }
+
+    fn outage(&self, text: &str) -> Result<Upset, String> {
+        if self.automaton.actions().is_empty() {
+            return Err("the model has no action that could fail".into());
+        }
+        Ok(Upset { times: self.times(text)?, rate: None })
+    }
+
+    fn record(&self, file: &DataFile, import: &ImportOptions) -> Result<Record, Error> {
+        let (plant, facts) =
+            self.plant.as_ref().zip(self.automaton.plant.as_ref()).ok_or(BadInput::NoPlant)?;
+        let (profile, offset) = (plant.profile()?, &facts.offsets[self.automaton.initial_state]);
+        let record = file.table().and_then(|table| table.record(import, &profile, offset));
+        Ok(record.map_err(|error| BadInput::Record { file: file.name.clone(), error })?)
+    }
+}
+
+impl Trial {
+    /// Runs a built plant on the consumption that a file with these contents has recorded, and on its
+    /// prices if it has any.
+    pub fn set_record(&mut self, contents: impl AsRef<[u8]>, file_name: &str) {
+        self.record = Some(DataFile::new(contents.as_ref(), file_name));
+    }
+
+    fn conditions(&self, document: &Document, automaton: &Automaton) -> Result<Conditions, Error> {
+        if self.disturbances.len() + self.outages.len() > limits::UPSETS {
+            let what = "disturbances and outages";
+            return Err(BadInput::Count { what, limit: limits::UPSETS }.into());
+        }
+        let reader = Reader { automaton, plant: Plant::behind(document) };
+        let at = |flag: &'static str, text: &String| {
+            let text = text.clone();
+            move |cause: String| BadInput::Trial { flag, text, cause }
+        };
+        let bursts = self.disturbances.iter().map(|it| reader.disturbance(it).map_err(at("disturb", it)));
+        let outages = self.outages.iter().map(|it| reader.outage(it).map_err(at("outage", it)));
+        let upsets: Vec<Upset> = bursts.chain(outages).collect::<Result<_, BadInput>>()?;
+        let length = self.length.as_ref().map(|it| reader.length(it).map_err(at("for", it)));
+        let length = length.transpose()?;
+        let record = self.record.as_ref().map(|file| reader.record(file, &self.reading)).transpose()?;
+        let equipment = match reader.plant.as_ref().map(Plant::equipment) {
+            // Parameters can be given values that no plant may have.
+            Some(Err(_)) if record.is_none() => None,
+            other => other.transpose()?,
+        };
+        let end = length.or_else(|| Some(record.as_ref()?.end().clone()));
+        Ok(Conditions { end, record, upsets, equipment })
+    }
+
+    fn run(
+        &self,
+        controller: &Controller,
+        conditions: Conditions,
+        scenario: &Scenario,
+        token: &Token,
+    ) -> Result<Simulation, Error> {
+        let is_open = conditions.end.is_some() && !self.counts_plans;
+        let cycles = if is_open { limits::CYCLES } else { scenario.cycles };
+        let scenario = Scenario { cycles, ..scenario.clone() };
+        let run = simulate_under(controller, &scenario, &Arc::new(conditions), token)?;
+        if is_open && !run.has_ended() { Err(BadInput::LongRun.into()) } else { Ok(run) }
+    }
+}
+
+impl Inquiry {
+    /// As `simulate`. Needs the document that the automaton was checked from.
+    pub fn try_out(
+        &self,
+        document: &Document,
+        run: Run,
+        trial: &Trial,
+        token: &Token,
+    ) -> Result<Tried, Error> {
+        let model = &self.automaton;
+        let conditions = trial.conditions(document, model)?;
+        let scenario = run.scenario(model.initial_state, self.level()?.clone())?;
+        let controller = self.controller(token)?;
+        let simulation = trial.run(&controller, conditions, &scenario, token)?;
+        let mut cautions = self.controller_cautions(&controller, token);
+        cautions.extend(Caution::of_trial(model, &simulation));
+        let (foresight, on_off) = (foresight(model, &simulation), on_off(model, &simulation, None));
+        let simulated = Simulated { simulation, on_off, cautions };
+        Ok(Tried { simulated, foresight, cushion: CushionPrice::of(&controller) })
+    }
+
+    /// As `attempt`, under the trial's conditions.
+    pub fn attempt_trial(
+        &self,
+        controller: &Controller,
+        scenario: &Scenario,
+        (document, trial): (&Document, &Trial),
+        token: &Token,
+    ) -> Result<Simulation, Error> {
+        let conditions = trial.conditions(document, controller.model())?;
+        let are_calm = conditions.are_calm();
+        match trial.run(controller, conditions, scenario, token) {
+            Err(Error::Refused(Refusal::Loses(_))) if are_calm => self.attempt(controller, scenario, token),
+            tried => tried,
+        }
+    }
+}

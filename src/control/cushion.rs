@@ -1,0 +1,123 @@
+//! Keeps a controller away from the bounds: the best one for a narrower band, and the way into that.
+
+use std::sync::Arc;
+
+use super::controller::{Controller, narrowest};
+use super::pilot::Pilot;
+use super::policy::LongRun;
+use super::schedule::Refusal;
+use crate::math::{Interval, IntervalSet, Rational, Token};
+use crate::model::Automaton;
+use crate::model::automaton::{Cushion, Segment, StepBounds};
+use crate::solve::bound::narrowest::funnel;
+use crate::solve::{Cache, solve};
+
+/// Levels that need more plans than this to get inside the cushion are not steered there.
+const MOST_STEERING_PLANS: usize = 200;
+/// Beside the bounds of steps, the largest cushion is sought by so many halvings.
+const HALVINGS: usize = 12;
+
+/// What has become of a model's cushion.
+#[derive(Clone)]
+pub struct Cushioned {
+    pub asked: Rational,
+    /// What was asked for, or else the largest that can be kept.
+    pub kept: Rational,
+    /// The bounds, less what is kept.
+    pub bounds: Interval,
+    /// For each state, the true levels from which it is kept for ever.
+    pub winning: Vec<IntervalSet>,
+    /// What the controller would achieve without it, if the objective is the long run.
+    pub without: Option<LongRun>,
+    /// If some winning levels are not steered inside it: those that are, and who plans from the others.
+    pub(super) stray: Option<(Arc<[IntervalSet]>, Arc<Pilot>)>,
+}
+
+/// The automaton with the cushion taken off its bounds. A bound at which it spills needs none.
+fn inside(band: &Automaton, cushion: &Rational) -> Option<Automaton> {
+    let Interval { lo, hi } = &band.bounds;
+    let bounds = Interval::new(lo + cushion, if band.spill { hi.clone() } else { hi - cushion })?;
+    Some(Automaton { bounds, cushion: Cushion::default(), initial_level: None, ..band.clone() })
+}
+
+/// The largest cushion up to `asked` inside which the initial state has a safe reading.
+fn largest(
+    band: &Automaton,
+    asked: &Rational,
+    cache: &Cache,
+    token: &Token,
+) -> Result<Rational, Refusal> {
+    let can_keep = |cushion: &Rational| {
+        let solution = inside(band, cushion).map(|inner| solve(&inner, cache, token));
+        token.check().map(|()| solution.is_some_and(|it| !it.readings[band.initial_state].is_empty()))
+    };
+    if can_keep(asked)? {
+        return Ok(asked.clone());
+    }
+    // Only the band's width counts, unless steps have bounds of their own.
+    let spare = &band.bounds.hi - narrowest(band, cache, token)?;
+    let shared = if band.spill { spare } else { spare / Rational::from(2) };
+    let is_kept = shared.is_positive() && shared < *asked && can_keep(&shared)?;
+    let mut steps = band.segments.iter().flat_map(Segment::steps);
+    if is_kept && steps.all(|step| step.bounds == StepBounds::default()) {
+        return Ok(shared);
+    }
+    let mut kept = if is_kept { shared } else { Rational::ZERO };
+    let mut lost = asked.clone().min(band.bounds.width());
+    for _ in 0..HALVINGS {
+        let middle = Interval { lo: kept.clone(), hi: lost.clone() }.spaced(2);
+        let Some(middle) = middle.into_iter().nth(1) else { break };
+        if can_keep(&middle)? { kept = middle } else { lost = middle }
+    }
+    Ok(kept)
+}
+
+impl Cushioned {
+    /// With the pilots that take the place of the `plain` controller's. Each serves all that those
+    /// before it serve. Needs a safe reading at the initial state.
+    pub(super) fn new(
+        plain: &Controller,
+        asked: Rational,
+        cache: &Arc<Cache>,
+        token: &Token,
+    ) -> Result<(Self, Vec<Arc<Pilot>>), Refusal> {
+        let (band, overtime, own) = (plain.band(), &token.in_overtime(), &plain.pilots[0]);
+        let mut cushioned = Self {
+            kept: largest(band, &asked, cache, overtime)?,
+            asked,
+            bounds: band.bounds.clone(),
+            winning: plain.solution.winning.clone(),
+            without: plain.long_run().copied(),
+            stray: None,
+        };
+        let Some(inner) = inside(band, &cushioned.kept).filter(|_| cushioned.kept.is_positive())
+        else {
+            return Ok((cushioned, plain.pilots.clone()));
+        };
+        let inner = Controller::new(&inner, false, plain.objective(), cache, token)?;
+        let mut pilots = vec![inner.pilots[0].clone()];
+        let ends = [&*pilots[0].levels, &*own.levels];
+        for layer in funnel(band, ends, MOST_STEERING_PLANS, cache, overtime)?.into_iter().skip(1) {
+            let goal = pilots[pilots.len() - 1].levels.clone();
+            pilots.push(Arc::new(Pilot::towards(plain.planner.clone(), layer.into(), goal, token)?));
+        }
+        let steered = pilots[pilots.len() - 1].levels.clone();
+        let serves_more = |pilot: &Arc<Pilot>| {
+            band.read_states().any(|state| !steered[state].includes(&pilot.levels[state]))
+        };
+        pilots.extend(plain.pilots.iter().filter(|pilot| serves_more(pilot)).cloned());
+        cushioned.stray = serves_more(own).then(|| (steered.clone(), own.clone()));
+        (cushioned.bounds, cushioned.winning) = (inner.band().bounds.clone(), inner.solution.winning);
+        Ok((cushioned, pilots))
+    }
+
+    pub fn steers_all(&self) -> bool {
+        self.stray.is_none()
+    }
+
+    /// Who plans from these levels, if none of them is steered inside the cushion.
+    pub(super) fn stray_pilot(&self, state: usize, levels: &Interval) -> Option<&Arc<Pilot>> {
+        let (steered, pilot) = self.stray.as_ref()?;
+        (!steered[state].meets(levels)).then_some(pilot)
+    }
+}

@@ -1,0 +1,91 @@
+//! Plans from the table for any reading, as `seta_plan_best_effort` does in the exported C.
+
+use std::collections::HashMap;
+
+use super::Strategy;
+use crate::control::export::recovery::stages;
+use crate::control::replay::{Replay, replay};
+use crate::control::schedule::{Piece, Route, Schedule, blend, share_of};
+use crate::math::{Interval, IntervalSet, Rational};
+use crate::model::Automaton;
+
+pub struct Lookup {
+    /// For each state, its pieces in their order, and then the ways back to them.
+    entries: Vec<Vec<Entry>>,
+}
+
+struct Entry {
+    readings: Interval,
+    /// At their two ends.
+    delays: [Vec<Rational>; 2],
+    route: Route,
+    is_proved: bool,
+}
+
+/// A plan that keeps the clock constraints, and unless it is proved may break the bounds.
+pub struct Effort<'a> {
+    pub route: &'a Route,
+    pub run: Replay,
+    pub is_proved: bool,
+}
+
+/// Beyond each end of what the pieces cover, up to half way to the next interval.
+fn ways_back(automaton: &Automaton, pieces: &[Piece]) -> Vec<Entry> {
+    let mut plans: HashMap<&Rational, &Schedule> = HashMap::new();
+    for end in pieces.iter().flat_map(|piece| [&piece.from, &piece.to]) {
+        plans.entry(end.level()).or_insert(end);
+    }
+    let covered: IntervalSet = pieces.iter().map(Piece::levels).collect();
+    let ends: Vec<&Rational> = covered.intervals().iter().flat_map(|it| [&it.lo, &it.hi]).collect();
+    let mut entries: Vec<Entry> = Vec::new();
+    for (index, level) in ends.iter().enumerate() {
+        let (edge, below) = (plans[level], index % 2 == 0);
+        let neighbour = ends.get(if below { index.wrapping_sub(1) } else { index + 1 });
+        let reach = neighbour.map(|other| (level.midpoint(other) - *level).abs());
+        for mut stage in stages(automaton, edge, below, reach.as_ref()) {
+            if below {
+                stage.levels.reverse();
+                stage.delays.reverse();
+            }
+            let ([lo, hi], delays, route) = (stage.levels, stage.delays, edge.route.clone());
+            entries.push(Entry { readings: Interval { lo, hi }, delays, route, is_proved: false });
+        }
+    }
+    entries
+}
+
+impl Lookup {
+    pub fn new(automaton: &Automaton, strategy: &Strategy) -> Self {
+        let proved = |piece: &Piece| Entry {
+            readings: piece.levels(),
+            delays: [piece.from.delays(), piece.to.delays()],
+            route: piece.from.route.clone(),
+            is_proved: true,
+        };
+        let at_state = |pieces: &Vec<Piece>| {
+            pieces.iter().map(proved).chain(ways_back(automaton, pieces)).collect()
+        };
+        Self { entries: strategy.pieces.iter().map(at_state).collect() }
+    }
+
+    /// From what the sensor shows, and the readings that the last plan aimed at if they are
+    /// remembered. `None` at a state without a table.
+    pub fn plan(
+        &self,
+        automaton: &Automaton,
+        state: usize,
+        (shown, aim): (&Rational, Option<&Interval>),
+    ) -> Option<Effort<'_>> {
+        let recalled = aim.map_or(shown.clone(), |aim| aim.nearest(shown));
+        let is_explained = (&recalled - shown).abs() <= &automaton.sensor + &automaton.sensor;
+        let reading = if is_explained { &recalled } else { shown };
+        let entries = || self.entries[state].iter();
+        let distance = |entry: &&Entry| (entry.readings.nearest(reading) - reading).abs();
+        let holding = entries().find(|entry| entry.readings.contains(reading));
+        let Entry { readings, delays: [from, to], route, is_proved } =
+            holding.or_else(|| entries().min_by_key(distance))?;
+        let delays = blend(from, to, &share_of(&readings.nearest(reading), &readings.lo, &readings.hi));
+        let run = replay(automaton, &route.legs, reading, &delays).ok()?;
+        Some(Effort { route, run, is_proved: *is_proved && is_explained && holding.is_some() })
+    }
+}
