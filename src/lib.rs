@@ -50,11 +50,25 @@ struct Manual;
 #[doc(hidden)]
 pub mod bench {
     pub use crate::app::shell::driver::Driver;
-    use crate::model::random::{Kind, graph};
+    use crate::model::document::Bounds;
+    use crate::model::random::{Kind, energy_game, graph};
 
     /// The property tests' non-flat models, as files.
     pub fn random_nested_model(seed: u64) -> String {
         graph(seed, Kind { nested: true, ..Kind::cycling(seed) }).to_ron()
+    }
+
+    /// A game of whole numbers, as a file.
+    pub fn random_game(
+        seed: u64,
+        states: usize,
+        weights: [i32; 2],
+        upper: u32,
+        spill: bool,
+    ) -> String {
+        let bounds =
+            Bounds { lower: "0".into(), upper: upper.to_string(), spill, ..Bounds::default() };
+        energy_game(seed, states, weights[0]..=weights[1], bounds).to_ron()
     }
 }
 

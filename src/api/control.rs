@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use super::error::{Error, NoSchedule};
 use super::{Model, Solver, in_words};
-use crate::ask::{self, NamedPin, Plan, StrategyFormat, Table, Verdict, Verified, names};
+use crate::ask::{
+    self, BadInput, Inquiry, NamedPin, Plan, StrategyFormat, Table, Verdict, Verified, names,
+};
 use crate::math::{Interval, IntervalSet, Rational, Token};
 use crate::model::Automaton;
 
@@ -104,7 +106,8 @@ pub struct Verification {
 }
 
 impl Solver {
-    /// Finds the best safe schedule from this state and level.
+    /// Finds the best safe schedule from this state and level. Where the environment picks the
+    /// segment, it is for the first.
     pub fn schedule(
         &self,
         model: &Model,
@@ -112,9 +115,33 @@ impl Solver {
         level: &Rational,
         token: &Token,
     ) -> Result<Schedule, NoSchedule> {
+        let state = names::position("state", state, model.states());
+        Self::best(state.map(|state| self.about(model).starting(state, level)), model, level, token)
+    }
+
+    /// As [`Solver::schedule`], after the environment has picked this segment.
+    pub fn schedule_given(
+        &self,
+        model: &Model,
+        segment: &str,
+        level: &Rational,
+        token: &Token,
+    ) -> Result<Schedule, NoSchedule> {
+        let automaton = &model.loaded.automaton;
+        let inquiry = names::segment(automaton, segment).and_then(|segment| {
+            self.about(model).starting(automaton.segments[segment].from, level).given(segment)
+        });
+        Self::best(inquiry, model, level, token)
+    }
+
+    fn best(
+        inquiry: Result<Inquiry, BadInput>,
+        model: &Model,
+        level: &Rational,
+        token: &Token,
+    ) -> Result<Schedule, NoSchedule> {
         let plan = || -> Result<Plan, ask::Error> {
-            let state = names::position("state", state, model.states())?;
-            let inquiry = self.about(model).starting(state, level);
+            let inquiry = inquiry?;
             inquiry.plan(&inquiry.controller(token)?, level, token)
         };
         let Plan { schedule, cautions, .. } = plan().map_err(|error| NoSchedule {

@@ -17,7 +17,7 @@ use crate::figure::plots::safe_times::Sheet;
 use crate::figure::plots::simulation::RivalRun;
 use crate::figure::{Figure, plots};
 use crate::math::{Interval, Rational, Token};
-use crate::model::Document;
+use crate::model::{Document, Origin};
 
 pub const MOST_TURNS: usize = 1000;
 
@@ -76,7 +76,7 @@ impl Inquiry {
                 Ok((figure, least.cautions))
             }
             Drawing::Strategy => self.controller_figure(token, |controller, _| {
-                let chart = plots::strategy::chart(controller, state, token)?;
+                let chart = plots::strategy::chart(controller, self.origin(), token)?;
                 Ok(chart.ok_or_else(|| self.nothing_to_draw())?.figure)
             }),
             Drawing::Simulation(run) => self.controller_figure(token, |controller, level| {
@@ -87,16 +87,16 @@ impl Inquiry {
                 Ok(plots::simulation::figure(controller, &simulation, &rivals))
             }),
             Drawing::SafeTimes => self.controller_figure(token, |controller, level| {
-                Ok(self.safe_times(controller, (state, &level), &[], token)?.figure)
+                Ok(self.safe_times(controller, (self.origin(), &level), &[], token)?.figure)
             }),
         }
     }
 
-    /// All safe times of the best plan from this state and level, with some of them held.
+    /// All safe times of the best plan from this origin and level, with some of them held.
     pub fn safe_times(
         &self,
         controller: &Controller,
-        start: (usize, &Rational),
+        start: (Origin, &Rational),
         pins: &[Pin],
         token: &Token,
     ) -> Result<Sheet, Error> {

@@ -43,6 +43,10 @@ pub enum BadInput {
     Unknown { kind: &'static str, name: String, hint: String },
     #[error("`{second}` does not start where `{first}` ends")]
     Disjoint { first: String, second: String },
+    #[error("the environment cannot pick `{segment}`: at `{state}` the controller picks")]
+    NotTheEnvironments { segment: String, state: String },
+    #[error("`{segment}` leaves `{state}`, so the plan must start at that state")]
+    StartsElsewhere { segment: String, state: String },
     #[error("the model has no segment")]
     NoSegment,
     #[error("that path of `{segment}` has the steps 1 to {count}")]

@@ -7,7 +7,7 @@ use super::known::KnownBounds;
 use super::settings::{Band, Settings};
 use crate::control::{Controller, Objective, narrowest};
 use crate::math::{Interval, Rational, Token};
-use crate::model::Automaton;
+use crate::model::{Automaton, Origin};
 use crate::solve::Cache;
 use crate::solve::explain::class::{Survey, survey};
 
@@ -16,6 +16,8 @@ use crate::solve::explain::class::{Survey, survey};
 pub struct Inquiry {
     pub automaton: Arc<Automaton>,
     pub settings: Settings,
+    /// What the environment has picked at the initial state, for questions about one plan.
+    pub(super) given: Option<usize>,
     pub(super) cache: Arc<Cache>,
     pub(super) bounds: Arc<KnownBounds>,
 }
@@ -27,21 +29,23 @@ pub struct Memory(Arc<Cache>, Arc<KnownBounds>);
 
 impl Memory {
     pub fn inquiry(&self, automaton: Arc<Automaton>, settings: Settings) -> Inquiry {
-        Inquiry { automaton, settings, cache: self.0.clone(), bounds: self.1.clone() }
+        Inquiry { automaton, settings, given: None, cache: self.0.clone(), bounds: self.1.clone() }
     }
 }
 
 /// The very same automaton, and not only an equal one: that is quick to tell.
 impl PartialEq for Inquiry {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.automaton, &other.automaton) && self.settings == other.settings
+        Arc::ptr_eq(&self.automaton, &other.automaton)
+            && self.settings == other.settings
+            && self.given == other.given
     }
 }
 
 impl Inquiry {
     /// The same settings, for another model.
     pub fn about(&self, automaton: Automaton) -> Self {
-        Self { automaton: Arc::new(automaton), ..self.clone() }
+        Self { automaton: Arc::new(automaton), given: None, ..self.clone() }
     }
 
     /// The same model, started elsewhere.
@@ -51,6 +55,26 @@ impl Inquiry {
             initial_level: Some(Interval::point(level.clone())),
             ..(*self.automaton).clone()
         })
+    }
+
+    /// The same model, after the environment has picked this segment at the initial state.
+    pub fn given(&self, segment: usize) -> Result<Self, BadInput> {
+        let Automaton { states, segments, initial_state, environment, .. } = &*self.automaton;
+        let (name, from) = (segments[segment].name.clone(), segments[segment].from);
+        match (environment[from], from == *initial_state) {
+            (false, _) => {
+                Err(BadInput::NotTheEnvironments { segment: name, state: states[from].clone() })
+            }
+            (_, false) => {
+                Err(BadInput::StartsElsewhere { segment: name, state: states[from].clone() })
+            }
+            _ => Ok(Self { given: Some(segment), ..self.clone() }),
+        }
+    }
+
+    /// Of the first plan.
+    pub(super) fn origin(&self) -> Origin {
+        Origin { state: self.automaton.initial_state, given: self.given }
     }
 
     pub fn in_own_band(&self) -> Self {

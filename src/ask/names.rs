@@ -29,13 +29,17 @@ pub fn param(document: &Document, name: &str) -> Result<usize, BadInput> {
     position("parameter", name, document.params.iter().map(|param| param.name.as_str()))
 }
 
+pub fn segment(automaton: &Automaton, name: &str) -> Result<usize, BadInput> {
+    position("segment", name, automaton.segments.iter().map(|segment| segment.name.as_str()))
+}
+
 /// At least one segment, each starting where the one before ends.
 pub fn path(automaton: &Automaton, names: &[impl AsRef<str>]) -> Result<Vec<usize>, BadInput> {
     let segments = &automaton.segments;
-    let known = segments.iter().map(|segment| segment.name.as_str());
+
     let path: Vec<usize> = names
         .iter()
-        .map(|name| position("segment", name.as_ref(), known.clone()))
+        .map(|name| segment(automaton, name.as_ref()))
         .collect::<Result<_, BadInput>>()?;
     match path.windows(2).find(|pair| segments[pair[0]].to != segments[pair[1]].from) {
         Some(pair) => Err(BadInput::Disjoint {

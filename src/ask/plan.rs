@@ -80,7 +80,7 @@ impl Inquiry {
     ) -> Result<Plan, Error> {
         let state = self.automaton.initial_state;
         let long_run = self.long_run(controller, Some(&Interval::point(level.clone())), token)?;
-        let schedule = controller.schedule(state, level, token)?;
+        let schedule = controller.schedule(self.origin(), level, token)?;
         Ok(Plan {
             state,
             outlook: outlook(controller, state, &schedule, token).unwrap_or_default(),

@@ -69,13 +69,14 @@ pub fn headline(automaton: &Automaton, solution: &Solution) -> String {
 
 /// What the verdict means for this model, as a sentence.
 pub fn meaning(automaton: &Automaton, verdict: Verdict) -> String {
-    let has_noise = !automaton.is_certain();
-    let against = match (has_noise, automaton.sensor.is_zero()) {
-        (true, true) => ", whatever the noise",
-        (true, false) => ", whatever the noise and the sensor's error",
-        (false, true) => "",
-        (false, false) => ", whatever the sensor's error",
-    };
+    let odds = [
+        (automaton.environment_picks(), "the environment's segments"),
+        (!automaton.is_certain(), "the noise"),
+        (!automaton.sensor.is_zero(), "the sensor's error"),
+    ];
+    let odds: Vec<&str> = odds.into_iter().filter_map(|(has, what)| has.then_some(what)).collect();
+    let against =
+        if odds.is_empty() { String::new() } else { format!(", whatever {}", odds.join(" and ")) };
     let (lower, upper) = (automaton.bounds.lo.readable_down(), automaton.bounds.hi.readable_up());
     let kept = match automaton.spill {
         true => format!("at {} or more", automaton.units.level(lower)),

@@ -147,6 +147,9 @@ impl Command {
 pub struct ScheduleFlags {
     #[command(flatten)]
     pub model: ModelFlags,
+    /// The segment that the environment has picked [default: the first]
+    #[arg(long, value_name = "NAME")]
+    pub segment: Option<String>,
     /// Also print the delay in each step
     #[arg(long)]
     pub steps: bool,
@@ -192,7 +195,7 @@ pub struct PlotFlags {
     /// An .svg, .png, .tex or .csv file
     #[arg(long, value_name = "FILE")]
     pub out: PathBuf,
-    /// For a relation: the segment; repeat the flag for a path [default: the first loop]
+    /// For a relation: the segment; repeat the flag for a path [default: the first loop]. For a strategy or safe times: the environment's pick
     #[arg(long, value_name = "NAME")]
     pub segment: Vec<String>,
     /// For the relation of a cycle: how many turns

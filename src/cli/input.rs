@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::model_flags::{ModelFlags, as_flag};
 use super::output::{Failure, note, unplaced};
+use crate::ask::names;
 use crate::ask::{Faults, Inquiry, Loaded, Memory, Upper};
 use crate::math::{Interval, Token};
 use crate::model::diagnostic::Severity;
@@ -111,6 +112,16 @@ impl<'a> Input<'a> {
     }
 
     /// The interval of `--into`, if there is one.
+    /// After the environment has picked the segment of this name, if there is one.
+    pub fn given(mut self, name: Option<&String>) -> Result<Self, Failure> {
+        let Some(name) = name else { return Ok(self) };
+        let segment = names::segment(&self.inquiry.automaton, name);
+        let given = segment.and_then(|segment| self.inquiry.given(segment));
+        self.inquiry =
+            given.map_err(|error| Failure::in_flag(&format!("--segment {name}"), error))?;
+        Ok(self)
+    }
+
     pub fn target(&self, text: Option<&str>) -> Result<Option<Interval>, Failure> {
         let read = |text: &str| {
             let interval = self.model.interval(text);

@@ -117,7 +117,7 @@ fn schedule_json(automaton: &Automaton, plan: &Plan) -> Value {
 }
 
 pub fn schedule(flags: &ScheduleFlags) -> Result<Report, Failure> {
-    let input = Input::load(&flags.model)?;
+    let input = Input::load(&flags.model)?.given(flags.segment.as_ref())?;
     let Input { inquiry, token, .. } = &input;
     let (automaton, level) = (&*inquiry.automaton, inquiry.level()?);
     let pins: Vec<NamedPin> =
@@ -132,9 +132,16 @@ pub fn schedule(flags: &ScheduleFlags) -> Result<Report, Failure> {
     })?;
     let (units, schedule) = (&automaton.units, &plan.schedule);
     let from = flags.model.fractions().beside(units.level(level.readable()), level);
-    let mut lines = vec![match automaton.time_of_day(plan.state, &Rational::ZERO) {
-        Some(time) => format!("From {from} at {time}:"),
-        None => format!("From {from}, take {}:", automaton.segments[schedule.route.segment()].name),
+    let (segment, at) = (
+        &automaton.segments[schedule.route.segment()].name,
+        automaton.time_of_day(plan.state, &Rational::ZERO).map(|time| format!(" at {time}")),
+    );
+    let mut lines = vec![match at {
+        at if automaton.environment[plan.state] => {
+            format!("From {from}{}, if the environment picks {segment}:", at.unwrap_or_default())
+        }
+        Some(at) => format!("From {from}{at}:"),
+        None => format!("From {from}, take {segment}:"),
     }];
     let has_actions = !automaton.actions().is_empty();
     if has_actions {

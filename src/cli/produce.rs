@@ -36,7 +36,17 @@ pub fn example(name: Option<&str>) -> Result<Report, Failure> {
 
 pub fn plot(flags: &PlotFlags) -> Result<Report, Failure> {
     let format = format_of(&flags.out, FigureFormat::from_extension, ".svg, .png, .tex or .csv")?;
-    let input = Input::load(&flags.model)?;
+    let given = match (flags.kind, &flags.segment[..]) {
+        (PlotKind::Strategy | PlotKind::SafeTimes, [_, extra, ..]) => {
+            return Err(Failure::in_flag(
+                &format!("--segment {extra}"),
+                "the environment picks only one",
+            ));
+        }
+        (PlotKind::Strategy | PlotKind::SafeTimes, names) => names.first(),
+        _ => None,
+    };
+    let input = Input::load(&flags.model)?.given(given)?;
     let drawing = match flags.kind {
         PlotKind::Automaton => Drawing::Automaton,
         PlotKind::Relation => Drawing::Relation {

@@ -9,7 +9,7 @@ use super::proof::optimum;
 use super::schedule::{Objective, Refusal, Schedule};
 use super::search::planner::Planner;
 use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
-use crate::model::Automaton;
+use crate::model::{Automaton, Origin};
 use crate::solve::bound::narrowest;
 use crate::solve::{Cache, Solution, Verdict, solve, standstill};
 
@@ -225,8 +225,14 @@ impl Controller {
     }
 
     /// The best schedule found from this reading, quickly.
-    pub fn next(&self, state: usize, level: &Rational, token: &Token) -> Result<Schedule, Refusal> {
-        self.pilot(state, level, token)?.schedule(state, level, token)?.ok_or_else(|| {
+    pub fn next(
+        &self,
+        origin: impl Into<Origin>,
+        level: &Rational,
+        token: &Token,
+    ) -> Result<Schedule, Refusal> {
+        let origin: Origin = origin.into();
+        self.pilot(origin.state, level, token)?.schedule(origin, level, token)?.ok_or_else(|| {
             Refusal::Undecided("the winning set has too many intervals to follow".into())
         })
     }
@@ -235,22 +241,24 @@ impl Controller {
     /// long-run objective it is optimal if the controller is.
     pub fn schedule(
         &self,
-        state: usize,
+        origin: impl Into<Origin>,
         level: &Rational,
         token: &Token,
     ) -> Result<Schedule, Refusal> {
-        let (mut best, pilot) = (self.next(state, level, token)?, self.pilot(state, level, token)?);
+        let origin @ Origin { state, .. } = origin.into();
+        let (mut best, pilot) =
+            (self.next(origin, level, token)?, self.pilot(state, level, token)?);
         if self.objective().is_long_run() {
             let optimal = self
                 .long_run_from(state, Some(&Interval::point(level.clone())), token)?
-                .is_some_and(|found| found.optimal);
+                .is_some_and(|found| found.optimal && self.planner.answers(state.into(), &best));
             return Ok(Schedule { optimal, ..best });
         }
-        if !pilot.can_search(state) {
+        if !pilot.can_search(origin) {
             return Ok(best);
         }
         if matches!(pilot.method, Method::NextPlan(_)) {
-            let searched = pilot.search(state, level, token)?;
+            let searched = pilot.search(origin, level, token)?;
             best = searched.filter(|found| !pilot.planner.is_better(&best, found)).unwrap_or(best);
         }
         if !self.solution.is_exact() {
@@ -259,7 +267,7 @@ impl Controller {
         let best = optimum::prove(&pilot.planner, best, &pilot.goal, token)?;
         let claim = Claim {
             automaton: &pilot.planner.automaton,
-            state,
+            segments: pilot.planner.open(origin),
             estimate: level,
             goal: &pilot.goal,
             seeks_lowest: self.objective() == Objective::Lowest,

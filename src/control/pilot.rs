@@ -6,6 +6,7 @@ use super::policy::{Optimum, Overflow, Policy};
 use super::schedule::Schedule;
 use super::search::planner::Planner;
 use crate::math::{IntervalSet, Rational, Stop, Token};
+use crate::model::Origin;
 
 /// By default a table's means are within this share of the safe range of the best.
 pub const RELATIVE_TOLERANCE: f64 = 1e-3;
@@ -91,30 +92,30 @@ impl Pilot {
     /// `None` only if no plan leads from there into the goal.
     pub fn schedule(
         &self,
-        state: usize,
+        origin: Origin,
         estimate: &Rational,
         token: &Token,
     ) -> Result<Option<Schedule>, Stop> {
         match &self.method {
-            Method::Search => self.search(state, estimate, token),
-            Method::NextPlan(policy) => policy.schedule(state, estimate, token),
-            Method::LongRun(optimum) => Ok(optimum.schedule(state, estimate)),
+            Method::Search => self.search(origin, estimate, token),
+            Method::NextPlan(policy) => policy.schedule(origin, estimate, token),
+            Method::LongRun(optimum) => Ok(optimum.schedule(origin, estimate)),
         }
     }
 
     /// Whether one segment is the whole plan, so that the search can find it.
-    pub fn can_search(&self, state: usize) -> bool {
+    pub fn can_search(&self, origin: Origin) -> bool {
         let automaton = &self.planner.automaton;
-        let mut leaving = self.planner.leaving[state].iter();
+        let mut leaving = self.planner.open(origin).iter();
         leaving.all(|&segment| automaton.is_read(automaton.segments[segment].to))
     }
 
     pub fn search(
         &self,
-        state: usize,
+        origin: Origin,
         estimate: &Rational,
         token: &Token,
     ) -> Result<Option<Schedule>, Stop> {
-        self.planner.best_of(&self.planner.leaving[state], estimate, &self.goal, token)
+        self.planner.best_of(self.planner.open(origin), estimate, &self.goal, token)
     }
 }

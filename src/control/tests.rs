@@ -1,3 +1,5 @@
+mod games;
+
 use std::sync::Arc;
 
 use super::replay::Leg;
@@ -479,7 +481,7 @@ fn the_best_attempt_lasts_as_long_as_it_can() {
 fn samples_at_one_end_do_not_measure_a_piece() {
     let controller = controller(&example("hydac-h1"), false, Objective::Lowest);
     let late = Token::with_timeout(std::time::Duration::ZERO);
-    let mut fitter = fitter::Fitter::new(&controller.pilots[0], 0, 0.003, &late);
+    let mut fitter = fitter::Fitter::new(&controller.pilots[0], 0.into(), 0.003, &late);
     for level in ["4.9", "4.91", "4.92"].map(q) {
         fitter.best.insert(level.clone(), controller.next(0, &level, &Token::new()).unwrap());
     }

@@ -40,6 +40,8 @@ pub struct Node {
     /// Zero for the loose end of an edge.
     pub radius: f32,
     pub is_action: bool,
+    /// A state of the environment's.
+    pub is_square: bool,
     pub texts: Vec<Text>,
 }
 
@@ -50,6 +52,8 @@ pub struct Edge {
     pub ends: [usize; 2],
     /// From rim to rim, and at least two.
     pub points: Vec<Spot>,
+    /// The environment picks it.
+    pub is_dashed: bool,
     pub texts: Vec<Text>,
 }
 
@@ -76,9 +80,15 @@ fn point([x, y]: Spot) -> Point {
     [x.into(), (-y).into()]
 }
 
-fn circle(node: &Node) -> Vec<Point> {
-    let angles = (0..36_u8).map(|index| (f32::from(index) * 10.0).to_radians());
+fn outline(node: &Node) -> Vec<Point> {
     let [x, y] = node.at;
+    if node.is_square {
+        let corners = [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]];
+        return corners
+            .map(|[dx, dy]: Spot| point([x + node.radius * dx, y + node.radius * dy]))
+            .into();
+    }
+    let angles = (0..36_u8).map(|index| (f32::from(index) * 10.0).to_radians());
     angles
         .map(|angle| point([x + node.radius * angle.cos(), y + node.radius * angle.sin()]))
         .collect()
@@ -108,12 +118,15 @@ impl Diagram {
             ..Axis::default()
         });
         let mut panel = Panel { bare: true, ..Panel::new(x, y) };
-        let round = || self.nodes.iter().filter(|node| node.radius > 0.0);
-        panel.areas("", Ink::Level, 0.1, round().filter(|node| !node.is_action).map(circle));
-        panel.areas("", Ink::Action, 0.45, round().filter(|node| node.is_action).map(circle));
-        let strokes =
-            self.edges.iter().map(|edge| edge.points.iter().copied().map(point).collect());
-        panel.lines("", Ink::Text, 1.3, strokes.chain(round().map(circle).map(closed)));
+        let nodes = || self.nodes.iter().filter(|node| node.radius > 0.0);
+        panel.areas("", Ink::Level, 0.1, nodes().filter(|node| !node.is_action).map(outline));
+        panel.areas("", Ink::Action, 0.45, nodes().filter(|node| node.is_action).map(outline));
+        let strokes = |is_dashed: bool| {
+            let edges = self.edges.iter().filter(move |edge| edge.is_dashed == is_dashed);
+            edges.map(|edge| edge.points.iter().copied().map(point).collect())
+        };
+        panel.lines("", Ink::Text, 1.3, strokes(false).chain(nodes().map(outline).map(closed)));
+        panel.dashes("", Ink::Text, strokes(true));
         panel.areas(
             "",
             Ink::Text,

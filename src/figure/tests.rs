@@ -204,7 +204,7 @@ fn a_ring_is_drawn_as_one_cycle_with_its_clock_tariff_readings_and_spill() {
             .map(|column| column[0])
             .collect::<Vec<_>>()
     };
-    let chart = strategy::chart(&controller, 0, &token).unwrap().unwrap();
+    let chart = strategy::chart(&controller, 0.into(), &token).unwrap().unwrap();
     assert_eq!(
         chart.columns.iter().map(|(begins, _)| *begins).collect::<Vec<_>>(),
         [0.0, 1.0, 2.0]
@@ -273,7 +273,7 @@ fn the_strategy_and_simulation_plots_agree_with_the_pump() {
     let (automaton, token) = (example("hydac-h2-noise"), Token::new());
     let controller =
         Controller::new(&automaton, true, Objective::Lowest, &Arc::default(), &token).unwrap();
-    let chart = strategy::chart(&controller, 0, &token).unwrap().unwrap();
+    let chart = strategy::chart(&controller, 0.into(), &token).unwrap().unwrap();
     let means = chart.columns[0].1.rows.iter().map(|row| row.mean.to_f64());
     assert!((means.fold(0.0, f64::max) - 6.945).abs() < 0.001);
     // H2 pumps in every second slot only.

@@ -70,6 +70,9 @@ pub const EXAMPLES: &[Example] = examples![
     "hydac-full": Plants, Simulate;
     "satellite": Plants, Simulate;
     "buffer-tank": Plants, Simulate;
+    "hydac-two-programs": Plants, Simulate;
+    "failing-pump": Plants, Simulate;
+    "two-jobs": HardCases, Simulate;
     "three-rates": HardCases, Analyse;
     "two-islands": HardCases, Analyse;
     "stay-or-leave": HardCases, Draw;

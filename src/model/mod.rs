@@ -9,6 +9,7 @@ pub mod examples;
 pub mod file;
 mod layout;
 pub mod limits;
+mod origin;
 mod places;
 pub mod plant_facts;
 #[cfg(any(test, feature = "bench"))]
@@ -26,3 +27,5 @@ pub use diagnostic::{Diagnostic, Place};
 pub use document::Document;
 pub use file::source::{Located, Source};
 pub use syntax::lexer::{is_blank, is_identifier, rename_identifier};
+
+pub use origin::Origin;

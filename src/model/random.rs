@@ -1,5 +1,7 @@
 //! Seeded random models, for the property tests and the benchmark.
 
+use std::ops::RangeInclusive;
+
 use fastrand::Rng;
 
 use super::document::{Bounds, Document, Initial, Lane, Param, Segment, State, Step};
@@ -141,4 +143,52 @@ pub fn path(seed: u64, kind: Kind) -> Document {
     document.states.truncate(1);
     document.segments = vec![only];
     document
+}
+
+/// Hands about half of the states that have a segment and are read to the environment.
+#[cfg(test)]
+pub fn handed_over(mut automaton: super::Automaton, seed: u64) -> super::Automaton {
+    let rng = &mut Rng::with_seed(seed);
+    for (state, leaving) in automaton.all_leaving().iter().enumerate() {
+        automaton.environment[state] =
+            rng.bool() && !leaving.is_empty() && automaton.is_read(state);
+    }
+    automaton
+}
+
+/// A game of whole numbers: each segment takes one unit of time, and changes the level by one of
+/// `weights`. A state has up to three, and half of all states are the environment's.
+pub fn energy_game(
+    seed: u64,
+    states: usize,
+    weights: RangeInclusive<i32>,
+    bounds: Bounds,
+) -> Document {
+    let rng = &mut Rng::with_seed(seed);
+    let mut segments: Vec<Segment> = Vec::new();
+    for from in 0..states {
+        for _ in 0..rng.usize(1..=3) {
+            let rate = rng.i32(weights.clone()).to_string();
+            segments.push(Segment {
+                name: format!("p{}", segments.len()),
+                from: format!("s{from}"),
+                to: format!("s{}", rng.usize(..states)),
+                steps: vec![Step { rate, guard: "x == 1".into(), ..Step::default() }],
+                ..Segment::default()
+            });
+        }
+    }
+    let state = |state: usize| State {
+        name: format!("s{state}"),
+        environment: rng.bool(),
+        ..State::default()
+    };
+    Document {
+        clocks: vec!["x".into()],
+        bounds,
+        initial: Initial { state: "s0".into(), level: String::new() },
+        states: (0..states).map(state).collect(),
+        segments,
+        ..Document::default()
+    }
 }

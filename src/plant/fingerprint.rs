@@ -25,6 +25,9 @@ pub fn fingerprint(document: &Document) -> String {
     add(&[&document.clocks.join(" "), &document.invariant, &document.initial.state]);
     for state in &document.states {
         add(&["state", &state.name, &state.time, &state.unread]);
+        if state.environment {
+            add(&["environment"]);
+        }
     }
     for segment in &document.segments {
         add(&["segment", &segment.name, &segment.from, &segment.to]);

@@ -172,19 +172,25 @@ impl<'a> Game<'a> {
         }
     }
 
-    /// The estimates from which one segment leads into `sets`.
+    /// The estimates from which one segment leads into `sets`, or at the environment's states each.
     pub fn step(&self, sets: &[IntervalSet]) -> Vec<IntervalSet> {
-        let mut before = vec![IntervalSet::default(); sets.len()];
+        let mut before: Vec<Option<IntervalSet>> = vec![None; sets.len()];
         for (segment, relation) in self.automaton.segments.iter().zip(&self.relations) {
-            for target in sets[segment.to]
+            let targets = sets[segment.to]
                 .intervals()
                 .iter()
-                .filter_map(|safe| self.automaton.target(segment.to, safe))
-            {
-                before[segment.from] = before[segment.from].union(&relation.preimage(&target));
-            }
+                .filter_map(|safe| self.automaton.target(segment.to, safe));
+            let starts = targets
+                .fold(IntervalSet::default(), |all, target| all.union(&relation.preimage(&target)));
+            before[segment.from] = Some(match &before[segment.from] {
+                None => starts,
+                Some(others) if self.automaton.environment[segment.from] => {
+                    others.intersect(&starts)
+                }
+                Some(others) => others.union(&starts),
+            });
         }
-        before
+        before.into_iter().map(Option::unwrap_or_default).collect()
     }
 }
 

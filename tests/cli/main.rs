@@ -4,6 +4,7 @@ mod compiled;
 mod controller;
 mod costs;
 mod desk;
+mod games;
 mod honesty;
 mod layers;
 mod library;

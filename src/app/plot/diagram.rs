@@ -5,6 +5,7 @@ use egui::{
     vec2,
 };
 
+use super::outlines;
 use crate::app::shared::Shared;
 use crate::app::widgets::named;
 use crate::app::widgets::theme::Palette;
@@ -60,7 +61,12 @@ fn paint(ui: &Ui, area: Rect, diagram: &Diagram, (origin, zoom): (Pos2, f32), li
     };
     for edge in &diagram.edges {
         let is_lit = edge.parts.iter().any(|part| lit.contains(part));
-        painter.line(edge.points.iter().copied().map(pixel).collect(), stroke(is_lit));
+        outlines::shaft(
+            &painter,
+            edge.points.iter().copied().map(pixel).collect(),
+            edge.is_dashed,
+            stroke(is_lit),
+        );
         painter.add(Shape::convex_polygon(
             edge.head().map(pixel).into(),
             stroke(is_lit).color,
@@ -73,13 +79,22 @@ fn paint(ui: &Ui, area: Rect, diagram: &Diagram, (origin, zoom): (Pos2, f32), li
             (lit.contains(&node.part), if node.is_action { Ink::Action } else { Ink::Level });
         let fill = palette.wash(palette.ink(ink), if node.is_action { 0.4 } else { 0.08 });
         if is_lit {
-            painter.circle_filled(
-                pixel(node.at),
-                node.radius * zoom + 5.0,
+            let halo = (pixel(node.at), node.radius * zoom + 5.0);
+            outlines::state(
+                &painter,
+                halo,
+                node.is_square,
                 palette.wash(palette.accent, 0.3),
+                Stroke::NONE,
             );
         }
-        painter.circle(pixel(node.at), node.radius * zoom, fill, stroke(is_lit));
+        outlines::state(
+            &painter,
+            (pixel(node.at), node.radius * zoom),
+            node.is_square,
+            fill,
+            stroke(is_lit),
+        );
         write(&node.texts, is_lit);
     }
     write(&diagram.captions, false);

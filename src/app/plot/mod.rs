@@ -4,6 +4,7 @@ pub mod axes;
 pub mod diagram;
 pub mod gradual;
 pub mod marks;
+pub mod outlines;
 pub mod pinned;
 pub mod tools;
 pub mod view;

@@ -10,6 +10,7 @@ use crate::app::widgets::{self, centred, empty_state, icon_button, id, sentence,
 use crate::ask::Thresholds;
 use crate::figure::{Figure, FigureFormat};
 use crate::math::Rational;
+use crate::model::Origin;
 use crate::model::{Automaton, Place};
 
 const MOST_LISTED_STATES: usize = 1000;
@@ -146,36 +147,54 @@ pub fn working(ui: &mut Ui, shared: &Shared, doing: &str, progress: Option<f32>)
     is_slow
 }
 
-/// The selected state, if the level is read there.
-pub fn chosen_state(shared: &Shared, automaton: &Automaton) -> Option<usize> {
-    let selected = shared.session.selection.states.first().copied();
-    selected.filter(|&state| state < automaton.states.len() && automaton.is_read(state))
+/// The selected state if the level is read there, or the selected segment if the environment picks it.
+pub fn chosen_origin(shared: &Shared, automaton: &Automaton) -> Option<Origin> {
+    let selection = &shared.session.selection;
+    let state = selection
+        .states
+        .first()
+        .filter(|&&state| state < automaton.states.len() && automaton.is_read(state));
+    let segment = selection.segments.first().filter(|&&segment| segment < automaton.segments.len());
+    let picked = segment
+        .map(|&segment| automaton.origin_of(segment))
+        .filter(|origin| origin.given.is_some());
+    state.map(|&state| automaton.nominal_origin(state)).or(picked)
 }
 
-/// Chooses among the states at which the level is read, or leaves the choice to the run.
-pub fn state_choice(ui: &mut Ui, shared: &mut Shared) {
+/// Chooses among the states at which the level is read and the environment's segments, or leaves
+/// the choice to the run.
+pub fn origin_choice(ui: &mut Ui, shared: &mut Shared) {
     const FOLLOWING: &str = "Along the run";
     let Some(model) = shared.analysis.model.clone() else { return };
-    let read = || model.read_states();
-    if read().nth(1).is_none() || shared.shows_plant() {
+    if (model.read_states().nth(1).is_none() && !model.environment_picks()) || shared.shows_plant()
+    {
         return;
     }
-    let chosen = chosen_state(shared, &model);
-    let name = |state: usize| format!("At {}", model.states[state]);
+    let chosen = chosen_origin(shared, &model);
+    let name = |Origin { state, given }: Origin| {
+        let picked = given.map(|segment| format!(": {}", model.segments[segment].name));
+        format!("At {}{}", model.states[state], picked.unwrap_or_default())
+    };
     let menu = ComboBox::from_id_salt("state")
         .width(40.0)
         .selected_text(chosen.map_or(FOLLOWING.into(), name));
     let menu = menu.show_ui(ui, |ui| {
+        let selection = &mut shared.session.selection;
         if ui.selectable_label(chosen.is_none(), FOLLOWING).clicked() {
-            shared.session.selection.clear();
+            selection.clear();
         }
-        for state in read().take(MOST_LISTED_STATES) {
-            if ui.selectable_label(chosen == Some(state), name(state)).clicked() {
-                shared.session.selection.only_state(state);
+        let leaving = model.all_leaving();
+        let origins = model.read_states().flat_map(|state| model.origins(state, &leaving[state]));
+        for origin in origins.take(MOST_LISTED_STATES) {
+            if ui.selectable_label(chosen == Some(origin), name(origin)).clicked() {
+                match origin.given {
+                    Some(segment) => selection.only_segment(segment),
+                    None => selection.only_state(origin.state),
+                }
             }
         }
     });
-    menu.response.accessible_name("State").on_hover_text("The state to plan from");
+    menu.response.accessible_name("State").on_hover_text("Where to plan from");
 }
 
 /// Clicking or dragging along `axis` sets the number at `place`. `snap` may move it.

@@ -31,6 +31,8 @@ pub enum Command {
     AddLoop,
     Rename,
     MakeInitial,
+    HandOver,
+    MakeNominal,
     Straighten,
     Arrange,
     AddStep,
@@ -125,6 +127,8 @@ pub const MENUS: [(&str, &[&[Entry]]); 5] = {
                     keyed(AddLoop, "Add a loop", CTRL, Key::L),
                     keyed(Rename, "Rename", PLAIN, Key::F2),
                     entry(MakeInitial, "Make initial"),
+                    entry(HandOver, "Let the environment pick"),
+                    entry(MakeNominal, "Make nominal"),
                     entry(Straighten, "Straighten"),
                     keyed(Arrange, "Arrange the states", CTRL_SHIFT, Key::L),
                 ],
@@ -209,6 +213,8 @@ impl Command {
             AddStep | InsertStep | AddLane => "segments",
             Rename | Duplicate | Delete => "states segments steps",
             MakeInitial => "states",
+            HandOver => "states game uncontrollable adversary square",
+            MakeNominal => "segments environment first",
             _ => "",
         }
     }

@@ -132,10 +132,15 @@ impl Shared {
             Undo => self.session.undo_name().is_some(),
             Redo => self.session.redo_name().is_some(),
             Cut | Copy | Duplicate | Delete | Deselect => !selection.is_empty(),
+            HandOver => !selection.states.is_empty(),
             MakeInitial | AddLoop => selection.states.len() == 1,
             Rename => {
                 selection.states.len() + selection.segments.len() == 1 || selection.steps.is_some()
             }
+            MakeNominal => self
+                .session
+                .nominal_and_selected()
+                .is_some_and(|[first, selected]| first != selected),
             Straighten => {
                 selection.segments.iter().any(|&segment| document.segments[segment].bend.is_some())
             }
@@ -154,6 +159,7 @@ impl Shared {
         let theme = ctx.options(|options| options.theme_preference);
         match command {
             Command::Pin => self.analysis.pinned.is_some(),
+            Command::HandOver => self.session.is_handed_over(),
             Command::Snap => self.settings.snap,
             Command::StepTable => self.settings.steps_as_table,
             Command::Show(workspace) => self.settings.workspace == workspace,

@@ -52,11 +52,12 @@ fn long_run(ui: &mut Ui, shared: &Shared, band: &Automaton, plan: &Plan) {
 impl NextSchedule {
     /// Needs the verdict yes.
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) {
-        let is_current = shared.analysis.plan(&mut shared.workers);
+        let selected = shared.session.selection.segments.first().copied();
+        let is_current = shared.analysis.plan(&mut shared.workers, selected);
         let analysis = &shared.analysis;
         let error = analysis.controller.error().or(analysis.plan.error().filter(|_| is_current));
         let planned = analysis.plan.answered().zip(analysis.plan.value());
-        let Some(((controller, level), plan)) = planned.filter(|_| error.is_none()) else {
+        let Some(((controller, level, _), plan)) = planned.filter(|_| error.is_none()) else {
             caption(ui, "Next schedule");
             return match error {
                 Some(error) => aside(ui, sentence(error)),
@@ -75,6 +76,9 @@ impl NextSchedule {
             let is_new = |caution: &&Caution| !said.contains(caution) && !caution.is_standstill();
             cautions(ui, plan.cautions.iter().filter(is_new));
             caption(ui, &format!("Next schedule, from {}", band.units.level(level.readable())));
+            if let Some(segment) = band.origin_of(plan.schedule.route.segment()).given {
+                aside(ui, format!("If the environment picks {}:", band.segments[segment].name));
+            }
             runs(ui, "next", next);
             let merit = words::merit(band, &plan);
             ui.add(Label::new(RichText::new(&merit).font(bold(12.5))).wrap());

@@ -52,6 +52,15 @@ fn state(ui: &mut Ui, shared: &mut Shared, index: usize) {
             ui.available_width(),
         )
     });
+    let mut is_handed_over = shared.session.is_handed_over();
+    let meaning = "The controller sees which segment it picks, and then fixes its delays. A level wins here only if it wins by every segment.";
+    if ui
+        .checkbox(&mut is_handed_over, "The environment picks the segment")
+        .on_hover_text(meaning)
+        .clicked()
+    {
+        shared.command(Command::HandOver);
+    }
     for (caption, place, hint, meaning) in [
         (
             "Time",
@@ -92,7 +101,24 @@ fn state(ui: &mut Ui, shared: &mut Shared, index: usize) {
 }
 
 fn segment(ui: &mut Ui, shared: &mut Shared, index: usize) {
-    heading(ui, "Segment", |_| {});
+    let picked = shared.session.nominal_and_selected();
+    heading(ui, if picked.is_some() { "Environment's segment" } else { "Segment" }, |ui| {
+        let meaning = "Objectives judge the nominal run, on which the environment picks the first segment of each state.";
+        match picked {
+            Some([first, selected]) if first == selected => {
+                drop(ui.weak("nominal").on_hover_text(meaning))
+            }
+            Some(_)
+                if ui
+                    .small_button(Command::MakeNominal.name())
+                    .on_hover_text(meaning)
+                    .clicked() =>
+            {
+                shared.command(Command::MakeNominal)
+            }
+            _ => {}
+        }
+    });
     row(ui, "Name", |ui| {
         name_field(
             ui,

@@ -94,6 +94,8 @@ impl Workbench {
                 state.map(Named::State).or(segment.map(Named::Segment)),
             ),
             MakeInitial => session.make_initial(),
+            HandOver => session.hand_over(),
+            MakeNominal => session.make_nominal(),
             Straighten => session.straighten(),
             Arrange => session.arrange(),
             AddStep | InsertStep => session.add_step(command == InsertStep),

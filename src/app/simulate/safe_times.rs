@@ -4,7 +4,7 @@ use egui::{DragValue, Stroke, Ui};
 
 use super::playback::{now, plan_at};
 use crate::app::plot::tools::{
-    advice, chosen_state, state_choice, toolbar, waiting, waiting_for_a_run,
+    advice, chosen_origin, origin_choice, toolbar, waiting, waiting_for_a_run,
 };
 use crate::app::plot::view::{Drawn, FigureView, tooltips};
 use crate::app::shared::Shared;
@@ -14,12 +14,13 @@ use crate::app::widgets::theme::Palette;
 use crate::ask::{Controller, Pin};
 use crate::figure::plots::safe_times::Sheet;
 use crate::math::{Rational, rounded};
+use crate::model::Origin;
 
 /// Where the plan starts.
 #[derive(Clone, PartialEq)]
 struct Start {
     controller: Same<Controller>,
-    state: usize,
+    origin: Origin,
     level: Rational,
 }
 
@@ -42,9 +43,9 @@ impl SafeTimesPlot {
             let time = now(shared, run);
             Some((run.plans.get(plan_at(run, time))?, time))
         });
-        let state = chosen_state(shared, band)
-            .or(plan.map(|(plan, _)| plan.state))
-            .unwrap_or(band.initial_state);
+        let origin @ Origin { state, .. } = chosen_origin(shared, band)
+            .or(plan.map(|(plan, _)| plan.origin()))
+            .unwrap_or(band.initial_state.into());
         let plan = plan.filter(|(plan, _)| plan.state == state);
         let typed = self.level.filter(|(typed_for, _)| *typed_for == state).map(|(_, level)| level);
         let wish = typed.or(plan.map(|(plan, _)| plan.reading)).unwrap_or(band.bounds.lo.to_f64());
@@ -53,7 +54,7 @@ impl SafeTimesPlot {
         let is_approaching = controller.is_tight() && wish > band.bounds.hi;
         let safe = controller.solution.readings[state].nearest(&wish).filter(|_| !is_approaching);
         let elapsed = plan.filter(|_| typed.is_none()).map(|(plan, time)| time - plan.time);
-        (Start { level: safe.unwrap_or(wish), state, controller }, elapsed)
+        (Start { level: safe.unwrap_or(wish), origin, controller }, elapsed)
     }
 
     /// The level of the run on show, if the times should follow that and it is a losing one.
@@ -62,8 +63,8 @@ impl SafeTimesPlot {
         let plan = run
             .plans
             .get(plan_at(run, now(shared, run)))
-            .filter(|plan| plan.state == start.state)?;
-        self.level.is_none_or(|(state, _)| state != start.state).then_some(plan.reading)
+            .filter(|plan| plan.state == start.origin.state)?;
+        self.level.is_none_or(|(state, _)| state != start.origin.state).then_some(plan.reading)
     }
 
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) {
@@ -77,10 +78,10 @@ impl SafeTimesPlot {
                 "No time is safe from {}, where this run is.",
                 model.units.level(rounded(level, 3))
             ));
-            if !start.controller.solution.readings[start.state].is_empty()
+            if !start.controller.solution.readings[start.origin.state].is_empty()
                 && ui.button(format!("Show the safe times from {nearest}")).clicked()
             {
-                self.level = Some((start.state, start.level.to_f64()));
+                self.level = Some((start.origin.state, start.level.to_f64()));
             }
             return;
         }
@@ -91,13 +92,13 @@ impl SafeTimesPlot {
             &mut shared.workers,
             (start.clone(), held.clone()),
             move |(start, held), token| {
-                asking.safe_times(&start.controller, (start.state, &start.level), held, token)
+                asking.safe_times(&start.controller, (start.origin, &start.level), held, token)
             },
         );
         let found = self.sheet.value().cloned();
         let export = found.clone().map(|sheet| move || sheet.figure.clone());
         toolbar(ui, shared, (&mut self.view, "safe-times"), export, |ui, shared| {
-            state_choice(ui, shared);
+            origin_choice(ui, shared);
             let (model, mut level) = (start.controller.model(), start.level.to_f64());
             let field = DragValue::new(&mut level)
                 .speed(model.bounds.width().to_f64() / 400.0)
@@ -106,7 +107,7 @@ impl SafeTimesPlot {
             if ui.add(field).accessible_name("Level for the safe times").changed()
                 && level.is_finite()
             {
-                self.level = Some((start.state, level));
+                self.level = Some((start.origin.state, level));
             }
             if (!held.is_empty() || self.level.is_some()) && ui.button("Let go").clicked() {
                 (*held, self.level) = (Vec::new(), None);

@@ -9,7 +9,7 @@ use super::playback::{now, plan_at};
 use crate::app::plot::gradual::{Drafts, Gradual};
 use crate::app::plot::pinned::PinnedFigure;
 use crate::app::plot::tools::{
-    advice, chosen_state, drag_number, state_choice, toolbar, waiting, waiting_for_a_run, working,
+    advice, chosen_origin, drag_number, origin_choice, toolbar, waiting, waiting_for_a_run, working,
 };
 use crate::app::plot::view::{Drawn, FigureView, tooltips};
 use crate::app::shared::Shared;
@@ -22,37 +22,37 @@ use crate::figure::Figure;
 use crate::figure::plots::strategy::column::Column;
 use crate::figure::plots::strategy::{Chart, MAIN_PANEL, chart, charts, describe, rows_for};
 use crate::math::Token;
-use crate::model::Place;
+use crate::model::{Origin, Place};
 
 const ROWS_OF_A_DRAFT: usize = 5;
 
 /// One controller's finished columns. A run comes back to the same states again and again.
-type Known = Arc<Mutex<HashMap<usize, Arc<Column>>>>;
+type Known = Arc<Mutex<HashMap<Origin, Arc<Column>>>>;
 
 #[derive(Default)]
 pub struct StrategyPlot {
     /// For the states at which one cycle reads the level.
-    charts: Gradual<(Same<Controller>, Vec<usize>), Vec<Chart>>,
+    charts: Gradual<(Same<Controller>, Vec<Origin>), Vec<Chart>>,
     known: Option<(Same<Controller>, Known)>,
-    /// By the name of the chart's first state.
-    pinned: PinnedFigure<String>,
+    /// By the name of the chart's first state, and of the segment that the environment picked there.
+    pinned: PinnedFigure<(String, Option<String>)>,
     view: FigureView,
 }
 
 /// The cycle ends early at a state where no level wins.
 fn draw(
     controller: &Controller,
-    states: &[usize],
+    origins: &[Origin],
     known: &Known,
     token: &Token,
     drafts: Drafts<Vec<Chart>>,
 ) -> Outcome<Vec<Chart>> {
     let lock = || known.lock().unwrap_or_else(PoisonError::into_inner);
     let mut columns: Vec<Arc<Column>> = Vec::new();
-    for &state in states {
-        let finished = lock().get(&state).cloned();
+    for &origin in origins {
+        let finished = lock().get(&origin).cloned();
         let rough = || {
-            Column::new(controller, state, ROWS_OF_A_DRAFT, &token.silent())
+            Column::new(controller, origin, ROWS_OF_A_DRAFT, &token.silent())
                 .map(|rough| rough.map(Arc::new))
         };
         let Some(column) = finished.map_or_else(rough, |column| Ok(Some(column)))? else { break };
@@ -60,14 +60,14 @@ fn draw(
         drafts(&|| charts(controller, &columns));
     }
     let (count, rows) = (columns.len(), rows_for(controller.band()));
-    for (index, &state) in
-        states[..count].iter().enumerate().filter(|(_, state)| !lock().contains_key(state))
+    for (index, &origin) in
+        origins[..count].iter().enumerate().filter(|(_, origin)| !lock().contains_key(origin))
     {
         token.report(index, count);
         let part = if count == 1 { token.clone() } else { token.silent() };
-        if let Some(column) = Column::new(controller, state, rows, &part)? {
+        if let Some(column) = Column::new(controller, origin, rows, &part)? {
             columns[index] = Arc::new(column);
-            lock().insert(state, columns[index].clone());
+            lock().insert(origin, columns[index].clone());
             drafts(&|| charts(controller, &columns));
         }
     }
@@ -98,7 +98,11 @@ impl StrategyPlot {
             .as_ref()
             .and_then(|((controller, _), charts)| Some((controller, charts.get(page)?)));
         if let Some((controller, chart)) = shown {
-            let first = controller.band().states[chart.columns[0].1.state].clone();
+            let (band, Origin { state, given }) = (controller.band(), chart.columns[0].1.origin);
+            let first = (
+                band.states[state].clone(),
+                given.map(|segment| band.segments[segment].name.clone()),
+            );
             self.pinned
                 .ask(shared, first, |pinned, first, token| pinned_chart(pinned, first, token));
         }
@@ -107,11 +111,11 @@ impl StrategyPlot {
             self.pinned.exported(move || charts[page].figure.clone())
         });
         let sets_the_level = shown.is_some_and(|(controller, chart)| {
-            matches!(&chart.columns[..], [(_, only)] if only.state == controller.band().initial_state)
+            matches!(&chart.columns[..], [(_, only)] if only.origin.state == controller.band().initial_state)
         });
         let progress = self.charts.job.progress();
         toolbar(ui, shared, (&mut self.view, "strategy"), export, |ui, shared| {
-            state_choice(ui, shared);
+            origin_choice(ui, shared);
             if shown.is_some() && !working(ui, shared, "Refining", progress) {
                 advice(
                     ui,
@@ -154,20 +158,21 @@ impl StrategyPlot {
     }
 
     fn ask(&mut self, shared: &mut Shared, controller: &Same<Controller>, cycle: &[Decision]) {
-        let states: Vec<usize> = match chosen_state(shared, controller.band()) {
-            Some(state) => vec![state],
-            None if !cycle.is_empty() => cycle.iter().map(|plan| plan.state).collect(),
+        let band = controller.band();
+        let origins: Vec<Origin> = match chosen_origin(shared, band) {
+            Some(origin) => vec![origin],
+            None if !cycle.is_empty() => cycle.iter().map(Decision::origin).collect(),
             None if shared.analysis.simulation.progress().is_some() => return,
-            None => vec![controller.band().initial_state],
+            None => vec![band.nominal_origin(band.initial_state)],
         };
         self.known.take_if(|(known, _)| known != controller);
         let (_, known) = self.known.get_or_insert_with(|| (controller.clone(), Known::default()));
         let known = known.clone();
         self.charts.ask(
             &mut shared.workers,
-            (controller.clone(), states),
-            move |(controller, states), token, drafts| {
-                draw(controller, states, &known, token, drafts)
+            (controller.clone(), origins),
+            move |(controller, origins), token, drafts| {
+                draw(controller, origins, &known, token, drafts)
             },
         );
     }
@@ -181,7 +186,8 @@ fn trace(
     (run, plans): (&Simulation, &[Decision]),
     scrubs: bool,
 ) {
-    let Some(first) = plans.first().filter(|first| first.state == chart.columns[0].1.state) else {
+    let Some(first) = plans.first().filter(|first| first.origin() == chart.columns[0].1.origin)
+    else {
         return;
     };
     let (main, palette) = (&drawn[MAIN_PANEL], Palette::of(ui));
@@ -207,10 +213,20 @@ fn trace(
     }
 }
 
-fn pinned_chart(pinned: &Findings, state: &str, token: &Token) -> Outcome<Option<Figure>> {
+fn pinned_chart(
+    pinned: &Findings,
+    (state, given): &(String, Option<String>),
+    token: &Token,
+) -> Outcome<Option<Figure>> {
     let Some(controller) = &pinned.controller else { return Ok(None) };
-    let state = controller.band().states.iter().position(|name| name == state);
-    let found = state.map(|state| chart(controller, state, token)).transpose()?;
+    let band = controller.band();
+    let origin = match given {
+        Some(given) => {
+            band.segments.iter().position(|it| it.name == *given).map(|at| band.origin_of(at))
+        }
+        None => band.states.iter().position(|name| name == state).map(Origin::from),
+    };
+    let found = origin.map(|origin| chart(controller, origin, token)).transpose()?;
     Ok(found.flatten().map(|chart| chart.figure))
 }
 
@@ -226,7 +242,7 @@ fn point(
         let (_, column) = chart.column_at(time);
         let row = column.row_at(level);
         main.cursor(1, row.level().to_f64(), Stroke::new(1.0, Palette::of(ui).weak));
-        main.readout = Some(describe(controller.band(), column.state, row));
+        main.readout = Some(describe(controller.band(), column.origin.state, row));
     }
     if sets_the_level {
         let winning = &controller.solution.winning[controller.band().initial_state];

@@ -91,12 +91,12 @@ fn the_environment_cannot_win_from_a_winning_level_and_can_from_a_losing_one() {
     window.click("Back to the start");
     window.fill("start level", "4.5\n");
     for _ in 0..20 {
-        if window.shows("Or all, until Seta plans") {
+        if window.shows("Or all of this plan") {
             window.click("Highest");
         }
     }
     window.expect("No safe run starts from this level");
-    assert!(!window.shows("Or all, until Seta plans"));
+    assert!(!window.shows("Or all of this plan"));
 }
 
 #[test]

@@ -100,8 +100,10 @@ impl Inquiry {
             };
             let (before, mut is_last) = (waiting.len(), false);
             let mut words = if !task.tries_cycle {
-                for segment in
-                    self.leaving(task.state).filter(|segment| cycle.first() != Some(segment))
+                for segment in self
+                    .automaton
+                    .leaving(task.state)
+                    .filter(|segment| cycle.first() != Some(segment))
                 {
                     let (levels, exit) =
                         (self.after(segment, &task.levels, token)?, &automaton.segments[segment]);

@@ -96,14 +96,6 @@ impl Inquiry {
         names.join(", ")
     }
 
-    fn leaving(&self, state: usize) -> impl Iterator<Item = usize> {
-        self.automaton
-            .edges()
-            .enumerate()
-            .filter(move |(_, (from, _))| *from == state)
-            .map(|(segment, _)| segment)
-    }
-
     /// The path if it is a cycle, or else the first cycle that a way on from it closes.
     fn cycle_after(&self, path: &[usize]) -> Option<Vec<usize>> {
         let segments = &self.automaton.segments;
@@ -115,6 +107,7 @@ impl Inquiry {
                 return Some(way[start..].to_vec());
             }
             let onward = self
+                .automaton
                 .leaving(end)
                 .filter(|&segment| !std::mem::replace(&mut is_taken[segment], true));
             ways.extend(onward.map(|segment| [&way[..], &[segment]].concat()));
@@ -126,7 +119,7 @@ impl Inquiry {
         let mut path = path[..path.len().min(MOST_PARTS)].to_vec();
         if let [only] = path[..] {
             let (from, to) = (self.automaton.segments[only].from, self.automaton.segments[only].to);
-            path.extend((from == to).then_some(only).or(self.leaving(to).next()));
+            path.extend((from == to).then_some(only).or(self.automaton.leaving(to).next()));
         }
         if path.len() == 1 {
             return Ok(Page::none(

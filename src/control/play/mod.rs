@@ -1,8 +1,9 @@
 //! A run played move by move, by a user on one side and Seta on the other.
 //!
-//! A plan goes as in the theory. The environment gives a reading. The controller takes segments
-//! and fixes their delays, up to the next reading. Only then does the environment pick each rate
-//! and update. `replay` follows the moves, and the corridors judge them.
+//! A plan goes as in the theory. The environment gives a reading, and at its own states the
+//! segment. The controller takes the other segments and fixes all delays, up to the next reading.
+//! Only then does the environment pick each rate and update.
+//! `replay` follows the moves, and the corridors judge them.
 
 mod live;
 mod opponent;
@@ -54,6 +55,8 @@ pub enum Move {
 pub enum Turn {
     /// Each segment that can be completed, and whether it still wins.
     Take(Vec<(usize, bool)>),
+    /// Each segment that the environment may pick, and whether the controller then wins.
+    Offer(Vec<(usize, bool)>),
     Fire(Vec<Exit>),
     /// What it is of, and its range.
     Pick(String, Interval),

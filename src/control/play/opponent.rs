@@ -5,10 +5,10 @@ use fastrand::Rng;
 use super::position::{Plan, Position};
 use super::{Entry, Move, Referee, Round, Seat, Side, Turn, words};
 use crate::control::Refusal;
-use crate::control::run::attempt::next_attempt;
-use crate::control::run::simulate::{Noise, pick};
+use crate::control::run::simulate::{Noise, pick, pick_origin};
 use crate::control::schedule::{between, share_of};
 use crate::math::{Interval, IntervalSet, Rational, Token};
+use crate::model::Origin;
 
 /// The number of `range` that lies furthest outside `set`, if any does.
 fn furthest_outside(range: &Interval, set: &IntervalSet) -> Option<Rational> {
@@ -105,13 +105,38 @@ impl Referee {
         false
     }
 
+    /// The environment's segment: by the noise while the controller wins, and then the hardest.
+    fn segment(
+        &self,
+        at: &Position,
+        options: &[(usize, bool)],
+        (noise, seat): (Noise, &Seat),
+        token: &Token,
+    ) -> Result<Move, Refusal> {
+        let (state, estimate) = (at.state, at.estimate.clone().unwrap_or_default());
+        let beating = options.iter().filter(|(_, is_answered)| !is_answered);
+        let beating: Vec<Origin> =
+            beating.map(|(segment, _)| Origin { state, given: Some(*segment) }).collect();
+        let origin = if !beating.is_empty() {
+            self.with_survival(token, |survival| survival.hardest(&beating, &estimate, token))?
+        } else if at.wins {
+            let plan = |origin: Origin| self.controller.next(origin, &estimate, token);
+            pick_origin((noise, &mut rng(seat, at).fork()), &self.controller.planner, state, plan)?
+        } else {
+            state.into()
+        };
+        Ok(Move::Take(origin.given.unwrap_or(options[0].0)))
+    }
+
     /// Seta's controller makes one whole plan: its best, or from a losing level its best attempt.
     fn plan(&self, round: &mut Round, token: &Token) -> Result<(), Refusal> {
         let (automaton, at) = (self.automaton(), &mut round.position);
         let estimate = at.estimate.clone().unwrap_or_default();
         let schedule = match at.wins {
-            true => Some(self.controller.next(at.state, &estimate, token)?),
-            false => next_attempt(automaton, at.state, &estimate, &self.cache, token)?,
+            true => Some(self.controller.next(at.origin(), &estimate, token)?),
+            false => self.with_survival(token, |survival| {
+                survival.attempt(at.origin(), &estimate, &self.cache, token)
+            })?,
         };
         let Some(schedule) = schedule else {
             at.turn = Turn::Over(words::dead_end(automaton, at.state));
@@ -132,6 +157,11 @@ impl Referee {
         token: &Token,
     ) -> Result<(), Refusal> {
         let (automaton, at) = (self.automaton(), &mut round.position);
+        if let Turn::Offer(options) = &at.turn {
+            let choice = self.segment(at, options, (noise, seat), token)?;
+            round.entries.extend(self.make(at, &choice));
+            return Ok(());
+        }
         let mut rng = rng(seat, at);
         if let Some(mut plan) = at.plan(automaton) {
             let rest: Vec<Rational> = plan
@@ -181,9 +211,12 @@ impl Referee {
                     };
                     (Move::Pick(spoiling.unwrap_or_else(kind)), true)
                 }
+                Turn::Offer(options) => {
+                    (self.segment(at, options, (seat.scenario.noise, seat), token)?, true)
+                }
                 Turn::Take(options) if options.len() == 1 => (
                     Move::Take(options[0].0),
-                    automaton.segments.len() > 1 && automaton.plant.is_none(),
+                    automaton.segments.len() > 1 && at.given.is_none() && automaton.plant.is_none(),
                 ),
                 _ => break,
             };

@@ -7,7 +7,7 @@ use crate::control::replay::{Leg, Phase, Replay, replay, replay_so_far};
 use crate::control::run::actuators::Actuators;
 use crate::control::run::simulate::{Simulation, Stretch};
 use crate::math::{Interval, Rational};
-use crate::model::Automaton;
+use crate::model::{Automaton, Origin};
 
 /// A plan as far as it goes, from a true level, with the environment's picks so far.
 #[derive(Clone)]
@@ -60,6 +60,8 @@ pub struct Position {
     /// The readings that the last plan aimed at, if the controller remembers them.
     pub(super) aim: Option<Interval>,
     pub(super) estimate: Option<Rational>,
+    /// The segment that the environment has picked.
+    pub(super) given: Option<usize>,
     pub(super) legs: Vec<Leg>,
     /// One for each transition that has fired, and one more while a segment is under way.
     pub(super) delays: Vec<Rational>,
@@ -154,6 +156,7 @@ impl Position {
             level,
             aim: None,
             estimate: None,
+            given: None,
             legs: Vec::new(),
             delays: Vec::new(),
             is_under_way: false,
@@ -164,6 +167,10 @@ impl Position {
     /// How many plans are done.
     pub fn plans(&self) -> usize {
         self.past.len()
+    }
+
+    pub(super) fn origin(&self) -> Origin {
+        Origin { state: self.state, given: self.given }
     }
 
     /// The present plan, once a segment is taken.

@@ -7,12 +7,13 @@ use super::Seat;
 use super::position::{Plan, Position};
 use super::{Choices, Entry, Exit, Move, Round, Side, Turn, words};
 use crate::control::replay::Leg;
+use crate::control::run::attempt::Survival;
 use crate::control::run::simulate::Scenario;
 use crate::control::search::safe_delays::{SafeDelays, Window};
 use crate::control::{Controller, Refusal};
 use crate::math::{Interval, Rational, Stop, Token};
-use crate::model::Automaton;
 use crate::model::automaton::Step;
+use crate::model::{Automaton, Origin};
 use crate::solve::Cache;
 use crate::solve::relation::lattice::{Ends, Lattice};
 
@@ -22,15 +23,32 @@ pub struct Referee {
     pub(super) cache: Arc<Cache>,
     /// For each segment that was met, its delays by the clocks alone.
     timings: Mutex<HashMap<usize, Arc<SafeDelays>>>,
+    /// Made when the controller first loses.
+    survival: Mutex<Option<Survival>>,
 }
 
 impl Referee {
     pub fn new(controller: Arc<Controller>, cache: Arc<Cache>) -> Self {
-        Self { controller, cache, timings: Mutex::default() }
+        Self { controller, cache, timings: Mutex::default(), survival: Mutex::default() }
     }
 
     pub fn automaton(&self) -> &Automaton {
         self.controller.band()
+    }
+
+    /// It is taken out meanwhile, since the job may wait for threads that want it too.
+    pub(super) fn with_survival<T>(
+        &self,
+        token: &Token,
+        job: impl FnOnce(&mut Survival) -> Result<T, Stop>,
+    ) -> Result<T, Stop> {
+        let kept = || self.survival.lock().unwrap_or_else(PoisonError::into_inner);
+        let earlier = kept().take();
+        let mut survival =
+            earlier.map_or_else(|| Survival::of(self.automaton(), &self.cache, token), Ok)?;
+        let found = job(&mut survival);
+        *kept() = Some(survival);
+        found
     }
 
     fn timing(&self, segment: usize, token: &Token) -> Result<Arc<SafeDelays>, Stop> {
@@ -71,7 +89,7 @@ impl Referee {
 
     fn segments(&self, at: &Position, estimate: &Rational, token: &Token) -> Result<Turn, Stop> {
         let (state, mut options) = (at.heading_for(self.automaton()), Vec::<(usize, bool)>::new());
-        for &segment in &self.controller.planner.leaving[state] {
+        for &segment in self.controller.planner.open(Origin { state, given: at.given }) {
             let wins = at.wins && !self.targets(segment, estimate).is_empty();
             if wins || !self.timing(segment, token)?.starts().is_empty() {
                 options.push((segment, wins));
@@ -162,6 +180,14 @@ impl Referee {
                 "the reading".into(),
                 Interval::point(at.level.clone()).plus(&automaton.doubt(at.state)),
             ),
+            (Some(estimate), None)
+                if at.given.is_none()
+                    && self.controller.planner.origins(at.state).nth(1).is_some() =>
+            {
+                let offer =
+                    |&segment: &usize| (segment, !self.targets(segment, estimate).is_empty());
+                Turn::Offer(self.controller.planner.leaving[at.state].iter().map(offer).collect())
+            }
             (Some(estimate), None) => self.segments(at, estimate, token)?,
             (_, Some(plan)) if at.is_under_way => {
                 let exits = self.exits(at, plan, token)?;
@@ -203,6 +229,15 @@ impl Referee {
                     Side::Controller,
                     format!("Take {}", automaton.segments[*segment].name),
                     words::winning_segments(automaton, options),
+                )
+            }
+            (Turn::Offer(options), Move::Take(segment)) => {
+                (at.wins, at.given) =
+                    (options.iter().find(|(option, _)| option == segment)?.1, Some(*segment));
+                (
+                    Side::Environment,
+                    format!("Pick {}", automaton.segments[*segment].name),
+                    "No plan is safe along it".into(),
                 )
             }
             (Turn::Fire(exits), Move::Fire(mover, delay)) => {
@@ -263,7 +298,11 @@ impl Referee {
             (Side::Environment, Move::PickAll(noise)) => {
                 self.pick_all(&mut round, *noise, seat, token)?
             }
-            (Side::Controller, Move::Take(_) | Move::Fire(..))
+            (Side::Environment, Move::Take(_)) if !matches!(before.turn, Turn::Offer(_)) => {
+                return Ok(None);
+            }
+            (_, Move::Take(_))
+            | (Side::Controller, Move::Fire(..))
             | (Side::Environment, Move::Pick(_)) => {
                 let Some(entry) = self.make(&mut round.position, choice) else { return Ok(None) };
                 round.entries.push(entry);

@@ -26,13 +26,11 @@ fn any_of(rng: &mut fastrand::Rng, set: &IntervalSet) -> Rational {
 fn games(count: u64) -> impl Iterator<Item = (u64, Referee)> {
     let game = |seed| {
         let document = random::graph(seed, random::Kind::cycling(seed));
+        let automaton =
+            if seed % 4 < 2 { checked(&document) } else { with_instruments(document, seed / 2) };
         Some((
             seed,
-            referee(if seed % 4 < 2 {
-                checked(&document)
-            } else {
-                with_instruments(document, seed / 2)
-            })?,
+            referee(if seed % 3 == 0 { random::handed_over(automaton, seed) } else { automaton })?,
         ))
     };
     seeds(count).filter_map(game).filter(|(_, referee)| referee.controller.solution.is_exact())
@@ -60,6 +58,9 @@ fn no_environment_beats_the_controller_from_a_winning_level() {
             let choice = match &at.turn {
                 Turn::Pick(_, range) => {
                     (picks += 1, Move::Pick(any_of(&mut rng, &range.clone().into()))).1
+                }
+                Turn::Offer(options) if rng.bool() => {
+                    Move::Take(options[rng.usize(..options.len())].0)
                 }
                 _ => Move::PickAll(Noise::Random),
             };

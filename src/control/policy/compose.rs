@@ -62,13 +62,13 @@ impl Bundle {
     }
 }
 
-/// The plans from the `readings` at `state`, in rising order. They cover all that have a value,
+/// The plans from the `readings` at the node `entry`, in rising order. They cover all that have a value,
 /// but for single levels inside a range: those must be asked for alone. Among equals, they
 /// switch least from what is `running` at the start.
 pub fn strands(
     network: &Network,
     values: &Values,
-    state: usize,
+    entry: usize,
     readings: &Interval,
     running: Option<Running>,
     token: &Token,
@@ -79,7 +79,7 @@ pub fn strands(
         delays: Vec::new(),
     };
     let ends = [start(&readings.lo), start(&readings.hi)];
-    let mut pending = vec![Bundle { ends, node: state, legs: Vec::new(), running }];
+    let mut pending = vec![Bundle { ends, node: entry, legs: Vec::new(), running }];
     let mut strands: Vec<Strand> = Vec::new();
     while let Some(bundle) = pending.pop() {
         token.check()?;
@@ -130,11 +130,11 @@ pub fn schedule(
     automaton: &Automaton,
     network: &Network,
     values: &Values,
-    state: usize,
+    entry: usize,
     reading: &Rational,
     token: &Token,
 ) -> Result<Option<Schedule>, Stop> {
-    let found = strands(network, values, state, &Interval::point(reading.clone()), None, token)?;
+    let found = strands(network, values, entry, &Interval::point(reading.clone()), None, token)?;
     Ok(found.first().and_then(|strand| strand.schedule(automaton, 0)))
 }
 

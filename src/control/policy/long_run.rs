@@ -18,10 +18,10 @@ use super::potentials::{self, plain_floor};
 use super::scales::Scales;
 use super::table::Tabulation;
 use super::values::Values;
-use crate::control::schedule::{Objective, Schedule};
+use crate::control::schedule::{Objective, Piece, Schedule};
 use crate::control::search::planner::Planner;
 use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
-use crate::model::Automaton;
+use crate::model::{Automaton, Origin};
 use crate::solve::winning::verdict::true_levels;
 
 /// The long-run mean is sought to within this share of the safe range.
@@ -142,12 +142,13 @@ impl Optimum {
     ) -> Result<Self, Stop> {
         let network = Network::new(&planner, goal, Overflow::Sample, &token.in_overtime())?;
         let mut problem = Problem::new(planner, network, is_exact);
-        let best = loop {
+        let mut best = loop {
             match problem.iterate(token)? {
                 Some(best) => break best,
                 None => problem.measure.pays_instant_gains = false,
             }
         };
+        problem.answer_the_other_segments(&mut best, &token.in_overtime())?;
         Ok(Self { problem, best, floors: Mutex::default() })
     }
 
@@ -155,8 +156,11 @@ impl Optimum {
         &self.best.table
     }
 
-    pub fn schedule(&self, state: usize, reading: &Rational) -> Option<Schedule> {
-        let piece = self.best.table[state].iter().find(|piece| piece.holds(reading))?;
+    pub fn schedule(&self, origin: Origin, reading: &Rational) -> Option<Schedule> {
+        let serves = |piece: &&Piece| {
+            piece.holds(reading) && self.problem.planner.answers(origin, &piece.from)
+        };
+        let piece = self.best.table[origin.state].iter().find(serves)?;
         piece.schedule_at(&self.problem.planner.automaton, reading)
     }
 
@@ -410,6 +414,20 @@ impl Problem {
                 longer => values = longer?,
             }
         }
+    }
+
+    /// Their pieces come after the nominal ones, and expect the nominal run from their end on.
+    fn answer_the_other_segments(&self, best: &mut Candidate, token: &Token) -> Result<(), Stop> {
+        let (automaton, network, values) = (self.automaton(), &self.network, &best.values);
+        let tabulation = Tabulation { automaton, network, values, tolerance: None, token };
+        best.table.par_iter_mut().enumerate().try_for_each(|(state, pieces)| {
+            for origin in self.planner.origins(state).skip(1) {
+                pieces.extend(
+                    tabulation.pieces(network.entry(origin), &network.goal[state], None)?.0,
+                );
+            }
+            Ok(())
+        })
     }
 
     /// The table that is best by the values, or by `nudged` ones. Settled values show by their kinks

@@ -1,7 +1,11 @@
 //! The automaton as a graph of stages. Its nodes are the states, followed by the cuts inside
 //! segments; at each of them the controller's whole knowledge is one estimate.
+//!
+//! From a state of the environment's, only the nominal segment leaves. Each other one begins at a
+//! node of its own, to which nothing leads: it gets plans, but no part in the nominal run.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::Arc;
 
 use foldhash::HashMap;
@@ -15,7 +19,7 @@ use crate::control::replay::Leg;
 use crate::control::schedule::Objective;
 use crate::control::search::planner::Planner;
 use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
-use crate::model::Automaton;
+use crate::model::{Automaton, Origin};
 use crate::solve::relation::lattice::Lattice;
 
 /// A segment with more firing orders is sampled.
@@ -47,6 +51,8 @@ pub struct Network {
     pub read: Vec<usize>,
     pub fidelity: Fidelity,
     pub grid: Grid,
+    /// For each segment that is not nominal, its nodes.
+    asides: HashMap<usize, Range<usize>>,
 }
 
 /// A cut of all cycles. A *lap* leads from one gate to the next.
@@ -90,18 +96,22 @@ impl Network {
             read: automaton.read_states().collect(),
             fidelity: fidelities.max().unwrap_or(Fidelity::Exact),
             grid: Grid::over(&automaton.bounds),
+            asides: HashMap::default(),
             goal,
         };
         for (segment, kind) in kind_of.into_iter().enumerate() {
+            let (from, first) = (automaton.segments[segment].from, network.moves.len());
+            let is_aside = automaton.environment[from] && planner.open(from.into()) != [segment];
+            network.moves.extend(is_aside.then(Vec::new));
             for chain in chains[kind].iter().filter(|chain| !chain.last.is_empty()) {
-                network.add(automaton, segment, chain);
+                network.add(automaton, (if is_aside { first } else { from }, segment), chain);
             }
+            network.asides.extend(is_aside.then_some((segment, first..network.moves.len())));
         }
         Ok(network)
     }
 
-    fn add(&mut self, automaton: &Automaton, segment: usize, chain: &Chain) {
-        let mut node = automaton.segments[segment].from;
+    fn add(&mut self, automaton: &Automaton, (mut node, segment): (usize, usize), chain: &Chain) {
         let mut leg = Some(Leg { segment, order: chain.order.clone() });
         for stages in &chain.inner {
             let to = self.moves.len();
@@ -119,6 +129,11 @@ impl Network {
         for (stage, target) in chain.last.iter().cloned() {
             self.moves[node].push(Move { stage, to, leg: leg.clone(), target });
         }
+    }
+
+    /// The node at which the plans begin.
+    pub fn entry(&self, Origin { state, given }: Origin) -> usize {
+        given.and_then(|segment| self.asides.get(&segment)).map_or(state, |nodes| nodes.start)
     }
 
     pub fn stages(&self) -> impl Iterator<Item = &Stage> {
@@ -198,6 +213,8 @@ impl Network {
         let period = Some(period).filter(Rational::is_positive)?;
         let phases: Vec<Rational> =
             times.iter().flatten().map(|time| time - (time / &period).floor() * &period).collect();
+        // A segment that is not nominal may take any time.
+        self.asides.values().cloned().flatten().for_each(|node| links[node].clear());
         let is_linked = |node: usize| !links[node].is_empty();
         let is_gate: Vec<bool> =
             (0..links.len()).map(|node| phases[node].is_zero() && is_linked(node)).collect();

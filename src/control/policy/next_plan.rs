@@ -14,6 +14,7 @@ use super::values::Values;
 use crate::control::schedule::{Piece, Schedule};
 use crate::control::search::planner::Planner;
 use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
+use crate::model::Origin;
 
 const MOST_PRICES: usize = 12;
 /// How often a range of readings is halved to get a price of its own.
@@ -52,23 +53,30 @@ impl Policy {
     /// `None` only if no plan leads from there into the goal.
     pub fn schedule(
         &self,
-        state: usize,
+        origin: Origin,
         reading: &Rational,
         token: &Token,
     ) -> Result<Option<Schedule>, Stop> {
-        Ok(self.priced(state, reading, token)?.1)
+        Ok(self.priced(origin, reading, token)?.1)
     }
 
     /// The best plan from there, and the values that gave it.
     fn priced(
         &self,
-        state: usize,
+        origin: Origin,
         reading: &Rational,
         token: &Token,
     ) -> Result<(Arc<Values>, Option<Schedule>), Stop> {
         let (Self { planner, network, plans, .. }, mut values) = (self, self.values.clone());
         let plan = |values: &Values| {
-            compose::schedule(&planner.automaton, network, values, state, reading, token)
+            compose::schedule(
+                &planner.automaton,
+                network,
+                values,
+                network.entry(origin),
+                reading,
+                token,
+            )
         };
         let Some(mut best) = plan(&values)? else { return Ok((values, None)) };
         for _ in 0..if self.keeps_time { 0 } else { MOST_PRICES } {
@@ -91,15 +99,18 @@ impl Policy {
     /// it was found to miss the best mean. It aims at `tolerance`.
     pub fn pieces(
         &self,
-        state: usize,
+        origin: Origin,
         levels: &IntervalSet,
         tolerance: f64,
         token: &Token,
     ) -> Result<(Vec<Piece>, f64), Stop> {
         let (automaton, network) = (&self.planner.automaton, &self.network);
         let tabulated = |values: &Values, levels: &IntervalSet| {
-            Tabulation { automaton, network, values, tolerance: Some(tolerance), token }
-                .pieces(state, levels, None)
+            Tabulation { automaton, network, values, tolerance: Some(tolerance), token }.pieces(
+                network.entry(origin),
+                levels,
+                None,
+            )
         };
         if self.keeps_time {
             return tabulated(&self.values, levels);
@@ -110,13 +121,13 @@ impl Policy {
         while let Some((range, halvings)) = open.pop() {
             let middle = range.midpoint();
             let (found, mut missed) =
-                tabulated(&self.priced(state, &middle, token)?.0, &range.clone().into())?;
+                tabulated(&self.priced(origin, &middle, token)?.0, &range.clone().into())?;
             for level in range.spaced(4) {
                 let tabled = found
                     .iter()
                     .find(|piece| piece.holds(&level))
                     .and_then(|piece| piece.schedule_at(automaton, &level));
-                let scores = [tabled, self.schedule(state, &level, token)?]
+                let scores = [tabled, self.schedule(origin, &level, token)?]
                     .map(|plan| Some(self.planner.objective.score(&plan?).to_f64()));
                 missed = scores[0]
                     .zip(scores[1])

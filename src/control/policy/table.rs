@@ -28,14 +28,14 @@ impl Tabulation<'_> {
     /// that replay rejects is left out, so the caller must check what is covered.
     pub fn pieces(
         &self,
-        state: usize,
+        entry: usize,
         levels: &IntervalSet,
         running: Option<Running>,
     ) -> Result<(Vec<Piece>, f64), Stop> {
         // Where the value jumps, the first range that holds the level may be the worse one.
         let least_jump =
             self.values.measure.tolerance * if self.tolerance.is_some() { 100.0 } else { 4.0 };
-        let kinks = self.values.onward[state].curve.kinks(least_jump).into_iter();
+        let kinks = self.values.onward[entry].curve.kinks(least_jump).into_iter();
         let is_claimed = |kink: &Kink| {
             levels.interval_at(&kink.level.exact).is_some_and(|range| {
                 !range.is_point()
@@ -45,7 +45,7 @@ impl Tabulation<'_> {
         let jumps = kinks.filter(is_claimed).map(|kink| kink.level.exact);
         let mut all: Vec<Strand> = Vec::new();
         for readings in jumps.map(Interval::point).chain(levels.intervals().iter().cloned()) {
-            all.extend(strands(self.network, self.values, state, &readings, running, self.token)?);
+            all.extend(strands(self.network, self.values, entry, &readings, running, self.token)?);
         }
         let goes_on = |a: &Strand, b: &Strand| {
             let is_range = |strand: &Strand| strand.ends[0].reading < strand.ends[1].reading;

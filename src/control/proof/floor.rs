@@ -38,12 +38,15 @@ impl Claim<'_> {
     /// By how much another schedule could be better, at most.
     fn greatest_shortfall(&self, token: &Token) -> Result<Option<Rational>, Stop> {
         let automaton = self.automaton;
-        if automaton.spill || automaton.bounds.is_point() || !automaton.is_read(self.state) {
+        if automaton.spill || automaton.bounds.is_point() {
             return Ok(None);
         }
         let mut shortfall = Rational::ZERO;
-        for segment in automaton.segments.iter().filter(|segment| segment.from == self.state) {
-            if segment.paths.len() > 1 || !automaton.is_read(segment.to) || segment.can_be_instant()
+        for segment in self.segments.iter().map(|&segment| &automaton.segments[segment]) {
+            if segment.paths.len() > 1
+                || !automaton.is_read(segment.from)
+                || !automaton.is_read(segment.to)
+                || segment.can_be_instant()
             {
                 return Ok(None);
             }

@@ -68,7 +68,7 @@ pub fn prove(
 fn rivals(planner: &Planner, best: &Schedule, goal: &[IntervalSet]) -> Option<Vec<Route>> {
     let automaton = &planner.automaton;
     let mut routes: Vec<Route> = Vec::new();
-    for &segment in &planner.leaving[automaton.segments[best.route.segment()].from] {
+    for &segment in planner.open(automaton.origin_of(best.route.segment())) {
         for target in planner.targets(segment, best.level(), goal) {
             let lattice = Lattice::new(automaton, &automaton.segments[segment]);
             let orders = lattice.orders(MOST_DELAYS, MOST_ROUTES)?.into_iter();

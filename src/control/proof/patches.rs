@@ -17,7 +17,8 @@ const MOST_FACES: usize = 600;
 /// The schedules in question, and the best mean that is known among them.
 pub struct Claim<'a> {
     pub automaton: &'a Automaton,
-    pub state: usize,
+    /// Those from which the controller may choose.
+    pub segments: &'a [usize],
     pub estimate: &'a Rational,
     /// For each state, the estimates in which a schedule may end.
     pub goal: &'a [IntervalSet],

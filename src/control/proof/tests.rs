@@ -13,9 +13,16 @@ fn limit(
     found: &Rational,
 ) -> Option<Rational> {
     let goal = &solve(automaton, &Cache::default(), &Token::new()).readings;
-    Claim { automaton, state: 0, estimate, goal, seeks_lowest, found }
-        .mean_limit(&Token::new())
-        .unwrap()
+    Claim {
+        automaton,
+        segments: &Vec::from_iter(automaton.leaving(0)),
+        estimate,
+        goal,
+        seeks_lowest,
+        found,
+    }
+    .mean_limit(&Token::new())
+    .unwrap()
 }
 
 /// The means are from a global search by another program, to four decimals.
@@ -110,7 +117,13 @@ fn the_proof_can_be_cancelled() {
     let (automaton, token, level) = (&example("hydac-h1"), Token::new(), &q("6"));
     let goal = &[automaton.bounds.clone().into()];
     token.cancel();
-    let claim =
-        Claim { automaton, state: 0, estimate: level, goal, seeks_lowest: true, found: level };
+    let claim = Claim {
+        automaton,
+        segments: &Vec::from_iter(automaton.leaving(0)),
+        estimate: level,
+        goal,
+        seeks_lowest: true,
+        found: level,
+    };
     assert_eq!(claim.mean_limit(&token), Err(Stop::Cancelled));
 }

@@ -8,7 +8,7 @@ use crate::control::pilot::Pilot;
 use crate::control::schedule::{Objective, Refusal, Schedule};
 use crate::control::search::planner::Planner;
 use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
-use crate::model::Automaton;
+use crate::model::{Automaton, Origin};
 use crate::solve::Cache;
 
 const MOST_PLANS: usize = 100;
@@ -25,16 +25,18 @@ pub fn best_attempt(
     cache: &Cache,
     token: &Token,
 ) -> Result<Simulation, Refusal> {
-    let automaton = &Automaton { margin: Rational::ZERO, ..automaton.clone() };
-    let planner = Arc::new(Planner::new(automaton.clone(), Objective::Highest, cache, token)?);
-    let mut survival = Survival::new(planner);
+    let mut survival = Survival::of(automaton, cache, token)?;
+    let planner = survival.planner.clone();
+    let automaton = &planner.automaton;
     let mut run = |noise: Noise| {
         let mut environment = Environment::new(automaton, &Scenario { noise, ..scenario.clone() });
         let cycles = scenario.cycles.min(MOST_PLANS);
         for done in 0..cycles {
             let (state, reading) = (environment.state, environment.read());
-            let Some(safe) = survival.schedule(state, &reading, cycles - done, token)? else {
-                let last = least_breach(automaton, state, &reading, cache, token)?;
+            let origin =
+                survival.hardest(&Vec::from_iter(planner.origins(state)), &reading, token)?;
+            let Some(safe) = survival.schedule(origin, &reading, cycles - done, token)? else {
+                let last = least_breach(automaton, origin, &reading, cache, token)?;
                 last.map_or(Ok(()), |last| environment.follow(&last, &automaton.bounds))?;
                 break;
             };
@@ -55,23 +57,8 @@ pub fn best_attempt(
     Ok(shown)
 }
 
-/// One plan of the best attempt, if any segment can be completed.
-pub fn next_attempt(
-    automaton: &Automaton,
-    state: usize,
-    reading: &Rational,
-    cache: &Cache,
-    token: &Token,
-) -> Result<Option<Schedule>, Stop> {
-    let automaton = &Automaton { margin: Rational::ZERO, ..automaton.clone() };
-    let planner = Arc::new(Planner::new(automaton.clone(), Objective::Highest, cache, token)?);
-    match Survival::new(planner).schedule(state, reading, MOST_PLANS, token)? {
-        None => least_breach(automaton, state, reading, cache, token),
-        safe => Ok(safe),
-    }
-}
-
-struct Survival {
+/// For how many plans the bounds can be kept, from each estimate.
+pub struct Survival {
     planner: Arc<Planner>,
     unread_last_first: Vec<usize>,
     /// Entry `k` holds the estimates from which `k` more readings can be reached safely.
@@ -81,6 +68,42 @@ struct Survival {
 }
 
 impl Survival {
+    pub fn of(automaton: &Automaton, cache: &Cache, token: &Token) -> Result<Self, Stop> {
+        let automaton = Automaton { margin: Rational::ZERO, ..automaton.clone() };
+        Ok(Self::new(Arc::new(Planner::new(automaton, Objective::Highest, cache, token)?)))
+    }
+
+    /// One plan of the best attempt, if any segment can be completed.
+    pub fn attempt(
+        &mut self,
+        origin: Origin,
+        reading: &Rational,
+        cache: &Cache,
+        token: &Token,
+    ) -> Result<Option<Schedule>, Stop> {
+        match self.schedule(origin, reading, MOST_PLANS, token)? {
+            None => least_breach(&self.planner.automaton, origin, reading, cache, token),
+            safe => Ok(safe),
+        }
+    }
+
+    /// Of the environment's picks, the one that ends the run soonest. Among those that it outlasts, as under a
+    /// slow drift, the one that the fewest estimates do.
+    pub fn hardest(
+        &mut self,
+        origins: &[Origin],
+        reading: &Rational,
+        token: &Token,
+    ) -> Result<Origin, Stop> {
+        let mut ranks: Vec<(usize, Rational)> = Vec::new();
+        for &origin in origins.iter().filter(|_| origins.len() > 1) {
+            let depth = self.depth(origin, reading, MOST_PLANS, token)?;
+            let lasting = self.starts(origin, &self.layers[depth]);
+            ranks.push((depth, lasting.intervals().iter().map(Interval::width).sum()));
+        }
+        Ok(origins[(0..ranks.len()).min_by_key(|&at| &ranks[at]).unwrap_or_default()])
+    }
+
     fn new(planner: Arc<Planner>) -> Self {
         let automaton = &planner.automaton;
         let unread_last_first = automaton.unread_last_first();
@@ -94,10 +117,16 @@ impl Survival {
     }
 
     fn predecessors(&self, state: usize, goal: &[IntervalSet]) -> IntervalSet {
-        let Planner { automaton, leaving, .. } = &*self.planner;
-        let each = leaving[state]
-            .iter()
-            .map(|&segment| self.planner.preimage(segment, &goal[automaton.segments[segment].to]));
+        let each = self.planner.origins(state).map(|origin| self.starts(origin, goal));
+        each.reduce(|all, starts| all.intersect(&starts)).unwrap_or_default()
+    }
+
+    fn starts(&self, origin: Origin, goal: &[IntervalSet]) -> IntervalSet {
+        let automaton = &self.planner.automaton;
+        let each =
+            self.planner.open(origin).iter().map(|&segment| {
+                self.planner.preimage(segment, &goal[automaton.segments[segment].to])
+            });
         each.fold(IntervalSet::default(), |all, starts| all.union(&starts))
     }
 
@@ -113,7 +142,7 @@ impl Survival {
     /// For how many plans, up to `most`, the bounds can be kept.
     fn depth(
         &mut self,
-        state: usize,
+        origin: Origin,
         reading: &Rational,
         most: usize,
         token: &Token,
@@ -132,7 +161,11 @@ impl Survival {
                 });
                 self.push(earlier.collect());
             }
-            if !self.layers[depth + 1][state].contains(reading) {
+            let lasts = match self.planner.automaton.environment[origin.state] {
+                true => self.starts(origin, &self.layers[depth]).contains(reading),
+                false => self.layers[depth + 1][origin.state].contains(reading),
+            };
+            if !lasts {
                 return Ok(depth);
             }
         }
@@ -142,12 +175,12 @@ impl Survival {
     /// `None` if not even one plan is safe.
     fn schedule(
         &mut self,
-        state: usize,
+        origin: Origin,
         reading: &Rational,
         most: usize,
         token: &Token,
     ) -> Result<Option<Schedule>, Stop> {
-        let Some(into) = self.depth(state, reading, most, token)?.checked_sub(1) else {
+        let Some(into) = self.depth(origin, reading, most, token)?.checked_sub(1) else {
             return Ok(None);
         };
         let [goal, levels] = [into, into + 1].map(|depth| self.layers[depth].clone());
@@ -155,14 +188,14 @@ impl Survival {
             Some(pilot) => pilot,
             empty => empty.insert(Pilot::towards(self.planner.clone(), levels, goal, token)?),
         };
-        pilot.schedule(state, reading, token)
+        pilot.schedule(origin, reading, token)
     }
 }
 
 /// One plan within bounds that are widened about as little as it needs.
 fn least_breach(
     automaton: &Automaton,
-    state: usize,
+    origin: Origin,
     reading: &Rational,
     cache: &Cache,
     token: &Token,
@@ -184,7 +217,7 @@ fn least_breach(
         Ok::<Survival, Stop>(Survival::new(Arc::new(planner?)))
     };
     let is_enough = |by: &Rational| {
-        Ok::<bool, Stop>(widened(by, Objective::Highest)?.depth(state, reading, 1, token)? == 1)
+        Ok::<bool, Stop>(widened(by, Objective::Highest)?.depth(origin, reading, 1, token)? == 1)
     };
     let band =
         Some(automaton.bounds.width()).filter(Rational::is_positive).unwrap_or(Rational::ONE);
@@ -211,7 +244,7 @@ fn least_breach(
     };
     let mut plans: Vec<Schedule> = Vec::new();
     for objective in [Objective::Lowest, Objective::Highest] {
-        plans.extend(widened(&enough, objective)?.schedule(state, reading, 1, token)?);
+        plans.extend(widened(&enough, objective)?.schedule(origin, reading, 1, token)?);
     }
     Ok(plans.into_iter().max_by_key(lasts))
 }

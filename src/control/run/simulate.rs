@@ -1,5 +1,6 @@
 //! Runs a controller over many plans, exactly, against a chosen environment.
 
+use std::borrow::Borrow;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -11,7 +12,7 @@ use crate::control::controller::Controller;
 use crate::control::schedule::{Objective, Refusal, Schedule};
 use crate::control::search::planner::Planner;
 use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
-use crate::model::Automaton;
+use crate::model::{Automaton, Origin};
 use crate::solve::Cache;
 
 const MOST_BITS: u64 = 20_000;
@@ -19,18 +20,18 @@ const MOST_BITS: u64 = 20_000;
 const LONG_BITS: u64 = 24;
 const MOST_REMEMBERED: usize = 256;
 
-/// Which value the environment picks from each uncertain amount.
+/// What the environment picks: from each uncertain amount, and at its own states.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Noise {
-    /// The midpoint, and true readings.
+    /// The midpoint, true readings, and the first segment.
     #[default]
     Nominal,
-    /// The least, and readings that are too high.
+    /// The least, readings that are too high, and the segment that ends lowest.
     Low,
-    /// The greatest, and readings that are too low.
+    /// The greatest, readings that are too low, and the segment that ends highest.
     High,
-    /// Any, evenly, and so for the sensor's error.
+    /// Any, evenly, and so for the sensor's error and the segments.
     Random,
 }
 
@@ -65,6 +66,32 @@ pub fn pick(noise: Noise, rng: &mut Rng, amount: &Interval) -> Rational {
         Noise::High => amount.hi.clone(),
         Noise::Random => &amount.lo + amount.width() * Rational::new(rng.i64(0..=100), 100),
     }
+}
+
+/// Where the controller has to plan once the environment has picked, if the state is its own.
+/// `plan` says what the controller would do there.
+pub fn pick_origin<S: Borrow<Schedule>>(
+    (noise, rng): (Noise, &mut Rng),
+    planner: &Planner,
+    state: usize,
+    mut plan: impl FnMut(Origin) -> Result<S, Refusal>,
+) -> Result<Origin, Refusal> {
+    let origins: Vec<Origin> = planner.origins(state).collect();
+    let mut rank = |origin: Origin| -> Result<Rational, Refusal> {
+        let end = plan(origin)?.borrow().run.end.clone();
+        Ok(if noise == Noise::Low { end.lo } else { -end.hi })
+    };
+    let position = match noise {
+        _ if origins.len() == 1 => 0,
+        Noise::Nominal => 0,
+        Noise::Random => rng.usize(..origins.len()),
+        Noise::Low | Noise::High => {
+            let ends: Vec<Rational> =
+                origins.iter().map(|&origin| rank(origin)).collect::<Result<_, Refusal>>()?;
+            (0..ends.len()).min_by_key(|&at| &ends[at]).unwrap_or_default()
+        }
+    };
+    Ok(origins[position])
 }
 
 impl<'a> Environment<'a> {
@@ -113,20 +140,29 @@ pub fn simulate(
     token: &Token,
 ) -> Result<Simulation, Refusal> {
     let mut environment = Environment::new(controller.model(), scenario);
-    let mut known: HashMap<(usize, Rational), Arc<Schedule>> = HashMap::new();
+    let mut known: HashMap<(Origin, Rational), Arc<Schedule>> = HashMap::new();
     for cycle in 0..scenario.cycles {
         token.check()?;
         token.report(cycle, scenario.cycles);
         let (state, reading) = (environment.state, environment.read());
         let pilot = controller.pilot(state, &reading, token)?;
-        let schedule = match known.get(&(state, reading.clone())) {
-            Some(schedule) => schedule.clone(),
-            None => Arc::new(controller.next(state, &reading, token)?),
+        let mut plan = |origin: Origin| -> Result<Arc<Schedule>, Refusal> {
+            let schedule = match known.get(&(origin, reading.clone())) {
+                Some(schedule) => schedule.clone(),
+                None => Arc::new(controller.next(origin, &reading, token)?),
+            };
+            if known.len() < MOST_REMEMBERED {
+                known.insert((origin, reading.clone()), schedule.clone());
+            }
+            Ok(schedule)
         };
-        if known.len() < MOST_REMEMBERED {
-            known.insert((state, reading), schedule.clone());
-        }
-        environment.follow(&schedule, &pilot.planner.automaton.bounds)?;
+        let origin = pick_origin(
+            (environment.noise, &mut environment.rng),
+            &controller.planner,
+            state,
+            &mut plan,
+        )?;
+        environment.follow(&*plan(origin)?, &pilot.planner.automaton.bounds)?;
     }
     Ok(environment.simulation)
 }

@@ -3,7 +3,7 @@
 use super::actuators::Actuators;
 use crate::control::replay::{Phase, Replay};
 use crate::math::{Interval, Rational, Sort};
-use crate::model::Automaton;
+use crate::model::{Automaton, Origin};
 
 const MOST_STRETCHES: usize = 400_000;
 
@@ -39,8 +39,16 @@ pub struct Stretch {
 pub struct Decision {
     pub time: f64,
     pub state: usize,
+    /// The segment that the environment had picked, if the state is its own.
+    pub given: Option<usize>,
     pub level: f64,
     pub reading: f64,
+}
+
+impl Decision {
+    pub fn origin(&self) -> Origin {
+        Origin { state: self.state, given: self.given }
+    }
 }
 
 /// Where some noise could first have broken a bound.
@@ -239,6 +247,7 @@ impl Simulation {
         self.plans.push(Decision {
             time: began,
             state: automaton.segments[run.phases[0].segment].from,
+            given: automaton.origin_of(run.phases[0].segment).given,
             level: level.to_f64(),
             reading: run.estimate.to_f64(),
         });

@@ -11,7 +11,7 @@ use super::problem::{Draft, Problem};
 use super::safe_delays::SafeDelays;
 use crate::control::schedule::{Objective, Piece, Route, Schedule};
 use crate::math::{Interval, IntervalSet, Rational, Sort, Stop, Token};
-use crate::model::Automaton;
+use crate::model::{Automaton, Origin};
 use crate::solve::relation::lattice::{Lattice, Order};
 use crate::solve::{Cache, Relation, instant_loops};
 
@@ -39,7 +39,7 @@ pub struct Planner {
     /// It looks at one segment, whatever the objective's own horizon.
     pub objective: Objective,
     relations: Vec<Arc<Relation>>,
-    /// For each state, the segments that may be taken from it.
+    /// For each state, the segments that leave it.
     pub leaving: Vec<Vec<usize>>,
     /// The segments by which time could stand still, in rising order.
     instant_loops: Vec<usize>,
@@ -53,16 +53,29 @@ impl Planner {
         cache: &Cache,
         token: &Token,
     ) -> Result<Self, Stop> {
-        let mut leaving: Vec<Vec<usize>> = vec![Vec::new(); automaton.states.len()];
-        automaton.edges().enumerate().for_each(|(segment, (from, _))| leaving[from].push(segment));
         Ok(Self {
             relations: cache.relations(&automaton, token)?,
             instant_loops: instant_loops(&automaton),
+            leaving: automaton.all_leaving(),
             automaton,
             objective,
-            leaving,
             corridors: Mutex::default(),
         })
+    }
+
+    /// The segments from which the controller may choose.
+    pub fn open(&self, origin: Origin) -> &[usize] {
+        self.automaton.open_at(origin, &self.leaving[origin.state])
+    }
+
+    /// All at which the state needs a plan, the nominal one first.
+    pub fn origins(&self, state: usize) -> impl Iterator<Item = Origin> + use<'_> {
+        self.automaton.origins(state, &self.leaving[state])
+    }
+
+    /// Whether the plan begins with a segment that is open there.
+    pub fn answers(&self, origin: Origin, schedule: &Schedule) -> bool {
+        !self.automaton.environment[origin.state] || self.open(origin) == [schedule.route.segment()]
     }
 
     /// Whether the schedule takes no time, on a loop that could go on so for ever.

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use crate::control::pilot::Pilot;
 use crate::control::schedule::{Piece, Refusal, Schedule};
 use crate::math::{Interval, Rational, Stop, Token};
+use crate::model::Origin;
 
 const SAMPLES: i64 = 8;
 /// Pieces are not split below this share of their safe interval.
@@ -21,7 +22,7 @@ const LEAST_PARTS: i64 = 4;
 
 pub struct Fitter<'a> {
     pilot: &'a Pilot,
-    state: usize,
+    origin: Origin,
     tolerance: f64,
     token: &'a Token,
     /// For the work that a safe table needs even after time has run out.
@@ -33,9 +34,9 @@ pub struct Fitter<'a> {
 }
 
 impl<'a> Fitter<'a> {
-    pub fn new(pilot: &'a Pilot, state: usize, tolerance: f64, token: &'a Token) -> Self {
+    pub fn new(pilot: &'a Pilot, origin: Origin, tolerance: f64, token: &'a Token) -> Self {
         let (best, narrowest, overtime) = (BTreeMap::new(), Rational::ZERO, token.in_overtime());
-        Self { pilot, state, tolerance, token, overtime, best, narrowest, splits: 0 }
+        Self { pilot, origin, tolerance, token, overtime, best, narrowest, splits: 0 }
     }
 
     /// Covers `levels`, in rising order. Once time has run out, it splits only where it must.
@@ -58,7 +59,7 @@ impl<'a> Fitter<'a> {
             false => self.best.range(level - &near..=level + &near).next().is_none(),
         };
         let new: Vec<Rational> = levels.spaced(parts).into_iter().filter(is_new).collect();
-        let search = |level: &Rational| match self.pilot.search(self.state, level, self.token) {
+        let search = |level: &Rational| match self.pilot.search(self.origin, level, self.token) {
             Err(Stop::TimedOut) => Ok(None),
             found => found,
         };
@@ -184,7 +185,7 @@ impl<'a> Fitter<'a> {
             return Ok(Some(model.clone()));
         }
         let mut safe: Option<Schedule> = None;
-        for &segment in &planner.leaving[self.state] {
+        for &segment in planner.open(self.origin) {
             for target in planner.targets(segment, &centre, &self.pilot.goal).iter().take(1) {
                 safe = planner.better(safe, planner.any(segment, target, &centre, &self.overtime)?);
             }

@@ -12,7 +12,9 @@ use super::pilot::{Method, POLICY_SHARE, Pilot};
 use super::policy::Policy;
 pub use super::schedule::Piece;
 use super::schedule::{Refusal, Schedule};
+use super::search::planner::Planner;
 use crate::math::{Interval, IntervalSet, Rational, Sort, Stop, Token};
+use crate::model::Origin;
 use fitter::Fitter;
 
 /// The search meets this share of a tolerance at its samples, to leave room for the levels between.
@@ -24,7 +26,8 @@ const PEAK_REFINEMENTS: usize = 8;
 const PEAK_TOLERANCE: f64 = 1e-5;
 
 pub struct Strategy {
-    /// For each state; none at an unread one. The first piece that holds a reading counts.
+    /// For each state; none at an unread one. The first piece that holds a reading counts; where the
+    /// environment picks, the first of its segment.
     pub pieces: Vec<Vec<Piece>>,
     /// For each state, the worst of the plans' means over its safe readings.
     pub worst_means: Vec<Option<f64>>,
@@ -37,7 +40,7 @@ pub struct Strategy {
     pub is_refined: bool,
 }
 
-/// One pilot's pieces at one state.
+/// One pilot's pieces at one origin.
 #[derive(Default)]
 struct Part {
     pieces: Vec<Piece>,
@@ -57,7 +60,7 @@ pub fn strategy(
     if safe[band.initial_state].is_empty() {
         return Err(controller.refusal(band.initial_state, &band.bounds.lo));
     }
-    let last = &controller.pilots[controller.pilots.len() - 1];
+    let (planner, last) = (&*controller.planner, &controller.pilots[controller.pilots.len() - 1]);
     let asked = tolerance.unwrap_or_else(|| last.default_tolerance());
     let fine = tolerance.map_or(FINE_SHARE * controller.model().bounds.width().to_f64(), |_| asked);
     let mut strategy = Strategy {
@@ -75,18 +78,29 @@ pub fn strategy(
             None => pilot.levels[state].clone(),
         };
         let levels: Vec<IntervalSet> = (0..safe.len()).map(served).collect();
+        let origins: Vec<Origin> =
+            (0..safe.len()).flat_map(|state| planner.origins(state)).collect();
         let parts = match &pilot.method {
-            Method::Search => fitted(pilot, &levels, fine.min(SAMPLED_SHARE * asked), token)?,
-            Method::NextPlan(policy) => composed(pilot, policy, &levels, asked, token)?,
+            Method::Search => {
+                fitted(pilot, (&origins, &levels), fine.min(SAMPLED_SHARE * asked), token)?
+            }
+            Method::NextPlan(policy) => composed(pilot, policy, (&origins, &levels), asked, token)?,
             Method::LongRun(optimum) => {
-                let part = |pieces: &Vec<Piece>| Part { pieces: pieces.clone(), ..Part::default() };
-                optimum.table().iter().map(part).collect()
+                let part = |&origin: &Origin| Part {
+                    pieces: answering(planner, origin, &optimum.table()[origin.state])
+                        .cloned()
+                        .collect(),
+                    ..Part::default()
+                };
+                origins.iter().map(part).collect()
             }
         };
-        for (state, part) in parts.into_iter().enumerate() {
+        for (Origin { state, .. }, part) in origins.into_iter().zip(parts) {
             strategy.pieces[state].extend(part.pieces);
             strategy.gap = strategy.gap.max(part.gap);
-            samples[state].extend(part.samples);
+            samples[state].extend(
+                part.samples.into_iter().filter(|best| planner.answers(state.into(), best)),
+            );
         }
     }
     let is_in_time = token.check().is_ok();
@@ -98,7 +112,10 @@ pub fn strategy(
     for (state, pieces) in
         strategy.pieces.iter().enumerate().filter(|(state, _)| band.is_read(*state))
     {
-        if !pieces.iter().map(Piece::levels).collect::<IntervalSet>().includes(&safe[state]) {
+        let covered = |origin: Origin| {
+            answering(planner, origin, pieces).map(Piece::levels).collect::<IntervalSet>()
+        };
+        if !planner.origins(state).all(|origin| covered(origin).includes(&safe[state])) {
             return Err(Refusal::Undecided(
                 "the winning set has too many intervals to follow".into(),
             ));
@@ -109,11 +126,20 @@ pub fn strategy(
             other => other?.filter(|_| is_in_time),
         };
         let sign = controller.objective().sign();
-        let at_ends = pieces.iter().flat_map(|piece| [&piece.from, &piece.to]);
+        let at_ends =
+            answering(planner, state.into(), pieces).flat_map(|piece| [&piece.from, &piece.to]);
         let tabled = at_ends.map(|end| sign * end.mean.to_f64()).reduce(f64::max);
         strategy.worst_means[state] = searched.or(tabled.map(|worst| sign * worst));
     }
     Ok(strategy)
+}
+
+fn answering<'a>(
+    planner: &'a Planner,
+    origin: Origin,
+    pieces: &'a [Piece],
+) -> impl Iterator<Item = &'a Piece> {
+    pieces.iter().filter(move |piece| planner.answers(origin, &piece.from))
 }
 
 /// The closure of what `levels` holds outside `taken`.
@@ -134,13 +160,14 @@ fn beyond(levels: &IntervalSet, taken: &IntervalSet) -> IntervalSet {
 /// By search from sample levels.
 fn fitted(
     pilot: &Pilot,
-    levels: &[IntervalSet],
+    (origins, levels): (&[Origin], &[IntervalSet]),
     tolerance: f64,
     token: &Token,
 ) -> Result<Vec<Part>, Refusal> {
-    let at_state = |state: usize| {
+    let at_origin = |&origin: &Origin| {
+        let state = origin.state;
         token.report(state, levels.len());
-        let (mut fitter, mut pieces) = (Fitter::new(pilot, state, tolerance, token), Vec::new());
+        let (mut fitter, mut pieces) = (Fitter::new(pilot, origin, tolerance, token), Vec::new());
         for interval in levels[state].intervals() {
             pieces.extend(fitter.pieces(interval)?);
         }
@@ -148,14 +175,14 @@ fn fitted(
         let gap = fitter.table_gap(&pieces).max(fitter.unmeasured_gap(&pieces));
         Ok(Part { pieces, gap, samples: fitter.best.into_values().collect() })
     };
-    (0..levels.len()).map(at_state).collect()
+    origins.iter().map(at_origin).collect()
 }
 
 /// The policy's own table, from a finer policy if the tolerance asks for one and there is time.
 fn composed(
     pilot: &Pilot,
     policy: &Policy,
-    levels: &[IntervalSet],
+    (origins, levels): (&[Origin], &[IntervalSet]),
     tolerance: f64,
     token: &Token,
 ) -> Result<Vec<Part>, Stop> {
@@ -168,30 +195,33 @@ fn composed(
     let own_error =
         POLICY_SHARE * if finer.is_some() { tolerance } else { pilot.default_tolerance() };
     let (policy, overtime) = (finer.as_ref().unwrap_or(policy), token.in_overtime());
-    let at_state = |(state, levels): (usize, &IntervalSet)| {
+    let at_origin = |&origin: &Origin| {
+        let levels = &levels[origin.state];
         if levels.is_empty() {
             return Ok(Part::default());
         }
-        let (pieces, missed) = policy.pieces(state, levels, POLICY_SHARE * tolerance, &overtime)?;
+        let (pieces, missed) =
+            policy.pieces(origin, levels, POLICY_SHARE * tolerance, &overtime)?;
         Ok(Part { pieces, gap: missed + own_error, samples: Vec::new() })
     };
-    levels.par_iter().enumerate().map(at_state).collect()
+    origins.par_iter().map(at_origin).collect()
 }
 
 /// The best schedules from many levels, on all cores.
 pub fn schedules(
     controller: &Controller,
-    state: usize,
+    origin: impl Into<Origin>,
     levels: &[Rational],
     token: &Token,
 ) -> Result<Vec<Schedule>, Refusal> {
+    let origin: Origin = origin.into();
     // The first builds the corridors that the others share.
     let Some((first, rest)) = levels.split_first() else { return Ok(Vec::new()) };
-    let first = controller.next(state, first, token)?;
+    let first = controller.next(origin, first, token)?;
     let done = AtomicUsize::new(1);
     let rest = rest.par_iter().map(|level| {
         token.report(done.fetch_add(1, Relaxed), levels.len());
-        controller.next(state, level, &token.silent())
+        controller.next(origin, level, &token.silent())
     });
     Ok([vec![first], rest.collect::<Result<Vec<Schedule>, Refusal>>()?].concat())
 }

@@ -18,6 +18,8 @@ pub enum Flaw {
     Empty,
     #[error("state {0}: the pieces do not cover all of {levels}", levels = .1.readable())]
     Uncovered(String, Interval),
+    #[error("{1} when the environment picks `{0}`")]
+    Unanswered(String, Box<Flaw>),
     #[error("state {state}, piece {number}: {flaw}")]
     Piece { state: String, number: usize, flaw: Box<PieceFlaw> },
 }

@@ -67,6 +67,7 @@ impl StrategyFile {
         let named = model.segments.iter().map(|segment| segment.name.as_str()).zip(0..);
         let judge = Judge { automaton: &automaton, segments: named.collect(), readings: &readings };
         let (mut winning, mut instants) = (Vec::new(), Vec::<Instant>::new());
+        let leaving = model.all_leaving();
         for (state, name) in model.states.iter().enumerate() {
             let pieces = self.pieces.get(name).map_or(&[][..], Vec::as_slice);
             let running = pieces.par_iter().filter(|_| token.check().is_ok());
@@ -85,7 +86,14 @@ impl StrategyFile {
                 let missing = part.intervals().iter().find(|interval| !whole.covers(interval));
                 missing.map_or(Ok(()), |levels| Err(Flaw::Uncovered(name.clone(), levels.clone())))
             };
-            includes(&covered.into_iter().collect(), &readings[state])?;
+            includes(&covered.iter().cloned().collect(), &readings[state])?;
+            for &segment in leaving[state].iter().filter(|_| model.environment[state]) {
+                let segment = &model.segments[segment].name;
+                let answers =
+                    covered.iter().zip(pieces).filter(|(_, piece)| piece.segment == *segment);
+                includes(&answers.map(|(levels, _)| levels.clone()).collect(), &readings[state])
+                    .map_err(|flaw| Flaw::Unanswered(segment.clone(), Box::new(flaw)))?;
+            }
             winning.push(sure_levels(&automaton, &readings[state]));
             if self.readings.is_some() {
                 includes(&winning[state], &claimed[state])?;

@@ -109,10 +109,20 @@ impl Evidence<'_> {
         token: &Token,
     ) -> Result<(), Refusal> {
         let controller = Controller::new(self.band, false, objective, cache, token)?;
-        for level in extreme_starts(&controller) {
-            self.offer(simulate(&controller, &scenario(self.band, level), token)?);
-            if self.is_complete() {
-                break;
+        // The places may lie on different segments of the environment's.
+        let picks = if self.band.environment_picks() { 4 } else { 1 };
+        for noise in
+            [Noise::Nominal, Noise::Low, Noise::High, Noise::Random].into_iter().take(picks)
+        {
+            for level in extreme_starts(&controller) {
+                self.offer(simulate(
+                    &controller,
+                    &Scenario { noise, ..scenario(self.band, level) },
+                    token,
+                )?);
+                if self.is_complete() {
+                    return Ok(());
+                }
             }
         }
         Ok(())

@@ -6,8 +6,8 @@ use crate::control::{Controller, Refusal};
 use crate::figure::data::{ends, headings, rectangle};
 use crate::figure::{Axis, Clock, Figure, Ink, Marks, Panel, Point};
 use crate::math::{Interval, Rational, Token};
-use crate::model::Automaton;
 use crate::model::file::csv::csv_text;
+use crate::model::{Automaton, Origin};
 use crate::solve::Cache;
 
 pub struct Sheet {
@@ -26,16 +26,17 @@ fn safe_times(automaton: &Automaton, state: usize, times: &Interval) -> String {
     }
 }
 
-/// For the best plan from `level` at `state`.
+/// For the best plan from `level` at `origin`.
 pub fn sheet(
     controller: &Controller,
-    (state, level): (usize, &Rational),
+    (origin, level): (Origin, &Rational),
     pins: &[Pin],
     cache: &Cache,
     token: &Token,
 ) -> Result<Sheet, Refusal> {
-    let (band, units) = (controller.band(), &controller.band().units);
-    let found = permissive(controller, &controller.next(state, level, token)?, pins, cache, token)?;
+    let (band, units, state) = (controller.band(), &controller.band().units, origin.state);
+    let found =
+        permissive(controller, &controller.next(origin, level, token)?, pins, cache, token)?;
     let has_switches = found.windows.iter().any(|window| !window.switches.is_empty());
     let mut rows: Vec<Window> = found.windows;
     rows.retain(|window| !has_switches || !window.switches.is_empty());
@@ -75,7 +76,7 @@ pub fn sheet(
     panel.lines("held", Ink::Other, 3.0, held);
     let [level, mean] = [level, &found.schedule.mean].map(|value| units.level(value.readable()));
     let segment = &band.segments[found.schedule.route.segment()].name;
-    let title = format!("Safe switching times from {level} at {}", band.states[state]);
+    let title = format!("Safe switching times from {level} at {}", band.describe(origin));
     let summary = match found.schedule.route.legs.len() {
         1 => format!("{segment} from {level}: mean {mean}"),
         _ => format!("Mean {mean}. Each switch stays in its own segment"),

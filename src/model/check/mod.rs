@@ -16,7 +16,7 @@ use super::syntax::label::{LabelError, Scope};
 use super::syntax::lexer::{Kind, is_blank, is_identifier, lexemes};
 use super::time_of_day::TimeOfDay;
 use crate::math::{Interval, Rational, Sort, graph};
-use structure::{name_the_unnamed, never_read, past_limits};
+use structure::{name_the_unnamed, never_read, past_limits, unanswerable};
 
 #[derive(Clone, Debug, Default)]
 pub struct Checked {
@@ -138,6 +138,7 @@ impl<'a> Checker<'a> {
             name_the_unnamed(&mut automaton.segments, &names);
             self.faults = never_read(&automaton);
             self.faults.extend(capped_under_spill(&automaton));
+            self.faults.extend(unanswerable(&automaton));
             automaton.plant = document
                 .plant
                 .as_ref()

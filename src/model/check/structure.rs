@@ -78,6 +78,24 @@ pub fn never_read(automaton: &Automaton) -> Vec<Diagnostic> {
     faults
 }
 
+/// The controller answers the environment's segment with a new plan, which needs both a segment
+/// and a reading.
+pub fn unanswerable(automaton: &Automaton) -> Vec<Diagnostic> {
+    let fault = |(state, leaving): (usize, Vec<usize>)| {
+        let lead = format!("the environment picks the segment at `{}`", automaton.states[state]);
+        if !automaton.is_read(state) {
+            let hint = "take `unread` from it: the controller plans anew when it sees the segment";
+            let message = format!("{lead}, but the level is not read there");
+            return Some(Diagnostic::error(Place::Unread(state), message, hint));
+        }
+        let hint = "draw a segment from it, or hand it back to the controller";
+        let message = format!("{lead}, but none leaves it");
+        leaving.is_empty().then(|| Diagnostic::error(Place::State(state), message, hint))
+    };
+    let states = automaton.all_leaving().into_iter().enumerate();
+    states.filter(|(state, _)| automaton.environment[*state]).filter_map(fault).collect()
+}
+
 /// Under spill the solver follows the lowest level alone, so it cannot hold the highest down.
 pub fn capped_under_spill(automaton: &Automaton) -> Option<Diagnostic> {
     let segments = automaton.segments.iter().enumerate().filter(|_| automaton.spill);

@@ -52,6 +52,10 @@ pub enum Class {
     PartlyCertain,
     /// The weak upper bound of Bouyer, Fahrenberg, Larsen, Markey and Srba (2008).
     Spilling,
+    /// The environment picks segments, with or without the restriction.
+    Game {
+        spreads: bool,
+    },
 }
 
 impl Class {
@@ -64,6 +68,8 @@ impl Class {
             Self::Spreading => "restriction (R): every segment spreads the level or keeps a margin",
             Self::PartlyCertain => "partly certain, or without restriction (R)",
             Self::Spilling => "weak upper bound: what would rise above it is lost",
+            Self::Game { spreads: true } => "a game on segments, under restriction (R)",
+            Self::Game { spreads: false } => "a game on segments, without restriction (R)",
         }
     }
 
@@ -80,6 +86,12 @@ impl Class {
             }
             Self::Spilling => {
                 "More is never worse, so each winning set is one interval that reaches up to the bound."
+            }
+            Self::Game { spreads: true } => {
+                "A yes holds whichever segments the environment picks. The winning sets are finite unions of intervals."
+            }
+            Self::Game { spreads: false } => {
+                "A yes holds whichever segments the environment picks. Answers are exact where the winning sets settle, which is nearly always; otherwise a level between the proved and the possible ones is unknown."
             }
             Self::NestedCertain | Self::PartlyCertain => {
                 "No theorem covers this class. Answers are exact where they can be proved, which is nearly always, and otherwise give proved and possible levels."
@@ -128,14 +140,16 @@ fn class(automaton: &Automaton, timings: &[Timing]) -> Class {
     let certain =
         automaton.is_certain() && (0..states).all(|state| automaton.doubt(state).is_point());
     let spreads = |timing: &Timing| !matches!(timing, Timing::Possible { least_spread } if least_spread.is_zero());
+    let always_spreads = automaton.margin.is_positive()
+        || automaton.sensor.is_positive()
+        || (!certain && timings.iter().all(spreads));
     if automaton.spill {
         Class::Spilling
+    } else if automaton.environment_picks() {
+        Class::Game { spreads: always_spreads }
     } else if only_loops_at_leaves && entering.iter().all(|&count| count <= 1) {
         Class::DepthOne { certain }
-    } else if automaton.margin.is_positive()
-        || automaton.sensor.is_positive()
-        || (!certain && timings.iter().all(spreads))
-    {
+    } else if always_spreads {
         Class::Spreading
     } else if !certain {
         Class::PartlyCertain

@@ -1,5 +1,6 @@
 //! Says in the user's terms why the verdict is what it is.
 
+mod choices;
 pub mod class;
 mod obstacle;
 
@@ -72,10 +73,7 @@ pub fn explain(
             return Ok(Explanation { reasons: Vec::new(), witness });
         }
         Verdict::No => {
-            explainer.start()?;
-            if solution.possible_readings[automaton.initial_state].is_empty() {
-                explainer.graph(cache)?;
-            }
+            explainer.no(&cache.relations(automaton, token)?)?;
         }
         Verdict::Unknown => {}
     }
@@ -108,8 +106,27 @@ impl Explainer<'_> {
         }
     }
 
+    fn no(&mut self, relations: &[Arc<Relation>]) -> Result<(), Stop> {
+        let is_game = self.automaton.environment_picks();
+        let narrowed = if is_game { self.choices(relations)? } else { None };
+        self.start(relations)?;
+        let (automaton, solution) = match &narrowed {
+            Some(narrowed) => (&narrowed.automaton, &narrowed.solution),
+            // While the environment has a choice, no single cycle is to blame.
+            None if is_game => return Ok(()),
+            None => (self.automaton, self.solution),
+        };
+        if solution.possible_readings[automaton.initial_state].is_empty() {
+            let mut plain =
+                Explainer { automaton, solution, token: self.token, reasons: Vec::new() };
+            plain.graph(relations)?;
+            self.reasons.extend(plain.reasons);
+        }
+        Ok(())
+    }
+
     /// Where only the start level is to blame.
-    fn start(&mut self) -> Result<(), Stop> {
+    fn start(&mut self, relations: &[Arc<Relation>]) -> Result<(), Stop> {
         let Automaton { initial_state, states, bounds, units, segments, sensor, .. } =
             self.automaton;
         let Some(levels) = &self.automaton.initial_level else { return Ok(()) };
@@ -161,12 +178,15 @@ impl Explainer<'_> {
             let words = format!("a reading of {}", self.level(&losing));
             (Interval::point(losing), words)
         };
-        for (index, segment) in segments
-            .iter()
-            .enumerate()
-            .filter(|(_, segment)| segment.from == *initial_state)
-            .take(MOST_REASONS)
-        {
+        // The environment needs only one segment that loses, so the others may win.
+        let game = Game::of(self.automaton, relations, bounds.hi.clone());
+        let (state, sets) = (*initial_state, &self.solution.possible_readings);
+        let loses = |segment: &usize| {
+            !game.is_contested(state)
+                || !choices::starts(&game, (state, *segment), sets).meets(&estimates)
+        };
+        for index in self.automaton.leaving(state).filter(loses).take(MOST_REASONS) {
+            let segment = &segments[index];
             if !self.blocked(index, &estimates, &format!("From {from}"))? {
                 let text = format!(
                     "From {from}, {} can be completed, but cannot be sure to end at a winning level of {}{}.",
@@ -187,10 +207,9 @@ impl Explainer<'_> {
     }
 
     /// Where no level wins: what is wrong with each cycle and each way to one.
-    fn graph(&mut self, cache: &Cache) -> Result<(), Stop> {
+    fn graph(&mut self, relations: &[Arc<Relation>]) -> Result<(), Stop> {
         let automaton = self.automaton;
-        let relations = cache.relations(automaton, self.token)?;
-        let game = Game::of(automaton, &relations, automaton.bounds.hi.clone());
+        let game = Game::of(automaton, relations, automaton.bounds.hi.clone());
         let losing = |state: usize| self.solution.possible_readings[state].is_empty();
         let usable = game
             .moves
@@ -227,7 +246,7 @@ impl Explainer<'_> {
                 self.say(Place::Segment(index), text);
             }
         }
-        self.cycles(&game, &relations, &distances);
+        self.cycles(&game, relations, &distances);
         if self.reasons.len() == before {
             let text = "Every run reaches a level from which no segment can be completed.";
             self.say(Place::State(automaton.initial_state), text.into());

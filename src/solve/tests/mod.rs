@@ -1,4 +1,5 @@
 mod explanations;
+mod games;
 mod hard_cases;
 mod instruments;
 mod paths;

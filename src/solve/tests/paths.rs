@@ -13,6 +13,7 @@ fn solving_the_chain(automaton: &Automaton, path: &[usize], target: &Interval) -
     let relations = cache.relations(automaton, &token).unwrap();
     let links = path.iter().zip(0..).map(|(&segment, from)| game::Link {
         segment,
+        choice: 0,
         from,
         to: from + 1,
         relation: &relations[segment],

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use super::game::predecessors;
 use super::part::Part;
 use super::retreat::retreat;
 use crate::math::{Interval, IntervalSet, Level, Sort, Stop, Token};
@@ -60,10 +61,7 @@ impl<T: Level> Part<'_, '_, T> {
             let state = self.states[position];
             let cost: usize =
                 self.moves[position].iter().map(|arrow| sets[arrow.to].intervals().len()).sum();
-            let reachable: IntervalSet<T> = self.moves[position]
-                .iter()
-                .flat_map(|arrow| arrow.preimages(&sets[arrow.to]))
-                .collect();
+            let reachable = predecessors(&self.moves[position], sets);
             let smaller = widest(reachable.intersect(&sets[state]), keep.unwrap_or(usize::MAX));
             let changed = smaller != sets[state];
             if changed {

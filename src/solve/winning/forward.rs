@@ -29,7 +29,8 @@ pub struct Witness {
 
 /// Whether the controller alone decides the next level, and knows it. The search needs that.
 pub fn applies(automaton: &Automaton, relations: &[Arc<Relation>]) -> bool {
-    automaton.margin.is_zero()
+    !automaton.environment_picks()
+        && automaton.margin.is_zero()
         && automaton.sensor.is_zero()
         && relations.iter().all(|relation| relation.certain)
 }

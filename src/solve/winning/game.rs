@@ -1,16 +1,18 @@
 //! The macro graph as a game on estimates of the level: a move is one convex piece of a segment's relation.
 
+use std::borrow::Borrow;
 use std::sync::Arc;
 
 use crate::math::{Interval, IntervalSet, Level, Rational, graph};
 use crate::model::Automaton;
+use crate::model::automaton::Segment;
 use crate::solve::relation::{Piece, Preimage, Relation};
 
 /// How many paths are tried for each cycle that is sought.
 const PATHS_PER_CYCLE: usize = 40;
 
 pub struct Game<'a, T> {
-    /// For each state, the moves that leave it.
+    /// For each state, the moves that leave it, in the order of their `choice`.
     pub moves: Vec<Vec<Move<'a, T>>>,
     /// All estimates that the bounds allow.
     pub everything: IntervalSet<T>,
@@ -21,6 +23,7 @@ pub struct Game<'a, T> {
 
 pub struct Link<'a> {
     pub segment: usize,
+    pub choice: usize,
     pub from: usize,
     pub to: usize,
     pub relation: &'a Relation,
@@ -30,6 +33,9 @@ pub struct Move<'a, T> {
     /// Counts through all moves of the game.
     pub number: usize,
     pub segment: usize,
+    /// The environment picks a choice, and the controller one of its moves. They count from 0 at
+    /// each state, and a state of the controller's has only one.
+    pub choice: usize,
     pub from: usize,
     pub to: usize,
     pub piece: &'a Piece,
@@ -48,6 +54,17 @@ impl<'a, T: Level> Move<'a, T> {
     }
 }
 
+/// The levels from which, for each choice, one of its `moves` reaches one interval of `sets`.
+pub fn predecessors<'a, T: Level, M: Borrow<Move<'a, T>>>(
+    moves: &[M],
+    sets: &[IntervalSet<T>],
+) -> IntervalSet<T> {
+    let by_choice = moves.chunk_by(|a, b| a.borrow().choice == b.borrow().choice).map(|moves| {
+        moves.iter().map(M::borrow).flat_map(|arrow| arrow.preimages(&sets[arrow.to])).collect()
+    });
+    by_choice.reduce(|all: IntervalSet<T>, more| all.intersect(&more)).unwrap_or_default()
+}
+
 impl<'a, T: Level> Game<'a, T> {
     /// A graph of its own, under the automaton's lower bound, margin and sensor.
     pub fn new(
@@ -59,13 +76,13 @@ impl<'a, T: Level> Game<'a, T> {
         let mut moves: Vec<Vec<Move<T>>> = (0..states).map(|_| Vec::new()).collect();
         let mut numbers = 0..;
         let mut always_spreads = true;
-        for Link { segment, from, to, relation } in links {
+        for Link { segment, choice, from, to, relation } in links {
             let is_read = relation.ends.is_read();
             let margin = if is_read { automaton.margin.clone() } else { Rational::ZERO };
             for (piece, number) in relation.pieces.iter().zip(&mut numbers) {
                 always_spreads &= !is_read || margin.is_positive() || piece.spread.is_positive();
                 let constants = piece.constants(&upper, &margin);
-                moves[from].push(Move { number, segment, from, to, piece, constants });
+                moves[from].push(Move { number, segment, choice, from, to, piece, constants });
             }
         }
         let highest = upper.plus(&upper.constant(&automaton.headroom()));
@@ -77,19 +94,37 @@ impl<'a, T: Level> Game<'a, T> {
         }
     }
 
-    /// The automaton's game under `upper`, which the relations must hold for.
+    /// The automaton's game under `upper`, which the relations must hold for. Segments of one name
+    /// in a row are one choice of the environment's.
     pub fn of(automaton: &Automaton, relations: &'a [Arc<Relation>], upper: T) -> Self {
-        let links = automaton
-            .edges()
-            .zip(relations)
-            .enumerate()
-            .map(|(segment, ((from, to), relation))| Link { segment, from, to, relation });
-        Self::new(automaton, automaton.states.len(), links, upper)
+        let mut last: Vec<Option<(&str, usize)>> = vec![None; automaton.states.len()];
+        let links = automaton.segments.iter().zip(relations).enumerate();
+        let links = links.map(|(segment, (Segment { name, from, to, .. }, relation))| {
+            let is_new = |before: &str| automaton.environment[*from] && before != name;
+            let choice =
+                last[*from].map_or(0, |(before, choice)| choice + usize::from(is_new(before)));
+            last[*from] = Some((name, choice));
+            Link { segment, choice, from: *from, to: *to, relation }
+        });
+        let mut game = Self::new(automaton, automaton.states.len(), links, upper);
+        // A choice that leaves the controller no move wins for the environment.
+        for (moves, last) in game.moves.iter_mut().zip(last) {
+            if last.is_some_and(|(_, last)| {
+                moves.chunk_by(|a, b| a.choice == b.choice).count() <= last
+            }) {
+                moves.clear();
+            }
+        }
+        game
     }
 
-    /// The levels at `state` from which one move reaches one interval of `sets`.
     pub fn predecessors(&self, state: usize, sets: &[IntervalSet<T>]) -> IntervalSet<T> {
-        self.moves[state].iter().flat_map(|arrow| arrow.preimages(&sets[arrow.to])).collect()
+        predecessors(&self.moves[state], sets)
+    }
+
+    /// Whether the environment has more than one choice there.
+    pub fn is_contested(&self, state: usize) -> bool {
+        self.moves[state].last().is_some_and(|arrow| arrow.choice > 0)
     }
 
     /// The strongly connected parts, each after those that it leads to.
@@ -105,10 +140,14 @@ impl<'a, T: Level> Game<'a, T> {
         let inside: std::collections::HashSet<usize> = states.iter().copied().collect();
         let onward =
             |state: usize| self.moves[state].iter().filter(|arrow| inside.contains(&arrow.to));
-        if states.iter().all(|&state| onward(state).count() == 1) {
-            let ring =
-                std::iter::successors(onward(states[0]).next(), |last| onward(last.to).next());
-            return vec![ring.take(states.len()).collect()];
+        if !states.is_empty() && states.iter().all(|&state| onward(state).count() == 1) {
+            let ring = std::iter::successors(onward(states[0]).next(), |last| {
+                onward(last.to).next().filter(|_| last.to != states[0])
+            });
+            let ring: Vec<&Move<T>> = ring.take(states.len()).collect();
+            if ring.len() == states.len() && ring[ring.len() - 1].to == states[0] {
+                return vec![ring];
+            }
         }
         let mut paths: std::collections::VecDeque<Vec<&Move<T>>> =
             states.iter().flat_map(|&state| onward(state)).map(|arrow| vec![arrow]).collect();

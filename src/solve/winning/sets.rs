@@ -93,7 +93,10 @@ fn prove_some<T: Level>(
     {
         part.states.iter().for_each(|&state| sets[state] = IntervalSet::default());
     }
-    for cycle in game.cycles(&part.states, SEED_CYCLES) {
+    // The controller cannot keep to a cycle from which the environment may turn off.
+    let own: Vec<usize> =
+        part.states.iter().copied().filter(|&state| !game.is_contested(state)).collect();
+    for cycle in game.cycles(&own, SEED_CYCLES) {
         for (arrow, stable) in cycle.iter().zip(stable_levels(game, &cycle, sets, token)?) {
             sets[arrow.from] = sets[arrow.from].union(&stable);
         }

@@ -81,11 +81,7 @@ fn with_time_passing(automaton: &Automaton, instant: &[usize], in_a_row: usize) 
         (0..automaton.states.len()).map(|state| vec![state]).collect();
     for state in instant.iter().map(|&segment| automaton.segments[segment].from) {
         while copies[state].len() <= in_a_row {
-            copies[state].push(timed.states.len());
-            timed.states.push(automaton.states[state].clone());
-            timed.times.push(automaton.times[state]);
-            timed.remembers.push(automaton.remembers[state]);
-            timed.unread.push(automaton.unread[state].clone());
+            copies[state].push(timed.copy_state(state));
         }
     }
     for (index, segment) in automaton.segments.iter().enumerate() {

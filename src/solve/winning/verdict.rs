@@ -93,6 +93,7 @@ pub fn stable(
     let relations: Vec<Arc<Relation>> = relations.collect::<Result<_, Stop>>()?;
     let links = cycle.iter().zip(&relations).zip(0..).map(|((&segment, relation), from)| Link {
         segment,
+        choice: 0,
         from,
         to: (from + 1) % cycle.len(),
         relation,

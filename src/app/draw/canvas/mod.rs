@@ -50,7 +50,9 @@ fn describe(shared: &Shared, target: Target) -> String {
         Target::State(index) | Target::Rim(index) => {
             let standing = states::standing(shared, index);
             let words = standing.map_or("not solved".into(), |standing| standing.to_string());
-            format!("state {}: {words}", document.states[index].name)
+            let state = &document.states[index];
+            let owner = if state.environment { ", where the environment picks" } else { "" };
+            format!("state {}{owner}: {words}", state.name)
         }
         Target::Segment(index) | Target::End(index, _) => {
             let segment = &document.segments[index];
@@ -193,9 +195,11 @@ impl Canvas {
         use Command::*;
         let commands: &[Command] = match self.menu {
             Some((_, Some(Target::State(_) | Target::Rim(_)))) => {
-                &[Rename, MakeInitial, AddLoop, Copy, Duplicate, Delete]
+                &[Rename, MakeInitial, HandOver, AddLoop, Copy, Duplicate, Delete]
             }
-            Some((_, Some(_))) => &[Rename, Straighten, AddLane, Copy, Duplicate, Delete],
+            Some((_, Some(_))) => {
+                &[Rename, MakeNominal, Straighten, AddLane, Copy, Duplicate, Delete]
+            }
             Some((at, None)) => {
                 if ui.button("Add a state here").clicked() {
                     shared.session.add_state(at.into());

@@ -9,9 +9,10 @@ use egui::{
 use super::Canvas;
 use super::gestures::{Drag, GRID};
 use super::picture::Target;
+use crate::app::plot::outlines;
 use crate::app::shared::Shared;
 use crate::app::widgets::theme::Palette;
-use crate::figure::plots::automaton::graph::{Arrow, STATE_RADIUS};
+use crate::figure::plots::automaton::graph::{Arrow, Rim, STATE_RADIUS};
 use crate::model::Place;
 use crate::model::diagnostic::Severity;
 
@@ -92,7 +93,12 @@ impl Canvas {
             return;
         }
         let shaft = &arrow.points[..arrow.points.len() - 1];
-        painter.line(shaft.iter().copied().map(on_screen).collect(), stroke);
+        outlines::shaft(
+            painter,
+            shaft.iter().copied().map(on_screen).collect(),
+            arrow.is_dashed,
+            stroke,
+        );
         self.arrowhead(painter, arrow.head(), stroke.color);
     }
 
@@ -118,34 +124,24 @@ impl Canvas {
         let Some(pixel) = ui.ctx().pointer_latest_pos() else { return };
         let (painter, spot, stroke) =
             (ui.painter(), self.camera.to_graph(pixel), Stroke::new(2.0, palette.accent));
-        let position = |state: usize| self.picture.positions[state];
-        let link = |from: Pos2, to: Pos2| {
-            if from == to {
-                Arrow::around(from.into(), 0.0)
-            } else {
-                Arrow::between(from.into(), to.into(), 0.0)
-            }
+        let rim = |state: usize| self.picture.rims[state];
+        let link = |from: Rim, to: Rim| {
+            if from == to { Arrow::around(from, 0.0) } else { Arrow::between(from, to, 0.0) }
         };
         match self.drag {
             Some(Drag::Connect(from)) => {
-                let to = self.landing(from, spot).map_or(spot, position);
-                painter.circle_stroke(
-                    self.camera.to_screen(to),
-                    STATE_RADIUS * self.camera.zoom,
-                    stroke,
-                );
-                self.arrow(painter, &link(position(from), to), stroke);
+                let to = self.landing(from, spot).map_or(Rim::round(spot), rim);
+                let disc = (self.camera.to_screen(to.centre), STATE_RADIUS * self.camera.zoom);
+                outlines::state(painter, disc, to.is_square, Color32::TRANSPARENT, stroke);
+                self.arrow(painter, &link(rim(from), to), stroke);
             }
             Some(Drag::Reconnect(segment, is_head)) => {
-                let loose = self.picture.state_at(spot, self.camera.zoom).map_or(spot, position);
+                let loose =
+                    self.picture.state_at(spot, self.camera.zoom).map_or(Rim::round(spot), rim);
                 if let Some((from, to)) = self.picture.ends[segment] {
                     self.arrow(
                         painter,
-                        &if is_head {
-                            link(position(from), loose)
-                        } else {
-                            link(loose, position(to))
-                        },
+                        &if is_head { link(rim(from), loose) } else { link(loose, rim(to)) },
                         stroke,
                     );
                 }

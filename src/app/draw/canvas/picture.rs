@@ -4,7 +4,9 @@ use egui::{Pos2, Rect, vec2};
 
 use crate::app::shared::edit::{Named, Selection, Session};
 use crate::app::widgets::crowd::Crowd;
-use crate::figure::plots::automaton::graph::{Arrow, STATE_RADIUS, arrows, bundle_name, bundles};
+use crate::figure::plots::automaton::graph::{
+    Arrow, Rim, STATE_RADIUS, arrows, bundle_name, bundles,
+};
 
 /// On screen, how near the pointer must come.
 const REACH: f32 = 7.0;
@@ -30,6 +32,7 @@ pub enum Target {
 pub struct Picture {
     version: Option<u64>,
     pub positions: Vec<Pos2>,
+    pub rims: Vec<Rim>,
     pub ends: Vec<Option<(usize, usize)>>,
     pub arrows: Vec<Option<Arrow>>,
     /// The segments that share an arrow. The first stands for all in `has_room`.
@@ -71,6 +74,7 @@ impl Picture {
         let (document, positions) = (session.document(), session.document().positions());
         self.arrows = arrows(document, &positions);
         self.ends = document.ends();
+        self.rims = Rim::of_all(document, &positions);
         self.positions = positions.into_iter().map(Pos2::from).collect();
         self.bundles = bundles(document);
         self.labels = vec![Rect::NOTHING; self.arrows.len()];
@@ -143,8 +147,8 @@ impl Picture {
 
     /// The state at `spot`, its rim included.
     pub fn state_at(&self, spot: Pos2, zoom: f32) -> Option<usize> {
-        self.positions.iter().rposition(|centre| {
-            centre.distance(spot) <= STATE_RADIUS + (RIM / zoom).min(STATE_RADIUS)
+        self.rims.iter().rposition(|rim| {
+            rim.distance(spot.into()) <= STATE_RADIUS + (RIM / zoom).min(STATE_RADIUS)
         })
     }
 
@@ -173,7 +177,7 @@ impl Picture {
     pub fn target(&self, spot: Pos2, zoom: f32, selection: &Selection) -> Option<Target> {
         let reach = REACH / zoom;
         if let Some(state) = self.state_at(spot, zoom) {
-            return Some(if self.positions[state].distance(spot) < STATE_RADIUS - 6.0 {
+            return Some(if self.rims[state].distance(spot.into()) < STATE_RADIUS - 6.0 {
                 Target::State(state)
             } else {
                 Target::Rim(state)

@@ -8,6 +8,7 @@ use egui::{Align2, Color32, FontId, Rect, Role, Sense, Stroke, Ui, Vec2, vec2};
 use super::paint::{MOST_ANNOUNCED, Troubled};
 use super::picture::Target;
 use super::{Canvas, describe};
+use crate::app::plot::outlines;
 use crate::app::shared::Shared;
 use crate::app::widgets::crowd::Crowd;
 use crate::app::widgets::theme::{Palette, STALE, bold};
@@ -124,11 +125,17 @@ impl Canvas {
             }
             _ => None,
         };
-        if let Some(colour) = halo {
-            painter.circle_filled(centre, radius + 9.0, colour);
-        }
         let (state, is_selected) =
             (&document.states[index], shared.session.selection.states.contains(&index));
+        if let Some(colour) = halo {
+            outlines::state(
+                painter,
+                (centre, radius + 9.0),
+                state.environment,
+                colour,
+                Stroke::NONE,
+            );
+        }
         // An overview has no room for the levels, so the colour says whether any win.
         let fill = match standing(shared, index).filter(|_| !self.camera.is_legible()) {
             _ if is_selected => palette.wash(palette.accent, 0.24),
@@ -141,7 +148,7 @@ impl Canvas {
             true => Stroke::new(2.4 * scale, palette.accent),
             false => Stroke::new(1.5 * scale, trouble.unwrap_or(plain)),
         };
-        painter.circle(centre, radius, fill, outline);
+        outlines::state(painter, (centre, radius), state.environment, fill, outline);
         if state.name == document.initial.state {
             let tip = spot - vec2(STATE_RADIUS + 1.0, 0.0);
             let shaft =

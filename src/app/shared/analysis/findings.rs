@@ -42,7 +42,9 @@ impl Analysis {
         let controller = self.controller.answered().filter(|key| is_about(key));
         let controller = controller.and(self.controller.value()).cloned().map(Same);
         let start = controller.as_ref().and_then(|it| it.start_level(asked.initial_level.as_ref()));
-        let is_planned = self.plan.answered().cloned() == controller.clone().zip(start);
+        let is_planned =
+            self.plan.answered().cloned().map(|(controller, level, _)| (controller, level))
+                == controller.clone().zip(start);
         let bounded = match band {
             Band::Own => Some(asked),
             Band::Narrowest => {

@@ -54,7 +54,7 @@ pub struct Analysis {
     pub why: Job<Same<Solved>, Why>,
     pub advice: Job<Same<Solved>, Advice>,
     pub controller: Job<Inquiry, Controller>,
-    pub plan: Job<(Same<Controller>, Rational), Plan>,
+    pub plan: Job<(Same<Controller>, Rational, Option<usize>), Plan>,
     pub simulation: Job<(Same<Controller>, Scenario), Simulation>,
     /// One for each of the first parameters.
     pub rooms: Vec<Job<(Model, Param), Room, Stop>>,
@@ -173,14 +173,19 @@ impl Analysis {
         controller.start_level(self.model.as_ref()?.initial_level.as_ref())
     }
 
-    /// Keeps the next schedule up to date, and says whether it is.
-    pub fn plan(&mut self, workers: &mut Workers) -> bool {
+    /// Keeps the next schedule up to date, and says whether it is. It answers the `selected` segment,
+    /// if that is one of the environment's at the start.
+    pub fn plan(&mut self, workers: &mut Workers, selected: Option<usize>) -> bool {
         let Some((controller, true)) = self.controller(workers) else { return false };
         let Some((level, model)) = self.start_level(&controller).zip(self.model.as_ref()) else {
             return false;
         };
         let asking = self.inquiry(model);
-        self.plan.ask(workers, (controller, level), move |(controller, level), token| {
+        let selected = selected.filter(|&segment| segment < model.segments.len());
+        let given = selected.and_then(|segment| Some((segment, asking.given(segment).ok()?)));
+        let (given, asking) =
+            given.map_or((None, asking), |(segment, asking)| (Some(segment), asking));
+        self.plan.ask(workers, (controller, level, given), move |(controller, level, _), token| {
             asking.plan(controller, level, token)
         });
         self.plan.is_fresh()

@@ -128,6 +128,41 @@ impl Session {
         });
     }
 
+    /// Whether there are selected states, and all are the environment's.
+    pub fn is_handed_over(&self) -> bool {
+        let mut states = self.selection.states.iter().map(|&state| &self.document().states[state]);
+        !self.selection.states.is_empty() && states.all(|state| state.environment)
+    }
+
+    /// Hands the selected states to the environment, or back if they all are its own.
+    pub fn hand_over(&mut self) {
+        let environment = !self.is_handed_over();
+        self.edit("Change who picks", |document, selection| {
+            selection
+                .states
+                .iter()
+                .for_each(|&state| document.states[state].environment = environment)
+        });
+    }
+
+    /// If the environment picks the selected segment: the first one at its state, and itself.
+    pub fn nominal_and_selected(&self) -> Option<[usize; 2]> {
+        let (document, selected) = (self.document(), *self.selection.segments.first()?);
+        let from = &document.segments.get(selected)?.from;
+        let first = document.segments.iter().position(|segment| segment.from == *from)?;
+        let is_picked =
+            document.states.iter().any(|state| state.name == *from && state.environment);
+        is_picked.then_some([first, selected])
+    }
+
+    pub fn make_nominal(&mut self) {
+        let Some([first, selected]) = self.nominal_and_selected() else { return };
+        self.edit("Make nominal", |document, selection| {
+            document.segments.swap(first, selected);
+            selection.only_segment(first);
+        });
+    }
+
     pub fn straighten(&mut self) {
         self.edit("Straighten", |document, selection| {
             selection.segments.iter().for_each(|&segment| document.segments[segment].bend = None)

@@ -2,9 +2,10 @@
 
 use egui::{Color32, Painter, Pos2, Rect, Shape, Stroke, Vec2, pos2, vec2};
 
+use crate::app::plot::outlines;
 use crate::app::widgets::theme::Palette;
 use crate::figure::Ink;
-use crate::figure::plots::automaton::graph::{Arrow, STATE_RADIUS, arrows};
+use crate::figure::plots::automaton::graph::{Arrow, Rim, STATE_RADIUS, arrows};
 use crate::math::Interval;
 use crate::model::automaton::Path;
 use crate::model::syntax::label::Scope;
@@ -17,7 +18,7 @@ const FEWEST_BARS: usize = 5;
 
 pub enum Thumbnail {
     Graph {
-        states: Vec<Pos2>,
+        states: Vec<Rim>,
         initial: Option<usize>,
         arrows: Vec<Arrow>,
     },
@@ -111,7 +112,7 @@ impl Thumbnail {
                     .states
                     .iter()
                     .position(|state| state.name == document.initial.state),
-                states: positions.into_iter().map(Pos2::from).collect(),
+                states: Rim::of_all(document, &positions),
             }
         })
     }
@@ -130,9 +131,9 @@ impl Thumbnail {
                 }
             }
             Self::Graph { states, initial, arrows } => {
-                let discs = states
-                    .iter()
-                    .map(|state| Rect::from_center_size(*state, Vec2::splat(2.0 * STATE_RADIUS)));
+                let discs = states.iter().map(|state| {
+                    Rect::from_center_size(state.centre.into(), Vec2::splat(2.0 * STATE_RADIUS))
+                });
                 let points = arrows.iter().flat_map(|arrow| &arrow.points);
                 let whole = discs
                     .chain(points.map(|point| Rect::from_pos(point.into())))
@@ -141,7 +142,12 @@ impl Thumbnail {
                 let place = |spot: Pos2| frame.center() + (spot - whole.center()) * zoom;
                 for arrow in arrows {
                     let line = arrow.points.iter().map(|point| place(point.into()));
-                    painter.line(line.collect(), Stroke::new(1.1, palette.weak));
+                    outlines::shaft(
+                        painter,
+                        line.collect(),
+                        arrow.is_dashed,
+                        Stroke::new(1.1, palette.weak),
+                    );
                     let head = arrow.head().map(Pos2::from);
                     let head = head.map(|corner| place(head[0]) + (corner - head[0]) * 0.42);
                     painter.add(Shape::convex_polygon(head.to_vec(), palette.weak, Stroke::NONE));
@@ -149,9 +155,10 @@ impl Thumbnail {
                 for (index, state) in states.iter().enumerate() {
                     let fill = palette
                         .wash(palette.accent, if Some(index) == *initial { 0.8 } else { 0.2 });
-                    painter.circle(
-                        place(*state),
-                        STATE_RADIUS * zoom,
+                    outlines::state(
+                        painter,
+                        (place(state.centre.into()), STATE_RADIUS * zoom),
+                        state.is_square,
                         fill,
                         Stroke::new(1.1, palette.accent),
                     );

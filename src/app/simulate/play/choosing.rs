@@ -121,6 +121,7 @@ impl Chooser {
         }
         let winner = match turn {
             Turn::Take(options) => options.iter().position(|(_, wins)| *wins),
+            Turn::Offer(options) => options.iter().position(|(_, is_answered)| !is_answered),
             Turn::Fire(exits) => exits.iter().position(|exit| !exit.winning.set.is_empty()),
             _ => None,
         };
@@ -191,7 +192,7 @@ impl Chooser {
                 self.confirmed
                     .extend(primary_button(ui, "Let Seta plan").clicked().then_some(None));
             }
-            Turn::Take(options) => self.segments(ui, played, options),
+            Turn::Take(options) | Turn::Offer(options) => self.segments(ui, played, options, side),
             _ => all = self.numbers(ui, turn, &ranges),
         }
         if let Some(noise) = all.filter(|_| is_fresh) {
@@ -219,7 +220,9 @@ impl Chooser {
         }
         match turn {
             Turn::Take(_) if side == Side::Environment => Some(Move::PickAll(Noise::Nominal)),
-            Turn::Take(options) => Some(Move::Take(options.get(self.row)?.0)),
+            Turn::Take(options) | Turn::Offer(options) => {
+                Some(Move::Take(options.get(self.row)?.0))
+            }
             Turn::Fire(exits) => Some(Move::Fire(exits.get(self.row)?.mover, self.value.clone())),
             Turn::Pick(..) => Some(Move::Pick(self.value.clone())),
             Turn::Over(_) => None,
@@ -232,7 +235,11 @@ impl Chooser {
         }
         let pressed =
             |key: Key| ui.input_mut(|input| input.count_and_consume_key(Modifiers::NONE, key));
-        let rows = if let Turn::Take(options) = turn { options.len() } else { ranges.len() };
+        let rows = if let Turn::Take(options) | Turn::Offer(options) = turn {
+            options.len()
+        } else {
+            ranges.len()
+        };
         let row = (self.row + pressed(Key::ArrowDown))
             .saturating_sub(pressed(Key::ArrowUp))
             .min(rows.saturating_sub(1));
@@ -252,14 +259,23 @@ impl Chooser {
         }
     }
 
-    fn segments(&mut self, ui: &mut Ui, played: &Played, options: &[(usize, bool)]) {
+    fn segments(&mut self, ui: &mut Ui, played: &Played, options: &[(usize, bool)], side: Side) {
         let (model, palette) = (played.referee.automaton(), Palette::of(ui));
-        ui.label(if model.plant.is_some() { "Choose how to go on." } else { "Take a segment." });
+        ui.label(match side {
+            Side::Environment => "Pick a segment. Seta sees which, and then plans.",
+            Side::Controller if model.plant.is_some() => "Choose how to go on.",
+            Side::Controller => "Take a segment.",
+        });
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             for (row, &(segment, wins)) in options.iter().enumerate().take(MOST_SEGMENTS) {
                 let (segment, (outcome, colour)) = (
                     &model.segments[segment],
-                    if wins { ("wins", palette.good) } else { ("loses", palette.bad) },
+                    match (side, wins) {
+                        (Side::Controller, true) => ("wins", palette.good),
+                        (Side::Controller, false) => ("loses", palette.bad),
+                        (Side::Environment, true) => ("Seta has an answer", palette.text),
+                        (Side::Environment, false) => ("beats Seta", palette.bad),
+                    },
                 );
                 let text = RichText::new(format!(
                     "{} → {}: {outcome}",
@@ -311,7 +327,7 @@ impl Chooser {
             }
             if !is_delay {
                 ui.horizontal_wrapped(|ui| {
-                    ui.label("Or all, until Seta plans:");
+                    ui.label("Or all of this plan:");
                     let ways = [
                         (Noise::Low, "Lowest"),
                         (Noise::Nominal, "Middle"),

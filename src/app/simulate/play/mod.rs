@@ -208,7 +208,9 @@ impl Play {
             live.is_running &= side == Side::Controller;
             let (choices, is_certain) = (
                 &mut shared.analysis.choices,
-                played.is_none_or(|it| it.referee.automaton().is_certain()),
+                played
+                    .map(|it| it.referee.automaton())
+                    .is_none_or(|it| it.is_certain() && !it.environment_picks()),
             );
             if side == Side::Controller && !is_certain {
                 ui.weak("While you win:");

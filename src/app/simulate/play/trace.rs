@@ -20,10 +20,15 @@ pub fn standing(ui: &mut Ui, shared: &Shared, played: &Played, side: Side) {
         Some(format!("“{}” lost. {}", entry.text, sentence(entry.loses.as_ref()?)))
     });
     let lost = || blunder.unwrap_or("No safe run starts from this level.".into());
+    let is_unknown = !played.referee.controller.solution.is_exact();
     let text = match (&position.turn, position.wins, side) {
         (Turn::Over(cause), ..) => format!("{} {}", sentence(cause), lost()),
         (_, true, Side::Controller) => "You can still keep the bounds for ever.".into(),
         (_, true, Side::Environment) => "Seta keeps the bounds, whatever you pick.".into(),
+        (_, false, _) if is_unknown => {
+            "No safe run is known from here. The winning levels are not exact, so there may be one."
+                .into()
+        }
         (_, false, _) => lost(),
     };
     let colour = if position.wins { palette.good } else { palette.bad };

@@ -26,6 +26,40 @@ pub struct Arrow {
     pub points: Vec<Spot>,
     /// The unit direction from the arrow's middle towards its label.
     pub outward: Spot,
+    /// Whether the environment picks the segment.
+    pub is_dashed: bool,
+}
+
+/// A state's outline: round, or square where the environment picks.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Rim {
+    pub centre: Spot,
+    pub is_square: bool,
+}
+
+impl Rim {
+    pub fn round(centre: impl Into<Spot>) -> Self {
+        Self { centre: centre.into(), is_square: false }
+    }
+
+    pub fn of_all(document: &Document, positions: &[(f32, f32)]) -> Vec<Self> {
+        let states = positions.iter().zip(&document.states);
+        states
+            .map(|(&at, state)| Self { centre: at.into(), is_square: state.environment })
+            .collect()
+    }
+
+    /// From the centre, measured so that the whole outline lies at `STATE_RADIUS`.
+    pub fn distance(self, spot: Spot) -> f32 {
+        let [x, y] = [0, 1].map(|axis| (spot[axis] - self.centre[axis]).abs());
+        if self.is_square { x.max(y) } else { x.hypot(y) }
+    }
+
+    /// The point of the outline in this unit direction.
+    fn at(self, direction: Spot) -> Spot {
+        let reach = if self.is_square { direction[0].abs().max(direction[1].abs()) } else { 1.0 };
+        along(self.centre, direction, STATE_RADIUS / reach)
+    }
 }
 
 fn along([x, y]: Spot, [dx, dy]: Spot, distance: f32) -> Spot {
@@ -70,31 +104,32 @@ pub fn bend_through(from: Spot, to: Option<Spot>, spot: Spot) -> f32 {
 }
 
 impl Arrow {
-    pub fn between(from: Spot, to: Spot, bend: f32) -> Self {
-        let ([dx, dy], distance) = towards(from, to);
+    pub fn between(from: Rim, to: Rim, bend: f32) -> Self {
+        let ([dx, dy], distance) = towards(from.centre, to.centre);
         let left = [dy, -dx];
         let control =
-            |share: f32| along(along(from, [dx, dy], share * distance), left, bend * 1.25);
-        let rim =
-            |centre: Spot, control: Spot| along(centre, towards(centre, control).0, STATE_RADIUS);
+            |share: f32| along(along(from.centre, [dx, dy], share * distance), left, bend * 1.25);
+        let rim = |rim: Rim, control: Spot| rim.at(towards(rim.centre, control).0);
         let [first, second] = [control(1.0 / 3.0), control(2.0 / 3.0)];
         let side = if bend == 0.0 { if left[1] > 0.0 { -1.0 } else { 1.0 } } else { bend.signum() };
         Self {
             points: bezier([rim(from, first), first, second, rim(to, second)]),
             outward: left.map(|part| part * side),
+            is_dashed: from.is_square,
         }
     }
 
-    pub fn around(centre: Spot, degrees: f32) -> Self {
-        let at = |turn: f32, distance: f32| along(centre, heading(degrees + turn), distance);
+    pub fn around(rim: Rim, degrees: f32) -> Self {
+        let at = |turn: f32, distance: f32| along(rim.centre, heading(degrees + turn), distance);
         Self {
             points: bezier([
-                at(-24.0, STATE_RADIUS),
+                rim.at(heading(degrees - 24.0)),
                 at(-27.0, LOOP_REACH),
                 at(27.0, LOOP_REACH),
-                at(24.0, STATE_RADIUS),
+                rim.at(heading(degrees + 24.0)),
             ]),
             outward: heading(degrees),
+            is_dashed: rim.is_square,
         }
     }
 
@@ -155,7 +190,7 @@ pub fn arrows(document: &Document, positions: &[(f32, f32)]) -> Vec<Option<Arrow
     let mut totals: HashMap<(usize, usize), usize> = HashMap::new();
     // Directions that a loop should avoid. The start arrow comes from the left, and the levels stand below.
     let mut taken: Vec<Vec<Spot>> = vec![vec![heading(180.0)]; positions.len()];
-    let bundles = bundles(document);
+    let (bundles, rims) = (bundles(document), Rim::of_all(document, positions));
     for (from, to) in
         bundles.iter().filter_map(|bundle| ends[bundle[0]]).filter(|(from, to)| from != to)
     {
@@ -186,7 +221,7 @@ pub fn arrows(document: &Document, positions: &[(f32, f32)]) -> Vec<Option<Arrow
                 .min_by(|a, b| crowding(a).total_cmp(&crowding(b)));
             let degrees = bend.or(free).unwrap_or(0.0);
             taken[from].push(heading(degrees));
-            return Arrow::around(spot(from), degrees);
+            return Arrow::around(rims[from], degrees);
         }
         let pair = (from.min(to), from.max(to));
         let rank = seen.entry(pair).and_modify(|rank| *rank += 1).or_default();
@@ -201,8 +236,8 @@ pub fn arrows(document: &Document, positions: &[(f32, f32)]) -> Vec<Option<Arrow
         };
         let detour = positions.len() <= MOST_AVOIDED && positions.iter().any(is_in_the_way);
         Arrow::between(
-            spot(from),
-            spot(to),
+            rims[from],
+            rims[to],
             bend.unwrap_or(if detour { lane + 80.0_f32.copysign(lane) } else { lane }),
         )
     };

@@ -11,6 +11,7 @@ use crate::model::diagnostic::{StepAt, StepField};
 use crate::model::document::{Segment, Step};
 use crate::model::file::csv::csv_text;
 use graph::{STATE_RADIUS, Spot, arrows, bundle_name, bundles, printed, typeset};
+use std::collections::HashSet;
 
 const STEP_RADIUS: f32 = 15.0;
 const ROW: f32 = 104.0;
@@ -60,6 +61,7 @@ impl Diagram {
                 name: state.name.clone(),
                 at: [x, y],
                 radius: STATE_RADIUS,
+                is_square: state.environment,
                 is_action: false,
                 texts,
             });
@@ -79,7 +81,13 @@ impl Diagram {
             let name = bundle_name(document, &bundle);
             let texts = texts([(arrow.label([width(&name) + 4.0, 16.0]), 13.0, name)]);
             let parts = bundle.into_iter().map(Part::Segment).collect();
-            diagram.edges.push(Edge { parts, ends: ends.into(), points: arrow.points, texts });
+            diagram.edges.push(Edge {
+                parts,
+                ends: ends.into(),
+                points: arrow.points,
+                is_dashed: arrow.is_dashed,
+                texts,
+            });
         }
         diagram
     }
@@ -111,6 +119,7 @@ impl Diagram {
             name,
             at,
             radius: 0.0,
+            is_square: false,
             is_action: false,
             texts: Vec::new(),
         });
@@ -121,7 +130,7 @@ impl Diagram {
     fn link(&mut self, part: Part, ends: [usize; 2], texts: Vec<Text>) {
         let [from, to] = ends.map(|node| &self.nodes[node]);
         let points = vec![[from.at[0] + from.radius, from.at[1]], [to.at[0] - to.radius, to.at[1]]];
-        self.edges.push(Edge { parts: vec![part], ends, points, texts });
+        self.edges.push(Edge { parts: vec![part], ends, points, is_dashed: false, texts });
     }
 
     /// Adds another diagram, moved by `shift`.
@@ -240,6 +249,7 @@ impl Diagram {
                 name: format!("{name} {}", index + 1),
                 at: [centre, y],
                 radius: STEP_RADIUS,
+                is_square: false,
                 is_action: !step.actions.is_empty(),
                 texts: texts(labels.map(|(text, down)| ([centre, y + down], 12.0, text))),
             });
@@ -266,13 +276,23 @@ fn table(document: &Document) -> Vec<Vec<String>> {
     let fields = StepField::in_use(|field| steps().any(|step| !step.text(field).is_empty()));
     let mut table = headings("segment,from,to,path,step");
     table[0].extend(fields.iter().map(|field| field.key().to_owned()));
+    let owned: HashSet<&String> =
+        document.states.iter().filter(|state| state.environment).map(|state| &state.name).collect();
+    table[0].extend((!owned.is_empty()).then(|| "picked_by".into()));
     for segment in &document.segments {
+        let owner = (!owned.is_empty())
+            .then(|| if owned.contains(&segment.from) { "environment" } else { "controller" });
         for (lane, steps) in paths(segment) {
             for (step, number) in steps.iter().zip(1_usize..) {
                 let lead = [&segment.name, &segment.from, &segment.to, lane, &number.to_string()]
                     .map(str::to_owned);
                 let cells = lead.into_iter().chain(fields.iter().map(|field| step.text(*field)));
-                table.push(cells.map(|text| csv_text(&text).into()).collect());
+                table.push(
+                    cells
+                        .chain(owner.map(str::to_owned))
+                        .map(|text| csv_text(&text).into())
+                        .collect(),
+                );
             }
         }
     }

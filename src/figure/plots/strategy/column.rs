@@ -4,14 +4,14 @@ use crate::control::table::schedules;
 use crate::control::{Controller, Refusal, Schedule};
 use crate::figure::data::ends;
 use crate::math::{Interval, Rational, Token};
-use crate::model::Automaton;
+use crate::model::{Automaton, Origin};
 
 /// An interval narrower than this share of all is drawn that wide.
 const HAIRLINE: f64 = 1.0 / 400.0;
 const MOST_INTERVALS: usize = 60;
 
 pub struct Column {
-    pub state: usize,
+    pub origin: Origin,
     /// By rising level. Never empty.
     pub rows: Vec<Schedule>,
     /// The levels that each row stands for.
@@ -22,11 +22,11 @@ impl Column {
     /// With about `count` rows. `None` if no level wins at the state.
     pub fn new(
         controller: &Controller,
-        state: usize,
+        origin: Origin,
         count: usize,
         token: &Token,
     ) -> Result<Option<Self>, Refusal> {
-        let safe = &controller.solution.readings[state];
+        let safe = &controller.solution.readings[origin.state];
         let Some(hull) = safe.hull() else { return Ok(None) };
         let total: Rational = safe.intervals().iter().map(Interval::width).sum();
         let [least, most] = crate::figure::Axis::around("", "", ends(&hull)).range;
@@ -44,8 +44,8 @@ impl Column {
             }));
             levels.extend(spaced);
         }
-        let rows = schedules(controller, state, &levels, token)?;
-        Ok(Some(Self { state, rows, bands }))
+        let rows = schedules(controller, origin, &levels, token)?;
+        Ok(Some(Self { origin, rows, bands }))
     }
 
     pub fn longest(&self) -> f64 {

@@ -11,14 +11,14 @@ use std::sync::Arc;
 use super::tariff;
 use crate::control::replay::Phase;
 use crate::control::run::actuators::Actuators;
-use crate::control::run::simulate::{Noise, Scenario, simulate};
+use crate::control::run::simulate::{Decision, Noise, Scenario, simulate};
 use crate::control::{Controller, Refusal, Schedule};
 use crate::figure::data::{headings, stack};
 use crate::figure::{Axis, Clock, Figure, Ink, Marks, Panel, Point};
 use crate::math::Sort;
-use crate::math::{Rational, Token, rounded};
-use crate::model::Automaton;
+use crate::math::{Interval, Rational, Token, rounded};
 use crate::model::file::csv::csv_text;
+use crate::model::{Automaton, Origin};
 use column::Column;
 use load::load_panel;
 use row::{Filling, Row};
@@ -62,7 +62,7 @@ pub fn describe(automaton: &Automaton, state: usize, schedule: &Schedule) -> Str
     let mut lines = vec![format!(
         "From {} at {}: mean {}",
         units.level(schedule.level().readable()),
-        automaton.moment_of(state),
+        automaton.describe(automaton.origin_of(schedule.route.segment())),
         units.level(schedule.mean.readable())
     )];
     if automaton.has_costs() {
@@ -86,25 +86,30 @@ pub fn rows_for(automaton: &Automaton) -> usize {
     (STEPS_IN_ALL / steps.max(1)).clamp(FEWEST_ROWS, MOST_ROWS)
 }
 
-/// For the cycle that a nominal run takes from `state`. `None` if no level wins there.
+/// For the cycle that a nominal run takes from `origin`. `None` if no level wins there.
 pub fn chart(
     controller: &Controller,
-    state: usize,
+    origin: Origin,
     token: &Token,
 ) -> Result<Option<Chart>, Refusal> {
     let band = controller.band();
-    let Some(safe) = controller.solution.winning[state].hull() else { return Ok(None) };
-    let mut states = vec![state];
+    let Some(Interval { lo: level, .. }) = controller.solution.winning[origin.state].hull() else {
+        return Ok(None);
+    };
+    let mut origins = vec![origin];
     if let cycles @ 2.. = band.plans_in_a_cycle() {
-        let scenario = Scenario { state, level: safe.lo, cycles, noise: Noise::Nominal, seed: 0 };
-        states =
-            simulate(controller, &scenario, token)?.plans.iter().map(|plan| plan.state).collect();
+        let first = controller.next(origin, &level, token)?;
+        let (state, level) = (first.route.to(band), first.run.nominal_end);
+        let scenario =
+            Scenario { state, level, cycles: cycles - 1, noise: Noise::Nominal, seed: 0 };
+        origins.extend(simulate(controller, &scenario, token)?.plans.iter().map(Decision::origin));
     }
     let mut columns: Vec<Arc<Column>> = Vec::new();
-    for (done, &state) in states.iter().enumerate() {
-        token.report(done, states.len());
-        columns
-            .extend(Column::new(controller, state, rows_for(band), &token.silent())?.map(Arc::new));
+    for (done, &origin) in origins.iter().enumerate() {
+        token.report(done, origins.len());
+        columns.extend(
+            Column::new(controller, origin, rows_for(band), &token.silent())?.map(Arc::new),
+        );
     }
     Ok(charts(controller, &columns).into_iter().next())
 }
@@ -117,7 +122,7 @@ pub fn charts(controller: &Controller, cycle: &[Arc<Column>]) -> Vec<Chart> {
 
 impl Chart {
     fn new(controller: &Controller, cycle: &[Arc<Column>]) -> Self {
-        let (band, first) = (controller.band(), cycle[0].state);
+        let (band, first) = (controller.band(), cycle[0].origin.state);
         let mut end = 0.0;
         let begin = |column: &Arc<Column>| {
             end += column.longest();
@@ -160,9 +165,10 @@ impl Chart {
         let top = panels[MAIN_PANEL].place[1];
         panels.extend(beside.map(|panel| Panel { place: [0.82, top, 1.0, 1.0], ..panel }));
         let title = format!(
-            "Strategy {} {} within {}",
+            "Strategy {} {}{} within {}",
             if cycle.len() > 1 { "for one cycle from" } else { "at" },
-            band.moment_of(first),
+            band.describe(cycle[0].origin),
+            if band.environment[first] { "," } else { "" },
             band.units.level(band.bounds.readable())
         );
         Self { figure: Figure::new(title, panels, table(band, &columns)), columns }
@@ -176,7 +182,7 @@ impl Chart {
 
 /// What a plan costs, or else its mean level, against the level that it starts from.
 fn value_panel(controller: &Controller, column: &Column, y: Axis) -> Panel {
-    let (band, safe) = (controller.band(), &controller.solution.readings[column.state]);
+    let (band, safe) = (controller.band(), &controller.solution.readings[column.origin.state]);
     let has_costs = band.has_costs();
     let (name, unit) =
         if has_costs { ("cost", &band.units.cost) } else { ("mean level", &band.units.energy) };
@@ -207,7 +213,7 @@ fn fill(panel: &mut Panel, band: &Automaton, columns: &[(f64, Arc<Column>)], has
         // In a built plant the segments only say whether the pump is on, which the filling shows.
         let first = column.rows[0].route.segment();
         let is_a_choice = has_actions
-            && band.times[column.state].is_none()
+            && band.times[column.origin.state].is_none()
             && column.rows.iter().all(|row| row.route.legs.len() == 1)
             && column.rows.iter().any(|row| row.route.segment() != first);
         for (index, row) in rows.iter().enumerate() {

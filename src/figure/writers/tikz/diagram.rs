@@ -38,6 +38,7 @@ impl Writer {
     fn node(&self, node: &Node, name: &str) -> String {
         let at = self.on_page(node.at.map(f64::from));
         let style = match node.part {
+            Part::State(_) if node.is_square => "environment state",
             Part::State(_) => "macro state",
             Part::Step(_) if node.is_action => "action",
             Part::Step(_) => "location",
@@ -76,7 +77,8 @@ impl Writer {
             let text = lines(edge.texts.iter().filter(|text| is_left(text) == wanted))?;
             Some(format!(" node[note, auto={side}] {{{text}}}"))
         });
-        format!("\\draw[transition] ({from}) to{way}{} ({to});\n", labels.collect::<String>())
+        let style = if edge.is_dashed { "environment transition" } else { "transition" };
+        format!("\\draw[{style}] ({from}) to{way}{} ({to});\n", labels.collect::<String>())
     }
 
     pub(super) fn diagram(&self, diagram: &Diagram, title: &str) -> String {
@@ -88,7 +90,7 @@ impl Writer {
             )
         };
         let mut body = format!(
-            "\\tikzset{{\n{}{}{}  transition/.style={{draw=setaText, -latex}},\n  note/.style={{rectangle, align=center, inner sep=2pt, {}}}}}\n",
+            "\\tikzset{{\n{}{}{}  transition/.style={{draw=setaText, -latex}},\n  environment state/.style={{macro state, rectangle}},\n  environment transition/.style={{transition, dashed}},\n  note/.style={{rectangle, align=center, inner sep=2pt, {}}}}}\n",
             round("macro state", 56.0, "setaLevel!10"),
             round("location", 30.0, "setaLevel!10"),
             round("action", 30.0, "setaAction!45"),
