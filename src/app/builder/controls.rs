@@ -10,6 +10,8 @@ use crate::profile::{ImportOption, ImportOptions, Preview};
 /// The import options, each marked while a refusal waits for it.
 pub struct Controls {
     pub wanted: Vec<ImportOption>,
+    /// A record is not folded.
+    pub is_for_a_record: bool,
 }
 
 impl Controls {
@@ -20,7 +22,9 @@ impl Controls {
         let shown = ImportOption::ALL.iter().copied().filter(|&option| {
             let is_offered = match option {
                 Sheet => preview.sheets.len() > 1,
-                Column | Fold => true,
+                Column => true,
+                Fold => !self.is_for_a_record,
+                Step if self.is_for_a_record => preview.time.is_empty() || shows_all,
                 Cover => import.fold.is_some(),
                 Where => !preview.conditions.is_empty() && shows_all,
                 PriceColumn | PriceUnit | Tariff => return false,

@@ -5,7 +5,6 @@ use egui_material_icons::icons::ICON_CLOSE;
 
 use super::controls::Controls;
 use super::fields::CAPTION_WIDTH;
-use crate::app::files::Files;
 use crate::app::widgets::theme::GAP;
 use crate::app::widgets::{Field, captioned, icon_button, id, mark_faulty};
 use crate::profile::{ImportOption, ImportOptions, Preview, tariff_entries, tariff_text};
@@ -90,7 +89,7 @@ fn source(
     ui: &mut Ui,
     preview: &Preview,
     import: &mut ImportOptions,
-    files: &mut Files,
+    choose_a_file: &mut dyn FnMut(),
 ) -> egui::Response {
     let shown = match (&import.tariff, &import.prices, preview.price) {
         (Some(_), ..) => RichText::new("a tariff"),
@@ -114,7 +113,7 @@ fn source(
                 Some(tariff_text(&[["22:00".into(), "07:00".into(), String::new()]], ""));
         }
         if ui.selectable_label(import.prices.is_some(), "Open a file of prices…").clicked() {
-            files.choose_prices();
+            choose_a_file();
         }
         ui.separator();
         let is_own = import.tariff.is_none() && import.prices.is_none();
@@ -136,7 +135,7 @@ pub fn ui(
     controls: &Controls,
     preview: &Preview,
     import: &mut ImportOptions,
-    files: &mut Files,
+    choose_a_file: &mut dyn FnMut(),
 ) {
     let has_prices = import.tariff.is_some() || import.prices.is_some() || preview.price.is_some();
     let option = |ui: &mut Ui,
@@ -150,7 +149,7 @@ pub fn ui(
         let width = columns[0].available_width();
         columns[0].set_max_width(width - GAP);
         captioned(&mut columns[0], CAPTION_WIDTH, "Prices", |ui| {
-            let response = source(ui, preview, import, files);
+            let response = source(ui, preview, import, choose_a_file);
             if controls.wanted.contains(&ImportOption::PriceColumn) && import.prices.is_none() {
                 mark_faulty(ui, &response);
             }

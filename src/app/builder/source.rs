@@ -10,7 +10,7 @@ use super::controls::Controls;
 use super::fields::{fold, title};
 use super::prices;
 use super::sheet::sheet;
-use crate::app::files::Files;
+use crate::app::files::{Files, Series};
 use crate::app::shared::jobs::{Job, Same, Workers};
 use crate::app::widgets::theme::{GAP, Palette};
 use crate::app::widgets::{banner, sentence};
@@ -141,10 +141,10 @@ impl Source {
         }
         ui.add_space(GAP / 2.0);
         let wanted = refusal.as_ref().map(|error| error.cause().settings()).unwrap_or_default();
-        let controls = Controls { wanted };
+        let controls = Controls { wanted, is_for_a_record: false };
         ScrollArea::vertical().id_salt("reading").auto_shrink(false).show(ui, |ui| {
             controls.ui(ui, preview, &mut self.import, self.shows_all);
-            prices::ui(ui, &controls, preview, &mut self.import, files);
+            prices::ui(ui, &controls, preview, &mut self.import, &mut || files.choose_series(Series::ProfilesPrices));
             fold(ui, &mut self.shows_all, ["More ways to read it", "Fewer ways to read it"]);
             self.ask(workers);
             self.account(ui);

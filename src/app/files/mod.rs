@@ -33,11 +33,18 @@ const LOOK_EVERY_SECONDS: f64 = 1.0;
 pub enum Outcome {
     /// With the workspace to open it in, unless the present one will do.
     Replace(Box<Document>, Option<Workspace>),
-    /// A file's name and contents, for the plant builder.
-    Profile(String, Vec<u8>),
-    /// Likewise, for its prices.
-    Prices(String, Vec<u8>),
+    /// With the file's name and contents.
+    Series(Series, String, Vec<u8>),
     Strategy(String),
+}
+
+/// What a file of consumption or prices is opened as.
+#[derive(Clone, Copy)]
+pub enum Series {
+    Profile,
+    ProfilesPrices,
+    Record,
+    RecordsPrices,
 }
 
 /// What the user is told once something is done, or why a file was not written.
@@ -47,8 +54,7 @@ type Export = Box<dyn FnOnce(&Path) -> Report + Send>;
 
 enum Purpose {
     Model,
-    Profile,
-    Prices,
+    Series(Series),
     Strategy,
     SaveAs,
     Export(Export),
@@ -68,7 +74,7 @@ pub struct Files {
     used: Vec<PathBuf>,
     reports: (Sender<Report>, Receiver<Report>),
     is_closing: bool,
-    /// The profiles and prices that were read, which nothing may be written over.
+    /// The profiles, records and prices that were read, which nothing may be written over.
     inputs: Vec<PathBuf>,
     looked_at: f64,
     /// The builder holds rows that were typed, and are in no model yet.
@@ -171,7 +177,7 @@ impl Files {
     pub fn begin(&mut self, intent: Intent, shared: &Shared) {
         self.origin.look_at_the_file();
         match intent {
-            Intent::Open(path) if is_profile(&path) => self.picked(path, Purpose::Profile, shared),
+            Intent::Open(path) if is_profile(&path) => self.open_series(Series::Profile, &path),
             intent if self.is_unsaved(shared) => {
                 let choices = [
                     (Choice::SaveThen(intent.clone()), "Save"),
@@ -318,11 +324,20 @@ impl Files {
     }
 
     pub fn choose_profile(&mut self) {
-        self.pick(Purpose::Profile, None);
+        self.choose_series(Series::Profile);
     }
 
-    pub fn choose_prices(&mut self) {
-        self.pick(Purpose::Prices, None);
+    pub fn choose_series(&mut self, series: Series) {
+        self.pick(Purpose::Series(series), None);
+    }
+
+    pub fn open_series(&mut self, series: Series, path: &Path) {
+        let name: String = path.file_name().unwrap_or_default().to_string_lossy().into();
+        self.inputs.extend(std::path::absolute(path));
+        match encoding::read_file(path) {
+            Ok(bytes) => self.outcomes.push(Outcome::Series(series, name, bytes)),
+            Err(error) => self.fail("The file cannot be opened", error),
+        }
     }
 
     pub fn choose_strategy(&mut self) {
@@ -334,7 +349,7 @@ impl Files {
         let folder =
             self.origin.path.as_deref().and_then(Path::parent).unwrap_or(&self.folder).to_owned();
         let endings = match (&purpose, &new_name) {
-            (Purpose::Profile | Purpose::Prices, _) => &EXTENSIONS[..],
+            (Purpose::Series(_), _) => &EXTENSIONS[..],
             (Purpose::Strategy, _) => &["json"],
             (Purpose::Export(_), Some(name)) => &[name.rsplit('.').next().unwrap_or("")],
             _ => &["ron"],
@@ -365,16 +380,8 @@ impl Files {
                 }));
             }
             Purpose::Strategy => text(&path).map(Outcome::Strategy),
-            Purpose::Model | Purpose::Profile | Purpose::Prices => {
-                let name: String = path.file_name().unwrap_or_default().to_string_lossy().into();
-                let outcome = if matches!(purpose, Purpose::Prices) {
-                    Outcome::Prices
-                } else {
-                    Outcome::Profile
-                };
-                self.inputs.extend(std::path::absolute(&path));
-                encoding::read_file(&path).map(|bytes| outcome(name, bytes))
-            }
+            Purpose::Model => return self.open_series(Series::Profile, &path),
+            Purpose::Series(series) => return self.open_series(series, &path),
         };
         match outcome {
             Ok(outcome) => self.outcomes.push(outcome),

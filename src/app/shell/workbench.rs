@@ -15,7 +15,7 @@ use crate::app::builder::Builder;
 use crate::app::draw::canvas::Canvas;
 use crate::app::draw::steps::Steps;
 use crate::app::draw::{PlantTab, draw};
-use crate::app::files::{Files, Outcome};
+use crate::app::files::{Files, Outcome, Series};
 use crate::app::shared::analysis::Analysis;
 use crate::app::shared::commands::Command;
 use crate::app::shared::edit::Session;
@@ -27,6 +27,7 @@ use crate::app::widgets::theme::Palette;
 use crate::app::widgets::{banner, sentence};
 use crate::app::widgets::{id, lower_share};
 use crate::plant::Plant;
+use crate::profile::is_profile;
 
 const NOTICE_SECONDS: f64 = 4.0;
 
@@ -222,9 +223,19 @@ impl Workbench {
         }
     }
 
+    /// Whether a table that is dropped now is run on, rather than built from.
+    fn takes_a_record(&self) -> bool {
+        self.shared.settings.workspace == Workspace::Simulate
+            && self.shared.session.document().plant.is_some()
+            && !(self.is_welcoming || self.dialog.is_some())
+    }
+
     fn read_input(&mut self, ctx: &Context) {
         match ctx.input(|input| input.raw.dropped_files.clone()).as_slice() {
             [] => {}
+            [file] if self.takes_a_record() && is_profile(file.path()) => {
+                self.files.open_series(Series::Record, file.path())
+            }
             [file] => self.files.begin(Intent::Open(file.path().to_owned()), &self.shared),
             _ => self.shared.notify("Nothing was opened. Drop one model or profile at a time."),
         }
@@ -286,6 +297,9 @@ impl Workbench {
             self.handle(ctx, request);
             ctx.request_repaint();
         }
+        if let Some(series) = self.views.simulate.record.wanted.take() {
+            self.files.choose_series(series);
+        }
         for outcome in self.files.update(ctx, &mut self.shared) {
             ctx.request_repaint();
             match outcome {
@@ -304,12 +318,18 @@ impl Workbench {
                     self.close_dialog();
                     self.builder.iter_mut().for_each(|builder| builder.forget_the_open_plant());
                 }
-                Outcome::Profile(name, bytes) => {
+                Outcome::Series(Series::Profile, name, bytes) => {
                     let open = Plant::of(self.shared.session.document());
                     self.builder.take_if(|left| !left.has_typed_rows());
                     self.open_builder().load(name, bytes, open);
                 }
-                Outcome::Prices(name, bytes) => self.open_builder().load_prices(&name, bytes),
+                Outcome::Series(Series::ProfilesPrices, name, bytes) => self.open_builder().load_prices(&name, bytes),
+                Outcome::Series(Series::Record, name, bytes) => {
+                    self.views.simulate.load_record(&name, &bytes, &mut self.shared)
+                }
+                Outcome::Series(Series::RecordsPrices, name, bytes) => {
+                    self.views.simulate.record.load_prices(&name, &bytes)
+                }
                 Outcome::Strategy(text) => self.dialog = Some(Dialog::verify(text)),
             }
         }

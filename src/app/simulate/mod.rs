@@ -1,32 +1,42 @@
 //! The Simulate workspace: the automaton or the plant beside its run, to watch or to play.
 
+mod calendar;
 mod overview;
 mod picture;
 mod play;
 mod playback;
+mod record;
 mod rivals;
 mod run;
 mod safe_times;
 mod stage;
 mod strategy;
+mod upsets;
 
-use egui::{Context, Ui};
+use egui::{Align, Button, Context, Layout, Rect, RichText, Ui, UiBuilder};
 
+use super::files::Series;
 use super::plot::tools::plotted;
 use super::shared::Shared;
 use super::shared::analysis::Model;
 use super::shared::settings::StrategyTab;
 use super::widgets::id;
 use super::widgets::panes::{Cut, pane, split, tabs};
+use super::widgets::theme::GAP;
 use crate::ask::Side;
+use crate::ask::run::Trial;
 
 #[derive(Default)]
 pub struct Simulate {
     /// How many plans make one cycle of this model.
     cycle: Option<(Model, usize)>,
+    has_actions: bool,
     /// The side that the user takes; `None` while Seta takes both.
     pub side: Option<Side>,
     pub play: play::Play,
+    pub record: record::RecordPane,
+    /// The calendar lies over the plots below the run.
+    shows_record: bool,
     stage: stage::Stage,
     run: run::SimulationPlot,
     strategy: strategy::StrategyPlot,
@@ -44,9 +54,43 @@ impl Simulate {
         if let Some(model) = shared.analysis.any_level.clone().filter(is_new) {
             let (plans, run) = (model.plans_in_a_cycle(), &mut shared.analysis.choices.cycles);
             *run = run.div_ceil(self.plans_in_a_cycle()) * plans;
+            self.has_actions = !model.actions().is_empty();
+            self.run.upsets.adopt_units(&model, &shared.analysis.document);
             self.cycle = Some((model, plans));
         }
+        shared.analysis.trial = self.trial();
         playback::advance(ctx, shared, self.plans_in_a_cycle());
+        self.run.stop_in_time(shared);
+    }
+
+    /// A play is on the model alone.
+    fn trial(&self) -> Trial {
+        let mut trial = Trial::default();
+        if self.side.is_none() {
+            (trial.record, trial.reading) = (self.record.file.clone(), self.record.import.clone());
+            self.run.upsets.write(&mut trial);
+        }
+        trial
+    }
+
+    pub fn load_record(&mut self, name: &str, bytes: &[u8], shared: &mut Shared) {
+        self.record.load(name, bytes);
+        (self.side, self.shows_record, shared.playback) = (None, true, Default::default());
+    }
+
+    /// What the controller can be tried on, at the right end of the strip of tabs.
+    fn trial_buttons(&mut self, ui: &mut Ui, strip: Rect, shared: &Shared) {
+        let builder = UiBuilder::new().max_rect(strip.shrink2(egui::vec2(GAP, 0.0)));
+        let ui = &mut ui.new_child(builder.layout(Layout::right_to_left(Align::Center)));
+        ui.spacing_mut().item_spacing.x = 4.0;
+        if shared.session.document().plant.is_some() {
+            let hint = "Run on recorded consumption, such as last year's. You can also drop its file here";
+            if ui.add(Button::new("Record…").small()).on_hover_text(hint).clicked() {
+                self.record.wanted = Some(Series::Record);
+            }
+        }
+        self.run.upsets.buttons(ui, self.has_actions);
+        ui.label(RichText::new("Try").small().weak());
     }
 
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) {
@@ -66,15 +110,26 @@ impl Simulate {
         if let Some(side) = self.side {
             return self.play.ui(ui, area, shared, (side, plans), &mut self.stage);
         }
+        self.trial_buttons(ui, ui.max_rect().with_max_y(area.top()), shared);
         let layout = &mut shared.settings.layout;
         let [upper, lower] = split(ui, id("run share"), area, Cut::Across, &mut layout.run_share);
-        let options = [(StrategyTab::Strategy, "Strategy"), (StrategyTab::SafeTimes, "Safe times")];
-        let lower = tabs(ui, id("strategy"), lower, &mut layout.strategy_tab, &options);
-        let chosen = layout.strategy_tab;
+        let options = [
+            (None, "Record"),
+            (Some(StrategyTab::Strategy), "Strategy"),
+            (Some(StrategyTab::SafeTimes), "Safe times"),
+        ];
+        let has_record = self.record.file.is_some();
+        let mut chosen = Some(layout.strategy_tab).filter(|_| !(has_record && self.shows_record));
+        let lower = tabs(ui, id("strategy"), lower, &mut chosen, &options[usize::from(!has_record)..]);
+        (layout.strategy_tab, self.shows_record) = (chosen.unwrap_or(layout.strategy_tab), chosen.is_none());
         pane(ui, "run", upper, |ui| self.run.ui(ui, shared, plans, &mut self.stage));
         pane(ui, &format!("{chosen:?}"), lower, |ui| match chosen {
-            StrategyTab::Strategy => self.strategy.ui(ui, shared, plans),
-            StrategyTab::SafeTimes => self.safe_times.ui(ui, shared),
+            Some(StrategyTab::Strategy) => self.strategy.ui(ui, shared, plans),
+            Some(StrategyTab::SafeTimes) => self.safe_times.ui(ui, shared),
+            None => self.record.ui(ui, shared).into_iter().for_each(|times| self.run.play(times, shared)),
         });
+        if shared.analysis.trial != self.trial() {
+            ui.request_repaint();
+        }
     }
 }

@@ -9,11 +9,12 @@ use crate::app::shared::Shared;
 use crate::app::shared::analysis::Findings;
 use crate::app::shared::jobs::{Job, Outcome, Same};
 use crate::app::widgets::theme::{Palette, STALE, bold};
+use crate::ask::run::{Foresight, Trial, cycle_word, foresight};
 use crate::ask::{Inquiry, Run, Scenario, Simulation, Thresholds, on_off};
 use crate::figure::Ink;
 use crate::figure::plots::simulation::RivalRun;
 use crate::math::{Token, rounded};
-use crate::model::Automaton;
+use crate::model::{Automaton, Document};
 
 const ROW_HEIGHT: f32 = 16.0;
 
@@ -29,48 +30,52 @@ pub struct Rivals {
     thresholds: Option<Thresholds>,
     on_off: Job<OnOffKey, Option<(RivalRun, Thresholds)>>,
     wants_opposite: bool,
-    opposite: Job<(Inquiry, Scenario), RivalRun>,
+    opposite: Job<(Inquiry, Scenario, Trial), RivalRun>,
     /// With the run's choices, counted in whole cycles.
-    pinned: Job<(Same<Findings>, Run), RivalRun>,
+    pinned: Job<(Same<Findings>, Run, Trial), RivalRun>,
+    foresight: Job<Same<Simulation>, Option<Foresight>>,
 }
 
 /// The pinned controller from its own start, on the same noise.
-fn pinned_run((pinned, choices): &(Same<Findings>, Run), token: &Token) -> Outcome<RivalRun> {
+fn pinned_run((pinned, choices, trial): &(Same<Findings>, Run, Trial), token: &Token) -> Outcome<RivalRun> {
     let asking = &pinned.question;
     let controller = match &pinned.controller {
         Some(controller) => controller.0.clone(),
         None => Arc::new(asking.controller(token)?),
     };
     let cycles = choices.cycles * asking.automaton.plans_in_a_cycle();
-    let run = asking.attempt(
+    let run = asking.attempt_trial(
         &controller,
         &asking.scenario(&controller, Run { cycles, ..*choices })?,
+        (&pinned.source, trial),
         token,
     )?;
     Ok(RivalRun { name: "pinned".into(), ink: Ink::Pinned, run: Arc::new(run) })
 }
 
-fn opposite_run((asking, scenario): &(Inquiry, Scenario), token: &Token) -> Outcome<RivalRun> {
-    let run = asking.attempt(&asking.controller(token)?, scenario, token)?;
+fn opposite_run((asking, scenario, trial): &(Inquiry, Scenario, Trial), document: &Document, token: &Token) -> Outcome<RivalRun> {
+    let run = asking.attempt_trial(&asking.controller(token)?, scenario, (document, trial), token)?;
     let name = if asking.objective().sign() > 0.0 { "lowest" } else { "highest" };
     Ok(RivalRun { name: name.into(), ink: Ink::Limit, run: Arc::new(run) })
 }
 
 /// The rows of the table that this model has a use for.
-fn measures(model: &Automaton) -> Vec<(String, Cell)> {
+fn measures(model: &Automaton, run: &Simulation) -> Vec<(String, Cell)> {
     let with_unit = |name: &str, unit: &str| match unit.is_empty() {
         true => name.to_owned(),
         false => format!("{name}, {unit}"),
     };
     let (units, has_actions) = (&model.units, !model.actions().is_empty());
-    let all: [(bool, String, Cell); 7] = [
+    let is_calm = run.conditions.are_calm();
+    let all: [(bool, String, Cell); 8] = [
         (model.has_costs(), with_unit("cost", &units.cost), |run| short(run.cost)),
         (has_actions, "starts".into(), |run| run.starts.to_string()),
         (model.spill, with_unit("spilled", &units.energy), |run| short(run.spilled)),
         (true, with_unit("mean", &units.energy), |run| short(run.mean())),
         (true, "lowest".into(), |run| short(run.min)),
         (true, "highest".into(), |run| short(run.max)),
-        (true, "breaches".into(), |run| run.violations.to_string()),
+        (is_calm, "breaches".into(), |run| run.violations.to_string()),
+        (!is_calm, format!("bad {}s", cycle_word(model)), |run| run.cycles_with_breach().to_string()),
     ];
     all.into_iter().filter(|(is_used, ..)| *is_used).map(|(_, name, read)| (name, read)).collect()
 }
@@ -88,12 +93,14 @@ impl Rivals {
             Some(pinned) => {
                 let cycles = analysis.choices.cycles.div_ceil(plans_in_a_cycle);
                 let choices = Run { cycles, ..analysis.choices };
-                self.pinned.ask(workers, (pinned, choices), pinned_run);
+                self.pinned.ask(workers, (pinned, choices, analysis.trial.clone()), pinned_run);
             }
             None => self.pinned = Job::default(),
         }
         let simulated = analysis.simulation.answered().zip(analysis.simulation.value());
-        let Some(((controller, scenario), run)) = simulated else { return };
+        let Some(((controller, scenario, trial), run)) = simulated else { return };
+        let own = controller.clone();
+        self.foresight.ask(workers, Same(run.clone()), move |run, _| Ok(foresight(own.model(), run)));
         let controller = controller.clone();
         self.on_off.ask(
             workers,
@@ -105,7 +112,8 @@ impl Rivals {
         );
         match analysis.controller.answered().filter(|_| self.wants_opposite) {
             Some(asking) if analysis.simulation.is_fresh() => {
-                self.opposite.ask(workers, (asking.opposite(), scenario.clone()), opposite_run)
+                let (key, document) = ((asking.opposite(), scenario.clone(), trial.clone()), analysis.document.clone());
+                self.opposite.ask(workers, key, move |key, token| opposite_run(key, &document, token))
             }
             Some(_) => {}
             None => self.opposite = Job::default(),
@@ -152,8 +160,8 @@ impl Rivals {
         }
     }
 
-    pub fn table_height(model: &Automaton) -> f32 {
-        (ROW_HEIGHT + 1.0) * (measures(model).len() + 1) as f32 + 6.0
+    pub fn table_height(model: &Automaton, run: &Simulation) -> f32 {
+        (ROW_HEIGHT + 1.0) * (measures(model, run).len() + 1 + usize::from(model.has_costs())) as f32 + 6.0
     }
 
     /// The totals of the whole run, with a column for each controller.
@@ -194,7 +202,7 @@ impl Rivals {
                 cell(ui, &mut |ui| _ = ui.label(title(&rival.name, rival.ink)));
             }
             ui.end_row();
-            for (name, read) in measures(model) {
+            for (name, read) in measures(model, run) {
                 ui.add(egui::Label::new(RichText::new(&name).small().weak()).truncate());
                 let others = rivals.iter().map(|(rival, is_fresh)| (rival.name.as_str(), &*rival.run, *is_fresh));
                 for (whose, run, is_fresh) in [("this", run, true)].into_iter().chain(others) {
@@ -207,5 +215,14 @@ impl Rivals {
             }
         });
         self.draws_on_off ^= toggles_on_off;
+        let text = match self.foresight.fresh().and_then(|found| **found) {
+            Some(Foresight::Costs(cost)) => format!("With foresight: {}", model.units.money(short(cost))),
+            Some(Foresight::Breaks) => "Even foresight breaks a bound".into(),
+            None => return,
+        };
+        ui.add_space(-ui.spacing().item_spacing.y);
+        ui.add(egui::Label::new(RichText::new(text).small().weak()).truncate()).on_hover_text(
+            "The least cost for a controller that knew the whole run, and could switch at any time",
+        );
     }
 }

@@ -6,6 +6,8 @@ use egui::{DragValue, Label, Rect, RichText, Stroke, Ui};
 
 use super::overview::{self, overview};
 use super::playback::{cycle_length, end_of, now, transport};
+use super::record::refusal;
+use super::upsets::Upsets;
 use super::rivals::Rivals;
 use super::stage::Stage;
 use crate::app::plot::tools::{advice, toolbar, waiting_for_a_run, working};
@@ -14,7 +16,8 @@ use crate::app::shared::Shared;
 use crate::app::shared::jobs::{Job, Same};
 use crate::app::widgets::panes::{Cut, pane, split};
 use crate::app::widgets::theme::Palette;
-use crate::app::widgets::{choice, id, tinted};
+use crate::app::widgets::{choice, empty_state, id, tinted};
+use crate::ask::run::cycle_date;
 use crate::ask::{Noise, Simulation};
 use crate::figure::plots::simulation::{self, LEVEL_PANEL, breach_text, first_state};
 use crate::figure::{Figure, Ink, Marks, Panel, moment};
@@ -43,7 +46,9 @@ struct Pictures {
 #[derive(Default)]
 pub struct SimulationPlot {
     rivals: Rivals,
-
+    pub upsets: Upsets,
+    /// Where a cycle that was asked for stops playing.
+    plays_until: Option<f64>,
     /// Of the run and then its rivals.
     pictures: Job<Vec<Same<Simulation>>, Pictures>,
     view: FigureView,
@@ -71,7 +76,9 @@ fn readout(automaton: &Automaton, run: &Simulation, time: f64) -> Option<String>
     let (stretch, units) = (run.stretch_at(time)?, &automaton.units);
     let level = |pair: [f64; 2]| rounded(stretch.at(pair, time), 3);
     let when = moment(automaton, first_state(automaton, run), time);
-    let mut lines = vec![format!("{when}: {}", units.level(level(stretch.level)))];
+    let cycle = run.cycle_starts.partition_point(|start| *start <= time).saturating_sub(1);
+    let mut lines = Vec::from_iter(cycle_date(automaton, run, cycle).map(|date| date.to_string()));
+    lines.push(format!("{when}: {}", units.level(level(stretch.level))));
     lines.extend((stretch.lowest != stretch.highest).then(|| {
         format!("worst cases {} to {}", level(stretch.lowest), units.level(level(stretch.highest)))
     }));
@@ -96,6 +103,7 @@ fn readout(automaton: &Automaton, run: &Simulation, time: f64) -> Option<String>
             automaton.segments[stretch.segment].name,
             stretch.position[0] + 1
         ),
+        _ if stretch.is_out => "outage".into(),
         [] => "all off".into(),
         running => running.join(", ") + " on",
     });
@@ -115,11 +123,15 @@ impl SimulationPlot {
         self.ask(shared);
 
         self.controls(ui, shared, plans_in_a_cycle);
+        self.upsets.rows(ui);
         let simulated =
             shared.analysis.simulated().map(|(controller, run)| (controller.clone(), run.clone()));
         let Some(((controller, run), pictures)) = simulated.zip(self.pictures.value().cloned())
         else {
-            return waiting_for_a_run(ui, shared);
+            return match refusal(shared) {
+                Some(_) => empty_state(ui, "The record cannot be read yet. Its tab below says why."),
+                None => waiting_for_a_run(ui, shared),
+            };
         };
         if let Some(text) = breach_text(controller.band(), &run) {
             let colour = Palette::of(ui).bad;
@@ -136,7 +148,7 @@ impl SimulationPlot {
             split(ui, id("plant share"), area, Cut::Down, &mut shared.settings.layout.plant_share);
         let (time, band) = (now(shared, &run), controller.band());
         let (picture, totals) = left.split_top_bottom_at_y(
-            (left.bottom() - Rivals::table_height(band)).max(left.center().y),
+            (left.bottom() - Rivals::table_height(band, &run)).max(left.center().y),
         );
         stage.ui(ui, picture, shared, (&controller, &run), (time, None), is_current);
         pane(ui, "totals", totals, |ui| self.rivals.table(ui, band, (&run, is_current)));
@@ -168,6 +180,22 @@ impl SimulationPlot {
         }
     }
 
+    /// Shows the cycle with these times, and plays it.
+    pub fn play(&mut self, [from, until]: [f64; 2], shared: &mut Shared) {
+        (shared.playback.time, shared.playback.playing) = (Some(from), true);
+        (self.begins, self.plays_until, self.view.wants_reset) = (from, Some(until), true);
+    }
+
+    /// Call after the cursor has moved on.
+    pub fn stop_in_time(&mut self, shared: &mut Shared) {
+        let playback = &mut shared.playback;
+        self.plays_until.take_if(|_| !playback.playing);
+        if let Some(until) = self.plays_until.take_if(|until| playback.time >= Some(*until)) {
+            // The cursor stays in the cycle that it has played.
+            (playback.time, playback.playing) = (Some(until.next_down()), false);
+        }
+    }
+
     /// Keeps the cursor in the detail whenever it moves. The detail is `length` long until zoomed.
     fn follow(&mut self, run: &Simulation, length: f64, time: f64, is_playing: bool) {
         let last_beginning = (end_of(run) - length).max(0.0);
@@ -176,7 +204,7 @@ impl SimulationPlot {
         self.view.home = home(self.begins);
         let has_moved = self.followed.replace(time) != Some(time);
         let Some([from, to]) = self.view.x_range().filter(|_| has_moved) else { return };
-        let lead = if is_playing { from + LEAD * (to - from) } else { to };
+        let lead = if is_playing && self.plays_until.is_none() { from + LEAD * (to - from) } else { to };
         if (from..=lead).contains(&time) {
             return;
         }
@@ -199,7 +227,8 @@ impl SimulationPlot {
         drawn: &mut [Drawn],
     ) {
         let palette = Palette::of(ui);
-        if let Some([time, _]) = drawn.iter().find_map(Drawn::pressed) {
+        let is_placing = self.upsets.on_plot(ui, &drawn[LEVEL_PANEL], (band, run));
+        if let Some([time, _]) = drawn.iter().find_map(Drawn::pressed).filter(|_| !is_placing) {
             shared.playback.time = Some(time.clamp(0.0, end_of(run)));
             ui.request_repaint();
         }
@@ -229,7 +258,8 @@ impl SimulationPlot {
             let mut cycles = choices.cycles.div_ceil(plans_in_a_cycle);
             let field =
                 DragValue::new(&mut cycles).range(1..=MOST_CYCLES).speed(0.2).suffix(" cycles");
-            if ui.add(field).accessible_name("Cycles").changed() {
+            let has_record = shared.analysis.trial.record.is_some();
+            if !has_record && ui.add(field).accessible_name("Cycles").changed() {
                 choices.cycles = cycles * plans_in_a_cycle;
             }
             choice(ui, "Noise", &mut choices.noise, &NOISES);

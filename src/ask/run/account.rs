@@ -1,9 +1,12 @@
 //! A trial in the words of whoever runs the plant.
 
+use jiff::Span;
+use jiff::civil::Date;
+
 use crate::ask::words::decimal;
 use crate::control::run::conditions::Upset;
 use crate::control::run::simulate::Simulation;
-use crate::math::counted;
+use crate::math::{Rational, counted};
 use crate::model::Automaton;
 use crate::model::time_unit::seconds_in;
 
@@ -23,24 +26,31 @@ pub fn cycle_word(automaton: &Automaton) -> &'static str {
     }
 }
 
-/// The date on which the cycle with this index begins, or else `day 3`.
-pub fn cycle_name(automaton: &Automaton, run: &Simulation, index: usize) -> String {
-    let date = || {
-        let days = days(automaton).filter(|days| days.fract() == 0.0)? as i64 * index as i64;
-        let later = jiff::Span::new().try_days(days).ok()?;
-        run.conditions.record.as_ref()?.first_day?.checked_add(later).ok()
-    };
-    date().map_or_else(|| format!("{} {}", cycle_word(automaton), index + 1), |it| it.to_string())
+/// On which the cycle with this index begins, if cycles are whole days and the record has dates.
+pub fn cycle_date(automaton: &Automaton, run: &Simulation, index: usize) -> Option<Date> {
+    let days = days(automaton).filter(|days| days.fract() == 0.0)? as i64;
+    let later = Span::new().try_days(days.checked_mul(index as i64)?).ok()?;
+    run.conditions.record.as_ref()?.first_day?.checked_add(later).ok()
 }
 
-/// In hours, where that is long and the model's unit is shorter.
-fn duration(automaton: &Automaton, time: f64) -> String {
-    match seconds_in(&automaton.units.time).map(|unit| unit.to_f64() / 3600.0) {
-        Some(hours) if hours < 1.0 && days(automaton) >= Some(1.0) => {
-            format!("{} h", decimal(time * hours))
-        }
-        _ => automaton.units.duration(decimal(time)),
+/// Its date, or else `day 3`.
+pub fn cycle_name(automaton: &Automaton, run: &Simulation, index: usize) -> String {
+    let numbered = || format!("{} {}", cycle_word(automaton), index + 1);
+    cycle_date(automaton, run, index).map_or_else(numbered, |date| date.to_string())
+}
+
+/// The unit in which a run's times are told, with its size in the model's: hours for a plant
+/// whose cycle lasts a day or more.
+pub fn time_unit(automaton: &Automaton) -> (&str, Rational) {
+    match seconds_in(&automaton.units.time).filter(|_| days(automaton) >= Some(1.0)) {
+        Some(seconds) => ("h", Rational::from(3600) / seconds),
+        None => (&automaton.units.time, Rational::ONE),
     }
+}
+
+fn duration(automaton: &Automaton, time: f64) -> String {
+    let (unit, size) = time_unit(automaton);
+    format!("{} {unit}", decimal(time / size.to_f64())).trim_end().to_owned()
 }
 
 /// A sentence on where the forecast stood in for the record, if it did.

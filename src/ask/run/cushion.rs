@@ -1,5 +1,6 @@
 //! What a cushion costs.
 
+use super::cycle_word;
 use crate::ask::words;
 use crate::control::{Controller, Objective};
 use crate::math::{Rational, rounded};
@@ -28,7 +29,11 @@ impl CushionPrice {
             let extra = words::cost(units, more * with.period.unwrap_or(1.0));
             let share = Some(100.0 * more / without.value).filter(|_| without.value > 0.0);
             let share = share.map(|share| format!(", {}% more than none", rounded(share, 1)));
-            let per = words::per(units, with.period);
+            let cycle = controller.band().plant.as_ref().map(|plant| plant.cycle.to_f64());
+            let per = match cycle.is_some() && cycle == with.period {
+                true => format!("a {}", cycle_word(controller.band())),
+                false => words::per(units, with.period),
+            };
             format!(", and costs {extra} {per}{}", share.unwrap_or_default())
         });
         let (size, levels) = (cushion.kept.readable_down(), cushion.bounds.readable_outward());

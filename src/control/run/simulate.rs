@@ -13,7 +13,7 @@ use crate::control::replay::Replay;
 use crate::control::schedule::{Objective, Refusal, Route, Schedule};
 use crate::control::search::planner::Planner;
 use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
-use crate::model::{Amount, Automaton, limits};
+use crate::model::{Amount, Automaton, Origin, limits};
 use crate::solve::Cache;
 
 const MOST_BITS: u64 = 20_000;
@@ -26,18 +26,18 @@ const PARTS_OF_THE_BAND: i64 = 1_000_000_000_000;
 /// After so many plans, their pace tells whether a run can reach its end.
 const PLANS_FOR_A_PACE: usize = 100;
 
-/// Which value the environment picks from each uncertain amount.
+/// What the environment picks: from each uncertain amount, and at its own states.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Noise {
-    /// The nominal value, and true readings.
+    /// The nominal value, true readings, and the first segment.
     #[default]
     Nominal,
-    /// The least, and readings that are too high.
+    /// The least, readings that are too high, and the segment that ends lowest.
     Low,
-    /// The greatest, and readings that are too low.
+    /// The greatest, readings that are too low, and the segment that ends highest.
     High,
-    /// Any, evenly, and so for the sensor's error.
+    /// Any, evenly, and so for the sensor's error and the segments.
     Random,
 }
 
@@ -74,6 +74,32 @@ pub fn pick(noise: Noise, rng: &mut Rng, amount: &Amount) -> Rational {
     }
 }
 
+/// Where the controller has to plan once the environment has picked, if the state is its own.
+/// `ends` says at which levels its plan from there would end.
+pub fn pick_origin(
+    (noise, rng): (Noise, &mut Rng),
+    planner: &Planner,
+    state: usize,
+    mut ends: impl FnMut(Origin) -> Result<Interval, Refusal>,
+) -> Result<Origin, Refusal> {
+    let origins: Vec<Origin> = planner.origins(state).collect();
+    let mut rank = |origin: Origin| -> Result<Rational, Refusal> {
+        let end = ends(origin)?;
+        Ok(if noise == Noise::Low { end.lo } else { -end.hi })
+    };
+    let position = match noise {
+        _ if origins.len() == 1 => 0,
+        Noise::Nominal => 0,
+        Noise::Random => rng.usize(..origins.len()),
+        Noise::Low | Noise::High => {
+            let ends: Vec<Rational> =
+                origins.iter().map(|&origin| rank(origin)).collect::<Result<_, Refusal>>()?;
+            (0..ends.len()).min_by_key(|&at| &ends[at]).unwrap_or_default()
+        }
+    };
+    Ok(origins[position])
+}
+
 impl<'a> Environment<'a> {
     pub fn new(automaton: &'a Automaton, scenario: &Scenario) -> Self {
         Self {
@@ -108,8 +134,12 @@ impl<'a> Environment<'a> {
     /// Makes one plan as the exported controller would, whatever the level, and carries it out.
     fn follow_table(&mut self, controller: &Controller, token: &Token) -> Result<(), Refusal> {
         let (state, shown, bounds) = (self.state, self.sense(), &controller.model().bounds);
-        let effort = controller.lookup(token)?.plan(controller.band(), state, (&shown, self.aim.as_ref()));
-        let effort = effort.ok_or_else(|| controller.refusal(state, &shown))?;
+        let (lookup, reading) = (controller.lookup(token)?, (&shown, self.aim.as_ref()));
+        let plan = |origin: Origin| {
+            lookup.plan(controller.band(), origin, reading).ok_or_else(|| controller.refusal(state, &shown))
+        };
+        let ends = |origin: Origin| Ok(plan(origin)?.run.end);
+        let effort = plan(pick_origin((self.noise, &mut self.rng), &controller.planner, state, ends)?)?;
         self.simulation.alarms.extend((!effort.is_proved).then_some(self.simulation.duration));
         self.carry_out(effort.route, &effort.run, bounds)?;
         if self.level.bits() > DISTURBED_BITS {
@@ -160,7 +190,7 @@ pub fn simulate_under(
     let mut environment = Environment::new(controller.model(), scenario);
     environment.simulation.conditions = conditions.clone();
     let end = conditions.end.as_ref().map(Rational::to_f64);
-    let mut known: HashMap<(usize, Rational), Arc<Schedule>> = HashMap::new();
+    let mut known: HashMap<(Origin, Rational), Arc<Schedule>> = HashMap::new();
     for cycle in 0..scenario.cycles {
         token.check()?;
         let needed = end.map(|end| cycle as f64 * end / environment.simulation.duration);
@@ -176,14 +206,23 @@ pub fn simulate_under(
         }
         let (state, reading) = (environment.state, environment.read());
         let pilot = controller.pilot(state, &reading, token)?;
-        let schedule = match known.get(&(state, reading.clone())) {
-            Some(schedule) => schedule.clone(),
-            None => Arc::new(controller.next(state, &reading, token)?),
+        let mut plan = |origin: Origin| -> Result<Arc<Schedule>, Refusal> {
+            let schedule = match known.get(&(origin, reading.clone())) {
+                Some(schedule) => schedule.clone(),
+                None => Arc::new(controller.next(origin, &reading, token)?),
+            };
+            if known.len() < MOST_REMEMBERED {
+                known.insert((origin, reading.clone()), schedule.clone());
+            }
+            Ok(schedule)
         };
-        if known.len() < MOST_REMEMBERED {
-            known.insert((state, reading), schedule.clone());
-        }
-        environment.follow(&schedule, &pilot.planner.automaton.bounds)?;
+        let origin = pick_origin(
+            (environment.noise, &mut environment.rng),
+            &controller.planner,
+            state,
+            |origin| Ok(plan(origin)?.run.end.clone()),
+        )?;
+        environment.follow(&*plan(origin)?, &pilot.planner.automaton.bounds)?;
     }
     environment.simulation.mark_cycles(controller.model());
     Ok(environment.simulation)

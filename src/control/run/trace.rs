@@ -6,7 +6,7 @@ use super::actuators::Actuators;
 use super::conditions::{Conditions, Part};
 use crate::control::replay::{Phase, Replay};
 use crate::math::{Interval, Rational, Sort};
-use crate::model::{Amount, Automaton};
+use crate::model::{Amount, Automaton, Origin};
 
 const MOST_STRETCHES: usize = 400_000;
 const CLOCK_BITS: u64 = 128;
@@ -46,8 +46,16 @@ pub struct Stretch {
 pub struct Decision {
     pub time: f64,
     pub state: usize,
+    /// The segment that the environment had picked, if the state is its own.
+    pub given: Option<usize>,
     pub level: f64,
     pub reading: f64,
+}
+
+impl Decision {
+    pub fn origin(&self) -> Origin {
+        Origin { state: self.state, given: self.given }
+    }
 }
 
 /// Where some noise could first have broken a bound.
@@ -266,6 +274,7 @@ impl Simulation {
         self.plans.push(Decision {
             time: began,
             state: automaton.segments[run.phases[0].segment].from,
+            given: automaton.origin_of(run.phases[0].segment).given,
             level: level.to_f64(),
             reading: run.estimate.to_f64(),
         });

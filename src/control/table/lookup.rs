@@ -2,16 +2,17 @@
 
 use std::collections::HashMap;
 
-use super::Strategy;
+use super::{Strategy, answering};
 use crate::control::export::recovery::stages;
 use crate::control::replay::{Replay, replay};
 use crate::control::schedule::{Piece, Route, Schedule, blend, share_of};
 use crate::math::{Interval, IntervalSet, Rational};
-use crate::model::Automaton;
+use crate::control::search::planner::Planner;
+use crate::model::{Automaton, Origin};
 
 pub struct Lookup {
-    /// For each state, its pieces in their order, and then the ways back to them.
-    entries: Vec<Vec<Entry>>,
+    /// For each origin, its pieces in their order, and then the ways back to them.
+    entries: HashMap<Origin, Vec<Entry>>,
 }
 
 struct Entry {
@@ -30,12 +31,12 @@ pub struct Effort<'a> {
 }
 
 /// Beyond each end of what the pieces cover, up to half way to the next interval.
-fn ways_back(automaton: &Automaton, pieces: &[Piece]) -> Vec<Entry> {
+fn ways_back(automaton: &Automaton, pieces: &[&Piece]) -> Vec<Entry> {
     let mut plans: HashMap<&Rational, &Schedule> = HashMap::new();
     for end in pieces.iter().flat_map(|piece| [&piece.from, &piece.to]) {
         plans.entry(end.level()).or_insert(end);
     }
-    let covered: IntervalSet = pieces.iter().map(Piece::levels).collect();
+    let covered: IntervalSet = pieces.iter().map(|piece| piece.levels()).collect();
     let ends: Vec<&Rational> = covered.intervals().iter().flat_map(|it| [&it.lo, &it.hi]).collect();
     let mut entries: Vec<Entry> = Vec::new();
     for (index, level) in ends.iter().enumerate() {
@@ -55,17 +56,20 @@ fn ways_back(automaton: &Automaton, pieces: &[Piece]) -> Vec<Entry> {
 }
 
 impl Lookup {
-    pub fn new(automaton: &Automaton, strategy: &Strategy) -> Self {
+    pub fn new(planner: &Planner, strategy: &Strategy) -> Self {
         let proved = |piece: &Piece| Entry {
             readings: piece.levels(),
             delays: [piece.from.delays(), piece.to.delays()],
             route: piece.from.route.clone(),
             is_proved: true,
         };
-        let at_state = |pieces: &Vec<Piece>| {
-            pieces.iter().map(proved).chain(ways_back(automaton, pieces)).collect()
+        let at_origin = |origin: Origin| {
+            let pieces: Vec<&Piece> = answering(planner, origin, &strategy.pieces[origin.state]).collect();
+            let back = ways_back(&planner.automaton, &pieces);
+            (origin, pieces.into_iter().map(proved).chain(back).collect())
         };
-        Self { entries: strategy.pieces.iter().map(at_state).collect() }
+        let origins = planner.automaton.read_states().flat_map(|state| planner.origins(state));
+        Self { entries: origins.map(at_origin).collect() }
     }
 
     /// From what the sensor shows, and the readings that the last plan aimed at if they are
@@ -73,13 +77,13 @@ impl Lookup {
     pub fn plan(
         &self,
         automaton: &Automaton,
-        state: usize,
+        origin: Origin,
         (shown, aim): (&Rational, Option<&Interval>),
     ) -> Option<Effort<'_>> {
         let recalled = aim.map_or(shown.clone(), |aim| aim.nearest(shown));
         let is_explained = (&recalled - shown).abs() <= &automaton.sensor + &automaton.sensor;
         let reading = if is_explained { &recalled } else { shown };
-        let entries = || self.entries[state].iter();
+        let entries = || self.entries.get(&origin).into_iter().flatten();
         let distance = |entry: &&Entry| (entry.readings.nearest(reading) - reading).abs();
         let holding = entries().find(|entry| entry.readings.contains(reading));
         let Entry { readings, delays: [from, to], route, is_proved } =

@@ -120,6 +120,40 @@ pub(super) fn draw_run(panel: &mut Panel, automaton: &Automaton, run: &Simulatio
     }
 }
 
+/// The times of bursts and outages, and those for which nothing was recorded.
+fn draw_upsets(panel: &mut Panel, run: &Simulation) {
+    let times = |is_outage: bool| {
+        let upsets = run.conditions.upsets.iter().filter(|upset| upset.rate.is_none() == is_outage);
+        let joined: IntervalSet = upsets.map(|upset| upset.times.clone()).collect();
+        joined.intervals().iter().map(ends).collect::<Vec<[f64; 2]>>()
+    };
+    let [bottom, top] = panel.y.range;
+    for (name, ink, times) in [
+        ("not recorded", Ink::Faint, run.gaps()),
+        ("burst", Ink::Red, times(false)),
+        ("outage", Ink::Text, times(true)),
+    ] {
+        let columns = times.into_iter().flat_map(|[from, to]| {
+            [[from, bottom, bottom], [from, bottom, top], [to, bottom, top], [to, bottom, bottom]]
+        });
+        panel.add(name, ink, Marks::Band { columns: columns.collect(), opacity: 0.18 });
+    }
+}
+
+/// Where the level was outside its bounds, and where the controller raised an alarm.
+fn draw_trouble(panel: &mut Panel, run: &Simulation) {
+    let at = |time: f64| run.stretch_at(time).map(|stretch| [time, stretch.at(stretch.level, time)]);
+    let outside = run.outside.iter().filter(|_| run.breach.is_none()).map(|&[from, to]| {
+        let first = run.stretches.partition_point(|stretch| stretch.time[1] <= from);
+        let inner = run.stretches[first..].iter().take_while(|stretch| stretch.time[1] < to);
+        let corners = inner.map(|stretch| [stretch.time[1], stretch.level[1]]);
+        at(from).into_iter().chain(corners).chain(at(to)).collect()
+    });
+    panel.lines("breach", Ink::Limit, 3.0, outside);
+    let alarms = run.alarms.iter().filter_map(|time| at(*time));
+    panel.add("alarm", Ink::Action, Marks::Dots(alarms.collect()));
+}
+
 /// One run between its bounds.
 pub fn level_panel(automaton: &Automaton, run: &Simulation) -> Panel {
     let mut panel = axes(automaton, run, &ends(&automaton.bounds));
@@ -222,6 +256,12 @@ pub fn picture(controller: &Controller, run: &Simulation, rivals: &[RivalRun]) -
         level.dashes("narrowest band", Ink::Action, [level.horizontal(upper)]);
         draw_bounds(&mut level, model, "the model's bounds", Panel::horizontal);
     }
+    if let Some(cushion) = controller.cushion.as_ref().filter(|it| it.kept.is_positive()) {
+        let edges = ends(&cushion.bounds).into_iter().take(if band.spill { 1 } else { 2 });
+        let edges: Vec<Vec<Point>> = edges.map(|edge| level.horizontal(edge)).collect();
+        level.dashes("cushion", Ink::Faint, edges);
+    }
+    draw_upsets(&mut level, run);
     for rival in rivals {
         level.lines(
             &rival.name,
@@ -231,6 +271,7 @@ pub fn picture(controller: &Controller, run: &Simulation, rivals: &[RivalRun]) -
         );
     }
     draw_run(&mut level, band, run);
+    draw_trouble(&mut level, run);
     let mut above: Vec<(Panel, f64)> = Vec::new();
     if !is_near(&own_upper) {
         // A break in the axis keeps the model's own bound in view.

@@ -11,6 +11,7 @@ use super::edit::Session;
 use super::jobs::{Job, Same, Workers};
 use crate::ask::Advice;
 use crate::ask::room::Room;
+use crate::ask::run::Trial;
 use crate::ask::{
     Band, Bottleneck, Controller, Inquiry, LeastBound, Memory, Plan, Run, Scenario, Settings,
     Simulation, Solution, Solved, Survey, Why, words,
@@ -30,7 +31,7 @@ pub const MOST_ROOMS: usize = 12;
 pub struct Analysis {
     pub memory: Memory,
     /// As it was when it was last checked.
-    document: Arc<Document>,
+    pub document: Arc<Document>,
     pub checked: Checked,
     version: Option<u64>,
     /// The last automaton without faults, under its own bounds. It stays the same while edits
@@ -40,6 +41,7 @@ pub struct Analysis {
     pub any_level: Option<Model>,
     pub settings: Settings,
     pub choices: Run,
+    pub trial: Trial,
     pub solution: Job<(Model, Band), Solved>,
     /// The last solution's band, and the solution itself.
     solved: Option<(Model, Arc<Solution>)>,
@@ -54,8 +56,8 @@ pub struct Analysis {
     pub why: Job<Same<Solved>, Why>,
     pub advice: Job<Same<Solved>, Advice>,
     pub controller: Job<Inquiry, Controller>,
-    pub plan: Job<(Same<Controller>, Rational), Plan>,
-    pub simulation: Job<(Same<Controller>, Scenario), Simulation>,
+    pub plan: Job<(Same<Controller>, Rational, Option<usize>), Plan>,
+    pub simulation: Job<(Same<Controller>, Scenario, Trial), Simulation>,
     /// One for each of the first parameters.
     pub rooms: Vec<Job<(Model, Param), Room, Stop>>,
     pub pinned: Option<Same<Findings>>,
@@ -173,14 +175,19 @@ impl Analysis {
         controller.start_level(self.model.as_ref()?.initial_level.as_ref())
     }
 
-    /// Keeps the next schedule up to date, and says whether it is.
-    pub fn plan(&mut self, workers: &mut Workers) -> bool {
+    /// Keeps the next schedule up to date, and says whether it is. It answers the `selected` segment,
+    /// if that is one of the environment's at the start.
+    pub fn plan(&mut self, workers: &mut Workers, selected: Option<usize>) -> bool {
         let Some((controller, true)) = self.controller(workers) else { return false };
         let Some((level, model)) = self.start_level(&controller).zip(self.model.as_ref()) else {
             return false;
         };
         let asking = self.inquiry(model);
-        self.plan.ask(workers, (controller, level), move |(controller, level), token| {
+        let selected = selected.filter(|&segment| segment < model.segments.len());
+        let given = selected.and_then(|segment| Some((segment, asking.given(segment).ok()?)));
+        let (given, asking) =
+            given.map_or((None, asking), |(segment, asking)| (Some(segment), asking));
+        self.plan.ask(workers, (controller, level, given), move |(controller, level, _), token| {
             asking.plan(controller, level, token)
         });
         self.plan.is_fresh()
@@ -194,10 +201,13 @@ impl Analysis {
             return false;
         };
         let Ok(scenario) = asking.scenario(&controller, self.choices) else { return false };
+        let document = self.document.clone();
         self.simulation.ask(
             workers,
-            (controller, scenario),
-            move |(controller, scenario), token| asking.attempt(controller, scenario, token),
+            (controller, scenario, self.trial.clone()),
+            move |(controller, scenario, trial), token| {
+                asking.attempt_trial(controller, scenario, (&document, trial), token)
+            },
         );
         is_current && self.simulation.is_fresh()
     }

@@ -70,7 +70,7 @@ impl Play {
     /// Keeps the play up to date, and says whether it is.
     fn ask(&mut self, shared: &mut Shared, side: Side, plans: usize) -> Option<bool> {
         let is_current = shared.analysis.simulate(&mut shared.workers);
-        let ((controller, scenario), setas) =
+        let ((controller, scenario, _), setas) =
             shared.analysis.simulation.answered().zip(shared.analysis.simulation.value())?;
         let asking = shared.analysis.controller.answered()?.clone();
         self.referee.ask(&mut shared.workers, controller.clone(), move |controller, token| {
@@ -208,7 +208,9 @@ impl Play {
             live.is_running &= side == Side::Controller;
             let (choices, is_certain) = (
                 &mut shared.analysis.choices,
-                played.is_none_or(|it| it.referee.automaton().is_certain()),
+                played
+                    .map(|it| it.referee.automaton())
+                    .is_none_or(|it| it.is_certain() && !it.environment_picks()),
             );
             if side == Side::Controller && !is_certain {
                 ui.weak("While you win:");
