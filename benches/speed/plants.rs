@@ -15,7 +15,8 @@ const HIGHS_GAP: f64 = 1e-4;
 
 /// The profiles of the examples are in `models`, the others among the tests' fixtures.
 fn profile(file: &str) -> String {
-    let folders = ["models", "tests/fixtures/plants", "tests/fixtures/stations"];
+    let folders =
+        ["models", "tests/fixtures/plants", "tests/fixtures/stations", "tests/fixtures/records"];
     let mut paths = folders.into_iter().map(|folder| format!("{ROOT}/{folder}/{file}"));
     paths.find(|path| std::path::Path::new(path).exists()).expect("the profile is there")
 }
@@ -165,5 +166,31 @@ pub fn folding() {
             milliseconds(time),
             memory(&arguments)
         );
+    }
+}
+
+/// A district's controller from one year, on the next year over and over.
+pub fn records() {
+    println!(
+        "| Hourly rows | `seta simulate --record` | Memory | Cost of a day |\n| --- | --- | --- | --- |"
+    );
+    build(
+        "districts-2021.csv",
+        "--column 3 --fold day --cover 98% --read-every 1h --lower 0 --upper 135m3 --level 67.5m3 \
+         --cushion 5% --pump 34m3/h --power 1 --tariff 07:00-13:00=0.283,16:00-21:00=0.336,0.169",
+    );
+    let year = std::fs::read_to_string(profile("districts-2022.csv")).expect("the record is text");
+    let flows = year.lines().skip(1).filter_map(|row| row.split(',').nth(2));
+    for years in [1, 2, 4, 8] {
+        let hours = jiff::civil::date(2022, 1, 1).at(0, 0, 0, 0).series(jiff::Span::new().hours(1));
+        let rows = hours.zip(flows.clone().cycle()).take(years * 365 * 24);
+        let rows: String = rows.map(|(hour, flow)| format!("{hour},{flow}\n")).collect();
+        write("record.csv", &format!("time,demand (l/s)\n{rows}"));
+        let arguments = ["simulate", "plant.ron", "--record", "record.csv", "--json"];
+        let (time, printed) = timed(SETA, &arguments);
+        let cost =
+            answer(&printed)["cost"].as_f64().expect("the run has a cost") / (years * 365) as f64;
+        let (rows, time) = (years * 365 * 24, milliseconds(time));
+        println!("| {rows} | {time} | {:.1} MB | {cost:.3} |", memory(&arguments));
     }
 }

@@ -82,7 +82,11 @@ impl Solver {
         let Tried { simulated: Simulated { simulation, on_off, cautions }, foresight, .. } =
             self.about(model).try_out(&model.loaded.document, run, trial, token)?;
         Ok(Simulation {
-            foresight_cost: if let Some(Foresight::Costs(cost)) = foresight { Some(cost) } else { None },
+            foresight_cost: if let Some(Foresight::Costs(cost)) = foresight {
+                Some(cost)
+            } else {
+                None
+            },
             on_off: on_off.map(|(_, plain)| Box::new(Simulation::of(&plain, &[]))),
             ..Simulation::of(&simulation, &cautions)
         })

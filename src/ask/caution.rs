@@ -46,7 +46,9 @@ pub enum Caution {
     ToleranceUnused,
     #[error("a cushion of {asked} cannot be kept, so the largest that can is used: {kept}")]
     SmallerCushion { asked: String, kept: String },
-    #[error("from some winning levels the controller stays safe, but does not get inside the cushion")]
+    #[error(
+        "from some winning levels the controller stays safe, but does not get inside the cushion"
+    )]
     OutsideCushion,
     #[error("the run ends before {0}")]
     AfterTheRun(String),
@@ -56,7 +58,9 @@ pub enum Caution {
     PricesUnused,
     #[error("the record has prices only for some of its consumption; the plant's own stood in")]
     PricesMissing,
-    #[error("the proof covers {0} recorded days; on the others, some record lies outside its slot's range")]
+    #[error(
+        "the proof covers {0} recorded days; on the others, some record lies outside its slot's range"
+    )]
     CoversSomeDays(String),
     #[error("the strategy does not cover the model's own start level")]
     StartNotCovered,

@@ -67,7 +67,9 @@ pub enum BadInput {
     /// With the name of its flag.
     #[error("`{text}`: {cause}")]
     Trial { flag: &'static str, text: String, cause: String },
-    #[error("a record needs a model that was built from a profile, and whose steps were not edited since")]
+    #[error(
+        "a record needs a model that was built from a profile, and whose steps were not edited since"
+    )]
     NoPlant,
     #[error("{}{error}", if .error.is_in_the_prices() { String::new() } else { format!("{}: ", .file) })]
     Record { file: String, error: ProfileError },

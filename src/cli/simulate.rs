@@ -3,12 +3,14 @@
 use std::path::PathBuf;
 
 use super::input::{Input, bytes};
-use super::plant_flags::ImportFlags;
 use super::model_flags::ModelFlags;
 use super::output::{Failure, Report, table, with_progress};
+use super::plant_flags::ImportFlags;
 use super::values::{cycles, one_of};
-use crate::ask::run::{CushionPrice, Foresight, Trial, Tried, cycle_name, cycle_word, gaps_in_words, upset_in_words};
-use crate::ask::{BadInput, Error, Noise, words, Run, Simulated, Simulation, Thresholds};
+use crate::ask::run::{
+    CushionPrice, Foresight, Trial, Tried, cycle_name, cycle_word, gaps_in_words, upset_in_words,
+};
+use crate::ask::{BadInput, Error, Noise, Run, Simulated, Simulation, Thresholds, words};
 use crate::math::{counted, rounded};
 use crate::model::Automaton;
 use clap::Args;
@@ -38,7 +40,11 @@ pub struct RunFlags {
 
 impl From<&RunFlags> for Run {
     fn from(flags: &RunFlags) -> Self {
-        Self { cycles: flags.cycles.unwrap_or(Self::default().cycles), noise: flags.noise, seed: flags.seed }
+        Self {
+            cycles: flags.cycles.unwrap_or(Self::default().cycles),
+            noise: flags.noise,
+            seed: flags.seed,
+        }
     }
 }
 
@@ -108,13 +114,16 @@ fn comparison(automaton: &Automaton, tried: &Tried) -> Vec<String> {
     let (Simulated { simulation, on_off, .. }, units) = (&tried.simulated, &automaton.units);
     let row = |(name, text): (&str, String)| vec![name.to_owned(), text];
     let mut rows: Vec<Vec<String>> = totals(automaton, simulation).into_iter().map(row).collect();
-    let with_breach = |run: &Simulation| format!("{} of {}", run.cycles_with_breach(), run.cycle_starts.len());
+    let with_breach =
+        |run: &Simulation| format!("{} of {}", run.cycles_with_breach(), run.cycle_starts.len());
     let is_disturbed = !simulation.conditions.are_calm();
     let breaches = format!("{}s with a breach", cycle_word(automaton));
     rows.extend(is_disturbed.then(|| row((&breaches, with_breach(simulation)))));
     if let Some((Thresholds { on, off }, plain)) = on_off {
         let texts = totals(automaton, plain).into_iter().map(|(_, text)| text);
-        rows.iter_mut().zip(texts.chain([with_breach(plain)])).for_each(|(row, text)| row.push(text));
+        rows.iter_mut()
+            .zip(texts.chain([with_breach(plain)]))
+            .for_each(|(row, text)| row.push(text));
         let [from, to] = [on, off].map(|level| words::decimal(*level));
         let heading = format!("on at {from}, off at {}", units.level(to));
         rows.insert(0, vec![String::new(), "this controller".into(), heading]);
@@ -147,7 +156,8 @@ fn json(tried: &Tried, breached: &[String]) -> Value {
         (json["on_off"]["on"], json["on_off"]["off"]) = (json!(on), json!(off));
     }
     if let Some(record) = &simulation.conditions.record {
-        json["missing"] = json!(simulation.gaps().iter().fold(0.0, |sum, [from, to]| sum + to - from));
+        json["missing"] =
+            json!(simulation.gaps().iter().fold(0.0, |sum, [from, to]| sum + to - from));
         json["notes"] = record.notes.iter().map(|(note, _)| note.as_str()).collect();
     }
     json
@@ -193,7 +203,8 @@ impl SimulateFlags {
 pub fn simulate(flags: &SimulateFlags) -> Result<Report, Failure> {
     let (trial, run): (Trial, Run) = (flags.trial()?, (&flags.run).into());
     let Input { model, inquiry, token, .. } = &Input::load(&flags.model)?;
-    let tried = with_progress("Simulating", token, || inquiry.try_out(&model.document, run, &trial, token));
+    let tried =
+        with_progress("Simulating", token, || inquiry.try_out(&model.document, run, &trial, token));
     let tried = tried.map_err(|error| match error {
         Error::Input(BadInput::Trial { flag, text, cause }) => {
             Failure::in_flag(&format!("--{flag} {text}"), cause)
@@ -211,10 +222,12 @@ pub fn simulate(flags: &SimulateFlags) -> Result<Report, Failure> {
     lines.push(format!("{} from {start}:", counted(simulation.plans.len(), "schedule")));
     lines.extend(comparison(automaton, &tried));
     let cycles = simulation.cycles().into_iter().enumerate().filter(|(_, it)| it.has_breach);
-    let breached: Vec<String> = cycles.map(|(at, _)| cycle_name(automaton, simulation, at)).collect();
+    let breached: Vec<String> =
+        cycles.map(|(at, _)| cycle_name(automaton, simulation, at)).collect();
     if !breached.is_empty() {
         let (named, rest) = breached.split_at(breached.len().min(MOST_NAMED));
-        let more = if rest.is_empty() { String::new() } else { format!(" and {} more", rest.len()) };
+        let more =
+            if rest.is_empty() { String::new() } else { format!(" and {} more", rest.len()) };
         lines.push(format!("With a breach: {}{more}.", named.join(", ")));
     }
     let report = Report::new(lines, json(&tried, &breached));

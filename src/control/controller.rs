@@ -99,7 +99,9 @@ impl Controller {
         };
         controller.long_run = controller.long_run_from_start(token)?;
         let cushion = automaton.cushion.within(&automaton.bounds);
-        if cushion.is_positive() && !controller.solution.readings[automaton.initial_state].is_empty() {
+        if cushion.is_positive()
+            && !controller.solution.readings[automaton.initial_state].is_empty()
+        {
             let (cushioned, pilots) = Cushioned::new(&controller, cushion, cache, token)?;
             (controller.cushion, controller.pilots) = (Some(cushioned), pilots);
             controller.long_run = controller.long_run_from_start(token)?;

@@ -49,7 +49,9 @@ fn largest(
 ) -> Result<Rational, Refusal> {
     let can_keep = |cushion: &Rational| {
         let solution = inside(band, cushion).map(|inner| solve(&inner, cache, token));
-        token.check().map(|()| solution.is_some_and(|it| !it.readings[band.initial_state].is_empty()))
+        token
+            .check()
+            .map(|()| solution.is_some_and(|it| !it.readings[band.initial_state].is_empty()))
     };
     if can_keep(asked)? {
         return Ok(asked.clone());
@@ -99,7 +101,12 @@ impl Cushioned {
         let ends = [&*pilots[0].levels, &*own.levels];
         for layer in funnel(band, ends, MOST_STEERING_PLANS, cache, overtime)?.into_iter().skip(1) {
             let goal = pilots[pilots.len() - 1].levels.clone();
-            pilots.push(Arc::new(Pilot::towards(plain.planner.clone(), layer.into(), goal, token)?));
+            pilots.push(Arc::new(Pilot::towards(
+                plain.planner.clone(),
+                layer.into(),
+                goal,
+                token,
+            )?));
         }
         let steered = pilots[pilots.len() - 1].levels.clone();
         let serves_more = |pilot: &Arc<Pilot>| {
@@ -107,7 +114,8 @@ impl Cushioned {
         };
         pilots.extend(plain.pilots.iter().filter(|pilot| serves_more(pilot)).cloned());
         cushioned.stray = serves_more(own).then(|| (steered.clone(), own.clone()));
-        (cushioned.bounds, cushioned.winning) = (inner.band().bounds.clone(), inner.solution.winning);
+        (cushioned.bounds, cushioned.winning) =
+            (inner.band().bounds.clone(), inner.solution.winning);
         Ok((cushioned, pilots))
     }
 

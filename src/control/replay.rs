@@ -1,9 +1,9 @@
 //! Follows given delays from one reading to the next, exactly. It uses nothing from the solver.
 
 use crate::math::{Interval, Rational, Sort};
-use crate::model::{Amount, Automaton};
 use crate::model::automaton::StepBounds;
 use crate::model::automaton::{ClockBound, Segment, Side, Step};
+use crate::model::{Amount, Automaton};
 
 /// A segment, and the paths of its inner transitions in the order in which they fire.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

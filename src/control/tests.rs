@@ -1,4 +1,5 @@
 mod games;
+mod trials;
 
 use std::sync::Arc;
 

@@ -5,8 +5,8 @@
 
 use super::outline::Outline;
 use crate::math::{Interval, Polyhedron, Rational, Stop, Token, Vector, members};
-use crate::model::{Amount, Automaton};
 use crate::model::automaton::StepBounds;
+use crate::model::{Amount, Automaton};
 use crate::solve::relation::lattice::{ClockRange, Node};
 use std::ops::Range;
 use std::sync::Arc;

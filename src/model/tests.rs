@@ -67,6 +67,16 @@ fn reads_numbers_and_amounts() {
 }
 
 #[test]
+fn a_range_may_name_its_nominal_value() {
+    for (label, nominal) in [("[1, 3]", "2"), ("[1,3/2,3]", "3/2"), ("[-eps, 0, eps*3]", "0")] {
+        let amount = scope().amount(label).unwrap();
+        assert_eq!(amount.nominal.to_string(), nominal);
+        assert_eq!(scope().amount(&amount.label()).unwrap(), amount);
+    }
+    assert!(scope().levels("[1, 2, 4]").unwrap_err().message.contains("no nominal value"));
+}
+
+#[test]
 fn spellings_of_a_constraint_agree() {
     let plain = scope().constraint("x >= 1 && x <= 2 && y == 1/4").unwrap();
     for label in ["1 <= x <= 2 and y = 0.25", "(x ≥ 1 ∧ (1+1) ≥ x) && true && y == (1/4)"] {
@@ -83,6 +93,9 @@ fn faulty_labels_name_their_cause() {
         ("[1,5, 2,5]", "decimal comma"),
         ("1/(1-1)", "division by zero"),
         ("[2, 1]", "ends lower"),
+        ("[1, 4, 3]", "nominal value 4 lies outside [1, 3]"),
+        ("[1,5, 7]", "decimal comma"),
+        ("[1, 2,5]", "decimal comma"),
         ("1 +- -1", "negative"),
         ("1 +- eps + 2", "ambiguous"),
         ("2 l", "cannot follow"),

@@ -131,9 +131,7 @@ impl Station {
     fn of_pumps(mut pumps: Vec<Mode>, has_power: bool) -> Self {
         let drains = |pump: &Mode| pump.rate.nominal.is_negative();
         if pumps.len() > 1 {
-            pumps.stable_sort_by_key(|pump| {
-                (drains(pump), &pump.power / pump.rate.nominal.abs())
-            });
+            pumps.stable_sort_by_key(|pump| (drains(pump), &pump.power / pump.rate.nominal.abs()));
         }
         let (mut modes, mut tour) = (vec![Self::off()], vec![OFF]);
         for alike in pumps.chunk_by(|a, b| drains(a) == drains(b)) {

@@ -139,7 +139,9 @@ pub enum Cause {
     CoverWithoutFold,
     #[error("the record holds no whole cycle of the plant, which lasts {0}")]
     ShortRecord(String),
-    #[error("the record is in {record}, which cannot be turned into the plant's {plant}; choose another column, or correct its unit")]
+    #[error(
+        "the record is in {record}, which cannot be turned into the plant's {plant}; choose another column, or correct its unit"
+    )]
     OtherQuantity { record: String, plant: String },
     #[error("the record's prices are in {record}, and the plant's in {plant}; correct their unit")]
     OtherCurrency { record: String, plant: String },

@@ -17,8 +17,8 @@ use super::table::layout::Layout;
 use super::table::{extract, numeric_times, selection};
 use crate::math::Rational;
 use crate::model::file::encoding;
-use crate::model::record::Record;
 use crate::model::limits::FILE_BYTES;
+use crate::model::record::Record;
 
 /// So many rows are shown.
 const PREVIEW_ROWS: usize = 200;
@@ -241,7 +241,11 @@ impl Table {
     ) -> Result<T> {
         match (&import.tariff, &import.prices) {
             (None, None) => finish(self.series(import)?, import, None),
-            (Some(tariff), None) if import.price_column.is_none() => finish(self.series(import)?, import, Some((tariff::series(tariff, import)?, "the tariff".into()))),
+            (Some(tariff), None) if import.price_column.is_none() => finish(
+                self.series(import)?,
+                import,
+                Some((tariff::series(tariff, import)?, "the tariff".into())),
+            ),
             (None, Some(file)) => {
                 let in_the_file = |error: ProfileError| error.in_price_file(&file.name);
                 let table = file.table().map_err(in_the_file)?;

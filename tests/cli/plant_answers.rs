@@ -1,5 +1,7 @@
 //! A plant's answers are true of the plant: looser rules help, and a no says why.
 
+mod records;
+
 use fastrand::Rng;
 use serde_json::Value;
 use seta::{Rational, Solver, Token};

@@ -279,7 +279,8 @@ impl Bars {
             let size = if value.is_point() {
                 value.lo.readable()
             } else {
-                let [lo, nominal, hi] = [&value.lo, &value.nominal, &value.hi].map(Rational::readable);
+                let [lo, nominal, hi] =
+                    [&value.lo, &value.nominal, &value.hi].map(Rational::readable);
                 format!("{lo} to {hi}, forecast {nominal}")
             };
             let text = format!("{}:  {size} {}", chart.slot_text(slot), chart.unit(row));

@@ -5,9 +5,9 @@ use egui::{Align2, FontId, Rect, Ui, pos2};
 use crate::app::widgets::theme::Palette;
 use crate::ask::{Bottleneck, Wall};
 use crate::math::Rational;
+use crate::model::Amount;
 use crate::model::time_of_day::TimeOfDay;
 use crate::model::time_unit::seconds_in;
-use crate::model::Amount;
 use crate::profile::Profile;
 
 const TICK_SPACING: f32 = 58.0;

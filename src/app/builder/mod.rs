@@ -14,5 +14,5 @@ mod source;
 mod trade_off;
 
 pub use dialog::Builder;
-pub use record::{record_options, set_record_prices};
 pub use editor::{PlantEditor, rebuild};
+pub use record::{record_options, set_record_prices};

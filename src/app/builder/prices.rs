@@ -87,6 +87,7 @@ pub fn height(import: &ImportOptions) -> f32 {
 
 fn source(
     ui: &mut Ui,
+    controls: &Controls,
     preview: &Preview,
     import: &mut ImportOptions,
     choose_a_file: &mut dyn FnMut(),
@@ -98,7 +99,9 @@ fn source(
             RichText::new(&preview.titles[column])
         }
         (.., Some(column)) => RichText::new(&preview.titles[column]).weak(),
-        _ => RichText::new("none").weak(),
+        _ => {
+            RichText::new(if controls.is_for_a_record { "the plant's own" } else { "none" }).weak()
+        }
     };
     let menu = ComboBox::from_id_salt("prices")
         .width(ui.available_width())
@@ -149,7 +152,7 @@ pub fn ui(
         let width = columns[0].available_width();
         columns[0].set_max_width(width - GAP);
         captioned(&mut columns[0], CAPTION_WIDTH, "Prices", |ui| {
-            let response = source(ui, preview, import, choose_a_file);
+            let response = source(ui, controls, preview, import, choose_a_file);
             if controls.wanted.contains(&ImportOption::PriceColumn) && import.prices.is_none() {
                 mark_faulty(ui, &response);
             }

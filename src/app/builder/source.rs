@@ -144,7 +144,9 @@ impl Source {
         let controls = Controls { wanted, is_for_a_record: false };
         ScrollArea::vertical().id_salt("reading").auto_shrink(false).show(ui, |ui| {
             controls.ui(ui, preview, &mut self.import, self.shows_all);
-            prices::ui(ui, &controls, preview, &mut self.import, &mut || files.choose_series(Series::ProfilesPrices));
+            prices::ui(ui, &controls, preview, &mut self.import, &mut || {
+                files.choose_series(Series::ProfilesPrices)
+            });
             fold(ui, &mut self.shows_all, ["More ways to read it", "Fewer ways to read it"]);
             self.ask(workers);
             self.account(ui);

@@ -323,7 +323,9 @@ impl Workbench {
                     self.builder.take_if(|left| !left.has_typed_rows());
                     self.open_builder().load(name, bytes, open);
                 }
-                Outcome::Series(Series::ProfilesPrices, name, bytes) => self.open_builder().load_prices(&name, bytes),
+                Outcome::Series(Series::ProfilesPrices, name, bytes) => {
+                    self.open_builder().load_prices(&name, bytes)
+                }
                 Outcome::Series(Series::Record, name, bytes) => {
                     self.views.simulate.load_record(&name, &bytes, &mut self.shared)
                 }

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use egui::{Align2, Color32, CursorIcon, FontId, Pos2, Rect, RichText, Role, Sense, StrokeKind, Ui, vec2};
+use egui::{
+    Align2, Color32, CursorIcon, FontId, Pos2, Rect, RichText, Role, Sense, StrokeKind, Ui, vec2,
+};
 use jiff::civil::Date;
 
 use super::playback::now;
@@ -97,7 +99,9 @@ fn paint_names(ui: &Ui, grid: &Grid, index: usize, date: Date) {
 fn describe(name: String, cycle: &Cycle) -> String {
     let lines = [
         Some(name),
-        Some(if cycle.has_breach { "the level left its bounds" } else { "within its bounds" }.into()),
+        Some(
+            if cycle.has_breach { "the level left its bounds" } else { "within its bounds" }.into(),
+        ),
         (cycle.alarms > 0).then(|| counted(cycle.alarms, "alarm") + ": readings outside the table"),
         cycle.has_gap.then(|| "the forecast stood in for a gap".into()),
     ];
@@ -105,7 +109,11 @@ fn describe(name: String, cycle: &Cycle) -> String {
 }
 
 /// The counts, and a chip for each of the first bad cycles. Returns the one that was clicked.
-fn summary(ui: &mut Ui, (model, run): (&Automaton, &Simulation), cycles: &[Cycle]) -> Option<usize> {
+fn summary(
+    ui: &mut Ui,
+    (model, run): (&Automaton, &Simulation),
+    cycles: &[Cycle],
+) -> Option<usize> {
     let (palette, mut chosen) = (Palette::of(ui), None);
     let bad: Vec<usize> = (0..cycles.len()).filter(|&index| cycles[index].has_breach).collect();
     let all = counted(cycles.len(), cycle_word(model));
@@ -133,7 +141,12 @@ fn summary(ui: &mut Ui, (model, run): (&Automaton, &Simulation), cycles: &[Cycle
 }
 
 /// Returns the square that was clicked.
-fn squares(ui: &mut Ui, (model, run): (&Automaton, &Simulation), cycles: &[Cycle], time: f64) -> Option<usize> {
+fn squares(
+    ui: &mut Ui,
+    (model, run): (&Automaton, &Simulation),
+    cycles: &[Cycle],
+    time: f64,
+) -> Option<usize> {
     let (word, date) = (cycle_word(model), |index: usize| cycle_date(model, run, index));
     let (rows, weekday) = match date(0).map(|date| date.weekday().to_monday_zero_offset()) {
         weekday if word == "day" => (7, weekday.unwrap_or(0)),
@@ -143,7 +156,8 @@ fn squares(ui: &mut Ui, (model, run): (&Automaton, &Simulation), cycles: &[Cycle
     let grid = Grid { corner: ui.cursor().min, side, rows, lead: weekday as usize };
     let blocks = (cycles.len() + grid.lead).div_ceil(COLUMNS * rows);
     let size = vec2(ui.available_width(), blocks as f32 * grid.block_height());
-    let response = named(ui.allocate_response(size, Sense::click()), Role::Figure, || "Calendar".into());
+    let response =
+        named(ui.allocate_response(size, Sense::click()), Role::Figure, || "Calendar".into());
     let mut hovered: Option<usize> = None;
     let shown = grid.between(ui.clip_rect().top(), ui.clip_rect().bottom());
     for (index, cycle) in cycles.iter().enumerate().take(shown.end).skip(shown.start) {
@@ -157,7 +171,8 @@ fn squares(ui: &mut Ui, (model, run): (&Automaton, &Simulation), cycles: &[Cycle
     }
     let index = hovered?;
     let text = describe(cycle_name(model, run, index), &cycles[index]);
-    let response = response.on_hover_cursor(CursorIcon::PointingHand).on_hover_text_at_pointer(text);
+    let response =
+        response.on_hover_cursor(CursorIcon::PointingHand).on_hover_text_at_pointer(text);
     response.clicked().then_some(index)
 }
 

@@ -84,7 +84,8 @@ impl Simulate {
         let ui = &mut ui.new_child(builder.layout(Layout::right_to_left(Align::Center)));
         ui.spacing_mut().item_spacing.x = 4.0;
         if shared.session.document().plant.is_some() {
-            let hint = "Run on recorded consumption, such as last year's. You can also drop its file here";
+            let hint =
+                "Run on recorded consumption, such as last year's. You can also drop its file here";
             if ui.add(Button::new("Record…").small()).on_hover_text(hint).clicked() {
                 self.record.wanted = Some(Series::Record);
             }
@@ -120,13 +121,19 @@ impl Simulate {
         ];
         let has_record = self.record.file.is_some();
         let mut chosen = Some(layout.strategy_tab).filter(|_| !(has_record && self.shows_record));
-        let lower = tabs(ui, id("strategy"), lower, &mut chosen, &options[usize::from(!has_record)..]);
-        (layout.strategy_tab, self.shows_record) = (chosen.unwrap_or(layout.strategy_tab), chosen.is_none());
+        let lower =
+            tabs(ui, id("strategy"), lower, &mut chosen, &options[usize::from(!has_record)..]);
+        (layout.strategy_tab, self.shows_record) =
+            (chosen.unwrap_or(layout.strategy_tab), chosen.is_none());
         pane(ui, "run", upper, |ui| self.run.ui(ui, shared, plans, &mut self.stage));
         pane(ui, &format!("{chosen:?}"), lower, |ui| match chosen {
             Some(StrategyTab::Strategy) => self.strategy.ui(ui, shared, plans),
             Some(StrategyTab::SafeTimes) => self.safe_times.ui(ui, shared),
-            None => self.record.ui(ui, shared).into_iter().for_each(|times| self.run.play(times, shared)),
+            None => self
+                .record
+                .ui(ui, shared)
+                .into_iter()
+                .for_each(|times| self.run.play(times, shared)),
         });
         if shared.analysis.trial != self.trial() {
             ui.request_repaint();

@@ -63,14 +63,19 @@ impl RecordPane {
     /// Returns the times of a cycle that was clicked.
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) -> Option<[f64; 2]> {
         let file = self.file.clone()?;
-        self.preview.ask(&mut shared.workers, (file.clone(), self.import.clone()), |(file, import), _| {
-            Ok(file.table().map(|table| table.preview(import)).unwrap_or_default())
-        });
+        self.preview.ask(
+            &mut shared.workers,
+            (file.clone(), self.import.clone()),
+            |(file, import), _| {
+                Ok(file.table().map(|table| table.preview(import)).unwrap_or_default())
+            },
+        );
         let scrolled = ScrollArea::vertical().id_salt("record").auto_shrink(false).show(ui, |ui| {
             ui.set_max_width(ui.available_width() - GAP);
             let chosen = self.calendar.ui(ui, shared);
             self.title(ui, &file.name);
-            let (preview, refusal) = (self.preview.value().cloned().unwrap_or_default(), refusal(shared));
+            let (preview, refusal) =
+                (self.preview.value().cloned().unwrap_or_default(), refusal(shared));
             refusal.iter().for_each(|error| banner(ui, &error.without_flag(), Palette::of(ui).bad));
             if record_options(ui, (&preview, refusal), &mut self.import, &mut self.shows_all) {
                 self.wanted = Some(Series::RecordsPrices);

@@ -37,7 +37,10 @@ pub struct Rivals {
 }
 
 /// The pinned controller from its own start, on the same noise.
-fn pinned_run((pinned, choices, trial): &(Same<Findings>, Run, Trial), token: &Token) -> Outcome<RivalRun> {
+fn pinned_run(
+    (pinned, choices, trial): &(Same<Findings>, Run, Trial),
+    token: &Token,
+) -> Outcome<RivalRun> {
     let asking = &pinned.question;
     let controller = match &pinned.controller {
         Some(controller) => controller.0.clone(),
@@ -53,8 +56,13 @@ fn pinned_run((pinned, choices, trial): &(Same<Findings>, Run, Trial), token: &T
     Ok(RivalRun { name: "pinned".into(), ink: Ink::Pinned, run: Arc::new(run) })
 }
 
-fn opposite_run((asking, scenario, trial): &(Inquiry, Scenario, Trial), document: &Document, token: &Token) -> Outcome<RivalRun> {
-    let run = asking.attempt_trial(&asking.controller(token)?, scenario, (document, trial), token)?;
+fn opposite_run(
+    (asking, scenario, trial): &(Inquiry, Scenario, Trial),
+    document: &Document,
+    token: &Token,
+) -> Outcome<RivalRun> {
+    let run =
+        asking.attempt_trial(&asking.controller(token)?, scenario, (document, trial), token)?;
     let name = if asking.objective().sign() > 0.0 { "lowest" } else { "highest" };
     Ok(RivalRun { name: name.into(), ink: Ink::Limit, run: Arc::new(run) })
 }
@@ -75,7 +83,9 @@ fn measures(model: &Automaton, run: &Simulation) -> Vec<(String, Cell)> {
         (true, "lowest".into(), |run| short(run.min)),
         (true, "highest".into(), |run| short(run.max)),
         (is_calm, "breaches".into(), |run| run.violations.to_string()),
-        (!is_calm, format!("bad {}s", cycle_word(model)), |run| run.cycles_with_breach().to_string()),
+        (!is_calm, format!("bad {}s", cycle_word(model)), |run| {
+            run.cycles_with_breach().to_string()
+        }),
     ];
     all.into_iter().filter(|(is_used, ..)| *is_used).map(|(_, name, read)| (name, read)).collect()
 }
@@ -100,7 +110,8 @@ impl Rivals {
         let simulated = analysis.simulation.answered().zip(analysis.simulation.value());
         let Some(((controller, scenario, trial), run)) = simulated else { return };
         let own = controller.clone();
-        self.foresight.ask(workers, Same(run.clone()), move |run, _| Ok(foresight(own.model(), run)));
+        self.foresight
+            .ask(workers, Same(run.clone()), move |run, _| Ok(foresight(own.model(), run)));
         let controller = controller.clone();
         self.on_off.ask(
             workers,
@@ -112,8 +123,12 @@ impl Rivals {
         );
         match analysis.controller.answered().filter(|_| self.wants_opposite) {
             Some(asking) if analysis.simulation.is_fresh() => {
-                let (key, document) = ((asking.opposite(), scenario.clone(), trial.clone()), analysis.document.clone());
-                self.opposite.ask(workers, key, move |key, token| opposite_run(key, &document, token))
+                let (key, document) = (
+                    (asking.opposite(), scenario.clone(), trial.clone()),
+                    analysis.document.clone(),
+                );
+                self.opposite
+                    .ask(workers, key, move |key, token| opposite_run(key, &document, token))
             }
             Some(_) => {}
             None => self.opposite = Job::default(),
@@ -161,7 +176,9 @@ impl Rivals {
     }
 
     pub fn table_height(model: &Automaton, run: &Simulation) -> f32 {
-        (ROW_HEIGHT + 1.0) * (measures(model, run).len() + 1 + usize::from(model.has_costs())) as f32 + 6.0
+        (ROW_HEIGHT + 1.0)
+            * (measures(model, run).len() + 1 + usize::from(model.has_costs())) as f32
+            + 6.0
     }
 
     /// The totals of the whole run, with a column for each controller.
@@ -216,7 +233,9 @@ impl Rivals {
         });
         self.draws_on_off ^= toggles_on_off;
         let text = match self.foresight.fresh().and_then(|found| **found) {
-            Some(Foresight::Costs(cost)) => format!("With foresight: {}", model.units.money(short(cost))),
+            Some(Foresight::Costs(cost)) => {
+                format!("With foresight: {}", model.units.money(short(cost)))
+            }
             Some(Foresight::Breaks) => "Even foresight breaks a bound".into(),
             None => return,
         };

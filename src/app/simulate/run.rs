@@ -7,9 +7,9 @@ use egui::{DragValue, Label, Rect, RichText, Stroke, Ui};
 use super::overview::{self, overview};
 use super::playback::{cycle_length, end_of, now, transport};
 use super::record::refusal;
-use super::upsets::Upsets;
 use super::rivals::Rivals;
 use super::stage::Stage;
+use super::upsets::Upsets;
 use crate::app::plot::tools::{advice, toolbar, waiting_for_a_run, working};
 use crate::app::plot::view::{Drawn, FigureView, tooltips};
 use crate::app::shared::Shared;
@@ -129,7 +129,9 @@ impl SimulationPlot {
         let Some(((controller, run), pictures)) = simulated.zip(self.pictures.value().cloned())
         else {
             return match refusal(shared) {
-                Some(_) => empty_state(ui, "The record cannot be read yet. Its tab below says why."),
+                Some(_) => {
+                    empty_state(ui, "The record cannot be read yet. Its tab below says why.")
+                }
                 None => waiting_for_a_run(ui, shared),
             };
         };
@@ -204,7 +206,8 @@ impl SimulationPlot {
         self.view.home = home(self.begins);
         let has_moved = self.followed.replace(time) != Some(time);
         let Some([from, to]) = self.view.x_range().filter(|_| has_moved) else { return };
-        let lead = if is_playing && self.plays_until.is_none() { from + LEAD * (to - from) } else { to };
+        let lead =
+            if is_playing && self.plays_until.is_none() { from + LEAD * (to - from) } else { to };
         if (from..=lead).contains(&time) {
             return;
         }

@@ -66,12 +66,14 @@ impl Upsets {
         let (time, size) = time_unit(model);
         let profile = Plant::behind(document).and_then(|plant| plant.profile().ok());
         let rate = profile.map(|profile| (profile.rate_unit, profile.rate_factor));
-        self.units = [(time.into(), size), rate.unwrap_or((model.units.rate_unit(), Rational::ONE))];
+        self.units =
+            [(time.into(), size), rate.unwrap_or((model.units.rate_unit(), Rational::ONE))];
     }
 
     pub fn write(&self, trial: &mut Trial) {
         for Upset { kind, from, lasts, rate } in &self.list {
-            let [from, to] = [exact(*from), exact(*from) + exact(*lasts)].map(|it| it * &self.units[0].1);
+            let [from, to] =
+                [exact(*from), exact(*from) + exact(*lasts)].map(|it| it * &self.units[0].1);
             match kind {
                 Kind::Burst => trial.disturbances.push(format!("{from}:{to}={}", exact(-rate))),
                 Kind::Outage => trial.outages.push(format!("{from}:{to}")),
@@ -83,8 +85,10 @@ impl Upsets {
     pub fn buttons(&mut self, ui: &mut Ui, has_actions: bool) {
         for kind in [Kind::Outage, Kind::Burst].into_iter().skip(usize::from(!has_actions)) {
             let button = Button::new(kind.name()).small().selected(self.in_hand == Some(kind));
-            let response = ui.add_enabled(self.list.len() < MOST, button.sense(Sense::click_and_drag()));
-            let response = response.on_hover_text(kind.meaning()).on_disabled_hover_text("Remove one first");
+            let response =
+                ui.add_enabled(self.list.len() < MOST, button.sense(Sense::click_and_drag()));
+            let response =
+                response.on_hover_text(kind.meaning()).on_disabled_hover_text("Remove one first");
             if response.clicked() {
                 self.in_hand = Some(kind).filter(|_| self.in_hand != Some(kind));
             } else if response.dragged() {
@@ -100,11 +104,13 @@ impl Upsets {
         let mut removed: Option<usize> = None;
         for (index, upset) in self.list.iter_mut().enumerate() {
             let name = format!("{} {}", upset.kind.name().to_lowercase(), index + 1);
-            let field = |ui: &mut Ui, word: &str, value: &mut f64, unit: &str, least: f64, step: f64| {
-                ui.label(RichText::new(word).small().weak());
-                let field = DragValue::new(value).range(least..=1e15).speed(step).max_decimals(3);
-                ui.add(field.suffix(unit.trim_end())).accessible_name(format!("{name} {word}"));
-            };
+            let field =
+                |ui: &mut Ui, word: &str, value: &mut f64, unit: &str, least: f64, step: f64| {
+                    ui.label(RichText::new(word).small().weak());
+                    let field =
+                        DragValue::new(value).range(least..=1e15).speed(step).max_decimals(3);
+                    ui.add(field.suffix(unit.trim_end())).accessible_name(format!("{name} {word}"));
+                };
             ui.horizontal(|ui| {
                 ui.label(RichText::new(upset.kind.name()).font(bold(12.0)));
                 let (step, flow) = (upset.lasts / 50.0, upset.rate.abs().max(0.1) / 100.0);
@@ -120,19 +126,29 @@ impl Upsets {
         }
         removed.into_iter().for_each(|index| drop(self.list.remove(index)));
         if let Some(kind) = self.in_hand.filter(|_| !ui.input(|input| input.pointer.any_down())) {
-            advice(ui, &format!("Click on the plot where the {} begins.", kind.name().to_lowercase()));
+            advice(
+                ui,
+                &format!("Click on the plot where the {} begins.", kind.name().to_lowercase()),
+            );
         }
     }
 
     /// Takes what is dropped on the plot, and moves what is there. Returns whether the pointer was for that.
-    pub fn on_plot(&mut self, ui: &Ui, plot: &Drawn, (model, run): (&Automaton, &Simulation)) -> bool {
+    pub fn on_plot(
+        &mut self,
+        ui: &Ui,
+        plot: &Drawn,
+        (model, run): (&Automaton, &Simulation),
+    ) -> bool {
         self.grips(ui, plot, run);
         let Some(kind) = self.in_hand else { return false };
-        let (pointer, is_let_go) = ui.input(|it| (it.pointer.latest_pos(), it.pointer.primary_released()));
+        let (pointer, is_let_go) =
+            ui.input(|it| (it.pointer.latest_pos(), it.pointer.primary_released()));
         let (unit, span) = (self.units[0].1.to_f64(), plot.span()[0]);
         let was_carried = ui.ctx().drag_stopped_id().is_some();
         let Some(at) = pointer.filter(|at| plot.response.rect.contains(*at)) else {
-            self.in_hand.take_if(|_| was_carried || ui.input(|it| it.key_pressed(egui::Key::Escape)));
+            self.in_hand
+                .take_if(|_| was_carried || ui.input(|it| it.key_pressed(egui::Key::Escape)));
             return true;
         };
         let coarse = |time: f64| short_decimal(time / unit, 10.0 * span / unit).to_f64();
@@ -142,8 +158,14 @@ impl Upsets {
         plot.painter.rect_filled(shadow, 0.0, Palette::of(ui).accent.gamma_multiply(0.25));
         if is_let_go {
             // At first it drains half of the band.
-            let rate = model.bounds.width().to_f64() / 2.0 / (lasts * unit) / self.units[1].1.to_f64();
-            self.list.push(Upset { kind, from, lasts, rate: short_decimal(rate, 10.0 * rate).to_f64() });
+            let rate =
+                model.bounds.width().to_f64() / 2.0 / (lasts * unit) / self.units[1].1.to_f64();
+            self.list.push(Upset {
+                kind,
+                from,
+                lasts,
+                rate: short_decimal(rate, 10.0 * rate).to_f64(),
+            });
             self.in_hand = None;
             ui.ctx().request_repaint();
         }
@@ -159,9 +181,16 @@ impl Upsets {
             let tag = Rect::from_min_size(egui::pos2(left, area.top() + down), GRIP);
             let response = ui.interact(tag.intersect(area), id(("upset", index)), Sense::drag());
             let name = upset.kind.name();
-            let response = named(response, Role::Button, || format!("Move the {}", name.to_lowercase()));
+            let response =
+                named(response, Role::Button, || format!("Move the {}", name.to_lowercase()));
             plot.painter.rect_filled(tag, 3.0, palette.text);
-            plot.painter.text(tag.center(), Align2::CENTER_CENTER, name, FontId::proportional(11.0), palette.paper);
+            plot.painter.text(
+                tag.center(),
+                Align2::CENTER_CENTER,
+                name,
+                FontId::proportional(11.0),
+                palette.paper,
+            );
             let response = response.on_hover_and_drag_cursor(CursorIcon::ResizeHorizontal);
             if let Some(at) = response.interact_pointer_pos().filter(|_| response.dragged()) {
                 let time = plot.value(at - vec2(GRIP.x / 2.0, 0.0))[0].clamp(0.0, run.duration);

@@ -31,7 +31,7 @@ impl egui::DroppedFile for Dropped {
 }
 
 impl Window {
-    fn drop_files(&mut self, paths: &[&Path]) {
+    pub fn drop_files(&mut self, paths: &[&Path]) {
         for path in paths {
             self.0.input_mut().dropped_files.push(Arc::new(Dropped(path.into())));
         }

@@ -274,3 +274,46 @@ fn a_district_in_litres_a_second_is_a_tank_unless_another_vessel_is_chosen() {
     window.click("gauge");
     window.expect("Gauge: level");
 }
+
+#[test]
+fn a_dropped_record_becomes_a_calendar_and_its_bad_day_plays() {
+    let mut window = Window::example_in("waterworks", Workspace::Simulate);
+    let rows = (0..72).map(|hour| {
+        let demand = if hour / 24 == 1 && hour % 24 < 8 { 400 } else { 60 };
+        format!("2025-01-0{} {:02}:00,1,{demand}\n", hour / 24 + 1, hour % 24)
+    });
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("january.csv");
+    std::fs::write(&path, format!("time,north (m3/h),south (m3/h)\n{}", rows.collect::<String>()))
+        .unwrap();
+    window.drop_files(&[&path]);
+    window.expect("could be the consumption; choose one.");
+    window.click("Consumption of the profile");
+    window.click("south (m3/h)");
+    window.expect("A breach in 1 of 3 days");
+    window.expect("Even foresight breaks a bound");
+    window.click("2025-01-02");
+    let playback = window.workbench().shared.playback;
+    assert!(playback.time.is_some_and(|time| (24.0..48.0).contains(&time) && time > 24.0));
+    window.click("Put the record away");
+    assert!(!window.shows("Calendar") && window.shows("this, breaches: 0"));
+}
+
+#[test]
+fn a_burst_is_dragged_onto_the_plot_and_a_cushion_shows_its_price() {
+    let mut window = Window::example_in("waterworks", Workspace::Simulate);
+    let lowest = |window: &Window| window.workbench().shared.analysis.simulated().unwrap().1.min;
+    let plot = window.rect("Simulation of").center();
+    window.click("Outage");
+    window.click_at(plot, 1);
+    window.expect("legend: outage");
+    window.click("Remove outage 1");
+    window.drag(window.rect("Burst").center(), plot);
+    window.expect("legend: burst");
+    window.fill("burst 1 drains", "500\n");
+    assert!(lowest(&window) < 523.5 && window.shows("legend: alarm"));
+    window.click("Remove burst 1");
+    window.fill("Cushion", "100");
+    window.expect("A cushion of 100 m3 keeps the worst cases in [623.5, 1400] m3, and costs ");
+    assert!(lowest(&window) >= 623.5);
+}

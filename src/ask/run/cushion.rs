@@ -36,16 +36,15 @@ impl CushionPrice {
             };
             format!(", and costs {extra} {per}{}", share.unwrap_or_default())
         });
-        let (size, levels) = (cushion.kept.readable_down(), cushion.bounds.readable_outward());
+        let (size, price) = (units.level(cushion.kept.readable_down()), price.unwrap_or_default());
+        let levels = units.level(cushion.bounds.readable_outward());
         Some(Self {
             kept: cushion.kept.clone(),
             long_run: both.map(|(with, without)| [with.value, without.value]),
-            words: format!(
-                "A cushion of {} keeps the worst cases in {}{}",
-                units.level(size),
-                units.level(levels),
-                price.unwrap_or_default()
-            ),
+            words: match cushion.kept.is_zero() {
+                true => "There is no room for a cushion".into(),
+                false => format!("A cushion of {size} keeps the worst cases in {levels}{price}"),
+            },
         })
     }
 }

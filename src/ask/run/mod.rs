@@ -6,7 +6,7 @@ mod trial;
 
 pub use crate::control::run::cycles::Cycle;
 pub use crate::control::run::foresight::{Foresight, foresight};
-pub use account::{cycle_date, cycle_name, cycle_word, time_unit, gaps_in_words, upset_in_words};
+pub use account::{cycle_date, cycle_name, cycle_word, gaps_in_words, time_unit, upset_in_words};
 pub use cushion::CushionPrice;
 pub use trial::{Trial, Tried};
 

@@ -116,12 +116,14 @@ impl Trial {
             let text = text.clone();
             move |cause: String| BadInput::Trial { flag, text, cause }
         };
-        let bursts = self.disturbances.iter().map(|it| reader.disturbance(it).map_err(at("disturb", it)));
+        let bursts =
+            self.disturbances.iter().map(|it| reader.disturbance(it).map_err(at("disturb", it)));
         let outages = self.outages.iter().map(|it| reader.outage(it).map_err(at("outage", it)));
         let upsets: Vec<Upset> = bursts.chain(outages).collect::<Result<_, BadInput>>()?;
         let length = self.length.as_ref().map(|it| reader.length(it).map_err(at("for", it)));
         let length = length.transpose()?;
-        let record = self.record.as_ref().map(|file| reader.record(file, &self.reading)).transpose()?;
+        let record =
+            self.record.as_ref().map(|file| reader.record(file, &self.reading)).transpose()?;
         let equipment = match reader.plant.as_ref().map(Plant::equipment) {
             // Parameters can be given values that no plant may have.
             Some(Err(_)) if record.is_none() => None,
@@ -178,7 +180,9 @@ impl Inquiry {
         let conditions = trial.conditions(document, controller.model())?;
         let are_calm = conditions.are_calm();
         match trial.run(controller, conditions, scenario, token) {
-            Err(Error::Refused(Refusal::Loses(_))) if are_calm => self.attempt(controller, scenario, token),
+            Err(Error::Refused(Refusal::Loses(_))) if are_calm => {
+                self.attempt(controller, scenario, token)
+            }
             tried => tried,
         }
     }

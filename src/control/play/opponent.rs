@@ -121,7 +121,12 @@ impl Referee {
             self.with_survival(token, |survival| survival.hardest(&beating, &estimate, token))?
         } else if at.wins {
             let plan = |origin: Origin| self.controller.next(origin, &estimate, token);
-            pick_origin((noise, &mut rng(seat, at).fork()), &self.controller.planner, state, |origin| Ok(plan(origin)?.run.end))?
+            pick_origin(
+                (noise, &mut rng(seat, at).fork()),
+                &self.controller.planner,
+                state,
+                |origin| Ok(plan(origin)?.run.end),
+            )?
         } else {
             state.into()
         };

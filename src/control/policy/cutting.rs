@@ -144,7 +144,11 @@ fn edges(shape: &Polyhedron, vertices: &[Vec<Rational>]) -> Option<Vec<[usize; 2
 
 impl Cutter<'_> {
     /// Adds the stages that end in the state `to`, which has this nominal `offset`.
-    fn finish(mut self, (to, offset): (usize, &Rational), targets: &[Interval]) -> Result<Option<Chain>, Stop> {
+    fn finish(
+        mut self,
+        (to, offset): (usize, &Rational),
+        targets: &[Interval],
+    ) -> Result<Option<Chain>, Stop> {
         let (automaton, highest) = (self.walk.automaton, self.walk.highest.clone());
         self.walk.limit_waits(self.longest)?;
         if let Some(spread) = &automaton.unread[to] {

@@ -5,8 +5,8 @@ use smallvec::SmallVec;
 use std::hash::BuildHasher;
 
 use super::curve::Level;
-use crate::control::search::planner::Planner;
 use crate::control::schedule::Weights;
+use crate::control::search::planner::Planner;
 use crate::control::search::problem::area_under;
 use crate::math::{Rational, Sort};
 use crate::solve::relation::lattice::Lattice;

@@ -61,8 +61,7 @@ pub fn cut(
         if steps.len() > MOST_STEPS {
             return Err(Stop::TooLarge);
         }
-        let mut walk =
-            Walk::new(claim.automaton, &entry, steps.len(), token)?;
+        let mut walk = Walk::new(claim.automaton, &entry, steps.len(), token)?;
         walk.start_in(&levels)?;
         steps.iter().try_for_each(|step| walk.step(step))?;
         if steps[steps.len() - 1].edges[0].next.is_none() {

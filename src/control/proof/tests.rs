@@ -45,7 +45,7 @@ fn the_oil_pumps_best_means_are_nearly_proved() {
     }
 }
 
-/// A few stages of a few steps, some with a free duration, updates or noise that differs by step.
+/// A few stages of a few steps, some with a free duration, updates or lopsided noise that differs by step.
 fn random_plant(rng: &mut fastrand::Rng) -> Automaton {
     let mut steps = String::new();
     for _ in 0..rng.usize(1..=3) {
@@ -54,8 +54,9 @@ fn random_plant(rng: &mut fastrand::Rng) -> Automaton {
             let (rate, noise) = (rng.i32(-4..=4), rng.i32(-2..=2).max(0));
             let update = if rng.u8(..5) == 0 { rng.i32(-1..=1) } else { 0 };
             let reset = if guard == last { "x" } else { "" };
+            let above = noise * [1, 0, 3][steps.len() % 3];
             steps += &format!(
-                "(rate: '{rate} +- {noise}/10', update: '{update}', guard: '{guard}', reset: [{reset}]),"
+                "(rate: '[{rate} - {noise}/10, {rate}, {rate} + {above}/10]', update: '{update}', guard: '{guard}', reset: [{reset}]),"
             );
         }
     }

@@ -81,7 +81,8 @@ impl Conditions {
             self.apply_record(&mut part, row, actuators, phase);
             let is_on = |upset: &&Upset| upset.times.lo <= now && now < upset.times.hi;
             for upset in self.upsets.iter().filter(is_on) {
-                part.rate += upset.rate.clone().unwrap_or_else(|| -std::mem::take(&mut part.inflow));
+                part.rate +=
+                    upset.rate.clone().unwrap_or_else(|| -std::mem::take(&mut part.inflow));
                 part.is_out |= upset.rate.is_none();
             }
             if part.is_out {

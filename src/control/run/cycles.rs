@@ -30,7 +30,9 @@ impl Simulation {
                 let count = (self.duration / length - ROUNDING).ceil().clamp(1.0, MOST_CYCLES);
                 (0..count as usize).map(|index| index as f64 * length).collect()
             }
-            None => self.plans.iter().step_by(automaton.plans_in_a_cycle()).map(|it| it.time).collect(),
+            None => {
+                self.plans.iter().step_by(automaton.plans_in_a_cycle()).map(|it| it.time).collect()
+            }
         };
     }
 
@@ -44,7 +46,8 @@ impl Simulation {
 
     pub fn cycles(&self) -> Vec<Cycle> {
         let ends = self.cycle_starts.iter().skip(1).chain([&self.duration]);
-        let cycle = |(start, end): (&f64, &f64)| Cycle { times: [*start, *end], ..Cycle::default() };
+        let cycle =
+            |(start, end): (&f64, &f64)| Cycle { times: [*start, *end], ..Cycle::default() };
         let mut cycles: Vec<Cycle> = self.cycle_starts.iter().zip(ends).map(cycle).collect();
         for index in self.outside.iter().flat_map(|times| self.cycles_meeting(*times)) {
             cycles[index].has_breach = true;
@@ -73,7 +76,12 @@ impl Simulation {
     }
 
     /// Notes a stretch that begins or ends outside these bounds.
-    pub(super) fn note_outside(&mut self, time: [f64; 2], level: [f64; 2], [least, most]: [f64; 2]) {
+    pub(super) fn note_outside(
+        &mut self,
+        time: [f64; 2],
+        level: [f64; 2],
+        [least, most]: [f64; 2],
+    ) {
         let crossing = |outer: f64| {
             let share = (outer.max(least).min(most) - level[0]) / (level[1] - level[0]);
             time[0] + (time[1] - time[0]) * if share.is_nan() { 1.0 } else { share.clamp(0.0, 1.0) }

@@ -104,7 +104,12 @@ impl Reach {
 }
 
 /// For each machine, how it can run at the `time` of the run.
-fn plants_offers(equipment: &Equipment, run: &Simulation, offset: f64, time: f64) -> Vec<Vec<Offer>> {
+fn plants_offers(
+    equipment: &Equipment,
+    run: &Simulation,
+    offset: f64,
+    time: f64,
+) -> Vec<Vec<Offer>> {
     let hours = &equipment.hours;
     let within = (offset + time) % hours[hours.len() - 1].until.to_f64();
     let now = &hours[hours.partition_point(|hours| hours.until.to_f64() <= within)];
@@ -117,15 +122,16 @@ fn plants_offers(equipment: &Equipment, run: &Simulation, offset: f64, time: f64
 }
 
 /// On the consumption that `run` met, from its start level to any level. Starts are free. `None` for
-/// a run that was not kept whole, and unless the model has costs and is a built plant or has one pump
-/// and no fees.
+/// a run that was not kept whole, and unless the model has costs and is a built plant, or has one pump,
+/// no fees and no state of the environment's.
 pub fn foresight(automaton: &Automaton, run: &Simulation) -> Option<Foresight> {
     let first = run.stretches.first().filter(|_| run.is_whole() && automaton.has_costs())?;
     let plant = run.conditions.equipment.as_ref().zip(automaton.plant.as_ref());
     let mut steps = automaton.segments.iter().flat_map(Segment::steps);
+    let is_plain = !automaton.environment_picks() && steps.all(|step| step.fee.is_zero());
     let pump = match plant {
         Some(_) => 0.0,
-        None => Actuators::of(automaton).pump().filter(|_| steps.all(|it| it.fee.is_zero()))?.1,
+        None => Actuators::of(automaton).pump().filter(|_| is_plain)?.1,
     };
     let offers = |stretch: &Stretch| match plant {
         _ if stretch.is_out => Vec::new(),

@@ -49,7 +49,8 @@ impl Thresholds {
     /// errors. It watches the level all the time, and starts with the pump off. `None` without a
     /// pump, or if the thresholds are not far enough apart.
     pub fn simulate(self, other: &Simulation, automaton: &Automaton) -> Option<Simulation> {
-        let mut run = self.serve(other, &other.stretches, Actuators::of(automaton).pump()?, automaton)?;
+        let mut run =
+            self.serve(other, &other.stretches, Actuators::of(automaton).pump()?, automaton)?;
         (run.ends, run.cycle_starts) = (other.ends.clone(), other.cycle_starts.clone());
         Some(run)
     }

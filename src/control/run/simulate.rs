@@ -136,18 +136,23 @@ impl<'a> Environment<'a> {
         let (state, shown, bounds) = (self.state, self.sense(), &controller.model().bounds);
         let (lookup, reading) = (controller.lookup(token)?, (&shown, self.aim.as_ref()));
         let plan = |origin: Origin| {
-            lookup.plan(controller.band(), origin, reading).ok_or_else(|| controller.refusal(state, &shown))
+            lookup
+                .plan(controller.band(), origin, reading)
+                .ok_or_else(|| controller.refusal(state, &shown))
         };
         let ends = |origin: Origin| Ok(plan(origin)?.run.end);
-        let effort = plan(pick_origin((self.noise, &mut self.rng), &controller.planner, state, ends)?)?;
+        let effort =
+            plan(pick_origin((self.noise, &mut self.rng), &controller.planner, state, ends)?)?;
         self.simulation.alarms.extend((!effort.is_proved).then_some(self.simulation.duration));
         self.carry_out(effort.route, &effort.run, bounds)?;
         if self.level.bits() > DISTURBED_BITS {
             // A level that was foreseen, or wins, still does.
             let play = bounds.width() / Rational::from(PARTS_OF_THE_BAND);
             let near = Interval { lo: &self.level - &play, hi: &self.level + &play };
-            let foreseen = Some(&effort.run.end).filter(|end| !end.is_point() && end.contains(&self.level));
-            let kept = foreseen.or(controller.solution.winning[self.state].interval_at(&self.level));
+            let foreseen =
+                Some(&effort.run.end).filter(|end| !end.is_point() && end.contains(&self.level));
+            let kept =
+                foreseen.or(controller.solution.winning[self.state].interval_at(&self.level));
             let Interval { lo, hi } = kept.and_then(|kept| kept.intersect(&near)).unwrap_or(near);
             self.level = Rational::simplest_between(&lo, &hi);
         }
@@ -159,7 +164,10 @@ impl<'a> Environment<'a> {
         let level = self.level.clone();
         let mut level =
             simulation.follow(actuators, run, level, bounds, |amount| pick(*noise, rng, amount));
-        if self.noise == Noise::Random && simulation.conditions.are_calm() && level.bits() > LONG_BITS {
+        if self.noise == Noise::Random
+            && simulation.conditions.are_calm()
+            && level.bits() > LONG_BITS
+        {
             // Any level in the envelope is an outcome, so the environment may as well pick a short one.
             let play = run.end.width() * Rational::new(1, 1_000_000);
             let [lo, hi] = [&level - &play, &level + &play].map(|end| run.end.nearest(&end));
@@ -199,7 +207,10 @@ pub fn simulate_under(
         if environment.simulation.has_ended() || is_hopeless {
             break;
         }
-        token.report(cycle, needed.map_or(scenario.cycles, |plans| scenario.cycles.min(plans as usize + 1)));
+        token.report(
+            cycle,
+            needed.map_or(scenario.cycles, |plans| scenario.cycles.min(plans as usize + 1)),
+        );
         if !conditions.are_calm() {
             environment.follow_table(controller, token)?;
             continue;
@@ -252,7 +263,8 @@ pub fn steer(
             return Ok(None);
         };
         let level = run.phases[0].nominal.clone();
-        let end = simulation.follow(&actuators, &run, level, &automaton.bounds, |it| it.nominal.clone());
+        let end =
+            simulation.follow(&actuators, &run, level, &automaton.bounds, |it| it.nominal.clone());
         estimate = run.next.nearest(&end);
     }
     Ok(Some(simulation))

@@ -135,7 +135,10 @@ impl Stretch {
     /// The bounds that hold in it.
     pub fn within(&self, automaton: &Automaton) -> [f64; 2] {
         let ([least, most], Interval { lo, hi }) = (self.bounds, &automaton.bounds);
-        [least.into_iter().fold(lo.to_f64(), f64::max), most.into_iter().fold(hi.to_f64(), f64::min)]
+        [
+            least.into_iter().fold(lo.to_f64(), f64::max),
+            most.into_iter().fold(hi.to_f64(), f64::min),
+        ]
     }
 
     /// The same with every level cut off at `capacity`, split wherever one of them reaches it.
@@ -279,7 +282,8 @@ impl Simulation {
             reading: run.estimate.to_f64(),
         });
         let (conditions, clock) = (self.conditions.clone(), self.clock.clone());
-        let outlasts = |time: Rational| conditions.end.as_ref().is_some_and(|end| &clock + time > *end);
+        let outlasts =
+            |time: Rational| conditions.end.as_ref().is_some_and(|end| &clock + time > *end);
         // A plant's sure updates only ask for room; nothing really flows.
         let has_real_updates = conditions.are_calm() || conditions.equipment.is_none();
         for phase in &run.phases {
@@ -327,7 +331,8 @@ impl Simulation {
         if conditions.are_timed() {
             let time = clock + run.duration();
             // Unlike lengths add up to ever longer fractions.
-            self.clock = if time.bits() > CLOCK_BITS { time.rounded_up(CLOCK_PLACES) } else { time };
+            self.clock =
+                if time.bits() > CLOCK_BITS { time.rounded_up(CLOCK_PLACES) } else { time };
         }
         level
     }

@@ -101,7 +101,13 @@ fn search(
     let highest = if problem.capacity.is_finite() { problem.nominal() } else { problem.start[1] };
     (point[0], point[LOWEST], point[HIGHEST]) = (1.0, problem.start[0], highest);
     let mut arrivals: Vec<Vec<State>> = vec![Vec::new(); nodes.len() + 1];
-    arrivals[0].push(State { point, nominal: problem.nominal(), time: 0.0, total: problem.fees, step: None });
+    arrivals[0].push(State {
+        point,
+        nominal: problem.nominal(),
+        time: 0.0,
+        total: problem.fees,
+        step: None,
+    });
     let mut waiting = 1;
     let mut trail: Vec<Option<Step>> = Vec::new();
     let mut windows: Vec<(f64, f64)> = Vec::new();

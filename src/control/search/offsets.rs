@@ -6,7 +6,8 @@ use crate::model::automaton::Segment;
 
 /// For each state, the nominal level less the estimate. At an unread state that depends on the way
 /// there, so this is a guess, which fits a built plant. Whoever claims a proof checks it.
-pub fn nominal_offsets(automaton: &Automaton, leaving: &[Vec<usize>]) -> Vec<Rational> {
+pub fn nominal_offsets(automaton: &Automaton) -> Vec<Rational> {
+    let leaving = automaton.all_leaving();
     let mut skews: Vec<Option<Rational>> = vec![None; leaving.len()];
     for state in automaton.read_states().chain(automaton.unread_last_first().into_iter().rev()) {
         let before = skews[state].clone().unwrap_or_default();

@@ -5,8 +5,8 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::offsets::nominal_offsets;
 use super::beam::{self, Effort};
+use super::offsets::nominal_offsets;
 use super::polish::polish;
 use super::problem::{Draft, Problem};
 use super::safe_delays::SafeDelays;
@@ -58,7 +58,7 @@ impl Planner {
     ) -> Result<Self, Stop> {
         Ok(Self {
             relations: cache.relations(&automaton, token)?,
-            offsets: nominal_offsets(&automaton, &leaving),
+            offsets: nominal_offsets(&automaton),
             instant_loops: instant_loops(&automaton),
             leaving: automaton.all_leaving(),
             automaton,

@@ -6,8 +6,8 @@ use super::{Strategy, answering};
 use crate::control::export::recovery::stages;
 use crate::control::replay::{Replay, replay};
 use crate::control::schedule::{Piece, Route, Schedule, blend, share_of};
-use crate::math::{Interval, IntervalSet, Rational};
 use crate::control::search::planner::Planner;
+use crate::math::{Interval, IntervalSet, Rational};
 use crate::model::{Automaton, Origin};
 
 pub struct Lookup {
@@ -64,7 +64,8 @@ impl Lookup {
             is_proved: true,
         };
         let at_origin = |origin: Origin| {
-            let pieces: Vec<&Piece> = answering(planner, origin, &strategy.pieces[origin.state]).collect();
+            let pieces: Vec<&Piece> =
+                answering(planner, origin, &strategy.pieces[origin.state]).collect();
             let back = ways_back(&planner.automaton, &pieces);
             (origin, pieces.into_iter().map(proved).chain(back).collect())
         };
@@ -88,7 +89,8 @@ impl Lookup {
         let holding = entries().find(|entry| entry.readings.contains(reading));
         let Entry { readings, delays: [from, to], route, is_proved } =
             holding.or_else(|| entries().min_by_key(distance))?;
-        let delays = blend(from, to, &share_of(&readings.nearest(reading), &readings.lo, &readings.hi));
+        let delays =
+            blend(from, to, &share_of(&readings.nearest(reading), &readings.lo, &readings.hi));
         let run = replay(automaton, &route.legs, reading, &delays).ok()?;
         Some(Effort { route, run, is_proved: *is_proved && is_explained && holding.is_some() })
     }

@@ -89,7 +89,8 @@ pub fn strategy(
             Method::LongRun(optimum) => {
                 let part = |&origin: &Origin| Part {
                     pieces: answering(planner, origin, &optimum.table()[origin.state])
-                        .filter(|piece| levels[origin.state].meets(&piece.levels())).cloned()
+                        .filter(|piece| levels[origin.state].meets(&piece.levels()))
+                        .cloned()
                         .collect(),
                     ..Part::default()
                 };

@@ -142,7 +142,8 @@ fn draw_upsets(panel: &mut Panel, run: &Simulation) {
 
 /// Where the level was outside its bounds, and where the controller raised an alarm.
 fn draw_trouble(panel: &mut Panel, run: &Simulation) {
-    let at = |time: f64| run.stretch_at(time).map(|stretch| [time, stretch.at(stretch.level, time)]);
+    let at =
+        |time: f64| run.stretch_at(time).map(|stretch| [time, stretch.at(stretch.level, time)]);
     let outside = run.outside.iter().filter(|_| run.breach.is_none()).map(|&[from, to]| {
         let first = run.stretches.partition_point(|stretch| stretch.time[1] <= from);
         let inner = run.stretches[first..].iter().take_while(|stretch| stretch.time[1] < to);
@@ -151,7 +152,7 @@ fn draw_trouble(panel: &mut Panel, run: &Simulation) {
     });
     panel.lines("breach", Ink::Limit, 3.0, outside);
     let alarms = run.alarms.iter().filter_map(|time| at(*time));
-    panel.add("alarm", Ink::Action, Marks::Dots(alarms.collect()));
+    panel.add("alarm", Ink::Stable, Marks::Dots(alarms.collect()));
 }
 
 /// One run between its bounds.

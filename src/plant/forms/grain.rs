@@ -71,8 +71,7 @@ fn usual_wait(rules: &Rules, starts: Starts) -> Rational {
     let Some(starts) = starts.most() else { return Rational::ZERO };
     let shorter = match &rules.station.modes[..] {
         [_, pump] if !pump.rate.nominal.is_zero() => {
-            let amounts =
-                rules.slots.iter().map(|slot| &slot.consumption.nominal * &slot.duration);
+            let amounts = rules.slots.iter().map(|slot| &slot.consumption.nominal * &slot.duration);
             let pumping = amounts.sum::<Rational>() / &pump.rate.nominal;
             (&rules.cycle - &pumping).min(pumping)
         }

@@ -32,7 +32,11 @@ fn turns(timeline: &Timeline, span: usize, mode: usize) -> [Option<Rational>; 3]
     let [before, after] = [here, next].map(|span| &rules.slots[span.slot].consumption);
     let noise_changes = !rules.station.has_params() && is_idle(before) != is_idle(after);
     let rate = |mode: usize| {
-        if rules.station.has_params() { Interval::default() } else { modes[mode].rate.range.clone() }
+        if rules.station.has_params() {
+            Interval::default()
+        } else {
+            modes[mode].rate.range.clone()
+        }
     };
     let (own, mut room) = (&modes[mode].rate, [None, None, None]);
     for (other, theirs) in modes.iter().map(|other| &other.rate).enumerate() {

@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 
 use crate::math::{Interval, Rational};
 use crate::model::Amount;
-use crate::profile::cell::number;
-use crate::profile::words::shown;
 use crate::model::time_unit::seconds_in;
+use crate::profile::cell::number;
 use crate::profile::cell::stamp::{self, DAY, Origin, Ticks, length_text, usual};
 use crate::profile::error::{Cause, Result};
 use crate::profile::options::{Fold, ImportOptions};
 use crate::profile::series::Series;
 use crate::profile::source::rows::within;
+use crate::profile::words::shown;
 use crate::profile::{Slot, limits};
 
 /// A mean keeps about so many digits: exact means would slow every later step.
@@ -91,7 +91,12 @@ impl Fold {
 
 /// With a `cover` of 1, ensures that at every recorded moment the recorded rate lies in the range of
 /// the slot that the moment falls on, so that each recorded day is one of the model's runs.
-pub fn fold(series: &Series, fold: Fold, step: Option<&Rational>, cover: &Rational) -> Result<Folded> {
+pub fn fold(
+    series: &Series,
+    fold: Fold,
+    step: Option<&Rational>,
+    cover: &Rational,
+) -> Result<Folded> {
     let seconds = seconds_in(&series.time_unit).ok_or(Cause::FoldWithoutUnit)?;
     let (spans, cycle) = (series.spans()?, fold.length());
     let rows = || {

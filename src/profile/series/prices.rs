@@ -115,10 +115,11 @@ impl Series {
         let grid =
             self.spans()?.iter().fold(DAY, |grid, (start, length)| grid.gcd(start).gcd(length));
         let step = stamp::seconds(grid) / self.unit_seconds();
-        let fold::Folded { slots, .. } = fold::fold(self, cycle, Some(&step), &Rational::ONE).map_err(|error| match error.cause() {
-            Cause::Uncovered(time) => Cause::NoPriceAt(time.clone()).into(),
-            _ => error,
-        })?;
+        let fold::Folded { slots, .. } = fold::fold(self, cycle, Some(&step), &Rational::ONE)
+            .map_err(|error| match error.cause() {
+                Cause::Uncovered(time) => Cause::NoPriceAt(time.clone()).into(),
+                _ => error,
+            })?;
         let span =
             |(slot, index): (Slot, Ticks)| Some((index * grid, (index + 1) * grid, slot.price?));
         Ok(Timetable::new(slots.into_iter().zip(0..).filter_map(span), Some(cycle.length())))

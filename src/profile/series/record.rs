@@ -31,7 +31,8 @@ impl Series {
         let unit = seconds_in(&plant.units.time).unwrap_or(Rational::ONE);
         let cycle: Rational = plant.slots.iter().map(|slot| &slot.duration).sum();
         let [cycle, offset] = [&cycle, offset].map(|time| ticks(&(time * &unit)));
-        let (cycle, end) = (cycle?.max(1), spans.iter().map(|(start, length)| start + length).max());
+        let (cycle, end) =
+            (cycle?.max(1), spans.iter().map(|(start, length)| start + length).max());
         let start = self.first_cycle(spans[0].0, plant, [cycle, offset?]);
         let end = end.filter(|end| start + cycle <= *end);
         let end = end.ok_or_else(|| Cause::ShortRecord(stamp::length_text(cycle)))?;
@@ -70,7 +71,8 @@ impl Series {
             ("", time) => format!("bare numbers over times in {time}"),
             _ => rate.to_owned(),
         };
-        let factor = amount_size(&own.level, &units.energy).zip(time).map(|(level, time)| level / time);
+        let factor =
+            amount_size(&own.level, &units.energy).zip(time).map(|(level, time)| level / time);
         Ok(factor.ok_or_else(|| Cause::OtherQuantity {
             record: named(&own.rate_unit, &self.time_unit),
             plant: named(&plant.rate_unit, &units.time),

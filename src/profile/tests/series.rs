@@ -88,3 +88,24 @@ fn folding_says_what_it_lacks() {
         (&format!("time,kWh\n{slower}"), "fold day", "!line 11"),
     ]);
 }
+
+#[test]
+fn a_cover_leaves_out_the_rarest_records_and_counts_the_days_that_remain() {
+    let day = |day: usize| {
+        let (night, noon) = (if day == 3 { 100 } else { 2 }, day);
+        format!("2025-01-{day:02} 00:00,{night}\n2025-01-{day:02} 12:00,{noon}\n")
+    };
+    let rows = format!("time,load (kW)\n{}", (1..=20).map(day).collect::<String>());
+    assert_eq!(slots(&read(&rows, "fold day")), "12:[2, 6.9, 100] 12:[1, 20]");
+    let covered = read(&rows, "fold day, cover 90%");
+    assert_eq!(slots(&covered), "12:2 12:[2, 19]");
+    assert!(notes(&covered).contains("covers 17 of the 20 recorded days"), "{}", notes(&covered));
+    assert_eq!(read(&rows, "fold day, cover 0.91").slots, read(&rows, "fold day").slots);
+    for (flags, cause) in [
+        ("cover 98%", "fold this one"),
+        ("fold day, cover 98", "not a share"),
+        ("fold day, cover 0%", "not a share"),
+    ] {
+        assert!(attempt(&rows, flags).unwrap_err().to_string().contains(cause), "{flags}");
+    }
+}

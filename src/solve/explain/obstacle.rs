@@ -58,7 +58,8 @@ pub fn obstacle(
                 "{lead}, {name} gets past step {number} only if the level may {verb} by at least {by}, there or before."
             ),
         };
-        let field = if rate.range == Interval::default() { StepField::Update } else { StepField::Rate };
+        let field =
+            if rate.range == Interval::default() { StepField::Update } else { StepField::Rate };
         return Ok(amount.is_positive().then_some((at(step, field), text)));
     }
     Ok(None)

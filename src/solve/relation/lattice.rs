@@ -3,9 +3,9 @@
 //! Interleavings that reach the same steps meet in one node. A single path gives a chain.
 
 use crate::math::{Interval, Rational};
-use crate::model::{Amount, Automaton};
 use crate::model::automaton::StepBounds;
 use crate::model::automaton::{ClockBound, Segment, Side, Step};
+use crate::model::{Amount, Automaton};
 
 /// The paths whose inner transitions fire, in the order in which they do.
 pub type Order = Vec<usize>;
