@@ -139,6 +139,8 @@ pub enum Cause {
     CoverWithoutFold,
     #[error("the record holds no whole cycle of the plant, which lasts {0}")]
     ShortRecord(String),
+    #[error("the column of the consumption has no value in any whole cycle; choose another")]
+    NothingRecorded,
     #[error(
         "the record is in {record}, which cannot be turned into the plant's {plant}; choose another column, or correct its unit"
     )]
@@ -218,6 +220,7 @@ impl Cause {
             }
             Self::NoTimeUnit(_) => ImportOption::Step,
             Self::BadScale(_) => ImportOption::Scale,
+            Self::NothingRecorded => ImportOption::Column,
             Self::OtherQuantity { .. } => ImportOption::Unit,
             Self::OtherCurrency { .. } => ImportOption::PriceUnit,
             Self::BadCover(_) => ImportOption::Cover,

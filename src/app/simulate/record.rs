@@ -9,11 +9,13 @@ use super::calendar::Calendar;
 use crate::app::builder::{record_options, set_record_prices};
 use crate::app::files::Series;
 use crate::app::shared::Shared;
-use crate::app::shared::jobs::Job;
+use crate::app::shared::jobs::{Job, Same};
 use crate::app::widgets::theme::{GAP, Palette, bold};
 use crate::app::widgets::{banner, icon_button, sentence};
 use crate::ask::run::gaps_in_words;
-use crate::ask::{BadInput, Caution, Error};
+use crate::ask::{BadInput, Caution, Error, Simulation};
+use crate::math::Sort;
+use crate::model::Automaton;
 use crate::profile::{DataFile, ImportOptions, Preview, ProfileError};
 
 #[derive(Default)]
@@ -25,6 +27,8 @@ pub struct RecordPane {
     shows_all: bool,
     preview: Job<(DataFile, ImportOptions), Preview, Infallible>,
     calendar: Calendar,
+    /// Those of a long record take longer than a frame.
+    noted: Option<(Same<Simulation>, Vec<(String, bool)>)>,
 }
 
 /// Why the record cannot be read as it is set, if that is why there is no run.
@@ -35,20 +39,14 @@ pub fn refusal(shared: &Shared) -> Option<&ProfileError> {
     }
 }
 
-/// The warnings first.
-fn notes(ui: &mut Ui, shared: &Shared) {
-    let Some((controller, run)) = shared.analysis.simulated() else { return };
-    let (model, palette) = (controller.model(), Palette::of(ui));
-    let cautions = Caution::of_trial(model, run).into_iter().map(|it| (it.to_string(), true));
+/// Each with whether it is a warning, and those first.
+fn notes(model: &Automaton, run: &Simulation) -> Vec<(String, bool)> {
+    let cautions = Caution::of_trial(model, run).into_iter().map(|it| it.to_string());
+    let of_run = gaps_in_words(model, run).into_iter().chain(cautions).map(|note| (note, true));
     let of_file = run.conditions.record.iter().flat_map(|record| record.notes.iter().cloned());
-    let gaps = gaps_in_words(model, run).map(|gaps| (gaps, true));
-    let notes: Vec<(String, bool)> = gaps.into_iter().chain(cautions).chain(of_file).collect();
-    ui.spacing_mut().item_spacing.y = 3.0;
-    for (is_warning, colour) in [(true, palette.doubt), (false, palette.weak)] {
-        for (note, _) in notes.iter().filter(|note| note.1 == is_warning) {
-            ui.add(Label::new(RichText::new(sentence(note)).small().color(colour)).wrap());
-        }
-    }
+    let mut notes: Vec<(String, bool)> = of_run.chain(of_file).collect();
+    notes.stable_sort_by_key(|(_, is_warning)| !is_warning);
+    notes
 }
 
 impl RecordPane {
@@ -80,10 +78,23 @@ impl RecordPane {
             if record_options(ui, (&preview, refusal), &mut self.import, &mut self.shows_all) {
                 self.wanted = Some(Series::RecordsPrices);
             }
-            notes(ui, shared);
+            self.notes(ui, shared);
             chosen
         });
         scrolled.inner
+    }
+
+    fn notes(&mut self, ui: &mut Ui, shared: &Shared) {
+        let Some((controller, run)) = shared.analysis.simulated() else { return };
+        let (run, palette) = (Same(run.clone()), Palette::of(ui));
+        self.noted.take_if(|(noted, _)| *noted != run);
+        let (_, notes) =
+            self.noted.get_or_insert_with(|| (run.clone(), notes(controller.model(), &run)));
+        ui.spacing_mut().item_spacing.y = 3.0;
+        for (note, is_warning) in notes {
+            let colour = if *is_warning { palette.doubt } else { palette.weak };
+            ui.add(Label::new(RichText::new(sentence(note)).small().color(colour)).wrap());
+        }
     }
 
     fn title(&mut self, ui: &mut Ui, name: &str) {

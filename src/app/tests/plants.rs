@@ -278,8 +278,10 @@ fn a_district_in_litres_a_second_is_a_tank_unless_another_vessel_is_chosen() {
 #[test]
 fn a_dropped_record_becomes_a_calendar_and_its_bad_day_plays() {
     let mut window = Window::example_in("waterworks", Workspace::Simulate);
+    let profile = include_str!("../../../models/waterworks.csv").lines().skip(1);
+    let usual: Vec<&str> = profile.filter_map(|row| row.split(',').nth(1)).collect();
     let rows = (0..72).map(|hour| {
-        let demand = if hour / 24 == 1 && hour % 24 < 8 { 400 } else { 60 };
+        let demand = if hour == 50 { "1500" } else { usual[hour % 24] };
         format!("2025-01-0{} {:02}:00,1,{demand}\n", hour / 24 + 1, hour % 24)
     });
     let folder = tempfile::tempdir().unwrap();
@@ -292,9 +294,9 @@ fn a_dropped_record_becomes_a_calendar_and_its_bad_day_plays() {
     window.click("south (m3/h)");
     window.expect("A breach in 1 of 3 days");
     window.expect("Even foresight breaks a bound");
-    window.click("2025-01-02");
+    window.click("2025-01-03");
     let playback = window.workbench().shared.playback;
-    assert!(playback.time.is_some_and(|time| (24.0..48.0).contains(&time) && time > 24.0));
+    assert!(playback.time.is_some_and(|time| 48.0 < time && time < 72.0));
     window.click("Put the record away");
     assert!(!window.shows("Calendar") && window.shows("this, breaches: 0"));
 }

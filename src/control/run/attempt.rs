@@ -54,6 +54,7 @@ pub fn best_attempt(
         let name = &automaton.states[scenario.state];
         return Err(Refusal::Loses(format!("no segment can be completed from {name}")));
     }
+    shown.mark_cycles(automaton);
     Ok(shown)
 }
 

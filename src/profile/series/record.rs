@@ -37,6 +37,12 @@ impl Series {
         let end = end.filter(|end| start + cycle <= *end);
         let end = end.ok_or_else(|| Cause::ShortRecord(stamp::length_text(cycle)))?;
         self.notes.extend((start > spans[0].0).then(|| Note::BeforeTheCycle(start - spans[0].0)));
+        let is_in_the_run = |(piece, (from, length)): (&Piece, &(Ticks, Ticks))| {
+            piece.rate.is_some() && from + length > start
+        };
+        if !self.pieces.iter().zip(&spans).any(is_in_the_run) {
+            return Err(Cause::NothingRecorded.into());
+        }
         let rows = self.rows(&spans, prices, import)?;
         let has_prices = rows.iter().any(|(.., price)| price.is_some());
         let (own, theirs) = (&self.currency, &plant.units.cost);

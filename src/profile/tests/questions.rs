@@ -199,7 +199,7 @@ fn missing_rows_count_as_zero_only_when_asked() {
     check([
         (DRAWS, "", "!or say that nothing was consumed then with --missing zero"),
         (DRAWS, "missing zero", "1:6 1:4 1:5 1:5 6:0 1:8 | Nothing is consumed"),
-        (DRAWS, "missing zero, fold day, step 6h", "360:0 360:[0, 8] 360:0 360:0"),
+        (DRAWS, "missing zero, fold day, step 6h", "360:0 360:[0, 0.0777778, 8] 360:0 360:0"),
         ("time (min),l/min\n0,6\n10,4\n30,8\n", "missing zero, step 1", "1:6 9:0 1:4 19:0 1:8"),
         ("time (min),l/min\n0,6\n10,4\n25,8\n", "missing zero", "!--step"),
         ("from,to,kW\n06:00,07:00,2\n09:00,09:30,8\n", "missing zero", "1:2 2:0 0.5:8"),

@@ -71,7 +71,7 @@ fn folding_says_what_it_lacks() {
         2025-01-31 00:00,3,2\n2025-01-31 12:00,,1\n2025-02-01 12:00,5,2\n2025-02-02 00:00,2,1\n";
     check([
         (HALVES, "fold day", "12:[1, 3]@1.33333 12:[2, 5]@1.5 | Rows are missing before line 6"),
-        (HALVES, "fold day, step 24h", "24:[1, 5]@1.4 | Skipped line 5: no value"),
+        (HALVES, "fold day, step 24h", "24:[1, 2.6, 5]@1.4 | Skipped line 5: no value"),
         (HALVES, "fold day, step 5h", "!slots of 5 h do not fill a day"),
         (HALVES, "fold week", "!no row covers Monday 00:00"),
         (HALVES, "", "!line 6: no row covers the 12 h"),

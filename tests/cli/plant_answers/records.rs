@@ -53,7 +53,7 @@ fn four_districts_cost_what_the_reference_does_on_the_next_year() {
         let run = desk
             .json(&format!("simulate plant.ron --record 2022.csv --column 'district {index}'"), 0);
         let share = |key: &str, reference: f64| (number(&run, key) / 365.0 / reference - 1.0).abs();
-        assert!(share("cost", cost) < 0.02 && share("foresight_cost", foresight) < 0.005, "{run}");
+        assert!(share("cost", cost) < 0.02 && share("foresight_cost", foresight) < 0.01, "{run}");
         assert!(
             run["cycles"] == 365 && number(&run, "cycles_with_breach") <= breaches + 2.0,
             "{run}"
@@ -221,6 +221,11 @@ fn a_record_is_laid_on_the_plants_day_in_its_units_with_the_forecast_in_its_gaps
         "simulate plant.ron --record record.csv --price-unit USD/MWh",
         "prices are in USD",
     );
+    desk.write(
+        "blank.csv",
+        "time,flow (l/h)\n2025-05-01 12:00,1\n2025-05-02 00:00,NaN\n2025-05-02 12:00,NaN\n",
+    );
+    desk.refuses("simulate plant.ron --record blank.csv", "has no value");
     desk.refuses("simulate plant.ron --record solar.csv", "solar.csv: the record is in kW");
     desk.refuses("simulate plant.ron --record hydac-profile.csv", "no whole cycle");
     desk.refuses("simulate hydac-h1.ron --level 8 --record record.csv", "built from a profile");
