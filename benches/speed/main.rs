@@ -1,7 +1,8 @@
 //! Prints the figures of `docs/performance.md`. `benches/run` installs Z3 and HiGHS, and starts it.
-//! Words on the command line choose sections: z3, highs, plants, fold, scale, control, long-run,
+//! Words on the command line choose sections: z3, highs, plants, fold, scale, games, control, long-run,
 //! edit, cancel, window, share.
 
+mod games;
 mod inside;
 mod models;
 mod plants;
@@ -46,13 +47,14 @@ fn milliseconds(time: Duration) -> String {
 fn main() {
     let chosen: Vec<String> =
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let sections: [(&str, fn()); 12] = [
+    let sections: [(&str, fn()); 13] = [
         ("z3", processes::against_z3),
         ("highs", plants::against_highs),
         ("stations", plants::stations),
         ("plants", plants::strategies),
         ("fold", plants::folding),
         ("scale", processes::scaling),
+        ("games", games::games),
         ("control", processes::control),
         ("long-run", processes::long_run),
         ("edit", inside::editing),

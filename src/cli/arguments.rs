@@ -1,6 +1,5 @@
 //! The commands and their flags.
 
-use clap::builder::TypedValueParser;
 use std::path::Path;
 use std::path::PathBuf;
 use std::time::Duration;

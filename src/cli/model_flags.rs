@@ -5,7 +5,6 @@ use crate::ask::words::Fractions;
 use crate::ask::{Band, Objective, Override, Settings};
 use crate::model::Automaton;
 use clap::Args;
-use clap::builder::TypedValueParser;
 use std::path::PathBuf;
 use std::time::Duration;
 

@@ -7,8 +7,12 @@ use crate::testing::with_instruments;
 #[test]
 fn tables_answer_every_choice_and_no_run_breaks_a_bound() {
     let (token, mut answered) = (Token::new(), 0);
-    for seed in seeds(260) {
-        let document = random::graph(seed, Kind { nested: true, ..Kind::cycling(seed) });
+    for seed in seeds(200) {
+        let objective =
+            [Objective::Lowest, Objective::Cost, Objective::Highest][seed as usize / 4 % 3];
+        // The best mean on parallel paths takes long to find.
+        let parallel = objective == Objective::Cost;
+        let document = random::graph(seed, Kind { nested: true, parallel, ..Kind::cycling(seed) });
         let automaton =
             if seed % 2 == 0 { checked(&document) } else { with_instruments(document, seed / 2) };
         let automaton = random::handed_over(automaton, seed);
@@ -17,8 +21,7 @@ fn tables_answer_every_choice_and_no_run_breaks_a_bound() {
         if !automaton.environment_picks() || !is_few || solution.winning[0].is_empty() {
             continue;
         }
-        let objective =
-            [Objective::Lowest, Objective::Cost, Objective::Highest][seed as usize / 2 % 3];
+
         let controller = controller(&automaton, false, objective);
         let table = strategy(&controller, Some(0.2), &token)
             .unwrap_or_else(|it| panic!("seed {seed}: {it}"));
