@@ -70,9 +70,9 @@ pub fn headline(automaton: &Automaton, solution: &Solution) -> String {
 /// What the verdict means for this model, as a sentence.
 pub fn meaning(automaton: &Automaton, verdict: Verdict) -> String {
     let odds = [
-        (automaton.environment_picks(), "the environment's segments"),
         (!automaton.is_certain(), "the noise"),
         (!automaton.sensor.is_zero(), "the sensor's error"),
+        (automaton.environment_picks(), "the environment's picks"),
     ];
     let odds: Vec<&str> = odds.into_iter().filter_map(|(has, what)| has.then_some(what)).collect();
     let against =

@@ -133,15 +133,19 @@ pub fn schedule(flags: &ScheduleFlags) -> Result<Report, Failure> {
     let (units, schedule) = (&automaton.units, &plan.schedule);
     let from = flags.model.fractions().beside(units.level(level.readable()), level);
     let (segment, at) = (
-        &automaton.segments[schedule.route.segment()].name,
+        schedule.route.segment(),
         automaton.time_of_day(plan.state, &Rational::ZERO).map(|time| format!(" at {time}")),
     );
     let mut lines = vec![match at {
         at if automaton.environment[plan.state] => {
-            format!("From {from}{}, if the environment picks {segment}:", at.unwrap_or_default())
+            format!(
+                "From {from}{}, if the environment picks {}:",
+                at.unwrap_or_default(),
+                automaton.short_name(segment)
+            )
         }
         Some(at) => format!("From {from}{at}:"),
-        None => format!("From {from}, take {segment}:"),
+        None => format!("From {from}, take {}:", automaton.segments[segment].name),
     }];
     let has_actions = !automaton.actions().is_empty();
     if has_actions {

@@ -14,6 +14,7 @@ pub struct Example {
 pub enum Group {
     Paper,
     Plants,
+    Games,
     HardCases,
 }
 
@@ -26,12 +27,13 @@ pub enum Use {
 }
 
 impl Group {
-    pub const ALL: [Self; 3] = [Self::Paper, Self::Plants, Self::HardCases];
+    pub const ALL: [Self; 4] = [Self::Paper, Self::Plants, Self::Games, Self::HardCases];
 
     pub fn title(self) -> &'static str {
         match self {
             Self::Paper => "From the paper",
             Self::Plants => "Real plants",
+            Self::Games => "The environment chooses",
             Self::HardCases => "Hard cases",
         }
     }
@@ -70,9 +72,9 @@ pub const EXAMPLES: &[Example] = examples![
     "hydac-full": Plants, Simulate;
     "satellite": Plants, Simulate;
     "buffer-tank": Plants, Simulate;
-    "hydac-two-programs": Plants, Simulate;
-    "failing-pump": Plants, Simulate;
-    "two-jobs": HardCases, Simulate;
+    "two-jobs": Games, Simulate;
+    "hydac-two-programs": Games, Simulate;
+    "failing-pump": Games, Simulate;
     "three-rates": HardCases, Analyse;
     "two-islands": HardCases, Analyse;
     "stay-or-leave": HardCases, Draw;

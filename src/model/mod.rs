@@ -28,4 +28,4 @@ pub use document::Document;
 pub use file::source::{Located, Source};
 pub use syntax::lexer::{is_blank, is_identifier, rename_identifier};
 
-pub use origin::Origin;
+pub use origin::{Origin, without_state};

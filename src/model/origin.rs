@@ -16,6 +16,11 @@ impl From<usize> for Origin {
     }
 }
 
+/// `fails`, of a segment named `09:00: fails` that leaves `09:00`.
+pub fn without_state<'a>(segment: &'a str, state: &str) -> &'a str {
+    segment.strip_prefix(state).and_then(|rest| rest.strip_prefix(": ")).unwrap_or(segment)
+}
+
 impl Automaton {
     /// Whether the environment picks the segment at any state.
     pub fn environment_picks(&self) -> bool {
@@ -67,11 +72,17 @@ impl Automaton {
         at.map_or(&[], |at| &leaving[at..=at])
     }
 
+    /// The segment's name where its state is known.
+    pub fn short_name(&self, segment: usize) -> &str {
+        let segment = &self.segments[segment];
+        without_state(&segment.name, &self.states[segment.from])
+    }
+
     /// What a user calls it: `s`, or `s, if the environment picks late`.
     pub fn describe(&self, Origin { state, given }: Origin) -> String {
         let picked = given.or(self.nominal_origin(state).given);
         let picked = picked
-            .map(|segment| format!(", if the environment picks {}", self.segments[segment].name));
+            .map(|segment| format!(", if the environment picks {}", self.short_name(segment)));
         self.moment_of(state) + &picked.unwrap_or_default()
     }
 

@@ -113,7 +113,9 @@ fn described(response: Response, name: &str, diagram: &Diagram, lit: &[Part]) ->
 
 fn fit(ui: &Ui, (name, least_zoom): (&str, f32), area: Rect, diagram: &Diagram, lit: &[Part]) {
     let whole = extent(diagram);
-    let zoom = (area.size() / whole.size()).min_elem().clamp(least_zoom, MOST_ZOOM);
+    let zoom = (area.size() / whole.size()).min_elem().min(MOST_ZOOM);
+    // A part may as well be large enough for its labels.
+    let zoom = if zoom < least_zoom { LEAST_FOR_STEPS } else { zoom };
     let of_nodes = diagram.nodes.iter().filter(|node| lit.contains(&node.part)).map(|node| node.at);
     let edges =
         diagram.edges.iter().filter(|edge| edge.parts.iter().any(|part| lit.contains(part)));

@@ -172,7 +172,7 @@ pub fn origin_choice(ui: &mut Ui, shared: &mut Shared) {
     }
     let chosen = chosen_origin(shared, &model);
     let name = |Origin { state, given }: Origin| {
-        let picked = given.map(|segment| format!(": {}", model.segments[segment].name));
+        let picked = given.map(|segment| format!(": {}", model.short_name(segment)));
         format!("At {}{}", model.states[state], picked.unwrap_or_default())
     };
     let menu = ComboBox::from_id_salt("state")

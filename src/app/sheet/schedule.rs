@@ -77,7 +77,7 @@ impl NextSchedule {
             cautions(ui, plan.cautions.iter().filter(is_new));
             caption(ui, &format!("Next schedule, from {}", band.units.level(level.readable())));
             if let Some(segment) = band.origin_of(plan.schedule.route.segment()).given {
-                aside(ui, format!("If the environment picks {}:", band.segments[segment].name));
+                aside(ui, format!("If the environment picks {}:", band.short_name(segment)));
             }
             runs(ui, "next", next);
             let merit = words::merit(band, &plan);

@@ -342,7 +342,7 @@ fn outline(ui: &mut Ui, shared: &mut Shared, selected_row: &mut Option<usize>) {
                     None => (
                         Place::State(index),
                         selection.states.contains(&index),
-                        "○",
+                        if document.states[index].environment { "□" } else { "○" },
                         &document.states[index].name,
                     ),
                     Some(segment) => (

@@ -4,6 +4,7 @@ mod clarity;
 mod drawing;
 mod editor;
 mod files;
+mod games;
 mod history;
 mod monkey;
 mod plants;

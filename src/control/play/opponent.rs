@@ -1,12 +1,15 @@
 //! Seta's moves, as the controller and as the environment.
 
+use std::sync::Arc;
+
 use fastrand::Rng;
 
 use super::position::{Plan, Position};
 use super::{Entry, Move, Referee, Round, Seat, Side, Turn, words};
-use crate::control::Refusal;
+use crate::control::pilot::Pilot;
 use crate::control::run::simulate::{Noise, pick, pick_origin};
 use crate::control::schedule::{between, share_of};
+use crate::control::{Controller, Refusal};
 use crate::math::{Interval, IntervalSet, Rational, Token};
 use crate::model::Origin;
 
@@ -132,8 +135,20 @@ impl Referee {
     fn plan(&self, round: &mut Round, token: &Token) -> Result<(), Refusal> {
         let (automaton, at) = (self.automaton(), &mut round.position);
         let estimate = at.estimate.clone().unwrap_or_default();
+        let Controller { planner, solution, .. } = &*self.controller;
         let schedule = match at.wins {
-            true => Some(self.controller.next(at.origin(), &estimate, token)?),
+            true if solution.readings[at.state].contains(&estimate) => {
+                Some(self.controller.next(at.origin(), &estimate, token)?)
+            }
+            // The environment could have won, but its segment leaves a way back.
+            true => {
+                let safe: Arc<[IntervalSet]> = solution.readings.clone().into();
+                Pilot::towards(planner.clone(), safe.clone(), safe, token)?.schedule(
+                    at.origin(),
+                    &estimate,
+                    token,
+                )?
+            }
             false => self.with_survival(token, |survival| {
                 survival.attempt(at.origin(), &estimate, &self.cache, token)
             })?,

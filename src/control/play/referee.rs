@@ -236,7 +236,7 @@ impl Referee {
                     (options.iter().find(|(option, _)| option == segment)?.1, Some(*segment));
                 (
                     Side::Environment,
-                    format!("Pick {}", automaton.segments[*segment].name),
+                    format!("Pick {}", automaton.short_name(*segment)),
                     "No plan is safe along it".into(),
                 )
             }

@@ -19,6 +19,7 @@ use parametric::Parametric;
 
 const MOST_ROUNDS: usize = 150;
 const MOST_WIDENINGS: usize = 12;
+const WIDENING: i64 = 8;
 /// Where the sets keep splitting, the enclosure is narrowed to one part in this many.
 const ENCLOSURE_PARTS: i64 = 4_000_000;
 
@@ -110,10 +111,15 @@ impl Search<'_> {
             return Ok(());
         }
         let mut band = self.automaton.bounds.width().max(Rational::ONE);
+        // Under a bound far too large, the sets can have very many intervals.
+        let far = &self.automaton.bounds.lo + &band * Rational::from(WIDENING);
+        if self.bound.upper.as_ref().is_some_and(|upper| *upper > far) {
+            self.test(&self.automaton.bounds.lo + &band)?;
+        }
         for _ in 0..MOST_WIDENINGS {
             if self.bound.upper.is_none() {
                 self.test(&self.automaton.bounds.lo + &band)?;
-                band = band * Rational::from(8);
+                band = band * Rational::from(WIDENING);
             }
         }
         let tolerance = Rational::new(1, ENCLOSURE_PARTS);

@@ -160,27 +160,36 @@ fn a_segment_that_cannot_be_completed_wins_for_the_environment() {
         game("5", "1", &[("a", "a", "(guard: 'x == 1')"), ("a", "a", "(guard: 'x == 2')")]);
     assert_eq!(winning(&automaton), "∅; ∅; ∅");
     let text = reasons(&automaton);
-    assert!(text.contains("wins by picking p1 whenever it is at a. No timing fits p1"), "{text}");
+    assert!(text.contains("always picking “p1”. No timing fits p1"), "{text}");
 }
 
 #[test]
 fn a_no_names_the_environments_choice() {
     let jobs = example("two-jobs");
     let low = reasons(&starting_at(&jobs, q("0.5")));
-    assert!(low.contains("by picking early whenever it is at s") && !low.contains("late"), "{low}");
+    assert!(
+        low.contains("At s, the environment wins by always picking “early”")
+            && !low.contains("late"),
+        "{low}"
+    );
     let narrow = reasons(&jobs.with_upper(q("1.5")));
     assert!(
-        narrow.contains("among early, late at s")
-            && narrow.contains("early can be completed only from [1, 1.5]"),
+        narrow.contains("picking “early” or “late”")
+            && narrow.contains("“early” can be completed only from [1, 1.5]"),
         "{narrow}"
     );
     assert!(reasons(&jobs.with_upper(q("0.5"))).contains("whichever segments it picks"));
+    let failing = reasons(&starting_at(&example("failing-pump").with_upper(q("640")), q("600")));
+    assert!(
+        failing.contains("always picking “fails”. At its other states it picks the first"),
+        "{failing}"
+    );
     let (stay, leak) = ("(guard: 'x == 1')", "(rate: '-0.001', guard: 'x == 1')");
     let mut later = sketch("9", "5", &[("a", "b", stay), ("b", "a", stay), ("b", "a", leak)]);
     later.environment[1] = true;
     let text = reasons(&later);
     assert!(
-        text.contains("picking p2 whenever it is at b")
+        text.contains("At b, the environment wins by always picking “p2”")
             && text.contains("every turn of p2, p0 loses at least 0.001"),
         "{text}"
     );

@@ -12,7 +12,7 @@ const RADIUS: f32 = 13.0;
 const LINE: f32 = 16.0;
 const MARGIN: f32 = 8.0;
 /// The line under each step, for what an explanation says of it.
-const NOTE: f32 = 12.0;
+const NOTE: f32 = 15.0;
 const WIDEST_LABEL: f32 = 220.0;
 
 /// Paths up to this long have room for every label, and show where the usual ones go.

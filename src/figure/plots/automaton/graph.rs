@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use crate::model::Document;
 use crate::model::diagnostic::StepField;
 use crate::model::document::{Segment, Step};
+use crate::model::{Document, without_state};
 
 pub type Spot = [f32; 2];
 
@@ -251,8 +251,7 @@ pub fn arrows(document: &Document, positions: &[(f32, f32)]) -> Vec<Option<Arrow
 
 /// A segment's name beside its arrow, which already shows the state that it leaves.
 pub fn arrow_name(segment: &Segment) -> &str {
-    let rest = segment.name.strip_prefix(&segment.from).and_then(|rest| rest.strip_prefix(": "));
-    rest.unwrap_or(&segment.name)
+    without_state(&segment.name, &segment.from)
 }
 
 /// What stands beside the arrow of a bundle, where its names are not listed.

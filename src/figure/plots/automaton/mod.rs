@@ -53,7 +53,7 @@ impl Diagram {
         let positions = document.positions();
         for (index, (state, &(x, y))) in document.states.iter().zip(&positions).enumerate() {
             let unread = if state.unread.trim().is_empty() { "" } else { "unread" };
-            let time = if state.time == state.name { "" } else { &state.time };
+            let time = if state.name.contains(&state.time) { "" } else { &state.time };
             let remark = format!("{time} {unread}").trim().to_owned();
             let texts = texts([([x, y], 14.0, state.name.clone()), ([x, y + 15.0], 9.5, remark)]);
             diagram.nodes.push(Node {
