@@ -1,7 +1,8 @@
 //! Prints the figures of `docs/performance.md`. `benches/run` installs Z3 and HiGHS, and starts it.
-//! Words on the command line choose sections: z3, highs, plants, fold, record, scale, control,
+//! Words on the command line choose sections: z3, highs, plants, fold, record, scale, games, control,
 //! long-run, edit, cancel, window, share.
 
+mod games;
 mod inside;
 mod models;
 mod plants;
@@ -46,7 +47,7 @@ fn milliseconds(time: Duration) -> String {
 fn main() {
     let chosen: Vec<String> =
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let sections: [(&str, fn()); 13] = [
+    let sections: [(&str, fn()); 14] = [
         ("z3", processes::against_z3),
         ("highs", plants::against_highs),
         ("stations", plants::stations),
@@ -54,6 +55,7 @@ fn main() {
         ("fold", plants::folding),
         ("record", plants::records),
         ("scale", processes::scaling),
+        ("games", games::games),
         ("control", processes::control),
         ("long-run", processes::long_run),
         ("edit", inside::editing),
