@@ -93,6 +93,15 @@ impl Shown {
         }
     }
 
+    /// The count of days holds only for the consumption as it was folded.
+    fn forget_a_stale_cover(&mut self, built: &Document) {
+        let load = |slot: &SlotLabels| (slot.duration.clone(), slot.consumption.clone());
+        let before = built.plant.iter().flat_map(|plant| &plant.slots).map(load);
+        if !before.eq(self.plant.description.slots.iter().map(load)) {
+            self.plant.description.covers.clear();
+        }
+    }
+
     /// The chosen slot's numbers, to type.
     fn slot_fields(&mut self, ui: &mut Ui, index: usize) -> Option<Change> {
         let has_others = self.plant.description.slots.len() > 1;
@@ -257,8 +266,9 @@ impl PlantEditor {
             ui.ctx().request_repaint();
         }
         let of_slots = dragged.or(typed);
-        // The count of days holds only for the slots as they were folded.
-        of_slots.iter().for_each(|_| shown.plant.description.covers.clear());
+        if of_slots.is_some() {
+            shown.forget_a_stale_cover(shared.session.document());
+        }
         of_slots.or(picked)
     }
 }

@@ -87,7 +87,7 @@ fn paint_names(ui: &Ui, grid: &Grid, index: usize, date: Date) {
         ui.painter().text(at, align, text, font, Palette::of(ui).weak);
     };
     let row = (index + grid.lead) % grid.rows;
-    if grid.rows > 1 && index < grid.rows && row % 2 == 0 {
+    if grid.rows > 1 && index < grid.rows && row.is_multiple_of(2) {
         write(Pos2::new(grid.corner.x, square.center().y), Align2::LEFT_CENTER, "%a");
     }
     if date.day() <= days {

@@ -18,6 +18,9 @@ use crate::math::Sort;
 use crate::model::Automaton;
 use crate::profile::{DataFile, ImportOptions, Preview, ProfileError};
 
+/// Each with whether it is a warning.
+type Notes = Vec<(String, bool)>;
+
 #[derive(Default)]
 pub struct RecordPane {
     pub file: Option<DataFile>,
@@ -28,7 +31,7 @@ pub struct RecordPane {
     preview: Job<(DataFile, ImportOptions), Preview, Infallible>,
     calendar: Calendar,
     /// Those of a long record take longer than a frame.
-    noted: Option<(Same<Simulation>, Vec<(String, bool)>)>,
+    noted: Option<(Same<Simulation>, Notes)>,
 }
 
 /// Why the record cannot be read as it is set, if that is why there is no run.
@@ -39,12 +42,12 @@ pub fn refusal(shared: &Shared) -> Option<&ProfileError> {
     }
 }
 
-/// Each with whether it is a warning, and those first.
-fn notes(model: &Automaton, run: &Simulation) -> Vec<(String, bool)> {
+/// The warnings first.
+fn notes(model: &Automaton, run: &Simulation) -> Notes {
     let cautions = Caution::of_trial(model, run).into_iter().map(|it| it.to_string());
     let of_run = gaps_in_words(model, run).into_iter().chain(cautions).map(|note| (note, true));
     let of_file = run.conditions.record.iter().flat_map(|record| record.notes.iter().cloned());
-    let mut notes: Vec<(String, bool)> = of_run.chain(of_file).collect();
+    let mut notes: Notes = of_run.chain(of_file).collect();
     notes.stable_sort_by_key(|(_, is_warning)| !is_warning);
     notes
 }

@@ -124,7 +124,7 @@ impl Upsets {
                 }
             });
         }
-        removed.into_iter().for_each(|index| drop(self.list.remove(index)));
+        removed.into_iter().for_each(|index| _ = self.list.remove(index));
         if let Some(kind) = self.in_hand.filter(|_| !ui.input(|input| input.pointer.any_down())) {
             advice(
                 ui,
