@@ -27,7 +27,7 @@ pub struct Pilot {
 pub enum Method {
     /// Each schedule is searched for.
     Search,
-    NextPlan(Policy),
+    NextPlan(Box<Policy>),
     LongRun(Box<Optimum>),
 }
 
@@ -41,7 +41,7 @@ impl Pilot {
     ) -> Result<Self, Stop> {
         let mut pilot = Self { planner, levels, goal, method: Method::Search };
         let policy = pilot.policy_within(pilot.default_tolerance(), &token.in_overtime())?;
-        pilot.method = policy.map_or(Method::Search, Method::NextPlan);
+        pilot.method = policy.map(Box::new).map_or(Method::Search, Method::NextPlan);
         Ok(pilot)
     }
 

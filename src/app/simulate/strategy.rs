@@ -103,8 +103,7 @@ impl StrategyPlot {
                 band.states[state].clone(),
                 given.map(|segment| band.segments[segment].name.clone()),
             );
-            self.pinned
-                .ask(shared, first, |pinned, first, token| pinned_chart(pinned, first, token));
+            self.pinned.ask(shared, first, pinned_chart);
         }
         let export = best.as_ref().filter(|_| shown.is_some()).map(|(_, charts)| {
             let charts = charts.clone();
