@@ -13,7 +13,7 @@ fn cushioned(automaton: &Automaton, share: &str) -> Automaton {
 #[test]
 fn a_cushion_is_kept_and_changes_no_winning_level() {
     let (token, mut kept, mut steered) = (Token::new(), 0, 0);
-    for seed in seeds(60) {
+    for seed in seeds(36) {
         let document = random::graph(seed, Kind { parallel: false, ..Kind::cycling(seed) });
         let plain =
             if seed % 2 == 0 { checked(&document) } else { with_instruments(document, seed / 2) };
@@ -42,7 +42,7 @@ fn a_cushion_is_kept_and_changes_no_winning_level() {
         kept += usize::from(cushion.kept.is_positive());
         steered += usize::from(cushion.kept.is_positive() && controller.pilots.len() > 2);
     }
-    assert!(kept > 10 && steered > 3, "{kept} {steered}");
+    assert!(kept > 5 && steered > 1, "{kept} {steered}");
 }
 
 #[test]

@@ -225,7 +225,7 @@ fn a_record_is_laid_on_the_plants_day_in_its_units_with_the_forecast_in_its_gaps
         "blank.csv",
         "time,flow (l/h)\n2025-05-01 12:00,1\n2025-05-02 00:00,NaN\n2025-05-02 12:00,NaN\n2025-05-03 00:00,NaN\n",
     );
-    desk.refuses("simulate plant.ron --record blank.csv", "has no value");
+    desk.refuses("simulate plant.ron --record blank.csv --stamps start", "has no value");
     desk.refuses("simulate plant.ron --record solar.csv", "solar.csv: the record is in kW");
     desk.refuses("simulate plant.ron --record hydac-profile.csv", "no whole cycle");
     desk.refuses("simulate hydac-h1.ron --level 8 --record record.csv", "built from a profile");
