@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::error::{Error, NoSchedule};
 use super::{Model, Solver, in_words};
-use crate::ask::{self, NamedPin, Plan, StrategyFormat, Table, Verdict, Verified, names};
+use crate::ask::{self, BadInput, NamedPin, Plan, Prefix, StrategyFormat, Table, Verdict, Verified, names};
 use crate::math::{Interval, IntervalSet, Rational, Token};
 use crate::model::Automaton;
 
@@ -194,7 +194,16 @@ impl Solver {
 impl Strategy {
     /// The contents of a file that holds it.
     pub fn write(&self, format: StrategyFormat) -> Result<String, Error> {
-        Ok(self.0.write(format)?)
+        Ok(self.0.write(format, &Prefix::default())?)
+    }
+
+    /// The same, with `prefix` for `seta` in the C's names, and in capitals for `SETA`.
+    pub fn write_with_prefix(&self, format: StrategyFormat, prefix: &str) -> Result<String, Error> {
+        let prefix = prefix.parse::<Prefix>().map_err(|error| BadInput::FaultyAtValue {
+            place: format!("`{prefix}`"),
+            cause: error.to_string(),
+        })?;
+        Ok(self.0.write(format, &prefix)?)
     }
 
     /// The most by which it was found to miss the best schedules.

@@ -44,7 +44,7 @@ pub use table::{Table, Verified};
 pub use verdict::{LeastBound, Solved, Why};
 
 // The lower layers' types of which answers are made.
-pub use crate::control::export::StrategyFormat;
+pub use crate::control::export::{Prefix, StrategyFormat};
 pub use crate::control::play::{
     Choices, Entry, Move, Now, Referee, Seat, Side, Turn, can_play_live,
 };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::caution::Caution;
 use super::error::{BadInput, Error};
 use super::inquiry::Inquiry;
-use crate::control::export::StrategyFormat;
+use crate::control::export::{Prefix, StrategyFormat};
 use crate::control::table::{Strategy, strategy};
 use crate::control::verify::{Proof, StrategyFile};
 use crate::control::{Controller, LongRun};
@@ -37,8 +37,9 @@ impl Table {
         self.strategy.pieces.iter().map(Vec::len).sum()
     }
 
-    pub fn write(&self, format: StrategyFormat) -> Result<String, Error> {
-        Ok(self.strategy.write(self.controller.band(), &self.verified.proof, format)?)
+    /// Only C has names for the `prefix`.
+    pub fn write(&self, format: StrategyFormat, prefix: &Prefix) -> Result<String, Error> {
+        Ok(self.strategy.write(self.controller.band(), &self.verified.proof, format, prefix)?)
     }
 }
 

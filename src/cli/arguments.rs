@@ -11,7 +11,7 @@ use super::model_flags::ModelFlags;
 use super::plant_flags::PlantFlags;
 use super::simulate::{RunFlags, SimulateFlags};
 use super::values::{number, one_of, seconds};
-use crate::ask::Notation;
+use crate::ask::{Notation, Prefix};
 use crate::ask::sweep::Measure;
 
 const NOTATIONS: [(&str, Notation); 3] =
@@ -79,16 +79,7 @@ pub enum Command {
     /// Run the controller from reading to reading
     Simulate(Box<SimulateFlags>),
     /// Write the controller for every winning level
-    Strategy {
-        #[command(flatten)]
-        model: ModelFlags,
-        /// A .json, .csv or .c file; without it, the JSON is printed
-        #[arg(long, value_name = "FILE")]
-        out: Option<PathBuf>,
-        /// By how much the table may miss the best schedules [default: from the winning range]
-        #[arg(long, value_name = "E", value_parser = number, allow_hyphen_values = true)]
-        tolerance: Option<f64>,
-    },
+    Strategy(StrategyFlags),
     /// Check a strategy file by exact replay alone
     Verify {
         #[command(flatten)]
@@ -127,19 +118,45 @@ pub enum Command {
 }
 
 impl Command {
-    /// The file that it writes, and those that it reads.
-    pub fn writes(&self) -> Option<(&Path, Vec<&Path>)> {
+    /// The files that it writes, and those that it reads.
+    pub fn writes(&self) -> (Vec<PathBuf>, Vec<&Path>) {
         match self {
-            Self::Strategy { model, out, .. } | Self::Sweep(SweepFlags { model, out, .. }) => {
-                Some((out.as_deref()?, vec![&model.file]))
+            Self::Strategy(flags) => {
+                let outputs = flags.out.iter().cloned().chain(flags.header_file());
+                (outputs.collect(), vec![&flags.model.file])
             }
-            Self::Plot(flags) => Some((&flags.out, vec![&flags.model.file])),
+            Self::Sweep(flags) => (Vec::from_iter(flags.out.clone()), vec![&flags.model.file]),
+            Self::Plot(flags) => (vec![flags.out.clone()], vec![&flags.model.file]),
             Self::Plant(flags) => {
                 let inputs = std::iter::once(&flags.profile).chain(&flags.prices);
-                Some((flags.out.as_deref()?, inputs.map(PathBuf::as_path).collect()))
+                (Vec::from_iter(flags.out.clone()), inputs.map(PathBuf::as_path).collect())
             }
-            _ => None,
+            _ => Default::default(),
         }
+    }
+}
+
+#[derive(Args)]
+pub struct StrategyFlags {
+    #[command(flatten)]
+    pub model: ModelFlags,
+    /// A .json, .csv or .c file; without it, the JSON is printed
+    #[arg(long, value_name = "FILE")]
+    pub out: Option<PathBuf>,
+    /// By how much the table may miss the best schedules [default: from the winning range]
+    #[arg(long, value_name = "E", value_parser = number, allow_hyphen_values = true)]
+    pub tolerance: Option<f64>,
+    /// For C: what stands for `seta` in its names, and in capitals for `SETA`
+    #[arg(long, value_name = "NAME")]
+    pub prefix: Option<Prefix>,
+    /// For C: also write a .h file beside it, for C and C++
+    #[arg(long)]
+    pub header: bool,
+}
+
+impl StrategyFlags {
+    pub fn header_file(&self) -> Option<PathBuf> {
+        Some(self.out.as_ref().filter(|_| self.header)?.with_extension("h"))
     }
 }
 

@@ -50,8 +50,9 @@ pub fn answer(words: &[&str]) -> serde_json::Value {
 }
 
 fn dispatch(command: Command) -> Result<Report, Failure> {
-    if let Some((out, inputs)) = command.writes() {
-        encoding::spare_inputs(out, inputs)?;
+    let (outputs, inputs) = command.writes();
+    for out in outputs {
+        encoding::spare_inputs(&out, inputs.iter().copied())?;
     }
     match command {
         Command::Example { name } => produce::example(name.as_deref()),
@@ -64,9 +65,7 @@ fn dispatch(command: Command) -> Result<Report, Failure> {
         Command::Room { model, param } => vary::room(&model, &param),
         Command::Schedule(flags) => operate::schedule(&flags),
         Command::Simulate(flags) => simulate::simulate(&flags),
-        Command::Strategy { model, out, tolerance } => {
-            operate::strategy(&model, tolerance, out.as_deref())
-        }
+        Command::Strategy(flags) => operate::strategy(&flags),
         Command::Verify { model, strategy } => operate::verify(&model, &strategy),
         Command::Plot(plot) => produce::plot(&plot),
         Command::Plant(flags) => produce::plant(&flags),

@@ -6,14 +6,14 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::arguments::ScheduleFlags;
+use super::arguments::{ScheduleFlags, StrategyFlags};
 use super::input::{Input, bytes, format_of};
 use super::model_flags::ModelFlags;
 use super::output::{Failure, Report, note, table, with_progress};
 use super::states::{by_read_state, listing};
 use crate::ask::compare::{Comparison, NOTES};
 use crate::ask::words::{self, Fractions};
-use crate::ask::{BadInput, Error, LongRun, NamedPin, Objective, Plan, StrategyFormat, Thresholds};
+use crate::ask::{BadInput, Error, LongRun, NamedPin, Objective, Plan, StrategyFormat, Table, Thresholds};
 use crate::math::{Rational, Token, rounded};
 use crate::model::Automaton;
 use crate::model::file::encoding;
@@ -153,40 +153,61 @@ pub fn schedule(flags: &ScheduleFlags) -> Result<Report, Failure> {
     Ok(Report::new(lines, schedule_json(automaton, &plan)).cautioned(&plan.cautions))
 }
 
-pub fn strategy(
-    flags: &ModelFlags,
-    tolerance: Option<f64>,
-    out: Option<&Path>,
-) -> Result<Report, Failure> {
-    let Input { mut inquiry, token, .. } = Input::load(flags)?;
-    inquiry.settings.tolerance = tolerance;
-    let format = out.map_or(Ok(StrategyFormat::Json), |out| {
+fn strategy_format(flags: &StrategyFlags) -> Result<StrategyFormat, Failure> {
+    let format = flags.out.as_ref().map_or(Ok(StrategyFormat::Json), |out| {
         format_of(out, StrategyFormat::from_extension, ".json, .csv or .c")
     })?;
+    let for_c = [("--prefix", flags.prefix.is_some()), ("--header", flags.header)];
+    match for_c.iter().find(|(_, is_given)| *is_given && format != StrategyFormat::C) {
+        Some((flag, _)) => Err(Failure::in_flag(flag, "it needs --out with a .c file")),
+        None => Ok(format),
+    }
+}
+
+pub fn strategy(flags: &StrategyFlags) -> Result<Report, Failure> {
+    let Input { mut inquiry, token, .. } = Input::load(&flags.model)?;
+    inquiry.settings.tolerance = flags.tolerance;
+    let (format, prefix) = (strategy_format(flags)?, flags.prefix.clone().unwrap_or_default());
     format.admits(&inquiry.automaton).map_err(Error::from)?;
     let controller = with_progress("Solving", &token, || inquiry.controller(&token))?;
     let found = with_progress("Refining the table", &token, || {
         inquiry.table(Arc::new(controller), &token)
     })?;
-    let (text, cautions) = (found.write(format)?, &found.verified.cautions);
-    let Some(out) = out else {
+    let (text, cautions) = (found.write(format, &prefix)?, &found.verified.cautions);
+    let Some(out) = &flags.out else {
         cautions.iter().for_each(|caution| note(&format!("warning: {caution}")));
         return Ok(Report::text(&text));
     };
     encoding::write_file(out, text.as_bytes())?;
+    let mut written = out.display().to_string();
+    if let Some(header) = flags.header_file() {
+        encoding::write_file(&header, found.write(StrategyFormat::CHeader, &prefix)?.as_bytes())?;
+        written += &format!(" and {}", header.display());
+    } else if format == StrategyFormat::C {
+        warn_of_stale_header(&out.with_extension("h"), &text);
+    }
+    Ok(table_report(&found, &written, flags.model.all_states).cautioned(cautions))
+}
+
+/// A source begins with its own header. Another one may give its structures other sizes.
+fn warn_of_stale_header(header: &Path, source: &str) {
+    let old = header.is_file().then(|| encoding::read_file(header).ok()).flatten();
+    if old.is_some_and(|old| !source.as_bytes().starts_with(&old)) {
+        let header = header.display();
+        note(&format!("warning: {header} is not this controller's header; --header writes that"));
+    }
+}
+
+fn table_report(found: &Table, written: &str, all_states: bool) -> Report {
     let (band, solution, strategy) =
         (found.controller.band(), &found.controller.solution, &found.strategy);
     let (objective, long_run) = (found.controller.objective(), found.long_run.as_ref());
-    let mut lines = vec![format!(
-        "Wrote {}, verified by exact replay: {}.",
-        out.display(),
-        words::table(&found)
-    )];
+    let mut lines = vec![format!("Wrote {written}, verified by exact replay: {}.", words::table(found))];
     lines.extend(long_run.map(|long_run| long_run_line(band, objective, long_run)));
     let levels = if band.sensor.is_zero() { "levels" } else { "readings" };
     lines.extend(listing(
         band,
-        flags.all_states,
+        all_states,
         &[levels, "pieces", "worst-case mean"],
         |state| {
             let mean = strategy.worst_means[state].map(|mean| band.units.level(rounded(mean, 4)));
@@ -212,7 +233,7 @@ pub fn strategy(
     if band.sensor.is_positive() {
         json["readings"] = by_read_state(band, &solution.readings);
     }
-    Ok(Report::new(lines, json).cautioned(cautions))
+    Report::new(lines, json)
 }
 
 pub fn verify(flags: &ModelFlags, path: &Path) -> Result<Report, Failure> {

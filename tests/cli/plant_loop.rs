@@ -5,6 +5,7 @@ use serde_json::Value;
 use seta::Rational;
 
 use crate::Desk;
+use crate::compiled::{Build, OTHER_BUILDS};
 use crate::plant::cases;
 use crate::plant_simulator::{ALL_FAULTS, Controller, Faults, Mishap, Plant, Slot};
 
@@ -39,6 +40,8 @@ pub fn extreme_starts(desk: &Desk, model: &str) -> Vec<f64> {
 /// A model's controller, and the levels to try it from.
 pub struct Trial {
     pub controller: Controller,
+    /// The same C with 32 bits, and through `seta_tick`.
+    others: Vec<Controller>,
     pub levels: Vec<f64>,
 }
 
@@ -46,16 +49,21 @@ impl Trial {
     pub fn of(desk: &Desk, model: &str) -> Self {
         let levels = extreme_starts(desk, model);
         assert!(!levels.is_empty(), "no level wins");
-        Self { controller: Controller::of(desk, &format!("{model} {ROUGH}")), levels }
+        let controller = Controller::of(desk, &format!("{model} {ROUGH}"));
+        let others = OTHER_BUILDS.map(|build| Controller::built(desk, build)).into();
+        Self { controller, others, levels }
     }
 
     /// The first thing to go wrong under each kind of fault.
-    pub fn mishaps(&mut self, plant: &Plant, cycles: usize) -> Vec<(Mishap, f64, Faults)> {
-        let mut found: Vec<(Mishap, f64, Faults)> = Vec::new();
+    pub fn mishaps(&mut self, plant: &Plant, cycles: usize) -> Vec<(Mishap, f64, Faults, Build)> {
+        let mut found: Vec<(Mishap, f64, Faults, Build)> = Vec::new();
         for &level in &self.levels {
             for faults in ALL_FAULTS {
-                let log = plant.run(&mut self.controller, level, cycles, faults);
-                found.extend(log.mishaps.first().map(|&(mishap, time)| (mishap, time, faults)));
+                for controller in std::iter::once(&mut self.controller).chain(&mut self.others) {
+                    let log = plant.run(controller, level, cycles, faults);
+                    let first = log.mishaps.first();
+                    found.extend(first.map(|&(mishap, time)| (mishap, time, faults, controller.build)));
+                }
             }
         }
         found

@@ -162,6 +162,8 @@ impl Plant {
             running: 0,
             started_in_slot: 0,
             bounds: ["--lower", "--upper"].map(|flag| self.number(flag).unwrap()),
+            level_error: controller.level_error,
+            time_error: ROUNDING.max(controller.delay_error),
             spills: self.flags.contains("--spill"),
             level,
             slot: 0,
@@ -182,7 +184,7 @@ impl Plant {
             let stutters = plan.steps.iter().any(|(delay, _)| *delay < SHORTEST_STEP)
                 || plan.steps.windows(2).any(|pair| pair[0].1 == pair[1].1);
             world.note(!plan.is_proved, Mishap::Alarm, now);
-            world.note((length - period).abs() > ROUNDING, Mishap::WrongLength, now);
+            world.note((length - period).abs() > world.time_error, Mishap::WrongLength, now);
             world.note(stutters, Mishap::Stutter, now);
             let mut due = 0.0;
             for (delay, actions) in plan.steps {
@@ -243,6 +245,9 @@ struct World<'a> {
     running: u64,
     started_in_slot: u64,
     bounds: [f64; 2],
+    /// What the C says that its rounding can do.
+    level_error: f64,
+    time_error: f64,
     spills: bool,
     level: f64,
     slot: usize,
@@ -282,7 +287,7 @@ impl World<'_> {
         let is_plain = ["--gap", "--runs", "--max-runs", "--read-every", "--reserve", "--timer"]
             .iter()
             .all(|flag| plant.word(flag).is_none());
-        let is_inside = self.left_in_slot > ROUNDING;
+        let is_inside = self.left_in_slot > self.time_error;
         self.note(
             is_plain && is_inside && begun & self.started_in_slot != 0,
             Mishap::TwiceInASlot,
@@ -321,11 +326,11 @@ impl World<'_> {
                 .filter(|[from, to, _]| (from - 1e-11..=to + 1e-11).contains(&self.within_cycle));
             let beyond = (held.fold(lower, |lower, [.., level]| lower.max(*level)) - self.level)
                 .max(self.level - upper);
-            self.note(beyond > ROUNDING * (upper - lower), Mishap::Breach, now);
+            self.note(beyond > self.level_error.max(ROUNDING * (upper - lower)), Mishap::Breach, now);
             let is_closed = plant
                 .word("--slots")
                 .is_some_and(|open| !open.split(',').any(|it| it == (self.slot + 1).to_string()));
-            self.note(is_closed && self.running != 0 && stretch > ROUNDING, Mishap::Forbidden, now);
+            self.note(is_closed && self.running != 0 && stretch > self.time_error, Mishap::Forbidden, now);
             *self.log.costs.last_mut().unwrap() += stretch * power * slot.price;
             (time, self.left_in_slot) = (time - stretch, self.left_in_slot - stretch);
             if self.left_in_slot <= 0.0 {
@@ -341,7 +346,7 @@ impl World<'_> {
     fn judge(&mut self, switched: &[(f64, bool)], cycle: f64, cycles: usize) {
         let gap = self.plant.number("--gap").unwrap_or(0.0);
         for pair in switched.windows(2) {
-            self.note(pair[1].0 - pair[0].0 < gap - ROUNDING, Mishap::ShortGap, pair[1].0);
+            self.note(pair[1].0 - pair[0].0 < gap - self.time_error, Mishap::ShortGap, pair[1].0);
         }
         let mut starts = vec![0.0; cycles];
         for (time, _) in switched.iter().filter(|(_, is_start)| *is_start) {

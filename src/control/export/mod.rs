@@ -6,6 +6,8 @@ mod json;
 mod orders;
 mod recovery;
 
+pub use c::Prefix;
+
 use super::table::Strategy;
 use super::verify::{Flaw, Proof, StrategyFile, StrategyFileError};
 use crate::math::{Stop, Token};
@@ -24,6 +26,8 @@ pub enum StrategyFormat {
     Csv,
     /// C99 with no dependencies.
     C,
+    /// The declarations of that C, for other files in C or C++.
+    CHeader,
 }
 
 impl StrategyFormat {
@@ -37,7 +41,7 @@ impl StrategyFormat {
     /// Whether the model's tables can be written like this: worth asking before building one.
     pub(crate) fn admits(self, automaton: &Automaton) -> Result<(), ExportError> {
         match automaton.actions().len() {
-            count if self == Self::C && count > MOST_ACTIONS_IN_C => {
+            count if matches!(self, Self::C | Self::CHeader) && count > MOST_ACTIONS_IN_C => {
                 Err(ExportError::TooManyActions(count))
             }
             _ => Ok(()),
@@ -75,13 +79,16 @@ impl Strategy {
         automaton: &Automaton,
         proof: &Proof,
         format: StrategyFormat,
+        prefix: &Prefix,
     ) -> Result<String, ExportError> {
         format.admits(automaton)?;
+        let program = || c::Program::new(&self.pieces, automaton, proof, prefix);
         match format {
             StrategyFormat::Json => Ok(self.json(automaton)),
             _ if !self.fits_doubles() => Err(ExportError::OutOfRange),
             StrategyFormat::Csv => Ok(csv::write(&self.pieces, automaton)),
-            StrategyFormat::C => Ok(c::write(&self.pieces, automaton, proof)),
+            StrategyFormat::C => Ok(program().source()),
+            StrategyFormat::CHeader => Ok(program().header()),
         }
     }
 

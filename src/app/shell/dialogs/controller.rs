@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use egui::Ui;
+use egui::{Label, RichText, Ui};
 
 use crate::app::shared::jobs::{Job, Same};
 use crate::app::shared::{Request, Shared};
@@ -10,7 +10,7 @@ use crate::app::sheet::setting;
 use crate::app::widgets::modal::{buttons, close_button};
 use crate::app::widgets::theme::{GAP, Palette};
 use crate::app::widgets::{Field, banner, id, mark_faulty, progress, row, sentence};
-use crate::ask::{Controller, Inquiry, StrategyFormat, Table, Verified, words};
+use crate::ask::{Controller, Inquiry, Prefix, StrategyFormat, Table, Verified, words};
 use crate::model::Automaton;
 use crate::model::syntax::label::Scope;
 
@@ -21,6 +21,8 @@ pub struct Export {
     /// A table that is safe but not refined, so that there soon is one to save.
     rough: TableJob,
     refined: TableJob,
+    /// As typed.
+    prefix: String,
 }
 
 pub struct Verify {
@@ -49,6 +51,22 @@ fn tolerance_field(ui: &mut Ui, tolerance: &mut Option<f64>) {
             ui.weak("by how much the table may miss the best schedules");
         }
     }
+}
+
+/// `None` while the text is no prefix.
+fn prefix_field(ui: &mut Ui, text: &mut String) -> Option<Prefix> {
+    let field = Field { id: id("prefix"), name: "prefix", hint: "seta", width: 90.0 };
+    let typed = field.show(ui, text);
+    *text = typed.text;
+    let prefix = if text.trim().is_empty() { Ok(Prefix::default()) } else { text.trim().parse() };
+    match &prefix {
+        Ok(_) => drop(ui.weak("of the names in C, so that two controllers can share a program")),
+        Err(error) => {
+            mark_faulty(ui, &typed.response);
+            ui.add(Label::new(RichText::new(sentence(&error.to_string())).color(Palette::of(ui).bad)).wrap());
+        }
+    }
+    prefix.ok()
 }
 
 impl Export {
@@ -85,6 +103,8 @@ impl Export {
         if !is_long_run {
             row(ui, "Tolerance", |ui| tolerance_field(ui, &mut shared.analysis.settings.tolerance));
         }
+        let mut prefix: Option<Prefix> = None;
+        row(ui, "Prefix", |ui| prefix = prefix_field(ui, &mut self.prefix));
         ui.add_space(GAP / 2.0);
         let (table, bad) = (self.table(shared), Palette::of(ui).bad);
         let Some(table) = table else {
@@ -114,8 +134,10 @@ impl Export {
             Some(error) => banner(ui, &format!("the table could not be refined: {error}"), bad),
             None => {}
         }
+        let Some(prefix) = prefix else { return !close_button(ui) };
         let choices = [
             (Some((StrategyFormat::C, "c")), "Save as C…"),
+            (Some((StrategyFormat::CHeader, "h")), "Save its header…"),
             (Some((StrategyFormat::Csv, "csv")), "Save as CSV…"),
             (Some((StrategyFormat::Json, "json")), "Save as JSON…"),
             (None, "Close"),
@@ -124,7 +146,7 @@ impl Export {
         let Some((format, ending)) = choice else { return false };
         shared.requests.push(Request::Export {
             file_name: format!("{stem}-controller.{ending}"),
-            contents: Box::new(move || Ok(table.write(format)?.into_bytes())),
+            contents: Box::new(move || Ok(table.write(format, &prefix)?.into_bytes())),
         });
         true
     }

@@ -61,7 +61,7 @@ impl Dialog {
                 })
             }
             Self::Export(export) => {
-                modal(ctx, "Export the controller", 500.0, |ui| export.ui(ui, shared, &stem))
+                modal(ctx, "Export the controller", 620.0, |ui| export.ui(ui, shared, &stem))
             }
             Self::Verify(verify) => {
                 modal(ctx, "Verify a strategy file", 500.0, |ui| verify.ui(ui, shared))
