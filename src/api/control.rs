@@ -47,6 +47,18 @@ pub struct Switching {
     pub off: Rational,
 }
 
+/// What a controller settles into on the nominal run, and then repeats for ever.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Timetable {
+    /// After how many cycles it repeats.
+    pub cycles: usize,
+    /// In time since the first of them began. A run through the end is given as two.
+    pub runs: Vec<Switching>,
+    /// What to know before trusting it, such as that it rests on time standing still.
+    pub cautions: Vec<String>,
+}
+
 /// When one step can be left in some safe schedule, in time since the schedule began.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -137,6 +149,16 @@ impl Solver {
             optimal: schedule.optimal,
             cautions: in_words(&cautions),
         })
+    }
+
+    /// Follows the nominal run from the model's start until it repeats.
+    pub fn settled(&self, model: &Model, token: &Token) -> Result<Timetable, Error> {
+        let inquiry = self.about(model);
+        let settled = inquiry.settled(&inquiry.controller(token)?, token)?;
+        let runs = settled.runs(&model.loaded.automaton).into_iter();
+        let runs = runs.map(|run| Switching { action: run.action.into(), on: run.on, off: run.off });
+        let cautions = in_words(&settled.cautions);
+        Ok(Timetable { cycles: settled.cycles, runs: runs.collect(), cautions })
     }
 
     /// All safe times of each step of the best schedule, in firing order. Each of `held` fixes when a

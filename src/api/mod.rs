@@ -63,6 +63,19 @@ impl Solver {
         Ok(figure.write(format).map_err(|error| BadInput::Figure(error.into()))?)
     }
 
+    /// One HTML page with the model's inputs, its results and what the proof assumes. The results of
+    /// `pinned`, under the same settings, are set beside them.
+    pub fn report(
+        &self,
+        model: &Model,
+        pinned: Option<&Model>,
+        token: &Token,
+    ) -> Result<String, Error> {
+        let pinned = pinned.map(|pinned| (self.about(pinned), &pinned.loaded.document));
+        let pinned = pinned.as_ref().map(|(inquiry, document)| (inquiry, *document));
+        Ok(self.about(model).report(&model.loaded.document, pinned, token)?.html)
+    }
+
     /// The least bound at each value of a parameter, found on all cores.
     pub fn sweep_bound(
         &self,

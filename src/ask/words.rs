@@ -1,6 +1,7 @@
 //! The wording that the front ends share. Every rounded level lies on its safe side.
 
 use super::plan::Plan;
+use super::settled::{Settled, runs_of};
 use super::table::Table;
 use crate::control::replay::Activity;
 use crate::control::{LongRun, Objective, Schedule};
@@ -37,6 +38,19 @@ impl Fractions {
             false => decimal,
         }
     }
+}
+
+/// A message as a reader sees it: with a capital, a full stop and proper quotes.
+pub fn sentence(text: &str) -> String {
+    let parts = text.trim_end_matches(['.', '?']).split('`').enumerate();
+    let quoted: String = parts
+        .map(|(index, part)| if index % 2 == 1 { format!("‘{part}’") } else { part.into() })
+        .collect();
+    let (mut characters, stop) = (quoted.chars(), if text.ends_with('?') { '?' } else { '.' });
+    characters
+        .next()
+        .map(|first| format!("{}{}{stop}", first.to_uppercase(), characters.as_str()))
+        .unwrap_or_default()
 }
 
 /// The verdict in a few words: `Safe from 8.3 l`.
@@ -152,33 +166,68 @@ fn moment(automaton: &Automaton, state: usize, offset: &Rational) -> String {
     automaton.time_of_day(state, offset).unwrap_or_else(|| offset.readable())
 }
 
-/// Each run of an action in these schedules, which follow each other from `state`:
-/// `pump on 06:32 to 08:48`.
+/// A run that is timed from `state`: `pump on 06:32 to 08:48`.
+fn activity(automaton: &Automaton, state: usize, run: &Activity) -> String {
+    let [on, off] = [&run.on, &run.off].map(|offset| moment(automaton, state, offset));
+    match automaton.time_of_day(state, &Rational::ZERO) {
+        Some(_) if on == off => {
+            let length = automaton.units.duration((&run.off - &run.on).readable());
+            format!("{} on at {on}, for {length}", run.action)
+        }
+        Some(_) => format!("{} on {on} to {off}", run.action),
+        None => format!("{} on {on} to {}", run.action, automaton.units.duration(off)),
+    }
+}
+
+/// Each run of an action in these schedules, which follow each other from `state`.
 fn runs<'a>(
     automaton: &Automaton,
     state: usize,
     schedules: impl IntoIterator<Item = &'a Schedule>,
 ) -> Vec<String> {
-    let (mut all, mut began) = (Vec::<Activity>::new(), Rational::ZERO);
-    for Schedule { run: replay, .. } in schedules {
-        for Activity { action, on, off } in replay.runs(automaton) {
-            all.push(Activity { action, on: on + &began, off: off + &began });
-        }
-        began += replay.duration();
-    }
-    let has_clock = automaton.time_of_day(state, &Rational::ZERO).is_some();
-    let lines = Activity::joined(all).into_iter().map(|run| {
-        let [on, off] = [&run.on, &run.off].map(|offset| moment(automaton, state, offset));
-        match has_clock {
-            true if on == off => {
-                let length = automaton.units.duration((&run.off - &run.on).readable());
-                format!("{} on at {on}, for {length}", run.action)
-            }
-            true => format!("{} on {on} to {off}", run.action),
-            false => format!("{} on {on} to {}", run.action, automaton.units.duration(off)),
-        }
+    runs_of(automaton, schedules).iter().map(|run| activity(automaton, state, run)).collect()
+}
+
+/// For a model without actions.
+fn waits(automaton: &Automaton, schedule: &Schedule) -> Vec<String> {
+    let waits = schedule.run.phases.iter().map(|phase| {
+        let delay = automaton.units.duration(phase.delay.readable());
+        let segment = &automaton.segments[phase.segment].name;
+        format!("wait {delay} in {} of {segment}", phase.name(automaton))
     });
-    lines.collect()
+    waits.collect()
+}
+
+pub const SETTLED: &str = "The settled timetable";
+
+/// `From 812.4 m3 at 00:00, repeating every 24 h, for 82.27 PLN`.
+pub fn settled(automaton: &Automaton, settled: &Settled) -> String {
+    let (units, length) = (&automaton.units, settled.duration().readable());
+    let every = match settled.cycles {
+        1 => units.duration(length),
+        cycles => format!("{cycles} cycles ({})", units.duration(length)),
+    };
+    let (level, at) = (units.level(settled.level().readable()), automaton.moment_of(settled.state));
+    let price = automaton.has_costs().then(|| format!(", for {}", cost(units, settled.cost())));
+    format!("From {level} at {at}, repeating every {every}{}", price.unwrap_or_default())
+}
+
+/// Its runs, or in a model without actions its delays.
+pub fn timetable(automaton: &Automaton, settled: &Settled) -> Vec<String> {
+    if automaton.actions().is_empty() {
+        return settled.schedules.iter().flat_map(|plan| waits(automaton, plan)).collect();
+    }
+    // Times of day do not tell one cycle from the next.
+    let has_clock = automaton.time_of_day(settled.state, &Rational::ZERO).is_some();
+    let cycle = settled.duration() * Rational::new(1, settled.cycles as i64);
+    let line = |run: &Activity| match activity(automaton, settled.state, run) {
+        text if has_clock && settled.cycles > 1 => {
+            format!("cycle {}: {text}", (&run.on / &cycle).floor() + Rational::ONE)
+        }
+        text => text,
+    };
+    let lines: Vec<String> = settled.runs(automaton).iter().map(line).collect();
+    if lines.is_empty() { vec!["all off".into()] } else { lines }
 }
 
 pub const OUTLOOK: &str = "The whole cycle, if all goes as forecast";
@@ -204,15 +253,7 @@ pub fn switching(automaton: &Automaton, plan: &Plan) -> Vec<String> {
             automaton.units.duration(run.duration().readable())
         )];
     }
-    let waits = run.phases.iter().map(|phase| {
-        let delay = automaton.units.duration(phase.delay.readable());
-        format!(
-            "wait {delay} in {} of {}",
-            phase.name(automaton),
-            automaton.segments[phase.segment].name
-        )
-    });
-    waits.collect()
+    waits(automaton, &plan.schedule)
 }
 
 /// Up to four decimals.

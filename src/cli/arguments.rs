@@ -1,6 +1,5 @@
 //! The commands and their flags.
 
-use clap::builder::TypedValueParser;
 use std::path::Path;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -86,6 +85,14 @@ pub enum Command {
         model: ModelFlags,
         strategy: PathBuf,
     },
+    /// Write the inputs, the results and what the proof assumes, as one page
+    Report {
+        #[command(flatten)]
+        model: ModelFlags,
+        /// An .html file
+        #[arg(long, value_name = "FILE")]
+        out: PathBuf,
+    },
     /// Draw a figure, with no display
     Plot(PlotFlags),
     /// Build a pump model from rows of duration and consumption
@@ -126,6 +133,7 @@ impl Command {
                 (outputs.collect(), vec![&flags.model.file])
             }
             Self::Sweep(flags) => (Vec::from_iter(flags.out.clone()), vec![&flags.model.file]),
+            Self::Report { model, out } => (vec![out.clone()], vec![&model.file]),
             Self::Plot(flags) => (vec![flags.out.clone()], vec![&flags.model.file]),
             Self::Plant(flags) => {
                 let inputs = std::iter::once(&flags.profile).chain(&flags.prices);
@@ -164,6 +172,9 @@ impl StrategyFlags {
 pub struct ScheduleFlags {
     #[command(flatten)]
     pub model: ModelFlags,
+    /// Print the timetable into which the nominal run settles; it needs no --level
+    #[arg(long, conflicts_with_all = ["steps", "windows", "pin"])]
+    pub settled: bool,
     /// Also print the delay in each step
     #[arg(long)]
     pub steps: bool,

@@ -153,6 +153,32 @@ pub fn schedule(flags: &ScheduleFlags) -> Result<Report, Failure> {
     Ok(Report::new(lines, schedule_json(automaton, &plan)).cautioned(&plan.cautions))
 }
 
+pub fn settled(flags: &ModelFlags) -> Result<Report, Failure> {
+    let Input { inquiry, token, .. } = &Input::load(flags)?;
+    let (settled, long_run) = with_progress("Planning", token, || -> Result<_, Error> {
+        let controller = inquiry.controller(token)?;
+        Ok((inquiry.settled(&controller, token)?, controller.long_run().copied()))
+    })?;
+    let (automaton, objective) = (&*inquiry.automaton, inquiry.objective());
+    let mut lines = vec![format!("{}:", words::settled(automaton, &settled))];
+    lines.extend(words::timetable(automaton, &settled).iter().map(|run| format!("  {run}")));
+    let runs = settled.runs(automaton).into_iter().map(
+        |run| json!({ "action": run.action, "from": run.on.to_f64(), "to": run.off.to_f64() }),
+    );
+    let mut json = json!({
+        "cycles": settled.cycles,
+        "runs": runs.collect::<Value>(),
+        "level": settled.level().to_f64(),
+        "duration": settled.duration().to_f64(),
+        "cost": settled.cost(),
+    });
+    if let Some(long_run) = &long_run {
+        lines.push(long_run_line(automaton, objective, long_run));
+        add_long_run(&mut json, objective, long_run);
+    }
+    Ok(Report::new(lines, json).cautioned(&settled.cautions))
+}
+
 fn strategy_format(flags: &StrategyFlags) -> Result<StrategyFormat, Failure> {
     let format = flags.out.as_ref().map_or(Ok(StrategyFormat::Json), |out| {
         format_of(out, StrategyFormat::from_extension, ".json, .csv or .c")

@@ -1,10 +1,13 @@
-//! The commands that produce files: example, plant, plot and completions.
+//! The commands that produce files: example, plant, plot, report and completions.
+
+use std::path::Path;
 
 use clap::CommandFactory;
 use serde_json::{Value, json};
 
 use super::arguments::{Arguments, PlotFlags, PlotKind};
 use super::input::{Input, bytes, format_of};
+use super::model_flags::ModelFlags;
 use super::output::{Failure, Report, note, table, with_progress};
 use super::plant_flags::PlantFlags;
 use crate::ask::drawing::Drawing;
@@ -56,6 +59,18 @@ pub fn plot(flags: &PlotFlags) -> Result<Report, Failure> {
     encoding::write_file(&flags.out, &figure.write(format).map_err(Failure::input)?)?;
     let lines = vec![format!("Wrote {}.", flags.out.display())];
     Ok(Report::new(lines, json!({ "out": flags.out.to_string_lossy() })).cautioned(&cautions))
+}
+
+pub fn report(flags: &ModelFlags, out: &Path) -> Result<Report, Failure> {
+    let is_html = |ending: &str| ["html", "htm"].contains(&&*ending.to_lowercase()).then_some(());
+    format_of(out, is_html, ".html")?;
+    let Input { model, inquiry, token, .. } = &Input::load(flags)?;
+    let page = with_progress("Reporting", token, || inquiry.report(&model.document, None, token))?;
+    encoding::write_file(out, page.html.as_bytes())?;
+    let verdict = format!("{:?}", page.verdict).to_lowercase();
+    let lines = vec![format!("Wrote {}. Its verdict is {verdict}.", out.display())];
+    let json = json!({ "out": out.to_string_lossy(), "verdict": page.verdict });
+    Ok(Report::new(lines, json).cautioned(&page.cautions))
 }
 
 pub fn completions(shell: clap_complete::Shell) -> Report {

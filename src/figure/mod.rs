@@ -13,7 +13,7 @@ mod writers;
 
 pub use axis::{Axis, Clock, Scale, moment};
 pub use data::{Figure, Hint, Ink, Label, Layer, Marks, Panel, Point, ends, headings, rectangle};
-pub use writers::FigureFormat;
+pub use writers::{FigureFormat, html};
 #[cfg(feature = "gui")]
 pub use writers::page::{FONTS, rasterise};
 pub use writers::tikz::escape;

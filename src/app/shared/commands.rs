@@ -15,6 +15,7 @@ pub enum Command {
     SaveAs,
     ExportAutomaton,
     ExportController,
+    ExportReport,
     VerifyStrategy,
     Quit,
     Undo,
@@ -94,6 +95,7 @@ pub const MENUS: [(&str, &[&[Entry]]); 5] = {
                 &[
                     entry(ExportAutomaton, "Export the automaton…"),
                     keyed(ExportController, "Export the controller…", CTRL, Key::E),
+                    entry(ExportReport, "Export a report…"),
                     entry(VerifyStrategy, "Verify a strategy file…"),
                 ],
                 &[keyed(Quit, "Quit", CTRL, Key::Q)],

@@ -142,7 +142,7 @@ impl Shared {
             AddStep | InsertStep | AddLane => !document.segments.is_empty(),
             MoveEarlier | MoveLater | Repeat => selection.steps.is_some(),
             Arrange | SelectAll | ExportAutomaton => !document.states.is_empty(),
-            ExportController | VerifyStrategy | Play => {
+            ExportController | ExportReport | VerifyStrategy | Play => {
                 self.analysis.is_current(self.analysis.model.as_ref())
             }
             Pin => self.analysis.pinned.is_some() || self.analysis.can_pin(),

@@ -1,14 +1,15 @@
-//! What the controller achieves in the long run, and its next switching times.
+//! What the controller achieves in the long run, the timetable that does so, and its next switching times.
 
 use egui::{CollapsingHeader, Label, RichText, Ui};
 use std::sync::Arc;
 
 use super::lines::{aside, caption, cautions, paragraph, pinned};
 use crate::app::shared::Shared;
-use crate::app::shared::jobs::Same;
+use crate::app::shared::jobs::{Job, Same};
 use crate::app::widgets::theme::{STALE, bold};
 use crate::app::widgets::{progress, sentence};
-use crate::ask::{Caution, Plan, words};
+use crate::ask::{Caution, Controller, Plan, words};
+use crate::math::Rational;
 use crate::model::Automaton;
 
 /// Further runs go behind a fold.
@@ -20,6 +21,8 @@ const TASK: &str = "Seeking the best schedule";
 pub struct NextSchedule {
     /// A plan's runs and its outlook in words, which for a long path take longer than a frame.
     worded: Option<(Same<Plan>, [Vec<String>; 2])>,
+    /// The settled timetable in words: where it begins, and its runs.
+    settled: Job<(Same<Controller>, Rational), (String, Vec<String>)>,
 }
 
 fn runs(ui: &mut Ui, salt: &str, lines: &[String]) {
@@ -50,9 +53,39 @@ fn long_run(ui: &mut Ui, shared: &Shared, band: &Automaton, plan: &Plan) {
 }
 
 impl NextSchedule {
+    /// Needs a current plan. Only a long-run value has a timetable.
+    fn ask_settled(&mut self, shared: &mut Shared) -> Option<()> {
+        let analysis = &shared.analysis;
+        let start = analysis.plan.answered().filter(|(it, _)| it.objective().is_long_run())?;
+        let asking = analysis.inquiry(analysis.model.as_ref()?);
+        self.settled.ask(&mut shared.workers, start.clone(), move |(controller, _), token| {
+            let (band, settled) = (controller.band(), asking.settled(controller, token)?);
+            Ok((words::settled(band, &settled), words::timetable(band, &settled)))
+        });
+        Some(())
+    }
+
+    fn settled(&self, ui: &mut Ui, is_current: bool) {
+        caption(ui, words::SETTLED);
+        ui.scope(|ui| {
+            ui.multiply_opacity(if self.settled.is_fresh() || !is_current { 1.0 } else { STALE });
+            match (self.settled.value(), self.settled.error()) {
+                (Some(worded), _) => {
+                    runs(ui, "settled", &worded.1);
+                    aside(ui, format!("{}, if all goes as forecast.", worded.0));
+                }
+                (_, Some(error)) => aside(ui, sentence(error)),
+                _ => aside(ui, "Following the forecast until it repeats…"),
+            }
+        });
+    }
+
     /// Needs the verdict yes.
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) {
         let is_current = shared.analysis.plan(&mut shared.workers);
+        if is_current {
+            self.ask_settled(shared);
+        }
         let analysis = &shared.analysis;
         let error = analysis.controller.error().or(analysis.plan.error().filter(|_| is_current));
         let planned = analysis.plan.answered().zip(analysis.plan.value());
@@ -65,15 +98,19 @@ impl NextSchedule {
         };
         let (band, plan) = (controller.band(), Same(plan.clone()));
         self.worded.take_if(|(worded, _)| *worded != plan);
-        let (_, [next, outlook]) = self.worded.get_or_insert_with(|| {
+        self.worded.get_or_insert_with(|| {
             (plan.clone(), [words::switching(band, &plan), words::outlook(band, &plan)])
         });
+        let Some((_, [next, outlook])) = &self.worded else { return };
         ui.scope(|ui| {
             ui.multiply_opacity(if is_current { 1.0 } else { STALE });
             long_run(ui, shared, band, &plan);
             let said = analysis.solution.value().map_or(&[][..], |solved| &solved.cautions);
             let is_new = |caution: &&Caution| !said.contains(caution) && !caution.is_standstill();
             cautions(ui, plan.cautions.iter().filter(is_new));
+            if plan.long_run.is_some() {
+                self.settled(ui, is_current);
+            }
             caption(ui, &format!("Next schedule, from {}", band.units.level(level.readable())));
             runs(ui, "next", next);
             let merit = words::merit(band, &plan);
@@ -85,7 +122,7 @@ impl NextSchedule {
                 };
                 Some(words::merit(&then.model, then.plan.as_ref().filter(is_as_long)?))
             });
-            if !outlook.is_empty() {
+            if !outlook.is_empty() && plan.long_run.is_none() {
                 caption(ui, words::OUTLOOK);
                 runs(ui, "outlook", outlook);
             }

@@ -45,7 +45,7 @@ impl Workbench {
             _ if self.is_welcoming => {}
             Save | SaveAs => self.files.save(command == SaveAs, &self.shared),
             VerifyStrategy => self.files.choose_strategy(),
-            ExportAutomaton | ExportController | Repeat => {
+            ExportAutomaton | ExportController | ExportReport | Repeat => {
                 self.dialog = Dialog::for_command(command)
             }
             Snap => settings.snap ^= true,

@@ -22,6 +22,7 @@ use egui_material_icons::MaterialIcon;
 use super::shared::Shared;
 use super::shared::commands::Command;
 use super::shared::edit::Named;
+pub use crate::ask::words::sentence;
 use crate::model::diagnostic::Severity;
 use crate::model::{Diagnostic, Place};
 use theme::{GAP, Palette, bold};
@@ -34,19 +35,6 @@ pub fn id(source: impl Hash + std::fmt::Debug) -> Id {
 pub fn named(response: Response, role: Role, name: impl Fn() -> String) -> Response {
     response.widget_info(|| WidgetInfo::labeled(role, true, name()));
     response
-}
-
-/// A message as the window shows it: with a capital, a full stop and proper quotes.
-pub fn sentence(text: &str) -> String {
-    let parts = text.trim_end_matches(['.', '?']).split('`').enumerate();
-    let quoted: String = parts
-        .map(|(index, part)| if index % 2 == 1 { format!("‘{part}’") } else { part.into() })
-        .collect();
-    let (mut characters, stop) = (quoted.chars(), if text.ends_with('?') { '?' } else { '.' });
-    characters
-        .next()
-        .map(|first| format!("{}{}{stop}", first.to_uppercase(), characters.as_str()))
-        .unwrap_or_default()
 }
 
 pub fn icon_button(ui: &mut Ui, icon: MaterialIcon, name: &str) -> Response {

@@ -38,6 +38,6 @@ fn a_cycle(plant: &Plant) -> &'static str {
 }
 
 /// What its user calls the store.
-fn store(plant: &Plant) -> &'static str {
+pub(super) fn store(plant: &Plant) -> &'static str {
     if plant.units.energy.ends_with('h') { "battery" } else { "tank" }
 }

@@ -1,5 +1,6 @@
 //! A figure as a file.
 
+pub mod html;
 pub mod page;
 pub(super) mod svg;
 pub mod tikz;

@@ -8,16 +8,21 @@ fn colour(ink: Ink) -> String {
     format!("#{red:02x}{green:02x}{blue:02x}")
 }
 
-fn text([x, y]: Point, size: f64, ink: Ink, attributes: &str, content: &str) -> String {
+/// As text or as an attribute's value, in XML or HTML.
+pub fn escaped(content: &str) -> String {
     let printable: String = content
         .chars()
         .map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c })
         .collect();
-    let escaped = printable
+    printable
         .replace('&', "&amp;")
         .replace('<', "&lt;")
         .replace('>', "&gt;")
-        .replace('"', "&quot;");
+        .replace('"', "&quot;")
+}
+
+fn text([x, y]: Point, size: f64, ink: Ink, attributes: &str, content: &str) -> String {
+    let escaped = escaped(content);
     format!(
         "<text x=\"{x:.1}\" y=\"{:.1}\" font-size=\"{size}\" fill=\"{}\" {attributes}>{escaped}</text>\n",
         y + 0.35 * size,
@@ -115,6 +120,11 @@ fn axes(panel: &Panel, frame @ [left, top, right, bottom]: [f64; 4]) -> String {
 }
 
 pub fn write(figure: &Figure) -> String {
+    write_named(figure, "")
+}
+
+/// Figures in one page need ids of their own, which begin with `name`.
+pub fn write_named(figure: &Figure, name: &str) -> String {
     let ([width, height], page) = (figure.size, Page::of(figure));
     let mut out = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" viewBox=\"0 0 {width:.0} {height:.0}\" font-family=\"Inter, 'DejaVu Sans', sans-serif\">\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n"
@@ -132,7 +142,7 @@ pub fn write(figure: &Figure) -> String {
         } else {
             out += &axes(panel, frame);
             out += &format!(
-                "<clipPath id=\"panel{index}\"><rect x=\"{left:.1}\" y=\"{top:.1}\" width=\"{:.1}\" height=\"{:.1}\"/></clipPath>\n<g clip-path=\"url(#panel{index})\">\n",
+                "<clipPath id=\"{name}panel{index}\"><rect x=\"{left:.1}\" y=\"{top:.1}\" width=\"{:.1}\" height=\"{:.1}\"/></clipPath>\n<g clip-path=\"url(#{name}panel{index})\">\n",
                 right - left,
                 bottom - top
             );

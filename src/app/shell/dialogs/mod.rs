@@ -3,6 +3,7 @@
 mod comparison;
 mod controller;
 mod palette;
+mod report;
 
 use egui::{Context, Key, Ui};
 
@@ -17,6 +18,7 @@ use crate::figure;
 use comparison::Compare;
 use controller::{Export, Verify};
 use palette::{Finder, shortcuts};
+use report::Report;
 
 const MOST_REPEATS: usize = 10_000;
 
@@ -24,6 +26,7 @@ pub enum Dialog {
     Plant(Box<Builder>),
     Compare(Compare),
     Export(Box<Export>),
+    Report(Box<Report>),
     Verify(Verify),
     Palette(Finder),
     Shortcuts,
@@ -36,6 +39,7 @@ impl Dialog {
         Some(match command {
             Command::Compare => Self::Compare(Compare::default()),
             Command::ExportController => Self::Export(Box::default()),
+            Command::ExportReport => Self::Report(Box::default()),
             Command::Palette => Self::Palette(Finder::default()),
             Command::Shortcuts => Self::Shortcuts,
             Command::ExportAutomaton => Self::Automaton,
@@ -62,6 +66,9 @@ impl Dialog {
             }
             Self::Export(export) => {
                 modal(ctx, "Export the controller", 620.0, |ui| export.ui(ui, shared, &stem))
+            }
+            Self::Report(report) => {
+                modal(ctx, "Export a report", 500.0, |ui| report.ui(ui, shared, &stem))
             }
             Self::Verify(verify) => {
                 modal(ctx, "Verify a strategy file", 500.0, |ui| verify.ui(ui, shared))

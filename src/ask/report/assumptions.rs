@@ -1,0 +1,76 @@
+//! What must be true of the world for a report's verdict to hold there.
+
+use super::results::Study;
+use crate::model::Automaton;
+use crate::model::setting::Setting;
+use crate::plant::{Note, Plant};
+
+fn of_plant(plant: &Plant, automaton: &Automaton) -> Vec<String> {
+    let is_given = |setting: Setting| plant.description.settings.is_on(setting);
+    let has_ranges = plant.profile().is_ok_and(|profile| {
+        profile.slots.iter().any(|slot| slot.consumption.lo != slot.consumption.hi)
+    });
+    let consumption = match (has_ranges, is_given(Setting::Noise)) {
+        (false, false) => "is exactly as listed: no error in it is allowed for",
+        (false, true) => "stays within the noise of what is listed",
+        (true, false) => "stays within the listed range",
+        (true, true) => "stays within the listed range, widened by the noise",
+    };
+    let begins = match automaton.initial_state {
+        0 => format!("at {} with everything off", automaton.moment_of(0)),
+        _ => "as listed".into(),
+    };
+    let mut lines = vec![
+        format!(
+            "At every moment of every cycle, the consumption {consumption}. A burst or an unusual day is not covered."
+        ),
+        "Whatever is switched on delivers its listed rate at once, at any level, and never fails.".into(),
+        format!("The controller begins {begins}, from a safe level, and then misses no reading."),
+        match is_given(Setting::Timer) {
+            true => "Each switch comes within the timer's error of its planned time.".into(),
+            false => "Each switch comes exactly on time: no timer's error is allowed for.".into(),
+        },
+    ];
+    let notes = plant.build().map(|built| built.notes).unwrap_or_default();
+    lines.extend(notes.iter().filter_map(Note::short_cut).map(|left_out| {
+        format!(
+            "Rare schedules were left out: {left_out}. That can make the least size or the cost larger, and never makes a controller unsafe."
+        )
+    }));
+    lines
+}
+
+fn of_drawn(automaton: &Automaton) -> Vec<String> {
+    let amounts = match automaton.is_certain() {
+        true => "Every rate and update is exactly as drawn: no noise is allowed for.",
+        false => "Every rate and update stays within its range, in which it may take any value.",
+    };
+    let mut lines: Vec<String> = vec![
+        amounts.into(),
+        "The run begins in the initial state, at a winning level.".into(),
+        "The controller fixes its delays at each reading, until the next, and keeps them exactly.".into(),
+    ];
+    let picks = "Where the environment picks a segment, the controller sees which before it plans.";
+    lines.extend(automaton.environment.contains(&true).then(|| picks.into()));
+    lines
+}
+
+impl Study<'_> {
+    pub fn assumptions(&self) -> Vec<String> {
+        let automaton = &*self.inquiry.automaton;
+        let mut lines = match &self.plant {
+            Some(plant) => of_plant(plant, automaton),
+            None => of_drawn(automaton),
+        };
+        let reading = match automaton.units.level(automaton.sensor.readable_down()) {
+            _ if automaton.sensor.is_zero() => "exact: no sensor's error is allowed for".into(),
+            error => format!("within {error} of the true level"),
+        };
+        lines.insert(1, format!("Each reading is {reading}."));
+        let spills = "What would rise above the upper bound is lost, and does no harm.";
+        lines.extend(automaton.spill.then(|| spills.into()));
+        let costs = "Costs are those of the forecast, at the given prices. Only the bounds are proved for every case.";
+        lines.extend(automaton.has_costs().then(|| costs.into()));
+        lines
+    }
+}

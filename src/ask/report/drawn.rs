@@ -1,0 +1,73 @@
+//! What only a drawn model's report has: its automaton, its relations and its winning levels.
+
+use super::results::Study;
+use super::{cut_short, figure_or_cause};
+use crate::ask::Notation;
+use crate::ask::drawing::Drawing;
+use crate::ask::words::{self, Fractions};
+use crate::figure::html::Block;
+use crate::figure::plots;
+use crate::math::{Token, counted};
+
+/// A relation with more is of no use on paper.
+const MOST_INEQUALITIES: usize = 40;
+const MOST_RELATIONS: usize = 24;
+
+impl Study<'_> {
+    pub fn drawn_model(&self, token: &Token) -> Vec<Block> {
+        let automaton = plots::automaton::figure(self.document);
+        let drawing = vec![Block::Heading("The automaton".into()), Block::Figure(Box::new(automaton))];
+        drawing.into_iter().chain(self.relations(token)).chain(self.winning_levels()).collect()
+    }
+
+    fn relation(&self, segment: usize, token: &Token) -> String {
+        let relation = match self.inquiry.relation(&[segment], token) {
+            Ok(relation) => relation,
+            Err(cause) => return format!("not worked out: {cause}"),
+        };
+        match relation.shapes.iter().map(|shape| relation.constraints(shape).len()).sum() {
+            ..=MOST_INEQUALITIES => relation.formula(Notation::Text),
+            count => format!("{count} constraints, which the command seta relation prints"),
+        }
+    }
+
+    fn relations(&self, token: &Token) -> Vec<Block> {
+        let segments = &self.solved.band.segments;
+        if segments.is_empty() {
+            return Vec::new();
+        }
+        let legend = "A segment's relation says which levels it can connect within the bounds: from \
+            w0 to w1, or under noise from w0 to somewhere between a and b.";
+        let mut rows = vec![vec!["Segment".to_owned(), "Relation".into()]];
+        let shown = segments.iter().enumerate().take(MOST_RELATIONS);
+        rows.extend(shown.map(|(at, segment)| vec![segment.name.clone(), self.relation(at, token)]));
+        if segments.len() > MOST_RELATIONS {
+            let more = counted(segments.len() - MOST_RELATIONS, "more segment");
+            rows.push(vec![format!("and {more}"), String::new()]);
+        }
+        let drawing = Drawing::Relation { segments: Vec::new(), turns: 1, target: None };
+        let figure = self.inquiry.figure(self.document, &drawing, token).map(|(figure, _)| figure);
+        vec![
+            Block::Heading("Energy relations".into()),
+            Block::Paragraph(legend.into()),
+            Block::Table(rows),
+            figure_or_cause("the relation's figure", figure),
+        ]
+    }
+
+    fn winning_levels(&self) -> Vec<Block> {
+        let (band, solution) = (&self.solved.band, &self.solved.solution);
+        let title = if solution.is_exact() { "Winning levels" } else { "Levels proved to win" };
+        let row = |state: usize| {
+            let levels = words::levels(&band.units, &solution.winning[state], Fractions::Short);
+            vec![band.states[state].clone(), levels]
+        };
+        let rows = cut_short(band.read_states().map(row).collect(), |more| vec![more, String::new()]);
+        let figure = plots::levels::winning(band, solution, &self.inquiry.automaton);
+        vec![
+            Block::Heading(title.into()),
+            Block::Table([vec![vec!["State".into(), "Levels".into()]], rows].concat()),
+            Block::Figure(Box::new(figure)),
+        ]
+    }
+}

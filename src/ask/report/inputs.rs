@@ -1,0 +1,155 @@
+//! What a report's answers were worked out from.
+
+use super::results::Study;
+use super::{Fact, MOST_ROWS, cut_short};
+use crate::ask::{Band, words};
+use crate::figure::html::Block;
+use crate::figure::{Axis, Figure, Ink, Marks, Panel};
+use crate::math::{Interval, Rational, counted};
+use crate::model::setting::{Kind, Setting};
+use crate::model::{Automaton, Document, Place};
+use crate::plant::{Plant, mode_parts, pump_name};
+use crate::profile::{Profile, Slot};
+
+/// As typed, with the unit unless it has one of its own.
+fn with_unit(text: &str, unit: &str) -> String {
+    let is_bare = text.ends_with(|last: char| last.is_ascii_digit() || last == ']');
+    if is_bare { format!("{text} {unit}").trim_end().into() } else { text.into() }
+}
+
+/// A rate's share of error stands after its unit: `176 m3/h ± 5%`.
+fn rate(text: &str, unit: &str) -> String {
+    let parts = text.split("+-").map(|part| with_unit(part.trim(), unit));
+    parts.collect::<Vec<String>>().join(" ± ")
+}
+
+fn entry(plant: &Plant, setting: Setting, text: &str) -> String {
+    let (units, rate_unit) = (&plant.units, plant.profile().map(|it| it.rate_unit).unwrap_or_default());
+    match (setting, setting.about().kind) {
+        (Setting::MaxRuns, _) => format!("at most {text}"),
+        (Setting::Runs, _) => format!("exactly {text}"),
+        (_, Kind::Switch) => "yes".into(),
+        (_, Kind::Level) => with_unit(text, &units.energy),
+        (_, Kind::Reserve) => with_unit(&text.replace('=', ": at least "), &units.energy),
+        (_, Kind::Rate) => rate(text, &rate_unit),
+        (_, Kind::Time) => with_unit(text, &units.time),
+        (_, Kind::Power) => with_unit(text, "kW"),
+        (_, Kind::Money) => with_unit(text, &units.cost),
+        (_, Kind::Mode) => {
+            let [name, delivers, power] = mode_parts(text);
+            let parts = [name.into(), rate(delivers, &rate_unit), with_unit(power, "kW")];
+            Vec::from_iter(parts.into_iter().filter(|part| !part.is_empty())).join(", ")
+        }
+        _ => text.into(),
+    }
+}
+
+fn plant_inputs(plant: &Plant) -> Vec<Fact> {
+    let texts = &plant.description.settings;
+    let fact = |setting: Setting| {
+        let entries = texts.entries(setting);
+        let is_named = entries.len() > 1 && matches!(setting, Setting::Pump | Setting::Power);
+        let line = |(index, text): (usize, &&str)| match entry(plant, setting, text) {
+            line if is_named => format!("{}: {line}", pump_name(index, entries.len())),
+            line => line,
+        };
+        let lines: Vec<String> = entries.iter().enumerate().map(line).collect();
+        (setting.about().label.to_owned(), lines.join("\n"))
+    };
+    let matters = |setting: &Setting| texts.is_on(*setting) && *setting != Setting::Vessel;
+    Setting::ALL.into_iter().filter(matters).map(fact).collect()
+}
+
+fn drawn_inputs(document: &Document) -> Vec<Fact> {
+    let places = [Place::Lower, Place::Upper, Place::InitialLevel, Place::Margin, Place::Sensor];
+    let level = |place: Place| (place, with_unit(&document.text_at(place), &document.units.energy));
+    let others = [Place::InitialState, Place::Invariant].map(|at| (at, document.text_at(at)));
+    let given = places.map(level).into_iter().chain(others).filter(|(_, text)| !text.is_empty());
+    let name = |place: Place| words::sentence(&document.describe(place)).replace('.', "");
+    let mut facts: Vec<Fact> = given.map(|(place, text)| (name(place), text)).collect();
+    facts.extend(document.bounds.spill.then(|| ("Spill".into(), "yes".into())));
+    facts
+}
+
+impl Study<'_> {
+    pub fn inputs(&self) -> Vec<Fact> {
+        let (mut facts, params) = match &self.plant {
+            Some(plant) => (plant_inputs(plant), &plant.params),
+            None => (drawn_inputs(self.document), &self.document.params),
+        };
+        let model = &self.inquiry.automaton;
+        if let Some(profile) = self.plant.as_ref().and_then(|plant| plant.profile().ok()) {
+            facts.push(("Consumption".into(), summary(&profile)));
+            let start = model.initial_state;
+            facts.extend((start != 0).then(|| ("Start".into(), model.states[start].clone())));
+        }
+        if self.inquiry.settings.band == Band::Narrowest {
+            facts.push(("Kept in the narrowest band".into(), words::band(&self.solved.band)));
+        }
+        facts.push(("Objective".into(), words::objective(self.inquiry.objective()).into()));
+        facts.extend(params.iter().map(|it| (format!("Parameter {}", it.name), it.value.clone())));
+        cut_short(facts, |more| (more, String::new()))
+    }
+}
+
+/// `24 slots in 24 h, 1754 m3 in all`.
+fn summary(Profile { slots, units, .. }: &Profile) -> String {
+    let total = |end: fn(&Slot) -> &Rational| slots.iter().map(|it| end(it) * &it.duration).sum();
+    let amount = Interval { lo: total(|it| &it.consumption.lo), hi: total(|it| &it.consumption.hi) };
+    let cycle: Rational = slots.iter().map(|slot| &slot.duration).sum();
+    let (count, cycle) = (counted(slots.len(), "slot"), units.duration(cycle.readable()));
+    format!("{} in {cycle}, in {count}", units.level(range(&amount)))
+}
+
+fn range(Interval { lo, hi }: &Interval) -> String {
+    if lo == hi { lo.readable() } else { format!("{} to {}", lo.readable_down(), hi.readable_up()) }
+}
+
+/// A slot in the units that the user reads.
+struct Row {
+    times: [Rational; 2],
+    rate: Interval,
+    price: Option<Rational>,
+}
+
+fn rows(Profile { slots, rate_factor, .. }: &Profile) -> Vec<Row> {
+    let row = |now: &mut Rational, slot: &Slot| {
+        let times = [now.clone(), &*now + &slot.duration];
+        now.clone_from(&times[1]);
+        let [lo, hi] = [&slot.consumption.lo, &slot.consumption.hi].map(|rate| rate / rate_factor);
+        Some(Row { times, rate: Interval { lo, hi }, price: slot.price.clone() })
+    };
+    slots.iter().scan(Rational::ZERO, row).collect()
+}
+
+fn figure(rows: &[Row], unit: &str, automaton: &Automaton) -> Figure {
+    let columns = rows.iter().flat_map(|Row { times, rate, .. }| {
+        times.iter().map(|time| [time, &rate.lo, &rate.hi].map(Rational::to_f64))
+    });
+    let columns: Vec<[f64; 3]> = columns.collect();
+    let end = columns.last().map_or(0.0, |[time, ..]| *time);
+    let rates = columns.iter().flat_map(|[_, least, most]| [*least, *most]).chain([0.0]);
+    let mut panel = Panel::new(Axis::time(automaton, 0, end), Axis::around("consumption", unit, rates));
+    let curves = [1, 2].map(|side| columns.iter().map(|column| [column[0], column[side]]).collect());
+    panel.add("", Ink::Envelope, Marks::Band { columns, opacity: 0.35 });
+    panel.lines("", Ink::Level, 1.6, curves);
+    Figure { size: [860.0, 260.0], ..Figure::new("Consumption".into(), vec![panel], Vec::new()) }
+}
+
+/// The profile as a figure, and slot by slot unless it is long.
+pub fn consumption(plant: &Plant, automaton: &Automaton) -> Vec<Block> {
+    let Ok(profile) = plant.profile() else { return Vec::new() };
+    let (rows, units) = (rows(&profile), &profile.units);
+    let figure = Block::Figure(Box::new(figure(&rows, &profile.rate_unit, automaton)));
+    if rows.len() > MOST_ROWS {
+        return vec![figure, Block::Paragraph("The slots are too many to list.".into())];
+    }
+    let mut headings = vec!["From".into(), format!("Consumption {}", profile.rate_unit)];
+    let per = if units.cost.is_empty() { "per ".into() } else { format!("{}/", units.cost) };
+    headings.extend(rows.iter().any(|row| row.price.is_some()).then(|| format!("Price {per}kWh")));
+    let line = |Row { times: [from, _], rate, price }: &Row| {
+        let from = automaton.time_of_day(0, from).unwrap_or_else(|| units.duration(from.readable()));
+        [from, range(rate)].into_iter().chain(price.as_ref().map(Rational::readable)).collect()
+    };
+    vec![figure, Block::LongTable([headings].into_iter().chain(rows.iter().map(line)).collect())]
+}
