@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use super::error::{Error, NoSchedule};
 use super::{Model, Solver, in_words};
-use crate::ask::{self, BadInput, NamedPin, Plan, Prefix, StrategyFormat, Table, Verdict, Verified, names};
+use crate::ask::{
+    self, BadInput, NamedPin, Plan, Prefix, StrategyFormat, Table, Verdict, Verified, names,
+};
 use crate::math::{Interval, IntervalSet, Rational, Token};
 use crate::model::Automaton;
 
@@ -156,7 +158,8 @@ impl Solver {
         let inquiry = self.about(model);
         let settled = inquiry.settled(&inquiry.controller(token)?, token)?;
         let runs = settled.runs(&model.loaded.automaton).into_iter();
-        let runs = runs.map(|run| Switching { action: run.action.into(), on: run.on, off: run.off });
+        let runs =
+            runs.map(|run| Switching { action: run.action.into(), on: run.on, off: run.off });
         let cautions = in_words(&settled.cautions);
         Ok(Timetable { cycles: settled.cycles, runs: runs.collect(), cautions })
     }

@@ -8,8 +8,10 @@ use crate::control::{Controller, Refusal, Schedule};
 use crate::math::{Rational, Token, counted};
 use crate::model::Automaton;
 
-/// The search ends with whichever of these comes first.
+/// The run is followed until one of these is reached. Plans that only look as far as the next
+/// reading are searched for one by one, and get fewer laps.
 const MOST_LAPS: usize = 5000;
+const MOST_SEARCHED_LAPS: usize = 500;
 const MOST_STEPS: usize = 500_000;
 /// A level has come round when it misses an earlier one by this share of its way through a lap.
 const SAME_LEVEL: f64 = 1e-7;
@@ -123,7 +125,9 @@ impl Inquiry {
             }
         }
         let mut starts: Vec<(usize, f64)> = Vec::new();
-        while starts.len() < MOST_LAPS && run.steps < MOST_STEPS {
+        let most =
+            if controller.objective().is_long_run() { MOST_LAPS } else { MOST_SEARCHED_LAPS };
+        while starts.len() < most && run.steps < MOST_STEPS {
             starts.push((run.state, run.level.to_f64()));
             let near = SAME_LEVEL * way(&run.follow(plans)?);
             if let Some(laps) = laps_since(&starts, (run.state, run.level.to_f64()), near) {

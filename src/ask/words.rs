@@ -204,7 +204,9 @@ pub const SETTLED: &str = "The settled timetable";
 pub fn settled(automaton: &Automaton, settled: &Settled) -> String {
     let (units, length) = (&automaton.units, settled.duration().readable());
     let every = match settled.cycles {
+        1 if units.time.is_empty() => "cycle".into(),
         1 => units.duration(length),
+        cycles if units.time.is_empty() => format!("{cycles} cycles"),
         cycles => format!("{cycles} cycles ({})", units.duration(length)),
     };
     let (level, at) = (units.level(settled.level().readable()), automaton.moment_of(settled.state));

@@ -10,8 +10,8 @@ use super::model_flags::ModelFlags;
 use super::plant_flags::PlantFlags;
 use super::simulate::{RunFlags, SimulateFlags};
 use super::values::{number, one_of, seconds};
-use crate::ask::{Notation, Prefix};
 use crate::ask::sweep::Measure;
+use crate::ask::{Notation, Prefix};
 
 const NOTATIONS: [(&str, Notation); 3] =
     [("text", Notation::Text), ("latex", Notation::Latex), ("smtlib", Notation::SmtLib)];

@@ -13,7 +13,9 @@ use super::output::{Failure, Report, note, table, with_progress};
 use super::states::{by_read_state, listing};
 use crate::ask::compare::{Comparison, NOTES};
 use crate::ask::words::{self, Fractions};
-use crate::ask::{BadInput, Error, LongRun, NamedPin, Objective, Plan, StrategyFormat, Table, Thresholds};
+use crate::ask::{
+    BadInput, Error, LongRun, NamedPin, Objective, Plan, StrategyFormat, Table, Thresholds,
+};
 use crate::math::{Rational, Token, rounded};
 use crate::model::Automaton;
 use crate::model::file::encoding;
@@ -228,22 +230,18 @@ fn table_report(found: &Table, written: &str, all_states: bool) -> Report {
     let (band, solution, strategy) =
         (found.controller.band(), &found.controller.solution, &found.strategy);
     let (objective, long_run) = (found.controller.objective(), found.long_run.as_ref());
-    let mut lines = vec![format!("Wrote {written}, verified by exact replay: {}.", words::table(found))];
+    let mut lines =
+        vec![format!("Wrote {written}, verified by exact replay: {}.", words::table(found))];
     lines.extend(long_run.map(|long_run| long_run_line(band, objective, long_run)));
     let levels = if band.sensor.is_zero() { "levels" } else { "readings" };
-    lines.extend(listing(
-        band,
-        all_states,
-        &[levels, "pieces", "worst-case mean"],
-        |state| {
-            let mean = strategy.worst_means[state].map(|mean| band.units.level(rounded(mean, 4)));
-            vec![
-                words::levels(&band.units, &solution.readings[state], Fractions::None),
-                strategy.pieces[state].len().to_string(),
-                mean.unwrap_or_default(),
-            ]
-        },
-    ));
+    lines.extend(listing(band, all_states, &[levels, "pieces", "worst-case mean"], |state| {
+        let mean = strategy.worst_means[state].map(|mean| band.units.level(rounded(mean, 4)));
+        vec![
+            words::levels(&band.units, &solution.readings[state], Fractions::None),
+            strategy.pieces[state].len().to_string(),
+            mean.unwrap_or_default(),
+        ]
+    }));
     let mut json = json!({
         "exact": solution.is_exact(),
         "winning": by_read_state(band, &solution.winning),

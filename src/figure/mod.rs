@@ -13,9 +13,9 @@ mod writers;
 
 pub use axis::{Axis, Clock, Scale, moment};
 pub use data::{Figure, Hint, Ink, Label, Layer, Marks, Panel, Point, ends, headings, rectangle};
-pub use writers::{FigureFormat, html};
 #[cfg(feature = "gui")]
 pub use writers::page::{FONTS, rasterise};
 pub use writers::tikz::escape;
+pub use writers::{FigureFormat, html};
 
 pub const ICON: &str = include_str!("../../assets/seta.svg");

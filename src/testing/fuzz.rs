@@ -186,8 +186,12 @@ fn a_strategy_that_verifies_claims_only_winning_levels() {
     let controller =
         Controller::new(&automaton, false, Objective::Lowest, &Arc::default(), &token).unwrap();
     let table = strategy(&controller, None, &token).unwrap();
-    let honest =
-        table.write(&automaton, &table.verify(&automaton, &token).unwrap(), StrategyFormat::Json, &Default::default());
+    let honest = table.write(
+        &automaton,
+        &table.verify(&automaton, &token).unwrap(),
+        StrategyFormat::Json,
+        &Default::default(),
+    );
     let honest = honest.unwrap();
     let mut flawed = 0;
     for seed in seeds(5000) {

@@ -4,6 +4,8 @@ mod compiled;
 mod controller;
 mod costs;
 mod desk;
+mod embedded;
+mod handover;
 mod honesty;
 mod layers;
 mod library;

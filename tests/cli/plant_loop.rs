@@ -62,7 +62,9 @@ impl Trial {
                 for controller in std::iter::once(&mut self.controller).chain(&mut self.others) {
                     let log = plant.run(controller, level, cycles, faults);
                     let first = log.mishaps.first();
-                    found.extend(first.map(|&(mishap, time)| (mishap, time, faults, controller.build)));
+                    found.extend(
+                        first.map(|&(mishap, time)| (mishap, time, faults, controller.build)),
+                    );
                 }
             }
         }

@@ -326,11 +326,19 @@ impl World<'_> {
                 .filter(|[from, to, _]| (from - 1e-11..=to + 1e-11).contains(&self.within_cycle));
             let beyond = (held.fold(lower, |lower, [.., level]| lower.max(*level)) - self.level)
                 .max(self.level - upper);
-            self.note(beyond > self.level_error.max(ROUNDING * (upper - lower)), Mishap::Breach, now);
+            self.note(
+                beyond > self.level_error.max(ROUNDING * (upper - lower)),
+                Mishap::Breach,
+                now,
+            );
             let is_closed = plant
                 .word("--slots")
                 .is_some_and(|open| !open.split(',').any(|it| it == (self.slot + 1).to_string()));
-            self.note(is_closed && self.running != 0 && stretch > self.time_error, Mishap::Forbidden, now);
+            self.note(
+                is_closed && self.running != 0 && stretch > self.time_error,
+                Mishap::Forbidden,
+                now,
+            );
             *self.log.costs.last_mut().unwrap() += stretch * power * slot.price;
             (time, self.left_in_slot) = (time - stretch, self.left_in_slot - stretch);
             if self.left_in_slot <= 0.0 {

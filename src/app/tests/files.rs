@@ -260,6 +260,46 @@ fn nothing_is_exported_over_the_model_or_a_profile() {
     );
 }
 
+/// An export is written on a thread of its own, and all at once.
+fn written(path: &Path) -> String {
+    let read = |_| {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+        std::fs::read_to_string(path).ok()
+    };
+    (0..6000).find_map(read).expect("nothing was written")
+}
+
+#[test]
+fn the_c_and_its_header_are_saved_with_a_prefix() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = opened(&folder.path().join("model.ron"), running_example());
+    window.press(Modifiers::COMMAND, Key::E);
+    window.fill("prefix", "2nd\n");
+    window.expect("A prefix must begin with a letter");
+    window.fill("prefix", "tank\n");
+    for (button, name) in [("Save as C…", "tank.c"), ("Save its header…", "tank.h")] {
+        window.click(button);
+        window.answer_path(&folder.path().join(name));
+        assert!(written(&folder.path().join(name)).contains("int tank_plan("), "{name}");
+    }
+}
+
+#[test]
+fn a_report_sets_the_pinned_results_beside_the_present_ones() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("report.html");
+    let mut window = Window::example("hydac-h2");
+    window.click("Pin");
+    window.fill("upper bound", "7\n");
+    window.click("File");
+    window.click("Export a report…");
+    window.click("Save as HTML…");
+    window.answer_path(&path);
+    let page = written(&path);
+    assert!(page.contains("<td>Not safe from any level</td><td>Safe from every level</td>"));
+    assert!(page.contains("<td>7 l</td><td>25.1 l</td>"));
+}
+
 #[test]
 fn a_model_whose_file_is_gone_is_not_given_up_unasked() {
     let folder = tempfile::tempdir().unwrap();

@@ -146,3 +146,14 @@ fn the_sheet_and_the_export_give_the_long_run_cost_and_follow_spill() {
     window.click("Spills over");
     window.expect("kept at 0 m³ or more");
 }
+
+#[test]
+fn the_timetable_beside_a_long_run_cost_is_the_settled_one() {
+    let file = concat!(env!("CARGO_MANIFEST_DIR"), "/models/waterworks.ron");
+    let window = Window::with(Environment::default(), Some(file.into()));
+    let settled = crate::cli::answer(&["schedule", file, "--settled"]);
+    let cost = crate::ask::words::decimal(24.0 * settled["long_run"].as_f64().unwrap());
+    window.expect("The settled timetable");
+    window.expect(&format!("repeating every 24 h, for {cost} PLN"));
+    assert!(!window.shows(crate::ask::words::OUTLOOK));
+}

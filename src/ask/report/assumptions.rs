@@ -24,7 +24,8 @@ fn of_plant(plant: &Plant, automaton: &Automaton) -> Vec<String> {
         format!(
             "At every moment of every cycle, the consumption {consumption}. A burst or an unusual day is not covered."
         ),
-        "Whatever is switched on delivers its listed rate at once, at any level, and never fails.".into(),
+        "Whatever is switched on delivers its listed rate at once, at any level, and never fails."
+            .into(),
         format!("The controller begins {begins}, from a safe level, and then misses no reading."),
         match is_given(Setting::Timer) {
             true => "Each switch comes within the timer's error of its planned time.".into(),
@@ -48,7 +49,8 @@ fn of_drawn(automaton: &Automaton) -> Vec<String> {
     let mut lines: Vec<String> = vec![
         amounts.into(),
         "The run begins in the initial state, at a winning level.".into(),
-        "The controller fixes its delays at each reading, until the next, and keeps them exactly.".into(),
+        "The controller fixes its delays at each reading, until the next, and keeps them exactly."
+            .into(),
     ];
     let picks = "Where the environment picks a segment, the controller sees which before it plans.";
     lines.extend(automaton.environment.contains(&true).then(|| picks.into()));

@@ -13,10 +13,18 @@ use crate::math::{Token, counted};
 const MOST_INEQUALITIES: usize = 40;
 const MOST_RELATIONS: usize = 24;
 
+/// With the signs of print, and with each inequality kept on one line.
+fn typeset(formula: &str) -> String {
+    let signs =
+        [("<=", "≤"), ("==", "="), ("*", "·"), (" ", "\u{a0}"), ("&&", " ∧ "), ("||", "\n∨")];
+    signs.iter().fold(formula.into(), |text, (typed, printed)| text.replace(typed, printed))
+}
+
 impl Study<'_> {
     pub fn drawn_model(&self, token: &Token) -> Vec<Block> {
         let automaton = plots::automaton::figure(self.document);
-        let drawing = vec![Block::Heading("The automaton".into()), Block::Figure(Box::new(automaton))];
+        let drawing =
+            vec![Block::Heading("The automaton".into()), Block::Figure(Box::new(automaton))];
         drawing.into_iter().chain(self.relations(token)).chain(self.winning_levels()).collect()
     }
 
@@ -26,7 +34,7 @@ impl Study<'_> {
             Err(cause) => return format!("not worked out: {cause}"),
         };
         match relation.shapes.iter().map(|shape| relation.constraints(shape).len()).sum() {
-            ..=MOST_INEQUALITIES => relation.formula(Notation::Text),
+            ..=MOST_INEQUALITIES => typeset(&relation.formula(Notation::Text)),
             count => format!("{count} constraints, which the command seta relation prints"),
         }
     }
@@ -40,7 +48,9 @@ impl Study<'_> {
             w0 to w1, or under noise from w0 to somewhere between a and b.";
         let mut rows = vec![vec!["Segment".to_owned(), "Relation".into()]];
         let shown = segments.iter().enumerate().take(MOST_RELATIONS);
-        rows.extend(shown.map(|(at, segment)| vec![segment.name.clone(), self.relation(at, token)]));
+        rows.extend(
+            shown.map(|(at, segment)| vec![segment.name.clone(), self.relation(at, token)]),
+        );
         if segments.len() > MOST_RELATIONS {
             let more = counted(segments.len() - MOST_RELATIONS, "more segment");
             rows.push(vec![format!("and {more}"), String::new()]);
@@ -62,7 +72,8 @@ impl Study<'_> {
             let levels = words::levels(&band.units, &solution.winning[state], Fractions::Short);
             vec![band.states[state].clone(), levels]
         };
-        let rows = cut_short(band.read_states().map(row).collect(), |more| vec![more, String::new()]);
+        let rows =
+            cut_short(band.read_states().map(row).collect(), |more| vec![more, String::new()]);
         let figure = plots::levels::winning(band, solution, &self.inquiry.automaton);
         vec![
             Block::Heading(title.into()),

@@ -24,7 +24,8 @@ fn rate(text: &str, unit: &str) -> String {
 }
 
 fn entry(plant: &Plant, setting: Setting, text: &str) -> String {
-    let (units, rate_unit) = (&plant.units, plant.profile().map(|it| it.rate_unit).unwrap_or_default());
+    let (units, rate_unit) =
+        (&plant.units, plant.profile().map(|it| it.rate_unit).unwrap_or_default());
     match (setting, setting.about().kind) {
         (Setting::MaxRuns, _) => format!("at most {text}"),
         (Setting::Runs, _) => format!("exactly {text}"),
@@ -63,7 +64,7 @@ fn plant_inputs(plant: &Plant) -> Vec<Fact> {
 fn drawn_inputs(document: &Document) -> Vec<Fact> {
     let places = [Place::Lower, Place::Upper, Place::InitialLevel, Place::Margin, Place::Sensor];
     let level = |place: Place| (place, with_unit(&document.text_at(place), &document.units.energy));
-    let others = [Place::InitialState, Place::Invariant].map(|at| (at, document.text_at(at)));
+    let others = [(Place::Invariant, document.invariant.clone())];
     let given = places.map(level).into_iter().chain(others).filter(|(_, text)| !text.is_empty());
     let name = |place: Place| words::sentence(&document.describe(place)).replace('.', "");
     let mut facts: Vec<Fact> = given.map(|(place, text)| (name(place), text)).collect();
@@ -95,7 +96,8 @@ impl Study<'_> {
 /// `24 slots in 24 h, 1754 m3 in all`.
 fn summary(Profile { slots, units, .. }: &Profile) -> String {
     let total = |end: fn(&Slot) -> &Rational| slots.iter().map(|it| end(it) * &it.duration).sum();
-    let amount = Interval { lo: total(|it| &it.consumption.lo), hi: total(|it| &it.consumption.hi) };
+    let amount =
+        Interval { lo: total(|it| &it.consumption.lo), hi: total(|it| &it.consumption.hi) };
     let cycle: Rational = slots.iter().map(|slot| &slot.duration).sum();
     let (count, cycle) = (counted(slots.len(), "slot"), units.duration(cycle.readable()));
     format!("{} in {cycle}, in {count}", units.level(range(&amount)))
@@ -129,8 +131,10 @@ fn figure(rows: &[Row], unit: &str, automaton: &Automaton) -> Figure {
     let columns: Vec<[f64; 3]> = columns.collect();
     let end = columns.last().map_or(0.0, |[time, ..]| *time);
     let rates = columns.iter().flat_map(|[_, least, most]| [*least, *most]).chain([0.0]);
-    let mut panel = Panel::new(Axis::time(automaton, 0, end), Axis::around("consumption", unit, rates));
-    let curves = [1, 2].map(|side| columns.iter().map(|column| [column[0], column[side]]).collect());
+    let mut panel =
+        Panel::new(Axis::time(automaton, 0, end), Axis::around("consumption", unit, rates));
+    let curves =
+        [1, 2].map(|side| columns.iter().map(|column| [column[0], column[side]]).collect());
     panel.add("", Ink::Envelope, Marks::Band { columns, opacity: 0.35 });
     panel.lines("", Ink::Level, 1.6, curves);
     Figure { size: [860.0, 260.0], ..Figure::new("Consumption".into(), vec![panel], Vec::new()) }
@@ -148,7 +152,8 @@ pub fn consumption(plant: &Plant, automaton: &Automaton) -> Vec<Block> {
     let per = if units.cost.is_empty() { "per ".into() } else { format!("{}/", units.cost) };
     headings.extend(rows.iter().any(|row| row.price.is_some()).then(|| format!("Price {per}kWh")));
     let line = |Row { times: [from, _], rate, price }: &Row| {
-        let from = automaton.time_of_day(0, from).unwrap_or_else(|| units.duration(from.readable()));
+        let from =
+            automaton.time_of_day(0, from).unwrap_or_else(|| units.duration(from.readable()));
         [from, range(rate)].into_iter().chain(price.as_ref().map(Rational::readable)).collect()
     };
     vec![figure, Block::LongTable([headings].into_iter().chain(rows.iter().map(line)).collect())]

@@ -37,7 +37,8 @@ impl Inquiry {
         token: &Token,
     ) -> Result<ReportPage, Error> {
         let study = Study::of(self, document, token)?;
-        let pinned = pinned.map(|(asked, document)| Study::of(asked, document, token)).transpose()?;
+        let pinned =
+            pinned.map(|(asked, document)| Study::of(asked, document, token)).transpose()?;
         let pinned = pinned.as_ref();
         let description = Some(document.description.trim()).filter(|text| !text.is_empty());
         let mut blocks = Vec::from_iter(description.map(|text| Block::Paragraph(text.into())));
@@ -61,7 +62,11 @@ impl Inquiry {
 }
 
 /// The facts as a table, with a further column for the pinned ones.
-fn beside<'a>(study: &Study<'a>, pinned: Option<&Study<'a>>, facts: fn(&Study<'a>) -> Vec<Fact>) -> Block {
+fn beside<'a>(
+    study: &Study<'a>,
+    pinned: Option<&Study<'a>>,
+    facts: fn(&Study<'a>) -> Vec<Fact>,
+) -> Block {
     let columns: Vec<Vec<Fact>> = [study].into_iter().chain(pinned).map(facts).collect();
     let headings: &[&str] = if pinned.is_some() { &["", "Present", "Pinned"] } else { &[] };
     let mut rows = vec![headings.iter().map(ToString::to_string).collect::<Vec<String>>()];
@@ -73,7 +78,8 @@ fn beside<'a>(study: &Study<'a>, pinned: Option<&Study<'a>>, facts: fn(&Study<'a
             let found = facts.iter().find(|(other, _)| other == name);
             found.map_or("–".into(), |(_, value)| value.clone())
         };
-        let mut row: Vec<String> = [name.clone()].into_iter().chain(columns.iter().map(value)).collect();
+        let mut row: Vec<String> =
+            [name.clone()].into_iter().chain(columns.iter().map(value)).collect();
         if row.get(2) == Some(&row[1]) {
             row[2] = "the same".into();
         }

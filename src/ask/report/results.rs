@@ -9,6 +9,7 @@ use crate::ask::{
 };
 use crate::control::run::simulate::simulate;
 use crate::figure::html::{Block, Tone};
+use crate::figure::plots::simulation::LEVEL_PANEL;
 use crate::figure::{Figure, plots};
 use crate::math::{Token, counted, rounded};
 use crate::model::Document;
@@ -18,6 +19,8 @@ use crate::plant::{Plant, is_edited};
 /// unless that takes more steps than this.
 const COMPARED_CYCLES: usize = 200;
 const MOST_COMPARED_STEPS: usize = 30_000;
+/// Low enough to share a printed page with the results.
+const SIZE: [f64; 2] = [860.0, 380.0];
 
 /// All that is worked out about one model.
 pub struct Study<'a> {
@@ -149,10 +152,13 @@ impl<'a> Study<'a> {
         let Solved { band, solution, .. } = &self.solved;
         let (units, state) = (&band.units, band.initial_state);
         let (start, bound) = match &self.plant {
-            Some(plant) => {
-                ("Safe levels to start from".into(), format!("Least {} (highest level)", store(plant)))
+            Some(plant) => (
+                "Safe levels to start from".into(),
+                format!("Least {} (highest level)", store(plant)),
+            ),
+            None => {
+                (format!("Winning levels at {}", band.states[state]), "Least upper bound".into())
             }
-            None => (format!("Winning levels at {}", band.states[state]), "Least upper bound".into()),
         };
         let mut facts: Vec<Fact> = vec![
             ("Verdict".into(), self.headline()),
@@ -167,7 +173,10 @@ impl<'a> Study<'a> {
             let [least, most] = regime.once.envelope.map(words::decimal);
             let mean = units.level(words::decimal(regime.once.mean()));
             facts.push(("Mean level, once settled".into(), mean));
-            facts.push(("Worst cases around that".into(), format!("{least} to {}", units.level(most))));
+            facts.push((
+                "Worst cases around that".into(),
+                format!("{least} to {}", units.level(most)),
+            ));
             facts.extend(self.against_on_off(regime));
         }
         facts
@@ -183,7 +192,11 @@ impl<'a> Study<'a> {
         let period = timetable.duration().to_f64() / timetable.cycles as f64;
         let cycles = (own.duration / period).round();
         let each = |total: f64| {
-            format!("{} {}", units.money(rounded(total / cycles, 2)), words::per(units, Some(period)))
+            format!(
+                "{} {}",
+                units.money(rounded(total / cycles, 2)),
+                words::per(units, Some(period))
+            )
         };
         let [on, off] = [on, off].map(|level| units.level(words::decimal(*level)));
         let does = match model.has_costs() {
@@ -214,8 +227,20 @@ impl<'a> Study<'a> {
 
     fn settled_figure(&self) -> Option<Figure> {
         let (controller, regime) = self.regime()?;
-        let figure = plots::simulation::picture(controller, &regime.once, &[]);
-        Some(Figure { title: "The level under the settled timetable".into(), ..figure })
+        let mut figure = plots::simulation::picture(controller, &regime.once, &[]);
+        // The results give the winning levels, and a plant's reader does not know the word.
+        figure.panels[LEVEL_PANEL].layers.retain(|layer| layer.name != "winning");
+        Some(Figure { title: "The level under the settled timetable".into(), size: SIZE, ..figure })
+    }
+
+    fn chart_legend(&self) -> &'static str {
+        match self.inquiry.automaton.needs_foresight() {
+            false => "From each level that it may read, the controller plans as follows.",
+            true => {
+                "From each level that it may read, the controller plans as follows, with the starts \
+                 that it has left on a first cycle from the lowest safe level."
+            }
+        }
     }
 
     /// The settled timetable, and what the controller does at other levels.
@@ -237,7 +262,11 @@ impl<'a> Study<'a> {
         if let Some(Operation { controller, .. }) = self.operating() {
             let chart = plots::strategy::chart(controller, controller.band().initial_state, token);
             let figure = chart.map_err(Error::from).transpose().map(|chart| Ok(chart?.figure));
-            blocks.extend(figure.map(|figure| figure_or_cause("the controller's chart", figure)));
+            if let Some(figure) = figure {
+                blocks.push(Block::Heading("At other levels".into()));
+                blocks.push(Block::Paragraph(self.chart_legend().into()));
+                blocks.push(figure_or_cause("the chart", figure));
+            }
         }
         blocks
     }

@@ -66,7 +66,10 @@ impl Block {
             }
             Self::Figure(figure) => {
                 let svg = svg::write_named(&figure.thinned(FINE), &format!("figure{place}-"));
-                format!("<figure role=\"img\" aria-label=\"{}\">{svg}</figure>", escaped(&figure.title))
+                format!(
+                    "<figure role=\"img\" aria-label=\"{}\">{svg}</figure>",
+                    escaped(&figure.title)
+                )
             }
         }
     }

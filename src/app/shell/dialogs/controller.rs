@@ -63,7 +63,10 @@ fn prefix_field(ui: &mut Ui, text: &mut String) -> Option<Prefix> {
         Ok(_) => drop(ui.weak("of the names in C, so that two controllers can share a program")),
         Err(error) => {
             mark_faulty(ui, &typed.response);
-            ui.add(Label::new(RichText::new(sentence(&error.to_string())).color(Palette::of(ui).bad)).wrap());
+            ui.add(
+                Label::new(RichText::new(sentence(&error.to_string())).color(Palette::of(ui).bad))
+                    .wrap(),
+            );
         }
     }
     prefix.ok()

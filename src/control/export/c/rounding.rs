@@ -107,6 +107,11 @@ impl Sizes {
         let (rounding, slack) = (ROUNDINGS * epsilon, slack_share * (self.level + travel));
         // A level at the edge of the slack may then be moved by the plan's own rounding.
         let level = slack + rounding * (self.level + self.sway);
-        Errors { slack_share, travel, delay: rounding * self.delay + self.gentle_slope * slack, level }
+        Errors {
+            slack_share,
+            travel,
+            delay: rounding * self.delay + self.gentle_slope * slack,
+            level,
+        }
     }
 }

@@ -36,7 +36,8 @@ impl Prefix {
     pub(super) fn fill(&self, template: &str, fields: &[(&str, String)]) -> String {
         let capitals = self.0.to_ascii_uppercase();
         let renamed = |code: &str| {
-            let parts = code.split("SETA_").map(|part| part.replace("seta_", &format!("{}_", self.0)));
+            let parts =
+                code.split("SETA_").map(|part| part.replace("seta_", &format!("{}_", self.0)));
             parts.collect::<Vec<String>>().join(&format!("{capitals}_"))
         };
         let filled = |part: &str| match fields.iter().find(|(key, _)| *key == part) {
