@@ -117,7 +117,9 @@ fn a_plants_report_has_its_results_in_the_engineers_words() {
     }
     let text = report(&desk, "plant.ron --upper 700", "no");
     assert_has(&text, &["Not safe", "Remedy: Raise the upper bound to 820.8661 m3"]);
-    assert!(!text.contains("timetable") && !text.contains("Saving"));
+    assert!(["timetable", "Saving", "Warning"].iter().all(|word| !text.contains(word)), "{text}");
+    desk.write("changed.ron", desk.read("plant.ron").replacen("\"149.89\"", "\"500\"", 1));
+    assert_has(&report(&desk, "changed.ron", "yes"), &["built for other settings than those"]);
 }
 
 #[test]
@@ -165,6 +167,7 @@ fn the_library_gives_the_same_and_can_pin() {
     let smaller = model.with(&[Override::Upper("1000".into())]).unwrap();
     let page = solver.report(&smaller, Some(&model), &token).unwrap();
     assert_has(&page, &["<td>1000 m3</td><td>1500 m3</td>", "<td>33 kW</td><td>the same</td>"]);
+    assert_has(&page, &[">pinned</text>"]);
     let strategy = solver.strategy(&model, &token).unwrap();
     let header = |prefix: &str| strategy.write_with_prefix(seta::StrategyFormat::CHeader, prefix);
     assert!(header("tank").unwrap().contains("TANK_PERIOD"));

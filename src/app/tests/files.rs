@@ -277,7 +277,7 @@ fn the_c_and_its_header_are_saved_with_a_prefix() {
     window.fill("prefix", "2nd\n");
     window.expect("A prefix must begin with a letter");
     window.fill("prefix", "tank\n");
-    for (button, name) in [("Save as C…", "tank.c"), ("Save its header…", "tank.h")] {
+    for (button, name) in [("Save as C…", "tank.c"), ("Save C header…", "tank.h")] {
         window.click(button);
         window.answer_path(&folder.path().join(name));
         assert!(written(&folder.path().join(name)).contains("int tank_plan("), "{name}");

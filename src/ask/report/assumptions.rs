@@ -5,7 +5,7 @@ use crate::model::Automaton;
 use crate::model::setting::Setting;
 use crate::plant::{Note, Plant};
 
-fn of_plant(plant: &Plant, automaton: &Automaton) -> Vec<String> {
+fn of_plant(plant: &Plant, notes: &[Note], automaton: &Automaton) -> Vec<String> {
     let is_given = |setting: Setting| plant.description.settings.is_on(setting);
     let has_ranges = plant.profile().is_ok_and(|profile| {
         profile.slots.iter().any(|slot| slot.consumption.lo != slot.consumption.hi)
@@ -32,10 +32,11 @@ fn of_plant(plant: &Plant, automaton: &Automaton) -> Vec<String> {
             false => "Each switch comes exactly on time: no timer's error is allowed for.".into(),
         },
     ];
-    let notes = plant.build().map(|built| built.notes).unwrap_or_default();
-    lines.extend(notes.iter().filter_map(Note::short_cut).map(|left_out| {
+    let left_out: Vec<String> = notes.iter().filter_map(Note::short_cut).collect();
+    lines.extend((!left_out.is_empty()).then(|| {
         format!(
-            "Rare schedules were left out: {left_out}. That can make the least size or the cost larger, and never makes a controller unsafe."
+            "Rare schedules were left out: {}. That can make the least size or the cost larger, and never makes a controller unsafe.",
+            left_out.join("; ")
         )
     }));
     lines
@@ -60,8 +61,9 @@ fn of_drawn(automaton: &Automaton) -> Vec<String> {
 impl Study<'_> {
     pub fn assumptions(&self) -> Vec<String> {
         let automaton = &*self.inquiry.automaton;
+        let notes = self.rebuilt.as_ref().map_or(&[][..], |built| &built.notes);
         let mut lines = match &self.plant {
-            Some(plant) => of_plant(plant, automaton),
+            Some(plant) => of_plant(plant, notes, automaton),
             None => of_drawn(automaton),
         };
         let reading = match automaton.units.level(automaton.sensor.readable_down()) {

@@ -6,6 +6,7 @@ use crate::ask::{Band, words};
 use crate::figure::html::Block;
 use crate::figure::{Axis, Figure, Ink, Marks, Panel};
 use crate::math::{Interval, Rational, counted};
+use crate::model::document::Segment;
 use crate::model::setting::{Kind, Setting};
 use crate::model::{Automaton, Document, Place};
 use crate::plant::{Plant, mode_parts, pump_name};
@@ -90,6 +91,20 @@ impl Study<'_> {
         facts.push(("Objective".into(), words::objective(self.inquiry.objective()).into()));
         facts.extend(params.iter().map(|it| (format!("Parameter {}", it.name), it.value.clone())));
         cut_short(facts, |more| (more, String::new()))
+    }
+
+    /// Says so if `pinned` differs in more than the list of inputs shows.
+    pub fn unlisted_change(&self, pinned: &Self) -> Option<Block> {
+        let (is_changed, what) = match self.plant.as_ref().zip(pinned.plant.as_ref()) {
+            Some((now, then)) => (now.description.slots != then.description.slots, "profile"),
+            None => {
+                let [now, then] = [self, pinned].map(|study| &study.document.segments);
+                let paths = |it: &Segment| (it.to.clone(), it.steps.clone(), it.parallel.clone());
+                (!now.iter().map(paths).eq(then.iter().map(paths)), "automaton")
+            }
+        };
+        let text = format!("The pinned {what} differs from the present one, which is shown here.");
+        is_changed.then_some(Block::Paragraph(text))
     }
 }
 

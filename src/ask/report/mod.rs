@@ -46,6 +46,7 @@ impl Inquiry {
         blocks.extend([Block::Heading("Results".into()), beside(&study, pinned, Study::results)]);
         blocks.extend(study.operation(pinned, token));
         blocks.extend([Block::Heading("Inputs".into()), beside(&study, pinned, Study::inputs)]);
+        blocks.extend(pinned.and_then(|pinned| study.unlisted_change(pinned)));
         match &study.plant {
             Some(plant) => blocks.extend(inputs::consumption(plant, &self.automaton)),
             None => blocks.extend(study.drawn_model(token)),

@@ -1,5 +1,7 @@
 //! A report's answers: the verdict, the least bound, the costs and the timetable.
 
+use std::sync::Arc;
+
 use super::{Fact, cut_short, figure_or_cause};
 use crate::ask::plant::store;
 use crate::ask::words::{self, Fractions, sentence};
@@ -9,18 +11,20 @@ use crate::ask::{
 };
 use crate::control::run::simulate::simulate;
 use crate::figure::html::{Block, Tone};
-use crate::figure::plots::simulation::LEVEL_PANEL;
-use crate::figure::{Figure, plots};
+use crate::figure::plots::simulation::{LEVEL_PANEL, RivalRun, picture};
+use crate::figure::{Figure, Ink, plots};
 use crate::math::{Token, counted, rounded};
 use crate::model::Document;
-use crate::plant::{Plant, is_edited};
+use crate::plant::{Built, Plant, is_edited};
 
 /// On/off control is compared over so many cycles that the levels at the two ends hardly matter,
 /// unless that takes more steps than this.
 const COMPARED_CYCLES: usize = 200;
 const MOST_COMPARED_STEPS: usize = 30_000;
 /// Low enough to share a printed page with the results.
-const SIZE: [f64; 2] = [860.0, 380.0];
+const LOW_FIGURE: f64 = 380.0;
+const OUTDATED: &str = "Warning: this model was built for other settings than those listed, or by an \
+    earlier Seta. The results are the model's own; build it again to be sure that they are the plant's.";
 
 /// All that is worked out about one model.
 pub struct Study<'a> {
@@ -28,6 +32,8 @@ pub struct Study<'a> {
     pub document: &'a Document,
     /// If the model still follows one.
     pub plant: Option<Plant>,
+    /// What building that plant gives now.
+    pub rebuilt: Option<Built>,
     pub solved: Solved,
     bound: LeastBound,
     /// If the verdict is yes.
@@ -86,8 +92,10 @@ impl<'a> Study<'a> {
     pub fn of(inquiry: &'a Inquiry, document: &'a Document, token: &Token) -> Result<Self, Error> {
         let solved = inquiry.solve(token)?;
         let is_safe = solved.solution.verdict == Verdict::Yes;
+        let plant = Plant::of(document).filter(|_| !is_edited(document));
         Ok(Self {
-            plant: Plant::of(document).filter(|_| !is_edited(document)),
+            rebuilt: plant.as_ref().and_then(|plant| plant.build().ok()),
+            plant,
             operation: is_safe.then(|| Operation::of(inquiry, token)),
             bound: inquiry.least_bound(token),
             inquiry,
@@ -118,12 +126,13 @@ impl<'a> Study<'a> {
     pub fn verdict(&self, token: &Token) -> Vec<Block> {
         let Solved { band, solution, steering, cautions } = &self.solved;
         let tone = match solution.verdict {
-            Verdict::Yes if cautions.is_empty() => Tone::Good,
+            Verdict::Yes if cautions.is_empty() && !self.is_outdated() => Tone::Good,
             Verdict::No => Tone::Bad,
             _ => Tone::Doubtful,
         };
         let mut remarks: Vec<String> =
             self.cautions().iter().map(|caution| format!("Warning: {caution}.")).collect();
+        remarks.extend(self.is_outdated().then(|| OUTDATED.into()));
         remarks.extend(solution.caveat().map(|it| format!("The levels are not exact: {it}.")));
         remarks.extend(steering.map(|plans| {
             format!("The level is first steered into that band, in {}.", counted(plans, "plan"))
@@ -139,6 +148,12 @@ impl<'a> Study<'a> {
         }
         let meaning = words::meaning(band, solution.verdict);
         vec![Block::Banner(tone, self.headline(), meaning), Block::List(remarks)]
+    }
+
+    /// Whether the listed inputs may not be what was solved.
+    fn is_outdated(&self) -> bool {
+        let is_same = |built: &Built| built.automaton.segments == self.inquiry.automaton.segments;
+        self.plant.is_some() && !self.rebuilt.as_ref().is_some_and(is_same)
     }
 
     fn headline(&self) -> String {
@@ -225,12 +240,20 @@ impl<'a> Study<'a> {
         ]
     }
 
-    fn settled_figure(&self) -> Option<Figure> {
+    fn settled_figure(&self, pinned: Option<&Self>) -> Option<Figure> {
         let (controller, regime) = self.regime()?;
-        let mut figure = plots::simulation::picture(controller, &regime.once, &[]);
+        let earlier = pinned.and_then(Self::regime).map(|(_, regime)| RivalRun {
+            name: "pinned".into(),
+            ink: Ink::Pinned,
+            run: Arc::new(regime.once.clone()),
+        });
+        let mut figure = picture(controller, &regime.once, earlier.as_slice());
         // The results give the winning levels, and a plant's reader does not know the word.
         figure.panels[LEVEL_PANEL].layers.retain(|layer| layer.name != "winning");
-        Some(Figure { title: "The level under the settled timetable".into(), size: SIZE, ..figure })
+        if controller.band().actions().len() <= 2 {
+            figure.size[1] = LOW_FIGURE;
+        }
+        Some(Figure { title: "The level under the settled timetable".into(), ..figure })
     }
 
     fn chart_legend(&self) -> &'static str {
@@ -256,9 +279,7 @@ impl<'a> Study<'a> {
             Err(cause) => blocks.push(Block::Paragraph(sentence(&format!("there is none: {cause}")))),
         }
         blocks.push(super::beside(self, pinned, Self::timetable));
-        let earlier = pinned.and_then(Self::settled_figure);
-        let figure = self.settled_figure().map(|now| earlier.iter().fold(now, Figure::beside));
-        blocks.extend(figure.map(|figure| Block::Figure(Box::new(figure))));
+        blocks.extend(self.settled_figure(pinned).map(|figure| Block::Figure(Box::new(figure))));
         if let Some(Operation { controller, .. }) = self.operating() {
             let chart = plots::strategy::chart(controller, controller.band().initial_state, token);
             let figure = chart.map_err(Error::from).transpose().map(|chart| Ok(chart?.figure));

@@ -140,7 +140,7 @@ impl Export {
         let Some(prefix) = prefix else { return !close_button(ui) };
         let choices = [
             (Some((StrategyFormat::C, "c")), "Save as C…"),
-            (Some((StrategyFormat::CHeader, "h")), "Save its header…"),
+            (Some((StrategyFormat::CHeader, "h")), "Save C header…"),
             (Some((StrategyFormat::Csv, "csv")), "Save as CSV…"),
             (Some((StrategyFormat::Json, "json")), "Save as JSON…"),
             (None, "Close"),

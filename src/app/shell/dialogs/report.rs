@@ -23,7 +23,10 @@ impl Report {
              timetable and what the proof assumes.",
         );
         setting(ui, shared);
-        let Some(model) = &shared.analysis.model else { return false };
+        let analysis = &shared.analysis;
+        let Some(model) = analysis.model.as_ref().filter(|it| analysis.is_current(Some(it))) else {
+            return false;
+        };
         let asking = shared.analysis.inquiry(model);
         let pinned = shared.analysis.pinned.clone().filter(|pinned| pinned.question != asking);
         if pinned.is_some() {
