@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::error::{Error, NoSchedule};
 use super::{Model, Solver, in_words};
 use crate::ask::{
-    self, BadInput, Inquiry, NamedPin, Plan, StrategyFormat, Table, Verdict, Verified, names,
+    self, BadInput, Inquiry, NamedPin, Plan, Prefix, StrategyFormat, Table, Verdict, Verified,
+    names,
 };
 use crate::math::{Interval, IntervalSet, Rational, Token};
 use crate::model::Automaton;
@@ -47,6 +48,18 @@ pub struct Switching {
     pub on: Rational,
     /// When it is switched off.
     pub off: Rational,
+}
+
+/// What a controller settles into on the nominal run, and then repeats for ever.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Timetable {
+    /// After how many cycles it repeats.
+    pub cycles: usize,
+    /// In time since the first of them began. A run through the end is given as two.
+    pub runs: Vec<Switching>,
+    /// What to know before trusting it, such as that it rests on time standing still.
+    pub cautions: Vec<String>,
 }
 
 /// When one step can be left in some safe schedule, in time since the schedule began.
@@ -166,6 +179,17 @@ impl Solver {
         })
     }
 
+    /// Follows the nominal run from the model's start until it repeats.
+    pub fn settled(&self, model: &Model, token: &Token) -> Result<Timetable, Error> {
+        let inquiry = self.about(model);
+        let settled = inquiry.settled(&inquiry.controller(token)?, token)?;
+        let runs = settled.runs(&model.loaded.automaton).into_iter();
+        let runs =
+            runs.map(|run| Switching { action: run.action.into(), on: run.on, off: run.off });
+        let cautions = in_words(&settled.cautions);
+        Ok(Timetable { cycles: settled.cycles, runs: runs.collect(), cautions })
+    }
+
     /// All safe times of each step of the best schedule, in firing order. Each of `held` fixes when a
     /// step is left: the name of its parallel path if it is on one, its number from 1, and the time.
     pub fn safe_times(
@@ -221,7 +245,16 @@ impl Solver {
 impl Strategy {
     /// The contents of a file that holds it.
     pub fn write(&self, format: StrategyFormat) -> Result<String, Error> {
-        Ok(self.0.write(format)?)
+        Ok(self.0.write(format, &Prefix::default())?)
+    }
+
+    /// The same, with `prefix` for `seta` in the C's names, and in capitals for `SETA`.
+    pub fn write_with_prefix(&self, format: StrategyFormat, prefix: &str) -> Result<String, Error> {
+        let prefix = prefix.parse::<Prefix>().map_err(|error| BadInput::FaultyAtValue {
+            place: format!("`{prefix}`"),
+            cause: error.to_string(),
+        })?;
+        Ok(self.0.write(format, &prefix)?)
     }
 
     /// The most by which it was found to miss the best schedules.

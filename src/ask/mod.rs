@@ -18,10 +18,12 @@ mod plan;
 mod plant;
 mod play;
 mod relation;
+mod report;
 mod rivals;
 pub mod room;
 pub mod run;
 mod settings;
+mod settled;
 pub mod sweep;
 mod table;
 mod verdict;
@@ -37,14 +39,16 @@ pub use plan::{NamedPin, Plan};
 pub use plant::{Advice, Remedy, reading_intervals};
 pub use play::Played;
 pub use relation::PathRelation;
+pub use report::ReportPage;
 pub use rivals::Rival;
 pub use run::{Run, Simulated};
 pub use settings::{Band, Settings};
+pub use settled::Settled;
 pub use table::{Table, Verified};
 pub use verdict::{LeastBound, Solved, Why};
 
 // The lower layers' types of which answers are made.
-pub use crate::control::export::StrategyFormat;
+pub use crate::control::export::{Prefix, StrategyFormat};
 pub use crate::control::play::{
     Choices, Entry, Move, Now, Referee, Seat, Side, Turn, can_play_live,
 };

@@ -10,8 +10,8 @@ use super::model_flags::ModelFlags;
 use super::plant_flags::PlantFlags;
 use super::simulate::{RunFlags, SimulateFlags};
 use super::values::{number, one_of, seconds};
-use crate::ask::Notation;
 use crate::ask::sweep::Measure;
+use crate::ask::{Notation, Prefix};
 
 const NOTATIONS: [(&str, Notation); 3] =
     [("text", Notation::Text), ("latex", Notation::Latex), ("smtlib", Notation::SmtLib)];
@@ -78,21 +78,20 @@ pub enum Command {
     /// Run the controller from reading to reading
     Simulate(Box<SimulateFlags>),
     /// Write the controller for every winning level
-    Strategy {
-        #[command(flatten)]
-        model: ModelFlags,
-        /// A .json, .csv or .c file; without it, the JSON is printed
-        #[arg(long, value_name = "FILE")]
-        out: Option<PathBuf>,
-        /// By how much the table may miss the best schedules [default: from the winning range]
-        #[arg(long, value_name = "E", value_parser = number, allow_hyphen_values = true)]
-        tolerance: Option<f64>,
-    },
+    Strategy(StrategyFlags),
     /// Check a strategy file by exact replay alone
     Verify {
         #[command(flatten)]
         model: ModelFlags,
         strategy: PathBuf,
+    },
+    /// Write the inputs, the results and what the proof assumes, as one page
+    Report {
+        #[command(flatten)]
+        model: ModelFlags,
+        /// An .html file
+        #[arg(long, value_name = "FILE")]
+        out: PathBuf,
     },
     /// Draw a figure, with no display
     Plot(PlotFlags),
@@ -126,19 +125,46 @@ pub enum Command {
 }
 
 impl Command {
-    /// The file that it writes, and those that it reads.
-    pub fn writes(&self) -> Option<(&Path, Vec<&Path>)> {
+    /// The files that it writes, and those that it reads.
+    pub fn writes(&self) -> (Vec<PathBuf>, Vec<&Path>) {
         match self {
-            Self::Strategy { model, out, .. } | Self::Sweep(SweepFlags { model, out, .. }) => {
-                Some((out.as_deref()?, vec![&model.file]))
+            Self::Strategy(flags) => {
+                let outputs = flags.out.iter().cloned().chain(flags.header_file());
+                (outputs.collect(), vec![&flags.model.file])
             }
-            Self::Plot(flags) => Some((&flags.out, vec![&flags.model.file])),
+            Self::Sweep(flags) => (Vec::from_iter(flags.out.clone()), vec![&flags.model.file]),
+            Self::Report { model, out } => (vec![out.clone()], vec![&model.file]),
+            Self::Plot(flags) => (vec![flags.out.clone()], vec![&flags.model.file]),
             Self::Plant(flags) => {
                 let inputs = std::iter::once(&flags.profile).chain(&flags.prices);
-                Some((flags.out.as_deref()?, inputs.map(PathBuf::as_path).collect()))
+                (Vec::from_iter(flags.out.clone()), inputs.map(PathBuf::as_path).collect())
             }
-            _ => None,
+            _ => Default::default(),
         }
+    }
+}
+
+#[derive(Args)]
+pub struct StrategyFlags {
+    #[command(flatten)]
+    pub model: ModelFlags,
+    /// A .json, .csv or .c file; without it, the JSON is printed
+    #[arg(long, value_name = "FILE")]
+    pub out: Option<PathBuf>,
+    /// By how much the table may miss the best schedules [default: from the winning range]
+    #[arg(long, value_name = "E", value_parser = number, allow_hyphen_values = true)]
+    pub tolerance: Option<f64>,
+    /// For C: what stands for `seta` in its names, and in capitals for `SETA`
+    #[arg(long, value_name = "NAME")]
+    pub prefix: Option<Prefix>,
+    /// For C: also write a .h file beside it, for C and C++
+    #[arg(long)]
+    pub header: bool,
+}
+
+impl StrategyFlags {
+    pub fn header_file(&self) -> Option<PathBuf> {
+        Some(self.out.as_ref().filter(|_| self.header)?.with_extension("h"))
     }
 }
 
@@ -149,6 +175,9 @@ pub struct ScheduleFlags {
     /// The segment that the environment has picked [default: the first]
     #[arg(long, value_name = "NAME")]
     pub segment: Option<String>,
+    /// Print the timetable into which the nominal run settles; it needs no --level
+    #[arg(long, conflicts_with_all = ["steps", "windows", "pin", "segment"])]
+    pub settled: bool,
     /// Also print the delay in each step
     #[arg(long)]
     pub steps: bool,
