@@ -12,6 +12,7 @@ use super::model_flags::ModelFlags;
 use super::output::{Failure, Report, note, table, with_progress};
 use super::states::{by_read_state, listing};
 use crate::ask::compare::{Comparison, NOTES};
+use crate::ask::run::CushionPrice;
 use crate::ask::words::{self, Fractions};
 use crate::ask::{
     BadInput, Error, LongRun, NamedPin, Objective, Plan, StrategyFormat, Table, Thresholds,
@@ -124,8 +125,8 @@ pub fn schedule(flags: &ScheduleFlags) -> Result<Report, Failure> {
     let (automaton, level) = (&*inquiry.automaton, inquiry.level()?);
     let pins: Vec<NamedPin> =
         flags.pin.iter().map(|text| pin(&input, text)).collect::<Result<_, Failure>>()?;
+    let controller = with_progress("Solving", token, || inquiry.controller(token))?;
     let plan = with_progress("Planning", token, || {
-        let controller = inquiry.controller(token)?;
         let plan = inquiry.plan(&controller, level, token)?;
         match flags.windows || !pins.is_empty() {
             true => inquiry.with_windows(&controller, plan, &pins, token),
@@ -163,15 +164,15 @@ pub fn schedule(flags: &ScheduleFlags) -> Result<Report, Failure> {
     lines.extend((!outlook.is_empty()).then(|| format!("{}:", words::OUTLOOK)));
     lines.extend(outlook.iter().map(|run| format!("  {run}")));
     lines.extend(plan.long_run.iter().map(|it| long_run_line(automaton, plan.objective, it)));
-    Ok(Report::new(lines, schedule_json(automaton, &plan)).cautioned(&plan.cautions))
+    Ok(Report::new(lines, schedule_json(automaton, &plan))
+        .cushioned(CushionPrice::of(&controller))
+        .cautioned(&plan.cautions))
 }
 
 pub fn settled(flags: &ModelFlags) -> Result<Report, Failure> {
     let Input { inquiry, token, .. } = &Input::load(flags)?;
-    let (settled, long_run) = with_progress("Planning", token, || -> Result<_, Error> {
-        let controller = inquiry.controller(token)?;
-        Ok((inquiry.settled(&controller, token)?, controller.long_run().copied()))
-    })?;
+    let controller = with_progress("Solving", token, || inquiry.controller(token))?;
+    let settled = with_progress("Planning", token, || inquiry.settled(&controller, token))?;
     let (automaton, objective) = (&*inquiry.automaton, inquiry.objective());
     let mut lines = vec![format!("{}:", words::settled(automaton, &settled))];
     lines.extend(words::timetable(automaton, &settled).iter().map(|run| format!("  {run}")));
@@ -185,11 +186,13 @@ pub fn settled(flags: &ModelFlags) -> Result<Report, Failure> {
         "duration": settled.duration().to_f64(),
         "cost": settled.cost(),
     });
-    if let Some(long_run) = &long_run {
+    if let Some(long_run) = controller.long_run() {
         lines.push(long_run_line(automaton, objective, long_run));
         add_long_run(&mut json, objective, long_run);
     }
-    Ok(Report::new(lines, json).cautioned(&settled.cautions))
+    Ok(Report::new(lines, json)
+        .cushioned(CushionPrice::of(&controller))
+        .cautioned(&settled.cautions))
 }
 
 fn strategy_format(flags: &StrategyFlags) -> Result<StrategyFormat, Failure> {
@@ -225,7 +228,9 @@ pub fn strategy(flags: &StrategyFlags) -> Result<Report, Failure> {
     } else if format == StrategyFormat::C {
         warn_of_stale_header(&out.with_extension("h"), &text);
     }
-    Ok(table_report(&found, &written, flags.model.all_states).cautioned(cautions))
+    Ok(table_report(&found, &written, flags.model.all_states)
+        .cushioned(CushionPrice::of(&found.controller))
+        .cautioned(cautions))
 }
 
 /// A source begins with its own header. Another one may give its structures other sizes.

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
+use crate::ask::run::CushionPrice;
 use crate::ask::{self, BadInput, Caution, Verdict};
 use crate::math::{Stop, Token};
 use crate::model::file::encoding::FileError;
@@ -107,6 +108,17 @@ impl From<FileError> for Failure {
 }
 
 impl Report {
+    /// With the cushion and its price, if there is one.
+    pub fn cushioned(mut self, price: Option<CushionPrice>) -> Self {
+        let Some(price) = price else { return self };
+        self.lines.push(format!("{}.", price.words));
+        self.json["cushion"] = json!(price.kept);
+        if let Some([_, without]) = price.long_run {
+            self.json["long_run_without_cushion"] = json!(without);
+        }
+        self
+    }
+
     pub fn new(lines: Vec<String>, json: Value) -> Self {
         Self { status: Status::Done, lines, json }
     }

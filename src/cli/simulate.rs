@@ -8,7 +8,7 @@ use super::output::{Failure, Report, table, with_progress};
 use super::plant_flags::ImportFlags;
 use super::values::{cycles, one_of};
 use crate::ask::run::{
-    CushionPrice, Foresight, Trial, Tried, cycle_name, cycle_word, gaps_in_words, upset_in_words,
+    Foresight, Trial, Tried, cycle_name, cycle_word, gaps_in_words, upset_in_words,
 };
 use crate::ask::{BadInput, Error, Noise, Run, Simulated, Simulation, Thresholds, words};
 use crate::math::{counted, rounded};
@@ -163,19 +163,6 @@ fn json(tried: &Tried, breached: &[String]) -> Value {
     json
 }
 
-impl Report {
-    /// With the cushion and its price, if there is one.
-    pub fn cushioned(mut self, price: Option<&CushionPrice>) -> Self {
-        let Some(price) = price else { return self };
-        self.lines.push(format!("{}.", price.words));
-        self.json["cushion"] = json!(price.kept);
-        if let Some([_, without]) = price.long_run {
-            self.json["long_run_without_cushion"] = json!(without);
-        }
-        self
-    }
-}
-
 impl SimulateFlags {
     fn trial(&self) -> Result<Trial, Failure> {
         let files = [Some(&self.model.file), self.record.as_ref(), self.prices.as_ref()];
@@ -231,5 +218,5 @@ pub fn simulate(flags: &SimulateFlags) -> Result<Report, Failure> {
         lines.push(format!("With a breach: {}{more}.", named.join(", ")));
     }
     let report = Report::new(lines, json(&tried, &breached));
-    Ok(report.cushioned(tried.cushion.as_ref()).cautioned(cautions))
+    Ok(report.cushioned(tried.cushion.clone()).cautioned(cautions))
 }

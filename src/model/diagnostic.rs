@@ -102,6 +102,10 @@ pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Opt
 }
 
 impl Place {
+    /// The model's own settings that are levels.
+    pub const LEVELS: [Self; 6] =
+        [Self::Upper, Self::Lower, Self::InitialLevel, Self::Margin, Self::Sensor, Self::Cushion];
+
     /// Whether its text is a number, an amount or a constraint, rather than a name.
     pub fn holds_label(self) -> bool {
         match self {

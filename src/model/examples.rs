@@ -73,7 +73,7 @@ pub const EXAMPLES: &[Example] = examples![
     "satellite": Plants, Simulate;
     "buffer-tank": Plants, Simulate;
     "two-jobs": Games, Simulate;
-    "hydac-two-programs": Games, Simulate;
+    "two-programs": Games, Simulate;
     "failing-pump": Games, Simulate;
     "three-rates": HardCases, Analyse;
     "two-islands": HardCases, Analyse;

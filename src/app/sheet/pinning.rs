@@ -33,7 +33,7 @@ fn edits(pinned: &Document, present: &Document) -> Vec<String> {
     if let Some((then, now)) = Plant::of(pinned).zip(Plant::of(present)) {
         return plant_edits(&then, &now);
     }
-    let places = [Place::Upper, Place::Lower, Place::InitialLevel, Place::Margin, Place::Sensor];
+    let places = Place::LEVELS;
     let changed = places.into_iter().filter(|&at| pinned.text_at(at) != present.text_at(at));
     let mut edits: Vec<String> = changed
         .map(|place| match pinned.text_at(place) {

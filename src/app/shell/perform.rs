@@ -161,6 +161,7 @@ impl Workbench {
                 | Place::Upper
                 | Place::Margin
                 | Place::Sensor
+                | Place::Cushion
                 | Place::InitialLevel,
                 _,
             ) => {

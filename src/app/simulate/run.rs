@@ -31,12 +31,30 @@ const WIDE: f32 = 700.0;
 /// While playing, the detail moves on when the cursor has come this far across it.
 const LEAD: f64 = 0.8;
 const OVERVIEW_COLUMNS: f64 = 1000.0;
-pub const NOISES: [(Noise, &str); 4] = [
+const NOISES: [(Noise, &str); 4] = [
     (Noise::Nominal, "No noise"),
     (Noise::Low, "Noise lowers the level"),
     (Noise::High, "Noise raises the level"),
     (Noise::Random, "Random noise"),
 ];
+
+/// For a model in which the environment picks segments, too.
+const PICKS: [(Noise, &str); 4] = [
+    (Noise::Nominal, "Nominal picks"),
+    (Noise::Low, "Picks that lower the level"),
+    (Noise::High, "Picks that raise the level"),
+    (Noise::Random, "Random picks"),
+];
+
+pub fn noise_choice(ui: &mut Ui, shared: &mut Shared) {
+    let is_game = shared.analysis.model.as_ref().is_some_and(|model| model.environment_picks());
+    let choices = &mut shared.analysis.choices;
+    choice(ui, "Noise", &mut choices.noise, if is_game { &PICKS } else { &NOISES });
+    if choices.noise == Noise::Random {
+        ui.add(DragValue::new(&mut choices.seed).speed(0.05).prefix("seed "))
+            .accessible_name("Seed");
+    }
+}
 
 struct Pictures {
     detail: Figure,
@@ -265,11 +283,7 @@ impl SimulationPlot {
             if !has_record && ui.add(field).accessible_name("Cycles").changed() {
                 choices.cycles = cycles * plans_in_a_cycle;
             }
-            choice(ui, "Noise", &mut choices.noise, &NOISES);
-            if choices.noise == Noise::Random {
-                ui.add(DragValue::new(&mut choices.seed).speed(0.05).prefix("seed "))
-                    .accessible_name("Seed");
-            }
+            noise_choice(ui, shared);
             egui::Popup::menu(&ui.button("Compare with…"))
                 .close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside)
                 .show(|ui| self.rivals.menu(ui));

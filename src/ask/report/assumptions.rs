@@ -32,6 +32,12 @@ fn of_plant(plant: &Plant, notes: &[Note], automaton: &Automaton) -> Vec<String>
             false => "Each switch comes exactly on time: no timer's error is allowed for.".into(),
         },
     ];
+    let covers = Some(&plant.description.covers).filter(|days| !days.is_empty());
+    lines.splice(
+        1..1,
+        covers
+            .map(|days| format!("That held on {days} recorded days. The others are not covered.")),
+    );
     let left_out: Vec<String> = notes.iter().filter_map(Note::short_cut).collect();
     lines.extend((!left_out.is_empty()).then(|| {
         format!(

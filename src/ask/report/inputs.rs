@@ -8,7 +8,7 @@ use crate::figure::{Axis, Figure, Ink, Marks, Panel};
 use crate::math::{Interval, Rational, counted};
 use crate::model::document::Segment;
 use crate::model::setting::{Kind, Setting};
-use crate::model::{Automaton, Document, Place};
+use crate::model::{Amount, Automaton, Document, Place};
 use crate::plant::{Plant, mode_parts, pump_name};
 use crate::profile::{Profile, Slot};
 
@@ -63,10 +63,10 @@ fn plant_inputs(plant: &Plant) -> Vec<Fact> {
 }
 
 fn drawn_inputs(document: &Document) -> Vec<Fact> {
-    let places = [Place::Lower, Place::Upper, Place::InitialLevel, Place::Margin, Place::Sensor];
     let level = |place: Place| (place, with_unit(&document.text_at(place), &document.units.energy));
     let others = [(Place::Invariant, document.invariant.clone())];
-    let given = places.map(level).into_iter().chain(others).filter(|(_, text)| !text.is_empty());
+    let given =
+        Place::LEVELS.map(level).into_iter().chain(others).filter(|(_, text)| !text.is_empty());
     let name = |place: Place| words::sentence(&document.describe(place)).replace('.', "");
     let mut facts: Vec<Fact> = given.map(|(place, text)| (name(place), text)).collect();
     facts.extend(document.bounds.spill.then(|| ("Spill".into(), "yes".into())));
@@ -125,7 +125,7 @@ fn range(Interval { lo, hi }: &Interval) -> String {
 /// A slot in the units that the user reads.
 struct Row {
     times: [Rational; 2],
-    rate: Interval,
+    rate: Amount,
     price: Option<Rational>,
 }
 
@@ -133,8 +133,11 @@ fn rows(Profile { slots, rate_factor, .. }: &Profile) -> Vec<Row> {
     let row = |now: &mut Rational, slot: &Slot| {
         let times = [now.clone(), &*now + &slot.duration];
         now.clone_from(&times[1]);
-        let [lo, hi] = [&slot.consumption.lo, &slot.consumption.hi].map(|rate| rate / rate_factor);
-        Some(Row { times, rate: Interval { lo, hi }, price: slot.price.clone() })
+        Some(Row {
+            times,
+            rate: slot.consumption.times(&rate_factor.recip()),
+            price: slot.price.clone(),
+        })
     };
     slots.iter().scan(Rational::ZERO, row).collect()
 }
@@ -152,6 +155,14 @@ fn figure(rows: &[Row], unit: &str, automaton: &Automaton) -> Figure {
         [1, 2].map(|side| columns.iter().map(|column| [column[0], column[side]]).collect());
     panel.add("", Ink::Envelope, Marks::Band { columns, opacity: 0.35 });
     panel.lines("", Ink::Level, 1.6, curves);
+    let forecast = rows.iter().flat_map(|row| {
+        row.times.iter().map(|time| [time, &row.rate.nominal].map(Rational::to_f64))
+    });
+    panel.dashes(
+        "forecast",
+        Ink::Text,
+        rows.iter().any(|row| !row.rate.is_point()).then(|| forecast.collect()),
+    );
     Figure { size: [860.0, 260.0], ..Figure::new("Consumption".into(), vec![panel], Vec::new()) }
 }
 
@@ -164,12 +175,18 @@ pub fn consumption(plant: &Plant, automaton: &Automaton) -> Vec<Block> {
         return vec![figure, Block::Paragraph("The slots are too many to list.".into())];
     }
     let mut headings = vec!["From".into(), format!("Consumption {}", profile.rate_unit)];
+    let is_skewed = rows.iter().any(|row| !row.rate.skew().is_zero());
+    headings.extend(is_skewed.then(|| "Forecast".into()));
     let per = if units.cost.is_empty() { "per ".into() } else { format!("{}/", units.cost) };
     headings.extend(rows.iter().any(|row| row.price.is_some()).then(|| format!("Price {per}kWh")));
     let line = |Row { times: [from, _], rate, price }: &Row| {
         let from =
             automaton.time_of_day(0, from).unwrap_or_else(|| units.duration(from.readable()));
-        [from, range(rate)].into_iter().chain(price.as_ref().map(Rational::readable)).collect()
+        [from, range(rate)]
+            .into_iter()
+            .chain(is_skewed.then(|| rate.nominal.readable()))
+            .chain(price.as_ref().map(Rational::readable))
+            .collect()
     };
     vec![figure, Block::LongTable([headings].into_iter().chain(rows.iter().map(line)).collect())]
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{Fact, cut_short, figure_or_cause};
 use crate::ask::plant::store;
+use crate::ask::run::CushionPrice;
 use crate::ask::words::{self, Fractions, sentence};
 use crate::ask::{
     Caution, Controller, Error, Inquiry, LeastBound, LongRun, Run, Settled, Simulation, Solved,
@@ -184,6 +185,8 @@ impl<'a> Study<'a> {
             let value = words::long_run_value(units, controller.objective(), long_run);
             facts.push((words::long_run_title(controller.objective()).into(), value));
         }
+        let price = self.operating().and_then(|operation| CushionPrice::of(&operation.controller));
+        facts.extend(price.map(|price| ("Price of the cushion".into(), price.words)));
         if let Some((_, regime)) = self.regime() {
             let [least, most] = regime.once.envelope.map(words::decimal);
             let mean = units.level(words::decimal(regime.once.mean()));

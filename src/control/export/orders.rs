@@ -63,7 +63,7 @@ pub fn orders<'a>(
         if is_timed {
             last_by_the_clock = Some(step);
         }
-        let is_event = !phase.update.midpoint().is_zero()
+        let is_event = !phase.update.nominal.is_zero()
             && (!is_timed || fired(automaton, phase).any(|step| !step.actions.is_empty()));
         let order = Order {
             delays: delays.map(|delays| delays[step].clone()),

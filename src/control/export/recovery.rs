@@ -4,16 +4,20 @@
 //! They keep every clock constraint, and so gaps and numbers of starts. The level on the way lies
 //! between that of the edge's own plan and as far from it as it started. Nothing more is proved.
 
+use std::collections::HashMap;
+
 use super::orders::fired;
 use crate::control::replay::Phase;
-use crate::control::schedule::{Schedule, blend};
-use crate::math::Rational;
+use crate::control::schedule::{Piece, Schedule, blend};
+use crate::math::{IntervalSet, Rational};
 use crate::model::Automaton;
 use crate::model::automaton::Side;
 
 /// Levels next to the edge or to the stage before, with delays to interpolate between.
-pub struct Stage {
-    /// The nearer to the edge first.
+pub struct Stage<'a> {
+    /// The plan at the table's edge, whose route it takes.
+    pub edge: &'a Schedule,
+    /// Rising.
     pub levels: [Rational; 2],
     pub delays: [Vec<Rational>; 2],
     /// Whether it only moves switches that the edge's plan makes anyway.
@@ -28,13 +32,30 @@ struct Limit {
     value: Rational,
 }
 
+/// Beyond each end of what the pieces cover, up to half way to the next interval.
+pub fn ways_back<'a>(automaton: &Automaton, pieces: &[&'a Piece]) -> Vec<Stage<'a>> {
+    let mut plans: HashMap<&Rational, &Schedule> = HashMap::new();
+    for end in pieces.iter().flat_map(|piece| [&piece.from, &piece.to]) {
+        plans.entry(end.level()).or_insert(end);
+    }
+    let covered: IntervalSet = pieces.iter().map(|piece| piece.levels()).collect();
+    let ends: Vec<&Rational> = covered.intervals().iter().flat_map(|it| [&it.lo, &it.hi]).collect();
+    let beyond = |(index, level): (usize, &&Rational)| {
+        let below = index.is_multiple_of(2);
+        let neighbour = ends.get(if below { index.wrapping_sub(1) } else { index + 1 });
+        let reach = neighbour.map(|other| (level.midpoint(other) - *level).abs());
+        stages(automaton, plans[level], below, reach.as_ref())
+    };
+    ends.iter().enumerate().flat_map(beyond).collect()
+}
+
 /// The stages beyond `edge`, `below` it or above, and no farther than `reach` if that is given.
-pub fn stages(
+fn stages<'a>(
     automaton: &Automaton,
-    edge: &Schedule,
+    edge: &'a Schedule,
     below: bool,
     reach: Option<&Rational>,
-) -> Vec<Stage> {
+) -> Vec<Stage<'a>> {
     let phases = &edge.run.phases;
     let limits = limits(automaton, phases);
     let mut touching: Vec<Vec<&Limit>> = vec![Vec::new(); phases.len() + 1];
@@ -44,7 +65,8 @@ pub fn stages(
     let mut times: Vec<Rational> = phases.iter().map(|phase| phase.start.clone()).collect();
     times.push(edge.run.duration());
     let delays = |times: &[Rational]| times.windows(2).map(|pair| &pair[1] - &pair[0]).collect();
-    let rate = |phase: usize| phases.get(phase).map_or(Rational::ZERO, |at| at.rate.midpoint());
+    let rate =
+        |phase: usize| phases.get(phase).map_or(Rational::ZERO, |at| at.rate.nominal.clone());
     let level = |away: &Rational| if below { edge.level() - away } else { edge.level() + away };
     let (mut stages, mut made_up) = (Vec::<Stage>::new(), Rational::ZERO);
     for is_gentle in [true, false] {
@@ -64,8 +86,13 @@ pub fn stages(
         if used.is_positive() {
             let after: Vec<Rational> = delays(&times);
             let after = blend(&before, &after, &(&used / &gained));
-            let levels = [level(&made_up), level(&(&made_up + &used))];
-            stages.push(Stage { levels, delays: [before, after], is_gentle });
+            let (mut levels, mut delays) =
+                ([level(&made_up), level(&(&made_up + &used))], [before, after]);
+            if below {
+                levels.reverse();
+                delays.reverse();
+            }
+            stages.push(Stage { edge, levels, delays, is_gentle });
             made_up += used;
         }
     }

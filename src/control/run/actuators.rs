@@ -123,6 +123,14 @@ impl<'a> Actuators<'a> {
         self.automaton.segments[phase.segment].paths.iter().zip(phase.position.clone())
     }
 
+    /// Whether the environment has picked a segment in which no action can run, as when a pump fails.
+    pub fn are_withheld(&self, phase: &Phase) -> bool {
+        let segment = &self.automaton.segments[phase.segment];
+        self.automaton.environment[segment.from]
+            && !self.added.is_empty()
+            && segment.steps().all(|step| step.actions.is_empty())
+    }
+
     /// The part of the nominal rate that is due to the actions.
     pub fn inflow(&self, phase: &Phase) -> Rational {
         let active = self.current(phase).filter(|(path, at)| !path.steps[*at].actions.is_empty());

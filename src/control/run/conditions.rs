@@ -64,6 +64,7 @@ impl Conditions {
         let (mut now, end) = (began + &phase.start, began + phase.end());
         let end = self.end.iter().fold(&end, Ord::min);
         let (inflow, price) = (actuators.inflow(phase), actuators.price(phase));
+        let is_withheld = actuators.are_withheld(phase);
         let mut parts: Vec<Part> = Vec::new();
         while now < *end {
             let row = self.row_at(&now);
@@ -76,7 +77,7 @@ impl Conditions {
                 inflow: inflow.clone(),
                 cost: phase.cost.clone(),
                 price: price.clone(),
-                is_out: false,
+                is_out: is_withheld,
             };
             self.apply_record(&mut part, row, actuators, phase);
             let is_on = |upset: &&Upset| upset.times.lo <= now && now < upset.times.hi;

@@ -122,13 +122,13 @@ fn plants_offers(
 }
 
 /// On the consumption that `run` met, from its start level to any level. Starts are free. `None` for
-/// a run that was not kept whole, and unless the model has costs and is a built plant, or has one pump,
-/// no fees and no state of the environment's.
+/// a run that was not kept whole, and unless the model has costs and is a built plant, or has one pump
+/// and no fees.
 pub fn foresight(automaton: &Automaton, run: &Simulation) -> Option<Foresight> {
     let first = run.stretches.first().filter(|_| run.is_whole() && automaton.has_costs())?;
     let plant = run.conditions.equipment.as_ref().zip(automaton.plant.as_ref());
     let mut steps = automaton.segments.iter().flat_map(Segment::steps);
-    let is_plain = !automaton.environment_picks() && steps.all(|step| step.fee.is_zero());
+    let is_plain = steps.all(|step| step.fee.is_zero());
     let pump = match plant {
         Some(_) => 0.0,
         None => Actuators::of(automaton).pump().filter(|_| is_plain)?.1,

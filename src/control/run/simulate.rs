@@ -145,6 +145,8 @@ impl<'a> Environment<'a> {
             plan(pick_origin((self.noise, &mut self.rng), &controller.planner, state, ends)?)?;
         self.simulation.alarms.extend((!effort.is_proved).then_some(self.simulation.duration));
         self.carry_out(effort.route, &effort.run, bounds)?;
+        // An unproved plan may miss its aim.
+        self.aim.take_if(|_| !effort.is_proved);
         if self.level.bits() > DISTURBED_BITS {
             // A level that was foreseen, or wins, still does.
             let play = bounds.width() / Rational::from(PARTS_OF_THE_BAND);

@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 
 use super::{Strategy, answering};
-use crate::control::export::recovery::stages;
+use crate::control::export::recovery::{Stage, ways_back};
 use crate::control::replay::{Replay, replay};
-use crate::control::schedule::{Piece, Route, Schedule, blend, share_of};
+use crate::control::schedule::{Piece, Route, blend, share_of};
 use crate::control::search::planner::Planner;
-use crate::math::{Interval, IntervalSet, Rational};
+use crate::math::{Interval, Rational};
 use crate::model::{Automaton, Origin};
 
 pub struct Lookup {
@@ -30,31 +30,6 @@ pub struct Effort<'a> {
     pub is_proved: bool,
 }
 
-/// Beyond each end of what the pieces cover, up to half way to the next interval.
-fn ways_back(automaton: &Automaton, pieces: &[&Piece]) -> Vec<Entry> {
-    let mut plans: HashMap<&Rational, &Schedule> = HashMap::new();
-    for end in pieces.iter().flat_map(|piece| [&piece.from, &piece.to]) {
-        plans.entry(end.level()).or_insert(end);
-    }
-    let covered: IntervalSet = pieces.iter().map(|piece| piece.levels()).collect();
-    let ends: Vec<&Rational> = covered.intervals().iter().flat_map(|it| [&it.lo, &it.hi]).collect();
-    let mut entries: Vec<Entry> = Vec::new();
-    for (index, level) in ends.iter().enumerate() {
-        let (edge, below) = (plans[level], index % 2 == 0);
-        let neighbour = ends.get(if below { index.wrapping_sub(1) } else { index + 1 });
-        let reach = neighbour.map(|other| (level.midpoint(other) - *level).abs());
-        for mut stage in stages(automaton, edge, below, reach.as_ref()) {
-            if below {
-                stage.levels.reverse();
-                stage.delays.reverse();
-            }
-            let ([lo, hi], delays, route) = (stage.levels, stage.delays, edge.route.clone());
-            entries.push(Entry { readings: Interval { lo, hi }, delays, route, is_proved: false });
-        }
-    }
-    entries
-}
-
 impl Lookup {
     pub fn new(planner: &Planner, strategy: &Strategy) -> Self {
         let proved = |piece: &Piece| Entry {
@@ -63,10 +38,16 @@ impl Lookup {
             route: piece.from.route.clone(),
             is_proved: true,
         };
+        let way_back = |Stage { edge, levels: [lo, hi], delays, .. }: Stage| Entry {
+            readings: Interval { lo, hi },
+            delays,
+            route: edge.route.clone(),
+            is_proved: false,
+        };
         let at_origin = |origin: Origin| {
             let pieces: Vec<&Piece> =
                 answering(planner, origin, &strategy.pieces[origin.state]).collect();
-            let back = ways_back(&planner.automaton, &pieces);
+            let back = ways_back(&planner.automaton, &pieces).into_iter().map(way_back);
             (origin, pieces.into_iter().map(proved).chain(back).collect())
         };
         let origins = planner.automaton.read_states().flat_map(|state| planner.origins(state));

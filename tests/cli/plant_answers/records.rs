@@ -119,6 +119,7 @@ fn the_exported_c_and_a_run_on_a_record_agree() {
     for flags in [
         "--read-every 1 --cushion 5%",
         "--read-every 6 --sensor 10",
+        "--read-every 1 --sensor 20",
         "--read-every 4 --max-runs 3 --timer 1min",
     ] {
         build(&desk, &format!("{WATERWORKS} --power 33 --level 900 {flags}"));

@@ -7,11 +7,11 @@ mod trace;
 
 use std::sync::Arc;
 
-use egui::{DragValue, Key, Modifiers, Rect, Stroke, Ui};
+use egui::{Key, Modifiers, Rect, Stroke, Ui};
 use egui_material_icons::icons::{ICON_CHEVRON_LEFT, ICON_CHEVRON_RIGHT, ICON_SKIP_PREVIOUS};
 
 use super::playback::cycle_length;
-use super::run::NOISES;
+use super::run::noise_choice;
 use super::stage::Stage;
 use crate::app::plot::tools::{toolbar, waiting, waiting_for_a_run};
 use crate::app::plot::view::{FigureView, tooltips};
@@ -19,8 +19,8 @@ use crate::app::shared::Shared;
 use crate::app::shared::jobs::{Job, Same};
 use crate::app::widgets::panes::{Cut, pane, split};
 use crate::app::widgets::theme::Palette;
-use crate::app::widgets::{choice, icon_button, id};
-use crate::ask::{Controller, Move, Noise, Played, Referee, Scenario, Seat, Side, Turn};
+use crate::app::widgets::{icon_button, id};
+use crate::ask::{Controller, Move, Played, Referee, Scenario, Seat, Side, Turn};
 use crate::figure::Figure;
 use crate::figure::plots::simulation::{self, LEVEL_PANEL};
 use choosing::Chooser;
@@ -206,19 +206,12 @@ impl Play {
                 }
             }
             live.is_running &= side == Side::Controller;
-            let (choices, is_certain) = (
-                &mut shared.analysis.choices,
-                played
-                    .map(|it| it.referee.automaton())
-                    .is_none_or(|it| it.is_certain() && !it.environment_picks()),
-            );
+            let is_certain = played
+                .map(|it| it.referee.automaton())
+                .is_none_or(|it| it.is_certain() && !it.environment_picks());
             if side == Side::Controller && !is_certain {
                 ui.weak("While you win:");
-                choice(ui, "Noise", &mut choices.noise, &NOISES);
-                if choices.noise == Noise::Random {
-                    ui.add(DragValue::new(&mut choices.seed).speed(0.05).prefix("seed "))
-                        .accessible_name("Seed");
-                }
+                noise_choice(ui, shared);
             }
         });
     }

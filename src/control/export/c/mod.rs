@@ -98,7 +98,7 @@ impl<'a> Program<'a> {
         proof: &Proof,
         prefix: &'a Prefix,
     ) -> Self {
-        let rows = rows(automaton, pieces, &proof.readings);
+        let rows = rows(automaton, pieces);
         Self {
             automaton,
             prefix,

@@ -1,11 +1,11 @@
 //! What the C looks a level up in: a table's pieces, and the ways back to them.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use crate::control::export::orders::{Order, each_step, orders};
-use crate::control::export::recovery::stages;
+use crate::control::export::recovery::{Stage, ways_back};
 use crate::control::schedule::{Piece, Schedule};
-use crate::math::{IntervalSet, Rational};
+use crate::math::Rational;
 use crate::model::Automaton;
 
 /// How far a row can be trusted, in the order of the C's `enum seta_trust`.
@@ -35,22 +35,18 @@ impl TableEntry<'_> {
 }
 
 /// For each state. Where the environment picks, each segment has rows of its own.
-pub fn rows<'a>(
-    automaton: &'a Automaton,
-    pieces: &'a [Vec<Piece>],
-    covered: &[IntervalSet],
-) -> Vec<Vec<TableEntry<'a>>> {
+pub fn rows<'a>(automaton: &'a Automaton, pieces: &'a [Vec<Piece>]) -> Vec<Vec<TableEntry<'a>>> {
     let has_actions = !automaton.actions().is_empty();
-    let of_state = |(state, pieces): (usize, &'a Vec<Piece>)| {
-        let pick = |piece: &Piece| automaton.environment[state].then(|| piece.from.route.segment());
+    let of_state = |pieces: &'a Vec<Piece>| {
+        let pick = |piece: &Piece| automaton.origin_of(piece.from.route.segment()).given;
         let picks: BTreeSet<Option<usize>> = pieces.iter().map(pick).collect();
         let given = |picked: Option<usize>| {
             let pieces: Vec<&Piece> = pieces.iter().filter(|piece| pick(piece) == picked).collect();
-            with_ways_back(automaton, has_actions, &pieces, &covered[state])
+            with_ways_back(automaton, has_actions, &pieces)
         };
         picks.into_iter().flat_map(given).collect()
     };
-    pieces.iter().enumerate().map(of_state).collect()
+    pieces.iter().map(of_state).collect()
 }
 
 /// The pieces in their order, then the ways back to them.
@@ -58,7 +54,6 @@ fn with_ways_back<'a>(
     automaton: &'a Automaton,
     has_actions: bool,
     pieces: &[&'a Piece],
-    covered: &IntervalSet,
 ) -> Vec<TableEntry<'a>> {
     let row = |trust: Trust,
                like: &'a Schedule,
@@ -74,29 +69,13 @@ fn with_ways_back<'a>(
         let levels = [from.level().clone(), to.level().clone()];
         row(Trust::Proved, from, levels, [&from.delays(), &to.delays()])
     };
-    let mut rows: Vec<TableEntry> = pieces.iter().copied().map(proved).collect();
-    let mut plans: HashMap<&Rational, &Schedule> = HashMap::new();
-    for end in pieces.iter().flat_map(|piece| [&piece.from, &piece.to]) {
-        plans.entry(end.level()).or_insert(end);
-    }
-    let intervals = covered.intervals();
-    for (index, interval) in intervals.iter().enumerate() {
-        let previous = index.checked_sub(1).map(|previous| &intervals[previous].hi);
-        let next = intervals.get(index + 1).map(|next| &next.lo);
-        for (level, below, neighbour) in
-            [(&interval.lo, true, previous), (&interval.hi, false, next)]
-        {
-            let Some(&edge) = plans.get(level) else { continue };
-            let reach = neighbour.map(|other| (level.midpoint(other) - level).abs());
-            for mut stage in stages(automaton, edge, below, reach.as_ref()) {
-                if below {
-                    stage.levels.reverse();
-                    stage.delays.reverse();
-                }
-                let trust = if stage.is_gentle { Trust::Gentle } else { Trust::Rough };
-                rows.push(row(trust, edge, stage.levels, [&stage.delays[0], &stage.delays[1]]));
-            }
-        }
-    }
-    rows
+    let way_back = |Stage { edge, levels, delays: [from, to], is_gentle }: Stage<'a>| {
+        row(if is_gentle { Trust::Gentle } else { Trust::Rough }, edge, levels, [&from, &to])
+    };
+    pieces
+        .iter()
+        .copied()
+        .map(proved)
+        .chain(ways_back(automaton, pieces).into_iter().map(way_back))
+        .collect()
 }
