@@ -75,7 +75,7 @@ pub mod bench {
 pub use api::{
     Bound, Cause, Check, Error, Explanation, Fault, LongRun, Model, ModelError, NoSchedule, Plant,
     Relation, Room, SafeTimes, Schedule, Simulation, Solution, Solver, Strategy, Switching,
-    Verification,
+    Timetable, Verification,
 };
 pub use ask::drawing::Drawing;
 pub use ask::run::Trial;

@@ -9,7 +9,7 @@ mod plant;
 mod simulation;
 
 pub use answers::{Bound, Check, Explanation, Relation, Room, Solution};
-pub use control::{LongRun, SafeTimes, Schedule, Strategy, Switching, Verification};
+pub use control::{LongRun, SafeTimes, Schedule, Strategy, Switching, Timetable, Verification};
 pub use error::{Cause, Error, Fault, ModelError, NoSchedule};
 pub use simulation::Simulation;
 

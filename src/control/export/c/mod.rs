@@ -18,6 +18,8 @@ use rows::{TableEntry, rows};
 pub use template::Prefix;
 use template::c_string;
 
+/// In bytes, on an AVR.
+const MOST_NAMES_IN_RAM: usize = 256;
 const INTERFACE: &str = include_str!("../../../../assets/c/interface.h.in");
 const PLANS: &str = include_str!("../../../../assets/c/plans.c.in");
 const TICK_INTERFACE: &str = include_str!("../../../../assets/c/tick.h.in");
@@ -143,7 +145,10 @@ impl<'a> Program<'a> {
         let range_check = if self.sizes.fits_32_bits() { "" } else { RANGE_CHECK };
         let action_bits = if actions.len() <= 8 { "unsigned char" } else { "unsigned long long" };
         let [first_pieces, pieces, steps] = self.tables();
-        let fields: [(&str, String); 15] = [
+        // Each has its end and a pointer of two bytes.
+        let names: usize = states.clone().chain(segments.clone()).map(|name| name.len() + 3).sum();
+        let fields: [(&str, String); 16] = [
+            ("HAS_FEW_NAMES", u8::from(names <= MOST_NAMES_IN_RAM).to_string()),
             ("INTERFACE", self.header()),
             ("RANGE_CHECK", self.prefix.fill(range_check, &[])),
             ("MODEL", c_string(&automaton.name)),
