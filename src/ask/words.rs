@@ -203,12 +203,12 @@ pub const SETTLED: &str = "The settled timetable";
 
 /// `From 812.4 m3 at 00:00, repeating every 24 h, for 82.27 PLN`.
 pub fn settled(automaton: &Automaton, settled: &Settled) -> String {
-    let (units, length) = (&automaton.units, settled.duration().readable());
+    let (units, length) = (&automaton.units, span(&automaton.units, settled.duration().to_f64()));
     let every = match settled.cycles {
         1 if units.time.is_empty() => "cycle".into(),
-        1 => units.duration(length),
+        1 => length,
         cycles if units.time.is_empty() => format!("{cycles} cycles"),
-        cycles => format!("{cycles} cycles ({})", units.duration(length)),
+        cycles => format!("{cycles} cycles ({length})"),
     };
     let (level, at) = (units.level(settled.level().readable()), automaton.moment_of(settled.state));
     let price = automaton.has_costs().then(|| format!(", for {}", cost(units, settled.cost())));
@@ -270,12 +270,19 @@ pub fn cost(units: &Units, value: f64) -> String {
     units.money(decimal(value))
 }
 
+/// A length of time: `24 h` rather than `86400 s`.
+pub fn span(units: &Units, time: f64) -> String {
+    let hours =
+        units.in_an_hour(time).map(|count| time / count).filter(|hours| hours.fract() == 0.0);
+    hours.map_or_else(|| units.duration(decimal(time)), |hours| format!("{hours} h"))
+}
+
 /// `per 24 h`, or without a period `per h`.
 pub fn per(units: &Units, period: Option<f64>) -> String {
     match (period, units.time.as_str()) {
         (Some(_), "") => "per cycle".into(),
         (None, "") => "per unit of time".into(),
-        (Some(period), time) => format!("per {} {time}", decimal(period)),
+        (Some(period), _) => format!("per {}", span(units, period)),
         (None, time) => format!("per {time}"),
     }
 }

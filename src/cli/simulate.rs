@@ -79,7 +79,7 @@ fn totals(automaton: &Automaton, run: &Simulation) -> Vec<(&'static str, String)
     let level = |value: f64| units.level(rounded(value, 4));
     let range = |[least, most]: [f64; 2]| format!("{} to {}", rounded(least, 4), level(most));
     let rows = [
-        (true, "duration", units.duration(words::decimal(run.duration))),
+        (true, "duration", words::span(units, run.duration)),
         (automaton.has_costs(), "cost", words::cost(units, run.cost)),
         (!automaton.actions().is_empty(), "starts", run.starts.to_string()),
         (automaton.spill, "spilled", level(run.spilled)),

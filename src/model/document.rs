@@ -2,6 +2,7 @@
 
 use super::description::Description;
 use super::diagnostic::{Place, StepAt, StepField};
+use super::time_unit::seconds_in;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Document {
@@ -174,6 +175,12 @@ impl Units {
     /// A level with its unit: `5.8375 l`.
     pub fn level(&self, text: impl std::fmt::Display) -> String {
         format!("{text} {}", self.energy).trim_end().to_owned()
+    }
+
+    /// How many units of time make an hour, where a time this long is better told in hours.
+    pub fn in_an_hour(&self, time: f64) -> Option<f64> {
+        let count = 3600.0 / seconds_in(&self.time)?.to_f64();
+        (count > 1.0 && time >= 2.0 * count).then_some(count)
     }
 
     pub fn duration(&self, text: impl std::fmt::Display) -> String {

@@ -59,6 +59,12 @@ fn a_schedule_answers_the_segment_that_is_named() {
     );
     desk.json("plot two-jobs.ron strategy --segment late --out late.svg", 0);
     assert!(desk.read("late.svg").contains("if the environment picks late"));
+    desk.json("report two-jobs.ron --level 4 --out jobs.html", 0);
+    let page = desk.read("jobs.html");
+    assert!(
+        page.contains("picks late")
+            && page.contains("2 from the best start level<br>4 from the one given")
+    );
     desk.refuses("schedule two-jobs.ron --level 2 --segment lat", "did you mean `late`?");
     desk.refuses("schedule hydac-h1.ron --level 8 --segment cycle", "the controller picks");
     desk.refuses("schedule failing-pump.ron --segment '03:00: fails'", "must start at that state");

@@ -167,8 +167,10 @@ impl Form<'_> {
             Setting::Pump | Setting::Noise | Setting::Sensor => [reach.min(0.0), reach.max(0.0)],
             _ => return,
         };
-        let (owner, name) =
-            (self.owner(setting).with("slider"), setting.about().label.to_lowercase());
+        let (owner, name) = (
+            self.owner(setting).with(("slider", share.is_some())),
+            setting.about().label.to_lowercase(),
+        );
         let slider =
             Slider { owner, name: &name, suggested, is_held: ui.ctx().dragged_id().is_some() };
         if let (Some(value), _) = slider.show(ui, value) {

@@ -129,7 +129,7 @@ fn summary(
         }
         let keys = [
             (counted(run.alarms.len(), "alarm"), Cycle { alarms: 1, ..Cycle::default() }),
-            ("gap in the record".into(), Cycle { has_gap: true, ..Cycle::default() }),
+            ("gap".into(), Cycle { has_gap: true, ..Cycle::default() }),
         ];
         for (name, sample) in keys {
             let (square, _) = ui.allocate_exact_size(vec2(12.0, 12.0), Sense::hover());

@@ -20,9 +20,13 @@ fn of_plant(plant: &Plant, notes: &[Note], automaton: &Automaton) -> Vec<String>
         0 => format!("at {} with everything off", automaton.moment_of(0)),
         _ => "as listed".into(),
     };
+    let covered = match &*plant.description.covers {
+        "" => String::new(),
+        days => format!(" That held on {days} recorded days."),
+    };
     let mut lines = vec![
         format!(
-            "At every moment of every cycle, the consumption {consumption}. A burst or an unusual day is not covered."
+            "At every moment of every cycle, the consumption {consumption}.{covered} A burst or an unusual day is not covered."
         ),
         "Whatever is switched on delivers its listed rate at once, at any level, and never fails."
             .into(),
@@ -32,12 +36,7 @@ fn of_plant(plant: &Plant, notes: &[Note], automaton: &Automaton) -> Vec<String>
             false => "Each switch comes exactly on time: no timer's error is allowed for.".into(),
         },
     ];
-    let covers = Some(&plant.description.covers).filter(|days| !days.is_empty());
-    lines.splice(
-        1..1,
-        covers
-            .map(|days| format!("That held on {days} recorded days. The others are not covered.")),
-    );
+
     let left_out: Vec<String> = notes.iter().filter_map(Note::short_cut).collect();
     lines.extend((!left_out.is_empty()).then(|| {
         format!(

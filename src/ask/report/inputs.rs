@@ -114,7 +114,7 @@ fn summary(Profile { slots, units, .. }: &Profile) -> String {
     let amount =
         Interval { lo: total(|it| &it.consumption.lo), hi: total(|it| &it.consumption.hi) };
     let cycle: Rational = slots.iter().map(|slot| &slot.duration).sum();
-    let (count, cycle) = (counted(slots.len(), "slot"), units.duration(cycle.readable()));
+    let (count, cycle) = (counted(slots.len(), "slot"), words::span(units, cycle.to_f64()));
     format!("{} in {cycle}, in {count}", units.level(range(&amount)))
 }
 

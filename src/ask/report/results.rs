@@ -15,13 +15,15 @@ use crate::figure::html::{Block, Tone};
 use crate::figure::plots::simulation::{LEVEL_PANEL, RivalRun, picture};
 use crate::figure::{Figure, Ink, plots};
 use crate::math::{Token, counted, rounded};
-use crate::model::Document;
+use crate::model::{Automaton, Document, Origin};
 use crate::plant::{Built, Plant, is_edited};
 
 /// On/off control is compared over so many cycles that the levels at the two ends hardly matter,
 /// unless that takes more steps than this.
 const COMPARED_CYCLES: usize = 200;
 const MOST_COMPARED_STEPS: usize = 30_000;
+/// One for each of the environment's first segments at the start.
+const MOST_CHARTS: usize = 4;
 /// Low enough to share a printed page with the results.
 const LOW_FIGURE: f64 = 380.0;
 const OUTDATED: &str = "Warning: this model was built for other settings than those listed, or by an \
@@ -37,6 +39,8 @@ pub struct Study<'a> {
     pub rebuilt: Option<Built>,
     pub solved: Solved,
     bound: LeastBound,
+    /// The same from the best start level, if the model has one of its own.
+    narrowest: Option<LeastBound>,
     /// If the verdict is yes.
     operation: Option<Result<Operation, Error>>,
 }
@@ -99,6 +103,11 @@ impl<'a> Study<'a> {
             plant,
             operation: is_safe.then(|| Operation::of(inquiry, token)),
             bound: inquiry.least_bound(token),
+            narrowest: inquiry.automaton.initial_level.is_some().then(|| {
+                inquiry
+                    .about(Automaton { initial_level: None, ..(*inquiry.automaton).clone() })
+                    .least_bound(token)
+            }),
             inquiry,
             document,
             solved,
@@ -176,10 +185,19 @@ impl<'a> Study<'a> {
                 (format!("Winning levels at {}", band.states[state]), "Least upper bound".into())
             }
         };
+        let mut least = words::least_bound(units, &self.bound);
+        if let Some(less) =
+            self.narrowest.as_ref().filter(|it| it.upper.is_some() && it.upper != self.bound.upper)
+        {
+            least = format!(
+                "{} from the best start level\n{least} from the one given",
+                words::least_bound(units, less)
+            );
+        }
         let mut facts: Vec<Fact> = vec![
             ("Verdict".into(), self.headline()),
             (start, words::levels(units, &solution.winning[state], Fractions::None)),
-            (bound, words::least_bound(units, &self.bound)),
+            (bound, least),
         ];
         if let Some(Operation { controller, long_run: Some(long_run), .. }) = self.operating() {
             let value = words::long_run_value(units, controller.objective(), long_run);
@@ -284,13 +302,18 @@ impl<'a> Study<'a> {
         blocks.push(super::beside(self, pinned, Self::timetable));
         blocks.extend(self.settled_figure(pinned).map(|figure| Block::Figure(Box::new(figure))));
         if let Some(Operation { controller, .. }) = self.operating() {
-            let chart =
-                plots::strategy::chart(controller, controller.band().initial_state.into(), token);
-            let figure = chart.map_err(Error::from).transpose().map(|chart| Ok(chart?.figure));
-            if let Some(figure) = figure {
+            let chart = |origin: Origin| {
+                let chart = plots::strategy::chart(controller, origin, token)
+                    .map_err(Error::from)
+                    .transpose()?;
+                Some(figure_or_cause("the chart", chart.map(|chart| chart.figure)))
+            };
+            let origins = controller.planner.origins(controller.band().initial_state);
+            let charts: Vec<Block> = origins.take(MOST_CHARTS).filter_map(chart).collect();
+            if !charts.is_empty() {
                 blocks.push(Block::Heading("At other levels".into()));
                 blocks.push(Block::Paragraph(self.chart_legend().into()));
-                blocks.push(figure_or_cause("the chart", figure));
+                blocks.extend(charts);
             }
         }
         blocks

@@ -28,7 +28,10 @@ pub fn shade(panel: &mut Panel, units: &Units, prices: impl Iterator<Item = ([f6
     }
     let shade_of = |price: f64| ((price - cheapest) / (dearest - cheapest) * SHADES as f64).round();
     let [bottom, top] = panel.y.range;
-    let name = format!("tariff, {} to {} {}", short(cheapest), short(dearest), units.cost_rate());
+    let hourly = units.in_an_hour(panel.x.range[1] - panel.x.range[0]);
+    let (scale, unit) =
+        hourly.map_or((1.0, units.cost_rate()), |count| (count, format!("{}/h", units.cost)));
+    let name = format!("tariff, {} to {} {unit}", short(cheapest * scale), short(dearest * scale));
     // The darkest goes first, to stand for all in the legend.
     for shade in (1..=SHADES).rev() {
         let mut columns: Vec<[f64; 3]> = Vec::new();
