@@ -15,6 +15,8 @@ const MOST_SEARCHED_LAPS: usize = 500;
 const MOST_STEPS: usize = 500_000;
 /// A level has come round when it misses an earlier one by this share of its way through a lap.
 const SAME_LEVEL: f64 = 1e-7;
+/// Once one has, so many times that miss will do.
+const NEARLY: f64 = 100.0;
 /// A level that is a longer fraction than this is moved to a short one, by far less than that.
 const MOST_BITS: u64 = 128;
 
@@ -107,7 +109,7 @@ fn laps_since(starts: &[(usize, f64)], (state, level): (usize, f64), near: f64) 
         starts.iter().rev().position(|start| start.0 == state && (start.1 - level).abs() <= near)
     };
     // A run that swings about its limit meets the lap before the last one first.
-    ago(near).and(ago(100.0 * near)).map(|skipped| skipped + 1)
+    ago(near).and(ago(NEARLY * near)).map(|skipped| skipped + 1)
 }
 
 impl Inquiry {
@@ -127,17 +129,24 @@ impl Inquiry {
         let mut starts: Vec<(usize, f64)> = Vec::new();
         let most =
             if controller.objective().is_long_run() { MOST_LAPS } else { MOST_SEARCHED_LAPS };
-        while starts.len() < most && run.steps < MOST_STEPS {
+        let mut laps_done = 0;
+        while laps_done < most && run.steps < MOST_STEPS {
             starts.push((run.state, run.level.to_f64()));
             let near = SAME_LEVEL * way(&run.follow(plans)?);
-            if let Some(laps) = laps_since(&starts, (run.state, run.level.to_f64()), near) {
-                let (state, schedules) = (run.state, run.follow(laps * plans)?);
+            laps_done += 1;
+            let here = (run.state, run.level.to_f64());
+            let Some(laps) = laps_since(&starts, here, near) else { continue };
+            let schedules = run.follow(laps * plans)?;
+            // Where plans jump, a run can pass near an earlier level and then go elsewhere.
+            if laps_since(&[here], (run.state, run.level.to_f64()), NEARLY * near).is_some() {
                 let cautions = self.controller_cautions(controller, token);
-                let settled = Settled { state, schedules, cycles: laps, cautions };
+                let settled = Settled { state: here.0, schedules, cycles: laps, cautions };
                 return Ok(Settled { cycles: cycles(band, &settled), ..settled });
             }
+            laps_done += laps;
+            starts.clear();
         }
-        let tried = counted(starts.len(), "cycle");
+        let tried = counted(laps_done, "cycle");
         Err(Refusal::Undecided(format!("the nominal run does not repeat within {tried}")).into())
     }
 }

@@ -6,14 +6,19 @@ use super::controller::{Controller, narrowest};
 use super::pilot::Pilot;
 use super::policy::LongRun;
 use super::schedule::Refusal;
+use super::search::planner::Planner;
 use crate::math::{Interval, IntervalSet, Rational, Token};
 use crate::model::Automaton;
 use crate::model::automaton::{Cushion, Segment, StepBounds};
 use crate::solve::bound::narrowest::funnel;
 use crate::solve::{Cache, solve};
 
-/// Levels that need more plans than this to get inside the cushion are not steered there.
-const MOST_STEERING_PLANS: usize = 200;
+/// The way inside keeps as much of the cushion as it can: each of these has the eighths that are
+/// kept, and the most plans that the way may then take.
+const GRADES: [(i64, usize); 4] = [(7, 12), (6, 12), (4, 12), (0, 200)];
+/// A controller that remembers aims this part of the band further in. The C's rounding then cannot
+/// take a reading from the plans that keep the cushion.
+const ROUNDING_ROOM: i64 = 10_000;
 /// Beside the bounds of steps, the largest cushion is sought by so many halvings.
 const HALVINGS: usize = 12;
 
@@ -37,7 +42,17 @@ pub struct Cushioned {
 fn inside(band: &Automaton, cushion: &Rational) -> Option<Automaton> {
     let Interval { lo, hi } = &band.bounds;
     let bounds = Interval::new(lo + cushion, if band.spill { hi.clone() } else { hi - cushion })?;
-    Some(Automaton { bounds, cushion: Cushion::default(), initial_level: None, ..band.clone() })
+    let mut margin = band.margin.clone();
+    if cushion.is_positive() && band.remembers.contains(&true) {
+        margin += band.bounds.width() / Rational::from(ROUNDING_ROOM);
+    }
+    Some(Automaton {
+        bounds,
+        margin,
+        cushion: Cushion::default(),
+        initial_level: None,
+        ..band.clone()
+    })
 }
 
 /// The largest cushion up to `asked` inside which the initial state has a safe reading.
@@ -75,8 +90,8 @@ fn largest(
 }
 
 impl Cushioned {
-    /// With the pilots that take the place of the `plain` controller's. Each serves all that those
-    /// before it serve. Needs a safe reading at the initial state.
+    /// With the pilots that take the place of the `plain` controller's. The first that serves a
+    /// level plans from it. Needs a safe reading at the initial state.
     pub(super) fn new(
         plain: &Controller,
         asked: Rational,
@@ -98,22 +113,31 @@ impl Cushioned {
         };
         let inner = Controller::new(&inner, false, plain.objective(), cache, token)?;
         let mut pilots = vec![inner.pilots[0].clone()];
-        let ends = [&*pilots[0].levels, &*own.levels];
-        for layer in funnel(band, ends, MOST_STEERING_PLANS, cache, overtime)?.into_iter().skip(1) {
-            let goal = pilots[pilots.len() - 1].levels.clone();
-            pilots.push(Arc::new(Pilot::towards(
-                plain.planner.clone(),
-                layer.into(),
-                goal,
-                token,
-            )?));
-        }
-        let steered = pilots[pilots.len() - 1].levels.clone();
-        let serves_more = |pilot: &Arc<Pilot>| {
-            band.read_states().any(|state| !steered[state].includes(&pilot.levels[state]))
+        let inner_levels = pilots[0].levels.clone();
+        let mut steered = inner_levels.to_vec();
+        let adds_to = |steered: &[IntervalSet], levels: &[IntervalSet]| {
+            band.read_states().any(|state| !steered[state].includes(&levels[state]))
         };
+        for (eighths, most_plans) in GRADES {
+            let Some(grade) = inside(band, &(&cushioned.kept * Rational::new(eighths, 8))) else {
+                continue;
+            };
+            // Each grade heads for the whole cushion, since a lasting surprise undoes small steps.
+            let mut goal = inner_levels.clone();
+            let layers = funnel(&grade, [&goal, &own.levels], most_plans, cache, overtime)?;
+            let planner = Arc::new(Planner::new(grade, plain.objective(), cache, overtime)?);
+            for layer in layers.into_iter().skip(1).map(Arc::<[IntervalSet]>::from) {
+                let goal = std::mem::replace(&mut goal, layer.clone());
+                if adds_to(&steered, &layer) {
+                    steered =
+                        steered.iter().zip(&*layer).map(|(old, new)| old.union(new)).collect();
+                    pilots.push(Arc::new(Pilot::towards(planner.clone(), layer, goal, token)?));
+                }
+            }
+        }
+        let serves_more = |pilot: &Arc<Pilot>| adds_to(&steered, &pilot.levels);
         pilots.extend(plain.pilots.iter().filter(|pilot| serves_more(pilot)).cloned());
-        cushioned.stray = serves_more(own).then(|| (steered.clone(), own.clone()));
+        cushioned.stray = serves_more(own).then(|| (steered.into(), own.clone()));
         (cushioned.bounds, cushioned.winning) =
             (inner.band().bounds.clone(), inner.solution.winning);
         Ok((cushioned, pilots))

@@ -52,6 +52,18 @@ fn a_timetable_may_take_many_cycles_or_not_exist() {
     desk.refuses("schedule waterworks.ron --settled --windows", "cannot be used with");
 }
 
+/// Equal prices let this plant's run wander, and it once passes very near an earlier level.
+#[test]
+fn a_run_that_only_passes_near_an_earlier_level_has_not_settled() {
+    let desk = Desk::new();
+    let rows = "00:00,2,0.2\n06:00,12,0.4\n12:00,6,0.2\n18:00,2,0.1\n";
+    desk.write("day.csv", format!("time,demand (m3/h),price (EUR/kWh)\n{rows}"));
+    let flags = "--pump 20 --power 5 --noise 10% --read-every 3 --lower 10 --upper 150 --level 50";
+    desk.json(&format!("plant day.csv {flags} --out plant.ron"), 0);
+    let wandering = desk.json("schedule plant.ron --settled", 3);
+    assert!(wandering["reason"].as_str().unwrap().contains("does not repeat"), "{wandering}");
+}
+
 /// Checks that the page's elements are Seta's own and its ids unique, and gives its text.
 fn text_of(page: &str) -> String {
     const OWN: &str = "html head meta title style body h1 h2 p br div strong ul li table thead tbody \

@@ -76,7 +76,7 @@ impl Inquiry {
         let Some(cycles) = cycles(automaton, &self.cache, token)? else {
             return Ok(Page::none(
                 "Algorithm 1 does not apply",
-                "It needs a start level within the bounds, no noise, margin or sensor error, and no state on more than one cycle. Seta answers this model by fixpoints instead.",
+                "It needs a start level within the bounds, no noise, margin or sensor error, no state of the environment's, and no state on more than one cycle. Seta answers this model by fixpoints instead.",
             ));
         };
         let start =

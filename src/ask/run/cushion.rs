@@ -21,7 +21,9 @@ impl CushionPrice {
         let (cushion, units) = (controller.cushion.as_ref()?, &controller.band().units);
         let both = controller.long_run().zip(cushion.without.as_ref());
         let price = both.map(|(with, without)| {
-            let more = with.value - without.value;
+            let more = Some(with.value - without.value)
+                .filter(|more| more.abs() > 1e-9 * without.value.abs())
+                .unwrap_or(0.0);
             if controller.objective() != Objective::Cost {
                 let by = units.level(words::decimal(more.abs()));
                 return format!(", and moves the long-run mean level by {by}");

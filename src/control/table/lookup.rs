@@ -67,7 +67,11 @@ impl Lookup {
         let reading = if is_explained { &recalled } else { shown };
         let entries = || self.entries.get(&origin).into_iter().flatten();
         let distance = |entry: &&Entry| (entry.readings.nearest(reading) - reading).abs();
-        let holding = entries().find(|entry| entry.readings.contains(reading));
+        let holds = || entries().filter(|entry| entry.readings.contains(reading));
+        // The C stops a hair short of the aim, and so takes the piece on the reading's side.
+        let is_on_its_side =
+            |entry: &&Entry| entry.is_proved && entry.readings.nearest(shown) != *reading;
+        let holding = holds().find(is_on_its_side).or_else(|| holds().next());
         let Entry { readings, delays: [from, to], route, is_proved } =
             holding.or_else(|| entries().min_by_key(distance))?;
         let delays =

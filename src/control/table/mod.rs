@@ -72,13 +72,13 @@ pub fn strategy(
         is_refined: true,
     };
     let mut samples: Vec<Vec<Schedule>> = vec![Vec::new(); safe.len()];
-    for (rank, pilot) in controller.pilots.iter().enumerate() {
-        let served = |state: usize| match controller.pilots[..rank].last() {
-            _ if !band.is_read(state) => IntervalSet::default(),
-            Some(earlier) => beyond(&pilot.levels[state], &earlier.levels[state]),
-            None => pilot.levels[state].clone(),
-        };
-        let levels: Vec<IntervalSet> = (0..safe.len()).map(served).collect();
+    let mut earlier: Vec<IntervalSet> = vec![IntervalSet::default(); safe.len()];
+    for pilot in &controller.pilots {
+        let mut levels: Vec<IntervalSet> = vec![IntervalSet::default(); safe.len()];
+        for state in band.read_states() {
+            levels[state] = beyond(&pilot.levels[state], &earlier[state]);
+            earlier[state] = earlier[state].union(&pilot.levels[state]);
+        }
         let origins: Vec<Origin> =
             (0..safe.len()).flat_map(|state| planner.origins(state)).collect();
         let parts = match &pilot.method {

@@ -87,7 +87,7 @@ pub fn funnel(
         for state in automaton.read_states() {
             next[state] = last[state].union(&next[state].intersect(&safe[state]));
         }
-        if automaton.read_states().all(|state| next[state] == last[state]) {
+        if next == *last {
             break;
         }
         layers.push(next);

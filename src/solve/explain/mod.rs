@@ -108,7 +108,10 @@ impl Explainer<'_> {
 
     fn no(&mut self, relations: &[Arc<Relation>]) -> Result<(), Stop> {
         let is_game = self.automaton.environment_picks();
-        let narrowed = if is_game { self.choices(relations)? } else { None };
+        let Automaton { initial_level, bounds, .. } = self.automaton;
+        let starts_inside =
+            initial_level.as_ref().is_none_or(|levels| levels.intersect(bounds).is_some());
+        let narrowed = if is_game && starts_inside { self.choices(relations)? } else { None };
         self.start(relations)?;
         let (automaton, solution) = match &narrowed {
             Some(narrowed) => (&narrowed.automaton, &narrowed.solution),

@@ -172,6 +172,7 @@ fn a_no_names_the_environments_choice() {
             && !low.contains("late"),
         "{low}"
     );
+    assert!(!reasons(&starting_at(&jobs, q("7"))).contains("environment"));
     let narrow = reasons(&jobs.with_upper(q("1.5")));
     assert!(
         narrow.contains("picking “early” or “late”")

@@ -120,6 +120,7 @@ fn the_exported_c_and_a_run_on_a_record_agree() {
         "--read-every 1 --cushion 5%",
         "--read-every 6 --sensor 10",
         "--read-every 1 --sensor 20",
+        "--read-every 2 --sensor 20 --cushion 5%",
         "--read-every 4 --max-runs 3 --timer 1min",
     ] {
         build(&desk, &format!("{WATERWORKS} --power 33 --level 900 {flags}"));
@@ -278,4 +279,14 @@ fn a_cushion_has_the_price_of_a_narrower_tank() {
     let kept =
         desk.json("simulate plant.ron --cushion 49", 0)["cushion"].as_str().unwrap().to_owned();
     assert!((44.0..50.0).contains(&kept.parse::<seta::Rational>().unwrap().to_f64()), "{kept}");
+}
+
+#[test]
+fn a_level_just_inside_the_cushion_does_not_use_it_all_up() {
+    let desk = small("--pump 4 --lower 10 --upper 100 --power 1 --read-every 12 --cushion 8");
+    for (level, least) in [(17.9, 17.0), (16.5, 16.0), (14.5, 14.0), (11.0, 10.0)] {
+        let run =
+            desk.json(&format!("simulate plant.ron --state 12:00 --level {level} --cycles 3"), 0);
+        assert!(number(&run, "min") >= least, "{level}: {run}");
+    }
 }
