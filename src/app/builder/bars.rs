@@ -152,7 +152,8 @@ impl Plot<'_> {
             let response =
                 ui.interact(mark.expand(3.0), ui.scope_id().with(("touch", index)), Sense::hover());
             named(response, Role::Image, || text.clone()).on_hover_text(&text);
-            let x = mark.center().x.min(self.area.right() - 22.0).max(self.area.left() + 22.0);
+            let x = mark.center().x.min(self.area.right() - 22.0);
+            let x = x.max(self.area.left() + LABEL_ROOM / 2.0);
             if !labels.iter().any(|(named, at)| *named == wall && (at - x).abs() < LABEL_ROOM) {
                 labels.push((wall, x));
                 let label = painter.layout_no_wrap(
