@@ -8,11 +8,11 @@ mod editor;
 mod fields;
 mod lists;
 mod prices;
-mod record;
+mod reading;
 mod sheet;
 mod source;
 mod trade_off;
 
 pub use dialog::Builder;
 pub use editor::{PlantEditor, rebuild};
-pub use record::{record_options, set_record_prices};
+pub use reading::{reading_options, replace_prices};

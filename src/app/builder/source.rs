@@ -6,9 +6,9 @@ use std::sync::Arc;
 use egui::{Align, Label, Layout, RichText, ScrollArea, TextEdit, Ui, vec2};
 
 use super::chart::Chart;
-use super::controls::Controls;
-use super::fields::{fold, title};
+use super::fields::title;
 use super::prices;
+use super::reading::{reading_options, replace_prices};
 use super::sheet::sheet;
 use crate::app::files::{Files, Series};
 use crate::app::shared::jobs::{Job, Same, Workers};
@@ -77,8 +77,7 @@ impl Source {
     }
 
     pub fn set_prices(&mut self, name: &str, bytes: Vec<u8>) {
-        prices::forget(&mut self.import);
-        self.import.set_prices(bytes, name);
+        replace_prices(&mut self.import, name, &bytes);
     }
 
     /// The rows that the user has typed.
@@ -140,14 +139,11 @@ impl Source {
             ),
         }
         ui.add_space(GAP / 2.0);
-        let wanted = refusal.as_ref().map(|error| error.cause().settings()).unwrap_or_default();
-        let controls = Controls { wanted, is_for_a_record: false };
         ScrollArea::vertical().id_salt("reading").auto_shrink(false).show(ui, |ui| {
-            controls.ui(ui, preview, &mut self.import, self.shows_all);
-            prices::ui(ui, &controls, preview, &mut self.import, &mut || {
-                files.choose_series(Series::ProfilesPrices)
-            });
-            fold(ui, &mut self.shows_all, ["More ways to read it", "Fewer ways to read it"]);
+            let read = (preview, refusal.as_ref());
+            if reading_options(ui, Series::Profile, read, &mut self.import, &mut self.shows_all) {
+                files.choose_series(Series::ProfilesPrices);
+            }
             self.ask(workers);
             self.account(ui);
         });

@@ -6,7 +6,7 @@ use egui::{Align, Label, Layout, RichText, ScrollArea, Ui};
 use egui_material_icons::icons::ICON_CLOSE;
 
 use super::calendar::Calendar;
-use crate::app::builder::{record_options, set_record_prices};
+use crate::app::builder::{reading_options, replace_prices};
 use crate::app::files::Series;
 use crate::app::shared::Shared;
 use crate::app::shared::jobs::{Job, Same};
@@ -58,7 +58,7 @@ impl RecordPane {
     }
 
     pub fn load_prices(&mut self, name: &str, bytes: &[u8]) {
-        set_record_prices(&mut self.import, name, bytes);
+        replace_prices(&mut self.import, name, bytes);
     }
 
     /// Returns the times of a cycle that was clicked.
@@ -78,7 +78,13 @@ impl RecordPane {
             let (preview, refusal) =
                 (self.preview.value().cloned().unwrap_or_default(), refusal(shared));
             refusal.iter().for_each(|error| banner(ui, &error.without_flag(), Palette::of(ui).bad));
-            if record_options(ui, (&preview, refusal), &mut self.import, &mut self.shows_all) {
+            if reading_options(
+                ui,
+                Series::Record,
+                (&preview, refusal),
+                &mut self.import,
+                &mut self.shows_all,
+            ) {
                 self.wanted = Some(Series::RecordsPrices);
             }
             self.notes(ui, shared);
