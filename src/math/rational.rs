@@ -164,6 +164,11 @@ impl Rational {
         }
     }
 
+    /// What is left after whole periods. Needs a positive `period`.
+    pub(crate) fn rem_euclid(&self, period: &Self) -> Self {
+        self - (self / period).floor() * period
+    }
+
     pub(crate) fn ceil(&self) -> Self {
         -(-self).floor()
     }

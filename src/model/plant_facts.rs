@@ -69,7 +69,7 @@ impl PlantFacts {
             for segment in &leaving[state] {
                 if offsets[segment.to].is_none() {
                     let end: Rational = offsets[state].as_ref()? + segment.guarded_length();
-                    offsets[segment.to] = Some(&end - (&end / &cycle).floor() * &cycle);
+                    offsets[segment.to] = Some(end.rem_euclid(&cycle));
                     open.push(segment.to);
                 }
             }

@@ -40,7 +40,7 @@ struct Load {
 }
 
 fn moment(rules: &Rules, time: &Rational) -> String {
-    let within = time - (time / &rules.cycle).floor() * &rules.cycle;
+    let within = time.rem_euclid(&rules.cycle);
     rules.time_of_day(time).unwrap_or_else(|| {
         rules.duration(if within.is_zero() { time.min(&rules.cycle) } else { &within })
     })

@@ -213,7 +213,7 @@ impl Network {
         }
         let period = Some(period).filter(Rational::is_positive)?;
         let phases: Vec<Rational> =
-            times.iter().flatten().map(|time| time - (time / &period).floor() * &period).collect();
+            times.iter().flatten().map(|time| time.rem_euclid(&period)).collect();
         // A segment that is not nominal may take any time.
         self.asides.values().cloned().flatten().for_each(|node| links[node].clear());
         let is_linked = |node: usize| !links[node].is_empty();

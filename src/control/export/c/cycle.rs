@@ -39,7 +39,7 @@ impl Cycle {
         let mut states: BTreeMap<Rational, Vec<usize>> = BTreeMap::new();
         for (state, time) in times.iter().enumerate() {
             let Some(time) = time else { continue };
-            states.entry(time - (time / &period).floor() * &period).or_default().push(state);
+            states.entry(time.rem_euclid(&period)).or_default().push(state);
         }
         let room = |state: &&usize| -> Rational {
             covered[**state].intervals().iter().map(Interval::width).sum()
