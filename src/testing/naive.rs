@@ -192,6 +192,25 @@ impl<'a> Game<'a> {
         }
         before.into_iter().map(Option::unwrap_or_default).collect()
     }
+
+    /// How many of the levels `outside` drop out in steps from `start`, before the sets split too
+    /// finely. Panics if some never do.
+    pub fn confirm_losing(
+        &self,
+        start: Interval,
+        mut outside: Vec<(usize, Rational)>,
+        seed: u64,
+    ) -> usize {
+        let mut surviving = vec![IntervalSet::from(start); self.automaton.states.len()];
+        let (all, mut rounds) = (outside.len(), 0);
+        while !outside.is_empty() && surviving.iter().all(|set| set.intervals().len() < 100) {
+            surviving = self.step(&surviving);
+            outside.retain(|(state, level)| surviving[*state].contains(level));
+            rounds += 1;
+            assert!(rounds < 3000, "seed {seed}: {outside:?} do not lose");
+        }
+        all - outside.len()
+    }
 }
 
 /// Whether these delays, in this order, lead from `level` safely into `target`.

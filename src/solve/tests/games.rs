@@ -1,7 +1,7 @@
 //! States at which the environment picks the segment.
 
 use super::*;
-use crate::math::{Interval, IntervalSet, Rational, q};
+use crate::math::{Interval, Rational, q};
 use crate::model::document::Bounds;
 use crate::model::random::{self, Kind};
 use crate::solve::explain::explain;
@@ -102,15 +102,7 @@ fn timed_games_agree_with_the_naive_solver() {
             let levels = near.chain(automaton.bounds.spaced(8));
             outside.extend(levels.filter(|level| !set.contains(level)).map(|level| (state, level)));
         }
-        let anything = IntervalSet::from(Interval::new(q("-1"), q("11")).unwrap());
-        let (mut surviving, mut rounds) = (vec![anything; automaton.states.len()], 0);
-        while !outside.is_empty() && surviving.iter().all(|set| set.intervals().len() < 100) {
-            surviving = slow.step(&surviving);
-            confirmed +=
-                outside.extract_if(.., |(state, level)| !surviving[*state].contains(level)).count();
-            rounds += 1;
-            assert!(rounds < 3000, "seed {seed}: {outside:?} do not lose");
-        }
+        confirmed += slow.confirm_losing(Interval::new(q("-1"), q("11")).unwrap(), outside, seed);
         let free =
             Automaton { environment: vec![false; automaton.states.len()], ..automaton.clone() };
         changed += usize::from(solved(&free).readings != solution.readings);

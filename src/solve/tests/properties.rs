@@ -112,16 +112,7 @@ fn sets_are_fixpoints_and_levels_just_outside_lose() {
                 near.chain(far).filter(|level| !set.contains(level)).map(|level| (state, level)),
             );
         }
-        let mut surviving =
-            vec![IntervalSet::from(automaton.bounds.clone()); automaton.states.len()];
-        let mut rounds = 0;
-        while !outside.is_empty() && surviving.iter().all(|set| set.intervals().len() < 100) {
-            surviving = slow.step(&surviving);
-            confirmed +=
-                outside.extract_if(.., |(state, level)| !surviving[*state].contains(level)).count();
-            rounds += 1;
-            assert!(rounds < 3000, "seed {seed}: {outside:?} do not lose");
-        }
+        confirmed += slow.confirm_losing(automaton.bounds.clone(), outside, seed);
     }
     assert!(confirmed > 3000);
 }
