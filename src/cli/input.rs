@@ -111,7 +111,6 @@ impl<'a> Input<'a> {
         as_json(&[&self.source.remarks[..], &located].concat(), Severity::Warning)
     }
 
-    /// The interval of `--into`, if there is one.
     /// After the environment has picked the segment of this name, if there is one.
     pub fn given(mut self, name: Option<&String>) -> Result<Self, Failure> {
         let Some(name) = name else { return Ok(self) };
@@ -122,6 +121,7 @@ impl<'a> Input<'a> {
         Ok(self)
     }
 
+    /// The interval of `--into`, if there is one.
     pub fn target(&self, text: Option<&str>) -> Result<Option<Interval>, Failure> {
         let read = |text: &str| {
             let interval = self.model.interval(text);
