@@ -184,7 +184,7 @@ fn faults_name_their_field_and_cause() {
 #[test]
 fn a_released_plant_of_each_form_opens_with_all_its_settings() {
     use Setting::*;
-    let saved: [(&str, &[(Setting, &str)]); 3] = [
+    let saved: [(&str, &[(Setting, &str)]); 6] = [
         (
             include_str!("../../tests/fixtures/released/plant-ring.ron"),
             &[
@@ -211,6 +211,18 @@ fn a_released_plant_of_each_form_opens_with_all_its_settings() {
                 (Spill, "true"),
                 (ReadEvery, "12h"),
             ],
+        ),
+        (
+            include_str!("../../tests/fixtures/released/plant-station.ron"),
+            &[(Pump, "20; 25"), (Power, "4; 6"), (Reserve, "06:00-12:00=100"), (StartCost, "0.5")],
+        ),
+        (
+            include_str!("../../tests/fixtures/released/plant-cushion.ron"),
+            &[(Cushion, "10%"), (Sensor, "2")],
+        ),
+        (
+            include_str!("../../tests/fixtures/released/plant-folded.ron"),
+            &[(Pump, "34m3/h"), (Upper, "135000"), (ReadEvery, "6h")],
         ),
     ];
     for (text, settings) in saved {

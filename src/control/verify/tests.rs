@@ -48,9 +48,18 @@ fn released_files_still_verify() {
             include_str!(concat!("../../../tests/fixtures/released/", $name, ".json")),
         ]),*]};
     }
-    for [model, strategy] in
-        saved!["slots", "spaced", "graph", "plant-ring", "plant-parallel", "plant-chains"]
-    {
+    for [model, strategy] in saved![
+        "slots",
+        "spaced",
+        "graph",
+        "game",
+        "plant-ring",
+        "plant-parallel",
+        "plant-chains",
+        "plant-station",
+        "plant-cushion",
+        "plant-folded"
+    ] {
         let automaton =
             check(&Source::from_text(model).whole().unwrap().clone()).automaton.unwrap();
         let file: Value = serde_json::from_str(strategy).unwrap();
