@@ -37,6 +37,9 @@ pub struct Bound {
     pub upper: Option<Rational>,
     /// A bound that is proved necessary. It equals `upper` where the least is known exactly.
     pub upper_at_least: Rational,
+    /// Under a sensor, `upper` can leave safe readings but no level that is sure to give one.
+    /// [`Solver::least_bound`] then gives here the least bound that leaves such a level.
+    pub upper_with_safe_start: Option<Rational>,
     /// What to know before trusting it, such as that it rests on time standing still.
     pub cautions: Vec<String>,
 }
@@ -126,7 +129,10 @@ impl Solver {
 
     /// Finds the least upper bound, whatever the model's own.
     pub fn least_bound(&self, model: &Model, token: &Token) -> Bound {
-        Bound::of(self.about(model).least_bound(token))
+        let inquiry = self.about(model);
+        let least = inquiry.least_bound(token);
+        let upper_with_safe_start = inquiry.bound_with_safe_start(&least, token);
+        Bound { upper_with_safe_start, ..Bound::of(least) }
     }
 
     /// Finds how far the parameter of this name can move, under the model's own bounds.
@@ -148,6 +154,7 @@ impl Bound {
         let cautions = in_words(&cautions);
         Self {
             verdict: bound.verdict,
+            upper_with_safe_start: None,
             upper: bound.upper,
             upper_at_least: bound.at_least,
             cautions,

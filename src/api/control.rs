@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::error::{Error, NoSchedule};
 use super::{Model, Solver, in_words};
 use crate::ask::{
-    self, BadInput, Inquiry, NamedPin, Plan, Prefix, StrategyFormat, Table, Verdict, Verified,
-    names,
+    self, BadInput, Inquiry, NamedPin, Plan, Prefix, StrategyFormat, Summary, Table, Verdict,
+    Verified, names,
 };
 use crate::math::{Interval, IntervalSet, Rational, Token};
 use crate::model::Automaton;
@@ -34,6 +34,9 @@ pub struct Schedule {
     pub end: Interval,
     /// Proved the best, rather than the best found.
     pub optimal: bool,
+    /// The id of the table that it comes from. `None` if it was searched for from the exact level,
+    /// which only an objective that looks one plan ahead does.
+    pub table_id: Option<String>,
     /// What to know before trusting it, such as that it rests on time standing still.
     pub cautions: Vec<String>,
 }
@@ -54,10 +57,13 @@ pub struct Switching {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Timetable {
-    /// After how many cycles it repeats.
+    /// After how many cycles it repeats. For a typical cycle, 1.
     pub cycles: usize,
     /// In time since the first of them began. A run through the end is given as two.
     pub runs: Vec<Switching>,
+    /// The id of the table that it comes from. `None` if it was searched for from the exact level,
+    /// which only an objective that looks one plan ahead does.
+    pub table_id: Option<String>,
     /// What to know before trusting it, such as that it rests on time standing still.
     pub cautions: Vec<String>,
 }
@@ -110,6 +116,8 @@ impl LongRun {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Verification {
+    /// A short hash of the table, worked out from its pieces.
+    pub table_id: String,
     /// For each state that is read, the levels from which it is safe for ever.
     pub covered: BTreeMap<String, IntervalSet>,
     /// Whether the model's own start level is among them.
@@ -129,7 +137,7 @@ impl Solver {
         token: &Token,
     ) -> Result<Schedule, NoSchedule> {
         let state = names::position("state", state, model.states());
-        Self::best(state.map(|state| self.about(model).starting(state, level)), model, level, token)
+        self.best(state.map(|state| self.about(model).starting(state, level)), model, level, token)
     }
 
     /// As [`Solver::schedule`], after the environment has picked this segment.
@@ -144,10 +152,11 @@ impl Solver {
         let inquiry = names::segment(automaton, segment).and_then(|segment| {
             self.about(model).starting(automaton.segments[segment].from, level).given(segment)
         });
-        Self::best(inquiry, model, level, token)
+        self.best(inquiry, model, level, token)
     }
 
     fn best(
+        &self,
         inquiry: Result<Inquiry, BadInput>,
         model: &Model,
         level: &Rational,
@@ -155,9 +164,10 @@ impl Solver {
     ) -> Result<Schedule, NoSchedule> {
         let plan = || -> Result<Plan, ask::Error> {
             let inquiry = inquiry?;
-            inquiry.plan(&inquiry.controller(token)?, level, token)
+            let state = inquiry.automaton.initial_state;
+            inquiry.plan(&self.about(model).controller_for(state, level, token)?, level, token)
         };
-        let Plan { schedule, cautions, .. } = plan().map_err(|error| NoSchedule {
+        let Plan { schedule, summary, .. } = plan().map_err(|error| NoSchedule {
             verdict: error.verdict().unwrap_or(Verdict::Unknown),
             reason: error.to_string(),
         })?;
@@ -175,19 +185,28 @@ impl Solver {
             mean: schedule.mean,
             end: schedule.run.end,
             optimal: schedule.optimal,
-            cautions: in_words(&cautions),
+            table_id: summary.table_id.map(|id| id.to_string()),
+            cautions: in_words(&summary.cautions),
         })
     }
 
-    /// Follows the nominal run from the model's start until it repeats.
+    /// Follows the nominal run from the model's start until it repeats. If it does not, the answer is
+    /// [`Error::Unknown`], and [`Solver::typical_cycle`] still has one.
     pub fn settled(&self, model: &Model, token: &Token) -> Result<Timetable, Error> {
         let inquiry = self.about(model);
         let settled = inquiry.settled(&inquiry.controller(token)?, token)?;
-        let runs = settled.runs(&model.loaded.automaton).into_iter();
-        let runs =
-            runs.map(|run| Switching { action: run.action.into(), on: run.on, off: run.off });
-        let cautions = in_words(&settled.cautions);
-        Ok(Timetable { cycles: settled.cycles, runs: runs.collect(), cautions })
+        if let Some(cycles) = settled.followed_in_vain {
+            return Err(ask::Error::DoesNotRepeat(cycles).into());
+        }
+        Ok(Timetable::of(&inquiry.automaton, &settled.timetable, &settled.summary))
+    }
+
+    /// The timetable that a report shows: the settled one if that repeats within seven cycles, and
+    /// otherwise one cycle that stands for the others.
+    pub fn typical_cycle(&self, model: &Model, token: &Token) -> Result<Timetable, Error> {
+        let inquiry = self.about(model);
+        let settled = inquiry.settled(&inquiry.controller(token)?, token)?;
+        Ok(Timetable::of(&inquiry.automaton, settled.shown(), &settled.summary))
     }
 
     /// All safe times of each step of the best schedule, in firing order. Each of `held` fixes when a
@@ -204,7 +223,8 @@ impl Solver {
             self.about(model).starting(names::position("state", state, model.states())?, level);
         let pins =
             held.iter().cloned().map(|(parallel, step, time)| NamedPin { parallel, step, time });
-        let controller = inquiry.controller(token)?;
+        let state = inquiry.automaton.initial_state;
+        let controller = self.about(model).controller_for(state, level, token)?;
         let plan = inquiry.plan(&controller, level, token)?;
         let plan = inquiry.with_windows(&controller, plan, &Vec::from_iter(pins), token)?;
         let windows = plan.windows.into_iter().map(|window| SafeTimes {
@@ -242,7 +262,26 @@ impl Solver {
     }
 }
 
+impl Timetable {
+    fn of(automaton: &Automaton, timetable: &ask::Timetable, summary: &Summary) -> Self {
+        let runs = timetable.runs(automaton).into_iter();
+        let runs =
+            runs.map(|run| Switching { action: run.action.into(), on: run.on, off: run.off });
+        Self {
+            cycles: timetable.cycles,
+            runs: runs.collect(),
+            table_id: summary.table_id.map(|id| id.to_string()),
+            cautions: in_words(&summary.cautions),
+        }
+    }
+}
+
 impl Strategy {
+    /// A short hash of its table. The report, the window and every export show the same one.
+    pub fn table_id(&self) -> String {
+        self.0.verified.id.to_string()
+    }
+
     /// The contents of a file that holds it.
     pub fn write(&self, format: StrategyFormat) -> Result<String, Error> {
         Ok(self.0.write(format, &Prefix::default())?)
@@ -264,7 +303,7 @@ impl Strategy {
 
     /// What it achieves for ever, if that is its objective.
     pub fn long_run(&self) -> Option<LongRun> {
-        self.0.long_run.as_ref().map(LongRun::of)
+        self.0.summary.long_run.as_ref().map(LongRun::of)
     }
 
     /// What it is safe for.
@@ -279,6 +318,7 @@ impl Verification {
         let entry =
             |state: usize| (automaton.states[state].clone(), verified.proof.winning[state].clone());
         Self {
+            table_id: verified.id.to_string(),
             covered: read.map(entry).collect(),
             covers_start: verified.covers_start(),
             cautions: in_words(&verified.cautions),

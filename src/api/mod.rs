@@ -17,8 +17,9 @@ pub use model::Model;
 pub use plant::Plant;
 
 use crate::ask::drawing::Drawing;
+use crate::ask::run::Trial;
 use crate::ask::sweep::{Found, Measure, Sweep, Varied};
-use crate::ask::{BadInput, Caution, Inquiry, Memory, Settings};
+use crate::ask::{BadInput, Caution, Inquiry, Memory, ReportRequest, Run, Settings};
 use crate::figure::FigureFormat;
 use crate::math::{Rational, Token};
 
@@ -71,9 +72,39 @@ impl Solver {
         pinned: Option<&Model>,
         token: &Token,
     ) -> Result<String, Error> {
+        self.page(model, pinned, None, token)
+    }
+
+    /// As [`Solver::report`], with the results of a [`Solver::trial`], such as a run on a record.
+    /// Without a start level of the model's, that begins at the lowest safe one.
+    pub fn report_with_trial(
+        &self,
+        model: &Model,
+        pinned: Option<&Model>,
+        run: Run,
+        trial: &Trial,
+        token: &Token,
+    ) -> Result<String, Error> {
+        self.page(model, pinned, Some((run, trial)), token)
+    }
+
+    fn page(
+        &self,
+        model: &Model,
+        pinned: Option<&Model>,
+        trial: Option<(Run, &Trial)>,
+        token: &Token,
+    ) -> Result<String, Error> {
+        let document = &model.loaded.document;
         let pinned = pinned.map(|pinned| (self.about(pinned), &pinned.loaded.document));
-        let pinned = pinned.as_ref().map(|(inquiry, document)| (inquiry, *document));
-        Ok(self.about(model).report(&model.loaded.document, pinned, token)?.html)
+        let request = ReportRequest {
+            document,
+            file_name: model.file_name.as_deref(),
+            is_changed: model.source.document.as_ref() != Some(document),
+            pinned: pinned.as_ref().map(|(inquiry, document)| (inquiry, *document)),
+            trial,
+        };
+        Ok(self.about(model).report(request, token)?.html)
     }
 
     /// The least bound at each value of a parameter, found on all cores.

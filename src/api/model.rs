@@ -11,6 +11,7 @@ use crate::model::{Source, examples};
 pub struct Model {
     pub(super) loaded: Arc<Loaded>,
     pub(super) source: Arc<Source>,
+    pub(super) file_name: Option<String>,
 }
 
 impl Model {
@@ -19,7 +20,7 @@ impl Model {
         let source = Source::from_bytes(contents.as_ref());
         let loaded =
             Loaded::new(&source, &[], Upper::Matters).map_err(|faults| ModelError::of(&faults))?;
-        Ok(Self { loaded: Arc::new(loaded), source: Arc::new(source) })
+        Ok(Self { loaded: Arc::new(loaded), source: Arc::new(source), file_name: None })
     }
 
     /// One of the built-in models that `seta example` lists.
@@ -41,7 +42,12 @@ impl Model {
         let mut source = (*self.source).clone();
         source.document = Some(self.loaded.document.clone());
         let loaded = Loaded::new(&source, overrides, Upper::Matters).map_err(ask::Error::Model)?;
-        Ok(Self { loaded: Arc::new(loaded), source: self.source.clone() })
+        Ok(Self { loaded: Arc::new(loaded), ..self.clone() })
+    }
+
+    /// The same model, which a report names as coming from this file.
+    pub fn with_file_name(&self, name: &str) -> Self {
+        Self { file_name: Some(name.into()), ..self.clone() }
     }
 
     /// The names of the states.

@@ -2,7 +2,7 @@
 
 use super::{Error, Model, Solver, in_words};
 use crate::ask::run::{Foresight, Trial, Tried};
-use crate::ask::{self, Caution, Rival, Run, Simulated};
+use crate::ask::{self, Rival, Run, Simulated, Summary};
 use crate::math::Token;
 
 /// The totals of a simulated run.
@@ -46,6 +46,9 @@ pub struct Simulation {
     pub on_off: Option<Box<Simulation>>,
     /// How a record was read. They name every row that was skipped.
     pub notes: Vec<String>,
+    /// The id of the table that was run. `None` for on/off control, and where the plans were searched
+    /// for from the exact level.
+    pub table_id: Option<String>,
     /// What to know before trusting it, such as that it rests on time standing still.
     pub cautions: Vec<String>,
 }
@@ -53,8 +56,8 @@ pub struct Simulation {
 impl Solver {
     /// Runs the controller from the model's initial state and its one start level.
     pub fn simulate(&self, model: &Model, run: Run, token: &Token) -> Result<Simulation, Error> {
-        let Simulated { simulation, cautions, .. } = self.about(model).simulate(run, token)?;
-        Ok(Simulation::of(&simulation, &cautions))
+        let Simulated { simulation, summary, .. } = self.about(model).simulate(run, token)?;
+        Ok(Simulation::of(&simulation, &summary))
     }
 
     /// As [`Solver::simulate`], on a record or through bursts and outages. The controller is then the
@@ -79,7 +82,7 @@ impl Solver {
         trial: &Trial,
         token: &Token,
     ) -> Result<Simulation, Error> {
-        let Tried { simulated: Simulated { simulation, on_off, cautions }, foresight, .. } =
+        let Tried { simulated: Simulated { simulation, on_off, summary }, foresight, .. } =
             self.about(model).try_out(&model.loaded.document, run, trial, token)?;
         Ok(Simulation {
             foresight_cost: if let Some(Foresight::Costs(cost)) = foresight {
@@ -87,8 +90,8 @@ impl Solver {
             } else {
                 None
             },
-            on_off: on_off.map(|(_, plain)| Box::new(Simulation::of(&plain, &[]))),
-            ..Simulation::of(&simulation, &cautions)
+            on_off: on_off.map(|(_, plain)| Box::new(Simulation::of(&plain, &Summary::default()))),
+            ..Simulation::of(&simulation, &summary)
         })
     }
 
@@ -100,8 +103,8 @@ impl Solver {
         run: Run,
         token: &Token,
     ) -> Result<Simulation, Error> {
-        let Simulated { simulation, cautions, .. } = self.about(model).rival(rival, run, token)?;
-        Ok(Simulation::of(&simulation, &cautions))
+        let Simulated { simulation, summary, .. } = self.about(model).rival(rival, run, token)?;
+        Ok(Simulation::of(&simulation, &summary))
     }
 
     /// As [`Solver::simulate`], also from a level that loses: the run then keeps the bounds for as many
@@ -111,12 +114,12 @@ impl Solver {
         let controller = inquiry.controller(token)?;
         let simulation =
             inquiry.attempt(&controller, &inquiry.scenario(&controller, run)?, token)?;
-        Ok(Simulation::of(&simulation, &inquiry.controller_cautions(&controller, token)))
+        Ok(Simulation::of(&simulation, &inquiry.summary(&controller, token)?))
     }
 }
 
 impl Simulation {
-    fn of(run: &ask::Simulation, cautions: &[Caution]) -> Self {
+    fn of(run: &ask::Simulation, summary: &Summary) -> Self {
         let start = run.stretches.first().map(|first| [first.time[0], first.level[0]]);
         let ends = run.stretches.iter().map(|stretch| [stretch.time[1], stretch.level[1]]);
         let notes = run.conditions.record.iter().flat_map(|record| &record.notes);
@@ -139,7 +142,8 @@ impl Simulation {
             starts: run.starts,
             spilled: run.spilled,
             levels: start.into_iter().chain(ends).collect(),
-            cautions: in_words(cautions),
+            table_id: summary.table_id.map(|id| id.to_string()),
+            cautions: in_words(&summary.cautions),
         }
     }
 }

@@ -64,6 +64,8 @@ pub enum Caution {
     CoversSomeDays(String),
     #[error("the strategy does not cover the model's own start level")]
     StartNotCovered,
+    #[error("the file calls itself table {0}, but it has been changed since that was exported")]
+    TableChanged(String),
     #[error("the strategy covers only the levels proved to win: {0}")]
     OnlyProvedLevels(String),
 }
@@ -71,6 +73,11 @@ pub enum Caution {
 impl Caution {
     pub fn is_standstill(&self) -> bool {
         matches!(self, Self::TimeStandsStill { .. } | Self::TableStopsTime)
+    }
+
+    /// For a reader who has no command line.
+    pub fn without_flag(&self) -> String {
+        self.to_string().trim_end_matches(", with --long-run").to_owned()
     }
 
     /// What a trial's run has left aside.
@@ -135,8 +142,9 @@ impl Inquiry {
 
     pub fn controller_cautions(&self, controller: &Controller, token: &Token) -> Vec<Caution> {
         let mut cautions = self.cautions(controller.band(), &controller.solution, token);
-        let gains = controller.long_run().is_some_and(|long_run| long_run.gains_without_time);
-        cautions.extend(gains.then_some(Caution::GainsWithoutTime));
+        cautions.extend(controller.gains_without_time().then_some(Caution::GainsWithoutTime));
+        let is_unused = self.settings.tolerance.is_some() && controller.objective().is_long_run();
+        cautions.extend(is_unused.then_some(Caution::ToleranceUnused));
         if let Some(cushion) = &controller.cushion {
             let units = &self.automaton.units;
             let (asked, kept) =

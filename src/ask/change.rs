@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-/// A change to a model. Values are written as in a model file: `"7.5"`, `"1/3"`, `"2 * eps"`.
+/// A change to a model. Values are written as in a model file: `"7.5"`, `"1/3"`, `"2 * eps"`. A level
+/// may also carry a unit of its own, as in `"5m3"`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Override {

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::control::run::on_off::Thresholds;
 use crate::control::run::simulate::{Noise, Scenario, Simulation, simulate};
-use crate::control::table::{schedules, worst_mean};
+use crate::control::table::{sampled_mean, schedules, worst_mean};
 use crate::control::{Controller, Objective, Refusal};
 use crate::math::{Interval, IntervalSet, Rational, Token};
 use crate::model::{Automaton, check, examples};
@@ -123,8 +123,9 @@ impl Comparison {
                 let readings = controller.solution.readings[0].intervals();
                 let levels: Vec<Rational> =
                     readings.iter().flat_map(|interval| interval.spaced(SAMPLES)).collect();
-                let worst_mean =
-                    worst_mean(&controller, 0, &schedules(&controller, 0, &levels, token)?, token)?;
+                let best = schedules(&controller, 0, &levels, token)?;
+                let sampled = Vec::from_iter(best.iter().map(sampled_mean));
+                let worst_mean = worst_mean(&controller, 0, &sampled, token)?;
                 let runs = match runs(&controller, seeds, token) {
                     Err(Refusal::Loses(_)) => Vec::new(),
                     other => other?,

@@ -6,7 +6,7 @@ use super::change::Override;
 use crate::control::Refusal;
 use crate::control::export::ExportError;
 use crate::control::verify::{Flaw, StrategyFileError};
-use crate::math::Stop;
+use crate::math::{Stop, counted};
 use crate::model::diagnostic::Severity;
 use crate::model::syntax::label::LabelError;
 use crate::model::{Diagnostic, Located, limits};
@@ -33,6 +33,8 @@ pub enum Error {
     NotSafe,
     #[error("there is no long-run value, since time need not pass")]
     NoLongRun,
+    #[error("the nominal run does not repeat within {}", counted(*.0, "cycle"))]
+    DoesNotRepeat(usize),
     #[error("the file has no faults, but its class and warnings are not known: {0}")]
     Unsurveyed(Stop),
 }
@@ -75,6 +77,8 @@ pub enum BadInput {
     Record { file: String, error: ProfileError },
     #[error("the run needs more than the limit of {} plans; make it shorter", limits::CYCLES)]
     LongRun,
+    #[error("the run has numbers beyond the range of a double; use other units")]
+    RunOutOfRange,
     #[error("the tolerance must be a positive number")]
     Tolerance,
     #[error(
@@ -82,6 +86,9 @@ pub enum BadInput {
          set that to the least bound instead"
     )]
     SpillsInBand,
+    /// Why a level's own unit does not fit the model's.
+    #[error("{0}")]
+    Level(String),
     #[error("{0}")]
     Label(Box<LabelError>),
     #[error(transparent)]
@@ -128,9 +135,11 @@ impl Error {
             | Self::Flawed(_)
             | Self::NothingToDraw { .. }
             | Self::NotSafe => Some(Verdict::No),
-            Self::Refused(_) | Self::Unwritten(_) | Self::NoLongRun | Self::Unsurveyed(_) => {
-                Some(Verdict::Unknown)
-            }
+            Self::Refused(_)
+            | Self::Unwritten(_)
+            | Self::NoLongRun
+            | Self::DoesNotRepeat(_)
+            | Self::Unsurveyed(_) => Some(Verdict::Unknown),
         }
     }
 }

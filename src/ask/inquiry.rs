@@ -57,6 +57,18 @@ impl Inquiry {
         })
     }
 
+    /// The model's own controller, for a plan from this state and level.
+    pub fn controller_for(
+        &self,
+        state: usize,
+        level: &Rational,
+        token: &Token,
+    ) -> Result<Controller, Error> {
+        let mut controller = self.about(self.automaton.without_start_level()).controller(token)?;
+        controller.decide_start(state, &Interval::point(level.clone()), token)?;
+        Ok(controller)
+    }
+
     /// The same model, after the environment has picked this segment at the initial state.
     pub fn given(&self, segment: usize) -> Result<Self, BadInput> {
         let Automaton { states, segments, initial_state, environment, .. } = &*self.automaton;
@@ -109,9 +121,15 @@ impl Inquiry {
         Ok(Arc::new(self.automaton.with_upper(narrowest(&self.automaton, &self.cache, token)?)))
     }
 
+    /// Its table is the same for every start level.
     pub fn controller(&self, token: &Token) -> Result<Controller, Error> {
-        let is_narrowest = self.is_narrowest()?;
-        Ok(Controller::new(&self.automaton, is_narrowest, self.objective(), &self.cache, token)?)
+        let (is_narrowest, tolerance) = (self.is_narrowest()?, self.settings.tolerance);
+        if tolerance.is_some_and(|tolerance| tolerance.is_nan() || tolerance <= 0.0) {
+            return Err(BadInput::Tolerance.into());
+        }
+        let controller =
+            Controller::new(&self.automaton, is_narrowest, self.objective(), &self.cache, token)?;
+        Ok(controller.within_tolerance(tolerance))
     }
 
     /// The start level, for questions that need exactly one.

@@ -6,8 +6,10 @@ use super::change::Override;
 use super::error::{BadInput, Faults};
 use super::names;
 use crate::math::{Interval, Rational, Sort};
+use crate::model::setting::Setting;
 use crate::model::syntax::label::Scope;
 use crate::model::{Automaton, Diagnostic, Document, Place, Source, check};
+use crate::plant::{level_in, scope_of};
 
 impl Override {
     /// Makes the change, and says in which place it now stands.
@@ -15,21 +17,31 @@ impl Override {
         // Other labels of a built plant depend on the parameter that its sensor stands for.
         let sensor =
             names::param(document, &document.bounds.sensor).map_or(Place::Sensor, Place::Param);
+        let level = |text: &str, setting: Setting| {
+            // A name or a formula stays one, even if it ends like a unit.
+            if scope_of(&document.params).levels(text).is_ok() {
+                return Ok(text.to_owned());
+            }
+            level_in(text, &document.units.energy, setting)
+                .map_err(|error| BadInput::Level(error.reason()))
+        };
         let (place, value) = match self {
-            Self::Lower(value) => (Place::Lower, value),
-            Self::Upper(value) => (Place::Upper, value),
-            Self::Margin(value) => (Place::Margin, value),
-            Self::Sensor(value) => (sensor, value),
-            Self::Cushion(value) => (Place::Cushion, value),
-            Self::Level(value) => (Place::InitialLevel, value),
-            Self::State(name) => (Place::InitialState, name),
-            Self::Param(name, value) => (Place::Param(names::param(document, name)?), value),
+            Self::Lower(value) => (Place::Lower, level(value, Setting::Lower)?),
+            Self::Upper(value) => (Place::Upper, level(value, Setting::Upper)?),
+            Self::Margin(value) => (Place::Margin, level(value, Setting::Margin)?),
+            Self::Sensor(value) => (sensor, level(value, Setting::Sensor)?),
+            Self::Cushion(value) => (Place::Cushion, level(value, Setting::Cushion)?),
+            Self::Level(value) => (Place::InitialLevel, level(value, Setting::Level)?),
+            Self::State(name) => (Place::InitialState, name.clone()),
+            Self::Param(name, value) => {
+                (Place::Param(names::param(document, name)?), value.clone())
+            }
             Self::Spill(spills) => {
                 document.bounds.spill = *spills;
                 return Ok(Place::Model);
             }
         };
-        document.set_text_at(place, value.clone());
+        document.set_text_at(place, value);
         Ok(place)
     }
 }

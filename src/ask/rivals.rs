@@ -4,6 +4,7 @@ use super::Simulated;
 use super::error::{BadInput, Error};
 use super::inquiry::Inquiry;
 use super::run::Run;
+use super::summary::Summary;
 use crate::control::run::attempt::best_attempt;
 use crate::control::run::on_off::{Thresholds, on_off};
 use crate::control::run::simulate::{Scenario, Simulation, simulate};
@@ -61,6 +62,7 @@ impl Inquiry {
             (self.simulate(run, token)?, levels.map(|[on, off]| Thresholds { on, off }));
         let (_, simulation) =
             on_off(&self.automaton, &own.simulation, thresholds).ok_or(BadInput::NoOnOff)?;
-        Ok(Simulated { simulation, ..own })
+        let summary = Summary { cautions: own.summary.cautions, ..Summary::default() };
+        Ok(Simulated { simulation, summary, on_off: own.on_off })
     }
 }

@@ -30,15 +30,16 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// As they hold while `automaton` is being edited: one that spills puts the narrowest band aside, and
-    /// one that needs foresight begins with the long run.
-    pub(crate) fn suited_to(self, automaton: &Automaton) -> Self {
-        let band = if automaton.spill { Band::Own } else { self.band };
-        let objective = match (self.objective, self.objective_for(automaton)) {
-            (None, usual) if automaton.needs_foresight() => usual.in_the_long_run(),
-            (_, objective) => objective,
-        };
-        Self { band, objective: Some(objective), ..self }
+    /// Without the choices that `automaton` has no use for. The window keeps those while the model is
+    /// edited, and does not show them.
+    pub(crate) fn suited_to(mut self, automaton: &Automaton) -> Self {
+        if automaton.spill {
+            self.band = Band::Own;
+        }
+        if self.objective_for(automaton).is_long_run() {
+            self.tolerance = None;
+        }
+        self
     }
 
     pub(crate) fn objective_for(&self, automaton: &Automaton) -> Objective {

@@ -13,7 +13,7 @@ use super::{names, words};
 use crate::control::{LongRun, Objective};
 use crate::figure::plots::sweep::{Curve, CurvePoint};
 use crate::math::{Rational, Token};
-use crate::model::{Document, check, limits};
+use crate::model::{Automaton, Document, check, limits};
 use crate::solve::Verdict;
 
 /// What a sweep finds at each value.
@@ -143,7 +143,9 @@ impl Inquiry {
             _ => token.check()?,
         }
         let controller = inquiry.controller(token)?;
-        let long_run = *controller.long_run().ok_or(Error::NoLongRun)?;
+        let Automaton { initial_state, initial_level, .. } = &*inquiry.automaton;
+        let long_run = controller.long_run(*initial_state, initial_level.as_ref(), token)?;
+        let long_run = long_run.ok_or(Error::NoLongRun)?;
         Ok(Found::LongRun(long_run, inquiry.controller_cautions(&controller, token)))
     }
 

@@ -3,25 +3,32 @@
 use std::sync::Arc;
 
 use super::caution::Caution;
-use super::error::{BadInput, Error};
+use super::error::Error;
 use super::inquiry::Inquiry;
+use super::summary::Summary;
+use crate::control::Controller;
 use crate::control::export::{Prefix, StrategyFormat};
-use crate::control::table::{Strategy, strategy};
-use crate::control::verify::{Proof, StrategyFile};
-use crate::control::{Controller, LongRun};
+use crate::control::table::Strategy;
+use crate::control::table::lookup::Lookup;
+use crate::control::verify::{Proof, StrategyFile, TableId};
 use crate::math::Token;
+
+/// An id that a file claims is shown up to this length.
+const LONGEST_CLAIM: usize = 24;
 
 /// A strategy that replay has found sound.
 pub struct Table {
     pub controller: Arc<Controller>,
-    pub strategy: Strategy,
+    pub strategy: Arc<Strategy>,
+    /// Its cautions include the summary's.
     pub verified: Verified,
-    /// From the model's start, if that is the objective.
-    pub long_run: Option<LongRun>,
+    /// From the model's start.
+    pub summary: Summary,
 }
 
 #[derive(Clone, Debug)]
 pub struct Verified {
+    pub id: TableId,
     pub proof: Proof,
     pub cautions: Vec<Caution>,
 }
@@ -37,6 +44,11 @@ impl Table {
         self.strategy.pieces.iter().map(Vec::len).sum()
     }
 
+    /// For each state, the worst of the plans' means over its safe readings.
+    pub fn worst_means(&self, token: &Token) -> Result<Vec<Option<f64>>, Error> {
+        Ok(self.strategy.worst_means(&self.controller, token)?)
+    }
+
     /// Only C has names for the `prefix`.
     pub fn write(&self, format: StrategyFormat, prefix: &Prefix) -> Result<String, Error> {
         Ok(self.strategy.write(self.controller.band(), &self.verified.proof, format, prefix)?)
@@ -46,33 +58,51 @@ impl Table {
 impl Inquiry {
     /// The controller for every winning level.
     pub fn table(&self, controller: Arc<Controller>, token: &Token) -> Result<Table, Error> {
-        if self.settings.tolerance.is_some_and(|tolerance| tolerance.is_nan() || tolerance <= 0.0) {
-            return Err(BadInput::Tolerance.into());
-        }
-        let strategy = strategy(&controller, self.settings.tolerance, token)?;
+        let strategy = controller.table(token)?.clone();
         // A safe table is worth the time that it takes to verify, even past the deadline.
         let token = &token.in_overtime();
         let proof = strategy.verify(controller.band(), token)?;
-        let mut cautions = self.controller_cautions(&controller, token);
+        let summary = self.summary(&controller, token)?;
+        let mut cautions = summary.cautions.clone();
         cautions.extend(controller.solution.caveat().map(Caution::OnlyProvedLevels));
-        cautions.extend((!strategy.is_refined).then_some(Caution::Unrefined));
-        let is_unused = self.settings.tolerance.is_some() && controller.objective().is_long_run();
-        cautions.extend(is_unused.then_some(Caution::ToleranceUnused));
-        let long_run = self.long_run(&controller, self.automaton.initial_level.as_ref(), token)?;
-        Ok(Table { verified: self.verified(proof, cautions), long_run, controller, strategy })
+        let verified = self.verified(strategy.id(controller.band()), proof, cautions);
+        Ok(Table { controller, strategy, verified, summary })
     }
 
     /// Checks a strategy file against the model, by exact replay alone.
     pub fn verify(&self, json: &str, token: &Token) -> Result<Verified, Error> {
-        let proof = StrategyFile::parse(json)?.verify(&*self.band(token)?, token)??;
-        Ok(self.verified(proof, Vec::new()))
+        let file = StrategyFile::parse(json)?;
+        let proof = file.verify(&*self.band(token)?, token)??;
+        Ok(self.verified_file(&file, proof))
     }
 
-    fn verified(&self, proof: Proof, mut cautions: Vec<Caution>) -> Verified {
+    /// As `verify`, and also gives the table, ready to be run.
+    pub(super) fn load_table(
+        &self,
+        json: &str,
+        token: &Token,
+    ) -> Result<(Lookup, Verified), Error> {
+        let file = StrategyFile::parse(json)?;
+        let (table, proof) = Lookup::of_file(&file, &*self.band(token)?, token)??;
+        Ok((table, self.verified_file(&file, proof)))
+    }
+
+    fn verified_file(&self, file: &StrategyFile, proof: Proof) -> Verified {
+        let (id, mut cautions) = (file.id(), Vec::new());
+        if let Some(claimed) = &file.table_id
+            && *claimed != id.to_string()
+        {
+            let shown = claimed.chars().filter(char::is_ascii_graphic).take(LONGEST_CLAIM);
+            cautions.push(Caution::TableChanged(shown.collect()));
+        }
+        self.verified(id, proof, cautions)
+    }
+
+    fn verified(&self, id: TableId, proof: Proof, mut cautions: Vec<Caution>) -> Verified {
         if proof.stops_time && !cautions.iter().any(Caution::is_standstill) {
             cautions.push(Caution::TableStopsTime);
         }
         cautions.extend(Caution::of_start(&self.automaton, &proof.winning));
-        Verified { proof, cautions }
+        Verified { id, proof, cautions }
     }
 }

@@ -18,6 +18,8 @@ use crate::solve::{Bound, Solution, Verdict, solve};
 
 /// A repair is a courtesy. Cut short, it offers a bound that is enough but perhaps not the least.
 const REPAIR_PATIENCE: Duration = Duration::from_secs(1);
+/// A safe start level is sought among so many times the least band, widened by the sensor's error.
+const START_LEVEL_REACH: i64 = 1000;
 
 #[derive(Clone, Debug)]
 pub struct Solved {
@@ -184,5 +186,23 @@ impl Inquiry {
                 self.standstill(&automaton.with_upper(upper), solution, token)
             });
         LeastBound { bound, cautions: standstill.into_iter().collect() }
+    }
+
+    /// Under a sensor, the least upper bound can leave safe readings, but no level of which every
+    /// reading is safe. If `least` is such a bound, this is the least one that leaves a level too.
+    pub fn bound_with_safe_start(&self, least: &Bound, token: &Token) -> Option<Rational> {
+        let Automaton { bounds, sensor, initial_state, .. } = &*self.automaton;
+        let (upper, solution) = least.upper.as_ref().zip(least.solution.as_ref())?;
+        if sensor.is_zero() || !solution.winning[*initial_state].is_empty() {
+            return None;
+        }
+        // With a range of start levels, the verdict asks for one of them that wins.
+        let reach = (upper - &bounds.lo + sensor) * Rational::from(START_LEVEL_REACH);
+        let levels = Interval { lo: bounds.lo.clone(), hi: &bounds.lo + reach };
+        let from_a_level =
+            Automaton { initial_level: Some(levels.clone()), ..(*self.automaton).clone() };
+        let found = self.bounds.least_bound(&from_a_level, &self.cache, token);
+        // Under a bound inside the range, the range leaves out no level.
+        found.least().filter(|bound| levels.contains(bound)).cloned()
     }
 }

@@ -1,7 +1,8 @@
 //! The wording that the front ends share. Every rounded level lies on its safe side.
 
 use super::plan::Plan;
-use super::settled::{Settled, runs_of};
+use super::run::cycle_word;
+use super::settled::{Settled, Timetable, runs_of};
 use super::table::Table;
 use crate::control::replay::Activity;
 use crate::control::{LongRun, Objective, Schedule};
@@ -140,6 +141,15 @@ pub fn least_bound(units: &Units, bound: &Bound) -> String {
     }
 }
 
+/// A sentence on the result of `Inquiry::bound_with_safe_start`.
+pub fn safe_start(units: &Units, bound: &Rational) -> String {
+    format!(
+        "That leaves safe readings, but no level that is sure to give one. For a safe level to \
+         start from, it takes {}.",
+        units.level(bound.readable_up())
+    )
+}
+
 /// That no upper bound is enough, if that is so. `from_any_level` is the least bound without the
 /// model's start level, once that is known.
 pub fn no_bound(
@@ -201,28 +211,47 @@ fn waits(automaton: &Automaton, schedule: &Schedule) -> Vec<String> {
 
 pub const SETTLED: &str = "The settled timetable";
 
-/// `From 812.4 m3 at 00:00, repeating every 24 h, for 82.27 PLN`.
+/// What `Settled::shown` is: `From 812.4 m3 at 00:00, repeating every 24 h, for 82.27 PLN`.
 pub fn settled(automaton: &Automaton, settled: &Settled) -> String {
-    let (units, length) = (&automaton.units, span(&automaton.units, settled.duration().to_f64()));
-    let every = match settled.cycles {
+    let (units, shown) = (&automaton.units, settled.shown());
+    let start = format!(
+        "{} at {}",
+        units.level(shown.level().readable()),
+        automaton.moment_of(shown.state)
+    );
+    let price = automaton.has_costs().then(|| format!(", for {}", cost(units, shown.cost())));
+    let price = price.unwrap_or_default();
+    if settled.typical.is_some() {
+        return format!("A typical {}, from {start}{price}", cycle_word(automaton));
+    }
+    let length = span(units, shown.duration.to_f64());
+    let every = match shown.cycles {
         1 if units.time.is_empty() => "cycle".into(),
         1 => length,
         cycles if units.time.is_empty() => format!("{cycles} cycles"),
         cycles => format!("{cycles} cycles ({length})"),
     };
-    let (level, at) = (units.level(settled.level().readable()), automaton.moment_of(settled.state));
-    let price = automaton.has_costs().then(|| format!(", for {}", cost(units, settled.cost())));
-    format!("From {level} at {at}, repeating every {every}{}", price.unwrap_or_default())
+    format!("From {start}, repeating every {every}{price}")
+}
+
+/// A sentence on why a typical cycle is shown, if one is.
+pub fn why_typical(automaton: &Automaton, settled: &Settled) -> Option<String> {
+    settled.typical.as_ref()?;
+    let cycles = |count: usize| counted(count, cycle_word(automaton));
+    Some(match settled.followed_in_vain {
+        Some(count) => format!("The timetable does not repeat within {}.", cycles(count)),
+        None => format!("The timetable repeats only after {}.", cycles(settled.timetable.cycles)),
+    })
 }
 
 /// Its runs, or in a model without actions its delays.
-pub fn timetable(automaton: &Automaton, settled: &Settled) -> Vec<String> {
+pub fn timetable(automaton: &Automaton, settled: &Timetable) -> Vec<String> {
     if automaton.actions().is_empty() {
         return settled.schedules.iter().flat_map(|plan| waits(automaton, plan)).collect();
     }
     // Times of day do not tell one cycle from the next.
     let has_clock = automaton.time_of_day(settled.state, &Rational::ZERO).is_some();
-    let cycle = settled.duration() * Rational::new(1, settled.cycles as i64);
+    let cycle = &settled.duration * Rational::new(1, settled.cycles as i64);
     let line = |run: &Activity| match activity(automaton, settled.state, run) {
         text if has_clock && settled.cycles > 1 => {
             format!("cycle {}: {text}", (&run.on / &cycle).floor() + Rational::ONE)
@@ -359,6 +388,14 @@ pub fn table(table: &Table) -> String {
             format!("the table has {pieces}, within {} of the best mean found", units.level(gap))
         }
     }
+}
+
+/// What the exported C takes and gives, as a sentence. `None` for a model that names no unit.
+pub fn units_of_the_c(units: &Units) -> Option<String> {
+    let named = [("times", &units.time), ("levels", &units.energy)];
+    let named = named.iter().filter(|(_, unit)| !unit.is_empty());
+    let parts: Vec<String> = named.map(|(what, unit)| format!("{what} in {unit}")).collect();
+    (!parts.is_empty()).then(|| format!("The C counts {}.", parts.join(" and ")))
 }
 
 /// The bounds in use, rounded outwards: the band that a tank must hold.

@@ -249,6 +249,10 @@ pub fn bound(flags: &ModelFlags, is_explained: bool) -> Result<Report, Failure> 
         json: bound_json(&bound),
     }
     .cautioned(&cautions);
+    if let Some(larger) = inquiry.bound_with_safe_start(&bound, token) {
+        report.lines.push(words::safe_start(&automaton.units, &larger));
+        report.json["upper_with_safe_start"] = json!(larger);
+    }
     report.lines.extend(bound.stopped.map(|stop| format!("The search ended early: {stop}.")));
     if let Some(least) = bound.least().filter(|_| is_explained) {
         match inquiry.bottleneck(least, token) {

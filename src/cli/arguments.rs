@@ -9,7 +9,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use super::model_flags::ModelFlags;
 use super::plant_flags::PlantFlags;
 use super::simulate::{RunFlags, SimulateFlags};
-use super::values::{number, one_of, seconds};
+use super::values::{one_of, seconds};
 use crate::ask::sweep::Measure;
 use crate::ask::{Notation, Prefix};
 
@@ -85,10 +85,11 @@ pub enum Command {
         model: ModelFlags,
         strategy: PathBuf,
     },
-    /// Write the inputs, the results and what the proof assumes, as one page
+    /// Write the inputs, the results and what the proof assumes, as one page. With flags of
+    /// simulate, such as --record, it adds the results of that run
     Report {
         #[command(flatten)]
-        model: ModelFlags,
+        flags: Box<SimulateFlags>,
         /// An .html file
         #[arg(long, value_name = "FILE")]
         out: PathBuf,
@@ -133,7 +134,7 @@ impl Command {
                 (outputs.collect(), vec![&flags.model.file])
             }
             Self::Sweep(flags) => (Vec::from_iter(flags.out.clone()), vec![&flags.model.file]),
-            Self::Report { model, out } => (vec![out.clone()], vec![&model.file]),
+            Self::Report { flags, out } => (vec![out.clone()], flags.files()),
             Self::Plot(flags) => (vec![flags.out.clone()], vec![&flags.model.file]),
             Self::Plant(flags) => {
                 let inputs = std::iter::once(&flags.profile).chain(&flags.prices);
@@ -151,9 +152,6 @@ pub struct StrategyFlags {
     /// A .json, .csv or .c file; without it, the JSON is printed
     #[arg(long, value_name = "FILE")]
     pub out: Option<PathBuf>,
-    /// By how much the table may miss the best schedules [default: from the winning range]
-    #[arg(long, value_name = "E", value_parser = number, allow_hyphen_values = true)]
-    pub tolerance: Option<f64>,
     /// For C: what stands for `seta` in its names, and in capitals for `SETA`
     #[arg(long, value_name = "NAME")]
     pub prefix: Option<Prefix>,

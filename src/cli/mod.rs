@@ -68,7 +68,7 @@ fn dispatch(command: Command) -> Result<Report, Failure> {
         Command::Simulate(flags) => simulate::simulate(&flags),
         Command::Strategy(flags) => operate::strategy(&flags),
         Command::Verify { model, strategy } => operate::verify(&model, &strategy),
-        Command::Report { model, out } => produce::report(&model, &out),
+        Command::Report { flags, out } => produce::report(&flags, &out),
         Command::Plot(plot) => produce::plot(&plot),
         Command::Plant(flags) => produce::plant(&flags),
         Command::Sweep(flags) => vary::sweep(&flags),

@@ -1,6 +1,6 @@
 //! The flags of every command that takes a model.
 
-use super::values::{assignment, one_of, seconds};
+use super::values::{assignment, number, one_of, seconds};
 use crate::ask::words::Fractions;
 use crate::ask::{Band, Objective, Override, Settings};
 use crate::model::Automaton;
@@ -54,6 +54,9 @@ pub struct ModelFlags {
     /// Seek the mean level of the whole run, and not that until the next reading
     #[arg(long)]
     pub long_run: bool,
+    /// By how much the table may miss the best schedules [default: from the winning range]
+    #[arg(long, value_name = "E", value_parser = number, allow_hyphen_values = true)]
+    pub tolerance: Option<f64>,
     /// Work inside the narrowest band that has a winning level
     #[arg(long)]
     pub tight: bool,
@@ -83,7 +86,7 @@ impl ModelFlags {
 
     pub fn settings(&self, automaton: &Automaton) -> Settings {
         let band = if self.tight { Band::Narrowest } else { Band::Own };
-        let settings = Settings { band, objective: self.objective, tolerance: None };
+        let settings = Settings { band, objective: self.objective, tolerance: self.tolerance };
         let long_run = self.long_run.then(|| settings.objective_for(automaton).in_the_long_run());
         Settings { objective: long_run.or(self.objective), ..settings }
     }

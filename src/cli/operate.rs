@@ -12,10 +12,10 @@ use super::model_flags::ModelFlags;
 use super::output::{Failure, Report, note, table, with_progress};
 use super::states::{by_read_state, listing};
 use crate::ask::compare::{Comparison, NOTES};
-use crate::ask::run::CushionPrice;
 use crate::ask::words::{self, Fractions};
 use crate::ask::{
-    BadInput, Error, LongRun, NamedPin, Objective, Plan, StrategyFormat, Table, Thresholds,
+    BadInput, Error, LongRun, NamedPin, Objective, Plan, StrategyFormat, Summary, Table,
+    Thresholds, Timetable,
 };
 use crate::math::{Rational, Token, rounded};
 use crate::model::Automaton;
@@ -98,7 +98,7 @@ fn schedule_json(automaton: &Automaton, plan: &Plan) -> Value {
     if let Some(limit) = &schedule.mean_limit {
         json[limit_key("mean", plan.objective)] = json!(limit.to_f64());
     }
-    if let Some(long_run) = &plan.long_run {
+    if let Some(long_run) = &plan.summary.long_run {
         add_long_run(&mut json, plan.objective, long_run);
     }
     if schedule.route.legs.len() > 1 {
@@ -163,10 +163,10 @@ pub fn schedule(flags: &ScheduleFlags) -> Result<Report, Failure> {
     let outlook = words::outlook(automaton, &plan);
     lines.extend((!outlook.is_empty()).then(|| format!("{}:", words::OUTLOOK)));
     lines.extend(outlook.iter().map(|run| format!("  {run}")));
-    lines.extend(plan.long_run.iter().map(|it| long_run_line(automaton, plan.objective, it)));
-    Ok(Report::new(lines, schedule_json(automaton, &plan))
-        .cushioned(CushionPrice::of(&controller))
-        .cautioned(&plan.cautions))
+    lines.extend(
+        plan.summary.long_run.iter().map(|it| long_run_line(automaton, plan.objective, it)),
+    );
+    Ok(Report::new(lines, schedule_json(automaton, &plan)).about_the_controller(&plan.summary))
 }
 
 pub fn settled(flags: &ModelFlags) -> Result<Report, Failure> {
@@ -174,25 +174,35 @@ pub fn settled(flags: &ModelFlags) -> Result<Report, Failure> {
     let controller = with_progress("Solving", token, || inquiry.controller(token))?;
     let settled = with_progress("Planning", token, || inquiry.settled(&controller, token))?;
     let (automaton, objective) = (&*inquiry.automaton, inquiry.objective());
-    let mut lines = vec![format!("{}:", words::settled(automaton, &settled))];
-    lines.extend(words::timetable(automaton, &settled).iter().map(|run| format!("  {run}")));
-    let runs = settled.runs(automaton).into_iter().map(
-        |run| json!({ "action": run.action, "from": run.on.to_f64(), "to": run.off.to_f64() }),
-    );
-    let mut json = json!({
-        "cycles": settled.cycles,
-        "runs": runs.collect::<Value>(),
-        "level": settled.level().to_f64(),
-        "duration": settled.duration().to_f64(),
-        "cost": settled.cost(),
-    });
-    if let Some(long_run) = controller.long_run() {
+    let mut lines = Vec::from_iter(words::why_typical(automaton, &settled));
+    lines.push(format!("{}:", words::settled(automaton, &settled)));
+    let runs = words::timetable(automaton, settled.shown());
+    lines.extend(runs.iter().map(|run| format!("  {run}")));
+    let mut json = json!({});
+    if let Some(timetable) = settled.repeating() {
+        json = json!({
+            "cycles": timetable.cycles,
+            "runs": runs_json(automaton, timetable),
+            "level": timetable.level().to_f64(),
+            "duration": timetable.duration.to_f64(),
+            "cost": timetable.cost(),
+        });
+    }
+    if let Some(typical) = &settled.typical {
+        json["typical"] = runs_json(automaton, typical);
+        json["typical_level"] = json!(typical.level().to_f64());
+    }
+    if let Some(long_run) = &settled.summary.long_run {
         lines.push(long_run_line(automaton, objective, long_run));
         add_long_run(&mut json, objective, long_run);
     }
-    Ok(Report::new(lines, json)
-        .cushioned(CushionPrice::of(&controller))
-        .cautioned(&settled.cautions))
+    Ok(Report::new(lines, json).about_the_controller(&settled.summary))
+}
+
+fn runs_json(automaton: &Automaton, timetable: &Timetable) -> Value {
+    let runs = timetable.runs(automaton).into_iter();
+    runs.map(|run| json!({ "action": run.action, "from": run.on.to_f64(), "to": run.off.to_f64() }))
+        .collect()
 }
 
 fn strategy_format(flags: &StrategyFlags) -> Result<StrategyFormat, Failure> {
@@ -207,8 +217,7 @@ fn strategy_format(flags: &StrategyFlags) -> Result<StrategyFormat, Failure> {
 }
 
 pub fn strategy(flags: &StrategyFlags) -> Result<Report, Failure> {
-    let Input { mut inquiry, token, .. } = Input::load(&flags.model)?;
-    inquiry.settings.tolerance = flags.tolerance;
+    let Input { inquiry, token, .. } = Input::load(&flags.model)?;
     let (format, prefix) = (strategy_format(flags)?, flags.prefix.clone().unwrap_or_default());
     format.admits(&inquiry.automaton).map_err(Error::from)?;
     let controller = with_progress("Solving", &token, || inquiry.controller(&token))?;
@@ -220,17 +229,22 @@ pub fn strategy(flags: &StrategyFlags) -> Result<Report, Failure> {
         cautions.iter().for_each(|caution| note(&format!("warning: {caution}")));
         return Ok(Report::text(&text));
     };
-    encoding::write_file(out, text.as_bytes())?;
+    let worst_means = with_progress("Measuring the table", &token, || found.worst_means(&token))?;
     let mut written = out.display().to_string();
     if let Some(header) = flags.header_file() {
-        encoding::write_file(&header, found.write(StrategyFormat::CHeader, &prefix)?.as_bytes())?;
+        let declarations = found.write(StrategyFormat::CHeader, &prefix)?;
+        encoding::write_all_or_none(&[(&header, declarations.as_bytes()), (out, text.as_bytes())])?;
         written += &format!(" and {}", header.display());
-    } else if format == StrategyFormat::C {
-        warn_of_stale_header(&out.with_extension("h"), &text);
+    } else {
+        encoding::write_file(out, text.as_bytes())?;
     }
-    Ok(table_report(&found, &written, flags.model.all_states)
-        .cushioned(CushionPrice::of(&found.controller))
-        .cautioned(cautions))
+    let mut report = table_report(&found, &worst_means, &written, flags.model.all_states);
+    if format == StrategyFormat::C {
+        warn_of_stale_header(&out.with_extension("h"), &text);
+        report.lines.extend(words::units_of_the_c(&inquiry.automaton.units));
+    }
+    Ok(report
+        .about_the_controller(&Summary { cautions: cautions.clone(), ..found.summary.clone() }))
 }
 
 /// A source begins with its own header. Another one may give its structures other sizes.
@@ -242,27 +256,31 @@ fn warn_of_stale_header(header: &Path, source: &str) {
     }
 }
 
-fn table_report(found: &Table, written: &str, all_states: bool) -> Report {
-    let (band, solution, strategy) =
-        (found.controller.band(), &found.controller.solution, &found.strategy);
-    let (objective, long_run) = (found.controller.objective(), found.long_run.as_ref());
+fn table_report(
+    found: &Table,
+    worst_means: &[Option<f64>],
+    written: &str,
+    all_states: bool,
+) -> Report {
+    let (band, proof, strategy) = (found.controller.band(), &found.verified.proof, &found.strategy);
+    let (objective, long_run) = (found.controller.objective(), found.summary.long_run.as_ref());
     let mut lines =
         vec![format!("Wrote {written}, verified by exact replay: {}.", words::table(found))];
     lines.extend(long_run.map(|long_run| long_run_line(band, objective, long_run)));
     let levels = if band.sensor.is_zero() { "levels" } else { "readings" };
     lines.extend(listing(band, all_states, &[levels, "pieces", "worst-case mean"], |state| {
-        let mean = strategy.worst_means[state].map(|mean| band.units.level(rounded(mean, 4)));
+        let mean = worst_means[state].map(|mean| band.units.level(rounded(mean, 4)));
         vec![
-            words::levels(&band.units, &solution.readings[state], Fractions::None),
+            words::levels(&band.units, &proof.readings[state], Fractions::None),
             strategy.pieces[state].len().to_string(),
             mean.unwrap_or_default(),
         ]
     }));
     let mut json = json!({
-        "exact": solution.is_exact(),
-        "winning": by_read_state(band, &solution.winning),
+        "exact": found.controller.solution.is_exact(),
+        "winning": by_read_state(band, &proof.winning),
         "pieces": found.pieces(),
-        "worst_mean": by_read_state(band, &strategy.worst_means),
+        "worst_mean": by_read_state(band, worst_means),
         "gap": strategy.gap,
         "tolerance": strategy.tolerance,
         "refined": strategy.is_refined,
@@ -271,7 +289,7 @@ fn table_report(found: &Table, written: &str, all_states: bool) -> Report {
         add_long_run(&mut json, objective, long_run);
     }
     if band.sensor.is_positive() {
-        json["readings"] = by_read_state(band, &solution.readings);
+        json["readings"] = by_read_state(band, &proof.readings);
     }
     Report::new(lines, json)
 }
@@ -297,7 +315,7 @@ pub fn verify(flags: &ModelFlags, path: &Path) -> Result<Report, Failure> {
     if automaton.sensor.is_positive() {
         json["readings"] = by_read_state(automaton, &verified.proof.readings);
     }
-    Ok(Report::new(lines, json).cautioned(&verified.cautions))
+    Ok(Report::new(lines, json).with_table_id(Some(verified.id)).cautioned(&verified.cautions))
 }
 
 pub fn compare(

@@ -8,8 +8,7 @@ use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
-use crate::ask::run::CushionPrice;
-use crate::ask::{self, BadInput, Caution, Verdict};
+use crate::ask::{self, BadInput, Caution, Summary, TableId, Verdict};
 use crate::math::{Stop, Token};
 use crate::model::file::encoding::FileError;
 
@@ -108,13 +107,22 @@ impl From<FileError> for Failure {
 }
 
 impl Report {
-    /// With the cushion and its price, if there is one.
-    pub fn cushioned(mut self, price: Option<CushionPrice>) -> Self {
-        let Some(price) = price else { return self };
-        self.lines.push(format!("{}.", price.words));
-        self.json["cushion"] = json!(price.kept);
-        if let Some([_, without]) = price.long_run {
-            self.json["long_run_without_cushion"] = json!(without);
+    /// With what every answer says of its controller: the cushion's price, the table's id, and the cautions.
+    pub fn about_the_controller(mut self, summary: &Summary) -> Self {
+        if let Some(price) = &summary.cushion {
+            self.lines.push(format!("{}.", price.words));
+            self.json["cushion"] = json!(price.kept);
+            if let Some([_, without]) = price.long_run {
+                self.json["long_run_without_cushion"] = json!(without);
+            }
+        }
+        self.with_table_id(summary.table_id).cautioned(&summary.cautions)
+    }
+
+    pub fn with_table_id(mut self, id: Option<TableId>) -> Self {
+        if let Some(id) = id {
+            self.lines.push(format!("Table id: {id}."));
+            self.json["table_id"] = json!(id);
         }
         self
     }

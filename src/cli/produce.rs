@@ -7,11 +7,11 @@ use serde_json::{Value, json};
 
 use super::arguments::{Arguments, PlotFlags, PlotKind};
 use super::input::{Input, bytes, format_of};
-use super::model_flags::ModelFlags;
 use super::output::{Failure, Report, note, table, with_progress};
 use super::plant_flags::PlantFlags;
+use super::simulate::SimulateFlags;
 use crate::ask::drawing::Drawing;
-use crate::ask::names;
+use crate::ask::{ReportRequest, Run, names};
 use crate::figure::FigureFormat;
 use crate::math::counted;
 use crate::model::examples::EXAMPLES;
@@ -71,16 +71,27 @@ pub fn plot(flags: &PlotFlags) -> Result<Report, Failure> {
     Ok(Report::new(lines, json!({ "out": flags.out.to_string_lossy() })).cautioned(&cautions))
 }
 
-pub fn report(flags: &ModelFlags, out: &Path) -> Result<Report, Failure> {
+pub fn report(flags: &SimulateFlags, out: &Path) -> Result<Report, Failure> {
     let is_html = |ending: &str| ["html", "htm"].contains(&&*ending.to_lowercase()).then_some(());
     format_of(out, is_html, ".html")?;
-    let Input { model, inquiry, token, .. } = &Input::load(flags)?;
-    let page = with_progress("Reporting", token, || inquiry.report(&model.document, None, token))?;
+    let (trial, run): (_, Run) = (flags.trial()?, (&flags.run).into());
+    let Input { model, inquiry, token, .. } = &Input::load(&flags.model)?;
+    let file_name = flags.model.file.to_string_lossy();
+    let wants_a_run = trial.is_asked_for() || trial.counts_plans || run != Run::default();
+    let request = ReportRequest {
+        document: &model.document,
+        file_name: Some(&file_name),
+        is_changed: !flags.model.overrides().is_empty(),
+        pinned: None,
+        trial: wants_a_run.then_some((run, &trial)),
+    };
+    let page = with_progress("Reporting", token, || inquiry.report(request, token));
+    let page = page.map_err(|error| flags.blame(error))?;
     encoding::write_file(out, page.html.as_bytes())?;
     let verdict = format!("{:?}", page.verdict).to_lowercase();
     let lines = vec![format!("Wrote {}. Its verdict is {verdict}.", out.display())];
     let json = json!({ "out": out.to_string_lossy(), "verdict": page.verdict });
-    Ok(Report::new(lines, json).cautioned(&page.cautions))
+    Ok(Report::new(lines, json).with_table_id(page.table_id).cautioned(&page.cautions))
 }
 
 pub fn completions(shell: clap_complete::Shell) -> Report {

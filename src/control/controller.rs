@@ -1,4 +1,6 @@
-//! A solved model that can be asked for its next move.
+//! A solved model that can be asked for its next move, and for its table.
+//!
+//! One model has one controller: the pilots, and so the table, are made without the start level.
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -10,25 +12,35 @@ use super::proof::optimum;
 use super::schedule::{Objective, Refusal, Schedule};
 use super::search::planner::Planner;
 use super::table::lookup::Lookup;
-use super::table::strategy;
+use super::table::{Strategy, tabulate};
 use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
 use crate::model::{Automaton, Origin};
 use crate::solve::bound::narrowest;
 use crate::solve::{Cache, Solution, Verdict, solve, standstill};
 
 pub struct Controller {
-    /// Plans within the band, which is the narrowest one for a tight controller.
+    /// Plans within the band, which is the narrowest one for a tight controller. Its automaton has no
+    /// start level.
     pub planner: Arc<Planner>,
     pub solution: Solution,
+    /// For each state, the readings that the table covers. They are those of `solution`, unless the
+    /// sets are not exact and following the start level has proved more.
+    pub tabulated_readings: Arc<[IntervalSet]>,
     /// For the levels from which time can pass for ever, and then for any other safe ones. With a
     /// cushion, those inside it and those on the way there come first.
     pub pilots: Vec<Arc<Pilot>>,
-    long_run: Option<LongRun>,
+    /// For the readings that only the start level has proved. It has no part in the table.
+    from_the_start: Option<Arc<Pilot>>,
+    /// The state and the start levels, if following them has shown that all of them lose.
+    refuted_start: Option<(usize, Interval)>,
     /// If the model asks for one.
     pub cushion: Option<Cushioned>,
     /// For a tight controller.
     approach: Option<Approach>,
-    /// Made when a run first needs it.
+    /// By how much the table may miss the best mean. The default is a thousandth of the safe range.
+    pub(super) tolerance: Option<f64>,
+    /// Each is made when it is first needed.
+    table: OnceLock<Arc<Strategy>>,
     lookup: OnceLock<Lookup>,
     cache: Arc<Cache>,
 }
@@ -45,6 +57,16 @@ struct Layer {
     pilot: Option<Arc<Pilot>>,
 }
 
+/// A solution that ended early is of use only if it still has a verdict.
+fn solve_for_control(band: &Automaton, cache: &Cache, token: &Token) -> Result<Solution, Stop> {
+    let solution = solve(band, cache, token);
+    match solution.stopped {
+        Some(Stop::TooLarge) if solution.verdict != Verdict::Unknown => Ok(solution),
+        Some(stop) => Err(stop),
+        None => Ok(solution),
+    }
+}
+
 impl Controller {
     /// For a long-run objective this does the optimising. When time runs out during that, the
     /// controller is the best so far.
@@ -55,67 +77,99 @@ impl Controller {
         cache: &Arc<Cache>,
         token: &Token,
     ) -> Result<Self, Refusal> {
-        let band = if tight {
-            automaton.with_upper(narrowest(automaton, cache, token)?)
-        } else {
-            automaton.clone()
-        };
-        let solution = solve(&band, cache, token);
-        match solution.stopped {
-            Some(Stop::TooLarge) if solution.verdict != Verdict::Unknown => {}
-            Some(stop) => return Err(stop.into()),
-            None => {}
-        }
+        let model = automaton.without_start_level();
+        let band =
+            if tight { model.with_upper(narrowest(&model, cache, token)?) } else { model.clone() };
+        let solution = solve_for_control(&band, cache, token)?;
         let overtime = token.in_overtime();
         let planner = |automaton: Automaton| {
             Planner::new(automaton, objective, cache, &overtime).map(Arc::new)
         };
-        let approach = tight.then(|| planner(automaton.clone())).transpose()?;
+        let approach = tight.then(|| planner(model)).transpose()?;
         let passing = standstill(&band, &solution, cache, &overtime)?.map(|found| found.passing);
         let planner = planner(band)?;
         let safe: Arc<[IntervalSet]> = solution.readings.clone().into();
         let lasting = passing.map_or(safe.clone(), Arc::from);
         let first = if objective.is_long_run() {
-            Pilot::for_ever(
-                planner.clone(),
-                lasting.clone(),
-                solution.is_exact() && lasting == safe,
-                token,
-            )?
+            let is_exact = solution.is_exact() && lasting == safe;
+            Pilot::for_ever(planner.clone(), lasting.clone(), is_exact, token)?
         } else {
             Pilot::towards(planner.clone(), lasting.clone(), lasting.clone(), token)?
         };
-        let rest =
-            (lasting != safe).then(|| Pilot::towards(planner.clone(), safe.clone(), safe, token));
+        let mut pilots = vec![Arc::new(first)];
+        if lasting != safe {
+            let rest = Pilot::towards(planner.clone(), safe.clone(), safe.clone(), token)?;
+            pilots.push(Arc::new(rest));
+        }
         let mut controller = Self {
-            pilots: [first].into_iter().chain(rest.transpose()?).map(Arc::new).collect(),
             planner,
             solution,
-            long_run: None,
+            tabulated_readings: safe,
+            pilots,
+            from_the_start: None,
+            refuted_start: None,
             cushion: None,
             approach: approach.map(|planner| Approach { planner, layers: Mutex::default() }),
+            tolerance: None,
+            table: OnceLock::new(),
             lookup: OnceLock::new(),
             cache: cache.clone(),
         };
-        controller.long_run = controller.long_run_from_start(token)?;
         let cushion = automaton.cushion.within(&automaton.bounds);
         if cushion.is_positive()
             && !controller.solution.readings[automaton.initial_state].is_empty()
         {
             let (cushioned, pilots) = Cushioned::new(&controller, cushion, cache, token)?;
             (controller.cushion, controller.pilots) = (Some(cushioned), pilots);
-            controller.long_run = controller.long_run_from_start(token)?;
+        }
+        if let Some(start) = &automaton.initial_level {
+            controller.decide_start(automaton.initial_state, start, token)?;
         }
         Ok(controller)
     }
 
-    fn long_run_from_start(&self, token: &Token) -> Result<Option<LongRun>, Stop> {
-        let Automaton { initial_state, initial_level, .. } = self.band();
-        match self.long_run_from(*initial_state, initial_level.as_ref(), token)? {
-            // A start level that is first steered into the band may end up at any level there.
-            None if initial_level.is_some() => self.long_run_from(*initial_state, None, token),
-            found => Ok(found),
+    /// Where the winning sets are not exact, they can leave the start level open, and following it
+    /// forwards can decide it. If it wins, it gets plans of its own.
+    pub fn decide_start(
+        &mut self,
+        state: usize,
+        start: &Interval,
+        token: &Token,
+    ) -> Result<(), Stop> {
+        let is_open = !self.solution.winning[state].meets(start)
+            && self.solution.possible[state].meets(start);
+        if !is_open {
+            return Ok(());
         }
+        let started = Automaton {
+            initial_state: state,
+            initial_level: Some(start.clone()),
+            ..self.band().clone()
+        };
+        let solution = solve_for_control(&started, &self.cache, token)?;
+        match solution.verdict {
+            Verdict::Yes => {
+                let own = &mut self.solution;
+                for state in 0..own.readings.len() {
+                    own.readings[state] = own.readings[state].union(&solution.readings[state]);
+                    own.winning[state] = own.winning[state].union(&solution.winning[state]);
+                }
+                let safe: Arc<[IntervalSet]> = own.readings.clone().into();
+                let pilot = Pilot::towards(self.planner.clone(), safe.clone(), safe, token)?;
+                self.from_the_start = Some(Arc::new(pilot));
+            }
+            Verdict::No => self.refuted_start = Some((state, start.clone())),
+            Verdict::Unknown => {}
+        }
+        Ok(())
+    }
+
+    /// With a table that may miss the best mean by so much. A long-run objective has no use for that.
+    pub fn within_tolerance(mut self, tolerance: Option<f64>) -> Self {
+        if !self.objective().is_long_run() {
+            self.tolerance = tolerance;
+        }
+        self
     }
 
     /// The automaton under the band's bounds.
@@ -136,23 +190,28 @@ impl Controller {
         self.planner.objective
     }
 
+    /// What the table achieves for ever, from the worst winning level among `levels` at the state.
     /// `None` if the objective looks at one plan only, or time cannot pass for ever.
-    pub fn long_run(&self) -> Option<&LongRun> {
-        self.long_run.as_ref()
-    }
-
-    /// As `long_run`, from the worst winning level among `levels`. `None` too if none of them wins.
-    pub fn long_run_from(
+    pub fn long_run(
         &self,
         state: usize,
         levels: Option<&Interval>,
         token: &Token,
     ) -> Result<Option<LongRun>, Stop> {
-        let stray = self.cushion.as_ref().and_then(|cushion| cushion.stray_pilot(state, levels?));
-        match &stray.unwrap_or(&self.pilots[0]).method {
-            Method::LongRun(optimum) => optimum.long_run(state, levels, token),
-            _ => Ok(None),
+        self.long_run_pilot(state, levels).long_run_after_steering(state, levels, token)
+    }
+
+    /// The pilot that plans in the long run, from these levels.
+    fn long_run_pilot(&self, state: usize, levels: Option<&Interval>) -> &Pilot {
+        match (&self.cushion, levels) {
+            (Some(cushion), Some(levels)) if cushion.leaves_out(state, levels) => &cushion.plain,
+            _ => &self.pilots[0],
         }
+    }
+
+    /// Whether a loop can gain without taking time. The controller ignores that gain.
+    pub fn gains_without_time(&self) -> bool {
+        matches!(&self.pilots[0].method, Method::LongRun(optimum) if optimum.gains_without_time())
     }
 
     /// The lowest winning level among those `allowed`, or else the lowest of those. One inside the
@@ -178,7 +237,8 @@ impl Controller {
                 "no plan is made at {name}, which is not read"
             )));
         }
-        let serving = self.pilots.iter().find(|pilot| pilot.levels[state].contains(level));
+        let mut pilots = self.pilots.iter().chain(&self.from_the_start);
+        let serving = pilots.find(|pilot| pilot.levels[state].contains(level));
         let found = match (serving, &self.approach) {
             (None, Some(approach)) => self.steer(approach, state, level, token)?,
             _ => serving.cloned(),
@@ -217,26 +277,37 @@ impl Controller {
         Ok(Some(pilot))
     }
 
-    /// The table that would be exported, with the ways back to it.
-    pub(super) fn lookup(&self, token: &Token) -> Result<&Lookup, Refusal> {
-        if let Some(known) = self.lookup.get() {
+    /// The table that every export writes. If time runs out while it is made, it is safe but not
+    /// refined.
+    pub fn table(&self, token: &Token) -> Result<&Arc<Strategy>, Refusal> {
+        if let Some(known) = self.table.get() {
             return Ok(known);
         }
-        let table = strategy(self, None, token)?;
-        token.check()?;
-        Ok(self.lookup.get_or_init(|| Lookup::new(&self.planner, &table)))
+        // Other threads may make the same table meanwhile. Waiting for them could block the pool.
+        let table = tabulate(self, token)?;
+        Ok(self.table.get_or_init(|| Arc::new(table)))
+    }
+
+    /// Whether its plans are the table's: always under a long-run objective, and otherwise once
+    /// something has needed the table.
+    pub fn follows_its_table(&self) -> bool {
+        self.objective().is_long_run() || self.table.get().is_some()
+    }
+
+    /// The table with the ways back to it.
+    pub(super) fn lookup(&self, token: &Token) -> Result<&Lookup, Refusal> {
+        let table = self.table(token)?;
+        Ok(self.lookup.get_or_init(|| Lookup::new(self.band(), &table.pieces)))
     }
 
     /// Why the level has no schedule.
     pub fn refusal(&self, state: usize, level: &Rational) -> Refusal {
-        let Automaton { units, states, initial_state, initial_level, sensor, .. } = self.band();
+        let Automaton { units, states, sensor, .. } = self.band();
         let at = format!("{} at {}", units.level(level.readable()), states[state]);
         let safe = units.level(self.solution.readings[state].readable());
         let possible = &self.solution.possible_readings[state];
-        let is_refuted = state == *initial_state
-            && sensor.is_zero()
-            && self.solution.verdict == Verdict::No
-            && initial_level.as_ref().is_some_and(|levels| levels.contains(level));
+        let is_refuted = (self.refuted_start.as_ref())
+            .is_some_and(|(start, levels)| *start == state && levels.contains(level));
         match (&self.approach, self.solution.is_exact()) {
             (Some(_), true) => Refusal::Loses(format!(
                 "{at} cannot be steered into the narrowest band's winning levels, {safe}"
@@ -256,7 +327,8 @@ impl Controller {
         }
     }
 
-    /// The best schedule found from this reading, quickly.
+    /// The plan from this reading. Under a long-run objective it is the table's. An objective that
+    /// looks one plan ahead searches from the exact reading, which is quicker than making the table.
     pub fn next(
         &self,
         origin: impl Into<Origin>,
@@ -264,7 +336,17 @@ impl Controller {
         token: &Token,
     ) -> Result<Schedule, Refusal> {
         let origin: Origin = origin.into();
-        self.pilot(origin.state, level, token)?.schedule(origin, level, token)?.ok_or_else(|| {
+        let pilot = self.pilot(origin.state, level, token)?;
+        // The optimiser's plans are the table's already, but not those of a pilot that steers.
+        let needs_table = self.objective().is_long_run()
+            && !matches!(pilot.method, Method::LongRun(_))
+            && self.tabulated_readings[origin.state].contains(level);
+        let schedule = if needs_table {
+            self.table(token)?.schedule(&self.planner, origin, level)
+        } else {
+            pilot.schedule(origin, level, token)?
+        };
+        schedule.ok_or_else(|| {
             Refusal::Undecided("the winning set has too many intervals to follow".into())
         })
     }
@@ -281,9 +363,11 @@ impl Controller {
         let (mut best, pilot) =
             (self.next(origin, level, token)?, self.pilot(state, level, token)?);
         if self.objective().is_long_run() {
-            let optimal = self
-                .long_run_from(state, Some(&Interval::point(level.clone())), token)?
-                .is_some_and(|found| found.optimal && self.planner.answers(state.into(), &best));
+            let levels = Interval::point(level.clone());
+            let long_run =
+                self.long_run_pilot(state, Some(&levels)).long_run(state, Some(&levels), token)?;
+            let is_nominal = self.planner.answers(state.into(), &best);
+            let optimal = is_nominal && long_run.is_some_and(|found| found.optimal);
             return Ok(Schedule { optimal, ..best });
         }
         if !pilot.can_search(origin) {

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::controller::{Controller, narrowest};
 use super::pilot::Pilot;
-use super::policy::LongRun;
 use super::schedule::Refusal;
 use super::search::planner::Planner;
 use crate::math::{Interval, IntervalSet, Rational, Token};
@@ -32,25 +31,24 @@ pub struct Cushioned {
     pub bounds: Interval,
     /// For each state, the true levels from which it is kept for ever.
     pub winning: Vec<IntervalSet>,
-    /// What the controller would achieve without it, if the objective is the long run.
-    pub without: Option<LongRun>,
-    /// If some winning levels are not steered inside it: those that are, and who plans from the others.
-    pub(super) stray: Option<(Arc<[IntervalSet]>, Arc<Pilot>)>,
+    /// Who would plan without it. It still does from the levels that are not steered inside.
+    pub plain: Arc<Pilot>,
+    /// If some winning levels are not steered inside it: for each state, those that are.
+    only_steered: Option<Vec<IntervalSet>>,
 }
 
 /// The automaton with the cushion taken off its bounds. A bound at which it spills needs none.
 fn inside(band: &Automaton, cushion: &Rational) -> Option<Automaton> {
     let Interval { lo, hi } = &band.bounds;
     let bounds = Interval::new(lo + cushion, if band.spill { hi.clone() } else { hi - cushion })?;
-    let mut margin = band.margin.clone();
+    let mut rounding_room = Rational::ZERO;
     if cushion.is_positive() && band.remembers.contains(&true) {
-        margin += band.bounds.width() / Rational::from(ROUNDING_ROOM);
+        rounding_room = band.bounds.width() / Rational::from(ROUNDING_ROOM);
     }
     Some(Automaton {
         bounds,
-        margin,
-        cushion: Cushion::default(),
-        initial_level: None,
+        margin: &band.margin + &rounding_room,
+        cushion: Cushion { rounding_room, ..Cushion::default() },
         ..band.clone()
     })
 }
@@ -104,8 +102,8 @@ impl Cushioned {
             asked,
             bounds: band.bounds.clone(),
             winning: plain.solution.winning.clone(),
-            without: plain.long_run().copied(),
-            stray: None,
+            plain: own.clone(),
+            only_steered: None,
         };
         let Some(inner) = inside(band, &cushioned.kept).filter(|_| cushioned.kept.is_positive())
         else {
@@ -137,19 +135,18 @@ impl Cushioned {
         }
         let serves_more = |pilot: &Arc<Pilot>| adds_to(&steered, &pilot.levels);
         pilots.extend(plain.pilots.iter().filter(|pilot| serves_more(pilot)).cloned());
-        cushioned.stray = serves_more(own).then(|| (steered.into(), own.clone()));
+        cushioned.only_steered = serves_more(own).then_some(steered);
         (cushioned.bounds, cushioned.winning) =
             (inner.band().bounds.clone(), inner.solution.winning);
         Ok((cushioned, pilots))
     }
 
     pub fn steers_all(&self) -> bool {
-        self.stray.is_none()
+        self.only_steered.is_none()
     }
 
-    /// Who plans from these levels, if none of them is steered inside the cushion.
-    pub(super) fn stray_pilot(&self, state: usize, levels: &Interval) -> Option<&Arc<Pilot>> {
-        let (steered, pilot) = self.stray.as_ref()?;
-        (!steered[state].meets(levels)).then_some(pilot)
+    /// Whether none of these levels is steered inside the cushion.
+    pub(super) fn leaves_out(&self, state: usize, levels: &Interval) -> bool {
+        self.only_steered.as_ref().is_some_and(|steered| !steered[state].meets(levels))
     }
 }

@@ -20,5 +20,6 @@ pub mod verify;
 mod walk;
 
 pub use controller::{Controller, narrowest};
+pub use cushion::Cushioned;
 pub use policy::LongRun;
 pub use schedule::{Objective, Refusal, Schedule};

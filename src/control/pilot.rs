@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::policy::{Optimum, Overflow, Policy};
+use super::policy::{LongRun, Optimum, Overflow, Policy};
 use super::schedule::Schedule;
 use super::search::planner::Planner;
-use crate::math::{IntervalSet, Rational, Stop, Token};
+use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
 use crate::model::Origin;
 
 /// By default a table's means are within this share of the safe range of the best.
@@ -61,14 +61,39 @@ impl Pilot {
         })
     }
 
-    /// A share of the range that it serves at the initial state, or else at another reading.
+    /// What it achieves for ever, from the worst of the winning `levels` that it serves. `None` if
+    /// there is none, or it looks at one plan only, or time cannot pass for ever.
+    pub fn long_run(
+        &self,
+        state: usize,
+        levels: Option<&Interval>,
+        token: &Token,
+    ) -> Result<Option<LongRun>, Stop> {
+        match &self.method {
+            Method::LongRun(optimum) => optimum.long_run(state, levels, token),
+            Method::Search | Method::NextPlan(_) => Ok(None),
+        }
+    }
+
+    /// As `long_run`. Levels that must first be steered to this pilot may arrive anywhere, so they
+    /// get its worst value.
+    pub fn long_run_after_steering(
+        &self,
+        state: usize,
+        levels: Option<&Interval>,
+        token: &Token,
+    ) -> Result<Option<LongRun>, Stop> {
+        match self.long_run(state, levels, token)? {
+            None if levels.is_some() => self.long_run(state, None, token),
+            found => Ok(found),
+        }
+    }
+
+    /// A share of the range that it serves, at the first reading that has one.
     pub fn default_tolerance(&self) -> f64 {
         let automaton = &self.planner.automaton;
-        let read = self.levels.iter().enumerate().filter(|(state, _)| automaton.is_read(*state));
-        let ranges = read.filter_map(|(_, levels)| Some(levels.hull()?.width()));
-        let initial = self.levels[automaton.initial_state].hull().map(|hull| hull.width());
-        let range =
-            initial.filter(Rational::is_positive).or(ranges.max().filter(Rational::is_positive));
+        let hulls = automaton.read_states().filter_map(|state| self.levels[state].hull());
+        let range = hulls.map(|hull| hull.width()).find(Rational::is_positive);
         RELATIVE_TOLERANCE * range.unwrap_or(automaton.bounds.width()).to_f64()
     }
 

@@ -130,6 +130,10 @@ impl Phase {
         self.kept(&self.nominal + &self.rate.nominal * &self.delay)
     }
 
+    fn nominal_after_transition(&self) -> Rational {
+        self.kept(self.nominal_after_waiting() + &self.update.nominal)
+    }
+
     /// The area under the nominal level.
     fn area(&self) -> Rational {
         if self.delay.is_zero() {
@@ -181,6 +185,15 @@ impl Replay {
         match self.duration() {
             duration if duration.is_zero() => self.phases[0].nominal.clone(),
             duration => self.phases.iter().map(Phase::area).sum::<Rational>() / duration,
+        }
+    }
+
+    /// Follows the nominal run again, from another true level.
+    pub fn restart_nominal(&mut self, level: &Rational) {
+        self.nominal_end = level.clone();
+        for phase in &mut self.phases {
+            phase.nominal = phase.kept(self.nominal_end.clone());
+            self.nominal_end = phase.nominal_after_transition();
         }
     }
 
@@ -345,7 +358,7 @@ fn follow(
         clocks.iter_mut().for_each(|clock| *clock += delay);
         let waited = phase.levels_after_waiting();
         run.end = phase.all_kept(waited.plus(&phase.update));
-        run.nominal_end = phase.kept(phase.nominal_after_waiting() + &phase.update.nominal);
+        run.nominal_end = phase.nominal_after_transition();
         let fault = (delay
             .is_negative()
             .then(|| format!("the delay {} is negative", delay.readable())))

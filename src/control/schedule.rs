@@ -127,6 +127,8 @@ impl Route {
 pub struct Schedule {
     pub route: Route,
     pub run: Replay,
+    /// If the controller has memory at the plan's end: the interval into which it moves its next reading.
+    pub aim: Option<Interval>,
     pub mean: Rational,
     pub cost: Rational,
     /// Proved to be the best, rather than the best found.
@@ -143,22 +145,44 @@ impl Schedule {
         estimate: &Rational,
         delays: &[Rational],
     ) -> Option<Self> {
-        let mut run = replay(automaton, &route.legs, estimate, delays).ok()?;
+        let run = replay(automaton, &route.legs, estimate, delays).ok()?;
         // Under spill, every estimate above a safe one is safe.
         let arrives =
             route.target.lo <= run.next.lo && (automaton.spill || run.next.hi <= route.target.hi);
-        // Only in a store that spills can a controller that remembers move the nominal reading.
-        if automaton.spill && run.nominal_end < route.target.lo {
-            run.nominal_end.clone_from(&route.target.lo);
+        if !run.faults.is_empty() || !arrives {
+            return None;
         }
-        (run.faults.is_empty() && arrives).then(|| Self {
-            mean: run.mean(),
-            cost: run.cost(),
-            route,
-            run,
-            optimal: false,
-            mean_limit: None,
-        })
+        let aim = automaton.aim(route.to(automaton), &route.target);
+        Some(Self::of(route, run, aim))
+    }
+
+    /// Needs a run that is known to be safe.
+    pub fn of(route: Route, run: Replay, aim: Option<Interval>) -> Self {
+        let (mean, cost) = (run.mean(), run.cost());
+        Self { route, run, aim, mean, cost, optimal: false, mean_limit: None }
+    }
+
+    /// The same plan, with a nominal run that begins at this true level rather than at the estimate.
+    pub fn with_true_level(mut self, level: &Rational) -> Self {
+        if level != self.level() {
+            self.run.restart_nominal(level);
+            self.mean = self.run.mean();
+        }
+        self
+    }
+
+    /// The true level from which its nominal run starts.
+    pub fn true_level(&self) -> &Rational {
+        &self.run.phases[0].nominal
+    }
+
+    /// What the controller takes the level to be at the end of the nominal run. That is the true
+    /// level, unless memory moves the reading, which only happens in a store that spills.
+    pub fn next_estimate(&self) -> &Rational {
+        match &self.aim {
+            Some(aim) => (&self.run.nominal_end).clamp(&aim.lo, &aim.hi),
+            None => &self.run.nominal_end,
+        }
     }
 
     pub fn delays(&self) -> Vec<Rational> {

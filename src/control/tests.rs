@@ -8,14 +8,14 @@ use super::run::attempt;
 use super::run::on_off::Thresholds;
 use super::run::simulate::{Noise, Scenario, Simulation, simulate};
 use super::safe_times::{Transition, permissive};
-use super::table::{fitter, strategy};
+use super::table::fitter;
 use super::verify::StrategyFile;
 use super::*;
 use crate::math::{Interval, Rational, Token, q};
 use crate::model::random::{self, Kind};
 use crate::model::{Automaton, Source, examples};
 use crate::solve::Cache;
-use crate::testing::{checked, example, naive, seeds, sketch};
+use crate::testing::{self, checked, example, naive, seeds, sketch};
 
 fn controller(automaton: &Automaton, tight: bool, objective: Objective) -> Controller {
     Controller::new(automaton, tight, objective, &Arc::default(), &Token::new()).unwrap()
@@ -232,7 +232,7 @@ fn assert_table_is_sound_and_near_the_best(
     parts: i64,
     name: &str,
 ) {
-    let table = strategy(controller, None, &Token::new()).unwrap();
+    let table = testing::table(controller);
     let found = verified(automaton, &table.json(controller.band()));
     assert!(
         matches!(&found, Ok(Ok(proof)) if proof.winning == controller.solution.winning),
@@ -295,8 +295,7 @@ fn tables_of_random_graphs_verify_and_stay_near_the_best() {
 #[test]
 fn tampering_is_found_and_named() {
     let automaton = example("uncertain-loop");
-    let table =
-        strategy(&controller(&automaton, false, Objective::Lowest), None, &Token::new()).unwrap();
+    let table = testing::table(&controller(&automaton, false, Objective::Lowest));
     let honest: serde_json::Value = serde_json::from_str(&table.json(&automaton)).unwrap();
     for (pointer, value, flaw) in [
         (
@@ -377,7 +376,7 @@ fn the_gap_counts_the_ends_of_pieces() {
             .unwrap(),
     );
     let controller = controller(&automaton, false, Objective::Lowest);
-    let table = strategy(&controller, None, &Token::new()).unwrap();
+    let table = testing::table(&controller);
     for level in table.pieces[0].iter().flat_map(|piece| piece.levels().spaced(1)) {
         let serving = table.pieces[0].iter().find(|piece| piece.holds(&level)).unwrap();
         let best = controller.next(0, &level, &Token::new()).unwrap();
@@ -404,10 +403,8 @@ fn day(slots: usize, unit: &str) -> Automaton {
 #[test]
 fn the_unit_of_level_makes_no_difference_to_a_table() {
     for slots in [3, 24] {
-        let [cubic_metres, litres] = ["1", "1000"].map(|unit| {
-            strategy(&controller(&day(slots, unit), false, Objective::Lowest), None, &Token::new())
-                .unwrap()
-        });
+        let [cubic_metres, litres] = ["1", "1000"]
+            .map(|unit| testing::table(&controller(&day(slots, unit), false, Objective::Lowest)));
         assert!((litres.tolerance / cubic_metres.tolerance - 1000.0).abs() < 1e-6);
         assert!(
             litres.gap <= litres.tolerance && cubic_metres.gap <= cubic_metres.tolerance,
@@ -422,8 +419,7 @@ fn the_unit_of_level_makes_no_difference_to_a_table() {
 fn when_time_runs_out_the_table_is_safe_and_its_gap_true() {
     for automaton in [example("hydac-h1-noise"), example("hydac-latency"), day(24, "1")] {
         let controller = controller(&automaton, false, Objective::Lowest);
-        let table =
-            strategy(&controller, None, &Token::with_timeout(std::time::Duration::ZERO)).unwrap();
+        let table = controller.table(&Token::with_timeout(std::time::Duration::ZERO)).unwrap();
         assert_eq!(table.is_refined, table.gap <= table.tolerance);
         assert!(matches!(verified(&automaton, &table.json(&automaton)), Ok(Ok(_))));
         for piece in table.pieces[0].iter().take(3) {

@@ -155,12 +155,14 @@ impl<'a> Walk<'a> {
         self.keep_within(&(&target.lo + &error), &(&target.hi - &error))
     }
 
-    /// Moves the nominal level into `target`, as a controller that remembers does with its reading.
-    /// Only under spill can it lie outside.
+    /// Moves the nominal level into the aim of a plan into `target`, as a controller with memory
+    /// does with its reading. Only under spill can it lie outside.
     pub fn recall(&mut self, state: usize, target: &Interval) -> Result<(), Stop> {
-        match self.automaton.spill && self.automaton.remembers[state] {
-            true => self.hold(|branch| &mut branch.nominal, &target.lo, Form::at_least),
-            false => Ok(()),
+        match self.automaton.aim(state, target) {
+            Some(aim) if self.automaton.spill => {
+                self.hold(|branch| &mut branch.nominal, &aim.lo, Form::at_least)
+            }
+            _ => Ok(()),
         }
     }
 

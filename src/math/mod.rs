@@ -13,6 +13,7 @@ mod polyhedron;
 mod rational;
 pub mod rounded;
 mod sort;
+mod stable_hash;
 mod token;
 mod vector;
 
@@ -26,5 +27,6 @@ pub use rational::q;
 pub use rational::{ParseRationalError, Rational, is_clear};
 pub use rounded::{counted, rounded};
 pub use sort::Sort;
+pub use stable_hash::StableHash;
 pub use token::{Stop, Token};
 pub use vector::Vector;

@@ -52,6 +52,9 @@ pub struct Cushion {
     pub size: Rational,
     /// Whether the size counts in widths of the band.
     pub is_share: bool,
+    /// Only in the automaton of a cushion's inside: the part of its margin that is room for the
+    /// rounding of the exported C. The level does not move by it between two plans.
+    pub rounding_room: Rational,
 }
 
 impl Cushion {
@@ -259,6 +262,20 @@ impl Automaton {
         }
     }
 
+    /// The interval into which a controller with memory moves its next reading, after a plan into
+    /// `target`. `None` if the state has no memory.
+    ///
+    /// The level may move by the margin before that reading is taken, so the aim is the target
+    /// widened by the margin. A narrower aim would hide that movement, and the errors would add up.
+    pub fn aim(&self, state: usize, target: &Interval) -> Option<Interval> {
+        if !self.remembers[state] {
+            return None;
+        }
+        let movement = &self.margin - &self.cushion.rounding_room;
+        let hi = if self.spill { target.hi.clone() } else { &target.hi + &movement };
+        Some(Interval { lo: &target.lo - movement, hi })
+    }
+
     /// How far above the upper bound a safe reading can lie.
     pub fn headroom(&self) -> Rational {
         if self.spill { self.sensor.clone() } else { Rational::ZERO }
@@ -286,6 +303,11 @@ impl Automaton {
             (Some(_), Some(time)) => time.to_string(),
             (Some(plant), None) => self.units.duration(plant.offsets[state].readable()),
         }
+    }
+
+    /// The same automaton, which may start at any level.
+    pub fn without_start_level(&self) -> Self {
+        Self { initial_level: None, ..self.clone() }
     }
 
     /// The same automaton under another upper bound, which must not lie below the lower one.

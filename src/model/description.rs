@@ -16,6 +16,9 @@ pub struct Description {
     pub rate_factor: String,
     /// How many of the recorded days the slots' ranges hold, if not all: `212 of the 341`.
     pub covers: String,
+    /// The names of the file that the slots were read from, and of a separate file of prices.
+    pub source: String,
+    pub price_source: String,
     pub settings: Texts,
     /// `spill` if its allowance for the timer holds only in a store that spills.
     pub needs: String,
@@ -36,12 +39,14 @@ pub struct SlotLabels {
 
 impl Description {
     /// What the builder noted, under its keys in the file.
-    pub fn notes_mut(&mut self) -> [(&'static str, &mut String); 6] {
+    pub fn notes_mut(&mut self) -> [(&'static str, &mut String); 8] {
         [
             ("start", &mut self.start),
             ("rate_unit", &mut self.rate_unit),
             ("rate_factor", &mut self.rate_factor),
             ("covers", &mut self.covers),
+            ("source", &mut self.source),
+            ("price_source", &mut self.price_source),
             ("needs", &mut self.needs),
             ("fingerprint", &mut self.fingerprint),
         ]

@@ -22,3 +22,5 @@ pub const UPSETS: usize = 200;
 pub const SWEEP_VALUES: usize = 10_000;
 /// Reading and checking stop at about this many faults: more would only cost time.
 pub const FAULTS: usize = 1000;
+/// The greatest size of a burst's rate. A run's totals are floats, and must stay finite.
+pub const DISTURBANCE: f64 = 1e100;

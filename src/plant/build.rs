@@ -171,6 +171,8 @@ impl Plant {
         }
         let coverage = profile.notes.iter().find_map(crate::profile::Note::coverage);
         self.description.covers = coverage.unwrap_or_default();
+        self.description.source.clone_from(&profile.source);
+        self.description.price_source.clone_from(&profile.price_source);
         self.description.rate_unit.clone_from(&profile.rate_unit);
         self.description.rate_factor = Some(&profile.rate_factor)
             .filter(|factor| **factor != Rational::ONE)
@@ -191,6 +193,8 @@ impl Plant {
                 .filter_map(|(index, slot)| Some((index, slot.clock_shift.parse().ok()?)))
                 .collect(),
             notes: Vec::new(),
+            source: self.description.source.clone(),
+            price_source: self.description.price_source.clone(),
         })
     }
 
@@ -300,7 +304,8 @@ fn param(name: &str, value: &str) -> Param {
     Param { name: name.into(), value: value.trim().into() }
 }
 
-pub(super) fn scope_of(params: &[Param]) -> Scope {
+/// The values of these parameters.
+pub fn scope_of(params: &[Param]) -> Scope {
     check(&Document { params: params.to_vec(), ..Document::default() }).scope
 }
 

@@ -45,6 +45,11 @@ impl PlantError {
     pub fn field(&self) -> Field {
         self.field
     }
+
+    /// What is wrong, without the field's name.
+    pub fn reason(&self) -> String {
+        self.cause.to_string()
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

@@ -1,12 +1,8 @@
 //! Tells whether a built model has since been edited by hand.
 
+use crate::math::StableHash;
 use crate::model::diagnostic::StepField;
 use crate::model::document::Document;
-
-const FNV_OFFSET: u64 = 0xcbf2_9ce4_8422_2325;
-const FNV_PRIME: u64 = 0x0100_0000_01b3;
-/// No text in UTF-8 has this byte.
-const END_OF_TEXT: u8 = 0xff;
 
 /// Whether building the document's plant again would overwrite something. Parameters, bounds and
 /// places on the canvas do not count.
@@ -14,14 +10,10 @@ pub fn is_edited(document: &Document) -> bool {
     document.plant.as_ref().is_some_and(|plant| plant.fingerprint != fingerprint(document))
 }
 
-/// FNV-1a, which unlike the hashers of the standard library stays the same between releases.
+/// A hash of the clocks, the states and the segments.
 pub fn fingerprint(document: &Document) -> String {
-    let mut hash = FNV_OFFSET;
-    let mut add = |texts: &[&str]| {
-        for byte in texts.iter().flat_map(|text| text.bytes().chain([END_OF_TEXT])) {
-            hash = (hash ^ u64::from(byte)).wrapping_mul(FNV_PRIME);
-        }
-    };
+    let mut hash = StableHash::default();
+    let mut add = |texts: &[&str]| texts.iter().for_each(|text| hash.add(text));
     add(&[&document.clocks.join(" "), &document.invariant, &document.initial.state]);
     for state in &document.states {
         add(&["state", &state.name, &state.time, &state.unread]);
@@ -43,5 +35,5 @@ pub fn fingerprint(document: &Document) -> String {
             }
         }
     }
-    format!("{hash:016x}")
+    format!("{:016x}", hash.value())
 }

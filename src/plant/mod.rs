@@ -19,11 +19,11 @@ mod tests;
 mod timeline;
 mod units;
 
-pub use build::{Built, Plant, is_builders};
+pub use build::{Built, Plant, is_builders, scope_of};
 pub use error::{Field, PlantError};
 pub use fingerprint::is_edited;
 pub use note::Note;
 pub use reserve::reserve_parts;
 pub use rules::MOST_RUNS;
 pub use station::{mode_parts, mode_text, pump_name};
-pub use units::scaled;
+pub use units::{level_in, scaled};

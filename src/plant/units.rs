@@ -86,6 +86,11 @@ fn without_unit(
     }
 }
 
+/// A level such as `5m3` as a label in `unit`. One without a unit of its own stays as it is.
+pub fn level_in(text: &str, unit: &str, setting: Setting) -> Result<String, PlantError> {
+    without_unit(text, unit, amount_size, setting)
+}
+
 /// A number or an amount times `factor`, in the form that it had. A share stays a share, and what
 /// has a unit of its own stays as it is.
 pub fn scaled(text: &str, factor: &Rational) -> String {
@@ -118,7 +123,7 @@ impl Plant {
 
     /// A setting with all its levels, rates and powers in the plant's units, and none of their own.
     pub fn bare(&self, setting: Setting) -> Result<String, PlantError> {
-        let level = |text: &str| without_unit(text, &self.units.energy, amount_size, setting);
+        let level = |text: &str| level_in(text, &self.units.energy, setting);
         let rate = |text: &str| without_unit(text, &self.description.rate_unit, rate_size, setting);
         let power = |text: &str| without_unit(text, "kW", rate_size, setting);
         let entry = |text: &str| match setting.about().kind {

@@ -25,6 +25,8 @@ const PREVIEW_ROWS: usize = 200;
 
 #[derive(Debug)]
 pub struct Table {
+    /// Of its file; empty for typed rows.
+    name: String,
     content: Content,
     /// How text was decoded and split.
     text: Option<Note>,
@@ -60,7 +62,7 @@ impl From<sheet::Sheet> for Sheet {
     }
 }
 
-/// A file of prices or a record, which is read when it is first needed.
+/// A file that comes with a question, such as prices or a record. It is read when it is first needed.
 #[derive(Clone, Debug)]
 pub(crate) struct DataFile {
     pub name: String,
@@ -80,6 +82,10 @@ impl Eq for DataFile {}
 impl DataFile {
     pub fn new(bytes: &[u8], name: &str) -> Self {
         Self { name: name.into(), bytes: bytes.into(), table: Arc::default() }
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
     }
 
     pub fn table(&self) -> Result<&Table> {
@@ -119,7 +125,8 @@ impl Table {
         within(bytes.len().div_ceil(1 << 20), FILE_BYTES >> 20, "MiB")?;
         if workbook::is_workbook(bytes) {
             let sheets = workbook::sheets(bytes)?.into_iter().map(Sheet::from).collect();
-            return Ok(Self { content: Content::Sheets(sheets), text: None, separator: b'\t' });
+            let content = Content::Sheets(sheets);
+            return Ok(Self { name: file_name.into(), content, text: None, separator: b'\t' });
         }
         let decoded = encoding::decode(bytes);
         let text = if decoded.text.is_ascii() {
@@ -142,7 +149,7 @@ impl Table {
             || bytes.iter().take(2).any(|&byte| byte == 0);
         let encoding = decoded.assumed.unwrap_or(if is_wide { "UTF-16" } else { "UTF-8" });
         let text = Some(Note::Text { encoding, is_assumed: decoded.assumed.is_some(), separator });
-        Ok(Self { content, text, separator })
+        Ok(Self { name: file_name.into(), content, text, separator })
     }
 
     fn series(&self, import: &ImportOptions) -> Result<Series> {
@@ -214,7 +221,9 @@ impl Table {
     }
 
     pub fn profile(&self, import: &ImportOptions) -> Result<Profile> {
-        self.joined(import, Series::profile)
+        let prices = import.prices.as_ref().map_or("", |file| &file.name);
+        let [source, price_source] = [&*self.name, prices].map(encoding::without_folders);
+        Ok(Profile { source, price_source, ..self.joined(import, Series::profile)? })
     }
 
     /// The series as it happened, for a run of the plant with this `profile` that begins `offset`

@@ -63,6 +63,9 @@ pub struct Profile {
     pub clock_shifts: Vec<(usize, i64)>,
     /// What was taken, assumed and skipped.
     pub notes: Vec<Note>,
+    /// The names of its file and of a separate file of prices. Each is empty if there is none.
+    pub source: String,
+    pub price_source: String,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -86,6 +89,8 @@ impl Default for Profile {
             weekday: None,
             clock_shifts: Vec::new(),
             notes: Vec::new(),
+            source: String::new(),
+            price_source: String::new(),
         }
     }
 }

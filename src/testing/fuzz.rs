@@ -8,7 +8,6 @@ use fastrand::Rng;
 
 use super::{example, naive, seeds};
 use crate::control::export::StrategyFormat;
-use crate::control::table::strategy;
 use crate::control::verify::StrategyFile;
 use crate::control::{Controller, Objective};
 use crate::math::Token;
@@ -185,7 +184,7 @@ fn a_strategy_that_verifies_claims_only_winning_levels() {
     let (automaton, token) = (example("two-islands"), Token::new());
     let controller =
         Controller::new(&automaton, false, Objective::Lowest, &Arc::default(), &token).unwrap();
-    let table = strategy(&controller, None, &token).unwrap();
+    let table = controller.table(&token).unwrap();
     let honest = table.write(
         &automaton,
         &table.verify(&automaton, &token).unwrap(),

@@ -5,7 +5,11 @@ pub mod naive;
 
 pub use fuzz::mutated;
 
-use crate::math::{Interval, Rational, q};
+use std::sync::Arc;
+
+use crate::control::table::Strategy;
+use crate::control::{Controller, LongRun};
+use crate::math::{Interval, Rational, Token, q};
 use crate::model::{Automaton, Document, Source, check, examples};
 
 pub fn checked(document: &Document) -> Automaton {
@@ -47,6 +51,16 @@ pub fn interval(lo: &str, hi: &str) -> Interval {
 
 pub fn starting_at(automaton: &Automaton, level: Rational) -> Automaton {
     Automaton { initial_level: Some(Interval::point(level)), ..automaton.clone() }
+}
+
+pub fn table(controller: &Controller) -> Arc<Strategy> {
+    controller.table(&Token::new()).unwrap().clone()
+}
+
+/// From this level at the first state, or with an empty text from the worst one.
+pub fn long_run(controller: &Controller, level: &str) -> LongRun {
+    let levels = (!level.is_empty()).then(|| Interval::point(q(level)));
+    controller.long_run(0, levels.as_ref(), &Token::new()).unwrap().unwrap()
 }
 
 /// States a, b and c under `x <= 1`, starting in a. Each segment is `(from, to, steps)`.

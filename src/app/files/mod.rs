@@ -19,7 +19,7 @@ use super::widgets::modal::Reply;
 use super::widgets::sentence;
 use crate::model::file::encoding;
 use crate::model::{Document, Source};
-use crate::profile::{EXTENSIONS, is_profile};
+use crate::profile::{DataFile, EXTENSIONS, is_profile};
 use origin::Origin;
 use picker::Picker;
 use questions::Question;
@@ -35,7 +35,7 @@ pub enum Outcome {
     Replace(Box<Document>, Option<Workspace>),
     /// With the file's name and contents.
     Series(Series, String, Vec<u8>),
-    Strategy(String),
+    Strategy(DataFile),
 }
 
 /// What a file of consumption or prices is opened as.
@@ -111,7 +111,7 @@ impl Files {
         self.question.is_some() || self.picker.is_some()
     }
 
-    fn is_unsaved(&self, shared: &Shared) -> bool {
+    pub fn is_unsaved(&self, shared: &Shared) -> bool {
         self.origin.is_lost || self.origin.is_changed(&shared.session)
     }
 
@@ -123,13 +123,12 @@ impl Files {
     pub fn name(&self, shared: &Shared) -> String {
         let title =
             Some(shared.session.document().name.clone()).filter(|name| !name.trim().is_empty());
-        self.origin
-            .path
-            .as_deref()
-            .and_then(Path::file_name)
-            .map(|name| name.to_string_lossy().into())
-            .or(title)
-            .unwrap_or("Untitled".into())
+        self.file_name().or(title).unwrap_or("Untitled".into())
+    }
+
+    /// Of the document's file, if it has one.
+    pub fn file_name(&self) -> Option<String> {
+        Some(self.origin.path.as_deref()?.file_name()?.to_string_lossy().into())
     }
 
     /// A name for files made from this document, without an ending.
@@ -360,8 +359,6 @@ impl Files {
     }
 
     fn picked(&mut self, path: PathBuf, purpose: Purpose, shared: &Shared) {
-        let text =
-            |path: &Path| encoding::read_file(path).map(|bytes| encoding::decode(&bytes).text);
         let open = self.origin.path.iter().filter(|_| matches!(purpose, Purpose::Export(_)));
         if matches!(purpose, Purpose::SaveAs | Purpose::Export(_))
             && let Err(error) =
@@ -379,7 +376,10 @@ impl Files {
                     ctx.request_repaint();
                 }));
             }
-            Purpose::Strategy => text(&path).map(Outcome::Strategy),
+            Purpose::Strategy => encoding::read_file(&path).map(|bytes| {
+                let name = encoding::without_folders(&path.to_string_lossy());
+                Outcome::Strategy(DataFile::new(&bytes, &name))
+            }),
             Purpose::Model => return self.open_series(Series::Profile, &path),
             Purpose::Series(series) => return self.open_series(series, &path),
         };

@@ -13,9 +13,11 @@ use std::time::Duration;
 use egui::{Context, ThemePreference};
 
 use crate::ask::Stretch;
+use crate::ask::TableId;
 use crate::ask::derivation::Topic;
 use crate::model::diagnostic::StepAt;
 use crate::model::{Diagnostic, Document, Place};
+use crate::profile::DataFile;
 use analysis::Analysis;
 use commands::Command;
 use edit::Session;
@@ -67,6 +69,8 @@ pub enum Request {
         file_name: String,
         contents: Contents,
     },
+    /// Runs a verified strategy file in Simulate, in place of the model's own table.
+    SimulateTable(DataFile, TableId),
     Notify(String),
 }
 

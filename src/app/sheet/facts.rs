@@ -93,11 +93,14 @@ pub fn least_bound(ui: &mut Ui, shared: &mut Shared, findings: &Findings) {
             aside(ui, no_bound);
         } else if let Some(narrowest) = shared.analysis.narrowest.fresh()
             && model.initial_level.is_some()
-            && narrowest.upper.is_some()
-            && narrowest.upper != bound.upper
+            && let Some(less) =
+                shared.analysis.bound_with_safe_start(narrowest).or(narrowest.upper.as_ref())
+            && Some(less) != bound.upper.as_ref()
         {
-            let less = words::least_bound(units, narrowest);
+            let less = units.level(less.readable_up());
             aside(ui, format!("That is for this start level. From the best one, {less} would do."));
+        } else if let Some(larger) = shared.analysis.bound_with_safe_start(&bound) {
+            aside(ui, words::safe_start(units, larger));
         }
         let said = shared.analysis.solution.value().map_or(&[][..], |solved| &solved.cautions);
         cautions(ui, bound.cautions.iter().filter(|caution| !said.contains(caution)));

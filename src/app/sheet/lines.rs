@@ -33,7 +33,10 @@ pub fn figure(ui: &mut Ui, shared: &mut Shared, text: &str, exact: &str) {
 
 pub fn cautions<'a>(ui: &mut Ui, cautions: impl IntoIterator<Item = &'a Caution>) {
     for caution in cautions {
-        paragraph(ui, RichText::new(sentence(&caution.to_string())).color(Palette::of(ui).doubt));
+        paragraph(
+            ui,
+            RichText::new(sentence(&caution.without_flag())).color(Palette::of(ui).doubt),
+        );
     }
 }
 

@@ -1,7 +1,6 @@
 //! The answer sheet: what is so for this model, in plain words.
 
 mod bottleneck;
-mod cushion;
 mod facts;
 mod lines;
 mod pinning;
@@ -56,7 +55,6 @@ impl Answer {
             bottleneck::bottleneck(ui, shared);
         }
         if findings.solution.verdict == Verdict::Yes {
-            cushion::cushion(ui, shared);
             self.schedule.ui(ui, shared);
         }
         room::rooms(ui, shared);

@@ -8,7 +8,7 @@ use crate::app::shared::Shared;
 use crate::app::shared::jobs::{Job, Same};
 use crate::app::widgets::theme::{STALE, bold};
 use crate::app::widgets::{progress, sentence};
-use crate::ask::{Caution, Controller, Plan, words};
+use crate::ask::{Caution, Controller, Objective, Plan, words};
 use crate::math::Rational;
 use crate::model::Automaton;
 
@@ -42,14 +42,17 @@ fn runs(ui: &mut Ui, salt: &str, lines: &[String]) {
 }
 
 fn long_run(ui: &mut Ui, shared: &Shared, band: &Automaton, plan: &Plan) {
-    let Some(long_run) = &plan.long_run else { return };
+    let Some(long_run) = &plan.summary.long_run else { return };
     let text = words::long_run_value(&band.units, plan.objective, long_run);
     caption(ui, words::long_run_title(plan.objective));
     ui.add(Label::new(RichText::new(&text).font(bold(14.0))).wrap());
     pinned(ui, shared, &text, |then| {
         let planned = then.plan.as_ref().filter(|then| then.objective == plan.objective)?;
-        Some(words::long_run_value(&then.model.units, plan.objective, &planned.long_run?))
+        Some(words::long_run_value(&then.model.units, plan.objective, &planned.summary.long_run?))
     });
+    if let Some(id) = plan.summary.table_id {
+        aside(ui, format!("Table id {id}"));
+    }
 }
 
 impl NextSchedule {
@@ -64,7 +67,10 @@ impl NextSchedule {
             (controller.clone(), level.clone()),
             move |(controller, _), token| {
                 let (band, settled) = (controller.band(), asking.settled(controller, token)?);
-                Ok((words::settled(band, &settled), words::timetable(band, &settled)))
+                let why_typical = words::why_typical(band, &settled).unwrap_or_default();
+                let start = words::settled(band, &settled);
+                let note = format!("{start}, if all goes as forecast. {why_typical}");
+                Ok((note.trim_end().to_owned(), words::timetable(band, settled.shown())))
             },
         );
         Some(())
@@ -77,7 +83,7 @@ impl NextSchedule {
             match (self.settled.value(), self.settled.error()) {
                 (Some(worded), _) => {
                     runs(ui, "settled", &worded.1);
-                    aside(ui, format!("{}, if all goes as forecast.", worded.0));
+                    aside(ui, &worded.0);
                 }
                 (_, Some(error)) => aside(ui, sentence(error)),
                 _ => aside(ui, "Following the forecast until it repeats…"),
@@ -108,13 +114,21 @@ impl NextSchedule {
             (plan.clone(), [words::switching(band, &plan), words::outlook(band, &plan)])
         });
         let Some((_, [next, outlook])) = &self.worded else { return };
+        let mut wants_long_run = false;
         ui.scope(|ui| {
             ui.multiply_opacity(if is_current { 1.0 } else { STALE });
             long_run(ui, shared, band, &plan);
             let said = analysis.solution.value().map_or(&[][..], |solved| &solved.cautions);
             let is_new = |caution: &&Caution| !said.contains(caution) && !caution.is_standstill();
-            cautions(ui, plan.cautions.iter().filter(is_new));
-            if plan.long_run.is_some() {
+            cautions(ui, plan.summary.cautions.iter().filter(is_new));
+            if plan.summary.cautions.contains(&Caution::ShortSighted) {
+                wants_long_run = ui.button("Seek the lowest long-run mean").clicked();
+            }
+            if let Some(price) = &plan.summary.cushion {
+                caption(ui, "Price of the cushion");
+                paragraph(ui, format!("{}.", price.words));
+            }
+            if plan.summary.long_run.is_some() {
                 self.settled(ui, is_current);
             }
             caption(ui, &format!("Next schedule, from {}", band.units.level(level.readable())));
@@ -131,13 +145,17 @@ impl NextSchedule {
                 };
                 Some(words::merit(&then.model, then.plan.as_ref().filter(is_as_long)?))
             });
-            if !outlook.is_empty() && plan.long_run.is_none() {
+            if !outlook.is_empty() && plan.summary.long_run.is_none() {
                 caption(ui, words::OUTLOOK);
                 runs(ui, "outlook", outlook);
             }
         });
         if !is_current && shared.is_slow() {
             progress(ui, shared, TASK, analysis.controller.progress());
+        }
+        if wants_long_run {
+            shared.analysis.settings.objective = Some(Objective::LongRunLowest);
+            shared.workers.paused = false;
         }
     }
 }

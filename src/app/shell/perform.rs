@@ -19,6 +19,10 @@ impl Workbench {
             Request::Begin(intent) => self.files.begin(intent, &self.shared),
             Request::ChooseProfile => self.files.choose_profile(),
             Request::GoTo(place) => self.go_to(ctx, place),
+            Request::SimulateTable(file, id) => {
+                self.shared.settings.workspace = Workspace::Simulate;
+                self.views.simulate.load_table(file, id, &mut self.shared);
+            }
             Request::Export { file_name, contents } => self.files.export(file_name, contents),
             Request::Notify(message) => self.notice = Some((sentence(&message), ctx.time())),
         }

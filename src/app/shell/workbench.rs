@@ -332,7 +332,7 @@ impl Workbench {
                 Outcome::Series(Series::RecordsPrices, name, bytes) => {
                     self.views.simulate.record.load_prices(&name, &bytes)
                 }
-                Outcome::Strategy(text) => self.dialog = Some(Dialog::verify(text)),
+                Outcome::Strategy(file) => self.dialog = Some(Dialog::verify(file)),
             }
         }
         let title = if self.has_document {

@@ -20,11 +20,12 @@ use super::plot::tools::plotted;
 use super::shared::Shared;
 use super::shared::analysis::Model;
 use super::shared::settings::StrategyTab;
-use super::widgets::id;
 use super::widgets::panes::{Cut, pane, split, tabs};
-use super::widgets::theme::GAP;
-use crate::ask::Side;
+use super::widgets::theme::{GAP, Palette};
+use super::widgets::{id, tinted};
 use crate::ask::run::Trial;
+use crate::ask::{Side, TableId};
+use crate::profile::DataFile;
 
 #[derive(Default)]
 pub struct Simulate {
@@ -35,6 +36,8 @@ pub struct Simulate {
     pub side: Option<Side>,
     pub play: play::Play,
     pub record: record::RecordPane,
+    /// A strategy file that runs in place of the model's own table.
+    table: Option<(DataFile, TableId)>,
     /// The calendar lies over the plots below the run.
     shows_record: bool,
     stage: stage::Stage,
@@ -68,6 +71,7 @@ impl Simulate {
         let mut trial = Trial::default();
         if self.side.is_none() {
             (trial.record, trial.reading) = (self.record.file.clone(), self.record.import.clone());
+            trial.strategy = self.table.as_ref().map(|(file, _)| file.clone());
             self.run.upsets.write(&mut trial);
         }
         trial
@@ -76,6 +80,27 @@ impl Simulate {
     pub fn load_record(&mut self, name: &str, bytes: &[u8], shared: &mut Shared) {
         self.record.load(name, bytes);
         (self.side, self.shows_record, shared.playback) = (None, true, Default::default());
+    }
+
+    pub fn load_table(&mut self, file: DataFile, id: TableId, shared: &mut Shared) {
+        (self.table, self.side, shared.playback) = (Some((file, id)), None, Default::default());
+    }
+
+    /// Says so while the run is a file's, since all other views show the model's own controller.
+    fn table_notice(&mut self, ui: &mut Ui) {
+        let Some((file, id)) = &self.table else { return };
+        let text = format!("This run is of the table {id}, from {}.", file.name);
+        let notice = tinted(ui, Palette::of(ui).doubt).show(ui, |ui| {
+            ui.take_available_width();
+            let line = ui.horizontal_wrapped(|ui| {
+                ui.label(text);
+                ui.small_button("Run the model's own").clicked()
+            });
+            line.inner
+        });
+        if notice.inner {
+            self.table = None;
+        }
     }
 
     /// What the controller can be tried on, at the right end of the strip of tabs.
@@ -125,7 +150,10 @@ impl Simulate {
             tabs(ui, id("strategy"), lower, &mut chosen, &options[usize::from(!has_record)..]);
         (layout.strategy_tab, self.shows_record) =
             (chosen.unwrap_or(layout.strategy_tab), chosen.is_none());
-        pane(ui, "run", upper, |ui| self.run.ui(ui, shared, plans, &mut self.stage));
+        pane(ui, "run", upper, |ui| {
+            self.table_notice(ui);
+            self.run.ui(ui, shared, plans, &mut self.stage);
+        });
         pane(ui, &format!("{chosen:?}"), lower, |ui| match chosen {
             Some(StrategyTab::Strategy) => self.strategy.ui(ui, shared, plans),
             Some(StrategyTab::SafeTimes) => self.safe_times.ui(ui, shared),

@@ -50,7 +50,7 @@ fn pinned_run(
     let run = asking.attempt_trial(
         &controller,
         &asking.scenario(&controller, Run { cycles, ..*choices })?,
-        (&pinned.source, trial),
+        (&pinned.source, &trial.without_strategy()),
         token,
     )?;
     Ok(RivalRun { name: "pinned".into(), ink: Ink::Pinned, run: Arc::new(run) })
@@ -61,8 +61,8 @@ fn opposite_run(
     document: &Document,
     token: &Token,
 ) -> Outcome<RivalRun> {
-    let run =
-        asking.attempt_trial(&asking.controller(token)?, scenario, (document, trial), token)?;
+    let (controller, trial) = (asking.controller(token)?, &trial.without_strategy());
+    let run = asking.attempt_trial(&controller, scenario, (document, trial), token)?;
     let name = if asking.objective().sign() > 0.0 { "lowest" } else { "highest" };
     Ok(RivalRun { name: name.into(), ink: Ink::Limit, run: Arc::new(run) })
 }

@@ -8,50 +8,67 @@ use crate::figure::{Axis, Figure, Ink, Marks, Panel};
 use crate::math::{Interval, Rational, counted};
 use crate::model::document::Segment;
 use crate::model::setting::{Kind, Setting};
+use crate::model::syntax::label::Scope;
 use crate::model::{Amount, Automaton, Document, Place};
-use crate::plant::{Plant, mode_parts, pump_name};
+use crate::plant::{Plant, mode_parts, pump_name, scope_of};
 use crate::profile::{Profile, Slot};
 
-/// As typed, with the unit unless it has one of its own.
-fn with_unit(text: &str, unit: &str) -> String {
-    let is_bare = text.ends_with(|last: char| last.is_ascii_digit() || last == ']');
-    if is_bare { format!("{text} {unit}").trim_end().into() } else { text.into() }
-}
+/// Gives inputs as a reader can check them: formulas worked out, and with their units.
+struct Reader(Scope);
 
-/// A rate's share of error stands after its unit: `176 m3/h ± 5%`.
-fn rate(text: &str, unit: &str) -> String {
-    let parts = text.split("+-").map(|part| with_unit(part.trim(), unit));
-    parts.collect::<Vec<String>>().join(" ± ")
-}
+impl Reader {
+    /// With the unit, unless the text has one of its own.
+    fn with_unit(&self, text: &str, unit: &str) -> String {
+        let number = match self.0.number(text) {
+            Ok(number) => number.readable(),
+            Err(_) if text.ends_with(|last: char| last.is_ascii_digit() || last == ']') => {
+                text.into()
+            }
+            Err(_) => return text.into(),
+        };
+        format!("{number} {unit}").trim_end().into()
+    }
 
-fn entry(plant: &Plant, setting: Setting, text: &str) -> String {
-    let (units, rate_unit) =
-        (&plant.units, plant.profile().map(|it| it.rate_unit).unwrap_or_default());
-    match (setting, setting.about().kind) {
-        (Setting::MaxRuns, _) => format!("at most {text}"),
-        (Setting::Runs, _) => format!("exactly {text}"),
-        (_, Kind::Switch) => "yes".into(),
-        (_, Kind::Level) => with_unit(text, &units.energy),
-        (_, Kind::Reserve) => with_unit(&text.replace('=', ": at least "), &units.energy),
-        (_, Kind::Rate) => rate(text, &rate_unit),
-        (_, Kind::Time) => with_unit(text, &units.time),
-        (_, Kind::Power) => with_unit(text, "kW"),
-        (_, Kind::Money) => with_unit(text, &units.cost),
-        (_, Kind::Mode) => {
-            let [name, delivers, power] = mode_parts(text);
-            let parts = [name.into(), rate(delivers, &rate_unit), with_unit(power, "kW")];
-            Vec::from_iter(parts.into_iter().filter(|part| !part.is_empty())).join(", ")
+    /// A rate's share of error stands after its unit: `176 m3/h ± 5%`.
+    fn rate(&self, text: &str, unit: &str) -> String {
+        let parts = text.split("+-").map(|part| self.with_unit(part.trim(), unit));
+        parts.collect::<Vec<String>>().join(" ± ")
+    }
+
+    fn entry(&self, plant: &Plant, setting: Setting, text: &str) -> String {
+        let (units, rate_unit) = (&plant.units, &plant.description.rate_unit);
+        match (setting, setting.about().kind) {
+            (Setting::MaxRuns, _) => format!("at most {text}"),
+            (Setting::Runs, _) => format!("exactly {text}"),
+            (_, Kind::Switch) => "yes".into(),
+            (_, Kind::Level) => self.with_unit(text, &units.energy),
+            (_, Kind::Reserve) => match text.split_once('=') {
+                Some((hours, level)) => {
+                    format!("{hours}: at least {}", self.with_unit(level, &units.energy))
+                }
+                None => text.into(),
+            },
+            (_, Kind::Rate) => self.rate(text, rate_unit),
+            (_, Kind::Time) => self.with_unit(text, &units.time),
+            (_, Kind::Power) => self.with_unit(text, "kW"),
+            (_, Kind::Money) => self.with_unit(text, &units.cost),
+            (_, Kind::Mode) => {
+                let [name, delivers, power] = mode_parts(text);
+                let parts =
+                    [name.into(), self.rate(delivers, rate_unit), self.with_unit(power, "kW")];
+                Vec::from_iter(parts.into_iter().filter(|part| !part.is_empty())).join(", ")
+            }
+            _ => text.into(),
         }
-        _ => text.into(),
     }
 }
 
-fn plant_inputs(plant: &Plant) -> Vec<Fact> {
+fn plant_inputs(plant: &Plant, reader: &Reader) -> Vec<Fact> {
     let texts = &plant.description.settings;
     let fact = |setting: Setting| {
         let entries = texts.entries(setting);
         let is_named = entries.len() > 1 && matches!(setting, Setting::Pump | Setting::Power);
-        let line = |(index, text): (usize, &&str)| match entry(plant, setting, text) {
+        let line = |(index, text): (usize, &&str)| match reader.entry(plant, setting, text) {
             line if is_named => format!("{}: {line}", pump_name(index, entries.len())),
             line => line,
         };
@@ -62,8 +79,9 @@ fn plant_inputs(plant: &Plant) -> Vec<Fact> {
     Setting::ALL.into_iter().filter(matters).map(fact).collect()
 }
 
-fn drawn_inputs(document: &Document) -> Vec<Fact> {
-    let level = |place: Place| (place, with_unit(&document.text_at(place), &document.units.energy));
+fn drawn_inputs(document: &Document, reader: &Reader) -> Vec<Fact> {
+    let level =
+        |place: Place| (place, reader.with_unit(&document.text_at(place), &document.units.energy));
     let others = [(Place::Invariant, document.invariant.clone())];
     let given =
         Place::LEVELS.map(level).into_iter().chain(others).filter(|(_, text)| !text.is_empty());
@@ -75,9 +93,10 @@ fn drawn_inputs(document: &Document) -> Vec<Fact> {
 
 impl Study<'_> {
     pub fn inputs(&self) -> Vec<Fact> {
+        let reader = Reader(scope_of(&self.document.params));
         let (mut facts, params) = match &self.plant {
-            Some(plant) => (plant_inputs(plant), &plant.params),
-            None => (drawn_inputs(self.document), &self.document.params),
+            Some(plant) => (plant_inputs(plant, &reader), &plant.params),
+            None => (drawn_inputs(self.document, &reader), &self.document.params),
         };
         let model = &self.inquiry.automaton;
         if let Some(profile) = self.plant.as_ref().and_then(|plant| plant.profile().ok()) {
@@ -89,7 +108,9 @@ impl Study<'_> {
             facts.push(("Kept in the narrowest band".into(), words::band(&self.solved.band)));
         }
         facts.push(("Objective".into(), words::objective(self.inquiry.objective()).into()));
-        facts.extend(params.iter().map(|it| (format!("Parameter {}", it.name), it.value.clone())));
+        for param in params {
+            facts.push((format!("Parameter {}", param.name), reader.with_unit(&param.value, "")));
+        }
         cut_short(facts, |more| (more, String::new()))
     }
 

@@ -4,18 +4,18 @@ use std::sync::Arc;
 
 use super::{Fact, cut_short, figure_or_cause};
 use crate::ask::plant::store;
-use crate::ask::run::CushionPrice;
+use crate::ask::run::cycle_word;
 use crate::ask::words::{self, Fractions, sentence};
 use crate::ask::{
-    Caution, Controller, Error, Inquiry, LeastBound, LongRun, Run, Settled, Simulation, Solved,
+    Caution, Controller, Error, Inquiry, LeastBound, Settled, Simulation, Solved, Table, TableId,
     Thresholds, Verdict, on_off,
 };
-use crate::control::run::simulate::simulate;
+use crate::control::run::simulate::simulate_plans;
 use crate::figure::html::{Block, Tone};
 use crate::figure::plots::simulation::{LEVEL_PANEL, RivalRun, picture};
 use crate::figure::{Figure, Ink, plots};
-use crate::math::{Token, counted, rounded};
-use crate::model::{Automaton, Document, Origin};
+use crate::math::{Rational, Token, counted, rounded};
+use crate::model::{Document, Origin};
 use crate::plant::{Built, Plant, is_edited};
 
 /// On/off control is compared over so many cycles that the levels at the two ends hardly matter,
@@ -41,55 +41,55 @@ pub struct Study<'a> {
     bound: LeastBound,
     /// The same from the best start level, if the model has one of its own.
     narrowest: Option<LeastBound>,
+    /// Where the least bound from any start leaves no safe level to start from, the least that does.
+    bound_with_safe_start: Option<Rational>,
     /// If the verdict is yes.
     operation: Option<Result<Operation, Error>>,
 }
 
+/// The controller, which is the verified table that every export writes.
 struct Operation {
-    controller: Controller,
-    long_run: Option<LongRun>,
-    cautions: Vec<Caution>,
+    table: Table,
     settled: Result<Regime, Error>,
 }
 
 /// The settled timetable, and runs of it as forecast.
 struct Regime {
-    timetable: Settled,
-    once: Simulation,
+    settled: Settled,
+    /// Of the cycles that the report lists, and of all that the timetable has.
+    shown: Simulation,
+    whole: Simulation,
     /// Many cycles of it, and of on/off control where the model allows that.
     compared: Option<(Simulation, Thresholds, Simulation)>,
 }
 
 impl Operation {
     fn of(inquiry: &Inquiry, token: &Token) -> Result<Self, Error> {
-        let controller = inquiry.controller(token)?;
-        let levels = inquiry.automaton.initial_level.as_ref();
-        Ok(Self {
-            long_run: inquiry.long_run(&controller, levels, token)?,
-            cautions: inquiry.controller_cautions(&controller, token),
-            settled: Regime::of(inquiry, &controller, token),
-            controller,
-        })
+        let table = inquiry.table(Arc::new(inquiry.controller(token)?), token)?;
+        Ok(Self { settled: Regime::of(inquiry, &table.controller, token), table })
     }
 }
 
 impl Regime {
     fn of(inquiry: &Inquiry, controller: &Controller, token: &Token) -> Result<Self, Error> {
-        let timetable = inquiry.settled(controller, token)?;
-        let repeated = |times: usize| -> Result<Simulation, Error> {
-            let run = Run { cycles: times * timetable.schedules.len(), ..Run::default() };
-            let scenario = run.scenario(timetable.state, timetable.level().clone())?;
-            Ok(simulate(controller, &scenario, token)?)
-        };
-        let once = repeated(1)?;
-        let steps: usize = timetable.schedules.iter().map(|plan| plan.run.phases.len()).sum();
-        let times = (COMPARED_CYCLES / timetable.cycles).min(MOST_COMPARED_STEPS / steps).max(1);
-        let has_rival = on_off(controller.model(), &once, None).is_some();
-        let compared = has_rival.then(|| repeated(times)).transpose()?.and_then(|own| {
-            let (thresholds, plain) = on_off(controller.model(), &own, None)?;
-            Some((own, thresholds, plain))
-        });
-        Ok(Self { timetable, once, compared })
+        let (model, settled) = (controller.model(), inquiry.settled(controller, token)?);
+        let plans = &settled.timetable.schedules;
+        let whole = simulate_plans(model, plans);
+        let mut compared: Option<(Simulation, Thresholds, Simulation)> = None;
+        if on_off(model, &whole, None).is_some() {
+            let steps: usize = plans.iter().map(|plan| plan.run.phases.len()).sum();
+            let times = match settled.repeating() {
+                Some(timetable) => {
+                    (COMPARED_CYCLES / timetable.cycles).min(MOST_COMPARED_STEPS / steps)
+                }
+                None => 1,
+            };
+            let own = simulate_plans(model, (0..times.max(1)).flat_map(|_| plans));
+            compared =
+                on_off(model, &own, None).map(|(thresholds, plain)| (own, thresholds, plain));
+        }
+        let shown = simulate_plans(model, &settled.shown().schedules);
+        Ok(Self { settled, shown, whole, compared })
     }
 }
 
@@ -98,20 +98,34 @@ impl<'a> Study<'a> {
         let solved = inquiry.solve(token)?;
         let is_safe = solved.solution.verdict == Verdict::Yes;
         let plant = Plant::of(document).filter(|_| !is_edited(document));
+        let operation = match is_safe.then(|| Operation::of(inquiry, token)) {
+            Some(Err(error @ Error::Input(_))) => return Err(error),
+            operation => operation,
+        };
+        let bound = inquiry.least_bound(token);
+        let has_start = inquiry.automaton.initial_level.is_some();
+        let narrowest = has_start
+            .then(|| inquiry.about(inquiry.automaton.without_start_level()).least_bound(token));
+        let from_any_start = narrowest.as_ref().unwrap_or(&bound);
         Ok(Self {
             rebuilt: plant.as_ref().and_then(|plant| plant.build().ok()),
+            bound_with_safe_start: inquiry.bound_with_safe_start(from_any_start, token),
             plant,
-            operation: is_safe.then(|| Operation::of(inquiry, token)),
-            bound: inquiry.least_bound(token),
-            narrowest: inquiry.automaton.initial_level.is_some().then(|| {
-                inquiry
-                    .about(Automaton { initial_level: None, ..(*inquiry.automaton).clone() })
-                    .least_bound(token)
-            }),
+            operation,
+            bound,
+            narrowest,
             inquiry,
             document,
             solved,
         })
+    }
+
+    pub fn controller(&self) -> Option<&Controller> {
+        Some(&self.operating()?.table.controller)
+    }
+
+    pub fn table_id(&self) -> Option<TableId> {
+        Some(self.operating()?.table.verified.id)
     }
 
     fn operating(&self) -> Option<&Operation> {
@@ -119,12 +133,12 @@ impl<'a> Study<'a> {
     }
 
     fn regime(&self) -> Option<(&Controller, &Regime)> {
-        let Operation { controller, settled, .. } = self.operating()?;
-        Some((controller, settled.as_ref().ok()?))
+        let Operation { table, settled } = self.operating()?;
+        Some((&table.controller, settled.as_ref().ok()?))
     }
 
     pub fn cautions(&self) -> Vec<Caution> {
-        let operating = self.operating().into_iter().flat_map(|operation| &operation.cautions);
+        let operating = self.operating().into_iter().flat_map(|it| &it.table.verified.cautions);
         let mut cautions: Vec<Caution> = Vec::new();
         for caution in self.solved.cautions.iter().chain(&self.bound.cautions).chain(operating) {
             cautions.extend((!cautions.contains(caution)).then(|| caution.clone()));
@@ -132,16 +146,18 @@ impl<'a> Study<'a> {
         cautions
     }
 
-    /// With all that qualifies it, and for a no its reasons and remedies.
-    pub fn verdict(&self, token: &Token) -> Vec<Block> {
+    /// With all that qualifies it, and for a no its reasons and remedies. `breach` tells of a run that
+    /// broke a bound.
+    pub fn verdict(&self, breach: Option<String>, token: &Token) -> Vec<Block> {
         let Solved { band, solution, steering, cautions } = &self.solved;
+        let is_unqualified = cautions.is_empty() && breach.is_none() && !self.is_outdated();
         let tone = match solution.verdict {
-            Verdict::Yes if cautions.is_empty() && !self.is_outdated() => Tone::Good,
+            Verdict::Yes if is_unqualified => Tone::Good,
             Verdict::No => Tone::Bad,
             _ => Tone::Doubtful,
         };
-        let mut remarks: Vec<String> =
-            self.cautions().iter().map(|caution| format!("Warning: {caution}.")).collect();
+        let mut remarks = Vec::from_iter(breach);
+        remarks.extend(self.cautions().iter().map(|caution| format!("Warning: {caution}.")));
         remarks.extend(self.is_outdated().then(|| OUTDATED.into()));
         remarks.extend(solution.caveat().map(|it| format!("The levels are not exact: {it}.")));
         remarks.extend(steering.map(|plans| {
@@ -185,29 +201,25 @@ impl<'a> Study<'a> {
                 (format!("Winning levels at {}", band.states[state]), "Least upper bound".into())
             }
         };
-        let mut least = words::least_bound(units, &self.bound);
-        if let Some(less) =
-            self.narrowest.as_ref().filter(|it| it.upper.is_some() && it.upper != self.bound.upper)
-        {
-            least = format!(
-                "{} from the best start level\n{least} from the one given",
-                words::least_bound(units, less)
-            );
-        }
         let mut facts: Vec<Fact> = vec![
             ("Verdict".into(), self.headline()),
             (start, words::levels(units, &solution.winning[state], Fractions::None)),
-            (bound, least),
+            (bound, self.least_bound()),
         ];
-        if let Some(Operation { controller, long_run: Some(long_run), .. }) = self.operating() {
-            let value = words::long_run_value(units, controller.objective(), long_run);
-            facts.push((words::long_run_title(controller.objective()).into(), value));
+        if let Some(Operation { table, .. }) = self.operating() {
+            let objective = table.controller.objective();
+            facts.push(("Controller".into(), sentence(&words::table(table))));
+            if let Some(long_run) = &table.summary.long_run {
+                let value = words::long_run_value(units, objective, long_run);
+                facts.push((words::long_run_title(objective).into(), value));
+            }
+            if let Some(price) = &table.summary.cushion {
+                facts.push(("Price of the cushion".into(), price.words.clone()));
+            }
         }
-        let price = self.operating().and_then(|operation| CushionPrice::of(&operation.controller));
-        facts.extend(price.map(|price| ("Price of the cushion".into(), price.words)));
         if let Some((_, regime)) = self.regime() {
-            let [least, most] = regime.once.envelope.map(words::decimal);
-            let mean = units.level(words::decimal(regime.once.mean()));
+            let [least, most] = regime.whole.envelope.map(words::decimal);
+            let mean = units.level(words::decimal(regime.whole.mean()));
             facts.push(("Mean level, once settled".into(), mean));
             facts.push((
                 "Worst cases around that".into(),
@@ -218,14 +230,32 @@ impl<'a> Study<'a> {
         facts
     }
 
-    fn against_on_off(&self, Regime { timetable, compared, .. }: &Regime) -> Vec<Fact> {
+    /// From the model's start level, from the best one, and with a level that is safe to start from.
+    fn least_bound(&self) -> String {
+        let units = &self.inquiry.automaton.units;
+        let own = words::least_bound(units, &self.bound);
+        let Some(narrowest) = &self.narrowest else {
+            let safe_start =
+                self.bound_with_safe_start.iter().map(|it| words::safe_start(units, it));
+            return [own].into_iter().chain(safe_start).collect::<Vec<String>>().join("\n");
+        };
+        match self.bound_with_safe_start.as_ref().or(narrowest.upper.as_ref()) {
+            Some(less) if Some(less) != self.bound.upper.as_ref() => format!(
+                "{} from the best start level\n{own} from the one given",
+                units.level(less.readable_up())
+            ),
+            _ => own,
+        }
+    }
+
+    fn against_on_off(&self, Regime { settled, compared, .. }: &Regime) -> Vec<Fact> {
         let (model, units) = (&self.inquiry.automaton, &self.inquiry.automaton.units);
         let Some((own, Thresholds { on, off }, plain)) = compared else {
             let cause = "not worked out: that needs a single pump which fills the store";
             let is_missed = self.plant.is_some() && model.has_costs();
             return Vec::from_iter(is_missed.then(|| ("On/off control".into(), cause.into())));
         };
-        let period = timetable.duration().to_f64() / timetable.cycles as f64;
+        let period = settled.timetable.duration.to_f64() / settled.timetable.cycles as f64;
         let cycles = (own.duration / period).round();
         let each = |total: f64| {
             format!(
@@ -240,23 +270,40 @@ impl<'a> Study<'a> {
             false => format!("mean level {}", units.level(words::decimal(plain.mean()))),
         };
         let breaks = if plain.violations > 0 { "; it breaks the bounds even so" } else { "" };
-        let over = counted(cycles as usize, "cycle");
+        let over = counted(cycles as usize, cycle_word(model));
         let how = format!("{does}\non at {on} and off at {off}, over {over} as forecast{breaks}");
         let mut facts: Vec<Fact> = vec![("On/off control".into(), how)];
         if model.has_costs() {
             let saved = plain.cost - own.cost;
             let share = (plain.cost > 0.0).then(|| rounded(100.0 * saved / plain.cost, 1));
             let share = share.map(|share| format!(" ({share}%)")).unwrap_or_default();
-            facts.push(("Saving over on/off control".into(), each(saved) + &share));
+            let mut baseline = format!(
+                "That is against a switch that pays to fill the store from {on} to {off}, whatever \
+                 the price and the forecast."
+            );
+            if plain.spilled > own.spilled {
+                let [theirs, ours] =
+                    [plain, own].map(|run| units.level(rounded(run.spilled / cycles, 2)));
+                baseline += &format!(
+                    " It leaves less room for what flows in for free, and spills {theirs} {}, where \
+                     this controller spills {ours}. Lower thresholds would cost less.",
+                    words::per(units, Some(period))
+                );
+            }
+            let saving = format!("{}{share}\n{baseline}", each(saved));
+            facts.push(("Saving over on/off control".into(), saving));
         }
         facts
     }
 
     fn timetable(&self) -> Vec<Fact> {
-        let Some((controller, Regime { timetable, .. })) = self.regime() else { return Vec::new() };
-        let runs = cut_short(words::timetable(controller.band(), timetable), |more| more);
+        let Some((controller, Regime { settled, .. })) = self.regime() else { return Vec::new() };
+        let band = controller.band();
+        let runs = cut_short(words::timetable(band, settled.shown()), |more| more);
+        let lines =
+            [words::settled(band, settled)].into_iter().chain(words::why_typical(band, settled));
         vec![
-            ("As forecast".into(), words::settled(controller.band(), timetable)),
+            ("As forecast".into(), lines.collect::<Vec<String>>().join("\n")),
             ("Switching".into(), runs.join("\n")),
         ]
     }
@@ -266,15 +313,19 @@ impl<'a> Study<'a> {
         let earlier = pinned.and_then(Self::regime).map(|(_, regime)| RivalRun {
             name: "pinned".into(),
             ink: Ink::Pinned,
-            run: Arc::new(regime.once.clone()),
+            run: Arc::new(regime.shown.clone()),
         });
-        let mut figure = picture(controller, &regime.once, earlier.as_slice());
+        let mut figure = picture(controller, &regime.shown, earlier.as_slice());
         // The results give the winning levels, and a plant's reader does not know the word.
         figure.panels[LEVEL_PANEL].layers.retain(|layer| layer.name != "winning");
         if controller.band().actions().len() <= 2 {
             figure.size[1] = LOW_FIGURE;
         }
-        Some(Figure { title: "The level under the settled timetable".into(), ..figure })
+        let title = match regime.settled.typical {
+            Some(_) => format!("The level in a typical {}", cycle_word(controller.band())),
+            None => "The level under the settled timetable".into(),
+        };
+        Some(Figure { title, ..figure })
     }
 
     fn chart_legend(&self) -> &'static str {
@@ -301,7 +352,7 @@ impl<'a> Study<'a> {
         }
         blocks.push(super::beside(self, pinned, Self::timetable));
         blocks.extend(self.settled_figure(pinned).map(|figure| Block::Figure(Box::new(figure))));
-        if let Some(Operation { controller, .. }) = self.operating() {
+        if let Some(controller) = self.controller() {
             let chart = |origin: Origin| {
                 let chart = plots::strategy::chart(controller, origin, token)
                     .map_err(Error::from)

@@ -2,7 +2,7 @@
 
 use super::cycle_word;
 use crate::ask::words;
-use crate::control::{Controller, Objective};
+use crate::control::{Controller, Cushioned, LongRun, Objective};
 use crate::math::{Rational, rounded};
 
 /// The cushion that a controller keeps, and its price.
@@ -16,10 +16,13 @@ pub struct CushionPrice {
 }
 
 impl CushionPrice {
-    /// `None` if the model asks for no cushion.
-    pub fn of(controller: &Controller) -> Option<Self> {
-        let (cushion, units) = (controller.cushion.as_ref()?, &controller.band().units);
-        let both = controller.long_run().zip(cushion.without.as_ref());
+    /// `both` has the long-run values with the cushion and without it, if that is the objective.
+    pub(in crate::ask) fn of(
+        controller: &Controller,
+        cushion: &Cushioned,
+        both: Option<(LongRun, LongRun)>,
+    ) -> Self {
+        let units = &controller.band().units;
         let price = both.map(|(with, without)| {
             let more = Some(with.value - without.value)
                 .filter(|more| more.abs() > 1e-9 * without.value.abs())
@@ -40,13 +43,13 @@ impl CushionPrice {
         });
         let (size, price) = (units.level(cushion.kept.readable_down()), price.unwrap_or_default());
         let levels = units.level(cushion.bounds.readable_outward());
-        Some(Self {
+        Self {
             kept: cushion.kept.clone(),
             long_run: both.map(|(with, without)| [with.value, without.value]),
             words: match cushion.kept.is_zero() {
                 true => "There is no room for a cushion".into(),
                 false => format!("A cushion of {size} keeps the worst cases in {levels}{price}"),
             },
-        })
+        }
     }
 }

@@ -2,17 +2,19 @@
 
 mod account;
 mod cushion;
+mod totals;
 mod trial;
 
 pub use crate::control::run::cycles::Cycle;
 pub use crate::control::run::foresight::{Foresight, foresight};
 pub use account::{cycle_date, cycle_name, cycle_word, gaps_in_words, time_unit, upset_in_words};
 pub use cushion::CushionPrice;
+pub use totals::{breached_cycles, breaches_in_words, comparison, conditions_in_words};
 pub use trial::{Trial, Tried};
 
-use super::caution::Caution;
 use super::error::{BadInput, Error};
 use super::inquiry::Inquiry;
+use super::summary::Summary;
 use crate::control::run::on_off::{Thresholds, on_off};
 use crate::control::run::simulate::{Noise, Scenario, Simulation, simulate};
 use crate::math::{Rational, Token};
@@ -50,7 +52,7 @@ pub struct Simulated {
     pub simulation: Simulation,
     /// A plain controller with two thresholds on the same noise, if the model has one pump.
     pub on_off: Option<(Thresholds, Simulation)>,
-    pub cautions: Vec<Caution>,
+    pub summary: Summary,
 }
 
 impl Inquiry {
@@ -59,7 +61,10 @@ impl Inquiry {
         let scenario = run.scenario(self.automaton.initial_state, self.level()?.clone())?;
         let controller = self.controller(token)?;
         let simulation = simulate(&controller, &scenario, token)?;
+        if !simulation.is_finite() {
+            return Err(BadInput::RunOutOfRange.into());
+        }
         let on_off = on_off(&self.automaton, &simulation, None);
-        Ok(Simulated { simulation, on_off, cautions: self.controller_cautions(&controller, token) })
+        Ok(Simulated { simulation, on_off, summary: self.summary(&controller, token)? })
     }
 }

@@ -2,16 +2,20 @@
 
 use std::sync::Arc;
 
-use super::{CushionPrice, Run, Simulated};
+use super::{Run, Simulated};
 use crate::ask::caution::Caution;
 use crate::ask::error::{BadInput, Error};
 use crate::ask::inquiry::Inquiry;
+use crate::ask::summary::Summary;
+use crate::ask::table::Verified;
 use crate::control::run::conditions::{Conditions, Upset};
 use crate::control::run::foresight::{Foresight, foresight};
 use crate::control::run::on_off::on_off;
-use crate::control::run::simulate::{Scenario, Simulation, simulate_under};
+use crate::control::run::simulate::{Scenario, Simulation, simulate_table, simulate_under};
+use crate::control::table::lookup::Lookup;
 use crate::control::{Controller, Refusal};
 use crate::math::{Interval, Rational, Token};
+use crate::model::file::encoding;
 use crate::model::record::Record;
 use crate::model::syntax::label::Scope;
 use crate::model::{Automaton, Document, limits};
@@ -32,6 +36,8 @@ pub struct Trial {
     /// How to read the record, where its file leaves a choice.
     pub reading: ImportOptions,
     pub(crate) record: Option<DataFile>,
+    /// A strategy file, whose table is run in place of the model's own.
+    pub(crate) strategy: Option<DataFile>,
     /// The run's number of cycles holds beside its length or its record.
     pub(crate) counts_plans: bool,
 }
@@ -40,7 +46,12 @@ pub struct Trial {
 pub struct Tried {
     pub simulated: Simulated,
     pub foresight: Option<Foresight>,
-    pub cushion: Option<CushionPrice>,
+}
+
+/// What makes the plans of a trial.
+enum Subject<'a> {
+    Own(&'a Controller),
+    File(Box<Lookup>, Verified),
 }
 
 /// Reads the texts of a trial for one model.
@@ -80,6 +91,9 @@ impl Reader<'_> {
             })?,
             None => Scope::default().number(rate).map_err(|error| error.to_string())?,
         };
+        if rate.abs().to_f64() > limits::DISTURBANCE {
+            return Err(format!("the rate is beyond the limit of {:e}", limits::DISTURBANCE));
+        }
         Ok(Upset { times, rate: Some(rate) })
     }
 
@@ -106,7 +120,28 @@ impl Trial {
         self.record = Some(DataFile::new(contents.as_ref(), file_name));
     }
 
-    fn conditions(&self, document: &Document, automaton: &Automaton) -> Result<Conditions, Error> {
+    /// Runs the table of a strategy file with these contents, in place of the model's own. It is
+    /// verified first, and a flaw is [`Error::No`](crate::Error::No).
+    pub fn set_strategy(&mut self, contents: impl AsRef<[u8]>, file_name: &str) {
+        self.strategy = Some(DataFile::new(contents.as_ref(), file_name));
+    }
+
+    /// The same trial, for a model's own controller.
+    pub(crate) fn without_strategy(&self) -> Self {
+        Self { strategy: None, ..self.clone() }
+    }
+
+    /// Whether it asks for anything but a plain run of the model's own controller.
+    pub(crate) fn is_asked_for(&self) -> bool {
+        let has_upsets = !self.disturbances.is_empty() || !self.outages.is_empty();
+        has_upsets || self.record.is_some() || self.strategy.is_some() || self.length.is_some()
+    }
+
+    pub(in crate::ask) fn conditions(
+        &self,
+        document: &Document,
+        automaton: &Automaton,
+    ) -> Result<Conditions, Error> {
         if self.disturbances.len() + self.outages.len() > limits::UPSETS {
             let what = "disturbances and outages";
             return Err(BadInput::Count { what, limit: limits::UPSETS }.into());
@@ -132,20 +167,6 @@ impl Trial {
         let end = length.or_else(|| Some(record.as_ref()?.end().clone()));
         Ok(Conditions { end, record, upsets, equipment })
     }
-
-    fn run(
-        &self,
-        controller: &Controller,
-        conditions: Conditions,
-        scenario: &Scenario,
-        token: &Token,
-    ) -> Result<Simulation, Error> {
-        let is_open = conditions.end.is_some() && !self.counts_plans;
-        let cycles = if is_open { limits::CYCLES } else { scenario.cycles };
-        let scenario = Scenario { cycles, ..scenario.clone() };
-        let run = simulate_under(controller, &scenario, &Arc::new(conditions), token)?;
-        if is_open && !run.has_ended() { Err(BadInput::LongRun.into()) } else { Ok(run) }
-    }
 }
 
 impl Inquiry {
@@ -157,16 +178,31 @@ impl Inquiry {
         trial: &Trial,
         token: &Token,
     ) -> Result<Tried, Error> {
-        let model = &self.automaton;
-        let conditions = trial.conditions(document, model)?;
-        let scenario = run.scenario(model.initial_state, self.level()?.clone())?;
-        let controller = self.controller(token)?;
-        let simulation = trial.run(&controller, conditions, &scenario, token)?;
-        let mut cautions = self.controller_cautions(&controller, token);
-        cautions.extend(Caution::of_trial(model, &simulation));
-        let (foresight, on_off) = (foresight(model, &simulation), on_off(model, &simulation, None));
-        let simulated = Simulated { simulation, on_off, cautions };
-        Ok(Tried { simulated, foresight, cushion: CushionPrice::of(&controller) })
+        let conditions = trial.conditions(document, &self.automaton)?;
+        let scenario = run.scenario(self.automaton.initial_state, self.level()?.clone())?;
+        // A file's table needs no synthesis.
+        let controller: Controller;
+        let subject = match self.file_subject(trial, token)? {
+            Some(file) => file,
+            None => {
+                controller = self.controller(token)?;
+                Subject::Own(&controller)
+            }
+        };
+        self.measured(subject, trial, conditions, &scenario, token)
+    }
+
+    /// As `try_out`, with a controller that is made already, and from its lowest start level.
+    pub(in crate::ask) fn try_controller(
+        &self,
+        controller: &Controller,
+        run: Run,
+        trial: &Trial,
+        conditions: Conditions,
+        token: &Token,
+    ) -> Result<Tried, Error> {
+        let subject = self.file_subject(trial, token)?.unwrap_or(Subject::Own(controller));
+        self.measured(subject, trial, conditions, &self.scenario(controller, run)?, token)
     }
 
     /// As `attempt`, under the trial's conditions.
@@ -178,12 +214,69 @@ impl Inquiry {
         token: &Token,
     ) -> Result<Simulation, Error> {
         let conditions = trial.conditions(document, controller.model())?;
-        let are_calm = conditions.are_calm();
-        match trial.run(controller, conditions, scenario, token) {
-            Err(Error::Refused(Refusal::Loses(_))) if are_calm => {
+        let may_lose = conditions.are_calm() && trial.strategy.is_none();
+        let subject = self.file_subject(trial, token)?.unwrap_or(Subject::Own(controller));
+        match self.run_trial(&subject, trial, conditions, scenario, token) {
+            Err(Error::Refused(Refusal::Loses(_))) if may_lose => {
                 self.attempt(controller, scenario, token)
             }
             tried => tried,
         }
+    }
+
+    /// The trial's strategy file, verified, if it has one.
+    fn file_subject<'a>(&self, trial: &Trial, token: &Token) -> Result<Option<Subject<'a>>, Error> {
+        let Some(file) = &trial.strategy else { return Ok(None) };
+        let (table, verified) = self.load_table(&encoding::decode(file.bytes()).text, token)?;
+        Ok(Some(Subject::File(Box::new(table), verified)))
+    }
+
+    fn run_trial(
+        &self,
+        subject: &Subject,
+        trial: &Trial,
+        conditions: Conditions,
+        scenario: &Scenario,
+        token: &Token,
+    ) -> Result<Simulation, Error> {
+        let is_open = conditions.end.is_some() && !trial.counts_plans;
+        let cycles = if is_open { limits::CYCLES } else { scenario.cycles };
+        let (scenario, conditions) =
+            (Scenario { cycles, ..scenario.clone() }, Arc::new(conditions));
+        let run = match subject {
+            Subject::Own(controller) => simulate_under(controller, &scenario, &conditions, token)?,
+            Subject::File(table, _) => {
+                simulate_table(table, &self.automaton, &scenario, &conditions, token)?
+            }
+        };
+        if is_open && !run.has_ended() {
+            return Err(BadInput::LongRun.into());
+        }
+        if !run.is_finite() {
+            return Err(BadInput::RunOutOfRange.into());
+        }
+        Ok(run)
+    }
+
+    /// The run, beside on/off control and foresight.
+    fn measured(
+        &self,
+        subject: Subject,
+        trial: &Trial,
+        conditions: Conditions,
+        scenario: &Scenario,
+        token: &Token,
+    ) -> Result<Tried, Error> {
+        let model = &self.automaton;
+        let simulation = self.run_trial(&subject, trial, conditions, scenario, token)?;
+        let mut summary = match subject {
+            Subject::Own(controller) => self.summary(controller, token)?,
+            Subject::File(_, Verified { id, cautions, .. }) => {
+                Summary { table_id: Some(id), cautions, ..Summary::default() }
+            }
+        };
+        summary.cautions.extend(Caution::of_trial(model, &simulation));
+        let (foresight, on_off) = (foresight(model, &simulation), on_off(model, &simulation, None));
+        Ok(Tried { simulated: Simulated { simulation, on_off, summary }, foresight })
     }
 }

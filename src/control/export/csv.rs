@@ -2,6 +2,7 @@
 
 use super::orders::orders;
 use crate::control::schedule::Piece;
+use crate::control::verify::TableId;
 use crate::math::Rational;
 use crate::model::Automaton;
 use crate::model::file::csv::{csv_table, csv_text};
@@ -35,13 +36,13 @@ fn runs<'a>(automaton: &'a Automaton, Piece { from, to }: &Piece) -> Vec<Run<'a>
     runs
 }
 
-pub fn write(pieces: &[Vec<Piece>], automaton: &Automaton) -> String {
+pub fn write(pieces: &[Vec<Piece>], automaton: &Automaton, id: TableId) -> String {
     // Past unread states, the first segment does not tell where a plan ends.
     let names_next = automaton.unread.iter().any(Option::is_some);
     let aims: &[&str] =
         if automaton.remembers.contains(&true) { &["aim_from", "aim_to"] } else { &[] };
-    let header =
-        HEADER.split(',').chain(names_next.then_some("next_state")).chain(aims.iter().copied());
+    let header = HEADER.split(',').chain(names_next.then_some("next_state"));
+    let header = header.chain(aims.iter().copied()).chain(["table_id"]);
     let mut rows: Vec<Vec<String>> = vec![header.map(str::to_owned).collect()];
     for (state, pieces) in automaton.states.iter().zip(pieces) {
         for (piece, index) in pieces.iter().zip(1_usize..) {
@@ -56,9 +57,11 @@ pub fn write(pieces: &[Vec<Piece>], automaton: &Automaton) -> String {
             let mut tail = vec![number(&from.run.duration()), number(&to.run.duration())];
             let next = &automaton.states[from.route.to(automaton)];
             tail.extend(names_next.then(|| csv_text(next).into()));
-            let aim = [&from.route.target.lo, &from.route.target.hi].into_iter().take(aims.len());
-            let remembers = automaton.remembers[from.route.to(automaton)];
-            tail.extend(aim.map(|end| if remembers { number(end) } else { String::new() }));
+            match &from.aim {
+                Some(aim) => tail.extend([&aim.lo, &aim.hi].map(number)),
+                None => tail.extend(aims.iter().map(|_| String::new())),
+            }
+            tail.push(id.to_string());
             let cells = |Run { action, on, off }: &Run| -> [String; 5] {
                 let action = csv_text(action).into();
                 [action, number(&on[0]), number(&off[0]), number(&on[1]), number(&off[1])]

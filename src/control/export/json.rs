@@ -1,10 +1,12 @@
 //! The exact table, in the form that `verify` reads.
 
-use serde_json::{Map, Value, json};
+use std::collections::BTreeMap;
+
+use serde_json::{Value, json};
 
 use crate::control::replay::Leg;
-use crate::control::schedule::Piece;
-use crate::control::verify::{STRATEGY_VERSION, sure_levels};
+use crate::control::schedule::{Piece, Schedule};
+use crate::control::verify::{Exact, FilePiece, NamedLeg, STRATEGY_VERSION, TableId, sure_levels};
 use crate::math::IntervalSet;
 use crate::model::Automaton;
 
@@ -19,38 +21,46 @@ fn by_state<T: serde::Serialize>(
     Value::Object(read.map(|(_, (name, value))| (name.clone(), json!(value))).collect())
 }
 
-fn leg(automaton: &Automaton, leg: &Leg) -> Map<String, Value> {
+fn named_leg(automaton: &Automaton, leg: &Leg) -> NamedLeg {
     let segment = &automaton.segments[leg.segment];
-    let order = (segment.paths.len() > 1).then(|| ("order".to_owned(), json!(leg.order)));
-    [("segment".to_owned(), json!(segment.name))].into_iter().chain(order).collect()
+    let has_parallel_paths = segment.paths.len() > 1;
+    NamedLeg { segment: segment.name.clone(), order: has_parallel_paths.then(|| leg.order.clone()) }
 }
 
-fn entry(automaton: &Automaton, Piece { from, to }: &Piece) -> Value {
+fn file_piece(automaton: &Automaton, Piece { from, to }: &Piece) -> FilePiece {
     let legs = &from.route.legs;
-    let mut entry = Map::from_iter([
-        ("from".to_owned(), json!(from.level())),
-        ("to".to_owned(), json!(to.level())),
-    ]);
-    entry.extend(leg(automaton, &legs[0]));
-    if legs.len() > 1 {
-        let further = legs[1..].iter().map(|further| Value::Object(leg(automaton, further)));
-        entry.insert("then".into(), further.collect());
+    let NamedLeg { segment, order } = named_leg(automaton, &legs[0]);
+    let delays = |plan: &Schedule| plan.delays().into_iter().map(Exact).collect();
+    FilePiece {
+        from: Exact(from.level().clone()),
+        to: Exact(to.level().clone()),
+        segment,
+        order,
+        then: legs[1..].iter().map(|leg| named_leg(automaton, leg)).collect(),
+        aim: from.aim.clone().map(|aim| (Exact(aim.lo), Exact(aim.hi))),
+        delays_at_from: delays(from),
+        delays_at_to: delays(to),
     }
-    if automaton.remembers[from.route.to(automaton)] {
-        entry.insert("aim".into(), json!(from.route.target));
+}
+
+/// The same as `StrategyFile::id` gives for the file that `write` makes of these pieces.
+pub fn table_id(pieces: &[Vec<Piece>], automaton: &Automaton) -> TableId {
+    let mut by_name: BTreeMap<String, Vec<FilePiece>> = BTreeMap::new();
+    for (name, pieces) in automaton.states.iter().zip(pieces) {
+        by_name.insert(name.clone(), pieces.iter().map(|it| file_piece(automaton, it)).collect());
     }
-    entry.insert("delays_at_from".into(), json!(from.delays()));
-    entry.insert("delays_at_to".into(), json!(to.delays()));
-    Value::Object(entry)
+    let bounds = automaton.bounds.clone();
+    TableId::of([&Exact(bounds.lo), &Exact(bounds.hi)], &by_name)
 }
 
 /// One piece to a line, which keeps a long table short and its changes easy to find.
-pub fn write(pieces: &[Vec<Piece>], automaton: &Automaton) -> String {
+pub fn write(pieces: &[Vec<Piece>], automaton: &Automaton, id: TableId) -> String {
     let readings: Vec<IntervalSet> =
         pieces.iter().map(|pieces| pieces.iter().map(Piece::levels).collect()).collect();
     let winning = readings.iter().map(|readings| sure_levels(automaton, readings));
     let mut fields: Vec<(&str, String)> = vec![
         ("version", STRATEGY_VERSION.to_string()),
+        ("table_id", json!(id).to_string()),
         ("lower", json!(automaton.bounds.lo).to_string()),
         ("upper", json!(automaton.bounds.hi).to_string()),
         ("winning", by_state(automaton, winning).to_string()),
@@ -59,9 +69,8 @@ pub fn write(pieces: &[Vec<Piece>], automaton: &Automaton) -> String {
         fields.push(("readings", by_state(automaton, &readings).to_string()));
     }
     let table = |state: usize| {
-        let lines =
-            pieces[state].iter().map(|piece| format!("\n      {}", entry(automaton, piece)));
-        let lines = lines.collect::<Vec<String>>().join(",");
+        let line = |piece: &Piece| format!("\n      {}", file_piece(automaton, piece).to_json());
+        let lines = pieces[state].iter().map(line).collect::<Vec<String>>().join(",");
         format!("    {}: [{lines}\n    ]", json!(automaton.states[state]))
     };
     let read = (0..pieces.len()).filter(|&state| automaton.is_read(state));

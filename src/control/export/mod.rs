@@ -9,7 +9,7 @@ pub(super) mod recovery;
 pub use c::Prefix;
 
 use super::table::Strategy;
-use super::verify::{Flaw, Proof, StrategyFile, StrategyFileError};
+use super::verify::{Flaw, Proof, StrategyFile, StrategyFileError, TableId};
 use crate::math::{Stop, Token};
 use crate::model::Automaton;
 
@@ -67,6 +67,11 @@ pub enum ExportError {
 }
 
 impl Strategy {
+    /// `automaton` has the bounds that the strategy keeps.
+    pub fn id(&self, automaton: &Automaton) -> TableId {
+        *self.id.get_or_init(|| json::table_id(&self.pieces, automaton))
+    }
+
     /// Reads the table back from its JSON and verifies that, which `write` asks for.
     /// `automaton` has the bounds that the strategy keeps.
     pub fn verify(&self, automaton: &Automaton, token: &Token) -> Result<Proof, ExportError> {
@@ -82,18 +87,19 @@ impl Strategy {
         prefix: &Prefix,
     ) -> Result<String, ExportError> {
         format.admits(automaton)?;
-        let program = || c::Program::new(&self.pieces, automaton, proof, prefix);
+        let id = self.id(automaton);
+        let program = || c::Program::new(&self.pieces, automaton, proof, id, prefix);
         match format {
             StrategyFormat::Json => Ok(self.json(automaton)),
             _ if !self.fits_doubles() => Err(ExportError::OutOfRange),
-            StrategyFormat::Csv => Ok(csv::write(&self.pieces, automaton)),
+            StrategyFormat::Csv => Ok(csv::write(&self.pieces, automaton, id)),
             StrategyFormat::C => Ok(program().source()),
             StrategyFormat::CHeader => Ok(program().header()),
         }
     }
 
     pub(super) fn json(&self, automaton: &Automaton) -> String {
-        json::write(&self.pieces, automaton)
+        json::write(&self.pieces, automaton, self.id(automaton))
     }
 
     fn fits_doubles(&self) -> bool {

@@ -81,7 +81,7 @@ impl Referee {
             return true;
         }
         let (mut rng, is_safe) =
-            (rng(seat, at), to.is_some_and(|to| self.aim_of(&plan, to).is_some()));
+            (rng(seat, at), to.is_some_and(|to| self.target_of(&plan, to).is_some()));
         let kind = || Plan {
             picks: plan.ranges().map(|range| pick(seat.scenario.noise, &mut rng, range)).collect(),
             ..plan.clone()
@@ -126,8 +126,7 @@ impl Referee {
             let plan = |origin: Origin| self.controller.next(origin, &estimate, token);
             pick_origin(
                 (noise, &mut rng(seat, at).fork()),
-                &self.controller.planner,
-                state,
+                self.controller.planner.origins(state),
                 |origin| Ok(plan(origin)?.run.end),
             )?
         } else {

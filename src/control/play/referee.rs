@@ -76,15 +76,16 @@ impl Referee {
         self.controller.planner.targets(segment, estimate, &self.controller.solution.readings)
     }
 
-    /// The interval of safe readings in which a whole plan is sure to end, if there is one.
-    pub(super) fn aim_of(&self, Plan { run, .. }: &Plan, to: usize) -> Option<Interval> {
+    /// The interval of safe readings, less the margin, in which a whole plan is sure to end, if there is one.
+    pub(super) fn target_of(&self, Plan { run, .. }: &Plan, to: usize) -> Option<Interval> {
         let automaton = self.automaton();
         let safe = self.controller.solution.readings[to]
             .intervals()
             .iter()
             .filter(|_| run.faults.is_empty());
-        safe.filter_map(|safe| automaton.target(to, safe))
-            .find(|aim| aim.lo <= run.next.lo && (automaton.spill || run.next.hi <= aim.hi))
+        safe.filter_map(|safe| automaton.target(to, safe)).find(|target| {
+            target.lo <= run.next.lo && (automaton.spill || run.next.hi <= target.hi)
+        })
     }
 
     fn segments(&self, at: &Position, estimate: &Rational, token: &Token) -> Result<Turn, Stop> {
@@ -158,7 +159,7 @@ impl Referee {
     /// Ends a plan whose noise is all picked, at this true level.
     fn finish(&self, at: &mut Position, plan: Plan, level: Rational) {
         let (automaton, to) = (self.automaton(), at.heading_for(self.automaton()));
-        let aim = self.aim_of(&plan, to).filter(|_| automaton.remembers[to]);
+        let aim = self.target_of(&plan, to).and_then(|target| automaton.aim(to, &target));
         let (began, mut past) = (&at.began + plan.run.duration(), at.past.clone());
         Arc::make_mut(&mut past).push(Arc::new(plan));
         *at = Position { past, began, aim, wins: at.wins, ..Position::at(to, level) };

@@ -138,7 +138,7 @@ pub fn schedule(
     Ok(found.first().and_then(|strand| strand.schedule(automaton, 0)))
 }
 
-/// For each state, what runs when the nominal run from the start last comes by. A
+/// For each state, what runs when the nominal run from the lowest level last comes by. A
 /// table does not see that, but its plans can expect it.
 pub fn running_at_readings(
     automaton: &Automaton,
@@ -146,9 +146,8 @@ pub fn running_at_readings(
     values: &Values,
     token: &Token,
 ) -> Result<Vec<Option<Running>>, Stop> {
-    let (mut running, mut state) = (vec![None; automaton.states.len()], automaton.initial_state);
-    let mut level = network.goal[state]
-        .nearest(&automaton.initial_level.as_ref().unwrap_or(&automaton.bounds).lo);
+    let (mut running, mut state) = (vec![None; automaton.states.len()], network.first_reading());
+    let mut level = network.goal[state].nearest(&automaton.bounds.lo);
     // States that count starts know it anyway.
     let cycles = if automaton.counts_starts() { 0 } else { SETTLING_CYCLES };
     for _ in 0..cycles * automaton.plans_in_a_cycle() {

@@ -3,6 +3,10 @@
 //! The run ends in a cycle, which gives its *rate*: the score per unit of time. Its *bias* is what
 //! it scores on the way beyond that rate. Between the levels from which the run meets the end of a
 //! piece, the bias is linear in the level, so one run speaks for all of them.
+//!
+//! With memory, in a store that spills, the controller can take the level to be higher than it is.
+//! The optimiser then pretends that the level is the estimate, because its values are functions of
+//! the estimate alone. What is reported follows the true level; see `following_the_true_level`.
 
 use std::collections::{BTreeSet, VecDeque};
 
@@ -42,7 +46,7 @@ pub fn cuts(automaton: &Automaton, table: &Table, values: Option<&Values>, most:
         .flat_map(|(state, pieces)| pieces.iter().map(move |piece| (state, piece)))
     {
         cuts[state].extend([piece.from.level().clone(), piece.to.level().clone()]);
-        if piece.from.run.nominal_end != piece.to.run.nominal_end {
+        if piece.from.next_estimate() != piece.to.next_estimate() {
             arriving[piece.from.route.to(automaton)].push((state, piece));
         }
     }
@@ -58,7 +62,7 @@ pub fn cuts(automaton: &Automaton, table: &Table, values: Option<&Values>, most:
     let (mut open, mut left): (VecDeque<Start>, usize) = (ends.collect(), most);
     while let Some((state, cut)) = open.pop_front().filter(|_| left > 0) {
         for (from, Piece { from: first, to: last }) in &arriving[state] {
-            let [a, b] = [first, last].map(|end| &end.run.nominal_end);
+            let [a, b] = [first, last].map(Schedule::next_estimate);
             if a.min(b) < &cut && &cut < a.max(b) {
                 let level = between(first.level(), last.level(), &share_of(&cut, a, b));
                 if level.bits() <= LONG_BITS && cuts[*from].insert(level.clone()) {
@@ -121,6 +125,8 @@ pub struct Evaluation<'a> {
     tie: f64,
     worst: f64,
     least_plans: usize,
+    /// If it follows the true level: for each state, the interval into which memory moves a reading.
+    aims: Option<Vec<Option<&'a Interval>>>,
     known: HashMap<Start, Fate>,
     rates: Vec<f64>,
     /// What its runs have taken so far.
@@ -147,6 +153,7 @@ impl<'a> Evaluation<'a> {
             tie,
             worst,
             least_plans: 4 * automaton.read_states().count(),
+            aims: None,
             known: HashMap::default(),
             rates: Vec::new(),
             work: 0,
@@ -155,9 +162,53 @@ impl<'a> Evaluation<'a> {
         }
     }
 
+    /// Makes its rates those of the physical plant. Its biases are then of no use to the optimiser.
+    pub fn following_the_true_level(mut self) -> Self {
+        // Without spill, the nominal level never leaves the aim. With it, each state has one aim.
+        if self.automaton.spill {
+            let mut aims: Vec<Option<&Interval>> = vec![None; self.table.len()];
+            for Piece { from: plan, .. } in self.table.iter().flatten() {
+                aims[plan.route.to(self.automaton)] = plan.aim.as_ref();
+            }
+            self.aims = Some(aims);
+        }
+        self
+    }
+
+    /// What the controller takes this level to be.
+    fn estimate(&self, (state, level): &Start) -> Rational {
+        match self.aims.as_ref().and_then(|aims| aims[*state]) {
+            Some(aim) => aim.nearest(level),
+            None => level.clone(),
+        }
+    }
+
+    /// The level from which the run goes on after this plan.
+    fn level_after<'s>(&self, plan: &'s Schedule) -> &'s Rational {
+        if self.aims.is_some() { &plan.run.nominal_end } else { plan.next_estimate() }
+    }
+
     /// The score per unit of time from there. Infinite if time stands still.
     pub fn rate(&mut self, start: Start, token: &Token) -> Result<f64, Stop> {
         Ok(self.fate(start, token)?.rate)
+    }
+
+    /// The worst rate from each node that has `cells`, averaged over those nodes. It ranks tables
+    /// without regard to where a run starts.
+    pub fn mean_of_worst_rates(
+        &mut self,
+        cells: &[Vec<Interval>],
+        token: &Token,
+    ) -> Result<f64, Stop> {
+        let mut worst_rates: Vec<f64> = Vec::new();
+        for (state, cells) in cells.iter().enumerate().filter(|(_, cells)| !cells.is_empty()) {
+            let mut worst = f64::NEG_INFINITY;
+            for cell in cells {
+                worst = worst.max(self.fate((state, cell.midpoint()), token)?.price);
+            }
+            worst_rates.push(worst);
+        }
+        Ok(worst_rates.iter().sum::<f64>() / worst_rates.len().max(1) as f64)
     }
 
     /// The table's own values on the `cells` of each node, with the prices that they hold; and the
@@ -258,11 +309,11 @@ impl<'a> Evaluation<'a> {
     }
 
     /// At the `end` of turns that lead back to where they began, or near it.
-    fn cycle(&mut self, turns: &[Turn], (state, end): &Start) -> Fate {
+    fn cycle(&mut self, turns: &[Turn], here @ (state, end): &Start) -> Fate {
         let (measure, curve) = (&self.values.measure, &self.values.ahead(*state).curve);
         let score: f64 = turns.iter().map(|turn| turn.score[0]).sum();
         let time: f64 = turns.iter().map(|turn| turn.time[0]).sum();
-        let level = Level::new(end.clone());
+        let level = Level::new(self.estimate(here));
         let before =
             curve.best_at(&level).map_or([0.0; 2], |span| [span.line.at(&level), span.line.slope]);
         if time == 0.0 {
@@ -277,7 +328,7 @@ impl<'a> Evaluation<'a> {
         }
         self.has_open_runs |= turns[0].start.1 != *end;
         // What the level has gained or lost on the way is counted at its value.
-        let at_first = curve.at(&Level::new(turns[0].start.1.clone()));
+        let at_first = curve.at(&Level::new(self.estimate(&turns[0].start)));
         let stored = at_first
             .map(|first| before[0] - first)
             .filter(|stored| stored.abs() < time * self.worst);
@@ -312,7 +363,8 @@ impl<'a> Evaluation<'a> {
     }
 
     /// The table's plan, where it leads, and the work that it took.
-    fn turn(&self, start @ (state, level): &Start) -> Option<(Turn, Start, usize)> {
+    fn turn(&self, start @ (state, true_level): &Start) -> Option<(Turn, Start, usize)> {
+        let level = &self.estimate(start);
         let piece @ Piece { from, to } =
             self.table[*state].iter().find(|piece| piece.holds(level))?;
         let (weights, share) =
@@ -325,14 +377,14 @@ impl<'a> Evaluation<'a> {
         let line = |[first, last]: [f64; 2]| {
             [first + (last - first) * near, if width > 0.0 { (last - first) / width } else { 0.0 }]
         };
-        let ends = [from, to].map(|end| &end.run.nominal_end);
+        let ends = [from, to].map(|end| self.level_after(end));
         let (mut next, mut scored) =
             (between(ends[0], ends[1], &share), line([from, to].map(score)));
         // An area is quadratic along a piece, and spill bends the next level.
-        let is_replayed =
-            (weights.level != 0.0 || self.automaton.spill) && 0.0 < near && near < 1.0;
+        let is_bent = (weights.level != 0.0 || self.automaton.spill) && 0.0 < near && near < 1.0;
+        let is_replayed = is_bent || level != true_level;
         if is_replayed {
-            let plan = piece.schedule_at(self.automaton, level)?;
+            let plan = piece.schedule_at(self.automaton, level)?.with_true_level(true_level);
             let sag = score(&plan) - scored[0];
             if weights.level != 0.0 {
                 scored = [
@@ -340,13 +392,14 @@ impl<'a> Evaluation<'a> {
                     scored[1] + sag * (1.0 - 2.0 * near) / (near * (1.0 - near)).max(1e-6) / width,
                 ];
             }
-            next = plan.run.nominal_end;
+            next = self.level_after(&plan).clone();
         }
-        if next.bits() > LONG_BITS {
-            next = self
-                .grid
-                .nearest(next.to_f64())
-                .map_or(next, |short| from.route.target.nearest(&short));
+        if next.bits() > LONG_BITS
+            && let Some(short) = self.grid.nearest(next.to_f64())
+        {
+            // Rounding must not take the level out of the table.
+            let allowed = from.route.target.hull(&Interval::point(next));
+            next = allowed.nearest(&short);
         }
         let is_shift = weights.level == 0.0
             && !self.automaton.spill

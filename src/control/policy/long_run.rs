@@ -58,8 +58,6 @@ pub struct LongRun {
     pub optimal: bool,
     /// The time of one lap, if all laps take the same.
     pub period: Option<f64>,
-    /// A loop can gain without taking time. The controller ignores that gain.
-    pub gains_without_time: bool,
 }
 
 /// The best table found, which is the controller.
@@ -90,7 +88,7 @@ struct Candidate {
     values: Values,
 }
 
-/// Whether time stands still from some level, and the worst rate from the model's start.
+/// Whether time stands still from some level, and the mean over the gates of each one's worst rate.
 type Merit = (bool, f64);
 
 /// What following a table has shown.
@@ -156,6 +154,11 @@ impl Optimum {
         &self.best.table
     }
 
+    /// Whether a loop can gain without taking time. The table ignores that gain.
+    pub fn gains_without_time(&self) -> bool {
+        !self.problem.measure.pays_instant_gains
+    }
+
     pub fn schedule(&self, origin: Origin, reading: &Rational) -> Option<Schedule> {
         let serves = |piece: &&Piece| {
             piece.holds(reading) && self.problem.planner.answers(origin, &piece.from)
@@ -175,7 +178,7 @@ impl Optimum {
         let (Problem { planner, network, laps, measure, rate_scale, limits, .. }, best) =
             (&self.problem, &self.best);
         let starts = self.problem.starts(best, state, allowed);
-        let mut evaluation = self.problem.evaluation(best);
+        let mut evaluation = self.problem.evaluation(best).following_the_true_level();
         let rates = starts
             .iter()
             .map(|level| evaluation.rate((state, level.clone()), &token.in_overtime()));
@@ -207,7 +210,6 @@ impl Optimum {
             is_sharp: sharp.is_some(),
             optimal: floor.is_some_and(is_near),
             period: laps.period,
-            gains_without_time: !measure.pays_instant_gains,
         }))
     }
 }
@@ -223,7 +225,7 @@ impl Problem {
         let worst =
             network.stages().map(|stage| stage.greatest_rate(measure.weights)).fold(0.0, f64::max)
                 + STANDING_STILL * rate_scale;
-        let laps = network.laps(planner.automaton.initial_state);
+        let laps = network.laps(network.first_reading());
         // At first time is worth so much that every table lets it pass, unless it passes anyway.
         measure.prices = measure.prices.only(if laps.period.is_some() { 0.0 } else { worst });
         let limits = [measure.tolerance / scales.time, worst];
@@ -322,12 +324,7 @@ impl Problem {
         best: Option<Merit>,
         token: &Token,
     ) -> Result<Judged, Stop> {
-        let (Automaton { initial_state, initial_level, .. }, values) =
-            (self.automaton(), &candidate.values);
-        let (mut evaluation, mut rate) = (self.evaluation(candidate), f64::NEG_INFINITY);
-        for level in self.starts(candidate, *initial_state, initial_level.as_ref()) {
-            rate = rate.max(evaluation.rate((*initial_state, level), token)?);
-        }
+        let (values, mut evaluation) = (&candidate.values, self.evaluation(candidate));
         let at_gate = |(node, &is_gate): (usize, &bool)| {
             is_gate.then(|| cells(&candidate.cuts[node], &self.network.goal[node]))
         };
@@ -341,6 +338,7 @@ impl Problem {
             .collect();
         let ([mut own, nudged], mut prices) =
             evaluation.values(&cells, 4.0 * self.allowance(), token)?;
+        let rate = evaluation.mean_of_worst_rates(&cells, token)?;
         let merit = (prices.rates.contains(&self.limits[1]), rate);
         // Runs that never repeat differ in their rates by chance. Plain laps then go on, at the least rate.
         let is_rough = evaluation.has_open_runs && prices.rates.len() > 1;

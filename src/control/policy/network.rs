@@ -141,6 +141,16 @@ impl Network {
         self.moves.iter().flatten().map(|onward| &*onward.stage)
     }
 
+    /// The first state that is read and has a safe estimate. Where the optimiser must begin somewhere,
+    /// it begins there and not at the model's start, so that the table does not depend on that.
+    pub fn first_reading(&self) -> usize {
+        self.read
+            .iter()
+            .copied()
+            .find(|&state| !self.goal[state].is_empty())
+            .unwrap_or(self.read[0])
+    }
+
     pub fn is_read(&self, node: usize) -> bool {
         self.read.binary_search(&node).is_ok()
     }

@@ -33,7 +33,7 @@ pub fn chains(
             let order = pairs[0][0].route.order();
             let lattice = Lattice::along(automaton, &automaton.segments[segment], &order);
             let corners = pairs.iter().flatten().map(|schedule| {
-                let end = if is_read { &schedule.run.nominal_end } else { &schedule.run.end.lo };
+                let end = if is_read { schedule.next_estimate() } else { &schedule.run.end.lo };
                 Corner::new(schedule.level().clone(), end.clone(), schedule.delays())
             });
             let edges = (0..pairs.len()).map(|pair| [2 * pair, 2 * pair + 1]).collect();
@@ -76,7 +76,7 @@ fn neighbours(
     // Joining what starts from one level lets the blends reach every end between.
     let mut ends: Vec<&Schedule> = pairs.iter().flatten().collect();
     let key =
-        |end: &Schedule| (end.route.order(), end.level().clone(), end.run.nominal_end.clone());
+        |end: &Schedule| (end.route.order(), end.level().clone(), end.next_estimate().clone());
     ends.stable_sort_by_key(|end| key(end));
     ends.dedup_by_key(|end| key(end));
     let upright = ends.windows(2).filter(|pair| {

@@ -3,12 +3,11 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use crate::control::run::simulate::{Noise, Scenario, simulate};
-use crate::control::table::strategy;
 use crate::control::{Controller, Objective};
 use crate::math::{Interval, Rational, Token, q};
 use crate::model::random::{self, Kind};
 use crate::model::{Automaton, Source};
-use crate::testing::{checked, example, seeds, sketch, starting_at};
+use crate::testing::{self, checked, example, long_run, seeds, sketch, starting_at};
 
 fn controller(automaton: &Automaton, objective: Objective) -> Controller {
     Controller::new(automaton, false, objective, &Arc::default(), &Token::new()).unwrap()
@@ -20,7 +19,7 @@ fn model(text: &str) -> Automaton {
 
 /// The rate of the exported table on the nominal run, after it has settled.
 fn closed_loop(controller: &Controller, level: &Rational, plans: usize) -> f64 {
-    let (band, table) = (controller.band(), strategy(controller, None, &Token::new()).unwrap());
+    let (band, table) = (controller.band(), testing::table(controller));
     let (mut state, mut level, mut total, mut time) = (band.initial_state, level.clone(), 0.0, 0.0);
     for plan in 0..2 * plans {
         let piece = table.pieces[state].iter().find(|piece| piece.holds(&level));
@@ -140,8 +139,7 @@ fn long_run_costs_equal_the_least_cycle_ratio() {
               initial: (state: s0, level: {level}), states: [(name: s0), (name: s1), (name: s2), {states}])"
         ));
         let (controller, cheapest) = (controller(&automaton, Objective::Cost), cheapest.to_f64());
-        let found = controller.long_run().unwrap();
-
+        let found = long_run(&controller, &level.to_string());
         assert!((found.value - cheapest).abs() < 1e-9, "seed {seed}: {found:?} against {cheapest}");
         assert!(found.proved.unwrap() <= cheapest, "seed {seed}: {found:?}");
         let driven = closed_loop(&controller, &level.into(), 200);
@@ -170,7 +168,7 @@ fn long_run_tables_of_random_graphs_are_safe_and_respect_their_floors() {
         let Some(level) = far.solution.winning[0].hull().filter(|_| far.solution.is_exact()) else {
             continue;
         };
-        let (found, level) = (far.long_run().unwrap(), level.lo);
+        let (found, level) = (long_run(&far, ""), level.lo);
         let near = controller(&automaton, Objective::Lowest);
         let rate = |controller: &Controller, noise: Noise| {
             let scenario = Scenario { state: 0, level: level.clone(), cycles: 100, noise, seed };
@@ -199,11 +197,8 @@ fn the_best_next_segment_can_be_the_worst_for_ever() {
     );
     assert_eq!(closed_loop(&controller(&automaton, Objective::Lowest), &q("0"), 5), 10.0);
     let far = controller(&automaton, Objective::LongRunLowest);
-    assert_eq!((closed_loop(&far, &q("0"), 5), far.long_run().unwrap().value), (0.5, 0.5));
-    assert_eq!(
-        far.long_run_from(0, Some(&Interval::point(q("3"))), &Token::new()).unwrap().unwrap().value,
-        3.5
-    );
+    assert_eq!((closed_loop(&far, &q("0"), 5), long_run(&far, "0").value), (0.5, 0.5));
+    assert_eq!(long_run(&far, "3").value, 3.5);
     let high = controller(&automaton, Objective::LongRunHighest);
     assert_eq!(closed_loop(&high, &q("0"), 5), 10.0);
 }
@@ -215,14 +210,14 @@ fn a_loop_that_gains_without_time_is_reported_and_not_chased() {
         &sketch("5", "5", &[rest, ("a", "a", "(fee: '-1', guard: 'x <= 0')")]),
         Objective::Cost,
     );
-    let found = free.long_run().unwrap();
-    assert_eq!((found.gains_without_time, found.value, found.optimal), (true, 2.0, false));
+    let found = long_run(&free, "5");
+    assert_eq!((free.gains_without_time(), found.value, found.optimal), (true, 2.0, false));
     // Selling takes no time either, but it ends with the stock.
     let sell = ("a", "a", "(fee: '-3', update: '-1', guard: 'x <= 0')");
     let make = ("a", "a", "(rate: '1', cost: '1', guard: 'x == 1')");
     let trade = controller(&sketch("5", "5", &[rest, sell, make]), Objective::Cost);
-    let found = trade.long_run().unwrap();
-    assert_eq!((found.gains_without_time, found.value), (false, -2.0));
+    let found = long_run(&trade, "5");
+    assert_eq!((trade.gains_without_time(), found.value), (false, -2.0));
 }
 
 #[test]
@@ -261,7 +256,7 @@ fn among_equally_cheap_schedules_the_pump_switches_least() {
         slot.repeat(12)
     ));
     let controller = controller(&automaton, Objective::Cost);
-    let found = controller.long_run().unwrap();
+    let found = long_run(&controller, "");
     assert!(found.optimal && (found.value - 1.0).abs() < 1e-9, "{found:?}");
     for level in ["0", "1.5", "7", "11"] {
         let schedule = controller.next(0, &q(level), &Token::new()).unwrap();
@@ -286,14 +281,16 @@ fn fault(name: &str) -> Automaton {
 #[test]
 fn a_store_is_filled_once_for_nine_turns() {
     let controller = controller(&fault("long-regime"), Objective::Cost);
-    let found = controller.long_run().unwrap();
+    let found = long_run(&controller, "");
     assert!(found.optimal && found.value == 1.0, "{found:?}");
     assert_eq!(closed_loop(&controller, &q("0"), 100), 1.0);
 }
 
 #[test]
 fn the_floor_is_that_of_what_the_start_can_reach() {
-    let found = *controller(&fault("unreachable"), Objective::Cost).long_run().unwrap();
+    let unreachable = fault("unreachable");
+    let start = unreachable.initial_level.as_ref().map(|levels| levels.lo.to_string());
+    let found = long_run(&controller(&unreachable, Objective::Cost), &start.unwrap_or_default());
     assert!(found.optimal && found.value == 0.05, "{found:?}");
     // From below 3 nothing leads to the free loop, and from 3 on it is all there is to pay.
     let arcs = [
@@ -302,14 +299,12 @@ fn the_floor_is_that_of_what_the_start_can_reach() {
     ];
     let split =
         controller(&Automaton { initial_level: None, ..sketch("5", "0", &arcs) }, Objective::Cost);
-    let from = |level: &str| {
-        split.long_run_from(0, Some(&Interval::point(q(level))), &Token::new()).unwrap().unwrap()
-    };
+    let from = |level: &str| long_run(&split, level);
     assert_eq!(
         [from("2.9"), from("3")].map(|it| (it.value, it.optimal)),
         [(2.0, true), (0.0, true)]
     );
-    let anywhere = split.long_run().unwrap();
+    let anywhere = long_run(&split, "");
     assert_eq!((anywhere.value, anywhere.at_best, anywhere.optimal), (2.0, Some(0.0), true));
 }
 
@@ -327,11 +322,11 @@ fn a_stage_of_many_delays_is_solved_and_proved() {
     // 9.5 is served by the modes 4 and 5, for a quarter and three quarters of the time.
     for (modes, bound) in [(5, "x <= 1"), (9, "x <= 1"), (20, "x <= 1"), (9, "")] {
         let controller = controller(&staircase(modes, bound), Objective::Cost);
-        let found = controller.long_run().unwrap();
+        let found = long_run(&controller, "");
         assert!(found.optimal && (found.value - 22.75).abs() < 1e-9, "{modes}: {found:?}");
         assert!((closed_loop(&controller, &q("5"), 40) - 22.75).abs() < 1e-6);
     }
-    let found = *controller(&fault("staircase"), Objective::Cost).long_run().unwrap();
+    let found = long_run(&controller(&fault("staircase"), Objective::Cost), "");
     assert!(found.optimal && (24.0 * found.value - 74.5066).abs() < 5e-5, "{found:?}");
 }
 
@@ -345,7 +340,7 @@ fn the_mean_through_an_unread_state_is_that_of_one_segment() {
     );
     for objective in [Objective::Lowest, Objective::Highest] {
         let [cut, whole] = [&cut, &whole].map(|automaton| controller(automaton, objective));
-        let table = strategy(&cut, None, &Token::new()).unwrap();
+        let table = testing::table(&cut);
         for level in ["0", "0.7", "3", "8.5", "50", "97"].map(q) {
             let [found, best] =
                 [&cut, &whole].map(|it| it.next(0, &level, &Token::new()).unwrap().mean.to_f64());
@@ -372,7 +367,7 @@ fn the_mean_through_an_unread_state_is_that_of_one_segment() {
 fn a_slow_drift_is_not_mistaken_for_the_long_run() {
     let mut tank = example("waterworks");
     (tank.bounds.hi, tank.initial_level) = (q("15000"), None);
-    let found = *controller(&tank, Objective::Cost).long_run().unwrap();
+    let found = long_run(&controller(&tank, Objective::Cost), "");
     assert!(
         found.optimal && found.at_best.is_none() && (24.0 * found.value - 77.699).abs() < 1e-4,
         "{found:?}"

@@ -5,6 +5,7 @@ pub mod attempt;
 pub mod conditions;
 pub mod cycles;
 pub mod foresight;
+pub mod nominal;
 pub mod on_off;
 pub mod simulate;
 mod trace;

@@ -12,6 +12,7 @@ use crate::control::controller::Controller;
 use crate::control::replay::Replay;
 use crate::control::schedule::{Objective, Refusal, Route, Schedule};
 use crate::control::search::planner::Planner;
+use crate::control::table::lookup::Lookup;
 use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
 use crate::model::{Amount, Automaton, Origin, limits};
 use crate::solve::Cache;
@@ -75,14 +76,13 @@ pub fn pick(noise: Noise, rng: &mut Rng, amount: &Amount) -> Rational {
 }
 
 /// Where the controller has to plan once the environment has picked, if the state is its own.
-/// `ends` says at which levels its plan from there would end.
+/// `origins` are the state's, and `ends` says at which levels its plan from there would end.
 pub fn pick_origin(
     (noise, rng): (Noise, &mut Rng),
-    planner: &Planner,
-    state: usize,
+    origins: impl Iterator<Item = Origin>,
     mut ends: impl FnMut(Origin) -> Result<Interval, Refusal>,
 ) -> Result<Origin, Refusal> {
-    let origins: Vec<Origin> = planner.origins(state).collect();
+    let origins: Vec<Origin> = origins.collect();
     let mut rank = |origin: Origin| -> Result<Rational, Refusal> {
         let end = ends(origin)?;
         Ok(if noise == Noise::Low { end.lo } else { -end.hi })
@@ -128,33 +128,60 @@ impl<'a> Environment<'a> {
 
     /// Carries the schedule out, and counts violations against `bounds`.
     pub fn follow(&mut self, schedule: &Schedule, bounds: &Interval) -> Result<(), Stop> {
+        self.aim.clone_from(&schedule.aim);
         self.carry_out(&schedule.route, &schedule.run, bounds)
     }
 
-    /// Makes one plan as the exported controller would, whatever the level, and carries it out.
-    fn follow_table(&mut self, controller: &Controller, token: &Token) -> Result<(), Refusal> {
-        let (state, shown, bounds) = (self.state, self.sense(), &controller.model().bounds);
-        let (lookup, reading) = (controller.lookup(token)?, (&shown, self.aim.as_ref()));
-        let plan = |origin: Origin| {
-            lookup
-                .plan(controller.band(), origin, reading)
-                .ok_or_else(|| controller.refusal(state, &shown))
+    /// Makes one plan with the controller, and carries it out. `known` keeps some plans for later.
+    fn follow_controller(
+        &mut self,
+        controller: &Controller,
+        known: &mut HashMap<(Origin, Rational), Arc<Schedule>>,
+        token: &Token,
+    ) -> Result<(), Refusal> {
+        let (state, reading) = (self.state, self.read());
+        let pilot = controller.pilot(state, &reading, token)?;
+        let mut plan = |origin: Origin| -> Result<Arc<Schedule>, Refusal> {
+            let schedule = match known.get(&(origin, reading.clone())) {
+                Some(schedule) => schedule.clone(),
+                None => Arc::new(controller.next(origin, &reading, token)?),
+            };
+            if known.len() < MOST_REMEMBERED {
+                known.insert((origin, reading.clone()), schedule.clone());
+            }
+            Ok(schedule)
+        };
+        let ends = |origin: Origin| Ok(plan(origin)?.run.end.clone());
+        let origin =
+            pick_origin((self.noise, &mut self.rng), controller.planner.origins(state), ends)?;
+        Ok(self.follow(&*plan(origin)?, &pilot.planner.automaton.bounds)?)
+    }
+
+    /// Makes one plan as the exported controller would, and carries it out. Where all goes as the
+    /// model says, a reading outside the table is refused; otherwise it gets the best effort.
+    fn follow_table(&mut self, table: &Lookup) -> Result<(), Refusal> {
+        let (model, state, shown) = (self.actuators.automaton, self.state, self.sense());
+        let (bounds, is_calm) = (&model.bounds, self.simulation.conditions.are_calm());
+        let plan = |origin: Origin| match table.plan(origin, &shown, self.aim.as_ref()) {
+            Some(effort) if effort.is_proved || !is_calm => Ok(effort),
+            _ => Err(Refusal::Loses(format!(
+                "the table has no plan for {} at {}",
+                model.units.level(shown.readable()),
+                model.moment_of(state)
+            ))),
         };
         let ends = |origin: Origin| Ok(plan(origin)?.run.end);
-        let effort =
-            plan(pick_origin((self.noise, &mut self.rng), &controller.planner, state, ends)?)?;
+        let effort = plan(pick_origin((self.noise, &mut self.rng), table.origins(state), ends)?)?;
         self.simulation.alarms.extend((!effort.is_proved).then_some(self.simulation.duration));
+        self.aim = effort.aim.cloned();
         self.carry_out(effort.route, &effort.run, bounds)?;
-        // An unproved plan may miss its aim.
-        self.aim.take_if(|_| !effort.is_proved);
         if self.level.bits() > DISTURBED_BITS {
             // A level that was foreseen, or wins, still does.
             let play = bounds.width() / Rational::from(PARTS_OF_THE_BAND);
             let near = Interval { lo: &self.level - &play, hi: &self.level + &play };
             let foreseen =
                 Some(&effort.run.end).filter(|end| !end.is_point() && end.contains(&self.level));
-            let kept =
-                foreseen.or(controller.solution.winning[self.state].interval_at(&self.level));
+            let kept = foreseen.or(table.winning[self.state].interval_at(&self.level));
             let Interval { lo, hi } = kept.and_then(|kept| kept.intersect(&near)).unwrap_or(near);
             self.level = Rational::simplest_between(&lo, &hi);
         }
@@ -176,7 +203,6 @@ impl<'a> Environment<'a> {
             level = Rational::simplest_between(&lo, &hi);
         }
         (self.state, self.level) = (route.to(actuators.automaton), level);
-        self.aim = actuators.automaton.remembers[self.state].then(|| route.target.clone());
         if self.level.bits() > MOST_BITS { Err(Stop::TooLarge) } else { Ok(()) }
     }
 }
@@ -189,18 +215,65 @@ pub fn simulate(
     simulate_under(controller, scenario, &Arc::default(), token)
 }
 
-/// Until the conditions' end, or for the scenario's plans. A run that would need far more plans than
-/// can ever be made stops early.
+/// Until the conditions' end, or for the scenario's plans. Under a record or an upset the level can
+/// leave the table, so the controller is then run as its C would be.
 pub fn simulate_under(
     controller: &Controller,
     scenario: &Scenario,
     conditions: &Arc<Conditions>,
     token: &Token,
 ) -> Result<Simulation, Refusal> {
-    let mut environment = Environment::new(controller.model(), scenario);
+    let model = controller.model();
+    if !conditions.are_calm() {
+        return simulate_table(controller.lookup(token)?, model, scenario, conditions, token);
+    }
+    let mut known: HashMap<(Origin, Rational), Arc<Schedule>> = HashMap::new();
+    run_plans(model, scenario, conditions, token, &mut |environment| {
+        environment.follow_controller(controller, &mut known, token)
+    })
+}
+
+/// As `simulate_under`, with a table alone. Violations are counted against the bounds of `model`.
+pub fn simulate_table(
+    table: &Lookup,
+    model: &Automaton,
+    scenario: &Scenario,
+    conditions: &Arc<Conditions>,
+    token: &Token,
+) -> Result<Simulation, Refusal> {
+    run_plans(model, scenario, conditions, token, &mut |environment| {
+        environment.follow_table(table)
+    })
+}
+
+/// The nominal run of plans that are made already, each from its own true level.
+pub fn simulate_plans<'a>(
+    model: &Automaton,
+    plans: impl IntoIterator<Item = &'a Schedule>,
+) -> Simulation {
+    let (actuators, mut plans) = (Actuators::of(model), plans.into_iter().peekable());
+    let start = plans.peek().map_or(0.0, |first| first.true_level().to_f64());
+    let mut simulation = Simulation::starting_at(start);
+    for plan in plans {
+        let level = plan.true_level().clone();
+        simulation.follow(&actuators, &plan.run, level, &model.bounds, |it| it.nominal.clone());
+    }
+    simulation.mark_cycles(model);
+    simulation
+}
+
+/// Calls `follow_one` for each plan. A run that would need far more plans than can ever be made
+/// stops early.
+fn run_plans(
+    model: &Automaton,
+    scenario: &Scenario,
+    conditions: &Arc<Conditions>,
+    token: &Token,
+    follow_one: &mut dyn FnMut(&mut Environment) -> Result<(), Refusal>,
+) -> Result<Simulation, Refusal> {
+    let mut environment = Environment::new(model, scenario);
     environment.simulation.conditions = conditions.clone();
     let end = conditions.end.as_ref().map(Rational::to_f64);
-    let mut known: HashMap<(Origin, Rational), Arc<Schedule>> = HashMap::new();
     for cycle in 0..scenario.cycles {
         token.check()?;
         let needed = end.map(|end| cycle as f64 * end / environment.simulation.duration);
@@ -213,31 +286,9 @@ pub fn simulate_under(
             cycle,
             needed.map_or(scenario.cycles, |plans| scenario.cycles.min(plans as usize + 1)),
         );
-        if !conditions.are_calm() {
-            environment.follow_table(controller, token)?;
-            continue;
-        }
-        let (state, reading) = (environment.state, environment.read());
-        let pilot = controller.pilot(state, &reading, token)?;
-        let mut plan = |origin: Origin| -> Result<Arc<Schedule>, Refusal> {
-            let schedule = match known.get(&(origin, reading.clone())) {
-                Some(schedule) => schedule.clone(),
-                None => Arc::new(controller.next(origin, &reading, token)?),
-            };
-            if known.len() < MOST_REMEMBERED {
-                known.insert((origin, reading.clone()), schedule.clone());
-            }
-            Ok(schedule)
-        };
-        let origin = pick_origin(
-            (environment.noise, &mut environment.rng),
-            &controller.planner,
-            state,
-            |origin| Ok(plan(origin)?.run.end.clone()),
-        )?;
-        environment.follow(&*plan(origin)?, &pilot.planner.automaton.bounds)?;
+        follow_one(&mut environment)?;
     }
-    environment.simulation.mark_cycles(controller.model());
+    environment.simulation.mark_cycles(model);
     Ok(environment.simulation)
 }
 

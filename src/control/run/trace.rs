@@ -349,6 +349,12 @@ impl Simulation {
         }
     }
 
+    /// Whether all its totals fit a float.
+    pub fn is_finite(&self) -> bool {
+        let totals = [self.duration, self.accumulated, self.min, self.max, self.cost, self.spilled];
+        totals.iter().chain(&self.envelope).all(|total| total.is_finite())
+    }
+
     /// Whether its time is up.
     pub fn has_ended(&self) -> bool {
         self.conditions.end.as_ref().is_some_and(|end| self.clock >= *end)

@@ -2,15 +2,21 @@
 
 use std::collections::HashMap;
 
-use super::{Strategy, answering};
 use crate::control::export::recovery::{Stage, ways_back};
 use crate::control::replay::{Replay, replay};
-use crate::control::schedule::{Piece, Route, blend, share_of};
-use crate::control::search::planner::Planner;
-use crate::math::{Interval, Rational};
+use crate::control::schedule::{Piece, Route, Schedule, blend, share_of};
+use crate::control::verify::{Flaw, Proof, ReplayedPiece, StrategyFile, sure_levels};
+use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
 use crate::model::{Automaton, Origin};
 
+/// A table that is ready to be run. It needs no solver, so it can come from a file.
 pub struct Lookup {
+    /// Under the bounds that the table keeps.
+    pub automaton: Automaton,
+    /// For each state, the true levels from which the table is safe.
+    pub winning: Vec<IntervalSet>,
+    /// For each state, the segments that leave it.
+    leaving: Vec<Vec<usize>>,
     /// For each origin, its pieces in their order, and then the ways back to them.
     entries: HashMap<Origin, Vec<Entry>>,
 }
@@ -20,6 +26,7 @@ struct Entry {
     /// At their two ends.
     delays: [Vec<Rational>; 2],
     route: Route,
+    aim: Option<Interval>,
     is_proved: bool,
 }
 
@@ -27,41 +34,85 @@ struct Entry {
 pub struct Effort<'a> {
     pub route: &'a Route,
     pub run: Replay,
+    /// Never for an unproved plan, which may miss its aim.
+    pub aim: Option<&'a Interval>,
     pub is_proved: bool,
 }
 
+/// The pieces of one origin, and then the ways back to them.
+fn entries(automaton: &Automaton, pieces: &[&Piece]) -> Vec<Entry> {
+    let proved = pieces.iter().map(|piece| Entry {
+        readings: piece.levels(),
+        delays: [piece.from.delays(), piece.to.delays()],
+        route: piece.from.route.clone(),
+        aim: piece.from.aim.clone(),
+        is_proved: true,
+    });
+    let way_back = |Stage { edge, levels: [lo, hi], delays, .. }: Stage| Entry {
+        readings: Interval { lo, hi },
+        delays,
+        route: edge.route.clone(),
+        aim: None,
+        is_proved: false,
+    };
+    proved.chain(ways_back(automaton, pieces).into_iter().map(way_back)).collect()
+}
+
+fn piece_of_file(ReplayedPiece { legs, ends, aim }: ReplayedPiece) -> Piece {
+    let route = Route { legs, target: ends[0].next.hull(&ends[1].next) };
+    let [from, to] = ends.map(|run| Schedule::of(route.clone(), run, aim.clone()));
+    Piece { from, to }
+}
+
 impl Lookup {
-    pub fn new(planner: &Planner, strategy: &Strategy) -> Self {
-        let proved = |piece: &Piece| Entry {
-            readings: piece.levels(),
-            delays: [piece.from.delays(), piece.to.delays()],
-            route: piece.from.route.clone(),
-            is_proved: true,
+    /// `pieces` has those of each state.
+    pub fn new(automaton: &Automaton, pieces: &[Vec<Piece>]) -> Self {
+        let mut by_origin: HashMap<Origin, Vec<&Piece>> = HashMap::new();
+        for piece in pieces.iter().flatten() {
+            by_origin
+                .entry(automaton.origin_of(piece.from.route.segment()))
+                .or_default()
+                .push(piece);
+        }
+        let winning = |pieces: &Vec<Piece>| {
+            sure_levels(automaton, &pieces.iter().map(Piece::levels).collect())
         };
-        let way_back = |Stage { edge, levels: [lo, hi], delays, .. }: Stage| Entry {
-            readings: Interval { lo, hi },
-            delays,
-            route: edge.route.clone(),
-            is_proved: false,
-        };
-        let at_origin = |origin: Origin| {
-            let pieces: Vec<&Piece> =
-                answering(planner, origin, &strategy.pieces[origin.state]).collect();
-            let back = ways_back(&planner.automaton, &pieces).into_iter().map(way_back);
-            (origin, pieces.into_iter().map(proved).chain(back).collect())
-        };
-        let origins = planner.automaton.read_states().flat_map(|state| planner.origins(state));
-        Self { entries: origins.map(at_origin).collect() }
+        let with_entries =
+            |(origin, pieces): (Origin, Vec<&Piece>)| (origin, entries(automaton, &pieces));
+        Self {
+            automaton: automaton.clone(),
+            winning: pieces.iter().map(winning).collect(),
+            leaving: automaton.all_leaving(),
+            entries: by_origin.into_iter().map(with_entries).collect(),
+        }
+    }
+
+    /// The table of a strategy file, once that is verified.
+    pub fn of_file(
+        file: &StrategyFile,
+        automaton: &Automaton,
+        token: &Token,
+    ) -> Result<Result<(Self, Proof), Flaw>, Stop> {
+        let mut pieces: Vec<Vec<Piece>> = vec![Vec::new(); automaton.states.len()];
+        let keep = |state: usize, piece: ReplayedPiece| pieces[state].push(piece_of_file(piece));
+        let proof = file.verify_keeping(automaton, token, keep)?;
+        Ok(proof.map(|proof| (Self::new(automaton, &pieces), proof)))
+    }
+
+    /// All at which the state needs a plan, the nominal one first.
+    pub fn origins(&self, state: usize) -> impl Iterator<Item = Origin> + use<'_> {
+        self.automaton.origins(state, &self.leaving[state])
     }
 
     /// From what the sensor shows, and the readings that the last plan aimed at if they are
     /// remembered. `None` at a state without a table.
     pub fn plan(
         &self,
-        automaton: &Automaton,
         origin: Origin,
-        (shown, aim): (&Rational, Option<&Interval>),
+        shown: &Rational,
+        aim: Option<&Interval>,
     ) -> Option<Effort<'_>> {
+        let automaton = &self.automaton;
         let recalled = aim.map_or(shown.clone(), |aim| aim.nearest(shown));
         let is_explained = (&recalled - shown).abs() <= &automaton.sensor + &automaton.sensor;
         let reading = if is_explained { &recalled } else { shown };
@@ -72,11 +123,12 @@ impl Lookup {
         let is_on_its_side =
             |entry: &&Entry| entry.is_proved && entry.readings.nearest(shown) != *reading;
         let holding = holds().find(is_on_its_side).or_else(|| holds().next());
-        let Entry { readings, delays: [from, to], route, is_proved } =
+        let Entry { readings, delays: [from, to], route, aim, is_proved } =
             holding.or_else(|| entries().min_by_key(distance))?;
         let delays =
             blend(from, to, &share_of(&readings.nearest(reading), &readings.lo, &readings.hi));
         let run = replay(automaton, &route.legs, reading, &delays).ok()?;
-        Some(Effort { route, run, is_proved: *is_proved && is_explained && holding.is_some() })
+        let is_proved = *is_proved && is_explained && holding.is_some();
+        Some(Effort { route, run, aim: if is_proved { aim.as_ref() } else { None }, is_proved })
     }
 }

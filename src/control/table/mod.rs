@@ -1,8 +1,11 @@
 //! A controller for every safe reading: a table in which delays are interpolated linearly.
+//!
+//! The table depends on the model and the settings alone, and never on the start level.
 
 pub(super) mod fitter;
-pub(super) mod lookup;
+pub mod lookup;
 
+use std::sync::OnceLock;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -14,6 +17,7 @@ use super::policy::Policy;
 pub use super::schedule::Piece;
 use super::schedule::{Refusal, Schedule};
 use super::search::planner::Planner;
+use super::verify::TableId;
 use crate::math::{Interval, IntervalSet, Rational, Sort, Stop, Token};
 use crate::model::Origin;
 use fitter::Fitter;
@@ -30,8 +34,8 @@ pub struct Strategy {
     /// For each state; none at an unread one. The first piece that holds a reading counts; where the
     /// environment picks, the first of its segment.
     pub pieces: Vec<Vec<Piece>>,
-    /// For each state, the worst of the plans' means over its safe readings.
-    pub worst_means: Vec<Option<f64>>,
+    /// For each state, the best means that the search found from its sample levels, in rising order.
+    samples: Vec<Vec<SampledMean>>,
     /// The most by which the table's mean missed the best one found. 0 for a long-run objective,
     /// whose table is the controller itself.
     pub gap: f64,
@@ -39,6 +43,52 @@ pub struct Strategy {
     pub tolerance: f64,
     /// False if time ran out first. The table is safe all the same.
     pub is_refined: bool,
+    /// Worked out when it is first asked for.
+    pub(super) id: OnceLock<TableId>,
+}
+
+/// A level, and the mean of the best schedule found from it.
+pub type SampledMean = (Rational, f64);
+
+pub fn sampled_mean(best: &Schedule) -> SampledMean {
+    (best.level().clone(), best.mean.to_f64())
+}
+
+impl Strategy {
+    /// The plan of the first piece that holds the reading.
+    pub fn schedule(
+        &self,
+        planner: &Planner,
+        origin: Origin,
+        reading: &Rational,
+    ) -> Option<Schedule> {
+        let mut pieces = answering(planner, origin, &self.pieces[origin.state]);
+        pieces.find(|piece| piece.holds(reading))?.schedule_at(&planner.automaton, reading)
+    }
+
+    /// For each state, the worst of the plans' means over its safe readings.
+    pub fn worst_means(
+        &self,
+        controller: &Controller,
+        token: &Token,
+    ) -> Result<Vec<Option<f64>>, Refusal> {
+        let (sign, is_in_time) = (controller.objective().sign(), token.check().is_ok());
+        let mut means: Vec<Option<f64>> = Vec::new();
+        for (state, pieces) in self.pieces.iter().enumerate() {
+            let mut searched: Option<f64> = None;
+            if is_in_time && !controller.objective().is_long_run() {
+                match worst_mean(controller, state, &self.samples[state], &token.silent()) {
+                    Err(Refusal::Stopped(Stop::TimedOut)) => {}
+                    found => searched = found?,
+                }
+            }
+            let nominal = answering(&controller.planner, state.into(), pieces);
+            let ends = nominal.flat_map(|piece| [&piece.from, &piece.to]);
+            let tabled = ends.map(|end| sign * end.mean.to_f64()).reduce(f64::max);
+            means.push(searched.or(tabled.map(|worst| sign * worst)));
+        }
+        Ok(means)
+    }
 }
 
 /// One pilot's pieces at one origin.
@@ -50,14 +100,11 @@ struct Part {
     samples: Vec<Schedule>,
 }
 
-/// `tolerance` is in units of level; the default is a thousandth of the safe range. Ensures that
-/// the pieces cover all safe readings, even if the token's time runs out.
-pub fn strategy(
-    controller: &Controller,
-    tolerance: Option<f64>,
-    token: &Token,
-) -> Result<Strategy, Refusal> {
-    let (band, safe) = (controller.band(), &controller.solution.readings);
+/// Makes the table that `Controller::table` keeps. Ensures that the pieces cover all its safe
+/// readings, even if the token's time runs out.
+pub(super) fn tabulate(controller: &Controller, token: &Token) -> Result<Strategy, Refusal> {
+    let (band, safe) = (controller.band(), &*controller.tabulated_readings);
+    let tolerance = controller.tolerance;
     if safe[band.initial_state].is_empty() {
         return Err(controller.refusal(band.initial_state, &band.bounds.lo));
     }
@@ -66,12 +113,12 @@ pub fn strategy(
     let fine = tolerance.map_or(FINE_SHARE * controller.model().bounds.width().to_f64(), |_| asked);
     let mut strategy = Strategy {
         pieces: vec![Vec::new(); safe.len()],
-        worst_means: vec![None; safe.len()],
+        samples: vec![Vec::new(); safe.len()],
         gap: 0.0,
         tolerance: asked,
         is_refined: true,
+        id: OnceLock::new(),
     };
-    let mut samples: Vec<Vec<Schedule>> = vec![Vec::new(); safe.len()];
     let mut earlier: Vec<IntervalSet> = vec![IntervalSet::default(); safe.len()];
     for pilot in &controller.pilots {
         let mut levels: Vec<IntervalSet> = vec![IntervalSet::default(); safe.len()];
@@ -100,38 +147,29 @@ pub fn strategy(
         for (Origin { state, .. }, part) in origins.into_iter().zip(parts) {
             strategy.pieces[state].extend(part.pieces);
             strategy.gap = strategy.gap.max(part.gap);
-            samples[state].extend(
-                part.samples.into_iter().filter(|best| planner.answers(state.into(), best)),
-            );
+            let nominal = part.samples.iter().filter(|best| planner.answers(state.into(), best));
+            strategy.samples[state].extend(nominal.map(sampled_mean));
         }
     }
-    let is_in_time = token.check().is_ok();
-    strategy.is_refined = is_in_time
-        || match controller.objective().is_long_run() {
-            true => controller.long_run().is_some_and(|long_run| long_run.optimal),
-            false => strategy.gap <= asked,
-        };
-    for (state, pieces) in
-        strategy.pieces.iter().enumerate().filter(|(state, _)| band.is_read(*state))
-    {
-        let covered = |origin: Origin| {
-            answering(planner, origin, pieces).map(Piece::levels).collect::<IntervalSet>()
-        };
-        if !planner.origins(state).all(|origin| covered(origin).includes(&safe[state])) {
-            return Err(Refusal::Undecided(
-                "the winning set has too many intervals to follow".into(),
-            ));
+    for state in band.read_states() {
+        strategy.samples[state].stable_sort_by(|a, b| a.0.cmp(&b.0));
+        for origin in planner.origins(state) {
+            let pieces = answering(planner, origin, &strategy.pieces[state]);
+            if !pieces.map(Piece::levels).collect::<IntervalSet>().includes(&safe[state]) {
+                return Err(Refusal::Undecided(
+                    "the winning set has too many intervals to follow".into(),
+                ));
+            }
         }
-        samples[state].stable_sort_by(|a, b| a.level().cmp(b.level()));
-        let searched = match worst_mean(controller, state, &samples[state], &token.silent()) {
-            Err(Refusal::Stopped(Stop::TimedOut)) => None,
-            other => other?.filter(|_| is_in_time),
-        };
-        let sign = controller.objective().sign();
-        let at_ends =
-            answering(planner, state.into(), pieces).flat_map(|piece| [&piece.from, &piece.to]);
-        let tabled = at_ends.map(|end| sign * end.mean.to_f64()).reduce(f64::max);
-        strategy.worst_means[state] = searched.or(tabled.map(|worst| sign * worst));
+    }
+    match token.check() {
+        Ok(()) => {}
+        Err(Stop::TimedOut) if controller.objective().is_long_run() => {
+            let long_run = controller.long_run(band.initial_state, None, token)?;
+            strategy.is_refined = long_run.is_some_and(|long_run| long_run.optimal);
+        }
+        Err(Stop::TimedOut) => strategy.is_refined = strategy.gap <= asked,
+        Err(stop) => return Err(stop.into()),
     }
     Ok(strategy)
 }
@@ -233,13 +271,13 @@ pub fn schedules(
 pub fn worst_mean(
     controller: &Controller,
     state: usize,
-    sampled: &[Schedule],
+    sampled: &[SampledMean],
     token: &Token,
 ) -> Result<Option<f64>, Refusal> {
     let sign = controller.objective().sign();
     let tolerance = PEAK_TOLERANCE * controller.model().bounds.width().to_f64();
-    let scored = |best: &Schedule| (best.level().clone(), sign * best.mean.to_f64());
-    let mut near: Vec<(Rational, f64)> = sampled.iter().map(scored).collect();
+    let scored = |(level, mean): SampledMean| (level, sign * mean);
+    let mut near: Vec<(Rational, f64)> = sampled.iter().cloned().map(scored).collect();
     for _ in 0..PEAK_REFINEMENTS {
         let Some(peak) = (0..near.len()).max_by(|a, b| near[*a].1.total_cmp(&near[*b].1)) else {
             break;
@@ -253,7 +291,9 @@ pub fn worst_mean(
         });
         let middles: Vec<Rational> =
             middles.filter(|level| controller.solution.readings[state].contains(level)).collect();
-        near.extend(schedules(controller, state, &middles, token)?.iter().map(scored));
+        near.extend(
+            schedules(controller, state, &middles, token)?.iter().map(sampled_mean).map(scored),
+        );
         near.stable_sort_by(|a, b| a.0.cmp(&b.0));
     }
     Ok(near.iter().map(|(_, score)| *score).reduce(f64::max).map(|worst| sign * worst))

@@ -22,9 +22,8 @@ fn tables_answer_every_choice_and_no_run_breaks_a_bound() {
             continue;
         }
 
-        let controller = controller(&automaton, false, objective);
-        let table = strategy(&controller, Some(0.2), &token)
-            .unwrap_or_else(|it| panic!("seed {seed}: {it}"));
+        let controller = controller(&automaton, false, objective).within_tolerance(Some(0.2));
+        let table = controller.table(&token).unwrap_or_else(|it| panic!("seed {seed}: {it}"));
         let proof =
             table.verify(&automaton, &token).unwrap_or_else(|it| panic!("seed {seed}: {it}"));
         assert_eq!(proof.readings[0], solution.readings[0], "seed {seed}");
@@ -93,7 +92,7 @@ fn the_long_run_is_that_of_the_nominal_segments() {
     for (segments, cost) in [([&light, &heavy], 2.0), ([&heavy, &light], 6.0)] {
         let mut automaton = sketch("9", "4", &segments.map(|steps| ("a", "a", steps.as_str())));
         automaton.environment[0] = true;
-        let long_run = *controller(&automaton, false, Objective::Cost).long_run().unwrap();
+        let long_run = testing::long_run(&controller(&automaton, false, Objective::Cost), "4");
         assert!((long_run.value - cost).abs() < 1e-6 && long_run.optimal, "{long_run:?}");
         assert!(long_run.period.is_some());
     }

@@ -7,7 +7,10 @@ use crate::model::automaton::Cushion;
 use crate::testing::{interval, starting_at, with_instruments};
 
 fn cushioned(automaton: &Automaton, share: &str) -> Automaton {
-    Automaton { cushion: Cushion { size: q(share), is_share: true }, ..automaton.clone() }
+    Automaton {
+        cushion: Cushion { size: q(share), is_share: true, ..Cushion::default() },
+        ..automaton.clone()
+    }
 }
 
 #[test]
@@ -23,9 +26,9 @@ fn a_cushion_is_kept_and_changes_no_winning_level() {
             continue;
         }
         let objective = [Objective::Lowest, Objective::LongRunHighest][seed as usize / 2 % 2];
-        let controller = controller(&cushioned(&plain, "0.1"), false, objective);
-        let table = strategy(&controller, Some(0.5), &token)
-            .unwrap_or_else(|it| panic!("seed {seed}: {it}"));
+        let controller =
+            controller(&cushioned(&plain, "0.1"), false, objective).within_tolerance(Some(0.5));
+        let table = controller.table(&token).unwrap_or_else(|it| panic!("seed {seed}: {it}"));
         let proof = table.verify(&plain, &token).unwrap_or_else(|it| panic!("seed {seed}: {it}"));
         assert_eq!(proof.winning[0], solution.winning[0], "seed {seed}");
         let cushion = controller.cushion.as_ref().unwrap();
@@ -65,7 +68,7 @@ fn a_level_that_cannot_get_inside_the_cushion_keeps_its_own_long_run() {
     let still = cushioned(&starting_at(&still, q("1/2")), "0.1");
     let controller = controller(&still, false, Objective::LongRunLowest);
     assert!(!controller.cushion.as_ref().unwrap().steers_all());
-    assert_eq!(controller.long_run().unwrap().value, 0.5);
+    assert_eq!(testing::long_run(&controller, "1/2").value, 0.5);
 }
 
 #[test]

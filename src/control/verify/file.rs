@@ -3,8 +3,9 @@
 use serde::de::{MapAccess, SeqAccess, Visitor};
 use std::collections::{BTreeMap, BTreeSet};
 
-use serde::{Deserialize, Deserializer};
+use serde::{Deserialize, Deserializer, Serialize};
 
+use super::id::TableId;
 use crate::math::Rational;
 
 pub const STRATEGY_VERSION: u64 = 1;
@@ -15,36 +16,51 @@ pub(super) type Sets = BTreeMap<String, Vec<(Exact, Exact)>>;
 
 #[derive(Deserialize)]
 pub struct StrategyFile {
+    /// What the file says of itself. It is never trusted: see `id`.
+    pub table_id: Option<String>,
     pub(super) lower: Exact,
     pub(super) upper: Exact,
     pub(super) winning: Sets,
     /// With a sensor, what the pieces cover. Without the key, that is `winning`.
     pub(super) readings: Option<Sets>,
-    pub(super) pieces: BTreeMap<String, Vec<Piece>>,
+    pub(super) pieces: BTreeMap<String, Vec<FilePiece>>,
 }
 
-#[derive(Deserialize)]
-pub(super) struct Piece {
+/// A piece with its segments by name. Every released `TableId` depends on how this is serialised, so
+/// a new field must be left out where it is absent.
+#[derive(Deserialize, Serialize)]
+pub struct FilePiece {
     pub from: Exact,
     pub to: Exact,
     pub segment: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub order: Option<Vec<usize>>,
     /// The further segments, through unread states.
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub then: Vec<NamedLeg>,
-    /// The readings to which a controller that remembers moves the next one.
+    /// The interval into which a controller with memory moves its next reading.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub aim: Option<(Exact, Exact)>,
     pub delays_at_from: Vec<Exact>,
     pub delays_at_to: Vec<Exact>,
 }
 
-#[derive(Deserialize)]
-pub(super) struct NamedLeg {
+impl FilePiece {
+    /// On one line.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("texts and lists of them are always valid JSON")
+    }
+}
+
+#[derive(Deserialize, Serialize)]
+pub struct NamedLeg {
     pub segment: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub order: Option<Vec<usize>>,
 }
 
-pub(super) struct Exact(pub Rational);
+#[derive(Serialize)]
+pub struct Exact(pub Rational);
 
 impl<'de> Deserialize<'de> for Exact {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
@@ -118,6 +134,11 @@ pub enum StrategyFileError {
 }
 
 impl StrategyFile {
+    /// Worked out from its pieces.
+    pub fn id(&self) -> TableId {
+        TableId::of([&self.lower, &self.upper], &self.pieces)
+    }
+
     pub fn parse(text: &str) -> Result<Self, StrategyFileError> {
         #[derive(Deserialize)]
         struct Header {

@@ -35,14 +35,25 @@ pub enum PieceFlaw {
     Misfit(#[from] Misfit),
     #[error("it ends at `{0}`, where the level is not read")]
     EndsUnread(String),
-    #[error("it can end further than the sensor's error from its aim, {}", .0.readable())]
-    MissesAim(Interval),
+    #[error(
+        "it can end further than the sensor's error from its aim, {}{}",
+        aim.readable(),
+        if *has_margin {
+            ", once the level has moved by the margin; Seta 0.1.0 wrote such tables, and they \
+             must be exported again"
+        } else {
+            ""
+        }
+    )]
+    MissesAim { aim: Interval, has_margin: bool },
+    #[error("it has an aim, but the model has no memory at `{0}`")]
+    AimWithoutMemory(String),
     #[error("from level {}, at {step}, {cause}", level.readable())]
     Breaks { level: Rational, step: String, cause: String },
     #[error(
-        "after {step} it ends in {}, which is not inside one winning interval of {state}{}",
+        "after {step} it ends in {}{}, which is not inside one winning interval of {state}",
         readings.readable(),
-        if *has_margin { ", less the margin" } else { "" }
+        if *has_margin { " with the margin" } else { "" }
     )]
     Strays { step: String, readings: Interval, state: String, has_margin: bool },
 }

@@ -6,6 +6,7 @@
 
 mod file;
 mod flaw;
+mod id;
 mod standstill;
 #[cfg(test)]
 mod tests;
@@ -17,9 +18,10 @@ use rayon::prelude::*;
 use super::replay::{Leg, Replay, replay};
 use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
 use crate::model::Automaton;
-use file::{Exact, Piece, Sets};
-pub use file::{STRATEGY_VERSION, StrategyFile, StrategyFileError};
+use file::Sets;
+pub use file::{Exact, FilePiece, NamedLeg, STRATEGY_VERSION, StrategyFile, StrategyFileError};
 pub use flaw::{Flaw, PieceFlaw};
+pub use id::TableId;
 use standstill::Instant;
 
 /// What replay has shown of a table.
@@ -31,6 +33,14 @@ pub struct Proof {
     pub readings: Vec<IntervalSet>,
     /// Whether plans that take no time may follow one another for ever.
     pub stops_time: bool,
+}
+
+/// A piece of a file that replay has found safe.
+pub struct ReplayedPiece {
+    pub legs: Vec<Leg>,
+    /// From its lowest reading and from its highest.
+    pub ends: [Replay; 2],
+    pub aim: Option<Interval>,
 }
 
 /// The levels within the bounds of which every reading is among `readings`.
@@ -51,12 +61,28 @@ impl StrategyFile {
         automaton: &Automaton,
         token: &Token,
     ) -> Result<Result<Proof, Flaw>, Stop> {
-        let found = self.prove(automaton, token);
+        self.verify_keeping(automaton, token, |_, _| {})
+    }
+
+    /// As `verify`, and hands each piece to `keep`, with its state and in the file's order. They are
+    /// safe only if the result is a proof.
+    pub fn verify_keeping(
+        &self,
+        automaton: &Automaton,
+        token: &Token,
+        mut keep: impl FnMut(usize, ReplayedPiece),
+    ) -> Result<Result<Proof, Flaw>, Stop> {
+        let found = self.prove(automaton, token, &mut keep);
         token.check().map(|()| found)
     }
 
     /// Once the token has stopped, the result means nothing.
-    fn prove(&self, model: &Automaton, token: &Token) -> Result<Proof, Flaw> {
+    fn prove(
+        &self,
+        model: &Automaton,
+        token: &Token,
+        keep: &mut dyn FnMut(usize, ReplayedPiece),
+    ) -> Result<Proof, Flaw> {
         let automaton = self.under_its_bounds(model)?;
         self.check_names(model)?;
         let claimed = sets(model, &self.winning)?;
@@ -74,13 +100,15 @@ impl StrategyFile {
             let judged: Vec<_> = running.map(|piece| judge.piece(state, piece)).collect();
             let mut covered: Vec<Interval> = Vec::new();
             for (outcome, number) in judged.into_iter().zip(1..) {
-                let (levels, instant) = outcome.map_err(|flaw| Flaw::Piece {
+                let (replayed, next_state) = outcome.map_err(|flaw| Flaw::Piece {
                     state: name.clone(),
                     number,
                     flaw: Box::new(flaw),
                 })?;
-                covered.push(levels);
-                instants.extend(instant);
+                let [from, to] = replayed.ends.each_ref().map(|end| end.estimate.clone());
+                covered.push(Interval { lo: from, hi: to });
+                instants.extend(Instant::of(state, next_state, &replayed.ends));
+                keep(state, replayed);
             }
             let includes = |whole: &IntervalSet, part: &IntervalSet| {
                 let missing = part.intervals().iter().find(|interval| !whole.covers(interval));
@@ -146,54 +174,66 @@ struct Judge<'a> {
 }
 
 impl Judge<'_> {
-    /// The readings that the piece is safe for, and the part of it that takes no time.
-    fn piece(&self, state: usize, piece: &Piece) -> Result<(Interval, Option<Instant>), PieceFlaw> {
+    /// Checks one piece, and also gives the state in which it ends.
+    fn piece(&self, state: usize, piece: &FilePiece) -> Result<(ReplayedPiece, usize), PieceFlaw> {
         let (from, to) = (&piece.from.0, &piece.to.0);
-        let levels = Interval::new(from.clone(), to.clone())
-            .ok_or_else(|| PieceFlaw::Backwards(from.clone(), to.clone()))?;
+        if from > to {
+            return Err(PieceFlaw::Backwards(from.clone(), to.clone()));
+        }
         let (legs, next_state) = self.legs(state, piece)?;
         let ends = [
             self.safe_run(&legs, from, &piece.delays_at_from)?,
             self.safe_run(&legs, to, &piece.delays_at_to)?,
         ];
-        let Automaton { margin, spill, bounds, sensor, states, .. } = self.automaton;
-        let mut next = ends[0].next.hull(&ends[1].next);
-        if self.automaton.remembers[next_state] {
-            next = self.recalled(piece, &next)?;
-        }
-        let mut needed = next.plus(&Interval { lo: -margin, hi: margin.clone() });
-        if *spill {
-            next.hi = &bounds.hi + sensor;
-            needed.hi.clone_from(&next.hi);
-        }
+        let needed = self.next_estimates(piece, next_state, &ends)?;
         if self.readings[next_state].covers(&needed) {
-            return Ok((levels, Instant::of(state, next_state, &ends)));
+            let aim =
+                piece.aim.as_ref().map(|(lo, hi)| Interval { lo: lo.0.clone(), hi: hi.0.clone() });
+            return Ok((ReplayedPiece { legs, ends, aim }, next_state));
         }
         Err(PieceFlaw::Strays {
             step: ends[0].phases[ends[0].phases.len() - 1].name(self.automaton),
-            readings: next,
-            state: states[next_state].clone(),
-            has_margin: margin.is_positive(),
+            readings: needed,
+            state: self.automaton.states[next_state].clone(),
+            has_margin: self.automaton.margin.is_positive(),
         })
     }
 
-    /// The next estimates at a state that remembers, for plans that must aim at `least`.
-    fn recalled(&self, piece: &Piece, least: &Interval) -> Result<Interval, PieceFlaw> {
-        let Automaton { sensor, spill, .. } = self.automaton;
+    /// Every estimate that the controller can look up after the piece, whose two `ends` were replayed.
+    fn next_estimates(
+        &self,
+        piece: &FilePiece,
+        state: usize,
+        ends: &[Replay; 2],
+    ) -> Result<Interval, PieceFlaw> {
+        let Automaton { margin, spill, bounds, sensor, remembers, states, .. } = self.automaton;
+        // The level may move by the margin before it is read.
+        let levels = ends[0].end.hull(&ends[1].end);
+        let levels = Interval { lo: &levels.lo - margin, hi: &levels.hi + margin };
+        // Under spill the highest level of the two ends says nothing of the levels between them.
+        let highest = if *spill { &bounds.hi } else { &levels.hi };
         let Some((Exact(lo), Exact(hi))) = &piece.aim else {
-            let reach = sensor + sensor;
-            return Ok(Interval { lo: &least.lo - &reach, hi: &least.hi + reach });
+            return Ok(Interval { lo: &levels.lo - sensor, hi: highest + sensor });
         };
+        if !remembers[state] {
+            return Err(PieceFlaw::AimWithoutMemory(states[state].clone()));
+        }
         let aim = Interval::new(lo.clone(), hi.clone())
             .ok_or_else(|| PieceFlaw::Backwards(lo.clone(), hi.clone()))?;
-        // Under spill the highest level plays no part, but the aim must still lie in the table.
-        let highest = if *spill { &self.automaton.bounds.hi + sensor } else { least.hi.clone() };
-        let fits = aim.lo <= least.lo && if *spill { aim.hi <= highest } else { highest <= aim.hi };
-        if fits { Ok(aim) } else { Err(PieceFlaw::MissesAim(aim)) }
+        // A reading that is moved into the aim stays within the sensor's error of the level, provided
+        // that the level is so near the aim. Under spill, an estimate that is too low does no harm.
+        let is_too_low = levels.lo < &aim.lo - sensor;
+        let is_too_high = !*spill && levels.hi > &aim.hi + sensor;
+        if is_too_low || is_too_high {
+            return Err(PieceFlaw::MissesAim { aim, has_margin: margin.is_positive() });
+        }
+        // A full store must find its reading in the table, too.
+        let full = bounds.hi.clone() + sensor;
+        Ok(if *spill { aim.hull(&Interval::point(full)) } else { aim })
     }
 
     /// The piece's segments, and the state in which they end.
-    fn legs(&self, mut state: usize, piece: &Piece) -> Result<(Vec<Leg>, usize), PieceFlaw> {
+    fn legs(&self, mut state: usize, piece: &FilePiece) -> Result<(Vec<Leg>, usize), PieceFlaw> {
         let further = piece.then.iter().map(|leg| (&leg.segment, &leg.order));
         let mut legs: Vec<Leg> = Vec::new();
         for (name, order) in [(&piece.segment, &piece.order)].into_iter().chain(further) {

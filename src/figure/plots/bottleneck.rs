@@ -7,7 +7,7 @@ use crate::control::run::simulate::{Noise, Scenario, Simulation, Stretch, simula
 use crate::control::{Controller, Objective, Refusal};
 use crate::figure::data::{ends, headings, rectangle, stack};
 use crate::figure::{Clock, Figure, Ink, Label, Marks, Panel, Point};
-use crate::math::{Rational, Sort, Token};
+use crate::math::{Interval, Rational, Sort, Token};
 use crate::model::Automaton;
 use crate::model::diagnostic::StepAt;
 use crate::model::file::csv::csv_text;
@@ -115,7 +115,7 @@ impl Evidence<'_> {
         for noise in
             [Noise::Nominal, Noise::Low, Noise::High, Noise::Random].into_iter().take(picks)
         {
-            for level in extreme_starts(&controller) {
+            for level in extreme_starts(&controller, self.band.initial_level.as_ref()) {
                 self.offer(simulate(
                     &controller,
                     &Scenario { noise, ..scenario(self.band, level) },
@@ -140,12 +140,12 @@ impl Evidence<'_> {
 }
 
 /// The lowest and the highest winning level that the model may start from.
-fn extreme_starts(controller: &Controller) -> Vec<Rational> {
+fn extreme_starts(controller: &Controller, start: Option<&Interval>) -> Vec<Rational> {
     let band = controller.band();
-    let allowed = band.initial_level.as_ref().unwrap_or(&band.bounds);
+    let allowed = start.unwrap_or(&band.bounds);
     let winning = controller.solution.winning[band.initial_state].overlapping(allowed);
     let highest = winning.last().map(|levels| levels.nearest(&allowed.hi));
-    let lowest = controller.start_level(band.initial_level.as_ref());
+    let lowest = controller.start_level(start);
     let mut levels: Vec<Rational> = lowest.into_iter().chain(highest).collect();
     levels.dedup();
     levels

@@ -18,6 +18,8 @@ pub enum Block {
     /// A long table of short rows, which is set in two halves side by side.
     LongTable(Vec<Vec<String>>),
     Figure(Box<Figure>),
+    /// Empty lines to fill in by hand, each with its caption.
+    Signatures(Vec<String>),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -40,7 +42,13 @@ fn table(headings: &[String], rows: &[Vec<String>]) -> String {
         true => String::new(),
         false => format!("<thead>{}</thead>", row("th", headings)),
     };
-    let body: String = rows.iter().map(|cells| row("td", cells)).collect();
+    let width = rows.iter().map(Vec::len).max().unwrap_or(0);
+    let padded = |cells: &Vec<String>| {
+        let mut cells = cells.clone();
+        cells.resize(width, String::new());
+        row("td", &cells)
+    };
+    let body: String = rows.iter().map(padded).collect();
     format!("<table>{head}<tbody>\n{body}</tbody></table>")
 }
 
@@ -63,6 +71,10 @@ impl Block {
             Self::LongTable(rows) => {
                 let halves = rows[1..].chunks(rows.len() / 2).map(|half| table(&rows[0], half));
                 format!("<div class=\"halves\">{}</div>", halves.collect::<String>())
+            }
+            Self::Signatures(captions) => {
+                let lines: String = captions.iter().map(|it| element("span", it)).collect();
+                format!("<div class=\"signatures\">{lines}</div>")
             }
             Self::Figure(figure) => {
                 let svg = svg::write_named(&figure.thinned(FINE), &format!("figure{place}-"));

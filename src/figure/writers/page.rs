@@ -12,11 +12,22 @@ pub static FONTS: [&[u8]; 3] = [
 ];
 
 pub const LEGEND_SIZE: f64 = 12.0;
+/// A tall panel has about so many.
+const MOST_Y_TICKS: f64 = 10.0;
 const LARGEST_SIDE: f32 = 8000.0;
 
 /// An estimate, in pixels.
 pub fn text_width(text: &str, size: f64) -> f64 {
     0.56 * size * text.chars().count() as f64
+}
+
+/// The width that a panel's y axis needs, for its ticks' texts and its title. In pixels.
+pub fn room_for_y_axis(panel: &Panel) -> f64 {
+    let ticks = panel.y.ticks(panel.y.range, MOST_Y_TICKS).into_iter().map(|(_, text)| text);
+    let texts: Vec<String> = ticks.chain(panel.y.names.iter().cloned()).collect();
+    // Digits are wider than the average letter.
+    let size = if panel.y.names.is_empty() { 12.5 } else { 11.0 };
+    texts.iter().map(|text| text_width(text, size) + 32.0).fold(66.0, f64::max).min(200.0)
 }
 
 /// In pixels from the top left.
@@ -56,11 +67,7 @@ impl<'a> Page<'a> {
             }
             // Panels above one another line up.
             let stacked = figure.panels.iter().filter(|other| other.place[0] == left);
-            let names = stacked
-                .flat_map(|other| &other.y.names)
-                .map(|name| text_width(name, 11.0) + 32.0)
-                .fold(66.0, f64::max)
-                .min(200.0);
+            let names = stacked.map(room_for_y_axis).fold(0.0, f64::max);
             [
                 outer[0] + if panel.y.quiet { 14.0 } else { names },
                 outer[1] + 4.0,

@@ -1,6 +1,6 @@
 //! A figure as SVG.
 
-use super::page::{LEGEND_SIZE, Page, outline, pixel};
+use super::page::{LEGEND_SIZE, Page, outline, pixel, room_for_y_axis};
 use crate::figure::{Figure, Ink, Marks, Panel, Point};
 
 fn colour(ink: Ink) -> String {
@@ -104,8 +104,10 @@ fn axes(panel: &Panel, frame @ [left, top, right, bottom]: [f64; 4]) -> String {
         CENTRED,
         &panel.x.label,
     );
-    let [x, y] =
-        [if panel.y.names.is_empty() { left - 54.0 } else { 18.0 }, f64::midpoint(top, bottom)];
+    let [x, y] = [
+        if panel.y.names.is_empty() { left - room_for_y_axis(panel) + 12.0 } else { 18.0 },
+        f64::midpoint(top, bottom),
+    ];
     out + &text(
         [x, y],
         12.5,

@@ -393,7 +393,8 @@ impl<'a> Checker<'a> {
         let number = percent.filter(|percent| filled(percent).is_some()).unwrap_or(label);
         let size = self.distance(Place::Cushion, "the cushion", number).unwrap_or_default();
         let is_share = percent.is_some();
-        Cushion { size: if is_share { size / Rational::from(100) } else { size }, is_share }
+        let size = if is_share { size / Rational::from(100) } else { size };
+        Cushion { size, is_share, ..Cushion::default() }
     }
 
     fn time_of_day(&mut self, place: Place, typed: &str) -> Option<TimeOfDay> {

@@ -74,6 +74,39 @@ pub fn write_file(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
     written.map_err(|error| FileError::Write(path.to_owned(), error))
 }
 
+/// Writes files that belong together: all of them, or none. Those written before a failure are put
+/// back as they were.
+pub fn write_all_or_none(files: &[(&Path, &[u8])]) -> Result<(), FileError> {
+    // Each with its old contents, unless it is new.
+    let mut written: Vec<(&Path, Option<Vec<u8>>)> = Vec::new();
+    let outcome = files.iter().try_for_each(|&(path, bytes)| {
+        let old = path.is_file().then(|| fs::read(path)).transpose();
+        let old = old.map_err(|error| FileError::Read(path.to_owned(), error))?;
+        write_file(path, bytes)?;
+        written.push((path, old));
+        Ok(())
+    });
+    if outcome.is_err() {
+        for (path, old) in written {
+            match old {
+                Some(old) => write_file(path, &old)?,
+                None if path.is_file() => drop(fs::remove_file(link_target(path))),
+                None => {}
+            }
+        }
+    }
+    outcome
+}
+
+/// A file's name as a model or a report gives it. Its folders would mean nothing to another reader.
+pub fn without_folders(name: &str) -> String {
+    match Path::new(name).file_name() {
+        _ if name == "-" => "standard input".into(),
+        Some(name) => name.to_string_lossy().into_owned(),
+        None => name.into(),
+    }
+}
+
 /// Refuses a file to be written that is one of the `inputs`, by any name or link. An input `-` is
 /// standard input.
 pub fn spare_inputs<'a>(

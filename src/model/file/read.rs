@@ -56,6 +56,8 @@ const PLANT: Fields = &[
     ("rate_unit", Leaf),
     ("rate_factor", Leaf),
     ("covers", Leaf),
+    ("source", Leaf),
+    ("price_source", Leaf),
     ("needs", Leaf),
     ("fingerprint", Leaf),
     ("slots", Shape::List(&Shape::Record(SLOT))),

@@ -127,6 +127,7 @@ impl Series {
             weekday,
             clock_shifts,
             notes,
+            ..Profile::default()
         })
     }
 

@@ -32,7 +32,7 @@ impl Analysis {
     /// The last solution, with those of the other answers that are about the same question.
     pub fn findings(&self) -> Option<Findings> {
         let ((model, solution), (asked, band)) = self.solved().zip(self.solution.answered())?;
-        let mut question = self.controlling(asked);
+        let mut question = self.inquiry(asked);
         question.settings.band = *band;
         let is_about = |controlled: &Inquiry| {
             let model = Same(controlled.automaton.clone());

@@ -51,6 +51,8 @@ pub struct Analysis {
     pub bound: Job<Model, LeastBound>,
     /// The least bound for some start level, asked only while the model has one of its own.
     pub narrowest: Job<Model, LeastBound>,
+    /// Where the least bound leaves no safe level to start from, the least one that does.
+    pub safe_start: Job<Same<LeastBound>, Option<Rational>>,
     pub bottleneck: Job<Model, Bottleneck>,
     pub survey: Job<Model, Survey>,
     pub why: Job<Same<Solved>, Why>,
@@ -71,14 +73,6 @@ impl Analysis {
 
     pub fn inquiry(&self, model: &Model) -> Inquiry {
         self.memory.inquiry(model.0.clone(), self.settings.suited_to(model))
-    }
-
-    /// A controller does not depend on a table's tolerance.
-    fn controlling(&self, model: &Model) -> Inquiry {
-        self.memory.inquiry(
-            model.0.clone(),
-            Settings { tolerance: None, ..self.settings.suited_to(model) },
-        )
     }
 
     pub fn update(&mut self, session: &Session, workers: &mut Workers) {
@@ -122,6 +116,17 @@ impl Analysis {
             self.narrowest
                 .ask(workers, any_level.clone(), move |_, token| Ok(asking.least_bound(token)));
         }
+        let from_any_level =
+            if model.initial_level.is_some() { &self.narrowest } else { &self.bound };
+        if let Some(least) = from_any_level.fresh().cloned()
+            && self.is_current(from_any_level.answered())
+            && model.sensor.is_positive()
+        {
+            let asking = asking.clone();
+            self.safe_start.ask(workers, Same(least), move |least, token| {
+                Ok(asking.bound_with_safe_start(least, token))
+            });
+        }
         self.survey.ask(workers, any_level, move |_, token| asking.check(token));
         self.complete_pinned();
     }
@@ -132,7 +137,7 @@ impl Analysis {
         if self.model.as_ref().is_some_and(|old| **old == automaton) {
             return;
         }
-        let any_level = Automaton { initial_level: None, ..automaton.clone() };
+        let any_level = automaton.without_start_level();
         if self.any_level.as_ref().is_none_or(|old| **old != any_level) {
             self.any_level = Some(Same(Arc::new(any_level)));
         }
@@ -165,7 +170,7 @@ impl Analysis {
     pub fn controller(&mut self, workers: &mut Workers) -> Option<(Same<Controller>, bool)> {
         // Where the sets are not exact, the start level may add to them.
         let model = if self.solved()?.1.is_exact() { &self.any_level } else { &self.model };
-        self.controller.ask(workers, self.controlling(model.as_ref()?), Inquiry::controller);
+        self.controller.ask(workers, self.inquiry(model.as_ref()?), Inquiry::controller);
         let is_current = self.controller.is_fresh() && self.checked.faults.is_empty();
         Some((Same(self.controller.value()?.clone()), is_current))
     }
@@ -227,6 +232,12 @@ impl Analysis {
     pub fn no_bound(&self) -> Option<String> {
         let from_any_level = self.narrowest.fresh().map(|least| &least.bound);
         words::no_bound(self.bound.answered()?, self.bound.value()?, from_any_level)
+    }
+
+    /// The least bound that leaves a safe level to start from, if `least` leaves none.
+    pub fn bound_with_safe_start(&self, least: &Arc<LeastBound>) -> Option<&Rational> {
+        let is_about_it = self.safe_start.answered() == Some(&Same(least.clone()));
+        if is_about_it { self.safe_start.value()?.as_ref().as_ref() } else { None }
     }
 
     /// What sets the present least bound, once that is found. Asking keeps it up to date.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use egui::{Label, RichText, Ui};
 
+use super::table_id_row;
 use crate::app::shared::jobs::{Job, Same};
 use crate::app::shared::{Request, Shared};
 use crate::app::sheet::setting;
@@ -12,28 +13,27 @@ use crate::app::widgets::theme::{GAP, Palette};
 use crate::app::widgets::{Field, banner, id, mark_faulty, progress, row, sentence};
 use crate::ask::{Controller, Inquiry, Prefix, StrategyFormat, Table, Verified, words};
 use crate::model::Automaton;
+use crate::model::file::encoding;
 use crate::model::syntax::label::Scope;
-
-type TableJob = Job<(Inquiry, Same<Controller>), Table>;
+use crate::profile::DataFile;
 
 #[derive(Default)]
 pub struct Export {
-    /// A table that is safe but not refined, so that there soon is one to save.
-    rough: TableJob,
-    refined: TableJob,
+    table: Job<(Inquiry, Same<Controller>), Table>,
     /// As typed.
     prefix: String,
 }
 
 pub struct Verify {
-    text: Arc<String>,
+    file: DataFile,
     finding: Job<Inquiry, Verified>,
 }
 
 fn verified_banner(ui: &mut Ui, automaton: &Automaton, verified: &Verified) {
     let (palette, covered) = (Palette::of(ui), words::covered(automaton, &verified.proof.winning));
     banner(ui, &format!("Verified by exact replay: safe for ever from {covered}"), palette.good);
-    verified.cautions.iter().for_each(|caution| banner(ui, &caution.to_string(), palette.doubt));
+    verified.cautions.iter().for_each(|caution| banner(ui, &caution.without_flag(), palette.doubt));
+    table_id_row(ui, verified.id);
 }
 
 fn tolerance_field(ui: &mut Ui, tolerance: &mut Option<f64>) {
@@ -73,28 +73,16 @@ fn prefix_field(ui: &mut Ui, text: &mut String) -> Option<Prefix> {
 }
 
 impl Export {
-    /// The best table so far, which is about the present model and settings.
+    /// The table of the present model and settings, once it is verified.
     fn table(&mut self, shared: &mut Shared) -> Option<Arc<Table>> {
         let (controller, true) = shared.analysis.controller(&mut shared.workers)? else {
             return None;
         };
-        let (asking, workers) =
-            (shared.analysis.inquiry(shared.analysis.model.as_ref()?), &mut shared.workers);
-        let mut ask = |job: &mut TableJob, tolerance: Option<f64>| {
-            let mut asking = asking.clone();
-            asking.settings.tolerance = tolerance;
-            job.ask(workers, (asking, controller.clone()), |(asking, controller), token| {
-                asking.table(controller.0.clone(), token)
-            });
-        };
-        if controller.objective().is_long_run() {
-            ask(&mut self.refined, None);
-            return self.refined.fresh().cloned();
-        }
-        ask(&mut self.rough, Some(f64::INFINITY));
-        let rough = self.rough.fresh()?;
-        ask(&mut self.refined, asking.settings.tolerance);
-        Some(self.refined.fresh().unwrap_or(rough).clone())
+        let asking = shared.analysis.inquiry(shared.analysis.model.as_ref()?);
+        self.table.ask(&mut shared.workers, (asking, controller), |(asking, controller), token| {
+            asking.table(controller.0.clone(), token)
+        });
+        self.table.fresh().cloned()
     }
 
     /// Whether it stays open.
@@ -112,30 +100,30 @@ impl Export {
         let (table, bad) = (self.table(shared), Palette::of(ui).bad);
         let Some(table) = table else {
             let controller = &shared.analysis.controller;
-            let first = if is_long_run { &self.refined } else { &self.rough };
-            match controller.error().or(first.error().filter(|_| first.is_fresh())) {
+            let refusal = if self.table.is_fresh() { self.table.error() } else { None };
+            match controller.error().or(refusal) {
                 _ if !controller.is_fresh() => {
                     progress(ui, shared, "Seeking the best schedules", controller.progress())
                 }
                 Some(error) => banner(ui, error, bad),
-                None => progress(ui, shared, "Making and verifying a safe table", first.progress()),
+                None => {
+                    progress(ui, shared, "Making and verifying the table", self.table.progress());
+                    if !is_long_run && shared.is_slow() {
+                        ui.weak("A larger tolerance gives a safe table sooner.");
+                    }
+                }
             }
             return !close_button(ui);
         };
         verified_banner(ui, table.controller.band(), &table.verified);
         ui.label(sentence(&words::table(&table)));
-        if let Some(long_run) = &table.long_run {
+        if let Some(long_run) = &table.summary.long_run {
             let (units, objective) = (&table.controller.band().units, table.controller.objective());
             let value = words::long_run_value(units, objective, long_run);
             ui.label(format!("{}: {value}.", words::long_run_title(objective)));
         }
-        match self.refined.error() {
-            _ if !self.refined.is_fresh() => {
-                let task = "This table is safe, and can be saved as it is. Refining it";
-                progress(ui, shared, task, self.refined.progress());
-            }
-            Some(error) => banner(ui, &format!("the table could not be refined: {error}"), bad),
-            None => {}
+        if let Some(units) = words::units_of_the_c(&table.controller.band().units) {
+            ui.label(units);
         }
         let Some(prefix) = prefix else { return !close_button(ui) };
         let choices = [
@@ -156,22 +144,30 @@ impl Export {
 }
 
 impl Verify {
-    pub fn new(text: String) -> Self {
-        Self { text: Arc::new(text), finding: Job::default() }
+    pub fn new(file: DataFile) -> Self {
+        Self { file, finding: Job::default() }
     }
 
     /// Whether it stays open.
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) -> bool {
         let Some(model) = shared.analysis.model.clone() else { return false };
         shared.workers.paused = false;
-        let (asking, text) = (shared.analysis.inquiry(&model), self.text.clone());
-        self.finding
-            .ask(&mut shared.workers, asking, move |asking, token| asking.verify(&text, token));
-        match (self.finding.fresh(), self.finding.error()) {
-            (Some(verified), _) => verified_banner(ui, &model, verified),
-            (_, Some(flaw)) => banner(ui, &format!("not verified: {flaw}"), Palette::of(ui).bad),
-            _ => progress(ui, shared, "Replaying each piece", self.finding.progress()),
+        let (asking, file) = (shared.analysis.inquiry(&model), self.file.clone());
+        self.finding.ask(&mut shared.workers, asking, move |asking, token| {
+            asking.verify(&encoding::decode(file.bytes()).text, token)
+        });
+        let Some(verified) = self.finding.fresh() else {
+            match self.finding.error() {
+                Some(flaw) => banner(ui, &format!("not verified: {flaw}"), Palette::of(ui).bad),
+                None => progress(ui, shared, "Replaying each piece", self.finding.progress()),
+            }
+            return !close_button(ui);
+        };
+        verified_banner(ui, &model, verified);
+        let choice = buttons(ui, &[(true, "Simulate this table"), (false, "Close")]);
+        if choice == Some(true) {
+            shared.requests.push(Request::SimulateTable(self.file.clone(), verified.id));
         }
-        !close_button(ui)
+        choice.is_none()
     }
 }

@@ -5,7 +5,7 @@ mod controller;
 mod palette;
 mod report;
 
-use egui::{Context, Key, Ui};
+use egui::{Context, Key, Label, RichText, Ui};
 
 use crate::app::builder::Builder;
 use crate::app::files::Files;
@@ -13,8 +13,10 @@ use crate::app::plot::tools::export_choices;
 use crate::app::shared::Shared;
 use crate::app::shared::commands::Command;
 use crate::app::widgets::modal::{self, close_button, modal};
-use crate::app::widgets::{Field, id};
+use crate::app::widgets::{Field, id, row};
+use crate::ask::TableId;
 use crate::figure;
+use crate::profile::DataFile;
 use comparison::Compare;
 use controller::{Export, Verify};
 use palette::{Finder, shortcuts};
@@ -48,8 +50,8 @@ impl Dialog {
         })
     }
 
-    pub fn verify(text: String) -> Self {
-        Self::Verify(Verify::new(text))
+    pub fn verify(file: DataFile) -> Self {
+        Self::Verify(Verify::new(file))
     }
 
     /// Whether it stays open.
@@ -68,7 +70,7 @@ impl Dialog {
                 modal(ctx, "Export the controller", 620.0, |ui| export.ui(ui, shared, &stem))
             }
             Self::Report(report) => {
-                modal(ctx, "Export a report", 500.0, |ui| report.ui(ui, shared, &stem))
+                modal(ctx, "Export a report", 500.0, |ui| report.ui(ui, shared, files))
             }
             Self::Verify(verify) => {
                 modal(ctx, "Verify a strategy file", 500.0, |ui| verify.ui(ui, shared))
@@ -89,6 +91,13 @@ impl Dialog {
         }
         .unwrap_or(false)
     }
+}
+
+fn table_id_row(ui: &mut Ui, id: TableId) {
+    row(ui, "Table id", |ui| {
+        ui.add(Label::new(RichText::new(id.to_string()).monospace()).selectable(true))
+            .on_hover_text("The report and every export of this controller carry the same id")
+    });
 }
 
 #[derive(Clone, Copy)]

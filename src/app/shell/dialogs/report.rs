@@ -2,6 +2,8 @@
 
 use egui::Ui;
 
+use super::table_id_row;
+use crate::app::files::Files;
 use crate::app::shared::analysis::Findings;
 use crate::app::shared::jobs::{Job, Same};
 use crate::app::shared::{Request, Shared};
@@ -9,14 +11,23 @@ use crate::app::sheet::setting;
 use crate::app::widgets::modal::{buttons, close_button};
 use crate::app::widgets::theme::{GAP, Palette};
 use crate::app::widgets::{banner, progress};
-use crate::ask::{Inquiry, ReportPage};
+use crate::ask::run::Trial;
+use crate::ask::{Inquiry, ReportPage, ReportRequest, Run};
+
+/// All that the page depends on.
+#[derive(Clone, PartialEq)]
+struct Question {
+    asking: Inquiry,
+    pinned: Option<Same<Findings>>,
+    trial: Option<(Run, Trial)>,
+}
 
 #[derive(Default)]
-pub struct Report(Job<(Inquiry, Option<Same<Findings>>), ReportPage>);
+pub struct Report(Job<Question, ReportPage>);
 
 impl Report {
     /// Whether it stays open.
-    pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared, stem: &str) -> bool {
+    pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared, files: &Files) -> bool {
         shared.workers.paused = false;
         ui.label(
             "One page for any browser, or to print: the inputs, the verdict, the results, the \
@@ -32,11 +43,29 @@ impl Report {
         if pinned.is_some() {
             ui.label("The pinned results stand beside the present ones.");
         }
+        let trial =
+            analysis.trial.is_asked_for().then(|| (analysis.choices, analysis.trial.clone()));
+        match analysis.trial.record.as_ref() {
+            Some(record) => _ = ui.label(format!("It has the results on {}.", record.name)),
+            None if trial.is_some() => _ = ui.label("It has the results of the run in Simulate."),
+            None => {}
+        }
         let document = shared.session.document().clone();
-        self.0.ask(&mut shared.workers, (asking, pinned), move |(asking, pinned), token| {
-            let pinned = pinned.as_ref().map(|pinned| (&pinned.question, &*pinned.source));
-            asking.report(&document, pinned, token)
-        });
+        let (file_name, is_changed) = (files.file_name(), files.is_unsaved(shared));
+        self.0.ask(
+            &mut shared.workers,
+            Question { asking, pinned, trial },
+            move |question, token| {
+                let request = ReportRequest {
+                    document: &document,
+                    file_name: file_name.as_deref(),
+                    is_changed,
+                    pinned: question.pinned.as_ref().map(|it| (&it.question, &*it.source)),
+                    trial: question.trial.as_ref().map(|(run, trial)| (*run, trial)),
+                };
+                question.asking.report(request, token)
+            },
+        );
         ui.add_space(GAP / 2.0);
         let Some(page) = self.0.fresh().cloned() else {
             match self.0.error().filter(|_| self.0.is_fresh()) {
@@ -45,10 +74,13 @@ impl Report {
             }
             return !close_button(ui);
         };
+        if let Some(id) = page.table_id {
+            table_id_row(ui, id);
+        }
         let choice = buttons(ui, &[(true, "Save as HTML…"), (false, "Close")]);
         if choice == Some(true) {
             shared.requests.push(Request::Export {
-                file_name: format!("{stem}-report.html"),
+                file_name: format!("{}-report.html", files.stem(shared)),
                 contents: Box::new(move || Ok(page.html.clone().into_bytes())),
             });
         }

@@ -1,17 +1,27 @@
-//! When in its cycle a table reads the level, which `seta_tick` needs to follow a clock.
+//! When in its cycle a table reads the level, and in which state a restarted controller can take it
+//! up. `seta_tick` needs both to follow a clock.
 
 use std::collections::{BTreeMap, HashMap, VecDeque};
 
-use super::rows::{TableEntry, Trust};
+use super::rows::TableEntry;
 use crate::math::{Interval, IntervalSet, Rational};
 use crate::model::Automaton;
+use crate::model::plant_facts::PlantFacts;
 
 pub struct Cycle {
     pub period: Rational,
-    /// The times at which the level is read, each with the state in which a fresh runner begins.
-    pub readings: BTreeMap<Rational, Option<usize>>,
+    /// The times at which the level is read, each with the way in for a fresh runner, if there is one.
+    pub readings: BTreeMap<Rational, Option<Entry>>,
     /// The least time that the table leaves between two switches.
     pub shortest_run: f64,
+}
+
+/// Where a fresh runner begins.
+#[derive(Clone)]
+pub struct Entry {
+    pub state: usize,
+    /// The time of that state in the cycle. It is that of the last reading, or an earlier one.
+    pub time: Rational,
 }
 
 /// Why a table cannot be run by the time in its cycle.
@@ -25,9 +35,6 @@ pub enum NoCycle {
     InstantAction,
 }
 
-/// For each state and the actions that can be running on arrival, the least time since a switch.
-type Arrivals<'a> = HashMap<(usize, &'a [&'a str]), f64>;
-
 impl Cycle {
     pub fn of(
         automaton: &Automaton,
@@ -35,26 +42,23 @@ impl Cycle {
         covered: &[IntervalSet],
     ) -> Result<Self, NoCycle> {
         let (times, period) = times(automaton, rows)?;
-        let (arrivals, shortest_run) = arrivals(automaton, rows);
         let mut states: BTreeMap<Rational, Vec<usize>> = BTreeMap::new();
         for (state, time) in times.iter().enumerate() {
             let Some(time) = time else { continue };
             states.entry(time.rem_euclid(&period)).or_default().push(state);
         }
-        let room = |state: &&usize| -> Rational {
-            covered[**state].intervals().iter().map(Interval::width).sum()
-        };
-        let is_off = |state: &&usize| arrivals.contains_key(&(**state, &[][..]));
-        let entry = |states: &[usize]| match states {
-            _ if states.contains(&automaton.initial_state) => Some(automaton.initial_state),
-            [only] => Some(*only),
-            // A plant's states of one time differ only in what the controller has done.
-            _ if automaton.plant.is_some() => {
-                states.iter().rev().max_by_key(|state| (is_off(state), room(state))).copied()
+        let readings = match &automaton.plant {
+            Some(plant) if plant.cycle == period => {
+                // A restart can lead to states that the table never reaches from its start.
+                for row in rows.iter().flatten() {
+                    duration(row)?;
+                }
+                entries_of_plant(automaton, plant, states.into_keys(), covered)
             }
-            _ => None,
+            _ => entries_of_drawn_model(automaton, states),
         };
-        let readings = states.into_iter().map(|(time, states)| (time, entry(&states))).collect();
+        let entries = readings.values().flatten().map(|entry| entry.state);
+        let shortest_run = shortest_run(automaton, rows, entries);
         Ok(Self { period, readings, shortest_run })
     }
 
@@ -64,6 +68,62 @@ impl Cycle {
         let times: Vec<Rational> = self.readings.keys().cloned().chain(round).collect();
         times.windows(2).map(|pair| &pair[1] - &pair[0]).min().unwrap_or_default()
     }
+}
+
+/// A plant's states of one time differ in what the controller has done: what runs, the starts that
+/// are left, and how long the gap still lasts. After a restart nothing runs, so a state in which
+/// something does would make a switch that the table has not counted. Any other state will do, and
+/// the one with the most safe readings is taken. A time without one gets that of an earlier time.
+fn entries_of_plant(
+    automaton: &Automaton,
+    plant: &PlantFacts,
+    times: impl Iterator<Item = Rational>,
+    covered: &[IntervalSet],
+) -> BTreeMap<Rational, Option<Entry>> {
+    let mut is_running = vec![false; automaton.states.len()];
+    for segment in &automaton.segments {
+        let mut last_steps = segment.paths.iter().filter_map(|path| path.steps.last());
+        is_running[segment.to] |= last_steps.any(|step| !step.actions.is_empty());
+    }
+    let rank = |state: usize| {
+        let room: Rational = covered[state].intervals().iter().map(Interval::width).sum();
+        (state == automaton.initial_state, room)
+    };
+    let mut best: HashMap<&Rational, usize> = HashMap::new();
+    for state in automaton.read_states() {
+        if is_running[state] || covered[state].is_empty() {
+            continue;
+        }
+        let known = best.entry(&plant.offsets[state]).or_insert(state);
+        if rank(state) > rank(*known) {
+            *known = state;
+        }
+    }
+    let (mut entries, mut latest) = (BTreeMap::new(), None::<Entry>);
+    for time in times {
+        if let Some(&state) = best.get(&time) {
+            latest = Some(Entry { state, time: time.clone() });
+        }
+        entries.insert(time, latest.clone());
+    }
+    entries
+}
+
+/// Seta does not know what a drawn model's states mean, so it never guesses between two of them.
+fn entries_of_drawn_model(
+    automaton: &Automaton,
+    states_by_time: BTreeMap<Rational, Vec<usize>>,
+) -> BTreeMap<Rational, Option<Entry>> {
+    let mut entries: BTreeMap<Rational, Option<Entry>> = BTreeMap::new();
+    for (time, states) in states_by_time {
+        let state = match states[..] {
+            _ if states.contains(&automaton.initial_state) => Some(automaton.initial_state),
+            [only] => Some(only),
+            _ => None,
+        };
+        entries.insert(time.clone(), state.map(|state| Entry { state, time }));
+    }
+    entries
 }
 
 /// How long the row's plans take, if a scan can follow them.
@@ -108,17 +168,24 @@ fn times(
     }
 }
 
-/// Also gives the least time between two switches, or 0 if there never are two.
-fn arrivals<'a>(automaton: &Automaton, rows: &'a [Vec<TableEntry>]) -> (Arrivals<'a>, f64) {
-    let (mut arrivals, mut shortest) = (Arrivals::new(), f64::INFINITY);
-    let mut open = VecDeque::from([((automaton.initial_state, &[][..]), f64::INFINITY)]);
+/// The least time between two switches on any run from the `entries`, or 0 if there never are two.
+/// The length of a run is linear along a row, so only the rows' ends need be followed.
+fn shortest_run(
+    automaton: &Automaton,
+    rows: &[Vec<TableEntry>],
+    entries: impl Iterator<Item = usize>,
+) -> f64 {
+    // For each state and the actions that can be running on arrival, the least time since a switch.
+    let mut least_ages: HashMap<(usize, &[&str]), f64> = HashMap::new();
+    let mut open: VecDeque<((usize, &[&str]), f64)> =
+        entries.map(|state| ((state, &[][..]), f64::INFINITY)).collect();
+    let mut shortest = f64::INFINITY;
     while let Some((arrival, age)) = open.pop_front() {
-        if arrivals.get(&arrival).is_some_and(|known| *known <= age) {
+        if least_ages.get(&arrival).is_some_and(|known| *known <= age) {
             continue;
         }
-        arrivals.insert(arrival, age);
-        let proved = rows[arrival.0].iter().filter(|row| row.trust == Trust::Proved);
-        for (row, side) in proved.flat_map(|row| [(row, 0), (row, 1)]) {
+        least_ages.insert(arrival, age);
+        for (row, side) in rows[arrival.0].iter().flat_map(|row| [(row, 0), (row, 1)]) {
             let (mut running, mut age) = (arrival.1, age);
             for order in row.orders.iter().filter(|order| order.delays[side].is_positive()) {
                 if order.actions != running {
@@ -129,5 +196,5 @@ fn arrivals<'a>(automaton: &Automaton, rows: &'a [Vec<TableEntry>]) -> (Arrivals
             open.push_back(((row.like.route.to(automaton), running), age));
         }
     }
-    (arrivals, if shortest.is_finite() { shortest } else { 0.0 })
+    if shortest.is_finite() { shortest } else { 0.0 }
 }

@@ -8,15 +8,16 @@ mod template;
 use std::collections::HashMap;
 
 use super::orders::Order;
-use crate::control::schedule::{Piece, Route};
-use crate::control::verify::Proof;
+use crate::control::schedule::{Piece, Schedule};
+use crate::control::verify::{Proof, TableId};
 use crate::math::{Interval, Rational};
 use crate::model::Automaton;
-use cycle::{Cycle, NoCycle};
+use crate::model::document::Units;
+use cycle::{Cycle, Entry, NoCycle};
 use rounding::{Errors, Sizes};
 use rows::{TableEntry, rows};
 pub use template::Prefix;
-use template::c_string;
+use template::{c_comment, c_string};
 
 /// In bytes, on an AVR.
 const MOST_NAMES_IN_RAM: usize = 256;
@@ -28,7 +29,7 @@ const NO_TICK: &str = "/* This controller has no seta_tick, since @CAUSE@. */\n"
 const STANDSTILL: &str =
     " *\n * Warning: at some levels this table is safe only because its plans take no time.\n";
 const RANGE_CHECK: &str = "\n/* Its numbers are too large or too small for 32 bits. */\n\
-    typedef char seta_needs_a_double_of_64_bits[sizeof(double) >= 8 ? 1 : -1];\n";
+    typedef char seta_needs_a_double_of_64_bits[SETA_IS_WIDE ? 1 : -1];\n";
 
 /// From each thing to its position among them.
 fn numbered(things: &[usize]) -> HashMap<usize, usize> {
@@ -41,6 +42,18 @@ fn list(items: impl Iterator<Item = String>) -> String {
 
 fn double(value: &Rational) -> String {
     format!("{:?}", value.to_f64().clamp(f64::MIN, f64::MAX))
+}
+
+/// For the opening comment.
+fn unit_in_words(unit: &str) -> String {
+    match unit {
+        "" => "the model's unit, which has no name".into(),
+        "s" => "seconds (s)".into(),
+        "min" => "minutes (min)".into(),
+        "h" => "hours (h)".into(),
+        "d" => "days (d)".into(),
+        other => c_comment(other),
+    }
 }
 
 /// The C knows only the states at which the level is read, and the segments that leave them.
@@ -61,28 +74,31 @@ impl<'a> Numbers<'a> {
         let is_first = |at: &usize| automaton.is_read(automaton.segments[*at].from);
         let first_segments: Vec<usize> = (0..automaton.segments.len()).filter(is_first).collect();
         let (mut aims, mut of_aim) = (Vec::<(usize, &Interval)>::new(), HashMap::new());
-        for route in pieces.iter().flatten().map(|piece| &piece.from.route) {
-            let aim = (route.to(automaton), &route.target);
-            if automaton.remembers[aim.0] {
-                of_aim.entry(aim).or_insert_with(|| {
-                    aims.push(aim);
-                    read_states.len() + aims.len() - 1
-                });
-            }
+        for Piece { from: plan, .. } in pieces.iter().flatten() {
+            let Some(aim) = &plan.aim else { continue };
+            let aim = (plan.route.to(automaton), aim);
+            of_aim.entry(aim).or_insert_with(|| {
+                aims.push(aim);
+                read_states.len() + aims.len() - 1
+            });
         }
         let (of_state, of_segment) = (numbered(&read_states), numbered(&first_segments));
         Self { automaton, read_states, first_segments, aims, of_state, of_segment, of_aim }
     }
 
-    fn next_state(&self, route: &Route) -> usize {
-        let to = route.to(self.automaton);
-        self.of_aim.get(&(to, &route.target)).copied().unwrap_or(self.of_state[&to])
+    fn next_state(&self, plan: &Schedule) -> usize {
+        let to = plan.route.to(self.automaton);
+        match &plan.aim {
+            Some(aim) => self.of_aim[&(to, aim)],
+            None => self.of_state[&to],
+        }
     }
 }
 
 /// Needs no more actions than an `unsigned long long` has bits.
 pub struct Program<'a> {
     automaton: &'a Automaton,
+    id: TableId,
     prefix: &'a Prefix,
     stops_time: bool,
     actions: Vec<&'a str>,
@@ -98,11 +114,13 @@ impl<'a> Program<'a> {
         pieces: &'a [Vec<Piece>],
         automaton: &'a Automaton,
         proof: &Proof,
+        id: TableId,
         prefix: &'a Prefix,
     ) -> Self {
         let rows = rows(automaton, pieces);
         Self {
             automaton,
+            id,
             prefix,
             stops_time: proof.stops_time,
             actions: automaton.actions(),
@@ -118,7 +136,14 @@ impl<'a> Program<'a> {
         let Self { automaton, numbers, .. } = self;
         let longest = self.rows.iter().flatten().map(|row| row.orders.len()).fold(1, usize::max);
         let rounded_up = |error: f64| format!("{:.1e}", (1.1 * error).min(f64::MAX / 2.0));
-        let fields: [(&str, String); 11] = [
+        let Units { time, energy, .. } = &automaton.units;
+        let fields: [(&str, String); 17] = [
+            ("VERSION", env!("CARGO_PKG_VERSION").into()),
+            ("TABLE_ID", self.id.to_string()),
+            ("TIME_UNIT", c_string(time)),
+            ("LEVEL_UNIT", c_string(energy)),
+            ("TIME_UNIT_IN_WORDS", unit_in_words(time)),
+            ("LEVEL_UNIT_IN_WORDS", unit_in_words(energy)),
             ("BOUNDS", automaton.bounds.to_string()),
             ("SENSOR", automaton.sensor.exact_text()),
             ("WARNING", if self.stops_time { STANDSTILL.into() } else { String::new() }),
@@ -204,7 +229,7 @@ impl<'a> Program<'a> {
             double(&row.levels[1]),
             row.orders.len(),
             self.numbers.of_segment[&row.like.route.segment()],
-            self.numbers.next_state(&row.like.route),
+            self.numbers.next_state(row.like),
             row.trust as u8,
             u8::from(self.automaton.environment[state]),
         )
@@ -228,16 +253,19 @@ impl<'a> Program<'a> {
             Ok(cycle) => cycle,
             Err(cause) => return self.prefix.fill(NO_TICK, &[("CAUSE", cause.to_string())]),
         };
-        let first = cycle.readings.get(&Rational::ZERO).copied().flatten();
-        let time = first.and_then(|state| self.automaton.times[state]);
+        let first = cycle.readings.get(&Rational::ZERO).and_then(Option::as_ref);
+        let time = first.and_then(|entry| self.automaton.times[entry.state]);
         let origin = time.map(|time| format!(" It begins at {time}.")).unwrap_or_default();
         self.prefix.fill(TICK_INTERFACE, &[("ORIGIN", origin), ("PERIOD", double(&cycle.period))])
     }
 
     fn tick(&self, cycle: &Cycle) -> String {
-        let readings = cycle.readings.iter().map(|(time, state)| {
-            let state = state.map_or("-1".into(), |at| self.numbers.of_state[&at].to_string());
-            format!("    {{{}, {state}}},\n", double(time))
+        let readings = cycle.readings.iter().map(|(time, entry)| match entry {
+            Some(Entry { state, time: entered }) => {
+                let (lead, state) = (double(&(time - entered)), self.numbers.of_state[state]);
+                format!("    {{{}, {lead}, {state}}},\n", double(time))
+            }
+            None => format!("    {{{}, 0, -1}},\n", double(time)),
         });
         let fields: [(&str, String); 3] = [
             ("READINGS", readings.collect()),

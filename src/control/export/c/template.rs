@@ -56,3 +56,10 @@ pub fn c_string(text: &str) -> String {
     });
     format!("\"{}\"", escaped.collect::<String>())
 }
+
+/// A user's text on one line of a comment. What could end the comment, open another or form a
+/// trigraph becomes a space.
+pub fn c_comment(text: &str) -> String {
+    let is_harmful = |character: char| character.is_control() || "*?\\".contains(character);
+    text.replace(is_harmful, " ")
+}

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use super::tariff;
 use crate::control::replay::Phase;
 use crate::control::run::actuators::Actuators;
-use crate::control::run::simulate::{Decision, Noise, Scenario, simulate};
+use crate::control::run::nominal::NominalRun;
 use crate::control::{Controller, Refusal, Schedule};
 use crate::figure::data::{headings, stack};
 use crate::figure::{Axis, Clock, Figure, Ink, Marks, Panel, Point};
@@ -99,10 +99,8 @@ pub fn chart(
     let mut origins = vec![origin];
     if let cycles @ 2.. = band.plans_in_a_cycle() {
         let first = controller.next(origin, &level, token)?;
-        let (state, level) = (first.route.to(band), first.run.nominal_end);
-        let scenario =
-            Scenario { state, level, cycles: cycles - 1, noise: Noise::Nominal, seed: 0 };
-        origins.extend(simulate(controller, &scenario, token)?.plans.iter().map(Decision::origin));
+        let rest = NominalRun::after(controller, &first, token).next_plans(cycles - 1)?;
+        origins.extend(rest.iter().map(|plan| band.origin_of(plan.route.segment())));
     }
     let mut columns: Vec<Arc<Column>> = Vec::new();
     for (done, &origin) in origins.iter().enumerate() {

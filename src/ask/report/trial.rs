@@ -1,0 +1,130 @@
+//! A report's results on a record, or through bursts and outages.
+
+use super::results::Study;
+use crate::ask::run::{
+    Trial, Tried, breached_cycles, breaches_in_words, comparison, conditions_in_words, cycle_date,
+    cycle_word,
+};
+use crate::ask::words::{self, sentence};
+use crate::ask::{Caution, Error, Noise, Run, Simulated, TableId};
+use crate::control::run::conditions::Conditions;
+use crate::figure::Figure;
+use crate::figure::html::Block;
+use crate::figure::plots::simulation::level_panel;
+use crate::math::{Token, counted};
+use crate::model::Automaton;
+
+const FIGURE_SIZE: [f64; 2] = [860.0, 320.0];
+
+pub struct TrialResults<'a> {
+    automaton: &'a Automaton,
+    has_record: bool,
+    run: Run,
+    /// Of the report's own controller.
+    own_id: Option<TableId>,
+    /// Or else why there was no run.
+    tried: Result<Tried, String>,
+}
+
+impl<'a> Study<'a> {
+    /// Only bad input and a flawed strategy file are errors. Any other cause becomes part of the page.
+    pub fn tried(
+        &self,
+        run: Run,
+        trial: &Trial,
+        conditions: Conditions,
+        token: &Token,
+    ) -> Result<TrialResults<'a>, Error> {
+        let tried = match self.controller() {
+            None => Err("there is no safe controller to run".to_owned()),
+            Some(controller) => {
+                match self.inquiry.try_controller(controller, run, trial, conditions, token) {
+                    Err(Error::Refused(cause)) => Err(cause.to_string()),
+                    tried => Ok(tried?),
+                }
+            }
+        };
+        let (automaton, has_record) = (&*self.inquiry.automaton, trial.record.is_some());
+        Ok(TrialResults { automaton, has_record, run, own_id: self.table_id(), tried })
+    }
+}
+
+fn noise_in_words(Run { noise, seed, .. }: Run) -> Option<String> {
+    match noise {
+        Noise::Nominal => None,
+        Noise::Low => Some("The noise always lowers the level.".into()),
+        Noise::High => Some("The noise always raises the level.".into()),
+        Noise::Random => Some(format!("The noise is random, with the seed {seed}.")),
+    }
+}
+
+impl TrialResults<'_> {
+    pub fn cautions(&self) -> &[Caution] {
+        self.tried.as_ref().map_or(&[], |tried| &tried.simulated.summary.cautions)
+    }
+
+    /// What must stand beside the verdict: that the run broke a bound.
+    pub fn warning(&self) -> Option<String> {
+        let run = &self.tried.as_ref().ok()?.simulated.simulation;
+        let (breached, all) = (run.cycles_with_breach(), run.cycle_starts.len());
+        let place = if self.has_record { "on the record" } else { "in the simulated run" };
+        let cycles = counted(all, cycle_word(self.automaton));
+        (breached > 0).then(|| {
+            format!(
+                "Warning: {place}, the level left its bounds in {breached} of {cycles}. The proof \
+                 holds only under the assumptions that are listed at the end."
+            )
+        })
+    }
+
+    /// Which table ran, from where and for how long.
+    fn introduction(&self, Simulated { simulation, summary, .. }: &Simulated) -> String {
+        let model = self.automaton;
+        let table = match summary.table_id {
+            Some(id) if Some(id) != self.own_id => {
+                format!("The table {id}, which is not the controller of this report,")
+            }
+            _ => "This controller".into(),
+        };
+        let start = simulation.plans.first().map_or(simulation.min, |plan| plan.level);
+        let count = simulation.cycle_starts.len();
+        let dates = [0, count.saturating_sub(1)].map(|cycle| cycle_date(model, simulation, cycle));
+        let period = match dates {
+            [Some(first), Some(last)] => format!(", from {first} to {last}"),
+            _ => String::new(),
+        };
+        format!(
+            "{table} ran for {}{period}, and began at {}.",
+            counted(count, cycle_word(model)),
+            model.units.level(words::decimal(start)),
+        )
+    }
+
+    pub fn blocks(&self) -> Vec<Block> {
+        let heading = if self.has_record { "Results on the record" } else { "A simulated run" };
+        let mut blocks = vec![Block::Heading(heading.into())];
+        let tried = match &self.tried {
+            Ok(tried) => tried,
+            Err(cause) => {
+                blocks.push(Block::Paragraph(sentence(&format!("there are none: {cause}"))));
+                return blocks;
+            }
+        };
+        let (model, run) = (self.automaton, &tried.simulated.simulation);
+        blocks.push(Block::Paragraph(self.introduction(&tried.simulated)));
+        let mut rows = comparison(model, tried);
+        if tried.simulated.on_off.is_none() {
+            rows.insert(0, Vec::new());
+        }
+        blocks.push(Block::Table(rows));
+        blocks.extend(breaches_in_words(&breached_cycles(model, run)).map(Block::Paragraph));
+        let title = "The level through the run".into();
+        let figure = Figure::new(title, vec![level_panel(model, run)], Vec::new());
+        blocks.push(Block::Figure(Box::new(Figure { size: FIGURE_SIZE, ..figure })));
+        let mut notes = conditions_in_words(model, run);
+        notes.extend(noise_in_words(self.run));
+        notes.extend(Caution::of_trial(model, run).iter().map(|it| format!("Warning: {it}.")));
+        blocks.push(Block::List(notes));
+        blocks
+    }
+}

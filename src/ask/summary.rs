@@ -1,0 +1,61 @@
+//! What every answer about the controller says of it, so that all of them say the same.
+
+use super::caution::Caution;
+use super::error::Error;
+use super::inquiry::Inquiry;
+use super::run::CushionPrice;
+use crate::control::verify::TableId;
+use crate::control::{Controller, LongRun, Refusal};
+use crate::math::{Interval, Token};
+
+#[derive(Clone, Debug, Default)]
+pub struct Summary {
+    /// Of the table that the answer describes. `None` where the plans were searched for from the exact
+    /// level, which only an objective that looks one plan ahead does.
+    pub table_id: Option<TableId>,
+    /// What the table achieves for ever, if that is the objective.
+    pub long_run: Option<LongRun>,
+    /// If the model asks for a cushion.
+    pub cushion: Option<CushionPrice>,
+    pub cautions: Vec<Caution>,
+}
+
+impl Inquiry {
+    /// From the model's start. `controller` is this inquiry's, with or without the start level.
+    pub fn summary(&self, controller: &Controller, token: &Token) -> Result<Summary, Error> {
+        self.summary_from(controller, self.automaton.initial_level.as_ref(), token)
+    }
+
+    /// From these levels at the initial state.
+    pub(super) fn summary_from(
+        &self,
+        controller: &Controller,
+        levels: Option<&Interval>,
+        token: &Token,
+    ) -> Result<Summary, Error> {
+        let state = self.automaton.initial_state;
+        let long_run = controller.long_run(state, levels, token)?;
+        let mut summary = Summary {
+            table_id: None,
+            long_run,
+            cushion: None,
+            cautions: self.controller_cautions(controller, &token.in_overtime()),
+        };
+        if let Some(cushion) = &controller.cushion {
+            let without = cushion.plain.long_run_after_steering(state, levels, token)?;
+            summary.cushion = Some(CushionPrice::of(controller, cushion, long_run.zip(without)));
+        }
+        if controller.follows_its_table() {
+            match controller.table(token) {
+                Ok(table) => {
+                    summary.table_id = Some(table.id(controller.band()));
+                    summary.cautions.extend((!table.is_refined).then_some(Caution::Unrefined));
+                }
+                // A model can have plans from some states although it has no table to export.
+                Err(Refusal::Loses(_) | Refusal::Undecided(_)) => {}
+                Err(stopped) => return Err(stopped.into()),
+            }
+        }
+        Ok(summary)
+    }
+}
