@@ -45,11 +45,15 @@ mod testing;
 #[doc = include_str!("../docs/library.md")]
 struct Manual;
 
+/// The window with no display, for Seta's own tests and benchmark. It may change in any release.
+#[cfg(feature = "gui")]
+#[doc(hidden)]
+pub use app::shell::driver::Driver as WindowDriver;
+
 /// What the benchmark needs from inside. It may change in any release.
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub mod bench {
-    pub use crate::app::shell::driver::Driver;
     use crate::model::document::Bounds;
     use crate::model::random::{Kind, energy_game, graph};
 

@@ -2,7 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use seta::bench::{Driver, random_nested_model};
+use seta::WindowDriver as Driver;
+use seta::bench::random_nested_model;
 use seta::{Model, Solver, Token, Verdict};
 
 use crate::models::{Pump, chain, nested};

@@ -324,3 +324,19 @@ fn awkward_names_stay_text_in_every_format() {
         assert!(figure.write(FigureFormat::Png).unwrap().starts_with(b"\x89PNG"));
     }
 }
+
+#[test]
+fn an_axis_title_keeps_clear_of_long_ticks() {
+    let panel = Panel::new(
+        Axis::around("time", "", [0.0, 1.0]),
+        Axis::around("level", "gal", [0.0, 1_797_960.0]),
+    );
+    let picture = svg::write(&Figure::new(String::new(), vec![panel], Vec::new()));
+    let x_of = |text: &str| -> f64 {
+        let line = picture.lines().find(|line| line.contains(&format!(">{text}</text>"))).unwrap();
+        line.split('"').nth(1).unwrap().parse().unwrap()
+    };
+    // A digit is at most 7 pixels wide, and the turned title reaches 7 to each side.
+    let (title, tick_ends) = (x_of("level (gal)"), x_of("1600000"));
+    assert!(7.0 < title && title + 7.0 < tick_ends - 7.0 * 7.0, "{title} {tick_ends}");
+}

@@ -4,13 +4,11 @@ use serde_json::{Value, json};
 use seta::Rational;
 
 use crate::Desk;
-use crate::plant_simulator::Controller;
+use crate::closed_loop::Planner;
+use crate::closed_loop::compiled::Controller;
+use crate::closed_loop::table_file::exact;
 
 const PLANT: &str = "plant hydac-profile.csv --pump 2.2 --lower 4.9 --upper 25.1 --out pump.ron";
-
-fn exact(value: &Value) -> Rational {
-    value.as_str().unwrap().parse().unwrap()
-}
 
 #[test]
 fn the_hydac_rows_reproduce_the_reference_bounds() {
@@ -85,7 +83,7 @@ fn a_profile_becomes_verified_c() {
     assert!(desk.read("pump.csv").lines().nth(1).unwrap().starts_with("start,1,4.9,"));
 
     let mut controller = Controller::of(&desk, "pump.ron --tight");
-    assert!(controller.name == name && controller.delay_error < 1e-9);
+    assert!(controller.name == name && controller.datasheet.delay_error < 1e-9);
     let table: Value = serde_json::from_str(&desk.read("pump.json")).unwrap();
     for piece in table["pieces"]["start"].as_array().unwrap() {
         for share in ["1/7", "1/2", "99/100"].map(|share| share.parse::<Rational>().unwrap()) {
@@ -105,7 +103,7 @@ fn a_profile_becomes_verified_c() {
             let steps = controller.plan(0, level).unwrap().steps;
             let agrees = |(computed, exact): (&(f64, u64), &(Rational, u64))| {
                 computed.1 == exact.1
-                    && (computed.0 - exact.0.to_f64()).abs() <= controller.delay_error
+                    && (computed.0 - exact.0.to_f64()).abs() <= controller.datasheet.delay_error
             };
             assert!(
                 steps.len() == expected.len() && steps.iter().zip(&expected).all(agrees),
@@ -131,7 +129,7 @@ fn rounding_does_not_add_up_from_plan_to_plan() {
     for cycle in 0..1000 {
         let plan = controller.plan(0, level).unwrap();
         assert!(
-            plan.is_proved && level >= 4.9 - controller.level_error,
+            plan.is_proved && level >= 4.9 - controller.datasheet.level_error,
             "{level} in cycle {cycle}"
         );
         let pumping: f64 = plan.steps.iter().map(|&(delay, actions)| delay * actions as f64).sum();

@@ -3,11 +3,11 @@
 use std::process::Command;
 
 use crate::Desk;
-use crate::compiled::{Build, Controller, compile, compiler};
+use crate::closed_loop::Planner;
+use crate::closed_loop::compiled::{Build, Controller, compile, compiler};
 
 const WATERWORKS: &str = "plant waterworks.csv --pump 176 --lower 523.5 --upper 1500 --noise 10% \
     --power 33 --gap 1 --max-runs 3 --out plant.ron";
-const NARROW: Build = Build { is_narrow: true, ticks: false };
 
 /// Runs the waterworks for four days from the minute and level given, with a scan every minute and
 /// 10% more demand than forecast. Prints each scan's status, actions and level.
@@ -29,6 +29,43 @@ int main(int count, char **words) {
 }
 "#;
 
+/// Restarts the waterworks at many times and levels, and scans it every minute for 26 hours. Prints
+/// how many restarts broke the gap, how many made too many starts in a day, and how many were
+/// proved at their first reading.
+const RESTARTS: &str = r#"#include <stdio.h>
+#include "controller.c"
+static const double demand[] = {DEMAND};
+int main(void) {
+    int short_gaps = 0, extra_starts = 0, proved = 0;
+    for (int first = 0; first < 1440; first += 10)
+        for (int step = 0; step < 12; step++) {
+            static struct seta_runner fresh;
+            struct seta_runner runner = fresh;
+            double level = 535.2 + 30.6 * step;
+            unsigned long long on, before = 0;
+            int last_switch = -1440, starts = 0;
+            for (int minute = first; minute < first + 26 * 60; minute++) {
+                const int status = seta_tick(&runner, minute % 1440 / 60.0, level, &on);
+                proved += minute == (first + 59) / 60 * 60 && status == 0;
+                starts = (minute % 1440 ? starts : 0) + ((on & ~before) != 0);
+                extra_starts += starts > MOST_STARTS;
+                short_gaps += on != before && minute - last_switch < GAP;
+                last_switch = on != before ? minute : last_switch;
+                level += (RATE * ((on & 1) + (on >> 1)) - demand[minute % 1440 / 60]) / 60;
+                before = on;
+            }
+        }
+    printf("%d %d %d", short_gaps, extra_starts, proved);
+}
+"#;
+
+fn waterworks_demand(desk: &Desk) -> String {
+    let profile = desk.read("waterworks.csv");
+    let demand: Vec<&str> =
+        profile.lines().skip(1).map(|row| row.split(',').nth(1).unwrap()).collect();
+    demand.join(",")
+}
+
 /// Compiles and runs statements, each `check` among which must hold.
 #[track_caller]
 fn assert_in_c(desk: &Desk, includes: &str, statements: &str, arguments: &str) {
@@ -46,8 +83,10 @@ fn with_32_bits_the_stated_errors_hold_and_no_nan_gets_a_plan() {
     let desk = Desk::new();
     desk.json(WATERWORKS, 0);
     let (mut wide, mut narrow) =
-        (Controller::of(&desk, "plant.ron"), Controller::built(&desk, NARROW));
-    assert!(wide.level_error < 1e-5 && (1e-4..2.0).contains(&narrow.level_error));
+        (Controller::of(&desk, "plant.ron"), Controller::built(&desk, Build::Narrow));
+    assert!(
+        wide.datasheet.level_error < 1e-5 && (1e-4..2.0).contains(&narrow.datasheet.level_error)
+    );
     let mut worst: f64 = 0.0;
     for level in (0..500).map(|step| 700.0 + 1.2345678 * f64::from(step)) {
         let [exact, rounded] = [&mut wide, &mut narrow].map(|it| it.plan(0, level).unwrap());
@@ -58,7 +97,7 @@ fn with_32_bits_the_stated_errors_hold_and_no_nan_gets_a_plan() {
             worst = misses.fold(worst, f64::max);
         }
     }
-    assert!(wide.delay_error < worst && worst <= narrow.delay_error, "{worst}");
+    assert!(wide.datasheet.delay_error < worst && worst <= narrow.datasheet.delay_error, "{worst}");
     for level in [f64::NAN, f64::INFINITY, f64::NEG_INFINITY] {
         assert!(narrow.plan(0, level).is_none(), "{level}");
     }
@@ -114,10 +153,7 @@ fn a_prefix_or_a_header_that_cannot_be_is_refused() {
 #[test]
 fn a_scan_loop_starts_at_any_time_of_day() {
     let desk = Desk::new();
-    let profile = desk.read("waterworks.csv");
-    let demand: Vec<&str> =
-        profile.lines().skip(1).map(|row| row.split(',').nth(1).unwrap()).collect();
-    desk.write("scan.c", SCAN_LOOP.replace("DEMAND", &demand.join(",")));
+    desk.write("scan.c", SCAN_LOOP.replace("DEMAND", &waterworks_demand(&desk)));
     for hours in [1, 8, 18] {
         desk.json(&format!("{WATERWORKS} --read-every {hours} --timer 1min"), 0);
         desk.json("strategy plant.ron --out controller.c --header", 0);
@@ -175,4 +211,96 @@ fn after_an_unproved_plan_the_next_reading_is_taken_as_it_is() {
         check(seta_plan(0, 600, &plan) == 0 && plan.next_state >= SETA_STATES);
         check(seta_plan_best_effort(0, 400, &plan) == 1 && plan.next_state < SETA_STATES);"#;
     assert_in_c(&desk, "#include \"controller.c\"", statements, "-O1");
+}
+
+#[test]
+fn the_gap_and_the_starts_hold_after_any_restart() {
+    let desk = Desk::new();
+    desk.write("restarts.c", RESTARTS.replace("DEMAND", &waterworks_demand(&desk)));
+    let common = "plant waterworks.csv --lower 523.5 --upper 900 --noise 10% --read-every 1 --timer 1min --sensor 5";
+    for (flags, rules) in [
+        (
+            "--pump 90 --pump 90 --power 17 --power 18 --gap 0.5",
+            "-DRATE=90 -DGAP=30 -DMOST_STARTS=99",
+        ),
+        ("--pump 176 --power 33 --gap 1 --max-runs 3", "-DRATE=176 -DGAP=60 -DMOST_STARTS=3"),
+    ] {
+        desk.json(&format!("{common} {flags} --out plant.ron"), 0);
+        desk.json("strategy plant.ron --out controller.c", 0);
+        let program = compile(&desk, &format!("-std=c99 -O1 {rules} restarts.c"));
+        let answer = desk.start(&mut Command::new(program), &[]).out;
+        let counts: Vec<usize> = answer.split(' ').map(|word| word.parse().unwrap()).collect();
+        assert!(counts[..2] == [0, 0] && counts[2] > 144 * 12 / 2, "{flags}: {counts:?}");
+    }
+}
+
+#[test]
+fn a_clock_that_steps_back_across_midnight_changes_no_output() {
+    let desk = Desk::new();
+    let flags = "--pump 176 --lower 523.5 --upper 1500 --power 33 --gap 1 --max-runs 3 --timer 1s --sensor 1";
+    desk.json(&format!("plant waterworks.csv {flags} --out plant.ron"), 0);
+    let mut controller = Controller::of(&desk, "plant.ron");
+    for level in [600.0, 900.0, 1400.0] {
+        controller.restart();
+        let first = controller.tick(0.0, level);
+        for time in [24.0 - 1.0 / 3600.0, 0.0, 24.0, 23.9, 0.0] {
+            let again = controller.tick(time, level);
+            assert_eq!(
+                (again.status, again.actions, &again.steps),
+                (0, first.actions, &first.steps)
+            );
+        }
+    }
+}
+
+#[test]
+fn the_c_states_its_units_whatever_they_are_called() {
+    let desk = Desk::new();
+    desk.write("day.csv", "duration (min),demand (l/min)\n600,1\n840,2\n");
+    desk.json("plant day.csv --pump 4 --lower 0 --upper 2000 --out plant.ron", 0);
+    desk.says(
+        "strategy plant.ron --out controller.c",
+        "The C counts times in min and levels in l.",
+    );
+    let source = desk.read("controller.c");
+    let comment = source.split("*/").next().unwrap();
+    assert!(
+        comment.contains("is in minutes (min).") && comment.contains("level is in l."),
+        "{comment}"
+    );
+    let includes = "#include <string.h>\n#include \"controller.c\"";
+    let units = |time: &str, level: &str| {
+        format!(
+            r#"check(!strcmp(SETA_TIME_UNIT, "{time}") && !strcmp(SETA_LEVEL_UNIT, "{level}"));"#
+        )
+    };
+    assert_in_c(&desk, includes, &units("min", "l"), "-O0");
+    let hostile =
+        desk.read("plant.ron").replace(r#"energy: "l""#, r#"energy: "*/ /* \" ?\u{3f}/ \\""#);
+    desk.write("hostile.ron", hostile);
+    desk.json("strategy hostile.ron --out controller.c", 0);
+    assert_in_c(&desk, includes, &units("min", r#"*/ /* \" ?\?/ \\"#), "-O0");
+}
+
+#[test]
+fn literals_of_32_bits_get_the_errors_of_32_bits() {
+    let desk = Desk::new();
+    desk.json("strategy waterworks.ron --out controller.c", 0);
+    let [narrow, literals] =
+        [Build::Narrow, Build::NarrowLiterals].map(|it| Controller::built(&desk, it));
+    assert_eq!(literals.datasheet.level_error, narrow.datasheet.level_error);
+}
+
+#[test]
+fn a_source_and_its_header_are_both_written_or_neither() {
+    let desk = Desk::new();
+    for (blocked, other) in [("a.h", "a.c"), ("b.c", "b.h")] {
+        std::fs::create_dir(desk.path(blocked)).unwrap();
+        let command = format!("strategy three-rates.ron --out {}.c --header", &blocked[..1]);
+        desk.refuses(&command, &format!("cannot write {blocked}"));
+        assert!(!desk.path(other).exists());
+        desk.write(other, "the old one");
+        desk.refuses(&command, &format!("cannot write {blocked}"));
+        assert_eq!(desk.read(other), "the old one");
+    }
 }

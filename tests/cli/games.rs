@@ -5,7 +5,7 @@ use std::process::Command;
 use serde_json::{Value, json};
 
 use crate::Desk;
-use crate::compiled::compile;
+use crate::closed_loop::compiled::compile;
 
 #[test]
 fn the_reference_games_have_their_sets_bounds_and_controllers() {

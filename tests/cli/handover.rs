@@ -43,13 +43,26 @@ fn the_settled_timetable_pumps_the_demand_and_costs_the_long_run_cost() {
 }
 
 #[test]
-fn a_timetable_may_take_many_cycles_or_not_exist() {
+fn a_timetable_that_is_long_or_never_repeats_has_a_typical_cycle() {
     let desk = Desk::new();
-    assert_eq!(desk.json("schedule long-regime.ron --settled", 0)["cycles"], 10);
+    assert!(desk.json("schedule waterworks.ron --settled", 0).get("typical").is_none());
+    let long = desk.json("schedule long-regime.ron --settled", 0);
+    assert!(long["cycles"] == 10 && long["typical"].is_array(), "{long}");
     assert_eq!(desk.json("schedule slow-leak.ron --settled", 1)["verdict"], "no");
-    let drifting = desk.json("schedule late-exit.ron --settled", 3);
-    assert!(drifting["reason"].as_str().unwrap().contains("does not repeat within 500 cycles"));
+    desk.says("schedule late-exit.ron --settled", "does not repeat within 500 cycles");
     desk.refuses("schedule waterworks.ron --settled --windows", "cannot be used with");
+    // Readings every 25 h come round after 25 days, of which the typical one is a part.
+    desk.json(
+        "plant flat.csv --pump 23 --lower 0 --upper 400 --power 5 --read-every 25 --out plant.ron",
+        0,
+    );
+    let settled = desk.json("schedule plant.ron --settled", 0);
+    let runs = settled["typical"].as_array().unwrap();
+    assert!(number(&settled["cycles"]) >= 25.0 && !runs.is_empty(), "{settled}");
+    assert!(
+        runs.iter()
+            .all(|run| number(&run["from"]) < number(&run["to"]) && number(&run["to"]) <= 24.0)
+    );
 }
 
 /// Equal prices let this plant's run wander, and it once passes very near an earlier level.
@@ -60,8 +73,16 @@ fn a_run_that_only_passes_near_an_earlier_level_has_not_settled() {
     desk.write("day.csv", format!("time,demand (m3/h),price (EUR/kWh)\n{rows}"));
     let flags = "--pump 20 --power 5 --noise 10% --read-every 3 --lower 10 --upper 150 --level 50";
     desk.json(&format!("plant day.csv {flags} --out plant.ron"), 0);
-    let wandering = desk.json("schedule plant.ron --settled", 3);
-    assert!(wandering["reason"].as_str().unwrap().contains("does not repeat"), "{wandering}");
+    let wandering = desk.json("schedule plant.ron --settled", 0);
+    assert!(wandering.get("cycles").is_none(), "{wandering}");
+    let runs = wandering["typical"].as_array().unwrap();
+    let pumped: f64 =
+        runs.iter().map(|run| 20.0 * (number(&run["to"]) - number(&run["from"]))).sum();
+    assert!((pumped - 132.0).abs() < 5.0, "{wandering}");
+    assert_has(&report(&desk, "plant.ron", "yes"), &["The level in a typical day", "Saving over"]);
+    let (model, solver) = (Model::parse(desk.read("plant.ron")).unwrap(), Solver::new());
+    assert!(matches!(solver.settled(&model, &Token::new()), Err(seta::Error::Unknown(_))));
+    assert_eq!(solver.typical_cycle(&model, &Token::new()).unwrap().runs.len(), runs.len());
 }
 
 /// Checks that the page's elements are Seta's own and its ids unique, and gives its text.
@@ -135,6 +156,79 @@ fn a_plants_report_has_its_results_in_the_engineers_words() {
 }
 
 #[test]
+fn a_report_names_its_day_its_files_and_its_table_and_has_the_record() {
+    let desk = Desk::new();
+    desk.write("tariff.csv", "time,price (EUR/kWh)\n00:00,0.1\n12:00,0.3\n");
+    let flags = "--pump 23 --lower 0 --upper 2*100 --power 5 --read-every 1 --prices tariff.csv";
+    desk.json(&format!("plant ./flat.csv {flags} --out plant.ron"), 0);
+    let row = |hour: u32| {
+        format!(
+            "2025-01-0{} {:02}:00,{}\n",
+            hour / 24 + 1,
+            hour % 24,
+            if hour == 30 { 300 } else { 10 }
+        )
+    };
+    desk.write("year.csv", format!("time,demand (m3/h)\n{}", (0..72).map(row).collect::<String>()));
+    let today = || jiff::Timestamp::now().strftime("%Y-%m-%d").to_string();
+    let (before, text) = (today(), report(&desk, "plant.ron --record year.csv --level 50", "yes"));
+    assert!(text.contains(&before) || text.contains(&today()), "{text}");
+    let run = desk.json("simulate plant.ron --record year.csv --level 50", 0);
+    assert_has(
+        &text,
+        &[
+            concat!("Seta ", env!("CARGO_PKG_VERSION")),
+            "Model: plant.ron, changed as listed under Inputs Consumption: flat.csv Prices: tariff.csv Record: year.csv",
+            run["table_id"].as_str().unwrap(),
+            "on the record, the level left its bounds in 1 of 3 days",
+            "from 2025-01-01 to 2025-01-03",
+            &format!("{:.1}", (10.0 * number(&run["cost"])).floor() / 10.0),
+            "With a breach: 2025-01-02.",
+            " 200 m3",
+            "Signature",
+        ],
+    );
+    assert!(!text.contains("2*100") && desk.read("page.html").contains("banner Doubtful"));
+    // It needs no start level, and no safe plant.
+    assert_has(&report(&desk, "plant.ron --record year.csv", "yes"), &["began at 0 m3"]);
+    let unsafe_plant = report(&desk, "plant.ron --record year.csv --set pump=5", "no");
+    assert_has(&unsafe_plant, &["There are none: there is no safe controller to run."]);
+    desk.refuses("report plant.ron --record tariff.csv --out bad.html", "tariff.csv");
+    desk.refuses("report plant.ron --disturb 3:1=2 --out bad.html", "--disturb 3:1=2");
+    desk.write("year.html", desk.read("year.csv"));
+    desk.refuses("report plant.ron --record year.html --out year.html", "which is an input");
+    assert!(!desk.path("bad.html").exists());
+}
+
+#[test]
+fn a_saving_says_what_on_off_control_does() {
+    let text = report(&Desk::new(), "solar-battery.ron", "yes");
+    assert_has(&text, &["pays to fill the store from", "whatever the price", "and spills "]);
+}
+
+#[test]
+fn a_least_tank_without_a_safe_start_level_comes_with_one_that_has() {
+    let desk = Desk::new();
+    desk.json(
+        &format!("{WATERWORKS} --read-every 1 --gap 1 --max-runs 3 --sensor 5 --timer 1min"),
+        0,
+    );
+    let bound = desk.json("bound plant.ron", 0);
+    let larger = bound["upper_with_safe_start"].as_str().unwrap();
+    let safe_levels = |upper: &str| {
+        let solved = desk.json(&format!("solve plant.ron --upper {upper}"), 0);
+        solved["winning"]["start"].as_array().unwrap().len()
+    };
+    assert_eq!([safe_levels(&format!("{larger}-1e-9")), safe_levels(larger)], [0, 1]);
+    let text = report(&desk, "plant.ron --upper 839.18", "yes");
+    assert_has(&text, &["839.1601 m3", "For a safe level to start from, it takes 839.9989 m3."]);
+    let model = Model::parse(desk.read("plant.ron")).unwrap();
+    let found = Solver::new().least_bound(&model, &Token::new()).upper_with_safe_start;
+    assert_eq!(found.unwrap().to_string(), larger);
+    assert!(desk.json("bound waterworks.ron", 0).get("upper_with_safe_start").is_none());
+}
+
+#[test]
 fn a_drawn_models_report_has_its_automaton_relations_and_warnings() {
     let desk = Desk::new();
     let text = report(&desk, "running-example.ron", "yes").replace('\u{a0}', " ");
@@ -168,9 +262,15 @@ fn users_text_stays_text_and_no_input_is_written_over() {
 #[test]
 fn the_library_gives_the_same_and_can_pin() {
     let (desk, solver, token) = (Desk::new(), Solver::new(), Token::new());
-    let model = Model::example("waterworks").unwrap();
+    let model = Model::example("waterworks").unwrap().with_file_name("waterworks.ron");
     desk.json("report waterworks.ron --out page.html", 0);
-    assert_eq!(solver.report(&model, None, &token).unwrap(), desk.read("page.html"));
+    // Midnight may fall between the two.
+    let undated =
+        |page: String| page.lines().filter(|line| !line.contains("(UTC)")).collect::<String>();
+    assert_eq!(
+        undated(solver.report(&model, None, &token).unwrap()),
+        undated(desk.read("page.html"))
+    );
     let runs = solver.settled(&model, &token).unwrap().runs;
     assert_eq!(
         desk.json("schedule waterworks.ron --settled", 0)["runs"][0]["to"],

@@ -1,6 +1,7 @@
 //! The program as scripts see it, and the library as other crates do.
 
-mod compiled;
+mod closed_loop;
+mod combinations;
 mod controller;
 mod costs;
 mod desk;
@@ -11,11 +12,11 @@ mod honesty;
 mod layers;
 mod library;
 mod limits;
+mod one_controller;
 mod plant;
 mod plant_answers;
-mod plant_loop;
-mod plant_simulator;
 mod questions;
+mod reference_plants;
 mod stations;
 
 use desk::{Answer, Desk};

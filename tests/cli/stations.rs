@@ -2,21 +2,17 @@
 
 use serde_json::Value;
 
+use crate::closed_loop::Planner;
+use crate::closed_loop::plant::{Plant, Slot};
 use crate::desk::Desk;
-use crate::plant_loop::Trial;
-use crate::plant_simulator::{Faults, Plant, Slot};
+use crate::reference_plants::Trial;
 
 const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/stations");
 const WATERWORKS: &str =
     "--pump 176 --lower 523.5 --upper 1089 --max-runs 2 --noise 10% --sensor 30 --read-every 1";
 
-/// Of a cycle without errors, once the run has settled.
-fn cost(plant: &Plant, trial: &mut Trial) -> f64 {
-    let (settling, counted) = (30, 240);
-    let log =
-        plant.run(&mut trial.controller, trial.levels[0], settling + counted, Faults::Steady(0.0));
-    log.costs[settling..][..counted].iter().sum::<f64>() / counted as f64
-}
+/// The cycles in which a run settles, and those whose cost is then counted.
+const CYCLES: [usize; 2] = [30, 240];
 
 fn hourly(rows: &[[f64; 3]], flags: &str) -> Plant {
     let slot = |&[duration, consumption, price]: &[f64; 3]| Slot { duration, consumption, price };
@@ -42,7 +38,7 @@ fn each_station_costs_what_its_reference_does_and_breaks_no_rule() {
         );
         let floor = case["cost_per_cycle_at_least"].as_f64().unwrap();
         let reference = case["cost_per_cycle_at_most"].as_f64().unwrap_or(floor);
-        let cost = cost(&plant, &mut trial);
+        let cost = trial.cost(&plant, CYCLES);
         assert!(
             floor - 0.001 * floor.abs() <= cost && cost <= reference + 0.01 * reference.abs(),
             "{case}: {cost}"
@@ -84,7 +80,10 @@ fn under_spill_and_a_timer_the_reported_cost_is_the_controllers_own() {
     let reported =
         24.0 * desk.json("strategy plant.ron --out table.json", 0)["long_run"].as_f64().unwrap();
     let mut trial = Trial::of(&desk, "plant.ron");
-    assert!((cost(&plant, &mut trial) - reported).abs() < 1e-6 && reported <= 5.025, "{reported}");
+    assert!(
+        (trial.cost(&plant, CYCLES) - reported).abs() < 1e-6 && reported <= 5.025,
+        "{reported}"
+    );
     assert!(trial.mishaps(&plant, 20).is_empty());
 }
 

@@ -32,6 +32,9 @@ pub struct Workers {
     runs: Vec<Arc<Task>>,
     /// Set by cancelling: nothing new starts until the user edits or resumes.
     pub paused: bool,
+    /// The causes of all panics, also in work whose answer nobody waits for any more.
+    #[cfg(test)]
+    pub panics: Arc<Mutex<Vec<String>>>,
 }
 
 struct Task {
@@ -83,7 +86,13 @@ impl<E: Display> Failed<E> {
 
 impl Workers {
     pub fn new(ctx: &egui::Context) -> Self {
-        Self { ctx: ctx.clone(), runs: Vec::new(), paused: false }
+        Self {
+            ctx: ctx.clone(),
+            runs: Vec::new(),
+            paused: false,
+            #[cfg(test)]
+            panics: Arc::default(),
+        }
     }
 
     pub fn cancel(&mut self) {
@@ -117,12 +126,16 @@ impl Workers {
             ended: OnceLock::new(),
         });
         let (watched, ctx) = (run.clone(), self.ctx.clone());
+        #[cfg(test)]
+        let panics = self.panics.clone();
         let solver = std::thread::Builder::new().name("solver".into()).spawn(move || {
             yield_to_the_window();
             let ended = catch_unwind(AssertUnwindSafe(|| work(&watched.token))).map_err(|panic| {
                 let cause = panic.downcast_ref::<String>().map(String::as_str);
                 cause.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no cause given").into()
             });
+            #[cfg(test)]
+            panics.lock().unwrap().extend(ended.clone().err());
             drop(watched.ended.set(ended));
             ctx.request_repaint();
         });

@@ -1,14 +1,16 @@
-//! Runs the window's frames with no display, for the benchmark.
+//! Runs the window's frames with no display, for the benchmark and for tests outside the crate.
 
 use std::time::{Duration, Instant};
 
 use egui::{Context, Event, RawInput, Rect, pos2, vec2};
 
+use super::dialogs::Dialog;
+use crate::app::shared::commands::Command;
 use crate::app::shared::{Intent, Request, Workspace};
 use crate::app::widgets::theme;
 use crate::app::{Environment, Workbench};
 use crate::ask::derivation::Topic;
-use crate::ask::{Move, Noise, Side};
+use crate::ask::{Move, Noise, Settings, Side};
 use crate::model::Source;
 
 pub struct Driver {
@@ -50,6 +52,29 @@ impl Driver {
         output.textures_delta.clear();
         std::hint::black_box(self.ctx.tessellate(output.shapes, output.pixels_per_point));
         start.elapsed()
+    }
+
+    /// Opens the dialog that exports the controller, and waits for the id that it shows, or its error.
+    pub fn exported_table_id(&mut self, settings: Settings) -> Result<String, String> {
+        while !self.has_verdict() {
+            self.idle_frame();
+        }
+        self.workbench.shared.analysis.settings = settings;
+        self.workbench.shared.command(Command::ExportController);
+        loop {
+            self.idle_frame();
+            let Some(Dialog::Export(export)) = &self.workbench.dialog else {
+                return Err("the dialog is not open".into());
+            };
+            if let Some(outcome) = export.outcome(&self.workbench.shared) {
+                return outcome.map(|table| table.verified.id.to_string()).map_err(Into::into);
+            }
+        }
+    }
+
+    /// The solver yields to the window, and would starve under frame after frame.
+    fn idle_frame(&mut self) {
+        std::thread::sleep(4 * self.frame(None));
     }
 
     pub fn is_busy(&self) -> bool {

@@ -1,7 +1,6 @@
 //! The window around the workspaces: its frame, bars, side panels, first screen and dialogs.
 
 mod dialogs;
-#[cfg(feature = "bench")]
 #[allow(missing_docs)]
 pub mod driver;
 pub mod inspector;

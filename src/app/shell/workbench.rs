@@ -106,7 +106,6 @@ impl Workbench {
     }
 
     /// Whether some answer is still being worked out.
-    #[cfg(any(test, feature = "bench"))]
     pub fn is_busy(&self) -> bool {
         self.shared.workers.busy_for().is_some()
     }

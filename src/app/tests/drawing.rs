@@ -175,6 +175,7 @@ fn a_panic_in_the_solver_becomes_a_message() {
         job.ask(&mut workers, 1, |_, _| panic!("on purpose"));
     }
     assert!(job.error().unwrap().contains("on purpose"));
+    assert_eq!(*workers.panics.lock().unwrap(), ["on purpose"]);
 }
 
 #[test]

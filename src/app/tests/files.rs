@@ -4,7 +4,7 @@ use std::sync::Arc;
 use super::*;
 use crate::model::Source;
 
-fn opened(path: &Path, text: &str) -> Window {
+pub fn opened(path: &Path, text: &str) -> Window {
     std::fs::write(path, text).unwrap();
     Window::with(Environment::default(), Some(path.to_owned()))
 }
@@ -38,7 +38,7 @@ impl Window {
         self.settle();
     }
 
-    fn answer_path(&mut self, path: &Path) {
+    pub fn answer_path(&mut self, path: &Path) {
         self.press(Modifiers::COMMAND, Key::A);
         self.0.event(Event::Text(path.to_str().unwrap().into()));
         self.type_text("\n");
@@ -261,7 +261,7 @@ fn nothing_is_exported_over_the_model_or_a_profile() {
 }
 
 /// An export is written on a thread of its own, and all at once.
-fn written(path: &Path) -> String {
+pub fn written(path: &Path) -> String {
     let read = |_| {
         std::thread::sleep(std::time::Duration::from_millis(10));
         std::fs::read_to_string(path).ok()

@@ -5,6 +5,7 @@ mod drawing;
 mod editor;
 mod files;
 mod games;
+mod handover;
 mod history;
 mod monkey;
 mod plants;
@@ -93,6 +94,13 @@ impl Window {
                 (quiet, shown, changes) = (0, self.texts(), changes + 1);
             }
         }
+        self.assert_no_job_panicked();
+    }
+
+    /// The window turns a job's panic into a message, so a test would not fail by itself.
+    fn assert_no_job_panicked(&self) {
+        let panics = self.workbench().shared.workers.panics.lock().unwrap().clone();
+        assert!(panics.is_empty(), "a background job panicked: {panics:?}");
     }
 
     /// The names and texts of all that is on screen.

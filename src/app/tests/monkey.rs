@@ -1,4 +1,4 @@
-//! Seeded random events. Nothing may panic, and the document must stay savable.
+//! Seeded random events. Nothing may panic, not in the background either, and the document must stay savable.
 
 use fastrand::Rng;
 
@@ -7,6 +7,16 @@ use crate::app::shared::commands::{Command, entries};
 use crate::model::Source;
 use crate::testing::seeds;
 
+/// Drawn models, a built plant and a game.
+const MODELS: [&str; 7] = [
+    "running-example",
+    "waterworks",
+    "uncertain-loop",
+    "hydac-latency",
+    "two-jobs",
+    "hydac-h2-noise",
+    "satellite",
+];
 const KEYS: [Key; 12] = [
     Key::Tab,
     Key::Enter,
@@ -89,18 +99,12 @@ fn act(window: &mut Window, rng: &mut Rng) {
 
 #[test]
 fn random_events_never_panic() {
-    for seed in seeds(6) {
+    for seed in seeds(MODELS.len() as u64) {
         let rng = &mut Rng::with_seed(seed);
         let mut window = Window::example_in(
-            [
-                "running-example",
-                "satellite",
-                "uncertain-loop",
-                "hydac-latency",
-                "two-cycles",
-                "hydac-h2-noise",
-            ][seed as usize % 6],
-            [Workspace::Analyse, Workspace::Simulate, Workspace::Draw][(seed / 2) as usize % 3],
+            MODELS[seed as usize % MODELS.len()],
+            [Workspace::Analyse, Workspace::Simulate, Workspace::Draw]
+                [(seed + seed / MODELS.len() as u64) as usize % 3],
         );
         for _ in 0..300 {
             act(&mut window, rng);
@@ -111,6 +115,14 @@ fn random_events_never_panic() {
                 window.0.step();
             }
         }
+        // Random input can ask for long work, which is stopped rather than waited for.
+        while window.workbench().is_busy() {
+            let workers = &mut window.0.state_mut().as_mut().unwrap().shared.workers;
+            workers.cancel();
+            workers.end_frame();
+            std::thread::sleep(std::time::Duration::from_millis(10));
+        }
+        window.assert_no_job_panicked();
         assert_eq!(
             Source::from_text(&window.document().to_ron()).whole(),
             Some(window.document()),

@@ -155,3 +155,30 @@ fn a_key_that_stands_twice_is_refused() {
         assert!(refusal.unwrap().to_string().contains("stands twice"), "{key}");
     }
 }
+
+#[test]
+fn a_released_table_whose_aim_leaves_out_the_margin_is_refused() {
+    let model = include_str!("../../../tests/fixtures/released/unsafe-margin.ron");
+    let automaton = check(Source::from_text(model).whole().unwrap()).automaton.unwrap();
+    let text = include_str!("../../../tests/fixtures/released/unsafe-margin.json");
+    assert_flawed(&automaton, &serde_json::from_str(text).unwrap(), "must be exported again");
+}
+
+#[test]
+fn an_aim_needs_a_state_with_memory() {
+    let aimed = table(["2", "5"], [&["1", "2"], &["1", "2"]], json!({ "aim": ["2", "5"] }));
+    assert_flawed(&tank(""), &aimed, "no memory at `s`");
+    // The initial state takes its reading as it is.
+    assert_flawed(&tank(r#"sensor: "0.1", memory: true"#), &aimed, "no memory at `s`");
+}
+
+/// An id is written into controllers and reports, so it must stay the same in every release.
+#[test]
+fn the_id_is_that_of_the_pieces_however_they_are_written() {
+    let id = |file: &Value| StrategyFile::parse(&format!("{file:#}")).unwrap().id().to_string();
+    let plain = table(["2", "5"], [&["1", "2"], &["1", "2"]], Value::Null);
+    let respelled = table(["2.0", "10/2"], [&["1", "2"], &["1", "2"]], json!({ "then": [] }));
+    let other = table(["2", "5"], [&["1", "2"], &["2", "1"]], Value::Null);
+    assert_eq!([id(&plain), id(&respelled)], ["IDIDID"; 2]);
+    assert_ne!(id(&other), id(&plain));
+}

@@ -73,7 +73,7 @@ impl Block {
                 format!("<div class=\"halves\">{}</div>", halves.collect::<String>())
             }
             Self::Signatures(captions) => {
-                let lines: String = captions.iter().map(|it| element("span", it)).collect();
+                let lines: String = captions.iter().map(|it| element("div", it)).collect();
                 format!("<div class=\"signatures\">{lines}</div>")
             }
             Self::Figure(figure) => {

@@ -4,7 +4,8 @@ use fastrand::Rng;
 use serde_json::Value;
 
 use super::{FIXTURES, WATERWORKS, build};
-use crate::compiled::Controller;
+use crate::closed_loop::Planner;
+use crate::closed_loop::compiled::Controller;
 use crate::desk::Desk;
 
 const TARIFF: &str = "--power 1 --tariff 07:00-13:00=0.283,16:00-21:00=0.336,0.169";
@@ -40,7 +41,8 @@ fn small(flags: &str) -> Desk {
     desk
 }
 
-/// The references are a day's costs, by a dynamic program on a grid over the days without a gap.
+/// The references are a day's costs, by a dynamic program on a grid over the days without a gap. The
+/// README claims a breach on one day or none, for 3 to 10% more than foresight costs.
 #[test]
 fn four_districts_cost_what_the_reference_does_on_the_next_year() {
     for (index, pump, tank, cushion, foresight, cost, breaches) in [
@@ -54,10 +56,9 @@ fn four_districts_cost_what_the_reference_does_on_the_next_year() {
             .json(&format!("simulate plant.ron --record 2022.csv --column 'district {index}'"), 0);
         let share = |key: &str, reference: f64| (number(&run, key) / 365.0 / reference - 1.0).abs();
         assert!(share("cost", cost) < 0.02 && share("foresight_cost", foresight) < 0.01, "{run}");
-        assert!(
-            run["cycles"] == 365 && number(&run, "cycles_with_breach") <= breaches + 2.0,
-            "{run}"
-        );
+        assert!(run["cycles"] == 365 && number(&run, "cycles_with_breach") == breaches, "{run}");
+        let over_foresight = number(&run, "cost") / number(&run, "foresight_cost") - 1.0;
+        assert!((0.03..=0.10).contains(&over_foresight), "{over_foresight}: {run}");
         assert!(number(&run["on_off"], "cost") > 1.15 * number(&run, "cost"), "{run}");
         desk.says("solve plant.ron", "the proof covers 2");
     }
@@ -78,7 +79,7 @@ fn the_forecast_is_what_the_nominal_run_costs_also_with_few_readings() {
 
 /// The cost, the extremes and the alarms of the compiled C on hourly `demands`.
 fn closed_loop(controller: &mut Controller, demands: &[f64], prices: &[f64]) -> [f64; 4] {
-    let (mut state, mut level, mut now) = (controller.initial_state, 900.0_f64, 0.0_f64);
+    let (mut state, mut level, mut now) = (controller.datasheet.initial_state, 900.0_f64, 0.0_f64);
     let [mut cost, mut least, mut most, mut alarms] = [0.0, level, level, 0.0];
     while now < demands.len() as f64 - 1e-6 {
         let plan = controller.plan(state, level).unwrap();

@@ -73,16 +73,32 @@ fn prefix_field(ui: &mut Ui, text: &mut String) -> Option<Prefix> {
 }
 
 impl Export {
-    /// The table of the present model and settings, once it is verified.
-    fn table(&mut self, shared: &mut Shared) -> Option<Arc<Table>> {
-        let (controller, true) = shared.analysis.controller(&mut shared.workers)? else {
-            return None;
+    /// Keeps the table up to date with the model and the settings.
+    fn ask(&mut self, shared: &mut Shared) {
+        let controller = shared.analysis.controller(&mut shared.workers);
+        let (Some((controller, true)), Some(model)) = (controller, &shared.analysis.model) else {
+            return;
         };
-        let asking = shared.analysis.inquiry(shared.analysis.model.as_ref()?);
-        self.table.ask(&mut shared.workers, (asking, controller), |(asking, controller), token| {
+        let key = (shared.analysis.inquiry(model), controller);
+        self.table.ask(&mut shared.workers, key, |(asking, controller), token| {
             asking.table(controller.0.clone(), token)
         });
-        self.table.fresh().cloned()
+    }
+
+    /// The verified table of the present model and settings, or why there is none. `None` while it
+    /// is worked out.
+    pub fn outcome<'a>(&'a self, shared: &'a Shared) -> Option<Result<Arc<Table>, &'a str>> {
+        let controller = &shared.analysis.controller;
+        if !controller.is_fresh() || !shared.analysis.checked.faults.is_empty() {
+            return None;
+        }
+        if let Some(error) = controller.error() {
+            return Some(Err(error));
+        }
+        if !self.table.is_fresh() {
+            return None;
+        }
+        self.table.value().cloned().map(Ok).or(self.table.error().map(Err))
     }
 
     /// Whether it stays open.
@@ -97,23 +113,25 @@ impl Export {
         let mut prefix: Option<Prefix> = None;
         row(ui, "Prefix", |ui| prefix = prefix_field(ui, &mut self.prefix));
         ui.add_space(GAP / 2.0);
-        let (table, bad) = (self.table(shared), Palette::of(ui).bad);
-        let Some(table) = table else {
-            let controller = &shared.analysis.controller;
-            let refusal = if self.table.is_fresh() { self.table.error() } else { None };
-            match controller.error().or(refusal) {
-                _ if !controller.is_fresh() => {
-                    progress(ui, shared, "Seeking the best schedules", controller.progress())
-                }
-                Some(error) => banner(ui, error, bad),
-                None => {
-                    progress(ui, shared, "Making and verifying the table", self.table.progress());
-                    if !is_long_run && shared.is_slow() {
-                        ui.weak("A larger tolerance gives a safe table sooner.");
-                    }
-                }
+        self.ask(shared);
+        let table = match self.outcome(shared) {
+            Some(Ok(table)) => table,
+            Some(Err(error)) => {
+                banner(ui, error, Palette::of(ui).bad);
+                return !close_button(ui);
             }
-            return !close_button(ui);
+            None if !shared.analysis.controller.is_fresh() => {
+                let share = shared.analysis.controller.progress();
+                progress(ui, shared, "Seeking the best schedules", share);
+                return !close_button(ui);
+            }
+            None => {
+                progress(ui, shared, "Making and verifying the table", self.table.progress());
+                if !is_long_run && shared.is_slow() {
+                    ui.weak("A larger tolerance gives a safe table sooner.");
+                }
+                return !close_button(ui);
+            }
         };
         verified_banner(ui, table.controller.band(), &table.verified);
         ui.label(sentence(&words::table(&table)));
@@ -125,6 +143,7 @@ impl Export {
         if let Some(units) = words::units_of_the_c(&table.controller.band().units) {
             ui.label(units);
         }
+        ui.weak("A header belongs to its table. If you use one, save it again with the C.");
         let Some(prefix) = prefix else { return !close_button(ui) };
         let choices = [
             (Some((StrategyFormat::C, "c")), "Save as C…"),

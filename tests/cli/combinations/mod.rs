@@ -1,0 +1,126 @@
+//! Checks Seta's promises where its features meet: on random plants and drawn models, with every
+//! setting switched on or off independently.
+//!
+//! `settings` draws a `case`, and `laws` checks it against the simulators of `closed_loop`.
+//! `SETA_SEEDS=100` tries a hundred times as many cases, and `SETA_SEED=17` only that one.
+//! With `--nocapture`, the test prints how much it has checked.
+
+mod case;
+mod laws;
+mod settings;
+mod tampering;
+
+use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Mutex;
+
+use crate::Desk;
+use case::{Case, Skip};
+use laws::Subject;
+use settings::{SETTINGS, draw};
+
+const SEEDS: u64 = 20;
+/// The most cases that may be skipped, out of a hundred.
+const MOST_SKIPPED: usize = 15;
+
+/// How much was checked, so that the test cannot pass by checking nothing.
+#[derive(Debug, Default)]
+struct Tally {
+    checked: usize,
+    skipped: BTreeMap<Skip, usize>,
+    /// For each setting, the checked cases in which it was on.
+    settings: BTreeMap<&'static str, usize>,
+    restarts: usize,
+    /// Restarts after which a plan was proved before the next restart.
+    recoveries: usize,
+    cushions: usize,
+    /// Tables that were tampered with. The simulator is run on the refused ones too, to show that it
+    /// can tell an unsafe table.
+    accepted_tables: usize,
+    refused_tables: usize,
+    refused_and_unsafe: usize,
+    /// Long-run values that were compared, and those among them whose run came round exactly.
+    long_runs: usize,
+    exact_costs: usize,
+}
+
+impl Tally {
+    fn add(&mut self, other: Self) {
+        self.checked += other.checked;
+        self.restarts += other.restarts;
+        self.recoveries += other.recoveries;
+        self.cushions += other.cushions;
+        self.accepted_tables += other.accepted_tables;
+        self.refused_tables += other.refused_tables;
+        self.refused_and_unsafe += other.refused_and_unsafe;
+        self.long_runs += other.long_runs;
+        self.exact_costs += other.exact_costs;
+        for (cause, count) in other.skipped {
+            *self.skipped.entry(cause).or_default() += count;
+        }
+        for (name, count) in other.settings {
+            *self.settings.entry(name).or_default() += count;
+        }
+    }
+
+    fn assert_enough(&self, cases: usize) {
+        assert!(100 * (cases - self.checked) <= MOST_SKIPPED * cases, "too many were skipped");
+        for setting in SETTINGS {
+            assert!(self.settings.contains_key(setting.name), "no case had {}", setting.name);
+        }
+        assert!(2 * self.recoveries > self.restarts && self.cushions > 0);
+        assert!(self.accepted_tables > 0 && 2 * self.refused_and_unsafe > self.refused_tables);
+        assert!(3 * self.long_runs > self.checked && 2 * self.exact_costs > self.long_runs);
+    }
+}
+
+fn check(case: &mut Case) -> Tally {
+    let (desk, mut tally) = (Desk::new(), Tally::default());
+    let upper = match case.size_tank(&desk) {
+        Ok(upper) => upper,
+        Err(cause) => return Tally { skipped: [(cause, 1)].into(), ..tally },
+    };
+    let mut subject = Subject::new(case, &desk, upper);
+    subject.c_keeps_its_promises(&mut tally);
+    let table = subject.all_front_ends_agree();
+    subject.verified_tables_are_safe(&table, &mut tally);
+    subject.c_costs_what_is_reported(&mut tally);
+    Tally { checked: 1, settings: case.settings.iter().map(|name| (*name, 1)).collect(), ..tally }
+}
+
+fn variable(name: &str) -> Option<u64> {
+    Some(std::env::var(name).ok()?.parse().expect("a whole number"))
+}
+
+#[test]
+fn every_promise_holds_under_every_combination_of_settings() {
+    if let Some(seed) = variable("SETA_SEED") {
+        let mut case = draw(seed);
+        let found = catch_unwind(AssertUnwindSafe(|| check(&mut case)));
+        return assert!(found.is_ok_and(|tally| tally.checked == 1), "{}", case.describe());
+    }
+    let cases = SEEDS * variable("SETA_SEEDS").unwrap_or(1);
+    let (seeds, tally) = (Mutex::new(0..cases), Mutex::new(Tally::default()));
+    let failed: Mutex<Vec<u64>> = Mutex::default();
+    let next_seed = || seeds.lock().unwrap().next();
+    std::thread::scope(|scope| {
+        for _ in 0..std::thread::available_parallelism().map_or(1, usize::from) {
+            scope.spawn(|| {
+                while let Some(seed) = next_seed() {
+                    let mut case = draw(seed);
+                    match catch_unwind(AssertUnwindSafe(|| check(&mut case))) {
+                        Ok(found) => tally.lock().unwrap().add(found),
+                        Err(_) => {
+                            println!("That was {}\n", case.describe());
+                            failed.lock().unwrap().push(seed);
+                        }
+                    }
+                }
+            });
+        }
+    });
+    let (tally, failed) = (tally.into_inner().unwrap(), failed.into_inner().unwrap());
+    println!("{tally:#?}");
+    assert!(failed.is_empty(), "these seeds failed: {failed:?}");
+    tally.assert_enough(cases as usize);
+}
