@@ -253,7 +253,8 @@ impl Solver {
     /// ```
     pub fn strategy(&self, model: &Model, token: &Token) -> Result<Strategy, Error> {
         let inquiry = self.about(model);
-        Ok(Strategy(inquiry.table(Arc::new(inquiry.controller(token)?), token)?))
+        let controller = Arc::new(inquiry.controller(token)?);
+        Ok(Strategy(inquiry.table(&model.loaded.document, controller, token)?))
     }
 
     /// Checks a strategy in JSON by exact replay alone. A flaw is [`Error::No`].

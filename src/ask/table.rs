@@ -7,11 +7,13 @@ use super::error::Error;
 use super::inquiry::Inquiry;
 use super::summary::Summary;
 use crate::control::Controller;
-use crate::control::export::{Prefix, StrategyFormat};
+use crate::control::export::{COptions, Prefix, StrategyFormat};
 use crate::control::table::Strategy;
 use crate::control::table::lookup::Lookup;
 use crate::control::verify::{Proof, StrategyFile, TableId};
-use crate::math::Token;
+use crate::math::{Rational, Token};
+use crate::model::Document;
+use crate::plant::Plant;
 
 /// An id that a file claims is shown up to this length.
 const LONGEST_CLAIM: usize = 24;
@@ -24,6 +26,8 @@ pub struct Table {
     pub verified: Verified,
     /// From the model's start.
     pub summary: Summary,
+    /// For a built plant, the least time between two planned switches.
+    spacing: Option<Rational>,
 }
 
 #[derive(Clone, Debug)]
@@ -51,13 +55,19 @@ impl Table {
 
     /// Only C has names for the `prefix`.
     pub fn write(&self, format: StrategyFormat, prefix: &Prefix) -> Result<String, Error> {
-        Ok(self.strategy.write(self.controller.band(), &self.verified.proof, format, prefix)?)
+        let options = COptions { prefix, spacing: self.spacing.as_ref() };
+        Ok(self.strategy.write(self.controller.band(), &self.verified.proof, format, options)?)
     }
 }
 
 impl Inquiry {
-    /// The controller for every winning level.
-    pub fn table(&self, controller: Arc<Controller>, token: &Token) -> Result<Table, Error> {
+    /// The controller for every winning level. Needs the document that the automaton was checked from.
+    pub fn table(
+        &self,
+        document: &Document,
+        controller: Arc<Controller>,
+        token: &Token,
+    ) -> Result<Table, Error> {
         let strategy = controller.table(token)?.clone();
         // A safe table is worth the time that it takes to verify, even past the deadline.
         let token = &token.in_overtime();
@@ -66,7 +76,8 @@ impl Inquiry {
         let mut cautions = summary.cautions.clone();
         cautions.extend(controller.solution.caveat().map(Caution::OnlyProvedLevels));
         let verified = self.verified(strategy.id(controller.band()), proof, cautions);
-        Ok(Table { controller, strategy, verified, summary })
+        let spacing = Plant::behind(document).and_then(|plant| plant.spacing().ok());
+        Ok(Table { controller, strategy, verified, summary, spacing })
     }
 
     /// Checks a strategy file against the model, by exact replay alone.

@@ -217,12 +217,12 @@ fn strategy_format(flags: &StrategyFlags) -> Result<StrategyFormat, Failure> {
 }
 
 pub fn strategy(flags: &StrategyFlags) -> Result<Report, Failure> {
-    let Input { inquiry, token, .. } = Input::load(&flags.model)?;
+    let Input { model, inquiry, token, .. } = Input::load(&flags.model)?;
     let (format, prefix) = (strategy_format(flags)?, flags.prefix.clone().unwrap_or_default());
     format.admits(&inquiry.automaton).map_err(Error::from)?;
     let controller = with_progress("Solving", &token, || inquiry.controller(&token))?;
     let found = with_progress("Refining the table", &token, || {
-        inquiry.table(Arc::new(controller), &token)
+        inquiry.table(&model.document, Arc::new(controller), &token)
     })?;
     let (text, cautions) = (found.write(format, &prefix)?, &found.verified.cautions);
     let Some(out) = &flags.out else {

@@ -45,6 +45,12 @@ impl Plant {
         Ok(Equipment { machines, hours: hours.collect() })
     }
 
+    /// The least time that its model leaves between two planned switches: the gap, and the timer's
+    /// error for each of the two.
+    pub fn spacing(&self) -> Result<Rational, PlantError> {
+        Ok(self.rules()?.spacing())
+    }
+
     /// A rate that is typed as the pump's is, as one of the model.
     pub fn rate(&self, text: &str) -> Option<Rational> {
         let bare = super::build::scope_of(&self.params).number(&self.bare_rate(text)?).ok()?;

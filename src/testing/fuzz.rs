@@ -189,7 +189,7 @@ fn a_strategy_that_verifies_claims_only_winning_levels() {
         &automaton,
         &table.verify(&automaton, &token).unwrap(),
         StrategyFormat::Json,
-        &Default::default(),
+        crate::control::export::COptions { prefix: &Default::default(), spacing: None },
     );
     let honest = honest.unwrap();
     let mut flawed = 0;

@@ -112,10 +112,11 @@ fn a_strategy_file_is_verified_and_then_run() {
 fn a_file_that_was_changed_does_not_keep_its_id() {
     let desk = Desk::new();
     let id = desk.json("strategy two-islands.ron --out table.json", 0)["table_id"].clone();
-    desk.write(
-        "table.json",
-        desk.read("table.json").replace(r#""lower": "0""#, r#""lower": "1/1000""#),
-    );
+    // A piece that is given twice changes the table, and leaves it safe.
+    let mut table: Value = serde_json::from_str(&desk.read("table.json")).unwrap();
+    let pieces = table["pieces"]["a"].as_array_mut().unwrap();
+    pieces.insert(0, pieces[0].clone());
+    desk.write("table.json", table.to_string());
     let verified = desk.json("verify two-islands.ron table.json", 0);
     assert_ne!(verified["table_id"], id);
     assert!(verified["cautions"].to_string().contains("has been changed since"), "{verified}");

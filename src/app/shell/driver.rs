@@ -74,7 +74,8 @@ impl Driver {
 
     /// The solver yields to the window, and would starve under frame after frame.
     fn idle_frame(&mut self) {
-        std::thread::sleep(4 * self.frame(None));
+        self.frame(None);
+        std::thread::sleep(Duration::from_millis(30));
     }
 
     pub fn is_busy(&self) -> bool {

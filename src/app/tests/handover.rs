@@ -71,7 +71,8 @@ fn the_sheet_the_c_and_the_report_have_the_command_lines_table() {
 #[test]
 fn limited_starts_get_the_command_lines_objective_and_a_button_for_the_long_run() {
     let folder = tempfile::tempdir().unwrap();
-    let flags = "--pump 176 --lower 523.5 --upper 1500 --read-every 12 --max-runs 1 --sensor 5";
+    let flags =
+        "--pump 176 --lower 523.5 --upper 1500 --read-every 6 --max-runs 2 --sensor 5 --noise 10%";
     let (mut window, model) = plant(folder.path(), "models/waterworks.csv", flags);
     window.expect("For a safe level to start from, it takes");
     window.press(Modifiers::COMMAND, Key::E);

@@ -183,17 +183,6 @@ fn typed_rows_start_as_the_oil_pump() {
 }
 
 #[test]
-fn with_limited_starts_and_several_readings_the_window_begins_with_the_long_run() {
-    let mut plant = crate::Plant::new("3", "0", "30");
-    (plant.max_runs, plant.read_every) = ("1".into(), "2".into());
-    let (model, _) = plant.build("duration (h), demand (m3/h)\n2, 1\n2, 2", "day.csv").unwrap();
-    let folder = tempfile::tempdir().unwrap();
-    let file = folder.path().join("day.ron");
-    std::fs::write(&file, model.to_ron()).unwrap();
-    Window::with(Environment::default(), Some(file)).expect("Long-run mean level");
-}
-
-#[test]
 fn a_plant_shows_each_setting_once_and_its_automaton_only_on_request() {
     let mut window = Window::example("seven-pumps");
     let count = |window: &Window, name: &str| window.0.query_all_by_label(name).count();

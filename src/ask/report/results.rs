@@ -64,8 +64,8 @@ struct Regime {
 }
 
 impl Operation {
-    fn of(inquiry: &Inquiry, token: &Token) -> Result<Self, Error> {
-        let table = inquiry.table(Arc::new(inquiry.controller(token)?), token)?;
+    fn of(inquiry: &Inquiry, document: &Document, token: &Token) -> Result<Self, Error> {
+        let table = inquiry.table(document, Arc::new(inquiry.controller(token)?), token)?;
         Ok(Self { settled: Regime::of(inquiry, &table.controller, token), table })
     }
 }
@@ -98,7 +98,7 @@ impl<'a> Study<'a> {
         let solved = inquiry.solve(token)?;
         let is_safe = solved.solution.verdict == Verdict::Yes;
         let plant = Plant::of(document).filter(|_| !is_edited(document));
-        let operation = match is_safe.then(|| Operation::of(inquiry, token)) {
+        let operation = match is_safe.then(|| Operation::of(inquiry, document, token)) {
             Some(Err(error @ Error::Input(_))) => return Err(error),
             operation => operation,
         };

@@ -121,7 +121,7 @@ impl Trial {
     }
 
     /// Runs the table of a strategy file with these contents, in place of the model's own. It is
-    /// verified first, and a flaw is [`Error::No`](crate::Error::No).
+    /// verified first, and a flaw is `Error::No`.
     pub fn set_strategy(&mut self, contents: impl AsRef<[u8]>, file_name: &str) {
         self.strategy = Some(DataFile::new(contents.as_ref(), file_name));
     }

@@ -6,7 +6,7 @@ mod json;
 mod orders;
 pub(super) mod recovery;
 
-pub use c::Prefix;
+pub use c::{COptions, Prefix};
 
 use super::table::Strategy;
 use super::verify::{Flaw, Proof, StrategyFile, StrategyFileError, TableId};
@@ -84,11 +84,11 @@ impl Strategy {
         automaton: &Automaton,
         proof: &Proof,
         format: StrategyFormat,
-        prefix: &Prefix,
+        options: COptions,
     ) -> Result<String, ExportError> {
         format.admits(automaton)?;
         let id = self.id(automaton);
-        let program = || c::Program::new(&self.pieces, automaton, proof, id, prefix);
+        let program = || c::Program::new(&self.pieces, automaton, proof, id, options);
         match format {
             StrategyFormat::Json => Ok(self.json(automaton)),
             _ if !self.fits_doubles() => Err(ExportError::OutOfRange),

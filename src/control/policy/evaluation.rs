@@ -204,7 +204,8 @@ impl<'a> Evaluation<'a> {
         for (state, cells) in cells.iter().enumerate().filter(|(_, cells)| !cells.is_empty()) {
             let mut worst = f64::NEG_INFINITY;
             for cell in cells {
-                worst = worst.max(self.fate((state, cell.midpoint()), token)?.price);
+                // Time standing still has an infinite rate, which would hide the other nodes.
+                worst = worst.max(self.rate((state, cell.midpoint()), token)?.min(self.worst));
             }
             worst_rates.push(worst);
         }

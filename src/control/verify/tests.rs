@@ -179,6 +179,6 @@ fn the_id_is_that_of_the_pieces_however_they_are_written() {
     let plain = table(["2", "5"], [&["1", "2"], &["1", "2"]], Value::Null);
     let respelled = table(["2.0", "10/2"], [&["1", "2"], &["1", "2"]], json!({ "then": [] }));
     let other = table(["2", "5"], [&["1", "2"], &["2", "1"]], Value::Null);
-    assert_eq!([id(&plain), id(&respelled)], ["IDIDID"; 2]);
+    assert_eq!([id(&plain), id(&respelled)], ["f81b905ec185"; 2]);
     assert_ne!(id(&other), id(&plain));
 }

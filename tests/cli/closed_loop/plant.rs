@@ -55,7 +55,7 @@ impl Plant {
             .collect()
     }
 
-    fn word(&self, flag: &str) -> Option<&str> {
+    pub fn word(&self, flag: &str) -> Option<&str> {
         self.words(flag).first().copied()
     }
 

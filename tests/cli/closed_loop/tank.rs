@@ -28,7 +28,7 @@ pub struct Tank {
 impl Tank {
     pub fn new(spec: TankSpec, controller: &Datasheet, scenario: &Scenario) -> Self {
         Self {
-            level: scenario.level,
+            level: if spec.spills { scenario.level.min(spec.upper) } else { scenario.level },
             now: 0.0,
             is_promised: !scenario.starts_outside,
             dice: Dice::new(scenario),

@@ -12,7 +12,9 @@ use crate::closed_loop::{Log, Planner, Scenario};
 /// Where the case's model is on its desk. A plant is built there, too.
 pub const MODEL: &str = "plant.ron";
 /// The optimiser can take minutes for a plant with more.
-const MOST_SEGMENTS: usize = 1500;
+const MOST_SEGMENTS: usize = 5000;
+/// It takes seconds for one with more than this.
+const FEW_SEGMENTS: usize = 100;
 /// For objectives that look one plan ahead. A coarse table is quick to make.
 const TOLERANCE: f64 = 0.05;
 
@@ -40,11 +42,28 @@ pub enum Skip {
     SetsAreNotExact,
 }
 
+fn segments(desk: &Desk) -> usize {
+    desk.read(MODEL).matches("from:").count()
+}
+
+/// Whether the model on the desk is quick to solve again and again.
+pub fn is_small(desk: &Desk) -> bool {
+    segments(desk) <= FEW_SEGMENTS
+}
+
 impl System {
     pub fn run(&self, controller: &mut dyn Planner, scenario: &Scenario) -> Log {
         match self {
             Self::Plant(plant) => plant.run(controller, scenario),
             Self::Drawn(machine) => machine.run(controller, scenario),
+        }
+    }
+
+    /// As it was asked for.
+    pub fn cushion(&self) -> Option<&str> {
+        match self {
+            Self::Plant(plant) => plant.word("--cushion"),
+            Self::Drawn(machine) => Some(&*machine.cushion).filter(|text| !text.is_empty()),
         }
     }
 
@@ -69,7 +88,7 @@ impl Case {
     /// Gives it a tank from which it can start, and writes its model. Returns the upper bound.
     pub fn size_tank(&mut self, desk: &Desk) -> Result<f64, Skip> {
         self.system.with_upper(1000.0).write_model(desk);
-        if desk.read(MODEL).matches("from:").count() > MOST_SEGMENTS {
+        if segments(desk) > MOST_SEGMENTS {
             return Err(Skip::TooLarge);
         }
         let answer = desk.run(&format!("bound {MODEL} --json"));

@@ -2,14 +2,16 @@
 
 use fastrand::Rng;
 use serde_json::Value;
-use seta::{Interval, Model, Objective, Override, Rational, Solver, StrategyFormat, Token};
+use seta::{
+    Interval, Model, Objective, Override, Rational, Solver, Strategy, StrategyFormat, Token,
+};
 
 use super::Tally;
-use super::case::{Case, MODEL, System};
+use super::case::{Case, MODEL, System, is_small};
 use super::tampering::tamper;
 use crate::Desk;
 use crate::closed_loop::compiled::{Build, Controller, OTHER_BUILDS};
-use crate::closed_loop::table_file::{TableFile, exact};
+use crate::closed_loop::table_file::TableFile;
 use crate::closed_loop::{ALL_FAULTS, Leg, Log, NO_FAULTS, Scenario, cost_rate, mean_level};
 
 /// The length of most runs, and of those that must settle or get inside a cushion.
@@ -19,21 +21,29 @@ const MANY_PLANS: usize = 400;
 const WAY_INTO_A_CUSHION: usize = 200;
 const TAMPERED_TABLES: usize = 4;
 
-/// A case whose controller the command line has exported, from a model without a start level.
+/// A case whose controller the library has exported, from a model with a start level.
 pub struct Subject<'a> {
-    pub case: &'a Case,
+    case: &'a Case,
     desk: &'a Desk,
     upper: f64,
-    /// What `strategy` printed.
-    exported: Value,
+    /// Without a start level.
+    model: Model,
+    strategy: Strategy,
     controller: Controller,
-    /// The lowest and the highest safe level, and one between them.
-    starts: [Rational; 3],
+    /// The lowest and the highest safe level.
+    extreme_starts: [Rational; 2],
+    /// The model's start level, and what the C does from there if all goes as forecast.
+    start: Rational,
+    nominal: Vec<Leg>,
     rng: Rng,
 }
 
 fn number(value: &Value) -> f64 {
     value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
+}
+
+fn starting_at(model: &Model, level: &Rational) -> Model {
+    model.with(&[Override::Level(level.to_string())]).unwrap()
 }
 
 #[track_caller]
@@ -50,18 +60,25 @@ fn repeating_tail(legs: &[Leg]) -> Option<&[Leg]> {
 
 impl<'a> Subject<'a> {
     pub fn new(case: &'a Case, desk: &'a Desk, upper: f64) -> Self {
-        let exported = desk.json(&format!("strategy {} --out controller.c", case.arguments()), 0);
-        let safe = exported["winning"]["start"].as_array().unwrap();
+        let (model, token) = (Model::parse(desk.read(MODEL)).unwrap(), Token::new());
+        let solver = Solver::new().with(case.choices());
+        let solution = solver.solve(&model, &token);
+        let safe = solution.winning("start").unwrap().intervals();
         assert!(!safe.is_empty(), "the bound with a safe start level has none");
-        let (lowest, highest) = (exact(&safe[0][0]), exact(&safe[safe.len() - 1][1]));
-        let between = (&lowest * Rational::from(4) + exact(&safe[0][1]) * Rational::from(3))
-            / Rational::from(7);
-        let (controller, rng) = (Controller::built(desk, Build::Wide), Rng::with_seed(case.seed));
-        Self { case, desk, upper, exported, controller, starts: [lowest, highest, between], rng }
+        let extreme_starts = [safe[0].lo.clone(), safe[safe.len() - 1].hi.clone()];
+        let start = &safe[0].lo + (&safe[0].hi - &safe[0].lo) * "3/7".parse::<Rational>().unwrap();
+        let strategy = solver.strategy(&starting_at(&model, &start), &token).unwrap();
+        desk.write("controller.c", strategy.write(StrategyFormat::C).unwrap());
+        desk.write("table.json", strategy.write(StrategyFormat::Json).unwrap());
+        let (mut controller, rng) =
+            (Controller::built(desk, Build::Wide), Rng::with_seed(case.seed));
+        let scenario = Scenario::new(start.to_f64(), MANY_PLANS, NO_FAULTS);
+        let nominal = case.system.run(&mut controller, &scenario).legs;
+        Self { case, desk, upper, model, strategy, controller, extreme_starts, start, nominal, rng }
     }
 
     fn extreme_starts(&self) -> [f64; 2] {
-        [self.starts[0].to_f64(), self.starts[1].to_f64()]
+        self.extreme_starts.each_ref().map(Rational::to_f64)
     }
 
     /// Law 1: the exported C keeps every promise in the manual.
@@ -92,13 +109,26 @@ impl<'a> Subject<'a> {
         self.cushion_is_kept(tally);
     }
 
-    fn cushion_is_kept(&mut self, tally: &mut Tally) {
-        let Some(kept) = self.exported.get("cushion").map(|kept| exact(kept).to_f64()) else {
-            return;
-        };
-        if kept == 0.0 || self.exported["cautions"].to_string().contains("does not get inside") {
-            return;
+    /// The cushion that the controller says it keeps from every level, if any.
+    fn promised_cushion(&self) -> Option<f64> {
+        let cautions = self.strategy.verification().cautions.join("\n");
+        if cautions.contains("does not get inside the cushion") {
+            return None;
         }
+        let asked = self.case.system.cushion()?;
+        let kept = match (
+            cautions.split_once("the largest that can is used: "),
+            asked.strip_suffix('%'),
+        ) {
+            (Some((_, rest)), _) => rest.split_whitespace().next()?.parse().unwrap(),
+            (None, Some(percent)) => self.upper * percent.parse::<f64>().unwrap() / 100.0,
+            (None, None) => asked.parse().unwrap(),
+        };
+        (kept > 0.0).then_some(kept)
+    }
+
+    fn cushion_is_kept(&mut self, tally: &mut Tally) {
+        let Some(kept) = self.promised_cushion() else { return };
         let spills = self.case.settings.contains(&"spill");
         let most = if spills { self.upper } else { self.upper - kept };
         for (faults, level) in
@@ -131,12 +161,11 @@ impl<'a> Subject<'a> {
     }
 
     /// Law 2: whatever `verify` accepts is safe, also after random changes to the table.
-    pub fn verified_tables_are_safe(&mut self, json: &str, tally: &mut Tally) {
-        let (text, original) =
-            (self.desk.read(MODEL), serde_json::from_str::<Value>(json).unwrap());
-        let (model, solver, token) = (Model::parse(&text).unwrap(), Solver::new(), Token::new());
-        let verified = solver.verify(&model, json, &token).unwrap();
-        assert_eq!(self.exported["table_id"], verified.table_id, "verify");
+    pub fn verified_tables_are_safe(&mut self, tally: &mut Tally) {
+        let (text, json) = (self.desk.read(MODEL), self.desk.read("table.json"));
+        let original: Value = serde_json::from_str(&json).unwrap();
+        let (model, solver, token) = (self.model.clone(), Solver::new(), Token::new());
+        let verified = self.strategy.verification();
         let mut table = TableFile::new(&text, original.clone());
         assert_eq!(self.first_mishap(&mut table, verified.covered["start"].intervals()), None);
         // A change matters only at a piece that the runs come to.
@@ -170,77 +199,112 @@ impl<'a> Subject<'a> {
     }
 
     /// Law 3: the reported cost, or mean level, is that of the C.
-    pub fn c_costs_what_is_reported(&mut self, tally: &mut Tally) {
-        let start = &self.starts[2];
-        let arguments = format!("{} --level {start}", self.case.arguments());
-        let scenario = Scenario::new(start.to_f64(), MANY_PLANS, NO_FAULTS);
-        let legs = self.case.system.run(&mut self.controller, &scenario).legs;
-        let schedule = self.desk.json(&format!("schedule {arguments}"), 0);
-        let achieved: fn(&[Leg]) -> f64 = match self.case.objective() {
-            Objective::Cost => cost_rate,
-            Objective::LongRunLowest => mean_level,
-            _ => {
-                let (miss, gap) =
-                    (mean_level(&legs[..1]) - number(&schedule["mean"]), &self.exported["gap"]);
-                return assert!(
-                    miss.abs() <= number(gap) + 1e-6,
-                    "the table misses by {miss}, not {gap}"
-                );
-            }
+    pub fn c_costs_what_is_reported(&self, tally: &mut Tally) {
+        self.assert_simulates_as_the_c(&format!("{MODEL} --strategy table.json"));
+        let Some(reported) = self.strategy.long_run() else {
+            return assert_eq!(self.case.objective(), Objective::Lowest);
         };
-        assert_eq!(schedule["table_id"], self.exported["table_id"], "schedule");
-        let worst = number(&schedule["long_run"]);
-        let best = schedule.get("long_run_from_best").map_or(worst, number);
+        let achieved =
+            if self.case.objective() == Objective::Cost { cost_rate } else { mean_level };
         // A run that has not come round is judged by an average, in which its two ends still count.
-        let (found, allowance) = match repeating_tail(&legs) {
-            Some(cycle) => (achieved(cycle), 1e-5),
-            None => (achieved(&legs[MANY_PLANS / 2..]), 0.02),
+        let (found, allowance) = match repeating_tail(&self.nominal) {
+            Some(cycle) => {
+                tally.exact_costs += 1;
+                (achieved(cycle), 1e-5)
+            }
+            None => (achieved(&self.nominal[MANY_PLANS / 2..]), 0.02),
         };
-        tally.exact_costs += usize::from(allowance < 0.01);
-        let allowance = allowance * worst.abs().max(1.0);
-        let is_reported = best - allowance <= found && found <= worst + allowance;
-        assert!(is_reported, "the C achieves {found}, but {schedule} is reported");
+        let allowance = allowance * reported.value.abs().max(1.0);
+        let is_reported =
+            (reported.from_best - allowance..=reported.value + allowance).contains(&found);
+        assert!(is_reported, "the C achieves {found}, but {reported:?} is reported");
+        tally.long_runs += 1;
+    }
 
-        let run = self.desk.json(&format!("simulate {arguments} --cycles {PLANS}"), 0);
-        assert_eq!(run["table_id"], self.exported["table_id"], "simulate");
-        let (mean, cost) =
-            (mean_level(&legs[..PLANS]), legs[..PLANS].iter().map(|leg| leg.cost).sum::<f64>());
+    fn assert_simulates_as_the_c(&self, arguments: &str) {
+        let run = self
+            .desk
+            .json(&format!("simulate {arguments} --level {} --cycles {PLANS}", self.start), 0);
+        assert_eq!(run["table_id"], self.controller.table_id, "simulate {arguments}");
+        let legs = &self.nominal[..PLANS];
+        let (mean, cost) = (mean_level(legs), legs.iter().map(|leg| leg.cost).sum::<f64>());
         // A plant's model pays for a start at a plan's last instant one plan before the plant does.
         let fee = if self.case.settings.contains(&"fees") { 0.5 } else { 0.0 };
         let is_same = (number(&run["mean"]) - mean).abs() < 1e-6
             && (number(&run["cost"]) - cost).abs() < fee + 1e-6;
-        assert!(is_same, "the C has the mean {mean} and costs {cost}, but simulate gives {run}");
-        tally.long_runs += 1;
+        assert!(
+            is_same,
+            "the C has the mean {mean} and costs {cost}, but simulate {arguments} gives {run}"
+        );
     }
 
-    /// Law 4: all front ends give the same table, from any start level. Returns it as JSON.
-    pub fn all_front_ends_agree(&mut self) -> String {
-        let id = self.exported["table_id"].as_str().unwrap();
-        assert_eq!(self.controller.table_id, id, "the C");
-        let model = Model::parse(self.desk.read(MODEL)).unwrap();
-        let from = |start: &Rational| model.with(&[Override::Level(start.to_string())]).unwrap();
-        let solver = Solver::new().with(self.case.choices());
-        let strategy = solver.strategy(&from(&self.starts[1]), &Token::new()).unwrap();
-        assert_eq!(strategy.table_id(), id, "the library");
+    /// Law 4: all front ends describe the library's table, from any start level. Each must solve the
+    /// model anew, so a large model is given to only one of them.
+    pub fn all_front_ends_agree(&mut self) {
+        assert_eq!(self.controller.table_id, self.strategy.table_id(), "the C");
+        let mut front_ends: Vec<fn(&Self)> = vec![Self::command_line_exports_it];
         #[cfg(feature = "gui")]
-        {
-            let mut window = seta::WindowDriver::new(&from(&self.starts[2]).to_ron());
-            assert_eq!(
-                window.exported_table_id(self.case.choices()).as_deref(),
-                Ok(id),
-                "the window"
-            );
+        front_ends.push(Self::window_exports_it);
+        let commands: [fn(&Self); 3] =
+            [Self::schedule_follows_it, Self::simulate_runs_it, Self::report_names_it];
+        front_ends.extend(self.rng.choice(commands));
+        if !is_small(self.desk) {
+            front_ends = Vec::from_iter(self.rng.choice(front_ends));
         }
-        // A report takes as long as all the rest.
-        if self.rng.u8(..4) == 0 {
-            let report = format!(
-                "report {} --level {} --out page.html",
-                self.case.arguments(),
-                self.starts[0]
-            );
-            assert_eq!(self.desk.json(&report, 0)["table_id"], id, "the report");
-            assert!(self.desk.read("page.html").contains(id));
+        for agrees in front_ends {
+            agrees(self);
         }
-        strategy.write(StrategyFormat::Json).unwrap()
+    }
+
+    fn command_line_exports_it(&self) {
+        let exported =
+            self.desk.json(&format!("strategy {} --out again.c", self.case.arguments()), 0);
+        assert_eq!(exported["table_id"], self.controller.table_id, "strategy");
+        assert!(self.desk.read("again.c") == self.desk.read("controller.c"), "the C differs");
+    }
+
+    #[cfg(feature = "gui")]
+    fn window_exports_it(&self) {
+        let model = starting_at(&self.model, &self.extreme_starts[1]);
+        let id = seta::WindowDriver::new(&model.to_ron()).exported_table_id(self.case.choices());
+        assert_eq!(id.as_ref(), Ok(&self.controller.table_id), "the window");
+    }
+
+    fn schedule_follows_it(&self) {
+        let command = format!("schedule {} --level {}", self.case.arguments(), self.start);
+        let schedule = self.desk.json(&command, 0);
+        let (miss, gap) = (
+            self.nominal[0].area / self.nominal[0].duration - number(&schedule["mean"]),
+            self.strategy.gap(),
+        );
+        match self.strategy.long_run() {
+            Some(long_run) => {
+                assert_eq!(schedule["table_id"], self.controller.table_id, "schedule");
+                assert!(
+                    (number(&schedule["long_run"]) - long_run.value).abs() < 1e-9
+                        && miss.abs() < 1e-6,
+                    "{schedule}"
+                );
+            }
+            // It searches from the exact level.
+            None => {
+                assert!(miss.abs() <= gap + 1e-6, "the table misses by {miss}, and states {gap}")
+            }
+        }
+    }
+
+    fn simulate_runs_it(&self) {
+        match self.strategy.long_run() {
+            Some(_) => self.assert_simulates_as_the_c(&self.case.arguments()),
+            None => self.schedule_follows_it(),
+        }
+    }
+
+    fn report_names_it(&self) {
+        let (arguments, id) = (self.case.arguments(), &self.controller.table_id);
+        let command =
+            format!("report {arguments} --level {} --out page.html", self.extreme_starts[0]);
+        assert_eq!(self.desk.json(&command, 0)["table_id"], *id, "the report");
+        assert!(self.desk.read("page.html").contains(id));
     }
 }

@@ -98,15 +98,18 @@ pub const SETTINGS: &[Setting] = &[
     },
     Setting {
         name: "gap",
-        rarity: 2,
-        plant: Some(|plant, rng| add_one(plant, rng, &["--gap 0.25", "--gap 0.5", "--gap 0.75"])),
+        rarity: 3,
+        plant: Some(|plant, rng| {
+            let gap = plant.cycle() * pick(rng, &[0.125, 0.1875]);
+            plant.flags += &format!(" --gap {gap}");
+        }),
         drawn: Some(|machine, rng| {
             machine.steps_mut().for_each(|step| step.dwell = pick(rng, &[0.0, 0.125]))
         }),
     },
     Setting {
         name: "limit on starts",
-        rarity: 2,
+        rarity: 3,
         plant: Some(|plant, rng| {
             let exactly = if plant.flags.contains("--gap") { "--runs 1" } else { "--max-runs 1" };
             add_one(plant, rng, &["--max-runs 1", "--max-runs 2", exactly]);

@@ -80,8 +80,9 @@ impl Export {
             return;
         };
         let key = (shared.analysis.inquiry(model), controller);
-        self.table.ask(&mut shared.workers, key, |(asking, controller), token| {
-            asking.table(controller.0.clone(), token)
+        let document = shared.analysis.document.clone();
+        self.table.ask(&mut shared.workers, key, move |(asking, controller), token| {
+            asking.table(&document, controller.0.clone(), token)
         });
     }
 

@@ -12,7 +12,7 @@ pub struct Cycle {
     pub period: Rational,
     /// The times at which the level is read, each with the way in for a fresh runner, if there is one.
     pub readings: BTreeMap<Rational, Option<Entry>>,
-    /// The least time that the table leaves between two switches.
+    /// The least time that a runner must leave between two switches.
     pub shortest_run: f64,
 }
 
@@ -40,6 +40,7 @@ impl Cycle {
         automaton: &Automaton,
         rows: &[Vec<TableEntry>],
         covered: &[IntervalSet],
+        spacing: Option<&Rational>,
     ) -> Result<Self, NoCycle> {
         let (times, period) = times(automaton, rows)?;
         let mut states: BTreeMap<Rational, Vec<usize>> = BTreeMap::new();
@@ -57,13 +58,15 @@ impl Cycle {
             }
             _ => entries_of_drawn_model(automaton, states),
         };
-        let entries = readings.values().flatten().map(|entry| entry.state);
-        let shortest_run = shortest_run(automaton, rows, entries);
+        let shortest_run = match spacing {
+            Some(spacing) => spacing.to_f64(),
+            None => shortest_run(automaton, rows, readings.values().flatten().map(|it| it.state)),
+        };
         Ok(Self { period, readings, shortest_run })
     }
 
     /// The least time between two readings.
-    pub fn spacing(&self) -> Rational {
+    pub fn least_interval(&self) -> Rational {
         let round = self.readings.keys().take(1).map(|first| first + &self.period);
         let times: Vec<Rational> = self.readings.keys().cloned().chain(round).collect();
         times.windows(2).map(|pair| &pair[1] - &pair[0]).min().unwrap_or_default()

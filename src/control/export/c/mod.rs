@@ -95,6 +95,15 @@ impl<'a> Numbers<'a> {
     }
 }
 
+/// What the C needs to know beside its table and its automaton.
+#[derive(Clone, Copy)]
+pub struct COptions<'a> {
+    pub prefix: &'a Prefix,
+    /// The least time between two switches that `seta_tick` must keep when it begins again. Without
+    /// it, that is the least time that the table leaves.
+    pub spacing: Option<&'a Rational>,
+}
+
 /// Needs no more actions than an `unsigned long long` has bits.
 pub struct Program<'a> {
     automaton: &'a Automaton,
@@ -115,7 +124,7 @@ impl<'a> Program<'a> {
         automaton: &'a Automaton,
         proof: &Proof,
         id: TableId,
-        prefix: &'a Prefix,
+        COptions { prefix, spacing }: COptions<'a>,
     ) -> Self {
         let rows = rows(automaton, pieces);
         Self {
@@ -126,7 +135,7 @@ impl<'a> Program<'a> {
             actions: automaton.actions(),
             numbers: Numbers::of(automaton, pieces),
             sizes: Sizes::of(rows.iter().flatten()),
-            cycle: Cycle::of(automaton, &rows, &proof.readings),
+            cycle: Cycle::of(automaton, &rows, &proof.readings, spacing),
             rows,
         }
     }
@@ -269,7 +278,7 @@ impl<'a> Program<'a> {
         });
         let fields: [(&str, String); 3] = [
             ("READINGS", readings.collect()),
-            ("HALF_SPACING", double(&cycle.spacing().midpoint(&Rational::ZERO))),
+            ("HALF_SPACING", double(&cycle.least_interval().midpoint(&Rational::ZERO))),
             ("SHORTEST_RUN", format!("{:?}", cycle.shortest_run)),
         ];
         self.prefix.fill(TICK, &fields)
