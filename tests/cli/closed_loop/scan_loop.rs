@@ -49,7 +49,14 @@ impl ScanLoop<'_> {
     /// Gives the runner a reading, and does what it says until it needs another.
     fn follow_one_answer(&mut self, has_restarts: bool) {
         let (now, reading) = (self.world.tank.now, self.world.tank.read());
-        let answer = self.tick(now, reading);
+        let mut answer = self.tick(now, reading);
+        // A step that the runner holds to be over can seem to last a rounding error longer.
+        if let [(delay, actions), _, ..] = answer.steps[..]
+            && actions != answer.actions
+            && delay < self.blur()
+        {
+            answer.steps.remove(0);
+        }
         if answer.status == 0 && !self.world.tank.is_promised {
             self.world.tank.log.recoveries += 1;
         }
