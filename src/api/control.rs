@@ -297,7 +297,7 @@ impl Strategy {
         Ok(self.0.write(format, &prefix)?)
     }
 
-    /// The most by which it was found to miss the best schedules.
+    /// The most by which it misses the best schedules found, as judged from sample levels.
     pub fn gap(&self) -> f64 {
         self.0.strategy.gap
     }

@@ -54,7 +54,7 @@ pub struct ModelFlags {
     /// Seek the mean level of the whole run, and not that until the next reading
     #[arg(long)]
     pub long_run: bool,
-    /// By how much the table may miss the best schedules [default: from the winning range]
+    /// By how much the table may miss the best mean, in the model's unit [default: from the winning range]
     #[arg(long, value_name = "E", value_parser = number, allow_hyphen_values = true)]
     pub tolerance: Option<f64>,
     /// Work inside the narrowest band that has a winning level

@@ -54,7 +54,7 @@ pub struct SimulateFlags {
     /// Run for this long, such as 3d
     #[arg(long = "for", value_name = "TIME", allow_hyphen_values = true)]
     length: Option<String>,
-    /// Verify an exported table, and run that in place of the model's own
+    /// Verify an exported table, and run that as it is: no objective or cushion changes it
     #[arg(long, value_name = "FILE.json")]
     strategy: Option<PathBuf>,
     /// Run a built plant on recorded consumption, and on its prices if it has any

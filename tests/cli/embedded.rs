@@ -196,7 +196,9 @@ fn a_runner_says_when_its_clock_or_its_sensor_fails() {
         check(seta_tick(&runner, 6, 1000, &on) == 0);
         check(seta_tick(&runner, 1.1, 1000, &on) == 1);
         check(seta_tick(&runner, 2, 100, &on) == 1);
-        check(seta_tick(&runner, 24.1, 1000, &on) == -1 && seta_tick(&runner, broken, 1000, &on) == -1);"#;
+        check(seta_tick(&runner, 24.1, 1000, &on) == -1 && seta_tick(&runner, broken, 1000, &on) == -1);
+        check(seta_tick(&runner, 5.99, 1000, &on) == 1 && seta_tick(&runner, -1, 1000, &on) == -1);
+        check(seta_tick(&runner, 6.2, 1000, &on) == 1 && seta_tick(&runner, 7, 1000, &on) == 0);"#;
     assert_in_c(&desk, "#include \"controller.c\"", statements, "-O1");
     desk.json("strategy buffer-tank.ron --out uneven.c --tolerance 100", 0);
     assert!(desk.read("uneven.c").contains("no seta_tick, since its cycles are not all of one"));

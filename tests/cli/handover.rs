@@ -192,7 +192,7 @@ fn a_report_names_its_day_its_files_and_its_table_and_has_the_record() {
     // It needs no start level, and no safe plant.
     assert_has(&report(&desk, "plant.ron --record year.csv", "yes"), &["began at 0 m3"]);
     let unsafe_plant = report(&desk, "plant.ron --record year.csv --set pump=5", "no");
-    assert_has(&unsafe_plant, &["There are none: there is no safe controller to run."]);
+    assert_has(&unsafe_plant, &["There is no run, because there is no safe controller to run."]);
     desk.refuses("report plant.ron --record tariff.csv --out bad.html", "tariff.csv");
     desk.refuses("report plant.ron --disturb 3:1=2 --out bad.html", "--disturb 3:1=2");
     desk.write("year.html", desk.read("year.csv"));

@@ -96,7 +96,10 @@ fn a_strategy_file_is_verified_and_then_run() {
         let refused = desk.json(&format!("{with_file} {change}"), 1);
         assert!(refused["reason"].as_str().unwrap().contains(cause), "{refused}");
     }
-    desk.refuses("simulate waterworks.ron --strategy waterworks.csv", "waterworks.csv: ");
+    desk.refuses(
+        "simulate waterworks.ron --strategy waterworks.csv",
+        "waterworks.csv: this is not a strategy in JSON",
+    );
     desk.json("report waterworks.ron --sensor 5 --strategy table.json --out page.html", 0);
     assert!(desk.read("page.html").contains("which is not the controller of this report"));
 
@@ -141,4 +144,20 @@ fn a_level_in_a_flag_may_have_a_unit_and_a_run_stays_within_floats() {
     );
     let huge = "--upper 1e300*1e300 --level 1e300*1e100";
     desk.refuses(&format!("simulate three-rates.ron {huge}"), "beyond the range of a double");
+}
+
+/// Near the top, the table changes from pumping first to pumping last. Between those two, the
+/// search finds that it is best to pump in the middle of the hour.
+#[test]
+fn the_gap_holds_where_the_best_plan_changes_its_shape() {
+    let desk = Desk::new();
+    let table = desk.json("strategy waterworks.ron --objective highest --out table.json", 0);
+    for level in [1380, 1400, 1430, 1490, 1494, 1498] {
+        let mean = |command: &str| {
+            desk.json(&format!("{command} --level {level}"), 0)["mean"].as_f64().unwrap()
+        };
+        let miss = mean("schedule waterworks.ron --objective highest")
+            - mean("simulate waterworks.ron --strategy table.json --cycles 1");
+        assert!(miss.abs() <= table["gap"].as_f64().unwrap(), "{miss} from {level}");
+    }
 }

@@ -120,6 +120,10 @@ impl NextSchedule {
             long_run(ui, shared, band, &plan);
             let said = analysis.solution.value().map_or(&[][..], |solved| &solved.cautions);
             let is_new = |caution: &&Caution| !said.contains(caution) && !caution.is_standstill();
+            if plan.summary.long_run.is_none() && plan.summary.cautions.iter().any(|it| is_new(&it))
+            {
+                caption(ui, "About the controller");
+            }
             cautions(ui, plan.summary.cautions.iter().filter(is_new));
             if plan.summary.cautions.contains(&Caution::ShortSighted) {
                 wants_long_run = ui.button("Seek the lowest long-run mean").clicked();

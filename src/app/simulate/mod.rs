@@ -86,10 +86,13 @@ impl Simulate {
         (self.table, self.side, shared.playback) = (Some((file, id)), None, Default::default());
     }
 
-    /// Says so while the run is a file's, since all other views show the model's own controller.
+    /// Says so while the run is that of a strategy file.
     fn table_notice(&mut self, ui: &mut Ui) {
         let Some((file, id)) = &self.table else { return };
-        let text = format!("This run is of the table {id}, from {}.", file.name);
+        let text = format!(
+            "This run is of the table {id}, from {}. All other views show the model's own controller.",
+            file.name
+        );
         let notice = tinted(ui, Palette::of(ui).doubt).show(ui, |ui| {
             ui.take_available_width();
             let line = ui.horizontal_wrapped(|ui| {

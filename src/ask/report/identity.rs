@@ -31,7 +31,7 @@ fn source_files(request: &ReportRequest) -> Vec<String> {
         let files: [(&str, &Option<DataFile>); 3] = [
             ("Record", &trial.record),
             ("The record's prices", &trial.reading.prices),
-            ("Strategy", &trial.strategy),
+            ("Table of the simulated run", &trial.strategy),
         ];
         for (role, file) in files {
             add(role, file.as_ref().map_or("", |file| &file.name));

@@ -87,17 +87,13 @@ impl TrialResults<'_> {
             _ => "This controller".into(),
         };
         let start = simulation.plans.first().map_or(simulation.min, |plan| plan.level);
-        let count = simulation.cycle_starts.len();
-        let dates = [0, count.saturating_sub(1)].map(|cycle| cycle_date(model, simulation, cycle));
+        let last = simulation.cycle_starts.len().saturating_sub(1);
+        let dates = [0, last].map(|cycle| cycle_date(model, simulation, cycle));
         let period = match dates {
-            [Some(first), Some(last)] => format!(", from {first} to {last}"),
-            _ => String::new(),
+            [Some(first), Some(last)] => format!(" from {first} to {last}"),
+            _ => " in a simulation".into(),
         };
-        format!(
-            "{table} ran for {}{period}, and began at {}.",
-            counted(count, cycle_word(model)),
-            model.units.level(words::decimal(start)),
-        )
+        format!("{table} ran{period}, and began at {}.", model.units.level(words::decimal(start)))
     }
 
     pub fn blocks(&self) -> Vec<Block> {
@@ -106,7 +102,8 @@ impl TrialResults<'_> {
         let tried = match &self.tried {
             Ok(tried) => tried,
             Err(cause) => {
-                blocks.push(Block::Paragraph(sentence(&format!("there are none: {cause}"))));
+                blocks
+                    .push(Block::Paragraph(sentence(&format!("there is no run, because {cause}"))));
                 return blocks;
             }
         };

@@ -8,11 +8,14 @@ use super::network::Network;
 use super::stage::Running;
 use super::values::Values;
 use crate::control::schedule::{Piece, Schedule, blend, share_of};
-use crate::math::{Interval, IntervalSet, Stop, Token};
+use crate::control::table::GAP_RESERVE;
+use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
 use crate::model::Automaton;
 
-/// A joined piece is compared with the policy at no more joints than this.
-const MOST_PROBES: usize = 7;
+/// A joined piece is compared with the policy at no more bends than this.
+const MOST_PROBED_BENDS: usize = 7;
+/// A mean is quadratic between bends, so the piece is also compared where it is cut into so many parts.
+const PROBED_PARTS: i64 = 8;
 
 pub struct Tabulation<'a> {
     pub automaton: &'a Automaton,
@@ -24,8 +27,8 @@ pub struct Tabulation<'a> {
 }
 
 impl Tabulation<'_> {
-    /// The single levels first, then the ranges in rising order; and what joining lost. A plan
-    /// that replay rejects is left out, so the caller must check what is covered.
+    /// The single levels first, then the ranges in rising order; and by how much they miss the best
+    /// mean. A plan that replay rejects is left out, so the caller must check what is covered.
     pub fn pieces(
         &self,
         entry: usize,
@@ -58,26 +61,53 @@ impl Tabulation<'_> {
         let joined = rows.par_iter().map(|row| self.joined(row));
         let joined: Vec<Vec<(Piece, f64)>> = joined.collect::<Result<_, Stop>>()?;
         let loss = joined.iter().flatten().map(|(_, loss)| *loss).fold(0.0, f64::max);
-        Ok((joined.into_iter().flatten().map(|(piece, _)| piece).collect(), loss))
+        let joints = rows.par_iter().flat_map(|row| row.par_windows(2));
+        let overlooked = joints.filter_map(|pair| self.overlooked(&pair[0], &pair[1]));
+        let miss = loss + GAP_RESERVE * overlooked.reduce(|| 0.0, f64::max);
+        Ok((joined.into_iter().flatten().map(|(piece, _)| piece).collect(), miss))
+    }
+
+    /// What the search could gain on the policy where two strands meet. The policy weighs only the
+    /// edges of a stage, but the best mean can lie inside a face. It gains most where the policy jumps
+    /// from one edge to another, at about half way between the two.
+    fn overlooked(&self, before: &Strand, after: &Strand) -> Option<f64> {
+        let (left, right) = (&before.ends[1], &after.ends[0]);
+        let can_be_searched = after.route.legs.len() == 1;
+        if self.tolerance.is_none() || !can_be_searched || left.delays == right.delays {
+            return None;
+        }
+        let delays = blend(&left.delays, &right.delays, &Rational::new(1, 2));
+        let between =
+            Schedule::checked(self.automaton, after.route.clone(), &right.reading, &delays)?;
+        let change = after.schedule(self.automaton, 0)?.mean - between.mean;
+        Some(self.values.measure.weights.level * change.to_f64())
     }
 
     /// Few pieces for adjoining strands on one route, each with what it loses.
     fn joined(&self, row: &[Strand]) -> Result<Vec<(Piece, f64)>, Stop> {
         self.token.check()?;
-        let bend = (1..row.len()).find(|&joint| !is_straight(&row[joint - 1], &row[joint]));
-        let (Some(bend), Some(tolerance)) = (bend, self.tolerance) else {
+        let bends: Vec<usize> =
+            (1..row.len()).filter(|&joint| !is_straight(&row[joint - 1], &row[joint])).collect();
+        let Some(tolerance) = self.tolerance.filter(|_| !bends.is_empty()) else {
             let straight = row.chunk_by(is_straight).filter_map(|straight| self.across(straight));
             return Ok(straight.map(|piece| (piece, 0.0)).collect());
         };
         let Some(piece) = self.across(row) else { return Ok(Vec::new()) };
-        let joints = (bend..row.len()).step_by((row.len() - bend).div_ceil(MOST_PROBES));
-        let losses =
-            joints.map(|joint| (self.loss(&piece, row[joint].schedule(self.automaton, 0)), joint));
-        match losses.max_by(|a, b| a.0.total_cmp(&b.0)) {
-            Some((loss, joint)) if loss > tolerance => {
-                Ok([self.joined(&row[..joint])?, self.joined(&row[joint..])?].concat())
+        let level_of = |bend: usize| &row[bend].ends[0].reading;
+        let probed_bends = bends.iter().step_by(bends.len().div_ceil(MOST_PROBED_BENDS));
+        let mut probes: Vec<Rational> = piece.levels().spaced(PROBED_PARTS);
+        probes.retain(|level| level != piece.from.level() && level != piece.to.level());
+        probes.extend(probed_bends.map(|&bend| level_of(bend).clone()));
+
+        let losses = probes.iter().map(|level| (self.loss(&piece, row, level), level));
+        let Some((loss, level)) = losses.max_by(|a, b| a.0.total_cmp(&b.0)) else {
+            return Ok(vec![(piece, 0.0)]);
+        };
+        match bends.iter().min_by_key(|&&bend| (level_of(bend) - level).abs()) {
+            Some(&bend) if loss > tolerance => {
+                Ok([self.joined(&row[..bend])?, self.joined(&row[bend..])?].concat())
             }
-            worst => Ok(vec![(piece, worst.map_or(0.0, |(loss, _)| loss.max(0.0)))]),
+            _ => Ok(vec![(piece, loss.max(0.0))]),
         }
     }
 
@@ -86,7 +116,12 @@ impl Tabulation<'_> {
         Some(Piece { from, to: row.last()?.schedule(self.automaton, 1)? })
     }
 
-    fn loss(&self, piece: &Piece, policy: Option<Schedule>) -> f64 {
+    /// By how much the piece's mean is worse than that of the strands which it joins, at this level.
+    fn loss(&self, piece: &Piece, row: &[Strand], level: &Rational) -> f64 {
+        let strand = &row[row.partition_point(|strand| strand.ends[0].reading <= *level) - 1];
+        let [from, to] = &strand.ends;
+        let delays = blend(&from.delays, &to.delays, &share_of(level, &from.reading, &to.reading));
+        let policy = Schedule::checked(self.automaton, strand.route.clone(), level, &delays);
         let change = policy.and_then(|policy| {
             Some(piece.schedule_at(self.automaton, policy.level())?.mean - policy.mean)
         });

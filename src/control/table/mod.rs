@@ -24,6 +24,8 @@ use fitter::Fitter;
 
 /// The search meets this share of a tolerance at its samples, to leave room for the levels between.
 const SAMPLED_SHARE: f64 = 0.6;
+/// Between its samples a table can miss by a little more than at them, so its gap is taken larger.
+pub const GAP_RESERVE: f64 = 1.25;
 /// Without a tolerance of the user's, the search aims at this share of the model's band too.
 const FINE_SHARE: f64 = 1.0 / 7000.0;
 const PEAK_REFINEMENTS: usize = 8;
@@ -36,7 +38,7 @@ pub struct Strategy {
     pub pieces: Vec<Vec<Piece>>,
     /// For each state, the best means that the search found from its sample levels, in rising order.
     samples: Vec<Vec<SampledMean>>,
-    /// The most by which the table's mean missed the best one found. 0 for a long-run objective,
+    /// The most by which the table's mean misses the best one found, judged from samples. 0 for a long-run objective,
     /// whose table is the controller itself.
     pub gap: f64,
     /// The gap that was asked for.
@@ -212,7 +214,7 @@ fn fitted(
             pieces.extend(fitter.pieces(interval)?);
         }
         fitter.mend(&mut pieces);
-        let gap = fitter.table_gap(&pieces).max(fitter.unmeasured_gap(&pieces));
+        let gap = (GAP_RESERVE * fitter.table_gap(&pieces)).max(fitter.unmeasured_gap(&pieces));
         Ok(Part { pieces, gap, samples: fitter.best.into_values().collect() })
     };
     origins.iter().map(at_origin).collect()

@@ -131,6 +131,8 @@ pub enum StrategyFileError {
         "the strategy has format version {0}; this Seta reads version {STRATEGY_VERSION}, and a newer file needs a newer Seta"
     )]
     Version(u64),
+    #[error("this is not a strategy in JSON, and a table in CSV or C cannot be read back")]
+    NotJson,
 }
 
 impl StrategyFile {
@@ -143,6 +145,9 @@ impl StrategyFile {
         #[derive(Deserialize)]
         struct Header {
             version: u64,
+        }
+        if !text.trim_start().starts_with('{') {
+            return Err(StrategyFileError::NotJson);
         }
         let syntax = |error: serde_json::Error| StrategyFileError::Syntax {
             line: error.line(),

@@ -2,7 +2,7 @@
 
 use seta::{Objective, Settings};
 
-use super::settings::LONG_RUN;
+use super::settings::{HIGHEST, LONG_RUN};
 use crate::Desk;
 use crate::closed_loop::machine::Machine;
 use crate::closed_loop::plant::Plant;
@@ -129,29 +129,34 @@ impl Case {
     }
 
     pub fn objective(&self) -> Objective {
-        match (self.has_costs(), self.settings.contains(&LONG_RUN)) {
-            (true, _) => Objective::Cost,
-            (false, true) => Objective::LongRunLowest,
+        match (self.settings.contains(&LONG_RUN), self.settings.contains(&HIGHEST)) {
+            _ if self.has_costs() => Objective::Cost,
             (false, false) => Objective::Lowest,
+            (false, true) => Objective::Highest,
+            (true, false) => Objective::LongRunLowest,
+            (true, true) => Objective::LongRunHighest,
         }
     }
 
     /// The model with its flags, for any command. The usual objective is left to each front end.
     pub fn arguments(&self) -> String {
         match self.objective() {
-            Objective::Cost => MODEL.into(),
+            Objective::Lowest => format!("{MODEL} --tolerance {TOLERANCE}"),
+            Objective::Highest => format!("{MODEL} --objective highest --tolerance {TOLERANCE}"),
             Objective::LongRunLowest => format!("{MODEL} --long-run"),
-            _ => format!("{MODEL} --tolerance {TOLERANCE}"),
+            Objective::LongRunHighest => format!("{MODEL} --objective highest --long-run"),
+            _ => MODEL.into(),
         }
     }
 
     /// The same choices, for the library and the window.
     pub fn choices(&self) -> Settings {
-        let mut settings = Settings::default();
-        match self.objective() {
-            Objective::Cost => {}
-            Objective::LongRunLowest => settings.objective = Some(Objective::LongRunLowest),
-            _ => settings.tolerance = Some(TOLERANCE),
+        let (mut settings, objective) = (Settings::default(), self.objective());
+        if ![Objective::Lowest, Objective::Cost].contains(&objective) {
+            settings.objective = Some(objective);
+        }
+        if !objective.is_long_run() {
+            settings.tolerance = Some(TOLERANCE);
         }
         settings
     }

@@ -20,6 +20,7 @@ const MANY_PLANS: usize = 400;
 /// The manual allows so many plans for the way into a cushion.
 const WAY_INTO_A_CUSHION: usize = 200;
 const TAMPERED_TABLES: usize = 4;
+const SEARCHED_LEVELS: usize = 4;
 
 /// A case whose controller the library has exported, from a model with a start level.
 pub struct Subject<'a> {
@@ -202,7 +203,7 @@ impl<'a> Subject<'a> {
     pub fn c_costs_what_is_reported(&self, tally: &mut Tally) {
         self.assert_simulates_as_the_c(&format!("{MODEL} --strategy table.json"));
         let Some(reported) = self.strategy.long_run() else {
-            return assert_eq!(self.case.objective(), Objective::Lowest);
+            return assert!(!self.case.objective().is_long_run());
         };
         let achieved =
             if self.case.objective() == Objective::Cost { cost_rate } else { mean_level };
@@ -215,8 +216,9 @@ impl<'a> Subject<'a> {
             None => (achieved(&self.nominal[MANY_PLANS / 2..]), 0.02),
         };
         let allowance = allowance * reported.value.abs().max(1.0);
-        let is_reported =
-            (reported.from_best - allowance..=reported.value + allowance).contains(&found);
+        let (least, most) =
+            (reported.value.min(reported.from_best), reported.value.max(reported.from_best));
+        let is_reported = (least - allowance..=most + allowance).contains(&found);
         assert!(is_reported, "the C achieves {found}, but {reported:?} is reported");
         tally.long_runs += 1;
     }
@@ -242,6 +244,7 @@ impl<'a> Subject<'a> {
     /// model anew, so a large model is given to only one of them.
     pub fn all_front_ends_agree(&mut self) {
         assert_eq!(self.controller.table_id, self.strategy.table_id(), "the C");
+        self.searches_stay_within_the_gap();
         let mut front_ends: Vec<fn(&Self)> = vec![Self::command_line_exports_it];
         #[cfg(feature = "gui")]
         front_ends.push(Self::window_exports_it);
@@ -253,6 +256,25 @@ impl<'a> Subject<'a> {
         }
         for agrees in front_ends {
             agrees(self);
+        }
+    }
+
+    /// An objective that looks one plan ahead searches from the exact level.
+    fn searches_stay_within_the_gap(&mut self) {
+        if self.case.objective().is_long_run() {
+            return;
+        }
+        let (solver, gap) = (Solver::new().with(self.case.choices()), self.strategy.gap());
+        let safe = &self.strategy.verification().covered["start"];
+        for _ in 0..if is_small(self.desk) { SEARCHED_LEVELS } else { 1 } {
+            let range = self.rng.choice(safe.intervals()).unwrap();
+            let share: Rational = format!("{}/64", self.rng.u8(1..64)).parse().unwrap();
+            let level = &range.lo + (&range.hi - &range.lo) * share;
+            let searched = solver.schedule(&self.model, "start", &level, &Token::new()).unwrap();
+            let scenario = Scenario::new(level.to_f64(), 1, NO_FAULTS);
+            let legs = self.case.system.run(&mut self.controller, &scenario).legs;
+            let miss = mean_level(&legs) - searched.mean.to_f64();
+            assert!(miss.abs() <= gap + 1e-6, "from {level}, {miss} is beyond the gap of {gap}");
         }
     }
 

@@ -18,8 +18,9 @@ pub struct Setting {
     drawn: Option<fn(&mut Machine, &mut Rng)>,
 }
 
-/// The two objectives without costs differ only in a flag of the commands.
+/// The objectives without costs differ only in flags of the commands.
 pub const LONG_RUN: &str = "long-run mean";
+pub const HIGHEST: &str = "highest mean";
 const CUSHION: &str = "cushion";
 
 /// They are applied in this order.
@@ -194,6 +195,7 @@ pub const SETTINGS: &[Setting] = &[
             machine.steps_mut().for_each(|step| step.update = pick(rng, &[0.0, 0.0, 0.25, -0.25]))
         }),
     },
+    Setting { name: HIGHEST, rarity: 3, plant: Some(|_, _| {}), drawn: Some(|_, _| {}) },
 ];
 
 fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
