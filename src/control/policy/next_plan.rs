@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::bellman::Measure;
 use super::compose;
+use super::cutting::Fidelity;
 use super::network::{Laps, Network, Overflow};
 use super::scales::Scales;
 use super::table::Tabulation;
@@ -48,6 +49,11 @@ impl Policy {
         let values =
             Arc::new(Values::new(&network, &plans, network.indifferent(), &measure, token)?);
         Ok(Self { keeps_time: network.keeps_time(), planner, network, plans, values })
+    }
+
+    /// Whether its stages stand exactly for the nominal run. If not, its own error is not known.
+    pub fn is_faithful(&self) -> bool {
+        self.network.fidelity == Fidelity::Exact
     }
 
     /// `None` only if no plan leads from there into the goal.

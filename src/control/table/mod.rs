@@ -28,6 +28,9 @@ const SAMPLED_SHARE: f64 = 0.6;
 pub const GAP_RESERVE: f64 = 1.25;
 /// Without a tolerance of the user's, the search aims at this share of the model's band too.
 const FINE_SHARE: f64 = 1.0 / 7000.0;
+/// To check a policy's table at one origin, the search goes through about so many steps in all.
+const SEARCHED_STEPS: usize = 320;
+const MOST_SEARCHED_PARTS: usize = 16;
 const PEAK_REFINEMENTS: usize = 8;
 /// The search for the worst mean ends when its neighbours agree to this share of the band.
 const PEAK_TOLERANCE: f64 = 1e-5;
@@ -242,11 +245,33 @@ fn composed(
         if levels.is_empty() {
             return Ok(Part::default());
         }
-        let (pieces, missed) =
+        let (pieces, mut missed) =
             policy.pieces(origin, levels, POLICY_SHARE * tolerance, &overtime)?;
+        if !policy.is_faithful() && pilot.can_search(origin) {
+            missed = missed.max(searched_gap(pilot, origin, levels, &pieces, token)?);
+        }
         Ok(Part { pieces, gap: missed + own_error, samples: Vec::new() })
     };
     origins.par_iter().map(at_origin).collect()
+}
+
+/// By how much the search beats the pieces, judged from as many levels as are quick to search.
+fn searched_gap(
+    pilot: &Pilot,
+    origin: Origin,
+    levels: &IntervalSet,
+    pieces: &[Piece],
+    token: &Token,
+) -> Result<f64, Stop> {
+    let segments = &pilot.planner.automaton.segments;
+    let steps: usize =
+        pilot.planner.open(origin).iter().map(|&segment| segments[segment].steps().count()).sum();
+    let parts = (SEARCHED_STEPS / steps.max(1)).clamp(2, MOST_SEARCHED_PARTS);
+    let mut fitter = Fitter::new(pilot, origin, 0.0, token);
+    for interval in levels.intervals() {
+        fitter.sample(interval, parts as i64)?;
+    }
+    Ok(GAP_RESERVE * fitter.table_gap(pieces))
 }
 
 /// The best schedules from many levels, on all cores.

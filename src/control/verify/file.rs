@@ -131,7 +131,9 @@ pub enum StrategyFileError {
         "the strategy has format version {0}; this Seta reads version {STRATEGY_VERSION}, and a newer file needs a newer Seta"
     )]
     Version(u64),
-    #[error("this is not a strategy in JSON, and a table in CSV or C cannot be read back")]
+    #[error(
+        "this is not a strategy in JSON, which begins with `{{`; CSV and C cannot be read back"
+    )]
     NotJson,
 }
 

@@ -272,6 +272,10 @@ impl<'a> World<'a> {
         }
         (self.running, self.last_switch) = (actions, Some(now));
         self.started_in_slot |= begun;
+        // A run that is over so soon may be the last slot's, and late by rounding.
+        if plant.slots[self.slot].duration - self.left_in_slot <= self.tank.time_error {
+            self.started_in_slot &= actions;
+        }
     }
 
     /// The highest reserve that holds now and for some time to come.
