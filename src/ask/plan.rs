@@ -66,10 +66,7 @@ impl Inquiry {
         let schedule = controller.schedule(self.origin(), level, token)?;
         let mut summary =
             self.summary_from(controller, Some(&Interval::point(level.clone())), token)?;
-        if !self.objective().is_long_run() {
-            // The plan was searched for, even if the table has been made for another question.
-            summary.table_id = None;
-        } else if !controller.tabulated_readings[state].contains(level) {
+        if self.objective().is_long_run() && !controller.tabulated_readings[state].contains(level) {
             summary.cautions.push(Caution::StartNotCovered);
         }
         Ok(Plan {

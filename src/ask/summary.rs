@@ -45,17 +45,37 @@ impl Inquiry {
             let without = cushion.plain.long_run_after_steering(state, levels, token)?;
             summary.cushion = Some(CushionPrice::of(controller, cushion, long_run.zip(without)));
         }
-        if controller.follows_its_table() {
-            match controller.table(token) {
-                Ok(table) => {
-                    summary.table_id = Some(table.id(controller.band()));
-                    summary.cautions.extend((!table.is_refined).then_some(Caution::Unrefined));
-                }
-                // A model can have plans from some states although it has no table to export.
-                Err(Refusal::Loses(_) | Refusal::Undecided(_)) => {}
-                Err(stopped) => return Err(stopped.into()),
-            }
+        if controller.objective().is_long_run() {
+            summary.name_table(controller, token)?;
         }
         Ok(summary)
+    }
+
+    /// As `summary`, for an answer about the table itself, whatever the objective.
+    pub(super) fn table_summary(
+        &self,
+        controller: &Controller,
+        token: &Token,
+    ) -> Result<Summary, Error> {
+        let mut summary = self.summary(controller, token)?;
+        if summary.table_id.is_none() {
+            summary.name_table(controller, token)?;
+        }
+        Ok(summary)
+    }
+}
+
+impl Summary {
+    fn name_table(&mut self, controller: &Controller, token: &Token) -> Result<(), Error> {
+        match controller.table(token) {
+            Ok(table) => {
+                self.table_id = Some(table.id(controller.band()));
+                self.cautions.extend((!table.is_refined).then_some(Caution::Unrefined));
+                Ok(())
+            }
+            // A model can have plans from some states although it has no table to export.
+            Err(Refusal::Loses(_) | Refusal::Undecided(_)) => Ok(()),
+            Err(stopped) => Err(stopped.into()),
+        }
     }
 }

@@ -72,7 +72,7 @@ impl Inquiry {
         // A safe table is worth the time that it takes to verify, even past the deadline.
         let token = &token.in_overtime();
         let proof = strategy.verify(controller.band(), token)?;
-        let summary = self.summary(&controller, token)?;
+        let summary = self.table_summary(&controller, token)?;
         let mut cautions = summary.cautions.clone();
         cautions.extend(controller.solution.caveat().map(Caution::OnlyProvedLevels));
         let verified = self.verified(strategy.id(controller.band()), proof, cautions);

@@ -288,12 +288,6 @@ impl Controller {
         Ok(self.table.get_or_init(|| Arc::new(table)))
     }
 
-    /// Whether its plans are the table's: always under a long-run objective, and otherwise once
-    /// something has needed the table.
-    pub fn follows_its_table(&self) -> bool {
-        self.objective().is_long_run() || self.table.get().is_some()
-    }
-
     /// The table with the ways back to it.
     pub(super) fn lookup(&self, token: &Token) -> Result<&Lookup, Refusal> {
         let table = self.table(token)?;
@@ -346,9 +340,32 @@ impl Controller {
         } else {
             pilot.schedule(origin, level, token)?
         };
-        schedule.ok_or_else(|| {
+        let schedule = schedule.ok_or_else(|| {
             Refusal::Undecided("the winning set has too many intervals to follow".into())
-        })
+        })?;
+        Ok(self.replacement(&pilot, origin, &schedule, token)?.unwrap_or(schedule))
+    }
+
+    /// The table's plan, if the mean of `found` is farther from it than the table's gap. Only an
+    /// erratic pilot's plans are compared, since that means making the table.
+    fn replacement(
+        &self,
+        pilot: &Pilot,
+        origin: Origin,
+        found: &Schedule,
+        token: &Token,
+    ) -> Result<Option<Schedule>, Refusal> {
+        if !pilot.is_erratic() || !self.tabulated_readings[origin.state].contains(found.level()) {
+            return Ok(None);
+        }
+        let table = match self.table(token) {
+            Ok(table) => table,
+            // A model can have plans from some states although it has no table to export.
+            Err(Refusal::Loses(_) | Refusal::Undecided(_)) => return Ok(None),
+            Err(stopped) => return Err(stopped),
+        };
+        let tabled = table.schedule(&self.planner, origin, found.level());
+        Ok(tabled.filter(|tabled| (&tabled.mean - &found.mean).to_f64().abs() > table.gap))
     }
 
     /// As `next`, with more effort, and proved optimal or near it where that can be done. Under a
@@ -360,8 +377,7 @@ impl Controller {
         token: &Token,
     ) -> Result<Schedule, Refusal> {
         let origin @ Origin { state, .. } = origin.into();
-        let (mut best, pilot) =
-            (self.next(origin, level, token)?, self.pilot(state, level, token)?);
+        let (best, pilot) = (self.next(origin, level, token)?, self.pilot(state, level, token)?);
         if self.objective().is_long_run() {
             let levels = Interval::point(level.clone());
             let long_run =
@@ -373,6 +389,20 @@ impl Controller {
         if !pilot.can_search(origin) {
             return Ok(best);
         }
+        let best = self.improved(&pilot, origin, best, token)?;
+        Ok(self.replacement(&pilot, origin, &best, token)?.unwrap_or(best))
+    }
+
+    /// The best plan of one segment that can be found from the level of `best`, with what is proved
+    /// about it.
+    fn improved(
+        &self,
+        pilot: &Pilot,
+        origin: Origin,
+        mut best: Schedule,
+        token: &Token,
+    ) -> Result<Schedule, Refusal> {
+        let level = &best.level().clone();
         if matches!(pilot.method, Method::NextPlan(_)) {
             let searched = pilot.search(origin, level, token)?;
             best = searched.filter(|found| !pilot.planner.is_better(&best, found)).unwrap_or(best);

@@ -128,6 +128,17 @@ impl Pilot {
         }
     }
 
+    /// Whether its means can jump between neighbouring levels, so that a table's samples do not bound
+    /// them. Under spill the search cannot polish its drafts. Where plans differ in length, a policy
+    /// prices time anew at each level.
+    pub fn is_erratic(&self) -> bool {
+        match &self.method {
+            Method::Search => self.planner.automaton.spill,
+            Method::NextPlan(policy) => !policy.keeps_time,
+            Method::LongRun(_) => false,
+        }
+    }
+
     /// Whether one segment is the whole plan, so that the search can find it.
     pub fn can_search(&self, origin: Origin) -> bool {
         let automaton = &self.planner.automaton;

@@ -146,18 +146,43 @@ fn a_level_in_a_flag_may_have_a_unit_and_a_run_stays_within_floats() {
     desk.refuses(&format!("simulate three-rates.ron {huge}"), "beyond the range of a double");
 }
 
+/// `arguments` are a model and its settings.
+#[track_caller]
+fn assert_schedules_within_the_gap(desk: &Desk, arguments: &str, levels: &[&str]) {
+    let table = desk.json(&format!("strategy {arguments} --out table.json"), 0);
+    let model = arguments.split(' ').next().unwrap();
+    for level in levels {
+        let answer = |command: &str| desk.json(&format!("{command} --level {level}"), 0);
+        let tabled = answer(&format!("simulate {model} --strategy table.json --cycles 1"));
+        for command in ["schedule", "simulate --cycles 1"] {
+            let searched = answer(&format!("{command} {arguments}"));
+            let miss = searched["mean"].as_f64().unwrap() - tabled["mean"].as_f64().unwrap();
+            assert!(miss.abs() <= table["gap"].as_f64().unwrap(), "{command}: {miss} from {level}");
+            assert!(searched["table_id"].is_null(), "{command} has searched");
+        }
+    }
+}
+
 /// Near the top, the table changes from pumping first to pumping last. Between those two, the
 /// search finds that it is best to pump in the middle of the hour.
 #[test]
 fn the_gap_holds_where_the_best_plan_changes_its_shape() {
+    let levels = ["1380", "1400", "1430", "1490", "1494", "1498"];
+    assert_schedules_within_the_gap(&Desk::new(), "waterworks.ron --objective highest", &levels);
+}
+
+#[test]
+fn the_gap_holds_where_the_table_is_better_than_the_search() {
     let desk = Desk::new();
-    let table = desk.json("strategy waterworks.ron --objective highest --out table.json", 0);
-    for level in [1380, 1400, 1430, 1490, 1494, 1498] {
-        let mean = |command: &str| {
-            desk.json(&format!("{command} --level {level}"), 0)["mean"].as_f64().unwrap()
-        };
-        let miss = mean("schedule waterworks.ron --objective highest")
-            - mean("simulate waterworks.ron --strategy table.json --cycles 1");
-        assert!(miss.abs() <= table["gap"].as_f64().unwrap(), "{miss} from {level}");
-    }
+    let build = |rows: &str, flags: &str| {
+        desk.write("profile.csv", format!("duration (h),demand (l/h)\n{rows}"));
+        desk.json(&format!("plant profile.csv --pump=4 --lower 0 {flags} --out plant.ron"), 0);
+    };
+    // Under spill, the search misses the best plan from this level, but not from its neighbours.
+    build("2,0\n3,0\n2,1.5\n1,7\n", "--pump=-4 --sensor 0.5 --spill --reserve 1-2=2 --upper 6");
+    assert_schedules_within_the_gap(&desk, "plant.ron --tolerance 0.05", &["329/64"]);
+    // One piece joins several of the policy's, and passes through better plans than they do.
+    build("3,0\n2,1.5\n1,3\n", "--timer 0.02 --cushion 5% --slots 1,2 --upper 5.625");
+    let arguments = "plant.ron --objective highest --tolerance 0.05";
+    assert_schedules_within_the_gap(&desk, arguments, &["5.46", "5.5"]);
 }

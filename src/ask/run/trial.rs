@@ -270,7 +270,10 @@ impl Inquiry {
         let model = &self.automaton;
         let simulation = self.run_trial(&subject, trial, conditions, scenario, token)?;
         let mut summary = match subject {
-            Subject::Own(controller) => self.summary(controller, token)?,
+            Subject::Own(controller) if simulation.conditions.are_calm() => {
+                self.summary(controller, token)?
+            }
+            Subject::Own(controller) => self.table_summary(controller, token)?,
             Subject::File(_, Verified { id, cautions, .. }) => {
                 Summary { table_id: Some(id), cautions, ..Summary::default() }
             }

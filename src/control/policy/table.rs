@@ -83,7 +83,8 @@ impl Tabulation<'_> {
         Some(self.values.measure.weights.level * change.to_f64())
     }
 
-    /// Few pieces for adjoining strands on one route, each with what it loses.
+    /// Few pieces for adjoining strands on one route, each with the most by which its mean differs
+    /// from theirs. A piece cuts across the faces of a stage, so it can also be the better.
     fn joined(&self, row: &[Strand]) -> Result<Vec<(Piece, f64)>, Stop> {
         self.token.check()?;
         let bends: Vec<usize> =
@@ -99,15 +100,17 @@ impl Tabulation<'_> {
         probes.retain(|level| level != piece.from.level() && level != piece.to.level());
         probes.extend(probed_bends.map(|&bend| level_of(bend).clone()));
 
-        let losses = probes.iter().map(|level| (self.loss(&piece, row, level), level));
-        let Some((loss, level)) = losses.max_by(|a, b| a.0.total_cmp(&b.0)) else {
+        let losses: Vec<(f64, &Rational)> =
+            probes.iter().map(|level| (self.loss(&piece, row, level), level)).collect();
+        let gain = losses.iter().map(|(loss, _)| -loss).fold(0.0, f64::max);
+        let Some((loss, level)) = losses.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)) else {
             return Ok(vec![(piece, 0.0)]);
         };
         match bends.iter().min_by_key(|&&bend| (level_of(bend) - level).abs()) {
             Some(&bend) if loss > tolerance => {
                 Ok([self.joined(&row[..bend])?, self.joined(&row[bend..])?].concat())
             }
-            _ => Ok(vec![(piece, loss.max(0.0))]),
+            _ => Ok(vec![(piece, loss.max(GAP_RESERVE * gain))]),
         }
     }
 

@@ -17,6 +17,8 @@ const SAMPLES: i64 = 8;
 const FINEST_SHARE: i64 = 1_000_000;
 /// Where floats cannot tell the routes apart, splitting would never meet the tolerance.
 const MOST_SPLITS: usize = 300;
+/// An erratic search leaves misses that no split removes, so it is given up sooner.
+const MOST_ERRATIC_SPLITS: usize = 32;
 /// A piece's gap has been measured if its samples cut it at least this finely.
 const LEAST_PARTS: i64 = 4;
 
@@ -43,7 +45,8 @@ impl<'a> Fitter<'a> {
     pub fn pieces(&mut self, levels: &Interval) -> Result<Vec<Piece>, Refusal> {
         self.narrowest = levels.width() / Rational::from(FINEST_SHARE);
         self.sample(levels, 4 * SAMPLES)?;
-        let fitted = self.fit(levels, self.splits + MOST_SPLITS)?;
+        let most_splits = if self.pilot.is_erratic() { MOST_ERRATIC_SPLITS } else { MOST_SPLITS };
+        let fitted = self.fit(levels, self.splits + most_splits)?;
         self.merged(fitted)
     }
 

@@ -324,10 +324,15 @@ impl<'a> World<'a> {
         let index = |time: f64| ((time + ROUNDING) / cycle) as usize;
         let exactly = self.plant.number("--runs");
         let most = exactly.or(self.plant.number("--max-runs")).unwrap_or(f64::INFINITY);
+        // A timer can move a start right onto a cycle's end, and rounding then picks its side.
+        let blur = if self.plant.word("--timer").is_some() { self.tank.time_error } else { 0.0 };
         for number in index(self.counted_from)..=index(now) {
-            let count = self.starts.iter().filter(|time| index(**time) == number).count() as f64;
+            let sides = |time: &f64| [time - blur, time + blur].map(|end| index(end) == number);
+            let surely = self.starts.iter().filter(|time| sides(time) == [true; 2]).count() as f64;
+            let perhaps =
+                self.starts.iter().filter(|time| sides(time) != [false; 2]).count() as f64;
             let is_whole = number < index(now) && number as f64 * cycle >= self.counted_from;
-            if count > most || (is_whole && exactly.is_some_and(|runs| count < runs)) {
+            if surely > most || (is_whole && exactly.is_some_and(|runs| perhaps < runs)) {
                 self.tank.log.mishaps.push((Mishap::WrongStarts, number as f64 * cycle));
             }
         }

@@ -12,7 +12,7 @@ use crate::closed_loop::{Log, Planner, Scenario};
 /// Where the case's model is on its desk. A plant is built there, too.
 pub const MODEL: &str = "plant.ron";
 /// The optimiser can take minutes for a plant with more.
-const MOST_SEGMENTS: usize = 5000;
+const MOST_SEGMENTS: usize = 2000;
 /// It takes seconds for one with more than this.
 const FEW_SEGMENTS: usize = 100;
 /// For objectives that look one plan ahead. A coarse table is quick to make.

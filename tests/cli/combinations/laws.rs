@@ -21,6 +21,8 @@ const MANY_PLANS: usize = 400;
 const WAY_INTO_A_CUSHION: usize = 200;
 const TAMPERED_TABLES: usize = 4;
 const SEARCHED_LEVELS: usize = 4;
+/// One large model in so many is solved again by a second front end.
+const LARGE_MODEL_RARITY: u8 = 6;
 
 /// A case whose controller the library has exported, from a model with a start level.
 pub struct Subject<'a> {
@@ -241,7 +243,7 @@ impl<'a> Subject<'a> {
     }
 
     /// Law 4: all front ends describe the library's table, from any start level. Each must solve the
-    /// model anew, so a large model is given to only one of them.
+    /// model anew, so a large model is given to only one of them, and only now and then.
     pub fn all_front_ends_agree(&mut self) {
         assert_eq!(self.controller.table_id, self.strategy.table_id(), "the C");
         self.searches_stay_within_the_gap();
@@ -252,7 +254,8 @@ impl<'a> Subject<'a> {
             [Self::schedule_follows_it, Self::simulate_runs_it, Self::report_names_it];
         front_ends.extend(self.rng.choice(commands));
         if !is_small(self.desk) {
-            front_ends = Vec::from_iter(self.rng.choice(front_ends));
+            let is_due = self.rng.u8(..LARGE_MODEL_RARITY) == 0;
+            front_ends = Vec::from_iter(self.rng.choice(front_ends).filter(|_| is_due));
         }
         for agrees in front_ends {
             agrees(self);

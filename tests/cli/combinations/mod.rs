@@ -109,6 +109,9 @@ fn every_promise_holds_under_every_combination_of_settings() {
         for _ in 0..std::thread::available_parallelism().map_or(1, usize::from) {
             scope.spawn(|| {
                 while let Some(seed) = next_seed() {
+                    if seed.is_multiple_of(100) {
+                        println!("At seed {seed}.");
+                    }
                     let mut case = draw(seed);
                     match catch_unwind(AssertUnwindSafe(|| check(&mut case))) {
                         Ok(found) => tally.lock().unwrap().add(found),
