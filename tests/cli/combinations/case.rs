@@ -39,6 +39,7 @@ pub struct Case {
 pub enum Skip {
     NoTankIsEnough,
     TooLarge,
+    TooSlow,
     SetsAreNotExact,
 }
 

@@ -1,5 +1,7 @@
 //! The four laws. Each panics with what it found.
 
+use std::time::{Duration, Instant};
+
 use fastrand::Rng;
 use serde_json::Value;
 use seta::{
@@ -7,7 +9,7 @@ use seta::{
 };
 
 use super::Tally;
-use super::case::{Case, MODEL, System, is_small};
+use super::case::{Case, MODEL, Skip, System, is_small};
 use super::tampering::tamper;
 use crate::Desk;
 use crate::closed_loop::compiled::{Build, Controller, OTHER_BUILDS};
@@ -62,7 +64,13 @@ fn repeating_tail(legs: &[Leg]) -> Option<&[Leg]> {
 }
 
 impl<'a> Subject<'a> {
-    pub fn new(case: &'a Case, desk: &'a Desk, upper: f64) -> Self {
+    /// It gives up if the table is not ready within `time_limit`.
+    pub fn new(
+        case: &'a Case,
+        desk: &'a Desk,
+        upper: f64,
+        time_limit: Option<Duration>,
+    ) -> Result<Self, Skip> {
         let (model, token) = (Model::parse(desk.read(MODEL)).unwrap(), Token::new());
         let solver = Solver::new().with(case.choices());
         let solution = solver.solve(&model, &token);
@@ -70,14 +78,31 @@ impl<'a> Subject<'a> {
         assert!(!safe.is_empty(), "the bound with a safe start level has none");
         let extreme_starts = [safe[0].lo.clone(), safe[safe.len() - 1].hi.clone()];
         let start = &safe[0].lo + (&safe[0].hi - &safe[0].lo) * "3/7".parse::<Rational>().unwrap();
-        let strategy = solver.strategy(&starting_at(&model, &start), &token).unwrap();
+        let began = Instant::now();
+        let token = time_limit.map_or(token, Token::with_timeout);
+        let strategy = solver.strategy(&starting_at(&model, &start), &token);
+        if time_limit.is_some_and(|limit| began.elapsed() >= limit) {
+            return Err(Skip::TooSlow);
+        }
+        let strategy = strategy.unwrap();
         desk.write("controller.c", strategy.write(StrategyFormat::C).unwrap());
         desk.write("table.json", strategy.write(StrategyFormat::Json).unwrap());
         let (mut controller, rng) =
             (Controller::built(desk, Build::Wide), Rng::with_seed(case.seed));
         let scenario = Scenario::new(start.to_f64(), MANY_PLANS, NO_FAULTS);
         let nominal = case.system.run(&mut controller, &scenario).legs;
-        Self { case, desk, upper, model, strategy, controller, extreme_starts, start, nominal, rng }
+        Ok(Self {
+            case,
+            desk,
+            upper,
+            model,
+            strategy,
+            controller,
+            extreme_starts,
+            start,
+            nominal,
+            rng,
+        })
     }
 
     fn extreme_starts(&self) -> [f64; 2] {

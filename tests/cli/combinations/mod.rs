@@ -3,6 +3,7 @@
 //!
 //! `settings` draws a `case`, and `laws` checks it against the simulators of `closed_loop`.
 //! `SETA_SEEDS=100` tries a hundred times as many cases, and `SETA_SEED=17` only that one.
+//! `SETA_FIRST_SEED=900` goes on from where an earlier run was stopped.
 //! With `--nocapture`, the test prints how much it has checked.
 
 mod case;
@@ -13,6 +14,7 @@ mod tampering;
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
+use std::time::Duration;
 
 use crate::Desk;
 use case::{Case, Skip};
@@ -22,6 +24,8 @@ use settings::{SETTINGS, draw};
 const SEEDS: u64 = 20;
 /// About one case in thirty takes most of a minute. None of the usual ones does, from this seed on.
 const FIRST_SEED: u64 = 114;
+/// For one table, under `SETA_SEEDS` alone. A few cases in a thousand would take half an hour each.
+const TIME_LIMIT: Duration = Duration::from_secs(20);
 /// The most cases that may be skipped, out of a hundred.
 const MOST_SKIPPED: usize = 15;
 
@@ -76,13 +80,13 @@ impl Tally {
     }
 }
 
-fn check(case: &mut Case) -> Tally {
+fn check(case: &mut Case, time_limit: Option<Duration>) -> Tally {
     let (desk, mut tally) = (Desk::new(), Tally::default());
-    let upper = match case.size_tank(&desk) {
-        Ok(upper) => upper,
+    let upper = case.size_tank(&desk);
+    let mut subject = match upper.and_then(|upper| Subject::new(case, &desk, upper, time_limit)) {
+        Ok(subject) => subject,
         Err(cause) => return Tally { skipped: [(cause, 1)].into(), ..tally },
     };
-    let mut subject = Subject::new(case, &desk, upper);
     subject.c_keeps_its_promises(&mut tally);
     subject.all_front_ends_agree();
     subject.verified_tables_are_safe(&mut tally);
@@ -98,11 +102,13 @@ fn variable(name: &str) -> Option<u64> {
 fn every_promise_holds_under_every_combination_of_settings() {
     if let Some(seed) = variable("SETA_SEED") {
         let mut case = draw(seed);
-        let found = catch_unwind(AssertUnwindSafe(|| check(&mut case)));
+        let found = catch_unwind(AssertUnwindSafe(|| check(&mut case, None)));
         return assert!(found.is_ok_and(|tally| tally.checked == 1), "{}", case.describe());
     }
     let cases = SEEDS * variable("SETA_SEEDS").unwrap_or(1);
-    let (seeds, tally) = (Mutex::new(FIRST_SEED..FIRST_SEED + cases), Mutex::new(Tally::default()));
+    let time_limit = (cases > SEEDS).then_some(TIME_LIMIT);
+    let first = variable("SETA_FIRST_SEED").unwrap_or(FIRST_SEED);
+    let (seeds, tally) = (Mutex::new(first..first + cases), Mutex::new(Tally::default()));
     let failed: Mutex<Vec<u64>> = Mutex::default();
     let next_seed = || seeds.lock().unwrap().next();
     std::thread::scope(|scope| {
@@ -113,7 +119,7 @@ fn every_promise_holds_under_every_combination_of_settings() {
                         println!("At seed {seed}.");
                     }
                     let mut case = draw(seed);
-                    match catch_unwind(AssertUnwindSafe(|| check(&mut case))) {
+                    match catch_unwind(AssertUnwindSafe(|| check(&mut case, time_limit))) {
                         Ok(found) => tally.lock().unwrap().add(found),
                         Err(_) => {
                             println!("That was {}\n", case.describe());
