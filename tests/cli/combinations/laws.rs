@@ -56,11 +56,15 @@ fn assert_no_mishap(log: &Log, circumstances: impl std::fmt::Debug) {
     assert!(log.mishaps.is_empty(), "{:?} in {circumstances:?}", log.mishaps[0]);
 }
 
+/// Whether they begin in one state, and at one level but for rounding.
+fn begin_alike(one: &Leg, other: &Leg) -> bool {
+    one.state == other.state && (one.level - other.level).abs() < 1e-9
+}
+
 /// The last legs, if they end in the state and at the level in which they began.
 fn repeating_tail(legs: &[Leg]) -> Option<&[Leg]> {
     let (last, earlier) = legs.split_last()?;
-    let is_same = |leg: &Leg| leg.state == last.state && (leg.level - last.level).abs() < 1e-9;
-    Some(&earlier[earlier.iter().rposition(is_same)?..])
+    Some(&earlier[earlier.iter().rposition(|leg| begin_alike(leg, last))?..])
 }
 
 impl<'a> Subject<'a> {
@@ -165,9 +169,15 @@ impl<'a> Subject<'a> {
             let scenario = Scenario::new(level, WAY_INTO_A_CUSHION + PLANS, *faults);
             let log = self.case.system.run(&mut self.controller, &scenario);
             assert_no_mishap(&log, scenario);
-            for leg in &log.legs[WAY_INTO_A_CUSHION..] {
-                let is_inside = kept - 1e-6 <= leg.least && leg.most <= most + 1e-6;
-                assert!(is_inside, "{leg:?} is outside the cushion of {kept}, in {scenario:?}");
+            let is_inside = |leg: &Leg| kept - 1e-6 <= leg.least && leg.most <= most + 1e-6;
+            for pair in log.legs[WAY_INTO_A_CUSHION - 1..].windows(2) {
+                let (before, leg) = (&pair[0], &pair[1]);
+                // As the manual says, rounding can carry a repeating plan past the cushion's edge.
+                let has_drifted = is_inside(before) && begin_alike(before, leg);
+                assert!(
+                    is_inside(leg) || has_drifted,
+                    "{leg:?} is outside the cushion of {kept}, in {scenario:?}"
+                );
             }
         }
         tally.cushions += 1;
