@@ -111,6 +111,10 @@ impl ScanLoop<'_> {
                     self.world.tank.note(is_other, Mishap::Flicker);
                 }
             }
+            // A step that is too short to check still needs a call, or the runner never gives it.
+            if delay <= 2.0 * blur && delay > self.world.tank.time_error {
+                self.tick(start + delay / 2.0, f64::NAN);
+            }
             start += delay;
         }
     }
