@@ -9,6 +9,7 @@ use super::pilot::{Method, Pilot};
 use super::policy::LongRun;
 use super::proof::floor::Claim;
 use super::proof::optimum;
+use super::run::nominal::NominalRun;
 use super::schedule::{Objective, Refusal, Schedule};
 use super::search::planner::Planner;
 use super::table::lookup::Lookup;
@@ -198,14 +199,19 @@ impl Controller {
         levels: Option<&Interval>,
         token: &Token,
     ) -> Result<Option<LongRun>, Stop> {
-        self.long_run_pilot(state, levels).long_run_after_steering(state, levels, token)
+        self.long_run_pilot(state, levels, token).long_run_after_steering(state, levels, token)
     }
 
     /// The pilot that plans in the long run, from these levels.
-    fn long_run_pilot(&self, state: usize, levels: Option<&Interval>) -> &Pilot {
-        match (&self.cushion, levels) {
-            (Some(cushion), Some(levels)) if cushion.leaves_out(state, levels) => &cushion.plain,
-            _ => &self.pilots[0],
+    fn long_run_pilot(&self, state: usize, levels: Option<&Interval>, token: &Token) -> &Pilot {
+        let (Some(cushion), Some(levels)) = (&self.cushion, levels) else { return &self.pilots[0] };
+        let stays_out = |level: &Rational| {
+            cushion.stays_out(NominalRun::new(self, state, level.clone(), token))
+        };
+        if cushion.leaves_out(state, levels) && stays_out(&levels.lo) && stays_out(&levels.hi) {
+            &cushion.plain
+        } else {
+            &self.pilots[0]
         }
     }
 
@@ -380,8 +386,8 @@ impl Controller {
         let (best, pilot) = (self.next(origin, level, token)?, self.pilot(state, level, token)?);
         if self.objective().is_long_run() {
             let levels = Interval::point(level.clone());
-            let long_run =
-                self.long_run_pilot(state, Some(&levels)).long_run(state, Some(&levels), token)?;
+            let lasting = self.long_run_pilot(state, Some(&levels), token);
+            let long_run = lasting.long_run(state, Some(&levels), token)?;
             let is_nominal = self.planner.answers(state.into(), &best);
             let optimal = is_nominal && long_run.is_some_and(|found| found.optimal);
             return Ok(Schedule { optimal, ..best });

@@ -186,3 +186,17 @@ fn the_gap_holds_where_the_table_is_better_than_the_search() {
     let arguments = "plant.ron --objective highest --tolerance 0.05";
     assert_schedules_within_the_gap(&desk, arguments, &["5.46", "5.5"]);
 }
+
+/// Noise could keep this level outside the cushion for ever, but the nominal run gets inside.
+#[test]
+fn a_run_that_reaches_the_cushion_unaided_is_reported_at_the_cushions_cost() {
+    let desk = Desk::new();
+    desk.write("profile.csv", "duration (h),demand (l/h),price (EUR/kWh)\n2,0,1\n2,2,3\n1,1,2\n");
+    let flags = "--pump=4 --power 2 --pump=-4 --power 2 --lower 0 --upper 3.322265625 --noise 0.1 \
+                 --margin 0.25 --read-every 1.25 --cushion 0.25 --max-runs 1";
+    desk.json(&format!("plant profile.csv {flags} --out plant.ron"), 0);
+    let run = desk.json("simulate plant.ron --level 1.5 --cycles 1600", 0);
+    let [cost, duration] = ["cost", "duration"].map(|key| run[key].as_f64().unwrap());
+    let reported = desk.json("schedule plant.ron --level 1.5", 0)["long_run"].as_f64().unwrap();
+    assert!((cost / duration - reported).abs() < 0.005, "{reported} for {run}");
+}
