@@ -336,6 +336,19 @@ impl Controller {
         token: &Token,
     ) -> Result<Schedule, Refusal> {
         let origin: Origin = origin.into();
+        let schedule = self.next_move(origin, level, token)?;
+        let pilot = self.pilot(origin.state, level, token)?;
+        Ok(self.replacement(&pilot, origin, &schedule, token)?.unwrap_or(schedule))
+    }
+
+    /// As `next`, but an erratic search is not compared with the table. The plan is as safe, and a
+    /// move in a game must not wait for the table.
+    pub(super) fn next_move(
+        &self,
+        origin: Origin,
+        level: &Rational,
+        token: &Token,
+    ) -> Result<Schedule, Refusal> {
         let pilot = self.pilot(origin.state, level, token)?;
         // The optimiser's plans are the table's already, but not those of a pilot that steers.
         let needs_table = self.objective().is_long_run()
@@ -346,10 +359,9 @@ impl Controller {
         } else {
             pilot.schedule(origin, level, token)?
         };
-        let schedule = schedule.ok_or_else(|| {
+        schedule.ok_or_else(|| {
             Refusal::Undecided("the winning set has too many intervals to follow".into())
-        })?;
-        Ok(self.replacement(&pilot, origin, &schedule, token)?.unwrap_or(schedule))
+        })
     }
 
     /// The table's plan, if the mean of `found` is farther from it than the table's gap. Only an

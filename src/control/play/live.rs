@@ -34,7 +34,7 @@ impl Referee {
         let best = at
             .estimate
             .as_ref()
-            .and_then(|estimate| self.controller.next(at.origin(), estimate, token).ok());
+            .and_then(|estimate| self.controller.next_move(at.origin(), estimate, token).ok());
         best.map_or(options[0].0, |best| best.route.segment())
     }
 

@@ -123,7 +123,7 @@ impl Referee {
         let origin = if !beating.is_empty() {
             self.with_survival(token, |survival| survival.hardest(&beating, &estimate, token))?
         } else if at.wins {
-            let plan = |origin: Origin| self.controller.next(origin, &estimate, token);
+            let plan = |origin: Origin| self.controller.next_move(origin, &estimate, token);
             pick_origin(
                 (noise, &mut rng(seat, at).fork()),
                 self.controller.planner.origins(state),
@@ -142,7 +142,7 @@ impl Referee {
         let Controller { planner, solution, .. } = &*self.controller;
         let schedule = match at.wins {
             true if solution.readings[at.state].contains(&estimate) => {
-                Some(self.controller.next(at.origin(), &estimate, token)?)
+                Some(self.controller.next_move(at.origin(), &estimate, token)?)
             }
             // The environment could have won, but its segment leaves a way back.
             true => {
