@@ -5,7 +5,7 @@ use super::error::Error;
 use super::inquiry::Inquiry;
 use super::run::CushionPrice;
 use crate::control::verify::TableId;
-use crate::control::{Controller, LongRun, Refusal};
+use crate::control::{Controller, LongRun};
 use crate::math::{Interval, Token};
 
 #[derive(Clone, Debug, Default)]
@@ -67,15 +67,10 @@ impl Inquiry {
 
 impl Summary {
     fn name_table(&mut self, controller: &Controller, token: &Token) -> Result<(), Error> {
-        match controller.table(token) {
-            Ok(table) => {
-                self.table_id = Some(table.id(controller.band()));
-                self.cautions.extend((!table.is_refined).then_some(Caution::Unrefined));
-                Ok(())
-            }
-            // A model can have plans from some states although it has no table to export.
-            Err(Refusal::Loses(_) | Refusal::Undecided(_)) => Ok(()),
-            Err(stopped) => Err(stopped.into()),
+        if let Some(table) = controller.table_if_any(token)? {
+            self.table_id = Some(table.id(controller.band()));
+            self.cautions.extend((!table.is_refined).then_some(Caution::Unrefined));
         }
+        Ok(())
     }
 }

@@ -6,10 +6,6 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::cushion::Cushioned;
 use super::pilot::{Method, Pilot};
-use super::policy::LongRun;
-use super::proof::floor::Claim;
-use super::proof::optimum;
-use super::run::nominal::NominalRun;
 use super::schedule::{Objective, Refusal, Schedule};
 use super::search::planner::Planner;
 use super::table::lookup::Lookup;
@@ -191,30 +187,6 @@ impl Controller {
         self.planner.objective
     }
 
-    /// What the table achieves for ever, from the worst winning level among `levels` at the state.
-    /// `None` if the objective looks at one plan only, or time cannot pass for ever.
-    pub fn long_run(
-        &self,
-        state: usize,
-        levels: Option<&Interval>,
-        token: &Token,
-    ) -> Result<Option<LongRun>, Stop> {
-        self.long_run_pilot(state, levels, token).long_run_after_steering(state, levels, token)
-    }
-
-    /// The pilot that plans in the long run, from these levels.
-    fn long_run_pilot(&self, state: usize, levels: Option<&Interval>, token: &Token) -> &Pilot {
-        let (Some(cushion), Some(levels)) = (&self.cushion, levels) else { return &self.pilots[0] };
-        let stays_out = |level: &Rational| {
-            cushion.stays_out(NominalRun::new(self, state, level.clone(), token))
-        };
-        if cushion.leaves_out(state, levels) && stays_out(&levels.lo) && stays_out(&levels.hi) {
-            &cushion.plain
-        } else {
-            &self.pilots[0]
-        }
-    }
-
     /// Whether a loop can gain without taking time. The controller ignores that gain.
     pub fn gains_without_time(&self) -> bool {
         matches!(&self.pilots[0].method, Method::LongRun(optimum) if optimum.gains_without_time())
@@ -294,6 +266,16 @@ impl Controller {
         Ok(self.table.get_or_init(|| Arc::new(table)))
     }
 
+    /// As `table`, but `None` for a model that has no table to export. Such a model can still have
+    /// plans from some of its states.
+    pub fn table_if_any(&self, token: &Token) -> Result<Option<&Arc<Strategy>>, Refusal> {
+        match self.table(token) {
+            Ok(table) => Ok(Some(table)),
+            Err(Refusal::Loses(_) | Refusal::Undecided(_)) => Ok(None),
+            Err(stopped) => Err(stopped),
+        }
+    }
+
     /// The table with the ways back to it.
     pub(super) fn lookup(&self, token: &Token) -> Result<&Lookup, Refusal> {
         let table = self.table(token)?;
@@ -336,9 +318,9 @@ impl Controller {
         token: &Token,
     ) -> Result<Schedule, Refusal> {
         let origin: Origin = origin.into();
-        let schedule = self.next_move(origin, level, token)?;
         let pilot = self.pilot(origin.state, level, token)?;
-        Ok(self.replacement(&pilot, origin, &schedule, token)?.unwrap_or(schedule))
+        let schedule = self.plan_of(&pilot, origin, level, token)?;
+        self.within_the_gap(&pilot, origin, schedule, token)
     }
 
     /// As `next`, but an erratic search is not compared with the table. The plan is as safe, and a
@@ -350,6 +332,17 @@ impl Controller {
         token: &Token,
     ) -> Result<Schedule, Refusal> {
         let pilot = self.pilot(origin.state, level, token)?;
+        self.plan_of(&pilot, origin, level, token)
+    }
+
+    /// The plan from a reading that `pilot` serves.
+    pub(super) fn plan_of(
+        &self,
+        pilot: &Pilot,
+        origin: Origin,
+        level: &Rational,
+        token: &Token,
+    ) -> Result<Schedule, Refusal> {
         // The optimiser's plans are the table's already, but not those of a pilot that steers.
         let needs_table = self.objective().is_long_run()
             && !matches!(pilot.method, Method::LongRun(_))
@@ -364,85 +357,23 @@ impl Controller {
         })
     }
 
-    /// The table's plan, if the mean of `found` is farther from it than the table's gap. Only an
-    /// erratic pilot's plans are compared, since that means making the table.
-    fn replacement(
+    /// Returns `found`, or the table's plan if their means differ by more than the table's gap. Only
+    /// an erratic pilot's plans are compared, since that means making the table.
+    pub(super) fn within_the_gap(
         &self,
         pilot: &Pilot,
         origin: Origin,
-        found: &Schedule,
+        found: Schedule,
         token: &Token,
-    ) -> Result<Option<Schedule>, Refusal> {
+    ) -> Result<Schedule, Refusal> {
         if !pilot.is_erratic() || !self.tabulated_readings[origin.state].contains(found.level()) {
-            return Ok(None);
+            return Ok(found);
         }
-        let table = match self.table(token) {
-            Ok(table) => table,
-            // A model can have plans from some states although it has no table to export.
-            Err(Refusal::Loses(_) | Refusal::Undecided(_)) => return Ok(None),
-            Err(stopped) => return Err(stopped),
-        };
-        let tabled = table.schedule(&self.planner, origin, found.level());
-        Ok(tabled.filter(|tabled| (&tabled.mean - &found.mean).to_f64().abs() > table.gap))
-    }
-
-    /// As `next`, with more effort, and proved optimal or near it where that can be done. Under a
-    /// long-run objective it is optimal if the controller is.
-    pub fn schedule(
-        &self,
-        origin: impl Into<Origin>,
-        level: &Rational,
-        token: &Token,
-    ) -> Result<Schedule, Refusal> {
-        let origin @ Origin { state, .. } = origin.into();
-        let (best, pilot) = (self.next(origin, level, token)?, self.pilot(state, level, token)?);
-        if self.objective().is_long_run() {
-            let levels = Interval::point(level.clone());
-            let lasting = self.long_run_pilot(state, Some(&levels), token);
-            let long_run = lasting.long_run(state, Some(&levels), token)?;
-            let is_nominal = self.planner.answers(state.into(), &best);
-            let optimal = is_nominal && long_run.is_some_and(|found| found.optimal);
-            return Ok(Schedule { optimal, ..best });
+        let Some(table) = self.table_if_any(token)? else { return Ok(found) };
+        match table.schedule(&self.planner, origin, found.level()) {
+            Some(tabled) if (&tabled.mean - &found.mean).to_f64().abs() > table.gap => Ok(tabled),
+            _ => Ok(found),
         }
-        if !pilot.can_search(origin) {
-            return Ok(best);
-        }
-        let best = self.improved(&pilot, origin, best, token)?;
-        Ok(self.replacement(&pilot, origin, &best, token)?.unwrap_or(best))
-    }
-
-    /// The best plan of one segment that can be found from the level of `best`, with what is proved
-    /// about it.
-    fn improved(
-        &self,
-        pilot: &Pilot,
-        origin: Origin,
-        mut best: Schedule,
-        token: &Token,
-    ) -> Result<Schedule, Refusal> {
-        let level = &best.level().clone();
-        if matches!(pilot.method, Method::NextPlan(_)) {
-            let searched = pilot.search(origin, level, token)?;
-            best = searched.filter(|found| !pilot.planner.is_better(&best, found)).unwrap_or(best);
-        }
-        if !self.solution.is_exact() {
-            return Ok(best);
-        }
-        let best = optimum::prove(&pilot.planner, best, &pilot.goal, token)?;
-        let claim = Claim {
-            automaton: &pilot.planner.automaton,
-            segments: pilot.planner.open(origin),
-            estimate: level,
-            goal: &pilot.goal,
-            seeks_lowest: self.objective() == Objective::Lowest,
-            found: &best.mean,
-        };
-        let mean_limit = match (!best.optimal).then(|| claim.mean_limit(token)) {
-            None => Some(best.mean.clone()),
-            Some(Err(Stop::TimedOut)) => None,
-            Some(limit) => limit?,
-        };
-        Ok(Schedule { mean_limit, ..best })
     }
 }
 

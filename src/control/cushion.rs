@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::controller::{Controller, narrowest};
 use super::pilot::Pilot;
-use super::run::nominal::NominalRun;
 use super::schedule::Refusal;
 use super::search::planner::Planner;
 use crate::math::{Interval, IntervalSet, Rational, Token};
@@ -19,8 +18,6 @@ const GRADES: [(i64, usize); 4] = [(7, 12), (6, 12), (4, 12), (0, 200)];
 /// A controller that remembers aims this part of the band further in. The C's rounding then cannot
 /// take a reading from the plans that keep the cushion.
 const ROUNDING_ROOM: i64 = 10_000;
-/// A run that is not steered inside is followed for so many plans, in case it gets there unaided.
-const FOLLOWED_PLANS: usize = 200;
 /// Beside the bounds of steps, the largest cushion is sought by so many halvings.
 const HALVINGS: usize = 12;
 
@@ -151,20 +148,5 @@ impl Cushioned {
     /// Whether none of these levels is steered inside the cushion.
     pub(super) fn leaves_out(&self, state: usize, levels: &Interval) -> bool {
         self.only_steered.as_ref().is_some_and(|steered| !steered[state].meets(levels))
-    }
-
-    /// Whether the run keeps to levels that are left out. Nothing guarantees their way inside under
-    /// noise, but the nominal run may still come to a level that is steered, and then pays for the cushion.
-    pub(super) fn stays_out(&self, mut run: NominalRun) -> bool {
-        for _ in 0..FOLLOWED_PLANS {
-            if !self.leaves_out(run.state, &Interval::point(run.level.clone())) {
-                return false;
-            }
-            // A level that has no plan goes nowhere.
-            if run.next_plan().is_err() {
-                break;
-            }
-        }
-        true
     }
 }

@@ -1,8 +1,10 @@
 //! Schedules, strategies, their checking by replay, and simulation. Knows nothing of files.
 
+mod best_schedule;
 mod controller;
 mod cushion;
 pub mod export;
+mod long_run_value;
 mod outline;
 mod pilot;
 pub mod play;

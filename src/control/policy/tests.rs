@@ -341,6 +341,9 @@ fn the_mean_through_an_unread_state_is_that_of_one_segment() {
     for objective in [Objective::Lowest, Objective::Highest] {
         let [cut, whole] = [&cut, &whole].map(|automaton| controller(automaton, objective));
         let table = testing::table(&cut);
+        if objective == Objective::Lowest {
+            assert_eq!(cut.next(0, &q("0"), &Token::new()).unwrap().mean, q("0.5"));
+        }
         for level in ["0", "0.7", "3", "8.5", "50", "97"].map(q) {
             let [found, best] =
                 [&cut, &whole].map(|it| it.next(0, &level, &Token::new()).unwrap().mean.to_f64());
@@ -357,10 +360,6 @@ fn the_mean_through_an_unread_state_is_that_of_one_segment() {
             );
         }
     }
-    assert_eq!(
-        controller(&cut, Objective::Lowest).next(0, &q("0"), &Token::new()).unwrap().mean,
-        q("0.5")
-    );
 }
 
 #[test]

@@ -31,17 +31,21 @@ impl<'a> NominalRun<'a> {
         run
     }
 
+    /// What the controller takes the level to be, when it makes its next plan.
+    pub fn estimate(&self) -> Rational {
+        match &self.aim {
+            Some(aim) => aim.nearest(&self.level),
+            None => self.level.clone(),
+        }
+    }
+
     pub fn next_plans(&mut self, count: usize) -> Result<Vec<Schedule>, Refusal> {
         (0..count).map(|_| self.next_plan()).collect()
     }
 
     pub fn next_plan(&mut self) -> Result<Schedule, Refusal> {
         self.token.check()?;
-        let estimate = match &self.aim {
-            Some(aim) => aim.nearest(&self.level),
-            None => self.level.clone(),
-        };
-        let plan = self.controller.next(self.state, &estimate, &self.token)?;
+        let plan = self.controller.next(self.state, &self.estimate(), &self.token)?;
         let plan = plan.with_true_level(&self.level);
         self.carry_out(&plan);
         Ok(plan)

@@ -170,7 +170,7 @@ pub(super) fn tabulate(controller: &Controller, token: &Token) -> Result<Strateg
     match token.check() {
         Ok(()) => {}
         Err(Stop::TimedOut) if controller.objective().is_long_run() => {
-            let long_run = controller.long_run(band.initial_state, None, token)?;
+            let long_run = controller.pilots[0].long_run(band.initial_state, None, token)?;
             strategy.is_refined = long_run.is_some_and(|long_run| long_run.optimal);
         }
         Err(Stop::TimedOut) => strategy.is_refined = strategy.gap <= asked,

@@ -3,6 +3,7 @@
 use super::*;
 use crate::control::run::conditions::{Conditions, Upset};
 use crate::control::run::simulate::simulate_under;
+use crate::math::Stop;
 use crate::model::automaton::Cushion;
 use crate::testing::{interval, starting_at, with_instruments};
 
@@ -69,6 +70,11 @@ fn a_level_that_cannot_get_inside_the_cushion_keeps_its_own_long_run() {
     let controller = controller(&still, false, Objective::LongRunLowest);
     assert!(!controller.cushion.as_ref().unwrap().steers_all());
     assert_eq!(testing::long_run(&controller, "1/2").value, 0.5);
+    // A run that was not followed to its end proves nothing about staying outside.
+    let cancelled = Token::new();
+    cancelled.cancel();
+    let pilot = controller.long_run_pilot(0, Some(&interval("1/2", "1/2")), &cancelled);
+    assert_eq!(pilot.err(), Some(Stop::Cancelled));
 }
 
 #[test]

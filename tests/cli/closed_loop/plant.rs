@@ -332,7 +332,12 @@ impl<'a> World<'a> {
             let perhaps =
                 self.starts.iter().filter(|time| sides(time) != [false; 2]).count() as f64;
             let is_whole = number < index(now) && number as f64 * cycle >= self.counted_from;
-            if surely > most || (is_whole && exactly.is_some_and(|runs| perhaps < runs)) {
+            // A start on the border with the next cycle counts for one of the two.
+            let is_in_pair =
+                |time: &&f64| index(*time - blur) >= number && index(*time + blur) <= number + 1;
+            let in_pair = self.starts.iter().filter(is_in_pair).count() as f64;
+            let is_too_many = surely > most || in_pair > 2.0 * most;
+            if is_too_many || (is_whole && exactly.is_some_and(|runs| perhaps < runs)) {
                 self.tank.log.mishaps.push((Mishap::WrongStarts, number as f64 * cycle));
             }
         }

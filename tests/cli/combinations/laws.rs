@@ -162,20 +162,24 @@ impl<'a> Subject<'a> {
     fn cushion_is_kept(&mut self, tally: &mut Tally) {
         let Some(kept) = self.promised_cushion() else { return };
         let spills = self.case.settings.contains(&"spill");
-        let most = if spills { self.upper } else { self.upper - kept };
+        let keeps = |leg: &Leg, cushion: f64| {
+            let most = if spills { self.upper } else { self.upper - cushion };
+            cushion - 1e-6 <= leg.least && leg.most <= most + 1e-6
+        };
         for (faults, level) in
             ALL_FAULTS[1..5].iter().zip(self.extreme_starts().into_iter().cycle())
         {
             let scenario = Scenario::new(level, WAY_INTO_A_CUSHION + PLANS, *faults);
             let log = self.case.system.run(&mut self.controller, &scenario);
             assert_no_mishap(&log, scenario);
-            let is_inside = |leg: &Leg| kept - 1e-6 <= leg.least && leg.most <= most + 1e-6;
             for pair in log.legs[WAY_INTO_A_CUSHION - 1..].windows(2) {
                 let (before, leg) = (&pair[0], &pair[1]);
                 // As the manual says, rounding can carry a repeating plan past the cushion's edge.
-                let has_drifted = is_inside(before) && begin_alike(before, leg);
+                // The way back from there uses an eighth of the cushion at most.
+                let has_drifted = keeps(before, kept) && begin_alike(before, leg);
+                let due = if has_drifted { kept * 7.0 / 8.0 } else { kept };
                 assert!(
-                    is_inside(leg) || has_drifted,
+                    keeps(leg, due),
                     "{leg:?} is outside the cushion of {kept}, in {scenario:?}"
                 );
             }

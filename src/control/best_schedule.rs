@@ -1,0 +1,71 @@
+//! The schedule that a user asks for: the controller's next plan, searched for with more effort, and
+//! with what can be proved about its optimality.
+
+use super::controller::Controller;
+use super::pilot::{Method, Pilot};
+use super::proof::floor::Claim;
+use super::proof::optimum;
+use super::schedule::{Objective, Refusal, Schedule};
+use crate::math::{Interval, Rational, Stop, Token};
+use crate::model::Origin;
+
+impl Controller {
+    /// As `next`, with more effort, and proved optimal or near it where that can be done. Under a
+    /// long-run objective it is optimal if the controller is.
+    pub fn schedule(
+        &self,
+        origin: impl Into<Origin>,
+        level: &Rational,
+        token: &Token,
+    ) -> Result<Schedule, Refusal> {
+        let origin @ Origin { state, .. } = origin.into();
+        let pilot = self.pilot(state, level, token)?;
+        let mut best = self.plan_of(&pilot, origin, level, token)?;
+        if self.objective().is_long_run() {
+            let levels = Interval::point(level.clone());
+            let lasting = self.long_run_pilot(state, Some(&levels), token)?;
+            let long_run = lasting.long_run(state, Some(&levels), token)?;
+            let is_nominal = self.planner.answers(state.into(), &best);
+            let optimal = is_nominal && long_run.is_some_and(|found| found.optimal);
+            return Ok(Schedule { optimal, ..best });
+        }
+        if pilot.can_search(origin) {
+            best = self.improved(&pilot, origin, best, token)?;
+        }
+        self.within_the_gap(&pilot, origin, best, token)
+    }
+
+    /// The best plan of one segment that can be found from the level of `best`, with what is proved
+    /// about it.
+    fn improved(
+        &self,
+        pilot: &Pilot,
+        origin: Origin,
+        mut best: Schedule,
+        token: &Token,
+    ) -> Result<Schedule, Refusal> {
+        let level = &best.level().clone();
+        if matches!(pilot.method, Method::NextPlan(_)) {
+            let searched = pilot.search(origin, level, token)?;
+            best = searched.filter(|found| !pilot.planner.is_better(&best, found)).unwrap_or(best);
+        }
+        if !self.solution.is_exact() {
+            return Ok(best);
+        }
+        let best = optimum::prove(&pilot.planner, best, &pilot.goal, token)?;
+        let claim = Claim {
+            automaton: &pilot.planner.automaton,
+            segments: pilot.planner.open(origin),
+            estimate: level,
+            goal: &pilot.goal,
+            seeks_lowest: self.objective() == Objective::Lowest,
+            found: &best.mean,
+        };
+        let mean_limit = match (!best.optimal).then(|| claim.mean_limit(token)) {
+            None => Some(best.mean.clone()),
+            Some(Err(Stop::TimedOut)) => None,
+            Some(limit) => limit?,
+        };
+        Ok(Schedule { mean_limit, ..best })
+    }
+}

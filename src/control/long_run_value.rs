@@ -1,0 +1,85 @@
+//! The mean cost or level that a controller achieves in the long run, from given start levels.
+//!
+//! With a cushion there are two candidates. Most levels are steered inside the cushion, and get the
+//! value of the controller for the narrower band. A level that stays outside gets the value of the
+//! controller without a cushion.
+
+use std::collections::HashSet;
+
+use super::controller::Controller;
+use super::cushion::Cushioned;
+use super::pilot::Pilot;
+use super::policy::LongRun;
+use super::run::nominal::NominalRun;
+use super::schedule::Refusal;
+use crate::math::{Interval, Rational, Stop, Token};
+
+/// A run that is not steered inside the cushion is followed for at most so many plans.
+const FOLLOWED_PLANS: usize = 200;
+
+impl Controller {
+    /// What the table achieves for ever, from the worst winning level among `levels` at the state.
+    /// `None` if the objective looks at one plan only, or time cannot pass for ever.
+    pub fn long_run(
+        &self,
+        state: usize,
+        levels: Option<&Interval>,
+        token: &Token,
+    ) -> Result<Option<LongRun>, Stop> {
+        if !self.objective().is_long_run() {
+            return Ok(None);
+        }
+        self.long_run_pilot(state, levels, token)?.long_run_after_steering(state, levels, token)
+    }
+
+    /// The pilot that plans in the long run, from these levels.
+    pub(super) fn long_run_pilot(
+        &self,
+        state: usize,
+        levels: Option<&Interval>,
+        token: &Token,
+    ) -> Result<&Pilot, Stop> {
+        let inside = &self.pilots[0];
+        let (Some(cushion), Some(levels)) = (&self.cushion, levels) else { return Ok(inside) };
+        if !cushion.leaves_out(state, levels)
+            || self.reaches_cushion(cushion, state, &levels.lo, token)?
+        {
+            return Ok(inside);
+        }
+        if levels.hi != levels.lo && self.reaches_cushion(cushion, state, &levels.hi, token)? {
+            return Ok(inside);
+        }
+        Ok(&cushion.plain)
+    }
+
+    /// Whether the nominal run comes to a level that is steered inside the cushion. It can do so even
+    /// where noise could keep the level outside for ever, and it then pays for the cushion.
+    fn reaches_cushion(
+        &self,
+        cushion: &Cushioned,
+        state: usize,
+        level: &Rational,
+        token: &Token,
+    ) -> Result<bool, Stop> {
+        // A controller that ran out of time must still report its own cost.
+        let mut run = NominalRun::new(self, state, level.clone(), &token.in_overtime());
+        let mut visited: HashSet<(usize, Rational, Rational)> = HashSet::new();
+        for _ in 0..FOLLOWED_PLANS {
+            let estimate = run.estimate();
+            if !cushion.leaves_out(run.state, &Interval::point(estimate.clone())) {
+                return Ok(true);
+            }
+            let has_come_round = !visited.insert((run.state, run.level.clone(), estimate));
+            if has_come_round {
+                break;
+            }
+            match run.next_plan() {
+                Ok(_) => {}
+                // A level that has no plan goes nowhere.
+                Err(Refusal::Loses(_) | Refusal::Undecided(_)) => break,
+                Err(Refusal::Stopped(stop)) => return Err(stop),
+            }
+        }
+        Ok(false)
+    }
+}
