@@ -45,14 +45,20 @@ impl Controller {
         token: &Token,
     ) -> Result<Schedule, Refusal> {
         let level = &best.level().clone();
-        if matches!(pilot.method, Method::NextPlan(_)) {
-            let searched = pilot.search(origin, level, token)?;
-            best = searched.filter(|found| !pilot.planner.is_better(&best, found)).unwrap_or(best);
+        // A plan from dynamic programming is approximate, so a search from this level may beat it.
+        if matches!(pilot.method, Method::NextPlan(_))
+            && let Some(searched) = pilot.search(origin, level, token)?
+            && !pilot.planner.is_better(&best, &searched)
+        {
+            best = searched;
         }
         if !self.solution.is_exact() {
             return Ok(best);
         }
         let best = optimum::prove(&pilot.planner, best, &pilot.goal, token)?;
+        if best.optimal {
+            return Ok(Schedule { mean_limit: Some(best.mean.clone()), ..best });
+        }
         let claim = Claim {
             automaton: &pilot.planner.automaton,
             segments: pilot.planner.open(origin),
@@ -61,10 +67,9 @@ impl Controller {
             seeks_lowest: self.objective() == Objective::Lowest,
             found: &best.mean,
         };
-        let mean_limit = match (!best.optimal).then(|| claim.mean_limit(token)) {
-            None => Some(best.mean.clone()),
-            Some(Err(Stop::TimedOut)) => None,
-            Some(limit) => limit?,
+        let mean_limit = match claim.mean_limit(token) {
+            Err(Stop::TimedOut) => None,
+            limit => limit?,
         };
         Ok(Schedule { mean_limit, ..best })
     }

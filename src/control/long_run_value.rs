@@ -46,7 +46,7 @@ impl Controller {
         {
             return Ok(inside);
         }
-        if levels.hi != levels.lo && self.reaches_cushion(cushion, state, &levels.hi, token)? {
+        if !levels.is_point() && self.reaches_cushion(cushion, state, &levels.hi, token)? {
             return Ok(inside);
         }
         Ok(&cushion.plain)

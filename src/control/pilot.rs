@@ -128,9 +128,9 @@ impl Pilot {
         }
     }
 
-    /// Whether its means can jump between neighbouring levels, so that a table's samples do not bound
-    /// them. Under spill the search cannot polish its drafts. Where plans differ in length, a policy
-    /// prices time anew at each level.
+    /// Whether the mean of its plan can jump between neighbouring levels, so that a table's samples do
+    /// not bound it. Under spill, the search cannot refine its candidate plans by local optimisation.
+    /// Where plans differ in length, the mean is a ratio, which is optimised separately at each level.
     pub fn is_erratic(&self) -> bool {
         match &self.method {
             Method::Search => self.planner.automaton.spill,

@@ -294,7 +294,8 @@ impl<'a> Subject<'a> {
         front_ends.extend(self.rng.choice(commands));
         if !is_small(self.desk) {
             let is_due = self.rng.u8(..LARGE_MODEL_RARITY) == 0;
-            front_ends = Vec::from_iter(self.rng.choice(front_ends).filter(|_| is_due));
+            let chosen = self.rng.choice(front_ends);
+            front_ends = if is_due { Vec::from_iter(chosen) } else { Vec::new() };
         }
         for agrees in front_ends {
             agrees(self);
