@@ -4,7 +4,7 @@ use std::process::Command;
 
 use crate::Desk;
 use crate::closed_loop::Planner;
-use crate::closed_loop::compiled::{Build, Controller, compile, compiler};
+use crate::closed_loop::compiled::{Build, Controller, Tick, compile, compiler};
 
 const WATERWORKS: &str = "plant waterworks.csv --pump 176 --lower 523.5 --upper 1500 --noise 10% \
     --power 33 --gap 1 --max-runs 3 --out plant.ron";
@@ -234,6 +234,45 @@ fn the_gap_and_the_starts_hold_after_any_restart() {
         let counts: Vec<usize> = answer.split(' ').map(|word| word.parse().unwrap()).collect();
         assert!(counts[..2] == [0, 0] && counts[2] > 144 * 12 / 2, "{flags}: {counts:?}");
     }
+}
+
+#[test]
+fn a_cycle_whose_first_reading_fails_is_unproved_and_the_next_has_its_exact_starts() {
+    const SCANS: usize = 6 * 64;
+    const SCANS_IN_A_GAP: usize = 72;
+    let desk = Desk::new();
+    desk.write(
+        "profile.csv",
+        "duration (h),demand (l/h),price (EUR/kWh)\n2,1,2\n2,0,2\n1,3,3\n1,1.5,1\n",
+    );
+    let flags = "--pump 4 --power 2 --lower 0 --upper 7.275390625 --noise 10% --sensor 0.125 \
+        --timer 0.02 --cushion 5% --reserve 0.5-3=1 --gap 1.125 --runs 1";
+    desk.json(&format!("plant profile.csv {flags} --out plant.ron"), 0);
+    let mut controller = Controller::of(&desk, "plant.ron");
+    let scan_cycle = |controller: &mut Controller, level: f64| -> Vec<Tick> {
+        (0..SCANS).map(|scan| controller.tick(scan as f64 / 64.0, level)).collect()
+    };
+    let starts = |ticks: &[Tick]| {
+        let later = ticks.windows(2).filter(|pair| pair[1].actions > pair[0].actions).count();
+        later + usize::from(ticks[0].actions != 0)
+    };
+    let mut interrupted_runs = 0;
+    for level in (0..30).map(|step| 0.25 * f64::from(step)) {
+        controller.restart();
+        let before = scan_cycle(&mut controller, level);
+        if before[0].status != 0 || before[SCANS - 1].actions == 0 {
+            continue;
+        }
+        interrupted_runs += 1;
+        assert_eq!(controller.tick(0.0, f64::NAN).status, -1);
+        // The plan for a low level has its run early, where the runner must still wait for the gap.
+        let cut_short = scan_cycle(&mut controller, 0.5);
+        assert!(cut_short.iter().all(|tick| tick.status == 1), "{level}");
+        assert!(starts(&cut_short[..SCANS_IN_A_GAP]) == 0 && starts(&cut_short) <= 1, "{level}");
+        let after = scan_cycle(&mut controller, level);
+        assert!(after.iter().all(|tick| tick.status == 0) && starts(&after) == 1, "{level}");
+    }
+    assert!(interrupted_runs > 0);
 }
 
 #[test]

@@ -155,9 +155,11 @@ pub(super) struct World<'a> {
     /// The switches that are yet to come, each with its time.
     pending: Vec<(f64, u64)>,
     last_switch: Option<f64>,
-    /// The times of the starts since `counted_from`, when the controller last began afresh.
+    /// The times of the starts since `counted_from`, when the controller was last interrupted.
     starts: Vec<f64>,
     counted_from: f64,
+    /// The time by which it must have begun again after that.
+    resumed_by: f64,
     slot: usize,
     left_in_slot: f64,
     within_cycle: f64,
@@ -185,6 +187,7 @@ impl<'a> World<'a> {
             last_switch: None,
             starts: Vec::new(),
             counted_from: 0.0,
+            resumed_by: 0.0,
             slot: 0,
             left_in_slot: plant.slots[0].duration,
             within_cycle: 0.0,
@@ -229,6 +232,12 @@ impl<'a> World<'a> {
         } else if self.running != 0 {
             self.last_switch = Some(self.tank.now);
         }
+        // It waits for the gap and twice the timer's error, counted from the time at which it ordered
+        // its last switch. The switch itself may have come one more error before that order.
+        let number = |flag: &str| self.plant.number(flag).unwrap_or(0.0);
+        let wait = number("--gap") + 3.0 * number("--timer");
+        let now = self.tank.now;
+        self.resumed_by = self.last_switch.map_or(now, |last| now.max(last + wait));
         (self.ordered, self.running, self.started_in_slot) = (0, 0, 0);
         self.pending.clear();
         self.tank.is_promised = false;
@@ -317,8 +326,8 @@ impl<'a> World<'a> {
         }
     }
 
-    /// Checks the starts of each cycle since the controller began, and then counts anew. An exact
-    /// number is owed only in whole cycles.
+    /// Checks the starts of each cycle since the last interruption, and then counts anew. The limit
+    /// holds in every cycle. An exact number is owed only in the cycles that the controller ran whole.
     fn judge_starts(&mut self) {
         let (cycle, now) = (self.plant.cycle(), self.tank.now);
         let index = |time: f64| ((time + ROUNDING) / cycle) as usize;
@@ -331,7 +340,7 @@ impl<'a> World<'a> {
             let surely = self.starts.iter().filter(|time| sides(time) == [true; 2]).count() as f64;
             let perhaps =
                 self.starts.iter().filter(|time| sides(time) != [false; 2]).count() as f64;
-            let is_whole = number < index(now) && number as f64 * cycle >= self.counted_from;
+            let is_whole = number < index(now) && number as f64 * cycle >= self.resumed_by;
             // A start on the border with the next cycle counts for one of the two.
             let is_in_pair =
                 |time: &&f64| index(*time - blur) >= number && index(*time + blur) <= number + 1;
