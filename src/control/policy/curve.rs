@@ -37,6 +37,11 @@ impl Grid {
         Some(Rational::from_f64((level / self.0.near).round())? * &self.0.exact)
     }
 
+    /// The levels within one step of `level`.
+    pub fn around(&self, level: &Rational) -> Interval {
+        Interval { lo: level - &self.0.exact, hi: level + &self.0.exact }
+    }
+
     /// A short number near `level` that lies strictly between the two, if there is one.
     pub fn inside(&self, lo: &Level, hi: &Level, level: f64) -> Option<Level> {
         self.nearest(level).filter(|exact| lo.exact < *exact && *exact < hi.exact).map(Level::new)
@@ -243,6 +248,35 @@ impl Curve {
         let mut points = std::mem::take(&mut self.points);
         points.retain(|point| self.at(&point.lo).is_none_or(|v| point.line.value < v - tolerance));
         Self { points, ..self }
+    }
+
+    /// Where the value jumps up by more than `tolerance` onto a span that is narrower than the grid,
+    /// moves the jump to the simplest level within a step of the grid on its lower side.
+    ///
+    /// Such spans pile up beside an unstable fixed point. Each round of policy iteration aims at the
+    /// jump, and so moves it nearer to the point without ever reaching it. The table would then depend
+    /// on differences that the exported C cannot resolve. The simplest level is usually the point
+    /// itself, and otherwise comes to lie beyond it, where the level can be held too.
+    pub fn with_crowded_jumps_rounded(mut self, tolerance: f64, grid: &Grid) -> Self {
+        let is_narrow = |span: &Span| span.hi.near - span.lo.near < grid.0.near;
+        for index in 1..self.spans.len() {
+            let (below, above) = (&self.spans[index - 1], &self.spans[index]);
+            let rise = above.values()[0] - below.values()[1];
+            let (lower, higher) = if rise > 0.0 { (below, above) } else { (above, below) };
+            let is_jump = below.hi.exact == above.lo.exact && rise.abs() > tolerance;
+            if !is_jump || !is_narrow(higher) {
+                continue;
+            }
+            let Some(near) = grid.around(&below.hi.exact).intersect(&lower.levels()) else {
+                continue;
+            };
+            let jump = Level::new(Rational::simplest_between(&near.lo, &near.hi));
+            if below.lo.exact < jump.exact && jump.exact < above.hi.exact {
+                self.spans[index - 1].hi = jump.clone();
+                self.spans[index].lo = jump;
+            }
+        }
+        self
     }
 
     /// With one span for each stretch of the same choice. Only the values at its ends are kept.

@@ -255,6 +255,7 @@ impl<'a> Evaluation<'a> {
                 .partition(|span| span.lo == span.hi);
             Curve::least_of(vec![spans], points, measure.tie, self.grid)
                 .simplified(measure.tolerance)
+                .with_crowded_jumps_rounded(measure.tolerance, self.grid)
         };
         let curves = |nudge: f64| {
             cells.iter().zip(&fates).map(|(cells, fates)| curve(cells, fates, nudge)).collect()
@@ -395,7 +396,11 @@ impl<'a> Evaluation<'a> {
             }
             next = self.level_after(&plan).clone();
         }
+        // A plan often aims exactly at a piece's end, because another plan applies just beyond it.
+        let next_state = from.route.to(self.automaton);
+        let ends_there = |piece: &Piece| [piece.from.level(), piece.to.level()].contains(&&next);
         if next.bits() > LONG_BITS
+            && !self.table[next_state].iter().any(ends_there)
             && let Some(short) = self.grid.nearest(next.to_f64())
         {
             // Rounding must not take the level out of the table.
@@ -414,7 +419,7 @@ impl<'a> Evaluation<'a> {
         };
         Some((
             turn,
-            (from.route.to(self.automaton), next),
+            (next_state, next),
             TURN_WORK + usize::from(is_replayed) * from.run.phases.len(),
         ))
     }

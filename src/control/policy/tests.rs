@@ -286,6 +286,23 @@ fn a_store_is_filled_once_for_nine_turns() {
     assert_eq!(closed_loop(&controller, &q("0"), 100), 1.0);
 }
 
+/// The cheapest turn lasts 5 and crosses the whole band once in each direction. That fixes for how
+/// long it fills in all, and for how much of that time it pays 2 instead of 1.
+#[test]
+fn the_level_is_held_at_an_unstable_fixed_point() {
+    for upper in ["4", "8019/2048"] {
+        let mut automaton = fault("unstable-fixed-point");
+        automaton.bounds.hi = q(upper);
+        let band = q(upper).to_f64();
+        let (filling, dearer) = (5.5 - band, (17.0 - 4.0 * band) / 1.5);
+        let optimum = (filling + dearer) / 5.0;
+        let controller = controller(&automaton, Objective::Cost);
+        let found = long_run(&controller, "");
+        assert!(found.optimal && (found.value - optimum).abs() < 1e-9, "{upper}: {found:?}");
+        assert!((closed_loop(&controller, &q("1"), 60) - optimum).abs() < 1e-9, "{upper}");
+    }
+}
+
 #[test]
 fn the_floor_is_that_of_what_the_start_can_reach() {
     let unreachable = fault("unreachable");
