@@ -111,6 +111,36 @@ fn a_strategy_file_is_verified_and_then_run() {
     assert_eq!(desk.json(with_file, 0)["table_id"], run.table_id.unwrap());
 }
 
+/// The table leads every level to a single one with a long fraction, where resting is free.
+#[test]
+fn a_run_of_a_table_meets_the_piece_that_a_plan_aims_at() {
+    let desk = Desk::new();
+    desk.write(
+        "aim.ron",
+        r#"(version: 1, clocks: ["x"], bounds: (lower: "0", upper: "10"),
+            initial: (state: "s", level: "4"), states: [(name: "s")], segments: [
+            (name: "move", from: "s", to: "s",
+             steps: [(rate: "1", fee: "1"), (rate: "-1", guard: "x == 2")]),
+            (name: "rest", from: "s", to: "s", steps: [(guard: "x == 2")])])"#,
+    );
+    // So many halves, and a multiple of a fraction of 48 bits.
+    let long = |halves: i64, more: i64| {
+        let parts = 3_i64.pow(30);
+        format!("{}/{}", halves * parts + 2 * more, 2 * parts)
+    };
+    let table = serde_json::json!({
+        "version": 1, "lower": "0", "upper": "10", "winning": {"s": [["4", "6"]]},
+        "pieces": {"s": [
+            {"from": long(10, 2), "to": long(10, 2), "segment": "rest",
+             "delays_at_from": ["2"], "delays_at_to": ["2"]},
+            {"from": "4", "to": "6", "segment": "move",
+             "delays_at_from": [long(3, 1), long(1, -1)], "delays_at_to": [long(1, 1), long(3, -1)]},
+        ]},
+    });
+    desk.write("aim.json", table.to_string());
+    assert_eq!(desk.json("simulate aim.ron --strategy aim.json --cycles 10", 0)["cost"], 1.0);
+}
+
 #[test]
 fn a_file_that_was_changed_does_not_keep_its_id() {
     let desk = Desk::new();

@@ -21,9 +21,11 @@ const MOST_BITS: u64 = 20_000;
 /// Under random noise, a longer level is moved to a short neighbour.
 const LONG_BITS: u64 = 24;
 const MOST_REMEMBERED: usize = 256;
-/// Under a disturbance, a longer level is moved by at most the band over so many parts.
-const DISTURBED_BITS: u64 = 40;
-const PARTS_OF_THE_BAND: i64 = 1_000_000_000_000;
+/// In a run of a table, a longer level is moved by at most the band over so many parts.
+const TABLE_RUN_BITS: u64 = 40;
+const PARTS_FOR_SHORTENING: i64 = 1_000_000_000_000;
+/// A piece's end draws a level from ten times as far, so that it is still met after a few such moves.
+const PARTS_FOR_A_PIECE_END: i64 = PARTS_FOR_SHORTENING / 10;
 /// After so many plans, their pace tells whether a run can reach its end.
 const PLANS_FOR_A_PACE: usize = 100;
 
@@ -175,17 +177,35 @@ impl<'a> Environment<'a> {
         self.simulation.alarms.extend((!effort.is_proved).then_some(self.simulation.duration));
         self.aim = effort.aim.cloned();
         self.carry_out(effort.route, &effort.run, bounds)?;
-        if self.level.bits() > DISTURBED_BITS {
-            // A level that was foreseen, or wins, still does.
-            let play = bounds.width() / Rational::from(PARTS_OF_THE_BAND);
-            let near = Interval { lo: &self.level - &play, hi: &self.level + &play };
-            let foreseen =
-                Some(&effort.run.end).filter(|end| !end.is_point() && end.contains(&self.level));
-            let kept = foreseen.or(table.winning[self.state].interval_at(&self.level));
-            let Interval { lo, hi } = kept.and_then(|kept| kept.intersect(&near)).unwrap_or(near);
-            self.level = Rational::simplest_between(&lo, &hi);
-        }
+        self.level = self.shortened_level(table, &effort.run.end);
         Ok(())
+    }
+
+    /// The level to go on from after a table's plan, which has foreseen an end in `foreseen`. It is
+    /// the present level or one very near it, and keeps the numbers from growing with every plan.
+    fn shortened_level(&self, table: &Lookup, foreseen: &Interval) -> Rational {
+        let (level, band) = (&self.level, self.actuators.automaton.bounds.width());
+        // A level that was foreseen, or wins, still does.
+        let kept = if !foreseen.is_point() && foreseen.contains(level) {
+            Some(foreseen)
+        } else {
+            table.winning[self.state].interval_at(level)
+        };
+        let window = |parts_of_the_band: i64| {
+            let reach = &band / Rational::from(parts_of_the_band);
+            let near = Interval { lo: level - &reach, hi: level + &reach };
+            kept.and_then(|kept| kept.intersect(&near)).unwrap_or(near)
+        };
+        // A plan often aims exactly at a piece's end, because another plan applies just beyond it.
+        // The C takes a level within rounding of that end to be the end, so this run does the same.
+        if let Some(end) = table.piece_end_within(self.state, &window(PARTS_FOR_A_PIECE_END)) {
+            return end.clone();
+        }
+        if level.bits() <= TABLE_RUN_BITS {
+            return level.clone();
+        }
+        let Interval { lo, hi } = window(PARTS_FOR_SHORTENING);
+        Rational::simplest_between(&lo, &hi)
     }
 
     fn carry_out(&mut self, route: &Route, run: &Replay, bounds: &Interval) -> Result<(), Stop> {

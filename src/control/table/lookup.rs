@@ -104,6 +104,14 @@ impl Lookup {
         self.automaton.origins(state, &self.leaving[state])
     }
 
+    /// Of the state's first piece that meets `window`, the end that lies in it, if one does.
+    pub fn piece_end_within(&self, state: usize, window: &Interval) -> Option<&Rational> {
+        let entries = self.origins(state).filter_map(|origin| self.entries.get(&origin)).flatten();
+        let mut pieces = entries.filter(|entry| entry.is_proved).map(|entry| &entry.readings);
+        let piece = pieces.find(|piece| piece.lo <= window.hi && window.lo <= piece.hi)?;
+        [&piece.lo, &piece.hi].into_iter().find(|end| window.contains(end))
+    }
+
     /// From what the sensor shows, and the readings that the last plan aimed at if they are
     /// remembered. `None` at a state without a table.
     pub fn plan(
