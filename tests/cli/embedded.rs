@@ -116,6 +116,20 @@ fn numbers_that_32_bits_cannot_hold_do_not_compile_there() {
 }
 
 #[test]
+fn a_delay_below_the_range_of_32_bits_compiles_without_a_warning() {
+    let desk = Desk::new();
+    desk.write(
+        "blink.ron",
+        r#"(version: 1, clocks: ["x"], bounds: (lower: "0", upper: "1"), initial: (state: "s"),
+            states: [(name: "s")], segments: [(name: "loop", from: "s", to: "s",
+            steps: [(action: "blink", guard: "x == 1e-50"), (guard: "x == 1")])])"#,
+    );
+    desk.json("strategy blink.ron --out controller.c", 0);
+    let plan = Controller::built(&desk, Build::NarrowLiterals).plan(0, 0.5).unwrap();
+    assert!(plan.is_proved && plan.steps == [(1.0, 0)]);
+}
+
+#[test]
 fn two_controllers_share_a_program() {
     let desk = Desk::new();
     desk.json(&format!("{WATERWORKS} --name seta_plan"), 0);

@@ -40,10 +40,6 @@ fn list(items: impl Iterator<Item = String>) -> String {
     items.collect::<Vec<String>>().join(", ")
 }
 
-fn double(value: &Rational) -> String {
-    format!("{:?}", value.to_f64().clamp(f64::MIN, f64::MAX))
-}
-
 /// For the opening comment.
 fn unit_in_words(unit: &str) -> String {
     match unit {
@@ -174,7 +170,12 @@ impl<'a> Program<'a> {
         let states = numbers.read_states.iter().chain(aimed_at).map(|at| &automaton.states[*at]);
         let segments = numbers.first_segments.iter().map(|at| &automaton.segments[*at].name);
         let aims = numbers.aims.iter().map(|(state, Interval { lo, hi })| {
-            format!("    {{{}, {}, {}}},\n", numbers.of_state[state], double(lo), double(hi))
+            format!(
+                "    {{{}, {}, {}}},\n",
+                numbers.of_state[state],
+                self.double(lo),
+                self.double(hi)
+            )
         });
         let range_check = if self.sizes.fits_32_bits() { "" } else { RANGE_CHECK };
         let action_bits = if actions.len() <= 8 { "unsigned char" } else { "unsigned long long" };
@@ -194,12 +195,23 @@ impl<'a> Program<'a> {
             ("PIECES", pieces),
             ("STEPS", steps),
             ("AIMS", aims.collect()),
-            ("AIM_REACH", double(&(&automaton.sensor + &automaton.sensor))),
+            ("AIM_REACH", self.double(&(&automaton.sensor + &automaton.sensor))),
             ("SLACK_SHARE", self.by_width(|errors| format!("{:e}", errors.slack_share))),
             ("TRAVEL", self.by_width(|errors| format!("{:?}", errors.travel.min(f64::MAX)))),
             ("TICK", self.cycle.as_ref().map(|cycle| self.tick(cycle)).unwrap_or_default()),
         ];
         self.prefix.fill(PLANS, &fields)
+    }
+
+    fn double(&self, value: &Rational) -> String {
+        self.literal(value.to_f64())
+    }
+
+    /// Compilers warn of a literal that is too small for its width. In a table whose sizes fit 32 bits,
+    /// such a number is far below the rounding of 64 bits too, so it is written as 0.
+    fn literal(&self, value: f64) -> String {
+        let vanishes = value as f32 == 0.0 && self.sizes.fits_32_bits();
+        format!("{:?}", if vanishes { 0.0 } else { value.clamp(f64::MIN, f64::MAX) })
     }
 
     /// The arguments of `SETA_BY_WIDTH`.
@@ -234,8 +246,8 @@ impl<'a> Program<'a> {
     fn piece(&self, state: usize, row: &TableEntry, first_step: usize) -> String {
         format!(
             "    {{{}, {}, {first_step}, {}, {}, {}, {}, {}}},\n",
-            double(&row.levels[0]),
-            double(&row.levels[1]),
+            self.double(&row.levels[0]),
+            self.double(&row.levels[1]),
             row.orders.len(),
             self.numbers.of_segment[&row.like.route.segment()],
             self.numbers.next_state(row.like),
@@ -248,8 +260,8 @@ impl<'a> Program<'a> {
         let bits = order.actions.iter().filter_map(|name| self.actions.binary_search(name).ok());
         format!(
             "{{{}, {}, {}u, {}, {}, {}}},",
-            double(&order.delays[0]),
-            double(&order.delays[1]),
+            self.double(&order.delays[0]),
+            self.double(&order.delays[1]),
             bits.map(|bit| 1 << bit).sum::<u64>(),
             order.path,
             order.step,
@@ -265,21 +277,22 @@ impl<'a> Program<'a> {
         let first = cycle.readings.get(&Rational::ZERO).and_then(Option::as_ref);
         let time = first.and_then(|entry| self.automaton.times[entry.state]);
         let origin = time.map(|time| format!(" It begins at {time}.")).unwrap_or_default();
-        self.prefix.fill(TICK_INTERFACE, &[("ORIGIN", origin), ("PERIOD", double(&cycle.period))])
+        self.prefix
+            .fill(TICK_INTERFACE, &[("ORIGIN", origin), ("PERIOD", self.double(&cycle.period))])
     }
 
     fn tick(&self, cycle: &Cycle) -> String {
         let readings = cycle.readings.iter().map(|(time, entry)| match entry {
             Some(Entry { state, time: entered }) => {
-                let (lead, state) = (double(&(time - entered)), self.numbers.of_state[state]);
-                format!("    {{{}, {lead}, {state}}},\n", double(time))
+                let (lead, state) = (self.double(&(time - entered)), self.numbers.of_state[state]);
+                format!("    {{{}, {lead}, {state}}},\n", self.double(time))
             }
-            None => format!("    {{{}, 0, -1}},\n", double(time)),
+            None => format!("    {{{}, 0, -1}},\n", self.double(time)),
         });
         let fields: [(&str, String); 3] = [
             ("READINGS", readings.collect()),
-            ("HALF_SPACING", double(&cycle.least_interval().midpoint(&Rational::ZERO))),
-            ("SHORTEST_RUN", format!("{:?}", cycle.shortest_run)),
+            ("HALF_SPACING", self.double(&cycle.least_interval().midpoint(&Rational::ZERO))),
+            ("SHORTEST_RUN", self.literal(cycle.shortest_run)),
         ];
         self.prefix.fill(TICK, &fields)
     }
