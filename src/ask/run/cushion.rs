@@ -31,14 +31,20 @@ impl CushionPrice {
                 let by = units.level(words::decimal(more.abs()));
                 return format!(", and moves the long-run mean level by {by}");
             }
-            let extra = words::cost(units, more * with.period.unwrap_or(1.0));
-            let share = Some(100.0 * more / without.value).filter(|_| without.value > 0.0);
-            let share = share.map(|share| format!(", {}% more than none", rounded(share, 1)));
+            let extra = words::cost(units, more.abs() * with.period.unwrap_or(1.0));
             let cycle = controller.band().plant.as_ref().map(|plant| plant.cycle.to_f64());
             let per = match cycle.is_some() && cycle == with.period {
                 true => format!("a {}", cycle_word(controller.band())),
                 false => words::per(units, with.period),
             };
+            // A cushion cannot lower the optimum, but the optimiser can have missed that.
+            if more < 0.0 {
+                return format!(
+                    ", and costs {extra} {per} less than the best controller found without one"
+                );
+            }
+            let share = Some(100.0 * more / without.value).filter(|_| without.value > 0.0);
+            let share = share.map(|share| format!(", {}% more than none", rounded(share, 1)));
             format!(", and costs {extra} {per}{}", share.unwrap_or_default())
         });
         let (size, price) = (units.level(cushion.kept.readable_down()), price.unwrap_or_default());
