@@ -1,11 +1,13 @@
 //! A tank with pumps or modes, which knows only its profile and the flags that describe it.
 
 use super::tank::{Tank, TankSpec};
-use super::{Datasheet, Log, Mishap, Planner, ROUNDING, Scenario};
+use super::{Datasheet, Log, Mishap, Plan, Planner, ROUNDING, Scenario};
 use crate::desk::Desk;
 
-/// A shorter step than this is an empty one.
+/// Rounding can leave a step of this length where there should be none.
 const SHORTEST_STEP: f64 = 1e-13;
+/// A change of the reading that is well above its rounding.
+const OTHER_READING: f64 = 1e-12;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Slot {
@@ -116,7 +118,8 @@ impl Plant {
         let mut world = World::new(self, controller.datasheet(), scenario);
         let mut state = controller.datasheet().initial_state;
         for _ in 0..scenario.plans {
-            let Some(plan) = controller.plan(state, world.tank.read()) else {
+            let reading = world.tank.read();
+            let Some(plan) = controller.plan(state, reading) else {
                 world.tank.note(true, Mishap::Alarm);
                 break;
             };
@@ -124,7 +127,7 @@ impl Plant {
             let length: f64 = plan.steps.iter().map(|(delay, _)| delay).sum();
             let is_wrong = (length - self.period()).abs() > world.tank.time_error;
             world.tank.note(is_wrong, Mishap::WrongLength);
-            let stutters = plan.steps.iter().any(|(delay, _)| *delay < SHORTEST_STEP)
+            let stutters = has_empty_step(controller, state, reading, &plan)
                 || plan.steps.windows(2).any(|pair| pair[0].1 == pair[1].1);
             world.tank.note(stutters, Mishap::Stutter);
             world.carry_out(&plan.steps, self.period());
@@ -133,6 +136,21 @@ impl Plant {
         }
         world.finish()
     }
+}
+
+/// Whether a step takes no time, or exists only by rounding. A table can have steps that really are
+/// that short. Unlike those of rounding, they keep about their length at a neighbouring reading.
+fn has_empty_step(controller: &mut dyn Planner, state: usize, reading: f64, plan: &Plan) -> bool {
+    let shortest = |plan: &Plan| plan.steps.iter().map(|step| step.0).fold(f64::INFINITY, f64::min);
+    let length = shortest(plan);
+    if length >= SHORTEST_STEP {
+        return false;
+    }
+    let has_such_a_step = |other: f64| {
+        let other = controller.plan(state, other);
+        other.is_some_and(|other| (length / 2.0..2.0 * length).contains(&shortest(&other)))
+    };
+    ![reading - OTHER_READING, reading + OTHER_READING].into_iter().any(has_such_a_step)
 }
 
 /// A pump or a mode.
@@ -333,8 +351,11 @@ impl<'a> World<'a> {
         let index = |time: f64| ((time + ROUNDING) / cycle) as usize;
         let exactly = self.plant.number("--runs");
         let most = exactly.or(self.plant.number("--max-runs")).unwrap_or(f64::INFINITY);
-        // A timer can move a start right onto a cycle's end, and rounding then picks its side.
-        let blur = if self.plant.word("--timer").is_some() { self.tank.time_error } else { 0.0 };
+        // Rounding picks the side of a start that lies right on a cycle's end, if a timer has moved it
+        // there or if that end lies inside a plan.
+        let ends_inside_a_plan = (cycle / self.plant.period()).fract() != 0.0;
+        let is_blurred = ends_inside_a_plan || self.plant.word("--timer").is_some();
+        let blur = if is_blurred { self.tank.time_error } else { 0.0 };
         for number in index(self.counted_from)..=index(now) {
             let sides = |time: &f64| [time - blur, time + blur].map(|end| index(end) == number);
             let surely = self.starts.iter().filter(|time| sides(time) == [true; 2]).count() as f64;

@@ -9,7 +9,10 @@ use seta::Rational;
 use super::{Datasheet, Plan, Planner};
 
 /// A reading this near a piece counts as inside it.
-const NEAR: f64 = 1e-9;
+const NEAR: f64 = 1e-11;
+/// Where no piece is that near, one at this distance serves. Pieces can be as narrow as this, so it
+/// must not decide between two of them.
+const FURTHEST: f64 = 1e-9;
 
 /// All that it needs of the model: which actions each step has, and where each segment ends.
 #[derive(Deserialize)]
@@ -130,13 +133,16 @@ impl Planner for TableFile {
         let (name, aim) = self.states[state].clone();
         let reading = aim.map_or(reading, |[least, most]| reading.max(least).min(most));
         let ends = |piece: &Value| [number(&piece["from"]), number(&piece["to"])];
-        let serves = |piece: &Value| {
-            let [from, to] = ends(piece);
-            (from - NEAR..=to + NEAR).contains(&reading)
-                && given.is_none_or(|it| piece["segment"] == it)
+        let pieces = items(&self.table["pieces"][&name]);
+        let first_within = |distance: f64| {
+            pieces.iter().position(|piece| {
+                let [from, to] = ends(piece);
+                (from - distance..=to + distance).contains(&reading)
+                    && given.is_none_or(|it| piece["segment"] == it)
+            })
         };
-        let position = items(&self.table["pieces"][&name]).iter().position(serves)?;
-        let piece = &self.table["pieces"][&name][position];
+        let position = first_within(NEAR).or_else(|| first_within(FURTHEST))?;
+        let piece = &pieces[position];
         let [from, to] = ends(piece);
         let share = if from < to { ((reading - from) / (to - from)).clamp(0.0, 1.0) } else { 0.0 };
         let delays = items(&piece["delays_at_from"]).iter().zip(items(&piece["delays_at_to"]));
