@@ -218,10 +218,21 @@ fn plain_plant(rng: &mut Rng) -> Plant {
         let slots: Vec<Slot> = (0..rng.usize(2..=4)).map(|_| slot(rng)).collect();
         let plant = Plant { slots, flags: "--pump=4 --lower 0".into() };
         let demand: f64 = plant.slots.iter().map(|slot| slot.consumption * slot.duration).sum();
-        if plant.cycle() >= 4.0 && (0.9..=1.6).contains(&(demand / plant.cycle())) {
+        let has_capacity_to_spare = (0.9..=1.6).contains(&(demand / plant.cycle()));
+        if plant.cycle() >= 4.0 && has_capacity_to_spare && !ends_like_a_total(&plant.slots) {
             return plant;
         }
     }
+}
+
+/// Seta refuses a profile whose last row is the sum of three or more above it, as ambiguous.
+fn ends_like_a_total(slots: &[Slot]) -> bool {
+    let Some((last, above)) = slots.split_last() else { return false };
+    let duration: f64 = above.iter().map(|slot| slot.duration).sum();
+    let consumption: f64 = above.iter().map(|slot| slot.consumption).sum();
+    above.len() >= 3
+        && consumption != 0.0
+        && (last.duration, last.consumption) == (duration, consumption)
 }
 
 /// A ring of two or three states with a few short cuts, each of which can fill and can drain. No
