@@ -286,7 +286,7 @@ fn a_cycle_whose_first_reading_fails_is_unproved_and_the_next_has_its_exact_star
         let after = scan_cycle(&mut controller, level);
         assert!(after.iter().all(|tick| tick.status == 0) && starts(&after) == 1, "{level}");
     }
-    assert!(interrupted_runs > 0);
+    assert!(interrupted_runs >= 10, "only {interrupted_runs} of 30 levels pump at the cycle's end");
 }
 
 #[test]

@@ -123,7 +123,7 @@ fn a_run_of_a_table_meets_the_piece_that_a_plan_aims_at() {
              steps: [(rate: "1", fee: "1"), (rate: "-1", guard: "x == 2")]),
             (name: "rest", from: "s", to: "s", steps: [(guard: "x == 2")])])"#,
     );
-    // So many halves, and a multiple of a fraction of 48 bits.
+    // The fraction halves / 2 + more / 3^30, which is long enough for a run to shorten it.
     let long = |halves: i64, more: i64| {
         let parts = 3_i64.pow(30);
         format!("{}/{}", halves * parts + 2 * more, 2 * parts)

@@ -251,12 +251,13 @@ impl Curve {
     }
 
     /// Where the value jumps up by more than `tolerance` onto a span that is narrower than the grid,
-    /// moves the jump to the simplest level within a step of the grid on its lower side.
+    /// moves the jump to the simplest level within a step of the grid, on the side of the lower value.
     ///
     /// Such spans pile up beside an unstable fixed point. Each round of policy iteration aims at the
     /// jump, and so moves it nearer to the point without ever reaching it. The table would then depend
-    /// on differences that the exported C cannot resolve. The simplest level is usually the point
-    /// itself, and otherwise comes to lie beyond it, where the level can be held too.
+    /// on differences that the exported C cannot resolve. The simplest level is the point itself, if
+    /// that is a short fraction. Otherwise the jump comes to lie just beyond the point, where the
+    /// level can be held too.
     pub fn with_crowded_jumps_rounded(mut self, tolerance: f64, grid: &Grid) -> Self {
         let is_narrow = |span: &Span| span.hi.near - span.lo.near < grid.0.near;
         for index in 1..self.spans.len() {

@@ -397,6 +397,7 @@ impl<'a> Evaluation<'a> {
             next = self.level_after(&plan).clone();
         }
         // A plan often aims exactly at a piece's end, because another plan applies just beyond it.
+        // Rounding such a level could change the next plan, so it is kept, however long it is.
         let next_state = from.route.to(self.automaton);
         let ends_there = |piece: &Piece| [piece.from.level(), piece.to.level()].contains(&&next);
         if next.bits() > LONG_BITS

@@ -24,7 +24,8 @@ const MOST_REMEMBERED: usize = 256;
 /// In a run of a table, a longer level is moved by at most the band over so many parts.
 const TABLE_RUN_BITS: u64 = 40;
 const PARTS_FOR_SHORTENING: i64 = 1_000_000_000_000;
-/// A piece's end draws a level from ten times as far, so that it is still met after a few such moves.
+/// A level is moved onto a piece's end from ten times that distance, so that the errors of a few
+/// earlier shortenings cannot make the run miss that end.
 const PARTS_FOR_A_PIECE_END: i64 = PARTS_FOR_SHORTENING / 10;
 /// After so many plans, their pace tells whether a run can reach its end.
 const PLANS_FOR_A_PACE: usize = 100;
@@ -185,7 +186,7 @@ impl<'a> Environment<'a> {
     /// the present level or one very near it, and keeps the numbers from growing with every plan.
     fn shortened_level(&self, table: &Lookup, foreseen: &Interval) -> Rational {
         let (level, band) = (&self.level, self.actuators.automaton.bounds.width());
-        // A level that was foreseen, or wins, still does.
+        // The move must not take the level out of the foreseen range, or out of its winning interval.
         let kept = if !foreseen.is_point() && foreseen.contains(level) {
             Some(foreseen)
         } else {
