@@ -3,10 +3,10 @@
 //! the level lowest. Make a [`Model`] from a file or a [`Plant`], and ask a [`Solver`].
 //!
 //! ```
-//! use seta::{Model, Solver, Token, Verdict};
+//! use seta::{Model, Solver, CancelToken, Verdict};
 //!
 //! let pump = Model::example("hydac-h1").expect("it is built in");
-//! let (solver, token) = (Solver::new(), Token::new());
+//! let (solver, token) = (Solver::new(), CancelToken::new());
 //!
 //! let solution = solver.solve(&pump, &token);
 //! assert_eq!(solution.verdict(), Verdict::Yes);
@@ -31,14 +31,19 @@ mod app;
 mod ask;
 mod cli;
 mod control;
+mod explain;
+mod export;
 mod figure;
+mod logging;
 mod math;
 mod model;
 mod plant;
 mod profile;
+mod simulate;
 mod solve;
 #[cfg(test)]
 mod testing;
+mod verify;
 
 /// Runs the manual's example.
 #[cfg(doctest)]
@@ -87,7 +92,9 @@ pub use ask::{
     Band, Noise, Notation, Objective, Override, Rival, Run, Settings, StrategyFormat, Verdict,
 };
 pub use figure::FigureFormat;
-pub use math::{Interval, IntervalSet, ParseRationalError, Rational, Token};
+/// The name under which [`CancelToken`] was first released.
+pub use math::CancelToken as Token;
+pub use math::{CancelToken, Interval, IntervalSet, ParseRationalError, Rational};
 pub use profile::{
     DateOrder, DecimalMark, Fold, ImportOptions as Reading, Missing, Stamps, UnknownChoice, Values,
 };

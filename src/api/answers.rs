@@ -2,9 +2,10 @@
 
 use super::error::{Error, Fault};
 use super::{Model, Solver, in_words};
+use crate::ask::names;
 use crate::ask::room::Edge;
-use crate::ask::{self, Caution, LeastBound, Notation, PathRelation, Verdict, names};
-use crate::math::{Interval, IntervalSet, Rational, Token};
+use crate::ask::{self, Caution, LeastBound, Notation, PathRelation, Verdict};
+use crate::math::{CancelToken, Interval, IntervalSet, Rational};
 
 /// What can be said of a model before solving it.
 #[derive(Clone, Debug)]
@@ -68,7 +69,7 @@ pub struct Explanation {
 
 impl Solver {
     /// Finds the model's class and warnings.
-    pub fn check(&self, model: &Model, token: &Token) -> Result<Check, Error> {
+    pub fn check(&self, model: &Model, token: &CancelToken) -> Result<Check, Error> {
         let survey = self.about(model).check(token)?;
         let located = model.source.locate(&survey.warnings);
         let warnings = model.source.remarks.iter().chain(&located).map(Fault::of).collect();
@@ -78,21 +79,26 @@ impl Solver {
     /// The energy relation of these segments in a row.
     ///
     /// ```
-    /// use seta::{Interval, Model, Solver, Token};
+    /// use seta::{Interval, Model, Solver, CancelToken};
     ///
     /// let model = Model::example("running-example").expect("it is built in");
-    /// let relation = Solver::new().relation(&model, &["loop"], &Token::new())?;
+    /// let relation = Solver::new().relation(&model, &["loop"], &CancelToken::new())?;
     /// let from = relation.preimage(&Interval::between(2.into(), 4.into()));
     /// assert_eq!(from.to_string(), "[2, 4]");
     /// # Ok::<(), seta::Error>(())
     /// ```
-    pub fn relation(&self, model: &Model, path: &[&str], token: &Token) -> Result<Relation, Error> {
+    pub fn relation(
+        &self,
+        model: &Model,
+        path: &[&str],
+        token: &CancelToken,
+    ) -> Result<Relation, Error> {
         let path = names::path(&model.loaded.automaton, path)?;
         Ok(Relation(self.about(model).relation(&path, token)?))
     }
 
     /// Decides whether the model's initial state and level win.
-    pub fn solve(&self, model: &Model, token: &Token) -> Solution {
+    pub fn solve(&self, model: &Model, token: &CancelToken) -> Solution {
         let (inner, cautions) = match self.about(model).solve(token) {
             Ok(solved) => ((*solved.solution).clone(), solved.cautions),
             // Without a narrowest band there are no sets.
@@ -106,7 +112,7 @@ impl Solver {
     }
 
     /// Explains a no. For a built plant, it builds and solves some dozens of others.
-    pub fn explain(&self, model: &Model, token: &Token) -> Result<Explanation, Error> {
+    pub fn explain(&self, model: &Model, token: &CancelToken) -> Result<Explanation, Error> {
         let (inquiry, document) = (self.about(model), &model.loaded.document);
         let solved = inquiry.solve(token)?;
         let (why, advice) = (
@@ -128,7 +134,7 @@ impl Solver {
     }
 
     /// Finds the least upper bound, whatever the model's own.
-    pub fn least_bound(&self, model: &Model, token: &Token) -> Bound {
+    pub fn least_bound(&self, model: &Model, token: &CancelToken) -> Bound {
         let inquiry = self.about(model);
         let least = inquiry.least_bound(token);
         let upper_with_safe_start = inquiry.bound_with_safe_start(&least, token);
@@ -136,7 +142,7 @@ impl Solver {
     }
 
     /// Finds how far the parameter of this name can move, under the model's own bounds.
-    pub fn room(&self, model: &Model, param: &str, token: &Token) -> Result<Room, Error> {
+    pub fn room(&self, model: &Model, param: &str, token: &CancelToken) -> Result<Room, Error> {
         let document = &model.loaded.document;
         let found = self.about(model).room(document, names::param(document, param)?, token);
         let room = found.map_err(ask::Error::from)?;

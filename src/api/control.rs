@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use super::error::{Error, NoSchedule};
 use super::{Model, Solver, in_words};
+use crate::ask::names;
 use crate::ask::{
     self, BadInput, Inquiry, NamedPin, Plan, Prefix, StrategyFormat, Summary, Table, Verdict,
-    Verified, names,
+    Verified,
 };
-use crate::math::{Interval, IntervalSet, Rational, Token};
+use crate::math::{CancelToken, Interval, IntervalSet, Rational};
 use crate::model::Automaton;
 
 /// The delays from one reading to the next, proved safe by exact replay.
@@ -134,7 +135,7 @@ impl Solver {
         model: &Model,
         state: &str,
         level: &Rational,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Schedule, NoSchedule> {
         let state = names::position("state", state, model.states());
         self.best(state.map(|state| self.about(model).starting(state, level)), model, level, token)
@@ -146,7 +147,7 @@ impl Solver {
         model: &Model,
         segment: &str,
         level: &Rational,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Schedule, NoSchedule> {
         let automaton = &model.loaded.automaton;
         let inquiry = names::segment(automaton, segment).and_then(|segment| {
@@ -160,7 +161,7 @@ impl Solver {
         inquiry: Result<Inquiry, BadInput>,
         model: &Model,
         level: &Rational,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Schedule, NoSchedule> {
         let plan = || -> Result<Plan, ask::Error> {
             let inquiry = inquiry?;
@@ -192,7 +193,7 @@ impl Solver {
 
     /// Follows the nominal run from the model's start until it repeats. If it does not, the answer is
     /// [`Error::Unknown`], and [`Solver::typical_cycle`] still has one.
-    pub fn settled(&self, model: &Model, token: &Token) -> Result<Timetable, Error> {
+    pub fn settled(&self, model: &Model, token: &CancelToken) -> Result<Timetable, Error> {
         let inquiry = self.about(model);
         let settled = inquiry.settled(&inquiry.controller(token)?, token)?;
         if let Some(cycles) = settled.followed_in_vain {
@@ -203,7 +204,7 @@ impl Solver {
 
     /// The timetable that a report shows: the settled one if that repeats within seven cycles, and
     /// otherwise one cycle that stands for the others.
-    pub fn typical_cycle(&self, model: &Model, token: &Token) -> Result<Timetable, Error> {
+    pub fn typical_cycle(&self, model: &Model, token: &CancelToken) -> Result<Timetable, Error> {
         let inquiry = self.about(model);
         let settled = inquiry.settled(&inquiry.controller(token)?, token)?;
         Ok(Timetable::of(&inquiry.automaton, settled.shown(), &settled.summary))
@@ -217,7 +218,7 @@ impl Solver {
         state: &str,
         level: &Rational,
         held: &[(Option<&str>, usize, Rational)],
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Vec<SafeTimes>, Error> {
         let inquiry =
             self.about(model).starting(names::position("state", state, model.states())?, level);
@@ -240,10 +241,10 @@ impl Solver {
     /// Finds the controller for every winning level, and verifies it.
     ///
     /// ```
-    /// use seta::{Model, Solver, StrategyFormat, Token};
+    /// use seta::{Model, Solver, StrategyFormat, CancelToken};
     ///
     /// let model = Model::example("uncertain-loop").expect("it is built in");
-    /// let (solver, token) = (Solver::new(), Token::new());
+    /// let (solver, token) = (Solver::new(), CancelToken::new());
     /// let strategy = solver.strategy(&model, &token)?;
     /// assert!(strategy.write(StrategyFormat::C)?.contains("seta_plan"));
     ///
@@ -251,14 +252,19 @@ impl Solver {
     /// assert!(solver.verify(&model, &file, &token)?.covers_start);
     /// # Ok::<(), seta::Error>(())
     /// ```
-    pub fn strategy(&self, model: &Model, token: &Token) -> Result<Strategy, Error> {
+    pub fn strategy(&self, model: &Model, token: &CancelToken) -> Result<Strategy, Error> {
         let inquiry = self.about(model);
         let controller = Arc::new(inquiry.controller(token)?);
         Ok(Strategy(inquiry.table(&model.loaded.document, controller, token)?))
     }
 
     /// Checks a strategy in JSON by exact replay alone. A flaw is [`Error::No`].
-    pub fn verify(&self, model: &Model, json: &str, token: &Token) -> Result<Verification, Error> {
+    pub fn verify(
+        &self,
+        model: &Model,
+        json: &str,
+        token: &CancelToken,
+    ) -> Result<Verification, Error> {
         Ok(Verification::of(&model.loaded.automaton, &self.about(model).verify(json, token)?))
     }
 }
@@ -316,8 +322,9 @@ impl Strategy {
 impl Verification {
     fn of(automaton: &Automaton, verified: &Verified) -> Self {
         let read = automaton.read_states();
-        let entry =
-            |state: usize| (automaton.states[state].clone(), verified.proof.winning[state].clone());
+        let entry = |state: usize| {
+            (automaton.states[state].name.clone(), verified.proof.winning[state].clone())
+        };
         Self {
             table_id: verified.id.to_string(),
             covered: read.map(entry).collect(),

@@ -21,7 +21,7 @@ use crate::ask::run::Trial;
 use crate::ask::sweep::{Found, Measure, Sweep, Varied};
 use crate::ask::{BadInput, Caution, Inquiry, Memory, ReportRequest, Run, Settings};
 use crate::figure::FigureFormat;
-use crate::math::{Rational, Token};
+use crate::math::{CancelToken, Rational};
 
 /// Answers questions about models. It remembers segments, so a model that differs little from
 /// an earlier one is solved faster.
@@ -40,12 +40,12 @@ impl Solver {
     /// A solver with other settings, which shares this one's memory.
     ///
     /// ```
-    /// use seta::{Band, Model, Settings, Solver, Token};
+    /// use seta::{Band, Model, Settings, Solver, CancelToken};
     ///
     /// let mut settings = Settings::default();
     /// settings.band = Band::Narrowest;
     /// let pump = Model::example("hydac-h1").expect("it is built in");
-    /// let solution = Solver::new().with(settings).solve(&pump, &Token::new());
+    /// let solution = Solver::new().with(settings).solve(&pump, &CancelToken::new());
     /// assert_eq!(solution.winning("start").unwrap().to_string(), "[49/10, 467/80]");
     /// ```
     pub fn with(&self, settings: Settings) -> Self {
@@ -58,7 +58,7 @@ impl Solver {
         model: &Model,
         drawing: &Drawing,
         format: FigureFormat,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Vec<u8>, Error> {
         let (figure, _) = self.about(model).figure(&model.loaded.document, drawing, token)?;
         Ok(figure.write(format).map_err(|error| BadInput::Figure(error.into()))?)
@@ -70,7 +70,7 @@ impl Solver {
         &self,
         model: &Model,
         pinned: Option<&Model>,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<String, Error> {
         self.page(model, pinned, None, token)
     }
@@ -83,7 +83,7 @@ impl Solver {
         pinned: Option<&Model>,
         run: Run,
         trial: &Trial,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<String, Error> {
         self.page(model, pinned, Some((run, trial)), token)
     }
@@ -93,7 +93,7 @@ impl Solver {
         model: &Model,
         pinned: Option<&Model>,
         trial: Option<(Run, &Trial)>,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<String, Error> {
         let document = &model.loaded.document;
         let pinned = pinned.map(|pinned| (self.about(pinned), &pinned.loaded.document));
@@ -113,7 +113,7 @@ impl Solver {
         model: &Model,
         param: &str,
         values: &[Rational],
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Vec<Result<Bound, Error>>, Error> {
         self.sweep(model, (param, values), Measure::LeastBound, token, |found| match found {
             Found::Bound(bound) => Some(Bound::of(*bound)),
@@ -127,7 +127,7 @@ impl Solver {
         model: &Model,
         param: &str,
         values: &[Rational],
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Vec<Result<LongRun, Error>>, Error> {
         self.sweep(model, (param, values), Measure::LongRun, token, |found| match found {
             Found::LongRun(long_run, _) => Some(LongRun::of(&long_run)),
@@ -141,7 +141,7 @@ impl Solver {
         model: &Model,
         (name, values): (&str, &[Rational]),
         measure: Measure,
-        token: &Token,
+        token: &CancelToken,
         wrap: fn(Found) -> Option<T>,
     ) -> Result<Vec<Result<T, Error>>, Error> {
         let document = &model.loaded.document;

@@ -31,11 +31,11 @@ impl Model {
     /// The same model with these changes.
     ///
     /// ```
-    /// use seta::{Model, Override, Solver, Token, Verdict};
+    /// use seta::{Model, Override, Solver, CancelToken, Verdict};
     ///
     /// let pump = Model::example("hydac-h1").expect("it is built in");
     /// let weak = pump.with(&[Override::Param("pump".into(), "0.5".into())])?;
-    /// assert_eq!(Solver::new().solve(&weak, &Token::new()).verdict(), Verdict::No);
+    /// assert_eq!(Solver::new().solve(&weak, &CancelToken::new()).verdict(), Verdict::No);
     /// # Ok::<(), seta::Error>(())
     /// ```
     pub fn with(&self, overrides: &[Override]) -> Result<Self, Error> {
@@ -52,7 +52,7 @@ impl Model {
 
     /// The names of the states.
     pub fn states(&self) -> impl Iterator<Item = &str> + Clone {
-        self.loaded.automaton.states.iter().map(String::as_str)
+        self.loaded.automaton.state_names().map(String::as_str)
     }
 
     /// The model as a file, with all changes.

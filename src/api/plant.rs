@@ -10,13 +10,13 @@ use crate::profile::{ImportOptions, Profile};
 /// name, and an empty text is an absent setting.
 ///
 /// ```
-/// use seta::{Plant, Solver, Token};
+/// use seta::{Plant, Solver, CancelToken};
 ///
 /// let profile = "duration (h), demand (m3/h)\n12, 1\n12, 3";
 /// let mut plant = Plant::new("2", "0", "100");
 /// plant.max_runs = "1".into();
 /// let (model, _notes) = plant.build(profile, "day.csv")?;
-/// assert_eq!(Solver::new().least_bound(&model, &Token::new()).upper, Some(12.into()));
+/// assert_eq!(Solver::new().least_bound(&model, &CancelToken::new()).upper, Some(12.into()));
 /// # Ok::<(), seta::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -3,7 +3,7 @@
 use super::{Error, Model, Solver, in_words};
 use crate::ask::run::{Foresight, Trial, Tried};
 use crate::ask::{self, Rival, Run, Simulated, Summary};
-use crate::math::Token;
+use crate::math::CancelToken;
 
 /// The totals of a simulated run.
 #[derive(Clone, Debug)]
@@ -55,7 +55,12 @@ pub struct Simulation {
 
 impl Solver {
     /// Runs the controller from the model's initial state and its one start level.
-    pub fn simulate(&self, model: &Model, run: Run, token: &Token) -> Result<Simulation, Error> {
+    pub fn simulate(
+        &self,
+        model: &Model,
+        run: Run,
+        token: &CancelToken,
+    ) -> Result<Simulation, Error> {
         let Simulated { simulation, summary, .. } = self.about(model).simulate(run, token)?;
         Ok(Simulation::of(&simulation, &summary))
     }
@@ -64,14 +69,14 @@ impl Solver {
     /// exported one, which does its best outside its table.
     ///
     /// ```
-    /// use seta::{Model, Override, Run, Solver, Token, Trial};
+    /// use seta::{Model, Override, Run, Solver, CancelToken, Trial};
     ///
     /// let works = Model::example("waterworks").expect("it is built in");
     /// let works = works.with(&[Override::Level("1000".into())])?;
     /// let mut trial = Trial::default();
     /// trial.length = Some("3d".into());
     /// trial.outages.push("1d:2d".into());
-    /// let run = Solver::new().trial(&works, Run::default(), &trial, &Token::new())?;
+    /// let run = Solver::new().trial(&works, Run::default(), &trial, &CancelToken::new())?;
     /// assert!(run.cycles == 3 && run.cycles_with_breach > 0 && run.foresight_cost.is_none());
     /// # Ok::<(), seta::Error>(())
     /// ```
@@ -80,7 +85,7 @@ impl Solver {
         model: &Model,
         run: Run,
         trial: &Trial,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Simulation, Error> {
         let Tried { simulated: Simulated { simulation, on_off, summary }, foresight, .. } =
             self.about(model).try_out(&model.loaded.document, run, trial, token)?;
@@ -101,7 +106,7 @@ impl Solver {
         model: &Model,
         rival: Rival,
         run: Run,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Simulation, Error> {
         let Simulated { simulation, summary, .. } = self.about(model).rival(rival, run, token)?;
         Ok(Simulation::of(&simulation, &summary))
@@ -109,7 +114,12 @@ impl Solver {
 
     /// As [`Solver::simulate`], also from a level that loses: the run then keeps the bounds for as many
     /// plans as can be guaranteed, and ends with its `breach`.
-    pub fn attempt(&self, model: &Model, run: Run, token: &Token) -> Result<Simulation, Error> {
+    pub fn attempt(
+        &self,
+        model: &Model,
+        run: Run,
+        token: &CancelToken,
+    ) -> Result<Simulation, Error> {
         let inquiry = self.about(model);
         let controller = inquiry.controller(token)?;
         let simulation =

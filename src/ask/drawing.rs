@@ -1,14 +1,13 @@
 //! Each figure that can be asked for without a window.
 
-use super::caution::Caution;
+use super::Bottleneck;
+use super::analysis::verdict::LeastBound;
+use super::controller::caution::Caution;
 use super::error::{BadInput, Error};
+use super::input::names;
 use super::inquiry::Inquiry;
 use super::run::Run;
-use super::verdict::LeastBound;
-use super::{Bottleneck, names};
 use crate::control::Controller;
-use crate::control::run::on_off::on_off;
-use crate::control::run::simulate::simulate;
 use crate::control::safe_times::Pin;
 use crate::figure::plots::bottleneck::{Cause, cause};
 use crate::figure::plots::bound::{BoundSamples, against_bound};
@@ -16,8 +15,10 @@ use crate::figure::plots::relation::{PathPicture, Probe, Probed, default_segment
 use crate::figure::plots::safe_times::Sheet;
 use crate::figure::plots::simulation::RivalRun;
 use crate::figure::{Figure, plots};
-use crate::math::{Interval, Rational, Token};
+use crate::math::{CancelToken, Interval, Rational};
 use crate::model::{Document, Origin};
+use crate::simulate::closed_loop::simulate;
+use crate::simulate::on_off::on_off;
 
 pub const MOST_TURNS: usize = 1000;
 
@@ -54,7 +55,7 @@ impl Inquiry {
         &self,
         document: &Document,
         drawing: &Drawing,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<(Figure, Vec<Caution>), Error> {
         let state = self.automaton.initial_state;
         match drawing {
@@ -98,7 +99,7 @@ impl Inquiry {
         controller: &Controller,
         start: (Origin, &Rational),
         pins: &[Pin],
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Sheet, Error> {
         Ok(plots::safe_times::sheet(controller, start, pins, &self.cache, token)?)
     }
@@ -107,15 +108,19 @@ impl Inquiry {
     pub fn against_bound(
         &self,
         least: &LeastBound,
-        token: &Token,
+        token: &CancelToken,
         draft: impl Fn(&BoundSamples),
     ) -> Result<Figure, Error> {
         Ok(against_bound(&self.automaton, least, &self.cache, token, draft)?)
     }
 
     /// A run under the least bound that shows what sets it, if one is known.
-    pub fn cause(&self, bottleneck: &Bottleneck, token: &Token) -> Result<Option<Cause>, Error> {
-        Ok(cause(&bottleneck.automaton, &bottleneck.touches, &self.cache, token)?)
+    pub fn cause(
+        &self,
+        bottleneck: &Bottleneck,
+        token: &CancelToken,
+    ) -> Result<Option<Cause>, Error> {
+        Ok(cause(&bottleneck.automaton, &bottleneck.bindings, &self.cache, token)?)
     }
 
     /// The relation of so many turns of a path, under the model's own bounds, ready to be drawn.
@@ -123,7 +128,7 @@ impl Inquiry {
         &self,
         path: &[usize],
         turns: usize,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<PathPicture, Error> {
         Ok(PathPicture::new(&self.automaton, path, turns, &self.cache, token)?)
     }
@@ -132,19 +137,21 @@ impl Inquiry {
         &self,
         picture: &PathPicture,
         probe: &Probe,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Probed, Error> {
         Ok(picture.probe(&self.automaton, probe, &self.cache, token)?)
     }
 
     fn nothing_to_draw(&self) -> Error {
-        Error::NothingToDraw { state: self.automaton.states[self.automaton.initial_state].clone() }
+        Error::NothingToDraw {
+            state: self.automaton.states[self.automaton.initial_state].name.clone(),
+        }
     }
 
     /// `draw` gets the controller and its start level.
     fn controller_figure(
         &self,
-        token: &Token,
+        token: &CancelToken,
         draw: impl FnOnce(&Controller, Rational) -> Result<Figure, Error>,
     ) -> Result<(Figure, Vec<Caution>), Error> {
         let controller = self.controller(token)?;
@@ -158,7 +165,7 @@ impl Inquiry {
         segments: &[String],
         turns: usize,
         target: Option<Interval>,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Figure, Error> {
         if !(1..=MOST_TURNS).contains(&turns) {
             return Err(BadInput::Count { what: "turns", limit: MOST_TURNS }.into());
@@ -171,6 +178,6 @@ impl Inquiry {
         let picture = PathPicture::new(&band, &path, turns, &self.cache, token)?;
         let probe = Probe { target, ..Probe::default() };
         let probed = picture.probe(&band, &probe, &self.cache, token)?;
-        Ok(picture.arranged(&probed, Default::default(), &band.units.energy))
+        Ok(picture.arranged(&probed, Default::default(), &band.units().energy))
     }
 }

@@ -2,10 +2,9 @@
 
 use std::fmt;
 
-use super::change::Override;
+use super::input::change::Override;
 use crate::control::Refusal;
-use crate::control::export::ExportError;
-use crate::control::verify::{Flaw, StrategyFileError};
+use crate::export::ExportError;
 use crate::math::{Stop, counted};
 use crate::model::diagnostic::Severity;
 use crate::model::syntax::label::LabelError;
@@ -13,6 +12,7 @@ use crate::model::{Diagnostic, Located, limits};
 use crate::plant::PlantError;
 use crate::profile::ProfileError;
 use crate::solve::Verdict;
+use crate::verify::{Flaw, StrategyFileError};
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {

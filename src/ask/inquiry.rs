@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
+use super::bound_cache::KnownBounds;
 use super::error::{BadInput, Error};
-use super::known::KnownBounds;
-use super::settings::{Band, Settings};
+use super::input::settings::{Band, Settings};
 use crate::control::{Controller, Objective, narrowest};
-use crate::math::{Interval, Rational, Token};
+use crate::explain::class::{Survey, survey};
+use crate::math::{CancelToken, Interval, Rational};
 use crate::model::{Automaton, Origin};
 use crate::solve::Cache;
-use crate::solve::explain::class::{Survey, survey};
 
 /// The neighbouring files add one question each. It is cheap to clone.
 #[derive(Clone)]
@@ -62,7 +62,7 @@ impl Inquiry {
         &self,
         state: usize,
         level: &Rational,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Controller, Error> {
         let mut controller = self.about(self.automaton.without_start_level()).controller(token)?;
         controller.decide_start(state, &Interval::point(level.clone()), token)?;
@@ -71,14 +71,15 @@ impl Inquiry {
 
     /// The same model, after the environment has picked this segment at the initial state.
     pub fn given(&self, segment: usize) -> Result<Self, BadInput> {
-        let Automaton { states, segments, initial_state, environment, .. } = &*self.automaton;
+        let Automaton { states, segments, initial_state, .. } = &*self.automaton;
         let (name, from) = (segments[segment].name.clone(), segments[segment].from);
-        match (environment[from], from == *initial_state) {
-            (false, _) => {
-                Err(BadInput::NotTheEnvironments { segment: name, state: states[from].clone() })
-            }
+        match (states[from].environment, from == *initial_state) {
+            (false, _) => Err(BadInput::NotTheEnvironments {
+                segment: name,
+                state: states[from].name.clone(),
+            }),
             (_, false) => {
-                Err(BadInput::StartsElsewhere { segment: name, state: states[from].clone() })
+                Err(BadInput::StartsElsewhere { segment: name, state: states[from].name.clone() })
             }
             _ => Ok(Self { given: Some(segment), ..self.clone() }),
         }
@@ -102,7 +103,7 @@ impl Inquiry {
     }
 
     /// The model's class and warnings.
-    pub fn check(&self, token: &Token) -> Result<Survey, Error> {
+    pub fn check(&self, token: &CancelToken) -> Result<Survey, Error> {
         survey(&self.automaton, token).map_err(Error::Unsurveyed)
     }
 
@@ -114,7 +115,7 @@ impl Inquiry {
     }
 
     /// The automaton under the band's bounds.
-    pub fn band(&self, token: &Token) -> Result<Arc<Automaton>, Error> {
+    pub fn band(&self, token: &CancelToken) -> Result<Arc<Automaton>, Error> {
         if !self.is_narrowest()? {
             return Ok(self.automaton.clone());
         }
@@ -122,7 +123,7 @@ impl Inquiry {
     }
 
     /// Its table is the same for every start level.
-    pub fn controller(&self, token: &Token) -> Result<Controller, Error> {
+    pub fn controller(&self, token: &CancelToken) -> Result<Controller, Error> {
         let (is_narrowest, tolerance) = (self.is_narrowest()?, self.settings.tolerance);
         if tolerance.is_some_and(|tolerance| tolerance.is_nan() || tolerance <= 0.0) {
             return Err(BadInput::Tolerance.into());

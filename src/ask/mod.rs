@@ -3,64 +3,52 @@
 //! A front end gathers a model and [`Settings`] into an [`Inquiry`], asks it, and shows the result
 //! in the [`words`] given here. Knows nothing of flags, threads or the window.
 
-mod bottleneck;
-mod caution;
-mod change;
-pub mod compare;
+mod analysis;
+mod bound_cache;
+mod controller;
 pub mod derivation;
 pub mod drawing;
 mod error;
+mod input;
 mod inquiry;
-mod known;
-mod load;
-pub mod names;
-mod plan;
 mod plant;
-mod play;
-mod relation;
 mod report;
-mod rivals;
-pub mod room;
 pub mod run;
-mod settings;
-mod settled;
-mod summary;
-pub mod sweep;
-mod table;
-mod verdict;
 pub mod words;
 
-pub use bottleneck::{Bottleneck, Spot};
-pub use caution::Caution;
-pub use change::Override;
+pub use analysis::bottleneck::{Bottleneck, Spot};
+pub use analysis::relation::PathRelation;
+pub use analysis::verdict::{LeastBound, Solved, Why};
+pub use analysis::{compare, room, sweep};
+pub use controller::caution::Caution;
+pub use controller::plan::{NamedPin, Plan};
+pub use controller::settled::{Settled, Timetable};
+pub use controller::summary::Summary;
+pub use controller::table::{Table, Verified};
 pub use error::{BadInput, Error, Faults};
+pub use input::change::Override;
+pub use input::load::{Loaded, Upper};
+pub use input::names;
+pub use input::settings::{Band, Settings};
 pub use inquiry::{Inquiry, Memory};
-pub use load::{Loaded, Upper};
-pub use plan::{NamedPin, Plan};
 pub use plant::{Advice, Remedy, reading_intervals};
-pub use play::Played;
-pub use relation::PathRelation;
 pub use report::{ReportPage, ReportRequest};
-pub use rivals::Rival;
+pub use run::play::Played;
+pub use run::rivals::Rival;
 pub use run::{Run, Simulated};
-pub use settings::{Band, Settings};
-pub use settled::{Settled, Timetable};
-pub use summary::Summary;
-pub use table::{Table, Verified};
-pub use verdict::{LeastBound, Solved, Why};
 
 // The lower layers' types of which answers are made.
-pub use crate::control::export::{Prefix, StrategyFormat};
-pub use crate::control::play::{
+pub use crate::control::safe_times::Pin;
+pub use crate::control::{Controller, LongRun, Objective};
+pub use crate::explain::Reason;
+pub use crate::explain::class::Survey;
+pub use crate::export::{Prefix, StrategyFormat};
+pub use crate::simulate::closed_loop::{Decision, Noise, Scenario, Simulation, Stretch};
+pub use crate::simulate::on_off::{Thresholds, on_off};
+pub use crate::simulate::play::{
     Choices, Entry, Move, Now, Referee, Seat, Side, Turn, can_play_live,
 };
-pub use crate::control::run::on_off::{Thresholds, on_off};
-pub use crate::control::run::simulate::{Decision, Noise, Scenario, Simulation, Stretch};
-pub use crate::control::safe_times::Pin;
-pub use crate::control::verify::TableId;
-pub use crate::control::{Controller, LongRun, Objective};
-pub use crate::solve::explain::Reason;
-pub use crate::solve::explain::class::Survey;
 pub use crate::solve::relation::formula::Notation;
 pub use crate::solve::winning::forward::Leg;
-pub use crate::solve::{Bound, Solution, Verdict, Wall};
+pub use crate::solve::{Bound, BoundSide, Solution, Verdict};
+pub use crate::verify::TableId;

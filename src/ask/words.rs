@@ -1,15 +1,15 @@
 //! The wording that the front ends share. Every rounded level lies on its safe side.
 
-use super::plan::Plan;
+use super::controller::plan::Plan;
+use super::controller::settled::{Settled, Timetable, runs_of};
+use super::controller::table::Table;
 use super::run::cycle_word;
-use super::settled::{Settled, Timetable, runs_of};
-use super::table::Table;
-use crate::control::replay::Activity;
 use crate::control::{LongRun, Objective, Schedule};
 use crate::math::{Interval, IntervalSet, Rational, counted, rounded};
 use crate::model::Automaton;
 use crate::model::document::Units;
 use crate::solve::{Bound, Solution, Verdict};
+use crate::verify::replay::Activity;
 
 /// Longer exact values stay out of the way unless they are asked for.
 const SHORT_FRACTION: usize = 11;
@@ -56,7 +56,8 @@ pub fn sentence(text: &str) -> String {
 
 /// The verdict in a few words: `Safe from 8.3 l`.
 pub fn headline(automaton: &Automaton, solution: &Solution) -> String {
-    let Automaton { units, bounds, initial_state, initial_level, .. } = automaton;
+    let Automaton { bounds, initial_state, initial_level, .. } = automaton;
+    let units = automaton.units();
     let winning = &solution.winning[*initial_state];
     let from = match initial_level {
         Some(levels) if levels.is_point() => units.level(levels.lo.exact_text()),
@@ -94,8 +95,8 @@ pub fn meaning(automaton: &Automaton, verdict: Verdict) -> String {
         if odds.is_empty() { String::new() } else { format!(", whatever {}", odds.join(" and ")) };
     let (lower, upper) = (automaton.bounds.lo.readable_down(), automaton.bounds.hi.readable_up());
     let kept = match automaton.spill {
-        true => format!("at {} or more", automaton.units.level(lower)),
-        false => format!("between {lower} and {}", automaton.units.level(upper)),
+        true => format!("at {} or more", automaton.units().level(lower)),
+        false => format!("between {lower} and {}", automaton.units().level(upper)),
     };
     match verdict {
         Verdict::Yes => format!("The level can be kept {kept} for ever{against}."),
@@ -157,7 +158,7 @@ pub fn no_bound(
     bound: &Bound,
     from_any_level: Option<&Bound>,
 ) -> Option<String> {
-    let units = &automaton.units;
+    let units = automaton.units();
     let may_be_the_start = from_any_level.is_none_or(|other| other.verdict != Verdict::No);
     let start = automaton.initial_level.as_ref().filter(|_| may_be_the_start).map(|start| {
         units.level(if start.is_point() { start.lo.readable() } else { start.readable() })
@@ -182,11 +183,11 @@ fn activity(automaton: &Automaton, state: usize, run: &Activity) -> String {
     let [on, off] = [&run.on, &run.off].map(|offset| moment(automaton, state, offset));
     match automaton.time_of_day(state, &Rational::ZERO) {
         Some(_) if on == off => {
-            let length = automaton.units.duration((&run.off - &run.on).readable());
+            let length = automaton.units().duration((&run.off - &run.on).readable());
             format!("{} on at {on}, for {length}", run.action)
         }
         Some(_) => format!("{} on {on} to {off}", run.action),
-        None => format!("{} on {on} to {}", run.action, automaton.units.duration(off)),
+        None => format!("{} on {on} to {}", run.action, automaton.units().duration(off)),
     }
 }
 
@@ -202,7 +203,7 @@ fn runs<'a>(
 /// For a model without actions.
 fn waits(automaton: &Automaton, schedule: &Schedule) -> Vec<String> {
     let waits = schedule.run.phases.iter().map(|phase| {
-        let delay = automaton.units.duration(phase.delay.readable());
+        let delay = automaton.units().duration(phase.delay.readable());
         let segment = &automaton.segments[phase.segment].name;
         format!("wait {delay} in {} of {segment}", phase.name(automaton))
     });
@@ -213,7 +214,7 @@ pub const SETTLED: &str = "The settled timetable";
 
 /// What `Settled::shown` is: `From 812.4 m3 at 00:00, repeating every 24 h, for 82.27 PLN`.
 pub fn settled(automaton: &Automaton, settled: &Settled) -> String {
-    let (units, shown) = (&automaton.units, settled.shown());
+    let (units, shown) = (automaton.units(), settled.shown());
     let start = format!(
         "{} at {}",
         units.level(shown.level().readable()),
@@ -282,7 +283,7 @@ pub fn switching(automaton: &Automaton, plan: &Plan) -> Vec<String> {
     if !automaton.actions().is_empty() {
         return vec![format!(
             "all off for {}",
-            automaton.units.duration(run.duration().readable())
+            automaton.units().duration(run.duration().readable())
         )];
     }
     waits(automaton, &plan.schedule)
@@ -364,7 +365,7 @@ pub fn long_run_title(objective: Objective) -> &'static str {
 /// What the schedule achieves, and how well that is proved: `Mean level 5.37 l (best found)`.
 /// For a long-run objective, the proof is about the long run instead.
 pub fn merit(automaton: &Automaton, plan: &Plan) -> String {
-    let (units, schedule) = (&automaton.units, &plan.schedule);
+    let (units, schedule) = (automaton.units(), &plan.schedule);
     let mut text = format!("Mean level {}", units.level(schedule.mean.readable()));
     if !plan.objective.is_long_run() {
         let distance = schedule.mean_limit.as_ref().map(|limit| (&schedule.mean - limit).abs());
@@ -379,7 +380,7 @@ pub fn merit(automaton: &Automaton, plan: &Plan) -> String {
 
 /// How large and how good a table is.
 pub fn table(table: &Table) -> String {
-    let (units, gap) = (&table.controller.band().units, table.strategy.gap);
+    let (units, gap) = (table.controller.band().units(), table.strategy.gap);
     let gap = Rational::from_f64(gap).map_or_else(|| gap.to_string(), |gap| gap.readable_up());
     let pieces = counted(table.pieces(), "linear piece");
     match table.controller.objective().is_long_run() {
@@ -400,7 +401,7 @@ pub fn units_of_the_c(units: &Units) -> Option<String> {
 
 /// The bounds in use, rounded outwards: the band that a tank must hold.
 pub fn band(automaton: &Automaton) -> String {
-    automaton.units.level(automaton.bounds.readable_outward())
+    automaton.units().level(automaton.bounds.readable_outward())
 }
 
 pub type SetText = fn(&Units, &IntervalSet, Fractions) -> String;
@@ -422,12 +423,12 @@ pub fn covered(automaton: &Automaton, covered: &[IntervalSet]) -> String {
     let states: Vec<usize> = (0..covered.len()).filter(is_covered).collect();
     let initial = states.iter().find(|&&state| state == automaton.initial_state);
     let Some(&first) = initial.or(states.first()) else { return "no level".into() };
-    let levels = levels(&automaton.units, &covered[first], Fractions::None);
+    let levels = levels(automaton.units(), &covered[first], Fractions::None);
     match states.len() - 1 {
-        0 => format!("{levels} at {}", automaton.states[first]),
+        0 => format!("{levels} at {}", automaton.states[first].name),
         more => format!(
             "{levels} at {}, and from its levels at {}",
-            automaton.states[first],
+            automaton.states[first].name,
             counted(more, "more state")
         ),
     }

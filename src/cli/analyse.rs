@@ -1,17 +1,15 @@
 //! The commands that ask the solver: check, relation, solve and bound.
 
-use serde_json::Map;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use super::input::Input;
 use super::model_flags::ModelFlags;
-use super::output::with_progress;
-use super::output::{Failure, Report};
+use super::output::{Failure, Report, with_progress};
 use super::states::{by_read_state, listing};
-use crate::ask::{Advice, Reason, Remedy};
+use crate::ask::names;
 use crate::ask::{
-    Bottleneck, Bound, LeastBound, Notation, Solution, Solved, Upper, Verdict, Wall, Why, names,
-    words,
+    Advice, Bottleneck, Bound, BoundSide, LeastBound, Notation, Reason, Remedy, Solution, Solved,
+    Upper, Verdict, Why, words,
 };
 use crate::figure::plots::relation::vertices;
 use crate::math::{IntervalSet, Rational, counted};
@@ -89,7 +87,7 @@ pub fn relation(
     }
     if let Some(target) = target {
         let from = relation.preimage(&target);
-        let levels = words::levels(&band.units, &from, flags.fractions());
+        let levels = words::levels(band.units(), &from, flags.fractions());
         lines.push(format!("Into {} from: {levels}", target.exact_text()));
         json["from"] = json!(from);
     }
@@ -108,7 +106,7 @@ fn add_sets(
         } else {
             report.lines.push(title.to_owned());
             report.lines.extend(listing(automaton, flags.all_states, &[], |state| {
-                vec![text(&automaton.units, &sets[state], flags.fractions())]
+                vec![text(automaton.units(), &sets[state], flags.fractions())]
             }));
         }
         report.json[key] = by_read_state(automaton, sets);
@@ -133,7 +131,7 @@ pub fn solve(flags: &ModelFlags) -> Result<Report, Failure> {
     let Solved { band, solution, steering, cautions } = &solved;
     let mut headline = words::headline(band, solution);
     headline[..1].make_ascii_lowercase();
-    let (verdict, state) = (solution.verdict, &band.states[band.initial_state]);
+    let (verdict, state) = (solution.verdict, &band.states[band.initial_state].name);
     let mut report = Report {
         status: verdict.into(),
         lines: vec![format!("{verdict:?}: {headline} at {state} within {}.", words::band(band))],
@@ -187,7 +185,7 @@ fn add_why(
     report.json["reasons"] = reasons.into();
     report.json["repairs"] = json!({});
     for repair in repairs {
-        report.lines.push(format!("Repair: {}.", repair.text(&band.units)));
+        report.lines.push(format!("Repair: {}.", repair.text(band.units())));
         let key = if repair.place == Place::Upper { "upper" } else { "level" };
         report.json["repairs"][key] = json!(repair.exact);
     }
@@ -200,7 +198,7 @@ fn add_why(
         report.lines.push(format!("Repair: {text}."));
         remedies.push(json!({ "text": text, "flags": flags }));
     }
-    if band.plant.is_some() {
+    if band.plant().is_some() {
         report.json["remedies"] = remedies.into();
     }
 }
@@ -218,28 +216,28 @@ pub fn bound_json(bound: &Bound) -> Value {
 }
 
 fn add_bottleneck(report: &mut Report, bottleneck: &Bottleneck) {
-    let mut touches: Vec<Value> = Vec::new();
-    report.lines.push(match bottleneck.touches.is_empty() {
+    let mut bindings: Vec<Value> = Vec::new();
+    report.lines.push(match bottleneck.bindings.is_empty() {
         true => "No step sets it.".into(),
         false => "It is set where the worst runs touch".into(),
     });
     report.lines.extend(bottleneck.spots().iter().map(|spot| format!("  {}", spot.text)));
-    for touch in &bottleneck.touches {
-        let wall = if touch.wall == Wall::Lower { "floor" } else { "ceiling" };
-        let at = touch.steps[0];
+    for binding in &bottleneck.bindings {
+        let bound_side = if binding.bound_side == BoundSide::Lower { "floor" } else { "ceiling" };
+        let at = binding.steps[0];
         let segment = &bottleneck.automaton.segments[at.segment].name;
-        touches.push(
-            json!({ "wall": wall, "segment": segment, "path": at.path, "step": at.step + 1 }),
+        bindings.push(
+            json!({ "wall": bound_side, "segment": segment, "path": at.path, "step": at.step + 1 }),
         );
     }
-    report.json["touches"] = touches.into();
+    report.json["touches"] = bindings.into();
 }
 
 pub fn bound(flags: &ModelFlags, is_explained: bool) -> Result<Report, Failure> {
     let Input { inquiry, token, .. } = &Input::load_with(flags, Upper::Ignored)?;
     let (LeastBound { bound, cautions }, automaton) =
         (inquiry.least_bound(token), &*inquiry.automaton);
-    let mut text = words::least_bound(&automaton.units, &bound);
+    let mut text = words::least_bound(automaton.units(), &bound);
     if let Some(least) = bound.least() {
         text = flags.fractions().beside(text, least);
     }
@@ -250,7 +248,7 @@ pub fn bound(flags: &ModelFlags, is_explained: bool) -> Result<Report, Failure> 
     }
     .cautioned(&cautions);
     if let Some(larger) = inquiry.bound_with_safe_start(&bound, token) {
-        report.lines.push(words::safe_start(&automaton.units, &larger));
+        report.lines.push(words::safe_start(automaton.units(), &larger));
         report.json["upper_with_safe_start"] = json!(larger);
     }
     report.lines.extend(bound.stopped.map(|stop| format!("The search ended early: {stop}.")));

@@ -9,7 +9,7 @@ use super::model_flags::{ModelFlags, as_flag};
 use super::output::{Failure, note, unplaced};
 use crate::ask::names;
 use crate::ask::{Faults, Inquiry, Loaded, Memory, Upper};
-use crate::math::{Interval, Token};
+use crate::math::{CancelToken, Interval};
 use crate::model::diagnostic::Severity;
 use crate::model::file::encoding;
 use crate::model::{Diagnostic, Located, Source, examples, limits};
@@ -20,7 +20,7 @@ const MOST_SHOWN: usize = 200;
 pub struct Input<'a> {
     pub model: Loaded,
     pub inquiry: Inquiry,
-    pub token: Token,
+    pub token: CancelToken,
     file: &'a Path,
     source: Source,
 }
@@ -92,7 +92,7 @@ impl<'a> Input<'a> {
     }
 
     pub fn load_with(flags: &'a ModelFlags, upper: Upper) -> Result<Self, Failure> {
-        let token = flags.timeout.map_or_else(Token::new, Token::with_timeout);
+        let token = flags.timeout.map_or_else(CancelToken::new, CancelToken::with_timeout);
         let (file, source) = (&flags.file, Source::from_bytes(&bytes(&flags.file)?));
         let model = Loaded::new(&source, &flags.overrides(), upper)
             .map_err(|faults| failure(file, &source, &faults))?;

@@ -27,6 +27,7 @@ use crate::model::file::encoding;
 
 /// Runs the program. Without a subcommand it calls `open_window` with the file, if one is named.
 pub fn run<E: Display>(open_window: fn(Option<PathBuf>) -> Result<(), E>) -> ExitCode {
+    crate::logging::install();
     let arguments = match Arguments::try_parse() {
         Ok(arguments) => arguments,
         Err(usage) if usage.use_stderr() && std::env::args_os().any(|word| word == "--json") => {

@@ -17,7 +17,7 @@ use crate::ask::{
     BadInput, Error, LongRun, NamedPin, Objective, Plan, StrategyFormat, Summary, Table,
     Thresholds, Timetable,
 };
-use crate::math::{Rational, Token, rounded};
+use crate::math::{CancelToken, Rational, rounded};
 use crate::model::Automaton;
 use crate::model::file::encoding;
 use crate::model::syntax::label::Scope;
@@ -76,7 +76,7 @@ pub fn add_long_run(json: &mut Value, objective: Objective, long_run: &LongRun) 
 }
 
 fn long_run_line(automaton: &Automaton, objective: Objective, long_run: &LongRun) -> String {
-    let value = words::long_run_value(&automaton.units, objective, long_run);
+    let value = words::long_run_value(automaton.units(), objective, long_run);
     format!("{}: {value}.", words::long_run_title(objective))
 }
 
@@ -133,14 +133,14 @@ pub fn schedule(flags: &ScheduleFlags) -> Result<Report, Failure> {
             false => Ok(plan),
         }
     })?;
-    let (units, schedule) = (&automaton.units, &plan.schedule);
+    let (units, schedule) = (automaton.units(), &plan.schedule);
     let from = flags.model.fractions().beside(units.level(level.readable()), level);
     let (segment, at) = (
         schedule.route.segment(),
         automaton.time_of_day(plan.state, &Rational::ZERO).map(|time| format!(" at {time}")),
     );
     let mut lines = vec![match at {
-        at if automaton.environment[plan.state] => {
+        at if automaton.states[plan.state].environment => {
             format!(
                 "From {from}{}, if the environment picks {}:",
                 at.unwrap_or_default(),
@@ -241,7 +241,7 @@ pub fn strategy(flags: &StrategyFlags) -> Result<Report, Failure> {
     let mut report = table_report(&found, &worst_means, &written, flags.model.all_states);
     if format == StrategyFormat::C {
         warn_of_stale_header(&out.with_extension("h"), &text);
-        report.lines.extend(words::units_of_the_c(&inquiry.automaton.units));
+        report.lines.extend(words::units_of_the_c(inquiry.automaton.units()));
     }
     Ok(report
         .about_the_controller(&Summary { cautions: cautions.clone(), ..found.summary.clone() }))
@@ -269,9 +269,9 @@ fn table_report(
     lines.extend(long_run.map(|long_run| long_run_line(band, objective, long_run)));
     let levels = if band.sensor.is_zero() { "levels" } else { "readings" };
     lines.extend(listing(band, all_states, &[levels, "pieces", "worst-case mean"], |state| {
-        let mean = worst_means[state].map(|mean| band.units.level(rounded(mean, 4)));
+        let mean = worst_means[state].map(|mean| band.units().level(rounded(mean, 4)));
         vec![
-            words::levels(&band.units, &proof.readings[state], Fractions::None),
+            words::levels(band.units(), &proof.readings[state], Fractions::None),
             strategy.pieces[state].len().to_string(),
             mean.unwrap_or_default(),
         ]
@@ -305,7 +305,7 @@ pub fn verify(flags: &ModelFlags, path: &Path) -> Result<Report, Failure> {
     let automaton = &inquiry.automaton;
     let mut lines = vec!["Yes: by exact replay, the strategy is safe for ever from".to_owned()];
     lines.extend(listing(automaton, flags.all_states, &[], |state| {
-        vec![words::levels(&automaton.units, &verified.proof.winning[state], Fractions::None)]
+        vec![words::levels(automaton.units(), &verified.proof.winning[state], Fractions::None)]
     }));
     let mut json = json!({
         "verdict": "yes",
@@ -333,7 +333,7 @@ pub fn compare(
     if thresholds.on >= thresholds.off {
         return Err(Failure::input(format_args!("--on {on} must lie below --off {off}")));
     }
-    let token = timeout.map_or_else(Token::new, Token::with_timeout);
+    let token = timeout.map_or_else(CancelToken::new, CancelToken::with_timeout);
     let comparison =
         with_progress("Comparing", &token, || Comparison::compute(runs, &token, |_| ()))
             .map_err(Error::from)?;

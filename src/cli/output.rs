@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use serde_json::{Value, json};
 
 use crate::ask::{self, BadInput, Caution, Summary, TableId, Verdict};
-use crate::math::{Stop, Token};
+use crate::math::{CancelToken, Stop};
 use crate::model::file::encoding::FileError;
 
 /// The most that a line of progress takes after the task's name.
@@ -213,7 +213,7 @@ pub fn table(rows: &[Vec<String>]) -> Vec<String> {
 }
 
 /// Shows the token's progress on a terminal while `work` runs.
-pub fn with_progress<T>(task: &str, token: &Token, work: impl FnOnce() -> T) -> T {
+pub fn with_progress<T>(task: &str, token: &CancelToken, work: impl FnOnce() -> T) -> T {
     if !std::io::stderr().is_terminal() {
         return work();
     }

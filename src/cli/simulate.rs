@@ -166,7 +166,7 @@ pub fn simulate(flags: &SimulateFlags) -> Result<Report, Failure> {
     let (automaton, start) = (&*inquiry.automaton, inquiry.level()?);
     let Simulated { simulation, summary, .. } = &tried.simulated;
     let mut lines = conditions_in_words(automaton, simulation);
-    let start = flags.model.fractions().beside(automaton.units.level(start.readable()), start);
+    let start = flags.model.fractions().beside(automaton.units().level(start.readable()), start);
     lines.push(format!("{} from {start}:", counted(simulation.plans.len(), "schedule")));
     lines.extend(table(&comparison(automaton, &tried)));
     let breached = breached_cycles(automaton, simulation);

@@ -11,7 +11,7 @@ const MOST_LISTED: usize = 12;
 const LISTED_WHEN_CUT: usize = 6;
 
 pub fn by_read_state(automaton: &Automaton, values: &[impl Serialize]) -> Value {
-    let entry = |state: usize| (automaton.states[state].clone(), json!(values[state]));
+    let entry = |state: usize| (automaton.states[state].name.clone(), json!(values[state]));
     Value::Object(automaton.read_states().map(entry).collect())
 }
 
@@ -34,7 +34,9 @@ pub fn listing(
         rows.push(["state"].iter().chain(headings).map(|&heading| heading.to_owned()).collect());
     }
     rows.extend(
-        states.iter().map(|&state| [vec![automaton.states[state].clone()], cells(state)].concat()),
+        states
+            .iter()
+            .map(|&state| [vec![automaton.states[state].name.clone()], cells(state)].concat()),
     );
     let mut lines = table(&rows);
     if states.len() < count {

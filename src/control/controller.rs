@@ -5,12 +5,12 @@
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::cushion::Cushioned;
-use super::pilot::{Method, Pilot};
 use super::schedule::{Objective, Refusal, Schedule};
 use super::search::planner::Planner;
+use super::subcontroller::{Method, Subcontroller};
 use super::table::lookup::Lookup;
 use super::table::{Strategy, tabulate};
-use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
+use crate::math::{CancelToken, Interval, IntervalSet, Rational, Stop};
 use crate::model::{Automaton, Origin};
 use crate::solve::bound::narrowest;
 use crate::solve::{Cache, Solution, Verdict, solve, standstill};
@@ -25,9 +25,9 @@ pub struct Controller {
     pub tabulated_readings: Arc<[IntervalSet]>,
     /// For the levels from which time can pass for ever, and then for any other safe ones. With a
     /// cushion, those inside it and those on the way there come first.
-    pub pilots: Vec<Arc<Pilot>>,
+    pub subcontrollers: Vec<Arc<Subcontroller>>,
     /// For the readings that only the start level has proved. It has no part in the table.
-    from_the_start: Option<Arc<Pilot>>,
+    from_the_start: Option<Arc<Subcontroller>>,
     /// The state and the start levels, if following them has shown that all of them lose.
     refuted_start: Option<(usize, Interval)>,
     /// If the model asks for one.
@@ -51,11 +51,15 @@ struct Approach {
 
 struct Layer {
     levels: Arc<[IntervalSet]>,
-    pilot: Option<Arc<Pilot>>,
+    subcontroller: Option<Arc<Subcontroller>>,
 }
 
 /// A solution that ended early is of use only if it still has a verdict.
-fn solve_for_control(band: &Automaton, cache: &Cache, token: &Token) -> Result<Solution, Stop> {
+fn solve_for_control(
+    band: &Automaton,
+    cache: &Cache,
+    token: &CancelToken,
+) -> Result<Solution, Stop> {
     let solution = solve(band, cache, token);
     match solution.stopped {
         Some(Stop::TooLarge) if solution.verdict != Verdict::Unknown => Ok(solution),
@@ -72,7 +76,7 @@ impl Controller {
         tight: bool,
         objective: Objective,
         cache: &Arc<Cache>,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Self, Refusal> {
         let model = automaton.without_start_level();
         let band =
@@ -89,20 +93,20 @@ impl Controller {
         let lasting = passing.map_or(safe.clone(), Arc::from);
         let first = if objective.is_long_run() {
             let is_exact = solution.is_exact() && lasting == safe;
-            Pilot::for_ever(planner.clone(), lasting.clone(), is_exact, token)?
+            Subcontroller::for_ever(planner.clone(), lasting.clone(), is_exact, token)?
         } else {
-            Pilot::towards(planner.clone(), lasting.clone(), lasting.clone(), token)?
+            Subcontroller::towards(planner.clone(), lasting.clone(), lasting.clone(), token)?
         };
-        let mut pilots = vec![Arc::new(first)];
+        let mut subcontrollers = vec![Arc::new(first)];
         if lasting != safe {
-            let rest = Pilot::towards(planner.clone(), safe.clone(), safe.clone(), token)?;
-            pilots.push(Arc::new(rest));
+            let rest = Subcontroller::towards(planner.clone(), safe.clone(), safe.clone(), token)?;
+            subcontrollers.push(Arc::new(rest));
         }
         let mut controller = Self {
             planner,
             solution,
             tabulated_readings: safe,
-            pilots,
+            subcontrollers,
             from_the_start: None,
             refuted_start: None,
             cushion: None,
@@ -116,8 +120,8 @@ impl Controller {
         if cushion.is_positive()
             && !controller.solution.readings[automaton.initial_state].is_empty()
         {
-            let (cushioned, pilots) = Cushioned::new(&controller, cushion, cache, token)?;
-            (controller.cushion, controller.pilots) = (Some(cushioned), pilots);
+            let (cushioned, subcontrollers) = Cushioned::new(&controller, cushion, cache, token)?;
+            (controller.cushion, controller.subcontrollers) = (Some(cushioned), subcontrollers);
         }
         if let Some(start) = &automaton.initial_level {
             controller.decide_start(automaton.initial_state, start, token)?;
@@ -131,7 +135,7 @@ impl Controller {
         &mut self,
         state: usize,
         start: &Interval,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<(), Stop> {
         let is_open = !self.solution.winning[state].meets(start)
             && self.solution.possible[state].meets(start);
@@ -152,8 +156,9 @@ impl Controller {
                     own.winning[state] = own.winning[state].union(&solution.winning[state]);
                 }
                 let safe: Arc<[IntervalSet]> = own.readings.clone().into();
-                let pilot = Pilot::towards(self.planner.clone(), safe.clone(), safe, token)?;
-                self.from_the_start = Some(Arc::new(pilot));
+                let subcontroller =
+                    Subcontroller::towards(self.planner.clone(), safe.clone(), safe, token)?;
+                self.from_the_start = Some(Arc::new(subcontroller));
             }
             Verdict::No => self.refuted_start = Some((state, start.clone())),
             Verdict::Unknown => {}
@@ -189,7 +194,7 @@ impl Controller {
 
     /// Whether a loop can gain without taking time. The controller ignores that gain.
     pub fn gains_without_time(&self) -> bool {
-        matches!(&self.pilots[0].method, Method::LongRun(optimum) if optimum.gains_without_time())
+        matches!(&self.subcontrollers[0].method, Method::LongRun(optimum) if optimum.gains_without_time())
     }
 
     /// The lowest winning level among those `allowed`, or else the lowest of those. One inside the
@@ -203,20 +208,21 @@ impl Controller {
     }
 
     /// Who plans from this reading.
-    pub fn pilot(
+    pub fn subcontroller(
         &self,
         state: usize,
         level: &Rational,
-        token: &Token,
-    ) -> Result<Arc<Pilot>, Refusal> {
+        token: &CancelToken,
+    ) -> Result<Arc<Subcontroller>, Refusal> {
         if !self.band().is_read(state) {
-            let name = &self.band().states[state];
+            let name = &self.band().states[state].name;
             return Err(Refusal::Undecided(format!(
                 "no plan is made at {name}, which is not read"
             )));
         }
-        let mut pilots = self.pilots.iter().chain(&self.from_the_start);
-        let serving = pilots.find(|pilot| pilot.levels[state].contains(level));
+        let mut subcontrollers = self.subcontrollers.iter().chain(&self.from_the_start);
+        let serving =
+            subcontrollers.find(|subcontroller| subcontroller.levels[state].contains(level));
         let found = match (serving, &self.approach) {
             (None, Some(approach)) => self.steer(approach, state, level, token)?,
             _ => serving.cloned(),
@@ -229,8 +235,8 @@ impl Controller {
         Approach { planner, layers }: &Approach,
         state: usize,
         level: &Rational,
-        token: &Token,
-    ) -> Result<Option<Arc<Pilot>>, Stop> {
+        token: &CancelToken,
+    ) -> Result<Option<Arc<Subcontroller>>, Stop> {
         // Work that runs on other threads is done without the lock, which they may want too.
         let lock = || layers.lock().unwrap_or_else(PoisonError::into_inner);
         let depth = || lock().iter().position(|layer| layer.levels[state].contains(level));
@@ -240,24 +246,28 @@ impl Controller {
             let found = narrowest::approach(&planner.automaton, band, from, &self.cache, token)?;
             let mut layers = lock();
             let deeper = found.into_iter().flatten().skip(layers.len());
-            layers.extend(deeper.map(|levels| Layer { levels: levels.into(), pilot: None }));
+            layers
+                .extend(deeper.map(|levels| Layer { levels: levels.into(), subcontroller: None }));
         }
         let Some(depth) = depth().filter(|depth| *depth > 0) else { return Ok(None) };
         let (known, [goal, levels]) = {
             let layers = lock();
-            (layers[depth].pilot.clone(), [depth - 1, depth].map(|at| layers[at].levels.clone()))
+            (
+                layers[depth].subcontroller.clone(),
+                [depth - 1, depth].map(|at| layers[at].levels.clone()),
+            )
         };
-        let pilot = match known {
-            Some(pilot) => pilot,
-            None => Arc::new(Pilot::towards(planner.clone(), levels, goal, token)?),
+        let subcontroller = match known {
+            Some(subcontroller) => subcontroller,
+            None => Arc::new(Subcontroller::towards(planner.clone(), levels, goal, token)?),
         };
-        lock()[depth].pilot = Some(pilot.clone());
-        Ok(Some(pilot))
+        lock()[depth].subcontroller = Some(subcontroller.clone());
+        Ok(Some(subcontroller))
     }
 
     /// The table that every export writes. If time runs out while it is made, it is safe but not
     /// refined.
-    pub fn table(&self, token: &Token) -> Result<&Arc<Strategy>, Refusal> {
+    pub fn table(&self, token: &CancelToken) -> Result<&Arc<Strategy>, Refusal> {
         if let Some(known) = self.table.get() {
             return Ok(known);
         }
@@ -268,7 +278,7 @@ impl Controller {
 
     /// As `table`, but `None` for a model that has no table to export. Such a model can still have
     /// plans from some of its states.
-    pub fn table_if_any(&self, token: &Token) -> Result<Option<&Arc<Strategy>>, Refusal> {
+    pub fn table_if_any(&self, token: &CancelToken) -> Result<Option<&Arc<Strategy>>, Refusal> {
         match self.table(token) {
             Ok(table) => Ok(Some(table)),
             Err(Refusal::Loses(_) | Refusal::Undecided(_)) => Ok(None),
@@ -277,15 +287,16 @@ impl Controller {
     }
 
     /// The table with the ways back to it.
-    pub(super) fn lookup(&self, token: &Token) -> Result<&Lookup, Refusal> {
+    pub fn lookup(&self, token: &CancelToken) -> Result<&Lookup, Refusal> {
         let table = self.table(token)?;
         Ok(self.lookup.get_or_init(|| Lookup::new(self.band(), &table.pieces)))
     }
 
     /// Why the level has no schedule.
     pub fn refusal(&self, state: usize, level: &Rational) -> Refusal {
-        let Automaton { units, states, sensor, .. } = self.band();
-        let at = format!("{} at {}", units.level(level.readable()), states[state]);
+        let Automaton { states, sensor, .. } = self.band();
+        let units = self.band().units();
+        let at = format!("{} at {}", units.level(level.readable()), states[state].name);
         let safe = units.level(self.solution.readings[state].readable());
         let possible = &self.solution.possible_readings[state];
         let is_refuted = (self.refuted_start.as_ref())
@@ -295,7 +306,7 @@ impl Controller {
                 "{at} cannot be steered into the narrowest band's winning levels, {safe}"
             )),
             (None, _) if possible.is_empty() => {
-                Refusal::Loses(format!("no level wins at {}", states[state]))
+                Refusal::Loses(format!("no level wins at {}", states[state].name))
             }
             (None, _) if is_refuted || !possible.contains(level) => {
                 Refusal::Loses(match sensor.is_zero() {
@@ -315,42 +326,42 @@ impl Controller {
         &self,
         origin: impl Into<Origin>,
         level: &Rational,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Schedule, Refusal> {
         let origin: Origin = origin.into();
-        let pilot = self.pilot(origin.state, level, token)?;
-        let schedule = self.plan_of(&pilot, origin, level, token)?;
-        self.within_the_gap(&pilot, origin, schedule, token)
+        let subcontroller = self.subcontroller(origin.state, level, token)?;
+        let schedule = self.plan_of(&subcontroller, origin, level, token)?;
+        self.within_the_gap(&subcontroller, origin, schedule, token)
     }
 
     /// As `next`, but an erratic search is not compared with the table. The plan is as safe, and a
     /// move in a game must not wait for the table.
-    pub(super) fn next_move(
+    pub fn next_move(
         &self,
         origin: Origin,
         level: &Rational,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Schedule, Refusal> {
-        let pilot = self.pilot(origin.state, level, token)?;
-        self.plan_of(&pilot, origin, level, token)
+        let subcontroller = self.subcontroller(origin.state, level, token)?;
+        self.plan_of(&subcontroller, origin, level, token)
     }
 
-    /// The plan from a reading that `pilot` serves.
+    /// The plan from a reading that `subcontroller` serves.
     pub(super) fn plan_of(
         &self,
-        pilot: &Pilot,
+        subcontroller: &Subcontroller,
         origin: Origin,
         level: &Rational,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Schedule, Refusal> {
         // The optimiser's plans are the table's already, but not those of a pilot that steers.
         let needs_table = self.objective().is_long_run()
-            && !matches!(pilot.method, Method::LongRun(_))
+            && !matches!(subcontroller.method, Method::LongRun(_))
             && self.tabulated_readings[origin.state].contains(level);
         let schedule = if needs_table {
             self.table(token)?.schedule(&self.planner, origin, level)
         } else {
-            pilot.schedule(origin, level, token)?
+            subcontroller.schedule(origin, level, token)?
         };
         schedule.ok_or_else(|| {
             Refusal::Undecided("the winning set has too many intervals to follow".into())
@@ -361,12 +372,14 @@ impl Controller {
     /// an erratic pilot's plans are compared, since that means making the table.
     pub(super) fn within_the_gap(
         &self,
-        pilot: &Pilot,
+        subcontroller: &Subcontroller,
         origin: Origin,
         found: Schedule,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Schedule, Refusal> {
-        if !pilot.is_erratic() || !self.tabulated_readings[origin.state].contains(found.level()) {
+        if !subcontroller.is_erratic()
+            || !self.tabulated_readings[origin.state].contains(found.level())
+        {
             return Ok(found);
         }
         let Some(table) = self.table_if_any(token)? else { return Ok(found) };
@@ -378,7 +391,11 @@ impl Controller {
 }
 
 /// The upper bound of the narrowest band.
-pub fn narrowest(automaton: &Automaton, cache: &Cache, token: &Token) -> Result<Rational, Refusal> {
+pub fn narrowest(
+    automaton: &Automaton,
+    cache: &Cache,
+    token: &CancelToken,
+) -> Result<Rational, Refusal> {
     let bound = narrowest::narrowest(automaton, cache, token);
     match (bound.stopped, bound.upper, bound.verdict) {
         (Some(stop), ..) => Err(stop.into()),

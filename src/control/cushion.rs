@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::controller::{Controller, narrowest};
-use super::pilot::Pilot;
 use super::schedule::Refusal;
 use super::search::planner::Planner;
-use crate::math::{Interval, IntervalSet, Rational, Token};
+use super::subcontroller::Subcontroller;
+use crate::math::{CancelToken, Interval, IntervalSet, Rational};
 use crate::model::Automaton;
 use crate::model::automaton::{Cushion, Segment, StepBounds};
 use crate::solve::bound::narrowest::funnel;
@@ -32,7 +32,7 @@ pub struct Cushioned {
     /// For each state, the true levels from which it is kept for ever.
     pub winning: Vec<IntervalSet>,
     /// Who would plan without it. It still does from the levels that are not steered inside.
-    pub plain: Arc<Pilot>,
+    pub plain: Arc<Subcontroller>,
     /// If some winning levels are not steered inside it: for each state, those that are.
     only_steered: Option<Vec<IntervalSet>>,
 }
@@ -42,7 +42,7 @@ fn inside(band: &Automaton, cushion: &Rational) -> Option<Automaton> {
     let Interval { lo, hi } = &band.bounds;
     let bounds = Interval::new(lo + cushion, if band.spill { hi.clone() } else { hi - cushion })?;
     let mut rounding_room = Rational::ZERO;
-    if cushion.is_positive() && band.remembers.contains(&true) {
+    if cushion.is_positive() && band.has_memory() {
         rounding_room = band.bounds.width() / Rational::from(ROUNDING_ROOM);
     }
     Some(Automaton {
@@ -58,7 +58,7 @@ fn largest(
     band: &Automaton,
     asked: &Rational,
     cache: &Cache,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Rational, Refusal> {
     let can_keep = |cushion: &Rational| {
         let solution = inside(band, cushion).map(|inner| solve(&inner, cache, token));
@@ -94,9 +94,9 @@ impl Cushioned {
         plain: &Controller,
         asked: Rational,
         cache: &Arc<Cache>,
-        token: &Token,
-    ) -> Result<(Self, Vec<Arc<Pilot>>), Refusal> {
-        let (band, overtime, own) = (plain.band(), &token.in_overtime(), &plain.pilots[0]);
+        token: &CancelToken,
+    ) -> Result<(Self, Vec<Arc<Subcontroller>>), Refusal> {
+        let (band, overtime, own) = (plain.band(), &token.in_overtime(), &plain.subcontrollers[0]);
         let mut cushioned = Self {
             kept: largest(band, &asked, cache, overtime)?,
             asked,
@@ -107,11 +107,11 @@ impl Cushioned {
         };
         let Some(inner) = inside(band, &cushioned.kept).filter(|_| cushioned.kept.is_positive())
         else {
-            return Ok((cushioned, plain.pilots.clone()));
+            return Ok((cushioned, plain.subcontrollers.clone()));
         };
         let inner = Controller::new(&inner, false, plain.objective(), cache, token)?;
-        let mut pilots = vec![inner.pilots[0].clone()];
-        let inner_levels = pilots[0].levels.clone();
+        let mut subcontrollers = vec![inner.subcontrollers[0].clone()];
+        let inner_levels = subcontrollers[0].levels.clone();
         let mut steered = inner_levels.to_vec();
         let adds_to = |steered: &[IntervalSet], levels: &[IntervalSet]| {
             band.read_states().any(|state| !steered[state].includes(&levels[state]))
@@ -129,16 +129,24 @@ impl Cushioned {
                 if adds_to(&steered, &layer) {
                     steered =
                         steered.iter().zip(&*layer).map(|(old, new)| old.union(new)).collect();
-                    pilots.push(Arc::new(Pilot::towards(planner.clone(), layer, goal, token)?));
+                    subcontrollers.push(Arc::new(Subcontroller::towards(
+                        planner.clone(),
+                        layer,
+                        goal,
+                        token,
+                    )?));
                 }
             }
         }
-        let serves_more = |pilot: &Arc<Pilot>| adds_to(&steered, &pilot.levels);
-        pilots.extend(plain.pilots.iter().filter(|pilot| serves_more(pilot)).cloned());
+        let serves_more =
+            |subcontroller: &Arc<Subcontroller>| adds_to(&steered, &subcontroller.levels);
+        subcontrollers.extend(
+            plain.subcontrollers.iter().filter(|subcontroller| serves_more(subcontroller)).cloned(),
+        );
         cushioned.only_steered = serves_more(own).then_some(steered);
         (cushioned.bounds, cushioned.winning) =
             (inner.band().bounds.clone(), inner.solution.winning);
-        Ok((cushioned, pilots))
+        Ok((cushioned, subcontrollers))
     }
 
     pub fn steers_all(&self) -> bool {

@@ -8,11 +8,11 @@ use std::collections::HashSet;
 
 use super::controller::Controller;
 use super::cushion::Cushioned;
-use super::pilot::Pilot;
+use super::nominal_run::NominalRun;
 use super::policy::LongRun;
-use super::run::nominal::NominalRun;
 use super::schedule::Refusal;
-use crate::math::{Interval, Rational, Stop, Token};
+use super::subcontroller::Subcontroller;
+use crate::math::{CancelToken, Interval, Rational, Stop};
 
 /// A run that is not steered inside the cushion is followed for at most so many plans.
 const FOLLOWED_PLANS: usize = 200;
@@ -24,22 +24,23 @@ impl Controller {
         &self,
         state: usize,
         levels: Option<&Interval>,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Option<LongRun>, Stop> {
         if !self.objective().is_long_run() {
             return Ok(None);
         }
-        self.long_run_pilot(state, levels, token)?.long_run_after_steering(state, levels, token)
+        self.long_run_subcontroller(state, levels, token)?
+            .long_run_after_steering(state, levels, token)
     }
 
     /// The pilot that plans in the long run, from these levels.
-    pub(super) fn long_run_pilot(
+    pub(super) fn long_run_subcontroller(
         &self,
         state: usize,
         levels: Option<&Interval>,
-        token: &Token,
-    ) -> Result<&Pilot, Stop> {
-        let inside = &self.pilots[0];
+        token: &CancelToken,
+    ) -> Result<&Subcontroller, Stop> {
+        let inside = &self.subcontrollers[0];
         let (Some(cushion), Some(levels)) = (&self.cushion, levels) else { return Ok(inside) };
         if !cushion.leaves_out(state, levels)
             || self.reaches_cushion(cushion, state, &levels.lo, token)?
@@ -59,7 +60,7 @@ impl Controller {
         cushion: &Cushioned,
         state: usize,
         level: &Rational,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<bool, Stop> {
         // A controller that ran out of time must still report its own cost.
         let mut run = NominalRun::new(self, state, level.clone(), &token.in_overtime());

@@ -3,22 +3,18 @@
 mod best_schedule;
 mod controller;
 mod cushion;
-pub mod export;
 mod long_run_value;
+pub mod nominal_run;
 mod outline;
-mod pilot;
-pub mod play;
 mod policy;
 mod proof;
-pub mod replay;
-pub mod run;
 pub mod safe_times;
-mod schedule;
-mod search;
+pub mod schedule;
+pub mod search;
+pub mod subcontroller;
 pub mod table;
 #[cfg(test)]
 mod tests;
-pub mod verify;
 mod walk;
 
 pub use controller::{Controller, narrowest};

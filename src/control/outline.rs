@@ -6,8 +6,7 @@
 
 use foldhash::HashMap;
 
-use super::schedule::blend;
-use crate::math::{Polyhedron, Rational, Stop, Token, Vector};
+use crate::math::{CancelToken, Polyhedron, Rational, Stop, Vector, blend};
 
 type Point = Vec<Rational>;
 
@@ -23,7 +22,7 @@ impl Outline {
     pub fn new(
         points: &[Point],
         delays: impl Fn(usize) -> Vec<Rational>,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Self, Stop> {
         let shape = Polyhedron::around(points, token)?;
         let facets: Vec<Vector> = shape.inequalities().cloned().collect();

@@ -3,7 +3,7 @@
 use super::controller::Controller;
 use super::schedule::{Refusal, Route, Schedule};
 use super::search::planner::Planner;
-use crate::math::{Interval, IntervalSet, Polyhedron, Rational, Sort, Stop, Token};
+use crate::math::{CancelToken, Interval, IntervalSet, Polyhedron, Rational, Sort, Stop};
 use crate::model::Automaton;
 use crate::model::automaton::{ClockBound, Segment, Side};
 use crate::solve::Cache;
@@ -107,11 +107,11 @@ pub fn permissive(
     unpinned: &Schedule,
     pins: &[Pin],
     cache: &Cache,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Permissive, Refusal> {
     let (segment, level) = (&*unpinned.route.as_segment(controller.band()), unpinned.level());
-    let pilot = controller.pilot(segment.from, level, token)?;
-    let (automaton, goal) = (&pilot.planner.automaton, &pilot.goal);
+    let subcontroller = controller.subcontroller(segment.from, level, token)?;
+    let (automaton, goal) = (&subcontroller.planner.automaton, &subcontroller.goal);
     let planner =
         Planner::new(pinned(automaton, segment, pins), controller.objective(), cache, token)?;
     let mut schedule = unpinned.clone();
@@ -154,15 +154,16 @@ fn firing_times(
     target: &Interval,
     level: &Rational,
     found: &mut Vec<(Transition, Interval, bool)>,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<(), Stop> {
     let safe = planner.safe_delays(0, None, target, token)?;
-    let elimination = Elimination::new(&safe.lattice, 0, token).within(&planner.automaton.bounds);
-    let time = FIRST_CLOCK + safe.lattice.clocks - 1;
+    let elimination =
+        Elimination::new(&safe.interleavings, 0, token).within(&planner.automaton.bounds);
+    let time = FIRST_CLOCK + safe.interleavings.clocks - 1;
     let note = |node: usize, edge: usize, reached: &Polyhedron| {
-        let path = safe.lattice.nodes[node].edges[edge].next.map_or(0, |(path, _)| path);
-        let transition = Transition { path, step: safe.lattice.nodes[node].position[path] };
-        for ready in safe.corridor.ready[node][edge].pieces() {
+        let path = safe.interleavings.nodes[node].edges[edge].next.map_or(0, |(path, _)| path);
+        let transition = Transition { path, step: safe.interleavings.nodes[node].position[path] };
+        for ready in safe.coreachable.ready[node][edge].pieces() {
             let mut both = reached.clone();
             both.intersect(ready, token)?;
             let times = Interval::spanning(

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::replay::{Leg, Replay, replay};
-use crate::math::{Interval, Rational, Stop};
+use crate::math::{Interval, Rational, Stop, blend, share_of};
 use crate::model::Automaton;
 use crate::model::automaton::{Path, Segment};
+use crate::verify::replay::{Leg, Replay, replay};
 
 /// What a controller seeks on the nominal run, among those that are safe under all noise.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -224,17 +224,4 @@ impl Piece {
     pub fn schedule_at(&self, automaton: &Automaton, level: &Rational) -> Option<Schedule> {
         Schedule::checked(automaton, self.from.route.clone(), level, &self.delays_at(level))
     }
-}
-
-/// How far `value` lies along the way from `from` to `to`; 0 where they are the same.
-pub fn share_of(value: &Rational, from: &Rational, to: &Rational) -> Rational {
-    if from == to || value == from { Rational::ZERO } else { (value - from) / (to - from) }
-}
-
-pub fn between(from: &Rational, to: &Rational, share: &Rational) -> Rational {
-    if from == to { from.clone() } else { from + (to - from) * share }
-}
-
-pub fn blend(from: &[Rational], to: &[Rational], share: &Rational) -> Vec<Rational> {
-    from.iter().zip(to).map(|(from, to)| between(from, to, share)).collect()
 }

@@ -3,22 +3,22 @@ mod trials;
 
 use std::sync::Arc;
 
-use super::replay::Leg;
-use super::run::attempt;
-use super::run::on_off::Thresholds;
-use super::run::simulate::{Noise, Scenario, Simulation, simulate};
 use super::safe_times::{Transition, permissive};
 use super::table::fitter;
-use super::verify::StrategyFile;
 use super::*;
-use crate::math::{Interval, Rational, Token, q};
+use crate::math::{CancelToken, Interval, Rational, q};
 use crate::model::random::{self, Kind};
 use crate::model::{Automaton, Source, examples};
+use crate::simulate::attempt;
+use crate::simulate::closed_loop::{Noise, Scenario, Simulation, simulate};
+use crate::simulate::on_off::Thresholds;
 use crate::solve::Cache;
 use crate::testing::{self, checked, example, naive, seeds, sketch};
+use crate::verify::StrategyFile;
+use crate::verify::replay::Leg;
 
 fn controller(automaton: &Automaton, tight: bool, objective: Objective) -> Controller {
-    Controller::new(automaton, tight, objective, &Arc::default(), &Token::new()).unwrap()
+    Controller::new(automaton, tight, objective, &Arc::default(), &CancelToken::new()).unwrap()
 }
 
 fn tight(name: &str) -> Controller {
@@ -29,7 +29,7 @@ fn ten_cycles(controller: &Controller, noise: Noise) -> Simulation {
     simulate(
         controller,
         &Scenario { state: 0, level: q("8.3"), cycles: 10, noise, seed: 7 },
-        &Token::new(),
+        &CancelToken::new(),
     )
     .unwrap()
 }
@@ -51,7 +51,8 @@ fn hydac_schedules_reach_the_reference_optima() {
     ] {
         let controller = tight(name);
         for (level, mean) in means {
-            let found = controller.schedule(0, &q(level), &Token::new()).unwrap().mean.to_f64();
+            let found =
+                controller.schedule(0, &q(level), &CancelToken::new()).unwrap().mean.to_f64();
             assert!((found - mean).abs() < 0.0002, "{name} from {level}: {found}");
         }
         let found = ten_cycles(&controller, Noise::Nominal).accumulated;
@@ -78,7 +79,7 @@ fn no_noise_breaks_a_bound() {
 #[test]
 fn the_papers_delays_end_where_it_says() {
     let automaton = example("uncertain-loop");
-    let run = replay::replay(
+    let run = crate::verify::replay::replay(
         &automaton,
         &[Leg { segment: 0, order: vec![0] }],
         &q("3"),
@@ -93,7 +94,7 @@ fn a_tight_controller_takes_the_fewest_segments_into_its_band() {
     let run = simulate(
         &tight("hydac-h1"),
         &Scenario { state: 0, level: q("25"), cycles: 3, noise: Noise::Nominal, seed: 0 },
-        &Token::new(),
+        &CancelToken::new(),
     )
     .unwrap();
     // A cycle consumes 14.2 l, so 25 l needs two.
@@ -118,7 +119,7 @@ fn brute_force(automaton: &Automaton, winning: &[Interval], level: &Rational, si
         for delays in grid {
             let delays: Vec<Rational> =
                 delays.into_iter().map(|eighths| Rational::new(eighths, 8)).collect();
-            let run = replay::replay(
+            let run = crate::verify::replay::replay(
                 automaton,
                 &[Leg { segment: 0, order: order.clone() }],
                 level,
@@ -151,8 +152,8 @@ fn schedules_are_safe_and_no_worse_than_brute_force_or_a_proof() {
             (controller.objective().sign(), controller.solution.winning[0].intervals());
         for level in winning.iter().take(1).flat_map(|interval| interval.spaced(2)) {
             let (quick, best) = (
-                controller.next(0, &level, &Token::new()).unwrap(),
-                controller.schedule(0, &level, &Token::new()).unwrap(),
+                controller.next(0, &level, &CancelToken::new()).unwrap(),
+                controller.schedule(0, &level, &CancelToken::new()).unwrap(),
             );
             assert!(naive::admits(
                 &automaton,
@@ -186,7 +187,7 @@ fn numbers_too_extreme_for_floats_still_get_a_safe_schedule() {
     let level = automaton.initial_level.clone().unwrap().lo;
     assert!(
         controller(&automaton, false, Objective::Lowest)
-            .schedule(0, &level, &Token::new())
+            .schedule(0, &level, &CancelToken::new())
             .unwrap()
             .run
             .faults
@@ -199,7 +200,7 @@ fn pinning_one_time_narrows_the_others() {
     let (controller, cache, token) = (
         controller(&example("three-rates"), false, Objective::Lowest),
         Cache::default(),
-        Token::new(),
+        CancelToken::new(),
     );
     let best = controller.next(0, &q("1"), &token).unwrap();
     let windows = |pins: &[_]| {
@@ -222,8 +223,8 @@ fn pinning_one_time_narrows_the_others() {
 fn verified(
     automaton: &Automaton,
     json: &str,
-) -> Result<Result<super::verify::Proof, super::verify::Flaw>, crate::math::Stop> {
-    StrategyFile::parse(json).unwrap().verify(automaton, &Token::new())
+) -> Result<Result<crate::verify::Proof, crate::verify::Flaw>, crate::math::Stop> {
+    StrategyFile::parse(json).unwrap().verify(automaton, &CancelToken::new())
 }
 
 fn assert_table_is_sound_and_near_the_best(
@@ -246,7 +247,7 @@ fn assert_table_is_sound_and_near_the_best(
             }) {
                 let blend = piece.schedule_at(controller.band(), &level).unwrap();
                 let gap = (blend.mean
-                    - controller.next(state, &level, &Token::new()).unwrap().mean)
+                    - controller.next(state, &level, &CancelToken::new()).unwrap().mean)
                     .to_f64();
                 assert!(gap <= 0.005, "{name} from {level}: {gap}");
             }
@@ -340,13 +341,13 @@ fn a_profile_repeated_is_no_worse_than_its_cycles_one_by_one() {
     let steps = &mut document.segments[0].steps;
     *steps = steps.iter().cycle().take(150).cloned().collect();
     let long = controller(&checked(&document), true, Objective::Lowest)
-        .schedule(0, &q("4.9"), &Token::new())
+        .schedule(0, &q("4.9"), &CancelToken::new())
         .unwrap();
     let scenario =
         Scenario { state: 0, level: q("4.9"), cycles: 5, noise: Noise::Nominal, seed: 0 };
     assert!(
         long.mean.to_f64()
-            <= simulate(&tight("hydac-h1"), &scenario, &Token::new()).unwrap().mean() + 1e-5
+            <= simulate(&tight("hydac-h1"), &scenario, &CancelToken::new()).unwrap().mean() + 1e-5
     );
 }
 
@@ -357,8 +358,8 @@ fn nearly_equal_rates_do_not_hide_the_optimum() {
         sketch("4", "2", &[("a", "a", steps), ("a", "a", "(rate: '-1', guard: 'x == 1')")]);
     let controller = controller(&automaton, false, Objective::Lowest);
     let (quick, best) = (
-        controller.next(0, &q("2"), &Token::new()).unwrap(),
-        controller.schedule(0, &q("2"), &Token::new()).unwrap(),
+        controller.next(0, &q("2"), &CancelToken::new()).unwrap(),
+        controller.schedule(0, &q("2"), &CancelToken::new()).unwrap(),
     );
     assert!(best.optimal && (quick.mean - best.mean).to_f64() < 1e-5);
     assert_table_is_sound_and_near_the_best(&automaton, &controller, 3, "nearly equal rates");
@@ -379,7 +380,7 @@ fn the_gap_counts_the_ends_of_pieces() {
     let table = testing::table(&controller);
     for level in table.pieces[0].iter().flat_map(|piece| piece.levels().spaced(1)) {
         let serving = table.pieces[0].iter().find(|piece| piece.holds(&level)).unwrap();
-        let best = controller.next(0, &level, &Token::new()).unwrap();
+        let best = controller.next(0, &level, &CancelToken::new()).unwrap();
         let miss = (serving.schedule_at(&automaton, &level).unwrap().mean - best.mean).to_f64();
         assert!(miss <= table.gap + 1e-12 && table.gap <= table.tolerance, "from {level}: {miss}");
     }
@@ -419,11 +420,12 @@ fn the_unit_of_level_makes_no_difference_to_a_table() {
 fn when_time_runs_out_the_table_is_safe_and_its_gap_true() {
     for automaton in [example("hydac-h1-noise"), example("hydac-latency"), day(24, "1")] {
         let controller = controller(&automaton, false, Objective::Lowest);
-        let table = controller.table(&Token::with_timeout(std::time::Duration::ZERO)).unwrap();
+        let table =
+            controller.table(&CancelToken::with_timeout(std::time::Duration::ZERO)).unwrap();
         assert_eq!(table.is_refined, table.gap <= table.tolerance);
         assert!(matches!(verified(&automaton, &table.json(&automaton)), Ok(Ok(_))));
         for piece in table.pieces[0].iter().take(3) {
-            let best = controller.schedule(0, piece.from.level(), &Token::new()).unwrap();
+            let best = controller.schedule(0, piece.from.level(), &CancelToken::new()).unwrap();
             assert!((&piece.from.mean - best.mean).to_f64() <= table.gap + 1e-9);
         }
     }
@@ -438,8 +440,9 @@ fn a_simulation_totals_cost_starts_and_spill() {
             (rate: '-1', action: 'generator', cost: '5', fee: '1'), (rate: '-2', guard: 'x == 3')])])",
     );
     let scenario = Scenario { state: 0, level: q("0"), cycles: 10, noise: Noise::Nominal, seed: 0 };
-    let run = simulate(&controller(&automaton, false, Objective::Cost), &scenario, &Token::new())
-        .unwrap();
+    let run =
+        simulate(&controller(&automaton, false, Objective::Cost), &scenario, &CancelToken::new())
+            .unwrap();
     // The sun gives 6, of which 4 fit. The night takes 6, so the generator runs for 2.
     assert_eq!((run.cost, run.starts, run.spilled, run.max), (110.0, 10, 20.0, 4.0));
 }
@@ -465,8 +468,8 @@ fn the_best_attempt_lasts_as_long_as_it_can() {
     );
     let scenario =
         Scenario { state: 0, level: q("2.5"), cycles: 10, noise: Noise::Nominal, seed: 0 };
-    let run =
-        attempt::best_attempt(&automaton, &scenario, &Cache::default(), &Token::new()).unwrap();
+    let run = attempt::best_attempt(&automaton, &scenario, &Cache::default(), &CancelToken::new())
+        .unwrap();
     let breach = run.breach.unwrap();
     assert!(
         breach.is_below && (breach.time - 2.5).abs() < 0.05 && run.plans.len() == 3,
@@ -477,13 +480,13 @@ fn the_best_attempt_lasts_as_long_as_it_can() {
 #[test]
 fn samples_at_one_end_do_not_measure_a_piece() {
     let controller = controller(&example("hydac-h1"), false, Objective::Lowest);
-    let late = Token::with_timeout(std::time::Duration::ZERO);
-    let mut fitter = fitter::Fitter::new(&controller.pilots[0], 0.into(), 0.003, &late);
+    let late = CancelToken::with_timeout(std::time::Duration::ZERO);
+    let mut fitter = fitter::Fitter::new(&controller.subcontrollers[0], 0.into(), 0.003, &late);
     for level in ["4.9", "4.91", "4.92"].map(q) {
-        fitter.best.insert(level.clone(), controller.next(0, &level, &Token::new()).unwrap());
+        fitter.best.insert(level.clone(), controller.next(0, &level, &CancelToken::new()).unwrap());
     }
     let pieces = fitter.pieces(&controller.band().bounds).unwrap();
-    let best = controller.next(0, &q("10"), &Token::new()).unwrap();
+    let best = controller.next(0, &q("10"), &CancelToken::new()).unwrap();
     let miss =
         (pieces[0].schedule_at(controller.band(), &q("10")).unwrap().mean - best.mean).to_f64();
     assert!(miss > 0.1 && fitter.unmeasured_gap(&pieces) >= miss, "{miss}");

@@ -4,10 +4,10 @@
 //! where the level meets the capacity.
 
 use super::outline::Outline;
-use crate::math::{Interval, Polyhedron, Rational, Stop, Token, Vector, members};
+use crate::math::{CancelToken, Interval, Polyhedron, Rational, Stop, Vector, members};
 use crate::model::automaton::StepBounds;
 use crate::model::{Amount, Automaton};
-use crate::solve::relation::lattice::{ClockRange, Node};
+use crate::solve::relation::interleavings::{ClockRange, Node};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -78,7 +78,7 @@ pub struct Branch {
 /// A stage that is being extended step by step.
 pub struct Walk<'a> {
     pub automaton: &'a Automaton,
-    token: &'a Token,
+    token: &'a CancelToken,
     len: usize,
     /// The positions in a form of the delays since the last outline.
     recent: Range<usize>,
@@ -97,7 +97,7 @@ impl<'a> Walk<'a> {
         automaton: &'a Automaton,
         entry: &Entry,
         most_steps: usize,
-        token: &'a Token,
+        token: &'a CancelToken,
     ) -> Result<Self, Stop> {
         let len = ESTIMATE + 1 + most_steps;
         let [lowest, nominal, highest] = [&entry.doubt.lo, &entry.offset, &entry.doubt.hi]

@@ -2,8 +2,7 @@
 
 use crate::math::{Interval, Rational, rounded};
 use crate::model::Automaton;
-use crate::model::time_of_day::ClockChanges;
-use crate::model::time_of_day::TimeOfDay;
+use crate::model::time_of_day::{ClockChanges, TimeOfDay};
 use crate::model::time_unit::seconds_in;
 
 const MOST_TICKS: u8 = 200;
@@ -44,10 +43,10 @@ pub struct Clock {
 impl Clock {
     /// Starts at `state`, if the model knows its time of day.
     pub fn at(automaton: &Automaton, state: usize) -> Option<Self> {
-        let seconds_in_unit = seconds_in(&automaton.units.time)?.to_i64()?;
-        let changes = automaton.plant.as_ref().map(|plant| plant.clock_changes_from(state));
+        let seconds_in_unit = seconds_in(&automaton.units().time)?.to_i64()?;
+        let changes = automaton.plant().map(|plant| plant.clock_changes_from(state));
         Some(Self {
-            start: automaton.times[state]?,
+            start: automaton.time_of(state)?,
             seconds_in_unit,
             changes: changes.unwrap_or_default(),
         })
@@ -114,8 +113,8 @@ impl Clock {
 pub fn moment(automaton: &Automaton, state: usize, time: f64) -> String {
     match Clock::at(automaton, state) {
         Some(clock) => format!("day {}, {}", clock.day(time), clock.time_of_day(time)),
-        None if automaton.units.time.is_empty() => format!("time {}", rounded(time, 2)),
-        None => automaton.units.duration(rounded(time, 2)),
+        None if automaton.units().time.is_empty() => format!("time {}", rounded(time, 2)),
+        None => automaton.units().duration(rounded(time, 2)),
     }
 }
 
@@ -153,7 +152,7 @@ impl Axis {
 
     /// The time from `state` until `end`, in times of day where the model has them.
     pub fn time(automaton: &Automaton, state: usize, end: f64) -> Self {
-        let axis = Self::around("time", &automaton.units.time, [0.0, end]);
+        let axis = Self::around("time", &automaton.units().time, [0.0, end]);
         match Clock::at(automaton, state) {
             Some(clock) => {
                 Self { label: "time of day".into(), scale: Scale::TimeOfDay(clock), ..axis }

@@ -5,10 +5,10 @@ use super::plots::relation::{PathPicture, Probe};
 use super::plots::{automaton, levels, relation, simulation, strategy};
 use super::writers::svg;
 use super::*;
-use crate::control::run::simulate::{Noise, Scenario, simulate};
 use crate::control::{Controller, Objective};
-use crate::math::{Token, q};
+use crate::math::{CancelToken, q};
 use crate::model::{Automaton, examples};
+use crate::simulate::closed_loop::{Noise, Scenario, simulate};
 use crate::solve::{Cache, least_bound, solve};
 use crate::testing::{checked, example, interval};
 
@@ -29,7 +29,7 @@ fn shapes<'a>(figure: &'a Figure, name: &str) -> &'a [Vec<Point>] {
 }
 
 fn probed(name: &str, segments: &[usize], power: usize, probe: Probe) -> relation::Probed {
-    let (automaton, cache, token) = (example(name), Cache::default(), Token::new());
+    let (automaton, cache, token) = (example(name), Cache::default(), CancelToken::new());
     PathPicture::new(&automaton, segments, power, &cache, &token)
         .unwrap()
         .probe(&automaton, &probe, &cache, &token)
@@ -93,7 +93,7 @@ fn winning_levels_set_proved_apart_from_possible() {
     let automaton = example("endless-gaps");
     let figure = levels::winning(
         &automaton,
-        &solve(&automaton, &Cache::default(), &Token::new()),
+        &solve(&automaton, &Cache::default(), &CancelToken::new()),
         &automaton,
     );
     assert_eq!(figure.table[1], ["a", "proved", "0", "0.25", "0", "1/4"]);
@@ -102,7 +102,7 @@ fn winning_levels_set_proved_apart_from_possible() {
 
 #[test]
 fn the_bound_plot_starts_at_the_least_bound() {
-    let (automaton, cache, token) = (example("hydac-h1"), Cache::default(), Token::new());
+    let (automaton, cache, token) = (example("hydac-h1"), Cache::default(), CancelToken::new());
     let figure =
         against_bound(&automaton, &least_bound(&automaton, &cache, &token), &cache, &token, |_| ())
             .unwrap();
@@ -120,7 +120,7 @@ fn is_inside(strip: &[Point], [x, y]: Point) -> bool {
 
 #[test]
 fn the_bound_plot_paints_only_levels_that_win_and_nearly_all_of_them() {
-    let (cache, token) = (Cache::default(), Token::new());
+    let (cache, token) = (Cache::default(), CancelToken::new());
     for name in
         ["stay-or-leave", "two-islands", "two-cycles", "late-exit", "uncertain-loop", "satellite"]
     {
@@ -145,7 +145,8 @@ fn the_bound_plot_paints_only_levels_that_win_and_nearly_all_of_them() {
 
 #[test]
 fn the_solid_has_numbers_on_its_axes_and_the_slice_inside_it() {
-    let (automaton, cache, token) = (example("uncertain-loop"), Cache::default(), Token::new());
+    let (automaton, cache, token) =
+        (example("uncertain-loop"), Cache::default(), CancelToken::new());
     let picture = PathPicture::new(&automaton, &[0], 1, &cache, &token).unwrap();
     let probe = Probe { target: Some(interval("2.5", "3.1")), ..Probe::default() };
     let probed = picture.probe(&automaton, &probe, &cache, &token).unwrap();
@@ -192,7 +193,7 @@ const NIGHT: &str = r#"(
 #[test]
 fn a_ring_is_drawn_as_one_cycle_with_its_clock_tariff_readings_and_spill() {
     let automaton = checked(&crate::model::Source::from_text(NIGHT).document.unwrap());
-    let token = Token::new();
+    let token = CancelToken::new();
     assert_eq!(automaton.plans_in_a_cycle(), 3);
     let controller =
         Controller::new(&automaton, false, Objective::Cost, &Arc::default(), &token).unwrap();
@@ -244,7 +245,7 @@ fn the_tariff_shows_while_no_start_is_left() {
         ],
     )"#;
     let automaton = checked(&crate::model::Source::from_text(text).document.unwrap());
-    let token = Token::new();
+    let token = CancelToken::new();
     let controller =
         Controller::new(&automaton, false, Objective::Cost, &Arc::default(), &token).unwrap();
     let scenario = Scenario { state: 0, level: q("1"), cycles: 2, noise: Noise::Nominal, seed: 0 };
@@ -270,7 +271,7 @@ fn tiny_ticks_have_the_same_number_of_digits() {
 
 #[test]
 fn the_strategy_and_simulation_plots_agree_with_the_pump() {
-    let (automaton, token) = (example("hydac-h2-noise"), Token::new());
+    let (automaton, token) = (example("hydac-h2-noise"), CancelToken::new());
     let controller =
         Controller::new(&automaton, true, Objective::Lowest, &Arc::default(), &token).unwrap();
     let chart = strategy::chart(&controller, 0.into(), &token).unwrap().unwrap();
@@ -313,7 +314,7 @@ fn awkward_names_stay_text_in_every_format() {
         automaton::figure(&document),
         levels::winning(
             &automaton,
-            &solve(&automaton, &Cache::default(), &Token::new()),
+            &solve(&automaton, &Cache::default(), &CancelToken::new()),
             &automaton,
         ),
     ] {

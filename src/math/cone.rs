@@ -5,7 +5,7 @@
 use smallvec::SmallVec;
 
 use super::incidence::{Incidence, count, intersect, is_subset};
-use super::{Rational, Stop, Token, Vector};
+use super::{CancelToken, Rational, Stop, Vector};
 
 /// More generators or constraints than this end the computation.
 const MOST_EDGES: usize = 20_000;
@@ -59,7 +59,12 @@ pub struct Cone<'a> {
 
 impl Cone<'_> {
     /// Keeps the part in which `constraint · x >= 0`, or `= 0` for an equation.
-    pub fn cut(mut self, constraint: &Vector, equation: bool, token: &Token) -> Result<(), Stop> {
+    pub fn cut(
+        mut self,
+        constraint: &Vector,
+        equation: bool,
+        token: &CancelToken,
+    ) -> Result<(), Stop> {
         let crossing =
             self.generators.flats.iter().position(|line| !constraint.dot(line).is_zero());
         if let Some(index) = crossing {
@@ -138,7 +143,7 @@ impl Cone<'_> {
         len: usize,
         values: &[Rational],
         incidence: &mut Incidence,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Vec<Vector>, Stop> {
         let dimension = len - self.constraints.flats.len() - self.generators.flats.len();
         let (rays, rows) = (&self.generators.edges, &*self.by_generator);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Level, Rational, Stop, Token, graph};
+use super::{CancelToken, Level, Rational, Stop, graph};
 
 /// `x[i] = constant + Σ factor * x[j]` for the unknown `i` that it defines.
 #[derive(Clone)]
@@ -14,7 +14,7 @@ pub struct Definition<T> {
 /// Solves sparse definitions whose factors are positive and contract, so no pivot vanishes.
 pub fn solve_contracting<T: Level>(
     definitions: &[&Definition<T>],
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Vec<T>, Stop> {
     let uses = definitions
         .iter()

@@ -1,10 +1,12 @@
 //! Exact numbers and geometry. Knows nothing of automata.
 
 mod big;
+mod cancel;
 mod cone;
 mod decimal;
 pub mod graph;
 mod incidence;
+mod interpolation;
 mod interval;
 mod level;
 pub mod linear;
@@ -14,10 +16,11 @@ mod rational;
 pub mod rounded;
 mod sort;
 mod stable_hash;
-mod token;
 mod vector;
 
+pub use cancel::{CancelToken, Stop};
 pub use incidence::members;
+pub use interpolation::{between, blend, share_of};
 pub use interval::{Interval, IntervalSet};
 pub use level::Level;
 pub use polygon::Polygon;
@@ -28,5 +31,4 @@ pub use rational::{ParseRationalError, Rational, is_clear};
 pub use rounded::{counted, rounded};
 pub use sort::Sort;
 pub use stable_hash::StableHash;
-pub use token::{Stop, Token};
 pub use vector::Vector;

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 
 use super::cone::{Cone, Description};
 use super::incidence::{Incidence, members};
-use super::{Interval, Rational, Stop, Token, Vector};
+use super::{CancelToken, Interval, Rational, Stop, Vector};
 
 /// Numbers longer than this end the computation.
 const MOST_BITS: u64 = 60_000;
@@ -46,7 +46,7 @@ impl Polyhedron {
 
     /// The number of entries in this space's vectors.
     /// The convex hull of one point or more.
-    pub fn around(points: &[Vec<Rational>], token: &Token) -> Result<Self, Stop> {
+    pub fn around(points: &[Vec<Rational>], token: &CancelToken) -> Result<Self, Stop> {
         let mut hull = Self::origin(1 + points[0].len());
         hull.translate(&Vec::from_iter((1..).zip(points[0].iter().cloned())));
         for point in &points[1..] {
@@ -106,7 +106,12 @@ impl Polyhedron {
         Cone { generators, constraints, by_generator, by_constraint }
     }
 
-    fn add_generator(&mut self, generator: &Vector, line: bool, token: &Token) -> Result<(), Stop> {
+    fn add_generator(
+        &mut self,
+        generator: &Vector,
+        line: bool,
+        token: &CancelToken,
+    ) -> Result<(), Stop> {
         if self.is_empty() {
             return Ok(());
         }
@@ -119,11 +124,11 @@ impl Polyhedron {
         dual.cut(generator, line, token)
     }
 
-    pub fn cut(&mut self, inequality: &Vector, token: &Token) -> Result<(), Stop> {
+    pub fn cut(&mut self, inequality: &Vector, token: &CancelToken) -> Result<(), Stop> {
         self.cone().cut(inequality, false, token)
     }
 
-    pub fn cut_to_plane(&mut self, equation: &Vector, token: &Token) -> Result<(), Stop> {
+    pub fn cut_to_plane(&mut self, equation: &Vector, token: &CancelToken) -> Result<(), Stop> {
         self.cone().cut(equation, true, token)
     }
 
@@ -132,7 +137,7 @@ impl Polyhedron {
         &mut self,
         coordinate: usize,
         [least, most]: [Option<&Rational>; 2],
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<(), Stop> {
         let len = self.len;
         let above =
@@ -147,20 +152,24 @@ impl Polyhedron {
     }
 
     /// Adds all that can be reached by moving along `direction`, whose entry 0 is zero.
-    pub fn extend(&mut self, direction: &Vector, token: &Token) -> Result<(), Stop> {
+    pub fn extend(&mut self, direction: &Vector, token: &CancelToken) -> Result<(), Stop> {
         self.add_generator(direction, false, token)
     }
 
-    pub fn extend_both_ways(&mut self, direction: &Vector, token: &Token) -> Result<(), Stop> {
+    pub fn extend_both_ways(
+        &mut self,
+        direction: &Vector,
+        token: &CancelToken,
+    ) -> Result<(), Stop> {
         self.add_generator(direction, true, token)
     }
 
     /// Lets `coordinate` take any value.
-    pub fn free(&mut self, coordinate: usize, token: &Token) -> Result<(), Stop> {
+    pub fn free(&mut self, coordinate: usize, token: &CancelToken) -> Result<(), Stop> {
         self.extend_both_ways(&Vector::unit(self.len, coordinate), token)
     }
 
-    pub fn intersect(&mut self, other: &Self, token: &Token) -> Result<(), Stop> {
+    pub fn intersect(&mut self, other: &Self, token: &CancelToken) -> Result<(), Stop> {
         other
             .constraints
             .flats
@@ -170,7 +179,7 @@ impl Polyhedron {
     }
 
     /// Becomes the closed convex hull of both. Neither may be empty.
-    pub fn join(&mut self, other: &Self, token: &Token) -> Result<(), Stop> {
+    pub fn join(&mut self, other: &Self, token: &CancelToken) -> Result<(), Stop> {
         other.generators.flats.iter().try_for_each(|line| self.add_generator(line, true, token))?;
         other.generators.edges.iter().try_for_each(|ray| self.add_generator(ray, false, token))
     }
@@ -195,7 +204,7 @@ impl Polyhedron {
     }
 
     /// The shadow on the coordinates `kept`, which become coordinates 1, 2, and so on.
-    pub fn project(mut self, kept: &[usize], token: &Token) -> Result<Self, Stop> {
+    pub fn project(mut self, kept: &[usize], token: &CancelToken) -> Result<Self, Stop> {
         if self.is_empty() {
             let mut empty = Self::origin(kept.len() + 1);
             empty.cut_to_plane(&Vector::unit(empty.len, 0), token)?;
@@ -335,7 +344,7 @@ impl Union {
     /// Holding more polyhedra than fit in this ends the computation.
     pub const MOST_BYTES: usize = 200 << 20;
 
-    pub fn add(&mut self, mut piece: Polyhedron, token: &Token) -> Result<(), Stop> {
+    pub fn add(&mut self, mut piece: Polyhedron, token: &CancelToken) -> Result<(), Stop> {
         if piece.is_empty() {
             return Ok(());
         }
@@ -371,7 +380,7 @@ mod tests {
     fn shape(rows: &[[i64; 3]]) -> Polyhedron {
         let mut shape = Polyhedron::universe(3);
         for row in rows {
-            shape.cut(&Vector::from_entries(row.map(Rational::from)), &Token::new()).unwrap();
+            shape.cut(&Vector::from_entries(row.map(Rational::from)), &CancelToken::new()).unwrap();
         }
         shape
     }
@@ -392,7 +401,7 @@ mod tests {
 
     #[test]
     fn cuts_a_cube_of_more_vertices_than_a_word_has_bits() {
-        let (token, mut cube) = (Token::new(), Polyhedron::universe(8));
+        let (token, mut cube) = (CancelToken::new(), Polyhedron::universe(8));
         for axis in 1..8 {
             cube.confine(axis, [Some(&0.into()), Some(&2.into())], &token).unwrap();
         }
@@ -414,7 +423,9 @@ mod tests {
         ] {
             for order in [[[0, 2, 0, 2], other], [other, [0, 2, 0, 2]]] {
                 let mut union = Union::default();
-                order.iter().for_each(|ends| union.add(rectangle(*ends), &Token::new()).unwrap());
+                order
+                    .iter()
+                    .for_each(|ends| union.add(rectangle(*ends), &CancelToken::new()).unwrap());
                 assert_eq!(union.pieces().len(), pieces, "{order:?}");
             }
         }

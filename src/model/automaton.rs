@@ -1,48 +1,55 @@
-//! A checked model: every label is a number, every name an index.
+//! An energy timed automaton, as the solver sees it: every label is a number, every name an index.
 //!
-//! States, segments, paths and steps keep the positions that they have in the document.
+//! [`check`](super::check()) makes one from a document. States, segments, paths and steps keep the
+//! positions that they have in that document.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::amount::Amount;
-use super::document::Units;
-use super::plant_facts::PlantFacts;
-use super::time_of_day::TimeOfDay;
-use super::time_unit::seconds_in;
+use super::annotations::Annotations;
 use crate::math::{Interval, Rational, graph};
 
+/// A graph of macro-states whose edges are segments, with the bounds that its level must keep.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Automaton {
-    pub name: String,
-    pub units: Units,
     pub clocks: Vec<String>,
+    /// The energy constraint: the level must stay in this interval at all times.
     pub bounds: Interval,
-    /// Never negative.
+    /// How far the level may move between the end of a plan and the next reading. Never negative.
     pub margin: Rational,
     /// How far a reading may be from the level. Never negative.
     pub sensor: Rational,
     pub cushion: Cushion,
     /// Whether the level stops at the upper bound, which then cannot be broken.
     pub spill: bool,
-    /// If it was built from a plant.
-    pub plant: Option<Arc<PlantFacts>>,
+    /// Whether the states count the switches that are left in a cycle, so that a plan can use up
+    /// those that a later plan needs.
+    pub counts_starts: bool,
     pub initial_state: usize,
-    /// Some level in this range, or with `None` some level within the bounds.
+    /// The run starts at some level in this range, or with `None` at some level within the bounds.
     pub initial_level: Option<Interval>,
-    pub states: Vec<String>,
-    /// For each state, its time of day.
-    pub times: Vec<Option<TimeOfDay>>,
-    /// For each state at which the level is not read, how far it may lie above the lowest level
-    /// that the controller can have brought about. Every cycle has a state that is read.
-    pub unread: Vec<Option<Rational>>,
-    /// For each state, whether a reading is first moved to the nearest one that the last plan aimed at.
-    /// The level is then still within the sensor's error of it, so those errors do not add up.
-    pub remembers: Vec<bool>,
-    /// For each state, whether the environment picks the segment that leaves it. The controller sees
-    /// which, and then fixes its delays. Such a state is read and has a segment; the first is nominal.
-    pub environment: Vec<bool>,
+    pub states: Vec<State>,
     pub segments: Vec<Segment>,
+    /// What is needed to present an answer. The solver, the checker and the synthesis pass it on
+    /// to the automata that they derive, and never read it.
+    pub annotations: Arc<Annotations>,
+}
+
+/// A macro-state. All clocks are zero in it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct State {
+    /// The name by which model files and strategy files refer to it.
+    pub name: String,
+    /// `None` if the level is read here. Otherwise, how far the level may lie above the lowest one
+    /// that the controller can have brought about. Every cycle has a state that is read.
+    pub unread: Option<Rational>,
+    /// Whether a reading is first moved to the nearest one that the last plan aimed at. The level
+    /// is then still within the sensor's error of it, so those errors do not add up.
+    pub remembers: bool,
+    /// Whether the environment picks the segment that leaves the state. The controller sees which,
+    /// and then fixes its delays. Such a state is read and has a segment; the first is nominal.
+    pub environment: bool,
 }
 
 /// How far from the bounds the controller is asked to stay. It decides no verdict.
@@ -199,8 +206,22 @@ impl Automaton {
         steps.any(|step| !step.cost.is_zero() || !step.fee.is_zero())
     }
 
+    pub fn has_unread_states(&self) -> bool {
+        self.states.iter().any(|state| state.unread.is_some())
+    }
+
+    /// Whether the controller corrects a reading by its last aim at any state.
+    pub fn has_memory(&self) -> bool {
+        self.states.iter().any(|state| state.remembers)
+    }
+
+    /// The states' names, in their order.
+    pub fn state_names(&self) -> impl Iterator<Item = &String> + Clone {
+        self.states.iter().map(|state| &state.name)
+    }
+
     pub fn is_read(&self, state: usize) -> bool {
-        self.unread[state].is_none()
+        self.states[state].unread.is_none()
     }
 
     /// How many plans make what people call a cycle: 24 for a plant's day, read every hour.
@@ -211,11 +232,7 @@ impl Automaton {
 
     /// Whether plans that look only as far as the next reading spend starts that later ones need.
     pub fn needs_foresight(&self) -> bool {
-        self.counts_starts() && self.plans_in_a_cycle() > 1
-    }
-
-    pub fn counts_starts(&self) -> bool {
-        self.plant.as_ref().is_some_and(|plant| plant.counts_starts)
+        self.counts_starts && self.plans_in_a_cycle() > 1
     }
 
     pub fn read_states(&self) -> impl Iterator<Item = usize> {
@@ -242,7 +259,7 @@ impl Automaton {
     /// The true level less the controller's estimate of it: the reading, or at an unread state
     /// the lowest level that it can have brought about.
     pub fn doubt(&self, state: usize) -> Interval {
-        match &self.unread[state] {
+        match &self.states[state].unread {
             Some(spread) => Interval { lo: Rational::ZERO, hi: spread.clone() },
             None => Interval { lo: -&self.sensor, hi: self.sensor.clone() },
         }
@@ -250,7 +267,7 @@ impl Automaton {
 
     /// By how much the estimates on arrival at a read state reach beyond the levels, at each end.
     pub fn arrival_error(&self, state: usize) -> Rational {
-        if self.remembers[state] { -&self.sensor } else { self.sensor.clone() }
+        if self.states[state].remembers { -&self.sensor } else { self.sensor.clone() }
     }
 
     /// Where the estimates on arrival must lie, to be in `safe` with the margin.
@@ -268,7 +285,7 @@ impl Automaton {
     /// The level may move by the margin before that reading is taken, so the aim is the target
     /// widened by the margin. A narrower aim would hide that movement, and the errors would add up.
     pub fn aim(&self, state: usize, target: &Interval) -> Option<Interval> {
-        if !self.remembers[state] {
+        if !self.states[state].remembers {
             return None;
         }
         let movement = &self.margin - &self.cushion.rounding_room;
@@ -279,30 +296,6 @@ impl Automaton {
     /// How far above the upper bound a safe reading can lie.
     pub fn headroom(&self) -> Rational {
         if self.spill { self.sensor.clone() } else { Rational::ZERO }
-    }
-
-    /// The time of day `offset` after the state: to the second where time is counted in seconds,
-    /// otherwise to the minute. Needs the state's time and a usual unit of time.
-    pub fn time_of_day(&self, state: usize, offset: &Rational) -> Option<String> {
-        let unit = seconds_in(&self.units.time)?.to_i64()?;
-        let shift = self
-            .plant
-            .as_ref()
-            .map_or(0.0, |plant| plant.clock_changes_from(state).shift_by(offset.to_f64()));
-        Some(
-            self.times[state]?
-                .after(offset.to_f64() * unit as f64 + shift, unit.min(60))
-                .to_string(),
-        )
-    }
-
-    /// What a user calls the state: in a plant, its time.
-    pub fn moment_of(&self, state: usize) -> String {
-        match (&self.plant, self.times[state]) {
-            (None, _) => self.states[state].clone(),
-            (Some(_), Some(time)) => time.to_string(),
-            (Some(plant), None) => self.units.duration(plant.offsets[state].readable()),
-        }
     }
 
     /// The same automaton, which may start at any level.

@@ -1,6 +1,7 @@
 //! The document as typed, and its checking into an automaton. Knows nothing of solving.
 
 mod amount;
+mod annotations;
 pub mod automaton;
 pub mod check;
 pub mod description;
@@ -13,6 +14,7 @@ pub mod limits;
 mod origin;
 mod places;
 pub mod plant_facts;
+mod presentation;
 #[cfg(any(test, feature = "bench"))]
 pub mod random;
 pub mod record;
@@ -31,4 +33,5 @@ pub use document::Document;
 pub use file::source::{Located, Source};
 pub use syntax::lexer::{is_blank, is_identifier, rename_identifier};
 
-pub use origin::{Origin, without_state};
+pub use origin::Origin;
+pub use presentation::without_state;

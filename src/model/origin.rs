@@ -16,15 +16,19 @@ impl From<usize> for Origin {
     }
 }
 
-/// `fails`, of a segment named `09:00: fails` that leaves `09:00`.
-pub fn without_state<'a>(segment: &'a str, state: &str) -> &'a str {
-    segment.strip_prefix(state).and_then(|rest| rest.strip_prefix(": ")).unwrap_or(segment)
-}
-
 impl Automaton {
     /// Whether the environment picks the segment at any state.
     pub fn environment_picks(&self) -> bool {
-        self.environment.contains(&true)
+        self.states.iter().any(|state| state.environment)
+    }
+
+    /// The same automaton, with the controller picking the segment at every state.
+    pub fn without_environment(&self) -> Self {
+        let mut automaton = self.clone();
+        for state in &mut automaton.states {
+            state.environment = false;
+        }
+        automaton
     }
 
     pub fn leaving(&self, state: usize) -> impl Iterator<Item = usize> {
@@ -41,14 +45,14 @@ impl Automaton {
     /// Of the plans that begin with the segment.
     pub fn origin_of(&self, segment: usize) -> Origin {
         let state = self.segments[segment].from;
-        Origin { state, given: self.environment[state].then_some(segment) }
+        Origin { state, given: self.states[state].environment.then_some(segment) }
     }
 
     /// With the nominal segment named, so that it equals the origin of its plans.
     pub fn nominal_origin(&self, state: usize) -> Origin {
         Origin {
             state,
-            given: self.environment[state].then(|| self.leaving(state).next()).flatten(),
+            given: self.states[state].environment.then(|| self.leaving(state).next()).flatten(),
         }
     }
 
@@ -58,41 +62,23 @@ impl Automaton {
         state: usize,
         leaving: &'a [usize],
     ) -> impl Iterator<Item = Origin> + use<'a> {
-        let picks = if self.environment[state] { leaving } else { &[] };
+        let picks = if self.states[state].environment { leaving } else { &[] };
         let given = picks.iter().copied().map(Some).chain(picks.is_empty().then_some(None));
         given.map(move |given| Origin { state, given })
     }
 
     /// Of the segments `leaving` its state, those from which the controller may choose.
     pub fn open_at<'a>(&self, origin: Origin, leaving: &'a [usize]) -> &'a [usize] {
-        if !self.environment[origin.state] {
+        if !self.states[origin.state].environment {
             return leaving;
         }
         let at = leaving.iter().position(|&segment| origin.given.is_none_or(|it| it == segment));
         at.map_or(&[], |at| &leaving[at..=at])
     }
 
-    /// The segment's name where its state is known.
-    pub fn short_name(&self, segment: usize) -> &str {
-        let segment = &self.segments[segment];
-        without_state(&segment.name, &self.states[segment.from])
-    }
-
-    /// What a user calls it: `s`, or `s, if the environment picks late`.
-    pub fn describe(&self, Origin { state, given }: Origin) -> String {
-        let picked = given.or(self.nominal_origin(state).given);
-        let picked = picked
-            .map(|segment| format!(", if the environment picks {}", self.short_name(segment)));
-        self.moment_of(state) + &picked.unwrap_or_default()
-    }
-
-    /// Adds a state like this one, without segments.
+    /// Adds a state like this one, without segments or annotations, and returns its index.
     pub fn copy_state(&mut self, state: usize) -> usize {
         self.states.push(self.states[state].clone());
-        self.times.push(self.times[state]);
-        self.unread.push(self.unread[state].clone());
-        self.remembers.push(self.remembers[state]);
-        self.environment.push(self.environment[state]);
         self.states.len() - 1
     }
 }

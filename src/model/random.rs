@@ -150,7 +150,7 @@ pub fn path(seed: u64, kind: Kind) -> Document {
 pub fn handed_over(mut automaton: super::Automaton, seed: u64) -> super::Automaton {
     let rng = &mut Rng::with_seed(seed);
     for (state, leaving) in automaton.all_leaving().iter().enumerate() {
-        automaton.environment[state] =
+        automaton.states[state].environment =
             rng.bool() && !leaving.is_empty() && automaton.is_read(state);
     }
     automaton

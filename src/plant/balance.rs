@@ -1,13 +1,10 @@
 //! What plain arithmetic shows that no controller of a plant can do, whatever its rules.
 
 use super::build::{Plant, scope_of};
-use super::forms::steps::within;
-use super::forms::steps::{NOISE_RATE, NOISE_SHARE};
-use super::rules::whole;
-use super::rules::{Noise, Rules};
+use super::forms::steps::{NOISE_RATE, NOISE_SHARE, within};
+use super::rules::{Noise, Rules, whole};
 use super::station::OFF;
-use super::timeline::Span;
-use super::timeline::Timeline;
+use super::timeline::{Span, Timeline};
 use crate::math::{Interval, Rational};
 use crate::model::setting::Setting;
 

@@ -1,13 +1,12 @@
 //! Relations, winning sets, least bounds and explanations. Knows nothing of files or threads.
 
 pub mod bound;
-pub mod explain;
 pub mod relation;
 #[cfg(test)]
 mod tests;
 pub mod winning;
 
-pub use bound::touches::{Touch, Wall, touches};
+pub use bound::bindings::{Binding, BoundSide, bindings};
 pub use bound::{Bound, least_bound, winning_against_bound};
 pub use relation::Relation;
 pub use relation::cache::Cache;

@@ -7,18 +7,18 @@ use std::time::Duration;
 use fastrand::Rng;
 
 use super::{example, naive, seeds};
-use crate::control::export::StrategyFormat;
-use crate::control::verify::StrategyFile;
 use crate::control::{Controller, Objective};
-use crate::math::Token;
+use crate::explain::{class, explain};
+use crate::export::StrategyFormat;
+use crate::math::CancelToken;
 use crate::model::examples::{EXAMPLES, HYDAC_PROFILE};
 use crate::model::file::encoding;
 use crate::model::syntax::label::Scope;
 use crate::model::{Source, check};
 use crate::plant::Plant;
 use crate::profile::Profile;
-use crate::solve::explain::{class, explain};
 use crate::solve::least_bound;
+use crate::verify::StrategyFile;
 
 const PIECES: [&str; 40] = [
     "0",
@@ -102,7 +102,8 @@ fn models_and_the_solver_behind_them() {
         }) else {
             continue;
         };
-        let (cache, token) = (Arc::default(), Token::with_timeout(Duration::from_millis(300)));
+        let (cache, token) =
+            (Arc::default(), CancelToken::with_timeout(Duration::from_millis(300)));
         let Ok(controller) = Controller::new(&automaton, false, Objective::Lowest, &cache, &token)
         else {
             continue;
@@ -181,7 +182,7 @@ fn profiles() {
 
 #[test]
 fn a_strategy_that_verifies_claims_only_winning_levels() {
-    let (automaton, token) = (example("two-islands"), Token::new());
+    let (automaton, token) = (example("two-islands"), CancelToken::new());
     let controller =
         Controller::new(&automaton, false, Objective::Lowest, &Arc::default(), &token).unwrap();
     let table = controller.table(&token).unwrap();
@@ -189,7 +190,7 @@ fn a_strategy_that_verifies_claims_only_winning_levels() {
         &automaton,
         &table.verify(&automaton, &token).unwrap(),
         StrategyFormat::Json,
-        crate::control::export::COptions { prefix: &Default::default(), spacing: None },
+        crate::export::COptions { model_name: "", prefix: &Default::default(), spacing: None },
     );
     let honest = honest.unwrap();
     let mut flawed = 0;

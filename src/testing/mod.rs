@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use crate::control::table::Strategy;
 use crate::control::{Controller, LongRun};
-use crate::math::{Interval, Rational, Token, q};
+use crate::math::{CancelToken, Interval, Rational, q};
 use crate::model::{Automaton, Document, Source, check, examples};
 
 pub fn checked(document: &Document) -> Automaton {
@@ -54,13 +54,13 @@ pub fn starting_at(automaton: &Automaton, level: Rational) -> Automaton {
 }
 
 pub fn table(controller: &Controller) -> Arc<Strategy> {
-    controller.table(&Token::new()).unwrap().clone()
+    controller.table(&CancelToken::new()).unwrap().clone()
 }
 
 /// From this level at the first state, or with an empty text from the worst one.
 pub fn long_run(controller: &Controller, level: &str) -> LongRun {
     let levels = (!level.is_empty()).then(|| Interval::point(q(level)));
-    controller.long_run(0, levels.as_ref(), &Token::new()).unwrap().unwrap()
+    controller.long_run(0, levels.as_ref(), &CancelToken::new()).unwrap().unwrap()
 }
 
 /// States a, b and c under `x <= 1`, starting in a. Each segment is `(from, to, steps)`.

@@ -86,10 +86,10 @@ fn rows(automaton: &Automaton, segment: &Segment, order: &[usize]) -> Vec<Row> {
         order.get(delay - 4).into_iter().for_each(|&path| position[path] += 1);
     }
     let [a, b] = [2, 3].map(|index| unit(index, &Rational::ONE));
-    let unread = automaton.unread[segment.to].as_ref();
+    let unread = automaton.states[segment.to].unread.as_ref();
     let sign = if unread.is_some() {
         0
-    } else if automaton.remembers[segment.to] {
+    } else if automaton.states[segment.to].remembers {
         -1
     } else {
         1
@@ -184,7 +184,7 @@ impl<'a> Game<'a> {
                 .fold(IntervalSet::default(), |all, target| all.union(&relation.preimage(&target)));
             before[segment.from] = Some(match &before[segment.from] {
                 None => starts,
-                Some(others) if self.automaton.environment[segment.from] => {
+                Some(others) if self.automaton.states[segment.from].environment => {
                     others.intersect(&starts)
                 }
                 Some(others) => others.union(&starts),

@@ -21,7 +21,7 @@ use crate::ask::Notation;
 use crate::figure::Figure;
 use crate::figure::plots::relation::solid::View;
 use crate::figure::plots::relation::{PathPicture, Probe, Probed};
-use crate::math::Token;
+use crate::math::CancelToken;
 use crate::model::Automaton;
 
 const MOST_TURNS: usize = 200;
@@ -73,7 +73,7 @@ fn pinned_figure(
     pinned: &Findings,
     (names, power, probe): &(Vec<String>, usize, Probe),
 
-    token: &Token,
+    token: &CancelToken,
 ) -> Outcome<Option<Figure>> {
     let (asking, model) = (&pinned.question, &*pinned.question.automaton);
     let find = |name: &String| model.segments.iter().position(|segment| segment.name == *name);
@@ -179,7 +179,7 @@ impl RelationPlot {
     /// The large drawing with its controls and its list.
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared, model: &Model) {
         self.leave_a_dead_loop(shared);
-        let (found, angle, unit) = (self.found(), self.angle, model.units.energy.clone());
+        let (found, angle, unit) = (self.found(), self.angle, model.units().energy.clone());
         let export = found.clone().map(|(picture, probed)| {
             self.pinned.exported(move || picture.arranged(&probed, angle, &unit))
         });
@@ -259,7 +259,7 @@ impl RelationPlot {
         };
         let figure = match part {
             Part::Plane => self.pinned.beside(&alone(0, probed.figure.title.clone())).into_owned(),
-            Part::Solid => picture.solid(probed, self.angle, &model.units.energy),
+            Part::Solid => picture.solid(probed, self.angle, &model.units().energy),
             Part::Run => alone(1, "A run through the chosen point".into()),
         };
         let is_current = self.picture.is_fresh() && shared.analysis.checked.faults.is_empty();

@@ -7,19 +7,16 @@ use super::levels::exported;
 use crate::app::plot::tools::{drag_number, toolbar, waiting, working};
 use crate::app::plot::view::{FigureView, tooltips};
 use crate::app::shared::Shared;
-use crate::app::shared::analysis::Findings;
-use crate::app::shared::analysis::Model;
+use crate::app::shared::analysis::{Findings, Model};
 use crate::app::shared::commands::Command;
-use crate::app::shared::jobs::Same;
-use crate::app::shared::jobs::{Job, Outcome};
+use crate::app::shared::jobs::{Job, Outcome, Same};
 use crate::app::widgets::theme::Palette;
 use crate::app::widgets::{choice, short_decimal};
-use crate::ask::Settings;
 use crate::ask::sweep::{Measure, Sweep, Varied, values};
-use crate::ask::{Band, Inquiry, Objective};
+use crate::ask::{Band, Inquiry, Objective, Settings};
 use crate::figure::Figure;
 use crate::figure::plots::sweep::Curve;
-use crate::math::{Rational, Token};
+use crate::math::{CancelToken, Rational};
 use crate::model::document::Document;
 use crate::model::setting::Setting;
 use crate::model::{Place, limits};
@@ -115,7 +112,7 @@ impl Subject {
         asking: &Inquiry,
         range: &Range,
         values: Vec<Rational>,
-        token: &Token,
+        token: &CancelToken,
     ) -> Outcome<Curve> {
         let mut asking = asking.clone();
         (asking.settings.band, asking.settings.objective) = (self.band, Some(self.objective));
@@ -152,7 +149,7 @@ impl SweepPlot {
             let (varied, name) = &names[index];
             Range::around(name, *varied, &present(shared, *varied, model).1, model)
         };
-        let first = if model.has_costs() || model.plant.is_some() { 0 } else { names.len() - 1 };
+        let first = if model.has_costs() || model.plant().is_some() { 0 } else { names.len() - 1 };
         let (before, mut range) = kept.unwrap_or_else(|| (first, fresh(shared, first)));
         let (mut chosen, objective) = (before, shared.analysis.inquiry(model).objective());
         let progress = self.figure.progress();

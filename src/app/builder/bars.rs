@@ -8,7 +8,7 @@ use egui::{
 use super::chart::{Chart, Series};
 use crate::app::widgets::theme::{Palette, bold};
 use crate::app::widgets::{named, short_decimal};
-use crate::ask::{Bottleneck, Wall};
+use crate::ask::{Bottleneck, BoundSide};
 use crate::figure::{Axis, Ink};
 use crate::math::{Interval, Rational};
 use crate::model::Amount;
@@ -43,7 +43,7 @@ struct Grip {
 pub struct Bars {
     pub chosen: usize,
     /// Where the worst runs touch the two bounds under the least bound, in times of the cycle.
-    pub touches: Vec<(Wall, [f64; 2])>,
+    pub touches: Vec<(BoundSide, [f64; 2])>,
     grip: Option<Grip>,
 }
 
@@ -131,14 +131,14 @@ impl Plot<'_> {
     }
 
     /// A rule along the top or the bottom, named once where several lie close.
-    fn paint_touches(&self, ui: &Ui, touches: &[(Wall, [f64; 2])]) {
+    fn paint_touches(&self, ui: &Ui, touches: &[(BoundSide, [f64; 2])]) {
         const LABEL_ROOM: f32 = 90.0;
         let (palette, painter) = (Palette::of(ui), ui.painter());
-        let mut labels: Vec<(Wall, f32)> = Vec::new();
-        for (index, &(wall, times)) in touches.iter().enumerate() {
+        let mut labels: Vec<(BoundSide, f32)> = Vec::new();
+        for (index, &(bound_side, times)) in touches.iter().enumerate() {
             let [left, right] = times
                 .map(|time| egui::lerp(self.area.x_range(), (time / self.chart.cycle()) as f32));
-            let (y, inwards) = if wall == Wall::Lower {
+            let (y, inwards) = if bound_side == BoundSide::Lower {
                 (self.area.bottom() - 2.0, -12.0)
             } else {
                 (self.area.top() + 2.0, 12.0)
@@ -147,17 +147,18 @@ impl Plot<'_> {
             painter.rect_filled(mark, 2.0, palette.ink(Ink::Limit));
             let text = format!(
                 "Sets the least bound: the worst runs touch the {} here",
-                Bottleneck::wall(wall)
+                Bottleneck::bound_side(bound_side)
             );
             let response =
                 ui.interact(mark.expand(3.0), ui.scope_id().with(("touch", index)), Sense::hover());
             named(response, Role::Image, || text.clone()).on_hover_text(&text);
             let x = mark.center().x.min(self.area.right() - 22.0);
             let x = x.max(self.area.left() + LABEL_ROOM / 2.0);
-            if !labels.iter().any(|(named, at)| *named == wall && (at - x).abs() < LABEL_ROOM) {
-                labels.push((wall, x));
+            if !labels.iter().any(|(named, at)| *named == bound_side && (at - x).abs() < LABEL_ROOM)
+            {
+                labels.push((bound_side, x));
                 let label = painter.layout_no_wrap(
-                    Bottleneck::wall(wall).into(),
+                    Bottleneck::bound_side(bound_side).into(),
                     FontId::proportional(11.0),
                     palette.ink(Ink::Limit),
                 );

@@ -3,7 +3,7 @@
 use egui::{Align2, FontId, Rect, Ui, pos2};
 
 use crate::app::widgets::theme::Palette;
-use crate::ask::{Bottleneck, Wall};
+use crate::ask::{Bottleneck, BoundSide};
 use crate::math::Rational;
 use crate::model::Amount;
 use crate::model::time_of_day::TimeOfDay;
@@ -76,15 +76,15 @@ impl Chart {
     }
 
     /// The touches that can be placed in the cycle.
-    pub fn touches(&self, found: &Bottleneck) -> Vec<(Wall, [f64; 2])> {
+    pub fn touches(&self, found: &Bottleneck) -> Vec<(BoundSide, [f64; 2])> {
         let (automaton, cycle) = (&found.automaton, self.cycle());
 
-        let placed = found.touches.iter().filter_map(|touch| {
+        let placed = found.bindings.iter().filter_map(|touch| {
             let (state, stay) =
                 (automaton.segments[touch.steps[0].segment].from, found.stay(touch)?);
-            let start = automaton.plant.as_ref()?.offsets[state].to_f64();
+            let start = automaton.plant()?.offsets[state].to_f64();
             let from = (start + stay.lo.to_f64()) % cycle;
-            Some((touch.wall, [from, (from + stay.width().to_f64()).min(cycle)]))
+            Some((touch.bound_side, [from, (from + stay.width().to_f64()).min(cycle)]))
         });
         placed.collect()
     }

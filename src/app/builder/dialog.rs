@@ -235,7 +235,7 @@ impl Builder {
             Ok((solution.verdict, words::headline(&asking.automaton, &solution)))
         });
         self.bound.ask(workers, asking, |asking, token| {
-            Ok(words::least_bound(&asking.automaton.units, &asking.least_bound(token)))
+            Ok(words::least_bound(asking.automaton.units(), &asking.least_bound(token)))
         });
     }
 

@@ -19,8 +19,7 @@ use crate::app::widgets::{self, icon_button, id, mark_faulty, tinted};
 use crate::math::Rational;
 use crate::model::Document;
 use crate::model::description::SlotLabels;
-use crate::model::setting::Home;
-use crate::model::setting::Setting;
+use crate::model::setting::{Home, Setting};
 use crate::plant::{self, Built, Field, Note, Plant, PlantError, scaled};
 
 const TRADE_OFF_HEIGHT: f32 = 100.0;

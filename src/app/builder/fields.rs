@@ -1,12 +1,10 @@
 //! A plant's settings, in three columns or down a side. The rarer ones wait behind a fold.
 
-use egui::{Button, Checkbox, Id, RichText, Ui};
-use egui::{ComboBox, PopupCloseBehavior};
+use egui::{Button, Checkbox, ComboBox, Id, PopupCloseBehavior, RichText, Ui};
 use egui_material_icons::icons::{ICON_EXPAND_LESS, ICON_EXPAND_MORE};
 
-use crate::app::widgets::Slider;
 use crate::app::widgets::theme::{GAP, bold};
-use crate::app::widgets::{self, captioned, choice, id, mark_faulty};
+use crate::app::widgets::{self, Slider, captioned, choice, id, mark_faulty};
 use crate::model::plant_facts::Vessel;
 use crate::model::setting::{About, Group, Kind, Need, Setting};
 use crate::model::syntax::label::Scope;

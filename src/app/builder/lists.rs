@@ -11,8 +11,7 @@ use crate::figure::Ink;
 use crate::math::{Rational, Sort};
 use crate::model::setting::{Setting, Texts};
 use crate::model::syntax::label::Scope;
-use crate::plant::Plant;
-use crate::plant::{Field, mode_parts, mode_text, pump_name, reserve_parts};
+use crate::plant::{Field, Plant, mode_parts, mode_text, pump_name, reserve_parts};
 
 const CROSS_WIDTH: f32 = 24.0;
 const LAMP_WIDTH: f32 = 12.0;

@@ -9,9 +9,8 @@ use crate::app::plot::tools::advice;
 use crate::app::shared::jobs::{Job, Workers};
 use crate::app::widgets::named;
 use crate::app::widgets::theme::{Palette, STALE, bold};
-use crate::ask::reading_intervals;
-use crate::ask::{Bound, Memory, Verdict, words};
-use crate::math::{Rational, Token};
+use crate::ask::{Bound, Memory, Verdict, reading_intervals, words};
+use crate::math::{CancelToken, Rational};
 use crate::model::document::Units;
 use crate::model::setting::Setting;
 use crate::model::syntax::label::Scope;
@@ -45,7 +44,7 @@ fn is_uncertain(plant: &Plant, profile: &Profile) -> bool {
         || profile.slots.iter().any(|slot| !slot.consumption.is_point())
 }
 
-fn bound_of(plant: &Plant, token: &Token) -> Result<Bound, PlantError> {
+fn bound_of(plant: &Plant, token: &CancelToken) -> Result<Bound, PlantError> {
     let asking = Memory::default().inquiry(plant.build()?.automaton, Default::default());
     Ok(asking.least_bound(&token.within(PATIENCE)).bound)
 }

@@ -13,23 +13,13 @@ use crate::app::widgets::id;
 use crate::app::widgets::modal::{Reply, buttons, modal, question};
 use crate::math::Sort;
 
-/// rfd answers a missing dialog as it does a cancel, and only its log tells them apart.
-struct DialogWatch;
-
 static DIALOG_IS_MISSING: AtomicBool = AtomicBool::new(false);
 
-impl log::Log for DialogWatch {
-    fn enabled(&self, metadata: &log::Metadata) -> bool {
-        metadata.target().starts_with("rfd") && metadata.level() == log::Level::Error
+/// rfd answers a missing dialog as it does a cancel, and only its log tells them apart.
+fn note_missing_dialog(error: &log::Record) {
+    if error.target().starts_with("rfd") && error.args().to_string().contains("zenity") {
+        DIALOG_IS_MISSING.store(true, Relaxed);
     }
-
-    fn log(&self, record: &log::Record) {
-        if self.enabled(record.metadata()) && record.args().to_string().contains("zenity") {
-            DIALOG_IS_MISSING.store(true, Relaxed);
-        }
-    }
-
-    fn flush(&self) {}
 }
 
 #[derive(Clone, Copy)]
@@ -81,9 +71,7 @@ impl Picker {
         native: bool,
     ) -> Self {
         let native = (native && !DIALOG_IS_MISSING.load(Relaxed)).then(|| {
-            if log::set_logger(&DialogWatch).is_ok() {
-                log::set_max_level(log::LevelFilter::Error);
-            }
+            crate::logging::observe_errors(note_missing_dialog);
             let dialog = rfd::AsyncFileDialog::new().set_directory(&folder);
             let dialog = filtered(dialog, &endings, new_name.is_some());
             let (sender, receiver) = channel();

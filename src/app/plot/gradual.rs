@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::app::shared::jobs::{Job, Outcome, Workers};
-use crate::math::Token;
+use crate::math::CancelToken;
 
 /// Quicker work shows no drafts, which would only flicker.
 const PATIENCE: Duration = Duration::from_millis(120);
@@ -30,7 +30,7 @@ impl<K: Clone + PartialEq + Send + 'static, V: Send + Sync + 'static> Gradual<K,
         &mut self,
         workers: &mut Workers,
         key: K,
-        work: impl FnOnce(&K, &Token, Drafts<V>) -> Outcome<V> + Send + 'static,
+        work: impl FnOnce(&K, &CancelToken, Drafts<V>) -> Outcome<V> + Send + 'static,
     ) {
         let latest = self.latest.clone();
         self.job.ask(workers, key, move |key, token| {

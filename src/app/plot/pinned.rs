@@ -6,7 +6,7 @@ use crate::app::shared::Shared;
 use crate::app::shared::analysis::Findings;
 use crate::app::shared::jobs::{Job, Outcome, Same};
 use crate::figure::Figure;
-use crate::math::Token;
+use crate::math::CancelToken;
 
 /// `K` is whatever else the plot depends on.
 pub struct PinnedFigure<K = ()>(Job<(Same<Findings>, K), Option<Figure>>);
@@ -23,7 +23,7 @@ impl<K: Clone + PartialEq + Send + 'static> PinnedFigure<K> {
         &mut self,
         shared: &mut Shared,
         key: K,
-        draw: fn(&Findings, &K, &Token) -> Outcome<Option<Figure>>,
+        draw: fn(&Findings, &K, &CancelToken) -> Outcome<Option<Figure>>,
     ) {
         let Some(pinned) = shared.analysis.pinned.clone() else { return *self = Self::default() };
         self.0.ask(&mut shared.workers, (pinned, key), move |(pinned, key), token| {

@@ -10,8 +10,7 @@ use crate::app::widgets::{self, centred, empty_state, icon_button, id, sentence,
 use crate::ask::Thresholds;
 use crate::figure::{Figure, FigureFormat};
 use crate::math::Rational;
-use crate::model::Origin;
-use crate::model::{Automaton, Place};
+use crate::model::{Automaton, Origin, Place};
 
 const MOST_LISTED_STATES: usize = 1000;
 
@@ -173,7 +172,7 @@ pub fn origin_choice(ui: &mut Ui, shared: &mut Shared) {
     let chosen = chosen_origin(shared, &model);
     let name = |Origin { state, given }: Origin| {
         let picked = given.map(|segment| format!(": {}", model.short_name(segment)));
-        format!("At {}{}", model.states[state], picked.unwrap_or_default())
+        format!("At {}{}", model.states[state].name, picked.unwrap_or_default())
     };
     let menu = ComboBox::from_id_salt("state")
         .width(40.0)

@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use crate::ask;
-use crate::math::Token;
+use crate::math::CancelToken;
 
 /// Outdated work younger than this may finish, so that results keep coming during a drag.
 const GRACE: Duration = Duration::from_millis(150);
@@ -38,7 +38,7 @@ pub struct Workers {
 }
 
 struct Task {
-    token: Token,
+    token: CancelToken,
     started: Instant,
     /// Some view asked for this very answer in the current frame.
     wanted: AtomicBool,
@@ -118,9 +118,9 @@ impl Workers {
     }
 
     /// The work is boxed so that the thread's code is compiled once, and not for each kind of job.
-    fn spawn(&mut self, work: Box<dyn FnOnce(&Token) + Send>) -> Arc<Task> {
+    fn spawn(&mut self, work: Box<dyn FnOnce(&CancelToken) + Send>) -> Arc<Task> {
         let run = Arc::new(Task {
-            token: Token::new(),
+            token: CancelToken::new(),
             started: Instant::now(),
             wanted: true.into(),
             ended: OnceLock::new(),
@@ -167,7 +167,7 @@ impl<K: Clone + PartialEq + Send + 'static, V: Send + Sync + 'static, E: Display
         &mut self,
         workers: &mut Workers,
         key: K,
-        work: impl FnOnce(&K, &Token) -> Outcome<V, E> + Send + 'static,
+        work: impl FnOnce(&K, &CancelToken) -> Outcome<V, E> + Send + 'static,
     ) {
         if let Some(running) = self.running.take() {
             match running.run.ended.get() {

@@ -12,9 +12,8 @@ use std::time::Duration;
 
 use egui::{Context, ThemePreference};
 
-use crate::ask::Stretch;
-use crate::ask::TableId;
 use crate::ask::derivation::Topic;
+use crate::ask::{Stretch, TableId};
 use crate::model::diagnostic::StepAt;
 use crate::model::{Diagnostic, Document, Place};
 use crate::profile::DataFile;

@@ -2,8 +2,7 @@
 
 use egui::{Label, RichText, Sense, Ui};
 
-use super::lines::aside;
-use super::lines::paragraph;
+use super::lines::{aside, paragraph};
 use crate::app::shared::{Request, Shared};
 use crate::app::widgets::{named, progress};
 use crate::ask::{Bottleneck, Spot};
@@ -45,8 +44,8 @@ pub fn bottleneck(ui: &mut Ui, shared: &mut Shared) {
     if spots.len() > MOST_SPOTS {
         aside(ui, format!("and in {} more places", spots.len() - MOST_SPOTS));
     }
-    for touch in &found.touches {
-        let note = format!("touches the {}", Bottleneck::wall(touch.wall));
-        shared.spotlight.steps.extend(touch.steps.iter().map(|&at| (at, note.clone())));
+    for binding in &found.bindings {
+        let note = format!("touches the {}", Bottleneck::bound_side(binding.bound_side));
+        shared.spotlight.steps.extend(binding.steps.iter().map(|&at| (at, note.clone())));
     }
 }

@@ -49,24 +49,24 @@ pub fn winning(ui: &mut Ui, shared: &mut Shared, findings: &Findings) {
     let Findings { model, solution, .. } = findings;
     let text = |findings: &Findings| {
         let set = at_start(&findings.model, &findings.solution.winning);
-        words::levels(&findings.model.units, set, Fractions::None)
+        words::levels(findings.model.units(), set, Fractions::None)
     };
     let title = if solution.is_exact() { "Winning levels" } else { "Levels proved to win" };
     match model.states.len() {
         _ if shared.shows_plant() => caption(ui, "Safe levels to start from"),
         1 => caption(ui, title),
-        _ => caption(ui, &format!("{title} at {}", model.states[model.initial_state])),
+        _ => caption(ui, &format!("{title} at {}", model.states[model.initial_state].name)),
     }
     figure(ui, shared, &text(findings), &at_start(model, &solution.winning).to_string());
     pinned(ui, shared, &text(findings), |then| Some(text(then)));
     if model.sensor.is_positive() {
         let readings =
-            words::levels(&model.units, at_start(model, &solution.readings), Fractions::None);
+            words::levels(model.units(), at_start(model, &solution.readings), Fractions::None);
         aside(ui, format!("Safe readings: {readings}"));
     }
     let possible = at_start(model, &solution.possible);
     if possible != at_start(model, &solution.winning) {
-        let possible = words::possible_levels(&model.units, possible, Fractions::None);
+        let possible = words::possible_levels(model.units(), possible, Fractions::None);
         aside(ui, format!("Not ruled out: {possible}"));
     }
 }
@@ -76,18 +76,18 @@ pub fn least_bound(ui: &mut Ui, shared: &mut Shared, findings: &Findings) {
     let job = &shared.analysis.bound;
     let Some((model, bound)) = job.answered().cloned().zip(job.value().cloned()) else {
         if findings.solution.verdict == Verdict::Yes {
-            let enough = findings.model.units.level(findings.model.bounds.hi.readable_up());
+            let enough = findings.model.units().level(findings.model.bounds.hi.readable_up());
             paragraph(ui, format!("At most {enough}"));
         }
         return progress(ui, shared, "Closing in on the bound", job.progress());
     };
-    let (units, is_current) = (&model.units, shared.analysis.is_current(Some(&model)));
+    let (units, is_current) = (model.units(), shared.analysis.is_current(Some(&model)));
     let text = words::least_bound(units, &bound);
     ui.scope(|ui| {
         ui.multiply_opacity(if is_current { 1.0 } else { STALE });
         figure(ui, shared, &text, &bound.least().map_or_else(|| text.clone(), ToString::to_string));
         pinned(ui, shared, &text, |then| {
-            Some(words::least_bound(&then.model.units, then.bound.as_ref()?))
+            Some(words::least_bound(then.model.units(), then.bound.as_ref()?))
         });
         if let Some(no_bound) = shared.analysis.no_bound() {
             aside(ui, no_bound);

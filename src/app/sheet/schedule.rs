@@ -43,12 +43,12 @@ fn runs(ui: &mut Ui, salt: &str, lines: &[String]) {
 
 fn long_run(ui: &mut Ui, shared: &Shared, band: &Automaton, plan: &Plan) {
     let Some(long_run) = &plan.summary.long_run else { return };
-    let text = words::long_run_value(&band.units, plan.objective, long_run);
+    let text = words::long_run_value(band.units(), plan.objective, long_run);
     caption(ui, words::long_run_title(plan.objective));
     ui.add(Label::new(RichText::new(&text).font(bold(14.0))).wrap());
     pinned(ui, shared, &text, |then| {
         let planned = then.plan.as_ref().filter(|then| then.objective == plan.objective)?;
-        Some(words::long_run_value(&then.model.units, plan.objective, &planned.summary.long_run?))
+        Some(words::long_run_value(then.model.units(), plan.objective, &planned.summary.long_run?))
     });
     if let Some(id) = plan.summary.table_id {
         aside(ui, format!("Table id {id}"));
@@ -135,7 +135,7 @@ impl NextSchedule {
             if plan.summary.long_run.is_some() {
                 self.settled(ui, is_current);
             }
-            caption(ui, &format!("Next schedule, from {}", band.units.level(level.readable())));
+            caption(ui, &format!("Next schedule, from {}", band.units().level(level.readable())));
             if let Some(segment) = band.origin_of(plan.schedule.route.segment()).given {
                 aside(ui, format!("If the environment picks {}:", band.short_name(segment)));
             }
@@ -144,7 +144,7 @@ impl NextSchedule {
             ui.add(Label::new(RichText::new(&merit).font(bold(12.5))).wrap());
             pinned(ui, shared, &merit, |then| {
                 let is_as_long = |earlier: &&Arc<Plan>| {
-                    band.plant.is_none()
+                    band.plant().is_none()
                         || earlier.schedule.run.duration() == plan.schedule.run.duration()
                 };
                 Some(words::merit(&then.model, then.plan.as_ref().filter(is_as_long)?))

@@ -7,8 +7,7 @@ use crate::app::builder::rebuild;
 use crate::app::shared::Shared;
 use crate::app::shell::inspector::place_link;
 use crate::app::widgets::progress;
-use crate::ask::Leg;
-use crate::ask::{Remedy, Verdict};
+use crate::ask::{Leg, Remedy, Verdict};
 use crate::math::Rational;
 use crate::model::Place;
 
@@ -21,7 +20,7 @@ pub fn why(ui: &mut Ui, shared: &mut Shared) {
     let has_choice = band.segments.len() > band.states.len();
     if let Some(witness) = &why.explanation.witness
         && (has_choice || !witness.path.is_empty())
-        && band.unread.iter().all(Option::is_none)
+        && !band.has_unread_states()
         && !shared.shows_plant()
     {
         caption(ui, "One safe run");
@@ -34,7 +33,7 @@ pub fn why(ui: &mut Ui, shared: &mut Shared) {
     let job = &shared.analysis.advice;
     let advice = job.value().filter(|_| job.answered() == Some(&solved)).cloned();
     let is_awaited =
-        advice.is_none() && band.plant.is_some() && solved.solution.verdict == Verdict::No;
+        advice.is_none() && band.plant().is_some() && solved.solution.verdict == Verdict::No;
     let advice = advice.unwrap_or_default();
     if !why.explanation.reasons.is_empty() || !advice.causes.is_empty() {
         caption(ui, "Why not");
@@ -53,7 +52,7 @@ pub fn why(ui: &mut Ui, shared: &mut Shared) {
         caption(ui, "What makes it safe");
     }
     for repair in &why.repairs {
-        let text = repair.text(&band.units);
+        let text = repair.text(band.units());
         if ui.add_enabled(is_current, egui::Button::new(&text).wrap()).clicked() {
             shared.session.edit(&text, |document, _| {
                 document.set_text_at(repair.place, repair.short.exact_text())

@@ -83,7 +83,7 @@ fn state(ui: &mut Ui, shared: &mut Shared, index: usize) {
         .solved()
         .filter(|(model, _)| shared.analysis.is_current(Some(model)) && model.is_read(index));
     if let Some((units, winning)) = solved.and_then(|(model, solution)| {
-        Some((model.units.clone(), solution.winning.get(index)?.clone()))
+        Some((model.units().clone(), solution.winning.get(index)?.clone()))
     }) {
         let is_exact = shared.analysis.solved().is_some_and(|(_, solution)| {
             solution.winning.get(index) == solution.possible.get(index)

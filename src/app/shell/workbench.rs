@@ -24,8 +24,7 @@ use crate::app::shared::{Intent, Playback, Settings, Shared, Spotlight, Workspac
 use crate::app::sheet::Answer;
 use crate::app::simulate::Simulate;
 use crate::app::widgets::theme::Palette;
-use crate::app::widgets::{banner, sentence};
-use crate::app::widgets::{id, lower_share};
+use crate::app::widgets::{banner, id, lower_share, sentence};
 use crate::plant::Plant;
 use crate::profile::is_profile;
 

@@ -13,7 +13,7 @@ use crate::ask::run::{Foresight, Trial, cycle_word, foresight};
 use crate::ask::{Inquiry, Run, Scenario, Simulation, Thresholds, on_off};
 use crate::figure::Ink;
 use crate::figure::plots::simulation::RivalRun;
-use crate::math::{Token, rounded};
+use crate::math::{CancelToken, rounded};
 use crate::model::{Automaton, Document};
 
 const ROW_HEIGHT: f32 = 16.0;
@@ -39,7 +39,7 @@ pub struct Rivals {
 /// The pinned controller from its own start, on the same noise.
 fn pinned_run(
     (pinned, choices, trial): &(Same<Findings>, Run, Trial),
-    token: &Token,
+    token: &CancelToken,
 ) -> Outcome<RivalRun> {
     let asking = &pinned.question;
     let controller = match &pinned.controller {
@@ -59,7 +59,7 @@ fn pinned_run(
 fn opposite_run(
     (asking, scenario, trial): &(Inquiry, Scenario, Trial),
     document: &Document,
-    token: &Token,
+    token: &CancelToken,
 ) -> Outcome<RivalRun> {
     let (controller, trial) = (asking.controller(token)?, &trial.without_strategy());
     let run = asking.attempt_trial(&controller, scenario, (document, trial), token)?;
@@ -73,7 +73,7 @@ fn measures(model: &Automaton, run: &Simulation) -> Vec<(String, Cell)> {
         true => name.to_owned(),
         false => format!("{name}, {unit}"),
     };
-    let (units, has_actions) = (&model.units, !model.actions().is_empty());
+    let (units, has_actions) = (model.units(), !model.actions().is_empty());
     let is_calm = run.conditions.are_calm();
     let all: [(bool, String, Cell); 8] = [
         (model.has_costs(), with_unit("cost", &units.cost), |run| short(run.cost)),
@@ -209,7 +209,7 @@ impl Rivals {
                     let help = format!(
                         "A plain controller on the same noise: on at {}, off at {}. Click to draw it.",
                         short(*on),
-                        model.units.level(short(*off))
+                        model.units().level(short(*off))
                     );
                     let button = Button::selectable(self.draws_on_off, title(&rival.name, rival.ink));
                     toggles_on_off = ui.add(button).on_hover_text(help).clicked();
@@ -234,7 +234,7 @@ impl Rivals {
         self.draws_on_off ^= toggles_on_off;
         let text = match self.foresight.fresh().and_then(|found| **found) {
             Some(Foresight::Costs(cost)) => {
-                format!("With foresight: {}", model.units.money(short(cost)))
+                format!("With foresight: {}", model.units().money(short(cost)))
             }
             Some(Foresight::Breaks) => "Even foresight breaks a bound".into(),
             None => return,

@@ -91,7 +91,7 @@ fn overview_of(detail: &Figure) -> Panel {
 
 /// All that is known of the run at `time`.
 fn readout(automaton: &Automaton, run: &Simulation, time: f64) -> Option<String> {
-    let (stretch, units) = (run.stretch_at(time)?, &automaton.units);
+    let (stretch, units) = (run.stretch_at(time)?, automaton.units());
     let level = |pair: [f64; 2]| rounded(stretch.at(pair, time), 3);
     let when = moment(automaton, first_state(automaton, run), time);
     let cycle = run.cycle_starts.partition_point(|start| *start <= time).saturating_sub(1);
@@ -116,7 +116,7 @@ fn readout(automaton: &Automaton, run: &Simulation, time: f64) -> Option<String>
         automaton.spill.then(|| format!("spilled {}", units.level(level(stretch.spilled)))),
     );
     lines.push(match &stretch.actions[..] {
-        _ if automaton.plant.is_none() => format!(
+        _ if automaton.plant().is_none() => format!(
             "{}, step {}",
             automaton.segments[stretch.segment].name,
             stretch.position[0] + 1
@@ -157,7 +157,7 @@ impl SimulationPlot {
             let colour = Palette::of(ui).bad;
             let start = controller
                 .band()
-                .units
+                .units()
                 .level(rounded(run.plans.first().map_or(run.min, |plan| plan.level), 2));
             let text = format!("No safe run starts from {start}. In this best attempt, {text}.");
             tinted(ui, colour)

@@ -76,7 +76,7 @@ impl SafeTimesPlot {
             let (model, nearest) = (start.controller.model(), start.level.written());
             ui.label(format!(
                 "No time is safe from {}, where this run is.",
-                model.units.level(rounded(level, 3))
+                model.units().level(rounded(level, 3))
             ));
             if !start.controller.solution.readings[start.origin.state].is_empty()
                 && ui.button(format!("Show the safe times from {nearest}")).clicked()
@@ -103,7 +103,7 @@ impl SafeTimesPlot {
             let field = DragValue::new(&mut level)
                 .speed(model.bounds.width().to_f64() / 400.0)
                 .max_decimals(4);
-            let field = field.prefix("from ").suffix(format!(" {}", model.units.energy));
+            let field = field.prefix("from ").suffix(format!(" {}", model.units().energy));
             if ui.add(field).accessible_name("Level for the safe times").changed()
                 && level.is_finite()
             {

@@ -27,8 +27,8 @@ fn reading(name: &str, value: &str) -> String {
 /// The lit parts, and the readings of the level and the clocks.
 fn exactly(model: &Automaton, now: &Now) -> (Vec<Part>, String, Vec<String>) {
     let level = match now.levels.is_point() {
-        true => reading("w", &model.units.level(now.levels.lo.written())),
-        false => format!("w in {}", model.units.level(now.levels.written())),
+        true => reading("w", &model.units().level(now.levels.lo.written())),
+        false => format!("w in {}", model.units().level(now.levels.written())),
     };
     let mut lit = now
         .steps
@@ -48,7 +48,7 @@ fn in_floats(
         (run.stretch_at(time)?, |value: f64| ((value * 1e3).round() / 1e3 + 0.0).to_string());
     let mut lit = parts_at(stretch.segment, &stretch.position);
     lit.push(Part::State(model.segments[stretch.segment].from));
-    let level = format!("w = {}", model.units.level(short(stretch.at(stretch.level, time))));
+    let level = format!("w = {}", model.units().level(short(stretch.at(stretch.level, time))));
     Some((lit, level, run.clocks_at(model, time).into_iter().map(short).collect()))
 }
 

@@ -21,7 +21,7 @@ use crate::ask::{Controller, Decision, Simulation};
 use crate::figure::Figure;
 use crate::figure::plots::strategy::column::Column;
 use crate::figure::plots::strategy::{Chart, MAIN_PANEL, chart, charts, describe, rows_for};
-use crate::math::Token;
+use crate::math::CancelToken;
 use crate::model::{Origin, Place};
 
 const ROWS_OF_A_DRAFT: usize = 5;
@@ -44,7 +44,7 @@ fn draw(
     controller: &Controller,
     origins: &[Origin],
     known: &Known,
-    token: &Token,
+    token: &CancelToken,
     drafts: Drafts<Vec<Chart>>,
 ) -> Outcome<Vec<Chart>> {
     let lock = || known.lock().unwrap_or_else(PoisonError::into_inner);
@@ -100,7 +100,7 @@ impl StrategyPlot {
         if let Some((controller, chart)) = shown {
             let (band, Origin { state, given }) = (controller.band(), chart.columns[0].1.origin);
             let first = (
-                band.states[state].clone(),
+                band.states[state].name.clone(),
                 given.map(|segment| band.segments[segment].name.clone()),
             );
             self.pinned.ask(shared, first, pinned_chart);
@@ -215,7 +215,7 @@ fn trace(
 fn pinned_chart(
     pinned: &Findings,
     (state, given): &(String, Option<String>),
-    token: &Token,
+    token: &CancelToken,
 ) -> Outcome<Option<Figure>> {
     let Some(controller) = &pinned.controller else { return Ok(None) };
     let band = controller.band();
@@ -223,7 +223,7 @@ fn pinned_chart(
         Some(given) => {
             band.segments.iter().position(|it| it.name == *given).map(|at| band.origin_of(at))
         }
-        None => band.states.iter().position(|name| name == state).map(Origin::from),
+        None => band.state_names().position(|name| name == state).map(Origin::from),
     };
     let found = origin.map(|origin| chart(controller, origin, token)).transpose()?;
     Ok(found.flatten().map(|chart| chart.figure))

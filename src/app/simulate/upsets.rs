@@ -67,7 +67,7 @@ impl Upsets {
         let profile = Plant::behind(document).and_then(|plant| plant.profile().ok());
         let rate = profile.map(|profile| (profile.rate_unit, profile.rate_factor));
         self.units =
-            [(time.into(), size), rate.unwrap_or((model.units.rate_unit(), Rational::ONE))];
+            [(time.into(), size), rate.unwrap_or((model.units().rate_unit(), Rational::ONE))];
     }
 
     pub fn write(&self, trial: &mut Trial) {

@@ -9,7 +9,7 @@ use crate::ask::compare::Comparison;
 use crate::ask::{Memory, Settings, Thresholds};
 use crate::figure::plots::automaton::graph::{arrows, bundles};
 use crate::figure::{Marks, Point};
-use crate::math::Token;
+use crate::math::CancelToken;
 use crate::model::examples::{EXAMPLES, OIL_PUMPS};
 use crate::testing::example;
 
@@ -77,7 +77,7 @@ fn the_same_drag_from_rim_to_rim_adds_a_second_segment() {
 fn each_dot_that_sets_the_bound_lies_on_a_run_that_is_shown() {
     for name in ["running-example", "hydac-latency", "hydac-h2-noise", "two-cycles", "three-rates"]
     {
-        let token = Token::new();
+        let token = CancelToken::new();
         let asking = Memory::default().inquiry(Arc::new(example(name)), Settings::default());
         let found = asking.bottleneck(asking.least_bound(&token).least().unwrap(), &token).unwrap();
         let cause = asking.cause(&found, &token).unwrap().unwrap();
@@ -105,7 +105,7 @@ fn each_dot_that_sets_the_bound_lies_on_a_run_that_is_shown() {
 
 #[test]
 fn the_comparison_comes_row_by_row_with_bounds_that_are_enough() {
-    let (token, drafts) = (Token::new(), RefCell::new(Vec::new()));
+    let (token, drafts) = (CancelToken::new(), RefCell::new(Vec::new()));
     let stopped = Comparison::compute(1, &token, |so_far| {
         let [(_, rows), _] = so_far.tables(Thresholds::HYDAC);
         if rows.len() == 3 {

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::*;
 use crate::math::q;
-use crate::{Band, Model, Settings, Solver, StrategyFormat, Token};
+use crate::{Band, CancelToken, Model, Settings, Solver, StrategyFormat};
 
 impl Window {
     fn choose(&mut self, list: &str, entry: &str) {
@@ -19,7 +19,7 @@ impl Window {
 
 #[test]
 fn the_three_front_ends_give_the_same_answers() {
-    let (token, folder) = (Token::new(), tempfile::tempdir().unwrap());
+    let (token, folder) = (CancelToken::new(), tempfile::tempdir().unwrap());
     for (name, state, level, band) in [
         ("tests/fixtures/tariff", "night", "0", Band::Own),
         ("models/running-example", "s0", "3", Band::Own),

@@ -4,7 +4,7 @@ use super::formula::indexed;
 use super::{Error, Formula, Inquiry, Page};
 use crate::figure::diagram::Part;
 use crate::figure::{Axis, Figure, Ink, Marks, Panel, Point, ends};
-use crate::math::{IntervalSet, Token};
+use crate::math::{CancelToken, IntervalSet};
 use crate::solve::winning::forward::cycles;
 
 const MOST_TASKS: usize = 100;
@@ -27,7 +27,7 @@ impl Inquiry {
         } else {
             Formula { text: "¬c".into(), latex: "\\bar{c}".into() }
         };
-        let start = Formula::math("(").and(Formula::words(&self.automaton.states[task.state]));
+        let start = Formula::math("(").and(Formula::words(&self.automaton.states[task.state].name));
         start
             .and(Formula::math(format!(", {}, ", task.levels.exact_text())))
             .and(flag)
@@ -45,7 +45,7 @@ impl Inquiry {
         &self,
         segment: usize,
         levels: &IntervalSet,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<IntervalSet, Error> {
         let relation = self.cache.along(&self.automaton, &[segment], token)?;
         levels.intervals().iter().try_fold(IntervalSet::default(), |all, part| {
@@ -57,7 +57,7 @@ impl Inquiry {
     fn rows(&self, rows: &[(String, IntervalSet, Ink)]) -> Figure {
         let rows: Vec<&(String, IntervalSet, Ink)> = rows.iter().take(MOST_LISTED).rev().collect();
         let levels =
-            Axis::around("level", &self.automaton.units.energy, ends(&self.automaton.bounds));
+            Axis::around("level", &self.automaton.units().energy, ends(&self.automaton.bounds));
         let mut panel =
             Panel::new(levels, Axis::rows(rows.iter().map(|(name, ..)| name.clone()).collect()));
         for ((_, set, ink), row) in rows.iter().zip(0_u8..) {
@@ -71,7 +71,7 @@ impl Inquiry {
         Figure::new("The levels of this task".into(), vec![panel], Vec::new())
     }
 
-    pub(super) fn derive_algorithm(&self, token: &Token) -> Result<Vec<Page>, Error> {
+    pub(super) fn derive_algorithm(&self, token: &CancelToken) -> Result<Vec<Page>, Error> {
         let automaton = &*self.automaton;
         let Some(cycles) = cycles(automaton, &self.cache, token)? else {
             return Ok(Page::none(
@@ -88,7 +88,7 @@ impl Inquiry {
         }];
         let mut pages: Vec<Page> = Vec::new();
         while let Some(task) = waiting.pop() {
-            let (name, (cycle, stable)) = (&automaton.states[task.state], &cycles[task.state]);
+            let (name, (cycle, stable)) = (&automaton.states[task.state].name, &cycles[task.state]);
             let (mut formulas, mut lit) = (
                 vec![Formula::words("task: ").and(self.task(&task))],
                 vec![Part::State(task.state)],

@@ -4,7 +4,7 @@ use super::formula::{conjunction, indexed};
 use super::{Error, Formula, Inquiry, Page};
 use crate::figure::diagram::Part;
 use crate::figure::{Axis, Figure, Ink, Panel, Point, ends, headings, rectangle};
-use crate::math::{Interval, IntervalSet, Token};
+use crate::math::{CancelToken, Interval, IntervalSet};
 
 const MOST_ROUNDS: usize = 8;
 
@@ -14,7 +14,7 @@ impl Inquiry {
         &self,
         cycle: &[usize],
         levels: &IntervalSet,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<IntervalSet, Error> {
         let automaton = &*self.automaton;
         cycle.iter().rev().try_fold(levels.clone(), |later, &segment| {
@@ -37,7 +37,7 @@ impl Inquiry {
         limit: Option<&IntervalSet>,
     ) -> Figure {
         let levels =
-            Axis::around("level", &self.automaton.units.energy, ends(&self.automaton.bounds));
+            Axis::around("level", &self.automaton.units().energy, ends(&self.automaton.bounds));
         let mut panel = Panel::new(Axis::around("round", "", [0.0, rounds as f64]), levels);
         let mut table = headings("round,low,high");
         for (iterate, round) in iterates.iter().zip(0_u8..) {
@@ -59,20 +59,20 @@ impl Inquiry {
                 table.push(vec![round.to_string(), part.lo.to_string(), part.hi.to_string()]);
             }
         }
-        let walls: Vec<Vec<Point>> = limit
+        let bound_sides: Vec<Vec<Point>> = limit
             .iter()
             .flat_map(|it| it.intervals())
             .flat_map(ends)
             .map(|level| panel.horizontal(level))
             .collect();
-        panel.dashes("limit", Ink::Stable, walls);
+        panel.dashes("limit", Ink::Stable, bound_sides);
         Figure::new("The iterates".into(), vec![panel], table)
     }
 
     pub(super) fn derive_fixpoint(
         &self,
         cycle: &[usize],
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Vec<Page>, Error> {
         let (automaton, picture) = (&*self.automaton, self.path_picture(cycle, 1, token)?);
         let limit = picture.stable.clone().unwrap_or_default();

@@ -16,7 +16,7 @@ use super::inquiry::Inquiry;
 use crate::figure::diagram::Part;
 use crate::figure::plots::relation::{PathPicture, Probe};
 use crate::figure::{Figure, Marks};
-use crate::math::Token;
+use crate::math::CancelToken;
 pub use formula::Formula;
 
 /// Of a composition.
@@ -57,7 +57,12 @@ impl Page {
 
 impl Inquiry {
     /// At least one page. `path` must not be empty, and is made longer where the topic needs that.
-    pub fn derive(&self, topic: Topic, path: &[usize], token: &Token) -> Result<Vec<Page>, Error> {
+    pub fn derive(
+        &self,
+        topic: Topic,
+        path: &[usize],
+        token: &CancelToken,
+    ) -> Result<Vec<Page>, Error> {
         match topic {
             Topic::Segment => self.derive_segment(path[path.len() - 1], token),
             Topic::Composition => self.derive_composition(path, token),
@@ -73,7 +78,12 @@ impl Inquiry {
     }
 
     /// The polygon, or with noise the solid.
-    fn drawn(&self, picture: &PathPicture, title: &str, token: &Token) -> Result<Figure, Error> {
+    fn drawn(
+        &self,
+        picture: &PathPicture,
+        title: &str,
+        token: &CancelToken,
+    ) -> Result<Figure, Error> {
         let probed =
             self.probe(picture, &Probe { hides_stable: true, ..Probe::default() }, token)?;
         let mut panels = probed.figure.panels;
@@ -115,7 +125,7 @@ impl Inquiry {
         None
     }
 
-    fn derive_composition(&self, path: &[usize], token: &Token) -> Result<Vec<Page>, Error> {
+    fn derive_composition(&self, path: &[usize], token: &CancelToken) -> Result<Vec<Page>, Error> {
         let mut path = path[..path.len().min(MOST_PARTS)].to_vec();
         if let [only] = path[..] {
             let (from, to) = (self.automaton.segments[only].from, self.automaton.segments[only].to);

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use super::formula::indexed;
 use super::{Error, Formula, Inquiry, Page};
-use crate::control::run::simulate::steer;
 use crate::figure::diagram::{Part, parts_at};
 use crate::figure::plots::relation::{PathPicture, vertices};
-use crate::math::{Interval, Rational, Token};
+use crate::math::{CancelToken, Interval, Rational};
 use crate::model::Automaton;
 use crate::model::automaton::{ClockBound, Path, Segment, Side, Step, StepBounds};
+use crate::simulate::closed_loop::steer;
 use crate::solve::Relation;
-use crate::solve::relation::lattice::Ends;
+use crate::solve::relation::interleavings::Ends;
 
 /// Of a longer segment, only the first are followed.
 const MOST_STEPS: usize = 60;
@@ -136,7 +136,7 @@ fn over_delays(
 
 impl Inquiry {
     /// The order of the transitions in some safe run, or else one path after the other.
-    fn some_order(&self, index: usize, token: &Token) -> Result<Vec<usize>, Error> {
+    fn some_order(&self, index: usize, token: &CancelToken) -> Result<Vec<usize>, Error> {
         let (automaton, paths) = (&*self.automaton, &self.automaton.segments[index].paths);
         let shapes =
             self.cache.along(automaton, &[index], token)?.shapes(&automaton.bounds, token)?;
@@ -159,7 +159,11 @@ impl Inquiry {
         Ok(order)
     }
 
-    pub(super) fn derive_segment(&self, index: usize, token: &Token) -> Result<Vec<Page>, Error> {
+    pub(super) fn derive_segment(
+        &self,
+        index: usize,
+        token: &CancelToken,
+    ) -> Result<Vec<Page>, Error> {
         let (automaton, segment) = (&*self.automaton, &self.automaton.segments[index]);
         let (steps, places): (Vec<Step>, Vec<Vec<usize>>) =
             in_a_row(segment, &self.some_order(index, token)?).into_iter().unzip();

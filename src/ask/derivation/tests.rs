@@ -7,7 +7,7 @@ use crate::testing::{checked, seeds, with_instruments};
 
 #[test]
 fn any_model_has_every_derivation_and_algorithm_one_agrees_with_the_solver() {
-    let (token, mut answers) = (Token::new(), [0; 2]);
+    let (token, mut answers) = (CancelToken::new(), [0; 2]);
     for seed in seeds(300) {
         let document = random::graph(seed, random::Kind::cycling(seed));
         let automaton =

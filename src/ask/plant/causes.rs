@@ -2,12 +2,12 @@
 
 use super::{a_cycle, store};
 use crate::ask::{Inquiry, Solution};
-use crate::math::{Rational, Token};
+use crate::explain::Reason;
+use crate::math::{CancelToken, Rational};
 use crate::model::setting::Setting;
 use crate::model::{Automaton, Place};
 use crate::plant::Plant;
 use crate::plant::balance::Imbalance;
-use crate::solve::explain::Reason;
 
 /// So many of the ways in which a later cycle can begin are tried for their least bound.
 const MOST_BEGINNINGS: usize = 4;
@@ -79,7 +79,7 @@ impl Inquiry {
         &self,
         plant: &Plant,
         solution: &Solution,
-        token: &Token,
+        token: &CancelToken,
     ) -> Vec<Reason> {
         let automaton = &*self.automaton;
         let found = match plant.imbalance(&automaton.bounds, &automaton.sensor) {
@@ -95,9 +95,14 @@ impl Inquiry {
     }
 
     /// Where the plant is safe once it runs.
-    fn first_cycle(&self, plant: &Plant, solution: &Solution, token: &Token) -> Option<String> {
+    fn first_cycle(
+        &self,
+        plant: &Plant,
+        solution: &Solution,
+        token: &CancelToken,
+    ) -> Option<String> {
         let automaton = &*self.automaton;
-        let offsets = &automaton.plant.as_ref()?.offsets;
+        let offsets = &automaton.plant()?.offsets;
         let wins =
             |state: &usize| offsets[*state].is_zero() && !solution.readings[*state].is_empty();
         let bound = |initial_state: usize| {
@@ -106,7 +111,7 @@ impl Inquiry {
         };
         let least =
             automaton.read_states().filter(wins).take(MOST_BEGINNINGS).filter_map(bound).min()?;
-        let why = match automaton.counts_starts() {
+        let why = match automaton.counts_starts {
             true => {
                 "it begins with everything off, and uses up a start that later cycles do not need"
             }
@@ -121,7 +126,8 @@ impl Inquiry {
 }
 
 fn start_level(automaton: &Automaton, solution: &Solution) -> String {
-    let Automaton { units, sensor, .. } = automaton;
+    let Automaton { sensor, .. } = automaton;
+    let units = automaton.units();
     match &solution.possible[0] {
         levels if levels.is_empty() => format!(
             "Only a first reading in {} is safe, and with the sensor off by {} no start level is sure to give one.",

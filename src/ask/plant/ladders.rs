@@ -1,8 +1,7 @@
 //! For each rule of a plant, the ways to loosen it, from the mildest on.
 
 use super::a_cycle;
-use crate::math::Rational;
-use crate::math::counted;
+use crate::math::{Rational, counted};
 use crate::model::Automaton;
 use crate::model::document::Units;
 use crate::model::setting::Setting;

@@ -18,7 +18,7 @@ impl Inquiry {
     pub fn plant_of(&self, document: &Document) -> Option<Plant> {
         let is_whole = self.settings.band == Band::Own && self.automaton.initial_state == 0;
         Plant::of(document)
-            .filter(|_| is_whole && self.automaton.plant.is_some() && !is_edited(document))
+            .filter(|_| is_whole && self.automaton.plant().is_some() && !is_edited(document))
     }
 }
 

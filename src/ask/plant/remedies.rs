@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::ladders::{Ladder, ONE_START, Rung, ladders};
 use super::store;
 use crate::ask::{Inquiry, Solution, Verdict};
-use crate::math::{Rational, Token};
+use crate::math::{CancelToken, Rational};
 use crate::model::Document;
 use crate::model::setting::Setting;
 use crate::plant::{Note, Plant};
@@ -58,7 +58,7 @@ fn first_that(count: usize, works: impl Fn(usize) -> bool) -> Option<usize> {
 struct Trials<'a> {
     plant: &'a Plant,
     cache: Cache,
-    token: Token,
+    token: CancelToken,
 }
 
 impl Trials<'_> {
@@ -108,7 +108,7 @@ impl Trials<'_> {
 
 impl Inquiry {
     /// Empty unless the model is a plant's and the verdict no. It builds and solves some dozens of plants.
-    pub fn advice(&self, document: &Document, solution: &Solution, token: &Token) -> Advice {
+    pub fn advice(&self, document: &Document, solution: &Solution, token: &CancelToken) -> Advice {
         let Some(plant) =
             (solution.verdict == Verdict::No).then(|| self.plant_of(document)).flatten()
         else {
@@ -155,7 +155,7 @@ impl Inquiry {
     }
 
     /// The rules of which each alone is too strict, and the store that they would need.
-    fn blame(&self, plant: &Plant, rules: Vec<String>, token: &Token) -> Vec<String> {
+    fn blame(&self, plant: &Plant, rules: Vec<String>, token: &CancelToken) -> Vec<String> {
         let (store, bound) = (store(plant), self.least_bound(token).bound);
         let size = |upper: &Rational| plant.units.level(upper.readable_up());
         let with_it = match (&bound.upper, bound.verdict) {

@@ -71,7 +71,7 @@ impl Study<'_> {
             Some(plant) => of_plant(plant, notes, automaton),
             None => of_drawn(automaton),
         };
-        let reading = match automaton.units.level(automaton.sensor.readable_down()) {
+        let reading = match automaton.units().level(automaton.sensor.readable_down()) {
             _ if automaton.sensor.is_zero() => "exact: no sensor's error is allowed for".into(),
             error => format!("within {error} of the true level"),
         };

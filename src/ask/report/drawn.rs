@@ -7,7 +7,7 @@ use crate::ask::drawing::Drawing;
 use crate::ask::words::{self, Fractions};
 use crate::figure::html::Block;
 use crate::figure::plots;
-use crate::math::{Token, counted};
+use crate::math::{CancelToken, counted};
 
 /// A relation with more is of no use on paper.
 const MOST_INEQUALITIES: usize = 40;
@@ -21,14 +21,14 @@ fn typeset(formula: &str) -> String {
 }
 
 impl Study<'_> {
-    pub fn drawn_model(&self, token: &Token) -> Vec<Block> {
+    pub fn drawn_model(&self, token: &CancelToken) -> Vec<Block> {
         let automaton = plots::automaton::figure(self.document);
         let drawing =
             vec![Block::Heading("The automaton".into()), Block::Figure(Box::new(automaton))];
         drawing.into_iter().chain(self.relations(token)).chain(self.winning_levels()).collect()
     }
 
-    fn relation(&self, segment: usize, token: &Token) -> String {
+    fn relation(&self, segment: usize, token: &CancelToken) -> String {
         let relation = match self.inquiry.relation(&[segment], token) {
             Ok(relation) => relation,
             Err(cause) => return format!("not worked out: {cause}"),
@@ -39,7 +39,7 @@ impl Study<'_> {
         }
     }
 
-    fn relations(&self, token: &Token) -> Vec<Block> {
+    fn relations(&self, token: &CancelToken) -> Vec<Block> {
         let segments = &self.solved.band.segments;
         if segments.is_empty() {
             return Vec::new();
@@ -69,8 +69,8 @@ impl Study<'_> {
         let (band, solution) = (&self.solved.band, &self.solved.solution);
         let title = if solution.is_exact() { "Winning levels" } else { "Levels proved to win" };
         let row = |state: usize| {
-            let levels = words::levels(&band.units, &solution.winning[state], Fractions::Short);
-            vec![band.states[state].clone(), levels]
+            let levels = words::levels(band.units(), &solution.winning[state], Fractions::Short);
+            vec![band.states[state].name.clone(), levels]
         };
         let rows =
             cut_short(band.read_states().map(row).collect(), |more| vec![more, String::new()]);

@@ -45,7 +45,7 @@ impl Study<'_> {
         let table = match self.table_id() {
             Some(id) => {
                 let units =
-                    words::units_of_the_c(&self.inquiry.automaton.units).unwrap_or_default();
+                    words::units_of_the_c(self.inquiry.automaton.units()).unwrap_or_default();
                 format!("{id}\nThe exported C has the same SETA_TABLE_ID. {units}")
             }
             None => "none, since there is no controller".into(),

@@ -102,7 +102,7 @@ impl Study<'_> {
         if let Some(profile) = self.plant.as_ref().and_then(|plant| plant.profile().ok()) {
             facts.push(("Consumption".into(), summary(&profile)));
             let start = model.initial_state;
-            facts.extend((start != 0).then(|| ("Start".into(), model.states[start].clone())));
+            facts.extend((start != 0).then(|| ("Start".into(), model.states[start].name.clone())));
         }
         if self.inquiry.settings.band == Band::Narrowest {
             facts.push(("Kept in the narrowest band".into(), words::band(&self.solved.band)));

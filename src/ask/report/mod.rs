@@ -14,7 +14,7 @@ use super::words::sentence;
 use super::{Caution, TableId, Verdict};
 use crate::figure::Figure;
 use crate::figure::html::{self, Block};
-use crate::math::Token;
+use crate::math::CancelToken;
 use crate::model::Document;
 use results::Study;
 use trial::TrialResults;
@@ -50,7 +50,7 @@ pub struct ReportPage {
 
 impl Inquiry {
     /// A part that cannot be worked out gives its cause in its place. Bad input is an error.
-    pub fn report(&self, request: ReportRequest, token: &Token) -> Result<ReportPage, Error> {
+    pub fn report(&self, request: ReportRequest, token: &CancelToken) -> Result<ReportPage, Error> {
         let document = request.document;
         // A record that cannot be read is refused before any long work.
         let conditions =

@@ -10,13 +10,13 @@ use crate::ask::{
     Caution, Controller, Error, Inquiry, LeastBound, Settled, Simulation, Solved, Table, TableId,
     Thresholds, Verdict, on_off,
 };
-use crate::control::run::simulate::simulate_plans;
 use crate::figure::html::{Block, Tone};
 use crate::figure::plots::simulation::{LEVEL_PANEL, RivalRun, picture};
 use crate::figure::{Figure, Ink, plots};
-use crate::math::{Rational, Token, counted, rounded};
+use crate::math::{CancelToken, Rational, counted, rounded};
 use crate::model::{Document, Origin};
 use crate::plant::{Built, Plant, is_edited};
+use crate::simulate::closed_loop::simulate_plans;
 
 /// On/off control is compared over so many cycles that the levels at the two ends hardly matter,
 /// unless that takes more steps than this.
@@ -64,14 +64,14 @@ struct Regime {
 }
 
 impl Operation {
-    fn of(inquiry: &Inquiry, document: &Document, token: &Token) -> Result<Self, Error> {
+    fn of(inquiry: &Inquiry, document: &Document, token: &CancelToken) -> Result<Self, Error> {
         let table = inquiry.table(document, Arc::new(inquiry.controller(token)?), token)?;
         Ok(Self { settled: Regime::of(inquiry, &table.controller, token), table })
     }
 }
 
 impl Regime {
-    fn of(inquiry: &Inquiry, controller: &Controller, token: &Token) -> Result<Self, Error> {
+    fn of(inquiry: &Inquiry, controller: &Controller, token: &CancelToken) -> Result<Self, Error> {
         let (model, settled) = (controller.model(), inquiry.settled(controller, token)?);
         let plans = &settled.timetable.schedules;
         let whole = simulate_plans(model, plans);
@@ -94,7 +94,11 @@ impl Regime {
 }
 
 impl<'a> Study<'a> {
-    pub fn of(inquiry: &'a Inquiry, document: &'a Document, token: &Token) -> Result<Self, Error> {
+    pub fn of(
+        inquiry: &'a Inquiry,
+        document: &'a Document,
+        token: &CancelToken,
+    ) -> Result<Self, Error> {
         let solved = inquiry.solve(token)?;
         let is_safe = solved.solution.verdict == Verdict::Yes;
         let plant = Plant::of(document).filter(|_| !is_edited(document));
@@ -148,7 +152,7 @@ impl<'a> Study<'a> {
 
     /// With all that qualifies it, and for a no its reasons and remedies. `breach` tells of a run that
     /// broke a bound.
-    pub fn verdict(&self, breach: Option<String>, token: &Token) -> Vec<Block> {
+    pub fn verdict(&self, breach: Option<String>, token: &CancelToken) -> Vec<Block> {
         let Solved { band, solution, steering, cautions } = &self.solved;
         let is_unqualified = cautions.is_empty() && breach.is_none() && !self.is_outdated();
         let tone = match solution.verdict {
@@ -166,7 +170,7 @@ impl<'a> Study<'a> {
         if solution.verdict == Verdict::No {
             let why = self.inquiry.why(self.document, &self.solved, token);
             let advice = self.inquiry.advice(self.document, solution, token);
-            let repairs = why.repairs.iter().map(|repair| repair.text(&band.units));
+            let repairs = why.repairs.iter().map(|repair| repair.text(band.units()));
             let remedies = repairs.chain(advice.remedies.into_iter().map(|remedy| remedy.text));
             remarks.extend(why.explanation.reasons.iter().map(|reason| reason.text.clone()));
             remarks.extend(advice.causes);
@@ -191,15 +195,16 @@ impl<'a> Study<'a> {
 
     pub fn results(&self) -> Vec<Fact> {
         let Solved { band, solution, .. } = &self.solved;
-        let (units, state) = (&band.units, band.initial_state);
+        let (units, state) = (band.units(), band.initial_state);
         let (start, bound) = match &self.plant {
             Some(plant) => (
                 "Safe levels to start from".into(),
                 format!("Least {} (highest level)", store(plant)),
             ),
-            None => {
-                (format!("Winning levels at {}", band.states[state]), "Least upper bound".into())
-            }
+            None => (
+                format!("Winning levels at {}", band.states[state].name),
+                "Least upper bound".into(),
+            ),
         };
         let mut facts: Vec<Fact> = vec![
             ("Verdict".into(), self.headline()),
@@ -232,7 +237,7 @@ impl<'a> Study<'a> {
 
     /// From the model's start level, from the best one, and with a level that is safe to start from.
     fn least_bound(&self) -> String {
-        let units = &self.inquiry.automaton.units;
+        let units = self.inquiry.automaton.units();
         let own = words::least_bound(units, &self.bound);
         let Some(narrowest) = &self.narrowest else {
             let safe_start =
@@ -249,7 +254,7 @@ impl<'a> Study<'a> {
     }
 
     fn against_on_off(&self, Regime { settled, compared, .. }: &Regime) -> Vec<Fact> {
-        let (model, units) = (&self.inquiry.automaton, &self.inquiry.automaton.units);
+        let (model, units) = (&self.inquiry.automaton, self.inquiry.automaton.units());
         let Some((own, Thresholds { on, off }, plain)) = compared else {
             let cause = "not worked out: that needs a single pump which fills the store";
             let is_missed = self.plant.is_some() && model.has_costs();
@@ -339,7 +344,7 @@ impl<'a> Study<'a> {
     }
 
     /// The settled timetable, and what the controller does at other levels.
-    pub fn operation(&self, pinned: Option<&Self>, token: &Token) -> Vec<Block> {
+    pub fn operation(&self, pinned: Option<&Self>, token: &CancelToken) -> Vec<Block> {
         let Some(operation) = &self.operation else { return Vec::new() };
         let mut blocks = vec![Block::Heading(words::SETTLED.into())];
         match operation.as_ref().and_then(|operation| operation.settled.as_ref()) {

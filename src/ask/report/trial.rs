@@ -7,12 +7,12 @@ use crate::ask::run::{
 };
 use crate::ask::words::{self, sentence};
 use crate::ask::{Caution, Error, Noise, Run, Simulated, TableId};
-use crate::control::run::conditions::Conditions;
 use crate::figure::Figure;
 use crate::figure::html::Block;
 use crate::figure::plots::simulation::level_panel;
-use crate::math::{Token, counted};
+use crate::math::{CancelToken, counted};
 use crate::model::Automaton;
+use crate::simulate::conditions::Conditions;
 
 const FIGURE_SIZE: [f64; 2] = [860.0, 320.0];
 
@@ -33,7 +33,7 @@ impl<'a> Study<'a> {
         run: Run,
         trial: &Trial,
         conditions: Conditions,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<TrialResults<'a>, Error> {
         let tried = match self.controller() {
             None => Err("there is no safe controller to run".to_owned()),
@@ -93,7 +93,7 @@ impl TrialResults<'_> {
             [Some(first), Some(last)] => format!(" from {first} to {last}"),
             _ => " in a simulation".into(),
         };
-        format!("{table} ran{period}, and began at {}.", model.units.level(words::decimal(start)))
+        format!("{table} ran{period}, and began at {}.", model.units().level(words::decimal(start)))
     }
 
     pub fn blocks(&self) -> Vec<Block> {

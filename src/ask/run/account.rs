@@ -4,17 +4,17 @@ use jiff::Span;
 use jiff::civil::Date;
 
 use crate::ask::words::decimal;
-use crate::control::run::conditions::Upset;
-use crate::control::run::simulate::Simulation;
 use crate::math::{Rational, counted};
 use crate::model::Automaton;
 use crate::model::time_unit::seconds_in;
+use crate::simulate::closed_loop::Simulation;
+use crate::simulate::conditions::Upset;
 
 const DAY: f64 = 86_400.0;
 
 /// The days in a plant's cycle.
 fn days(automaton: &Automaton) -> Option<f64> {
-    Some((&automaton.plant.as_ref()?.cycle * seconds_in(&automaton.units.time)?).to_f64() / DAY)
+    Some((&automaton.plant()?.cycle * seconds_in(&automaton.units().time)?).to_f64() / DAY)
 }
 
 /// What one cycle is called.
@@ -42,9 +42,9 @@ pub fn cycle_name(automaton: &Automaton, run: &Simulation, index: usize) -> Stri
 /// The unit in which a run's times are told, with its size in the model's: hours for a plant
 /// whose cycle lasts a day or more.
 pub fn time_unit(automaton: &Automaton) -> (&str, Rational) {
-    match seconds_in(&automaton.units.time).filter(|_| days(automaton) >= Some(1.0)) {
+    match seconds_in(&automaton.units().time).filter(|_| days(automaton) >= Some(1.0)) {
         Some(seconds) => ("h", Rational::from(3600) / seconds),
-        None => (&automaton.units.time, Rational::ONE),
+        None => (&automaton.units().time, Rational::ONE),
     }
 }
 
@@ -68,7 +68,7 @@ pub fn gaps_in_words(automaton: &Automaton, run: &Simulation) -> Option<String> 
 pub fn upset_in_words(automaton: &Automaton, Upset { times, rate }: &Upset) -> String {
     let [from, to] = [&times.lo, &times.hi].map(|time| duration(automaton, time.to_f64()));
     let what = rate.as_ref().map_or("the pumps deliver nothing".into(), |rate| {
-        let size = format!("{} {}", rate.abs().readable(), automaton.units.rate_unit());
+        let size = format!("{} {}", rate.abs().readable(), automaton.units().rate_unit());
         let way = if rate.is_negative() { "drains" } else { "flows in" };
         format!("an extra {} {way}", size.trim_end())
     });

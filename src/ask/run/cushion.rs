@@ -22,7 +22,7 @@ impl CushionPrice {
         cushion: &Cushioned,
         both: Option<(LongRun, LongRun)>,
     ) -> Self {
-        let units = &controller.band().units;
+        let units = controller.band().units();
         let price = both.map(|(with, without)| {
             let more = Some(with.value - without.value)
                 .filter(|more| more.abs() > 1e-9 * without.value.abs())
@@ -32,7 +32,7 @@ impl CushionPrice {
                 return format!(", and moves the long-run mean level by {by}");
             }
             let extra = words::cost(units, more.abs() * with.period.unwrap_or(1.0));
-            let cycle = controller.band().plant.as_ref().map(|plant| plant.cycle.to_f64());
+            let cycle = controller.band().plant().map(|plant| plant.cycle.to_f64());
             let per = match cycle.is_some() && cycle == with.period {
                 true => format!("a {}", cycle_word(controller.band())),
                 false => words::per(units, with.period),

@@ -2,23 +2,25 @@
 
 mod account;
 mod cushion;
+pub mod play;
+pub mod rivals;
 mod totals;
 mod trial;
 
-pub use crate::control::run::cycles::Cycle;
-pub use crate::control::run::foresight::{Foresight, foresight};
+pub use crate::simulate::cycles::Cycle;
+pub use crate::simulate::foresight::{Foresight, foresight};
 pub use account::{cycle_date, cycle_name, cycle_word, gaps_in_words, time_unit, upset_in_words};
 pub use cushion::CushionPrice;
 pub use totals::{breached_cycles, breaches_in_words, comparison, conditions_in_words};
 pub use trial::{Trial, Tried};
 
+use super::controller::summary::Summary;
 use super::error::{BadInput, Error};
 use super::inquiry::Inquiry;
-use super::summary::Summary;
-use crate::control::run::on_off::{Thresholds, on_off};
-use crate::control::run::simulate::{Noise, Scenario, Simulation, simulate};
-use crate::math::{Rational, Token};
+use crate::math::{CancelToken, Rational};
 use crate::model::limits;
+use crate::simulate::closed_loop::{Noise, Scenario, Simulation, simulate};
+use crate::simulate::on_off::{Thresholds, on_off};
 
 /// How a controller is simulated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,7 +59,7 @@ pub struct Simulated {
 
 impl Inquiry {
     /// From the initial state and the model's one start level.
-    pub fn simulate(&self, run: Run, token: &Token) -> Result<Simulated, Error> {
+    pub fn simulate(&self, run: Run, token: &CancelToken) -> Result<Simulated, Error> {
         let scenario = run.scenario(self.automaton.initial_state, self.level()?.clone())?;
         let controller = self.controller(token)?;
         let simulation = simulate(&controller, &scenario, token)?;

@@ -11,7 +11,7 @@ const MOST_NAMED: usize = 10;
 
 /// The names and the values of what a run comes to.
 fn totals(automaton: &Automaton, run: &Simulation) -> Vec<(&'static str, String)> {
-    let units = &automaton.units;
+    let units = automaton.units();
     let level = |value: f64| units.level(rounded(value, 4));
     let range = |[least, most]: [f64; 2]| format!("{} to {}", rounded(least, 4), level(most));
     let rows = [
@@ -32,7 +32,7 @@ fn totals(automaton: &Automaton, run: &Simulation) -> Vec<(&'static str, String)
 
 /// Rows of this controller's totals. Beside those of on/off control, the first row has the headings.
 pub fn comparison(automaton: &Automaton, tried: &Tried) -> Vec<Vec<String>> {
-    let (Simulated { simulation, on_off, .. }, units) = (&tried.simulated, &automaton.units);
+    let (Simulated { simulation, on_off, .. }, units) = (&tried.simulated, automaton.units());
     let row = |(name, text): (&str, String)| vec![name.to_owned(), text];
     let mut rows: Vec<Vec<String>> = totals(automaton, simulation).into_iter().map(row).collect();
     let with_breach =

@@ -3,24 +3,24 @@
 use std::sync::Arc;
 
 use super::{Run, Simulated};
-use crate::ask::caution::Caution;
+use crate::ask::controller::caution::Caution;
+use crate::ask::controller::summary::Summary;
+use crate::ask::controller::table::Verified;
 use crate::ask::error::{BadInput, Error};
 use crate::ask::inquiry::Inquiry;
-use crate::ask::summary::Summary;
-use crate::ask::table::Verified;
-use crate::control::run::conditions::{Conditions, Upset};
-use crate::control::run::foresight::{Foresight, foresight};
-use crate::control::run::on_off::on_off;
-use crate::control::run::simulate::{Scenario, Simulation, simulate_table, simulate_under};
 use crate::control::table::lookup::Lookup;
 use crate::control::{Controller, Refusal};
-use crate::math::{Interval, Rational, Token};
+use crate::math::{CancelToken, Interval, Rational};
 use crate::model::file::encoding;
 use crate::model::record::Record;
 use crate::model::syntax::label::Scope;
 use crate::model::{Automaton, Document, limits};
 use crate::plant::Plant;
 use crate::profile::{DataFile, ImportOptions, time_in};
+use crate::simulate::closed_loop::{Scenario, Simulation, simulate_table, simulate_under};
+use crate::simulate::conditions::{Conditions, Upset};
+use crate::simulate::foresight::{Foresight, foresight};
+use crate::simulate::on_off::on_off;
 
 /// What a run meets beyond its model. Each text is written as for the flag of `seta simulate`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -62,7 +62,7 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn time(&self, text: &str) -> Result<Rational, String> {
-        let (text, unit) = (text.trim(), &self.automaton.units.time);
+        let (text, unit) = (text.trim(), &self.automaton.units().time);
         let time = Scope::default().number(text).or_else(|_| time_in(text, unit));
         let time = time.map_err(|error| error.to_string())?;
         if time.is_negative() { Err("a time cannot be negative".into()) } else { Ok(time) }
@@ -106,7 +106,7 @@ impl Reader<'_> {
 
     fn record(&self, file: &DataFile, import: &ImportOptions) -> Result<Record, Error> {
         let (plant, facts) =
-            self.plant.as_ref().zip(self.automaton.plant.as_ref()).ok_or(BadInput::NoPlant)?;
+            self.plant.as_ref().zip(self.automaton.plant()).ok_or(BadInput::NoPlant)?;
         let (profile, offset) = (plant.profile()?, &facts.offsets[self.automaton.initial_state]);
         let record = file.table().and_then(|table| table.record(import, &profile, offset));
         Ok(record.map_err(|error| BadInput::Record { file: file.name.clone(), error })?)
@@ -176,7 +176,7 @@ impl Inquiry {
         document: &Document,
         run: Run,
         trial: &Trial,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Tried, Error> {
         let conditions = trial.conditions(document, &self.automaton)?;
         let scenario = run.scenario(self.automaton.initial_state, self.level()?.clone())?;
@@ -199,7 +199,7 @@ impl Inquiry {
         run: Run,
         trial: &Trial,
         conditions: Conditions,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Tried, Error> {
         let subject = self.file_subject(trial, token)?.unwrap_or(Subject::Own(controller));
         self.measured(subject, trial, conditions, &self.scenario(controller, run)?, token)
@@ -211,7 +211,7 @@ impl Inquiry {
         controller: &Controller,
         scenario: &Scenario,
         (document, trial): (&Document, &Trial),
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Simulation, Error> {
         let conditions = trial.conditions(document, controller.model())?;
         let may_lose = conditions.are_calm() && trial.strategy.is_none();
@@ -225,7 +225,11 @@ impl Inquiry {
     }
 
     /// The trial's strategy file, verified, if it has one.
-    fn file_subject<'a>(&self, trial: &Trial, token: &Token) -> Result<Option<Subject<'a>>, Error> {
+    fn file_subject<'a>(
+        &self,
+        trial: &Trial,
+        token: &CancelToken,
+    ) -> Result<Option<Subject<'a>>, Error> {
         let Some(file) = &trial.strategy else { return Ok(None) };
         let (table, verified) = self.load_table(&encoding::decode(file.bytes()).text, token)?;
         Ok(Some(Subject::File(Box::new(table), verified)))
@@ -237,7 +241,7 @@ impl Inquiry {
         trial: &Trial,
         conditions: Conditions,
         scenario: &Scenario,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Simulation, Error> {
         let is_open = conditions.end.is_some() && !trial.counts_plans;
         let cycles = if is_open { limits::CYCLES } else { scenario.cycles };
@@ -265,7 +269,7 @@ impl Inquiry {
         trial: &Trial,
         conditions: Conditions,
         scenario: &Scenario,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Tried, Error> {
         let model = &self.automaton;
         let simulation = self.run_trial(&subject, trial, conditions, scenario, token)?;

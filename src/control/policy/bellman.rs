@@ -6,10 +6,9 @@
 
 use super::curve::{Curve, Grid, Kink, Level, Span};
 use super::network::Move;
-use super::stage::Running;
-use super::stage::{Floats, Stage};
-use crate::control::schedule::{Weights, between, blend, share_of};
-use crate::math::Rational;
+use super::stage::{Floats, Running, Stage};
+use crate::control::schedule::Weights;
+use crate::math::{Rational, between, blend, share_of};
 use std::sync::Arc;
 
 /// A curved line is followed by at most this many chords.

@@ -4,10 +4,10 @@ use super::curve::{Level, Span};
 use super::network::Network;
 use super::stage::Running;
 use super::values::Values;
-use crate::control::replay::Leg;
-use crate::control::schedule::{Route, Schedule, between, blend, share_of};
-use crate::math::{Interval, Rational, Sort, Stop, Token};
+use crate::control::schedule::{Route, Schedule};
+use crate::math::{CancelToken, Interval, Rational, Sort, Stop, between, blend, share_of};
 use crate::model::Automaton;
+use crate::verify::replay::Leg;
 
 const MOST_STRANDS: usize = 100_000;
 const SETTLING_CYCLES: usize = 3;
@@ -71,7 +71,7 @@ pub fn strands(
     entry: usize,
     readings: &Interval,
     running: Option<Running>,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Vec<Strand>, Stop> {
     let start = |level: &Rational| Thread {
         reading: level.clone(),
@@ -132,7 +132,7 @@ pub fn schedule(
     values: &Values,
     entry: usize,
     reading: &Rational,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Option<Schedule>, Stop> {
     let found = strands(network, values, entry, &Interval::point(reading.clone()), None, token)?;
     Ok(found.first().and_then(|strand| strand.schedule(automaton, 0)))
@@ -144,12 +144,12 @@ pub fn running_at_readings(
     automaton: &Automaton,
     network: &Network,
     values: &Values,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Vec<Option<Running>>, Stop> {
     let (mut running, mut state) = (vec![None; automaton.states.len()], network.first_reading());
     let mut level = network.goal[state].nearest(&automaton.bounds.lo);
     // States that count starts know it anyway.
-    let cycles = if automaton.counts_starts() { 0 } else { SETTLING_CYCLES };
+    let cycles = if automaton.counts_starts { 0 } else { SETTLING_CYCLES };
     for _ in 0..cycles * automaton.plans_in_a_cycle() {
         let Some(reading) = level.map(Interval::point) else { break };
         let Some(plan) = strands(network, values, state, &reading, running[state], token)?.pop()

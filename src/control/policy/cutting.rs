@@ -10,9 +10,9 @@ use crate::control::schedule::Objective;
 use crate::control::search::planner::Planner;
 use crate::control::search::safe_delays::longest_wait;
 use crate::control::walk::{Branch, Entry, Walk};
-use crate::math::{Interval, Polyhedron, Rational, Stop, Token, Vector};
+use crate::math::{CancelToken, Interval, Polyhedron, Rational, Stop, Vector};
 use crate::model::automaton::Segment;
-use crate::solve::relation::lattice::{Lattice, Node};
+use crate::solve::relation::interleavings::{InterleavingGraph, Node};
 
 /// Past these, listing a stage's corners would take longer than sampling it.
 pub const MOST_DELAYS: usize = 10;
@@ -52,29 +52,32 @@ pub fn chain(
     segment: usize,
     order: Vec<usize>,
     targets: &[Interval],
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Option<Chain>, Stop> {
     let (automaton, is_linear) = (&planner.automaton, planner.objective == Objective::Cost);
     let steps @ Segment { from, paths, .. } = &automaton.segments[segment];
-    let lattice = Lattice::along(automaton, steps, &order);
+    let interleavings = InterleavingGraph::along(automaton, steps, &order);
     let cost = |node: &Node| {
         paths.iter().zip(&node.position).map(|(path, &at)| &path.steps[at].cost).sum()
     };
-    let (count, longest) = (lattice.nodes.len(), longest_wait(&lattice).ceil());
+    let (count, longest) = (interleavings.nodes.len(), longest_wait(&interleavings).ceil());
     let start = |entry: &Entry, done: usize| {
         Walk::new(automaton, entry, (count - done).min(MOST_DELAYS), token)
     };
     let offset = planner.offsets[*from].clone();
     let mut cutter = Cutter {
-        walk: start(&Entry { offset, ..Entry::at(lattice.clocks, automaton.doubt(*from)) }, 0)?,
-        whole: Dynamics::of(planner, segment, &lattice),
+        walk: start(
+            &Entry { offset, ..Entry::at(interleavings.clocks, automaton.doubt(*from)) },
+            0,
+        )?,
+        whole: Dynamics::of(planner, segment, &interleavings),
         costs: Vec::new(),
         longest,
         is_outlined: false,
         chain: Chain { order, inner: Vec::new(), last: Vec::new(), fidelity: Fidelity::Exact },
     };
     let may_cut = count > if automaton.spill { CUT_ABOVE_UNDER_SPILL } else { CUT_ABOVE };
-    for (node, done) in lattice.nodes.iter().zip(1..) {
+    for (node, done) in interleavings.nodes.iter().zip(1..) {
         let walk = &mut cutter.walk;
         if walk.branches.len() > MOST_BRANCHES || (walk.is_full() && !is_linear) {
             return Ok(None);
@@ -151,7 +154,7 @@ impl Cutter<'_> {
     ) -> Result<Option<Chain>, Stop> {
         let (automaton, highest) = (self.walk.automaton, self.walk.highest.clone());
         self.walk.limit_waits(self.longest)?;
-        if let Some(spread) = &automaton.unread[to] {
+        if let Some(spread) = &automaton.states[to].unread {
             if !automaton.spill {
                 self.walk.require(|branch| highest.minus(&branch.lowest).at_most(spread))?;
             }

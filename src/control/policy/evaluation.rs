@@ -15,8 +15,8 @@ use foldhash::HashMap;
 use super::bellman::Prices;
 use super::curve::{Curve, Grid, Level, Span};
 use super::values::Values;
-use crate::control::schedule::{Piece, Schedule, between, share_of};
-use crate::math::{Interval, IntervalSet, Rational, Sort, Stop, Token};
+use crate::control::schedule::{Piece, Schedule};
+use crate::math::{CancelToken, Interval, IntervalSet, Rational, Sort, Stop, between, share_of};
 use crate::model::Automaton;
 
 /// What all runs of one evaluation may take, and what each may in any case, in delays replayed.
@@ -189,7 +189,7 @@ impl<'a> Evaluation<'a> {
     }
 
     /// The score per unit of time from there. Infinite if time stands still.
-    pub fn rate(&mut self, start: Start, token: &Token) -> Result<f64, Stop> {
+    pub fn rate(&mut self, start: Start, token: &CancelToken) -> Result<f64, Stop> {
         Ok(self.fate(start, token)?.rate)
     }
 
@@ -198,7 +198,7 @@ impl<'a> Evaluation<'a> {
     pub fn mean_of_worst_rates(
         &mut self,
         cells: &[Vec<Interval>],
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<f64, Stop> {
         let mut worst_rates: Vec<f64> = Vec::new();
         for (state, cells) in cells.iter().enumerate().filter(|(_, cells)| !cells.is_empty()) {
@@ -218,7 +218,7 @@ impl<'a> Evaluation<'a> {
         &mut self,
         cells: &[Vec<Interval>],
         nudge: f64,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<([Vec<Curve>; 2], Prices), Stop> {
         let mut fates: Vec<Vec<Fate>> = Vec::new();
         for (state, cells) in cells.iter().enumerate() {
@@ -263,7 +263,7 @@ impl<'a> Evaluation<'a> {
         Ok(([0.0, nudge].map(curves), prices))
     }
 
-    fn fate(&mut self, mut here: Start, token: &Token) -> Result<Fate, Stop> {
+    fn fate(&mut self, mut here: Start, token: &CancelToken) -> Result<Fate, Stop> {
         let (mut run, mut visits) = (Vec::<Turn>::new(), HashMap::<Start, usize>::default());
         let mut last_visits: HashMap<usize, usize> = HashMap::default();
         let (allowed, mut work) = (LEAST_WORK.max(MOST_WORK.saturating_sub(self.work) / 8), 0);

@@ -20,7 +20,7 @@ use super::table::Tabulation;
 use super::values::Values;
 use crate::control::schedule::{Objective, Piece, Schedule};
 use crate::control::search::planner::Planner;
-use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
+use crate::math::{CancelToken, Interval, IntervalSet, Rational, Stop};
 use crate::model::{Automaton, Origin};
 use crate::solve::winning::verdict::true_levels;
 
@@ -136,7 +136,7 @@ impl Optimum {
         planner: Arc<Planner>,
         goal: Arc<[IntervalSet]>,
         is_exact: bool,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Self, Stop> {
         let network = Network::new(&planner, goal, Overflow::Sample, &token.in_overtime())?;
         let mut problem = Problem::new(planner, network, is_exact);
@@ -173,7 +173,7 @@ impl Optimum {
         &self,
         state: usize,
         allowed: Option<&Interval>,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Option<LongRun>, Stop> {
         let (Problem { planner, network, laps, measure, rate_scale, limits, .. }, best) =
             (&self.problem, &self.best);
@@ -263,7 +263,7 @@ impl Problem {
     }
 
     /// `None` if it finds that a loop gains without taking time, while such gains still count.
-    fn iterate(&self, token: &Token) -> Result<Option<Candidate>, Stop> {
+    fn iterate(&self, token: &CancelToken) -> Result<Option<Candidate>, Stop> {
         let (overtime, has_period, mut work) =
             (&token.in_overtime(), self.laps.period.is_some(), 0);
         let (start, patience) = (self.network.indifferent(), has_period.then_some(SOME_WORK));
@@ -310,7 +310,7 @@ impl Problem {
         &self,
         terminals: [Vec<Curve>; 2],
         measure: Measure,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Candidate, Stop> {
         let measure = Measure { handicaps: [0.0, self.allowance()], ..measure };
         let [own, nudged] = terminals
@@ -322,7 +322,7 @@ impl Problem {
         &self,
         candidate: &Candidate,
         best: Option<Merit>,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Judged, Stop> {
         let (values, mut evaluation) = (&candidate.values, self.evaluation(candidate));
         let at_gate = |(node, &is_gate): (usize, &bool)| {
@@ -384,9 +384,9 @@ impl Problem {
         measure: &Measure,
         patience: Option<usize>,
         work: &mut usize,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<(Values, bool), Stop> {
-        let lap = |terminal: Vec<Curve>, token: &Token| {
+        let lap = |terminal: Vec<Curve>, token: &CancelToken| {
             Values::new(&self.network, &self.laps, terminal, measure, token)
         };
         let (mut values, mut spreads) = (lap(terminal, &token.in_overtime())?, [f64::INFINITY; 2]);
@@ -415,7 +415,11 @@ impl Problem {
     }
 
     /// Their pieces come after the nominal ones, and expect the nominal run from their end on.
-    fn answer_the_other_segments(&self, best: &mut Candidate, token: &Token) -> Result<(), Stop> {
+    fn answer_the_other_segments(
+        &self,
+        best: &mut Candidate,
+        token: &CancelToken,
+    ) -> Result<(), Stop> {
         let (automaton, network, values) = (self.automaton(), &self.network, &best.values);
         let tabulation = Tabulation { automaton, network, values, tolerance: None, token };
         best.table.par_iter_mut().enumerate().try_for_each(|(state, pieces)| {
@@ -435,7 +439,7 @@ impl Problem {
         values: Values,
         nudged: Option<&Values>,
         is_settled: bool,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Candidate, Stop> {
         let (automaton, network) = (self.automaton(), &self.network);
         let tabulation = Tabulation {

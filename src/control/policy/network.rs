@@ -15,12 +15,12 @@ use super::curve::{Curve, Grid};
 use super::cutting::{self, Chain, Fidelity};
 use super::sampling;
 use super::stage::Stage;
-use crate::control::replay::Leg;
 use crate::control::schedule::Objective;
 use crate::control::search::planner::Planner;
-use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
+use crate::math::{CancelToken, Interval, IntervalSet, Rational, Stop};
 use crate::model::{Automaton, Origin};
-use crate::solve::relation::lattice::Lattice;
+use crate::solve::relation::interleavings::InterleavingGraph;
+use crate::verify::replay::Leg;
 
 /// A segment with more firing orders is sampled.
 const MOST_ORDERS: usize = 300;
@@ -70,7 +70,7 @@ impl Network {
         planner: &Planner,
         goal: Arc<[IntervalSet]>,
         overflow: Overflow,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Self, Stop> {
         let automaton = &planner.automaton;
         // Built plants repeat each segment for every number of starts.
@@ -80,9 +80,9 @@ impl Network {
         for (index, segment) in automaton.segments.iter().enumerate() {
             let is_plain = segment.paths.len() == 1 && segment.paths[0].steps.len() <= 4;
             let arrival =
-                automaton.unread[segment.to].as_ref().filter(|_| is_plain).ok_or(segment.to);
+                automaton.states[segment.to].unread.as_ref().filter(|_| is_plain).ok_or(segment.to);
             let offsets = [segment.from, segment.to].map(|state| &planner.offsets[state]);
-            let key = (&segment.paths, &automaton.unread[segment.from], arrival, offsets);
+            let key = (&segment.paths, &automaton.states[segment.from].unread, arrival, offsets);
             kind_of.push(*known.entry(key).or_insert_with(|| {
                 kinds.push(index);
                 kinds.len() - 1
@@ -102,7 +102,8 @@ impl Network {
         };
         for (segment, kind) in kind_of.into_iter().enumerate() {
             let (from, first) = (automaton.segments[segment].from, network.moves.len());
-            let is_aside = automaton.environment[from] && planner.open(from.into()) != [segment];
+            let is_aside =
+                automaton.states[from].environment && planner.open(from.into()) != [segment];
             network.moves.extend(is_aside.then(Vec::new));
             for chain in chains[kind].iter().filter(|chain| !chain.last.is_empty()) {
                 network.add(automaton, (if is_aside { first } else { from }, segment), chain);
@@ -284,7 +285,7 @@ fn chains(
     segment: usize,
     goal: &[IntervalSet],
     overflow: Overflow,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Vec<Chain>, Stop> {
     let automaton = &planner.automaton;
     let (paths, to) = (&automaton.segments[segment].paths, automaton.segments[segment].to);
@@ -294,7 +295,8 @@ fn chains(
         if planner.objective == Objective::Cost { usize::MAX } else { cutting::MOST_DELAYS };
     let orders = match &paths[..] {
         [only] => Some(vec![vec![0; only.steps.len() - 1]]),
-        _ => Lattice::new(automaton, &automaton.segments[segment]).orders(longest, MOST_ORDERS),
+        _ => InterleavingGraph::new(automaton, &automaton.segments[segment])
+            .orders(longest, MOST_ORDERS),
     };
     let cut = |order: Vec<usize>| cutting::chain(planner, segment, order, &targets, token);
     let listed: Option<Vec<Chain>> = match orders {

@@ -14,7 +14,7 @@ use super::table::Tabulation;
 use super::values::Values;
 use crate::control::schedule::{Piece, Schedule};
 use crate::control::search::planner::Planner;
-use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
+use crate::math::{CancelToken, Interval, IntervalSet, Rational, Stop};
 use crate::model::Origin;
 
 const MOST_PRICES: usize = 12;
@@ -37,7 +37,7 @@ impl Policy {
         goal: Arc<[IntervalSet]>,
         tolerance: f64,
         overflow: Overflow,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Self, Stop> {
         let network = Network::new(&planner, goal, overflow, token)?;
         let (mut measure, plans) =
@@ -61,7 +61,7 @@ impl Policy {
         &self,
         origin: Origin,
         reading: &Rational,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Option<Schedule>, Stop> {
         Ok(self.priced(origin, reading, token)?.1)
     }
@@ -71,7 +71,7 @@ impl Policy {
         &self,
         origin: Origin,
         reading: &Rational,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<(Arc<Values>, Option<Schedule>), Stop> {
         let (Self { planner, network, plans, .. }, mut values) = (self, self.values.clone());
         let plan = |values: &Values| {
@@ -108,7 +108,7 @@ impl Policy {
         origin: Origin,
         levels: &IntervalSet,
         tolerance: f64,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<(Vec<Piece>, f64), Stop> {
         let (automaton, network) = (&self.planner.automaton, &self.network);
         let tabulated = |values: &Values, levels: &IntervalSet| {

@@ -19,7 +19,7 @@ use super::network::{Laps, Move, Network};
 use super::values::Values;
 use crate::control::schedule::Objective;
 use crate::control::search::planner::Planner;
-use crate::math::{Rational, Stop, Token};
+use crate::math::{CancelToken, Rational, Stop};
 use crate::model::automaton::{Segment, Side};
 
 /// A deficit takes some tens of roundings of 2⁻⁵³ each, relative to the sizes in it.
@@ -50,7 +50,7 @@ pub fn floor(
     network: &Network,
     (laps, values): (&Laps, &Values),
     rate: f64,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Option<f64>, Stop> {
     let is_provable = match planner.objective {
         Objective::Cost => network.fidelity <= Fidelity::Optimistic,
@@ -126,7 +126,7 @@ fn by_potentials(
     laps: &Laps,
     potentials: &[Ahead],
     measure: &Measure,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Option<f64>, Stop> {
     let of_node = |node: usize| {
         token.check()?;

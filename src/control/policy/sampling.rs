@@ -9,8 +9,8 @@ use super::cutting::{Chain, Fidelity};
 use super::stage::{Corner, Dynamics, Stage};
 use crate::control::schedule::Schedule;
 use crate::control::search::planner::Planner;
-use crate::math::{Interval, Rational, Sort, Stop, Token};
-use crate::solve::relation::lattice::Lattice;
+use crate::math::{CancelToken, Interval, Rational, Sort, Stop};
+use crate::solve::relation::interleavings::InterleavingGraph;
 
 /// The parts into which levels and targets are cut, for a segment of up to `STEPS_FOR_ALL_PARTS`.
 const PARTS: usize = 8;
@@ -21,7 +21,7 @@ pub fn chains(
     planner: &Planner,
     segment: usize,
     targets: &[Interval],
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Vec<Chain>, Stop> {
     let automaton = &planner.automaton;
     let is_read = automaton.is_read(automaton.segments[segment].to);
@@ -31,13 +31,14 @@ pub fn chains(
         pairs.stable_sort_by_key(|[first, _]| first.route.order());
         for pairs in pairs.chunk_by(|a, b| a[0].route.legs == b[0].route.legs) {
             let order = pairs[0][0].route.order();
-            let lattice = Lattice::along(automaton, &automaton.segments[segment], &order);
+            let interleavings =
+                InterleavingGraph::along(automaton, &automaton.segments[segment], &order);
             let corners = pairs.iter().flatten().map(|schedule| {
                 let end = if is_read { schedule.next_estimate() } else { &schedule.run.end.lo };
                 Corner::new(schedule.level().clone(), end.clone(), schedule.delays())
             });
             let edges = (0..pairs.len()).map(|pair| [2 * pair, 2 * pair + 1]).collect();
-            let dynamics = Dynamics::of(planner, segment, &lattice);
+            let dynamics = Dynamics::of(planner, segment, &interleavings);
             let stage = Arc::new(Stage::new(corners.collect(), edges, dynamics));
             let last = vec![(stage, is_read.then(|| target.clone()))];
             chains.push(Chain { order, inner: Vec::new(), last, fidelity: Fidelity::Rough });
@@ -51,7 +52,7 @@ fn neighbours(
     planner: &Planner,
     segment: usize,
     target: &Interval,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Vec<[Schedule; 2]>, Stop> {
     let steps = planner.automaton.segments[segment].steps().count();
     let parts = (PARTS * STEPS_FOR_ALL_PARTS / steps).clamp(2, PARTS) as i64;
@@ -94,7 +95,7 @@ fn row(
     aim: &Interval,
     levels: &[Rational],
     free: &[[Schedule; 2]],
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Vec<[Schedule; 2]>, Stop> {
     let starts = planner.safe_delays(segment, None, aim, token)?.starts().clone();
     let mut pairs: Vec<[Schedule; 2]> = Vec::new();

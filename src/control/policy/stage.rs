@@ -9,7 +9,7 @@ use crate::control::schedule::Weights;
 use crate::control::search::planner::Planner;
 use crate::control::search::problem::area_under;
 use crate::math::{Rational, Sort};
-use crate::solve::relation::lattice::Lattice;
+use crate::solve::relation::interleavings::InterleavingGraph;
 
 /// A set of actions, with a bit for the hash of each. It only breaks ties, so a clash does no harm.
 pub type Running = u64;
@@ -125,7 +125,7 @@ impl Stage {
 
 impl Dynamics {
     /// Of a whole segment along one order.
-    pub fn of(planner: &Planner, segment: usize, chain: &Lattice) -> Self {
+    pub fn of(planner: &Planner, segment: usize, chain: &InterleavingGraph) -> Self {
         let (automaton, segment) = (&planner.automaton, &planner.automaton.segments[segment]);
         let motions = chain.nodes.iter().map(|node| {
             let steps = || segment.paths.iter().zip(&node.position).map(|(p, &at)| &p.steps[at]);

@@ -7,9 +7,9 @@ use super::curve::Kink;
 use super::network::Network;
 use super::stage::Running;
 use super::values::Values;
-use crate::control::schedule::{Piece, Schedule, blend, share_of};
+use crate::control::schedule::{Piece, Schedule};
 use crate::control::table::GAP_RESERVE;
-use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
+use crate::math::{CancelToken, Interval, IntervalSet, Rational, Stop, blend, share_of};
 use crate::model::Automaton;
 
 /// A joined piece is compared with the policy at no more bends than this.
@@ -23,7 +23,7 @@ pub struct Tabulation<'a> {
     pub values: &'a Values,
     /// By how much joining pieces may make a mean worse.
     pub tolerance: Option<f64>,
-    pub token: &'a Token,
+    pub token: &'a CancelToken,
 }
 
 impl Tabulation<'_> {

@@ -2,15 +2,15 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use crate::control::run::simulate::{Noise, Scenario, simulate};
 use crate::control::{Controller, Objective};
-use crate::math::{Interval, Rational, Token, q};
+use crate::math::{CancelToken, Interval, Rational, q};
 use crate::model::random::{self, Kind};
 use crate::model::{Automaton, Source};
+use crate::simulate::closed_loop::{Noise, Scenario, simulate};
 use crate::testing::{self, checked, example, long_run, seeds, sketch, starting_at};
 
 fn controller(automaton: &Automaton, objective: Objective) -> Controller {
-    Controller::new(automaton, false, objective, &Arc::default(), &Token::new()).unwrap()
+    Controller::new(automaton, false, objective, &Arc::default(), &CancelToken::new()).unwrap()
 }
 
 fn model(text: &str) -> Automaton {
@@ -172,7 +172,7 @@ fn long_run_tables_of_random_graphs_are_safe_and_respect_their_floors() {
         let near = controller(&automaton, Objective::Lowest);
         let rate = |controller: &Controller, noise: Noise| {
             let scenario = Scenario { state: 0, level: level.clone(), cycles: 100, noise, seed };
-            let run = simulate(controller, &scenario, &Token::new()).unwrap();
+            let run = simulate(controller, &scenario, &CancelToken::new()).unwrap();
             assert_eq!((run.violations, &run.breach), (0, &None), "seed {seed}");
             if objective == Objective::Cost { run.cost / run.duration } else { run.mean() }
         };
@@ -241,7 +241,7 @@ fn time_passes_even_where_standing_still_would_be_cheaper() {
         ],
     );
     for objective in [Objective::Highest, Objective::LongRunHighest] {
-        let next = controller(&draining, objective).next(0, &q("10"), &Token::new()).unwrap();
+        let next = controller(&draining, objective).next(0, &q("10"), &CancelToken::new()).unwrap();
         assert_eq!(next.run.duration(), q("1"));
     }
 }
@@ -259,7 +259,7 @@ fn among_equally_cheap_schedules_the_pump_switches_least() {
     let found = long_run(&controller, "");
     assert!(found.optimal && (found.value - 1.0).abs() < 1e-9, "{found:?}");
     for level in ["0", "1.5", "7", "11"] {
-        let schedule = controller.next(0, &q(level), &Token::new()).unwrap();
+        let schedule = controller.next(0, &q(level), &CancelToken::new()).unwrap();
         assert_eq!(schedule.run.runs(&automaton).len(), 1, "from {level}");
     }
 }
@@ -359,11 +359,11 @@ fn the_mean_through_an_unread_state_is_that_of_one_segment() {
         let [cut, whole] = [&cut, &whole].map(|automaton| controller(automaton, objective));
         let table = testing::table(&cut);
         if objective == Objective::Lowest {
-            assert_eq!(cut.next(0, &q("0"), &Token::new()).unwrap().mean, q("0.5"));
+            assert_eq!(cut.next(0, &q("0"), &CancelToken::new()).unwrap().mean, q("0.5"));
         }
         for level in ["0", "0.7", "3", "8.5", "50", "97"].map(q) {
-            let [found, best] =
-                [&cut, &whole].map(|it| it.next(0, &level, &Token::new()).unwrap().mean.to_f64());
+            let [found, best] = [&cut, &whole]
+                .map(|it| it.next(0, &level, &CancelToken::new()).unwrap().mean.to_f64());
             let piece = table.pieces[0].iter().find(|piece| piece.holds(&level)).unwrap();
             let tabled = piece.schedule_at(cut.band(), &level).unwrap().mean.to_f64();
             assert!(

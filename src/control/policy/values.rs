@@ -9,7 +9,7 @@ use super::bellman::{Ahead, Candidates, Choice, Measure, Point, Purpose};
 use super::curve::{Curve, Span, extremes};
 use super::network::{Laps, Move, Network};
 use super::stage::Running;
-use crate::math::{Stop, Token};
+use crate::math::{CancelToken, Stop};
 
 /// The best choice from each estimate at one node.
 pub struct Rule {
@@ -37,7 +37,7 @@ impl Values {
         laps: &Laps,
         terminal: Vec<Curve>,
         measure: &Measure,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Self, Stop> {
         let outlook = |curve: Curve| Ahead::new(curve, measure.tolerance);
         let gates = terminal.into_iter().zip(&laps.is_gate);

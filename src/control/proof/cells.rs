@@ -5,7 +5,7 @@
 //! value is lowered by far more than its rounding errors, and each sum by one last place.
 
 use super::patches::Patch;
-use crate::math::{Rational, Stop, Token};
+use crate::math::{CancelToken, Rational, Stop};
 
 /// Evaluating a patch errs by some ten roundings of 2⁻⁵³ each, relative to its coefficients.
 const ROUNDING_GUARD: f64 = 1e-13;
@@ -70,7 +70,7 @@ impl Sketch {
 
 /// Ensures that no choice of levels has a smaller sum. It stops once that is `enough`, and is
 /// infinite if there is no choice at all.
-pub fn least_sum(stages: &[Vec<Patch>], enough: f64, token: &Token) -> Result<f64, Stop> {
+pub fn least_sum(stages: &[Vec<Patch>], enough: f64, token: &CancelToken) -> Result<f64, Stop> {
     let sketches: Option<Vec<Vec<Sketch>>> =
         stages.iter().map(|patches| patches.iter().map(Sketch::of).collect()).collect();
     let sketches = sketches.ok_or(Stop::TooLarge)?;
@@ -107,7 +107,12 @@ impl Grid {
     }
 
     /// Replaces each cell that a hop uses by two of this radius, and each hop by up to four.
-    fn halve(&mut self, sketches: &[Vec<Sketch>], radius: f64, token: &Token) -> Result<(), Stop> {
+    fn halve(
+        &mut self,
+        sketches: &[Vec<Sketch>],
+        radius: f64,
+        token: &CancelToken,
+    ) -> Result<(), Stop> {
         let mut first_half: Vec<Vec<Option<u32>>> =
             self.cells.iter().map(|cells| vec![None; cells.len()]).collect();
         let mut halves: Vec<Vec<u64>> = vec![Vec::new(); self.cells.len()];

@@ -5,7 +5,7 @@
 
 use crate::math::Rational;
 use crate::math::linear::echelon;
-use crate::solve::relation::lattice::Node;
+use crate::solve::relation::interleavings::Node;
 
 /// A constant, and a factor for each unknown.
 pub type Form = Vec<Rational>;

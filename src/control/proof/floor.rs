@@ -7,7 +7,7 @@
 
 pub use super::patches::Claim;
 use super::{cells, patches};
-use crate::math::{Interval, Rational, Stop, Token};
+use crate::math::{CancelToken, Interval, Rational, Stop};
 
 /// How near to the mean that was found the proof is taken, in the model's unit of level.
 const TOLERANCE: (i64, i64) = (1, 250);
@@ -18,7 +18,7 @@ impl Claim<'_> {
     /// Ensures that no safe schedule into the goal has a mean nominal level beyond the result,
     /// however poor `found` is. `None` under spill, with parallel paths or unread states, where a
     /// segment can take no time or any time, and where clocks are seldom reset together.
-    pub fn mean_limit(&self, token: &Token) -> Result<Option<Rational>, Stop> {
+    pub fn mean_limit(&self, token: &CancelToken) -> Result<Option<Rational>, Stop> {
         let shortfall = match self.greatest_shortfall(token) {
             Err(Stop::TooLarge) => None,
             other => other?,
@@ -36,7 +36,7 @@ impl Claim<'_> {
     }
 
     /// By how much another schedule could be better, at most.
-    fn greatest_shortfall(&self, token: &Token) -> Result<Option<Rational>, Stop> {
+    fn greatest_shortfall(&self, token: &CancelToken) -> Result<Option<Rational>, Stop> {
         let automaton = self.automaton;
         if automaton.spill || automaton.bounds.is_point() {
             return Ok(None);

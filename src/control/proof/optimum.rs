@@ -7,9 +7,9 @@ use super::excess::{Form, axes, excess, stationary};
 use crate::control::schedule::{Route, Schedule};
 use crate::control::search::planner::Planner;
 use crate::control::walk::{Branch, Entry, Walk};
-use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
+use crate::math::{CancelToken, Interval, IntervalSet, Rational, Stop};
 use crate::model::Automaton;
-use crate::solve::relation::lattice::Lattice;
+use crate::solve::relation::interleavings::InterleavingGraph;
 
 const MOST_DELAYS: usize = 10;
 const MOST_FACES: usize = 3000;
@@ -24,15 +24,18 @@ pub fn prove(
     planner: &Planner,
     mut best: Schedule,
     goal: &[IntervalSet],
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Schedule, Stop> {
     let Some(routes) = rivals(planner, &best, goal) else { return Ok(best) };
     let (automaton, level) = (&planner.automaton, best.level().clone());
     for _ in 0..MOST_IMPROVEMENTS {
         let mut rival: Option<Schedule> = None;
         for route in &routes {
-            let chain =
-                Lattice::along(automaton, &automaton.segments[route.segment()], &route.order());
+            let chain = InterleavingGraph::along(
+                automaton,
+                &automaton.segments[route.segment()],
+                &route.order(),
+            );
             let points = match critical_delays(
                 automaton,
                 &chain,
@@ -70,8 +73,8 @@ fn rivals(planner: &Planner, best: &Schedule, goal: &[IntervalSet]) -> Option<Ve
     let mut routes: Vec<Route> = Vec::new();
     for &segment in planner.open(automaton.origin_of(best.route.segment())) {
         for target in planner.targets(segment, best.level(), goal) {
-            let lattice = Lattice::new(automaton, &automaton.segments[segment]);
-            let orders = lattice.orders(MOST_DELAYS, MOST_ROUTES)?.into_iter();
+            let interleavings = InterleavingGraph::new(automaton, &automaton.segments[segment]);
+            let orders = interleavings.orders(MOST_DELAYS, MOST_ROUTES)?.into_iter();
             routes.extend(orders.map(|order| Route::along(segment, order, target.clone())));
             if routes.len() > MOST_ROUTES {
                 return None;
@@ -85,11 +88,11 @@ fn rivals(planner: &Planner, best: &Schedule, goal: &[IntervalSet]) -> Option<Ve
 /// maximum. `None` if the safe delays are unbounded or have too many faces.
 fn critical_delays(
     automaton: &Automaton,
-    chain: &Lattice,
+    chain: &InterleavingGraph,
     (to, target): (usize, &Interval),
     level: &Rational,
     price: &Rational,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Option<Vec<Vec<Rational>>>, Stop> {
     // What spills is lost to the area, which is then no quadratic.
     if automaton.spill {

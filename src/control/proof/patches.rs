@@ -6,10 +6,10 @@
 
 use super::excess::{Form, add, axes, excess, pivot, stationary};
 use crate::control::walk::{Entry, Walk};
-use crate::math::{Interval, IntervalSet, Polyhedron, Rational, Stop, Token, Vector};
+use crate::math::{CancelToken, Interval, IntervalSet, Polyhedron, Rational, Stop, Vector};
 use crate::model::Automaton;
 use crate::model::automaton::Segment;
-use crate::solve::relation::lattice::{Lattice, Node};
+use crate::solve::relation::interleavings::{InterleavingGraph, Node};
 
 const MOST_STEPS: usize = 7;
 const MOST_FACES: usize = 600;
@@ -49,9 +49,9 @@ pub fn cut(
     claim: &Claim,
     segment: &Segment,
     target: &Interval,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Option<Stages>, Stop> {
-    let whole = Lattice::new(claim.automaton, segment);
+    let whole = InterleavingGraph::new(claim.automaton, segment);
     let mut found = Stages { stages: Vec::new(), least_duration: Rational::ZERO };
     let (mut levels, mut entry) = (
         Interval::point(claim.estimate.clone()),
@@ -92,7 +92,7 @@ struct Stage<'a> {
 }
 
 impl Stage<'_> {
-    fn patches(&self, token: &Token) -> Result<Vec<Patch>, Stop> {
+    fn patches(&self, token: &CancelToken) -> Result<Vec<Patch>, Stop> {
         let faces = self.safe.faces(MOST_FACES).ok_or(Stop::TooLarge)?;
         let corners: Vec<Form> = self.safe.vertices().iter().map(|at| self.placed(at)).collect();
         // A face that reaches fewer pairs of levels than the whole is in the closure of others.
@@ -159,7 +159,7 @@ impl Stage<'_> {
     }
 
     /// `None` if the point is safe for no pair of levels.
-    fn patch(&self, point: &[Form], token: &Token) -> Result<Option<Patch>, Stop> {
+    fn patch(&self, point: &[Form], token: &CancelToken) -> Result<Option<Patch>, Stop> {
         let mut domain = Polyhedron::universe(KNOWN);
         let before = self.level_before(point);
         for row in self.safe.half_spaces() {

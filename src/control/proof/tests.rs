@@ -1,8 +1,8 @@
 use super::floor::Claim;
 use crate::control::search::safe_delays::SafeDelays;
-use crate::math::{Interval, Rational, Stop, Token, q};
+use crate::math::{CancelToken, Interval, Rational, Stop, q};
 use crate::model::Automaton;
-use crate::solve::relation::lattice::Lattice;
+use crate::solve::relation::interleavings::InterleavingGraph;
 use crate::solve::{Cache, solve};
 use crate::testing::{example, seeds, sketch};
 
@@ -12,7 +12,7 @@ fn limit(
     seeks_lowest: bool,
     found: &Rational,
 ) -> Option<Rational> {
-    let goal = &solve(automaton, &Cache::default(), &Token::new()).readings;
+    let goal = &solve(automaton, &Cache::default(), &CancelToken::new()).readings;
     Claim {
         automaton,
         segments: &Vec::from_iter(automaton.leaving(0)),
@@ -21,7 +21,7 @@ fn limit(
         seeks_lowest,
         found,
     }
-    .mean_limit(&Token::new())
+    .mean_limit(&CancelToken::new())
     .unwrap()
 }
 
@@ -77,14 +77,14 @@ fn mean(automaton: &Automaton, start: &Rational, delays: &[Rational]) -> Rationa
 
 #[test]
 fn no_sampled_schedule_beats_a_limit() {
-    let (token, mut tried, mut near) = (Token::new(), 0, 0);
+    let (token, mut tried, mut near) = (CancelToken::new(), 0, 0);
     for seed in seeds(12) {
         let rng = &mut fastrand::Rng::with_seed(seed);
         let automaton = random_plant(rng);
         let readings = solve(&automaton, &Cache::default(), &token).readings;
         let Some(safe) = readings[0].hull() else { continue };
         let estimate = &safe.lo + safe.width() * Rational::new(rng.i64(0..=4), 4);
-        let chain = Lattice::new(&automaton, &automaton.segments[0]);
+        let chain = InterleavingGraph::new(&automaton, &automaton.segments[0]);
         let count = chain.nodes.len();
         let course =
             SafeDelays::new(chain, &automaton.bounds, &readings[1].hull().unwrap(), &token)
@@ -115,7 +115,7 @@ fn there_is_no_limit_where_the_method_does_not_reach() {
 
 #[test]
 fn the_proof_can_be_cancelled() {
-    let (automaton, token, level) = (&example("hydac-h1"), Token::new(), &q("6"));
+    let (automaton, token, level) = (&example("hydac-h1"), CancelToken::new(), &q("6"));
     let goal = &[automaton.bounds.clone().into()];
     token.cancel();
     let claim = Claim {

@@ -7,7 +7,7 @@ use smallvec::smallvec;
 
 use super::problem::{Draft, Problem, area_under, settled};
 use super::safe_delays::{Point, SafeDelays, longest_wait};
-use crate::math::{Stop, Token, members};
+use crate::math::{CancelToken, Stop, members};
 use crate::model::Amount;
 use crate::solve::relation::elimination::{FIRST_CLOCK, HIGHEST, LOWEST};
 
@@ -60,10 +60,10 @@ pub fn drafts(
     safe: &SafeDelays,
     problem: &Problem,
     effort: Effort,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Vec<Draft>, Stop> {
     let crowd = match effort {
-        Effort::Full => (STATES_IN_ALL / safe.lattice.nodes.len()).clamp(CROWD / 8, CROWD),
+        Effort::Full => (STATES_IN_ALL / safe.interleavings.nodes.len()).clamp(CROWD / 8, CROWD),
         Effort::Light => LIGHT_CROWD,
     };
     let mut drafts: Vec<Draft> = Vec::new();
@@ -91,11 +91,11 @@ fn search(
     problem: &Problem,
     price: f64,
     crowd: usize,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<(Vec<State>, Vec<Option<Step>>), Stop> {
-    let nodes = &safe.lattice.nodes;
-    let longest_wait = longest_wait(&safe.lattice);
-    let mut point: Point = smallvec![0.0; FIRST_CLOCK + safe.lattice.clocks];
+    let nodes = &safe.interleavings.nodes;
+    let longest_wait = longest_wait(&safe.interleavings);
+    let mut point: Point = smallvec![0.0; FIRST_CLOCK + safe.interleavings.clocks];
     // The corridor of a store that spills ignores the highest level. The nominal one stands there, so
     // that thinning tells it apart.
     let highest = if problem.capacity.is_finite() { problem.nominal() } else { problem.start[1] };
@@ -179,7 +179,7 @@ fn picks(
     safe: &SafeDelays,
     problem: &Problem,
 ) -> Vec<Draft> {
-    let instant_time = INSTANT * longest_wait(&safe.lattice);
+    let instant_time = INSTANT * longest_wait(&safe.interleavings);
     let is_timed = |state: &State| state.time > instant_time;
     let score = |state: &State| {
         settled(if is_timed(state) { state.total / state.time } else { problem.instant_score() })
@@ -198,7 +198,7 @@ fn picks(
     timed.sort_by(|a, b| score(a).total_cmp(&score(b)));
     let mut found: Vec<Draft> =
         thinned(timed.clone(), DRAFTS / 2, score).iter().map(draft).collect();
-    if safe.lattice.nodes.iter().any(|node| node.edges.len() > 1) {
+    if safe.interleavings.nodes.iter().any(|node| node.edges.len() > 1) {
         for other in timed.iter().map(draft) {
             if found.len() < 2 * DRAFTS && found.iter().all(|known| known.order != other.order) {
                 found.push(other);

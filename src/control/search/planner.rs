@@ -11,9 +11,9 @@ use super::polish::polish;
 use super::problem::{Draft, Problem};
 use super::safe_delays::SafeDelays;
 use crate::control::schedule::{Objective, Piece, Route, Schedule};
-use crate::math::{Interval, IntervalSet, Rational, Sort, Stop, Token};
+use crate::math::{CancelToken, Interval, IntervalSet, Rational, Sort, Stop};
 use crate::model::{Automaton, Origin};
-use crate::solve::relation::lattice::{Lattice, Order};
+use crate::solve::relation::interleavings::{InterleavingGraph, Order};
 use crate::solve::{Cache, Relation, instant_loops};
 
 /// Of a segment's reachable target intervals, how many are tried.
@@ -23,7 +23,7 @@ const MOST_TARGETS: usize = 12;
 const FINALISTS: usize = 2;
 /// The drafts that a light search follows up.
 const LIGHT_DRAFTS: usize = 4;
-const MOST_CORRIDORS: usize = 2000;
+const MOST_COREACHABLE_SETS: usize = 2000;
 /// Drafts along one order whose scores differ by less are the same.
 const SAME_SCORE: f64 = 1e-9;
 /// Transitions this close in time fire at the same moment.
@@ -33,7 +33,7 @@ const WORTH_A_SWAP: f64 = 1e-7;
 /// Rounding a draft to exact delays may lose this much before the next draft is tried.
 const ROUNDING_LOSS: f64 = 1e-5;
 
-type CorridorKey = (usize, Option<Order>, Interval);
+type CoreachableKey = (usize, Option<Order>, Interval);
 
 pub struct Planner {
     pub automaton: Automaton,
@@ -46,7 +46,7 @@ pub struct Planner {
     pub offsets: Vec<Rational>,
     /// The segments by which time could stand still, in rising order.
     instant_loops: Vec<usize>,
-    corridors: Mutex<HashMap<CorridorKey, Arc<SafeDelays>>>,
+    coreachable_sets: Mutex<HashMap<CoreachableKey, Arc<SafeDelays>>>,
 }
 
 impl Planner {
@@ -54,7 +54,7 @@ impl Planner {
         automaton: Automaton,
         objective: Objective,
         cache: &Cache,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Self, Stop> {
         Ok(Self {
             relations: cache.relations(&automaton, token)?,
@@ -63,7 +63,7 @@ impl Planner {
             leaving: automaton.all_leaving(),
             automaton,
             objective,
-            corridors: Mutex::default(),
+            coreachable_sets: Mutex::default(),
         })
     }
 
@@ -79,7 +79,8 @@ impl Planner {
 
     /// Whether the plan begins with a segment that is open there.
     pub fn answers(&self, origin: Origin, schedule: &Schedule) -> bool {
-        !self.automaton.environment[origin.state] || self.open(origin) == [schedule.route.segment()]
+        !self.automaton.states[origin.state].environment
+            || self.open(origin) == [schedule.route.segment()]
     }
 
     /// Whether the schedule takes no time, on a loop that could go on so for ever.
@@ -107,34 +108,35 @@ impl Planner {
         segment: usize,
         order: Option<&Order>,
         target: &Interval,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Arc<SafeDelays>, Stop> {
         let (automaton, paths) = (&self.automaton, &self.automaton.segments[segment]);
         let key = (segment, order.filter(|_| paths.paths.len() > 1).cloned(), target.clone());
-        let corridors = || self.corridors.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(known) = corridors().get(&key) {
+        let coreachable_sets =
+            || self.coreachable_sets.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = coreachable_sets().get(&key) {
             return Ok(known.clone());
         }
-        let lattice = match order {
-            Some(order) => Lattice::along(automaton, paths, order),
-            None => Lattice::new(automaton, paths),
+        let interleavings = match order {
+            Some(order) => InterleavingGraph::along(automaton, paths, order),
+            None => InterleavingGraph::new(automaton, paths),
         };
-        let found = Arc::new(SafeDelays::new(lattice, &automaton.bounds, target, token)?);
-        let mut corridors = corridors();
-        if corridors.len() >= MOST_CORRIDORS {
-            corridors.clear();
+        let found = Arc::new(SafeDelays::new(interleavings, &automaton.bounds, target, token)?);
+        let mut coreachable_sets = coreachable_sets();
+        if coreachable_sets.len() >= MOST_COREACHABLE_SETS {
+            coreachable_sets.clear();
         }
-        corridors.insert(key, found.clone());
+        coreachable_sets.insert(key, found.clone());
         Ok(found)
     }
 
     /// Needs a route of one leg, as do all functions here.
-    fn along(&self, route: &Route, token: &Token) -> Result<Arc<SafeDelays>, Stop> {
+    fn along(&self, route: &Route, token: &CancelToken) -> Result<Arc<SafeDelays>, Stop> {
         self.safe_delays(route.segment(), Some(&route.legs[0].order), &route.target, token)
     }
 
     /// The estimates from which the route works.
-    pub fn reach(&self, route: &Route, token: &Token) -> Result<Option<Interval>, Stop> {
+    pub fn reach(&self, route: &Route, token: &CancelToken) -> Result<Option<Interval>, Stop> {
         Ok(self.along(route, token)?.starts().hull())
     }
 
@@ -167,7 +169,7 @@ impl Planner {
         segments: &[usize],
         level: &Rational,
         goal: &[IntervalSet],
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Option<Schedule>, Stop> {
         let mut aims: Vec<(usize, Interval)> = Vec::new();
         for &segment in segments {
@@ -213,14 +215,19 @@ impl Planner {
         segment: usize,
         target: &Interval,
         level: &Rational,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Option<Schedule>, Stop> {
         let problem = Problem::new(&self.automaton, segment, target, level, self.objective);
         self.settle(&problem, self.drafts(&problem, Effort::Light, token)?, level, token)
     }
 
     /// Polished, the best first.
-    fn drafts(&self, problem: &Problem, effort: Effort, token: &Token) -> Result<Vec<Draft>, Stop> {
+    fn drafts(
+        &self,
+        problem: &Problem,
+        effort: Effort,
+        token: &CancelToken,
+    ) -> Result<Vec<Draft>, Stop> {
         let safe = self.safe_delays(problem.segment, None, problem.target, token)?;
         let mut drafts: Vec<Draft> = Vec::new();
         for (rank, rough) in beam::drafts(&safe, problem, effort, token)?.into_iter().enumerate() {
@@ -238,7 +245,7 @@ impl Planner {
         problem: &Problem,
         drafts: Vec<Draft>,
         level: &Rational,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Option<Schedule>, Stop> {
         match self.realise_best(problem, drafts, level, token)? {
             // Floats fail on extreme numbers. The exact corridor never does.
@@ -254,7 +261,7 @@ impl Planner {
         problem: &Problem,
         drafts: Vec<Draft>,
         level: &Rational,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Option<Schedule>, Stop> {
         let mut best: Option<Schedule> = None;
         let may_beat = |draft: &Draft, best: &Option<Schedule>| {
@@ -283,7 +290,7 @@ impl Planner {
         segment: usize,
         target: &Interval,
         level: &Rational,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Option<Schedule>, Stop> {
         let safe = self.safe_delays(segment, None, target, token)?;
         let Some(order) = safe.some_order(level) else { return Ok(None) };
@@ -297,7 +304,7 @@ impl Planner {
         segment: usize,
         target: &Interval,
         levels: &Interval,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Vec<Piece>, Stop> {
         let (mut pieces, mut open): (Vec<Piece>, Vec<Interval>) =
             (Vec::new(), vec![levels.clone()]);
@@ -323,7 +330,7 @@ impl Planner {
         route: Route,
         level: &Rational,
         draft: &[f64],
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Option<Schedule>, Stop> {
         let delays = self.along(&route, token)?.realise(level, draft);
         Ok(delays.and_then(|delays| Schedule::checked(&self.automaton, route, level, &delays)))
@@ -335,7 +342,7 @@ impl Planner {
         &self,
         schedule: &Schedule,
         level: &Rational,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Vec<Schedule>, Stop> {
         let floats = |schedule: &Schedule| -> Vec<f64> {
             schedule.delays().iter().map(Rational::to_f64).collect()
@@ -361,7 +368,7 @@ fn reorder(
     problem: &Problem,
     rough: Draft,
     drafts: &mut Vec<Draft>,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<(), Stop> {
     let mut current = polish(problem, rough, false, token)?;
     while let Some(draft) = current.take() {

@@ -6,7 +6,7 @@
 
 use super::problem::{Draft, Problem, settled};
 use super::tableau::Tableau;
-use crate::math::{Stop, Token};
+use crate::math::{CancelToken, Stop};
 
 const WINDOW: usize = 48;
 const MOST_PASSES: usize = 60;
@@ -82,7 +82,7 @@ pub fn polish(
     problem: &Problem,
     mut draft: Draft,
     with_restarts: bool,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Option<Draft>, Stop> {
     if problem.capacity.is_finite() {
         return Ok(Some(draft));
@@ -154,7 +154,7 @@ impl Landscape<'_> {
         &self,
         tableau: &mut Tableau,
         held: Option<usize>,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<(), Stop> {
         token.check()?;
         let columns: Vec<usize> =
@@ -199,7 +199,7 @@ impl Landscape<'_> {
     }
 
     /// Goes to the far end of each edge, uphill too, and keeps what then settles lower.
-    fn restart(&self, tableau: &mut Tableau, token: &Token) -> Result<(), Stop> {
+    fn restart(&self, tableau: &mut Tableau, token: &CancelToken) -> Result<(), Stop> {
         let columns = tableau.free.clone();
         let mut idle = 0;
         for &column in columns.iter().cycle().take(MOST_PASSES * columns.len()) {

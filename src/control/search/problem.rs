@@ -3,7 +3,7 @@
 use crate::control::schedule::{Objective, Weights};
 use crate::math::{Interval, Rational};
 use crate::model::Automaton;
-use crate::solve::relation::lattice::{Lattice, Node, Order};
+use crate::solve::relation::interleavings::{InterleavingGraph, Node, Order};
 
 /// Delays in floats, not yet known to be safe.
 #[derive(Clone, Debug)]
@@ -83,8 +83,8 @@ impl<'a> Problem<'a> {
         f64::midpoint(self.start[0], self.start[1]).min(self.capacity)
     }
 
-    pub fn chain(&self, order: &[usize]) -> Lattice {
-        Lattice::along(self.automaton, &self.automaton.segments[self.segment], order)
+    pub fn chain(&self, order: &[usize]) -> InterleavingGraph {
+        InterleavingGraph::along(self.automaton, &self.automaton.segments[self.segment], order)
     }
 
     /// What the costs add to the score for each unit of time in the node.

@@ -4,9 +4,13 @@ use std::cmp::Ordering;
 
 use smallvec::SmallVec;
 
-use crate::math::{Interval, IntervalSet, Polyhedron, Rational, Stop, Token, Vector, members};
-use crate::solve::relation::elimination::{Corridor, Elimination, FIRST_CLOCK, HIGHEST, LOWEST};
-use crate::solve::relation::lattice::{Edge, Lattice, Order};
+use crate::math::{
+    CancelToken, Interval, IntervalSet, Polyhedron, Rational, Stop, Vector, members,
+};
+use crate::solve::relation::elimination::{
+    CoreachableSet, Elimination, FIRST_CLOCK, HIGHEST, LOWEST,
+};
+use crate::solve::relation::interleavings::{Edge, InterleavingGraph, Order};
 
 /// A step that could last for ever is cut off at this many times the largest clock constant.
 const LONGEST_WAIT: f64 = 1e4;
@@ -27,8 +31,8 @@ pub type Point = SmallVec<[f64; 6]>;
 pub type Window = (Rational, Option<Rational>);
 
 pub struct SafeDelays {
-    pub lattice: Lattice,
-    pub corridor: Corridor,
+    pub interleavings: InterleavingGraph,
+    pub coreachable: CoreachableSet,
     /// Where the level stops, under spill.
     capacity: Option<Rational>,
     /// For each node, how the coordinates move.
@@ -47,8 +51,8 @@ fn slope(row: &Vector, flow: &[(usize, Rational)]) -> Rational {
     flow.iter().map(|(index, speed)| row.at(*index) * speed).sum()
 }
 
-fn clock_constants(lattice: &Lattice) -> impl Iterator<Item = f64> {
-    let ranges = lattice.nodes.iter().flat_map(|node| {
+fn clock_constants(interleavings: &InterleavingGraph) -> impl Iterator<Item = f64> {
+    let ranges = interleavings.nodes.iter().flat_map(|node| {
         node.invariant.iter().chain(node.edges.iter().flat_map(|edge| &edge.guard))
     });
     ranges
@@ -58,22 +62,22 @@ fn clock_constants(lattice: &Lattice) -> impl Iterator<Item = f64> {
 }
 
 /// The longest wait where nothing limits it.
-pub fn longest_wait(lattice: &Lattice) -> f64 {
-    LONGEST_WAIT * clock_constants(lattice).reduce(f64::max).unwrap_or(1.0)
+pub fn longest_wait(interleavings: &InterleavingGraph) -> f64 {
+    LONGEST_WAIT * clock_constants(interleavings).reduce(f64::max).unwrap_or(1.0)
 }
 
 impl SafeDelays {
     pub fn new(
-        lattice: Lattice,
+        interleavings: InterleavingGraph,
         bounds: &Interval,
         target: &Interval,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Self, Stop> {
-        let hulls = Elimination::new(&lattice, 0, token).hulls()?;
-        let elimination = Elimination::new(&lattice, 0, token).within(bounds);
-        let corridor = elimination.corridor(&hulls, target)?;
+        let hulls = Elimination::new(&interleavings, 0, token).hulls()?;
+        let elimination = Elimination::new(&interleavings, 0, token).within(bounds);
+        let coreachable = elimination.coreachable(&hulls, target)?;
         let flows: Vec<Vec<(usize, Rational)>> =
-            (0..lattice.nodes.len()).map(|node| elimination.flow(node)).collect();
+            (0..interleavings.nodes.len()).map(|node| elimination.flow(node)).collect();
         let limits = |piece: &Polyhedron, flow: &[(usize, Rational)]| -> Vec<Limit> {
             let limit = |row: Vector| {
                 let size = row.entries().map(|entry| entry.abs()).max().unwrap_or(Rational::ONE);
@@ -84,18 +88,18 @@ impl SafeDelays {
             };
             piece.half_spaces().map(limit).collect()
         };
-        let sketch = corridor.ready.iter().zip(&flows).map(|(edges, flow)| {
+        let sketch = coreachable.ready.iter().zip(&flows).map(|(edges, flow)| {
             edges
                 .iter()
                 .map(|union| union.pieces().iter().map(|piece| limits(piece, flow)).collect())
                 .collect()
         });
-        let capacity = lattice.ends.spill.then(|| bounds.hi.clone());
-        Ok(Self { sketch: sketch.collect(), capacity, lattice, corridor, flows })
+        let capacity = interleavings.ends.spill.then(|| bounds.hi.clone());
+        Ok(Self { sketch: sketch.collect(), capacity, interleavings, coreachable, flows })
     }
 
     pub fn starts(&self) -> &IntervalSet {
-        &self.corridor.starts
+        &self.coreachable.starts
     }
 
     /// Roughly, the ranges of delays after which the edge can fire from `point`. They may overlap.
@@ -166,13 +170,14 @@ impl SafeDelays {
             let onward = |edge| {
                 Some((edge, Edge::mover(edge).filter(|mover| *mover == path).and(edge.next)?.1))
             };
-            let Some((edge, to)) = self.lattice.nodes[here].edges.iter().find_map(onward) else {
+            let Some((edge, to)) = self.interleavings.nodes[here].edges.iter().find_map(onward)
+            else {
                 return Vec::new();
             };
             self.advance(&mut point, here, edge, delay);
             here = to;
         }
-        let edges = self.lattice.nodes[here].edges.iter().zip(&self.corridor.ready[here]);
+        let edges = self.interleavings.nodes[here].edges.iter().zip(&self.coreachable.ready[here]);
         let pieces = edges.flat_map(|(edge, ready)| {
             ready.pieces().iter().map(move |piece| (edge.mover(), piece))
         });
@@ -182,9 +187,9 @@ impl SafeDelays {
     }
 
     fn start(&self, level: &Rational) -> Vec<Rational> {
-        let mut point = vec![Rational::ZERO; FIRST_CLOCK + self.lattice.clocks];
+        let mut point = vec![Rational::ZERO; FIRST_CLOCK + self.interleavings.clocks];
         (point[LOWEST], point[HIGHEST]) =
-            (level + &self.lattice.ends.doubt.lo, level + &self.lattice.ends.doubt.hi);
+            (level + &self.interleavings.ends.doubt.lo, level + &self.interleavings.ends.doubt.hi);
         point
     }
 
@@ -210,24 +215,26 @@ impl SafeDelays {
         draft: &[f64],
         avoids_ends: bool,
     ) -> Option<(Order, Vec<Rational>)> {
-        let unit = clock_constants(&self.lattice).reduce(f64::min).unwrap_or(1.0).clamp(1e-9, 1e6);
+        let unit =
+            clock_constants(&self.interleavings).reduce(f64::min).unwrap_or(1.0).clamp(1e-9, 1e6);
         let grain = Rational::new(1, 10_i64.pow((7.0 - unit.log10().floor()) as u32));
         let mut point = self.start(level);
         let (mut order, mut delays): (Order, Vec<Rational>) = (Vec::new(), Vec::new());
         let mut here = self.starts().contains(level).then_some(0)?;
         loop {
-            let (edge, (early, late)) =
-                self.lattice.nodes[here].edges.iter().zip(&self.corridor.ready[here]).find_map(
-                    |(edge, ready)| {
-                        Some((
-                            edge,
-                            ready
-                                .pieces()
-                                .iter()
-                                .find_map(|piece| window(piece, &self.flows[here], &point))?,
-                        ))
-                    },
-                )?;
+            let (edge, (early, late)) = self.interleavings.nodes[here]
+                .edges
+                .iter()
+                .zip(&self.coreachable.ready[here])
+                .find_map(|(edge, ready)| {
+                    Some((
+                        edge,
+                        ready
+                            .pieces()
+                            .iter()
+                            .find_map(|piece| window(piece, &self.flows[here], &point))?,
+                    ))
+                })?;
             let room = late.as_ref().map_or(grain.clone(), |late| {
                 ((late - &early) * Rational::new(1, 2)).min(grain.clone())
             });

@@ -6,7 +6,7 @@ use super::problem::Problem;
 use super::safe_delays::longest_wait;
 use crate::math::{Rational, members};
 use crate::model::automaton::StepBounds;
-use crate::solve::relation::lattice::{ClockRange, Lattice};
+use crate::solve::relation::interleavings::{ClockRange, InterleavingGraph};
 
 /// A draft may break a constraint by this much and still count as safe.
 const TOLERANCE: f64 = 1e-6;
@@ -51,7 +51,12 @@ pub struct Tableau {
 
 impl Tableau {
     /// Only the delays in `window` may change.
-    pub fn new(problem: &Problem, chain: &Lattice, delays: &[f64], window: &Range<usize>) -> Self {
+    pub fn new(
+        problem: &Problem,
+        chain: &InterleavingGraph,
+        delays: &[f64],
+        window: &Range<usize>,
+    ) -> Self {
         let advance = |quantity: &mut Quantity, index: usize, speed: f64| {
             quantity.value += speed * delays[index];
             if window.contains(&index) && speed != 0.0 {

@@ -7,9 +7,9 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use crate::control::pilot::Pilot;
 use crate::control::schedule::{Piece, Refusal, Schedule};
-use crate::math::{Interval, Rational, Stop, Token};
+use crate::control::subcontroller::Subcontroller;
+use crate::math::{CancelToken, Interval, Rational, Stop};
 use crate::model::Origin;
 
 const SAMPLES: i64 = 8;
@@ -23,12 +23,12 @@ const MOST_ERRATIC_SPLITS: usize = 32;
 const LEAST_PARTS: i64 = 4;
 
 pub struct Fitter<'a> {
-    pilot: &'a Pilot,
+    subcontroller: &'a Subcontroller,
     origin: Origin,
     tolerance: f64,
-    token: &'a Token,
+    token: &'a CancelToken,
     /// For the work that a safe table needs even after time has run out.
-    overtime: Token,
+    overtime: CancelToken,
     /// The best schedule found from each sample level.
     pub best: BTreeMap<Rational, Schedule>,
     narrowest: Rational,
@@ -36,16 +36,22 @@ pub struct Fitter<'a> {
 }
 
 impl<'a> Fitter<'a> {
-    pub fn new(pilot: &'a Pilot, origin: Origin, tolerance: f64, token: &'a Token) -> Self {
+    pub fn new(
+        subcontroller: &'a Subcontroller,
+        origin: Origin,
+        tolerance: f64,
+        token: &'a CancelToken,
+    ) -> Self {
         let (best, narrowest, overtime) = (BTreeMap::new(), Rational::ZERO, token.in_overtime());
-        Self { pilot, origin, tolerance, token, overtime, best, narrowest, splits: 0 }
+        Self { subcontroller, origin, tolerance, token, overtime, best, narrowest, splits: 0 }
     }
 
     /// Covers `levels`, in rising order. Once time has run out, it splits only where it must.
     pub fn pieces(&mut self, levels: &Interval) -> Result<Vec<Piece>, Refusal> {
         self.narrowest = levels.width() / Rational::from(FINEST_SHARE);
         self.sample(levels, 4 * SAMPLES)?;
-        let most_splits = if self.pilot.is_erratic() { MOST_ERRATIC_SPLITS } else { MOST_SPLITS };
+        let most_splits =
+            if self.subcontroller.is_erratic() { MOST_ERRATIC_SPLITS } else { MOST_SPLITS };
         let fitted = self.fit(levels, self.splits + most_splits)?;
         self.merged(fitted)
     }
@@ -62,10 +68,11 @@ impl<'a> Fitter<'a> {
             false => self.best.range(level - &near..=level + &near).next().is_none(),
         };
         let new: Vec<Rational> = levels.spaced(parts).into_iter().filter(is_new).collect();
-        let search = |level: &Rational| match self.pilot.search(self.origin, level, self.token) {
-            Err(Stop::TimedOut) => Ok(None),
-            found => found,
-        };
+        let search =
+            |level: &Rational| match self.subcontroller.search(self.origin, level, self.token) {
+                Err(Stop::TimedOut) => Ok(None),
+                found => found,
+            };
         // The first builds the corridors that the others share.
         let (first, rest) = new.split_at(usize::from(self.best.is_empty()).min(new.len()));
         for levels in [first, rest] {
@@ -78,7 +85,7 @@ impl<'a> Fitter<'a> {
 
     /// By how much the piece's mean is worse than `best`'s, from that level.
     fn miss(&self, piece: &Piece, best: &Schedule) -> f64 {
-        let planner = &self.pilot.planner;
+        let planner = &self.subcontroller.planner;
         match piece.schedule_at(&planner.automaton, best.level()) {
             Some(blend) if !planner.stalls(&blend) || planner.stalls(best) => {
                 planner.objective.sign() * (blend.mean - &best.mean).to_f64()
@@ -134,7 +141,7 @@ impl<'a> Fitter<'a> {
 
     /// For the pieces that time left without samples: how far their means are from the bound.
     pub fn unmeasured_gap(&self, pieces: &[Piece]) -> f64 {
-        let planner = &self.pilot.planner;
+        let planner = &self.subcontroller.planner;
         let (sign, bounds) = (planner.objective.sign(), &planner.automaton.bounds);
         let ideal = if sign > 0.0 { &bounds.lo } else { &bounds.hi };
         let unmeasured =
@@ -148,7 +155,7 @@ impl<'a> Fitter<'a> {
 
     /// Where, strictly inside `levels`, the schedule's route begins or ceases to work.
     fn limits(&self, schedule: &Schedule, levels: &Interval) -> Result<Vec<Rational>, Stop> {
-        let reach = self.pilot.planner.reach(&schedule.route, &self.overtime)?;
+        let reach = self.subcontroller.planner.reach(&schedule.route, &self.overtime)?;
         let mut ends: Vec<Rational> =
             reach.into_iter().flat_map(|reach| [reach.lo, reach.hi]).collect();
         ends.dedup();
@@ -164,7 +171,7 @@ impl<'a> Fitter<'a> {
     ) -> Result<Option<(Piece, f64)>, Stop> {
         let ends = |level: &Rational| -> Result<Vec<Schedule>, Stop> {
             let known = self.best.get(level).filter(|best| best.route == model.route).cloned();
-            let alike = self.pilot.planner.continued(model, level, &self.overtime)?;
+            let alike = self.subcontroller.planner.continued(model, level, &self.overtime)?;
             let mut ends: Vec<Schedule> = known.into_iter().chain(alike).collect();
             ends.dedup();
             Ok(ends)
@@ -179,7 +186,7 @@ impl<'a> Fitter<'a> {
 
     /// The sample nearest to the middle, or failing that any safe schedule from there.
     fn model(&self, levels: &Interval) -> Result<Option<Schedule>, Stop> {
-        let (centre, planner) = (levels.midpoint(), &self.pilot.planner);
+        let (centre, planner) = (levels.midpoint(), &self.subcontroller.planner);
         let samples = self.best.range(&levels.lo..=&levels.hi);
         let nearest = samples.min_by_key(|(level, _)| (*level - &centre).abs());
         let is_end =
@@ -189,7 +196,8 @@ impl<'a> Fitter<'a> {
         }
         let mut safe: Option<Schedule> = None;
         for &segment in planner.open(self.origin) {
-            for target in planner.targets(segment, &centre, &self.pilot.goal).iter().take(1) {
+            for target in planner.targets(segment, &centre, &self.subcontroller.goal).iter().take(1)
+            {
                 safe = planner.better(safe, planner.any(segment, target, &centre, &self.overtime)?);
             }
         }

@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
-use crate::control::export::recovery::{Stage, ways_back};
-use crate::control::replay::{Replay, replay};
-use crate::control::schedule::{Piece, Route, Schedule, blend, share_of};
-use crate::control::verify::{Flaw, Proof, ReplayedPiece, StrategyFile, sure_levels};
-use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
+use super::recovery::{Stage, ways_back};
+use crate::control::schedule::{Piece, Route, Schedule};
+use crate::math::{CancelToken, Interval, IntervalSet, Rational, Stop, blend, share_of};
 use crate::model::{Automaton, Origin};
+use crate::verify::replay::{Replay, replay};
+use crate::verify::{Flaw, Proof, ReplayedPiece, StrategyFile, sure_levels};
 
 /// A table that is ready to be run. It needs no solver, so it can come from a file.
 pub struct Lookup {
@@ -91,7 +91,7 @@ impl Lookup {
     pub fn of_file(
         file: &StrategyFile,
         automaton: &Automaton,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Result<(Self, Proof), Flaw>, Stop> {
         let mut pieces: Vec<Vec<Piece>> = vec![Vec::new(); automaton.states.len()];
         let keep = |state: usize, piece: ReplayedPiece| pieces[state].push(piece_of_file(piece));

@@ -4,6 +4,7 @@
 
 pub(super) mod fitter;
 pub mod lookup;
+pub mod recovery;
 
 use std::sync::OnceLock;
 use std::sync::atomic::AtomicUsize;
@@ -12,14 +13,13 @@ use std::sync::atomic::Ordering::Relaxed;
 use rayon::prelude::*;
 
 use super::controller::Controller;
-use super::pilot::{Method, POLICY_SHARE, Pilot};
 use super::policy::Policy;
-pub use super::schedule::Piece;
-use super::schedule::{Refusal, Schedule};
+use super::schedule::{Piece, Refusal, Schedule};
 use super::search::planner::Planner;
-use super::verify::TableId;
-use crate::math::{Interval, IntervalSet, Rational, Sort, Stop, Token};
+use super::subcontroller::{Method, POLICY_SHARE, Subcontroller};
+use crate::math::{CancelToken, Interval, IntervalSet, Rational, Sort, Stop};
 use crate::model::Origin;
+use crate::verify::TableId;
 use fitter::Fitter;
 
 /// The search meets this share of a tolerance at its samples, to leave room for the levels between.
@@ -49,7 +49,7 @@ pub struct Strategy {
     /// False if time ran out first. The table is safe all the same.
     pub is_refined: bool,
     /// Worked out when it is first asked for.
-    pub(super) id: OnceLock<TableId>,
+    pub(crate) id: OnceLock<TableId>,
 }
 
 /// A level, and the mean of the best schedule found from it.
@@ -75,7 +75,7 @@ impl Strategy {
     pub fn worst_means(
         &self,
         controller: &Controller,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Vec<Option<f64>>, Refusal> {
         let (sign, is_in_time) = (controller.objective().sign(), token.check().is_ok());
         let mut means: Vec<Option<f64>> = Vec::new();
@@ -107,13 +107,14 @@ struct Part {
 
 /// Makes the table that `Controller::table` keeps. Ensures that the pieces cover all its safe
 /// readings, even if the token's time runs out.
-pub(super) fn tabulate(controller: &Controller, token: &Token) -> Result<Strategy, Refusal> {
+pub(super) fn tabulate(controller: &Controller, token: &CancelToken) -> Result<Strategy, Refusal> {
     let (band, safe) = (controller.band(), &*controller.tabulated_readings);
     let tolerance = controller.tolerance;
     if safe[band.initial_state].is_empty() {
         return Err(controller.refusal(band.initial_state, &band.bounds.lo));
     }
-    let (planner, last) = (&*controller.planner, &controller.pilots[controller.pilots.len() - 1]);
+    let (planner, last) =
+        (&*controller.planner, &controller.subcontrollers[controller.subcontrollers.len() - 1]);
     let asked = tolerance.unwrap_or_else(|| last.default_tolerance());
     let fine = tolerance.map_or(FINE_SHARE * controller.model().bounds.width().to_f64(), |_| asked);
     let mut strategy = Strategy {
@@ -125,19 +126,21 @@ pub(super) fn tabulate(controller: &Controller, token: &Token) -> Result<Strateg
         id: OnceLock::new(),
     };
     let mut earlier: Vec<IntervalSet> = vec![IntervalSet::default(); safe.len()];
-    for pilot in &controller.pilots {
+    for subcontroller in &controller.subcontrollers {
         let mut levels: Vec<IntervalSet> = vec![IntervalSet::default(); safe.len()];
         for state in band.read_states() {
-            levels[state] = beyond(&pilot.levels[state], &earlier[state]);
-            earlier[state] = earlier[state].union(&pilot.levels[state]);
+            levels[state] = beyond(&subcontroller.levels[state], &earlier[state]);
+            earlier[state] = earlier[state].union(&subcontroller.levels[state]);
         }
         let origins: Vec<Origin> =
             (0..safe.len()).flat_map(|state| planner.origins(state)).collect();
-        let parts = match &pilot.method {
+        let parts = match &subcontroller.method {
             Method::Search => {
-                fitted(pilot, (&origins, &levels), fine.min(SAMPLED_SHARE * asked), token)?
+                fitted(subcontroller, (&origins, &levels), fine.min(SAMPLED_SHARE * asked), token)?
             }
-            Method::NextPlan(policy) => composed(pilot, policy, (&origins, &levels), asked, token)?,
+            Method::NextPlan(policy) => {
+                composed(subcontroller, policy, (&origins, &levels), asked, token)?
+            }
             Method::LongRun(optimum) => {
                 let part = |&origin: &Origin| Part {
                     pieces: answering(planner, origin, &optimum.table()[origin.state])
@@ -170,7 +173,8 @@ pub(super) fn tabulate(controller: &Controller, token: &Token) -> Result<Strateg
     match token.check() {
         Ok(()) => {}
         Err(Stop::TimedOut) if controller.objective().is_long_run() => {
-            let long_run = controller.pilots[0].long_run(band.initial_state, None, token)?;
+            let long_run =
+                controller.subcontrollers[0].long_run(band.initial_state, None, token)?;
             strategy.is_refined = long_run.is_some_and(|long_run| long_run.optimal);
         }
         Err(Stop::TimedOut) => strategy.is_refined = strategy.gap <= asked,
@@ -204,15 +208,16 @@ fn beyond(levels: &IntervalSet, taken: &IntervalSet) -> IntervalSet {
 
 /// By search from sample levels.
 fn fitted(
-    pilot: &Pilot,
+    subcontroller: &Subcontroller,
     (origins, levels): (&[Origin], &[IntervalSet]),
     tolerance: f64,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Vec<Part>, Refusal> {
     let at_origin = |&origin: &Origin| {
         let state = origin.state;
         token.report(state, levels.len());
-        let (mut fitter, mut pieces) = (Fitter::new(pilot, origin, tolerance, token), Vec::new());
+        let (mut fitter, mut pieces) =
+            (Fitter::new(subcontroller, origin, tolerance, token), Vec::new());
         for interval in levels[state].intervals() {
             pieces.extend(fitter.pieces(interval)?);
         }
@@ -225,20 +230,20 @@ fn fitted(
 
 /// The policy's own table, from a finer policy if the tolerance asks for one and there is time.
 fn composed(
-    pilot: &Pilot,
+    subcontroller: &Subcontroller,
     policy: &Policy,
     (origins, levels): (&[Origin], &[IntervalSet]),
     tolerance: f64,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Vec<Part>, Stop> {
-    let finer = match (tolerance < pilot.default_tolerance())
-        .then(|| pilot.policy_within(tolerance, token))
+    let finer = match (tolerance < subcontroller.default_tolerance())
+        .then(|| subcontroller.policy_within(tolerance, token))
     {
         None | Some(Err(Stop::TimedOut)) => None,
         Some(finer) => finer?,
     };
     let own_error =
-        POLICY_SHARE * if finer.is_some() { tolerance } else { pilot.default_tolerance() };
+        POLICY_SHARE * if finer.is_some() { tolerance } else { subcontroller.default_tolerance() };
     let (policy, overtime) = (finer.as_ref().unwrap_or(policy), token.in_overtime());
     let at_origin = |&origin: &Origin| {
         let levels = &levels[origin.state];
@@ -247,8 +252,8 @@ fn composed(
         }
         let (pieces, mut missed) =
             policy.pieces(origin, levels, POLICY_SHARE * tolerance, &overtime)?;
-        if !policy.is_faithful() && pilot.can_search(origin) {
-            missed = missed.max(searched_gap(pilot, origin, levels, &pieces, token)?);
+        if !policy.is_faithful() && subcontroller.can_search(origin) {
+            missed = missed.max(searched_gap(subcontroller, origin, levels, &pieces, token)?);
         }
         Ok(Part { pieces, gap: missed + own_error, samples: Vec::new() })
     };
@@ -257,17 +262,21 @@ fn composed(
 
 /// By how much the search beats the pieces, judged from as many levels as are quick to search.
 fn searched_gap(
-    pilot: &Pilot,
+    subcontroller: &Subcontroller,
     origin: Origin,
     levels: &IntervalSet,
     pieces: &[Piece],
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<f64, Stop> {
-    let segments = &pilot.planner.automaton.segments;
-    let steps: usize =
-        pilot.planner.open(origin).iter().map(|&segment| segments[segment].steps().count()).sum();
+    let segments = &subcontroller.planner.automaton.segments;
+    let steps: usize = subcontroller
+        .planner
+        .open(origin)
+        .iter()
+        .map(|&segment| segments[segment].steps().count())
+        .sum();
     let parts = (SEARCHED_STEPS / steps.max(1)).clamp(2, MOST_SEARCHED_PARTS);
-    let mut fitter = Fitter::new(pilot, origin, 0.0, token);
+    let mut fitter = Fitter::new(subcontroller, origin, 0.0, token);
     for interval in levels.intervals() {
         fitter.sample(interval, parts as i64)?;
     }
@@ -279,7 +288,7 @@ pub fn schedules(
     controller: &Controller,
     origin: impl Into<Origin>,
     levels: &[Rational],
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Vec<Schedule>, Refusal> {
     let origin: Origin = origin.into();
     // The first builds the corridors that the others share.
@@ -299,7 +308,7 @@ pub fn worst_mean(
     controller: &Controller,
     state: usize,
     sampled: &[SampledMean],
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Option<f64>, Refusal> {
     let sign = controller.objective().sign();
     let tolerance = PEAK_TOLERANCE * controller.model().bounds.width().to_f64();

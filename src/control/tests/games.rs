@@ -6,7 +6,7 @@ use crate::testing::with_instruments;
 
 #[test]
 fn tables_answer_every_choice_and_no_run_breaks_a_bound() {
-    let (token, mut answered) = (Token::new(), 0);
+    let (token, mut answered) = (CancelToken::new(), 0);
     for seed in seeds(200) {
         let objective =
             [Objective::Lowest, Objective::Cost, Objective::Highest][seed as usize / 4 % 3];
@@ -50,7 +50,8 @@ fn tables_answer_every_choice_and_no_run_breaks_a_bound() {
 fn a_schedule_is_the_best_for_the_segment_that_was_picked() {
     let controller = controller(&example("two-jobs"), false, Objective::Lowest);
     for (given, segment) in [(None, 0), (Some(0), 0), (Some(1), 1)] {
-        let best = controller.schedule(Origin { state: 0, given }, &q("2"), &Token::new()).unwrap();
+        let best =
+            controller.schedule(Origin { state: 0, given }, &q("2"), &CancelToken::new()).unwrap();
         assert_eq!((best.route.segment(), best.optimal), (segment, true));
     }
 }
@@ -65,11 +66,11 @@ fn noise_picks_the_first_the_lowest_the_highest_or_any_segment() {
         "4",
         &[("a", "b", &level), ("a", "b", &up), ("a", "b", &down), ("b", "a", back)],
     );
-    automaton.environment[0] = true;
+    automaton.states[0].environment = true;
     let controller = controller(&automaton, false, Objective::Lowest);
     let picked = |noise| {
         let scenario = Scenario { state: 0, level: q("4"), cycles: 40, noise, seed: 1 };
-        let run = simulate(&controller, &scenario, &Token::new()).unwrap();
+        let run = simulate(&controller, &scenario, &CancelToken::new()).unwrap();
         Vec::from_iter(
             run.plans
                 .iter()
@@ -91,7 +92,7 @@ fn the_long_run_is_that_of_the_nominal_segments() {
     let (light, heavy) = (pump("-1", 2), pump("-3", 1));
     for (segments, cost) in [([&light, &heavy], 2.0), ([&heavy, &light], 6.0)] {
         let mut automaton = sketch("9", "4", &segments.map(|steps| ("a", "a", steps.as_str())));
-        automaton.environment[0] = true;
+        automaton.states[0].environment = true;
         let long_run = testing::long_run(&controller(&automaton, false, Objective::Cost), "4");
         assert!((long_run.value - cost).abs() < 1e-6 && long_run.optimal, "{long_run:?}");
         assert!(long_run.period.is_some());
@@ -105,7 +106,8 @@ fn the_best_attempt_meets_the_segments_that_beat_it() {
         let scenario =
             Scenario { state: 0, level: q(level), cycles: 9, noise: Noise::Nominal, seed: 1 };
         let run =
-            attempt::best_attempt(&automaton, &scenario, &Cache::default(), &Token::new()).unwrap();
+            attempt::best_attempt(&automaton, &scenario, &Cache::default(), &CancelToken::new())
+                .unwrap();
         assert_eq!(Vec::from_iter(run.plans.iter().filter_map(|plan| plan.given)), picks);
         assert!(run.breach.is_some());
     }

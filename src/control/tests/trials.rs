@@ -1,10 +1,10 @@
 //! Cushions, and runs that meet what the model does not tell.
 
 use super::*;
-use crate::control::run::conditions::{Conditions, Upset};
-use crate::control::run::simulate::simulate_under;
 use crate::math::Stop;
 use crate::model::automaton::Cushion;
+use crate::simulate::closed_loop::simulate_under;
+use crate::simulate::conditions::{Conditions, Upset};
 use crate::testing::{interval, starting_at, with_instruments};
 
 fn cushioned(automaton: &Automaton, share: &str) -> Automaton {
@@ -16,7 +16,7 @@ fn cushioned(automaton: &Automaton, share: &str) -> Automaton {
 
 #[test]
 fn a_cushion_is_kept_and_changes_no_winning_level() {
-    let (token, mut kept, mut steered) = (Token::new(), 0, 0);
+    let (token, mut kept, mut steered) = (CancelToken::new(), 0, 0);
     for seed in seeds(36) {
         let document = random::graph(seed, Kind { parallel: false, ..Kind::cycling(seed) });
         let plain =
@@ -44,7 +44,7 @@ fn a_cushion_is_kept_and_changes_no_winning_level() {
             );
         }
         kept += usize::from(cushion.kept.is_positive());
-        steered += usize::from(cushion.kept.is_positive() && controller.pilots.len() > 2);
+        steered += usize::from(cushion.kept.is_positive() && controller.subcontrollers.len() > 2);
     }
     assert!(kept > 5 && steered > 1, "{kept} {steered}");
 }
@@ -58,7 +58,7 @@ fn the_controller_steers_inside_the_largest_cushion_that_there_is() {
     for level in ["4.9", "25.1"] {
         let scenario =
             Scenario { state: 0, level: q(level), cycles: 4, noise: Noise::Nominal, seed: 0 };
-        let run = simulate(&controller, &scenario, &Token::new()).unwrap();
+        let run = simulate(&controller, &scenario, &CancelToken::new()).unwrap();
         assert!((14.5..15.5).contains(&run.ends[3][1]), "{:?}", run.ends);
     }
 }
@@ -71,10 +71,11 @@ fn a_level_that_cannot_get_inside_the_cushion_keeps_its_own_long_run() {
     assert!(!controller.cushion.as_ref().unwrap().steers_all());
     assert_eq!(testing::long_run(&controller, "1/2").value, 0.5);
     // A run that was not followed to its end proves nothing about staying outside.
-    let cancelled = Token::new();
+    let cancelled = CancelToken::new();
     cancelled.cancel();
-    let pilot = controller.long_run_pilot(0, Some(&interval("1/2", "1/2")), &cancelled);
-    assert_eq!(pilot.err(), Some(Stop::Cancelled));
+    let subcontroller =
+        controller.long_run_subcontroller(0, Some(&interval("1/2", "1/2")), &cancelled);
+    assert_eq!(subcontroller.err(), Some(Stop::Cancelled));
 }
 
 #[test]
@@ -84,7 +85,7 @@ fn a_burst_is_not_held_at_the_bound_and_the_run_ends_on_time() {
     let upsets = vec![Upset { times: interval("1", "3/2"), rate: Some(q("-7")) }];
     let conditions = Arc::new(Conditions { end: Some(q("6.25")), upsets, ..Conditions::default() });
     let scenario = Scenario { state: 0, level: q("0"), cycles: 99, noise: Noise::Nominal, seed: 0 };
-    let run = simulate_under(&controller, &scenario, &conditions, &Token::new()).unwrap();
+    let run = simulate_under(&controller, &scenario, &conditions, &CancelToken::new()).unwrap();
     // The plan made at 1 ends at -3.5, and the pump then runs without a pause.
     assert_eq!((run.duration, run.min, &run.alarms[..]), (6.25, -3.5, &[2.0, 3.0, 4.0, 5.0][..]));
     assert_eq!((run.outside.len(), run.outside[0][0]), (1, 1.0));

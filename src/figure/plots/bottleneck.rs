@@ -3,15 +3,15 @@
 use std::sync::Arc;
 
 use super::simulation::{action_strip, axes, curve, draw_bounds, draw_run, first_state};
-use crate::control::run::simulate::{Noise, Scenario, Simulation, Stretch, simulate};
 use crate::control::{Controller, Objective, Refusal};
 use crate::figure::data::{ends, headings, rectangle, stack};
 use crate::figure::{Clock, Figure, Ink, Label, Marks, Panel, Point};
-use crate::math::{Interval, Rational, Sort, Token};
+use crate::math::{CancelToken, Interval, Rational, Sort};
 use crate::model::Automaton;
 use crate::model::diagnostic::StepAt;
 use crate::model::file::csv::csv_text;
-use crate::solve::{Cache, Touch, Wall};
+use crate::simulate::closed_loop::{Noise, Scenario, Simulation, Stretch, simulate};
+use crate::solve::{Binding, BoundSide, Cache};
 
 /// Plans to follow, where the cycle is a single plan but the model has several segments.
 const PLANS_THROUGH_A_GRAPH: usize = 4;
@@ -28,7 +28,7 @@ pub struct Cause {
 /// A run on its way through a step that sets the bound.
 #[derive(Clone, Copy)]
 struct Passage {
-    wall: Wall,
+    bound_side: BoundSide,
     step: StepAt,
     times: [f64; 2],
     /// Where its worst case comes nearest to the wall, and by which share of the band it misses.
@@ -44,10 +44,14 @@ impl Passage {
 
 /// The passage through one of the touch's steps that comes nearest to the wall. A step counts even
 /// if no time is spent in it.
-fn nearest_passage(run: &Simulation, touch: &Touch, [lower, upper]: [f64; 2]) -> Option<Passage> {
+fn nearest_passage(
+    run: &Simulation,
+    binding: &Binding,
+    [lower, upper]: [f64; 2],
+) -> Option<Passage> {
     let mut passages: Vec<Passage> = Vec::new();
     for visit in run.stretches.chunk_by(|a, b| a.segment == b.segment && a.position <= b.position) {
-        for &step in touch.steps.iter().filter(|step| step.segment == visit[0].segment) {
+        for &step in binding.steps.iter().filter(|step| step.segment == visit[0].segment) {
             let [from, to] = [step.step, step.step + 1].map(|first_step| {
                 visit.partition_point(|stretch| stretch.position[step.path] < first_step)
             });
@@ -56,15 +60,15 @@ fn nearest_passage(run: &Simulation, touch: &Touch, [lower, upper]: [f64; 2]) ->
             };
             let times = [from, to].map(border).map(|(stretch, end)| stretch.time[end]);
             let passage = |(stretch, end): (&Stretch, usize)| {
-                let (worst, limit) = match touch.wall {
-                    Wall::Lower => {
+                let (worst, limit) = match binding.bound_side {
+                    BoundSide::Lower => {
                         (stretch.lowest[end], stretch.bounds[0].map_or(lower, |own| own.max(lower)))
                     }
-                    Wall::Upper => (stretch.highest[end], upper),
+                    BoundSide::Upper => (stretch.highest[end], upper),
                 };
                 let (nearest, miss) =
                     ([stretch.time[end], worst], (worst - limit).abs() / (upper - lower));
-                Passage { wall: touch.wall, step, times, nearest, miss }
+                Passage { bound_side: binding.bound_side, step, times, nearest, miss }
             };
             // The level may turn inside the step: before its update, or at a parallel path's switch.
             let inside = visit[from..to].iter().map(|stretch| (stretch, 1));
@@ -78,7 +82,7 @@ fn nearest_passage(run: &Simulation, touch: &Touch, [lower, upper]: [f64; 2]) ->
 /// The runs to show, and for each touch their nearest passage.
 struct Evidence<'a> {
     band: &'a Automaton,
-    touches: &'a [Touch],
+    bindings: &'a [Binding],
     runs: Vec<Simulation>,
     passages: Vec<Option<Passage>>,
 }
@@ -91,8 +95,8 @@ impl Evidence<'_> {
     /// Keeps the first run, and any that meets a wall where none did.
     fn offer(&mut self, run: Simulation) {
         let (is_first, mut adds) = (self.runs.is_empty(), false);
-        for (touch, known) in self.touches.iter().zip(&mut self.passages) {
-            let found = nearest_passage(&run, touch, ends(&self.band.bounds));
+        for (binding, known) in self.bindings.iter().zip(&mut self.passages) {
+            let found = nearest_passage(&run, binding, ends(&self.band.bounds));
             let is_met = |passage: Option<Passage>| passage.is_some_and(|it| it.is_met());
             if is_first || (is_met(found) && !is_met(*known)) {
                 (*known, adds) = (found, true);
@@ -106,7 +110,7 @@ impl Evidence<'_> {
         &mut self,
         objective: Objective,
         cache: &Arc<Cache>,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<(), Refusal> {
         let bare = Automaton { cushion: Default::default(), ..self.band.clone() };
         let controller = Controller::new(&bare, false, objective, cache, token)?;
@@ -153,9 +157,7 @@ fn extreme_starts(controller: &Controller, start: Option<&Interval>) -> Vec<Rati
 
 fn scenario(band: &Automaton, level: Rational) -> Scenario {
     let cycles = match band.plans_in_a_cycle() {
-        1 if band.segments.len() > 1 && band.unread.iter().all(Option::is_none) => {
-            PLANS_THROUGH_A_GRAPH
-        }
+        1 if band.segments.len() > 1 && !band.has_unread_states() => PLANS_THROUGH_A_GRAPH,
         plans => plans,
     };
     Scenario { state: band.initial_state, level, cycles, noise: Noise::Nominal, seed: 0 }
@@ -172,16 +174,16 @@ fn draw_other_run(panel: &mut Panel, run: &Simulation) {
     panel.lines(name, Ink::Faint, 1.3, curves);
 }
 
-/// `band` is the automaton under its least bound, which the `touches` force. `None` if no level
+/// `band` is the automaton under its least bound, which the `bindings` force. `None` if no level
 /// is proved to win there.
 pub fn cause(
     band: &Automaton,
-    touches: &[Touch],
+    bindings: &[Binding],
     cache: &Arc<Cache>,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Option<Cause>, Refusal> {
     let mut evidence =
-        Evidence { band, touches, runs: Vec::new(), passages: vec![None; touches.len()] };
+        Evidence { band, bindings, runs: Vec::new(), passages: vec![None; bindings.len()] };
     // The places may force the bound only together, from different levels or by different schedules.
     for objective in [Objective::Lowest, Objective::Highest] {
         match evidence.gather(objective, cache, token) {
@@ -201,10 +203,10 @@ pub fn cause(
     let mut places: Vec<(Point, StepAt)> = Vec::new();
     let (mut spans, mut labels): (Vec<Vec<Point>>, Vec<Label>) = Default::default();
     for passage in evidence.telling_passages() {
-        let Passage { wall, step: at, times, nearest: nearest @ [moment, _], .. } = passage;
-        let (wall, level, outwards) = match wall {
-            Wall::Lower => ("lower bound", lower, -room),
-            Wall::Upper => ("upper bound", upper, room),
+        let Passage { bound_side, step: at, times, nearest: nearest @ [moment, _], .. } = passage;
+        let (bound_side, level, outwards) = match bound_side {
+            BoundSide::Lower => ("lower bound", lower, -room),
+            BoundSide::Upper => ("upper bound", upper, room),
         };
         let (segment, step) = (&band.segments[at.segment].name, at.step + 1);
         let text = clock.map_or_else(|| format!("step {step}"), |clock| clock.time_of_day(moment));
@@ -216,9 +218,9 @@ pub fn cause(
             false => ([moment, level], "rules out other schedules by the"),
         };
         places.extend(passage.is_met().then_some((spot, at)));
-        panel.hint([spot; 2], format!("{segment}, step {step}, {effect} {wall}"));
+        panel.hint([spot; 2], format!("{segment}, step {step}, {effect} {bound_side}"));
         let [from, to] = times.map(|time| time.to_string());
-        table.push(vec![wall.into(), csv_text(segment).into(), step.to_string(), from, to]);
+        table.push(vec![bound_side.into(), csv_text(segment).into(), step.to_string(), from, to]);
     }
     // Of labels that would overlap, the first stays.
     let duration = evidence.runs.iter().map(|run| run.duration).fold(0.0, f64::max);
@@ -229,7 +231,7 @@ pub fn cause(
         label.at[0] = label.at[0].min(0.96 * duration).max(0.04 * duration);
     }
     panel.areas("", Ink::Other, 0.16, spans);
-    let name = format!("least bound {}", band.units.level(band.bounds.hi.readable_up()));
+    let name = format!("least bound {}", band.units().level(band.bounds.hi.readable_up()));
     draw_bounds(&mut panel, band, &name, Panel::horizontal);
     others.iter().for_each(|other| draw_other_run(&mut panel, other));
     draw_run(&mut panel, band, run);

@@ -3,7 +3,7 @@
 use super::levels::{Kind, kinds, row};
 use crate::figure::data::{ends, headings, rectangle};
 use crate::figure::{Axis, Figure, Ink, Marks, Panel, Point};
-use crate::math::{Interval, IntervalSet, Rational, Sort, Stop, Token};
+use crate::math::{CancelToken, Interval, IntervalSet, Rational, Sort, Stop};
 use crate::model::Automaton;
 use crate::solve::bound::narrowest;
 use crate::solve::{Bound, Cache, winning_against_bound};
@@ -62,7 +62,7 @@ fn inferred([before, after]: [&Sample; 2], is_convex: bool) -> Vec<[Interval; 2]
 
 impl<'a> BoundSamples<'a> {
     /// `bound` is the least one for the model's start level.
-    fn new(automaton: &'a Automaton, bound: &'a Bound, cache: &Cache, token: &Token) -> Self {
+    fn new(automaton: &'a Automaton, bound: &'a Bound, cache: &Cache, token: &CancelToken) -> Self {
         let bounds = &automaton.bounds;
         let narrowest = (automaton.initial_level.as_ref())
             .and_then(|_| narrowest::narrowest(automaton, cache, &token.silent()).upper);
@@ -80,7 +80,7 @@ impl<'a> BoundSamples<'a> {
     }
 
     /// Takes one more round of samples, and says whether another would add anything.
-    fn refine(&mut self, cache: &Cache, token: &Token) -> Result<bool, Stop> {
+    fn refine(&mut self, cache: &Cache, token: &CancelToken) -> Result<bool, Stop> {
         let state = self.automaton.initial_state;
         let solutions =
             winning_against_bound(self.automaton, &self.pending, cache, &token.silent())?;
@@ -143,11 +143,16 @@ impl<'a> BoundSamples<'a> {
     }
 
     pub fn figure(&self) -> Figure {
-        let Automaton { bounds, units, initial_state, initial_level, states, .. } = self.automaton;
+        let Automaton { bounds, initial_state, initial_level, states, .. } = self.automaton;
+        let units = self.automaton.units();
         let upper_name = if self.automaton.spill { "level of spilling" } else { "upper bound" };
         let mut panel = Panel::new(
             Axis::around(upper_name, &units.energy, self.span),
-            Axis::around(&format!("level at {}", states[*initial_state]), &units.energy, self.span),
+            Axis::around(
+                &format!("level at {}", states[*initial_state].name),
+                &units.energy,
+                self.span,
+            ),
         );
         let mut table = headings("upper,kind,from,to,from_exact,to_exact");
         for Sample { upper, winning, possible } in &self.samples {
@@ -179,7 +184,7 @@ pub fn against_bound(
     automaton: &Automaton,
     bound: &Bound,
     cache: &Cache,
-    token: &Token,
+    token: &CancelToken,
     draft: impl Fn(&BoundSamples),
 ) -> Result<Figure, Stop> {
     let mut samples = BoundSamples::new(automaton, bound, cache, token);

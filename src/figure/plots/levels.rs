@@ -57,10 +57,11 @@ pub(super) fn kinds<'a>(
 /// A row for each state at which the level is read. The `band` that was solved may be narrower
 /// than the bounds of the `model`.
 pub fn winning(band: &Automaton, solution: &Solution, model: &Automaton) -> Figure {
-    let Automaton { states, bounds, units, initial_level, .. } = model;
+    let Automaton { states, bounds, initial_level, .. } = model;
+    let units = model.units();
     let read: Vec<usize> = (0..states.len()).filter(|&state| band.is_read(state)).collect();
     let height = |row: usize| (read.len() - 1 - row) as f64;
-    let names = read.iter().rev().map(|&state| states[state].clone()).collect();
+    let names = read.iter().rev().map(|&state| states[state].name.clone()).collect();
     let levels = ends(bounds).into_iter().chain(initial_level.iter().flat_map(ends));
     let mut panel = Panel::new(Axis::around("level", &units.energy, levels), Axis::rows(names));
     // A few rows keep the thickness that four would have.
@@ -68,7 +69,7 @@ pub fn winning(band: &Automaton, solution: &Solution, model: &Automaton) -> Figu
     let mut table = headings("state,kind,from,to,from_exact,to_exact");
     let [mut proved, mut possible, mut edges, mut gist]: [Vec<Vec<Point>>; 4] = Default::default();
     for (index, &state) in read.iter().enumerate() {
-        let (name, middle) = (&states[state], height(index));
+        let (name, middle) = (&states[state].name, height(index));
         let thickness = [middle - 0.25, middle + 0.25];
         for (kind, interval) in kinds(&solution.winning[state], &solution.possible[state]) {
             let bar = rectangle(ends(interval), thickness);

@@ -5,7 +5,7 @@ use crate::control::safe_times::{Pin, Window, permissive};
 use crate::control::{Controller, Refusal};
 use crate::figure::data::{ends, headings, rectangle};
 use crate::figure::{Axis, Clock, Figure, Ink, Marks, Panel, Point};
-use crate::math::{Interval, Rational, Token};
+use crate::math::{CancelToken, Interval, Rational};
 use crate::model::file::csv::csv_text;
 use crate::model::{Automaton, Origin};
 use crate::solve::Cache;
@@ -19,7 +19,7 @@ pub struct Sheet {
 
 /// Safe times in words, rounded inwards: to whole minutes on the clock, if any fit.
 fn safe_times(automaton: &Automaton, state: usize, times: &Interval) -> String {
-    let exact = automaton.units.duration(times.readable_inward());
+    let exact = automaton.units().duration(times.readable_inward());
     match Clock::at(automaton, state).and_then(|clock| clock.within(times)) {
         Some([from, to]) => format!("{from} to {to}, or {exact} after the reading"),
         None => exact,
@@ -32,9 +32,9 @@ pub fn sheet(
     (origin, level): (Origin, &Rational),
     pins: &[Pin],
     cache: &Cache,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Sheet, Refusal> {
-    let (band, units, state) = (controller.band(), &controller.band().units, origin.state);
+    let (band, units, state) = (controller.band(), controller.band().units(), origin.state);
     let found =
         permissive(controller, &controller.next(origin, level, token)?, pins, cache, token)?;
     let has_switches = found.windows.iter().any(|window| !window.switches.is_empty());

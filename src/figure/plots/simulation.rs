@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use super::tariff;
 use crate::control::Controller;
-use crate::control::run::simulate::{Simulation, Stretch};
 use crate::figure::axis::moment;
 use crate::figure::data::{ends, headings, stack};
 use crate::figure::{Axis, Figure, Ink, Marks, Panel, Point};
 use crate::math::{IntervalSet, rounded};
 use crate::model::Automaton;
 use crate::model::file::csv::csv_text;
+use crate::simulate::closed_loop::{Simulation, Stretch};
 
 /// The position of the panel with the level.
 pub const LEVEL_PANEL: usize = 0;
@@ -56,7 +56,7 @@ pub(super) fn axes(automaton: &Automaton, run: &Simulation, also: &[f64]) -> Pan
     let end = run.stretches.last().map_or(0.0, |last| last.time[1]).max(run.horizon);
     Panel::new(
         Axis::time(automaton, first_state(automaton, run), end),
-        Axis::around("level", &automaton.units.energy, run.envelope.iter().chain(also).copied()),
+        Axis::around("level", &automaton.units().energy, run.envelope.iter().chain(also).copied()),
     )
 }
 
@@ -100,7 +100,7 @@ pub(super) fn draw_run(panel: &mut Panel, automaton: &Automaton, run: &Simulatio
         let [from, to] = stretch.time;
         [[from, full, full], [from, full, top], [to, full, top], [to, full, full]]
     });
-    let name = format!("spilling, {} lost", automaton.units.level(rounded(run.spilled, 2)));
+    let name = format!("spilling, {} lost", automaton.units().level(rounded(run.spilled, 2)));
     panel.add(&name, Ink::Limit, Marks::Band { columns: lost.collect(), opacity: 0.6 });
     if run.stretches.iter().any(|stretch| stretch.level != stretch.nominal) {
         panel.lines("planned", Ink::Faint, 1.0, [curve(&run.stretches, |stretch| stretch.nominal)]);
@@ -168,7 +168,7 @@ pub fn breach_text(automaton: &Automaton, run: &Simulation) -> Option<String> {
     let breach = run.breach.as_ref()?;
     let (step, segment) =
         (breach.position.first().unwrap_or(&0) + 1, &automaton.segments.get(breach.segment)?.name);
-    let place = if automaton.plant.is_some() {
+    let place = if automaton.plant().is_some() {
         String::new()
     } else {
         format!(", in step {step} of {segment}")
@@ -176,7 +176,7 @@ pub fn breach_text(automaton: &Automaton, run: &Simulation) -> Option<String> {
     Some(format!(
         "the level can {} {} at {}{place}",
         if breach.is_below { "fall below" } else { "rise above" },
-        automaton.units.level(tidied(breach.bound)),
+        automaton.units().level(tidied(breach.bound)),
         moment(automaton, first_state(automaton, run), breach.time),
     ))
 }
@@ -221,7 +221,7 @@ pub(super) fn action_strip(
 }
 
 fn totals(automaton: &Automaton, run: &Simulation) -> String {
-    let units = &automaton.units;
+    let units = automaton.units();
     let mut parts = vec![format!("mean level {}", units.level(rounded(run.mean(), 4)))];
     parts.extend(
         automaton.has_costs().then(|| format!("cost {}", units.money(rounded(run.cost, 2)))),
@@ -246,7 +246,7 @@ pub fn picture(controller: &Controller, run: &Simulation, rivals: &[RivalRun]) -
     let mut level = axes(band, run, &levels);
     tariff::shade(
         &mut level,
-        &band.units,
+        band.units(),
         run.stretches.iter().map(|stretch| (stretch.time, stretch.price)),
     );
     let plans = band.plans_in_a_cycle();
@@ -296,7 +296,7 @@ pub fn picture(controller: &Controller, run: &Simulation, rivals: &[RivalRun]) -
         }
         (.., 0 | 1) => format!(
             "Simulation of {}: {}",
-            band.units.duration(tidied(run.duration)),
+            band.units().duration(tidied(run.duration)),
             totals(band, run)
         ),
         (.., cycles) => format!("Simulation of {cycles} cycles: {}", totals(band, run)),

@@ -1,23 +1,22 @@
 //! Turns a document into an automaton, or into the list of all its faults.
 
+mod plant;
 mod structure;
 
-use self::structure::capped_under_spill;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::amount::Amount;
-use super::automaton::StepBounds;
-use super::automaton::{Automaton, ClockBound, Cushion, Path, Segment, Step};
+use super::annotations::Annotations;
+use super::automaton::{Automaton, ClockBound, Cushion, Path, Segment, State, Step, StepBounds};
 use super::diagnostic::{Diagnostic, Fix, Place, StepAt, StepField, nearest};
 use super::document::{self, Document};
 use super::limits;
-use super::plant_facts::PlantFacts;
 use super::syntax::label::{LabelError, Scope};
 use super::syntax::lexer::{Kind, is_blank, is_identifier, lexemes};
 use super::time_of_day::TimeOfDay;
 use crate::math::{Interval, Rational, Sort, graph};
-use structure::{name_the_unnamed, never_read, past_limits, unanswerable};
+use structure::{capped_under_spill, name_the_unnamed, never_read, past_limits, unanswerable};
 
 #[derive(Clone, Debug, Default)]
 pub struct Checked {
@@ -89,43 +88,30 @@ impl<'a> Checker<'a> {
         }
         self.declare_states(document);
         let initial = &document.initial;
-        let mut automaton = Automaton {
-            name: document.name.clone(),
-            units: document.units.clone(),
-            clocks: self.scope.clocks.clone(),
-            bounds,
-            margin: margin.unwrap_or_default(),
-            sensor: sensor.unwrap_or_default(),
-            cushion: self.cushion(&document.bounds.cushion),
-            spill: document.bounds.spill,
-            plant: None,
-            initial_state: if document.states.is_empty() {
-                0
-            } else {
-                self.state(Place::InitialState, &initial.state)
-            },
-            initial_level: filled(&initial.level)
-                .and_then(|_| self.accept(Place::InitialLevel, self.scope.levels(&initial.level))),
-            states: document
-                .states
-                .iter()
-                .map(|state| filled(&state.name).unwrap_or("").to_owned())
-                .collect(),
-            times: Vec::new(),
-            unread: Vec::new(),
-            remembers: Vec::new(),
-            environment: document.states.iter().map(|state| state.environment).collect(),
-            segments: Vec::new(),
+        let cushion = self.cushion(&document.bounds.cushion);
+        let initial_state = if document.states.is_empty() {
+            0
+        } else {
+            self.state(Place::InitialState, &initial.state)
         };
+        let initial_level = filled(&initial.level)
+            .and_then(|_| self.accept(Place::InitialLevel, self.scope.levels(&initial.level)));
+        let sensor = sensor.unwrap_or_default();
+        let has_memory = document.bounds.memory && sensor.is_positive();
+        let mut states: Vec<State> = Vec::new();
+        let mut times: Vec<Option<TimeOfDay>> = Vec::new();
         for (index, state) in document.states.iter().enumerate() {
-            automaton.times.push(self.time_of_day(Place::StateTime(index), &state.time));
-            automaton.unread.push(self.distance(Place::Unread(index), "`unread`", &state.unread));
-            // The first reading has no plan before it.
-            let is_later = index != automaton.initial_state && automaton.is_read(index);
-            automaton
-                .remembers
-                .push(is_later && document.bounds.memory && automaton.sensor.is_positive());
+            times.push(self.time_of_day(Place::StateTime(index), &state.time));
+            let unread = self.distance(Place::Unread(index), "`unread`", &state.unread);
+            states.push(State {
+                name: filled(&state.name).unwrap_or("").to_owned(),
+                // The first reading has no plan before it, so there is nothing to remember.
+                remembers: has_memory && index != initial_state && unread.is_none(),
+                unread,
+                environment: state.environment,
+            });
         }
+        let mut segments: Vec<Segment> = Vec::new();
         let mut names: HashSet<&str> = HashSet::new();
         for (index, segment) in document.segments.iter().enumerate() {
             if self.faults.len() >= limits::FAULTS {
@@ -134,18 +120,38 @@ impl<'a> Checker<'a> {
             if let Some(name) = filled(&segment.name).filter(|name| !names.insert(name)) {
                 self.duplicate(Place::Segment(index), "segment", name);
             }
-            automaton.segments.push(self.segment(index, segment, &invariant));
+            segments.push(self.segment(index, segment, &invariant));
         }
+        let mut facts = None;
         if self.faults.is_empty() {
-            name_the_unnamed(&mut automaton.segments, &names);
+            name_the_unnamed(&mut segments, &names);
+            if let Some(description) = &document.plant {
+                facts = plant::plant_facts(description, &states, &segments);
+            }
+        }
+        let automaton = Automaton {
+            clocks: self.scope.clocks.clone(),
+            bounds,
+            margin: margin.unwrap_or_default(),
+            sensor,
+            cushion,
+            spill: document.bounds.spill,
+            counts_starts: facts.is_some()
+                && document.plant.as_ref().is_some_and(plant::counts_starts),
+            initial_state,
+            initial_level,
+            states,
+            segments,
+            annotations: Arc::new(Annotations {
+                units: document.units.clone(),
+                times,
+                plant: facts,
+            }),
+        };
+        if self.faults.is_empty() {
             self.faults = never_read(&automaton);
             self.faults.extend(capped_under_spill(&automaton));
             self.faults.extend(unanswerable(&automaton));
-            automaton.plant = document
-                .plant
-                .as_ref()
-                .and_then(|plant| PlantFacts::of(plant, &automaton))
-                .map(Arc::new);
         }
         automaton
     }

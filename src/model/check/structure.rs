@@ -3,10 +3,8 @@
 use std::collections::HashSet;
 
 use crate::math::graph;
-use crate::model::automaton::Path;
-use crate::model::automaton::{Automaton, Segment};
-use crate::model::diagnostic::{Diagnostic, Place};
-use crate::model::diagnostic::{StepAt, StepField};
+use crate::model::automaton::{Automaton, Path, Segment};
+use crate::model::diagnostic::{Diagnostic, Place, StepAt, StepField};
 use crate::model::document::{self, Document};
 use crate::model::limits;
 
@@ -63,7 +61,7 @@ pub fn never_read(automaton: &Automaton) -> Vec<Diagnostic> {
     let Automaton { states, initial_state, .. } = automaton;
     let mut faults: Vec<Diagnostic> = Vec::new();
     if !automaton.is_read(*initial_state) {
-        let message = format!("the level is not read at `{}`", states[*initial_state]);
+        let message = format!("the level is not read at `{}`", states[*initial_state].name);
         let hint = "start at a state without `unread`";
         faults.push(Diagnostic::error(Place::InitialState, message, hint));
     }
@@ -71,7 +69,8 @@ pub fn never_read(automaton: &Automaton) -> Vec<Diagnostic> {
     if let Some((state, _)) =
         automaton.unread_edges().find(|&(from, to)| component[from] == component[to])
     {
-        let message = format!("the level is never read on a cycle through `{}`", states[state]);
+        let message =
+            format!("the level is never read on a cycle through `{}`", states[state].name);
         let hint = "take `unread` from one state of that cycle";
         faults.push(Diagnostic::error(Place::Unread(state), message, hint));
     }
@@ -82,7 +81,8 @@ pub fn never_read(automaton: &Automaton) -> Vec<Diagnostic> {
 /// and a reading.
 pub fn unanswerable(automaton: &Automaton) -> Vec<Diagnostic> {
     let fault = |(state, leaving): (usize, Vec<usize>)| {
-        let lead = format!("the environment picks the segment at `{}`", automaton.states[state]);
+        let lead =
+            format!("the environment picks the segment at `{}`", automaton.states[state].name);
         if !automaton.is_read(state) {
             let hint = "take `unread` from it: the controller plans anew when it sees the segment";
             let message = format!("{lead}, but the level is not read there");
@@ -93,7 +93,7 @@ pub fn unanswerable(automaton: &Automaton) -> Vec<Diagnostic> {
         leaving.is_empty().then(|| Diagnostic::error(Place::State(state), message, hint))
     };
     let states = automaton.all_leaving().into_iter().enumerate();
-    states.filter(|(state, _)| automaton.environment[*state]).filter_map(fault).collect()
+    states.filter(|(state, _)| automaton.states[*state].environment).filter_map(fault).collect()
 }
 
 /// Under spill the solver follows the lowest level alone, so it cannot hold the highest down.

@@ -4,10 +4,9 @@ use std::collections::HashMap;
 
 use super::lexer::{Kind, Lexeme, lexemes};
 use crate::math::{Interval, Rational};
-use crate::model::Amount;
 use crate::model::automaton::{ClockBound, Side};
 use crate::model::diagnostic::{Fix, nearest};
-use crate::model::limits;
+use crate::model::{Amount, limits};
 
 /// The names that a label may use.
 #[derive(Clone, Debug, Default)]

@@ -4,8 +4,7 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::f32::consts::TAU;
 
-use super::steps::OwnErrors;
-use super::steps::Spread;
+use super::steps::{OwnErrors, Spread};
 use super::timing::slip;
 use crate::math::{Rational, Sort};
 use crate::model::document::{Segment, State};

@@ -1,7 +1,7 @@
 //! The files in `tests/fixtures/profiles`, from their bytes to the least bound.
 
 use super::*;
-use crate::math::Token;
+use crate::math::CancelToken;
 use crate::model::setting::Setting;
 use crate::model::time_of_day::TimeOfDay;
 use crate::model::time_unit::seconds_in;
@@ -31,7 +31,7 @@ fn each_sample_gives_its_least_bound_or_names_its_fault() {
                     plant.description.settings[Setting::Upper],
                 ) = ("0".into(), "5000".into());
                 let automaton = plant.build().unwrap().automaton;
-                least_bound(&automaton, &Cache::default(), &Token::new())
+                least_bound(&automaton, &Cache::default(), &CancelToken::new())
                     .least()
                     .unwrap()
                     .to_string()

@@ -3,9 +3,9 @@
 //! The bounds that win form a closed set that extends upwards. So a bound is the least when it
 //! wins and a probe just below it loses, and none is enough when a probe at infinity loses.
 
+pub mod bindings;
 pub mod narrowest;
 mod parametric;
-pub mod touches;
 
 use std::sync::Arc;
 
@@ -13,7 +13,7 @@ use super::winning::game::Game;
 use super::winning::sets::{self, Effort};
 use super::winning::verdict::{read_off, solve_under};
 use super::{Cache, Relation, Solution, Verdict};
-use crate::math::{Interval, Rational, Stop, Token};
+use crate::math::{CancelToken, Interval, Rational, Stop};
 use crate::model::Automaton;
 use parametric::Parametric;
 
@@ -50,7 +50,7 @@ impl Bound {
 
 /// Ensures that `upper` wins and all below `at_least` loses, even when stopped. The paper's
 /// Theorem 4 gives the bound for depth 1; this search has no such limit.
-pub fn least_bound(automaton: &Automaton, cache: &Cache, token: &Token) -> Bound {
+pub fn least_bound(automaton: &Automaton, cache: &Cache, token: &CancelToken) -> Bound {
     let mut bound = Bound {
         verdict: Verdict::Unknown,
         upper: None,
@@ -83,7 +83,7 @@ pub fn winning_against_bound(
     automaton: &Automaton,
     uppers: &[Rational],
     cache: &Cache,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Vec<Solution>, Stop> {
     let relations = cache.open_relations(automaton, token)?;
     let any_level = Automaton { initial_level: None, ..automaton.clone() };
@@ -96,7 +96,7 @@ pub fn winning_against_bound(
 struct Search<'a> {
     automaton: &'a Automaton,
     relations: &'a [Arc<Relation>],
-    token: &'a Token,
+    token: &'a CancelToken,
     bound: &'a mut Bound,
     /// Spans the bounds at which the verdict stayed unknown.
     undecided: Option<Interval>,

@@ -1,6 +1,6 @@
 //! The narrowest band that has a winning level, and the way into it.
 
-use crate::math::{Interval, IntervalSet, Rational, Stop, Token};
+use crate::math::{CancelToken, Interval, IntervalSet, Rational, Stop};
 use crate::model::Automaton;
 use crate::solve::winning::game::Game;
 use crate::solve::winning::verdict::true_levels;
@@ -11,7 +11,7 @@ const MOST_LAYERS: usize = 5000;
 const MOST_INTERVALS: usize = 2_000_000;
 
 /// The least bound under which the initial state has any safe reading.
-pub fn narrowest(automaton: &Automaton, cache: &Cache, token: &Token) -> Bound {
+pub fn narrowest(automaton: &Automaton, cache: &Cache, token: &CancelToken) -> Bound {
     least_bound(&Automaton { initial_level: None, ..automaton.clone() }, cache, token)
 }
 
@@ -23,7 +23,7 @@ pub fn approach(
     goal: &[IntervalSet],
     (state, estimates): (usize, &Interval),
     cache: &Cache,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Option<Vec<Vec<IntervalSet>>>, Stop> {
     let loses = || {
         let initial_level = Some(estimates.clone());
@@ -40,7 +40,7 @@ pub fn steering(
     automaton: &Automaton,
     band: &Solution,
     cache: &Cache,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Option<usize>, Stop> {
     let state = automaton.initial_state;
     let holds_start = |layer: &[IntervalSet]| match &automaton.initial_level {
@@ -75,7 +75,7 @@ pub fn funnel(
     [goal, safe]: [&[IntervalSet]; 2],
     most: usize,
     cache: &Cache,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Vec<Vec<IntervalSet>>, Stop> {
     let relations = cache.relations(automaton, token)?;
     let game = Game::of(automaton, &relations, automaton.bounds.hi.clone());
@@ -103,7 +103,7 @@ fn layers(
     is_enough: impl Fn(&[IntervalSet]) -> bool,
     loses: impl Fn() -> bool,
     cache: &Cache,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Option<Vec<Vec<IntervalSet>>>, Stop> {
     let relations = cache.relations(automaton, token)?;
     let game = Game::of(automaton, &relations, automaton.bounds.hi.clone());

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::hash::BuildHasher;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::lattice::Ends;
-use crate::math::{Rational, Stop, Token};
+use super::interleavings::Ends;
+use crate::math::{CancelToken, Rational, Stop};
 use crate::model::Automaton;
 use crate::model::automaton::{Path, Segment};
 use crate::solve::Relation;
@@ -44,7 +44,7 @@ impl Cache {
         automaton: &Automaton,
         segment: &Segment,
         upper: Option<&Rational>,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Arc<Relation>, Stop> {
         let lower = &automaton.bounds.lo;
         let setting = (Ends::of(automaton, segment), lower.clone(), upper.cloned());
@@ -74,7 +74,7 @@ impl Cache {
         &self,
         automaton: &Automaton,
         path: &[usize],
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Arc<Relation>, Stop> {
         let single = |segment: usize| {
             self.relation(
@@ -94,7 +94,7 @@ impl Cache {
     pub fn relations(
         &self,
         automaton: &Automaton,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Vec<Arc<Relation>>, Stop> {
         self.all(automaton, Some(&automaton.bounds.hi), token)
     }
@@ -103,7 +103,7 @@ impl Cache {
     pub fn open_relations(
         &self,
         automaton: &Automaton,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Vec<Arc<Relation>>, Stop> {
         self.all(automaton, None, token)
     }
@@ -112,7 +112,7 @@ impl Cache {
         &self,
         automaton: &Automaton,
         upper: Option<&Rational>,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Vec<Arc<Relation>>, Stop> {
         let steps: usize = automaton.segments.iter().map(|segment| segment.steps().count()).sum();
         let kept = 4 * automaton.segments.len() + SPARE.min(100_000 / (steps + 1));

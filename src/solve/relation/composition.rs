@@ -1,8 +1,8 @@
 //! The relation of segments in a row, each planned once the level before it is known.
 
-use super::lattice::Ends;
+use super::interleavings::Ends;
 use super::{HIGH_END, LOW_END, Piece, Relation, START, UPPER};
-use crate::math::{Polyhedron, Rational, Stop, Token, Union, Vector};
+use crate::math::{CancelToken, Polyhedron, Rational, Stop, Union, Vector};
 
 /// The ends of a stretch of levels between two segments. They come after `(w0, a, b, U)`.
 const LOW_BETWEEN: usize = 5;
@@ -14,7 +14,7 @@ fn impose(
     shape: &mut Polyhedron,
     piece: &Piece,
     [start, low_end, high_end]: [usize; 3],
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<(), Stop> {
     for row in piece.shape.half_spaces() {
         let terms: Vec<(usize, Rational)> =
@@ -30,7 +30,7 @@ impl Relation {
     ///
     /// A path is composed from its end: the outcomes of a longer first part could go on from
     /// different intervals, which a relation into one interval cannot say.
-    pub fn then(&self, rest: &Self, token: &Token) -> Result<Self, Stop> {
+    pub fn then(&self, rest: &Self, token: &CancelToken) -> Result<Self, Stop> {
         let mut union = Union::default();
         for stretch in rest.stretches(!self.certain, token)? {
             for piece in &self.pieces {
@@ -45,7 +45,7 @@ impl Relation {
 
     /// The stretches of start levels that can all be steered into `[a, b]`: within one piece,
     /// where by convexity the ends are enough, and with `across` along pieces that overlap.
-    fn stretches(&self, across: bool, token: &Token) -> Result<Vec<Polyhedron>, Stop> {
+    fn stretches(&self, across: bool, token: &CancelToken) -> Result<Vec<Polyhedron>, Stop> {
         let both_in = |mut shape: Polyhedron, piece: &Piece, starts: [usize; 2]| {
             for start in starts {
                 impose(&mut shape, piece, [start, LOW_END, HIGH_END], token)?;

@@ -7,9 +7,9 @@
 //! Under spill the highest level plays no part, and the lowest may be lowered at will, which is
 //! how it stops at the upper bound. More is never worse, so the controller gains nothing by that.
 
-use super::lattice::{Arrival, ClockRange, Edge, Lattice};
+use super::interleavings::{Arrival, ClockRange, Edge, InterleavingGraph};
 use crate::math::{
-    Interval, IntervalSet, Polyhedron, Rational, Stop, Token, Union, Vector, members,
+    CancelToken, Interval, IntervalSet, Polyhedron, Rational, Stop, Union, Vector, members,
 };
 use crate::model::automaton::StepBounds;
 
@@ -18,21 +18,21 @@ pub const HIGHEST: usize = 2;
 pub const FIRST_CLOCK: usize = 3;
 
 pub struct Elimination<'a> {
-    pub lattice: &'a Lattice,
+    pub interleavings: &'a InterleavingGraph,
     /// The constraints that hold all along: the energy bounds.
-    pub walls: Vec<Vector>,
+    pub bound_sides: Vec<Vector>,
     /// For each node, more walls that hold in it alone. May be empty.
     pub fences: Vec<Vec<Vector>>,
     /// The coordinates by which the steps' own lower and upper bounds give way.
     pub slacks: [Option<usize>; 2],
 
     pub len: usize,
-    pub token: &'a Token,
+    pub token: &'a CancelToken,
 }
 
 /// For each node and each of its edges: the states, just before the edge fires, from which the
 /// rest of the segment can be completed safely into a target.
-pub struct Corridor {
+pub struct CoreachableSet {
     pub ready: Vec<Vec<Union>>,
     /// The estimates from which the whole segment can.
     pub starts: IntervalSet,
@@ -48,21 +48,21 @@ use Heading::{Backwards, Forwards};
 
 impl<'a> Elimination<'a> {
     /// With `added` more coordinates, and no walls yet.
-    pub fn new(lattice: &'a Lattice, added: usize, token: &'a Token) -> Self {
+    pub fn new(interleavings: &'a InterleavingGraph, added: usize, token: &'a CancelToken) -> Self {
         Self {
-            lattice,
-            walls: Vec::new(),
+            interleavings,
+            bound_sides: Vec::new(),
             fences: Vec::new(),
             slacks: [None; 2],
 
-            len: FIRST_CLOCK + lattice.clocks + added,
+            len: FIRST_CLOCK + interleavings.clocks + added,
             token,
         }
     }
 
     /// The position of an added coordinate.
     pub fn added(&self, index: usize) -> usize {
-        FIRST_CLOCK + self.lattice.clocks + index
+        FIRST_CLOCK + self.interleavings.clocks + index
     }
 
     pub fn vector(&self, terms: &[(usize, i64)]) -> Vector {
@@ -72,30 +72,31 @@ impl<'a> Elimination<'a> {
     }
 
     /// Keeps the lowest level at or above `level`, less the coordinate `slack` if there is one.
-    pub fn lower_wall(&self, level: &Rational, slack: Option<usize>) -> Vector {
-        self.wall([(0, -level), (LOWEST, Rational::ONE)], slack)
+    pub fn lower_bound(&self, level: &Rational, slack: Option<usize>) -> Vector {
+        self.bound_side([(0, -level), (LOWEST, Rational::ONE)], slack)
     }
 
     /// Keeps the level at or below `level`, plus the coordinate `slack` if there is one.
-    pub fn upper_wall(&self, level: &Rational, slack: Option<usize>) -> Vector {
-        let held = if self.lattice.ends.spill { LOWEST } else { HIGHEST };
-        self.wall([(0, level.clone()), (held, -Rational::ONE)], slack)
+    pub fn upper_bound(&self, level: &Rational, slack: Option<usize>) -> Vector {
+        let held = if self.interleavings.ends.spill { LOWEST } else { HIGHEST };
+        self.bound_side([(0, level.clone()), (held, -Rational::ONE)], slack)
     }
 
-    fn wall(&self, terms: [(usize, Rational); 2], slack: Option<usize>) -> Vector {
+    fn bound_side(&self, terms: [(usize, Rational); 2], slack: Option<usize>) -> Vector {
         let terms: Vec<(usize, Rational)> =
             terms.into_iter().chain(slack.map(|slack| (slack, Rational::ONE))).collect();
         Vector::from_terms(self.len, &terms)
     }
 
     pub fn within(mut self, bounds: &Interval) -> Self {
-        self.walls = vec![self.lower_wall(&bounds.lo, None), self.upper_wall(&bounds.hi, None)];
+        self.bound_sides =
+            vec![self.lower_bound(&bounds.lo, None), self.upper_bound(&bounds.hi, None)];
         self
     }
 
     /// The amount's ends, for the coordinates of the levels that matter.
     fn levels(&self, amount: &Interval) -> Vec<(usize, Rational)> {
-        let highest = (!self.lattice.ends.spill).then(|| (HIGHEST, amount.hi.clone()));
+        let highest = (!self.interleavings.ends.spill).then(|| (HIGHEST, amount.hi.clone()));
         [(LOWEST, amount.lo.clone())].into_iter().chain(highest).collect()
     }
 
@@ -110,7 +111,7 @@ impl<'a> Elimination<'a> {
 
     /// The levels behind one estimate; all else is 0.
     pub fn start_at(&self, estimate: &Rational) -> Polyhedron {
-        let levels = self.lattice.ends.doubt.plus(&Interval::point(estimate.clone()));
+        let levels = self.interleavings.ends.doubt.plus(&Interval::point(estimate.clone()));
         let mut start = Polyhedron::origin(self.len);
         start.translate(&self.levels(&levels));
         start
@@ -118,12 +119,16 @@ impl<'a> Elimination<'a> {
 
     /// Keeps the final levels whose next estimates all lie in `target`.
     pub fn arrive(&self, end: &mut Polyhedron, target: &Interval) -> Result<(), Stop> {
-        let (lowest, top, highest) = match &self.lattice.ends.arrival {
+        let (lowest, top, highest) = match &self.interleavings.ends.arrival {
             Arrival::Read { sensor } => (&target.lo + sensor, HIGHEST, &target.hi - sensor),
             Arrival::Unread { .. } => (target.lo.clone(), LOWEST, target.hi.clone()),
         };
         end.confine(LOWEST, [Some(&lowest), None], self.token)?;
-        end.confine(top, [None, Some(&highest).filter(|_| !self.lattice.ends.spill)], self.token)?;
+        end.confine(
+            top,
+            [None, Some(&highest).filter(|_| !self.interleavings.ends.spill)],
+            self.token,
+        )?;
         self.limit_spread(end)
     }
 
@@ -131,12 +136,12 @@ impl<'a> Elimination<'a> {
     /// highest is left free.
     pub fn estimate(&self, end: &mut Polyhedron) -> Result<(), Stop> {
         self.limit_spread(end)?;
-        if let Arrival::Read { sensor } = &self.lattice.ends.arrival {
+        if let Arrival::Read { sensor } = &self.interleavings.ends.arrival {
             end.translate(&[(LOWEST, -sensor), (HIGHEST, sensor.clone())]);
         }
-        if self.lattice.ends.spill {
+        if self.interleavings.ends.spill {
             end.free(HIGHEST, self.token)?;
-        } else if !self.lattice.ends.is_read() {
+        } else if !self.interleavings.ends.is_read() {
             end.free(HIGHEST, self.token)?;
             end.cut_to_plane(&self.vector(&[(HIGHEST, 1), (LOWEST, -1)]), self.token)?;
         }
@@ -144,10 +149,10 @@ impl<'a> Elimination<'a> {
     }
 
     fn limit_spread(&self, end: &mut Polyhedron) -> Result<(), Stop> {
-        match &self.lattice.ends.arrival {
-            Arrival::Unread { most_spread } if !self.lattice.ends.spill => {
+        match &self.interleavings.ends.arrival {
+            Arrival::Unread { most_spread } if !self.interleavings.ends.spill => {
                 let terms = [(0, most_spread.clone()), (HIGHEST, -Rational::ONE)];
-                end.cut(&self.wall(terms, Some(LOWEST)), self.token)
+                end.cut(&self.bound_side(terms, Some(LOWEST)), self.token)
             }
             _ => Ok(()),
         }
@@ -155,7 +160,7 @@ impl<'a> Elimination<'a> {
 
     /// How the coordinates move while time passes in the node.
     pub fn flow(&self, index: usize) -> Vec<(usize, Rational)> {
-        let node = &self.lattice.nodes[index];
+        let node = &self.interleavings.nodes[index];
         let clocks = members(node.running).map(|clock| FIRST_CLOCK + clock);
         let mut flow = self.levels(&node.rate);
         flow.extend(clocks.map(|index| (index, Rational::ONE)));
@@ -182,16 +187,16 @@ impl<'a> Elimination<'a> {
         more: &[Vector],
         heading: Heading,
     ) -> Result<(), Stop> {
-        if let (true, Forwards) = (self.lattice.ends.spill, heading) {
+        if let (true, Forwards) = (self.interleavings.ends.spill, heading) {
             shape.extend(&self.vector(&[(LOWEST, -1)]), self.token)?;
         }
         let fences = self.fences.get(node).into_iter().flatten();
-        self.walls
+        self.bound_sides
             .iter()
             .chain(fences)
             .chain(more)
-            .try_for_each(|wall| shape.cut(wall, self.token))?;
-        if let (true, Backwards) = (self.lattice.ends.spill, heading) {
+            .try_for_each(|bound_side| shape.cut(bound_side, self.token))?;
+        if let (true, Backwards) = (self.interleavings.ends.spill, heading) {
             shape.extend(&self.vector(&[(LOWEST, 1)]), self.token)?;
         }
         Ok(())
@@ -203,12 +208,12 @@ impl<'a> Elimination<'a> {
         node: usize,
         heading: Heading,
     ) -> Result<(), Stop> {
-        self.restrict(shape, &self.lattice.nodes[node].invariant)?;
-        let StepBounds { lower, upper } = &self.lattice.nodes[node].bounds;
-        let lower = lower.iter().map(|level| self.lower_wall(level, self.slacks[0]));
-        let own = lower.chain(upper.iter().map(|level| self.upper_wall(level, self.slacks[1])));
+        self.restrict(shape, &self.interleavings.nodes[node].invariant)?;
+        let StepBounds { lower, upper } = &self.interleavings.nodes[node].bounds;
+        let lower = lower.iter().map(|level| self.lower_bound(level, self.slacks[0]));
+        let own = lower.chain(upper.iter().map(|level| self.upper_bound(level, self.slacks[1])));
         // Without walls, only the timing is asked about.
-        let own: Vec<Vector> = own.filter(|_| !self.walls.is_empty()).collect();
+        let own: Vec<Vector> = own.filter(|_| !self.bound_sides.is_empty()).collect();
         self.stay_inside(shape, node, &own, heading)
     }
 
@@ -261,11 +266,11 @@ impl<'a> Elimination<'a> {
         mut at_node: impl FnMut(usize, &mut Vec<Polyhedron>) -> Result<(), Stop>,
         mut at_edge: impl FnMut(usize, usize, &Polyhedron) -> Result<(), Stop>,
     ) -> Result<Union, Stop> {
-        let nodes = &self.lattice.nodes;
+        let nodes = &self.interleavings.nodes;
         let mut reached: Vec<Union> = vec![Union::default(); nodes.len()];
         let mut ends = Union::default();
         // Not even under spill does a segment start above the upper bound.
-        self.walls.iter().try_for_each(|wall| start.cut(wall, self.token))?;
+        self.bound_sides.iter().try_for_each(|bound_side| start.cut(bound_side, self.token))?;
         self.wait(&mut start, 0, Forwards)?;
         reached[0].add(start, self.token)?;
         let mut held = reached[0].bytes();
@@ -309,7 +314,7 @@ impl<'a> Elimination<'a> {
     /// As `start`, and says nothing of a highest level that plays no part.
     fn any_start(&self) -> Result<Polyhedron, Stop> {
         let mut start = self.start(&[])?;
-        if self.lattice.ends.spill {
+        if self.interleavings.ends.spill {
             start.free(HIGHEST, self.token)?;
         }
         Ok(start)
@@ -336,12 +341,12 @@ impl<'a> Elimination<'a> {
     }
 
     /// Walks back from `target`. Leaving out what lies beyond `hulls` keeps the polyhedra small.
-    pub fn corridor(
+    pub fn coreachable(
         &self,
         hulls: &[Option<Polyhedron>],
         target: &Interval,
-    ) -> Result<Corridor, Stop> {
-        let nodes = &self.lattice.nodes;
+    ) -> Result<CoreachableSet, Stop> {
+        let nodes = &self.interleavings.nodes;
         let mut goal = Polyhedron::universe(self.len);
         self.arrive(&mut goal, target)?;
         self.stay_inside(&mut goal, nodes.len() - 1, &[], Backwards)?;
@@ -373,13 +378,13 @@ impl<'a> Elimination<'a> {
             }
         }
         let mut start = self.start(&[])?;
-        self.walls.iter().try_for_each(|wall| start.cut(wall, self.token))?;
-        let to_estimate = Interval::point(-&self.lattice.ends.doubt.lo);
+        self.bound_sides.iter().try_for_each(|bound_side| start.cut(bound_side, self.token))?;
+        let to_estimate = Interval::point(-&self.interleavings.ends.doubt.lo);
         let mut starts: Vec<Interval> = Vec::new();
         for mut shape in entering.swap_remove(0).into_pieces() {
             shape.intersect(&start, self.token)?;
             starts.extend(shape.range(LOWEST).map(|lowest| lowest.plus(&to_estimate)));
         }
-        Ok(Corridor { ready, starts: starts.into_iter().collect() })
+        Ok(CoreachableSet { ready, starts: starts.into_iter().collect() })
     }
 }

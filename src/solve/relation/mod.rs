@@ -8,16 +8,16 @@ pub mod cache;
 mod composition;
 pub mod elimination;
 pub mod formula;
-pub mod lattice;
+pub mod interleavings;
 
 use std::cmp::Ordering;
 
 use crate::math::{
-    Interval, IntervalSet, Level, Polygon, Polyhedron, Rational, Stop, Token, Union, Vector,
+    CancelToken, Interval, IntervalSet, Level, Polygon, Polyhedron, Rational, Stop, Union, Vector,
 };
 use crate::model::automaton::Segment;
 use elimination::{Elimination, HIGHEST, LOWEST};
-use lattice::{Arrival, Ends, Lattice};
+use interleavings::{Arrival, Ends, InterleavingGraph};
 
 pub(super) const START: usize = 1;
 pub(super) const LOW_END: usize = 2;
@@ -117,7 +117,7 @@ impl Piece {
     }
 
     /// Over `(w0, a, b)` under these bounds, with `[a, b]` inside them.
-    fn solid(&self, bounds: &Interval, token: &Token) -> Result<Polyhedron, Stop> {
+    fn solid(&self, bounds: &Interval, token: &CancelToken) -> Result<Polyhedron, Stop> {
         let mut solid = self.shape.clone();
         solid.confine(UPPER, [Some(&bounds.hi); 2], token)?;
         solid.confine(LOW_END, [Some(&bounds.lo), None], token)?;
@@ -126,13 +126,13 @@ impl Piece {
     }
 
     /// Over `(w0, w1)`: the level `w1` can be hit exactly.
-    fn binary(&self, bounds: &Interval, token: &Token) -> Result<Polyhedron, Stop> {
+    fn binary(&self, bounds: &Interval, token: &CancelToken) -> Result<Polyhedron, Stop> {
         let mut slice = self.solid(bounds, token)?;
         slice.cut_to_plane(&Vector::from_entries([0, 0, 1, -1].map(Rational::from)), token)?;
         slice.project(&[START, LOW_END], token)
     }
 
-    pub fn polygon(&self, bounds: &Interval, token: &Token) -> Result<Polygon, Stop> {
+    pub fn polygon(&self, bounds: &Interval, token: &CancelToken) -> Result<Polygon, Stop> {
         self.binary(bounds, token).map(|shape| polygon_of(&shape))
     }
 }
@@ -150,7 +150,7 @@ impl Relation {
         ends: Ends,
         lower: &Rational,
         upper: Option<&Rational>,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Self, Stop> {
         Self::fenced(segment, ends, lower, upper, &[], token)
     }
@@ -162,28 +162,31 @@ impl Relation {
         lower: &Rational,
         upper: Option<&Rational>,
         fences: &[[Option<&Rational>; 2]],
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Self, Stop> {
-        let lattice = Lattice::between(ends, segment).without_implied_limits();
-        let mut elimination = Elimination::new(&lattice, 2, token);
+        let interleavings = InterleavingGraph::between(ends, segment).without_implied_limits();
+        let mut elimination = Elimination::new(&interleavings, 2, token);
         let (start_level, bound) = (elimination.added(0), elimination.added(1));
         let mut start = elimination.start(&[start_level])?;
-        let upper_wall = match upper {
-            Some(upper) => elimination.upper_wall(upper, None),
+        let upper_bound = match upper {
+            Some(upper) => elimination.upper_bound(upper, None),
             None => {
                 start.free(bound, token)?;
-                elimination.upper_wall(&Rational::ZERO, Some(bound))
+                elimination.upper_bound(&Rational::ZERO, Some(bound))
             }
         };
-        elimination.walls = vec![elimination.lower_wall(lower, None), upper_wall];
-        let walls = |[least, most]: &[Option<&Rational>; 2]| -> Vec<Vector> {
-            let least = least.map(|level| elimination.lower_wall(level, None));
-            least.into_iter().chain(most.map(|level| elimination.upper_wall(level, None))).collect()
+        elimination.bound_sides = vec![elimination.lower_bound(lower, None), upper_bound];
+        let bound_sides = |[least, most]: &[Option<&Rational>; 2]| -> Vec<Vector> {
+            let least = least.map(|level| elimination.lower_bound(level, None));
+            least
+                .into_iter()
+                .chain(most.map(|level| elimination.upper_bound(level, None)))
+                .collect()
         };
-        elimination.fences = lattice
+        elimination.fences = interleavings
             .nodes
             .iter()
-            .map_while(|node| fences.get(node.position[0]).map(walls))
+            .map_while(|node| fences.get(node.position[0]).map(bound_sides))
             .collect();
         let mut union = Union::default();
         for mut end in elimination.ends(start)?.into_pieces() {
@@ -194,7 +197,7 @@ impl Relation {
             shape.extend(&direction([0, 0, 0, 1, 0]), token)?;
             union.add(shape, token)?;
         }
-        let ends = lattice.ends;
+        let ends = interleavings.ends;
         let certain = match &ends.arrival {
             Arrival::Read { sensor } if !ends.spill => {
                 segment.is_certain() && sensor.is_zero() && ends.doubt.is_point()
@@ -209,7 +212,7 @@ impl Relation {
     }
 
     /// The polyhedra to show: over `(w0, w1)` if certain, otherwise over `(w0, a, b)`.
-    pub fn shapes(&self, bounds: &Interval, token: &Token) -> Result<Vec<Polyhedron>, Stop> {
+    pub fn shapes(&self, bounds: &Interval, token: &CancelToken) -> Result<Vec<Polyhedron>, Stop> {
         let mut union = Union::default();
         for piece in &self.pieces {
             union.add(
@@ -225,7 +228,11 @@ impl Relation {
     }
 
     /// Over `(a, b)`: the intervals that can be steered into themselves. `None` unless it is convex.
-    pub fn sustaining(&self, bounds: &Interval, token: &Token) -> Result<Option<Polyhedron>, Stop> {
+    pub fn sustaining(
+        &self,
+        bounds: &Interval,
+        token: &CancelToken,
+    ) -> Result<Option<Polyhedron>, Stop> {
         let [piece] = &self.pieces[..] else { return Ok(None) };
         let mut both = Polyhedron::universe(3);
         for starts_at_an_end in [[0, 1, -1, 0], [0, 1, 0, -1]] {
@@ -251,7 +258,7 @@ impl Relation {
         &self,
         bounds: &Interval,
         from: &Interval,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<IntervalSet, Stop> {
         let images = self.pieces.iter().map(|piece| Ok(piece.polygon(bounds, token)?.image(from)));
         images.filter_map(Result::transpose).collect()

@@ -1,12 +1,12 @@
 use super::*;
+use crate::explain::class::{Class, survey};
+use crate::explain::{Explanation, explain};
 use crate::math::q;
 use crate::model::Place;
-use crate::solve::explain::class::{Class, survey};
-use crate::solve::explain::{Explanation, explain};
 use crate::testing::{example, sketch};
 
 fn explained(automaton: &Automaton) -> Explanation {
-    explain(automaton, &solved(automaton), &Cache::default(), &Token::new()).unwrap()
+    explain(automaton, &solved(automaton), &Cache::default(), &CancelToken::new()).unwrap()
 }
 
 #[test]
@@ -68,7 +68,7 @@ fn classes() {
         ("hydac-latency", Class::Spreading),
         ("stay-or-leave", Class::PartlyCertain),
     ] {
-        let found = survey(&example(name), &Token::new()).unwrap();
+        let found = survey(&example(name), &CancelToken::new()).unwrap();
         assert_eq!((found.class, found.warnings), (class, Vec::new()), "{name}");
     }
 }
@@ -85,7 +85,7 @@ fn warnings() {
             ("c", "a", "()"),
         ],
     );
-    let found = survey(&automaton, &Token::new()).unwrap();
+    let found = survey(&automaton, &CancelToken::new()).unwrap();
     assert_eq!(found.class, Class::NestedCertain);
     let expected = [
         "`b` is a dead end",
@@ -146,7 +146,8 @@ fn answers_that_rest_on_time_standing_still_are_known() {
         ),
     ] {
         let automaton = sketch("5", "3", segments);
-        let found = standstill(&automaton, &solved(&automaton), &Cache::default(), &Token::new());
+        let found =
+            standstill(&automaton, &solved(&automaton), &Cache::default(), &CancelToken::new());
         let found = found.unwrap().map(|found| (found.verdict, found.passing[0].to_string()));
         assert_eq!(found, expected.map(|(verdict, set)| (verdict, set.to_owned())), "{segments:?}");
     }
@@ -161,13 +162,18 @@ fn the_least_bound_is_set_between_a_ceiling_and_a_floor() {
     let spilling =
         Automaton { spill: true, ..sketch("9", "", &[("a", "a", &slots(&[-1, 5, -3, 4]))]) };
     for (automaton, expected) in [
-        (fixed, vec![(1, Wall::Upper), (4, Wall::Lower)]),
-        (spilling, vec![(1, Wall::Upper), (2, Wall::Lower)]),
+        (fixed, vec![(1, BoundSide::Upper), (4, BoundSide::Lower)]),
+        (spilling, vec![(1, BoundSide::Upper), (2, BoundSide::Lower)]),
     ] {
-        let found =
-            touches(&automaton, bounded(&automaton).least().unwrap(), &Token::new()).unwrap();
-        let found: Vec<(usize, Wall)> =
-            found.iter().map(|touch| (touch.steps[0].step, touch.wall)).collect();
+        let found = bindings(
+            &automaton,
+            &automaton.simultaneous_segments(),
+            bounded(&automaton).least().unwrap(),
+            &CancelToken::new(),
+        )
+        .unwrap();
+        let found: Vec<(usize, BoundSide)> =
+            found.iter().map(|binding| (binding.steps[0].step, binding.bound_side)).collect();
         assert_eq!(found, expected);
     }
 }
@@ -175,9 +181,10 @@ fn the_least_bound_is_set_between_a_ceiling_and_a_floor() {
 #[test]
 fn the_oil_pumps_bound_is_set_by_its_heaviest_slot() {
     let pump = example("hydac-h1");
-    let found = touches(&pump, &q("5.8375"), &Token::new()).unwrap();
-    let floors = found.iter().filter(|touch| touch.wall == Wall::Lower);
-    let slots: Vec<usize> = floors.map(|touch| touch.steps[0].step / 3 + 1).collect();
+    let found =
+        bindings(&pump, &pump.simultaneous_segments(), &q("5.8375"), &CancelToken::new()).unwrap();
+    let floors = found.iter().filter(|binding| binding.bound_side == BoundSide::Lower);
+    let slots: Vec<usize> = floors.map(|binding| binding.steps[0].step / 3 + 1).collect();
     assert!(slots.contains(&6) && found.len() < 8, "{found:?}");
 }
 

@@ -1,19 +1,22 @@
 //! States at which the environment picks the segment.
 
 use super::*;
+use crate::explain::explain;
 use crate::math::{Interval, Rational, q};
 use crate::model::document::Bounds;
 use crate::model::random::{self, Kind};
-use crate::solve::explain::explain;
 use crate::testing::{checked, example, naive, seeds, sketch, starting_at, with_instruments};
 
 /// The environment picks at `a`.
 fn game(upper: &str, level: &str, segments: &[(&str, &str, &str)]) -> Automaton {
-    Automaton { environment: vec![true, false, false], ..sketch(upper, level, segments) }
+    let mut game = sketch(upper, level, segments);
+    game.states[0].environment = true;
+    game
 }
 
 fn reasons(automaton: &Automaton) -> String {
-    let found = explain(automaton, &solved(automaton), &Cache::default(), &Token::new()).unwrap();
+    let found =
+        explain(automaton, &solved(automaton), &Cache::default(), &CancelToken::new()).unwrap();
     found.reasons.iter().map(|reason| reason.text.as_str()).collect::<Vec<_>>().join(" ")
 }
 
@@ -31,7 +34,7 @@ fn value_iteration(automaton: &Automaton, upper: i64) -> Vec<Vec<bool>> {
                     let next = if automaton.spill { next.min(upper) } else { next };
                     (0..=upper).contains(&next) && before[segment.to][next as usize]
                 });
-                *wins = if automaton.environment[state] {
+                *wins = if automaton.states[state].environment {
                     outcomes.all(|it| it)
                 } else {
                     outcomes.any(|it| it)
@@ -103,8 +106,7 @@ fn timed_games_agree_with_the_naive_solver() {
             outside.extend(levels.filter(|level| !set.contains(level)).map(|level| (state, level)));
         }
         confirmed += slow.confirm_losing(Interval::new(q("-1"), q("11")).unwrap(), outside, seed);
-        let free =
-            Automaton { environment: vec![false; automaton.states.len()], ..automaton.clone() };
+        let free = automaton.without_environment();
         changed += usize::from(solved(&free).readings != solution.readings);
     }
     assert!(changed > 80 && confirmed > 4000, "{changed} {confirmed}");
@@ -179,7 +181,7 @@ fn a_no_names_the_environments_choice() {
     );
     let (stay, leak) = ("(guard: 'x == 1')", "(rate: '-0.001', guard: 'x == 1')");
     let mut later = sketch("9", "5", &[("a", "b", stay), ("b", "a", stay), ("b", "a", leak)]);
-    later.environment[1] = true;
+    later.states[1].environment = true;
     let text = reasons(&later);
     assert!(
         text.contains("At b, the environment wins by always picking “p2”")
@@ -193,7 +195,7 @@ fn the_controller_chooses_whether_a_picked_segment_takes_time() {
     let stands_still = |rate: &str| {
         let steps = format!("(rate: '{rate}')");
         let automaton = game("5", "1", &[("a", "a", "(guard: 'x == 1')"), ("a", "a", &steps)]);
-        standstill(&automaton, &solved(&automaton), &Cache::default(), &Token::new()).unwrap()
+        standstill(&automaton, &solved(&automaton), &Cache::default(), &CancelToken::new()).unwrap()
     };
     assert_eq!(stands_still("0"), None);
     assert!(stands_still("-1").unwrap().verdict);

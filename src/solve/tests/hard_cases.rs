@@ -108,7 +108,7 @@ fn numbers_beyond_128_bits_stay_exact() {
 
 #[test]
 fn running_out_of_time_is_never_a_no() {
-    let token = Token::with_timeout(std::time::Duration::ZERO);
+    let token = CancelToken::with_timeout(std::time::Duration::ZERO);
     let solution = solve(&example("slow-leak"), &Cache::default(), &token);
     assert_eq!((solution.verdict, solution.stopped), (Verdict::Unknown, Some(Stop::TimedOut)));
     assert_eq!(

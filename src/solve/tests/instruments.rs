@@ -5,7 +5,7 @@ use super::*;
 use crate::math::{Interval, IntervalSet, Rational, q};
 use crate::model::random::{self, Kind};
 use crate::solve::relation::elimination::Elimination;
-use crate::solve::relation::lattice::Lattice;
+use crate::solve::relation::interleavings::InterleavingGraph;
 use crate::testing::{checked, example, naive, seeds, sketch, starting_at, with_instruments};
 
 fn graph(seed: u64) -> Automaton {
@@ -15,7 +15,7 @@ fn graph(seed: u64) -> Automaton {
 
 #[test]
 fn relations_and_corridors_agree_with_elimination() {
-    let (token, mut reached) = (Token::new(), 0);
+    let (token, mut reached) = (CancelToken::new(), 0);
     for seed in seeds(170) {
         let automaton = graph(seed);
         let bounds = &automaton.bounds;
@@ -23,14 +23,14 @@ fn relations_and_corridors_agree_with_elimination() {
         for (index, segment) in automaton.segments.iter().enumerate().take(2) {
             let (slow, fixed) =
                 (naive::Relation::of(&automaton, segment), relation(&automaton, index));
-            let lattice = Lattice::new(&automaton, segment);
-            let hulls = Elimination::new(&lattice, 0, &token).hulls().unwrap();
-            let elimination = Elimination::new(&lattice, 0, &token).within(bounds);
+            let interleavings = InterleavingGraph::new(&automaton, segment);
+            let hulls = Elimination::new(&interleavings, 0, &token).hulls().unwrap();
+            let elimination = Elimination::new(&interleavings, 0, &token).within(bounds);
             for target in targets(seed, bounds).into_iter().skip(8) {
                 let found = [
                     fixed.preimage(&bounds.hi, &target),
                     open[index].preimage(&bounds.hi, &target),
-                    elimination.corridor(&hulls, &target).unwrap().starts,
+                    elimination.coreachable(&hulls, &target).unwrap().starts,
                 ];
                 let expected = slow.preimage(&target);
                 assert!(
@@ -158,7 +158,8 @@ fn a_sensor_is_named_where_it_is_to_blame() {
         (pump.with_upper(q("6.5")), "noise and the sensor spread the level by 1 l"),
     ] {
         let solution = solved(&automaton);
-        let found = explain::explain(&automaton, &solution, &Cache::default(), &Token::new());
+        let found =
+            crate::explain::explain(&automaton, &solution, &Cache::default(), &CancelToken::new());
         let reasons = found.unwrap().reasons;
         assert!(reasons.iter().any(|reason| reason.text.contains(text)), "{reasons:?}");
     }
@@ -176,7 +177,7 @@ fn steering_allows_for_every_reading() {
             &starting_at(&tank, q(level)),
             &band,
             &Cache::default(),
-            &Token::new(),
+            &CancelToken::new(),
         )
     };
     assert_eq!(["1.8", "2.6", "2.61", "9"].map(plans), [Some(0), Some(1), Some(2), None].map(Ok));

@@ -9,19 +9,19 @@ mod reference;
 use std::sync::Arc;
 
 use super::*;
-use crate::math::Token;
+use crate::math::CancelToken;
 use crate::model::Automaton;
 
 fn solved(automaton: &Automaton) -> Solution {
-    solve(automaton, &Cache::default(), &Token::new())
+    solve(automaton, &Cache::default(), &CancelToken::new())
 }
 
 fn bounded(automaton: &Automaton) -> Bound {
-    least_bound(automaton, &Cache::default(), &Token::new())
+    least_bound(automaton, &Cache::default(), &CancelToken::new())
 }
 
 fn relation(automaton: &Automaton, segment: usize) -> Arc<Relation> {
-    Cache::default().along(automaton, &[segment], &Token::new()).unwrap()
+    Cache::default().along(automaton, &[segment], &CancelToken::new()).unwrap()
 }
 
 /// The exact winning sets of all states, joined by semicolons.

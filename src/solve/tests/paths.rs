@@ -9,7 +9,7 @@ use crate::testing::{checked, interval, seeds, sketch, with_instruments};
 
 /// What the game finds, one segment at a time.
 fn solving_the_chain(automaton: &Automaton, path: &[usize], target: &Interval) -> IntervalSet {
-    let (cache, token) = (Cache::default(), Token::new());
+    let (cache, token) = (Cache::default(), CancelToken::new());
     let relations = cache.relations(automaton, &token).unwrap();
     let links = path.iter().zip(0..).map(|(&segment, from)| game::Link {
         segment,
@@ -33,7 +33,7 @@ fn outcomes_may_spread_over_several_pieces() {
                 parallel: [(steps: [(update: '-2'), (rate: '-1')])";
     let automaton = sketch("4", "", &[("a", "b", shake), ("b", "c", both)]);
     assert!(relation(&automaton, 1).pieces.len() > 1);
-    let path = Cache::default().along(&automaton, &[0, 1], &Token::new()).unwrap();
+    let path = Cache::default().along(&automaton, &[0, 1], &CancelToken::new()).unwrap();
     assert_eq!(path.preimage(&automaton.bounds.hi, &interval("0", "4")).to_string(), "[1, 3]");
 }
 
@@ -68,7 +68,7 @@ fn a_paths_relation_agrees_with_solving_the_chain() {
         };
         let length = 2 + usize::from(seed % 3 == 0);
         let path: Vec<usize> = std::iter::successors(Some(0), onward).take(length).collect();
-        let composed = Cache::default().along(&automaton, &path, &Token::new()).unwrap();
+        let composed = Cache::default().along(&automaton, &path, &CancelToken::new()).unwrap();
         for target in targets(seed, &automaton.bounds) {
             let expected = solving_the_chain(&automaton, &path, &target);
             assert_eq!(composed.preimage(&automaton.bounds.hi, &target), expected, "seed {seed}");

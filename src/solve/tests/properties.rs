@@ -4,7 +4,7 @@ use super::*;
 use crate::math::{Interval, IntervalSet, Rational, q};
 use crate::model::random::{self, Kind, Noise};
 use crate::solve::relation::formula::polygon_of;
-use crate::solve::relation::lattice;
+use crate::solve::relation::interleavings;
 use crate::testing::{checked, naive, seeds};
 
 fn graph(seed: u64) -> Automaton {
@@ -25,12 +25,13 @@ fn includes(larger: &[IntervalSet], smaller: &[IntervalSet]) -> bool {
 
 #[test]
 fn relations_agree_with_elimination_of_all_delays() {
-    let (token, mut corner_counts) = (Token::new(), std::collections::BTreeSet::new());
+    let (token, mut corner_counts) = (CancelToken::new(), std::collections::BTreeSet::new());
     for seed in seeds(240) {
         let automaton = checked(&random::path(seed, Kind::cycling(seed)));
         let (bounds, segment) = (&automaton.bounds, &automaton.segments[0]);
         let (slow, fixed) = (naive::Relation::of(&automaton, segment), relation(&automaton, 0));
-        let open = Relation::of(segment, lattice::Ends::exact(), &bounds.lo, None, &token).unwrap();
+        let open =
+            Relation::of(segment, interleavings::Ends::exact(), &bounds.lo, None, &token).unwrap();
         for target in targets(seed, bounds) {
             assert_eq!(
                 fixed.preimage(&bounds.hi, &target),
@@ -67,7 +68,7 @@ fn relations_agree_with_elimination_of_all_delays() {
 
 #[test]
 fn composition_and_images_agree_with_preimages() {
-    let token = Token::new();
+    let token = CancelToken::new();
     for seed in seeds(150) {
         let kind = Kind { parallel: false, ..Kind::cycling(seed) };
         let automaton = checked(&random::path(seed, kind));

@@ -55,7 +55,7 @@ fn least_bounds() {
 
 #[test]
 fn the_running_example_has_the_papers_relation() {
-    let (automaton, token) = (example("running-example"), Token::new());
+    let (automaton, token) = (example("running-example"), CancelToken::new());
     let (enter, turn) = (relation(&automaton, 0), relation(&automaton, 1));
     let shapes = turn.shapes(&automaton.bounds, &token).unwrap();
     assert_eq!(

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::game::predecessors;
 use super::part::Part;
 use super::retreat::retreat;
-use crate::math::{Interval, IntervalSet, Level, Sort, Stop, Token};
+use crate::math::{CancelToken, Interval, IntervalSet, Level, Sort, Stop};
 
 /// When to give up. These decide whether an answer is exact, never what it is.
 #[derive(Clone, Copy)]
@@ -48,7 +48,7 @@ impl<T: Level> Part<'_, '_, T> {
         sets: &mut [IntervalSet<T>],
         keep: Option<usize>,
         limits: Limits,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<bool, Stop> {
         let count = self.states.len();
         let mut queue = Queue { order: (0..count).collect(), waiting: vec![true; count] };

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::game::{Game, Move};
 use super::sets::stable_levels;
-use crate::math::{Interval, IntervalSet, Polygon, Rational, Stop, Token, graph};
+use crate::math::{CancelToken, Interval, IntervalSet, Polygon, Rational, Stop, graph};
 use crate::solve::Verdict;
 
 const MOST_BITS: u64 = 300_000;
@@ -44,11 +44,11 @@ pub struct Flat<'g, 'a> {
     pub stable: Vec<IntervalSet>,
     /// By the number of the move.
     polygons: Vec<Polygon>,
-    token: &'g Token,
+    token: &'g CancelToken,
 }
 
 impl<'g, 'a> Flat<'g, 'a> {
-    pub fn new(game: &'g Game<'a, Rational>, token: &'g Token) -> Result<Option<Self>, Stop> {
+    pub fn new(game: &'g Game<'a, Rational>, token: &'g CancelToken) -> Result<Option<Self>, Stop> {
         let states = game.moves.len();
         let mut flat = Self {
             game,

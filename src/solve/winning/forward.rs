@@ -9,7 +9,7 @@ use super::flat::{Arrow, Flat};
 pub use super::flat::{Leg, Visit};
 use super::game::Game;
 use super::sets::{Effort, Sets};
-use crate::math::{Interval, IntervalSet, Polygon, Rational, Stop, Token};
+use crate::math::{CancelToken, Interval, IntervalSet, Polygon, Rational, Stop};
 use crate::model::Automaton;
 use crate::solve::{Cache, Relation, Solution, Verdict};
 
@@ -53,7 +53,7 @@ pub fn decide(
     game: &Game<Rational>,
     sets: &mut Sets<Rational>,
     effort: Effort,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Verdict, Stop> {
     let Some(first) = first_visit(automaton, game) else { return Ok(Verdict::No) };
     let Some(flat) = Flat::new(game, token)? else { return spread_out(first, game, sets, token) };
@@ -73,7 +73,7 @@ fn spread_out(
     first: Visit,
     game: &Game<Rational>,
     sets: &mut Sets<Rational>,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Verdict, Stop> {
     let Some(bounds) = game.everything.hull() else { return Ok(Verdict::No) };
     let polygons =
@@ -134,7 +134,7 @@ fn spread_out(
 fn on_flat<R>(
     automaton: &Automaton,
     cache: &Cache,
-    token: &Token,
+    token: &CancelToken,
     job: impl FnOnce(&Flat, Visit) -> Result<Option<R>, Stop>,
 ) -> Result<Option<R>, Stop> {
     let relations = cache.relations(automaton, token)?;
@@ -152,7 +152,7 @@ pub fn witness(
     automaton: &Automaton,
     solution: &Solution,
     cache: &Cache,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Option<Witness>, Stop> {
     on_flat(automaton, cache, token, |flat, first| {
         let most = WITNESS_VISITS + 4 * automaton.states.len();
@@ -171,7 +171,7 @@ pub type Cycle = (Vec<usize>, IntervalSet);
 pub fn cycles(
     automaton: &Automaton,
     cache: &Cache,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Option<Vec<Cycle>>, Stop> {
     on_flat(automaton, cache, token, |flat, _| {
         let segments = |state: usize| flat.cycle(state).iter().map(|arrow| arrow.segment).collect();

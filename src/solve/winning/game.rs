@@ -100,7 +100,7 @@ impl<'a, T: Level> Game<'a, T> {
         let mut last: Vec<Option<(&str, usize)>> = vec![None; automaton.states.len()];
         let links = automaton.segments.iter().zip(relations).enumerate();
         let links = links.map(|(segment, (Segment { name, from, to, .. }, relation))| {
-            let is_new = |before: &str| automaton.environment[*from] && before != name;
+            let is_new = |before: &str| automaton.states[*from].environment && before != name;
             let choice =
                 last[*from].map_or(0, |(before, choice)| choice + usize::from(is_new(before)));
             last[*from] = Some((name, choice));

@@ -11,7 +11,7 @@ use std::ops::Range;
 
 use super::part::Part;
 use crate::math::linear::{Definition, solve_contracting};
-use crate::math::{Interval, IntervalSet, Level, Rational, Stop, Token};
+use crate::math::{CancelToken, Interval, IntervalSet, Level, Rational, Stop};
 
 /// Moves the ends of the sets at these positions of `part`, and says which of them changed.
 /// Ensures that no level is lost that wins inside the sets.
@@ -19,7 +19,7 @@ pub fn retreat<T: Level>(
     part: &Part<T>,
     members: &[usize],
     sets: &mut [IntervalSet<T>],
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Vec<usize>, Stop> {
     let retreats = supports(part, members, sets, token)?.furthest(token)?;
     let mut pairs = retreats.chunks(2);
@@ -51,7 +51,7 @@ fn supports<T: Level>(
     part: &Part<T>,
     members: &[usize],
     sets: &[IntervalSet<T>],
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Supports<T>, Stop> {
     let mut first_end: HashMap<usize, usize> = HashMap::new();
     let (mut rows, mut ends) = (Vec::<Vec<Definition<T>>>::new(), Vec::<Range<usize>>::new());
@@ -106,7 +106,7 @@ fn value<T: Level>(support: &Definition<T>, retreats: &[T]) -> T {
 impl<T: Level> Supports<T> {
     /// Any one row for each end gives retreats that lose nothing. So the environment changes to
     /// rows that push further, for as long as that gains.
-    fn furthest(&self, token: &Token) -> Result<Vec<T>, Stop> {
+    fn furthest(&self, token: &CancelToken) -> Result<Vec<T>, Stop> {
         let Some(zero) = self.rows.first().map(|row| row[0].constant.constant(&Rational::ZERO))
         else {
             return Ok(Vec::new());
@@ -140,7 +140,7 @@ impl<T: Level> Supports<T> {
     }
 
     /// The least solution with these rows.
-    fn least(&self, picked: &[usize], zero: &T, token: &Token) -> Result<Vec<T>, Stop> {
+    fn least(&self, picked: &[usize], zero: &T, token: &CancelToken) -> Result<Vec<T>, Stop> {
         let still = [Definition { constant: zero.clone(), terms: Vec::new() }];
         let mut supports: Vec<&[Definition<T>]> =
             picked.iter().map(|&row| &self.rows[row][..]).collect();
@@ -176,7 +176,7 @@ fn standing<T: Level>(supports: &[&[Definition<T>]], zero: &T) -> Vec<usize> {
 }
 
 /// Policy iteration: choose a support for each end, solve, and switch where another is cheaper.
-fn cheapest<T: Level>(supports: &[&[Definition<T>]], token: &Token) -> Result<Vec<T>, Stop> {
+fn cheapest<T: Level>(supports: &[&[Definition<T>]], token: &CancelToken) -> Result<Vec<T>, Stop> {
     let mut chosen: Vec<&Definition<T>> = supports.iter().map(|choices| &choices[0]).collect();
     let mut values: Vec<T> = chosen.iter().map(|support| support.constant.clone()).collect();
     loop {

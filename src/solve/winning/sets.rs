@@ -3,7 +3,7 @@
 use super::descent::{Limits, widest};
 use super::game::{Game, Move};
 use super::part::Part;
-use crate::math::{Interval, IntervalSet, Level, Sort, Stop, Token};
+use crate::math::{CancelToken, Interval, IntervalSet, Level, Sort, Stop};
 
 /// For each state, `inner` wins and nothing outside `outer` does. Every level of `inner` can be
 /// steered into `inner` again.
@@ -31,7 +31,11 @@ const ON_ONE_CYCLE: Limits = Limits { preimages: 1_000_000, intervals: 1, expect
 
 /// The greatest fixpoint of the predecessor, which the paper finds for one cycle.
 /// Ensures what `Sets` says whatever the effort; the two are equal where the descent settles.
-pub fn winning<T: Level>(game: &Game<T>, effort: Effort, token: &Token) -> Result<Sets<T>, Stop> {
+pub fn winning<T: Level>(
+    game: &Game<T>,
+    effort: Effort,
+    token: &CancelToken,
+) -> Result<Sets<T>, Stop> {
     let (preimages, intervals) = match (effort, game.has_finite_sets) {
         (Effort::Full, true) => (200_000_000, 100_000),
         (Effort::Full, false) | (Effort::Quick, true) => (300_000, 1000),
@@ -85,7 +89,7 @@ fn prove_some<T: Level>(
     part: &Part<T>,
     sets: &mut [IntervalSet<T>],
     limits: Limits,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<(), Stop> {
     let limits = Limits { preimages: limits.preimages.min(PREIMAGES_FOR_FEW), ..limits };
     if !(part.descend(sets, Some(FEW_INTERVALS[0]), limits, token)?
@@ -124,7 +128,7 @@ pub fn stable_levels<T: Level>(
     game: &Game<T>,
     cycle: &[&Move<T>],
     scratch: &mut [IntervalSet<T>],
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Vec<IntervalSet<T>>, Stop> {
     let saved: Vec<IntervalSet<T>> = cycle
         .iter()

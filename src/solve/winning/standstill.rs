@@ -5,7 +5,7 @@
 
 use super::sets::Effort;
 use super::verdict::solve_under;
-use crate::math::{IntervalSet, Rational, Stop, Token, graph};
+use crate::math::{CancelToken, IntervalSet, Rational, Stop, graph};
 use crate::model::Automaton;
 use crate::model::automaton::{ClockBound, Segment, Side};
 use crate::solve::{Cache, Solution, Verdict};
@@ -43,7 +43,7 @@ pub fn standstill(
     automaton: &Automaton,
     solution: &Solution,
     cache: &Cache,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Option<Standstill>, Stop> {
     let segments = instant_loops(automaton);
     if segments.is_empty() {

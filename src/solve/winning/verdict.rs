@@ -5,12 +5,12 @@ use std::sync::Arc;
 use super::forward;
 use super::game::{Game, Link};
 use super::sets::{self, Effort, Sets};
-use crate::math::{Interval, IntervalSet, Level, Rational, Stop, Token};
+use crate::math::{CancelToken, Interval, IntervalSet, Level, Rational, Stop};
 use crate::model::Automaton;
 use crate::solve::{Cache, Relation, Solution, Verdict};
 
 /// Ensures that a yes and a no are proved. Whatever stops it gives `Verdict::Unknown`.
-pub fn solve(automaton: &Automaton, cache: &Cache, token: &Token) -> Solution {
+pub fn solve(automaton: &Automaton, cache: &Cache, token: &CancelToken) -> Solution {
     let relations = cache.relations(automaton, token);
     relations
         .and_then(|relations| {
@@ -25,7 +25,7 @@ pub fn solve_under(
     relations: &[Arc<Relation>],
     upper: &Rational,
     effort: Effort,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Solution, Stop> {
     let game = Game::of(automaton, relations, upper.clone());
     let mut sets = sets::winning(&game, effort, token)?;
@@ -87,7 +87,7 @@ pub fn stable(
     automaton: &Automaton,
     cycle: &[usize],
     cache: &Cache,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<IntervalSet, Stop> {
     let relations = cycle.iter().map(|&segment| cache.along(automaton, &[segment], token));
     let relations: Vec<Arc<Relation>> = relations.collect::<Result<_, Stop>>()?;

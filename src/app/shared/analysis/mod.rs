@@ -9,12 +9,11 @@ pub use findings::Findings;
 
 use super::edit::Session;
 use super::jobs::{Job, Same, Workers};
-use crate::ask::Advice;
 use crate::ask::room::Room;
 use crate::ask::run::Trial;
 use crate::ask::{
-    Band, Bottleneck, Controller, Inquiry, LeastBound, Memory, Plan, Run, Scenario, Settings,
-    Simulation, Solution, Solved, Survey, Why, words,
+    Advice, Band, Bottleneck, Controller, Inquiry, LeastBound, Memory, Plan, Run, Scenario,
+    Settings, Simulation, Solution, Solved, Survey, Why, words,
 };
 use crate::math::{Rational, Stop};
 use crate::model::document::Param;

@@ -137,11 +137,12 @@ impl Export {
         verified_banner(ui, table.controller.band(), &table.verified);
         ui.label(sentence(&words::table(&table)));
         if let Some(long_run) = &table.summary.long_run {
-            let (units, objective) = (&table.controller.band().units, table.controller.objective());
+            let (units, objective) =
+                (table.controller.band().units(), table.controller.objective());
             let value = words::long_run_value(units, objective, long_run);
             ui.label(format!("{}: {value}.", words::long_run_title(objective)));
         }
-        if let Some(units) = words::units_of_the_c(&table.controller.band().units) {
+        if let Some(units) = words::units_of_the_c(table.controller.band().units()) {
             ui.label(units);
         }
         ui.weak("A header belongs to its table. If you use one, save it again with the C.");

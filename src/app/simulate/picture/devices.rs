@@ -153,7 +153,7 @@ impl Scene<'_> {
         let step = format!("step {}", self.stretch.position[0] + 1);
         let (name, icon) = match (self.kind, drain < 0.0) {
             (Vessel::Accumulator, _) => ("machine", None),
-            (Vessel::Tank, false) if band.times[band.initial_state].is_some() => {
+            (Vessel::Tank, false) if band.time_of(band.initial_state).is_some() => {
                 ("demand", Some(ICON_HOME))
             }
             (Vessel::Tank, false) => ("outflow", Some(ICON_FACTORY)),

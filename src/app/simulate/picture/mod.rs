@@ -25,7 +25,7 @@ pub fn ui(ui: &mut Ui, controller: &Controller, run: &Simulation, time: f64, is_
                 .font(bold(12.5)),
         );
         if band.has_costs() {
-            let paid = band.units.money(rounded(stretch.at(stretch.cost, time), 2));
+            let paid = band.units().money(rounded(stretch.at(stretch.cost, time), 2));
             ui.add(
                 egui::Label::new(RichText::new(format!("{paid} so far")).small().weak()).truncate(),
             );

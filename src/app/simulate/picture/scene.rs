@@ -23,18 +23,18 @@ pub fn vessel_of(model: &Automaton) -> Vessel {
         "l", "ml", "kl", "hl", "m³", "m3", "gal", "mg", "mgal", "ft³", "ft3", "bbl", "litre",
         "litres", "liter", "liters",
     ];
-    let unit = model.units.energy.trim().to_lowercase();
+    let unit = model.units().energy.trim().to_lowercase();
     let has_pump = || model.actions().iter().any(|action| action.starts_with("pump"));
     let by_units = || match unit.as_str() {
         energy if ["wh", "ah"].iter().any(|ending| energy.ends_with(ending)) => Vessel::Battery,
         "j" | "kj" | "mj" => Vessel::Battery,
-        "l" if model.units.time == "s" && model.times[0].is_none() && has_pump() => {
+        "l" if model.units().time == "s" && model.time_of(0).is_none() && has_pump() => {
             Vessel::Accumulator
         }
         volume if VOLUMES.contains(&volume) || has_pump() => Vessel::Tank,
         _ => Vessel::Gauge,
     };
-    model.plant.as_ref().and_then(|plant| plant.vessel).unwrap_or_else(by_units)
+    model.plant().and_then(|plant| plant.vessel).unwrap_or_else(by_units)
 }
 
 pub struct Scene<'a> {
@@ -116,7 +116,7 @@ impl<'a> Scene<'a> {
     pub fn rate(&self, rate: f64) -> String {
         let number =
             rounded(rate, if rate.abs() < 10.0 { 2 } else { usize::from(rate.abs() < 100.0) });
-        format!("{number} {}", self.controller.band().units.rate_unit()).trim_end().to_owned()
+        format!("{number} {}", self.controller.band().units().rate_unit()).trim_end().to_owned()
     }
 
     pub fn spill_rate(&self) -> f64 {

@@ -263,7 +263,7 @@ impl Chooser {
         let (model, palette) = (played.referee.automaton(), Palette::of(ui));
         ui.label(match side {
             Side::Environment => "Pick a segment. Seta sees which, and then plans.",
-            Side::Controller if model.plant.is_some() => "Choose how to go on.",
+            Side::Controller if model.plant().is_some() => "Choose how to go on.",
             Side::Controller => "Take a segment.",
         });
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
@@ -279,7 +279,7 @@ impl Chooser {
                 );
                 let text = RichText::new(format!(
                     "{} → {}: {outcome}",
-                    segment.name, model.states[segment.to]
+                    segment.name, model.states[segment.to].name
                 ))
                 .color(colour);
                 if ui.add(Button::new(text).selected(row == self.row).truncate()).clicked() {

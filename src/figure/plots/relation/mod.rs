@@ -6,11 +6,11 @@ pub mod solid;
 use std::sync::Arc;
 
 use super::simulation;
-use crate::control::run::simulate::steer;
 use crate::figure::data::{closed, ends, headings, rectangle};
 use crate::figure::{Axis, Figure, Ink, Marks, Panel, Point};
-use crate::math::{Interval, IntervalSet, Polyhedron, Rational, Stop, Token, Vector};
+use crate::math::{CancelToken, Interval, IntervalSet, Polyhedron, Rational, Stop, Vector};
 use crate::model::Automaton;
+use crate::simulate::closed_loop::steer;
 use crate::solve::relation::formula::{Notation, formula};
 use crate::solve::{Cache, Relation, stable};
 use listing::Listing;
@@ -66,7 +66,7 @@ impl PathPicture {
         segments: &[usize],
         power: usize,
         cache: &Cache,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Self, Stop> {
         let bounds = &automaton.bounds;
         let is_cycle = automaton.segments[segments[0]].from
@@ -91,7 +91,7 @@ impl PathPicture {
         name: String,
         relation: Arc<Relation>,
         bounds: &Interval,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Self, Stop> {
         let shapes = relation.shapes(bounds, token)?;
         Ok(Self {
@@ -120,7 +120,11 @@ impl PathPicture {
     }
 
     /// The inequalities that a cycle's target `[a, b]` must meet for all its levels to get back into it.
-    pub fn sustaining(&self, bounds: &Interval, token: &Token) -> Result<Option<Listing>, Stop> {
+    pub fn sustaining(
+        &self,
+        bounds: &Interval,
+        token: &CancelToken,
+    ) -> Result<Option<Listing>, Stop> {
         Ok(self.relation.sustaining(bounds, token)?.as_ref().map(Listing::of))
     }
 
@@ -145,7 +149,7 @@ impl PathPicture {
     }
 
     /// Over the start level and the centre of a target of this width.
-    fn slices(&self, width: &Rational, token: &Token) -> Result<Vec<Polyhedron>, Stop> {
+    fn slices(&self, width: &Rational, token: &CancelToken) -> Result<Vec<Polyhedron>, Stop> {
         let slice = |shape: &Polyhedron| {
             let mut shape = shape.clone();
             shape.cut_to_plane(
@@ -164,9 +168,9 @@ impl PathPicture {
         &self,
         automaton: &Automaton,
         width: &Rational,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<(Panel, Vec<Vec<Corner>>), Stop> {
-        let axis = |name: &str| Axis::around(name, &automaton.units.energy, self.bounds);
+        let axis = |name: &str| Axis::around(name, &automaton.units().energy, self.bounds);
         let start = if automaton.sensor.is_zero() { "start level w₀" } else { "reading w₀" };
         let end = match (self.is_solid(), automaton.spill) {
             (true, _) => "target's centre",
@@ -183,7 +187,7 @@ impl PathPicture {
         for inequality in slices.iter_mut().flat_map(|slice| &mut slice.inequalities) {
             inequality.text = inequality.text.replace("w₁", "centre");
         }
-        let name = format!("slice where b − a = {}", automaton.units.level(width.readable()));
+        let name = format!("slice where b − a = {}", automaton.units().level(width.readable()));
         draw(&mut panel, &slices, (&name, Ink::Other));
         let half = width.to_f64() / 2.0;
         let lifted = |[start, centre]: Point| [start, centre - half, centre + half];
@@ -198,9 +202,10 @@ impl PathPicture {
         automaton: &Automaton,
         probe: &Probe,
         cache: &Cache,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Probed, Stop> {
-        let Automaton { bounds, units, .. } = automaton;
+        let Automaton { bounds, .. } = automaton;
+        let units = automaton.units();
         let width = match self.is_solid() {
             true => probe.target.clone().unwrap_or_else(|| self.default_target(bounds)).width(),
             false => Rational::ZERO,

@@ -3,7 +3,7 @@
 use crate::control::table::schedules;
 use crate::control::{Controller, Refusal, Schedule};
 use crate::figure::data::ends;
-use crate::math::{Interval, Rational, Token};
+use crate::math::{CancelToken, Interval, Rational};
 use crate::model::{Automaton, Origin};
 
 /// An interval narrower than this share of all is drawn that wide.
@@ -24,7 +24,7 @@ impl Column {
         controller: &Controller,
         origin: Origin,
         count: usize,
-        token: &Token,
+        token: &CancelToken,
     ) -> Result<Option<Self>, Refusal> {
         let safe = &controller.solution.readings[origin.state];
         let Some(hull) = safe.hull() else { return Ok(None) };

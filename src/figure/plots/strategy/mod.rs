@@ -9,16 +9,15 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::tariff;
-use crate::control::replay::Phase;
-use crate::control::run::actuators::Actuators;
-use crate::control::run::nominal::NominalRun;
+use crate::control::nominal_run::NominalRun;
 use crate::control::{Controller, Refusal, Schedule};
 use crate::figure::data::{headings, stack};
 use crate::figure::{Axis, Clock, Figure, Ink, Marks, Panel, Point};
-use crate::math::Sort;
-use crate::math::{Interval, Rational, Token, rounded};
+use crate::math::{CancelToken, Interval, Rational, Sort, rounded};
 use crate::model::file::csv::csv_text;
 use crate::model::{Automaton, Origin};
+use crate::simulate::actuators::Actuators;
+use crate::verify::replay::Phase;
 use column::Column;
 use load::load_panel;
 use row::{Filling, Row};
@@ -44,7 +43,7 @@ pub struct Chart {
 
 /// One line for the plan, and one for each action with the times at which it runs.
 pub fn describe(automaton: &Automaton, state: usize, schedule: &Schedule) -> String {
-    let (units, clock) = (&automaton.units, Clock::at(automaton, state));
+    let (units, clock) = (automaton.units(), Clock::at(automaton, state));
     let list = |mut items: Vec<String>| {
         if items.len() > MOST_LISTED_TIMES {
             items.splice(MOST_LISTED_TIMES.., ["…".into()]);
@@ -69,7 +68,7 @@ pub fn describe(automaton: &Automaton, state: usize, schedule: &Schedule) -> Str
         lines[0] += &format!(", cost {}", units.money(rounded(schedule.run.cost().to_f64(), 2)));
     }
     lines.extend(runs.is_empty().then(|| {
-        if automaton.plant.is_some() {
+        if automaton.plant().is_some() {
             return "all off".into();
         }
         let ends = schedule.run.phases.iter().map(|phase| time(&phase.end())).collect();
@@ -90,7 +89,7 @@ pub fn rows_for(automaton: &Automaton) -> usize {
 pub fn chart(
     controller: &Controller,
     origin: Origin,
-    token: &Token,
+    token: &CancelToken,
 ) -> Result<Option<Chart>, Refusal> {
     let band = controller.band();
     let Some(Interval { lo: level, .. }) = controller.solution.winning[origin.state].hull() else {
@@ -131,7 +130,7 @@ impl Chart {
         let name = if cycle.len() > 1 { "level read" } else { "start level" };
         let mut main = Panel::new(
             Axis::time(band, first, end),
-            Axis::around(name, &band.units.energy, levels),
+            Axis::around(name, &band.units().energy, levels),
         );
         let actuators = Actuators::of(band);
         let along = |value: &dyn Fn(&Phase) -> f64| -> Vec<([f64; 2], f64)> {
@@ -148,9 +147,9 @@ impl Chart {
         if has_actions {
             let prices = along(&|phase| actuators.price(phase).to_f64());
             let loads = along(&|phase| (actuators.inflow(phase) - &phase.rate.nominal).to_f64());
-            above = load_panel(&loads, &band.units, main.x.quiet());
+            above = load_panel(&loads, band.units(), main.x.quiet());
             for panel in above.iter_mut().chain([&mut main]) {
-                tariff::shade(panel, &band.units, prices.iter().copied());
+                tariff::shade(panel, band.units(), prices.iter().copied());
             }
         }
         fill(&mut main, band, &columns, has_actions);
@@ -166,8 +165,8 @@ impl Chart {
             "Strategy {} {}{} within {}",
             if cycle.len() > 1 { "for one cycle from" } else { "at" },
             band.describe(cycle[0].origin),
-            if band.environment[first] { "," } else { "" },
-            band.units.level(band.bounds.readable())
+            if band.states[first].environment { "," } else { "" },
+            band.units().level(band.bounds.readable())
         );
         Self { figure: Figure::new(title, panels, table(band, &columns)), columns }
     }
@@ -183,7 +182,7 @@ fn value_panel(controller: &Controller, column: &Column, y: Axis) -> Panel {
     let (band, safe) = (controller.band(), &controller.solution.readings[column.origin.state]);
     let has_costs = band.has_costs();
     let (name, unit) =
-        if has_costs { ("cost", &band.units.cost) } else { ("mean level", &band.units.energy) };
+        if has_costs { ("cost", &band.units().cost) } else { ("mean level", &band.units().energy) };
     let point = |row: &Schedule| -> Point {
         [if has_costs { row.run.cost() } else { row.mean.clone() }.to_f64(), row.level().to_f64()]
     };
@@ -211,7 +210,7 @@ fn fill(panel: &mut Panel, band: &Automaton, columns: &[(f64, Arc<Column>)], has
         // In a built plant the segments only say whether the pump is on, which the filling shows.
         let first = column.rows[0].route.segment();
         let is_a_choice = has_actions
-            && band.times[column.origin.state].is_none()
+            && band.time_of(column.origin.state).is_none()
             && column.rows.iter().all(|row| row.route.legs.len() == 1)
             && column.rows.iter().any(|row| row.route.segment() != first);
         for (index, row) in rows.iter().enumerate() {

@@ -1,0 +1,104 @@
+//! The next schedule.
+
+use super::caution::Caution;
+use super::summary::Summary;
+use crate::ask::error::{BadInput, Error};
+use crate::ask::input::names;
+use crate::ask::inquiry::Inquiry;
+use crate::control::nominal_run::NominalRun;
+use crate::control::safe_times::{Pin, Window, permissive};
+use crate::control::{Controller, Objective, Schedule};
+use crate::math::{CancelToken, Interval, Rational};
+
+const MOST_SCHEDULES_AHEAD: usize = 400;
+
+/// The best schedule from one reading to the next.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub state: usize,
+    pub schedule: Schedule,
+    pub objective: Objective,
+    /// From the plan's level.
+    pub summary: Summary,
+    /// In a model with times of day, the schedules that follow on the nominal run until that time
+    /// comes round again.
+    pub outlook: Vec<Schedule>,
+    /// All safe times of each transition, if they were asked for.
+    pub windows: Vec<Window>,
+}
+
+/// A step that must be left at a given time.
+pub struct NamedPin<'a> {
+    pub parallel: Option<&'a str>,
+    /// From 1.
+    pub step: usize,
+    pub time: Rational,
+}
+
+/// `None` if the time of day does not come round soon, or the time for asking is up.
+fn outlook(
+    controller: &Controller,
+    start: usize,
+    first: &Schedule,
+    token: &CancelToken,
+) -> Option<Vec<Schedule>> {
+    let band = controller.band();
+    let time = band.time_of(start)?;
+    let (mut run, mut ahead) = (NominalRun::after(controller, first, token), Vec::new());
+    while ahead.len() < MOST_SCHEDULES_AHEAD {
+        if band.time_of(run.state)? == time {
+            return Some(ahead);
+        }
+        ahead.push(run.next_plan().ok()?);
+    }
+    None
+}
+
+impl Inquiry {
+    /// From the initial state, where the controller reads `level`.
+    pub fn plan(
+        &self,
+        controller: &Controller,
+        level: &Rational,
+        token: &CancelToken,
+    ) -> Result<Plan, Error> {
+        let state = self.automaton.initial_state;
+        let schedule = controller.schedule(self.origin(), level, token)?;
+        let mut summary =
+            self.summary_from(controller, Some(&Interval::point(level.clone())), token)?;
+        if self.objective().is_long_run() && !controller.tabulated_readings[state].contains(level) {
+            summary.cautions.push(Caution::StartNotCovered);
+        }
+        Ok(Plan {
+            state,
+            outlook: outlook(controller, state, &schedule, token).unwrap_or_default(),
+            schedule,
+            objective: self.objective(),
+            summary,
+            windows: Vec::new(),
+        })
+    }
+
+    /// The same plan with its safe times, changed as far as the pins need.
+    pub fn with_windows(
+        &self,
+        controller: &Controller,
+        plan: Plan,
+        pins: &[NamedPin],
+        token: &CancelToken,
+    ) -> Result<Plan, Error> {
+        let segment = &plan.schedule.route.as_segment(&self.automaton);
+        let pins: Vec<Pin> = pins
+            .iter()
+            .map(|pin| Ok((names::transition(segment, pin.parallel, pin.step)?, pin.time.clone())))
+            .collect::<Result<_, BadInput>>()?;
+        let found = permissive(controller, &plan.schedule, &pins, &self.cache, token)?;
+        let mut summary = plan.summary;
+        if !pins.is_empty() {
+            // A pinned plan is the user's own, and no longer the table's.
+            summary.table_id = None;
+        }
+        let (schedule, windows) = (found.schedule, found.windows);
+        Ok(Plan { schedule, windows, summary, outlook: Vec::new(), ..plan })
+    }
+}
