@@ -93,8 +93,9 @@ pub use ask::{
 };
 pub use figure::FigureFormat;
 /// The name under which [`CancelToken`] was first released.
-pub use math::CancelToken as Token;
-pub use math::{CancelToken, Interval, IntervalSet, ParseRationalError, Rational};
+pub use math::{
+    CancelToken as Token, CancelToken, Interval, IntervalSet, ParseRationalError, Rational,
+};
 pub use profile::{
     DateOrder, DecimalMark, Fold, ImportOptions as Reading, Missing, Stamps, UnknownChoice, Values,
 };

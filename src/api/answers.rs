@@ -2,9 +2,8 @@
 
 use super::error::{Error, Fault};
 use super::{Model, Solver, in_words};
-use crate::ask::names;
 use crate::ask::room::Edge;
-use crate::ask::{self, Caution, LeastBound, Notation, PathRelation, Verdict};
+use crate::ask::{self, Caution, LeastBound, Notation, PathRelation, Verdict, names};
 use crate::math::{CancelToken, Interval, IntervalSet, Rational};
 
 /// What can be said of a model before solving it.

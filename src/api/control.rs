@@ -5,10 +5,9 @@ use std::sync::Arc;
 
 use super::error::{Error, NoSchedule};
 use super::{Model, Solver, in_words};
-use crate::ask::names;
 use crate::ask::{
     self, BadInput, Inquiry, NamedPin, Plan, Prefix, StrategyFormat, Summary, Table, Verdict,
-    Verified,
+    Verified, names,
 };
 use crate::math::{CancelToken, Interval, IntervalSet, Rational};
 use crate::model::Automaton;

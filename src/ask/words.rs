@@ -128,7 +128,7 @@ fn with_exact_set(decimals: String, set: &IntervalSet, fractions: Fractions) -> 
     }
 }
 
-/// Rounded up: `7.1613 l`, `none is enough`.
+/// Rounded up: `7.1613 l`, `no upper bound makes it safe`.
 pub fn least_bound(units: &Units, bound: &Bound) -> String {
     match (&bound.upper, bound.verdict) {
         (Some(upper), _) if *upper == bound.at_least => units.level(upper.readable_up()),
@@ -137,7 +137,7 @@ pub fn least_bound(units: &Units, bound: &Bound) -> String {
             bound.at_least.rounded_down(ENCLOSURE_PLACES).exact_text(),
             units.level(upper.rounded_up(ENCLOSURE_PLACES).exact_text())
         ),
-        (None, Verdict::No) => "none is enough".into(),
+        (None, Verdict::No) => "no upper bound makes it safe".into(),
         (None, _) => "unknown".into(),
     }
 }

@@ -6,10 +6,9 @@ use super::input::Input;
 use super::model_flags::ModelFlags;
 use super::output::{Failure, Report, with_progress};
 use super::states::{by_read_state, listing};
-use crate::ask::names;
 use crate::ask::{
     Advice, Bottleneck, Bound, BoundSide, LeastBound, Notation, Reason, Remedy, Solution, Solved,
-    Upper, Verdict, Why, words,
+    Upper, Verdict, Why, names, words,
 };
 use crate::figure::plots::relation::vertices;
 use crate::math::{IntervalSet, Rational, counted};

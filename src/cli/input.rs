@@ -7,8 +7,7 @@ use serde_json::{Value, json};
 
 use super::model_flags::{ModelFlags, as_flag};
 use super::output::{Failure, note, unplaced};
-use crate::ask::names;
-use crate::ask::{Faults, Inquiry, Loaded, Memory, Upper};
+use crate::ask::{Faults, Inquiry, Loaded, Memory, Upper, names};
 use crate::math::{CancelToken, Interval};
 use crate::model::diagnostic::Severity;
 use crate::model::file::encoding;

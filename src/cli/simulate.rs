@@ -140,9 +140,8 @@ impl SimulateFlags {
             disturbances: self.disturb.clone(),
             outages: self.outage.clone(),
             reading: self.import.0.clone(),
-            record: None,
-            strategy: None,
             counts_plans: self.run.cycles.is_some(),
+            ..Trial::default()
         };
         if let Some(record) = &self.record {
             trial.set_record(bytes(record)?, &record.to_string_lossy());

@@ -4,6 +4,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::output::table;
+use crate::math::counted;
 use crate::model::Automaton;
 
 /// A ring with more states than this is cut short.
@@ -15,7 +16,8 @@ pub fn by_read_state(automaton: &Automaton, values: &[impl Serialize]) -> Value 
     Value::Object(automaton.read_states().map(entry).collect())
 }
 
-/// A table of each state's name and `cells`. If it is cut short, it starts at the initial state.
+/// A table of each state's name and `cells`. Unless it `is_whole`, it leaves out the states that only
+/// a plant's builder knows, and a long one is cut to a few rows from the initial state on.
 pub fn listing(
     automaton: &Automaton,
     is_whole: bool,
@@ -24,7 +26,10 @@ pub fn listing(
 ) -> Vec<String> {
     let mut states: Vec<usize> = automaton.read_states().collect();
     let count = states.len();
-    if !is_whole && count > MOST_LISTED {
+    if !is_whole {
+        states.retain(|&state| automaton.has_familiar_name(state));
+    }
+    if !is_whole && states.len() > MOST_LISTED {
         let before_initial = states.partition_point(|&state| state < automaton.initial_state);
         states.rotate_left(before_initial);
         states.truncate(LISTED_WHEN_CUT);
@@ -40,7 +45,10 @@ pub fn listing(
     );
     let mut lines = table(&rows);
     if states.len() < count {
-        lines.push(format!("  … and {} more; --all-states lists them", count - states.len()));
+        lines.push(format!(
+            "  … and {}; --all-states lists them",
+            counted(count - states.len(), "more state")
+        ));
     }
     lines
 }

@@ -8,10 +8,9 @@ use super::input::{Input, format_of};
 use super::model_flags::ModelFlags;
 use super::operate::add_long_run;
 use super::output::{Failure, Report, Status, add_cautions, table, with_progress};
-use crate::ask::names;
 use crate::ask::room::{Edge, Trial};
 use crate::ask::sweep::{Found, Measure, Sample, Sweep, Varied, values};
-use crate::ask::{BadInput, Objective, Upper, Verdict, words};
+use crate::ask::{BadInput, Objective, Upper, Verdict, names, words};
 use crate::figure::FigureFormat;
 use crate::model::file::encoding;
 

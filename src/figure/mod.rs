@@ -1,14 +1,14 @@
 //! Each plot as plain data, and its writers. Knows nothing of egui.
 
 mod axis;
-
 mod data;
 pub mod diagram;
+mod diagram_panel;
 pub mod plots;
 #[cfg(test)]
 mod tests;
+mod text;
 pub mod thin;
-
 mod writers;
 
 pub use axis::{Axis, Clock, Scale, moment};

@@ -201,6 +201,10 @@ impl Automaton {
         names.into_iter().collect()
     }
 
+    pub fn has_actions(&self) -> bool {
+        self.segments.iter().flat_map(Segment::steps).any(|step| !step.actions.is_empty())
+    }
+
     pub fn has_costs(&self) -> bool {
         let mut steps = self.segments.iter().flat_map(Segment::steps);
         steps.any(|step| !step.cost.is_zero() || !step.fee.is_zero())

@@ -52,3 +52,24 @@ impl Description {
         ]
     }
 }
+
+/// On how many of the recorded days all consumption lay within the profile's ranges.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Coverage {
+    pub covered_days: usize,
+    pub recorded_days: usize,
+}
+
+impl Coverage {
+    /// Reads the form in which it is displayed and saved: `212 of the 341`.
+    pub fn parse(text: &str) -> Option<Self> {
+        let (covered, recorded) = text.trim().split_once(" of the ")?;
+        Some(Self { covered_days: covered.parse().ok()?, recorded_days: recorded.parse().ok()? })
+    }
+}
+
+impl std::fmt::Display for Coverage {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} of the {}", self.covered_days, self.recorded_days)
+    }
+}

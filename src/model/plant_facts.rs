@@ -1,5 +1,6 @@
 //! What an automaton keeps of the plant that it was built from. None of it decides a verdict.
 
+use super::description::Coverage;
 use super::time_of_day::ClockChanges;
 use crate::math::Rational;
 
@@ -31,8 +32,8 @@ pub struct PlantFacts {
     pub has_modes: bool,
     /// If the user has chosen one.
     pub vessel: Option<Vessel>,
-    /// As in its description.
-    pub covers: String,
+    /// Present if the profile's ranges were folded from a record, and leave out some of its days.
+    pub coverage: Option<Coverage>,
     pub cycle: Rational,
     /// For each state, its time in the cycle.
     pub offsets: Vec<Rational>,

@@ -55,6 +55,12 @@ impl Automaton {
         }
     }
 
+    /// Whether the state's name means something to the model's user. The builder names most states
+    /// of a plant by its own bookkeeping, such as the starts that are left.
+    pub fn has_familiar_name(&self, state: usize) -> bool {
+        state == self.initial_state || self.states[state].name == self.moment_of(state)
+    }
+
     /// The segment's name, for a text in which its state is already named.
     pub fn short_name(&self, segment: usize) -> &str {
         let segment = &self.segments[segment];

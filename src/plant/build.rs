@@ -170,7 +170,7 @@ impl Plant {
             self.description.slots[*slot].clock_shift = seconds.to_string();
         }
         let coverage = profile.notes.iter().find_map(crate::profile::Note::coverage);
-        self.description.covers = coverage.unwrap_or_default();
+        self.description.covers = coverage.map_or(String::new(), |days| days.to_string());
         self.description.source.clone_from(&profile.source);
         self.description.price_source.clone_from(&profile.price_source);
         self.description.rate_unit.clone_from(&profile.rate_unit);

@@ -9,6 +9,7 @@ use super::error::ProfileError;
 use super::options::{DateOrder, Fold};
 use super::words::listed;
 use crate::math::{Sort, counted};
+use crate::model::description::Coverage;
 
 /// One sentence on how a file was read.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -150,10 +151,16 @@ impl Skipped {
 }
 
 impl Note {
-    /// `212 of the 341`, if it tells that the ranges leave out some recorded days.
-    pub fn coverage(&self) -> Option<String> {
-        let Self::Cover { days: [held, all], .. } = self else { return None };
-        (held < all).then(|| format!("{held} of the {all}"))
+    /// The count of days, if the note tells that the ranges leave out some recorded days.
+    pub fn coverage(&self) -> Option<Coverage> {
+        match *self {
+            Self::Cover { days: [covered_days, recorded_days], .. }
+                if covered_days < recorded_days =>
+            {
+                Some(Coverage { covered_days, recorded_days })
+            }
+            _ => None,
+        }
     }
 
     /// Whether it tells of a row left out or of an assumption, which the user should check.

@@ -16,7 +16,7 @@ pub struct Conditions {
     pub equipment: Option<Equipment>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Upset {
     pub times: Interval,
     /// What it adds to the level's rate. `None` for an outage, in which the actions add nothing.

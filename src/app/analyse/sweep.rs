@@ -20,7 +20,6 @@ use crate::math::{CancelToken, Rational};
 use crate::model::document::Document;
 use crate::model::setting::Setting;
 use crate::model::{Place, limits};
-use crate::plant::Plant;
 
 /// A parameter below this is most likely noise, and is swept from zero.
 const SMALL: f64 = 0.25;
@@ -154,8 +153,7 @@ impl SweepPlot {
         let (mut chosen, objective) = (before, shared.analysis.inquiry(model).objective());
         let progress = self.figure.progress();
         toolbar(ui, shared, (&mut self.view, "sweep"), exported(&self.figure), |ui, shared| {
-            let plant =
-                shared.shows_plant().then(|| Plant::of(shared.session.document())).flatten();
+            let plant = shared.shown_plant();
             let label = |(varied, name): &(Varied, String)| match varied {
                 Varied::Upper => plant.as_ref().map(|_| Setting::Upper),
                 Varied::Param(_) => Some(plant.as_ref()?.setting_of(name)?.0),

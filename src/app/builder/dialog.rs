@@ -2,24 +2,25 @@
 
 use std::path::Path;
 
-use egui::{Align, Label, Layout, RichText, Ui, UiBuilder, vec2};
+use egui::{Align, Layout, Ui, UiBuilder, vec2};
 
 use super::bars::Bars;
 use super::chart::Chart;
-use super::editor::rebuild;
 use super::fields::Fields;
 use super::lists::pump_rates;
+use super::notes::plant_notes;
 use super::source::{Read, Source};
 use super::trade_off::TradeOff;
 use crate::app::files::Files;
 use crate::app::shared::jobs::{Job, Same};
+use crate::app::shared::rebuild::replace_keeping_layout;
 use crate::app::shared::{Intent, Request, Shared, Workspace};
 use crate::app::widgets::modal::buttons;
 use crate::app::widgets::theme::{GAP, Palette, STALE};
 use crate::app::widgets::{banner, empty_state, sentence};
 use crate::ask::{Inquiry, Verdict, words};
 use crate::model::setting::{Need, Setting, Texts};
-use crate::plant::{Built, Field, Note, Plant, PlantError};
+use crate::plant::{Built, Field, Plant, PlantError};
 
 const HEIGHT: f32 = 620.0;
 const LEAST_HEIGHT: f32 = 520.0;
@@ -91,25 +92,6 @@ impl Default for Builder {
             verdict: Job::default(),
             bound: Job::default(),
         }
-    }
-}
-
-/// What the builder left out or assumed, without the command line's flags.
-pub fn plant_notes(ui: &mut Ui, notes: &[Note]) {
-    let left_out: Vec<String> = notes.iter().filter_map(Note::short_cut).collect();
-    for note in notes {
-        let text = match note {
-            Note::PricesLeftOut => {
-                "Give the power, and the controller will be the cheapest.".into()
-            }
-            Note::StartsUnlimited | Note::LeftOut(_) => continue,
-            other => other.to_string(),
-        };
-        ui.add(Label::new(RichText::new(text).small().weak()).wrap());
-    }
-    if !left_out.is_empty() {
-        let text = format!("To stay fast, rare schedules are left out: {}.", left_out.join("; "));
-        ui.add(Label::new(RichText::new(text).small().weak()).wrap());
     }
 }
 
@@ -196,7 +178,7 @@ impl Builder {
         }
         shared.session.edit("Load a new profile", |open, _| {
             (document.name, document.description) = (open.name.clone(), open.description.clone());
-            rebuild(open, document);
+            replace_keeping_layout(open, document);
         });
         self.has_served = true;
         false

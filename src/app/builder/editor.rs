@@ -1,18 +1,15 @@
-//! The plant behind a built model. Each change builds the model again, as one step of the history.
-
-use std::collections::HashMap;
+//! The plant behind a built model. Each change goes to the `Rebuilder`, which builds the model again.
 
 use egui::{Label, RichText, ScrollArea, Ui, vec2};
 use egui_material_icons::icons::{ICON_ADD, ICON_CLOSE};
 
 use super::bars::Bars;
 use super::chart::{Chart, Series};
-use super::dialog::plant_notes;
 use super::fields::{Change, Fields, title};
 use super::lists::pump_rates;
+use super::notes::plant_notes;
 use super::trade_off::TradeOff;
-use crate::app::shared::edit::Session;
-use crate::app::shared::jobs::Job;
+use crate::app::shared::jobs::{Job, Same};
 use crate::app::shared::{Request, Shared};
 use crate::app::widgets::theme::{GAP, Palette};
 use crate::app::widgets::{self, icon_button, id, mark_faulty, tinted};
@@ -20,7 +17,7 @@ use crate::math::Rational;
 use crate::model::Document;
 use crate::model::description::SlotLabels;
 use crate::model::setting::{Home, Setting};
-use crate::plant::{self, Built, Field, Note, Plant, PlantError, scaled};
+use crate::plant::{self, Field, Note, Plant, PlantError, scaled};
 
 const TRADE_OFF_HEIGHT: f32 = 100.0;
 const LEAST_BARS: f32 = 190.0;
@@ -42,53 +39,62 @@ pub struct PlantEditor {
 struct Shown {
     version: u64,
     plant: Plant,
+    /// The request to the `Rebuilder` that `plant` stems from. Without one, it is the document's.
+    request: Option<Same<Plant>>,
     /// The last profile that could be read.
     chart: Option<Chart>,
-    /// Why the document does not follow `plant`.
-    fault: Option<PlantError>,
+    /// Why the document's own profile cannot be read.
+    profile_fault: Option<PlantError>,
     is_edited: bool,
 }
 
-/// States that were moved on the canvas stay there, as long as the same states are built.
-pub fn rebuild(document: &mut Document, mut built: Document) {
-    let places: HashMap<&str, _> =
-        document.states.iter().map(|state| (state.name.as_str(), state.at)).collect();
-    if built.states.len() == places.len()
-        && built.states.iter().all(|state| places.contains_key(state.name.as_str()))
-    {
-        built.states.iter_mut().for_each(|state| state.at = places[state.name.as_str()]);
-    }
-    *document = built;
-}
-
 impl Shown {
-    fn of(session: &Session) -> Option<Self> {
-        let plant = Plant::of(session.document())?;
-        let (chart, fault) = match plant.profile() {
+    fn of(shared: &Shared) -> Option<Self> {
+        let session = &shared.session;
+        let request = shared.rebuilder.typed(session).cloned();
+        let (plant, is_edited) = match &request {
+            Some(typed) => (Plant::clone(typed), false),
+            None => (Plant::of(session.document())?, plant::is_edited(session.document())),
+        };
+        let (chart, profile_fault) = match plant.profile() {
             Ok(profile) => (Some(Chart::new(profile)), None),
             Err(fault) => (None, Some(fault)),
         };
-        let is_edited = plant::is_edited(session.document());
-        Some(Self { version: session.version(), plant, chart, fault, is_edited })
+        Some(Self { version: session.version(), plant, request, chart, profile_fault, is_edited })
     }
 
-    fn apply(&mut self, session: &mut Session, Change { owner, name, setting }: Change) {
+    /// Whether nothing but this editor has changed the plant since it was last shown.
+    fn is_up_to_date(&self, shared: &Shared) -> bool {
+        match shared.rebuilder.typed(&shared.session) {
+            Some(typed) => self.request.as_ref() == Some(typed),
+            None => self.request.is_none() && self.version == shared.session.version(),
+        }
+    }
+
+    /// Why the document does not follow the plant, if it does not.
+    fn fault<'a>(&'a self, shared: &'a Shared) -> Option<&'a PlantError> {
+        shared.rebuilder.fault(&shared.session).or(self.profile_fault.as_ref())
+    }
+
+    fn apply(&mut self, shared: &mut Shared, Change { owner, name, setting }: Change) {
         // With nothing else pending, a bound is set without a new build.
-        if let Some(setting) =
-            setting.filter(|setting| self.fault.is_none() && Plant::is_adjustable(*setting))
+        if let Some(setting) = setting
+            && Plant::is_adjustable(setting)
+            && self.fault(shared).is_none()
+            && !shared.rebuilder.is_building()
         {
-            session.gesture(owner, &name, |document, _| self.plant.adjust(setting, document));
-            self.version = session.version();
+            let adjust = |document: &mut Document, _: &mut _| self.plant.adjust(setting, document);
+            shared.session.gesture(owner, &name, adjust);
+            self.version = shared.session.version();
+            self.request = None;
             return;
         }
-        match self.plant.build() {
-            Ok(Built { document: built, .. }) => {
-                session.gesture(owner, &name, |document, _| rebuild(document, built));
-                let chart = self.plant.profile().ok().map(Chart::new);
-                (self.version, self.chart) = (session.version(), chart);
-                (self.fault, self.is_edited) = (None, false);
-            }
-            Err(fault) => self.fault = Some(fault),
+        shared.rebuilder.request(&shared.session, self.plant.clone(), owner, &name);
+        self.request = shared.rebuilder.typed(&shared.session).cloned();
+        self.profile_fault = None;
+        self.is_edited = false;
+        if let Ok(profile) = self.plant.profile() {
+            self.chart = Some(Chart::new(profile));
         }
     }
 
@@ -102,11 +108,9 @@ impl Shown {
     }
 
     /// The chosen slot's numbers, to type.
-    fn slot_fields(&mut self, ui: &mut Ui, index: usize) -> Option<Change> {
+    fn slot_fields(&mut self, ui: &mut Ui, index: usize, is_faulty: bool) -> Option<Change> {
         let has_others = self.plant.description.slots.len() > 1;
         let (chart, slot) = (self.chart.as_ref()?, self.plant.description.slots.get_mut(index)?);
-        let is_faulty =
-            self.fault.as_ref().is_some_and(|fault| fault.field() == Field::Slot(index));
         let (factor, has_prices) =
             (&chart.profile.rate_factor, chart.profile.slots[0].price.is_some());
         let parts = [
@@ -166,36 +170,36 @@ impl Shown {
 }
 
 impl PlantEditor {
-    fn take_shown(&mut self, session: &Session) -> Option<Shown> {
-        self.shown
-            .take()
-            .filter(|shown| shown.version == session.version())
-            .or_else(|| Shown::of(session))
+    fn take_shown(&mut self, shared: &Shared) -> Option<Shown> {
+        self.shown.take().filter(|shown| shown.is_up_to_date(shared)).or_else(|| Shown::of(shared))
     }
 
     /// For the side panel.
     pub fn settings(&mut self, ui: &mut Ui, shared: &mut Shared) {
-        let Some(mut shown) = self.take_shown(&shared.session) else { return };
+        let Some(mut shown) = self.take_shown(shared) else { return };
         let of_bounds = Setting::ALL.into_iter().find(|setting| matches!(setting.about().home, Home::At(place) if shared.fault_at(place).is_some()));
-        let faulty = shown.fault.as_ref().map(PlantError::field).or(of_bounds.map(Field::from));
+        let faulty = shown.fault(shared).map(PlantError::field).or(of_bounds.map(Field::from));
         let fields = ui.add_enabled_ui(!shown.is_edited, |ui| {
             self.fields.ui(ui, &mut shown.plant, faulty, true)
         });
         if let Some(change) = fields.inner {
-            shown.apply(&mut shared.session, change);
+            shown.apply(shared, change);
             ui.ctx().request_repaint();
         }
         self.shown = Some(shown);
     }
 
     /// Why the model does not follow what is typed, if it does not.
-    pub fn fault(&self, session: &Session) -> Option<&PlantError> {
-        self.shown.as_ref().filter(|shown| shown.version == session.version())?.fault.as_ref()
+    pub fn fault<'a>(&'a self, shared: &'a Shared) -> Option<&'a PlantError> {
+        match &self.shown {
+            Some(shown) if shown.is_up_to_date(shared) => shown.fault(shared),
+            _ => shared.rebuilder.fault(&shared.session),
+        }
     }
 
     /// The profile, and what the builder has to say.
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) {
-        let Some(mut shown) = self.take_shown(&shared.session) else { return };
+        let Some(mut shown) = self.take_shown(shared) else { return };
         let height = ui.available_height();
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             let top = ui.cursor().top();
@@ -205,7 +209,7 @@ impl PlantEditor {
             let changed = ui
                 .add_enabled_ui(!shown.is_edited, |ui| self.contents(ui, shared, &mut shown, room));
             if let Some(change) = again.or(changed.inner) {
-                shown.apply(&mut shared.session, change);
+                shown.apply(shared, change);
                 ui.ctx().request_repaint();
             }
         });
@@ -234,7 +238,9 @@ impl PlantEditor {
                 drag.value.label();
             Some(Change::new(drag.owner, format!("Drag slot {}", drag.slot + 1)))
         });
-        let typed = shown.slot_fields(ui, self.bars.chosen);
+        let faulty = shown.fault(shared).map(PlantError::field);
+        let typed =
+            shown.slot_fields(ui, self.bars.chosen, faulty == Some(Field::Slot(self.bars.chosen)));
         let hint = "Read another file, and keep this plant's settings";
         if ui.button("Load a new profile…").on_hover_text(hint).clicked() {
             shared.requests.push(Request::ChooseProfile);
@@ -242,7 +248,10 @@ impl PlantEditor {
         ui.separator();
         self.notes.value().iter().for_each(|notes| plant_notes(ui, notes));
         ui.separator();
-        let is_calm = shown.fault.is_none() && !shown.is_edited && ui.ctx().dragged_id().is_none();
+        let is_calm = faulty.is_none()
+            && !shared.rebuilder.is_building()
+            && !shown.is_edited
+            && ui.ctx().dragged_id().is_none();
         if is_calm {
             self.notes
                 .ask(&mut shared.workers, shown.plant.clone(), |plant, _| Ok(plant.build()?.notes));
@@ -258,7 +267,7 @@ impl PlantEditor {
         // The bars must not move under the hand that drags them.
         let below = ui.cursor().top() - top;
         if ui.ctx().dragged_id().is_none()
-            && shown.fault.is_none()
+            && faulty.is_none()
             && (below - self.height_below).abs() > 0.5
         {
             self.height_below = below;

@@ -7,6 +7,7 @@ mod dialog;
 mod editor;
 mod fields;
 mod lists;
+mod notes;
 mod prices;
 mod reading;
 mod sheet;
@@ -14,5 +15,5 @@ mod source;
 mod trade_off;
 
 pub use dialog::Builder;
-pub use editor::{PlantEditor, rebuild};
+pub use editor::PlantEditor;
 pub use reading::{reading_options, replace_prices};

@@ -4,10 +4,12 @@ pub mod analysis;
 pub mod commands;
 pub mod edit;
 pub mod jobs;
+pub mod rebuild;
 pub mod settings;
 
 use std::error::Error;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use egui::{Context, ThemePreference};
@@ -16,17 +18,20 @@ use crate::ask::derivation::Topic;
 use crate::ask::{Stretch, TableId};
 use crate::model::diagnostic::StepAt;
 use crate::model::{Diagnostic, Document, Place};
+use crate::plant::Plant;
 use crate::profile::DataFile;
 use analysis::Analysis;
 use commands::Command;
 use edit::Session;
 use jobs::Workers;
+use rebuild::Rebuilder;
 pub use settings::{Settings, Workspace};
 
 const NOTICEABLE: Duration = Duration::from_millis(400);
 
 pub struct Shared {
     pub session: Session,
+    pub rebuilder: Rebuilder,
     pub analysis: Analysis,
     pub workers: Workers,
     pub playback: Playback,
@@ -94,7 +99,6 @@ impl Default for Playback {
 pub struct Spotlight {
     /// With a note such as `× 12`.
     pub segments: Vec<(usize, String)>,
-
     /// With a note such as `touches the lower bound`.
     pub steps: Vec<(StepAt, String)>,
 }
@@ -107,6 +111,11 @@ impl Shared {
     /// Whether the window speaks of a plant, and keeps its automaton out of sight.
     pub fn shows_plant(&self) -> bool {
         self.session.document().plant.is_some() && !self.shows_graph
+    }
+
+    /// The plant that the window speaks of, if it speaks of one.
+    pub fn shown_plant(&self) -> Option<Arc<Plant>> {
+        if self.shows_plant() { self.analysis.plant.clone() } else { None }
     }
 
     pub fn notify(&mut self, message: impl Into<String>) {

@@ -17,7 +17,7 @@ pub fn verdict(ui: &mut Ui, shared: &mut Shared, findings: &Findings) {
     let Some(solved) = shared.analysis.solution.value().cloned() else { return };
     let colour = match solution.verdict {
         // A verdict about an earlier model never wears the colour of a safe one.
-        _ if !shared.analysis.solution.is_fresh() => palette.weak,
+        _ if !shared.analysis.has_current_verdict() => palette.weak,
         Verdict::Yes if solved.cautions.is_empty() => palette.good,
         Verdict::No => palette.bad,
         _ => palette.doubt,

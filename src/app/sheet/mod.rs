@@ -41,7 +41,7 @@ impl Answer {
         let Some(findings) = shared.analysis.findings() else {
             return progress(ui, shared, "Solving", None);
         };
-        let is_current = shared.analysis.solution.is_fresh();
+        let is_current = shared.analysis.has_current_verdict();
         ui.scope(|ui| {
             ui.multiply_opacity(if is_current { 1.0 } else { STALE });
             pinning::changes(ui, shared, &findings);

@@ -30,9 +30,6 @@ pub fn buttons(ui: &mut Ui, shared: &mut Shared) {
 
 /// What the pinned document had, where it differs from the present one.
 fn edits(pinned: &Document, present: &Document) -> Vec<String> {
-    if let Some((then, now)) = Plant::of(pinned).zip(Plant::of(present)) {
-        return plant_edits(&then, &now);
-    }
     let places = Place::LEVELS;
     let changed = places.into_iter().filter(|&at| pinned.text_at(at) != present.text_at(at));
     let mut edits: Vec<String> = changed
@@ -70,7 +67,10 @@ fn plant_edits(pinned: &Plant, present: &Plant) -> Vec<String> {
 pub fn changes(ui: &mut Ui, shared: &Shared, present: &Findings) {
     let Some(pinned) = &shared.analysis.pinned else { return };
     let (then, now) = (&pinned.question, &present.question);
-    let mut changes = edits(&pinned.source, shared.session.document());
+    let mut changes = match (&pinned.plant, &shared.analysis.plant) {
+        (Some(pinned), Some(present)) => plant_edits(pinned, present),
+        _ => edits(&pinned.source, shared.session.document()),
+    };
     if changes.is_empty()
         && !Arc::ptr_eq(&then.automaton, &now.automaton)
         && then.automaton != now.automaton

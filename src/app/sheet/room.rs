@@ -25,8 +25,8 @@ fn is_idle(param: &Param, plant: Option<&Plant>) -> bool {
 
 pub fn rooms(ui: &mut Ui, shared: &mut Shared) {
     let document = shared.session.document();
-    let plant = shared.shows_plant().then(|| Plant::of(document)).flatten();
-    if document.params.iter().all(|param| is_idle(param, plant.as_ref())) {
+    let plant = shared.shown_plant();
+    if document.params.iter().all(|param| is_idle(param, plant.as_deref())) {
         return;
     }
     caption(ui, "Room left");
@@ -42,7 +42,7 @@ pub fn rooms(ui: &mut Ui, shared: &mut Shared) {
         let setting = plant.as_ref().and_then(|plant| plant.setting_of(&param.name));
         let name =
             setting.as_ref().map_or(param.name.as_str(), |(setting, _)| setting.about().label);
-        if is_idle(param, plant.as_ref()) {
+        if is_idle(param, plant.as_deref()) {
             continue;
         }
         let Some((room, is_current)) = shared.analysis.room(index, param) else {

@@ -3,10 +3,9 @@
 use egui::Ui;
 
 use super::lines::{caption, paragraph};
-use crate::app::builder::rebuild;
 use crate::app::shared::Shared;
 use crate::app::shell::inspector::place_link;
-use crate::app::widgets::progress;
+use crate::app::widgets::{id, progress};
 use crate::ask::{Leg, Remedy, Verdict};
 use crate::math::Rational;
 use crate::model::Place;
@@ -14,7 +13,7 @@ use crate::model::Place;
 pub fn why(ui: &mut Ui, shared: &mut Shared) {
     let job = &shared.analysis.why;
     let Some((solved, why)) = job.answered().cloned().zip(job.value().cloned()) else { return };
-    let is_current = job.is_fresh() && shared.analysis.solution.is_fresh();
+    let is_current = job.is_fresh() && shared.analysis.has_current_verdict();
     let band = &solved.band;
     // With one way through the graph, the witness would only recite it.
     let has_choice = band.segments.len() > band.states.len();
@@ -60,10 +59,8 @@ pub fn why(ui: &mut Ui, shared: &mut Shared) {
         }
     }
     for Remedy { text, plant, .. } in &advice.remedies {
-        if ui.add_enabled(is_current, egui::Button::new(text).wrap()).clicked()
-            && let Ok(built) = plant.build()
-        {
-            shared.session.edit(text, |document, _| rebuild(document, built.document));
+        if ui.add_enabled(is_current, egui::Button::new(text).wrap()).clicked() {
+            shared.rebuilder.request(&shared.session, plant.clone(), id("remedy"), text);
         }
     }
     if is_awaited {

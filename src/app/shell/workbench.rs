@@ -20,7 +20,8 @@ use crate::app::shared::analysis::Analysis;
 use crate::app::shared::commands::Command;
 use crate::app::shared::edit::Session;
 use crate::app::shared::jobs::Workers;
-use crate::app::shared::{Intent, Playback, Settings, Shared, Spotlight, Workspace};
+use crate::app::shared::rebuild::Rebuilder;
+use crate::app::shared::{Intent, Playback, Request, Settings, Shared, Spotlight, Workspace};
 use crate::app::sheet::Answer;
 use crate::app::simulate::Simulate;
 use crate::app::widgets::theme::Palette;
@@ -72,6 +73,7 @@ impl Workbench {
         ctx.add_plugin(Typeahead::default());
         let shared = Shared {
             session: Session::default(),
+            rebuilder: Rebuilder::default(),
             analysis: Analysis::default(),
             workers: Workers::new(ctx),
             playback: Playback::default(),
@@ -106,14 +108,21 @@ impl Workbench {
 
     /// Whether some answer is still being worked out.
     pub fn is_busy(&self) -> bool {
-        self.shared.workers.busy_for().is_some()
+        self.shared.workers.busy_for().is_some() || self.shared.rebuilder.is_building()
     }
 
     pub fn ui(&mut self, ui: &mut Ui) {
         let ctx = &ui.ctx().clone();
         self.read_input(ctx);
         if self.has_document {
-            self.shared.analysis.update(&self.shared.session, &mut self.shared.workers);
+            let shared = &mut self.shared;
+            if let Err(breakdown) =
+                shared.rebuilder.update(&mut shared.session, &mut shared.workers)
+            {
+                shared.notify(breakdown);
+            }
+            shared.analysis.awaits_edit = shared.rebuilder.is_building();
+            shared.analysis.update(&shared.session, &mut shared.workers);
         }
         let version = self.shared.session.version();
         let palette = Palette::of(ui);
@@ -177,7 +186,7 @@ impl Workbench {
                     .show(ui, |ui| inspector(ui, shared, &mut views.answer));
             });
         }
-        if let Some(fault) = views.plant.editor.fault(&shared.session) {
+        if let Some(fault) = views.plant.editor.fault(shared) {
             let text = format!("{} The model stays as it was.", sentence(&fault.to_string()));
             Panel::bottom("plant's fault")
                 .frame(paper.inner_margin(8))
@@ -194,13 +203,19 @@ impl Workbench {
 
     /// Before each frame, and also while the window is hidden and has no frames.
     pub fn guard_closing(&mut self, ctx: &Context) {
-        if ctx.input(|input| input.viewport().close_requested())
-            && !self.files.may_close(&self.shared)
-        {
-            use ViewportCommand::{CancelClose, Focus, Minimized};
-            [CancelClose, Minimized(false), Focus]
-                .into_iter()
-                .for_each(|it| ctx.send_viewport_cmd(it));
+        if !ctx.input(|input| input.viewport().close_requested()) {
+            return;
+        }
+        let is_building = self.shared.rebuilder.is_building();
+        if !is_building && self.files.may_close(&self.shared) {
+            return;
+        }
+        ctx.send_viewport_cmd(ViewportCommand::CancelClose);
+        ctx.send_viewport_cmd(ViewportCommand::Minimized(false));
+        ctx.send_viewport_cmd(ViewportCommand::Focus);
+        if is_building {
+            self.shared.requests.push(Request::Begin(Intent::Quit));
+        } else {
             self.files.begin(Intent::Quit, &self.shared);
         }
     }
@@ -234,7 +249,9 @@ impl Workbench {
             [file] if self.takes_a_record() && is_profile(file.path()) => {
                 self.files.open_series(Series::Record, file.path())
             }
-            [file] => self.files.begin(Intent::Open(file.path().to_owned()), &self.shared),
+            [file] => {
+                self.shared.requests.push(Request::Begin(Intent::Open(file.path().to_owned())))
+            }
             _ => self.shared.notify("Nothing was opened. Drop one model or profile at a time."),
         }
         if self.dialog.is_some() || self.files.is_asking() {
@@ -243,9 +260,11 @@ impl Workbench {
         if ctx.input(|input| input.key_pressed(Key::Escape)) {
             // Escape first ends whatever is under way; only with nothing to end does it deselect.
             let was_busy = self.shared.session.owner().is_some()
+                || self.shared.rebuilder.is_building()
                 || ctx.dragged_id().is_some()
                 || egui::Popup::is_any_open(ctx)
                 || self.views.steps.is_editing();
+            self.shared.rebuilder.abandon();
             self.shared.session.abandon();
             self.views.canvas.stop();
             ctx.stop_dragging();
@@ -282,17 +301,28 @@ impl Workbench {
         }
     }
 
-    fn end_frame(&mut self, ctx: &Context) {
+    /// Ends the gesture if its widget has been let go, and carries out the views' requests.
+    fn finish_edits(&mut self, ctx: &Context) {
         let session = &mut self.shared.session;
-        if session.owner().is_some_and(|owner| {
-            !ctx.memory(|memory| memory.has_focus(owner))
-                && ctx.dragged_id().is_none()
-                && !ctx.input(|input| input.pointer.any_down())
-        }) {
+        if let Some(owner) = session.owner()
+            && !ctx.memory(|memory| memory.has_focus(owner))
+            && ctx.dragged_id().is_none()
+            && !ctx.input(|input| input.pointer.any_down())
+        {
             session.finish();
         }
         for request in std::mem::take(&mut self.shared.requests) {
             self.handle(ctx, request);
+            ctx.request_repaint();
+        }
+    }
+
+    fn end_frame(&mut self, ctx: &Context) {
+        // Save, Undo and the exports must see what was typed, so they wait for a plant's new model.
+        if !self.shared.rebuilder.is_building() {
+            self.finish_edits(ctx);
+        } else if !self.shared.analysis.awaits_edit {
+            // The build was requested in this frame, and starts in the next.
             ctx.request_repaint();
         }
         if let Some(series) = self.views.simulate.record.wanted.take() {
@@ -306,6 +336,7 @@ impl Workbench {
                     settings.workspace = workspace.unwrap_or(settings.workspace);
                     (self.shared.session, self.shared.analysis) =
                         (Session::new(*document), self.shared.analysis.afresh());
+                    self.shared.rebuilder = Rebuilder::default();
                     self.shared.shows_graph = false;
                     (self.shared.playback, self.shared.spotlight, self.shared.topic, self.views) =
                         Default::default();

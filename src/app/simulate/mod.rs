@@ -57,7 +57,7 @@ impl Simulate {
         if let Some(model) = shared.analysis.any_level.clone().filter(is_new) {
             let (plans, run) = (model.plans_in_a_cycle(), &mut shared.analysis.choices.cycles);
             *run = run.div_ceil(self.plans_in_a_cycle()) * plans;
-            self.has_actions = !model.actions().is_empty();
+            self.has_actions = !shared.analysis.actions.is_empty();
             self.run.upsets.adopt_units(&model, &shared.analysis.document);
             self.cycle = Some((model, plans));
         }

@@ -73,7 +73,7 @@ fn measures(model: &Automaton, run: &Simulation) -> Vec<(String, Cell)> {
         true => name.to_owned(),
         false => format!("{name}, {unit}"),
     };
-    let (units, has_actions) = (model.units(), !model.actions().is_empty());
+    let (units, has_actions) = (model.units(), model.has_actions());
     let is_calm = run.conditions.are_calm();
     let all: [(bool, String, Cell); 8] = [
         (model.has_costs(), with_unit("cost", &units.cost), |run| short(run.cost)),

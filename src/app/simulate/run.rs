@@ -308,7 +308,8 @@ impl SimulationPlot {
         let runs = [run].into_iter().chain(rivals.iter().map(|rival| &rival.run));
         let (key, controller) = (runs.map(Arc::clone).map(Same).collect(), controller.clone());
         self.pictures.ask(&mut shared.workers, key, move |runs, _| {
-            let detail = simulation::picture(&controller, &runs[0], &rivals);
+            let detail =
+                simulation::picture(&controller, &runs[0], &rivals, simulation::Purpose::Window);
             Ok(Pictures { overview: overview_of(&detail), detail })
         });
     }

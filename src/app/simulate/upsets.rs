@@ -9,7 +9,7 @@ use crate::app::widgets::theme::{Palette, bold};
 use crate::app::widgets::{icon_button, id, named, short_decimal};
 use crate::ask::Simulation;
 use crate::ask::run::{Trial, time_unit};
-use crate::math::Rational;
+use crate::math::{Interval, Rational};
 use crate::model::{Automaton, Document};
 use crate::plant::Plant;
 
@@ -70,13 +70,15 @@ impl Upsets {
             [(time.into(), size), rate.unwrap_or((model.units().rate_unit(), Rational::ONE))];
     }
 
+    /// Adds them to the trial, in the model's units.
     pub fn write(&self, trial: &mut Trial) {
+        let [(_, time_unit), (_, rate_unit)] = &self.units;
         for Upset { kind, from, lasts, rate } in &self.list {
-            let [from, to] =
-                [exact(*from), exact(*from) + exact(*lasts)].map(|it| it * &self.units[0].1);
+            let start = exact(*from) * time_unit;
+            let times = Interval { hi: &start + exact(*lasts) * time_unit, lo: start };
             match kind {
-                Kind::Burst => trial.disturbances.push(format!("{from}:{to}={}", exact(-rate))),
-                Kind::Outage => trial.outages.push(format!("{from}:{to}")),
+                Kind::Burst => trial.add_burst(times, exact(-rate) * rate_unit),
+                Kind::Outage => trial.add_outage(times),
             }
         }
     }

@@ -159,6 +159,11 @@ impl Room {
             return turns.join("; ");
         }
         let [least, most] = [&self.below, &self.above].map(|edge| edge.last.exact_text());
-        format!("{} at all values tried, from {least} to {most}", word(self.verdict))
+        let tried = format!("the values tried, from {least} to {most}");
+        match self.verdict {
+            Verdict::Yes => format!("safe at each of {tried}"),
+            Verdict::No => format!("unsafe at each of {tried}"),
+            Verdict::Unknown => format!("undecided at each of {tried}"),
+        }
     }
 }

@@ -5,6 +5,7 @@ use crate::ask::run::upset_in_words;
 use crate::control::Controller;
 use crate::math::{CancelToken, IntervalSet, Stop};
 use crate::model::Automaton;
+use crate::model::description::Coverage;
 use crate::simulate::closed_loop::Simulation;
 use crate::solve::{Solution, standstill};
 
@@ -61,7 +62,7 @@ pub enum Caution {
     #[error(
         "the proof covers {0} recorded days; on the others, some record lies outside its slot's range"
     )]
-    CoversSomeDays(String),
+    CoversSomeDays(Coverage),
     #[error("the strategy does not cover the model's own start level")]
     StartNotCovered,
     #[error("the file calls itself table {0}, but it has been changed since that was exported")]
@@ -135,8 +136,8 @@ impl Inquiry {
     ) -> Vec<Caution> {
         let is_beyond = band.bounds.hi > self.automaton.bounds.hi;
         let beyond = is_beyond.then_some(Caution::BandBeyondModel);
-        let covers = band.plant().map(|plant| plant.covers.clone());
-        let days = covers.filter(|days| !days.is_empty()).map(Caution::CoversSomeDays);
+        let coverage = band.plant().and_then(|plant| plant.coverage);
+        let days = coverage.map(Caution::CoversSomeDays);
         self.standstill(band, solution, token).into_iter().chain(beyond).chain(days).collect()
     }
 

@@ -20,9 +20,9 @@ fn of_plant(plant: &Plant, notes: &[Note], automaton: &Automaton) -> Vec<String>
         0 => format!("at {} with everything off", automaton.moment_of(0)),
         _ => "as listed".into(),
     };
-    let covered = match &*plant.description.covers {
-        "" => String::new(),
-        days => format!(" That held on {days} recorded days."),
+    let covered = match automaton.plant().and_then(|facts| facts.coverage) {
+        None => String::new(),
+        Some(days) => format!(" That held on {days} recorded days."),
     };
     let mut lines = vec![
         format!(

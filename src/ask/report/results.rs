@@ -11,7 +11,7 @@ use crate::ask::{
     Thresholds, Verdict, on_off,
 };
 use crate::figure::html::{Block, Tone};
-use crate::figure::plots::simulation::{LEVEL_PANEL, RivalRun, picture};
+use crate::figure::plots::simulation::{Purpose, RivalRun, picture};
 use crate::figure::{Figure, Ink, plots};
 use crate::math::{CancelToken, Rational, counted, rounded};
 use crate::model::{Document, Origin};
@@ -320,9 +320,7 @@ impl<'a> Study<'a> {
             ink: Ink::Pinned,
             run: Arc::new(regime.shown.clone()),
         });
-        let mut figure = picture(controller, &regime.shown, earlier.as_slice());
-        // The results give the winning levels, and a plant's reader does not know the word.
-        figure.panels[LEVEL_PANEL].layers.retain(|layer| layer.name != "winning");
+        let mut figure = picture(controller, &regime.shown, earlier.as_slice(), Purpose::Report);
         if controller.band().actions().len() <= 2 {
             figure.size[1] = LOW_FIGURE;
         }

@@ -35,6 +35,8 @@ pub struct Trial {
     pub outages: Vec<String>,
     /// How to read the record, where its file leaves a choice.
     pub reading: ImportOptions,
+    /// Bursts and outages that are given as numbers in the model's units, beside those given as text.
+    pub(crate) upsets: Vec<Upset>,
     pub(crate) record: Option<DataFile>,
     /// A strategy file, whose table is run in place of the model's own.
     pub(crate) strategy: Option<DataFile>,
@@ -91,17 +93,24 @@ impl Reader<'_> {
             })?,
             None => Scope::default().number(rate).map_err(|error| error.to_string())?,
         };
-        if rate.abs().to_f64() > limits::DISTURBANCE {
-            return Err(format!("the rate is beyond the limit of {:e}", limits::DISTURBANCE));
-        }
-        Ok(Upset { times, rate: Some(rate) })
+        self.checked(Upset { times, rate: Some(rate) })
     }
 
     fn outage(&self, text: &str) -> Result<Upset, String> {
-        if self.automaton.actions().is_empty() {
-            return Err("the model has no action that could fail".into());
+        self.checked(Upset { times: self.times(text)?, rate: None })
+    }
+
+    /// Refuses a burst beyond the limit, and an outage in a model that has nothing to switch.
+    fn checked(&self, upset: Upset) -> Result<Upset, String> {
+        match &upset.rate {
+            Some(rate) if rate.abs().to_f64() > limits::DISTURBANCE => {
+                Err(format!("the rate is beyond the limit of {:e}", limits::DISTURBANCE))
+            }
+            None if !self.automaton.has_actions() => {
+                Err("the model has no action that could fail".into())
+            }
+            _ => Ok(upset),
         }
-        Ok(Upset { times: self.times(text)?, rate: None })
     }
 
     fn record(&self, file: &DataFile, import: &ImportOptions) -> Result<Record, Error> {
@@ -126,6 +135,20 @@ impl Trial {
         self.strategy = Some(DataFile::new(contents.as_ref(), file_name));
     }
 
+    /// Adds `rate` to the level's rate during `times`, which must be longer than a point.
+    pub(crate) fn add_burst(&mut self, times: Interval, rate: Rational) {
+        self.upsets.push(Upset { times, rate: Some(rate) });
+    }
+
+    /// Lets the pumps deliver nothing during `times`, which must be longer than a point.
+    pub(crate) fn add_outage(&mut self, times: Interval) {
+        self.upsets.push(Upset { times, rate: None });
+    }
+
+    fn upset_count(&self) -> usize {
+        self.disturbances.len() + self.outages.len() + self.upsets.len()
+    }
+
     /// The same trial, for a model's own controller.
     pub(crate) fn without_strategy(&self) -> Self {
         Self { strategy: None, ..self.clone() }
@@ -133,7 +156,7 @@ impl Trial {
 
     /// Whether it asks for anything but a plain run of the model's own controller.
     pub(crate) fn is_asked_for(&self) -> bool {
-        let has_upsets = !self.disturbances.is_empty() || !self.outages.is_empty();
+        let has_upsets = self.upset_count() > 0;
         has_upsets || self.record.is_some() || self.strategy.is_some() || self.length.is_some()
     }
 
@@ -142,7 +165,7 @@ impl Trial {
         document: &Document,
         automaton: &Automaton,
     ) -> Result<Conditions, Error> {
-        if self.disturbances.len() + self.outages.len() > limits::UPSETS {
+        if self.upset_count() > limits::UPSETS {
             let what = "disturbances and outages";
             return Err(BadInput::Count { what, limit: limits::UPSETS }.into());
         }
@@ -154,7 +177,12 @@ impl Trial {
         let bursts =
             self.disturbances.iter().map(|it| reader.disturbance(it).map_err(at("disturb", it)));
         let outages = self.outages.iter().map(|it| reader.outage(it).map_err(at("outage", it)));
-        let upsets: Vec<Upset> = bursts.chain(outages).collect::<Result<_, BadInput>>()?;
+        let mut upsets: Vec<Upset> = bursts.chain(outages).collect::<Result<_, BadInput>>()?;
+        for upset in &self.upsets {
+            let (flag, name) =
+                if upset.rate.is_some() { ("disturb", "burst") } else { ("outage", "outage") };
+            upsets.push(reader.checked(upset.clone()).map_err(at(flag, &name.into()))?);
+        }
         let length = self.length.as_ref().map(|it| reader.length(it).map_err(at("for", it)));
         let length = length.transpose()?;
         let record =

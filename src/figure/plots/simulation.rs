@@ -231,8 +231,23 @@ fn totals(automaton: &Automaton, run: &Simulation) -> String {
     parts.join(", ")
 }
 
-/// The drawing of `figure`, without its table of numbers, and with short names for the rivals.
-pub fn picture(controller: &Controller, run: &Simulation, rivals: &[RivalRun]) -> Figure {
+/// Where a run's picture is shown, which decides how much it says.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    Window,
+    /// The legend gives each baseline's totals, since no table stands beside the picture.
+    Export,
+    /// The winning levels are left out, since the report lists them among its results.
+    Report,
+}
+
+/// The level and the actions of a run over time, beside those of the baselines.
+pub fn picture(
+    controller: &Controller,
+    run: &Simulation,
+    rivals: &[RivalRun],
+    purpose: Purpose,
+) -> Figure {
     let (band, model) = (controller.band(), controller.model());
     let [lower, upper] = ends(&band.bounds);
     let mut levels: Vec<f64> =
@@ -250,7 +265,9 @@ pub fn picture(controller: &Controller, run: &Simulation, rivals: &[RivalRun]) -
         run.stretches.iter().map(|stretch| (stretch.time, stretch.price)),
     );
     let plans = band.plans_in_a_cycle();
-    draw_cycles(&mut level, &controller.solution.winning, run, plans);
+    if purpose != Purpose::Report {
+        draw_cycles(&mut level, &controller.solution.winning, run, plans);
+    }
     if band.bounds == model.bounds {
         draw_bounds(&mut level, band, "bounds", Panel::horizontal);
     } else {
@@ -264,12 +281,11 @@ pub fn picture(controller: &Controller, run: &Simulation, rivals: &[RivalRun]) -
     }
     draw_upsets(&mut level, run);
     for rival in rivals {
-        level.lines(
-            &rival.name,
-            rival.ink,
-            1.4,
-            [curve(&rival.run.stretches, |stretch| stretch.level)],
-        );
+        let name = match purpose {
+            Purpose::Export => format!("{}: {}", rival.name, totals(band, &rival.run)),
+            Purpose::Window | Purpose::Report => rival.name.clone(),
+        };
+        level.lines(&name, rival.ink, 1.4, [curve(&rival.run.stretches, |stretch| stretch.level)]);
     }
     draw_run(&mut level, band, run);
     draw_trouble(&mut level, run);
@@ -304,15 +320,10 @@ pub fn picture(controller: &Controller, run: &Simulation, rivals: &[RivalRun]) -
     Figure::new(title, stack(level, above), Vec::new())
 }
 
+/// The picture for a file, with its table of numbers.
 pub fn figure(controller: &Controller, run: &Simulation, rivals: &[RivalRun]) -> Figure {
-    let band = controller.band();
-    let mut figure = picture(controller, run, rivals);
-    for layer in &mut figure.panels[LEVEL_PANEL].layers {
-        if let Some(rival) = rivals.iter().find(|rival| rival.name == layer.name) {
-            layer.name = format!("{}: {}", rival.name, totals(band, &rival.run));
-        }
-    }
-    Figure { table: table(band, run), ..figure }
+    let table = table(controller.band(), run);
+    Figure { table, ..picture(controller, run, rivals, Purpose::Export) }
 }
 
 /// Two rows for each stretch. Cost and spill have a column where the model has them.

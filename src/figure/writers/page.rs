@@ -2,6 +2,7 @@
 
 use resvg::{tiny_skia, usvg};
 
+use crate::figure::text::text_width;
 use crate::figure::{Figure, Layer, Panel, Point};
 
 /// The text face, its bold, and one with the mathematical signs that those lack.
@@ -15,11 +16,6 @@ pub const LEGEND_SIZE: f64 = 12.0;
 /// A tall panel has about so many.
 const MOST_Y_TICKS: f64 = 10.0;
 const LARGEST_SIDE: f32 = 8000.0;
-
-/// An estimate, in pixels.
-pub fn text_width(text: &str, size: f64) -> f64 {
-    0.56 * size * text.chars().count() as f64
-}
 
 /// The width that a panel's y axis needs, for its ticks' texts and its title. In pixels.
 pub fn room_for_y_axis(panel: &Panel) -> f64 {

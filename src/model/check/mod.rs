@@ -9,6 +9,7 @@ use std::sync::Arc;
 use super::amount::Amount;
 use super::annotations::Annotations;
 use super::automaton::{Automaton, ClockBound, Cushion, Path, Segment, State, Step, StepBounds};
+use super::description::Coverage;
 use super::diagnostic::{Diagnostic, Fix, Place, StepAt, StepField, nearest};
 use super::document::{self, Document};
 use super::limits;
@@ -85,6 +86,13 @@ impl<'a> Checker<'a> {
                 message,
                 "build the plant again without spill",
             ));
+        }
+        if let Some(covers) = document.plant.as_ref().and_then(|plant| filled(&plant.covers))
+            && Coverage::parse(covers).is_none()
+        {
+            let message = format!("the plant's `covers` is `{covers}`, which is no count of days");
+            let hint = "write it as `212 of the 341`, or remove it";
+            self.faults.push(Diagnostic::error(Place::Model, message, hint));
         }
         self.declare_states(document);
         let initial = &document.initial;

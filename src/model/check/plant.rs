@@ -2,7 +2,7 @@
 
 use crate::math::Rational;
 use crate::model::automaton::{Segment, State};
-use crate::model::description::Description;
+use crate::model::description::{Coverage, Description};
 use crate::model::limits;
 use crate::model::plant_facts::{PlantFacts, Vessel};
 use crate::model::setting::Setting;
@@ -32,7 +32,7 @@ pub fn plant_facts(
     Some(PlantFacts {
         has_modes: description.settings.is_on(Setting::Mode),
         vessel: Vessel::named(&description.settings[Setting::Vessel]),
-        covers: description.covers.clone(),
+        coverage: Coverage::parse(&description.covers),
         offsets: times_in_cycle(states.len(), segments, &cycle),
         cycle,
         clock_changes,

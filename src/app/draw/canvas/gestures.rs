@@ -3,6 +3,7 @@
 use egui::{CursorIcon, Key, PointerButton, Pos2, Rect, Response, Ui, Vec2};
 
 use super::Canvas;
+use super::drag::Drag;
 use super::picture::{Target, selected_in};
 use crate::app::shared::Shared;
 use crate::app::shared::edit::{Named, Selection};
@@ -10,17 +11,6 @@ use crate::app::widgets::id;
 use crate::figure::plots::automaton::graph::{STATE_RADIUS, bend_through};
 
 pub const GRID: f32 = 20.0;
-
-pub enum Drag {
-    /// From where, and where each moved state was.
-    Move(Pos2, Vec<(usize, Pos2)>),
-    Connect(usize),
-    Reconnect(usize, bool),
-    Bend(usize),
-    /// From where, and what was selected before.
-    Box(Pos2, Selection),
-    Pan,
-}
 
 fn placed(spot: Pos2, snap: bool) -> (f32, f32) {
     let step = if snap { GRID } else { 1.0 };

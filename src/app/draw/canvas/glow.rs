@@ -4,7 +4,6 @@ use std::collections::HashMap;
 
 use egui::{Align, Layout, Rect, Stroke, Ui, UiBuilder};
 
-use super::Canvas;
 use crate::app::shared::Shared;
 use crate::app::widgets::chip;
 use crate::app::widgets::theme::Palette;
@@ -42,7 +41,6 @@ impl Glow {
     fn name_and_meaning(self) -> [&'static str; 2] {
         match self {
             Self::Playback => ["Simulation", "Lights the segment that the simulation is in"],
-
             Self::Route => ["A safe run", "Lights the segments of one run that is safe for ever"],
             Self::Bottleneck => {
                 ["Sets the bound", "Lights the segments that set the least upper bound"]
@@ -59,18 +57,17 @@ impl Glow {
             Self::Bottleneck => spotlight.steps.iter().map(|(at, _)| (at.segment, "")).collect(),
         }
     }
-}
 
-impl Canvas {
-    pub(super) fn glow(&self, shared: &Shared) -> Option<Glow> {
-        Glow::on_offer(shared).min_by_key(|glow| Some(*glow) != self.chosen_glow)
+    /// The `chosen` glow if it is on offer, and otherwise the first that is.
+    pub fn shown(shared: &Shared, chosen: Option<Self>) -> Option<Self> {
+        Self::on_offer(shared).min_by_key(|glow| Some(*glow) != chosen)
     }
 
-    /// A chip for each glow on offer. That of the one on show has its colour.
-    pub(super) fn legend(&mut self, ui: &mut Ui, shared: &Shared, strip: Rect) {
+    /// Draws a chip for each glow on offer, by which the user chooses one.
+    pub fn legend(ui: &mut Ui, shared: &Shared, strip: Rect, chosen: &mut Option<Self>) {
         let builder = UiBuilder::new().id_salt("legend").max_rect(strip);
         let ui = &mut ui.new_child(builder.layout(Layout::left_to_right(Align::Center)));
-        let (palette, shown) = (Palette::of(ui), self.glow(shared));
+        let (palette, shown) = (Palette::of(ui), Self::shown(shared, *chosen));
         for glow in Glow::on_offer(shared) {
             let ([name, meaning], colour) = (glow.name_and_meaning(), glow.colour(palette));
             let (fill, state) =
@@ -78,7 +75,7 @@ impl Canvas {
             let response = ui.add(chip(name).fill(fill).stroke(Stroke::new(1.5, colour)));
             if response.accessible_name(format!("{name}: {state}")).on_hover_text(meaning).clicked()
             {
-                self.chosen_glow = Some(glow);
+                *chosen = Some(glow);
             }
         }
     }

@@ -1,6 +1,7 @@
 //! The macro graph's editor.
 
 mod camera;
+mod drag;
 mod gestures;
 mod glow;
 mod paint;
@@ -20,7 +21,7 @@ use crate::app::widgets::theme::Palette;
 use crate::app::widgets::{Field, id, menu_item, name_field, named, tool};
 use crate::model::Document;
 use camera::{Camera, LEGIBLE_ZOOM};
-use gestures::Drag;
+use drag::Drag;
 use glow::Glow;
 pub use picture::distance_to_line;
 use picture::{Picture, Target};
@@ -133,7 +134,7 @@ impl Canvas {
             self.rename_in_place(ui, shared);
         }
         let corner = Rect::from_min_size(area.right_top() + vec2(-120.0, 4.0), vec2(116.0, 24.0));
-        self.legend(ui, shared, corner.with_min_x(area.left() + 6.0));
+        Glow::legend(ui, shared, corner.with_min_x(area.left() + 6.0), &mut self.chosen_glow);
         ui.new_child(
             UiBuilder::new()
                 .max_rect(corner)

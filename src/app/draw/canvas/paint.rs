@@ -7,7 +7,8 @@ use egui::{
 };
 
 use super::Canvas;
-use super::gestures::{Drag, GRID};
+use super::drag::Drag;
+use super::gestures::GRID;
 use super::picture::Target;
 use crate::app::plot::outlines;
 use crate::app::shared::Shared;

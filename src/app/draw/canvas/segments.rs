@@ -2,6 +2,7 @@
 
 use egui::{Align2, Color32, FontId, Pos2, Rect, Role, Sense, Stroke, Ui, vec2};
 
+use super::glow::Glow;
 use super::paint::{MOST_ANNOUNCED, Troubled};
 use super::picture::{Target, selected_in};
 use super::{Canvas, describe};
@@ -41,7 +42,7 @@ impl Canvas {
         let (painter, palette, selection) =
             (ui.painter(), Palette::of(ui), &shared.session.selection);
         let (view, scale) = (self.camera.view().expand(60.0), self.camera.line_scale());
-        let glow = self.glow(shared);
+        let glow = Glow::shown(shared, self.chosen_glow);
         let lit = glow.map(|glow| glow.segments(shared)).unwrap_or_default();
         let note = |bundle: &[usize]| bundle.iter().find_map(|segment| lit.get(segment).copied());
         let in_view: Vec<(&[usize], &Arrow)> = (self.picture.bundles.iter())

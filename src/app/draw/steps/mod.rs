@@ -224,8 +224,8 @@ impl Steps {
         origin: Vec2,
     ) {
         let segment = shared.session.selection.shown;
-        let model = shared.analysis.model.clone();
-        let actions = model.as_ref().map(|model| model.actions()).unwrap_or_default();
+        let actions = shared.analysis.actions.clone();
+        let actions: Vec<&str> = actions.iter().map(String::as_str).collect();
         let view = ui.clip_rect().translate(-origin).y_range();
         let first = lane.steps.partition_point(|slot| slot.whole.bottom() < view.min);
         let visible =

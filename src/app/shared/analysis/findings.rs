@@ -6,6 +6,7 @@ use super::{Analysis, Model};
 use crate::app::shared::jobs::Same;
 use crate::ask::{Band, Controller, Inquiry, LeastBound, Plan, Solution};
 use crate::model::Document;
+use crate::plant::Plant;
 
 #[derive(Clone)]
 pub struct Findings {
@@ -19,6 +20,8 @@ pub struct Findings {
     pub plan: Option<Arc<Plan>>,
     /// The document at the time.
     pub source: Arc<Document>,
+    /// The plant that `source` was built from.
+    pub plant: Option<Arc<Plant>>,
 }
 
 impl Findings {
@@ -59,11 +62,12 @@ impl Analysis {
             plan: self.plan.value().filter(|_| is_planned).cloned(),
             controller,
             source: self.document.clone(),
+            plant: self.plant.clone(),
         })
     }
 
     pub fn can_pin(&self) -> bool {
-        self.solution.fresh().is_some() && self.checked.faults.is_empty()
+        self.solution.fresh().is_some() && self.checked.faults.is_empty() && !self.awaits_edit
     }
 
     /// Keeps the present answers, to be shown beside later ones.
@@ -85,7 +89,8 @@ impl Analysis {
             && findings.parts() > pinned.parts()
         {
             let source = pinned.source.clone();
-            self.pinned = Some(Same(Arc::new(Findings { source, ..findings })));
+            let plant = pinned.plant.clone();
+            self.pinned = Some(Same(Arc::new(Findings { source, plant, ..findings })));
         }
     }
 }

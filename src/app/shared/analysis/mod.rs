@@ -18,6 +18,7 @@ use crate::ask::{
 use crate::math::{Rational, Stop};
 use crate::model::document::Param;
 use crate::model::{Automaton, Checked, Diagnostic, Document, check};
+use crate::plant::Plant;
 
 pub type Model = Same<Automaton>;
 
@@ -32,9 +33,15 @@ pub struct Analysis {
     /// As it was when it was last checked.
     pub document: Arc<Document>,
     pub checked: Checked,
+    /// The plant that this document was built from.
+    pub plant: Option<Arc<Plant>>,
+    /// The names of the actions of `model`, sorted.
+    pub actions: Arc<[String]>,
+    /// Whether a change has been typed that the document does not have yet.
+    pub awaits_edit: bool,
     version: Option<u64>,
-    /// The last automaton without faults, under its own bounds. It stays the same while edits
-    /// leave its meaning alone.
+    /// The last automaton without faults, under its own bounds. It keeps its identity as long as
+    /// edits check into an equal automaton, so that its jobs are not run again.
     pub model: Option<Model>,
     /// The same without its start level, for answers that do not depend on that.
     pub any_level: Option<Model>,
@@ -131,7 +138,9 @@ impl Analysis {
     }
 
     fn take_in(&mut self, document: &Document, workers: &mut Workers) {
-        (self.checked, self.document) = (check(document), Arc::new(document.clone()));
+        self.checked = check(document);
+        self.document = Arc::new(document.clone());
+        self.plant = Plant::of(document).map(Arc::new);
         let Some(automaton) = self.checked.automaton.take() else { return };
         if self.model.as_ref().is_some_and(|old| **old == automaton) {
             return;
@@ -140,16 +149,25 @@ impl Analysis {
         if self.any_level.as_ref().is_none_or(|old| **old != any_level) {
             self.any_level = Some(Same(Arc::new(any_level)));
         }
+        self.actions = automaton.actions().into_iter().map(str::to_owned).collect();
         self.model = Some(Same(Arc::new(automaton)));
         workers.paused = false;
     }
 
+    /// Whether the last verdict is about the last model without faults, with no change on its way.
+    pub fn has_current_verdict(&self) -> bool {
+        self.solution.is_fresh() && !self.awaits_edit
+    }
+
     /// Whether an answer about `model` speaks of the document as it is now.
     pub fn is_current(&self, model: Option<&Model>) -> bool {
-        let band = self.solved.as_ref().filter(|_| self.solution.is_fresh()).map(|(band, _)| band);
-        self.checked.faults.is_empty()
-            && model.is_some()
-            && [self.model.as_ref(), self.any_level.as_ref(), band].contains(&model)
+        if self.awaits_edit || !self.checked.faults.is_empty() || model.is_none() {
+            return false;
+        }
+        let solved_band = self.solved.as_ref().map(|(band, _)| band);
+        model == self.model.as_ref()
+            || model == self.any_level.as_ref()
+            || (model == solved_band && self.solution.is_fresh())
     }
 
     /// Faults, or else the warnings.
@@ -170,7 +188,8 @@ impl Analysis {
         // Where the sets are not exact, the start level may add to them.
         let model = if self.solved()?.1.is_exact() { &self.any_level } else { &self.model };
         self.controller.ask(workers, self.inquiry(model.as_ref()?), Inquiry::controller);
-        let is_current = self.controller.is_fresh() && self.checked.faults.is_empty();
+        let is_current =
+            self.controller.is_fresh() && self.checked.faults.is_empty() && !self.awaits_edit;
         Some((Same(self.controller.value()?.clone()), is_current))
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use egui::{Label, RichText, Ui};
 
-use super::table_id_row;
+use super::table_id::table_id_row;
 use crate::app::shared::jobs::{Job, Same};
 use crate::app::shared::{Request, Shared};
 use crate::app::sheet::setting;

@@ -4,8 +4,9 @@ mod comparison;
 mod controller;
 mod palette;
 mod report;
+mod table_id;
 
-use egui::{Context, Key, Label, RichText, Ui};
+use egui::{Context, Key, Ui};
 
 use crate::app::builder::Builder;
 use crate::app::files::Files;
@@ -13,8 +14,7 @@ use crate::app::plot::tools::export_choices;
 use crate::app::shared::Shared;
 use crate::app::shared::commands::Command;
 use crate::app::widgets::modal::{self, close_button, modal};
-use crate::app::widgets::{Field, id, row};
-use crate::ask::TableId;
+use crate::app::widgets::{Field, id};
 use crate::figure;
 use crate::profile::DataFile;
 use comparison::Compare;
@@ -91,13 +91,6 @@ impl Dialog {
         }
         .unwrap_or(false)
     }
-}
-
-fn table_id_row(ui: &mut Ui, id: TableId) {
-    row(ui, "Table id", |ui| {
-        ui.add(Label::new(RichText::new(id.to_string()).monospace()).selectable(true))
-            .on_hover_text("The report and every export of this controller carry the same id")
-    });
 }
 
 #[derive(Clone, Copy)]

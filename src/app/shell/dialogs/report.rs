@@ -2,7 +2,7 @@
 
 use egui::Ui;
 
-use super::table_id_row;
+use super::table_id::table_id_row;
 use crate::app::files::Files;
 use crate::app::shared::analysis::Findings;
 use crate::app::shared::jobs::{Job, Same};

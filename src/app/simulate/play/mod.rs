@@ -96,7 +96,12 @@ impl Play {
                     token,
                 )?;
                 Arc::make_mut(&mut played.run).horizon = horizon(&played, *cycle);
-                let picture = simulation::picture(&referee.controller, &played.run, &[]);
+                let picture = simulation::picture(
+                    &referee.controller,
+                    &played.run,
+                    &[],
+                    simulation::Purpose::Window,
+                );
                 Ok((played, picture))
             },
         );

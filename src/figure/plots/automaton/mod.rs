@@ -5,7 +5,7 @@ pub mod graph;
 use crate::figure::Figure;
 use crate::figure::data::headings;
 use crate::figure::diagram::{Diagram, Edge, Node, Part, Text};
-use crate::figure::writers::page::text_width;
+use crate::figure::text::text_width;
 use crate::model::Document;
 use crate::model::diagnostic::{StepAt, StepField};
 use crate::model::document::{Segment, Step};
