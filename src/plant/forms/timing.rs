@@ -1,4 +1,4 @@
-//! What a timer's error asks of the steps. `docs/method.md` has the argument.
+//! What a timer's error asks of the steps. `docs/method/plants.md` has the argument.
 
 use super::steps::{SPAN_CLOCK, closing, is_idle, slip_label};
 use crate::math::{Interval, Rational};

@@ -4,7 +4,7 @@
 //! only each move's tightest rule, the retreats `z` satisfy `z[i] >= min over supports of
 //! (gap + factors · z)`, so the least solution of that system is a retreat that loses nothing.
 //! Where the environment picks, that holds for the supports of each of its choices.
-//! `docs/method.md` has the argument.
+//! `docs/method/winning-sets.md` has the argument.
 
 use std::collections::HashMap;
 use std::ops::Range;
