@@ -1,5 +1,7 @@
 //! The imports between the folders of `src` are those that `docs/architecture.md` allows.
+//! The core does not read what only presents an answer, and no files import each other.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 const USES: [(&str, &str); 15] = [
@@ -103,5 +105,76 @@ fn the_core_knows_nothing_of_plants_or_presentation() {
                 assert!(!code.contains(name), "{} uses `{name}`", file.display());
             }
         }
+    }
+}
+
+type ModulePath = Vec<String>;
+
+/// The paths that one `use` tree names: `a::{b, c as d}` gives `a::b` and `a::c`.
+fn leaves(tree: &str) -> Vec<String> {
+    let Some((prefix, rest)) = tree.split_once('{') else {
+        return tree.split_whitespace().take(1).map(str::to_owned).collect();
+    };
+    let mut depth = 0;
+    let branches = rest[..rest.rfind('}').unwrap()].split(|c| {
+        depth += i32::from(c == '{') - i32::from(c == '}');
+        c == ',' && depth == 0
+    });
+    branches.flat_map(leaves).map(|leaf| format!("{}{leaf}", prefix.trim())).collect()
+}
+
+/// What a module imports, as paths from the crate's root, each with whether it is a re-export.
+fn imports(module: &ModulePath, code: &str) -> Vec<(ModulePath, bool)> {
+    let mut imports = Vec::new();
+    for (start, is_public) in [("\nuse ", false), ("\npub use ", true)] {
+        for statement in format!("\n{code}").split(start).skip(1) {
+            for leaf in leaves(statement.split(';').next().unwrap()) {
+                let mut path = module.clone();
+                for name in leaf.split("::") {
+                    match name {
+                        "crate" => path.clear(),
+                        "super" => drop(path.pop()),
+                        "self" => {}
+                        name => path.push(name.to_owned()),
+                    }
+                }
+                imports.push((path, is_public));
+            }
+        }
+    }
+    imports
+}
+
+/// The module that defines an item, after following re-exports.
+fn home(item: &ModulePath, modules: &BTreeMap<ModulePath, Vec<(ModulePath, bool)>>) -> ModulePath {
+    let length = (0..=item.len()).rfind(|&length| modules.contains_key(&item[..length])).unwrap();
+    let module = item[..length].to_vec();
+    let exports = modules[&module].iter().filter(|(_, is_public)| *is_public);
+    match exports.map(|(path, _)| path).find(|path| path.last() == item.get(length)) {
+        Some(source) if source != item => home(source, modules),
+        _ => module,
+    }
+}
+
+#[test]
+fn no_files_import_each_other_in_a_circle() {
+    let mut modules = BTreeMap::from([(ModulePath::new(), Vec::new())]);
+    for file in USES.iter().flat_map(|(layer, _)| sources(&source_folder().join(layer))) {
+        let path = file.strip_prefix(source_folder()).unwrap().with_extension("");
+        let names = path.iter().map(|name| name.to_string_lossy().into_owned());
+        let module: ModulePath = names.filter(|name| name != "mod").collect();
+        modules.insert(module.clone(), imports(&module, &code_of(&file)));
+    }
+    let mut graph = petgraph::Graph::<&ModulePath, ()>::new();
+    let nodes: BTreeMap<_, _> = modules.keys().map(|path| (path, graph.add_node(path))).collect();
+    for (module, imports) in &modules {
+        for (item, _) in imports.iter().filter(|(_, is_public)| !is_public) {
+            graph.add_edge(nodes[module], nodes[&home(item, &modules)], ());
+        }
+    }
+    assert!(graph.edge_count() > 2000, "{}", graph.edge_count());
+    for component in petgraph::algo::tarjan_scc(&graph) {
+        let names: Vec<String> = component.iter().map(|&node| graph[node].join("::")).collect();
+        assert!(names.len() == 1, "these import each other: {names:?}");
     }
 }

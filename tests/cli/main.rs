@@ -12,6 +12,7 @@ mod honesty;
 mod layers;
 mod library;
 mod limits;
+mod manual;
 mod one_controller;
 mod plant;
 mod plant_answers;

@@ -308,3 +308,59 @@ fn a_burst_is_dragged_onto_the_plot_and_a_cushion_shows_its_price() {
     window.expect("A cushion of 100 m3 keeps the worst cases in [623.5, 1400] m3, and costs ");
     assert!(lowest(&window) >= 623.5);
 }
+
+impl Window {
+    fn shared(&mut self) -> &mut crate::app::shared::Shared {
+        &mut self.0.state_mut().as_mut().unwrap().shared
+    }
+
+    /// As the plant's editor does when a setting is typed.
+    fn request_setting(&mut self, setting: Setting, text: &str) {
+        let shared = self.shared();
+        let mut plant = crate::plant::Plant::of(shared.session.document()).unwrap();
+        plant.description.settings[setting] = text.into();
+        shared.rebuilder.request(&shared.session, plant, egui::Id::new("field"), "Type");
+    }
+
+    fn setting(&self, setting: Setting) -> String {
+        crate::plant::Plant::of(self.document()).unwrap().description.settings[setting].clone()
+    }
+}
+
+#[test]
+fn edits_and_commands_during_a_build_lose_nothing() {
+    let mut window = Window::with_plant();
+    let before = window.document().clone();
+
+    // The first frame only starts the build, and already shows the old answers as outdated.
+    window.request_setting(Setting::Pump, "7");
+    window.0.step();
+    assert_eq!(window.document(), &before);
+    assert!(!window.shared().analysis.has_current_verdict());
+
+    // Undo waits for the build, and so takes back the typed change rather than an earlier one.
+    window.shared().command(crate::app::shared::commands::Command::Undo);
+    window.settle();
+    assert_eq!(window.document(), &before);
+    assert_eq!(window.shared().session.redo_name(), Some("Type"));
+
+    window.request_setting(Setting::Pump, "7");
+    window.shared().session.edit("Slide", |document, _| document.bounds.upper = "40".into());
+    window.settle();
+    assert_eq!([window.setting(Setting::Pump), window.setting(Setting::Upper)], ["7", "40"]);
+    assert_eq!(window.least_bound(), "2");
+
+    window.request_setting(Setting::Noise, "200%");
+    window.settle();
+    window.expect("The model stays as it was.");
+    assert_eq!(window.setting(Setting::Noise), "");
+}
+
+#[test]
+fn renaming_a_model_solves_nothing_again() {
+    let mut window = Window::with_plant();
+    let solved = window.shared().analysis.solution.value().unwrap().clone();
+    window.shared().session.edit("Rename", |document, _| document.name = "North".into());
+    window.settle();
+    assert!(std::sync::Arc::ptr_eq(&solved, window.shared().analysis.solution.value().unwrap()));
+}
