@@ -251,7 +251,9 @@ pub fn bound(flags: &ModelFlags, is_explained: bool) -> Result<Report, Failure> 
         report.json["upper_with_safe_start"] = json!(larger);
     }
     report.lines.extend(bound.stopped.map(|stop| format!("The search ended early: {stop}.")));
-    if let Some(least) = bound.least().filter(|_| is_explained) {
+    if let Some(least) = bound.least()
+        && is_explained
+    {
         match inquiry.bottleneck(least, token) {
             Ok(bottleneck) => add_bottleneck(&mut report, &bottleneck),
             Err(error) => report.lines.push(format!("What sets it is not known: {error}.")),

@@ -161,7 +161,10 @@ pub struct StrategyFlags {
 
 impl StrategyFlags {
     pub fn header_file(&self) -> Option<PathBuf> {
-        Some(self.out.as_ref().filter(|_| self.header)?.with_extension("h"))
+        if !self.header {
+            return None;
+        }
+        Some(self.out.as_ref()?.with_extension("h"))
     }
 }
 

@@ -29,7 +29,9 @@ pub fn obstacle(
             return Ok(Some((at(step, StepField::Guard), text)));
         }
     };
-    if let Some(found) = too_wide(automaton, index, &spread).filter(|_| !automaton.spill) {
+    if !automaton.spill
+        && let Some(found) = too_wide(automaton, index, &spread)
+    {
         return Ok(Some(found));
     }
     let breakable = [
@@ -107,7 +109,7 @@ fn least_breach(
 ) -> Result<Option<(usize, Rational)>, Stop> {
     let mut elimination = Elimination::new(interleavings, 1, token);
     let slack = elimination.added(0);
-    elimination.bound_sides = vec![
+    elimination.bound_constraints = vec![
         elimination.lower_bound(&bounds.lo, lower.then_some(slack)),
         elimination.upper_bound(&bounds.hi, upper.then_some(slack)),
     ];

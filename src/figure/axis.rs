@@ -189,7 +189,8 @@ impl Axis {
         let rough = (most - least) / count.max(2.0);
         let step = if self.names.is_empty() { round_step(rough) } else { (rough / 2.0).ceil() };
         let text = |value: f64| match self.names.is_empty() {
-            false => self.names.get(value as usize).filter(|_| value >= 0.0).cloned(),
+            false if value >= 0.0 => self.names.get(value as usize).cloned(),
+            false => None,
             true if value == 0.0 && step < 1e-3 => Some("0".into()),
             true if value != 0.0 && !(1e-5..1e7).contains(&value.abs()) => {
                 let magnitude = |number: f64| (number.log10() + 1e-9).floor();

@@ -156,7 +156,9 @@ pub fn rectangle([left, right]: [f64; 2], [bottom, top]: [f64; 2]) -> Vec<Point>
 }
 
 pub fn closed(mut shape: Vec<Point>) -> Vec<Point> {
-    shape.extend(shape.first().copied().filter(|_| shape.len() > 2));
+    if shape.len() > 2 {
+        shape.push(shape[0]);
+    }
     shape
 }
 

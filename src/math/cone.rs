@@ -169,7 +169,7 @@ impl Cone<'_> {
                 }
             }
             if found.len() + rays.len() > MOST_EDGES {
-                return Err(Stop::TooLarge);
+                return Err(Stop::too_large("vertices or facets of a polyhedron", MOST_EDGES));
             }
         }
         Ok(found)

@@ -76,6 +76,7 @@ impl Interval {
 
     /// Both ends, and short numbers near `parts - 1` evenly spaced members between them.
     pub(crate) fn spaced(&self, parts: i64) -> Vec<Rational> {
+        debug_assert!(parts > 0, "an interval is divided into at least one part");
         let step = self.width() / Rational::from(parts);
         let play = &step * Rational::new(1, 8);
         let inner = (1..parts).map(|index| &self.lo + &step * Rational::from(index));
@@ -218,6 +219,12 @@ impl<T: Ord + Clone> IntervalSet<T> {
 }
 
 impl IntervalSet {
+    /// The type's invariant: its intervals are not empty, rise, and do not touch.
+    pub(crate) fn is_canonical(&self) -> bool {
+        self.0.iter().all(|interval| interval.lo <= interval.hi)
+            && self.0.windows(2).all(|pair| pair[0].hi < pair[1].lo)
+    }
+
     /// Of two members that are equally near, the lower.
     pub(crate) fn nearest(&self, value: &Rational) -> Option<Rational> {
         self.0

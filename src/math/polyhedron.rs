@@ -1,6 +1,9 @@
-//! Closed convex polyhedra, and unions of them.
+//! Closed convex polyhedra in the double description, and unions of them.
 //!
-//! Coordinates count from 1. A constraint `c` means `c[0] + c[1] x1 + … >= 0`.
+//! A polyhedron keeps both its constraints and its generators (vertices, rays and lines), in
+//! homogeneous coordinates. `cone` updates one side when the other grows, by Chernikova's algorithm.
+//! Coordinates count from 1. A constraint `c` means `c[0] + c[1] x1 + … >= 0`, and a generator whose
+//! entry 0 is zero is a direction rather than a point.
 
 use std::collections::BTreeSet;
 
@@ -44,7 +47,6 @@ impl Polyhedron {
         }
     }
 
-    /// The number of entries in this space's vectors.
     /// The convex hull of one point or more.
     pub fn around(points: &[Vec<Rational>], token: &CancelToken) -> Result<Self, Stop> {
         let mut hull = Self::origin(1 + points[0].len());
@@ -76,6 +78,7 @@ impl Polyhedron {
         Self { len, generators, constraints, ..self.clone() }
     }
 
+    /// The number of entries in this space's vectors.
     pub fn len(&self) -> usize {
         self.len
     }
@@ -98,6 +101,7 @@ impl Polyhedron {
     }
 
     pub fn includes(&self, other: &Self) -> bool {
+        debug_assert_eq!(self.len, other.len, "the polyhedra lie in different spaces");
         other.is_empty() || other.generators.one_sided().all(|ray| self.constraints.admits(&ray))
     }
 
@@ -139,6 +143,7 @@ impl Polyhedron {
         [least, most]: [Option<&Rational>; 2],
         token: &CancelToken,
     ) -> Result<(), Stop> {
+        debug_assert!((1..self.len).contains(&coordinate), "there is no coordinate {coordinate}");
         let len = self.len;
         let above =
             |limit: &Rational| Vector::from_terms(len, &[(0, -limit), (coordinate, Rational::ONE)]);
@@ -153,6 +158,7 @@ impl Polyhedron {
 
     /// Adds all that can be reached by moving along `direction`, whose entry 0 is zero.
     pub fn extend(&mut self, direction: &Vector, token: &CancelToken) -> Result<(), Stop> {
+        debug_assert!(direction.is_zero_at(0), "a point is given in place of a direction");
         self.add_generator(direction, false, token)
     }
 
@@ -161,6 +167,7 @@ impl Polyhedron {
         direction: &Vector,
         token: &CancelToken,
     ) -> Result<(), Stop> {
+        debug_assert!(direction.is_zero_at(0), "a point is given in place of a direction");
         self.add_generator(direction, true, token)
     }
 
@@ -170,6 +177,7 @@ impl Polyhedron {
     }
 
     pub fn intersect(&mut self, other: &Self, token: &CancelToken) -> Result<(), Stop> {
+        debug_assert_eq!(self.len, other.len, "the polyhedra lie in different spaces");
         other
             .constraints
             .flats
@@ -180,6 +188,8 @@ impl Polyhedron {
 
     /// Becomes the closed convex hull of both. Neither may be empty.
     pub fn join(&mut self, other: &Self, token: &CancelToken) -> Result<(), Stop> {
+        debug_assert_eq!(self.len, other.len, "the polyhedra lie in different spaces");
+        debug_assert!(!self.is_empty() && !other.is_empty(), "an empty polyhedron is joined");
         other.generators.flats.iter().try_for_each(|line| self.add_generator(line, true, token))?;
         other.generators.edges.iter().try_for_each(|ray| self.add_generator(ray, false, token))
     }
@@ -203,8 +213,12 @@ impl Polyhedron {
         }
     }
 
-    /// The shadow on the coordinates `kept`, which become coordinates 1, 2, and so on.
+    /// The projection onto the coordinates `kept`, which become coordinates 1, 2, and so on.
     pub fn project(mut self, kept: &[usize], token: &CancelToken) -> Result<Self, Stop> {
+        debug_assert!(
+            kept.iter().all(|coordinate| (1..self.len).contains(coordinate)),
+            "a coordinate of {kept:?} does not exist"
+        );
         if self.is_empty() {
             let mut empty = Self::origin(kept.len() + 1);
             empty.cut_to_plane(&Vector::unit(empty.len, 0), token)?;
@@ -236,7 +250,7 @@ impl Polyhedron {
             if longer_than(description, TIDY_BITS) {
                 description.normalise();
                 if longer_than(description, MOST_BITS) {
-                    return Err(Stop::TooLarge);
+                    return Err(Stop::too_large("bits in a polyhedron's numbers", MOST_BITS));
                 }
             }
         }
@@ -353,11 +367,13 @@ impl Union {
             piece.join(&self.0.swap_remove(index), token)?;
         }
         self.0.push(piece);
-        if self.0.len() > MOST_PIECES || self.bytes() > Self::MOST_BYTES {
-            Err(Stop::TooLarge)
-        } else {
-            Ok(())
+        if self.0.len() > MOST_PIECES {
+            return Err(Stop::too_large("polyhedra in a union", MOST_PIECES));
         }
+        if self.bytes() > Self::MOST_BYTES {
+            return Err(Stop::too_large("bytes of polyhedra", Self::MOST_BYTES));
+        }
+        Ok(())
     }
 
     pub fn bytes(&self) -> usize {

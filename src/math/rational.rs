@@ -401,7 +401,11 @@ impl FromStr for Rational {
     fn from_str(text: &str) -> Result<Self, ParseRationalError> {
         let whole = |digits: &str| -> Result<BigInt, ParseRationalError> {
             let plain = digits.bytes().all(|byte| byte.is_ascii_digit());
-            digits.parse().ok().filter(|_| plain).ok_or(ParseRationalError)
+            if plain {
+                digits.parse().map_err(|_| ParseRationalError)
+            } else {
+                Err(ParseRationalError)
+            }
         };
         let unsigned = text.strip_prefix('-').unwrap_or(text);
         let (numerator, denominator) = if let Some((above, below)) = unsigned.split_once('/') {

@@ -214,7 +214,10 @@ impl Texts {
     /// The entries of a repeated setting.
     pub fn entries(&self, setting: Setting) -> Vec<&str> {
         let text = self[setting].trim();
-        text.split(';').map(str::trim).filter(|_| !text.is_empty()).collect()
+        if text.is_empty() {
+            return Vec::new();
+        }
+        text.split(';').map(str::trim).collect()
     }
 
     pub fn set_entries(&mut self, setting: Setting, entries: &[impl std::borrow::Borrow<str>]) {

@@ -1,4 +1,10 @@
-//! Relations, winning sets, least bounds and explanations. Knows nothing of files or threads.
+//! The solver: which levels win, and under which upper bound. All of it is exact.
+//!
+//! - `relation` turns each segment into polyhedra over its start level and its outcomes.
+//! - `winning` computes the winning sets from those, as a greatest fixpoint.
+//! - `bound` finds the least upper bound, by running that fixpoint with the bound as a parameter.
+//!
+//! It finds no plans; `control` does that, within the winning sets.
 
 pub mod bound;
 pub mod relation;

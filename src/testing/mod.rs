@@ -24,7 +24,8 @@ pub fn with_instruments(mut document: Document, seed: u64) -> Automaton {
     let mix = 1 + seed % 7;
     document.bounds.sensor = if mix & 1 == 1 { format!("{}/20", rng.u8(1..4)) } else { "0".into() };
     document.bounds.spill = mix & 2 == 2;
-    for state in (1..document.states.len()).filter(|_| mix & 4 == 4) {
+    let end = if mix & 4 == 4 { document.states.len() } else { 1 };
+    for state in 1..end {
         document.states[state].unread = format!("{}/4", rng.u8(..4));
         if check(&document).automaton.is_none() {
             document.states[state].unread.clear();

@@ -148,8 +148,10 @@ impl Relation {
                 rows.iter().filter(move |row| side(&row[1])).map(|row| -rest(row) / &row[1])
             };
             let possible = rows.iter().all(|row| !row[1].is_zero() || !rest(row).is_negative());
+            if !possible {
+                return None;
+            }
             Interval::new(ends(Rational::is_positive).max()?, ends(Rational::is_negative).min()?)
-                .filter(|_| possible)
         };
         self.0.iter().filter_map(solve).collect()
     }

@@ -64,7 +64,10 @@ impl BottleneckPlot {
         let pointed = drawn[0].response.hover_pos().and_then(|pointer| {
             cause.places.iter().find(|(spot, _)| drawn[0].pixel(*spot).distance(pointer) < REACH)
         });
-        if let Some((_, at)) = pointed.filter(|_| is_current && !shared.shows_plant()) {
+        if let Some((_, at)) = pointed
+            && is_current
+            && !shared.shows_plant()
+        {
             ui.set_cursor_icon(egui::CursorIcon::PointingHand);
             if drawn[0].response.clicked() {
                 shared.requests.push(Request::GoTo(Place::Step(*at, StepField::Rate)));

@@ -43,11 +43,8 @@ impl Derivation {
             (model.clone(), topic, subject.1),
             move |(_, topic, path), token| asking.derive(*topic, path, token),
         );
-        let pages = self
-            .pages
-            .value()
-            .filter(|_| self.pages.answered().is_some_and(|(_, it, _)| *it == topic))
-            .cloned();
+        let is_on_topic = self.pages.answered().is_some_and(|(_, answered, _)| *answered == topic);
+        let pages = if is_on_topic { self.pages.value().cloned() } else { None };
         let last = pages.as_ref().map_or(0, |pages| pages.len() - 1);
         let shown = self.page.min(last);
         let export = pages

@@ -97,7 +97,8 @@ impl BoundPlot {
         let (job, best) = (&self.figure.job, self.figure.best());
         let export = exported(job).map(|figure| self.pinned.exported(figure));
         toolbar(ui, shared, (&mut self.view, "bound"), export, |ui, shared| {
-            if !working(ui, shared, "Refining", job.progress().filter(|_| best.is_some())) {
+            let refining = if best.is_some() { job.progress() } else { None };
+            if !working(ui, shared, "Refining", refining) {
                 let no_bound = shared.analysis.no_bound();
                 advice(ui, no_bound.as_deref().unwrap_or("Drag to move the model's upper bound."));
             }

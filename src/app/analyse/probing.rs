@@ -97,7 +97,8 @@ pub fn point_and_drag(
         probe.point = (!drawn.response.double_clicked()).then(|| point.clone());
     }
     let origin = ui.input(|input| input.pointer.press_origin());
-    if let Some(origin) = origin.filter(|_| drawn.response.drag_started_by(PointerButton::Primary))
+    if let Some(origin) = origin
+        && drawn.response.drag_started_by(PointerButton::Primary)
     {
         let travel = (pixel - origin).abs();
         let axis = usize::from(!has_sources || travel.y > travel.x);
@@ -112,8 +113,8 @@ pub fn point_and_drag(
         };
         *grip = Some(Grip { axis, held, whole, before: probe.clone() });
     }
-    if let Some(Grip { axis, held, whole, .. }) =
-        grip.as_ref().filter(|_| drawn.response.dragged_by(PointerButton::Primary))
+    if let Some(Grip { axis, held, whole, .. }) = grip.as_ref()
+        && drawn.response.dragged_by(PointerButton::Primary)
     {
         let interval = match whole {
             Some(whole) => Some(whole.plus(&Interval::point(&point[*axis] - held))),

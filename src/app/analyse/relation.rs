@@ -137,7 +137,8 @@ impl RelationPlot {
             .fresh()
             .and_then(|picture| picture.stable.as_ref())
             .is_some_and(|stable| stable.is_empty());
-        if let Some(plan) = shared.analysis.plan.fresh().filter(|_| self.picture.is_fresh())
+        if let Some(plan) = shared.analysis.plan.fresh()
+            && self.picture.is_fresh()
             && !std::mem::replace(&mut self.has_opened, true)
             && is_dead
             && shared.session.selection.is_empty()
@@ -157,7 +158,10 @@ impl RelationPlot {
     }
 
     fn found(&self) -> Option<Found> {
-        let (picture, _) = self.probed.answered().filter(|_| self.picture.error().is_none())?;
+        if self.picture.error().is_some() {
+            return None;
+        }
+        let (picture, _) = self.probed.answered()?;
         Some((picture.clone(), self.probed.value()?.clone()))
     }
 

@@ -147,7 +147,7 @@ impl Plot<'_> {
             painter.rect_filled(mark, 2.0, palette.ink(Ink::Limit));
             let text = format!(
                 "Sets the least bound: the worst runs touch the {} here",
-                Bottleneck::bound_side(bound_side)
+                Bottleneck::bound_name(bound_side)
             );
             let response =
                 ui.interact(mark.expand(3.0), ui.scope_id().with(("touch", index)), Sense::hover());
@@ -158,7 +158,7 @@ impl Plot<'_> {
             {
                 labels.push((bound_side, x));
                 let label = painter.layout_no_wrap(
-                    Bottleneck::bound_side(bound_side).into(),
+                    Bottleneck::bound_name(bound_side).into(),
                     FontId::proportional(11.0),
                     palette.ink(Ink::Limit),
                 );
@@ -250,7 +250,9 @@ impl Bars {
         let response = named(response, Role::Image, || format!("{name} bars"));
         let pressed =
             ui.input(|input| input.pointer.press_origin()).or(response.interact_pointer_pos());
-        if let Some(at) = pressed.filter(|_| response.drag_started() || response.clicked()) {
+        if let Some(at) = pressed
+            && (response.drag_started() || response.clicked())
+        {
             self.chosen = chart.slot_at(area, at.x);
             let [lo, hi] = plot.values[self.chosen].map(|end| plot.y(end));
             let grip = Grip { row, slot: self.chosen, holds_top: at.y <= lo.midpoint(hi), range };

@@ -110,7 +110,7 @@ fn offer(
     };
     match option {
         Sheet => {
-            let found = preview.sheets.get(preview.sheet).filter(|_| !is_wanted);
+            let found = if is_wanted { None } else { preview.sheets.get(preview.sheet) };
             let sheets = preview.sheets.iter().map(|name| (name.as_str(), name.as_str()));
             (found.map_or("choose…", String::as_str), Some(sheets.collect()))
         }

@@ -165,8 +165,10 @@ impl Builder {
         }
         let is_settled = self.source.is_fresh() && (self.taken.is_none() || self.built.is_fresh());
         let choice = self.creating.take_if(|_| is_settled);
-        let Some((choice, built)) = choice.zip(self.built.fresh().filter(|_| self.taken.is_some()))
-        else {
+        if self.taken.is_none() {
+            return true;
+        }
+        let Some((choice, built)) = choice.zip(self.built.fresh()) else {
             return true;
         };
         let mut document = built.document.clone();
@@ -186,8 +188,8 @@ impl Builder {
 
     fn take_profile(&mut self) {
         let read = self.source.read().filter(|read| read.chart.is_ok()).cloned().map(Same);
-        if let Some(Ok(Chart { profile, .. })) =
-            read.as_ref().filter(|_| read != self.taken).map(|read| &read.chart)
+        if read != self.taken
+            && let Some(Ok(Chart { profile, .. })) = read.as_ref().map(|read| &read.chart)
         {
             let inherit = |open: &Plant| {
                 let mut heir =
@@ -195,8 +197,9 @@ impl Builder {
                 heir.replace_profile(profile).is_ok().then_some(heir)
             };
             let keeps_units = self.is_heir || self.fields.has_chosen_units;
-            if let Some(heir) =
-                self.heir_of.as_ref().filter(|_| self.is_example && !self.is_heir).and_then(inherit)
+            if self.is_example
+                && !self.is_heir
+                && let Some(heir) = self.heir_of.as_ref().and_then(inherit)
             {
                 (self.plant, self.is_heir) = (heir, true);
             } else if !keeps_units || self.plant.replace_profile(profile).is_err() {
@@ -235,11 +238,9 @@ impl Builder {
 
     fn plant_side(&mut self, ui: &mut Ui, shared: &mut Shared, bottom: f32) {
         let is_complete = self.missing().is_empty();
-        let faulty: Option<Field> = self
-            .built
-            .failure()
-            .map(PlantError::field)
-            .filter(|_| self.taken.is_some() && (is_complete || self.has_tried));
+        let shows_faults = self.taken.is_some() && (is_complete || self.has_tried);
+        let faulty: Option<Field> =
+            if shows_faults { self.built.failure().map(PlantError::field) } else { None };
         if let Some(change) = self.fields.ui(ui, &mut self.plant, faulty, false) {
             self.is_example = false;
             self.chart.take_if(|_| change.setting.is_none());
@@ -259,7 +260,7 @@ impl Builder {
         }
         self.chart = self.chart.take().or_else(|| self.plant.profile().ok().map(Chart::new));
         let Some(chart) = &self.chart else { return };
-        let built = self.built.value().filter(|_| is_complete).cloned();
+        let built = if is_complete { self.built.value().cloned() } else { None };
         built.iter().for_each(|built| plant_notes(ui, &built.notes));
         ui.add_space(GAP / 2.0);
         let height = (bottom - ui.cursor().top() - TRADE_OFF_HEIGHT - 40.0).max(190.0);
@@ -271,8 +272,8 @@ impl Builder {
             false,
         );
         if built.is_some() {
-            let workers = Some(&mut shared.workers)
-                .filter(|_| self.built.is_fresh() && self.verdict.is_fresh());
+            let has_verdict = self.built.is_fresh() && self.verdict.is_fresh();
+            let workers = has_verdict.then_some(&mut shared.workers);
             if let Some(interval) =
                 self.trade_off.ui(ui, workers, &self.plant, &chart.profile, TRADE_OFF_HEIGHT)
             {
@@ -300,8 +301,8 @@ impl Builder {
             (_, Some(error), _) => (sentence(error), palette.bad),
             (_, None, None) => ("Solving the plant…".into(), palette.weak),
             (_, None, Some(answer)) => {
-                let bound =
-                    self.bound.value().filter(|_| self.bound.answered() == self.verdict.answered());
+                let is_same_plant = self.bound.answered() == self.verdict.answered();
+                let bound = if is_same_plant { self.bound.value() } else { None };
                 let bound = bound.map_or("Seeking the least upper bound…".into(), |bound| {
                     format!("Least upper bound: {bound}.")
                 });

@@ -224,7 +224,8 @@ impl PlantEditor {
         room: f32,
     ) -> Option<Change> {
         let size = vec2(ui.available_width(), room.clamp(LEAST_BARS, MOST_BARS));
-        let found = shared.analysis.bottleneck(&mut shared.workers).filter(|_| !shown.is_edited);
+        let found =
+            if shown.is_edited { None } else { shared.analysis.bottleneck(&mut shared.workers) };
         let touches = shown.chart.as_ref().zip(found).map(|(chart, found)| chart.touches(&found));
         self.bars.touches = touches.unwrap_or_default();
         let drag = shown
@@ -257,7 +258,7 @@ impl PlantEditor {
                 .ask(&mut shared.workers, shown.plant.clone(), |plant, _| Ok(plant.build()?.notes));
         }
         let interval = shown.chart.as_ref().and_then(|chart| {
-            let workers = Some(&mut shared.workers).filter(|_| is_calm);
+            let workers = is_calm.then_some(&mut shared.workers);
             self.trade_off.ui(ui, workers, &shown.plant, &chart.profile, TRADE_OFF_HEIGHT)
         });
         let picked = interval.map(|interval| {

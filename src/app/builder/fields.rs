@@ -147,7 +147,7 @@ impl Form<'_> {
             Scope::default().number(text).ok().map(|it| it.to_f64()).filter(|it| it.abs() < 1e15)
         };
         let share = texts[setting].trim().strip_suffix('%');
-        let Some(value) = number(share.unwrap_or(&texts[setting])).filter(|_| self.has_sliders)
+        let (true, Some(value)) = (self.has_sliders, number(share.unwrap_or(&texts[setting])))
         else {
             return;
         };

@@ -39,7 +39,10 @@ fn station_rows(texts: &Texts) -> Vec<Row> {
 fn set_station(texts: &mut Texts, rows: &[Row], has_modes: bool) {
     let column = |part: usize| {
         let is_used = !has_modes && (part == 1 || rows.iter().any(|row| !row[part].is_empty()));
-        rows.iter().filter(|_| is_used).map(|row| row[part].as_str()).collect::<Vec<&str>>()
+        if !is_used {
+            return Vec::new();
+        }
+        rows.iter().map(|row| row[part].as_str()).collect::<Vec<&str>>()
     };
     texts.set_entries(Setting::Pump, &column(1));
     texts.set_entries(Setting::Power, &column(2));
@@ -49,10 +52,8 @@ fn set_station(texts: &mut Texts, rows: &[Row], has_modes: bool) {
             .filter(|text| !text.is_empty())
             .unwrap_or("=".into())
     };
-    texts.set_entries(
-        Setting::Mode,
-        &rows.iter().filter(|_| has_modes).map(mode).collect::<Vec<String>>(),
-    );
+    let modes: Vec<String> = if has_modes { rows.iter().map(mode).collect() } else { Vec::new() };
+    texts.set_entries(Setting::Mode, &modes);
 }
 
 fn small(text: impl Into<String>) -> RichText {

@@ -160,7 +160,9 @@ pub fn ui(
         if has_prices || import.price_unit.is_some() {
             option(&mut columns[1], ImportOption::PriceUnit, "Price unit", preview, import);
         }
-        if let Some(of_prices) = preview.of_prices.as_ref().filter(|_| import.prices.is_some()) {
+        if let Some(of_prices) = preview.of_prices.as_ref()
+            && import.prices.is_some()
+        {
             option(&mut columns[0], ImportOption::PriceColumn, "Its column", of_prices, import);
         }
     });

@@ -95,7 +95,7 @@ impl Source {
 
     /// The last reading of the table, which may be under earlier settings.
     pub fn read(&self) -> Option<&Arc<Read>> {
-        self.read.value().filter(|_| self.table.error().is_none())
+        if self.table.error().is_some() { None } else { self.read.value() }
     }
 
     pub fn is_fresh(&self) -> bool {

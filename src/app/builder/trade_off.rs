@@ -118,8 +118,8 @@ impl TradeOff {
         let mut clicked = None;
         for (index, (job, interval)) in self.bounds.iter().zip(&intervals).enumerate() {
             let left = frame.left() + width * index as f32;
-            let (bound, [name, typed]) =
-                (found(job).filter(|_| index < known), texts[index].clone());
+            let bound = if index < known { found(job) } else { None };
+            let [name, typed] = texts[index].clone();
             let bar = Bar {
                 cell: Rect::from_x_y_ranges(left..=left + width, frame.y_range()),
                 top: bound.as_ref().map_or(base, |bound| y(bound.to_f64()).min(base - 1.5)),

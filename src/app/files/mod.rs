@@ -260,7 +260,8 @@ impl Files {
     }
 
     pub fn save(&mut self, elsewhere: bool, shared: &Shared) {
-        match self.origin.path.clone().filter(|_| !elsewhere) {
+        let target = if elsewhere { None } else { self.origin.path.clone() };
+        match target {
             Some(path) => self.save_with_care(path, shared),
             None => {
                 let name = if self.origin.path.is_some() {
@@ -274,8 +275,8 @@ impl Files {
     }
 
     fn save_with_care(&mut self, path: PathBuf, shared: &Shared) {
-        let on_disk =
-            encoding::read_file(&path).ok().filter(|_| Some(&path) == self.origin.path.as_ref());
+        let is_the_open_file = Some(&path) == self.origin.path.as_ref();
+        let on_disk = if is_the_open_file { encoding::read_file(&path).ok() } else { None };
         let worry = match on_disk {
             Some(bytes) if Some(&bytes) != self.origin.bytes.as_ref() => {
                 "may have changed on disk since it was opened. Saving replaces those changes."
@@ -359,7 +360,11 @@ impl Files {
     }
 
     fn picked(&mut self, path: PathBuf, purpose: Purpose, shared: &Shared) {
-        let open = self.origin.path.iter().filter(|_| matches!(purpose, Purpose::Export(_)));
+        let open = match purpose {
+            Purpose::Export(_) => self.origin.path.as_slice(),
+            _ => &[],
+        }
+        .iter();
         if matches!(purpose, Purpose::SaveAs | Purpose::Export(_))
             && let Err(error) =
                 encoding::spare_inputs(&path, self.inputs.iter().chain(open).map(PathBuf::as_path))

@@ -167,8 +167,8 @@ impl DiagramView {
             let origin = area.min - whole.min.to_vec2();
             paint(ui, area, diagram, (origin, 1.0), &lit);
             let response = described(response, "The whole automaton", diagram, &lit);
-            let Some(pointer) = response.interact_pointer_pos().filter(|_| response.clicked())
-            else {
+            let click = if response.clicked() { response.interact_pointer_pos() } else { None };
+            let Some(pointer) = click else {
                 return;
             };
             let hit = diagram

@@ -64,10 +64,11 @@ impl Drawn {
     pub fn pressed(&self) -> Option<Point> {
         let is_pressed = (self.response.clicked() && !self.response.double_clicked())
             || self.response.dragged_by(PointerButton::Primary);
-        self.response
-            .interact_pointer_pos()
-            .filter(|_| is_pressed)
-            .map(|pixel| self.value(self.response.rect.clamp(pixel)))
+        if !is_pressed {
+            return None;
+        }
+        let pixel = self.response.interact_pointer_pos()?;
+        Some(self.value(self.response.rect.clamp(pixel)))
     }
 
     pub fn cursor(&self, axis: usize, value: f64, stroke: Stroke) {
@@ -148,7 +149,7 @@ impl FigureView {
     }
 
     fn range(&self, panel: usize, axis: usize) -> Range {
-        let home = self.home.filter(|_| (panel, axis) == (0, 0));
+        let home = if (panel, axis) == (0, 0) { self.home } else { None };
         self.moved[panel][axis].or(home).unwrap_or(self.whole[panel][axis])
     }
 
@@ -217,8 +218,8 @@ impl FigureView {
         let (scroll, pinch) = ui.input(|input| (input.smooth_scroll_delta(), input.zoom_delta()));
         let factor = pinch * ((scroll.x + scroll.y) / SCROLL_FOR_A_ZOOM).exp();
         let shift = if is_panning { response.drag_delta() } else { Vec2::ZERO };
-        let Some(pointer) = response.hover_pos().filter(|_| factor != 1.0 || shift != Vec2::ZERO)
-        else {
+        let has_moved = factor != 1.0 || shift != Vec2::ZERO;
+        let (true, Some(pointer)) = (has_moved, response.hover_pos()) else {
             return;
         };
         let ranges = self.frame(index, panel, response.rect).moved(shift, factor, pointer);

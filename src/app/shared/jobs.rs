@@ -207,7 +207,7 @@ impl<K, V, E> Job<K, V, E> {
 
     /// The last answer, if it is to the question last asked.
     pub fn fresh(&self) -> Option<&Arc<V>> {
-        self.value().filter(|_| self.is_fresh)
+        if self.is_fresh { self.value() } else { None }
     }
 
     /// The last error, to branch on.

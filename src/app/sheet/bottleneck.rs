@@ -45,7 +45,7 @@ pub fn bottleneck(ui: &mut Ui, shared: &mut Shared) {
         aside(ui, format!("and in {} more places", spots.len() - MOST_SPOTS));
     }
     for binding in &found.bindings {
-        let note = format!("touches the {}", Bottleneck::bound_side(binding.bound_side));
+        let note = format!("touches the {}", Bottleneck::bound_name(binding.bound_side));
         shared.spotlight.steps.extend(binding.steps.iter().map(|&at| (at, note.clone())));
     }
 }

@@ -99,9 +99,10 @@ impl NextSchedule {
             self.ask_settled(shared);
         }
         let analysis = &shared.analysis;
-        let error = analysis.controller.error().or(analysis.plan.error().filter(|_| is_current));
+        let plan_error = if is_current { analysis.plan.error() } else { None };
+        let error = analysis.controller.error().or(plan_error);
         let planned = analysis.plan.answered().zip(analysis.plan.value());
-        let Some(((controller, level, _), plan)) = planned.filter(|_| error.is_none()) else {
+        let (None, Some(((controller, level, _), plan))) = (error, planned) else {
             caption(ui, "Next schedule");
             return match error {
                 Some(error) => aside(ui, sentence(error)),

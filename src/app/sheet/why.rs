@@ -30,7 +30,7 @@ pub fn why(ui: &mut Ui, shared: &mut Shared) {
         }
     }
     let job = &shared.analysis.advice;
-    let advice = job.value().filter(|_| job.answered() == Some(&solved)).cloned();
+    let advice = if job.answered() == Some(&solved) { job.value().cloned() } else { None };
     let is_awaited =
         advice.is_none() && band.plant().is_some() && solved.solution.verdict == Verdict::No;
     let advice = advice.unwrap_or_default();

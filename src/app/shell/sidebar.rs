@@ -336,7 +336,9 @@ fn outline(ui: &mut Ui, shared: &mut Shared, selected_row: &mut Option<usize>) {
         .min_scrolled_height(176.0)
         .auto_shrink([false, true])
         .show_rows(ui, OUTLINE_ROW, states + document.segments.len(), |ui, rows| {
-            if let Some(row) = selected.filter(|_| selected != before) {
+            if let Some(row) = selected
+                && selected != before
+            {
                 let down = egui::vec2(0.0, OUTLINE_ROW * (row as f32 - rows.start as f32));
                 let frame =
                     Rect::from_min_size(ui.max_rect().min + down, egui::Vec2::splat(OUTLINE_ROW));

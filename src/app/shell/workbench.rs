@@ -272,7 +272,9 @@ impl Workbench {
                 return;
             }
         }
-        if let Some(command) = Command::pressed(ctx).filter(|_| ctx.dragged_id().is_none()) {
+        if let Some(command) = Command::pressed(ctx)
+            && ctx.dragged_id().is_none()
+        {
             // A name that is being typed takes effect before the command does.
             ctx.memory_mut(egui::Memory::stop_text_input);
             self.shared.command(command);

@@ -148,7 +148,8 @@ impl Simulate {
             (Some(StrategyTab::SafeTimes), "Safe times"),
         ];
         let has_record = self.record.file.is_some();
-        let mut chosen = Some(layout.strategy_tab).filter(|_| !(has_record && self.shows_record));
+        let mut chosen =
+            if has_record && self.shows_record { None } else { Some(layout.strategy_tab) };
         let lower =
             tabs(ui, id("strategy"), lower, &mut chosen, &options[usize::from(!has_record)..]);
         (layout.strategy_tab, self.shows_record) =

@@ -121,7 +121,8 @@ impl Rivals {
                 Ok(found.map(|(thresholds, run)| (RivalRun::on_off(run), thresholds)))
             },
         );
-        match analysis.controller.answered().filter(|_| self.wants_opposite) {
+        let asked = if self.wants_opposite { analysis.controller.answered() } else { None };
+        match asked {
             Some(asking) if analysis.simulation.is_fresh() => {
                 let (key, document) = (
                     (asking.opposite(), scenario.clone(), trial.clone()),
@@ -149,7 +150,7 @@ impl Rivals {
 
     /// Those whose curves are wanted.
     pub fn drawn(&self) -> Vec<RivalRun> {
-        let on_off = self.on_off().filter(|_| self.draws_on_off).map(|(rival, _)| rival);
+        let on_off = if self.draws_on_off { self.on_off().map(|(rival, _)| rival) } else { None };
         on_off.into_iter().chain(self.asked_for().map(|(rival, _)| rival)).cloned().collect()
     }
 

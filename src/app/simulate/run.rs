@@ -223,7 +223,10 @@ impl SimulationPlot {
         let home = |begins: f64| (length > 0.0).then(|| range_from(begins.min(last_beginning)));
         self.view.home = home(self.begins);
         let has_moved = self.followed.replace(time) != Some(time);
-        let Some([from, to]) = self.view.x_range().filter(|_| has_moved) else { return };
+        if !has_moved {
+            return;
+        }
+        let Some([from, to]) = self.view.x_range() else { return };
         let lead =
             if is_playing && self.plays_until.is_none() { from + LEAD * (to - from) } else { to };
         if (from..=lead).contains(&time) {
@@ -249,7 +252,9 @@ impl SimulationPlot {
     ) {
         let palette = Palette::of(ui);
         let is_placing = self.upsets.on_plot(ui, &drawn[LEVEL_PANEL], (band, run));
-        if let Some([time, _]) = drawn.iter().find_map(Drawn::pressed).filter(|_| !is_placing) {
+        if let Some([time, _]) = drawn.iter().find_map(Drawn::pressed)
+            && !is_placing
+        {
             shared.playback.time = Some(time.clamp(0.0, end_of(run)));
             ui.request_repaint();
         }

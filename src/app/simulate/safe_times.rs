@@ -52,8 +52,10 @@ impl SafeTimesPlot {
         let wish = short_decimal(wish, controller.model().bounds.width().to_f64() / 100.0);
         // A level on its way into the narrowest band has a plan too.
         let is_approaching = controller.is_tight() && wish > band.bounds.hi;
-        let safe = controller.solution.readings[state].nearest(&wish).filter(|_| !is_approaching);
-        let elapsed = plan.filter(|_| typed.is_none()).map(|(plan, time)| time - plan.time);
+        let safe =
+            if is_approaching { None } else { controller.solution.readings[state].nearest(&wish) };
+        let elapsed =
+            if typed.is_some() { None } else { plan.map(|(plan, time)| time - plan.time) };
         (Start { level: safe.unwrap_or(wish), origin, controller }, elapsed)
     }
 

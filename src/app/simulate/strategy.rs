@@ -91,7 +91,7 @@ impl StrategyPlot {
         if let Some((controller, _)) = &controller {
             self.ask(shared, controller, cycle);
         }
-        let best = self.charts.best().filter(|_| controller.is_some());
+        let best = if controller.is_some() { self.charts.best() } else { None };
         let page =
             best.as_ref().map_or(0, |(_, charts)| followed.min(charts.len().saturating_sub(1)));
         let shown = best
@@ -105,7 +105,7 @@ impl StrategyPlot {
             );
             self.pinned.ask(shared, first, pinned_chart);
         }
-        let export = best.as_ref().filter(|_| shown.is_some()).map(|(_, charts)| {
+        let export = shown.and(best.as_ref()).map(|(_, charts)| {
             let charts = charts.clone();
             self.pinned.exported(move || charts[page].figure.clone())
         });
@@ -143,7 +143,9 @@ impl StrategyPlot {
         let is_current =
             controller.is_some_and(|(controller, is_current)| is_current && controller == *shown);
         let mut drawn = self.view.show(ui, &self.pinned.beside(&chart.figure), is_current);
-        if let Some(run) = run.as_ref().filter(|_| is_current) {
+        if let Some(run) = run.as_ref()
+            && is_current
+        {
             // A chart of one state shows the plan being followed, and one of a cycle all its plans.
             let plans = if chart.columns.len() == 1 {
                 cycle.get(followed..).unwrap_or_default()
@@ -199,7 +201,9 @@ fn trace(
     for (pair, width) in rows.windows(2).zip([2.0, 0.6].into_iter().cycle()) {
         main.painter.line_segment([pair[0], pair[1]], Stroke::new(width, palette.text));
     }
-    if let Some([time, _]) = main.pressed().filter(|_| scrubs) {
+    if let Some([time, _]) = main.pressed()
+        && scrubs
+    {
         let (begins, last) = chart.column_at(f64::MAX);
         // The cycle's very end belongs to the next one.
         let time = time.clamp(0.0, 0.9999 * (begins + last.longest()));

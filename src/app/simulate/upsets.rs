@@ -92,7 +92,7 @@ impl Upsets {
             let response =
                 response.on_hover_text(kind.meaning()).on_disabled_hover_text("Remove one first");
             if response.clicked() {
-                self.in_hand = Some(kind).filter(|_| self.in_hand != Some(kind));
+                self.in_hand = if self.in_hand == Some(kind) { None } else { Some(kind) };
             } else if response.dragged() {
                 self.in_hand = Some(kind);
                 ui.ctx().set_cursor_icon(CursorIcon::Grabbing);
@@ -127,7 +127,9 @@ impl Upsets {
             });
         }
         removed.into_iter().for_each(|index| _ = self.list.remove(index));
-        if let Some(kind) = self.in_hand.filter(|_| !ui.input(|input| input.pointer.any_down())) {
+        if let Some(kind) = self.in_hand
+            && !ui.input(|input| input.pointer.any_down())
+        {
             advice(
                 ui,
                 &format!("Click on the plot where the {} begins.", kind.name().to_lowercase()),
@@ -194,7 +196,9 @@ impl Upsets {
                 palette.paper,
             );
             let response = response.on_hover_and_drag_cursor(CursorIcon::ResizeHorizontal);
-            if let Some(at) = response.interact_pointer_pos().filter(|_| response.dragged()) {
+            if let Some(at) = response.interact_pointer_pos()
+                && response.dragged()
+            {
                 let time = plot.value(at - vec2(GRIP.x / 2.0, 0.0))[0].clamp(0.0, run.duration);
                 upset.from = short_decimal(time / unit, plot.span()[0] / unit).to_f64();
                 ui.ctx().request_repaint();

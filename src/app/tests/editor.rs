@@ -18,7 +18,7 @@ impl Window {
         window
     }
 
-    fn shared(&mut self) -> &mut Shared {
+    pub(super) fn shared(&mut self) -> &mut Shared {
         &mut self.0.state_mut().as_mut().unwrap().shared
     }
 

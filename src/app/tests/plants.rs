@@ -310,16 +310,12 @@ fn a_burst_is_dragged_onto_the_plot_and_a_cushion_shows_its_price() {
 }
 
 impl Window {
-    fn shared(&mut self) -> &mut crate::app::shared::Shared {
-        &mut self.0.state_mut().as_mut().unwrap().shared
-    }
-
     /// As the plant's editor does when a setting is typed.
     fn request_setting(&mut self, setting: Setting, text: &str) {
         let shared = self.shared();
         let mut plant = crate::plant::Plant::of(shared.session.document()).unwrap();
         plant.description.settings[setting] = text.into();
-        shared.rebuilder.request(&shared.session, plant, egui::Id::new("field"), "Type");
+        shared.rebuilder.request(&shared.session, plant, crate::app::widgets::id("field"), "Type");
     }
 
     fn setting(&self, setting: Setting) -> String {

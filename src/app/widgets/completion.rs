@@ -74,7 +74,11 @@ pub fn accepted(ui: &Ui, field: Id) -> Option<Completed> {
     }
     ui.data_mut(|data| data.insert_temp(key(), offer.clone()));
     let click =
-        ui.input(|input| input.pointer.interact_pos().filter(|_| input.pointer.primary_clicked()));
+        ui.input(
+            |input| {
+                if input.pointer.primary_clicked() { input.pointer.interact_pos() } else { None }
+            },
+        );
     let clicked = click.and_then(|spot| offer.rows.iter().position(|(_, row)| row.contains(spot)));
     let row =
         clicked.or((is_pressed(Key::Tab) || is_pressed(Key::Enter)).then_some(offer.chosen))?;
@@ -99,9 +103,8 @@ pub fn offer<'a>(ui: &Ui, field: &Response, text: &str, names: impl FnOnce() -> 
     if before.is_none() && !field.changed() {
         return;
     }
-    let cursor = TextEdit::load_state(ui.ctx(), field.id)
-        .and_then(|state| state.cursor.char_range()?.single())
-        .filter(|_| field.has_focus());
+    let state = if field.has_focus() { TextEdit::load_state(ui.ctx(), field.id) } else { None };
+    let cursor = state.and_then(|state| state.cursor.char_range()?.single());
     let Some((word, fitting)) = cursor.and_then(|at| candidates(text, at.index.into(), &names()))
     else {
         return ui.data_mut(|data| data.remove::<Offer>(key()));

@@ -179,8 +179,8 @@ impl Field<'_> {
     pub fn show(self, ui: &mut Ui, current: &str) -> Typed {
         let was_typing =
             ui.memory(|memory| memory.has_focus(self.id) || memory.had_focus_last_frame(self.id));
-        let kept: Option<String> =
-            ui.data_mut(|data| data.remove_temp(self.id.with("typed"))).filter(|_| was_typing);
+        let stored: Option<String> = ui.data_mut(|data| data.remove_temp(self.id.with("typed")));
+        let kept = if was_typing { stored } else { None };
         let mut text = kept.unwrap_or_else(|| current.to_owned());
         let hint = RichText::new(self.hint).color(Palette::of(ui).faint);
         let response = ui
@@ -260,8 +260,9 @@ pub fn name_field(
     let current = shared.session.document().name_of(named).cloned().unwrap_or_default();
     let typed = Field { id: id((owner, named)), name, hint: "name", width }.show(ui, &current);
     let (response, document) = (&typed.response, shared.session.document());
-    let objection = document.objection(named, typed.text.trim()).filter(|_| response.has_focus());
-    let fault = shared.fault_at(named.place()).filter(|_| typed.text == current);
+    let objection =
+        if response.has_focus() { document.objection(named, typed.text.trim()) } else { None };
+    let fault = if typed.text == current { shared.fault_at(named.place()) } else { None };
     if let Some(cause) = objection.map(|why| why.to_string()).or(fault.map(ToString::to_string)) {
         mark_faulty(ui, response);
         if response.has_focus() || response.hovered() {
@@ -342,8 +343,8 @@ pub fn lower_share(
     let (id, height) = (ui.scope_id().with(salt), ui.available_height().max(1.0));
     ui.data_mut(|data| {
         let before = std::mem::replace(data.get_persisted_mut_or(id.with("among"), height), height);
-        if let Some(mut state) =
-            data.get_persisted::<egui::PanelState>(id).filter(|_| before != height)
+        if let Some(mut state) = data.get_persisted::<egui::PanelState>(id)
+            && before != height
         {
             state.outer_rect.set_height(state.size().y * height / before);
             data.insert_persisted(id, state);

@@ -33,7 +33,9 @@ pub fn split(ui: &Ui, id: Id, area: Rect, cut: Cut, share: &mut f32) -> [Rect; 2
     let cursor = [CursorIcon::ResizeHorizontal, CursorIcon::ResizeVertical][axis];
     let response = ui.interact(grip, id, Sense::DRAG).on_hover_and_drag_cursor(cursor);
     response.widget_info(|| WidgetInfo::labeled(Role::Splitter, true, "divider"));
-    if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
+    if let Some(pointer) = response.interact_pointer_pos()
+        && response.dragged()
+    {
         *share = allowed.clamp((pointer[axis] - start) / length);
     }
     let palette = Palette::of(ui);

@@ -58,7 +58,7 @@ fn stays(path: &Path, clocks: usize) -> Vec<Option<Interval>> {
 }
 
 impl Bottleneck {
-    pub fn bound_side(bound_side: BoundSide) -> &'static str {
+    pub fn bound_name(bound_side: BoundSide) -> &'static str {
         if bound_side == BoundSide::Lower { "lower bound" } else { "upper bound" }
     }
 
@@ -119,7 +119,7 @@ impl Bottleneck {
             let is_reserve = binding.bound_side == BoundSide::Lower
                 && own.as_ref() > Some(&self.automaton.bounds.lo);
             let bound_side =
-                if is_reserve { "reserve" } else { Self::bound_side(binding.bound_side) };
+                if is_reserve { "reserve" } else { Self::bound_name(binding.bound_side) };
             let text = match times {
                 Some([from, to]) if from == to => format!("the {bound_side} at {from}"),
                 Some([from, to]) => format!("the {bound_side} between {from} and {to}"),

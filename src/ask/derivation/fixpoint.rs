@@ -59,13 +59,13 @@ impl Inquiry {
                 table.push(vec![round.to_string(), part.lo.to_string(), part.hi.to_string()]);
             }
         }
-        let bound_sides: Vec<Vec<Point>> = limit
+        let limit_lines: Vec<Vec<Point>> = limit
             .iter()
             .flat_map(|it| it.intervals())
             .flat_map(ends)
             .map(|level| panel.horizontal(level))
             .collect();
-        panel.dashes("limit", Ink::Stable, bound_sides);
+        panel.dashes("limit", Ink::Stable, limit_lines);
         Figure::new("The iterates".into(), vec![panel], table)
     }
 

@@ -16,7 +16,7 @@ use crate::solve::{Binding, BoundSide, Cache};
 /// Plans to follow, where the cycle is a single plan but the model has several segments.
 const PLANS_THROUGH_A_GRAPH: usize = 4;
 const FEW_PLACES: usize = 6;
-/// A run meets a wall within this share of the band.
+/// A run meets a bound within this share of the band.
 const MET: f64 = 1e-3;
 
 pub struct Cause {
@@ -31,7 +31,7 @@ struct Passage {
     bound_side: BoundSide,
     step: StepAt,
     times: [f64; 2],
-    /// Where its worst case comes nearest to the wall, and by which share of the band it misses.
+    /// Where its worst case comes nearest to the bound, and by which share of the band it misses.
     nearest: Point,
     miss: f64,
 }
@@ -42,7 +42,7 @@ impl Passage {
     }
 }
 
-/// The passage through one of the touch's steps that comes nearest to the wall. A step counts even
+/// The passage through one of the binding's steps that comes nearest to the bound. A step counts even
 /// if no time is spent in it.
 fn nearest_passage(
     run: &Simulation,
@@ -75,7 +75,7 @@ fn nearest_passage(
             passages.extend(inside.chain([to, from].map(border)).map(passage));
         }
     }
-    // Of those that meet the wall the first counts, whatever the rounding.
+    // Of those that meet the bound the first counts, whatever the rounding.
     passages.into_iter().min_by(|a, b| a.miss.max(MET).total_cmp(&b.miss.max(MET)))
 }
 
@@ -92,7 +92,7 @@ impl Evidence<'_> {
         self.passages.iter().all(|passage| passage.is_some_and(|passage| passage.is_met()))
     }
 
-    /// Keeps the first run, and any that meets a wall where none did.
+    /// Keeps the first run, and any that meets a bound where none did.
     fn offer(&mut self, run: Simulation) {
         let (is_first, mut adds) = (self.runs.is_empty(), false);
         for (binding, known) in self.bindings.iter().zip(&mut self.passages) {

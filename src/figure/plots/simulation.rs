@@ -111,7 +111,7 @@ pub(super) fn draw_run(panel: &mut Panel, automaton: &Automaton, run: &Simulatio
         1.8,
         [curve(&run.stretches[..run.stretches.len() - run.unrevealed], |stretch| stretch.level)],
     );
-    let readings = run.plans.iter().filter(|_| automaton.sensor.is_positive());
+    let readings = if automaton.sensor.is_positive() { run.plans.iter() } else { [].iter() };
     let readings = readings.map(|plan| [plan.time, plan.reading]).collect();
     panel.add("readings", Ink::Text, Marks::Dots(readings));
     if let Some(breach) = &run.breach {
@@ -144,7 +144,8 @@ fn draw_upsets(panel: &mut Panel, run: &Simulation) {
 fn draw_trouble(panel: &mut Panel, run: &Simulation) {
     let at =
         |time: f64| run.stretch_at(time).map(|stretch| [time, stretch.at(stretch.level, time)]);
-    let outside = run.outside.iter().filter(|_| run.breach.is_none()).map(|&[from, to]| {
+    let excursions = if run.breach.is_none() { &run.outside[..] } else { &[] };
+    let outside = excursions.iter().map(|&[from, to]| {
         let first = run.stretches.partition_point(|stretch| stretch.time[1] <= from);
         let inner = run.stretches[first..].iter().take_while(|stretch| stretch.time[1] < to);
         let corners = inner.map(|stretch| [stretch.time[1], stretch.level[1]]);

@@ -98,7 +98,10 @@ pub fn unanswerable(automaton: &Automaton) -> Vec<Diagnostic> {
 
 /// Under spill the solver follows the lowest level alone, so it cannot hold the highest down.
 pub fn capped_under_spill(automaton: &Automaton) -> Option<Diagnostic> {
-    let segments = automaton.segments.iter().enumerate().filter(|_| automaton.spill);
+    if !automaton.spill {
+        return None;
+    }
+    let segments = automaton.segments.iter().enumerate();
     let mut capped = segments.flat_map(|(segment, Segment { paths, .. })| {
         paths.iter().enumerate().filter_map(move |(path, Path { steps, .. })| {
             let step = steps.iter().position(|step| step.bounds.upper.is_some())?;

@@ -84,9 +84,9 @@ impl Source {
 
     /// The document, if it holds all that the file says.
     pub fn whole(&self) -> Option<&Document> {
-        self.document
-            .as_ref()
-            .filter(|_| self.remarks.iter().all(|remark| remark.severity == Severity::Warning))
+        let has_only_warnings =
+            self.remarks.iter().all(|remark| remark.severity == Severity::Warning);
+        if has_only_warnings { self.document.as_ref() } else { None }
     }
 
     /// The line with this number, from 1.

@@ -1,4 +1,4 @@
-//! What sets the least bound: the steps at which the worst runs must touch lower and upper bound.
+//! What sets the least bound: the binding bounds, which the worst runs must touch.
 //!
 //! Just under the least bound the model loses. The bounds are then lifted wherever it loses
 //! without them, too. What remains is a minimal conflict, found as in QuickXplain (Junker, 2004).
@@ -27,6 +27,7 @@ pub enum BoundSide {
     Upper,
 }
 
+/// One of the two bounds, imposed at some steps.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Binding {
     pub bound_side: BoundSide,
@@ -78,7 +79,7 @@ pub fn bindings(
     Ok(found)
 }
 
-/// Two steps share the level between them. The one that moves towards the wall comes first, and
+/// Two steps share the level between them. The one that moves towards the bound comes first, and
 /// is thereby preferred.
 fn candidates(automaton: &Automaton, groups: &[Vec<usize>]) -> Vec<Binding> {
     let steps_of = |segment: usize| {
@@ -107,14 +108,14 @@ fn candidates(automaton: &Automaton, groups: &[Vec<usize>]) -> Vec<Binding> {
 }
 
 /// For each step of a segment's first path, its lower and upper bound if they hold.
-type Fences<'a> = Vec<[Option<&'a Rational>; 2]>;
+type ImposedBounds<'a> = Vec<[Option<&'a Rational>; 2]>;
 
 struct Search<'a> {
     automaton: &'a Automaton,
     /// With its bounds far out, and without the steps' own lower bounds.
     lifted: &'a Automaton,
     bounds: [&'a Rational; 2],
-    relations: HashMap<(&'a [Path], Ends, Fences<'a>), Arc<Relation>>,
+    relations: HashMap<(&'a [Path], Ends, ImposedBounds<'a>), Arc<Relation>>,
     token: &'a CancelToken,
 }
 
@@ -142,18 +143,23 @@ impl<'a> Search<'a> {
     /// Whether the model is proved to lose with the bounds holding at these places alone.
     fn loses(&mut self, places: &[&Binding]) -> Result<bool, Stop> {
         let segments = &self.lifted.segments;
-        let mut fences: Vec<Fences> =
+        let mut step_bounds: Vec<ImposedBounds> =
             segments.iter().map(|segment| vec![[None; 2]; segment.paths[0].steps.len()]).collect();
         for Binding { bound_side, steps } in places {
             let side = *bound_side as usize;
             for at in steps {
                 let own = &self.automaton.segments[at.segment].paths[0].steps[at.step].bounds.lower;
-                let own = own.iter().filter(|_| *bound_side == BoundSide::Lower);
-                fences[at.segment][at.step][side] = Some(own.fold(self.bounds[side], Ord::max));
+                let bound = match (bound_side, own) {
+                    (BoundSide::Lower, Some(own)) => self.bounds[side].max(own),
+                    _ => self.bounds[side],
+                };
+                step_bounds[at.segment][at.step][side] = Some(bound);
             }
         }
-        let relations =
-            segments.iter().zip(fences).map(|(segment, fences)| self.relation(segment, fences));
+        let relations = segments
+            .iter()
+            .zip(step_bounds)
+            .map(|(segment, step_bounds)| self.relation(segment, step_bounds));
         let relations: Vec<Arc<Relation>> = relations.collect::<Result<_, Stop>>()?;
         let upper = &self.lifted.bounds.hi;
         let solution = solve_under(self.lifted, &relations, upper, Effort::Quick, self.token)?;
@@ -163,16 +169,22 @@ impl<'a> Search<'a> {
     fn relation(
         &mut self,
         segment: &'a Segment,
-        fences: Fences<'a>,
+        step_bounds: ImposedBounds<'a>,
     ) -> Result<Arc<Relation>, Stop> {
         let Interval { lo, hi } = &self.lifted.bounds;
-        let key = (&segment.paths[..], Ends::of(self.automaton, segment), fences);
+        let key = (&segment.paths[..], Ends::of(self.automaton, segment), step_bounds);
         Ok(match self.relations.entry(key) {
             Entry::Occupied(known) => known.get().clone(),
             Entry::Vacant(free) => {
-                let (_, ends, fences) = free.key();
-                let relation =
-                    Relation::fenced(segment, ends.clone(), lo, Some(hi), fences, self.token)?;
+                let (_, ends, step_bounds) = free.key();
+                let relation = Relation::with_step_bounds(
+                    segment,
+                    ends.clone(),
+                    lo,
+                    Some(hi),
+                    step_bounds,
+                    self.token,
+                )?;
                 free.insert(Arc::new(relation)).clone()
             }
         })

@@ -1,7 +1,9 @@
-//! The least upper bound under which the verdict is yes.
+//! Finds the least upper bound under which the verdict is yes, by parametric search.
 //!
-//! The bounds that win form a closed set that extends upwards. So a bound is the least when it
-//! wins and a probe just below it loses, and none is enough when a probe at infinity loses.
+//! The bounds that win form a closed set that extends upwards. So a bound is the least if it wins and
+//! the bounds just below it lose, and every bound loses if very large ones do. A *probe* answers such
+//! a question for a whole range of bounds (see `parametric`). Bisection runs beside the probes, and
+//! gives an enclosure where they cannot decide. `docs/method/least-bound.md` has a worked example.
 
 pub mod bindings;
 pub mod narrowest;
@@ -75,6 +77,14 @@ pub fn least_bound(automaton: &Automaton, cache: &Cache, token: &CancelToken) ->
         bound.solution = solved.transpose()?;
         Ok(())
     });
+    debug_assert!(
+        bound.upper.as_ref().is_none_or(|upper| bound.at_least <= *upper),
+        "a bound is proved enough, and a larger one is proved necessary"
+    );
+    match &bound.upper {
+        Some(upper) => log::info!("the least bound lies in [{}, {upper}]", bound.at_least),
+        None => log::info!("no winning bound was found; the verdict is {:?}", bound.verdict),
+    }
     Bound { stopped: searched.err(), ..bound }
 }
 
@@ -129,11 +139,14 @@ impl Search<'_> {
                 probed.clone_from(&self.bound.upper);
                 self.probe(probed.clone())?;
             }
-            let Some(gap) = self.widest_gap().filter(|_| self.bound.least().is_none()) else {
+            if self.bound.least().is_some() {
+                break;
+            }
+            let Some(gap) = self.widest_gap() else {
                 break;
             };
             if gap.width() < tolerance {
-                // Where cells pile up towards the answer, it is usually the simplest number there.
+                // Where the ranges of the probes pile up towards the answer, it is usually the simplest number there.
                 self.test_exactly(Rational::simplest_between(&gap.lo, &gap.hi))?;
                 if !self.probes_decide {
                     break;
@@ -145,7 +158,9 @@ impl Search<'_> {
                 self.test(Rational::simplest_between(&middle.lo, &middle.hi))?;
             }
         }
-        if let Some(upper) = self.bound.upper.clone().filter(|_| self.bound.least().is_none()) {
+        if let Some(upper) = self.bound.upper.clone()
+            && self.bound.least().is_none()
+        {
             self.test_exactly(Rational::simplest_between(&self.bound.at_least, &upper))?;
         }
         Ok(())
@@ -166,6 +181,7 @@ impl Search<'_> {
     }
 
     fn record(&mut self, verdict: Verdict, upper: Rational) {
+        log::debug!("the verdict at the upper bound {upper} is {verdict:?}");
         match verdict {
             Verdict::Yes if self.bound.upper.as_ref().is_none_or(|old| upper < *old) => {
                 (self.bound.verdict, self.bound.upper) = (Verdict::Yes, Some(upper));
@@ -185,12 +201,15 @@ impl Search<'_> {
             &probe.upper(),
         );
         self.probes_decide &= verdict != Verdict::Unknown;
-        if let Some(proved) = if verdict == Verdict::Yes { probe.valid_from() } else { upper } {
+        // A yes extends down to the end of the probe's range, and a no up to the probed bound.
+        let proved = if verdict == Verdict::Yes { probe.valid_from() } else { upper };
+        if let Some(proved) = proved {
             self.record(verdict, proved);
         }
         Ok(verdict)
     }
 
+    /// The verdict at exactly this bound.
     fn at(&mut self, upper: Rational) -> Result<Verdict, Stop> {
         let verdict =
             solve_under(self.automaton, self.relations, &upper, Effort::Quick, self.token)?.verdict;
@@ -198,6 +217,7 @@ impl Search<'_> {
         Ok(verdict)
     }
 
+    /// Probes just below this bound, and solves at it only if the probe does not decide.
     fn test(&mut self, upper: Rational) -> Result<(), Stop> {
         if self.probe(Some(upper.clone()))? == Verdict::Unknown
             && self.at(upper.clone())? == Verdict::Unknown
@@ -209,6 +229,7 @@ impl Search<'_> {
         Ok(())
     }
 
+    /// Solves both at this bound and just below it, which can prove it the least.
     fn test_exactly(&mut self, upper: Rational) -> Result<(), Stop> {
         self.at(upper.clone())?;
         self.probe(Some(upper)).map(drop)

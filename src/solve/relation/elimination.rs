@@ -1,4 +1,4 @@
-//! Carries polyhedra through a lattice, forwards or backwards.
+//! Carries polyhedra through an interleaving graph, forwards or backwards.
 //!
 //! The coordinates are the lowest and the highest level that the environment can bring about,
 //! the clocks, and then whatever the caller adds. Their number does not grow with the path.
@@ -20,9 +20,9 @@ pub const FIRST_CLOCK: usize = 3;
 pub struct Elimination<'a> {
     pub interleavings: &'a InterleavingGraph,
     /// The constraints that hold all along: the energy bounds.
-    pub bound_sides: Vec<Vector>,
-    /// For each node, more walls that hold in it alone. May be empty.
-    pub fences: Vec<Vec<Vector>>,
+    pub bound_constraints: Vec<Vector>,
+    /// For each node, further bound constraints that hold in it alone. May be empty.
+    pub step_bounds: Vec<Vec<Vector>>,
     /// The coordinates by which the steps' own lower and upper bounds give way.
     pub slacks: [Option<usize>; 2],
 
@@ -47,12 +47,12 @@ enum Heading {
 use Heading::{Backwards, Forwards};
 
 impl<'a> Elimination<'a> {
-    /// With `added` more coordinates, and no walls yet.
+    /// With `added` more coordinates, and no bound constraints yet.
     pub fn new(interleavings: &'a InterleavingGraph, added: usize, token: &'a CancelToken) -> Self {
         Self {
             interleavings,
-            bound_sides: Vec::new(),
-            fences: Vec::new(),
+            bound_constraints: Vec::new(),
+            step_bounds: Vec::new(),
             slacks: [None; 2],
 
             len: FIRST_CLOCK + interleavings.clocks + added,
@@ -73,23 +73,23 @@ impl<'a> Elimination<'a> {
 
     /// Keeps the lowest level at or above `level`, less the coordinate `slack` if there is one.
     pub fn lower_bound(&self, level: &Rational, slack: Option<usize>) -> Vector {
-        self.bound_side([(0, -level), (LOWEST, Rational::ONE)], slack)
+        self.constraint([(0, -level), (LOWEST, Rational::ONE)], slack)
     }
 
     /// Keeps the level at or below `level`, plus the coordinate `slack` if there is one.
     pub fn upper_bound(&self, level: &Rational, slack: Option<usize>) -> Vector {
         let held = if self.interleavings.ends.spill { LOWEST } else { HIGHEST };
-        self.bound_side([(0, level.clone()), (held, -Rational::ONE)], slack)
+        self.constraint([(0, level.clone()), (held, -Rational::ONE)], slack)
     }
 
-    fn bound_side(&self, terms: [(usize, Rational); 2], slack: Option<usize>) -> Vector {
+    fn constraint(&self, terms: [(usize, Rational); 2], slack: Option<usize>) -> Vector {
         let terms: Vec<(usize, Rational)> =
             terms.into_iter().chain(slack.map(|slack| (slack, Rational::ONE))).collect();
         Vector::from_terms(self.len, &terms)
     }
 
     pub fn within(mut self, bounds: &Interval) -> Self {
-        self.bound_sides =
+        self.bound_constraints =
             vec![self.lower_bound(&bounds.lo, None), self.upper_bound(&bounds.hi, None)];
         self
     }
@@ -152,7 +152,7 @@ impl<'a> Elimination<'a> {
         match &self.interleavings.ends.arrival {
             Arrival::Unread { most_spread } if !self.interleavings.ends.spill => {
                 let terms = [(0, most_spread.clone()), (HIGHEST, -Rational::ONE)];
-                end.cut(&self.bound_side(terms, Some(LOWEST)), self.token)
+                end.cut(&self.constraint(terms, Some(LOWEST)), self.token)
             }
             _ => Ok(()),
         }
@@ -190,12 +190,12 @@ impl<'a> Elimination<'a> {
         if let (true, Forwards) = (self.interleavings.ends.spill, heading) {
             shape.extend(&self.vector(&[(LOWEST, -1)]), self.token)?;
         }
-        let fences = self.fences.get(node).into_iter().flatten();
-        self.bound_sides
+        let step_bounds = self.step_bounds.get(node).into_iter().flatten();
+        self.bound_constraints
             .iter()
-            .chain(fences)
+            .chain(step_bounds)
             .chain(more)
-            .try_for_each(|bound_side| shape.cut(bound_side, self.token))?;
+            .try_for_each(|constraint| shape.cut(constraint, self.token))?;
         if let (true, Backwards) = (self.interleavings.ends.spill, heading) {
             shape.extend(&self.vector(&[(LOWEST, 1)]), self.token)?;
         }
@@ -212,8 +212,9 @@ impl<'a> Elimination<'a> {
         let StepBounds { lower, upper } = &self.interleavings.nodes[node].bounds;
         let lower = lower.iter().map(|level| self.lower_bound(level, self.slacks[0]));
         let own = lower.chain(upper.iter().map(|level| self.upper_bound(level, self.slacks[1])));
-        // Without walls, only the timing is asked about.
-        let own: Vec<Vector> = own.filter(|_| !self.bound_sides.is_empty()).collect();
+        // Without bounds, only the timing is asked about.
+        let own: Vec<Vector> =
+            if self.bound_constraints.is_empty() { Vec::new() } else { own.collect() };
         self.stay_inside(shape, node, &own, heading)
     }
 
@@ -244,7 +245,7 @@ impl<'a> Elimination<'a> {
         })
     }
 
-    /// Fires an edge of the node, and keeps what is then still within the walls.
+    /// Fires an edge of the node, and keeps what is then still within the bounds.
     pub fn land(&self, shape: &mut Polyhedron, node: usize, edge: &Edge) -> Result<(), Stop> {
         self.fire(shape, edge)?;
         self.stay_inside(shape, node, &[], Forwards)
@@ -270,7 +271,9 @@ impl<'a> Elimination<'a> {
         let mut reached: Vec<Union> = vec![Union::default(); nodes.len()];
         let mut ends = Union::default();
         // Not even under spill does a segment start above the upper bound.
-        self.bound_sides.iter().try_for_each(|bound_side| start.cut(bound_side, self.token))?;
+        self.bound_constraints
+            .iter()
+            .try_for_each(|constraint| start.cut(constraint, self.token))?;
         self.wait(&mut start, 0, Forwards)?;
         reached[0].add(start, self.token)?;
         let mut held = reached[0].bytes();
@@ -301,7 +304,7 @@ impl<'a> Elimination<'a> {
                 }
             }
             if held > Union::MOST_BYTES {
-                return Err(Stop::TooLarge);
+                return Err(Stop::too_large("bytes of polyhedra", Union::MOST_BYTES));
             }
         }
         Ok(ends)
@@ -332,7 +335,7 @@ impl<'a> Elimination<'a> {
             hulls.push(pieces.first().cloned());
             held += pieces.first().map_or(0, Polyhedron::bytes);
             if held > Union::MOST_BYTES {
-                return Err(Stop::TooLarge);
+                return Err(Stop::too_large("bytes of polyhedra", Union::MOST_BYTES));
             }
             Ok(())
         };
@@ -374,11 +377,13 @@ impl<'a> Elimination<'a> {
                 held += 2 * pieces.bytes();
             }
             if held > Union::MOST_BYTES {
-                return Err(Stop::TooLarge);
+                return Err(Stop::too_large("bytes of polyhedra", Union::MOST_BYTES));
             }
         }
         let mut start = self.start(&[])?;
-        self.bound_sides.iter().try_for_each(|bound_side| start.cut(bound_side, self.token))?;
+        self.bound_constraints
+            .iter()
+            .try_for_each(|constraint| start.cut(constraint, self.token))?;
         let to_estimate = Interval::point(-&self.interleavings.ends.doubt.lo);
         let mut starts: Vec<Interval> = Vec::new();
         for mut shape in entering.swap_remove(0).into_pieces() {

@@ -55,7 +55,7 @@ struct Rule {
 /// The start levels from which a move reaches a target.
 pub struct Preimage<'a, T> {
     pub levels: Interval<T>,
-    /// For the lower and the upper end: how fast it retreats as each end of the target does.
+    /// For the lower and the upper end: how fast it moves inwards as each end of the target does.
     pub sensitivity: [&'a [Rational; 2]; 2],
 }
 
@@ -74,8 +74,14 @@ impl Piece {
                 constant: row.at(0) / &scale,
             }
         };
+        debug_assert_eq!(shape.len(), UPPER + 1, "a piece lies in the space of (w0, a, b, U)");
         let spread = shape.least(&direction([0, 0, -1, 1, 0])).unwrap_or_default();
-        Self { rules: shape.half_spaces().map(rule).collect(), spread, shape }
+        let rules: Vec<Rule> = shape.half_spaces().map(rule).collect();
+        debug_assert!(
+            rules.iter().flat_map(|rule| &rule.reach).all(|factor| !factor.is_negative()),
+            "a wider target must not make a preimage smaller"
+        );
+        Self { rules, spread, shape }
     }
 
     /// Each rule's constant, with the upper bound and a margin put in.
@@ -93,6 +99,7 @@ impl Piece {
         constants: &[T],
         target: &Interval<T>,
     ) -> Option<Preimage<'_, T>> {
+        debug_assert_eq!(constants.len(), self.rules.len(), "the constants are another piece's");
         let depth = target.lo.negated();
         let mut tightest: [Option<(T, &[Rational; 2])>; 2] = [None, None];
         for (rule, constant) in self.rules.iter().zip(constants) {
@@ -152,16 +159,16 @@ impl Relation {
         upper: Option<&Rational>,
         token: &CancelToken,
     ) -> Result<Self, Stop> {
-        Self::fenced(segment, ends, lower, upper, &[], token)
+        Self::with_step_bounds(segment, ends, lower, upper, &[], token)
     }
 
     /// As `of`, with further bounds, where given, for each step of the first path.
-    pub(super) fn fenced(
+    pub(super) fn with_step_bounds(
         segment: &Segment,
         ends: Ends,
         lower: &Rational,
         upper: Option<&Rational>,
-        fences: &[[Option<&Rational>; 2]],
+        step_bounds: &[[Option<&Rational>; 2]],
         token: &CancelToken,
     ) -> Result<Self, Stop> {
         let interleavings = InterleavingGraph::between(ends, segment).without_implied_limits();
@@ -175,18 +182,18 @@ impl Relation {
                 elimination.upper_bound(&Rational::ZERO, Some(bound))
             }
         };
-        elimination.bound_sides = vec![elimination.lower_bound(lower, None), upper_bound];
-        let bound_sides = |[least, most]: &[Option<&Rational>; 2]| -> Vec<Vector> {
+        elimination.bound_constraints = vec![elimination.lower_bound(lower, None), upper_bound];
+        let bound_constraints = |[least, most]: &[Option<&Rational>; 2]| -> Vec<Vector> {
             let least = least.map(|level| elimination.lower_bound(level, None));
             least
                 .into_iter()
                 .chain(most.map(|level| elimination.upper_bound(level, None)))
                 .collect()
         };
-        elimination.fences = interleavings
+        elimination.step_bounds = interleavings
             .nodes
             .iter()
-            .map_while(|node| fences.get(node.position[0]).map(bound_sides))
+            .map_while(|node| step_bounds.get(node.position[0]).map(bound_constraints))
             .collect();
         let mut union = Union::default();
         for mut end in elimination.ends(start)?.into_pieces() {

@@ -1,8 +1,12 @@
-//! The search of Algorithm 1: levels carried forward through a certain flat game.
+//! The paper's Algorithm 1: a depth-first search that carries intervals of levels forward through a
+//! flat game without noise, until it reaches levels from which a cycle can be repeated for ever.
+//!
+//! A game is flat if each state lies on at most one cycle. Turns of a cycle that move the levels by
+//! a constant are skipped in closed form. `forward` decides when this search applies.
 
 use std::collections::HashMap;
 
-use super::game::{Game, Move};
+use super::game::{Game, GameMove};
 use super::sets::stable_levels;
 use crate::math::{CancelToken, Interval, IntervalSet, Polygon, Rational, Stop, graph};
 use crate::solve::Verdict;
@@ -15,7 +19,7 @@ const MOST_REMEMBERED: usize = 1000;
 /// Turns of a cycle up to which a found run is added to the winning sets, level by level.
 const MOST_RECORDED_TURNS: i64 = 20_000;
 
-pub type Arrow<'g, 'a> = &'g Move<'a, Rational>;
+pub type MoveRef<'g, 'a> = &'g GameMove<'a, Rational>;
 
 /// Segments in a row, taken some number of times.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,7 +44,7 @@ pub struct Visit {
 pub struct Flat<'g, 'a> {
     pub game: &'g Game<'a, Rational>,
     /// For each state, the move that continues its cycle.
-    onward: Vec<Option<Arrow<'g, 'a>>>,
+    onward: Vec<Option<MoveRef<'g, 'a>>>,
     pub stable: Vec<IntervalSet>,
     /// By the number of the move.
     polygons: Vec<Polygon>,
@@ -48,6 +52,7 @@ pub struct Flat<'g, 'a> {
 }
 
 impl<'g, 'a> Flat<'g, 'a> {
+    /// `None` if the game is not flat.
     pub fn new(game: &'g Game<'a, Rational>, token: &'g CancelToken) -> Result<Option<Self>, Stop> {
         let states = game.moves.len();
         let mut flat = Self {
@@ -60,50 +65,50 @@ impl<'g, 'a> Flat<'g, 'a> {
         let components = game.components();
         let component_of = graph::component_of(&components);
         let Some(bounds) = game.everything.hull() else { return Ok(None) };
-        for arrow in game.moves.iter().flatten() {
-            let branches = component_of[arrow.from] == component_of[arrow.to]
-                && flat.onward[arrow.from].replace(arrow).is_some();
+        for edge in game.moves.iter().flatten() {
+            let branches = component_of[edge.from] == component_of[edge.to]
+                && flat.onward[edge.from].replace(edge).is_some();
             if branches {
                 return Ok(None);
             }
-            flat.polygons[arrow.number] = arrow.piece.polygon(&bounds, token)?;
+            flat.polygons[edge.number] = edge.piece.polygon(&bounds, token)?;
         }
         for states in components {
             let cycle = flat.cycle(states[0]);
-            for (arrow, stable) in
+            for (edge, stable) in
                 cycle.iter().zip(stable_levels(game, &cycle, &mut flat.stable, token)?)
             {
-                flat.stable[arrow.from] = stable;
+                flat.stable[edge.from] = stable;
             }
         }
         Ok(Some(flat))
     }
 
-    /// Empty if the state lies on none.
-    pub fn cycle(&self, state: usize) -> Vec<Arrow<'g, 'a>> {
+    /// The moves of the cycle through the state. It is empty if the state lies on none.
+    pub fn cycle(&self, state: usize) -> Vec<MoveRef<'g, 'a>> {
         std::iter::successors(self.onward[state], |last| {
-            self.onward[last.to].filter(|_| last.to != state)
+            if last.to == state { None } else { self.onward[last.to] }
         })
         .collect()
     }
 
-    fn exits(&self, state: usize) -> impl Iterator<Item = Arrow<'g, 'a>> {
-        self.game.moves[state].iter().filter(move |arrow| {
-            self.onward[state].is_none_or(|onward| onward.segment != arrow.segment)
+    fn exits(&self, state: usize) -> impl Iterator<Item = MoveRef<'g, 'a>> {
+        self.game.moves[state].iter().filter(move |edge| {
+            self.onward[state].is_none_or(|onward| onward.segment != edge.segment)
         })
     }
 
-    fn image(&self, moves: &[Arrow], levels: &Interval) -> Option<Interval> {
+    fn image(&self, moves: &[MoveRef], levels: &Interval) -> Option<Interval> {
         moves
             .iter()
-            .try_fold(levels.clone(), |levels, arrow| self.polygons[arrow.number].image(&levels))
+            .try_fold(levels.clone(), |levels, edge| self.polygons[edge.number].image(&levels))
     }
 
     /// The levels at the cycle's start from which it can be left into `hopeful` within one turn.
-    fn leaving(&self, cycle: &[Arrow], hopeful: &[IntervalSet]) -> IntervalSet {
-        cycle.iter().rev().fold(IntervalSet::default(), |later, arrow| {
-            let now = self.exits(arrow.from).flat_map(|exit| exit.preimages(&hopeful[exit.to]));
-            now.chain(arrow.preimages(&later)).collect()
+    fn leaving(&self, cycle: &[MoveRef], hopeful: &[IntervalSet]) -> IntervalSet {
+        cycle.iter().rev().fold(IntervalSet::default(), |later, edge| {
+            let now = self.exits(edge.from).flat_map(|exit| exit.preimages(&hopeful[exit.to]));
+            now.chain(edge.preimages(&later)).collect()
         })
     }
 
@@ -111,7 +116,7 @@ impl<'g, 'a> Flat<'g, 'a> {
     /// constant steps, the turns that miss `leaving` are skipped.
     fn turn(
         &self,
-        cycle: &[Arrow],
+        cycle: &[MoveRef],
         levels: &Interval,
         leaving: &IntervalSet,
     ) -> Result<Option<(Rational, Interval)>, Stop> {
@@ -185,7 +190,7 @@ impl<'g, 'a> Flat<'g, 'a> {
             let bits = levels.lo.bits().max(levels.hi.bits());
             budget = budget.saturating_sub(1 + bits as usize / 64);
             if bits > MOST_BITS {
-                return Err(Stop::TooLarge);
+                return Err(Stop::too_large("bits in a level", MOST_BITS));
             }
             visits.truncate(visit.parent.map_or(0, |parent| parent + 1));
             visit.wins = goal[state].meets(&levels);
@@ -204,9 +209,8 @@ impl<'g, 'a> Flat<'g, 'a> {
             if visits[visits.len() - 1].wins {
                 return Ok((Verdict::Yes, visits));
             }
-            let mut queue = |moves: &[Arrow], times: Rational, levels: Interval| {
-                let leg =
-                    Leg { segments: moves.iter().map(|arrow| arrow.segment).collect(), times };
+            let mut queue = |moves: &[MoveRef], times: Rational, levels: Interval| {
+                let leg = Leg { segments: moves.iter().map(|edge| edge.segment).collect(), times };
                 waiting.push(Visit {
                     state: moves[moves.len() - 1].to,
                     levels,
@@ -230,8 +234,8 @@ impl<'g, 'a> Flat<'g, 'a> {
                         queue(&[&cycle[..taken], &[exit]].concat(), Rational::ONE, end)
                     });
                 }
-                if let Some(arrow) = cycle.get(taken) {
-                    (here, reached) = (arrow.to, self.image(&[arrow], &levels));
+                if let Some(edge) = cycle.get(taken) {
+                    (here, reached) = (edge.to, self.image(&[edge], &levels));
                 }
             }
         }
@@ -240,12 +244,12 @@ impl<'g, 'a> Flat<'g, 'a> {
 
     /// Adds the levels along a found run to `inner`, so that schedules can follow it.
     pub fn record(&self, run: &[Visit], inner: &mut [IntervalSet]) {
-        let mut by_segment: HashMap<usize, Vec<Arrow>> = HashMap::new();
+        let mut by_segment: HashMap<usize, Vec<MoveRef>> = HashMap::new();
         self.game
             .moves
             .iter()
             .flatten()
-            .for_each(|arrow| by_segment.entry(arrow.segment).or_default().push(arrow));
+            .for_each(|edge| by_segment.entry(edge.segment).or_default().push(edge));
         let Some(last) = run.last() else { return };
         let mut levels: IntervalSet =
             inner[last.state].overlapping(&last.levels).iter().take(1).cloned().collect();
@@ -260,7 +264,7 @@ impl<'g, 'a> Flat<'g, 'a> {
             .flat_map(|(times, segments)| (0..times).flat_map(|_| segments.iter().rev()))
             .map(|segment| &by_segment[segment])
         {
-            levels = moves.iter().flat_map(|arrow| arrow.preimages(&levels)).collect();
+            levels = moves.iter().flat_map(|edge| edge.preimages(&levels)).collect();
             if self.token.check().is_err()
                 || levels
                     .intervals()

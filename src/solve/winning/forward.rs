@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::flat::{Arrow, Flat};
+use super::flat::{Flat, MoveRef};
 pub use super::flat::{Leg, Visit};
 use super::game::Game;
 use super::sets::{Effort, Sets};
@@ -56,7 +56,9 @@ pub fn decide(
     token: &CancelToken,
 ) -> Result<Verdict, Stop> {
     let Some(first) = first_visit(automaton, game) else { return Ok(Verdict::No) };
-    let Some(flat) = Flat::new(game, token)? else { return spread_out(first, game, sets, token) };
+    let Some(flat) = Flat::new(game, token)? else {
+        return breadth_first(first, game, sets, token);
+    };
     for (inner, stable) in sets.inner.iter_mut().zip(&flat.stable) {
         *inner = inner.union(stable);
     }
@@ -69,7 +71,7 @@ pub fn decide(
 }
 
 /// On any graph: the levels after 1, 2, 3, … segments, until they die out or reach proved ones.
-fn spread_out(
+fn breadth_first(
     first: Visit,
     game: &Game<Rational>,
     sets: &mut Sets<Rational>,
@@ -77,8 +79,8 @@ fn spread_out(
 ) -> Result<Verdict, Stop> {
     let Some(bounds) = game.everything.hull() else { return Ok(Verdict::No) };
     let polygons =
-        game.moves.iter().flatten().map(|arrow| Ok((arrow, arrow.piece.polygon(&bounds, token)?)));
-    let polygons: Vec<(Arrow, Polygon)> = polygons.collect::<Result<_, Stop>>()?;
+        game.moves.iter().flatten().map(|edge| Ok((edge, edge.piece.polygon(&bounds, token)?)));
+    let polygons: Vec<(MoveRef, Polygon)> = polygons.collect::<Result<_, Stop>>()?;
     let mut front = vec![IntervalSet::default(); game.moves.len()];
     front[first.state] = first.levels.into();
     let mut fronts: Vec<Vec<IntervalSet>> = Vec::new();
@@ -117,9 +119,9 @@ fn spread_out(
             return Ok(Verdict::Yes);
         }
         let mut next: Vec<Vec<Interval>> = vec![Vec::new(); front.len()];
-        for (arrow, polygon) in &polygons {
-            next[arrow.to].extend(
-                front[arrow.from].intervals().iter().filter_map(|levels| polygon.image(levels)),
+        for (edge, polygon) in &polygons {
+            next[edge.to].extend(
+                front[edge.from].intervals().iter().filter_map(|levels| polygon.image(levels)),
             );
         }
         fronts.push(std::mem::replace(
@@ -157,9 +159,9 @@ pub fn witness(
     on_flat(automaton, cache, token, |flat, first| {
         let most = WITNESS_VISITS + 4 * automaton.states.len();
         let (verdict, run) = flat.search(first, &flat.stable, &solution.possible, most)?;
-        let Some(last) = run.last().filter(|_| verdict == Verdict::Yes) else { return Ok(None) };
+        let (Verdict::Yes, Some(last)) = (verdict, run.last()) else { return Ok(None) };
         let path = run.iter().skip(1).map(|visit| visit.leg.clone()).collect();
-        let cycle = flat.cycle(last.state).iter().map(|arrow| arrow.segment).collect();
+        let cycle = flat.cycle(last.state).iter().map(|edge| edge.segment).collect();
         Ok(Some(Witness { path, cycle, stable: flat.stable[last.state].clone() }))
     })
 }
@@ -174,7 +176,7 @@ pub fn cycles(
     token: &CancelToken,
 ) -> Result<Option<Vec<Cycle>>, Stop> {
     on_flat(automaton, cache, token, |flat, _| {
-        let segments = |state: usize| flat.cycle(state).iter().map(|arrow| arrow.segment).collect();
+        let segments = |state: usize| flat.cycle(state).iter().map(|edge| edge.segment).collect();
         Ok(Some((0..flat.stable.len()).map(segments).zip(flat.stable.clone()).collect()))
     })
 }

@@ -1,4 +1,7 @@
-//! The macro graph as a game on estimates of the level: a move is one convex piece of a segment's relation.
+//! The graph of states as a safety game on estimates of the level, and its controllable predecessor.
+//!
+//! A move is one convex piece of a segment's relation. The game is generic over its numbers, so that
+//! `bound` can solve it with levels that are linear functions of the upper bound.
 
 use std::borrow::Borrow;
 use std::sync::Arc;
@@ -13,7 +16,7 @@ const PATHS_PER_CYCLE: usize = 40;
 
 pub struct Game<'a, T> {
     /// For each state, the moves that leave it, in the order of their `choice`.
-    pub moves: Vec<Vec<Move<'a, T>>>,
+    pub moves: Vec<Vec<GameMove<'a, T>>>,
     /// All estimates that the bounds allow.
     pub everything: IntervalSet<T>,
     /// The winning sets are finite unions: under spill, or by the paper's restriction (R), that
@@ -21,6 +24,7 @@ pub struct Game<'a, T> {
     pub has_finite_sets: bool,
 }
 
+/// A segment with its relation, as an edge of the game that is being made.
 pub struct Link<'a> {
     pub segment: usize,
     pub choice: usize,
@@ -29,7 +33,7 @@ pub struct Link<'a> {
     pub relation: &'a Relation,
 }
 
-pub struct Move<'a, T> {
+pub struct GameMove<'a, T> {
     /// Counts through all moves of the game.
     pub number: usize,
     pub segment: usize,
@@ -43,7 +47,7 @@ pub struct Move<'a, T> {
     constants: Vec<T>,
 }
 
-impl<'a, T: Level> Move<'a, T> {
+impl<'a, T: Level> GameMove<'a, T> {
     pub fn preimage(&self, target: &Interval<T>) -> Option<Preimage<'a, T>> {
         self.piece.preimage(&self.constants, target)
     }
@@ -55,12 +59,12 @@ impl<'a, T: Level> Move<'a, T> {
 }
 
 /// The levels from which, for each choice, one of its `moves` reaches one interval of `sets`.
-pub fn predecessors<'a, T: Level, M: Borrow<Move<'a, T>>>(
+pub fn predecessors<'a, T: Level, M: Borrow<GameMove<'a, T>>>(
     moves: &[M],
     sets: &[IntervalSet<T>],
 ) -> IntervalSet<T> {
     let by_choice = moves.chunk_by(|a, b| a.borrow().choice == b.borrow().choice).map(|moves| {
-        moves.iter().map(M::borrow).flat_map(|arrow| arrow.preimages(&sets[arrow.to])).collect()
+        moves.iter().map(M::borrow).flat_map(|edge| edge.preimages(&sets[edge.to])).collect()
     });
     by_choice.reduce(|all: IntervalSet<T>, more| all.intersect(&more)).unwrap_or_default()
 }
@@ -73,7 +77,7 @@ impl<'a, T: Level> Game<'a, T> {
         links: impl IntoIterator<Item = Link<'a>>,
         upper: T,
     ) -> Self {
-        let mut moves: Vec<Vec<Move<T>>> = (0..states).map(|_| Vec::new()).collect();
+        let mut moves: Vec<Vec<GameMove<T>>> = (0..states).map(|_| Vec::new()).collect();
         let mut numbers = 0..;
         let mut always_spreads = true;
         for Link { segment, choice, from, to, relation } in links {
@@ -82,7 +86,7 @@ impl<'a, T: Level> Game<'a, T> {
             for (piece, number) in relation.pieces.iter().zip(&mut numbers) {
                 always_spreads &= !is_read || margin.is_positive() || piece.spread.is_positive();
                 let constants = piece.constants(&upper, &margin);
-                moves[from].push(Move { number, segment, choice, from, to, piece, constants });
+                moves[from].push(GameMove { number, segment, choice, from, to, piece, constants });
             }
         }
         let highest = upper.plus(&upper.constant(&automaton.headroom()));
@@ -124,41 +128,44 @@ impl<'a, T: Level> Game<'a, T> {
 
     /// Whether the environment has more than one choice there.
     pub fn is_contested(&self, state: usize) -> bool {
-        self.moves[state].last().is_some_and(|arrow| arrow.choice > 0)
+        self.moves[state].last().is_some_and(|edge| edge.choice > 0)
     }
 
-    /// The strongly connected parts, each after those that it leads to.
+    /// The strongly connected components, each after those that it leads to.
     pub fn components(&self) -> Vec<Vec<usize>> {
         graph::components(
             self.moves.len(),
-            self.moves.iter().flatten().map(|arrow| (arrow.from, arrow.to)),
+            self.moves.iter().flatten().map(|edge| (edge.from, edge.to)),
         )
     }
 
     /// Up to `most` simple cycles through `states`, short ones first.
-    pub fn cycles(&self, states: &[usize], most: usize) -> Vec<Vec<&Move<'a, T>>> {
+    pub fn cycles(&self, states: &[usize], most: usize) -> Vec<Vec<&GameMove<'a, T>>> {
         let inside: std::collections::HashSet<usize> = states.iter().copied().collect();
         let onward =
-            |state: usize| self.moves[state].iter().filter(|arrow| inside.contains(&arrow.to));
+            |state: usize| self.moves[state].iter().filter(|edge| inside.contains(&edge.to));
         if !states.is_empty() && states.iter().all(|&state| onward(state).count() == 1) {
             let ring = std::iter::successors(onward(states[0]).next(), |last| {
-                onward(last.to).next().filter(|_| last.to != states[0])
+                if last.to == states[0] { None } else { onward(last.to).next() }
             });
-            let ring: Vec<&Move<T>> = ring.take(states.len()).collect();
+            let ring: Vec<&GameMove<T>> = ring.take(states.len()).collect();
             if ring.len() == states.len() && ring[ring.len() - 1].to == states[0] {
                 return vec![ring];
             }
         }
-        let mut paths: std::collections::VecDeque<Vec<&Move<T>>> =
-            states.iter().flat_map(|&state| onward(state)).map(|arrow| vec![arrow]).collect();
-        let mut cycles: Vec<Vec<&Move<T>>> = Vec::new();
+        let mut paths: std::collections::VecDeque<Vec<&GameMove<T>>> =
+            states.iter().flat_map(|&state| onward(state)).map(|edge| vec![edge]).collect();
+        let mut cycles: Vec<Vec<&GameMove<T>>> = Vec::new();
         for _ in 0..states.len() + PATHS_PER_CYCLE * most {
-            let Some(path) = paths.pop_front().filter(|_| cycles.len() < most) else { break };
+            if cycles.len() >= most {
+                break;
+            }
+            let Some(path) = paths.pop_front() else { break };
             let (first, last) = (path[0].from, path[path.len() - 1].to);
             if first == last {
                 cycles.push(path);
-            } else if first < last && path.iter().all(|arrow| arrow.from != last) {
-                paths.extend(onward(last).take(most).map(|arrow| [&path[..], &[arrow]].concat()));
+            } else if first < last && path.iter().all(|edge| edge.from != last) {
+                paths.extend(onward(last).take(most).map(|edge| [&path[..], &[edge]].concat()));
             }
         }
         cycles

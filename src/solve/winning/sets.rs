@@ -1,8 +1,12 @@
-//! The winning sets of a whole game, one strongly connected part after another.
+//! Solves a whole game, one strongly connected component after another, from the last backwards.
+//!
+//! The winning sets can have infinitely many intervals, so the result is an enclosure: an outer set
+//! from the fixpoint iteration, and an inner set that is proved to win. They are equal wherever the
+//! iteration converges.
 
-use super::descent::{Limits, widest};
-use super::game::{Game, Move};
-use super::part::Part;
+use super::game::{Game, GameMove};
+use super::iteration::{Limits, widest};
+use super::subgame::Subgame;
 use crate::math::{CancelToken, Interval, IntervalSet, Level, Sort, Stop};
 
 /// For each state, `inner` wins and nothing outside `outer` does. Every level of `inner` can be
@@ -24,13 +28,13 @@ const GROWTH_ROUNDS: usize = 32;
 const GROWN_INTERVALS: usize = 40;
 /// A set may have this many times the limit of intervals before it is cut down.
 const EXCESS: usize = 8;
-/// How many intervals are kept, in one try after another, to find sets that settle.
+/// How many intervals are kept, in one try after another, to find sets that converge.
 const FEW_INTERVALS: [usize; 2] = [8, 1];
 const PREIMAGES_FOR_FEW: usize = 20_000;
 const ON_ONE_CYCLE: Limits = Limits { preimages: 1_000_000, intervals: 1, expect_finite: true };
 
 /// The greatest fixpoint of the predecessor, which the paper finds for one cycle.
-/// Ensures what `Sets` says whatever the effort; the two are equal where the descent settles.
+/// The effort only decides how soon it settles for an enclosure.
 pub fn winning<T: Level>(
     game: &Game<T>,
     effort: Effort,
@@ -46,15 +50,25 @@ pub fn winning<T: Level>(
     let mut inner = outer.clone();
     for states in game.components() {
         let moves = states.iter().map(|&state| game.moves[state].iter().collect()).collect();
-        let part = Part::new(states, moves);
+        let subgame = Subgame::new(states, moves);
         let exits_are_exact =
-            part.moves.iter().flatten().all(|arrow| inner[arrow.to] == outer[arrow.to]);
-        let settled = part.descend(&mut outer, None, limits, token)?;
-        part.states.iter().for_each(|&state| inner[state] = outer[state].clone());
-        if !(settled && (exits_are_exact || part.descend(&mut inner, None, limits, token)?)) {
-            prove_some(game, &part, &mut inner, limits, token)?;
+            subgame.moves.iter().flatten().all(|edge| inner[edge.to] == outer[edge.to]);
+        let mut has_converged = subgame.iterate(&mut outer, None, limits, token)?;
+        for &state in &subgame.states {
+            inner[state] = outer[state].clone();
         }
-        for &state in &part.states {
+        // Levels that rely on a merely possible level of a later component are not proved.
+        if has_converged && !exits_are_exact {
+            has_converged = subgame.iterate(&mut inner, None, limits, token)?;
+        }
+        if !has_converged {
+            log::debug!(
+                "no fixpoint in a component of {} states; proving a subset",
+                subgame.states.len()
+            );
+            prove_subset(game, &subgame, &mut inner, limits, token)?;
+        }
+        for &state in &subgame.states {
             inner[state] = thinned(std::mem::take(&mut inner[state]), intervals);
             outer[state] = coarsened(std::mem::take(&mut outer[state]), intervals);
         }
@@ -62,7 +76,8 @@ pub fn winning<T: Level>(
     Ok(Sets { inner, outer })
 }
 
-/// Cuts down a set with far too many intervals. What is left still wins, if not by way of itself.
+/// Cuts down a set with far too many intervals. What is left still wins, though a run from it
+/// may have to pass through levels that were cut away.
 fn thinned<T: Level>(set: IntervalSet<T>, most: usize) -> IntervalSet<T> {
     if set.intervals().len() > EXCESS * most { widest(set, most) } else { set }
 }
@@ -82,32 +97,34 @@ fn coarsened<T: Level>(set: IntervalSet<T>, most: usize) -> IntervalSet<T> {
     set.union(&gaps.into_iter().collect())
 }
 
-/// Where the descent does not settle, replaces the part's sets by smaller ones that do: a few
+/// Where the iteration does not converge, replaces the subgame's sets by smaller ones that win: a few
 /// wide intervals, the stable levels of single cycles, and what leads to these in a few moves.
-fn prove_some<T: Level>(
+fn prove_subset<T: Level>(
     game: &Game<T>,
-    part: &Part<T>,
+    subgame: &Subgame<T>,
     sets: &mut [IntervalSet<T>],
     limits: Limits,
     token: &CancelToken,
 ) -> Result<(), Stop> {
     let limits = Limits { preimages: limits.preimages.min(PREIMAGES_FOR_FEW), ..limits };
-    if !(part.descend(sets, Some(FEW_INTERVALS[0]), limits, token)?
-        || part.descend(sets, Some(FEW_INTERVALS[1]), limits, token)?)
+    if !(subgame.iterate(sets, Some(FEW_INTERVALS[0]), limits, token)?
+        || subgame.iterate(sets, Some(FEW_INTERVALS[1]), limits, token)?)
     {
-        part.states.iter().for_each(|&state| sets[state] = IntervalSet::default());
+        for &state in &subgame.states {
+            sets[state] = IntervalSet::default();
+        }
     }
     // The controller cannot keep to a cycle from which the environment may turn off.
     let own: Vec<usize> =
-        part.states.iter().copied().filter(|&state| !game.is_contested(state)).collect();
+        subgame.states.iter().copied().filter(|&state| !game.is_contested(state)).collect();
     for cycle in game.cycles(&own, SEED_CYCLES) {
-        for (arrow, stable) in cycle.iter().zip(stable_levels(game, &cycle, sets, token)?) {
-            sets[arrow.from] = sets[arrow.from].union(&stable);
+        for (edge, stable) in cycle.iter().zip(stable_levels(game, &cycle, sets, token)?) {
+            sets[edge.from] = sets[edge.from].union(&stable);
         }
     }
     for _ in 0..GROWTH_ROUNDS {
         let mut grew = false;
-        for &state in &part.states {
+        for &state in &subgame.states {
             token.check()?;
             if sets[state].intervals().len() < GROWN_INTERVALS {
                 let more = widest(game.predecessors(state, sets), GROWN_INTERVALS);
@@ -126,23 +143,25 @@ fn prove_some<T: Level>(
 /// has a set for every state, and is left as it was.
 pub fn stable_levels<T: Level>(
     game: &Game<T>,
-    cycle: &[&Move<T>],
+    cycle: &[&GameMove<T>],
     scratch: &mut [IntervalSet<T>],
     token: &CancelToken,
 ) -> Result<Vec<IntervalSet<T>>, Stop> {
     let saved: Vec<IntervalSet<T>> = cycle
         .iter()
-        .map(|arrow| std::mem::replace(&mut scratch[arrow.from], game.everything.clone()))
+        .map(|edge| std::mem::replace(&mut scratch[edge.from], game.everything.clone()))
         .collect();
-    let ring = Part::new(
-        cycle.iter().rev().map(|arrow| arrow.from).collect(),
-        cycle.iter().rev().map(|&arrow| vec![arrow]).collect(),
+    let ring = Subgame::new(
+        cycle.iter().rev().map(|edge| edge.from).collect(),
+        cycle.iter().rev().map(|&edge| vec![edge]).collect(),
     );
-    let settled = ring.descend(scratch, None, ON_ONE_CYCLE, token)?;
-    let found = cycle
-        .iter()
-        .zip(saved)
-        .map(|(arrow, old)| std::mem::replace(&mut scratch[arrow.from], old));
+    let settled = ring.iterate(scratch, None, ON_ONE_CYCLE, token)?;
+    let found =
+        cycle.iter().zip(saved).map(|(edge, old)| std::mem::replace(&mut scratch[edge.from], old));
     let found: Vec<IntervalSet<T>> = found.collect();
-    if settled { Ok(found) } else { Err(Stop::TooLarge) }
+    if settled {
+        Ok(found)
+    } else {
+        Err(Stop::too_large("preimages on one cycle", ON_ONE_CYCLE.preimages))
+    }
 }

@@ -54,9 +54,10 @@ impl Solution {
     pub fn caveat(&self) -> Option<String> {
         match self.stopped {
             Some(stop) => Some(stop.to_string()),
-            None => (!self.is_exact()).then(|| {
-                "the winning sets keep splitting, perhaps into infinitely many intervals".into()
-            }),
+            None if self.is_exact() => None,
+            None => Some(
+                "the winning sets keep splitting, perhaps into infinitely many intervals".into(),
+            ),
         }
     }
 }

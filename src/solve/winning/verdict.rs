@@ -1,4 +1,6 @@
-//! Is there a safe infinite run, or a safe strategy?
+//! The solver's entry point: is there a safe infinite run, or under noise a safe strategy?
+//!
+//! It computes the relations and the winning sets, and reads the verdict off the initial state's set.
 
 use std::sync::Arc;
 
@@ -9,17 +11,24 @@ use crate::math::{CancelToken, Interval, IntervalSet, Level, Rational, Stop};
 use crate::model::Automaton;
 use crate::solve::{Cache, Relation, Solution, Verdict};
 
-/// Ensures that a yes and a no are proved. Whatever stops it gives `Verdict::Unknown`.
+/// A yes and a no are proved. Whatever stops the computation gives `Verdict::Unknown`.
 pub fn solve(automaton: &Automaton, cache: &Cache, token: &CancelToken) -> Solution {
-    let relations = cache.relations(automaton, token);
-    relations
-        .and_then(|relations| {
-            solve_under(automaton, &relations, &automaton.bounds.hi, Effort::Full, token)
-        })
-        .unwrap_or_else(|stop| Solution::unknown(automaton, Some(stop)))
+    log::debug!("computing the relations of {} segments", automaton.segments.len());
+    let solved = cache.relations(automaton, token).and_then(|relations| {
+        solve_under(automaton, &relations, &automaton.bounds.hi, Effort::Full, token)
+    });
+    let solution = solved.unwrap_or_else(|stop| Solution::unknown(automaton, Some(stop)));
+    log::info!(
+        "solved {} states within {}: the verdict is {:?}, and the sets are {}",
+        automaton.states.len(),
+        automaton.bounds,
+        solution.verdict,
+        if solution.is_exact() { "exact" } else { "not exact" },
+    );
+    solution
 }
 
-/// Under `upper` in place of the automaton's own bound. The relations must hold for it.
+/// As `solve`, under `upper` in place of the automaton's own bound. The relations must hold for it.
 pub fn solve_under(
     automaton: &Automaton,
     relations: &[Arc<Relation>],
@@ -31,7 +40,15 @@ pub fn solve_under(
     let mut sets = sets::winning(&game, effort, token)?;
     let mut decided = Ok(read_off(automaton, &sets, upper));
     if decided == Ok(Verdict::Unknown) && forward::applies(automaton, relations) {
+        log::debug!("the sets leave the start level open; searching forward from it");
         decided = forward::decide(automaton, &game, &mut sets, effort, token);
+    }
+    for (inner, outer) in sets.inner.iter().zip(&sets.outer) {
+        debug_assert!(
+            inner.is_canonical() && outer.is_canonical(),
+            "{inner} or {outer} is unsorted"
+        );
+        debug_assert!(outer.includes(inner), "{inner} is proved, but only {outer} is possible");
     }
     let levels = |estimates: &[IntervalSet]| -> Vec<IntervalSet> {
         estimates.iter().zip(0..).map(|(set, state)| true_levels(automaton, state, set)).collect()
@@ -62,7 +79,8 @@ pub fn true_levels<T: Level>(
     estimates.intervals().iter().filter_map(inside).collect()
 }
 
-/// What the sets alone say of the initial state and level. `family` is any of their numbers.
+/// What the sets alone say of the initial state and level. `family` is any number of the
+/// sets' kind, from which constants of that kind are made.
 pub fn read_off<T: Level>(automaton: &Automaton, sets: &Sets<T>, family: &T) -> Verdict {
     let state = automaton.initial_state;
     let levels = automaton.initial_level.as_ref().map(|levels| Interval {

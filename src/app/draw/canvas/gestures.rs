@@ -58,7 +58,9 @@ impl Canvas {
             .or(response.hover_pos())
             .map(|pixel| self.camera.to_graph(pixel))
         else {
-            self.drag = self.drag.take().filter(|_| response.dragged());
+            if !response.dragged() {
+                self.drag = None;
+            }
             return None;
         };
         let target = self.picture.target(spot, self.camera.zoom, &shared.session.selection);
@@ -68,7 +70,9 @@ impl Canvas {
             _ => &[],
         };
         let selection = &mut shared.session.selection;
-        if let Some(place) = selected_in(bundle, selection).filter(|_| !adds) {
+        if let Some(place) = selected_in(bundle, selection)
+            && !adds
+        {
             selection.only_segment(bundle[(place + 1) % bundle.len()]);
         } else if response.clicked()
             || (response.secondary_clicked() && !is_selected(selection, target))
@@ -110,7 +114,9 @@ impl Canvas {
     /// The wheel zooms at the pointer; sideways scrolling pans.
     fn navigate(&mut self, ui: &Ui, response: &Response) {
         let (scroll, pinch) = ui.input(|input| (input.smooth_scroll_delta(), input.zoom_delta()));
-        if let Some(pixel) = response.hover_pos().filter(|_| scroll != Vec2::ZERO || pinch != 1.0) {
+        if let Some(pixel) = response.hover_pos()
+            && (scroll != Vec2::ZERO || pinch != 1.0)
+        {
             self.camera.follows = false;
             self.camera.zoom_at(pixel, pinch * (scroll.y / 300.0).exp());
             self.camera.pan(Vec2::X * scroll.x);

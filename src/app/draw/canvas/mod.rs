@@ -125,7 +125,10 @@ impl Canvas {
         let hovered = self.interact(ui, &response, shared);
         self.picture.refresh(&shared.session);
         self.paint(ui, shared, hovered);
-        if let Some(target) = hovered.filter(|_| self.drag.is_none() && !self.camera.is_legible()) {
+        if let Some(target) = hovered
+            && self.drag.is_none()
+            && !self.camera.is_legible()
+        {
             response.clone().on_hover_text_at_pointer(describe(shared, target));
         }
         response.context_menu(|ui| self.context_menu(ui, shared));
@@ -182,7 +185,7 @@ impl Canvas {
                 }
                 _ if self.camera.follows => {}
                 _ => {
-                    let extent = whole.filter(|_| zoom >= LEGIBLE_ZOOM).or(selected);
+                    let extent = if zoom >= LEGIBLE_ZOOM { whole.or(selected) } else { selected };
                     extent.into_iter().for_each(|extent| self.camera.reveal(extent));
                 }
             }
@@ -230,6 +233,8 @@ impl Canvas {
             )
             .has_focus()
         });
-        self.renaming = self.renaming.filter(|_| is_typing);
+        if !is_typing {
+            self.renaming = None;
+        }
     }
 }

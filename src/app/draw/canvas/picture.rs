@@ -160,7 +160,10 @@ impl Picture {
     /// Where the one selected segment is taken to be reconnected. That is clear of the rims, from
     /// which a drag adds a segment.
     pub fn handles(&self, zoom: f32, selection: &Selection) -> Option<[(Pos2, Target); 2]> {
-        let segment = *selection.segments.first().filter(|_| selection.segments.len() == 1)?;
+        if selection.segments.len() != 1 {
+            return None;
+        }
+        let segment = *selection.segments.first()?;
         let (arrow, clearance) = (self.arrows[segment].as_ref()?, (RIM + REACH + 3.0) / zoom);
         let last = arrow.points.len() - 1;
         Some([true, false].map(|is_head| {
@@ -189,10 +192,10 @@ impl Picture {
         }
         let distance = |bundle: &Vec<usize>| {
             let segment = bundle[0];
-            let points = &self.arrows[segment]
-                .as_ref()
-                .filter(|_| self.boxes[segment].expand(reach).contains(spot))?
-                .points;
+            let points = &self.arrows[segment].as_ref()?.points;
+            if !self.boxes[segment].expand(reach).contains(spot) {
+                return None;
+            }
             let nearest = points
                 .windows(2)
                 .map(|pair| distance_to_line(spot, [pair[0].into(), pair[1].into()]))

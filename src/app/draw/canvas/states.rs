@@ -118,7 +118,8 @@ impl Canvas {
         let (spot, scale) = (self.picture.positions[index], self.camera.line_scale());
         let (centre, radius) =
             (self.camera.to_screen(spot), (STATE_RADIUS * self.camera.zoom).max(2.0));
-        let halo = match hovered.filter(|_| self.drag.is_none()) {
+        let resting_on = if self.drag.is_none() { hovered } else { None };
+        let halo = match resting_on {
             Some(Target::Rim(state)) if state == index => Some(palette.accent.gamma_multiply(0.45)),
             Some(Target::State(state)) if state == index => {
                 Some(palette.accent.gamma_multiply(0.18))
@@ -137,7 +138,8 @@ impl Canvas {
             );
         }
         // An overview has no room for the levels, so the colour says whether any win.
-        let fill = match standing(shared, index).filter(|_| !self.camera.is_legible()) {
+        let told_by_fill = if self.camera.is_legible() { None } else { standing(shared, index) };
+        let fill = match told_by_fill {
             _ if is_selected => palette.wash(palette.accent, 0.24),
             _ if !is_read(state) => palette.paper,
             Some(standing) => palette.wash(standing.colour(palette), 0.3),

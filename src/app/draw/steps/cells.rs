@@ -235,8 +235,8 @@ fn select_or_drag(
             CursorIcon::Grab
         });
     }
-    let landing =
-        ui.ctx().pointer_latest_pos().filter(|_| handle.dragged() || handle.drag_stopped());
+    let is_carried = handle.dragged() || handle.drag_stopped();
+    let landing = if is_carried { ui.ctx().pointer_latest_pos() } else { None };
     if let Some(step) = landing.and_then(|pixel| {
         lane.steps.iter().position(|slot| slot.whole.translate(origin).contains(pixel))
     }) {

@@ -50,7 +50,8 @@ impl Steps {
             });
         let text = if is_table { step.text(field) } else { printed(step, field) };
         let fault = shared.fault_at(place).map(ToString::to_string);
-        let colour = match action.filter(|_| field == StepField::Action) {
+        let coloured_action = if field == StepField::Action { action } else { None };
+        let colour = match coloured_action {
             _ if fault.is_some() => palette.bad,
             _ if text.is_empty() => {
                 palette.faint.gamma_multiply(if response.hovered() { 1.0 } else { 0.7 })

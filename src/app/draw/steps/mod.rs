@@ -145,10 +145,9 @@ impl Steps {
 
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) {
         ui.take_available_space();
-        if let Some(active) = shared
-            .active()
-            .map(|stretch| stretch.segment)
-            .filter(|_| shared.playback.playing && shared.session.selection.is_empty())
+        if let Some(active) = shared.active().map(|stretch| stretch.segment)
+            && shared.playback.playing
+            && shared.session.selection.is_empty()
         {
             shared.session.selection.shown = active;
         }

@@ -51,15 +51,23 @@ impl Analysis {
         let bounded = match band {
             Band::Own => Some(asked),
             Band::Narrowest => {
-                self.any_level.as_ref().filter(|_| Some(asked) == self.model.as_ref())
+                if Some(asked) == self.model.as_ref() {
+                    self.any_level.as_ref()
+                } else {
+                    None
+                }
             }
         };
         Some(Findings {
             model: model.clone(),
             solution: solution.clone(),
             question,
-            bound: self.bound.value().filter(|_| self.bound.answered() == bounded).cloned(),
-            plan: self.plan.value().filter(|_| is_planned).cloned(),
+            bound: if self.bound.answered() == bounded {
+                self.bound.value().cloned()
+            } else {
+                None
+            },
+            plan: if is_planned { self.plan.value().cloned() } else { None },
             controller,
             source: self.document.clone(),
             plant: self.plant.clone(),
@@ -72,7 +80,9 @@ impl Analysis {
 
     /// Keeps the present answers, to be shown beside later ones.
     pub fn pin(&mut self) {
-        if let Some(findings) = self.findings().filter(|_| self.can_pin()) {
+        if let Some(findings) = self.findings()
+            && self.can_pin()
+        {
             self.pinned = Some(Same(Arc::new(findings)));
         }
     }

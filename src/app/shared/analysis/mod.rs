@@ -261,7 +261,10 @@ impl Analysis {
     /// What sets the present least bound, once that is found. Asking keeps it up to date.
     pub fn bottleneck(&mut self, workers: &mut Workers) -> Option<Same<Bottleneck>> {
         let is_wanted = self.affords_many_solves() && self.is_current(self.bound.answered());
-        let model = self.bound.answered().filter(|_| is_wanted)?.clone();
+        if !is_wanted {
+            return None;
+        }
+        let model = self.bound.answered()?.clone();
         let least = self.bound.value()?.least()?.clone();
         let asking = self.inquiry(&model).in_own_band();
         self.bottleneck.ask(workers, model, move |_, token| asking.bottleneck(&least, token));
@@ -272,8 +275,10 @@ impl Analysis {
     pub fn find_rooms(&mut self, workers: &mut Workers) {
         let document = self.document.clone();
         self.rooms.resize_with(document.params.len().min(MOST_ROOMS), Job::default);
-        let Some(model) = self.model.clone().filter(|_| self.is_current(self.bound.answered()))
-        else {
+        if !self.is_current(self.bound.answered()) {
+            return;
+        }
+        let Some(model) = self.model.clone() else {
             return;
         };
         let asking = self.inquiry(&model);

@@ -147,7 +147,9 @@ impl Document {
                     self.states.push(State { name: end.clone(), ..State::default() });
                 }
             }
-            segment.bend = segment.bend.filter(|_| !renamed.is_empty());
+            if renamed.is_empty() {
+                segment.bend = None;
+            }
             segment.name = claim(&segment.name, &mut names);
             selection.shown = self.segments.len();
             selection.segments.insert(self.segments.len());

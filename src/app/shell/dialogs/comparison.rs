@@ -80,7 +80,9 @@ impl Compare {
             NOTES.iter().for_each(|note| drop(ui.label(RichText::new(*note).small().weak())));
         });
         let pressed = buttons(ui, &[(Action::Close, "Close"), (Action::Copy, "Copy as CSV")]);
-        if let Some(tables) = tables.filter(|_| pressed == Some(Action::Copy)) {
+        if let Some(tables) = tables
+            && pressed == Some(Action::Copy)
+        {
             shared.copy(
                 ui,
                 csv_table(

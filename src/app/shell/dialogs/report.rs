@@ -68,7 +68,8 @@ impl Report {
         );
         ui.add_space(GAP / 2.0);
         let Some(page) = self.0.fresh().cloned() else {
-            match self.0.error().filter(|_| self.0.is_fresh()) {
+            let error = if self.0.is_fresh() { self.0.error() } else { None };
+            match error {
                 Some(error) => banner(ui, error, Palette::of(ui).bad),
                 None => progress(ui, shared, "Working out the report", self.0.progress()),
             }

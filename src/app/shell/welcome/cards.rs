@@ -120,7 +120,7 @@ impl Card {
         let name = lay_out(&document.name, bold(12.5), palette.text, 3);
         let rows = ((words.height() - name.size().y) / 14.5) as usize;
         let summary =
-            document.description.split(" Source:").next().filter(|_| rows > 0).unwrap_or("");
+            if rows > 0 { document.description.split(" Source:").next().unwrap_or("") } else { "" };
         let summary = lay_out(summary, FontId::proportional(11.5), palette.weak, rows.max(1));
         let height = name.size().y + if rows > 0 { summary.size().y } else { 0.0 };
         let top = words.min + vec2(0.0, (words.height() - height) / 2.0);

@@ -125,9 +125,8 @@ impl Scene<'_> {
             }
         }
         // A lamp for each of several, in rows above the device.
-        for (index, action) in
-            actions.iter().enumerate().take(MOST_LAMPS).filter(|_| actions.len() > 1)
-        {
+        let lamps = if actions.len() > 1 { MOST_LAMPS } else { 0 };
+        for (index, action) in actions.iter().enumerate().take(lamps) {
             let (row, column) = (index / LAMPS_IN_A_ROW, index % LAMPS_IN_A_ROW);
             let in_row = actions.len().min(LAMPS_IN_A_ROW) as f32;
             let place = vec2(

@@ -39,13 +39,13 @@ impl Scene<'_> {
             Vessel::Tank => radius(0.0, 8.0),
             Vessel::Battery | Vessel::Gauge => radius(9.0, 9.0),
         };
-        let (level, bound_side) = (self.read(self.stretch.level), self.stroke(2.5, palette.weak));
+        let (level, wall) = (self.read(self.stretch.level), self.stroke(2.5, palette.weak));
         let surface = self.height(level);
         self.painter.rect_filled(frame, corners, palette.wash(palette.faint, 0.12));
         let below =
             Rect::everything_below(self.at((0.0, surface)).y).intersect(self.painter.clip_rect());
         self.painter.with_clip_rect(below).rect_filled(frame, corners, self.contents());
-        self.painter.rect_stroke(frame, corners, bound_side, StrokeKind::Outside);
+        self.painter.rect_stroke(frame, corners, wall, StrokeKind::Outside);
         match self.kind {
             Vessel::Accumulator => self.text(
                 VESSEL.center_top() + vec2(0.0, 9.0),

@@ -99,8 +99,11 @@ impl Range {
             .into_iter()
             .chain(self.winning.iter().map(|it| (it, palette.good)));
         let each = both.flat_map(|(Choices { set, endless }, colour)| {
-            let beyond =
-                set.hull().filter(|_| *endless).map(|all| [all.hi.to_f64(), self.span()[1]]);
+            let beyond = if *endless {
+                set.hull().map(|all| [all.hi.to_f64(), self.span()[1]])
+            } else {
+                None
+            };
             set.intervals()
                 .iter()
                 .map(crate::figure::ends)
@@ -195,7 +198,9 @@ impl Chooser {
             Turn::Take(options) | Turn::Offer(options) => self.segments(ui, played, options, side),
             _ => all = self.numbers(ui, turn, &ranges),
         }
-        if let Some(noise) = all.filter(|_| is_fresh) {
+        if let Some(noise) = all
+            && is_fresh
+        {
             return Some(Move::PickAll(noise));
         }
         let typed = is_fresh.then(|| self.confirmed.pop_front())??;

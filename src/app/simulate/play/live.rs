@@ -72,7 +72,9 @@ impl Live {
         }
         self.owed -= time.to_f64();
         let is_at_the_end = line.shown == line.moves.len();
-        match Arc::make_mut(&mut line.moves).last_mut().filter(|_| is_at_the_end) {
+        let moves = Arc::make_mut(&mut line.moves);
+        let extended = if is_at_the_end { moves.last_mut() } else { None };
+        match extended {
             Some(Move::Hold { is_on, time: held })
                 if *is_on == self.wish && held.to_f64() < LONGEST_HOLD * cycle =>
             {

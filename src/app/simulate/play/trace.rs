@@ -41,13 +41,15 @@ pub fn standing(ui: &mut Ui, shared: &Shared, played: &Played, side: Side) {
         let stretch =
             run.stretch_at(time).filter(|last| time > 0.0 && time <= last.time[1] * (1.0 + 1e-9));
         let mean = stretch.map_or(run.mean(), |stretch| stretch.accumulated_at(time) / time);
-        let paid = stretch.filter(|_| model.has_costs()).map(|stretch| {
+        let priced = if model.has_costs() { stretch } else { None };
+        let paid = priced.map(|stretch| {
             format!(" for {}", model.units().money(rounded(stretch.at(stretch.cost, time), 2)))
         });
         model.units().level(rounded(mean, 3)) + &paid.unwrap_or_default()
     };
-    if let Some((_, setas)) =
-        shared.analysis.simulated().filter(|_| side == Side::Controller && time > 0.0)
+    if let Some((_, setas)) = shared.analysis.simulated()
+        && side == Side::Controller
+        && time > 0.0
     {
         ui.add(
             Label::new(format!(

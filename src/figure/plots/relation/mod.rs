@@ -246,7 +246,9 @@ impl PathPicture {
                 });
             }
         }
-        if let Some(source) = probe.source.as_ref().filter(|_| !self.is_solid()) {
+        if let Some(source) = probe.source.as_ref()
+            && !self.is_solid()
+        {
             let image = self.relation.image(bounds, source, token)?;
             bands(
                 &mut panel,

@@ -75,11 +75,11 @@ impl Camera {
     }
 
     /// The three far walls with their grids, and numbers along one outer edge for each axis.
-    fn bound_sides(self, panel: &mut Panel, unit: &str) {
+    fn back_faces(self, panel: &mut Panel, unit: &str) {
         let ([least, most], far) = (self.range, self.far_corner());
         let near = far.map(|end| if end == least { most } else { least });
         let ticks = Axis::default().ticks(self.range, 5.0);
-        let [mut grid, mut edges, mut bound_sides]: [Vec<Vec<Point>>; 3] = Default::default();
+        let [mut grid, mut edges, mut back_faces]: [Vec<Vec<Point>>; 3] = Default::default();
         let (mut numbers, mut names): (Vec<Label>, Vec<Label>) = Default::default();
         for (axis, name) in AXIS_NAMES.into_iter().enumerate() {
             let (next, last) = ((axis + 1) % 3, (axis + 2) % 3);
@@ -93,8 +93,8 @@ impl Camera {
             grid.extend(ticks.iter().map(|(value, _)| {
                 [outer[0], inner[0], outer[1]].map(|edge| at(*value, edge)).to_vec()
             }));
-            let bound_side = [[least, least], [most, least], [most, most], [least, most]];
-            bound_sides.push(bound_side.map(|corner| at(far[axis], corner)).to_vec());
+            let face = [[least, least], [most, least], [most, most], [least, most]];
+            back_faces.push(face.map(|corner| at(far[axis], corner)).to_vec());
             // The upright axis is numbered on the left, and the other two along the bottom.
             let middle = |edge: [f64; 2]| at(least.midpoint(most), edge);
             let side = usize::from(axis != 2);
@@ -128,12 +128,12 @@ impl Camera {
             names.push(Label { at: spot, text, size: 11.5 });
             edges.push(ends.to_vec());
         }
-        panel.areas("", Ink::Faint, 0.05, bound_sides.clone());
+        panel.areas("", Ink::Faint, 0.05, back_faces.clone());
         panel.lines(
             "",
             Ink::Faint,
             0.3,
-            grid.into_iter().chain(bound_sides.into_iter().map(closed)),
+            grid.into_iter().chain(back_faces.into_iter().map(closed)),
         );
         panel.lines("", Ink::Faint, 1.0, edges);
         panel.add("", Ink::Faint, Marks::Labels(numbers));
@@ -144,7 +144,7 @@ impl Camera {
     pub fn panel(self, pieces: &[Listing], slice: &[Vec<Corner>], unit: &str) -> Panel {
         let side = |range: [f64; 2]| Axis { range, ..Axis::default() };
         let mut panel = Panel { bare: true, ..Panel::new(side([-1.0, 1.0]), side([-0.9, 0.8])) };
-        self.bound_sides(&mut panel, unit);
+        self.back_faces(&mut panel, unit);
         let faces = pieces.iter().flat_map(|piece| &piece.inequalities);
         let mut faces: Vec<&Entry> = faces.filter(|face| face.outline.len() > 1).collect();
         let depth = |face: &Entry| {

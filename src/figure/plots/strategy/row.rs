@@ -76,10 +76,7 @@ impl<'a> Row<'a> {
         let edges = neighbours.map(|other| halfway(here, of(other?), tolerance));
         let is_empty = |times: &[f64; 2]| times[0] == times[1];
         if edges.iter().flatten().all(|[near, edge]| *near == here && *edge == here) {
-            return Some(rectangle(here, self.band))
-                .filter(|_| !is_empty(&here))
-                .into_iter()
-                .collect();
+            return if is_empty(&here) { Vec::new() } else { vec![rectangle(here, self.band)] };
         }
         let halves = edges
             .into_iter()

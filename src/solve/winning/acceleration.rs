@@ -1,31 +1,39 @@
-//! Jumps over a slow descent: how far must each interval's ends retreat in the limit?
+//! Accelerates the fixpoint iteration: moves the ends of all intervals inwards at once, by as much
+//! as repeating the iteration would move them in the limit.
 //!
-//! An end that wins is steered by some move into some interval, whose ends retreat too. Reading
-//! only each move's tightest rule, the retreats `z` satisfy `z[i] >= min over supports of
-//! (gap + factors · z)`, so the least solution of that system is a retreat that loses nothing.
-//! Where the environment picks, that holds for the supports of each of its choices.
-//! `docs/method/winning-sets.md` has the argument.
+//! Let `z[i]` be the *shift* of end `i`: its distance from the nearest winning level in its interval.
+//! That level is steered by some move into some interval, whose ends `j` and `k` shift too. The
+//! tightest constraint of that move gives a *support*, `z[i] >= gap + p * z[j] + q * z[k]`. It is not
+//! known which support applies, so the shifts are at least the least solution of
+//!
+//! ```text
+//! z[i] = min(the interval's width, the least of its supports),
+//! ```
+//!
+//! and shifting by that solution removes no winning level. Policy iteration solves the system
+//! exactly. Where the environment picks the segment, the same holds for the supports of each of its
+//! choices, and the largest such solution is taken. `docs/method/winning-sets.md` has an example.
 
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::part::Part;
+use super::subgame::Subgame;
 use crate::math::linear::{Definition, solve_contracting};
 use crate::math::{CancelToken, Interval, IntervalSet, Level, Rational, Stop};
 
-/// Moves the ends of the sets at these positions of `part`, and says which of them changed.
-/// Ensures that no level is lost that wins inside the sets.
-pub fn retreat<T: Level>(
-    part: &Part<T>,
+/// Moves the ends of the sets at these positions of `subgame`, and returns the positions whose
+/// sets changed. No level is lost that wins inside the sets.
+pub fn accelerate<T: Level>(
+    subgame: &Subgame<T>,
     members: &[usize],
     sets: &mut [IntervalSet<T>],
     token: &CancelToken,
 ) -> Result<Vec<usize>, Stop> {
-    let retreats = supports(part, members, sets, token)?.furthest(token)?;
-    let mut pairs = retreats.chunks(2);
+    let shifts = supports(subgame, members, sets, token)?.furthest(token)?;
+    let mut pairs = shifts.chunks(2);
     let mut changed: Vec<usize> = Vec::new();
     for &member in members {
-        let set = &mut sets[part.states[member]];
+        let set = &mut sets[subgame.states[member]];
         let moved = |(old, by): (&Interval<T>, &[T])| {
             Interval::new(old.lo.plus(&by[0]), old.hi.minus(&by[1]))
         };
@@ -39,41 +47,42 @@ pub fn retreat<T: Level>(
     Ok(changed)
 }
 
-/// What can hold the lower and the upper end of each interval in turn.
-struct Supports<T> {
-    /// One for each end and choice. Its first support is the interval's own other end.
+/// The supports of all ends. Ends are numbered interval by interval, the lower one first.
+struct ShiftSystem<T> {
+    /// One row of supports for each end and each choice of the environment's. The first support in
+    /// a row is the interval's width, which stands for the case that nothing in it wins.
     rows: Vec<Vec<Definition<T>>>,
     /// For each end, its rows.
     ends: Vec<Range<usize>>,
 }
 
 fn supports<T: Level>(
-    part: &Part<T>,
+    subgame: &Subgame<T>,
     members: &[usize],
     sets: &[IntervalSet<T>],
     token: &CancelToken,
-) -> Result<Supports<T>, Stop> {
+) -> Result<ShiftSystem<T>, Stop> {
     let mut first_end: HashMap<usize, usize> = HashMap::new();
     let (mut rows, mut ends) = (Vec::<Vec<Definition<T>>>::new(), Vec::<Range<usize>>::new());
     for &member in members {
-        let choices = part.moves[member].last().map_or(1, |arrow| arrow.choice + 1);
-        first_end.insert(part.states[member], ends.len());
-        for interval in sets[part.states[member]].intervals() {
+        let choices = subgame.moves[member].last().map_or(1, |edge| edge.choice + 1);
+        first_end.insert(subgame.states[member], ends.len());
+        for interval in sets[subgame.states[member]].intervals() {
             let whole_width =
                 vec![Definition { constant: interval.hi.minus(&interval.lo), terms: Vec::new() }];
             ends.extend([0, choices].map(|skip| rows.len() + skip..rows.len() + skip + choices));
             rows.extend(std::iter::repeat_n(whole_width, 2 * choices));
         }
     }
-    for arrow in members.iter().flat_map(|&member| &part.moves[member]) {
+    for edge in members.iter().flat_map(|&member| &subgame.moves[member]) {
         token.check()?;
-        let intervals = sets[arrow.from].intervals();
-        for (number, target) in sets[arrow.to].intervals().iter().enumerate() {
-            let Some(preimage) = arrow.preimage(target) else { continue };
-            let target_ends = first_end.get(&arrow.to).map(|first| first + 2 * number);
+        let intervals = sets[edge.from].intervals();
+        for (number, target) in sets[edge.to].intervals().iter().enumerate() {
+            let Some(preimage) = edge.preimage(target) else { continue };
+            let target_ends = first_end.get(&edge.to).map(|first| first + 2 * number);
             let skipped = intervals.partition_point(|interval| interval.hi < preimage.levels.lo);
             for (index, interval) in
-                sets[arrow.from].overlapping(&preimage.levels).iter().enumerate()
+                sets[edge.from].overlapping(&preimage.levels).iter().enumerate()
             {
                 let gaps = [
                     preimage.levels.lo.minus(&interval.lo),
@@ -81,31 +90,30 @@ fn supports<T: Level>(
                 ];
                 for (side, gap) in gaps.into_iter().enumerate() {
                     let zero = gap.constant(&Rational::ZERO);
-                    // A preimage that reaches past the end holds it, at least for now.
+                    // A preimage that reaches past the end gives it a support of 0, which depends on no other end.
                     let follows = target_ends.filter(|_| gap >= zero);
                     let factors = follows.into_iter().flat_map(|first| {
                         (first..).zip(preimage.sensitivity[side].iter().cloned())
                     });
                     let terms = factors.filter(|(_, factor)| !factor.is_zero()).collect();
-                    let end = &ends[first_end[&arrow.from] + 2 * (skipped + index) + side];
-                    rows[end.start + arrow.choice]
+                    let end = &ends[first_end[&edge.from] + 2 * (skipped + index) + side];
+                    rows[end.start + edge.choice]
                         .push(Definition { constant: gap.max(zero), terms });
                 }
             }
         }
     }
-    Ok(Supports { rows, ends })
+    Ok(ShiftSystem { rows, ends })
 }
 
-fn value<T: Level>(support: &Definition<T>, retreats: &[T]) -> T {
-    let add =
-        |sum: T, (used, factor): &(usize, Rational)| sum.plus_scaled(factor, &retreats[*used]);
+fn value<T: Level>(support: &Definition<T>, shifts: &[T]) -> T {
+    let add = |sum: T, (used, factor): &(usize, Rational)| sum.plus_scaled(factor, &shifts[*used]);
     support.terms.iter().fold(support.constant.clone(), add)
 }
 
-impl<T: Level> Supports<T> {
-    /// Any one row for each end gives retreats that lose nothing. So the environment changes to
-    /// rows that push further, for as long as that gains.
+impl<T: Level> ShiftSystem<T> {
+    /// The largest shifts that strategy iteration for the environment finds. Any one row for each
+    /// end gives sound shifts, so it changes to rows that push further until no shift grows.
     fn furthest(&self, token: &CancelToken) -> Result<Vec<T>, Stop> {
         let Some(zero) = self.rows.first().map(|row| row[0].constant.constant(&Rational::ZERO))
         else {
@@ -113,26 +121,31 @@ impl<T: Level> Supports<T> {
         };
         let mut picked: Vec<usize> = self.ends.iter().map(|rows| rows.start).collect();
         self.push_further(&mut picked, &vec![zero.clone(); self.ends.len()]);
-        let mut retreats = self.least(&picked, &zero, token)?;
-        let mut has_gained = true;
-        while std::mem::take(&mut has_gained) && self.push_further(&mut picked, &retreats) {
-            for (old, new) in retreats.iter_mut().zip(self.least(&picked, &zero, token)?) {
+        let mut shifts = self.least(&picked, &zero, token)?;
+        while self.push_further(&mut picked, &shifts) {
+            let mut has_grown = false;
+            for (old, new) in shifts.iter_mut().zip(self.least(&picked, &zero, token)?) {
                 if new > *old {
-                    (*old, has_gained) = (new, true);
+                    *old = new;
+                    has_grown = true;
                 }
             }
+            if !has_grown {
+                break;
+            }
         }
-        Ok(retreats)
+        Ok(shifts)
     }
 
-    /// Whether some end has changed to a row that takes it beyond its retreat.
-    fn push_further(&self, picked: &mut [usize], retreats: &[T]) -> bool {
+    /// Picks for each end the row that takes it furthest beyond its shift, if one does. Returns
+    /// whether any pick has changed.
+    fn push_further(&self, picked: &mut [usize], shifts: &[T]) -> bool {
         let mut has_changed = false;
         for (end, rows) in self.ends.iter().enumerate().filter(|(_, rows)| rows.len() > 1) {
             let pushes = rows.clone().filter_map(|row| {
-                Some((self.rows[row].iter().map(|support| value(support, retreats)).min()?, row))
+                Some((self.rows[row].iter().map(|support| value(support, shifts)).min()?, row))
             });
-            if let Some((_, row)) = pushes.max().filter(|(push, _)| *push > retreats[end]) {
+            if let Some((_, row)) = pushes.max().filter(|(push, _)| *push > shifts[end]) {
                 has_changed |= std::mem::replace(&mut picked[end], row) != row;
             }
         }
@@ -144,24 +157,26 @@ impl<T: Level> Supports<T> {
         let still = [Definition { constant: zero.clone(), terms: Vec::new() }];
         let mut supports: Vec<&[Definition<T>]> =
             picked.iter().map(|&row| &self.rows[row][..]).collect();
-        for end in standing(&supports, zero) {
+        for end in stationary_ends(&supports, zero) {
             supports[end] = &still;
         }
-        cheapest(&supports, token)
+        least_solution(&supports, token)
     }
 }
 
 /// The ends that never move: the greatest set whose members have a support with no gap that
 /// depends on members alone. Every other end moves in the long run, so the rest of the system
 /// has exactly one solution.
-fn standing<T: Level>(supports: &[&[Definition<T>]], zero: &T) -> Vec<usize> {
+fn stationary_ends<T: Level>(supports: &[&[Definition<T>]], zero: &T) -> Vec<usize> {
     let mut holding = vec![0_usize; supports.len()];
     let mut dependents: Vec<Vec<usize>> = vec![Vec::new(); supports.len()];
     let mut owners: Vec<Option<usize>> = Vec::new();
     for (end, choices) in supports.iter().enumerate() {
         for support in choices.iter().filter(|support| support.constant == *zero) {
             holding[end] += 1;
-            support.terms.iter().for_each(|(used, _)| dependents[*used].push(owners.len()));
+            for (used, _) in &support.terms {
+                dependents[*used].push(owners.len());
+            }
             owners.push(Some(end));
         }
     }
@@ -169,14 +184,19 @@ fn standing<T: Level>(supports: &[&[Definition<T>]], zero: &T) -> Vec<usize> {
     while let Some(end) = fallen.pop() {
         for owner in dependents[end].iter().filter_map(|&support| owners[support].take()) {
             holding[owner] -= 1;
-            fallen.extend((holding[owner] == 0).then_some(owner));
+            if holding[owner] == 0 {
+                fallen.push(owner);
+            }
         }
     }
     (0..supports.len()).filter(|&end| holding[end] > 0).collect()
 }
 
-/// Policy iteration: choose a support for each end, solve, and switch where another is cheaper.
-fn cheapest<T: Level>(supports: &[&[Definition<T>]], token: &CancelToken) -> Result<Vec<T>, Stop> {
+/// Policy iteration: choose a support for each end, solve, and switch where another is smaller.
+fn least_solution<T: Level>(
+    supports: &[&[Definition<T>]],
+    token: &CancelToken,
+) -> Result<Vec<T>, Stop> {
     let mut chosen: Vec<&Definition<T>> = supports.iter().map(|choices| &choices[0]).collect();
     let mut values: Vec<T> = chosen.iter().map(|support| support.constant.clone()).collect();
     loop {
@@ -186,7 +206,9 @@ fn cheapest<T: Level>(supports: &[&[Definition<T>]], token: &CancelToken) -> Res
             for support in supports[end] {
                 let value = value(support, &values);
                 if value < values[end] {
-                    (values[end], chosen[end], improved) = (value, support, true);
+                    values[end] = value;
+                    chosen[end] = support;
+                    improved = true;
                 }
             }
         }
