@@ -60,11 +60,11 @@ pub use app::shell::driver::Driver as WindowDriver;
 #[doc(hidden)]
 pub mod bench {
     use crate::model::document::Bounds;
-    use crate::model::random::{Kind, energy_game, graph};
+    use crate::model::random::{ModelKind, energy_game, graph};
 
     /// The property tests' non-flat models, as files.
     pub fn random_nested_model(seed: u64) -> String {
-        graph(seed, Kind { nested: true, ..Kind::cycling(seed) }).to_ron()
+        graph(seed, ModelKind { nested: true, ..ModelKind::cycling(seed) }).to_ron()
     }
 
     /// A game of whole numbers, as a file.

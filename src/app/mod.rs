@@ -19,7 +19,7 @@ use std::time::Duration;
 use crate::figure;
 use shared::jobs;
 use shell::system;
-use shell::workbench::{Environment, Workbench};
+use shell::workbench::{Surroundings, Workbench};
 use widgets::theme;
 
 const APP_ID: &str = "seta";
@@ -96,7 +96,7 @@ fn run(file: Option<PathBuf>) -> eframe::Result {
     let create = |context: &eframe::CreationContext| -> Box<dyn eframe::App> {
         theme::install(&context.egui_ctx);
         system::inspect(context);
-        let environment = Environment {
+        let environment = Surroundings {
             settings: context
                 .storage
                 .and_then(|storage| eframe::get_value(storage, eframe::APP_KEY))

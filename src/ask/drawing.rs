@@ -9,10 +9,10 @@ use super::inquiry::Inquiry;
 use super::run::Run;
 use crate::control::Controller;
 use crate::control::safe_times::Pin;
-use crate::figure::plots::bottleneck::{Cause, cause};
+use crate::figure::plots::bottleneck::{BottleneckFigure, cause};
 use crate::figure::plots::bound::{BoundSamples, against_bound};
 use crate::figure::plots::relation::{PathPicture, Probe, Probed, default_segment};
-use crate::figure::plots::safe_times::Sheet;
+use crate::figure::plots::safe_times::SafeTimesSheet;
 use crate::figure::plots::simulation::RivalRun;
 use crate::figure::{Figure, plots};
 use crate::math::{CancelToken, Interval, Rational};
@@ -100,7 +100,7 @@ impl Inquiry {
         start: (Origin, &Rational),
         pins: &[Pin],
         token: &CancelToken,
-    ) -> Result<Sheet, Error> {
+    ) -> Result<SafeTimesSheet, Error> {
         Ok(plots::safe_times::sheet(controller, start, pins, &self.cache, token)?)
     }
 
@@ -119,7 +119,7 @@ impl Inquiry {
         &self,
         bottleneck: &Bottleneck,
         token: &CancelToken,
-    ) -> Result<Option<Cause>, Error> {
+    ) -> Result<Option<BottleneckFigure>, Error> {
         Ok(cause(&bottleneck.automaton, &bottleneck.bindings, &self.cache, token)?)
     }
 

@@ -49,6 +49,6 @@ pub use crate::simulate::play::{
     Choices, Entry, Move, Now, Referee, Seat, Side, Turn, can_play_live,
 };
 pub use crate::solve::relation::formula::Notation;
-pub use crate::solve::winning::forward::Leg;
+pub use crate::solve::winning::forward::RepeatedPath;
 pub use crate::solve::{Bound, BoundSide, Solution, Verdict};
 pub use crate::verify::TableId;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::model::setting::{About, Group, Kind, Need, Setting, Texts};
+use crate::model::setting::{About, Need, Setting, SettingGroup, SettingKind, Texts};
 use crate::plant::Plant;
 use crate::profile::{ImportOption, ImportOptions, Profile};
 
@@ -76,24 +76,24 @@ fn import_flag(option: ImportOption) -> Arg {
 fn flag(setting: Setting) -> Arg {
     let About { flag, kind, group, need, default, help, .. } = setting.about();
     let heading = match group {
-        Group::Tank => "The tank",
-        Group::Pump => "The pumps",
-        Group::Uncertainty => "Noise and readings",
+        SettingGroup::Tank => "The tank",
+        SettingGroup::Pump => "The pumps",
+        SettingGroup::Uncertainty => "Noise and readings",
     };
     let default = if default.is_empty() { String::new() } else { format!(" [default: {default}]") };
     let arg = Arg::new(flag).long(flag).help_heading(heading).help(format!("{help}{default}"));
     let value_name = match kind {
-        Kind::Switch => return arg.action(ArgAction::SetTrue),
-        Kind::Level => "LEVEL",
-        Kind::Rate => "RATE",
-        Kind::Time => "TIME",
-        Kind::Power => "KW",
-        Kind::Count => "N",
-        Kind::Money => "COST",
-        Kind::Mode => "[NAME=]RATE[:KW]",
-        Kind::Reserve => "FROM-TO=LEVEL",
-        Kind::Vessel => "KIND",
-        Kind::List => "LIST",
+        SettingKind::Switch => return arg.action(ArgAction::SetTrue),
+        SettingKind::Level => "LEVEL",
+        SettingKind::Rate => "RATE",
+        SettingKind::Time => "TIME",
+        SettingKind::Power => "KW",
+        SettingKind::Count => "N",
+        SettingKind::Money => "COST",
+        SettingKind::Mode => "[NAME=]RATE[:KW]",
+        SettingKind::Reserve => "FROM-TO=LEVEL",
+        SettingKind::Vessel => "KIND",
+        SettingKind::List => "LIST",
     };
     let action = if setting.is_repeated() { ArgAction::Append } else { ArgAction::Set };
     arg.action(action)
@@ -124,7 +124,7 @@ impl FromArgMatches for TableFlags {
             (Texts::default(), ImportFlags::from_arg_matches(matches)?);
         for setting in Setting::ALL {
             match setting.about() {
-                About { kind: Kind::Switch, flag, .. } => {
+                About { kind: SettingKind::Switch, flag, .. } => {
                     texts.switch(setting, matches.get_flag(flag))
                 }
                 About { flag, .. } => {

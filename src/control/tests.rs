@@ -7,7 +7,7 @@ use super::safe_times::{Transition, permissive};
 use super::table::fitter;
 use super::*;
 use crate::math::{CancelToken, Interval, Rational, q};
-use crate::model::random::{self, Kind};
+use crate::model::random::{self, ModelKind};
 use crate::model::{Automaton, Source, examples};
 use crate::simulate::attempt;
 use crate::simulate::closed_loop::{Noise, Scenario, Simulation, simulate};
@@ -142,7 +142,7 @@ fn schedules_are_safe_and_no_worse_than_brute_force_or_a_proof() {
     let (mut tried, mut proved) = (0, 0);
     // The last one does better the less time it takes, but not in none.
     for seed in seeds(700).chain([5185]) {
-        let automaton = checked(&random::path(seed, Kind::cycling(seed)));
+        let automaton = checked(&random::path(seed, ModelKind::cycling(seed)));
         let controller = controller(
             &automaton,
             false,
@@ -280,7 +280,7 @@ fn tables_of_the_examples_verify_and_stay_near_the_best() {
 #[test]
 fn tables_of_random_graphs_verify_and_stay_near_the_best() {
     for seed in seeds(24) {
-        let automaton = checked(&random::graph(seed, Kind::cycling(seed)));
+        let automaton = checked(&random::graph(seed, ModelKind::cycling(seed)));
         let controller = controller(&automaton, false, Objective::Lowest);
         if controller.solution.is_exact() && !controller.solution.winning[0].is_empty() {
             assert_table_is_sound_and_near_the_best(

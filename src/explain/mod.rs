@@ -6,7 +6,7 @@ mod obstacle;
 
 use crate::math::{CancelToken, Interval, Rational, Stop, graph};
 use crate::model::{Automaton, Place};
-use crate::solve::winning::forward::{self, Leg, Witness};
+use crate::solve::winning::forward::{self, RepeatedPath, Witness};
 use crate::solve::winning::game::Game;
 use crate::solve::{Cache, Relation, Solution, Verdict};
 use obstacle::obstacle;
@@ -34,7 +34,7 @@ fn names(automaton: &Automaton, segments: &[usize]) -> String {
         .join(", ")
 }
 
-impl Leg {
+impl RepeatedPath {
     pub fn text(&self, automaton: &Automaton) -> String {
         match (names(automaton, &self.segments), self.segments.len()) {
             (names, _) if self.times == Rational::ONE => names,

@@ -6,7 +6,7 @@ use super::text::text_width;
 use crate::model::diagnostic::StepAt;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Part {
+pub enum DiagramPart {
     State(usize),
     Segment(usize),
     /// With the transition that ends it.
@@ -16,10 +16,12 @@ pub enum Part {
 }
 
 /// A segment, and the step that each of its paths is in.
-pub fn parts_at(segment: usize, position: &[usize]) -> Vec<Part> {
-    let steps =
-        position.iter().enumerate().map(|(path, &step)| Part::Step(StepAt { segment, path, step }));
-    steps.chain([Part::Segment(segment)]).collect()
+pub fn parts_at(segment: usize, position: &[usize]) -> Vec<DiagramPart> {
+    let steps = position
+        .iter()
+        .enumerate()
+        .map(|(path, &step)| DiagramPart::Step(StepAt { segment, path, step }));
+    steps.chain([DiagramPart::Segment(segment)]).collect()
 }
 
 /// A line of text, centred on a spot.
@@ -31,8 +33,8 @@ pub struct Text {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Node {
-    pub part: Part,
+pub struct DiagramNode {
+    pub part: DiagramPart,
     pub name: String,
     pub at: Spot,
     /// Zero for the loose end of an edge.
@@ -44,8 +46,8 @@ pub struct Node {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Edge {
-    pub parts: Vec<Part>,
+pub struct DiagramEdge {
+    pub parts: Vec<DiagramPart>,
     /// The nodes that it joins.
     pub ends: [usize; 2],
     /// From rim to rim, and at least two.
@@ -57,8 +59,8 @@ pub struct Edge {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Diagram {
-    pub nodes: Vec<Node>,
-    pub edges: Vec<Edge>,
+    pub nodes: Vec<DiagramNode>,
+    pub edges: Vec<DiagramEdge>,
     pub captions: Vec<Text>,
 }
 
@@ -68,7 +70,7 @@ impl Text {
     }
 }
 
-impl Edge {
+impl DiagramEdge {
     pub fn head(&self) -> [Spot; 3] {
         arrowhead(self.points[self.points.len() - 2], self.points[self.points.len() - 1])
     }

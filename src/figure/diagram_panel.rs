@@ -2,14 +2,14 @@
 
 use super::axis::Axis;
 use super::data::{Ink, Label, Marks, Panel, Point, closed};
-use super::diagram::{Diagram, Node, Text};
+use super::diagram::{Diagram, DiagramNode, Text};
 use super::plots::automaton::graph::Spot;
 
 fn point([x, y]: Spot) -> Point {
     [x.into(), (-y).into()]
 }
 
-fn outline(node: &Node) -> Vec<Point> {
+fn outline(node: &DiagramNode) -> Vec<Point> {
     let [x, y] = node.at;
     if node.is_square {
         let corners = [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]];

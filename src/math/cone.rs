@@ -12,14 +12,14 @@ const MOST_EDGES: usize = 20_000;
 
 /// One of a cone's two descriptions.
 #[derive(Clone, Debug, Default)]
-pub struct Description {
+pub struct ConeDescription {
     /// Lines or equations, linearly independent.
     pub flats: Vec<Vector>,
     /// Extreme rays or facet inequalities.
     pub edges: Vec<Vector>,
 }
 
-impl Description {
+impl ConeDescription {
     /// Brings the flats into echelon form, dropping dependent ones and solving for late
     /// coordinates first, then clears those coordinates from the edges.
     pub fn normalise(&mut self) {
@@ -49,8 +49,8 @@ impl Description {
 
 /// A cone, or its dual, borrowed for one change.
 pub struct Cone<'a> {
-    pub generators: &'a mut Description,
-    pub constraints: &'a mut Description,
+    pub generators: &'a mut ConeDescription,
+    pub constraints: &'a mut ConeDescription,
     /// One row for each of `generators.edges`.
     pub by_generator: &'a mut Incidence,
     /// The transpose of `by_generator`.
@@ -178,7 +178,7 @@ impl Cone<'_> {
     /// An inequality that every ray lies on is an equation, and is copied to those. Of the rest,
     /// a facet is one whose rays are not all on another.
     fn find_facets(&mut self, rows: &Incidence) -> SmallVec<[bool; 64]> {
-        let (rays, Description { flats, edges }) =
+        let (rays, ConeDescription { flats, edges }) =
             (self.generators.edges.len(), &mut *self.constraints);
         let sizes: Vec<usize> = (0..edges.len()).map(|i| count(rows.row(i))).collect();
         flats.extend((0..edges.len()).filter(|&i| sizes[i] == rays).map(|i| edges[i].clone()));

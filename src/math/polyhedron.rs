@@ -7,7 +7,7 @@
 
 use std::collections::BTreeSet;
 
-use super::cone::{Cone, Description};
+use super::cone::{Cone, ConeDescription};
 use super::incidence::{Incidence, members};
 use super::{CancelToken, Interval, Rational, Stop, Vector};
 
@@ -21,8 +21,8 @@ const MOST_PIECES: usize = 5000;
 #[derive(Clone, Debug)]
 pub struct Polyhedron {
     len: usize,
-    generators: Description,
-    constraints: Description,
+    generators: ConeDescription,
+    constraints: ConeDescription,
     by_generator: Incidence,
     by_constraint: Incidence,
 }
@@ -40,8 +40,8 @@ impl Polyhedron {
         let flats = (1..len).map(|i| Vector::unit(len, i)).collect();
         Self {
             len,
-            generators: Description { flats: Vec::new(), edges: edges.clone() },
-            constraints: Description { flats, edges },
+            generators: ConeDescription { flats: Vec::new(), edges: edges.clone() },
+            constraints: ConeDescription { flats, edges },
             by_generator: Incidence::new(1, 1),
             by_constraint: Incidence::new(1, 1),
         }
@@ -70,9 +70,8 @@ impl Polyhedron {
             vectors.iter().map(longer).collect()
         };
         let [generators, mut constraints] =
-            [&self.generators, &self.constraints].map(|Description { flats, edges }| Description {
-                flats: pad(flats),
-                edges: pad(edges),
+            [&self.generators, &self.constraints].map(|ConeDescription { flats, edges }| {
+                ConeDescription { flats: pad(flats), edges: pad(edges) }
             });
         constraints.flats.extend((self.len..len).map(|coordinate| Vector::unit(len, coordinate)));
         Self { len, generators, constraints, ..self.clone() }
@@ -240,7 +239,7 @@ impl Polyhedron {
     /// Keeps numbers short. Edges are only defined up to the flats, and can drift along them.
     pub fn tidy(&mut self) -> Result<(), Stop> {
         for description in [&mut self.generators, &mut self.constraints] {
-            let longer_than = |description: &Description, bits: u64| {
+            let longer_than = |description: &ConeDescription, bits: u64| {
                 description
                     .edges
                     .iter()

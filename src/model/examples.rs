@@ -6,12 +6,12 @@ pub struct Example {
     /// The file's name in `models`, without its ending.
     pub name: &'static str,
     pub text: &'static str,
-    pub group: Group,
+    pub group: ExampleGroup,
     pub best_for: Use,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Group {
+pub enum ExampleGroup {
     Paper,
     Plants,
     Games,
@@ -26,7 +26,7 @@ pub enum Use {
     Simulate,
 }
 
-impl Group {
+impl ExampleGroup {
     pub const ALL: [Self; 4] = [Self::Paper, Self::Plants, Self::Games, Self::HardCases];
 
     pub fn title(self) -> &'static str {
@@ -44,7 +44,7 @@ macro_rules! examples {
         &[$(Example {
             name: $name,
             text: include_str!(concat!("../../models/", $name, ".ron")),
-            group: Group::$group,
+            group: ExampleGroup::$group,
             best_for: Use::$best_for,
         }),*]
     };

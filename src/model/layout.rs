@@ -5,19 +5,19 @@ use std::collections::HashMap;
 use super::document::Document;
 use crate::math::graph;
 
-type Spot = (f32, f32);
+type LayoutSpot = (f32, f32);
 
 /// From one state to the next, across and down, with room for loops and for labels.
-const ROOMY: Spot = (220.0, 160.0);
+const ROOMY: LayoutSpot = (220.0, 160.0);
 /// The same for a long graph without loops.
-const CLOSE: Spot = (140.0, 120.0);
+const CLOSE: LayoutSpot = (140.0, 120.0);
 /// Up to this many columns stand in one line. More are folded, to fit a screen at a readable size.
 const MOST_UNFOLDED: usize = 5;
 /// The width over the height that a folded graph aims at.
 const ASPECT: f32 = 1.5;
 
 /// The states in columns by their distance from the start, folded into bands that run to and fro.
-fn folded(columns: &[Vec<usize>], (across, down): Spot) -> Vec<(usize, Spot)> {
+fn folded(columns: &[Vec<usize>], (across, down): LayoutSpot) -> Vec<(usize, LayoutSpot)> {
     let height = columns.iter().map(Vec::len).max().unwrap_or(1) as f32 * down;
     let balanced = (ASPECT * columns.len() as f32 * height / across).sqrt().ceil() as usize;
     let width: usize = balanced.max(MOST_UNFOLDED);
@@ -38,7 +38,7 @@ fn folded(columns: &[Vec<usize>], (across, down): Spot) -> Vec<(usize, Spot)> {
 
 /// `count` places on a grid, in a closed tour that never crosses itself: to and fro along an even
 /// number of rows, and back up the first column. Needs `count` to be at least 6.
-fn tour(count: usize, (across, down): Spot) -> Vec<Spot> {
+fn tour(count: usize, (across, down): LayoutSpot) -> Vec<LayoutSpot> {
     let balanced = (count as f32 * across / (ASPECT * down)).sqrt();
     let rows: usize = 2 * ((balanced / 2.0).round() as usize).max(1);
     let width: usize = count.div_ceil(rows);
@@ -82,7 +82,7 @@ impl Document {
     }
 
     /// Every state's position: the one it has, or else a free one below those.
-    pub fn positions(&self) -> Vec<Spot> {
+    pub fn positions(&self) -> Vec<LayoutSpot> {
         let placed = self.states.iter().filter_map(|state| state.at);
         if placed.clone().count() == self.states.len() {
             return placed.collect();
@@ -95,13 +95,13 @@ impl Document {
         let is_ring = is_long
             && columns.iter().all(|states| states.len() == 1)
             && arrows.contains(&(columns[columns.len() - 1][0], columns[0][0]));
-        let free: Vec<(usize, Spot)> = if is_ring {
+        let free: Vec<(usize, LayoutSpot)> = if is_ring {
             columns.concat().into_iter().zip(tour(columns.len(), spacing)).collect()
         } else {
             folded(&columns, spacing)
         };
         let top = placed.map(|(_, y)| y + ROOMY.1).reduce(f32::max).unwrap_or(0.0);
-        let mut positions: Vec<Spot> =
+        let mut positions: Vec<LayoutSpot> =
             self.states.iter().map(|state| state.at.unwrap_or_default()).collect();
         free.into_iter().for_each(|(state, (x, y))| positions[state] = (x, top + y));
         positions

@@ -7,36 +7,37 @@ use fastrand::Rng;
 use super::document::{Bounds, Document, Initial, Lane, Param, Segment, State, Step};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Noise {
+pub enum RandomNoise {
     None,
     Everywhere,
     Somewhere,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Kind {
-    pub noise: Noise,
+pub struct ModelKind {
+    pub noise: RandomNoise,
     pub nested: bool,
     pub parallel: bool,
 }
 
-impl Kind {
+impl ModelKind {
     /// Runs through all twelve kinds as `seed` counts up.
     pub fn cycling(seed: u64) -> Self {
-        let noise = [Noise::None, Noise::Everywhere, Noise::Somewhere][seed as usize % 3];
+        let noise =
+            [RandomNoise::None, RandomNoise::Everywhere, RandomNoise::Somewhere][seed as usize % 3];
         Self { noise, nested: seed / 3 % 2 == 1, parallel: seed / 6 % 2 == 1 }
     }
 }
 
-fn amount(rng: &mut Rng, most: i32, noise: Noise) -> String {
+fn amount(rng: &mut Rng, most: i32, noise: RandomNoise) -> String {
     let centre = format!("{}/2", rng.i32(-2 * most..=2 * most));
-    match noise == Noise::Everywhere || (noise == Noise::Somewhere && rng.bool()) {
+    match noise == RandomNoise::Everywhere || (noise == RandomNoise::Somewhere && rng.bool()) {
         true => format!("{centre} +- eps * {}", rng.u8(1..4)),
         false => centre,
     }
 }
 
-fn step(rng: &mut Rng, noise: Noise) -> Step {
+fn step(rng: &mut Rng, noise: RandomNoise) -> Step {
     let mut step = Step { rate: amount(rng, 4, noise), ..Step::default() };
     if rng.u8(..3) == 0 {
         step.update = amount(rng, 3, noise);
@@ -61,7 +62,7 @@ fn step(rng: &mut Rng, noise: Noise) -> Step {
     step
 }
 
-fn segment(rng: &mut Rng, kind: Kind, number: usize, (from, to): (usize, usize)) -> Segment {
+fn segment(rng: &mut Rng, kind: ModelKind, number: usize, (from, to): (usize, usize)) -> Segment {
     let mut steps: Vec<Step> = (0..rng.usize(1..=3)).map(|_| step(rng, kind.noise)).collect();
     let last = steps.len() - 1;
     steps[last].guard = ["x == 1", "x == 1", "x >= 1/2"][rng.usize(..3)].into();
@@ -79,7 +80,7 @@ fn segment(rng: &mut Rng, kind: Kind, number: usize, (from, to): (usize, usize))
 }
 
 /// Up to four states. Segments take at most one unit of time, in up to three steps.
-pub fn graph(seed: u64, kind: Kind) -> Document {
+pub fn graph(seed: u64, kind: ModelKind) -> Document {
     let rng = &mut Rng::with_seed(seed);
     let count = rng.usize(1..=4);
     let mut edges: Vec<(usize, usize)> = Vec::new();
@@ -119,7 +120,7 @@ pub fn graph(seed: u64, kind: Kind) -> Document {
 
 /// One loop with three clocks, whose steps may last without end.
 #[cfg(test)]
-pub fn path(seed: u64, kind: Kind) -> Document {
+pub fn path(seed: u64, kind: ModelKind) -> Document {
     let rng = &mut Rng::with_seed(seed);
     let mut document = graph(seed, kind);
     let mut only = segment(rng, kind, 0, (0, 0));

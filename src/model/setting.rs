@@ -8,8 +8,8 @@ pub struct About {
     /// Without its dashes.
     pub flag: &'static str,
     pub home: Home,
-    pub kind: Kind,
-    pub group: Group,
+    pub kind: SettingKind,
+    pub group: SettingGroup,
     pub need: Need,
     /// In an error.
     pub name: &'static str,
@@ -32,7 +32,7 @@ pub enum Home {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Kind {
+pub enum SettingKind {
     Level,
     Rate,
     Time,
@@ -47,7 +47,7 @@ pub enum Kind {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Group {
+pub enum SettingGroup {
     Tank,
     Pump,
     Uncertainty,
@@ -70,7 +70,7 @@ macro_rules! settings {
             pub const ALL: [Self; [$(Self::$setting),+].len()] = [$(Self::$setting),+];
 
             pub fn about(self) -> &'static About {
-                use {Group::*, Home::*, Kind::*, Need::*};
+                use {SettingGroup::*, Home::*, SettingKind::*, Need::*};
                 match self { $(Self::$setting => &About $about),+ }
             }
         }

@@ -16,7 +16,7 @@ use super::timeline::Timeline;
 use crate::math::Rational;
 use crate::model::description::{Description, SlotLabels};
 use crate::model::document::{Document, Param, Units};
-use crate::model::setting::{Home, Kind, Setting, Texts};
+use crate::model::setting::{Home, Setting, SettingKind, Texts};
 use crate::model::syntax::label::Scope;
 use crate::model::time_of_day::TimeOfDay;
 use crate::model::time_unit::seconds_in;
@@ -94,7 +94,7 @@ impl Plant {
             };
             // A value keeps the unit in which it was typed, unless it has been changed.
             let bare = typed.level(setting);
-            let has_own_unit = bare != texts[setting] || setting.about().kind == Kind::Time;
+            let has_own_unit = bare != texts[setting] || setting.about().kind == SettingKind::Time;
             if number.is_none()
                 || !has_own_unit
                 || time_in(&bare, &document.units.time).ok() != number

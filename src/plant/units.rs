@@ -6,7 +6,7 @@ use super::reserve::reserve_parts;
 use super::rules::rate_factor;
 use super::station::{mode_parts, mode_text};
 use crate::math::Rational;
-use crate::model::setting::{Kind, Setting};
+use crate::model::setting::{Setting, SettingKind};
 use crate::model::syntax::label::Scope;
 use crate::model::time_unit::seconds_in;
 use crate::profile::{Profile, alike, amount_size, number_in, own_unit, rate_parts, time_in};
@@ -127,18 +127,19 @@ impl Plant {
         let rate = |text: &str| without_unit(text, &self.description.rate_unit, rate_size, setting);
         let power = |text: &str| without_unit(text, "kW", rate_size, setting);
         let entry = |text: &str| match setting.about().kind {
-            Kind::Level => level(text),
-            Kind::Rate => rate(text),
-            Kind::Power => power(text),
-            Kind::Mode => {
+            SettingKind::Level => level(text),
+            SettingKind::Rate => rate(text),
+            SettingKind::Power => power(text),
+            SettingKind::Mode => {
                 let [name, own_rate, own_power] = mode_parts(text);
                 Ok(Some(mode_text([name, &rate(own_rate)?, &power(own_power)?]))
                     .filter(|it| !it.is_empty())
                     .unwrap_or(text.into()))
             }
-            Kind::Reserve => reserve_parts(text).map_or(Ok(text.into()), |[from, to, held]| {
-                Ok(format!("{from}-{to}={}", level(held)?))
-            }),
+            SettingKind::Reserve => reserve_parts(text)
+                .map_or(Ok(text.into()), |[from, to, held]| {
+                    Ok(format!("{from}-{to}={}", level(held)?))
+                }),
             _ => Ok(text.into()),
         };
         let texts = &self.description.settings;
@@ -199,9 +200,9 @@ impl Plant {
         let texts = &mut description.settings;
         for setting in Setting::ALL.into_iter().filter(|setting| !setting.is_repeated()) {
             let factor = match setting.about().kind {
-                Kind::Level => &level,
-                Kind::Time => &time,
-                Kind::Rate => &rate,
+                SettingKind::Level => &level,
+                SettingKind::Time => &time,
+                SettingKind::Rate => &rate,
                 _ => continue,
             };
             texts[setting] = scaled(&texts[setting], factor);

@@ -8,7 +8,7 @@ use crate::app::shared::jobs::{Job, Same};
 use crate::app::shared::{Request, Shared};
 use crate::app::widgets::empty_state;
 use crate::ask::Bottleneck;
-use crate::figure::plots::bottleneck::Cause;
+use crate::figure::plots::bottleneck::BottleneckFigure;
 use crate::model::Place;
 use crate::model::diagnostic::StepField;
 
@@ -17,7 +17,7 @@ const REACH: f32 = 14.0;
 
 #[derive(Default)]
 pub struct BottleneckPlot {
-    cause: Job<Same<Bottleneck>, Option<Cause>>,
+    cause: Job<Same<Bottleneck>, Option<BottleneckFigure>>,
     view: FigureView,
 }
 

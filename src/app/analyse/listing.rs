@@ -4,14 +4,14 @@ use egui::{Button, RichText, ScrollArea, Ui};
 
 use crate::app::shared::Shared;
 use crate::app::widgets::theme::{Palette, bold};
-use crate::figure::plots::relation::listing::{Entry, Listing};
+use crate::figure::plots::relation::listing::{ListedConstraint, Listing};
 
 const ROW_HEIGHT: f32 = 18.0;
 
-enum Line<'a> {
+enum ListingLine<'a> {
     Blank,
     Heading(String),
-    Entry(&'a Entry),
+    Entry(&'a ListedConstraint),
 }
 
 /// Returns the entry under the pointer. The one that reads as `lit` is marked. A click copies.
@@ -20,15 +20,15 @@ pub fn listing<'a>(
     shared: &mut Shared,
     (pieces, coordinates): (&'a [Listing], &str),
     lit: Option<&str>,
-) -> Option<&'a Entry> {
-    let mut lines: Vec<Line> = Vec::new();
+) -> Option<&'a ListedConstraint> {
+    let mut lines: Vec<ListingLine> = Vec::new();
     for (piece, number) in pieces.iter().zip(1_usize..) {
         let of = if pieces.len() > 1 { format!(" of piece {number}") } else { String::new() };
-        lines.push(Line::Heading(format!("Inequalities{of}")));
-        lines.extend(piece.inequalities.iter().map(Line::Entry));
-        lines.push(Line::Blank);
-        lines.push(Line::Heading(format!("Corners {coordinates}")));
-        lines.extend(piece.corners.iter().map(Line::Entry).chain([Line::Blank]));
+        lines.push(ListingLine::Heading(format!("Inequalities{of}")));
+        lines.extend(piece.inequalities.iter().map(ListingLine::Entry));
+        lines.push(ListingLine::Blank);
+        lines.push(ListingLine::Heading(format!("Corners {coordinates}")));
+        lines.extend(piece.corners.iter().map(ListingLine::Entry).chain([ListingLine::Blank]));
     }
     let (palette, mut hovered) = (Palette::of(ui), None);
     ui.spacing_mut().item_spacing.y = 0.0;
@@ -37,12 +37,12 @@ pub fn listing<'a>(
     ScrollArea::vertical().auto_shrink(false).show_rows(ui, ROW_HEIGHT, lines.len(), |ui, rows| {
         for line in &lines[rows] {
             let entry = match line {
-                Line::Entry(entry) => *entry,
-                Line::Blank => {
+                ListingLine::Entry(entry) => *entry,
+                ListingLine::Blank => {
                     ui.add_space(ROW_HEIGHT);
                     continue;
                 }
-                Line::Heading(title) => {
+                ListingLine::Heading(title) => {
                     ui.horizontal(|ui| {
                         ui.label(RichText::new(title).font(bold(11.5)).color(palette.weak))
                     });

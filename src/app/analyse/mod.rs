@@ -24,7 +24,7 @@ const HEIGHT_FOR_A_GLANCE: f32 = 600.0;
 #[derive(Default)]
 pub struct Analyse {
     /// The drawing that went with the relation in the last frame.
-    companion: Option<relation::Part>,
+    companion: Option<relation::CompanionPart>,
     relation: relation::RelationPlot,
     derivation: derivation::Derivation,
     winning: levels::WinningPlot,
@@ -81,7 +81,8 @@ impl Analyse {
 
         let (layout, companion) = (&mut shared.settings.layout, self.relation.companion());
         let part = companion.map(|(part, _)| part);
-        if std::mem::replace(&mut self.companion, part) != part && part == Some(relation::Part::Run)
+        if std::mem::replace(&mut self.companion, part) != part
+            && part == Some(relation::CompanionPart::Run)
         {
             layout.levels_tab = LevelsTab::Companion;
         }

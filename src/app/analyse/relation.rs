@@ -12,14 +12,14 @@ use crate::app::plot::tools::{advice, toolbar, waiting};
 use crate::app::plot::view::{Drawn, FigureView, tooltips};
 use crate::app::shared::analysis::{Findings, Model};
 use crate::app::shared::commands::Command;
-use crate::app::shared::jobs::{Job, Outcome, Same};
+use crate::app::shared::jobs::{Job, JobResult, Same};
 use crate::app::shared::{Shared, Workspace};
 use crate::app::widgets::panes::pane;
 use crate::app::widgets::theme::{Palette, bold};
 use crate::app::widgets::{exact_label, icon_button, sentence};
 use crate::ask::Notation;
 use crate::figure::Figure;
-use crate::figure::plots::relation::solid::View;
+use crate::figure::plots::relation::solid::SolidView;
 use crate::figure::plots::relation::{PathPicture, Probe, Probed};
 use crate::math::CancelToken;
 use crate::model::Automaton;
@@ -30,7 +30,7 @@ const RADIANS_FOR_A_POINT: f64 = 0.01;
 const DOING: &str = "Working out the relation";
 
 #[derive(Clone, PartialEq)]
-struct Question {
+struct RelationQuestion {
     model: Model,
     path: Vec<usize>,
     power: usize,
@@ -38,14 +38,14 @@ struct Question {
 
 /// The drawings that a relation can have.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Part {
+pub enum CompanionPart {
     Plane,
     Solid,
     Run,
 }
 
 /// The last probe's result, with its relation.
-type Found = (Same<PathPicture>, Arc<Probed>);
+type ProbedRelation = (Same<PathPicture>, Arc<Probed>);
 
 #[derive(Default)]
 pub struct RelationPlot {
@@ -57,10 +57,10 @@ pub struct RelationPlot {
     /// Why the last typed probe was refused.
     objection: Option<String>,
     grip: Option<Grip>,
-    angle: View,
+    angle: SolidView,
     /// Whether a solid leaves the large place to its slice.
     is_swapped: bool,
-    picture: Job<Question, PathPicture>,
+    picture: Job<RelationQuestion, PathPicture>,
     probed: Job<(Same<PathPicture>, Probe), Probed>,
     /// Found by the names of the path's segments.
     pinned: PinnedFigure<(Vec<String>, usize, Probe)>,
@@ -74,7 +74,7 @@ fn pinned_figure(
     (names, power, probe): &(Vec<String>, usize, Probe),
 
     token: &CancelToken,
-) -> Outcome<Option<Figure>> {
+) -> JobResult<Option<Figure>> {
     let (asking, model) = (&pinned.question, &*pinned.question.automaton);
     let find = |name: &String| model.segments.iter().position(|segment| segment.name == *name);
     let path: Option<Vec<usize>> = names.iter().map(find).collect();
@@ -97,12 +97,14 @@ impl RelationPlot {
             self.clear();
         }
         let question =
-            Question { model: model.clone(), path: self.path.clone(), power: self.power };
+            RelationQuestion { model: model.clone(), path: self.path.clone(), power: self.power };
         let asking = shared.analysis.inquiry(&model);
         self.picture.ask(
             &mut shared.workers,
             question,
-            move |Question { path, power, .. }, token| asking.path_picture(path, *power, token),
+            move |RelationQuestion { path, power, .. }, token| {
+                asking.path_picture(path, *power, token)
+            },
         );
         let Some((question, picture)) = self.picture.answered().zip(self.picture.value()) else {
             return;
@@ -157,7 +159,7 @@ impl RelationPlot {
         self.probe = Probe { hides_stable: true, ..Probe::default() };
     }
 
-    fn found(&self) -> Option<Found> {
+    fn found(&self) -> Option<ProbedRelation> {
         if self.picture.error().is_some() {
             return None;
         }
@@ -165,17 +167,21 @@ impl RelationPlot {
         Some((picture.clone(), self.probed.value()?.clone()))
     }
 
-    fn large_part(&self, picture: &PathPicture) -> Part {
-        if picture.is_solid() && !self.is_swapped { Part::Solid } else { Part::Plane }
+    fn large_part(&self, picture: &PathPicture) -> CompanionPart {
+        if picture.is_solid() && !self.is_swapped {
+            CompanionPart::Solid
+        } else {
+            CompanionPart::Plane
+        }
     }
 
     /// The drawing that goes below the large one, with its name.
-    pub fn companion(&self) -> Option<(Part, &'static str)> {
+    pub fn companion(&self) -> Option<(CompanionPart, &'static str)> {
         let (picture, probed) = self.found()?;
         match (probed.figure.panels.len() > 1, picture.is_solid(), self.large_part(&picture)) {
-            (true, _, Part::Plane) => Some((Part::Run, "Run")),
-            (_, true, Part::Plane) => Some((Part::Solid, "Solid")),
-            (_, true, _) => Some((Part::Plane, "Slice")),
+            (true, _, CompanionPart::Plane) => Some((CompanionPart::Run, "Run")),
+            (_, true, CompanionPart::Plane) => Some((CompanionPart::Solid, "Solid")),
+            (_, true, _) => Some((CompanionPart::Plane, "Slice")),
             _ => None,
         }
     }
@@ -202,7 +208,9 @@ impl RelationPlot {
         let part = self.large_part(picture);
         let how = match part {
             _ if picture.is_empty() => "No run completes this within the bounds",
-            Part::Solid => "Drag to turn the solid; drag upwards in the slice for a target",
+            CompanionPart::Solid => {
+                "Drag to turn the solid; drag upwards in the slice for a target"
+            }
             _ if picture.is_solid() => "Drag upwards for a target; click for a run",
             _ => "Drag upwards for a target, across for a source; click for a run",
         };
@@ -224,7 +232,7 @@ impl RelationPlot {
         let list_width = (0.32 * area.width()).min(380.0);
         let (left, right) = area.split_left_right_at_x(area.right() - list_width);
         // Both axes of the plane are levels, so it is kept about square.
-        let widest = if part == Part::Plane { 1.35 * left.height() } else { left.width() };
+        let widest = if part == CompanionPart::Plane { 1.35 * left.height() } else { left.width() };
         let left =
             Rect::from_center_size(left.center(), left.size().min(egui::vec2(widest, f32::MAX)));
         let drawn =
@@ -235,7 +243,7 @@ impl RelationPlot {
             pane(ui, "list", right, |ui| listing(ui, shared, (&picture.pieces, coordinates), lit));
         if let Some(entry) = hovered {
             let outline = match part {
-                Part::Solid => picture.camera(self.angle).outline(&entry.outline),
+                CompanionPart::Solid => picture.camera(self.angle).outline(&entry.outline),
                 _ if picture.is_solid() => Vec::new(),
                 _ => entry.outline.iter().map(|[start, end, _]| [*start, *end]).collect(),
             };
@@ -255,34 +263,36 @@ impl RelationPlot {
         ui: &mut Ui,
         shared: &Shared,
         model: &Model,
-        (picture, probed): &Found,
-        part: Part,
+        (picture, probed): &ProbedRelation,
+        part: CompanionPart,
     ) -> Vec<Drawn> {
         let alone = |index: usize, title: String| {
             Figure::new(title, vec![probed.figure.panels[index].clone()], Vec::new())
         };
         let figure = match part {
-            Part::Plane => self.pinned.beside(&alone(0, probed.figure.title.clone())).into_owned(),
-            Part::Solid => picture.solid(probed, self.angle, &model.units().energy),
-            Part::Run => alone(1, "A run through the chosen point".into()),
+            CompanionPart::Plane => {
+                self.pinned.beside(&alone(0, probed.figure.title.clone())).into_owned()
+            }
+            CompanionPart::Solid => picture.solid(probed, self.angle, &model.units().energy),
+            CompanionPart::Run => alone(1, "A run through the chosen point".into()),
         };
         let is_current = self.picture.is_fresh() && shared.analysis.checked.faults.is_empty();
         let drawn = self.views[part as usize].show(ui, &figure, is_current);
         let response = &drawn[0].response;
         match part {
-            Part::Plane => {
+            CompanionPart::Plane => {
                 let state = (&mut self.probe, &mut self.grip);
                 point_and_drag(ui, &drawn[0], state, (&model.bounds, !picture.is_solid()));
                 // A run needs the place below.
                 self.is_swapped |= response.clicked() && self.probe.point.is_some();
             }
-            Part::Solid if response.double_clicked() => self.angle = View::default(),
-            Part::Solid => {
+            CompanionPart::Solid if response.double_clicked() => self.angle = SolidView::default(),
+            CompanionPart::Solid => {
                 let [right, down] = [0, 1].map(|axis| f64::from(response.drag_delta()[axis]));
                 self.angle.turn -= right * RADIANS_FOR_A_POINT;
                 self.angle.tilt = (self.angle.tilt + down * RADIANS_FOR_A_POINT).clamp(-1.5, 1.5);
             }
-            Part::Run => {}
+            CompanionPart::Run => {}
         }
         tooltips(&drawn);
         drawn

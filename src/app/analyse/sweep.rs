@@ -9,13 +9,13 @@ use crate::app::plot::view::{FigureView, tooltips};
 use crate::app::shared::Shared;
 use crate::app::shared::analysis::{Findings, Model};
 use crate::app::shared::commands::Command;
-use crate::app::shared::jobs::{Job, Outcome, Same};
+use crate::app::shared::jobs::{Job, JobResult, Same};
 use crate::app::widgets::theme::Palette;
 use crate::app::widgets::{choice, short_decimal};
 use crate::ask::sweep::{Measure, Sweep, Varied, values};
 use crate::ask::{Band, Inquiry, Objective, Settings};
 use crate::figure::Figure;
-use crate::figure::plots::sweep::Curve;
+use crate::figure::plots::sweep::SweepCurve;
 use crate::math::{CancelToken, Rational};
 use crate::model::document::Document;
 use crate::model::setting::Setting;
@@ -25,7 +25,7 @@ use crate::model::{Place, limits};
 const SMALL: f64 = 0.25;
 
 #[derive(Clone, PartialEq)]
-struct Range {
+struct SweepRange {
     /// A parameter's, or `Varied::UPPER`.
     name: String,
     measure: Measure,
@@ -35,26 +35,26 @@ struct Range {
 
 /// A model to be swept, without what the sweep does not depend on.
 #[derive(Clone, PartialEq)]
-struct Subject {
+struct SweepSubject {
     document: Document,
     band: Band,
     objective: Objective,
 }
 
-type Question = Same<(Range, Subject, Option<Subject>)>;
-type Inputs = (u64, Range, Settings, Option<Same<Findings>>);
+type SweepQuestion = Same<(SweepRange, SweepSubject, Option<SweepSubject>)>;
+type Inputs = (u64, SweepRange, Settings, Option<Same<Findings>>);
 
 #[derive(Default)]
 pub struct SweepPlot {
-    range: Option<Range>,
+    range: Option<SweepRange>,
     /// Of the present model, and of the pinned one.
-    figure: Job<Question, Figure>,
+    figure: Job<SweepQuestion, Figure>,
     /// The last question, with all that it was made from. Making one copies the document.
-    asked: Option<(Inputs, Question)>,
+    asked: Option<(Inputs, SweepQuestion)>,
     view: FigureView,
 }
 
-impl Range {
+impl SweepRange {
     /// From half to twice the value, or the band.
     fn around(name: &str, varied: Varied, value: &Rational, model: &Model) -> Self {
         let half = Rational::new(1, 2);
@@ -90,9 +90,14 @@ impl Range {
     }
 }
 
-impl Subject {
+impl SweepSubject {
     /// `None` if the document has nothing of the range's name.
-    fn new(document: &Document, range: &Range, band: Band, objective: Objective) -> Option<Self> {
+    fn new(
+        document: &Document,
+        range: &SweepRange,
+        band: Band,
+        objective: Objective,
+    ) -> Option<Self> {
         let mut document = document.clone();
         let varied = Varied::named(&document, &range.name).ok()?;
         if let Varied::Param(index) = varied {
@@ -109,10 +114,10 @@ impl Subject {
     fn curve(
         &self,
         asking: &Inquiry,
-        range: &Range,
+        range: &SweepRange,
         values: Vec<Rational>,
         token: &CancelToken,
-    ) -> Outcome<Curve> {
+    ) -> JobResult<SweepCurve> {
         let mut asking = asking.clone();
         (asking.settings.band, asking.settings.objective) = (self.band, Some(self.objective));
         let varied = Varied::named(&self.document, &range.name)?;
@@ -146,7 +151,7 @@ impl SweepPlot {
         });
         let fresh = |shared: &Shared, index: usize| {
             let (varied, name) = &names[index];
-            Range::around(name, *varied, &present(shared, *varied, model).1, model)
+            SweepRange::around(name, *varied, &present(shared, *varied, model).1, model)
         };
         let first = if model.has_costs() || model.plant().is_some() { 0 } else { names.len() - 1 };
         let (before, mut range) = kept.unwrap_or_else(|| (first, fresh(shared, first)));
@@ -195,19 +200,19 @@ impl SweepPlot {
         tooltips(&drawn);
     }
 
-    fn ask(&mut self, shared: &mut Shared, range: &Range, model: &Model) {
+    fn ask(&mut self, shared: &mut Shared, range: &SweepRange, model: &Model) {
         let (analysis, document) = (&shared.analysis, shared.session.document());
         let asking = analysis.inquiry(model);
         let inputs =
             (shared.session.version(), range.clone(), asking.settings, analysis.pinned.clone());
         if self.asked.as_ref().is_none_or(|(known, _)| *known != inputs) {
             let Some(subject) =
-                Subject::new(document, range, asking.settings.band, asking.objective())
+                SweepSubject::new(document, range, asking.settings.band, asking.objective())
             else {
                 return;
             };
             let pinned = analysis.pinned.as_ref().and_then(|pinned| {
-                Subject::new(
+                SweepSubject::new(
                     &pinned.source,
                     range,
                     pinned.question.settings.band,
@@ -225,7 +230,8 @@ impl SweepPlot {
             let (range, subject, pinned) = &**question;
             let [from, to] = ends;
             let values = values(&from?, &to?, range.count)?;
-            let curve = |subject: &Subject| subject.curve(&asking, range, values.clone(), token);
+            let curve =
+                |subject: &SweepSubject| subject.curve(&asking, range, values.clone(), token);
             Ok(curve(subject)?.figure(pinned.as_ref().map(curve).transpose()?.as_ref()))
         });
     }

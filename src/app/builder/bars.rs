@@ -5,7 +5,7 @@ use egui::{
     remap, vec2,
 };
 
-use super::chart::{Chart, Series};
+use super::chart::{ChartSeries, ProfileChart};
 use crate::app::widgets::theme::{Palette, bold};
 use crate::app::widgets::{named, short_decimal};
 use crate::ask::{Bottleneck, BoundSide};
@@ -23,17 +23,17 @@ const PRICE_SHARE: f32 = 0.3;
 pub type PumpLine = (String, f64, Ink);
 
 /// A bar's new value, in the model's units.
-pub struct Drag {
+pub struct BarDrag {
     pub owner: Id,
-    pub row: Series,
+    pub row: ChartSeries,
     pub slot: usize,
     pub value: Amount,
 }
 
 /// The bar in hand. Its axis holds still until it is let go.
 #[derive(Clone, Copy)]
-struct Grip {
-    row: Series,
+struct BarGrip {
+    row: ChartSeries,
     slot: usize,
     holds_top: bool,
     range: [f64; 2],
@@ -44,13 +44,13 @@ pub struct Bars {
     pub chosen: usize,
     /// Where the worst runs touch the two bounds under the least bound, in times of the cycle.
     pub touches: Vec<(BoundSide, [f64; 2])>,
-    grip: Option<Grip>,
+    grip: Option<BarGrip>,
 }
 
 /// One row of bars on the screen.
 struct Plot<'a> {
-    chart: &'a Chart,
-    row: Series,
+    chart: &'a ProfileChart,
+    row: ChartSeries,
     area: Rect,
     range: [f64; 2],
     values: Vec<[f64; 2]>,
@@ -198,11 +198,11 @@ impl Bars {
     pub fn ui(
         &mut self,
         ui: &mut Ui,
-        chart: &Chart,
+        chart: &ProfileChart,
         size: egui::Vec2,
         pumps: &[PumpLine],
         is_editable: bool,
-    ) -> Option<Drag> {
+    ) -> Option<BarDrag> {
         let (frame, _) = ui.allocate_exact_size(size, Sense::hover());
         let all = Rect::from_min_max(frame.min + vec2(LEFT, 0.0), frame.max - vec2(RIGHT, TICKS));
         if all.width() < 10.0 || !chart.cycle().is_normal() {
@@ -213,8 +213,8 @@ impl Bars {
         let (upper, lower) =
             all.split_top_bottom_at_fraction(if has_prices { 1.0 - PRICE_SHARE } else { 1.0 });
         let rows = [
-            (Series::Consumption, upper, pumps),
-            (Series::Price, lower.with_min_y(lower.top() + 6.0), &[][..]),
+            (ChartSeries::Consumption, upper, pumps),
+            (ChartSeries::Price, lower.with_min_y(lower.top() + 6.0), &[][..]),
         ];
         let mut drag = None;
         for (row, area, pumps) in rows.into_iter().take(1 + usize::from(has_prices)) {
@@ -233,7 +233,7 @@ impl Bars {
                 Plot { chart, row, area: area.with_min_y(area.top() + TITLE), range, values };
             drag = self.row(ui, &plot, is_editable).or(drag);
             plot.paint_pumps(ui, pumps);
-            if row == Series::Consumption {
+            if row == ChartSeries::Consumption {
                 plot.paint_touches(ui, &self.touches);
             }
         }
@@ -241,10 +241,13 @@ impl Bars {
         drag
     }
 
-    fn row(&mut self, ui: &Ui, plot: &Plot, is_editable: bool) -> Option<Drag> {
+    fn row(&mut self, ui: &Ui, plot: &Plot, is_editable: bool) -> Option<BarDrag> {
         let Plot { chart, row, area, range, .. } = *plot;
-        let (name, ink) =
-            if row == Series::Price { ("Price", Ink::Stable) } else { ("Consumption", Ink::Level) };
+        let (name, ink) = if row == ChartSeries::Price {
+            ("Price", Ink::Stable)
+        } else {
+            ("Consumption", Ink::Level)
+        };
         let sense = if is_editable { Sense::click_and_drag() } else { Sense::hover() };
         let response = ui.interact(area, ui.scope_id().with(row), sense);
         let response = named(response, Role::Image, || format!("{name} bars"));
@@ -255,7 +258,8 @@ impl Bars {
         {
             self.chosen = chart.slot_at(area, at.x);
             let [lo, hi] = plot.values[self.chosen].map(|end| plot.y(end));
-            let grip = Grip { row, slot: self.chosen, holds_top: at.y <= lo.midpoint(hi), range };
+            let grip =
+                BarGrip { row, slot: self.chosen, holds_top: at.y <= lo.midpoint(hi), range };
             self.grip = response.drag_started().then_some(grip);
             response.request_focus();
         }
@@ -316,10 +320,16 @@ impl Bars {
             true => Interval { lo: before.lo.clone().min(moved.clone()), hi: moved },
             false => Interval { hi: before.hi.clone().max(moved.clone()), lo: moved },
         };
-        let factor = if row == Series::Price { &Rational::ONE } else { &chart.profile.rate_factor };
+        let factor =
+            if row == ChartSeries::Price { &Rational::ONE } else { &chart.profile.rate_factor };
         let nominal =
             if before.skew().is_zero() { after.midpoint() } else { after.nearest(&before.nominal) };
         let value = Amount { range: after.clone(), nominal }.times(factor);
-        (after != before.range).then_some(Drag { owner: response.id, row, slot: grip.slot, value })
+        (after != before.range).then_some(BarDrag {
+            owner: response.id,
+            row,
+            slot: grip.slot,
+            value,
+        })
     }
 }

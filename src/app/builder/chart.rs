@@ -14,19 +14,19 @@ const TICK_SPACING: f32 = 58.0;
 const SECONDS_IN_A_DAY: i64 = 86_400;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Series {
+pub enum ChartSeries {
     Consumption,
     Price,
 }
 
 /// A profile, ready to be drawn.
-pub struct Chart {
+pub struct ProfileChart {
     pub profile: Profile,
     /// Where each slot starts, and the last ends.
     edges: Vec<f64>,
 }
 
-impl Chart {
+impl ProfileChart {
     pub fn new(profile: Profile) -> Self {
         let ends = profile.slots.iter().scan(0.0, |time, slot| {
             *time += slot.duration.to_f64();
@@ -40,19 +40,19 @@ impl Chart {
     }
 
     /// In the unit that the user reads.
-    pub fn value(&self, row: Series, slot: usize) -> Amount {
+    pub fn value(&self, row: ChartSeries, slot: usize) -> Amount {
         let (slot, factor) = (&self.profile.slots[slot], &self.profile.rate_factor);
         match row {
-            Series::Consumption => slot.consumption.times(&factor.recip()),
-            Series::Price => Amount::point(slot.price.clone().unwrap_or_default()),
+            ChartSeries::Consumption => slot.consumption.times(&factor.recip()),
+            ChartSeries::Price => Amount::point(slot.price.clone().unwrap_or_default()),
         }
     }
 
-    pub fn unit(&self, row: Series) -> String {
+    pub fn unit(&self, row: ChartSeries) -> String {
         match (row, self.profile.units.cost.as_str()) {
-            (Series::Consumption, _) => self.profile.rate_unit.clone(),
-            (Series::Price, "") => "per kWh".into(),
-            (Series::Price, currency) => format!("{currency}/kWh"),
+            (ChartSeries::Consumption, _) => self.profile.rate_unit.clone(),
+            (ChartSeries::Price, "") => "per kWh".into(),
+            (ChartSeries::Price, currency) => format!("{currency}/kWh"),
         }
     }
 

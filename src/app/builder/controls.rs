@@ -88,14 +88,14 @@ impl Controls {
 }
 
 /// A value, and how it is shown.
-type Choice<'a> = (&'a str, &'a str);
+type ControlChoice<'a> = (&'a str, &'a str);
 
 /// What holds while the option is left to the file, and its choices unless it is typed.
 fn offer(
     option: ImportOption,
     preview: &Preview,
     is_wanted: bool,
-) -> (&str, Option<Vec<Choice<'_>>>) {
+) -> (&str, Option<Vec<ControlChoice<'_>>>) {
     use ImportOption::*;
     let two = |found, shown: [&'static str; 2]| {
         (found, Some(option.words()[1].split('|').zip(shown).collect()))
@@ -142,7 +142,7 @@ fn menu(
     option: ImportOption,
     value: &mut Option<String>,
     found: &str,
-    choices: &[Choice],
+    choices: &[ControlChoice],
 ) -> egui::Response {
     let lines: Vec<String> = value.iter().flat_map(|text| text.lines()).map(String::from).collect();
     let is_chosen = |choice: &str| lines.iter().any(|line| line == choice);

@@ -5,11 +5,11 @@ use std::path::Path;
 use egui::{Align, Layout, Ui, UiBuilder, vec2};
 
 use super::bars::Bars;
-use super::chart::Chart;
-use super::fields::Fields;
+use super::chart::ProfileChart;
+use super::fields::PlantFields;
 use super::lists::pump_rates;
 use super::notes::plant_notes;
-use super::source::{Read, Source};
+use super::source::{ProfileSource, Read};
 use super::trade_off::TradeOff;
 use crate::app::files::Files;
 use crate::app::shared::jobs::{Job, Same};
@@ -31,7 +31,7 @@ const SOURCE_SHARE: f32 = 0.395;
 const TRADE_OFF_HEIGHT: f32 = 92.0;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Choice {
+enum BuilderChoice {
     Create,
     /// The profile of the open model.
     Replace,
@@ -39,7 +39,7 @@ enum Choice {
 }
 
 pub struct Builder {
-    source: Source,
+    source: ProfileSource,
     plant: Plant,
     /// The reading whose profile `plant` has.
     taken: Option<Same<Read>>,
@@ -47,17 +47,17 @@ pub struct Builder {
     heir_of: Option<Plant>,
     is_heir: bool,
     /// Of the plant's profile, in the plant's units.
-    chart: Option<Chart>,
+    chart: Option<ProfileChart>,
     /// The settings are still the oil pump's, which suit no other file.
     is_example: bool,
     /// The user has asked for the model, which is made once all is worked out.
-    creating: Option<Choice>,
+    creating: Option<BuilderChoice>,
     has_tried: bool,
     /// It has offered its model, which may still wait for a question about unsaved work.
     pub has_created: bool,
     /// Its model is open, so it need not be kept.
     pub has_served: bool,
-    fields: Fields,
+    fields: PlantFields,
     bars: Bars,
     trade_off: TradeOff,
     built: Job<Plant, Built, PlantError>,
@@ -74,7 +74,7 @@ impl Default for Builder {
             oil_pump[setting] = text.into();
         }
         Self {
-            source: Source::default(),
+            source: ProfileSource::default(),
             plant: Plant::new("Pump".into(), oil_pump),
             taken: None,
             heir_of: None,
@@ -85,7 +85,7 @@ impl Default for Builder {
             has_tried: false,
             has_created: false,
             has_served: false,
-            fields: Fields::default(),
+            fields: PlantFields::default(),
             bars: Bars::default(),
             trade_off: TradeOff::default(),
             built: Job::default(),
@@ -154,12 +154,12 @@ impl Builder {
             self.plant_side(ui, shared, area.bottom());
         });
         let choices = [
-            (Choice::Replace, "Use it in the open plant"),
-            (Choice::Create, "Create the model"),
-            (Choice::Cancel, "Cancel"),
+            (BuilderChoice::Replace, "Use it in the open plant"),
+            (BuilderChoice::Create, "Create the model"),
+            (BuilderChoice::Cancel, "Cancel"),
         ];
         match buttons(ui, &choices[usize::from(!self.is_heir)..]) {
-            Some(Choice::Cancel) => return false,
+            Some(BuilderChoice::Cancel) => return false,
             Some(choice) => (self.creating, self.has_tried) = (Some(choice), true),
             None => {}
         }
@@ -173,7 +173,7 @@ impl Builder {
         };
         let mut document = built.document.clone();
         shared.settings.workspace = Workspace::Draw;
-        if choice == Choice::Create {
+        if choice == BuilderChoice::Create {
             self.has_created = true;
             shared.requests.push(Request::Begin(Intent::Draft(Box::new(document))));
             return true;
@@ -189,7 +189,7 @@ impl Builder {
     fn take_profile(&mut self) {
         let read = self.source.read().filter(|read| read.chart.is_ok()).cloned().map(Same);
         if read != self.taken
-            && let Some(Ok(Chart { profile, .. })) = read.as_ref().map(|read| &read.chart)
+            && let Some(Ok(ProfileChart { profile, .. })) = read.as_ref().map(|read| &read.chart)
         {
             let inherit = |open: &Plant| {
                 let mut heir =
@@ -258,7 +258,7 @@ impl Builder {
                 "The open plant has units of another kind, so its settings are not taken over.",
             );
         }
-        self.chart = self.chart.take().or_else(|| self.plant.profile().ok().map(Chart::new));
+        self.chart = self.chart.take().or_else(|| self.plant.profile().ok().map(ProfileChart::new));
         let Some(chart) = &self.chart else { return };
         let built = if is_complete { self.built.value().cloned() } else { None };
         built.iter().for_each(|built| plant_notes(ui, &built.notes));

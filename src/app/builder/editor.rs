@@ -4,8 +4,8 @@ use egui::{Label, RichText, ScrollArea, Ui, vec2};
 use egui_material_icons::icons::{ICON_ADD, ICON_CLOSE};
 
 use super::bars::Bars;
-use super::chart::{Chart, Series};
-use super::fields::{Change, Fields, title};
+use super::chart::{ChartSeries, ProfileChart};
+use super::fields::{PlantChange, PlantFields, title};
 use super::lists::pump_rates;
 use super::notes::plant_notes;
 use super::trade_off::TradeOff;
@@ -26,7 +26,7 @@ const MOST_BARS: f32 = 700.0;
 #[derive(Default)]
 pub struct PlantEditor {
     shown: Option<Shown>,
-    fields: Fields,
+    fields: PlantFields,
     bars: Bars,
     trade_off: TradeOff,
     /// The file does not keep them, so they take a build of their own.
@@ -42,7 +42,7 @@ struct Shown {
     /// The request to the `Rebuilder` that `plant` stems from. Without one, it is the document's.
     request: Option<Same<Plant>>,
     /// The last profile that could be read.
-    chart: Option<Chart>,
+    chart: Option<ProfileChart>,
     /// Why the document's own profile cannot be read.
     profile_fault: Option<PlantError>,
     is_edited: bool,
@@ -57,7 +57,7 @@ impl Shown {
             None => (Plant::of(session.document())?, plant::is_edited(session.document())),
         };
         let (chart, profile_fault) = match plant.profile() {
-            Ok(profile) => (Some(Chart::new(profile)), None),
+            Ok(profile) => (Some(ProfileChart::new(profile)), None),
             Err(fault) => (None, Some(fault)),
         };
         Some(Self { version: session.version(), plant, request, chart, profile_fault, is_edited })
@@ -76,7 +76,7 @@ impl Shown {
         shared.rebuilder.fault(&shared.session).or(self.profile_fault.as_ref())
     }
 
-    fn apply(&mut self, shared: &mut Shared, Change { owner, name, setting }: Change) {
+    fn apply(&mut self, shared: &mut Shared, PlantChange { owner, name, setting }: PlantChange) {
         // With nothing else pending, a bound is set without a new build.
         if let Some(setting) = setting
             && Plant::is_adjustable(setting)
@@ -94,7 +94,7 @@ impl Shown {
         self.profile_fault = None;
         self.is_edited = false;
         if let Ok(profile) = self.plant.profile() {
-            self.chart = Some(Chart::new(profile));
+            self.chart = Some(ProfileChart::new(profile));
         }
     }
 
@@ -108,7 +108,7 @@ impl Shown {
     }
 
     /// The chosen slot's numbers, to type.
-    fn slot_fields(&mut self, ui: &mut Ui, index: usize, is_faulty: bool) -> Option<Change> {
+    fn slot_fields(&mut self, ui: &mut Ui, index: usize, is_faulty: bool) -> Option<PlantChange> {
         let has_others = self.plant.description.slots.len() > 1;
         let (chart, slot) = (self.chart.as_ref()?, self.plant.description.slots.get_mut(index)?);
         let (factor, has_prices) =
@@ -121,8 +121,14 @@ impl Shown {
                 &Rational::ONE,
                 chart.profile.units.time.clone(),
             ),
-            ("uses", "consumption", &mut slot.consumption, factor, chart.unit(Series::Consumption)),
-            ("at", "price", &mut slot.price, &Rational::ONE, chart.unit(Series::Price)),
+            (
+                "uses",
+                "consumption",
+                &mut slot.consumption,
+                factor,
+                chart.unit(ChartSeries::Consumption),
+            ),
+            ("at", "price", &mut slot.price, &Rational::ONE, chart.unit(ChartSeries::Price)),
         ];
         let (mut change, mut is_copied, mut is_removed) = (None, false, false);
         ui.horizontal_wrapped(|ui| {
@@ -138,7 +144,7 @@ impl Shown {
                     .show(ui, &scaled(text, &factor.recip()));
                 if typed.response.changed() {
                     *text = scaled(&typed.text, factor);
-                    change = Some(Change::new(
+                    change = Some(PlantChange::new(
                         owner,
                         format!("Change the {what} of slot {}", index + 1),
                     ));
@@ -165,7 +171,7 @@ impl Shown {
         } else {
             return change;
         };
-        Some(Change::new(id(name), name))
+        Some(PlantChange::new(id(name), name))
     }
 }
 
@@ -222,7 +228,7 @@ impl PlantEditor {
         shared: &mut Shared,
         shown: &mut Shown,
         room: f32,
-    ) -> Option<Change> {
+    ) -> Option<PlantChange> {
         let size = vec2(ui.available_width(), room.clamp(LEAST_BARS, MOST_BARS));
         let found =
             if shown.is_edited { None } else { shared.analysis.bottleneck(&mut shared.workers) };
@@ -235,9 +241,12 @@ impl PlantEditor {
         let top = ui.cursor().top();
         let dragged = drag.and_then(|drag| {
             let slot = shown.plant.description.slots.get_mut(drag.slot)?;
-            *(if drag.row == Series::Price { &mut slot.price } else { &mut slot.consumption }) =
-                drag.value.label();
-            Some(Change::new(drag.owner, format!("Drag slot {}", drag.slot + 1)))
+            *(if drag.row == ChartSeries::Price {
+                &mut slot.price
+            } else {
+                &mut slot.consumption
+            }) = drag.value.label();
+            Some(PlantChange::new(drag.owner, format!("Drag slot {}", drag.slot + 1)))
         });
         let faulty = shown.fault(shared).map(PlantError::field);
         let typed =
@@ -263,7 +272,7 @@ impl PlantEditor {
         });
         let picked = interval.map(|interval| {
             shown.plant.description.settings[Setting::ReadEvery] = interval;
-            Change::new(id("interval"), "Change the time between readings")
+            PlantChange::new(id("interval"), "Change the time between readings")
         });
         // The bars must not move under the hand that drags them.
         let below = ui.cursor().top() - top;
@@ -283,7 +292,7 @@ impl PlantEditor {
 }
 
 /// Says why the plant is locked, and offers the two ways on. Gives the change if it is to build.
-fn edited_by_hand(ui: &mut Ui, shared: &mut Shared) -> Option<Change> {
+fn edited_by_hand(ui: &mut Ui, shared: &mut Shared) -> Option<PlantChange> {
     let colour = Palette::of(ui).doubt;
     let shown = tinted(ui, colour).show(ui, |ui| {
         ui.take_available_width();
@@ -298,5 +307,5 @@ fn edited_by_hand(ui: &mut Ui, shared: &mut Shared) -> Option<Change> {
         });
         row.inner
     });
-    shown.inner.then(|| Change::new(id("rebuild"), "Build the plant again"))
+    shown.inner.then(|| PlantChange::new(id("rebuild"), "Build the plant again"))
 }

@@ -6,7 +6,7 @@ use egui_material_icons::icons::{ICON_EXPAND_LESS, ICON_EXPAND_MORE};
 use crate::app::widgets::theme::{GAP, bold};
 use crate::app::widgets::{self, Slider, captioned, choice, id, mark_faulty};
 use crate::model::plant_facts::Vessel;
-use crate::model::setting::{About, Group, Kind, Need, Setting};
+use crate::model::setting::{About, Need, Setting, SettingGroup, SettingKind};
 use crate::model::syntax::label::Scope;
 use crate::plant::{Field, Plant};
 
@@ -14,7 +14,7 @@ pub const CAPTION_WIDTH: f32 = 82.0;
 const UNIT_WIDTH: f32 = 34.0;
 
 /// A change that the user made in this frame.
-pub struct Change {
+pub struct PlantChange {
     /// The widget, so that one spell of typing is one step of the history.
     pub owner: Id,
     pub name: String,
@@ -22,14 +22,14 @@ pub struct Change {
     pub setting: Option<Setting>,
 }
 
-impl Change {
+impl PlantChange {
     pub fn new(owner: Id, name: impl Into<String>) -> Self {
         Self { owner, name: name.into(), setting: None }
     }
 }
 
 #[derive(Default)]
-pub struct Fields {
+pub struct PlantFields {
     pub shows_all: bool,
     pub has_chosen_units: bool,
     /// Which of the two counts an empty field of starts stands for.
@@ -50,19 +50,19 @@ pub fn fold(ui: &mut Ui, is_open: &mut bool, [more, fewer]: [&str; 2]) {
     }
 }
 
-pub(super) struct Form<'a> {
+pub(super) struct FieldForm<'a> {
     /// Tells the dialog's fields from those of the editor behind it.
     pub scope: Id,
     pub faulty: Option<Field>,
     has_sliders: bool,
-    pub fields: &'a mut Fields,
+    pub fields: &'a mut PlantFields,
     pub plant: &'a mut Plant,
-    change: Option<Change>,
+    change: Option<PlantChange>,
 }
 
-impl Form<'_> {
+impl FieldForm<'_> {
     pub fn changed(&mut self, owner: Id, setting: Setting) {
-        self.change = Some(Change {
+        self.change = Some(PlantChange {
             owner,
             name: format!("Change the {}", setting.about().label.to_lowercase()),
             setting: Some(setting),
@@ -96,10 +96,10 @@ impl Form<'_> {
         self.input(ui, setting, ui.available_width() - UNIT_WIDTH - GAP);
         let Plant { units, description, .. } = &*self.plant;
         let unit = match setting.about().kind {
-            Kind::Level => &units.energy,
-            Kind::Rate => &description.rate_unit,
-            Kind::Time => &units.time,
-            Kind::Money => &units.cost,
+            SettingKind::Level => &units.energy,
+            SettingKind::Rate => &description.rate_unit,
+            SettingKind::Time => &units.time,
+            SettingKind::Money => &units.cost,
             _ => "",
         };
         // `10%` and `15min` bring their own unit.
@@ -217,7 +217,7 @@ impl Form<'_> {
         let response = menu.response.accessible_name("Units");
         if measures != self.plant.measures() && self.plant.convert(&measures).is_ok() {
             (self.change, self.fields.has_chosen_units) =
-                (Some(Change::new(response.id, "Change the units")), true);
+                (Some(PlantChange::new(response.id, "Change the units")), true);
         }
     }
 
@@ -244,18 +244,18 @@ impl Form<'_> {
         about.need != Need::Rare
             || self.fields.shows_all
             || !description.settings[setting].is_empty()
-            || (about.kind == Kind::Money
+            || (about.kind == SettingKind::Money
                 && description.slots.iter().any(|slot| !slot.price.is_empty()))
             || ui.memory(|memory| memory.has_focus(self.owner(setting)))
     }
 
-    fn column(&mut self, ui: &mut Ui, group: Group) {
+    fn column(&mut self, ui: &mut Ui, group: SettingGroup) {
         let plain = |ui: &mut Ui, text: &str| drop(ui.horizontal(|ui| title(ui, text)));
         match group {
-            Group::Tank if self.plant.units.energy.ends_with('h') => plain(ui, "Battery"),
-            Group::Tank => plain(ui, "Tank"),
-            Group::Pump => self.station_title(ui),
-            Group::Uncertainty => plain(ui, "Noise and readings"),
+            SettingGroup::Tank if self.plant.units.energy.ends_with('h') => plain(ui, "Battery"),
+            SettingGroup::Tank => plain(ui, "Tank"),
+            SettingGroup::Pump => self.station_title(ui),
+            SettingGroup::Uncertainty => plain(ui, "Noise and readings"),
         }
         for setting in Setting::ALL.into_iter().filter(|setting| setting.about().group == group) {
             match (setting, setting.about()) {
@@ -274,7 +274,7 @@ impl Form<'_> {
                 (Setting::MaxRuns, about) => {
                     captioned(ui, CAPTION_WIDTH, about.caption, |ui| self.starts(ui))
                 }
-                (_, About { kind: Kind::Switch, .. }) => {
+                (_, About { kind: SettingKind::Switch, .. }) => {
                     captioned(ui, CAPTION_WIDTH, "", |ui| self.check(ui, setting))
                 }
                 (_, about) => {
@@ -286,7 +286,7 @@ impl Form<'_> {
     }
 }
 
-impl Fields {
+impl PlantFields {
     /// Down the side of the window, it has sliders.
     pub fn ui(
         &mut self,
@@ -294,11 +294,17 @@ impl Fields {
         plant: &mut Plant,
         faulty: Option<Field>,
         is_at_the_side: bool,
-    ) -> Option<Change> {
+    ) -> Option<PlantChange> {
         let scope = id(("plant", is_at_the_side));
-        let mut form =
-            Form { scope, faulty, has_sliders: is_at_the_side, fields: self, plant, change: None };
-        let groups = [Group::Tank, Group::Pump, Group::Uncertainty];
+        let mut form = FieldForm {
+            scope,
+            faulty,
+            has_sliders: is_at_the_side,
+            fields: self,
+            plant,
+            change: None,
+        };
+        let groups = [SettingGroup::Tank, SettingGroup::Pump, SettingGroup::Uncertainty];
         if is_at_the_side {
             ui.spacing_mut().item_spacing.y = 3.0;
             for group in groups {

@@ -4,7 +4,7 @@ use egui::{Align, Button, Layout, RichText, Sense, Ui, vec2};
 use egui_material_icons::icons::{ICON_ADD, ICON_CLOSE};
 
 use super::bars::PumpLine;
-use super::fields::{CAPTION_WIDTH, Form, title};
+use super::fields::{CAPTION_WIDTH, FieldForm, title};
 use crate::app::widgets::theme::{GAP, Palette};
 use crate::app::widgets::{self, captioned, choice, icon_button, id, mark_faulty};
 use crate::figure::Ink;
@@ -18,9 +18,9 @@ const LAMP_WIDTH: f32 = 12.0;
 const SPACING: f32 = 3.0;
 
 /// A name, a rate and a power; or two times and a level.
-type Row = [String; 3];
+type ListRow = [String; 3];
 
-fn station_rows(texts: &Texts) -> Vec<Row> {
+fn station_rows(texts: &Texts) -> Vec<ListRow> {
     if texts.is_on(Setting::Mode) {
         return texts
             .entries(Setting::Mode)
@@ -36,7 +36,7 @@ fn station_rows(texts: &Texts) -> Vec<Row> {
         .collect()
 }
 
-fn set_station(texts: &mut Texts, rows: &[Row], has_modes: bool) {
+fn set_station(texts: &mut Texts, rows: &[ListRow], has_modes: bool) {
     let column = |part: usize| {
         let is_used = !has_modes && (part == 1 || rows.iter().any(|row| !row[part].is_empty()));
         if !is_used {
@@ -47,7 +47,7 @@ fn set_station(texts: &mut Texts, rows: &[Row], has_modes: bool) {
     texts.set_entries(Setting::Pump, &column(1));
     texts.set_entries(Setting::Power, &column(2));
     // An empty row must still be a mode.
-    let mode = |row: &Row| {
+    let mode = |row: &ListRow| {
         Some(mode_text(row.each_ref().map(String::as_str)))
             .filter(|text| !text.is_empty())
             .unwrap_or("=".into())
@@ -60,7 +60,7 @@ fn small(text: impl Into<String>) -> RichText {
     RichText::new(text).small().weak()
 }
 
-impl Form<'_> {
+impl FieldForm<'_> {
     /// One cell of a table. Gives its widget if its text has changed.
     fn cell(
         &self,
@@ -224,7 +224,7 @@ impl Form<'_> {
 
     pub fn reserves(&mut self, ui: &mut Ui) {
         let parts = |text: &str| reserve_parts(text).unwrap_or([text, "", ""]).map(Into::into);
-        let mut rows: Vec<Row> = self
+        let mut rows: Vec<ListRow> = self
             .plant
             .description
             .settings
@@ -269,7 +269,7 @@ impl Form<'_> {
     }
 
     /// A quarter of the band, by day or else in the first slot.
-    fn first_reserve(&self) -> Row {
+    fn first_reserve(&self) -> ListRow {
         let description = &self.plant.description;
         let [lower, upper] = [Setting::Lower, Setting::Upper]
             .map(|end| Scope::default().number(&self.plant.level(end)).unwrap_or_default());
@@ -287,8 +287,8 @@ impl Form<'_> {
 }
 
 /// The name of each row in plans, with its colour.
-fn inked(rows: &[Row]) -> Vec<(String, Ink)> {
-    let name = |(row, place): (&Row, usize)| {
+fn inked(rows: &[ListRow]) -> Vec<(String, Ink)> {
+    let name = |(row, place): (&ListRow, usize)| {
         if row[0].is_empty() { format!("mode{place}") } else { row[0].clone() }
     };
     let names: Vec<String> = rows.iter().zip(1..).map(name).collect();
@@ -303,7 +303,7 @@ pub fn pump_rates(plant: &Plant) -> Vec<PumpLine> {
         .into_iter()
         .for_each(|setting| texts[setting] = plant.level(setting));
     let rows = station_rows(&texts);
-    let line = |((name, ink), [_, rate, _]): ((String, Ink), &Row)| {
+    let line = |((name, ink), [_, rate, _]): ((String, Ink), &ListRow)| {
         let rate = Scope::default().amount(rate.trim_end_matches('%')).ok()?.nominal;
         Some((name, rate.to_f64().clamp(-1e150, 1e150), ink))
     };

@@ -14,12 +14,12 @@ const FIELD_WIDTH: f32 = 58.0;
 
 /// Two times and a price for each stretch of hours, and the price of the other hours.
 #[derive(Default)]
-struct Tariff {
+struct TariffEditor {
     hours: Vec<[String; 3]>,
     rest: String,
 }
 
-impl Tariff {
+impl TariffEditor {
     fn of(text: &str) -> Self {
         let (rest, hours): (Vec<_>, Vec<_>) =
             tariff_entries(text).into_iter().partition(|(times, _)| times.is_none());
@@ -81,7 +81,7 @@ pub fn forget(import: &mut ImportOptions) {
 
 /// What the editor takes beyond its first line.
 pub fn height(import: &ImportOptions) -> f32 {
-    let rows = import.tariff.as_ref().map_or(0, |text| Tariff::of(text).hours.len() + 1);
+    let rows = import.tariff.as_ref().map_or(0, |text| TariffEditor::of(text).hours.len() + 1);
     ROW_HEIGHT * (rows + usize::from(import.prices.is_some())) as f32
 }
 
@@ -167,7 +167,7 @@ pub fn ui(
         }
     });
     if let Some(text) = &mut import.tariff {
-        let mut tariff = Tariff::of(text);
+        let mut tariff = TariffEditor::of(text);
         tariff.ui(ui, controls.wanted.contains(&ImportOption::Tariff));
         *text = tariff_text(&tariff.hours, &tariff.rest);
     }

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use egui::{Align, Label, Layout, RichText, ScrollArea, TextEdit, Ui, vec2};
 
-use super::chart::Chart;
+use super::chart::ProfileChart;
 use super::fields::title;
 use super::prices;
 use super::reading::{reading_options, replace_prices};
 use super::sheet::sheet;
-use crate::app::files::{Files, Series};
+use crate::app::files::{Files, SeriesKind};
 use crate::app::shared::jobs::{Job, Same, Workers};
 use crate::app::widgets::theme::{GAP, Palette};
 use crate::app::widgets::{banner, sentence};
@@ -22,7 +22,7 @@ const TABLE_SHARE: f32 = 0.52;
 const LEAST_TABLE_HEIGHT: f32 = 130.0;
 
 #[derive(Clone, PartialEq)]
-enum Input {
+enum SourceInput {
     Typed(String),
     File { name: String, bytes: Same<Vec<u8>> },
 }
@@ -30,27 +30,27 @@ enum Input {
 /// What a table gives under one set of options.
 pub struct Read {
     preview: Preview,
-    pub chart: Result<Chart, ProfileError>,
+    pub chart: Result<ProfileChart, ProfileError>,
 }
 
-pub struct Source {
-    input: Input,
+pub struct ProfileSource {
+    input: SourceInput,
     import: ImportOptions,
     shows_all: bool,
     /// The rows that were typed, while a file is on show.
     set_aside: String,
-    table: Job<Input, Table, ProfileError>,
+    table: Job<SourceInput, Table, ProfileError>,
     read: Job<(Same<Table>, ImportOptions), Read, Infallible>,
 }
 
-impl Default for Source {
+impl Default for ProfileSource {
     fn default() -> Self {
-        Self::of(Input::Typed(HYDAC_PROFILE.into()))
+        Self::of(SourceInput::Typed(HYDAC_PROFILE.into()))
     }
 }
 
-impl Source {
-    fn of(input: Input) -> Self {
+impl ProfileSource {
+    fn of(input: SourceInput) -> Self {
         Self {
             input,
             import: ImportOptions::default(),
@@ -62,7 +62,7 @@ impl Source {
     }
 
     /// Another input. Typed rows and the prices from elsewhere are kept.
-    fn with(&self, input: Input) -> Self {
+    fn with(&self, input: SourceInput) -> Self {
         let mut source = Self { set_aside: self.typed().into(), ..Self::of(input) };
         let (new, old) = (&mut source.import, self.import.clone());
         if old.tariff.is_some() || old.prices.is_some() {
@@ -73,7 +73,7 @@ impl Source {
     }
 
     pub fn with_file(&self, name: String, bytes: Vec<u8>) -> Self {
-        self.with(Input::File { name, bytes: Same(Arc::new(bytes)) })
+        self.with(SourceInput::File { name, bytes: Same(Arc::new(bytes)) })
     }
 
     pub fn set_prices(&mut self, name: &str, bytes: Vec<u8>) {
@@ -83,9 +83,9 @@ impl Source {
     /// The rows that the user has typed.
     fn typed(&self) -> &str {
         match &self.input {
-            Input::Typed(rows) if rows == HYDAC_PROFILE => "",
-            Input::Typed(rows) => rows,
-            Input::File { .. } => &self.set_aside,
+            SourceInput::Typed(rows) if rows == HYDAC_PROFILE => "",
+            SourceInput::Typed(rows) => rows,
+            SourceInput::File { .. } => &self.set_aside,
         }
     }
 
@@ -108,14 +108,14 @@ impl Source {
 
     fn ask(&mut self, workers: &mut Workers) {
         self.table.ask(workers, self.input.clone(), |input, _| match input {
-            Input::Typed(rows) => Table::read(rows.as_bytes(), ""),
-            Input::File { name, bytes } => Table::read(bytes, name),
+            SourceInput::Typed(rows) => Table::read(rows.as_bytes(), ""),
+            SourceInput::File { name, bytes } => Table::read(bytes, name),
         });
         let Some(table) = self.table.value() else { return };
         self.read.ask(workers, (Same(table.clone()), self.import.clone()), |(table, import), _| {
             Ok(Read {
                 preview: table.preview(import),
-                chart: table.profile(import).map(Chart::new),
+                chart: table.profile(import).map(ProfileChart::new),
             })
         });
     }
@@ -129,8 +129,8 @@ impl Source {
         let blank = Preview::default();
         let preview = read.as_ref().map_or(&blank, |read| &read.preview);
         match &mut self.input {
-            Input::Typed(rows) => typed_rows(ui, rows, height),
-            Input::File { .. } => sheet(
+            SourceInput::Typed(rows) => typed_rows(ui, rows, height),
+            SourceInput::File { .. } => sheet(
                 ui,
                 preview,
                 &mut self.import,
@@ -141,8 +141,9 @@ impl Source {
         ui.add_space(GAP / 2.0);
         ScrollArea::vertical().id_salt("reading").auto_shrink(false).show(ui, |ui| {
             let read = (preview, refusal.as_ref());
-            if reading_options(ui, Series::Profile, read, &mut self.import, &mut self.shows_all) {
-                files.choose_series(Series::ProfilesPrices);
+            if reading_options(ui, SeriesKind::Profile, read, &mut self.import, &mut self.shows_all)
+            {
+                files.choose_series(SeriesKind::ProfilesPrices);
             }
             self.ask(workers);
             self.account(ui);
@@ -161,11 +162,13 @@ impl Source {
                     files.choose_profile();
                 }
                 let name = match &self.input {
-                    Input::Typed(_) => "type rows, or paste them".to_owned(),
-                    Input::File { name, .. } => name.clone(),
+                    SourceInput::Typed(_) => "type rows, or paste them".to_owned(),
+                    SourceInput::File { name, .. } => name.clone(),
                 };
-                if matches!(self.input, Input::File { .. }) && ui.button("Type rows").clicked() {
-                    *self = self.with(Input::Typed(self.set_aside.clone()));
+                if matches!(self.input, SourceInput::File { .. })
+                    && ui.button("Type rows").clicked()
+                {
+                    *self = self.with(SourceInput::Typed(self.set_aside.clone()));
                 }
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                     ui.add(Label::new(RichText::new(name).weak()).truncate())

@@ -120,7 +120,7 @@ impl TradeOff {
             let left = frame.left() + width * index as f32;
             let bound = if index < known { found(job) } else { None };
             let [name, typed] = texts[index].clone();
-            let bar = Bar {
+            let bar = IntervalBar {
                 cell: Rect::from_x_y_ranges(left..=left + width, frame.y_range()),
                 top: bound.as_ref().map_or(base, |bound| y(bound.to_f64()).min(base - 1.5)),
                 fits: bound
@@ -171,7 +171,7 @@ fn bound_words(
     }
 }
 
-struct Bar {
+struct IntervalBar {
     cell: Rect,
     top: f32,
     fits: bool,
@@ -179,7 +179,7 @@ struct Bar {
     is_fresh: bool,
 }
 
-impl Bar {
+impl IntervalBar {
     /// Whether it was clicked.
     fn show(&self, ui: &Ui, interval: String, [value, about]: [String; 2]) -> bool {
         let (palette, painter, cell) = (Palette::of(ui), ui.painter(), self.cell);

@@ -5,7 +5,7 @@ mod picker;
 mod questions;
 mod recovery;
 
-use questions::Choice;
+use questions::PromptChoice;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -20,9 +20,9 @@ use super::widgets::sentence;
 use crate::model::file::encoding;
 use crate::model::{Document, Source};
 use crate::profile::{DataFile, EXTENSIONS, is_profile};
-use origin::Origin;
+use origin::DocumentOrigin;
 use picker::Picker;
-use questions::Question;
+use questions::Prompt;
 pub use recovery::Draft;
 use recovery::Recovery;
 
@@ -30,17 +30,17 @@ const MOST_RECENT: usize = 8;
 /// How often frames check that the open file is still there.
 const LOOK_EVERY_SECONDS: f64 = 1.0;
 
-pub enum Outcome {
+pub enum FileOutcome {
     /// With the workspace to open it in, unless the present one will do.
     Replace(Box<Document>, Option<Workspace>),
     /// With the file's name and contents.
-    Series(Series, String, Vec<u8>),
+    Series(SeriesKind, String, Vec<u8>),
     Strategy(DataFile),
 }
 
 /// What a file of consumption or prices is opened as.
 #[derive(Clone, Copy)]
-pub enum Series {
+pub enum SeriesKind {
     Profile,
     ProfilesPrices,
     Record,
@@ -48,13 +48,13 @@ pub enum Series {
 }
 
 /// What the user is told once something is done, or why a file was not written.
-type Report = Result<String, String>;
+type WriteReport = Result<String, String>;
 /// Writes an export to the file that was chosen.
-type Export = Box<dyn FnOnce(&Path) -> Report + Send>;
+type Export = Box<dyn FnOnce(&Path) -> WriteReport + Send>;
 
-enum Purpose {
+enum FilePurpose {
     Model,
-    Series(Series),
+    Series(SeriesKind),
     Strategy,
     SaveAs,
     Export(Export),
@@ -62,17 +62,17 @@ enum Purpose {
 
 pub struct Files {
     ctx: Context,
-    origin: Origin,
-    picker: Option<(Picker, Purpose)>,
+    origin: DocumentOrigin,
+    picker: Option<(Picker, FilePurpose)>,
     folder: PathBuf,
     native_dialogs: bool,
-    question: Option<Question>,
+    question: Option<Prompt>,
     after_saving: Option<Intent>,
     recovery: Recovery,
-    outcomes: Vec<Outcome>,
+    outcomes: Vec<FileOutcome>,
     /// Files that were opened or saved, for the list of recent ones.
     used: Vec<PathBuf>,
-    reports: (Sender<Report>, Receiver<Report>),
+    reports: (Sender<WriteReport>, Receiver<WriteReport>),
     is_closing: bool,
     /// The profiles, records and prices that were read, which nothing may be written over.
     inputs: Vec<PathBuf>,
@@ -90,7 +90,7 @@ impl Files {
     ) -> Self {
         Self {
             ctx: ctx.clone(),
-            origin: Origin::keeping(&Document::default()),
+            origin: DocumentOrigin::keeping(&Document::default()),
             picker: None,
             folder,
             native_dialogs,
@@ -159,11 +159,11 @@ impl Files {
             .or(self.drafts().first());
         let offer = draft.map(|draft| {
             let choices = [
-                (Choice::CarryOut(Intent::Recover(draft.file.clone())), "Recover"),
-                (Choice::Cancel, "Not now"),
-                (Choice::DiscardDraft(draft.file.clone()), "Discard"),
+                (PromptChoice::CarryOut(Intent::Recover(draft.file.clone())), "Recover"),
+                (PromptChoice::Cancel, "Not now"),
+                (PromptChoice::DiscardDraft(draft.file.clone()), "Discard"),
             ];
-            Question::new("Recover unsaved work?", draft.describe(), &choices)
+            Prompt::new("Recover unsaved work?", draft.describe(), &choices)
         });
         self.question = self.question.take().or(offer);
     }
@@ -176,12 +176,12 @@ impl Files {
     pub fn begin(&mut self, intent: Intent, shared: &Shared) {
         self.origin.look_at_the_file();
         match intent {
-            Intent::Open(path) if is_profile(&path) => self.open_series(Series::Profile, &path),
+            Intent::Open(path) if is_profile(&path) => self.open_series(SeriesKind::Profile, &path),
             intent if self.is_unsaved(shared) => {
                 let choices = [
-                    (Choice::SaveThen(intent.clone()), "Save"),
-                    (Choice::CarryOut(intent), "Don't save"),
-                    (Choice::Cancel, "Cancel"),
+                    (PromptChoice::SaveThen(intent.clone()), "Save"),
+                    (PromptChoice::CarryOut(intent), "Don't save"),
+                    (PromptChoice::Cancel, "Cancel"),
                 ];
                 let worry = match self.origin.is_changed(&shared.session) {
                     true => "has changes that are not saved.",
@@ -189,7 +189,7 @@ impl Files {
                 };
                 let line = format!("{} {worry}", self.name(shared));
                 (self.question, self.picker) =
-                    (Some(Question::new("Save your changes?", line, &choices)), None)
+                    (Some(Prompt::new("Save your changes?", line, &choices)), None)
             }
             intent => self.carry_out(intent),
         }
@@ -198,22 +198,23 @@ impl Files {
     fn carry_out(&mut self, intent: Intent) {
         match intent {
             Intent::New => self.carry_out(Intent::Example(Box::new(blank()), Workspace::Draw)),
-            Intent::Choose => self.pick(Purpose::Model, None),
+            Intent::Choose => self.pick(FilePurpose::Model, None),
             Intent::Open(path) => self.open(path),
             Intent::Example(document, workspace) => {
-                self.origin = Origin::keeping(&document);
-                self.outcomes.push(Outcome::Replace(document, Some(workspace)));
+                self.origin = DocumentOrigin::keeping(&document);
+                self.outcomes.push(FileOutcome::Replace(document, Some(workspace)));
             }
-            Intent::Draft(document) => self.replace(*document, Origin::default()),
+            Intent::Draft(document) => self.replace(*document, DocumentOrigin::default()),
             Intent::Recover(file) => {
                 if let Some((document, path)) = self.recovery.adopt(&file) {
-                    self.replace(document, Origin::unknown(path));
+                    self.replace(document, DocumentOrigin::unknown(path));
                 }
             }
             Intent::Quit if self.has_typed_rows => {
                 let line = "The rows that you typed in the builder are in no model yet.".into();
-                let choices = [(Choice::Cancel, "Cancel"), (Choice::DropRows, "Quit anyway")];
-                self.question = Some(Question::new("Quit without them?", line, &choices));
+                let choices =
+                    [(PromptChoice::Cancel, "Cancel"), (PromptChoice::DropRows, "Quit anyway")];
+                self.question = Some(Prompt::new("Quit without them?", line, &choices));
             }
             Intent::Quit => {
                 self.is_closing = true;
@@ -222,15 +223,18 @@ impl Files {
         }
     }
 
-    fn replace(&mut self, document: Document, origin: Origin) {
+    fn replace(&mut self, document: Document, origin: DocumentOrigin) {
         self.origin = origin;
-        self.outcomes.push(Outcome::Replace(Box::new(document), None));
+        self.outcomes.push(FileOutcome::Replace(Box::new(document), None));
     }
 
     fn fail(&mut self, title: &str, error: impl Display) {
         self.after_saving = None;
-        self.question =
-            Some(Question::new(title, sentence(&error.to_string()), &[(Choice::Cancel, "Close")]));
+        self.question = Some(Prompt::new(
+            title,
+            sentence(&error.to_string()),
+            &[(PromptChoice::Cancel, "Close")],
+        ));
     }
 
     fn open(&mut self, path: PathBuf) {
@@ -246,16 +250,17 @@ impl Files {
                 "{} cannot be opened whole",
                 path.file_name().unwrap_or_default().display()
             );
-            let rest = source.document.map(|rest| Choice::CarryOut(Intent::Draft(Box::new(rest))));
-            let mut choices = vec![(Choice::Cancel, "Close")];
+            let rest =
+                source.document.map(|rest| PromptChoice::CarryOut(Intent::Draft(Box::new(rest))));
+            let mut choices = vec![(PromptChoice::Cancel, "Close")];
             choices.extend(rest.map(|rest| (rest, "Open the rest as a new model")));
-            self.question = Some(Question { title, lines, choices });
+            self.question = Some(Prompt { title, lines, choices });
             return;
         };
         lines.into_iter().for_each(|line| drop(self.reports.0.send(Ok(line))));
         let path = std::path::absolute(&path).unwrap_or(path);
         self.used.push(path.clone());
-        let origin = Origin::file(path, bytes, source.has_comments, &document);
+        let origin = DocumentOrigin::file(path, bytes, source.has_comments, &document);
         self.replace(document, origin);
     }
 
@@ -269,7 +274,7 @@ impl Files {
                 } else {
                     self.stem(shared) + ".ron"
                 };
-                self.pick(Purpose::SaveAs, Some(name));
+                self.pick(FilePurpose::SaveAs, Some(name));
             }
         }
     }
@@ -287,12 +292,12 @@ impl Files {
             _ => return self.write(path, shared),
         };
         let choices = [
-            (Choice::SaveAs, "Save as…"),
-            (Choice::Write(path), "Save anyway"),
-            (Choice::Cancel, "Cancel"),
+            (PromptChoice::SaveAs, "Save as…"),
+            (PromptChoice::Write(path), "Save anyway"),
+            (PromptChoice::Cancel, "Cancel"),
         ];
         let line = format!("{} {worry}", self.name(shared));
-        self.question = Some(Question::new("Save over this file?", line, &choices));
+        self.question = Some(Prompt::new("Save over this file?", line, &choices));
     }
 
     fn write(&mut self, path: PathBuf, shared: &Shared) {
@@ -305,7 +310,7 @@ impl Files {
             );
         }
         self.used.push(path.clone());
-        self.origin = Origin::file(path, bytes, false, document);
+        self.origin = DocumentOrigin::file(path, bytes, false, document);
         self.after_saving.take().into_iter().for_each(|intent| self.carry_out(intent));
     }
 
@@ -320,38 +325,38 @@ impl Files {
             encoding::write_file(path, &bytes).map_err(|error| error.to_string())?;
             Ok(format!("Wrote {}.", path.display()))
         };
-        self.pick(Purpose::Export(Box::new(write)), Some(file_name));
+        self.pick(FilePurpose::Export(Box::new(write)), Some(file_name));
     }
 
     pub fn choose_profile(&mut self) {
-        self.choose_series(Series::Profile);
+        self.choose_series(SeriesKind::Profile);
     }
 
-    pub fn choose_series(&mut self, series: Series) {
-        self.pick(Purpose::Series(series), None);
+    pub fn choose_series(&mut self, series: SeriesKind) {
+        self.pick(FilePurpose::Series(series), None);
     }
 
-    pub fn open_series(&mut self, series: Series, path: &Path) {
+    pub fn open_series(&mut self, series: SeriesKind, path: &Path) {
         let name: String = path.file_name().unwrap_or_default().to_string_lossy().into();
         self.inputs.extend(std::path::absolute(path));
         match encoding::read_file(path) {
-            Ok(bytes) => self.outcomes.push(Outcome::Series(series, name, bytes)),
+            Ok(bytes) => self.outcomes.push(FileOutcome::Series(series, name, bytes)),
             Err(error) => self.fail("The file cannot be opened", error),
         }
     }
 
     pub fn choose_strategy(&mut self) {
-        self.pick(Purpose::Strategy, None);
+        self.pick(FilePurpose::Strategy, None);
     }
 
     /// With a `new_name`, asks for a file to write.
-    fn pick(&mut self, purpose: Purpose, new_name: Option<String>) {
+    fn pick(&mut self, purpose: FilePurpose, new_name: Option<String>) {
         let folder =
             self.origin.path.as_deref().and_then(Path::parent).unwrap_or(&self.folder).to_owned();
         let endings = match (&purpose, &new_name) {
-            (Purpose::Series(_), _) => &EXTENSIONS[..],
-            (Purpose::Strategy, _) => &["json"],
-            (Purpose::Export(_), Some(name)) => &[name.rsplit('.').next().unwrap_or("")],
+            (FilePurpose::Series(_), _) => &EXTENSIONS[..],
+            (FilePurpose::Strategy, _) => &["json"],
+            (FilePurpose::Export(_), Some(name)) => &[name.rsplit('.').next().unwrap_or("")],
             _ => &["ron"],
         };
         let endings = endings.iter().map(ToString::to_string).collect();
@@ -359,34 +364,34 @@ impl Files {
             Some((Picker::new(&self.ctx, folder, new_name, endings, self.native_dialogs), purpose));
     }
 
-    fn picked(&mut self, path: PathBuf, purpose: Purpose, shared: &Shared) {
+    fn picked(&mut self, path: PathBuf, purpose: FilePurpose, shared: &Shared) {
         let open = match purpose {
-            Purpose::Export(_) => self.origin.path.as_slice(),
+            FilePurpose::Export(_) => self.origin.path.as_slice(),
             _ => &[],
         }
         .iter();
-        if matches!(purpose, Purpose::SaveAs | Purpose::Export(_))
+        if matches!(purpose, FilePurpose::SaveAs | FilePurpose::Export(_))
             && let Err(error) =
                 encoding::spare_inputs(&path, self.inputs.iter().chain(open).map(PathBuf::as_path))
         {
             return self.fail("The file was not written", error);
         }
         let outcome = match purpose {
-            Purpose::Model if !is_profile(&path) => return self.open(path),
-            Purpose::SaveAs => return self.save_with_care(path, shared),
-            Purpose::Export(write) => {
+            FilePurpose::Model if !is_profile(&path) => return self.open(path),
+            FilePurpose::SaveAs => return self.save_with_care(path, shared),
+            FilePurpose::Export(write) => {
                 let (reports, ctx) = (self.reports.0.clone(), self.ctx.clone());
                 return drop(std::thread::spawn(move || {
                     drop(reports.send(write(&path)));
                     ctx.request_repaint();
                 }));
             }
-            Purpose::Strategy => encoding::read_file(&path).map(|bytes| {
+            FilePurpose::Strategy => encoding::read_file(&path).map(|bytes| {
                 let name = encoding::without_folders(&path.to_string_lossy());
-                Outcome::Strategy(DataFile::new(&bytes, &name))
+                FileOutcome::Strategy(DataFile::new(&bytes, &name))
             }),
-            Purpose::Model => return self.open_series(Series::Profile, &path),
-            Purpose::Series(series) => return self.open_series(series, &path),
+            FilePurpose::Model => return self.open_series(SeriesKind::Profile, &path),
+            FilePurpose::Series(series) => return self.open_series(series, &path),
         };
         match outcome {
             Ok(outcome) => self.outcomes.push(outcome),
@@ -395,7 +400,7 @@ impl Files {
     }
 
     /// Shows any open question, and returns what came of this frame.
-    pub fn update(&mut self, ctx: &Context, shared: &mut Shared) -> Vec<Outcome> {
+    pub fn update(&mut self, ctx: &Context, shared: &mut Shared) -> Vec<FileOutcome> {
         if let Some((mut picker, purpose)) = self.picker.take() {
             match picker.show(ctx) {
                 Reply::Waiting => self.picker = Some((picker, purpose)),
@@ -405,19 +410,19 @@ impl Files {
         } else if let Some(question) = self.question.take() {
             match question.show(ctx) {
                 None => self.question = Some(question),
-                Some(Choice::SaveThen(intent)) => {
+                Some(PromptChoice::SaveThen(intent)) => {
                     self.after_saving = Some(intent);
                     self.save(false, shared);
                 }
-                Some(Choice::CarryOut(intent)) => self.carry_out(intent),
-                Some(Choice::SaveAs) => self.save(true, shared),
-                Some(Choice::Write(path)) => self.write(path, shared),
-                Some(Choice::DropRows) => {
+                Some(PromptChoice::CarryOut(intent)) => self.carry_out(intent),
+                Some(PromptChoice::SaveAs) => self.save(true, shared),
+                Some(PromptChoice::Write(path)) => self.write(path, shared),
+                Some(PromptChoice::DropRows) => {
                     self.has_typed_rows = false;
                     self.carry_out(Intent::Quit);
                 }
-                Some(Choice::DiscardDraft(file)) => self.discard_draft(&file),
-                Some(Choice::Cancel) => self.after_saving = None,
+                Some(PromptChoice::DiscardDraft(file)) => self.discard_draft(&file),
+                Some(PromptChoice::Cancel) => self.after_saving = None,
             }
         }
         while let Ok(report) = self.reports.1.try_recv() {

@@ -9,7 +9,7 @@ use crate::model::Document;
 use crate::model::file::encoding;
 
 #[derive(Default)]
-pub struct Origin {
+pub struct DocumentOrigin {
     pub path: Option<PathBuf>,
     /// The file as last read or written.
     pub bytes: Option<Vec<u8>>,
@@ -24,7 +24,7 @@ pub struct Origin {
     pub is_lost: bool,
 }
 
-impl Origin {
+impl DocumentOrigin {
     /// Of a document that is nothing to lose as it is.
     pub fn keeping(document: &Document) -> Self {
         Self { saved: Some(document.clone()), ..Self::default() }

@@ -23,7 +23,7 @@ fn note_missing_dialog(error: &log::Record) {
 }
 
 #[derive(Clone, Copy)]
-enum Choice {
+enum PickerChoice {
     Accept,
     TypeInstead,
     Cancel,
@@ -108,12 +108,14 @@ impl Picker {
             Some(Ok(Some(path))) => self.typed = path.to_string_lossy().into(),
             Some(Ok(None)) if !DIALOG_IS_MISSING.load(Relaxed) => return Reply::Dismissed,
             Some(Err(TryRecvError::Empty)) => {
-                let choices =
-                    [(Choice::Cancel, "Cancel"), (Choice::TypeInstead, "Type a path instead")];
+                let choices = [
+                    (PickerChoice::Cancel, "Cancel"),
+                    (PickerChoice::TypeInstead, "Type a path instead"),
+                ];
                 match question(ctx, "Choose a file in the system's dialog", 360.0, &choices, |_| {})
                 {
                     Reply::Waiting => return Reply::Waiting,
-                    Reply::Chose(Choice::TypeInstead) => {}
+                    Reply::Chose(PickerChoice::TypeInstead) => {}
                     _ => return Reply::Dismissed,
                 }
             }
@@ -121,10 +123,13 @@ impl Picker {
         }
         self.native = None;
         if let Some(path) = self.clash.clone() {
-            let choices = [(Choice::Cancel, "Choose another name"), (Choice::Accept, "Replace it")];
+            let choices = [
+                (PickerChoice::Cancel, "Choose another name"),
+                (PickerChoice::Accept, "Replace it"),
+            ];
             let body = |ui: &mut Ui| drop(ui.label(format!("{} exists already.", path.display())));
             match question(ctx, "Replace this file?", 440.0, &choices, body) {
-                Reply::Chose(Choice::Accept) => return Reply::Chose(path),
+                Reply::Chose(PickerChoice::Accept) => return Reply::Chose(path),
                 Reply::Waiting => {}
                 _ => (self.clash, self.wants_focus) = (None, true),
             }
@@ -190,16 +195,17 @@ impl Picker {
             if has_no_folder { "There is no such folder." } else { "" },
         );
         let verb = if self.is_for_writing { "Save" } else { "Open" };
-        let pressed = buttons(ui, &[(Choice::Accept, verb), (Choice::Cancel, "Cancel")]);
-        match pressed.or((entered || double_clicked).then_some(Choice::Accept)) {
-            Some(Choice::Accept) if has_no_folder => self.wants_focus = true,
-            Some(Choice::Accept) if self.is_for_writing && path.is_file() => {
+        let pressed =
+            buttons(ui, &[(PickerChoice::Accept, verb), (PickerChoice::Cancel, "Cancel")]);
+        match pressed.or((entered || double_clicked).then_some(PickerChoice::Accept)) {
+            Some(PickerChoice::Accept) if has_no_folder => self.wants_focus = true,
+            Some(PickerChoice::Accept) if self.is_for_writing && path.is_file() => {
                 self.clash = Some(path)
             }
-            Some(Choice::Accept) if path.is_dir() => {
+            Some(PickerChoice::Accept) if path.is_dir() => {
                 (self.typed, self.wants_focus) = (folder_text(&path), true)
             }
-            Some(Choice::Accept) => return Reply::Chose(path),
+            Some(PickerChoice::Accept) => return Reply::Chose(path),
             Some(_) => return Reply::Dismissed,
             None => {}
         }

@@ -54,11 +54,11 @@ impl Draft {
 
 type Work = Option<(Document, Option<PathBuf>)>;
 /// The work to keep, and a draft that is no longer needed once it is kept.
-type Order = (Work, Option<Draft>);
+type RecoveryOrder = (Work, Option<Draft>);
 
 pub struct Recovery {
     pub offers: Vec<Draft>,
-    writer: Option<(Sender<Order>, JoinHandle<()>)>,
+    writer: Option<(Sender<RecoveryOrder>, JoinHandle<()>)>,
     /// The version of the document that is kept, and its path.
     kept: Option<(u64, Option<PathBuf>)>,
     kept_at: Option<f64>,
@@ -114,7 +114,7 @@ impl Recovery {
         offers.stable_sort_by_key(|draft| std::cmp::Reverse(draft.written));
         let draft_file =
             folder.join(format!("{}-{:016x}.ron", std::process::id(), fastrand::u64(..)));
-        let (sender, receiver) = channel::<Order>();
+        let (sender, receiver) = channel::<RecoveryOrder>();
         let thread = std::thread::spawn(move || {
             let mut held: Option<File> = None;
             for (work, replaced) in receiver {

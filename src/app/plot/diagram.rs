@@ -10,7 +10,7 @@ use crate::app::shared::Shared;
 use crate::app::widgets::named;
 use crate::app::widgets::theme::Palette;
 use crate::figure::Ink;
-use crate::figure::diagram::{Diagram, Part, Text};
+use crate::figure::diagram::{Diagram, DiagramPart, Text};
 
 /// A diagram that would have to be smaller is shown in part, around what is lit.
 const LEAST_FOR_STEPS: f32 = 0.72;
@@ -43,7 +43,7 @@ fn extent(diagram: &Diagram) -> Rect {
     Rect::from_min_max(pos2(left, top), pos2(right, bottom)).expand(MARGIN)
 }
 
-fn paint(ui: &Ui, area: Rect, diagram: &Diagram, (origin, zoom): (Pos2, f32), lit: &[Part]) {
+fn paint(ui: &Ui, area: Rect, diagram: &Diagram, (origin, zoom): (Pos2, f32), lit: &[DiagramPart]) {
     let (palette, painter) = (Palette::of(ui), ui.painter_at(area));
     let pixel = |at: [f32; 2]| origin + Vec2::from(at) * zoom;
     let is_seen = |at: [f32; 2]| painter.clip_rect().expand(300.0).contains(pixel(at));
@@ -101,7 +101,7 @@ fn paint(ui: &Ui, area: Rect, diagram: &Diagram, (origin, zoom): (Pos2, f32), li
 }
 
 /// For screen readers.
-fn described(response: Response, name: &str, diagram: &Diagram, lit: &[Part]) -> Response {
+fn described(response: Response, name: &str, diagram: &Diagram, lit: &[DiagramPart]) -> Response {
     named(response, Role::Figure, || {
         let lit = diagram.nodes.iter().filter(|node| lit.contains(&node.part));
         format!(
@@ -111,7 +111,13 @@ fn described(response: Response, name: &str, diagram: &Diagram, lit: &[Part]) ->
     })
 }
 
-fn fit(ui: &Ui, (name, least_zoom): (&str, f32), area: Rect, diagram: &Diagram, lit: &[Part]) {
+fn fit(
+    ui: &Ui,
+    (name, least_zoom): (&str, f32),
+    area: Rect,
+    diagram: &Diagram,
+    lit: &[DiagramPart],
+) {
     let whole = extent(diagram);
     let zoom = (area.size() / whole.size()).min_elem().min(MOST_ZOOM);
     // A part may as well be large enough for its labels.
@@ -129,13 +135,13 @@ fn fit(ui: &Ui, (name, least_zoom): (&str, f32), area: Rect, diagram: &Diagram, 
 
 impl DiagramView {
     /// The graph, and below it the steps of the segment in which one is lit. Fills the rest of `ui`.
-    pub fn lit(&mut self, ui: &Ui, shared: &Shared, lit: &[Part]) {
+    pub fn lit(&mut self, ui: &Ui, shared: &Shared, lit: &[DiagramPart]) {
         let (document, version, mut area) =
             (shared.session.document(), shared.session.version(), ui.available_rect_before_wrap());
         let graph = self.graph.get((version, 0, 0), || Diagram::of_graph(document));
-        let segment = lit
-            .iter()
-            .find_map(|part| if let Part::Step(at) = part { Some(at.segment) } else { None });
+        let segment = lit.iter().find_map(|part| {
+            if let DiagramPart::Step(at) = part { Some(at.segment) } else { None }
+        });
         if let Some(segment) = segment {
             let width = area.width() / 0.85 - 2.0 * MARGIN;
             let steps = self.steps.get((version, segment, width as i32), || {
@@ -157,9 +163,9 @@ impl DiagramView {
             .whole
             .get((shared.session.version(), 0, width as i32), || Diagram::whole(document, width));
         let selection = &mut shared.session.selection;
-        let states = selection.states.iter().copied().map(Part::State);
-        let lit: Vec<Part> =
-            states.chain(selection.segments.iter().copied().map(Part::Segment)).collect();
+        let states = selection.states.iter().copied().map(DiagramPart::State);
+        let lit: Vec<DiagramPart> =
+            states.chain(selection.segments.iter().copied().map(DiagramPart::Segment)).collect();
         ScrollArea::both().auto_shrink(false).show(ui, |ui| {
             let whole = extent(diagram);
             let (area, response) =
@@ -176,8 +182,8 @@ impl DiagramView {
                 .iter()
                 .find(|node| (origin + node.at.into()).distance(pointer) <= node.radius);
             match hit.map(|node| node.part) {
-                Some(Part::State(state)) => selection.only_state(state),
-                Some(Part::Step(at)) => selection.only_segment(at.segment),
+                Some(DiagramPart::State(state)) => selection.only_state(state),
+                Some(DiagramPart::Step(at)) => selection.only_segment(at.segment),
                 _ => selection.clear(),
             }
         });

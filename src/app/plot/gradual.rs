@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::app::shared::jobs::{Job, Outcome, Workers};
+use crate::app::shared::jobs::{Job, JobResult, Workers};
 use crate::math::CancelToken;
 
 /// Quicker work shows no drafts, which would only flicker.
@@ -11,11 +11,11 @@ const PATIENCE: Duration = Duration::from_millis(120);
 
 /// Takes what would make a draft, and calls it if one is wanted.
 pub type Drafts<'a, V> = &'a dyn Fn(&dyn Fn() -> V);
-type Draft<K, V> = Option<(K, Arc<V>)>;
+type CoarseResult<K, V> = Option<(K, Arc<V>)>;
 
 pub struct Gradual<K, V> {
     pub job: Job<K, V>,
-    latest: Arc<Mutex<Draft<K, V>>>,
+    latest: Arc<Mutex<CoarseResult<K, V>>>,
 }
 
 impl<K, V> Default for Gradual<K, V> {
@@ -30,7 +30,7 @@ impl<K: Clone + PartialEq + Send + 'static, V: Send + Sync + 'static> Gradual<K,
         &mut self,
         workers: &mut Workers,
         key: K,
-        work: impl FnOnce(&K, &CancelToken, Drafts<V>) -> Outcome<V> + Send + 'static,
+        work: impl FnOnce(&K, &CancelToken, Drafts<V>) -> JobResult<V> + Send + 'static,
     ) {
         let latest = self.latest.clone();
         self.job.ask(workers, key, move |key, token| {
@@ -48,7 +48,7 @@ impl<K: Clone + PartialEq + Send + 'static, V: Send + Sync + 'static> Gradual<K,
     }
 
     /// The newest draft or else the last answer, with its question.
-    pub fn best(&self) -> Draft<K, V> {
+    pub fn best(&self) -> CoarseResult<K, V> {
         let draft = self.latest.lock().unwrap_or_else(PoisonError::into_inner).clone();
         draft.or_else(|| self.job.answered().cloned().zip(self.job.value().cloned()))
     }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use crate::app::shared::Shared;
 use crate::app::shared::analysis::Findings;
-use crate::app::shared::jobs::{Job, Outcome, Same};
+use crate::app::shared::jobs::{Job, JobResult, Same};
 use crate::figure::Figure;
 use crate::math::CancelToken;
 
@@ -23,7 +23,7 @@ impl<K: Clone + PartialEq + Send + 'static> PinnedFigure<K> {
         &mut self,
         shared: &mut Shared,
         key: K,
-        draw: fn(&Findings, &K, &CancelToken) -> Outcome<Option<Figure>>,
+        draw: fn(&Findings, &K, &CancelToken) -> JobResult<Option<Figure>>,
     ) {
         let Some(pinned) = shared.analysis.pinned.clone() else { return *self = Self::default() };
         self.0.ask(&mut shared.workers, (pinned, key), move |(pinned, key), token| {

@@ -18,7 +18,7 @@ const FINEST_VIEW: f64 = 1e-11;
 /// How near the pointer must come to a hint, in points.
 const REACH: f32 = 7.0;
 
-type Range = [f64; 2];
+type ViewRange = [f64; 2];
 
 #[derive(Default)]
 pub struct FigureView {
@@ -26,11 +26,11 @@ pub struct FigureView {
     /// Holds the axes still, while a drag in the plot changes the figure.
     pub is_frozen: bool,
     /// What the first panel shows along x until the user moves it, if not everything.
-    pub home: Option<Range>,
+    pub home: Option<ViewRange>,
     /// For each panel and axis, all that there is to see.
-    whole: Vec<[Range; 2]>,
+    whole: Vec<[ViewRange; 2]>,
     /// Where the user has zoomed or panned to.
-    moved: Vec<[Option<Range>; 2]>,
+    moved: Vec<[Option<ViewRange>; 2]>,
 }
 
 /// One panel as it was drawn, for gestures and cursors on top of it.
@@ -140,15 +140,15 @@ fn legend(ui: &mut Ui, figure: &Figure) {
 
 impl FigureView {
     /// What the first panel shows along x.
-    pub fn x_range(&self) -> Option<Range> {
+    pub fn x_range(&self) -> Option<ViewRange> {
         self.moved.first().and_then(|moved| moved[0]).or(self.home)
     }
 
-    pub fn move_x_range(&mut self, range: Range) {
+    pub fn move_x_range(&mut self, range: ViewRange) {
         self.moved.iter_mut().take(1).for_each(|moved| moved[0] = Some(range));
     }
 
-    fn range(&self, panel: usize, axis: usize) -> Range {
+    fn range(&self, panel: usize, axis: usize) -> ViewRange {
         let home = if (panel, axis) == (0, 0) { self.home } else { None };
         self.moved[panel][axis].or(home).unwrap_or(self.whole[panel][axis])
     }

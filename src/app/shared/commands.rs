@@ -62,7 +62,7 @@ pub enum Command {
     Shortcuts,
 }
 
-pub struct Entry {
+pub struct CommandEntry {
     pub command: Command,
     pub name: &'static str,
     pub shortcut: Option<KeyboardShortcut>,
@@ -72,16 +72,21 @@ const PLAIN: Modifiers = Modifiers::NONE;
 const CTRL: Modifiers = Modifiers::COMMAND;
 const CTRL_SHIFT: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
 
-const fn entry(command: Command, name: &'static str) -> Entry {
-    Entry { command, name, shortcut: None }
+const fn entry(command: Command, name: &'static str) -> CommandEntry {
+    CommandEntry { command, name, shortcut: None }
 }
 
-const fn keyed(command: Command, name: &'static str, modifiers: Modifiers, key: Key) -> Entry {
-    Entry { command, name, shortcut: Some(KeyboardShortcut::new(modifiers, key)) }
+const fn keyed(
+    command: Command,
+    name: &'static str,
+    modifiers: Modifiers,
+    key: Key,
+) -> CommandEntry {
+    CommandEntry { command, name, shortcut: Some(KeyboardShortcut::new(modifiers, key)) }
 }
 
 /// Each menu's groups of entries.
-pub const MENUS: [(&str, &[&[Entry]]); 5] = {
+pub const MENUS: [(&str, &[&[CommandEntry]]); 5] = {
     use Command::*;
     [
         (
@@ -198,7 +203,7 @@ const ALSO: [(Command, Modifiers, Key); 5] = [
     (Command::Palette, CTRL_SHIFT, Key::P),
 ];
 
-pub fn entries() -> impl Iterator<Item = &'static Entry> {
+pub fn entries() -> impl Iterator<Item = &'static CommandEntry> {
     MENUS.into_iter().flat_map(|(_, groups)| groups.iter().copied().flatten())
 }
 

@@ -16,7 +16,7 @@ const GRACE: Duration = Duration::from_millis(150);
 
 const LONGEST_PAUSE: Duration = Duration::from_secs(1);
 
-pub type Outcome<V, E = ask::Error> = Result<V, E>;
+pub type JobResult<V, E = ask::Error> = Result<V, E>;
 
 /// Why a job has no value.
 struct Failed<E> {
@@ -46,14 +46,14 @@ struct Task {
     ended: OnceLock<Result<(), String>>,
 }
 
-struct Running<K, V, E> {
+struct RunningJob<K, V, E> {
     key: K,
     run: Arc<Task>,
     answer: Arc<Mutex<Option<Finished<V, E>>>>,
 }
 
 pub struct Job<K, V, E = ask::Error> {
-    running: Option<Running<K, V, E>>,
+    running: Option<RunningJob<K, V, E>>,
     done: Option<(K, Finished<V, E>)>,
     is_fresh: bool,
     took: Duration,
@@ -167,7 +167,7 @@ impl<K: Clone + PartialEq + Send + 'static, V: Send + Sync + 'static, E: Display
         &mut self,
         workers: &mut Workers,
         key: K,
-        work: impl FnOnce(&K, &CancelToken) -> Outcome<V, E> + Send + 'static,
+        work: impl FnOnce(&K, &CancelToken) -> JobResult<V, E> + Send + 'static,
     ) {
         if let Some(running) = self.running.take() {
             match running.run.ended.get() {
@@ -194,7 +194,7 @@ impl<K: Clone + PartialEq + Send + 'static, V: Send + Sync + 'static, E: Display
                     *answer = Some(finished);
                 }
             }));
-            self.running = Some(Running { key, run, answer });
+            self.running = Some(RunningJob { key, run, answer });
         }
     }
 }

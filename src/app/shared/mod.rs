@@ -25,7 +25,7 @@ use commands::Command;
 use edit::Session;
 use jobs::Workers;
 use rebuild::Rebuilder;
-pub use settings::{Settings, Workspace};
+pub use settings::{Preferences, Workspace};
 
 const NOTICEABLE: Duration = Duration::from_millis(400);
 
@@ -35,7 +35,7 @@ pub struct Shared {
     pub analysis: Analysis,
     pub workers: Workers,
     pub playback: Playback,
-    pub settings: Settings,
+    pub settings: Preferences,
     /// Carried out at the end of the frame.
     pub requests: Vec<Request>,
     pub spotlight: Spotlight,

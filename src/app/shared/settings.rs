@@ -6,13 +6,13 @@ use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Settings {
+pub struct Preferences {
     #[serde(serialize_with = "those_with_text")]
     pub recent: Vec<PathBuf>,
     pub snap: bool,
     pub steps_as_table: bool,
     pub workspace: Workspace,
-    pub layout: Layout,
+    pub layout: PaneLayout,
 }
 
 /// One name that is not UTF-8 would keep all settings from being saved.
@@ -55,7 +55,7 @@ pub enum StrategyTab {
 /// How the user has arranged each workspace. A share is that of the upper or the left part.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Layout {
+pub struct PaneLayout {
     /// Part of the panels' identities, so that a reset makes egui forget their sizes.
     pub generation: u32,
     /// The workspaces that have the whole window to themselves.
@@ -69,7 +69,7 @@ pub struct Layout {
     pub strategy_tab: StrategyTab,
 }
 
-impl Default for Layout {
+impl Default for PaneLayout {
     fn default() -> Self {
         Self {
             generation: 0,
@@ -85,7 +85,7 @@ impl Default for Layout {
     }
 }
 
-impl Settings {
+impl Preferences {
     pub fn shows_panels(&self) -> bool {
         !self.layout.without_panels.contains(&self.workspace)
     }
@@ -97,6 +97,7 @@ impl Settings {
     }
 
     pub fn reset_layout(&mut self) {
-        self.layout = Layout { generation: self.layout.generation + 1, ..Layout::default() };
+        self.layout =
+            PaneLayout { generation: self.layout.generation + 1, ..PaneLayout::default() };
     }
 }

@@ -20,11 +20,11 @@ use crate::ask::Verdict;
 pub use setting::setting;
 
 #[derive(Default)]
-pub struct Answer {
+pub struct AnswerSheet {
     schedule: schedule::NextSchedule,
 }
 
-impl Answer {
+impl AnswerSheet {
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared) {
         shared.spotlight = Spotlight::default();
         let analysis = &shared.analysis;

@@ -9,7 +9,7 @@ use crate::app::shared::analysis::Findings;
 use crate::app::widgets::theme::Palette;
 use crate::ask::{Band, words};
 use crate::figure::Ink;
-use crate::model::setting::{Kind, Setting};
+use crate::model::setting::{Setting, SettingKind};
 use crate::model::{Document, Place};
 use crate::plant::Plant;
 
@@ -55,7 +55,7 @@ fn plant_edits(pinned: &Plant, present: &Plant) -> Vec<String> {
         then.settings[setting].as_str(),
     ) {
         (label, "") => format!("no {label}"),
-        (label, _) if setting.about().kind == Kind::Switch => label,
+        (label, _) if setting.about().kind == SettingKind::Switch => label,
         (label, text) => format!("{label} {text}"),
     };
     changed

@@ -6,7 +6,7 @@ use super::lines::{caption, paragraph};
 use crate::app::shared::Shared;
 use crate::app::shell::inspector::place_link;
 use crate::app::widgets::{id, progress};
-use crate::ask::{Leg, Remedy, Verdict};
+use crate::ask::{Remedy, RepeatedPath, Verdict};
 use crate::math::Rational;
 use crate::model::Place;
 
@@ -69,7 +69,7 @@ pub fn why(ui: &mut Ui, shared: &mut Shared) {
 }
 
 /// The leg's segments, each with a note for the canvas.
-fn lit(leg: &Leg) -> impl Iterator<Item = (usize, String)> {
+fn lit(leg: &RepeatedPath) -> impl Iterator<Item = (usize, String)> {
     leg.segments.iter().map(|&segment| {
         (
             segment,

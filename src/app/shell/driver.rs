@@ -8,7 +8,7 @@ use super::dialogs::Dialog;
 use crate::app::shared::commands::Command;
 use crate::app::shared::{Intent, Request, Workspace};
 use crate::app::widgets::theme;
-use crate::app::{Environment, Workbench};
+use crate::app::{Surroundings, Workbench};
 use crate::ask::derivation::Topic;
 use crate::ask::{Move, Noise, Settings, Side};
 use crate::model::Source;
@@ -23,7 +23,7 @@ impl Driver {
     pub fn new(model: &str) -> Self {
         let ctx = Context::default();
         theme::install(&ctx);
-        let mut workbench = Workbench::new(&ctx, Environment::default(), None);
+        let mut workbench = Workbench::new(&ctx, Surroundings::default(), None);
         let document = Box::new(Source::from_text(model).document.unwrap_or_default());
         workbench.shared.requests.push(Request::Begin(Intent::Example(document, Workspace::Draw)));
         Self { ctx, workbench, frames: 0 }

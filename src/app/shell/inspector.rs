@@ -5,7 +5,7 @@ use egui::{ComboBox, Frame, Label, RichText, ScrollArea, Ui};
 use crate::app::shared::commands::Command;
 use crate::app::shared::edit::Named;
 use crate::app::shared::{Request, Shared};
-use crate::app::sheet::Answer;
+use crate::app::sheet::AnswerSheet;
 use crate::app::widgets::{
     exact_label, fault_note, heading, label_field, mark_faulty, name_field, row,
 };
@@ -13,7 +13,7 @@ use crate::model::{Diagnostic, Place};
 
 const MOST_PROBLEMS: usize = 30;
 
-pub fn inspector(ui: &mut Ui, shared: &mut Shared, answer: &mut Answer) {
+pub fn inspector(ui: &mut Ui, shared: &mut Shared, answer: &mut AnswerSheet) {
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         Frame::new().inner_margin(egui::Margin { right: 8, ..Default::default() }).show(ui, |ui| {
             let selection = &shared.session.selection;

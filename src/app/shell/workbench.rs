@@ -15,14 +15,14 @@ use crate::app::builder::Builder;
 use crate::app::draw::canvas::Canvas;
 use crate::app::draw::steps::Steps;
 use crate::app::draw::{PlantTab, draw};
-use crate::app::files::{Files, Outcome, Series};
+use crate::app::files::{FileOutcome, Files, SeriesKind};
 use crate::app::shared::analysis::Analysis;
 use crate::app::shared::commands::Command;
 use crate::app::shared::edit::Session;
 use crate::app::shared::jobs::Workers;
 use crate::app::shared::rebuild::Rebuilder;
-use crate::app::shared::{Intent, Playback, Request, Settings, Shared, Spotlight, Workspace};
-use crate::app::sheet::Answer;
+use crate::app::shared::{Intent, Playback, Preferences, Request, Shared, Spotlight, Workspace};
+use crate::app::sheet::AnswerSheet;
 use crate::app::simulate::Simulate;
 use crate::app::widgets::theme::Palette;
 use crate::app::widgets::{banner, id, lower_share, sentence};
@@ -33,8 +33,8 @@ const NOTICE_SECONDS: f64 = 4.0;
 
 /// What the window takes from its surroundings.
 #[derive(Default)]
-pub struct Environment {
-    pub settings: Settings,
+pub struct Surroundings {
+    pub settings: Preferences,
     /// Where unsaved work is kept.
     pub recovery: Option<PathBuf>,
     /// Where file dialogs start while the model has no file.
@@ -51,7 +51,7 @@ pub struct Views {
     pub plant: PlantTab,
     pub analyse: Analyse,
     pub simulate: Simulate,
-    pub answer: Answer,
+    pub answer: AnswerSheet,
 }
 
 pub struct Workbench {
@@ -69,7 +69,7 @@ pub struct Workbench {
 }
 
 impl Workbench {
-    pub fn new(ctx: &Context, environment: Environment, file: Option<PathBuf>) -> Self {
+    pub fn new(ctx: &Context, environment: Surroundings, file: Option<PathBuf>) -> Self {
         ctx.add_plugin(Typeahead::default());
         let shared = Shared {
             session: Session::default(),
@@ -102,7 +102,7 @@ impl Workbench {
         }
     }
 
-    pub fn settings(&self) -> &Settings {
+    pub fn settings(&self) -> &Preferences {
         &self.shared.settings
     }
 
@@ -247,7 +247,7 @@ impl Workbench {
         match ctx.input(|input| input.raw.dropped_files.clone()).as_slice() {
             [] => {}
             [file] if self.takes_a_record() && is_profile(file.path()) => {
-                self.files.open_series(Series::Record, file.path())
+                self.files.open_series(SeriesKind::Record, file.path())
             }
             [file] => {
                 self.shared.requests.push(Request::Begin(Intent::Open(file.path().to_owned())))
@@ -333,7 +333,7 @@ impl Workbench {
         for outcome in self.files.update(ctx, &mut self.shared) {
             ctx.request_repaint();
             match outcome {
-                Outcome::Replace(document, workspace) => {
+                FileOutcome::Replace(document, workspace) => {
                     let settings = &mut self.shared.settings;
                     settings.workspace = workspace.unwrap_or(settings.workspace);
                     (self.shared.session, self.shared.analysis) =
@@ -349,21 +349,21 @@ impl Workbench {
                     self.close_dialog();
                     self.builder.iter_mut().for_each(|builder| builder.forget_the_open_plant());
                 }
-                Outcome::Series(Series::Profile, name, bytes) => {
+                FileOutcome::Series(SeriesKind::Profile, name, bytes) => {
                     let open = Plant::of(self.shared.session.document());
                     self.builder.take_if(|left| !left.has_typed_rows());
                     self.open_builder().load(name, bytes, open);
                 }
-                Outcome::Series(Series::ProfilesPrices, name, bytes) => {
+                FileOutcome::Series(SeriesKind::ProfilesPrices, name, bytes) => {
                     self.open_builder().load_prices(&name, bytes)
                 }
-                Outcome::Series(Series::Record, name, bytes) => {
+                FileOutcome::Series(SeriesKind::Record, name, bytes) => {
                     self.views.simulate.load_record(&name, &bytes, &mut self.shared)
                 }
-                Outcome::Series(Series::RecordsPrices, name, bytes) => {
+                FileOutcome::Series(SeriesKind::RecordsPrices, name, bytes) => {
                     self.views.simulate.record.load_prices(&name, &bytes)
                 }
-                Outcome::Strategy(file) => self.dialog = Some(Dialog::verify(file)),
+                FileOutcome::Strategy(file) => self.dialog = Some(Dialog::verify(file)),
             }
         }
         let title = if self.has_document {

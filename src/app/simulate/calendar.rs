@@ -32,7 +32,7 @@ pub struct Calendar {
 }
 
 /// Where the squares lie. Each block of columns is a year of days.
-struct Grid {
+struct CalendarGrid {
     corner: Pos2,
     side: f32,
     rows: usize,
@@ -40,7 +40,7 @@ struct Grid {
     lead: usize,
 }
 
-impl Grid {
+impl CalendarGrid {
     fn block_height(&self) -> f32 {
         TOP + self.side * self.rows as f32
     }
@@ -80,7 +80,7 @@ fn paint_square(ui: &Ui, square: Rect, cycle: &Cycle) {
 }
 
 /// The weekday beside the first column, and the month above its first days.
-fn paint_names(ui: &Ui, grid: &Grid, index: usize, date: Date) {
+fn paint_names(ui: &Ui, grid: &CalendarGrid, index: usize, date: Date) {
     let (square, days) = (grid.square(index), if grid.rows == 1 { 7 } else { 1 });
     let write = |at: Pos2, align: Align2, format: &str| {
         let (text, font) = (date.strftime(format).to_string(), FontId::proportional(10.0));
@@ -153,7 +153,7 @@ fn squares(
         _ => (1, 0),
     };
     let side = ((ui.available_width() - LEFT) / COLUMNS as f32).clamp(4.0, LARGEST_SQUARE);
-    let grid = Grid { corner: ui.cursor().min, side, rows, lead: weekday as usize };
+    let grid = CalendarGrid { corner: ui.cursor().min, side, rows, lead: weekday as usize };
     let blocks = (cycles.len() + grid.lead).div_ceil(COLUMNS * rows);
     let size = vec2(ui.available_width(), blocks as f32 * grid.block_height());
     let response =

@@ -15,7 +15,7 @@ mod upsets;
 
 use egui::{Align, Button, Context, Layout, Rect, RichText, Ui, UiBuilder};
 
-use super::files::Series;
+use super::files::SeriesKind;
 use super::plot::tools::plotted;
 use super::shared::Shared;
 use super::shared::analysis::Model;
@@ -40,7 +40,7 @@ pub struct Simulate {
     table: Option<(DataFile, TableId)>,
     /// The calendar lies over the plots below the run.
     shows_record: bool,
-    stage: stage::Stage,
+    stage: stage::PlaybackView,
     run: run::SimulationPlot,
     strategy: strategy::StrategyPlot,
     safe_times: safe_times::SafeTimesPlot,
@@ -115,7 +115,7 @@ impl Simulate {
             let hint =
                 "Run on recorded consumption, such as last year's. You can also drop its file here";
             if ui.add(Button::new("Record…").small()).on_hover_text(hint).clicked() {
-                self.record.wanted = Some(Series::Record);
+                self.record.wanted = Some(SeriesKind::Record);
             }
         }
         self.run.upsets.buttons(ui, self.has_actions);

@@ -7,7 +7,7 @@ use egui_material_icons::icons::ICON_CLOSE;
 
 use super::calendar::Calendar;
 use crate::app::builder::{reading_options, replace_prices};
-use crate::app::files::Series;
+use crate::app::files::SeriesKind;
 use crate::app::shared::Shared;
 use crate::app::shared::jobs::{Job, Same};
 use crate::app::widgets::theme::{GAP, Palette, bold};
@@ -26,7 +26,7 @@ pub struct RecordPane {
     pub file: Option<DataFile>,
     pub import: ImportOptions,
     /// The file that the user has just asked to choose.
-    pub wanted: Option<Series>,
+    pub wanted: Option<SeriesKind>,
     shows_all: bool,
     preview: Job<(DataFile, ImportOptions), Preview, Infallible>,
     calendar: Calendar,
@@ -80,12 +80,12 @@ impl RecordPane {
             refusal.iter().for_each(|error| banner(ui, &error.without_flag(), Palette::of(ui).bad));
             if reading_options(
                 ui,
-                Series::Record,
+                SeriesKind::Record,
                 (&preview, refusal),
                 &mut self.import,
                 &mut self.shows_all,
             ) {
-                self.wanted = Some(Series::RecordsPrices);
+                self.wanted = Some(SeriesKind::RecordsPrices);
             }
             self.notes(ui, shared);
             chosen

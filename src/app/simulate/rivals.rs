@@ -7,7 +7,7 @@ use egui::{Align, Button, Grid, Layout, RichText, Ui};
 use crate::app::plot::tools::threshold_fields;
 use crate::app::shared::Shared;
 use crate::app::shared::analysis::Findings;
-use crate::app::shared::jobs::{Job, Outcome, Same};
+use crate::app::shared::jobs::{Job, JobResult, Same};
 use crate::app::widgets::theme::{Palette, STALE, bold};
 use crate::ask::run::{Foresight, Trial, cycle_word, foresight};
 use crate::ask::{Inquiry, Run, Scenario, Simulation, Thresholds, on_off};
@@ -40,7 +40,7 @@ pub struct Rivals {
 fn pinned_run(
     (pinned, choices, trial): &(Same<Findings>, Run, Trial),
     token: &CancelToken,
-) -> Outcome<RivalRun> {
+) -> JobResult<RivalRun> {
     let asking = &pinned.question;
     let controller = match &pinned.controller {
         Some(controller) => controller.0.clone(),
@@ -60,7 +60,7 @@ fn opposite_run(
     (asking, scenario, trial): &(Inquiry, Scenario, Trial),
     document: &Document,
     token: &CancelToken,
-) -> Outcome<RivalRun> {
+) -> JobResult<RivalRun> {
     let (controller, trial) = (asking.controller(token)?, &trial.without_strategy());
     let run = asking.attempt_trial(&controller, scenario, (document, trial), token)?;
     let name = if asking.objective().sign() > 0.0 { "lowest" } else { "highest" };

@@ -8,8 +8,8 @@ use super::overview::{self, overview};
 use super::playback::{cycle_length, end_of, now, transport};
 use super::record::refusal;
 use super::rivals::Rivals;
-use super::stage::Stage;
-use super::upsets::Upsets;
+use super::stage::PlaybackView;
+use super::upsets::Disturbances;
 use crate::app::plot::tools::{advice, toolbar, waiting_for_a_run, working};
 use crate::app::plot::view::{Drawn, FigureView, tooltips};
 use crate::app::shared::Shared;
@@ -64,7 +64,7 @@ struct Pictures {
 #[derive(Default)]
 pub struct SimulationPlot {
     rivals: Rivals,
-    pub upsets: Upsets,
+    pub upsets: Disturbances,
     /// Where a cycle that was asked for stops playing.
     plays_until: Option<f64>,
     /// Of the run and then its rivals.
@@ -134,7 +134,7 @@ impl SimulationPlot {
         ui: &mut Ui,
         shared: &mut Shared,
         plans_in_a_cycle: usize,
-        stage: &mut Stage,
+        stage: &mut PlaybackView,
     ) {
         let is_current = shared.analysis.simulate(&mut shared.workers);
         self.rivals.update(shared, plans_in_a_cycle);

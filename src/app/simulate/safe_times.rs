@@ -12,13 +12,13 @@ use crate::app::shared::jobs::{Job, Same};
 use crate::app::widgets::short_decimal;
 use crate::app::widgets::theme::Palette;
 use crate::ask::{Controller, Pin};
-use crate::figure::plots::safe_times::Sheet;
+use crate::figure::plots::safe_times::SafeTimesSheet;
 use crate::math::{Rational, rounded};
 use crate::model::Origin;
 
 /// Where the plan starts.
 #[derive(Clone, PartialEq)]
-struct Start {
+struct PlanStart {
     controller: Same<Controller>,
     origin: Origin,
     level: Rational,
@@ -29,14 +29,14 @@ pub struct SafeTimesPlot {
     /// The user's own level, and the state that it is for.
     level: Option<(usize, f64)>,
     /// The held times, and the start that they are for.
-    held: Option<(Start, Vec<Pin>)>,
-    sheet: Job<(Start, Vec<Pin>), Sheet>,
+    held: Option<(PlanStart, Vec<Pin>)>,
+    sheet: Job<(PlanStart, Vec<Pin>), SafeTimesSheet>,
     view: FigureView,
 }
 
 impl SafeTimesPlot {
     /// The chosen state or else the one that the run is at, with how long ago the run was there.
-    fn start(&self, shared: &Shared, controller: Same<Controller>) -> (Start, Option<f64>) {
+    fn start(&self, shared: &Shared, controller: Same<Controller>) -> (PlanStart, Option<f64>) {
         let band = controller.band();
         let run = shared.analysis.simulated().filter(|(simulated, _)| **simulated == controller);
         let plan = run.and_then(|(_, run)| {
@@ -56,11 +56,11 @@ impl SafeTimesPlot {
             if is_approaching { None } else { controller.solution.readings[state].nearest(&wish) };
         let elapsed =
             if typed.is_some() { None } else { plan.map(|(plan, time)| time - plan.time) };
-        (Start { level: safe.unwrap_or(wish), origin, controller }, elapsed)
+        (PlanStart { level: safe.unwrap_or(wish), origin, controller }, elapsed)
     }
 
     /// The level of the run on show, if the times should follow that and it is a losing one.
-    fn lost_at(&self, shared: &Shared, start: &Start) -> Option<f64> {
+    fn lost_at(&self, shared: &Shared, start: &PlanStart) -> Option<f64> {
         let (_, run) = shared.analysis.simulated().filter(|(_, run)| run.breach.is_some())?;
         let plan = run
             .plans
@@ -140,7 +140,7 @@ impl SafeTimesPlot {
 }
 
 /// Holds the clicked switch at the nearest safe time, or lets it go.
-fn hold(held: &mut Vec<Pin>, sheet: &Sheet, drawn: &Drawn) {
+fn hold(held: &mut Vec<Pin>, sheet: &SafeTimesSheet, drawn: &Drawn) {
     let Some([time, row]) = drawn.pressed() else { return };
     let Some(window) = sheet.rows.get(row.round() as usize) else { return };
     let wish = short_decimal(time, drawn.span()[0]);

@@ -9,13 +9,13 @@ use crate::app::widgets::id;
 use crate::app::widgets::panes::{pane, tabs};
 use crate::app::widgets::theme::bold;
 use crate::ask::{Controller, Now, Simulation};
-use crate::figure::diagram::{Part, parts_at};
+use crate::figure::diagram::{DiagramPart, parts_at};
 
 use crate::math::Rational;
 use crate::model::Automaton;
 
 #[derive(Default)]
-pub struct Stage {
+pub struct PlaybackView {
     shows_picture: bool,
     diagram: DiagramView,
 }
@@ -25,7 +25,7 @@ fn reading(name: &str, value: &str) -> String {
 }
 
 /// The lit parts, and the readings of the level and the clocks.
-fn exactly(model: &Automaton, now: &Now) -> (Vec<Part>, String, Vec<String>) {
+fn exactly(model: &Automaton, now: &Now) -> (Vec<DiagramPart>, String, Vec<String>) {
     let level = match now.levels.is_point() {
         true => reading("w", &model.units().level(now.levels.lo.written())),
         false => format!("w in {}", model.units().level(now.levels.written())),
@@ -35,7 +35,7 @@ fn exactly(model: &Automaton, now: &Now) -> (Vec<Part>, String, Vec<String>) {
         .as_ref()
         .map(|(segment, position)| parts_at(*segment, position))
         .unwrap_or_default();
-    lit.push(Part::State(now.state));
+    lit.push(DiagramPart::State(now.state));
     (lit, level, now.clocks.iter().map(Rational::written).collect())
 }
 
@@ -43,16 +43,16 @@ fn in_floats(
     model: &Automaton,
     run: &Simulation,
     time: f64,
-) -> Option<(Vec<Part>, String, Vec<String>)> {
+) -> Option<(Vec<DiagramPart>, String, Vec<String>)> {
     let (stretch, short) =
         (run.stretch_at(time)?, |value: f64| ((value * 1e3).round() / 1e3 + 0.0).to_string());
     let mut lit = parts_at(stretch.segment, &stretch.position);
-    lit.push(Part::State(model.segments[stretch.segment].from));
+    lit.push(DiagramPart::State(model.segments[stretch.segment].from));
     let level = format!("w = {}", model.units().level(short(stretch.at(stretch.level, time))));
     Some((lit, level, run.clocks_at(model, time).into_iter().map(short).collect()))
 }
 
-impl Stage {
+impl PlaybackView {
     /// A run that is being played knows its present moment exactly, as `now`.
     pub fn ui(
         &mut self,

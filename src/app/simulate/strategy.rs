@@ -14,25 +14,27 @@ use crate::app::plot::tools::{
 use crate::app::plot::view::{Drawn, FigureView, tooltips};
 use crate::app::shared::Shared;
 use crate::app::shared::analysis::Findings;
-use crate::app::shared::jobs::{Outcome, Same};
+use crate::app::shared::jobs::{JobResult, Same};
 use crate::app::widgets::empty_state;
 use crate::app::widgets::theme::Palette;
 use crate::ask::{Controller, Decision, Simulation};
 use crate::figure::Figure;
-use crate::figure::plots::strategy::column::Column;
-use crate::figure::plots::strategy::{Chart, MAIN_PANEL, chart, charts, describe, rows_for};
+use crate::figure::plots::strategy::column::StrategyColumn;
+use crate::figure::plots::strategy::{
+    MAIN_PANEL, StrategyChart, chart, charts, describe, rows_for,
+};
 use crate::math::CancelToken;
 use crate::model::{Origin, Place};
 
 const ROWS_OF_A_DRAFT: usize = 5;
 
 /// One controller's finished columns. A run comes back to the same states again and again.
-type Known = Arc<Mutex<HashMap<Origin, Arc<Column>>>>;
+type Known = Arc<Mutex<HashMap<Origin, Arc<StrategyColumn>>>>;
 
 #[derive(Default)]
 pub struct StrategyPlot {
     /// For the states at which one cycle reads the level.
-    charts: Gradual<(Same<Controller>, Vec<Origin>), Vec<Chart>>,
+    charts: Gradual<(Same<Controller>, Vec<Origin>), Vec<StrategyChart>>,
     known: Option<(Same<Controller>, Known)>,
     /// By the name of the chart's first state, and of the segment that the environment picked there.
     pinned: PinnedFigure<(String, Option<String>)>,
@@ -45,14 +47,14 @@ fn draw(
     origins: &[Origin],
     known: &Known,
     token: &CancelToken,
-    drafts: Drafts<Vec<Chart>>,
-) -> Outcome<Vec<Chart>> {
+    drafts: Drafts<Vec<StrategyChart>>,
+) -> JobResult<Vec<StrategyChart>> {
     let lock = || known.lock().unwrap_or_else(PoisonError::into_inner);
-    let mut columns: Vec<Arc<Column>> = Vec::new();
+    let mut columns: Vec<Arc<StrategyColumn>> = Vec::new();
     for &origin in origins {
         let finished = lock().get(&origin).cloned();
         let rough = || {
-            Column::new(controller, origin, ROWS_OF_A_DRAFT, &token.silent())
+            StrategyColumn::new(controller, origin, ROWS_OF_A_DRAFT, &token.silent())
                 .map(|rough| rough.map(Arc::new))
         };
         let Some(column) = finished.map_or_else(rough, |column| Ok(Some(column)))? else { break };
@@ -65,7 +67,7 @@ fn draw(
     {
         token.report(index, count);
         let part = if count == 1 { token.clone() } else { token.silent() };
-        if let Some(column) = Column::new(controller, origin, rows, &part)? {
+        if let Some(column) = StrategyColumn::new(controller, origin, rows, &part)? {
             columns[index] = Arc::new(column);
             lock().insert(origin, columns[index].clone());
             drafts(&|| charts(controller, &columns));
@@ -183,7 +185,7 @@ impl StrategyPlot {
 fn trace(
     ui: &Ui,
     shared: &mut Shared,
-    (chart, drawn): (&Chart, &[Drawn]),
+    (chart, drawn): (&StrategyChart, &[Drawn]),
     (run, plans): (&Simulation, &[Decision]),
     scrubs: bool,
 ) {
@@ -220,7 +222,7 @@ fn pinned_chart(
     pinned: &Findings,
     (state, given): &(String, Option<String>),
     token: &CancelToken,
-) -> Outcome<Option<Figure>> {
+) -> JobResult<Option<Figure>> {
     let Some(controller) = &pinned.controller else { return Ok(None) };
     let band = controller.band();
     let origin = match given {
@@ -237,7 +239,7 @@ fn pinned_chart(
 fn point(
     ui: &Ui,
     shared: &mut Shared,
-    (controller, chart): (&Controller, &Chart),
+    (controller, chart): (&Controller, &StrategyChart),
     main: &mut Drawn,
     sets_the_level: bool,
 ) {

@@ -20,12 +20,12 @@ const DROPPED_SHARE: f64 = 1.0 / 6.0;
 const GRIP: egui::Vec2 = vec2(54.0, 16.0);
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+enum DisturbanceKind {
     Burst,
     Outage,
 }
 
-impl Kind {
+impl DisturbanceKind {
     fn name(self) -> &'static str {
         if self == Self::Burst { "Burst" } else { "Outage" }
     }
@@ -39,8 +39,8 @@ impl Kind {
 }
 
 /// In the units that the user reads.
-struct Upset {
-    kind: Kind,
+struct PlacedDisturbance {
+    kind: DisturbanceKind,
     from: f64,
     lasts: f64,
     /// What a burst drains.
@@ -48,10 +48,10 @@ struct Upset {
 }
 
 #[derive(Default)]
-pub struct Upsets {
-    list: Vec<Upset>,
+pub struct Disturbances {
+    list: Vec<PlacedDisturbance>,
     /// Its button is being dragged or was clicked, so that the plot takes it.
-    in_hand: Option<Kind>,
+    in_hand: Option<DisturbanceKind>,
     /// The names of the units of time and of rates, each with its size in the model's.
     units: [(String, Rational); 2],
 }
@@ -61,7 +61,7 @@ fn exact(value: f64) -> Rational {
     short_decimal(value, value / 1000.0)
 }
 
-impl Upsets {
+impl Disturbances {
     pub fn adopt_units(&mut self, model: &Automaton, document: &Document) {
         let (time, size) = time_unit(model);
         let profile = Plant::behind(document).and_then(|plant| plant.profile().ok());
@@ -73,19 +73,22 @@ impl Upsets {
     /// Adds them to the trial, in the model's units.
     pub fn write(&self, trial: &mut Trial) {
         let [(_, time_unit), (_, rate_unit)] = &self.units;
-        for Upset { kind, from, lasts, rate } in &self.list {
+        for PlacedDisturbance { kind, from, lasts, rate } in &self.list {
             let start = exact(*from) * time_unit;
             let times = Interval { hi: &start + exact(*lasts) * time_unit, lo: start };
             match kind {
-                Kind::Burst => trial.add_burst(times, exact(-rate) * rate_unit),
-                Kind::Outage => trial.add_outage(times),
+                DisturbanceKind::Burst => trial.add_burst(times, exact(-rate) * rate_unit),
+                DisturbanceKind::Outage => trial.add_outage(times),
             }
         }
     }
 
     /// From right to left.
     pub fn buttons(&mut self, ui: &mut Ui, has_actions: bool) {
-        for kind in [Kind::Outage, Kind::Burst].into_iter().skip(usize::from(!has_actions)) {
+        for kind in [DisturbanceKind::Outage, DisturbanceKind::Burst]
+            .into_iter()
+            .skip(usize::from(!has_actions))
+        {
             let button = Button::new(kind.name()).small().selected(self.in_hand == Some(kind));
             let response =
                 ui.add_enabled(self.list.len() < MOST, button.sense(Sense::click_and_drag()));
@@ -116,7 +119,7 @@ impl Upsets {
             ui.horizontal(|ui| {
                 ui.label(RichText::new(upset.kind.name()).font(bold(12.0)));
                 let (step, flow) = (upset.lasts / 50.0, upset.rate.abs().max(0.1) / 100.0);
-                if upset.kind == Kind::Burst {
+                if upset.kind == DisturbanceKind::Burst {
                     field(ui, "drains", &mut upset.rate, &rate, -1e15, flow);
                 }
                 field(ui, "from", &mut upset.from, &time, 0.0, step);
@@ -164,7 +167,7 @@ impl Upsets {
             // At first it drains half of the band.
             let rate =
                 model.bounds.width().to_f64() / 2.0 / (lasts * unit) / self.units[1].1.to_f64();
-            self.list.push(Upset {
+            self.list.push(PlacedDisturbance {
                 kind,
                 from,
                 lasts,

@@ -3,7 +3,7 @@
 use super::*;
 use crate::app::shared::{Intent, Request, Shared, Workspace};
 use crate::model::document::{Segment, State, Step};
-use crate::model::examples::{EXAMPLES, Group, OIL_PUMPS};
+use crate::model::examples::{EXAMPLES, ExampleGroup, OIL_PUMPS};
 
 impl Window {
     /// In Draw, at the size of a small screen, without waiting for answers.
@@ -179,11 +179,11 @@ fn the_first_screen_shows_every_example_and_promises_only_what_works() {
     for example in EXAMPLES {
         let name = example.document().name;
         window.expect_in_view(&name);
-        let above = Group::ALL
+        let above = ExampleGroup::ALL
             .into_iter()
             .rfind(|group| window.rect(group.title()).top() < window.rect(&name).top());
         let is_pump = OIL_PUMPS.iter().any(|(name, _)| *name == example.name);
-        assert_eq!(above, Some(if is_pump { Group::Paper } else { example.group }));
+        assert_eq!(above, Some(if is_pump { ExampleGroup::Paper } else { example.group }));
     }
     window.expect("drop a table");
     crate::app::shell::system::refuse_drops(&window.0.ctx);

@@ -6,7 +6,7 @@ use crate::model::Source;
 
 pub fn opened(path: &Path, text: &str) -> Window {
     std::fs::write(path, text).unwrap();
-    Window::with(Environment::default(), Some(path.to_owned()))
+    Window::with(Surroundings::default(), Some(path.to_owned()))
 }
 
 fn running_example() -> &'static str {
@@ -144,7 +144,7 @@ fn work_comes_back_after_a_kill_but_not_from_a_living_window() {
     let folder = tempfile::tempdir().unwrap();
     let start = || {
         Window::with(
-            Environment { recovery: Some(folder.path().into()), ..Environment::default() },
+            Surroundings { recovery: Some(folder.path().into()), ..Surroundings::default() },
             None,
         )
     };
@@ -165,7 +165,7 @@ fn work_comes_back_after_a_kill_but_not_from_a_living_window() {
     assert!(!start().shows("Unsaved work"));
     drop(killed);
     let with_a_file = Window::with(
-        Environment { recovery: Some(folder.path().into()), ..Environment::default() },
+        Surroundings { recovery: Some(folder.path().into()), ..Surroundings::default() },
         Some(concat!(env!("CARGO_MANIFEST_DIR"), "/models/three-rates.ron").into()),
     );
     with_a_file.expect("Unsaved work on Running example");
@@ -374,7 +374,7 @@ fn drafts_are_private_and_no_name_keeps_the_settings_from_being_saved() {
     let folder = tempfile::tempdir().unwrap();
     let drafts = folder.path().join("unsaved");
     let mut window = Window::with(
-        Environment { recovery: Some(drafts.clone()), ..Environment::default() },
+        Surroundings { recovery: Some(drafts.clone()), ..Surroundings::default() },
         None,
     );
     window.click("Running example");

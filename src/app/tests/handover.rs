@@ -12,7 +12,7 @@ fn plant(folder: &Path, profile: &str, flags: &str) -> (Window, String) {
     let file = folder.join("plant.ron").to_str().unwrap().to_owned();
     let words: Vec<&str> = flags.split(' ').collect();
     answer(&[&["plant", &profile, "--out", &file], &words[..]].concat());
-    (Window::with(Environment::default(), Some(file.clone().into())), file)
+    (Window::with(Surroundings::default(), Some(file.clone().into())), file)
 }
 
 /// The id of the table that the command line exports to `table.json` in `folder`.

@@ -20,15 +20,15 @@ use egui_kittest::kittest::{NodeT, Queryable};
 
 use super::shared::{Intent, Request, Workspace};
 use super::widgets::theme;
-use super::{Environment, Workbench};
+use super::{Surroundings, Workbench};
 use crate::model::{Document, examples};
 
 struct Window(Harness<'static, Option<Workbench>>);
 
 impl Window {
-    fn with(environment: Environment, file: Option<std::path::PathBuf>) -> Self {
+    fn with(environment: Surroundings, file: Option<std::path::PathBuf>) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let mut start = Some((Environment { folder: folder.path().into(), ..environment }, file));
+        let mut start = Some((Surroundings { folder: folder.path().into(), ..environment }, file));
         let builder = Harness::builder()
             .with_size([1400.0, 900.0])
             .with_step_dt(0.02)
@@ -47,7 +47,7 @@ impl Window {
     }
 
     fn new() -> Self {
-        Self::with(Environment::default(), None)
+        Self::with(Surroundings::default(), None)
     }
 
     fn open_example(&mut self, name: &str) {

@@ -11,7 +11,7 @@ impl Window {
     fn with_profile(name: &str, contents: impl AsRef<[u8]>) -> Self {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join(name), contents).unwrap();
-        Self::with(Environment::default(), Some(folder.path().join(name)))
+        Self::with(Surroundings::default(), Some(folder.path().join(name)))
     }
 
     fn fill_plant(&mut self, pump: &str) {

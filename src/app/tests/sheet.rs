@@ -35,7 +35,7 @@ fn the_three_front_ends_give_the_same_answers() {
             Model::parse(std::fs::read(&file).unwrap()).unwrap(),
             Solver::new().with(Settings { band, ..Default::default() }),
         );
-        let mut window = Window::with(Environment::default(), Some(file.clone().into()));
+        let mut window = Window::with(Surroundings::default(), Some(file.clone().into()));
         if band == Band::Narrowest {
             window.choose("Band", "The narrowest band");
         }
@@ -117,7 +117,7 @@ fn the_steps_that_set_the_bound_are_named_and_lit() {
 #[test]
 fn the_sheet_and_the_export_say_when_time_stands_still() {
     let file = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/faults/time-stands-still.ron");
-    let mut window = Window::with(Environment::default(), Some(file.into()));
+    let mut window = Window::with(Surroundings::default(), Some(file.into()));
     let count = |window: &Window| {
         window.texts().iter().filter(|text| text.contains("only because time can stand")).count()
     };
@@ -132,7 +132,7 @@ fn the_sheet_and_the_export_give_the_long_run_cost_and_follow_spill() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("tariff.ron");
     std::fs::write(&file, include_str!("../../../tests/fixtures/tariff.ron")).unwrap();
-    let mut window = Window::with(Environment::default(), Some(file));
+    let mut window = Window::with(Surroundings::default(), Some(file));
     window.expect("1 € per 2 h (optimal)");
     window.expect("pump on 00:00 to 01:00");
     window.click("Pin");
@@ -150,7 +150,7 @@ fn the_sheet_and_the_export_give_the_long_run_cost_and_follow_spill() {
 #[test]
 fn the_timetable_beside_a_long_run_cost_is_the_settled_one() {
     let file = concat!(env!("CARGO_MANIFEST_DIR"), "/models/waterworks.ron");
-    let window = Window::with(Environment::default(), Some(file.into()));
+    let window = Window::with(Surroundings::default(), Some(file.into()));
     let settled = crate::cli::answer(&["schedule", file, "--settled"]);
     let cost = crate::ask::words::decimal(24.0 * settled["long_run"].as_f64().unwrap());
     window.expect("The settled timetable");

@@ -1,5 +1,5 @@
 use super::*;
-use crate::app::shared::{Settings, Workspace};
+use crate::app::shared::{Preferences, Workspace};
 
 impl Window {
     fn workspace(&self) -> Workspace {
@@ -49,7 +49,7 @@ fn each_workspace_remembers_its_arrangement_across_a_restart() {
 
     let saved = ron::to_string(window.workbench().settings()).unwrap();
     let settings = ron::from_str(&saved).unwrap();
-    let mut again = Window::with(Environment { settings, ..Environment::default() }, None);
+    let mut again = Window::with(Surroundings { settings, ..Surroundings::default() }, None);
     again.open_example("running-example");
     again.click("Simulate");
     again.expect("upper bound");
@@ -59,7 +59,7 @@ fn each_workspace_remembers_its_arrangement_across_a_restart() {
 
 #[test]
 fn settings_with_docked_plots_still_load() {
-    let settings: Settings = ron::from_str(include_str!("docked-settings.ron")).unwrap();
+    let settings: Preferences = ron::from_str(include_str!("docked-settings.ron")).unwrap();
     assert!(settings.steps_as_table && settings.recent.len() == 1);
     assert_eq!(settings.workspace, Workspace::Draw);
 }

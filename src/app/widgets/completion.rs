@@ -13,7 +13,7 @@ const MOST_OFFERED: usize = 8;
 
 /// The list that was shown under a field.
 #[derive(Clone)]
-struct Offer {
+struct Suggestion {
     field: Id,
     pass: u64,
     text: String,
@@ -33,9 +33,9 @@ fn key() -> Id {
     Id::unique("completion")
 }
 
-fn last_offer(ctx: &Context) -> Option<Offer> {
+fn last_offer(ctx: &Context) -> Option<Suggestion> {
     let pass: u64 = ctx.cumulative_pass_nr();
-    ctx.data(|data| data.get_temp::<Offer>(key())).filter(|offer| offer.pass + 1 >= pass)
+    ctx.data(|data| data.get_temp::<Suggestion>(key())).filter(|offer| offer.pass + 1 >= pass)
 }
 
 /// While this holds, Tab, Enter and the arrows up and down belong to the list.
@@ -64,7 +64,7 @@ fn candidates<'a>(
 
 /// Call before the field is shown: takes the keys and clicks that are meant for its list.
 pub fn accepted(ui: &Ui, field: Id) -> Option<Completed> {
-    let mut offer: Offer = last_offer(ui.ctx()).filter(|offer| offer.field == field)?;
+    let mut offer: Suggestion = last_offer(ui.ctx()).filter(|offer| offer.field == field)?;
     let is_pressed = |key: Key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
     let count: usize = offer.rows.len();
     for (key, step) in [(Key::ArrowDown, 1), (Key::ArrowUp, count - 1)] {
@@ -107,7 +107,7 @@ pub fn offer<'a>(ui: &Ui, field: &Response, text: &str, names: impl FnOnce() -> 
     let cursor = state.and_then(|state| state.cursor.char_range()?.single());
     let Some((word, fitting)) = cursor.and_then(|at| candidates(text, at.index.into(), &names()))
     else {
-        return ui.data_mut(|data| data.remove::<Offer>(key()));
+        return ui.data_mut(|data| data.remove::<Suggestion>(key()));
     };
     let chosen = before.filter(|before| before.text == text).map_or(0, |before| before.chosen);
     let chosen: usize = chosen.min(fitting.len() - 1);
@@ -127,7 +127,9 @@ pub fn offer<'a>(ui: &Ui, field: &Response, text: &str, names: impl FnOnce() -> 
         .show(ui.ctx(), |ui| Frame::popup(ui.style()).inner_margin(3).show(ui, list).inner)
         .inner;
     let (field, pass, text) = (field.id, ui.ctx().cumulative_pass_nr(), text.to_owned());
-    ui.data_mut(|data| data.insert_temp(key(), Offer { field, pass, text, word, rows, chosen }));
+    ui.data_mut(|data| {
+        data.insert_temp(key(), Suggestion { field, pass, text, word, rows, chosen })
+    });
 }
 
 #[cfg(test)]

@@ -12,7 +12,7 @@ use crate::ask::input::names;
 use crate::ask::inquiry::Inquiry;
 use crate::ask::words;
 use crate::control::{LongRun, Objective};
-use crate::figure::plots::sweep::{Curve, CurvePoint};
+use crate::figure::plots::sweep::{CurvePoint, SweepCurve};
 use crate::math::{CancelToken, Rational};
 use crate::model::{Automaton, Document, check, limits};
 use crate::solve::Verdict;
@@ -151,7 +151,7 @@ impl Inquiry {
     }
 
     /// The samples in words, and ready to be drawn.
-    pub fn curve(&self, document: &Document, sweep: &Sweep, samples: &[Sample]) -> Curve {
+    pub fn curve(&self, document: &Document, sweep: &Sweep, samples: &[Sample]) -> SweepCurve {
         let (units, objective) = (self.automaton.units(), self.objective().in_the_long_run());
         let varied = match sweep.varied {
             Varied::Param(index) => [document.params[index].name.trim().into(), String::new()],
@@ -187,7 +187,7 @@ impl Inquiry {
             let text = if is_standstill { text + ", with time standing still" } else { text };
             CurvePoint { value: sample.value.clone(), result, exact, text }
         };
-        Curve {
+        SweepCurve {
             varied,
             found: [name, unit.clone()],
             key,

@@ -2,7 +2,7 @@
 
 use super::formula::indexed;
 use super::{Error, Formula, Inquiry, Page};
-use crate::figure::diagram::Part;
+use crate::figure::diagram::DiagramPart;
 use crate::figure::{Axis, Figure, Ink, Marks, Panel, Point, ends};
 use crate::math::{CancelToken, IntervalSet};
 use crate::solve::winning::forward::cycles;
@@ -91,7 +91,7 @@ impl Inquiry {
             let (name, (cycle, stable)) = (&automaton.states[task.state].name, &cycles[task.state]);
             let (mut formulas, mut lit) = (
                 vec![Formula::words("task: ").and(self.task(&task))],
-                vec![Part::State(task.state)],
+                vec![DiagramPart::State(task.state)],
             );
             let mut rows = vec![("I₀".to_owned(), task.levels.clone(), Ink::Level)];
             let mut note = |name: String, formula: Formula, set: &IntervalSet, ink: Ink| {
@@ -118,7 +118,7 @@ impl Inquiry {
                         levels,
                         tries_cycle: true,
                     }));
-                    lit.push(Part::Segment(segment));
+                    lit.push(DiagramPart::Segment(segment));
                 }
                 match waiting.len() > before {
                     true => format!(
@@ -132,7 +132,7 @@ impl Inquiry {
                 waiting.push(Task { tries_cycle: false, ..task.clone() });
                 format!("{name} lies on no cycle, so the run must leave it.")
             } else {
-                lit.extend(cycle.iter().copied().map(Part::Segment));
+                lit.extend(cycle.iter().copied().map(DiagramPart::Segment));
                 note("stable".into(), Formula::words("stable"), stable, Ink::Stable);
                 is_last = !stable.intersect(&task.levels).is_empty();
                 let (mut levels, mut turns) = (task.levels.clone(), 0);

@@ -2,7 +2,7 @@
 
 use super::formula::{conjunction, indexed};
 use super::{Error, Formula, Inquiry, Page};
-use crate::figure::diagram::Part;
+use crate::figure::diagram::DiagramPart;
 use crate::figure::{Axis, Figure, Ink, Panel, Point, ends, headings, rectangle};
 use crate::math::{CancelToken, Interval, IntervalSet};
 
@@ -122,7 +122,7 @@ impl Inquiry {
                 words: "I₀ holds all levels within the bounds. Each next set holds those from which one turn of the cycle can be made to end in the set before.".into(),
                 formulas: listed.collect(),
                 figures,
-                lit: cycle.iter().copied().map(Part::Segment).chain([Part::State(automaton.segments[cycle[0]].from)]).collect(),
+                lit: cycle.iter().copied().map(DiagramPart::Segment).chain([DiagramPart::State(automaton.segments[cycle[0]].from)]).collect(),
             }
         };
         let mut last = page(iterates.len(), true);

@@ -13,7 +13,7 @@ use std::collections::VecDeque;
 
 use super::error::Error;
 use super::inquiry::Inquiry;
-use crate::figure::diagram::Part;
+use crate::figure::diagram::DiagramPart;
 use crate::figure::plots::relation::{PathPicture, Probe};
 use crate::figure::{Figure, Marks};
 use crate::math::CancelToken;
@@ -38,7 +38,7 @@ pub struct Page {
     pub formulas: Vec<Formula>,
     /// Side by side.
     pub figures: Vec<Figure>,
-    pub lit: Vec<Part>,
+    pub lit: Vec<DiagramPart>,
 }
 
 impl Page {
@@ -166,7 +166,7 @@ impl Inquiry {
                 words: words.into(),
                 formulas: [Formula::math(rule)].into_iter().chain(relations).collect(),
                 figures: figures.collect::<Result<_, Error>>()?,
-                lit: all.iter().copied().map(Part::Segment).collect(),
+                lit: all.iter().copied().map(DiagramPart::Segment).collect(),
             })
         };
         (2..=path.len()).map(page).collect()

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::formula::indexed;
 use super::{Error, Formula, Inquiry, Page};
-use crate::figure::diagram::{Part, parts_at};
+use crate::figure::diagram::{DiagramPart, parts_at};
 use crate::figure::plots::relation::{PathPicture, vertices};
 use crate::math::{CancelToken, Interval, Rational};
 use crate::model::Automaton;
@@ -169,7 +169,7 @@ impl Inquiry {
             in_a_row(segment, &self.some_order(index, token)?).into_iter().unzip();
         let ends =
             Ends { doubt: automaton.doubt(segment.from), spill: automaton.spill, ..Ends::exact() };
-        let lit = |places: &[Vec<usize>]| -> Vec<Part> {
+        let lit = |places: &[Vec<usize>]| -> Vec<DiagramPart> {
             places.iter().flat_map(|place| parts_at(index, place)).collect()
         };
         let in_parallel = if segment.paths.len() > 1 {

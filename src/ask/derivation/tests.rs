@@ -9,7 +9,7 @@ use crate::testing::{checked, seeds, with_instruments};
 fn any_model_has_every_derivation_and_algorithm_one_agrees_with_the_solver() {
     let (token, mut answers) = (CancelToken::new(), [0; 2]);
     for seed in seeds(300) {
-        let document = random::graph(seed, random::Kind::cycling(seed));
+        let document = random::graph(seed, random::ModelKind::cycling(seed));
         let automaton =
             if seed % 5 == 0 { with_instruments(document, seed) } else { checked(&document) };
         let asking =

@@ -7,7 +7,7 @@ use crate::figure::html::Block;
 use crate::figure::{Axis, Figure, Ink, Marks, Panel};
 use crate::math::{Interval, Rational, counted};
 use crate::model::document::Segment;
-use crate::model::setting::{Kind, Setting};
+use crate::model::setting::{Setting, SettingKind};
 use crate::model::syntax::label::Scope;
 use crate::model::{Amount, Automaton, Document, Place};
 use crate::plant::{Plant, mode_parts, pump_name, scope_of};
@@ -40,19 +40,19 @@ impl Reader {
         match (setting, setting.about().kind) {
             (Setting::MaxRuns, _) => format!("at most {text}"),
             (Setting::Runs, _) => format!("exactly {text}"),
-            (_, Kind::Switch) => "yes".into(),
-            (_, Kind::Level) => self.with_unit(text, &units.energy),
-            (_, Kind::Reserve) => match text.split_once('=') {
+            (_, SettingKind::Switch) => "yes".into(),
+            (_, SettingKind::Level) => self.with_unit(text, &units.energy),
+            (_, SettingKind::Reserve) => match text.split_once('=') {
                 Some((hours, level)) => {
                     format!("{hours}: at least {}", self.with_unit(level, &units.energy))
                 }
                 None => text.into(),
             },
-            (_, Kind::Rate) => self.rate(text, rate_unit),
-            (_, Kind::Time) => self.with_unit(text, &units.time),
-            (_, Kind::Power) => self.with_unit(text, "kW"),
-            (_, Kind::Money) => self.with_unit(text, &units.cost),
-            (_, Kind::Mode) => {
+            (_, SettingKind::Rate) => self.rate(text, rate_unit),
+            (_, SettingKind::Time) => self.with_unit(text, &units.time),
+            (_, SettingKind::Power) => self.with_unit(text, "kW"),
+            (_, SettingKind::Money) => self.with_unit(text, &units.cost),
+            (_, SettingKind::Mode) => {
                 let [name, delivers, power] = mode_parts(text);
                 let parts =
                     [name.into(), self.rate(delivers, rate_unit), self.with_unit(power, "kW")];

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use crate::control::{Controller, Objective};
 use crate::math::{CancelToken, Interval, Rational, q};
-use crate::model::random::{self, Kind};
+use crate::model::random::{self, ModelKind};
 use crate::model::{Automaton, Source};
 use crate::simulate::closed_loop::{Noise, Scenario, simulate};
 use crate::testing::{self, checked, example, long_run, seeds, sketch, starting_at};
@@ -155,7 +155,7 @@ fn long_run_tables_of_random_graphs_are_safe_and_respect_their_floors() {
     let mut tried = 0;
     for seed in seeds(30) {
         let (mut document, rng) =
-            (random::graph(seed, Kind::cycling(seed)), &mut Rng::with_seed(seed));
+            (random::graph(seed, ModelKind::cycling(seed)), &mut Rng::with_seed(seed));
         for step in document.segments.iter_mut().flat_map(|segment| &mut segment.steps) {
             (step.cost, step.fee) = (rng.i8(-2..6).to_string(), rng.i8(-1..2).to_string());
         }

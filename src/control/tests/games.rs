@@ -12,7 +12,8 @@ fn tables_answer_every_choice_and_no_run_breaks_a_bound() {
             [Objective::Lowest, Objective::Cost, Objective::Highest][seed as usize / 4 % 3];
         // The best mean on parallel paths takes long to find.
         let parallel = objective == Objective::Cost;
-        let document = random::graph(seed, Kind { nested: true, parallel, ..Kind::cycling(seed) });
+        let document =
+            random::graph(seed, ModelKind { nested: true, parallel, ..ModelKind::cycling(seed) });
         let automaton =
             if seed % 2 == 0 { checked(&document) } else { with_instruments(document, seed / 2) };
         let automaton = random::handed_over(automaton, seed);

@@ -18,7 +18,8 @@ fn cushioned(automaton: &Automaton, share: &str) -> Automaton {
 fn a_cushion_is_kept_and_changes_no_winning_level() {
     let (token, mut kept, mut steered) = (CancelToken::new(), 0, 0);
     for seed in seeds(36) {
-        let document = random::graph(seed, Kind { parallel: false, ..Kind::cycling(seed) });
+        let document =
+            random::graph(seed, ModelKind { parallel: false, ..ModelKind::cycling(seed) });
         let plain =
             if seed % 2 == 0 { checked(&document) } else { with_instruments(document, seed / 2) };
         let plain = if seed % 5 == 0 { random::handed_over(plain, seed) } else { plain };

@@ -19,7 +19,7 @@ const FEW_PLACES: usize = 6;
 /// A run meets a bound within this share of the band.
 const MET: f64 = 1e-3;
 
-pub struct Cause {
+pub struct BottleneckFigure {
     pub figure: Figure,
     /// Each marked place, with its step.
     pub places: Vec<(Point, StepAt)>,
@@ -79,15 +79,15 @@ fn nearest_passage(
     passages.into_iter().min_by(|a, b| a.miss.max(MET).total_cmp(&b.miss.max(MET)))
 }
 
-/// The runs to show, and for each touch their nearest passage.
-struct Evidence<'a> {
+/// The runs to show, and for each binding bound their nearest passage.
+struct WorstRuns<'a> {
     band: &'a Automaton,
     bindings: &'a [Binding],
     runs: Vec<Simulation>,
     passages: Vec<Option<Passage>>,
 }
 
-impl Evidence<'_> {
+impl WorstRuns<'_> {
     fn is_complete(&self) -> bool {
         self.passages.iter().all(|passage| passage.is_some_and(|passage| passage.is_met()))
     }
@@ -181,9 +181,9 @@ pub fn cause(
     bindings: &[Binding],
     cache: &Arc<Cache>,
     token: &CancelToken,
-) -> Result<Option<Cause>, Refusal> {
+) -> Result<Option<BottleneckFigure>, Refusal> {
     let mut evidence =
-        Evidence { band, bindings, runs: Vec::new(), passages: vec![None; bindings.len()] };
+        WorstRuns { band, bindings, runs: Vec::new(), passages: vec![None; bindings.len()] };
     // The places may force the bound only together, from different levels or by different schedules.
     for objective in [Objective::Lowest, Objective::Highest] {
         match evidence.gather(objective, cache, token) {
@@ -240,7 +240,7 @@ pub fn cause(
     let strip =
         action_strip(band, run, &[], panel.x.quiet()).filter(|strip| strip.y.names.len() == 1);
     let panels = stack(panel, strip.map(|strip| (strip, 0.09)));
-    Ok(Some(Cause {
+    Ok(Some(BottleneckFigure {
         figure: Figure::new("What sets the least bound".into(), panels, table),
         places,
     }))

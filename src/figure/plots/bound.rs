@@ -1,6 +1,6 @@
 //! The winning levels against the upper bound. All that is painted as winning is proved to win.
 
-use super::levels::{Kind, kinds, row};
+use super::levels::{Certainty, kinds, row};
 use crate::figure::data::{ends, headings, rectangle};
 use crate::figure::{Axis, Figure, Ink, Marks, Panel, Point};
 use crate::math::{CancelToken, Interval, IntervalSet, Rational, Sort, Stop};
@@ -17,7 +17,7 @@ const GAPS_IN_A_ROUND: usize = 12;
 /// An unpainted share of the plot that nobody could see.
 const INVISIBLE: f64 = 1e-5;
 
-struct Sample {
+struct BoundSample {
     upper: Rational,
     winning: IntervalSet,
     possible: IntervalSet,
@@ -28,7 +28,7 @@ pub struct BoundSamples<'a> {
     automaton: &'a Automaton,
     bound: &'a Bound,
     /// Rising.
-    samples: Vec<Sample>,
+    samples: Vec<BoundSample>,
     pending: Vec<Rational>,
     span: [f64; 2],
     rounds: usize,
@@ -46,7 +46,7 @@ fn is_convex(automaton: &Automaton) -> bool {
 /// What follows from two samples for the bounds between them, as pairs of intervals at the two
 /// ends of trapezoids. A level that wins still wins when the bound rises, and so does a level
 /// that rises by no more than the bound, since the same delays shift the whole run.
-fn inferred([before, after]: [&Sample; 2], is_convex: bool) -> Vec<[Interval; 2]> {
+fn inferred([before, after]: [&BoundSample; 2], is_convex: bool) -> Vec<[Interval; 2]> {
     let known = before.winning.intervals();
     if let (true, [left], [right]) = (is_convex, known, after.winning.intervals()) {
         return vec![[left.clone(), right.clone()]];
@@ -87,7 +87,7 @@ impl<'a> BoundSamples<'a> {
         self.samples.extend(self.pending.drain(..).zip(solutions).map(|(upper, mut solution)| {
             let [winning, possible] =
                 [&mut solution.winning, &mut solution.possible].map(|sets| sets.swap_remove(state));
-            Sample { upper, winning, possible }
+            BoundSample { upper, winning, possible }
         }));
         self.samples.stable_sort_by(|a, b| a.upper.cmp(&b.upper));
         self.rounds += 1;
@@ -99,7 +99,7 @@ impl<'a> BoundSamples<'a> {
     /// The middles of the gaps to sample next.
     fn gaps(&self) -> Vec<Rational> {
         let (side, is_convex) = (self.span[1] - self.span[0], is_convex(self.automaton));
-        let unpainted = |pair: &[Sample]| {
+        let unpainted = |pair: &[BoundSample]| {
             let painted = inferred([&pair[0], &pair[1]], is_convex);
             let painted: Rational = painted.iter().map(|[_, right]| right.width()).sum();
             let winning: Rational = pair[1].winning.intervals().iter().map(Interval::width).sum();
@@ -110,7 +110,8 @@ impl<'a> BoundSamples<'a> {
             !pair[0].possible.is_empty() || self.bound.upper.as_ref() < Some(&pair[1].upper)
         });
         let open = open.filter(|pair| !pair[1].possible.is_empty());
-        let mut gaps: Vec<(f64, &[Sample])> = open.map(|pair| (unpainted(pair), pair)).collect();
+        let mut gaps: Vec<(f64, &[BoundSample])> =
+            open.map(|pair| (unpainted(pair), pair)).collect();
         if self.rounds >= EVEN_ROUNDS {
             gaps.retain(|(area, _)| self.rounds < ROUNDS && *area > INVISIBLE * side * side);
             gaps.stable_sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -129,7 +130,7 @@ impl<'a> BoundSamples<'a> {
                 vec![[left, a[0]], [right, b[0]], [right, b[1]], [left, a[1]]]
             }));
             let open = kinds(&pair[0].winning, &pair[0].possible);
-            let open = open.filter(|(kind, _)| *kind == Kind::Possible);
+            let open = open.filter(|(kind, _)| *kind == Certainty::Possible);
             possible.extend(open.map(|(_, interval)| rectangle(across, ends(interval))));
         }
         panel.areas("possible", Ink::Stable, 0.5, possible);
@@ -155,7 +156,7 @@ impl<'a> BoundSamples<'a> {
             ),
         );
         let mut table = headings("upper,kind,from,to,from_exact,to_exact");
-        for Sample { upper, winning, possible } in &self.samples {
+        for BoundSample { upper, winning, possible } in &self.samples {
             for (kind, interval) in kinds(winning, possible) {
                 let text = format!("under {}: {}", upper.readable_up(), kind.of(interval, units));
                 panel.hint(ends(interval).map(|level| [upper.to_f64(), level]), text);

@@ -22,12 +22,12 @@ pub(super) fn row(lead: String, kind: &str, interval: &Interval) -> Vec<String> 
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Kind {
+pub(super) enum Certainty {
     Proved,
     Possible,
 }
 
-impl Kind {
+impl Certainty {
     pub fn name(self) -> &'static str {
         match self {
             Self::Proved => "proved",
@@ -48,10 +48,10 @@ impl Kind {
 pub(super) fn kinds<'a>(
     proved: &'a IntervalSet,
     possible: &'a IntervalSet,
-) -> impl Iterator<Item = (Kind, &'a Interval)> {
+) -> impl Iterator<Item = (Certainty, &'a Interval)> {
     let open = possible.intervals().iter().filter(|interval| !proved.covers(interval));
-    let proved = proved.intervals().iter().map(|interval| (Kind::Proved, interval));
-    proved.chain(open.map(|interval| (Kind::Possible, interval)))
+    let proved = proved.intervals().iter().map(|interval| (Certainty::Proved, interval));
+    proved.chain(open.map(|interval| (Certainty::Possible, interval)))
 }
 
 /// A row for each state at which the level is read. The `band` that was solved may be narrower
@@ -73,7 +73,7 @@ pub fn winning(band: &Automaton, solution: &Solution, model: &Automaton) -> Figu
         let thickness = [middle - 0.25, middle + 0.25];
         for (kind, interval) in kinds(&solution.winning[state], &solution.possible[state]) {
             let bar = rectangle(ends(interval), thickness);
-            if kind == Kind::Proved {
+            if kind == Certainty::Proved {
                 proved.push(bar);
                 gist.push(rectangle(ends(interval), [middle - 0.48, middle - 0.3]));
                 // A single level has no area to see.

@@ -10,7 +10,7 @@ use crate::model::file::csv::csv_text;
 use crate::model::{Automaton, Origin};
 use crate::solve::Cache;
 
-pub struct Sheet {
+pub struct SafeTimesSheet {
     pub figure: Figure,
     /// From the bottom row up.
     pub rows: Vec<Window>,
@@ -33,7 +33,7 @@ pub fn sheet(
     pins: &[Pin],
     cache: &Cache,
     token: &CancelToken,
-) -> Result<Sheet, Refusal> {
+) -> Result<SafeTimesSheet, Refusal> {
     let (band, units, state) = (controller.band(), controller.band().units(), origin.state);
     let found =
         permissive(controller, &controller.next(origin, level, token)?, pins, cache, token)?;
@@ -81,5 +81,5 @@ pub fn sheet(
         1 => format!("{segment} from {level}: mean {mean}"),
         _ => format!("Mean {mean}. Each switch stays in its own segment"),
     };
-    Ok(Sheet { figure: Figure::new(title, vec![panel], table), rows, summary })
+    Ok(SafeTimesSheet { figure: Figure::new(title, vec![panel], table), rows, summary })
 }

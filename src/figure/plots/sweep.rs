@@ -8,7 +8,7 @@ use crate::model::file::csv::csv_text;
 const MARK_INSET: f64 = 0.02;
 
 #[derive(Clone, Debug)]
-pub struct Curve {
+pub struct SweepCurve {
     /// The name and the unit of what is varied.
     pub varied: [String; 2],
     /// The name and the unit of what is found.
@@ -34,7 +34,7 @@ impl CurvePoint {
     }
 }
 
-impl Curve {
+impl SweepCurve {
     /// It breaks where there is no result.
     fn line(&self) -> impl Iterator<Item = Vec<Point>> {
         let stretches = self.points.split(|point| point.result.is_none());

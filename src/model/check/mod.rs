@@ -14,7 +14,7 @@ use super::diagnostic::{Diagnostic, Fix, Place, StepAt, StepField, nearest};
 use super::document::{self, Document};
 use super::limits;
 use super::syntax::label::{LabelError, Scope};
-use super::syntax::lexer::{Kind, is_blank, is_identifier, lexemes};
+use super::syntax::lexer::{LexemeKind, is_blank, is_identifier, lexemes};
 use super::time_of_day::TimeOfDay;
 use crate::math::{Interval, Rational, Sort, graph};
 use structure::{capped_under_spill, name_the_unnamed, never_read, past_limits, unanswerable};
@@ -204,7 +204,7 @@ impl<'a> Checker<'a> {
         let mut uses: HashSet<(usize, usize)> = HashSet::new();
         for (index, param) in document.params.iter().enumerate() {
             let words =
-                lexemes(&param.value).into_iter().filter(|lexeme| lexeme.kind == Kind::Name);
+                lexemes(&param.value).into_iter().filter(|lexeme| lexeme.kind == LexemeKind::Name);
             uses.extend(words.filter_map(|word| Some((index, *positions.get(word.text)?))));
         }
         let first_fault = self.faults.len();

@@ -1,18 +1,18 @@
 //! Reads a model file into a document, and remembers where each field stands.
 
 use super::tree::Shape::Leaf;
-use super::tree::{self, Node, Shape};
+use super::tree::{self, Shape, TreeNode};
 use crate::model::description::{Description, SlotLabels};
 use crate::model::diagnostic::{Diagnostic, Place, StepAt, StepField, nearest};
 use crate::model::document::{Document, Lane, Param, Segment, State, Step};
 use crate::model::limits;
-use crate::model::setting::{Kind, Setting};
+use crate::model::setting::{Setting, SettingKind};
 
 pub const FORMAT_VERSION: u64 = 1;
 
-type Fields = &'static [(&'static str, Shape)];
+type FieldTable = &'static [(&'static str, Shape)];
 
-const STEP: Fields = &[
+const STEP: FieldTable = &[
     ("name", Leaf),
     ("rate", Leaf),
     ("invariant", Leaf),
@@ -26,8 +26,8 @@ const STEP: Fields = &[
     ("upper", Leaf),
 ];
 const STEPS: Shape = Shape::List(&Shape::Record(STEP));
-const LANE: Fields = &[("name", Leaf), ("steps", STEPS)];
-const SEGMENT: Fields = &[
+const LANE: FieldTable = &[("name", Leaf), ("steps", STEPS)];
+const SEGMENT: FieldTable = &[
     ("name", Leaf),
     ("from", Leaf),
     ("to", Leaf),
@@ -35,10 +35,10 @@ const SEGMENT: Fields = &[
     ("steps", STEPS),
     ("parallel", Shape::List(&Shape::Record(LANE))),
 ];
-const STATE: Fields =
+const STATE: FieldTable =
     &[("name", Leaf), ("at", Leaf), ("time", Leaf), ("unread", Leaf), ("environment", Leaf)];
-const UNITS: Fields = &[("time", Leaf), ("energy", Leaf), ("cost", Leaf)];
-const BOUNDS: Fields = &[
+const UNITS: FieldTable = &[("time", Leaf), ("energy", Leaf), ("cost", Leaf)];
+const BOUNDS: FieldTable = &[
     ("lower", Leaf),
     ("upper", Leaf),
     ("margin", Leaf),
@@ -47,11 +47,11 @@ const BOUNDS: Fields = &[
     ("memory", Leaf),
     ("spill", Leaf),
 ];
-const INITIAL: Fields = &[("state", Leaf), ("level", Leaf)];
-const SLOT: Fields =
+const INITIAL: FieldTable = &[("state", Leaf), ("level", Leaf)];
+const SLOT: FieldTable =
     &[("duration", Leaf), ("consumption", Leaf), ("price", Leaf), ("clock_shift", Leaf)];
 /// And the keys of its settings.
-const PLANT: Fields = &[
+const PLANT: FieldTable = &[
     ("start", Leaf),
     ("rate_unit", Leaf),
     ("rate_factor", Leaf),
@@ -62,7 +62,7 @@ const PLANT: Fields = &[
     ("fingerprint", Leaf),
     ("slots", Shape::List(&Shape::Record(SLOT))),
 ];
-const MODEL: Fields = &[
+const MODEL: FieldTable = &[
     ("version", Leaf),
     ("name", Leaf),
     ("description", Leaf),
@@ -86,22 +86,22 @@ pub struct Reader<'a> {
 
 /// A record's fields, and a slice of the text that marks where it is.
 #[derive(Clone, Copy)]
-struct Record<'n, 'a> {
-    entries: &'n [(&'a str, Node<'a>)],
+struct ReadRecord<'n, 'a> {
+    entries: &'n [(&'a str, TreeNode<'a>)],
     mark: &'a str,
 }
 
-impl<'n, 'a> Record<'n, 'a> {
-    fn get(self, key: &str) -> Option<&'n Node<'a>> {
+impl<'n, 'a> ReadRecord<'n, 'a> {
+    fn get(self, key: &str) -> Option<&'n TreeNode<'a>> {
         self.entries.iter().find(|(name, _)| *name == key).map(|(_, node)| node)
     }
 
     fn leaf(self, key: &str) -> Option<&'a str> {
-        if let Some(Node::Leaf(raw)) = self.get(key) { Some(raw) } else { None }
+        if let Some(TreeNode::Leaf(raw)) = self.get(key) { Some(raw) } else { None }
     }
 
-    fn list(self, key: &str) -> &'n [Node<'a>] {
-        if let Some(Node::List(items)) = self.get(key) { items } else { &[] }
+    fn list(self, key: &str) -> &'n [TreeNode<'a>] {
+        if let Some(TreeNode::List(items)) = self.get(key) { items } else { &[] }
     }
 }
 
@@ -121,8 +121,8 @@ impl<'a> Reader<'a> {
         // A newer file may not fit today's shape, so its version is sought on its own.
         let outline =
             tree.as_ref().err().and_then(|_| tree::parse(self.text, Shape::Record(&[])).ok());
-        if let Some(Node::Entries(entries)) = tree.as_ref().ok().or(outline.as_ref()) {
-            let version = Record { entries, mark: self.text }.leaf("version");
+        if let Some(TreeNode::Entries(entries)) = tree.as_ref().ok().or(outline.as_ref()) {
+            let version = ReadRecord { entries, mark: self.text }.leaf("version");
             let hint = format!("write `version: {FORMAT_VERSION}`");
             match version.map(|raw| (raw, tree::label(raw).trim_matches('"').parse::<u64>())) {
                 Some((_, Ok(FORMAT_VERSION))) => {}
@@ -146,12 +146,12 @@ impl<'a> Reader<'a> {
 
     fn record<'n>(
         &mut self,
-        node: Option<&'n Node<'a>>,
+        node: Option<&'n TreeNode<'a>>,
         fields: &[(&str, Shape)],
         around: &'a str,
-    ) -> Record<'n, 'a> {
-        let entries: &[(&str, Node)] =
-            if let Some(Node::Entries(entries)) = node { entries } else { &[] };
+    ) -> ReadRecord<'n, 'a> {
+        let entries: &[(&str, TreeNode)] =
+            if let Some(TreeNode::Entries(entries)) = node { entries } else { &[] };
         let mut seen = 0u32;
         for (key, _) in entries.iter().take(limits::FAULTS) {
             let Some(index) = fields.iter().position(|(name, _)| name == key) else {
@@ -168,7 +168,7 @@ impl<'a> Reader<'a> {
             }
             seen |= 1 << index;
         }
-        Record { entries, mark: entries.first().map_or(around, |(key, _)| key) }
+        ReadRecord { entries, mark: entries.first().map_or(around, |(key, _)| key) }
     }
 
     fn unquote(&mut self, raw: &str) -> String {
@@ -188,7 +188,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn plain(&mut self, record: Record, key: &str) -> String {
+    fn plain(&mut self, record: ReadRecord, key: &str) -> String {
         record.leaf(key).map(|raw| self.text(raw)).unwrap_or_default()
     }
 
@@ -206,7 +206,7 @@ impl<'a> Reader<'a> {
         if place.holds_label() { self.unquote(raw) } else { self.text(raw) }
     }
 
-    fn flag(&mut self, record: Record, key: &str) -> bool {
+    fn flag(&mut self, record: ReadRecord, key: &str) -> bool {
         let raw = record.leaf(key).unwrap_or("false");
         raw.trim_matches('"').parse().unwrap_or_else(|_| {
             self.fault(
@@ -218,21 +218,21 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn placed(&mut self, record: Record, key: &str, place: Place) -> String {
+    fn placed(&mut self, record: ReadRecord, key: &str, place: Place) -> String {
         self.at_place(record.leaf(key).unwrap_or(&record.mark[..0]), place)
     }
 
-    fn names(&mut self, items: &[Node], place: impl Fn(usize) -> Place) -> Vec<String> {
+    fn names(&mut self, items: &[TreeNode], place: impl Fn(usize) -> Place) -> Vec<String> {
         let leaves = items
             .iter()
-            .filter_map(|item| if let Node::Leaf(raw) = item { Some(*raw) } else { None });
+            .filter_map(|item| if let TreeNode::Leaf(raw) = item { Some(*raw) } else { None });
         leaves.enumerate().map(|(index, raw)| self.at_place(raw, place(index))).collect()
     }
 
     /// One name, or a list of them.
     fn actions(&mut self, raw: &str, place: Place) -> Vec<String> {
         let mut names = match raw.starts_with('[').then(|| tree::parse(raw, Shape::List(&Leaf))) {
-            Some(Ok(Node::List(items))) => self.names(&items, |_| place),
+            Some(Ok(TreeNode::List(items))) => self.names(&items, |_| place),
             _ => vec![self.at_place(raw, place)],
         };
         names.retain(|name| !name.is_empty());
@@ -257,7 +257,7 @@ impl<'a> Reader<'a> {
         value
     }
 
-    fn document(&mut self, tree: &Node<'a>) -> Document {
+    fn document(&mut self, tree: &TreeNode<'a>) -> Document {
         let model = self.record(Some(tree), MODEL, self.text);
         self.places.push((Place::Model, self.offset(model.mark)));
         let mut document = Document::default();
@@ -279,7 +279,7 @@ impl<'a> Reader<'a> {
         document.bounds.spill = self.flag(bounds, "spill");
         document.initial.state = self.placed(initial, "state", Place::InitialState);
         document.initial.level = self.placed(initial, "level", Place::InitialLevel);
-        if let Some(Node::Entries(params)) = model.get("params") {
+        if let Some(TreeNode::Entries(params)) = model.get("params") {
             for (index, (key, value)) in params.iter().enumerate() {
                 self.places.push((Place::ParamName(index), self.offset(key)));
                 let value =
@@ -307,7 +307,7 @@ impl<'a> Reader<'a> {
         document
     }
 
-    fn plant(&mut self, node: &Node<'a>, around: &'a str) -> Description {
+    fn plant(&mut self, node: &TreeNode<'a>, around: &'a str) -> Description {
         let fields = Setting::keyed().map(|(_, key)| (key, Leaf)).chain(PLANT.iter().copied());
         let record = self.record(Some(node), &fields.collect::<Vec<(&str, Shape)>>(), around);
         let mut plant = Description::default();
@@ -316,7 +316,7 @@ impl<'a> Reader<'a> {
         }
         for (setting, key) in Setting::keyed() {
             match setting.about().kind {
-                Kind::Switch => plant.settings.switch(setting, self.flag(record, key)),
+                SettingKind::Switch => plant.settings.switch(setting, self.flag(record, key)),
                 _ => plant.settings[setting] = self.plain(record, key),
             }
         }
@@ -330,7 +330,7 @@ impl<'a> Reader<'a> {
         plant
     }
 
-    fn segment(&mut self, record: Record<'_, 'a>, index: usize) -> Segment {
+    fn segment(&mut self, record: ReadRecord<'_, 'a>, index: usize) -> Segment {
         let mut segment = Segment {
             name: self.placed(record, "name", Place::Segment(index)),
             from: self.placed(record, "from", Place::SegmentFrom(index)),
@@ -349,8 +349,8 @@ impl<'a> Reader<'a> {
         segment
     }
 
-    fn steps(&mut self, owner: Record<'_, 'a>, segment: usize, path: usize) -> Vec<Step> {
-        let read = |(index, node): (usize, &Node<'a>)| {
+    fn steps(&mut self, owner: ReadRecord<'_, 'a>, segment: usize, path: usize) -> Vec<Step> {
+        let read = |(index, node): (usize, &TreeNode<'a>)| {
             let record = self.record(Some(node), STEP, owner.mark);
             let place =
                 |field: StepField| Place::Step(StepAt { segment, path, step: index }, field);

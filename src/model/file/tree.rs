@@ -21,22 +21,22 @@ pub enum Shape {
     Map,
 }
 
-pub enum Node<'a> {
+pub enum TreeNode<'a> {
     Leaf(&'a str),
-    List(Vec<Node<'a>>),
-    Entries(Vec<(&'a str, Node<'a>)>),
+    List(Vec<TreeNode<'a>>),
+    Entries(Vec<(&'a str, TreeNode<'a>)>),
 }
 
-pub fn parse(text: &str, shape: Shape) -> ron::error::SpannedResult<Node<'_>> {
+pub fn parse(text: &str, shape: Shape) -> ron::error::SpannedResult<TreeNode<'_>> {
     ron::Options::default().with_recursion_limit(32).from_str_seed(text, shape)
 }
 
 impl<'a> DeserializeSeed<'a> for Shape {
-    type Value = Node<'a>;
+    type Value = TreeNode<'a>;
 
-    fn deserialize<D: Deserializer<'a>>(self, input: D) -> Result<Node<'a>, D::Error> {
+    fn deserialize<D: Deserializer<'a>>(self, input: D) -> Result<TreeNode<'a>, D::Error> {
         match self {
-            Self::Leaf => <&RawValue>::deserialize(input).map(|raw| Node::Leaf(bare(raw))),
+            Self::Leaf => <&RawValue>::deserialize(input).map(|raw| TreeNode::Leaf(bare(raw))),
             Self::List(_) => input.deserialize_seq(self),
             Self::Record(_) => input.deserialize_struct("", &[], self),
             Self::Map => input.deserialize_map(self),
@@ -67,9 +67,9 @@ fn number(literal: &str) -> Option<String> {
 /// A leaf without quotes as a label: a number, or a list of them on one line.
 pub fn label(raw: &str) -> String {
     match raw.starts_with('[').then(|| parse(raw, Shape::List(&Shape::Leaf))) {
-        Some(Ok(Node::List(items))) => {
-            let item = |node: &Node| match node {
-                Node::Leaf(raw) => number(raw).unwrap_or_else(|| raw.trim_matches('"').into()),
+        Some(Ok(TreeNode::List(items))) => {
+            let item = |node: &TreeNode| match node {
+                TreeNode::Leaf(raw) => number(raw).unwrap_or_else(|| raw.trim_matches('"').into()),
                 _ => String::new(),
             };
             format!("[{}]", items.iter().map(item).collect::<Vec<String>>().join(", "))
@@ -79,20 +79,20 @@ pub fn label(raw: &str) -> String {
 }
 
 impl<'a> Visitor<'a> for Shape {
-    type Value = Node<'a>;
+    type Value = TreeNode<'a>;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str("a part of a model")
     }
 
-    fn visit_seq<A: SeqAccess<'a>>(self, mut items: A) -> Result<Node<'a>, A::Error> {
+    fn visit_seq<A: SeqAccess<'a>>(self, mut items: A) -> Result<TreeNode<'a>, A::Error> {
         let shape = if let Self::List(shape) = self { *shape } else { Self::Leaf };
         let nodes = std::iter::from_fn(|| items.next_element_seed(shape).transpose());
-        nodes.collect::<Result<Vec<Node>, A::Error>>().map(Node::List)
+        nodes.collect::<Result<Vec<TreeNode>, A::Error>>().map(TreeNode::List)
     }
 
-    fn visit_map<A: MapAccess<'a>>(self, mut input: A) -> Result<Node<'a>, A::Error> {
-        let mut entries: Vec<(&str, Node)> = Vec::new();
+    fn visit_map<A: MapAccess<'a>>(self, mut input: A) -> Result<TreeNode<'a>, A::Error> {
+        let mut entries: Vec<(&str, TreeNode)> = Vec::new();
         if let Self::Record(fields) = self {
             while let Some(key) = input.next_key_seed(FieldName)? {
                 let known = fields.iter().find(|(name, _)| *name == key);
@@ -106,7 +106,7 @@ impl<'a> Visitor<'a> for Shape {
                 entries.push((bare(key), input.next_value_seed(Self::Leaf)?));
             }
         }
-        Ok(Node::Entries(entries))
+        Ok(TreeNode::Entries(entries))
     }
 }
 

@@ -4,7 +4,7 @@ use super::read::FORMAT_VERSION;
 use crate::model::description::{Description, SlotLabels};
 use crate::model::diagnostic::StepField;
 use crate::model::document::{Document, Segment, Step};
-use crate::model::setting::{Kind, Setting};
+use crate::model::setting::{Setting, SettingKind};
 
 fn quote(text: &str) -> String {
     let mut quoted = String::from('"');
@@ -75,7 +75,7 @@ fn plant(plant: &Description) -> String {
         format!("        ({}),\n", joined(fields.map(|(key, text)| field(key, text))))
     };
     let settings = Setting::keyed().map(|(setting, key)| match setting.about().kind {
-        Kind::Switch => plant.settings.is_on(setting).then(|| format!("{key}: true")),
+        SettingKind::Switch => plant.settings.is_on(setting).then(|| format!("{key}: true")),
         _ => field(key, &plant.settings[setting]),
     });
     let notes = plant.clone().notes_mut().map(|(key, text)| field(key, text));

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::lexer::{Kind, Lexeme, lexemes};
+use super::lexer::{Lexeme, LexemeKind, lexemes};
 use crate::math::{Interval, Rational};
 use crate::model::automaton::{ClockBound, Side};
 use crate::model::diagnostic::{Fix, nearest};
@@ -98,7 +98,7 @@ enum Operand {
 }
 
 impl Parser<'_> {
-    fn kind(&self, ahead: usize) -> Option<Kind> {
+    fn kind(&self, ahead: usize) -> Option<LexemeKind> {
         self.lexemes.get(self.next + ahead).map(|lexeme| lexeme.kind)
     }
 
@@ -106,13 +106,13 @@ impl Parser<'_> {
         self.lexemes.get(self.next).map_or(self.label.len(), |lexeme| lexeme.bytes.start)
     }
 
-    fn eat(&mut self, kind: Kind) -> bool {
+    fn eat(&mut self, kind: LexemeKind) -> bool {
         let found = self.kind(0) == Some(kind);
         self.next += usize::from(found);
         found
     }
 
-    fn expect(&mut self, kind: Kind, wanted: &str) -> Parsed<()> {
+    fn expect(&mut self, kind: LexemeKind, wanted: &str) -> Parsed<()> {
         if self.eat(kind) { Ok(()) } else { Err(self.unexpected(wanted)) }
     }
 
@@ -135,29 +135,29 @@ impl Parser<'_> {
                 "complete the label",
             );
         };
-        let after_number = self.next > 0 && self.lexemes[self.next - 1].kind == Kind::Number;
+        let after_number = self.next > 0 && self.lexemes[self.next - 1].kind == LexemeKind::Number;
         let (message, hint, replacement): (String, &str, Option<String>) = match lexeme.kind {
-            Kind::Comma if lexeme.text == "," && after_number && self.kind(1) == Some(Kind::Number) => (
+            LexemeKind::Comma if lexeme.text == "," && after_number && self.kind(1) == Some(LexemeKind::Number) => (
                 "a comma inside a number is ambiguous: it may be a decimal comma or a thousands separator".into(),
                 "write decimals with a point, as in 2.2, and thousands without a separator",
                 (self.lexemes[self.next + 1].text.len() != 3).then(|| ".".into()),
             ),
-            Kind::Strict => (
+            LexemeKind::Strict => (
                 format!("the strict comparison `{}` is not allowed", lexeme.text),
                 "use <= or >=: only closed constraints guarantee that least bounds and best schedules exist",
                 Some(format!("{}=", lexeme.text)),
             ),
-            Kind::Or => (
+            LexemeKind::Or => (
                 format!("`{}` is not allowed: a constraint is a conjunction of bounds", lexeme.text),
                 "draw one segment for each alternative",
                 None,
             ),
-            Kind::PlusMinus | Kind::OpenRange => (
+            LexemeKind::PlusMinus | LexemeKind::OpenRange => (
                 format!("expected {wanted}, found the uncertain `{}`", lexeme.text),
                 "only a whole rate or update can be uncertain, as `c +- e` or `[lo, hi]`",
                 None,
             ),
-            Kind::Name if after_number => {
+            LexemeKind::Name if after_number => {
                 (format!("`{}` cannot follow a number", lexeme.text), "leave units out, and write * to multiply", None)
             }
             _ => (
@@ -174,10 +174,10 @@ impl Parser<'_> {
     /// What follows the `[`.
     fn range(&mut self) -> Parsed<Amount> {
         let lo = self.sum()?;
-        self.expect(Kind::Comma, "a comma")?;
+        self.expect(LexemeKind::Comma, "a comma")?;
         let (at, mut hi) = (self.position(), self.sum()?);
         let mut nominal = lo.midpoint(&hi);
-        if self.eat(Kind::Comma) {
+        if self.eat(LexemeKind::Comma) {
             // `[1,5, 7]` is more likely to hold a decimal comma than three numbers.
             let is_tight = |comma: usize| {
                 let (before, after) = (&self.label[..comma], &self.label[comma..]);
@@ -196,7 +196,7 @@ impl Parser<'_> {
             }
             nominal = std::mem::replace(&mut hi, self.sum()?);
         }
-        self.expect(Kind::CloseRange, "`]`")?;
+        self.expect(LexemeKind::CloseRange, "`]`")?;
         if hi < lo {
             let [lo, hi] = [lo, hi].map(|end| end.exact_text());
             let message = format!("the range starts at {lo} and ends lower, at {hi}");
@@ -212,17 +212,17 @@ impl Parser<'_> {
     }
 
     fn amount(&mut self) -> Parsed<Amount> {
-        if self.eat(Kind::OpenRange) {
+        if self.eat(LexemeKind::OpenRange) {
             return self.range();
         }
         let centre =
-            if self.kind(0) == Some(Kind::PlusMinus) { Rational::ZERO } else { self.sum()? };
-        if !self.eat(Kind::PlusMinus) {
+            if self.kind(0) == Some(LexemeKind::PlusMinus) { Rational::ZERO } else { self.sum()? };
+        if !self.eat(LexemeKind::PlusMinus) {
             return Ok(Amount::point(centre));
         }
         let at = self.position();
         let spread = self.product()?;
-        if matches!(self.kind(0), Some(Kind::Plus | Kind::Minus)) {
+        if matches!(self.kind(0), Some(LexemeKind::Plus | LexemeKind::Minus)) {
             let hint = "put the uncertainty last, or bracket it: `c +- (e + f)`";
             return Err(fault(self.position(), "a sum after ± is ambiguous", hint));
         }
@@ -238,9 +238,9 @@ impl Parser<'_> {
     fn sum(&mut self) -> Parsed<Rational> {
         let mut total = self.product()?;
         loop {
-            if self.eat(Kind::Plus) {
+            if self.eat(LexemeKind::Plus) {
                 total += self.product()?;
-            } else if self.eat(Kind::Minus) {
+            } else if self.eat(LexemeKind::Minus) {
                 total -= self.product()?;
             } else {
                 return Ok(total);
@@ -253,9 +253,9 @@ impl Parser<'_> {
         let mut total = self.factor()?;
         loop {
             let at = self.position();
-            if self.eat(Kind::Times) {
+            if self.eat(LexemeKind::Times) {
                 total = total * self.factor()?;
-            } else if self.eat(Kind::Over) {
+            } else if self.eat(LexemeKind::Over) {
                 let divisor = self.factor()?;
                 if divisor.is_zero() {
                     return Err(fault(at, "division by zero", "the value after / is 0"));
@@ -279,18 +279,18 @@ impl Parser<'_> {
 
     fn factor(&mut self) -> Parsed<Rational> {
         let mut negative = false;
-        while let Some(sign @ (Kind::Plus | Kind::Minus)) = self.kind(0) {
-            negative ^= sign == Kind::Minus;
+        while let Some(sign @ (LexemeKind::Plus | LexemeKind::Minus)) = self.kind(0) {
+            negative ^= sign == LexemeKind::Minus;
             self.next += 1;
         }
         let value = match self.kind(0) {
-            Some(Kind::Open) => {
+            Some(LexemeKind::Open) => {
                 return self
                     .bracketed(Self::sum)
                     .map(|value| if negative { -value } else { value });
             }
-            Some(Kind::Number) => literal(&self.lexemes[self.next])?,
-            Some(Kind::Name) => self.parameter()?,
+            Some(LexemeKind::Number) => literal(&self.lexemes[self.next])?,
+            Some(LexemeKind::Name) => self.parameter()?,
             _ => return Err(self.unexpected("a number")),
         };
         self.next += 1;
@@ -307,7 +307,7 @@ impl Parser<'_> {
         self.depth += 1;
         let value = rule(self)?;
         self.depth -= 1;
-        self.expect(Kind::Close, "`)`")?;
+        self.expect(LexemeKind::Close, "`)`")?;
         Ok(value)
     }
 
@@ -359,7 +359,7 @@ impl Parser<'_> {
 
     fn conjunction(&mut self) -> Parsed<Vec<ClockBound>> {
         let mut bounds = self.comparisons()?;
-        while self.eat(Kind::And) {
+        while self.eat(LexemeKind::And) {
             bounds.extend(self.comparisons()?);
         }
         Ok(bounds)
@@ -369,11 +369,15 @@ impl Parser<'_> {
     fn brackets_a_constraint(&self) -> bool {
         let mut depth = 0;
         let mut inside = self.lexemes[self.next..].iter().take_while(|lexeme| {
-            depth += i32::from(lexeme.kind == Kind::Open) - i32::from(lexeme.kind == Kind::Close);
+            depth += i32::from(lexeme.kind == LexemeKind::Open)
+                - i32::from(lexeme.kind == LexemeKind::Close);
             depth > 0
         });
         inside.any(|lexeme| {
-            matches!(lexeme.kind, Kind::AtMost | Kind::AtLeast | Kind::Equal | Kind::Strict)
+            matches!(
+                lexeme.kind,
+                LexemeKind::AtMost | LexemeKind::AtLeast | LexemeKind::Equal | LexemeKind::Strict
+            )
         })
     }
 
@@ -391,9 +395,9 @@ impl Parser<'_> {
         let mut left = self.operand(false)?;
         loop {
             let sides: &[Side] = match self.kind(0) {
-                Some(Kind::AtMost) => &[Side::AtMost],
-                Some(Kind::AtLeast) => &[Side::AtLeast],
-                Some(Kind::Equal) => &[Side::AtMost, Side::AtLeast],
+                Some(LexemeKind::AtMost) => &[Side::AtMost],
+                Some(LexemeKind::AtLeast) => &[Side::AtLeast],
+                Some(LexemeKind::Equal) => &[Side::AtMost, Side::AtLeast],
                 _ if bounds.is_empty() => return Err(self.unexpected("<=, >= or ==")),
                 _ => return Ok(bounds),
             };
@@ -427,7 +431,10 @@ impl Parser<'_> {
         if let Some(clock) = self.clock_ahead() {
             let at = self.position();
             self.next += 1;
-            if matches!(self.kind(0), Some(Kind::Plus | Kind::Minus | Kind::Times | Kind::Over)) {
+            if matches!(
+                self.kind(0),
+                Some(LexemeKind::Plus | LexemeKind::Minus | LexemeKind::Times | LexemeKind::Over)
+            ) {
                 self.next += 1;
                 let alone = fault(
                     at,
@@ -444,7 +451,7 @@ impl Parser<'_> {
         }
         match self.lexemes.get(self.next) {
             Some(lexeme)
-                if lexeme.kind == Kind::Name
+                if lexeme.kind == LexemeKind::Name
                     && !after_clock
                     && !self.scope.params.contains_key(lexeme.text) =>
             {

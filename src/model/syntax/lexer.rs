@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum LexemeKind {
     Number,
     Name,
     Plus,
@@ -27,29 +27,29 @@ pub enum Kind {
 
 #[derive(Clone, Debug)]
 pub struct Lexeme<'a> {
-    pub kind: Kind,
+    pub kind: LexemeKind,
     pub text: &'a str,
     pub bytes: Range<usize>,
 }
 
 /// A longer spelling stands before those that it starts with.
-const SIGNS: &[(Kind, &[&str])] = &[
-    (Kind::PlusMinus, &["+-", "+−", "+–", "+/-", "+/−", "+/–", "±"]),
-    (Kind::AtMost, &["<=", "=<", "≤", "⩽", "≦"]),
-    (Kind::AtLeast, &[">=", "≥", "⩾", "≧"]),
-    (Kind::Equal, &["==", "="]),
-    (Kind::Strict, &["<", ">"]),
-    (Kind::And, &["&&", "&", "∧"]),
-    (Kind::Or, &["||", "∨", "!=", "≠"]),
-    (Kind::Plus, &["+"]),
-    (Kind::Minus, &["-", "−", "–", "—", "‐", "‑"]),
-    (Kind::Times, &["*", "×", "·", "⋅"]),
-    (Kind::Over, &["/", "÷", "⁄"]),
-    (Kind::Open, &["("]),
-    (Kind::Close, &[")"]),
-    (Kind::OpenRange, &["["]),
-    (Kind::CloseRange, &["]"]),
-    (Kind::Comma, &[",", ";"]),
+const SIGNS: &[(LexemeKind, &[&str])] = &[
+    (LexemeKind::PlusMinus, &["+-", "+−", "+–", "+/-", "+/−", "+/–", "±"]),
+    (LexemeKind::AtMost, &["<=", "=<", "≤", "⩽", "≦"]),
+    (LexemeKind::AtLeast, &[">=", "≥", "⩾", "≧"]),
+    (LexemeKind::Equal, &["==", "="]),
+    (LexemeKind::Strict, &["<", ">"]),
+    (LexemeKind::And, &["&&", "&", "∧"]),
+    (LexemeKind::Or, &["||", "∨", "!=", "≠"]),
+    (LexemeKind::Plus, &["+"]),
+    (LexemeKind::Minus, &["-", "−", "–", "—", "‐", "‑"]),
+    (LexemeKind::Times, &["*", "×", "·", "⋅"]),
+    (LexemeKind::Over, &["/", "÷", "⁄"]),
+    (LexemeKind::Open, &["("]),
+    (LexemeKind::Close, &[")"]),
+    (LexemeKind::OpenRange, &["["]),
+    (LexemeKind::CloseRange, &["]"]),
+    (LexemeKind::Comma, &[",", ";"]),
 ];
 
 /// White space, with the invisible characters that pasted text carries.
@@ -69,7 +69,7 @@ fn continues_name(character: char) -> bool {
 
 /// Whether the text can name a clock or a parameter.
 pub fn is_identifier(text: &str) -> bool {
-    matches!(&lexemes(text)[..], [only] if only.kind == Kind::Name && only.text == text && text != "true")
+    matches!(&lexemes(text)[..], [only] if only.kind == LexemeKind::Name && only.text == text && text != "true")
 }
 
 fn number_length(text: &str) -> usize {
@@ -90,19 +90,19 @@ pub fn lexemes(label: &str) -> Vec<Lexeme<'_>> {
     let mut rest = label.trim_start_matches(is_blank);
     while let Some(first) = rest.chars().next() {
         let (kind, length) = if first.is_ascii_digit() || first == '.' {
-            (Kind::Number, number_length(rest))
+            (LexemeKind::Number, number_length(rest))
         } else if starts_name(first) {
             let length = rest.find(|c| !continues_name(c)).unwrap_or(rest.len());
             match &rest[..length] {
-                "and" => (Kind::And, length),
-                "or" => (Kind::Or, length),
-                _ => (Kind::Name, length),
+                "and" => (LexemeKind::And, length),
+                "or" => (LexemeKind::Or, length),
+                _ => (LexemeKind::Name, length),
             }
         } else {
             let mut signs =
                 SIGNS.iter().flat_map(|(kind, forms)| forms.iter().map(move |form| (*kind, form)));
             let sign = signs.find(|(_, form)| rest.starts_with(**form));
-            sign.map_or((Kind::Unknown, first.len_utf8()), |(kind, form)| (kind, form.len()))
+            sign.map_or((LexemeKind::Unknown, first.len_utf8()), |(kind, form)| (kind, form.len()))
         };
         let start = label.len() - rest.len();
         found.push(Lexeme { kind, text: &rest[..length], bytes: start..start + length });
@@ -113,8 +113,9 @@ pub fn lexemes(label: &str) -> Vec<Lexeme<'_>> {
 
 /// Replaces the name `old` wherever the label uses it, and leaves the rest as typed.
 pub fn rename_identifier(label: &mut String, old: &str, new: &str) {
-    let uses =
-        lexemes(label).into_iter().filter(|lexeme| lexeme.kind == Kind::Name && lexeme.text == old);
+    let uses = lexemes(label)
+        .into_iter()
+        .filter(|lexeme| lexeme.kind == LexemeKind::Name && lexeme.text == old);
     let ranges: Vec<Range<usize>> = uses.map(|lexeme| lexeme.bytes).collect();
     ranges.into_iter().rev().for_each(|range| label.replace_range(range, new));
 }

@@ -25,7 +25,7 @@ fn any_of(rng: &mut fastrand::Rng, set: &IntervalSet) -> Rational {
 
 fn games(count: u64) -> impl Iterator<Item = (u64, Referee)> {
     let game = |seed| {
-        let document = random::graph(seed, random::Kind::cycling(seed));
+        let document = random::graph(seed, random::ModelKind::cycling(seed));
         let automaton =
             if seed % 4 < 2 { checked(&document) } else { with_instruments(document, seed / 2) };
         Some((

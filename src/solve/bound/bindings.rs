@@ -61,7 +61,7 @@ pub fn bindings(
     for segment in &mut lifted.segments {
         segment.paths[0].steps.iter_mut().for_each(|step| step.bounds.lower = None);
     }
-    let mut search = Search {
+    let mut search = ConflictSearch {
         automaton,
         lifted: &lifted,
         bounds: [lower, &upper],
@@ -110,7 +110,7 @@ fn candidates(automaton: &Automaton, groups: &[Vec<usize>]) -> Vec<Binding> {
 /// For each step of a segment's first path, its lower and upper bound if they hold.
 type ImposedBounds<'a> = Vec<[Option<&'a Rational>; 2]>;
 
-struct Search<'a> {
+struct ConflictSearch<'a> {
     automaton: &'a Automaton,
     /// With its bounds far out, and without the steps' own lower bounds.
     lifted: &'a Automaton,
@@ -119,7 +119,7 @@ struct Search<'a> {
     token: &'a CancelToken,
 }
 
-impl<'a> Search<'a> {
+impl<'a> ConflictSearch<'a> {
     /// A minimal part of `open` that loses together with `kept`. Needs that all of it does.
     /// `kept_grew` says whether `kept` alone is yet to be tried.
     fn conflict<'t>(

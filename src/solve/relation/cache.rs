@@ -17,16 +17,16 @@ const SPARE: usize = 256;
 pub struct Cache {
     /// After an edit, hashing the other segments is most of the work.
     hasher: foldhash::quality::RandomState,
-    entries: Mutex<Entries>,
+    entries: Mutex<CachedRelations>,
 }
 
 #[derive(Default)]
-struct Entries {
-    by_hash: HashMap<u64, Entry>,
+struct CachedRelations {
+    by_hash: HashMap<u64, CachedRelation>,
     uses: usize,
 }
 
-struct Entry {
+struct CachedRelation {
     paths: Vec<Path>,
     setting: (Ends, Rational, Option<Rational>),
     relation: Arc<Relation>,
@@ -34,7 +34,7 @@ struct Entry {
 }
 
 impl Cache {
-    fn entries(&self) -> MutexGuard<'_, Entries> {
+    fn entries(&self) -> MutexGuard<'_, CachedRelations> {
         self.entries.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -50,7 +50,7 @@ impl Cache {
         let setting = (Ends::of(automaton, segment), lower.clone(), upper.cloned());
         let hash = self.hasher.hash_one((&segment.paths, &setting));
         let last_use = {
-            let Entries { by_hash, uses } = &mut *self.entries();
+            let CachedRelations { by_hash, uses } = &mut *self.entries();
             *uses += 1;
             if let Some(entry) = by_hash
                 .get_mut(&hash)
@@ -64,7 +64,12 @@ impl Cache {
         let relation = Arc::new(Relation::of(segment, setting.0.clone(), lower, upper, token)?);
         self.entries().by_hash.insert(
             hash,
-            Entry { paths: segment.paths.clone(), setting, relation: relation.clone(), last_use },
+            CachedRelation {
+                paths: segment.paths.clone(),
+                setting,
+                relation: relation.clone(),
+                last_use,
+            },
         );
         Ok(relation)
     }
@@ -117,7 +122,7 @@ impl Cache {
         let steps: usize = automaton.segments.iter().map(|segment| segment.steps().count()).sum();
         let kept = 4 * automaton.segments.len() + SPARE.min(100_000 / (steps + 1));
         {
-            let Entries { by_hash, uses } = &mut *self.entries();
+            let CachedRelations { by_hash, uses } = &mut *self.entries();
             if by_hash.len() > 2 * kept {
                 by_hash.retain(|_, entry| entry.last_use + kept > *uses);
             }

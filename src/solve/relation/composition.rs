@@ -1,7 +1,7 @@
 //! The relation of segments in a row, each planned once the level before it is known.
 
 use super::interleavings::Ends;
-use super::{HIGH_END, LOW_END, Piece, Relation, START, UPPER};
+use super::{HIGH_END, LOW_END, Relation, RelationPiece, START, UPPER};
 use crate::math::{CancelToken, Polyhedron, Rational, Stop, Union, Vector};
 
 /// The ends of a stretch of levels between two segments. They come after `(w0, a, b, U)`.
@@ -12,7 +12,7 @@ const LEN: usize = 7;
 /// Cuts `shape` so that these of its coordinates stand in the piece's relation.
 fn impose(
     shape: &mut Polyhedron,
-    piece: &Piece,
+    piece: &RelationPiece,
     [start, low_end, high_end]: [usize; 3],
     token: &CancelToken,
 ) -> Result<(), Stop> {
@@ -46,7 +46,7 @@ impl Relation {
     /// The stretches of start levels that can all be steered into `[a, b]`: within one piece,
     /// where by convexity the ends are enough, and with `across` along pieces that overlap.
     fn stretches(&self, across: bool, token: &CancelToken) -> Result<Vec<Polyhedron>, Stop> {
-        let both_in = |mut shape: Polyhedron, piece: &Piece, starts: [usize; 2]| {
+        let both_in = |mut shape: Polyhedron, piece: &RelationPiece, starts: [usize; 2]| {
             for start in starts {
                 impose(&mut shape, piece, [start, LOW_END, HIGH_END], token)?;
             }

@@ -39,12 +39,12 @@ pub struct CoreachableSet {
 }
 
 #[derive(Clone, Copy)]
-enum Heading {
+enum TimeDirection {
     Forwards,
     Backwards,
 }
 
-use Heading::{Backwards, Forwards};
+use TimeDirection::{Backwards, Forwards};
 
 impl<'a> Elimination<'a> {
     /// With `added` more coordinates, and no bound constraints yet.
@@ -185,7 +185,7 @@ impl<'a> Elimination<'a> {
         shape: &mut Polyhedron,
         node: usize,
         more: &[Vector],
-        heading: Heading,
+        heading: TimeDirection,
     ) -> Result<(), Stop> {
         if let (true, Forwards) = (self.interleavings.ends.spill, heading) {
             shape.extend(&self.vector(&[(LOWEST, -1)]), self.token)?;
@@ -206,7 +206,7 @@ impl<'a> Elimination<'a> {
         &self,
         shape: &mut Polyhedron,
         node: usize,
-        heading: Heading,
+        heading: TimeDirection,
     ) -> Result<(), Stop> {
         self.restrict(shape, &self.interleavings.nodes[node].invariant)?;
         let StepBounds { lower, upper } = &self.interleavings.nodes[node].bounds;
@@ -220,7 +220,12 @@ impl<'a> Elimination<'a> {
 
     /// Lets time pass in the node. All constraints are convex, so they need only hold before
     /// and after.
-    fn wait(&self, shape: &mut Polyhedron, node: usize, heading: Heading) -> Result<(), Stop> {
+    fn wait(
+        &self,
+        shape: &mut Polyhedron,
+        node: usize,
+        heading: TimeDirection,
+    ) -> Result<(), Stop> {
         self.token.check()?;
         let flow = Vector::from_terms(self.len, &self.flow(node));
         let direction = match heading {

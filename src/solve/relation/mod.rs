@@ -27,7 +27,7 @@ pub(super) const UPPER: usize = 4;
 #[derive(Debug)]
 pub struct Relation {
     /// More than one only where parallel paths interleave in essentially different ways.
-    pub pieces: Vec<Piece>,
+    pub pieces: Vec<RelationPiece>,
     /// The controller fixes the one number that matters next, so `(w0, w1)` says it all.
     pub certain: bool,
     pub ends: Ends,
@@ -35,17 +35,17 @@ pub struct Relation {
 
 /// A convex part of a relation.
 #[derive(Debug)]
-pub struct Piece {
+pub struct RelationPiece {
     /// Over `(w0, a, b, U)`. Widening `[a, b]` never leaves it.
     pub(super) shape: Polyhedron,
-    rules: Vec<Rule>,
+    rules: Vec<PreimageRule>,
     /// The least distance between the lowest and the highest outcome.
     pub spread: Rational,
 }
 
 /// `sign * w0 <= reach[0] * (-a) + reach[1] * b + per_upper * U + constant`, with `reach >= 0`.
 #[derive(Debug)]
-struct Rule {
+struct PreimageRule {
     sign: Ordering,
     reach: [Rational; 2],
     per_upper: Rational,
@@ -63,11 +63,11 @@ fn direction(terms: [i64; 5]) -> Vector {
     Vector::from_entries(terms.map(Rational::from))
 }
 
-impl Piece {
+impl RelationPiece {
     fn new(shape: Polyhedron) -> Self {
         let rule = |row: Vector| {
             let scale = if row.is_zero_at(START) { Rational::ONE } else { row.at(START).abs() };
-            Rule {
+            PreimageRule {
                 sign: row.at(START).sign().reverse(),
                 reach: [-row.at(LOW_END) / &scale, row.at(HIGH_END) / &scale],
                 per_upper: row.at(UPPER) / &scale,
@@ -76,7 +76,7 @@ impl Piece {
         };
         debug_assert_eq!(shape.len(), UPPER + 1, "a piece lies in the space of (w0, a, b, U)");
         let spread = shape.least(&direction([0, 0, -1, 1, 0])).unwrap_or_default();
-        let rules: Vec<Rule> = shape.half_spaces().map(rule).collect();
+        let rules: Vec<PreimageRule> = shape.half_spaces().map(rule).collect();
         debug_assert!(
             rules.iter().flat_map(|rule| &rule.reach).all(|factor| !factor.is_negative()),
             "a wider target must not make a preimage smaller"
@@ -86,7 +86,7 @@ impl Piece {
 
     /// Each rule's constant, with the upper bound and a margin put in.
     pub fn constants<T: Level>(&self, upper: &T, margin: &Rational) -> Vec<T> {
-        let constant = |rule: &Rule| {
+        let constant = |rule: &PreimageRule| {
             let narrowed = &rule.constant - (&rule.reach[0] + &rule.reach[1]) * margin;
             upper.constant(&narrowed).plus_scaled(&rule.per_upper, upper)
         };
@@ -215,7 +215,11 @@ impl Relation {
     }
 
     pub(super) fn from_union(union: Union, certain: bool, ends: Ends) -> Self {
-        Self { pieces: union.into_pieces().into_iter().map(Piece::new).collect(), certain, ends }
+        Self {
+            pieces: union.into_pieces().into_iter().map(RelationPiece::new).collect(),
+            certain,
+            ends,
+        }
     }
 
     /// The polyhedra to show: over `(w0, w1)` if certain, otherwise over `(w0, a, b)`.
@@ -254,7 +258,7 @@ impl Relation {
 
     /// The start levels that can be steered into `target`.
     pub fn preimage(&self, upper: &Rational, target: &Interval) -> IntervalSet {
-        let levels = |piece: &Piece| {
+        let levels = |piece: &RelationPiece| {
             Some(piece.preimage(&piece.constants(upper, &Rational::ZERO), target)?.levels)
         };
         self.pieces.iter().filter_map(levels).collect()

@@ -4,7 +4,7 @@ use super::*;
 use crate::explain::explain;
 use crate::math::{Interval, Rational, q};
 use crate::model::document::Bounds;
-use crate::model::random::{self, Kind};
+use crate::model::random::{self, ModelKind};
 use crate::testing::{checked, example, naive, seeds, sketch, starting_at, with_instruments};
 
 /// The environment picks at `a`.
@@ -78,8 +78,10 @@ fn whole_number_games_agree_with_value_iteration() {
 }
 
 fn timed(seed: u64) -> Automaton {
-    let document =
-        random::graph(seed, Kind { nested: !seed.is_multiple_of(5), ..Kind::cycling(seed) });
+    let document = random::graph(
+        seed,
+        ModelKind { nested: !seed.is_multiple_of(5), ..ModelKind::cycling(seed) },
+    );
     let automaton =
         if seed % 4 < 2 { checked(&document) } else { with_instruments(document, seed / 2) };
     let margin = if seed % 7 == 6 { q("1/8") } else { Rational::ZERO };

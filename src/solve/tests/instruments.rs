@@ -3,14 +3,14 @@
 use super::properties::targets;
 use super::*;
 use crate::math::{Interval, IntervalSet, Rational, q};
-use crate::model::random::{self, Kind};
+use crate::model::random::{self, ModelKind};
 use crate::solve::relation::elimination::Elimination;
 use crate::solve::relation::interleavings::InterleavingGraph;
 use crate::testing::{checked, example, naive, seeds, sketch, starting_at, with_instruments};
 
 fn graph(seed: u64) -> Automaton {
     let margin = if seed % 5 == 4 { q("1/8") } else { Rational::ZERO };
-    Automaton { margin, ..with_instruments(random::graph(seed, Kind::cycling(seed)), seed) }
+    Automaton { margin, ..with_instruments(random::graph(seed, ModelKind::cycling(seed)), seed) }
 }
 
 #[test]
@@ -73,7 +73,7 @@ fn safe_readings_are_the_greatest_fixpoint() {
 fn a_sensor_narrows_the_bounds_and_widens_the_margin() {
     let mut safe = 0;
     for seed in seeds(150) {
-        let exact = checked(&random::graph(seed, Kind::cycling(seed)));
+        let exact = checked(&random::graph(seed, ModelKind::cycling(seed)));
         let (sensor, margin) = (q("1/20"), Rational::new(seed as i64 % 2, 10));
         let narrowed = solved(&Automaton {
             bounds: exact.bounds.shrink(&sensor).unwrap(),

@@ -3,7 +3,7 @@
 use super::properties::targets;
 use super::*;
 use crate::math::{Interval, IntervalSet};
-use crate::model::random::{self, Kind};
+use crate::model::random::{self, ModelKind};
 use crate::solve::winning::game;
 use crate::testing::{checked, interval, seeds, sketch, with_instruments};
 
@@ -57,7 +57,7 @@ fn branching(seed: u64) -> Automaton {
 fn a_paths_relation_agrees_with_solving_the_chain() {
     let mut unions = 0;
     for seed in seeds(80) {
-        let document = random::graph(seed, Kind::cycling(seed));
+        let document = random::graph(seed, ModelKind::cycling(seed));
         let automaton = match seed % 5 {
             0 => checked(&document),
             1 | 2 => with_instruments(document, seed),

@@ -2,14 +2,14 @@
 
 use super::*;
 use crate::math::{Interval, IntervalSet, Rational, q};
-use crate::model::random::{self, Kind, Noise};
+use crate::model::random::{self, ModelKind, RandomNoise};
 use crate::solve::relation::formula::polygon_of;
 use crate::solve::relation::interleavings;
 use crate::testing::{checked, naive, seeds};
 
 fn graph(seed: u64) -> Automaton {
     let margin = if seed % 7 == 6 { q("1/4") } else { Rational::ZERO };
-    Automaton { margin, ..checked(&random::graph(seed, Kind::cycling(seed))) }
+    Automaton { margin, ..checked(&random::graph(seed, ModelKind::cycling(seed))) }
 }
 
 pub fn targets(seed: u64, bounds: &Interval) -> Vec<Interval> {
@@ -27,7 +27,7 @@ fn includes(larger: &[IntervalSet], smaller: &[IntervalSet]) -> bool {
 fn relations_agree_with_elimination_of_all_delays() {
     let (token, mut corner_counts) = (CancelToken::new(), std::collections::BTreeSet::new());
     for seed in seeds(240) {
-        let automaton = checked(&random::path(seed, Kind::cycling(seed)));
+        let automaton = checked(&random::path(seed, ModelKind::cycling(seed)));
         let (bounds, segment) = (&automaton.bounds, &automaton.segments[0]);
         let (slow, fixed) = (naive::Relation::of(&automaton, segment), relation(&automaton, 0));
         let open =
@@ -70,7 +70,7 @@ fn relations_agree_with_elimination_of_all_delays() {
 fn composition_and_images_agree_with_preimages() {
     let token = CancelToken::new();
     for seed in seeds(150) {
-        let kind = Kind { parallel: false, ..Kind::cycling(seed) };
+        let kind = ModelKind { parallel: false, ..ModelKind::cycling(seed) };
         let automaton = checked(&random::path(seed, kind));
         let (once, bounds) = (relation(&automaton, 0), &automaton.bounds);
         let twice = once.then(&once, &token).unwrap();
@@ -121,7 +121,7 @@ fn sets_are_fixpoints_and_levels_just_outside_lose() {
 #[test]
 fn sets_grow_with_the_bound_and_shrink_with_noise() {
     for seed in seeds(200) {
-        let mut document = random::graph(seed, Kind::cycling(seed));
+        let mut document = random::graph(seed, ModelKind::cycling(seed));
         let (automaton, solution) = (checked(&document), solved(&checked(&document)));
         assert!(
             includes(
@@ -176,7 +176,7 @@ fn answers_move_with_scaled_and_shifted_energies() {
 fn the_least_bound_wins_and_a_hair_less_does_not() {
     let mut exact = 0;
     for seed in seeds(300) {
-        let (automaton, kind) = (graph(seed), Kind::cycling(seed));
+        let (automaton, kind) = (graph(seed), ModelKind::cycling(seed));
         let bound = bounded(&automaton);
         let under = |upper: Rational| solved(&automaton.with_upper(upper)).verdict;
         match &bound.upper {
@@ -188,10 +188,13 @@ fn the_least_bound_wins_and_a_hair_less_does_not() {
                 assert!(less.is_negative() || under(less) == Verdict::No, "seed {seed}");
             }
         }
-        let is_covered_by_theory = kind.noise == Noise::Everywhere
-            || (kind.noise == Noise::None && !kind.nested && !kind.parallel);
+        let is_covered_by_theory = kind.noise == RandomNoise::Everywhere
+            || (kind.noise == RandomNoise::None && !kind.nested && !kind.parallel);
         assert!(!is_covered_by_theory || bound.verdict != Verdict::Unknown, "seed {seed}");
-        assert!(kind.noise != Noise::Everywhere || solved(&automaton).is_exact(), "seed {seed}");
+        assert!(
+            kind.noise != RandomNoise::Everywhere || solved(&automaton).is_exact(),
+            "seed {seed}"
+        );
         exact += usize::from(bound.least().is_some());
     }
     assert!(exact > 60);

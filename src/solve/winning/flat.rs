@@ -23,7 +23,7 @@ pub type MoveRef<'g, 'a> = &'g GameMove<'a, Rational>;
 
 /// Segments in a row, taken some number of times.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Leg {
+pub struct RepeatedPath {
     pub segments: Vec<usize>,
     pub times: Rational,
 }
@@ -34,7 +34,7 @@ pub struct Visit {
     pub state: usize,
     pub levels: Interval,
     /// The way here from the visit `parent`.
-    pub leg: Leg,
+    pub leg: RepeatedPath,
     pub parent: Option<usize>,
     /// The levels meet the stable interval of the state's cycle, which ends the search.
     pub wins: bool,
@@ -210,7 +210,10 @@ impl<'g, 'a> Flat<'g, 'a> {
                 return Ok((Verdict::Yes, visits));
             }
             let mut queue = |moves: &[MoveRef], times: Rational, levels: Interval| {
-                let leg = Leg { segments: moves.iter().map(|edge| edge.segment).collect(), times };
+                let leg = RepeatedPath {
+                    segments: moves.iter().map(|edge| edge.segment).collect(),
+                    times,
+                };
                 waiting.push(Visit {
                     state: moves[moves.len() - 1].to,
                     levels,

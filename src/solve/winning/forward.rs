@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::flat::{Flat, MoveRef};
-pub use super::flat::{Leg, Visit};
+pub use super::flat::{RepeatedPath, Visit};
 use super::game::Game;
 use super::sets::{Effort, Sets};
 use crate::math::{CancelToken, Interval, IntervalSet, Polygon, Rational, Stop};
@@ -21,7 +21,7 @@ const MOST_FRONT_INTERVALS: usize = 2000;
 /// A safe infinite run.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Witness {
-    pub path: Vec<Leg>,
+    pub path: Vec<RepeatedPath>,
     /// Repeated for ever.
     pub cycle: Vec<usize>,
     pub stable: IntervalSet,
@@ -41,7 +41,7 @@ fn first_visit(automaton: &Automaton, game: &Game<Rational>) -> Option<Visit> {
     Some(Visit {
         state: automaton.initial_state,
         levels,
-        leg: Leg { segments: Vec::new(), times: Rational::ONE },
+        leg: RepeatedPath { segments: Vec::new(), times: Rational::ONE },
         parent: None,
         wins: false,
     })
@@ -167,14 +167,14 @@ pub fn witness(
 }
 
 /// The cycle through a state, if there is one, and the levels from which it can go on for ever.
-pub type Cycle = (Vec<usize>, IntervalSet);
+pub type StableCycle = (Vec<usize>, IntervalSet);
 
 /// For each state of a certain flat model.
 pub fn cycles(
     automaton: &Automaton,
     cache: &Cache,
     token: &CancelToken,
-) -> Result<Option<Vec<Cycle>>, Stop> {
+) -> Result<Option<Vec<StableCycle>>, Stop> {
     on_flat(automaton, cache, token, |flat, _| {
         let segments = |state: usize| flat.cycle(state).iter().map(|edge| edge.segment).collect();
         Ok(Some((0..flat.stable.len()).map(segments).zip(flat.stable.clone()).collect()))

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use crate::math::{Interval, IntervalSet, Level, Rational, graph};
 use crate::model::Automaton;
 use crate::model::automaton::Segment;
-use crate::solve::relation::{Piece, Preimage, Relation};
+use crate::solve::relation::{Preimage, Relation, RelationPiece};
 
 /// How many paths are tried for each cycle that is sought.
 const PATHS_PER_CYCLE: usize = 40;
@@ -42,7 +42,7 @@ pub struct GameMove<'a, T> {
     pub choice: usize,
     pub from: usize,
     pub to: usize,
-    pub piece: &'a Piece,
+    pub piece: &'a RelationPiece,
     /// Each rule's constant, with the upper bound and the margin put in.
     constants: Vec<T>,
 }

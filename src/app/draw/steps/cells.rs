@@ -5,7 +5,7 @@ use egui::{
     vec2,
 };
 
-use super::{Lane, PAPERS_LABELS, Steps, chain, cursor, table};
+use super::{LaneLayout, PAPERS_LABELS, Steps, chain, cursor, table};
 use crate::app::shared::Shared;
 use crate::app::shared::commands::Command;
 use crate::app::shared::edit::StepRange;
@@ -21,7 +21,7 @@ impl Steps {
         ui: &mut Ui,
         shared: &mut Shared,
         at: StepAt,
-        (lane, origin): (&Lane, Vec2),
+        (lane, origin): (&LaneLayout, Vec2),
         actions: &[&str],
     ) {
         let document = shared.session.document();
@@ -96,7 +96,7 @@ fn paint(
     ui: &Ui,
     shared: &Shared,
     at: StepAt,
-    (lane, origin): (&Lane, Vec2),
+    (lane, origin): (&LaneLayout, Vec2),
     action: Option<egui::Color32>,
 ) {
     let (slot, palette, is_table) =
@@ -223,7 +223,7 @@ fn select_or_drag(
     shared: &mut Shared,
     handle: &Response,
     at: StepAt,
-    (lane, origin): (&Lane, Vec2),
+    (lane, origin): (&LaneLayout, Vec2),
 ) {
     if handle.clicked() || (handle.drag_started() && !is_selected(shared, at)) {
         select(ui, shared, at, StepField::Rate);

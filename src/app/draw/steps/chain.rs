@@ -2,7 +2,7 @@
 
 use egui::{Align2, FontId, Painter, Rect, Shape, Stroke, Vec2, pos2, vec2};
 
-use super::{Lane, Slot};
+use super::{LaneLayout, StepSlot};
 use crate::app::widgets::theme::Palette;
 use crate::figure::plots::automaton::graph::{arrowhead, printed};
 use crate::model::diagnostic::StepField;
@@ -20,7 +20,7 @@ pub const SHORT_PATH: usize = 4;
 
 /// The labels that a path has room for.
 #[derive(Clone, Copy)]
-struct Room {
+struct ChainRoom {
     is_ample: bool,
     has_names: bool,
     has_costs: bool,
@@ -29,7 +29,7 @@ struct Room {
 }
 
 /// From the left edge of its row.
-fn slot(step: &Step, room: Room) -> Slot {
+fn slot(step: &Step, room: ChainRoom) -> StepSlot {
     use StepField::*;
     let width = |fields: &[StepField], least: f32| {
         fields
@@ -74,16 +74,16 @@ fn slot(step: &Step, room: Room) -> Slot {
         Fee => on_transition(middle + 3.0 + LINE),
     });
     let bottom = below(lines) + NOTE;
-    Slot {
+    StepSlot {
         whole: Rect::from_min_size(pos2(0.0, 0.0), vec2(body + gap, bottom)),
         handle: Rect::from_center_size(pos2(body / 2.0, middle), Vec2::splat(2.0 * RADIUS)),
         cells,
     }
 }
 
-pub fn layout(steps: &[Step], width: f32) -> Lane {
+pub fn layout(steps: &[Step], width: f32) -> LaneLayout {
     let is_ample = steps.len() <= SHORT_PATH;
-    let room = Room {
+    let room = ChainRoom {
         is_ample,
         has_names: is_ample || steps.iter().any(|step| !step.name.is_empty()),
         has_costs: is_ample || steps.iter().any(|step| !step.cost.is_empty()),
@@ -91,30 +91,30 @@ pub fn layout(steps: &[Step], width: f32) -> Lane {
         has_upper: steps.iter().any(|step| !step.upper.is_empty()),
     };
     let (mut x, mut y, mut height, mut middle) = (MARGIN, 2.0, 40.0, 20.0);
-    let mut slots: Vec<Slot> = Vec::new();
+    let mut slots: Vec<StepSlot> = Vec::new();
     for (index, step) in steps.iter().enumerate() {
-        let Slot { whole, handle, cells } = slot(step, room);
+        let StepSlot { whole, handle, cells } = slot(step, room);
         let room_for_button = if index + 1 == steps.len() { 40.0 } else { 10.0 };
         if x > MARGIN && x + whole.width() + room_for_button > width {
             (x, y) = (MARGIN, y + height);
         }
         let shift = vec2(x, y);
         (x, height, middle) = (x + whole.width(), whole.height(), handle.center().y);
-        slots.push(Slot {
+        slots.push(StepSlot {
             whole: whole.translate(shift),
             handle: handle.translate(shift),
             cells: cells.map(|cell| cell.translate(shift)),
         });
     }
     let add = Rect::from_center_size(pos2(x + 24.0, y + middle), Vec2::splat(24.0));
-    Lane { height: y + height + 2.0, steps: slots, add }
+    LaneLayout { height: y + height + 2.0, steps: slots, add }
 }
 
 /// The location, and the transition up to the next one if that is in the same row.
 pub fn draw(
     painter: &Painter,
     palette: Palette,
-    (slot, next): (&Slot, Option<&Slot>),
+    (slot, next): (&StepSlot, Option<&StepSlot>),
     origin: Vec2,
     number: usize,
     (fill, outline): (egui::Color32, Stroke),

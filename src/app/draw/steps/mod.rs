@@ -42,7 +42,7 @@ pub struct Steps {
     typing: Option<(Place, Rect)>,
     /// The segment, path and step last scrolled to, by the cursor and by the simulation.
     followed: [Option<StepAt>; 2],
-    lanes: Option<(LayoutKey, Vec<Lane>)>,
+    lanes: Option<(LayoutKey, Vec<LaneLayout>)>,
     /// The height that the longest segment wants.
     tallest: Option<(LayoutKey, f32)>,
     /// Another control had the keyboard in the last frame, so a key that ended that was its own.
@@ -59,14 +59,14 @@ struct LayoutKey {
 }
 
 /// Where everything of one path goes, from the top left of its scrolled area.
-struct Lane {
+struct LaneLayout {
     height: f32,
     /// In reading order.
-    steps: Vec<Slot>,
+    steps: Vec<StepSlot>,
     add: Rect,
 }
 
-struct Slot {
+struct StepSlot {
     whole: Rect,
     /// Selects the step, and drags it.
     handle: Rect,
@@ -86,7 +86,7 @@ impl LayoutKey {
         Self { version, segment, is_table, width: (pane_width - SCROLL_BAR).max(320.0) }
     }
 
-    fn lanes(self, segment: &Segment) -> Vec<Lane> {
+    fn lanes(self, segment: &Segment) -> Vec<LaneLayout> {
         let lane = |steps: &Vec<_>| match self.is_table {
             true => table::layout(steps.len(), self.width),
             false => chain::layout(steps, self.width),
@@ -96,12 +96,12 @@ impl LayoutKey {
 }
 
 /// The height of the lines that name the paths. A segment's only path has none.
-fn titles(lanes: &[Lane]) -> f32 {
+fn titles(lanes: &[LaneLayout]) -> f32 {
     if lanes.len() > 1 { TITLE * lanes.len() as f32 } else { 0.0 }
 }
 
 /// The greatest height such that all paths fit into `room` if the taller ones scroll.
-fn fair_height(lanes: &[Lane], mut room: f32) -> f32 {
+fn fair_height(lanes: &[LaneLayout], mut room: f32) -> f32 {
     let mut heights: Vec<f32> = lanes.iter().map(|lane| lane.height).collect();
     heights.stable_sort_by(f32::total_cmp);
     for (served, height) in heights.iter().enumerate() {
@@ -168,7 +168,7 @@ impl Steps {
             table::headings(ui, key.width);
         }
         let kept = self.lanes.take().filter(|(laid_out, _)| *laid_out == key);
-        let lanes: Vec<Lane> = kept.map_or_else(
+        let lanes: Vec<LaneLayout> = kept.map_or_else(
             || key.lanes(&shared.session.document().segments[key.segment]),
             |(_, lanes)| lanes,
         );
@@ -219,7 +219,7 @@ impl Steps {
         &mut self,
         ui: &mut Ui,
         shared: &mut Shared,
-        (path, lane): (usize, &Lane),
+        (path, lane): (usize, &LaneLayout),
         origin: Vec2,
     ) {
         let segment = shared.session.selection.shown;

@@ -2,7 +2,7 @@
 
 use egui::{Align2, Color32, FontId, Painter, Rect, Stroke, Ui, Vec2, pos2, vec2};
 
-use super::{Lane, Slot};
+use super::{LaneLayout, StepSlot};
 use crate::app::widgets::theme::{Palette, bold};
 use crate::model::diagnostic::StepField;
 
@@ -11,14 +11,14 @@ const NUMBERS: f32 = 46.0;
 /// Each column's share of the width, in the order of `StepField::ALL`.
 const SHARES: [f32; 11] = [0.08, 0.17, 0.11, 0.09, 0.12, 0.1, 0.07, 0.07, 0.06, 0.065, 0.065];
 
-fn row(y: f32, width: f32) -> Slot {
+fn row(y: f32, width: f32) -> StepSlot {
     let mut x = NUMBERS;
     let cells = SHARES.map(|share| {
         let left = x;
         x += share * (width - NUMBERS);
         Rect::from_x_y_ranges(left..=x, y..=y + ROW)
     });
-    Slot {
+    StepSlot {
         whole: Rect::from_min_size(pos2(0.0, y), vec2(width, ROW)),
         handle: Rect::from_min_size(pos2(0.0, y), vec2(NUMBERS, ROW)),
         cells,
@@ -38,9 +38,9 @@ pub fn headings(ui: &mut Ui, width: f32) {
     }
 }
 
-pub fn layout(count: usize, width: f32) -> Lane {
+pub fn layout(count: usize, width: f32) -> LaneLayout {
     let bottom = count as f32 * ROW;
-    Lane {
+    LaneLayout {
         height: bottom + 30.0,
         steps: (0..count).map(|index| row(index as f32 * ROW, width)).collect(),
         add: Rect::from_min_size(pos2(11.0, bottom + 3.0), Vec2::splat(24.0)),
@@ -50,7 +50,7 @@ pub fn layout(count: usize, width: f32) -> Lane {
 pub fn draw(
     painter: &Painter,
     palette: Palette,
-    slot: &Slot,
+    slot: &StepSlot,
     origin: Vec2,
     number: usize,
     fill: Color32,

@@ -4,7 +4,7 @@ use super::selection::Selection;
 use crate::model::document::{Document, Segment, State};
 
 /// The document and selection on the other side of one named change.
-pub struct Change {
+pub struct HistoryStep {
     pub name: String,
     /// Without its states and segments.
     document: Document,
@@ -41,15 +41,15 @@ pub struct Before {
 }
 
 impl Before {
-    pub fn until(self, present: &Document) -> Change {
+    pub fn until(self, present: &Document) -> HistoryStep {
         let Self { name, mut document, selection } = self;
         let states = Splice::between(std::mem::take(&mut document.states), &present.states);
         let segments = Splice::between(std::mem::take(&mut document.segments), &present.segments);
-        Change { name, document, states, segments, selection }
+        HistoryStep { name, document, states, segments, selection }
     }
 }
 
-impl Change {
+impl HistoryStep {
     /// Takes them to its other side, and becomes the way back.
     pub fn swap(&mut self, document: &mut Document, selection: &mut Selection) {
         self.states.swap(&mut document.states);

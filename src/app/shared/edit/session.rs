@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use egui::Id;
 
-use super::history::{Before, Change};
+use super::history::{Before, HistoryStep};
 use super::selection::Selection;
 use crate::model::Document;
 
@@ -14,8 +14,8 @@ pub struct Session {
     document: Document,
     pub selection: Selection,
     version: u64,
-    undo: Vec<Change>,
-    redo: Vec<Change>,
+    undo: Vec<HistoryStep>,
+    redo: Vec<HistoryStep>,
     /// A drag or some typing that is still going on, and the widget that it belongs to.
     gesture: Option<(Id, Before)>,
 }
@@ -92,7 +92,7 @@ impl Session {
         }
     }
 
-    fn swap(&mut self, mut change: Change) -> Change {
+    fn swap(&mut self, mut change: HistoryStep) -> HistoryStep {
         change.swap(&mut self.document, &mut self.selection);
         self.touch();
         change

@@ -18,7 +18,7 @@ use crate::model::syntax::label::Scope;
 use crate::profile::DataFile;
 
 #[derive(Default)]
-pub struct Export {
+pub struct ExportDialog {
     table: Job<(Inquiry, Same<Controller>), Table>,
     /// As typed.
     prefix: String,
@@ -72,7 +72,7 @@ fn prefix_field(ui: &mut Ui, text: &mut String) -> Option<Prefix> {
     prefix.ok()
 }
 
-impl Export {
+impl ExportDialog {
     /// Keeps the table up to date with the model and the settings.
     fn ask(&mut self, shared: &mut Shared) {
         let controller = shared.analysis.controller(&mut shared.workers);

@@ -18,17 +18,17 @@ use crate::app::widgets::{Field, id};
 use crate::figure;
 use crate::profile::DataFile;
 use comparison::Compare;
-use controller::{Export, Verify};
+use controller::{ExportDialog, Verify};
 use palette::{Finder, shortcuts};
-use report::Report;
+use report::ReportDialog;
 
 const MOST_REPEATS: usize = 10_000;
 
 pub enum Dialog {
     Plant(Box<Builder>),
     Compare(Compare),
-    Export(Box<Export>),
-    Report(Box<Report>),
+    Export(Box<ExportDialog>),
+    Report(Box<ReportDialog>),
     Verify(Verify),
     Palette(Finder),
     Shortcuts,

@@ -3,7 +3,7 @@
 use egui::{Button, Grid, Key, Modifiers, RichText, TextEdit, Ui};
 
 use crate::app::shared::Shared;
-use crate::app::shared::commands::{Command, Entry, entries};
+use crate::app::shared::commands::{Command, CommandEntry, entries};
 use crate::app::widgets::modal::close_button;
 use crate::math::Sort;
 
@@ -29,7 +29,7 @@ impl Finder {
             .accessible_name("Command");
         field.request_focus();
         let query = self.query.to_lowercase();
-        let matches = |entry: &&Entry| {
+        let matches = |entry: &&CommandEntry| {
             let words = format!("{} {}", entry.name.to_lowercase(), entry.command.subjects());
             query.split_whitespace().all(|word| words.contains(word))
         };

@@ -16,16 +16,16 @@ use crate::ask::{Inquiry, ReportPage, ReportRequest, Run};
 
 /// All that the page depends on.
 #[derive(Clone, PartialEq)]
-struct Question {
+struct ReportQuestion {
     asking: Inquiry,
     pinned: Option<Same<Findings>>,
     trial: Option<(Run, Trial)>,
 }
 
 #[derive(Default)]
-pub struct Report(Job<Question, ReportPage>);
+pub struct ReportDialog(Job<ReportQuestion, ReportPage>);
 
-impl Report {
+impl ReportDialog {
     /// Whether it stays open.
     pub fn ui(&mut self, ui: &mut Ui, shared: &mut Shared, files: &Files) -> bool {
         shared.workers.paused = false;
@@ -54,7 +54,7 @@ impl Report {
         let (file_name, is_changed) = (files.file_name(), files.is_unsaved(shared));
         self.0.ask(
             &mut shared.workers,
-            Question { asking, pinned, trial },
+            ReportQuestion { asking, pinned, trial },
             move |question, token| {
                 let request = ReportRequest {
                     document: &document,

@@ -13,7 +13,7 @@ use crate::app::shared::{Intent, Request, Shared, Workspace};
 use crate::app::widgets::theme::{GAP, Palette, bold};
 use crate::app::widgets::{chip, named};
 use crate::model::Document;
-use crate::model::examples::{EXAMPLES, Example, Group, OIL_PUMPS, Use};
+use crate::model::examples::{EXAMPLES, Example, ExampleGroup, OIL_PUMPS, Use};
 
 const LEAST_WIDTH: f32 = 290.0;
 const LEAST_HEIGHT: f32 = 62.0;
@@ -44,7 +44,7 @@ pub fn cards(ui: &mut Ui, shared: &mut Shared, room: f32) {
     ui.spacing_mut().item_spacing = vec2(GAP, GAP);
     let columns: usize = ((ui.available_width() / LEAST_WIDTH) as usize).clamp(1, 4);
     let is_pump = |card: &Card| OIL_PUMPS.iter().any(|(name, _)| *name == card.example.name);
-    let groups = Group::ALL.map(|group| {
+    let groups = ExampleGroup::ALL.map(|group| {
         let own = CARDS.iter().filter(|card| card.example.group == group && !is_pump(card));
         (group, own.collect::<Vec<&Card>>())
     });
@@ -55,7 +55,7 @@ pub fn cards(ui: &mut Ui, shared: &mut Shared, room: f32) {
     for (group, cards) in groups {
         ui.add_space(4.0);
         ui.label(RichText::new(group.title()).font(bold(14.0)));
-        if group == Group::Paper {
+        if group == ExampleGroup::Paper {
             oil_pump(ui, shared, size);
         }
         for row in cards.chunks(columns) {

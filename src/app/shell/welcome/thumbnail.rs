@@ -23,16 +23,16 @@ pub enum Thumbnail {
         arrows: Vec<Arrow>,
     },
     /// A chart for each parallel path.
-    Rates(Vec<Chart>),
+    Rates(Vec<ThumbnailChart>),
 }
 
-pub struct Chart {
-    bars: Vec<Bar>,
+pub struct ThumbnailChart {
+    bars: Vec<ThumbnailBar>,
     /// One for each bar, or none.
     prices: Vec<f32>,
 }
 
-struct Bar {
+struct ThumbnailBar {
     /// From the least to the most.
     rate: [f32; 2],
     ink: Ink,
@@ -42,9 +42,9 @@ fn ends(interval: &Interval) -> [f32; 2] {
     [&interval.lo, &interval.hi].map(|end| end.to_f64() as f32)
 }
 
-impl Chart {
+impl ThumbnailChart {
     fn of_path(path: &Path) -> Self {
-        let bars = path.steps.iter().map(|step| Bar {
+        let bars = path.steps.iter().map(|step| ThumbnailBar {
             rate: ends(&step.rate),
             ink: if step.actions.is_empty() { Ink::Level } else { Ink::Action },
         });
@@ -54,7 +54,7 @@ impl Chart {
     fn of_plant(document: &Document) -> Option<Self> {
         let (slots, scope) = (&document.plant.as_ref()?.slots, Scope::default());
         let rates = slots.iter().filter_map(|slot| scope.amount(&slot.consumption).ok());
-        let bars = rates.map(|rate| Bar { rate: ends(&rate), ink: Ink::Level });
+        let bars = rates.map(|rate| ThumbnailBar { rate: ends(&rate), ink: Ink::Level });
         let prices =
             slots.iter().filter_map(|slot| Some(scope.number(&slot.price).ok()?.to_f64() as f32));
         Some(Self { bars: bars.collect(), prices: prices.collect() })
@@ -73,7 +73,7 @@ impl Chart {
         let width = frame.width() / self.bars.len().max(FEWEST_BARS) as f32;
         let left =
             |index: usize| frame.center().x + width * (index as f32 - self.bars.len() as f32 / 2.0);
-        for (index, Bar { rate: [least, most], ink }) in self.bars.iter().enumerate() {
+        for (index, ThumbnailBar { rate: [least, most], ink }) in self.bars.iter().enumerate() {
             let across = left(index) + 0.1 * width..=left(index) + 0.9 * width;
             let fill = |low: f32, high: f32, colour: Color32| {
                 let bar = Rect::from_x_y_ranges(across.clone(), rate_at(high)..=rate_at(low));
@@ -101,9 +101,10 @@ impl Thumbnail {
     pub fn of(document: &Document) -> Self {
         let only_cycle = || {
             let automaton = (document.segments.len() == 1).then(|| check(document).automaton)??;
-            Some(automaton.segments[0].paths.iter().map(Chart::of_path).collect())
+            Some(automaton.segments[0].paths.iter().map(ThumbnailChart::of_path).collect())
         };
-        let charts = Chart::of_plant(document).map(|chart| vec![chart]).or_else(only_cycle);
+        let charts =
+            ThumbnailChart::of_plant(document).map(|chart| vec![chart]).or_else(only_cycle);
         charts.map(Self::Rates).unwrap_or_else(|| {
             let positions = document.positions();
             Self::Graph {

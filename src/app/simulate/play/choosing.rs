@@ -23,7 +23,7 @@ const SNAP: f64 = 0.008;
 const MOST_SEGMENTS: usize = 200;
 
 /// A number to choose.
-struct Range {
+struct ChoiceRange {
     name: String,
     allowed: Choices,
     /// Only a controller's choices can lose.
@@ -31,7 +31,7 @@ struct Range {
 }
 
 #[derive(Default)]
-pub struct Chooser {
+pub struct MoveChooser {
     /// The round and the turn that the choice is for.
     turn: Option<(usize, Turn)>,
     /// Among the segments or the transitions.
@@ -42,18 +42,18 @@ pub struct Chooser {
     objection: Option<String>,
 }
 
-fn ranges(turn: &Turn) -> Vec<Range> {
+fn ranges(turn: &Turn) -> Vec<ChoiceRange> {
     match turn {
         Turn::Fire(exits) => exits
             .iter()
-            .map(|exit| Range {
+            .map(|exit| ChoiceRange {
                 name: exit.name.clone(),
                 allowed: exit.allowed.clone(),
                 winning: Some(exit.winning.clone()),
             })
             .collect(),
         Turn::Pick(what, range) => {
-            vec![Range {
+            vec![ChoiceRange {
                 name: what.clone(),
                 allowed: Choices { set: range.clone().into(), endless: false },
                 winning: None,
@@ -63,7 +63,7 @@ fn ranges(turn: &Turn) -> Vec<Range> {
     }
 }
 
-impl Range {
+impl ChoiceRange {
     /// The least that wins, or for noise the middle.
     fn suggested(&self) -> Rational {
         let all = self.allowed.set.hull().unwrap_or_default();
@@ -114,7 +114,7 @@ impl Range {
     }
 }
 
-impl Chooser {
+impl MoveChooser {
     /// Suggests a move whenever the turn is a new one.
     pub fn follow(&mut self, played: &Played) {
         let turn = &played.position().turn;
@@ -134,14 +134,14 @@ impl Chooser {
 
     fn choose_row(&mut self, turn: &Turn, row: usize) {
         (self.row, self.value) =
-            (row, ranges(turn).get(row).map(Range::suggested).unwrap_or_default());
+            (row, ranges(turn).get(row).map(ChoiceRange::suggested).unwrap_or_default());
     }
 
     /// Shows where the chosen delay leads, above the delays that win and lose. Dragging sets it.
     pub fn in_the_plot(&mut self, ui: &Ui, drawn: &Drawn, played: &Played) {
         let (now, palette) = (&played.position().now, Palette::of(ui));
         let ranges = ranges(&played.position().turn);
-        let Some(range @ Range { winning: Some(winning), .. }) = ranges.get(self.row) else {
+        let Some(range @ ChoiceRange { winning: Some(winning), .. }) = ranges.get(self.row) else {
             return;
         };
         let (began, [bottom, top]) = ((&now.time - &now.waited).to_f64(), drawn.frame.ranges[1]);
@@ -234,7 +234,7 @@ impl Chooser {
         }
     }
 
-    fn keys(&mut self, ui: &Ui, turn: &Turn, ranges: &[Range]) {
+    fn keys(&mut self, ui: &Ui, turn: &Turn, ranges: &[ChoiceRange]) {
         if !has_the_keys(ui) {
             return;
         }
@@ -299,7 +299,7 @@ impl Chooser {
     }
 
     /// Returns the noise for all that is open, if that was asked for.
-    fn numbers(&mut self, ui: &mut Ui, turn: &Turn, ranges: &[Range]) -> Option<Noise> {
+    fn numbers(&mut self, ui: &mut Ui, turn: &Turn, ranges: &[ChoiceRange]) -> Option<Noise> {
         let (is_delay, palette, mut all) = (matches!(turn, Turn::Fire(_)), Palette::of(ui), None);
         ui.horizontal(|ui| {
             let (name, action) = if is_delay { ("Delay", "Go") } else { ("Amount", "Pick") };
@@ -350,7 +350,7 @@ impl Chooser {
         all
     }
 
-    fn bar(&mut self, ui: &mut Ui, row: usize, range: &Range) {
+    fn bar(&mut self, ui: &mut Ui, row: usize, range: &ChoiceRange) {
         let (palette, [from, to]) = (Palette::of(ui), range.span());
         let wins = range.winning.as_ref().map(|it| {
             if it.set.is_empty() { ", none wins".into() } else { format!(", {} wins", it.text()) }

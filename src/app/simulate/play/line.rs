@@ -5,14 +5,14 @@ use std::sync::Arc;
 use crate::ask::Move;
 
 #[derive(Default)]
-pub struct Line {
+pub struct MoveHistory {
     pub moves: Arc<Vec<Move>>,
     /// How many of them are on show.
     pub shown: usize,
     pub branches: Vec<Arc<Vec<Move>>>,
 }
 
-impl Line {
+impl MoveHistory {
     /// What came after the move on show is kept as a branch.
     pub fn make(&mut self, choice: Move) {
         if self.moves.get(self.shown) != Some(&choice) {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use egui::{Button, Key, Modifiers, Ui};
 
-use super::line::Line;
+use super::line::MoveHistory;
 use crate::app::shared::Shared;
 use crate::app::simulate::playback::SPEEDS;
 use crate::app::widgets::{choice, has_the_keys, short_decimal};
@@ -30,7 +30,7 @@ impl Live {
         shared: &mut Shared,
         (played, is_fresh): (&Played, bool),
         cycle: f64,
-        line: &mut Line,
+        line: &mut MoveHistory,
     ) {
         let (model, position) = (played.referee.automaton(), played.position());
         if !can_play_live(model) || matches!(position.turn, Turn::Over(_)) {

@@ -12,7 +12,7 @@ use egui_material_icons::icons::{ICON_CHEVRON_LEFT, ICON_CHEVRON_RIGHT, ICON_SKI
 
 use super::playback::cycle_length;
 use super::run::noise_choice;
-use super::stage::Stage;
+use super::stage::PlaybackView;
 use crate::app::plot::tools::{toolbar, waiting, waiting_for_a_run};
 use crate::app::plot::view::{FigureView, tooltips};
 use crate::app::shared::Shared;
@@ -23,12 +23,12 @@ use crate::app::widgets::{icon_button, id};
 use crate::ask::{Controller, Move, Played, Referee, Scenario, Seat, Side, Turn};
 use crate::figure::Figure;
 use crate::figure::plots::simulation::{self, LEVEL_PANEL};
-use choosing::Chooser;
-use line::Line;
+use choosing::MoveChooser;
+use line::MoveHistory;
 use live::Live;
 
 #[derive(Clone, PartialEq)]
-struct Question {
+struct PlayQuestion {
     referee: Same<Referee>,
     seat: Seat,
     moves: Same<Vec<Move>>,
@@ -40,11 +40,11 @@ struct Question {
 #[derive(Default)]
 pub struct Play {
     /// For each side. They outlast changes of the model, and are then played again.
-    lines: [Line; 2],
+    lines: [MoveHistory; 2],
     referee: Job<Same<Controller>, Referee>,
-    played: Job<Question, (Played, Figure)>,
+    played: Job<PlayQuestion, (Played, Figure)>,
     view: FigureView,
-    chooser: Chooser,
+    chooser: MoveChooser,
     live: Live,
     /// The round that the trace last scrolled to.
     followed: usize,
@@ -77,7 +77,7 @@ impl Play {
             asking.referee(controller.0.clone(), token)
         });
         let (line, earlier) = (&self.lines[side as usize], self.played.value().cloned());
-        let question = Question {
+        let question = PlayQuestion {
             referee: Same(self.referee.fresh()?.clone()),
             seat: Seat { side, scenario: Scenario { cycles: 1, ..scenario.clone() } },
             moves: Same(line.moves.clone()),
@@ -87,7 +87,7 @@ impl Play {
         self.played.ask(
             &mut shared.workers,
             question,
-            move |Question { referee, seat, moves, shown, cycle }, token| {
+            move |PlayQuestion { referee, seat, moves, shown, cycle }, token| {
                 let mut played = Played::new(
                     &referee.0,
                     seat,
@@ -114,7 +114,7 @@ impl Play {
         area: Rect,
         shared: &mut Shared,
         (side, plans): (Side, usize),
-        stage: &mut Stage,
+        stage: &mut PlaybackView,
     ) {
         let is_fresh = self.ask(shared, side, plans) == Some(true);
         let answered = self

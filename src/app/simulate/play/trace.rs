@@ -2,7 +2,7 @@
 
 use egui::{Button, Label, RichText, ScrollArea, Ui};
 
-use super::line::Line;
+use super::line::MoveHistory;
 use crate::app::shared::Shared;
 use crate::app::widgets::theme::{Palette, bold};
 use crate::app::widgets::{heading, sentence, tinted};
@@ -63,7 +63,7 @@ pub fn standing(ui: &mut Ui, shared: &Shared, played: &Played, side: Side) {
 }
 
 /// A click on a row goes back to it, and a move from there makes a branch.
-pub fn ui(ui: &mut Ui, played: &Played, line: &mut Line, followed: &mut usize) {
+pub fn ui(ui: &mut Ui, played: &Played, line: &mut MoveHistory, followed: &mut usize) {
     heading(ui, "Trace", |ui| {
         if line.branches.is_empty() {
             return;

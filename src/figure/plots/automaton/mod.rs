@@ -4,7 +4,7 @@ pub mod graph;
 
 use crate::figure::Figure;
 use crate::figure::data::headings;
-use crate::figure::diagram::{Diagram, Edge, Node, Part, Text};
+use crate::figure::diagram::{Diagram, DiagramEdge, DiagramNode, DiagramPart, Text};
 use crate::figure::text::text_width;
 use crate::model::Document;
 use crate::model::diagnostic::{StepAt, StepField};
@@ -56,8 +56,8 @@ impl Diagram {
             let time = if state.name.contains(&state.time) { "" } else { &state.time };
             let remark = format!("{time} {unread}").trim().to_owned();
             let texts = texts([([x, y], 14.0, state.name.clone()), ([x, y + 15.0], 9.5, remark)]);
-            diagram.nodes.push(Node {
-                part: Part::State(index),
+            diagram.nodes.push(DiagramNode {
+                part: DiagramPart::State(index),
                 name: state.name.clone(),
                 at: [x, y],
                 radius: STATE_RADIUS,
@@ -71,7 +71,7 @@ impl Diagram {
         {
             let (x, y) = positions[initial];
             let start = diagram.joint("start".into(), [x - STATE_RADIUS - 34.0, y]);
-            diagram.link(Part::Joint, [start, initial], Vec::new());
+            diagram.link(DiagramPart::Joint, [start, initial], Vec::new());
         }
         let (mut arrows, ends) = (arrows(document, &positions), document.ends());
         for bundle in bundles(document) {
@@ -80,8 +80,8 @@ impl Diagram {
             };
             let name = bundle_name(document, &bundle);
             let texts = texts([(arrow.label([width(&name) + 4.0, 16.0]), 13.0, name)]);
-            let parts = bundle.into_iter().map(Part::Segment).collect();
-            diagram.edges.push(Edge {
+            let parts = bundle.into_iter().map(DiagramPart::Segment).collect();
+            diagram.edges.push(DiagramEdge {
                 parts,
                 ends: ends.into(),
                 points: arrow.points,
@@ -114,8 +114,8 @@ impl Diagram {
     }
 
     fn joint(&mut self, name: String, at: Spot) -> usize {
-        self.nodes.push(Node {
-            part: Part::Joint,
+        self.nodes.push(DiagramNode {
+            part: DiagramPart::Joint,
             name,
             at,
             radius: 0.0,
@@ -127,10 +127,10 @@ impl Diagram {
     }
 
     /// A straight edge from left to right.
-    fn link(&mut self, part: Part, ends: [usize; 2], texts: Vec<Text>) {
+    fn link(&mut self, part: DiagramPart, ends: [usize; 2], texts: Vec<Text>) {
         let [from, to] = ends.map(|node| &self.nodes[node]);
         let points = vec![[from.at[0] + from.radius, from.at[1]], [to.at[0] - to.radius, to.at[1]]];
-        self.edges.push(Edge { parts: vec![part], ends, points, is_dashed: false, texts });
+        self.edges.push(DiagramEdge { parts: vec![part], ends, points, is_dashed: false, texts });
     }
 
     /// Adds another diagram, moved by `shift`.
@@ -244,8 +244,8 @@ impl Diagram {
             let centre = x + body / 2.0;
             let below = below.into_iter().zip([28.0, 44.0, 60.0, 76.0, 92.0]);
             let labels = [(above, -26.0)].into_iter().chain(below);
-            self.nodes.push(Node {
-                part: Part::Step(StepAt { step: index, ..first }),
+            self.nodes.push(DiagramNode {
+                part: DiagramPart::Step(StepAt { step: index, ..first }),
                 name: format!("{name} {}", index + 1),
                 at: [centre, y],
                 radius: STEP_RADIUS,

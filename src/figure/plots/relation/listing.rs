@@ -6,12 +6,12 @@ use crate::solve::relation::formula::{Notation, constraint, polygon_of};
 /// One convex piece of a relation.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Listing {
-    pub inequalities: Vec<Entry>,
-    pub corners: Vec<Entry>,
+    pub inequalities: Vec<ListedConstraint>,
+    pub corners: Vec<ListedConstraint>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Entry {
+pub struct ListedConstraint {
     pub text: String,
     /// The corners of the edge or face in order around it, or the one corner. The third
     /// coordinate of a relation in the plane is zero.
@@ -65,14 +65,14 @@ fn outline(row: &Vector, vertices: &[Vec<Rational>]) -> Vec<[f64; 3]> {
 impl Listing {
     pub fn of(shape: &Polyhedron) -> Self {
         let vertices = vertices(shape);
-        let inequality = |row: &Vector, is_equation: bool| Entry {
+        let inequality = |row: &Vector, is_equation: bool| ListedConstraint {
             text: typeset(&constraint(row, is_equation, Notation::Text)),
             outline: outline(row, &vertices),
             normal: floats(&row.entries().skip(1).map(|entry| -entry).collect::<Vec<Rational>>()),
         };
         let corner = |vertex: &Vec<Rational>| {
             let exact: Vec<String> = vertex.iter().map(Rational::exact_text).collect();
-            Entry {
+            ListedConstraint {
                 text: format!("({})", exact.join(", ")),
                 outline: vec![floats(vertex)],
                 normal: [0.0; 3],

@@ -15,7 +15,7 @@ use crate::solve::relation::formula::{Notation, formula};
 use crate::solve::{Cache, Relation, stable};
 use listing::Listing;
 pub use listing::vertices;
-use solid::{Camera, Corner, View};
+use solid::{SolidCamera, SolidCorner, SolidView};
 
 /// A path's relation, with what does not change while it is explored.
 pub struct PathPicture {
@@ -55,7 +55,7 @@ pub struct Probed {
     /// The relation or its slice in the plane, and then the run if there is one.
     pub figure: Figure,
     /// Where the plane lies in the solid.
-    pub slice: Vec<Vec<Corner>>,
+    pub slice: Vec<Vec<SolidCorner>>,
     pub findings: Vec<Finding>,
 }
 
@@ -169,7 +169,7 @@ impl PathPicture {
         automaton: &Automaton,
         width: &Rational,
         token: &CancelToken,
-    ) -> Result<(Panel, Vec<Vec<Corner>>), Stop> {
+    ) -> Result<(Panel, Vec<Vec<SolidCorner>>), Stop> {
         let axis = |name: &str| Axis::around(name, &automaton.units().energy, self.bounds);
         let start = if automaton.sensor.is_zero() { "start level w₀" } else { "reading w₀" };
         let end = match (self.is_solid(), automaton.spill) {
@@ -294,18 +294,18 @@ impl PathPicture {
         table
     }
 
-    pub fn camera(&self, view: View) -> Camera {
-        Camera { view, range: self.bounds }
+    pub fn camera(&self, view: SolidView) -> SolidCamera {
+        SolidCamera { view, range: self.bounds }
     }
 
     /// The solid alone, with the slice that was probed.
-    pub fn solid(&self, probed: &Probed, view: View, unit: &str) -> Figure {
+    pub fn solid(&self, probed: &Probed, view: SolidView, unit: &str) -> Figure {
         let panel = self.camera(view).panel(&self.pieces, &probed.slice, unit);
         Figure::new(format!("Polyhedron of {}", self.name), vec![panel], Vec::new())
     }
 
     /// All that was probed side by side, and the solid last.
-    pub fn arranged(&self, probed: &Probed, view: View, unit: &str) -> Figure {
+    pub fn arranged(&self, probed: &Probed, view: SolidView, unit: &str) -> Figure {
         let mut figure = probed.figure.clone();
         if self.is_solid() {
             figure.panels.extend(self.solid(probed, view, unit).panels);
@@ -314,7 +314,7 @@ impl PathPicture {
     }
 }
 
-fn flat([x, y, _]: Corner) -> Point {
+fn flat([x, y, _]: SolidCorner) -> Point {
     [x, y]
 }
 

@@ -1,11 +1,11 @@
 //! An uncertain segment's polyhedron over `(w0, a, b)`, seen from any side.
 
-use super::listing::{Entry, Listing};
+use super::listing::{ListedConstraint, Listing};
 use crate::figure::data::closed;
 use crate::figure::{Axis, Ink, Label, Marks, Panel, Point};
 use crate::math::Sort;
 
-pub type Corner = [f64; 3];
+pub type SolidCorner = [f64; 3];
 
 /// More corners than this would hide the faces.
 const MOST_DOTS: usize = 60;
@@ -13,27 +13,27 @@ const AXIS_NAMES: [&str; 3] = ["start w₀", "lowest end a", "highest end b"];
 
 /// In radians.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct View {
+pub struct SolidView {
     pub turn: f64,
     pub tilt: f64,
 }
 
 /// A view of the cube that has `range` on all three axes.
 #[derive(Clone, Copy)]
-pub struct Camera {
-    pub view: View,
+pub struct SolidCamera {
+    pub view: SolidView,
     pub range: [f64; 2],
 }
 
-impl Default for View {
+impl Default for SolidView {
     fn default() -> Self {
         Self { turn: 0.55, tilt: 0.4 }
     }
 }
 
-impl View {
+impl SolidView {
     /// Right, up, and towards the eye.
-    fn see(self, [x, y, z]: Corner) -> Corner {
+    fn see(self, [x, y, z]: SolidCorner) -> SolidCorner {
         let (across, away) =
             (x * self.turn.cos() + y * self.turn.sin(), y * self.turn.cos() - x * self.turn.sin());
         [
@@ -48,25 +48,25 @@ fn centre(points: &[Point]) -> Point {
     [0, 1].map(|axis| points.iter().map(|point| point[axis]).sum::<f64>() / points.len() as f64)
 }
 
-impl Camera {
-    fn see(self, corner: Corner) -> Corner {
+impl SolidCamera {
+    fn see(self, corner: SolidCorner) -> SolidCorner {
         let [least, most] = self.range;
         let share = |value: f64| if most > least { (value - least) / (most - least) } else { 0.5 };
         self.view.see(corner.map(|value| share(value) - 0.5))
     }
 
     /// Where a corner lies in the drawing.
-    pub fn place(self, corner: Corner) -> Point {
+    pub fn place(self, corner: SolidCorner) -> Point {
         let [right, up, _] = self.see(corner);
         [right, up]
     }
 
-    pub fn outline(self, corners: &[Corner]) -> Vec<Point> {
+    pub fn outline(self, corners: &[SolidCorner]) -> Vec<Point> {
         corners.iter().map(|corner| self.place(*corner)).collect()
     }
 
     /// For each axis, the end of its range that is further from the eye.
-    fn far_corner(self) -> Corner {
+    fn far_corner(self) -> SolidCorner {
         [0, 1, 2].map(|axis| {
             let mut direction = [0.0; 3];
             direction[axis] = 1.0;
@@ -141,13 +141,14 @@ impl Camera {
     }
 
     /// The pieces, lit from the upper left, with the polygons of a `slice` through them.
-    pub fn panel(self, pieces: &[Listing], slice: &[Vec<Corner>], unit: &str) -> Panel {
+    pub fn panel(self, pieces: &[Listing], slice: &[Vec<SolidCorner>], unit: &str) -> Panel {
         let side = |range: [f64; 2]| Axis { range, ..Axis::default() };
         let mut panel = Panel { bare: true, ..Panel::new(side([-1.0, 1.0]), side([-0.9, 0.8])) };
         self.back_faces(&mut panel, unit);
         let faces = pieces.iter().flat_map(|piece| &piece.inequalities);
-        let mut faces: Vec<&Entry> = faces.filter(|face| face.outline.len() > 1).collect();
-        let depth = |face: &Entry| {
+        let mut faces: Vec<&ListedConstraint> =
+            faces.filter(|face| face.outline.len() > 1).collect();
+        let depth = |face: &ListedConstraint| {
             let sum: f64 = face.outline.iter().map(|corner| self.see(*corner)[2]).sum();
             sum / face.outline.len() as f64
         };
@@ -171,8 +172,9 @@ impl Camera {
         let slice: Vec<Vec<Point>> = slice.iter().map(|polygon| self.outline(polygon)).collect();
         panel.areas("the slice", Ink::Other, 0.45, slice.clone());
         panel.lines("", Ink::Other, 1.8, slice.into_iter().map(closed));
-        let corners: Vec<&Entry> = pieces.iter().flat_map(|piece| &piece.corners).collect();
-        let spot = |corner: &Entry| self.place(corner.outline[0]);
+        let corners: Vec<&ListedConstraint> =
+            pieces.iter().flat_map(|piece| &piece.corners).collect();
+        let spot = |corner: &ListedConstraint| self.place(corner.outline[0]);
         if corners.len() <= MOST_DOTS {
             panel.add("", Ink::Level, Marks::Dots(corners.iter().copied().map(spot).collect()));
         }

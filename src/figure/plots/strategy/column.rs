@@ -10,7 +10,7 @@ use crate::model::{Automaton, Origin};
 const HAIRLINE: f64 = 1.0 / 400.0;
 const MOST_INTERVALS: usize = 60;
 
-pub struct Column {
+pub struct StrategyColumn {
     pub origin: Origin,
     /// By rising level. Never empty.
     pub rows: Vec<Schedule>,
@@ -18,7 +18,7 @@ pub struct Column {
     pub bands: Vec<[f64; 2]>,
 }
 
-impl Column {
+impl StrategyColumn {
     /// With about `count` rows. `None` if no level wins at the state.
     pub fn new(
         controller: &Controller,

@@ -18,9 +18,9 @@ use crate::model::file::csv::csv_text;
 use crate::model::{Automaton, Origin};
 use crate::simulate::actuators::Actuators;
 use crate::verify::replay::Phase;
-use column::Column;
+use column::StrategyColumn;
 use load::load_panel;
-use row::{Filling, Row};
+use row::{Filling, StrategyRow};
 
 /// The position of the panel with the rows.
 pub const MAIN_PANEL: usize = 0;
@@ -35,10 +35,10 @@ const HATCHED_ROWS: usize = 4;
 const MOST_NAMED_STEPS: usize = 8;
 const MOST_LISTED_TIMES: usize = 24;
 
-pub struct Chart {
+pub struct StrategyChart {
     pub figure: Figure,
     /// Each with the time at which it begins.
-    pub columns: Vec<(f64, Arc<Column>)>,
+    pub columns: Vec<(f64, Arc<StrategyColumn>)>,
 }
 
 /// One line for the plan, and one for each action with the times at which it runs.
@@ -90,7 +90,7 @@ pub fn chart(
     controller: &Controller,
     origin: Origin,
     token: &CancelToken,
-) -> Result<Option<Chart>, Refusal> {
+) -> Result<Option<StrategyChart>, Refusal> {
     let band = controller.band();
     let Some(Interval { lo: level, .. }) = controller.solution.winning[origin.state].hull() else {
         return Ok(None);
@@ -101,31 +101,31 @@ pub fn chart(
         let rest = NominalRun::after(controller, &first, token).next_plans(cycles - 1)?;
         origins.extend(rest.iter().map(|plan| band.origin_of(plan.route.segment())));
     }
-    let mut columns: Vec<Arc<Column>> = Vec::new();
+    let mut columns: Vec<Arc<StrategyColumn>> = Vec::new();
     for (done, &origin) in origins.iter().enumerate() {
         token.report(done, origins.len());
         columns.extend(
-            Column::new(controller, origin, rows_for(band), &token.silent())?.map(Arc::new),
+            StrategyColumn::new(controller, origin, rows_for(band), &token.silent())?.map(Arc::new),
         );
     }
     Ok(charts(controller, &columns).into_iter().next())
 }
 
 /// One chart for the whole cycle if its readings come at fixed times, or else one for each.
-pub fn charts(controller: &Controller, cycle: &[Arc<Column>]) -> Vec<Chart> {
+pub fn charts(controller: &Controller, cycle: &[Arc<StrategyColumn>]) -> Vec<StrategyChart> {
     let together = if cycle.iter().all(|column| column.is_punctual()) { cycle.len() } else { 1 };
-    cycle.chunks(together.max(1)).map(|columns| Chart::new(controller, columns)).collect()
+    cycle.chunks(together.max(1)).map(|columns| StrategyChart::new(controller, columns)).collect()
 }
 
-impl Chart {
-    fn new(controller: &Controller, cycle: &[Arc<Column>]) -> Self {
+impl StrategyChart {
+    fn new(controller: &Controller, cycle: &[Arc<StrategyColumn>]) -> Self {
         let (band, first) = (controller.band(), cycle[0].origin.state);
         let mut end = 0.0;
-        let begin = |column: &Arc<Column>| {
+        let begin = |column: &Arc<StrategyColumn>| {
             end += column.longest();
             (end - column.longest(), column.clone())
         };
-        let columns: Vec<(f64, Arc<Column>)> = cycle.iter().map(begin).collect();
+        let columns: Vec<(f64, Arc<StrategyColumn>)> = cycle.iter().map(begin).collect();
         let levels = cycle.iter().flat_map(|column| column.bands.iter().flatten().copied());
         let name = if cycle.len() > 1 { "level read" } else { "start level" };
         let mut main = Panel::new(
@@ -172,13 +172,13 @@ impl Chart {
     }
 
     /// The column under `time`, with the time at which it begins.
-    pub fn column_at(&self, time: f64) -> &(f64, Arc<Column>) {
+    pub fn column_at(&self, time: f64) -> &(f64, Arc<StrategyColumn>) {
         &self.columns[self.columns.partition_point(|(begins, _)| *begins <= time).max(1) - 1]
     }
 }
 
 /// What a plan costs, or else its mean level, against the level that it starts from.
-fn value_panel(controller: &Controller, column: &Column, y: Axis) -> Panel {
+fn value_panel(controller: &Controller, column: &StrategyColumn, y: Axis) -> Panel {
     let (band, safe) = (controller.band(), &controller.solution.readings[column.origin.state]);
     let has_costs = band.has_costs();
     let (name, unit) =
@@ -198,13 +198,20 @@ fn value_panel(controller: &Controller, column: &Column, y: Axis) -> Panel {
 }
 
 /// Fills each row with its actions, or without any with its steps, over a tint of the safe levels.
-fn fill(panel: &mut Panel, band: &Automaton, columns: &[(f64, Arc<Column>)], has_actions: bool) {
+fn fill(
+    panel: &mut Panel,
+    band: &Automaton,
+    columns: &[(f64, Arc<StrategyColumn>)],
+    has_actions: bool,
+) {
     let mut filled: BTreeMap<Filling, Vec<Vec<Point>>> = BTreeMap::new();
     let mut chosen: BTreeMap<Option<usize>, Vec<Vec<Point>>> = BTreeMap::new();
     let mut hatching: Vec<Vec<Point>> = Vec::new();
     for (begins, column) in columns {
-        let rows: Vec<Row> = (column.rows.iter().zip(&column.bands))
-            .map(|(schedule, levels)| Row::new(band, schedule, *levels, *begins, has_actions))
+        let rows: Vec<StrategyRow> = (column.rows.iter().zip(&column.bands))
+            .map(|(schedule, levels)| {
+                StrategyRow::new(band, schedule, *levels, *begins, has_actions)
+            })
             .collect();
         let tolerance = JUMP * panel.x.range[1].max(column.longest());
         // In a built plant the segments only say whether the pump is on, which the filling shows.
@@ -272,7 +279,7 @@ fn fill(panel: &mut Panel, band: &Automaton, columns: &[(f64, Arc<Column>)], has
 }
 
 /// A line for each run of an action, or without actions for each step.
-fn table(automaton: &Automaton, columns: &[(f64, Arc<Column>)]) -> Vec<Vec<String>> {
+fn table(automaton: &Automaton, columns: &[(f64, Arc<StrategyColumn>)]) -> Vec<Vec<String>> {
     let mut table = headings("level,segment,mean,duration,action,on,off");
     let number = |value: &Rational| value.to_f64().to_string();
     for (_, column) in columns {

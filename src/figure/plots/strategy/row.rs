@@ -17,7 +17,7 @@ pub enum Filling<'a> {
     },
 }
 
-pub struct Row<'a> {
+pub struct StrategyRow<'a> {
     pub schedule: &'a Schedule,
     pub level: f64,
     /// The levels that the row stands for.
@@ -27,7 +27,7 @@ pub struct Row<'a> {
     pub stretches: Vec<(Filling<'a>, [f64; 2])>,
 }
 
-impl<'a> Row<'a> {
+impl<'a> StrategyRow<'a> {
     /// For a plan that `begins` at this time. Without actions, the delays themselves are the strategy.
     pub fn new(
         automaton: &'a Automaton,

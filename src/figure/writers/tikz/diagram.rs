@@ -4,13 +4,13 @@ use std::collections::HashSet;
 
 use super::Writer;
 use super::lettering::escape;
-use crate::figure::diagram::{Diagram, Edge, Node, Part, Text};
+use crate::figure::diagram::{Diagram, DiagramEdge, DiagramNode, DiagramPart, Text};
 use crate::figure::plots::automaton::graph::Spot;
 
 /// Each node's own name as far as TikZ allows it, and no two alike.
-fn names(nodes: &[Node]) -> Vec<String> {
+fn names(nodes: &[DiagramNode]) -> Vec<String> {
     let mut taken: HashSet<String> = HashSet::new();
-    let name = |node: &Node| {
+    let name = |node: &DiagramNode| {
         let words = node.name.split(|letter: char| !letter.is_ascii_alphanumeric());
         let words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
         let stem = if words.is_empty() { "node".into() } else { words.join("-") };
@@ -35,13 +35,13 @@ fn angle(from: Spot, to: Spot) -> f32 {
 }
 
 impl Writer {
-    fn node(&self, node: &Node, name: &str) -> String {
+    fn node(&self, node: &DiagramNode, name: &str) -> String {
         let at = self.on_page(node.at.map(f64::from));
         let style = match node.part {
-            Part::State(_) if node.is_square => "environment state",
-            Part::State(_) => "macro state",
-            Part::Step(_) if node.is_action => "action",
-            Part::Step(_) => "location",
+            DiagramPart::State(_) if node.is_square => "environment state",
+            DiagramPart::State(_) => "macro state",
+            DiagramPart::Step(_) if node.is_action => "action",
+            DiagramPart::Step(_) => "location",
             _ => return format!("\\coordinate ({name}) at {at};\n"),
         };
         let side =
@@ -58,7 +58,7 @@ impl Writer {
         )
     }
 
-    fn edge(&self, diagram: &Diagram, edge: &Edge, names: &[String]) -> String {
+    fn edge(&self, diagram: &Diagram, edge: &DiagramEdge, names: &[String]) -> String {
         let ([from, to], points) = (edge.ends.map(|node| diagram.nodes[node].at), &edge.points);
         let (first, middle, last) = (points[0], points[points.len() / 2], points[points.len() - 1]);
         let is_loop = edge.ends[0] == edge.ends[1];
