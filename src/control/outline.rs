@@ -1,61 +1,73 @@
-//! All that the future needs to know of some steps, as a polytope of few dimensions.
+//! The projection of a stage's polytope onto the few quantities that its future depends on.
 //!
-//! The polytope of safe delays has ever more corners as steps are added. But later steps and a
-//! linear cost see only the levels, the clocks, the time and the cost so far. The projection onto
-//! those stays small, and delays that lead to each of its corners are enough to reach all of it.
+//! The polytope of safe delays (see `walk`) gets ever more vertices as steps are added. But later
+//! steps and a linear cost see only the levels, the clocks, the time and the cost so far. The
+//! projection onto those stays small. To get back from a point of it to delays, it is enough to
+//! remember delays for each of its vertices, and to blend them.
 
 use foldhash::HashMap;
 
 use crate::math::{CancelToken, Polyhedron, Rational, Stop, Vector, blend};
 
-type Point = Vec<Rational>;
-
+/// A projected polytope that can lift each of its points back to delays.
 pub struct Outline {
     pub shape: Polyhedron,
     facets: Vec<Vector>,
-    /// Each with its value at every facet, and delays that lead to it.
-    corners: Vec<(Point, Vec<Rational>, Vec<Rational>)>,
+    vertices: Vec<LiftedVertex>,
+}
+
+struct LiftedVertex {
+    point: Vec<Rational>,
+    /// The value of each facet's inequality at the point, which is 0 on that facet.
+    slacks: Vec<Rational>,
+    /// Delays that lead to the point.
+    delays: Vec<Rational>,
 }
 
 impl Outline {
-    /// Around `points`. `delays` gives those that lead to the point at a position.
+    /// The convex hull of `points`. `delays_of(index)` must give delays that lead to `points[index]`.
     pub fn new(
-        points: &[Point],
-        delays: impl Fn(usize) -> Vec<Rational>,
+        points: &[Vec<Rational>],
+        delays_of: impl Fn(usize) -> Vec<Rational>,
         token: &CancelToken,
     ) -> Result<Self, Stop> {
         let shape = Polyhedron::around(points, token)?;
         let facets: Vec<Vector> = shape.inequalities().cloned().collect();
-        let positions: HashMap<&Point, usize> = points.iter().zip(0..).collect();
-        let corner = |point: Point| {
-            let (heights, delays) = (
-                facets.iter().map(|facet| facet.value_at(&point)).collect(),
-                delays(positions[&point]),
-            );
-            (point, heights, delays)
+        let index_of: HashMap<&Vec<Rational>, usize> = points.iter().zip(0..).collect();
+        let lift = |point: Vec<Rational>| LiftedVertex {
+            slacks: slacks(&facets, &point),
+            delays: delays_of(index_of[&point]),
+            point,
         };
-        Ok(Self { corners: shape.vertices().into_iter().map(corner).collect(), shape, facets })
+        let vertices = shape.vertices().into_iter().map(lift).collect();
+        Ok(Self { shape, facets, vertices })
     }
 
-    /// Delays that lead to a point of the shape. It lies between a corner of its face and a point of a
-    /// smaller face, as in Carathéodory's theorem.
+    /// Delays that lead to `point`, which must lie in the shape.
+    ///
+    /// This follows the proof of Carathéodory's theorem. Take a vertex of the smallest face that holds
+    /// the point. The ray from that vertex through the point leaves the face at a point of a smaller
+    /// face, which is lifted in the same way. The result is a blend of the two.
     pub fn delays(&self, point: &[Rational]) -> Vec<Rational> {
-        let heights: Vec<Rational> =
-            self.facets.iter().map(|facet| facet.value_at(point)).collect();
-        let is_on_its_face = |above: &[Rational]| {
-            heights.iter().zip(above).all(|(here, there)| !here.is_zero() || there.is_zero())
+        let point_slacks = slacks(&self.facets, point);
+        debug_assert!(!point_slacks.iter().any(Rational::is_negative), "the point must be inside");
+        let is_on_same_face = |vertex: &&LiftedVertex| {
+            let mut pairs = point_slacks.iter().zip(&vertex.slacks);
+            pairs.all(|(at_point, at_vertex)| !at_point.is_zero() || at_vertex.is_zero())
         };
-        let Some((corner, above, delays)) =
-            self.corners.iter().find(|(_, above, _)| is_on_its_face(above))
-        else {
-            return Vec::new();
-        };
-        let falling = above.iter().zip(&heights).filter(|(there, here)| here < there);
-        match falling.map(|(there, here)| (there - here) / there).max() {
-            Some(share) => {
-                blend(delays, &self.delays(&blend(corner, point, &share.recip())), &share)
-            }
-            None => delays.clone(),
-        }
+        let Some(vertex) = self.vertices.iter().find(is_on_same_face) else { return Vec::new() };
+
+        // For each facet that the ray approaches, the share of the way there at which the point lies.
+        let shares = (point_slacks.iter().zip(&vertex.slacks))
+            .filter(|(at_point, at_vertex)| at_point < at_vertex)
+            .map(|(at_point, at_vertex)| (at_vertex - at_point) / at_vertex);
+        // If it approaches none, the point is the vertex.
+        let Some(share) = shares.max() else { return vertex.delays.clone() };
+        let exit = blend(&vertex.point, point, &share.recip());
+        blend(&vertex.delays, &self.delays(&exit), &share)
     }
+}
+
+fn slacks(facets: &[Vector], point: &[Rational]) -> Vec<Rational> {
+    facets.iter().map(|facet| facet.value_at(point)).collect()
 }

@@ -1,164 +1,196 @@
-//! Strings the choices of the stages together into plans from one reading to the next.
+//! The forward pass: joins the greedy decisions of successive stages into whole plans.
+//!
+//! It handles a range of readings at once. Within one decision, the delays and the next estimate are
+//! affine in the reading, so the plans from the two ends of a range determine all those in between.
+//! Wherever the estimates of a range fall under different decisions at the next node, it is split.
 
-use super::curve::{Level, Span};
-use super::network::Network;
-use super::stage::Running;
-use super::values::Values;
+use super::decision::DecisionLine;
+use super::dynamics::ActionSet;
+use super::level::Level;
+use super::stage_graph::{StageArc, StageGraph};
+use super::value_function::{LinearPiece, ValueFunction};
+use super::values::SweepValues;
 use crate::control::schedule::{Route, Schedule};
 use crate::math::{CancelToken, Interval, Rational, Sort, Stop, between, blend, share_of};
 use crate::model::Automaton;
 use crate::verify::replay::Leg;
 
-const MOST_STRANDS: usize = 100_000;
+const MOST_RANGES: usize = 100_000;
+/// The nominal run is followed for this many cycles to learn what runs at each reading.
 const SETTLING_CYCLES: usize = 3;
 
-/// A plan so far from one reading.
+/// The delays so far from one reading, and the estimate to which they lead.
 #[derive(Clone)]
-pub struct Thread {
+pub struct PlanPrefix {
     pub reading: Rational,
     estimate: Rational,
     pub delays: Vec<Rational>,
 }
 
-/// The plans from a range of readings, along which everything so far is linear.
-#[derive(Clone)]
-struct Bundle {
-    ends: [Thread; 2],
-    node: usize,
-    legs: Vec<Leg>,
-    running: Option<Running>,
-}
-
-/// Whole plans from both ends of a range of readings, in rising order.
-pub struct Strand {
-    pub route: Route,
-    pub ends: [Thread; 2],
-    /// What runs at the end.
-    running: Option<Running>,
-}
-
-impl Strand {
-    /// The plan from the lower end (0) or the upper end (1), if replay finds it safe.
-    pub fn schedule(&self, automaton: &Automaton, end: usize) -> Option<Schedule> {
-        let Thread { reading, delays, .. } = &self.ends[end];
-        Schedule::checked(automaton, self.route.clone(), reading, delays)
+impl PlanPrefix {
+    fn empty(reading: &Rational) -> Self {
+        Self { reading: reading.clone(), estimate: reading.clone(), delays: Vec::new() }
     }
 }
 
-impl Bundle {
-    /// The part whose estimates lie in the span.
-    fn within(&self, span: &Span) -> Self {
+/// Whole plans for a range of readings. Those in between are blends of the two at its ends.
+pub struct PlanRange {
+    pub route: Route,
+    pub lower: PlanPrefix,
+    pub upper: PlanPrefix,
+    /// The actions that run when the plans end, if they are known.
+    running: Option<ActionSet>,
+}
+
+impl PlanRange {
+    /// The plan from the lowest reading, or `None` if replay finds it unsafe.
+    pub fn lower_plan(&self, automaton: &Automaton) -> Option<Schedule> {
+        Schedule::checked(automaton, self.route.clone(), &self.lower.reading, &self.lower.delays)
+    }
+
+    /// The plan from the highest reading, or `None` if replay finds it unsafe.
+    pub fn upper_plan(&self, automaton: &Automaton) -> Option<Schedule> {
+        Schedule::checked(automaton, self.route.clone(), &self.upper.reading, &self.upper.delays)
+    }
+}
+
+/// Unfinished plans for a range of readings, which have made the same decisions as far as `node`.
+struct OpenRange {
+    /// From the lowest and the highest reading. Their estimates may be in either order.
+    ends: [PlanPrefix; 2],
+    node: usize,
+    legs: Vec<Leg>,
+    running: Option<ActionSet>,
+}
+
+impl OpenRange {
+    /// Splits the range by the pieces of a decision rule. Estimates that no piece covers are dropped.
+    fn split(self, rule: &ValueFunction) -> Vec<(Self, &LinearPiece)> {
+        let [a, b] = self.ends.each_ref().map(|end| &end.estimate);
+        let lo = a.min(b);
+        let hi = a.max(b);
+        let pieces: Vec<&LinearPiece> = if lo == hi {
+            rule.lowest_at(&Level::new(lo.clone())).into_iter().collect()
+        } else {
+            let meeting = rule.pieces_meeting(lo, hi).iter();
+            meeting.filter(|piece| piece.lo.exact < *hi && *lo < piece.hi.exact).collect()
+        };
+        match pieces[..] {
+            [only] if only.lo.exact <= *lo && *hi <= only.hi.exact => vec![(self, only)],
+            _ => pieces.into_iter().map(|piece| (self.within(&piece.levels()), piece)).collect(),
+        }
+    }
+
+    /// The part of the range whose estimates lie in `estimates`.
+    fn within(&self, estimates: &Interval) -> Self {
         let [a, b] = &self.ends;
-        let levels = span.levels();
-        let ends = self.ends.each_ref().map(|thread| match levels.nearest(&thread.estimate) {
-            estimate if estimate == thread.estimate => thread.clone(),
-            estimate => {
-                let share = share_of(&estimate, &a.estimate, &b.estimate);
-                let reading = between(&a.reading, &b.reading, &share);
-                Thread { reading, estimate, delays: blend(&a.delays, &b.delays, &share) }
+        let ends = self.ends.each_ref().map(|end| {
+            let estimate = estimates.nearest(&end.estimate);
+            if estimate == end.estimate {
+                return end.clone();
             }
+            let share = share_of(&estimate, &a.estimate, &b.estimate);
+            let reading = between(&a.reading, &b.reading, &share);
+            PlanPrefix { reading, estimate, delays: blend(&a.delays, &b.delays, &share) }
         });
         Self { ends, node: self.node, legs: self.legs.clone(), running: self.running }
     }
+
+    /// Extends the plans through the arc's stage, with the delays that `line` gives.
+    fn advance(&mut self, arc: &StageArc, line: &DecisionLine) {
+        let earlier_steps = self.ends[0].delays.len();
+        for end in &mut self.ends {
+            let point = line.point_from(&end.estimate);
+            end.delays.extend(point.delays);
+            end.estimate = point.end;
+        }
+        let takes_time =
+            |step: usize| self.ends.iter().any(|end| !end.delays[earlier_steps + step].is_zero());
+        self.running = arc.stage.dynamics.switching(self.running, takes_time).running_after;
+        if let Some(leg) = &arc.leg {
+            self.legs.push(leg.clone());
+        }
+        self.node = arc.to;
+    }
+
+    fn finish(self, target: Interval) -> PlanRange {
+        let [lower, upper] = self.ends;
+        debug_assert!(lower.reading <= upper.reading, "splitting must keep the readings in order");
+        PlanRange { route: Route { legs: self.legs, target }, lower, upper, running: self.running }
+    }
 }
 
-/// The plans from the `readings` at the node `entry`, in rising order. They cover all that have a value,
-/// but for single levels inside a range: those must be asked for alone. Among equals, they
-/// switch least from what is `running` at the start.
-pub fn strands(
-    network: &Network,
-    values: &Values,
-    entry: usize,
-    readings: &Interval,
-    running: Option<Running>,
-    token: &CancelToken,
-) -> Result<Vec<Strand>, Stop> {
-    let start = |level: &Rational| Thread {
-        reading: level.clone(),
-        estimate: level.clone(),
-        delays: Vec::new(),
-    };
-    let ends = [start(&readings.lo), start(&readings.hi)];
-    let mut pending = vec![Bundle { ends, node: entry, legs: Vec::new(), running }];
-    let mut strands: Vec<Strand> = Vec::new();
-    while let Some(bundle) = pending.pop() {
-        token.check()?;
-        let (node, rule) = (bundle.node, values.rule(network, bundle.node, bundle.running));
-        let [a, b] = bundle.ends.each_ref().map(|thread| &thread.estimate);
-        let (lo, hi) = (a.min(b), a.max(b));
-        let spans: Vec<&Span> = if lo == hi {
-            rule.curve.best_at(&Level::new(lo.clone())).into_iter().collect()
-        } else {
-            let met = rule.curve.spans_meeting(lo, hi).iter();
-            met.filter(|span| span.lo.exact < *hi && *lo < span.hi.exact).collect()
-        };
-        let parts: Vec<(Bundle, &Span)> = match spans[..] {
-            [only] if only.lo.exact <= *lo && *hi <= only.hi.exact => vec![(bundle, only)],
-            _ => spans.into_iter().map(|span| (bundle.within(span), span)).collect(),
-        };
-        for (mut part, span) in parts {
-            let (onward, [from, to]) = rule.line(&network.moves[node], span);
-            let done = part.ends[0].delays.len();
-            for thread in &mut part.ends {
-                let point = from.along(&to, &thread.estimate);
-                thread.delays.extend(point.delays);
-                thread.estimate = point.end;
+/// The policy that is greedy with respect to some values.
+#[derive(Clone, Copy)]
+pub struct GreedyPolicy<'a> {
+    pub automaton: &'a Automaton,
+    pub graph: &'a StageGraph,
+    pub values: &'a SweepValues,
+    pub token: &'a CancelToken,
+}
+
+impl GreedyPolicy<'_> {
+    /// The plans from the `readings` at `node`, in rising order. They cover all readings that have a
+    /// value, except that an isolated point of the values counts only when it is asked for alone.
+    /// Ties go to the plans that switch least from what is `running` at the start.
+    pub fn plan_ranges(
+        &self,
+        node: usize,
+        readings: &Interval,
+        running: Option<ActionSet>,
+    ) -> Result<Vec<PlanRange>, Stop> {
+        let ends = [PlanPrefix::empty(&readings.lo), PlanPrefix::empty(&readings.hi)];
+        let mut open = vec![OpenRange { ends, node, legs: Vec::new(), running }];
+        let mut finished: Vec<PlanRange> = Vec::new();
+        while let Some(range) = open.pop() {
+            self.token.check()?;
+            let arcs = &self.graph.arcs[range.node];
+            let rule = self.values.rule(self.graph, range.node, range.running);
+            for (mut part, piece) in range.split(&rule.function) {
+                let decision = rule.decision(piece);
+                let arc = &arcs[decision.arc];
+                part.advance(arc, &decision.line(&arc.stage));
+                match &arc.target {
+                    Some(target) => finished.push(part.finish(target.clone())),
+                    None => open.push(part),
+                }
             }
-            let takes_time =
-                |step: usize| part.ends.iter().any(|thread| !thread.delays[done + step].is_zero());
-            part.running = onward.stage.dynamics.switches(part.running, takes_time).1;
-            part.legs.extend(onward.leg.clone());
-            part.node = onward.to;
-            match onward.target.clone() {
-                Some(target) => strands.push(Strand {
-                    route: Route { legs: part.legs, target },
-                    ends: part.ends,
-                    running: part.running,
-                }),
-                None => pending.push(part),
+            if finished.len() + open.len() > MOST_RANGES {
+                return Err(Stop::too_large(
+                    "ranges of readings with plans of their own",
+                    MOST_RANGES,
+                ));
             }
         }
-        if strands.len() + pending.len() > MOST_STRANDS {
-            return Err(Stop::TooLarge);
+        finished.stable_sort_by(|a, b| a.lower.reading.cmp(&b.lower.reading));
+        Ok(finished)
+    }
+
+    /// The plan from one reading. `None` if the reading has no value, or replay rejects the plan.
+    pub fn plan(&self, node: usize, reading: &Rational) -> Result<Option<Schedule>, Stop> {
+        let ranges = self.plan_ranges(node, &Interval::point(reading.clone()), None)?;
+        Ok(ranges.first().and_then(|range| range.lower_plan(self.automaton)))
+    }
+
+    /// For each state, the actions that run when the nominal run from the lowest level last arrives
+    /// there. A table cannot see what is running, but it can break ties as if it were this.
+    pub fn expected_running(&self) -> Result<Vec<Option<ActionSet>>, Stop> {
+        let Self { automaton, graph, .. } = *self;
+        let mut running = vec![None; automaton.states.len()];
+        // States that count starts already say what is running.
+        if automaton.counts_starts {
+            return Ok(running);
         }
+        let mut state = graph.reference_state();
+        let mut level = automaton.bounds.lo.clone();
+        for _ in 0..SETTLING_CYCLES * automaton.plans_in_a_cycle() {
+            let Some(reading) = graph.goal[state].nearest(&level) else { break };
+            let mut ranges = self.plan_ranges(state, &Interval::point(reading), running[state])?;
+            let Some(plan) = ranges.pop() else { break };
+            state = plan.route.to(automaton);
+            level = plan.lower.estimate;
+            running[state] = plan.running;
+        }
+        Ok(running)
     }
-    strands.stable_sort_by(|a, b| a.ends[0].reading.cmp(&b.ends[0].reading));
-    Ok(strands)
-}
-
-pub fn schedule(
-    automaton: &Automaton,
-    network: &Network,
-    values: &Values,
-    entry: usize,
-    reading: &Rational,
-    token: &CancelToken,
-) -> Result<Option<Schedule>, Stop> {
-    let found = strands(network, values, entry, &Interval::point(reading.clone()), None, token)?;
-    Ok(found.first().and_then(|strand| strand.schedule(automaton, 0)))
-}
-
-/// For each state, what runs when the nominal run from the lowest level last comes by. A
-/// table does not see that, but its plans can expect it.
-pub fn running_at_readings(
-    automaton: &Automaton,
-    network: &Network,
-    values: &Values,
-    token: &CancelToken,
-) -> Result<Vec<Option<Running>>, Stop> {
-    let (mut running, mut state) = (vec![None; automaton.states.len()], network.first_reading());
-    let mut level = network.goal[state].nearest(&automaton.bounds.lo);
-    // States that count starts know it anyway.
-    let cycles = if automaton.counts_starts { 0 } else { SETTLING_CYCLES };
-    for _ in 0..cycles * automaton.plans_in_a_cycle() {
-        let Some(reading) = level.map(Interval::point) else { break };
-        let Some(plan) = strands(network, values, state, &reading, running[state], token)?.pop()
-        else {
-            break;
-        };
-        state = plan.route.to(automaton);
-        (running[state], level) =
-            (plan.running, network.goal[state].nearest(&plan.ends[0].estimate));
-    }
-    Ok(running)
 }

@@ -1,11 +1,17 @@
-//! Cuts a segment into stages, and finds the corners of each exactly.
+//! Cuts one firing order of a segment into stages, and finds the corners of each exactly.
 //!
-//! Wherever the clocks and the spread are the same for all delays, only the lowest level links the
-//! past to the future, so a new stage can begin.
+//! The polytope of safe delays gains a dimension with every step, so a long segment must be split.
+//! A stage can end wherever the clocks, and the spread between the lowest and the highest level, are
+//! the same for all delays. The lowest level is then all that links the past to the future, and it
+//! becomes the next stage's estimate. `control::walk` builds the polytopes.
+//!
+//! Where no such place comes soon enough and the cost is linear, the polytope is replaced by its
+//! projection (see `control::outline`). What is still too large is left to `sampling`.
 
 use std::sync::Arc;
 
-use super::stage::{Corner, Dynamics, Stage};
+use super::dynamics::Dynamics;
+use super::stage::{Corner, Fidelity, FinalStage, Stage, StageSequence, index_pairs};
 use crate::control::schedule::Objective;
 use crate::control::search::planner::Planner;
 use crate::control::search::safe_delays::longest_wait;
@@ -14,225 +20,287 @@ use crate::math::{CancelToken, Interval, Polyhedron, Rational, Stop, Vector};
 use crate::model::automaton::Segment;
 use crate::solve::relation::interleavings::{InterleavingGraph, Node};
 
-/// Past these, listing a stage's corners would take longer than sampling it.
+/// Past these limits, listing a stage's corners would take longer than sampling it.
 pub const MOST_DELAYS: usize = 10;
-const MOST_CORNERS: usize = 250;
-const MOST_BRANCHES: usize = 40;
-/// For a linear cost, a stage with more corners goes on from its outline, made anew after so many steps.
-const OUTLINED_ABOVE: usize = 80;
-const OUTLINE_EVERY: usize = 2;
-/// Shorter chains stay whole. Under spill a cut forgets the nominal level, so it pays later.
-const CUT_ABOVE: usize = 3;
-const CUT_ABOVE_UNDER_SPILL: usize = 6;
-
-/// How well the stages stand for the nominal run, from the best.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Fidelity {
-    Exact,
-    /// The nominal level may be taken for higher than it is, in a store that spills.
-    Optimistic,
-    /// Some safe schedules are missing, or the nominal level is only estimated.
-    Rough,
-}
-
-/// One firing order of a segment.
-pub struct Chain {
-    pub order: Vec<usize>,
-    /// For each place between two cuts, the stages to choose from.
-    pub inner: Vec<Vec<Arc<Stage>>>,
-    /// The stages that end the segment, each with the target that it reaches if the state is read.
-    pub last: Vec<(Arc<Stage>, Option<Interval>)>,
-    pub fidelity: Fidelity,
-}
+pub const MOST_CORNERS: usize = 250;
+pub const MOST_BRANCHES: usize = 40;
+/// For a linear cost, a polytope with more corners is replaced by its projection.
+const MOST_UNPROJECTED_CORNERS: usize = 80;
+/// From then on, it is projected again after this many steps.
+const STEPS_PER_PROJECTION: usize = 2;
+/// A segment with no more steps stays one stage.
+const MOST_UNCUT_STEPS: usize = 3;
+/// Under spill a cut loses track of the nominal level, so it pays only for longer segments.
+const MOST_UNCUT_STEPS_UNDER_SPILL: usize = 6;
 
 /// The stages of the segment along `order`, into one of `targets` if it ends in a read state.
 /// `None` if some stage would be too large.
-pub fn chain(
+pub fn cut_into_stages(
     planner: &Planner,
     segment: usize,
     order: Vec<usize>,
     targets: &[Interval],
     token: &CancelToken,
-) -> Result<Option<Chain>, Stop> {
-    let (automaton, is_linear) = (&planner.automaton, planner.objective == Objective::Cost);
-    let steps @ Segment { from, paths, .. } = &automaton.segments[segment];
-    let interleavings = InterleavingGraph::along(automaton, steps, &order);
-    let cost = |node: &Node| {
-        paths.iter().zip(&node.position).map(|(path, &at)| &path.steps[at].cost).sum()
+) -> Result<Option<StageSequence>, Stop> {
+    let automaton = &planner.automaton;
+    let Segment { from, to, paths, .. } = &automaton.segments[segment];
+    let interleavings = InterleavingGraph::along(automaton, &automaton.segments[segment], &order);
+    let step_count = interleavings.nodes.len();
+    let cost_rate = |node: &Node| -> Rational {
+        paths.iter().zip(&node.position).map(|(path, &step)| &path.steps[step].cost).sum()
     };
-    let (count, longest) = (interleavings.nodes.len(), longest_wait(&interleavings).ceil());
-    let start = |entry: &Entry, done: usize| {
-        Walk::new(automaton, entry, (count - done).min(MOST_DELAYS), token)
+    let begin_stage = |entry: &Entry, steps_done: usize| {
+        Walk::new(automaton, entry, (step_count - steps_done).min(MOST_DELAYS), token)
     };
-    let offset = planner.offsets[*from].clone();
+    let first_entry = Entry {
+        offset: planner.offsets[*from].clone(),
+        ..Entry::at(interleavings.clocks, automaton.doubt(*from))
+    };
     let mut cutter = Cutter {
-        walk: start(
-            &Entry { offset, ..Entry::at(interleavings.clocks, automaton.doubt(*from)) },
-            0,
-        )?,
-        whole: Dynamics::of(planner, segment, &interleavings),
-        costs: Vec::new(),
-        longest,
-        is_outlined: false,
-        chain: Chain { order, inner: Vec::new(), last: Vec::new(), fidelity: Fidelity::Exact },
+        polytope: begin_stage(&first_entry, 0)?,
+        is_projected: false,
+        is_linear: planner.objective == Objective::Cost,
+        segment_dynamics: Dynamics::of_segment(planner, segment, &interleavings),
+        cost_rates: Vec::new(),
+        longest_wait: longest_wait(&interleavings).ceil(),
+        sequence: StageSequence {
+            order,
+            inner: Vec::new(),
+            last: Vec::new(),
+            fidelity: Fidelity::Exact,
+        },
     };
-    let may_cut = count > if automaton.spill { CUT_ABOVE_UNDER_SPILL } else { CUT_ABOVE };
-    for (node, done) in interleavings.nodes.iter().zip(1..) {
-        let walk = &mut cutter.walk;
-        if walk.branches.len() > MOST_BRANCHES || (walk.is_full() && !is_linear) {
+    let most_uncut = if automaton.spill { MOST_UNCUT_STEPS_UNDER_SPILL } else { MOST_UNCUT_STEPS };
+    for (node, steps_done) in interleavings.nodes.iter().zip(1..) {
+        if cutter.is_too_large() {
             return Ok(None);
         }
-        let is_crowded = |branch: &Branch| branch.shape.vertices().len() > OUTLINED_ABOVE;
-        if is_linear
-            && (walk.is_full() || (!cutter.is_outlined && walk.branches.iter().any(is_crowded)))
-        {
-            walk.limit_waits(longest)?;
-            walk.forget_delays(&cutter.costs, OUTLINE_EVERY)?;
-            cutter.is_outlined = true;
+        cutter.project_if_needed()?;
+        cutter.polytope.step(node)?;
+        cutter.cost_rates.push(cost_rate(node));
+        if cutter.polytope.branches.is_empty() {
+            // No delays are safe, which a sequence without final stages expresses.
+            return Ok(Some(cutter.sequence));
         }
-        walk.step(node)?;
-        cutter.costs.push(cost(node));
-        if walk.branches.is_empty() {
-            return Ok(Some(cutter.chain));
-        }
-        if let Some(entry) = (may_cut && done < count).then(|| cutter.cut_point()).flatten() {
-            let Some(stages) = cutter.stages(Some(&entry.offset))? else { return Ok(None) };
-            cutter.chain.inner.push(stages);
-            (cutter.walk, cutter.is_outlined) = (start(&entry, done)?, false);
+        let may_cut = step_count > most_uncut && steps_done < step_count;
+        if may_cut && let Some(entry) = cutter.next_entry() {
+            let end = StageEnd::Unread { nominal_offset: &entry.offset };
+            let Some(stages) = cutter.stages(end)? else { return Ok(None) };
+            cutter.sequence.inner.push(stages);
+            cutter.polytope = begin_stage(&entry, steps_done)?;
+            cutter.is_projected = false;
         }
     }
-    cutter.finish((steps.to, &planner.offsets[steps.to]), targets)
+    cutter.finish(*to, &planner.offsets[*to], targets)
+}
+
+/// What the estimate at the end of a stage is.
+#[derive(Clone, Copy)]
+enum StageEnd<'a> {
+    /// The nominal level, which is read.
+    Reading,
+    /// The lowest level. The next stage takes the nominal level to lie `nominal_offset` above it.
+    Unread { nominal_offset: &'a Rational },
 }
 
 struct Cutter<'a> {
-    walk: Walk<'a>,
-    whole: Dynamics,
-    /// Of each step so far, for a unit of time.
-    costs: Vec<Rational>,
-    /// Where a wait that nothing limits is cut off.
-    longest: f64,
-    is_outlined: bool,
-    chain: Chain,
-}
-
-/// Two vertices are neighbours unless a third lies on all the facets that both lie on.
-fn edges(shape: &Polyhedron, vertices: &[Vec<Rational>]) -> Option<Vec<[usize; 2]>> {
-    let facets: Vec<&Vector> = shape.inequalities().collect();
-    if vertices.len() > MOST_CORNERS {
-        return None;
-    }
-    // For each vertex, one bit for each facet.
-    let touched = |vertex: &Vec<Rational>| -> Vec<u64> {
-        let word = |facets: &[&Vector]| {
-            facets
-                .iter()
-                .fold(0, |bits, facet| 2 * bits + u64::from(facet.value_at(vertex).is_zero()))
-        };
-        facets.chunks(64).map(word).collect()
-    };
-    let touched: Vec<Vec<u64>> = vertices.iter().map(touched).collect();
-    let pairs = (0..touched.len()).flat_map(|b| (0..b).map(move |a| [a, b]));
-    let are_neighbours = |[a, b]: &[usize; 2]| {
-        let shares_them = |other: &&Vec<u64>| {
-            touched[*a]
-                .iter()
-                .zip(&touched[*b])
-                .zip(*other)
-                .all(|((a, b), other)| a & b & !other == 0)
-        };
-        touched.iter().filter(shares_them).nth(2).is_none()
-    };
-    Some(pairs.filter(are_neighbours).collect())
+    /// The safe delays of the stage that is being built.
+    polytope: Walk<'a>,
+    /// Whether that polytope has been replaced by its projection.
+    is_projected: bool,
+    is_linear: bool,
+    segment_dynamics: Dynamics,
+    /// The cost per unit of time of each step of the segment so far.
+    cost_rates: Vec<Rational>,
+    /// The delay at which a wait that nothing limits is cut off.
+    longest_wait: f64,
+    /// The stages that are complete.
+    sequence: StageSequence,
 }
 
 impl Cutter<'_> {
-    /// Adds the stages that end in the state `to`, which has this nominal `offset`.
-    fn finish(
-        mut self,
-        (to, offset): (usize, &Rational),
-        targets: &[Interval],
-    ) -> Result<Option<Chain>, Stop> {
-        let (automaton, highest) = (self.walk.automaton, self.walk.highest.clone());
-        self.walk.limit_waits(self.longest)?;
-        if let Some(spread) = &automaton.states[to].unread {
-            if !automaton.spill {
-                self.walk.require(|branch| highest.minus(&branch.lowest).at_most(spread))?;
-            }
-            let Some(stages) = self.stages(Some(offset))? else {
-                return Ok(None);
-            };
-            self.chain.last.extend(stages.into_iter().map(|stage| (stage, None)));
-            return Ok(Some(self.chain));
-        }
-        let branches = self.walk.branches.clone();
-        for target in targets {
-            self.walk.branches.clone_from(&branches);
-            self.walk.arrive(to, target)?;
-            self.walk.recall(to, target)?;
-            let Some(stages) = self.stages(None)? else { return Ok(None) };
-            self.chain.last.extend(stages.into_iter().map(|stage| (stage, Some(target.clone()))));
-        }
-        Ok(Some(self.chain))
+    /// Whether the stage cannot take another step.
+    fn is_too_large(&self) -> bool {
+        self.polytope.branches.len() > MOST_BRANCHES || (self.polytope.is_full() && !self.is_linear)
     }
 
-    /// How the next stage begins, if one can begin here.
-    fn cut_point(&self) -> Option<Entry> {
-        let walk = &self.walk;
-        let clocks = walk.clocks.iter().map(|clock| walk.fixed(|_| clock.clone()));
-        let clocks: Vec<Rational> = clocks.collect::<Option<Vec<Rational>>>()?;
-        let offset = walk.range(|branch| branch.nominal.minus(&branch.lowest))?.hi;
-        let spread = match walk.automaton.spill {
-            true => offset.clone(),
-            false => walk.fixed(|branch| walk.highest.minus(&branch.lowest))?,
+    fn project_if_needed(&mut self) -> Result<(), Stop> {
+        if !self.is_linear {
+            return Ok(());
+        }
+        let is_large = |branch: &Branch| branch.shape.vertices().len() > MOST_UNPROJECTED_CORNERS;
+        if self.polytope.is_full()
+            || (!self.is_projected && self.polytope.branches.iter().any(is_large))
+        {
+            self.polytope.limit_waits(self.longest_wait)?;
+            self.polytope.replace_by_projection(&self.cost_rates, STEPS_PER_PROJECTION)?;
+            self.is_projected = true;
+        }
+        Ok(())
+    }
+
+    /// How the next stage would begin. `None` if the clocks or the spread depend on the delays.
+    fn next_entry(&self) -> Option<Entry> {
+        let polytope = &self.polytope;
+        let clocks = polytope.clocks.iter().map(|clock| polytope.fixed_value(|_| clock.clone()));
+        let clocks = clocks.collect::<Option<Vec<Rational>>>()?;
+        let offset = self.nominal_offsets()?.hi;
+        // Under spill the highest level does not matter for safety.
+        let spread = if polytope.automaton.spill {
+            offset.clone()
+        } else {
+            polytope.fixed_value(|branch| polytope.highest.minus(&branch.lowest))?
         };
         Some(Entry { clocks, doubt: Interval { lo: Rational::ZERO, hi: spread }, offset })
     }
 
-    /// Of taking the nominal level to lie `offset` above the lowest.
-    fn fidelity(&self, offset: &Rational) -> Fidelity {
-        match self.walk.range(|branch| branch.nominal.minus(&branch.lowest)) {
-            None => Fidelity::Exact,
-            Some(range) if range == Interval::point(offset.clone()) => Fidelity::Exact,
-            Some(range) if self.walk.automaton.spill && range.hi <= *offset => Fidelity::Optimistic,
-            Some(_) => Fidelity::Rough,
-        }
+    /// How far the nominal level can lie above the lowest. `None` if the polytope is empty or unbounded.
+    fn nominal_offsets(&self) -> Option<Interval> {
+        self.polytope.range(|branch| branch.nominal.minus(&branch.lowest))
     }
 
-    /// One for each branch. The next estimate is the nominal level, or else the lowest, with the
-    /// nominal one taken to lie `offset` above it.
-    fn stages(&mut self, offset: Option<&Rational>) -> Result<Option<Vec<Arc<Stage>>>, Stop> {
-        self.chain.fidelity =
-            self.chain.fidelity.max(offset.map_or(Fidelity::Exact, |offset| self.fidelity(offset)));
-        let (walk, done) = (&self.walk, self.costs.len());
-        let dynamics = Dynamics {
-            motions: self.whole.motions[done - walk.steps..done].to_vec(),
-            fee: if done == self.whole.motions.len() { self.whole.fee } else { 0.0 },
-            offset: walk.offset.to_f64(),
-            capacity: self.whole.capacity,
-        };
-        let mut stages: Vec<Arc<Stage>> = Vec::new();
-        for branch in &walk.branches {
-            let next = if offset.is_some() { &branch.lowest } else { &branch.nominal };
-            let outline =
-                self.is_outlined.then(|| walk.outline(branch, &[next], &self.costs)).transpose()?;
-            let shape = outline.as_ref().map_or(&branch.shape, |outline| &outline.shape);
-            let vertices = shape.vertices();
-            let Some(edges) = edges(shape, &vertices) else { return Ok(None) };
-            let corners = vertices.iter().map(|vertex| match &outline {
-                Some(outline) => {
-                    Corner::new(vertex[0].clone(), vertex[1].clone(), outline.delays(vertex))
-                }
-                None => {
-                    Corner::new(vertex[0].clone(), next.at(vertex), walk.delays(branch, vertex))
-                }
-            });
-            stages.push(Arc::new(Stage::new(corners.collect(), edges, dynamics.clone())));
+    /// Adds the stages that end in the state `to`, where the nominal level is taken to lie
+    /// `nominal_offset` above the estimate. `None` if one is too large.
+    fn finish(
+        mut self,
+        to: usize,
+        nominal_offset: &Rational,
+        targets: &[Interval],
+    ) -> Result<Option<StageSequence>, Stop> {
+        let automaton = self.polytope.automaton;
+        self.polytope.limit_waits(self.longest_wait)?;
+        if let Some(allowed_spread) = &automaton.states[to].unread {
+            if !automaton.spill {
+                let highest = self.polytope.highest.clone();
+                self.polytope
+                    .require(|branch| highest.minus(&branch.lowest).at_most(allowed_spread))?;
+            }
+            let Some(stages) = self.stages(StageEnd::Unread { nominal_offset })? else {
+                return Ok(None);
+            };
+            self.add_final_stages(stages, None);
+            return Ok(Some(self.sequence));
         }
-        let mut waits =
-            stages.iter().flat_map(|stage| &stage.corners).flat_map(|corner| &corner.rough_delays);
-        if walk.is_cut_off && waits.any(|wait| *wait >= self.longest) {
-            self.chain.fidelity = Fidelity::Rough;
+        let before_arrival = self.polytope.branches.clone();
+        for target in targets {
+            self.polytope.branches.clone_from(&before_arrival);
+            self.polytope.arrive(to, target)?;
+            self.polytope.clamp_nominal_to_aim(to, target)?;
+            let Some(stages) = self.stages(StageEnd::Reading)? else { return Ok(None) };
+            self.add_final_stages(stages, Some(target));
+        }
+        Ok(Some(self.sequence))
+    }
+
+    fn add_final_stages(&mut self, stages: Vec<Arc<Stage>>, target: Option<&Interval>) {
+        let stages = stages.into_iter().map(|stage| FinalStage { stage, target: target.cloned() });
+        self.sequence.last.extend(stages);
+    }
+
+    /// One stage for each branch of the polytope, or `None` if one has too many corners. It also
+    /// records in the sequence any fidelity that they lose.
+    fn stages(&mut self, end: StageEnd) -> Result<Option<Vec<Arc<Stage>>>, Stop> {
+        if let StageEnd::Unread { nominal_offset } = end {
+            self.sequence.fidelity = self.sequence.fidelity.max(self.fidelity_of(nominal_offset));
+        }
+        let dynamics = self.stage_dynamics();
+        let mut stages: Vec<Arc<Stage>> = Vec::new();
+        for branch in &self.polytope.branches {
+            let Some(stage) = self.stage_of(branch, end, &dynamics)? else { return Ok(None) };
+            stages.push(Arc::new(stage));
+        }
+        let corners = stages.iter().flat_map(|stage| &stage.corners);
+        let mut delays = corners.flat_map(|corner| &corner.float_delays);
+        if self.polytope.has_limited_waits && delays.any(|delay| *delay >= self.longest_wait) {
+            self.sequence.fidelity = Fidelity::Approximate;
         }
         Ok(Some(stages))
     }
+
+    /// The fidelity of taking the nominal level to lie `offset` above the lowest.
+    fn fidelity_of(&self, offset: &Rational) -> Fidelity {
+        match self.nominal_offsets() {
+            None => Fidelity::Exact,
+            Some(range) if range == Interval::point(offset.clone()) => Fidelity::Exact,
+            Some(range) if self.polytope.automaton.spill && range.hi <= *offset => {
+                Fidelity::Optimistic
+            }
+            Some(_) => Fidelity::Approximate,
+        }
+    }
+
+    /// The dynamics of the steps since the last cut. The segment's last stage pays all its fees.
+    fn stage_dynamics(&self) -> Dynamics {
+        let whole = &self.segment_dynamics;
+        let steps_done = self.cost_rates.len();
+        Dynamics {
+            steps: whole.steps[steps_done - self.polytope.step_count..steps_done].to_vec(),
+            fee: if steps_done == whole.steps.len() { whole.fee } else { 0.0 },
+            offset: self.polytope.initial_offset.to_f64(),
+            capacity: whole.capacity,
+        }
+    }
+
+    /// `None` if the stage has too many corners.
+    fn stage_of(
+        &self,
+        branch: &Branch,
+        end: StageEnd,
+        dynamics: &Dynamics,
+    ) -> Result<Option<Stage>, Stop> {
+        let end_estimate = match end {
+            StageEnd::Reading => &branch.nominal,
+            StageEnd::Unread { .. } => &branch.lowest,
+        };
+        let projection = if self.is_projected {
+            Some(self.polytope.project(branch, &[end_estimate], &self.cost_rates)?)
+        } else {
+            None
+        };
+        let shape = projection.as_ref().map_or(&branch.shape, |projection| &projection.shape);
+        let vertices = shape.vertices();
+        if vertices.len() > MOST_CORNERS {
+            return Ok(None);
+        }
+        // The first coordinate is the start estimate. A projection has the end estimate second.
+        let corners = vertices.iter().map(|vertex| {
+            let start = vertex[0].clone();
+            match &projection {
+                Some(projection) => {
+                    Corner::new(start, vertex[1].clone(), projection.delays(vertex))
+                }
+                None => Corner::new(
+                    start,
+                    end_estimate.value_at(vertex),
+                    self.polytope.delays(branch, vertex),
+                ),
+            }
+        });
+        Ok(Some(Stage::new(corners.collect(), edges(shape, &vertices), dynamics.clone())))
+    }
+}
+
+/// The edges of a polytope, by the combinatorial adjacency test: two vertices are neighbours unless
+/// a third lies on all the facets that both lie on.
+fn edges(shape: &Polyhedron, vertices: &[Vec<Rational>]) -> Vec<[usize; 2]> {
+    let facets: Vec<&Vector> = shape.inequalities().collect();
+    let incidences: Vec<Vec<u64>> =
+        vertices.iter().map(|vertex| incidence(&facets, vertex)).collect();
+    let are_neighbours = |&[a, b]: &[usize; 2]| {
+        let is_on_common_facets = |other: &&Vec<u64>| {
+            let common = incidences[a].iter().zip(&incidences[b]).map(|(a, b)| a & b);
+            common.zip(*other).all(|(common, other)| common & !other == 0)
+        };
+        // The two themselves always pass.
+        incidences.iter().filter(is_on_common_facets).nth(2).is_none()
+    };
+    index_pairs(vertices.len()).filter(are_neighbours).collect()
+}
+
+/// The set of facets on which the vertex lies, with one bit for each.
+fn incidence(facets: &[&Vector], vertex: &[Rational]) -> Vec<u64> {
+    let word = |facets: &[&Vector]| {
+        facets.iter().fold(0, |bits, facet| 2 * bits + u64::from(facet.value_at(vertex).is_zero()))
+    };
+    facets.chunks(u64::BITS as usize).map(word).collect()
 }

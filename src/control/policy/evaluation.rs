@@ -1,454 +1,328 @@
-//! What a table achieves in the long run from each level, by following its exact nominal run.
+//! Policy evaluation: the gain and the bias of a table, from each level.
 //!
-//! The run ends in a cycle, which gives its *rate*: the score per unit of time. Its *bias* is what
-//! it scores on the way beyond that rate. Between the levels from which the run meets the end of a
-//! piece, the bias is linear in the level, so one run speaks for all of them.
+//! The nominal run under a table is deterministic, so no linear system needs solving. The run is
+//! followed (see `closed_loop`) until it closes a cycle, whose score per unit of time is the gain.
+//! The bias is then summed backwards along the run:
 //!
-//! With memory, in a store that spills, the controller can take the level to be higher than it is.
-//! The optimiser then pretends that the level is the estimate, because its values are functions of
-//! the estimate alone. What is reported follows the true level; see `following_the_true_level`.
-
-use std::collections::{BTreeSet, VecDeque};
+//! ```text
+//! bias(start) = score − gain × duration + bias(next)
+//! ```
+//!
+//! One run gives the bias and its slope at the middle of a cell (see `cells`), and so on all of it.
+//! Results are remembered, so a run ends as soon as it joins an earlier one.
 
 use foldhash::HashMap;
 
-use super::bellman::Prices;
-use super::curve::{Curve, Grid, Level, Span};
-use super::values::Values;
-use crate::control::schedule::{Piece, Schedule};
-use crate::math::{CancelToken, Interval, IntervalSet, Rational, Sort, Stop, between, share_of};
-use crate::model::Automaton;
+use super::closed_loop::{ClosedLoop, RunPosition, RunStep, Tangent, skip_drift};
+use super::criterion::Gains;
+use super::envelope::lower_envelope;
+use super::level::{Grid, Level};
+use super::value_function::{LinearPiece, ValueFunction};
+use super::values::SweepValues;
+use crate::math::{CancelToken, Interval, Sort, Stop};
 
-/// What all runs of one evaluation may take, and what each may in any case, in delays replayed.
+/// The work that all runs of one evaluation share, in delays replayed.
 const MOST_WORK: usize = 120_000;
-const LEAST_WORK: usize = 400;
-/// A longer level is rounded, so that a run that converges comes to repeat itself.
-const LONG_BITS: u64 = 56;
-/// Interpolating a plan takes about as long as replaying so many delays.
-const TURN_WORK: usize = 2;
-
+/// One run may use one part in this many of what is left, but at least `LEAST_RUN_WORK`.
+const RUN_WORK_DIVISOR: usize = 8;
+const LEAST_RUN_WORK: usize = 400;
+/// A run is not cut short before it has made this many steps for each read state.
+const LEAST_STEPS_PER_STATE: usize = 4;
+/// What a step on a cycle adds to [`RunOutcome::distance`] if it takes no time.
 const INSTANT_DISTANCE: f64 = 1.0 / 16.0;
 
-/// A state and a reading.
-pub type Start = (usize, Rational);
-/// For each state, the pieces of which the first that holds a reading counts.
-pub type Table = Vec<Vec<Piece>>;
-/// For each state, the levels between which a run's bias is taken to be linear.
-pub type Cuts = Vec<BTreeSet<Rational>>;
-
-/// The ends of the pieces, the kinks of the `values`, and up to `most` levels that lead to those.
-pub fn cuts(automaton: &Automaton, table: &Table, values: Option<&Values>, most: usize) -> Cuts {
-    let mut cuts: Cuts = vec![BTreeSet::new(); table.len()];
-    let mut arriving: Vec<Vec<(usize, &Piece)>> = vec![Vec::new(); table.len()];
-    for (state, piece) in table
-        .iter()
-        .enumerate()
-        .flat_map(|(state, pieces)| pieces.iter().map(move |piece| (state, piece)))
-    {
-        cuts[state].extend([piece.from.level().clone(), piece.to.level().clone()]);
-        if piece.from.next_estimate() != piece.to.next_estimate() {
-            arriving[piece.from.route.to(automaton)].push((state, piece));
-        }
-    }
-    for (cuts, ahead) in cuts.iter_mut().zip(values.iter().flat_map(|values| &values.onward)) {
-        let spans = ahead.curve.all();
-        cuts.extend(spans.flat_map(|span| [span.lo.exact.clone(), span.hi.exact.clone()]));
-    }
-    // A cycle must meet the same cuts all round, or its cells would follow different runs.
-    let ends = cuts
-        .iter()
-        .enumerate()
-        .flat_map(|(state, cuts)| cuts.iter().map(move |cut| (state, cut.clone())));
-    let (mut open, mut left): (VecDeque<Start>, usize) = (ends.collect(), most);
-    while let Some((state, cut)) = open.pop_front().filter(|_| left > 0) {
-        for (from, Piece { from: first, to: last }) in &arriving[state] {
-            let [a, b] = [first, last].map(Schedule::next_estimate);
-            if a.min(b) < &cut && &cut < a.max(b) {
-                let level = between(first.level(), last.level(), &share_of(&cut, a, b));
-                if level.bits() <= LONG_BITS && cuts[*from].insert(level.clone()) {
-                    open.push_back((*from, level));
-                    left = left.saturating_sub(1);
-                }
-            }
-        }
-    }
-    cuts
-}
-
-/// The parts into which the cuts divide `levels`: single levels, and the ranges between them.
-pub fn cells(cuts: &BTreeSet<Rational>, levels: &IntervalSet) -> Vec<Interval> {
-    let mut cells: Vec<Interval> = Vec::new();
-    for Interval { lo, hi } in levels.intervals() {
-        let mut ends: Vec<&Rational> =
-            [lo].into_iter().chain(cuts.range(lo..=hi)).chain([hi]).collect();
-        ends.dedup();
-        cells.extend(ends.iter().map(|&end| Interval::point(end.clone())));
-        cells.extend(
-            ends.windows(2).map(|pair| Interval { lo: pair[0].clone(), hi: pair[1].clone() }),
-        );
-    }
-    cells
-}
-
-/// What becomes of the run from one start.
+/// How gains are compared.
 #[derive(Clone, Copy)]
-struct Fate {
+pub struct GainScale {
+    /// Gains this close count as equal.
+    pub tie: f64,
+    /// The finite gain that stands for a run in which time stands still. It exceeds every real one.
+    pub standstill: f64,
+}
+
+/// A table's own value functions, for each node.
+pub struct TableValues {
+    /// Gain and bias, in the encoding of `gains`.
+    pub plain: Vec<ValueFunction>,
+    /// The same, raised a little for each sweep that the run needs to reach its cycle.
+    pub perturbed: Vec<ValueFunction>,
+    pub gains: Gains,
+}
+
+/// What becomes of the run from one position.
+#[derive(Clone, Copy)]
+struct RunOutcome {
     /// Infinite if time stands still.
-    rate: f64,
-    /// The same, or a rate that was met before and is as good as equal.
-    price: f64,
-    bias: f64,
-    /// Of the bias, against the level.
-    slope: f64,
-    /// How many gates it passes before its cycle. On the cycle, a little for each that takes no time.
+    gain: f64,
+    /// The first gain met that ties with `gain`, so that equally good cycles share one number. It is
+    /// always finite.
+    class_gain: f64,
+    bias: Tangent,
+    /// How many cut states the run passes before its cycle. On the cycle, it counts a little for each
+    /// step until time passes again.
     distance: f64,
 }
 
-/// One plan of a run. The score and the time come with their slopes against the level.
-struct Turn {
-    start: Start,
-    score: [f64; 2],
-    time: [f64; 2],
-    /// The slope of the next level.
-    carry: f64,
-    /// If the plan only shifts the level: how far the start may move within its piece.
-    room: Option<Interval>,
+/// A run, as far as it had to be followed.
+struct FollowedRun {
+    steps: Vec<RunStep>,
+    /// The index of the first step of the cycle that the run closed. If it closed none, `steps.len()`.
+    cycle_start: usize,
+    /// The outcome from the position after the last step.
+    outcome_at_end: RunOutcome,
 }
 
 pub struct Evaluation<'a> {
-    automaton: &'a Automaton,
-    table: &'a Table,
-    /// Those that the table was chosen by.
-    values: &'a Values,
-    grid: &'a Grid,
-    /// Rates this close count as equal, and time standing still counts as the rate `worst`.
-    tie: f64,
-    worst: f64,
-    least_plans: usize,
-    /// If it follows the true level: for each state, the interval into which memory moves a reading.
-    aims: Option<Vec<Option<&'a Interval>>>,
-    known: HashMap<Start, Fate>,
-    rates: Vec<f64>,
-    /// What its runs have taken so far.
+    closed_loop: ClosedLoop<'a>,
+    /// The values from which the table was made.
+    values: &'a SweepValues,
+    scale: GainScale,
+    least_steps: usize,
+    outcomes: HashMap<RunPosition, RunOutcome>,
+    class_gains: Vec<f64>,
+    /// The work of all runs so far, in delays replayed.
     pub work: usize,
-    /// Some run has ended in a loop that gains without taking time.
-    pub gains_without_time: bool,
-    /// Some run was cut short before it repeated itself.
-    pub has_open_runs: bool,
+    /// Whether some run has ended in a loop that has a negative score and takes no time.
+    pub has_instant_reward_loop: bool,
+    /// Whether some run was cut short before it repeated itself.
+    pub has_unclosed_runs: bool,
 }
 
 impl<'a> Evaluation<'a> {
-    pub fn new(
-        automaton: &'a Automaton,
-        table: &'a Table,
-        values: &'a Values,
-        grid: &'a Grid,
-        [tie, worst]: [f64; 2],
-    ) -> Self {
+    pub fn new(closed_loop: ClosedLoop<'a>, values: &'a SweepValues, scale: GainScale) -> Self {
         Self {
-            automaton,
-            table,
+            least_steps: LEAST_STEPS_PER_STATE * closed_loop.automaton.read_states().count(),
+            closed_loop,
             values,
-            grid,
-            tie,
-            worst,
-            least_plans: 4 * automaton.read_states().count(),
-            aims: None,
-            known: HashMap::default(),
-            rates: Vec::new(),
+            scale,
+            outcomes: HashMap::default(),
+            class_gains: Vec::new(),
             work: 0,
-            gains_without_time: false,
-            has_open_runs: false,
+            has_instant_reward_loop: false,
+            has_unclosed_runs: false,
         }
     }
 
-    /// Makes its rates those of the physical plant. Its biases are then of no use to the optimiser.
-    pub fn following_the_true_level(mut self) -> Self {
-        // Without spill, the nominal level never leaves the aim. With it, each state has one aim.
-        if self.automaton.spill {
-            let mut aims: Vec<Option<&Interval>> = vec![None; self.table.len()];
-            for Piece { from: plan, .. } in self.table.iter().flatten() {
-                aims[plan.route.to(self.automaton)] = plan.aim.as_ref();
-            }
-            self.aims = Some(aims);
-        }
-        self
+    /// The long-run score per unit of time from `start`. It is infinite if time stands still.
+    pub fn gain(&mut self, start: RunPosition, token: &CancelToken) -> Result<f64, Stop> {
+        Ok(self.outcome(start, token)?.gain)
     }
 
-    /// What the controller takes this level to be.
-    fn estimate(&self, (state, level): &Start) -> Rational {
-        match self.aims.as_ref().and_then(|aims| aims[*state]) {
-            Some(aim) => aim.nearest(level),
-            None => level.clone(),
-        }
-    }
-
-    /// The level from which the run goes on after this plan.
-    fn level_after<'s>(&self, plan: &'s Schedule) -> &'s Rational {
-        if self.aims.is_some() { &plan.run.nominal_end } else { plan.next_estimate() }
-    }
-
-    /// The score per unit of time from there. Infinite if time stands still.
-    pub fn rate(&mut self, start: Start, token: &CancelToken) -> Result<f64, Stop> {
-        Ok(self.fate(start, token)?.rate)
-    }
-
-    /// The worst rate from each node that has `cells`, averaged over those nodes. It ranks tables
+    /// The worst gain from each node that has `cells`, averaged over those nodes. It ranks tables
     /// without regard to where a run starts.
-    pub fn mean_of_worst_rates(
+    pub fn mean_of_worst_gains(
         &mut self,
         cells: &[Vec<Interval>],
         token: &CancelToken,
     ) -> Result<f64, Stop> {
-        let mut worst_rates: Vec<f64> = Vec::new();
+        let mut worst_gains: Vec<f64> = Vec::new();
         for (state, cells) in cells.iter().enumerate().filter(|(_, cells)| !cells.is_empty()) {
             let mut worst = f64::NEG_INFINITY;
             for cell in cells {
-                // Time standing still has an infinite rate, which would hide the other nodes.
-                worst = worst.max(self.rate((state, cell.midpoint()), token)?.min(self.worst));
+                let gain = self.gain(RunPosition { state, level: cell.midpoint() }, token)?;
+                // An infinite gain would hide the other nodes.
+                worst = worst.max(gain.min(self.scale.standstill));
             }
-            worst_rates.push(worst);
+            worst_gains.push(worst);
         }
-        Ok(worst_rates.iter().sum::<f64>() / worst_rates.len().max(1) as f64)
+        Ok(worst_gains.iter().sum::<f64>() / worst_gains.len().max(1) as f64)
     }
 
-    /// The table's own values on the `cells` of each node, with the prices that they hold; and the
-    /// same with `nudge` added for each gate on the way to a cycle.
-    pub fn values(
+    /// The table's values on the `cells` of each node. The perturbed ones are raised by `perturbation`
+    /// for each cut state that the run passes before its cycle.
+    pub fn table_values(
         &mut self,
         cells: &[Vec<Interval>],
-        nudge: f64,
+        perturbation: f64,
+        grid: &Grid,
         token: &CancelToken,
-    ) -> Result<([Vec<Curve>; 2], Prices), Stop> {
-        let mut fates: Vec<Vec<Fate>> = Vec::new();
+    ) -> Result<TableValues, Stop> {
+        let mut outcomes: Vec<Vec<RunOutcome>> = Vec::new();
         for (state, cells) in cells.iter().enumerate() {
-            fates.push(
-                cells
-                    .iter()
-                    .map(|cell| self.fate((state, cell.midpoint()), token))
-                    .collect::<Result<_, Stop>>()?,
+            let middles = cells.iter().map(|cell| RunPosition { state, level: cell.midpoint() });
+            outcomes.push(
+                middles.map(|start| self.outcome(start, token)).collect::<Result<_, Stop>>()?,
             );
         }
-        let mut rates: Vec<f64> = fates.iter().flatten().map(|fate| fate.price).collect();
-        rates.extend(rates.is_empty().then_some(self.worst));
-        rates.stable_sort_by(f64::total_cmp);
-        rates.dedup();
-        let (measure, prices) =
-            (&self.values.measure, Prices { rates: rates.into(), ..self.values.measure.prices });
-        let span = |cell: &Interval, fate: &Fate, nudge: f64| {
-            let (middle, rise) = (
-                prices.value_of(fate.price) + fate.bias + nudge * fate.distance,
-                fate.slope * cell.width().to_f64() / 2.0,
-            );
-            Span::new(
-                Level::new(cell.lo.clone()),
-                Level::new(cell.hi.clone()),
-                [middle - rise, middle + rise],
-                0,
-            )
+        let gains = self.distinct_gains(&outcomes);
+        let criterion = &self.values.criterion;
+        let functions = |perturbation: f64| {
+            let at_node = |(cells, outcomes): (&Vec<Interval>, &Vec<RunOutcome>)| {
+                let (points, pieces) = (cells.iter().zip(outcomes))
+                    .map(|(cell, outcome)| outcome.value_on(cell, &gains, perturbation))
+                    .partition(LinearPiece::is_point);
+                lower_envelope(vec![pieces], points, criterion.tie, grid)
+                    .simplified(criterion.tolerance)
+                    .with_crowded_jumps_rounded(criterion.tolerance, grid)
+            };
+            cells.iter().zip(&outcomes).map(at_node).collect()
         };
-        let curve = |cells: &[Interval], fates: &[Fate], nudge: f64| {
-            let (points, spans) = cells
-                .iter()
-                .zip(fates)
-                .map(|(cell, fate)| span(cell, fate, nudge))
-                .partition(|span| span.lo == span.hi);
-            Curve::least_of(vec![spans], points, measure.tie, self.grid)
-                .simplified(measure.tolerance)
-                .with_crowded_jumps_rounded(measure.tolerance, self.grid)
-        };
-        let curves = |nudge: f64| {
-            cells.iter().zip(&fates).map(|(cells, fates)| curve(cells, fates, nudge)).collect()
-        };
-        Ok(([0.0, nudge].map(curves), prices))
+        Ok(TableValues { plain: functions(0.0), perturbed: functions(perturbation), gains })
     }
 
-    fn fate(&mut self, mut here: Start, token: &CancelToken) -> Result<Fate, Stop> {
-        let (mut run, mut visits) = (Vec::<Turn>::new(), HashMap::<Start, usize>::default());
-        let mut last_visits: HashMap<usize, usize> = HashMap::default();
-        let (allowed, mut work) = (LEAST_WORK.max(MOST_WORK.saturating_sub(self.work) / 8), 0);
-        let (mut fate, first_on_cycle) = loop {
+    fn distinct_gains(&self, outcomes: &[Vec<RunOutcome>]) -> Gains {
+        let mut gains: Vec<f64> =
+            outcomes.iter().flatten().map(|outcome| outcome.class_gain).collect();
+        if gains.is_empty() {
+            gains.push(self.scale.standstill);
+        }
+        gains.stable_sort_by(f64::total_cmp);
+        gains.dedup();
+        Gains::new(gains, self.values.criterion.gains.horizon)
+    }
+
+    /// Follows the run from `start`, and records the outcome from every position on it.
+    fn outcome(&mut self, start: RunPosition, token: &CancelToken) -> Result<RunOutcome, Stop> {
+        let FollowedRun { steps, cycle_start, outcome_at_end } = self.follow(start, token)?;
+        let mut outcome = outcome_at_end;
+        // The end of the run is the start of its cycle, so the cycle's first steps come next.
+        let instant_steps =
+            steps[cycle_start..].iter().take_while(|step| step.is_instant()).count();
+        outcome.distance += INSTANT_DISTANCE * instant_steps as f64;
+        for (index, step) in steps.into_iter().enumerate().rev() {
+            if index < cycle_start {
+                outcome.distance += f64::from(self.values.is_cut(step.start.state));
+            } else if step.is_instant() {
+                outcome.distance += INSTANT_DISTANCE;
+            } else {
+                outcome.distance = 0.0;
+            }
+            outcome.bias.value += step.score.value - outcome.class_gain * step.duration.value;
+            outcome.bias.slope = step.bias_slope(outcome.class_gain, outcome.bias.slope);
+            self.outcomes.insert(step.start, outcome);
+        }
+        Ok(outcome)
+    }
+
+    /// Follows the run until it joins a known one, closes a cycle, or has no plan.
+    fn follow(&mut self, mut here: RunPosition, token: &CancelToken) -> Result<FollowedRun, Stop> {
+        let mut steps: Vec<RunStep> = Vec::new();
+        let mut step_from_position: HashMap<RunPosition, usize> = HashMap::default();
+        let mut last_step_from_state: HashMap<usize, usize> = HashMap::default();
+        let allowed_work =
+            LEAST_RUN_WORK.max(MOST_WORK.saturating_sub(self.work) / RUN_WORK_DIVISOR);
+        let mut work = 0;
+        let (outcome_at_end, cycle_start) = loop {
             token.check()?;
-            if let Some(known) = self.known.get(&here) {
-                break (*known, run.len());
+            if let Some(known) = self.outcomes.get(&here) {
+                break (*known, steps.len());
             }
-            // A run that is slow to repeat itself counts from where it came nearest to that.
-            let is_long = work > allowed && run.len() > self.least_plans;
-            let nearest = || {
-                let earlier =
-                    (run.len() / 4..3 * run.len() / 4).filter(|&at| run[at].start.0 == here.0);
-                earlier.min_by_key(|&at| (&run[at].start.1 - &here.1).abs())
-            };
-            if let Some(first) =
-                visits.get(&here).copied().or_else(|| is_long.then(nearest).flatten())
-            {
-                break (self.cycle(&run[first..], &here), first);
+            let mut cycle_start = step_from_position.get(&here).copied();
+            if cycle_start.is_none() && work > allowed_work && steps.len() > self.least_steps {
+                cycle_start = nearest_return(&steps, &here);
             }
-            let since = last_visits.insert(here.0, run.len());
-            let skipped = since.and_then(|since| drift(&run[since..], &here));
-            let Some((turn, next, count)) = skipped.or_else(|| self.turn(&here)) else {
-                break (self.cycle(&[], &here), run.len());
+            if let Some(first) = cycle_start {
+                break (self.cycle_outcome(&steps[first..], &here), first);
+            }
+            let last_visit = last_step_from_state.insert(here.state, steps.len());
+            let skipped = last_visit.and_then(|first| skip_drift(&steps[first..], &here));
+            let Some(advance) = skipped.or_else(|| self.closed_loop.advance(&here)) else {
+                break (self.standstill(), steps.len());
             };
-            visits.insert(std::mem::replace(&mut here, next), run.len());
-            run.push(turn);
-            work += count;
+            step_from_position.insert(here, steps.len());
+            here = advance.next;
+            steps.push(advance.step);
+            work += advance.work;
         };
         self.work += work;
-        // The cycle's first turns come after its last.
-        let instants = run[first_on_cycle..].iter().take_while(|turn| turn.time[0] == 0.0);
-        fate.distance += INSTANT_DISTANCE * instants.count() as f64;
-        for (at, Turn { start, score, time, carry, .. }) in run.into_iter().enumerate().rev() {
-            fate.distance = match at < first_on_cycle {
-                true => fate.distance + f64::from(self.values.terminal[start.0].is_some()),
-                false if time[0] == 0.0 => fate.distance + INSTANT_DISTANCE,
-                false => 0.0,
-            };
-            fate.bias += score[0] - fate.price * time[0];
-            fate.slope = score[1] - fate.price * time[1] + carry * fate.slope;
-            self.known.insert(start, fate);
-        }
-        Ok(fate)
+        Ok(FollowedRun { steps, cycle_start, outcome_at_end })
     }
 
-    /// At the `end` of turns that lead back to where they began, or near it.
-    fn cycle(&mut self, turns: &[Turn], here @ (state, end): &Start) -> Fate {
-        let (measure, curve) = (&self.values.measure, &self.values.ahead(*state).curve);
-        let score: f64 = turns.iter().map(|turn| turn.score[0]).sum();
-        let time: f64 = turns.iter().map(|turn| turn.time[0]).sum();
-        let level = Level::new(self.estimate(here));
-        let before =
-            curve.best_at(&level).map_or([0.0; 2], |span| [span.line.at(&level), span.line.slope]);
-        if time == 0.0 {
-            self.gains_without_time |= score < -measure.tolerance;
-            return Fate {
-                rate: f64::INFINITY,
-                price: self.worst,
-                bias: 0.0,
-                slope: 0.0,
-                distance: 0.0,
-            };
+    /// The outcome of a run in which time stops passing.
+    fn standstill(&self) -> RunOutcome {
+        RunOutcome {
+            gain: f64::INFINITY,
+            class_gain: self.scale.standstill,
+            bias: Tangent::default(),
+            distance: 0.0,
         }
-        self.has_open_runs |= turns[0].start.1 != *end;
-        // What the level has gained or lost on the way is counted at its value.
-        let at_first = curve.at(&Level::new(self.estimate(&turns[0].start)));
-        let stored = at_first
-            .map(|first| before[0] - first)
-            .filter(|stored| stored.abs() < time * self.worst);
-        let rate = (score + stored.unwrap_or(0.0)) / time;
-        let tie = self.tie + (rate - score / time).abs();
-        let price =
-            self.rates.iter().copied().find(|known| (known - rate).abs() <= tie).unwrap_or_else(
-                || {
-                    self.rates.push(rate);
-                    rate
-                },
-            );
-        // Cycles of one rate keep their order of merit, or the iteration might never end.
-        let old_price = measure.prices.rate_of(before[0]);
-        let [bias, slope] = match (old_price - rate).abs() <= tie {
-            true => [before[0] - measure.prices.value_of(old_price), before[1]],
-            false => [0.0; 2],
-        };
-        let once_round = |[slope, carry]: [f64; 2], turn: &Turn| {
-            [turn.score[1] - rate * turn.time[1] + turn.carry * slope, turn.carry * carry]
-        };
-        let [after, carry] = turns.iter().rev().fold([slope, 1.0], once_round);
-        // Where every level comes back to itself, each has a rate of its own, which the slope then holds.
-        let is_level =
-            (after - slope).abs() * self.automaton.bounds.width().to_f64() <= self.tie * time;
-        let change = if is_level {
-            0.0
-        } else {
-            (after - slope) / (1.0 - carry + time / measure.prices.horizon)
-        };
-        Fate { rate, price, bias, slope: slope + change, distance: 0.0 }
     }
 
-    /// The table's plan, where it leads, and the work that it took.
-    fn turn(&self, start @ (state, true_level): &Start) -> Option<(Turn, Start, usize)> {
-        let level = &self.estimate(start);
-        let piece @ Piece { from, to } =
-            self.table[*state].iter().find(|piece| piece.holds(level))?;
-        let (weights, share) =
-            (self.values.measure.weights, share_of(level, from.level(), to.level()));
-        let time = |plan: &Schedule| plan.run.duration().to_f64();
-        let score = |plan: &Schedule| {
-            weights.level * plan.mean.to_f64() * time(plan) + weights.cost * plan.cost.to_f64()
-        };
-        let (width, near) = (piece.levels().width().to_f64(), share.to_f64());
-        let line = |[first, last]: [f64; 2]| {
-            [first + (last - first) * near, if width > 0.0 { (last - first) / width } else { 0.0 }]
-        };
-        let ends = [from, to].map(|end| self.level_after(end));
-        let (mut next, mut scored) =
-            (between(ends[0], ends[1], &share), line([from, to].map(score)));
-        // An area is quadratic along a piece, and spill bends the next level.
-        let is_bent = (weights.level != 0.0 || self.automaton.spill) && 0.0 < near && near < 1.0;
-        let is_replayed = is_bent || level != true_level;
-        if is_replayed {
-            let plan = piece.schedule_at(self.automaton, level)?.with_true_level(true_level);
-            let sag = score(&plan) - scored[0];
-            if weights.level != 0.0 {
-                scored = [
-                    score(&plan),
-                    scored[1] + sag * (1.0 - 2.0 * near) / (near * (1.0 - near)).max(1e-6) / width,
-                ];
-            }
-            next = self.level_after(&plan).clone();
+    /// The outcome from `end`, after steps that lead back to where they began, or near there.
+    fn cycle_outcome(&mut self, cycle: &[RunStep], end: &RunPosition) -> RunOutcome {
+        let criterion = &self.values.criterion;
+        let score: f64 = cycle.iter().map(|step| step.score.value).sum();
+        let duration: f64 = cycle.iter().map(|step| step.duration.value).sum();
+        if duration == 0.0 {
+            self.has_instant_reward_loop |= score < -criterion.tolerance;
+            return self.standstill();
         }
-        // A plan often aims exactly at a piece's end, because another plan applies just beyond it.
-        // Rounding such a level could change the next plan, so it is kept, however long it is.
-        let next_state = from.route.to(self.automaton);
-        let ends_there = |piece: &Piece| [piece.from.level(), piece.to.level()].contains(&&next);
-        if next.bits() > LONG_BITS
-            && !self.table[next_state].iter().any(ends_there)
-            && let Some(short) = self.grid.nearest(next.to_f64())
-        {
-            // Rounding must not take the level out of the table.
-            let allowed = from.route.target.hull(&Interval::point(next));
-            next = allowed.nearest(&short);
+        let start = &cycle[0].start;
+        debug_assert_eq!(start.state, end.state, "a cycle must return to its state");
+        self.has_unclosed_runs |= start.level != end.level;
+
+        // If the cycle is not closed, the old values price the level that it has won or lost. A
+        // difference too large for that stands for a different gain, and is ignored.
+        let old_at_end = self.old_value(end).unwrap_or_default();
+        let correction = self
+            .old_value(start)
+            .map(|old_at_start| old_at_end.value - old_at_start.value)
+            .filter(|difference| difference.abs() < duration * self.scale.standstill);
+        let gain = (score + correction.unwrap_or(0.0)) / duration;
+        let tie = self.scale.tie + (gain - score / duration).abs();
+        let class_gain = self.class_gain(gain, tie);
+
+        // The bias on a cycle is fixed only up to a constant. A cycle whose gain has not changed keeps
+        // its old bias. Otherwise cycles of equal gain could swap ranks in every round, without end.
+        let old_gain = criterion.gains.decode(old_at_end.value);
+        let mut bias = Tangent::default();
+        if (old_gain - gain).abs() <= tie {
+            bias.value = old_at_end.value - criterion.gains.encode(old_gain);
+            bias.slope = old_at_end.slope;
         }
-        let is_shift = weights.level == 0.0
-            && !self.automaton.spill
-            && ends[1] - ends[0] == piece.levels().width();
-        let turn = Turn {
-            room: is_shift.then(|| piece.levels().plus(&Interval::point(-level))),
-            start: start.clone(),
-            score: scored,
-            time: line([from, to].map(time)),
-            carry: line(ends.map(Rational::to_f64))[1],
-        };
-        Some((
-            turn,
-            (next_state, next),
-            TURN_WORK + usize::from(is_replayed) * from.run.phases.len(),
-        ))
+        bias.slope += self.slope_correction(cycle, duration, gain, bias.slope);
+        RunOutcome { gain, class_gain, bias, distance: 0.0 }
+    }
+
+    /// The value at this position by the values from which the table was made, if they cover it.
+    fn old_value(&self, position: &RunPosition) -> Option<Tangent> {
+        let level = Level::new(self.closed_loop.estimate(position));
+        let piece = self.values.on_arrival(position.state).function.lowest_at(&level)?;
+        Some(Tangent { value: piece.line.value_at(&level), slope: piece.line.slope })
+    }
+
+    /// The first gain met that is within `tie` of this one. If there is none, this one is recorded.
+    fn class_gain(&mut self, gain: f64, tie: f64) -> f64 {
+        if let Some(known) = self.class_gains.iter().find(|known| (*known - gain).abs() <= tie) {
+            return *known;
+        }
+        self.class_gains.push(gain);
+        gain
+    }
+
+    /// What must be added to `slope`, a guess at the slope of the bias, so that going once round the
+    /// cycle reproduces it.
+    fn slope_correction(&self, cycle: &[RunStep], duration: f64, gain: f64, slope: f64) -> f64 {
+        let mut slope_after_cycle = slope;
+        let mut level_slope = 1.0;
+        for step in cycle.iter().rev() {
+            slope_after_cycle = step.bias_slope(gain, slope_after_cycle);
+            level_slope *= step.level_slope;
+        }
+        let residual = slope_after_cycle - slope;
+        let band_width = self.closed_loop.automaton.bounds.width().to_f64();
+        if residual.abs() * band_width <= self.scale.tie * duration {
+            return 0.0;
+        }
+        // If every level returns to itself, `level_slope` is 1 and each level has a gain of its own.
+        // The last term then makes the slope that of the encoded gain.
+        residual / (1.0 - level_slope + duration / self.values.criterion.gains.horizon)
     }
 }
 
-/// Where these turns have only shifted the level to `here`: all further rounds of them that stay
-/// inside their pieces, as one turn.
-fn drift(turns: &[Turn], here: &Start) -> Option<(Turn, Start, usize)> {
-    let step = Some(&here.1 - &turns.first()?.start.1).filter(|step| !step.is_zero())?;
-    let fitting = turns.iter().map(|turn| {
-        turn.room
-            .as_ref()
-            .map(|room| (if step.is_positive() { &room.hi } else { &room.lo }) / &step)
-    });
-    let rounds =
-        Some(fitting.min()??.ceil() - Rational::ONE).filter(|rounds| *rounds > Rational::ONE)?;
-    let count = rounds.to_f64();
-    let total = |part: fn(&Turn) -> [f64; 2]| {
-        let [once, slope] =
-            [0, 1].map(|index| turns.iter().map(|turn| part(turn)[index]).sum::<f64>());
-        [count * (once + slope * step.to_f64() * (count + 1.0) / 2.0), count * slope]
-    };
-    let turn = Turn {
-        start: here.clone(),
-        score: total(|turn| turn.score),
-        time: total(|turn| turn.time),
-        carry: 1.0,
-        room: None,
-    };
-    Some((turn, (here.0, &here.1 + rounds * step), TURN_WORK))
+impl RunOutcome {
+    /// The value on a cell, given that this is the outcome from its middle.
+    fn value_on(&self, cell: &Interval, gains: &Gains, perturbation: f64) -> LinearPiece {
+        let middle = gains.encode(self.class_gain) + self.bias.value + perturbation * self.distance;
+        let half_rise = self.bias.slope * cell.width().to_f64() / 2.0;
+        LinearPiece::over(cell, [middle - half_rise, middle + half_rise])
+    }
+}
+
+/// For a run that is slow to repeat itself, the step that is taken to begin its cycle: the one in the
+/// middle half of the run that starts in the same state as `here`, and nearest to its level.
+fn nearest_return(steps: &[RunStep], here: &RunPosition) -> Option<usize> {
+    (steps.len() / 4..3 * steps.len() / 4)
+        .filter(|&index| steps[index].start.state == here.state)
+        .min_by_key(|&index| (&steps[index].start.level - &here.level).abs())
 }

@@ -1,114 +1,163 @@
-//! Stands in for the corners of a segment that has too many: schedules that the search finds from
-//! a grid of levels into a range of narrowed targets.
+//! Approximate stages for a segment whose polytopes have too many corners for `cutting`.
+//!
+//! The search (`control::search`) finds good plans from a grid of start levels into a range of
+//! narrowed targets. Those plans serve as corners, and pairs of them along the same firing order as
+//! edges. Blends of such a pair are safe, so this is an inner approximation of the true polytope. It
+//! covers every safe start level, but may lack the best plan.
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::cutting::{Chain, Fidelity};
-use super::stage::{Corner, Dynamics, Stage};
+use super::dynamics::Dynamics;
+use super::stage::{Corner, Fidelity, FinalStage, Stage, StageSequence};
 use crate::control::schedule::Schedule;
 use crate::control::search::planner::Planner;
 use crate::math::{CancelToken, Interval, Rational, Sort, Stop};
 use crate::solve::relation::interleavings::InterleavingGraph;
 
-/// The parts into which levels and targets are cut, for a segment of up to `STEPS_FOR_ALL_PARTS`.
-const PARTS: usize = 8;
-const STEPS_FOR_ALL_PARTS: usize = 40;
+/// Start levels and targets are cut into this many parts, if the segment has at most
+/// `STEPS_FOR_MOST_PARTS`. A longer one gets proportionally fewer.
+const MOST_PARTS: usize = 8;
+const LEAST_PARTS: usize = 2;
+const STEPS_FOR_MOST_PARTS: usize = 40;
 
-/// Chains that cover every level from which the segment reaches one of `targets`.
-pub fn chains(
+/// Two plans along the same firing order.
+type SampledEdge = [Schedule; 2];
+
+/// Sequences of one stage each, which cover every level from which the segment reaches a target.
+pub fn sampled_sequences(
     planner: &Planner,
     segment: usize,
     targets: &[Interval],
     token: &CancelToken,
-) -> Result<Vec<Chain>, Stop> {
-    let automaton = &planner.automaton;
-    let is_read = automaton.is_read(automaton.segments[segment].to);
-    let mut chains: Vec<Chain> = Vec::new();
+) -> Result<Vec<StageSequence>, Stop> {
+    let sampler = Sampler { planner, segment, token };
+    let mut sequences: Vec<StageSequence> = Vec::new();
     for target in targets {
-        let mut pairs = neighbours(planner, segment, target, token)?;
-        pairs.stable_sort_by_key(|[first, _]| first.route.order());
-        for pairs in pairs.chunk_by(|a, b| a[0].route.legs == b[0].route.legs) {
-            let order = pairs[0][0].route.order();
-            let interleavings =
-                InterleavingGraph::along(automaton, &automaton.segments[segment], &order);
-            let corners = pairs.iter().flatten().map(|schedule| {
-                let end = if is_read { schedule.next_estimate() } else { &schedule.run.end.lo };
-                Corner::new(schedule.level().clone(), end.clone(), schedule.delays())
-            });
-            let edges = (0..pairs.len()).map(|pair| [2 * pair, 2 * pair + 1]).collect();
-            let dynamics = Dynamics::of(planner, segment, &interleavings);
-            let stage = Arc::new(Stage::new(corners.collect(), edges, dynamics));
-            let last = vec![(stage, is_read.then(|| target.clone()))];
-            chains.push(Chain { order, inner: Vec::new(), last, fidelity: Fidelity::Rough });
+        let mut edges = sampler.edges(target)?;
+        edges.stable_sort_by_key(|[first, _]| first.route.order());
+        for same_order in edges.chunk_by(|a, b| a[0].route.legs == b[0].route.legs) {
+            sequences.push(sampler.sequence(same_order, target));
         }
     }
-    Ok(chains)
+    Ok(sequences)
 }
 
-/// Pairs of schedules along one order, between which it is worth blending.
-fn neighbours(
-    planner: &Planner,
+struct Sampler<'a> {
+    planner: &'a Planner,
     segment: usize,
-    target: &Interval,
-    token: &CancelToken,
-) -> Result<Vec<[Schedule; 2]>, Stop> {
-    let steps = planner.automaton.segments[segment].steps().count();
-    let parts = (PARTS * STEPS_FOR_ALL_PARTS / steps).clamp(2, PARTS) as i64;
-    let starts = planner.safe_delays(segment, None, target, token)?.starts().clone();
-    let mut pairs: Vec<[Schedule; 2]> = Vec::new();
-    for levels in starts.intervals() {
-        let pieces = planner.cover(segment, target, levels, token)?;
-        pairs.extend(pieces.into_iter().map(|piece| [piece.from, piece.to]));
-        let marks = target.spaced(parts);
-        let raised = marks.iter().map(|lo| Interval { lo: lo.clone(), hi: target.hi.clone() });
-        let lowered = marks.iter().map(|hi| Interval { lo: target.lo.clone(), hi: hi.clone() });
-        let mut narrowed: Vec<Interval> = raised.chain(lowered).collect();
-        narrowed.stable_sort();
-        narrowed.dedup();
-        narrowed.retain(|aim| aim != target);
-        let levels = levels.spaced(parts);
-        let free = row(planner, segment, target, &levels, &[], token)?;
-        let rows = narrowed.par_iter().map(|aim| row(planner, segment, aim, &levels, &free, token));
-        let rows: Vec<Vec<[Schedule; 2]>> = rows.collect::<Result<_, Stop>>()?;
-        pairs.extend(free.into_iter().chain(rows.into_iter().flatten()));
+    token: &'a CancelToken,
+}
+
+impl Sampler<'_> {
+    /// The stage that consists of these edges, which must share their firing order.
+    fn sequence(&self, edges: &[SampledEdge], target: &Interval) -> StageSequence {
+        let automaton = &self.planner.automaton;
+        let segment = &automaton.segments[self.segment];
+        let ends_in_reading = automaton.is_read(segment.to);
+        let order = edges[0][0].route.order();
+        let corners = edges.iter().flatten().map(|plan| {
+            let end = if ends_in_reading { plan.next_estimate() } else { &plan.run.end.lo };
+            Corner::new(plan.level().clone(), end.clone(), plan.delays())
+        });
+        let corner_pairs = (0..edges.len()).map(|edge| [2 * edge, 2 * edge + 1]).collect();
+        let interleavings = InterleavingGraph::along(automaton, segment, &order);
+        let dynamics = Dynamics::of_segment(self.planner, self.segment, &interleavings);
+        let last = FinalStage {
+            stage: Arc::new(Stage::new(corners.collect(), corner_pairs, dynamics)),
+            target: ends_in_reading.then(|| target.clone()),
+        };
+        StageSequence {
+            order,
+            inner: Vec::new(),
+            last: vec![last],
+            fidelity: Fidelity::Approximate,
+        }
     }
-    // Joining what starts from one level lets the blends reach every end between.
-    let mut ends: Vec<&Schedule> = pairs.iter().flatten().collect();
+
+    /// All sampled edges into `target`.
+    fn edges(&self, target: &Interval) -> Result<Vec<SampledEdge>, Stop> {
+        let Self { planner, segment, token } = *self;
+        let step_count = planner.automaton.segments[segment].steps().count();
+        let parts =
+            (MOST_PARTS * STEPS_FOR_MOST_PARTS / step_count).clamp(LEAST_PARTS, MOST_PARTS) as i64;
+        let safe_starts = planner.safe_delays(segment, None, target, token)?.starts().clone();
+        let narrowed_targets = narrowed(target, parts);
+        let mut edges: Vec<SampledEdge> = Vec::new();
+        for starts in safe_starts.intervals() {
+            // These make sure that every start has some plan. The others offer good ones.
+            let cover = planner.cover(segment, target, starts, token)?;
+            edges.extend(cover.into_iter().map(|piece| [piece.from, piece.to]));
+
+            let levels = starts.spaced(parts);
+            let into_whole = self.best_edges(target, &levels, &[])?;
+            let into_narrowed: Vec<Vec<SampledEdge>> = (narrowed_targets.par_iter())
+                .map(|narrowed| self.best_edges(narrowed, &levels, &into_whole))
+                .collect::<Result<_, Stop>>()?;
+            edges.extend(into_whole);
+            edges.extend(into_narrowed.into_iter().flatten());
+        }
+        let at_fixed_start = edges_at_fixed_start(&edges);
+        edges.extend(at_fixed_start);
+        Ok(edges)
+    }
+
+    /// The best plan into `target` from each of the `levels`, joined to similar plans from the
+    /// neighbouring levels. A level is skipped if one of the `known` edges already leads from it
+    /// into `target`.
+    fn best_edges(
+        &self,
+        target: &Interval,
+        levels: &[Rational],
+        known: &[SampledEdge],
+    ) -> Result<Vec<SampledEdge>, Stop> {
+        let Self { planner, segment, token } = *self;
+        let safe_starts = planner.safe_delays(segment, None, target, token)?.starts().clone();
+        let mut edges: Vec<SampledEdge> = Vec::new();
+        for (index, level) in levels.iter().enumerate() {
+            let is_answer =
+                |[plan, _]: &SampledEdge| plan.level() == level && target.includes(&plan.run.next);
+            if !safe_starts.contains(level) || known.iter().any(is_answer) {
+                continue;
+            }
+            let Some(best) = planner.search(segment, target, level, token)? else { continue };
+            let Some(route_starts) = planner.reach(&best.route, token)? else { continue };
+            for neighbour in [index.saturating_sub(1), (index + 1).min(levels.len() - 1)] {
+                let start = route_starts.nearest(&levels[neighbour]);
+                if let Some(similar) = planner.continued(&best, &start, token)?.into_iter().next() {
+                    edges.push([best.clone(), similar]);
+                }
+            }
+        }
+        Ok(edges)
+    }
+}
+
+/// The target with its lower end raised, or its upper end lowered, in steps of one part.
+fn narrowed(target: &Interval, parts: i64) -> Vec<Interval> {
+    let marks = target.spaced(parts);
+    let raised = marks.iter().map(|lo| Interval { lo: lo.clone(), hi: target.hi.clone() });
+    let lowered = marks.iter().map(|hi| Interval { lo: target.lo.clone(), hi: hi.clone() });
+    let mut narrowed: Vec<Interval> = raised.chain(lowered).collect();
+    narrowed.stable_sort();
+    narrowed.dedup();
+    narrowed.retain(|interval| interval != target);
+    narrowed
+}
+
+/// Joins the plans that start from the same level, so that their blends reach every end in between.
+fn edges_at_fixed_start(edges: &[SampledEdge]) -> Vec<SampledEdge> {
     let key =
-        |end: &Schedule| (end.route.order(), end.level().clone(), end.next_estimate().clone());
-    ends.stable_sort_by_key(|end| key(end));
-    ends.dedup_by_key(|end| key(end));
-    let upright = ends.windows(2).filter(|pair| {
-        pair[0].level() == pair[1].level() && pair[0].route.legs == pair[1].route.legs
-    });
-    let upright: Vec<[Schedule; 2]> = upright.map(|p| [p[0].clone(), p[1].clone()]).collect();
-    Ok([pairs, upright].concat())
-}
-
-/// The best schedule into `aim` from each level, joined to its like at the levels beside it.
-/// Levels from which the `free` ones already end there are left out.
-fn row(
-    planner: &Planner,
-    segment: usize,
-    aim: &Interval,
-    levels: &[Rational],
-    free: &[[Schedule; 2]],
-    token: &CancelToken,
-) -> Result<Vec<[Schedule; 2]>, Stop> {
-    let starts = planner.safe_delays(segment, None, aim, token)?.starts().clone();
-    let mut pairs: Vec<[Schedule; 2]> = Vec::new();
-    for (index, level) in levels.iter().enumerate().filter(|(_, level)| starts.contains(level)) {
-        if free.iter().any(|[best, _]| best.level() == level && aim.includes(&best.run.next)) {
-            continue;
-        }
-        let Some(best) = planner.search(segment, aim, level, token)? else { continue };
-        let Some(reach) = planner.reach(&best.route, token)? else { continue };
-        for beside in [index.saturating_sub(1), (index + 1).min(levels.len() - 1)] {
-            let alike = planner.continued(&best, &reach.nearest(&levels[beside]), token)?;
-            pairs.extend(alike.into_iter().take(1).map(|alike| [best.clone(), alike]));
-        }
-    }
-    Ok(pairs)
+        |plan: &Schedule| (plan.route.order(), plan.level().clone(), plan.next_estimate().clone());
+    let mut plans: Vec<&Schedule> = edges.iter().flatten().collect();
+    plans.stable_sort_by_key(|plan| key(plan));
+    plans.dedup_by_key(|plan| key(plan));
+    plans
+        .windows(2)
+        .filter(|pair| {
+            pair[0].level() == pair[1].level() && pair[0].route.legs == pair[1].route.legs
+        })
+        .map(|pair| [pair[0].clone(), pair[1].clone()])
+        .collect()
 }

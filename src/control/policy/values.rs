@@ -1,128 +1,162 @@
-//! The value of every estimate at every node over one lap, and the choices that achieve it.
+//! One sweep of dynamic programming: the value of every estimate at every node, and the decisions
+//! that achieve it.
+//!
+//! Given terminal values at the cut states (see `sweep`), the rest of the graph is acyclic, so this
+//! is plain backward induction. `next_plan` needs a single sweep, and `value_iteration` repeats it.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use super::bellman::{Ahead, Candidates, Choice, Measure, Point, Purpose};
-use super::curve::{Curve, Span, extremes};
-use super::network::{Laps, Move, Network};
-use super::stage::Running;
+use super::bellman::{BackupPurpose, BackupSettings, Candidates};
+use super::criterion::Criterion;
+use super::decision::Decision;
+use super::dynamics::ActionSet;
+use super::stage_graph::StageGraph;
+use super::sweep::SweepOrder;
+use super::value_function::{CostToGo, Extremes, LinearPiece, ValueFunction};
 use crate::math::{CancelToken, Stop};
 
-/// The best choice from each estimate at one node.
-pub struct Rule {
-    pub curve: Curve,
-    choices: Vec<Choice>,
+/// The greedy decision for each estimate at one node.
+pub struct DecisionRule {
+    /// Each piece covers estimates that share a decision.
+    pub function: ValueFunction,
+    decisions: Vec<Decision>,
 }
 
-pub struct Values {
-    pub measure: Measure,
-    /// For each gate, what arriving in it is worth. `None` for other nodes.
-    pub terminal: Vec<Option<Ahead>>,
-    /// For each node, the best total until the next gate, with that gate's terminal value.
-    pub onward: Vec<Ahead>,
-    /// How many spans were weighed: a measure of the work.
-    pub size: usize,
-    /// For each node, by the actions that are running, if those are known. Made when needed.
-    rules: Vec<Mutex<HashMap<Option<Running>, Arc<Rule>>>>,
+impl DecisionRule {
+    /// The decision that a piece of [`Self::function`] stands for.
+    pub fn decision(&self, piece: &LinearPiece) -> &Decision {
+        &self.decisions[piece.line.decision]
+    }
 }
 
-impl Values {
-    /// Backs `terminal`, of which only the gates count, up through one lap. The curves are
-    /// defined exactly where a gate's curve can be reached safely.
+/// The rules of one node, by the actions that run on arrival.
+type RuleCache = Mutex<HashMap<Option<ActionSet>, Arc<DecisionRule>>>;
+
+/// The result of one sweep. A cut state has two value functions: the terminal one that the sweep
+/// began with, and the backed-up one.
+pub struct SweepValues {
+    pub criterion: Criterion,
+    /// For each node, its terminal values if it is a cut state.
+    terminal: Vec<Option<CostToGo>>,
+    /// For each node, the least score until the next cut state plus the terminal value there.
+    pub backed_up: Vec<CostToGo>,
+    /// How many candidate pieces the sweep weighed. Limits on work are in this unit and not in
+    /// seconds, so that results repeat.
+    pub work: usize,
+    /// Rules are made on demand, since most sweeps are needed only for their values.
+    rules: Vec<RuleCache>,
+}
+
+impl SweepValues {
+    /// Makes one sweep. `terminal` has a function for each node, of which only those of the cut
+    /// states count. The results are defined exactly where their domains can be reached safely.
     pub fn new(
-        network: &Network,
-        laps: &Laps,
-        terminal: Vec<Curve>,
-        measure: &Measure,
+        graph: &StageGraph,
+        order: &SweepOrder,
+        terminal: Vec<ValueFunction>,
+        criterion: &Criterion,
         token: &CancelToken,
     ) -> Result<Self, Stop> {
-        let outlook = |curve: Curve| Ahead::new(curve, measure.tolerance);
-        let gates = terminal.into_iter().zip(&laps.is_gate);
+        debug_assert_eq!(terminal.len(), graph.node_count(), "each node needs a terminal function");
+        let terminal = terminal
+            .into_iter()
+            .zip(&order.is_cut)
+            .map(|(function, is_cut)| is_cut.then(|| CostToGo::new(function, criterion.tolerance)));
         let mut values = Self {
-            measure: measure.clone(),
-            terminal: gates.map(|(curve, is_gate)| is_gate.then(|| outlook(curve))).collect(),
-            onward: network.moves.iter().map(|_| Ahead::default()).collect(),
-            size: 0,
-            rules: network.moves.iter().map(|_| Default::default()).collect(),
+            criterion: criterion.clone(),
+            terminal: terminal.collect(),
+            backed_up: graph.arcs.iter().map(|_| CostToGo::default()).collect(),
+            work: 0,
+            rules: graph.arcs.iter().map(|_| RuleCache::default()).collect(),
         };
-        for layer in &laps.layers {
-            let backup = |&node: &usize| {
+        for layer in &order.layers {
+            let backups = layer.par_iter().map(|&node| {
                 token.check()?;
-                let candidates = values.candidates(network, node, Purpose::Values);
-                let size =
-                    candidates.points.len() + candidates.chains.iter().map(Vec::len).sum::<usize>();
-                let (curve, _) = candidates.envelope(measure.tie, &network.grid);
-                Ok((outlook(curve.simplified(measure.tolerance)), size))
-            };
-            let found: Vec<(Ahead, usize)> =
-                layer.par_iter().map(backup).collect::<Result<_, Stop>>()?;
-            for (&node, (outlook, size)) in layer.iter().zip(found) {
-                values.onward[node] = outlook;
-                values.size += size;
+                Ok(values.back_up(graph, node))
+            });
+            let backups: Vec<(CostToGo, usize)> = backups.collect::<Result<_, Stop>>()?;
+            for (&node, (cost_to_go, work)) in layer.iter().zip(backups) {
+                values.backed_up[node] = cost_to_go;
+                values.work += work;
             }
         }
         Ok(values)
     }
 
-    /// The terminal values for one more lap.
-    pub fn at_gates(&self, network: &Network) -> Vec<Curve> {
-        let at_node = |node: usize| {
-            self.terminal[node]
-                .as_ref()
-                .map(|_| self.onward[node].curve.restricted(&network.goal[node]))
-        };
-        (0..self.terminal.len()).map(|node| at_node(node).unwrap_or_default()).collect()
+    /// The node's new values, and the work that they took.
+    fn back_up(&self, graph: &StageGraph, node: usize) -> (CostToGo, usize) {
+        let Criterion { tie, tolerance, .. } = self.criterion;
+        let candidates = self.candidates(graph, node, BackupPurpose::Values);
+        let work = candidates.piece_count();
+        let (function, _) = candidates.envelope(tie, &graph.grid);
+        (CostToGo::new(function.simplified(tolerance), tolerance), work)
     }
 
-    /// The least and the most by which these curves lie above the terminal ones.
-    pub fn change_to(&self, curves: &[Curve]) -> [f64; 2] {
-        let gates = curves
-            .iter()
-            .zip(&self.terminal)
-            .filter_map(|(new, old)| Some((new, &old.as_ref()?.curve)));
-        let changes = gates.flat_map(|(new, old)| {
-            // A single level that stood out may have been caught up with.
-            let singles =
-                old.points.iter().flat_map(|point| new.beside(point)).map(|[old, new]| new - old);
-            new.all().flat_map(|span| old.beside(span)).map(|[new, old]| new - old).chain(singles)
-        });
-        extremes(changes).unwrap_or_default()
-    }
-
-    /// What arriving in the node is worth.
-    pub fn ahead(&self, node: usize) -> &Ahead {
-        self.terminal[node].as_ref().unwrap_or(&self.onward[node])
-    }
-
-    pub fn candidates(&self, network: &Network, node: usize, purpose: Purpose) -> Candidates {
+    fn candidates(&self, graph: &StageGraph, node: usize, purpose: BackupPurpose) -> Candidates {
+        let settings = BackupSettings { criterion: &self.criterion, purpose, grid: &graph.grid };
         let mut candidates = Candidates::default();
-        for onward in network.moves[node].iter().enumerate() {
-            let ahead = self.ahead(onward.1.to);
-            candidates.add(onward, ahead, (&self.measure, purpose), &network.grid);
+        for (index, arc) in graph.arcs[node].iter().enumerate() {
+            candidates.add(index, &arc.stage, self.on_arrival(arc.to), settings);
         }
         candidates
     }
 
-    pub fn rule(&self, network: &Network, node: usize, running: Option<Running>) -> Arc<Rule> {
-        let mut known = self.rules[node].lock().unwrap_or_else(PoisonError::into_inner);
-        let rule = known.entry(running).or_insert_with(|| {
-            let purpose = Purpose::Choices { running, is_guess: network.is_read(node) };
-            let (curve, choices) =
-                self.candidates(network, node, purpose).envelope(self.measure.tie, &network.grid);
-            Arc::new(Rule { curve: curve.by_choice(), choices })
+    pub fn is_cut(&self, node: usize) -> bool {
+        self.terminal[node].is_some()
+    }
+
+    /// The values that an arc into the node sees: terminal at a cut state, and backed up elsewhere.
+    pub fn on_arrival(&self, node: usize) -> &CostToGo {
+        self.terminal[node].as_ref().unwrap_or(&self.backed_up[node])
+    }
+
+    /// The terminal values for the next sweep: the backed-up values of the cut states, on the goal.
+    pub fn next_terminal(&self, graph: &StageGraph) -> Vec<ValueFunction> {
+        let at_node = |node: usize| {
+            if self.is_cut(node) {
+                self.backed_up[node].function.restricted(&graph.goal[node])
+            } else {
+                ValueFunction::default()
+            }
+        };
+        (0..self.terminal.len()).map(at_node).collect()
+    }
+
+    /// The least and the most by which `functions` lie above the terminal values, over all cut states.
+    pub fn change_to(&self, functions: &[ValueFunction]) -> Extremes {
+        let at_cut_states = functions
+            .iter()
+            .zip(&self.terminal)
+            .filter_map(|(new, old)| Some((new, &old.as_ref()?.function)));
+        let changes = at_cut_states.flat_map(|(new, old)| {
+            let along_new = new.points_and_pieces().flat_map(|piece| old.compare_with(piece));
+            // An isolated point of the old function need not be one of the new function.
+            let at_old_points = old.points.iter().flat_map(|point| new.compare_with(point));
+            along_new
+                .map(|pair| pair.of_piece - pair.of_function)
+                .chain(at_old_points.map(|pair| pair.of_function - pair.of_piece))
+        });
+        Extremes::of(changes).unwrap_or_default()
+    }
+
+    /// The greedy decisions at the node. Ties go to those that switch least from `running`.
+    pub fn rule(
+        &self,
+        graph: &StageGraph,
+        node: usize,
+        running: Option<ActionSet>,
+    ) -> Arc<DecisionRule> {
+        let mut cache = self.rules[node].lock().unwrap_or_else(PoisonError::into_inner);
+        let rule = cache.entry(running).or_insert_with(|| {
+            // A table sees only the reading, so at a read state it cannot know what is running.
+            let purpose = BackupPurpose::Decisions { running, is_guess: graph.is_read(node) };
+            let candidates = self.candidates(graph, node, purpose);
+            let (function, decisions) = candidates.envelope(self.criterion.tie, &graph.grid);
+            Arc::new(DecisionRule { function: function.joined_by_decision(), decisions })
         });
         rule.clone()
-    }
-}
-
-impl Rule {
-    /// The move that a span of the curve stands for, and two points on its line.
-    pub fn line<'a>(&self, moves: &'a [Move], span: &Span) -> (&'a Move, [Point; 2]) {
-        let choice = &self.choices[span.line.choice];
-        let onward = &moves[choice.position];
-        (onward, choice.points(&onward.stage))
     }
 }
