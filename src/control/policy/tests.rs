@@ -1,3 +1,6 @@
+//! Tests the optimiser through `Controller`: against exact least cycle ratios, against the table's own
+//! closed loop, and on small models whose optimum is known.
+
 use std::sync::Arc;
 
 use fastrand::Rng;
@@ -17,10 +20,15 @@ fn model(text: &str) -> Automaton {
     checked(Source::from_text(&text.replace('\'', "\"")).whole().unwrap())
 }
 
-/// The rate of the exported table on the nominal run, after it has settled.
+/// The gain of the exported table on the nominal run: it settles for `plans`, and is measured for
+/// as many again.
 fn closed_loop(controller: &Controller, level: &Rational, plans: usize) -> f64 {
-    let (band, table) = (controller.band(), testing::table(controller));
-    let (mut state, mut level, mut total, mut time) = (band.initial_state, level.clone(), 0.0, 0.0);
+    let band = controller.band();
+    let table = testing::table(controller);
+    let mut state = band.initial_state;
+    let mut level = level.clone();
+    let mut total = 0.0;
+    let mut time = 0.0;
     for plan in 0..2 * plans {
         let piece = table.pieces[state].iter().find(|piece| piece.holds(&level));
         let schedule = piece.unwrap().schedule_at(band, &level).unwrap();
@@ -32,96 +40,155 @@ fn closed_loop(controller: &Controller, level: &Rational, plans: usize) -> f64 {
                 _ => schedule.mean.to_f64() * duration,
             };
         }
-        (state, level) = (schedule.route.to(band), schedule.run.nominal_end);
+        state = schedule.route.to(band);
+        level = schedule.run.nominal_end;
     }
     total / time
 }
 
-/// From, to, duration, fee, and the rate and cost of each of two steps.
-type Arc2 = (usize, usize, i64, i64, [(i64, i64); 2]);
-
-/// Rates that are equal or differ by one make each cycle a flow problem, whose optimum is whole.
-/// Every other graph has a store that one segment fills at a fee, and that lasts for many turns.
-fn whole_graph(seed: u64) -> (Vec<Arc2>, i64, i64) {
-    let rng = &mut Rng::with_seed(seed);
-    let states = rng.usize(1..=3);
-    let arcs = (0..states + rng.usize(1..=3)).map(|index| {
-        let rates = [[0, 1], [1, 0], [0, -1], [-1, 0], [-1, -1], [1, 1], [0, 0]][rng.usize(..7)];
-        let from = if index < states { index } else { rng.usize(..states) };
-        (
-            from,
-            rng.usize(..states),
-            rng.i64(1..=3),
-            rng.i64(-2..=3),
-            rates.map(|r| (r, rng.i64(-1..=6))),
-        )
-    });
-    let (mut arcs, mut upper): (Vec<Arc2>, i64) = (arcs.collect(), rng.i64(1..=6));
-    if seed % 2 == 1 {
-        let (fill, [from, to]) = (rng.i64(2..=20), [(); 2].map(|()| rng.usize(..states)));
-        arcs.push((from, to, 1, rng.i64(1..=30), [(fill, rng.i64(0..=3)); 2]));
-        arcs.push((to, to, rng.i64(1..=2), 0, [(-1, rng.i64(-1..=1)); 2]));
-        upper += fill - 1;
-    }
-    (arcs, upper, rng.i64(0..=upper))
+/// A segment of two steps and a fixed duration, in whole numbers.
+struct WholeSegment {
+    from: usize,
+    to: usize,
+    duration: i64,
+    fee: i64,
+    steps: [WholeStep; 2],
 }
 
-/// The least cost per unit of time over the cycles that whole delays can reach, exactly.
-fn cheapest_whole_cycle(arcs: &[Arc2], upper: i64, level: i64) -> Option<Rational> {
-    let mut reached = vec![(0, level)];
-    let mut edges: Vec<(usize, usize, i64, i64)> = Vec::new();
-    let mut done = 0;
-    while let Some(&(state, level)) = reached.get(done) {
-        for &(_, to, time, fee, [a, b]) in arcs.iter().filter(|arc| arc.0 == state) {
-            for first in 0..=time {
-                let (middle, second) = (level + a.0 * first, time - first);
-                let end = (to, middle + b.0 * second);
-                if (0..=upper).contains(&middle) && (0..=upper).contains(&end.1) {
-                    reached.extend((!reached.contains(&end)).then_some(end));
-                    let next = reached.iter().position(|node| *node == end).unwrap();
-                    edges.push((done, next, a.1 * first + b.1 * second + fee, time));
-                }
-            }
-        }
-        done += 1;
+#[derive(Clone, Copy)]
+struct WholeStep {
+    rate: i64,
+    cost: i64,
+}
+
+/// A model in whole numbers, whose level lies between 0 and `upper` and starts at `level`.
+struct WholeModel {
+    segments: Vec<WholeSegment>,
+    upper: i64,
+    level: i64,
+}
+
+/// Rates that are equal or differ by one make each cycle a flow problem, whose optimum is whole.
+/// Every other model has a store that one segment fills at a fee, and that lasts for many plans.
+fn whole_model(seed: u64) -> WholeModel {
+    let rng = &mut Rng::with_seed(seed);
+    let states = rng.usize(1..=3);
+    let mut segments: Vec<WholeSegment> = Vec::new();
+    for index in 0..states + rng.usize(1..=3) {
+        let rates = [[0, 1], [1, 0], [0, -1], [-1, 0], [-1, -1], [1, 1], [0, 0]][rng.usize(..7)];
+        segments.push(WholeSegment {
+            from: if index < states { index } else { rng.usize(..states) },
+            to: rng.usize(..states),
+            duration: rng.i64(1..=3),
+            fee: rng.i64(-2..=3),
+            steps: rates.map(|rate| WholeStep { rate, cost: rng.i64(-1..=6) }),
+        });
     }
+    let mut upper = rng.i64(1..=6);
+    if seed % 2 == 1 {
+        let fill = rng.i64(2..=20);
+        let from = rng.usize(..states);
+        let to = rng.usize(..states);
+        let fee = rng.i64(1..=30);
+        let filling = WholeStep { rate: fill, cost: rng.i64(0..=3) };
+        segments.push(WholeSegment { from, to, duration: 1, fee, steps: [filling; 2] });
+        let duration = rng.i64(1..=2);
+        let draining = WholeStep { rate: -1, cost: rng.i64(-1..=1) };
+        segments.push(WholeSegment { from: to, to, duration, fee: 0, steps: [draining; 2] });
+        upper += fill - 1;
+    }
+    WholeModel { segments, upper, level: rng.i64(0..=upper) }
+}
+
+/// A safe way through a segment with whole delays. Its ends are indices of (state, level) pairs.
+struct WholeEdge {
+    from: usize,
+    to: usize,
+    cost: i64,
+    time: i64,
+}
+
+/// The number of (state, level) pairs that whole delays can reach, and the edges between them.
+fn reachable_graph(model: &WholeModel) -> (usize, Vec<WholeEdge>) {
+    let is_safe = |level: i64| (0..=model.upper).contains(&level);
+    let mut reached = vec![(0, model.level)];
+    let mut edges: Vec<WholeEdge> = Vec::new();
+    let mut from = 0;
+    while let Some(&(state, level)) = reached.get(from) {
+        for segment in model.segments.iter().filter(|segment| segment.from == state) {
+            let [a, b] = segment.steps;
+            for first in 0..=segment.duration {
+                let second = segment.duration - first;
+                let middle = level + a.rate * first;
+                let end = (segment.to, middle + b.rate * second);
+                if !is_safe(middle) || !is_safe(end.1) {
+                    continue;
+                }
+                if !reached.contains(&end) {
+                    reached.push(end);
+                }
+                let to = reached.iter().position(|node| *node == end).unwrap();
+                let cost = a.cost * first + b.cost * second + segment.fee;
+                edges.push(WholeEdge { from, to, cost, time: segment.duration });
+            }
+        }
+        from += 1;
+    }
+    (reached.len(), edges)
+}
+
+/// The least cost per unit of time over the cycles that whole delays can reach, exactly. `None` if
+/// they reach no cycle.
+fn cheapest_whole_cycle(model: &WholeModel) -> Option<Rational> {
+    const ABOVE_EVERY_RATIO: i64 = 1000;
+    let (node_count, edges) = reachable_graph(model);
     // Bellman-Ford finds a cycle below the best ratio so far, until there is none.
-    let mut best = (1000, 1);
+    let mut best_cost = ABOVE_EVERY_RATIO;
+    let mut best_time = 1;
     loop {
-        let (mut totals, mut into, mut fell) =
-            (vec![0; reached.len()], vec![0; reached.len()], None);
-        for _ in 0..=reached.len() {
-            fell = None;
-            for (edge, &(from, to, cost, time)) in edges.iter().enumerate() {
-                let total = totals[from] + cost * best.1 - best.0 * time;
-                if total < totals[to] {
-                    (totals[to], into[to], fell) = (total, edge, Some(to));
+        let mut totals = vec![0; node_count];
+        let mut edge_into = vec![0; node_count];
+        let mut last_relaxed = None;
+        for _ in 0..=node_count {
+            last_relaxed = None;
+            for (index, edge) in edges.iter().enumerate() {
+                let total = totals[edge.from] + edge.cost * best_time - best_cost * edge.time;
+                if total < totals[edge.to] {
+                    totals[edge.to] = total;
+                    edge_into[edge.to] = index;
+                    last_relaxed = Some(edge.to);
                 }
             }
         }
-        let Some(fell) = fell else {
-            return (best.0 < 1000 * best.1).then(|| Rational::new(best.0, best.1));
+        let Some(node) = last_relaxed else {
+            let has_cycle = best_cost < ABOVE_EVERY_RATIO * best_time;
+            return has_cycle.then(|| Rational::new(best_cost, best_time));
         };
-        let mut back = std::iter::successors(Some(into[fell]), |&edge| Some(into[edges[edge].0]))
-            .skip(reached.len());
-        let first = back.next().unwrap();
-        let cycle = back.take_while(|&edge| edge != first).chain([first]);
-        best = cycle.fold((0, 0), |sum, edge| (sum.0 + edges[edge].2, sum.1 + edges[edge].3));
+        // Going back by as many edges as there are nodes is sure to end on the cycle.
+        let previous = |&edge: &usize| Some(edge_into[edges[edge].from]);
+        let mut backwards = std::iter::successors(Some(edge_into[node]), previous).skip(node_count);
+        let first = backwards.next().unwrap();
+        let cycle: Vec<usize> =
+            backwards.take_while(|&edge| edge != first).chain([first]).collect();
+        best_cost = cycle.iter().map(|&edge| edges[edge].cost).sum();
+        best_time = cycle.iter().map(|&edge| edges[edge].time).sum();
     }
 }
 
 #[test]
 fn long_run_costs_equal_the_least_cycle_ratio() {
     let (mut tried, mut proved) = (0, 0);
-    // One more has a continuum of cycles with one rate, and one takes many rounds.
+    // Of the two extra seeds, one has a continuum of cycles with one gain, and one takes many rounds.
     for seed in seeds(250).chain([1197, 2959]) {
-        let (arcs, upper, level) = whole_graph(seed);
-        let Some(cheapest) = cheapest_whole_cycle(&arcs, upper, level) else { continue };
+        let whole = whole_model(seed);
+        let WholeModel { upper, level, .. } = whole;
+        let Some(cheapest) = cheapest_whole_cycle(&whole) else { continue };
         let (mut states, mut segments) = (String::new(), String::new());
-        for ((from, to, time, fee, [a, b]), index) in arcs.iter().zip(0..) {
+        for (index, segment) in whole.segments.iter().enumerate() {
+            let WholeSegment { from, to, duration: time, fee, steps: [a, b] } = segment;
             let steps = format!(
                 "steps: [(rate: '{}', cost: '{}'), (rate: '{}', cost: '{}', guard: 'x == {time}'",
-                a.0, a.1, b.0, b.1
+                a.rate, a.cost, b.rate, b.cost
             );
             // In some graphs the fee is paid in a segment of its own, after an unread state.
             segments += &match seed % 3 {
@@ -144,14 +211,15 @@ fn long_run_costs_equal_the_least_cycle_ratio() {
         assert!(found.proved.unwrap() <= cheapest, "seed {seed}: {found:?}");
         let driven = closed_loop(&controller, &level.into(), 200);
         assert!((driven - cheapest).abs() < 0.2, "seed {seed}: the table runs at {driven}");
-        (tried, proved) = (tried + 1, proved + usize::from(found.optimal));
+        tried += 1;
+        proved += usize::from(found.optimal);
     }
     println!("{proved} of {tried} are proved");
     assert!(tried > 120 && proved >= tried * 99 / 100, "{proved} of {tried}");
 }
 
 #[test]
-fn long_run_tables_of_random_graphs_are_safe_and_respect_their_floors() {
+fn long_run_tables_of_random_graphs_are_safe_and_respect_their_lower_bounds() {
     let mut tried = 0;
     for seed in seeds(30) {
         let (mut document, rng) =
@@ -178,8 +246,8 @@ fn long_run_tables_of_random_graphs_are_safe_and_respect_their_floors() {
         };
         rate(&far, Noise::Random);
         let (driven, short_sighted) = (closed_loop(&far, &level, 60), rate(&near, Noise::Nominal));
-        let floor = found.proved.unwrap();
-        assert!(floor <= driven + 0.3 && floor <= short_sighted + 0.5, "seed {seed}: {found:?}");
+        let bound = found.proved.unwrap();
+        assert!(bound <= driven + 0.3 && bound <= short_sighted + 0.5, "seed {seed}: {found:?}");
         assert!(driven <= short_sighted + 0.5, "seed {seed}: {driven} against {short_sighted}");
         tried += 1;
     }
@@ -304,7 +372,7 @@ fn the_level_is_held_at_an_unstable_fixed_point() {
 }
 
 #[test]
-fn the_floor_is_that_of_what_the_start_can_reach() {
+fn the_lower_bound_is_that_of_what_the_start_can_reach() {
     let unreachable = fault("unreachable");
     let start = unreachable.initial_level.as_ref().map(|levels| levels.lo.to_string());
     let found = long_run(&controller(&unreachable, Objective::Cost), &start.unwrap_or_default());

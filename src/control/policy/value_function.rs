@@ -190,7 +190,8 @@ impl ValueFunction {
 
     /// The most by which the value grows from one level to a higher one.
     pub fn greatest_increase(&self) -> f64 {
-        let mut ends: Vec<(&Rational, f64)> = Vec::new();
+        let count = self.points.len() + self.pieces.len();
+        let mut ends: Vec<(&Rational, f64)> = Vec::with_capacity(2 * count);
         for piece in self.points_and_pieces() {
             ends.push((&piece.lo.exact, piece.value_at_lo()));
             ends.push((&piece.hi.exact, piece.value_at_hi()));
