@@ -2,9 +2,10 @@
 //! with what can be proved about its optimality.
 
 use super::controller::Controller;
-use super::proof::floor::Claim;
+use super::proof::claim::Claim;
 use super::proof::optimum;
-use super::schedule::{Objective, Refusal, Schedule};
+use super::refusal::Refusal;
+use super::schedule::{Objective, Schedule};
 use super::subcontroller::{Method, Subcontroller};
 use crate::math::{CancelToken, Interval, Rational, Stop};
 use crate::model::Origin;
@@ -18,21 +19,23 @@ impl Controller {
         level: &Rational,
         token: &CancelToken,
     ) -> Result<Schedule, Refusal> {
-        let origin @ Origin { state, .. } = origin.into();
+        let origin: Origin = origin.into();
+        let state = origin.state;
         let subcontroller = self.subcontroller(state, level, token)?;
         let mut best = self.plan_of(&subcontroller, origin, level, token)?;
         if self.objective().is_long_run() {
             let levels = Interval::point(level.clone());
-            let lasting = self.long_run_subcontroller(state, Some(&levels), token)?;
-            let long_run = lasting.long_run(state, Some(&levels), token)?;
+            let in_the_long_run = self.long_run_subcontroller(state, Some(&levels), token)?;
+            let long_run = in_the_long_run.long_run(state, Some(&levels), token)?;
+            // The long run is optimised only for the environment's nominal picks.
             let is_nominal = self.planner.answers(state.into(), &best);
-            let optimal = is_nominal && long_run.is_some_and(|found| found.optimal);
+            let optimal = is_nominal && long_run.is_some_and(|value| value.optimal);
             return Ok(Schedule { optimal, ..best });
         }
         if subcontroller.can_search(origin) {
             best = self.improved(&subcontroller, origin, best, token)?;
         }
-        self.within_the_gap(&subcontroller, origin, best, token)
+        self.consistent_with_table(&subcontroller, origin, best, token)
     }
 
     /// The best plan of one segment that can be found from the level of `best`, with what is proved
@@ -52,6 +55,7 @@ impl Controller {
         {
             best = searched;
         }
+        // Sets that are not exact may leave out safe schedules, so nothing can be proved the best.
         if !self.solution.is_exact() {
             return Ok(best);
         }
@@ -59,13 +63,14 @@ impl Controller {
         if best.optimal {
             return Ok(Schedule { mean_limit: Some(best.mean.clone()), ..best });
         }
+        // Failing a proof of optimality, certify how much better any schedule could be.
         let claim = Claim {
             automaton: &subcontroller.planner.automaton,
             segments: subcontroller.planner.open(origin),
             estimate: level,
             goal: &subcontroller.goal,
             seeks_lowest: self.objective() == Objective::Lowest,
-            found: &best.mean,
+            best_mean: &best.mean,
         };
         let mean_limit = match claim.mean_limit(token) {
             Err(Stop::TimedOut) => None,

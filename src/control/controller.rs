@@ -1,71 +1,60 @@
-//! A solved model that can be asked for its next move, and for its table.
+//! A solved model that can be asked for its next plan, and for its table.
 //!
-//! One model has one controller: the pilots, and so the table, are made without the start level.
+//! The controller is a list of subcontrollers, and a reading goes to the first that serves it. One
+//! model has one controller: the subcontrollers, and so the table, are made without the start level.
+//!
+//! A *tight* controller works within the narrowest band instead of the model's own bounds. It steers
+//! a level outside that band into it in the fewest plans, along the layers of an attractor.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 
+use super::attractor::Attractor;
 use super::cushion::Cushioned;
-use super::schedule::{Objective, Refusal, Schedule};
+use super::refusal::{LossCause, ModelState, Refusal, UndecidedCause};
+use super::schedule::{Objective, Schedule};
 use super::search::planner::Planner;
 use super::subcontroller::{Method, Subcontroller};
+use super::synthesis::{Synthesis, narrowest, solve_for_control};
+use super::table::Strategy;
 use super::table::lookup::Lookup;
-use super::table::{Strategy, tabulate};
+use super::table::tabulate::TableRequest;
 use crate::math::{CancelToken, Interval, IntervalSet, Rational, Stop};
 use crate::model::{Automaton, Origin};
-use crate::solve::bound::narrowest;
-use crate::solve::{Cache, Solution, Verdict, solve, standstill};
+use crate::solve::attractor::Layers;
+use crate::solve::bound::narrowest::approach;
+use crate::solve::{Cache, Solution, Verdict};
 
 pub struct Controller {
-    /// Plans within the band, which is the narrowest one for a tight controller. Its automaton has no
-    /// start level.
+    /// Plans within the band. Its automaton has no start level.
     pub planner: Arc<Planner>,
+    /// The band's winning sets, with whatever `decide_start` has added to them.
     pub solution: Solution,
     /// For each state, the readings that the table covers. They are those of `solution`, unless the
     /// sets are not exact and following the start level has proved more.
     pub tabulated_readings: Arc<[IntervalSet]>,
-    /// For the levels from which time can pass for ever, and then for any other safe ones. With a
-    /// cushion, those inside it and those on the way there come first.
+    /// In order of precedence, and never empty. With a cushion, the one inside it comes first, then
+    /// those that steer there, and then the band's own as far as they are still needed.
     pub subcontrollers: Vec<Arc<Subcontroller>>,
-    /// For the readings that only the start level has proved. It has no part in the table.
-    from_the_start: Option<Arc<Subcontroller>>,
+    /// Serves the readings that only the start level has proved. It has no part in the table.
+    start_subcontroller: Option<Arc<Subcontroller>>,
     /// The state and the start levels, if following them has shown that all of them lose.
     refuted_start: Option<(usize, Interval)>,
-    /// If the model asks for one.
+    /// Present if the model asks for a cushion and its initial state has a safe reading.
     pub cushion: Option<Cushioned>,
-    /// For a tight controller.
-    approach: Option<Approach>,
+    /// Present if the controller is tight: the way into the band, under the model's own bounds.
+    approach: Option<Attractor>,
     /// By how much the table may miss the best mean. The default is a thousandth of the safe range.
-    pub(super) tolerance: Option<f64>,
-    /// Each is made when it is first needed.
+    tolerance: Option<f64>,
+    /// The table and its lookup are each made when they are first needed.
     table: OnceLock<Arc<Strategy>>,
     lookup: OnceLock<Lookup>,
     cache: Arc<Cache>,
 }
 
-/// The way into the band, under the model's own bounds.
-struct Approach {
-    planner: Arc<Planner>,
-    /// Each reaches the one before in one plan, and the first is the band. Made when needed.
-    layers: Mutex<Vec<Layer>>,
-}
-
-struct Layer {
-    levels: Arc<[IntervalSet]>,
-    subcontroller: Option<Arc<Subcontroller>>,
-}
-
-/// A solution that ended early is of use only if it still has a verdict.
-fn solve_for_control(
-    band: &Automaton,
-    cache: &Cache,
-    token: &CancelToken,
-) -> Result<Solution, Stop> {
-    let solution = solve(band, cache, token);
-    match solution.stopped {
-        Some(Stop::TooLarge) if solution.verdict != Verdict::Unknown => Ok(solution),
-        Some(stop) => Err(stop),
-        None => Ok(solution),
-    }
+/// The attractor of the band's safe readings, under the bounds of `model_planner`.
+fn attractor_of_band(model_planner: Arc<Planner>, band: &Solution) -> Attractor {
+    let layers = Layers::reaching(&model_planner.automaton, band.readings.clone().into());
+    Attractor::new(model_planner, layers)
 }
 
 impl Controller {
@@ -82,55 +71,45 @@ impl Controller {
         let band =
             if tight { model.with_upper(narrowest(&model, cache, token)?) } else { model.clone() };
         let solution = solve_for_control(&band, cache, token)?;
-        let overtime = token.in_overtime();
-        let planner = |automaton: Automaton| {
-            Planner::new(automaton, objective, cache, &overtime).map(Arc::new)
-        };
-        let approach = tight.then(|| planner(model)).transpose()?;
-        let passing = standstill(&band, &solution, cache, &overtime)?.map(|found| found.passing);
-        let planner = planner(band)?;
-        let safe: Arc<[IntervalSet]> = solution.readings.clone().into();
-        let lasting = passing.map_or(safe.clone(), Arc::from);
-        let first = if objective.is_long_run() {
-            let is_exact = solution.is_exact() && lasting == safe;
-            Subcontroller::for_ever(planner.clone(), lasting.clone(), is_exact, token)?
-        } else {
-            Subcontroller::towards(planner.clone(), lasting.clone(), lasting.clone(), token)?
-        };
-        let mut subcontrollers = vec![Arc::new(first)];
-        if lasting != safe {
-            let rest = Subcontroller::towards(planner.clone(), safe.clone(), safe.clone(), token)?;
-            subcontrollers.push(Arc::new(rest));
+        let mut approach = None;
+        if tight {
+            let model_planner = Planner::new(model, objective, cache, &token.in_overtime())?;
+            approach = Some(attractor_of_band(Arc::new(model_planner), &solution));
         }
+        let plain = Synthesis::new(band, solution, objective, cache, token)?;
+
+        let asked_cushion = automaton.cushion.within(&automaton.bounds);
+        let can_start = !plain.solution.readings[automaton.initial_state].is_empty();
+        let (cushion, subcontrollers) = if asked_cushion.is_positive() && can_start {
+            let (cushion, subcontrollers) = Cushioned::new(&plain, asked_cushion, cache, token)?;
+            (Some(cushion), subcontrollers)
+        } else {
+            (None, plain.subcontrollers)
+        };
+        log::info!("the controller has {} subcontrollers", subcontrollers.len());
+
         let mut controller = Self {
-            planner,
-            solution,
-            tabulated_readings: safe,
+            planner: plain.planner,
+            tabulated_readings: plain.solution.readings.clone().into(),
+            solution: plain.solution,
             subcontrollers,
-            from_the_start: None,
+            start_subcontroller: None,
             refuted_start: None,
-            cushion: None,
-            approach: approach.map(|planner| Approach { planner, layers: Mutex::default() }),
+            cushion,
+            approach,
             tolerance: None,
             table: OnceLock::new(),
             lookup: OnceLock::new(),
             cache: cache.clone(),
         };
-        let cushion = automaton.cushion.within(&automaton.bounds);
-        if cushion.is_positive()
-            && !controller.solution.readings[automaton.initial_state].is_empty()
-        {
-            let (cushioned, subcontrollers) = Cushioned::new(&controller, cushion, cache, token)?;
-            (controller.cushion, controller.subcontrollers) = (Some(cushioned), subcontrollers);
-        }
         if let Some(start) = &automaton.initial_level {
             controller.decide_start(automaton.initial_state, start, token)?;
         }
         Ok(controller)
     }
 
-    /// Where the winning sets are not exact, they can leave the start level open, and following it
-    /// forwards can decide it. If it wins, it gets plans of its own.
+    /// Winning sets that are not exact can leave the start level open, and following it forwards can
+    /// then decide it. If it wins, it gets plans of its own.
     pub fn decide_start(
         &mut self,
         state: usize,
@@ -147,26 +126,36 @@ impl Controller {
             initial_level: Some(start.clone()),
             ..self.band().clone()
         };
-        let solution = solve_for_control(&started, &self.cache, token)?;
-        match solution.verdict {
-            Verdict::Yes => {
-                let own = &mut self.solution;
-                for state in 0..own.readings.len() {
-                    own.readings[state] = own.readings[state].union(&solution.readings[state]);
-                    own.winning[state] = own.winning[state].union(&solution.winning[state]);
-                }
-                let safe: Arc<[IntervalSet]> = own.readings.clone().into();
-                let subcontroller =
-                    Subcontroller::towards(self.planner.clone(), safe.clone(), safe, token)?;
-                self.from_the_start = Some(Arc::new(subcontroller));
-            }
+        let from_start = solve_for_control(&started, &self.cache, token)?;
+        log::info!("following the start level {start} gives {:?}", from_start.verdict);
+        match from_start.verdict {
+            Verdict::Yes => self.add_winning_sets(&from_start, token)?,
             Verdict::No => self.refuted_start = Some((state, start.clone())),
             Verdict::Unknown => {}
         }
         Ok(())
     }
 
-    /// With a table that may miss the best mean by so much. A long-run objective has no use for that.
+    /// Adds what following a start level has proved, and makes the plans for it.
+    fn add_winning_sets(&mut self, proved: &Solution, token: &CancelToken) -> Result<(), Stop> {
+        let own = &mut self.solution;
+        for state in 0..own.readings.len() {
+            own.readings[state] = own.readings[state].union(&proved.readings[state]);
+            own.winning[state] = own.winning[state].union(&proved.winning[state]);
+        }
+        // The goal of the approach has grown, so its layers start afresh.
+        if let Some(approach) = &mut self.approach {
+            *approach = attractor_of_band(approach.planner().clone(), own);
+        }
+        let safe: Arc<[IntervalSet]> = own.readings.clone().into();
+        let subcontroller =
+            Subcontroller::towards(self.planner.clone(), safe.clone(), safe, token)?;
+        self.start_subcontroller = Some(Arc::new(subcontroller));
+        Ok(())
+    }
+
+    /// Sets by how much the table may miss the best mean. A long-run objective ignores this, because
+    /// its table is the optimiser's own result.
     pub fn within_tolerance(mut self, tolerance: Option<f64>) -> Self {
         if !self.objective().is_long_run() {
             self.tolerance = tolerance;
@@ -181,9 +170,13 @@ impl Controller {
 
     /// The automaton under its own bounds.
     pub fn model(&self) -> &Automaton {
-        self.approach.as_ref().map_or(self.band(), |approach| &approach.planner.automaton)
+        match &self.approach {
+            Some(approach) => &approach.planner().automaton,
+            None => self.band(),
+        }
     }
 
+    /// Whether the band is the narrowest one, and not the model's own bounds.
     pub fn is_tight(&self) -> bool {
         self.approach.is_some()
     }
@@ -194,20 +187,33 @@ impl Controller {
 
     /// Whether a loop can gain without taking time. The controller ignores that gain.
     pub fn gains_without_time(&self) -> bool {
-        matches!(&self.subcontrollers[0].method, Method::LongRun(optimum) if optimum.gains_without_time())
+        match &self.subcontrollers[0].method {
+            Method::LongRun(optimum) => optimum.gains_without_time(),
+            Method::Search | Method::NextPlan(_) => false,
+        }
     }
 
-    /// The lowest winning level among those `allowed`, or else the lowest of those. One inside the
-    /// cushion comes first.
+    /// A level to start from, among those `allowed` or else within the band.
+    ///
+    /// It is the lowest from which the cushion is kept, or failing that the lowest winning level, the
+    /// lowest safe reading, or the lowest that is allowed. It is `None` only without `allowed`.
     pub fn start_level(&self, allowed: Option<&Interval>) -> Option<Rational> {
-        let (within, state) = (allowed.unwrap_or(&self.band().bounds), self.band().initial_state);
-        let sets = [&self.solution.winning[state], &self.solution.readings[state]];
-        let cushioned = self.cushion.iter().map(|cushion| &cushion.winning[state]);
-        let safe = cushioned.chain(sets).find_map(|set| set.overlapping(within).first());
-        safe.map(|levels| levels.nearest(&within.lo)).or(allowed.map(|levels| levels.lo.clone()))
+        let range = allowed.unwrap_or(&self.band().bounds);
+        let state = self.band().initial_state;
+        let by_preference = [
+            self.cushion.as_ref().map(|cushion| &cushion.winning[state]),
+            Some(&self.solution.winning[state]),
+            Some(&self.solution.readings[state]),
+        ];
+        for set in by_preference.into_iter().flatten() {
+            if let Some(lowest) = set.overlapping(range).first() {
+                return Some(lowest.nearest(&range.lo));
+            }
+        }
+        allowed.map(|levels| levels.lo.clone())
     }
 
-    /// Who plans from this reading.
+    /// The subcontroller that plans from this reading.
     pub fn subcontroller(
         &self,
         state: usize,
@@ -215,54 +221,37 @@ impl Controller {
         token: &CancelToken,
     ) -> Result<Arc<Subcontroller>, Refusal> {
         if !self.band().is_read(state) {
-            let name = &self.band().states[state].name;
-            return Err(Refusal::Undecided(format!(
-                "no plan is made at {name}, which is not read"
-            )));
+            let place = ModelState::new(self.band(), state);
+            return Err(Refusal::Undecided(UndecidedCause::UnreadState(place)));
         }
-        let mut subcontrollers = self.subcontrollers.iter().chain(&self.from_the_start);
-        let serving =
-            subcontrollers.find(|subcontroller| subcontroller.levels[state].contains(level));
-        let found = match (serving, &self.approach) {
-            (None, Some(approach)) => self.steer(approach, state, level, token)?,
-            _ => serving.cloned(),
-        };
-        found.ok_or_else(|| self.refusal(state, level))
+        for subcontroller in self.subcontrollers.iter().chain(&self.start_subcontroller) {
+            if subcontroller.levels[state].contains(level) {
+                return Ok(subcontroller.clone());
+            }
+        }
+        self.steering_into_band(state, level, token)?.ok_or_else(|| self.refusal(state, level))
     }
 
-    fn steer(
+    /// The subcontroller that takes a reading outside the band one plan nearer to it. It is `None` if
+    /// the controller is not tight, or the reading cannot be steered there.
+    fn steering_into_band(
         &self,
-        Approach { planner, layers }: &Approach,
         state: usize,
         level: &Rational,
         token: &CancelToken,
     ) -> Result<Option<Arc<Subcontroller>>, Stop> {
-        // Work that runs on other threads is done without the lock, which they may want too.
-        let lock = || layers.lock().unwrap_or_else(PoisonError::into_inner);
-        let depth = || lock().iter().position(|layer| layer.levels[state].contains(level));
-        if depth().is_none() {
-            let from = (state, &Interval::point(level.clone()));
-            let band = &self.solution.readings;
-            let found = narrowest::approach(&planner.automaton, band, from, &self.cache, token)?;
-            let mut layers = lock();
-            let deeper = found.into_iter().flatten().skip(layers.len());
-            layers
-                .extend(deeper.map(|levels| Layer { levels: levels.into(), subcontroller: None }));
+        let Some(attractor) = &self.approach else { return Ok(None) };
+        if attractor.first_holding(state, level).is_none() {
+            // This may run the solver, so the layers are grown outside the attractor's lock.
+            let goal = &self.solution.readings;
+            if let Some(layers) = approach(self.model(), goal, state, level, &self.cache, token)? {
+                attractor.adopt(layers);
+            }
         }
-        let Some(depth) = depth().filter(|depth| *depth > 0) else { return Ok(None) };
-        let (known, [goal, levels]) = {
-            let layers = lock();
-            (
-                layers[depth].subcontroller.clone(),
-                [depth - 1, depth].map(|at| layers[at].levels.clone()),
-            )
-        };
-        let subcontroller = match known {
-            Some(subcontroller) => subcontroller,
-            None => Arc::new(Subcontroller::towards(planner.clone(), levels, goal, token)?),
-        };
-        lock()[depth].subcontroller = Some(subcontroller.clone());
-        Ok(Some(subcontroller))
+        match attractor.first_holding(state, level) {
+            None | Some(0) => Ok(None),
+            Some(depth) => attractor.subcontroller(depth, token).map(Some),
+        }
     }
 
     /// The table that every export writes. If time runs out while it is made, it is safe but not
@@ -271,8 +260,19 @@ impl Controller {
         if let Some(known) = self.table.get() {
             return Ok(known);
         }
+        let band = self.band();
+        if self.tabulated_readings[band.initial_state].is_empty() {
+            return Err(self.refusal(band.initial_state, &band.bounds.lo));
+        }
+        let request = TableRequest {
+            planner: &self.planner,
+            subcontrollers: &self.subcontrollers,
+            readings: &self.tabulated_readings,
+            tolerance: self.tolerance,
+            model_bounds: &self.model().bounds,
+        };
         // Other threads may make the same table meanwhile. Waiting for them could block the pool.
-        let table = tabulate(self, token)?;
+        let table = request.tabulate(token)?;
         Ok(self.table.get_or_init(|| Arc::new(table)))
     }
 
@@ -286,38 +286,43 @@ impl Controller {
         }
     }
 
-    /// The table with the ways back to it.
+    /// The table together with the recovery plans for readings outside it.
     pub fn lookup(&self, token: &CancelToken) -> Result<&Lookup, Refusal> {
         let table = self.table(token)?;
         Ok(self.lookup.get_or_init(|| Lookup::new(self.band(), &table.pieces)))
     }
 
-    /// Why the level has no schedule.
+    /// Why the level has no schedule. The caller must know that it has none.
     pub fn refusal(&self, state: usize, level: &Rational) -> Refusal {
-        let Automaton { states, sensor, .. } = self.band();
-        let units = self.band().units();
-        let at = format!("{} at {}", units.level(level.readable()), states[state].name);
-        let safe = units.level(self.solution.readings[state].readable());
         let possible = &self.solution.possible_readings[state];
-        let is_refuted = (self.refuted_start.as_ref())
-            .is_some_and(|(start, levels)| *start == state && levels.contains(level));
-        match (&self.approach, self.solution.is_exact()) {
-            (Some(_), true) => Refusal::Loses(format!(
-                "{at} cannot be steered into the narrowest band's winning levels, {safe}"
-            )),
-            (None, _) if possible.is_empty() => {
-                Refusal::Loses(format!("no level wins at {}", states[state].name))
-            }
-            (None, _) if is_refuted || !possible.contains(level) => {
-                Refusal::Loses(match sensor.is_zero() {
-                    true => format!("{at} does not win; the winning levels are {safe}"),
-                    false => format!("the reading {at} is not safe; the safe readings are {safe}"),
-                })
-            }
-            _ => Refusal::Undecided(format!(
-                "{at} is not among the levels for which a strategy was worked out, {safe}"
-            )),
+        let is_refuted = match &self.refuted_start {
+            Some((start, levels)) => *start == state && levels.contains(level),
+            None => false,
+        };
+        // A tight controller might steer in a level that loses within the band. Its failure to do so
+        // proves something only if the band's sets are exact.
+        let is_proved_lost = if self.is_tight() {
+            self.solution.is_exact()
+        } else {
+            is_refuted || !possible.contains(level)
+        };
+
+        let place = ModelState::new(self.band(), state);
+        let level = level.clone();
+        let safe = self.solution.readings[state].clone();
+        if !is_proved_lost {
+            let cause = UndecidedCause::LevelNotProved { place, level, proved: safe };
+            return Refusal::Undecided(cause);
         }
+        Refusal::Loses(if self.is_tight() {
+            LossCause::CannotReachBand { place, level, band_winning: safe }
+        } else if possible.is_empty() {
+            LossCause::NoLevelWins(place)
+        } else if self.band().sensor.is_zero() {
+            LossCause::LevelLoses { place, level, winning: safe }
+        } else {
+            LossCause::UnsafeReading { place, reading: level, safe }
+        })
     }
 
     /// The plan from this reading. Under a long-run objective it is the table's. An objective that
@@ -331,11 +336,11 @@ impl Controller {
         let origin: Origin = origin.into();
         let subcontroller = self.subcontroller(origin.state, level, token)?;
         let schedule = self.plan_of(&subcontroller, origin, level, token)?;
-        self.within_the_gap(&subcontroller, origin, schedule, token)
+        self.consistent_with_table(&subcontroller, origin, schedule, token)
     }
 
-    /// As `next`, but an erratic search is not compared with the table. The plan is as safe, and a
-    /// move in a game must not wait for the table.
+    /// As `next`, but the plan is never compared with the table's. It is as safe, and a move in a
+    /// game must not wait for the table.
     pub fn next_move(
         &self,
         origin: Origin,
@@ -354,7 +359,8 @@ impl Controller {
         level: &Rational,
         token: &CancelToken,
     ) -> Result<Schedule, Refusal> {
-        // The optimiser's plans are the table's already, but not those of a pilot that steers.
+        // The long-run optimiser's plans are the table's already. Those of a subcontroller that
+        // steers are only approximated by the table, so they must be read from it.
         let needs_table = self.objective().is_long_run()
             && !matches!(subcontroller.method, Method::LongRun(_))
             && self.tabulated_readings[origin.state].contains(level);
@@ -363,46 +369,29 @@ impl Controller {
         } else {
             subcontroller.schedule(origin, level, token)?
         };
-        schedule.ok_or_else(|| {
-            Refusal::Undecided("the winning set has too many intervals to follow".into())
-        })
+        schedule.ok_or(Refusal::Undecided(UndecidedCause::TooManyIntervals))
     }
 
-    /// Returns `found`, or the table's plan if their means differ by more than the table's gap. Only
-    /// an erratic pilot's plans are compared, since that means making the table.
-    pub(super) fn within_the_gap(
+    /// Returns `plan`, or the table's plan if their means differ by more than the table's gap.
+    ///
+    /// Comparing means making the table, so it is done only if the subcontroller's means can jump.
+    /// Elsewhere the table's samples bound the difference.
+    pub(super) fn consistent_with_table(
         &self,
         subcontroller: &Subcontroller,
         origin: Origin,
-        found: Schedule,
+        plan: Schedule,
         token: &CancelToken,
     ) -> Result<Schedule, Refusal> {
-        if !subcontroller.is_erratic()
-            || !self.tabulated_readings[origin.state].contains(found.level())
+        if !subcontroller.mean_can_jump()
+            || !self.tabulated_readings[origin.state].contains(plan.level())
         {
-            return Ok(found);
+            return Ok(plan);
         }
-        let Some(table) = self.table_if_any(token)? else { return Ok(found) };
-        match table.schedule(&self.planner, origin, found.level()) {
-            Some(tabled) if (&tabled.mean - &found.mean).to_f64().abs() > table.gap => Ok(tabled),
-            _ => Ok(found),
+        let Some(table) = self.table_if_any(token)? else { return Ok(plan) };
+        match table.schedule(&self.planner, origin, plan.level()) {
+            Some(tabled) if (&tabled.mean - &plan.mean).to_f64().abs() > table.gap => Ok(tabled),
+            _ => Ok(plan),
         }
-    }
-}
-
-/// The upper bound of the narrowest band.
-pub fn narrowest(
-    automaton: &Automaton,
-    cache: &Cache,
-    token: &CancelToken,
-) -> Result<Rational, Refusal> {
-    let bound = narrowest::narrowest(automaton, cache, token);
-    match (bound.stopped, bound.upper, bound.verdict) {
-        (Some(stop), ..) => Err(stop.into()),
-        (_, Some(upper), _) => Ok(upper),
-        (_, _, Verdict::No) => {
-            Err(Refusal::Loses("no upper bound is enough, so there is no narrowest band".into()))
-        }
-        _ => Err(Refusal::Undecided("no upper bound could be proved enough".into())),
     }
 }

@@ -10,7 +10,7 @@ use super::controller::Controller;
 use super::cushion::Cushioned;
 use super::nominal_run::NominalRun;
 use super::policy::LongRun;
-use super::schedule::Refusal;
+use super::refusal::Refusal;
 use super::subcontroller::Subcontroller;
 use crate::math::{CancelToken, Interval, Rational, Stop};
 
@@ -33,7 +33,7 @@ impl Controller {
             .long_run_after_steering(state, levels, token)
     }
 
-    /// The pilot that plans in the long run, from these levels.
+    /// The subcontroller with which a run from these levels ends up.
     pub(super) fn long_run_subcontroller(
         &self,
         state: usize,
@@ -70,8 +70,8 @@ impl Controller {
             if !cushion.leaves_out(run.state, &Interval::point(estimate.clone())) {
                 return Ok(true);
             }
-            let has_come_round = !visited.insert((run.state, run.level.clone(), estimate));
-            if has_come_round {
+            let is_repeated = !visited.insert((run.state, run.level.clone(), estimate));
+            if is_repeated {
                 break;
             }
             match run.next_plan() {

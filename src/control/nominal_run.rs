@@ -1,18 +1,23 @@
-//! The controller's plans one after another, if all goes as forecast.
+//! The controller's plans one after another, if every rate and update takes its nominal value and the
+//! sensor makes no error. Timetables, strategy plots and the long-run value of a cushion follow it.
 
 use super::controller::Controller;
-use super::schedule::{Refusal, Schedule};
+use super::refusal::Refusal;
+use super::schedule::Schedule;
 use crate::math::{CancelToken, Interval, Rational};
 
 /// A level that is a longer fraction than this is moved to a short one, by a negligible amount.
 const MOST_BITS: u64 = 128;
+/// That amount is at most the level's height above the lower bound, divided by this.
+const SHORTENING_DIVISOR: i64 = 1 << 50;
 
-/// It follows the true level, which memory can make the controller take for a higher one.
+/// A nominal run, between two of its plans.
 pub struct NominalRun<'a> {
     controller: &'a Controller,
     pub state: usize,
+    /// The true level. Memory can make the controller take it for a higher one; see `estimate`.
     pub level: Rational,
-    /// Of the last plan.
+    /// The last plan's aim, if the controller remembers it.
     aim: Option<Interval>,
     /// How many steps its plans have had, as a measure of the work.
     pub steps: usize,
@@ -48,6 +53,7 @@ impl<'a> NominalRun<'a> {
         (0..count).map(|_| self.next_plan()).collect()
     }
 
+    /// Makes the next plan, and moves the run to its end.
     pub fn next_plan(&mut self) -> Result<Schedule, Refusal> {
         self.token.check()?;
         let plan = self.controller.next(self.state, &self.estimate(), &self.token)?;
@@ -57,17 +63,25 @@ impl<'a> NominalRun<'a> {
     }
 
     fn carry_out(&mut self, plan: &Schedule) {
-        let (band, end) = (self.controller.band(), &plan.run.nominal_end);
-        self.level = end.clone();
-        if end.bits() > MOST_BITS {
-            // Rounding must not take the level out of the table.
-            let allowed = plan.route.target.hull(&Interval::point(end.clone()));
-            let play = (end - &band.bounds.lo).abs() * Rational::new(1, 1 << 50);
-            let [lo, hi] = [end - &play, end + &play].map(|level| allowed.nearest(&level));
-            self.level = Rational::simplest_between(&lo, &hi);
-        }
+        let band = self.controller.band();
+        self.level = shortened_end(plan, &band.bounds.lo);
         self.state = plan.route.to(band);
         self.aim.clone_from(&plan.aim);
         self.steps += plan.run.phases.len();
     }
+}
+
+/// The plan's nominal end, or a short fraction next to it. Exact levels would otherwise grow longer
+/// with every plan.
+fn shortened_end(plan: &Schedule, lower_bound: &Rational) -> Rational {
+    let end = &plan.run.nominal_end;
+    if end.bits() <= MOST_BITS {
+        return end.clone();
+    }
+    // Rounding must not take the level out of the table.
+    let allowed = plan.route.target.hull(&Interval::point(end.clone()));
+    let leeway = (end - lower_bound).abs() * Rational::new(1, SHORTENING_DIVISOR);
+    let lo = allowed.nearest(&(end - &leeway));
+    let hi = allowed.nearest(&(end + &leeway));
+    Rational::simplest_between(&lo, &hi)
 }

@@ -1,9 +1,17 @@
-//! All safe times for each transition, and how they narrow when some are pinned.
+//! The permissive strategy: all safe times for each transition, and how they narrow when the user
+//! pins some.
+//!
+//! The segment gets one more clock, which is never reset and so tells the time. A pin is a guard on
+//! that clock. A transition can fire at those times at which a state that is reachable from the start
+//! level is also co-reachable, which means that the segment can be completed safely from it.
+
+use std::collections::BTreeMap;
 
 use super::controller::Controller;
-use super::schedule::{Refusal, Route, Schedule};
+use super::refusal::{LossCause, Refusal};
+use super::schedule::{Route, Schedule};
 use super::search::planner::Planner;
-use crate::math::{CancelToken, Interval, IntervalSet, Polyhedron, Rational, Sort, Stop};
+use crate::math::{CancelToken, Interval, IntervalSet, Polyhedron, Rational, Stop};
 use crate::model::Automaton;
 use crate::model::automaton::{ClockBound, Segment, Side};
 use crate::solve::Cache;
@@ -17,84 +25,88 @@ pub struct Transition {
 }
 
 impl Transition {
-    /// Those of `Route::as_segment`, in the order in which the schedule fires them.
+    /// The transitions of `Route::as_segment`, in the order in which the schedule fires them.
     pub fn all_of(schedule: &Schedule) -> impl Iterator<Item = Self> {
-        schedule.run.phases.iter().enumerate().map(|(index, phase)| {
-            match schedule.route.legs.len() {
-                1 => Self {
-                    path: phase.mover.unwrap_or(0),
-                    step: phase.position[phase.mover.unwrap_or(0)],
-                },
-                _ => Self { path: 0, step: index },
+        let is_one_segment = schedule.route.legs.len() == 1;
+        schedule.run.phases.iter().enumerate().map(move |(index, phase)| {
+            if is_one_segment {
+                let path = phase.mover.unwrap_or(0);
+                Self { path, step: phase.position[path] }
+            } else {
+                Self { path: 0, step: index }
             }
         })
     }
 
-    /// The actions that it ends and begins, such as `pump on`. Empty if it is no switch.
+    /// The actions that it ends and begins, such as `pump on`. The text is empty if it is no switch.
     pub fn switches(self, segment: &Segment) -> String {
-        let [ends, begins] = self.actions(segment);
-        let ended = ends
-            .iter()
-            .filter(|action| !begins.contains(action))
-            .map(|action| format!("{action} off"));
-        let begun = begins
-            .iter()
-            .filter(|action| !ends.contains(action))
-            .map(|action| format!("{action} on"));
-        ended.chain(begun).collect::<Vec<String>>().join(", ")
+        let [before, after] = self.actions(segment);
+        let ended = before.iter().filter(|action| !after.contains(action));
+        let begun = after.iter().filter(|action| !before.contains(action));
+        let mut switches: Vec<String> = ended.map(|action| format!("{action} off")).collect();
+        switches.extend(begun.map(|action| format!("{action} on")));
+        switches.join(", ")
     }
 
     /// The actions of the steps before and after it.
     pub fn actions(self, segment: &Segment) -> [&[String]; 2] {
-        [0, 1].map(|ahead| {
-            segment.paths[self.path]
-                .steps
-                .get(self.step + ahead)
-                .map_or(&[][..], |step| &step.actions)
-        })
+        let steps = &segment.paths[self.path].steps;
+        [self.step, self.step + 1]
+            .map(|index| steps.get(index).map_or(&[][..], |step| &step.actions))
     }
 }
 
 /// A transition held to a time since the segment began.
 pub type Pin = (Transition, Rational);
 
+/// When one transition may fire.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Window {
     pub transition: Transition,
     /// The times at which it can fire in some safe schedule.
     pub times: IntervalSet,
-    /// Every time after the last of `times` is safe, too.
+    /// Whether every time after the last of `times` is safe, too.
     pub endless: bool,
     /// When it fires in the best schedule.
     pub best: Rational,
-    /// As the transition tells them.
+    /// What it switches, in the words of `Transition::switches`.
     pub switches: String,
 }
 
+/// A plan, with the safe times of all its transitions.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Permissive {
-    /// The best that respects the pins.
+    /// The best schedule that respects the pins.
     pub schedule: Schedule,
-    /// In the order in which `schedule` fires them.
+    /// One for each transition, in the order in which `schedule` fires them.
     pub windows: Vec<Window>,
 }
 
-/// Pins are guards on one more clock, which is never reset and so tells the time.
-fn pinned(automaton: &Automaton, segment: &Segment, pins: &[Pin]) -> Automaton {
+/// The safe times of one transition that have been found so far.
+#[derive(Default)]
+struct FiringTimes {
+    ranges: Vec<Interval>,
+    is_endless: bool,
+}
+
+/// The index of the only segment of an automaton that `with_pins` has made.
+const PINNED_SEGMENT: usize = 0;
+
+/// The automaton with this one segment, a last clock that tells the time, and the pins as guards.
+fn with_pins(automaton: &Automaton, segment: &Segment, pins: &[Pin]) -> Automaton {
     let mut automaton = Automaton { segments: vec![segment.clone()], ..automaton.clone() };
     let clock = automaton.clocks.len();
     automaton.clocks.push("time".into());
-    let paths = &mut automaton.segments[0].paths;
-    paths[0].steps.last_mut().into_iter().for_each(|last| {
-        last.guard.push(ClockBound { clock, side: Side::AtLeast, value: Rational::ZERO })
-    });
+    let paths = &mut automaton.segments[PINNED_SEGMENT].paths;
+    // A clock is tracked only while something may still read it, so the last step must.
+    if let Some(last) = paths[0].steps.last_mut() {
+        last.guard.push(ClockBound { clock, side: Side::AtLeast, value: Rational::ZERO });
+    }
     for (Transition { path, step }, time) in pins {
         if let Some(step) = paths.get_mut(*path).and_then(|path| path.steps.get_mut(*step)) {
-            step.guard.extend([Side::AtLeast, Side::AtMost].map(|side| ClockBound {
-                clock,
-                side,
-                value: time.clone(),
-            }));
+            for side in [Side::AtLeast, Side::AtMost] {
+                step.guard.push(ClockBound { clock, side, value: time.clone() });
+            }
         }
     }
     automaton
@@ -109,69 +121,83 @@ pub fn permissive(
     cache: &Cache,
     token: &CancelToken,
 ) -> Result<Permissive, Refusal> {
-    let (segment, level) = (&*unpinned.route.as_segment(controller.band()), unpinned.level());
+    let segment = unpinned.route.as_segment(controller.band());
+    let level = unpinned.level();
     let subcontroller = controller.subcontroller(segment.from, level, token)?;
-    let (automaton, goal) = (&subcontroller.planner.automaton, &subcontroller.goal);
-    let planner =
-        Planner::new(pinned(automaton, segment, pins), controller.objective(), cache, token)?;
-    let mut schedule = unpinned.clone();
-    if !pins.is_empty() {
-        let found = planner.best_of(&[0], level, goal, token)?.and_then(|found| {
-            let route = match &unpinned.route.legs[..] {
-                [only] => {
-                    Route::along(only.segment, found.route.order(), found.route.target.clone())
-                }
-                legs => Route { legs: legs.to_vec(), target: found.route.target.clone() },
-            };
-            Schedule::checked(automaton, route, level, &found.delays())
-        });
-        schedule = found
-            .ok_or_else(|| Refusal::Loses("no safe schedule has these pinned times".into()))?;
+    let automaton = &subcontroller.planner.automaton;
+    let pinned = with_pins(automaton, &segment, pins);
+    let planner = Planner::new(pinned, controller.objective(), cache, token)?;
+
+    let schedule = if pins.is_empty() {
+        unpinned.clone()
+    } else {
+        planner
+            .best_of(&[PINNED_SEGMENT], level, &subcontroller.goal, token)?
+            .and_then(|best| on_original_segments(automaton, &unpinned.route, &best))
+            .ok_or(Refusal::Loses(LossCause::UnsafePins))?
+    };
+
+    let mut safe_times: BTreeMap<Transition, FiringTimes> = BTreeMap::new();
+    for target in planner.targets(PINNED_SEGMENT, level, &subcontroller.goal) {
+        add_firing_times(&planner, &target, level, &mut safe_times, token)?;
     }
-    let mut found: Vec<(Transition, Interval, bool)> = Vec::new();
-    for target in planner.targets(0, level, goal) {
-        firing_times(&planner, &target, level, &mut found, token)?;
-    }
-    found.stable_sort_by_key(|(transition, ..)| *transition);
-    let windows =
-        Transition::all_of(&schedule).zip(&schedule.run.phases).map(|(transition, phase)| {
-            let ranges = &found[found.partition_point(|range| range.0 < transition)
-                ..found.partition_point(|range| range.0 <= transition)];
-            Window {
-                transition,
-                times: ranges.iter().map(|(_, times, _)| times.clone()).collect(),
-                endless: ranges.iter().any(|(.., endless)| *endless),
-                best: phase.end(),
-                switches: transition.switches(segment),
-            }
+    let mut windows = Vec::new();
+    for (transition, phase) in Transition::all_of(&schedule).zip(&schedule.run.phases) {
+        let firing = safe_times.entry(transition).or_default();
+        windows.push(Window {
+            transition,
+            times: firing.ranges.iter().cloned().collect(),
+            endless: firing.is_endless,
+            best: phase.end(),
+            switches: transition.switches(&segment),
         });
-    Ok(Permissive { windows: windows.collect(), schedule })
+    }
+    Ok(Permissive { windows, schedule })
 }
 
-/// Where what can be reached from `level` meets what can still get to `target`.
-fn firing_times(
+/// Carries a schedule of the pinned segment over to the `original` route, from which that was made.
+fn on_original_segments(
+    automaton: &Automaton,
+    original: &Route,
+    pinned: &Schedule,
+) -> Option<Schedule> {
+    let target = pinned.route.target.clone();
+    let route = match &original.legs[..] {
+        [only] => Route::along(only.segment, pinned.route.order(), target),
+        // Several legs were joined into one path, so their order cannot have changed.
+        legs => Route { legs: legs.to_vec(), target },
+    };
+    Schedule::checked(automaton, route, pinned.level(), &pinned.delays())
+}
+
+/// Adds the times at which each transition can fire on a safe run from `level` into `target`.
+fn add_firing_times(
     planner: &Planner,
     target: &Interval,
     level: &Rational,
-    found: &mut Vec<(Transition, Interval, bool)>,
+    safe_times: &mut BTreeMap<Transition, FiringTimes>,
     token: &CancelToken,
 ) -> Result<(), Stop> {
-    let safe = planner.safe_delays(0, None, target, token)?;
-    let elimination =
-        Elimination::new(&safe.interleavings, 0, token).within(&planner.automaton.bounds);
-    let time = FIRST_CLOCK + safe.interleavings.clocks - 1;
-    let note = |node: usize, edge: usize, reached: &Polyhedron| {
-        let path = safe.interleavings.nodes[node].edges[edge].next.map_or(0, |(path, _)| path);
-        let transition = Transition { path, step: safe.interleavings.nodes[node].position[path] };
-        for ready in safe.coreachable.ready[node][edge].pieces() {
-            let mut both = reached.clone();
-            both.intersect(ready, token)?;
-            let times = Interval::spanning(
-                both.vertices().into_iter().map(|mut vertex| vertex.swap_remove(time - 1)),
-            );
-            found.extend(times.map(|times| (transition, times, both.range(time).is_none())));
+    let safe = planner.safe_delays(PINNED_SEGMENT, None, target, token)?;
+    let graph = &safe.interleavings;
+    let elimination = Elimination::new(graph, 0, token).within(&planner.automaton.bounds);
+    let time_coordinate = FIRST_CLOCK + graph.clocks - 1;
+    let at_edge = |node: usize, edge: usize, reachable: &Polyhedron| {
+        let path = graph.nodes[node].edges[edge].mover().unwrap_or(0);
+        let transition = Transition { path, step: graph.nodes[node].position[path] };
+        for coreachable in safe.coreachable.ready[node][edge].pieces() {
+            let mut both = reachable.clone();
+            both.intersect(coreachable, token)?;
+            // A vertex lacks coordinate 0, which is the constant 1.
+            let time_of = |mut vertex: Vec<Rational>| vertex.swap_remove(time_coordinate - 1);
+            if let Some(times) = Interval::spanning(both.vertices().into_iter().map(time_of)) {
+                let firing = safe_times.entry(transition).or_default();
+                firing.ranges.push(times);
+                firing.is_endless |= both.range(time_coordinate).is_none();
+            }
         }
         Ok(())
     };
-    elimination.forward(elimination.start_at(level), |_, _| Ok(()), note).map(drop)
+    elimination.forward(elimination.start_at(level), |_, _| Ok(()), at_edge)?;
+    Ok(())
 }

@@ -1,8 +1,13 @@
-//! A safe plan from one reading to the next, and what makes one better than another.
+//! Plans, and what makes one better than another.
+//!
+//! A plan runs from one reading of the level to the next. Its `Route` is the discrete part: the
+//! segments, the order of their transitions, and the interval in which it ends. A `Schedule` adds the
+//! delays, and a `Piece` interpolates between two schedules on one route.
 
 use std::borrow::Cow;
 
-use crate::math::{Interval, Rational, Stop, blend, share_of};
+pub use super::refusal::Refusal;
+use crate::math::{Interval, Rational, blend, share_of};
 use crate::model::Automaton;
 use crate::model::automaton::{Path, Segment};
 use crate::verify::replay::{Leg, Replay, replay};
@@ -30,6 +35,7 @@ impl Objective {
         !matches!(self, Self::Lowest | Self::Highest)
     }
 
+    /// The objective that seeks the same, but over the whole run.
     pub(crate) fn in_the_long_run(self) -> Self {
         match self {
             Self::Lowest => Self::LongRunLowest,
@@ -38,7 +44,7 @@ impl Objective {
         }
     }
 
-    /// Turns a mean or a cost into a score, of which lower is better.
+    /// The factor that turns a mean or a cost into a score. A lower score is always better.
     pub(crate) fn sign(self) -> f64 {
         if matches!(self, Self::Highest | Self::LongRunHighest) { -1.0 } else { 1.0 }
     }
@@ -51,7 +57,7 @@ impl Objective {
         }
     }
 
-    /// Per unit of time, and lower is better. Where no time passes, the level or the fees.
+    /// The schedule's score per unit of time. One that takes no time scores its level, or its fees.
     pub(crate) fn score(self, schedule: &Schedule) -> Rational {
         match (self, schedule.run.duration()) {
             (Self::Lowest | Self::LongRunLowest, _) => schedule.mean.clone(),
@@ -69,27 +75,18 @@ pub struct Weights {
     pub cost: f64,
 }
 
-/// Why there is no schedule.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-pub enum Refusal {
-    #[error("{0}")]
-    Loses(String),
-    #[error("{0}")]
-    Undecided(String),
-    #[error("{0}")]
-    Stopped(#[from] Stop),
-}
-
-/// Safe schedules on one route form a convex set, so they can be blended.
+/// A plan without its delays. The safe schedules on one route form a convex set, so they can be
+/// blended.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Route {
-    /// More than one only through unread states.
+    /// One leg for each segment, and never none. There are several only through unread states.
     pub legs: Vec<Leg>,
-    /// Holds every next estimate: an interval of safe ones, less the margin.
+    /// Where the next estimate must lie: an interval of safe estimates, less the margin.
     pub target: Interval,
 }
 
 impl Route {
+    /// The route of a single segment, whose paths fire in this order.
     pub fn along(segment: usize, order: Vec<usize>, target: Interval) -> Self {
         Self { legs: vec![Leg { segment, order }], target }
     }
@@ -111,34 +108,39 @@ impl Route {
             return Cow::Borrowed(first);
         }
         let steps = self.legs.iter().flat_map(|leg| leg.steps(automaton)).collect();
-        let (paths, to) = (vec![Path { name: String::new(), steps }], self.to(automaton));
+        let paths = vec![Path { name: String::new(), steps }];
+        let to = self.to(automaton);
         Cow::Owned(Segment { name: first.name.clone(), from: first.from, to, paths })
     }
 
-    /// For each transition but the last, the path that it belongs to.
+    /// For each transition but the last, the path that it belongs to. The joint transition that ends a
+    /// leg counts as that of path 0.
     pub fn order(&self) -> Vec<usize> {
         let orders: Vec<&[usize]> = self.legs.iter().map(|leg| &leg.order[..]).collect();
         orders.join(&0)
     }
 }
 
-/// Safe by exact replay.
+/// A plan with exact delays, which an exact replay has found safe under all noise.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Schedule {
     pub route: Route,
     pub run: Replay,
-    /// If the controller has memory at the plan's end: the interval into which it moves its next reading.
+    /// The interval into which the controller moves its next reading. It is `None` unless the
+    /// controller has memory at the plan's end.
     pub aim: Option<Interval>,
+    /// The mean level of the nominal run.
     pub mean: Rational,
+    /// What the nominal run costs, fees included.
     pub cost: Rational,
-    /// Proved to be the best, rather than the best found.
+    /// Whether it is proved to be the best, rather than the best found.
     pub optimal: bool,
-    /// Proved: no safe schedule has a better mean than this.
+    /// A certified bound, if one was sought and found: no safe schedule has a better mean.
     pub mean_limit: Option<Rational>,
 }
 
 impl Schedule {
-    /// The schedule with these delays, if replay finds it safe.
+    /// The schedule with these delays, if replay finds that it is safe and ends in the route's target.
     pub fn checked(
         automaton: &Automaton,
         route: Route,
@@ -156,9 +158,16 @@ impl Schedule {
         Some(Self::of(route, run, aim))
     }
 
-    /// Needs a run that is known to be safe.
+    /// The schedule of a run along `route` that is already known to be safe.
     pub fn of(route: Route, run: Replay, aim: Option<Interval>) -> Self {
-        let (mean, cost) = (run.mean(), run.cost());
+        debug_assert!(run.faults.is_empty(), "a schedule is safe: {:?}", run.faults);
+        debug_assert_eq!(
+            run.phases.len(),
+            route.legs.iter().map(|leg| leg.order.len() + 1).sum::<usize>(),
+            "a schedule has one delay for each transition of its route"
+        );
+        let mean = run.mean();
+        let cost = run.cost();
         Self { route, run, aim, mean, cost, optimal: false, mean_limit: None }
     }
 
@@ -195,7 +204,8 @@ impl Schedule {
     }
 }
 
-/// Two schedules on one route. The delays between them are interpolated linearly.
+/// The plans for an interval of estimates: two schedules on one route, from its lowest and its highest
+/// estimate. In between, the delays are interpolated linearly.
 #[derive(Clone, Debug)]
 pub struct Piece {
     pub from: Schedule,
@@ -203,7 +213,7 @@ pub struct Piece {
 }
 
 impl Piece {
-    /// For the schedule's own level alone.
+    /// The piece for the schedule's own level alone.
     pub fn single(schedule: Schedule) -> Self {
         Self { from: schedule.clone(), to: schedule }
     }
@@ -221,6 +231,7 @@ impl Piece {
         blend(&self.from.delays(), &self.to.delays(), &share)
     }
 
+    /// The interpolated plan, checked by replay. It is safe at every level that the piece holds.
     pub fn schedule_at(&self, automaton: &Automaton, level: &Rational) -> Option<Schedule> {
         Schedule::checked(automaton, self.from.route.clone(), level, &self.delays_at(level))
     }

@@ -1,4 +1,7 @@
-//! Chooses the plans from some estimates into one goal, by search or by dynamic programming.
+//! A subcontroller chooses the plans from one set of estimates into another, its goal.
+//!
+//! It hides which optimiser does that: a `search` from each estimate, or the dynamic programming of
+//! `policy`, over one plan or over the whole run. A controller is a list of subcontrollers.
 
 use std::sync::Arc;
 
@@ -8,9 +11,9 @@ use super::search::planner::Planner;
 use crate::math::{CancelToken, Interval, IntervalSet, Rational, Stop};
 use crate::model::Origin;
 
-/// By default a table's means are within this share of the safe range of the best.
-pub const RELATIVE_TOLERANCE: f64 = 1e-3;
-/// A policy's own error, and the loss in joining its pieces, each get this part of a tolerance.
+/// By default a table's means may miss the best by this share of the safe range.
+const RELATIVE_TOLERANCE: f64 = 1e-3;
+/// A policy's own error, and the loss in joining its pieces, each get this share of a tolerance.
 pub const POLICY_SHARE: f64 = 0.25;
 /// For a model with more steps, one pass of dynamic programming beats a search from each level.
 const MOST_SEARCHED_STEPS: usize = 64;
@@ -24,29 +27,36 @@ pub struct Subcontroller {
     pub method: Method,
 }
 
+/// How a subcontroller finds its plans.
 pub enum Method {
-    /// Each schedule is searched for.
+    /// Each plan is searched for when it is needed.
     Search,
+    /// Dynamic programming has optimised the next plan, for all estimates at once.
     NextPlan(Box<Policy>),
+    /// Policy iteration has optimised the average over the whole run.
     LongRun(Box<Optimum>),
 }
 
 impl Subcontroller {
-    /// Looks no further than the next reading. Needs a plan into `goal` from all of `levels`.
+    /// A subcontroller that looks no further than the next reading. All of `levels` must have a plan
+    /// into `goal`.
     pub fn towards(
         planner: Arc<Planner>,
         levels: Arc<[IntervalSet]>,
         goal: Arc<[IntervalSet]>,
         token: &CancelToken,
     ) -> Result<Self, Stop> {
+        debug_assert_eq!(levels.len(), goal.len(), "both have a set for each state");
         let mut subcontroller = Self { planner, levels, goal, method: Method::Search };
-        let policy =
-            subcontroller.policy_within(subcontroller.default_tolerance(), &token.in_overtime())?;
-        subcontroller.method = policy.map(Box::new).map_or(Method::Search, Method::NextPlan);
+        let tolerance = subcontroller.default_tolerance();
+        if let Some(policy) = subcontroller.policy_within(tolerance, &token.in_overtime())? {
+            subcontroller.method = Method::NextPlan(Box::new(policy));
+        }
         Ok(subcontroller)
     }
 
-    /// Stays in `levels` and looks at the whole run. `is_exact` says that no other level is safe.
+    /// A subcontroller that stays in `levels` and optimises the whole run. `is_exact` says that no
+    /// other level is safe.
     pub fn for_ever(
         planner: Arc<Planner>,
         levels: Arc<[IntervalSet]>,
@@ -62,8 +72,8 @@ impl Subcontroller {
         })
     }
 
-    /// What it achieves for ever, from the worst of the winning `levels` that it serves. `None` if
-    /// there is none, or it looks at one plan only, or time cannot pass for ever.
+    /// Its long-run value, from the worst of the winning `levels` that it serves. That is `None` if it
+    /// serves none of them, or looks at one plan only, or time cannot pass for ever.
     pub fn long_run(
         &self,
         state: usize,
@@ -76,21 +86,23 @@ impl Subcontroller {
         }
     }
 
-    /// As `long_run`. Levels that must first be steered to this pilot may arrive anywhere, so they
-    /// get its worst value.
+    /// As `long_run`. Levels that must first be steered to this subcontroller may arrive anywhere in
+    /// its set, so they get its worst value.
     pub fn long_run_after_steering(
         &self,
         state: usize,
         levels: Option<&Interval>,
         token: &CancelToken,
     ) -> Result<Option<LongRun>, Stop> {
-        match self.long_run(state, levels, token)? {
-            None if levels.is_some() => self.long_run(state, None, token),
-            found => Ok(found),
+        let value = self.long_run(state, levels, token)?;
+        if value.is_none() && levels.is_some() {
+            return self.long_run(state, None, token);
         }
+        Ok(value)
     }
 
-    /// A share of the range that it serves, at the first reading that has one.
+    /// A share of the range that it serves at the first read state where that has any width, or else
+    /// of the band.
     pub fn default_tolerance(&self) -> f64 {
         let automaton = &self.planner.automaton;
         let hulls = automaton.read_states().filter_map(|state| self.levels[state].hull());
@@ -98,28 +110,34 @@ impl Subcontroller {
         RELATIVE_TOLERANCE * range.unwrap_or(automaton.bounds.width()).to_f64()
     }
 
-    /// For one plan, unless the model is better served by search.
+    /// The policy that optimises the next plan to this tolerance. It is `None` if search serves the
+    /// model better.
     pub fn policy_within(
         &self,
         tolerance: f64,
         token: &CancelToken,
     ) -> Result<Option<Policy>, Stop> {
         let automaton = &self.planner.automaton;
-        let policy = |overflow: Overflow| {
+        let make_policy = |overflow: Overflow| {
             let tolerance = POLICY_SHARE * tolerance;
             Policy::new(self.planner.clone(), self.goal.clone(), tolerance, overflow, token)
         };
+        // The search sees one segment only, so it cannot plan through unread states.
         if automaton.has_unread_states() {
-            return policy(Overflow::Sample).map(Some);
+            return make_policy(Overflow::Sample).map(Some);
         }
         let steps: usize = automaton.segments.iter().map(|segment| segment.steps().count()).sum();
-        match (steps > MOST_SEARCHED_STEPS).then(|| policy(Overflow::GiveUp)) {
-            None | Some(Err(Stop::TooLarge)) => Ok(None),
-            Some(found) => Ok(Some(found?).filter(|policy| policy.keeps_time)),
+        if steps <= MOST_SEARCHED_STEPS {
+            return Ok(None);
+        }
+        match make_policy(Overflow::GiveUp) {
+            Ok(policy) if policy.keeps_time => Ok(Some(policy)),
+            Ok(_) | Err(Stop::TooLarge) => Ok(None),
+            Err(stop) => Err(stop),
         }
     }
 
-    /// `None` only if no plan leads from there into the goal.
+    /// The plan from the estimate. It is `None` only if no plan leads from there into the goal.
     pub fn schedule(
         &self,
         origin: Origin,
@@ -136,7 +154,7 @@ impl Subcontroller {
     /// Whether the mean of its plan can jump between neighbouring levels, so that a table's samples do
     /// not bound it. Under spill, the search cannot refine its candidate plans by local optimisation.
     /// Where plans differ in length, the mean is a ratio, which is optimised separately at each level.
-    pub fn is_erratic(&self) -> bool {
+    pub fn mean_can_jump(&self) -> bool {
         match &self.method {
             Method::Search => self.planner.automaton.spill,
             Method::NextPlan(policy) => !policy.keeps_time,
@@ -144,13 +162,14 @@ impl Subcontroller {
         }
     }
 
-    /// Whether one segment is the whole plan, so that the search can find it.
+    /// Whether every plan from the origin is a single segment, so that `search` can find it.
     pub fn can_search(&self, origin: Origin) -> bool {
         let automaton = &self.planner.automaton;
         let mut leaving = self.planner.open(origin).iter();
         leaving.all(|&segment| automaton.is_read(automaton.segments[segment].to))
     }
 
+    /// The best plan of one segment that the search finds, whatever this subcontroller's method.
     pub fn search(
         &self,
         origin: Origin,

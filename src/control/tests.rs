@@ -483,7 +483,9 @@ fn samples_at_one_end_do_not_measure_a_piece() {
     let late = CancelToken::with_timeout(std::time::Duration::ZERO);
     let mut fitter = fitter::Fitter::new(&controller.subcontrollers[0], 0.into(), 0.003, &late);
     for level in ["4.9", "4.91", "4.92"].map(q) {
-        fitter.best.insert(level.clone(), controller.next(0, &level, &CancelToken::new()).unwrap());
+        fitter
+            .samples
+            .insert(level.clone(), controller.next(0, &level, &CancelToken::new()).unwrap());
     }
     let pieces = fitter.pieces(&controller.band().bounds).unwrap();
     let best = controller.next(0, &q("10"), &CancelToken::new()).unwrap();

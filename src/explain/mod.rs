@@ -3,6 +3,7 @@
 mod choices;
 pub mod class;
 mod obstacle;
+mod refusal;
 
 use crate::math::{CancelToken, Interval, Rational, Stop, graph};
 use crate::model::{Automaton, Place};

@@ -1,201 +1,206 @@
-//! From a losing level: stay within the bounds for as many plans as can be guaranteed, and then
-//! break them by as little as possible.
+//! The best attempt from a losing level, which shows a user how the model fails.
+//!
+//! The attempt keeps the bounds for as many plans as can be guaranteed. That is a finite-horizon
+//! safety game, solved by backward iteration: layer `k` of an attractor holds the estimates from
+//! which `k` more plans are safe. When not even one is, a last plan breaks the bounds by as little as
+//! it can.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::closed_loop::{Environment, Noise, Scenario, Simulation};
-use crate::control::schedule::{Objective, Refusal, Schedule};
+use crate::control::attractor::Attractor;
+use crate::control::refusal::{LossCause, ModelState};
 use crate::control::search::planner::Planner;
-use crate::control::subcontroller::Subcontroller;
+use crate::control::{Objective, Refusal, Schedule};
 use crate::math::{CancelToken, Interval, IntervalSet, Rational, Stop};
 use crate::model::{Automaton, Origin};
 use crate::solve::Cache;
+use crate::solve::attractor::Layers;
 
+/// An attempt neither runs nor looks ahead for more plans than this.
 const MOST_PLANS: usize = 100;
-/// The last plan's bounds are widened by the first of these powers of 4 of the band that is enough.
-const WIDENINGS: std::ops::RangeInclusive<i64> = 0..=12;
-const LEAST_WIDENING: i64 = 4096;
+/// For the last plan, the bounds are widened by `4^power / WIDENING_DIVISOR` of their width, with the
+/// first of these powers that is enough. Bisection then takes some of that back.
+const WIDENING_POWERS: RangeInclusive<i64> = 0..=12;
+const WIDENING_DIVISOR: i64 = 4096;
 const BISECTIONS: usize = 4;
 
-/// The run ends with the plan in which a bound can break. If the scenario's noise never leads
-/// there, the lowest and the highest are tried. It has no breach if it lasts all its cycles.
+/// Simulates the best attempt, up to the end of the plan in which a bound can break.
+///
+/// If no bound breaks under the scenario's noise, the lowest and the highest noise are tried. If none
+/// breaks under those either, the result is the scenario's own run, without a breach.
 pub fn best_attempt(
     automaton: &Automaton,
     scenario: &Scenario,
     cache: &Cache,
     token: &CancelToken,
 ) -> Result<Simulation, Refusal> {
-    let mut survival = Survival::of(automaton, cache, token)?;
-    let planner = survival.planner.clone();
-    let automaton = &planner.automaton;
-    let mut run = |noise: Noise| {
-        let mut environment = Environment::new(automaton, &Scenario { noise, ..scenario.clone() });
-        let cycles = scenario.cycles.min(MOST_PLANS);
-        for done in 0..cycles {
-            let (state, reading) = (environment.state, environment.read());
-            let origin =
-                survival.hardest(&Vec::from_iter(planner.origins(state)), &reading, token)?;
-            let Some(safe) = survival.schedule(origin, &reading, cycles - done, token)? else {
-                let last = least_breach(automaton, origin, &reading, cache, token)?;
-                last.map_or(Ok(()), |last| environment.follow(&last, &automaton.bounds))?;
-                break;
-            };
-            environment.follow(&safe, &automaton.bounds)?;
-        }
-        Ok::<Simulation, Stop>(environment.simulation)
-    };
-    let mut shown = run(scenario.noise)?;
+    let survival = Survival::of(automaton, cache, token)?;
+    let mut shown = survival.simulate(scenario, cache, token)?;
     for noise in [Noise::Low, Noise::High] {
         if shown.breach.is_none() && noise != scenario.noise {
-            shown = Some(run(noise)?).filter(|other| other.breach.is_some()).unwrap_or(shown);
+            let other = survival.simulate(&Scenario { noise, ..scenario.clone() }, cache, token)?;
+            if other.breach.is_some() {
+                shown = other;
+            }
         }
     }
     if shown.plans.is_empty() {
-        let name = &automaton.states[scenario.state].name;
-        return Err(Refusal::Loses(format!("no segment can be completed from {name}")));
+        let place = ModelState::new(automaton, scenario.state);
+        return Err(Refusal::Loses(LossCause::NoSegmentCompletes(place)));
     }
-    shown.mark_cycles(automaton);
+    shown.mark_cycles(survival.automaton());
     Ok(shown)
 }
 
-/// For how many plans the bounds can be kept, from each estimate.
+/// Tells for how many plans the bounds can be kept from each estimate, and finds those plans.
 pub struct Survival {
-    planner: Arc<Planner>,
-    unread_last_first: Vec<usize>,
-    /// Entry `k` holds the estimates from which `k` more readings can be reached safely.
-    layers: Vec<Arc<[IntervalSet]>>,
-    /// The pilot into each layer but the last, once it was needed.
-    subcontrollers: Vec<Option<Subcontroller>>,
+    /// Layer `k` holds the estimates from which `k` more readings can be reached safely.
+    attractor: Attractor,
 }
 
 impl Survival {
+    /// The margin is left out, so that only the bounds themselves end an attempt.
     pub fn of(automaton: &Automaton, cache: &Cache, token: &CancelToken) -> Result<Self, Stop> {
         let automaton = Automaton { margin: Rational::ZERO, ..automaton.clone() };
-        Ok(Self::new(Arc::new(Planner::new(automaton, Objective::Highest, cache, token)?)))
+        Self::with_objective(automaton, Objective::Highest, cache, token)
     }
 
-    /// One plan of the best attempt, if any segment can be completed.
+    fn with_objective(
+        automaton: Automaton,
+        objective: Objective,
+        cache: &Cache,
+        token: &CancelToken,
+    ) -> Result<Self, Stop> {
+        debug_assert!(automaton.margin.is_zero(), "an attempt keeps no margin");
+        let planner = Arc::new(Planner::new(automaton, objective, cache, token)?);
+        let Automaton { bounds, sensor, .. } = &planner.automaton;
+        let any_reading = Interval { lo: &bounds.lo - sensor, hi: &bounds.hi + sensor };
+        let layers = Layers::surviving(&planner.automaton, &planner.game(), any_reading.into());
+        Ok(Self { attractor: Attractor::new(planner, layers) })
+    }
+
+    fn automaton(&self) -> &Automaton {
+        &self.attractor.planner().automaton
+    }
+
+    /// One plan of the best attempt. It is `None` if no segment can be completed at all.
     pub fn attempt(
-        &mut self,
+        &self,
         origin: Origin,
         reading: &Rational,
         cache: &Cache,
         token: &CancelToken,
     ) -> Result<Option<Schedule>, Stop> {
-        match self.schedule(origin, reading, MOST_PLANS, token)? {
-            None => least_breach(&self.planner.automaton, origin, reading, cache, token),
-            safe => Ok(safe),
+        match self.safe_plan(origin, reading, MOST_PLANS, token)? {
+            Some(safe) => Ok(Some(safe)),
+            None => least_breach(self.automaton(), origin, reading, cache, token),
         }
     }
 
-    /// Of the environment's picks, the one that ends the run soonest. Among those that it outlasts, as under a
-    /// slow drift, the one that the fewest estimates do.
+    /// Of the environment's picks, the one that ends the run soonest. There must be at least one.
+    ///
+    /// Picks can tie, as under a drift so slow that the reading outlasts the horizon after all of
+    /// them. The hardest is then the one after which the fewest estimates last as long.
     pub fn hardest(
-        &mut self,
+        &self,
         origins: &[Origin],
         reading: &Rational,
         token: &CancelToken,
     ) -> Result<Origin, Stop> {
+        if let [only] = origins {
+            return Ok(*only);
+        }
         let mut ranks: Vec<(usize, Rational)> = Vec::new();
-        for &origin in origins.iter().filter(|_| origins.len() > 1) {
-            let depth = self.depth(origin, reading, MOST_PLANS, token)?;
-            let lasting = self.starts(origin, &self.layers[depth]);
-            ranks.push((depth, lasting.intervals().iter().map(Interval::width).sum()));
+        for &origin in origins {
+            let plans = self.safe_plan_count(origin, reading, MOST_PLANS, token)?;
+            let lasting = self.predecessors(origin, plans);
+            ranks.push((plans, lasting.intervals().iter().map(Interval::width).sum()));
         }
-        Ok(origins[(0..ranks.len()).min_by_key(|&at| &ranks[at]).unwrap_or_default()])
+        let hardest = (0..ranks.len()).min_by_key(|&index| &ranks[index]);
+        Ok(origins[hardest.unwrap_or_default()])
     }
 
-    fn new(planner: Arc<Planner>) -> Self {
-        let automaton = &planner.automaton;
-        let unread_last_first = automaton.unread_last_first();
-        let (bounds, sensor) = (&automaton.bounds, &automaton.sensor);
-        let readings = Interval { lo: &bounds.lo - sensor, hi: &bounds.hi + sensor };
-        let everywhere = vec![readings.into(); automaton.states.len()];
-        let mut survival =
-            Self { planner, unread_last_first, layers: Vec::new(), subcontrollers: Vec::new() };
-        survival.push(everywhere);
-        survival
-    }
-
-    fn predecessors(&self, state: usize, goal: &[IntervalSet]) -> IntervalSet {
-        let each = self.planner.origins(state).map(|origin| self.starts(origin, goal));
-        each.reduce(|all, starts| all.intersect(&starts)).unwrap_or_default()
-    }
-
-    fn starts(&self, origin: Origin, goal: &[IntervalSet]) -> IntervalSet {
-        let automaton = &self.planner.automaton;
-        let each =
-            self.planner.open(origin).iter().map(|&segment| {
-                self.planner.preimage(segment, &goal[automaton.segments[segment].to])
-            });
-        each.fold(IntervalSet::default(), |all, starts| all.union(&starts))
-    }
-
-    /// Adds a layer of which only the read states are filled in yet.
-    fn push(&mut self, mut layer: Vec<IntervalSet>) {
-        for &state in &self.unread_last_first {
-            layer[state] = self.predecessors(state, &layer);
+    /// One run of the attempt, against an environment that always makes its hardest pick.
+    fn simulate(
+        &self,
+        scenario: &Scenario,
+        cache: &Cache,
+        token: &CancelToken,
+    ) -> Result<Simulation, Stop> {
+        let automaton = self.automaton();
+        let mut environment = Environment::new(automaton, scenario);
+        for plans_left in (1..=scenario.cycles.min(MOST_PLANS)).rev() {
+            let origins: Vec<Origin> =
+                self.attractor.planner().origins(environment.state).collect();
+            let reading = environment.read();
+            let origin = self.hardest(&origins, &reading, token)?;
+            let Some(safe) = self.safe_plan(origin, &reading, plans_left, token)? else {
+                if let Some(last) = least_breach(automaton, origin, &reading, cache, token)? {
+                    environment.follow(&last, &automaton.bounds)?;
+                }
+                break;
+            };
+            environment.follow(&safe, &automaton.bounds)?;
         }
-        self.layers.push(layer.into());
-        self.subcontrollers.push(None);
+        Ok(environment.simulation)
     }
 
-    /// For how many plans, up to `most`, the bounds can be kept.
-    fn depth(
-        &mut self,
+    /// The estimates from which a segment that is open at the origin leads into the layer at `depth`.
+    fn predecessors(&self, origin: Origin, depth: usize) -> IntervalSet {
+        let planner = self.attractor.planner();
+        let goal = self.attractor.layer(depth);
+        let mut estimates = IntervalSet::default();
+        for &segment in planner.open(origin) {
+            let to = planner.automaton.segments[segment].to;
+            estimates = estimates.union(&planner.preimage(segment, &goal[to]));
+        }
+        estimates
+    }
+
+    /// For how many plans, up to `horizon`, the bounds can be kept.
+    fn safe_plan_count(
+        &self,
         origin: Origin,
         reading: &Rational,
-        most: usize,
+        horizon: usize,
         token: &CancelToken,
     ) -> Result<usize, Stop> {
-        for depth in 0..most {
+        for plans in 0..horizon {
             token.check()?;
-            if self.layers.len() == depth + 1 {
-                let last = self.layers[depth].clone();
-                let is_read = |state: usize| self.planner.automaton.is_read(state);
-                let earlier = (0..last.len()).map(|state| {
-                    if is_read(state) {
-                        self.predecessors(state, &last)
-                    } else {
-                        IntervalSet::default()
-                    }
-                });
-                self.push(earlier.collect());
-            }
-            let lasts = match self.planner.automaton.states[origin.state].environment {
-                true => self.starts(origin, &self.layers[depth]).contains(reading),
-                false => self.layers[depth + 1][origin.state].contains(reading),
+            self.attractor.grow_to(plans + 1, token)?;
+            // A layer allows for every pick of the environment's, but here its pick is known.
+            let lasts_one_more = if self.automaton().states[origin.state].environment {
+                self.predecessors(origin, plans).contains(reading)
+            } else {
+                self.attractor.layer(plans + 1)[origin.state].contains(reading)
             };
-            if !lasts {
-                return Ok(depth);
+            if !lasts_one_more {
+                return Ok(plans);
             }
         }
-        Ok(most)
+        Ok(horizon)
     }
 
-    /// `None` if not even one plan is safe.
-    fn schedule(
-        &mut self,
+    /// The first of as many safe plans as there can be, up to `horizon`. It is `None` if not even one
+    /// plan is safe.
+    fn safe_plan(
+        &self,
         origin: Origin,
         reading: &Rational,
-        most: usize,
+        horizon: usize,
         token: &CancelToken,
     ) -> Result<Option<Schedule>, Stop> {
-        let Some(into) = self.depth(origin, reading, most, token)?.checked_sub(1) else {
-            return Ok(None);
-        };
-        let [goal, levels] = [into, into + 1].map(|depth| self.layers[depth].clone());
-        let subcontroller = match &mut self.subcontrollers[into] {
-            Some(subcontroller) => subcontroller,
-            empty => {
-                empty.insert(Subcontroller::towards(self.planner.clone(), levels, goal, token)?)
-            }
-        };
-        subcontroller.schedule(origin, reading, token)
+        match self.safe_plan_count(origin, reading, horizon, token)? {
+            0 => Ok(None),
+            plans => self.attractor.subcontroller(plans, token)?.schedule(origin, reading, token),
+        }
     }
 }
 
-/// One plan within bounds that are widened about as little as it needs.
+/// One plan within bounds that are widened about as little as it needs. It is `None` if no widening
+/// is enough.
 fn least_breach(
     automaton: &Automaton,
     origin: Origin,
@@ -203,51 +208,80 @@ fn least_breach(
     cache: &Cache,
     token: &CancelToken,
 ) -> Result<Option<Schedule>, Stop> {
-    let widened = |by: &Rational, objective: Objective| {
-        let above = if automaton.spill { &Rational::ZERO } else { by };
-        let bounds = Interval { lo: &automaton.bounds.lo - by, hi: &automaton.bounds.hi + above };
-        let mut wider = Automaton { bounds, ..automaton.clone() };
-        for step in wider
-            .segments
-            .iter_mut()
-            .flat_map(|segment| &mut segment.paths)
-            .flat_map(|path| &mut path.steps)
-        {
-            step.bounds.lower.iter_mut().for_each(|lower| *lower -= by);
-            step.bounds.upper.iter_mut().for_each(|upper| *upper += by);
-        }
-        let planner = Planner::new(wider, objective, cache, token);
-        Ok::<Survival, Stop>(Survival::new(Arc::new(planner?)))
+    let Some(widening) = least_widening(automaton, origin, reading, cache, token)? else {
+        return Ok(None);
     };
-    let is_enough = |by: &Rational| {
-        Ok::<bool, Stop>(widened(by, Objective::Highest)?.depth(origin, reading, 1, token)? == 1)
-    };
-    let band =
-        Some(automaton.bounds.width()).filter(Rational::is_positive).unwrap_or(Rational::ONE);
-    let (mut too_little, mut enough) = (Rational::ZERO, None);
-    for power in WIDENINGS {
-        let by = &band * Rational::new(1 << (2 * power), LEAST_WIDENING);
-        if is_enough(&by)? {
-            enough = Some(by);
-            break;
-        }
-        too_little = by;
-    }
-    let Some(mut enough) = enough else { return Ok(None) };
-    for _ in 0..BISECTIONS {
-        let middle = too_little.midpoint(&enough);
-        *if is_enough(&middle)? { &mut enough } else { &mut too_little } = middle.clone();
-    }
-    // Keeping away from the bound that breaks puts the breach off.
-    let lasts = |schedule: &Schedule| {
-        let mut phases = schedule.run.phases.iter();
-        let outside =
-            phases.find(|phase| !automaton.bounds.includes(&phase.levels_after_waiting()));
-        outside.map_or(schedule.run.duration(), |phase| phase.start.clone())
-    };
+    // Keeping away from the bound that breaks puts the breach off. It may be either, so try both.
     let mut plans: Vec<Schedule> = Vec::new();
     for objective in [Objective::Lowest, Objective::Highest] {
-        plans.extend(widened(&enough, objective)?.schedule(origin, reading, 1, token)?);
+        let wider = widened(automaton, &widening);
+        let survival = Survival::with_objective(wider, objective, cache, token)?;
+        plans.extend(survival.safe_plan(origin, reading, 1, token)?);
     }
-    Ok(plans.into_iter().max_by_key(lasts))
+    Ok(plans.into_iter().max_by_key(|plan| time_within(&automaton.bounds, plan)))
+}
+
+/// About the least amount by which the bounds must be widened for one plan to keep them.
+fn least_widening(
+    automaton: &Automaton,
+    origin: Origin,
+    reading: &Rational,
+    cache: &Cache,
+    token: &CancelToken,
+) -> Result<Option<Rational>, Stop> {
+    let is_enough = |widening: &Rational| -> Result<bool, Stop> {
+        let wider = widened(automaton, widening);
+        let survival = Survival::with_objective(wider, Objective::Highest, cache, token)?;
+        Ok(survival.safe_plan_count(origin, reading, 1, token)? == 1)
+    };
+    let width = automaton.bounds.width();
+    let scale = if width.is_positive() { width } else { Rational::ONE };
+
+    let mut too_little = Rational::ZERO;
+    for power in WIDENING_POWERS {
+        let mut widening = &scale * Rational::new(1 << (2 * power), WIDENING_DIVISOR);
+        if !is_enough(&widening)? {
+            too_little = widening;
+            continue;
+        }
+        for _ in 0..BISECTIONS {
+            let middle = too_little.midpoint(&widening);
+            if is_enough(&middle)? {
+                widening = middle;
+            } else {
+                too_little = middle;
+            }
+        }
+        return Ok(Some(widening));
+    }
+    Ok(None)
+}
+
+/// The automaton with its own bounds and those of its steps moved outwards. A store that spills keeps
+/// its capacity.
+fn widened(automaton: &Automaton, widening: &Rational) -> Automaton {
+    let mut wider = automaton.clone();
+    wider.bounds.lo -= widening;
+    if !wider.spill {
+        wider.bounds.hi += widening;
+    }
+    let paths = wider.segments.iter_mut().flat_map(|segment| &mut segment.paths);
+    for step in paths.flat_map(|path| &mut path.steps) {
+        if let Some(lower) = &mut step.bounds.lower {
+            *lower -= widening;
+        }
+        if let Some(upper) = &mut step.bounds.upper {
+            *upper += widening;
+        }
+    }
+    wider
+}
+
+/// When the first phase begins whose wait can end outside `bounds`, or else the plan's duration.
+fn time_within(bounds: &Interval, plan: &Schedule) -> Rational {
+    let mut phases = plan.run.phases.iter();
+    match phases.find(|phase| !bounds.includes(&phase.levels_after_waiting())) {
+        Some(breaking) => breaking.start.clone(),
+        None => plan.run.duration(),
+    }
 }

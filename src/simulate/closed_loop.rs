@@ -167,11 +167,7 @@ impl<'a> Environment<'a> {
         let (bounds, is_calm) = (&model.bounds, self.simulation.conditions.are_calm());
         let plan = |origin: Origin| match table.plan(origin, &shown, self.aim.as_ref()) {
             Some(effort) if effort.is_proved || !is_calm => Ok(effort),
-            _ => Err(Refusal::Loses(format!(
-                "the table has no plan for {} at {}",
-                model.units().level(shown.readable()),
-                model.moment_of(state)
-            ))),
+            _ => Err(Refusal::outside_table(model, state, &shown)),
         };
         let ends = |origin: Origin| Ok(plan(origin)?.run.end);
         let effort = plan(pick_origin((self.noise, &mut self.rng), table.origins(state), ends)?)?;

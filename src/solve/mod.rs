@@ -1,5 +1,6 @@
 //! Relations, winning sets, least bounds and explanations. Knows nothing of files or threads.
 
+pub mod attractor;
 pub mod bound;
 pub mod relation;
 #[cfg(test)]

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::control::table::{sampled_mean, schedules, worst_mean};
+use crate::control::means::{schedules, worst_mean};
+use crate::control::table::sampled_mean;
 use crate::control::{Controller, Objective, Refusal};
 use crate::math::{CancelToken, Interval, IntervalSet, Rational};
 use crate::model::{Automaton, check, examples};

@@ -1,4 +1,4 @@
-use super::floor::Claim;
+use super::claim::Claim;
 use crate::control::search::safe_delays::SafeDelays;
 use crate::math::{CancelToken, Interval, Rational, Stop, q};
 use crate::model::Automaton;
@@ -19,7 +19,7 @@ fn limit(
         estimate,
         goal,
         seeks_lowest,
-        found,
+        best_mean: found,
     }
     .mean_limit(&CancelToken::new())
     .unwrap()
@@ -124,7 +124,7 @@ fn the_proof_can_be_cancelled() {
         estimate: level,
         goal,
         seeks_lowest: true,
-        found: level,
+        best_mean: level,
     };
     assert_eq!(claim.mean_limit(&token), Err(Stop::Cancelled));
 }

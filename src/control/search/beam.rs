@@ -1,279 +1,409 @@
-//! Finds the right basin of the mean level: dynamic programming over a thinned cloud of states.
+//! Finds the basins of the best schedules, by beam search through a segment's interleaving graph.
 //!
-//! Every state stays inside the exact corridor, so none is a dead end. Of states that lie
-//! close together only the cheapest goes on.
+//! A state of the beam is a partial schedule. At each node, every state tries a sample of the delays
+//! that keep it inside the co-reachable set, so none is a dead end. Where the states get too many, a
+//! grid is laid over their levels and clocks, and only the cheapest of each cell goes on.
+//!
+//! If the duration can vary, the score is a ratio, by which partial schedules cannot be compared. As in
+//! Dinkelbach's method, time then gets a price: states compare by `total - price * time`, and the
+//! search is repeated with the best score so far as the price.
 
 use smallvec::smallvec;
 
-use super::problem::{Draft, Problem, area_under, settled};
-use super::safe_delays::{Point, SafeDelays, longest_wait};
+use super::problem::{Candidate, SearchProblem, area_under, without_noise};
+use super::safe_delays::{FloatPoint, FloatWindow, SafeDelays, longest_wait};
 use crate::math::{CancelToken, Stop, members};
 use crate::model::Amount;
 use crate::solve::relation::elimination::{FIRST_CLOCK, HIGHEST, LOWEST};
+use crate::solve::relation::interleavings::{Edge, Node};
 
-#[derive(Clone)]
-struct State {
-    point: Point,
-    nominal: f64,
-    time: f64,
-    /// The score so far, times the time.
-    total: f64,
-    step: Option<Step>,
+/// The sampled delays cut a window into at least so many parts. With fewer than five, the HYDAC
+/// models with idle noise end in the wrong basin.
+const LEAST_PARTS: usize = 6;
+/// While the states are few, a window is cut into up to so many parts.
+const MOST_PARTS: usize = 48;
+/// The width of the beam: a node with more states than this is thinned.
+const FULL_WIDTH: usize = 4000;
+const LIGHT_WIDTH: usize = 300;
+/// In a large graph the beam narrows, so that all nodes together have about so many states.
+const STATES_IN_ALL: usize = 2_000_000;
+/// So many complete schedules are kept for ending at different levels.
+const DISTINCT_ENDS: usize = 4;
+/// Others are added for their firing orders, up to so many in all.
+const MOST_CANDIDATES: usize = 16;
+/// A duration below this share of the longest wait is zero but for rounding.
+const INSTANT: f64 = 1e-15;
+/// The search is run with at most so many prices of time.
+const MOST_PRICES: usize = 4;
+/// Durations, prices, and delays or coordinates count as equal within these relative differences.
+const SAME_DURATION: f64 = 1e-7;
+const SAME_PRICE: f64 = 1e-4;
+const SAME_VALUE: f64 = 1e-9;
+/// Near zero, a coordinate's differences are taken relative to this.
+const LEAST_MAGNITUDE: f64 = 1e-3;
+/// Within a cell, a later state must be cheaper by this much to replace an earlier one.
+const CHEAPER: f64 = 1e-11;
+/// A grid that leaves too many states is coarsened at least by this factor.
+const COARSENING: f64 = 0.8;
+/// The base in which a cell's indices along the axes are combined into one key.
+const CELL_KEY_BASE: u64 = 1021;
+/// Raising even shares to this power crowds the samples of an endless window near its start.
+const ENDLESS_SKEW: i32 = 8;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum SearchEffort {
+    Full,
+    /// A narrow beam, for one of many searches that compete.
+    Light,
 }
 
+/// Where a partial schedule has got to.
+#[derive(Clone)]
+struct BeamState {
+    /// The co-reachable set of a store that spills ignores the highest level. The nominal level then
+    /// takes its coordinate, so that thinning tells states apart by it.
+    point: FloatPoint,
+    nominal: f64,
+    time: f64,
+    /// The weighted area and cost so far. Divided by the time, it is the score.
+    total: f64,
+    /// How it was reached. The start has none.
+    last_firing: Option<Firing>,
+}
+
+/// A wait, and the transition that ends it.
 #[derive(Clone, Copy)]
-struct Step {
+struct Firing {
     /// The position in the trail of the state before.
     parent: usize,
+    /// The path that moves, or `None` for the joint last transition.
     mover: Option<usize>,
     delay: f64,
 }
 
-/// The parts into which a window is cut, at least. With fewer than five, the HYDAC models with
-/// idle noise end in the wrong basin.
-const FAN: usize = 6;
-/// More states than this are thinned even between cuts.
-const CROWD: usize = 4000;
-const LIGHT_CROWD: usize = 300;
-const STATES_IN_ALL: usize = 2_000_000;
-const DRAFTS: usize = 8;
-const WIDEST_FAN: usize = 48;
-/// A duration below this share of the longest wait is what rounding left of none.
-const INSTANT: f64 = 1e-15;
-const MOST_PRICES: usize = 4;
-/// Relative differences below these are none.
-const SAME_DURATION: f64 = 1e-7;
-const SAME_PRICE: f64 = 1e-4;
-const SAME_VALUE: f64 = 1e-9;
-/// A later state must be cheaper by this much to replace an earlier one.
-const CHEAPER: f64 = 1e-11;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Effort {
-    Full,
-    /// For one of many segments that compete.
-    Light,
+/// What one search leaves behind.
+struct Outcome {
+    /// The states at the segment's end.
+    ends: Vec<BeamState>,
+    /// The `last_firing` of every state that was expanded, by which schedules are traced back.
+    trail: Vec<Option<Firing>>,
 }
 
-/// A few good and different drafts, the best first. Some take time, if any can.
-pub fn drafts(
+/// A few good and different candidates, the best first. Some take time, if any can.
+pub fn candidates(
     safe: &SafeDelays,
-    problem: &Problem,
-    effort: Effort,
+    problem: &SearchProblem,
+    effort: SearchEffort,
     token: &CancelToken,
-) -> Result<Vec<Draft>, Stop> {
-    let crowd = match effort {
-        Effort::Full => (STATES_IN_ALL / safe.interleavings.nodes.len()).clamp(CROWD / 8, CROWD),
-        Effort::Light => LIGHT_CROWD,
+) -> Result<Vec<Candidate>, Stop> {
+    let width = match effort {
+        SearchEffort::Full => {
+            (STATES_IN_ALL / safe.interleavings.nodes.len()).clamp(FULL_WIDTH / 8, FULL_WIDTH)
+        }
+        SearchEffort::Light => LIGHT_WIDTH,
     };
-    let mut drafts: Vec<Draft> = Vec::new();
-    // Where the duration varies, the score is a ratio: price time at the best score so far.
-    let mut price = problem.weights.level * problem.nominal();
+    let beam = Beam { safe, problem, width, longest_wait: longest_wait(&safe.interleavings) };
+    let mut candidates: Vec<Candidate> = Vec::new();
+    let mut price = problem.weights.level * problem.nominal_start();
     for _ in 0..MOST_PRICES {
-        let (ends, trail) = search(safe, problem, price, crowd, token)?;
-        let durations_differ = ends
-            .windows(2)
-            .any(|pair| (pair[0].time - pair[1].time).abs() > SAME_DURATION * pair[0].time);
-        drafts.extend(picks(ends, &trail, safe, problem));
-        drafts.sort_by(|a, b| a.score.total_cmp(&b.score));
-        let best = drafts.iter().find(|draft| !draft.is_instant()).map_or(price, |best| best.score);
-        if !durations_differ || (best - price).abs() <= SAME_PRICE * price.abs() {
+        let outcome = beam.search(price, token)?;
+        let differ =
+            |pair: &[BeamState]| (pair[0].time - pair[1].time).abs() > SAME_DURATION * pair[0].time;
+        let durations_differ = outcome.ends.windows(2).any(differ);
+        candidates.extend(beam.pick_candidates(outcome));
+        candidates.sort_by(|a, b| a.score.total_cmp(&b.score));
+        let best_timed = candidates.iter().find(|candidate| !candidate.is_instant());
+        let best_score = best_timed.map_or(price, |best| best.score);
+        if !durations_differ || (best_score - price).abs() <= SAME_PRICE * price.abs() {
             break;
         }
-        price = best;
+        price = best_score;
     }
-    Ok(drafts)
+    Ok(candidates)
 }
 
-/// The states at the segment's end, and the steps that led to all earlier ones.
-fn search(
-    safe: &SafeDelays,
-    problem: &Problem,
-    price: f64,
-    crowd: usize,
-    token: &CancelToken,
-) -> Result<(Vec<State>, Vec<Option<Step>>), Stop> {
-    let nodes = &safe.interleavings.nodes;
-    let longest_wait = longest_wait(&safe.interleavings);
-    let mut point: Point = smallvec![0.0; FIRST_CLOCK + safe.interleavings.clocks];
-    // The corridor of a store that spills ignores the highest level. The nominal one stands there, so
-    // that thinning tells it apart.
-    let highest = if problem.capacity.is_finite() { problem.nominal() } else { problem.start[1] };
-    (point[0], point[LOWEST], point[HIGHEST]) = (1.0, problem.start[0], highest);
-    let mut arrivals: Vec<Vec<State>> = vec![Vec::new(); nodes.len() + 1];
-    arrivals[0].push(State {
-        point,
-        nominal: problem.nominal(),
-        time: 0.0,
-        total: problem.fees,
-        step: None,
-    });
-    let mut waiting = 1;
-    let mut trail: Vec<Option<Step>> = Vec::new();
-    let mut windows: Vec<(f64, f64)> = Vec::new();
-    for (index, node) in nodes.iter().enumerate() {
-        token.check()?;
-        let mut states = std::mem::take(&mut arrivals[index]);
-        waiting -= states.len();
-        // Where all clocks agree, states differ in their level alone and compare fairly.
-        let is_cut = states
-            .windows(2)
-            .all(|pair| pair[0].point[FIRST_CLOCK..] == pair[1].point[FIRST_CLOCK..]);
-        if is_cut || states.len() > crowd {
-            let width = crowd / (FAN + 1) / if is_cut { FAN + 1 } else { 1 };
-            states = thinned(states, width, |state| state.total - price * state.time);
+struct Beam<'a> {
+    safe: &'a SafeDelays,
+    problem: &'a SearchProblem<'a>,
+    width: usize,
+    longest_wait: f64,
+}
+
+impl Beam<'_> {
+    fn start(&self) -> BeamState {
+        let problem = self.problem;
+        let nominal = problem.nominal_start();
+        let mut point: FloatPoint = smallvec![0.0; FIRST_CLOCK + self.safe.interleavings.clocks];
+        point[0] = 1.0;
+        point[LOWEST] = problem.start[0];
+        point[HIGHEST] = if problem.spills() { nominal } else { problem.start[1] };
+        BeamState { point, nominal, time: 0.0, total: problem.fees, last_firing: None }
+    }
+
+    /// One pass through the nodes in their topological order, with this price for a unit of time.
+    fn search(&self, price: f64, token: &CancelToken) -> Result<Outcome, Stop> {
+        let nodes = &self.safe.interleavings.nodes;
+        // The states that have arrived at each node, and in a last entry those at the segment's end.
+        let mut arrivals: Vec<Vec<BeamState>> = vec![Vec::new(); nodes.len() + 1];
+        arrivals[0].push(self.start());
+        let mut waiting = 1;
+        let mut trail: Vec<Option<Firing>> = Vec::new();
+        let mut windows: Vec<FloatWindow> = Vec::new();
+        for (node_index, node) in nodes.iter().enumerate() {
+            token.check()?;
+            let arrived = std::mem::take(&mut arrivals[node_index]);
+            waiting -= arrived.len();
+            let states = self.survivors(arrived, price);
+            let parts = self.width / (LEAST_PARTS + 1) / states.len().max(1);
+            let parts = parts.clamp(LEAST_PARTS, MOST_PARTS);
+            for (edge_index, edge) in node.edges.iter().enumerate() {
+                let dynamics = EdgeDynamics::new(self.problem, node, edge);
+                let next = &mut arrivals[edge.next.map_or(nodes.len(), |(_, to)| to)];
+                for (state, parent) in states.iter().zip(trail.len()..) {
+                    windows.clear();
+                    windows.extend(self.safe.rough_windows(node_index, edge_index, &state.point));
+                    merge_windows(&mut windows);
+                    for delay in sample_delays(&windows, parts, self.longest_wait) {
+                        next.push(dynamics.successor(state, parent, delay));
+                        waiting += 1;
+                    }
+                }
+            }
+            // An entry of the trail takes about a quarter of a state's memory.
+            if waiting + trail.len() / 4 > 2 * STATES_IN_ALL {
+                return Err(Stop::too_large("states of a beam search", 2 * STATES_IN_ALL));
+            }
+            trail.extend(states.iter().map(|state| state.last_firing));
         }
-        let samples = (crowd / (FAN + 1) / states.len().max(1)).clamp(FAN, WIDEST_FAN);
-        let (rates, charge) = (tracks(&node.rate, problem), problem.charge(node));
-        for (number, edge) in node.edges.iter().enumerate() {
-            let updates = tracks(&edge.update, problem);
-            let next = &mut arrivals[edge.next.map_or(nodes.len(), |(_, to)| to)];
-            for (state, parent) in states.iter().zip(trail.len()..) {
-                windows.clear();
-                windows.extend(safe.rough_windows(index, number, &state.point));
-                for delay in sampled(&mut windows, samples, longest_wait) {
-                    let (mut point, mut nominal) = (state.point.clone(), state.nominal);
-                    let area = area_under(nominal, rates[2], delay, problem.capacity);
-                    advance((&mut point, &mut nominal), [rates, updates], delay, problem.capacity);
-                    members(node.running).for_each(|clock| point[FIRST_CLOCK + clock] += delay);
-                    members(edge.zeroed).for_each(|clock| point[FIRST_CLOCK + clock] = 0.0);
-                    let step = Some(Step { parent, mover: edge.next.map(|(path, _)| path), delay });
-                    let total = state.total + problem.weights.level * area + charge * delay;
-                    waiting += 1;
-                    next.push(State { point, nominal, time: state.time + delay, total, step });
+        Ok(Outcome { ends: arrivals.swap_remove(nodes.len()), trail })
+    }
+
+    /// Those of a node's states that go on. They must leave room in the beam for their successors.
+    fn survivors(&self, states: Vec<BeamState>, price: f64) -> Vec<BeamState> {
+        let cost = |state: &BeamState| state.total - price * state.time;
+        let least_successors = LEAST_PARTS + 1;
+        // Where all clocks agree, states differ in their level alone and compare fairly. So that is
+        // the place to thin them hard, which leaves room for two rounds of successors.
+        let same_clocks =
+            |pair: &[BeamState]| pair[0].point[FIRST_CLOCK..] == pair[1].point[FIRST_CLOCK..];
+        if states.windows(2).all(same_clocks) {
+            thin(states, self.width / least_successors / least_successors, cost)
+        } else if states.len() > self.width {
+            thin(states, self.width / least_successors, cost)
+        } else {
+            states
+        }
+    }
+
+    /// The best schedules that take time and end apart or fire in other orders, and one that takes none.
+    fn pick_candidates(&self, outcome: Outcome) -> Vec<Candidate> {
+        let Outcome { ends, trail } = outcome;
+        let instant_time = INSTANT * self.longest_wait;
+        let takes_time = |state: &BeamState| state.time > instant_time;
+        let score = |state: &BeamState| {
+            if takes_time(state) {
+                without_noise(state.total / state.time)
+            } else {
+                without_noise(self.problem.instant_score())
+            }
+        };
+        let trace_back = |state: &BeamState| {
+            let mut firings: Vec<Firing> =
+                std::iter::successors(state.last_firing, |firing| trail[firing.parent]).collect();
+            firings.reverse();
+            Candidate {
+                order: firings.iter().filter_map(|firing| firing.mover).collect(),
+                delays: firings.iter().map(|firing| firing.delay).collect(),
+                score: score(state),
+            }
+        };
+
+        let (mut timed, instant): (Vec<_>, Vec<_>) = ends.into_iter().partition(takes_time);
+        timed.sort_by(|a, b| score(a).total_cmp(&score(b)));
+        let mut picked: Vec<Candidate> =
+            thin(timed.clone(), DISTINCT_ENDS, score).iter().map(trace_back).collect();
+        let has_several_orders =
+            self.safe.interleavings.nodes.iter().any(|node| node.edges.len() > 1);
+        if has_several_orders {
+            for other in timed.iter().map(trace_back) {
+                if picked.len() == MOST_CANDIDATES {
+                    break;
+                }
+                if picked.iter().all(|known| known.order != other.order) {
+                    picked.push(other);
                 }
             }
         }
-        if waiting + trail.len() / 4 > 2 * STATES_IN_ALL {
-            return Err(Stop::TooLarge);
+        if let Some(state) = instant.first() {
+            let mut candidate = trace_back(state);
+            candidate.delays.fill(0.0);
+            picked.push(candidate);
         }
-        trail.extend(states.iter().map(|state| state.step));
+        picked
     }
-    Ok((arrivals.swap_remove(nodes.len()), trail))
 }
 
-/// What an uncertain amount adds to a point's two levels, and to the nominal one.
-fn tracks(amount: &Amount, problem: &Problem) -> [f64; 3] {
-    let second = if problem.capacity.is_finite() { &amount.nominal } else { &amount.hi };
-    [&amount.lo, second, &amount.nominal].map(|value| value.to_f64())
+/// What an uncertain rate or update adds to each of a state's three levels.
+#[derive(Clone, Copy)]
+struct LevelChanges {
+    lowest: f64,
+    highest: f64,
+    nominal: f64,
 }
 
-/// Waits, and updates the levels.
-fn advance(
-    (point, nominal): (&mut Point, &mut f64),
-    [rates, updates]: [[f64; 3]; 2],
-    delay: f64,
-    capacity: f64,
-) {
-    let moved = |level: f64, track: usize| {
-        ((level + rates[track] * delay).min(capacity) + updates[track]).min(capacity)
-    };
-    (point[LOWEST], point[HIGHEST]) = (moved(point[LOWEST], 0), moved(point[HIGHEST], 1));
-    *nominal = moved(*nominal, 2);
+impl LevelChanges {
+    fn new(amount: &Amount, problem: &SearchProblem) -> Self {
+        let nominal = amount.nominal.to_f64();
+        let highest = if problem.spills() { nominal } else { amount.hi.to_f64() };
+        Self { lowest: amount.lo.to_f64(), highest, nominal }
+    }
 }
 
-/// The best of the ends that take time and lie apart or fire in other orders, and one instant end.
-fn picks(
-    ends: Vec<State>,
-    trail: &[Option<Step>],
-    safe: &SafeDelays,
-    problem: &Problem,
-) -> Vec<Draft> {
-    let instant_time = INSTANT * longest_wait(&safe.interleavings);
-    let is_timed = |state: &State| state.time > instant_time;
-    let score = |state: &State| {
-        settled(if is_timed(state) { state.total / state.time } else { problem.instant_score() })
-    };
-    let draft = |state: &State| {
-        let mut steps: Vec<Step> =
-            std::iter::successors(state.step, |step| trail[step.parent]).collect();
-        steps.reverse();
-        Draft {
-            order: steps.iter().filter_map(|step| step.mover).collect(),
-            delays: steps.iter().map(|step| step.delay).collect(),
-            score: score(state),
-        }
-    };
-    let (mut timed, instant): (Vec<State>, Vec<State>) = ends.into_iter().partition(is_timed);
-    timed.sort_by(|a, b| score(a).total_cmp(&score(b)));
-    let mut found: Vec<Draft> =
-        thinned(timed.clone(), DRAFTS / 2, score).iter().map(draft).collect();
-    if safe.interleavings.nodes.iter().any(|node| node.edges.len() > 1) {
-        for other in timed.iter().map(draft) {
-            if found.len() < 2 * DRAFTS && found.iter().all(|known| known.order != other.order) {
-                found.push(other);
-            }
+/// What waiting in a node and then firing one of its edges does to a state.
+struct EdgeDynamics<'a> {
+    problem: &'a SearchProblem<'a>,
+    node: &'a Node,
+    edge: &'a Edge,
+    rate: LevelChanges,
+    update: LevelChanges,
+    cost_rate: f64,
+}
+
+impl<'a> EdgeDynamics<'a> {
+    fn new(problem: &'a SearchProblem<'a>, node: &'a Node, edge: &'a Edge) -> Self {
+        Self {
+            problem,
+            node,
+            edge,
+            rate: LevelChanges::new(&node.rate, problem),
+            update: LevelChanges::new(&edge.update, problem),
+            cost_rate: problem.cost_rate(node),
         }
     }
-    let snapped = |draft: Draft| Draft { delays: vec![0.0; draft.delays.len()], ..draft };
-    found.extend(instant.first().map(draft).map(snapped));
-    found
+
+    /// `parent` is the position that `state` will have in the trail.
+    fn successor(&self, state: &BeamState, parent: usize, delay: f64) -> BeamState {
+        let Self { problem, node, edge, rate, update, cost_rate } = *self;
+        let capacity = problem.capacity;
+        let moved = |level: f64, rate: f64, update: f64| {
+            ((level + rate * delay).min(capacity) + update).min(capacity)
+        };
+        let mut point = state.point.clone();
+        point[LOWEST] = moved(point[LOWEST], rate.lowest, update.lowest);
+        point[HIGHEST] = moved(point[HIGHEST], rate.highest, update.highest);
+        for clock in members(node.running) {
+            point[FIRST_CLOCK + clock] += delay;
+        }
+        for clock in members(edge.zeroed) {
+            point[FIRST_CLOCK + clock] = 0.0;
+        }
+        let area = area_under(state.nominal, rate.nominal, delay, capacity);
+        BeamState {
+            point,
+            nominal: moved(state.nominal, rate.nominal, update.nominal),
+            time: state.time + delay,
+            total: state.total + problem.weights.level * area + cost_rate * delay,
+            last_firing: Some(Firing { parent, mover: edge.mover(), delay }),
+        }
+    }
 }
 
-/// Delays spread over the windows, with their ends, where optima mostly lie. The longest come
-/// first, and so win ties.
-fn sampled(
-    windows: &mut Vec<(f64, f64)>,
-    samples: usize,
-    longest_wait: f64,
-) -> impl Iterator<Item = f64> {
-    windows.sort_by(|a, b| a.0.total_cmp(&b.0));
+/// Sorts the windows, and joins those that overlap or touch.
+fn merge_windows(windows: &mut Vec<FloatWindow>) {
+    windows.sort_by(|a, b| a.early.total_cmp(&b.early));
     windows.dedup_by(|next, kept| {
-        let touches = next.0 <= kept.1 + SAME_VALUE * kept.1;
-        kept.1 = if touches { kept.1.max(next.1) } else { kept.1 };
+        let touches = next.early <= kept.late + SAME_VALUE * kept.late;
+        if touches {
+            kept.late = kept.late.max(next.late);
+        }
         touches
     });
-    windows.iter().flat_map(move |&(early, late)| {
+}
+
+/// Delays that cut each window into `parts`. They include its ends, where optima mostly lie. Within a
+/// window the longest come first, and so win ties.
+fn sample_delays(
+    windows: &[FloatWindow],
+    parts: usize,
+    longest_wait: f64,
+) -> impl Iterator<Item = f64> {
+    windows.iter().flat_map(move |&FloatWindow { early, late }| {
         let is_endless = late.is_infinite();
-        let span = if is_endless { longest_wait } else { late - early };
-        let count = if span <= SAME_VALUE * early { 0 } else { samples };
-        (0..=count).rev().map(move |index| {
-            let share = index as f64 / samples as f64;
-            early + span * if is_endless { share.powi(8) } else { share }
+        let length = if is_endless { longest_wait } else { late - early };
+        let last_index = if length <= SAME_VALUE * early { 0 } else { parts };
+        (0..=last_index).rev().map(move |index| {
+            let share = index as f64 / parts as f64;
+            early + length * if is_endless { share.powi(ENDLESS_SKEW) } else { share }
         })
     })
 }
 
-/// The cheapest state of each cell, on the finest grid that leaves at most `width`.
-fn thinned(mut states: Vec<State>, width: usize, cost: impl Fn(&State) -> f64) -> Vec<State> {
-    let Some(len) = states.first().map(|state| state.point.len()) else { return states };
-    let ranges: Vec<(usize, f64, f64)> = (1..len)
-        .map(|axis| {
-            let values = states.iter().map(|state| state.point[axis]);
-            let (least, most) = values.fold((f64::MAX, f64::MIN), |(least, most), value| {
-                (least.min(value), most.max(value))
-            });
-            (axis, least, most - least)
-        })
-        .filter(|(_, least, span)| *span > SAME_VALUE * least.abs().max(1e-3))
-        .collect();
-    let mut cells = width as f64 - 1.0;
-    loop {
-        let cell = |state: &State| {
-            let along = ranges.iter().map(|(axis, least, span)| {
-                ((state.point[*axis] - least) / span * cells + 0.5) as u64
-            });
-            along.fold(0_u64, |key, index| key.wrapping_mul(1021).wrapping_add(index))
-        };
-        let mut keyed: Vec<(u64, u32)> = states.iter().map(cell).zip(0..).collect();
-        keyed.sort_unstable();
-        let count = keyed.chunk_by(|a, b| a.0 == b.0).count();
-        if count <= width {
-            let cheapest = |group: &[(u64, u32)]| {
-                let members = group.iter().map(|(_, index)| *index as usize);
-                members.reduce(|best, other| {
-                    if cost(&states[other]) < cost(&states[best]) - CHEAPER { other } else { best }
-                })
-            };
-            let mut kept = vec![false; states.len()];
-            keyed
-                .chunk_by(|a, b| a.0 == b.0)
-                .filter_map(cheapest)
-                .for_each(|index| kept[index] = true);
-            let mut flags = kept.into_iter();
-            states.retain(|_| flags.next().unwrap_or(false));
-            return states;
+/// A coordinate in which states differ, with the range that they take up.
+struct GridAxis {
+    coordinate: usize,
+    least: f64,
+    extent: f64,
+}
+
+fn grid_axes(states: &[BeamState]) -> Vec<GridAxis> {
+    let coordinates = states.first().map_or(0, |state| state.point.len());
+    let mut axes = Vec::new();
+    for coordinate in 1..coordinates {
+        let mut least = f64::MAX;
+        let mut most = f64::MIN;
+        for state in states {
+            least = least.min(state.point[coordinate]);
+            most = most.max(state.point[coordinate]);
         }
-        cells *= (width as f64 / count as f64).min(0.8);
+        let extent = most - least;
+        if extent > SAME_VALUE * least.abs().max(LEAST_MAGNITUDE) {
+            axes.push(GridAxis { coordinate, least, extent });
+        }
     }
+    axes
+}
+
+/// The key of the state's cell, in a grid that divides each axis into so many `divisions`.
+fn cell_key(state: &BeamState, axes: &[GridAxis], divisions: f64) -> u64 {
+    axes.iter().fold(0_u64, |key, axis| {
+        let index = (state.point[axis.coordinate] - axis.least) / axis.extent * divisions + 0.5;
+        key.wrapping_mul(CELL_KEY_BASE).wrapping_add(index as u64)
+    })
+}
+
+/// Keeps the cheapest state of each cell, on a grid that is coarsened until that leaves at most `most`.
+/// The states stay in their order.
+fn thin(
+    mut states: Vec<BeamState>,
+    most: usize,
+    cost: impl Fn(&BeamState) -> f64,
+) -> Vec<BeamState> {
+    let axes = grid_axes(&states);
+    let same_cell = |a: &(u64, u32), b: &(u64, u32)| a.0 == b.0;
+    let mut divisions = most as f64 - 1.0;
+    // Each state's cell and index, sorted by cell.
+    let by_cell = loop {
+        let mut by_cell: Vec<(u64, u32)> =
+            states.iter().map(|state| cell_key(state, &axes, divisions)).zip(0..).collect();
+        by_cell.sort_unstable();
+        let occupied = by_cell.chunk_by(same_cell).count();
+        if occupied <= most {
+            break by_cell;
+        }
+        divisions *= (most as f64 / occupied as f64).min(COARSENING);
+    };
+
+    let mut is_kept = vec![false; states.len()];
+    for cell in by_cell.chunk_by(same_cell) {
+        let mut cheapest = cell[0].1 as usize;
+        for &(_, other) in &cell[1..] {
+            if cost(&states[other as usize]) < cost(&states[cheapest]) - CHEAPER {
+                cheapest = other as usize;
+            }
+        }
+        is_kept[cheapest] = true;
+    }
+    let mut is_kept = is_kept.into_iter();
+    states.retain(|_| is_kept.next().unwrap_or(false));
+    states
 }

@@ -1,156 +1,188 @@
-//! Slides a draft along the edges of the safe polytope to a local optimum.
+//! Slides a candidate along the edges of its polytope of safe delays, to a local optimum of the score.
 //!
-//! This is the convex simplex method, with an exact search along each whole edge, so that it
-//! also crosses humps, and with restarts in the neighbouring basins. Long paths are polished one
-//! window of delays at a time.
+//! This is the convex simplex method. Along a line the score is a quadratic over a linear function, so
+//! each line search is exact over the whole edge, and can cross a hump. Optional restarts try the
+//! neighbouring basins too. A long path is polished in overlapping blocks of delays.
 
-use super::problem::{Draft, Problem, settled};
-use super::tableau::Tableau;
+use super::problem::{Candidate, SearchProblem, without_noise};
+use super::tableau::{SimplexStep, Tableau};
 use crate::math::{CancelToken, Stop};
 
-const WINDOW: usize = 48;
+/// How many delays are variable at once. Each block overlaps the one before it by half.
+const BLOCK: usize = 48;
+/// A descent, or a round of restarts, goes through all directions at most so many times.
 const MOST_PASSES: usize = 60;
-/// A slope below this is none, and each step must gain at least as steeply.
+/// A slope below this counts as none, and each step must gain at least as steeply.
 const FLAT: f64 = 1e-10;
+/// A stationary point that is nearer than this is not worth a step.
 const LEAST_STEP: f64 = 1e-9;
-/// A descent that is blocked at once still turns the other directions, if it is this steep.
+/// A descent that is blocked at once still makes its pivot, if it is this steep.
 const BLOCKED_SLOPE: f64 = 1e-9;
-const LEAST_KICK: f64 = 1e-7;
+/// A restart must begin at least this far away.
+const LEAST_RESTART_STEP: f64 = 1e-7;
 /// A restart is kept if it gains this share of the level.
-const KICK_GAIN: f64 = 1e-8;
+const RESTART_GAIN: f64 = 1e-8;
 
-/// The area under the nominal level and the duration, as polynomials in a step along a direction.
-struct Line {
+/// Whether `polish` also tries the basins next to the candidate's own.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Restarts {
+    With,
+    Without,
+}
+
+/// The score `area / time` along one direction. Both are polynomials in the length of the step, and are
+/// given by their coefficients, the constant first.
+struct ScoreAlongLine {
     area: [f64; 3],
     time: [f64; 2],
 }
 
-impl Line {
-    /// The change of the mean, computed so that small steps do not cancel.
+impl ScoreAlongLine {
+    /// The change of the score, computed so that small steps do not cancel.
     fn change(&self, step: f64) -> f64 {
         (self.slope() + self.area[2] * step) * step / (self.time[0] + self.time[1] * step)
     }
 
+    /// The score's derivative at the present point, times the duration.
     fn slope(&self) -> f64 {
         self.area[1] - self.area[0] / self.time[0] * self.time[1]
     }
 
+    /// The steps at which the derivative is zero. A root that does not exist is NaN or infinite.
     fn stationary_steps(&self) -> [f64; 2] {
-        let [a, b, c] = [
-            self.area[2] * self.time[1],
-            2.0 * self.area[2] * self.time[0],
-            self.slope() * self.time[0],
-        ];
-        let stable = -(b + b.signum() * (b * b - 4.0 * a * c).sqrt()) / 2.0;
-        [c / stable, stable / a]
+        let a = self.area[2] * self.time[1];
+        let b = 2.0 * self.area[2] * self.time[0];
+        let c = self.slope() * self.time[0];
+        // This form of the quadratic formula avoids cancellation, and works for `a = 0`.
+        let q = -(b + b.signum() * (b * b - 4.0 * a * c).sqrt()) / 2.0;
+        [c / q, q / a]
     }
 }
 
-/// What a step does to the score's rate: how fast it drifts, how it jumps at the end, and what the
-/// costs add to it meanwhile.
+/// What one step of the path does on the nominal run, weighted as the objective asks.
 #[derive(Clone, Copy)]
-struct Motion {
-    drift: f64,
-    jump: f64,
-    charge: f64,
+struct WeightedStep {
+    rate: f64,
+    update: f64,
+    cost_rate: f64,
 }
 
-/// The score as a function of one window's delays. Levels here carry the objective's weight.
-struct Landscape<'a> {
-    /// Of each step in the window.
-    motions: &'a [Motion],
-    /// At the window's start.
-    level: f64,
-    /// Outside the window, with the part after it taken from level 0.
+/// The weighted level, and the area under it so far. The area includes the costs.
+#[derive(Clone, Copy)]
+struct Integral {
     area: f64,
-    time_before: f64,
-    time_after: f64,
+    level: f64,
 }
 
-/// Adds steps to an area and a level.
-fn integrate(motions: &[Motion], delays: &[f64], start: (f64, f64)) -> (f64, f64) {
-    let step = |(area, level): (f64, f64), (motion, delay): (&Motion, &f64)| {
-        let Motion { drift, jump, charge } = motion;
-        (area + (level + charge + drift * delay / 2.0) * delay, level + drift * delay + jump)
-    };
-    motions.iter().zip(delays).fold(start, step)
-}
-
-/// A local optimum along the draft's order, unless the draft is not safe to begin with. What
-/// spills is no quadratic, so such a draft stays as it is.
-pub fn polish(
-    problem: &Problem,
-    mut draft: Draft,
-    with_restarts: bool,
-    token: &CancelToken,
-) -> Result<Option<Draft>, Stop> {
-    if problem.capacity.is_finite() {
-        return Ok(Some(draft));
+impl Integral {
+    /// The integral after these steps have been taken with these delays.
+    fn after(mut self, steps: &[WeightedStep], delays: &[f64]) -> Self {
+        for (step, delay) in steps.iter().zip(delays) {
+            self.area += (self.level + step.cost_rate + step.rate * delay / 2.0) * delay;
+            self.level = self.level + step.rate * delay + step.update;
+        }
+        self
     }
-    let (chain, weight) = (problem.chain(&draft.order), problem.weights.level);
-    let motions = chain.nodes.iter().map(|node| Motion {
-        drift: weight * node.rate.nominal.to_f64(),
-        jump: weight * node.edges[0].update.nominal.to_f64(),
-        charge: problem.charge(node),
+}
+
+/// A local optimum along the candidate's firing order, or `None` if it is not safe to begin with. Under
+/// spill the area is no quadratic, so the candidate is returned as it is.
+pub fn polish(
+    problem: &SearchProblem,
+    mut candidate: Candidate,
+    restarts: Restarts,
+    token: &CancelToken,
+) -> Result<Option<Candidate>, Stop> {
+    if problem.spills() {
+        return Ok(Some(candidate));
+    }
+    let chain = problem.chain(&candidate.order);
+    let weight = problem.weights.level;
+    let steps = chain.nodes.iter().map(|node| WeightedStep {
+        rate: weight * node.rate.nominal.to_f64(),
+        update: weight * node.edges[0].update.nominal.to_f64(),
+        cost_rate: problem.cost_rate(node),
     });
-    let motions: Vec<Motion> = motions.collect();
-    let (start, is_instant) = ((problem.fees, weight * problem.nominal()), draft.is_instant());
-    let delays = &mut draft.delays;
-    for first in (0..delays.len().saturating_sub(WINDOW / 2).max(1)).step_by(WINDOW / 2) {
-        let end = (first + WINDOW).min(delays.len());
+    let steps: Vec<WeightedStep> = steps.collect();
+    let start = Integral { area: problem.fees, level: weight * problem.nominal_start() };
+    let is_instant = candidate.is_instant();
+    let delays = &mut candidate.delays;
+
+    for first in (0..delays.len().saturating_sub(BLOCK / 2).max(1)).step_by(BLOCK / 2) {
+        let end = (first + BLOCK).min(delays.len());
         let mut tableau = Tableau::new(problem, &chain, delays, &(first..end));
         if !tableau.is_safe {
             return Ok(None);
         }
         if is_instant {
-            return Ok(Some(Draft { score: settled(problem.instant_score()), ..draft }));
+            let score = without_noise(problem.instant_score());
+            return Ok(Some(Candidate { score, ..candidate }));
         }
-        let (area, level) = integrate(&motions, &delays[..first], start);
-        let landscape = Landscape {
-            motions: &motions[first..end],
-            level,
-            area: integrate(&motions[end..], &delays[end..], (area, 0.0)).0,
+        let before = start.after(&steps, &delays[..first]);
+        let outside = Integral { level: 0.0, ..before }.after(&steps[end..], &delays[end..]);
+        let block = BlockScore {
+            steps: &steps[first..end],
+            start_level: before.level,
+            area_outside: outside.area,
             time_before: delays[..first].iter().sum(),
             time_after: delays[end..].iter().sum(),
         };
-        landscape.settle(&mut tableau, None, token)?;
-        if with_restarts {
-            landscape.restart(&mut tableau, token)?;
+        block.descend(&mut tableau, None, token)?;
+        if restarts == Restarts::With {
+            block.try_restarts(&mut tableau, token)?;
         }
-        for (delay, (better, _)) in delays[first..end].iter_mut().zip(tableau.delays(0)) {
-            *delay = better;
+        for (delay, polished) in delays[first..end].iter_mut().zip(tableau.delays()) {
+            *delay = polished;
         }
     }
-    let score = settled(integrate(&motions, delays, start).0 / delays.iter().sum::<f64>());
-    Ok(Some(Draft { score, ..draft }))
+    let score = without_noise(start.after(&steps, delays).area / delays.iter().sum::<f64>());
+    Ok(Some(Candidate { score, ..candidate }))
 }
 
-impl Landscape<'_> {
-    fn line(&self, tableau: &Tableau, column: usize) -> Line {
-        let mut line =
-            Line { area: [self.area, 0.0, 0.0], time: [self.time_before + self.time_after, 0.0] };
-        let (mut level, mut shift) = (self.level, 0.0);
-        for (motion, (delay, more)) in self.motions.iter().zip(tableau.delays(column)) {
-            let Motion { drift, jump, charge } = motion;
-            line.area[0] += (level + charge + drift * delay / 2.0) * delay;
-            line.area[1] += shift * delay + (level + charge + drift * delay) * more;
-            line.area[2] += (shift + drift * more / 2.0) * more;
-            line.time = [line.time[0] + delay, line.time[1] + more];
-            level += drift * delay + jump;
-            shift += drift * more;
+/// The score of the whole path, as a function of one block's delays.
+struct BlockScore<'a> {
+    /// The steps of the block.
+    steps: &'a [WeightedStep],
+    /// The weighted level at which the block begins.
+    start_level: f64,
+    /// The area before and after the block, as if the block ended at level 0.
+    area_outside: f64,
+    time_before: f64,
+    time_after: f64,
+}
+
+impl BlockScore<'_> {
+    /// The score along the direction `column`, from the tableau's present point.
+    fn along(&self, tableau: &Tableau, column: usize) -> ScoreAlongLine {
+        let mut area = [self.area_outside, 0.0, 0.0];
+        let mut time = [self.time_before + self.time_after, 0.0];
+        let mut level = self.start_level;
+        // How fast `level` changes along the direction.
+        let mut level_slope = 0.0;
+        let delays = tableau.delays().zip(tableau.delay_slopes(column));
+        for (step, (delay, delay_slope)) in self.steps.iter().zip(delays) {
+            let WeightedStep { rate, update, cost_rate } = step;
+            area[0] += (level + cost_rate + rate * delay / 2.0) * delay;
+            area[1] += level_slope * delay + (level + cost_rate + rate * delay) * delay_slope;
+            area[2] += (level_slope + rate * delay_slope / 2.0) * delay_slope;
+            time[0] += delay;
+            time[1] += delay_slope;
+            level += rate * delay + update;
+            level_slope += rate * delay_slope;
         }
-        line.area[0] += level * self.time_after;
-        line.area[1] += shift * self.time_after;
-        line
+        // The level at the block's end lifts the whole rest of the path.
+        area[0] += level * self.time_after;
+        area[1] += level_slope * self.time_after;
+        ScoreAlongLine { area, time }
     }
 
     fn score(&self, tableau: &Tableau) -> f64 {
-        let line = self.line(tableau, 0);
+        let line = self.along(tableau, 0);
         line.area[0] / line.time[0]
     }
 
-    /// Descends along every free direction but `held` until none helps.
-    fn settle(
+    /// Takes steps along the free directions in turn, except for `held`, until none helps.
+    fn descend(
         &self,
         tableau: &mut Tableau,
         held: Option<usize>,
@@ -159,66 +191,79 @@ impl Landscape<'_> {
         token.check()?;
         let columns: Vec<usize> =
             tableau.free.iter().copied().filter(|column| Some(*column) != held).collect();
-        let mut idle = 0;
+        // How many directions in a row have nothing more to give, counting the last that was followed.
+        let mut exhausted = 0;
         for &column in columns.iter().cycle().take(MOST_PASSES * columns.len()) {
-            idle = if self.descend(tableau, column) { 1 } else { idle + 1 };
-            if idle > columns.len() {
+            if let Some(step) = self.best_step(tableau, column) {
+                tableau.take_step(column, step);
+                exhausted = 0;
+            }
+            exhausted += 1;
+            if exhausted > columns.len() {
                 break;
             }
         }
         Ok(())
     }
 
-    fn descend(&self, tableau: &mut Tableau, column: usize) -> bool {
-        let line = self.line(tableau, column);
-        if line.area[2] >= 0.0 && line.slope().abs() <= FLAT {
-            return false;
+    /// The exact line search along one direction. It is `None` if no step is worth taking.
+    fn best_step(&self, tableau: &Tableau, column: usize) -> Option<SimplexStep> {
+        let line = self.along(tableau, column);
+        let is_at_minimum = line.area[2] >= 0.0 && line.slope().abs() <= FLAT;
+        if is_at_minimum {
+            return None;
         }
-        let ends = [-1.0, 1.0].map(|way| tableau.reach(column, way));
-        let inside = ends[0].map_or(0.0, |end| end.0)..ends[1].map_or(0.0, |end| end.0);
+        // The least score lies at an end of the edge, or at a stationary point inside it.
+        let backwards = tableau.longest_step(column, -1.0);
+        let forwards = tableau.longest_step(column, 1.0);
+        let edge = backwards.map_or(0.0, |end| end.length)..forwards.map_or(0.0, |end| end.length);
         let stationary = line
             .stationary_steps()
             .into_iter()
-            .filter(|step| inside.contains(step) && step.abs() > LEAST_STEP);
-        let steps = ends
-            .into_iter()
-            .flatten()
-            .map(|(step, row)| (step, Some(row)))
-            .chain(stationary.map(|step| (step, None)));
-        let cost = |step: f64| line.change(step) + FLAT * step.abs() / line.time[0];
-        let best = steps
-            .min_by(|a, b| cost(a.0).total_cmp(&cost(b.0)))
-            .filter(|(step, _)| cost(*step) < 0.0);
-        // A blocked descent counts too: the other directions then turn along what blocks it.
-        let downhill = ends[usize::from(line.slope() < 0.0)];
-        let blocked = downhill.filter(|(step, row)| {
-            *step == 0.0 && line.slope().abs() > BLOCKED_SLOPE && tableau.is_shared(*row, column)
-        });
-        let chosen = best.or(blocked.map(|(step, row)| (step, Some(row))));
-        chosen.inspect(|(step, stop)| tableau.go(column, *step, *stop)).is_some()
+            .filter(|length| edge.contains(length) && length.abs() > LEAST_STEP)
+            .map(|length| SimplexStep { length, blocking_row: None });
+        let steps = backwards.into_iter().chain(forwards).chain(stationary);
+        let cost =
+            |step: &SimplexStep| line.change(step.length) + FLAT * step.length.abs() / line.time[0];
+        if let Some(best) = steps.min_by(|a, b| cost(a).total_cmp(&cost(b)))
+            && cost(&best) < 0.0
+        {
+            return Some(best);
+        }
+
+        // A degenerate step gains nothing, but its pivot turns the other directions along the row that
+        // blocks it, and one of them may then descend.
+        let downhill = if line.slope() < 0.0 { forwards } else { backwards }?;
+        let is_worth_a_pivot = downhill.length == 0.0
+            && line.slope().abs() > BLOCKED_SLOPE
+            && tableau.is_shared(downhill.blocking_row?, column);
+        is_worth_a_pivot.then_some(downhill)
     }
 
-    /// Goes to the far end of each edge, uphill too, and keeps what then settles lower.
-    fn restart(&self, tableau: &mut Tableau, token: &CancelToken) -> Result<(), Stop> {
+    /// Goes to the far end of each edge, even uphill, descends from there, and keeps what is better.
+    fn try_restarts(&self, tableau: &mut Tableau, token: &CancelToken) -> Result<(), Stop> {
         let columns = tableau.free.clone();
-        let mut idle = 0;
+        let least_gain = RESTART_GAIN * (1.0 + self.start_level.abs());
+        let mut tried_in_vain = 0;
         for &column in columns.iter().cycle().take(MOST_PASSES * columns.len()) {
-            idle += 1;
-            for way in [-1.0, 1.0] {
-                let Some((step, row)) =
-                    tableau.reach(column, way).filter(|(step, _)| step.abs() > LEAST_KICK)
+            tried_in_vain += 1;
+            for sign in [-1.0, 1.0] {
+                let to_far_end = tableau.longest_step(column, sign);
+                let Some(step) = to_far_end.filter(|step| step.length.abs() > LEAST_RESTART_STEP)
                 else {
                     continue;
                 };
-                let mut other = tableau.clone();
-                other.go(column, step, Some(row));
-                self.settle(&mut other, Some(column), token)?;
-                self.settle(&mut other, None, token)?;
-                if self.score(&other) < self.score(tableau) - KICK_GAIN * (1.0 + self.level.abs()) {
-                    (*tableau, idle) = (other, 0);
+                let mut restarted = tableau.clone();
+                restarted.take_step(column, step);
+                // The direction is held at first, or the descent would go straight back.
+                self.descend(&mut restarted, Some(column), token)?;
+                self.descend(&mut restarted, None, token)?;
+                if self.score(&restarted) < self.score(tableau) - least_gain {
+                    *tableau = restarted;
+                    tried_in_vain = 0;
                 }
             }
-            if idle >= columns.len() {
+            if tried_in_vain >= columns.len() {
                 break;
             }
         }

@@ -1,55 +1,64 @@
-//! One segment from one estimate into one target, in the floats that guide the search.
+//! What the search optimises, in floats: one segment, from one estimate into one target.
 
 use crate::control::schedule::{Objective, Weights};
 use crate::math::{Interval, Rational};
 use crate::model::Automaton;
 use crate::solve::relation::interleavings::{InterleavingGraph, Node, Order};
 
-/// Delays in floats, not yet known to be safe.
+/// So many of a score's last bits are taken for rounding noise.
+const NOISY_BITS: u32 = 16;
+
+/// A schedule in floats, which is not yet known to be safe.
 #[derive(Clone, Debug)]
-pub struct Draft {
+pub struct Candidate {
     pub order: Order,
+    /// One more than `order` has entries, for the segment's last transition.
     pub delays: Vec<f64>,
     /// As `Objective::score`: lower is better.
     pub score: f64,
 }
 
-impl Draft {
+impl Candidate {
+    /// Whether it takes no time.
     pub fn is_instant(&self) -> bool {
         self.delays.iter().all(|delay| *delay == 0.0)
     }
 }
 
-/// A score without its last bits, so that rounding noise does not decide between equals.
-pub fn settled(score: f64) -> f64 {
-    f64::from_bits(score.to_bits().wrapping_add(1 << 15) >> 16 << 16)
+/// Rounds off the last bits of a score, so that rounding noise does not decide between equals.
+pub fn without_noise(score: f64) -> f64 {
+    let half = 1 << (NOISY_BITS - 1);
+    f64::from_bits(score.to_bits().wrapping_add(half) >> NOISY_BITS << NOISY_BITS)
 }
 
 /// The area under a level that moves at `rate` for `delay`, and stops at `capacity`.
 pub fn area_under(level: f64, rate: f64, delay: f64, capacity: f64) -> f64 {
-    match level + rate * delay {
-        after if after > capacity && rate > 0.0 => {
-            capacity * delay - (capacity - level).powi(2) / rate / 2.0
-        }
-        after => f64::midpoint(level, after) * delay,
+    let after = level + rate * delay;
+    if after > capacity && rate > 0.0 {
+        // This is the rectangle under the capacity, less the triangle before the store is full.
+        capacity * delay - (capacity - level).powi(2) / rate / 2.0
+    } else {
+        f64::midpoint(level, after) * delay
     }
 }
 
-pub struct Problem<'a> {
+pub struct SearchProblem<'a> {
     pub automaton: &'a Automaton,
     pub segment: usize,
+    /// Where the next estimate must lie.
     pub target: &'a Interval,
     pub weights: Weights,
-    /// The lowest and the highest level at the start, and the limits on them at the end.
+    /// The lowest and the highest true level that the estimate allows at the start.
     pub start: [f64; 2],
+    /// The limits on the lowest and the highest true level at the end, for the target to be met.
     pub end: [f64; 2],
-    /// Infinite unless the store spills.
+    /// Where the level stops rising. It is infinite unless the store spills.
     pub capacity: f64,
-    /// All the segment's fees, as part of the score.
+    /// What all the segment's fees add to the score.
     pub fees: f64,
 }
 
-impl<'a> Problem<'a> {
+impl<'a> SearchProblem<'a> {
     pub fn new(
         automaton: &'a Automaton,
         segment: usize,
@@ -57,44 +66,51 @@ impl<'a> Problem<'a> {
         estimate: &Rational,
         objective: Objective,
     ) -> Self {
-        let (steps, weights) = (&automaton.segments[segment], objective.weights());
-        let (before, after) = (automaton.doubt(steps.from), automaton.doubt(steps.to));
-        let end = match automaton.is_read(steps.to) {
-            true => {
-                let error = automaton.arrival_error(steps.to);
-                [&target.lo + &error, &target.hi - error]
-            }
-            false => [target.lo.clone(), &target.hi + after.hi],
+        let taken = &automaton.segments[segment];
+        let weights = objective.weights();
+        let start_error = automaton.doubt(taken.from);
+        let end = if automaton.is_read(taken.to) {
+            let error = automaton.arrival_error(taken.to);
+            [&target.lo + &error, &target.hi - error]
+        } else {
+            // The next estimate is the lowest level, and the highest may lie a spread above it.
+            [target.lo.clone(), &target.hi + automaton.doubt(taken.to).hi]
         };
         Self {
             automaton,
             segment,
             target,
             weights,
-            start: [before.lo, before.hi].map(|doubt| (estimate + doubt).to_f64()),
+            start: [start_error.lo, start_error.hi].map(|error| (estimate + error).to_f64()),
             end: end.map(|limit| limit.to_f64()),
             capacity: if automaton.spill { automaton.bounds.hi.to_f64() } else { f64::INFINITY },
-            fees: weights.cost * steps.steps().map(|step| step.fee.to_f64()).sum::<f64>(),
+            fees: weights.cost * taken.steps().map(|step| step.fee.to_f64()).sum::<f64>(),
         }
     }
 
-    /// At the start.
-    pub fn nominal(&self) -> f64 {
+    pub fn spills(&self) -> bool {
+        self.capacity.is_finite()
+    }
+
+    /// The level at which the nominal run begins.
+    pub fn nominal_start(&self) -> f64 {
         f64::midpoint(self.start[0], self.start[1]).min(self.capacity)
     }
 
+    /// The segment's steps in this firing order, as a graph with one path.
     pub fn chain(&self, order: &[usize]) -> InterleavingGraph {
         InterleavingGraph::along(self.automaton, &self.automaton.segments[self.segment], order)
     }
 
     /// What the costs add to the score for each unit of time in the node.
-    pub fn charge(&self, node: &Node) -> f64 {
-        let steps = self.automaton.segments[self.segment].paths.iter().zip(&node.position);
-        self.weights.cost * steps.map(|(path, &at)| path.steps[at].cost.to_f64()).sum::<f64>()
+    pub fn cost_rate(&self, node: &Node) -> f64 {
+        let paths = self.automaton.segments[self.segment].paths.iter();
+        let costs = paths.zip(&node.position).map(|(path, &step)| path.steps[step].cost.to_f64());
+        self.weights.cost * costs.sum::<f64>()
     }
 
-    /// Of a schedule that takes no time.
+    /// The score of a schedule that takes no time.
     pub fn instant_score(&self) -> f64 {
-        self.weights.level * self.nominal() + self.fees
+        self.weights.level * self.nominal_start() + self.fees
     }
 }

@@ -1,210 +1,328 @@
-//! The safe delays of one firing order, as a simplex tableau in floats.
+//! The safe delays of one firing order, as a simplex tableau in floats, on which `polish` moves.
+//!
+//! Each row is an affine function of the delays that must not be negative, such as a delay itself or
+//! the distance of the level from a bound. It holds its value at the present point. Each column is a
+//! direction in which that point can move, and the row's slope in it says how its value then changes.
+//! At first each direction changes one delay. When a move ends at a constraint, a pivot turns all other
+//! directions so that they run along it.
+//!
+//! Only a *block* of consecutive delays is variable, which keeps the tableau of a long path small.
 
 use std::ops::Range;
 
-use super::problem::Problem;
+use super::problem::SearchProblem;
 use super::safe_delays::longest_wait;
-use crate::math::{Rational, members};
+use crate::math::members;
 use crate::model::automaton::StepBounds;
 use crate::solve::relation::interleavings::{ClockRange, InterleavingGraph};
 
-/// A draft may break a constraint by this much and still count as safe.
+/// A candidate may break a constraint by this much and still count as safe.
 const TOLERANCE: f64 = 1e-6;
-/// A draft that takes time keeps at least this share of the longest wait.
+/// A candidate that takes time keeps at least this share of the longest wait.
 const BRIEFEST: f64 = 1e-9;
+/// An equation is not solved for a direction in which it has less slope than this.
 const LEAST_PIVOT: f64 = 1e-9;
 /// A row that falls more slowly than this blocks nothing.
 const LEAST_SLOPE: f64 = 1e-10;
-/// What is left of a slope below this share of it is rounding.
+/// If a pivot leaves less than this share of a slope, the rest is rounding and is dropped.
 const CANCELLED: f64 = 1e-11;
-/// About this much is added to each row.
-const ALLOWANCE: f64 = 1e-12;
+/// The scale of the `perturbation` of the rows.
+const PERTURBATION: f64 = 1e-12;
 
-/// A linear function of the window's delays, with its present value.
+/// An affine function of the block's delays.
 #[derive(Clone)]
-struct Constraint {
+struct TableauRow {
     value: f64,
+    /// One for each column.
     slopes: Vec<f64>,
 }
 
-/// A level, a clock or the time, as the path is walked.
+/// A level, a clock or the time, while the path is gone through to set up the rows.
 #[derive(Clone, Default)]
 struct Quantity {
     value: f64,
-    /// Empty while it depends on no delay of the window.
+    /// Empty while it depends on no delay of the block.
     slopes: Vec<f64>,
-    /// The rows that bound it from above and below with these same slopes. Outside the window
+    /// The rows that bound it from below and from above with these same slopes. Outside the block
     /// only their values tighten, so a long path costs no more rows than a short one.
-    rows: [Option<usize>; 2],
+    lower_row: Option<usize>,
+    upper_row: Option<usize>,
 }
 
-/// Rows that must not be negative, starting with the window's delays. Column `c` of their slopes
-/// is a direction to move in.
+impl Quantity {
+    fn constant(value: f64) -> Self {
+        Self { value, ..Self::default() }
+    }
+}
+
+/// A bound on a quantity.
+#[derive(Clone, Copy)]
+enum QuantityBound {
+    AtLeast(f64),
+    AtMost(f64),
+}
+
+use QuantityBound::{AtLeast, AtMost};
+
+/// The present delays, of which those in `block` are variable.
+struct Delays<'a> {
+    values: &'a [f64],
+    block: &'a Range<usize>,
+}
+
+impl Delays<'_> {
+    /// Lets the quantity change at `speed` during the delay at `index`.
+    fn advance(&self, quantity: &mut Quantity, index: usize, speed: f64) {
+        quantity.value += speed * self.values[index];
+        if self.block.contains(&index) && speed != 0.0 {
+            quantity.slopes.resize(self.block.len(), 0.0);
+            quantity.slopes[index - self.block.start] += speed;
+            quantity.lower_row = None;
+            quantity.upper_row = None;
+        }
+    }
+
+    /// The delay at `index` itself.
+    fn quantity(&self, index: usize) -> Quantity {
+        let mut delay = Quantity::default();
+        self.advance(&mut delay, index, 1.0);
+        delay
+    }
+}
+
+/// A move along one direction.
+#[derive(Clone, Copy)]
+pub struct SimplexStep {
+    /// It is negative for a move backwards.
+    pub length: f64,
+    /// The row that has come down to zero at its end, if that is why it ends.
+    pub blocking_row: Option<usize>,
+}
+
 #[derive(Clone)]
 pub struct Tableau {
-    rows: Vec<Constraint>,
+    /// The first rows are the block's delays themselves.
+    rows: Vec<TableauRow>,
+    /// The rows that must stay zero, until `eliminate_equations` has dealt with them.
     equations: Vec<usize>,
+    /// Whether the delays from which it was made keep all constraints, within the tolerance.
     pub is_safe: bool,
-    /// The columns that no equation has used up.
+    /// The columns that no equation has used up. Only these may be followed.
     pub free: Vec<usize>,
 }
 
 impl Tableau {
-    /// Only the delays in `window` may change.
+    /// The tableau of `chain` at the point `delays`. Only the delays in `block` may change.
     pub fn new(
-        problem: &Problem,
+        problem: &SearchProblem,
         chain: &InterleavingGraph,
         delays: &[f64],
-        window: &Range<usize>,
+        block: &Range<usize>,
     ) -> Self {
-        let advance = |quantity: &mut Quantity, index: usize, speed: f64| {
-            quantity.value += speed * delays[index];
-            if window.contains(&index) && speed != 0.0 {
-                quantity.slopes.resize(window.len(), 0.0);
-                quantity.slopes[index - window.start] += speed;
-                quantity.rows = [None; 2];
-            }
+        debug_assert_eq!(delays.len(), chain.nodes.len(), "each node of a chain has one delay");
+        let delays = Delays { values: delays, block };
+        let delay_row = |index: usize| {
+            let Quantity { value, slopes, .. } = delays.quantity(index);
+            TableauRow { value, slopes }
         };
-        let delay = |index: usize| {
-            let mut delay = Quantity::default();
-            advance(&mut delay, index, 1.0);
-            delay
+        let mut tableau = Self {
+            rows: block.clone().map(delay_row).collect(),
+            equations: Vec::new(),
+            is_safe: true,
+            free: (0..block.len()).collect(),
         };
-        let rows = window
-            .clone()
-            .map(delay)
-            .map(|Quantity { value, slopes, .. }| Constraint { value, slopes })
-            .collect();
-        let mut tableau =
-            Self { rows, equations: Vec::new(), is_safe: true, free: (0..window.len()).collect() };
-        let [mut lowest, mut highest, mut time] = [problem.start[0], problem.start[1], 0.0]
-            .map(|value| Quantity { value, ..Quantity::default() });
-        let mut clocks = vec![Quantity::default(); chain.clocks];
-        let (bounds, longest_wait) = (&problem.automaton.bounds, longest_wait(chain));
-        let (lower, upper) = (bounds.lo.to_f64(), bounds.hi.to_f64());
-        for (index, node) in chain.nodes.iter().enumerate() {
-            let edge = &node.edges[0];
-            tableau.require_ranges(&mut clocks, &node.invariant);
-            tableau.require_bounds([&mut lowest, &mut highest], &node.bounds);
-            advance(&mut lowest, index, node.rate.lo.to_f64());
-            advance(&mut highest, index, node.rate.hi.to_f64());
-            tableau.require_bounds([&mut lowest, &mut highest], &node.bounds);
-            advance(&mut time, index, 1.0);
-            members(node.running).for_each(|clock| advance(&mut clocks[clock], index, 1.0));
-            tableau.require_ranges(&mut clocks, &node.invariant);
-            tableau.require_ranges(&mut clocks, &edge.guard);
-            if window.contains(&index) && node.invariant.iter().all(|range| range.most.is_none()) {
-                tableau.require(&mut delay(index), -1.0, longest_wait.max(delays[index]));
-            }
-            for [down, up] in [[0.0; 2], [edge.update.lo.to_f64(), edge.update.hi.to_f64()]] {
-                (lowest.value, highest.value) = (lowest.value + down, highest.value + up);
-                tableau.require(&mut lowest, 1.0, lower);
-                tableau.require(&mut highest, -1.0, upper);
-            }
-            members(edge.zeroed).for_each(|clock| clocks[clock] = Quantity::default());
-        }
-        tableau.require(&mut lowest, 1.0, problem.end[0]);
-        tableau.require(&mut highest, -1.0, problem.end[1]);
-        // The mean jumps where the duration reaches zero.
-        let shortest = time.value.min(BRIEFEST * longest_wait);
-        tableau.require(&mut time, 1.0, shortest);
-        tableau.use_equations();
+        tableau.require_safe_run(problem, chain, &delays);
+        tableau.eliminate_equations();
         tableau
     }
 
-    fn use_equations(&mut self) {
+    /// Goes through the chain, and adds the constraints on the clocks and the levels.
+    fn require_safe_run(
+        &mut self,
+        problem: &SearchProblem,
+        chain: &InterleavingGraph,
+        delays: &Delays,
+    ) {
+        let mut lowest = Quantity::constant(problem.start[0]);
+        let mut highest = Quantity::constant(problem.start[1]);
+        let mut time = Quantity::default();
+        let mut clocks = vec![Quantity::default(); chain.clocks];
+        let longest_wait = longest_wait(chain);
+        let lower_bound = AtLeast(problem.automaton.bounds.lo.to_f64());
+        let upper_bound = AtMost(problem.automaton.bounds.hi.to_f64());
+        for (index, node) in chain.nodes.iter().enumerate() {
+            let edge = &node.edges[0];
+            // What must hold throughout the wait is linear, so it is checked at both ends.
+            self.require_clock_ranges(&mut clocks, &node.invariant);
+            self.require_step_bounds(&mut lowest, &mut highest, &node.bounds);
+            delays.advance(&mut lowest, index, node.rate.lo.to_f64());
+            delays.advance(&mut highest, index, node.rate.hi.to_f64());
+            self.require_step_bounds(&mut lowest, &mut highest, &node.bounds);
+            delays.advance(&mut time, index, 1.0);
+            for clock in members(node.running) {
+                delays.advance(&mut clocks[clock], index, 1.0);
+            }
+            self.require_clock_ranges(&mut clocks, &node.invariant);
+            self.require_clock_ranges(&mut clocks, &edge.guard);
+            let may_be_endless = node.invariant.iter().all(|range| range.most.is_none());
+            if may_be_endless && delays.block.contains(&index) {
+                let longest = longest_wait.max(delays.values[index]);
+                self.require(&mut delays.quantity(index), AtMost(longest));
+            }
+
+            // The model's bounds hold both before and after the update.
+            self.require(&mut lowest, lower_bound);
+            self.require(&mut highest, upper_bound);
+            lowest.value += edge.update.lo.to_f64();
+            highest.value += edge.update.hi.to_f64();
+            self.require(&mut lowest, lower_bound);
+            self.require(&mut highest, upper_bound);
+            for clock in members(edge.zeroed) {
+                clocks[clock] = Quantity::default();
+            }
+        }
+        self.require(&mut lowest, AtLeast(problem.end[0]));
+        self.require(&mut highest, AtMost(problem.end[1]));
+        // The mean jumps where the duration reaches zero, so the duration is kept away from that.
+        let shortest = time.value.min(BRIEFEST * longest_wait);
+        self.require(&mut time, AtLeast(shortest));
+    }
+
+    /// Adds the bound as a row, or tightens the row that has its slopes already.
+    fn require(&mut self, quantity: &mut Quantity, bound: QuantityBound) {
+        let (sign, limit, known_row) = match bound {
+            AtLeast(limit) => (1.0, limit, &mut quantity.lower_row),
+            AtMost(limit) => (-1.0, limit, &mut quantity.upper_row),
+        };
+        let slack = sign * (quantity.value - limit);
+        self.is_safe &= slack >= -TOLERANCE * (1.0 + limit.abs());
+        if quantity.slopes.is_empty() {
+            return;
+        }
+        let index = *known_row.get_or_insert_with(|| {
+            let slopes = quantity.slopes.iter().map(|slope| sign * slope).collect();
+            self.rows.push(TableauRow { value: f64::INFINITY, slopes });
+            self.rows.len() - 1
+        });
+        let row = &mut self.rows[index];
+        row.value = row.value.min(slack.max(0.0) + perturbation(index));
+    }
+
+    fn require_step_bounds(
+        &mut self,
+        lowest: &mut Quantity,
+        highest: &mut Quantity,
+        bounds: &StepBounds,
+    ) {
+        if let Some(lower) = &bounds.lower {
+            self.require(lowest, AtLeast(lower.to_f64()));
+        }
+        if let Some(upper) = &bounds.upper {
+            self.require(highest, AtMost(upper.to_f64()));
+        }
+    }
+
+    fn require_clock_ranges(&mut self, clocks: &mut [Quantity], ranges: &[ClockRange]) {
+        for ClockRange { clock, least, most } in ranges {
+            let clock = &mut clocks[*clock];
+            if let Some(value) = least
+                && least == most
+            {
+                self.require_equal(clock, value.to_f64());
+                continue;
+            }
+            if let Some(least) = least {
+                self.require(clock, AtLeast(least.to_f64()));
+            }
+            if let Some(most) = most {
+                self.require(clock, AtMost(most.to_f64()));
+            }
+        }
+    }
+
+    fn require_equal(&mut self, clock: &mut Quantity, value: f64) {
+        self.is_safe &= (clock.value - value).abs() <= TOLERANCE * (1.0 + value);
+        if !clock.slopes.is_empty() {
+            self.equations.push(self.rows.len());
+            // The equation fixes the clock, so from here on it does not depend on the block.
+            self.rows.push(TableauRow { value: 0.0, slopes: std::mem::take(&mut clock.slopes) });
+        }
+    }
+
+    /// Gives up one direction for each equation, and turns the others so that they keep it. This is
+    /// Gaussian elimination, with the steepest free column as the pivot.
+    fn eliminate_equations(&mut self) {
         for row in std::mem::take(&mut self.equations) {
             let slope = |position: &usize| self.rows[row].slopes[self.free[*position]].abs();
-            if let Some(position) = (0..self.free.len())
+            let steepest = (0..self.free.len())
                 .filter(|position| slope(position) > LEAST_PIVOT)
-                .max_by(|a, b| slope(a).total_cmp(&slope(b)))
-            {
+                .max_by(|a, b| slope(a).total_cmp(&slope(b)));
+            if let Some(position) = steepest {
                 let column = self.free.remove(position);
                 self.pivot(row, column);
             }
         }
     }
 
-    /// Each delay of the window, and how it changes along the direction `column`.
-    pub fn delays(&self, column: usize) -> impl Iterator<Item = (f64, f64)> {
-        self.rows[..self.rows[0].slopes.len()]
-            .iter()
-            .map(move |row| (row.value.max(0.0), row.slopes[column]))
+    fn delay_rows(&self) -> &[TableauRow] {
+        let columns = self.rows[0].slopes.len();
+        &self.rows[..columns]
     }
 
-    /// Follows a direction, and turns the others along the row that stops it.
-    pub fn go(&mut self, column: usize, step: f64, stop: Option<usize>) {
-        self.rows.iter_mut().for_each(|row| row.value += step * row.slopes[column]);
-        stop.into_iter().for_each(|row| self.pivot(row, column));
+    /// The block's delays at the present point.
+    pub fn delays(&self) -> impl Iterator<Item = f64> {
+        self.delay_rows().iter().map(|row| row.value.max(0.0))
     }
 
-    /// Whether a direction other than `column` changes the row.
+    /// How fast each of the block's delays changes in the direction `column`.
+    pub fn delay_slopes(&self, column: usize) -> impl Iterator<Item = f64> {
+        self.delay_rows().iter().map(move |row| row.slopes[column])
+    }
+
+    /// The longest safe move in the direction `column`, forwards if `sign` is 1 and backwards if it is
+    /// -1. It is `None` if no row blocks the way.
+    pub fn longest_step(&self, column: usize, sign: f64) -> Option<SimplexStep> {
+        let rows = self.rows.iter().enumerate();
+        let falling = rows.filter(|(_, row)| sign * row.slopes[column] < -LEAST_SLOPE);
+        let steps = falling.map(|(index, row)| SimplexStep {
+            length: -row.value.max(0.0) / row.slopes[column],
+            blocking_row: Some(index),
+        });
+        steps.min_by(|a, b| a.length.abs().total_cmp(&b.length.abs()))
+    }
+
+    /// Moves in the direction `column`, and turns the other directions along the row that blocks it.
+    pub fn take_step(&mut self, column: usize, step: SimplexStep) {
+        for row in &mut self.rows {
+            row.value += step.length * row.slopes[column];
+        }
+        if let Some(row) = step.blocking_row {
+            self.pivot(row, column);
+        }
+    }
+
+    /// Whether a free direction other than `column` changes the row.
     pub fn is_shared(&self, row: usize, column: usize) -> bool {
         self.free.iter().any(|&other| other != column && self.rows[row].slopes[other] != 0.0)
     }
 
-    /// Requires `side * (quantity - limit) >= 0`.
-    fn require(&mut self, quantity: &mut Quantity, side: f64, limit: f64) {
-        let value = side * (quantity.value - limit);
-        self.is_safe &= value >= -TOLERANCE * (1.0 + limit.abs());
-        if quantity.slopes.is_empty() {
-            return;
-        }
-        let index = *quantity.rows[usize::from(side > 0.0)].get_or_insert_with(|| {
-            self.rows.push(Constraint {
-                value: f64::INFINITY,
-                slopes: quantity.slopes.iter().map(|slope| side * slope).collect(),
-            });
-            self.rows.len() - 1
-        });
-        // Unequal little allowances keep the method from circling in a degenerate corner.
-        let allowance = ALLOWANCE * (1.0 + (index * 37 % 101) as f64 / 10.0);
-        self.rows[index].value = self.rows[index].value.min(value.max(0.0) + allowance);
-    }
-
-    fn require_bounds(&mut self, [lowest, highest]: [&mut Quantity; 2], bounds: &StepBounds) {
-        bounds.lower.iter().for_each(|lower| self.require(lowest, 1.0, lower.to_f64()));
-        bounds.upper.iter().for_each(|upper| self.require(highest, -1.0, upper.to_f64()));
-    }
-
-    fn require_ranges(&mut self, clocks: &mut [Quantity], ranges: &[ClockRange]) {
-        for ClockRange { clock, least, most } in ranges {
-            let reading = &mut clocks[*clock];
-            if let Some(value) = least.as_ref().filter(|_| least == most).map(Rational::to_f64) {
-                self.is_safe &= (reading.value - value).abs() <= TOLERANCE * (1.0 + value);
-                if !reading.slopes.is_empty() {
-                    self.equations.push(self.rows.len());
-                    // From here on, the clock no longer depends on the window.
-                    self.rows.push(Constraint {
-                        value: 0.0,
-                        slopes: std::mem::take(&mut reading.slopes),
-                    });
-                }
-            } else {
-                least.iter().for_each(|least| self.require(reading, 1.0, least.to_f64()));
-                most.iter().for_each(|most| self.require(reading, -1.0, most.to_f64()));
-            }
-        }
-    }
-
-    /// Makes `column` the only direction that changes `row`.
+    /// Makes `column` the only direction that changes `row`, and scales it to a slope of 1 there.
     fn pivot(&mut self, row: usize, column: usize) {
-        let pivot = self.rows[row].slopes.clone();
+        let pivot_slopes = self.rows[row].slopes.clone();
         for other in self.rows.iter_mut().filter(|other| other.slopes[column] != 0.0) {
-            let factor = other.slopes[column] / pivot[column];
-            for (slope, part) in other.slopes.iter_mut().zip(&pivot) {
-                let reduced = *slope - factor * part;
+            let factor = other.slopes[column] / pivot_slopes[column];
+            for (slope, pivot_slope) in other.slopes.iter_mut().zip(&pivot_slopes) {
+                let reduced = *slope - factor * pivot_slope;
                 *slope = if reduced.abs() <= CANCELLED * slope.abs() { 0.0 } else { reduced };
             }
             other.slopes[column] = factor;
         }
     }
+}
 
-    /// How far the direction can be followed forwards (`way` 1) or backwards, and what stops it.
-    pub fn reach(&self, column: usize, way: f64) -> Option<(f64, usize)> {
-        let blocking =
-            self.rows.iter().enumerate().filter(|(_, row)| way * row.slopes[column] < -LEAST_SLOPE);
-        let steps = blocking.map(|(index, row)| (-row.value.max(0.0) / row.slopes[column], index));
-        steps.min_by(|a, b| a.0.abs().total_cmp(&b.0.abs()))
-    }
+/// A tiny amount by which a row is loosened. It differs from row to row, which keeps the simplex method
+/// from cycling in a degenerate corner.
+fn perturbation(row: usize) -> f64 {
+    let scattered = row * 37 % 101;
+    PERTURBATION * (1.0 + scattered as f64 / 10.0)
 }

@@ -1,8 +1,11 @@
 //! Plans from the table for any reading, as `seta_plan_best_effort` does in the exported C.
+//!
+//! The simulator runs a table through this, so it must choose the same row as the C does. A reading
+//! inside the table gets a proved plan. Any other gets a recovery plan, or the nearest row's plan.
 
 use std::collections::HashMap;
 
-use super::recovery::{Stage, ways_back};
+use super::recovery::ways_back;
 use crate::control::schedule::{Piece, Route, Schedule};
 use crate::math::{CancelToken, Interval, IntervalSet, Rational, Stop, blend, share_of};
 use crate::model::{Automaton, Origin};
@@ -11,83 +14,90 @@ use crate::verify::{Flaw, Proof, ReplayedPiece, StrategyFile, sure_levels};
 
 /// A table that is ready to be run. It needs no solver, so it can come from a file.
 pub struct Lookup {
-    /// Under the bounds that the table keeps.
+    /// The automaton under the bounds that the table keeps.
     pub automaton: Automaton,
     /// For each state, the true levels from which the table is safe.
     pub winning: Vec<IntervalSet>,
     /// For each state, the segments that leave it.
     leaving: Vec<Vec<usize>>,
-    /// For each origin, its pieces in their order, and then the ways back to them.
-    entries: HashMap<Origin, Vec<Entry>>,
+    /// For each origin, its pieces in their order, and then its recovery plans.
+    rows: HashMap<Origin, Vec<LookupRow>>,
 }
 
-struct Entry {
+/// A piece of the table, or a range of recovery plans.
+struct LookupRow {
     readings: Interval,
-    /// At their two ends.
+    /// The delays at the lowest and at the highest reading.
     delays: [Vec<Rational>; 2],
     route: Route,
     aim: Option<Interval>,
+    /// True for a piece of the table.
     is_proved: bool,
 }
 
-/// A plan that keeps the clock constraints, and unless it is proved may break the bounds.
+/// A best-effort plan. It keeps the clock constraints, but unless it is proved it may break the bounds.
 pub struct Effort<'a> {
     pub route: &'a Route,
     pub run: Replay,
-    /// Never for an unproved plan, which may miss its aim.
+    /// What the controller remembers for its next reading. An unproved plan may miss its aim, so it
+    /// has none.
     pub aim: Option<&'a Interval>,
     pub is_proved: bool,
 }
 
-/// The pieces of one origin, and then the ways back to them.
-fn entries(automaton: &Automaton, pieces: &[&Piece]) -> Vec<Entry> {
-    let proved = pieces.iter().map(|piece| Entry {
+/// The rows for the pieces of one origin, followed by those for their recovery plans.
+fn rows_of(automaton: &Automaton, pieces: &[&Piece]) -> Vec<LookupRow> {
+    let proved = pieces.iter().map(|piece| LookupRow {
         readings: piece.levels(),
         delays: [piece.from.delays(), piece.to.delays()],
         route: piece.from.route.clone(),
         aim: piece.from.aim.clone(),
         is_proved: true,
     });
-    let way_back = |Stage { edge, levels: [lo, hi], delays, .. }: Stage| Entry {
-        readings: Interval { lo, hi },
-        delays,
-        route: edge.route.clone(),
-        aim: None,
-        is_proved: false,
-    };
-    proved.chain(ways_back(automaton, pieces).into_iter().map(way_back)).collect()
+    let recovering = ways_back(automaton, pieces).into_iter().map(|range| {
+        let [lo, hi] = range.levels;
+        LookupRow {
+            readings: Interval { lo, hi },
+            delays: range.delays,
+            route: range.edge.route.clone(),
+            aim: None,
+            is_proved: false,
+        }
+    });
+    proved.chain(recovering).collect()
 }
 
-fn piece_of_file(ReplayedPiece { legs, ends, aim }: ReplayedPiece) -> Piece {
+fn piece_of_file(replayed: ReplayedPiece) -> Piece {
+    let ReplayedPiece { legs, ends, aim } = replayed;
     let route = Route { legs, target: ends[0].next.hull(&ends[1].next) };
     let [from, to] = ends.map(|run| Schedule::of(route.clone(), run, aim.clone()));
     Piece { from, to }
 }
 
 impl Lookup {
-    /// `pieces` has those of each state.
+    /// `pieces` holds the pieces of each state, in order of precedence.
     pub fn new(automaton: &Automaton, pieces: &[Vec<Piece>]) -> Self {
+        debug_assert_eq!(pieces.len(), automaton.states.len(), "a table lists every state");
         let mut by_origin: HashMap<Origin, Vec<&Piece>> = HashMap::new();
         for piece in pieces.iter().flatten() {
-            by_origin
-                .entry(automaton.origin_of(piece.from.route.segment()))
-                .or_default()
-                .push(piece);
+            let origin = automaton.origin_of(piece.from.route.segment());
+            by_origin.entry(origin).or_default().push(piece);
         }
-        let winning = |pieces: &Vec<Piece>| {
-            sure_levels(automaton, &pieces.iter().map(Piece::levels).collect())
-        };
-        let with_entries =
-            |(origin, pieces): (Origin, Vec<&Piece>)| (origin, entries(automaton, &pieces));
+        let rows =
+            by_origin.into_iter().map(|(origin, pieces)| (origin, rows_of(automaton, &pieces)));
+        let winning = pieces.iter().map(|of_state| {
+            let readings: IntervalSet = of_state.iter().map(Piece::levels).collect();
+            sure_levels(automaton, &readings)
+        });
         Self {
             automaton: automaton.clone(),
-            winning: pieces.iter().map(winning).collect(),
+            winning: winning.collect(),
             leaving: automaton.all_leaving(),
-            entries: by_origin.into_iter().map(with_entries).collect(),
+            rows: rows.collect(),
         }
     }
 
-    /// The table of a strategy file, once that is verified.
+    /// Verifies a strategy file, and gives its table with the proof, or else the flaw that was found.
     pub fn of_file(
         file: &StrategyFile,
         automaton: &Automaton,
@@ -99,44 +109,62 @@ impl Lookup {
         Ok(proof.map(|proof| (Self::new(automaton, &pieces), proof)))
     }
 
-    /// All at which the state needs a plan, the nominal one first.
+    /// All origins at which the state needs a plan, the nominal one first.
     pub fn origins(&self, state: usize) -> impl Iterator<Item = Origin> + use<'_> {
         self.automaton.origins(state, &self.leaving[state])
     }
 
+    fn rows_at(&self, origin: Origin) -> &[LookupRow] {
+        self.rows.get(&origin).map_or(&[], Vec::as_slice)
+    }
+
     /// Of the state's first piece that meets `window`, the end that lies in it, if one does.
     pub fn piece_end_within(&self, state: usize, window: &Interval) -> Option<&Rational> {
-        let entries = self.origins(state).filter_map(|origin| self.entries.get(&origin)).flatten();
-        let mut pieces = entries.filter(|entry| entry.is_proved).map(|entry| &entry.readings);
+        let rows = self.origins(state).flat_map(|origin| self.rows_at(origin));
+        let mut pieces = rows.filter(|row| row.is_proved).map(|row| &row.readings);
         let piece = pieces.find(|piece| piece.lo <= window.hi && window.lo <= piece.hi)?;
         [&piece.lo, &piece.hi].into_iter().find(|end| window.contains(end))
     }
 
-    /// From what the sensor shows, and the readings that the last plan aimed at if they are
-    /// remembered. `None` at a state without a table.
+    /// The plan for what the sensor has `shown`. `aim` is the last plan's, if the controller remembers
+    /// it. The result is `None` at an origin without a table.
     pub fn plan(
         &self,
         origin: Origin,
         shown: &Rational,
         aim: Option<&Interval>,
     ) -> Option<Effort<'_>> {
-        let automaton = &self.automaton;
-        let recalled = aim.map_or(shown.clone(), |aim| aim.nearest(shown));
-        let is_explained = (&recalled - shown).abs() <= &automaton.sensor + &automaton.sensor;
-        let reading = if is_explained { &recalled } else { shown };
-        let entries = || self.entries.get(&origin).into_iter().flatten();
-        let distance = |entry: &&Entry| (entry.readings.nearest(reading) - reading).abs();
-        let holds = || entries().filter(|entry| entry.readings.contains(reading));
-        // The C stops a hair short of the aim, and so takes the piece on the reading's side.
-        let is_on_its_side =
-            |entry: &&Entry| entry.is_proved && entry.readings.nearest(shown) != *reading;
-        let holding = holds().find(is_on_its_side).or_else(|| holds().next());
-        let Entry { readings, delays: [from, to], route, aim, is_proved } =
-            holding.or_else(|| entries().min_by_key(distance))?;
-        let delays =
-            blend(from, to, &share_of(&readings.nearest(reading), &readings.lo, &readings.hi));
-        let run = replay(automaton, &route.legs, reading, &delays).ok()?;
-        let is_proved = *is_proved && is_explained && holding.is_some();
-        Some(Effort { route, run, aim: if is_proved { aim.as_ref() } else { None }, is_proved })
+        // Memory moves the reading into the last aim. If that takes more than twice the sensor's error,
+        // something outside the model has happened, and the reading is taken as it is.
+        let sensor = &self.automaton.sensor;
+        let corrected = aim.map_or(shown.clone(), |aim| aim.nearest(shown));
+        let is_explained = (&corrected - shown).abs() <= sensor + sensor;
+        let reading = if is_explained { &corrected } else { shown };
+
+        let rows = self.rows_at(origin);
+        let holding = row_holding(rows, reading, shown);
+        let distance = |row: &&LookupRow| (row.readings.nearest(reading) - reading).abs();
+        let row = holding.or_else(|| rows.iter().min_by_key(distance))?;
+
+        let share = share_of(&row.readings.nearest(reading), &row.readings.lo, &row.readings.hi);
+        let delays = blend(&row.delays[0], &row.delays[1], &share);
+        let run = replay(&self.automaton, &row.route.legs, reading, &delays).ok()?;
+        let is_proved = row.is_proved && is_explained && holding.is_some();
+        let aim = if is_proved { row.aim.as_ref() } else { None };
+        Some(Effort { route: &row.route, run, aim, is_proved })
     }
+}
+
+/// The first row that holds `reading`, which is what memory has made of `shown`.
+///
+/// The C moves a reading not quite all the way into the aim. So where two pieces meet at the aim's
+/// end, it takes the one that reaches towards what was shown.
+fn row_holding<'a>(
+    rows: &'a [LookupRow],
+    reading: &Rational,
+    shown: &Rational,
+) -> Option<&'a LookupRow> {
+    let holding = || rows.iter().filter(|row| row.readings.contains(reading));
+    let towards_shown = |row: &&LookupRow| row.is_proved && row.readings.nearest(shown) != *reading;
+    holding().find(towards_shown).or_else(|| holding().next())
 }

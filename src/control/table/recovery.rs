@@ -1,134 +1,208 @@
-//! Plans for levels outside a table: the plan at the table's edge, with its switches moved so
-//! that it ends where it would have from the edge, or as near to that as the clocks allow.
+//! Recovery plans, for levels outside a table.
 //!
-//! They keep every clock constraint, and so gaps and numbers of starts. The level on the way lies
-//! between that of the edge's own plan and as far from it as it started. Nothing more is proved.
+//! A recovery plan is the plan at the table's edge, with its switches moved so that it ends where it
+//! would have from the edge, or as near to that as the clocks allow. For example, from 2 l below the
+//! edge, a pump that adds 1 l/s is stopped 2 s later.
+//!
+//! These plans keep every clock constraint, and so gaps and numbers of starts. On the way, the level
+//! is never farther from that of the edge's plan than it was at the start. Nothing more is proved.
 
 use std::collections::HashMap;
 
 use crate::control::schedule::{Piece, Schedule};
 use crate::math::{IntervalSet, Rational, blend};
 use crate::model::Automaton;
-use crate::model::automaton::Side;
+use crate::model::automaton::{ClockBound, Side};
 use crate::verify::replay::Phase;
 
-/// Levels next to the edge or to the stage before, with delays to interpolate between.
+/// A range of levels next to the table's edge or to the range before, with its recovery plans.
 pub struct Stage<'a> {
-    /// The plan at the table's edge, whose route it takes.
+    /// The plan at the table's edge, whose route they take.
     pub edge: &'a Schedule,
-    /// Rising.
+    /// The lowest and the highest level of the range.
     pub levels: [Rational; 2],
+    /// The delays at those two levels. In between they are interpolated.
     pub delays: [Vec<Rational>; 2],
-    /// Whether it only moves switches that the edge's plan makes anyway.
+    /// Whether they only move switches that the edge's plan makes anyway. Otherwise they may also give
+    /// time to a step that it passes through in no time.
     pub is_gentle: bool,
 }
 
-/// A bound on the time from one transition to a later one. Transition 0 is the plan's start.
-struct Limit {
+/// On which side of the table's edge a level lies.
+#[derive(Clone, Copy, PartialEq)]
+enum Outside {
+    Below,
+    Above,
+}
+
+/// The recovery plans beyond each end of what the pieces cover, up to half way to the next interval.
+pub fn ways_back<'a>(automaton: &Automaton, pieces: &[&'a Piece]) -> Vec<Stage<'a>> {
+    let mut plan_at: HashMap<&Rational, &Schedule> = HashMap::new();
+    for end in pieces.iter().flat_map(|piece| [&piece.from, &piece.to]) {
+        plan_at.entry(end.level()).or_insert(end);
+    }
+    let covered: IntervalSet = pieces.iter().map(|piece| piece.levels()).collect();
+    let intervals = covered.intervals();
+    let mut ranges = Vec::new();
+    for (index, interval) in intervals.iter().enumerate() {
+        let next_below = intervals[..index].last().map(|other| &other.hi);
+        let next_above = intervals.get(index + 1).map(|other| &other.lo);
+        for (side, edge, neighbour) in
+            [(Outside::Below, &interval.lo, next_below), (Outside::Above, &interval.hi, next_above)]
+        {
+            let reach = neighbour.map(|other| (edge.midpoint(other) - edge).abs());
+            ranges.extend(ranges_beyond(automaton, plan_at[edge], side, reach.as_ref()));
+        }
+    }
+    ranges
+}
+
+/// Up to two ranges on one side of `edge`, which go no farther from it than `reach` if that is given.
+/// The nearer one only moves switches that are made anyway.
+fn ranges_beyond<'a>(
+    automaton: &Automaton,
+    edge: &'a Schedule,
+    side: Outside,
+    reach: Option<&Rational>,
+) -> Vec<Stage<'a>> {
+    let mut timing = Timing::new(automaton, edge);
+    let mut ranges = Vec::new();
+    // How far from the edge the ranges so far have got.
+    let mut near = Rational::ZERO;
+    for is_gentle in [true, false] {
+        let near_delays = timing.delays();
+        let made_up = timing.move_switches(side, is_gentle);
+        let width = match reach {
+            Some(reach) => (reach - &near).min(made_up.clone()),
+            None => made_up.clone(),
+        };
+        if !width.is_positive() {
+            continue;
+        }
+        let far = &near + &width;
+        let far_delays = blend(&near_delays, &timing.delays(), &(&width / &made_up));
+        let level = edge.level();
+        let (levels, delays) = match side {
+            Outside::Below => ([level - &far, level - &near], [far_delays, near_delays]),
+            Outside::Above => ([level + &near, level + &far], [near_delays, far_delays]),
+        };
+        ranges.push(Stage { edge, levels, delays, is_gentle });
+        near = far;
+    }
+    ranges
+}
+
+/// A bound on the time from one transition to a later one.
+#[derive(Clone)]
+struct TimeConstraint {
     since: usize,
     until: usize,
     side: Side,
     value: Rational,
 }
 
-/// Beyond each end of what the pieces cover, up to half way to the next interval.
-pub fn ways_back<'a>(automaton: &Automaton, pieces: &[&'a Piece]) -> Vec<Stage<'a>> {
-    let mut plans: HashMap<&Rational, &Schedule> = HashMap::new();
-    for end in pieces.iter().flat_map(|piece| [&piece.from, &piece.to]) {
-        plans.entry(end.level()).or_insert(end);
-    }
-    let covered: IntervalSet = pieces.iter().map(|piece| piece.levels()).collect();
-    let ends: Vec<&Rational> = covered.intervals().iter().flat_map(|it| [&it.lo, &it.hi]).collect();
-    let beyond = |(index, level): (usize, &&Rational)| {
-        let below = index.is_multiple_of(2);
-        let neighbour = ends.get(if below { index.wrapping_sub(1) } else { index + 1 });
-        let reach = neighbour.map(|other| (level.midpoint(other) - *level).abs());
-        stages(automaton, plans[level], below, reach.as_ref())
-    };
-    ends.iter().enumerate().flat_map(beyond).collect()
+/// The times of a plan's transitions, while they are being moved. Transition 0 is the plan's start,
+/// and transition `i` ends phase `i - 1`.
+struct Timing<'a> {
+    phases: &'a [Phase],
+    times: Vec<Rational>,
+    /// For each transition, the constraints that begin or end at it.
+    constraints: Vec<Vec<TimeConstraint>>,
 }
 
-/// The stages beyond `edge`, `below` it or above, and no farther than `reach` if that is given.
-fn stages<'a>(
-    automaton: &Automaton,
-    edge: &'a Schedule,
-    below: bool,
-    reach: Option<&Rational>,
-) -> Vec<Stage<'a>> {
-    let phases = &edge.run.phases;
-    let limits = limits(automaton, phases);
-    let mut touching: Vec<Vec<&Limit>> = vec![Vec::new(); phases.len() + 1];
-    for limit in &limits {
-        [limit.since, limit.until].into_iter().for_each(|end| touching[end].push(limit));
+impl<'a> Timing<'a> {
+    fn new(automaton: &Automaton, plan: &'a Schedule) -> Self {
+        let phases = &plan.run.phases[..];
+        let mut times: Vec<Rational> = phases.iter().map(|phase| phase.start.clone()).collect();
+        times.push(plan.run.duration());
+        let mut constraints = vec![Vec::new(); times.len()];
+        for constraint in time_constraints(automaton, phases) {
+            constraints[constraint.since].push(constraint.clone());
+            constraints[constraint.until].push(constraint);
+        }
+        Self { phases, times, constraints }
     }
-    let mut times: Vec<Rational> = phases.iter().map(|phase| phase.start.clone()).collect();
-    times.push(edge.run.duration());
-    let delays = |times: &[Rational]| times.windows(2).map(|pair| &pair[1] - &pair[0]).collect();
-    let rate =
-        |phase: usize| phases.get(phase).map_or(Rational::ZERO, |at| at.rate.nominal.clone());
-    let level = |away: &Rational| if below { edge.level() - away } else { edge.level() + away };
-    let (mut stages, mut made_up) = (Vec::<Stage>::new(), Rational::ZERO);
-    for is_gentle in [true, false] {
-        let (before, mut gained): (Vec<Rational>, Rational) = (delays(&times), Rational::ZERO);
-        for transition in 1..times.len() {
-            let gain = rate(transition - 1) - rate(transition);
-            let later = gain.is_positive() == below;
-            let grows = phases.get(if later { transition - 1 } else { transition });
-            if gain.is_zero() || (is_gentle && grows.is_none_or(|phase| phase.delay.is_zero())) {
+
+    fn delays(&self) -> Vec<Rational> {
+        self.times.windows(2).map(|pair| &pair[1] - &pair[0]).collect()
+    }
+
+    /// The nominal rate in a phase, or zero after the plan's end.
+    fn rate(&self, phase: usize) -> Rational {
+        self.phases.get(phase).map_or(Rational::ZERO, |phase| phase.rate.nominal.clone())
+    }
+
+    /// Moves each transition in turn, as far as it can go in the direction that brings the level back.
+    /// Returns how much level that makes up. With `only_used_phases`, a phase that takes no time in
+    /// the edge's plan is not lengthened.
+    fn move_switches(&mut self, side: Outside, only_used_phases: bool) -> Rational {
+        let mut made_up = Rational::ZERO;
+        for transition in 1..self.times.len() {
+            // Putting the transition off by one unit of time raises the final level by this much.
+            let gain = self.rate(transition - 1) - self.rate(transition);
+            let is_put_off = gain.is_positive() == (side == Outside::Below);
+            let lengthened = if is_put_off { transition - 1 } else { transition };
+            let is_used = self.phases.get(lengthened).is_some_and(|phase| !phase.delay.is_zero());
+            if gain.is_zero() || (only_used_phases && !is_used) {
                 continue;
             }
-            let room = room(&touching[transition], &times, transition, later).unwrap_or_default();
-            gained += gain.abs() * &room;
-            times[transition] += if later { room } else { -room };
+            // A transition that nothing limits has no farthest time to interpolate to, so it stays.
+            let room = self.room(transition, is_put_off).unwrap_or_default();
+            made_up += gain.abs() * &room;
+            self.times[transition] += if is_put_off { room } else { -room };
         }
-        let used = reach.map_or(gained.clone(), |reach| (reach - &made_up).min(gained.clone()));
-        if used.is_positive() {
-            let after: Vec<Rational> = delays(&times);
-            let after = blend(&before, &after, &(&used / &gained));
-            let (mut levels, mut delays) =
-                ([level(&made_up), level(&(&made_up + &used))], [before, after]);
-            if below {
-                levels.reverse();
-                delays.reverse();
-            }
-            stages.push(Stage { edge, levels, delays, is_gentle });
-            made_up += used;
-        }
+        made_up
     }
-    stages
+
+    /// How far one transition can move while all others stay. It is `None` if nothing limits it.
+    fn room(&self, transition: usize, is_put_off: bool) -> Option<Rational> {
+        let opposes = |constraint: &&TimeConstraint| {
+            let is_lengthened = (constraint.until == transition) == is_put_off;
+            is_lengthened == (constraint.side == Side::AtMost)
+        };
+        let slack = |constraint: &TimeConstraint| {
+            let length = &self.times[constraint.until] - &self.times[constraint.since];
+            (&constraint.value - length).abs()
+        };
+        self.constraints[transition].iter().filter(opposes).map(slack).min()
+    }
 }
 
-/// How far one transition can move while all others stay; `None` if nothing limits it.
-fn room(limits: &[&Limit], times: &[Rational], transition: usize, later: bool) -> Option<Rational> {
-    let slack = |limit: &&Limit| {
-        let lengthens = (limit.until == transition) == later;
-        let length = &times[limit.until] - &times[limit.since];
-        (lengthens == (limit.side == Side::AtMost)).then(|| (&limit.value - length).abs())
-    };
-    limits.iter().filter_map(slack).min()
-}
-
-/// All that the clocks ask of the phases' times.
-fn limits(automaton: &Automaton, phases: &[Phase]) -> Vec<Limit> {
-    let mut limits: Vec<Limit> = Vec::new();
+/// The guards and invariants along the phases, as difference constraints on the transitions' times.
+fn time_constraints(automaton: &Automaton, phases: &[Phase]) -> Vec<TimeConstraint> {
+    let mut constraints: Vec<TimeConstraint> = Vec::new();
     let mut last_reset = vec![0; automaton.clocks.len()];
     for (start, phase) in phases.iter().enumerate() {
         let end = start + 1;
-        limits.push(Limit { since: start, until: end, side: Side::AtLeast, value: Rational::ZERO });
-        let invariants = phase.steps(automaton).flat_map(|step| &step.invariant);
-        let guards = phase.fired_steps(automaton).flat_map(|step| &step.guard);
-        let checks = invariants.flat_map(|bound| [(bound, start), (bound, end)]);
-        for (bound, until) in checks.chain(guards.map(|bound| (bound, end))) {
-            let (since, side, value) = (last_reset[bound.clock], bound.side, bound.value.clone());
-            limits.extend((since < until).then_some(Limit { since, until, side, value }));
+        // No delay is negative.
+        constraints.push(TimeConstraint {
+            since: start,
+            until: end,
+            side: Side::AtLeast,
+            value: Rational::ZERO,
+        });
+        let mut require = |bound: &ClockBound, until: usize| {
+            let since = last_reset[bound.clock];
+            if since < until {
+                let value = bound.value.clone();
+                constraints.push(TimeConstraint { since, until, side: bound.side, value });
+            }
+        };
+        for bound in phase.steps(automaton).flat_map(|step| &step.invariant) {
+            require(bound, start);
+            require(bound, end);
         }
-        match phase.mover {
-            None => last_reset.fill(end),
-            Some(_) => phase
-                .fired_steps(automaton)
-                .flat_map(|step| &step.reset)
-                .for_each(|&clock| last_reset[clock] = end),
+        for bound in phase.fired_steps(automaton).flat_map(|step| &step.guard) {
+            require(bound, end);
+        }
+        if phase.mover.is_none() {
+            // The end of a segment resets all clocks.
+            last_reset.fill(end);
+        } else {
+            for &clock in phase.fired_steps(automaton).flat_map(|step| &step.reset) {
+                last_reset[clock] = end;
+            }
         }
     }
-    limits
+    constraints
 }

@@ -1,6 +1,6 @@
 //! The schedules from one state, at evenly spaced levels: one column of the strategy chart.
 
-use crate::control::table::schedules;
+use crate::control::means::schedules;
 use crate::control::{Controller, Refusal, Schedule};
 use crate::figure::data::ends;
 use crate::math::{CancelToken, Interval, Rational};

@@ -1,0 +1,80 @@
+//! The wording of the causes for which synthesis refuses to give a plan.
+//!
+//! `control` hands them over as data, because it knows nothing of units or times of day.
+
+use std::fmt::{self, Display, Formatter};
+
+use crate::control::refusal::{LossCause, ModelState, UndecidedCause};
+use crate::math::{IntervalSet, Rational};
+
+/// What the user calls the state.
+fn moment(place: &ModelState) -> String {
+    place.automaton.moment_of(place.state)
+}
+
+/// A level with its unit and its state: `5 l at 06:00`.
+fn level_at(level: &Rational, place: &ModelState) -> String {
+    format!("{} at {}", place.automaton.units().level(level.readable()), moment(place))
+}
+
+/// A set of levels with their unit.
+fn levels(levels: &IntervalSet, place: &ModelState) -> String {
+    place.automaton.units().level(levels.readable())
+}
+
+impl Display for LossCause {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        match self {
+            Self::NoLevelWins(place) => write!(f, "no level wins at {}", moment(place)),
+            Self::LevelLoses { place, level, winning } => write!(
+                f,
+                "{} does not win; the winning levels are {}",
+                level_at(level, place),
+                levels(winning, place)
+            ),
+            Self::UnsafeReading { place, reading, safe } => write!(
+                f,
+                "the reading {} is not safe; the safe readings are {}",
+                level_at(reading, place),
+                levels(safe, place)
+            ),
+            Self::CannotReachBand { place, level, band_winning } => write!(
+                f,
+                "{} cannot be steered into the narrowest band's winning levels, {}",
+                level_at(level, place),
+                levels(band_winning, place)
+            ),
+            Self::OutsideTable { place, reading } => {
+                write!(f, "the table has no plan for {}", level_at(reading, place))
+            }
+            Self::NoSegmentCompletes(place) => {
+                write!(f, "no segment can be completed from {}", moment(place))
+            }
+            Self::NoBoundIsEnough => {
+                f.write_str("no upper bound is enough, so there is no narrowest band")
+            }
+            Self::UnsafePins => f.write_str("no safe schedule has these pinned times"),
+        }
+    }
+}
+
+impl Display for UndecidedCause {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        match self {
+            Self::UnreadState(place) => {
+                write!(f, "no plan is made at {}, which is not read", moment(place))
+            }
+            Self::LevelNotProved { place, level, proved } => write!(
+                f,
+                "{} is not among the levels for which a strategy was worked out, {}",
+                level_at(level, place),
+                levels(proved, place)
+            ),
+            Self::NoBoundProved => f.write_str("no upper bound could be proved enough"),
+            Self::TooManyIntervals => {
+                f.write_str("the winning set has too many intervals to follow")
+            }
+            Self::NoPieces => f.write_str("the winning levels could not be cut into pieces"),
+        }
+    }
+}
