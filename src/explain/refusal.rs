@@ -78,3 +78,41 @@ impl Display for UndecidedCause {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::control::{Controller, Objective};
+    use crate::math::{CancelToken, q};
+    use crate::testing::example;
+
+    #[test]
+    fn a_losing_level_is_told_with_its_unit_and_the_winning_levels() {
+        let pump = example("hydac-h1");
+        let token = CancelToken::new();
+        let refusal = |tight: bool| {
+            let controller =
+                Controller::new(&pump, tight, Objective::Lowest, &Arc::default(), &token).unwrap();
+            controller.next(0, &q("1"), &token).unwrap_err().to_string()
+        };
+        assert_eq!(
+            refusal(false),
+            "1 l at start does not win; the winning levels are [4.9, 25.1] l"
+        );
+        assert_eq!(
+            refusal(true),
+            "1 l at start cannot be steered into the narrowest band's winning levels, [4.9, 5.8375] l"
+        );
+    }
+
+    #[test]
+    fn a_plants_state_is_not_called_by_its_generated_name() {
+        let plant = example("hydac-full");
+        let state = plant.state_names().position(|name| name.contains("left")).unwrap();
+        let text = LossCause::NoLevelWins(ModelState::new(&plant, state)).to_string();
+        assert_eq!(text, format!("no level wins at {}", plant.moment_of(state)));
+        assert!(!text.contains("left"), "{text}");
+    }
+}
