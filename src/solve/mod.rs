@@ -6,6 +6,7 @@
 //!
 //! It finds no plans; `control` does that, within the winning sets.
 
+pub mod attractor;
 pub mod bound;
 pub mod relation;
 #[cfg(test)]
