@@ -20,9 +20,6 @@ use crate::math::Rational;
 use crate::model::Origin;
 use crate::verify::TableId;
 
-/// Between its samples a table can miss by a little more than at them, so its gap is taken larger.
-pub const GAP_RESERVE: f64 = 1.25;
-
 /// The table, with what is known of its quality.
 pub struct Strategy {
     /// The pieces of each state. An unread state has none. Pieces may overlap, and the first that

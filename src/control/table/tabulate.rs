@@ -8,7 +8,8 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 
 use super::fitter::Fitter;
-use super::{GAP_RESERVE, Strategy, pieces_for, sampled_mean};
+use super::{Strategy, pieces_for, sampled_mean};
+use crate::control::policy::GAP_RESERVE;
 use crate::control::policy::Policy;
 use crate::control::refusal::{Refusal, UndecidedCause};
 use crate::control::schedule::{Piece, Schedule};
