@@ -1,4 +1,9 @@
-//! Runs a controller over many plans, exactly, against a chosen environment.
+//! Runs a controller in a closed loop, in exact arithmetic.
+//!
+//! For each plan, the [`Environment`] shows a reading, the controller answers with delays, and the
+//! environment carries them out under its noise. The controller is either Seta's own, which plans
+//! for each reading afresh, or a table, which is looked up as the exported C would do it. `ask`
+//! and the figures call the functions here, and get a [`Simulation`].
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -7,7 +12,11 @@ use fastrand::Rng;
 
 use super::actuators::Actuators;
 use super::conditions::Conditions;
-pub use super::trace::{Decision, Simulation, Stretch};
+pub use super::noise::Noise;
+use super::noise::{pick, pick_origin};
+use super::shorten::{Shortening, window_around};
+pub use super::stretch::Stretch;
+pub use super::trace::{Decision, Simulation};
 use crate::control::Controller;
 use crate::control::schedule::{Objective, Refusal, Route, Schedule};
 use crate::control::search::planner::Planner;
@@ -17,46 +26,40 @@ use crate::model::{Amount, Automaton, Origin, limits};
 use crate::solve::Cache;
 use crate::verify::replay::Replay;
 
-const MOST_BITS: u64 = 20_000;
-/// Under random noise, a longer level is moved to a short neighbour.
-const LONG_BITS: u64 = 24;
-const MOST_REMEMBERED: usize = 256;
-/// In a run of a table, a longer level is moved by at most the band over so many parts.
-const TABLE_RUN_BITS: u64 = 40;
-const PARTS_FOR_SHORTENING: i64 = 1_000_000_000_000;
+/// A run is given up when its level becomes a longer fraction than this.
+const MOST_LEVEL_BITS: u64 = 20_000;
+/// Applies after a plan under random noise. Its scale is the range in which the plan can end.
+const RANDOM_SHORTENING: Shortening = Shortening { most_bits: 24, parts_of_scale: 1_000_000 };
+/// Applies after a table's plan. Its scale is the width of the band.
+const TABLE_SHORTENING: Shortening =
+    Shortening { most_bits: 40, parts_of_scale: 1_000_000_000_000 };
 /// A level is moved onto a piece's end from ten times that distance, so that the errors of a few
 /// earlier shortenings cannot make the run miss that end.
-const PARTS_FOR_A_PIECE_END: i64 = PARTS_FOR_SHORTENING / 10;
+const PARTS_FOR_A_PIECE_END: i64 = TABLE_SHORTENING.parts_of_scale / 10;
+/// The most plans that are kept for readings that recur.
+const MOST_CACHED_PLANS: usize = 256;
 /// After so many plans, their pace tells whether a run can reach its end.
 const PLANS_FOR_A_PACE: usize = 100;
+/// A run is stopped if, at that pace, it needs this many times the most plans that are allowed.
+const HOPELESS_FACTOR: f64 = 1.5;
 
-/// What the environment picks: from each uncertain amount, and at its own states.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Noise {
-    /// The nominal value, true readings, and the first segment.
-    #[default]
-    Nominal,
-    /// The least, readings that are too high, and the segment that ends lowest.
-    Low,
-    /// The greatest, readings that are too low, and the segment that ends highest.
-    High,
-    /// Any, evenly, and so for the sensor's error and the segments.
-    Random,
-}
-
+/// Where a run starts, how long it lasts, and what the environment does.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scenario {
     pub state: usize,
-    /// The true level.
+    /// The true level at the start.
     pub level: Rational,
-    /// How many plans are made.
+    /// The most plans that are made.
     pub cycles: usize,
     pub noise: Noise,
+    /// The seed for random noise.
     pub seed: u64,
 }
 
-/// A run in progress.
+/// The controller's plans by origin and reading. A periodic run asks for the same ones again.
+type PlanCache = HashMap<(Origin, Rational), Arc<Schedule>>;
+
+/// A run in progress: the true state and level, the source of noise, and the record so far.
 pub struct Environment<'a> {
     actuators: Actuators<'a>,
     noise: Noise,
@@ -66,41 +69,6 @@ pub struct Environment<'a> {
     /// The readings that the last plan aimed at, if the controller remembers them.
     aim: Option<Interval>,
     pub simulation: Simulation,
-}
-
-pub fn pick(noise: Noise, rng: &mut Rng, amount: &Amount) -> Rational {
-    match noise {
-        _ if amount.is_point() && noise != Noise::Random => amount.lo.clone(),
-        Noise::Nominal => amount.nominal.clone(),
-        Noise::Low => amount.lo.clone(),
-        Noise::High => amount.hi.clone(),
-        Noise::Random => &amount.lo + amount.width() * Rational::new(rng.i64(0..=100), 100),
-    }
-}
-
-/// Where the controller has to plan once the environment has picked, if the state is its own.
-/// `origins` are the state's, and `ends` says at which levels its plan from there would end.
-pub fn pick_origin(
-    (noise, rng): (Noise, &mut Rng),
-    origins: impl Iterator<Item = Origin>,
-    mut ends: impl FnMut(Origin) -> Result<Interval, Refusal>,
-) -> Result<Origin, Refusal> {
-    let origins: Vec<Origin> = origins.collect();
-    let mut rank = |origin: Origin| -> Result<Rational, Refusal> {
-        let end = ends(origin)?;
-        Ok(if noise == Noise::Low { end.lo } else { -end.hi })
-    };
-    let position = match noise {
-        _ if origins.len() == 1 => 0,
-        Noise::Nominal => 0,
-        Noise::Random => rng.usize(..origins.len()),
-        Noise::Low | Noise::High => {
-            let ends: Vec<Rational> =
-                origins.iter().map(|&origin| rank(origin)).collect::<Result<_, Refusal>>()?;
-            (0..ends.len()).min_by_key(|&at| &ends[at]).unwrap_or_default()
-        }
-    };
-    Ok(origins[position])
 }
 
 impl<'a> Environment<'a> {
@@ -116,17 +84,22 @@ impl<'a> Environment<'a> {
         }
     }
 
-    /// What the sensor shows now, as the controller takes it.
+    /// Takes a reading, and moves it into the last plan's aim if the controller remembers one.
     pub fn read(&mut self) -> Rational {
         let reading = self.sense();
-        self.aim.as_ref().map(|aim| aim.nearest(&reading)).unwrap_or(reading)
+        match &self.aim {
+            Some(aim) => aim.nearest(&reading),
+            None => reading,
+        }
     }
 
+    /// What the sensor shows: the true level, with an error that the noise picks.
     fn sense(&mut self) -> Rational {
-        match self.actuators.automaton.doubt(self.state) {
-            doubt if doubt.is_point() => self.level.clone(),
-            doubt => &self.level - pick(self.noise, &mut self.rng, &doubt.into()),
+        let errors = self.actuators.automaton.doubt(self.state);
+        if errors.is_point() {
+            return self.level.clone();
         }
+        &self.level - pick(self.noise, &mut self.rng, &errors.into())
     }
 
     /// Carries the schedule out, and counts violations against `bounds`.
@@ -135,36 +108,41 @@ impl<'a> Environment<'a> {
         self.carry_out(&schedule.route, &schedule.run, bounds)
     }
 
-    /// Makes one plan with the controller, and carries it out. `known` keeps some plans for later.
+    /// Makes one plan with the controller, and carries it out.
     fn follow_controller(
         &mut self,
         controller: &Controller,
-        known: &mut HashMap<(Origin, Rational), Arc<Schedule>>,
+        cache: &mut PlanCache,
         token: &CancelToken,
     ) -> Result<(), Refusal> {
-        let (state, reading) = (self.state, self.read());
-        let subcontroller = controller.subcontroller(state, &reading, token)?;
+        let reading = self.read();
+        let subcontroller = controller.subcontroller(self.state, &reading, token)?;
         let mut plan = |origin: Origin| -> Result<Arc<Schedule>, Refusal> {
-            let schedule = match known.get(&(origin, reading.clone())) {
-                Some(schedule) => schedule.clone(),
-                None => Arc::new(controller.next(origin, &reading, token)?),
-            };
-            if known.len() < MOST_REMEMBERED {
-                known.insert((origin, reading.clone()), schedule.clone());
+            let key = (origin, reading.clone());
+            if let Some(schedule) = cache.get(&key) {
+                return Ok(schedule.clone());
+            }
+            let schedule = Arc::new(controller.next(origin, &reading, token)?);
+            if cache.len() < MOST_CACHED_PLANS {
+                cache.insert(key, schedule.clone());
             }
             Ok(schedule)
         };
-        let ends = |origin: Origin| Ok(plan(origin)?.run.end.clone());
-        let origin =
-            pick_origin((self.noise, &mut self.rng), controller.planner.origins(state), ends)?;
-        Ok(self.follow(&*plan(origin)?, &subcontroller.planner.automaton.bounds)?)
+        let origins = controller.planner.origins(self.state);
+        let end_levels = |origin: Origin| Ok(plan(origin)?.run.end.clone());
+        let origin = pick_origin(self.noise, &mut self.rng, origins, end_levels)?;
+        let schedule = plan(origin)?;
+        Ok(self.follow(&schedule, &subcontroller.planner.automaton.bounds)?)
     }
 
     /// Makes one plan as the exported controller would, and carries it out. Where all goes as the
-    /// model says, a reading outside the table is refused; otherwise it gets the best effort.
+    /// model says, a reading outside the table is refused. Under a record or a disturbance it gets
+    /// a recovery plan, and an alarm is noted.
     fn follow_table(&mut self, table: &Lookup) -> Result<(), Refusal> {
-        let (model, state, shown) = (self.actuators.automaton, self.state, self.sense());
-        let (bounds, is_calm) = (&model.bounds, self.simulation.conditions.are_calm());
+        let model = self.actuators.automaton;
+        let state = self.state;
+        let shown = self.sense();
+        let is_calm = self.simulation.conditions.are_calm();
         let plan = |origin: Origin| match table.plan(origin, &shown, self.aim.as_ref()) {
             Some(effort) if effort.is_proved || !is_calm => Ok(effort),
             _ => Err(Refusal::Loses(format!(
@@ -173,11 +151,14 @@ impl<'a> Environment<'a> {
                 model.moment_of(state)
             ))),
         };
-        let ends = |origin: Origin| Ok(plan(origin)?.run.end);
-        let effort = plan(pick_origin((self.noise, &mut self.rng), table.origins(state), ends)?)?;
-        self.simulation.alarms.extend((!effort.is_proved).then_some(self.simulation.duration));
+        let end_levels = |origin: Origin| Ok(plan(origin)?.run.end);
+        let origin = pick_origin(self.noise, &mut self.rng, table.origins(state), end_levels)?;
+        let effort = plan(origin)?;
+        if !effort.is_proved {
+            self.simulation.alarms.push(self.simulation.duration);
+        }
         self.aim = effort.aim.cloned();
-        self.carry_out(effort.route, &effort.run, bounds)?;
+        self.carry_out(effort.route, &effort.run, &model.bounds)?;
         self.level = self.shortened_level(table, &effort.run.end);
         Ok(())
     }
@@ -185,49 +166,47 @@ impl<'a> Environment<'a> {
     /// The level to go on from after a table's plan, which has foreseen an end in `foreseen`. It is
     /// the present level or one very near it, and keeps the numbers from growing with every plan.
     fn shortened_level(&self, table: &Lookup, foreseen: &Interval) -> Rational {
-        let (level, band) = (&self.level, self.actuators.automaton.bounds.width());
+        let level = &self.level;
+        let band = self.actuators.automaton.bounds.width();
         // The move must not take the level out of the foreseen range, or out of its winning interval.
-        let kept = if !foreseen.is_point() && foreseen.contains(level) {
+        let allowed = if !foreseen.is_point() && foreseen.contains(level) {
             Some(foreseen)
         } else {
             table.winning[self.state].interval_at(level)
         };
-        let window = |parts_of_the_band: i64| {
-            let reach = &band / Rational::from(parts_of_the_band);
-            let near = Interval { lo: level - &reach, hi: level + &reach };
-            kept.and_then(|kept| kept.intersect(&near)).unwrap_or(near)
-        };
         // A plan often aims exactly at a piece's end, because another plan applies just beyond it.
         // The C takes a level within rounding of that end to be the end, so this run does the same.
-        if let Some(end) = table.piece_end_within(self.state, &window(PARTS_FOR_A_PIECE_END)) {
-            return end.clone();
+        let nearby = window_around(level, &band, PARTS_FOR_A_PIECE_END, allowed);
+        if let Some(piece_end) = table.piece_end_within(self.state, &nearby) {
+            piece_end.clone()
+        } else if TABLE_SHORTENING.is_needed(level) {
+            TABLE_SHORTENING.apply(level, &band, allowed)
+        } else {
+            level.clone()
         }
-        if level.bits() <= TABLE_RUN_BITS {
-            return level.clone();
-        }
-        let Interval { lo, hi } = window(PARTS_FOR_SHORTENING);
-        Rational::simplest_between(&lo, &hi)
     }
 
-    fn carry_out(&mut self, route: &Route, run: &Replay, bounds: &Interval) -> Result<(), Stop> {
-        let Self { actuators, noise, rng, simulation, .. } = self;
-        let level = self.level.clone();
-        let mut level =
-            simulation.follow(actuators, run, level, bounds, |amount| pick(*noise, rng, amount));
+    /// Records the plan under the environment's noise, and moves on to its end.
+    fn carry_out(&mut self, route: &Route, plan: &Replay, bounds: &Interval) -> Result<(), Stop> {
+        let pick_amount = |amount: &Amount| pick(self.noise, &mut self.rng, amount);
+        self.level =
+            self.simulation.follow(&self.actuators, plan, self.level.clone(), bounds, pick_amount);
+        self.state = route.to(self.actuators.automaton);
         if self.noise == Noise::Random
-            && simulation.conditions.are_calm()
-            && level.bits() > LONG_BITS
+            && self.simulation.conditions.are_calm()
+            && RANDOM_SHORTENING.is_needed(&self.level)
         {
             // Any level in the envelope is an outcome, so the environment may as well pick a short one.
-            let play = run.end.width() * Rational::new(1, 1_000_000);
-            let [lo, hi] = [&level - &play, &level + &play].map(|end| run.end.nearest(&end));
-            level = Rational::simplest_between(&lo, &hi);
+            self.level = RANDOM_SHORTENING.apply(&self.level, &plan.end.width(), Some(&plan.end));
         }
-        (self.state, self.level) = (route.to(actuators.automaton), level);
-        if self.level.bits() > MOST_BITS { Err(Stop::TooLarge) } else { Ok(()) }
+        if self.level.bits() > MOST_LEVEL_BITS {
+            return Err(Stop::too_large("bits in a simulated level", MOST_LEVEL_BITS));
+        }
+        Ok(())
     }
 }
 
+/// Runs the controller for the scenario's number of plans, with all going as the model says.
 pub fn simulate(
     controller: &Controller,
     scenario: &Scenario,
@@ -236,8 +215,8 @@ pub fn simulate(
     simulate_under(controller, scenario, &Arc::default(), token)
 }
 
-/// Until the conditions' end, or for the scenario's plans. Under a record or an upset the level can
-/// leave the table, so the controller is then run as its C would be.
+/// Runs the controller until the conditions end or the scenario's plans are used up. Under a record
+/// or a disturbance the level can leave the winning set, so the controller's table is run instead.
 pub fn simulate_under(
     controller: &Controller,
     scenario: &Scenario,
@@ -248,9 +227,9 @@ pub fn simulate_under(
     if !conditions.are_calm() {
         return simulate_table(controller.lookup(token)?, model, scenario, conditions, token);
     }
-    let mut known: HashMap<(Origin, Rational), Arc<Schedule>> = HashMap::new();
+    let mut cache = PlanCache::new();
     run_plans(model, scenario, conditions, token, &mut |environment| {
-        environment.follow_controller(controller, &mut known, token)
+        environment.follow_controller(controller, &mut cache, token)
     })
 }
 
@@ -267,24 +246,8 @@ pub fn simulate_table(
     })
 }
 
-/// The nominal run of plans that are made already, each from its own true level.
-pub fn simulate_plans<'a>(
-    model: &Automaton,
-    plans: impl IntoIterator<Item = &'a Schedule>,
-) -> Simulation {
-    let (actuators, mut plans) = (Actuators::of(model), plans.into_iter().peekable());
-    let start = plans.peek().map_or(0.0, |first| first.true_level().to_f64());
-    let mut simulation = Simulation::starting_at(start);
-    for plan in plans {
-        let level = plan.true_level().clone();
-        simulation.follow(&actuators, &plan.run, level, &model.bounds, |it| it.nominal.clone());
-    }
-    simulation.mark_cycles(model);
-    simulation
-}
-
-/// Calls `follow_one` for each plan. A run that would need far more plans than can ever be made
-/// stops early.
+/// Calls `follow_one` for each plan of the run. A run that would need far more plans than are ever
+/// allowed stops early.
 fn run_plans(
     model: &Automaton,
     scenario: &Scenario,
@@ -295,25 +258,47 @@ fn run_plans(
     let mut environment = Environment::new(model, scenario);
     environment.simulation.conditions = conditions.clone();
     let end = conditions.end.as_ref().map(Rational::to_f64);
-    for cycle in 0..scenario.cycles {
+    for done in 0..scenario.cycles {
         token.check()?;
-        let needed = end.map(|end| cycle as f64 * end / environment.simulation.duration);
-        let is_hopeless = (cycle, scenario.cycles) == (PLANS_FOR_A_PACE, limits::CYCLES)
-            && needed > Some(1.5 * limits::CYCLES as f64);
+        // The plans that the whole run takes at its pace so far, if it has to reach an end.
+        let needed = end.map(|end| done as f64 * end / environment.simulation.duration);
+        let is_hopeless = done == PLANS_FOR_A_PACE
+            && scenario.cycles == limits::CYCLES
+            && needed.is_some_and(|plans| plans > HOPELESS_FACTOR * limits::CYCLES as f64);
         if environment.simulation.has_ended() || is_hopeless {
             break;
         }
-        token.report(
-            cycle,
-            needed.map_or(scenario.cycles, |plans| scenario.cycles.min(plans as usize + 1)),
-        );
+        let expected = match needed {
+            Some(plans) => scenario.cycles.min(plans as usize + 1),
+            None => scenario.cycles,
+        };
+        token.report(done, expected);
         follow_one(&mut environment)?;
     }
-    environment.simulation.mark_cycles(model);
-    Ok(environment.simulation)
+    let mut simulation = environment.simulation;
+    simulation.mark_cycles(model);
+    log::debug!("simulated {} plans, {} violations", simulation.plans.len(), simulation.violations);
+    Ok(simulation)
 }
 
-/// A nominal run along `path` from `level` that is sure to end in `target`, if there is one.
+/// Records the nominal run of plans that are already made, each from its own true level.
+pub fn simulate_plans<'a>(
+    model: &Automaton,
+    plans: impl IntoIterator<Item = &'a Schedule>,
+) -> Simulation {
+    let actuators = Actuators::of(model);
+    let mut plans = plans.into_iter().peekable();
+    let start = plans.peek().map_or(0.0, |first| first.true_level().to_f64());
+    let mut simulation = Simulation::starting_at(start);
+    for plan in plans {
+        simulation.follow(&actuators, &plan.run, plan.true_level().clone(), &model.bounds, nominal);
+    }
+    simulation.mark_cycles(model);
+    simulation
+}
+
+/// A nominal run along the segments of `path`, from `level`, that is sure to end in `target`. It
+/// serves as a witness for a point of a relation, and is `None` if there is no such run.
 pub fn steer(
     automaton: &Automaton,
     path: &[usize],
@@ -322,24 +307,31 @@ pub fn steer(
     cache: &Cache,
     token: &CancelToken,
 ) -> Result<Option<Simulation>, Stop> {
-    let unmargined = Automaton { margin: Rational::ZERO, ..automaton.clone() };
-    let planner = Planner::new(unmargined, Objective::Lowest, cache, token)?;
+    let without_margin = Automaton { margin: Rational::ZERO, ..automaton.clone() };
+    let planner = Planner::new(without_margin, Objective::Lowest, cache, token)?;
+
+    // Working backwards gives the estimates in which each segment has to end.
     let mut goals: Vec<IntervalSet> = vec![target.clone().into()];
     for &segment in path.iter().skip(1).rev() {
         goals.push(planner.preimage(segment, &goals[goals.len() - 1]));
     }
+    goals.reverse();
+
     let actuators = Actuators::of(automaton);
-    let (mut simulation, mut estimate) = (Simulation::starting_at(level.to_f64()), level.clone());
-    for (&segment, goal) in path.iter().zip(goals.into_iter().rev()) {
-        let goal = vec![goal; automaton.states.len()];
-        let Some(Schedule { run, .. }) = planner.best_of(&[segment], &estimate, &goal, token)?
-        else {
-            return Ok(None);
-        };
-        let level = run.phases[0].nominal.clone();
-        let end =
-            simulation.follow(&actuators, &run, level, &automaton.bounds, |it| it.nominal.clone());
+    let mut simulation = Simulation::starting_at(level.to_f64());
+    let mut estimate = level.clone();
+    for (&segment, goal) in path.iter().zip(goals) {
+        let goal_of_each_state = vec![goal; automaton.states.len()];
+        let best = planner.best_of(&[segment], &estimate, &goal_of_each_state, token)?;
+        let Some(Schedule { run, .. }) = best else { return Ok(None) };
+        let start = run.phases[0].nominal.clone();
+        let end = simulation.follow(&actuators, &run, start, &automaton.bounds, nominal);
         estimate = run.next.nearest(&end);
     }
     Ok(Some(simulation))
+}
+
+/// The pick of an environment without noise.
+fn nominal(amount: &Amount) -> Rational {
+    amount.nominal.clone()
 }

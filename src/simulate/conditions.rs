@@ -1,91 +1,93 @@
-//! What a run meets that its model does not tell: a record, bursts and outages.
+//! What a run meets that its model does not describe: recorded consumption and prices, and
+//! disturbances. A disturbance is a *burst*, which adds to the level's rate, or an *outage*, in
+//! which the actions have no effect.
+//!
+//! These change at times of their own, so `follow` has each wait of a plan cut into parts in which
+//! they are constant. `ask` makes the conditions from what the user has typed.
 
 use super::actuators::Actuators;
 use crate::math::{Interval, Rational};
 use crate::model::record::{Equipment, Record, Recorded};
 use crate::verify::replay::Phase;
 
-/// Times are counted from the start of the run.
+/// The conditions of one run. All times are counted from its start.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Conditions {
     /// When the run ends, even in the middle of a plan.
     pub end: Option<Rational>,
     pub record: Option<Record>,
+    /// The disturbances.
     pub upsets: Vec<Upset>,
-    /// Of a built plant. A record needs it.
+    /// The pumps of a built plant. Without them, a record has no effect on the level.
     pub equipment: Option<Equipment>,
 }
 
+/// A burst or an outage.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Upset {
+    /// It holds from the first of these times until just before the last.
     pub times: Interval,
-    /// What it adds to the level's rate. `None` for an outage, in which the actions add nothing.
+    /// What a burst adds to the level's rate. It is `None` for an outage.
     pub rate: Option<Rational>,
 }
 
-/// A part of a phase in which the conditions stay the same.
-pub struct Part {
-    /// Counted from the plan's start.
+/// A part of a wait in which the conditions stay the same.
+pub struct WaitPart {
+    /// Its start and its end, counted from the start of the plan.
     pub times: [Rational; 2],
-    /// The level's true rate, and the part of it that is due to the actions.
+    /// The level's true rate.
     pub rate: Rational,
+    /// The part of that rate that is due to the actions.
     pub inflow: Rational,
-    /// Per unit of time: what is paid, and what the first action would cost.
+    /// What is paid per unit of time.
     pub cost: Rational,
+    /// What an action would cost per unit of time, whether it runs or not.
     pub price: Rational,
+    /// Whether there is an outage.
     pub is_out: bool,
 }
 
 impl Conditions {
-    /// Whether all goes as the model says.
+    /// Whether all goes as the model says: there is no record and no disturbance.
     pub fn are_calm(&self) -> bool {
         self.record.is_none() && self.upsets.is_empty()
     }
 
-    /// Whether the run must know its time.
+    /// Whether the run must keep its exact time, to know which conditions hold.
     pub fn are_timed(&self) -> bool {
         self.end.is_some() || !self.are_calm()
     }
 
-    fn row_at(&self, time: &Rational) -> Option<&Recorded> {
-        let rows = &self.record.as_ref()?.rows;
-        rows.get(rows.partition_point(|row| row.until <= *time))
-    }
-
-    /// The phase of a plan that `began` then, as far as the run lasts. `picked` is the rate that the
-    /// model's own noise gives it.
-    pub fn parts(
+    /// Cuts the phase's wait wherever the conditions change, and drops what lies after the run's
+    /// end. `modelled_rate` is the rate that the model's own noise gives the wait.
+    pub fn split_wait(
         &self,
         actuators: &Actuators,
         phase: &Phase,
-        began: &Rational,
-        picked: &Rational,
-    ) -> Vec<Part> {
-        let (mut now, end) = (began + &phase.start, began + phase.end());
-        let end = self.end.iter().fold(&end, Ord::min);
-        let (inflow, price) = (actuators.inflow(phase), actuators.price(phase));
+        plan_start: &Rational,
+        modelled_rate: &Rational,
+    ) -> Vec<WaitPart> {
+        let phase_end = plan_start + phase.end();
+        let end = self.end.as_ref().map_or(&phase_end, |run_end| run_end.min(&phase_end));
+        let inflow = actuators.inflow(phase);
+        let price = actuators.price(phase);
         let is_withheld = actuators.are_withheld(phase);
-        let mut parts: Vec<Part> = Vec::new();
+
+        let mut parts = Vec::new();
+        let mut now = plan_start + &phase.start;
         while now < *end {
             let row = self.row_at(&now);
-            let edges = self.upsets.iter().flat_map(|upset| [&upset.times.lo, &upset.times.hi]);
-            let changes = edges.chain(row.map(|row| &row.until)).filter(|edge| **edge > now);
-            let until = changes.fold(end, Ord::min).clone();
-            let mut part = Part {
-                times: [&now - began, &until - began],
-                rate: picked.clone(),
+            let until = self.next_change(&now, row, end).clone();
+            let mut part = WaitPart {
+                times: [&now - plan_start, &until - plan_start],
+                rate: modelled_rate.clone(),
                 inflow: inflow.clone(),
                 cost: phase.cost.clone(),
                 price: price.clone(),
                 is_out: is_withheld,
             };
             self.apply_record(&mut part, row, actuators, phase);
-            let is_on = |upset: &&Upset| upset.times.lo <= now && now < upset.times.hi;
-            for upset in self.upsets.iter().filter(is_on) {
-                part.rate +=
-                    upset.rate.clone().unwrap_or_else(|| -std::mem::take(&mut part.inflow));
-                part.is_out |= upset.rate.is_none();
-            }
+            self.apply_disturbances(&mut part, &now);
             if part.is_out {
                 part.cost = actuators.idle_cost(phase);
             }
@@ -95,22 +97,59 @@ impl Conditions {
         parts
     }
 
-    /// A record takes the place of the noise in the rates.
+    /// The row of the record that holds at `time`, if the record reaches so far.
+    fn row_at(&self, time: &Rational) -> Option<&Recorded> {
+        let rows = &self.record.as_ref()?.rows;
+        rows.get(rows.partition_point(|row| row.until <= *time))
+    }
+
+    /// The first time after `now` at which `row` ends or a disturbance begins or ends, up to `end`.
+    fn next_change<'a>(
+        &'a self,
+        now: &Rational,
+        row: Option<&'a Recorded>,
+        end: &'a Rational,
+    ) -> &'a Rational {
+        let disturbances = self.upsets.iter().flat_map(|upset| [&upset.times.lo, &upset.times.hi]);
+        let changes = disturbances.chain(row.map(|row| &row.until));
+        changes.filter(|time| *time > now).fold(end, Ord::min)
+    }
+
+    /// Replaces the model's noise by the recorded consumption, or by the forecast where nothing was
+    /// recorded, and the tariff by the recorded price.
     fn apply_record(
         &self,
-        part: &mut Part,
+        part: &mut WaitPart,
         row: Option<&Recorded>,
         actuators: &Actuators,
         phase: &Phase,
     ) {
-        let Some(equipment) = self.equipment.as_ref().filter(|_| self.record.is_some()) else {
-            return;
+        let (Some(_), Some(equipment)) = (&self.record, &self.equipment) else { return };
+        part.rate = match row.and_then(|row| row.consumption.as_ref()) {
+            Some(consumption) => &part.inflow - consumption,
+            None => phase.rate.nominal.clone(),
         };
-        let recorded = row.and_then(|row| row.consumption.as_ref());
-        part.rate = recorded.map_or(phase.rate.nominal.clone(), |used| &part.inflow - used);
         if let Some(price) = row.and_then(|row| row.price.as_ref()) {
             part.cost = equipment.energy(&phase.actions(actuators.automaton)) * price;
+            // The price that is shown is always that of the first mode, as in `Actuators::price`.
             part.price = &equipment.machines[0][0].energy * price;
+        }
+    }
+
+    /// Applies the bursts and outages that hold at `now`.
+    fn apply_disturbances(&self, part: &mut WaitPart, now: &Rational) {
+        for Upset { times, rate } in &self.upsets {
+            if *now < times.lo || *now >= times.hi {
+                continue;
+            }
+            match rate {
+                Some(burst_rate) => part.rate += burst_rate,
+                None => {
+                    part.rate -= &part.inflow;
+                    part.inflow = Rational::ZERO;
+                    part.is_out = true;
+                }
+            }
         }
     }
 }

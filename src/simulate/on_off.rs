@@ -1,18 +1,26 @@
-//! The controller that switches on at one level and off at another, for comparison.
+//! The on/off baseline: a hysteresis controller that starts the pump at one level and stops it at a
+//! higher one.
+//!
+//! It is run against a *reference* run, from which it takes the start level, the consumption and
+//! the sensor's errors, so that the two can be compared fairly. It watches the level all the time
+//! and obeys no clock constraint. It works in floats, and needs a model with a single pump.
 
-use super::actuators::Actuators;
-use super::trace::{Simulation, Stretch};
+use super::actuators::{Actuators, SinglePump};
+use super::stepper::Stepper;
+use super::stretch::Stretch;
+use super::trace::Simulation;
 use crate::model::Automaton;
 
-/// A pump between thresholds this close would chatter without end.
+/// A run is given up after so many switches, since close thresholds make the pump chatter.
 const MOST_SWITCHES: usize = 100_000;
-/// `suited` tries thresholds at the multiples of this share of the band.
+/// The search for thresholds divides the band into so many equal steps.
 const THRESHOLD_STEPS: usize = 20;
-/// `suited` looks at no more of a run than this.
+/// The search tries each pair on at most so many stretches of the reference run.
 const TRIAL_STRETCHES: usize = 2000;
-/// A level this share of the band outside it is float rounding.
+/// A level that is outside the bounds by at most this share of the band is put down to rounding.
 const ROUNDING: f64 = 1e-10;
 
+/// The readings at which the pump is switched on and off.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Thresholds {
     pub on: f64,
@@ -20,120 +28,184 @@ pub struct Thresholds {
 }
 
 impl Thresholds {
-    /// From Cassez, Jessen, Larsen, Raskin and Reynier, 2009.
+    /// The thresholds of the HYDAC oil pump in Cassez, Jessen, Larsen, Raskin and Reynier, 2009.
     pub const HYDAC: Self = Self { on: 5.76, off: 25.04 };
 
-    /// The widest pair that keeps the bounds on the consumption that `other` met, or else breaks
-    /// them least. `None` unless the model has one action, which fills the store.
-    pub fn suited(other: &Simulation, automaton: &Automaton) -> Option<Self> {
-        let pump = Actuators::of(automaton).pump()?;
-        let [lower, upper] = [automaton.bounds.lo.to_f64(), automaton.bounds.hi.to_f64()];
-        let at = |step: usize| lower + (upper - lower) * step as f64 / THRESHOLD_STEPS as f64;
-        let trial = &other.stretches[..other.stretches.len().min(TRIAL_STRETCHES)];
-        let mut best: Option<(f64, Self)> = None;
-        for width in (1..THRESHOLD_STEPS - 1).rev() {
-            for on in 1..THRESHOLD_STEPS - width {
-                let pair = Self { on: at(on), off: at(on + width) };
-                let Some(run) = pair.serve(other, trial, pump, automaton) else { continue };
-                if run.violations == 0 {
-                    return Some(pair);
-                }
-                let excess = (lower - run.min).max(run.max - upper);
-                best = best.filter(|(least, _)| *least <= excess).or(Some((excess, pair)));
-            }
-        }
-        best.map(|(_, pair)| pair)
-    }
-
-    /// Serves the consumption that `other` met, from the same level and with the same sensor
-    /// errors. It watches the level all the time, and starts with the pump off. `None` without a
-    /// pump, or if the thresholds are not far enough apart.
-    pub fn simulate(self, other: &Simulation, automaton: &Automaton) -> Option<Simulation> {
-        let mut run =
-            self.serve(other, &other.stretches, Actuators::of(automaton).pump()?, automaton)?;
-        (run.ends, run.cycle_starts) = (other.ends.clone(), other.cycle_starts.clone());
-        Some(run)
-    }
-
-    fn serve(
-        self,
-        other: &Simulation,
-        stretches: &[Stretch],
-        (action, pump): (&str, f64),
-        automaton: &Automaton,
-    ) -> Option<Simulation> {
-        let [lower, upper] = [automaton.bounds.lo.to_f64(), automaton.bounds.hi.to_f64()];
-        let (capacity, slack) = (automaton.spill.then_some(upper), ROUNDING * (upper - lower));
-        let mut level = stretches.first().filter(|_| self.on < self.off)?.level[0];
-        let mut run = Simulation::starting_at(level);
-        let (mut pumping, mut switches) = (false, 0);
-        for stretch in stretches {
-            let plan = other.plans.partition_point(|plan| plan.time <= stretch.time[0]);
-            let error = other.plans[..plan].last().map_or(0.0, |plan| plan.reading - plan.level);
-            let [on, off] = [self.on - error, self.off - error];
-            let (mut time, end) = (stretch.time[0], stretch.time[1]);
-            let (change, [least, most]) = (stretch.change(), stretch.within(automaton));
-            let (idle_rate, jump) = match time < end {
-                true => (change / (end - time) - stretch.inflow, 0.0),
-                false => (0.0, change),
-            };
-            loop {
-                pumping = if pumping { level < off } else { level <= on };
-                let (inflow, threshold, cost) = match pumping {
-                    true if stretch.is_out => (0.0, off, stretch.idle_cost),
-                    true => (pump, off, stretch.price),
-                    false => (0.0, on, stretch.idle_cost),
-                };
-                let rate = idle_rate + inflow;
-                let reached = Some(time + (threshold - level) / rate)
-                    .filter(|when| *when >= time && *when < end)
-                    .filter(|_| capacity.is_none_or(|capacity| threshold <= capacity));
-                let levels =
-                    [level, reached.map_or(level + rate * (end - time) + jump, |_| threshold)];
-                let until = reached.unwrap_or(end);
-                if until > time {
-                    run.engage(pumping.then_some(action).into_iter());
-                }
-                let served = Stretch {
-                    time: [time, until],
-                    level: levels,
-                    nominal: levels,
-                    lowest: levels,
-                    highest: levels,
-                    actions: Vec::from_iter(pumping.then(|| action.to_owned())),
-                    inflow,
-                    price: stretch.price,
-                    ..Stretch::default()
-                };
-                run.push(served, cost * (until - time), capacity);
-                let kept = levels.map(|level| capacity.map_or(level, |most| level.min(most)));
-                let is_outside = kept.map(|level| level < least - slack || level > most + slack);
-                if is_outside.contains(&true) {
-                    run.note_outside([time, until], kept, [least - slack, most + slack]);
-                }
-                run.violations += usize::from(is_outside[1]);
-                (time, level) = (until, kept[1]);
-                if reached.is_none() {
-                    break;
-                }
-                switches += 1;
-                if switches > MOST_SWITCHES {
-                    return None;
-                }
-            }
-        }
-        Some(run)
+    /// Runs these thresholds against `reference`, starting with the pump off. It is `None` for a
+    /// model without a single pump, and if the thresholds are not far enough apart.
+    pub fn simulate(self, reference: &Simulation, automaton: &Automaton) -> Option<Simulation> {
+        Baseline::new(automaton, reference)?.run(self)
     }
 }
 
-/// The on/off controller on the noise that `run` met. `None` for a model without one pump.
+/// Runs the on/off controller against `reference`, with the given thresholds or else with the best
+/// that a search finds. It is `None` where `Thresholds::simulate` is, and for a very long run.
 pub fn on_off(
     model: &Automaton,
-    run: &Simulation,
+    reference: &Simulation,
     thresholds: Option<Thresholds>,
 ) -> Option<(Thresholds, Simulation)> {
-    // Of a very long run only the beginning is kept, which is nothing to compare totals with.
-    run.is_whole().then_some(())?;
-    let thresholds = thresholds.or_else(|| Thresholds::suited(run, model))?;
-    Some((thresholds, thresholds.simulate(run, model)?))
+    // Of a very long run only the beginning is kept, so the totals could not be compared.
+    if !reference.is_whole() {
+        return None;
+    }
+    let baseline = Baseline::new(model, reference)?;
+    let thresholds = thresholds.or_else(|| baseline.best_thresholds())?;
+    Some((thresholds, baseline.run(thresholds)?))
+}
+
+/// What is the same for all thresholds.
+struct Baseline<'a> {
+    automaton: &'a Automaton,
+    reference: &'a Simulation,
+    pump: SinglePump<'a>,
+    lower: f64,
+    upper: f64,
+}
+
+/// An on/off run in progress.
+struct OnOffRun {
+    record: Simulation,
+    level: f64,
+    is_pumping: bool,
+    switches: usize,
+}
+
+impl<'a> Baseline<'a> {
+    fn new(automaton: &'a Automaton, reference: &'a Simulation) -> Option<Self> {
+        Some(Self {
+            automaton,
+            reference,
+            pump: Actuators::of(automaton).pump()?,
+            lower: automaton.bounds.lo.to_f64(),
+            upper: automaton.bounds.hi.to_f64(),
+        })
+    }
+
+    /// Searches a grid for the widest pair that keeps the bounds, or else for the pair that breaks
+    /// them least.
+    fn best_thresholds(&self) -> Option<Thresholds> {
+        let Self { lower, upper, .. } = *self;
+        let grid = |step: usize| lower + (upper - lower) * step as f64 / THRESHOLD_STEPS as f64;
+        let stretches = &self.reference.stretches;
+        let trial = &stretches[..stretches.len().min(TRIAL_STRETCHES)];
+        let mut best = None;
+        let mut least_excess = None;
+        for width in (1..THRESHOLD_STEPS - 1).rev() {
+            for on in 1..THRESHOLD_STEPS - width {
+                let thresholds = Thresholds { on: grid(on), off: grid(on + width) };
+                let Some(run) = self.run_over(trial, thresholds) else { continue };
+                if run.violations == 0 {
+                    return Some(thresholds);
+                }
+                let excess = (lower - run.min).max(run.max - upper);
+                let is_no_better = least_excess.is_some_and(|least| least <= excess);
+                if !is_no_better {
+                    best = Some(thresholds);
+                    least_excess = Some(excess);
+                }
+            }
+        }
+        best
+    }
+
+    /// The whole run. It has no plans, so it takes over the reference's `ends` and cycles.
+    fn run(&self, thresholds: Thresholds) -> Option<Simulation> {
+        let mut run = self.run_over(&self.reference.stretches, thresholds)?;
+        run.ends.clone_from(&self.reference.ends);
+        run.cycle_starts.clone_from(&self.reference.cycle_starts);
+        Some(run)
+    }
+
+    /// The run over the first `stretches` of the reference.
+    fn run_over(&self, stretches: &[Stretch], thresholds: Thresholds) -> Option<Simulation> {
+        let level = stretches.first()?.level[0];
+        let are_in_order = thresholds.on < thresholds.off;
+        if !are_in_order {
+            return None;
+        }
+        let record = Simulation::starting_at(level);
+        let mut run = OnOffRun { record, level, is_pumping: false, switches: 0 };
+        for stretch in stretches {
+            self.serve(stretch, thresholds, &mut run);
+            if run.switches > MOST_SWITCHES {
+                return None;
+            }
+        }
+        Some(run.record)
+    }
+
+    /// The reading less the true level, in the reference's last plan that began by `time`.
+    fn sensor_error_at(&self, time: f64) -> f64 {
+        let plans = &self.reference.plans;
+        let begun = plans.partition_point(|plan| plan.time <= time);
+        plans[..begun].last().map_or(0.0, |plan| plan.reading - plan.level)
+    }
+
+    /// Meets the consumption of one stretch of the reference, going from switch to switch. It
+    /// stops early once there are too many.
+    fn serve(&self, stretch: &Stretch, thresholds: Thresholds, run: &mut OnOffRun) {
+        let [mut time, end] = stretch.time;
+        let sensor_error = self.sensor_error_at(time);
+        let on_level = thresholds.on - sensor_error;
+        let off_level = thresholds.off - sensor_error;
+        // Without the reference's own pumping, a wait leaves a rate, and a transition an update.
+        let (idle_rate, update) = if time < end {
+            (stretch.change() / (end - time) - stretch.inflow, 0.0)
+        } else {
+            (0.0, stretch.change())
+        };
+        let [lower, upper] = stretch.within(self.automaton);
+        let tolerance = ROUNDING * (self.upper - self.lower);
+        let stepper = Stepper {
+            lower: &(lower - tolerance),
+            upper: &(upper + tolerance),
+            capacity: self.automaton.spill.then_some(&self.upper),
+        };
+
+        while run.switches <= MOST_SWITCHES {
+            let level = run.level;
+            run.is_pumping = if run.is_pumping { level < off_level } else { level <= on_level };
+            let threshold = if run.is_pumping { off_level } else { on_level };
+            let delivers = run.is_pumping && !stretch.is_out;
+            let inflow = if delivers { self.pump.rate } else { 0.0 };
+            let cost = if delivers { stretch.price } else { stretch.idle_cost };
+            let rate = idle_rate + inflow;
+
+            let switch_time = time + (threshold - level) / rate;
+            let will_switch = (time..end).contains(&switch_time)
+                && stepper.capacity.is_none_or(|capacity| threshold <= *capacity);
+            let (until, target) = if will_switch {
+                (switch_time, threshold)
+            } else {
+                (end, level + rate * (end - time) + update)
+            };
+            let movement = stepper.advance_to(level, target);
+
+            let actions: &[&str] = if run.is_pumping { &[self.pump.action] } else { &[] };
+            if until > time {
+                run.record.starts += run.record.switch_to(actions);
+            }
+            let served = Stretch {
+                time: [time, until],
+                actions: actions.iter().copied().map(str::to_owned).collect(),
+                inflow,
+                price: stretch.price,
+                ..Stretch::certain(movement.unspilled)
+            };
+            run.record.push(served, cost * (until - time), stepper.capacity.copied());
+            if stepper.is_ever_outside(&movement) {
+                run.record.violations += usize::from(stepper.breach(&movement.end).is_some());
+                let levels = [stepper.kept(level), movement.end];
+                run.record.note_outside([time, until], levels, [*stepper.lower, *stepper.upper]);
+            }
+
+            time = until;
+            run.level = movement.end;
+            if !will_switch {
+                break;
+            }
+            run.switches += 1;
+        }
+    }
 }

@@ -1,54 +1,29 @@
 //! The record of a simulated run, in floats, for plots and totals.
+//!
+//! The level is piecewise linear, so the record is a list of [`Stretch`]es with running totals.
+//! `follow` fills it from exact plans, and the on/off baseline fills it directly.
 
 use std::sync::Arc;
 
-use super::actuators::Actuators;
-use super::conditions::{Conditions, Part};
-use crate::math::{Interval, Rational, Sort};
-use crate::model::{Amount, Automaton, Origin};
-use crate::verify::replay::{Phase, Replay};
+use super::conditions::Conditions;
+use super::stepper::Outside;
+use super::stretch::{Breach, Stretch, interpolate};
+use crate::math::{Rational, Sort};
+use crate::model::{Automaton, Origin};
 
+/// Beyond so many stretches, only the totals are kept up to date.
 const MOST_STRETCHES: usize = 400_000;
-const CLOCK_BITS: u64 = 128;
-const CLOCK_PLACES: usize = 15;
-
-/// A time in which all rates are constant. Each pair holds the values at its start and its end.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Stretch {
-    pub segment: usize,
-    /// The current step of each path.
-    pub position: Vec<usize>,
-    pub time: [f64; 2],
-    pub level: [f64; 2],
-    pub nominal: [f64; 2],
-    pub lowest: [f64; 2],
-    pub highest: [f64; 2],
-    pub actions: Vec<String>,
-    /// The steps' own lower and upper bound.
-    pub bounds: [Option<f64>; 2],
-    /// The part of the rate that is due to the actions.
-    pub inflow: f64,
-    /// In an outage, the actions neither add nor cost anything.
-    pub is_out: bool,
-    /// Per unit of time: what the action costs, whether it runs or not, and what idling costs.
-    pub price: f64,
-    pub idle_cost: f64,
-    /// Since the start of the run.
-    pub cost: [f64; 2],
-    /// Since the start of the run.
-    pub spilled: [f64; 2],
-    /// The area under the level before this stretch.
-    pub accumulated: f64,
-}
 
 /// A moment at which the controller read the level and made a plan.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Decision {
     pub time: f64,
     pub state: usize,
-    /// The segment that the environment had picked, if the state is its own.
+    /// The segment that the environment had picked, if the state is the environment's.
     pub given: Option<usize>,
+    /// The true level.
     pub level: f64,
+    /// What the controller took the level to be.
     pub reading: f64,
 }
 
@@ -58,116 +33,50 @@ impl Decision {
     }
 }
 
-/// Where some noise could first have broken a bound.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Breach {
-    pub time: f64,
-    pub bound: f64,
-    pub is_below: bool,
-    pub segment: usize,
-    pub position: Vec<usize>,
-}
-
+/// The record of one run.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Simulation {
-    /// Very long runs keep only their beginning.
+    /// The course of the run. A very long run keeps only its beginning; see `is_whole`.
     pub stretches: Vec<Stretch>,
     pub plans: Vec<Decision>,
-    /// When each plan ended, and at which level.
+    /// The time and the true level at the end of each plan.
     pub ends: Vec<[f64; 2]>,
     pub duration: f64,
     /// The area under the level.
     pub accumulated: f64,
+    /// The lowest true level.
     pub min: f64,
+    /// The highest true level.
     pub max: f64,
-    /// The extremes that any noise could have caused under the same delays.
+    /// The lowest and the highest level that any noise could have caused under the same delays.
     pub envelope: [f64; 2],
-    /// Steps at whose end the level was outside the bounds.
+    /// The number of waits and updates at whose end the true level was outside the bounds.
     pub violations: usize,
-    /// Only where all goes as the model says.
+    /// Where some noise could first have broken a bound. It is not looked for under a record or a
+    /// disturbance. In a played run, it is where the true level broke one.
     pub breach: Option<Breach>,
-    /// From when to when the level was outside the bounds.
+    /// The periods in which the true level was outside the bounds, in order.
     pub outside: Vec<[f64; 2]>,
-    /// When a plan was made outside the table.
+    /// The times at which a plan was made for a reading outside the table.
     pub alarms: Vec<f64>,
+    /// The time at which each cycle began. It is filled in when the run has ended.
     pub cycle_starts: Vec<f64>,
     pub conditions: Arc<Conditions>,
-    /// The exact time at which the next plan begins, if the conditions need it.
-    clock: Rational,
     pub cost: f64,
-    /// How often an action began, or a plant's starts.
+    /// The number of starts, as the model's `StartCounting` defines them.
     pub starts: usize,
     /// What was lost over the upper bound.
     pub spilled: f64,
-    /// Of a run that is being played, the stretches at the end whose noise is not yet known.
+    /// In a played run, the number of stretches at the end whose noise is not yet known.
     pub unrevealed: usize,
-    /// Of such a run, how far its plot reaches.
+    /// In a played run, the time up to which its plot reaches.
     pub horizon: f64,
-    /// The actions that ran last, and the size of the rate that they added.
+    /// The exact time at which the next plan begins. It stays zero unless the conditions are timed.
+    pub(super) exact_time: Rational,
+    /// The size of the rate that the running mode adds. It is kept only for a plant with modes.
+    pub(super) mode_strength: f64,
+    /// The actions that ran last, sorted.
     running: Vec<String>,
-    inflow: f64,
-}
-
-impl Stretch {
-    /// One of the pairs, read at `time`.
-    pub fn at(&self, pair: [f64; 2], time: f64) -> f64 {
-        let share = (time - self.time[0]) / (self.time[1] - self.time[0]);
-        if share.is_nan() { pair[1] } else { pair[0] + (pair[1] - pair[0]) * share.clamp(0.0, 1.0) }
-    }
-
-    /// The area under the level from the start of the run until `time`.
-    pub fn accumulated_at(&self, time: f64) -> f64 {
-        self.accumulated
-            + f64::midpoint(self.level[0], self.at(self.level, time))
-                * (time.max(self.time[0]).min(self.time[1]) - self.time[0])
-    }
-
-    pub fn rate(&self) -> f64 {
-        let rate = (self.level[1] - self.level[0]) / (self.time[1] - self.time[0]);
-        if rate.is_finite() { rate } else { 0.0 }
-    }
-
-    /// What flowed in or out in all, with what was spilled.
-    pub fn change(&self) -> f64 {
-        self.level[1] - self.level[0] + self.spilled[1] - self.spilled[0]
-    }
-
-    /// The bounds that hold in it.
-    pub fn within(&self, automaton: &Automaton) -> [f64; 2] {
-        let ([least, most], Interval { lo, hi }) = (self.bounds, &automaton.bounds);
-        [
-            least.into_iter().fold(lo.to_f64(), f64::max),
-            most.into_iter().fold(hi.to_f64(), f64::min),
-        ]
-    }
-
-    /// The same with every level cut off at `capacity`, split wherever one of them reaches it.
-    fn spilling(self, capacity: f64) -> Vec<Self> {
-        let tracks = [self.level, self.nominal, self.lowest, self.highest];
-        let mut shares: Vec<f64> = vec![0.0, 1.0];
-        if self.time[0] < self.time[1] {
-            let crossing = tracks.iter().filter(|[from, to]| *from < capacity && capacity < *to);
-            shares.extend(crossing.map(|[from, to]| (capacity - from) / (to - from)));
-            shares.stable_sort_by(f64::total_cmp);
-            shares.dedup();
-        }
-        let part = |shares: &[f64]| {
-            let of = |[from, to]: [f64; 2]| [0, 1].map(|end| from + (to - from) * shares[end]);
-            let [level, nominal, lowest, highest] =
-                tracks.map(|track| of(track).map(|level| level.min(capacity)));
-            let spilled = of(self.level).map(|level| self.spilled[0] + (level - capacity).max(0.0));
-            let (time, cost) = (of(self.time), of(self.cost));
-            Self { time, level, nominal, lowest, highest, cost, spilled, ..self.clone() }
-        };
-        shares.windows(2).map(part).collect()
-    }
-}
-
-/// The level of a run, and the levels that it might have had.
-struct Levels {
-    actual: Rational,
-    nominal: Rational,
-    extremes: Interval,
 }
 
 impl Simulation {
@@ -175,177 +84,12 @@ impl Simulation {
         Self { min: level, max: level, envelope: [level; 2], ..Self::default() }
     }
 
-    /// Where no time passes, the mean of the extremes.
+    /// The mean level over time. If no time passes, it is the midpoint of the extremes.
     pub fn mean(&self) -> f64 {
         if self.duration > 0.0 {
             self.accumulated / self.duration
         } else {
             f64::midpoint(self.min, self.max)
-        }
-    }
-
-    pub fn stretch_at(&self, time: f64) -> Option<&Stretch> {
-        self.stretches
-            .get(self.stretches.partition_point(|stretch| stretch.time[1] <= time))
-            .or(self.stretches.last())
-    }
-
-    /// Ends the record where the true level first passes `bound`, after the `earlier` stretches.
-    pub fn end_beyond(&mut self, bound: &Rational, is_below: bool, earlier: usize) {
-        let limit = bound.to_f64();
-        let is_past = |stretch: &Stretch| {
-            stretch.level.iter().any(|level| if is_below { *level < limit } else { *level > limit })
-        };
-        let Some(last) = self.stretches.iter().skip(earlier).position(is_past) else { return };
-        self.stretches.truncate(earlier + last + 1);
-        let last = &self.stretches[earlier + last];
-        let alone = Stretch { lowest: last.level, highest: last.level, ..last.clone() };
-        self.breach = Some(Breach::during(&alone, is_below, &Interval::point(bound.clone())));
-    }
-
-    /// What each clock shows at `time`.
-    pub fn clocks_at(&self, automaton: &Automaton, time: f64) -> Vec<f64> {
-        let after = self.stretches.partition_point(|stretch| stretch.time[1] <= time);
-        let so_far = &self.stretches[..self.stretches.len().min(after + 1)];
-        let plan = self.plans.iter().rfind(|plan| plan.time <= time).map_or(0.0, |plan| plan.time);
-        let follows = |a: &Stretch, b: &Stretch| {
-            a.segment == b.segment && a.position <= b.position && a.time[0] >= plan
-        };
-        let visit = so_far.chunk_by(follows).next_back().unwrap_or_default();
-        let mut resets =
-            vec![visit.first().map_or(0.0, |first| first.time[0]); automaton.clocks.len()];
-        for pair in visit.windows(2) {
-            let paths = automaton.segments[pair[0].segment]
-                .paths
-                .iter()
-                .zip(&pair[0].position)
-                .zip(&pair[1].position);
-            let passed =
-                paths.flat_map(|((path, from), to)| path.steps.get(*from..*to).unwrap_or_default());
-            passed.flat_map(|step| &step.reset).for_each(|&clock| resets[clock] = pair[1].time[0]);
-        }
-        resets.into_iter().map(|reset| time - reset).collect()
-    }
-
-    /// Appends a stretch whose levels ignore the `capacity`, and in which `paid` was spent.
-    pub fn push(&mut self, stretch: Stretch, paid: f64, capacity: Option<f64>) {
-        let (cost, spilled) = ([self.cost, self.cost + paid], [self.spilled; 2]);
-        let stretch = Stretch { cost, spilled, ..stretch };
-        match capacity {
-            Some(capacity) => {
-                stretch.spilling(capacity).into_iter().for_each(|part| self.append(part))
-            }
-            None => self.append(stretch),
-        }
-    }
-
-    fn append(&mut self, stretch: Stretch) {
-        let stretch = Stretch { accumulated: self.accumulated, ..stretch };
-        self.accumulated = stretch.accumulated_at(stretch.time[1]);
-        (self.duration, self.cost, self.spilled) =
-            (stretch.time[1], stretch.cost[1], stretch.spilled[1]);
-        (self.min, self.max) = (self.min.min(stretch.level[1]), self.max.max(stretch.level[1]));
-        self.envelope = [
-            stretch.lowest.into_iter().fold(self.envelope[0].min(self.min), f64::min),
-            stretch.highest.into_iter().fold(self.envelope[1].max(self.max), f64::max),
-        ];
-        if self.stretches.len() < MOST_STRETCHES {
-            self.stretches.push(stretch);
-        }
-    }
-
-    /// Notes that these actions, and no others, now run for some time.
-    pub fn engage<'a>(&mut self, actions: impl Iterator<Item = &'a str>) {
-        let mut running: Vec<String> = actions.map(str::to_owned).collect();
-        running.stable_sort();
-        running.dedup();
-        self.starts += running.iter().filter(|action| !self.running.contains(action)).count();
-        self.running = running;
-    }
-
-    /// Appends one plan from the true `level`, with `pick` as the environment, and returns the
-    /// level at its end. Violations are counted against `bounds`.
-    pub fn follow(
-        &mut self,
-        actuators: &Actuators,
-        run: &Replay,
-        mut level: Rational,
-        bounds: &Interval,
-        mut pick: impl FnMut(&Amount) -> Rational,
-    ) -> Rational {
-        let (automaton, began) = (actuators.automaton, self.duration);
-        self.plans.push(Decision {
-            time: began,
-            state: automaton.segments[run.phases[0].segment].from,
-            given: automaton.origin_of(run.phases[0].segment).given,
-            level: level.to_f64(),
-            reading: run.estimate.to_f64(),
-        });
-        let (conditions, clock) = (self.conditions.clone(), self.clock.clone());
-        let outlasts =
-            |time: Rational| conditions.end.as_ref().is_some_and(|end| &clock + time > *end);
-        // A plant's sure updates only ask for room; nothing really flows.
-        let has_real_updates = conditions.are_calm() || conditions.equipment.is_none();
-        for phase in &run.phases {
-            let (actions, own) = (phase.actions(automaton), &phase.bounds);
-            let stretch = |time: [&Rational; 2], inflow: &Rational, price: &Rational| Stretch {
-                segment: phase.segment,
-                position: phase.position.clone(),
-                time: time.map(|time| began + time.to_f64()),
-                actions: actions.iter().copied().map(str::to_owned).collect(),
-                bounds: [&own.lower, &own.upper].map(|bound| bound.as_ref().map(Rational::to_f64)),
-                inflow: inflow.to_f64(),
-                price: price.to_f64(),
-                idle_cost: actuators.idle_cost(phase).to_f64(),
-                ..Stretch::default()
-            };
-            let mut levels = Levels {
-                actual: level,
-                nominal: phase.nominal.clone(),
-                extremes: phase.levels.clone(),
-            };
-            let picked = (!phase.delay.is_zero()).then(|| pick(&phase.rate));
-            let parts = picked.map(|rate| conditions.parts(actuators, phase, &clock, &rate));
-            for Part { times, rate, inflow, cost, price, is_out } in parts.into_iter().flatten() {
-                self.count_starts(actuators, phase, &actions);
-                let length = &times[1] - &times[0];
-                let change = (rate * &length, phase.rate.times(&length), cost * &length);
-                let stretch = Stretch { is_out, ..stretch(times.each_ref(), &inflow, &price) };
-                levels = self.advance(stretch, levels, change, phase, &own.within(bounds));
-            }
-            let is_cut_short = outlasts(phase.end());
-            if !is_cut_short && (phase.update != Amount::default() || !phase.fee.is_zero()) {
-                let is_real = has_real_updates || !phase.update.is_point();
-                let picked = if is_real { pick(&phase.update) } else { Rational::ZERO };
-                let change = (picked, phase.update.clone(), phase.fee.clone());
-                let stretch =
-                    stretch([&phase.end(); 2], &actuators.inflow(phase), &actuators.price(phase));
-                levels = self.advance(stretch, levels, change, phase, bounds);
-            }
-            level = levels.actual;
-            if is_cut_short {
-                break;
-            }
-        }
-        self.ends.push([self.duration, level.to_f64()]);
-        if conditions.are_timed() {
-            let time = clock + run.duration();
-            // Unlike lengths add up to ever longer fractions.
-            self.clock =
-                if time.bits() > CLOCK_BITS { time.rounded_up(CLOCK_PLACES) } else { time };
-        }
-        level
-    }
-
-    /// Notes that the phase, with these actions, now runs for some time.
-    fn count_starts(&mut self, actuators: &Actuators, phase: &Phase, actions: &[&str]) {
-        let before = self.starts;
-        self.engage(actions.iter().copied());
-        if let Some(plant) = actuators.automaton.plant() {
-            // A plant counts switches, and among modes only those to a stronger one.
-            let inflow = if plant.has_modes { actuators.inflow(phase).to_f64().abs() } else { 0.0 };
-            let is_start = self.starts > before && (!plant.has_modes || inflow > self.inflow);
-            (self.starts, self.inflow) = (before + usize::from(is_start), inflow);
         }
     }
 
@@ -355,65 +99,129 @@ impl Simulation {
         totals.iter().chain(&self.envelope).all(|total| total.is_finite())
     }
 
-    /// Whether its time is up.
+    /// Whether it has reached the end that its conditions set.
     pub fn has_ended(&self) -> bool {
-        self.conditions.end.as_ref().is_some_and(|end| self.clock >= *end)
+        self.conditions.end.as_ref().is_some_and(|end| self.exact_time >= *end)
     }
 
-    /// Whether all its stretches were kept.
+    /// Whether it has stretches, and they reach to its end.
     pub fn is_whole(&self) -> bool {
         self.stretches.last().is_some_and(|last| last.time[1] == self.duration)
     }
 
-    /// Records a wait or a transition, in which the level changes by `picked` out of `range`.
-    fn advance(
-        &mut self,
-        stretch: Stretch,
-        before: Levels,
-        (picked, Amount { range, nominal }, paid): (Rational, Amount, Rational),
-        phase: &Phase,
-        bounds: &Interval,
-    ) -> Levels {
-        let began_inside = bounds.contains(&phase.kept(before.actual.clone()));
-        let tracks = [
-            (before.actual, picked),
-            (before.nominal, nominal),
-            (before.extremes.lo, range.lo),
-            (before.extremes.hi, range.hi),
-        ]
-        .map(|(from, change)| [from.clone(), from + change]);
-        let [level, nominal, lowest, highest] =
-            tracks.each_ref().map(|track| track.each_ref().map(Rational::to_f64));
-        let stretch = Stretch { level, nominal, lowest, highest, ..stretch };
-        let [actual, nominal, lo, hi] = tracks.map(|[_, after]| phase.kept(after));
-        self.violations += usize::from(!bounds.contains(&actual));
-        if !(began_inside && bounds.contains(&actual)) {
-            let most = if phase.capacity.is_some() { f64::INFINITY } else { bounds.hi.to_f64() };
-            self.note_outside(stretch.time, level, [bounds.lo.to_f64(), most]);
-        }
-        let is_foreseen = self.conditions.are_calm() && (lo < bounds.lo || hi > bounds.hi);
-        if self.breach.is_none() && is_foreseen {
-            self.breach = Some(Breach::during(&stretch, lo < bounds.lo, bounds));
-        }
-        self.push(stretch, paid.to_f64(), phase.capacity.as_ref().map(Rational::to_f64));
-        Levels { actual, nominal, extremes: Interval { lo, hi } }
+    /// The stretch that is under way at `time`, or the last one if `time` lies beyond them all.
+    pub fn stretch_at(&self, time: f64) -> Option<&Stretch> {
+        self.stretches.get(self.stretches_ended_by(time)).or(self.stretches.last())
     }
-}
 
-impl Breach {
-    fn during(stretch: &Stretch, is_below: bool, bounds: &Interval) -> Self {
-        let (bound, [from, to]) = match is_below {
-            true => (bounds.lo.to_f64(), stretch.lowest),
-            false => (bounds.hi.to_f64(), stretch.highest),
-        };
-        let was_inside = if is_below { from > bound } else { from < bound };
-        let share = if was_inside { (bound - from) / (to - from) } else { 0.0 };
-        Self {
-            time: stretch.time[0] + (stretch.time[1] - stretch.time[0]) * share,
-            bound,
-            is_below,
-            segment: stretch.segment,
-            position: stretch.position.clone(),
+    fn stretches_ended_by(&self, time: f64) -> usize {
+        self.stretches.partition_point(|stretch| stretch.time[1] <= time)
+    }
+
+    /// What each clock shows at `time`. The record has no clocks, so their last resets are read
+    /// off the steps that were passed since the present segment was entered.
+    pub fn clocks_at(&self, automaton: &Automaton, time: f64) -> Vec<f64> {
+        let visit = self.segment_visit_until(time);
+        let entered = visit.first().map_or(0.0, |first| first.time[0]);
+        let mut last_resets = vec![entered; automaton.clocks.len()];
+        for (earlier, later) in visit.iter().zip(visit.iter().skip(1)) {
+            let paths = &automaton.segments[earlier.segment].paths;
+            let moves = earlier.position.iter().zip(&later.position);
+            for (path, (&from, &to)) in paths.iter().zip(moves) {
+                let passed_steps = path.steps.get(from..to).unwrap_or_default();
+                for &clock in passed_steps.iter().flat_map(|step| &step.reset) {
+                    last_resets[clock] = later.time[0];
+                }
+            }
         }
+        last_resets.into_iter().map(|reset| time - reset).collect()
+    }
+
+    /// The stretches from the last entry into a segment up to the one that is under way at `time`.
+    fn segment_visit_until(&self, time: f64) -> &[Stretch] {
+        let count = self.stretches.len().min(self.stretches_ended_by(time) + 1);
+        let plan = self.plans.iter().rfind(|plan| plan.time <= time);
+        let plan_start = plan.map_or(0.0, |plan| plan.time);
+        let is_same_visit = |earlier: &Stretch, later: &Stretch| {
+            earlier.segment == later.segment
+                && earlier.position <= later.position
+                && earlier.time[0] >= plan_start
+        };
+        self.stretches[..count].chunk_by(is_same_visit).next_back().unwrap_or_default()
+    }
+
+    /// Appends a stretch in which `paid` was spent. Its levels must be the unspilled ones; they are
+    /// cut off at the `capacity` here. Its running totals are filled in.
+    pub(super) fn push(&mut self, stretch: Stretch, paid: f64, capacity: Option<f64>) {
+        let stretch =
+            Stretch { cost: [self.cost, self.cost + paid], spilled: [self.spilled; 2], ..stretch };
+        let Some(capacity) = capacity else { return self.append(stretch) };
+        for part in stretch.split_at_capacity(capacity) {
+            self.append(part);
+        }
+    }
+
+    fn append(&mut self, mut stretch: Stretch) {
+        stretch.accumulated = self.accumulated;
+        self.accumulated = stretch.accumulated_at(stretch.time[1]);
+        self.duration = stretch.time[1];
+        self.cost = stretch.cost[1];
+        self.spilled = stretch.spilled[1];
+        self.min = self.min.min(stretch.level[1]);
+        self.max = self.max.max(stretch.level[1]);
+        self.envelope = [
+            stretch.lowest.into_iter().fold(self.envelope[0].min(self.min), f64::min),
+            stretch.highest.into_iter().fold(self.envelope[1].max(self.max), f64::max),
+        ];
+        if self.stretches.len() < MOST_STRETCHES {
+            self.stretches.push(stretch);
+        }
+    }
+
+    /// Notes that exactly these actions run for some time, and returns how many of them are new.
+    pub(super) fn switch_to(&mut self, actions: &[&str]) -> usize {
+        let mut running: Vec<String> = actions.iter().copied().map(str::to_owned).collect();
+        running.stable_sort();
+        running.dedup();
+        let begun = running.iter().filter(|action| !self.running.contains(action)).count();
+        self.running = running;
+        begun
+    }
+
+    /// Adds to `outside` the part of a linear movement that lies beyond `bounds`. The movement must
+    /// begin or end there.
+    pub(super) fn note_outside(&mut self, time: [f64; 2], level: [f64; 2], bounds: [f64; 2]) {
+        let [lower, upper] = bounds;
+        let crossing_time = |outer_level: f64| {
+            let bound = outer_level.max(lower).min(upper);
+            let share = (bound - level[0]) / (level[1] - level[0]);
+            interpolate(time, if share.is_nan() { 1.0 } else { share.clamp(0.0, 1.0) })
+        };
+        let ends_inside = level.map(|level| (lower..=upper).contains(&level));
+        let period = match ends_inside {
+            [true, false] => [crossing_time(level[1]), time[1]],
+            [false, true] => [time[0], crossing_time(level[0])],
+            _ => time,
+        };
+        match self.outside.last_mut() {
+            Some([_, until]) if *until >= period[0] => *until = period[1],
+            _ => self.outside.push(period),
+        }
+    }
+
+    /// Ends the record with the first stretch, from index `first` on, in which the true level
+    /// passes `bound`, and makes that the run's breach.
+    pub(super) fn end_at_breach(&mut self, bound: f64, side: Outside, first: usize) {
+        let is_past = |level: &f64| match side {
+            Outside::Below => *level < bound,
+            Outside::Above => *level > bound,
+        };
+        let mut candidates = self.stretches.iter().skip(first);
+        let Some(offset) = candidates.position(|stretch| stretch.level.iter().any(is_past)) else {
+            return;
+        };
+        self.stretches.truncate(first + offset + 1);
+        let last = &self.stretches[first + offset];
+        self.breach = Some(Breach::during(last, last.level, side, bound));
     }
 }

@@ -1,100 +1,122 @@
-//! Playing in running time: the user wants the one action on or off, and the moves follow from that.
+//! Playing in running time. The user only says whether the model's one action should be on, and
+//! this file turns that wish into moves: it switches as soon as the clocks allow, and otherwise
+//! stays in each step for as long as they allow.
 
-use super::{Entry, Exit, Move, Referee, Round, Seat, Side, Turn, words};
+use super::moves::{Entry, Exit, Move, Seat, Side, Turn};
+use super::position::{Position, Round};
+use super::referee::Referee;
+use super::words;
 use crate::control::Refusal;
 use crate::math::{CancelToken, Rational};
 use crate::model::Automaton;
 
-/// In one hold. A model in which time stands still would go on for ever.
+/// The most moves in one hold. A model in which time can stand still would go on for ever.
 const MOST_MOVES: usize = 2000;
 
-/// Whether there is one action, and its switches lie within the segments.
+/// Whether the model has one action, and no choice of segments at its unread states. Such a choice
+/// could be a switch, whereas a wish is only granted within a segment.
 pub fn can_play_live(automaton: &Automaton) -> bool {
-    let chosen_unread =
-        automaton.unread_edges().count() > automaton.states.len() - automaton.read_states().count();
-    automaton.actions().len() == 1 && !chosen_unread
-}
-
-/// The next transition and its delay: one that grants the wish as soon as it may, or else the one
-/// that the clocks put off longest. `None` if the wait can go on for ever.
-fn next_firing(exits: &[Exit], is_on: bool, wish: bool) -> Option<(&Exit, Rational)> {
-    let granting = exits.iter().filter(|exit| is_on != wish && exit.leaves_on == Some(wish));
-    let soonest = granting
-        .filter_map(|exit| Some((exit, exit.allowed.set.hull()?.lo)))
-        .min_by(|a, b| a.1.cmp(&b.1));
-    let limited = exits.iter().filter(|_| exits.iter().all(|exit| !exit.allowed.endless));
-    let latest = limited.filter_map(|exit| Some((exit, exit.allowed.set.hull()?.hi)));
-    soonest.or(latest.max_by_key(|(exit, delay)| (delay.clone(), exit.leaves_on != Some(!wish))))
+    let unread_states = automaton.states.len() - automaton.read_states().count();
+    let has_unread_choice = automaton.unread_edges().count() > unread_states;
+    automaton.actions().len() == 1 && !has_unread_choice
 }
 
 impl Referee {
-    /// Seta takes the segments, which fix no more than the number of switches.
-    fn segment_for(&self, round: &Round, options: &[(usize, bool)], token: &CancelToken) -> usize {
-        let at = &round.position;
-        let best = at
-            .estimate
-            .as_ref()
-            .and_then(|estimate| self.controller.next_move(at.origin(), estimate, token).ok());
-        best.map_or(options[0].0, |best| best.route.segment())
-    }
-
+    /// Lets `duration` pass with the action on or off as the user wishes, and has each move answered.
     pub(super) fn hold(
         &self,
         round: &mut Round,
-        wish: bool,
-        time: &Rational,
+        wants_on: bool,
+        duration: &Rational,
         seat: &Seat,
         token: &CancelToken,
     ) -> Result<(), Refusal> {
-        let (automaton, until) = (self.automaton(), &round.position.now.time + time);
+        let automaton = self.automaton();
+        let until = &round.position.now.time + duration;
         let mut was_on = round.position.now.is_on;
         for _ in 0..MOST_MOVES {
-            let (turn, now, won) =
-                (round.position.turn.clone(), round.position.now.clone(), round.position.wins);
-            let most = &now.waited + &until - &now.time;
-            let choice = match &turn {
-                Turn::Take(options) => Some(Move::Take(self.segment_for(round, options, token))),
-                Turn::Fire(exits) => {
-                    let firing =
-                        next_firing(exits, now.is_on, wish).filter(|(_, delay)| *delay < most);
-                    // A step that takes no time switches nothing.
-                    let waits = firing.as_ref().map_or(&most, |(_, delay)| delay) > &now.waited;
-                    if waits && std::mem::replace(&mut was_on, now.is_on) != now.is_on {
-                        round.entries.push(Entry {
-                            side: Side::Controller,
-                            text: words::switch(automaton, &now),
-                            loses: None,
-                        });
-                    }
-                    firing.map(|(exit, delay)| Move::Fire(exit.mover, delay))
+            let exits = match &round.position.turn {
+                Turn::Fire(exits) => exits.clone(),
+                Turn::Take(options) => {
+                    let segment = self.segment_for_user(&round.position, options, token);
+                    self.make(&mut round.position, &Move::Take(segment));
+                    self.answer(round, seat, token)?;
+                    continue;
                 }
                 _ => break,
             };
-            match &choice {
-                Some(choice) => _ = self.make(&mut round.position, choice),
-                None => round
-                    .position
-                    .delays
-                    .last_mut()
-                    .into_iter()
-                    .for_each(|waited| waited.clone_from(&most)),
+            let now = round.position.now.clone();
+            let was_winning = round.position.wins;
+            // What the present wait will have lasted when the hold ends.
+            let longest_wait = &now.waited + &until - &now.time;
+            let firing =
+                next_firing(&exits, now.is_on, wants_on).filter(|(_, delay)| *delay < longest_wait);
+
+            // A switch is told only once time passes after it.
+            let wait = firing.as_ref().map_or(&longest_wait, |(_, delay)| delay);
+            if *wait > now.waited && was_on != now.is_on {
+                was_on = now.is_on;
+                round.entries.push(Entry::plain(Side::Controller, words::switch(automaton, &now)));
             }
-            let place = round.entries.len();
+
+            let fires = firing.is_some();
+            if let Some((exit, delay)) = firing {
+                self.make(&mut round.position, &Move::Fire(exit.mover, delay));
+            } else if let Some(waited) = round.position.delays.last_mut() {
+                *waited = longest_wait;
+            }
+            let before_answer = round.entries.len();
             self.answer(round, seat, token)?;
-            if let Turn::Fire(exits) = &turn
-                && won
-                && !round.position.wins
-            {
-                let (text, instead) =
-                    words::missed(automaton, &now, exits, choice.is_some() && now.is_on != wish);
-                round
-                    .entries
-                    .insert(place, Entry { side: Side::Controller, text, loses: Some(instead) });
+            if was_winning && !round.position.wins {
+                let has_switched = fires && now.is_on != wants_on;
+                let entry = Entry {
+                    side: Side::Controller,
+                    text: words::mistimed_switch(automaton, &now, has_switched),
+                    loses: Some(words::winning_times(automaton, &now, &exits)),
+                };
+                round.entries.insert(before_answer, entry);
             }
-            if choice.is_none() {
+            if !fires {
                 break;
             }
         }
         Ok(())
     }
+
+    /// The segment of Seta's own best plan, or the first option if it has none. The user need not
+    /// be asked, since a segment fixes no more than the number of switches.
+    fn segment_for_user(
+        &self,
+        position: &Position,
+        options: &[(usize, bool)],
+        token: &CancelToken,
+    ) -> usize {
+        if let Some(estimate) = &position.estimate
+            && let Ok(best) = self.controller.next_move(position.origin(), estimate, token)
+        {
+            return best.route.segment();
+        }
+        options[0].0
+    }
+}
+
+/// The next transition and its delay: the earliest that grants the wish, or else the one that the
+/// clocks put off longest. It is `None` if none grants the wish and the wait can go on for ever.
+fn next_firing(exits: &[Exit], is_on: bool, wants_on: bool) -> Option<(&Exit, Rational)> {
+    if is_on != wants_on {
+        let earliest = exits
+            .iter()
+            .filter(|exit| exit.is_on_after == Some(wants_on))
+            .filter_map(|exit| Some((exit, exit.allowed.set.hull()?.lo)))
+            .min_by(|(_, first), (_, second)| first.cmp(second));
+        if earliest.is_some() {
+            return earliest;
+        }
+    }
+    if exits.iter().any(|exit| exit.allowed.endless) {
+        return None;
+    }
+    let latest = exits.iter().filter_map(|exit| Some((exit, exit.allowed.set.hull()?.hi)));
+    // Among equally late transitions, prefer one that does not go against the wish.
+    latest.max_by_key(|(exit, delay)| (delay.clone(), exit.is_on_after != Some(!wants_on)))
 }

@@ -1,172 +1,245 @@
-//! Seta's moves, as the controller and as the environment.
+//! Seta's moves in a play.
+//!
+//! As the controller, Seta makes its best plan, or from a losing level its best attempt. As the
+//! environment, it uses the seat's noise for as long as the user is winning. After a losing move it
+//! looks for the picks that punish it: those that break a bound, or else lead to a losing reading.
 
 use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::position::{Plan, Position};
-use super::{Entry, Move, Referee, Round, Seat, Side, Turn, words};
+use super::moves::{Entry, Move, Seat, Side, Turn};
+use super::played_plan::PlayedPlan;
+use super::position::{Position, Round};
+use super::referee::Referee;
+use super::words;
 use crate::control::subcontroller::Subcontroller;
-use crate::control::{Controller, Refusal};
-use crate::math::{CancelToken, Interval, IntervalSet, Rational, between, share_of};
+use crate::control::{Controller, Refusal, Schedule};
+use crate::math::{CancelToken, Interval, IntervalSet, Rational, share_of};
 use crate::model::Origin;
-use crate::simulate::closed_loop::{Noise, pick, pick_origin};
+use crate::simulate::conventions::Conventions;
+use crate::simulate::noise::{Noise, pick, pick_origin};
 
-/// The number of `range` that lies furthest outside `set`, if any does.
-fn furthest_outside(range: &Interval, set: &IntervalSet) -> Option<Rational> {
-    let gaps = set.overlapping(range).windows(2).map(|two| two[0].hi.midpoint(&two[1].lo));
-    let candidates = [range.hi.clone(), range.lo.clone()]
-        .into_iter()
-        .chain(gaps)
-        .filter(|value| !set.contains(value));
-    candidates.max_by_key(|value| set.nearest(value).map(|nearest| (nearest - value).abs()))
-}
-
-/// The same for each replay of a play.
-fn rng(seat: &Seat, at: &Position) -> Rng {
-    Rng::with_seed(
-        seat.scenario.seed ^ ((2 * at.plans() + usize::from(at.estimate.is_some())) as u64) << 20,
-    )
-}
-
-impl Plan {
-    /// With every amount at this share of its range.
-    fn at_share(&self, share: &Rational) -> Self {
-        Self {
-            picks: self.ranges().map(|range| between(&range.lo, &range.hi, share)).collect(),
-            ..self.clone()
-        }
-    }
-}
+/// How far the number of a draw is shifted before it is mixed into the seed, so that plays with
+/// neighbouring seeds do not share their draws.
+const DRAW_SHIFT: u32 = 20;
 
 impl Referee {
-    /// Of these estimates at the state, one that loses: surely, or else as far as is known.
-    fn losing(&self, state: usize, estimates: &Interval) -> Option<Rational> {
-        let solution = &self.controller.solution;
-        [&solution.possible_readings, &solution.readings]
-            .into_iter()
-            .find_map(|safe| furthest_outside(estimates, &safe[state]))
-    }
-
-    /// The noise that breaks a bound, or else leads to a losing reading at `to`.
-    ///
-    /// The outcomes between the lowest and the highest all lie on the line between the two. Under
-    /// spill they do not, but there the lowest is the worst.
-    fn spoil(&self, plan: &Plan, to: Option<usize>) -> Option<Plan> {
-        let automaton = self.automaton();
-        let extremes = [Rational::ZERO, Rational::ONE].map(|share| plan.at_share(&share));
-        let [low, high] = extremes.each_ref().map(|plan| plan.outcome(&automaton.bounds));
-        if low.breach.is_some() || high.breach.is_some() {
-            let is_high_sooner =
-                high.breach.is_some() && (low.breach.is_none() || high.phase < low.phase);
-            return extremes.into_iter().nth(usize::from(is_high_sooner));
+    /// Plays the other side, and whatever leaves the user no choice, until it is the user's turn.
+    pub(super) fn answer(
+        &self,
+        round: &mut Round,
+        seat: &Seat,
+        token: &CancelToken,
+    ) -> Result<(), Refusal> {
+        match seat.side {
+            Side::Environment => self.answer_as_controller(round, token),
+            Side::Controller => self.answer_as_environment(round, seat, token),
         }
-        let levels = Interval {
-            hi: if automaton.spill { &low.level } else { &high.level }.clone(),
-            lo: low.level,
-        };
-        let reading = self.losing(to?, &levels.plus(&automaton.doubt(to?)))?;
-        Some(plan.at_share(&share_of(&levels.nearest(&reading), &levels.lo, &levels.hi)))
     }
 
-    /// The environment's answer to a plan that is whole, or can already break a bound. Whether
-    /// the play goes on.
-    fn reveal(&self, round: &mut Round, seat: &Seat) -> bool {
-        let (automaton, at) = (self.automaton(), &mut round.position);
-        let Some(plan) = at.plan(automaton) else { return true };
-        let to =
-            Some(at.heading_for(automaton)).filter(|to| !at.is_under_way && automaton.is_read(*to));
-        if to.is_none() && plan.run.faults.is_empty() {
+    /// Makes one whole plan, if it is the controller's turn. It makes no more than one, because in
+    /// a model without uncertainty the user's turn would never come.
+    fn answer_as_controller(&self, round: &mut Round, token: &CancelToken) -> Result<(), Refusal> {
+        let automaton = self.automaton();
+        let position = &mut round.position;
+        self.settle(position, token)?;
+        if !matches!(position.turn, Turn::Take(_)) {
+            return Ok(());
+        }
+        let Some(schedule) = self.best_plan(position, token)? else {
+            position.turn = Turn::Over(words::dead_end(automaton, position.state));
+            return Ok(());
+        };
+        let text = words::plan(automaton, &position.plan_start, &schedule);
+        round.entries.push(Entry::plain(Side::Controller, text));
+        position.delays = schedule.delays();
+        position.legs = schedule.route.legs;
+        Ok(self.settle(position, token)?)
+    }
+
+    /// The controller's best plan or best attempt. It is `None` if no segment can be completed.
+    fn best_plan(
+        &self,
+        position: &Position,
+        token: &CancelToken,
+    ) -> Result<Option<Schedule>, Refusal> {
+        let Controller { planner, solution, .. } = &*self.controller;
+        let origin = position.origin();
+        let estimate = position.estimate.clone().unwrap_or_default();
+        if !position.wins {
+            let attempt = self.with_survival(token, |survival| {
+                survival.attempt(origin, &estimate, &self.cache, token)
+            });
+            return Ok(attempt?);
+        }
+        if solution.readings[position.state].contains(&estimate) {
+            return Ok(Some(self.controller.next_move(origin, &estimate, token)?));
+        }
+        // The environment could have won, but the segment that it picked leads back to safety.
+        let safe: Arc<[IntervalSet]> = solution.readings.clone().into();
+        let recovery = Subcontroller::towards(planner.clone(), safe.clone(), safe, token)?;
+        Ok(recovery.schedule(origin, &estimate, token)?)
+    }
+
+    /// Picks noise, readings and segments, and takes a segment for the user if it is the only one.
+    fn answer_as_environment(
+        &self,
+        round: &mut Round,
+        seat: &Seat,
+        token: &CancelToken,
+    ) -> Result<(), Refusal> {
+        let automaton = self.automaton();
+        loop {
+            let goes_on = self.reveal_noise(round, seat);
+            if !goes_on {
+                return Ok(());
+            }
+            let position = &mut round.position;
+            self.settle(position, token)?;
+            let mut is_worth_telling = true;
+            let choice = match &position.turn {
+                Turn::Pick(_, readings) => {
+                    Move::Pick(self.choose_reading(position, readings, seat))
+                }
+                Turn::Offer(options) => {
+                    self.choose_segment(position, options, seat.scenario.noise, seat, token)?
+                }
+                Turn::Take(options) if options.len() == 1 => {
+                    is_worth_telling = automaton.segments.len() > 1
+                        && position.given.is_none()
+                        && !Conventions::of(automaton).has_generated_names;
+                    Move::Take(options[0].0)
+                }
+                _ => return Ok(()),
+            };
+            if let Some(entry) = self.make(position, &choice)
+                && (is_worth_telling || entry.loses.is_some())
+            {
+                round.entries.push(entry);
+            }
+        }
+    }
+
+    /// Picks the noise for a plan that is complete, or that can already break a bound. Returns
+    /// whether the play goes on.
+    fn reveal_noise(&self, round: &mut Round, seat: &Seat) -> bool {
+        let automaton = self.automaton();
+        let position = &mut round.position;
+        let Some(plan) = position.plan(automaton) else { return true };
+        let heading_for = position.heading_for(automaton);
+        let is_complete = !position.is_under_way && automaton.is_read(heading_for);
+        if !is_complete && plan.run.faults.is_empty() {
             return true;
         }
-        let (mut rng, is_safe) =
-            (rng(seat, at), to.is_some_and(|to| self.target_of(&plan, to).is_some()));
-        let kind = || Plan {
-            picks: plan.ranges().map(|range| pick(seat.scenario.noise, &mut rng, range)).collect(),
-            ..plan.clone()
+
+        let answer = if is_complete && self.sure_target(&plan, heading_for).is_some() {
+            let mut rng = seeded_rng(seat, position);
+            let amounts = plan.uncertain_amounts();
+            let picks = amounts.map(|amount| pick(seat.scenario.noise, &mut rng, amount)).collect();
+            Some(PlayedPlan { picks, ..plan.clone() })
+        } else {
+            self.punish(&plan, is_complete.then_some(heading_for))
         };
-        let answer = is_safe.then(kind).or_else(|| self.spoil(&plan, to));
-        let outcome = answer.as_ref().map(|answer| answer.outcome(&automaton.bounds));
-        if let Some((answer, outcome)) = answer.zip(outcome.as_ref()) {
-            let text = words::noise(automaton, &answer, outcome);
-            round.entries.extend((!answer.picks.is_empty()).then_some(Entry {
-                side: Side::Environment,
-                text,
-                loses: None,
-            }));
-            at.picks = answer.picks;
+        let Some(answer) = answer else {
+            // The plan lost by the margin, or for another true level that its reading allows.
+            position.turn = Turn::Over(words::unproved(automaton, &plan));
+            position.wins = false;
+            position.show(automaton, Some(&plan), None);
+            return false;
+        };
+
+        let outcome = answer.outcome(&automaton.bounds);
+        if !answer.picks.is_empty() {
+            let text = words::noise(automaton, &answer, &outcome);
+            round.entries.push(Entry::plain(Side::Environment, text));
         }
-        at.turn = Turn::Over(match &outcome {
-            Some(outcome) if outcome.breach.is_none() => return true,
-            Some(outcome) => words::breach(automaton, &plan, outcome),
-            // It lost by the margin, or for another level that its reading allows.
-            None => words::unproved(automaton, &plan),
-        });
-        at.wins = false;
-        at.show(automaton, Some(&plan), outcome.as_ref());
+        position.picks = answer.picks;
+        let Some(broken) = &outcome.breach else { return true };
+        position.turn =
+            Turn::Over(words::breach(automaton, &plan.run.phases[outcome.phase], broken));
+        position.wins = false;
+        position.show(automaton, Some(&plan), Some(&outcome));
         false
     }
 
-    /// The environment's segment: by the noise while the controller wins, and then the hardest.
-    fn segment(
+    /// The plan with picks that break a bound, or else allow a losing reading at `end_state`, which
+    /// is `None` for a plan that is not complete. The result is `None` if there are no such picks.
+    ///
+    /// It is enough to pick all amounts at one share of their ranges, since the final level is then
+    /// linear in that share. Under spill it is not, but there the lowest outcome is the worst.
+    fn punish(&self, plan: &PlayedPlan, end_state: Option<usize>) -> Option<PlayedPlan> {
+        let automaton = self.automaton();
+        let lowest = plan.with_picks_at(&Rational::ZERO);
+        let highest = plan.with_picks_at(&Rational::ONE);
+        let low = lowest.outcome(&automaton.bounds);
+        let high = highest.outcome(&automaton.bounds);
+        if high.breach.is_some() && (low.breach.is_none() || high.phase < low.phase) {
+            return Some(highest);
+        }
+        if low.breach.is_some() {
+            return Some(lowest);
+        }
+
+        let end_state = end_state?;
+        let highest_level = if automaton.spill { low.level.clone() } else { high.level };
+        let levels = Interval { lo: low.level, hi: highest_level };
+        let reading = self.losing_reading(end_state, &levels.plus(&automaton.doubt(end_state)))?;
+        Some(plan.with_picks_at(&share_of(&levels.nearest(&reading), &levels.lo, &levels.hi)))
+    }
+
+    /// One of the `readings` that is proved to lose at `state`, or else one that is not proved to win.
+    fn losing_reading(&self, state: usize, readings: &Interval) -> Option<Rational> {
+        let solution = &self.controller.solution;
+        furthest_outside(readings, &solution.possible_readings[state])
+            .or_else(|| furthest_outside(readings, &solution.readings[state]))
+    }
+
+    /// The environment's reading: by the noise while the controller wins, and then a losing one.
+    fn choose_reading(&self, position: &Position, readings: &Interval, seat: &Seat) -> Rational {
+        if !position.wins
+            && let Some(reading) = self.losing_reading(position.state, readings)
+        {
+            return reading;
+        }
+        self.noisy_reading(position, seat.scenario.noise, &mut seeded_rng(seat, position))
+    }
+
+    fn noisy_reading(&self, position: &Position, noise: Noise, rng: &mut Rng) -> Rational {
+        &position.level - pick(noise, rng, &self.automaton().doubt(position.state).into())
+    }
+
+    /// The environment's segment: the hardest of those that beat the controller, or else by `noise`.
+    fn choose_segment(
         &self,
-        at: &Position,
+        position: &Position,
         options: &[(usize, bool)],
-        (noise, seat): (Noise, &Seat),
+        noise: Noise,
+        seat: &Seat,
         token: &CancelToken,
     ) -> Result<Move, Refusal> {
-        let (state, estimate) = (at.state, at.estimate.clone().unwrap_or_default());
-        let beating = options.iter().filter(|(_, is_answered)| !is_answered);
-        let beating: Vec<Origin> =
-            beating.map(|(segment, _)| Origin { state, given: Some(*segment) }).collect();
+        let state = position.state;
+        let estimate = position.estimate.clone().unwrap_or_default();
+        let beating: Vec<Origin> = options
+            .iter()
+            .filter(|(_, controller_wins)| !controller_wins)
+            .map(|&(segment, _)| Origin { state, given: Some(segment) })
+            .collect();
         let origin = if !beating.is_empty() {
             self.with_survival(token, |survival| survival.hardest(&beating, &estimate, token))?
-        } else if at.wins {
-            let plan = |origin: Origin| self.controller.next_move(origin, &estimate, token);
-            pick_origin(
-                (noise, &mut rng(seat, at).fork()),
-                self.controller.planner.origins(state),
-                |origin| Ok(plan(origin)?.run.end),
-            )?
+        } else if position.wins {
+            let mut rng = seeded_rng(seat, position).fork();
+            let end_levels =
+                |origin: Origin| Ok(self.controller.next_move(origin, &estimate, token)?.run.end);
+            pick_origin(noise, &mut rng, self.controller.planner.origins(state), end_levels)?
         } else {
             state.into()
         };
         Ok(Move::Take(origin.given.unwrap_or(options[0].0)))
     }
 
-    /// Seta's controller makes one whole plan: its best, or from a losing level its best attempt.
-    fn plan(&self, round: &mut Round, token: &CancelToken) -> Result<(), Refusal> {
-        let (automaton, at) = (self.automaton(), &mut round.position);
-        let estimate = at.estimate.clone().unwrap_or_default();
-        let Controller { planner, solution, .. } = &*self.controller;
-        let schedule = match at.wins {
-            true if solution.readings[at.state].contains(&estimate) => {
-                Some(self.controller.next_move(at.origin(), &estimate, token)?)
-            }
-            // The environment could have won, but its segment leaves a way back.
-            true => {
-                let safe: Arc<[IntervalSet]> = solution.readings.clone().into();
-                Subcontroller::towards(planner.clone(), safe.clone(), safe, token)?.schedule(
-                    at.origin(),
-                    &estimate,
-                    token,
-                )?
-            }
-            false => self.with_survival(token, |survival| {
-                survival.attempt(at.origin(), &estimate, &self.cache, token)
-            })?,
-        };
-        let Some(schedule) = schedule else {
-            at.turn = Turn::Over(words::dead_end(automaton, at.state));
-            return Ok(());
-        };
-        let text = words::plan(automaton, &at.began, &schedule);
-        round.entries.push(Entry { side: Side::Controller, text, loses: None });
-        (at.delays, at.legs) = (schedule.delays(), schedule.route.legs);
-        Ok(self.settle(at, token)?)
-    }
-
-    /// For a user who plays the environment.
+    /// Makes the open picks by `noise`, for a user who plays the environment: a segment if one is on
+    /// offer, and otherwise the rest of the plan's amounts and the next reading.
     pub(super) fn pick_all(
         &self,
         round: &mut Round,
@@ -174,76 +247,43 @@ impl Referee {
         seat: &Seat,
         token: &CancelToken,
     ) -> Result<(), Refusal> {
-        let (automaton, at) = (self.automaton(), &mut round.position);
-        if let Turn::Offer(options) = &at.turn {
-            let choice = self.segment(at, options, (noise, seat), token)?;
-            round.entries.extend(self.make(at, &choice));
+        let automaton = self.automaton();
+        let position = &mut round.position;
+        if let Turn::Offer(options) = &position.turn {
+            let choice = self.choose_segment(position, options, noise, seat, token)?;
+            round.entries.extend(self.make(position, &choice));
             return Ok(());
         }
-        let mut rng = rng(seat, at);
-        if let Some(mut plan) = at.plan(automaton) {
-            let rest: Vec<Rational> = plan
-                .ranges()
-                .skip(at.picks.len())
-                .map(|range| pick(noise, &mut rng, range))
-                .collect();
+        let mut rng = seeded_rng(seat, position);
+        if let Some(mut plan) = position.plan(automaton) {
+            let open = plan.uncertain_amounts().skip(position.picks.len());
+            let rest: Vec<Rational> = open.map(|amount| pick(noise, &mut rng, amount)).collect();
             plan.picks.extend(rest);
             let text = words::noise(automaton, &plan, &plan.outcome(&automaton.bounds));
-            round.entries.push(Entry { side: Side::Environment, text, loses: None });
-            at.picks = plan.picks;
-            self.settle(at, token)?;
+            round.entries.push(Entry::plain(Side::Environment, text));
+            position.picks = plan.picks;
+            self.settle(position, token)?;
         }
-        if matches!(at.turn, Turn::Pick(..)) {
-            let reading = &at.level - pick(noise, &mut rng, &automaton.doubt(at.state).into());
-            round.entries.extend(self.make(at, &Move::Pick(reading)));
+        if matches!(position.turn, Turn::Pick(..)) {
+            let reading = self.noisy_reading(position, noise, &mut rng);
+            round.entries.extend(self.make(position, &Move::Pick(reading)));
         }
         Ok(())
     }
+}
 
-    /// Plays the other side, and what leaves the user no choice, until it is the user's turn.
-    /// Where nothing is uncertain that would never come, so Seta makes one plan at a time.
-    pub(super) fn answer(
-        &self,
-        round: &mut Round,
-        seat: &Seat,
-        token: &CancelToken,
-    ) -> Result<(), Refusal> {
-        if seat.side == Side::Environment {
-            self.settle(&mut round.position, token)?;
-            let is_setas = matches!(round.position.turn, Turn::Take(_));
-            return if is_setas { self.plan(round, token) } else { Ok(()) };
-        }
-        while self.reveal(round, seat) {
-            let (automaton, at) = (self.automaton(), &mut round.position);
-            self.settle(at, token)?;
-            let (choice, is_told) = match &at.turn {
-                Turn::Pick(_, readings) => {
-                    let spoiling = self.losing(at.state, readings).filter(|_| !at.wins);
-                    let kind = || {
-                        &at.level
-                            - pick(
-                                seat.scenario.noise,
-                                &mut rng(seat, at),
-                                &automaton.doubt(at.state).into(),
-                            )
-                    };
-                    (Move::Pick(spoiling.unwrap_or_else(kind)), true)
-                }
-                Turn::Offer(options) => {
-                    (self.segment(at, options, (seat.scenario.noise, seat), token)?, true)
-                }
-                Turn::Take(options) if options.len() == 1 => (
-                    Move::Take(options[0].0),
-                    automaton.segments.len() > 1
-                        && at.given.is_none()
-                        && automaton.plant().is_none(),
-                ),
-                _ => break,
-            };
-            round
-                .entries
-                .extend(self.make(at, &choice).filter(|entry| is_told || entry.loses.is_some()));
-        }
-        Ok(())
-    }
+/// A generator that depends only on the seed and on how far the play has come, so that the same
+/// moves get the same answers. Each plan has two: one before its reading and one after.
+fn seeded_rng(seat: &Seat, position: &Position) -> Rng {
+    let draw = 2 * position.plans() + usize::from(position.estimate.is_some());
+    Rng::with_seed(seat.scenario.seed ^ ((draw as u64) << DRAW_SHIFT))
+}
+
+/// A number of `range` that lies far outside `set`, if any lies outside. It is the furthest among
+/// the range's ends and the middles of the set's gaps.
+fn furthest_outside(range: &Interval, set: &IntervalSet) -> Option<Rational> {
+    let gap_middles = set.overlapping(range).windows(2).map(|two| two[0].hi.midpoint(&two[1].lo));
+    let candidates = [range.hi.clone(), range.lo.clone()].into_iter().chain(gap_middles);
+    let distance = |value: &Rational| set.nearest(value).map(|nearest| (nearest - value).abs());
+    candidates.filter(|value| !set.contains(value)).max_by_key(distance)
 }

@@ -1,321 +1,320 @@
-//! Says whose turn it is, which moves are allowed, and which still win.
+//! The rules of a play: whose turn it is, which moves are allowed, and which still win.
+//!
+//! A move is made in two steps. [`Referee::make`] checks it against the turn and writes it into the
+//! position. [`Referee::settle`] then carries out what leaves no choice, and works out the next turn.
+//!
+//! A delay is *allowed* if the clocks still let the segment be completed after it, and it *wins* if
+//! the segment can also be completed safely into the winning levels. Both are read off
+//! [`SafeDelays`], the first from a copy of the segment in which the level stands still.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::Seat;
-use super::position::{Plan, Position};
-use super::{Choices, Entry, Exit, Move, Round, Side, Turn, words};
+use super::moves::{Choices, Entry, Exit, Move, Side, Turn};
+use super::played_plan::PlayedPlan;
+use super::position::Position;
+use super::words;
+use crate::control::Controller;
 use crate::control::search::safe_delays::{SafeDelays, Window};
-use crate::control::{Controller, Refusal};
 use crate::math::{CancelToken, Interval, Rational, Stop};
-use crate::model::automaton::Step;
-use crate::model::{Automaton, Origin};
+use crate::model::automaton::StepBounds;
+use crate::model::{Amount, Automaton, Origin};
 use crate::simulate::attempt::Survival;
-use crate::simulate::closed_loop::Scenario;
 use crate::solve::Cache;
 use crate::solve::relation::interleavings::{Ends, InterleavingGraph};
-use crate::verify::replay::Leg;
+use crate::verify::replay::{Leg, Phase};
 
+/// Judges all plays of one model, and also makes Seta's moves in them.
 pub struct Referee {
-    /// Under the model's own bounds.
+    /// Seta's controller, under the model's own bounds.
     pub controller: Arc<Controller>,
     pub(super) cache: Arc<Cache>,
-    /// For each segment that was met, its delays by the clocks alone.
-    timings: Mutex<HashMap<usize, Arc<SafeDelays>>>,
-    /// Made when the controller first loses.
+    /// For each segment that was met, the delays that its clocks allow.
+    allowed_delays: Mutex<HashMap<usize, Arc<SafeDelays>>>,
+    /// How long the bounds can be kept from losing levels. It is made when it is first needed.
     survival: Mutex<Option<Survival>>,
 }
 
+/// A range of delays after which a transition can fire, with that transition's `Exit::mover`.
+type FiringWindow = (Option<usize>, Window);
+
 impl Referee {
     pub fn new(controller: Arc<Controller>, cache: Arc<Cache>) -> Self {
-        Self { controller, cache, timings: Mutex::default(), survival: Mutex::default() }
+        Self { controller, cache, allowed_delays: Mutex::default(), survival: Mutex::default() }
     }
 
     pub fn automaton(&self) -> &Automaton {
         self.controller.band()
     }
 
-    /// It is taken out meanwhile, since the job may wait for threads that want it too.
+    /// Runs `job` on the shared [`Survival`]. The lock is not held meanwhile, because the job may
+    /// wait for pool threads that want it too.
     pub(super) fn with_survival<T>(
         &self,
         token: &CancelToken,
         job: impl FnOnce(&mut Survival) -> Result<T, Stop>,
     ) -> Result<T, Stop> {
-        let kept = || self.survival.lock().unwrap_or_else(PoisonError::into_inner);
-        let earlier = kept().take();
-        let mut survival =
-            earlier.map_or_else(|| Survival::of(self.automaton(), &self.cache, token), Ok)?;
-        let found = job(&mut survival);
-        *kept() = Some(survival);
-        found
-    }
-
-    fn timing(&self, segment: usize, token: &CancelToken) -> Result<Arc<SafeDelays>, Stop> {
-        let known = || self.timings.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(timing) = known().get(&segment) {
-            return Ok(timing.clone());
-        }
-        let mut bare = self.automaton().segments[segment].clone();
-        for step in bare.paths.iter_mut().flat_map(|path| &mut path.steps) {
-            (step.rate, step.update, step.bounds) = Default::default();
-        }
-        let nothing = &Interval::default();
-        let timing = Arc::new(SafeDelays::new(
-            InterleavingGraph::between(Ends::exact(), &bare),
-            nothing,
-            nothing,
-            token,
-        )?);
-        known().insert(segment, timing.clone());
-        Ok(timing)
-    }
-
-    /// The intervals of safe estimates, less the margin, that the segment can reach.
-    fn targets(&self, segment: usize, estimate: &Rational) -> Vec<Interval> {
-        self.controller.planner.targets(segment, estimate, &self.controller.solution.readings)
-    }
-
-    /// The interval of safe readings, less the margin, in which a whole plan is sure to end, if there is one.
-    pub(super) fn target_of(&self, Plan { run, .. }: &Plan, to: usize) -> Option<Interval> {
-        let automaton = self.automaton();
-        let safe = self.controller.solution.readings[to]
-            .intervals()
-            .iter()
-            .filter(|_| run.faults.is_empty());
-        safe.filter_map(|safe| automaton.target(to, safe)).find(|target| {
-            target.lo <= run.next.lo && (automaton.spill || run.next.hi <= target.hi)
-        })
-    }
-
-    fn segments(
-        &self,
-        at: &Position,
-        estimate: &Rational,
-        token: &CancelToken,
-    ) -> Result<Turn, Stop> {
-        let (state, mut options) = (at.heading_for(self.automaton()), Vec::<(usize, bool)>::new());
-        for &segment in self.controller.planner.open(Origin { state, given: at.given }) {
-            let wins = at.wins && !self.targets(segment, estimate).is_empty();
-            if wins || !self.timing(segment, token)?.starts().is_empty() {
-                options.push((segment, wins));
-            }
-        }
-        Ok(if options.is_empty() {
-            Turn::Over(words::dead_end(self.automaton(), state))
-        } else {
-            Turn::Take(options)
-        })
-    }
-
-    fn exits(
-        &self,
-        at: &Position,
-        Plan { run, .. }: &Plan,
-        token: &CancelToken,
-    ) -> Result<Vec<Exit>, Stop> {
-        let Leg { segment, order } = &at.legs[at.legs.len() - 1];
-        let (first, waiting) =
-            (run.phases.len() - 1 - order.len(), &run.phases[run.phases.len() - 1]);
-        let estimate = if first == 0 { &run.estimate } else { &run.phases[first].levels.lo };
-        let fired = || order.iter().copied().zip(&at.delays[first..]);
-        let allowed = self.timing(*segment, token)?.windows_after(&Rational::ZERO, fired());
-        let mut winning: Vec<(Option<usize>, Window)> = Vec::new();
-        for target in if at.wins { self.targets(*segment, estimate) } else { Vec::new() } {
-            winning.extend(
-                self.controller
-                    .planner
-                    .safe_delays(*segment, None, &target, token)?
-                    .windows_after(estimate, fired()),
-            );
-        }
-        let mut movers: Vec<Option<usize>> = allowed.iter().map(|(mover, _)| *mover).collect();
-        movers.dedup();
-        let (automaton, paths) = (self.automaton(), &self.automaton().segments[*segment].paths);
-        let exit = |mover: Option<usize>| {
-            let [allowed, winning] = [&allowed, &winning].map(|windows| {
-                Choices::of(
-                    windows.iter().filter(|(by, _)| *by == mover).map(|(_, window)| window),
-                    &waiting.delay,
-                )
-            });
-            let after = |path: usize| -> &Step {
-                &paths[path].steps[waiting.position[path] + usize::from(Some(path) == mover)]
-            };
-            let leaves_on =
-                mover.map(|_| (0..paths.len()).any(|path| !after(path).actions.is_empty()));
-            Exit {
-                mover,
-                name: words::transition(automaton, waiting, mover),
-                allowed,
-                winning,
-                leaves_on,
-            }
+        let lock = || self.survival.lock().unwrap_or_else(PoisonError::into_inner);
+        let stored = lock().take();
+        let mut survival = match stored {
+            Some(survival) => survival,
+            None => Survival::of(self.automaton(), &self.cache, token)?,
         };
-        Ok(movers.into_iter().map(exit).filter(|exit| !exit.allowed.set.is_empty()).collect())
+        let result = job(&mut survival);
+        *lock() = Some(survival);
+        result
     }
 
-    fn read(&self, at: &mut Position, reading: Rational) {
-        let estimate = at.aim.as_ref().map(|aim| aim.nearest(&reading)).unwrap_or(reading);
-        at.wins = self.controller.solution.readings[at.state].contains(&estimate);
-        at.estimate = Some(estimate);
-    }
-
-    /// Ends a plan whose noise is all picked, at this true level.
-    fn finish(&self, at: &mut Position, plan: Plan, level: Rational) {
-        let (automaton, to) = (self.automaton(), at.heading_for(self.automaton()));
-        let aim = self.target_of(&plan, to).and_then(|target| automaton.aim(to, &target));
-        let (began, mut past) = (&at.began + plan.run.duration(), at.past.clone());
-        Arc::make_mut(&mut past).push(Arc::new(plan));
-        *at = Position { past, began, aim, wins: at.wins, ..Position::at(to, level) };
-    }
-
-    /// Carries out what leaves no choice, and works out the turn that follows.
-    pub(super) fn settle(&self, at: &mut Position, token: &CancelToken) -> Result<(), Stop> {
+    /// Makes one elementary move, without settling. It is `None` if the move is not allowed.
+    pub(super) fn make(&self, position: &mut Position, choice: &Move) -> Option<Entry> {
         let automaton = self.automaton();
-        let (plan, mut revealed) = (at.plan(automaton), None);
-        at.turn = match (&at.estimate, &plan) {
-            (None, _) if !automaton.bounds.contains(&at.level) => {
-                Turn::Over(words::starts_outside(automaton, &at.level))
+        let was_winning = position.wins;
+        let (mut entry, advice) = match (&position.turn.clone(), choice) {
+            (Turn::Take(options), &Move::Take(segment)) => {
+                position.wins = wins_by(options, segment)?;
+                position.legs.push(Leg { segment, order: Vec::new() });
+                position.delays.push(Rational::ZERO);
+                position.is_under_way = true;
+                let text = words::taken_segment(automaton, segment);
+                (Entry::plain(Side::Controller, text), words::winning_segments(automaton, options))
             }
-            (None, _) if automaton.sensor.is_zero() => {
-                self.read(at, at.level.clone());
-                return self.settle(at, token);
-            }
-            (None, _) => Turn::Pick(
-                "the reading".into(),
-                Interval::point(at.level.clone()).plus(&automaton.doubt(at.state)),
-            ),
-            (Some(estimate), None)
-                if at.given.is_none()
-                    && self.controller.planner.origins(at.state).nth(1).is_some() =>
-            {
-                let offer =
-                    |&segment: &usize| (segment, !self.targets(segment, estimate).is_empty());
-                Turn::Offer(self.controller.planner.leaving[at.state].iter().map(offer).collect())
-            }
-            (Some(estimate), None) => self.segments(at, estimate, token)?,
-            (_, Some(plan)) if at.is_under_way => {
-                let exits = self.exits(at, plan, token)?;
-                at.wins &= exits.iter().any(|exit| !exit.winning.set.is_empty());
-                Turn::Fire(exits)
-            }
-            (_, Some(plan)) if !automaton.is_read(at.heading_for(automaton)) => {
-                self.segments(at, &plan.run.next.lo, token)?
-            }
-            (_, Some(plan)) => {
-                let outcome = revealed.insert(plan.outcome(&automaton.bounds));
-                match (&outcome.breach, &outcome.open) {
-                    (Some(_), _) => Turn::Over(words::breach(automaton, plan, outcome)),
-                    (_, Some(range)) => {
-                        Turn::Pick(words::amount(automaton, plan, outcome), range.clone())
-                    }
-                    _ => {
-                        self.finish(at, plan.clone(), outcome.level.clone());
-                        return self.settle(at, token);
-                    }
-                }
-            }
-        };
-        at.wins &= !matches!(at.turn, Turn::Over(_));
-        at.show(automaton, plan.as_ref(), revealed.as_ref());
-        Ok(())
-    }
-
-    /// Makes one plain move, without settling. `None` if it is not allowed.
-    pub(super) fn make(&self, at: &mut Position, choice: &Move) -> Option<Entry> {
-        let (automaton, won) = (self.automaton(), at.wins);
-        let (side, text, instead) = match (&at.turn.clone(), choice) {
-            (Turn::Take(options), Move::Take(segment)) => {
-                at.wins = options.iter().find(|(option, _)| option == segment)?.1;
-                at.legs.push(Leg { segment: *segment, order: Vec::new() });
-                at.delays.push(Rational::ZERO);
-                at.is_under_way = true;
-                (
-                    Side::Controller,
-                    format!("Take {}", automaton.segments[*segment].name),
-                    words::winning_segments(automaton, options),
-                )
-            }
-            (Turn::Offer(options), Move::Take(segment)) => {
-                (at.wins, at.given) =
-                    (options.iter().find(|(option, _)| option == segment)?.1, Some(*segment));
-                (
-                    Side::Environment,
-                    format!("Pick {}", automaton.short_name(*segment)),
-                    "No plan is safe along it".into(),
-                )
+            (Turn::Offer(options), &Move::Take(segment)) => {
+                position.wins = wins_by(options, segment)?;
+                position.given = Some(segment);
+                let text = words::given_segment(automaton, segment);
+                (Entry::plain(Side::Environment, text), "No plan is safe along it".into())
             }
             (Turn::Fire(exits), Move::Fire(mover, delay)) => {
-                let exit = exits
-                    .iter()
-                    .find(|exit| exit.mover == *mover && exit.allowed.contains(delay))?;
-                at.delays.last_mut()?.clone_from(delay);
-                at.legs.last_mut()?.order.extend(mover);
-                at.delays.extend(mover.map(|_| Rational::ZERO));
-                (at.is_under_way, at.wins) = (mover.is_some(), exit.winning.contains(delay));
-                (
-                    Side::Controller,
-                    words::firing(automaton, exit, delay),
-                    words::winning_delays(automaton, exits),
-                )
+                let is_chosen = |exit: &&Exit| exit.mover == *mover && exit.allowed.contains(delay);
+                let exit = exits.iter().find(is_chosen)?;
+                position.delays.last_mut()?.clone_from(delay);
+                if let Some(path) = *mover {
+                    position.legs.last_mut()?.order.push(path);
+                    position.delays.push(Rational::ZERO);
+                }
+                position.is_under_way = mover.is_some();
+                position.wins = exit.winning.contains(delay);
+                let text = words::firing(automaton, exit, delay);
+                (Entry::plain(Side::Controller, text), words::winning_delays(automaton, exits))
             }
             (Turn::Pick(what, range), Move::Pick(value)) if range.contains(value) => {
-                match at.estimate {
-                    None => self.read(at, value.clone()),
-                    Some(_) => at.picks.push(value.clone()),
+                match position.estimate {
+                    None => self.read(position, value.clone()),
+                    Some(_) => position.picks.push(value.clone()),
                 }
-                (
-                    Side::Environment,
-                    words::picked(what, value),
-                    "No plan is safe from that reading".into(),
-                )
+                let text = words::picked(what, value);
+                (Entry::plain(Side::Environment, text), "No plan is safe from that reading".into())
             }
             _ => return None,
         };
-        Some(Entry { side, text, loses: (won && !at.wins).then_some(instead) })
-    }
-
-    /// What comes before the user's first move.
-    pub fn opening(&self, seat: &Seat, token: &CancelToken) -> Result<Round, Refusal> {
-        let Scenario { state, level, .. } = &seat.scenario;
-        let mut round =
-            Round { entries: Vec::new(), position: Position::at(*state, level.clone()) };
-        round.position.wins = self.controller.solution.winning[*state].contains(level);
-        self.answer(&mut round, seat, token)?;
-        Ok(round)
-    }
-
-    /// The user's move and Seta's answer. `None` if the move is not allowed there.
-    pub fn round(
-        &self,
-        before: &Position,
-        choice: &Move,
-        seat: &Seat,
-        token: &CancelToken,
-    ) -> Result<Option<Round>, Refusal> {
-        let mut round = Round { entries: Vec::new(), position: before.clone() };
-        match (seat.side, choice) {
-            (_, _) if matches!(before.turn, Turn::Over(_)) => return Ok(None),
-            (Side::Controller, Move::Hold { is_on, time }) => {
-                self.hold(&mut round, *is_on, time, seat, token)?;
-                return Ok(Some(round));
-            }
-            (Side::Environment, Move::PickAll(noise)) => {
-                self.pick_all(&mut round, *noise, seat, token)?
-            }
-            (Side::Environment, Move::Take(_)) if !matches!(before.turn, Turn::Offer(_)) => {
-                return Ok(None);
-            }
-            (_, Move::Take(_))
-            | (Side::Controller, Move::Fire(..))
-            | (Side::Environment, Move::Pick(_)) => {
-                let Some(entry) = self.make(&mut round.position, choice) else { return Ok(None) };
-                round.entries.push(entry);
-            }
-            _ => return Ok(None),
+        if was_winning && !position.wins {
+            entry.loses = Some(advice);
         }
-        self.answer(&mut round, seat, token)?;
-        Ok(Some(round))
+        Some(entry)
     }
+
+    /// Carries out what leaves no choice, works out the turn that follows, and updates what is shown.
+    pub(super) fn settle(&self, position: &mut Position, token: &CancelToken) -> Result<(), Stop> {
+        let automaton = self.automaton();
+        let plan = position.plan(automaton);
+        let mut revealed = None;
+        position.turn = match (&position.estimate, &plan) {
+            // The level is yet to be read.
+            (None, _) if !automaton.bounds.contains(&position.level) => {
+                Turn::Over(words::starts_outside(automaton, &position.level))
+            }
+            (None, _) if automaton.sensor.is_zero() => {
+                self.read(position, position.level.clone());
+                return self.settle(position, token);
+            }
+            (None, _) => {
+                let errors = automaton.doubt(position.state);
+                let readings = Interval::point(position.level.clone()).plus(&errors);
+                Turn::Pick("the reading".into(), readings)
+            }
+            // The plan's first segment is yet to be chosen.
+            (Some(estimate), None) => match self.offer(position, estimate) {
+                Some(offer) => offer,
+                None => self.segment_turn(position, estimate, token)?,
+            },
+            // The controller is fixing its plan.
+            (_, Some(plan)) if position.is_under_way => {
+                let exits = self.exits(position, plan, token)?;
+                position.wins &= exits.iter().any(|exit| !exit.winning.set.is_empty());
+                Turn::Fire(exits)
+            }
+            (_, Some(plan)) if !automaton.is_read(position.heading_for(automaton)) => {
+                self.segment_turn(position, &plan.run.next.lo, token)?
+            }
+            // The plan is complete, and the environment picks its noise.
+            (_, Some(plan)) => {
+                let outcome = revealed.insert(plan.outcome(&automaton.bounds));
+                if let Some(broken) = &outcome.breach {
+                    Turn::Over(words::breach(automaton, &plan.run.phases[outcome.phase], broken))
+                } else if let Some(range) = &outcome.next_pick {
+                    Turn::Pick(words::amount(automaton, plan, outcome), range.clone())
+                } else {
+                    self.finish_plan(position, plan.clone(), outcome.level.clone());
+                    return self.settle(position, token);
+                }
+            }
+        };
+        if matches!(position.turn, Turn::Over(_)) {
+            position.wins = false;
+        }
+        position.show(automaton, plan.as_ref(), revealed.as_ref());
+        Ok(())
+    }
+
+    /// Gives the controller a reading, which decides afresh whether it wins.
+    fn read(&self, position: &mut Position, reading: Rational) {
+        let estimate = match &position.aim {
+            Some(aim) => aim.nearest(&reading),
+            None => reading,
+        };
+        position.wins = self.controller.solution.readings[position.state].contains(&estimate);
+        position.estimate = Some(estimate);
+    }
+
+    /// Ends a plan whose noise is all picked, at this true level.
+    fn finish_plan(&self, position: &mut Position, plan: PlayedPlan, level: Rational) {
+        let automaton = self.automaton();
+        let state = position.heading_for(automaton);
+        let aim = self.sure_target(&plan, state).and_then(|target| automaton.aim(state, &target));
+        let plan_start = &position.plan_start + plan.run.duration();
+        let mut past = position.past.clone();
+        Arc::make_mut(&mut past).push(Arc::new(plan));
+        let wins = position.wins;
+        *position =
+            Position { past, plan_start, aim, wins, ..Position::before_reading(state, level) };
+    }
+
+    /// The interval of safe readings at `state`, less the margin, in which a complete plan ends
+    /// under all noise. It is `None` if the plan is not safe.
+    pub(super) fn sure_target(&self, plan: &PlayedPlan, state: usize) -> Option<Interval> {
+        if !plan.run.faults.is_empty() {
+            return None;
+        }
+        let automaton = self.automaton();
+        let next = &plan.run.next;
+        let safe_readings = self.controller.solution.readings[state].intervals();
+        let mut targets = safe_readings.iter().filter_map(|safe| automaton.target(state, safe));
+        targets.find(|target| target.lo <= next.lo && (automaton.spill || next.hi <= target.hi))
+    }
+
+    /// The intervals of safe estimates, less the margin, that the segment can reach from `estimate`.
+    fn reachable_targets(&self, segment: usize, estimate: &Rational) -> Vec<Interval> {
+        self.controller.planner.targets(segment, estimate, &self.controller.solution.readings)
+    }
+
+    /// The environment's turn to pick a segment, if it has a choice and has not yet made it.
+    fn offer(&self, position: &Position, estimate: &Rational) -> Option<Turn> {
+        let planner = &self.controller.planner;
+        let has_choice = planner.origins(position.state).nth(1).is_some();
+        if position.given.is_some() || !has_choice {
+            return None;
+        }
+        let option =
+            |&segment: &usize| (segment, !self.reachable_targets(segment, estimate).is_empty());
+        Some(Turn::Offer(planner.leaving[position.state].iter().map(option).collect()))
+    }
+
+    /// The controller's turn to take a segment, or the end of the play if none can be completed.
+    fn segment_turn(
+        &self,
+        position: &Position,
+        estimate: &Rational,
+        token: &CancelToken,
+    ) -> Result<Turn, Stop> {
+        let state = position.heading_for(self.automaton());
+        let mut options = Vec::new();
+        for &segment in self.controller.planner.open(Origin { state, given: position.given }) {
+            let wins = position.wins && !self.reachable_targets(segment, estimate).is_empty();
+            if wins || !self.allowed_delays(segment, token)?.starts().is_empty() {
+                options.push((segment, wins));
+            }
+        }
+        if options.is_empty() {
+            return Ok(Turn::Over(words::dead_end(self.automaton(), state)));
+        }
+        Ok(Turn::Take(options))
+    }
+
+    /// The delays that the segment's clocks allow, whatever the level does.
+    fn allowed_delays(&self, segment: usize, token: &CancelToken) -> Result<Arc<SafeDelays>, Stop> {
+        let lock = || self.allowed_delays.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(delays) = lock().get(&segment) {
+            return Ok(delays.clone());
+        }
+        let mut clocks_only = self.automaton().segments[segment].clone();
+        for step in clocks_only.paths.iter_mut().flat_map(|path| &mut path.steps) {
+            step.rate = Amount::default();
+            step.update = Amount::default();
+            step.bounds = StepBounds::default();
+        }
+        // The level starts at zero and stays there, so that is all its bounds and its target need hold.
+        let zero = Interval::default();
+        let graph = InterleavingGraph::between(Ends::exact(), &clocks_only);
+        let delays = Arc::new(SafeDelays::new(graph, &zero, &zero, token)?);
+        lock().insert(segment, delays.clone());
+        Ok(delays)
+    }
+
+    /// The transitions that can end the present wait of a plan that is under way.
+    fn exits(
+        &self,
+        position: &Position,
+        plan: &PlayedPlan,
+        token: &CancelToken,
+    ) -> Result<Vec<Exit>, Stop> {
+        let Leg { segment, order } = &position.legs[position.legs.len() - 1];
+        let phases = &plan.run.phases;
+        let waiting = &phases[phases.len() - 1];
+        let leg_start = phases.len() - 1 - order.len();
+        // A later leg begins at an unread state, where the estimate is the lowest level.
+        let estimate =
+            if leg_start == 0 { &plan.run.estimate } else { &phases[leg_start].levels.lo };
+        let fired = || order.iter().copied().zip(&position.delays[leg_start..]);
+
+        let allowed = self.allowed_delays(*segment, token)?.windows_after(&Rational::ZERO, fired());
+        let mut winning: Vec<FiringWindow> = Vec::new();
+        if position.wins {
+            for target in self.reachable_targets(*segment, estimate) {
+                let safe = self.controller.planner.safe_delays(*segment, None, &target, token)?;
+                winning.extend(safe.windows_after(estimate, fired()));
+            }
+        }
+
+        let mut movers: Vec<Option<usize>> = allowed.iter().map(|(mover, _)| *mover).collect();
+        movers.dedup();
+        let automaton = self.automaton();
+        let exits = movers.into_iter().map(|mover| Exit {
+            mover,
+            name: words::transition(automaton, waiting, mover),
+            allowed: delays_of(mover, &allowed, &waiting.delay),
+            winning: delays_of(mover, &winning, &waiting.delay),
+            is_on_after: mover.map(|path| is_on_after(automaton, waiting, path)),
+        });
+        Ok(exits.filter(|exit| !exit.allowed.set.is_empty()).collect())
+    }
+}
+
+/// Whether the controller wins by `segment`, or `None` if that is not among the options.
+fn wins_by(options: &[(usize, bool)], segment: usize) -> Option<bool> {
+    options.iter().find(|(option, _)| *option == segment).map(|(_, wins)| *wins)
+}
+
+/// The delays in the windows of one transition, without those shorter than what was already `waited`.
+fn delays_of(mover: Option<usize>, windows: &[FiringWindow], waited: &Rational) -> Choices {
+    let own = windows.iter().filter(|(owner, _)| *owner == mover).map(|(_, window)| window);
+    Choices::of_windows(&own.collect::<Vec<&Window>>(), waited)
+}
+
+/// Whether any action runs once the path `mover` has left its present step.
+fn is_on_after(automaton: &Automaton, waiting: &Phase, mover: usize) -> bool {
+    let paths = &automaton.segments[waiting.segment].paths;
+    paths.iter().enumerate().any(|(index, path)| {
+        let step = waiting.position[index] + usize::from(index == mover);
+        !path.steps[step].actions.is_empty()
+    })
 }

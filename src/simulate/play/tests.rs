@@ -1,15 +1,17 @@
-use super::*;
-use crate::ask::{Memory, Settings};
-use crate::math::CancelToken;
-use crate::model::{Automaton, random};
-use crate::testing::{checked, seeds, with_instruments};
+//! Random plays of random models, which check the referee against the solver's winning sets.
+
 use std::sync::Arc;
 
+use super::*;
+use crate::ask::{Memory, Settings};
+use crate::math::{CancelToken, IntervalSet, Rational};
+use crate::model::{Automaton, random};
+use crate::simulate::closed_loop::{Noise, Scenario};
+use crate::testing::{checked, seeds, with_instruments};
+
 fn referee(automaton: Automaton) -> Option<Referee> {
-    let (asking, token) = (
-        Memory::default().inquiry(Arc::new(automaton), Settings::default()).in_own_band(),
-        CancelToken::new(),
-    );
+    let asking = Memory::default().inquiry(Arc::new(automaton), Settings::default()).in_own_band();
+    let token = CancelToken::new();
     asking.referee(Arc::new(asking.controller(&token).ok()?), &token).ok()
 }
 
@@ -17,12 +19,13 @@ fn seat(side: Side, state: usize, level: Rational) -> Seat {
     Seat { side, scenario: Scenario { state, level, cycles: 1, noise: Noise::Random, seed: 1 } }
 }
 
-/// An end more often than not, since that is where a strategy would fail.
+/// A random member of the set. It favours the ends of intervals, where a strategy would fail.
 fn any_of(rng: &mut fastrand::Rng, set: &IntervalSet) -> Rational {
     let part = &set.intervals()[rng.usize(..set.intervals().len())];
     &part.lo + part.width() * Rational::new([0, 0, 1, 2, 3, 4, 4][rng.usize(..7)], 4)
 }
 
+/// Random models that are solved exactly, each with its seed.
 fn games(count: u64) -> impl Iterator<Item = (u64, Referee)> {
     let game = |seed| {
         let document = random::graph(seed, random::Kind::cycling(seed));
@@ -38,7 +41,8 @@ fn games(count: u64) -> impl Iterator<Item = (u64, Referee)> {
 
 #[test]
 fn no_environment_beats_the_controller_from_a_winning_level() {
-    let (token, mut picks) = (CancelToken::new(), 0);
+    let token = CancelToken::new();
+    let mut picks = 0;
     for (seed, referee) in games(200) {
         let mut rng = fastrand::Rng::with_seed(seed);
         let Some(state) = referee
@@ -53,34 +57,38 @@ fn no_environment_beats_the_controller_from_a_winning_level() {
             state,
             any_of(&mut rng, &referee.controller.solution.winning[state]),
         );
-        let mut at = referee.opening(&seat, &token).unwrap().position;
+        let mut position = referee.opening(&seat, &token).unwrap().position;
         for _ in 0..25 {
-            let choice = match &at.turn {
+            let choice = match &position.turn {
                 Turn::Pick(_, range) => {
-                    (picks += 1, Move::Pick(any_of(&mut rng, &range.clone().into()))).1
+                    picks += 1;
+                    Move::Pick(any_of(&mut rng, &range.clone().into()))
                 }
                 Turn::Offer(options) if rng.bool() => {
                     Move::Take(options[rng.usize(..options.len())].0)
                 }
                 _ => Move::PickAll(Noise::Random),
             };
-            at = referee.round(&at, &choice, &seat, &token).unwrap().unwrap().position;
+            position = referee.round(&position, &choice, &seat, &token).unwrap().unwrap().position;
             assert!(
-                at.wins && referee.automaton().bounds.includes(&at.now.levels),
+                position.wins && referee.automaton().bounds.includes(&position.now.levels),
                 "seed {seed}: {:?}",
-                at.turn
+                position.turn
             );
         }
-        assert_eq!(at.simulation(referee.automaton()).violations, 0, "seed {seed}");
+        assert_eq!(position.simulation(referee.automaton()).violations, 0, "seed {seed}");
     }
     assert!(picks > 200, "{picks}");
 }
 
 #[test]
 fn winning_moves_keep_winning_and_a_loser_never_gets_back() {
-    let (token, mut counts) = (CancelToken::new(), [0; 2]);
+    let token = CancelToken::new();
+    // The numbers of losing and of winning moves.
+    let mut counts = [0; 2];
     for (seed, referee) in games(200) {
-        let (mut rng, model) = (fastrand::Rng::with_seed(seed), referee.automaton());
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let model = referee.automaton();
         let winning = &referee.controller.solution.winning[model.initial_state];
         let is_careful = seed % 2 == 0 && !winning.is_empty();
         let level = any_of(
@@ -88,9 +96,9 @@ fn winning_moves_keep_winning_and_a_loser_never_gets_back() {
             &if is_careful { winning.clone() } else { model.bounds.clone().into() },
         );
         let seat = seat(Side::Controller, model.initial_state, level);
-        let mut at = referee.opening(&seat, &token).unwrap().position;
+        let mut position = referee.opening(&seat, &token).unwrap().position;
         for _ in 0..25 {
-            let (choice, wins) = match &at.turn {
+            let (choice, wins) = match &position.turn {
                 Turn::Take(options) => {
                     let options: Vec<_> =
                         options.iter().filter(|(_, wins)| *wins || !is_careful).collect();
@@ -100,7 +108,7 @@ fn winning_moves_keep_winning_and_a_loser_never_gets_back() {
                 Turn::Fire(exits) => {
                     let exits: Vec<_> = exits
                         .iter()
-                        .filter(|it| !is_careful || !it.winning.set.is_empty())
+                        .filter(|exit| !is_careful || !exit.winning.set.is_empty())
                         .collect();
                     let exit = exits[rng.usize(..exits.len())];
                     let delay = any_of(
@@ -111,11 +119,14 @@ fn winning_moves_keep_winning_and_a_loser_never_gets_back() {
                 }
                 _ => break,
             };
-            at = referee.round(&at, &choice, &seat, &token).unwrap().unwrap().position;
+            position = referee.round(&position, &choice, &seat, &token).unwrap().unwrap().position;
             // The controller allows for errors and margins that the true run need not have.
             let is_cautious =
                 !model.margin.is_zero() || !model.sensor.is_zero() || model.has_unread_states();
-            assert!(at.wins == wins || (at.wins && is_cautious), "seed {seed}: {choice:?}");
+            assert!(
+                position.wins == wins || (position.wins && is_cautious),
+                "seed {seed}: {choice:?}"
+            );
             counts[usize::from(wins)] += 1;
         }
     }

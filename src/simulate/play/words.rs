@@ -1,22 +1,39 @@
-//! The trace's lines. A plant's are about its switches and times of day, and not its steps.
+//! The texts of a play: the lines of its trace, and the names of its choices.
+//!
+//! A drawn model is told by its own states, segments and steps. A plant's user has never seen those,
+//! so a plant is told by its switches and its times of day.
 
-use super::position::{Now, Outcome, Plan};
-use super::{Choices, Exit};
+use super::moves::{Choices, Exit};
+use super::played_plan::{BrokenBound, Outcome, PlayedPlan};
+use super::position::Now;
 use crate::control::Schedule;
 use crate::control::safe_times::Transition;
 use crate::math::{Interval, Rational};
 use crate::model::Automaton;
+use crate::simulate::conventions::Conventions;
+use crate::simulate::stepper::Outside;
 use crate::verify::replay::Phase;
 
+/// A list is cut off after so many items.
 const MOST_LISTED: usize = 8;
 
 fn listed(items: impl Iterator<Item = String>) -> String {
     let mut items: Vec<String> = items.take(MOST_LISTED + 1).collect();
-    items.iter_mut().skip(MOST_LISTED).for_each(|rest| *rest = "…".into());
+    if let Some(first_omitted) = items.get_mut(MOST_LISTED) {
+        *first_omitted = "…".into();
+    }
     items.join(", ")
 }
 
-/// A time since the play began.
+fn has_generated_names(automaton: &Automaton) -> bool {
+    Conventions::of(automaton).has_generated_names
+}
+
+fn on_or_off(is_on: bool) -> &'static str {
+    if is_on { "on" } else { "off" }
+}
+
+/// A time since the play began, as a time of day if the model has those.
 fn moment(automaton: &Automaton, time: &Rational) -> String {
     automaton
         .time_of_day(automaton.initial_state, time)
@@ -24,156 +41,193 @@ fn moment(automaton: &Automaton, time: &Rational) -> String {
 }
 
 impl Choices {
-    /// `0.4`, `[1/4, 1]` or `2 or more`.
+    /// The choices as text, such as `0.4`, `[1/4, 1]` or `2 or more`.
     pub fn text(&self) -> String {
-        let (all, count) = (self.set.intervals(), self.set.intervals().len());
-        let part = |(index, part): (usize, &Interval)| match part {
-            _ if self.endless && index + 1 == count => format!("{} or more", part.lo.written()),
-            _ if part.is_point() => part.lo.written(),
-            _ => part.written(),
-        };
-        if all.is_empty() { "none".into() } else { listed(all.iter().enumerate().map(part)) }
+        let intervals = self.set.intervals();
+        if intervals.is_empty() {
+            return "none".into();
+        }
+        listed(intervals.iter().enumerate().map(|(index, interval)| {
+            if self.endless && index + 1 == intervals.len() {
+                format!("{} or more", interval.lo.written())
+            } else if interval.is_point() {
+                interval.lo.written()
+            } else {
+                interval.written()
+            }
+        }))
     }
 }
 
-/// `pump on`, `leave step 2` or `end loop`.
+/// A plant's segment by what it does, such as `"stop, start"`. The builder writes that after the
+/// name of the state, except where the state leaves no choice.
+fn plant_choice(automaton: &Automaton, segment: usize) -> String {
+    let switches = automaton.short_name(segment);
+    if switches == automaton.segments[segment].name {
+        "to go on".into()
+    } else {
+        format!("\"{switches}\"")
+    }
+}
+
+/// The line for a segment that the controller takes.
+pub fn taken_segment(automaton: &Automaton, segment: usize) -> String {
+    if has_generated_names(automaton) {
+        let moment = automaton.moment_of(automaton.segments[segment].from);
+        format!("Choose {} at {moment}", plant_choice(automaton, segment))
+    } else {
+        format!("Take {}", automaton.segments[segment].name)
+    }
+}
+
+/// The line for a segment that the environment picks.
+pub fn given_segment(automaton: &Automaton, segment: usize) -> String {
+    format!("Pick {}", automaton.short_name(segment))
+}
+
+/// The advice after a losing segment. Each option is a segment and whether it wins.
+pub fn winning_segments(automaton: &Automaton, options: &[(usize, bool)]) -> String {
+    let winning = options.iter().filter(|(_, wins)| *wins).map(|(segment, _)| *segment);
+    if has_generated_names(automaton) {
+        let choices = winning.map(|segment| plant_choice(automaton, segment));
+        format!("To win: choose {}", listed(choices))
+    } else {
+        let names = winning.map(|segment| automaton.segments[segment].name.clone());
+        format!("To win: take {}", listed(names))
+    }
+}
+
+/// The name of a transition that ends the wait, such as `switch pump on`, `leave step 2` or
+/// `end loop`. `mover` is its path, or `None` for the segment's last transition.
 pub fn transition(automaton: &Automaton, waiting: &Phase, mover: Option<usize>) -> String {
-    let (segment, path) = (&automaton.segments[waiting.segment], mover.unwrap_or(0));
-    let switches = Transition { path, step: waiting.position[path] }.switches(segment);
-    let of = if path > 0 { format!(" of {}", segment.paths[path].name) } else { String::new() };
+    let segment = &automaton.segments[waiting.segment];
+    if let Some(path) = mover {
+        let switches = Transition { path, step: waiting.position[path] }.switches(segment);
+        if !switches.is_empty() {
+            return format!("switch {switches}");
+        }
+    }
+    if has_generated_names(automaton) {
+        return "go on".into();
+    }
     match mover {
-        Some(_) if !switches.is_empty() => format!("switch {switches}"),
-        _ if automaton.plant().is_some() => "go on".into(),
-        Some(_) => format!("leave step {}{of}", waiting.position[path] + 1),
         None => format!("end {}", segment.name),
+        Some(0) => format!("leave step {}", waiting.position[0] + 1),
+        Some(path) => {
+            format!("leave step {} of {}", waiting.position[path] + 1, segment.paths[path].name)
+        }
     }
 }
 
+/// The line for a transition that the controller fires.
 pub fn firing(automaton: &Automaton, exit: &Exit, delay: &Rational) -> String {
     format!("Wait {} and {}", automaton.units().duration(delay.written()), exit.name)
 }
 
+/// The advice after a losing delay.
 pub fn winning_delays(automaton: &Automaton, exits: &[Exit]) -> String {
-    let winning = exits.iter().filter(|exit| !exit.winning.set.is_empty());
-    let ways: Vec<String> = winning
-        .map(|exit| {
-            format!("wait {} and {}", automaton.units().duration(exit.winning.text()), exit.name)
-        })
-        .collect();
+    let mut ways = Vec::new();
+    for exit in exits.iter().filter(|exit| !exit.winning.set.is_empty()) {
+        let delays = automaton.units().duration(exit.winning.text());
+        ways.push(format!("wait {delays} and {}", exit.name));
+    }
     format!("To win: {}", ways.join(", or "))
 }
 
-pub fn winning_segments(automaton: &Automaton, options: &[(usize, bool)]) -> String {
-    let winning = options.iter().filter(|(_, wins)| *wins);
-    format!(
-        "To win: take {}",
-        listed(winning.map(|(segment, _)| automaton.segments[*segment].name.clone()))
-    )
-}
-
+/// The line for a switch in running time, after which the play stands at `now`.
 pub fn switch(automaton: &Automaton, now: &Now) -> String {
-    format!(
-        "Switch {} {} at {}",
-        automaton.actions().concat(),
-        if now.is_on { "on" } else { "off" },
-        moment(automaton, &now.time)
-    )
+    let action = automaton.actions().concat();
+    format!("Switch {action} {} at {}", on_or_off(now.is_on), moment(automaton, &now.time))
 }
 
-/// In running time: what lost, and the times at which a switch would have won.
-pub fn missed(
-    automaton: &Automaton,
-    now: &Now,
-    exits: &[Exit],
-    has_switched: bool,
-) -> (String, String) {
-    let at = |delay: &Rational| moment(automaton, &(&now.time - &now.waited + delay));
-    let way = |exit: &Exit| {
-        let Interval { lo, hi } = exit.winning.set.hull()?;
-        let when = if lo == hi {
-            format!("at {}", at(&lo))
-        } else {
-            format!("from {} to {}", at(&lo), at(&hi))
-        };
-        Some(format!("{} {when}", exit.name))
-    };
-    let (action, state) =
-        (automaton.actions().concat(), if now.is_on != has_switched { "on" } else { "off" });
-    let text = if has_switched {
-        format!("Switch {action} {state} too early")
+/// The line for a losing move in running time. `now` is from before that move.
+pub fn mistimed_switch(automaton: &Automaton, now: &Now, has_switched: bool) -> String {
+    let action = automaton.actions().concat();
+    if has_switched {
+        format!("Switch {action} {} too early", on_or_off(!now.is_on))
     } else {
-        format!("Keep {action} {state} too long")
-    };
-    (
-        text,
-        format!("To win: {}", exits.iter().filter_map(way).collect::<Vec<String>>().join(", or ")),
-    )
-}
-
-pub fn amount(automaton: &Automaton, plan: &Plan, outcome: &Outcome) -> String {
-    let phase = &plan.run.phases[outcome.phase];
-    match (outcome.has_waited, automaton.plant().is_some()) {
-        (false, true) => format!(
-            "the net rate for the next {}",
-            automaton.units().duration(phase.delay.readable())
-        ),
-        (true, true) => "the timer's effect".into(),
-        (false, false) => format!("the rate in {}", phase.name(automaton)),
-        (true, false) => format!("the update after {}", phase.name(automaton)),
+        format!("Keep {action} {} too long", on_or_off(now.is_on))
     }
 }
 
+/// The advice after a losing move in running time. `now` and `exits` are from before that move.
+pub fn winning_times(automaton: &Automaton, now: &Now, exits: &[Exit]) -> String {
+    let wait_start = &now.time - &now.waited;
+    let after = |delay: &Rational| moment(automaton, &(&wait_start + delay));
+    let mut ways = Vec::new();
+    for exit in exits {
+        let Some(Interval { lo, hi }) = exit.winning.set.hull() else { continue };
+        if lo == hi {
+            ways.push(format!("{} at {}", exit.name, after(&lo)));
+        } else {
+            ways.push(format!("{} from {} to {}", exit.name, after(&lo), after(&hi)));
+        }
+    }
+    format!("To win: {}", ways.join(", or "))
+}
+
+/// What the environment has to pick next, once the plan has come as far as `outcome`.
+pub fn amount(automaton: &Automaton, plan: &PlayedPlan, outcome: &Outcome) -> String {
+    let phase = &plan.run.phases[outcome.phase];
+    match (has_generated_names(automaton), outcome.has_waited) {
+        (true, false) => {
+            let delay = automaton.units().duration(phase.delay.readable());
+            format!("the net rate for the next {delay}")
+        }
+        (true, true) => "the timer's effect".into(),
+        (false, false) => format!("the rate in {}", phase.name(automaton)),
+        (false, true) => format!("the update after {}", phase.name(automaton)),
+    }
+}
+
+/// The line for a single pick of the environment's.
 pub fn picked(what: &str, value: &Rational) -> String {
     format!("Pick {} as {what}", value.written())
 }
 
-pub fn noise(automaton: &Automaton, plan: &Plan, outcome: &Outcome) -> String {
+/// The line for all the environment's picks in one plan.
+pub fn noise(automaton: &Automaton, plan: &PlayedPlan, outcome: &Outcome) -> String {
     let level = automaton.units().level(outcome.level.written());
-    match plan.picks.len() <= MOST_LISTED {
-        true => format!(
-            "Pick {}, which leads to {level}",
-            listed(plan.picks.iter().map(Rational::written))
-        ),
-        false => format!("Pick noise that leads to {level}"),
+    if plan.picks.len() > MOST_LISTED {
+        return format!("Pick noise that leads to {level}");
+    }
+    format!("Pick {}, which leads to {level}", listed(plan.picks.iter().map(Rational::written)))
+}
+
+/// The line for a whole plan of Seta's controller, which begins at the time `plan_start`.
+pub fn plan(automaton: &Automaton, plan_start: &Rational, schedule: &Schedule) -> String {
+    if automaton.actions().is_empty() && !has_generated_names(automaton) {
+        let segment = &automaton.segments[schedule.route.segment()].name;
+        let delays = listed(schedule.delays().iter().map(Rational::written));
+        return format!("Take {segment} with the delays {delays}");
+    }
+    let runs = schedule.run.runs(automaton);
+    if runs.is_empty() {
+        return "Keep all off".into();
+    }
+    let after = |offset: &Rational| moment(automaton, &(plan_start + offset));
+    let runs = runs
+        .iter()
+        .map(|run| format!("{} from {} to {}", run.action, after(&run.on), after(&run.off)));
+    format!("Run {}", listed(runs))
+}
+
+/// Why a play ends in which the true level has broken a bound during `phase`.
+pub fn breach(automaton: &Automaton, phase: &Phase, broken: &BrokenBound) -> String {
+    let crossing = match broken.side {
+        Outside::Below => "fell below",
+        Outside::Above => "rose above",
+    };
+    let bound = automaton.units().level(broken.bound.written());
+    if has_generated_names(automaton) {
+        format!("The level {crossing} {bound}")
+    } else {
+        format!("The level {crossing} {bound} in {}", phase.name(automaton))
     }
 }
 
-/// `began` is the time of its reading.
-pub fn plan(automaton: &Automaton, began: &Rational, schedule: &Schedule) -> String {
-    let (runs, name) =
-        (schedule.run.runs(automaton), &automaton.segments[schedule.route.segment()].name);
-    let at = |time: &Rational| moment(automaton, &(began + time));
-    match runs[..] {
-        _ if automaton.actions().is_empty() => {
-            format!(
-                "Take {name} with the delays {}",
-                listed(schedule.delays().iter().map(Rational::written))
-            )
-        }
-        [] => "Keep all off".into(),
-        _ => format!(
-            "Run {}",
-            listed(runs.iter().map(|run| format!(
-                "{} from {} to {}",
-                run.action,
-                at(&run.on),
-                at(&run.off)
-            )))
-        ),
-    }
-}
-
-pub fn breach(automaton: &Automaton, plan: &Plan, outcome: &Outcome) -> String {
-    let bound = outcome.breach.clone().unwrap_or_default();
-    let (way, step) = (
-        if outcome.level < bound { "fell below" } else { "rose above" },
-        plan.run.phases[outcome.phase].name(automaton),
-    );
-    let place = if automaton.plant().is_some() { String::new() } else { format!(" in {step}") };
-    format!("The level {way} {}{place}", automaton.units().level(bound.written()))
-}
-
-pub fn unproved(automaton: &Automaton, plan: &Plan) -> String {
+/// Why a play ends in which the plan is not safe, although no noise punishes it from the true level.
+pub fn unproved(automaton: &Automaton, plan: &PlayedPlan) -> String {
     match plan.run.faults.first() {
         Some((_, cause)) => format!("For all that the controller knows, {cause}"),
         None if automaton.margin.is_zero() => {

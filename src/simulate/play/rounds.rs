@@ -1,0 +1,60 @@
+//! The entry points of a play. `ask` calls them, once for the opening and once for each move.
+
+use super::moves::{Move, Seat, Side, Turn};
+use super::position::{Position, Round};
+use super::referee::Referee;
+use crate::control::Refusal;
+use crate::math::CancelToken;
+use crate::simulate::closed_loop::Scenario;
+
+impl Referee {
+    /// What comes before the user's first move.
+    pub fn opening(&self, seat: &Seat, token: &CancelToken) -> Result<Round, Refusal> {
+        let Scenario { state, level, .. } = &seat.scenario;
+        let mut position = Position::before_reading(*state, level.clone());
+        position.wins = self.controller.solution.winning[*state].contains(level);
+        let mut round = Round { entries: Vec::new(), position };
+        self.answer(&mut round, seat, token)?;
+        Ok(round)
+    }
+
+    /// The user's move and Seta's answer. It is `None` if the move is not allowed in that position.
+    pub fn round(
+        &self,
+        before: &Position,
+        choice: &Move,
+        seat: &Seat,
+        token: &CancelToken,
+    ) -> Result<Option<Round>, Refusal> {
+        if !may_try(seat.side, choice, &before.turn) {
+            return Ok(None);
+        }
+        let mut round = Round { entries: Vec::new(), position: before.clone() };
+        match choice {
+            // A hold consists of many moves, and has each of them answered.
+            Move::Hold { is_on, time } => self.hold(&mut round, *is_on, time, seat, token)?,
+            Move::PickAll(noise) => {
+                self.pick_all(&mut round, *noise, seat, token)?;
+                self.answer(&mut round, seat, token)?;
+            }
+            Move::Take(_) | Move::Fire(..) | Move::Pick(_) => {
+                let Some(entry) = self.make(&mut round.position, choice) else { return Ok(None) };
+                round.entries.push(entry);
+                self.answer(&mut round, seat, token)?;
+            }
+        }
+        Ok(Some(round))
+    }
+}
+
+/// Whether the play goes on, and this kind of move belongs to `side`.
+fn may_try(side: Side, choice: &Move, turn: &Turn) -> bool {
+    if matches!(turn, Turn::Over(_)) {
+        return false;
+    }
+    match choice {
+        Move::Take(_) => side == Side::Controller || matches!(turn, Turn::Offer(_)),
+        Move::Fire(..) | Move::Hold { .. } => side == Side::Controller,
+        Move::Pick(_) | Move::PickAll(_) => side == Side::Environment,
+    }
+}
