@@ -1,125 +1,37 @@
-//! A strategy file, as it is written.
+//! A strategy file as it is written in JSON, with states and segments by name.
+//!
+//! Parsing checks only the form. Whether the table is safe for a model is decided in `proof`.
 
-use serde::de::{MapAccess, SeqAccess, Visitor};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::Deserialize;
 
+use super::file_piece::{Exact, FilePiece};
 use super::id::TableId;
-use crate::math::Rational;
+use super::unique_keys::UniqueKeys;
 
+/// The version of the format that is written, and the only one that is read.
 pub const STRATEGY_VERSION: u64 = 1;
-const LONGEST_NUMBER: usize = 40_000;
 
-/// For each state's name, the ends of some intervals.
-pub(super) type Sets = BTreeMap<String, Vec<(Exact, Exact)>>;
+/// For each state's name, a list of closed intervals, each as its two ends.
+pub(super) type SetsByState = BTreeMap<String, Vec<(Exact, Exact)>>;
 
+/// A table that has been read, but not yet checked.
 #[derive(Deserialize)]
 pub struct StrategyFile {
-    /// What the file says of itself. It is never trusted: see `id`.
+    /// The id that the file claims to have. It is never trusted; `id` works out the real one.
     pub table_id: Option<String>,
+    /// The lower bound that the table claims to keep.
     pub(super) lower: Exact,
+    /// The upper bound that the table claims to keep.
     pub(super) upper: Exact,
-    pub(super) winning: Sets,
-    /// With a sensor, what the pieces cover. Without the key, that is `winning`.
-    pub(super) readings: Option<Sets>,
+    /// The true levels from which the table claims to be safe.
+    pub(super) winning: SetsByState,
+    /// The readings that the pieces must cover. If the key is missing, `winning` lists them. The two
+    /// differ only if the sensor has an error.
+    pub(super) readings: Option<SetsByState>,
+    /// The pieces of each state, by its name.
     pub(super) pieces: BTreeMap<String, Vec<FilePiece>>,
-}
-
-/// A piece with its segments by name. Every released `TableId` depends on how this is serialised, so
-/// a new field must be left out where it is absent.
-#[derive(Deserialize, Serialize)]
-pub struct FilePiece {
-    pub from: Exact,
-    pub to: Exact,
-    pub segment: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub order: Option<Vec<usize>>,
-    /// The further segments, through unread states.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub then: Vec<NamedLeg>,
-    /// The interval into which a controller with memory moves its next reading.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub aim: Option<(Exact, Exact)>,
-    pub delays_at_from: Vec<Exact>,
-    pub delays_at_to: Vec<Exact>,
-}
-
-impl FilePiece {
-    /// On one line.
-    pub fn to_json(&self) -> String {
-        serde_json::to_string(self).expect("texts and lists of them are always valid JSON")
-    }
-}
-
-#[derive(Deserialize, Serialize)]
-pub struct NamedLeg {
-    pub segment: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub order: Option<Vec<usize>>,
-}
-
-#[derive(Serialize)]
-pub struct Exact(pub Rational);
-
-impl<'de> Deserialize<'de> for Exact {
-    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        let text = String::deserialize(input)?;
-        let number = (text.len() <= LONGEST_NUMBER).then(|| text.trim().parse().ok()).flatten();
-        number.map(Self).ok_or_else(|| {
-            let shown: String = text.chars().take(40).collect();
-            serde::de::Error::custom(format!("`{shown}` is not an exact number such as \"467/80\""))
-        })
-    }
-}
-
-/// Any JSON in which no object has a key twice. Readers differ on which of the two counts, so a
-/// proof of one would say nothing of what runs.
-struct UniqueKeys;
-
-impl<'de> Deserialize<'de> for UniqueKeys {
-    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        input.deserialize_any(Self)
-    }
-}
-
-macro_rules! accept {
-    ($($visit:ident($($type:ty)?)),+) => {
-        $(fn $visit<E>(self $(, _: $type)?) -> Result<Self, E> { Ok(self) })+
-    };
-}
-
-impl<'de> Visitor<'de> for UniqueKeys {
-    type Value = Self;
-
-    fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.write_str("JSON")
-    }
-
-    accept!(
-        visit_unit(),
-        visit_bool(bool),
-        visit_i64(i64),
-        visit_u64(u64),
-        visit_f64(f64),
-        visit_str(&str)
-    );
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Self, A::Error> {
-        while items.next_element::<Self>()?.is_some() {}
-        Ok(self)
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Self, A::Error> {
-        let mut keys: BTreeSet<String> = BTreeSet::new();
-        while let Some(key) = entries.next_key::<String>()? {
-            if let Some(key) = keys.replace(key) {
-                return Err(serde::de::Error::custom(format!("the key `{key:.40}` stands twice")));
-            }
-            entries.next_value::<Self>()?;
-        }
-        Ok(self)
-    }
 }
 
 /// Why a text is not a strategy file.
@@ -138,29 +50,30 @@ pub enum StrategyFileError {
 }
 
 impl StrategyFile {
-    /// Worked out from its pieces.
-    pub fn id(&self) -> TableId {
-        TableId::of([&self.lower, &self.upper], &self.pieces)
-    }
-
     pub fn parse(text: &str) -> Result<Self, StrategyFileError> {
         #[derive(Deserialize)]
         struct Header {
             version: u64,
         }
+
         if !text.trim_start().starts_with('{') {
             return Err(StrategyFileError::NotJson);
         }
-        let syntax = |error: serde_json::Error| StrategyFileError::Syntax {
-            line: error.line(),
-            cause: error.to_string(),
-        };
-        match serde_json::from_str::<Header>(text).map_err(syntax)?.version {
-            STRATEGY_VERSION => {
-                serde_json::from_str::<UniqueKeys>(text).map_err(syntax)?;
-                serde_json::from_str(text).map_err(syntax)
-            }
-            other => Err(StrategyFileError::Version(other)),
+        // The version is read by itself, since the rest of a newer file may not parse.
+        let Header { version } = serde_json::from_str(text).map_err(syntax_error)?;
+        if version != STRATEGY_VERSION {
+            return Err(StrategyFileError::Version(version));
         }
+        serde_json::from_str::<UniqueKeys>(text).map_err(syntax_error)?;
+        serde_json::from_str(text).map_err(syntax_error)
     }
+
+    /// The table's id, worked out from its bounds and pieces.
+    pub fn id(&self) -> TableId {
+        TableId::of([&self.lower, &self.upper], &self.pieces)
+    }
+}
+
+fn syntax_error(error: serde_json::Error) -> StrategyFileError {
+    StrategyFileError::Syntax { line: error.line(), cause: error.to_string() }
 }

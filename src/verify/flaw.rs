@@ -1,4 +1,7 @@
-//! Why a strategy is not proved safe.
+//! The reasons for which the checker refuses a table.
+//!
+//! A flaw says that the proof fails, and not always that some run breaks a bound. States and segments
+//! are given by their names in the file, even for a plant, so that the entry can be found.
 
 use super::replay::Misfit;
 use crate::math::{Interval, Rational};
@@ -8,6 +11,7 @@ use crate::math::{Interval, Rational};
 pub enum Flaw {
     #[error("[{0}, {1}] ends below its start")]
     Backwards(Rational, Rational),
+    /// The table's bounds, and the model's.
     #[error("the strategy's bounds {} reach beyond the model's, {}", .0.readable(), .1.readable())]
     WiderBounds(Interval, Interval),
     #[error("the model has no state `{0}`")]
@@ -16,10 +20,13 @@ pub enum Flaw {
     UnreadState(String),
     #[error("the strategy covers no level")]
     Empty,
+    /// A state, and an interval that the file lists for it.
     #[error("state {0}: the pieces do not cover all of {levels}", levels = .1.readable())]
     Uncovered(String, Interval),
+    /// A segment that the environment can pick, and what its pieces leave `Uncovered`.
     #[error("{1} when the environment picks `{0}`")]
     Unanswered(String, Box<Flaw>),
+    /// The pieces of a state are numbered from 1.
     #[error("state {state}, piece {number}: {flaw}")]
     Piece { state: String, number: usize, flaw: Box<PieceFlaw> },
 }
@@ -35,6 +42,7 @@ pub enum PieceFlaw {
     Misfit(#[from] Misfit),
     #[error("it ends at `{0}`, where the level is not read")]
     EndsUnread(String),
+    /// Moving the next reading into the aim could take it too far from the true level.
     #[error(
         "it can end further than the sensor's error from its aim, {}{}",
         aim.readable(),
@@ -48,8 +56,10 @@ pub enum PieceFlaw {
     MissesAim { aim: Interval, has_margin: bool },
     #[error("it has an aim, but the model has no memory at `{0}`")]
     AimWithoutMemory(String),
+    /// The plan at one end of the piece can break a clock constraint or a bound.
     #[error("from level {}, at {step}, {cause}", level.readable())]
     Breaks { level: Rational, step: String, cause: String },
+    /// The piece can lead to a reading that the table does not list for the next state.
     #[error(
         "after {step} it ends in {}{}, which is not inside one winning interval of {state}",
         readings.readable(),

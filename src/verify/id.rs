@@ -1,14 +1,17 @@
-//! The name of a table, by which a report, a strategy file and the exported C are matched.
+//! The id of a table, by which a report, a strategy file and the exported C are matched.
+//!
+//! It guards against mix-ups and not against forgery, and plays no part in the proof. Ids are written
+//! into controllers and reports, so the hash must stay the same in every release.
 
 use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::{Serialize, Serializer};
 
-use super::file::{Exact, FilePiece};
+use super::file_piece::{Exact, FilePiece};
 use crate::math::StableHash;
 
-/// Twelve hexadecimal digits.
+/// The size of an id, which is shown as twelve hexadecimal digits.
 const BITS: u32 = 48;
 
 /// A short hash of all that a table does: its bounds, and each state's pieces in their order. It is
@@ -17,7 +20,7 @@ const BITS: u32 = 48;
 pub struct TableId(u64);
 
 impl TableId {
-    /// `pieces` has those of each state, by its name.
+    /// Hashes the lower and the upper bound, and the pieces of each state in the order of the names.
     pub fn of(bounds: [&Exact; 2], pieces: &BTreeMap<String, Vec<FilePiece>>) -> Self {
         let mut hash = StableHash::default();
         for Exact(bound) in bounds {

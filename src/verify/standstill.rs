@@ -1,66 +1,84 @@
-//! Whether a table's plans that take no time can follow one another for ever.
+//! Finds out whether a table's plans that take no time can follow one another for ever.
+//!
+//! Such a Zeno run counts as safe, but no plant can stop time, so the user is warned of it. The
+//! method is a forward iteration that over-approximates: it starts with all readings whose plan
+//! takes no time, and applies only such plans. If no reading is left after some round, every chain
+//! of them is finite. The answer has no bearing on whether the table is accepted.
 
 use super::replay::Replay;
 use crate::math::{CancelToken, Interval, IntervalSet, Rational, between, share_of};
 
-/// Beyond one for each state, so many plans of no time in a row count as endless.
+/// The rounds beyond one for each state. A chain that outlasts them all is taken to be endless.
 const SPARE_ROUNDS: usize = 64;
 
-/// Readings whose plan takes no time.
-pub struct Instant {
-    from: usize,
-    to: usize,
+/// The plans of one piece that take no time.
+pub struct InstantPlans {
+    state: usize,
+    next_state: usize,
     readings: Interval,
-    /// The next readings from each end of `readings`.
-    next: [Interval; 2],
+    /// The readings that can follow the lowest of `readings`, and those that can follow the highest.
+    next_readings: [Interval; 2],
 }
 
-impl Instant {
-    /// Of the piece with these ends. Its duration is linear, so that is all of it, one end or none.
-    pub fn of(from: usize, to: usize, ends: &[Replay; 2]) -> Option<Self> {
-        let mut timeless = ends.iter().filter(|run| run.duration().is_zero());
-        let first = timeless.next()?;
-        let last = timeless.next().unwrap_or(first);
+impl InstantPlans {
+    /// Finds them from the replays of the piece's two ends. The duration is linear along the piece and
+    /// never negative, so it is zero all over it, at one end only, or nowhere, which gives `None`.
+    pub fn of_piece(state: usize, next_state: usize, ends: &[Replay; 2]) -> Option<Self> {
+        let mut instant_ends = ends.iter().filter(|run| run.duration().is_zero());
+        let first = instant_ends.next()?;
+        let last = instant_ends.next().unwrap_or(first);
         Some(Self {
-            from,
-            to,
+            state,
+            next_state,
             readings: Interval { lo: first.estimate.clone(), hi: last.estimate.clone() },
-            next: [first.next.clone(), last.next.clone()],
+            next_readings: [first.next.clone(), last.next.clone()],
         })
     }
 
-    fn image(&self, readings: &Interval) -> Option<Interval> {
-        let Interval { lo, hi } = readings.intersect(&self.readings)?;
-        let [first, last] = &self.next;
-        let next = |reading: &Rational| {
-            let share = share_of(reading, &self.readings.lo, &self.readings.hi);
-            [between(&first.lo, &last.lo, &share), between(&first.hi, &last.hi, &share)]
-        };
-        Interval::spanning([next(&lo), next(&hi)].into_iter().flatten())
+    /// An interval that holds all readings that can follow these plans from the `reached` readings.
+    /// It is `None` if none of those has one of these plans.
+    fn image(&self, reached: &IntervalSet) -> Option<Interval> {
+        // Taking the hull keeps the number of intervals from growing.
+        let overlapping = reached.overlapping(&self.readings);
+        let hull = overlapping.first()?.hull(overlapping.last()?);
+        let Interval { lo, hi } = hull.intersect(&self.readings)?;
+        Interval::spanning([self.next_after(&lo), self.next_after(&hi)].into_iter().flatten())
+    }
+
+    /// The lowest and the highest reading that can follow `reading`, by interpolation.
+    fn next_after(&self, reading: &Rational) -> [Rational; 2] {
+        let [first, last] = &self.next_readings;
+        let share = share_of(reading, &self.readings.lo, &self.readings.hi);
+        [between(&first.lo, &last.lo, &share), between(&first.hi, &last.hi, &share)]
     }
 }
 
-/// Follows the readings that ever more such plans in a row lead to. A no is a proof.
-pub fn is_possible(instants: &[Instant], states: usize, token: &CancelToken) -> bool {
-    let mut reached = gathered(states, instants.iter().map(|at| (at.from, at.readings.clone())));
-    for _ in 0..states + SPARE_ROUNDS {
-        let images = instants.iter().flat_map(|instant| {
-            // The hull keeps the number of intervals from growing.
-            let met = reached[instant.from].overlapping(&instant.readings);
-            let hull = met.first().zip(met.last()).map(|(first, last)| first.hull(last));
-            hull.and_then(|readings| instant.image(&readings)).map(|next| (instant.to, next))
-        });
-        let next = gathered(states, images);
+/// Whether these plans may follow one another for ever. A `false` is proved, but a `true` may be
+/// due to the approximation, to the limit on rounds or to the token.
+pub fn is_possible(all_plans: &[InstantPlans], state_count: usize, token: &CancelToken) -> bool {
+    let starts = all_plans.iter().map(|plans| (plans.state, plans.readings.clone()));
+    let mut reached = sets_by_state(state_count, starts);
+    for _ in 0..state_count + SPARE_ROUNDS {
+        let images = all_plans
+            .iter()
+            .filter_map(|plans| Some((plans.next_state, plans.image(&reached[plans.state])?)));
+        let next = sets_by_state(state_count, images);
         if next == reached || token.check().is_err() {
             break;
         }
         reached = next;
     }
-    reached.iter().any(|set| !set.is_empty())
+    reached.iter().any(|readings| !readings.is_empty())
 }
 
-fn gathered(states: usize, found: impl Iterator<Item = (usize, Interval)>) -> Vec<IntervalSet> {
-    let mut intervals: Vec<Vec<Interval>> = vec![Vec::new(); states];
-    found.for_each(|(state, interval)| intervals[state].push(interval));
-    intervals.into_iter().map(IntervalSet::from_iter).collect()
+/// For each state, the union of the intervals that are paired with it.
+fn sets_by_state(
+    state_count: usize,
+    intervals: impl Iterator<Item = (usize, Interval)>,
+) -> Vec<IntervalSet> {
+    let mut by_state: Vec<Vec<Interval>> = vec![Vec::new(); state_count];
+    for (state, interval) in intervals {
+        by_state[state].push(interval);
+    }
+    by_state.into_iter().map(IntervalSet::from_iter).collect()
 }

@@ -1,9 +1,12 @@
+//! Small tables that the checker must accept or refuse, and the files of earlier releases.
+
 use serde_json::{Value, json};
 
 use super::*;
-use crate::model::{Source, check};
+use crate::math::CancelToken;
+use crate::model::{Automaton, Source, check};
 
-/// `rest` has the bounds, the states and the segments.
+/// A model with the clock `x` and the initial state `s`. `rest` has its bounds, states and segments.
 fn model(rest: &str) -> Automaton {
     let text = format!(r#"(version: 1, clocks: ["x"], initial: (state: "s"), {rest})"#);
     check(&Source::from_text(&text).document.unwrap()).automaton.unwrap()
@@ -17,7 +20,7 @@ fn tank(more_bounds: &str) -> Automaton {
     ))
 }
 
-/// With one piece on segment `a`, and whatever `more` adds to that.
+/// A table with one piece, on segment `a`. The keys of `more` are added to that piece.
 fn table(levels: [&str; 2], delays: [&[&str]; 2], more: Value) -> Value {
     let mut piece = json!({
         "from": levels[0], "to": levels[1], "segment": "a",
@@ -27,7 +30,7 @@ fn table(levels: [&str; 2], delays: [&[&str]; 2], more: Value) -> Value {
     json!({ "version": 1, "lower": "0", "upper": "10", "winning": { "s": [levels] }, "pieces": { "s": [piece] } })
 }
 
-fn found(automaton: &Automaton, file: &Value) -> Result<Proof, String> {
+fn verified(automaton: &Automaton, file: &Value) -> Result<Proof, String> {
     match StrategyFile::parse(&file.to_string()).unwrap().verify(automaton, &CancelToken::new()) {
         Ok(Ok(proof)) => Ok(proof),
         Ok(Err(flaw)) => Err(flaw.to_string()),
@@ -36,7 +39,7 @@ fn found(automaton: &Automaton, file: &Value) -> Result<Proof, String> {
 }
 
 fn assert_flawed(automaton: &Automaton, file: &Value, cause: &str) {
-    let flaw = found(automaton, file).expect_err(cause);
+    let flaw = verified(automaton, file).expect_err(cause);
     assert!(flaw.contains(cause), "{flaw}");
 }
 
@@ -63,7 +66,7 @@ fn released_files_still_verify() {
         let automaton =
             check(&Source::from_text(model).whole().unwrap().clone()).automaton.unwrap();
         let file: Value = serde_json::from_str(strategy).unwrap();
-        let proof = found(&automaton, &file).unwrap();
+        let proof = verified(&automaton, &file).unwrap();
         for state in automaton.read_states() {
             assert_eq!(json!(proof.winning[state]), file["winning"][&automaton.states[state].name]);
         }
@@ -74,10 +77,10 @@ fn released_files_still_verify() {
 fn a_sensor_widens_both_the_start_and_the_next_reading() {
     let sensed = tank(r#"sensor: "0.5""#);
     let holding = table(["2", "5"], [&["1", "2"], &["1", "2"]], Value::Null);
-    assert!(found(&tank(""), &holding).is_ok());
+    assert!(verified(&tank(""), &holding).is_ok());
     assert_flawed(&sensed, &holding, "ends in [1, 6]");
     let mut steering = table(["2", "5"], [&["4/3", "5/3"], &["2/3", "7/3"]], Value::Null);
-    assert_eq!(found(&sensed, &steering).unwrap().winning[0].to_string(), "[5/2, 9/2]");
+    assert_eq!(verified(&sensed, &steering).unwrap().winning[0].to_string(), "[5/2, 9/2]");
     steering["readings"] = steering["winning"].clone();
     assert_flawed(&sensed, &steering, "do not cover all of [2, 5]");
     let low = table(["1/4", "5"], [&["2", "1"], &["2/3", "7/3"]], Value::Null);
@@ -88,7 +91,7 @@ fn a_sensor_widens_both_the_start_and_the_next_reading() {
 fn under_spill_the_table_must_reach_the_capacity() {
     let spilling = tank("spill: true");
     let filling = |top: &str| table(["0", top], [&["3", "0"], &["3", "0"]], Value::Null);
-    assert!(found(&spilling, &filling("10")).is_ok());
+    assert!(verified(&spilling, &filling("10")).is_ok());
     assert_flawed(&tank(""), &filling("10"), "above the upper bound");
     // Both ends land on 8, but the levels between them overshoot it.
     let arched = table(["2", "8"], [&["3", "0"], &["1", "2"]], Value::Null);
@@ -109,7 +112,7 @@ fn a_plan_runs_through_unread_states_to_the_next_reading() {
     );
     let then = || json!({ "then": [{ "segment": "b" }] });
     let good = table(["3", "6"], [&["1", "3"], &["1", "1"]], then());
-    assert!(found(&automaton, &good).is_ok());
+    assert!(verified(&automaton, &good).is_ok());
     // The noise of the first leg is still there after the second.
     let forgetful = table(["3", "6"], [&["1", "2"], &["1", "1"]], then());
     assert_flawed(&automaton, &forgetful, "ends in [2.5, 5.5]");
@@ -131,7 +134,7 @@ fn says_when_time_can_stand_still() {
             ]"#
         ))
     };
-    let stops = |step: &str, file: &Value| found(&single(step), file).unwrap().stops_time;
+    let stops = |step: &str, file: &Value| verified(&single(step), file).unwrap().stops_time;
     assert!(stops(r#"rate: "-1""#, &table(["0", "9"], [&["0"], &["2"]], Value::Null)));
     assert!(!stops(r#"rate: "0""#, &table(["0", "9"], [&["1"], &["2"]], Value::Null)));
     // Instant refills come to an end, after which the tank drains for a while.
