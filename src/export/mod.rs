@@ -1,9 +1,23 @@
-//! A strategy as JSON, as CSV and as C.
+//! Writes a controller's table, a [`Strategy`], as JSON, as CSV or as C.
+//!
+//! A table has a list of *pieces* for each state. A piece covers an interval of readings, and holds
+//! the plans at its two ends, between which the delays are interpolated.
+//!
+//! An export has two steps, which `ask` takes. [`Strategy::verify`] writes the table as JSON, and has
+//! the independent checker read that text back and prove it safe. [`Strategy::write`] demands the
+//! proof, so no table leaves Seta unchecked.
+//!
+//! | File | Job |
+//! | --- | --- |
+//! | `json` | the exact table, which can be verified and read back |
+//! | `csv` | switching times for a spreadsheet |
+//! | `c` | a controller in C99, with recovery plans and bounds on its rounding |
+//! | `instructions` | merges a plan's steps into what the plant is told, for the CSV and the C |
 
 mod c;
 mod csv;
+mod instructions;
 mod json;
-mod orders;
 
 pub use c::{COptions, Prefix};
 
@@ -12,7 +26,7 @@ use crate::math::{CancelToken, Stop};
 use crate::model::Automaton;
 use crate::verify::{Flaw, Proof, StrategyFile, StrategyFileError, TableId};
 
-/// The bits of C's `unsigned long long`.
+/// The C gives each action one bit of an `unsigned long long`.
 pub const MOST_ACTIONS_IN_C: usize = 64;
 
 /// How a strategy is written.
@@ -30,6 +44,7 @@ pub enum StrategyFormat {
 }
 
 impl StrategyFormat {
+    /// The format for a file name's extension, in any case. A header is never chosen this way.
     pub(crate) fn from_extension(extension: &str) -> Option<Self> {
         [("json", Self::Json), ("csv", Self::Csv), ("c", Self::C)]
             .into_iter()
@@ -37,14 +52,14 @@ impl StrategyFormat {
             .map(|(_, format)| format)
     }
 
-    /// Whether the model's tables can be written like this: worth asking before building one.
+    /// Checks that the model's tables can be written in this format. It needs no table, so it can be
+    /// asked before one is built.
     pub(crate) fn admits(self, automaton: &Automaton) -> Result<(), ExportError> {
-        match automaton.actions().len() {
-            count if matches!(self, Self::C | Self::CHeader) && count > MOST_ACTIONS_IN_C => {
-                Err(ExportError::TooManyActions(count))
-            }
-            _ => Ok(()),
+        let action_count = automaton.actions().len();
+        if matches!(self, Self::C | Self::CHeader) && action_count > MOST_ACTIONS_IN_C {
+            return Err(ExportError::TooManyActions(action_count));
         }
+        Ok(())
     }
 }
 
@@ -65,19 +80,21 @@ pub enum ExportError {
     Stopped(#[from] Stop),
 }
 
+/// In all these methods, `automaton` must have the bounds that the strategy keeps.
 impl Strategy {
-    /// `automaton` has the bounds that the strategy keeps.
+    /// The hash by which the table is recognised in reports and exported files.
     pub fn id(&self, automaton: &Automaton) -> TableId {
         *self.id.get_or_init(|| json::table_id(&self.pieces, automaton))
     }
 
-    /// Reads the table back from its JSON and verifies that, which `write` asks for.
-    /// `automaton` has the bounds that the strategy keeps.
+    /// Proves the table safe, by having the checker read it back from its JSON.
     pub fn verify(&self, automaton: &Automaton, token: &CancelToken) -> Result<Proof, ExportError> {
-        Ok(StrategyFile::parse(&self.json(automaton))?.verify(automaton, token)??)
+        let file = StrategyFile::parse(&self.json(automaton))?;
+        let proof_or_flaw = file.verify(automaton, token)?;
+        Ok(proof_or_flaw?)
     }
 
-    /// Needs the `proof` that `verify` gave for this table and automaton.
+    /// The table as text. `proof` must be the one that `verify` gave for this table and automaton.
     pub fn write(
         &self,
         automaton: &Automaton,
@@ -86,21 +103,25 @@ impl Strategy {
         options: COptions,
     ) -> Result<String, ExportError> {
         format.admits(automaton)?;
+        if format != StrategyFormat::Json && !self.fits_doubles() {
+            return Err(ExportError::OutOfRange);
+        }
         let id = self.id(automaton);
         let program = || c::Program::new(&self.pieces, automaton, proof, id, options);
-        match format {
-            StrategyFormat::Json => Ok(self.json(automaton)),
-            _ if !self.fits_doubles() => Err(ExportError::OutOfRange),
-            StrategyFormat::Csv => Ok(csv::write(&self.pieces, automaton, id)),
-            StrategyFormat::C => Ok(program().source()),
-            StrategyFormat::CHeader => Ok(program().header()),
-        }
+        Ok(match format {
+            StrategyFormat::Json => self.json(automaton),
+            StrategyFormat::Csv => csv::write(&self.pieces, automaton, id),
+            StrategyFormat::C => program().source(),
+            StrategyFormat::CHeader => program().header(),
+        })
     }
 
+    /// The table's JSON, which may not have been verified.
     pub(crate) fn json(&self, automaton: &Automaton) -> String {
         json::write(&self.pieces, automaton, self.id(automaton))
     }
 
+    /// Whether all its readings and durations are within the range of a double.
     fn fits_doubles(&self) -> bool {
         let mut ends = self.pieces.iter().flatten().flat_map(|piece| [&piece.from, &piece.to]);
         ends.all(|end| (end.level().abs() + end.run.duration()).to_f64().is_finite())

@@ -1,118 +1,146 @@
-//! What the C's arithmetic can lose, in a `double` of 64 bits and in one of 32.
+//! Bounds what the C loses by computing in floating point, with a `double` of 64 bits and with one
+//! of 32, as on an AVR. The bounds become `SETA_DELAY_ERROR` and `SETA_LEVEL_ERROR`.
+//!
+//! The method is a backward error analysis. A computed plan is the exact plan of a level near the
+//! reading, with each delay off by a few units in the last place. Moving a switch by some time moves
+//! the level by that time multiplied by the change of rate at the switch. So the level's error is a
+//! small share of the plan's duration multiplied by the sum of its changes of rate.
+//!
+//! That error could put the next reading just outside the table. The C therefore accepts readings
+//! within a *slack* of it, and gives them a recovery plan that undoes the error.
 
-use super::rows::{TableEntry, Trust};
-use crate::export::orders::Order;
-use crate::math::Interval;
+use super::rows::{LookupRow, Trust};
 
-/// Of a level and of what a plan moves. It is far above what 64 bits lose in one plan, and far
-/// below what any sensor resolves.
+/// The slack with 64 bits, as a share of the level and of how far a plan moves it. It is far above
+/// what 64 bits lose in one plan, and far below what any sensor resolves.
 const WIDE_SLACK_SHARE: f64 = 2e-11;
 /// With 32 bits there is no such room, and the slack is this many times what one plan can lose.
 const NARROW_SLACK_IN_PLANS: f64 = 8.0;
 /// Twice the roundings between a table's exact numbers and a delay, in units of the last place.
 const ROUNDINGS: f64 = 4.0;
-/// Sizes between which 32 bits neither overflow nor lose digits.
+/// The sizes between which 32 bits neither overflow nor lose digits.
 const NARROW_RANGE: std::ops::Range<f64> = 1e-25..1e30;
 
-/// The greatest of each over the rows that `seta_plan` uses.
+/// The sizes in a table on which its rounding errors depend. Each is a maximum over rows.
 #[derive(Default)]
-pub struct Sizes {
+pub struct Magnitudes {
+    /// The size of a reading in a proved row.
     level: f64,
-    /// How far the level can travel in one plan.
+    /// How far the level travels, up and down, in a proved row's example plan.
     travel: f64,
-    /// Rounding changes a delay by at most a share of this.
-    delay: f64,
-    /// Rounding the times of all switches moves the level by at most a share of this.
-    sway: f64,
-    /// How fast a delay changes with the level, just outside the table.
-    gentle_slope: f64,
-    /// Of the levels and delays in all rows.
+    /// Rounding changes a delay of a proved row by at most a few epsilons of this.
+    delay_sensitivity: f64,
+    /// Rounding the times of all switches moves the level by at most a few epsilons of this.
+    level_sensitivity: f64,
+    /// How fast a delay changes with the reading, in the recovery plans that `seta_plan` uses.
+    recovery_slope: f64,
+    /// The size of a reading or a duration in any row at all.
     largest: f64,
 }
 
-/// The C accepts a level that is `slack_share * (|level| + travel)` outside its table.
-pub struct Errors {
+/// The constants that the C gets for one width of `double`. It accepts a reading that is at most
+/// `slack_share * (|reading| + travel)` outside its table.
+pub struct ErrorBounds {
     pub slack_share: f64,
     pub travel: f64,
+    /// The most by which a delay differs from an exact one.
     pub delay: f64,
+    /// The most by which the level passes a bound.
     pub level: f64,
 }
 
-fn ends(order: &Order) -> [f64; 2] {
-    [0, 1].map(|side| order.delays[side].to_f64())
-}
-
-/// By how much the rate changes in all, from rest to rest. A step that is empty all over the row
-/// has no time to round.
-fn rate_changes(row: &TableEntry) -> f64 {
-    let phases = row.like.run.phases.iter().enumerate();
-    let rates =
-        phases.filter(|(step, _)| row.takes_time[*step]).map(|(_, phase)| &phase.rate.range);
-    let (mut last, mut sum) = ([0.0; 2], 0.0);
-    for rate in rates.map(|Interval { lo, hi }| [lo.to_f64(), hi.to_f64()]).chain([[0.0; 2]]) {
-        sum += (rate[0] - last[0]).abs().max((rate[1] - last[1]).abs());
-        last = rate;
-    }
-    sum
-}
-
-impl Sizes {
-    pub fn of<'a>(rows: impl Iterator<Item = &'a TableEntry<'a>>) -> Self {
-        let mut sizes = Self::default();
-        rows.for_each(|row| sizes.include(row));
-        sizes
+impl Magnitudes {
+    pub fn of<'a>(rows: impl Iterator<Item = &'a LookupRow<'a>>) -> Self {
+        let mut magnitudes = Self::default();
+        for row in rows {
+            magnitudes.include(row);
+        }
+        magnitudes
     }
 
-    fn include(&mut self, row: &TableEntry) {
-        let [from, to] = [0, 1].map(|side| row.levels[side].to_f64());
-        let (reach, width) = (from.abs().max(to.abs()), (&row.levels[1] - &row.levels[0]).to_f64());
-        let duration: f64 = row.orders.iter().map(ends).map(|[a, b]| a.max(b)).sum();
-        let slope = |[a, b]: [f64; 2]| if width > 0.0 { (a - b).abs() / width } else { 0.0 };
-        let slopes = row.orders.iter().map(ends).map(slope);
-        self.largest = self.largest.max(reach).max(duration);
-        if row.trust == Trust::Rough {
+    fn include(&mut self, row: &LookupRow) {
+        let [from, to] = &row.levels;
+        let level = from.to_f64().abs().max(to.to_f64().abs());
+        let width = (to - from).to_f64();
+        let delays: Vec<[f64; 2]> = row
+            .instructions
+            .iter()
+            .map(|instruction| instruction.delays.each_ref().map(|delay| delay.to_f64()))
+            .collect();
+        let duration: f64 = delays.iter().map(|[low, high]| low.max(*high)).sum();
+        self.largest = self.largest.max(level).max(duration);
+        if row.trust == Trust::BestEffort {
             return;
         }
-        // Where an order is empty its neighbours are added, which rounds once more.
-        let joins = row.orders.iter().filter(|order| ends(order).contains(&0.0)).count();
-        let duration = duration * (1.0 + joins as f64 / (2.0 * ROUNDINGS));
-        self.sway = self.sway.max(duration * rate_changes(row));
-        if row.trust == Trust::Gentle {
-            self.gentle_slope = slopes.fold(self.gentle_slope, f64::max);
+
+        // Where an instruction takes no time its neighbours are added, which rounds once more.
+        let merges = delays.iter().filter(|ends| ends.contains(&0.0)).count();
+        let duration = duration * (1.0 + merges as f64 / (2.0 * ROUNDINGS));
+        self.level_sensitivity = self.level_sensitivity.max(duration * total_rate_change(row));
+
+        let slope =
+            |[low, high]: &[f64; 2]| if width > 0.0 { (low - high).abs() / width } else { 0.0 };
+        let slopes = delays.iter().map(slope);
+        if row.trust == Trust::ShiftedSwitches {
+            self.recovery_slope = slopes.fold(self.recovery_slope, f64::max);
             return;
         }
-        let travel = row.like.run.phases.iter().map(|phase| {
-            let rate = phase.rate.lo.abs().max(phase.rate.hi.abs()).to_f64();
-            rate * phase.delay.to_f64() + phase.update.nominal.abs().to_f64()
-        });
-        self.level = self.level.max(reach);
-        self.travel = self.travel.max(travel.sum());
-        self.delay = self.delay.max(duration + slopes.sum::<f64>() * reach);
+        self.level = self.level.max(level);
+        self.travel = self.travel.max(travel(row));
+        self.delay_sensitivity = self.delay_sensitivity.max(duration + slopes.sum::<f64>() * level);
     }
 
-    pub fn fits_32_bits(&self) -> bool {
-        let fits = |size: &f64| *size == 0.0 || NARROW_RANGE.contains(size);
-        [self.level, self.delay, self.sway, self.largest].iter().all(fits)
+    /// Whether the table can be run with a `double` of 32 bits.
+    pub fn fit_32_bits(&self) -> bool {
+        let sizes = [self.level, self.delay_sensitivity, self.level_sensitivity, self.largest];
+        sizes.iter().all(|size| *size == 0.0 || NARROW_RANGE.contains(size))
     }
 
-    /// With 64 bits, and with 32.
-    pub fn errors(&self) -> [Errors; 2] {
-        let narrow = f64::from(f32::EPSILON);
+    /// The bounds for a `double` of 64 bits, and those for one of 32.
+    pub fn error_bounds(&self) -> [ErrorBounds; 2] {
+        let narrow_epsilon = f64::from(f32::EPSILON);
+        let narrow_share = NARROW_SLACK_IN_PLANS * ROUNDINGS * narrow_epsilon;
         [
-            self.errors_with(f64::EPSILON, WIDE_SLACK_SHARE, self.travel),
-            self.errors_with(narrow, NARROW_SLACK_IN_PLANS * ROUNDINGS * narrow, self.sway),
+            self.error_bounds_with(f64::EPSILON, WIDE_SLACK_SHARE, self.travel),
+            self.error_bounds_with(narrow_epsilon, narrow_share, self.level_sensitivity),
         ]
     }
 
-    fn errors_with(&self, epsilon: f64, slack_share: f64, travel: f64) -> Errors {
-        let (rounding, slack) = (ROUNDINGS * epsilon, slack_share * (self.level + travel));
-        // A level at the edge of the slack may then be moved by the plan's own rounding.
-        let level = slack + rounding * (self.level + self.sway);
-        Errors {
+    fn error_bounds_with(&self, epsilon: f64, slack_share: f64, travel: f64) -> ErrorBounds {
+        let relative_error = ROUNDINGS * epsilon;
+        let slack = slack_share * (self.level + travel);
+        ErrorBounds {
             slack_share,
             travel,
-            delay: rounding * self.delay + self.gentle_slope * slack,
-            level,
+            delay: relative_error * self.delay_sensitivity + self.recovery_slope * slack,
+            // A level at the edge of the slack may then be moved by the plan's own rounding.
+            level: slack + relative_error * (self.level + self.level_sensitivity),
         }
     }
+}
+
+/// The sum of the changes of rate in the row's plans, from a rate of zero before them to zero after.
+/// A phase that takes no time anywhere in the row has no delay to round, and is skipped.
+fn total_rate_change(row: &LookupRow) -> f64 {
+    const AT_REST: [f64; 2] = [0.0; 2];
+    let phases = row.example.run.phases.iter().zip(&row.takes_time);
+    let rates = phases
+        .filter(|(_, takes_time)| **takes_time)
+        .map(|(phase, _)| [phase.rate.lo.to_f64(), phase.rate.hi.to_f64()]);
+    let mut previous = AT_REST;
+    let mut total = 0.0;
+    for rate in rates.chain([AT_REST]) {
+        total += (rate[0] - previous[0]).abs().max((rate[1] - previous[1]).abs());
+        previous = rate;
+    }
+    total
+}
+
+/// How far the level can travel, up and down, in the row's example plan.
+fn travel(row: &LookupRow) -> f64 {
+    let distances = row.example.run.phases.iter().map(|phase| {
+        let speed = phase.rate.lo.abs().max(phase.rate.hi.abs()).to_f64();
+        speed * phase.delay.to_f64() + phase.update.nominal.abs().to_f64()
+    });
+    distances.sum()
 }

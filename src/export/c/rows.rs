@@ -1,81 +1,98 @@
-//! What the C looks a level up in: a table's pieces, and the ways back to them.
+//! The rows in which the C looks a reading up: the table's own pieces, and recovery plans for
+//! readings outside it. Each row becomes one `struct seta_piece`.
 
 use std::collections::BTreeSet;
 
 use crate::control::schedule::{Piece, Schedule};
 use crate::control::table::recovery::{Stage, ways_back};
-use crate::export::orders::{Order, each_step, orders};
+use crate::export::instructions::{Instruction, instruction_per_phase, merged_instructions};
 use crate::math::Rational;
 use crate::model::Automaton;
 
-/// How far a row can be trusted, in the order of the C's `enum seta_trust`.
+/// How far a row can be trusted. The order is that of the C's `enum seta_trust`.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Trust {
+    /// A piece of the verified table (`SETA_PROVED`).
     Proved,
-    Gentle,
-    Rough,
+    /// A recovery plan that only moves switches that the plan at the table's edge makes anyway
+    /// (`SETA_GENTLE`). `seta_plan` uses these just outside the table, to undo rounding.
+    ShiftedSwitches,
+    /// Any other recovery plan (`SETA_ROUGH`). Only the best-effort functions use these.
+    BestEffort,
 }
 
-/// A piece of the table, or a stage of the way back to it.
-pub struct TableEntry<'a> {
+/// The plans for an interval of readings, between whose ends the C interpolates.
+pub struct LookupRow<'a> {
     pub trust: Trust,
+    /// The lowest and the highest reading.
     pub levels: [Rational; 2],
-    pub orders: Vec<Order<'a>>,
-    /// A schedule on its route.
-    pub like: &'a Schedule,
-    /// For each step of that route, whether it takes time anywhere in the row.
+    pub instructions: Vec<Instruction<'a>>,
+    /// A plan with the row's route. For a piece it is that of the lowest reading, and for a recovery
+    /// plan it is the one at the table's edge.
+    pub example: &'a Schedule,
+    /// For each phase of that route, whether it takes time anywhere in the row.
     pub takes_time: Vec<bool>,
 }
 
-impl TableEntry<'_> {
-    /// At its two ends.
+impl LookupRow<'_> {
+    /// How long the plans at its two ends take.
     pub fn durations(&self) -> [Rational; 2] {
-        [0, 1].map(|side| self.orders.iter().map(|order| &order.delays[side]).sum())
+        [0, 1]
+            .map(|side| self.instructions.iter().map(|instruction| &instruction.delays[side]).sum())
     }
 }
 
-/// For each state. Where the environment picks, each segment has rows of its own.
-pub fn rows<'a>(automaton: &'a Automaton, pieces: &'a [Vec<Piece>]) -> Vec<Vec<TableEntry<'a>>> {
-    let has_actions = !automaton.actions().is_empty();
-    let of_state = |pieces: &'a Vec<Piece>| {
-        let pick = |piece: &Piece| automaton.origin_of(piece.from.route.segment()).given;
-        let picks: BTreeSet<Option<usize>> = pieces.iter().map(pick).collect();
-        let given = |picked: Option<usize>| {
-            let pieces: Vec<&Piece> = pieces.iter().filter(|piece| pick(piece) == picked).collect();
-            with_ways_back(automaton, has_actions, &pieces)
-        };
-        picks.into_iter().flat_map(given).collect()
-    };
-    pieces.iter().map(of_state).collect()
+/// The rows of each state, from the `pieces` of each state.
+pub fn lookup_rows<'a>(
+    automaton: &'a Automaton,
+    pieces: &'a [Vec<Piece>],
+) -> Vec<Vec<LookupRow<'a>>> {
+    let maker = RowMaker { automaton, has_actions: !automaton.actions().is_empty() };
+    pieces.iter().map(|pieces| maker.rows_of_state(pieces)).collect()
 }
 
-/// The pieces in their order, then the ways back to them.
-fn with_ways_back<'a>(
+struct RowMaker<'a> {
     automaton: &'a Automaton,
     has_actions: bool,
-    pieces: &[&'a Piece],
-) -> Vec<TableEntry<'a>> {
-    let row = |trust: Trust,
-               like: &'a Schedule,
-               levels: [Rational; 2],
-               delays: [&[Rational]; 2]| {
-        let phases = &like.run.phases;
-        let orders =
-            if has_actions { orders(automaton, phases, delays) } else { each_step(phases, delays) };
-        let takes_time = delays[0].iter().zip(delays[1]).map(|(a, b)| !a.is_zero() || !b.is_zero());
-        TableEntry { trust, levels, orders, like, takes_time: takes_time.collect() }
-    };
-    let proved = |Piece { from, to }: &'a Piece| {
-        let levels = [from.level().clone(), to.level().clone()];
-        row(Trust::Proved, from, levels, [&from.delays(), &to.delays()])
-    };
-    let way_back = |Stage { edge, levels, delays: [from, to], is_gentle }: Stage<'a>| {
-        row(if is_gentle { Trust::Gentle } else { Trust::Rough }, edge, levels, [&from, &to])
-    };
-    pieces
-        .iter()
-        .copied()
-        .map(proved)
-        .chain(ways_back(automaton, pieces).into_iter().map(way_back))
-        .collect()
+}
+
+impl<'a> RowMaker<'a> {
+    /// The pieces in their order, and then their recovery plans. Where the environment picks the
+    /// segment, each segment has such a list of its own.
+    fn rows_of_state(&self, pieces: &'a [Piece]) -> Vec<LookupRow<'a>> {
+        let given_segment =
+            |piece: &Piece| self.automaton.origin_of(piece.from.route.segment()).given;
+        let mut rows = Vec::new();
+        for given in pieces.iter().map(given_segment).collect::<BTreeSet<Option<usize>>>() {
+            let own: Vec<&Piece> =
+                pieces.iter().filter(|piece| given_segment(piece) == given).collect();
+            for &Piece { from, to } in &own {
+                let levels = [from.level().clone(), to.level().clone()];
+                rows.push(self.row(Trust::Proved, from, levels, [&from.delays(), &to.delays()]));
+            }
+            for Stage { edge, levels, delays, is_gentle } in ways_back(self.automaton, &own) {
+                let trust = if is_gentle { Trust::ShiftedSwitches } else { Trust::BestEffort };
+                rows.push(self.row(trust, edge, levels, [&delays[0], &delays[1]]));
+            }
+        }
+        rows
+    }
+
+    fn row(
+        &self,
+        trust: Trust,
+        example: &'a Schedule,
+        levels: [Rational; 2],
+        delays: [&[Rational]; 2],
+    ) -> LookupRow<'a> {
+        let phases = &example.run.phases;
+        let instructions = if self.has_actions {
+            merged_instructions(self.automaton, phases, delays)
+        } else {
+            instruction_per_phase(phases, delays)
+        };
+        let delay_pairs = delays[0].iter().zip(delays[1]);
+        let takes_time = delay_pairs.map(|(low, high)| !low.is_zero() || !high.is_zero()).collect();
+        LookupRow { trust, levels, instructions, example, takes_time }
+    }
 }

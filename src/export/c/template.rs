@@ -1,8 +1,12 @@
-//! Fills the C's templates, and gives its names their prefix.
+//! Fills the C's templates, and makes the user's texts safe to stand in C.
+//!
+//! A template is C with fields written as `@KEY@`. Its names begin with `seta_` or `SETA_`, which the
+//! user's prefix replaces, so that several controllers can be linked into one program.
 
 use std::str::FromStr;
 
-/// With the longest ending, a name then differs from all others within C99's 31 characters.
+/// C99 tells external names apart only by their first 31 characters. With a prefix of at most this
+/// length, all the names differ within those.
 const LONGEST_PREFIX: usize = 19;
 
 /// What stands for `seta` in the C's names, and in capitals for `SETA`.
@@ -27,28 +31,34 @@ impl FromStr for Prefix {
     fn from_str(text: &str) -> Result<Self, BadPrefix> {
         let is_name = text.starts_with(|first: char| first.is_ascii_alphabetic())
             && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
-        (is_name && text.len() <= LONGEST_PREFIX).then(|| Self(text.into())).ok_or(BadPrefix)
+        if is_name && text.len() <= LONGEST_PREFIX { Ok(Self(text.into())) } else { Err(BadPrefix) }
     }
 }
 
 impl Prefix {
-    /// The template with each `@KEY@` filled in. The fields hold users' text, so they stay as they are.
+    /// The template with this prefix, and with each `@KEY@` replaced by the field of that key. The
+    /// prefix is not applied to the fields, since they may hold the user's text.
     pub(super) fn fill(&self, template: &str, fields: &[(&str, String)]) -> String {
-        let capitals = self.0.to_ascii_uppercase();
-        let renamed = |code: &str| {
-            let parts =
-                code.split("SETA_").map(|part| part.replace("seta_", &format!("{}_", self.0)));
-            parts.collect::<Vec<String>>().join(&format!("{capitals}_"))
-        };
         let filled = |part: &str| match fields.iter().find(|(key, _)| *key == part) {
             Some((_, text)) => text.clone(),
-            None => renamed(part),
+            None => self.rename(part),
         };
         template.split('@').map(filled).collect()
     }
+
+    /// Gives every name in `code` this prefix. It splits the code first, so that a prefix that itself
+    /// contains `seta_` or `SETA_` is not replaced again.
+    fn rename(&self, code: &str) -> String {
+        let as_typed = format!("{}_", self.0);
+        let in_capitals = as_typed.to_ascii_uppercase();
+        let parts: Vec<String> =
+            code.split("SETA_").map(|part| part.replace("seta_", &as_typed)).collect();
+        parts.join(&in_capitals)
+    }
 }
 
-/// Escapes all that could end the string or form a trigraph.
+/// A C string literal. Bytes that are not printable ASCII, or that could end the string or form a
+/// trigraph, are escaped in octal.
 pub fn c_string(text: &str) -> String {
     let escaped = text.bytes().map(|byte| match byte {
         b' '..=b'~' if !b"\"\\?".contains(&byte) => char::from(byte).to_string(),
@@ -57,7 +67,7 @@ pub fn c_string(text: &str) -> String {
     format!("\"{}\"", escaped.collect::<String>())
 }
 
-/// A user's text on one line of a comment. What could end the comment, open another or form a
+/// The user's text, made fit for one line of a comment. What could end the comment, open another or form a
 /// trigraph becomes a space.
 pub fn c_comment(text: &str) -> String {
     let is_harmful = |character: char| character.is_control() || "*?\\".contains(character);
