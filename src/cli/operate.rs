@@ -148,6 +148,9 @@ pub fn schedule(flags: &ScheduleFlags) -> Result<Report, Failure> {
             )
         }
         Some(at) => format!("From {from}{at}:"),
+        None if automaton.plant().is_some() => {
+            format!("From {from} at {}:", automaton.moment_of(plan.state))
+        }
         None => format!("From {from}, take {}:", automaton.segments[segment].name),
     }];
     let has_actions = !automaton.actions().is_empty();

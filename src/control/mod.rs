@@ -24,7 +24,7 @@
 //! | Module | Job |
 //! | --- | --- |
 //! | `schedule`, `refusal` | plans, objectives, and the causes for which there is no plan |
-//! | `walk`, `outline` | the delay polytope of a few steps, and its projection |
+//! | `delay_polytope`, `projection` | the delay polytope of a few steps, and its projection |
 //! | `proof` | that a plan's mean is optimal, or a certified bound on the optimum |
 //! | `best_schedule` | the controller's plan, with more effort and with such a proof |
 //! | `safe_times` | the permissive strategy: all safe times of each transition |
@@ -36,11 +36,12 @@ pub mod attractor;
 mod best_schedule;
 mod controller;
 mod cushion;
+mod delay_polytope;
 mod long_run_value;
 pub mod means;
 pub mod nominal_run;
-mod outline;
 mod policy;
+mod projection;
 mod proof;
 pub mod refusal;
 pub mod safe_times;
@@ -51,7 +52,6 @@ mod synthesis;
 pub mod table;
 #[cfg(test)]
 mod tests;
-mod walk;
 
 pub use controller::Controller;
 pub use cushion::Cushioned;

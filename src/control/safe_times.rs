@@ -61,7 +61,7 @@ pub type Pin = (Transition, Rational);
 
 /// When one transition may fire.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Window {
+pub struct FiringWindow {
     pub transition: Transition,
     /// The times at which it can fire in some safe schedule.
     pub times: IntervalSet,
@@ -79,7 +79,7 @@ pub struct Permissive {
     /// The best schedule that respects the pins.
     pub schedule: Schedule,
     /// One for each transition, in the order in which `schedule` fires them.
-    pub windows: Vec<Window>,
+    pub windows: Vec<FiringWindow>,
 }
 
 /// The safe times of one transition that have been found so far.
@@ -144,7 +144,7 @@ pub fn permissive(
     let mut windows = Vec::new();
     for (transition, phase) in Transition::all_of(&schedule).zip(&schedule.run.phases) {
         let firing = safe_times.entry(transition).or_default();
-        windows.push(Window {
+        windows.push(FiringWindow {
             transition,
             times: firing.ranges.iter().cloned().collect(),
             endless: firing.is_endless,

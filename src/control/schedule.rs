@@ -6,7 +6,6 @@
 
 use std::borrow::Cow;
 
-pub use super::refusal::Refusal;
 use crate::math::{Interval, Rational, blend, share_of};
 use crate::model::Automaton;
 use crate::model::automaton::{Path, Segment};

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::policy::{LongRun, Optimum, Overflow, Policy};
+use super::policy::{LongRun, LongRunOptimum, NextPlanPolicy, Overflow};
 use super::schedule::Schedule;
 use super::search::planner::Planner;
 use crate::math::{CancelToken, Interval, IntervalSet, Rational, Stop};
@@ -32,9 +32,9 @@ pub enum Method {
     /// Each plan is searched for when it is needed.
     Search,
     /// Dynamic programming has optimised the next plan, for all estimates at once.
-    NextPlan(Box<Policy>),
+    NextPlan(Box<NextPlanPolicy>),
     /// Policy iteration has optimised the average over the whole run.
-    LongRun(Box<Optimum>),
+    LongRun(Box<LongRunOptimum>),
 }
 
 impl Subcontroller {
@@ -63,7 +63,7 @@ impl Subcontroller {
         is_exact: bool,
         token: &CancelToken,
     ) -> Result<Self, Stop> {
-        let optimum = Optimum::new(planner.clone(), levels.clone(), is_exact, token)?;
+        let optimum = LongRunOptimum::new(planner.clone(), levels.clone(), is_exact, token)?;
         Ok(Self {
             planner,
             goal: levels.clone(),
@@ -116,11 +116,11 @@ impl Subcontroller {
         &self,
         tolerance: f64,
         token: &CancelToken,
-    ) -> Result<Option<Policy>, Stop> {
+    ) -> Result<Option<NextPlanPolicy>, Stop> {
         let automaton = &self.planner.automaton;
         let make_policy = |overflow: Overflow| {
             let tolerance = POLICY_SHARE * tolerance;
-            Policy::new(self.planner.clone(), self.goal.clone(), tolerance, overflow, token)
+            NextPlanPolicy::new(self.planner.clone(), self.goal.clone(), tolerance, overflow, token)
         };
         // The search sees one segment only, so it cannot plan through unread states.
         if automaton.has_unread_states() {
@@ -131,7 +131,7 @@ impl Subcontroller {
             return Ok(None);
         }
         match make_policy(Overflow::GiveUp) {
-            Ok(policy) if policy.keeps_time => Ok(Some(policy)),
+            Ok(policy) if policy.has_fixed_durations => Ok(Some(policy)),
             Ok(_) | Err(Stop::TooLarge) => Ok(None),
             Err(stop) => Err(stop),
         }
@@ -157,7 +157,7 @@ impl Subcontroller {
     pub fn mean_can_jump(&self) -> bool {
         match &self.method {
             Method::Search => self.planner.automaton.spill,
-            Method::NextPlan(policy) => !policy.keeps_time,
+            Method::NextPlan(policy) => !policy.has_fixed_durations,
             Method::LongRun(_) => false,
         }
     }

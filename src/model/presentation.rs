@@ -67,6 +67,13 @@ impl Automaton {
         without_state(&segment.name, &self.states[segment.from].name)
     }
 
+    /// The switches that a plant's segment makes, such as `stop, start`. The builder writes them after
+    /// the name of the state, except where the state leaves no choice.
+    pub fn switches_of(&self, segment: usize) -> Option<&str> {
+        let switches = self.short_name(segment);
+        if switches == self.segments[segment].name { None } else { Some(switches) }
+    }
+
     /// What a user calls the origin: `s`, or `s, if the environment picks late`.
     pub fn describe(&self, Origin { state, given }: Origin) -> String {
         let moment = self.moment_of(state);

@@ -3,7 +3,7 @@
 
 use fastrand::Rng;
 
-use crate::control::schedule::Refusal;
+use crate::control::Refusal;
 use crate::math::{Interval, Rational};
 use crate::model::{Amount, Origin};
 

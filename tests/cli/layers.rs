@@ -26,7 +26,9 @@ const USES: [(&str, &str); 15] = [
 const CORE: [&str; 4] = ["math", "verify", "solve", "control"];
 
 /// The ways to reach a model's plant, its units, its times of day or its document.
-const PRESENTATION: [&str; 15] = [
+const PRESENTATION: [&str; 17] = [
+    ".switches_of(",
+    ".has_familiar_name(",
     ".annotations.",
     ".plant()",
     ".units()",

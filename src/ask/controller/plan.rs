@@ -6,7 +6,7 @@ use crate::ask::error::{BadInput, Error};
 use crate::ask::input::names;
 use crate::ask::inquiry::Inquiry;
 use crate::control::nominal_run::NominalRun;
-use crate::control::safe_times::{Pin, Window, permissive};
+use crate::control::safe_times::{FiringWindow, Pin, permissive};
 use crate::control::{Controller, Objective, Schedule};
 use crate::math::{CancelToken, Interval, Rational};
 
@@ -24,7 +24,7 @@ pub struct Plan {
     /// comes round again.
     pub outlook: Vec<Schedule>,
     /// All safe times of each transition, if they were asked for.
-    pub windows: Vec<Window>,
+    pub windows: Vec<FiringWindow>,
 }
 
 /// A step that must be left at a given time.

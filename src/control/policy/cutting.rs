@@ -3,19 +3,19 @@
 //! The polytope of safe delays gains a dimension with every step, so a long segment must be split.
 //! A stage can end wherever the clocks, and the spread between the lowest and the highest level, are
 //! the same for all delays. The lowest level is then all that links the past to the future, and it
-//! becomes the next stage's estimate. `control::walk` builds the polytopes.
+//! becomes the next stage's estimate. `control::delay_polytope` builds the polytopes.
 //!
 //! Where no such place comes soon enough and the cost is linear, the polytope is replaced by its
-//! projection (see `control::outline`). What is still too large is left to `sampling`.
+//! projection (see `control::projection`). What is still too large is left to `sampling`.
 
 use std::sync::Arc;
 
 use super::dynamics::Dynamics;
 use super::stage::{Corner, Fidelity, FinalStage, Stage, StageSequence, index_pairs};
+use crate::control::delay_polytope::{Branch, DelayPolytope, StageEntry};
 use crate::control::schedule::Objective;
 use crate::control::search::planner::Planner;
 use crate::control::search::safe_delays::longest_wait;
-use crate::control::walk::{Branch, Entry, Walk};
 use crate::math::{CancelToken, Interval, Polyhedron, Rational, Stop, Vector};
 use crate::model::automaton::Segment;
 use crate::solve::relation::interleavings::{InterleavingGraph, Node};
@@ -49,12 +49,12 @@ pub fn cut_into_stages(
     let cost_rate = |node: &Node| -> Rational {
         paths.iter().zip(&node.position).map(|(path, &step)| &path.steps[step].cost).sum()
     };
-    let begin_stage = |entry: &Entry, steps_done: usize| {
-        Walk::new(automaton, entry, (step_count - steps_done).min(MOST_DELAYS), token)
+    let begin_stage = |entry: &StageEntry, steps_done: usize| {
+        DelayPolytope::new(automaton, entry, (step_count - steps_done).min(MOST_DELAYS), token)
     };
-    let first_entry = Entry {
+    let first_entry = StageEntry {
         offset: planner.offsets[*from].clone(),
-        ..Entry::at(interleavings.clocks, automaton.doubt(*from))
+        ..StageEntry::with_zero_clocks(interleavings.clocks, automaton.doubt(*from))
     };
     let mut cutter = Cutter {
         polytope: begin_stage(&first_entry, 0)?,
@@ -105,7 +105,7 @@ enum StageEnd<'a> {
 
 struct Cutter<'a> {
     /// The safe delays of the stage that is being built.
-    polytope: Walk<'a>,
+    polytope: DelayPolytope<'a>,
     /// Whether that polytope has been replaced by its projection.
     is_projected: bool,
     is_linear: bool,
@@ -140,7 +140,7 @@ impl Cutter<'_> {
     }
 
     /// How the next stage would begin. `None` if the clocks or the spread depend on the delays.
-    fn next_entry(&self) -> Option<Entry> {
+    fn next_entry(&self) -> Option<StageEntry> {
         let polytope = &self.polytope;
         let clocks = polytope.clocks.iter().map(|clock| polytope.fixed_value(|_| clock.clone()));
         let clocks = clocks.collect::<Option<Vec<Rational>>>()?;
@@ -151,7 +151,7 @@ impl Cutter<'_> {
         } else {
             polytope.fixed_value(|branch| polytope.highest.minus(&branch.lowest))?
         };
-        Some(Entry { clocks, doubt: Interval { lo: Rational::ZERO, hi: spread }, offset })
+        Some(StageEntry { clocks, doubt: Interval { lo: Rational::ZERO, hi: spread }, offset })
     }
 
     /// How far the nominal level can lie above the lowest. `None` if the polytope is empty or unbounded.

@@ -40,7 +40,7 @@ pub struct LongRun {
 }
 
 /// The best table found for a long-run objective. The table is the controller.
-pub struct Optimum {
+pub struct LongRunOptimum {
     problem: AverageCostProblem,
     policy: TabulatedPolicy,
     /// Whether the goal holds all safe estimates. Otherwise a better controller might exist outside it.
@@ -49,7 +49,7 @@ pub struct Optimum {
     certified_bounds: Mutex<Vec<(f64, Option<f64>)>>,
 }
 
-impl Optimum {
+impl LongRunOptimum {
     /// Optimises among the controllers that stay in `goal`. Every estimate in `goal` must have a plan
     /// into it, and `is_exact` says that no other is safe. When time runs out, the result is the best
     /// table so far.

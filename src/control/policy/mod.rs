@@ -5,8 +5,8 @@
 //! minimised is the *score* of the nominal run: its cost, or the area under its level, signed so
 //! that lower is better. There are two entry points, both used by `control::subcontroller`:
 //!
-//! - [`Policy`] minimises the mean level until the next reading, a finite-horizon problem.
-//! - [`Optimum`] minimises the score per unit of time for ever, an average-cost problem.
+//! - [`NextPlanPolicy`] minimises the mean level until the next reading, a finite-horizon problem.
+//! - [`LongRunOptimum`] minimises the score per unit of time for ever, an average-cost problem.
 //!
 //! Levels and delays are exact rationals, and values are floats. Every plan is a convex combination
 //! of exact safe corners, so rounding can make a plan worse but never unsafe. Each plan is replayed
@@ -30,12 +30,12 @@
 //! | | `values` | one *sweep*: a backup of every node |
 //! | Plans | `compose` | greedy decisions, joined into plans from one reading to the next |
 //! | | `table` | those plans as a table of pieces |
-//! | One plan ahead | `next_plan` | [`Policy`], by one sweep or by Dinkelbach's method |
+//! | One plan ahead | `next_plan` | [`NextPlanPolicy`], by one sweep or by Dinkelbach's method |
 //! | Long run | `value_iteration` | relative value iteration |
 //! | | `cells`, `closed_loop`, `evaluation` | policy evaluation: the gain and bias of a table |
 //! | | `policy_iteration` | Howard's policy iteration |
 //! | | `potentials` | a certified lower bound on the gain of every safe controller |
-//! | | `long_run` | [`Optimum`], and the figures that it reports |
+//! | | `long_run` | [`LongRunOptimum`], and the figures that it reports |
 //!
 //! On a first visit, read `stage`, `bellman`, `values` and `policy_iteration`, in that order.
 
@@ -67,7 +67,7 @@ mod value_function;
 mod value_iteration;
 mod values;
 
-pub use long_run::{LongRun, Optimum};
-pub use next_plan::Policy;
+pub use long_run::{LongRun, LongRunOptimum};
+pub use next_plan::NextPlanPolicy;
 pub use stage_graph::Overflow;
 pub use table::GAP_RESERVE;

@@ -28,14 +28,14 @@ const PROBED_PARTS: i64 = 4;
 const MOST_TOLERANCES_MISSED: f64 = 2.0;
 
 /// A controller that looks one plan ahead.
-pub struct Policy {
+pub struct NextPlanPolicy {
     planner: Arc<Planner>,
     graph: StageGraph,
     order: SweepOrder,
     /// The values at the first price of time, which is the score of the middle of the band.
     values: Arc<SweepValues>,
     /// Whether all plans from one state take the same time, so that any price will do.
-    pub keeps_time: bool,
+    pub has_fixed_durations: bool,
 }
 
 /// The best plan from one reading, and the values at the price that led to it.
@@ -44,7 +44,7 @@ struct PricedPlan {
     values: Arc<SweepValues>,
 }
 
-impl Policy {
+impl NextPlanPolicy {
     /// The policy for plans that end in `goal`. It seeks the best mean to within `tolerance`.
     pub fn new(
         planner: Arc<Planner>,
@@ -61,12 +61,12 @@ impl Policy {
         criterion.has_flat_terminal_values = true;
         let values = SweepValues::new(&graph, &order, graph.zero_on_goal(), &criterion, token)?;
         log::info!("optimised the next plan: {} nodes, work {}", graph.node_count(), values.work);
-        let keeps_time = order.has_fixed_durations(&graph);
-        Ok(Self { planner, graph, order, values: Arc::new(values), keeps_time })
+        let has_fixed_durations = order.has_fixed_durations(&graph);
+        Ok(Self { planner, graph, order, values: Arc::new(values), has_fixed_durations })
     }
 
     /// Whether its stages model the nominal run exactly. If not, its own error is not known.
-    pub fn is_faithful(&self) -> bool {
+    pub fn has_exact_stages(&self) -> bool {
         self.graph.fidelity == Fidelity::Exact
     }
 
@@ -98,7 +98,7 @@ impl Policy {
         let node = graph.node_of(origin);
         let mut values = self.values.clone();
         let mut best = match self.greedy(&values, token).plan(node, reading)? {
-            Some(plan) if !self.keeps_time => plan,
+            Some(plan) if !self.has_fixed_durations => plan,
             plan => return Ok(PricedPlan { plan, values }),
         };
         for _ in 0..MOST_DINKELBACH_STEPS {
@@ -133,7 +133,7 @@ impl Policy {
                 Tabulator { policy: self.greedy(values, token), tolerance: Some(tolerance) };
             tabulator.tabulate(self.graph.node_of(origin), levels, None)
         };
-        if self.keeps_time {
+        if self.has_fixed_durations {
             let table = tabulate(&self.values, levels)?;
             return Ok((table.pieces, table.gap));
         }

@@ -5,9 +5,9 @@
 //! of them has a better mean, the test is repeated with that, as in Dinkelbach's method.
 
 use super::excess::{AffineForm, directions, excess, stationary_point};
+use crate::control::delay_polytope::{Branch, DelayPolytope, StageEntry};
 use crate::control::schedule::{Route, Schedule};
 use crate::control::search::planner::Planner;
-use crate::control::walk::{Branch, Entry, Walk};
 use crate::math::{CancelToken, Interval, IntervalSet, Rational, Stop};
 use crate::model::Automaton;
 use crate::solve::relation::interleavings::InterleavingGraph;
@@ -98,16 +98,16 @@ fn critical_delays(
     let segment = &automaton.segments[route.segment()];
     let chain = InterleavingGraph::along(automaton, segment, &route.order());
     let steps = &chain.nodes;
-    let entry = Entry::at(chain.clocks, chain.ends.doubt.clone());
-    let mut walk = Walk::new(automaton, &entry, steps.len(), token)?;
-    walk.start_in(&Interval::point(level.clone()))?;
+    let entry = StageEntry::with_zero_clocks(chain.clocks, chain.ends.doubt.clone());
+    let mut polytope = DelayPolytope::new(automaton, &entry, steps.len(), token)?;
+    polytope.start_in(&Interval::point(level.clone()))?;
     for step in steps {
-        walk.step(step)?;
+        polytope.step(step)?;
     }
-    walk.arrive(route.to(automaton), &route.target)?;
+    polytope.arrive(route.to(automaton), &route.target)?;
 
     // The polytope's coordinates are the estimate, and then the delays.
-    let Some(Branch { shape, .. }) = walk.branches.pop() else { return Ok(Some(Vec::new())) };
+    let Some(Branch { shape, .. }) = polytope.branches.pop() else { return Ok(Some(Vec::new())) };
     let Some(faces) = shape.faces(MOST_FACES) else { return Ok(None) };
     let vertices = shape.vertices();
     let mut critical: Vec<Vec<Rational>> = Vec::new();

@@ -10,7 +10,7 @@ use super::claim::Claim;
 use super::excess::{
     AffineForm, QuadraticForm, add_scaled, directions, excess, pivot_column, stationary_point,
 };
-use crate::control::walk::{Entry, Walk};
+use crate::control::delay_polytope::{DelayPolytope, StageEntry};
 use crate::math::{CancelToken, Interval, Polyhedron, Rational, Stop, Vector};
 use crate::model::automaton::Segment;
 use crate::solve::relation::interleavings::{InterleavingGraph, Node};
@@ -53,31 +53,32 @@ pub fn cut_into_stages(
     let chain = InterleavingGraph::new(claim.automaton, segment);
     let mut path = StagedPath { stages: Vec::new(), least_duration: Rational::ZERO };
     let mut start_levels = Interval::point(claim.estimate.clone());
-    let mut entry = Entry::at(chain.clocks, chain.ends.doubt.clone());
+    let mut entry = StageEntry::with_zero_clocks(chain.clocks, chain.ends.doubt.clone());
     for steps in chain.nodes.split_inclusive(|node| node.edges[0].zeroed == node.running) {
         if steps.len() > MOST_STEPS {
             return Err(Stop::too_large("steps in a stage of a proof", MOST_STEPS));
         }
-        let mut walk = Walk::new(claim.automaton, &entry, steps.len(), token)?;
-        walk.start_in(&start_levels)?;
+        let mut polytope = DelayPolytope::new(claim.automaton, &entry, steps.len(), token)?;
+        polytope.start_in(&start_levels)?;
         for step in steps {
-            walk.step(step)?;
+            polytope.step(step)?;
         }
         let is_last_stage = steps[steps.len() - 1].edges[0].next.is_none();
         if is_last_stage {
-            walk.arrive(segment.to, target)?;
+            polytope.arrive(segment.to, target)?;
         }
-        let Some(safe) = walk.branches.first().map(|branch| branch.shape.clone()) else {
+        let Some(safe) = polytope.branches.first().map(|branch| branch.shape.clone()) else {
             return Ok(None);
         };
 
         // The next stage takes the nominal level as its estimate, with the least spread around it.
         let unbounded = || Stop::too_large("unbounded levels in a stage of a proof", 0);
-        start_levels = walk.range(|branch| branch.nominal.clone()).ok_or_else(unbounded)?;
+        start_levels = polytope.range(|branch| branch.nominal.clone()).ok_or_else(unbounded)?;
         let spread_down =
-            walk.range(|branch| branch.nominal.minus(&branch.lowest)).ok_or_else(unbounded)?;
-        let spread_up =
-            walk.range(|branch| walk.highest.minus(&branch.nominal)).ok_or_else(unbounded)?;
+            polytope.range(|branch| branch.nominal.minus(&branch.lowest)).ok_or_else(unbounded)?;
+        let spread_up = polytope
+            .range(|branch| polytope.highest.minus(&branch.nominal))
+            .ok_or_else(unbounded)?;
         entry.doubt = Interval { lo: -spread_down.lo, hi: spread_up.lo };
         entry.offset = Rational::ZERO;
 

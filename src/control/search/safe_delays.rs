@@ -40,7 +40,7 @@ const NEAR_ENOUGH: f64 = 1e-5;
 pub type FloatPoint = SmallVec<[f64; 6]>;
 
 /// The least delay, and the greatest if there is one.
-pub type Window = (Rational, Option<Rational>);
+pub type DelayWindow = (Rational, Option<Rational>);
 
 /// A window in floats. `late` is infinite if it has no end.
 #[derive(Clone, Copy)]
@@ -188,7 +188,7 @@ impl SafeDelays {
         &self,
         level: &Rational,
         fired: impl Iterator<Item = (usize, &'a Rational)>,
-    ) -> Vec<(Option<usize>, Window)> {
+    ) -> Vec<(Option<usize>, DelayWindow)> {
         let mut point = self.start(level);
         let mut node = 0;
         for (path, delay) in fired {
@@ -209,7 +209,7 @@ impl SafeDelays {
         &'s self,
         node: usize,
         point: &[Rational],
-    ) -> impl Iterator<Item = (&'s Edge, Window)> {
+    ) -> impl Iterator<Item = (&'s Edge, DelayWindow)> {
         let flow = &self.flows[node];
         let edges = self.interleavings.nodes[node].edges.iter().zip(&self.coreachable.ready[node]);
         edges.flat_map(move |(edge, ready)| {
@@ -318,7 +318,7 @@ fn rough_window(piece: &FloatPiece, point: &[f64]) -> Option<FloatWindow> {
 }
 
 /// The delays that lead from `point` into the piece, if any do.
-fn exact_window(piece: &Polyhedron, flow: &Flow, point: &[Rational]) -> Option<Window> {
+fn exact_window(piece: &Polyhedron, flow: &Flow, point: &[Rational]) -> Option<DelayWindow> {
     let mut early = Rational::ZERO;
     let mut late: Option<Rational> = None;
     for row in piece.half_spaces() {
@@ -341,7 +341,7 @@ fn exact_window(piece: &Polyhedron, flow: &Flow, point: &[Rational]) -> Option<W
 }
 
 /// The window with `inset` taken off both ends, or its middle if it is too short for that.
-fn without_ends(window: Window, inset: &Rational) -> Window {
+fn without_ends(window: DelayWindow, inset: &Rational) -> DelayWindow {
     match window {
         (early, None) => (early + inset, None),
         (early, Some(late)) => {
@@ -352,7 +352,7 @@ fn without_ends(window: Window, inset: &Rational) -> Window {
 }
 
 /// A short number in the window near `wanted`. A delay near an end most likely means that end.
-fn round_into(window: Window, wanted: f64, resolution: &Rational) -> Rational {
+fn round_into(window: DelayWindow, wanted: f64, resolution: &Rational) -> Rational {
     let (early, late) = window;
     let multiples = Rational::from_f64((wanted / resolution.to_f64()).round()).unwrap_or_default();
     let on_grid = multiples * resolution;

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use super::recovery::ways_back;
+use super::recovery::recovery_plans;
 use crate::control::schedule::{Piece, Route, Schedule};
 use crate::math::{CancelToken, Interval, IntervalSet, Rational, Stop, blend, share_of};
 use crate::model::{Automaton, Origin};
@@ -36,7 +36,7 @@ struct LookupRow {
 }
 
 /// A best-effort plan. It keeps the clock constraints, but unless it is proved it may break the bounds.
-pub struct Effort<'a> {
+pub struct BestEffortPlan<'a> {
     pub route: &'a Route,
     pub run: Replay,
     /// What the controller remembers for its next reading. An unproved plan may miss its aim, so it
@@ -54,7 +54,7 @@ fn rows_of(automaton: &Automaton, pieces: &[&Piece]) -> Vec<LookupRow> {
         aim: piece.from.aim.clone(),
         is_proved: true,
     });
-    let recovering = ways_back(automaton, pieces).into_iter().map(|range| {
+    let recovering = recovery_plans(automaton, pieces).into_iter().map(|range| {
         let [lo, hi] = range.levels;
         LookupRow {
             readings: Interval { lo, hi },
@@ -133,7 +133,7 @@ impl Lookup {
         origin: Origin,
         shown: &Rational,
         aim: Option<&Interval>,
-    ) -> Option<Effort<'_>> {
+    ) -> Option<BestEffortPlan<'_>> {
         // Memory moves the reading into the last aim. If that takes more than twice the sensor's error,
         // something outside the model has happened, and the reading is taken as it is.
         let sensor = &self.automaton.sensor;
@@ -151,7 +151,7 @@ impl Lookup {
         let run = replay(&self.automaton, &row.route.legs, reading, &delays).ok()?;
         let is_proved = row.is_proved && is_explained && holding.is_some();
         let aim = if is_proved { row.aim.as_ref() } else { None };
-        Some(Effort { route: &row.route, run, aim, is_proved })
+        Some(BestEffortPlan { route: &row.route, run, aim, is_proved })
     }
 }
 

@@ -16,7 +16,7 @@ use crate::model::automaton::{ClockBound, Side};
 use crate::verify::replay::Phase;
 
 /// A range of levels next to the table's edge or to the range before, with its recovery plans.
-pub struct Stage<'a> {
+pub struct RecoveryRange<'a> {
     /// The plan at the table's edge, whose route they take.
     pub edge: &'a Schedule,
     /// The lowest and the highest level of the range.
@@ -25,7 +25,7 @@ pub struct Stage<'a> {
     pub delays: [Vec<Rational>; 2],
     /// Whether they only move switches that the edge's plan makes anyway. Otherwise they may also give
     /// time to a step that it passes through in no time.
-    pub is_gentle: bool,
+    pub moves_only_used_switches: bool,
 }
 
 /// On which side of the table's edge a level lies.
@@ -36,7 +36,7 @@ enum Outside {
 }
 
 /// The recovery plans beyond each end of what the pieces cover, up to half way to the next interval.
-pub fn ways_back<'a>(automaton: &Automaton, pieces: &[&'a Piece]) -> Vec<Stage<'a>> {
+pub fn recovery_plans<'a>(automaton: &Automaton, pieces: &[&'a Piece]) -> Vec<RecoveryRange<'a>> {
     let mut plan_at: HashMap<&Rational, &Schedule> = HashMap::new();
     for end in pieces.iter().flat_map(|piece| [&piece.from, &piece.to]) {
         plan_at.entry(end.level()).or_insert(end);
@@ -64,14 +64,14 @@ fn ranges_beyond<'a>(
     edge: &'a Schedule,
     side: Outside,
     reach: Option<&Rational>,
-) -> Vec<Stage<'a>> {
+) -> Vec<RecoveryRange<'a>> {
     let mut timing = Timing::new(automaton, edge);
     let mut ranges = Vec::new();
     // How far from the edge the ranges so far have got.
     let mut near = Rational::ZERO;
-    for is_gentle in [true, false] {
+    for moves_only_used_switches in [true, false] {
         let near_delays = timing.delays();
-        let made_up = timing.move_switches(side, is_gentle);
+        let made_up = timing.move_switches(side, moves_only_used_switches);
         let width = match reach {
             Some(reach) => (reach - &near).min(made_up.clone()),
             None => made_up.clone(),
@@ -86,7 +86,7 @@ fn ranges_beyond<'a>(
             Outside::Below => ([level - &far, level - &near], [far_delays, near_delays]),
             Outside::Above => ([level + &near, level + &far], [near_delays, far_delays]),
         };
-        ranges.push(Stage { edge, levels, delays, is_gentle });
+        ranges.push(RecoveryRange { edge, levels, delays, moves_only_used_switches });
         near = far;
     }
     ranges

@@ -9,8 +9,7 @@ use rayon::prelude::*;
 
 use super::fitter::Fitter;
 use super::{Strategy, pieces_for, sampled_mean};
-use crate::control::policy::GAP_RESERVE;
-use crate::control::policy::Policy;
+use crate::control::policy::{GAP_RESERVE, NextPlanPolicy};
 use crate::control::refusal::{Refusal, UndecidedCause};
 use crate::control::schedule::{Piece, Schedule};
 use crate::control::search::planner::Planner;
@@ -207,7 +206,7 @@ impl Share<'_> {
     /// there is time to make it.
     fn take_from_policy(
         &self,
-        policy: &Policy,
+        policy: &NextPlanPolicy,
         tolerance: f64,
         token: &CancelToken,
     ) -> Result<Vec<Contribution>, Stop> {
@@ -233,7 +232,7 @@ impl Share<'_> {
             let (pieces, mut missed) =
                 policy.pieces(origin, levels, POLICY_SHARE * tolerance, &overtime)?;
             // A policy that only estimates the nominal level cannot judge its own pieces.
-            if !policy.is_faithful() && self.subcontroller.can_search(origin) {
+            if !policy.has_exact_stages() && self.subcontroller.can_search(origin) {
                 missed = missed.max(self.gap_to_search(origin, &pieces, token)?);
             }
             Ok(Contribution { pieces, gap: missed + policy_error, samples: Vec::new() })

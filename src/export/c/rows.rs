@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use crate::control::schedule::{Piece, Schedule};
-use crate::control::table::recovery::{Stage, ways_back};
+use crate::control::table::recovery::{RecoveryRange, recovery_plans};
 use crate::export::instructions::{Instruction, instruction_per_phase, merged_instructions};
 use crate::math::Rational;
 use crate::model::Automaton;
@@ -70,8 +70,14 @@ impl<'a> RowMaker<'a> {
                 let levels = [from.level().clone(), to.level().clone()];
                 rows.push(self.row(Trust::Proved, from, levels, [&from.delays(), &to.delays()]));
             }
-            for Stage { edge, levels, delays, is_gentle } in ways_back(self.automaton, &own) {
-                let trust = if is_gentle { Trust::ShiftedSwitches } else { Trust::BestEffort };
+            for RecoveryRange { edge, levels, delays, moves_only_used_switches } in
+                recovery_plans(self.automaton, &own)
+            {
+                let trust = if moves_only_used_switches {
+                    Trust::ShiftedSwitches
+                } else {
+                    Trust::BestEffort
+                };
                 rows.push(self.row(trust, edge, levels, [&delays[0], &delays[1]]));
             }
         }

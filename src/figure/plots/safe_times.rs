@@ -1,7 +1,7 @@
 //! The permissive strategy: one row for each switch, with the times at which it is safe.
 
 use super::levels::row;
-use crate::control::safe_times::{Pin, Window, permissive};
+use crate::control::safe_times::{FiringWindow, Pin, permissive};
 use crate::control::{Controller, Refusal};
 use crate::figure::data::{ends, headings, rectangle};
 use crate::figure::{Axis, Clock, Figure, Ink, Marks, Panel, Point};
@@ -13,7 +13,7 @@ use crate::solve::Cache;
 pub struct SafeTimesSheet {
     pub figure: Figure,
     /// From the bottom row up.
-    pub rows: Vec<Window>,
+    pub rows: Vec<FiringWindow>,
     pub summary: String,
 }
 
@@ -38,10 +38,10 @@ pub fn sheet(
     let found =
         permissive(controller, &controller.next(origin, level, token)?, pins, cache, token)?;
     let has_switches = found.windows.iter().any(|window| !window.switches.is_empty());
-    let mut rows: Vec<Window> = found.windows;
+    let mut rows: Vec<FiringWindow> = found.windows;
     rows.retain(|window| !has_switches || !window.switches.is_empty());
     rows.reverse();
-    let name = |window: &Window| match (window.transition.step + 1, has_switches) {
+    let name = |window: &FiringWindow| match (window.transition.step + 1, has_switches) {
         (step, true) => format!("{step} {}", window.switches),
         (step, false) => format!("step {step} ends"),
     };

@@ -1,6 +1,6 @@
 //! What the user and the referee say to each other: turns, moves, and the lines of the trace.
 
-use crate::control::search::safe_delays::Window;
+use crate::control::search::safe_delays::DelayWindow;
 use crate::math::{Interval, IntervalSet, Rational};
 use crate::simulate::closed_loop::{Noise, Scenario};
 
@@ -74,7 +74,7 @@ pub struct Choices {
 
 impl Choices {
     /// The union of the `windows`, without the numbers below `least`.
-    pub(super) fn of_windows(windows: &[&Window], least: &Rational) -> Self {
+    pub(super) fn of_windows(windows: &[&DelayWindow], least: &Rational) -> Self {
         // In `set`, a window without an end is cut off at the greatest number that occurs.
         let finite_ends = windows.iter().map(|(start, end)| end.as_ref().unwrap_or(start));
         let cut_off = finite_ends.fold(least, Ord::max);

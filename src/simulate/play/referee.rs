@@ -15,7 +15,7 @@ use super::played_plan::PlayedPlan;
 use super::position::Position;
 use super::words;
 use crate::control::Controller;
-use crate::control::search::safe_delays::{SafeDelays, Window};
+use crate::control::search::safe_delays::{DelayWindow, SafeDelays};
 use crate::math::{CancelToken, Interval, Rational, Stop};
 use crate::model::automaton::StepBounds;
 use crate::model::{Amount, Automaton, Origin};
@@ -36,7 +36,7 @@ pub struct Referee {
 }
 
 /// A range of delays after which a transition can fire, with that transition's `Exit::mover`.
-type FiringWindow = (Option<usize>, Window);
+type FiringWindow = (Option<usize>, DelayWindow);
 
 impl Referee {
     pub fn new(controller: Arc<Controller>, cache: Arc<Cache>) -> Self {
@@ -307,7 +307,7 @@ fn wins_by(options: &[(usize, bool)], segment: usize) -> Option<bool> {
 /// The delays in the windows of one transition, without those shorter than what was already `waited`.
 fn delays_of(mover: Option<usize>, windows: &[FiringWindow], waited: &Rational) -> Choices {
     let own = windows.iter().filter(|(owner, _)| *owner == mover).map(|(_, window)| window);
-    Choices::of_windows(&own.collect::<Vec<&Window>>(), waited)
+    Choices::of_windows(&own.collect::<Vec<&DelayWindow>>(), waited)
 }
 
 /// Whether any action runs once the path `mover` has left its present step.

@@ -59,14 +59,11 @@ impl Choices {
     }
 }
 
-/// A plant's segment by what it does, such as `"stop, start"`. The builder writes that after the
-/// name of the state, except where the state leaves no choice.
+/// A plant's segment by what it does, such as `"stop, start"`.
 fn plant_choice(automaton: &Automaton, segment: usize) -> String {
-    let switches = automaton.short_name(segment);
-    if switches == automaton.segments[segment].name {
-        "to go on".into()
-    } else {
-        format!("\"{switches}\"")
+    match automaton.switches_of(segment) {
+        Some(switches) => format!("\"{switches}\""),
+        None => "to go on".into(),
     }
 }
 

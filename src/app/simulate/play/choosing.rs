@@ -273,20 +273,19 @@ impl MoveChooser {
         });
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             for (row, &(segment, wins)) in options.iter().enumerate().take(MOST_SEGMENTS) {
-                let (segment, (outcome, colour)) = (
-                    &model.segments[segment],
-                    match (side, wins) {
-                        (Side::Controller, true) => ("wins", palette.good),
-                        (Side::Controller, false) => ("loses", palette.bad),
-                        (Side::Environment, true) => ("Seta has an answer", palette.text),
-                        (Side::Environment, false) => ("beats Seta", palette.bad),
-                    },
-                );
-                let text = RichText::new(format!(
-                    "{} → {}: {outcome}",
-                    segment.name, model.states[segment.to].name
-                ))
-                .color(colour);
+                let (outcome, colour) = match (side, wins) {
+                    (Side::Controller, true) => ("wins", palette.good),
+                    (Side::Controller, false) => ("loses", palette.bad),
+                    (Side::Environment, true) => ("Seta has an answer", palette.text),
+                    (Side::Environment, false) => ("beats Seta", palette.bad),
+                };
+                let choice = if model.plant().is_some() && side == Side::Controller {
+                    model.switches_of(segment).unwrap_or("go on").to_owned()
+                } else {
+                    let segment = &model.segments[segment];
+                    format!("{} → {}", segment.name, model.moment_of(segment.to))
+                };
+                let text = RichText::new(format!("{choice}: {outcome}")).color(colour);
                 if ui.add(Button::new(text).selected(row == self.row).truncate()).clicked() {
                     self.row = row;
                     self.confirmed.push_back(None);

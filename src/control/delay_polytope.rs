@@ -13,7 +13,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::outline::Outline;
+use super::projection::StageProjection;
 use crate::math::{CancelToken, Interval, Polyhedron, Rational, Stop, Vector, members};
 use crate::model::automaton::StepBounds;
 use crate::model::{Amount, Automaton};
@@ -21,7 +21,7 @@ use crate::solve::relation::interleavings::{ClockRange, Node};
 
 /// Positions in a form. A point has no constant, so its coordinates lie one position earlier.
 ///
-/// The delays follow the estimate. After [`Walk::replace_by_projection`], the three levels below
+/// The delays follow the estimate. After [`DelayPolytope::replace_by_projection`], the three levels below
 /// follow it instead, and then the clocks, the time so far, the cost so far, and the newer delays.
 const CONSTANT: usize = 0;
 const ESTIMATE: usize = 1;
@@ -85,7 +85,7 @@ impl AffineForm {
 }
 
 /// What is known before the first step, apart from the estimate.
-pub struct Entry {
+pub struct StageEntry {
     pub clocks: Vec<Rational>,
     /// The estimation error: the range of the true level minus the estimate.
     pub doubt: Interval,
@@ -93,9 +93,9 @@ pub struct Entry {
     pub offset: Rational,
 }
 
-impl Entry {
+impl StageEntry {
     /// All clocks are 0, and the nominal level lies in the middle of the estimation error.
-    pub fn at(clock_count: usize, error: Interval) -> Self {
+    pub fn with_zero_clocks(clock_count: usize, error: Interval) -> Self {
         Self { clocks: vec![Rational::ZERO; clock_count], offset: error.midpoint(), doubt: error }
     }
 }
@@ -109,11 +109,11 @@ pub struct Branch {
     /// The level without noise, after the steps so far.
     pub nominal: AffineForm,
     /// The projection that stands for the earlier steps, if their delays are no longer coordinates.
-    earlier_steps: Option<Arc<Outline>>,
+    earlier_steps: Option<Arc<StageProjection>>,
 }
 
 /// The delay polytope of the steps so far.
-pub struct Walk<'a> {
+pub struct DelayPolytope<'a> {
     pub automaton: &'a Automaton,
     token: &'a CancelToken,
     /// The length of every form. Coordinates that no step has used yet are fixed at 0.
@@ -132,11 +132,11 @@ pub struct Walk<'a> {
     pub clocks: Vec<AffineForm>,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> DelayPolytope<'a> {
     /// The polytope before any step, with coordinates for `most_steps`.
     pub fn new(
         automaton: &'a Automaton,
-        entry: &Entry,
+        entry: &StageEntry,
         most_steps: usize,
         token: &'a CancelToken,
     ) -> Result<Self, Stop> {
@@ -374,7 +374,7 @@ impl<'a> Walk<'a> {
         branch: &Branch,
         kept: &[&AffineForm],
         cost_rates: &[Rational],
-    ) -> Result<Outline, Stop> {
+    ) -> Result<StageProjection, Stop> {
         debug_assert!(cost_rates.len() >= self.delay_positions.len(), "each delay needs a cost");
         let mut time = AffineForm::zero(self.form_len);
         let mut cost = AffineForm::zero(self.form_len);
@@ -393,7 +393,7 @@ impl<'a> Walk<'a> {
             .iter()
             .map(|vertex| forms.iter().map(|form| form.value_at(vertex)).collect())
             .collect();
-        Outline::new(&images, |index| self.delays(branch, &vertices[index]), self.token)
+        StageProjection::new(&images, |index| self.delays(branch, &vertices[index]), self.token)
     }
 
     /// Replaces each branch by its projection onto what later steps and a linear cost can see, and

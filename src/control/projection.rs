@@ -1,6 +1,6 @@
 //! The projection of a stage's polytope onto the few quantities that its future depends on.
 //!
-//! The polytope of safe delays (see `walk`) gets ever more vertices as steps are added. But later
+//! The polytope of safe delays (see `delay_polytope`) gets ever more vertices as steps are added. But later
 //! steps and a linear cost see only the levels, the clocks, the time and the cost so far. The
 //! projection onto those stays small. To get back from a point of it to delays, it is enough to
 //! remember delays for each of its vertices, and to blend them.
@@ -10,7 +10,7 @@ use foldhash::HashMap;
 use crate::math::{CancelToken, Polyhedron, Rational, Stop, Vector, blend};
 
 /// A projected polytope that can lift each of its points back to delays.
-pub struct Outline {
+pub struct StageProjection {
     pub shape: Polyhedron,
     facets: Vec<Vector>,
     vertices: Vec<LiftedVertex>,
@@ -24,7 +24,7 @@ struct LiftedVertex {
     delays: Vec<Rational>,
 }
 
-impl Outline {
+impl StageProjection {
     /// The convex hull of `points`. `delays_of(index)` must give delays that lead to `points[index]`.
     pub fn new(
         points: &[Vec<Rational>],
