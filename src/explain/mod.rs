@@ -1,9 +1,16 @@
-//! Says in the user's terms why the verdict is what it is.
+//! Says in the user's terms why the verdict is what it is. Nothing here decides a verdict.
+//!
+//! For a yes, it gives one safe run where the model has one. For a no, it blames the start level or
+//! the cycles of the graph. `obstacle` finds the step at which a segment must fail, and `choices` the
+//! segments that the environment needs in order to win. `class` tells which of the paper's decidable
+//! classes a model is in, and `refusal` words the causes for which synthesis gives no plan.
 
 mod choices;
 pub mod class;
 mod obstacle;
 mod refusal;
+
+use std::sync::Arc;
 
 use crate::math::{CancelToken, Interval, Rational, Stop, graph};
 use crate::model::{Automaton, Place};
@@ -11,7 +18,6 @@ use crate::solve::winning::forward::{self, RepeatedPath, Witness};
 use crate::solve::winning::game::Game;
 use crate::solve::{Cache, Relation, Solution, Verdict};
 use obstacle::obstacle;
-use std::sync::Arc;
 
 const MOST_REASONS: usize = 6;
 

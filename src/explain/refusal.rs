@@ -7,9 +7,13 @@ use std::fmt::{self, Display, Formatter};
 use crate::control::refusal::{LossCause, ModelState, UndecidedCause};
 use crate::math::{IntervalSet, Rational};
 
-/// What the user calls the state.
-fn moment(place: &ModelState) -> String {
-    place.automaton.moment_of(place.state)
+/// The state's name, or its time where only a plant's builder knows that name.
+fn moment(ModelState { automaton, state }: &ModelState) -> String {
+    if automaton.has_familiar_name(*state) {
+        automaton.states[*state].name.clone()
+    } else {
+        automaton.moment_of(*state)
+    }
 }
 
 /// A level with its unit and its state: `5 l at 06:00`.
@@ -45,7 +49,10 @@ impl Display for LossCause {
                 levels(band_winning, place)
             ),
             Self::OutsideTable { place, reading } => {
-                write!(f, "the table has no plan for {}", level_at(reading, place))
+                // This arises in the middle of a run, where a plant's user goes by the time.
+                let ModelState { automaton, state } = place;
+                let reading = automaton.units().level(reading.readable());
+                write!(f, "the table has no plan for {reading} at {}", automaton.moment_of(*state))
             }
             Self::NoSegmentCompletes(place) => {
                 write!(f, "no segment can be completed from {}", moment(place))

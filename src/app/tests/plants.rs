@@ -344,7 +344,8 @@ fn edits_and_commands_during_a_build_lose_nothing() {
     window.shared().session.edit("Slide", |document, _| document.bounds.upper = "40".into());
     window.settle();
     assert_eq!([window.setting(Setting::Pump), window.setting(Setting::Upper)], ["7", "40"]);
-    assert_eq!(window.least_bound(), "2");
+    // Each of the two quiet slots needs 3/7 h of pumping, at a net rate of 5.
+    assert_eq!(window.least_bound(), "15/7");
 
     window.request_setting(Setting::Noise, "200%");
     window.settle();
