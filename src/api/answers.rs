@@ -2,7 +2,7 @@
 
 use super::error::{Error, Fault};
 use super::{Model, Solver, in_words};
-use crate::ask::room::Edge;
+use crate::ask::room::RoomLimit;
 use crate::ask::{self, Caution, LeastBound, Notation, PathRelation, Verdict, names};
 use crate::math::{CancelToken, Interval, IntervalSet, Rational};
 
@@ -129,7 +129,8 @@ impl Solver {
             remedies.push((remedy.text, Model::parse(built.document.to_ron())?));
         }
         let reasons = why.explanation.reasons.into_iter().map(|reason| reason.text);
-        Ok(Explanation { reasons: reasons.chain(advice.causes).collect(), remedies })
+        let causes = advice.causes.iter().map(ToString::to_string);
+        Ok(Explanation { reasons: reasons.chain(causes).collect(), remedies })
     }
 
     /// Finds the least upper bound, whatever the model's own.
@@ -145,7 +146,7 @@ impl Solver {
         let document = &model.loaded.document;
         let found = self.about(model).room(document, names::param(document, param)?, token);
         let room = found.map_err(ask::Error::from)?;
-        let differs_at = |edge: &Edge| edge.beyond.as_ref().map(|(value, _)| value.clone());
+        let differs_at = |edge: &RoomLimit| edge.beyond.as_ref().map(|(value, _)| value.clone());
         Ok(Room {
             verdict: room.verdict,
             differs_at: [&room.below, &room.above].map(differs_at),

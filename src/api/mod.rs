@@ -18,7 +18,7 @@ pub use plant::Plant;
 
 use crate::ask::drawing::Drawing;
 use crate::ask::run::Trial;
-use crate::ask::sweep::{Found, Measure, Sweep, Varied};
+use crate::ask::sweep::{Measure, Measured, Sweep, Varied};
 use crate::ask::{BadInput, Caution, Inquiry, Memory, ReportRequest, Run, Settings};
 use crate::figure::FigureFormat;
 use crate::math::{CancelToken, Rational};
@@ -116,8 +116,8 @@ impl Solver {
         token: &CancelToken,
     ) -> Result<Vec<Result<Bound, Error>>, Error> {
         self.sweep(model, (param, values), Measure::LeastBound, token, |found| match found {
-            Found::Bound(bound) => Some(Bound::of(*bound)),
-            Found::LongRun(..) => None,
+            Measured::Bound(bound) => Some(Bound::of(*bound)),
+            Measured::LongRun(..) => None,
         })
     }
 
@@ -130,8 +130,8 @@ impl Solver {
         token: &CancelToken,
     ) -> Result<Vec<Result<LongRun, Error>>, Error> {
         self.sweep(model, (param, values), Measure::LongRun, token, |found| match found {
-            Found::LongRun(long_run, _) => Some(LongRun::of(&long_run)),
-            Found::Bound(_) => None,
+            Measured::LongRun(long_run, _) => Some(LongRun::of(&long_run)),
+            Measured::Bound(_) => None,
         })
     }
 
@@ -142,13 +142,15 @@ impl Solver {
         (name, values): (&str, &[Rational]),
         measure: Measure,
         token: &CancelToken,
-        wrap: fn(Found) -> Option<T>,
+        wrap: fn(Measured) -> Option<T>,
     ) -> Result<Vec<Result<T, Error>>, Error> {
         let document = &model.loaded.document;
         let sweep =
             Sweep { varied: Varied::named(document, name)?, measure, values: values.into() };
         let samples = self.about(model).sweep(document, &sweep, token)?.into_iter();
-        Ok(samples.filter_map(|it| it.found.map(wrap).map_err(Error::from).transpose()).collect())
+        Ok(samples
+            .filter_map(|sample| sample.result.map(wrap).map_err(Error::from).transpose())
+            .collect())
     }
 
     fn about(&self, model: &Model) -> Inquiry {

@@ -1,4 +1,7 @@
-//! Each figure that can be asked for without a window.
+//! Gathers what each figure shows, and passes it to `figure::plots`.
+//!
+//! `Inquiry::figure` makes any `Drawing` in one call, for the library, the command line and the
+//! report. The other methods are the steps that the window's interactive plots ask for one by one.
 
 use super::Bottleneck;
 use super::analysis::verdict::LeastBound;
@@ -20,6 +23,7 @@ use crate::model::{Document, Origin};
 use crate::simulate::closed_loop::simulate;
 use crate::simulate::on_off::on_off;
 
+/// How often a cycle may be repeated in a relation's figure.
 pub const MOST_TURNS: usize = 1000;
 
 /// What a figure shows.
@@ -50,7 +54,7 @@ pub enum Drawing {
 }
 
 impl Inquiry {
-    /// Needs the document that the automaton was checked from.
+    /// The figure, and the cautions of the answer that it shows.
     pub fn figure(
         &self,
         document: &Document,
@@ -65,14 +69,16 @@ impl Inquiry {
             }
             Drawing::Winning => {
                 let solved = self.solve(token)?;
-                solved.solution.stopped.map_or(Ok(()), Err)?;
-                Ok((
-                    plots::levels::winning(&solved.band, &solved.solution, &self.automaton),
-                    solved.cautions,
-                ))
+                if let Some(stop) = solved.solution.stopped {
+                    return Err(stop.into());
+                }
+                let figure =
+                    plots::levels::winning(&solved.band, &solved.solution, &self.automaton);
+                Ok((figure, solved.cautions))
             }
             Drawing::Bound => {
-                let (band, least) = (self.band(token)?, self.in_own_band().least_bound(token));
+                let band = self.band(token)?;
+                let least = self.in_own_band().least_bound(token);
                 let figure = against_bound(&band, &least, &self.cache, token, |_| ())?;
                 Ok((figure, least.cautions))
             }
@@ -82,36 +88,42 @@ impl Inquiry {
             }),
             Drawing::Simulation(run) => self.controller_figure(token, |controller, level| {
                 let simulation = simulate(controller, &run.scenario(state, level)?, token)?;
-                let plain =
-                    self.automaton.has_costs().then(|| on_off(&self.automaton, &simulation, None));
-                let rivals = Vec::from_iter(plain.flatten().map(|(_, run)| RivalRun::on_off(run)));
-                Ok(plots::simulation::figure(controller, &simulation, &rivals))
+                let mut baselines = Vec::new();
+                if self.automaton.has_costs()
+                    && let Some((_, run)) = on_off(&self.automaton, &simulation, None)
+                {
+                    baselines.push(RivalRun::on_off(run));
+                }
+                Ok(plots::simulation::figure(controller, &simulation, &baselines))
             }),
             Drawing::SafeTimes => self.controller_figure(token, |controller, level| {
-                Ok(self.safe_times(controller, (self.origin(), &level), &[], token)?.figure)
+                Ok(self.safe_times(controller, self.origin(), &level, &[], token)?.figure)
             }),
         }
     }
 
-    /// All safe times of the best plan from this origin and level, with some of them held.
+    /// All safe times of the best plan from this origin and level, with the `pins` held at their
+    /// times.
     pub fn safe_times(
         &self,
         controller: &Controller,
-        start: (Origin, &Rational),
+        origin: Origin,
+        level: &Rational,
         pins: &[Pin],
         token: &CancelToken,
     ) -> Result<SafeTimesSheet, Error> {
-        Ok(plots::safe_times::sheet(controller, start, pins, &self.cache, token)?)
+        Ok(plots::safe_times::sheet(controller, (origin, level), pins, &self.cache, token)?)
     }
 
-    /// The winning levels against the upper bound. `draft` sees them as they are refined.
+    /// The winning levels against the upper bound. `on_progress` gets the samples so far, so that
+    /// the window can draw them while they are refined.
     pub fn against_bound(
         &self,
         least: &LeastBound,
         token: &CancelToken,
-        draft: impl Fn(&BoundSamples),
+        on_progress: impl Fn(&BoundSamples),
     ) -> Result<Figure, Error> {
-        Ok(against_bound(&self.automaton, least, &self.cache, token, draft)?)
+        Ok(against_bound(&self.automaton, least, &self.cache, token, on_progress)?)
     }
 
     /// A run under the least bound that shows what sets it, if one is known.
@@ -133,6 +145,7 @@ impl Inquiry {
         Ok(PathPicture::new(&self.automaton, path, turns, &self.cache, token)?)
     }
 
+    /// Draws the picture with the probe's selections, such as a target and its preimage.
     pub fn probe(
         &self,
         picture: &PathPicture,
@@ -148,7 +161,7 @@ impl Inquiry {
         }
     }
 
-    /// `draw` gets the controller and its start level.
+    /// Synthesises the controller, and calls `draw` with it and its start level.
     fn controller_figure(
         &self,
         token: &CancelToken,

@@ -1,4 +1,6 @@
-//! Why a question has no answer.
+//! Why a question has no answer: the input is bad, the model loses, or Seta gave up.
+//!
+//! `Error::verdict` tells these apart, and front ends derive their exit code or error type from it.
 
 use std::fmt;
 
@@ -16,15 +18,18 @@ use crate::verify::{Flaw, StrategyFileError};
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
+    /// The model file, or an override, has faults.
     #[error("{0}")]
     Model(Faults),
     #[error(transparent)]
     Input(#[from] BadInput),
+    /// Synthesis gave no controller or plan: the level loses, or a limit was reached.
     #[error(transparent)]
     Refused(#[from] Refusal),
     /// Replay found a fault in a strategy.
     #[error(transparent)]
     Flawed(#[from] Flaw),
+    /// The table cannot be exported in the format that was asked for.
     #[error(transparent)]
     Unwritten(#[from] ExportError),
     #[error("no level is proved to win at {state}, so there is nothing to draw")]
@@ -33,14 +38,17 @@ pub enum Error {
     NotSafe,
     #[error("there is no long-run value, since time need not pass")]
     NoLongRun,
+    /// It holds the number of cycles that were followed.
     #[error("the nominal run does not repeat within {}", counted(*.0, "cycle"))]
     DoesNotRepeat(usize),
     #[error("the file has no faults, but its class and warnings are not known: {0}")]
     Unsurveyed(Stop),
 }
 
+/// A request that makes no sense for this model. It says nothing about safety.
 #[derive(Debug, thiserror::Error)]
 pub enum BadInput {
+    /// A name that the model does not have. `kind` is a noun such as `segment`.
     #[error("there is no {kind} `{name}`; {hint}")]
     Unknown { kind: &'static str, name: String, hint: String },
     #[error("`{second}` does not start where `{first}` ends")]
@@ -59,20 +67,22 @@ pub enum BadInput {
     Count { what: &'static str, limit: usize },
     #[error("the least bound does not depend on the upper bound")]
     BoundAgainstItself,
+    /// One value of a sweep makes the model faulty.
     #[error("{place}: {cause}")]
     FaultyAtValue { place: String, cause: String },
     #[error(
-        "an on/off controller needs a model with one action that fills the store, a lower level for on \
-             than for off, and a run that is short enough to be kept whole"
+        "an on/off controller needs a model with one action that fills the store, a lower level \
+         for on than for off, and a run that is short enough to be kept whole"
     )]
     NoOnOff,
-    /// With the name of its flag.
+    /// A text of a `Trial` cannot be read. `flag` is its flag on the command line, without dashes.
     #[error("`{text}`: {cause}")]
     Trial { flag: &'static str, text: String, cause: String },
     #[error(
         "a record needs a model that was built from a profile, and whose steps were not edited since"
     )]
     NoPlant,
+    /// An error in the prices names its own file, so the record's name is then left out.
     #[error("{}{error}", if .error.is_in_the_prices() { String::new() } else { format!("{}: ", .file) })]
     Record { file: String, error: ProfileError },
     #[error("the run needs more than the limit of {} plans; make it shorter", limits::CYCLES)]
@@ -106,6 +116,7 @@ pub enum BadInput {
 pub struct Faults {
     /// Errors and warnings, in the order of the file.
     pub in_file: Vec<Located>,
+    /// Each fault that an override caused, with that override.
     pub in_overrides: Vec<(Override, Diagnostic)>,
 }
 
@@ -125,7 +136,7 @@ impl fmt::Display for Faults {
 }
 
 impl Error {
-    /// What the error says of the question. `None` for bad input, which says nothing.
+    /// The verdict that the error amounts to. It is `None` for bad input, which decides nothing.
     pub fn verdict(&self) -> Option<Verdict> {
         match self {
             Self::Model(_)

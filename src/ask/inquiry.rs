@@ -1,22 +1,27 @@
-//! A model and the settings under which it is questioned.
+//! The `Inquiry`: a model, the settings under which it is questioned, and the caches.
+//!
+//! This file derives one inquiry from another, and makes the band and the controller, on which most
+//! questions build. The questions themselves are further methods, in the neighbouring modules.
 
 use std::sync::Arc;
 
 use super::bound_cache::KnownBounds;
 use super::error::{BadInput, Error};
 use super::input::settings::{Band, Settings};
+use super::words::state_name;
 use crate::control::{Controller, Objective, narrowest};
 use crate::explain::class::{Survey, survey};
 use crate::math::{CancelToken, Interval, Rational};
 use crate::model::{Automaton, Origin};
 use crate::solve::Cache;
 
-/// The neighbouring files add one question each. It is cheap to clone.
+/// A model with its settings, ready for questions. It is cheap to clone.
 #[derive(Clone)]
 pub struct Inquiry {
     pub automaton: Arc<Automaton>,
     pub settings: Settings,
-    /// What the environment has picked at the initial state, for questions about one plan.
+    /// The segment that the environment has picked at the initial state, for questions about one
+    /// plan.
     pub(super) given: Option<usize>,
     pub(super) cache: Arc<Cache>,
     pub(super) bounds: Arc<KnownBounds>,
@@ -25,15 +30,24 @@ pub struct Inquiry {
 /// What is remembered from one question to the next, so that a model that differs little from an
 /// earlier one is solved faster. Its clones share it.
 #[derive(Clone, Default)]
-pub struct Memory(Arc<Cache>, Arc<KnownBounds>);
+pub struct Memory {
+    cache: Arc<Cache>,
+    bounds: Arc<KnownBounds>,
+}
 
 impl Memory {
     pub fn inquiry(&self, automaton: Arc<Automaton>, settings: Settings) -> Inquiry {
-        Inquiry { automaton, settings, given: None, cache: self.0.clone(), bounds: self.1.clone() }
+        Inquiry {
+            automaton,
+            settings,
+            given: None,
+            cache: self.cache.clone(),
+            bounds: self.bounds.clone(),
+        }
     }
 }
 
-/// The very same automaton, and not only an equal one: that is quick to tell.
+/// Automata are compared by identity, because the window compares inquiries in every frame.
 impl PartialEq for Inquiry {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.automaton, &other.automaton)
@@ -57,7 +71,7 @@ impl Inquiry {
         })
     }
 
-    /// The model's own controller, for a plan from this state and level.
+    /// The model's own controller, prepared for a plan from this state and level.
     pub fn controller_for(
         &self,
         state: usize,
@@ -72,32 +86,36 @@ impl Inquiry {
     /// The same model, after the environment has picked this segment at the initial state.
     pub fn given(&self, segment: usize) -> Result<Self, BadInput> {
         let Automaton { states, segments, initial_state, .. } = &*self.automaton;
-        let (name, from) = (segments[segment].name.clone(), segments[segment].from);
-        match (states[from].environment, from == *initial_state) {
-            (false, _) => Err(BadInput::NotTheEnvironments {
-                segment: name,
-                state: states[from].name.clone(),
-            }),
-            (_, false) => {
-                Err(BadInput::StartsElsewhere { segment: name, state: states[from].name.clone() })
-            }
-            _ => Ok(Self { given: Some(segment), ..self.clone() }),
+        let name = segments[segment].name.clone();
+        let from = segments[segment].from;
+        if !states[from].environment {
+            let state = state_name(&self.automaton, from);
+            return Err(BadInput::NotTheEnvironments { segment: name, state });
         }
+        if from != *initial_state {
+            // The user has to type this name, so it is given as it stands in the file.
+            let state = states[from].name.clone();
+            return Err(BadInput::StartsElsewhere { segment: name, state });
+        }
+        Ok(Self { given: Some(segment), ..self.clone() })
     }
 
-    /// Of the first plan.
+    /// Where the first plan begins.
     pub(super) fn origin(&self) -> Origin {
         Origin { state: self.automaton.initial_state, given: self.given }
     }
 
+    /// The same question under the model's own bounds.
     pub fn in_own_band(&self) -> Self {
         Self { settings: Settings { band: Band::Own, ..self.settings }, ..self.clone() }
     }
 
+    /// The same question with another objective.
     pub fn seeking(&self, objective: Objective) -> Self {
         Self { settings: Settings { objective: Some(objective), ..self.settings }, ..self.clone() }
     }
 
+    /// The chosen objective, or else the model's default.
     pub fn objective(&self) -> Objective {
         self.settings.objective_for(&self.automaton)
     }
@@ -107,6 +125,7 @@ impl Inquiry {
         survey(&self.automaton, token).map_err(Error::Unsurveyed)
     }
 
+    /// Whether the narrowest band is asked for. That is an error in a model that spills.
     fn is_narrowest(&self) -> Result<bool, BadInput> {
         match self.settings.band {
             Band::Narrowest if self.automaton.spill => Err(BadInput::SpillsInBand),
@@ -122,9 +141,10 @@ impl Inquiry {
         Ok(Arc::new(self.automaton.with_upper(narrowest(&self.automaton, &self.cache, token)?)))
     }
 
-    /// Its table is the same for every start level.
+    /// Synthesises the controller. Its table is the same for every start level.
     pub fn controller(&self, token: &CancelToken) -> Result<Controller, Error> {
-        let (is_narrowest, tolerance) = (self.is_narrowest()?, self.settings.tolerance);
+        let is_narrowest = self.is_narrowest()?;
+        let tolerance = self.settings.tolerance;
         if tolerance.is_some_and(|tolerance| tolerance.is_nan() || tolerance <= 0.0) {
             return Err(BadInput::Tolerance.into());
         }
@@ -135,7 +155,9 @@ impl Inquiry {
 
     /// The start level, for questions that need exactly one.
     pub fn level(&self) -> Result<&Rational, BadInput> {
-        let single = self.automaton.initial_level.as_ref().filter(|levels| levels.is_point());
-        single.map(|levels| &levels.lo).ok_or(BadInput::NoSingleLevel)
+        match &self.automaton.initial_level {
+            Some(levels) if levels.is_point() => Ok(&levels.lo),
+            _ => Err(BadInput::NoSingleLevel),
+        }
     }
 }

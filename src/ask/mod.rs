@@ -1,7 +1,21 @@
 //! Answers each question once, with typed results and errors, for all three front ends.
 //!
-//! A front end gathers a model and [`Settings`] into an [`Inquiry`], asks it, and shows the result
-//! in the [`words`] given here. Knows nothing of flags, threads or the window.
+//! A front end gathers a model and [`Settings`] into an [`Inquiry`], calls one of its methods, and
+//! shows the result in the [`words`] given here. This layer chooses the band, combines the solver,
+//! synthesis and the checker, and adds the [`Caution`]s. It knows nothing of flags or the window.
+//!
+//! | Module | Job |
+//! | --- | --- |
+//! | `input` | loads a model with its overrides, and looks up names |
+//! | `inquiry`, `bound_cache` | the model, its settings and the caches that questions share |
+//! | `analysis` | questions about the model alone: the verdict, the least bound, sweeps |
+//! | `plant` | the causes of a built plant's "no", and its remedies |
+//! | `controller` | questions about the controller: the next plan, the table, the settled timetable |
+//! | `run` | simulations, trials on records, baselines and play |
+//! | `drawing`, `derivation`, `report` | answers as figures, as pages of a textbook, and as one HTML page |
+//! | `words`, `error` | the shared wording of answers and of failures |
+//!
+//! A method that takes a `Document` needs the one that the inquiry's automaton was checked from.
 
 mod analysis;
 mod bound_cache;
@@ -31,13 +45,13 @@ pub use input::load::{Loaded, Upper};
 pub use input::names;
 pub use input::settings::{Band, Settings};
 pub use inquiry::{Inquiry, Memory};
-pub use plant::{Advice, Remedy, reading_intervals};
+pub use plant::{Advice, Remedy, TimeText, reading_intervals};
 pub use report::{ReportPage, ReportRequest};
+pub use run::baselines::Rival;
 pub use run::play::Played;
-pub use run::rivals::Rival;
 pub use run::{Run, Simulated};
 
-// The lower layers' types of which answers are made.
+// Answers contain these types of the lower layers, which front ends may not import directly.
 pub use crate::control::safe_times::Pin;
 pub use crate::control::{Controller, LongRun, Objective};
 pub use crate::explain::Reason;

@@ -176,7 +176,7 @@ fn add_why(
     }
     let mut reasons: Vec<Value> = Vec::new();
     let causes =
-        advice.causes.iter().map(|text| Reason { place: Place::Model, text: text.clone() });
+        advice.causes.iter().map(|cause| Reason { place: Place::Model, text: cause.to_string() });
     for reason in explanation.reasons.iter().cloned().chain(causes) {
         report.lines.push(format!("Reason: {}", reason.text));
         reasons.push(json!({ "place": document.describe(reason.place), "text": reason.text }));

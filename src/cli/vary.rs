@@ -8,19 +8,19 @@ use super::input::{Input, format_of};
 use super::model_flags::ModelFlags;
 use super::operate::add_long_run;
 use super::output::{Failure, Report, Status, add_cautions, table, with_progress};
-use crate::ask::room::{Edge, Trial};
-use crate::ask::sweep::{Found, Measure, Sample, Sweep, Varied, values};
+use crate::ask::room::{RoomLimit, VerdictAt};
+use crate::ask::sweep::{Measure, Measured, Sample, Sweep, Varied, values};
 use crate::ask::{BadInput, Objective, Upper, Verdict, names, words};
 use crate::figure::FigureFormat;
 use crate::model::file::encoding;
 
-fn edge_json(edge: &Edge) -> Value {
+fn edge_json(edge: &RoomLimit) -> Value {
     let mut json = json!({ "last": edge.last });
     if let Some((at, trial)) = &edge.beyond {
         json["next"] = json!(at);
         json["next_verdict"] = match trial {
-            Trial::Solved(verdict) => json!(verdict),
-            Trial::Faulty => json!("faulty"),
+            VerdictAt::Solved(verdict) => json!(verdict),
+            VerdictAt::Faulty => json!("faulty"),
         };
     }
     json
@@ -70,9 +70,9 @@ pub fn room(flags: &ModelFlags, chosen: &[String]) -> Result<Report, Failure> {
 }
 
 fn sample_json(sample: &Sample, objective: Objective) -> Value {
-    let mut json = match (&sample.found, sample.verdict()) {
-        (Ok(Found::Bound(bound)), _) => bound_json(bound),
-        (Ok(Found::LongRun(long_run, _)), verdict) => {
+    let mut json = match (&sample.result, sample.verdict()) {
+        (Ok(Measured::Bound(bound)), _) => bound_json(bound),
+        (Ok(Measured::LongRun(long_run, _)), verdict) => {
             let mut json = json!({ "verdict": verdict });
             add_long_run(&mut json, objective, long_run);
             json

@@ -285,3 +285,13 @@ fn the_library_gives_the_same_and_can_pin() {
     assert!(header("tank").unwrap().contains("TANK_PERIOD"));
     assert!(matches!(header("a b"), Err(seta::Error::BadInput(_))));
 }
+
+#[test]
+fn a_plant_that_starts_in_another_state_is_reported_as_a_plant() {
+    let desk = Desk::new();
+    desk.json(&format!("{WATERWORKS} --read-every 1"), 0);
+    desk.json("report plant.ron --state 06:00 --out report.html", 0);
+    let page = desk.read("report.html");
+    assert!(page.contains("The controller begins as listed"));
+    assert!(!page.contains("Energy relations"));
+}

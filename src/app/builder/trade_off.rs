@@ -9,7 +9,7 @@ use crate::app::plot::tools::advice;
 use crate::app::shared::jobs::{Job, Workers};
 use crate::app::widgets::named;
 use crate::app::widgets::theme::{Palette, STALE, bold};
-use crate::ask::{Bound, Memory, Verdict, reading_intervals, words};
+use crate::ask::{Bound, Memory, TimeText, Verdict, reading_intervals, words};
 use crate::math::{CancelToken, Rational};
 use crate::model::document::Units;
 use crate::model::setting::Setting;
@@ -83,7 +83,7 @@ impl TradeOff {
             ui.weak("Without noise, one reading in a cycle is as good as many.");
             return None;
         }
-        let (intervals, texts): (Vec<Rational>, Vec<[String; 2]>) =
+        let (intervals, texts): (Vec<Rational>, Vec<TimeText>) =
             reading_intervals(profile).into_iter().unzip();
         self.bounds.resize_with(intervals.len(), Job::default);
         let is_asking = workers.is_some();
@@ -119,7 +119,7 @@ impl TradeOff {
         for (index, (job, interval)) in self.bounds.iter().zip(&intervals).enumerate() {
             let left = frame.left() + width * index as f32;
             let bound = if index < known { found(job) } else { None };
-            let [name, typed] = texts[index].clone();
+            let TimeText { shown: name, typed } = texts[index].clone();
             let bar = IntervalBar {
                 cell: Rect::from_x_y_ranges(left..=left + width, frame.y_range()),
                 top: bound.as_ref().map_or(base, |bound| y(bound.to_f64()).min(base - 1.5)),

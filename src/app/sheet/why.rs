@@ -46,7 +46,9 @@ pub fn why(ui: &mut Ui, shared: &mut Shared) {
             paragraph(ui, &reason.text);
         });
     }
-    advice.causes.iter().for_each(|cause| paragraph(ui, cause));
+    for cause in &advice.causes {
+        paragraph(ui, cause.to_string());
+    }
     if !why.repairs.is_empty() || !advice.remedies.is_empty() {
         caption(ui, "What makes it safe");
     }

@@ -13,7 +13,7 @@ use crate::app::widgets::theme::{Palette, STALE, bold};
 use crate::app::widgets::{
     Field, chip, fault_under, heading, icon_button, id, label_field, name_field, row, slider,
 };
-use crate::ask::room::{Edge, Room, Trial};
+use crate::ask::room::{Room, RoomLimit, VerdictAt};
 use crate::ask::{Verdict, words};
 use crate::model::document::{Param, Units};
 use crate::model::syntax::label::Scope;
@@ -225,8 +225,8 @@ fn mark_room(ui: &Ui, (frame, [least, most]): (Rect, [f64; 2]), room: &Room, is_
     };
     let [from, to] = [&room.below, &room.above].map(|edge| x(edge.last.to_f64()));
     ui.painter().hline(from..=to, frame.bottom() + 1.0, (2.0, colour(room.verdict)));
-    for Edge { beyond, .. } in [&room.below, &room.above] {
-        if let Some((value, Trial::Solved(verdict))) = beyond
+    for RoomLimit { beyond, .. } in [&room.below, &room.above] {
+        if let Some((value, VerdictAt::Solved(verdict))) = beyond
             && (least..=most).contains(&value.to_f64())
         {
             let span = frame.center().y + 1.0..=frame.bottom() + 3.0;

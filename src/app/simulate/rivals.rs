@@ -50,7 +50,8 @@ fn pinned_run(
     let run = asking.attempt_trial(
         &controller,
         &asking.scenario(&controller, Run { cycles, ..*choices })?,
-        (&pinned.source, &trial.without_strategy()),
+        &pinned.source,
+        &trial.without_strategy(),
         token,
     )?;
     Ok(RivalRun { name: "pinned".into(), ink: Ink::Pinned, run: Arc::new(run) })
@@ -62,7 +63,7 @@ fn opposite_run(
     token: &CancelToken,
 ) -> JobResult<RivalRun> {
     let (controller, trial) = (asking.controller(token)?, &trial.without_strategy());
-    let run = asking.attempt_trial(&controller, scenario, (document, trial), token)?;
+    let run = asking.attempt_trial(&controller, scenario, document, trial, token)?;
     let name = if asking.objective().sign() > 0.0 { "lowest" } else { "highest" };
     Ok(RivalRun { name: name.into(), ink: Ink::Limit, run: Arc::new(run) })
 }

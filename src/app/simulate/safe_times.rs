@@ -94,7 +94,7 @@ impl SafeTimesPlot {
             &mut shared.workers,
             (start.clone(), held.clone()),
             move |(start, held), token| {
-                asking.safe_times(&start.controller, (start.origin, &start.level), held, token)
+                asking.safe_times(&start.controller, start.origin, &start.level, held, token)
             },
         );
         let found = self.sheet.value().cloned();

@@ -1,4 +1,4 @@
-//! The energy relation of a path.
+//! The energy relation of a path: the levels that it can connect within the bounds.
 
 use std::sync::Arc;
 
@@ -10,6 +10,7 @@ use crate::solve::Relation;
 use crate::solve::relation::formula::{Notation, constraints, formula};
 
 pub struct PathRelation {
+    /// The automaton under the band's bounds.
     pub band: Arc<Automaton>,
     /// The convex pieces of which it is the union.
     pub shapes: Vec<Polyhedron>,
@@ -17,7 +18,8 @@ pub struct PathRelation {
 }
 
 impl PathRelation {
-    /// Whether it is over `(w0, w1)`, rather than `(w0, a, b)`.
+    /// Whether the path has no noise. The relation then links a start level `w0` to an end level
+    /// `w1`, and otherwise to an interval `[a, b]` that the end is sure to lie in.
     pub fn is_certain(&self) -> bool {
         self.relation.certain
     }
@@ -38,7 +40,7 @@ impl PathRelation {
 }
 
 impl Inquiry {
-    /// Needs a path as `names::path` gives it.
+    /// The relation of these segments in a row. They must form a path, as `names::path` checks.
     pub fn relation(&self, path: &[usize], token: &CancelToken) -> Result<PathRelation, Error> {
         let band = self.band(token)?;
         let relation = self.cache.along(&band, path, token)?;

@@ -1,4 +1,7 @@
-//! One answer at many values of a parameter or of the upper bound, on all cores.
+//! The least bound or the long-run value at many values of a parameter, or of the upper bound.
+//!
+//! Each value is written into a copy of the document, which is checked and solved on its own, in
+//! parallel with the others.
 
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
@@ -26,8 +29,10 @@ pub enum Measure {
     LongRun,
 }
 
+/// What a sweep varies.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Varied {
+    /// The document's parameter with this index.
     Param(usize),
     Upper,
 }
@@ -39,20 +44,22 @@ pub struct Sweep {
     pub values: Vec<Rational>,
 }
 
-pub enum Found {
+/// The answer at one value.
+pub enum Measured {
     Bound(Box<LeastBound>),
     LongRun(LongRun, Vec<Caution>),
 }
 
 pub struct Sample {
     pub value: Rational,
-    pub found: Result<Found, Error>,
+    pub result: Result<Measured, Error>,
 }
 
 impl Varied {
+    /// The name by which a user asks for the upper bound.
     pub const UPPER: &str = "upper";
 
-    /// A parameter of that name comes before the upper bound.
+    /// Looks up what the user names. A parameter that is called `upper` hides the upper bound.
     pub fn named(document: &Document, name: &str) -> Result<Self, BadInput> {
         let params = document.params.iter().map(|param| param.name.as_str());
         let index = names::position("parameter", name, params.chain([Self::UPPER]))?;
@@ -60,7 +67,7 @@ impl Varied {
     }
 }
 
-/// `count` evenly spaced values, with both ends.
+/// `count` evenly spaced values, including both ends.
 pub fn values(from: &Rational, to: &Rational, count: usize) -> Result<Vec<Rational>, BadInput> {
     if !(1..=limits::SWEEP_VALUES).contains(&count) {
         return Err(BadInput::Count { what: "values", limit: limits::SWEEP_VALUES });
@@ -70,27 +77,37 @@ pub fn values(from: &Rational, to: &Rational, count: usize) -> Result<Vec<Ration
 }
 
 impl Sample {
-    /// `None` where the model has a fault at this value.
+    /// The verdict at this value, or `None` if the model has a fault there.
     pub fn verdict(&self) -> Option<Verdict> {
-        match &self.found {
-            Ok(Found::Bound(bound)) => Some(bound.verdict),
-            Ok(Found::LongRun(..)) => Some(Verdict::Yes),
+        match &self.result {
+            Ok(Measured::Bound(bound)) => Some(bound.verdict),
+            Ok(Measured::LongRun(..)) => Some(Verdict::Yes),
             Err(error) => error.verdict(),
         }
     }
 
     pub fn cautions(&self) -> &[Caution] {
-        match &self.found {
-            Ok(Found::Bound(bound)) => &bound.cautions,
-            Ok(Found::LongRun(_, cautions)) => cautions,
+        match &self.result {
+            Ok(Measured::Bound(bound)) => &bound.cautions,
+            Ok(Measured::LongRun(_, cautions)) => cautions,
             Err(_) => &[],
         }
     }
 }
 
+/// The period of the long-run values, if all have the same. Only then can costs be drawn per cycle.
+fn common_period(samples: &[Sample]) -> Option<f64> {
+    let mut periods = samples.iter().filter_map(|sample| match &sample.result {
+        Ok(Measured::LongRun(long_run, _)) => Some(long_run.period),
+        _ => None,
+    });
+    let first = periods.next()??;
+    periods.all(|period| period == Some(first)).then_some(first)
+}
+
 impl Inquiry {
-    /// Needs the document that the automaton was checked from. Values that the token cuts short
-    /// get the verdict unknown.
+    /// One sample for each value, in their order. Those that the token cuts short get the verdict
+    /// unknown.
     pub fn sweep(
         &self,
         document: &Document,
@@ -100,7 +117,7 @@ impl Inquiry {
         if (sweep.varied, sweep.measure) == (Varied::Upper, Measure::LeastBound) {
             return Err(BadInput::BoundAgainstItself);
         }
-        // A cache of its own, so that the many values do not push out the model's relations.
+        // The sweep has its own caches, so that its many models do not push out the present one.
         let inquiry = Self {
             cache: Default::default(),
             bounds: Default::default(),
@@ -108,9 +125,9 @@ impl Inquiry {
         };
         let done = AtomicUsize::new(0);
         let sample = |value: &Rational| {
-            let found = inquiry.sample(document.clone(), sweep, value, &token.silent());
+            let result = inquiry.sample(document.clone(), sweep, value, &token.silent());
             token.report(done.fetch_add(1, Relaxed) + 1, sweep.values.len());
-            Sample { value: value.clone(), found }
+            Sample { value: value.clone(), result }
         };
         Ok(sweep.values.par_iter().map(sample).collect())
     }
@@ -121,7 +138,7 @@ impl Inquiry {
         sweep: &Sweep,
         value: &Rational,
         token: &CancelToken,
-    ) -> Result<Found, Error> {
+    ) -> Result<Measured, Error> {
         match sweep.varied {
             Varied::Param(index) => document.params[index].value = value.to_string(),
             Varied::Upper => document.bounds.upper = value.to_string(),
@@ -132,38 +149,33 @@ impl Inquiry {
         let checked = check(&document);
         let Some(automaton) = checked.automaton else {
             let fault = &checked.faults[0];
-            let (place, cause) = (document.describe(fault.place), fault.message.clone());
-            return Err(BadInput::FaultyAtValue { place, cause }.into());
+            let place = document.describe(fault.place);
+            return Err(BadInput::FaultyAtValue { place, cause: fault.message.clone() }.into());
         };
         let inquiry = self.about(automaton);
         if sweep.measure == Measure::LeastBound {
-            return Ok(Found::Bound(Box::new(inquiry.least_bound(token))));
+            return Ok(Measured::Bound(Box::new(inquiry.least_bound(token))));
         }
-        match inquiry.solve(token)?.solution.verdict {
-            Verdict::No => return Err(Error::NotSafe),
-            _ => token.check()?,
+        if inquiry.solve(token)?.solution.verdict == Verdict::No {
+            return Err(Error::NotSafe);
         }
+        token.check()?;
         let controller = inquiry.controller(token)?;
         let Automaton { initial_state, initial_level, .. } = &*inquiry.automaton;
         let long_run = controller.long_run(*initial_state, initial_level.as_ref(), token)?;
         let long_run = long_run.ok_or(Error::NoLongRun)?;
-        Ok(Found::LongRun(long_run, inquiry.controller_cautions(&controller, token)))
+        Ok(Measured::LongRun(long_run, inquiry.controller_cautions(&controller, token)))
     }
 
     /// The samples in words, and ready to be drawn.
     pub fn curve(&self, document: &Document, sweep: &Sweep, samples: &[Sample]) -> SweepCurve {
-        let (units, objective) = (self.automaton.units(), self.objective().in_the_long_run());
+        let units = self.automaton.units();
+        let objective = self.objective().in_the_long_run();
         let varied = match sweep.varied {
             Varied::Param(index) => [document.params[index].name.trim().into(), String::new()],
             Varied::Upper => ["upper bound".into(), units.energy.clone()],
         };
-        // Costs are drawn per cycle only if every value has one and the same.
-        let mut periods = samples.iter().filter_map(|sample| match &sample.found {
-            Ok(Found::LongRun(long_run, _)) => Some(long_run.period),
-            _ => None,
-        });
-        let first = periods.next().flatten().filter(|_| objective == Objective::Cost);
-        let period = first.filter(|_| periods.all(|period| period == first));
+        let period = if objective == Objective::Cost { common_period(samples) } else { None };
         let (key, name, unit) = match (sweep.measure, objective) {
             (Measure::LeastBound, _) => ("upper", "least upper bound".into(), &units.energy),
             (_, Objective::Cost) => {
@@ -172,19 +184,20 @@ impl Inquiry {
             _ => ("mean", "long-run mean level".into(), &units.energy),
         };
         let point = |sample: &Sample| {
-            let (result, exact, text) = match &sample.found {
-                Ok(Found::Bound(bound)) => {
+            let (result, exact, mut text) = match &sample.result {
+                Ok(Measured::Bound(bound)) => {
                     let upper = bound.upper.clone();
                     (upper.as_ref().map(Rational::to_f64), upper, words::least_bound(units, bound))
                 }
-                Ok(Found::LongRun(long_run, _)) => {
+                Ok(Measured::LongRun(long_run, _)) => {
                     let text = words::long_run_value(units, objective, long_run);
                     (Some(long_run.value * period.unwrap_or(1.0)), None, text)
                 }
                 Err(error) => (None, None, error.to_string()),
             };
-            let is_standstill = sample.cautions().iter().any(Caution::is_standstill);
-            let text = if is_standstill { text + ", with time standing still" } else { text };
+            if sample.cautions().iter().any(Caution::is_standstill) {
+                text += ", with time standing still";
+            }
             CurvePoint { value: sample.value.clone(), result, exact, text }
         };
         SweepCurve {

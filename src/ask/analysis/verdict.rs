@@ -1,4 +1,7 @@
-//! The verdict, why it is so, what would repair a no, and the least bound.
+//! The verdict, why it is so, what would repair a "no", and the least upper bound.
+//!
+//! `solve` and `explain` do the work. This file chooses the band, accounts for steering into the
+//! narrowest one, and checks each repair by solving again.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -12,25 +15,28 @@ use crate::math::{CancelToken, Interval, Rational};
 use crate::model::document::Units;
 use crate::model::{Automaton, Document, Place};
 use crate::solve::bound::narrowest;
-
 use crate::solve::{Bound, Solution, Verdict, solve};
 
-/// A repair is a courtesy. Cut short, it offers a bound that is enough but perhaps not the least.
-const REPAIR_PATIENCE: Duration = Duration::from_secs(1);
-/// A safe start level is sought among so many times the least band, widened by the sensor's error.
+/// The time for finding a bound to repair with. A search that is cut short offers a bound that is
+/// enough, but perhaps not the least.
+const REPAIR_TIME_BUDGET: Duration = Duration::from_secs(1);
+/// A safe start level is sought in a range this many times as wide as the least band plus the
+/// sensor's error.
 const START_LEVEL_REACH: i64 = 1000;
 
+/// The verdict and the winning levels.
 #[derive(Clone, Debug)]
 pub struct Solved {
     /// The automaton under the band's bounds.
     pub band: Arc<Automaton>,
     /// Its sets are the band's. Its verdict allows for steering into the band.
     pub solution: Arc<Solution>,
-    /// How many plans lead from the start level into the band, where it lies outside.
+    /// How many plans lead from the start level into the narrowest band, if it lies outside.
     pub steering: Option<usize>,
     pub cautions: Vec<Caution>,
 }
 
+/// The reasons for a verdict, and for a "no" its repairs.
 #[derive(Clone, Debug, Default)]
 pub struct Why {
     pub explanation: Explanation,
@@ -42,13 +48,15 @@ pub struct Why {
 pub struct Repair {
     /// The upper bound or the start level.
     pub place: Place,
+    /// The new value of that place.
     pub exact: Rational,
-    /// A short decimal near it that does as well, or else the same.
+    /// A short decimal near `exact` that also gives yes, or else `exact` itself.
     pub short: Rational,
     /// Whether the search for a milder one was cut short.
     pub may_overshoot: bool,
 }
 
+/// The least upper bound, with its cautions.
 #[derive(Clone, Debug)]
 pub struct LeastBound {
     pub bound: Bound,
@@ -90,6 +98,7 @@ impl Inquiry {
         let band = self.band(token)?;
         let mut solution = solve(&band, &self.cache, token);
         let mut steering: Option<usize> = None;
+        // A start level outside the narrowest band still wins if it can be steered into it.
         if self.settings.band == Band::Narrowest
             && self.automaton.initial_level.is_some()
             && solution.verdict != Verdict::Yes
@@ -105,43 +114,47 @@ impl Inquiry {
         Ok(Solved { band, solution: Arc::new(solution), steering, cautions })
     }
 
-    /// The verdict stands even if there is no time left to explain it.
-    /// Needs the document that the automaton was checked from.
+    /// Explains the verdict. If time runs out, the explanation is empty and the verdict stands.
     pub fn why(&self, document: &Document, solved: &Solved, token: &CancelToken) -> Why {
         let Solved { band, solution, steering, .. } = solved;
         if steering.is_some() {
             return Why::default();
         }
-        let plant = (solution.verdict == Verdict::No).then(|| self.plant_of(document)).flatten();
-        let explanation = match &plant {
-            Some(plant) => {
-                Explanation { reasons: self.plain_causes(plant, solution, token), witness: None }
-            }
-            None => explain(band, solution, &self.cache, token).unwrap_or_default(),
-        };
+        let explain_automaton = || explain(band, solution, &self.cache, token).unwrap_or_default();
         if solution.verdict != Verdict::No {
-            return Why { explanation, repairs: Vec::new() };
+            return Why { explanation: explain_automaton(), repairs: Vec::new() };
         }
-        // A plant's bound always comes to an end.
-        let patient = if plant.is_some() { token.silent() } else { token.within(REPAIR_PATIENCE) };
-        let enough = self.bounds.least_bound(&self.automaton, &self.cache, &patient);
-        let upper = enough.upper.filter(|upper| *upper > self.automaton.bounds.hi);
-        let level = self.automaton.initial_level.as_ref().and_then(|levels| {
-            let winning = solution.winning[band.initial_state].intervals().iter();
-            let candidates = winning.map(|interval| interval.nearest(&levels.lo));
-            candidates.min_by_key(|level| (level - levels.nearest(level)).abs())
-        });
-        let repairs = [(Place::Upper, upper), (Place::InitialLevel, level)]
-            .into_iter()
-            .filter_map(|(place, exact)| self.repair(place, exact?, token))
-            .map(|repair| Repair {
-                may_overshoot: repair.place == Place::Upper && enough.stopped.is_some(),
-                ..repair
-            });
-        Why { explanation, repairs: repairs.collect() }
+        let (explanation, search_token) = match self.plant_of(document) {
+            Some(plant) => {
+                let reasons = Vec::from_iter(self.plant_reason(&plant, solution, token));
+                // The search for a plant's least bound always ends, so it needs no time budget.
+                (Explanation { reasons, witness: None }, token.silent())
+            }
+            None => (explain_automaton(), token.within(REPAIR_TIME_BUDGET)),
+        };
+        let mut repairs = Vec::new();
+        let enough = self.bounds.least_bound(&self.automaton, &self.cache, &search_token);
+        if let Some(upper) = enough.upper
+            && upper > self.automaton.bounds.hi
+            && let Some(repair) = self.repair(Place::Upper, upper, token)
+        {
+            repairs.push(Repair { may_overshoot: enough.stopped.is_some(), ..repair });
+        }
+        if let Some(level) = self.nearest_winning_start(solved) {
+            repairs.extend(self.repair(Place::InitialLevel, level, token));
+        }
+        Why { explanation, repairs }
     }
 
-    /// `None` unless solving the changed model gives yes.
+    /// The winning level that is nearest to the model's start levels, if it has any.
+    fn nearest_winning_start(&self, solved: &Solved) -> Option<Rational> {
+        let start = self.automaton.initial_level.as_ref()?;
+        let winning = &solved.solution.winning[solved.band.initial_state];
+        let candidates = winning.intervals().iter().map(|interval| interval.nearest(&start.lo));
+        candidates.min_by_key(|level| (level - start.nearest(level)).abs())
+    }
+
+    /// The repair that sets `place` to `exact`, or `None` unless solving the changed model gives yes.
     fn repair(&self, place: Place, exact: Rational, token: &CancelToken) -> Option<Repair> {
         let gives_yes = |value: &Rational| {
             let changed = match place {
@@ -169,22 +182,25 @@ impl Inquiry {
         })
     }
 
-    /// The automaton whose least bound is meant: in the narrowest band, the start level is free.
-    pub(in crate::ask) fn bounded(&self) -> Automaton {
-        let start = self.automaton.initial_level.clone();
-        let initial_level = start.filter(|_| self.settings.band == Band::Own);
-        Automaton { initial_level, ..(*self.automaton).clone() }
+    /// The automaton whose least bound is asked for. For the narrowest band, the start level is
+    /// left free.
+    pub(in crate::ask) fn automaton_to_bound(&self) -> Automaton {
+        let mut automaton = (*self.automaton).clone();
+        if self.settings.band == Band::Narrowest {
+            automaton.initial_level = None;
+        }
+        automaton
     }
 
     /// The least upper bound that makes the verdict yes, whatever the model's own.
     pub fn least_bound(&self, token: &CancelToken) -> LeastBound {
-        let automaton = self.bounded();
+        let automaton = self.automaton_to_bound();
         let bound = self.bounds.least_bound(&automaton, &self.cache, token);
-        let standstill =
-            bound.upper.clone().zip(bound.solution.as_ref()).and_then(|(upper, solution)| {
-                self.standstill(&automaton.with_upper(upper), solution, token)
-            });
-        LeastBound { bound, cautions: standstill.into_iter().collect() }
+        let mut cautions = Vec::new();
+        if let (Some(upper), Some(solution)) = (&bound.upper, &bound.solution) {
+            cautions.extend(self.standstill(&automaton.with_upper(upper.clone()), solution, token));
+        }
+        LeastBound { bound, cautions }
     }
 
     /// Under a sensor, the least upper bound can leave safe readings, but no level of which every
@@ -200,8 +216,8 @@ impl Inquiry {
         let levels = Interval { lo: bounds.lo.clone(), hi: &bounds.lo + reach };
         let from_a_level =
             Automaton { initial_level: Some(levels.clone()), ..(*self.automaton).clone() };
-        let found = self.bounds.least_bound(&from_a_level, &self.cache, token);
-        // Under a bound inside the range, the range leaves out no level.
-        found.least().filter(|bound| levels.contains(bound)).cloned()
+        let bound = self.bounds.least_bound(&from_a_level, &self.cache, token);
+        // The result is the least only if it lies in the range, which then leaves out no start level.
+        bound.least().filter(|least| levels.contains(least)).cloned()
     }
 }

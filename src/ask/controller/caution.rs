@@ -1,4 +1,6 @@
-//! What a reader must know before trusting an answer.
+//! Warnings that qualify an answer, and the checks that raise them.
+//!
+//! A caution never changes a verdict. It says what a reader must know before relying on it.
 
 use crate::ask::inquiry::Inquiry;
 use crate::ask::run::upset_in_words;
@@ -9,7 +11,10 @@ use crate::model::description::Coverage;
 use crate::simulate::closed_loop::Simulation;
 use crate::solve::{Solution, standstill};
 
+/// How many segments a caution names.
 const MOST_NAMED: usize = 3;
+const SHORT_SIGHTED: &str = "with limited starts, the lowest next mean spends them early and then \
+    overfills; seek the lowest long-run mean instead";
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Caution {
@@ -17,6 +22,7 @@ pub enum Caution {
         "{} only because time can stand still, in {segments}; a guard such as x >= 1 makes it pass",
         if *.is_verdict { "this is safe" } else { "some of these levels win" }
     )]
+    /// Some levels win only by a Zeno run. `is_verdict` says whether the start level is among them.
     TimeStandsStill { segments: String, is_verdict: bool },
     #[error(
         "under this strategy time can stand still: schedules of no length may follow one another for ever"
@@ -26,7 +32,7 @@ pub enum Caution {
     StandstillUnchecked(Stop),
     #[error("the narrowest band reaches above the model's own upper bound")]
     BandBeyondModel,
-    /// Why the narrowest band was asked for in vain.
+    /// It holds the reason why there is no narrowest band.
     #[error("{0}")]
     NoBand(String),
     #[error(
@@ -34,10 +40,7 @@ pub enum Caution {
          aside, and its value counts only runs in which time passes"
     )]
     GainsWithoutTime,
-    #[error(
-        "with limited starts, the lowest next mean spends them early and then overfills; seek the lowest \
-         long-run mean instead, with --long-run"
-    )]
+    #[error("{SHORT_SIGHTED}, with --long-run")]
     ShortSighted,
     #[error("time ran out before the table was refined; it is safe all the same")]
     Unrefined,
@@ -51,6 +54,7 @@ pub enum Caution {
         "from some winning levels the controller stays safe, but does not get inside the cushion"
     )]
     OutsideCushion,
+    /// It holds a burst or an outage in words.
     #[error("the run ends before {0}")]
     AfterTheRun(String),
     #[error("the run is too long to be compared with other controllers")]
@@ -65,8 +69,10 @@ pub enum Caution {
     CoversSomeDays(Coverage),
     #[error("the strategy does not cover the model's own start level")]
     StartNotCovered,
+    /// It holds the id that the file claims.
     #[error("the file calls itself table {0}, but it has been changed since that was exported")]
     TableChanged(String),
+    /// It holds the reason why the winning levels are not exact.
     #[error("the strategy covers only the levels proved to win: {0}")]
     OnlyProvedLevels(String),
 }
@@ -76,30 +82,40 @@ impl Caution {
         matches!(self, Self::TimeStandsStill { .. } | Self::TableStopsTime)
     }
 
-    /// For a reader who has no command line.
+    /// The text for a reader who has no command line.
     pub fn without_flag(&self) -> String {
-        self.to_string().trim_end_matches(", with --long-run").to_owned()
+        match self {
+            Self::ShortSighted => SHORT_SIGHTED.to_owned(),
+            _ => self.to_string(),
+        }
     }
 
-    /// What a trial's run has left aside.
+    /// The parts of a trial that had no effect on its run.
     pub fn of_trial(automaton: &Automaton, run: &Simulation) -> Vec<Self> {
         let conditions = &run.conditions;
-        let late = conditions.upsets.iter().filter(|upset| upset.times.lo.to_f64() >= run.duration);
+        let mut cautions = Vec::new();
+        for upset in &conditions.upsets {
+            if upset.times.lo.to_f64() >= run.duration {
+                cautions.push(Self::AfterTheRun(upset_in_words(automaton, upset)));
+            }
+        }
+        if conditions.are_timed() && !run.is_whole() {
+            cautions.push(Self::TooLongToCompare);
+        }
         let rows = || conditions.record.iter().flat_map(|record| &record.rows);
-        let has_prices = rows().any(|row| row.price.is_some());
-        let mut ways = conditions.equipment.iter().flat_map(|it| it.machines.iter().flatten());
-        let pays = ways.any(|way| !way.energy.is_zero());
-        let lacks_some = rows().any(|row| row.consumption.is_some() && row.price.is_none());
-        let others = [
-            (conditions.are_timed() && !run.is_whole()).then_some(Self::TooLongToCompare),
-            (has_prices && !pays).then_some(Self::PricesUnused),
-            (has_prices && pays && lacks_some).then_some(Self::PricesMissing),
-        ];
-        let late = late.map(|upset| Self::AfterTheRun(upset_in_words(automaton, upset)));
-        late.chain(others.into_iter().flatten()).collect()
+        if rows().any(|row| row.price.is_some()) {
+            let machines = conditions.equipment.iter().flat_map(|equipment| &equipment.machines);
+            let pays_for_power = machines.flatten().any(|way| !way.energy.is_zero());
+            if !pays_for_power {
+                cautions.push(Self::PricesUnused);
+            } else if rows().any(|row| row.consumption.is_some() && row.price.is_none()) {
+                cautions.push(Self::PricesMissing);
+            }
+        }
+        cautions
     }
 
-    /// Unless the sets hold a level that the model may start from.
+    /// Warns unless `sets`, one for each state, hold a level that the model may start from.
     pub(in crate::ask) fn of_start(automaton: &Automaton, sets: &[IntervalSet]) -> Option<Self> {
         let start = automaton.initial_level.as_ref().unwrap_or(&automaton.bounds);
         (!sets[automaton.initial_state].meets(start)).then_some(Self::StartNotCovered)
@@ -107,7 +123,7 @@ impl Caution {
 }
 
 impl Inquiry {
-    /// If this solution of `band` rests on time standing still.
+    /// Warns if this solution of `band` rests on time standing still.
     pub(in crate::ask) fn standstill(
         &self,
         band: &Automaton,
@@ -117,52 +133,67 @@ impl Inquiry {
         if solution.readings.iter().all(IntervalSet::is_empty) {
             return None;
         }
-        let found = match standstill(band, solution, &self.cache, token) {
-            Ok(found) => found?,
+        let zeno = match standstill(band, solution, &self.cache, token) {
+            Ok(zeno) => zeno?,
             Err(stop) => return Some(Caution::StandstillUnchecked(stop)),
         };
-        let names = found.segments.iter().map(|&at| format!("`{}`", band.segments[at].name));
-        let more = (found.segments.len() > MOST_NAMED).then(|| "…".to_owned());
-        let names: Vec<String> = names.take(MOST_NAMED).chain(more).collect();
-        Some(Caution::TimeStandsStill { segments: names.join(", "), is_verdict: found.verdict })
+        // Every cycle of a built plant takes time, so these segments were drawn or edited by the user.
+        let named = zeno.segments.iter().take(MOST_NAMED);
+        let mut names: Vec<String> =
+            named.map(|&segment| format!("`{}`", band.segments[segment].name)).collect();
+        if zeno.segments.len() > MOST_NAMED {
+            names.push("…".into());
+        }
+        Some(Caution::TimeStandsStill { segments: names.join(", "), is_verdict: zeno.verdict })
     }
 
-    /// For any answer that rests on this solution of `band`.
+    /// The cautions of any answer that rests on this solution of `band`.
     pub(in crate::ask) fn cautions(
         &self,
         band: &Automaton,
         solution: &Solution,
         token: &CancelToken,
     ) -> Vec<Caution> {
-        let is_beyond = band.bounds.hi > self.automaton.bounds.hi;
-        let beyond = is_beyond.then_some(Caution::BandBeyondModel);
-        let coverage = band.plant().and_then(|plant| plant.coverage);
-        let days = coverage.map(Caution::CoversSomeDays);
-        self.standstill(band, solution, token).into_iter().chain(beyond).chain(days).collect()
+        let mut cautions = Vec::from_iter(self.standstill(band, solution, token));
+        if band.bounds.hi > self.automaton.bounds.hi {
+            cautions.push(Caution::BandBeyondModel);
+        }
+        if let Some(coverage) = band.plant().and_then(|plant| plant.coverage) {
+            cautions.push(Caution::CoversSomeDays(coverage));
+        }
+        cautions
     }
 
+    /// The cautions of any answer that rests on this controller, including those of its solution.
     pub fn controller_cautions(
         &self,
         controller: &Controller,
         token: &CancelToken,
     ) -> Vec<Caution> {
+        let is_long_run = controller.objective().is_long_run();
         let mut cautions = self.cautions(controller.band(), &controller.solution, token);
-        cautions.extend(controller.gains_without_time().then_some(Caution::GainsWithoutTime));
-        let is_unused = self.settings.tolerance.is_some() && controller.objective().is_long_run();
-        cautions.extend(is_unused.then_some(Caution::ToleranceUnused));
-        if let Some(cushion) = &controller.cushion {
-            let units = self.automaton.units();
-            let (asked, kept) =
-                (units.level(cushion.asked.readable()), units.level(cushion.kept.readable_down()));
-            let smaller = Caution::SmallerCushion { asked, kept };
-            cautions.extend((cushion.kept < cushion.asked).then_some(smaller));
-            cautions.extend((!cushion.steers_all()).then_some(Caution::OutsideCushion));
+        if controller.gains_without_time() {
+            cautions.push(Caution::GainsWithoutTime);
         }
-        let is_unchosen =
-            self.settings.objective.is_none() && !controller.objective().is_long_run();
-        cautions.extend(
-            (is_unchosen && self.automaton.needs_foresight()).then_some(Caution::ShortSighted),
-        );
+        if is_long_run && self.settings.tolerance.is_some() {
+            cautions.push(Caution::ToleranceUnused);
+        }
+        if let Some(cushion) = &controller.cushion {
+            if cushion.kept < cushion.asked {
+                let units = self.automaton.units();
+                cautions.push(Caution::SmallerCushion {
+                    asked: units.level(cushion.asked.readable()),
+                    kept: units.level(cushion.kept.readable_down()),
+                });
+            }
+            if !cushion.steers_all() {
+                cautions.push(Caution::OutsideCushion);
+            }
+        }
+        // A user who has chosen the objective is not warned against it.
+        if self.settings.objective.is_none() && !is_long_run && self.automaton.needs_foresight() {
+            cautions.push(Caution::ShortSighted);
+        }
         cautions
     }
 }

@@ -1,4 +1,4 @@
-//! The next schedule.
+//! The controller's next plan from one level, with the rest of the cycle and its safe times.
 
 use super::caution::Caution;
 use super::summary::Summary;
@@ -10,15 +10,17 @@ use crate::control::safe_times::{Pin, Window, permissive};
 use crate::control::{Controller, Objective, Schedule};
 use crate::math::{CancelToken, Interval, Rational};
 
+/// A longer outlook is left out.
 const MOST_SCHEDULES_AHEAD: usize = 400;
 
 /// The best schedule from one reading to the next.
 #[derive(Clone, Debug)]
 pub struct Plan {
+    /// The state in which the plan begins.
     pub state: usize,
     pub schedule: Schedule,
     pub objective: Objective,
-    /// From the plan's level.
+    /// Its long-run value is the one from the plan's level.
     pub summary: Summary,
     /// In a model with times of day, the schedules that follow on the nominal run until that time
     /// comes round again.
@@ -29,13 +31,15 @@ pub struct Plan {
 
 /// A step that must be left at a given time.
 pub struct NamedPin<'a> {
+    /// The name of the step's parallel path, or `None` for the main path.
     pub parallel: Option<&'a str>,
-    /// From 1.
+    /// The step's number on that path, counted from 1.
     pub step: usize,
     pub time: Rational,
 }
 
-/// `None` if the time of day does not come round soon, or the time for asking is up.
+/// The plans after `first` on the nominal run, until the time of day of `start` comes round again.
+/// It is `None` if there is no time of day, if it does not come round soon, or if a plan fails.
 fn outlook(
     controller: &Controller,
     start: usize,
@@ -44,7 +48,8 @@ fn outlook(
 ) -> Option<Vec<Schedule>> {
     let band = controller.band();
     let time = band.time_of(start)?;
-    let (mut run, mut ahead) = (NominalRun::after(controller, first, token), Vec::new());
+    let mut run = NominalRun::after(controller, first, token);
+    let mut ahead = Vec::new();
     while ahead.len() < MOST_SCHEDULES_AHEAD {
         if band.time_of(run.state)? == time {
             return Some(ahead);
@@ -55,7 +60,7 @@ fn outlook(
 }
 
 impl Inquiry {
-    /// From the initial state, where the controller reads `level`.
+    /// The plan from the initial state, where the controller reads `level`.
     pub fn plan(
         &self,
         controller: &Controller,
@@ -79,7 +84,8 @@ impl Inquiry {
         })
     }
 
-    /// The same plan with its safe times, changed as far as the pins need.
+    /// Adds the safe times of each transition to the plan, and changes its delays as far as the
+    /// pins need.
     pub fn with_windows(
         &self,
         controller: &Controller,
@@ -92,13 +98,18 @@ impl Inquiry {
             .iter()
             .map(|pin| Ok((names::transition(segment, pin.parallel, pin.step)?, pin.time.clone())))
             .collect::<Result<_, BadInput>>()?;
-        let found = permissive(controller, &plan.schedule, &pins, &self.cache, token)?;
+        let pinned = permissive(controller, &plan.schedule, &pins, &self.cache, token)?;
         let mut summary = plan.summary;
         if !pins.is_empty() {
             // A pinned plan is the user's own, and no longer the table's.
             summary.table_id = None;
         }
-        let (schedule, windows) = (found.schedule, found.windows);
-        Ok(Plan { schedule, windows, summary, outlook: Vec::new(), ..plan })
+        Ok(Plan {
+            schedule: pinned.schedule,
+            windows: pinned.windows,
+            summary,
+            outlook: Vec::new(),
+            ..plan
+        })
     }
 }

@@ -10,23 +10,24 @@ use crate::verify::TableId;
 
 #[derive(Clone, Debug, Default)]
 pub struct Summary {
-    /// Of the table that the answer describes. `None` where the plans were searched for from the exact
-    /// level, which only an objective that looks one plan ahead does.
+    /// The id of the table that the answer describes. It is `None` if the plans were searched for
+    /// from the exact level, which happens only under an objective that looks one plan ahead.
     pub table_id: Option<TableId>,
-    /// What the table achieves for ever, if that is the objective.
+    /// What the table achieves for ever, under a long-run objective.
     pub long_run: Option<LongRun>,
-    /// If the model asks for a cushion.
+    /// It is present if the model asks for a cushion.
     pub cushion: Option<CushionPrice>,
     pub cautions: Vec<Caution>,
 }
 
 impl Inquiry {
-    /// From the model's start. `controller` is this inquiry's, with or without the start level.
+    /// The summary from the model's start. `controller` must be this inquiry's, made with or
+    /// without the start level.
     pub fn summary(&self, controller: &Controller, token: &CancelToken) -> Result<Summary, Error> {
         self.summary_from(controller, self.automaton.initial_level.as_ref(), token)
     }
 
-    /// From these levels at the initial state.
+    /// The summary from these levels at the initial state, or with `None` from all winning ones.
     pub(in crate::ask) fn summary_from(
         &self,
         controller: &Controller,
@@ -51,7 +52,8 @@ impl Inquiry {
         Ok(summary)
     }
 
-    /// As `summary`, for an answer about the table itself, whatever the objective.
+    /// As `summary`, for an answer about the table itself. It has the table's id under any
+    /// objective.
     pub(in crate::ask) fn table_summary(
         &self,
         controller: &Controller,
@@ -66,10 +68,13 @@ impl Inquiry {
 }
 
 impl Summary {
+    /// Fills in the table's id. That tabulates the controller, unless it has been already.
     fn name_table(&mut self, controller: &Controller, token: &CancelToken) -> Result<(), Error> {
         if let Some(table) = controller.table_if_any(token)? {
             self.table_id = Some(table.id(controller.band()));
-            self.cautions.extend((!table.is_refined).then_some(Caution::Unrefined));
+            if !table.is_refined {
+                self.cautions.push(Caution::Unrefined);
+            }
         }
         Ok(())
     }

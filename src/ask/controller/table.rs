@@ -1,4 +1,6 @@
-//! The controller as a table, which leaves this layer only after replay has verified it.
+//! The controller as a table, and strategy files from elsewhere.
+//!
+//! A table leaves this layer only after `verify` has replayed it exactly, so no export can skip that.
 
 use std::sync::Arc;
 
@@ -24,13 +26,14 @@ pub struct Table {
     pub strategy: Arc<Strategy>,
     /// Its cautions include the summary's.
     pub verified: Verified,
-    /// From the model's start.
+    /// Its long-run value is the one from the model's start.
     pub summary: Summary,
     model_name: String,
     /// For a built plant, the least time between two planned switches.
     spacing: Option<Rational>,
 }
 
+/// The result of a successful verification.
 #[derive(Clone, Debug)]
 pub struct Verified {
     pub id: TableId,
@@ -45,6 +48,7 @@ impl Verified {
 }
 
 impl Table {
+    /// The number of linear pieces, over all origins.
     pub fn pieces(&self) -> usize {
         self.strategy.pieces.iter().map(Vec::len).sum()
     }
@@ -54,7 +58,7 @@ impl Table {
         Ok(self.strategy.worst_means(&self.controller, token)?)
     }
 
-    /// Only C has names for the `prefix`.
+    /// The table as a file. `prefix` begins the names in C, and other formats ignore it.
     pub fn write(&self, format: StrategyFormat, prefix: &Prefix) -> Result<String, Error> {
         let options =
             COptions { model_name: &self.model_name, prefix, spacing: self.spacing.as_ref() };
@@ -63,7 +67,7 @@ impl Table {
 }
 
 impl Inquiry {
-    /// The controller for every winning level. Needs the document that the automaton was checked from.
+    /// Tabulates the controller for every winning level, and verifies the table.
     pub fn table(
         &self,
         document: &Document,
@@ -92,6 +96,7 @@ impl Inquiry {
     /// Checks a strategy file against the model, by exact replay alone.
     pub fn verify(&self, json: &str, token: &CancelToken) -> Result<Verified, Error> {
         let file = StrategyFile::parse(json)?;
+        // The outer error is giving up, and the inner one a flaw.
         let proof = file.verify(&*self.band(token)?, token)??;
         Ok(self.verified_file(&file, proof))
     }
@@ -107,17 +112,21 @@ impl Inquiry {
         Ok((table, self.verified_file(&file, proof)))
     }
 
+    /// Warns if the id that the file claims is not the one computed from its contents.
     fn verified_file(&self, file: &StrategyFile, proof: Proof) -> Verified {
-        let (id, mut cautions) = (file.id(), Vec::new());
+        let id = file.id();
+        let mut cautions = Vec::new();
         if let Some(claimed) = &file.table_id
             && *claimed != id.to_string()
         {
+            // The claim is arbitrary text from a file, and is about to be printed.
             let shown = claimed.chars().filter(char::is_ascii_graphic).take(LONGEST_CLAIM);
             cautions.push(Caution::TableChanged(shown.collect()));
         }
         self.verified(id, proof, cautions)
     }
 
+    /// Adds the cautions that follow from the proof.
     fn verified(&self, id: TableId, proof: Proof, mut cautions: Vec<Caution>) -> Verified {
         if proof.stops_time && !cautions.iter().any(Caution::is_standstill) {
             cautions.push(Caution::TableStopsTime);

@@ -1,10 +1,11 @@
-//! A formula as it is shown, and as LaTeX.
+//! A formula in two forms: as Unicode text for the screen, and as LaTeX for copying.
 
 use crate::figure::escape;
 use crate::figure::plots::relation::PathPicture;
 use crate::figure::plots::relation::listing::Listing;
 
-const LOWERED: [char; 10] = ['₀', '₁', '₂', '₃', '₄', '₅', '₆', '₇', '₈', '₉'];
+const SUBSCRIPTS: [char; 10] = ['₀', '₁', '₂', '₃', '₄', '₅', '₆', '₇', '₈', '₉'];
+/// Each symbol with its LaTeX. The last is a thin space.
 const SIGNS: [(char, &str); 15] = [
     ('≈', "\\approx"),
     ('≤', "\\le"),
@@ -26,14 +27,17 @@ const SIGNS: [(char, &str); 15] = [
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Formula {
     pub text: String,
-    /// For a math environment.
+    /// It belongs inside a math environment.
     pub latex: String,
 }
 
 /// `d` and 12 give `d₁₂`.
 pub fn indexed(letter: char, index: usize) -> String {
-    let digits =
-        index.to_string().into_bytes().into_iter().map(|digit| LOWERED[usize::from(digit - b'0')]);
+    let digits = index
+        .to_string()
+        .into_bytes()
+        .into_iter()
+        .map(|digit| SUBSCRIPTS[usize::from(digit - b'0')]);
     [letter].into_iter().chain(digits).collect()
 }
 
@@ -43,31 +47,34 @@ pub fn conjunction(piece: &Listing) -> String {
 }
 
 impl Formula {
-    /// Of Seta's own symbols. A user's name goes in through `words`.
+    /// A formula of Seta's own symbols. A name that a user chose must go through `words`, to be escaped.
     pub fn math(text: impl Into<String>) -> Self {
-        let (text, mut latex): (String, String) = (text.into(), String::new());
+        let text: String = text.into();
+        let mut latex = String::new();
         for letter in text.chars() {
-            match (
-                LOWERED.iter().position(|it| *it == letter),
-                SIGNS.iter().find(|(sign, _)| *sign == letter),
-            ) {
-                (Some(digit), _) => latex += &format!("_{{{digit}}}"),
-                (_, Some((_, command))) => latex += command,
-                _ => latex.push(letter),
+            if let Some(digit) = SUBSCRIPTS.iter().position(|subscript| *subscript == letter) {
+                latex += &format!("_{{{digit}}}");
+            } else if let Some((_, command)) = SIGNS.iter().find(|(sign, _)| *sign == letter) {
+                latex += command;
+            } else {
+                latex.push(letter);
             }
         }
+        // The digits of one subscript are joined: `_{1}_{2}` becomes `_{12}`.
         Self { text, latex: latex.replace("}_{", "").replace("min(", "\\min(") }
     }
 
+    /// Upright text inside a formula.
     pub fn words(text: &str) -> Self {
         Self { text: text.into(), latex: format!("\\mbox{{{}}}", escape(text)) }
     }
 
+    /// This formula, followed by another on the same line.
     pub fn and(self, more: Self) -> Self {
         Self { text: self.text + &more.text, latex: self.latex + &more.latex }
     }
 
-    /// One line for each convex piece.
+    /// `R(w₀, w₁) ⇔ …` as a disjunction, with one line for each convex piece.
     pub fn of_relation(name: &str, picture: &PathPicture) -> Vec<Self> {
         let head = format!("{name}({}) ⇔ ", if picture.is_solid() { "w₀, a, b" } else { "w₀, w₁" });
         if picture.is_empty() {

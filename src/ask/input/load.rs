@@ -1,4 +1,7 @@
-//! From a model file and changes to it, to an automaton or all its faults.
+//! Turns a model file and its overrides into an automaton, or into a list of all its faults.
+//!
+//! Overrides are written into the `Document` as text before it is checked, so they are validated
+//! exactly as the file is.
 
 use std::sync::Arc;
 
@@ -12,13 +15,15 @@ use crate::model::{Automaton, Diagnostic, Document, Place, Source, check};
 use crate::plant::{level_in, scope_of};
 
 impl Override {
-    /// Makes the change, and says in which place it now stands.
+    /// Makes the change, and returns the place that it changed. That is `Place::Model` for spill,
+    /// which has no place of its own.
     pub(crate) fn apply(&self, document: &mut Document) -> Result<Place, BadInput> {
-        // Other labels of a built plant depend on the parameter that its sensor stands for.
+        // If the sensor's error is a parameter, as in a built plant, change that parameter,
+        // because other labels depend on it.
         let sensor =
             names::param(document, &document.bounds.sensor).map_or(Place::Sensor, Place::Param);
         let level = |text: &str, setting: Setting| {
-            // A name or a formula stays one, even if it ends like a unit.
+            // A valid name or formula is kept, even if it ends like a unit. Otherwise convert the unit.
             if scope_of(&document.params).levels(text).is_ok() {
                 return Ok(text.to_owned());
             }
@@ -50,7 +55,7 @@ impl Override {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Upper {
     Matters,
-    /// It is then no fault that it lies below the lower one.
+    /// It is then no fault if the upper bound lies below the lower one.
     Ignored,
 }
 
@@ -59,11 +64,13 @@ pub enum Upper {
 pub struct Loaded {
     pub document: Document,
     pub automaton: Arc<Automaton>,
+    /// The values of the model's parameters.
     scope: Scope,
 }
 
 impl Loaded {
-    /// The file's model with the changes. A fault at a changed place is put down to the change.
+    /// Checks the file's model with the overrides. A fault at a changed place is blamed on the last
+    /// override of that place.
     pub fn new(source: &Source, overrides: &[Override], upper: Upper) -> Result<Self, Faults> {
         let mut faults = Faults { in_file: source.remarks.clone(), ..Faults::default() };
         let Some(mut document) = source.document.clone() else { return Err(faults) };
@@ -82,8 +89,8 @@ impl Loaded {
             document.ignore_upper_bound();
         }
         let checked = check(&document);
-        let is_whole = source.whole().is_some() && faults.in_overrides.is_empty();
-        if let Some(automaton) = checked.automaton.filter(|_| is_whole) {
+        let was_read_in_full = source.whole().is_some() && faults.in_overrides.is_empty();
+        if was_read_in_full && let Some(automaton) = checked.automaton {
             return Ok(Self { document, automaton: Arc::new(automaton), scope: checked.scope });
         }
         let mut in_file: Vec<Diagnostic> = Vec::new();
@@ -98,7 +105,7 @@ impl Loaded {
         Err(faults)
     }
 
-    /// A label's value, which may use the model's parameters.
+    /// Evaluates a number as it is written in a model. It may use the model's parameters.
     pub fn number(&self, label: &str) -> Result<Rational, BadInput> {
         self.scope.number(label).map_err(BadInput::Label)
     }

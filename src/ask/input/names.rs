@@ -1,4 +1,4 @@
-//! Finds what the user names.
+//! Turns the names that a user types into indices, and suggests a name where one is mistyped.
 
 use crate::ask::error::BadInput;
 use crate::control::safe_times::Transition;
@@ -6,23 +6,25 @@ use crate::model::automaton::Segment;
 use crate::model::diagnostic::nearest;
 use crate::model::{Automaton, Document};
 
+/// How many known names an error lists.
 const MOST_LISTED: usize = 20;
 
-/// The position of `name` among `known`, or an error that suggests the nearest.
+/// The position of `name` among `known`. `kind` is the noun for the error, such as `segment`.
 pub fn position<'a>(
     kind: &'static str,
     name: &str,
     known: impl Iterator<Item = &'a str> + Clone,
 ) -> Result<usize, BadInput> {
-    known.clone().position(|candidate| candidate.trim() == name.trim()).ok_or_else(|| {
-        let listed: Vec<&str> = known.clone().take(MOST_LISTED).collect();
-        let hint = match nearest(name, known) {
-            Some(similar) => format!("did you mean `{similar}`?"),
-            None if listed.is_empty() => "there is none".into(),
-            None => format!("there are {}", listed.join(", ")),
-        };
-        BadInput::Unknown { kind, name: name.into(), hint }
-    })
+    if let Some(index) = known.clone().position(|candidate| candidate.trim() == name.trim()) {
+        return Ok(index);
+    }
+    let listed: Vec<&str> = known.clone().take(MOST_LISTED).collect();
+    let hint = match nearest(name, known) {
+        Some(similar) => format!("did you mean `{similar}`?"),
+        None if listed.is_empty() => "there is none".into(),
+        None => format!("there are {}", listed.join(", ")),
+    };
+    Err(BadInput::Unknown { kind, name: name.into(), hint })
 }
 
 pub fn param(document: &Document, name: &str) -> Result<usize, BadInput> {
@@ -33,10 +35,9 @@ pub fn segment(automaton: &Automaton, name: &str) -> Result<usize, BadInput> {
     position("segment", name, automaton.segments.iter().map(|segment| segment.name.as_str()))
 }
 
-/// At least one segment, each starting where the one before ends.
+/// The named segments. There must be at least one, and each must start where the one before ends.
 pub fn path(automaton: &Automaton, names: &[impl AsRef<str>]) -> Result<Vec<usize>, BadInput> {
     let segments = &automaton.segments;
-
     let path: Vec<usize> = names
         .iter()
         .map(|name| segment(automaton, name.as_ref()))
@@ -51,7 +52,8 @@ pub fn path(automaton: &Automaton, names: &[impl AsRef<str>]) -> Result<Vec<usiz
     }
 }
 
-/// The transition that leaves step `number`, from 1, of the named parallel path or the segment's own.
+/// The transition that leaves step `number`, counted from 1. The step lies on the named parallel
+/// path, or without a name on the segment's main path.
 pub fn transition(
     segment: &Segment,
     parallel: Option<&str>,

@@ -30,8 +30,8 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// Without the choices that `automaton` has no use for. The window keeps those while the model is
-    /// edited, and does not show them.
+    /// Resets the choices that `automaton` has no use for. The window hides those, but keeps them
+    /// while the model is edited.
     pub(crate) fn suited_to(mut self, automaton: &Automaton) -> Self {
         if automaton.spill {
             self.band = Band::Own;

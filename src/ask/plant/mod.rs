@@ -1,43 +1,36 @@
-//! A built plant's "no" in the engineer's words: its `causes`, and the `remedies` that solving confirms.
+//! Explains a built plant's "no" in the terms of its settings, and not of its automaton.
+//!
+//! | File | Job |
+//! | --- | --- |
+//! | `reasons` | what shows without changing the plant, such as a pump that is too weak; for `Inquiry::why` |
+//! | `relaxations` | for each rule of the plant, the ways to loosen it |
+//! | `remedies` | builds and solves the relaxed plants, for `Inquiry::advice` |
+//! | `cause` | what that search can conclude, and its sentences |
+//! | `nouns` | what the user calls the plant's cycle and its store |
 
-mod causes;
-mod ladders;
+mod cause;
+mod nouns;
+mod reasons;
+mod relaxations;
 mod remedies;
 
-pub use ladders::reading_intervals;
+pub use nouns::store;
+pub use relaxations::{TimeText, reading_intervals};
 pub use remedies::{Advice, Remedy};
 
 use super::{Band, Inquiry};
-use crate::math::Rational;
 use crate::model::Document;
-use crate::model::time_unit::seconds_in;
 use crate::plant::{Plant, is_edited};
 
 impl Inquiry {
-    /// The plant that is asked about, if the model still follows it and begins where it does.
+    /// The plant that is asked about. It is `None` if the answer would not be the plant's: if the
+    /// model is drawn or edited, starts in another state, or is asked in the narrowest band.
     pub fn plant_of(&self, document: &Document) -> Option<Plant> {
-        let is_whole = self.settings.band == Band::Own && self.automaton.initial_state == 0;
-        Plant::of(document)
-            .filter(|_| is_whole && self.automaton.plant().is_some() && !is_edited(document))
+        let plant = Plant::of(document)?;
+        let is_as_built = self.settings.band == Band::Own
+            && self.automaton.initial_state == 0
+            && self.automaton.plant().is_some()
+            && !is_edited(document);
+        is_as_built.then_some(plant)
     }
-}
-
-/// `a day`, or `a cycle` where that is none.
-fn a_cycle(plant: &Plant) -> &'static str {
-    const DAY: i64 = 86_400;
-    let cycle = plant
-        .profile()
-        .ok()
-        .map(|profile| profile.slots.iter().map(|slot| &slot.duration).sum::<Rational>());
-    match cycle.zip(seconds_in(&plant.units.time)).and_then(|(cycle, unit)| (cycle * unit).to_i64())
-    {
-        Some(DAY) => "a day",
-        Some(seconds) if seconds == 7 * DAY => "a week",
-        _ => "a cycle",
-    }
-}
-
-/// What its user calls the store.
-pub(super) fn store(plant: &Plant) -> &'static str {
-    if plant.units.energy.ends_with('h') { "battery" } else { "tank" }
 }

@@ -1,19 +1,19 @@
 //! What only a drawn model's report has: its automaton, its relations and its winning levels.
 
-use super::results::Study;
-use super::{cut_short, figure_or_cause};
-use crate::ask::Notation;
+use super::layout::{cut_short, figure_or_cause};
+use super::study::Study;
 use crate::ask::drawing::Drawing;
 use crate::ask::words::{self, Fractions};
+use crate::ask::{Notation, Solved};
 use crate::figure::html::Block;
 use crate::figure::plots;
 use crate::math::{CancelToken, counted};
 
-/// A relation with more is of no use on paper.
+/// A relation with more inequalities than this is of no use on paper.
 const MOST_INEQUALITIES: usize = 40;
 const MOST_RELATIONS: usize = 24;
 
-/// With the signs of print, and with each inequality kept on one line.
+/// Puts mathematical signs into a formula, and no-break spaces so that no inequality is split.
 fn typeset(formula: &str) -> String {
     let signs =
         [("<=", "≤"), ("==", "="), ("*", "·"), (" ", "\u{a0}"), ("&&", " ∧ "), ("||", "\n∨")];
@@ -23,11 +23,14 @@ fn typeset(formula: &str) -> String {
 impl Study<'_> {
     pub fn drawn_model(&self, token: &CancelToken) -> Vec<Block> {
         let automaton = plots::automaton::figure(self.document);
-        let drawing =
+        let mut blocks =
             vec![Block::Heading("The automaton".into()), Block::Figure(Box::new(automaton))];
-        drawing.into_iter().chain(self.relations(token)).chain(self.winning_levels()).collect()
+        blocks.extend(self.relations(token));
+        blocks.extend(self.winning_levels());
+        blocks
     }
 
+    /// One segment's relation as a formula, or the reason why it is not shown.
     fn relation(&self, segment: usize, token: &CancelToken) -> String {
         let relation = match self.inquiry.relation(&[segment], token) {
             Ok(relation) => relation,
@@ -47,10 +50,9 @@ impl Study<'_> {
         let legend = "A segment's relation says which levels it can connect within the bounds: from \
             w0 to w1, or under noise from w0 to somewhere between a and b.";
         let mut rows = vec![vec!["Segment".to_owned(), "Relation".into()]];
-        let shown = segments.iter().enumerate().take(MOST_RELATIONS);
-        rows.extend(
-            shown.map(|(at, segment)| vec![segment.name.clone(), self.relation(at, token)]),
-        );
+        for (index, segment) in segments.iter().enumerate().take(MOST_RELATIONS) {
+            rows.push(vec![segment.name.clone(), self.relation(index, token)]);
+        }
         if segments.len() > MOST_RELATIONS {
             let more = counted(segments.len() - MOST_RELATIONS, "more segment");
             rows.push(vec![format!("and {more}"), String::new()]);
@@ -66,7 +68,7 @@ impl Study<'_> {
     }
 
     fn winning_levels(&self) -> Vec<Block> {
-        let (band, solution) = (&self.solved.band, &self.solved.solution);
+        let Solved { band, solution, .. } = &self.solved;
         let title = if solution.is_exact() { "Winning levels" } else { "Levels proved to win" };
         let row = |state: usize| {
             let levels = words::levels(band.units(), &solution.winning[state], Fractions::Short);

@@ -1,9 +1,9 @@
-//! What ties a report to its day, its files and its controller.
+//! The table that ties a report to its date, its source files and its controller's id.
 
 use jiff::Timestamp;
 
 use super::ReportRequest;
-use super::results::Study;
+use super::study::Study;
 use crate::ask::words;
 use crate::figure::html::Block;
 use crate::model::file::encoding::without_folders;
@@ -57,6 +57,7 @@ impl Study<'_> {
             ("Table id", table),
         ];
         let rows = rows.into_iter().map(|(name, value)| vec![name.to_owned(), value]);
+        // The empty first row means that the table has no headings.
         Block::Table([Vec::new()].into_iter().chain(rows).collect())
     }
 }

@@ -1,34 +1,49 @@
-//! One page to hand over: what was asked, what was found, and what the proof assumes.
+//! One HTML page to hand over: what was asked, what was found, and what the proof assumes.
+//!
+//! `study` works out all the answers once. The other files each turn some of them into blocks of the
+//! page, which `Inquiry::report` puts in order, and `figure::html` writes.
+//!
+//! | File | Part of the page |
+//! | --- | --- |
+//! | `verdict` | the banner, with warnings, reasons and remedies |
+//! | `identity` | the date, the source files and the table's id |
+//! | `results` | safe levels, the least bound, costs, and the comparison with on/off control |
+//! | `trial` | a run on a record, or through bursts and outages |
+//! | `operation` | the settled timetable, and the plans at other levels |
+//! | `inputs`, `consumption` | the settings, and a plant's profile |
+//! | `drawn` | a drawn model's automaton, relations and winning levels |
+//! | `assumptions` | what the proof assumes |
+//! | `layout` | helpers for tables and figures |
+//!
+//! A *pinned* model is an earlier version that the user keeps, to compare the present one with.
 
 mod assumptions;
+mod consumption;
 mod drawn;
 mod identity;
 mod inputs;
+mod layout;
+mod operation;
 mod results;
+mod study;
 mod trial;
+mod verdict;
 
 use super::error::Error;
 use super::inquiry::Inquiry;
 use super::run::{Run, Trial};
-use super::words::sentence;
 use super::{Caution, TableId, Verdict};
-use crate::figure::Figure;
 use crate::figure::html::{self, Block};
 use crate::math::CancelToken;
 use crate::model::Document;
-use results::Study;
+use layout::fact_table;
+use study::Study;
 use trial::TrialResults;
-
-/// Longer lists and tables are cut short, with a line that says so.
-const MOST_ROWS: usize = 200;
-
-/// A name and its value.
-type Fact = (String, String);
 
 /// What a report is about, beside its inquiry.
 #[derive(Clone, Copy)]
 pub struct ReportRequest<'a> {
-    /// The one that the automaton was checked from.
+    /// The document that the automaton was checked from.
     pub document: &'a Document,
     /// The name of the model's file, if it has one.
     pub file_name: Option<&'a str>,
@@ -43,50 +58,40 @@ pub struct ReportRequest<'a> {
 pub struct ReportPage {
     pub html: String,
     pub verdict: Verdict,
-    /// Of the controller that it describes, if there is one.
+    /// The id of the controller that the page describes, if there is one.
     pub table_id: Option<TableId>,
     pub cautions: Vec<Caution>,
 }
 
 impl Inquiry {
-    /// A part that cannot be worked out gives its cause in its place. Bad input is an error.
+    /// Writes the report. A part that cannot be worked out is replaced by the reason; only bad input
+    /// and a flawed strategy file are errors.
     pub fn report(&self, request: ReportRequest, token: &CancelToken) -> Result<ReportPage, Error> {
         let document = request.document;
         // A record that cannot be read is refused before any long work.
-        let conditions =
-            request.trial.map(|(_, trial)| trial.conditions(document, &self.automaton));
-        let conditions = conditions.transpose()?;
-        let study = Study::of(self, document, token)?;
-        let trial = match request.trial.zip(conditions) {
-            Some(((run, trial), conditions)) => Some(study.tried(run, trial, conditions, token)?),
+        let trial_to_run = match request.trial {
+            Some((run, trial)) => Some((run, trial, trial.conditions(document, &self.automaton)?)),
             None => None,
         };
-        let pinned = request.pinned.map(|(asked, document)| Study::of(asked, document, token));
-        let pinned = pinned.transpose()?;
-        let pinned = pinned.as_ref();
-        let description = Some(document.description.trim()).filter(|text| !text.is_empty());
-        let mut blocks = Vec::from_iter(description.map(|text| Block::Paragraph(text.into())));
-        blocks.extend(study.verdict(trial.as_ref().and_then(TrialResults::warning), token));
-        blocks.push(study.identity(&request));
-        blocks.extend([Block::Heading("Results".into()), beside(&study, pinned, Study::results)]);
-        blocks.extend(trial.iter().flat_map(TrialResults::blocks));
-        blocks.extend(study.operation(pinned, token));
-        blocks.extend([Block::Heading("Inputs".into()), beside(&study, pinned, Study::inputs)]);
-        blocks.extend(pinned.and_then(|pinned| study.unlisted_change(pinned)));
-        match &study.plant {
-            Some(plant) => blocks.extend(inputs::consumption(plant, &self.automaton)),
-            None => blocks.extend(study.drawn_model(token)),
-        }
-        blocks.push(Block::Heading("What the proof assumes".into()));
-        blocks.push(Block::List(study.assumptions()));
-        blocks.push(Block::Signatures(["Checked by", "Date", "Signature"].map(Into::into).into()));
+        let study = Study::of(self, document, token)?;
+        let trial = match trial_to_run {
+            Some((run, trial, conditions)) => Some(study.tried(run, trial, conditions, token)?),
+            None => None,
+        };
+        let pinned = match request.pinned {
+            Some((inquiry, document)) => Some(Study::of(inquiry, document, token)?),
+            None => None,
+        };
+        let blocks = blocks(&request, &study, pinned.as_ref(), trial.as_ref(), token);
         let mut cautions = study.cautions();
         for caution in trial.iter().flat_map(TrialResults::cautions) {
-            cautions.extend((!cautions.contains(caution)).then(|| caution.clone()));
+            if !cautions.contains(caution) {
+                cautions.push(caution.clone());
+            }
         }
-        let title = Some(document.name.trim()).filter(|name| !name.is_empty());
+        let name = document.name.trim();
         Ok(ReportPage {
-            html: html::page(title.unwrap_or("Report"), &blocks),
+            html: html::page(if name.is_empty() { "Report" } else { name }, &blocks),
             verdict: study.solved.solution.verdict,
             table_id: study.table_id(),
             cautions,
@@ -94,45 +99,37 @@ impl Inquiry {
     }
 }
 
-/// The facts as a table, with a further column for the pinned ones.
-fn beside<'a>(
+/// The page, from top to bottom.
+fn blocks<'a>(
+    request: &ReportRequest,
     study: &Study<'a>,
     pinned: Option<&Study<'a>>,
-    facts: fn(&Study<'a>) -> Vec<Fact>,
-) -> Block {
-    let columns: Vec<Vec<Fact>> = [study].into_iter().chain(pinned).map(facts).collect();
-    let headings: &[&str] = if pinned.is_some() { &["", "Present", "Pinned"] } else { &[] };
-    let mut rows = vec![headings.iter().map(ToString::to_string).collect::<Vec<String>>()];
-    for (name, _) in columns.iter().flatten() {
-        if rows.iter().any(|row| row.first() == Some(name)) {
-            continue;
-        }
-        let value = |facts: &Vec<Fact>| {
-            let found = facts.iter().find(|(other, _)| other == name);
-            found.map_or("–".into(), |(_, value)| value.clone())
-        };
-        let mut row: Vec<String> =
-            [name.clone()].into_iter().chain(columns.iter().map(value)).collect();
-        if row.get(2) == Some(&row[1]) {
-            row[2] = "the same".into();
-        }
-        rows.push(row);
+    trial: Option<&TrialResults>,
+    token: &CancelToken,
+) -> Vec<Block> {
+    let mut blocks = Vec::new();
+    let description = request.document.description.trim();
+    if !description.is_empty() {
+        blocks.push(Block::Paragraph(description.into()));
     }
-    Block::Table(rows)
-}
+    blocks.extend(study.verdict(trial.and_then(TrialResults::warning), token));
+    blocks.push(study.identity(request));
 
-/// The first `MOST_ROWS`, and then what `rest` makes of words for how many more there are.
-fn cut_short<T>(mut rows: Vec<T>, rest: impl FnOnce(String) -> T) -> Vec<T> {
-    if rows.len() > MOST_ROWS {
-        let more = rows.split_off(MOST_ROWS).len();
-        rows.push(rest(format!("and {more} more")));
-    }
-    rows
-}
+    blocks.push(Block::Heading("Results".into()));
+    blocks.push(fact_table(study.results(), pinned.map(Study::results)));
+    blocks.extend(trial.into_iter().flat_map(TrialResults::blocks));
+    blocks.extend(study.operation_blocks(pinned, token));
 
-fn figure_or_cause(what: &str, figure: Result<Figure, Error>) -> Block {
-    match figure {
-        Ok(figure) => Block::Figure(Box::new(figure)),
-        Err(cause) => Block::Paragraph(sentence(&format!("{what} is left out: {cause}"))),
+    blocks.push(Block::Heading("Inputs".into()));
+    blocks.push(fact_table(study.inputs(), pinned.map(Study::inputs)));
+    blocks.extend(pinned.and_then(|pinned| study.unlisted_change(pinned)));
+    match &study.plant {
+        Some(plant) => blocks.extend(consumption::blocks(plant, &study.inquiry.automaton)),
+        None => blocks.extend(study.drawn_model(token)),
     }
+
+    blocks.push(Block::Heading("What the proof assumes".into()));
+    blocks.push(Block::List(study.assumptions()));
+    blocks.push(Block::Signatures(["Checked by", "Date", "Signature"].map(Into::into).into()));
+    blocks
 }

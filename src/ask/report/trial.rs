@@ -1,6 +1,6 @@
 //! A report's results on a record, or through bursts and outages.
 
-use super::results::Study;
+use super::study::Study;
 use crate::ask::run::{
     Trial, Tried, breached_cycles, breaches_in_words, comparison, conditions_in_words, cycle_date,
     cycle_word,
@@ -16,13 +16,14 @@ use crate::simulate::conditions::Conditions;
 
 const FIGURE_SIZE: [f64; 2] = [860.0, 320.0];
 
+/// The outcome of the trial that a report was asked to include.
 pub struct TrialResults<'a> {
     automaton: &'a Automaton,
     has_record: bool,
     run: Run,
-    /// Of the report's own controller.
+    /// The id of the report's own controller. A trial may run another table, from a file.
     own_id: Option<TableId>,
-    /// Or else why there was no run.
+    /// The run, or else the reason why there was none.
     tried: Result<Tried, String>,
 }
 
@@ -44,8 +45,13 @@ impl<'a> Study<'a> {
                 }
             }
         };
-        let (automaton, has_record) = (&*self.inquiry.automaton, trial.record.is_some());
-        Ok(TrialResults { automaton, has_record, run, own_id: self.table_id(), tried })
+        Ok(TrialResults {
+            automaton: &self.inquiry.automaton,
+            has_record: trial.record.is_some(),
+            run,
+            own_id: self.table_id(),
+            tried,
+        })
     }
 }
 
@@ -63,12 +69,12 @@ impl TrialResults<'_> {
         self.tried.as_ref().map_or(&[], |tried| &tried.simulated.summary.cautions)
     }
 
-    /// What must stand beside the verdict: that the run broke a bound.
+    /// The warning that stands beside the verdict if the run broke a bound.
     pub fn warning(&self) -> Option<String> {
         let run = &self.tried.as_ref().ok()?.simulated.simulation;
-        let (breached, all) = (run.cycles_with_breach(), run.cycle_starts.len());
+        let breached = run.cycles_with_breach();
         let place = if self.has_record { "on the record" } else { "in the simulated run" };
-        let cycles = counted(all, cycle_word(self.automaton));
+        let cycles = counted(run.cycle_starts.len(), cycle_word(self.automaton));
         (breached > 0).then(|| {
             format!(
                 "Warning: {place}, the level left its bounds in {breached} of {cycles}. The proof \
@@ -107,10 +113,12 @@ impl TrialResults<'_> {
                 return blocks;
             }
         };
-        let (model, run) = (self.automaton, &tried.simulated.simulation);
+        let model = self.automaton;
+        let run = &tried.simulated.simulation;
         blocks.push(Block::Paragraph(self.introduction(&tried.simulated)));
         let mut rows = comparison(model, tried);
         if tried.simulated.on_off.is_none() {
+            // The table has no headings, which an empty first row says.
             rows.insert(0, Vec::new());
         }
         blocks.push(Block::Table(rows));
@@ -120,7 +128,9 @@ impl TrialResults<'_> {
         blocks.push(Block::Figure(Box::new(Figure { size: FIGURE_SIZE, ..figure })));
         let mut notes = conditions_in_words(model, run);
         notes.extend(noise_in_words(self.run));
-        notes.extend(Caution::of_trial(model, run).iter().map(|it| format!("Warning: {it}.")));
+        notes.extend(
+            Caution::of_trial(model, run).iter().map(|caution| format!("Warning: {caution}.")),
+        );
         blocks.push(Block::List(notes));
         blocks
     }

@@ -1,39 +1,26 @@
-//! A trial in the words of whoever runs the plant.
+//! A run's dates, times, gaps and disturbances, in the words of whoever operates the plant.
 
 use jiff::Span;
 use jiff::civil::Date;
 
-use crate::ask::words::decimal;
+use crate::ask::words::{cycle_word, days_in_a_cycle, decimal};
 use crate::math::{Rational, counted};
 use crate::model::Automaton;
 use crate::model::time_unit::seconds_in;
 use crate::simulate::closed_loop::Simulation;
 use crate::simulate::conditions::Upset;
 
-const DAY: f64 = 86_400.0;
+const SECONDS_IN_AN_HOUR: i64 = 3600;
 
-/// The days in a plant's cycle.
-fn days(automaton: &Automaton) -> Option<f64> {
-    Some((&automaton.plant()?.cycle * seconds_in(&automaton.units().time)?).to_f64() / DAY)
-}
-
-/// What one cycle is called.
-pub fn cycle_word(automaton: &Automaton) -> &'static str {
-    match days(automaton) {
-        Some(1.0) => "day",
-        Some(7.0) => "week",
-        _ => "cycle",
-    }
-}
-
-/// On which the cycle with this index begins, if cycles are whole days and the record has dates.
+/// The date on which the cycle with this index begins, if cycles are whole days and the record has
+/// dates.
 pub fn cycle_date(automaton: &Automaton, run: &Simulation, index: usize) -> Option<Date> {
-    let days = days(automaton).filter(|days| days.fract() == 0.0)? as i64;
+    let days = days_in_a_cycle(automaton).filter(|days| days.fract() == 0.0)? as i64;
     let later = Span::new().try_days(days.checked_mul(index as i64)?).ok()?;
     run.conditions.record.as_ref()?.first_day?.checked_add(later).ok()
 }
 
-/// Its date, or else `day 3`.
+/// The cycle's date, or else its number: `day 3`.
 pub fn cycle_name(automaton: &Automaton, run: &Simulation, index: usize) -> String {
     let numbered = || format!("{} {}", cycle_word(automaton), index + 1);
     cycle_date(automaton, run, index).map_or_else(numbered, |date| date.to_string())
@@ -42,9 +29,12 @@ pub fn cycle_name(automaton: &Automaton, run: &Simulation, index: usize) -> Stri
 /// The unit in which a run's times are told, with its size in the model's: hours for a plant
 /// whose cycle lasts a day or more.
 pub fn time_unit(automaton: &Automaton) -> (&str, Rational) {
-    match seconds_in(&automaton.units().time).filter(|_| days(automaton) >= Some(1.0)) {
-        Some(seconds) => ("h", Rational::from(3600) / seconds),
-        None => (&automaton.units().time, Rational::ONE),
+    let own_unit = &automaton.units().time;
+    match (seconds_in(own_unit), days_in_a_cycle(automaton)) {
+        (Some(seconds), Some(days)) if days >= 1.0 => {
+            ("h", Rational::from(SECONDS_IN_AN_HOUR) / seconds)
+        }
+        _ => (own_unit, Rational::ONE),
     }
 }
 
@@ -64,13 +54,11 @@ pub fn gaps_in_words(automaton: &Automaton, run: &Simulation) -> Option<String> 
     ))
 }
 
-/// `an extra 20 m3/h drains from 30 h to 36 h`.
+/// A burst or an outage as a clause: `an extra 20 m3/h drains from 30 h to 36 h`.
 pub fn upset_in_words(automaton: &Automaton, Upset { times, rate }: &Upset) -> String {
     let [from, to] = [&times.lo, &times.hi].map(|time| duration(automaton, time.to_f64()));
-    let what = rate.as_ref().map_or("the pumps deliver nothing".into(), |rate| {
-        let size = format!("{} {}", rate.abs().readable(), automaton.units().rate_unit());
-        let way = if rate.is_negative() { "drains" } else { "flows in" };
-        format!("an extra {} {way}", size.trim_end())
-    });
-    format!("{what} from {from} to {to}")
+    let Some(rate) = rate else { return format!("the pumps deliver nothing from {from} to {to}") };
+    let size = format!("{} {}", rate.abs().readable(), automaton.units().rate_unit());
+    let direction = if rate.is_negative() { "drains" } else { "flows in" };
+    format!("an extra {} {direction} from {from} to {to}", size.trim_end())
 }

@@ -1,61 +1,72 @@
-//! What a cushion costs.
+//! What a cushion costs: the controller's long-run value with it, against the value without it.
 
-use super::cycle_word;
-use crate::ask::words;
+use crate::ask::words::{cost, cycle_word, decimal, per};
 use crate::control::{Controller, Cushioned, LongRun, Objective};
 use crate::math::{Rational, rounded};
+
+/// A smaller relative difference between two long-run values is a rounding error.
+const NEGLIGIBLE_SHARE: f64 = 1e-9;
 
 /// The cushion that a controller keeps, and its price.
 #[derive(Clone, Debug, PartialEq)]
 pub struct CushionPrice {
+    /// The distance from the bounds, which may be less than the one asked for.
     pub kept: Rational,
-    /// The long-run value with it and without it, if that is the objective.
+    /// Under a long-run objective, the value with the cushion and the value without it.
     pub long_run: Option<[f64; 2]>,
     /// A sentence without its full stop.
     pub words: String,
 }
 
 impl CushionPrice {
-    /// `both` has the long-run values with the cushion and without it, if that is the objective.
+    /// Under a long-run objective, `values` has the value with the cushion and the one without it.
     pub(in crate::ask) fn of(
         controller: &Controller,
         cushion: &Cushioned,
-        both: Option<(LongRun, LongRun)>,
+        values: Option<(LongRun, LongRun)>,
     ) -> Self {
-        let units = controller.band().units();
-        let price = both.map(|(with, without)| {
-            let more = Some(with.value - without.value)
-                .filter(|more| more.abs() > 1e-9 * without.value.abs())
-                .unwrap_or(0.0);
-            if controller.objective() != Objective::Cost {
-                let by = units.level(words::decimal(more.abs()));
-                return format!(", and moves the long-run mean level by {by}");
-            }
-            let extra = words::cost(units, more.abs() * with.period.unwrap_or(1.0));
-            let cycle = controller.band().plant().map(|plant| plant.cycle.to_f64());
-            let per = match cycle.is_some() && cycle == with.period {
-                true => format!("a {}", cycle_word(controller.band())),
-                false => words::per(units, with.period),
+        let words = if cushion.kept.is_zero() {
+            "There is no room for a cushion".into()
+        } else {
+            let units = controller.band().units();
+            let size = units.level(cushion.kept.readable_down());
+            let levels = units.level(cushion.bounds.readable_outward());
+            let price = match &values {
+                Some((with, without)) => price_clause(controller, with, without),
+                None => String::new(),
             };
-            // A cushion cannot lower the optimum, but the optimiser can have missed that.
-            if more < 0.0 {
-                return format!(
-                    ", and costs {extra} {per} less than the best controller found without one"
-                );
-            }
-            let share = Some(100.0 * more / without.value).filter(|_| without.value > 0.0);
-            let share = share.map(|share| format!(", {}% more than none", rounded(share, 1)));
-            format!(", and costs {extra} {per}{}", share.unwrap_or_default())
-        });
-        let (size, price) = (units.level(cushion.kept.readable_down()), price.unwrap_or_default());
-        let levels = units.level(cushion.bounds.readable_outward());
-        Self {
-            kept: cushion.kept.clone(),
-            long_run: both.map(|(with, without)| [with.value, without.value]),
-            words: match cushion.kept.is_zero() {
-                true => "There is no room for a cushion".into(),
-                false => format!("A cushion of {size} keeps the worst cases in {levels}{price}"),
-            },
+            format!("A cushion of {size} keeps the worst cases in {levels}{price}")
+        };
+        let long_run = values.map(|(with, without)| [with.value, without.value]);
+        Self { kept: cushion.kept.clone(), long_run, words }
+    }
+}
+
+/// The end of the sentence: `, and costs 1.2 PLN a day, 1.5% more than none`.
+fn price_clause(controller: &Controller, with: &LongRun, without: &LongRun) -> String {
+    let band = controller.band();
+    let units = band.units();
+    let difference = with.value - without.value;
+    let is_real = difference.abs() > NEGLIGIBLE_SHARE * without.value.abs();
+    let increase = if is_real { difference } else { 0.0 };
+    if controller.objective() != Objective::Cost {
+        let shift = units.level(decimal(increase.abs()));
+        return format!(", and moves the long-run mean level by {shift}");
+    }
+    let amount = cost(units, increase.abs() * with.period.unwrap_or(1.0));
+    let period = match band.plant() {
+        Some(plant) if with.period == Some(plant.cycle.to_f64()) => {
+            format!("a {}", cycle_word(band))
         }
+        _ => per(units, with.period),
+    };
+    if increase < 0.0 {
+        // A cushion cannot lower the optimum, but the optimiser can have missed the optimum.
+        format!(", and costs {amount} {period} less than the best controller found without one")
+    } else if without.value > 0.0 {
+        let percent = rounded(100.0 * increase / without.value, 1);
+        format!(", and costs {amount} {period}, {percent}% more than none")
+    } else {
+        format!(", and costs {amount} {period}")
     }
 }

@@ -1,72 +1,30 @@
-//! A run of many schedules.
+//! Runs of the controller in a closed loop, over many plans. `simulate` does the stepping.
+//!
+//! | File | Job |
+//! | --- | --- |
+//! | `plain` | a run under the model's own noise |
+//! | `trial` | what a run can meet beyond its model: a record, bursts, outages, another table |
+//! | `try_out` | runs such a trial |
+//! | `baselines` | runs to compare with: on/off control, the opposite objective, a losing attempt |
+//! | `play` | a run in which the user takes one side |
+//! | `account`, `totals` | a run's times, disturbances and totals in words |
+//! | `cushion` | what a cushion costs in the long run |
 
 mod account;
+pub mod baselines;
 mod cushion;
+mod plain;
 pub mod play;
-pub mod rivals;
 mod totals;
 mod trial;
+mod try_out;
 
+pub use super::words::cycle_word;
 pub use crate::simulate::cycles::Cycle;
 pub use crate::simulate::foresight::{Foresight, foresight};
-pub use account::{cycle_date, cycle_name, cycle_word, gaps_in_words, time_unit, upset_in_words};
+pub use account::{cycle_date, cycle_name, gaps_in_words, time_unit, upset_in_words};
 pub use cushion::CushionPrice;
+pub use plain::{Run, Simulated};
 pub use totals::{breached_cycles, breaches_in_words, comparison, conditions_in_words};
-pub use trial::{Trial, Tried};
-
-use super::controller::summary::Summary;
-use super::error::{BadInput, Error};
-use super::inquiry::Inquiry;
-use crate::math::{CancelToken, Rational};
-use crate::model::limits;
-use crate::simulate::closed_loop::{Noise, Scenario, Simulation, simulate};
-use crate::simulate::on_off::{Thresholds, on_off};
-
-/// How a controller is simulated.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Run {
-    /// How many schedules are followed, each from one reading to the next.
-    pub cycles: usize,
-    /// What the environment does.
-    pub noise: Noise,
-    /// For random noise.
-    pub seed: u64,
-}
-
-impl Default for Run {
-    fn default() -> Self {
-        Self { cycles: 10, noise: Noise::Nominal, seed: 1 }
-    }
-}
-
-impl Run {
-    pub(crate) fn scenario(self, state: usize, level: Rational) -> Result<Scenario, BadInput> {
-        let Self { cycles, noise, seed } = self;
-        if !(1..=limits::CYCLES).contains(&cycles) {
-            return Err(BadInput::Count { what: "cycles", limit: limits::CYCLES });
-        }
-        Ok(Scenario { state, level, cycles, noise, seed })
-    }
-}
-
-pub struct Simulated {
-    pub simulation: Simulation,
-    /// A plain controller with two thresholds on the same noise, if the model has one pump.
-    pub on_off: Option<(Thresholds, Simulation)>,
-    pub summary: Summary,
-}
-
-impl Inquiry {
-    /// From the initial state and the model's one start level.
-    pub fn simulate(&self, run: Run, token: &CancelToken) -> Result<Simulated, Error> {
-        let scenario = run.scenario(self.automaton.initial_state, self.level()?.clone())?;
-        let controller = self.controller(token)?;
-        let simulation = simulate(&controller, &scenario, token)?;
-        if !simulation.is_finite() {
-            return Err(BadInput::RunOutOfRange.into());
-        }
-        let on_off = on_off(&self.automaton, &simulation, None);
-        Ok(Simulated { simulation, on_off, summary: self.summary(&controller, token)? })
-    }
-}
+pub use trial::Trial;
+pub use try_out::Tried;

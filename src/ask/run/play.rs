@@ -1,4 +1,7 @@
-//! A run that the user plays against Seta.
+//! A run in which the user plays one side of the game, and Seta the other.
+//!
+//! The window keeps only the user's moves. `Played` replays them through `simulate::play`, so that
+//! undoing a move or changing the model needs no further state.
 
 use std::sync::Arc;
 
@@ -13,16 +16,19 @@ use crate::simulate::play::{Move, Position, Referee, Round, Seat};
 pub struct Played {
     pub referee: Arc<Referee>,
     seat: Seat,
+    /// The moves up to the first that is not allowed.
     pub moves: Vec<Move>,
-    /// The opening, and then one for each move.
+    /// The opening, and then one round for each move.
     pub rounds: Vec<Arc<Round>>,
-    /// The round on show, and the run up to it.
+    /// The index of the round on show.
     pub shown: usize,
+    /// The run up to that round.
     pub run: Arc<Simulation>,
 }
 
 impl Inquiry {
-    /// A play is always under the model's own bounds. `controller` is this inquiry's.
+    /// The referee for a play, which is always under the model's own bounds. `controller` must be
+    /// this inquiry's, and is reused unless it is for the narrowest band.
     pub fn referee(
         &self,
         controller: Arc<Controller>,
@@ -42,28 +48,28 @@ impl Played {
         &self.rounds[self.shown].position
     }
 
-    /// What `earlier` has in common with it is not worked out again.
+    /// Replays the moves, and shows round `shown`. The rounds that `earlier` has in common with this
+    /// play are not worked out again.
     pub fn new(
         referee: &Arc<Referee>,
         seat: &Seat,
-        (moves, shown): (&[Move], usize),
+        moves: &[Move],
+        shown: usize,
         earlier: Option<&Self>,
         token: &CancelToken,
     ) -> Result<Self, Error> {
-        let mut rounds: Vec<Arc<Round>> =
-            match earlier.filter(|it| Arc::ptr_eq(&it.referee, referee) && it.seat == *seat) {
-                Some(earlier) => earlier.rounds
-                    [..=moves.iter().zip(&earlier.moves).take_while(|(a, b)| a == b).count()]
-                    .to_vec(),
-                None => vec![Arc::new(referee.opening(seat, token)?)],
-            };
-        for choice in &moves[rounds.len() - 1..] {
+        let mut rounds: Vec<Arc<Round>> = match earlier {
+            Some(earlier) if Arc::ptr_eq(&earlier.referee, referee) && earlier.seat == *seat => {
+                let common_moves =
+                    moves.iter().zip(&earlier.moves).take_while(|(a, b)| a == b).count();
+                earlier.rounds[..=common_moves].to_vec()
+            }
+            _ => vec![Arc::new(referee.opening(seat, token)?)],
+        };
+        for next_move in &moves[rounds.len() - 1..] {
             token.check()?;
-            let Some(round) =
-                referee.round(&rounds[rounds.len() - 1].position, choice, seat, token)?
-            else {
-                break;
-            };
+            let position = &rounds[rounds.len() - 1].position;
+            let Some(round) = referee.round(position, next_move, seat, token)? else { break };
             rounds.push(Arc::new(round));
         }
         let shown = shown.min(rounds.len() - 1);

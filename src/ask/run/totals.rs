@@ -1,63 +1,78 @@
-//! What a run comes to, in the words that the command line and the report share.
+//! A run's totals and breaches, in the words that the command line and the report share.
 
-use super::account::{cycle_name, cycle_word, gaps_in_words, upset_in_words};
+use super::account::{cycle_name, gaps_in_words, upset_in_words};
 use super::{Foresight, Simulated, Tried};
-use crate::ask::{Simulation, Thresholds, words};
+use crate::ask::words::{self, cycle_word};
+use crate::ask::{Simulation, Thresholds};
 use crate::math::rounded;
 use crate::model::Automaton;
 
 /// Further cycles with a breach are only counted.
 const MOST_NAMED: usize = 10;
 
-/// The names and the values of what a run comes to.
+/// The name and the value of each total that applies to the model.
 fn totals(automaton: &Automaton, run: &Simulation) -> Vec<(&'static str, String)> {
     let units = automaton.units();
     let level = |value: f64| units.level(rounded(value, 4));
-    let range = |[least, most]: [f64; 2]| format!("{} to {}", rounded(least, 4), level(most));
-    let rows = [
-        (true, "duration", words::span(units, run.duration)),
-        (automaton.has_costs(), "cost", words::cost(units, run.cost)),
-        (!automaton.actions().is_empty(), "starts", run.starts.to_string()),
-        (automaton.spill, "spilled", level(run.spilled)),
-        (true, "accumulated", rounded(run.accumulated, 2)),
-        (true, "mean level", level(run.mean())),
-        (true, "level", range([run.min, run.max])),
-        (true, "violations", run.violations.to_string()),
-    ];
-    rows.into_iter()
-        .filter(|(is_shown, ..)| *is_shown)
-        .map(|(_, name, text)| (name, text))
-        .collect()
+    let mut totals = vec![("duration", words::span(units, run.duration))];
+    if automaton.has_costs() {
+        totals.push(("cost", words::cost(units, run.cost)));
+    }
+    if !automaton.actions().is_empty() {
+        totals.push(("starts", run.starts.to_string()));
+    }
+    if automaton.spill {
+        totals.push(("spilled", level(run.spilled)));
+    }
+    totals.extend([
+        ("accumulated", rounded(run.accumulated, 2)),
+        ("mean level", level(run.mean())),
+        ("level", format!("{} to {}", rounded(run.min, 4), level(run.max))),
+        ("violations", run.violations.to_string()),
+    ]);
+    totals
 }
 
-/// Rows of this controller's totals. Beside those of on/off control, the first row has the headings.
+/// A table of the controller's totals, one to a row. If on/off control was run too, its totals make
+/// a third column, and only then is there a first row of headings.
 pub fn comparison(automaton: &Automaton, tried: &Tried) -> Vec<Vec<String>> {
-    let (Simulated { simulation, on_off, .. }, units) = (&tried.simulated, automaton.units());
-    let row = |(name, text): (&str, String)| vec![name.to_owned(), text];
-    let mut rows: Vec<Vec<String>> = totals(automaton, simulation).into_iter().map(row).collect();
-    let with_breach =
-        |run: &Simulation| format!("{} of {}", run.cycles_with_breach(), run.cycle_starts.len());
+    let Simulated { simulation, on_off, .. } = &tried.simulated;
+    let units = automaton.units();
     let is_disturbed = !simulation.conditions.are_calm();
-    let breaches = format!("{}s with a breach", cycle_word(automaton));
-    rows.extend(is_disturbed.then(|| row((&breaches, with_breach(simulation)))));
-    if let Some((Thresholds { on, off }, plain)) = on_off {
-        let texts = totals(automaton, plain).into_iter().map(|(_, text)| text);
-        rows.iter_mut()
-            .zip(texts.chain([with_breach(plain)]))
-            .for_each(|(row, text)| row.push(text));
-        let [from, to] = [on, off].map(|level| words::decimal(*level));
-        let heading = format!("on at {from}, off at {}", units.level(to));
+    let row = |name: &str, value: String| vec![name.to_owned(), value];
+    let breach_count =
+        |run: &Simulation| format!("{} of {}", run.cycles_with_breach(), run.cycle_starts.len());
+
+    let mut rows: Vec<Vec<String>> =
+        totals(automaton, simulation).into_iter().map(|(name, value)| row(name, value)).collect();
+    if is_disturbed {
+        let name = format!("{}s with a breach", cycle_word(automaton));
+        rows.push(row(&name, breach_count(simulation)));
+    }
+    if let Some((Thresholds { on, off }, baseline)) = on_off {
+        let values = totals(automaton, baseline).into_iter().map(|(_, value)| value);
+        // The last value is used only if there is a row of breaches.
+        for (row, value) in rows.iter_mut().zip(values.chain([breach_count(baseline)])) {
+            row.push(value);
+        }
+        let [on, off] = [on, off].map(|level| words::decimal(*level));
+        let heading = format!("on at {on}, off at {}", units.level(off));
         rows.insert(0, vec![String::new(), "this controller".into(), heading]);
     }
-    let [least, most] = simulation.envelope.map(|level| rounded(level, 4));
-    rows.push(row(match is_disturbed {
-        true => ("alarms", simulation.alarms.len().to_string()),
-        false => ("worst-case envelope", format!("{least} to {}", units.level(most))),
-    }));
-    rows.extend(tried.foresight.map(|foresight| match foresight {
-        Foresight::Costs(cost) => row(("cost with foresight", words::cost(units, cost))),
-        Foresight::Breaks => row(("with foresight", "a bound breaks too".into())),
-    }));
+    if is_disturbed {
+        // The envelope holds only for noise within the model.
+        rows.push(row("alarms", simulation.alarms.len().to_string()));
+    } else {
+        let [least, most] = simulation.envelope.map(|level| rounded(level, 4));
+        rows.push(row("worst-case envelope", format!("{least} to {}", units.level(most))));
+    }
+    match tried.foresight {
+        Some(Foresight::Costs(cost)) => {
+            rows.push(row("cost with foresight", words::cost(units, cost)))
+        }
+        Some(Foresight::Breaks) => rows.push(row("with foresight", "a bound breaks too".into())),
+        None => {}
+    }
     rows
 }
 
@@ -78,7 +93,7 @@ pub fn breached_cycles(automaton: &Automaton, run: &Simulation) -> Vec<String> {
     cycles.map(|(index, _)| cycle_name(automaton, run, index)).collect()
 }
 
-/// A sentence that names the first of those, if there are any.
+/// A sentence that names the first few of the `breached_cycles`, if there are any.
 pub fn breaches_in_words(breached: &[String]) -> Option<String> {
     if breached.is_empty() {
         return None;

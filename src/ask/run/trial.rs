@@ -1,26 +1,16 @@
-//! A run on what the model does not tell: a record, bursts and outages.
+//! A trial: what a run meets beyond its model, such as a recorded consumption, bursts and outages.
+//!
+//! A `Trial` holds these as the user gave them. `Trial::conditions` reads them for one model, and
+//! `try_out` runs them.
 
-use std::sync::Arc;
-
-use super::{Run, Simulated};
-use crate::ask::controller::caution::Caution;
-use crate::ask::controller::summary::Summary;
-use crate::ask::controller::table::Verified;
 use crate::ask::error::{BadInput, Error};
-use crate::ask::inquiry::Inquiry;
-use crate::control::table::lookup::Lookup;
-use crate::control::{Controller, Refusal};
-use crate::math::{CancelToken, Interval, Rational};
-use crate::model::file::encoding;
+use crate::math::{Interval, Rational};
 use crate::model::record::Record;
 use crate::model::syntax::label::Scope;
 use crate::model::{Automaton, Document, limits};
 use crate::plant::Plant;
 use crate::profile::{DataFile, ImportOptions, time_in};
-use crate::simulate::closed_loop::{Scenario, Simulation, simulate_table, simulate_under};
 use crate::simulate::conditions::{Conditions, Upset};
-use crate::simulate::foresight::{Foresight, foresight};
-use crate::simulate::on_off::on_off;
 
 /// What a run meets beyond its model. Each text is written as for the flag of `seta simulate`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -40,38 +30,29 @@ pub struct Trial {
     pub(crate) record: Option<DataFile>,
     /// A strategy file, whose table is run in place of the model's own.
     pub(crate) strategy: Option<DataFile>,
-    /// The run's number of cycles holds beside its length or its record.
+    /// Whether the run also stops after its number of plans, even though it has a length or a
+    /// record.
     pub(crate) counts_plans: bool,
 }
 
-/// A trial's run, and what it is measured against.
-pub struct Tried {
-    pub simulated: Simulated,
-    pub foresight: Option<Foresight>,
-}
-
-/// What makes the plans of a trial.
-enum Subject<'a> {
-    Own(&'a Controller),
-    File(Box<Lookup>, Verified),
-}
-
-/// Reads the texts of a trial for one model.
-struct Reader<'a> {
+/// Reads the texts of a trial for one model. A `String` error is the reason why a text is refused.
+struct TrialReader<'a> {
     automaton: &'a Automaton,
     plant: Option<Plant>,
 }
 
-impl Reader<'_> {
+impl TrialReader<'_> {
     fn time(&self, text: &str) -> Result<Rational, String> {
-        let (text, unit) = (text.trim(), &self.automaton.units().time);
+        let text = text.trim();
+        let unit = &self.automaton.units().time;
         let time = Scope::default().number(text).or_else(|_| time_in(text, unit));
         let time = time.map_err(|error| error.to_string())?;
         if time.is_negative() { Err("a time cannot be negative".into()) } else { Ok(time) }
     }
 
     fn length(&self, text: &str) -> Result<Rational, String> {
-        Some(self.time(text)?).filter(Rational::is_positive).ok_or("it must be more than 0".into())
+        let length = self.time(text)?;
+        if length.is_positive() { Ok(length) } else { Err("it must be more than 0".into()) }
     }
 
     fn times(&self, text: &str) -> Result<Interval, String> {
@@ -85,7 +66,8 @@ impl Reader<'_> {
     fn disturbance(&self, text: &str) -> Result<Upset, String> {
         let (times, rate) =
             text.split_once('=').ok_or("write it as FROM:TO=RATE, such as 30h:36h=-20")?;
-        let (times, rate) = (self.times(times)?, rate.trim());
+        let times = self.times(times)?;
+        let rate = rate.trim();
         let rate = match &self.plant {
             Some(plant) => plant.rate(rate).ok_or_else(|| match &*plant.description.rate_unit {
                 "" => format!("`{rate}` is not a number"),
@@ -113,10 +95,12 @@ impl Reader<'_> {
         }
     }
 
+    /// Reads a record, aligned with the initial state's time in the cycle.
     fn record(&self, file: &DataFile, import: &ImportOptions) -> Result<Record, Error> {
         let (plant, facts) =
             self.plant.as_ref().zip(self.automaton.plant()).ok_or(BadInput::NoPlant)?;
-        let (profile, offset) = (plant.profile()?, &facts.offsets[self.automaton.initial_state]);
+        let profile = plant.profile()?;
+        let offset = &facts.offsets[self.automaton.initial_state];
         let record = file.table().and_then(|table| table.record(import, &profile, offset));
         Ok(record.map_err(|error| BadInput::Record { file: file.name.clone(), error })?)
     }
@@ -145,7 +129,7 @@ impl Trial {
         self.upsets.push(Upset { times, rate: None });
     }
 
-    fn upset_count(&self) -> usize {
+    fn disturbance_count(&self) -> usize {
         self.disturbances.len() + self.outages.len() + self.upsets.len()
     }
 
@@ -156,162 +140,57 @@ impl Trial {
 
     /// Whether it asks for anything but a plain run of the model's own controller.
     pub(crate) fn is_asked_for(&self) -> bool {
-        let has_upsets = self.upset_count() > 0;
-        has_upsets || self.record.is_some() || self.strategy.is_some() || self.length.is_some()
+        let is_disturbed = self.disturbance_count() > 0;
+        is_disturbed || self.record.is_some() || self.strategy.is_some() || self.length.is_some()
     }
 
+    /// Reads and checks all that the trial asks for, in the units of this model.
     pub(in crate::ask) fn conditions(
         &self,
         document: &Document,
         automaton: &Automaton,
     ) -> Result<Conditions, Error> {
-        if self.upset_count() > limits::UPSETS {
+        if self.disturbance_count() > limits::UPSETS {
             let what = "disturbances and outages";
             return Err(BadInput::Count { what, limit: limits::UPSETS }.into());
         }
-        let reader = Reader { automaton, plant: Plant::behind(document) };
-        let at = |flag: &'static str, text: &String| {
-            let text = text.clone();
-            move |cause: String| BadInput::Trial { flag, text, cause }
+        let reader = TrialReader { automaton, plant: Plant::behind(document) };
+        let upsets = self.all_disturbances(&reader)?;
+        let length = match &self.length {
+            Some(text) => Some(reader.length(text).map_err(refused("for", text))?),
+            None => None,
         };
-        let bursts =
-            self.disturbances.iter().map(|it| reader.disturbance(it).map_err(at("disturb", it)));
-        let outages = self.outages.iter().map(|it| reader.outage(it).map_err(at("outage", it)));
-        let mut upsets: Vec<Upset> = bursts.chain(outages).collect::<Result<_, BadInput>>()?;
-        for upset in &self.upsets {
-            let (flag, name) =
-                if upset.rate.is_some() { ("disturb", "burst") } else { ("outage", "outage") };
-            upsets.push(reader.checked(upset.clone()).map_err(at(flag, &name.into()))?);
-        }
-        let length = self.length.as_ref().map(|it| reader.length(it).map_err(at("for", it)));
-        let length = length.transpose()?;
         let record =
             self.record.as_ref().map(|file| reader.record(file, &self.reading)).transpose()?;
         let equipment = match reader.plant.as_ref().map(Plant::equipment) {
-            // Parameters can be given values that no plant may have.
+            // Overridden parameters can have values that no plant may have. Only a record cannot do
+            // without the equipment.
             Some(Err(_)) if record.is_none() => None,
             other => other.transpose()?,
         };
         let end = length.or_else(|| Some(record.as_ref()?.end().clone()));
         Ok(Conditions { end, record, upsets, equipment })
     }
+
+    /// The bursts and the outages: first those given as text, and then those given as numbers.
+    fn all_disturbances(&self, reader: &TrialReader) -> Result<Vec<Upset>, BadInput> {
+        let mut all = Vec::new();
+        for text in &self.disturbances {
+            all.push(reader.disturbance(text).map_err(refused("disturb", text))?);
+        }
+        for text in &self.outages {
+            all.push(reader.outage(text).map_err(refused("outage", text))?);
+        }
+        for upset in &self.upsets {
+            let (flag, name) =
+                if upset.rate.is_some() { ("disturb", "burst") } else { ("outage", "outage") };
+            all.push(reader.checked(upset.clone()).map_err(refused(flag, name))?);
+        }
+        Ok(all)
+    }
 }
 
-impl Inquiry {
-    /// As `simulate`. Needs the document that the automaton was checked from.
-    pub fn try_out(
-        &self,
-        document: &Document,
-        run: Run,
-        trial: &Trial,
-        token: &CancelToken,
-    ) -> Result<Tried, Error> {
-        let conditions = trial.conditions(document, &self.automaton)?;
-        let scenario = run.scenario(self.automaton.initial_state, self.level()?.clone())?;
-        // A file's table needs no synthesis.
-        let controller: Controller;
-        let subject = match self.file_subject(trial, token)? {
-            Some(file) => file,
-            None => {
-                controller = self.controller(token)?;
-                Subject::Own(&controller)
-            }
-        };
-        self.measured(subject, trial, conditions, &scenario, token)
-    }
-
-    /// As `try_out`, with a controller that is made already, and from its lowest start level.
-    pub(in crate::ask) fn try_controller(
-        &self,
-        controller: &Controller,
-        run: Run,
-        trial: &Trial,
-        conditions: Conditions,
-        token: &CancelToken,
-    ) -> Result<Tried, Error> {
-        let subject = self.file_subject(trial, token)?.unwrap_or(Subject::Own(controller));
-        self.measured(subject, trial, conditions, &self.scenario(controller, run)?, token)
-    }
-
-    /// As `attempt`, under the trial's conditions.
-    pub fn attempt_trial(
-        &self,
-        controller: &Controller,
-        scenario: &Scenario,
-        (document, trial): (&Document, &Trial),
-        token: &CancelToken,
-    ) -> Result<Simulation, Error> {
-        let conditions = trial.conditions(document, controller.model())?;
-        let may_lose = conditions.are_calm() && trial.strategy.is_none();
-        let subject = self.file_subject(trial, token)?.unwrap_or(Subject::Own(controller));
-        match self.run_trial(&subject, trial, conditions, scenario, token) {
-            Err(Error::Refused(Refusal::Loses(_))) if may_lose => {
-                self.attempt(controller, scenario, token)
-            }
-            tried => tried,
-        }
-    }
-
-    /// The trial's strategy file, verified, if it has one.
-    fn file_subject<'a>(
-        &self,
-        trial: &Trial,
-        token: &CancelToken,
-    ) -> Result<Option<Subject<'a>>, Error> {
-        let Some(file) = &trial.strategy else { return Ok(None) };
-        let (table, verified) = self.load_table(&encoding::decode(file.bytes()).text, token)?;
-        Ok(Some(Subject::File(Box::new(table), verified)))
-    }
-
-    fn run_trial(
-        &self,
-        subject: &Subject,
-        trial: &Trial,
-        conditions: Conditions,
-        scenario: &Scenario,
-        token: &CancelToken,
-    ) -> Result<Simulation, Error> {
-        let is_open = conditions.end.is_some() && !trial.counts_plans;
-        let cycles = if is_open { limits::CYCLES } else { scenario.cycles };
-        let (scenario, conditions) =
-            (Scenario { cycles, ..scenario.clone() }, Arc::new(conditions));
-        let run = match subject {
-            Subject::Own(controller) => simulate_under(controller, &scenario, &conditions, token)?,
-            Subject::File(table, _) => {
-                simulate_table(table, &self.automaton, &scenario, &conditions, token)?
-            }
-        };
-        if is_open && !run.has_ended() {
-            return Err(BadInput::LongRun.into());
-        }
-        if !run.is_finite() {
-            return Err(BadInput::RunOutOfRange.into());
-        }
-        Ok(run)
-    }
-
-    /// The run, beside on/off control and foresight.
-    fn measured(
-        &self,
-        subject: Subject,
-        trial: &Trial,
-        conditions: Conditions,
-        scenario: &Scenario,
-        token: &CancelToken,
-    ) -> Result<Tried, Error> {
-        let model = &self.automaton;
-        let simulation = self.run_trial(&subject, trial, conditions, scenario, token)?;
-        let mut summary = match subject {
-            Subject::Own(controller) if simulation.conditions.are_calm() => {
-                self.summary(controller, token)?
-            }
-            Subject::Own(controller) => self.table_summary(controller, token)?,
-            Subject::File(_, Verified { id, cautions, .. }) => {
-                Summary { table_id: Some(id), cautions, ..Summary::default() }
-            }
-        };
-        summary.cautions.extend(Caution::of_trial(model, &simulation));
-        let (foresight, on_off) = (foresight(model, &simulation), on_off(model, &simulation, None));
-        Ok(Tried { simulated: Simulated { simulation, on_off, summary }, foresight })
-    }
+/// Makes the error for this flag's text from the reason why it is refused.
+fn refused(flag: &'static str, text: &str) -> impl FnOnce(String) -> BadInput {
+    move |cause| BadInput::Trial { flag, text: text.to_owned(), cause }
 }

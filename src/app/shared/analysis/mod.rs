@@ -229,7 +229,7 @@ impl Analysis {
             workers,
             (controller, scenario, self.trial.clone()),
             move |(controller, scenario, trial), token| {
-                asking.attempt_trial(controller, scenario, (&document, trial), token)
+                asking.attempt_trial(controller, scenario, &document, trial, token)
             },
         );
         is_current && self.simulation.is_fresh()

@@ -91,7 +91,8 @@ impl Play {
                 let mut played = Played::new(
                     &referee.0,
                     seat,
-                    (moves, *shown),
+                    moves,
+                    *shown,
                     earlier.as_ref().map(|it| &it.0),
                     token,
                 )?;

@@ -1,4 +1,5 @@
-//! Runs beside the controller's own: other controllers, and the best attempt from a losing level.
+//! Runs to compare with the controller's own: other controllers on the same noise, and the best
+//! attempt from a level that loses.
 
 use super::Run;
 use crate::ask::Simulated;
@@ -23,14 +24,15 @@ pub enum Rival {
 }
 
 impl Inquiry {
-    /// From the model's start: the lowest winning level that it allows, or else the lowest of all.
+    /// The run from the model's start: from the lowest winning level that it allows, or if there is
+    /// none from the lower bound.
     pub fn scenario(&self, controller: &Controller, run: Run) -> Result<Scenario, BadInput> {
-        let (band, level) =
-            (controller.band(), controller.start_level(self.automaton.initial_level.as_ref()));
+        let band = controller.band();
+        let level = controller.start_level(self.automaton.initial_level.as_ref());
         run.scenario(band.initial_state, level.unwrap_or_else(|| band.bounds.lo.clone()))
     }
 
-    /// The controller's run. From a losing level, the one that keeps the bounds for longest.
+    /// The controller's run, or from a losing level the run that keeps the bounds for longest.
     pub fn attempt(
         &self,
         controller: &Controller,
@@ -45,7 +47,8 @@ impl Inquiry {
         })
     }
 
-    /// The same, seeking the opposite.
+    /// The same inquiry with the opposite objective. The least cost is set against the lowest
+    /// level.
     pub fn opposite(&self) -> Self {
         self.seeking(match self.objective() {
             Objective::Lowest => Objective::Highest,
@@ -55,11 +58,11 @@ impl Inquiry {
         })
     }
 
-    /// As `simulate`, with the rival in the controller's place.
+    /// As `simulate`, with the baseline in the controller's place.
     pub fn rival(&self, rival: Rival, run: Run, token: &CancelToken) -> Result<Simulated, Error> {
         let Rival::OnOff(levels) = rival else { return self.opposite().simulate(run, token) };
-        let (own, thresholds) =
-            (self.simulate(run, token)?, levels.map(|[on, off]| Thresholds { on, off }));
+        let own = self.simulate(run, token)?;
+        let thresholds = levels.map(|[on, off]| Thresholds { on, off });
         let (_, simulation) =
             on_off(&self.automaton, &own.simulation, thresholds).ok_or(BadInput::NoOnOff)?;
         let summary = Summary { cautions: own.summary.cautions, ..Summary::default() };

@@ -1,0 +1,30 @@
+//! Turns messages into sentences, and names states as their user knows them.
+
+use crate::model::Automaton;
+
+/// A message as a reader sees it: with a capital, a full stop and proper quotes.
+pub fn sentence(text: &str) -> String {
+    let mut quoted = String::new();
+    for (index, part) in text.trim_end_matches(['.', '?']).split('`').enumerate() {
+        let is_between_backticks = index % 2 == 1;
+        if is_between_backticks {
+            quoted += &format!("‘{part}’");
+        } else {
+            quoted += part;
+        }
+    }
+    let mut characters = quoted.chars();
+    let Some(first) = characters.next() else { return String::new() };
+    let stop = if text.ends_with('?') { '?' } else { '.' };
+    format!("{}{}{stop}", first.to_uppercase(), characters.as_str())
+}
+
+/// The state's name, or its time if the name is the plant builder's bookkeeping, such as
+/// `00:00 on, 3 left`. Use this wherever Seta, and not the user, has chosen the state.
+pub fn state_name(automaton: &Automaton, state: usize) -> String {
+    if automaton.has_familiar_name(state) {
+        automaton.states[state].name.clone()
+    } else {
+        automaton.moment_of(state)
+    }
+}
