@@ -60,7 +60,7 @@ pub use crate::export::{Prefix, StrategyFormat};
 pub use crate::simulate::closed_loop::{Decision, Noise, Scenario, Simulation, Stretch};
 pub use crate::simulate::on_off::{Thresholds, on_off};
 pub use crate::simulate::play::{
-    Choices, Entry, Move, Now, Referee, Seat, Side, Turn, can_play_live,
+    Choices, Now, PlayMove, Player, Referee, Seat, TraceLine, Turn, can_play_live,
 };
 pub use crate::solve::relation::formula::Notation;
 pub use crate::solve::winning::forward::RepeatedPath;

@@ -186,9 +186,9 @@ impl Controller {
     }
 
     /// Whether a loop can gain without taking time. The controller ignores that gain.
-    pub fn gains_without_time(&self) -> bool {
+    pub fn has_instant_reward_loop(&self) -> bool {
         match &self.subcontrollers[0].method {
-            Method::LongRun(optimum) => optimum.gains_without_time(),
+            Method::LongRun(optimum) => optimum.has_instant_reward_loop(),
             Method::Search | Method::NextPlan(_) => false,
         }
     }

@@ -88,7 +88,7 @@ impl AffineForm {
 pub struct StageEntry {
     pub clocks: Vec<Rational>,
     /// The estimation error: the range of the true level minus the estimate.
-    pub doubt: Interval,
+    pub estimation_error: Interval,
     /// The nominal level minus the estimate.
     pub offset: Rational,
 }
@@ -96,7 +96,11 @@ pub struct StageEntry {
 impl StageEntry {
     /// All clocks are 0, and the nominal level lies in the middle of the estimation error.
     pub fn with_zero_clocks(clock_count: usize, error: Interval) -> Self {
-        Self { clocks: vec![Rational::ZERO; clock_count], offset: error.midpoint(), doubt: error }
+        Self {
+            clocks: vec![Rational::ZERO; clock_count],
+            offset: error.midpoint(),
+            estimation_error: error,
+        }
     }
 }
 
@@ -142,7 +146,7 @@ impl<'a> DelayPolytope<'a> {
     ) -> Result<Self, Stop> {
         let first_delay = ESTIMATE + 1;
         let form_len = first_delay + most_steps;
-        let lowest = AffineForm::estimate_plus(form_len, &entry.doubt.lo);
+        let lowest = AffineForm::estimate_plus(form_len, &entry.estimation_error.lo);
         let nominal = AffineForm::estimate_plus(form_len, &entry.offset);
         let mut shape = Polyhedron::origin(form_len);
         shape.free(ESTIMATE, token)?;
@@ -156,7 +160,7 @@ impl<'a> DelayPolytope<'a> {
             has_limited_waits: false,
             initial_offset: entry.offset.clone(),
             branches: vec![Branch { shape, lowest, nominal, earlier_steps: None }],
-            highest: AffineForm::estimate_plus(form_len, &entry.doubt.hi),
+            highest: AffineForm::estimate_plus(form_len, &entry.estimation_error.hi),
             clocks: entry
                 .clocks
                 .iter()

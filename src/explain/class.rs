@@ -137,8 +137,8 @@ fn class(automaton: &Automaton, timings: &[Timing]) -> Class {
     let only_loops_at_leaves = automaton.edges().all(|(from, to)| {
         component_of[from] != component_of[to] || (from == to && leaving[from] == 1)
     });
-    let certain =
-        automaton.is_certain() && (0..states).all(|state| automaton.doubt(state).is_point());
+    let certain = automaton.is_certain()
+        && (0..states).all(|state| automaton.estimation_error(state).is_point());
     let spreads = |timing: &Timing| !matches!(timing, Timing::Possible { least_spread } if least_spread.is_zero());
     let always_spreads = automaton.margin.is_positive()
         || automaton.sensor.is_positive()

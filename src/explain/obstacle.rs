@@ -23,7 +23,9 @@ pub fn obstacle(
     };
     let interleavings = InterleavingGraph::new(automaton, segment);
     let spread = match timing(segment, token)? {
-        Timing::Possible { least_spread } => least_spread + interleavings.ends.doubt.width(),
+        Timing::Possible { least_spread } => {
+            least_spread + interleavings.ends.estimation_error.width()
+        }
         Timing::Stuck { step } => {
             let text = format!("No timing fits {name}: it cannot get past step {}.", step + 1);
             return Ok(Some((at(step, StepField::Guard), text)));
@@ -116,7 +118,7 @@ fn least_breach(
     elimination.slacks = [lower.then_some(slack), upper.then_some(slack)];
     let measure = elimination.vector(&[(slack, 1)]);
     let mut first = elimination.start(&[])?;
-    let lowest = start.plus(&Interval::point(interleavings.ends.doubt.lo.clone()));
+    let lowest = start.plus(&Interval::point(interleavings.ends.estimation_error.lo.clone()));
     first.confine(LOWEST, [Some(&lowest.lo), Some(&lowest.hi)], token)?;
     first.extend(&measure, token)?;
     // For each step of the segment's own path, the least slack with which it can be left.

@@ -262,7 +262,7 @@ impl Automaton {
 
     /// The true level less the controller's estimate of it: the reading, or at an unread state
     /// the lowest level that it can have brought about.
-    pub fn doubt(&self, state: usize) -> Interval {
+    pub fn estimation_error(&self, state: usize) -> Interval {
         match &self.states[state].unread {
             Some(spread) => Interval { lo: Rational::ZERO, hi: spread.clone() },
             None => Interval { lo: -&self.sensor, hi: self.sensor.clone() },

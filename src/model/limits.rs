@@ -18,7 +18,7 @@ pub const BRACKET_DEPTH: usize = 64;
 pub const PROFILE_ROWS: usize = 50_000;
 pub const CYCLES: usize = 100_000;
 /// Disturbances and outages of one run.
-pub const UPSETS: usize = 200;
+pub const DISTURBANCES: usize = 200;
 pub const SWEEP_VALUES: usize = 10_000;
 /// Reading and checking stop at about this many faults: more would only cost time.
 pub const FAULTS: usize = 1000;

@@ -222,7 +222,10 @@ fn costs_instruments_and_times_are_read_and_saved() {
     let step = &day.segments[0].paths[0].steps[0];
     assert_eq!([&step.cost, &step.fee, &day.sensor], [&q("0.6"), &q("-1"), &q("0.5")]);
     assert!(day.spill && day.has_costs() && day.units().cost == "EUR");
-    assert_eq!([0, 1].map(|state| day.doubt(state).to_string()), ["[-1/2, 1/2]", "[0, 2]"]);
+    assert_eq!(
+        [0, 1].map(|state| day.estimation_error(state).to_string()),
+        ["[-1/2, 1/2]", "[0, 2]"]
+    );
     assert_eq!(day.time_of_day(0, &q("3/4")).unwrap(), "Mon 00:15");
     assert_eq!(day.time_of_day(1, &q("0.533")).unwrap(), "06:32");
     assert_eq!(day.time_of_day(1, &q("17.999")).unwrap(), "00:00");

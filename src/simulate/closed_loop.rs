@@ -95,7 +95,7 @@ impl<'a> Environment<'a> {
 
     /// What the sensor shows: the true level, with an error that the noise picks.
     fn sense(&mut self) -> Rational {
-        let errors = self.actuators.automaton.doubt(self.state);
+        let errors = self.actuators.automaton.estimation_error(self.state);
         if errors.is_point() {
             return self.level.clone();
         }
@@ -142,9 +142,9 @@ impl<'a> Environment<'a> {
         let model = self.actuators.automaton;
         let state = self.state;
         let shown = self.sense();
-        let is_calm = self.simulation.conditions.are_calm();
+        let is_as_modelled = self.simulation.conditions.are_as_modelled();
         let plan = |origin: Origin| match table.plan(origin, &shown, self.aim.as_ref()) {
-            Some(effort) if effort.is_proved || !is_calm => Ok(effort),
+            Some(effort) if effort.is_proved || !is_as_modelled => Ok(effort),
             _ => Err(Refusal::outside_table(model, state, &shown)),
         };
         let end_levels = |origin: Origin| Ok(plan(origin)?.run.end);
@@ -189,7 +189,7 @@ impl<'a> Environment<'a> {
             self.simulation.follow(&self.actuators, plan, self.level.clone(), bounds, pick_amount);
         self.state = route.to(self.actuators.automaton);
         if self.noise == Noise::Random
-            && self.simulation.conditions.are_calm()
+            && self.simulation.conditions.are_as_modelled()
             && RANDOM_SHORTENING.is_needed(&self.level)
         {
             // Any level in the envelope is an outcome, so the environment may as well pick a short one.
@@ -220,7 +220,7 @@ pub fn simulate_under(
     token: &CancelToken,
 ) -> Result<Simulation, Refusal> {
     let model = controller.model();
-    if !conditions.are_calm() {
+    if !conditions.are_as_modelled() {
         return simulate_table(controller.lookup(token)?, model, scenario, conditions, token);
     }
     let mut cache = PlanCache::new();

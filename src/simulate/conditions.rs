@@ -17,14 +17,14 @@ pub struct Conditions {
     pub end: Option<Rational>,
     pub record: Option<Record>,
     /// The disturbances.
-    pub upsets: Vec<Upset>,
+    pub upsets: Vec<Disturbance>,
     /// The pumps of a built plant. Without them, a record has no effect on the level.
     pub equipment: Option<Equipment>,
 }
 
 /// A burst or an outage.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Upset {
+pub struct Disturbance {
     /// It holds from the first of these times until just before the last.
     pub times: Interval,
     /// What a burst adds to the level's rate. It is `None` for an outage.
@@ -49,13 +49,13 @@ pub struct WaitPart {
 
 impl Conditions {
     /// Whether all goes as the model says: there is no record and no disturbance.
-    pub fn are_calm(&self) -> bool {
+    pub fn are_as_modelled(&self) -> bool {
         self.record.is_none() && self.upsets.is_empty()
     }
 
     /// Whether the run must keep its exact time, to know which conditions hold.
     pub fn are_timed(&self) -> bool {
-        self.end.is_some() || !self.are_calm()
+        self.end.is_some() || !self.are_as_modelled()
     }
 
     /// Cuts the phase's wait wherever the conditions change, and drops what lies after the run's
@@ -138,7 +138,7 @@ impl Conditions {
 
     /// Applies the bursts and outages that hold at `now`.
     fn apply_disturbances(&self, part: &mut WaitPart, now: &Rational) {
-        for Upset { times, rate } in &self.upsets {
+        for Disturbance { times, rate } in &self.upsets {
             if *now < times.lo || *now >= times.hi {
                 continue;
             }

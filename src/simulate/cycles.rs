@@ -14,7 +14,7 @@ const MOST_CYCLES: f64 = 1e6;
 
 /// One cycle of a run.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Cycle {
+pub struct RunCycle {
     /// Its start and its end.
     pub times: [f64; 2],
     /// Whether the level was outside its bounds at some time.
@@ -41,11 +41,11 @@ impl Simulation {
         };
     }
 
-    pub fn cycles(&self) -> Vec<Cycle> {
+    pub fn cycles(&self) -> Vec<RunCycle> {
         let ends = self.cycle_starts.iter().skip(1).chain([&self.duration]);
         let mut cycles = Vec::new();
         for (&start, &end) in self.cycle_starts.iter().zip(ends) {
-            cycles.push(Cycle { times: [start, end], ..Cycle::default() });
+            cycles.push(RunCycle { times: [start, end], ..RunCycle::default() });
         }
         for index in self.outside.iter().flat_map(|period| self.cycles_meeting(*period)) {
             cycles[index].has_breach = true;

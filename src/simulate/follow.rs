@@ -43,7 +43,8 @@ impl Simulation {
         let exact_start = self.exact_time.clone();
         // A plant's certain updates only reserve room for the timer's error, and nothing really
         // flows. They are left out when the run is meant to show what really happens.
-        let applies_certain_updates = conditions.are_calm() || conditions.equipment.is_none();
+        let applies_certain_updates =
+            conditions.are_as_modelled() || conditions.equipment.is_none();
         for phase in &plan.phases {
             let recorder = PhaseRecorder {
                 actuators,
@@ -194,7 +195,7 @@ impl PhaseRecorder<'_> {
             let upper = if stepper.capacity.is_some() { f64::INFINITY } else { bounds.hi.to_f64() };
             run.note_outside(stretch.time, stretch.level, [bounds.lo.to_f64(), upper]);
         }
-        if run.breach.is_none() && run.conditions.are_calm() {
+        if run.breach.is_none() && run.conditions.are_as_modelled() {
             let extremes = [
                 (Outside::Below, &lowest.end, stretch.lowest),
                 (Outside::Above, &highest.end, stretch.highest),

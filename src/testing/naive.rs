@@ -51,9 +51,9 @@ fn rows(automaton: &Automaton, segment: &Segment, order: &[usize]) -> Vec<Row> {
         Side::AtMost => minus(&unit(0, &bound.value), &clocks[bound.clock]),
         Side::AtLeast => minus(&clocks[bound.clock], &unit(0, &bound.value)),
     };
-    let doubt = automaton.doubt(segment.from);
-    let [low, mut high] =
-        [doubt.lo, doubt.hi].map(|offset| minus(&unit(1, &Rational::ONE), &unit(0, &-offset)));
+    let estimation_error = automaton.estimation_error(segment.from);
+    let [low, mut high] = [estimation_error.lo, estimation_error.hi]
+        .map(|offset| minus(&unit(1, &Rational::ONE), &unit(0, &-offset)));
     let mut clocks = vec![unit(0, &Rational::ZERO); automaton.clocks.len()];
     let mut position = vec![0; segment.paths.len()];
     let mut rows = vec![minus(&ceiling, &low)];

@@ -258,16 +258,16 @@ impl PlantEditor {
         ui.separator();
         self.notes.value().iter().for_each(|notes| plant_notes(ui, notes));
         ui.separator();
-        let is_calm = faulty.is_none()
+        let is_at_rest = faulty.is_none()
             && !shared.rebuilder.is_building()
             && !shown.is_edited
             && ui.ctx().dragged_id().is_none();
-        if is_calm {
+        if is_at_rest {
             self.notes
                 .ask(&mut shared.workers, shown.plant.clone(), |plant, _| Ok(plant.build()?.notes));
         }
         let interval = shown.chart.as_ref().and_then(|chart| {
-            let workers = is_calm.then_some(&mut shared.workers);
+            let workers = is_at_rest.then_some(&mut shared.workers);
             self.trade_off.ui(ui, workers, &shown.plant, &chart.profile, TRADE_OFF_HEIGHT)
         });
         let picked = interval.map(|interval| {

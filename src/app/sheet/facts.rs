@@ -30,7 +30,7 @@ pub fn verdict(ui: &mut Ui, shared: &mut Shared, findings: &Findings) {
         paragraph(ui, words::meaning(model, solution.verdict));
         if let Some(plans) = solved.steering {
             let plans = counted(plans, "schedule");
-            paragraph(ui, format!("It is first steered into that band, in {plans}."));
+            paragraph(ui, format!("It is first steered into the narrowest band, in {plans}."));
         }
         cautions(ui, &solved.cautions);
         if let Some(caveat) = solution.caveat() {

@@ -10,7 +10,7 @@ use crate::app::shared::{Intent, Request, Workspace};
 use crate::app::widgets::theme;
 use crate::app::{Surroundings, Workbench};
 use crate::ask::derivation::Topic;
-use crate::ask::{Move, Noise, Settings, Side};
+use crate::ask::{Noise, PlayMove, Player, Settings};
 use crate::model::Source;
 
 pub struct Driver {
@@ -97,9 +97,10 @@ impl Driver {
     pub fn play(&mut self, plans: i64) {
         self.workbench.shared.settings.workspace = Workspace::Simulate;
         let simulate = &mut self.workbench.views.simulate;
-        simulate.side = Some(Side::Environment);
-        (0..plans)
-            .for_each(|_| simulate.play.make(Side::Environment, Move::PickAll(Noise::Random)));
+        simulate.side = Some(Player::Environment);
+        (0..plans).for_each(|_| {
+            simulate.play.make(Player::Environment, PlayMove::PickAll(Noise::Random))
+        });
     }
 
     /// Goes to the derivation of a segment's relation.

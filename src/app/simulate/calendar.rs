@@ -13,7 +13,7 @@ use crate::app::shared::jobs::Same;
 use crate::app::widgets::theme::{Palette, STALE, bold};
 use crate::app::widgets::{chip, named};
 use crate::ask::Simulation;
-use crate::ask::run::{Cycle, cycle_date, cycle_name, cycle_word};
+use crate::ask::run::{RunCycle, cycle_date, cycle_name, cycle_word};
 use crate::math::counted;
 use crate::model::Automaton;
 
@@ -28,7 +28,7 @@ const MOST_CHIPS: usize = 4;
 
 #[derive(Default)]
 pub struct Calendar {
-    known: Option<(Same<Simulation>, Arc<[Cycle]>)>,
+    known: Option<(Same<Simulation>, Arc<[RunCycle]>)>,
 }
 
 /// Where the squares lie. Each block of columns is a year of days.
@@ -60,15 +60,15 @@ impl CalendarGrid {
     }
 }
 
-fn colour(palette: Palette, cycle: &Cycle) -> Color32 {
+fn colour(palette: Palette, cycle: &RunCycle) -> Color32 {
     match cycle {
-        Cycle { has_breach: true, .. } => palette.bad,
-        Cycle { alarms: 1.., .. } => palette.wash(palette.doubt, 0.75),
+        RunCycle { has_breach: true, .. } => palette.bad,
+        RunCycle { alarms: 1.., .. } => palette.wash(palette.doubt, 0.75),
         _ => palette.wash(palette.good, 0.28),
     }
 }
 
-fn paint_square(ui: &Ui, square: Rect, cycle: &Cycle) {
+fn paint_square(ui: &Ui, square: Rect, cycle: &RunCycle) {
     let palette = Palette::of(ui);
     ui.painter().rect_filled(square.shrink(1.0), 2.0, colour(palette, cycle));
     if cycle.has_breach {
@@ -96,7 +96,7 @@ fn paint_names(ui: &Ui, grid: &CalendarGrid, index: usize, date: Date) {
     }
 }
 
-fn describe(name: String, cycle: &Cycle) -> String {
+fn describe(name: String, cycle: &RunCycle) -> String {
     let lines = [
         Some(name),
         Some(
@@ -112,7 +112,7 @@ fn describe(name: String, cycle: &Cycle) -> String {
 fn summary(
     ui: &mut Ui,
     (model, run): (&Automaton, &Simulation),
-    cycles: &[Cycle],
+    cycles: &[RunCycle],
 ) -> Option<usize> {
     let (palette, mut chosen) = (Palette::of(ui), None);
     let bad: Vec<usize> = (0..cycles.len()).filter(|&index| cycles[index].has_breach).collect();
@@ -128,8 +128,8 @@ fn summary(
             chosen = chosen.or(play.clicked().then_some(index));
         }
         let keys = [
-            (counted(run.alarms.len(), "alarm"), Cycle { alarms: 1, ..Cycle::default() }),
-            ("gap".into(), Cycle { has_gap: true, ..Cycle::default() }),
+            (counted(run.alarms.len(), "alarm"), RunCycle { alarms: 1, ..RunCycle::default() }),
+            ("gap".into(), RunCycle { has_gap: true, ..RunCycle::default() }),
         ];
         for (name, sample) in keys {
             let (square, _) = ui.allocate_exact_size(vec2(12.0, 12.0), Sense::hover());
@@ -144,7 +144,7 @@ fn summary(
 fn squares(
     ui: &mut Ui,
     (model, run): (&Automaton, &Simulation),
-    cycles: &[Cycle],
+    cycles: &[RunCycle],
     time: f64,
 ) -> Option<usize> {
     let (word, date) = (cycle_word(model), |index: usize| cycle_date(model, run, index));

@@ -24,7 +24,7 @@ use super::widgets::panes::{Cut, pane, split, tabs};
 use super::widgets::theme::{GAP, Palette};
 use super::widgets::{id, tinted};
 use crate::ask::run::Trial;
-use crate::ask::{Side, TableId};
+use crate::ask::{Player, TableId};
 use crate::profile::DataFile;
 
 #[derive(Default)]
@@ -33,7 +33,7 @@ pub struct Simulate {
     cycle: Option<(Model, usize)>,
     has_actions: bool,
     /// The side that the user takes; `None` while Seta takes both.
-    pub side: Option<Side>,
+    pub side: Option<Player>,
     pub play: play::Play,
     pub record: record::RecordPane,
     /// A strategy file that runs in place of the model's own table.
@@ -129,8 +129,8 @@ impl Simulate {
         let other = if shared.shows_plant() { "Be the demand" } else { "Be the environment" };
         let options = [
             (None, "Watch"),
-            (Some(Side::Controller), "Be the controller"),
-            (Some(Side::Environment), other),
+            (Some(Player::Controller), "Be the controller"),
+            (Some(Player::Environment), other),
         ];
         let (area, plans) = (
             tabs(ui, id("side"), ui.max_rect(), &mut self.side, &options),

@@ -75,7 +75,7 @@ fn measures(model: &Automaton, run: &Simulation) -> Vec<(String, Cell)> {
         false => format!("{name}, {unit}"),
     };
     let (units, has_actions) = (model.units(), model.has_actions());
-    let is_calm = run.conditions.are_calm();
+    let is_as_modelled = run.conditions.are_as_modelled();
     let all: [(bool, String, Cell); 8] = [
         (model.has_costs(), with_unit("cost", &units.cost), |run| short(run.cost)),
         (has_actions, "starts".into(), |run| run.starts.to_string()),
@@ -83,8 +83,8 @@ fn measures(model: &Automaton, run: &Simulation) -> Vec<(String, Cell)> {
         (true, with_unit("mean", &units.energy), |run| short(run.mean())),
         (true, "lowest".into(), |run| short(run.min)),
         (true, "highest".into(), |run| short(run.max)),
-        (is_calm, "breaches".into(), |run| run.violations.to_string()),
-        (!is_calm, format!("bad {}s", cycle_word(model)), |run| {
+        (is_as_modelled, "breaches".into(), |run| run.violations.to_string()),
+        (!is_as_modelled, format!("bad {}s", cycle_word(model)), |run| {
             run.cycles_with_breach().to_string()
         }),
     ];

@@ -74,7 +74,7 @@ fn limited_starts_get_the_command_lines_objective_and_a_button_for_the_long_run(
     let flags =
         "--pump 176 --lower 523.5 --upper 1500 --read-every 6 --max-runs 2 --sensor 5 --noise 10%";
     let (mut window, model) = plant(folder.path(), "models/waterworks.csv", flags);
-    window.expect("For a safe level to start from, it takes");
+    window.expect("For a safe level to start from, the upper bound must be");
     window.press(Modifiers::COMMAND, Key::E);
     window.expect(&exported(folder.path(), &model, &[]));
     window.click("Close");

@@ -103,7 +103,7 @@ fn the_environment_cannot_win_from_a_winning_level_and_can_from_a_losing_one() {
 fn an_idle_pump_loses_in_running_time() {
     let mut window = Window::example_in("hydac-h2", Workspace::Simulate);
     window.click("Be the controller");
-    let hold = crate::ask::Move::Hold { is_on: false, time: 6.into() };
+    let hold = crate::ask::PlayMove::Hold { is_on: false, time: 6.into() };
     window
         .0
         .state_mut()
@@ -112,7 +112,7 @@ fn an_idle_pump_loses_in_running_time() {
         .views
         .simulate
         .play
-        .make(crate::ask::Side::Controller, hold);
+        .make(crate::ask::Player::Controller, hold);
     window.settle();
     window.expect("(loses)");
 }

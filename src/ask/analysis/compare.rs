@@ -9,9 +9,9 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use serde::Serialize;
 
+use self::RowSource::{BangBang, Example, ExampleAndLoads, OnlyQuoted};
 use crate::control::means::{schedules, worst_mean};
 use crate::control::table::sampled_mean;
-use self::RowSource::{BangBang, Example, ExampleAndLoads, OnlyQuoted};
 use crate::control::{Controller, Objective, Refusal};
 use crate::math::{CancelToken, Interval, IntervalSet, Rational};
 use crate::model::{Automaton, check, examples};

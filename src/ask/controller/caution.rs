@@ -172,7 +172,7 @@ impl Inquiry {
     ) -> Vec<Caution> {
         let is_long_run = controller.objective().is_long_run();
         let mut cautions = self.cautions(controller.band(), &controller.solution, token);
-        if controller.gains_without_time() {
+        if controller.has_instant_reward_loop() {
             cautions.push(Caution::GainsWithoutTime);
         }
         if is_long_run && self.settings.tolerance.is_some() {

@@ -147,9 +147,12 @@ impl Inquiry {
         let steps = &flattened.steps[..count];
         let path = Path { steps: steps.to_vec(), ..segment.paths[0].clone() };
         let prefix = Segment { paths: vec![path], ..segment.clone() };
-        let estimation_error = automaton.doubt(segment.from);
-        let ends =
-            Ends { doubt: estimation_error.clone(), spill: automaton.spill, ..Ends::exact() };
+        let estimation_error = automaton.estimation_error(segment.from);
+        let ends = Ends {
+            estimation_error: estimation_error.clone(),
+            spill: automaton.spill,
+            ..Ends::exact()
+        };
         let relation = Relation::of(&prefix, ends, &bounds.lo, Some(&bounds.hi), token)?;
         let picture = PathPicture::of(String::new(), Arc::new(relation), bounds, token)?;
 

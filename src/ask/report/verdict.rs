@@ -29,7 +29,8 @@ impl Study<'_> {
         }
         if let Some(plans) = *steering {
             let plans = counted(plans, "plan");
-            remarks.push(format!("The level is first steered into that band, in {plans}."));
+            remarks
+                .push(format!("The level is first steered into the narrowest band, in {plans}."));
         }
         if solution.verdict == Verdict::No {
             remarks.extend(self.reasons_and_remedies(token));

@@ -8,7 +8,7 @@ use crate::math::{Rational, counted};
 use crate::model::Automaton;
 use crate::model::time_unit::seconds_in;
 use crate::simulate::closed_loop::Simulation;
-use crate::simulate::conditions::Upset;
+use crate::simulate::conditions::Disturbance;
 
 const SECONDS_IN_AN_HOUR: i64 = 3600;
 
@@ -55,7 +55,7 @@ pub fn gaps_in_words(automaton: &Automaton, run: &Simulation) -> Option<String> 
 }
 
 /// A burst or an outage as a clause: `an extra 20 m3/h drains from 30 h to 36 h`.
-pub fn upset_in_words(automaton: &Automaton, Upset { times, rate }: &Upset) -> String {
+pub fn upset_in_words(automaton: &Automaton, Disturbance { times, rate }: &Disturbance) -> String {
     let [from, to] = [&times.lo, &times.hi].map(|time| duration(automaton, time.to_f64()));
     let Some(rate) = rate else { return format!("the pumps deliver nothing from {from} to {to}") };
     let size = format!("{} {}", rate.abs().readable(), automaton.units().rate_unit());

@@ -42,7 +42,7 @@ impl CushionPrice {
     }
 }
 
-/// The end of the sentence: `, and costs 1.2 PLN a day, 1.5% more than none`.
+/// The end of the sentence: `, and adds 1.2 PLN a day to the cost, which is 1.5%`.
 fn price_clause(controller: &Controller, with: &LongRun, without: &LongRun) -> String {
     let band = controller.band();
     let units = band.units();
@@ -65,8 +65,8 @@ fn price_clause(controller: &Controller, with: &LongRun, without: &LongRun) -> S
         format!(", and costs {amount} {period} less than the best controller found without one")
     } else if without.value > 0.0 {
         let percent = rounded(100.0 * increase / without.value, 1);
-        format!(", and costs {amount} {period}, {percent}% more than none")
+        format!(", and adds {amount} {period} to the cost, which is {percent}%")
     } else {
-        format!(", and costs {amount} {period}")
+        format!(", and adds {amount} {period} to the cost")
     }
 }

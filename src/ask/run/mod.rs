@@ -20,7 +20,7 @@ mod trial;
 mod try_out;
 
 pub use super::words::cycle_word;
-pub use crate::simulate::cycles::Cycle;
+pub use crate::simulate::cycles::RunCycle;
 pub use crate::simulate::foresight::{Foresight, foresight};
 pub use account::{cycle_date, cycle_name, gaps_in_words, time_unit, upset_in_words};
 pub use cushion::CushionPrice;

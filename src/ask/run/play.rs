@@ -10,14 +10,14 @@ use crate::ask::inquiry::Inquiry;
 use crate::control::Controller;
 use crate::math::CancelToken;
 use crate::simulate::closed_loop::Simulation;
-use crate::simulate::play::{Move, Position, Referee, Round, Seat};
+use crate::simulate::play::{PlayMove, Position, Referee, Round, Seat};
 
 /// The user's moves, as far as they are allowed, each with Seta's answer.
 pub struct Played {
     pub referee: Arc<Referee>,
     seat: Seat,
     /// The moves up to the first that is not allowed.
-    pub moves: Vec<Move>,
+    pub moves: Vec<PlayMove>,
     /// The opening, and then one round for each move.
     pub rounds: Vec<Arc<Round>>,
     /// The index of the round on show.
@@ -53,7 +53,7 @@ impl Played {
     pub fn new(
         referee: &Arc<Referee>,
         seat: &Seat,
-        moves: &[Move],
+        moves: &[PlayMove],
         shown: usize,
         earlier: Option<&Self>,
         token: &CancelToken,

@@ -38,7 +38,7 @@ fn totals(automaton: &Automaton, run: &Simulation) -> Vec<(&'static str, String)
 pub fn comparison(automaton: &Automaton, tried: &Tried) -> Vec<Vec<String>> {
     let Simulated { simulation, on_off, .. } = &tried.simulated;
     let units = automaton.units();
-    let is_disturbed = !simulation.conditions.are_calm();
+    let is_disturbed = !simulation.conditions.are_as_modelled();
     let row = |name: &str, value: String| vec![name.to_owned(), value];
     let breach_count =
         |run: &Simulation| format!("{} of {}", run.cycles_with_breach(), run.cycle_starts.len());

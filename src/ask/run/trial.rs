@@ -10,7 +10,7 @@ use crate::model::syntax::label::Scope;
 use crate::model::{Automaton, Document, limits};
 use crate::plant::Plant;
 use crate::profile::{DataFile, ImportOptions, time_in};
-use crate::simulate::conditions::{Conditions, Upset};
+use crate::simulate::conditions::{Conditions, Disturbance};
 
 /// What a run meets beyond its model. Each text is written as for the flag of `seta simulate`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -26,7 +26,7 @@ pub struct Trial {
     /// How to read the record, where its file leaves a choice.
     pub reading: ImportOptions,
     /// Bursts and outages that are given as numbers in the model's units, beside those given as text.
-    pub(crate) upsets: Vec<Upset>,
+    pub(crate) upsets: Vec<Disturbance>,
     pub(crate) record: Option<DataFile>,
     /// A strategy file, whose table is run in place of the model's own.
     pub(crate) strategy: Option<DataFile>,
@@ -63,7 +63,7 @@ impl TrialReader<'_> {
         times.filter(|times| !times.is_point()).ok_or("it must end after it begins".into())
     }
 
-    fn disturbance(&self, text: &str) -> Result<Upset, String> {
+    fn disturbance(&self, text: &str) -> Result<Disturbance, String> {
         let (times, rate) =
             text.split_once('=').ok_or("write it as FROM:TO=RATE, such as 30h:36h=-20")?;
         let times = self.times(times)?;
@@ -75,15 +75,15 @@ impl TrialReader<'_> {
             })?,
             None => Scope::default().number(rate).map_err(|error| error.to_string())?,
         };
-        self.checked(Upset { times, rate: Some(rate) })
+        self.checked(Disturbance { times, rate: Some(rate) })
     }
 
-    fn outage(&self, text: &str) -> Result<Upset, String> {
-        self.checked(Upset { times: self.times(text)?, rate: None })
+    fn outage(&self, text: &str) -> Result<Disturbance, String> {
+        self.checked(Disturbance { times: self.times(text)?, rate: None })
     }
 
     /// Refuses a burst beyond the limit, and an outage in a model that has nothing to switch.
-    fn checked(&self, upset: Upset) -> Result<Upset, String> {
+    fn checked(&self, upset: Disturbance) -> Result<Disturbance, String> {
         match &upset.rate {
             Some(rate) if rate.abs().to_f64() > limits::DISTURBANCE => {
                 Err(format!("the rate is beyond the limit of {:e}", limits::DISTURBANCE))
@@ -121,12 +121,12 @@ impl Trial {
 
     /// Adds `rate` to the level's rate during `times`, which must be longer than a point.
     pub(crate) fn add_burst(&mut self, times: Interval, rate: Rational) {
-        self.upsets.push(Upset { times, rate: Some(rate) });
+        self.upsets.push(Disturbance { times, rate: Some(rate) });
     }
 
     /// Lets the pumps deliver nothing during `times`, which must be longer than a point.
     pub(crate) fn add_outage(&mut self, times: Interval) {
-        self.upsets.push(Upset { times, rate: None });
+        self.upsets.push(Disturbance { times, rate: None });
     }
 
     fn disturbance_count(&self) -> usize {
@@ -150,9 +150,9 @@ impl Trial {
         document: &Document,
         automaton: &Automaton,
     ) -> Result<Conditions, Error> {
-        if self.disturbance_count() > limits::UPSETS {
+        if self.disturbance_count() > limits::DISTURBANCES {
             let what = "disturbances and outages";
-            return Err(BadInput::Count { what, limit: limits::UPSETS }.into());
+            return Err(BadInput::Count { what, limit: limits::DISTURBANCES }.into());
         }
         let reader = TrialReader { automaton, plant: Plant::behind(document) };
         let upsets = self.all_disturbances(&reader)?;
@@ -173,7 +173,7 @@ impl Trial {
     }
 
     /// The bursts and the outages: first those given as text, and then those given as numbers.
-    fn all_disturbances(&self, reader: &TrialReader) -> Result<Vec<Upset>, BadInput> {
+    fn all_disturbances(&self, reader: &TrialReader) -> Result<Vec<Disturbance>, BadInput> {
         let mut all = Vec::new();
         for text in &self.disturbances {
             all.push(reader.disturbance(text).map_err(refused("disturb", text))?);

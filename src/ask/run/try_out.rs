@@ -81,7 +81,7 @@ impl Inquiry {
     ) -> Result<Simulation, Error> {
         let conditions = trial.conditions(document, controller.model())?;
         // A best attempt exists only for the model's own controller and the model's own noise.
-        let may_lose = conditions.are_calm() && trial.strategy.is_none();
+        let may_lose = conditions.are_as_modelled() && trial.strategy.is_none();
         let source = self.file_source(trial, token)?.unwrap_or(PlanSource::Own(controller));
         match self.run_trial(&source, trial, conditions, scenario, token) {
             Err(Error::Refused(Refusal::Loses(_))) if may_lose => {
@@ -144,7 +144,7 @@ impl Inquiry {
         let model = &self.automaton;
         let simulation = self.run_trial(&source, trial, conditions, scenario, token)?;
         let mut summary = match source {
-            PlanSource::Own(controller) if simulation.conditions.are_calm() => {
+            PlanSource::Own(controller) if simulation.conditions.are_as_modelled() => {
                 self.summary(controller, token)?
             }
             PlanSource::Own(controller) => self.table_summary(controller, token)?,

@@ -93,7 +93,7 @@ pub fn least_bound(units: &Units, bound: &Bound) -> String {
 pub fn safe_start(units: &Units, bound: &Rational) -> String {
     format!(
         "That leaves safe readings, but no level that is sure to give one. For a safe level to \
-         start from, it takes {}.",
+         start from, the upper bound must be {}.",
         units.level(bound.readable_up())
     )
 }

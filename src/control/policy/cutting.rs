@@ -54,7 +54,7 @@ pub fn cut_into_stages(
     };
     let first_entry = StageEntry {
         offset: planner.offsets[*from].clone(),
-        ..StageEntry::with_zero_clocks(interleavings.clocks, automaton.doubt(*from))
+        ..StageEntry::with_zero_clocks(interleavings.clocks, automaton.estimation_error(*from))
     };
     let mut cutter = Cutter {
         polytope: begin_stage(&first_entry, 0)?,
@@ -151,7 +151,11 @@ impl Cutter<'_> {
         } else {
             polytope.fixed_value(|branch| polytope.highest.minus(&branch.lowest))?
         };
-        Some(StageEntry { clocks, doubt: Interval { lo: Rational::ZERO, hi: spread }, offset })
+        Some(StageEntry {
+            clocks,
+            estimation_error: Interval { lo: Rational::ZERO, hi: spread },
+            offset,
+        })
     }
 
     /// How far the nominal level can lie above the lowest. `None` if the polytope is empty or unbounded.

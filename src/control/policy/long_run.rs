@@ -71,7 +71,7 @@ impl LongRunOptimum {
     }
 
     /// Whether a loop can earn negative fees without taking time. The table ignores those.
-    pub fn gains_without_time(&self) -> bool {
+    pub fn has_instant_reward_loop(&self) -> bool {
         !self.problem.criterion.counts_instant_rewards
     }
 
@@ -160,7 +160,7 @@ impl LongRunOptimum {
 
     /// The lower bound by potentials for the estimates with this claimed gain, if one can be proved.
     fn certified_bound(&self, claimed_gain: f64, token: &CancelToken) -> Result<Option<f64>, Stop> {
-        if !self.has_exact_goal || self.gains_without_time() {
+        if !self.has_exact_goal || self.has_instant_reward_loop() {
             return Ok(None);
         }
         // The proof runs on other threads too, so the lock is not held meanwhile.

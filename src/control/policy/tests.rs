@@ -279,13 +279,13 @@ fn a_loop_that_gains_without_time_is_reported_and_not_chased() {
         Objective::Cost,
     );
     let found = long_run(&free, "5");
-    assert_eq!((free.gains_without_time(), found.value, found.optimal), (true, 2.0, false));
+    assert_eq!((free.has_instant_reward_loop(), found.value, found.optimal), (true, 2.0, false));
     // Selling takes no time either, but it ends with the stock.
     let sell = ("a", "a", "(fee: '-3', update: '-1', guard: 'x <= 0')");
     let make = ("a", "a", "(rate: '1', cost: '1', guard: 'x == 1')");
     let trade = controller(&sketch("5", "5", &[rest, sell, make]), Objective::Cost);
     let found = long_run(&trade, "5");
-    assert_eq!((trade.gains_without_time(), found.value), (false, -2.0));
+    assert_eq!((trade.has_instant_reward_loop(), found.value), (false, -2.0));
 }
 
 #[test]

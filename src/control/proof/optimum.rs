@@ -98,7 +98,7 @@ fn critical_delays(
     let segment = &automaton.segments[route.segment()];
     let chain = InterleavingGraph::along(automaton, segment, &route.order());
     let steps = &chain.nodes;
-    let entry = StageEntry::with_zero_clocks(chain.clocks, chain.ends.doubt.clone());
+    let entry = StageEntry::with_zero_clocks(chain.clocks, chain.ends.estimation_error.clone());
     let mut polytope = DelayPolytope::new(automaton, &entry, steps.len(), token)?;
     polytope.start_in(&Interval::point(level.clone()))?;
     for step in steps {

@@ -53,7 +53,7 @@ pub fn cut_into_stages(
     let chain = InterleavingGraph::new(claim.automaton, segment);
     let mut path = StagedPath { stages: Vec::new(), least_duration: Rational::ZERO };
     let mut start_levels = Interval::point(claim.estimate.clone());
-    let mut entry = StageEntry::with_zero_clocks(chain.clocks, chain.ends.doubt.clone());
+    let mut entry = StageEntry::with_zero_clocks(chain.clocks, chain.ends.estimation_error.clone());
     for steps in chain.nodes.split_inclusive(|node| node.edges[0].zeroed == node.running) {
         if steps.len() > MOST_STEPS {
             return Err(Stop::too_large("steps in a stage of a proof", MOST_STEPS));
@@ -79,7 +79,7 @@ pub fn cut_into_stages(
         let spread_up = polytope
             .range(|branch| polytope.highest.minus(&branch.nominal))
             .ok_or_else(unbounded)?;
-        entry.doubt = Interval { lo: -spread_down.lo, hi: spread_up.lo };
+        entry.estimation_error = Interval { lo: -spread_down.lo, hi: spread_up.lo };
         entry.offset = Rational::ZERO;
 
         let durations =

@@ -26,7 +26,7 @@ pub fn nominal_offsets(automaton: &Automaton) -> Vec<Rational> {
         }
     }
     let offset = |(state, skew): (usize, Option<Rational>)| {
-        let estimation_error = automaton.doubt(state);
+        let estimation_error = automaton.estimation_error(state);
         estimation_error.nearest(&(estimation_error.midpoint() + skew.unwrap_or_default()))
     };
     skews.into_iter().enumerate().map(offset).collect()

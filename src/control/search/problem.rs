@@ -68,13 +68,13 @@ impl<'a> SearchProblem<'a> {
     ) -> Self {
         let taken = &automaton.segments[segment];
         let weights = objective.weights();
-        let start_error = automaton.doubt(taken.from);
+        let start_error = automaton.estimation_error(taken.from);
         let end = if automaton.is_read(taken.to) {
             let error = automaton.arrival_error(taken.to);
             [&target.lo + &error, &target.hi - error]
         } else {
             // The next estimate is the lowest level, and the highest may lie a spread above it.
-            [target.lo.clone(), &target.hi + automaton.doubt(taken.to).hi]
+            [target.lo.clone(), &target.hi + automaton.estimation_error(taken.to).hi]
         };
         Self {
             automaton,

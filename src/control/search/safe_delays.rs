@@ -220,7 +220,7 @@ impl SafeDelays {
 
     /// The state in which the segment begins, from this estimate.
     fn start(&self, estimate: &Rational) -> Vec<Rational> {
-        let estimation_error = &self.interleavings.ends.doubt;
+        let estimation_error = &self.interleavings.ends.estimation_error;
         let mut point = vec![Rational::ZERO; FIRST_CLOCK + self.interleavings.clocks];
         point[LOWEST] = estimate + &estimation_error.lo;
         point[HIGHEST] = estimate + &estimation_error.hi;

@@ -4,7 +4,7 @@ use super::*;
 use crate::math::Stop;
 use crate::model::automaton::Cushion;
 use crate::simulate::closed_loop::simulate_under;
-use crate::simulate::conditions::{Conditions, Upset};
+use crate::simulate::conditions::{Conditions, Disturbance};
 use crate::testing::{interval, starting_at, with_instruments};
 
 fn cushioned(automaton: &Automaton, share: &str) -> Automaton {
@@ -83,7 +83,7 @@ fn a_level_that_cannot_get_inside_the_cushion_keeps_its_own_long_run() {
 fn a_burst_is_not_held_at_the_bound_and_the_run_ends_on_time() {
     let steps = "(rate: '1', action: pump), (rate: '-1', guard: 'x == 1')";
     let controller = controller(&sketch("4", "", &[("a", "a", steps)]), false, Objective::Lowest);
-    let upsets = vec![Upset { times: interval("1", "3/2"), rate: Some(q("-7")) }];
+    let upsets = vec![Disturbance { times: interval("1", "3/2"), rate: Some(q("-7")) }];
     let conditions = Arc::new(Conditions { end: Some(q("6.25")), upsets, ..Conditions::default() });
     let scenario = Scenario { state: 0, level: q("0"), cycles: 99, noise: Noise::Nominal, seed: 0 };
     let run = simulate_under(&controller, &scenario, &conditions, &CancelToken::new()).unwrap();

@@ -121,7 +121,7 @@ pub(super) fn draw_run(panel: &mut Panel, automaton: &Automaton, run: &Simulatio
 }
 
 /// The times of bursts and outages, and those for which nothing was recorded.
-fn draw_upsets(panel: &mut Panel, run: &Simulation) {
+fn draw_disturbances(panel: &mut Panel, run: &Simulation) {
     let times = |is_outage: bool| {
         let upsets = run.conditions.upsets.iter().filter(|upset| upset.rate.is_none() == is_outage);
         let joined: IntervalSet = upsets.map(|upset| upset.times.clone()).collect();
@@ -280,7 +280,7 @@ pub fn picture(
         let edges: Vec<Vec<Point>> = edges.map(|edge| level.horizontal(edge)).collect();
         level.dashes("cushion", Ink::Faint, edges);
     }
-    draw_upsets(&mut level, run);
+    draw_disturbances(&mut level, run);
     for rival in rivals {
         let name = match purpose {
             Purpose::Export => format!("{}: {}", rival.name, totals(band, &rival.run)),

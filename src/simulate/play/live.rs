@@ -2,7 +2,7 @@
 //! this file turns that wish into moves: it switches as soon as the clocks allow, and otherwise
 //! stays in each step for as long as they allow.
 
-use super::moves::{Entry, Exit, Move, Seat, Side, Turn};
+use super::moves::{Exit, PlayMove, Player, Seat, TraceLine, Turn};
 use super::position::{Position, Round};
 use super::referee::Referee;
 use super::words;
@@ -39,7 +39,7 @@ impl Referee {
                 Turn::Fire(exits) => exits.clone(),
                 Turn::Take(options) => {
                     let segment = self.segment_for_user(&round.position, options, token);
-                    self.make(&mut round.position, &Move::Take(segment));
+                    self.make(&mut round.position, &PlayMove::Take(segment));
                     self.answer(round, seat, token)?;
                     continue;
                 }
@@ -56,12 +56,14 @@ impl Referee {
             let wait = firing.as_ref().map_or(&longest_wait, |(_, delay)| delay);
             if *wait > now.waited && was_on != now.is_on {
                 was_on = now.is_on;
-                round.entries.push(Entry::plain(Side::Controller, words::switch(automaton, &now)));
+                round
+                    .entries
+                    .push(TraceLine::plain(Player::Controller, words::switch(automaton, &now)));
             }
 
             let fires = firing.is_some();
             if let Some((exit, delay)) = firing {
-                self.make(&mut round.position, &Move::Fire(exit.mover, delay));
+                self.make(&mut round.position, &PlayMove::Fire(exit.mover, delay));
             } else if let Some(waited) = round.position.delays.last_mut() {
                 *waited = longest_wait;
             }
@@ -69,8 +71,8 @@ impl Referee {
             self.answer(round, seat, token)?;
             if was_winning && !round.position.wins {
                 let has_switched = fires && now.is_on != wants_on;
-                let entry = Entry {
-                    side: Side::Controller,
+                let entry = TraceLine {
+                    side: Player::Controller,
                     text: words::mistimed_switch(automaton, &now, has_switched),
                     loses: Some(words::winning_times(automaton, &now, &exits)),
                 };

@@ -33,6 +33,6 @@ mod tests;
 mod words;
 
 pub use live::can_play_live;
-pub use moves::{Choices, Entry, Move, Seat, Side, Turn};
+pub use moves::{Choices, PlayMove, Player, Seat, TraceLine, Turn};
 pub use position::{Now, Position, Round};
 pub use referee::Referee;

@@ -6,7 +6,7 @@ use crate::simulate::closed_loop::{Noise, Scenario};
 
 /// One of the two players.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
+pub enum Player {
     Controller,
     Environment,
 }
@@ -15,13 +15,13 @@ pub enum Side {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Seat {
     /// The user's side.
-    pub side: Side,
+    pub side: Player,
     /// Where the play starts, and the noise that Seta's environment uses while the user is winning.
     pub scenario: Scenario,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Move {
+pub enum PlayMove {
     /// Takes the segment with this index.
     Take(usize),
     /// Ends the present wait when it has lasted this long in all. The transition is that of the
@@ -99,17 +99,17 @@ impl Choices {
 
 /// One line of the trace.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Entry {
-    pub side: Side,
+pub struct TraceLine {
+    pub side: Player,
     pub text: String,
     /// Set if the controller could win before this move and cannot after it. The text says what
     /// would have won.
     pub loses: Option<String>,
 }
 
-impl Entry {
+impl TraceLine {
     /// A line for a move that is not the losing one.
-    pub(super) fn plain(side: Side, text: String) -> Self {
+    pub(super) fn plain(side: Player, text: String) -> Self {
         Self { side, text, loses: None }
     }
 }

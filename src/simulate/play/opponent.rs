@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::moves::{Entry, Move, Seat, Side, Turn};
+use super::moves::{PlayMove, Player, Seat, TraceLine, Turn};
 use super::played_plan::PlayedPlan;
 use super::position::{Position, Round};
 use super::referee::Referee;
@@ -33,8 +33,8 @@ impl Referee {
         token: &CancelToken,
     ) -> Result<(), Refusal> {
         match seat.side {
-            Side::Environment => self.answer_as_controller(round, token),
-            Side::Controller => self.answer_as_environment(round, seat, token),
+            Player::Environment => self.answer_as_controller(round, token),
+            Player::Controller => self.answer_as_environment(round, seat, token),
         }
     }
 
@@ -52,7 +52,7 @@ impl Referee {
             return Ok(());
         };
         let text = words::plan(automaton, &position.plan_start, &schedule);
-        round.entries.push(Entry::plain(Side::Controller, text));
+        round.entries.push(TraceLine::plain(Player::Controller, text));
         position.delays = schedule.delays();
         position.legs = schedule.route.legs;
         Ok(self.settle(position, token)?)
@@ -100,7 +100,7 @@ impl Referee {
             let mut is_worth_telling = true;
             let choice = match &position.turn {
                 Turn::Pick(_, readings) => {
-                    Move::Pick(self.choose_reading(position, readings, seat))
+                    PlayMove::Pick(self.choose_reading(position, readings, seat))
                 }
                 Turn::Offer(options) => {
                     self.choose_segment(position, options, seat.scenario.noise, seat, token)?
@@ -109,7 +109,7 @@ impl Referee {
                     is_worth_telling = automaton.segments.len() > 1
                         && position.given.is_none()
                         && !Conventions::of(automaton).has_generated_names;
-                    Move::Take(options[0].0)
+                    PlayMove::Take(options[0].0)
                 }
                 _ => return Ok(()),
             };
@@ -152,7 +152,7 @@ impl Referee {
         let outcome = answer.outcome(&automaton.bounds);
         if !answer.picks.is_empty() {
             let text = words::noise(automaton, &answer, &outcome);
-            round.entries.push(Entry::plain(Side::Environment, text));
+            round.entries.push(TraceLine::plain(Player::Environment, text));
         }
         position.picks = answer.picks;
         let Some(broken) = &outcome.breach else { return true };
@@ -184,7 +184,8 @@ impl Referee {
         let end_state = end_state?;
         let highest_level = if automaton.spill { low.level.clone() } else { high.level };
         let levels = Interval { lo: low.level, hi: highest_level };
-        let reading = self.losing_reading(end_state, &levels.plus(&automaton.doubt(end_state)))?;
+        let reading =
+            self.losing_reading(end_state, &levels.plus(&automaton.estimation_error(end_state)))?;
         Some(plan.with_picks_at(&share_of(&levels.nearest(&reading), &levels.lo, &levels.hi)))
     }
 
@@ -206,7 +207,8 @@ impl Referee {
     }
 
     fn noisy_reading(&self, position: &Position, noise: Noise, rng: &mut Rng) -> Rational {
-        &position.level - pick(noise, rng, &self.automaton().doubt(position.state).into())
+        &position.level
+            - pick(noise, rng, &self.automaton().estimation_error(position.state).into())
     }
 
     /// The environment's segment: the hardest of those that beat the controller, or else by `noise`.
@@ -217,7 +219,7 @@ impl Referee {
         noise: Noise,
         seat: &Seat,
         token: &CancelToken,
-    ) -> Result<Move, Refusal> {
+    ) -> Result<PlayMove, Refusal> {
         let state = position.state;
         let estimate = position.estimate.clone().unwrap_or_default();
         let beating: Vec<Origin> = options
@@ -235,7 +237,7 @@ impl Referee {
         } else {
             state.into()
         };
-        Ok(Move::Take(origin.given.unwrap_or(options[0].0)))
+        Ok(PlayMove::Take(origin.given.unwrap_or(options[0].0)))
     }
 
     /// Makes the open picks by `noise`, for a user who plays the environment: a segment if one is on
@@ -260,13 +262,13 @@ impl Referee {
             let rest: Vec<Rational> = open.map(|amount| pick(noise, &mut rng, amount)).collect();
             plan.picks.extend(rest);
             let text = words::noise(automaton, &plan, &plan.outcome(&automaton.bounds));
-            round.entries.push(Entry::plain(Side::Environment, text));
+            round.entries.push(TraceLine::plain(Player::Environment, text));
             position.picks = plan.picks;
             self.settle(position, token)?;
         }
         if matches!(position.turn, Turn::Pick(..)) {
             let reading = self.noisy_reading(position, noise, &mut rng);
-            round.entries.extend(self.make(position, &Move::Pick(reading)));
+            round.entries.extend(self.make(position, &PlayMove::Pick(reading)));
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::moves::{Entry, Turn};
+use super::moves::{TraceLine, Turn};
 use super::played_plan::{Outcome, PlayedPlan};
 use crate::math::{Interval, Rational};
 use crate::model::{Automaton, Origin};
@@ -13,7 +13,7 @@ use crate::verify::replay::{Leg, Phase, Replay, replay, replay_so_far};
 #[derive(Clone)]
 pub struct Round {
     /// The lines that it adds to the trace.
-    pub entries: Vec<Entry>,
+    pub entries: Vec<TraceLine>,
     /// The position after it.
     pub position: Position,
 }

@@ -10,7 +10,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::moves::{Choices, Entry, Exit, Move, Side, Turn};
+use super::moves::{Choices, Exit, PlayMove, Player, TraceLine, Turn};
 use super::played_plan::PlayedPlan;
 use super::position::Position;
 use super::words;
@@ -66,25 +66,28 @@ impl Referee {
     }
 
     /// Makes one elementary move, without settling. It is `None` if the move is not allowed.
-    pub(super) fn make(&self, position: &mut Position, choice: &Move) -> Option<Entry> {
+    pub(super) fn make(&self, position: &mut Position, choice: &PlayMove) -> Option<TraceLine> {
         let automaton = self.automaton();
         let was_winning = position.wins;
         let (mut entry, advice) = match (&position.turn.clone(), choice) {
-            (Turn::Take(options), &Move::Take(segment)) => {
+            (Turn::Take(options), &PlayMove::Take(segment)) => {
                 position.wins = wins_by(options, segment)?;
                 position.legs.push(Leg { segment, order: Vec::new() });
                 position.delays.push(Rational::ZERO);
                 position.is_under_way = true;
                 let text = words::taken_segment(automaton, segment);
-                (Entry::plain(Side::Controller, text), words::winning_segments(automaton, options))
+                (
+                    TraceLine::plain(Player::Controller, text),
+                    words::winning_segments(automaton, options),
+                )
             }
-            (Turn::Offer(options), &Move::Take(segment)) => {
+            (Turn::Offer(options), &PlayMove::Take(segment)) => {
                 position.wins = wins_by(options, segment)?;
                 position.given = Some(segment);
                 let text = words::given_segment(automaton, segment);
-                (Entry::plain(Side::Environment, text), "No plan is safe along it".into())
+                (TraceLine::plain(Player::Environment, text), "No plan is safe along it".into())
             }
-            (Turn::Fire(exits), Move::Fire(mover, delay)) => {
+            (Turn::Fire(exits), PlayMove::Fire(mover, delay)) => {
                 let is_chosen = |exit: &&Exit| exit.mover == *mover && exit.allowed.contains(delay);
                 let exit = exits.iter().find(is_chosen)?;
                 position.delays.last_mut()?.clone_from(delay);
@@ -95,15 +98,21 @@ impl Referee {
                 position.is_under_way = mover.is_some();
                 position.wins = exit.winning.contains(delay);
                 let text = words::firing(automaton, exit, delay);
-                (Entry::plain(Side::Controller, text), words::winning_delays(automaton, exits))
+                (
+                    TraceLine::plain(Player::Controller, text),
+                    words::winning_delays(automaton, exits),
+                )
             }
-            (Turn::Pick(what, range), Move::Pick(value)) if range.contains(value) => {
+            (Turn::Pick(what, range), PlayMove::Pick(value)) if range.contains(value) => {
                 match position.estimate {
                     None => self.read(position, value.clone()),
                     Some(_) => position.picks.push(value.clone()),
                 }
                 let text = words::picked(what, value);
-                (Entry::plain(Side::Environment, text), "No plan is safe from that reading".into())
+                (
+                    TraceLine::plain(Player::Environment, text),
+                    "No plan is safe from that reading".into(),
+                )
             }
             _ => return None,
         };
@@ -128,7 +137,7 @@ impl Referee {
                 return self.settle(position, token);
             }
             (None, _) => {
-                let errors = automaton.doubt(position.state);
+                let errors = automaton.estimation_error(position.state);
                 let readings = Interval::point(position.level.clone()).plus(&errors);
                 Turn::Pick("the reading".into(), readings)
             }

@@ -1,6 +1,6 @@
 //! The entry points of a play. `ask` calls them, once for the opening and once for each move.
 
-use super::moves::{Move, Seat, Side, Turn};
+use super::moves::{PlayMove, Player, Seat, Turn};
 use super::position::{Position, Round};
 use super::referee::Referee;
 use crate::control::Refusal;
@@ -22,7 +22,7 @@ impl Referee {
     pub fn round(
         &self,
         before: &Position,
-        choice: &Move,
+        choice: &PlayMove,
         seat: &Seat,
         token: &CancelToken,
     ) -> Result<Option<Round>, Refusal> {
@@ -32,12 +32,12 @@ impl Referee {
         let mut round = Round { entries: Vec::new(), position: before.clone() };
         match choice {
             // A hold consists of many moves, and has each of them answered.
-            Move::Hold { is_on, time } => self.hold(&mut round, *is_on, time, seat, token)?,
-            Move::PickAll(noise) => {
+            PlayMove::Hold { is_on, time } => self.hold(&mut round, *is_on, time, seat, token)?,
+            PlayMove::PickAll(noise) => {
                 self.pick_all(&mut round, *noise, seat, token)?;
                 self.answer(&mut round, seat, token)?;
             }
-            Move::Take(_) | Move::Fire(..) | Move::Pick(_) => {
+            PlayMove::Take(_) | PlayMove::Fire(..) | PlayMove::Pick(_) => {
                 let Some(entry) = self.make(&mut round.position, choice) else { return Ok(None) };
                 round.entries.push(entry);
                 self.answer(&mut round, seat, token)?;
@@ -48,13 +48,13 @@ impl Referee {
 }
 
 /// Whether the play goes on, and this kind of move belongs to `side`.
-fn may_try(side: Side, choice: &Move, turn: &Turn) -> bool {
+fn may_try(side: Player, choice: &PlayMove, turn: &Turn) -> bool {
     if matches!(turn, Turn::Over(_)) {
         return false;
     }
     match choice {
-        Move::Take(_) => side == Side::Controller || matches!(turn, Turn::Offer(_)),
-        Move::Fire(..) | Move::Hold { .. } => side == Side::Controller,
-        Move::Pick(_) | Move::PickAll(_) => side == Side::Environment,
+        PlayMove::Take(_) => side == Player::Controller || matches!(turn, Turn::Offer(_)),
+        PlayMove::Fire(..) | PlayMove::Hold { .. } => side == Player::Controller,
+        PlayMove::Pick(_) | PlayMove::PickAll(_) => side == Player::Environment,
     }
 }

@@ -15,7 +15,7 @@ fn referee(automaton: Automaton) -> Option<Referee> {
     asking.referee(Arc::new(asking.controller(&token).ok()?), &token).ok()
 }
 
-fn seat(side: Side, state: usize, level: Rational) -> Seat {
+fn seat(side: Player, state: usize, level: Rational) -> Seat {
     Seat { side, scenario: Scenario { state, level, cycles: 1, noise: Noise::Random, seed: 1 } }
 }
 
@@ -53,7 +53,7 @@ fn no_environment_beats_the_controller_from_a_winning_level() {
             continue;
         };
         let seat = seat(
-            Side::Environment,
+            Player::Environment,
             state,
             any_of(&mut rng, &referee.controller.solution.winning[state]),
         );
@@ -62,12 +62,12 @@ fn no_environment_beats_the_controller_from_a_winning_level() {
             let choice = match &position.turn {
                 Turn::Pick(_, range) => {
                     picks += 1;
-                    Move::Pick(any_of(&mut rng, &range.clone().into()))
+                    PlayMove::Pick(any_of(&mut rng, &range.clone().into()))
                 }
                 Turn::Offer(options) if rng.bool() => {
-                    Move::Take(options[rng.usize(..options.len())].0)
+                    PlayMove::Take(options[rng.usize(..options.len())].0)
                 }
-                _ => Move::PickAll(Noise::Random),
+                _ => PlayMove::PickAll(Noise::Random),
             };
             position = referee.round(&position, &choice, &seat, &token).unwrap().unwrap().position;
             assert!(
@@ -95,7 +95,7 @@ fn winning_moves_keep_winning_and_a_loser_never_gets_back() {
             &mut rng,
             &if is_careful { winning.clone() } else { model.bounds.clone().into() },
         );
-        let seat = seat(Side::Controller, model.initial_state, level);
+        let seat = seat(Player::Controller, model.initial_state, level);
         let mut position = referee.opening(&seat, &token).unwrap().position;
         for _ in 0..25 {
             let (choice, wins) = match &position.turn {
@@ -103,7 +103,7 @@ fn winning_moves_keep_winning_and_a_loser_never_gets_back() {
                     let options: Vec<_> =
                         options.iter().filter(|(_, wins)| *wins || !is_careful).collect();
                     let (segment, wins) = options[rng.usize(..options.len())];
-                    (Move::Take(*segment), *wins)
+                    (PlayMove::Take(*segment), *wins)
                 }
                 Turn::Fire(exits) => {
                     let exits: Vec<_> = exits
@@ -115,7 +115,7 @@ fn winning_moves_keep_winning_and_a_loser_never_gets_back() {
                         &mut rng,
                         if is_careful { &exit.winning.set } else { &exit.allowed.set },
                     );
-                    (Move::Fire(exit.mover, delay.clone()), exit.winning.contains(&delay))
+                    (PlayMove::Fire(exit.mover, delay.clone()), exit.winning.contains(&delay))
                 }
                 _ => break,
             };

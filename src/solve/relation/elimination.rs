@@ -111,7 +111,8 @@ impl<'a> Elimination<'a> {
 
     /// The levels behind one estimate; all else is 0.
     pub fn start_at(&self, estimate: &Rational) -> Polyhedron {
-        let levels = self.interleavings.ends.doubt.plus(&Interval::point(estimate.clone()));
+        let levels =
+            self.interleavings.ends.estimation_error.plus(&Interval::point(estimate.clone()));
         let mut start = Polyhedron::origin(self.len);
         start.translate(&self.levels(&levels));
         start
@@ -389,7 +390,7 @@ impl<'a> Elimination<'a> {
         self.bound_constraints
             .iter()
             .try_for_each(|constraint| start.cut(constraint, self.token))?;
-        let to_estimate = Interval::point(-&self.interleavings.ends.doubt.lo);
+        let to_estimate = Interval::point(-&self.interleavings.ends.estimation_error.lo);
         let mut starts: Vec<Interval> = Vec::new();
         for mut shape in entering.swap_remove(0).into_pieces() {
             shape.intersect(&start, self.token)?;

@@ -13,7 +13,7 @@ pub type Order = Vec<usize>;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Ends {
     /// The level at the start, less the estimate.
-    pub doubt: Interval,
+    pub estimation_error: Interval,
     pub arrival: Arrival,
     /// The level stops at the upper bound, so that only the lowest one matters.
     pub spill: bool,
@@ -32,7 +32,7 @@ impl Ends {
     /// The paper's: the level is known at both ends, and both bounds can be broken.
     pub fn exact() -> Self {
         let arrival = Arrival::Read { sensor: Rational::ZERO };
-        Self { doubt: Interval::default(), arrival, spill: false }
+        Self { estimation_error: Interval::default(), arrival, spill: false }
     }
 
     pub fn of(automaton: &Automaton, segment: &Segment) -> Self {
@@ -40,7 +40,11 @@ impl Ends {
             Some(most_spread) => Arrival::Unread { most_spread },
             None => Arrival::Read { sensor: automaton.arrival_error(segment.to) },
         };
-        Self { doubt: automaton.doubt(segment.from), arrival, spill: automaton.spill }
+        Self {
+            estimation_error: automaton.estimation_error(segment.from),
+            arrival,
+            spill: automaton.spill,
+        }
     }
 
     pub fn is_read(&self) -> bool {

@@ -207,7 +207,7 @@ impl Relation {
         let ends = interleavings.ends;
         let certain = match &ends.arrival {
             Arrival::Read { sensor } if !ends.spill => {
-                segment.is_certain() && sensor.is_zero() && ends.doubt.is_point()
+                segment.is_certain() && sensor.is_zero() && ends.estimation_error.is_point()
             }
             _ => true,
         };

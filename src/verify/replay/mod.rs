@@ -130,7 +130,8 @@ fn follow_legs(
     ending: Ending,
 ) -> Replay {
     let start_state = automaton.segments[legs[0].segment].from;
-    let mut levels = Interval::point(estimate.clone()).plus(&automaton.doubt(start_state));
+    let mut levels =
+        Interval::point(estimate.clone()).plus(&automaton.estimation_error(start_state));
     let mut nominal = levels.midpoint();
     if automaton.spill {
         // A reading can lie above the capacity, but a level cannot.

@@ -12,7 +12,7 @@ use crate::app::widgets::theme::Palette;
 use crate::app::widgets::{
     Field, has_the_keys, id, named, primary_button, sentence, short_decimal,
 };
-use crate::ask::{Choices, Move, Noise, Played, Side, Turn};
+use crate::ask::{Choices, Noise, PlayMove, Played, Player, Turn};
 use crate::figure::rectangle;
 use crate::math::{Interval, Rational};
 
@@ -182,15 +182,15 @@ impl MoveChooser {
         &mut self,
         ui: &mut Ui,
         (played, is_fresh): (&Played, bool),
-        side: Side,
-    ) -> Option<Move> {
+        side: Player,
+    ) -> Option<PlayMove> {
         let turn = &played.position().turn;
         let ranges = ranges(turn);
         self.keys(ui, turn, &ranges);
         let mut all: Option<Noise> = None;
         match turn {
             Turn::Over(_) => self.confirmed.clear(),
-            Turn::Take(_) if side == Side::Environment => {
+            Turn::Take(_) if side == Player::Environment => {
                 ui.label("There is nothing for you to pick before Seta's next plan.");
                 self.confirmed
                     .extend(primary_button(ui, "Let Seta plan").clicked().then_some(None));
@@ -201,7 +201,7 @@ impl MoveChooser {
         if let Some(noise) = all
             && is_fresh
         {
-            return Some(Move::PickAll(noise));
+            return Some(PlayMove::PickAll(noise));
         }
         let typed = is_fresh.then(|| self.confirmed.pop_front())??;
         ui.request_repaint();
@@ -224,12 +224,14 @@ impl MoveChooser {
             }
         }
         match turn {
-            Turn::Take(_) if side == Side::Environment => Some(Move::PickAll(Noise::Nominal)),
+            Turn::Take(_) if side == Player::Environment => Some(PlayMove::PickAll(Noise::Nominal)),
             Turn::Take(options) | Turn::Offer(options) => {
-                Some(Move::Take(options.get(self.row)?.0))
+                Some(PlayMove::Take(options.get(self.row)?.0))
             }
-            Turn::Fire(exits) => Some(Move::Fire(exits.get(self.row)?.mover, self.value.clone())),
-            Turn::Pick(..) => Some(Move::Pick(self.value.clone())),
+            Turn::Fire(exits) => {
+                Some(PlayMove::Fire(exits.get(self.row)?.mover, self.value.clone()))
+            }
+            Turn::Pick(..) => Some(PlayMove::Pick(self.value.clone())),
             Turn::Over(_) => None,
         }
     }
@@ -264,22 +266,22 @@ impl MoveChooser {
         }
     }
 
-    fn segments(&mut self, ui: &mut Ui, played: &Played, options: &[(usize, bool)], side: Side) {
+    fn segments(&mut self, ui: &mut Ui, played: &Played, options: &[(usize, bool)], side: Player) {
         let (model, palette) = (played.referee.automaton(), Palette::of(ui));
         ui.label(match side {
-            Side::Environment => "Pick a segment. Seta sees which, and then plans.",
-            Side::Controller if model.plant().is_some() => "Choose how to go on.",
-            Side::Controller => "Take a segment.",
+            Player::Environment => "Pick a segment. Seta sees which, and then plans.",
+            Player::Controller if model.plant().is_some() => "Choose how to go on.",
+            Player::Controller => "Take a segment.",
         });
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             for (row, &(segment, wins)) in options.iter().enumerate().take(MOST_SEGMENTS) {
                 let (outcome, colour) = match (side, wins) {
-                    (Side::Controller, true) => ("wins", palette.good),
-                    (Side::Controller, false) => ("loses", palette.bad),
-                    (Side::Environment, true) => ("Seta has an answer", palette.text),
-                    (Side::Environment, false) => ("beats Seta", palette.bad),
+                    (Player::Controller, true) => ("wins", palette.good),
+                    (Player::Controller, false) => ("loses", palette.bad),
+                    (Player::Environment, true) => ("Seta has an answer", palette.text),
+                    (Player::Environment, false) => ("beats Seta", palette.bad),
                 };
-                let choice = if model.plant().is_some() && side == Side::Controller {
+                let choice = if model.plant().is_some() && side == Player::Controller {
                     model.switches_of(segment).unwrap_or("go on").to_owned()
                 } else {
                     let segment = &model.segments[segment];

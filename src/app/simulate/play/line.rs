@@ -2,19 +2,19 @@
 
 use std::sync::Arc;
 
-use crate::ask::Move;
+use crate::ask::PlayMove;
 
 #[derive(Default)]
 pub struct MoveHistory {
-    pub moves: Arc<Vec<Move>>,
+    pub moves: Arc<Vec<PlayMove>>,
     /// How many of them are on show.
     pub shown: usize,
-    pub branches: Vec<Arc<Vec<Move>>>,
+    pub branches: Vec<Arc<Vec<PlayMove>>>,
 }
 
 impl MoveHistory {
     /// What came after the move on show is kept as a branch.
-    pub fn make(&mut self, choice: Move) {
+    pub fn make(&mut self, choice: PlayMove) {
         if self.moves.get(self.shown) != Some(&choice) {
             self.branches.extend((self.shown < self.moves.len()).then(|| self.moves.clone()));
             let moves = Arc::make_mut(&mut self.moves);

@@ -8,7 +8,7 @@ use super::line::MoveHistory;
 use crate::app::shared::Shared;
 use crate::app::simulate::playback::SPEEDS;
 use crate::app::widgets::{choice, has_the_keys, short_decimal};
-use crate::ask::{Move, Played, Turn, can_play_live};
+use crate::ask::{PlayMove, Played, Turn, can_play_live};
 
 /// Slower than a run that is only watched: the oil pump goes in real time.
 const SECONDS_FOR_A_CYCLE: f64 = 20.0;
@@ -75,12 +75,12 @@ impl Live {
         let moves = Arc::make_mut(&mut line.moves);
         let extended = if is_at_the_end { moves.last_mut() } else { None };
         match extended {
-            Some(Move::Hold { is_on, time: held })
+            Some(PlayMove::Hold { is_on, time: held })
                 if *is_on == self.wish && held.to_f64() < LONGEST_HOLD * cycle =>
             {
                 *held += &time
             }
-            _ => line.make(Move::Hold { is_on: self.wish, time }),
+            _ => line.make(PlayMove::Hold { is_on: self.wish, time }),
         }
     }
 }

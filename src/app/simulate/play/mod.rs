@@ -20,7 +20,7 @@ use crate::app::shared::jobs::{Job, Same};
 use crate::app::widgets::panes::{Cut, pane, split};
 use crate::app::widgets::theme::Palette;
 use crate::app::widgets::{icon_button, id};
-use crate::ask::{Controller, Move, Played, Referee, Scenario, Seat, Side, Turn};
+use crate::ask::{Controller, PlayMove, Played, Player, Referee, Scenario, Seat, Turn};
 use crate::figure::Figure;
 use crate::figure::plots::simulation::{self, LEVEL_PANEL};
 use choosing::MoveChooser;
@@ -31,7 +31,7 @@ use live::Live;
 struct PlayQuestion {
     referee: Same<Referee>,
     seat: Seat,
-    moves: Same<Vec<Move>>,
+    moves: Same<Vec<PlayMove>>,
     shown: usize,
     /// How long a cycle takes when Seta plays.
     cycle: f64,
@@ -63,12 +63,12 @@ fn horizon(played: &Played, cycle: f64) -> f64 {
 }
 
 impl Play {
-    pub fn make(&mut self, side: Side, choice: Move) {
+    pub fn make(&mut self, side: Player, choice: PlayMove) {
         self.lines[side as usize].make(choice);
     }
 
     /// Keeps the play up to date, and says whether it is.
-    fn ask(&mut self, shared: &mut Shared, side: Side, plans: usize) -> Option<bool> {
+    fn ask(&mut self, shared: &mut Shared, side: Player, plans: usize) -> Option<bool> {
         let is_current = shared.analysis.simulate(&mut shared.workers);
         let ((controller, scenario, _), setas) =
             shared.analysis.simulation.answered().zip(shared.analysis.simulation.value())?;
@@ -114,7 +114,7 @@ impl Play {
         ui: &mut Ui,
         area: Rect,
         shared: &mut Shared,
-        (side, plans): (Side, usize),
+        (side, plans): (Player, usize),
         stage: &mut PlaybackView,
     ) {
         let is_fresh = self.ask(shared, side, plans) == Some(true);
@@ -174,7 +174,7 @@ impl Play {
         ui.painter().vline(right.left(), right.y_range(), Stroke::new(1.0, Palette::of(ui).line));
         let choice = pane(ui, "move", left, |ui| {
             trace::standing(ui, shared, played, side);
-            if side == Side::Controller {
+            if side == Player::Controller {
                 self.live.ui(ui, shared, (played, is_fresh), cycle, line);
             }
             (!self.live.is_running).then(|| self.chooser.ui(ui, (played, is_fresh), side)).flatten()
@@ -186,7 +186,13 @@ impl Play {
         choice.into_iter().for_each(|choice| self.make(side, choice));
     }
 
-    fn controls(&mut self, ui: &mut Ui, shared: &mut Shared, side: Side, played: Option<&Played>) {
+    fn controls(
+        &mut self,
+        ui: &mut Ui,
+        shared: &mut Shared,
+        side: Player,
+        played: Option<&Played>,
+    ) {
         let export = played.map(|played| {
             let (controller, run) = (played.referee.controller.clone(), played.run.clone());
             move || simulation::figure(&controller, &run, &[])
@@ -211,11 +217,11 @@ impl Play {
                     ui.request_repaint();
                 }
             }
-            live.is_running &= side == Side::Controller;
+            live.is_running &= side == Player::Controller;
             let is_certain = played
                 .map(|it| it.referee.automaton())
                 .is_none_or(|it| it.is_certain() && !it.environment_picks());
-            if side == Side::Controller && !is_certain {
+            if side == Player::Controller && !is_certain {
                 ui.weak("While you win:");
                 noise_choice(ui, shared);
             }

@@ -6,13 +6,13 @@ use super::line::MoveHistory;
 use crate::app::shared::Shared;
 use crate::app::widgets::theme::{Palette, bold};
 use crate::app::widgets::{heading, sentence, tinted};
-use crate::ask::{Entry, Played, Side, Simulation, Turn};
+use crate::ask::{Played, Player, Simulation, TraceLine, Turn};
 use crate::math::rounded;
 
 const ROW_HEIGHT: f32 = 19.0;
 
 /// Whether the controller still wins, and if not, which choice lost.
-pub fn standing(ui: &mut Ui, shared: &Shared, played: &Played, side: Side) {
+pub fn standing(ui: &mut Ui, shared: &Shared, played: &Played, side: Player) {
     let (position, palette) = (played.position(), Palette::of(ui));
     let entries =
         played.rounds[..=played.shown].iter().rev().flat_map(|round| round.entries.iter().rev());
@@ -23,8 +23,8 @@ pub fn standing(ui: &mut Ui, shared: &Shared, played: &Played, side: Side) {
     let is_unknown = !played.referee.controller.solution.is_exact();
     let text = match (&position.turn, position.wins, side) {
         (Turn::Over(cause), ..) => format!("{} {}", sentence(cause), lost()),
-        (_, true, Side::Controller) => "You can still keep the bounds for ever.".into(),
-        (_, true, Side::Environment) => "Seta keeps the bounds, whatever you pick.".into(),
+        (_, true, Player::Controller) => "You can still keep the bounds for ever.".into(),
+        (_, true, Player::Environment) => "Seta keeps the bounds, whatever you pick.".into(),
         (_, false, _) if is_unknown => {
             "No safe run is known from here. The winning levels are not exact, so there may be one."
                 .into()
@@ -48,7 +48,7 @@ pub fn standing(ui: &mut Ui, shared: &Shared, played: &Played, side: Side) {
         model.units().level(rounded(mean, 3)) + &paid.unwrap_or_default()
     };
     if let Some((_, setas)) = shared.analysis.simulated()
-        && side == Side::Controller
+        && side == Player::Controller
         && time > 0.0
     {
         ui.add(
@@ -99,13 +99,13 @@ pub fn ui(ui: &mut Ui, played: &Played, line: &mut MoveHistory, followed: &mut u
             .wrap(),
         );
     }
-    let start = Entry { side: Side::Environment, text: "The start".into(), loses: None };
+    let start = TraceLine { side: Player::Environment, text: "The start".into(), loses: None };
     let entries = played
         .rounds
         .iter()
         .enumerate()
         .flat_map(|(number, round)| round.entries.iter().map(move |entry| (number, entry)));
-    let rows: Vec<(usize, &Entry)> = [(0, &start)].into_iter().chain(entries).collect();
+    let rows: Vec<(usize, &TraceLine)> = [(0, &start)].into_iter().chain(entries).collect();
     let (palette, last) =
         (Palette::of(ui), rows.partition_point(|(round, _)| *round <= played.shown) - 1);
     ui.spacing_mut().item_spacing.y = 0.0;
@@ -125,8 +125,8 @@ pub fn ui(ui: &mut Ui, played: &Played, line: &mut MoveHistory, followed: &mut u
                     .color(palette.bad)
                     .font(bold(12.0)),
                 _ if round > played.shown => RichText::new(&entry.text).color(palette.faint),
-                (_, Side::Environment) => RichText::new(&entry.text).color(palette.weak),
-                (_, Side::Controller) => RichText::new(&entry.text),
+                (_, Player::Environment) => RichText::new(&entry.text).color(palette.weak),
+                (_, Player::Controller) => RichText::new(&entry.text),
             };
             if ui
                 .add(Button::selectable(row == last, text.size(12.0)).truncate())
