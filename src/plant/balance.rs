@@ -1,19 +1,28 @@
-//! What plain arithmetic shows that no controller of a plant can do, whatever its rules.
+//! Finds reasons why no controller can keep a plant within its bounds, by mass balances alone.
+//!
+//! The balances ignore gaps, limits on starts and the timer, and let the station run at its
+//! strongest wherever it may run. So an [`Imbalance`] holds for the plant itself, and not only for
+//! its model. Finding none proves nothing. `ask::plant` uses them to explain a "no".
 
-use super::build::{Plant, scope_of};
-use super::forms::steps::{NOISE_RATE, NOISE_SHARE, within};
-use super::rules::{Noise, Rules, whole};
+use super::counts::from_count;
+use super::definition::Plant;
+use super::forms::steps::open_step;
+use super::params::{NOISE_RATE, NOISE_SHARE, scope_of};
+use super::rules::{ConsumptionNoise, Rules};
 use super::station::OFF;
-use super::timeline::{Span, Timeline};
+use super::timeline::Timeline;
 use crate::math::{Interval, Rational};
 use crate::model::setting::Setting;
+use crate::model::syntax::label::Scope;
 
-/// Each holds for the plant itself, and not only for its model.
+/// Why the level must leave its bounds. With `overflows` it leaves at the top, and otherwise at the
+/// bottom. Times are texts for the user.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Imbalance {
-    /// Over a whole cycle, the station surely moves only `moved` of the `needed`.
+    /// Over a whole cycle the station must move the amount `needed`, but surely moves only `moved`.
     Cycle { overflows: bool, moved: Rational, needed: Rational },
-    /// Between two times, `excess` more goes than it can make up for, and there is only `room`.
+    /// Between two times the consumption outruns the station by `excess`, and the tank has only
+    /// `room`. If a reserve takes some of that room, `reserve` is its level.
     Peak {
         overflows: bool,
         times: [String; 2],
@@ -21,135 +30,193 @@ pub enum Imbalance {
         room: Rational,
         reserve: Option<Rational>,
     },
-    /// A reserve that the tank cannot hold.
+    /// The reserve at this time lies above the upper bound.
     Reserve { time: String, level: Rational },
-    /// From a reading until a time, the level becomes uncertain by more than there is `room`.
+    /// From one reading to the next, the level becomes uncertain by more than there is `room`.
     Spread { times: [String; 2], spread: Rational, room: Rational },
 }
 
-/// A span, with the most and the least that can be consumed in it.
-struct Load {
-    times: [Rational; 2],
-    used: Interval,
-    reach: Interval,
+/// The bound that a balance is drawn up against.
+#[derive(Clone, Copy, PartialEq)]
+enum Danger {
+    RunningDry,
+    Overflowing,
+}
+
+/// The amounts that can flow during one span.
+struct SpanFlows {
+    start: Rational,
+    end: Rational,
+    /// From the least to the most that is consumed, noise included.
+    consumed: Interval,
+    /// From the most that the station can surely drain to the most that it can surely fill.
+    deliverable: Interval,
+    /// The lower bound on the level, raised by any reserve.
     lower: Rational,
     is_read: bool,
 }
 
-fn moment(rules: &Rules, time: &Rational) -> String {
-    let within = time.rem_euclid(&rules.cycle);
-    rules.time_of_day(time).unwrap_or_else(|| {
-        rules.duration(if within.is_zero() { time.min(&rules.cycle) } else { &within })
-    })
+impl SpanFlows {
+    /// The most by which the consumption can push the level towards the danger.
+    fn worst_push(&self, danger: Danger) -> Rational {
+        match danger {
+            Danger::RunningDry => self.consumed.hi.clone(),
+            Danger::Overflowing => -&self.consumed.lo,
+        }
+    }
+
+    /// The most by which the station can surely move the level away from the danger.
+    fn sure_relief(&self, danger: Danger) -> Rational {
+        match danger {
+            Danger::RunningDry => self.deliverable.hi.clone(),
+            Danger::Overflowing => -&self.deliverable.lo,
+        }
+    }
 }
 
 impl Plant {
-    /// The plainest one under these bounds and with this sensor, if there is any.
+    /// The simplest imbalance under these bounds and with this error of the sensor. `None` if none
+    /// is found, or if the plant's settings cannot be read.
     pub fn imbalance(&self, bounds: &Interval, sensor: &Rational) -> Option<Imbalance> {
         let rules = self.rules().ok()?;
         let timeline = Timeline::new(&rules, None).ok()?;
+        let flows = span_flows(&timeline, &self.scope_with_noise(&rules), &bounds.lo)?;
+        if let Some(span) = flows.iter().find(|span| span.lower > bounds.hi) {
+            let time = time_text(&rules, &span.start);
+            return Some(Imbalance::Reserve { time, level: span.lower.clone() });
+        }
+        let dangers: &[Danger] = if rules.spills {
+            &[Danger::RunningDry]
+        } else {
+            &[Danger::RunningDry, Danger::Overflowing]
+        };
+        (dangers.iter().find_map(|&danger| cycle_imbalance(&flows, timeline.cycles, danger)))
+            .or_else(|| {
+                dangers.iter().find_map(|&danger| worst_peak(&rules, &flows, bounds, danger))
+            })
+            .or_else(|| worst_spread(&rules, &flows, bounds, sensor))
+    }
+
+    /// The user's parameters and the noise, which is all that the rate of an off step can use.
+    fn scope_with_noise(&self, rules: &Rules) -> Scope {
         let mut scope = scope_of(&self.params);
-        let noise = match &rules.noise {
-            Noise::Share(share) => Some(share.clone()),
-            _ => scope
-                .number(&self.description.settings[Setting::Noise])
-                .ok()
-                .map(|rate| rate * &rules.rate_factor),
+        let noise = if let ConsumptionNoise::Share(share) = &rules.noise {
+            Some(share.clone())
+        } else {
+            let typed_rate = scope.number(&self.description.settings[Setting::Noise]).ok();
+            typed_rate.map(|rate| rate * &rules.rate_factor)
         };
         scope.params.extend([NOISE_RATE, NOISE_SHARE].map(|name| (name.into(), noise.clone())));
-        let load = |span: &Span| {
-            let idle = scope.amount(&within(&rules, span, OFF).rate).ok()?.range;
-            let reach =
-                if rules.may_pump[span.slot] { rules.station.reach() } else { Interval::default() };
-            Some(Load {
-                times: [span.start.clone(), span.end()],
-                used: Interval { lo: -idle.hi * &span.length, hi: -idle.lo * &span.length },
-                reach: Interval { lo: reach.lo * &span.length, hi: reach.hi * &span.length },
-                lower: span.reserve.iter().fold(&bounds.lo, Ord::max).clone(),
-                is_read: span.is_read,
-            })
-        };
-        let loads: Vec<Load> = timeline.spans.iter().map(load).collect::<Option<_>>()?;
-        if let Some(load) = loads.iter().find(|load| load.lower > bounds.hi) {
-            return Some(Imbalance::Reserve {
-                time: moment(&rules, &load.times[0]),
-                level: load.lower.clone(),
-            });
-        }
-        let sides = || [false, true].into_iter().filter(|overflows| !(*overflows && rules.spills));
-        sides()
-            .find_map(|overflows| over_a_cycle(&loads, timeline.cycles, overflows))
-            .or_else(|| sides().find_map(|overflows| at_a_peak(&rules, &loads, bounds, overflows)))
-            .or_else(|| between_readings(&rules, &loads, bounds, sensor))
+        scope
     }
 }
 
-impl Load {
-    /// Towards one bound: the most that can go that way, and the most that surely comes back.
-    fn against(&self, overflows: bool) -> [Rational; 2] {
-        if overflows {
-            [-&self.used.lo, -&self.reach.lo]
+/// `None` if a rate cannot be evaluated in `scope`.
+fn span_flows(timeline: &Timeline, scope: &Scope, lower: &Rational) -> Option<Vec<SpanFlows>> {
+    let rules = timeline.rules;
+    let mut flows = Vec::with_capacity(timeline.spans.len());
+    for span in &timeline.spans {
+        // Evaluating the model's own label applies the noise exactly as the model does.
+        let off_rate = scope.amount(&open_step(rules, span, OFF).rate).ok()?.range;
+        let station_rates = if rules.may_pump[span.slot] {
+            rules.station.guaranteed_rates()
         } else {
-            [self.used.hi.clone(), self.reach.hi.clone()]
-        }
+            Interval::default()
+        };
+        let length = &span.length;
+        flows.push(SpanFlows {
+            start: span.start.clone(),
+            end: span.end(),
+            consumed: Interval { lo: -off_rate.hi * length, hi: -off_rate.lo * length },
+            deliverable: Interval { lo: station_rates.lo * length, hi: station_rates.hi * length },
+            lower: span.reserve.as_ref().map_or(lower, |reserve| lower.max(reserve)).clone(),
+            is_read: span.is_read,
+        });
     }
+    Some(flows)
 }
 
-fn over_a_cycle(loads: &[Load], cycles: usize, overflows: bool) -> Option<Imbalance> {
-    let [needed, moved] = [0, 1].map(|part| {
-        loads.iter().map(|load| load.against(overflows)[part].clone()).sum::<Rational>()
-            / whole(cycles)
-    });
+/// The time of day if there is one, and otherwise the time since the cycle's start. The end of a
+/// cycle is given as the cycle's length, and not as 0.
+fn time_text(rules: &Rules, time: &Rational) -> String {
+    rules.wall_clock.time_of_day(time).unwrap_or_else(|| {
+        let time_in_cycle = time.rem_euclid(&rules.cycle);
+        let shown = if time_in_cycle.is_zero() { time.min(&rules.cycle) } else { &time_in_cycle };
+        rules.duration_text(shown)
+    })
+}
+
+fn cycle_imbalance(flows: &[SpanFlows], cycles: usize, danger: Danger) -> Option<Imbalance> {
+    let cycles = from_count(cycles);
+    let needed = flows.iter().map(|span| span.worst_push(danger)).sum::<Rational>() / &cycles;
+    let moved = flows.iter().map(|span| span.sure_relief(danger)).sum::<Rational>() / &cycles;
+    let overflows = danger == Danger::Overflowing;
     (needed > moved).then_some(Imbalance::Cycle { overflows, moved, needed })
 }
 
-/// The stretch that exceeds its room by the most. One that runs through the cycle's end shows in
-/// the second round.
-fn at_a_peak(
+/// The run of consecutive spans whose excess exceeds its room by the most, found by Kadane's
+/// maximum-subarray scan. The scan goes round twice, to find runs that cross the timeline's end.
+fn worst_peak(
     rules: &Rules,
-    loads: &[Load],
+    flows: &[SpanFlows],
     bounds: &Interval,
-    overflows: bool,
+    danger: Danger,
 ) -> Option<Imbalance> {
-    let (mut since, mut excess, mut worst) =
-        (&loads[0], Rational::ZERO, None::<(Rational, Imbalance)>);
-    for (load, next) in loads.iter().chain(loads).zip(loads.iter().cycle().skip(1)) {
-        let [goes, returns] = load.against(overflows);
-        // Before an overflow, the level can have been as low as the reserve then allows.
-        let head_start = if overflows { &since.lower - &load.lower } else { Rational::ZERO };
+    let overflows = danger == Danger::Overflowing;
+    let mut first = &flows[0];
+    let mut excess = Rational::ZERO;
+    let mut worst = None;
+    let mut worst_shortfall = Rational::ZERO;
+    for index in 0..2 * flows.len() {
+        let span = &flows[index % flows.len()];
+        let next = &flows[(index + 1) % flows.len()];
+        // A run towards an overflow starts from the lower bound of its first span. So it is better
+        // to begin anew only if the excess so far is no more than the rise of that bound.
+        let head_start = if overflows { &first.lower - &span.lower } else { Rational::ZERO };
         if !(&excess + head_start).is_positive() {
-            (since, excess) = (load, Rational::ZERO);
+            first = span;
+            excess = Rational::ZERO;
         }
-        excess += goes - returns;
-        let lower = if overflows { &since.lower } else { (&load.lower).max(&next.lower) };
+        excess += span.worst_push(danger) - span.sure_relief(danger);
+        // A run towards the bottom must end above the lower bounds on both sides of its end.
+        let lower = if overflows { &first.lower } else { (&span.lower).max(&next.lower) };
         let room = &bounds.hi - lower;
-        if excess > room && worst.as_ref().is_none_or(|(most, _)| &excess - &room > *most) {
-            let times = [&since.times[0], &load.times[1]].map(|time| moment(rules, time));
-            let reserve = Some(lower.clone()).filter(|lower| *lower > bounds.lo);
-            worst = Some((
-                &excess - &room,
-                Imbalance::Peak { overflows, times, excess: excess.clone(), room, reserve },
-            ));
+        let shortfall = &excess - &room;
+        if shortfall > worst_shortfall {
+            worst_shortfall = shortfall;
+            worst = Some(Imbalance::Peak {
+                overflows,
+                times: [time_text(rules, &first.start), time_text(rules, &span.end)],
+                excess: excess.clone(),
+                room,
+                reserve: (*lower > bounds.lo).then(|| lower.clone()),
+            });
         }
     }
-    worst.map(|(_, imbalance)| imbalance)
+    worst
 }
 
-fn between_readings(
+/// The time between two readings in which the level's uncertainty exceeds the room by the most.
+fn worst_spread(
     rules: &Rules,
-    loads: &[Load],
+    flows: &[SpanFlows],
     bounds: &Interval,
     sensor: &Rational,
 ) -> Option<Imbalance> {
-    let plans = loads.chunk_by(|_, next| !next.is_read).filter(|_| !rules.spills);
-    let spreads = plans.map(|plan| {
-        let (first, last) = (&plan[0], &plan[plan.len() - 1]);
-        let spread = plan.iter().map(|load| load.used.width()).sum::<Rational>() + sensor + sensor;
-        (spread, &bounds.hi - &last.lower, [&first.times[0], &last.times[1]])
-    });
-    let (spread, room, times) = spreads.max_by_key(|(spread, room, _)| spread - room)?;
+    // A store that spills has no upper bound for the uncertainty to run into.
+    if rules.spills {
+        return None;
+    }
+    let spread_of = |plan: &[SpanFlows]| {
+        plan.iter().map(|span| span.consumed.width()).sum::<Rational>() + sensor + sensor
+    };
+    let room_of = |plan: &[SpanFlows]| &bounds.hi - &plan[plan.len() - 1].lower;
+    let plans = flows.chunk_by(|_, next| !next.is_read);
+    let worst = plans.max_by_key(|plan| spread_of(plan) - room_of(plan))?;
+    let spread = spread_of(worst);
+    let room = room_of(worst);
     (spread > room).then(|| Imbalance::Spread {
-        times: times.map(|time| moment(rules, time)),
+        times: [time_text(rules, &worst[0].start), time_text(rules, &worst[worst.len() - 1].end)],
         spread,
         room,
     })

@@ -1,45 +1,30 @@
-//! From a plant to its model, and back.
+//! Assembles a plant's model: the parameters, clocks and bounds, the states and segments that
+//! `forms` writes, and the saved description from which `read_back` recovers the plant.
 
-use super::error::{Cause, Field, PlantError};
-use super::fingerprint::fingerprint;
-use super::forms::grain;
-use super::forms::graph::{Graph, INITIAL_STATE};
-use super::forms::parallel::Parallel;
-use super::forms::ring::Ring;
-use super::forms::steps::{
-    GAP, NOISE_RATE, NOISE_SHARE, POWER, PUMP, SENSOR, SPAN_CLOCK, SWITCH_CLOCK, TIMER,
-};
-use super::note::{Note, ShortCut};
-use super::rules::{self, Noise, Rules, Starts, given};
-use super::station::mode_parts;
-use super::timeline::Timeline;
-use crate::math::Rational;
-use crate::model::description::{Description, SlotLabels};
-use crate::model::document::{Document, Param, Units};
-use crate::model::setting::{Home, Setting, SettingKind, Texts};
-use crate::model::syntax::label::Scope;
-use crate::model::time_of_day::TimeOfDay;
-use crate::model::time_unit::seconds_in;
-use crate::model::{Automaton, Diagnostic, Place, check, limits};
-use crate::profile::{Profile, Slot, time_in};
 use std::sync::Arc;
 
-const BUILDERS_PARAMS: [&str; 7] = [PUMP, NOISE_RATE, NOISE_SHARE, POWER, SENSOR, GAP, TIMER];
-const SUMMARY: &str = "A pump that serves a repeating consumption profile.";
+use super::definition::{Plant, document_settings};
+use super::error::{Field, PlantCause, PlantError};
+use super::fingerprint::fingerprint;
+use super::forms::graph::INITIAL_STATE;
+use super::forms::selection::write_in_best_form;
+use super::forms::steps::{SPAN_CLOCK, SWITCH_CLOCK};
+use super::note::{Note, ShortCut};
+use super::params::{NOISE_RATE, NOISE_SHARE, POWER, PUMP, SENSOR, param, scope_of};
+use super::parse::non_blank;
+use super::rules::{ConsumptionNoise, Rules, StartLimit};
+use super::timeline::Timeline;
+use crate::math::Rational;
+use crate::model::description::Description;
+use crate::model::document::{Document, Param};
+use crate::model::setting::Setting;
+use crate::model::syntax::label::Scope;
+use crate::model::time_unit::seconds_in;
+use crate::model::{Automaton, Diagnostic, Place, check};
 
-/// All that a model is built from, as typed.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Plant {
-    pub name: String,
-    /// What the model says of itself; empty for a plain sentence.
-    pub summary: String,
-    pub units: Units,
+const DEFAULT_SUMMARY: &str = "A pump that serves a repeating consumption profile.";
 
-    /// Further parameters, which the other labels may use.
-    pub params: Vec<Param>,
-    pub description: Description,
-}
-
+/// A plant's model, both as text and checked, with what the user should know about it.
 #[derive(Clone, Debug)]
 pub struct Built {
     pub document: Document,
@@ -48,301 +33,174 @@ pub struct Built {
 }
 
 impl Plant {
-    /// The plant that a document was built from, with what has since been changed in its name,
-    /// bounds and parameters.
-    pub fn of(document: &Document) -> Option<Self> {
-        let mut description = document.plant.clone()?;
-        let (built, params): (Vec<Param>, Vec<Param>) =
-            (document.params.iter().cloned()).partition(|param| is_builders(&param.name));
-        let scope = scope_of(&document.params);
-        let factor = rules::rate_factor(&description).unwrap_or(Rational::ONE);
-        // Enough of the plant to tell what its typed rates come to.
-        let typed = Description {
-            settings: description.settings.clone(),
-            rate_unit: description.rate_unit.clone(),
-            ..Description::default()
-        };
-        let typed = Self { description: typed, ..Self::default() };
-        let texts = &mut description.settings;
-        for (setting, place) in placed() {
-            texts[setting] = document.text_at(place);
-        }
-        texts.switch(Setting::Spill, document.bounds.spill);
-        for Param { name, mut value } in built {
-            let mut number = scope.params.get(&name).cloned().flatten();
-            if [PUMP, NOISE_RATE].contains(&name.as_str()) && factor != Rational::ONE {
-                number = number.map(|rate| rate / &factor);
-                value = number.as_ref().map_or(value, Rational::exact_text);
-            }
-            let setting = match name.as_str() {
-                PUMP => Setting::Pump,
-                NOISE_RATE => Setting::Noise,
-                POWER => Setting::Power,
-                SENSOR if document.bounds.sensor.trim() == SENSOR && value.trim() == "0" => {
-                    texts[Setting::Sensor].clear();
-                    continue;
-                }
-                SENSOR if document.bounds.sensor.trim() == SENSOR => Setting::Sensor,
-                GAP => Setting::Gap,
-                TIMER => Setting::Timer,
-                NOISE_SHARE => {
-                    let percent = number.map(|share| (share * Rational::from(100)).exact_text());
-                    texts[Setting::Noise] = percent.unwrap_or(value) + "%";
-                    continue;
-                }
-                _ => continue,
-            };
-            // A value keeps the unit in which it was typed, unless it has been changed.
-            let bare = typed.level(setting);
-            let has_own_unit = bare != texts[setting] || setting.about().kind == SettingKind::Time;
-            if number.is_none()
-                || !has_own_unit
-                || time_in(&bare, &document.units.time).ok() != number
-            {
-                texts[setting] = value;
-            }
-        }
-        Some(Self {
-            name: document.name.clone(),
-            summary: document.description.clone(),
-            units: document.units.clone(),
-
-            params,
-            description,
-        })
-    }
-
-    /// Whether the setting has a place in every model, so that it can change without a new build.
-    pub fn is_adjustable(setting: Setting) -> bool {
-        placed().any(|(it, place)| it == setting && place != Place::Model)
-    }
-
-    /// Writes an adjustable setting into a document that was built from this plant.
-    pub fn adjust(&self, setting: Setting, document: &mut Document) {
-        let Home::At(place) = setting.about().home else { return };
-        let is_param = place == Place::Sensor && document.bounds.sensor.trim() == SENSOR;
-        match document.params.iter_mut().find(|param| is_param && param.name == SENSOR) {
-            Some(param) => param.value = given(&self.level(setting)).unwrap_or("0").into(),
-            None => document.set_text_at(place, self.level(setting)),
-        }
-    }
-
-    /// As the model has it, without any unit of its own.
-    pub fn level(&self, setting: Setting) -> String {
-        self.bare(setting).unwrap_or_else(|_| self.description.settings[setting].clone())
-    }
-
-    /// The setting that a parameter of the built model stands for, and what turns its value into that.
-    pub fn setting_of(&self, param: &str) -> Option<(Setting, Rational)> {
-        let as_typed = rules::rate_factor(&self.description).ok()?.recip();
-        Some(match param {
-            PUMP => (Setting::Pump, as_typed),
-            NOISE_RATE => (Setting::Noise, as_typed),
-            NOISE_SHARE => (Setting::Noise, 100.into()),
-            POWER => (Setting::Power, Rational::ONE),
-            SENSOR => (Setting::Sensor, Rational::ONE),
-            GAP => (Setting::Gap, Rational::ONE),
-            TIMER => (Setting::Timer, Rational::ONE),
-            _ => return None,
-        })
-    }
-
-    /// With these settings, and no profile yet.
-    pub fn new(name: String, settings: Texts) -> Self {
-        Self {
-            name,
-            description: Description { settings, ..Description::default() },
-            ..Self::default()
-        }
-    }
-
-    pub fn set_profile(&mut self, profile: &Profile) {
-        let labels = |slot: &Slot| SlotLabels {
-            duration: slot.duration.exact_text(),
-            consumption: slot.consumption.label(),
-            price: slot.price.as_ref().map(Rational::exact_text).unwrap_or_default(),
-            clock_shift: String::new(),
-        };
-        let start = profile.start.map(|seconds| TimeOfDay::new(profile.weekday, seconds));
-        self.units = profile.units.clone();
-        self.description.slots = profile.slots.iter().map(labels).collect();
-        for (slot, seconds) in &profile.clock_shifts {
-            self.description.slots[*slot].clock_shift = seconds.to_string();
-        }
-        let coverage = profile.notes.iter().find_map(crate::profile::Note::coverage);
-        self.description.covers = coverage.map_or(String::new(), |days| days.to_string());
-        self.description.source.clone_from(&profile.source);
-        self.description.price_source.clone_from(&profile.price_source);
-        self.description.rate_unit.clone_from(&profile.rate_unit);
-        self.description.rate_factor = Some(&profile.rate_factor)
-            .filter(|factor| **factor != Rational::ONE)
-            .map_or(String::new(), Rational::exact_text);
-        self.description.start = start.map(|start| start.to_string()).unwrap_or_default();
-    }
-
-    pub fn profile(&self) -> Result<Profile, PlantError> {
-        let start = rules::start(&self.description.start)?;
-        Ok(Profile {
-            slots: rules::slots(&self.description.slots)?,
-            units: self.units.clone(),
-            start: start.map(TimeOfDay::seconds_after_midnight),
-            weekday: start.and_then(TimeOfDay::weekday),
-            rate_unit: self.description.rate_unit.clone(),
-            rate_factor: rules::rate_factor(&self.description)?,
-            clock_shifts: (self.description.slots.iter().enumerate())
-                .filter_map(|(index, slot)| Some((index, slot.clock_shift.parse().ok()?)))
-                .collect(),
-            notes: Vec::new(),
-            source: self.description.source.clone(),
-            price_source: self.description.price_source.clone(),
-        })
-    }
-
+    /// Parses and checks all settings.
     pub(super) fn rules(&self) -> Result<Rules, PlantError> {
         Rules::read(&self.bared()?.description, &self.units, &scope_of(&self.params))
     }
 
-    /// Whether it pays for power, so that its profile needs prices.
-    pub fn has_power(texts: &Texts) -> bool {
-        let of_modes = texts.entries(Setting::Mode).into_iter().map(|mode| mode_parts(mode)[2]);
-        of_modes.chain(texts.entries(Setting::Power)).any(|power| !power.is_empty())
-    }
-
-    /// Ensures that every run of the model keeps the plant's limits on switches, and that its
-    /// levels enclose the plant's. The notes say which of the plant's schedules it lacks.
+    /// Builds the model. Each of its runs keeps the plant's limits on switches, and its levels
+    /// enclose the plant's. The notes say which of the plant's schedules it lacks.
     pub fn build(&self) -> Result<Built, PlantError> {
         let rules = self.rules()?;
         let timeline = Timeline::new(&rules, None)?;
-        let (mut document, mut notes) = (self.bared()?.outline(&rules), general_notes(&timeline));
-        let is_by_the_clock = [Setting::Reserve, Setting::Slots]
-            .iter()
-            .any(|it| self.description.settings[*it].contains(':'));
-        notes.extend((is_by_the_clock && rules.start.is_none()).then_some(Note::MidnightAssumed));
-        (document.states, document.segments) =
-            if !rules.limits_switches() && !rules.has_timer() && rules.start_cost.is_zero() {
-                Graph::explore(Ring(&timeline), limits::SEGMENTS)?.write()?
-            } else if let Some(lanes) = Parallel::new(&timeline) {
-                let timer = rules.has_timer().then_some(&rules.timer);
-                for (name, time) in [(GAP, rules.gap.as_ref()), (TIMER, timer)] {
-                    document.params.extend(time.map(|time| param(name, &time.exact_text())));
-                }
-                notes.push(Note::LeftOut(lanes.short_cut()));
-                Graph::explore(lanes, limits::SEGMENTS)?.write()?
-            } else {
-                let graph = grain::graph(&rules)?;
-                notes.extend(graph.form().short_cuts().into_iter().map(Note::LeftOut));
-                graph.write()?
-            };
-        // Unread states must widen with a sensor's error, also if that is only given later.
+        let mut document = self.bared()?.document_without_graph(&rules);
+        let mut notes = self.general_notes(&timeline);
+
+        let form = write_in_best_form(&timeline)?;
+        document.states = form.graph.states;
+        document.segments = form.graph.segments;
+        document.params.extend(form.params);
+        notes.extend(form.short_cuts.into_iter().map(Note::LeftOut));
+
+        // The labels of unread states always include the sensor's error, so that they stay sound
+        // if one is given later without a new build.
         if !rules.has_sensor && document.states.iter().any(|state| !state.unread.is_empty()) {
             document.params.push(param(SENSOR, "0"));
             document.bounds.sensor = SENSOR.into();
         }
         document.params.extend(self.params.iter().cloned());
-        let mut saved = Description {
-            needs: if rules.spills && rules.has_timer() { "spill" } else { "" }.into(),
-            fingerprint: fingerprint(&document),
-            ..self.description.clone()
-        };
-        placed().for_each(|(setting, _)| saved.settings[setting].clear());
-        document.plant = Some(saved);
+        document.plant = Some(self.saved_description(&rules, &document));
+        log::info!(
+            "built a plant's model with {} states and {} segments",
+            document.states.len(),
+            document.segments.len()
+        );
+
         let mut checked = check(&document);
         match checked.automaton {
             Some(automaton) => Ok(Built { document, automaton: Arc::new(automaton), notes }),
-            None => Err(blame(checked.faults.swap_remove(0))),
+            None => Err(trace_to_field(checked.faults.swap_remove(0))),
         }
     }
 
-    /// The document without its states and segments, from bare settings.
-    fn outline(&self, rules: &Rules) -> Document {
+    /// The part of the document that is the same in every form. The settings must be
+    /// [bare](Self::bare).
+    fn document_without_graph(&self, rules: &Rules) -> Document {
         let texts = &self.description.settings;
-        let rate = |name: &str, typed: &str| match Scope::default().number(typed) {
-            _ if rules.rate_factor == Rational::ONE => param(name, typed),
-            Ok(rate) => param(name, &(rate * &rules.rate_factor).exact_text()),
-            Err(_) => param(name, &format!("{}*({typed})", rules.rate_factor.exact_text())),
-        };
-        let has_params = rules.station.has_params();
-        // A rate such as `2+-0` is certain, but no parameter can be written so.
-        let pump = match scope_of(&self.params).number(&texts[Setting::Pump]) {
-            Ok(_) => texts[Setting::Pump].clone(),
-            Err(_) => (&rules.station.modes[1].rate.lo / &rules.rate_factor).exact_text(),
-        };
-        let params = [
-            has_params.then(|| rate(PUMP, &pump)),
-            match &rules.noise {
-                Noise::None => None,
-                Noise::Rate { .. } => Some(rate(NOISE_RATE, &texts[Setting::Noise])),
-                Noise::Share(share) => Some(param(NOISE_SHARE, &share.exact_text())),
-            },
-            (has_params && rules.station.has_power).then(|| param(POWER, &texts[Setting::Power])),
-            rules.has_sensor.then(|| param(SENSOR, &texts[Setting::Sensor])),
-        ];
-        let clocks = [Some(SPAN_CLOCK), rules.spacing().is_positive().then_some(SWITCH_CLOCK)];
         let mut document = Document {
             name: self.name.clone(),
-            description: given(&self.summary).unwrap_or(SUMMARY).into(),
+            description: non_blank(&self.summary).unwrap_or(DEFAULT_SUMMARY).into(),
             units: self.units.clone(),
-            params: params.into_iter().flatten().collect(),
-            clocks: clocks.into_iter().flatten().map(str::to_owned).collect(),
+            params: self.common_params(rules),
+            clocks: vec![SPAN_CLOCK.into()],
             ..Document::default()
         };
-        placed().for_each(|(setting, place)| document.set_text_at(place, texts[setting].clone()));
+        if rules.spacing().is_positive() {
+            document.clocks.push(SWITCH_CLOCK.into());
+        }
+        for (setting, place) in document_settings() {
+            document.set_text_at(place, texts[setting].clone());
+        }
         document.bounds.spill = texts.is_on(Setting::Spill);
         document.bounds.sensor = if rules.has_sensor { SENSOR } else { "" }.into();
         document.bounds.memory = rules.read_every != rules.cycle;
         document.initial.state = INITIAL_STATE.into();
         document
     }
+
+    /// The parameters that every form uses. The settings must be [bare](Self::bare).
+    fn common_params(&self, rules: &Rules) -> Vec<Param> {
+        let texts = &self.description.settings;
+        let station = &rules.station;
+        let mut params = Vec::new();
+        if station.has_params() {
+            // A rate such as `2+-0` is certain, but a parameter must be a plain number.
+            let typed_rate = match scope_of(&self.params).number(&texts[Setting::Pump]) {
+                Ok(_) => texts[Setting::Pump].clone(),
+                Err(_) => (&station.modes[1].rate.lo / &rules.rate_factor).exact_text(),
+            };
+            params.push(rate_param(PUMP, &typed_rate, &rules.rate_factor));
+        }
+        match &rules.noise {
+            ConsumptionNoise::None => {}
+            ConsumptionNoise::Rate { .. } => {
+                params.push(rate_param(NOISE_RATE, &texts[Setting::Noise], &rules.rate_factor));
+            }
+            ConsumptionNoise::Share(share) => params.push(param(NOISE_SHARE, &share.exact_text())),
+        }
+        if station.has_params() && station.has_power {
+            params.push(param(POWER, &texts[Setting::Power]));
+        }
+        if rules.has_sensor {
+            params.push(param(SENSOR, &texts[Setting::Sensor]));
+        }
+        params
+    }
+
+    /// The description that the finished `document` keeps of this plant.
+    fn saved_description(&self, rules: &Rules, document: &Document) -> Description {
+        // Under spill the model asks for no room above the level for the timer's error, so the
+        // document must be refused if spill is later switched off.
+        let needs = if rules.spills && rules.has_timer() { "spill" } else { "" };
+        let mut saved = Description {
+            needs: needs.into(),
+            fingerprint: fingerprint(document),
+            ..self.description.clone()
+        };
+        for (setting, _) in document_settings() {
+            saved.settings[setting].clear();
+        }
+        saved
+    }
+
+    /// The notes that do not depend on the model's form.
+    fn general_notes(&self, timeline: &Timeline) -> Vec<Note> {
+        let rules = timeline.rules;
+        let station = &rules.station;
+        let mut notes = Vec::new();
+        if rules.has_prices() && !station.has_power {
+            notes.push(Note::PricesLeftOut);
+        }
+        if station.has_power && seconds_in(&rules.units.time).is_none() {
+            notes.push(Note::HoursAssumed);
+        }
+        if timeline.cycles > 1 {
+            notes.push(Note::Unrolled { cycles: timeline.cycles });
+        }
+        if rules.gap.is_some() && rules.starts == StartLimit::Unlimited {
+            notes.push(Note::StartsUnlimited);
+        }
+        if !rules.limits_switches() {
+            notes.push(Note::OneStartInEachSlot);
+        }
+        if station.has_several_ways_to_run() {
+            if station.has_pumps {
+                let pumps: Vec<&str> = (station.modes[1..].iter())
+                    .filter_map(|mode| mode.actions.last().map(String::as_str))
+                    .collect();
+                notes.push(Note::LeftOut(ShortCut::PumpsInOrder(pumps.join(", "))));
+            } else if !rules.limits_switches() {
+                notes.push(Note::LeftOut(ShortCut::ModesInOrder));
+            }
+        }
+        if rules.has_timer() {
+            notes.push(Note::LeftOut(ShortCut::TimerKeptClear(rules.duration_text(&rules.timer))));
+        }
+        let uses_times_of_day = [Setting::Reserve, Setting::Slots]
+            .into_iter()
+            .any(|setting| self.description.settings[setting].contains(':'));
+        if uses_times_of_day && rules.wall_clock.start.is_none() {
+            notes.push(Note::MidnightAssumed);
+        }
+        notes
+    }
 }
 
-/// Whether the builder writes a parameter of this name.
-pub fn is_builders(param: &str) -> bool {
-    BUILDERS_PARAMS.contains(&param)
+/// A parameter for a typed rate, in the model's units. A formula over other parameters stays one.
+fn rate_param(name: &str, typed_rate: &str, factor: &Rational) -> Param {
+    if *factor == Rational::ONE {
+        return param(name, typed_rate);
+    }
+    match Scope::default().number(typed_rate) {
+        Ok(rate) => param(name, &(rate * factor).exact_text()),
+        Err(_) => param(name, &format!("{}*({typed_rate})", factor.exact_text())),
+    }
 }
 
-fn param(name: &str, value: &str) -> Param {
-    Param { name: name.into(), value: value.trim().into() }
-}
-
-/// The values of these parameters.
-pub fn scope_of(params: &[Param]) -> Scope {
-    check(&Document { params: params.to_vec(), ..Document::default() }).scope
-}
-
-fn general_notes(timeline: &Timeline) -> Vec<Note> {
-    let Timeline { rules, cycles, .. } = *timeline;
-    let (station, is_limited) = (&rules.station, rules.limits_switches());
-    let order =
-        station.modes[1..].iter().filter_map(|mode| mode.actions.last().map(String::as_str));
-    let order = order.collect::<Vec<&str>>().join(", ");
-    let short_cuts = [
-        (station.modes.len() > 2 && station.has_pumps).then_some(ShortCut::PumpsInOrder(order)),
-        (station.modes.len() > 2 && !station.has_pumps && !is_limited)
-            .then_some(ShortCut::ModesInOrder),
-        rules.has_timer().then(|| ShortCut::TimerKeptClear(rules.duration(&rules.timer))),
-    ];
-    let notes = [
-        (rules.has_prices() && !station.has_power).then_some(Note::PricesLeftOut),
-        (station.has_power && seconds_in(&rules.units.time).is_none())
-            .then_some(Note::HoursAssumed),
-        (cycles > 1).then_some(Note::Unrolled { cycles }),
-        (rules.gap.is_some() && rules.starts == Starts::Unlimited).then_some(Note::StartsUnlimited),
-        (!is_limited).then_some(Note::OneStartInEachSlot),
-    ];
-    notes.into_iter().flatten().chain(short_cuts.into_iter().flatten().map(Note::LeftOut)).collect()
-}
-
-/// A fault of the built model, at the field that it comes from.
-fn blame(fault: Diagnostic) -> PlantError {
-    let setting = placed().find(|(_, place)| *place == fault.place && *place != Place::Model);
-    let field = setting.map_or(Field::Profile, |(setting, _)| setting.into());
-    Cause::Model(fault).at(field)
-}
-
-/// The settings that every model has, with their places.
-fn placed() -> impl Iterator<Item = (Setting, Place)> {
-    Setting::ALL.into_iter().filter_map(|setting| match setting.about().home {
-        Home::At(place) => Some((setting, place)),
-        Home::Key(_) => None,
-    })
+/// Reports a fault of the built model at the setting that it comes from, or else at the profile.
+fn trace_to_field(fault: Diagnostic) -> PlantError {
+    let source =
+        document_settings().find(|(_, place)| *place == fault.place && *place != Place::Model);
+    let field = source.map_or(Field::Profile, |(setting, _)| setting.into());
+    PlantCause::Model(fault).at(field)
 }

@@ -1,4 +1,5 @@
-//! Why a plant cannot be built, and what its user should know when it can.
+//! Why a plant cannot be built. Each error names a field, so that the window can mark it and the
+//! command line can name its flag.
 
 use std::fmt;
 
@@ -11,7 +12,7 @@ use crate::profile::TimeError;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Field {
     Profile,
-    /// Counted from 0.
+    /// A slot of the profile, by its index. Messages count slots from 1.
     Slot(usize),
     Setting(Setting),
 }
@@ -37,7 +38,7 @@ impl fmt::Display for Field {
 #[error("{field}: {cause}")]
 pub struct PlantError {
     field: Field,
-    pub(super) cause: Box<Cause>,
+    pub(super) cause: Box<PlantCause>,
 }
 
 impl PlantError {
@@ -52,12 +53,14 @@ impl PlantError {
     }
 }
 
+/// What is wrong with a field. Each message is worded to follow the field's name and a colon.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
-pub(super) enum Cause {
+pub(super) enum PlantCause {
     #[error("{0}")]
     Label(LabelError),
     #[error("{0}")]
     Time(TimeError),
+    /// The built document failed its own check, for example because its bounds are crossed.
     #[error("{0}")]
     Model(Diagnostic),
     #[error("a number is needed here")]
@@ -108,10 +111,12 @@ pub(super) enum Cause {
         "readings and the cycle of {cycle} meet again only after {cycles} cycles, which needs more than the limit of {limit} states; choose a time that divides the cycle"
     )]
     ReadingsDrift { cycle: String, cycles: String, limit: usize },
+    /// A limit on the model's size was hit. `forms::fitting` then tries a coarser resolution.
     #[error(
         "the model would need more than the limit of {limit} {what}; use fewer slots, readings or starts"
     )]
     TooLarge { what: &'static str, limit: usize },
+    /// Even the coarsest resolution is too large.
     #[error("the model would need more than the limit of {limit} {what}; {advice}")]
     StationTooLarge { what: &'static str, limit: usize, advice: String },
     #[error("there are more than the limit of {limit}")]
@@ -144,7 +149,8 @@ pub(super) enum Cause {
     NoUnit(String),
 }
 
-impl Cause {
+impl PlantCause {
+    /// The error of having this cause in `field`.
     pub(super) fn at(self, field: impl Into<Field>) -> PlantError {
         PlantError { field: field.into(), cause: Box::new(self) }
     }

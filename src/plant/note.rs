@@ -1,4 +1,5 @@
-//! What the user should know of a plant that was built.
+//! What the user should know of a plant that was built: what the builder assumed, and which of the
+//! plant's schedules the model lacks.
 
 /// A choice that the builder made.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -28,7 +29,8 @@ impl Note {
     }
 }
 
-/// Schedules that the plant allows and its model lacks.
+/// Schedules that the plant allows and its model lacks. Leaving them out can turn a "yes" into a
+/// "no" or raise a cost, but never makes an unsafe plant look safe. Times are texts with units.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum ShortCut {
     #[error("pumps are added in one order, the cheapest for an amount first: {0}")]

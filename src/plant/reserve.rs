@@ -1,8 +1,11 @@
-//! Higher lower bounds in some hours, as stretches of the cycle.
+//! Reads the reserves: higher lower bounds on the level that hold in some hours.
+//!
+//! A reserve is typed as `FROM-TO=LEVEL`, with times of day (`06:00-20:00=800`) or with times that
+//! count from the cycle's start (`6-20=800`). It expands into intervals within one cycle.
 
-use super::error::{Cause, PlantError};
-use super::hours::{MOST_STRETCHES, by_the_clock};
-use super::rules::{Rules, number};
+use super::error::{PlantCause, PlantError};
+use super::parse::number;
+use super::wall_clock::{MOST_INTERVALS, WallClock};
 use crate::math::{Interval, Rational};
 use crate::model::setting::{Setting, Texts};
 use crate::model::syntax::label::Scope;
@@ -10,58 +13,78 @@ use crate::model::time_of_day::TimeOfDay;
 use crate::profile::time_in;
 
 pub struct Reserve {
-    /// Counted from the cycle's start, and within it.
+    /// When it holds. This lies within the cycle, counts from its start, and is not a point.
     pub times: Interval,
     pub level: Rational,
 }
 
-/// The two times and the level in `FROM-TO=LEVEL`.
+/// The two times and the level in `FROM-TO=LEVEL`, or `None` if the text has another shape.
 pub fn reserve_parts(text: &str) -> Option<[&str; 3]> {
     let (times, level) = text.split_once('=')?;
     let (from, to) = times.split_once(['-', '–', '−'])?;
     Some([from, to, level].map(str::trim))
 }
 
-pub fn read(texts: &Texts, scope: &Scope, rules: &Rules) -> Result<Vec<Reserve>, PlantError> {
+pub fn read(
+    texts: &Texts,
+    scope: &Scope,
+    clock: &WallClock,
+    time_unit: &str,
+    cycle: &Rational,
+) -> Result<Vec<Reserve>, PlantError> {
+    let whole_cycle = Interval { lo: Rational::ZERO, hi: cycle.clone() };
     let mut reserves: Vec<Reserve> = Vec::new();
     for text in texts.entries(Setting::Reserve) {
-        let fault = |cause: fn(String) -> Cause| cause(text.into()).at(Setting::Reserve);
-        let [from, to, level] = reserve_parts(text).ok_or_else(|| fault(Cause::NoReserve))?;
+        let error = |cause: fn(String) -> PlantCause| cause(text.into()).at(Setting::Reserve);
+        let [from, to, level] = reserve_parts(text).ok_or_else(|| error(PlantCause::NoReserve))?;
         let level = number(scope, level, Setting::Reserve)?;
-        let stretches = match [from, to].map(TimeOfDay::parse) {
-            [Some(first), Some(last)] if first == last && !to.starts_with("24") => {
-                return Err(fault(Cause::EmptyReserve));
+        let intervals = match (TimeOfDay::parse(from), TimeOfDay::parse(to)) {
+            // `00:00-24:00` is the whole day, although its two times of day are equal.
+            (Some(first), Some(last)) if first == last && !to.starts_with("24") => {
+                return Err(error(PlantCause::EmptyReserve));
             }
-            [Some(first), Some(last)] => {
-                by_the_clock(rules, first, last).ok_or_else(|| fault(Cause::NoClock))?
+            (Some(first), Some(last)) => {
+                clock.intervals_between(first, last).ok_or_else(|| error(PlantCause::NoClock))?
             }
-            _ => {
-                let time = |text: &str| {
-                    time_in(text, &rules.units.time).ok().filter(|_| !text.contains(':'))
-                };
-                let (lo, hi) = time(from).zip(time(to)).ok_or_else(|| fault(Cause::NoReserve))?;
-                match lo <= hi {
-                    true => vec![Interval { lo, hi }],
-                    false => vec![
-                        Interval { lo, hi: rules.cycle.clone() },
-                        Interval { lo: Rational::ZERO, hi },
-                    ],
-                }
-            }
+            _ => intervals_from_offsets(from, to, time_unit, cycle)
+                .ok_or_else(|| error(PlantCause::NoReserve))?,
         };
-        let (cycle, before) =
-            (Interval { lo: Rational::ZERO, hi: rules.cycle.clone() }, reserves.len());
-        let inside = stretches
-            .iter()
-            .filter_map(|times| times.intersect(&cycle))
-            .filter(|times| !times.is_point());
-        reserves.extend(inside.map(|times| Reserve { times, level: level.clone() }));
-        if reserves.len() == before {
-            return Err(fault(Cause::EmptyReserve));
+
+        let count_before = reserves.len();
+        for interval in intervals {
+            if let Some(times) = interval.intersect(&whole_cycle)
+                && !times.is_point()
+            {
+                reserves.push(Reserve { times, level: level.clone() });
+            }
         }
-        if reserves.len() > MOST_STRETCHES {
-            return Err(Cause::TooMany { limit: MOST_STRETCHES }.at(Setting::Reserve));
+        if reserves.len() == count_before {
+            return Err(error(PlantCause::EmptyReserve));
+        }
+        if reserves.len() > MOST_INTERVALS {
+            return Err(PlantCause::TooMany { limit: MOST_INTERVALS }.at(Setting::Reserve));
         }
     }
     Ok(reserves)
+}
+
+/// The time between two offsets from the cycle's start. If `to` is the earlier, it wraps round the
+/// cycle's end. `None` if one of the two is not a length of time.
+fn intervals_from_offsets(
+    from: &str,
+    to: &str,
+    time_unit: &str,
+    cycle: &Rational,
+) -> Option<Vec<Interval>> {
+    // A faulty time of day, such as `25:00`, must not pass as a length of time.
+    if from.contains(':') || to.contains(':') {
+        return None;
+    }
+    let lo = time_in(from, time_unit).ok()?;
+    let hi = time_in(to, time_unit).ok()?;
+    Some(if lo <= hi {
+        vec![Interval { lo, hi }]
+    } else {
+        vec![Interval { lo, hi: cycle.clone() }, Interval { lo: Rational::ZERO, hi }]
+    })
 }

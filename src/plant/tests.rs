@@ -1,3 +1,6 @@
+//! Tests of building, reading back and converting plants. `tests/cli` runs built models in closed
+//! loops, which checks that they are sound.
+
 use super::units::{Measures, scaled};
 use super::*;
 use crate::math::{Rational, q};

@@ -1,358 +1,377 @@
-//! A station whose switches matter, on a profile of any length: short chains of steps, joined by
-//! unread states.
+//! The chains: the general form, for a station whose switches matter, on a profile of any length.
 //!
-//! A segment stays, switches, or switches and comes back, all in its first span, where the gap is
-//! exact. A state remembers the last switch only as "no later than" some time. That can lengthen
-//! the gap, and never shortens it.
+//! Each move is a short chain of steps, and unread states join the moves. In its first span a move
+//! stays in its mode, switches once, or switches and comes back. The controller chooses the times
+//! of these switches freely, and clocks keep the spacing between them exactly.
+//!
+//! Clocks do not carry over into the next segment. So a move *promises* that its last switch comes
+//! no later than some time, and the next state is *locked* as if it came just then. That can
+//! lengthen the gap, and never shortens it. Take spans of 60 minutes and a gap of 20. A start that
+//! is promised by minute 60 locks the next span for 20 minutes, and one that is promised by minute
+//! 40 leaves it free. Both moves are offered.
+//!
+//! A move also covers any further unread spans that are locked throughout, since there is nothing
+//! to choose in them.
 
-use super::grain::Grain;
-use super::graph::{Form, Move, Node, own_errors, switches_in_words};
-use super::starts::StartCounter;
-use super::steps::{SPAN_CLOCK, SWITCH_CLOCK, within};
-use super::timing::{Timing, ends_a_surplus, is_barrier};
+use super::error_counts::ErrorCounter;
+use super::form::{Form, StationMove, StationState, switches_in_words};
+use super::resolution::Resolution;
+use super::starts::{FormLimits, StartCounter};
+use super::steps::{SPAN_CLOCK, SWITCH_CLOCK, open_step};
+use super::timer::{TimerAllowance, TimerLabel};
+use super::windows::{SwitchWindow, switch_windows};
 use crate::math::{Rational, Sort};
-use crate::model::document::Segment;
+use crate::model::document::{Segment, Step};
 use crate::model::setting::Setting;
-use crate::plant::error::{Cause, PlantError};
+use crate::plant::counts::from_count;
+use crate::plant::error::{PlantCause, PlantError};
 use crate::plant::note::ShortCut;
-use crate::plant::rules::{Rules, Starts, count_in, whole};
-use crate::plant::station::OFF;
-use crate::plant::timeline::{Timeline, widest_cell};
-
-/// The least and the most switches that a plan may make where their errors are counted.
-const SWITCHES_IN_A_PLAN: [usize; 2] = [8, 24];
-
-/// When a switch may be planned in a span, counted from its start.
-struct Window {
-    opens: Rational,
-    closes: Rational,
-    closes_for_starts: Rational,
-    closes_for_rises: Rational,
-    until_cycle_ends: Rational,
-}
+use crate::plant::rules::Rules;
+use crate::plant::station::{ModeSwitch, OFF};
+use crate::plant::timeline::{Timeline, coarsest_max_span};
 
 pub struct Chains<'a> {
     timeline: Timeline<'a>,
-    grain: Grain,
+    resolution: Resolution,
+    /// The least time between two planned switches.
     spacing: Rational,
-    windows: Vec<Window>,
-    counter: StartCounter,
-    timing: Timing<'a>,
-    /// Where switches are counted: the change of rate that counts as one, and the most in a plan.
-    switches: Option<(Rational, usize)>,
-    /// Where running is counted: the spread that counts as one.
-    running: Option<Rational>,
+    /// The window of each span.
+    windows: Vec<SwitchWindow>,
+    start_counter: StartCounter,
+    error_counter: ErrorCounter,
+    timer: TimerAllowance<'a>,
 }
 
-/// A start at the very end of a cycle would be one of the next cycle, so it must come this long
-/// before.
-pub fn last_start_lead(rules: &Rules) -> Rational {
-    &rules.slots[rules.slots.len() - 1].duration / Rational::from(1000)
-}
-
-/// With a timer's error, no switch may stray across a barrier.
-fn windows(timeline: &Timeline) -> Vec<Window> {
-    let Timeline { rules, spans, .. } = timeline;
-    let mut windows: Vec<Window> = Vec::new();
-    for last in (0..spans.len()).filter(|&span| !rules.has_timer() || is_barrier(timeline, span)) {
-        let (start, end) = (&spans[windows.len()].start, spans[last].end());
-        windows.extend(spans[windows.len()..=last].iter().map(|span| {
-            let closes = (&end - &rules.timer - &span.start).min(span.length.clone());
-            let cycles = (&span.start / &rules.cycle).floor() + Rational::ONE;
-            let until_cycle_ends = cycles * &rules.cycle - &span.start;
-            let last_start = &until_cycle_ends - &rules.timer - last_start_lead(rules);
-            Window {
-                opens: (start + &rules.timer - &span.start).max(Rational::ZERO),
-                closes_for_starts: last_start.min(closes.clone()),
-                closes_for_rises: closes.clone(),
-                closes,
-                until_cycle_ends,
-            }
-        }));
-    }
-    let mut latest: Option<Rational> = None;
-    for (index, window) in windows.iter_mut().enumerate().rev() {
-        if ends_a_surplus(timeline, index) {
-            latest = Some(spans[index].end() - &rules.timer);
-        }
-        if let Some(latest) = &latest {
-            window.closes_for_rises = (latest - &spans[index].start).min(window.closes.clone());
-        }
-    }
-    windows
-}
-
-/// More runs swing the level less, and each of their switches spreads it. The sum of the two is
-/// least near a number that depends only on how many errors of the timer fit between readings.
-fn counted_switches(rules: &Rules) -> (Rational, usize) {
-    let (station, [least, most]) = (&rules.station, SWITCHES_IN_A_PLAN);
-    let modes = 0..station.modes.len();
-    let to_nearest =
-        |from: usize| modes.clone().filter(|to| *to != from).map(|to| station.jump(from, to)).min();
-    let unit = modes
-        .clone()
-        .filter_map(to_nearest)
-        .max()
-        .filter(Rational::is_positive)
-        .unwrap_or(Rational::ONE);
-    let heaviest = modes.map(|mode| count_in(&(station.jump(OFF, mode) / &unit).ceil())).max();
-    let best = ((&rules.read_every / &rules.timer).to_f64().sqrt() / 2.0).ceil().min(most as f64)
-        as usize
-        + 2;
-    let needed = if let Starts::Exactly(runs) = rules.starts { 2 * runs + 1 } else { 0 };
-    (unit, best.clamp(least, most).max(needed) + 2 * heaviest.unwrap_or(1).saturating_sub(1))
+/// The detail of a move in the chains.
+pub struct Promise {
+    /// The latest time of the move's last switch, counted from the start of its first span. It is
+    /// zero for a move without a switch.
+    latest_switch: Rational,
 }
 
 impl<'a> Chains<'a> {
-    pub fn new(rules: &'a Rules, grain: Grain) -> Result<Self, PlantError> {
-        let timeline = Timeline::new(rules, grain.cell.as_ref())?;
-        let windows = windows(&timeline);
+    pub fn new(rules: &'a Rules, resolution: Resolution) -> Result<Self, PlantError> {
+        let timeline = Timeline::new(rules, resolution.max_span.as_ref())?;
+        let windows = switch_windows(&timeline);
         if windows.iter().all(|window| window.opens > window.closes_for_starts) {
-            let least = rules.duration(&(&rules.timer + &rules.timer));
-            return Err(Cause::TimerTooCoarse { least }.at(Setting::Timer));
+            let least = rules.duration_text(&(&rules.timer + &rules.timer));
+            return Err(PlantCause::TimerTooCoarse { least }.at(Setting::Timer));
         }
-        let counts = grain.counts_errors && timeline.has_unread();
-        let switches = (counts && rules.has_timer()).then(|| counted_switches(rules));
-        let widths = rules.station.modes.iter().map(|mode| mode.rate.width());
-        let narrowest = widths.filter(|width| counts && width.is_positive()).min();
-        let per_plan = switches.as_ref().map_or(usize::MAX, |(_, most)| *most);
+        let error_counter = if resolution.counts_errors && timeline.has_unread_spans() {
+            ErrorCounter::new(&timeline)
+        } else {
+            ErrorCounter::default()
+        };
+        let form_limits = FormLimits {
+            starts_per_span: 1,
+            switches_per_plan: error_counter.switch_cap().unwrap_or(usize::MAX),
+        };
         Ok(Self {
-            counter: StartCounter::new(&timeline, grain.starts, [1, per_plan]),
-            running: narrowest.map(|width| width * timeline.longest_span()),
+            start_counter: StartCounter::new(&timeline, resolution.starts, form_limits),
+            timer: TimerAllowance::new(rules, TimerLabel::Number),
             spacing: rules.spacing(),
-            timing: Timing::new(rules, None),
             timeline,
-            grain,
+            resolution,
             windows,
-            switches,
+            error_counter,
         })
     }
 
+    pub fn resolution(&self) -> &Resolution {
+        &self.resolution
+    }
+
+    /// The plant's schedules that this form leaves out, at its resolution.
     pub fn short_cuts(&self) -> Vec<ShortCut> {
-        let (rules, longest) = (self.timeline.rules, self.timeline.longest_span());
+        let rules = self.timeline.rules;
+        let station = &rules.station;
+        let longest_span = self.timeline.longest_span();
+        let mut short_cuts = Vec::new();
+
         let may_return = (0..self.timeline.spans.len()).any(|span| !self.is_coarse(span));
-        let holds_more = longest > &self.spacing * whole(1 + usize::from(may_return));
-        let by = match self.grain.is_coarse {
-            false => (&longest).min(&self.spacing).clone(),
-            true if self.timeline.spans.iter().any(|span| span.length != longest) => {
-                &longest + &longest
-            }
-            true => ((&self.spacing / &longest).ceil() + Rational::ONE) * &longest - &self.spacing,
-        };
+        let switches_per_span = if may_return { 2 } else { 1 };
+        let more_would_fit = longest_span > &self.spacing * from_count(switches_per_span);
+        if more_would_fit && (rules.limits_switches() || station.has_several_ways_to_run()) {
+            let span = rules.duration_text(&longest_span);
+            short_cuts.push(ShortCut::FewSwitches { span, may_return });
+        }
+        if rules.gap.is_some() && self.spacing.is_positive() {
+            let by = rules.duration_text(&self.most_gap_rounding(&longest_span));
+            short_cuts.push(ShortCut::GapRoundedUp { by, at_readings: false });
+        }
+        let most_starts = self.resolution.starts.most();
+        if let Some(cap) = self.error_counter.switch_cap()
+            && most_starts.is_none_or(|starts| 2 * starts + 1 > cap)
+        {
+            short_cuts.push(ShortCut::SwitchesCapped(cap));
+        }
+        if let Some(starts) = most_starts
+            && self.resolution.starts != rules.starts
+        {
+            short_cuts.push(ShortCut::FewerStarts(starts));
+        }
         let has_errors =
-            rules.has_timer() || rules.station.modes.iter().any(|mode| !mode.rate.is_point());
-        let capped = self.switches.as_ref().map(|(_, most)| *most);
-        let may_bind =
-            |most: &usize| self.grain.starts.most().is_none_or(|starts| 2 * starts + 1 > *most);
-        let short_cuts = [
-            (holds_more && (rules.limits_switches() || rules.station.modes.len() > 2))
-                .then(|| ShortCut::FewSwitches { span: rules.duration(&longest), may_return }),
-            (rules.gap.is_some() && self.spacing.is_positive())
-                .then(|| ShortCut::GapRoundedUp { by: rules.duration(&by), at_readings: false }),
-            capped.filter(may_bind).map(ShortCut::SwitchesCapped),
-            self.grain
-                .starts
-                .most()
-                .filter(|_| self.grain.starts != rules.starts)
-                .map(ShortCut::FewerStarts),
-            (has_errors && !self.grain.counts_errors && self.timeline.has_unread())
-                .then_some(ShortCut::ErrorsBounded),
-        ];
-        short_cuts.into_iter().flatten().collect()
+            rules.has_timer() || station.modes.iter().any(|mode| !mode.rate.is_point());
+        if has_errors && !self.resolution.counts_errors && self.timeline.has_unread_spans() {
+            short_cuts.push(ShortCut::ErrorsBounded);
+        }
+        short_cuts
     }
 
-    /// A whole slot that is long is never treated so.
-    fn is_coarse(&self, span: usize) -> bool {
-        self.grain.is_coarse && self.timeline.spans[span].length <= widest_cell(self.timeline.rules)
-    }
-
-    fn may_pump(&self, span: usize) -> bool {
-        self.timeline.rules.may_pump[self.timeline.spans[span].slot]
-    }
-
-    fn earliest(&self, node: &Node) -> Rational {
-        (&node.lock).max(&self.windows[node.span].opens).clone()
-    }
-
-    /// The latest time of a switch in the span.
-    fn deadline(&self, span: usize, (from, to): (usize, usize)) -> Rational {
-        let (window, station) = (&self.windows[span], &self.timeline.rules.station);
-        let rises = station.modes[to].rate.lo > station.modes[from].rate.lo;
-        let closes = if rises { &window.closes_for_rises } else { &window.closes };
-        match (self.may_pump(span), station.is_start(from, to)) {
-            (true, false) => closes.clone(),
-            (true, true) => closes.min(&window.closes_for_starts).clone(),
-            (false, _) if to == OFF => closes.clone().min(Rational::ZERO),
-            (false, _) => -Rational::ONE,
+    /// The most by which promises and locks lengthen the gap.
+    fn most_gap_rounding(&self, longest_span: &Rational) -> Rational {
+        if !self.resolution.is_coarse {
+            longest_span.min(&self.spacing).clone()
+        } else if self.timeline.spans.iter().any(|span| span.length != *longest_span) {
+            // The promise and the lock are each rounded up to the end of a span.
+            longest_span + longest_span
+        } else {
+            let locked_spans = (&self.spacing / longest_span).ceil();
+            (locked_spans + Rational::ONE) * longest_span - &self.spacing
         }
     }
 
-    /// Without limits, each pump or mode runs once in a span, as on the ring. Where starts are paid
-    /// for, any one switch is allowed too.
-    fn is_allowed(&self, from: &Node, modes: &[usize]) -> bool {
-        let rules = self.timeline.rules;
-        let mut tour = rules.station.tour.iter();
-        rules.limits_switches()
-            || (modes.len() == 1 && rules.start_cost.is_positive())
-            || [from.mode].iter().chain(modes).all(|mode| tour.any(|next| next == mode))
+    /// Whether the span allows only one switch, and is locked either throughout or not at all. A
+    /// long slot that was not subdivided is never treated so, since too much would be lost.
+    fn is_coarse(&self, span: usize) -> bool {
+        self.resolution.is_coarse
+            && self.timeline.spans[span].length <= coarsest_max_span(self.timeline.rules)
     }
 
-    /// The times by which the last of these switches may be promised, from the latest down.
-    fn promises(&self, from: &Node, modes: &[usize]) -> Vec<Rational> {
-        let (span, first) = (&self.timeline.spans[from.span], self.earliest(from));
-        let times = (0..modes.len()).map(|switch| &first + &self.spacing * whole(switch));
-        let deadlines = from.switches_to(modes).map(|switch| self.deadline(from.span, switch));
-        let windows: Vec<(Rational, Rational)> = times.zip(deadlines).collect();
-        let (soonest, last) = &windows[modes.len() - 1];
-        // A switch that has to wait for the span's end is the next span's first.
-        if windows.iter().any(|(time, deadline)| time > deadline) || *soonest >= span.length {
+    /// The earliest time of a switch in the state's span.
+    fn earliest_switch(&self, state: &StationState) -> Rational {
+        (&state.lock).max(&self.windows[state.span].opens).clone()
+    }
+
+    /// The latest time of this switch in the span. It is negative if the switch is impossible there.
+    fn deadline(&self, span: usize, switch: ModeSwitch) -> Rational {
+        let window = &self.windows[span];
+        let station = &self.timeline.rules.station;
+        let raises_rate = station.modes[switch.to].rate.lo > station.modes[switch.from].rate.lo;
+        let closes = if raises_rate { &window.closes_for_rises } else { &window.closes };
+        if !self.timeline.may_pump(span) {
+            // In a closed slot, the only switch is a stop at its very start.
+            if switch.to == OFF { closes.clone().min(Rational::ZERO) } else { -Rational::ONE }
+        } else if station.is_start(switch) {
+            closes.min(&window.closes_for_starts).clone()
+        } else {
+            closes.clone()
+        }
+    }
+
+    /// Whether the switches to `modes` may come in this order within one span. If switches are not
+    /// limited, they must follow the station's mode sequence, as on the ring. Where starts are paid
+    /// for, any single switch is allowed too.
+    fn is_allowed_order(&self, from: &StationState, modes: &[usize]) -> bool {
+        let rules = self.timeline.rules;
+        if rules.limits_switches() || (modes.len() == 1 && rules.start_cost.is_positive()) {
+            return true;
+        }
+        // Each search goes on where the last one stopped, so this tests for a subsequence.
+        let mut sequence = rules.station.mode_sequence.iter();
+        [from.mode].iter().chain(modes).all(|mode| sequence.any(|next| next == mode))
+    }
+
+    /// The times that are worth promising for the last of the switches to `modes`, from the latest
+    /// down. There are none if the switches do not fit into the span.
+    fn promise_times(&self, from: &StationState, modes: &[usize]) -> Vec<Rational> {
+        debug_assert!(!modes.is_empty(), "only a switch can be promised");
+        let span = &self.timeline.spans[from.span];
+        let first_time = self.earliest_switch(from);
+        // After the loop, these two bound the time of the last switch.
+        let mut earliest = Rational::ZERO;
+        let mut deadline = Rational::ZERO;
+        for (index, switch) in from.switches_through(modes).enumerate() {
+            earliest = &first_time + &self.spacing * from_count(index);
+            deadline = self.deadline(from.span, switch);
+            if earliest > deadline {
+                return Vec::new();
+            }
+        }
+        // A switch that has to wait for the span's end is left to the next span.
+        if earliest >= span.length {
             return Vec::new();
         }
-        let frees_next =
-            &span.length - &self.spacing + &self.windows[self.timeline.after(from.span)].opens;
-        // Elsewhere, the end of the span before serves as well as the start of this one.
-        let follows_no_other = span.opens_cycle || !self.may_pump(from.span - 1);
-        let promises = [
-            Some(span.length.clone()),
-            (!self.is_coarse(from.span)).then_some(frees_next),
-            (follows_no_other && from.lock.is_zero()).then(|| soonest.clone()),
-        ];
-        let promises = promises.into_iter().flatten().map(|promise| promise.min(last.clone()));
-        let mut promises: Vec<Rational> = promises.filter(|promise| promise >= soonest).collect();
-        promises.stable_sort_by(|a, b| b.cmp(a));
-        promises.dedup();
-        promises
+
+        // The span's end leaves the most freedom in this span.
+        let mut times = vec![span.length.clone()];
+        if !self.is_coarse(from.span) {
+            // This is the latest time that leaves the next span unlocked.
+            let next_window = &self.windows[self.timeline.next_span(from.span)];
+            times.push(&span.length - &self.spacing + &next_window.opens);
+        }
+        // Switching at once needs a promise of its own only where a switch at the end of the span
+        // before cannot stand in for it.
+        let has_no_stand_in = span.opens_cycle || !self.timeline.may_pump(from.span - 1);
+        if has_no_stand_in && from.lock.is_zero() {
+            times.push(earliest.clone());
+        }
+        let mut times: Vec<Rational> = (times.into_iter())
+            .map(|time| time.min(deadline.clone()))
+            .filter(|time| *time >= earliest)
+            .collect();
+        times.stable_sort_by(|a, b| b.cmp(a));
+        times.dedup();
+        times
     }
 
-    /// The move whose last switch comes by `latest`. It runs on through the unread spans in which
-    /// the station is locked throughout.
-    fn onward(&self, from: &Node, modes: &[usize], latest: Rational) -> Option<Move<Rational>> {
+    /// The move that switches to each of `modes` by the time `latest_switch`, and goes on through
+    /// the unread spans that are locked throughout. `None` if it would break the limit on starts,
+    /// exceed the cap on switches, or be locked into running in a closed slot.
+    fn complete_move(
+        &self,
+        from: &StationState,
+        modes: &[usize],
+        latest_switch: Rational,
+    ) -> Option<StationMove<Promise>> {
         let timeline = &self.timeline;
-        let mut lock = if modes.is_empty() { from.lock.clone() } else { &latest + &self.spacing };
-        let (mut node, mut pending, mut spans) = (from.clone(), modes, 0);
+        // The lock always counts from the start of `state`'s span.
+        let mut lock =
+            if modes.is_empty() { from.lock.clone() } else { &latest_switch + &self.spacing };
+        let mut state = from.clone();
+        let mut span_count = 0;
         loop {
-            lock -= &timeline.spans[node.span].length;
-            node = self.counter.after(timeline, &node, pending, timeline.after(node.span))?;
-            (pending, spans) = (&[], spans + 1);
-            let (span, window) = (&timeline.spans[node.span], &self.windows[node.span]);
-            let is_done = node.mode == OFF && node.starts_left == Some(0);
-            if lock <= window.opens || (is_done && lock <= window.until_cycle_ends) {
-                lock = Rational::ZERO;
-            } else if self.is_coarse(node.span) {
-                lock = lock.max(span.length.clone());
-            }
+            let modes_in_span = if span_count == 0 { modes } else { &[] };
+            let next = timeline.next_span(state.span);
+            lock -= &timeline.spans[state.span].length;
+            state = self.start_counter.state_after(timeline, &state, modes_in_span, next)?;
+            lock = self.normalised_lock(&state, lock);
+            span_count += 1;
+
+            let span = &timeline.spans[state.span];
             if span.is_read || lock < span.length {
-                return self.counted(
-                    from,
-                    Move {
-                        to: Node { lock, ..node },
-                        modes: modes.to_vec(),
-                        spans,
-                        detail: latest,
-                    },
-                );
+                break;
             }
-            if node.mode != OFF && !self.may_pump(node.span) {
+            if state.mode != OFF && !timeline.may_pump(state.span) {
                 return None;
             }
+        }
+        let chosen = StationMove {
+            to: StationState { lock, ..state },
+            modes: modes.to_vec(),
+            span_count,
+            detail: Promise { latest_switch },
+        };
+        self.error_counter.count(timeline, from, chosen)
+    }
+
+    /// Merges states by dropping a lock that forbids nothing, and by rounding one up to the end of
+    /// a coarse span. Neither allows a switch that the exact lock forbids.
+    fn normalised_lock(&self, state: &StationState, lock: Rational) -> Rational {
+        let window = &self.windows[state.span];
+        let stays_off_this_cycle = state.mode == OFF && state.starts_left == Some(0);
+        if lock <= window.opens || (stays_off_this_cycle && lock <= window.until_cycle_ends) {
+            Rational::ZERO
+        } else if self.is_coarse(state.span) {
+            lock.max(self.timeline.spans[state.span].length.clone())
+        } else {
+            lock
         }
     }
 
-    /// With the errors that it adds counted in the node that it leads to, unless they are too many.
-    fn counted(&self, from: &Node, mut chosen: Move<Rational>) -> Option<Move<Rational>> {
-        let (mut switches, mut running) = (0, 0);
-        if let Some((unit, most)) = &self.switches {
-            let jumps = from
-                .switches_to(&chosen.modes)
-                .map(|(from, to)| self.timeline.rules.station.jump(from, to));
-            switches =
-                from.switches + jumps.map(|jump| count_in(&(jump / unit).ceil())).sum::<usize>();
-            if switches > *most {
-                return None;
+    /// A name such as `start`, `stop at once` or `start, stop within 40 min`.
+    fn move_name(&self, from: &StationState, chosen: &StationMove<Promise>) -> String {
+        let rules = self.timeline.rules;
+        let switches = switches_in_words(&rules.station, &chosen.modes);
+        let latest_switch = &chosen.detail.latest_switch;
+        if chosen.modes.is_empty() || *latest_switch >= self.timeline.spans[from.span].length {
+            switches
+        } else if latest_switch.is_zero() {
+            format!("{switches} at once")
+        } else {
+            format!("{switches} within {}", rules.units.duration(latest_switch.exact_text()))
+        }
+    }
+
+    /// For each switch of the move, the step that leads up to it.
+    fn steps_before_switches(
+        &self,
+        from: &StationState,
+        chosen: &StationMove<Promise>,
+    ) -> Vec<Step> {
+        let rules = self.timeline.rules;
+        let span = &self.timeline.spans[from.span];
+        let mut steps = Vec::new();
+        for (index, switch) in from.switches_through(&chosen.modes).enumerate() {
+            let deadline =
+                self.deadline(from.span, switch).min(chosen.detail.latest_switch.clone());
+            let (wait_clock, wait) = if index == 0 {
+                (SPAN_CLOCK, self.earliest_switch(from))
+            } else {
+                (SWITCH_CLOCK, self.spacing.clone())
+            };
+            debug_assert!(
+                wait <= deadline && deadline <= span.length,
+                "a promised switch must be possible within its span"
+            );
+            let mut step = open_step(rules, span, switch.from);
+            step.invariant = format!("{SPAN_CLOCK} <= {}", deadline.exact_text());
+            if wait.is_positive() {
+                step.guard = format!("{wait_clock} >= {}", wait.exact_text());
+            }
+            let another_follows = index + 1 < chosen.modes.len();
+            if another_follows && self.spacing.is_positive() {
+                step.reset.push(SWITCH_CLOCK.into());
+            }
+            step.update = self.timer.switch_update(switch);
+            if rules.start_cost.is_positive() && rules.station.is_start(switch) {
+                step.fee = rules.start_cost.exact_text();
+            }
+            // A step that takes no time and has no effect is left out.
+            if deadline.is_positive() || !step.update.is_empty() || !step.fee.is_empty() {
+                steps.push(step);
             }
         }
-        if let Some(unit) = &self.running {
-            running = from.running
-                + count_in(&(own_errors(&self.timeline, from, &chosen).rates / unit).ceil());
-        }
-        if !self.timeline.forgets_errors(chosen.to.span) {
-            (chosen.to.switches, chosen.to.running) = (switches, running);
-        }
-        Some(chosen)
+        steps
     }
 }
 
 impl Form for Chains<'_> {
-    /// The latest time of the last switch. The station is locked in all spans but the first.
-    type Detail = Rational;
+    type Detail = Promise;
 
     fn timeline(&self) -> &Timeline<'_> {
         &self.timeline
     }
 
-    fn initial(&self) -> Node {
-        self.counter.initial()
+    fn initial_state(&self) -> StationState {
+        self.start_counter.initial_state()
     }
 
-    fn moves(&self, from: &Node) -> Vec<Move<Rational>> {
-        let mut moves: Vec<Move<Rational>> = Vec::new();
-        if from.mode == OFF || self.may_pump(from.span) {
-            moves.extend(self.onward(from, &[], Rational::ZERO));
+    fn moves(&self, from: &StationState) -> Vec<StationMove<Promise>> {
+        let mut moves = Vec::new();
+        let may_stay = from.mode == OFF || self.timeline.may_pump(from.span);
+        if may_stay {
+            moves.extend(self.complete_move(from, &[], Rational::ZERO));
         }
-        for other in (0..self.timeline.rules.station.modes.len()).filter(|mode| *mode != from.mode)
-        {
-            let there_and_back = [other, from.mode];
-            let ways = (1..=if self.is_coarse(from.span) { 1 } else { 2 })
-                .map(|count| &there_and_back[..count]);
-            for modes in ways.filter(|modes| self.is_allowed(from, modes)) {
-                let promises = self.promises(from, modes).into_iter();
-                moves.extend(promises.filter_map(|latest| self.onward(from, modes, latest)));
+        let most_switches = if self.is_coarse(from.span) { 1 } else { 2 };
+        let mode_count = self.timeline.rules.station.modes.len();
+        for other_mode in (0..mode_count).filter(|&mode| mode != from.mode) {
+            let there_and_back = [other_mode, from.mode];
+            for switch_count in 1..=most_switches {
+                let modes = &there_and_back[..switch_count];
+                if !self.is_allowed_order(from, modes) {
+                    continue;
+                }
+                for latest_switch in self.promise_times(from, modes) {
+                    moves.extend(self.complete_move(from, modes, latest_switch));
+                }
             }
         }
-        // An earlier promise is of no use unless it leads to another state.
-        moves.dedup_by(|earlier, later| (&earlier.modes, &earlier.to) == (&later.modes, &later.to));
+        // Of promises that lead to the same state, this keeps the first, which is the latest.
+        moves.dedup_by(|a, b| a.modes == b.modes && a.to == b.to);
         moves
     }
 
-    fn segment(&self, from: &Node, chosen: &Move<Rational>) -> Segment {
-        let Timeline { rules, spans, .. } = &self.timeline;
-        let (span, latest) = (&spans[from.span], &chosen.detail);
-        let mut segment = Segment {
-            name: switches_in_words(&rules.station, &chosen.modes),
-            ..Segment::default()
-        };
-        if !chosen.modes.is_empty() && *latest < span.length {
-            segment.name += &if latest.is_zero() {
-                " at once".into()
-            } else {
-                format!(" within {}", rules.units.duration(latest.exact_text()))
-            };
+    fn segment(&self, from: &StationState, chosen: &StationMove<Promise>) -> Segment {
+        let mode = chosen.to.mode;
+        let mut steps = self.steps_before_switches(from, chosen);
+        for span in from.span..from.span + chosen.span_count {
+            debug_assert!(
+                mode == OFF || self.timeline.may_pump(span),
+                "the station must be off in a closed slot"
+            );
+            steps.extend(self.timer.closing_steps(&self.timeline, span, Some(mode)));
         }
-        for (index, switch) in from.switches_to(&chosen.modes).enumerate() {
-            let mut step = within(rules, span, switch.0);
-            let deadline = self.deadline(from.span, switch).min(latest.clone());
-            let (clock, wait) = match index {
-                0 => (SPAN_CLOCK, self.earliest(from)),
-                _ => (SWITCH_CLOCK, self.spacing.clone()),
-            };
-            step.invariant = format!("{SPAN_CLOCK} <= {}", deadline.exact_text());
-            if wait.is_positive() {
-                step.guard = format!("{clock} >= {}", wait.exact_text());
-            }
-            if index + 1 < chosen.modes.len() && self.spacing.is_positive() {
-                step.reset.push(SWITCH_CLOCK.into());
-            }
-            step.update = self.timing.update(switch.0, switch.1);
-            if rules.start_cost.is_positive() && rules.station.is_start(switch.0, switch.1) {
-                step.fee = rules.start_cost.exact_text();
-            }
-            if deadline.is_positive() || !(step.update.is_empty() && step.fee.is_empty()) {
-                segment.steps.push(step);
-            }
-        }
-        for span in from.span..from.span + chosen.spans {
-            segment.steps.extend(self.timing.close(&self.timeline, span, Some(chosen.to.mode)));
-        }
-        segment
+        Segment { name: self.move_name(from, chosen), steps, ..Segment::default() }
     }
 }

@@ -1,263 +1,257 @@
-//! The states that a station can be in, the moves between them, and both as a model's graph.
+//! Explores the states of a form breadth-first, and writes them as the states and segments of a
+//! document.
+//!
+//! Exploring writes no steps, so `fitting` can cheaply try several resolutions. Writing drops the
+//! dead ends, names the states, and labels each unread state with the spread of its level.
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
-use std::f32::consts::TAU;
 
-use super::steps::{OwnErrors, Spread};
-use super::timing::slip;
-use crate::math::{Rational, Sort};
+use super::form::{Form, StationMove, StationState};
+use super::layout::clock_face;
+use super::spread::{ConsumptionSpread, StationErrors};
+use crate::math::Sort;
 use crate::model::document::{Segment, State};
 use crate::model::limits;
-use crate::plant::error::{Cause, Field, PlantError};
-use crate::plant::station::{OFF, Station};
+use crate::plant::error::{Field, PlantCause, PlantError};
+use crate::plant::station::OFF;
 use crate::plant::timeline::Timeline;
 
+/// The name of the initial state of every built model.
 pub const INITIAL_STATE: &str = "start";
-/// Between neighbouring states on the canvas, in points.
-const DISTANCE: f32 = 170.0;
+/// The index of the initial state in a [`StationGraph`].
+const INITIAL_INDEX: usize = 0;
 
-/// All that the future depends on, but for the level.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub struct Node {
-    /// The span that starts here.
-    pub span: usize,
-    pub mode: usize,
-    /// The starts that are left in this cycle, if they are limited.
-    pub starts_left: Option<usize>,
-    /// For how long nothing may be switched.
-    pub lock: Rational,
-    /// Since the last reading, where their errors are counted: the switches, and the running.
-    pub switches: usize,
-    pub running: usize,
-}
-
-impl Node {
-    /// From and to, for each switch on the way through `modes`.
-    pub fn switches_to(&self, modes: &[usize]) -> impl Iterator<Item = (usize, usize)> {
-        [self.mode].into_iter().chain(modes.iter().copied()).zip(modes.iter().copied())
-    }
-}
-
-/// One segment of the model, before its steps are written.
-pub struct Move<Detail> {
-    pub to: Node,
-    /// After each switch.
-    pub modes: Vec<usize>,
-    /// How many spans it covers.
-    pub spans: usize,
-    pub detail: Detail,
-}
-
-/// One way of cutting a plant's time into segments.
-pub trait Form {
-    /// What the form needs to know of a move to write its steps.
-    type Detail;
-
-    fn timeline(&self) -> &Timeline<'_>;
-
-    fn initial(&self) -> Node;
-
-    fn moves(&self, from: &Node) -> Vec<Move<Self::Detail>>;
-
-    /// The steps and a name that no other move from this node has.
-    fn segment(&self, from: &Node, chosen: &Move<Self::Detail>) -> Segment;
-}
-
-/// `stay`, `start`, `stop, start`, `run fast`, or for more of them `5 switches`.
-pub fn switches_in_words(station: &Station, modes: &[usize]) -> String {
-    let verb = |&mode: &usize| match mode {
-        OFF => "stop".into(),
-        _ if station.modes.len() == 2 => "start".into(),
-        _ => format!("run {}", station.modes[mode].name),
-    };
-    match modes.len() {
-        0 => "stay".into(),
-        1 | 2 => modes.iter().map(verb).collect::<Vec<String>>().join(", "),
-        switches => format!("{switches} switches"),
-    }
-}
-
-/// The most that the move adds. All its switches are taken to lie in its first span.
-pub fn own_errors<Detail>(timeline: &Timeline, from: &Node, chosen: &Move<Detail>) -> OwnErrors {
-    let (rules, spans) = (timeline.rules, &timeline.spans);
-    let width = |mode: &usize| rules.station.modes[*mode].rate.width();
-    let widest = chosen.modes.iter().map(width).fold(width(&from.mode), Ord::max);
-    let mut rates = widest * &spans[from.span].length;
-    if width(&chosen.to.mode).is_positive() {
-        let later = spans[from.span..][1..chosen.spans].iter().map(|span| &span.length);
-        rates += width(&chosen.to.mode) * later.sum::<Rational>();
-    }
-    OwnErrors {
-        slips: from.switches_to(&chosen.modes).map(|(from, to)| slip(rules, from, to)).sum(),
-        rates,
-    }
-}
-
-/// The nodes that can be reached, the initial one first, and the moves from each with the
-/// positions of their targets.
-pub struct Graph<F: Form> {
+/// The reachable states of a form, and the moves between them.
+pub struct StationGraph<F: Form> {
     form: F,
-    nodes: Vec<Node>,
-    moves: Vec<Vec<(usize, Move<F::Detail>)>>,
+    states: Vec<StationState>,
+    /// The moves that leave each state.
+    exits: Vec<Vec<IndexedMove<F::Detail>>>,
 }
 
-pub fn too_large(what: &'static str, limit: usize) -> PlantError {
-    Cause::TooLarge { what, limit }.at(Field::Profile)
+struct IndexedMove<Detail> {
+    /// The index of the state that the move leads to.
+    target: usize,
+    station_move: StationMove<Detail>,
 }
 
-impl<F: Form> Graph<F> {
-    /// Gives up as soon as there are more than `most_moves`, or more states or steps than a
-    /// model may have.
+pub struct WrittenGraph {
+    pub states: Vec<State>,
+    pub segments: Vec<Segment>,
+}
+
+impl<F: Form> StationGraph<F> {
+    /// Gives up as soon as there are more than `most_moves`, or more states or steps than a model
+    /// may have.
     pub fn explore(form: F, most_moves: usize) -> Result<Self, PlantError> {
-        let mut nodes = vec![form.initial()];
-        let mut positions: HashMap<Node, usize> = HashMap::from([(form.initial(), 0)]);
-        let (mut moves, mut count, mut spans) = (Vec::new(), 0, 0);
-        while let Some(node) = nodes.get(moves.len()) {
-            let onward = form.moves(node);
-            count += onward.len();
-            spans += onward.iter().map(|onward| onward.spans).sum::<usize>();
-            let placed = |onward: Move<F::Detail>| {
-                let position = *positions.entry(onward.to.clone()).or_insert_with(|| {
-                    nodes.push(onward.to.clone());
-                    nodes.len() - 1
+        let mut states = vec![form.initial_state()];
+        let mut indices = HashMap::from([(form.initial_state(), INITIAL_INDEX)]);
+        let mut exits = Vec::new();
+        let mut move_count = 0;
+        // A move has at least one step for each of its spans.
+        let mut least_steps = 0;
+        // The states that have no list of exits yet are the search's queue.
+        while exits.len() < states.len() {
+            let source = exits.len();
+            let mut moves = Vec::new();
+            for station_move in form.moves(&states[source]) {
+                debug_assert_follows_timeline(form.timeline(), &states[source], &station_move);
+                move_count += 1;
+                least_steps += station_move.span_count;
+                let target = *indices.entry(station_move.to.clone()).or_insert_with(|| {
+                    states.push(station_move.to.clone());
+                    states.len() - 1
                 });
-                (position, onward)
-            };
-            moves.push(onward.into_iter().map(placed).collect());
-            if nodes.len() > limits::STATES {
+                moves.push(IndexedMove { target, station_move });
+            }
+            exits.push(moves);
+            if states.len() > limits::STATES {
                 return Err(too_large("states", limits::STATES));
             }
-            if spans > limits::STEPS {
+            if least_steps > limits::STEPS {
                 return Err(too_large("steps", limits::STEPS));
             }
-            if count > most_moves {
+            if move_count > most_moves {
                 return Err(too_large("segments", most_moves));
             }
         }
-        Ok(Self { form, nodes, moves })
+        Ok(Self { form, states, exits })
     }
 
     pub fn form(&self) -> &F {
         &self.form
     }
 
-    /// The nodes from which the moves can go on for ever, in the order of time.
-    fn lasting(&self) -> Vec<usize> {
-        let mut exits: Vec<usize> = self.moves.iter().map(Vec::len).collect();
-        let mut sources: Vec<Vec<usize>> = vec![Vec::new(); self.nodes.len()];
-        for (from, moves) in self.moves.iter().enumerate() {
-            moves.iter().for_each(|(to, _)| sources[*to].push(from));
+    /// Writes the states from which the station can go on for ever, and the moves between them.
+    pub fn write(&self) -> Result<WrittenGraph, PlantError> {
+        let timeline = self.form.timeline();
+        let rules = timeline.rules;
+        let live = self.live_states();
+        // Staying off is always possible, unless an exact number of runs is asked for.
+        if live.first() != Some(&INITIAL_INDEX) {
+            return Err(rules.runs_do_not_fit());
         }
-        let mut dead: Vec<usize> = (0..exits.len()).filter(|&node| exits[node] == 0).collect();
-        while let Some(node) = dead.pop() {
-            for &source in &sources[node] {
-                exits[source] -= 1;
-                dead.extend((exits[source] == 0).then_some(source));
-            }
+        let live_spans: Vec<usize> = live.iter().map(|&index| self.states[index].span).collect();
+        let is_ring = live_spans.windows(2).all(|pair| pair[0] != pair[1]);
+        // The editor lays out a plain ring well by itself.
+        let places = if is_ring { Vec::new() } else { clock_face(&live_spans) };
+        // A dead end has no name.
+        let mut names: Vec<Option<String>> = vec![None; self.states.len()];
+        for &index in &live {
+            names[index] = Some(self.state_name(index, is_ring));
         }
-        let mut lasting: Vec<usize> = (0..exits.len()).filter(|&node| exits[node] > 0).collect();
-        lasting.stable_sort_by_key(|&position| {
-            let Node { span, mode, starts_left, lock, switches, running } = &self.nodes[position];
-            (span, Reverse(starts_left), mode, lock, switches, running)
-        });
-        lasting
-    }
+        let consumption_spreads = ConsumptionSpread::at_each_span(timeline);
+        let station_errors = self.worst_station_errors(&live);
 
-    /// The states and segments, without dead ends.
-    pub fn write(&self) -> Result<(Vec<State>, Vec<Segment>), PlantError> {
-        let (timeline, lasting) = (self.form.timeline(), self.lasting());
-        if lasting.first() != Some(&0) {
-            return Err(timeline.rules.runs_do_not_fit());
-        }
-        let mut names: Vec<Option<String>> = vec![None; self.nodes.len()];
-        let is_ring = lasting.windows(2).all(|pair| self.span(pair[0]) != self.span(pair[1]));
-        for &node in &lasting {
-            names[node] = Some(self.name(node, is_ring));
-        }
-        let (spreads, places) =
-            (Spread::along(timeline), if is_ring { Vec::new() } else { self.places(&lasting) });
-        // The greatest since the last reading, on any way to each node.
-        let mut errors = vec![OwnErrors::default(); self.nodes.len()];
-        let (mut states, mut segments, mut steps) = (Vec::new(), Vec::new(), 0);
-        for (index, &position) in lasting.iter().enumerate() {
-            let (node, name) = (&self.nodes[position], names[position].clone().unwrap_or_default());
-            let span = &timeline.spans[node.span];
-            let before = if timeline.forgets_errors(node.span) {
-                OwnErrors::default()
-            } else {
-                errors[position].clone()
-            };
-            for (target, chosen) in &self.moves[position] {
-                let Some(to) = names[*target].clone() else { continue };
-                let (added, OwnErrors { slips, rates }) =
-                    (own_errors(timeline, node, chosen), &mut errors[*target]);
-                *slips = (&before.slips + added.slips).max(slips.clone());
-                *rates = (&before.rates + added.rates).max(rates.clone());
-                let segment = self.form.segment(node, chosen);
-                steps += segment.paths().map(Vec::len).sum::<usize>();
-                if steps > limits::STEPS {
+        let mut written = WrittenGraph { states: Vec::new(), segments: Vec::new() };
+        let mut step_count = 0;
+        for (rank, &index) in live.iter().enumerate() {
+            let state = &self.states[index];
+            let name = names[index].clone().unwrap_or_default();
+            for IndexedMove { target, station_move } in &self.exits[index] {
+                let Some(target_name) = names[*target].clone() else { continue };
+                let segment = self.form.segment(state, station_move);
+                step_count += segment.paths().map(Vec::len).sum::<usize>();
+                if step_count > limits::STEPS {
                     return Err(too_large("steps", limits::STEPS));
                 }
-                let title = if segment.name.is_empty() {
-                    if lasting.len() == 1 { "cycle".into() } else { format!("from {name}") }
-                } else {
-                    format!("{name}: {}", segment.name)
-                };
-                segments.push(Segment { name: title, from: name.clone(), to, ..segment });
+                written.segments.push(Segment {
+                    name: segment_name(&name, &segment.name, live.len()),
+                    from: name.clone(),
+                    to: target_name,
+                    ..segment
+                });
             }
-            let unread = (!span.is_read).then(|| spreads[node.span].label(timeline.rules, &before));
-            let time = timeline.rules.time_of_day(&span.start).unwrap_or_default();
-            let at = places.get(index).copied();
-            states.push(State {
+            let span = &timeline.spans[state.span];
+            let unread = if span.is_read {
+                String::new()
+            } else {
+                consumption_spreads[state.span].unread_label(rules, &station_errors[index])
+            };
+            written.states.push(State {
                 name,
-                at,
-                time,
-                unread: unread.unwrap_or_default(),
+                at: places.get(rank).copied(),
+                time: rules.wall_clock.time_of_day(&span.start).unwrap_or_default(),
+                unread,
                 environment: false,
             });
         }
-        Ok((states, segments))
+        Ok(written)
     }
 
-    fn span(&self, node: usize) -> usize {
-        self.nodes[node].span
+    /// The indices of the states that have an infinite path, in the order of time. They are what
+    /// remains when states without exits are removed repeatedly.
+    fn live_states(&self) -> Vec<usize> {
+        let count = self.states.len();
+        let mut live_exits: Vec<usize> = self.exits.iter().map(Vec::len).collect();
+        let mut sources: Vec<Vec<usize>> = vec![Vec::new(); count];
+        for (source, exits) in self.exits.iter().enumerate() {
+            for exit in exits {
+                sources[exit.target].push(source);
+            }
+        }
+        let mut dead_ends: Vec<usize> =
+            (0..count).filter(|&index| live_exits[index] == 0).collect();
+        while let Some(dead_end) = dead_ends.pop() {
+            for &source in &sources[dead_end] {
+                live_exits[source] -= 1;
+                if live_exits[source] == 0 {
+                    dead_ends.push(source);
+                }
+            }
+        }
+        let mut live: Vec<usize> = (0..count).filter(|&index| live_exits[index] > 0).collect();
+        live.stable_sort_by_key(|&index| {
+            let StationState { span, mode, starts_left, lock, switch_errors, rate_errors } =
+                &self.states[index];
+            (span, Reverse(starts_left), mode, lock, switch_errors, rate_errors)
+        });
+        live
     }
 
-    /// `06:00 on, 2 left, wait 0.5`; on a ring, the time alone unless the pump is on.
-    fn name(&self, position: usize, is_ring: bool) -> String {
-        let Node { span, mode, starts_left, lock, switches, running } = &self.nodes[position];
-        let time = self.form.timeline().name(*span);
-        if position == 0 {
+    /// For each live state, the greatest errors that the station can have added since the last
+    /// reading, on any path. Between readings the moves go forward in time, so one pass over `live`
+    /// in that order finds these longest paths.
+    fn worst_station_errors(&self, live: &[usize]) -> Vec<StationErrors> {
+        let timeline = self.form.timeline();
+        let mut errors = vec![StationErrors::default(); self.states.len()];
+        for &index in live {
+            let state = &self.states[index];
+            for IndexedMove { target, station_move } in &self.exits[index] {
+                if timeline.forgets_errors(station_move.to.span) {
+                    continue;
+                }
+                debug_assert!(station_move.to.span > state.span, "only a reading wraps round");
+                let added = StationErrors::of_move(timeline, state, station_move);
+                let total = errors[index].plus(&added);
+                errors[*target].raise_to(total);
+            }
+        }
+        errors
+    }
+
+    /// A name such as `06:00 on, 2 left, wait 0.5`. On a ring, where no two states share a time,
+    /// the time alone names a state in which the station is off.
+    fn state_name(&self, index: usize, is_ring: bool) -> String {
+        if index == INITIAL_INDEX {
             return INITIAL_STATE.into();
         }
-        if is_ring && *mode == OFF {
+        let state = &self.states[index];
+        let timeline = self.form.timeline();
+        let time = timeline.start_name(state.span);
+        if is_ring && state.mode == OFF {
             return time;
         }
-        let parts = [
-            Some(format!("{time} {}", self.form.timeline().rules.station.modes[*mode].name)),
-            starts_left.map(|left| format!("{left} left")),
-            lock.is_positive().then(|| format!("wait {}", lock.exact_text())),
-            (*switches > 0).then(|| format!("{switches} switched")),
-            (*running > 0).then(|| format!("{running} run")),
-        ];
-        parts.into_iter().flatten().collect::<Vec<String>>().join(", ")
-    }
-
-    /// Like a clock's face: time runs round it, and the states of one moment lie on one spoke.
-    /// A plain ring is better left to the editor.
-    fn places(&self, nodes: &[usize]) -> Vec<(f32, f32)> {
-        let is_one_moment = self.span(nodes[0]) == self.span(nodes[nodes.len() - 1]);
-        let spokes: Vec<&[usize]> =
-            nodes.chunk_by(|a, b| !is_one_moment && self.span(*a) == self.span(*b)).collect();
-        let innermost = (DISTANCE * spokes.len() as f32 / TAU).max(DISTANCE);
-        let mut places: Vec<(f32, f32)> = Vec::new();
-        for (index, spoke) in spokes.iter().enumerate() {
-            let (sine, cosine) = (TAU * index as f32 / spokes.len() as f32).sin_cos();
-            let radii = (0..spoke.len()).map(|rank| innermost + DISTANCE * rank as f32);
-            // Adding zero turns a negative zero into a plain one.
-            places.extend(radii.map(|r| ((r * sine).round() + 0.0, (-r * cosine).round() + 0.0)));
+        let mut parts = vec![format!("{time} {}", timeline.rules.station.modes[state.mode].name)];
+        if let Some(starts_left) = state.starts_left {
+            parts.push(format!("{starts_left} left"));
         }
-        places
+        if state.lock.is_positive() {
+            parts.push(format!("wait {}", state.lock.exact_text()));
+        }
+        if state.switch_errors > 0 {
+            parts.push(format!("{} switched", state.switch_errors));
+        }
+        if state.rate_errors > 0 {
+            parts.push(format!("{} run", state.rate_errors));
+        }
+        parts.join(", ")
     }
+}
+
+fn segment_name(source_name: &str, move_name: &str, state_count: usize) -> String {
+    if !move_name.is_empty() {
+        format!("{source_name}: {move_name}")
+    } else if state_count == 1 {
+        "cycle".into()
+    } else {
+        format!("from {source_name}")
+    }
+}
+
+fn too_large(what: &'static str, limit: usize) -> PlantError {
+    PlantCause::TooLarge { what, limit }.at(Field::Profile)
+}
+
+/// Checks what every form must ensure of its moves.
+fn debug_assert_follows_timeline<Detail>(
+    timeline: &Timeline,
+    from: &StationState,
+    chosen: &StationMove<Detail>,
+) {
+    let end = from.span + chosen.span_count;
+    debug_assert!(
+        chosen.span_count > 0 && chosen.to.span == end % timeline.spans.len(),
+        "a move must lead to the span after those that it covers"
+    );
+    debug_assert!(
+        timeline.spans[from.span + 1..end].iter().all(|span| !span.is_read),
+        "a move must not pass over a reading"
+    );
+    debug_assert!(
+        chosen.to.mode == chosen.modes.last().copied().unwrap_or(from.mode),
+        "a move must end in the mode of its last switch"
+    );
+    debug_assert!(!chosen.to.lock.is_negative(), "a lock that has run out must be zero");
 }
