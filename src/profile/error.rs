@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::options::ImportOption;
+use super::option_table::ImportOption;
 use super::words::listed;
 
 pub type Result<T> = std::result::Result<T, ProfileError>;
@@ -11,14 +11,14 @@ pub type Result<T> = std::result::Result<T, ProfileError>;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ProfileError {
     line: Option<usize>,
-    cause: Cause,
+    cause: ProfileCause,
     /// Its name, if the fault lies in the file of prices.
     price_file: Option<Box<str>>,
 }
 
-/// Each message ends so that the flag of its [`Cause::setting`] can follow.
+/// Each message ends so that the flag of its [`ProfileCause::setting`] can follow.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Cause {
+pub enum ProfileCause {
     #[error("there is no row of numbers, such as `2,1.2` or `06:00,1.2`")]
     NoRows,
     #[error("the file has more than the limit of {limit} {what}")]
@@ -76,7 +76,7 @@ pub enum Cause {
     #[error("the {what} `{cell}` is not a number")]
     NotANumber { what: &'static str, cell: String },
     #[error("{0}; fill it in, or fold the series, which skips it,")]
-    NotRecorded(Box<Cause>),
+    NotRecorded(Box<ProfileCause>),
     #[error(
         "the {what} `{cell}` is ambiguous: it may hold a decimal mark or a thousands separator; say which mark the file uses"
     )]
@@ -204,7 +204,7 @@ pub enum Cause {
     LongCommonCycle,
 }
 
-impl Cause {
+impl ProfileCause {
     /// The setting that can settle it.
     pub fn setting(&self) -> Option<ImportOption> {
         Some(match self {
@@ -270,8 +270,8 @@ impl Cause {
     }
 }
 
-impl From<Cause> for ProfileError {
-    fn from(cause: Cause) -> Self {
+impl From<ProfileCause> for ProfileError {
+    fn from(cause: ProfileCause) -> Self {
         Self { line: None, cause, price_file: None }
     }
 }
@@ -279,7 +279,7 @@ impl From<Cause> for ProfileError {
 impl ProfileError {
     /// The line of the profile's text, or the row of its sheet, from 1.
     pub fn line(&self) -> Option<usize> {
-        self.line.filter(|_| self.price_file.is_none())
+        if self.price_file.is_none() { self.line } else { None }
     }
 
     /// Such a message names its file.
@@ -292,7 +292,7 @@ impl ProfileError {
     }
 
     /// What is wrong.
-    pub fn cause(&self) -> &Cause {
+    pub fn cause(&self) -> &ProfileCause {
         &self.cause
     }
 

@@ -1,100 +1,26 @@
 //! A file that is read once, and asked for its profile under any number of settings.
 
-use std::sync::{Arc, OnceLock};
-
-use super::Profile;
-use super::cell::Kind;
+use super::cell::CellKind;
 use super::cell::heading::Role;
+use super::contents::{Content, LaidOutSheet, Table};
+use super::data_file::DataFile;
+use super::definition::Profile;
 use super::epanet::{self, Network};
-use super::error::{Cause, ProfileError, Result};
+use super::error::{ProfileCause, ProfileError, Result};
 use super::note::Note;
-use super::options::{ImportOption, ImportOptions};
+use super::option_table::ImportOption;
+use super::options::ImportOptions;
 use super::series::{Series, tariff};
-use super::source::rows::{narrow, within};
-use super::source::{sheet, text, workbook};
+use super::source::rows::SourceRow;
 use super::table::columns::{self, Chooser};
 use super::table::layout::Layout;
-use super::table::{extract, numeric_times, selection};
+use super::table::{extract, selection};
 use crate::math::Rational;
 use crate::model::file::encoding;
-use crate::model::limits::FILE_BYTES;
 use crate::model::record::Record;
 
 /// So many rows are shown.
 const PREVIEW_ROWS: usize = 200;
-
-#[derive(Debug)]
-pub struct Table {
-    /// Of its file; empty for typed rows.
-    name: String,
-    content: Content,
-    /// How text was decoded and split.
-    text: Option<Note>,
-    separator: u8,
-}
-
-#[derive(Debug)]
-enum Content {
-    /// Text is one sheet without a name.
-    Sheets(Vec<Sheet>),
-    Network(Network),
-}
-
-#[derive(Debug)]
-struct Sheet {
-    name: String,
-    is_hidden: bool,
-    /// `None` where no row has a number.
-    layout: Option<Layout>,
-    /// What may be the reason for that.
-    unsaved: Option<ProfileError>,
-}
-
-impl From<sheet::Sheet> for Sheet {
-    fn from(sheet::Sheet { name, is_hidden, rows, view }: sheet::Sheet) -> Self {
-        let mut layout = Layout::find(rows, &view);
-        layout.iter_mut().for_each(numeric_times::spell_out);
-        let unsaved = view
-            .unsaved
-            .first_key_value()
-            .map(|(column, line)| Cause::UnsavedFormula(column + 1).at(*line));
-        Self { name, is_hidden, layout, unsaved }
-    }
-}
-
-/// A file that comes with a question, such as prices or a record. It is read when it is first needed.
-#[derive(Clone, Debug)]
-pub(crate) struct DataFile {
-    pub name: String,
-    bytes: Arc<[u8]>,
-    table: Arc<OnceLock<Result<Table>>>,
-}
-
-impl PartialEq for DataFile {
-    fn eq(&self, other: &Self) -> bool {
-        self.name == other.name
-            && (Arc::ptr_eq(&self.bytes, &other.bytes) || self.bytes == other.bytes)
-    }
-}
-
-impl Eq for DataFile {}
-
-impl DataFile {
-    pub fn new(bytes: &[u8], name: &str) -> Self {
-        Self { name: name.into(), bytes: bytes.into(), table: Arc::default() }
-    }
-
-    pub fn bytes(&self) -> &[u8] {
-        &self.bytes
-    }
-
-    pub fn table(&self) -> Result<&Table> {
-        self.table
-            .get_or_init(|| Table::read(&self.bytes, &self.name))
-            .as_ref()
-            .map_err(Clone::clone)
-    }
-}
 
 /// The top of the table, and the columns that these options take as far as they are clear.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -119,39 +45,19 @@ pub struct Preview {
     pub of_prices: Option<Box<Preview>>,
 }
 
-impl Table {
-    /// The contents decide what kind of file it is; the name only marks an EPANET file.
-    pub fn read(bytes: &[u8], file_name: &str) -> Result<Self> {
-        within(bytes.len().div_ceil(1 << 20), FILE_BYTES >> 20, "MiB")?;
-        if workbook::is_workbook(bytes) {
-            let sheets = workbook::sheets(bytes)?.into_iter().map(Sheet::from).collect();
-            let content = Content::Sheets(sheets);
-            return Ok(Self { name: file_name.into(), content, text: None, separator: b'\t' });
-        }
-        let decoded = encoding::decode(bytes);
-        let text = if decoded.text.is_ascii() {
-            decoded.text
-        } else {
-            decoded.text.chars().map(narrow).collect()
-        };
-        if let Some(format) = text::other_format(bytes, &text) {
-            return Err(Cause::OtherFormat(format).into());
-        }
-        let (content, separator) = if epanet::is_network(&text, file_name) {
-            (Content::Network(epanet::parse(&text)?), 0)
-        } else {
-            let (rows, separator) = text::rows(&text)?;
-            let sheet = sheet::Sheet { rows, ..Default::default() }.into();
-            (Content::Sheets(vec![sheet]), separator)
-        };
-        let is_wide = bytes.starts_with(&[0xff, 0xfe])
-            || bytes.starts_with(&[0xfe, 0xff])
-            || bytes.iter().take(2).any(|&byte| byte == 0);
-        let encoding = decoded.assumed.unwrap_or(if is_wide { "UTF-16" } else { "UTF-8" });
-        let text = Some(Note::Text { encoding, is_assumed: decoded.assumed.is_some(), separator });
-        Ok(Self { name: file_name.into(), content, text, separator })
+impl Profile {
+    pub fn read(bytes: &[u8], file_name: &str, import: &ImportOptions) -> Result<Self> {
+        Table::read(bytes, file_name)?.profile(import)
     }
 
+    /// Typed or pasted rows that leave nothing to choose.
+    #[cfg(test)]
+    pub fn parse(text: &str) -> Result<Self> {
+        Self::read(text.as_bytes(), "", &ImportOptions::default())
+    }
+}
+
+impl Table {
     fn series(&self, import: &ImportOptions) -> Result<Series> {
         let (mut series, source) = match &self.content {
             Content::Network(network) => (network.series(import)?, self.text.clone()),
@@ -190,7 +96,11 @@ impl Table {
         };
         let own = ImportOptions {
             rows_where: conditions(&|it| self.has_column_of(it) || !prices.has_column_of(it)),
-            sheet: import.sheet.clone().filter(|_| self.text.is_none() || prices.text.is_some()),
+            sheet: if self.text.is_none() || prices.text.is_some() {
+                import.sheet.clone()
+            } else {
+                None
+            },
             ..import.clone()
         };
         let theirs = ImportOptions {
@@ -263,12 +173,12 @@ impl Table {
                 let prices = table.prices(theirs, import).map_err(in_the_file)?;
                 finish(series, &own, Some((prices, format!("`{}`", file.name)))).map_err(|error| {
                     match error.cause() {
-                        Cause::NoPriceAt(_) => in_the_file(error),
+                        ProfileCause::NoPriceAt(_) => in_the_file(error),
                         _ => error,
                     }
                 })
             }
-            _ => Err(Cause::TwoPriceSources.into()),
+            _ => Err(ProfileCause::TwoPriceSources.into()),
         }
     }
 
@@ -301,20 +211,20 @@ impl Table {
     }
 }
 
-fn no_rows(sheets: &[Sheet]) -> ProfileError {
-    sheets.iter().find_map(|sheet| sheet.unsaved.clone()).unwrap_or(Cause::NoRows.into())
+fn no_rows(sheets: &[LaidOutSheet]) -> ProfileError {
+    sheets.iter().find_map(|sheet| sheet.unsaved.clone()).unwrap_or(ProfileCause::NoRows.into())
 }
 
-fn names(sheets: &[Sheet]) -> Vec<String> {
+fn names(sheets: &[LaidOutSheet]) -> Vec<String> {
     sheets.iter().map(|sheet| sheet.name.clone()).collect()
 }
 
 /// The one named, or the only one that looks like a profile. A page of notes does not.
-fn choose_sheet(sheets: &[Sheet], import: &ImportOptions) -> Result<usize> {
+fn choose_sheet(sheets: &[LaidOutSheet], import: &ImportOptions) -> Result<usize> {
     if let Some(name) = &import.sheet {
         return Ok(columns::find(name, &names(sheets), ImportOption::Sheet)?);
     }
-    let likeness = |sheet: &Sheet| {
+    let likeness = |sheet: &LaidOutSheet| {
         let layout = sheet.layout.as_ref()?;
         let values = layout.columns.iter().filter(|column| column.kind.is_value());
         let is_titled = values.clone().any(|column| column.heading.says_something());
@@ -324,7 +234,7 @@ fn choose_sheet(sheets: &[Sheet], import: &ImportOptions) -> Result<usize> {
             && !has(Role::Consumption)
             && values
                 .clone()
-                .filter(|it| it.kind == Kind::Number && it.heading.role == Role::Unknown)
+                .filter(|it| it.kind == CellKind::Number && it.heading.role == Role::Unknown)
                 .count()
                 == 0;
         let suits = if import.is_for_prices { has(Role::Price) } else { !is_of_prices };
@@ -337,7 +247,7 @@ fn choose_sheet(sheets: &[Sheet], import: &ImportOptions) -> Result<usize> {
         return Ok(only);
     }
     let candidates = found.iter().map(|&index| sheets[index].name.clone()).collect();
-    Err(Cause::Unclear { setting: ImportOption::Sheet, candidates }.into())
+    Err(ProfileCause::Unclear { setting: ImportOption::Sheet, candidates }.into())
 }
 
 fn sheet_preview(whole: &Layout, import: &ImportOptions) -> Preview {
@@ -351,11 +261,10 @@ fn sheet_preview(whole: &Layout, import: &ImportOptions) -> Preview {
         let is_unique = titles.iter().filter(|other| *other == title).count() == 1;
         if is_unique { title.clone() } else { (index + 1).to_string() }
     };
-    let shown =
-        |row: &super::source::rows::Row| (row.line, row.cells().map(super::words::shown).collect());
+    let shown = |row: &SourceRow| (row.line, row.cells().map(super::words::shown).collect());
     Preview {
         names: titles.iter().enumerate().map(name).collect(),
-        is_numeric: layout.columns.iter().map(|column| column.kind == Kind::Number).collect(),
+        is_numeric: layout.columns.iter().map(|column| column.kind == CellKind::Number).collect(),
         rows: layout.rows.iter().take(PREVIEW_ROWS).map(shown).collect(),
         row_count: layout.rows.len(),
         time: axis.columns().collect(),

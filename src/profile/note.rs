@@ -5,8 +5,8 @@ use std::fmt;
 
 use super::cell::stamp::{Ticks, length_text};
 use super::cell::units::has_basis;
+use super::choices::{DateOrder, Fold};
 use super::error::ProfileError;
-use super::options::{DateOrder, Fold};
 use super::words::listed;
 use crate::math::{Sort, counted};
 use crate::model::description::Coverage;

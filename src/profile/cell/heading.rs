@@ -1,6 +1,6 @@
 //! What a column's title says: its role and its unit.
 
-use super::units::{self, Quantity};
+use super::units::{self, UnitMeaning};
 use crate::model::time_unit::{seconds_in, time_name};
 use crate::profile::words::has;
 
@@ -116,7 +116,7 @@ fn split_brackets(title: &str) -> (String, Vec<&str>) {
 fn unit_among(title: &str) -> Option<String> {
     let is_gap = |c: char| c.is_whitespace() || "_,()[]".contains(c);
     let tokens: Vec<&str> = title.split(is_gap).filter(|token| !token.is_empty()).collect();
-    let is_unit = |unit: &String| Quantity::of(unit).is_known() || units::is_price(unit);
+    let is_unit = |unit: &String| UnitMeaning::of(unit).is_known() || units::is_price(unit);
     let is_link = |token: &str| has("per pro par /", token);
     let joined = tokens
         .windows(3)
@@ -143,7 +143,7 @@ fn is_of_a_number(text: &str, unit: &str) -> bool {
 /// The unit of a consumption or price, and whether it is in doubt. A known one comes before any
 /// other, and a lone letter after those that are longer.
 fn measure(title: &str, outside: &str, brackets: &[&str]) -> (Option<String>, bool) {
-    let is_known = |unit: &str| units::is_price(unit) || Quantity::of(unit).is_known();
+    let is_known = |unit: &str| units::is_price(unit) || UnitMeaning::of(unit).is_known();
     let (letters, mut named): (Vec<String>, Vec<String>) =
         (brackets.iter().filter(|unit| is_known(unit)))
             .map(|unit| unit.to_string())
@@ -159,8 +159,9 @@ fn measure(title: &str, outside: &str, brackets: &[&str]) -> (Option<String>, bo
             (Some(letter.clone()), is_phase)
         }
         (None, None) => {
-            let other =
-                brackets.iter().find(|unit| !matches!(Quantity::of(unit), Quantity::Unknown(_)));
+            let other = brackets
+                .iter()
+                .find(|unit| !matches!(UnitMeaning::of(unit), UnitMeaning::Unknown(_)));
             (other.map(|unit| unit.to_string()).or_else(|| unit_among(title)), false)
         }
     }
@@ -168,7 +169,7 @@ fn measure(title: &str, outside: &str, brackets: &[&str]) -> (Option<String>, bo
 
 /// Whether a cell that is said to hold a unit surely holds one of consumption.
 pub fn is_sure_unit(cell: &str) -> bool {
-    Quantity::of(cell).is_known() && !has(WEAK_UNITS, cell)
+    UnitMeaning::of(cell).is_known() && !has(WEAK_UNITS, cell)
 }
 
 impl Heading {
@@ -184,8 +185,8 @@ impl Heading {
         let per = words
             .windows(2)
             .find(|two| has("per pro par", &two[0]) && seconds_in(&two[1]).is_some());
-        if let (Some(per), None | Some(Quantity::Amount(_))) =
-            (per, measure.as_deref().map(Quantity::of))
+        if let (Some(per), None | Some(UnitMeaning::Amount(_))) =
+            (per, measure.as_deref().map(UnitMeaning::of))
         {
             measure = Some(format!("{}/{}", measure.unwrap_or_default(), per[1]));
         }
@@ -196,7 +197,7 @@ impl Heading {
                 seconds_in(word).is_some() && !has("day tag jour dia día dag week", word)
             });
         let named_time = named_time.or(says(HOUR).then_some("h"));
-        let is_measure = measure.as_deref().is_some_and(|unit| Quantity::of(unit).is_known());
+        let is_measure = measure.as_deref().is_some_and(|unit| UnitMeaning::of(unit).is_known());
         let has_time_word = says(TIME) || says(HOUR);
         let role = if measure.as_deref().is_some_and(units::is_price) || says(PRICE) {
             Role::Price
@@ -248,7 +249,7 @@ impl Heading {
 
     /// Whether it has a known unit of consumption.
     pub fn has_quantity(&self) -> bool {
-        self.role != Role::Price && Quantity::of(&self.unit).is_known()
+        self.role != Role::Price && UnitMeaning::of(&self.unit).is_known()
     }
 
     pub fn says_something(&self) -> bool {

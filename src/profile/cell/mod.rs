@@ -7,13 +7,13 @@ pub mod stamp;
 pub mod units;
 pub mod zone;
 
-use super::error::Cause;
+use super::error::ProfileCause;
 use super::words::shown;
 use crate::math::Rational;
 use number::Style;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Kind {
+pub enum CellKind {
     Empty,
     /// `#N/A` and its like.
     Missing,
@@ -46,7 +46,7 @@ const MISSING: [&str; 18] = [
 const SPREADSHEET_ERRORS: [&str; 9] =
     ["#N/", "#NV", "#DIV", "#REF", "#VAL", "#NUM", "#NAME", "#NULL", "####"];
 
-impl Kind {
+impl CellKind {
     pub fn of(cell: &str) -> Self {
         if cell.is_empty() {
             Self::Empty
@@ -69,7 +69,7 @@ impl Kind {
 }
 
 pub fn is_value(cell: &str) -> bool {
-    Kind::of(cell).is_value()
+    CellKind::of(cell).is_value()
 }
 
 /// Whether the cell says that nothing was recorded.
@@ -95,10 +95,10 @@ impl Style {
         &self,
         cell: &'a str,
         what: &'static str,
-    ) -> Result<(Rational, &'a str), Cause> {
+    ) -> Result<(Rational, &'a str), ProfileCause> {
         match self.figures(cell, what)? {
             (number, unit) if unit.is_empty() || units::is_known(unit) => Ok((number, unit)),
-            _ => Err(Cause::NotANumber { what, cell: shown(cell) }),
+            _ => Err(ProfileCause::NotANumber { what, cell: shown(cell) }),
         }
     }
 }

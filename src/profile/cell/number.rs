@@ -3,12 +3,12 @@
 use crate::math::Rational;
 use crate::model::is_blank;
 use crate::model::syntax::label::Scope;
-use crate::profile::error::Cause;
-use crate::profile::options::DecimalMark;
+use crate::profile::choices::DecimalMark;
+use crate::profile::error::ProfileCause;
 use crate::profile::words::shown;
 
 pub const CURRENCY_SIGNS: [char; 5] = ['$', '€', '£', '¥', '₹'];
-const MINUS: [char; 3] = ['-', '−', '–'];
+pub const MINUS: [char; 3] = ['-', '−', '–'];
 
 fn is_spacer(c: char) -> bool {
     is_blank(c) || c == '\'' || c == '’'
@@ -28,22 +28,12 @@ pub fn split_unit(cell: &str) -> (&str, &str) {
     let end = cell.char_indices().find(|&(at, c)| !is_figure(c) && !is_exponent(at));
     let (figures, unit) = cell.split_at(end.map_or(cell.len(), |(at, _)| at));
     // The stroke of `50/MWh` is the unit's.
-    match figures.strip_suffix('/').filter(|_| !unit.is_empty()) {
-        Some(figures) => (figures.trim_end(), &cell[figures.len()..]),
-        None => (figures.trim_end(), unit),
+    if !unit.is_empty()
+        && let Some(figures) = figures.strip_suffix('/')
+    {
+        return (figures.trim_end(), &cell[figures.len()..]);
     }
-}
-
-/// `-$50/MWh` as `-50 $/MWh`, if the text before the figures and that behind them make a unit.
-pub fn with_unit_behind(cell: &str) -> Option<String> {
-    let (before, rest) = cell.split_at(cell.find(|c: char| c.is_ascii_digit())?);
-    let (figures, behind) = split_unit(rest);
-    let sign = if before.contains(MINUS) { "-" } else { "" };
-    let before = before.trim_matches(|c| is_blank(c) || MINUS.contains(&c));
-    let gap = if behind.starts_with(char::is_alphabetic) { " " } else { "" };
-    let unit = format!("{before}{gap}{behind}");
-    (!before.is_empty() && is_figures(figures) && super::units::is_known(&unit))
-        .then(|| format!("{sign}{figures} {unit}"))
+    (figures.trim_end(), unit)
 }
 
 /// Whether the figures are a number under one decimal mark or the other.
@@ -134,20 +124,21 @@ impl Style {
         &self,
         cell: &'a str,
         what: &'static str,
-    ) -> Result<(Rational, &'a str), Cause> {
+    ) -> Result<(Rational, &'a str), ProfileCause> {
         let not_a_number = || match cell {
-            "" => Cause::Missing { what },
-            _ => Cause::NotANumber { what, cell: shown(cell) },
+            "" => ProfileCause::Missing { what },
+            _ => ProfileCause::NotANumber { what, cell: shown(cell) },
         };
         let (figures, unit) = split_unit(cell);
-        let under =
-            |mark: char| plain(figures, mark).filter(|_| self.given.is_none_or(|m| m == mark));
+        let under = |mark: char| {
+            if self.given.is_none_or(|given| given == mark) { plain(figures, mark) } else { None }
+        };
         let text = match (under('.'), figures.contains(['.', ',']).then(|| under(',')).flatten()) {
             (Some(with_point), Some(with_comma)) => {
                 match if figures.contains(',') { self.comma } else { self.point } {
                     Some('.') => with_point,
                     Some(_) => with_comma,
-                    None => return Err(Cause::AmbiguousNumber { what, cell: shown(cell) }),
+                    None => return Err(ProfileCause::AmbiguousNumber { what, cell: shown(cell) }),
                 }
             }
             (with_point, with_comma) => {

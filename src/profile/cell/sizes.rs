@@ -1,7 +1,7 @@
 //! The sizes of the units of volume, energy, charge and mass, so that one can be turned into another.
 
 use super::number;
-use super::units::{Quantity, spelled};
+use super::units::{UnitMeaning, spelled};
 use crate::math::Rational;
 
 /// Each unit's usual name first, and its size as a fraction of the first of its kind.
@@ -63,13 +63,15 @@ pub fn amount_size(unit: &str, other: &str) -> Option<Rational> {
 /// The figures of `300 m3` or `5 l/s`, and their unit, if that is one of a level or a rate.
 pub fn own_unit(text: &str) -> Option<(&str, &str)> {
     let (figures, unit) = number::split_unit(text.trim());
-    (!figures.is_empty() && Quantity::of(unit).is_known()).then_some((figures, unit.trim()))
+    (!figures.is_empty() && UnitMeaning::of(unit).is_known()).then_some((figures, unit.trim()))
 }
 
 /// The amount and the time of a rate's unit: `kWh` and `h` for `kW`.
 pub fn rate_parts(unit: &str) -> Option<(String, String)> {
-    match Quantity::of(unit) {
-        Quantity::Rate { amount, per, count, .. } if count == Rational::ONE => Some((amount, per)),
+    match UnitMeaning::of(unit) {
+        UnitMeaning::Rate { amount, per, count, .. } if count == Rational::ONE => {
+            Some((amount, per))
+        }
         _ => None,
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use jiff::civil::{Date, Weekday, date};
 
 use crate::math::Rational;
-use crate::profile::options::DateOrder;
+use crate::profile::choices::DateOrder;
 use crate::profile::words::has;
 
 /// Microseconds: a length, or a time since midnight or since 1970.
@@ -72,7 +72,7 @@ pub struct Stamp {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Span {
+pub struct StampRange {
     pub start: Stamp,
     pub end: Option<Stamp>,
 }
@@ -166,7 +166,10 @@ pub fn length_text(length: Ticks) -> String {
 /// The number that the text starts with, if it has at most `most` digits, and the rest.
 fn leading(text: &str, most: usize) -> Option<(i64, &str)> {
     let (digits, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
-    Some((digits.parse().ok().filter(|_| digits.len() <= most)?, rest))
+    if digits.len() > most {
+        return None;
+    }
+    Some((digits.parse().ok()?, rest))
 }
 
 /// Two digits below 60, after one of the marks.
@@ -330,14 +333,14 @@ pub fn stamp(text: &str) -> Option<Stamp> {
 
 /// One stamp, or a range. Only the other rows tell whether `2025-01-31 04:00-05:00` ends with an
 /// offset; `is_range` says that it does not.
-pub fn span(cell: &str, is_range: bool) -> Option<Span> {
+pub fn span(cell: &str, is_range: bool) -> Option<StampRange> {
     const MOST_BYTES: usize = 100;
     if cell.len() > MOST_BYTES {
         return None;
     }
-    let single = stamp(cell).map(|start| Span { start, end: None });
+    let single = stamp(cell).map(|start| StampRange { start, end: None });
     let may_be_range =
-        |span: Span| span.start.offset.is_some() && (is_range || span.start.day.is_none());
+        |span: StampRange| span.start.offset.is_some() && (is_range || span.start.day.is_none());
     if single.is_some_and(|span| !may_be_range(span)) {
         return single;
     }
@@ -348,9 +351,11 @@ pub fn span(cell: &str, is_range: bool) -> Option<Span> {
     };
     let range = |(at, mark): (usize, &str)| {
         let (before, after) = (&cell[..at], &cell[at + mark.len()..]);
-        let (start, end) = (stamp(before).zip(stamp(after)))
-            .or_else(|| whole_hour(before).zip(whole_hour(after)).filter(|_| mark != "/"))?;
-        (start.clock.is_some() && end.clock.is_some()).then_some(Span { start, end: Some(end) })
+        let (start, end) = (stamp(before).zip(stamp(after))).or_else(|| {
+            if mark == "/" { None } else { whole_hour(before).zip(whole_hour(after)) }
+        })?;
+        (start.clock.is_some() && end.clock.is_some())
+            .then_some(StampRange { start, end: Some(end) })
     };
     let marks = [" - ", " to ", " bis ", " à ", "–", "—", "~", "-", "/"];
     marks.iter().flat_map(|mark| cell.match_indices(mark)).find_map(range).or(single)
@@ -392,7 +397,7 @@ pub fn serial(cell: &str, shift: i64) -> Option<Stamp> {
 
 /// What the times are counted from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Origin {
+pub enum TimeOrigin {
     /// 1970, by the local clock.
     Calendar,
     /// The last midnight.

@@ -1,10 +1,11 @@
 //! Lengths of time, and units of consumption and price.
 
-use super::number::CURRENCY_SIGNS;
+use super::number::{CURRENCY_SIGNS, MINUS};
 use super::{number, stamp};
 use crate::math::Rational;
+use crate::model::is_blank;
 use crate::model::time_unit::{seconds_in, time_name};
-use crate::profile::error::{Cause, TimeError};
+use crate::profile::error::{ProfileCause, TimeError};
 use crate::profile::words::{has, shown};
 
 const CURRENCIES: &str = "eur euro usd gbp chf pln zł dkk sek nok kr czk huf aud cad nzd jpy cny inr \
@@ -68,7 +69,7 @@ pub fn time_in(text: &str, unit: &str) -> Result<Rational, TimeError> {
 
 /// What a consumption's unit says it is.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Quantity {
+pub enum UnitMeaning {
     /// `count` units of time `per` take the amount: 15 and `min` for `kWh/15min`.
     Rate {
         written: String,
@@ -113,7 +114,7 @@ fn quotient(unit: &str) -> Option<(&str, &str)> {
     Some((above.trim(), below.trim()))
 }
 
-impl Quantity {
+impl UnitMeaning {
     pub fn of(unit: &str) -> Self {
         let rate = |written: String, amount: String, per: &str| Self::Rate {
             written,
@@ -192,7 +193,7 @@ pub struct Conversion {
 
 impl Conversion {
     /// For a model whose times are in `time`.
-    pub fn new(quantity: &Quantity, time: &str) -> Result<Self, Cause> {
+    pub fn new(quantity: &UnitMeaning, time: &str) -> Result<Self, ProfileCause> {
         let same = |level: String, rate_unit: String, is_amount: bool| Self {
             level,
             rate_unit,
@@ -206,17 +207,22 @@ impl Conversion {
             _ => format!("{amount}/{time}"),
         };
         Ok(match quantity {
-            Quantity::Amount(amount) => same(amount.clone(), per_time(amount), true),
-            Quantity::Unknown(unit) if unit.is_empty() || time.is_empty() => {
+            UnitMeaning::Amount(amount) => same(amount.clone(), per_time(amount), true),
+            UnitMeaning::Unknown(unit) if unit.is_empty() || time.is_empty() => {
                 same(String::new(), unit.clone(), false)
             }
-            Quantity::Unknown(unit) => same(format!("{unit}·{time}"), unit.clone(), false),
-            Quantity::Rate { written, amount, per, count } => {
+            UnitMeaning::Unknown(unit) => same(format!("{unit}·{time}"), unit.clone(), false),
+            UnitMeaning::Rate { written, amount, per, count } => {
                 let singular = |unit: &str| unit.to_lowercase().trim_end_matches('s').to_owned();
                 let ratio = match (seconds_in(time), seconds_in(per)) {
                     (Some(time), Some(per)) => time / per,
                     _ if singular(time) == singular(per) => Rational::ONE,
-                    _ => return Err(Cause::MixedUnits { time: time.into(), per: per.clone() }),
+                    _ => {
+                        return Err(ProfileCause::MixedUnits {
+                            time: time.into(),
+                            per: per.clone(),
+                        });
+                    }
                 };
                 let value_factor = &ratio / count;
                 if *count == Rational::ONE {
@@ -263,7 +269,7 @@ pub fn is_same(a: &str, b: &str) -> bool {
     let is_milli = |unit: &str| unit.starts_with('m');
     a == b
         || (a.eq_ignore_ascii_case(b) && is_milli(a) == is_milli(b))
-        || Quantity::of(a) == Quantity::of(b)
+        || UnitMeaning::of(a) == UnitMeaning::of(b)
 }
 
 /// The currency that a unit is, or has above its stroke.
@@ -288,14 +294,14 @@ pub fn has_basis(unit: &str) -> bool {
 }
 
 /// The currency of a price's unit, and the factor that makes the price one per kWh.
-pub fn price_unit(unit: &str) -> Result<(String, Rational), Cause> {
+pub fn price_unit(unit: &str) -> Result<(String, Rational), ProfileCause> {
     let (money, per) = quotient(unit).unwrap_or((unit, "kWh"));
     let (money, per) = if is_energy(money) { ("", money) } else { (money, per) };
     let factor = match spelled(per).to_lowercase().as_str() {
         "kwh" => Rational::ONE,
         "mwh" => Rational::new(1, 1000),
         "wh" => 1000.into(),
-        _ => return Err(Cause::PriceUnit(shown(unit))),
+        _ => return Err(ProfileCause::PriceUnit(shown(unit))),
     };
     Ok((money.to_owned(), factor))
 }
@@ -309,5 +315,17 @@ pub fn is_known(unit: &str) -> bool {
         || seconds_in(unit).is_some()
         || is_currency(unit)
         || is_price(unit)
-        || Quantity::of(unit).is_known()
+        || UnitMeaning::of(unit).is_known()
+}
+
+/// `-$50/MWh` as `-50 $/MWh`, if the text before the figures and that behind them make a unit.
+pub fn with_unit_behind(cell: &str) -> Option<String> {
+    let (before, rest) = cell.split_at(cell.find(|c: char| c.is_ascii_digit())?);
+    let (figures, behind) = number::split_unit(rest);
+    let sign = if before.contains(MINUS) { "-" } else { "" };
+    let before = before.trim_matches(|c| is_blank(c) || MINUS.contains(&c));
+    let gap = if behind.starts_with(char::is_alphabetic) { " " } else { "" };
+    let unit = format!("{before}{gap}{behind}");
+    (!before.is_empty() && number::is_figures(figures) && is_known(&unit))
+        .then(|| format!("{sign}{figures} {unit}"))
 }

@@ -3,14 +3,14 @@
 
 use std::collections::HashMap;
 
-use super::{Network, Pattern};
+use super::network::{Demand, Network, Pattern};
 use crate::math::Rational;
 use crate::model::syntax::label::Scope;
 use crate::profile::cell::number;
 use crate::profile::cell::stamp::{DAY, HOUR, SECOND, Ticks};
-use crate::profile::error::{Cause, Result};
+use crate::profile::choices::DecimalMark;
+use crate::profile::error::{ProfileCause, Result};
 use crate::profile::limits;
-use crate::profile::options::DecimalMark;
 use crate::profile::source::rows::within;
 use crate::profile::words::shown;
 
@@ -19,18 +19,8 @@ pub const MOST_WORDS: usize = 40;
 const FLOW_UNITS: [&str; 11] =
     ["CFS", "GPM", "AFD", "MGD", "IMGD", "LPS", "LPM", "CMH", "CMD", "MLD", "CMS"];
 
-/// A price, and the ID of its pattern. Zero and `None` are not set.
-#[derive(Clone, Debug, Default)]
-pub struct Energy {
-    pub price: Rational,
-    pub pattern: Option<String>,
-}
-
-/// A base demand, and the ID of its pattern unless that is the default.
-pub type Demand = (Rational, Option<String>);
-
 #[derive(Default)]
-struct Parser<'a> {
+struct NetworkParser<'a> {
     network: Network,
     places: HashMap<&'a str, usize>,
     multipliers: usize,
@@ -93,15 +83,15 @@ fn time(words: &[&str]) -> Option<Ticks> {
     (0.0..1e6).contains(&hours).then(|| (3600.0 * hours).round() as Ticks * SECOND)
 }
 
-impl<'a> Parser<'a> {
-    fn pattern(&mut self, id: &'a str, words: &[&str]) -> std::result::Result<(), Cause> {
+impl<'a> NetworkParser<'a> {
+    fn pattern(&mut self, id: &'a str, words: &[&str]) -> std::result::Result<(), ProfileCause> {
         let patterns = &mut self.network.patterns;
         let place = *self.places.entry(id).or_insert(patterns.len());
         patterns.extend(
             (place == patterns.len()).then(|| Pattern { id: id.into(), ..Pattern::default() }),
         );
         for word in words {
-            let fault = || Cause::NotANumber { what: "multiplier", cell: shown(word) };
+            let fault = || ProfileCause::NotANumber { what: "multiplier", cell: shown(word) };
             patterns[place].multipliers.push(decimal(word).ok_or_else(fault)?);
         }
         self.multipliers += words.len();
@@ -161,7 +151,10 @@ impl<'a> Parser<'a> {
                 network.step = Some(time(words)?).filter(|step| *step > 0).unwrap_or(HOUR)
             }
             _ if at("[TIME", "PATT") => {
-                self.pattern_start = time(words).filter(|_| has(1, "STAR"))?
+                if !has(1, "STAR") {
+                    return None;
+                }
+                self.pattern_start = time(words)?
             }
             _ if at("[TIME", "STAR") => self.clock = time(words)?,
             [_, unit, ..] if at("[OPTI", "UNIT") => {
@@ -179,7 +172,7 @@ impl<'a> Parser<'a> {
 }
 
 pub fn parse(text: &str) -> Result<Network> {
-    let (mut parser, mut section) = (Parser::default(), "");
+    let (mut parser, mut section) = (NetworkParser::default(), "");
     (parser.network.step, parser.network.flow_unit, parser.network.demand_multiplier) =
         (HOUR, "GPM", Rational::ONE);
     for (line, text) in (1..).zip(text.lines()) {
@@ -196,15 +189,15 @@ pub fn parse(text: &str) -> Result<Network> {
             }
             _ => parser
                 .setting(section, &words)
-                .ok_or_else(|| Cause::NetworkSetting(shown(text.trim())).at(line))?,
+                .ok_or_else(|| ProfileCause::NetworkSetting(shown(text.trim())).at(line))?,
         }
     }
-    let Parser { mut network, demands, clock, pattern_start, .. } = parser;
+    let NetworkParser { mut network, demands, clock, pattern_start, .. } = parser;
     network.start = (clock - pattern_start).rem_euclid(DAY);
     let in_force = demands
         .into_values()
         .flat_map(|[own, listed]| if listed.is_empty() { own } else { listed });
     network.demands = in_force.filter(|(base, _)| !base.is_zero()).collect();
     network.patterns.retain(|pattern| !pattern.multipliers.is_empty());
-    if network.patterns.is_empty() { Err(Cause::NoPatterns.into()) } else { Ok(network) }
+    if network.patterns.is_empty() { Err(ProfileCause::NoPatterns.into()) } else { Ok(network) }
 }

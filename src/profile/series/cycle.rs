@@ -1,19 +1,21 @@
 //! From a series to the profile of one cycle.
 
 use super::fold::{self, Folded};
-use super::{Piece, Series};
+use super::{Series, SeriesPiece};
 use crate::math::Rational;
 use crate::model::Amount;
 use crate::model::document::Units;
 use crate::model::time_unit::seconds_in;
 use crate::profile::cell::number;
-use crate::profile::cell::stamp::{self, DAY, Origin, SECOND, Ticks};
+use crate::profile::cell::stamp::{self, DAY, SECOND, Ticks, TimeOrigin};
 use crate::profile::cell::units::{self, Conversion};
-use crate::profile::error::{Cause, Result, TimeError};
+use crate::profile::choices::Fold;
+use crate::profile::definition::{Profile, Slot};
+use crate::profile::error::{ProfileCause, Result, TimeError};
+use crate::profile::limits;
 use crate::profile::note::Note;
-use crate::profile::options::{Fold, ImportOptions};
+use crate::profile::options::ImportOptions;
 use crate::profile::words::shown;
-use crate::profile::{Profile, Slot, limits};
 
 /// A slot with its start by the clock.
 pub(super) type Placed = (Ticks, Slot);
@@ -21,9 +23,9 @@ pub(super) type Placed = (Ticks, Slot);
 /// The slot length that the user gave, in `unit`.
 pub fn given_step(import: &ImportOptions, unit: &str) -> Result<Option<Rational>> {
     let Some(text) = &import.step else { return Ok(None) };
-    match units::time_in(text, unit).map_err(Cause::BadStep)? {
+    match units::time_in(text, unit).map_err(ProfileCause::BadStep)? {
         step if step.is_positive() => Ok(Some(step)),
-        _ => Err(Cause::BadStep(TimeError::NotPositive(shown(text))).into()),
+        _ => Err(ProfileCause::BadStep(TimeError::NotPositive(shown(text))).into()),
     }
 }
 
@@ -40,7 +42,7 @@ impl Series {
     pub(super) fn adjust(&mut self, import: &ImportOptions) -> Result<()> {
         if let Some(text) = &import.scale {
             let scale = number::lone(text).filter(|scale| !scale.is_zero());
-            let scale = scale.ok_or_else(|| Cause::BadScale(shown(text)))?;
+            let scale = scale.ok_or_else(|| ProfileCause::BadScale(shown(text)))?;
             for piece in &mut self.pieces {
                 piece.rate = piece.rate.as_ref().map(|rate| rate * &scale);
             }
@@ -81,7 +83,7 @@ impl Series {
         let length = Rational::from_f64(length).unwrap_or_default();
         let ticks =
             seconds_in(&self.time_unit).and_then(|seconds| stamp::ticks(&(&length * seconds)));
-        let (ticks, has_clock) = (ticks.unwrap_or(0), self.origin != Origin::Unknown);
+        let (ticks, has_clock) = (ticks.unwrap_or(0), self.origin != TimeOrigin::Unknown);
         let length = self.time_text(&length);
         let Self {
             conversion: Conversion { level, rate_unit, rate_factor, .. },
@@ -114,7 +116,7 @@ impl Series {
         );
         notes.extend((has_clock && ticks > 7 * DAY).then_some(Note::CouldFold));
         let weekday = match import.fold {
-            _ if self.origin != Origin::Calendar || ticks % (7 * DAY) != 0 => None,
+            _ if self.origin != TimeOrigin::Calendar || ticks % (7 * DAY) != 0 => None,
             Some(Fold::Week) => Some((start / DAY) as u8),
             _ => Some(stamp::weekday_at(start) as u8),
         };
@@ -139,24 +141,22 @@ impl Series {
                 (pair[1].0 - pair[0].0 - stamp::ticks(&(&pair[0].1.duration * &unit))?) / SECOND;
             (shift != 0).then_some((slot, shift))
         };
-        slots
-            .windows(2)
-            .zip(1..)
-            .filter(|_| self.origin == Origin::Calendar)
-            .filter_map(shift)
-            .collect()
+        if self.origin != TimeOrigin::Calendar {
+            return Vec::new();
+        }
+        slots.windows(2).zip(1..).filter_map(shift).collect()
     }
 
     fn slots(&mut self, step: Option<Rational>, import: &ImportOptions) -> Result<Vec<Placed>> {
         if self.pieces.len() > limits::SLOTS {
-            return Err(Cause::TooManySlots(self.pieces.len()).into());
+            return Err(ProfileCause::TooManySlots(self.pieces.len()).into());
         }
         let other = |step: &Rational| {
             self.pieces.iter().find(|piece| piece.duration != *step && !piece.is_filler)
         };
         if let Some((step, piece)) = step.as_ref().and_then(|step| Some((step, other(step)?))) {
             let (given, found) = (self.time_text(step), self.time_text(&piece.duration));
-            return Err(Cause::OtherStep { given, found }.into());
+            return Err(ProfileCause::OtherStep { given, found }.into());
         }
         // Only prices need the starts of bare durations, which may be too long to have any.
         let starts: Vec<Ticks> = match self.spans() {
@@ -164,9 +164,7 @@ impl Series {
             spans => spans?.into_iter().map(|span| span.0).collect(),
         };
         let has_prices = self.pieces.iter().any(|piece| piece.price.is_some());
-        if let Some(at) =
-            self.pieces.iter().position(|piece| piece.price.is_none()).filter(|_| has_prices)
-        {
+        if has_prices && let Some(at) = self.pieces.iter().position(|piece| piece.price.is_none()) {
             let fault = self.no_price_at(starts[at], None).into();
             if import.insists_on_prices() {
                 return Err(fault);
@@ -174,8 +172,8 @@ impl Series {
             self.notes.push(Note::NoPrices(fault));
             self.pieces.iter_mut().for_each(|piece| piece.price = None);
         }
-        let slot = |(piece, start): (&Piece, Ticks)| {
-            let rate = piece.rate.clone().ok_or(Cause::Missing { what: "consumption" })?;
+        let slot = |(piece, start): (&SeriesPiece, Ticks)| {
+            let rate = piece.rate.clone().ok_or(ProfileCause::Missing { what: "consumption" })?;
             Ok((
                 start,
                 Slot {

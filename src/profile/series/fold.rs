@@ -6,13 +6,15 @@ use crate::math::{Interval, Rational};
 use crate::model::Amount;
 use crate::model::time_unit::seconds_in;
 use crate::profile::cell::number;
-use crate::profile::cell::stamp::{self, DAY, Origin, Ticks, length_text, usual};
-use crate::profile::error::{Cause, Result};
-use crate::profile::options::{Fold, ImportOptions};
+use crate::profile::cell::stamp::{self, DAY, Ticks, TimeOrigin, length_text, usual};
+use crate::profile::choices::Fold;
+use crate::profile::definition::Slot;
+use crate::profile::error::{ProfileCause, Result};
+use crate::profile::limits;
+use crate::profile::options::ImportOptions;
 use crate::profile::series::Series;
 use crate::profile::source::rows::within;
 use crate::profile::words::shown;
-use crate::profile::{Slot, limits};
 
 /// A mean keeps about so many digits: exact means would slow every later step.
 const MEAN_DIGITS: i32 = 6;
@@ -66,8 +68,8 @@ pub fn cover(import: &ImportOptions) -> Result<Rational> {
         None => number::lone(text),
     };
     match share.filter(|share| share.is_positive() && *share <= Rational::ONE) {
-        None => Err(Cause::BadCover(shown(text)).into()),
-        Some(_) if import.fold.is_none() => Err(Cause::CoverWithoutFold.into()),
+        None => Err(ProfileCause::BadCover(shown(text)).into()),
+        Some(_) if import.fold.is_none() => Err(ProfileCause::CoverWithoutFold.into()),
         Some(share) => Ok(share),
     }
 }
@@ -97,7 +99,7 @@ pub fn fold(
     step: Option<&Rational>,
     cover: &Rational,
 ) -> Result<Folded> {
-    let seconds = seconds_in(&series.time_unit).ok_or(Cause::FoldWithoutUnit)?;
+    let seconds = seconds_in(&series.time_unit).ok_or(ProfileCause::FoldWithoutUnit)?;
     let (spans, cycle) = (series.spans()?, fold.length());
     let rows = || {
         spans.iter().zip(&series.pieces).filter(|(_, piece)| !piece.is_filler).map(|(span, _)| span)
@@ -105,13 +107,16 @@ pub fn fold(
     let step = step.map(|step| super::ticks(&(step * &seconds))).transpose()?;
     let step = step.or_else(|| usual(rows().map(|span| span.1))).unwrap_or(0);
     if step <= 0 || cycle % step != 0 || cycle / step > limits::SLOTS as Ticks {
-        return Err(Cause::FoldStep { step: length_text(step), cycle: fold.to_string() }.into());
+        return Err(
+            ProfileCause::FoldStep { step: length_text(step), cycle: fold.to_string() }.into()
+        );
     }
     // Slots lie as most rows do: hours from half past stay whole.
     let is_whole = |span: &&(Ticks, Ticks)| span.1 == step;
     let phase = usual(rows().filter(is_whole).map(|span| span.0.rem_euclid(step) + 1))
         .map_or(0, |phase| phase - 1);
-    let to_monday = if series.origin == Origin::Calendar { stamp::weekday_at(0) * DAY } else { 0 };
+    let to_monday =
+        if series.origin == TimeOrigin::Calendar { stamp::weekday_at(0) * DAY } else { 0 };
     let mut rates = vec![Samples::default(); (cycle / step) as usize];
     let (mut prices, mut parts) = (rates.clone(), 0);
     for (piece, (start, length)) in series.pieces.iter().zip(spans) {
@@ -132,13 +137,13 @@ pub fn fold(
     let has_prices = prices.iter().any(|prices| !prices.values.is_empty());
     let slot = |(index, (rates, prices)): (usize, (&mut Samples, &mut Samples))| {
         let price = prices.amount(&Rational::ONE).map(|prices| prices.nominal);
-        let consumption = rates.amount(cover).filter(|_| price.is_some() == has_prices);
+        let consumption = if price.is_some() == has_prices { rates.amount(cover) } else { None };
         let consumption = consumption.ok_or_else(|| {
             let start = phase + index as Ticks * step;
             let clock = stamp::clock_text(start);
-            Cause::Uncovered(match (fold, series.origin) {
+            ProfileCause::Uncovered(match (fold, series.origin) {
                 (Fold::Day, _) => clock,
-                (_, Origin::Calendar) => {
+                (_, TimeOrigin::Calendar) => {
                     format!("{} {clock}", WEEKDAYS[(start / DAY % 7) as usize])
                 }
                 _ => format!("day {}, {clock}", start / DAY + 1),

@@ -1,33 +1,33 @@
 //! Fills the times that no row covers with no consumption.
 
-use super::{Piece, Series};
+use super::{Series, SeriesPiece};
 use crate::math::Rational;
-use crate::profile::cell::stamp::{self, DAY, Origin, Ticks};
+use crate::profile::cell::stamp::{self, DAY, Ticks, TimeOrigin};
+use crate::profile::choices::Fold;
 use crate::profile::error::Result;
 use crate::profile::note::Note;
-use crate::profile::options::Fold;
 
 impl Series {
     /// A series that is folded is also filled up to whole days, and to at least one cycle.
     pub(super) fn fill_gaps(&mut self, fold: Option<Fold>) -> Result<()> {
         let (spans, unit) = (self.spans()?, self.unit_seconds());
         let (first, (start, length)) = (spans[0].0, spans[spans.len() - 1]);
-        let midnight = if self.origin == Origin::Unknown {
+        let midnight = if self.origin == TimeOrigin::Unknown {
             first.min(0)
         } else {
             first - first.rem_euclid(DAY)
         };
-        let idle = |start: Ticks, length: Ticks, beside: &Piece| {
-            (length > 0).then(|| Piece {
+        let idle = |start: Ticks, length: Ticks, beside: &SeriesPiece| {
+            (length > 0).then(|| SeriesPiece {
                 start: Some(start),
                 offset: beside.offset,
                 is_filler: true,
                 duration: stamp::seconds(length) / &unit,
                 rate: Some(Rational::ZERO),
-                ..Piece::default()
+                ..SeriesPiece::default()
             })
         };
-        let mut pieces: Vec<Piece> = Vec::with_capacity(self.pieces.len());
+        let mut pieces: Vec<SeriesPiece> = Vec::with_capacity(self.pieces.len());
         pieces.extend(fold.and_then(|_| idle(midnight, first - midnight, &self.pieces[0])));
         let mut end = first;
         for (piece, (start, length)) in std::mem::take(&mut self.pieces).into_iter().zip(spans) {

@@ -7,17 +7,17 @@ mod prices;
 mod record;
 pub mod tariff;
 
-use super::cell::stamp::{self, Origin, Ticks};
+use super::cell::stamp::{self, Ticks, TimeOrigin};
 use super::cell::units::Conversion;
 use super::cell::zone::Zone;
-use super::error::{Cause, Result};
+use super::error::{ProfileCause, Result};
 use super::note::Note;
 use super::source::rows::within;
 use crate::math::Rational;
 use crate::model::time_unit::seconds_in;
 
 #[derive(Clone, Default)]
-pub struct Piece {
+pub struct SeriesPiece {
     /// `None` where it simply follows the one before.
     pub start: Option<Ticks>,
     /// From UTC, if the file says.
@@ -34,8 +34,8 @@ pub struct Piece {
 
 pub struct Series {
     /// At least one.
-    pub pieces: Vec<Piece>,
-    pub origin: Origin,
+    pub pieces: Vec<SeriesPiece>,
+    pub origin: TimeOrigin,
     /// The one that the file names for its times.
     pub zone: Option<Zone>,
     /// It is a pattern that begins again when it ends, whatever the time of day.
@@ -49,7 +49,8 @@ pub struct Series {
 const MOST_DAYS: usize = 3_000_000;
 
 fn ticks(seconds: &Rational) -> Result<Ticks> {
-    Ok(stamp::ticks(seconds).ok_or(Cause::TooLarge { what: "days in all", limit: MOST_DAYS })?)
+    Ok(stamp::ticks(seconds)
+        .ok_or(ProfileCause::TooLarge { what: "days in all", limit: MOST_DAYS })?)
 }
 
 impl Series {
@@ -60,7 +61,7 @@ impl Series {
     /// The start and the length of each piece. Times without a unit count as seconds.
     fn spans(&self) -> Result<Vec<(Ticks, Ticks)>> {
         let (unit, mut next) = (self.unit_seconds(), 0);
-        let span = |piece: &Piece| {
+        let span = |piece: &SeriesPiece| {
             let (start, length) = (piece.start.unwrap_or(next), ticks(&(&piece.duration * &unit))?);
             next = start + length;
             within((next / stamp::DAY).unsigned_abs() as usize, MOST_DAYS, "days in all")?;

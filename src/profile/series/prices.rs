@@ -3,33 +3,35 @@
 use num_integer::Integer;
 
 use super::cycle::Placed;
-use super::{Piece, Series, fold, ticks};
+use super::{Series, SeriesPiece, fold, ticks};
 use crate::math::Rational;
 use crate::model::time_unit::seconds_in;
-use crate::profile::cell::stamp::{self, DAY, HOUR, Origin, Ticks};
-use crate::profile::error::{Cause, Result};
+use crate::profile::cell::stamp::{self, DAY, HOUR, Ticks, TimeOrigin};
+use crate::profile::choices::Fold;
+use crate::profile::definition::Slot;
+use crate::profile::error::{ProfileCause, Result};
+use crate::profile::limits;
 use crate::profile::note::Note;
-use crate::profile::options::{Fold, ImportOptions};
+use crate::profile::options::ImportOptions;
 use crate::profile::source::rows::within;
-use crate::profile::{Slot, limits};
 
 /// A price, from one time to another by the consumption's clock.
-type Span = (Ticks, Ticks, Rational);
+type PricedInterval = (Ticks, Ticks, Rational);
 
 /// The price at each time.
-struct Timetable {
+struct PriceTimetable {
     /// In order of time; and apart from them, those of the hours that the clocks go through again.
-    spans: [Vec<Span>; 2],
+    spans: [Vec<PricedInterval>; 2],
     /// After so long they begin again.
     period: Option<Ticks>,
 }
 
-impl Timetable {
-    fn new(all: impl Iterator<Item = Span>, period: Option<Ticks>) -> Self {
-        let mut spans: [Vec<Span>; 2] = Default::default();
+impl PriceTimetable {
+    fn new(all: impl Iterator<Item = PricedInterval>, period: Option<Ticks>) -> Self {
+        let mut spans: [Vec<PricedInterval>; 2] = Default::default();
         for span in all {
             let is_again = spans[0].last().is_some_and(|last| span.1 <= last.1);
-            let skips_an_hour = |last: &&mut Span| {
+            let skips_an_hour = |last: &&mut PricedInterval| {
                 span.0 == last.1 + HOUR
                     && period.is_none()
                     && stamp::clocks_may_change(span.0, true)
@@ -61,7 +63,7 @@ impl Series {
     /// The offset from UTC at each of its `spans`: as written, or else by its zone.
     fn offsets(&self, spans: &[(Ticks, Ticks)]) -> Option<Vec<Ticks>> {
         let written: Option<Vec<Ticks>> = self.pieces.iter().map(|piece| piece.offset).collect();
-        let zone = self.zone.as_ref().filter(|_| self.origin == Origin::Calendar);
+        let zone = if self.origin == TimeOrigin::Calendar { self.zone.as_ref() } else { None };
         written.or_else(|| zone?.offsets(spans.iter().map(|span| span.0)))
     }
 
@@ -89,76 +91,86 @@ impl Series {
             (offsets.iter().flat_map(|(offsets, _)| own.iter().zip(offsets)))
                 .map(|(span, offset)| span.0 - offset)
                 .collect();
-        if offsets.is_none() && (prices.origin == Origin::Calendar || prices.zone.is_some()) {
+        if offsets.is_none() && (prices.origin == TimeOrigin::Calendar || prices.zone.is_some()) {
             self.notes.extend(self.doubt_about_clocks(prices));
         }
         for (index, (piece, (start, _))) in prices.pieces.iter_mut().zip(&theirs).enumerate() {
             piece.start = Some(match (prices.origin, &offsets) {
-                (Origin::Unknown, _) => start - theirs[0].0 + first,
-                (Origin::Midnight, _) if self.origin == Origin::Unknown && fold.is_none() => {
+                (TimeOrigin::Unknown, _) => start - theirs[0].0 + first,
+                (TimeOrigin::Midnight, _)
+                    if self.origin == TimeOrigin::Unknown && fold.is_none() =>
+                {
                     start + first
                 }
-                (Origin::Midnight, _) => start + first - first.rem_euclid(DAY),
-                (Origin::Calendar, Some((own_offsets, their_offsets))) => {
+                (TimeOrigin::Midnight, _) => start + first - first.rem_euclid(DAY),
+                (TimeOrigin::Calendar, Some((own_offsets, their_offsets))) => {
                     let instant = start - their_offsets[index];
                     let beside = instants.partition_point(|own| *own <= instant).saturating_sub(1);
                     instant + own_offsets[beside]
                 }
-                (Origin::Calendar, None) => *start,
+                (TimeOrigin::Calendar, None) => *start,
             });
         }
         Ok(())
     }
 
     /// The mean prices of one cycle, on the coarsest grid that has all their changes.
-    fn folded(&self, cycle: Fold) -> Result<Timetable> {
+    fn folded(&self, cycle: Fold) -> Result<PriceTimetable> {
         let grid =
             self.spans()?.iter().fold(DAY, |grid, (start, length)| grid.gcd(start).gcd(length));
         let step = stamp::seconds(grid) / self.unit_seconds();
         let fold::Folded { slots, .. } = fold::fold(self, cycle, Some(&step), &Rational::ONE)
             .map_err(|error| match error.cause() {
-                Cause::Uncovered(time) => Cause::NoPriceAt(time.clone()).into(),
+                ProfileCause::Uncovered(time) => ProfileCause::NoPriceAt(time.clone()).into(),
                 _ => error,
             })?;
         let span =
             |(slot, index): (Slot, Ticks)| Some((index * grid, (index + 1) * grid, slot.price?));
-        Ok(Timetable::new(slots.into_iter().zip(0..).filter_map(span), Some(cycle.length())))
+        Ok(PriceTimetable::new(slots.into_iter().zip(0..).filter_map(span), Some(cycle.length())))
     }
 
     /// The prices for this series, or for the cycle into which it is folded.
-    fn timetable(&mut self, mut prices: Self, fold: Option<Fold>) -> Result<Timetable> {
+    fn timetable(&mut self, mut prices: Self, fold: Option<Fold>) -> Result<PriceTimetable> {
         let own = self.spans()?;
         self.align(&mut prices, &own, fold)?;
         let (spans, (first, last)) = (prices.spans()?, extent(&own));
         let length = extent(&spans).1 - spans[0].0;
         let [is_dated, are_dated] =
-            [self.origin, prices.origin].map(|origin| origin == Origin::Calendar);
+            [self.origin, prices.origin].map(|origin| origin == TimeOrigin::Calendar);
         let period = match prices.origin {
-            Origin::Calendar if is_dated || fold.is_some() => None,
-            Origin::Calendar if length > DAY => return Err(Cause::PricesHaveDates.into()),
-            Origin::Calendar | Origin::Midnight if !prices.repeats => {
+            TimeOrigin::Calendar if is_dated || fold.is_some() => None,
+            TimeOrigin::Calendar if length > DAY => {
+                return Err(ProfileCause::PricesHaveDates.into());
+            }
+            TimeOrigin::Calendar | TimeOrigin::Midnight if !prices.repeats => {
                 Some(Integer::next_multiple_of(&length.max(1), &DAY))
             }
             _ => {
                 let meet = self.repeats
-                    && (prices.origin == Origin::Midnight
+                    && (prices.origin == TimeOrigin::Midnight
                         || (last - first) % length.max(1) == 0
                         || length % (last - first).max(1) == 0);
-                Some(length.max(1))
-                    .filter(|length| meet || length % DAY == 0 || prices.origin == Origin::Midnight)
+                Some(length.max(1)).filter(|length| {
+                    meet || length % DAY == 0 || prices.origin == TimeOrigin::Midnight
+                })
             }
         };
-        let Some(cycle) = fold.filter(|_| period.is_none_or(|period| DAY % period != 0)) else {
+        let cycle = if fold.is_some() && period.is_none_or(|period| DAY % period != 0) {
+            fold
+        } else {
+            None
+        };
+        let Some(cycle) = cycle else {
             let priced = spans.iter().zip(prices.pieces).filter_map(|((start, length), piece)| {
                 Some((*start, start + length, piece.price?))
             });
-            return Ok(Timetable::new(priced, period));
+            return Ok(PriceTimetable::new(priced, period));
         };
         // Without dates for the consumption, its weekdays are unknown.
         let cycle = if are_dated && !is_dated { Fold::Day } else { cycle };
-        prices.origin = if are_dated { Origin::Calendar } else { self.origin };
+        prices.origin = if are_dated { TimeOrigin::Calendar } else { self.origin };
         if is_dated && are_dated {
-            let meets = |(piece, (start, length)): (&Piece, &(Ticks, Ticks))| {
+            let meets = |(piece, (start, length)): (&SeriesPiece, &(Ticks, Ticks))| {
                 (start + length > first && *start < last).then(|| piece.clone())
             };
             let pieces = prices.pieces.iter().zip(&spans).filter_map(meets).collect();
@@ -177,7 +189,7 @@ impl Series {
         let (first, last) = extent(&self.spans()?);
         let (count, times) = (slots.len(), (period / period.gcd(&(last - first))) as usize);
         if count.saturating_mul(times) > limits::SLOTS {
-            return Err(Cause::LongCommonCycle.into());
+            return Err(ProfileCause::LongCommonCycle.into());
         }
         for index in count..count * times {
             slots.push((slots[index - count].0 + last - first, slots[index - count].1.clone()));
@@ -199,20 +211,24 @@ impl Series {
         self.notes.extend(prices.notes.drain(..).map(|note| Note::OfPrices(Box::new(note))));
         let (from, to) = extent(&prices.spans()?);
         let is_whole = prices.pieces.iter().all(|piece| piece.gap == 0)
-            && (prices.repeats || (prices.origin == Origin::Midnight && (to - from) % DAY == 0));
-        let flat = prices.pieces[0].price.clone().filter(|_| is_whole);
-        if flat.is_some() && prices.pieces.iter().all(|piece| piece.price == flat) {
+            && (prices.repeats
+                || (prices.origin == TimeOrigin::Midnight && (to - from) % DAY == 0));
+        let flat = prices.pieces[0].price.clone();
+        if is_whole && flat.is_some() && prices.pieces.iter().all(|piece| piece.price == flat) {
             slots.iter_mut().for_each(|(_, slot)| slot.price.clone_from(&flat));
             self.notes.push(Note::Joined { source, cuts: 0 });
             return Ok(slots);
         }
-        let unit = seconds_in(&self.time_unit).ok_or(Cause::JoinWithoutUnit)?;
+        let unit = seconds_in(&self.time_unit).ok_or(ProfileCause::JoinWithoutUnit)?;
         self.notes.extend(
-            (self.origin == Origin::Unknown && prices.origin != Origin::Unknown)
+            (self.origin == TimeOrigin::Unknown && prices.origin != TimeOrigin::Unknown)
                 .then_some(Note::MidnightAssumed),
         );
         let timetable = self.timetable(prices, fold)?;
-        if let Some(period) = timetable.period.filter(|_| self.repeats && fold.is_none()) {
+        if self.repeats
+            && fold.is_none()
+            && let Some(period) = timetable.period
+        {
             self.repeat(&mut slots, period)?;
         }
         let (mut cut, mut reached, count) = (Vec::<Placed>::new(), Ticks::MIN, slots.len());
@@ -235,7 +251,7 @@ impl Series {
                 if import.is_record {
                     within(cut.len(), limits::ROWS, "rows, where the prices cut them")?;
                 } else if cut.len() > limits::SLOTS {
-                    return Err(Cause::TooManySlots(cut.len()).into());
+                    return Err(ProfileCause::TooManySlots(cut.len()).into());
                 }
             }
             reached = reached.max(end);
@@ -244,10 +260,10 @@ impl Series {
         Ok(cut)
     }
 
-    pub(super) fn no_price_at(&self, time: Ticks, fold: Option<Fold>) -> Cause {
-        let date =
-            stamp::date_at(time).filter(|_| self.origin == Origin::Calendar && fold.is_none());
-        Cause::NoPriceAt(
+    pub(super) fn no_price_at(&self, time: Ticks, fold: Option<Fold>) -> ProfileCause {
+        let has_dates = self.origin == TimeOrigin::Calendar && fold.is_none();
+        let date = if has_dates { stamp::date_at(time) } else { None };
+        ProfileCause::NoPriceAt(
             date.map_or(String::new(), |date| format!("{date} ")) + &stamp::clock_text(time),
         )
     }

@@ -1,20 +1,20 @@
 //! From a series to a record, on which a plant's controller can be run.
 
-use super::{Piece, Series, ticks};
+use super::{Series, SeriesPiece, ticks};
 use crate::math::Rational;
 use crate::model::Amount;
 use crate::model::record::{Record, Recorded};
 use crate::model::time_unit::seconds_in;
 use crate::profile::cell::sizes::amount_size;
-use crate::profile::cell::stamp::{self, DAY, Origin, SECOND, Ticks};
+use crate::profile::cell::stamp::{self, DAY, SECOND, Ticks, TimeOrigin};
 use crate::profile::cell::units::is_same_currency;
-use crate::profile::error::{Cause, Result};
+use crate::profile::definition::{Profile, Slot};
+use crate::profile::error::{ProfileCause, Result};
 use crate::profile::note::Note;
 use crate::profile::options::ImportOptions;
-use crate::profile::{Profile, Slot};
 
 /// From when to when by the clock, with the rate and the price.
-type Row = ([Ticks; 2], Option<Rational>, Option<Rational>);
+type TimedValues = ([Ticks; 2], Option<Rational>, Option<Rational>);
 
 impl Series {
     /// For a run of the `plant` that begins `offset` into its cycle. Rows are laid by their clock,
@@ -35,19 +35,21 @@ impl Series {
             (cycle?.max(1), spans.iter().map(|(start, length)| start + length).max());
         let start = self.first_cycle(spans[0].0, plant, [cycle, offset?]);
         let end = end.filter(|end| start + cycle <= *end);
-        let end = end.ok_or_else(|| Cause::ShortRecord(stamp::length_text(cycle)))?;
+        let end = end.ok_or_else(|| ProfileCause::ShortRecord(stamp::length_text(cycle)))?;
         self.notes.extend((start > spans[0].0).then(|| Note::BeforeTheCycle(start - spans[0].0)));
-        let is_in_the_run = |(piece, (from, length)): (&Piece, &(Ticks, Ticks))| {
+        let is_in_the_run = |(piece, (from, length)): (&SeriesPiece, &(Ticks, Ticks))| {
             piece.rate.is_some() && from + length > start
         };
         if !self.pieces.iter().zip(&spans).any(is_in_the_run) {
-            return Err(Cause::NothingRecorded.into());
+            return Err(ProfileCause::NothingRecorded.into());
         }
         let rows = self.rows(&spans, prices, import)?;
         let has_prices = rows.iter().any(|(.., price)| price.is_some());
         let (own, theirs) = (&self.currency, &plant.units.cost);
         if has_prices && !(own.is_empty() || theirs.is_empty() || is_same_currency(own, theirs)) {
-            return Err(Cause::OtherCurrency { record: own.clone(), plant: theirs.clone() }.into());
+            return Err(
+                ProfileCause::OtherCurrency { record: own.clone(), plant: theirs.clone() }.into()
+            );
         }
         let time = |ticks: Ticks| stamp::seconds(ticks - start) / &unit;
         let rows = self.laid(rows, [start, end]).into_iter().map(|([_, until], rate, price)| {
@@ -55,7 +57,11 @@ impl Series {
         });
         Ok(Record {
             rows: rows.collect(),
-            first_day: stamp::date_at(start).filter(|_| self.origin == Origin::Calendar),
+            first_day: if self.origin == TimeOrigin::Calendar {
+                stamp::date_at(start)
+            } else {
+                None
+            },
             notes: self.notes.iter().map(|note| (note.to_string(), note.is_warning())).collect(),
         })
     }
@@ -79,7 +85,7 @@ impl Series {
         };
         let factor =
             amount_size(&own.level, &units.energy).zip(time).map(|(level, time)| level / time);
-        Ok(factor.ok_or_else(|| Cause::OtherQuantity {
+        Ok(factor.ok_or_else(|| ProfileCause::OtherQuantity {
             record: named(&own.rate_unit, &self.time_unit),
             plant: named(&plant.rate_unit, &units.time),
         })?)
@@ -89,13 +95,14 @@ impl Series {
     fn first_cycle(&mut self, first: Ticks, plant: &Profile, [cycle, offset]: [Ticks; 2]) -> Ticks {
         let is_daily = cycle % DAY == 0 && seconds_in(&plant.units.time).is_some();
         let start = plant.start.or(is_daily.then_some(0));
-        let Some(start) = start.filter(|_| self.origin != Origin::Unknown) else {
+        let start = if self.origin == TimeOrigin::Unknown { None } else { start };
+        let Some(start) = start else {
             self.notes.push(Note::BeginsWithTheCycle);
             return first + offset;
         };
         self.notes.extend(plant.start.is_none().then_some(Note::MidnightAssumed));
         let (period, day) = match plant.weekday {
-            Some(day) if self.origin == Origin::Calendar => {
+            Some(day) if self.origin == TimeOrigin::Calendar => {
                 (7 * DAY, Ticks::from(day) - stamp::weekday_at(0))
             }
             Some(_) => {
@@ -113,10 +120,10 @@ impl Series {
         spans: &[(Ticks, Ticks)],
         prices: Option<(Self, String)>,
         import: &ImportOptions,
-    ) -> Result<Vec<Row>> {
+    ) -> Result<Vec<TimedValues>> {
         let pieces = self.pieces.iter().zip(spans);
         let Some((prices, source)) = prices else {
-            let row = |(piece, (start, length)): (&Piece, &(Ticks, Ticks))| {
+            let row = |(piece, (start, length)): (&SeriesPiece, &(Ticks, Ticks))| {
                 ([*start, start + length], piece.rate.clone(), piece.price.clone())
             };
             return Ok(pieces.map(row).collect());
@@ -134,7 +141,7 @@ impl Series {
     }
 
     /// One row after the other from `start` to `end`, with empty ones for the gaps.
-    fn laid(&mut self, rows: Vec<Row>, [start, end]: [Ticks; 2]) -> Vec<Row> {
+    fn laid(&mut self, rows: Vec<TimedValues>, [start, end]: [Ticks; 2]) -> Vec<TimedValues> {
         let (mut laid, mut reached, mut repeated) = (Vec::with_capacity(rows.len()), start, 0);
         for ([from, until], rate, price) in rows {
             repeated += (until.min(reached) - from.max(start)).max(0);

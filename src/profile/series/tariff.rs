@@ -1,10 +1,10 @@
 //! Prices that are typed by the time of day, as a series of one day.
 
-use super::{Piece, Series};
+use super::{Series, SeriesPiece};
 use crate::math::{Rational, Sort};
 use crate::profile::cell::number;
-use crate::profile::cell::stamp::{self, DAY, Origin, Ticks};
-use crate::profile::error::{Cause, Result};
+use crate::profile::cell::stamp::{self, DAY, Ticks, TimeOrigin};
+use crate::profile::error::{ProfileCause, Result};
 use crate::profile::limits;
 use crate::profile::note::Note;
 use crate::profile::options::ImportOptions;
@@ -41,7 +41,7 @@ fn time_of_day(text: &str) -> Result<Ticks> {
         .or_else(clock)
         .filter(|time| *time <= DAY && text.starts_with(|c: char| c.is_ascii_digit()));
     Ok(time.ok_or_else(|| {
-        Cause::Tariff(format!("`{}` is not a time of day such as 22:00", shown(text)))
+        ProfileCause::Tariff(format!("`{}` is not a time of day such as 22:00", shown(text)))
     })?)
 }
 
@@ -51,13 +51,13 @@ fn price(text: &str) -> Result<Rational> {
     } else {
         format!("`{}` is not a number", shown(text))
     };
-    Ok(number::lone(text).ok_or(Cause::Tariff(words))?)
+    Ok(number::lone(text).ok_or(ProfileCause::Tariff(words))?)
 }
 
 pub fn series(text: &str, import: &ImportOptions) -> Result<Series> {
     let entries = tariff_entries(text);
     if entries.len() > limits::ENTRIES {
-        return Err(Cause::Tariff(format!(
+        return Err(ProfileCause::Tariff(format!(
             "it has more than the limit of {} entries",
             limits::ENTRIES
         ))
@@ -67,15 +67,18 @@ pub fn series(text: &str, import: &ImportOptions) -> Result<Series> {
     for (times, amount) in entries {
         let Some([from, to]) = times else {
             if rest.replace(price(amount)?).is_some() {
-                return Err(Cause::Tariff("two prices have no times; with decimal commas, put semicolons between the entries".into()).into());
+                return Err(ProfileCause::Tariff("two prices have no times; with decimal commas, put semicolons between the entries".into()).into());
             }
             continue;
         };
         let (start, end, price) = (time_of_day(from)?, time_of_day(to)?, price(amount)?);
         if start == end {
-            return Err(
-                Cause::Tariff(format!("{}-{} covers no time", shown(from), shown(to))).into()
-            );
+            return Err(ProfileCause::Tariff(format!(
+                "{}-{} covers no time",
+                shown(from),
+                shown(to)
+            ))
+            .into());
         }
         let parts = if start < end { [(start, end), (0, 0)] } else { [(start, DAY), (0, end)] };
         stretches.extend(
@@ -88,23 +91,25 @@ pub fn series(text: &str, import: &ImportOptions) -> Result<Series> {
     stretches.stable_sort_by_key(|stretch| stretch.0);
     let mut notes: Vec<Note> = Vec::new();
     let (currency, factor) = import.price_in("", &mut notes)?;
-    let piece = |start: Ticks, end: Ticks, price: &Rational| Piece {
+    let piece = |start: Ticks, end: Ticks, price: &Rational| SeriesPiece {
         start: Some(start),
         duration: stamp::seconds(end - start),
         rate: Some(Rational::ZERO),
         price: Some(price * &factor),
-        ..Piece::default()
+        ..SeriesPiece::default()
     };
-    let (mut pieces, mut now) = (Vec::<Piece>::new(), 0);
+    let (mut pieces, mut now) = (Vec::<SeriesPiece>::new(), 0);
     for (start, end, price) in stretches.into_iter().chain([(DAY, DAY, Rational::ZERO)]) {
         if start < now {
-            return Err(
-                Cause::Tariff(format!("two prices hold at {}", stamp::clock_text(start))).into()
-            );
+            return Err(ProfileCause::Tariff(format!(
+                "two prices hold at {}",
+                stamp::clock_text(start)
+            ))
+            .into());
         }
         if now < start {
             let lacking = || {
-                Cause::Tariff(format!(
+                ProfileCause::Tariff(format!(
                     "no price holds at {}, and none is given for the other hours",
                     stamp::clock_text(now)
                 ))
@@ -117,7 +122,7 @@ pub fn series(text: &str, import: &ImportOptions) -> Result<Series> {
     Ok(Series {
         pieces,
         zone: None,
-        origin: Origin::Midnight,
+        origin: TimeOrigin::Midnight,
         repeats: true,
         time_unit: "s".into(),
         conversion: Default::default(),

@@ -2,18 +2,18 @@
 
 use crate::model::is_blank;
 use crate::profile::cell::{number, units};
-use crate::profile::error::{Cause, Result};
+use crate::profile::error::{ProfileCause, Result};
 use crate::profile::limits;
 
 /// The cells share one string, since a table may have millions.
 #[derive(Clone, Debug, Default)]
-pub struct Row {
+pub struct SourceRow {
     pub line: usize,
     text: String,
     ends: Vec<u32>,
 }
 
-impl Row {
+impl SourceRow {
     /// Trims the cells, and drops the empty ones at the end.
     pub fn new<T: AsRef<str>>(line: usize, cells: impl IntoIterator<Item = T>) -> Self {
         let mut row = Self { line, ..Self::default() };
@@ -23,7 +23,7 @@ impl Row {
             let cell = cell.as_ref().trim_matches(is_padding).trim_start_matches('\'');
             // A price's unit must be in one piece, which that of `$50/MWh` is not.
             let may_be_price = cell.ends_with(['h', 'H']) && cell.contains(['w', 'W']);
-            let price = may_be_price.then(|| number::with_unit_behind(cell)).flatten();
+            let price = may_be_price.then(|| units::with_unit_behind(cell)).flatten();
             let price = price.filter(|price| units::is_price(number::split_unit(price).1));
             let cell = price.as_deref().unwrap_or(cell);
             if cell.is_ascii() {
@@ -97,12 +97,16 @@ pub struct Budget {
     bytes: usize,
 }
 
-pub fn within(count: usize, limit: usize, what: &'static str) -> std::result::Result<(), Cause> {
-    if count > limit { Err(Cause::TooLarge { what, limit }) } else { Ok(()) }
+pub fn within(
+    count: usize,
+    limit: usize,
+    what: &'static str,
+) -> std::result::Result<(), ProfileCause> {
+    if count > limit { Err(ProfileCause::TooLarge { what, limit }) } else { Ok(()) }
 }
 
 impl Budget {
-    pub fn spend(&mut self, cells: usize, bytes: usize) -> std::result::Result<(), Cause> {
+    pub fn spend(&mut self, cells: usize, bytes: usize) -> std::result::Result<(), ProfileCause> {
         (self.cells, self.bytes) = (self.cells + cells, self.bytes + bytes);
         within(self.cells, limits::CELLS, "cells").and(within(
             self.bytes,
@@ -112,7 +116,7 @@ impl Budget {
     }
 
     /// Adds the row, unless it is empty.
-    pub fn keep(&mut self, row: Row, rows: &mut Vec<Row>) -> Result<()> {
+    pub fn keep(&mut self, row: SourceRow, rows: &mut Vec<SourceRow>) -> Result<()> {
         if row.width() == 0 {
             return Ok(());
         }

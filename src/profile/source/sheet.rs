@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use super::rows::{Budget, Row, within};
+use super::rows::{Budget, SourceRow, within};
 use crate::math::Sort;
-use crate::profile::cell::{Kind, is_value};
+use crate::profile::cell::{CellKind, is_value};
 use crate::profile::error::Result;
 use crate::profile::limits;
 
@@ -15,11 +15,11 @@ const UNSAVED: &str = "=?";
 
 /// Text is one sheet without a name.
 #[derive(Default)]
-pub struct Sheet {
+pub struct SourceSheet {
     pub name: String,
     pub is_hidden: bool,
-    pub rows: Vec<Row>,
-    pub view: View,
+    pub rows: Vec<SourceRow>,
+    pub view: SheetMetadata,
 }
 
 /// What a workbook says of its cells, beside their values. Lines count from 1, columns from 0.
@@ -35,7 +35,7 @@ pub struct Overlay {
 
 /// What the rows no longer tell.
 #[derive(Clone, Debug, Default)]
-pub struct View {
+pub struct SheetMetadata {
     /// Those of the rows that were left out.
     pub hidden_lines: Vec<usize>,
     pub hidden_columns: Vec<Range<usize>>,
@@ -49,9 +49,14 @@ pub struct View {
     pub shift: i64,
 }
 
-impl Sheet {
+impl SourceSheet {
     pub fn new(name: String, is_hidden: bool, shift: i64) -> Self {
-        Self { name, is_hidden, rows: Vec::new(), view: View { shift, ..View::default() } }
+        Self {
+            name,
+            is_hidden,
+            rows: Vec::new(),
+            view: SheetMetadata { shift, ..SheetMetadata::default() },
+        }
     }
 
     /// The cells that are filled in count against `budget`.
@@ -69,7 +74,7 @@ impl Sheet {
             let after = overlay.hidden_lines.partition_point(|lines| lines.start <= line);
             after > 0 && overlay.hidden_lines[after - 1].contains(&line)
         };
-        let mut rows: BTreeMap<usize, Row> =
+        let mut rows: BTreeMap<usize, SourceRow> =
             self.rows.drain(..).map(|row| (row.line, row)).collect();
         let mut fills: BTreeMap<usize, Vec<(usize, String)>> = BTreeMap::new();
         let mut fill = |line: usize, column: usize, text: &str| -> Result<()> {
@@ -86,13 +91,13 @@ impl Sheet {
             let Some(top) = rows.get(&lines.start) else { continue };
             let (text, left) = (top.cell(columns.start), columns.start);
             for (&line, _) in rows.range(lines.clone()).skip(1) {
-                if Kind::of(text) == Kind::Number {
+                if CellKind::of(text) == CellKind::Number {
                     view.merged_numbers.entry(left).or_insert(top.line);
                 }
                 fill(line, left, text)?;
             }
             // A heading over several columns belongs to each. A title that is alone in its row is none.
-            if Kind::of(text) == Kind::Text && top.filled().nth(1).is_some() {
+            if CellKind::of(text) == CellKind::Text && top.filled().nth(1).is_some() {
                 (left + 1..columns.end.min(limits::COLUMNS))
                     .try_for_each(|column| fill(top.line, column, text))?;
             }
@@ -105,9 +110,9 @@ impl Sheet {
                 cells[*column] = text;
             }
             budget.spend(cells.len(), 0).map_err(|cause| cause.at(line))?;
-            rows.insert(line, Row::new(line, cells));
+            rows.insert(line, SourceRow::new(line, cells));
         }
-        let is_text = |row: &Row| !row.cells().any(is_value);
+        let is_text = |row: &SourceRow| !row.cells().any(is_value);
         for row in rows.into_values() {
             // The units below a header hold for the numbers, whether they are seen or not.
             let has_units =

@@ -1,9 +1,9 @@
 //! Splits text into rows, whatever separates its columns.
 
-use super::rows::{Budget, Row, within};
+use super::rows::{Budget, SourceRow, within};
 use crate::profile::cell::heading::Heading;
-use crate::profile::cell::{Kind, is_value};
-use crate::profile::error::{Cause, Result};
+use crate::profile::cell::{CellKind, is_value};
+use crate::profile::error::{ProfileCause, Result};
 use crate::profile::limits;
 
 /// A byte that no text has, for a table of one column.
@@ -45,14 +45,14 @@ pub fn other_format(bytes: &[u8], text: &str) -> Option<&'static str> {
 }
 
 /// The rows that are not empty, and the separator.
-pub fn rows(text: &str) -> Result<(Vec<Row>, u8)> {
+pub fn rows(text: &str) -> Result<(Vec<SourceRow>, u8)> {
     let separator = separator(text);
     let (mut rows, mut budget) = (Vec::new(), Budget::default());
     let mut keep =
-        |row: Row| if is_decoration(&row) { Ok(()) } else { budget.keep(row, &mut rows) };
+        |row: SourceRow| if is_decoration(&row) { Ok(()) } else { budget.keep(row, &mut rows) };
     if separator == b' ' {
         for (index, line) in text.lines().enumerate() {
-            keep(Row::new(index + 1, words(line).take(limits::COLUMNS + 1)))?;
+            keep(SourceRow::new(index + 1, words(line).take(limits::COLUMNS + 1)))?;
         }
         return Ok((rows, separator));
     }
@@ -68,7 +68,7 @@ pub fn rows(text: &str) -> Result<(Vec<Row>, u8)> {
         .from_reader(text.as_bytes());
     let mut record = csv::StringRecord::new();
     // The text is valid UTF-8 and in memory, so the reader cannot fail.
-    while reader.read_record(&mut record).map_err(|_| Cause::NoRows)? {
+    while reader.read_record(&mut record).map_err(|_| ProfileCause::NoRows)? {
         // The record's position is that of the blank lines before it.
         let (line, byte) = record.position().map_or((1, 0), |at| (at.line(), at.byte() as usize));
         let written = &text.as_bytes()[byte..reader.position().byte() as usize];
@@ -76,9 +76,9 @@ pub fn rows(text: &str) -> Result<(Vec<Row>, u8)> {
         let is_open = || written.iter().filter(|&&byte| byte == b'"').count() % 2 == 1;
         let mut swallowed = record.iter().flat_map(|cell| cell.lines().skip(1));
         if swallowed.any(|inner| !inner.is_empty() && (is_row(inner, separator) || is_open())) {
-            return Err(Cause::OpenQuote.at(line));
+            return Err(ProfileCause::OpenQuote.at(line));
         }
-        keep(Row::new(line, &record))?;
+        keep(SourceRow::new(line, &record))?;
     }
     Ok((rows, separator))
 }
@@ -90,7 +90,7 @@ fn is_row(line: &str, separator: u8) -> bool {
 }
 
 /// A code fence, Excel's `sep=;`, or the rule under a header.
-fn is_decoration(row: &Row) -> bool {
+fn is_decoration(row: &SourceRow) -> bool {
     let is_rule = |cell: &str| cell.len() >= 3 && cell.chars().all(|c| "-=:+ ".contains(c));
     let first = row.cell(0);
     first.starts_with("```")
@@ -106,7 +106,7 @@ fn words(line: &str) -> impl Iterator<Item = String> {
             || cell.rfind(['(', '[']) > cell.rfind([')', ']'])
             || ["am", "pm"].iter().any(|half| next.eq_ignore_ascii_case(half))
             || (cell.eq_ignore_ascii_case("date") && next.eq_ignore_ascii_case("time"))
-            || (next.contains(':') && !cell.contains(':') && Kind::of(cell) == Kind::Time)
+            || (next.contains(':') && !cell.contains(':') && CellKind::of(cell) == CellKind::Time)
     };
     std::iter::from_fn(move || {
         const MOST_PARTS: usize = 8;
@@ -156,13 +156,13 @@ fn separator(text: &str) -> u8 {
         let is_cell = |cell: &String| !cell.ends_with(',') && is_value(cell);
         words(line).take(limits::COLUMNS).filter(is_cell).count() >= 2
             && !line.contains(", ")
-            && line.split_once(',').is_none_or(|(first, _)| Kind::of(first) != Kind::Time)
+            && line.split_once(',').is_none_or(|(first, _)| CellKind::of(first) != CellKind::Time)
             && !line.contains(",\"")
     };
     // `flow (l/h)` above `2,5` is one column.
     let is_one_column = || {
         let title = sample().take_while(|line| !is_value(line)).last();
-        lines.iter().all(|line| Kind::of(line) == Kind::Number)
+        lines.iter().all(|line| CellKind::of(line) == CellKind::Number)
             && title.is_some_and(|title| !title.contains(',') && Heading::of(title).has_quantity())
     };
     let has_comma_header = || {

@@ -1,14 +1,15 @@
 //! Decides for each row below the header whether it is a slot. A row is skipped only where that
 //! is beyond doubt: a label never makes one vanish.
 
-use super::columns::Axis;
-use super::layout::{Layout, is_comment};
+use super::columns::TimeColumns;
+use super::layout::Layout;
+use super::row_shape::is_comment;
 use crate::math::Rational;
 use crate::profile::cell::number::Style;
-use crate::profile::cell::{self, Kind};
-use crate::profile::error::{Cause, Result};
+use crate::profile::cell::{self, CellKind};
+use crate::profile::error::{ProfileCause, Result};
 use crate::profile::note::{Skip, Skipped};
-use crate::profile::source::rows::Row;
+use crate::profile::source::rows::SourceRow;
 use crate::profile::words::{has, shown};
 
 const TOTALS: &str = "total totals totale totaal totalt subtotal sum summe summa suma somme somma gesamt \
@@ -44,7 +45,7 @@ struct Sums {
 
 pub struct Body<'a> {
     pub layout: &'a Layout,
-    pub axis: Axis,
+    pub axis: TimeColumns,
     pub consumption: usize,
     pub style: &'a Style,
     /// The user chose the consumption's column, so further numbers need no heading.
@@ -55,12 +56,12 @@ pub struct Body<'a> {
 
 impl<'a> Body<'a> {
     /// The rows that must be slots, or are faulty.
-    pub fn rows(&self, skipped: &mut Skipped) -> Result<Vec<&'a Row>> {
+    pub fn rows(&self, skipped: &mut Skipped) -> Result<Vec<&'a SourceRow>> {
         let all = &self.layout.rows;
-        let has_value = |row: &Row| row.cells().any(cell::is_value);
+        let has_value = |row: &SourceRow| row.cells().any(cell::is_value);
         let first = all.iter().position(has_value).unwrap_or(0);
         let last = all.iter().rposition(has_value).unwrap_or(0);
-        let (mut kept, mut sums): (Vec<&Row>, Sums) = (Vec::new(), Sums::default());
+        let (mut kept, mut sums): (Vec<&SourceRow>, Sums) = (Vec::new(), Sums::default());
         for (index, row) in all.iter().enumerate() {
             let follows_blank = index > 0 && all[index - 1].line + 1 < row.line;
             let skip = if self.layout.header.as_ref().is_some_and(|header| header.has_cells_of(row))
@@ -89,7 +90,7 @@ impl<'a> Body<'a> {
             self.check_width(row)?;
             kept.push(row);
         }
-        if kept.is_empty() { Err(Cause::NoRows.into()) } else { Ok(kept) }
+        if kept.is_empty() { Err(ProfileCause::NoRows.into()) } else { Ok(kept) }
     }
 
     fn used(&self) -> impl Iterator<Item = usize> + Clone {
@@ -97,28 +98,29 @@ impl<'a> Body<'a> {
     }
 
     /// Among labels, `#2` is a name and `#early` may be one.
-    fn is_commented_out(&self, row: &Row) -> Result<bool> {
+    fn is_commented_out(&self, row: &SourceRow) -> Result<bool> {
         if !self.used().all(|column| cell::is_value(row.cell(column))) {
             return Ok(true);
         }
         if row.cell(0)[1..].starts_with(|c: char| c.is_ascii_digit()) {
             return Ok(false);
         }
-        Err(Cause::MaybeComment(shown(row.cell(0))).at(row.line))
+        Err(ProfileCause::MaybeComment(shown(row.cell(0))).at(row.line))
     }
 
     /// Text above or below all the numbers, unless it may be a slot whose numbers are missing.
-    fn is_remark(&self, row: &Row, follows_blank: bool) -> bool {
+    fn is_remark(&self, row: &SourceRow, follows_blank: bool) -> bool {
         let stands_for_time =
-            self.axis.columns().any(|column| Kind::of(row.cell(column)) == Kind::Text);
+            self.axis.columns().any(|column| CellKind::of(row.cell(column)) == CellKind::Text);
         !row.filled()
             .any(|cell| cell::is_missing(cell) || cell.starts_with(|c: char| c.is_ascii_digit()))
             && (follows_blank || stands_for_time)
     }
 
-    fn is_summary(&self, row: &Row, sums: &mut Sums, is_last: bool) -> Result<bool> {
-        let is_label =
-            |cell: &&str| cell.contains(char::is_alphabetic) && Kind::of(cell) == Kind::Text;
+    fn is_summary(&self, row: &SourceRow, sums: &mut Sums, is_last: bool) -> Result<bool> {
+        let is_label = |cell: &&str| {
+            cell.contains(char::is_alphabetic) && CellKind::of(cell) == CellKind::Text
+        };
         let mut labels = row.cells().filter(is_label);
         if let Some(column) = self.axis.date.or(self.axis.time).or(self.axis.duration) {
             let starts_with_digit = row.cell(column).starts_with(|c: char| c.is_ascii_digit());
@@ -159,7 +161,7 @@ impl<'a> Body<'a> {
             || is_only(label, TOTALS)
             || (self.axis.duration.is_none() && is_only(label, "average avg mean"))
         {
-            return Err(Cause::MaybeTotal(row.joined()).at(row.line));
+            return Err(ProfileCause::MaybeTotal(row.joined()).at(row.line));
         }
         sums.is_short |= measure.is_none();
         // Sums of unlike fractions grow without end, and are no spreadsheet's total.
@@ -175,7 +177,7 @@ impl<'a> Body<'a> {
     }
 
     /// A number right after the last column is the sign of a decimal comma between commas.
-    fn check_width(&self, row: &Row) -> Result<()> {
+    fn check_width(&self, row: &SourceRow) -> Result<()> {
         let (expected, from) = match &self.layout.header {
             Some(header) if !self.may_split_numbers || row.cell(header.width()).is_empty() => {
                 return Ok(());
@@ -184,8 +186,8 @@ impl<'a> Body<'a> {
             None if self.is_chosen => return Ok(()),
             None => (self.used().count(), self.used().max().unwrap_or(0) + 1),
         };
-        if row.cells().skip(from).any(|cell| Kind::of(cell) == Kind::Number) {
-            return Err(Cause::StrayValue { row: row.joined(), expected }.at(row.line));
+        if row.cells().skip(from).any(|cell| CellKind::of(cell) == CellKind::Number) {
+            return Err(ProfileCause::StrayValue { row: row.joined(), expected }.at(row.line));
         }
         Ok(())
     }

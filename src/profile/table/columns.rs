@@ -3,16 +3,17 @@
 use super::layout::Layout;
 use crate::math::Sort;
 use crate::profile::cell::heading::Role;
-use crate::profile::cell::stamp::{self, HOUR, Span, Ticks};
-use crate::profile::cell::{Kind, number};
-use crate::profile::error::{Cause, ProfileError, Result};
-use crate::profile::options::{ImportOption, ImportOptions};
-use crate::profile::source::rows::Row;
+use crate::profile::cell::stamp::{self, HOUR, StampRange, Ticks};
+use crate::profile::cell::{CellKind, number};
+use crate::profile::error::{ProfileCause, ProfileError, Result};
+use crate::profile::option_table::ImportOption;
+use crate::profile::options::ImportOptions;
+use crate::profile::source::rows::SourceRow;
 use crate::profile::words::shown;
 
 /// The columns that place a row in time. With none, the user gives the slots' length.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Axis {
+pub struct TimeColumns {
     /// Dates, where `time` has none.
     pub date: Option<usize>,
     /// Stamps, ranges, or numbers that are points in time.
@@ -25,7 +26,7 @@ pub struct Axis {
     pub duration: Option<usize>,
 }
 
-impl Axis {
+impl TimeColumns {
     pub fn columns(self) -> impl Iterator<Item = usize> + Clone {
         [self.date, self.time, self.end_date, self.end, self.utc, self.duration]
             .into_iter()
@@ -50,7 +51,7 @@ pub fn find(
     name: &str,
     titles: &[String],
     setting: ImportOption,
-) -> std::result::Result<usize, Cause> {
+) -> std::result::Result<usize, ProfileCause> {
     let wanted = name.trim().to_lowercase();
     let matching = |test: &dyn Fn(&str) -> bool| -> Vec<usize> {
         (0..titles.len()).filter(|&index| test(&titles[index].to_lowercase())).collect()
@@ -72,11 +73,11 @@ pub fn find(
     ];
     match attempts.iter().find(|found| !found.is_empty()).map(Vec::as_slice) {
         Some([only]) => Ok(*only),
-        Some(several) => Err(Cause::Unclear {
+        Some(several) => Err(ProfileCause::Unclear {
             setting,
             candidates: several.iter().map(|&index| titles[index].clone()).collect(),
         }),
-        None => Err(Cause::Unknown { setting, name: shown(name), known: titles.to_vec() }),
+        None => Err(ProfileCause::Unknown { setting, name: shown(name), known: titles.to_vec() }),
     }
 }
 
@@ -100,14 +101,14 @@ impl Chooser<'_> {
         self.layout.columns[column].heading.role
     }
 
-    pub fn kind(&self, column: usize) -> Kind {
+    pub fn kind(&self, column: usize) -> CellKind {
         self.layout.columns[column].kind
     }
 
     pub fn only(&self, candidates: &[usize], setting: ImportOption) -> Result<Option<usize>> {
         if candidates.len() > 1 {
             let candidates = candidates.iter().map(|&column| self.layout.title(column)).collect();
-            return Err(Cause::Unclear { setting, candidates }.at(self.layout.line()));
+            return Err(ProfileCause::Unclear { setting, candidates }.at(self.layout.line()));
         }
         Ok(candidates.first().copied())
     }
@@ -139,7 +140,7 @@ impl Chooser<'_> {
 
     /// Whether a column of numbers holds dates.
     pub fn is_serial(&self, column: usize) -> bool {
-        self.kind(column) == Kind::Number
+        self.kind(column) == CellKind::Number
             && self.layout.columns[column].heading.unit.is_empty()
             && self.layout.sample(column).all(|cell| self.serial(cell).is_some())
     }
@@ -166,8 +167,8 @@ impl Chooser<'_> {
         };
         if is_doubtful && !is_points {
             let cause = match heading.role {
-                Role::Aside => Cause::NoStep,
-                _ => Cause::Rising(self.layout.title(column)),
+                Role::Aside => ProfileCause::NoStep,
+                _ => ProfileCause::Rising(self.layout.title(column)),
             };
             return Err(cause.at(self.layout.line()));
         }
@@ -176,20 +177,21 @@ impl Chooser<'_> {
 
     /// Whether the column's cells have a date, and whether they have a time of day.
     fn parts(&self, column: usize) -> (bool, bool) {
-        let spans: Vec<Span> = match self.kind(column) {
-            Kind::Time => {
+        let spans: Vec<StampRange> = match self.kind(column) {
+            CellKind::Time => {
                 self.layout.sample(column).filter_map(|cell| stamp::span(cell, false)).collect()
             }
             _ if self.role(column) == Role::Time && self.is_serial(column) => {
                 (self.layout.sample(column).filter_map(|cell| self.serial(cell)))
-                    .map(|start| Span { start, end: None })
+                    .map(|start| StampRange { start, end: None })
                     .collect()
             }
             _ => Vec::new(),
         };
         let has_date = spans.iter().any(|span| span.start.day.is_some());
         // Spreadsheets give bare dates a time of midnight.
-        let has_clock = |span: &Span| span.start.clock.is_some_and(|clock| clock != 0 || !has_date);
+        let has_clock =
+            |span: &StampRange| span.start.clock.is_some_and(|clock| clock != 0 || !has_date);
         (has_date, spans.iter().any(has_clock))
     }
 
@@ -197,7 +199,7 @@ impl Chooser<'_> {
         let says_so =
             |cell: &str| stamp::span(cell, false).is_some_and(|it| it.start.offset == Some(0));
         self.layout.columns[column].heading.is_utc()
-            || (self.kind(column) == Kind::Time && self.layout.sample(column).all(says_so))
+            || (self.kind(column) == CellKind::Time && self.layout.sample(column).all(says_so))
     }
 
     /// Whether one column has the moments of another, which is in UTC, by a local clock.
@@ -213,10 +215,10 @@ impl Chooser<'_> {
         offsets.is_some_and(|all| all.iter().all(|it| [0, HOUR].contains(&(it - all[0]).abs())))
     }
 
-    pub fn axis(&self) -> Result<Axis> {
+    pub fn axis(&self) -> Result<TimeColumns> {
         let (layout, import) = (self.layout, self.import);
         if import.time_column.as_ref().is_some_and(|name| name.eq_ignore_ascii_case("none")) {
-            return Ok(Axis::default());
+            return Ok(TimeColumns::default());
         }
         let given = self.named(import.time_column.as_ref(), ImportOption::TimeColumn)?;
         let taken = [
@@ -225,7 +227,7 @@ impl Chooser<'_> {
         ];
         let free: Vec<usize> = self
             .all()
-            .filter(|&column| !taken.contains(&Some(column)) || self.kind(column) == Kind::Time)
+            .filter(|&column| !taken.contains(&Some(column)) || self.kind(column) == CellKind::Time)
             .collect();
         let among = |test: &dyn Fn(usize) -> bool| -> Vec<usize> {
             free.iter().copied().filter(|&column| test(column)).collect()
@@ -240,7 +242,7 @@ impl Chooser<'_> {
                 .is_some_and(|first| layout.rows.len() == 1 || cells.any(|cell| cell != first))
         };
 
-        let mut axis = Axis::default();
+        let mut axis = TimeColumns::default();
         let durations =
             among(&|column| is_duration(column) && given.is_none_or(|given| given == column));
         axis.duration = self.only(&durations, ImportOption::TimeColumn)?;
@@ -288,18 +290,24 @@ impl Chooser<'_> {
             let time = alike.clone().find(is_local).unwrap_or(first);
             axis.time = Some(time);
             axis.utc = alike.find(|&column| parts[time].0 && self.is_local_form(time, column));
-            axis.date = date.filter(|_| !parts[time].0);
+            axis.date = if parts[time].0 { None } else { date };
             let is_end = |&column: &usize| {
                 column != time && heading(column).is_end() && !heading(time).is_end()
             };
             let knows_utc = axis.utc.is_some() || self.is_utc(time);
-            let ends = clocks.iter().copied().filter(is_end).filter(|_| axis.duration.is_none());
-            axis.end = ends.min_by_key(|&column| self.is_utc(column) != knows_utc);
+            let ends = clocks.iter().copied().filter(is_end);
+            axis.end = if axis.duration.is_none() {
+                ends.min_by_key(|&column| self.is_utc(column) != knows_utc)
+            } else {
+                None
+            };
             // Ends by the local clock alone cannot be measured against starts with offsets.
-            axis.utc = axis.utc.filter(|_| axis.end.is_none_or(|end| self.is_utc(end)));
+            if axis.end.is_some_and(|end| !self.is_utc(end)) {
+                axis.utc = None;
+            }
             let lacks_date = axis.end.is_some_and(|end| !parts[end].0)
                 && axis.date.is_some_and(|date| heading(date).is_start());
-            axis.end_date = dates.iter().copied().find(is_end).filter(|_| lacks_date);
+            axis.end_date = if lacks_date { dates.iter().copied().find(is_end) } else { None };
             return Ok(axis);
         }
         if axis.duration.is_some() {
@@ -307,7 +315,7 @@ impl Chooser<'_> {
         }
 
         let is_number =
-            |column: usize| self.kind(column) == Kind::Number && !dates.contains(&column);
+            |column: usize| self.kind(column) == CellKind::Number && !dates.contains(&column);
         let has_value = taken[0].is_some() || free.iter().any(|&column| self.is_measured(column));
         self.numeric_axis(&among(&is_number), given, date, has_value)
     }
@@ -320,13 +328,14 @@ impl Chooser<'_> {
 
     /// The first cell of a column that seems to hold times, none of which can be read.
     pub fn unknown_time(&self) -> Option<ProfileError> {
-        let mut texts = self.all().filter(|&column| self.kind(column) == Kind::Text);
+        let mut texts = self.all().filter(|&column| self.kind(column) == CellKind::Text);
         texts.find_map(|column| {
-            let has_digits = |row: &&Row| row.cell(column).contains(|c: char| c.is_ascii_digit());
+            let has_digits =
+                |row: &&SourceRow| row.cell(column).contains(|c: char| c.is_ascii_digit());
             let row = self.layout.rows.iter().take(2).find(has_digits)?;
             let is_timed = matches!(self.role(column), Role::Time | Role::Duration)
                 || row.cell(column).contains(':');
-            is_timed.then(|| Cause::UnknownTime(shown(row.cell(column))).at(row.line))
+            is_timed.then(|| ProfileCause::UnknownTime(shown(row.cell(column))).at(row.line))
         })
     }
 
@@ -342,8 +351,8 @@ impl Chooser<'_> {
         given: Option<usize>,
         date: Option<usize>,
         has_value: bool,
-    ) -> Result<Axis> {
-        let (layout, import, mut axis) = (self.layout, self.import, Axis::default());
+    ) -> Result<TimeColumns> {
+        let (layout, import, mut axis) = (self.layout, self.import, TimeColumns::default());
         let heading = |column: usize| &layout.columns[column].heading;
         let mut titled =
             Vec::from_iter(numeric.iter().copied().filter(|&at| self.role(at) == Role::Time));
@@ -378,9 +387,11 @@ impl Chooser<'_> {
         match column.filter(|&column| !only_counts(column)) {
             Some(column) if date.is_some() && heading(column).unit.is_empty() => {}
             Some(column) if date.is_some() || self.holds_points(column)? => {
-                return Ok(Axis { date, time: Some(column), ..axis });
+                return Ok(TimeColumns { date, time: Some(column), ..axis });
             }
-            Some(column) => return Ok(Axis { duration: Some(column), ..Axis::default() }),
+            Some(column) => {
+                return Ok(TimeColumns { duration: Some(column), ..TimeColumns::default() });
+            }
             None => {}
         }
         // Dates alone are times only if each row has another.
@@ -388,6 +399,6 @@ impl Chooser<'_> {
             let cells: Vec<&str> = layout.sample(date).collect();
             cells.windows(2).filter(|two| two[0] == two[1]).count() * 3 < cells.len()
         };
-        Ok(Axis { time: date.filter(is_daily), ..Axis::default() })
+        Ok(TimeColumns { time: date.filter(is_daily), ..TimeColumns::default() })
     }
 }

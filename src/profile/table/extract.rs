@@ -1,40 +1,27 @@
 //! Reads the series from a table's chosen columns.
 
 use super::body::Body;
-use super::columns::{Axis, Chooser};
+use super::columns::Chooser;
+use super::extractor::Extractor;
 use super::layout::Layout;
 use super::selection;
 use super::timing::Timed;
 use crate::math::Rational;
 use crate::profile::cell::heading::{Heading, Role};
 use crate::profile::cell::number::{self, Style};
-use crate::profile::cell::stamp::{DAY, Origin};
-use crate::profile::cell::units::{self, Conversion, Quantity};
+use crate::profile::cell::stamp::{DAY, TimeOrigin};
+use crate::profile::cell::units::{self, Conversion, UnitMeaning};
 use crate::profile::cell::zone::Zone;
-use crate::profile::cell::{Kind, is_missing};
-use crate::profile::error::{Cause, Result};
-use crate::profile::note::{Note, Skip, Skipped};
+use crate::profile::cell::{CellKind, is_missing};
+use crate::profile::error::{ProfileCause, Result};
+use crate::profile::note::{Note, Skip};
 use crate::profile::options::ImportOptions;
-use crate::profile::series::{Piece, Series};
-use crate::profile::source::rows::Row;
+use crate::profile::series::{Series, SeriesPiece};
+use crate::profile::source::rows::SourceRow;
 use crate::profile::words::shown;
 
 /// Gives a file of prices its unit of time, and the pieces of its series a rate.
 const STAND_IN_UNIT: &str = "kW";
-
-pub(super) struct Extractor<'a> {
-    pub chooser: &'a Chooser<'a>,
-    pub import: &'a ImportOptions,
-    pub axis: Axis,
-    /// The consumption's column, or in a file of prices theirs.
-    pub values: usize,
-    pub style: &'a Style,
-    pub rows: Vec<&'a Row>,
-    pub notes: Vec<Note>,
-    pub skipped: Skipped,
-    /// The series is long enough to be folded.
-    pub is_long: bool,
-}
 
 pub fn series(whole: &Layout, separator: u8, import: &ImportOptions) -> Result<Series> {
     let selected = selection::select(whole, import)?;
@@ -43,13 +30,16 @@ pub fn series(whole: &Layout, separator: u8, import: &ImportOptions) -> Result<S
     let read = read(layout, separator, import, &mut used);
     // What a formula without a value causes further on would only mislead.
     let cause = read.as_ref().err().map(|error| error.cause());
-    let is_question = matches!(cause, Some(Cause::Unclear { .. }));
+    let is_question = matches!(cause, Some(ProfileCause::Unclear { .. }));
     let is_missed = |column: usize| {
         let role = layout.columns.get(column).map(|column| column.heading.role);
         matches!(
             (cause, role),
-            (Some(Cause::NoPrices), Some(Role::Price))
-                | (Some(Cause::UnknownTime(_) | Cause::NoStep), Some(Role::Time | Role::Duration))
+            (Some(ProfileCause::NoPrices), Some(Role::Price))
+                | (
+                    Some(ProfileCause::UnknownTime(_) | ProfileCause::NoStep),
+                    Some(Role::Time | Role::Duration)
+                )
         )
     };
     let is_fault = |column: &usize| {
@@ -59,7 +49,7 @@ pub fn series(whole: &Layout, separator: u8, import: &ImportOptions) -> Result<S
             || is_missed(*column)
     };
     if let Some((column, line)) = layout.view.unsaved.iter().find(|(column, _)| is_fault(column)) {
-        return Err(Cause::UnsavedFormula(column + 1).at(*line));
+        return Err(ProfileCause::UnsavedFormula(column + 1).at(*line));
     }
     let mut series = read?;
     series.notes.extend(selected.map(|selected| Note::Selected {
@@ -84,8 +74,11 @@ fn read(
     let price = if import.is_for_prices { Ok(Some(values)) } else { chooser.price() };
     let price_column = price.clone().ok().flatten();
     used.extend(axis.columns().chain([values]).chain(price_column));
-    let numeric: Vec<usize> =
-        used.iter().copied().filter(|&column| layout.columns[column].kind != Kind::Time).collect();
+    let numeric: Vec<usize> = used
+        .iter()
+        .copied()
+        .filter(|&column| layout.columns[column].kind != CellKind::Time)
+        .collect();
     let cells = layout.rows.iter().flat_map(|row| numeric.iter().map(|&column| row.cell(column)));
     let style = &Style::of(cells, separator, import.decimal);
     let mut skipped = layout.skipped.clone();
@@ -93,7 +86,7 @@ fn read(
     let rows = Body { layout, axis, consumption: values, style, is_chosen, may_split_numbers }
         .rows(&mut skipped)?;
     let is_other =
-        |column: &usize| layout.columns[*column].kind != Kind::Empty && !used.contains(column);
+        |column: &usize| layout.columns[*column].kind != CellKind::Empty && !used.contains(column);
     let mut notes: Vec<Note> = layout.is_turned.then_some(Note::TimesAcross).into_iter().collect();
     notes.push(Note::Columns {
         time: axis.columns().map(|column| layout.title(column)).collect(),
@@ -113,9 +106,10 @@ impl<'a> Extractor<'a> {
     /// The unit beside the column's first number.
     fn unit_beside(&self, column: usize) -> &'a str {
         let layout = self.chooser.layout;
-        let first =
-            layout.sample(column).next().filter(|_| layout.columns[column].kind == Kind::Number);
-        first.map_or("", |cell| number::split_unit(cell).1)
+        if layout.columns[column].kind != CellKind::Number {
+            return "";
+        }
+        layout.sample(column).next().map_or("", |cell| number::split_unit(cell).1)
     }
 
     /// The unit in the column's heading, or else beside its first number.
@@ -128,7 +122,10 @@ impl<'a> Extractor<'a> {
     fn row_units(&self, of: usize) -> impl Iterator<Item = (usize, String)> {
         let titled = self.chooser.unit(of);
         let lacks_unit = || !units::is_known(&self.unit_of(of));
-        let column = titled.or_else(|| self.chooser.labels_with_units().filter(|_| lacks_unit()));
+        let column = titled.or_else(|| {
+            let labels = self.chooser.labels_with_units()?;
+            if lacks_unit() { Some(labels) } else { None }
+        });
         let runs = column.into_iter().flat_map(|column| {
             let runs = self.rows.chunk_by(move |a, b| a.cell(column) == b.cell(column));
             runs.map(move |run| (run[0].line, run[0].cell(column)))
@@ -152,55 +149,56 @@ impl<'a> Extractor<'a> {
     fn check_row_units(&self, column: usize, written: &str) -> Result<()> {
         let other = self.row_units(column).find(|(_, unit)| !units::is_same(unit, written));
         other.map_or(Ok(()), |(line, cell)| {
-            Err(Cause::OtherUnit { what: "unit", cell: shown(&cell), unit: shown(written) }
+            Err(ProfileCause::OtherUnit { what: "unit", cell: shown(&cell), unit: shown(written) }
                 .at(line))
         })
     }
 
     /// The user's unit, or the written one, or else that in the table's corner or above it.
-    fn quantity(&mut self, written: &str) -> Result<Quantity> {
+    fn quantity(&mut self, written: &str) -> Result<UnitMeaning> {
         let layout = self.chooser.layout;
         if let Some(given) = &self.import.unit {
-            return Ok(Quantity::of(given));
+            return Ok(UnitMeaning::of(given));
         }
         let corner = self.axis.columns().filter_map(|column| self.heading(column).stated_unit());
-        let around: Vec<&str> = corner
-            .chain(layout.units_above.of_consumption.iter().map(String::as_str))
-            .filter(|_| written.is_empty())
-            .collect();
+        let around: Vec<&str> = if written.is_empty() {
+            corner.chain(layout.units_above.of_consumption.iter().map(String::as_str)).collect()
+        } else {
+            Vec::new()
+        };
         if self.heading(self.values).has_doubtful_unit
             || around.iter().any(|unit| !units::is_same(unit, around[0]))
         {
-            return Err(Cause::DoubtfulUnit(layout.title(self.values)).at(layout.line()));
+            return Err(ProfileCause::DoubtfulUnit(layout.title(self.values)).at(layout.line()));
         }
         self.notes.extend(around.first().map(|unit| Note::UnitAbove(unit.to_string())));
-        Ok(Quantity::of(around.first().unwrap_or(&written)))
+        Ok(UnitMeaning::of(around.first().unwrap_or(&written)))
     }
 
     fn series(mut self, price: Result<Option<usize>>) -> Result<Series> {
         let (layout, import) = (self.chooser.layout, self.import);
         let (written, is_of_rows) = self.written_unit(self.values);
         let quantity = if import.is_for_prices {
-            Quantity::of(STAND_IN_UNIT)
+            UnitMeaning::of(STAND_IN_UNIT)
         } else {
             self.quantity(&written)?
         };
         let is_total = self.is_running_total(&quantity)?;
         let quantity = match quantity {
-            Quantity::Unknown(unit) if is_total => Quantity::Amount(unit),
-            Quantity::Rate { written, .. } if is_total => Quantity::Amount(written),
+            UnitMeaning::Unknown(unit) if is_total => UnitMeaning::Amount(unit),
+            UnitMeaning::Rate { written, .. } if is_total => UnitMeaning::Amount(written),
             other => other,
         };
         let time_unit = self.time_unit(&quantity);
         let conversion =
             Conversion::new(&quantity, &time_unit).map_err(|cause| cause.at(layout.line()))?;
-        if let Some(line) =
-            layout.view.merged_numbers.get(&self.values).filter(|_| conversion.is_amount)
+        if conversion.is_amount
+            && let Some(line) = layout.view.merged_numbers.get(&self.values)
         {
-            return Err(Cause::MergedAmount.at(*line));
+            return Err(ProfileCause::MergedAmount.at(*line));
         }
         let (mut timed, origin) = self.timed(&time_unit, is_total, !conversion.is_amount)?;
-        self.is_long = origin == Origin::Calendar
+        self.is_long = origin == TimeOrigin::Calendar
             && timed[timed.len() - 1]
                 .start
                 .zip(timed[0].start)
@@ -224,8 +222,8 @@ impl<'a> Extractor<'a> {
         }
         match &quantity {
             _ if is_total => (timed, values) = self.increases(timed, values)?,
-            Quantity::Amount(unit) => self.notes.push(Note::Amounts { unit: unit.clone() }),
-            Quantity::Unknown(_) if !time_unit.is_empty() => self.notes.push(Note::NoUnit),
+            UnitMeaning::Amount(unit) => self.notes.push(Note::Amounts { unit: unit.clone() }),
+            UnitMeaning::Unknown(_) if !time_unit.is_empty() => self.notes.push(Note::NoUnit),
             _ => {}
         }
         let (currency, prices) = match price.and_then(|column| self.prices(column, &timed)) {
@@ -236,17 +234,25 @@ impl<'a> Extractor<'a> {
                 Default::default()
             }
         };
-        let mut pieces: Vec<Piece> = Vec::with_capacity(timed.len());
+        let mut pieces: Vec<SeriesPiece> = Vec::with_capacity(timed.len());
         let prices = prices.into_iter().chain(std::iter::repeat(None));
         for ((Timed { start, duration, gap, offset, .. }, value), price) in
             timed.into_iter().zip(values).zip(prices)
         {
             let rate = value.map(|value| value * &conversion.value_factor);
             let rate = rate.map(|rate| if conversion.is_amount { rate / &duration } else { rate });
-            pieces.push(Piece { start, offset, gap, is_filler: false, duration, rate, price });
+            pieces.push(SeriesPiece {
+                start,
+                offset,
+                gap,
+                is_filler: false,
+                duration,
+                rate,
+                price,
+            });
         }
         self.notes.extend(self.skipped.notes());
-        let repeats = origin == Origin::Unknown;
+        let repeats = origin == TimeOrigin::Unknown;
         let zone = self.axis.time.and_then(|time| {
             let in_cells = || Zone::named(self.rows.first()?.cell(time));
             Zone::in_title(&layout.columns[time].heading.title).or_else(in_cells)
@@ -264,15 +270,15 @@ impl<'a> Extractor<'a> {
     }
 
     /// With the advice to fold, where that would help.
-    pub fn unless_folded(&self, cause: Cause) -> Cause {
-        if self.is_long { Cause::NotRecorded(Box::new(cause)) } else { cause }
+    pub fn unless_folded(&self, cause: ProfileCause) -> ProfileCause {
+        if self.is_long { ProfileCause::NotRecorded(Box::new(cause)) } else { cause }
     }
 
     /// `None` for a value that was not recorded, where that may be skipped. `agrees` judges a unit
     /// beside the number, and `unit` is the column's.
     fn number(
         &self,
-        row: &Row,
+        row: &SourceRow,
         column: usize,
         what: &'static str,
         agrees: &dyn Fn(&str) -> bool,
@@ -287,7 +293,7 @@ impl<'a> Extractor<'a> {
         };
         if !beside.is_empty() && !agrees(beside) {
             let unit = if unit.is_empty() { "bare numbers".into() } else { shown(unit) };
-            return Err(Cause::OtherUnit { what, cell: shown(cell), unit }.at(row.line));
+            return Err(ProfileCause::OtherUnit { what, cell: shown(cell), unit }.at(row.line));
         }
         Ok(Some(number))
     }
@@ -312,7 +318,7 @@ impl<'a> Extractor<'a> {
             stated.push(written.into());
         }
         if stated.len() > 1 {
-            return Err(Cause::DoubtfulPriceUnit(stated).at(layout.line()));
+            return Err(ProfileCause::DoubtfulPriceUnit(stated).at(layout.line()));
         }
         self.notes.extend(own.is_none().then(|| Note::UnitAbove(unit.clone())));
         Ok(unit)
@@ -326,7 +332,7 @@ impl<'a> Extractor<'a> {
         let (line, import) = (self.chooser.layout.line(), self.import);
         let Some(column) = column else {
             return if import.insists_on_prices() {
-                Err(Cause::NoPrices.at(line))
+                Err(ProfileCause::NoPrices.at(line))
             } else {
                 Ok(Default::default())
             };

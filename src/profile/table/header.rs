@@ -2,17 +2,17 @@
 
 use std::collections::HashSet;
 
-use super::layout::{is_comment, shape};
+use super::row_shape::{is_comment, shape};
 use crate::profile::cell::heading::{Heading, Role, is_sure_unit};
-use crate::profile::cell::{self, Kind, units};
-use crate::profile::source::rows::Row;
+use crate::profile::cell::{self, CellKind, units};
+use crate::profile::source::rows::SourceRow;
 
-fn is_titled(row: &Row) -> bool {
+fn is_titled(row: &SourceRow) -> bool {
     row.filled().any(|cell| Heading::of(cell).says_something())
 }
 
 /// The titles, each with the unit below it.
-pub fn with_units(titles: &Row, units: &Row) -> Row {
+pub fn with_units(titles: &SourceRow, units: &SourceRow) -> SourceRow {
     let joined = |column: usize| {
         let (title, unit) =
             (titles.cell(column), units.cell(column).trim_matches(['(', ')', '[', ']']));
@@ -22,23 +22,27 @@ pub fn with_units(titles: &Row, units: &Row) -> Row {
             format!("{title} ({unit})")
         }
     };
-    Row::new(titles.line, (0..titles.width().max(units.width())).map(joined))
+    SourceRow::new(titles.line, (0..titles.width().max(units.width())).map(joined))
 }
 
 /// The header's row, and how many rows it takes. `first` is the first row that is surely data.
-pub fn find_header(rows: &[Row], first: usize, values: &[(usize, Kind)]) -> Option<(usize, usize)> {
+pub fn find_header(
+    rows: &[SourceRow],
+    first: usize,
+    values: &[(usize, CellKind)],
+) -> Option<(usize, usize)> {
     let least_cells = values.len().min(2);
-    let is_text = |row: &Row| {
+    let is_text = |row: &SourceRow| {
         let shape = shape(row);
         // Meters' numbers may head the columns beside a column of times.
         let names_times = || {
-            let mut times = values.iter().filter(|(_, kind)| *kind == Kind::Time);
+            let mut times = values.iter().filter(|(_, kind)| *kind == CellKind::Time);
             let names_it = |cell: &str| {
                 !cell.starts_with(|c: char| c.is_ascii_digit())
                     && Heading::of(cell).says_something()
             };
             times.any(|(column, _)| names_it(row.cell(*column)))
-                && shape.iter().all(|(_, kind)| *kind == Kind::Number)
+                && shape.iter().all(|(_, kind)| *kind == CellKind::Number)
                 && row.cells().all(|cell| !cell::is_value(cell) || !cell.contains(['.', ',']))
         };
         let starts_with_digit = row.cell(0).starts_with(|c: char| c.is_ascii_digit());
@@ -46,7 +50,7 @@ pub fn find_header(rows: &[Row], first: usize, values: &[(usize, Kind)]) -> Opti
             && !row.filled().all(cell::is_missing)
             && (!starts_with_digit || is_titled(row))
     };
-    let is_wide = |row: &Row| {
+    let is_wide = |row: &SourceRow| {
         row.filled().count() >= least_cells
             || (row.cell(0).is_empty() && row.width() == values.len())
     };
@@ -71,7 +75,8 @@ pub fn find_header(rows: &[Row], first: usize, values: &[(usize, Kind)]) -> Opti
     let header = (nearest.or_else(|| plain().find(|&index| is_titled(&rows[index]))))
         .or_else(|| plain().next())
         .or_else(|| {
-            let says_all = |row: &Row| row.cells().all(|cell| Heading::of(cell).says_something());
+            let says_all =
+                |row: &SourceRow| row.cells().all(|cell| Heading::of(cell).says_something());
             let is_header = |&index: &usize| {
                 says_all(&rows[index]) && rows[index].width() == rows[first].width()
             };
@@ -81,12 +86,19 @@ pub fn find_header(rows: &[Row], first: usize, values: &[(usize, Kind)]) -> Opti
 }
 
 /// Where columns of values have the same title, the row above tells them apart.
-pub fn with_groups(titles: Row, above: Option<&Row>, values: &[(usize, Kind)]) -> Row {
+pub fn with_groups(
+    titles: SourceRow,
+    above: Option<&SourceRow>,
+    values: &[(usize, CellKind)],
+) -> SourceRow {
     let distinct: HashSet<&str> = values.iter().map(|(column, _)| titles.cell(*column)).collect();
-    let is_grouping = |row: &&Row| {
+    let is_grouping = |row: &&SourceRow| {
         row.line + 1 == titles.line && row.filled().nth(1).is_some() && shape(row).is_empty()
     };
-    let Some(groups) = above.filter(is_grouping).filter(|_| distinct.len() < values.len()) else {
+    if distinct.len() >= values.len() {
+        return titles;
+    }
+    let Some(groups) = above.filter(is_grouping) else {
         return titles;
     };
     // In text, a heading over several columns stands in the first alone.
@@ -95,7 +107,7 @@ pub fn with_groups(titles: Row, above: Option<&Row>, values: &[(usize, Kind)]) -
         group = Some(groups.cell(column)).filter(|cell| !cell.is_empty()).unwrap_or(group);
         if group == title { title.to_owned() } else { format!("{group:.200} {title}") }
     });
-    Row::new(titles.line, joined)
+    SourceRow::new(titles.line, joined)
 }
 
 /// The units that the lines above the table state, unless for a number of their own.
@@ -106,11 +118,11 @@ pub struct StatedUnits {
 }
 
 impl StatedUnits {
-    pub fn of(above: &[Row]) -> Self {
+    pub fn of(above: &[SourceRow]) -> Self {
         let mut stated = Self::default();
         for (index, row) in above.iter().enumerate() {
             let values = shape(row);
-            let has_number = values.iter().any(|(_, kind)| *kind == Kind::Number);
+            let has_number = values.iter().any(|(_, kind)| *kind == CellKind::Number);
             for (column, cell) in row.cells().enumerate().filter(|(_, cell)| !cell.is_empty()) {
                 let heading = Heading::of(cell);
                 if heading.role == Role::Unit {
@@ -123,7 +135,9 @@ impl StatedUnits {
                 if values.is_empty() {
                     stated.of_consumption.extend(heading.stated_unit().map(String::from));
                 }
-                stated.of_prices.extend(heading.stated_price_unit().filter(|_| !has_number));
+                if !has_number {
+                    stated.of_prices.extend(heading.stated_price_unit());
+                }
             }
         }
         stated

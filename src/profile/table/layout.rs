@@ -3,51 +3,42 @@
 use std::collections::BTreeMap;
 
 use super::header::{StatedUnits, find_header, with_groups, with_units};
+use super::row_shape::{is_comment, shape};
 use super::turned;
 use crate::profile::cell::heading::Heading;
-use crate::profile::cell::{self, Kind};
+use crate::profile::cell::{self, CellKind};
 use crate::profile::note::{Skip, Skipped};
-use crate::profile::source::rows::Row;
-use crate::profile::source::sheet::View;
+use crate::profile::source::rows::SourceRow;
+use crate::profile::source::sheet::SheetMetadata;
 
 /// So many rows decide where the table starts, and what a column holds.
 const SAMPLE_ROWS: usize = 400;
 
 #[derive(Debug)]
 pub struct Layout {
-    pub header: Option<Row>,
+    pub header: Option<SourceRow>,
     /// Every row below the header.
-    pub rows: Vec<Row>,
-    pub columns: Vec<Column>,
+    pub rows: Vec<SourceRow>,
+    pub columns: Vec<LayoutColumn>,
     /// The rows above the header.
     pub skipped: Skipped,
     /// The file had its times in the header.
     pub is_turned: bool,
     pub units_above: StatedUnits,
-    pub view: View,
+    pub view: SheetMetadata,
 }
 
 #[derive(Clone, Debug)]
-pub struct Column {
+pub struct LayoutColumn {
     pub heading: Heading,
     /// What most of its filled cells are.
-    pub kind: Kind,
+    pub kind: CellKind,
     pub is_hidden: bool,
-}
-
-pub fn is_comment(row: &Row) -> bool {
-    let first = row.cell(0);
-    (first.starts_with('#') || first.starts_with("//")) && !cell::is_missing(first)
-}
-
-/// The columns with numbers or times in them.
-pub fn shape(row: &Row) -> Vec<(usize, Kind)> {
-    row.cells().map(Kind::of).enumerate().filter(|(_, kind)| kind.is_value()).collect()
 }
 
 impl Layout {
     /// `None` where no row has a number.
-    pub fn find(mut rows: Vec<Row>, view: &View) -> Option<Self> {
+    pub fn find(mut rows: Vec<SourceRow>, view: &SheetMetadata) -> Option<Self> {
         let mut wide = rows.iter().enumerate().take(SAMPLE_ROWS).filter(|(_, row)| row.width() > 3);
         let across =
             wide.find_map(|(index, row)| Some((index, turned::under(row, &rows[index + 1..])?)));
@@ -55,7 +46,7 @@ impl Layout {
             // Any cell may now be a value of the one column.
             let first = view.unsaved.iter().map(|(column, line)| (*line, *column)).min();
             let unsaved = first.map(|(line, column)| (column, line)).into_iter().collect();
-            let view = View {
+            let view = SheetMetadata {
                 hidden_columns: Vec::new(),
                 merged_numbers: BTreeMap::new(),
                 hidden_days: Default::default(),
@@ -67,14 +58,15 @@ impl Layout {
                 .columns
                 .iter_mut()
                 .skip(turned.first_label)
-                .for_each(|label| label.kind = Kind::Text);
+                .for_each(|label| label.kind = CellKind::Text);
             return Some(Self { is_turned: true, ..layout });
         }
-        let shapes: Vec<Vec<(usize, Kind)>> = rows.iter().take(SAMPLE_ROWS).map(shape).collect();
+        let shapes: Vec<Vec<(usize, CellKind)>> =
+            rows.iter().take(SAMPLE_ROWS).map(shape).collect();
         // For each shape its weight and its first row. A line of details has one value; data has more.
-        let mut weights: BTreeMap<&[(usize, Kind)], (usize, usize)> = BTreeMap::new();
+        let mut weights: BTreeMap<&[(usize, CellKind)], (usize, usize)> = BTreeMap::new();
         for (index, shape) in shapes.iter().enumerate().filter(|(_, shape)| !shape.is_empty()) {
-            let has_number = shape.iter().any(|(_, kind)| *kind == Kind::Number);
+            let has_number = shape.iter().any(|(_, kind)| *kind == CellKind::Number);
             let weight = if has_number { 2 + 6 * usize::from(shape.len() > 1) } else { 1 };
             weights.entry(shape).or_insert((0, index)).0 += weight;
         }
@@ -98,16 +90,17 @@ impl Layout {
             }
         };
         let header = header.map(|titles| with_groups(titles, rows[..above].last(), values));
-        let before: Vec<Row> = rows.drain(..start).take(above).collect();
+        let before: Vec<SourceRow> = rows.drain(..start).take(above).collect();
         Some(Self::new(header, rows, &before, view.clone()))
     }
 
     /// The same table with only these of its rows.
-    pub fn with_rows(&self, rows: Vec<Row>) -> Self {
+    pub fn with_rows(&self, rows: Vec<SourceRow>) -> Self {
         let mut layout = Self::new(self.header.clone(), rows, &[], self.view.clone());
         for (column, before) in layout.columns.iter_mut().zip(&self.columns) {
             // What was made of a column's numbers stays so.
-            if column.kind == Kind::Number && (before.kind == Kind::Empty || self.is_turned) {
+            if column.kind == CellKind::Number && (before.kind == CellKind::Empty || self.is_turned)
+            {
                 column.kind = before.kind;
             }
         }
@@ -119,34 +112,40 @@ impl Layout {
         }
     }
 
-    fn new(header: Option<Row>, rows: Vec<Row>, above: &[Row], view: View) -> Self {
+    fn new(
+        header: Option<SourceRow>,
+        rows: Vec<SourceRow>,
+        above: &[SourceRow],
+        view: SheetMetadata,
+    ) -> Self {
         let mut skipped = Skipped::default();
         above.iter().for_each(|row| skipped.add(row.line, Skip::Preamble));
         view.hidden_lines.iter().for_each(|line| skipped.add(*line, Skip::Hidden));
-        let widths = rows.iter().filter(|row| !is_comment(row)).chain(&header).map(Row::width);
+        let widths =
+            rows.iter().filter(|row| !is_comment(row)).chain(&header).map(SourceRow::width);
         let sample = || rows.iter().step_by(rows.len().div_ceil(SAMPLE_ROWS).max(1));
         let column = |index: usize| {
-            let mut counts: BTreeMap<Kind, usize> = BTreeMap::new();
-            let kinds = sample().map(|row| Kind::of(row.cell(index)));
+            let mut counts: BTreeMap<CellKind, usize> = BTreeMap::new();
+            let kinds = sample().map(|row| CellKind::of(row.cell(index)));
             kinds
-                .filter(|kind| *kind > Kind::Missing)
+                .filter(|kind| *kind > CellKind::Missing)
                 .for_each(|kind| *counts.entry(kind).or_default() += 1);
             let title = header.as_ref().map_or("", |header| header.cell(index));
             let title = if title.len() > 1 { title.trim_start_matches('#') } else { title };
             let commonest = counts
                 .into_iter()
-                .max_by_key(|(kind, count)| (*count, *kind == Kind::Number, *kind));
+                .max_by_key(|(kind, count)| (*count, *kind == CellKind::Number, *kind));
             // Without a header, a third value in a few rows is a fault of those rows.
-            let is_column = |(_, count): &(Kind, usize)| {
+            let is_column = |(_, count): &(CellKind, usize)| {
                 header.is_some() || index < 2 || count * 2 > sample().count()
             };
-            Column {
+            LayoutColumn {
                 heading: Heading::of(title),
-                kind: commonest.filter(is_column).map_or(Kind::Empty, |(kind, _)| kind),
+                kind: commonest.filter(is_column).map_or(CellKind::Empty, |(kind, _)| kind),
                 is_hidden: view.hidden_columns.iter().any(|hidden| hidden.contains(&index)),
             }
         };
-        let columns = (0..widths.max().unwrap_or(0).max(rows.first().map_or(0, Row::width)))
+        let columns = (0..widths.max().unwrap_or(0).max(rows.first().map_or(0, SourceRow::width)))
             .map(column)
             .collect();
         Self {
@@ -162,7 +161,7 @@ impl Layout {
 
     /// The column's title, or else its number.
     pub fn title(&self, column: usize) -> String {
-        let Column { heading, is_hidden, .. } = &self.columns[column];
+        let LayoutColumn { heading, is_hidden, .. } = &self.columns[column];
         let hidden = if *is_hidden { " (hidden)" } else { "" };
         match heading.title.as_str() {
             "" => format!("column {}{hidden}", column + 1),
@@ -178,6 +177,6 @@ impl Layout {
     /// The first cells of a column that are of its kind.
     pub fn sample(&self, column: usize) -> impl Iterator<Item = &str> {
         let cells = self.rows.iter().take(SAMPLE_ROWS).map(move |row| row.cell(column));
-        cells.filter(move |cell| Kind::of(cell) == self.columns[column].kind)
+        cells.filter(move |cell| CellKind::of(cell) == self.columns[column].kind)
     }
 }

@@ -3,9 +3,11 @@
 mod body;
 pub mod columns;
 pub mod extract;
+mod extractor;
 mod header;
 pub mod layout;
 pub mod numeric_times;
+mod row_shape;
 mod row_slots;
 pub mod row_times;
 pub mod selection;

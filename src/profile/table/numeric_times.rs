@@ -1,22 +1,28 @@
 //! Times of day that look like plain numbers: `06.30`, `0630`, or hour and minute in two columns.
 
 use super::layout::Layout;
-use crate::profile::cell::Kind;
+use crate::profile::cell::CellKind;
 use crate::profile::cell::heading::Role;
 use crate::profile::cell::stamp::usual;
-use crate::profile::source::rows::Row;
+use crate::profile::source::rows::SourceRow;
 
 /// Hours and minutes.
-type Clock = (i64, i64);
+type HoursAndMinutes = (i64, i64);
 
-fn clock(hours: &str, minutes: &str) -> Option<Clock> {
+fn clock(hours: &str, minutes: &str) -> Option<HoursAndMinutes> {
     let (hours, minutes) = (hours.parse::<u8>().ok()?, minutes.parse::<u8>().ok()?);
     (hours <= 24 && minutes < 60).then_some((hours.into(), minutes.into()))
 }
 
-fn in_one_cell(cell: &str) -> Option<Clock> {
+fn in_one_cell(cell: &str) -> Option<HoursAndMinutes> {
     match cell.split_once('.') {
-        Some((hours, minutes)) => clock(hours, minutes).filter(|_| minutes.len() == 2),
+        Some((hours, minutes)) => {
+            if minutes.len() == 2 {
+                clock(hours, minutes)
+            } else {
+                None
+            }
+        }
         None if cell.len() == 4 => clock(cell.get(..2)?, cell.get(2..)?),
         None => None,
     }
@@ -32,7 +38,7 @@ fn is_even(numbers: impl Iterator<Item = i64>) -> bool {
 /// Whether the cells run evenly on a clock, and are padded or uneven as plain numbers.
 fn holds_clocks(layout: &Layout, column: usize) -> bool {
     let heading = &layout.columns[column].heading;
-    let clocks: Option<Vec<Clock>> = layout.sample(column).map(in_one_cell).collect();
+    let clocks: Option<Vec<HoursAndMinutes>> = layout.sample(column).map(in_one_cell).collect();
     clocks.is_some_and(|clocks| {
         let is_padded =
             layout.sample(column).any(|cell| cell.starts_with('0') && !cell.starts_with("0."));
@@ -46,7 +52,7 @@ fn holds_clocks(layout: &Layout, column: usize) -> bool {
 pub fn spell_out(layout: &mut Layout) {
     let is_time = |column: &usize| {
         let column = &layout.columns[*column];
-        column.kind == Kind::Number && column.heading.role == Role::Time
+        column.kind == CellKind::Number && column.heading.role == Role::Time
     };
     let times: Vec<usize> = (0..layout.columns.len()).filter(is_time).collect();
     let heading = |column: usize| &layout.columns[column].heading;
@@ -69,11 +75,11 @@ pub fn spell_out(layout: &mut Layout) {
             let Some((hours, minutes)) = read else { continue };
             let text = format!("{hours:02}:{minutes:02}");
             let cell = |index: usize| if index == column { text.as_str() } else { row.cell(index) };
-            *row = Row::new(row.line, (0..row.width()).map(cell));
+            *row = SourceRow::new(row.line, (0..row.width()).map(cell));
         }
-        layout.columns[column].kind = Kind::Time;
+        layout.columns[column].kind = CellKind::Time;
         if let Some(minutes) = minutes {
-            layout.columns[minutes].kind = Kind::Empty;
+            layout.columns[minutes].kind = CellKind::Empty;
         }
     }
 }

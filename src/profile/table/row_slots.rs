@@ -6,17 +6,18 @@ use super::row_times::{Mark, Times};
 use crate::math::Sort;
 use crate::profile::cell::is_missing;
 use crate::profile::cell::stamp::{
-    DAY, HOUR, MINUTE, Origin, Ticks, clocks_may_change, length_text, usual,
+    DAY, HOUR, MINUTE, Ticks, TimeOrigin, clocks_may_change, length_text, usual,
 };
-use crate::profile::error::{Cause, ProfileError, Result};
+use crate::profile::choices::Stamps;
+use crate::profile::error::{ProfileCause, ProfileError, Result};
 use crate::profile::note::{Note, Skip, Skipped};
-use crate::profile::options::{ImportOptions, Stamps};
-use crate::profile::source::rows::Row;
+use crate::profile::options::ImportOptions;
+use crate::profile::source::rows::SourceRow;
 use crate::profile::words::shown;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Period<'a> {
-    pub row: &'a Row,
+    pub row: &'a SourceRow,
     /// By the local clock.
     pub start: Ticks,
     /// Positive.
@@ -26,7 +27,7 @@ pub struct Period<'a> {
     pub offset: Option<Ticks>,
 }
 
-pub struct Timeline<'a> {
+pub struct PeriodFinder<'a> {
     pub time: usize,
     pub consumption: usize,
     pub import: &'a ImportOptions,
@@ -50,11 +51,11 @@ fn steps<'a>(marks: &'a [Mark]) -> impl Iterator<Item = Ticks> + Clone + 'a {
 
 /// A clock that runs backwards has passed midnight. So has one that follows 23:45 with 00:00 of the
 /// same date.
-fn unwrap_midnights(marks: &mut [Mark], origin: Origin) {
+fn unwrap_midnights(marks: &mut [Mark], origin: TimeOrigin) {
     let mut days = 0;
     for index in 1..marks.len() {
         let (before, local) = (marks[index - 1].local, marks[index].local);
-        if origin == Origin::Midnight {
+        if origin == TimeOrigin::Midnight {
             days += DAY * Ticks::from(local + days < before);
             marks[index].local += days;
         } else if local % DAY == 0 && (DAY - HOUR..DAY).contains(&(before - local)) {
@@ -63,19 +64,19 @@ fn unwrap_midnights(marks: &mut [Mark], origin: Origin) {
     }
 }
 
-impl Timeline<'_> {
+impl PeriodFinder<'_> {
     /// Needs at least one mark. Ensures periods in order of time, without overlap, and without gaps
     /// unless those are allowed.
     pub fn periods<'r>(&mut self, times: Times<'r>) -> Result<Vec<Period<'r>>> {
         let Times { mut marks, origin, are_ends } = times;
         let backwards = steps(&marks).filter(|step| *step < 0).count();
         if backwards > steps(&marks).filter(|step| *step > 0).count()
-            && (backwards > 1 || origin != Origin::Midnight)
+            && (backwards > 1 || origin != TimeOrigin::Midnight)
         {
             marks.reverse();
             self.notes.push(Note::NewestFirst);
         }
-        if origin != Origin::Unknown {
+        if origin != TimeOrigin::Unknown {
             unwrap_midnights(&mut marks, origin);
         }
         self.drop_the_skipped_hour(&mut marks, origin);
@@ -88,9 +89,9 @@ impl Timeline<'_> {
             true => elapsed.iter().copied().chain(self.step).min(),
             false => usual(elapsed.iter().copied()).or(self.step),
         };
-        let step = step.ok_or(Cause::NoStep.at(marks[0].row.line))?;
+        let step = step.ok_or(ProfileCause::NoStep.at(marks[0].row.line))?;
         let (first, last) = (marks[0].local, marks[marks.len() - 1].local);
-        let fills_days = origin != Origin::Unknown
+        let fills_days = origin != TimeOrigin::Unknown
             && !self.import.fills_gaps()
             && step < DAY
             && first.rem_euclid(DAY) == step
@@ -139,13 +140,14 @@ impl Timeline<'_> {
     }
 
     fn gap(&self, mark: &Mark, length: Ticks) -> ProfileError {
-        Cause::Gap { time: self.time_of(mark), length: length_text(length) }.at(mark.row.line)
+        ProfileCause::Gap { time: self.time_of(mark), length: length_text(length) }
+            .at(mark.row.line)
     }
 
     /// Some exports have blank rows for the hour that spring leaves out.
-    fn drop_the_skipped_hour(&mut self, marks: &mut Vec<Mark>, origin: Origin) {
+    fn drop_the_skipped_hour(&mut self, marks: &mut Vec<Mark>, origin: TimeOrigin) {
         let is_blank = |mark: &Mark| {
-            origin == Origin::Calendar
+            origin == TimeOrigin::Calendar
                 && mark.offset.is_none()
                 && mark.local % DAY >= HOUR
                 && clocks_may_change(mark.local, true)
@@ -155,9 +157,9 @@ impl Timeline<'_> {
         let blanks: Vec<usize> = (1..marks.len()).filter(|&at| is_blank(&marks[at])).collect();
         for run in blanks.chunk_by(|a, b| a + 1 == *b) {
             let (first, after) = (marks[run[0]].local, marks.get(run[run.len() - 1] + 1));
-            dropped.extend(
-                run.iter().filter(|_| after.is_some_and(|after| after.local - first == HOUR)),
-            );
+            if after.is_some_and(|after| after.local - first == HOUR) {
+                dropped.extend(run);
+            }
         }
         dropped.iter().for_each(|&at| self.skipped.add(marks[at].row.line, Skip::SkippedHour));
         let mut kept = (0..).map(|at| dropped.is_empty() || !dropped.contains(&at));
@@ -165,13 +167,13 @@ impl Timeline<'_> {
     }
 
     /// Loggers stamp a reading some seconds after its time.
-    fn round(&mut self, marks: &mut [Mark], origin: Origin) {
+    fn round(&mut self, marks: &mut [Mark], origin: TimeOrigin) {
         let is_slow = steps(marks).filter(|step| step.abs() > 4 * MINUTE).count() * 2 > marks.len();
         let first = steps(marks).next();
         let is_jittery = marks.iter().any(|mark| mark.local % MINUTE != 0)
             && steps(marks).any(|step| Some(step) != first)
             && steps(marks).all(|step| step == 0 || step.abs() >= MINUTE);
-        if origin != Origin::Unknown && is_slow && is_jittery && marks[0].length.is_none() {
+        if origin != TimeOrigin::Unknown && is_slow && is_jittery && marks[0].length.is_none() {
             marks.iter_mut().for_each(|mark| {
                 mark.local = (mark.local + MINUTE / 2).div_euclid(MINUTE) * MINUTE
             });
@@ -183,12 +185,12 @@ impl Timeline<'_> {
     fn ordered<'r>(
         &mut self,
         marks: Vec<Mark<'r>>,
-        origin: Origin,
+        origin: TimeOrigin,
     ) -> Result<(Vec<Mark<'r>>, Vec<Ticks>)> {
         // Without offsets, the hour that comes twice in autumn shows as times seen before.
         let mut seen: HashSet<Ticks> = HashSet::new();
         let mut repeat_ends: HashMap<Ticks, Ticks> = HashMap::new();
-        let is_plain = origin == Origin::Calendar && marks[0].offset.is_none();
+        let is_plain = origin == TimeOrigin::Calendar && marks[0].offset.is_none();
         let mut flagged: Vec<(Mark, bool)> = Vec::with_capacity(marks.len());
         for mark in marks {
             let is_repeat =
@@ -226,8 +228,10 @@ impl Timeline<'_> {
                 let passed = instant(&mark) - instant(before) + if goes_back { HOUR } else { 0 };
                 if passed == 0 {
                     if mark.row.cell(self.consumption) != before.row.cell(self.consumption) {
-                        let repeated =
-                            Cause::Repeated { time: self.time_of(&mark), first: before.row.line };
+                        let repeated = ProfileCause::Repeated {
+                            time: self.time_of(&mark),
+                            first: before.row.line,
+                        };
                         return Err(repeated.at(mark.row.line));
                     }
                     self.skipped.add(mark.row.line, Skip::Duplicate);
@@ -249,13 +253,13 @@ impl Timeline<'_> {
         &mut self,
         marks: &[Mark],
         elapsed: &mut [Ticks],
-        origin: Origin,
+        origin: TimeOrigin,
         length: impl Fn(usize) -> Ticks,
     ) {
         let mut changes: Vec<usize> = Vec::new();
         for (index, passed) in elapsed.iter_mut().enumerate() {
             let next = &marks[index + 1];
-            let is_plain = origin == Origin::Calendar && next.offset.is_none();
+            let is_plain = origin == TimeOrigin::Calendar && next.offset.is_none();
             if is_plain
                 && *passed == length(index) + HOUR
                 && *passed <= 2 * HOUR
@@ -281,7 +285,7 @@ impl Timeline<'_> {
         marks: &mut Vec<Mark>,
         elapsed: &mut Vec<Ticks>,
         step: Ticks,
-        origin: Origin,
+        origin: TimeOrigin,
         are_ends: bool,
     ) -> Result<Option<Ticks>> {
         let (first, last) = (marks[0], marks[marks.len() - 1]);
@@ -289,10 +293,14 @@ impl Timeline<'_> {
         if self.import.fills_gaps() {
             let is_on_a_grid =
                 self.step.is_some() || elapsed.iter().all(|passed| passed % step == 0);
-            return if is_on_a_grid { Ok(None) } else { Err(Cause::NoStep.at(first.row.line)) };
+            return if is_on_a_grid {
+                Ok(None)
+            } else {
+                Err(ProfileCause::NoStep.at(first.row.line))
+            };
         }
         // Prices by the time of day hold until the next, and the last until the first.
-        if self.import.is_for_prices && origin == Origin::Midnight && !are_ends && span < DAY {
+        if self.import.is_for_prices && origin == TimeOrigin::Midnight && !are_ends && span < DAY {
             let is_even = elapsed.iter().all(|passed| *passed == DAY - span);
             self.notes.extend((!is_even).then_some(Note::HeldUntilNext));
             return Ok(Some(DAY - span));
@@ -303,7 +311,8 @@ impl Timeline<'_> {
         let are_gaps = odd.iter().all(|&at| elapsed[at] % step == 0) || elapsed.len() > 24;
         let is_even = odd.is_empty() || (odd.len() * 2 < elapsed.len() && are_gaps);
         let uneven = |at: usize| {
-            Cause::Uneven(shown(marks[at + 1].row.cell(self.time))).at(marks[at + 1].row.line)
+            ProfileCause::Uneven(shown(marks[at + 1].row.cell(self.time)))
+                .at(marks[at + 1].row.line)
         };
         if let (true, Some(&at)) = (is_even, odd.first()) {
             // So many like gaps in a row are a meter that changed its step.
@@ -328,17 +337,17 @@ impl Timeline<'_> {
         let (open, other) = if are_ends { (first, last) } else { (last, first) };
         let value = open.row.cell(self.consumption);
         let spans_a_day = span == DAY && marks.len() > 2 && self.import.fold.is_none();
-        let comes_round = spans_a_day && origin != Origin::Calendar;
+        let comes_round = spans_a_day && origin != TimeOrigin::Calendar;
         if comes_round
             && self.import.stamps.is_none()
             && !is_missing(value)
             && value != other.row.cell(self.consumption)
         {
-            return Err(Cause::BothEnds(self.time_of(&last)).at(last.row.line));
+            return Err(ProfileCause::BothEnds(self.time_of(&last)).at(last.row.line));
         }
-        let is_most_of_a_day = origin != Origin::Unknown && (DAY / 2..DAY).contains(&span);
+        let is_most_of_a_day = origin != TimeOrigin::Unknown && (DAY / 2..DAY).contains(&span);
         // A log of changes ends with its last entry.
-        let is_a_log = allows_gaps || (self.are_levels && origin == Origin::Calendar);
+        let is_a_log = allows_gaps || (self.are_levels && origin == TimeOrigin::Calendar);
         if comes_round
             || (!is_even && is_a_log && !is_most_of_a_day)
             || (is_missing(value) && (spans_a_day || !is_even))
@@ -350,7 +359,7 @@ impl Timeline<'_> {
         }
         match origin {
             _ if is_even => Ok(None),
-            Origin::Unknown | Origin::Midnight if are_ends && first.local > 0 => {
+            TimeOrigin::Unknown | TimeOrigin::Midnight if are_ends && first.local > 0 => {
                 Ok(Some(first.local))
             }
             _ if is_most_of_a_day => Ok(Some(DAY - span)),
@@ -362,13 +371,13 @@ impl Timeline<'_> {
         &mut self,
         marks: &[Mark<'r>],
         elapsed: &[Ticks],
-        origin: Origin,
+        origin: TimeOrigin,
     ) -> Result<Vec<Period<'r>>> {
         let step = usual(marks.iter().filter_map(|mark| mark.length)).unwrap_or(0);
         // A range across a change of the clocks looks an hour too long or too short.
         let true_length = |mark: &Mark| {
             let length = mark.length.unwrap_or(0);
-            let is_plain = origin == Origin::Calendar && mark.offset.is_none() && step <= HOUR;
+            let is_plain = origin == TimeOrigin::Calendar && mark.offset.is_none() && step <= HOUR;
             let is_changed = (length == step + HOUR && clocks_may_change(mark.local, true))
                 || ((length + HOUR - step) % DAY == 0 && clocks_may_change(mark.local, false));
             if is_plain && is_changed { step } else { length }
@@ -379,12 +388,14 @@ impl Timeline<'_> {
         for (index, mark) in marks.iter().enumerate() {
             let length = true_length(mark);
             if length <= 0 {
-                return Err(Cause::NotPositive(length_text(length)).at(mark.row.line));
+                return Err(ProfileCause::NotPositive(length_text(length)).at(mark.row.line));
             }
             let missing = periods.last().map_or(0, |before| elapsed[index - 1] - before.length);
             if missing < 0 {
                 let previous = marks[index - 1].row.line;
-                return Err(Cause::Overlap { time: self.time_of(mark), previous }.at(mark.row.line));
+                return Err(
+                    ProfileCause::Overlap { time: self.time_of(mark), previous }.at(mark.row.line)
+                );
             }
             if missing > 0 && !self.import.skips_gaps() && !self.import.fills_gaps() {
                 return Err(self.gap(mark, missing));

@@ -1,21 +1,21 @@
 //! Reads the time of each row from the columns of the axis.
 
-use super::columns::{Axis, Chooser};
+use super::columns::{Chooser, TimeColumns};
 use crate::math::Rational;
-use crate::profile::cell::Kind;
+use crate::profile::cell::CellKind;
 use crate::profile::cell::number::Style;
 use crate::profile::cell::stamp::{
-    self, DAY, Day, HOUR, MINUTE, Origin, SECOND, Span, Stamp, Ticks,
+    self, DAY, Day, HOUR, MINUTE, SECOND, Stamp, StampRange, Ticks, TimeOrigin,
 };
-use crate::profile::error::{Cause, ProfileError, Result};
+use crate::profile::choices::DateOrder;
+use crate::profile::error::{ProfileCause, ProfileError, Result};
 use crate::profile::note::Note;
-use crate::profile::options::DateOrder;
-use crate::profile::source::rows::Row;
+use crate::profile::source::rows::SourceRow;
 use crate::profile::words::shown;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Mark<'a> {
-    pub row: &'a Row,
+    pub row: &'a SourceRow,
     pub local: Ticks,
     /// From UTC. All marks have one, or none has.
     pub offset: Option<Ticks>,
@@ -25,29 +25,29 @@ pub struct Mark<'a> {
 
 pub struct Times<'a> {
     pub marks: Vec<Mark<'a>>,
-    pub origin: Origin,
+    pub origin: TimeOrigin,
     /// The column's heading or values say that times mark the ends of slots.
     pub are_ends: bool,
 }
 
 pub struct TimeReader<'a> {
     pub chooser: &'a Chooser<'a>,
-    pub axis: Axis,
+    pub axis: TimeColumns,
     pub time: usize,
     pub style: &'a Style,
     /// The length of 1 in a column of numbers.
     pub seconds: Rational,
 }
 
-fn not_a_time(row: &Row, column: usize) -> ProfileError {
+fn not_a_time(row: &SourceRow, column: usize) -> ProfileError {
     match row.cell(column) {
-        "" => Cause::Missing { what: "time" }.at(row.line),
-        cell => Cause::NotATime(shown(cell)).at(row.line),
+        "" => ProfileCause::Missing { what: "time" }.at(row.line),
+        cell => ProfileCause::NotATime(shown(cell)).at(row.line),
     }
 }
 
 impl TimeReader<'_> {
-    pub fn read<'r>(&self, rows: &[&'r Row], notes: &mut Vec<Note>) -> Result<Times<'r>> {
+    pub fn read<'r>(&self, rows: &[&'r SourceRow], notes: &mut Vec<Note>) -> Result<Times<'r>> {
         let column = &self.chooser.layout.columns[self.time];
         let mut spans = self.spans(rows, self.time)?;
         let is_utc = column.heading.is_utc();
@@ -80,22 +80,21 @@ impl TimeReader<'_> {
         {
             span.start.offset = span.start.offset.or(Some(0));
         }
-        let form = |span: &Span| {
+        let form = |span: &StampRange| {
             (span.start.day.is_some(), span.start.offset.is_some(), span.end.is_some())
         };
         if let Some(odd) = spans.iter().position(|span| form(span) != form(&spans[0])) {
-            return Err(not_a_time(
-                rows[odd],
-                self.axis.date.filter(|_| spans[odd].start.day.is_none()).unwrap_or(self.time),
-            ));
+            let lacks_day = spans[odd].start.day.is_none();
+            let column = if lacks_day { self.axis.date.unwrap_or(self.time) } else { self.time };
+            return Err(not_a_time(rows[odd], column));
         }
         // A zone of unknown offset is the local time, so there must be only one. NZST and NZDT are one.
-        let zone = |row: &Row| {
+        let zone = |row: &SourceRow| {
             stamp::zone_name(row.cell(self.time)).map(|name| {
                 name.strip_suffix("ST").or(name.strip_suffix("DT")).unwrap_or(name).to_owned()
             })
         };
-        let first_zone = zone(rows[0]).filter(|_| spans[0].start.offset.is_none());
+        let first_zone = if spans[0].start.offset.is_none() { zone(rows[0]) } else { None };
         if let Some(row) = rows.iter().find(|row| first_zone.is_some() && zone(row) != first_zone) {
             return Err(not_a_time(row, self.time));
         }
@@ -114,7 +113,7 @@ impl TimeReader<'_> {
             };
             let start = local(span.start)?;
             let is_elapsed =
-                column.kind == Kind::Number && !is_serial && column.heading.unit != "h";
+                column.kind == CellKind::Number && !is_serial && column.heading.unit != "h";
             let length = span.end.map(|end| -> Result<Ticks> {
                 let shift = span.start.offset.zip(end.offset).map_or(0, |(start, end)| start - end);
                 let length = local(end)? - start + shift;
@@ -133,16 +132,16 @@ impl TimeReader<'_> {
             });
         }
         close_inclusive_ends(&mut marks);
-        let is_number = column.kind == Kind::Number && !is_serial;
+        let is_number = column.kind == CellKind::Number && !is_serial;
         let origin = match spans[0].start.day {
-            Some(_) => Origin::Calendar,
-            None if column.heading.lacks_hours() => Origin::Unknown,
+            Some(_) => TimeOrigin::Calendar,
+            None if column.heading.lacks_hours() => TimeOrigin::Unknown,
             None if is_number && !column.heading.counts_hours() && column.heading.unit != "h" => {
-                Origin::Unknown
+                TimeOrigin::Unknown
             }
-            None => Origin::Midnight,
+            None => TimeOrigin::Midnight,
         };
-        if is_number && origin == Origin::Calendar && self.seconds == 3600.into() {
+        if is_number && origin == TimeOrigin::Calendar && self.seconds == 3600.into() {
             renumber_changed_days(&mut marks, &spans);
         }
         let clocks = || spans.iter().filter_map(|span| span.start.clock);
@@ -152,9 +151,10 @@ impl TimeReader<'_> {
                 && clocks().all(|clock| least > 0 && clock % least == 0)
         };
         // A list without dates that runs on past 24:00 has only come to midnight.
-        let is_last = |span: Option<&Span>| span.is_some_and(|span| span.start.clock == Some(DAY));
+        let is_last =
+            |span: Option<&StampRange>| span.is_some_and(|span| span.start.clock == Some(DAY));
         let runs_on =
-            origin != Origin::Calendar && !is_last(spans.first()) && !is_last(spans.last());
+            origin != TimeOrigin::Calendar && !is_last(spans.first()) && !is_last(spans.last());
         let ends_days = clocks().all(|clock| clock != 0) && clocks().max() == Some(DAY) && !runs_on;
         Ok(Times {
             marks,
@@ -163,28 +163,28 @@ impl TimeReader<'_> {
         })
     }
 
-    fn spans(&self, rows: &[&Row], column: usize) -> Result<Vec<Span>> {
+    fn spans(&self, rows: &[&SourceRow], column: usize) -> Result<Vec<StampRange>> {
         let about = &self.chooser.layout.columns[column];
         let (is_serial, lacks_hours) =
             (self.chooser.is_serial(column), about.heading.lacks_hours());
         // What follows the dash is no offset if it keeps changing, or changes to meet the next row.
-        let ranges: Vec<Span> =
+        let ranges: Vec<StampRange> =
             rows.iter().take(8).filter_map(|row| stamp::span(row.cell(column), true)).collect();
         let mut ends: Vec<Option<Stamp>> = ranges.iter().map(|span| span.end).collect();
         ends.dedup();
-        let meets = |a: &Span, b: &Span| {
+        let meets = |a: &StampRange, b: &StampRange| {
             let (end, start) = (a.end.and_then(|end| end.clock), b.start.clock);
             end.zip(start).is_some_and(|(end, start)| (start - end).rem_euclid(DAY) <= MINUTE)
         };
         let is_range = ends.len() > 2
             || (ends.len() == 2
                 && (meets(&ranges[0], &ranges[1]) || meets(&ranges[1], &ranges[0])));
-        let single = |start: Stamp| Span { start, end: None };
-        let read = |row: &&Row| {
+        let single = |start: Stamp| StampRange { start, end: None };
+        let read = |row: &&SourceRow| {
             let cell = row.cell(column);
             let span = if is_serial {
                 self.chooser.serial(cell).map(single)
-            } else if about.kind == Kind::Number {
+            } else if about.kind == CellKind::Number {
                 let (number, _) =
                     self.style.read(cell, "time").map_err(|cause| cause.at(row.line))?;
                 stamp::ticks(&(number * &self.seconds))
@@ -205,8 +205,8 @@ impl TimeReader<'_> {
     /// only one in which each day's rows follow those of the day before.
     fn date_order(
         &self,
-        rows: &[&Row],
-        spans: &[Span],
+        rows: &[&SourceRow],
+        spans: &[StampRange],
         notes: &mut Vec<Note>,
     ) -> Result<DateOrder> {
         let mut days: Vec<Day> = spans.iter().filter_map(|span| span.start.day).collect();
@@ -248,7 +248,7 @@ impl TimeReader<'_> {
             }
             None => {
                 let cell = rows[0].cell(self.axis.date.unwrap_or(self.time));
-                return Err(Cause::AmbiguousDate(shown(cell)).at(rows[0].line));
+                return Err(ProfileCause::AmbiguousDate(shown(cell)).at(rows[0].line));
             }
         };
         notes.push(Note::Dates(order));
@@ -273,7 +273,7 @@ fn close_inclusive_ends(marks: &mut [Mark]) {
 }
 
 /// Markets number the hours of a changed day from 1 to 23 or 25. This gives them the clock's.
-fn renumber_changed_days(marks: &mut [Mark], spans: &[Span]) {
+fn renumber_changed_days(marks: &mut [Mark], spans: &[StampRange]) {
     let mut from = 0;
     for day in spans.chunk_by(|a, b| a.start.day == b.start.day) {
         let hours = || day.iter().filter_map(|span| span.start.clock);

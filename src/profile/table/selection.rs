@@ -7,13 +7,14 @@ use super::columns::{Chooser, find};
 use super::layout::Layout;
 use super::row_times::Times;
 use crate::math::Sort;
-use crate::profile::cell::Kind;
+use crate::profile::cell::CellKind;
 use crate::profile::cell::heading::Heading;
-use crate::profile::cell::stamp::{Origin, Ticks};
-use crate::profile::error::{Cause, Result};
+use crate::profile::cell::stamp::{Ticks, TimeOrigin};
+use crate::profile::error::{ProfileCause, Result};
 use crate::profile::limits;
-use crate::profile::options::{ImportOption, ImportOptions};
-use crate::profile::source::rows::{Row, within};
+use crate::profile::option_table::ImportOption;
+use crate::profile::options::ImportOptions;
+use crate::profile::source::rows::{SourceRow, within};
 use crate::profile::words::shown;
 
 /// A column with more different cells is not offered for a choice.
@@ -21,7 +22,7 @@ const MOST_OFFERED: usize = 50;
 
 fn parts(condition: &str) -> Result<(&str, &str)> {
     let (name, value) =
-        condition.split_once('=').ok_or_else(|| Cause::BadCondition(shown(condition)))?;
+        condition.split_once('=').ok_or_else(|| ProfileCause::BadCondition(shown(condition)))?;
     Ok((name.trim(), value.trim()))
 }
 
@@ -54,8 +55,8 @@ fn labels(layout: &Layout, column: usize, most: usize) -> Vec<&str> {
 
 fn may_label(layout: &Layout, column: usize) -> bool {
     let column = &layout.columns[column];
-    column.kind == Kind::Text
-        || (column.kind == Kind::Number
+    column.kind == CellKind::Text
+        || (column.kind == CellKind::Number
             && column.heading.names_a_series()
             && column.heading.unit.is_empty())
 }
@@ -77,7 +78,7 @@ pub fn offers(layout: &Layout) -> Vec<String> {
 /// The table with the rows that meet all conditions. `None` where there are no conditions.
 pub fn select(layout: &Layout, import: &ImportOptions) -> Result<Option<Layout>> {
     within(import.conditions().count(), limits::ENTRIES, "conditions")?;
-    let mut kept: Option<Vec<&Row>> = None;
+    let mut kept: Option<Vec<&SourceRow>> = None;
     for condition in import.conditions() {
         let (column, value) = (column_of(layout, condition)?, parts(condition)?.1);
         let rows = kept.get_or_insert_with(|| layout.rows.iter().collect());
@@ -90,15 +91,19 @@ pub fn select(layout: &Layout, import: &ImportOptions) -> Result<Option<Layout>>
         });
         if rows.is_empty() {
             let known = labels(layout, column, MOST_OFFERED).into_iter().map(shown).collect();
-            return Err(Cause::Unknown { setting: ImportOption::Where, name: shown(value), known }
-                .at(layout.line()));
+            return Err(ProfileCause::Unknown {
+                setting: ImportOption::Where,
+                name: shown(value),
+                known,
+            }
+            .at(layout.line()));
         }
     }
     Ok(kept.map(|rows| layout.with_rows(rows.into_iter().cloned().collect())))
 }
 
 /// The rows that have one label.
-struct Run {
+struct LabelledRows {
     first_line: usize,
     times: [Ticks; 2],
     last: Ticks,
@@ -113,21 +118,21 @@ fn several<'a>(layout: &Layout, column: usize, times: &Times<'a>) -> Option<(usi
     let is_out_of_order =
         |before: Ticks, time: Ticks| (time - before).signum() != if forward < 0 { -1 } else { 1 };
     let (mut runs, mut disorder) =
-        (HashMap::<&str, Run, foldhash::fast::RandomState>::default(), 0);
+        (HashMap::<&str, LabelledRows, foldhash::fast::RandomState>::default(), 0);
     for mark in marks.iter().filter(|mark| !mark.row.cell(column).is_empty()) {
         let (time, first_line) = (mark.local, mark.row.line);
         let continued = runs.entry(mark.row.cell(column)).and_modify(|run| {
             disorder += usize::from(is_out_of_order(run.last, time));
             (run.times, run.last) = ([run.times[0].min(time), run.times[1].max(time)], time);
         });
-        continued.or_insert(Run { first_line, times: [time; 2], last: time });
+        continued.or_insert(LabelledRows { first_line, times: [time; 2], last: time });
     }
-    let mut runs: Vec<(&str, Run)> = runs.into_iter().collect();
+    let mut runs: Vec<(&str, LabelledRows)> = runs.into_iter().collect();
     runs.stable_sort_by_key(|(_, run)| run.times);
     let overlap = runs.windows(2).any(|two| two[1].1.times[0] <= two[0].1.times[1]);
     // Without dates, a clock that starts again has only come to the next day.
     let breaks_order = |two: &&[super::row_times::Mark]| match times.origin {
-        Origin::Midnight => two[0].local == two[1].local,
+        TimeOrigin::Midnight => two[0].local == two[1].local,
         _ => is_out_of_order(two[0].local, two[1].local),
     };
     let is_shown = marks.windows(2).filter(breaks_order).count() + 1 >= disorder + runs.len()
@@ -152,7 +157,7 @@ pub fn check_single(chooser: &Chooser, used: &[usize], times: &Times) -> Result<
     let found =
         columns.into_iter().find_map(|column| Some((column, several(layout, column, times)?)));
     found.map_or(Ok(()), |(column, (line, labels))| {
-        Err(Cause::SeveralSeries {
+        Err(ProfileCause::SeveralSeries {
             column: shown(&layout.title(column)),
             labels: labels.into_iter().map(shown).collect(),
         }

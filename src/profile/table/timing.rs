@@ -1,24 +1,24 @@
 //! Gives each row its start and its length, in the model's unit of time.
 
-use super::extract::Extractor;
-use super::row_slots::Timeline;
+use super::extractor::Extractor;
+use super::row_slots::PeriodFinder;
 use super::row_times::{Mark, TimeReader};
 use super::selection;
 use crate::math::Rational;
 use crate::model::time_unit::{seconds_in, time_name};
-use crate::profile::Stamps;
-use crate::profile::cell::stamp::{self, Origin, Ticks};
-use crate::profile::cell::units::{self, Quantity};
-use crate::profile::cell::{Kind, number};
-use crate::profile::error::{Cause, Result};
+use crate::profile::cell::stamp::{self, Ticks, TimeOrigin};
+use crate::profile::cell::units::{self, UnitMeaning};
+use crate::profile::cell::{CellKind, number};
+use crate::profile::choices::Stamps;
+use crate::profile::error::{ProfileCause, Result};
 use crate::profile::note::Note;
 use crate::profile::series::cycle::given_step;
-use crate::profile::source::rows::Row;
+use crate::profile::source::rows::SourceRow;
 use crate::profile::words::shown;
 
 /// A row with its place in time, as a piece of the series has it.
 pub struct Timed<'a> {
-    pub row: &'a Row,
+    pub row: &'a SourceRow,
     pub start: Option<Ticks>,
     pub offset: Option<Ticks>,
     pub gap: Ticks,
@@ -30,48 +30,48 @@ const SAMPLE: usize = 400;
 
 impl<'a> Extractor<'a> {
     /// That of the durations, or else of the rate, or else hours. Empty where nothing has a unit.
-    pub fn time_unit(&self, quantity: &Quantity) -> String {
+    pub fn time_unit(&self, quantity: &UnitMeaning) -> String {
         let per = quantity.per().map(String::from);
         let unit =
             |column: usize| Some(time_name(&self.unit_of(column))).filter(|unit| !unit.is_empty());
         let is_number = |column: usize| {
-            self.chooser.layout.columns[column].kind != Kind::Time
+            self.chooser.layout.columns[column].kind != CellKind::Time
                 && !self.chooser.is_serial(column)
         };
-        let is_energy = matches!(quantity, Quantity::Amount(unit) if unit.ends_with("Wh"));
+        let is_energy = matches!(quantity, UnitMeaning::Amount(unit) if unit.ends_with("Wh"));
         let (stated, has_length) = match (self.axis.duration, self.axis.time) {
             (Some(column), time) => (
                 unit(column).or(per),
                 !is_number(column) || time.is_some_and(|time| !is_number(time)),
             ),
             (_, Some(column)) if is_number(column) => {
-                (per.or(unit(column).filter(|_| !is_energy)), is_energy)
+                (if is_energy { per } else { per.or(unit(column)) }, is_energy)
             }
             (_, Some(_)) => (per.filter(|per| seconds_in(per).is_some()), true),
             _ => {
                 let is_bare =
                     self.import.step.as_ref().is_none_or(|step| number::lone(step).is_some());
-                (per, !is_bare || !matches!(quantity, Quantity::Unknown(_)))
+                (per, !is_bare || !matches!(quantity, UnitMeaning::Unknown(_)))
             }
         };
         stated.unwrap_or_else(|| if has_length { "h".into() } else { String::new() })
     }
 
-    fn duration(&self, row: &Row, column: usize, time_unit: &str) -> Result<Rational> {
+    fn duration(&self, row: &SourceRow, column: usize, time_unit: &str) -> Result<Rational> {
         let cell = row.cell(column);
         if self.chooser.layout.view.hidden_days.contains(&(row.line, column)) {
-            return Err(Cause::HiddenDays(shown(cell)).at(row.line));
+            return Err(ProfileCause::HiddenDays(shown(cell)).at(row.line));
         }
         let convert = |seconds: Rational| seconds_in(time_unit).map(|unit| seconds / unit);
         let duration = match self.style.read(cell, "duration") {
             Ok((number, "")) => Ok(number),
             Ok((number, unit)) => (seconds_in(unit).and_then(|seconds| convert(number * seconds)))
-                .ok_or_else(|| Cause::OtherUnit {
+                .ok_or_else(|| ProfileCause::OtherUnit {
                     what: "duration",
                     cell: shown(cell),
                     unit: "bare numbers".into(),
                 }),
-            Err(cause @ Cause::NotANumber { .. }) => {
+            Err(cause @ ProfileCause::NotANumber { .. }) => {
                 let lacks_hours =
                     self.heading(column).lacks_hours() && cell.matches(':').count() == 1;
                 let seconds = units::seconds_of(cell).map(|seconds| {
@@ -83,7 +83,7 @@ impl<'a> Extractor<'a> {
         };
         match duration.map_err(|cause| cause.at(row.line))? {
             duration if duration.is_positive() => Ok(duration),
-            duration => Err(Cause::NotPositive(duration.exact_text()).at(row.line)),
+            duration => Err(ProfileCause::NotPositive(duration.exact_text()).at(row.line)),
         }
     }
 
@@ -111,7 +111,8 @@ impl<'a> Extractor<'a> {
             .max_by_key(meetings)
             .filter(|unit| meetings(unit) > 0);
         let unit = unit.ok_or_else(|| {
-            Cause::NoDurationUnit(self.chooser.layout.title(column)).at(self.chooser.layout.line())
+            ProfileCause::NoDurationUnit(self.chooser.layout.title(column))
+                .at(self.chooser.layout.line())
         })?;
         self.notes.push(Note::DurationUnit(unit));
         Ok(unit)
@@ -126,8 +127,9 @@ impl<'a> Extractor<'a> {
         time_unit: &str,
     ) -> Result<()> {
         let kind = |column: usize| self.chooser.layout.columns[column].kind;
-        let is_clock = kind(time) == Kind::Time || self.chooser.is_serial(time);
-        let is_bare = is_clock && kind(column) == Kind::Number && self.unit_of(column).is_empty();
+        let is_clock = kind(time) == CellKind::Time || self.chooser.is_serial(time);
+        let is_bare =
+            is_clock && kind(column) == CellKind::Number && self.unit_of(column).is_empty();
         let unit = if is_bare { self.unit_of_durations(column, marks)? } else { time_unit };
         let are_ends =
             self.import.stamps.map_or(self.heading(time).is_end(), |given| given == Stamps::End);
@@ -141,30 +143,30 @@ impl<'a> Extractor<'a> {
         Ok(())
     }
 
-    /// `are_instants` and `are_levels` are as for a [`Timeline`].
+    /// `are_instants` and `are_levels` are as for a [`PeriodFinder`].
     pub fn timed(
         &mut self,
         time_unit: &str,
         are_instants: bool,
         are_levels: bool,
-    ) -> Result<(Vec<Timed<'a>>, Origin)> {
+    ) -> Result<(Vec<Timed<'a>>, TimeOrigin)> {
         let step = given_step(self.import, time_unit)?;
         let known_seconds = seconds_in(time_unit);
-        let Some(time) =
-            self.axis.time.filter(|_| self.axis.duration.is_none() || known_seconds.is_some())
-        else {
-            let duration = |row: &Row| match self.axis.duration {
+        let can_use_times = self.axis.duration.is_none() || known_seconds.is_some();
+        let time = if can_use_times { self.axis.time } else { None };
+        let Some(time) = time else {
+            let duration = |row: &SourceRow| match self.axis.duration {
                 Some(column) => self.duration(row, column, time_unit),
                 None => step.clone().ok_or_else(|| {
                     self.chooser
                         .unknown_time()
-                        .unwrap_or(Cause::NoStep.at(self.chooser.layout.line()))
+                        .unwrap_or(ProfileCause::NoStep.at(self.chooser.layout.line()))
                 }),
             };
-            let timed = |&row: &&'a Row| {
+            let timed = |&row: &&'a SourceRow| {
                 Ok(Timed { row, start: None, offset: None, gap: 0, duration: duration(row)? })
             };
-            return Ok((self.rows.iter().map(timed).collect::<Result<_>>()?, Origin::Unknown));
+            return Ok((self.rows.iter().map(timed).collect::<Result<_>>()?, TimeOrigin::Unknown));
         };
         // Times without a unit are laid out as seconds, and measured as seconds again.
         let seconds = known_seconds.clone().unwrap_or(Rational::ONE);
@@ -183,18 +185,17 @@ impl<'a> Extractor<'a> {
             self.add_lengths(&mut times.marks, column, time, time_unit)?;
         }
         // Bare numbers may be seconds, periods or parts of a day. Only counted hours are plain.
-        let is_bare = times.origin == Origin::Unknown
-            && self.chooser.layout.columns[time].kind == Kind::Number
+        let is_bare = times.origin == TimeOrigin::Unknown
+            && self.chooser.layout.columns[time].kind == CellKind::Number
             && self.unit_of(time).is_empty();
         let counts_hours = time_unit == "h"
             && times.marks.windows(2).all(|two| (two[1].local - two[0].local).abs() == stamp::HOUR);
         if is_bare && known_seconds.is_some() && !counts_hours && self.axis.duration.is_none() {
-            return Err(
-                Cause::NoTimeUnit(self.chooser.layout.title(time)).at(self.chooser.layout.line())
-            );
+            return Err(ProfileCause::NoTimeUnit(self.chooser.layout.title(time))
+                .at(self.chooser.layout.line()));
         }
         let origin = times.origin;
-        let mut timeline = Timeline {
+        let mut timeline = PeriodFinder {
             time,
             consumption: self.values,
             import: self.import,

@@ -1,14 +1,14 @@
 //! A meter's running total, and what it gains from one reading to the next.
 
-use super::extract::Extractor;
+use super::extractor::Extractor;
 use super::timing::Timed;
 use crate::math::Rational;
 use crate::profile::cell::stamp::{DAY, Ticks};
-use crate::profile::cell::units::Quantity;
-use crate::profile::error::{Cause, Result};
+use crate::profile::cell::units::UnitMeaning;
+use crate::profile::choices::{Fold, Values};
+use crate::profile::error::{ProfileCause, Result};
 use crate::profile::note::{Note, Skip};
-use crate::profile::options::{Fold, Values};
-use crate::profile::source::rows::Row;
+use crate::profile::source::rows::SourceRow;
 
 /// From so many rows on, values that never fall are no coincidence.
 const SURELY_A_TOTAL: usize = 8;
@@ -41,19 +41,22 @@ fn is_never_recorded(
 }
 
 impl<'a> Extractor<'a> {
-    pub fn is_running_total(&self, quantity: &Quantity) -> Result<bool> {
-        if let Some(given) = self.import.values.filter(|_| !self.import.is_for_prices) {
+    pub fn is_running_total(&self, quantity: &UnitMeaning) -> Result<bool> {
+        if !self.import.is_for_prices
+            && let Some(given) = self.import.values
+        {
             return Ok(given == Values::Cumulative);
         }
         let heading = self.heading(self.values);
         match quantity {
-            Quantity::Rate { .. } => return Ok(false),
+            UnitMeaning::Rate { .. } => return Ok(false),
             _ if heading.is_counter() => return Ok(true),
-            Quantity::Unknown(_) if self.axis.duration.is_some() => return Ok(false),
+            UnitMeaning::Unknown(_) if self.axis.duration.is_some() => return Ok(false),
             _ => {}
         }
-        let read =
-            |row: &&Row| self.style.read(row.cell(self.values), "").ok().map(|(number, _)| number);
+        let read = |row: &&SourceRow| {
+            self.style.read(row.cell(self.values), "").ok().map(|(number, _)| number)
+        };
         let values: Vec<Rational> = self.rows.iter().filter_map(read).collect();
         let rises = values.windows(2).filter(|two| two[0] < two[1]).count();
         let falls = values.windows(2).filter(|two| two[0] > two[1]).count();
@@ -73,7 +76,11 @@ impl<'a> Extractor<'a> {
             && (rises > falls || self.axis.time.is_some())
         {
             let title = self.chooser.layout.title(self.values);
-            let cause = if resets > 0 { Cause::RestartingValues } else { Cause::RisingValues };
+            let cause = if resets > 0 {
+                ProfileCause::RestartingValues
+            } else {
+                ProfileCause::RisingValues
+            };
             return Err(cause(title).at(self.chooser.layout.line()));
         }
         Ok(false)
@@ -93,10 +100,10 @@ impl<'a> Extractor<'a> {
             let line = timed[read[at].0].row.line;
             let cycle = self.import.fold.map_or(DAY, Fold::length);
             if self.is_long && is_never_recorded(timed, &read, at, cycle) {
-                return Err(Cause::MeterResets { from, to }.at(line));
+                return Err(ProfileCause::MeterResets { from, to }.at(line));
             }
             if !(are_few && self.import.skips_gaps()) {
-                let cause = Cause::MeterFalls { from, to };
+                let cause = ProfileCause::MeterFalls { from, to };
                 return Err(if are_few { self.unless_folded(cause) } else { cause }.at(line));
             }
         }
@@ -116,7 +123,7 @@ impl<'a> Extractor<'a> {
         mut totals: Vec<Option<Rational>>,
     ) -> Result<(Vec<Timed<'a>>, Vec<Option<Rational>>)> {
         if let Some(after) = timed.iter().find(|timed| timed.gap > 0 && self.import.fills_gaps()) {
-            return Err(Cause::GapInTotal.at(after.row.line));
+            return Err(ProfileCause::GapInTotal.at(after.row.line));
         }
         self.drop_faults(&timed, &mut totals)?;
         let increase = |(after, totals): (&Timed, &[Option<Rational>])| match totals {
@@ -129,6 +136,6 @@ impl<'a> Extractor<'a> {
         let boundary = timed.remove(if has_lengths { 0 } else { timed.len() - 1 });
         self.skipped.add(boundary.row.line, Skip::Boundary);
         self.notes.push(Note::Cumulative);
-        if timed.is_empty() { Err(Cause::NoRows.into()) } else { Ok((timed, increases)) }
+        if timed.is_empty() { Err(ProfileCause::NoRows.into()) } else { Ok((timed, increases)) }
     }
 }

@@ -1,9 +1,9 @@
 //! Tables whose times run across the header, written downwards.
 
 use crate::profile::cell::heading::Heading;
-use crate::profile::cell::{Kind, stamp};
+use crate::profile::cell::{CellKind, stamp};
 use crate::profile::limits;
-use crate::profile::source::rows::Row;
+use crate::profile::source::rows::SourceRow;
 use crate::profile::words::shown;
 
 const LEAST_TIMES: usize = 4;
@@ -11,17 +11,17 @@ const LEAST_TIMES: usize = 4;
 const MOST_LABELS: usize = 4;
 
 pub struct Turned {
-    pub header: Row,
-    pub rows: Vec<Row>,
+    pub header: SourceRow,
+    pub rows: Vec<SourceRow>,
     /// The columns from this one on only label the rows.
     pub first_label: usize,
 }
 
 /// The clock times that a row has side by side, with their columns. A day's hours, half hours or
 /// quarters may be counted from 0 or 1.
-fn times_across(row: &Row) -> Vec<(usize, String)> {
+fn times_across(row: &SourceRow) -> Vec<(usize, String)> {
     let is_clock = |cell: &&str| {
-        Kind::of(cell) == Kind::Time
+        CellKind::of(cell) == CellKind::Time
             && stamp::span(cell, false).is_some_and(|span| span.start.day.is_none())
     };
     let cells = || row.cells().enumerate();
@@ -29,7 +29,9 @@ fn times_across(row: &Row) -> Vec<(usize, String)> {
         .filter(|(_, cell)| is_clock(cell))
         .map(|(column, cell)| (column, cell.into()))
         .collect();
-    if clocks.len() >= LEAST_TIMES && !row.cells().any(|cell| Kind::of(cell) == Kind::Number) {
+    if clocks.len() >= LEAST_TIMES
+        && !row.cells().any(|cell| CellKind::of(cell) == CellKind::Number)
+    {
         return clocks;
     }
     let count = |cell: &str| {
@@ -43,48 +45,54 @@ fn times_across(row: &Row) -> Vec<(usize, String)> {
     let is_a_day = [24, 48, 96].contains(&counts.len())
         && counts[0].1 <= 1
         && counts.windows(2).all(|two| two[0].1.checked_add(1) == Some(two[1].1))
-        && (!Kind::of(row.cell(0)).is_value()
+        && (!CellKind::of(row.cell(0)).is_value()
             || counts[0].0 == 0
             || Heading::of(row.cell(0)).says_something());
     let time = |&(column, count): &(usize, usize)| {
         let minutes = count * 1440 / counts.len();
         (column, format!("{:02}:{:02}", minutes / 60, minutes % 60))
     };
-    counts.iter().filter(|_| is_a_day).map(time).collect()
+    if is_a_day { counts.iter().map(time).collect() } else { Vec::new() }
 }
 
 /// A row for each quantity becomes a column.
-fn by_quantity(times: &[(usize, String)], below: &[Row]) -> Turned {
+fn by_quantity(times: &[(usize, String)], below: &[SourceRow]) -> Turned {
     let line = below[0].line;
-    let label = |row: &Row| match row.cell(0) {
+    let label = |row: &SourceRow| match row.cell(0) {
         label if times[0].0 > 0 && !label.is_empty() => label.to_owned(),
         _ => format!("line {}", row.line),
     };
     let row = |(column, time): &(usize, String)| {
-        Row::new(
+        SourceRow::new(
             line,
             std::iter::once(time.as_str()).chain(below.iter().map(|row| row.cell(*column))),
         )
     };
-    let header = Row::new(line, std::iter::once("time".into()).chain(below.iter().map(label)));
+    let header =
+        SourceRow::new(line, std::iter::once("time".into()).chain(below.iter().map(label)));
     Turned { header, rows: times.iter().map(row).collect(), first_label: usize::MAX }
 }
 
 /// A row for each day becomes a row for each of its times.
-fn by_day(header: &Row, times: &[(usize, String)], below: &[Row], date: usize) -> Turned {
+fn by_day(
+    header: &SourceRow,
+    times: &[(usize, String)],
+    below: &[SourceRow],
+    date: usize,
+) -> Turned {
     let is_label = |column: &usize| {
         *column != date
             && (*column < times[0].0
-                || Kind::of(below[0].cell(*column)) == Kind::Text
+                || CellKind::of(below[0].cell(*column)) == CellKind::Text
                     && *column > times[times.len() - 1].0)
     };
     let labels: Vec<usize> = (0..header.width()).filter(is_label).take(MOST_LABELS).collect();
-    let mut rows: Vec<Row> = Vec::new();
+    let mut rows: Vec<SourceRow> = Vec::new();
     for row in below {
         let day = shown(row.cell(date));
         let named: Vec<String> = labels.iter().map(|column| shown(row.cell(*column))).collect();
         rows.extend(times.iter().map(|(column, time)| {
-            Row::new(
+            SourceRow::new(
                 row.line,
                 [day.as_str(), time, row.cell(*column)]
                     .into_iter()
@@ -99,34 +107,33 @@ fn by_day(header: &Row, times: &[(usize, String)], below: &[Row], date: usize) -
     let titles = ["date", "time", &value]
         .into_iter()
         .chain(labels.iter().map(|column| header.cell(*column)));
-    Turned { header: Row::new(below[0].line, titles), rows, first_label: 3 }
+    Turned { header: SourceRow::new(below[0].line, titles), rows, first_label: 3 }
 }
 
 /// `None` unless `header` has times side by side, with numbers below them.
-pub fn under(header: &Row, below: &[Row]) -> Option<Turned> {
+pub fn under(header: &SourceRow, below: &[SourceRow]) -> Option<Turned> {
     let times = times_across(header);
     let (first, (leftmost, _)) = (below.first()?, times.first()?);
-    if !times.iter().any(|(column, _)| Kind::of(first.cell(*column)) == Kind::Number)
+    if !times.iter().any(|(column, _)| CellKind::of(first.cell(*column)) == CellKind::Number)
         || times.len() * below.len() > limits::ROWS
     {
         return None;
     }
-    match (0..*leftmost).find(|&column| Kind::of(first.cell(column)) == Kind::Time) {
+    match (0..*leftmost).find(|&column| CellKind::of(first.cell(column)) == CellKind::Time) {
         Some(date) => Some(by_day(header, &times, below, date)),
         None => (below.len() < limits::COLUMNS).then(|| by_quantity(&times, below)),
     }
 }
 
 /// A file of one long row of numbers, perhaps after a title, is one column.
-pub fn lone_row(rows: &[Row]) -> Option<Turned> {
+pub fn lone_row(rows: &[SourceRow]) -> Option<Turned> {
     let [row] = rows else { return None };
-    let is_titled = Kind::of(row.cell(0)) == Kind::Text;
+    let is_titled = CellKind::of(row.cell(0)) == CellKind::Text;
     let values = || row.cells().skip(usize::from(is_titled));
-    (values().count() >= LEAST_TIMES && values().all(|cell| Kind::of(cell) == Kind::Number)).then(
-        || Turned {
-            header: Row::new(row.line, is_titled.then(|| row.cell(0))),
-            rows: values().map(|cell| Row::new(row.line, [cell])).collect(),
+    (values().count() >= LEAST_TIMES && values().all(|cell| CellKind::of(cell) == CellKind::Number))
+        .then(|| Turned {
+            header: SourceRow::new(row.line, is_titled.then(|| row.cell(0))),
+            rows: values().map(|cell| SourceRow::new(row.line, [cell])).collect(),
             first_label: usize::MAX,
-        },
-    )
+        })
 }

@@ -1,11 +1,11 @@
 //! Chooses the columns of consumption and price, by one rule: the column with the most evidence is
 //! taken if it is alone in that, and nothing speaks against it. Otherwise the user is asked.
 
-use super::columns::{Axis, Chooser};
+use super::columns::{Chooser, TimeColumns};
 use crate::profile::cell::heading::{Heading, Role};
-use crate::profile::cell::{Kind, number, units};
-use crate::profile::error::{Cause, Result};
-use crate::profile::options::ImportOption;
+use crate::profile::cell::{CellKind, number, units};
+use crate::profile::error::{ProfileCause, Result};
+use crate::profile::option_table::ImportOption;
 
 /// What speaks for a column, from the least to the most.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,7 +54,7 @@ impl Chooser<'_> {
         if column.is_hidden || (has_rivals && (column.heading.is_contrary() || lacks_values)) {
             let candidates =
                 with(Evidence::Aside).into_iter().map(|column| self.layout.title(column)).collect();
-            return Err(Cause::Unclear { setting, candidates }.at(self.layout.line()));
+            return Err(ProfileCause::Unclear { setting, candidates }.at(self.layout.line()));
         }
         Ok(Some(best))
     }
@@ -62,8 +62,8 @@ impl Chooser<'_> {
     fn evidence_of_consumption(&self, column: usize) -> Option<Evidence> {
         let (heading, kind) = (&self.layout.columns[column].heading, self.kind(column));
         // Figures that cannot be read are the fault to report, and no reason to take another column.
-        let has_figures = kind == Kind::Number
-            || (kind == Kind::Text
+        let has_figures = kind == CellKind::Number
+            || (kind == CellKind::Text
                 && self
                     .layout
                     .sample(column)
@@ -71,13 +71,13 @@ impl Chooser<'_> {
         let is_unnamed = heading.role == Role::Unknown || heading.may_be_no_time();
         Some(match heading.role {
             Role::Consumption if has_figures => Evidence::Name,
-            Role::Consumption if kind != Kind::Text || heading.has_quantity() => {
+            Role::Consumption if kind != CellKind::Text || heading.has_quantity() => {
                 Evidence::NameOverBlanks
             }
             Role::Consumption => Evidence::NameOverWords,
             _ if is_unnamed && heading.has_quantity() && has_figures => Evidence::Unit,
             _ if is_unnamed && heading.has_quantity() => Evidence::UnitOverBlanks,
-            _ if kind != Kind::Number => return None,
+            _ if kind != CellKind::Number => return None,
             _ if is_unnamed && heading.title.is_empty() && self.counts_rows(column) => {
                 Evidence::Count
             }
@@ -91,7 +91,7 @@ impl Chooser<'_> {
     fn evidence_of_price(&self, column: usize) -> Option<Evidence> {
         let is_priced = |cell: &str| units::is_price(number::split_unit(cell).1);
         match self.role(column) {
-            _ if self.kind(column) != Kind::Number => None,
+            _ if self.kind(column) != CellKind::Number => None,
             Role::Price => Some(Evidence::Name),
             _ if self.layout.sample(column).next().is_some_and(is_priced) => Some(Evidence::Name),
             Role::Unknown | Role::Aside | Role::Unit => Some(Evidence::Aside),
@@ -99,7 +99,7 @@ impl Chooser<'_> {
         }
     }
 
-    pub fn consumption(&self, axis: Axis) -> Result<usize> {
+    pub fn consumption(&self, axis: TimeColumns) -> Result<usize> {
         let (price, line) = (self.price(), self.layout.line());
         let is_free =
             |column: usize| !axis.columns().any(|it| it == column) && price != Ok(Some(column));
@@ -107,14 +107,18 @@ impl Chooser<'_> {
             return if is_free(given) {
                 Ok(given)
             } else {
-                Err(Cause::SameColumn(self.layout.title(given)).at(line))
+                Err(ProfileCause::SameColumn(self.layout.title(given)).at(line))
             };
         }
-        let evidence =
-            |column: usize| self.evidence_of_consumption(column).filter(|_| is_free(column));
+        let evidence = |column: usize| {
+            if is_free(column) { self.evidence_of_consumption(column) } else { None }
+        };
         let has_prices = self.all().any(|column| self.role(column) == Role::Price);
-        let none =
-            if has_prices { Cause::OnlyPrices } else { Cause::NoColumn(ImportOption::Column) };
+        let none = if has_prices {
+            ProfileCause::OnlyPrices
+        } else {
+            ProfileCause::NoColumn(ImportOption::Column)
+        };
         self.weigh(ImportOption::Column, evidence)?.ok_or(none.at(line))
     }
 
@@ -127,27 +131,31 @@ impl Chooser<'_> {
         }
         let consumption = self.named(self.import.column.as_ref(), ImportOption::Column)?;
         self.weigh(ImportOption::PriceColumn, |column| {
-            self.evidence_of_price(column).filter(|_| Some(column) != consumption)
+            if Some(column) == consumption { None } else { self.evidence_of_price(column) }
         })
     }
 
     /// In a file that is given for its prices, they need no heading.
-    pub fn sole_price(&self, axis: Axis) -> Result<usize> {
+    pub fn sole_price(&self, axis: TimeColumns) -> Result<usize> {
         let evidence = |column: usize| {
             let is_free = !axis.columns().any(|it| it == column)
                 && !self.layout.columns[column].heading.has_quantity();
-            self.evidence_of_price(column).filter(|_| is_free).map(|_| Evidence::Numbers)
+            if is_free && self.evidence_of_price(column).is_some() {
+                Some(Evidence::Numbers)
+            } else {
+                None
+            }
         };
         let named = self.price()?.map(|column| Ok(Some(column)));
         let found = named.unwrap_or_else(|| self.weigh(ImportOption::PriceColumn, evidence))?;
-        found.ok_or(Cause::NoColumn(ImportOption::PriceColumn).at(self.layout.line()))
+        found.ok_or(ProfileCause::NoColumn(ImportOption::PriceColumn).at(self.layout.line()))
     }
 
     /// The column that gives the unit of another row by row: the next one, if there are several.
     pub fn unit(&self, of: usize) -> Option<usize> {
-        let units = self
-            .all()
-            .filter(|&column| self.role(column) == Role::Unit && self.kind(column) == Kind::Text);
+        let units = self.all().filter(|&column| {
+            self.role(column) == Role::Unit && self.kind(column) == CellKind::Text
+        });
         units.min_by_key(|&column| (column.abs_diff(of), column < of))
     }
 
@@ -164,11 +172,12 @@ impl Chooser<'_> {
     /// The only column whose labels all state a unit, whatever its heading.
     pub fn labels_with_units(&self) -> Option<usize> {
         let states_units = |&column: &usize| {
-            self.kind(column) == Kind::Text
+            self.kind(column) == CellKind::Text
                 && self.layout.sample(column).next().is_some()
                 && self.layout.sample(column).all(|label| self.unit_in_label(label).is_some())
         };
         let mut columns = self.all().filter(states_units);
-        columns.next().filter(|_| columns.next().is_none())
+        let first = columns.next()?;
+        if columns.next().is_none() { Some(first) } else { None }
     }
 }

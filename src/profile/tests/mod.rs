@@ -13,6 +13,7 @@ mod units;
 mod workbooks;
 
 use super::*;
+use crate::math::Rational;
 
 /// Flags as on the command line, without their dashes: `column south, fold day`.
 fn import(flags: &str) -> ImportOptions {

@@ -5,19 +5,19 @@ use std::collections::HashMap;
 
 use quick_xml::events::{BytesStart, Event};
 
+use super::archive::{Archive, attribute, broken, number, scan, xml};
 use super::display::{Format, hides_days};
-use super::{Archive, attribute, broken, number, scan, xml};
-use crate::profile::cell::number::{split_unit, with_unit_behind};
+use crate::profile::cell::number::split_unit;
 use crate::profile::cell::stamp::{self, DAY};
-use crate::profile::cell::units;
-use crate::profile::error::{Cause, Result};
+use crate::profile::cell::units::{self, with_unit_behind};
+use crate::profile::error::{ProfileCause, Result};
 use crate::profile::limits;
-use crate::profile::source::rows::{Budget, Row, within};
-use crate::profile::source::sheet::{DAYS_FROM_1900_TO_1904, Overlay, Sheet};
+use crate::profile::source::rows::{Budget, SourceRow, within};
+use crate::profile::source::sheet::{DAYS_FROM_1900_TO_1904, Overlay, SourceSheet};
 
 /// The styles that show numbers in thousands or millions. A cell that shows `0.0` does not tell.
 #[derive(Default)]
-struct Scales {
+struct ScaledStyles {
     /// For each such style of numbers or of cells, the power of ten.
     exponents: HashMap<String, i32>,
     /// The style of numbers that is being defined.
@@ -26,7 +26,7 @@ struct Scales {
     columns: Vec<(usize, i32)>,
 }
 
-impl Scales {
+impl ScaledStyles {
     fn of_style(&self, element: &BytesStart, name: &str) -> Option<i32> {
         attribute(element, name).map(|style| self.exponents.get(&*style).copied().unwrap_or(0))
     }
@@ -58,9 +58,9 @@ impl Scales {
 }
 
 #[derive(Default)]
-struct Reader {
-    scales: Scales,
-    sheets: Vec<Sheet>,
+struct OdsReader {
+    scales: ScaledStyles,
+    sheets: Vec<SourceSheet>,
     overlay: Overlay,
     budget: Budget,
     /// Of the cells that the overlays fill.
@@ -107,7 +107,7 @@ fn number_format(value: f64, shown: &str, styled: i32) -> Format {
         })
     };
     let is_plain = unit.is_some() || figures.len() == shown.trim().trim_start_matches('-').len();
-    let exponent = [styled, 0, -3, -6].into_iter().find(is_shown_at).filter(|_| is_plain);
+    let exponent = if is_plain { [styled, 0, -3, -6].into_iter().find(is_shown_at) } else { None };
     let (whole, decimals) = figures.rsplit_once(['.', ',']).unwrap_or((figures, ""));
     let padding = if whole.starts_with('0') { whole.len() } else { 0 };
     Format {
@@ -135,11 +135,12 @@ fn time_text(days: f64, shown: &str, shift: i64) -> String {
     Format { wraps, hides_seconds, ..Format::default() }.time(days, is_near(days), shift)
 }
 
-impl Reader {
+impl OdsReader {
     /// `None` for a formula whose value was not saved.
     fn text(&self, cell: &BytesStart, column: usize, shown: String) -> Option<String> {
         let kind = attribute(cell, "value-type").unwrap_or_default();
-        let value = attribute(cell, "value").filter(|_| kind != "string" && kind != "date");
+        let value =
+            if kind == "string" || kind == "date" { None } else { attribute(cell, "value") };
         Some(if let Some(value) = value.and_then(|value| value.parse::<f64>().ok()) {
             match &*kind {
                 "percentage" => Format::of("0%").number(value),
@@ -201,8 +202,11 @@ impl Reader {
     fn end_row(&mut self) -> Result<()> {
         let (first, cells) = (self.passed[1] + 1, std::mem::take(&mut self.cells));
         self.passed[1] += self.repeats;
-        let row = Row::new(first, cells);
-        let Some(sheet) = self.sheets.last_mut().filter(|_| row.width() > 0) else { return Ok(()) };
+        let row = SourceRow::new(first, cells);
+        if row.width() == 0 {
+            return Ok(());
+        }
+        let Some(sheet) = self.sheets.last_mut() else { return Ok(()) };
         (first..first + self.repeats)
             .try_for_each(|line| self.budget.keep(row.at(line), &mut sheet.rows))
     }
@@ -226,7 +230,7 @@ impl Reader {
             }
             ("table", _) => {
                 let is_hidden = self.hiding_styles.contains(&text("style-name"));
-                self.sheets.push(Sheet::new(text("name"), is_hidden, self.shift));
+                self.sheets.push(SourceSheet::new(text("name"), is_hidden, self.shift));
                 self.passed = [0; 3];
                 self.scales.columns.clear();
                 within(self.sheets.len(), limits::SHEETS, "sheets")?;
@@ -287,14 +291,14 @@ impl Reader {
     }
 }
 
-pub fn sheets(archive: &mut Archive) -> Result<Vec<Sheet>> {
+pub fn sheets(archive: &mut Archive) -> Result<Vec<SourceSheet>> {
     scan(xml(archive, "META-INF/manifest.xml")?, |event| match event {
         Event::Start(it) if it.local_name().as_ref() == "encryption-data" => {
-            Err(Cause::ClosedWorkbook.into())
+            Err(ProfileCause::ClosedWorkbook.into())
         }
         _ => Ok(()),
     })?;
-    let mut reader = Reader::default();
+    let mut reader = OdsReader::default();
     if archive.index_for_name("styles.xml").is_some() {
         scan(xml(archive, "styles.xml")?, |event| {
             if let Event::Start(element) = event {

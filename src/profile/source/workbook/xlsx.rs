@@ -7,12 +7,12 @@ use std::io::{Cursor, Read};
 use calamine::{Data, DataRef, Reader, SheetType, SheetVisible, Xlsx};
 use quick_xml::events::{BytesStart, Event};
 
+use super::archive::{Archive, attribute, broken, number, scan, xml};
 use super::display::{Format, hides_days};
-use super::{Archive, attribute, broken, number, scan, xml};
 use crate::profile::error::Result;
 use crate::profile::limits;
-use crate::profile::source::rows::{Budget, Row, within};
-use crate::profile::source::sheet::{DAYS_FROM_1900_TO_1904, Overlay, Sheet};
+use crate::profile::source::rows::{Budget, SourceRow, within};
+use crate::profile::source::sheet::{DAYS_FROM_1900_TO_1904, Overlay, SourceSheet};
 
 /// What the workbook's index says beyond `calamine`'s account of it.
 #[derive(Default)]
@@ -67,7 +67,7 @@ fn position(name: &str) -> Option<(usize, usize)> {
 
 /// A cell with a formula, while it is being read.
 #[derive(Default)]
-struct Formula {
+struct FormulaCell {
     value: String,
     is_in_value: bool,
 }
@@ -90,7 +90,7 @@ fn is_plain(archive: &mut Archive, part: &str) -> Result<bool> {
 
 fn overlay(archive: &mut Archive, part: &str, is_uncalculated: bool) -> Result<Overlay> {
     let mut overlay = Overlay::default();
-    let (mut line, mut column, mut is_text, mut formula) = (0, 0, false, None::<Formula>);
+    let (mut line, mut column, mut is_text, mut formula) = (0, 0, false, None::<FormulaCell>);
     // Some programs write 0 for each formula.
     let (mut zeros, mut has_results) = (Vec::<(usize, usize)>::new(), !is_uncalculated);
     let part = part_named(archive, part)?;
@@ -113,7 +113,7 @@ fn overlay(archive: &mut Archive, part: &str, is_uncalculated: bool) -> Result<O
                     is_text = element.contains("tr")
                         && attribute(element, "t").is_some_and(|kind| kind != "n");
                 }
-                "f" => formula = Some(Formula::default()),
+                "f" => formula = Some(FormulaCell::default()),
                 "v" | "is" => formula.iter_mut().for_each(|formula| formula.is_in_value = true),
                 "col" if is_set(element, "hidden") => {
                     let ends = number(element, "min").zip(number(element, "max"));
@@ -145,7 +145,9 @@ fn overlay(archive: &mut Archive, part: &str, is_uncalculated: bool) -> Result<O
         }
         Ok(())
     })?;
-    overlay.unsaved.extend(zeros.into_iter().filter(|_| !has_results));
+    if !has_results {
+        overlay.unsaved.extend(zeros);
+    }
     Ok(overlay)
 }
 
@@ -158,14 +160,16 @@ fn text(value: &DataRef, format: &Format, shift: i64) -> String {
 }
 
 /// Cell by cell, so that one far corner costs no grid.
-fn values(bytes: &[u8]) -> Result<Vec<Sheet>> {
+fn values(bytes: &[u8]) -> Result<Vec<SourceSheet>> {
     let mut book = Xlsx::new(Cursor::new(bytes)).map_err(broken)?;
     within(book.sheets_metadata().len(), limits::SHEETS, "sheets")?;
     let shift = if book.has_1904_epoch() { DAYS_FROM_1900_TO_1904 } else { 0 };
     let worksheets =
         book.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
-    let mut sheets: Vec<Sheet> = worksheets
-        .map(|sheet| Sheet::new(sheet.name.clone(), sheet.visible != SheetVisible::Visible, shift))
+    let mut sheets: Vec<SourceSheet> = worksheets
+        .map(|sheet| {
+            SourceSheet::new(sheet.name.clone(), sheet.visible != SheetVisible::Visible, shift)
+        })
         .collect();
     // Counted apart from the rows: sheets may share one part, and cells one long text.
     let (mut budget, mut visited, mut copied) = (Budget::default(), 0, 0);
@@ -182,7 +186,7 @@ fn values(bytes: &[u8]) -> Result<Vec<Sheet>> {
             let (row, column) =
                 (cell.get_position().0 as usize + 1, cell.get_position().1 as usize);
             if row != line {
-                budget.keep(Row::new(line, cells.drain(..)), &mut sheet.rows)?;
+                budget.keep(SourceRow::new(line, cells.drain(..)), &mut sheet.rows)?;
                 line = row;
             }
             within(column + 1, limits::COLUMNS, "columns").map_err(|cause| cause.at(line))?;
@@ -201,7 +205,7 @@ fn values(bytes: &[u8]) -> Result<Vec<Sheet>> {
             copied += cells[column].len();
             within(copied, limits::TEXT_BYTES, "bytes of text")?;
         }
-        budget.keep(Row::new(line, cells), &mut sheet.rows)?;
+        budget.keep(SourceRow::new(line, cells), &mut sheet.rows)?;
     }
     Ok(sheets)
 }
@@ -217,7 +221,7 @@ fn overlays(archive: &mut Archive) -> Result<HashMap<String, Overlay>> {
     distinct.collect()
 }
 
-pub fn sheets(archive: &mut Archive, bytes: &[u8]) -> Result<Vec<Sheet>> {
+pub fn sheets(archive: &mut Archive, bytes: &[u8]) -> Result<Vec<SourceSheet>> {
     let (sheets, overlays) = rayon::join(|| values(bytes), || overlays(archive));
     let (mut sheets, mut overlays, mut budget) = (sheets?, overlays?, Budget::default());
     for sheet in &mut sheets {
