@@ -1,4 +1,4 @@
-//! Simulated runs: of the controller, of its rivals, and from a losing level.
+//! Simulated runs: of the controller, of the baselines beside it, and from a losing level.
 
 use super::{Error, Model, Solver, in_words};
 use crate::ask::run::{Foresight, Trial, Tried};

@@ -16,7 +16,7 @@ use crate::figure::plots::bottleneck::{BottleneckFigure, cause};
 use crate::figure::plots::bound::{BoundSamples, against_bound};
 use crate::figure::plots::relation::{PathPicture, Probe, Probed, default_segment};
 use crate::figure::plots::safe_times::SafeTimesSheet;
-use crate::figure::plots::simulation::RivalRun;
+use crate::figure::plots::simulation::BaselineRun;
 use crate::figure::{Figure, plots};
 use crate::math::{CancelToken, Interval, Rational};
 use crate::model::{Document, Origin};
@@ -92,7 +92,7 @@ impl Inquiry {
                 if self.automaton.has_costs()
                     && let Some((_, run)) = on_off(&self.automaton, &simulation, None)
                 {
-                    baselines.push(RivalRun::on_off(run));
+                    baselines.push(BaselineRun::on_off(run));
                 }
                 Ok(plots::simulation::figure(controller, &simulation, &baselines))
             }),

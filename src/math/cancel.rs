@@ -62,10 +62,14 @@ impl CancelToken {
         }
     }
 
-    /// For a part of the work that is worth `patience` at most.
-    pub(crate) fn within(&self, patience: Duration) -> Self {
+    /// For a part of the work that may take at most `time_budget`.
+    pub(crate) fn within(&self, time_budget: Duration) -> Self {
         Self {
-            deadline: self.deadline.into_iter().chain(Instant::now().checked_add(patience)).min(),
+            deadline: self
+                .deadline
+                .into_iter()
+                .chain(Instant::now().checked_add(time_budget))
+                .min(),
             ..self.clone()
         }
     }

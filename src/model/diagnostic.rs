@@ -56,7 +56,7 @@ pub enum Place {
     SegmentFrom(usize),
     SegmentTo(usize),
     /// The name of a segment's parallel path, counted as in `StepAt`.
-    Lane(usize, usize),
+    ParallelPath(usize, usize),
     Step(StepAt, StepField),
 }
 
@@ -129,7 +129,7 @@ impl Place {
             Self::Segment(index)
             | Self::SegmentFrom(index)
             | Self::SegmentTo(index)
-            | Self::Lane(index, _) => Some(index),
+            | Self::ParallelPath(index, _) => Some(index),
             Self::Step(at, _) => Some(at.segment),
             _ => None,
         }

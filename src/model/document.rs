@@ -74,12 +74,12 @@ pub struct Segment {
     /// For a loop, the direction in which it points, in degrees clockwise from straight up.
     pub bend: Option<f32>,
     pub steps: Vec<Step>,
-    pub parallel: Vec<Lane>,
+    pub parallel: Vec<ParallelPath>,
 }
 
 /// A path that runs beside a segment's own steps.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Lane {
+pub struct ParallelPath {
     pub name: String,
     pub steps: Vec<Step>,
 }
@@ -145,7 +145,8 @@ impl Step {
 impl Segment {
     /// The segment's own steps, then those of each parallel path.
     pub fn paths(&self) -> impl Iterator<Item = &Vec<Step>> {
-        std::iter::once(&self.steps).chain(self.parallel.iter().map(|lane| &lane.steps))
+        std::iter::once(&self.steps)
+            .chain(self.parallel.iter().map(|parallel_path| &parallel_path.steps))
     }
 }
 
@@ -214,10 +215,15 @@ impl Document {
             Place::Segment(index) | Place::SegmentFrom(index) | Place::SegmentTo(index) => {
                 format!("segment {}", segment(index))
             }
-            Place::Lane(index, path) => format!("segment {}, parallel path {path}", segment(index)),
+            Place::ParallelPath(index, path) => {
+                format!("segment {}, parallel path {path}", segment(index))
+            }
             Place::Step(StepAt { segment: index, path, step }, field) => {
-                let owner =
-                    if path == 0 { Place::Segment(index) } else { Place::Lane(index, path) };
+                let owner = if path == 0 {
+                    Place::Segment(index)
+                } else {
+                    Place::ParallelPath(index, path)
+                };
                 let field = if field == StepField::Name {
                     String::new()
                 } else {

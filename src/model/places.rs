@@ -26,11 +26,11 @@ impl Document {
                 .get(at.segment)
                 .and_then(|segment| segment.paths().nth(at.path)?.get(at.step))
                 .map(|step| step.text(field)),
-            Place::Lane(segment, path) => self
+            Place::ParallelPath(segment, path) => self
                 .segments
                 .get(segment)
                 .and_then(|segment| segment.parallel.get(path - 1))
-                .map(|lane| lane.name.clone()),
+                .map(|parallel_path| parallel_path.name.clone()),
             _ => None,
         }
         .unwrap_or_default()
@@ -53,11 +53,11 @@ impl Document {
                 self.segments.get_mut(index).map(|segment| &mut segment.from)
             }
             Place::SegmentTo(index) => self.segments.get_mut(index).map(|segment| &mut segment.to),
-            Place::Lane(segment, path) => self
+            Place::ParallelPath(segment, path) => self
                 .segments
                 .get_mut(segment)
                 .and_then(|segment| segment.parallel.get_mut(path - 1))
-                .map(|lane| &mut lane.name),
+                .map(|parallel_path| &mut parallel_path.name),
             Place::Step(at, field) => {
                 return self
                     .path_mut(at.segment, at.path)
@@ -77,7 +77,7 @@ impl Document {
         if path == 0 {
             Some(&mut segment.steps)
         } else {
-            segment.parallel.get_mut(path - 1).map(|lane| &mut lane.steps)
+            segment.parallel.get_mut(path - 1).map(|parallel_path| &mut parallel_path.steps)
         }
     }
 }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use fastrand::Rng;
 
-use super::document::{Bounds, Document, Initial, Lane, Param, Segment, State, Step};
+use super::document::{Bounds, Document, Initial, ParallelPath, Param, Segment, State, Step};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum RandomNoise {
@@ -66,9 +66,11 @@ fn segment(rng: &mut Rng, kind: ModelKind, number: usize, (from, to): (usize, us
     let mut steps: Vec<Step> = (0..rng.usize(1..=3)).map(|_| step(rng, kind.noise)).collect();
     let last = steps.len() - 1;
     steps[last].guard = ["x == 1", "x == 1", "x >= 1/2"][rng.usize(..3)].into();
-    let lane =
-        Lane { name: "side".into(), steps: vec![step(rng, kind.noise), step(rng, kind.noise)] };
-    let parallel = if kind.parallel && rng.bool() { vec![lane] } else { Vec::new() };
+    let parallel_path = ParallelPath {
+        name: "side".into(),
+        steps: vec![step(rng, kind.noise), step(rng, kind.noise)],
+    };
+    let parallel = if kind.parallel && rng.bool() { vec![parallel_path] } else { Vec::new() };
     Segment {
         name: format!("p{number}"),
         from: format!("s{from}"),
@@ -127,8 +129,10 @@ pub fn path(seed: u64, kind: ModelKind) -> Document {
     if only.parallel.is_empty() {
         only.steps.insert(0, step(rng, kind.noise));
     }
-    for step in
-        only.steps.iter_mut().chain(only.parallel.iter_mut().flat_map(|lane| &mut lane.steps))
+    for step in only
+        .steps
+        .iter_mut()
+        .chain(only.parallel.iter_mut().flat_map(|parallel_path| &mut parallel_path.steps))
     {
         match rng.u8(..8) {
             0 => step.reset.push("z".into()),

@@ -103,7 +103,7 @@ impl Plant {
         let noise = if let ConsumptionNoise::Share(share) = &rules.noise {
             Some(share.clone())
         } else {
-            let typed_rate = scope.number(&self.description.settings[Setting::Noise]).ok();
+            let typed_rate = scope.number(&self.level(Setting::Noise)).ok();
             typed_rate.map(|rate| rate * &rules.rate_factor)
         };
         scope.params.extend([NOISE_RATE, NOISE_SHARE].map(|name| (name.into(), noise.clone())));

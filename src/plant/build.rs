@@ -4,12 +4,12 @@
 use std::sync::Arc;
 
 use super::definition::{Plant, document_settings};
-use super::error::{Field, PlantCause, PlantError};
+use super::error::{PlantCause, PlantError, PlantField};
 use super::fingerprint::fingerprint;
 use super::forms::graph::INITIAL_STATE;
 use super::forms::selection::write_in_best_form;
 use super::forms::steps::{SPAN_CLOCK, SWITCH_CLOCK};
-use super::note::{Note, ShortCut};
+use super::note::{BuildNote, ShortCut};
 use super::params::{NOISE_RATE, NOISE_SHARE, POWER, PUMP, SENSOR, param, scope_of};
 use super::parse::non_blank;
 use super::rules::{ConsumptionNoise, Rules, StartLimit};
@@ -29,13 +29,13 @@ const DEFAULT_SUMMARY: &str = "A pump that serves a repeating consumption profil
 pub struct Built {
     pub document: Document,
     pub automaton: Arc<Automaton>,
-    pub notes: Vec<Note>,
+    pub notes: Vec<BuildNote>,
 }
 
 impl Plant {
     /// Parses and checks all settings.
     pub(super) fn rules(&self) -> Result<Rules, PlantError> {
-        Rules::read(&self.bared()?.description, &self.units, &scope_of(&self.params))
+        Rules::read(&self.with_bare_settings()?.description, &self.units, &scope_of(&self.params))
     }
 
     /// Builds the model. Each of its runs keeps the plant's limits on switches, and its levels
@@ -43,14 +43,14 @@ impl Plant {
     pub fn build(&self) -> Result<Built, PlantError> {
         let rules = self.rules()?;
         let timeline = Timeline::new(&rules, None)?;
-        let mut document = self.bared()?.document_without_graph(&rules);
+        let mut document = self.with_bare_settings()?.document_without_graph(&rules);
         let mut notes = self.general_notes(&timeline);
 
         let form = write_in_best_form(&timeline)?;
         document.states = form.graph.states;
         document.segments = form.graph.segments;
         document.params.extend(form.params);
-        notes.extend(form.short_cuts.into_iter().map(Note::LeftOut));
+        notes.extend(form.short_cuts.into_iter().map(BuildNote::LeftOut));
 
         // The labels of unread states always include the sensor's error, so that they stay sound
         // if one is given later without a new build.
@@ -144,43 +144,45 @@ impl Plant {
     }
 
     /// The notes that do not depend on the model's form.
-    fn general_notes(&self, timeline: &Timeline) -> Vec<Note> {
+    fn general_notes(&self, timeline: &Timeline) -> Vec<BuildNote> {
         let rules = timeline.rules;
         let station = &rules.station;
         let mut notes = Vec::new();
         if rules.has_prices() && !station.has_power {
-            notes.push(Note::PricesLeftOut);
+            notes.push(BuildNote::PricesLeftOut);
         }
         if station.has_power && seconds_in(&rules.units.time).is_none() {
-            notes.push(Note::HoursAssumed);
+            notes.push(BuildNote::HoursAssumed);
         }
         if timeline.cycles > 1 {
-            notes.push(Note::Unrolled { cycles: timeline.cycles });
+            notes.push(BuildNote::Unrolled { cycles: timeline.cycles });
         }
         if rules.gap.is_some() && rules.starts == StartLimit::Unlimited {
-            notes.push(Note::StartsUnlimited);
+            notes.push(BuildNote::StartsUnlimited);
         }
         if !rules.limits_switches() {
-            notes.push(Note::OneStartInEachSlot);
+            notes.push(BuildNote::OneStartInEachSlot);
         }
         if station.has_several_ways_to_run() {
             if station.has_pumps {
                 let pumps: Vec<&str> = (station.modes[1..].iter())
                     .filter_map(|mode| mode.actions.last().map(String::as_str))
                     .collect();
-                notes.push(Note::LeftOut(ShortCut::PumpsInOrder(pumps.join(", "))));
+                notes.push(BuildNote::LeftOut(ShortCut::PumpsInOrder(pumps.join(", "))));
             } else if !rules.limits_switches() {
-                notes.push(Note::LeftOut(ShortCut::ModesInOrder));
+                notes.push(BuildNote::LeftOut(ShortCut::ModesInOrder));
             }
         }
         if rules.has_timer() {
-            notes.push(Note::LeftOut(ShortCut::TimerKeptClear(rules.duration_text(&rules.timer))));
+            notes.push(BuildNote::LeftOut(ShortCut::TimerKeptClear(
+                rules.duration_text(&rules.timer),
+            )));
         }
         let uses_times_of_day = [Setting::Reserve, Setting::Slots]
             .into_iter()
             .any(|setting| self.description.settings[setting].contains(':'));
         if uses_times_of_day && rules.wall_clock.start.is_none() {
-            notes.push(Note::MidnightAssumed);
+            notes.push(BuildNote::MidnightAssumed);
         }
         notes
     }
@@ -201,6 +203,6 @@ fn rate_param(name: &str, typed_rate: &str, factor: &Rational) -> Param {
 fn trace_to_field(fault: Diagnostic) -> PlantError {
     let source =
         document_settings().find(|(_, place)| *place == fault.place && *place != Place::Model);
-    let field = source.map_or(Field::Profile, |(setting, _)| setting.into());
+    let field = source.map_or(PlantField::Profile, |(setting, _)| setting.into());
     PlantCause::Model(fault).at(field)
 }

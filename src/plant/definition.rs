@@ -46,7 +46,7 @@ impl Plant {
         for (slot, seconds) in &profile.clock_shifts {
             description.slots[*slot].clock_shift = seconds.to_string();
         }
-        let coverage = profile.notes.iter().find_map(profile::Note::coverage);
+        let coverage = profile.notes.iter().find_map(profile::ImportNote::coverage);
         description.covers = coverage.map_or(String::new(), |days| days.to_string());
         description.source.clone_from(&profile.source);
         description.price_source.clone_from(&profile.price_source);

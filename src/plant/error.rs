@@ -10,20 +10,20 @@ use crate::profile::TimeError;
 
 /// A part of a plant that the user fills in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Field {
+pub enum PlantField {
     Profile,
     /// A slot of the profile, by its index. Messages count slots from 1.
     Slot(usize),
     Setting(Setting),
 }
 
-impl From<Setting> for Field {
+impl From<Setting> for PlantField {
     fn from(setting: Setting) -> Self {
         Self::Setting(setting)
     }
 }
 
-impl fmt::Display for Field {
+impl fmt::Display for PlantField {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Profile => f.write_str("profile"),
@@ -37,13 +37,13 @@ impl fmt::Display for Field {
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("{field}: {cause}")]
 pub struct PlantError {
-    field: Field,
+    field: PlantField,
     pub(super) cause: Box<PlantCause>,
 }
 
 impl PlantError {
     /// The field to mend.
-    pub fn field(&self) -> Field {
+    pub fn field(&self) -> PlantField {
         self.field
     }
 
@@ -151,7 +151,7 @@ pub(super) enum PlantCause {
 
 impl PlantCause {
     /// The error of having this cause in `field`.
-    pub(super) fn at(self, field: impl Into<Field>) -> PlantError {
+    pub(super) fn at(self, field: impl Into<PlantField>) -> PlantError {
         PlantError { field: field.into(), cause: Box::new(self) }
     }
 }

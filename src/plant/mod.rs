@@ -15,7 +15,7 @@
 //! | 4. Explore how the station can move through the spans | states and segments | `forms` |
 //! | 5. Add bounds and parameters, and check the document | [`Built`] | `build`, `params`, `fingerprint` |
 //!
-//! A build fails with a [`PlantError`] (`error`), or succeeds with [`Note`]s (`note`). The other
+//! A build fails with a [`PlantError`] (`error`), or succeeds with [`BuildNote`]s (`note`). The other
 //! files serve callers that hold a plant:
 //!
 //! - `definition` has the type itself, and puts a profile into it.
@@ -49,11 +49,11 @@ mod wall_clock;
 
 pub use build::Built;
 pub use definition::Plant;
-pub use error::{Field, PlantError};
+pub use error::{PlantError, PlantField};
 pub use fingerprint::is_edited;
-pub use note::Note;
+pub use note::BuildNote;
 pub use own_units::level_in;
-pub use params::{is_builders, scope_of};
+pub use params::{is_builder_param, scope_of};
 pub use reserve::reserve_parts;
 pub use rules::MOST_RUNS;
 pub use station::{mode_parts, mode_text, pump_name};

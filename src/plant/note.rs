@@ -3,7 +3,7 @@
 
 /// A choice that the builder made.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Note {
+pub enum BuildNote {
     #[error("The prices are left out, as the pump's power (--power) is not given.")]
     PricesLeftOut,
     #[error("The profile names no unit of time, so for the costs its times are taken as hours.")]
@@ -22,7 +22,7 @@ pub enum Note {
     LeftOut(ShortCut),
 }
 
-impl Note {
+impl BuildNote {
     /// What is left out, in words, if this note is about that.
     pub(crate) fn short_cut(&self) -> Option<String> {
         if let Self::LeftOut(short_cut) = self { Some(short_cut.to_string()) } else { None }

@@ -78,7 +78,7 @@ pub fn level_in(text: &str, unit: &str, setting: Setting) -> Result<String, Plan
 
 impl Plant {
     /// The same plant, with all settings [bare](Self::bare).
-    pub fn bared(&self) -> Result<Self, PlantError> {
+    pub fn with_bare_settings(&self) -> Result<Self, PlantError> {
         let mut plant = self.clone();
         for setting in Setting::ALL {
             plant.description.settings[setting] = self.bare(setting)?;

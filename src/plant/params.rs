@@ -23,7 +23,7 @@ pub const GAP: &str = "gap";
 pub const TIMER: &str = "timer";
 
 /// Whether the builder writes a parameter of this name.
-pub fn is_builders(param: &str) -> bool {
+pub fn is_builder_param(param: &str) -> bool {
     [PUMP, NOISE_RATE, NOISE_SHARE, POWER, SENSOR, GAP, TIMER].contains(&param)
 }
 

@@ -1,7 +1,7 @@
 //! Parses single numbers and the profile's part of a plant's description. Each error names the
 //! field that the text came from.
 
-use super::error::{Field, PlantCause, PlantError};
+use super::error::{PlantCause, PlantError, PlantField};
 use crate::math::Rational;
 use crate::model::description::{Description, SlotLabels};
 use crate::model::setting::Setting;
@@ -22,7 +22,7 @@ pub fn non_blank(text: &str) -> Option<&str> {
 pub fn number(
     scope: &Scope,
     text: &str,
-    field: impl Into<Field> + Copy,
+    field: impl Into<PlantField> + Copy,
 ) -> Result<Rational, PlantError> {
     let text = non_blank(text).ok_or_else(|| PlantCause::Missing.at(field))?;
     scope.number(text).map_err(|error| PlantCause::Label(*error).at(field))
@@ -35,13 +35,13 @@ pub fn not_negative(value: Rational, setting: Setting) -> Result<Rational, Plant
 /// The profile's slots. There is at least one, each takes time, and all or none have a price.
 pub fn slots(labels: &[SlotLabels]) -> Result<Vec<Slot>, PlantError> {
     if labels.is_empty() {
-        return Err(PlantCause::NoSlot.at(Field::Profile));
+        return Err(PlantCause::NoSlot.at(PlantField::Profile));
     }
     let scope = Scope::default();
     let has_prices = labels.iter().any(|label| non_blank(&label.price).is_some());
     let mut slots = Vec::with_capacity(labels.len());
     for (index, label) in labels.iter().enumerate() {
-        let field = Field::Slot(index);
+        let field = PlantField::Slot(index);
         let duration = number(&scope, &label.duration, field)?;
         let consumption =
             non_blank(&label.consumption).ok_or_else(|| PlantCause::Missing.at(field))?;
@@ -64,7 +64,7 @@ pub fn start_time(text: &str) -> Result<Option<TimeOfDay>, PlantError> {
     let Some(text) = non_blank(text) else { return Ok(None) };
     match TimeOfDay::parse(text) {
         Some(time) => Ok(Some(time)),
-        None => Err(PlantCause::NoTimeOfDay(text.into()).at(Field::Profile)),
+        None => Err(PlantCause::NoTimeOfDay(text.into()).at(PlantField::Profile)),
     }
 }
 
@@ -73,7 +73,7 @@ pub fn start_time(text: &str) -> Result<Option<TimeOfDay>, PlantError> {
 pub fn rate_factor(description: &Description) -> Result<Rational, PlantError> {
     let text = non_blank(&description.rate_factor).unwrap_or("1");
     let factor = Scope::default().number(text).ok().filter(Rational::is_positive);
-    factor.ok_or_else(|| PlantCause::NoRateFactor(text.into()).at(Field::Profile))
+    factor.ok_or_else(|| PlantCause::NoRateFactor(text.into()).at(PlantField::Profile))
 }
 
 /// Writes a factor as [`rate_factor`] reads it. The factor 1 is left out.

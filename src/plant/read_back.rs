@@ -8,7 +8,7 @@ use super::definition::{Plant, document_settings};
 use super::fingerprint::is_edited;
 use super::forms::graph::INITIAL_STATE;
 use super::params::{
-    GAP, NOISE_RATE, NOISE_SHARE, POWER, PUMP, SENSOR, TIMER, is_builders, scope_of,
+    GAP, NOISE_RATE, NOISE_SHARE, POWER, PUMP, SENSOR, TIMER, is_builder_param, scope_of,
 };
 use super::parse::{non_blank, rate_factor};
 use crate::math::Rational;
@@ -21,14 +21,14 @@ use crate::profile::time_in;
 impl Plant {
     /// The plant that a document was built from, with what has since been changed in its name,
     /// bounds and parameters. `None` if the document was not built from a plant.
-    pub fn of(document: &Document) -> Option<Self> {
+    pub fn from_document(document: &Document) -> Option<Self> {
         let mut description = document.plant.clone()?;
         for (setting, place) in document_settings() {
             description.settings[setting] = document.text_at(place);
         }
         description.settings.switch(Setting::Spill, document.bounds.spill);
         read_builders_params(document, &mut description);
-        let own_params = document.params.iter().filter(|param| !is_builders(&param.name));
+        let own_params = document.params.iter().filter(|param| !is_builder_param(&param.name));
         Some(Self {
             name: document.name.clone(),
             summary: document.description.clone(),
@@ -38,9 +38,9 @@ impl Plant {
         })
     }
 
-    /// As [`Self::of`], but also `None` if the states or segments have been edited, so that the
+    /// As [`Self::from_document`], but also `None` if the states or segments have been edited, so that the
     /// plant does not describe the model. Choosing another initial state is no such edit.
-    pub fn behind(document: &Document) -> Option<Self> {
+    pub fn from_unedited_document(document: &Document) -> Option<Self> {
         if is_edited(document) {
             let mut from_the_start = document.clone();
             from_the_start.initial.state = INITIAL_STATE.into();
@@ -48,7 +48,7 @@ impl Plant {
                 return None;
             }
         }
-        Self::of(document)
+        Self::from_document(document)
     }
 
     /// Whether the setting has a place in every model, so that it can change without a new build.
@@ -102,7 +102,9 @@ fn read_builders_params(document: &Document, description: &mut Description) {
     saved_plant.description.rate_unit.clone_from(&saved.rate_unit);
 
     let texts = &mut description.settings;
-    for Param { name, value } in document.params.iter().filter(|param| is_builders(&param.name)) {
+    for Param { name, value } in
+        document.params.iter().filter(|param| is_builder_param(&param.name))
+    {
         let mut text = value.clone();
         let mut number = scope.params.get(name).cloned().flatten();
         if [PUMP, NOISE_RATE].contains(&name.as_str()) && factor != Rational::ONE {

@@ -36,7 +36,7 @@ fn set(document: &mut Document, name: &str, value: &str) {
 fn the_built_examples_are_what_the_builder_writes() {
     let mut count = 0;
     for example in EXAMPLES {
-        if let Some(plant) = Plant::of(&example.document()) {
+        if let Some(plant) = Plant::from_document(&example.document()) {
             let rebuilt = plant.build().unwrap().document.to_ron();
             assert!(rebuilt == example.text, "{} is out of step: run models/rebuild", example.name);
             count += 1;
@@ -61,7 +61,10 @@ fn a_saved_plant_builds_the_same_model_again() {
         let document = built(profile, settings).document;
         let saved = Source::from_text(&document.to_ron()).document.unwrap();
         assert!(saved == document && !is_edited(&saved), "{settings}");
-        assert!(Plant::of(&saved).unwrap().build().unwrap().document == document, "{settings}");
+        assert!(
+            Plant::from_document(&saved).unwrap().build().unwrap().document == document,
+            "{settings}"
+        );
     }
 }
 
@@ -73,7 +76,7 @@ fn sliders_and_bounds_are_kept_and_only_the_steps_count_as_edits() {
     }
     (document.bounds.upper, document.states[1].at) = ("900".into(), Some((1.0, 2.0)));
     assert!(!is_edited(&document));
-    let again = Plant::of(&document).unwrap();
+    let again = Plant::from_document(&document).unwrap();
     assert_eq!(
         (
             again.description.settings[Setting::Noise].as_str(),
@@ -101,7 +104,7 @@ fn readings_cut_slots_and_come_at_even_times_for_ever() {
     for (every, states, cycles) in [("1", 24, 1), ("90min", 16, 1), ("5", 24, 5), ("48", 1, 2)] {
         let Built { automaton, notes, .. } = built(WATERWORKS, &format!("read_every={every}"));
         assert_eq!(automaton.states.len(), states);
-        assert_eq!(notes.contains(&Note::Unrolled { cycles }), cycles > 1);
+        assert_eq!(notes.contains(&BuildNote::Unrolled { cycles }), cycles > 1);
         for segment in &automaton.segments {
             let ends = segment.steps().filter_map(|step| step.guard.first());
             let length: Rational = ends.map(|bound| &bound.value).sum();
@@ -123,7 +126,7 @@ fn costs_are_paid_by_the_hour_in_any_unit_of_time() {
     let unpriced = built(WATERWORKS, "");
     assert!(
         !unpriced.automaton.has_costs()
-            && unpriced.notes == [Note::PricesLeftOut, Note::OneStartInEachSlot]
+            && unpriced.notes == [BuildNote::PricesLeftOut, BuildNote::OneStartInEachSlot]
     );
 }
 
@@ -155,8 +158,8 @@ fn faults_name_their_field_and_cause() {
         ("max_runs=0", Setting::MaxRuns.into(), "whole number"),
         ("max_runs=1.5", Setting::MaxRuns.into(), "whole number"),
         ("read_every=1 timer=0.6", Setting::Timer.into(), "between two readings"),
-        ("read_every=1min max_runs=300 gap=1min", Field::Profile, "more than the limit"),
-        ("gap=1e9", Field::Profile, "more than the limit"),
+        ("read_every=1min max_runs=300 gap=1min", PlantField::Profile, "more than the limit"),
+        ("gap=1e9", PlantField::Profile, "more than the limit"),
         ("pump=1;2 power=3", Setting::Power.into(), "1 of 2 have a power"),
         ("pump=1;0", Setting::Pump.into(), "same as off"),
         ("pump=5%", Setting::Pump.into(), "176+-5%"),
@@ -178,7 +181,7 @@ fn faults_name_their_field_and_cause() {
     let mut faulty = plant(HYDAC_PROFILE, "power=1");
     assert_eq!(faulty.build().unwrap_err().field(), Setting::Power.into());
     faulty.description.slots[3].duration = "0".into();
-    assert_eq!(faulty.build().unwrap_err().field(), Field::Slot(3));
+    assert_eq!(faulty.build().unwrap_err().field(), PlantField::Slot(3));
     faulty = plant(HYDAC_PROFILE, "");
     faulty.description.settings[Setting::Upper] = "-1".into();
     assert_eq!(faulty.build().unwrap_err().field(), Setting::Upper.into());
@@ -230,11 +233,11 @@ fn a_released_plant_of_each_form_opens_with_all_its_settings() {
     ];
     for (text, settings) in saved {
         let document = Source::from_text(text).whole().unwrap().clone();
-        let plant = Plant::of(&document).unwrap();
+        let plant = Plant::from_document(&document).unwrap();
         for (setting, value) in settings {
             assert_eq!(plant.description.settings[*setting], *value, "{setting:?}");
         }
-        let again = Plant::of(&plant.build().unwrap().document).unwrap();
+        let again = Plant::from_document(&plant.build().unwrap().document).unwrap();
         assert!(!is_edited(&document) && again.description.settings == plant.description.settings);
     }
 }

@@ -2,7 +2,7 @@
 //! exactly, so that it stays the same plant. The window's builder offers this.
 
 use super::definition::Plant;
-use super::error::{Field, PlantCause, PlantError};
+use super::error::{PlantCause, PlantError, PlantField};
 use super::own_units::{UnitRatio, centre_and_error, own_unit_of, rate_size, time_size};
 use super::parse::{PERCENT_SIGNS, rate_factor, rate_factor_text};
 use super::reserve::reserve_parts;
@@ -119,7 +119,7 @@ impl UnitFactors {
     fn between(from: &Measures, to: &Measures) -> Result<Self, PlantError> {
         let factor = |ratio: UnitRatio, from: &str, to: &str| {
             ratio(from, to).ok_or_else(|| {
-                PlantCause::OtherUnit { from: from.into(), to: to.into() }.at(Field::Profile)
+                PlantCause::OtherUnit { from: from.into(), to: to.into() }.at(PlantField::Profile)
             })
         };
         Ok(Self {

@@ -4,7 +4,7 @@
 //! changes that the profile records.
 
 use super::counts::{floor_to_count, from_count};
-use super::error::{Field, PlantError};
+use super::error::{PlantError, PlantField};
 use super::parse::{non_blank, number};
 use crate::math::{Interval, Rational};
 use crate::model::description::SlotLabels;
@@ -53,7 +53,7 @@ impl WallClock {
         let mut time = Rational::ZERO;
         for (index, (label, slot)) in labels.iter().zip(slots).enumerate() {
             if let Some(text) = non_blank(&label.clock_shift) {
-                let seconds = number(&Scope::default(), text, Field::Slot(index))?;
+                let seconds = number(&Scope::default(), text, PlantField::Slot(index))?;
                 shifts.push(ClockShift { time: time.clone(), seconds });
             }
             time += &slot.duration;

@@ -3,7 +3,7 @@
 
 use super::epanet::{self, Network};
 use super::error::{ProfileCause, ProfileError, Result};
-use super::note::Note;
+use super::note::ImportNote;
 use super::source::rows::{narrow, within};
 use super::source::{sheet, text, workbook};
 use super::table::layout::Layout;
@@ -12,12 +12,12 @@ use crate::model::file::encoding;
 use crate::model::limits::FILE_BYTES;
 
 #[derive(Debug)]
-pub struct Table {
+pub struct ProfileFile {
     /// Of its file; empty for typed rows.
     pub(super) name: String,
     pub(super) content: Content,
     /// How text was decoded and split.
-    pub(super) text: Option<Note>,
+    pub(super) text: Option<ImportNote>,
     pub(super) separator: u8,
 }
 
@@ -50,7 +50,7 @@ impl From<sheet::SourceSheet> for LaidOutSheet {
     }
 }
 
-impl Table {
+impl ProfileFile {
     /// The contents decide what kind of file it is; the name only marks an EPANET file.
     pub fn read(bytes: &[u8], file_name: &str) -> Result<Self> {
         within(bytes.len().div_ceil(1 << 20), FILE_BYTES >> 20, "MiB")?;
@@ -79,7 +79,8 @@ impl Table {
             || bytes.starts_with(&[0xfe, 0xff])
             || bytes.iter().take(2).any(|&byte| byte == 0);
         let encoding = decoded.assumed.unwrap_or(if is_wide { "UTF-16" } else { "UTF-8" });
-        let text = Some(Note::Text { encoding, is_assumed: decoded.assumed.is_some(), separator });
+        let text =
+            Some(ImportNote::Text { encoding, is_assumed: decoded.assumed.is_some(), separator });
         Ok(Self { name: file_name.into(), content, text, separator })
     }
 }

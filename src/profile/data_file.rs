@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::contents::Table;
+use super::contents::ProfileFile;
 use super::error::Result;
 
 /// A file that comes with a question, such as prices or a record. It is read when it is first needed.
@@ -10,7 +10,7 @@ use super::error::Result;
 pub(crate) struct DataFile {
     pub name: String,
     bytes: Arc<[u8]>,
-    table: Arc<OnceLock<Result<Table>>>,
+    table: Arc<OnceLock<Result<ProfileFile>>>,
 }
 
 impl PartialEq for DataFile {
@@ -31,9 +31,9 @@ impl DataFile {
         &self.bytes
     }
 
-    pub fn table(&self) -> Result<&Table> {
+    pub fn table(&self) -> Result<&ProfileFile> {
         self.table
-            .get_or_init(|| Table::read(&self.bytes, &self.name))
+            .get_or_init(|| ProfileFile::read(&self.bytes, &self.name))
             .as_ref()
             .map_err(Clone::clone)
     }

@@ -1,6 +1,6 @@
 //! The result of reading a file: one cycle of consumption, in slots.
 
-use super::note::Note;
+use super::note::ImportNote;
 use crate::math::Rational;
 use crate::model::Amount;
 use crate::model::document::Units;
@@ -22,7 +22,7 @@ pub struct Profile {
     /// The slots at whose start the clocks are put forward, each with the seconds.
     pub clock_shifts: Vec<(usize, i64)>,
     /// What was taken, assumed and skipped.
-    pub notes: Vec<Note>,
+    pub notes: Vec<ImportNote>,
     /// The names of its file and of a separate file of prices. Each is empty if there is none.
     pub source: String,
     pub price_source: String,

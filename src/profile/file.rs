@@ -2,12 +2,12 @@
 
 use super::cell::CellKind;
 use super::cell::heading::Role;
-use super::contents::{Content, LaidOutSheet, Table};
+use super::contents::{Content, LaidOutSheet, ProfileFile};
 use super::data_file::DataFile;
 use super::definition::Profile;
 use super::epanet::{self, Network};
 use super::error::{ProfileCause, ProfileError, Result};
-use super::note::Note;
+use super::note::ImportNote;
 use super::option_table::ImportOption;
 use super::options::ImportOptions;
 use super::series::{Series, tariff};
@@ -47,7 +47,7 @@ pub struct Preview {
 
 impl Profile {
     pub fn read(bytes: &[u8], file_name: &str, import: &ImportOptions) -> Result<Self> {
-        Table::read(bytes, file_name)?.profile(import)
+        ProfileFile::read(bytes, file_name)?.profile(import)
     }
 
     /// Typed or pasted rows that leave nothing to choose.
@@ -57,7 +57,7 @@ impl Profile {
     }
 }
 
-impl Table {
+impl ProfileFile {
     fn series(&self, import: &ImportOptions) -> Result<Series> {
         let (mut series, source) = match &self.content {
             Content::Network(network) => (network.series(import)?, self.text.clone()),
@@ -68,7 +68,7 @@ impl Table {
                     .as_ref()
                     .ok_or_else(|| no_rows(&sheets[chosen..=chosen]))?;
                 let mut others = names(sheets);
-                let sheet = Note::Sheet { name: others.remove(chosen), others };
+                let sheet = ImportNote::Sheet { name: others.remove(chosen), others };
                 (
                     extract::series(layout, self.separator, import)?,
                     self.text.clone().or(Some(sheet)),
@@ -147,7 +147,7 @@ impl Table {
         let is_folding = import.fold.is_some() || import.cover.is_some();
         let import = ImportOptions { fold: None, cover: None, is_record: true, ..import.clone() };
         self.joined(&import, |mut series, import, prices| {
-            series.notes.extend(is_folding.then_some(Note::RecordNotFolded));
+            series.notes.extend(is_folding.then_some(ImportNote::RecordNotFolded));
             series.record(import, prices, (profile, offset))
         })
     }

@@ -13,7 +13,7 @@ use crate::model::description::Coverage;
 
 /// One sentence on how a file was read.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Note {
+pub enum ImportNote {
     Text {
         encoding: &'static str,
         is_assumed: bool,
@@ -67,7 +67,7 @@ pub enum Note {
     DurationUnit(&'static str),
     ZeroInGaps,
     /// How the file of prices was read.
-    OfPrices(Box<Note>),
+    OfPrices(Box<ImportNote>),
     /// From where, and how many more slots the cuts at their changes made.
     Joined {
         source: String,
@@ -141,16 +141,16 @@ impl Skipped {
         self.0.entry(reason).or_default().push(line);
     }
 
-    pub fn notes(self) -> impl Iterator<Item = Note> {
+    pub fn notes(self) -> impl Iterator<Item = ImportNote> {
         self.0.into_iter().map(|(reason, mut lines)| {
             lines.stable_sort();
             lines.dedup();
-            Note::Skipped { lines, reason }
+            ImportNote::Skipped { lines, reason }
         })
     }
 }
 
-impl Note {
+impl ImportNote {
     /// The count of days, if the note tells that the ranges leave out some recorded days.
     pub fn coverage(&self) -> Option<Coverage> {
         match *self {
@@ -223,7 +223,7 @@ impl fmt::Display for Skip {
     }
 }
 
-impl fmt::Display for Note {
+impl fmt::Display for ImportNote {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let sentence = match self {
             Self::Text { encoding, is_assumed, separator } => {

@@ -4,7 +4,7 @@ use super::cell::units;
 use super::choices::{DateOrder, DecimalMark, Fold, Missing, Stamps, Values};
 use super::data_file::DataFile;
 use super::error::ProfileCause;
-use super::note::Note;
+use super::note::ImportNote;
 use super::option_table::{ImportOption, with_option_table};
 use super::words::shown;
 use crate::math::Rational;
@@ -63,7 +63,7 @@ impl ImportOptions {
     pub(super) fn price_in(
         &self,
         written: &str,
-        notes: &mut Vec<Note>,
+        notes: &mut Vec<ImportNote>,
     ) -> Result<(String, Rational), ProfileCause> {
         let unit = self.price_unit.as_deref().map_or(written, str::trim);
         let read = units::price_unit(unit);
@@ -74,7 +74,7 @@ impl ImportOptions {
         }
         let is_per_kwh = |(_, factor): &(String, Rational)| *factor == Rational::ONE;
         if read.as_ref().is_ok_and(|read| !(is_per_kwh(read) && units::has_basis(unit))) {
-            notes.push(Note::PriceUnit { written: unit.replace(" per ", "/") });
+            notes.push(ImportNote::PriceUnit { written: unit.replace(" per ", "/") });
         }
         read
     }

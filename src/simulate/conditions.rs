@@ -17,7 +17,7 @@ pub struct Conditions {
     pub end: Option<Rational>,
     pub record: Option<Record>,
     /// The disturbances.
-    pub upsets: Vec<Disturbance>,
+    pub disturbances: Vec<Disturbance>,
     /// The pumps of a built plant. Without them, a record has no effect on the level.
     pub equipment: Option<Equipment>,
 }
@@ -50,7 +50,7 @@ pub struct WaitPart {
 impl Conditions {
     /// Whether all goes as the model says: there is no record and no disturbance.
     pub fn are_as_modelled(&self) -> bool {
-        self.record.is_none() && self.upsets.is_empty()
+        self.record.is_none() && self.disturbances.is_empty()
     }
 
     /// Whether the run must keep its exact time, to know which conditions hold.
@@ -110,7 +110,10 @@ impl Conditions {
         row: Option<&'a Recorded>,
         end: &'a Rational,
     ) -> &'a Rational {
-        let disturbances = self.upsets.iter().flat_map(|upset| [&upset.times.lo, &upset.times.hi]);
+        let disturbances = self
+            .disturbances
+            .iter()
+            .flat_map(|disturbance| [&disturbance.times.lo, &disturbance.times.hi]);
         let changes = disturbances.chain(row.map(|row| &row.until));
         changes.filter(|time| *time > now).fold(end, Ord::min)
     }
@@ -138,7 +141,7 @@ impl Conditions {
 
     /// Applies the bursts and outages that hold at `now`.
     fn apply_disturbances(&self, part: &mut WaitPart, now: &Rational) {
-        for Disturbance { times, rate } in &self.upsets {
+        for Disturbance { times, rate } in &self.disturbances {
             if *now < times.lo || *now >= times.hi {
                 continue;
             }

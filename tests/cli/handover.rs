@@ -221,7 +221,10 @@ fn a_least_tank_without_a_safe_start_level_comes_with_one_that_has() {
     };
     assert_eq!([safe_levels(&format!("{larger}-1e-9")), safe_levels(larger)], [0, 1]);
     let text = report(&desk, "plant.ron --upper 839.18", "yes");
-    assert_has(&text, &["839.1601 m3", "For a safe level to start from, the upper bound must be 839.9989 m3."]);
+    assert_has(
+        &text,
+        &["839.1601 m3", "For a safe level to start from, the upper bound must be 839.9989 m3."],
+    );
     let model = Model::parse(desk.read("plant.ron")).unwrap();
     let found = Solver::new().least_bound(&model, &Token::new()).upper_with_safe_start;
     assert_eq!(found.unwrap().to_string(), larger);

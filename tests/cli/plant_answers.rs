@@ -246,3 +246,12 @@ fn times_of_day_follow_the_files_clock_when_that_changes() {
     let plant = "faults/clock-change.csv --pump 0.1 --lower 0 --upper 30 --reserve 12:00-13:00=40";
     assert!(no(plant).0.contains("from 12:00"));
 }
+
+#[test]
+fn a_noise_in_its_own_unit_gives_the_same_reason() {
+    let plant = "waterworks.csv --pump 20 --lower 0 --upper 1500";
+    let (plain, _) = no(&format!("{plant} --noise 3.6"));
+    let (converted, _) = no(&format!("{plant} --noise 1l/s"));
+    assert!(plain.contains("pump") && !plain.contains("No one rule"), "{plain}");
+    assert_eq!(converted, plain);
+}

@@ -20,7 +20,7 @@ use crate::app::widgets::theme::{GAP, Palette, STALE};
 use crate::app::widgets::{banner, empty_state, sentence};
 use crate::ask::{Inquiry, Verdict, words};
 use crate::model::setting::{Need, Setting, Texts};
-use crate::plant::{Built, Field, Plant, PlantError};
+use crate::plant::{Built, Plant, PlantError, PlantField};
 
 const HEIGHT: f32 = 620.0;
 const LEAST_HEIGHT: f32 = 520.0;
@@ -239,7 +239,7 @@ impl Builder {
     fn plant_side(&mut self, ui: &mut Ui, shared: &mut Shared, bottom: f32) {
         let is_complete = self.missing().is_empty();
         let shows_faults = self.taken.is_some() && (is_complete || self.has_tried);
-        let faulty: Option<Field> =
+        let faulty: Option<PlantField> =
             if shows_faults { self.built.failure().map(PlantError::field) } else { None };
         if let Some(change) = self.fields.ui(ui, &mut self.plant, faulty, false) {
             self.is_example = false;

@@ -17,7 +17,7 @@ use crate::math::Rational;
 use crate::model::Document;
 use crate::model::description::SlotLabels;
 use crate::model::setting::{Home, Setting};
-use crate::plant::{self, Field, Note, Plant, PlantError, scaled};
+use crate::plant::{self, BuildNote, Plant, PlantError, PlantField, scaled};
 
 const TRADE_OFF_HEIGHT: f32 = 100.0;
 const LEAST_BARS: f32 = 190.0;
@@ -30,7 +30,7 @@ pub struct PlantEditor {
     bars: Bars,
     trade_off: TradeOff,
     /// The file does not keep them, so they take a build of their own.
-    notes: Job<Plant, Vec<Note>, PlantError>,
+    notes: Job<Plant, Vec<BuildNote>, PlantError>,
     /// What lay under the bars in the last frame, so that they can take the rest.
     height_below: f32,
 }
@@ -54,7 +54,9 @@ impl Shown {
         let request = shared.rebuilder.typed(session).cloned();
         let (plant, is_edited) = match &request {
             Some(typed) => (Plant::clone(typed), false),
-            None => (Plant::of(session.document())?, plant::is_edited(session.document())),
+            None => {
+                (Plant::from_document(session.document())?, plant::is_edited(session.document()))
+            }
         };
         let (chart, profile_fault) = match plant.profile() {
             Ok(profile) => (Some(ProfileChart::new(profile)), None),
@@ -184,7 +186,7 @@ impl PlantEditor {
     pub fn settings(&mut self, ui: &mut Ui, shared: &mut Shared) {
         let Some(mut shown) = self.take_shown(shared) else { return };
         let of_bounds = Setting::ALL.into_iter().find(|setting| matches!(setting.about().home, Home::At(place) if shared.fault_at(place).is_some()));
-        let faulty = shown.fault(shared).map(PlantError::field).or(of_bounds.map(Field::from));
+        let faulty = shown.fault(shared).map(PlantError::field).or(of_bounds.map(PlantField::from));
         let fields = ui.add_enabled_ui(!shown.is_edited, |ui| {
             self.fields.ui(ui, &mut shown.plant, faulty, true)
         });
@@ -249,8 +251,11 @@ impl PlantEditor {
             Some(PlantChange::new(drag.owner, format!("Drag slot {}", drag.slot + 1)))
         });
         let faulty = shown.fault(shared).map(PlantError::field);
-        let typed =
-            shown.slot_fields(ui, self.bars.chosen, faulty == Some(Field::Slot(self.bars.chosen)));
+        let typed = shown.slot_fields(
+            ui,
+            self.bars.chosen,
+            faulty == Some(PlantField::Slot(self.bars.chosen)),
+        );
         let hint = "Read another file, and keep this plant's settings";
         if ui.button("Load a new profile…").on_hover_text(hint).clicked() {
             shared.requests.push(Request::ChooseProfile);

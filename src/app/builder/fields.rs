@@ -8,7 +8,7 @@ use crate::app::widgets::{self, Slider, captioned, choice, id, mark_faulty};
 use crate::model::plant_facts::Vessel;
 use crate::model::setting::{About, Need, Setting, SettingGroup, SettingKind};
 use crate::model::syntax::label::Scope;
-use crate::plant::{Field, Plant};
+use crate::plant::{Plant, PlantField};
 
 pub const CAPTION_WIDTH: f32 = 82.0;
 const UNIT_WIDTH: f32 = 34.0;
@@ -53,7 +53,7 @@ pub fn fold(ui: &mut Ui, is_open: &mut bool, [more, fewer]: [&str; 2]) {
 pub(super) struct FieldForm<'a> {
     /// Tells the dialog's fields from those of the editor behind it.
     pub scope: Id,
-    pub faulty: Option<Field>,
+    pub faulty: Option<PlantField>,
     has_sliders: bool,
     pub fields: &'a mut PlantFields,
     pub plant: &'a mut Plant,
@@ -86,7 +86,7 @@ impl FieldForm<'_> {
             self.plant.description.settings[setting] = typed.text;
             self.changed(owner, setting);
         }
-        if matches!(self.faulty, Some(Field::Setting(faulty)) if self.owner(faulty) == owner) {
+        if matches!(self.faulty, Some(PlantField::Setting(faulty)) if self.owner(faulty) == owner) {
             mark_faulty(ui, &typed.response);
         }
         typed.response.on_hover_text(*help);
@@ -292,7 +292,7 @@ impl PlantFields {
         &mut self,
         ui: &mut Ui,
         plant: &mut Plant,
-        faulty: Option<Field>,
+        faulty: Option<PlantField>,
         is_at_the_side: bool,
     ) -> Option<PlantChange> {
         let scope = id(("plant", is_at_the_side));

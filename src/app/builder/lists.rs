@@ -11,7 +11,7 @@ use crate::figure::Ink;
 use crate::math::{Rational, Sort};
 use crate::model::setting::{Setting, Texts};
 use crate::model::syntax::label::Scope;
-use crate::plant::{Field, Plant, mode_parts, mode_text, pump_name, reserve_parts};
+use crate::plant::{Plant, PlantField, mode_parts, mode_text, pump_name, reserve_parts};
 
 const CROSS_WIDTH: f32 = 24.0;
 const LAMP_WIDTH: f32 = 12.0;
@@ -72,7 +72,7 @@ impl FieldForm<'_> {
     ) -> Option<egui::Id> {
         let owner = id((self.scope, name));
         let typed = widgets::Field { id: owner, name, hint, width }.show(ui, text);
-        if self.faulty == Some(Field::Setting(setting))
+        if self.faulty == Some(PlantField::Setting(setting))
             && (text.is_empty() || typed.response.has_focus())
         {
             mark_faulty(ui, &typed.response);

@@ -2,17 +2,17 @@
 
 use egui::{Label, RichText, Ui};
 
-use crate::plant::Note;
+use crate::plant::BuildNote;
 
 /// What the builder left out or assumed, without the command line's flags.
-pub fn plant_notes(ui: &mut Ui, notes: &[Note]) {
-    let left_out: Vec<String> = notes.iter().filter_map(Note::short_cut).collect();
+pub fn plant_notes(ui: &mut Ui, notes: &[BuildNote]) {
+    let left_out: Vec<String> = notes.iter().filter_map(BuildNote::short_cut).collect();
     for note in notes {
         let text = match note {
-            Note::PricesLeftOut => {
+            BuildNote::PricesLeftOut => {
                 "Give the power, and the controller will be the cheapest.".into()
             }
-            Note::StartsUnlimited | Note::LeftOut(_) => continue,
+            BuildNote::StartsUnlimited | BuildNote::LeftOut(_) => continue,
             other => other.to_string(),
         };
         ui.add(Label::new(RichText::new(text).small().weak()).wrap());

@@ -15,7 +15,7 @@ use crate::app::shared::jobs::{Job, Same, Workers};
 use crate::app::widgets::theme::{GAP, Palette};
 use crate::app::widgets::{banner, sentence};
 use crate::model::examples::HYDAC_PROFILE;
-use crate::profile::{ImportOptions, Preview, ProfileError, Table};
+use crate::profile::{ImportOptions, Preview, ProfileError, ProfileFile};
 
 /// Of the side's height. The settings and the notes have the rest.
 const TABLE_SHARE: f32 = 0.52;
@@ -39,8 +39,8 @@ pub struct ProfileSource {
     shows_all: bool,
     /// The rows that were typed, while a file is on show.
     set_aside: String,
-    table: Job<SourceInput, Table, ProfileError>,
-    read: Job<(Same<Table>, ImportOptions), Read, Infallible>,
+    table: Job<SourceInput, ProfileFile, ProfileError>,
+    read: Job<(Same<ProfileFile>, ImportOptions), Read, Infallible>,
 }
 
 impl Default for ProfileSource {
@@ -108,8 +108,8 @@ impl ProfileSource {
 
     fn ask(&mut self, workers: &mut Workers) {
         self.table.ask(workers, self.input.clone(), |input, _| match input {
-            SourceInput::Typed(rows) => Table::read(rows.as_bytes(), ""),
-            SourceInput::File { name, bytes } => Table::read(bytes, name),
+            SourceInput::Typed(rows) => ProfileFile::read(rows.as_bytes(), ""),
+            SourceInput::File { name, bytes } => ProfileFile::read(bytes, name),
         });
         let Some(table) = self.table.value() else { return };
         self.read.ask(workers, (Same(table.clone()), self.import.clone()), |(table, import), _| {

@@ -18,7 +18,7 @@ use crate::plant::{Plant, PlantError};
 use crate::profile::{Profile, time_in};
 
 /// One slow interval must not hold up the others.
-const PATIENCE: Duration = Duration::from_secs(20);
+const TIME_BUDGET: Duration = Duration::from_secs(20);
 const CAPTION: f32 = 17.0;
 
 type BoundJob = Job<Plant, Bound, PlantError>;
@@ -46,7 +46,7 @@ fn is_uncertain(plant: &Plant, profile: &Profile) -> bool {
 
 fn bound_of(plant: &Plant, token: &CancelToken) -> Result<Bound, PlantError> {
     let asking = Memory::default().inquiry(plant.build()?.automaton, Default::default());
-    Ok(asking.least_bound(&token.within(PATIENCE)).bound)
+    Ok(asking.least_bound(&token.within(TIME_BUDGET)).bound)
 }
 
 impl TradeOff {

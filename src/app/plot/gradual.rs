@@ -7,7 +7,7 @@ use crate::app::shared::jobs::{Job, JobResult, Workers};
 use crate::math::CancelToken;
 
 /// Quicker work shows no drafts, which would only flicker.
-const PATIENCE: Duration = Duration::from_millis(120);
+const TIME_BUDGET: Duration = Duration::from_millis(120);
 
 /// Takes what would make a draft, and calls it if one is wanted.
 pub type Drafts<'a, V> = &'a dyn Fn(&dyn Fn() -> V);
@@ -36,7 +36,7 @@ impl<K: Clone + PartialEq + Send + 'static, V: Send + Sync + 'static> Gradual<K,
         self.job.ask(workers, key, move |key, token| {
             let started = Instant::now();
             work(key, token, &|draft| {
-                if started.elapsed() > PATIENCE {
+                if started.elapsed() > TIME_BUDGET {
                     let draft = Some((key.clone(), Arc::new(draft())));
                     *latest.lock().unwrap_or_else(PoisonError::into_inner) = draft;
                 }

@@ -41,7 +41,7 @@ pub enum Command {
     MoveEarlier,
     MoveLater,
     Repeat,
-    AddLane,
+    AddParallelPath,
     Show(Workspace),
     Fit,
     Snap,
@@ -145,7 +145,7 @@ pub const MENUS: [(&str, &[&[CommandEntry]]); 5] = {
                     keyed(MoveEarlier, "Move steps earlier", Modifiers::ALT, Key::ArrowUp),
                     keyed(MoveLater, "Move steps later", Modifiers::ALT, Key::ArrowDown),
                     keyed(Repeat, "Repeat steps…", CTRL, Key::R),
-                    entry(AddLane, "Add a parallel path"),
+                    entry(AddParallelPath, "Add a parallel path"),
                 ],
                 &[
                     keyed(Play, "Play or pause the simulation", CTRL, Key::P),
@@ -217,7 +217,7 @@ impl Command {
         use Command::*;
         match self {
             AddSegment | AddLoop | Straighten => "segments arrows",
-            AddStep | InsertStep | AddLane => "segments",
+            AddStep | InsertStep | AddParallelPath => "segments",
             Rename | Duplicate | Delete => "states segments steps",
             MakeInitial => "states",
             HandOver => "states game uncontrollable adversary square",

@@ -156,7 +156,7 @@ impl Shared {
             Straighten => {
                 selection.segments.iter().any(|&segment| document.segments[segment].bend.is_some())
             }
-            AddStep | InsertStep | AddLane => !document.segments.is_empty(),
+            AddStep | InsertStep | AddParallelPath => !document.segments.is_empty(),
             MoveEarlier | MoveLater | Repeat => selection.steps.is_some(),
             Arrange | SelectAll | ExportAutomaton => !document.states.is_empty(),
             ExportController | ExportReport | VerifyStrategy | Play => {

@@ -87,7 +87,7 @@ impl Rebuilder {
     /// Starts to build `plant`, in place of any plant that is still being built. The result becomes
     /// part of `owner`'s gesture, which the history lists as `name`.
     pub fn request(&mut self, session: &Session, plant: Plant, owner: Id, name: &str) {
-        let Some(base) = Plant::of(session.document()) else { return };
+        let Some(base) = Plant::from_document(session.document()) else { return };
         // An earlier answer is only of use to the edit that asked for it.
         if !self.is_building() {
             self.job = Job::default();
@@ -148,7 +148,7 @@ impl Rebuilder {
             });
             *version = session.version();
             edit.written = self.job.answered().cloned();
-            if let Some(base) = Plant::of(session.document()) {
+            if let Some(base) = Plant::from_document(session.document()) {
                 edit.base = base;
             }
         }
@@ -172,7 +172,7 @@ impl Rebuilder {
             return;
         };
         if let Progress::Building(edit) = outdated.progress
-            && let Some(edited) = Plant::of(session.document())
+            && let Some(edited) = Plant::from_document(session.document())
         {
             let plant = merged(&outdated.plant, &edit.base, &edited);
             self.request(session, plant, edit.owner, &edit.name);

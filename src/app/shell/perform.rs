@@ -105,7 +105,7 @@ impl Workbench {
             AddStep | InsertStep => session.add_step(command == InsertStep),
             MoveEarlier => session.move_steps(-1),
             MoveLater => session.move_steps(1),
-            AddLane => session.add_lane(),
+            AddParallelPath => session.add_parallel_path(),
             _ => {}
         }
         match command {
@@ -137,7 +137,9 @@ impl Workbench {
                     Place::Step(at, field) if is_there(&at) => {
                         Some(StepRange::one(at.path, at.step, field))
                     }
-                    Place::Lane(_, path) if is_there(&StepAt { segment, path, step: 0 }) => {
+                    Place::ParallelPath(_, path)
+                        if is_there(&StepAt { segment, path, step: 0 }) =>
+                    {
                         Some(StepRange::one(path, 0, StepField::Rate))
                     }
                     _ => None,

@@ -18,7 +18,7 @@ use crate::ask::{Verdict, words};
 use crate::model::document::{Param, Units};
 use crate::model::syntax::label::Scope;
 use crate::model::{Document, Place};
-use crate::plant::is_builders;
+use crate::plant::is_builder_param;
 
 /// A model with more parameters than this has them in a file, not under the mouse.
 const MOST_LISTED: usize = 200;
@@ -251,7 +251,7 @@ fn params(ui: &mut Ui, shared: &mut Shared) {
             break;
         };
         // Every step of a built plant may use the builder's own.
-        let is_own = shared.session.document().plant.is_none() || !is_builders(&name);
+        let is_own = shared.session.document().plant.is_none() || !is_builder_param(&name);
         let is_deleted = ui.horizontal(|ui| {
             let label = format!("name of parameter {name}");
             ui.add_enabled_ui(is_own, |ui| {

@@ -350,7 +350,7 @@ impl Workbench {
                     self.builder.iter_mut().for_each(|builder| builder.forget_the_open_plant());
                 }
                 FileOutcome::Series(SeriesKind::Profile, name, bytes) => {
-                    let open = Plant::of(self.shared.session.document());
+                    let open = Plant::from_document(self.shared.session.document());
                     self.builder.take_if(|left| !left.has_typed_rows());
                     self.open_builder().load(name, bytes, open);
                 }

@@ -1,17 +1,17 @@
 //! The Simulate workspace: the automaton or the plant beside its run, to watch or to play.
 
+mod baselines;
 mod calendar;
+mod disturbances;
 mod overview;
 mod picture;
 mod play;
 mod playback;
 mod record;
-mod rivals;
 mod run;
 mod safe_times;
 mod stage;
 mod strategy;
-mod upsets;
 
 use egui::{Align, Button, Context, Layout, Rect, RichText, Ui, UiBuilder};
 
@@ -58,7 +58,7 @@ impl Simulate {
             let (plans, run) = (model.plans_in_a_cycle(), &mut shared.analysis.choices.cycles);
             *run = run.div_ceil(self.plans_in_a_cycle()) * plans;
             self.has_actions = !shared.analysis.actions.is_empty();
-            self.run.upsets.adopt_units(&model, &shared.analysis.document);
+            self.run.disturbances.adopt_units(&model, &shared.analysis.document);
             self.cycle = Some((model, plans));
         }
         shared.analysis.trial = self.trial();
@@ -72,7 +72,7 @@ impl Simulate {
         if self.side.is_none() {
             (trial.record, trial.reading) = (self.record.file.clone(), self.record.import.clone());
             trial.strategy = self.table.as_ref().map(|(file, _)| file.clone());
-            self.run.upsets.write(&mut trial);
+            self.run.disturbances.write(&mut trial);
         }
         trial
     }
@@ -118,7 +118,7 @@ impl Simulate {
                 self.record.wanted = Some(SeriesKind::Record);
             }
         }
-        self.run.upsets.buttons(ui, self.has_actions);
+        self.run.disturbances.buttons(ui, self.has_actions);
         ui.label(RichText::new("Try").small().weak());
     }
 

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use egui::{DragValue, Label, Rect, RichText, Stroke, Ui};
 
+use super::baselines::Baselines;
+use super::disturbances::Disturbances;
 use super::overview::{self, overview};
 use super::playback::{cycle_length, end_of, now, transport};
 use super::record::refusal;
-use super::rivals::Rivals;
 use super::stage::PlaybackView;
-use super::upsets::Disturbances;
 use crate::app::plot::tools::{advice, toolbar, waiting_for_a_run, working};
 use crate::app::plot::view::{Drawn, FigureView, tooltips};
 use crate::app::shared::Shared;
@@ -63,11 +63,11 @@ struct Pictures {
 
 #[derive(Default)]
 pub struct SimulationPlot {
-    rivals: Rivals,
-    pub upsets: Disturbances,
+    baselines: Baselines,
+    pub disturbances: Disturbances,
     /// Where a cycle that was asked for stops playing.
     plays_until: Option<f64>,
-    /// Of the run and then its rivals.
+    /// Of the run and then its baselines.
     pictures: Job<Vec<Same<Simulation>>, Pictures>,
     view: FigureView,
     /// Where the detail begins, and the cursor that it last followed.
@@ -137,11 +137,11 @@ impl SimulationPlot {
         stage: &mut PlaybackView,
     ) {
         let is_current = shared.analysis.simulate(&mut shared.workers);
-        self.rivals.update(shared, plans_in_a_cycle);
+        self.baselines.update(shared, plans_in_a_cycle);
         self.ask(shared);
 
         self.controls(ui, shared, plans_in_a_cycle);
-        self.upsets.rows(ui);
+        self.disturbances.rows(ui);
         let simulated =
             shared.analysis.simulated().map(|(controller, run)| (controller.clone(), run.clone()));
         let Some(((controller, run), pictures)) = simulated.zip(self.pictures.value().cloned())
@@ -168,10 +168,10 @@ impl SimulationPlot {
             split(ui, id("plant share"), area, Cut::Down, &mut shared.settings.layout.plant_share);
         let (time, band) = (now(shared, &run), controller.band());
         let (picture, totals) = left.split_top_bottom_at_y(
-            (left.bottom() - Rivals::table_height(band, &run)).max(left.center().y),
+            (left.bottom() - Baselines::table_height(band, &run)).max(left.center().y),
         );
         stage.ui(ui, picture, shared, (&controller, &run), (time, None), is_current);
-        pane(ui, "totals", totals, |ui| self.rivals.table(ui, band, (&run, is_current)));
+        pane(ui, "totals", totals, |ui| self.baselines.table(ui, band, (&run, is_current)));
         let cycle = cycle_length(&run, plans_in_a_cycle);
         let is_busy = run.stretches.len() as f64 * cycle > BUSY_CYCLE as f64 * run.duration;
         let length = cycle * if is_busy && right.width() < WIDE { 1.0 } else { 2.0 };
@@ -251,7 +251,7 @@ impl SimulationPlot {
         drawn: &mut [Drawn],
     ) {
         let palette = Palette::of(ui);
-        let is_placing = self.upsets.on_plot(ui, &drawn[LEVEL_PANEL], (band, run));
+        let is_placing = self.disturbances.on_plot(ui, &drawn[LEVEL_PANEL], (band, run));
         if let Some([time, _]) = drawn.iter().find_map(Drawn::pressed)
             && !is_placing
         {
@@ -273,10 +273,10 @@ impl SimulationPlot {
     }
 
     fn controls(&mut self, ui: &mut Ui, shared: &mut Shared, plans_in_a_cycle: usize) {
-        let rivals = self.rivals.drawn();
+        let baselines = self.baselines.drawn();
         let export = shared.analysis.simulated().map(|(controller, run)| {
             let (controller, run) = (controller.clone(), run.clone());
-            move || simulation::figure(&controller, &run, &rivals)
+            move || simulation::figure(&controller, &run, &baselines)
         });
         toolbar(ui, shared, (&mut self.view, "simulation"), export, |ui, shared| {
             transport(ui, shared);
@@ -291,7 +291,7 @@ impl SimulationPlot {
             noise_choice(ui, shared);
             egui::Popup::menu(&ui.button("Compare with…"))
                 .close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside)
-                .show(|ui| self.rivals.menu(ui));
+                .show(|ui| self.baselines.menu(ui));
 
             if let Some((_, run)) = shared.analysis.simulated() {
                 if end_of(run) < run.duration {
@@ -309,12 +309,12 @@ impl SimulationPlot {
 
     fn ask(&mut self, shared: &mut Shared) {
         let Some((controller, run)) = shared.analysis.simulated() else { return };
-        let rivals = self.rivals.drawn();
-        let runs = [run].into_iter().chain(rivals.iter().map(|rival| &rival.run));
+        let baselines = self.baselines.drawn();
+        let runs = [run].into_iter().chain(baselines.iter().map(|baseline| &baseline.run));
         let (key, controller) = (runs.map(Arc::clone).map(Same).collect(), controller.clone());
         self.pictures.ask(&mut shared.workers, key, move |runs, _| {
             let detail =
-                simulation::picture(&controller, &runs[0], &rivals, simulation::Purpose::Window);
+                simulation::picture(&controller, &runs[0], &baselines, simulation::Purpose::Window);
             Ok(Pictures { overview: overview_of(&detail), detail })
         });
     }

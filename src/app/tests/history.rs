@@ -64,7 +64,7 @@ fn edit(session: &mut Session, rng: &mut Rng) {
         14 => session.add_step(rng.bool()),
         15 => session.move_steps(rng.isize(-2..3)),
         16 => session.repeat_steps(small),
-        17 => session.add_lane(),
+        17 => session.add_parallel_path(),
         18 => session.arrange(),
         19 => session.undo(),
         _ => session.make_initial(),

@@ -305,7 +305,7 @@ fn a_burst_is_dragged_onto_the_plot_and_a_cushion_shows_its_price() {
     assert!(lowest(&window) < 523.5 && window.shows("legend: alarm"));
     window.click("Remove burst 1");
     window.fill("Cushion", "100");
-    window.expect("A cushion of 100 m3 keeps the worst cases in [623.5, 1400] m3, and costs ");
+    window.expect("A cushion of 100 m3 keeps the worst cases in [623.5, 1400] m3, and adds ");
     assert!(lowest(&window) >= 623.5);
 }
 
@@ -313,13 +313,14 @@ impl Window {
     /// As the plant's editor does when a setting is typed.
     fn request_setting(&mut self, setting: Setting, text: &str) {
         let shared = self.shared();
-        let mut plant = crate::plant::Plant::of(shared.session.document()).unwrap();
+        let mut plant = crate::plant::Plant::from_document(shared.session.document()).unwrap();
         plant.description.settings[setting] = text.into();
         shared.rebuilder.request(&shared.session, plant, crate::app::widgets::id("field"), "Type");
     }
 
     fn setting(&self, setting: Setting) -> String {
-        crate::plant::Plant::of(self.document()).unwrap().description.settings[setting].clone()
+        crate::plant::Plant::from_document(self.document()).unwrap().description.settings[setting]
+            .clone()
     }
 }
 

@@ -3,7 +3,7 @@
 //! A caution never changes a verdict. It says what a reader must know before relying on it.
 
 use crate::ask::inquiry::Inquiry;
-use crate::ask::run::upset_in_words;
+use crate::ask::run::disturbance_in_words;
 use crate::control::Controller;
 use crate::math::{CancelToken, IntervalSet, Stop};
 use crate::model::Automaton;
@@ -94,9 +94,9 @@ impl Caution {
     pub fn of_trial(automaton: &Automaton, run: &Simulation) -> Vec<Self> {
         let conditions = &run.conditions;
         let mut cautions = Vec::new();
-        for upset in &conditions.upsets {
-            if upset.times.lo.to_f64() >= run.duration {
-                cautions.push(Self::AfterTheRun(upset_in_words(automaton, upset)));
+        for disturbance in &conditions.disturbances {
+            if disturbance.times.lo.to_f64() >= run.duration {
+                cautions.push(Self::AfterTheRun(disturbance_in_words(automaton, disturbance)));
             }
         }
         if conditions.are_timed() && !run.is_whole() {

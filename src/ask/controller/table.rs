@@ -82,7 +82,8 @@ impl Inquiry {
         let mut cautions = summary.cautions.clone();
         cautions.extend(controller.solution.caveat().map(Caution::OnlyProvedLevels));
         let verified = self.verified(strategy.id(controller.band()), proof, cautions);
-        let spacing = Plant::behind(document).and_then(|plant| plant.spacing().ok());
+        let spacing =
+            Plant::from_unedited_document(document).and_then(|plant| plant.spacing().ok());
         Ok(Table {
             controller,
             strategy,

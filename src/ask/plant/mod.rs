@@ -26,7 +26,7 @@ impl Inquiry {
     /// The plant that is asked about. It is `None` if the answer would not be the plant's: if the
     /// model is drawn or edited, starts in another state, or is asked in the narrowest band.
     pub fn plant_of(&self, document: &Document) -> Option<Plant> {
-        let plant = Plant::of(document)?;
+        let plant = Plant::from_document(document)?;
         let is_as_built = self.settings.band == Band::Own
             && self.automaton.initial_state == 0
             && self.automaton.plant().is_some()

@@ -219,7 +219,7 @@ fn more_readings(plant: &Plant, automaton: &Automaton) -> Option<RelaxationSeque
 }
 
 fn stronger_pumps(plant: &Plant) -> Option<RelaxationSequence> {
-    let without_units = plant.bared().ok()?;
+    let without_units = plant.with_bare_settings().ok()?;
     let relaxations = STRONGER_PERCENTAGES.map(|percent| scaled_pumps(&without_units, percent));
     Some(RelaxationSequence { suspect: None, relaxations: relaxations.into() })
 }

@@ -13,7 +13,7 @@ use crate::ask::{Inquiry, Solution, Verdict};
 use crate::math::{CancelToken, Rational};
 use crate::model::Document;
 use crate::model::setting::Setting;
-use crate::plant::{Note, Plant};
+use crate::plant::{BuildNote, Plant};
 use crate::solve::{Cache, least_bound, solve};
 
 /// In a larger model, finding the binding bounds would hold up the remedies.
@@ -127,14 +127,14 @@ impl RemedySearch<'_> {
 }
 
 /// The limits that the builder imposed without being asked, unless they are blamed already.
-fn implicit_limits(notes: &[Note], blamed: &[StrictRule]) -> Vec<PlantCause> {
+fn implicit_limits(notes: &[BuildNote], blamed: &[StrictRule]) -> Vec<PlantCause> {
     let mut causes = Vec::new();
-    if notes.contains(&Note::OneStartInEachSlot)
+    if notes.contains(&BuildNote::OneStartInEachSlot)
         && !blamed.contains(&StrictRule::OneStartInEachSlot)
     {
         causes.push(PlantCause::ImplicitStartRule);
     }
-    let short_cuts: Vec<String> = notes.iter().filter_map(Note::short_cut).collect();
+    let short_cuts: Vec<String> = notes.iter().filter_map(BuildNote::short_cut).collect();
     if !short_cuts.is_empty() {
         causes.push(PlantCause::ShortCuts(short_cuts));
     }

@@ -3,10 +3,10 @@
 use super::study::Study;
 use crate::model::Automaton;
 use crate::model::setting::Setting;
-use crate::plant::{Note, Plant};
+use crate::plant::{BuildNote, Plant};
 
 /// The first line is on the noise, as in `of_drawn`.
-fn of_plant(plant: &Plant, notes: &[Note], automaton: &Automaton) -> Vec<String> {
+fn of_plant(plant: &Plant, notes: &[BuildNote], automaton: &Automaton) -> Vec<String> {
     let is_given = |setting: Setting| plant.description.settings.is_on(setting);
     let has_ranges = plant.profile().is_ok_and(|profile| {
         profile.slots.iter().any(|slot| slot.consumption.lo != slot.consumption.hi)
@@ -40,7 +40,7 @@ fn of_plant(plant: &Plant, notes: &[Note], automaton: &Automaton) -> Vec<String>
         format!("The controller begins {begins}, from a safe level, and then misses no reading."),
         timer.into(),
     ];
-    let left_out: Vec<String> = notes.iter().filter_map(Note::short_cut).collect();
+    let left_out: Vec<String> = notes.iter().filter_map(BuildNote::short_cut).collect();
     if !left_out.is_empty() {
         lines.push(format!(
             "Rare schedules were left out: {}. That can make the least size or the cost larger, and \

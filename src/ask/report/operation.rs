@@ -7,7 +7,7 @@ use super::study::{SettledRuns, Study};
 use crate::ask::words::{self, cycle_word, sentence};
 use crate::ask::{Controller, Error};
 use crate::figure::html::Block;
-use crate::figure::plots::simulation::{Purpose, RivalRun, picture};
+use crate::figure::plots::simulation::{BaselineRun, Purpose, picture};
 use crate::figure::{Figure, Ink, plots};
 use crate::math::CancelToken;
 
@@ -63,7 +63,7 @@ impl Study<'_> {
     /// The level under the settled timetable, beside that of the pinned model.
     fn settled_figure(&self, pinned: Option<&Self>) -> Option<Figure> {
         let (controller, runs) = self.settled_runs()?;
-        let pinned_run = pinned.and_then(Self::settled_runs).map(|(_, runs)| RivalRun {
+        let pinned_run = pinned.and_then(Self::settled_runs).map(|(_, runs)| BaselineRun {
             name: "pinned".into(),
             ink: Ink::Pinned,
             run: Arc::new(runs.shown.clone()),

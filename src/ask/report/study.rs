@@ -105,7 +105,7 @@ impl<'a> Study<'a> {
     ) -> Result<Self, Error> {
         let solved = inquiry.solve(token)?;
         let is_safe = solved.solution.verdict == Verdict::Yes;
-        let plant = Plant::behind(document);
+        let plant = Plant::from_unedited_document(document);
         let operation = match is_safe.then(|| Operation::of(inquiry, document, token)) {
             Some(Err(error @ Error::Input(_))) => return Err(error),
             operation => operation,

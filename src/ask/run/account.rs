@@ -55,7 +55,10 @@ pub fn gaps_in_words(automaton: &Automaton, run: &Simulation) -> Option<String> 
 }
 
 /// A burst or an outage as a clause: `an extra 20 m3/h drains from 30 h to 36 h`.
-pub fn upset_in_words(automaton: &Automaton, Disturbance { times, rate }: &Disturbance) -> String {
+pub fn disturbance_in_words(
+    automaton: &Automaton,
+    Disturbance { times, rate }: &Disturbance,
+) -> String {
     let [from, to] = [&times.lo, &times.hi].map(|time| duration(automaton, time.to_f64()));
     let Some(rate) = rate else { return format!("the pumps deliver nothing from {from} to {to}") };
     let size = format!("{} {}", rate.abs().readable(), automaton.units().rate_unit());

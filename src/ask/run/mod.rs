@@ -22,7 +22,7 @@ mod try_out;
 pub use super::words::cycle_word;
 pub use crate::simulate::cycles::RunCycle;
 pub use crate::simulate::foresight::{Foresight, foresight};
-pub use account::{cycle_date, cycle_name, gaps_in_words, time_unit, upset_in_words};
+pub use account::{cycle_date, cycle_name, disturbance_in_words, gaps_in_words, time_unit};
 pub use cushion::CushionPrice;
 pub use plain::{Run, Simulated};
 pub use totals::{breached_cycles, breaches_in_words, comparison, conditions_in_words};

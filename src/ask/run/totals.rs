@@ -1,6 +1,6 @@
 //! A run's totals and breaches, in the words that the command line and the report share.
 
-use super::account::{cycle_name, gaps_in_words, upset_in_words};
+use super::account::{cycle_name, disturbance_in_words, gaps_in_words};
 use super::{Foresight, Simulated, Tried};
 use crate::ask::words::{self, cycle_word};
 use crate::ask::{Simulation, Thresholds};
@@ -81,8 +81,11 @@ pub fn conditions_in_words(automaton: &Automaton, run: &Simulation) -> Vec<Strin
     let notes = run.conditions.record.iter().flat_map(|record| &record.notes);
     let mut lines: Vec<String> = notes.map(|(note, _)| note.clone()).collect();
     lines.extend(gaps_in_words(automaton, run));
-    for upset in &run.conditions.upsets {
-        lines.push(format!("Unknown to the controller, {}.", upset_in_words(automaton, upset)));
+    for disturbance in &run.conditions.disturbances {
+        lines.push(format!(
+            "Unknown to the controller, {}.",
+            disturbance_in_words(automaton, disturbance)
+        ));
     }
     lines
 }

@@ -26,7 +26,7 @@ pub struct Trial {
     /// How to read the record, where its file leaves a choice.
     pub reading: ImportOptions,
     /// Bursts and outages that are given as numbers in the model's units, beside those given as text.
-    pub(crate) upsets: Vec<Disturbance>,
+    pub(crate) numeric: Vec<Disturbance>,
     pub(crate) record: Option<DataFile>,
     /// A strategy file, whose table is run in place of the model's own.
     pub(crate) strategy: Option<DataFile>,
@@ -83,15 +83,15 @@ impl TrialReader<'_> {
     }
 
     /// Refuses a burst beyond the limit, and an outage in a model that has nothing to switch.
-    fn checked(&self, upset: Disturbance) -> Result<Disturbance, String> {
-        match &upset.rate {
+    fn checked(&self, disturbance: Disturbance) -> Result<Disturbance, String> {
+        match &disturbance.rate {
             Some(rate) if rate.abs().to_f64() > limits::DISTURBANCE => {
                 Err(format!("the rate is beyond the limit of {:e}", limits::DISTURBANCE))
             }
             None if !self.automaton.has_actions() => {
                 Err("the model has no action that could fail".into())
             }
-            _ => Ok(upset),
+            _ => Ok(disturbance),
         }
     }
 
@@ -121,16 +121,16 @@ impl Trial {
 
     /// Adds `rate` to the level's rate during `times`, which must be longer than a point.
     pub(crate) fn add_burst(&mut self, times: Interval, rate: Rational) {
-        self.upsets.push(Disturbance { times, rate: Some(rate) });
+        self.numeric.push(Disturbance { times, rate: Some(rate) });
     }
 
     /// Lets the pumps deliver nothing during `times`, which must be longer than a point.
     pub(crate) fn add_outage(&mut self, times: Interval) {
-        self.upsets.push(Disturbance { times, rate: None });
+        self.numeric.push(Disturbance { times, rate: None });
     }
 
     fn disturbance_count(&self) -> usize {
-        self.disturbances.len() + self.outages.len() + self.upsets.len()
+        self.disturbances.len() + self.outages.len() + self.numeric.len()
     }
 
     /// The same trial, for a model's own controller.
@@ -154,8 +154,8 @@ impl Trial {
             let what = "disturbances and outages";
             return Err(BadInput::Count { what, limit: limits::DISTURBANCES }.into());
         }
-        let reader = TrialReader { automaton, plant: Plant::behind(document) };
-        let upsets = self.all_disturbances(&reader)?;
+        let reader = TrialReader { automaton, plant: Plant::from_unedited_document(document) };
+        let disturbances = self.all_disturbances(&reader)?;
         let length = match &self.length {
             Some(text) => Some(reader.length(text).map_err(refused("for", text))?),
             None => None,
@@ -169,7 +169,7 @@ impl Trial {
             other => other.transpose()?,
         };
         let end = length.or_else(|| Some(record.as_ref()?.end().clone()));
-        Ok(Conditions { end, record, upsets, equipment })
+        Ok(Conditions { end, record, disturbances, equipment })
     }
 
     /// The bursts and the outages: first those given as text, and then those given as numbers.
@@ -181,10 +181,13 @@ impl Trial {
         for text in &self.outages {
             all.push(reader.outage(text).map_err(refused("outage", text))?);
         }
-        for upset in &self.upsets {
-            let (flag, name) =
-                if upset.rate.is_some() { ("disturb", "burst") } else { ("outage", "outage") };
-            all.push(reader.checked(upset.clone()).map_err(refused(flag, name))?);
+        for disturbance in &self.numeric {
+            let (flag, name) = if disturbance.rate.is_some() {
+                ("disturb", "burst")
+            } else {
+                ("outage", "outage")
+            };
+            all.push(reader.checked(disturbance.clone()).map_err(refused(flag, name))?);
         }
         Ok(all)
     }

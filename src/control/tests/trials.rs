@@ -83,8 +83,9 @@ fn a_level_that_cannot_get_inside_the_cushion_keeps_its_own_long_run() {
 fn a_burst_is_not_held_at_the_bound_and_the_run_ends_on_time() {
     let steps = "(rate: '1', action: pump), (rate: '-1', guard: 'x == 1')";
     let controller = controller(&sketch("4", "", &[("a", "a", steps)]), false, Objective::Lowest);
-    let upsets = vec![Disturbance { times: interval("1", "3/2"), rate: Some(q("-7")) }];
-    let conditions = Arc::new(Conditions { end: Some(q("6.25")), upsets, ..Conditions::default() });
+    let disturbances = vec![Disturbance { times: interval("1", "3/2"), rate: Some(q("-7")) }];
+    let conditions =
+        Arc::new(Conditions { end: Some(q("6.25")), disturbances, ..Conditions::default() });
     let scenario = Scenario { state: 0, level: q("0"), cycles: 99, noise: Noise::Nominal, seed: 0 };
     let run = simulate_under(&controller, &scenario, &conditions, &CancelToken::new()).unwrap();
     // The plan made at 1 ends at -3.5, and the pump then runs without a pause.

@@ -21,13 +21,13 @@ const FAR: f64 = 3.0;
 
 /// Another controller's run, to draw beside the main one.
 #[derive(Clone)]
-pub struct RivalRun {
+pub struct BaselineRun {
     pub name: String,
     pub ink: Ink,
     pub run: Arc<Simulation>,
 }
 
-impl RivalRun {
+impl BaselineRun {
     pub fn on_off(run: Simulation) -> Self {
         Self { name: "on/off".into(), ink: Ink::Other, run: Arc::new(run) }
     }
@@ -123,8 +123,13 @@ pub(super) fn draw_run(panel: &mut Panel, automaton: &Automaton, run: &Simulatio
 /// The times of bursts and outages, and those for which nothing was recorded.
 fn draw_disturbances(panel: &mut Panel, run: &Simulation) {
     let times = |is_outage: bool| {
-        let upsets = run.conditions.upsets.iter().filter(|upset| upset.rate.is_none() == is_outage);
-        let joined: IntervalSet = upsets.map(|upset| upset.times.clone()).collect();
+        let disturbances = run
+            .conditions
+            .disturbances
+            .iter()
+            .filter(|disturbance| disturbance.rate.is_none() == is_outage);
+        let joined: IntervalSet =
+            disturbances.map(|disturbance| disturbance.times.clone()).collect();
         joined.intervals().iter().map(ends).collect::<Vec<[f64; 2]>>()
     };
     let [bottom, top] = panel.y.range;
@@ -196,7 +201,7 @@ fn draw_cycles(panel: &mut Panel, winning: &[IntervalSet], run: &Simulation, pla
 pub(super) fn action_strip(
     automaton: &Automaton,
     run: &Simulation,
-    rivals: &[RivalRun],
+    baselines: &[BaselineRun],
     x: Axis,
 ) -> Option<Panel> {
     let actions = automaton.actions();
@@ -204,7 +209,11 @@ pub(super) fn action_strip(
         .map(|&action| (action.to_owned(), Ink::of_action(action, &actions), run, action))
         .collect();
     if let [only] = actions[..] {
-        rows.extend(rivals.iter().map(|rival| (rival.name.clone(), rival.ink, &*rival.run, only)));
+        rows.extend(
+            baselines
+                .iter()
+                .map(|baseline| (baseline.name.clone(), baseline.ink, &*baseline.run, only)),
+        );
     }
     rows.reverse();
     let mut strip = Panel::new(x, Axis::rows(rows.iter().map(|(name, ..)| name.clone()).collect()));
@@ -246,13 +255,13 @@ pub enum Purpose {
 pub fn picture(
     controller: &Controller,
     run: &Simulation,
-    rivals: &[RivalRun],
+    baselines: &[BaselineRun],
     purpose: Purpose,
 ) -> Figure {
     let (band, model) = (controller.band(), controller.model());
     let [lower, upper] = ends(&band.bounds);
     let mut levels: Vec<f64> =
-        rivals.iter().flat_map(|rival| [rival.run.min, rival.run.max]).collect();
+        baselines.iter().flat_map(|baseline| [baseline.run.min, baseline.run.max]).collect();
     // A player may take the level anywhere.
     levels.extend((run.horizon > 0.0).then_some(upper));
     let reach = levels.iter().copied().fold(run.envelope[1], f64::max);
@@ -281,12 +290,17 @@ pub fn picture(
         level.dashes("cushion", Ink::Faint, edges);
     }
     draw_disturbances(&mut level, run);
-    for rival in rivals {
+    for baseline in baselines {
         let name = match purpose {
-            Purpose::Export => format!("{}: {}", rival.name, totals(band, &rival.run)),
-            Purpose::Window | Purpose::Report => rival.name.clone(),
+            Purpose::Export => format!("{}: {}", baseline.name, totals(band, &baseline.run)),
+            Purpose::Window | Purpose::Report => baseline.name.clone(),
         };
-        level.lines(&name, rival.ink, 1.4, [curve(&rival.run.stretches, |stretch| stretch.level)]);
+        level.lines(
+            &name,
+            baseline.ink,
+            1.4,
+            [curve(&baseline.run.stretches, |stretch| stretch.level)],
+        );
     }
     draw_run(&mut level, band, run);
     draw_trouble(&mut level, run);
@@ -302,7 +316,7 @@ pub fn picture(
         );
         above.push((beyond, 0.06));
     }
-    above.extend(action_strip(band, run, rivals, level.x.quiet()).map(|strip| {
+    above.extend(action_strip(band, run, baselines, level.x.quiet()).map(|strip| {
         let height = 0.02 + (0.055 * strip.y.names.len() as f64).min(0.36);
         (strip, height)
     }));
@@ -322,9 +336,9 @@ pub fn picture(
 }
 
 /// The picture for a file, with its table of numbers.
-pub fn figure(controller: &Controller, run: &Simulation, rivals: &[RivalRun]) -> Figure {
+pub fn figure(controller: &Controller, run: &Simulation, baselines: &[BaselineRun]) -> Figure {
     let table = table(controller.band(), run);
-    Figure { table, ..picture(controller, run, rivals, Purpose::Export) }
+    Figure { table, ..picture(controller, run, baselines, Purpose::Export) }
 }
 
 /// Two rows for each stretch. Cost and spill have a column where the model has them.

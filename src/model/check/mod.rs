@@ -301,11 +301,15 @@ impl<'a> Checker<'a> {
         let to = self.state(Place::SegmentTo(index), &segment.to);
         let mut paths: Vec<Path> = Vec::new();
         for (path, steps) in segment.paths().enumerate() {
-            let lane = path.checked_sub(1).map(|lane| &segment.parallel[lane]);
-            let place =
-                if lane.is_some() { Place::Lane(index, path) } else { Place::Segment(index) };
-            let name = lane.map_or(String::new(), |lane| {
-                filled(&lane.name).map_or(format!("path {path}"), str::to_owned)
+            let parallel_path =
+                path.checked_sub(1).map(|parallel_path| &segment.parallel[parallel_path]);
+            let place = if parallel_path.is_some() {
+                Place::ParallelPath(index, path)
+            } else {
+                Place::Segment(index)
+            };
+            let name = parallel_path.map_or(String::new(), |parallel_path| {
+                filled(&parallel_path.name).map_or(format!("path {path}"), str::to_owned)
             });
             if paths.iter().any(|earlier| earlier.name == name) {
                 self.duplicate(place, "parallel path", &name);

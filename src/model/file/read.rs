@@ -4,7 +4,7 @@ use super::tree::Shape::Leaf;
 use super::tree::{self, Shape, TreeNode};
 use crate::model::description::{Description, SlotLabels};
 use crate::model::diagnostic::{Diagnostic, Place, StepAt, StepField, nearest};
-use crate::model::document::{Document, Lane, Param, Segment, State, Step};
+use crate::model::document::{Document, ParallelPath, Param, Segment, State, Step};
 use crate::model::limits;
 use crate::model::setting::{Setting, SettingKind};
 
@@ -26,14 +26,14 @@ const STEP: FieldTable = &[
     ("upper", Leaf),
 ];
 const STEPS: Shape = Shape::List(&Shape::Record(STEP));
-const LANE: FieldTable = &[("name", Leaf), ("steps", STEPS)];
+const PARALLEL_PATH: FieldTable = &[("name", Leaf), ("steps", STEPS)];
 const SEGMENT: FieldTable = &[
     ("name", Leaf),
     ("from", Leaf),
     ("to", Leaf),
     ("bend", Leaf),
     ("steps", STEPS),
-    ("parallel", Shape::List(&Shape::Record(LANE))),
+    ("parallel", Shape::List(&Shape::Record(PARALLEL_PATH))),
 ];
 const STATE: FieldTable =
     &[("name", Leaf), ("at", Leaf), ("time", Leaf), ("unread", Leaf), ("environment", Leaf)];
@@ -342,9 +342,11 @@ impl<'a> Reader<'a> {
             parallel: Vec::new(),
         };
         for (node, path) in record.list("parallel").iter().zip(1..) {
-            let lane = self.record(Some(node), LANE, record.mark);
-            let name = self.placed(lane, "name", Place::Lane(index, path));
-            segment.parallel.push(Lane { name, steps: self.steps(lane, index, path) });
+            let parallel_path = self.record(Some(node), PARALLEL_PATH, record.mark);
+            let name = self.placed(parallel_path, "name", Place::ParallelPath(index, path));
+            segment
+                .parallel
+                .push(ParallelPath { name, steps: self.steps(parallel_path, index, path) });
         }
         segment
     }

@@ -50,8 +50,11 @@ fn steps(steps: &[Step]) -> String {
 }
 
 fn segment(segment: &Segment) -> String {
-    let lanes = segment.parallel.iter().map(|lane| {
-        Some(format!("({})", joined([field("name", &lane.name), Some(steps(&lane.steps))])))
+    let parallel_paths = segment.parallel.iter().map(|parallel_path| {
+        Some(format!(
+            "({})",
+            joined([field("name", &parallel_path.name), Some(steps(&parallel_path.steps))])
+        ))
     });
     let fields = [
         field("name", &segment.name),
@@ -59,7 +62,7 @@ fn segment(segment: &Segment) -> String {
         field("to", &segment.to),
         segment.bend.map(|bend| format!("bend: {bend:?}")),
         Some(steps(&segment.steps)),
-        (!segment.parallel.is_empty()).then(|| format!("parallel: [{}]", joined(lanes))),
+        (!segment.parallel.is_empty()).then(|| format!("parallel: [{}]", joined(parallel_paths))),
     ];
     format!("        ({}),\n", joined(fields))
 }

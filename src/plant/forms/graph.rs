@@ -13,7 +13,7 @@ use super::spread::{ConsumptionSpread, StationErrors};
 use crate::math::Sort;
 use crate::model::document::{Segment, State};
 use crate::model::limits;
-use crate::plant::error::{Field, PlantCause, PlantError};
+use crate::plant::error::{PlantCause, PlantError, PlantField};
 use crate::plant::station::OFF;
 use crate::plant::timeline::Timeline;
 
@@ -231,7 +231,7 @@ fn segment_name(source_name: &str, move_name: &str, state_count: usize) -> Strin
 }
 
 fn too_large(what: &'static str, limit: usize) -> PlantError {
-    PlantCause::TooLarge { what, limit }.at(Field::Profile)
+    PlantCause::TooLarge { what, limit }.at(PlantField::Profile)
 }
 
 /// Checks what every form must ensure of its moves.

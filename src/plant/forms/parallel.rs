@@ -14,7 +14,7 @@ use super::starts::{FormLimits, StartCounter, last_start_lead};
 use super::steps::SWITCH_CLOCK;
 use super::timer::{TimerAllowance, TimerLabel, ends_a_surplus};
 use crate::math::Rational;
-use crate::model::document::{Lane, Param, Segment, Step};
+use crate::model::document::{ParallelPath, Param, Segment, Step};
 use crate::plant::counts::{floor_to_count, from_count};
 use crate::plant::note::ShortCut;
 use crate::plant::params::{GAP, PUMP, TIMER, param};
@@ -122,7 +122,7 @@ impl<'a> Parallel<'a> {
 
     /// The pump's path: one step that ends with each switch, and one that ends with the cycle. A
     /// step's guard waits for one timer error for each switch at its two ends.
-    fn pump_path(&self, from: &StationState, chosen: &StationMove<GapLeft>) -> Lane {
+    fn pump_path(&self, from: &StationState, chosen: &StationMove<GapLeft>) -> ParallelPath {
         let rules = self.timeline.rules;
         let pump_step = |mode: usize, guard: String| Step {
             rate: if mode == OFF { "0" } else { PUMP }.into(),
@@ -154,7 +154,7 @@ impl<'a> Parallel<'a> {
             self.wait_guard(&(Rational::ONE - share_left), 1, lead)
         };
         steps.push(pump_step(chosen.to.mode, last_guard));
-        Lane { name: "pump".into(), steps }
+        ParallelPath { name: "pump".into(), steps }
     }
 }
 

@@ -11,7 +11,7 @@ use crate::profile::cell::stamp::{self, DAY, Ticks, TimeOrigin};
 use crate::profile::cell::units::{Conversion, UnitMeaning};
 use crate::profile::error::{ProfileCause, Result};
 use crate::profile::limits;
-use crate::profile::note::Note;
+use crate::profile::note::ImportNote;
 use crate::profile::option_table::ImportOption;
 use crate::profile::options::ImportOptions;
 use crate::profile::series::{Series, SeriesPiece};
@@ -131,7 +131,7 @@ impl Network {
     }
 
     /// Where Seta and EPANET part, or EPANET does what its user may not expect.
-    fn cautions(&self, demand: Option<usize>, tariff: Option<&Tariff>) -> Vec<Note> {
+    fn cautions(&self, demand: Option<usize>, tariff: Option<&Tariff>) -> Vec<ImportNote> {
         let used = demand.into_iter().chain(tariff.and_then(|tariff| tariff.pattern));
         let long_lines = used.filter_map(|index| self.patterns[index].long_line).map(|line| {
             format!("Line {line} has more than the {} multipliers that EPANET reads of a line; the rest are left out.", super::parser::MOST_WORDS - 1)
@@ -154,16 +154,16 @@ impl Network {
             (tariff.is_some() && self.has_demand_charge)
                 .then(|| "The network's demand charge is left out.".into()),
         ];
-        long_lines.chain(sentences.into_iter().flatten()).map(Note::Network).collect()
+        long_lines.chain(sentences.into_iter().flatten()).map(ImportNote::Network).collect()
     }
 
     pub fn series(&self, import: &ImportOptions) -> Result<Series> {
         let demand = (!import.is_for_prices).then(|| self.demand(import)).transpose()?;
-        let mut notes: Vec<Note> = Vec::new();
+        let mut notes: Vec<ImportNote> = Vec::new();
         let tariff = match self.tariff(import) {
             Ok(None) if import.insists_on_prices() => return Err(ProfileCause::NoPrices.into()),
             Err(error) if !import.insists_on_prices() => {
-                notes.push(Note::NoPrices(error));
+                notes.push(ImportNote::NoPrices(error));
                 None
             }
             tariff => tariff?,
@@ -174,9 +174,12 @@ impl Network {
                 (0..self.patterns.len()).filter(|other| *other != index && Some(*other) != priced),
             );
             let price = self.ids(priced.into_iter()).pop();
-            notes.insert(0, Note::Pattern { id: self.patterns[index].id.clone(), price, others });
+            notes.insert(
+                0,
+                ImportNote::Pattern { id: self.patterns[index].id.clone(), price, others },
+            );
             let base = self.base_demands().remove(&demand).map(|base| base.exact_text());
-            notes.extend(import.scale.is_none().then_some(Note::Multipliers(base)));
+            notes.extend(import.scale.is_none().then_some(ImportNote::Multipliers(base)));
         }
         notes.extend(self.cautions(demand, tariff.as_ref()));
         let quantity = UnitMeaning::of(import.unit.as_deref().unwrap_or(self.flow_unit));
@@ -204,7 +207,7 @@ impl Network {
         }
         notes.extend(
             (demand.is_some() && count > rates.len())
-                .then_some(Note::Repeated(count / rates.len())),
+                .then_some(ImportNote::Repeated(count / rates.len())),
         );
         let piece = |index: usize| SeriesPiece {
             start: Some(self.start + (self.step % (7 * DAY)) * index as Ticks),

@@ -13,7 +13,7 @@ use crate::profile::choices::Fold;
 use crate::profile::definition::{Profile, Slot};
 use crate::profile::error::{ProfileCause, Result, TimeError};
 use crate::profile::limits;
-use crate::profile::note::Note;
+use crate::profile::note::ImportNote;
 use crate::profile::options::ImportOptions;
 use crate::profile::words::shown;
 
@@ -60,7 +60,7 @@ impl Series {
         let Some(cycle) = import.fold else { return self.slots(step, import) };
         let Folded { slots, phase, days } = fold::fold(self, cycle, step.as_ref(), &cover)?;
         let share = (&cover * Rational::from(100)).exact_text();
-        self.notes.extend((cover < Rational::ONE).then_some(Note::Cover { share, days }));
+        self.notes.extend((cover < Rational::ONE).then_some(ImportNote::Cover { share, days }));
         let length = cycle.length() / slots.len() as Ticks;
         Ok((0..).map(|index| phase + index * length).zip(slots).collect())
     }
@@ -92,13 +92,13 @@ impl Series {
             ..
         } = self;
         if !(rate_unit.is_empty() && time_unit.is_empty()) {
-            notes.push(Note::Units {
+            notes.push(ImportNote::Units {
                 rate: rate_unit.clone(),
                 level: level.clone(),
                 time: time_unit.clone(),
             });
         }
-        notes.push(Note::Cycle {
+        notes.push(ImportNote::Cycle {
             rows: self
                 .pieces
                 .iter()
@@ -108,13 +108,13 @@ impl Series {
             length,
             fold: import.fold,
             has_prices,
-            is_whole: !notes.iter().any(|note| matches!(note, Note::Cover { .. })),
+            is_whole: !notes.iter().any(|note| matches!(note, ImportNote::Cover { .. })),
         });
         notes.extend(
             (has_clock && (ticks > DAY / 2 || import.has_other_prices()) && ticks % DAY != 0)
-                .then_some(Note::PartDay),
+                .then_some(ImportNote::PartDay),
         );
-        notes.extend((has_clock && ticks > 7 * DAY).then_some(Note::CouldFold));
+        notes.extend((has_clock && ticks > 7 * DAY).then_some(ImportNote::CouldFold));
         let weekday = match import.fold {
             _ if self.origin != TimeOrigin::Calendar || ticks % (7 * DAY) != 0 => None,
             Some(Fold::Week) => Some((start / DAY) as u8),
@@ -169,7 +169,7 @@ impl Series {
             if import.insists_on_prices() {
                 return Err(fault);
             }
-            self.notes.push(Note::NoPrices(fault));
+            self.notes.push(ImportNote::NoPrices(fault));
             self.pieces.iter_mut().for_each(|piece| piece.price = None);
         }
         let slot = |(piece, start): (&SeriesPiece, Ticks)| {

@@ -5,7 +5,7 @@ use crate::math::Rational;
 use crate::profile::cell::stamp::{self, DAY, Ticks, TimeOrigin};
 use crate::profile::choices::Fold;
 use crate::profile::error::Result;
-use crate::profile::note::Note;
+use crate::profile::note::ImportNote;
 
 impl Series {
     /// A series that is folded is also filled up to whole days, and to at least one cycle.
@@ -39,7 +39,8 @@ impl Series {
             (start + length + (-start - length).rem_euclid(DAY)).max(midnight + fold.length())
         });
         pieces.extend(whole.and_then(|whole| idle(end, whole - end, &pieces[pieces.len() - 1])));
-        self.notes.extend(pieces.iter().any(|piece| piece.is_filler).then_some(Note::ZeroInGaps));
+        self.notes
+            .extend(pieces.iter().any(|piece| piece.is_filler).then_some(ImportNote::ZeroInGaps));
         self.pieces = pieces;
         Ok(())
     }

@@ -11,7 +11,7 @@ use super::cell::stamp::{self, Ticks, TimeOrigin};
 use super::cell::units::Conversion;
 use super::cell::zone::Zone;
 use super::error::{ProfileCause, Result};
-use super::note::Note;
+use super::note::ImportNote;
 use super::source::rows::within;
 use crate::math::Rational;
 use crate::model::time_unit::seconds_in;
@@ -43,7 +43,7 @@ pub struct Series {
     pub time_unit: String,
     pub conversion: Conversion,
     pub currency: String,
-    pub notes: Vec<Note>,
+    pub notes: Vec<ImportNote>,
 }
 
 const MOST_DAYS: usize = 3_000_000;

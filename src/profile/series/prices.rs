@@ -11,7 +11,7 @@ use crate::profile::choices::Fold;
 use crate::profile::definition::Slot;
 use crate::profile::error::{ProfileCause, Result};
 use crate::profile::limits;
-use crate::profile::note::Note;
+use crate::profile::note::ImportNote;
 use crate::profile::options::ImportOptions;
 use crate::profile::source::rows::within;
 
@@ -68,13 +68,13 @@ impl Series {
     }
 
     /// What must be assumed to join two series by their clocks.
-    fn doubt_about_clocks(&self, prices: &Self) -> Option<Note> {
+    fn doubt_about_clocks(&self, prices: &Self) -> Option<ImportNote> {
         let is_utc = |series: &Self| series.pieces.iter().all(|piece| piece.offset == Some(0));
         let is_silent = |series: &Self| series.zone.is_none() && series.pieces[0].offset.is_none();
         if (is_utc(self) && is_silent(prices)) || (is_utc(prices) && is_silent(self)) {
-            return Some(Note::OneClock);
+            return Some(ImportNote::OneClock);
         }
-        (self.zone != prices.zone).then_some(Note::ClocksAsWritten)
+        (self.zone != prices.zone).then_some(ImportNote::ClocksAsWritten)
     }
 
     /// Moves the prices onto this series' clock. Prices without dates begin on its first day, and
@@ -179,7 +179,7 @@ impl Series {
                 return Ok(timetable);
             }
             prices.pieces = all;
-            self.notes.push(Note::PricesOfOtherDates);
+            self.notes.push(ImportNote::PricesOfOtherDates);
         }
         prices.folded(cycle)
     }
@@ -194,7 +194,7 @@ impl Series {
         for index in count..count * times {
             slots.push((slots[index - count].0 + last - first, slots[index - count].1.clone()));
         }
-        self.notes.extend((times > 1).then_some(Note::Repeated(times)));
+        self.notes.extend((times > 1).then_some(ImportNote::Repeated(times)));
         Ok(())
     }
 
@@ -208,7 +208,7 @@ impl Series {
     ) -> Result<Vec<Placed>> {
         let fold = import.fold;
         self.currency = std::mem::take(&mut prices.currency);
-        self.notes.extend(prices.notes.drain(..).map(|note| Note::OfPrices(Box::new(note))));
+        self.notes.extend(prices.notes.drain(..).map(|note| ImportNote::OfPrices(Box::new(note))));
         let (from, to) = extent(&prices.spans()?);
         let is_whole = prices.pieces.iter().all(|piece| piece.gap == 0)
             && (prices.repeats
@@ -216,13 +216,13 @@ impl Series {
         let flat = prices.pieces[0].price.clone();
         if is_whole && flat.is_some() && prices.pieces.iter().all(|piece| piece.price == flat) {
             slots.iter_mut().for_each(|(_, slot)| slot.price.clone_from(&flat));
-            self.notes.push(Note::Joined { source, cuts: 0 });
+            self.notes.push(ImportNote::Joined { source, cuts: 0 });
             return Ok(slots);
         }
         let unit = seconds_in(&self.time_unit).ok_or(ProfileCause::JoinWithoutUnit)?;
         self.notes.extend(
             (self.origin == TimeOrigin::Unknown && prices.origin != TimeOrigin::Unknown)
-                .then_some(Note::MidnightAssumed),
+                .then_some(ImportNote::MidnightAssumed),
         );
         let timetable = self.timetable(prices, fold)?;
         if self.repeats
@@ -256,7 +256,7 @@ impl Series {
             }
             reached = reached.max(end);
         }
-        self.notes.push(Note::Joined { source, cuts: cut.len() - count });
+        self.notes.push(ImportNote::Joined { source, cuts: cut.len() - count });
         Ok(cut)
     }
 

@@ -10,7 +10,7 @@ use crate::profile::cell::stamp::{self, DAY, SECOND, Ticks, TimeOrigin};
 use crate::profile::cell::units::is_same_currency;
 use crate::profile::definition::{Profile, Slot};
 use crate::profile::error::{ProfileCause, Result};
-use crate::profile::note::Note;
+use crate::profile::note::ImportNote;
 use crate::profile::options::ImportOptions;
 
 /// From when to when by the clock, with the rate and the price.
@@ -36,7 +36,8 @@ impl Series {
         let start = self.first_cycle(spans[0].0, plant, [cycle, offset?]);
         let end = end.filter(|end| start + cycle <= *end);
         let end = end.ok_or_else(|| ProfileCause::ShortRecord(stamp::length_text(cycle)))?;
-        self.notes.extend((start > spans[0].0).then(|| Note::BeforeTheCycle(start - spans[0].0)));
+        self.notes
+            .extend((start > spans[0].0).then(|| ImportNote::BeforeTheCycle(start - spans[0].0)));
         let is_in_the_run = |(piece, (from, length)): (&SeriesPiece, &(Ticks, Ticks))| {
             piece.rate.is_some() && from + length > start
         };
@@ -74,8 +75,8 @@ impl Series {
             false => seconds_in(&self.time_unit).zip(seconds_in(&units.time)).map(|(a, b)| a / b),
         };
         if time.is_some() && own.rate_unit.is_empty() && !plant.rate_unit.is_empty() {
-            self.notes.retain(|note| *note != Note::NoUnit);
-            self.notes.push(Note::PlantsUnit(plant.rate_unit.clone()));
+            self.notes.retain(|note| *note != ImportNote::NoUnit);
+            self.notes.push(ImportNote::PlantsUnit(plant.rate_unit.clone()));
             return Ok(&plant.rate_factor / &own.rate_factor);
         }
         let named = |rate: &str, time: &str| match (rate, time) {
@@ -97,16 +98,16 @@ impl Series {
         let start = plant.start.or(is_daily.then_some(0));
         let start = if self.origin == TimeOrigin::Unknown { None } else { start };
         let Some(start) = start else {
-            self.notes.push(Note::BeginsWithTheCycle);
+            self.notes.push(ImportNote::BeginsWithTheCycle);
             return first + offset;
         };
-        self.notes.extend(plant.start.is_none().then_some(Note::MidnightAssumed));
+        self.notes.extend(plant.start.is_none().then_some(ImportNote::MidnightAssumed));
         let (period, day) = match plant.weekday {
             Some(day) if self.origin == TimeOrigin::Calendar => {
                 (7 * DAY, Ticks::from(day) - stamp::weekday_at(0))
             }
             Some(_) => {
-                self.notes.push(Note::WeekdayAssumed);
+                self.notes.push(ImportNote::WeekdayAssumed);
                 (7 * DAY, 0)
             }
             None => (if DAY % cycle == 0 { cycle } else { DAY }, 0),
@@ -153,7 +154,7 @@ impl Series {
         }
         laid.extend((end > reached).then_some(([reached, end], None, None)));
         // Less is what rounding makes of lengths such as a third of a second.
-        self.notes.extend((repeated >= SECOND).then_some(Note::RepeatedHours(repeated)));
+        self.notes.extend((repeated >= SECOND).then_some(ImportNote::RepeatedHours(repeated)));
         laid
     }
 }

@@ -6,7 +6,7 @@ use crate::profile::cell::number;
 use crate::profile::cell::stamp::{self, DAY, Ticks, TimeOrigin};
 use crate::profile::error::{ProfileCause, Result};
 use crate::profile::limits;
-use crate::profile::note::Note;
+use crate::profile::note::ImportNote;
 use crate::profile::options::ImportOptions;
 use crate::profile::words::shown;
 
@@ -89,7 +89,7 @@ pub fn series(text: &str, import: &ImportOptions) -> Result<Series> {
         );
     }
     stretches.stable_sort_by_key(|stretch| stretch.0);
-    let mut notes: Vec<Note> = Vec::new();
+    let mut notes: Vec<ImportNote> = Vec::new();
     let (currency, factor) = import.price_in("", &mut notes)?;
     let piece = |start: Ticks, end: Ticks, price: &Rational| SeriesPiece {
         start: Some(start),

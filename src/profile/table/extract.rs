@@ -14,7 +14,7 @@ use crate::profile::cell::units::{self, Conversion, UnitMeaning};
 use crate::profile::cell::zone::Zone;
 use crate::profile::cell::{CellKind, is_missing};
 use crate::profile::error::{ProfileCause, Result};
-use crate::profile::note::{Note, Skip};
+use crate::profile::note::{ImportNote, Skip};
 use crate::profile::options::ImportOptions;
 use crate::profile::series::{Series, SeriesPiece};
 use crate::profile::source::rows::SourceRow;
@@ -52,7 +52,7 @@ pub fn series(whole: &Layout, separator: u8, import: &ImportOptions) -> Result<S
         return Err(ProfileCause::UnsavedFormula(column + 1).at(*line));
     }
     let mut series = read?;
-    series.notes.extend(selected.map(|selected| Note::Selected {
+    series.notes.extend(selected.map(|selected| ImportNote::Selected {
         conditions: import.conditions().map(String::from).collect(),
         rows: selected.rows.len(),
         of: whole.rows.len(),
@@ -87,8 +87,9 @@ fn read(
         .rows(&mut skipped)?;
     let is_other =
         |column: &usize| layout.columns[*column].kind != CellKind::Empty && !used.contains(column);
-    let mut notes: Vec<Note> = layout.is_turned.then_some(Note::TimesAcross).into_iter().collect();
-    notes.push(Note::Columns {
+    let mut notes: Vec<ImportNote> =
+        layout.is_turned.then_some(ImportNote::TimesAcross).into_iter().collect();
+    notes.push(ImportNote::Columns {
         time: axis.columns().map(|column| layout.title(column)).collect(),
         consumption: (!import.is_for_prices).then(|| layout.title(values)),
         price: price_column.map(|column| layout.title(column)),
@@ -171,7 +172,7 @@ impl<'a> Extractor<'a> {
         {
             return Err(ProfileCause::DoubtfulUnit(layout.title(self.values)).at(layout.line()));
         }
-        self.notes.extend(around.first().map(|unit| Note::UnitAbove(unit.to_string())));
+        self.notes.extend(around.first().map(|unit| ImportNote::UnitAbove(unit.to_string())));
         Ok(UnitMeaning::of(around.first().unwrap_or(&written)))
     }
 
@@ -222,15 +223,17 @@ impl<'a> Extractor<'a> {
         }
         match &quantity {
             _ if is_total => (timed, values) = self.increases(timed, values)?,
-            UnitMeaning::Amount(unit) => self.notes.push(Note::Amounts { unit: unit.clone() }),
-            UnitMeaning::Unknown(_) if !time_unit.is_empty() => self.notes.push(Note::NoUnit),
+            UnitMeaning::Amount(unit) => {
+                self.notes.push(ImportNote::Amounts { unit: unit.clone() })
+            }
+            UnitMeaning::Unknown(_) if !time_unit.is_empty() => self.notes.push(ImportNote::NoUnit),
             _ => {}
         }
         let (currency, prices) = match price.and_then(|column| self.prices(column, &timed)) {
             Ok(prices) => prices,
             Err(error) if import.insists_on_prices() => return Err(error),
             Err(error) => {
-                self.notes.push(Note::NoPrices(error));
+                self.notes.push(ImportNote::NoPrices(error));
                 Default::default()
             }
         };
@@ -320,7 +323,7 @@ impl<'a> Extractor<'a> {
         if stated.len() > 1 {
             return Err(ProfileCause::DoubtfulPriceUnit(stated).at(layout.line()));
         }
-        self.notes.extend(own.is_none().then(|| Note::UnitAbove(unit.clone())));
+        self.notes.extend(own.is_none().then(|| ImportNote::UnitAbove(unit.clone())));
         Ok(unit)
     }
 

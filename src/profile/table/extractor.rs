@@ -2,7 +2,7 @@
 
 use super::columns::{Chooser, TimeColumns};
 use crate::profile::cell::number::Style;
-use crate::profile::note::{Note, Skipped};
+use crate::profile::note::{ImportNote, Skipped};
 use crate::profile::options::ImportOptions;
 use crate::profile::source::rows::SourceRow;
 
@@ -14,7 +14,7 @@ pub(super) struct Extractor<'a> {
     pub values: usize,
     pub style: &'a Style,
     pub rows: Vec<&'a SourceRow>,
-    pub notes: Vec<Note>,
+    pub notes: Vec<ImportNote>,
     pub skipped: Skipped,
     /// The series is long enough to be folded.
     pub is_long: bool,

@@ -10,7 +10,7 @@ use crate::profile::cell::stamp::{
 };
 use crate::profile::choices::Stamps;
 use crate::profile::error::{ProfileCause, ProfileError, Result};
-use crate::profile::note::{Note, Skip, Skipped};
+use crate::profile::note::{ImportNote, Skip, Skipped};
 use crate::profile::options::ImportOptions;
 use crate::profile::source::rows::SourceRow;
 use crate::profile::words::shown;
@@ -37,7 +37,7 @@ pub struct PeriodFinder<'a> {
     pub are_levels: bool,
     /// The values are readings at instants, so the last row needs no length.
     pub are_instants: bool,
-    pub notes: &'a mut Vec<Note>,
+    pub notes: &'a mut Vec<ImportNote>,
     pub skipped: &'a mut Skipped,
 }
 
@@ -74,7 +74,7 @@ impl PeriodFinder<'_> {
             && (backwards > 1 || origin != TimeOrigin::Midnight)
         {
             marks.reverse();
-            self.notes.push(Note::NewestFirst);
+            self.notes.push(ImportNote::NewestFirst);
         }
         if origin != TimeOrigin::Unknown {
             unwrap_midnights(&mut marks, origin);
@@ -98,7 +98,7 @@ impl PeriodFinder<'_> {
             && last % DAY == 0;
         let are_ends = !self.are_instants
             && self.import.stamps.map_or(are_ends || fills_days, |given| given == Stamps::End);
-        self.notes.extend(are_ends.then_some(Note::EndStamps));
+        self.notes.extend(are_ends.then_some(ImportNote::EndStamps));
         self.mend_clock_changes(&marks, &mut elapsed, origin, |_| step);
         let open_length = self.open_length(&mut marks, &mut elapsed, step, origin, are_ends)?;
         let is_even = open_length.is_none();
@@ -132,7 +132,7 @@ impl PeriodFinder<'_> {
         lines.stable_sort();
         lines.dedup();
         let is_told = lines.is_empty() || self.import.fills_gaps();
-        self.notes.extend((!is_told).then_some(Note::Gaps(lines)));
+        self.notes.extend((!is_told).then_some(ImportNote::Gaps(lines)));
     }
 
     fn time_of(&self, mark: &Mark) -> String {
@@ -177,7 +177,7 @@ impl PeriodFinder<'_> {
             marks.iter_mut().for_each(|mark| {
                 mark.local = (mark.local + MINUTE / 2).div_euclid(MINUTE) * MINUTE
             });
-            self.notes.push(Note::Rounded);
+            self.notes.push(ImportNote::Rounded);
         }
     }
 
@@ -217,7 +217,7 @@ impl PeriodFinder<'_> {
         };
         if !flagged.is_sorted_by_key(key) {
             flagged.stable_sort_by_key(key);
-            self.notes.push(Note::Sorted);
+            self.notes.push(ImportNote::Sorted);
         }
         let (mut kept, mut elapsed, mut changes): (Vec<Mark>, Vec<Ticks>, Vec<usize>) =
             Default::default();
@@ -244,7 +244,7 @@ impl PeriodFinder<'_> {
             was_repeat = is_repeat;
             kept.push(mark);
         }
-        self.notes.extend((!changes.is_empty()).then_some(Note::ClockChanges(changes)));
+        self.notes.extend((!changes.is_empty()).then_some(ImportNote::ClockChanges(changes)));
         Ok((kept, elapsed))
     }
 
@@ -269,12 +269,14 @@ impl PeriodFinder<'_> {
                 changes.push(next.row.line);
             }
         }
-        match self.notes.iter_mut().find(|note| matches!(note, Note::ClockChanges(_))) {
-            Some(Note::ClockChanges(lines)) => {
+        match self.notes.iter_mut().find(|note| matches!(note, ImportNote::ClockChanges(_))) {
+            Some(ImportNote::ClockChanges(lines)) => {
                 lines.extend(changes);
                 lines.stable_sort();
             }
-            _ => self.notes.extend((!changes.is_empty()).then_some(Note::ClockChanges(changes))),
+            _ => self
+                .notes
+                .extend((!changes.is_empty()).then_some(ImportNote::ClockChanges(changes))),
         }
     }
 
@@ -302,7 +304,7 @@ impl PeriodFinder<'_> {
         // Prices by the time of day hold until the next, and the last until the first.
         if self.import.is_for_prices && origin == TimeOrigin::Midnight && !are_ends && span < DAY {
             let is_even = elapsed.iter().all(|passed| *passed == DAY - span);
-            self.notes.extend((!is_even).then_some(Note::HeldUntilNext));
+            self.notes.extend((!is_even).then_some(ImportNote::HeldUntilNext));
             return Ok(Some(DAY - span));
         }
         let allows_gaps = self.import.skips_gaps();
@@ -330,7 +332,7 @@ impl PeriodFinder<'_> {
                 None => return Err(uneven(at)),
             }
         }
-        self.notes.extend((!is_even).then_some(Note::HeldUntilNext));
+        self.notes.extend((!is_even).then_some(ImportNote::HeldUntilNext));
         if self.are_instants {
             return Ok((!is_even).then_some(step));
         }

@@ -9,7 +9,7 @@ use crate::profile::cell::stamp::{
 };
 use crate::profile::choices::DateOrder;
 use crate::profile::error::{ProfileCause, ProfileError, Result};
-use crate::profile::note::Note;
+use crate::profile::note::ImportNote;
 use crate::profile::source::rows::SourceRow;
 use crate::profile::words::shown;
 
@@ -47,7 +47,11 @@ fn not_a_time(row: &SourceRow, column: usize) -> ProfileError {
 }
 
 impl TimeReader<'_> {
-    pub fn read<'r>(&self, rows: &[&'r SourceRow], notes: &mut Vec<Note>) -> Result<Times<'r>> {
+    pub fn read<'r>(
+        &self,
+        rows: &[&'r SourceRow],
+        notes: &mut Vec<ImportNote>,
+    ) -> Result<Times<'r>> {
         let column = &self.chooser.layout.columns[self.time];
         let mut spans = self.spans(rows, self.time)?;
         let is_utc = column.heading.is_utc();
@@ -99,8 +103,10 @@ impl TimeReader<'_> {
             return Err(not_a_time(row, self.time));
         }
         let is_serial = self.chooser.is_serial(self.time);
-        notes.extend(is_serial.then_some(Note::SerialDates));
-        notes.extend(spans.iter().all(|span| span.start.offset == Some(0)).then_some(Note::Utc));
+        notes.extend(is_serial.then_some(ImportNote::SerialDates));
+        notes.extend(
+            spans.iter().all(|span| span.start.offset == Some(0)).then_some(ImportNote::Utc),
+        );
         let order = self.date_order(rows, &spans, notes)?;
         let mut marks: Vec<Mark> = Vec::with_capacity(rows.len());
         for (&row, span) in rows.iter().zip(&spans) {
@@ -207,7 +213,7 @@ impl TimeReader<'_> {
         &self,
         rows: &[&SourceRow],
         spans: &[StampRange],
-        notes: &mut Vec<Note>,
+        notes: &mut Vec<ImportNote>,
     ) -> Result<DateOrder> {
         let mut days: Vec<Day> = spans.iter().filter_map(|span| span.start.day).collect();
         days.dedup();
@@ -251,7 +257,7 @@ impl TimeReader<'_> {
                 return Err(ProfileCause::AmbiguousDate(shown(cell)).at(rows[0].line));
             }
         };
-        notes.push(Note::Dates(order));
+        notes.push(ImportNote::Dates(order));
         Ok(order)
     }
 }

@@ -11,7 +11,7 @@ use crate::profile::cell::units::{self, UnitMeaning};
 use crate::profile::cell::{CellKind, number};
 use crate::profile::choices::Stamps;
 use crate::profile::error::{ProfileCause, Result};
-use crate::profile::note::Note;
+use crate::profile::note::ImportNote;
 use crate::profile::series::cycle::given_step;
 use crate::profile::source::rows::SourceRow;
 use crate::profile::words::shown;
@@ -114,7 +114,7 @@ impl<'a> Extractor<'a> {
             ProfileCause::NoDurationUnit(self.chooser.layout.title(column))
                 .at(self.chooser.layout.line())
         })?;
-        self.notes.push(Note::DurationUnit(unit));
+        self.notes.push(ImportNote::DurationUnit(unit));
         Ok(unit)
     }
 

@@ -7,7 +7,7 @@ use crate::profile::cell::stamp::{DAY, Ticks};
 use crate::profile::cell::units::UnitMeaning;
 use crate::profile::choices::{Fold, Values};
 use crate::profile::error::{ProfileCause, Result};
-use crate::profile::note::{Note, Skip};
+use crate::profile::note::{ImportNote, Skip};
 use crate::profile::source::rows::SourceRow;
 
 /// From so many rows on, values that never fall are no coincidence.
@@ -135,7 +135,7 @@ impl<'a> Extractor<'a> {
         let has_lengths = self.axis.end.or(self.axis.duration).is_some();
         let boundary = timed.remove(if has_lengths { 0 } else { timed.len() - 1 });
         self.skipped.add(boundary.row.line, Skip::Boundary);
-        self.notes.push(Note::Cumulative);
+        self.notes.push(ImportNote::Cumulative);
         if timed.is_empty() { Err(ProfileCause::NoRows.into()) } else { Ok((timed, increases)) }
     }
 }

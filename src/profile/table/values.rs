@@ -49,9 +49,10 @@ impl Chooser<'_> {
         let Some(best) = self.only(&with(most), setting)? else { return Ok(None) };
         let column = &self.layout.columns[best];
         // A file of nothing but solar power is about that; a selling price is never what is paid.
-        let has_rivals = with(Evidence::Numbers).len() > 1 || setting == ImportOption::PriceColumn;
+        let has_baselines =
+            with(Evidence::Numbers).len() > 1 || setting == ImportOption::PriceColumn;
         let lacks_values = most == Evidence::NameOverBlanks && !column.heading.has_quantity();
-        if column.is_hidden || (has_rivals && (column.heading.is_contrary() || lacks_values)) {
+        if column.is_hidden || (has_baselines && (column.heading.is_contrary() || lacks_values)) {
             let candidates =
                 with(Evidence::Aside).into_iter().map(|column| self.layout.title(column)).collect();
             return Err(ProfileCause::Unclear { setting, candidates }.at(self.layout.line()));

@@ -85,7 +85,7 @@ fn mutated_tables_are_read_or_refused() {
         let flags = if rng.u8(..4) == 0 { SAMPLES[rng.usize(..SAMPLES.len())].1 } else { flags };
         let (file, import) = (mutated(rng, sample), import(flags));
         let lines = file.split(|byte| b"\n\r".contains(byte)).count();
-        let outcome = Table::read(&file, "").and_then(|table| {
+        let outcome = ProfileFile::read(&file, "").and_then(|table| {
             let preview = table.preview(&import);
             assert!(preview.consumption.is_none_or(|column| column < preview.titles.len()));
             table.profile(&import)
@@ -108,7 +108,7 @@ fn no_row_with_a_number_vanishes() {
             String::from_utf8_lossy(&mutated(&mut Rng::with_seed(seed), ROWS)).replace('\r', "\n");
         let Ok(profile) = attempt(format!("shift,duration,flow\n{rows}"), "") else { continue };
         let skipped = profile.notes.iter().map(|note| match note {
-            Note::Skipped { lines, .. } => lines.len(),
+            ImportNote::Skipped { lines, .. } => lines.len(),
             _ => 0,
         });
         let with_numbers = rows

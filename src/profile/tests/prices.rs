@@ -137,7 +137,11 @@ fn a_zone_in_a_heading_or_a_column_in_utc_gives_the_offsets() {
         import.set_prices(&prices, "p.csv");
         let profile = Profile::read(meter.as_bytes(), "", &import).unwrap();
         assert_eq!(slots(&profile), expected, "{meter}{prices}");
-        assert_eq!(profile.notes.contains(&Note::ClocksAsWritten), is_doubtful, "{meter}{prices}");
-        assert!(!profile.notes.contains(&Note::OneClock), "{meter}{prices}");
+        assert_eq!(
+            profile.notes.contains(&ImportNote::ClocksAsWritten),
+            is_doubtful,
+            "{meter}{prices}"
+        );
+        assert!(!profile.notes.contains(&ImportNote::OneClock), "{meter}{prices}");
     }
 }

@@ -62,7 +62,7 @@ fn a_year_in_local_time_folds_by_the_clock() {
     );
     let notes = notes(&profile);
     assert!(notes.contains("change at lines 2116, 7156") && notes.contains("8760 rows"), "{notes}");
-    assert!(!profile.notes.iter().any(Note::is_warning), "{notes}");
+    assert!(!profile.notes.iter().any(ImportNote::is_warning), "{notes}");
 }
 
 #[test]

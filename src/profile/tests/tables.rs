@@ -221,7 +221,7 @@ fn times_may_run_across_the_header() {
 
 #[test]
 fn the_preview_shows_what_is_clear_so_far() {
-    let table = Table::read(b"Tank\ntime,a,b,price\n00:00,1,2,3\n01:00,3,8,3\n", "").unwrap();
+    let table = ProfileFile::read(b"Tank\ntime,a,b,price\n00:00,1,2,3\n01:00,3,8,3\n", "").unwrap();
     let open = table.preview(&ImportOptions::default());
     assert_eq!((open.time, open.consumption, open.price), (vec![0], None, Some(3)));
     assert_eq!(open.rows[1], (4, ["01:00", "3", "8", "3"].map(String::from).to_vec()));

@@ -127,7 +127,7 @@ impl<'a> Elimination<'a> {
         end.confine(LOWEST, [Some(&lowest), None], self.token)?;
         end.confine(
             top,
-            [None, Some(&highest).filter(|_| !self.interleavings.ends.spill)],
+            [None, if self.interleavings.ends.spill { None } else { Some(&highest) }],
             self.token,
         )?;
         self.limit_spread(end)

@@ -91,7 +91,8 @@ fn supports<T: Level>(
                 for (side, gap) in gaps.into_iter().enumerate() {
                     let zero = gap.constant(&Rational::ZERO);
                     // A preimage that reaches past the end gives it a support of 0, which depends on no other end.
-                    let follows = target_ends.filter(|_| gap >= zero);
+                    let follows =
+                        if target_ends.is_some() && gap >= zero { target_ends } else { None };
                     let factors = follows.into_iter().flat_map(|first| {
                         (first..).zip(preimage.sensitivity[side].iter().cloned())
                     });

@@ -202,7 +202,7 @@ impl Canvas {
                 &[Rename, MakeInitial, HandOver, AddLoop, Copy, Duplicate, Delete]
             }
             Some((_, Some(_))) => {
-                &[Rename, MakeNominal, Straighten, AddLane, Copy, Duplicate, Delete]
+                &[Rename, MakeNominal, Straighten, AddParallelPath, Copy, Duplicate, Delete]
             }
             Some((at, None)) => {
                 if ui.button("Add a state here").clicked() {

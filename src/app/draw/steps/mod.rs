@@ -268,9 +268,9 @@ fn lane_title(ui: &mut Ui, shared: &mut Shared, path: usize, count: usize) {
         counted(count, "step")
     ));
     if path > 0 {
-        label_field(row, shared, Place::Lane(segment, path), "name", 110.0);
+        label_field(row, shared, Place::ParallelPath(segment, path), "name", 110.0);
         if icon_button(row, ICON_DELETE, "Delete this parallel path").clicked() {
-            shared.session.delete_lane(path);
+            shared.session.delete_parallel_path(path);
         }
     }
 }
@@ -279,7 +279,7 @@ fn header(ui: &mut Ui, shared: &mut Shared) {
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
         for (icon, command) in [
             (ICON_TABLE_ROWS, Command::StepTable),
-            (ICON_CALL_SPLIT, Command::AddLane),
+            (ICON_CALL_SPLIT, Command::AddParallelPath),
             (ICON_REPEAT, Command::Repeat),
             (ICON_ARROW_FORWARD, Command::MoveLater),
             (ICON_ARROW_BACK, Command::MoveEarlier),

@@ -140,7 +140,7 @@ impl Analysis {
     fn take_in(&mut self, document: &Document, workers: &mut Workers) {
         self.checked = check(document);
         self.document = Arc::new(document.clone());
-        self.plant = Plant::of(document).map(Arc::new);
+        self.plant = Plant::from_document(document).map(Arc::new);
         let Some(automaton) = self.checked.automaton.take() else { return };
         if self.model.as_ref().is_some_and(|old| **old == automaton) {
             return;

@@ -86,7 +86,7 @@ impl Document {
         let clocks = self.clocks.iter().map(String::as_str);
         let params = self.params.iter().map(|param| param.name.as_str());
         match place {
-            Place::Step(_, Name) | Place::Lane(..) | Place::StateTime(_) => BTreeSet::new(),
+            Place::Step(_, Name) | Place::ParallelPath(..) | Place::StateTime(_) => BTreeSet::new(),
             Place::Step(_, Reset) => clocks.collect(),
             Place::Step(_, Action) => {
                 let steps = self.segments.iter().flat_map(|segment| segment.paths().flatten());
@@ -111,10 +111,9 @@ impl Document {
 
     fn steps_mut(&mut self) -> impl Iterator<Item = &mut Step> {
         self.segments.iter_mut().flat_map(|segment| {
-            segment
-                .steps
-                .iter_mut()
-                .chain(segment.parallel.iter_mut().flat_map(|lane| &mut lane.steps))
+            segment.steps.iter_mut().chain(
+                segment.parallel.iter_mut().flat_map(|parallel_path| &mut parallel_path.steps),
+            )
         })
     }
 

@@ -3,7 +3,7 @@
 use super::names::unused;
 use super::{Session, StepRange};
 use crate::model::diagnostic::StepField;
-use crate::model::document::{Lane, Step};
+use crate::model::document::{ParallelPath, Step};
 use crate::model::{Document, limits};
 
 fn idle() -> Step {
@@ -70,7 +70,7 @@ impl Session {
                 && Some(selected.range().count()) == self.selected_path().map(Vec::len)
         });
         if let Some(StepRange { path, .. }) = whole {
-            return self.delete_lane(path);
+            return self.delete_parallel_path(path);
         }
         self.edit_steps("Delete steps", |steps, selected| {
             steps.drain(selected.clone());
@@ -99,17 +99,18 @@ impl Session {
         });
     }
 
-    pub fn add_lane(&mut self) {
+    pub fn add_parallel_path(&mut self) {
         self.edit("Add a parallel path", |document, selection| {
             let Some(segment) = document.segments.get_mut(selection.shown) else { return };
-            let name =
-                unused("path", 1, |name| segment.parallel.iter().any(|lane| lane.name == name));
-            segment.parallel.push(Lane { name, steps: vec![idle()] });
+            let name = unused("path", 1, |name| {
+                segment.parallel.iter().any(|parallel_path| parallel_path.name == name)
+            });
+            segment.parallel.push(ParallelPath { name, steps: vec![idle()] });
             selection.steps = Some(StepRange::one(segment.parallel.len(), 0, StepField::Rate));
         });
     }
 
-    pub fn delete_lane(&mut self, path: usize) {
+    pub fn delete_parallel_path(&mut self, path: usize) {
         self.edit("Delete a parallel path", |document, selection| {
             document.segments[selection.shown].parallel.remove(path - 1);
             selection.steps = None;

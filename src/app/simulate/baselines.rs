@@ -12,7 +12,7 @@ use crate::app::widgets::theme::{Palette, STALE, bold};
 use crate::ask::run::{Foresight, Trial, cycle_word, foresight};
 use crate::ask::{Inquiry, Run, Scenario, Simulation, Thresholds, on_off};
 use crate::figure::Ink;
-use crate::figure::plots::simulation::RivalRun;
+use crate::figure::plots::simulation::BaselineRun;
 use crate::math::{CancelToken, rounded};
 use crate::model::{Automaton, Document};
 
@@ -24,15 +24,15 @@ type OnOffKey = (Same<Simulation>, Option<Thresholds>);
 type Cell = fn(&Simulation) -> String;
 
 #[derive(Default)]
-pub struct Rivals {
+pub struct Baselines {
     draws_on_off: bool,
     /// Without these, the on/off controller gets those that suit the run best.
     thresholds: Option<Thresholds>,
-    on_off: Job<OnOffKey, Option<(RivalRun, Thresholds)>>,
+    on_off: Job<OnOffKey, Option<(BaselineRun, Thresholds)>>,
     wants_opposite: bool,
-    opposite: Job<(Inquiry, Scenario, Trial), RivalRun>,
+    opposite: Job<(Inquiry, Scenario, Trial), BaselineRun>,
     /// With the run's choices, counted in whole cycles.
-    pinned: Job<(Same<Findings>, Run, Trial), RivalRun>,
+    pinned: Job<(Same<Findings>, Run, Trial), BaselineRun>,
     foresight: Job<Same<Simulation>, Option<Foresight>>,
 }
 
@@ -40,7 +40,7 @@ pub struct Rivals {
 fn pinned_run(
     (pinned, choices, trial): &(Same<Findings>, Run, Trial),
     token: &CancelToken,
-) -> JobResult<RivalRun> {
+) -> JobResult<BaselineRun> {
     let asking = &pinned.question;
     let controller = match &pinned.controller {
         Some(controller) => controller.0.clone(),
@@ -54,18 +54,18 @@ fn pinned_run(
         &trial.without_strategy(),
         token,
     )?;
-    Ok(RivalRun { name: "pinned".into(), ink: Ink::Pinned, run: Arc::new(run) })
+    Ok(BaselineRun { name: "pinned".into(), ink: Ink::Pinned, run: Arc::new(run) })
 }
 
 fn opposite_run(
     (asking, scenario, trial): &(Inquiry, Scenario, Trial),
     document: &Document,
     token: &CancelToken,
-) -> JobResult<RivalRun> {
+) -> JobResult<BaselineRun> {
     let (controller, trial) = (asking.controller(token)?, &trial.without_strategy());
     let run = asking.attempt_trial(&controller, scenario, document, trial, token)?;
     let name = if asking.objective().sign() > 0.0 { "lowest" } else { "highest" };
-    Ok(RivalRun { name: name.into(), ink: Ink::Limit, run: Arc::new(run) })
+    Ok(BaselineRun { name: name.into(), ink: Ink::Limit, run: Arc::new(run) })
 }
 
 /// The rows of the table that this model has a use for.
@@ -96,7 +96,7 @@ fn short(value: f64) -> String {
     rounded(value, (4.0 - value.abs().max(10.0).log10().floor()).max(0.0) as usize)
 }
 
-impl Rivals {
+impl Baselines {
     pub fn update(&mut self, shared: &mut Shared, plans_in_a_cycle: usize) {
         let (analysis, workers) = (&shared.analysis, &mut shared.workers);
 
@@ -119,7 +119,7 @@ impl Rivals {
             (Same(run.clone()), self.thresholds),
             move |(run, thresholds), _| {
                 let found = on_off(controller.model(), run, *thresholds);
-                Ok(found.map(|(thresholds, run)| (RivalRun::on_off(run), thresholds)))
+                Ok(found.map(|(thresholds, run)| (BaselineRun::on_off(run), thresholds)))
             },
         );
         let asked = if self.wants_opposite { analysis.controller.answered() } else { None };
@@ -137,22 +137,23 @@ impl Rivals {
         }
     }
 
-    fn on_off(&self) -> Option<&(RivalRun, Thresholds)> {
+    fn on_off(&self) -> Option<&(BaselineRun, Thresholds)> {
         self.on_off.value()?.as_ref().as_ref()
     }
 
     /// Each with whether it is up to date.
-    fn asked_for(&self) -> impl Iterator<Item = (&RivalRun, bool)> {
-        let pinned = self.pinned.value().map(|rival| (&**rival, self.pinned.is_fresh()));
+    fn asked_for(&self) -> impl Iterator<Item = (&BaselineRun, bool)> {
+        let pinned = self.pinned.value().map(|baseline| (&**baseline, self.pinned.is_fresh()));
         pinned
             .into_iter()
-            .chain(self.opposite.value().map(|rival| (&**rival, self.opposite.is_fresh())))
+            .chain(self.opposite.value().map(|baseline| (&**baseline, self.opposite.is_fresh())))
     }
 
     /// Those whose curves are wanted.
-    pub fn drawn(&self) -> Vec<RivalRun> {
-        let on_off = if self.draws_on_off { self.on_off().map(|(rival, _)| rival) } else { None };
-        on_off.into_iter().chain(self.asked_for().map(|(rival, _)| rival)).cloned().collect()
+    pub fn drawn(&self) -> Vec<BaselineRun> {
+        let on_off =
+            if self.draws_on_off { self.on_off().map(|(baseline, _)| baseline) } else { None };
+        on_off.into_iter().chain(self.asked_for().map(|(baseline, _)| baseline)).cloned().collect()
     }
 
     pub fn menu(&mut self, ui: &mut Ui) {
@@ -191,9 +192,10 @@ impl Rivals {
         (run, is_current): (&Simulation, bool),
     ) {
         let palette = Palette::of(ui);
-        let on_off = self.on_off().map(|(rival, _)| (rival, self.on_off.is_fresh()));
-        let rivals: Vec<(&RivalRun, bool)> = on_off.into_iter().chain(self.asked_for()).collect();
-        let width = (ui.available_width() / (rivals.len() as f32 + 2.25)).min(90.0);
+        let on_off = self.on_off().map(|(baseline, _)| (baseline, self.on_off.is_fresh()));
+        let baselines: Vec<(&BaselineRun, bool)> =
+            on_off.into_iter().chain(self.asked_for()).collect();
+        let width = (ui.available_width() / (baselines.len() as f32 + 2.25)).min(90.0);
         let mut toggles_on_off = false;
         ui.spacing_mut().interact_size.y = ROW_HEIGHT;
         ui.spacing_mut().button_padding = egui::vec2(2.0, 0.0);
@@ -206,24 +208,24 @@ impl Rivals {
             let title = |name: &str, ink: Ink| RichText::new(name).font(bold(11.5)).color(palette.ink(ink));
             ui.label(RichText::new("Whole run").font(bold(11.5)));
             cell(ui, &mut |ui| _ = ui.label(title("this", Ink::Level)));
-            if let Some((rival, Thresholds { on, off })) = self.on_off() {
+            if let Some((baseline, Thresholds { on, off })) = self.on_off() {
                 cell(ui, &mut |ui| {
                     let help = format!(
                         "A plain controller on the same noise: on at {}, off at {}. Click to draw it.",
                         short(*on),
                         model.units().level(short(*off))
                     );
-                    let button = Button::selectable(self.draws_on_off, title(&rival.name, rival.ink));
+                    let button = Button::selectable(self.draws_on_off, title(&baseline.name, baseline.ink));
                     toggles_on_off = ui.add(button).on_hover_text(help).clicked();
                 });
             }
-            for (rival, _) in self.asked_for() {
-                cell(ui, &mut |ui| _ = ui.label(title(&rival.name, rival.ink)));
+            for (baseline, _) in self.asked_for() {
+                cell(ui, &mut |ui| _ = ui.label(title(&baseline.name, baseline.ink)));
             }
             ui.end_row();
             for (name, read) in measures(model, run) {
                 ui.add(egui::Label::new(RichText::new(&name).small().weak()).truncate());
-                let others = rivals.iter().map(|(rival, is_fresh)| (rival.name.as_str(), &*rival.run, *is_fresh));
+                let others = baselines.iter().map(|(baseline, is_fresh)| (baseline.name.as_str(), &*baseline.run, *is_fresh));
                 for (whose, run, is_fresh) in [("this", run, true)].into_iter().chain(others) {
                     let opacity = if is_current && is_fresh { 1.0 } else { STALE };
                     let text = RichText::new(read(run)).small().color(palette.text.gamma_multiply(opacity));

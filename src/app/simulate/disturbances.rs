@@ -64,7 +64,8 @@ fn exact(value: f64) -> Rational {
 impl Disturbances {
     pub fn adopt_units(&mut self, model: &Automaton, document: &Document) {
         let (time, size) = time_unit(model);
-        let profile = Plant::behind(document).and_then(|plant| plant.profile().ok());
+        let profile =
+            Plant::from_unedited_document(document).and_then(|plant| plant.profile().ok());
         let rate = profile.map(|profile| (profile.rate_unit, profile.rate_factor));
         self.units =
             [(time.into(), size), rate.unwrap_or((model.units().rate_unit(), Rational::ONE))];
@@ -107,8 +108,8 @@ impl Disturbances {
     pub fn rows(&mut self, ui: &mut Ui) {
         let [time, rate] = self.units.each_ref().map(|(name, _)| format!(" {name}"));
         let mut removed: Option<usize> = None;
-        for (index, upset) in self.list.iter_mut().enumerate() {
-            let name = format!("{} {}", upset.kind.name().to_lowercase(), index + 1);
+        for (index, disturbance) in self.list.iter_mut().enumerate() {
+            let name = format!("{} {}", disturbance.kind.name().to_lowercase(), index + 1);
             let field =
                 |ui: &mut Ui, word: &str, value: &mut f64, unit: &str, least: f64, step: f64| {
                     ui.label(RichText::new(word).small().weak());
@@ -117,13 +118,14 @@ impl Disturbances {
                     ui.add(field.suffix(unit.trim_end())).accessible_name(format!("{name} {word}"));
                 };
             ui.horizontal(|ui| {
-                ui.label(RichText::new(upset.kind.name()).font(bold(12.0)));
-                let (step, flow) = (upset.lasts / 50.0, upset.rate.abs().max(0.1) / 100.0);
-                if upset.kind == DisturbanceKind::Burst {
-                    field(ui, "drains", &mut upset.rate, &rate, -1e15, flow);
+                ui.label(RichText::new(disturbance.kind.name()).font(bold(12.0)));
+                let (step, flow) =
+                    (disturbance.lasts / 50.0, disturbance.rate.abs().max(0.1) / 100.0);
+                if disturbance.kind == DisturbanceKind::Burst {
+                    field(ui, "drains", &mut disturbance.rate, &rate, -1e15, flow);
                 }
-                field(ui, "from", &mut upset.from, &time, 0.0, step);
-                field(ui, "for", &mut upset.lasts, &time, 1e-3, step);
+                field(ui, "from", &mut disturbance.from, &time, 0.0, step);
+                field(ui, "for", &mut disturbance.lasts, &time, 1e-3, step);
                 if icon_button(ui, ICON_CLOSE, &format!("Remove {name}")).clicked() {
                     removed = Some(index);
                 }
@@ -182,12 +184,13 @@ impl Disturbances {
     /// A tag on each, by which it is dragged along the time.
     fn grips(&mut self, ui: &Ui, plot: &Drawn, run: &Simulation) {
         let (palette, area, unit) = (Palette::of(ui), plot.response.rect, self.units[0].1.to_f64());
-        for (index, upset) in self.list.iter_mut().enumerate() {
-            let left = plot.pixel([upset.from * unit, 0.0]).x;
+        for (index, disturbance) in self.list.iter_mut().enumerate() {
+            let left = plot.pixel([disturbance.from * unit, 0.0]).x;
             let down = 2.0 + (GRIP.y + 2.0) * (index % 3) as f32;
             let tag = Rect::from_min_size(egui::pos2(left, area.top() + down), GRIP);
-            let response = ui.interact(tag.intersect(area), id(("upset", index)), Sense::drag());
-            let name = upset.kind.name();
+            let response =
+                ui.interact(tag.intersect(area), id(("disturbance", index)), Sense::drag());
+            let name = disturbance.kind.name();
             let response =
                 named(response, Role::Button, || format!("Move the {}", name.to_lowercase()));
             plot.painter.rect_filled(tag, 3.0, palette.text);
@@ -203,7 +206,7 @@ impl Disturbances {
                 && response.dragged()
             {
                 let time = plot.value(at - vec2(GRIP.x / 2.0, 0.0))[0].clamp(0.0, run.duration);
-                upset.from = short_decimal(time / unit, plot.span()[0] / unit).to_f64();
+                disturbance.from = short_decimal(time / unit, plot.span()[0] / unit).to_f64();
                 ui.ctx().request_repaint();
             }
         }
