@@ -1,4 +1,7 @@
 //! The linear parts of which the record of a run consists, in floats.
+//!
+//! A `Simulation` is a list of stretches, in each of which every quantity changes at a constant rate.
+//! The figures and the window draw them, and no verdict rests on them.
 
 use super::stepper::Outside;
 use crate::math::Sort;

@@ -1,4 +1,6 @@
 //! The energy relation of a path: the levels that it can connect within the bounds.
+//!
+//! `solve::relation` computes it. This file wraps it for the front ends, as formulas and preimages.
 
 use std::sync::Arc;
 

@@ -1,4 +1,6 @@
 //! The controller's next plan from one level, with the rest of the cycle and its safe times.
+//!
+//! `control` makes the plan. The rest of the cycle is the nominal run that follows it.
 
 use super::caution::Caution;
 use super::summary::Summary;

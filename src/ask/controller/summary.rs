@@ -1,4 +1,6 @@
 //! What every answer about the controller says of it, so that all of them say the same.
+//!
+//! Plans, timetables, runs and tables each carry a `Summary`.
 
 use super::caution::Caution;
 use crate::ask::error::Error;

@@ -1,4 +1,6 @@
 //! The composition of relations along a path, with one page for each segment that is appended.
+//!
+//! The relations come from `solve::relation`. This file only arranges them as a derivation.
 
 use super::formula::Formula;
 use super::page::Page;

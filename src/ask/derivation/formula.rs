@@ -1,4 +1,6 @@
 //! A formula in two forms: as Unicode text for the screen, and as LaTeX for copying.
+//!
+//! The derivations build their formulas from small parts, each of which keeps both forms in step.
 
 use crate::figure::escape;
 use crate::figure::plots::relation::PathPicture;

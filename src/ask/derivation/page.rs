@@ -1,4 +1,6 @@
 //! One page of a derivation, and the figure and the name of a path, which several topics show.
+//!
+//! Each topic of the parent module returns a list of these pages, which the window shows one by one.
 
 use super::formula::Formula;
 use crate::ask::{Error, Inquiry};

@@ -1,4 +1,6 @@
 //! A change to a model, as a flag or a program makes it.
+//!
+//! `load` writes each change into the document before it is checked.
 
 use std::fmt;
 

@@ -1,4 +1,6 @@
 //! Turns the names that a user types into indices, and suggests a name where one is mistyped.
+//!
+//! The command line and the library call it before they ask about a segment, a parameter or a step.
 
 use crate::ask::error::BadInput;
 use crate::control::safe_times::Transition;

@@ -1,4 +1,6 @@
 //! The choices that hold for every question about a model.
+//!
+//! An `Inquiry` carries them. Their defaults are decided here, so all front ends get the same controller.
 
 use crate::control::Objective;
 use crate::model::Automaton;

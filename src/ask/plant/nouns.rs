@@ -1,4 +1,6 @@
 //! What a plant's user calls its cycle and its store.
+//!
+//! The reasons and the remedies of a plant's "no" take their nouns from here, so that they agree.
 
 use crate::math::Rational;
 use crate::model::time_unit::seconds_in;

@@ -1,4 +1,6 @@
 //! What must be true of the world for a report's verdict to hold there.
+//!
+//! Each feature of the model, such as a sensor or a timer, adds a sentence. They end the page.
 
 use super::study::Study;
 use crate::model::Automaton;

@@ -1,4 +1,6 @@
 //! A plant's profile in a report: as one line, as a figure, and slot by slot.
+//!
+//! The line is one of the report's inputs, and the figure and the slots follow them.
 
 use super::layout::MOST_ROWS;
 use crate::ask::words;

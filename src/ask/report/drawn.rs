@@ -1,4 +1,6 @@
 //! What only a drawn model's report has: its automaton, its relations and its winning levels.
+//!
+//! A plant's reader has no use for these, so its report leaves them out unless its steps were edited.
 
 use super::layout::{cut_short, figure_or_cause};
 use super::study::Study;

@@ -1,4 +1,6 @@
 //! The table that ties a report to its date, its source files and its controller's id.
+//!
+//! With that id, a reader can tell whether an exported controller is the one that the report describes.
 
 use jiff::Timestamp;
 

@@ -1,4 +1,7 @@
 //! A report's table of inputs: a plant's settings or a drawn model's bounds, and the parameters.
+//!
+//! It reads the document rather than the automaton where it can, so values appear as they were typed.
+//! The parent module places the table on the page.
 
 use super::consumption;
 use super::layout::{Fact, cut_short};

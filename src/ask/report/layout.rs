@@ -1,4 +1,7 @@
 //! Tables and figures as the parts of a report lay them out.
+//!
+//! The other files of `report` use these helpers, so that long tables are cut short alike, and a
+//! figure that cannot be drawn leaves its cause on the page.
 
 use crate::ask::error::Error;
 use crate::ask::words::sentence;

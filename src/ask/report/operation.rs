@@ -1,4 +1,6 @@
 //! What a report says the controller does: its settled timetable, and its plans at other levels.
+//!
+//! It turns the controller and the runs that `study` has worked out into tables and figures.
 
 use std::sync::Arc;
 

@@ -1,4 +1,6 @@
 //! Asks all the questions that a report answers about one model, and keeps the answers.
+//!
+//! The other files of `report` each add methods to `Study`, which turn its answers into a part of the page.
 
 use std::sync::Arc;
 

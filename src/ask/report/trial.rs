@@ -1,4 +1,6 @@
 //! A report's results on a record, or through bursts and outages.
+//!
+//! The run is that of `ask::run`, with the report's own controller unless a strategy file is given.
 
 use super::study::Study;
 use crate::ask::run::{

@@ -1,4 +1,7 @@
 //! The banner at the top of a report: the verdict, and all that qualifies or explains it.
+//!
+//! The verdict is the one that `study` has worked out. For a no, this file also asks for the reasons
+//! and the remedies.
 
 use super::study::Study;
 use crate::ask::{Solved, Verdict, words};

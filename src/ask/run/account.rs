@@ -1,4 +1,7 @@
 //! A run's dates, times, gaps and disturbances, in the words of whoever operates the plant.
+//!
+//! A simulation counts time in the model's unit from its start. This file turns that into calendar
+//! terms, for `totals`, the cautions and the window.
 
 use jiff::Span;
 use jiff::civil::Date;

@@ -1,4 +1,6 @@
 //! What a cushion costs: the controller's long-run value with it, against the value without it.
+//!
+//! Both values come from `control`. The result is part of the controller's `Summary`.
 
 use crate::ask::words::{cost, cycle_word, decimal, per};
 use crate::control::{Controller, Cushioned, LongRun, Objective};

@@ -1,4 +1,6 @@
 //! A run of the model's own controller, under noise that stays within the model.
+//!
+//! `simulate::closed_loop` makes the run. `try_out` is its counterpart for records, bursts and outages.
 
 use crate::ask::controller::summary::Summary;
 use crate::ask::error::{BadInput, Error};

@@ -1,4 +1,6 @@
 //! A run's totals and breaches, in the words that the command line and the report share.
+//!
+//! It only reads a finished `Simulation`, and sets it beside on/off control where that was run.
 
 use super::account::{cycle_name, disturbance_in_words, gaps_in_words};
 use super::{Foresight, Simulated, Tried};

@@ -1,4 +1,7 @@
 //! What a controller seeks and achieves, and what its table covers, in words.
+//!
+//! The command line, the window and the report all show these texts. A value is called optimal only
+//! if that is proved.
 
 use super::quantities::{Fractions, cost, decimal, levels, per};
 use super::text::state_name;

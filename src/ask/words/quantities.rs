@@ -1,4 +1,7 @@
 //! Numbers, costs, times and sets of levels as text, with their units.
+//!
+//! The other files of `words` build their sentences from these. Winning levels are rounded inwards,
+//! and possible ones outwards, so that rounding never claims too much.
 
 use crate::math::{Interval, IntervalSet, Rational, rounded};
 use crate::model::Automaton;

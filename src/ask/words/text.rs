@@ -1,4 +1,7 @@
 //! Turns messages into sentences, and names states as their user knows them.
+//!
+//! Errors and cautions are written in lower case with backticks, so that they can be joined. The window
+//! and the report pass them through here before they show them.
 
 use crate::model::Automaton;
 

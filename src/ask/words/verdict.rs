@@ -1,4 +1,7 @@
 //! The verdict and the least bound in words.
+//!
+//! The command line, the window and the report all show these texts. A least bound is rounded up, so
+//! that the number shown is enough.
 
 use crate::math::Rational;
 use crate::model::Automaton;

@@ -1,4 +1,7 @@
 //! Levels as dynamic programming needs them: exact, with a float at hand, and with short digits.
+//!
+//! Value functions have their breakpoints at `Level`s. Repeated backups would make ever longer
+//! fractions, so new breakpoints are rounded to a `Grid`.
 
 use crate::math::{Interval, Rational};
 

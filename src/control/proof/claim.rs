@@ -1,4 +1,7 @@
 //! The question that a certified bound on the mean answers.
+//!
+//! `mean_limit` states it for a schedule that the search has found, and tries to prove it by branch
+//! and bound.
 
 use crate::math::{IntervalSet, Rational};
 use crate::model::Automaton;

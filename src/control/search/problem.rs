@@ -1,4 +1,6 @@
 //! What the search optimises, in floats: one segment, from one estimate into one target.
+//!
+//! `planner` states the problem. `beam` finds `Candidate`s for it, and `polish` improves them.
 
 use crate::control::schedule::{Objective, Weights};
 use crate::math::{Interval, Rational};

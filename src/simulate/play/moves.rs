@@ -1,4 +1,6 @@
 //! What the user and the referee say to each other: turns, moves, and the lines of the trace.
+//!
+//! These are plain data. `referee` makes the turns and judges the moves, and the window shows them.
 
 use crate::control::search::safe_delays::DelayWindow;
 use crate::math::{Interval, IntervalSet, Rational};

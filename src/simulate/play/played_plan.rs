@@ -1,4 +1,7 @@
 //! A plan of a play together with the environment's picks, and where these take the true level.
+//!
+//! The checker's replay gives the range of all outcomes. This file follows the one that was picked,
+//! with the simulation's `stepper`.
 
 use crate::math::{Interval, Rational, between};
 use crate::model::Amount;

@@ -1,4 +1,6 @@
 //! Turns a play into a [`Simulation`], so that it can be plotted like any other run.
+//!
+//! `ask` makes one after each round, so that the window can draw the play so far.
 
 use super::moves::Turn;
 use super::played_plan::{BrokenBound, Outcome, PlayedPlan};

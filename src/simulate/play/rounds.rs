@@ -1,4 +1,6 @@
 //! The entry points of a play. `ask` calls them, once for the opening and once for each move.
+//!
+//! A round is one move of the user's together with Seta's answer, which `opponent` chooses.
 
 use super::moves::{PlayMove, Player, Seat, Turn};
 use super::position::{Position, Round};
