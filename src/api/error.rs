@@ -1,21 +1,24 @@
-//! The library's errors.
+//! The library's errors. They sort the many errors of `ask` into four kinds, and hide the details, so
+//! that those can change without breaking a program.
 
 use std::fmt;
 
 use crate::ask::{self, BadInput, Faults, Verdict};
 use crate::model::Located;
 
-/// Why a question has no result. The variants match the program's exit statuses.
+/// Why a call gives no model, schedule, strategy or run. The `seta` program exits with status 2 for
+/// `Model` and `BadInput`, 1 for `No`, and 3 for `Unknown`.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The model has faults.
+    /// The model file has faults.
     #[error(transparent)]
     Model(#[from] ModelError),
-    /// Another argument is wrong.
+    /// An argument other than the model file is wrong, such as an override or a name.
     #[error(transparent)]
     BadInput(Cause),
-    /// The answer is no: the level loses, or the strategy is flawed.
+    /// The answer is no: no controller can keep the bounds from the start level, or a strategy file
+    /// fails its check.
     #[error(transparent)]
     No(Cause),
     /// Time ran out, or the question stayed undecided.
@@ -32,11 +35,11 @@ pub struct Cause(Box<ask::Error>);
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ModelError {
-    /// Every fault found, in the order of the file.
+    /// Every error found, in the order of the file. Warnings are not among them.
     pub faults: Vec<Fault>,
 }
 
-/// One fault in a model file, or one warning.
+/// An error or a warning about a model file, with its place.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Fault {
@@ -55,7 +58,7 @@ pub struct Fault {
 #[error("{reason}")]
 #[non_exhaustive]
 pub struct NoSchedule {
-    /// `No` if the level loses, and otherwise `Unknown`.
+    /// `No` if no controller can keep the bounds from the level, and otherwise `Unknown`.
     pub verdict: Verdict,
     /// In words.
     pub reason: String,
@@ -91,6 +94,7 @@ impl std::error::Error for ModelError {}
 impl From<ask::Error> for Error {
     fn from(error: ask::Error) -> Self {
         match (error.verdict(), error) {
+            // An override has no line and column, so a fault in one is reported as bad input.
             (_, ask::Error::Model(faults)) if faults.in_overrides.is_empty() => {
                 Self::Model(ModelError::of(&faults))
             }

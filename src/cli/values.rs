@@ -1,9 +1,16 @@
-//! Reads the values of flags.
+//! Parsers that clap uses for the values of flags.
+//!
+//! A number is read as in a model file, so `1/3` and `2*5` are numbers too.
+
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::model::limits;
 use crate::model::syntax::label::{LabelError, Scope};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use std::time::Duration;
+
+/// A longer timeout is as good as none. Taking this in its place keeps it within a `Duration`.
+const LONGEST_TIMEOUT_IN_SECONDS: f64 = 1e9;
 
 #[derive(Debug, thiserror::Error)]
 pub enum BadValue {
@@ -22,9 +29,11 @@ pub fn number(text: &str) -> Result<f64, BadValue> {
 }
 
 pub fn seconds(text: &str) -> Result<Duration, BadValue> {
-    Duration::try_from_secs_f64(number(text)?.min(1e9)).map_err(|_| BadValue::NegativeTime)
+    Duration::try_from_secs_f64(number(text)?.min(LONGEST_TIMEOUT_IN_SECONDS))
+        .map_err(|_| BadValue::NegativeTime)
 }
 
+/// A count of plans to simulate. A fraction is refused, and not rounded.
 pub fn cycles(text: &str) -> Result<usize, BadValue> {
     let whole = Scope::default().number(text).map_err(BadValue::Label)?.to_i64();
     let count = whole.and_then(|count| usize::try_from(count).ok());
@@ -36,6 +45,7 @@ pub fn assignment(text: &str) -> Result<(String, String), BadValue> {
     Ok((name.into(), value.into()))
 }
 
+/// Accepts one of the listed words, and gives the value beside it. Clap refuses any other word itself.
 pub fn one_of<T: Copy + Send + Sync>(
     choices: &'static [(&str, T)],
 ) -> impl TypedValueParser<Value = T> {

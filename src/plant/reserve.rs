@@ -2,6 +2,8 @@
 //!
 //! A reserve is typed as `FROM-TO=LEVEL`, with times of day (`06:00-20:00=800`) or with times that
 //! count from the cycle's start (`6-20=800`). It expands into intervals within one cycle.
+//! Times that count from the start are cut off at the cycle's end, so `20-30` in a day is `20-24`; a
+//! reserve across the end is written `20-6`. Where reserves overlap, the timeline takes the highest.
 
 use super::error::{PlantCause, PlantError};
 use super::parse::number;
@@ -25,6 +27,7 @@ pub fn reserve_parts(text: &str) -> Option<[&str; 3]> {
     Some([from, to, level].map(str::trim))
 }
 
+/// Each entry becomes one or more reserves. One that covers no time of the cycle is an error.
 pub fn read(
     texts: &Texts,
     scope: &Scope,

@@ -1,5 +1,5 @@
 //! Divides a finished run into cycles, which for a plant are usually days, and says what went wrong
-//! in each. The calendar in the window and the account of a trial show them.
+//! in each. The GUI draws them as a calendar, and the report and the command line count them.
 
 use std::ops::Range;
 
@@ -9,7 +9,8 @@ use crate::model::Automaton;
 
 /// Times that differ by less than this share of a cycle count as the same.
 const ROUNDING: f64 = 1e-9;
-/// The most cycles that are told apart. The number of plans is no limit, as one may span many.
+/// The most cycles that are told apart; the last one takes in any that follow. The limit on a run's
+/// plans does not bound its cycles, because one plan can last for many cycles.
 const MOST_CYCLES: f64 = 1e6;
 
 /// One cycle of a run.
@@ -19,9 +20,9 @@ pub struct RunCycle {
     pub times: [f64; 2],
     /// Whether the level was outside its bounds at some time.
     pub has_breach: bool,
-    /// The number of plans that were made outside the table.
+    /// The number of readings for which the controller's table had no proved plan.
     pub alarms: usize,
-    /// Whether some of its consumption was not recorded.
+    /// Whether the record of consumption that the run follows has missing data in this cycle.
     pub has_gap: bool,
 }
 
@@ -35,6 +36,7 @@ impl Simulation {
                 (0..count as usize).map(|index| index as f64 * length).collect()
             }
             None => {
+                // The count is the period of the graph, which all its cycles have in common.
                 let first_plans = self.plans.iter().step_by(automaton.plans_in_a_cycle());
                 first_plans.map(|plan| plan.time).collect()
             }

@@ -49,7 +49,8 @@ pub fn conjunction(piece: &Listing) -> String {
 }
 
 impl Formula {
-    /// A formula of Seta's own symbols. A name that a user chose must go through `words`, to be escaped.
+    /// A formula of Seta's own symbols. A name that a user chose must go through `words`, to be
+    /// escaped. A symbol between letters needs spaces around it, or its LaTeX command would run on.
     pub fn math(text: impl Into<String>) -> Self {
         let text: String = text.into();
         let mut latex = String::new();
@@ -76,7 +77,8 @@ impl Formula {
         Self { text: self.text + &more.text, latex: self.latex + &more.latex }
     }
 
-    /// `R(w₀, w₁) ⇔ …` as a disjunction, with one line for each convex piece.
+    /// `R(w₀, w₁) ⇔ …` as a disjunction, with one line for each convex piece. Under noise it is
+    /// `R(w₀, a, b)`, which says that all outcomes can be kept in `[a, b]`. The `name` is Seta's own.
     pub fn of_relation(name: &str, picture: &PathPicture) -> Vec<Self> {
         let head = format!("{name}({}) ⇔ ", if picture.is_solid() { "w₀, a, b" } else { "w₀, w₁" });
         if picture.is_empty() {

@@ -1,6 +1,10 @@
 //! What a report says the controller does: its settled timetable, and its plans at other levels.
 //!
 //! It turns the controller and the runs that `study` has worked out into tables and figures.
+//!
+//! The *settled* timetable is the periodic run that the controller comes to under the forecast. If it
+//! does not repeat soon, one *typical* cycle is shown instead. A *pinned* model is an earlier version
+//! that the user keeps for comparison.
 
 use std::sync::Arc;
 
@@ -13,7 +17,7 @@ use crate::figure::plots::simulation::{BaselineRun, Purpose, picture};
 use crate::figure::{Figure, Ink, plots};
 use crate::math::CancelToken;
 
-/// There is one chart for each segment that the environment can pick at the start, up to this many.
+/// Where the environment picks the first segment, only so many of its picks are charted.
 const MOST_CHARTS: usize = 4;
 /// A figure of this height shares a printed page with the results. It has room for two actions.
 const LOW_FIGURE_HEIGHT: f64 = 380.0;
@@ -83,15 +87,17 @@ impl Study<'_> {
 
     fn chart_legend(&self) -> &'static str {
         if self.inquiry.automaton.needs_foresight() {
-            "From each level that it may read, the controller plans as follows, with the starts \
-             that it has left on a first cycle from the lowest safe level."
+            "From each level that it may read, the controller plans as follows. Plans also \
+             depend on how many starts are left. The chart assumes those of a first cycle that \
+             begins at the lowest safe level."
         } else {
             "From each level that it may read, the controller plans as follows."
         }
     }
 }
 
-/// The switching times against the level, for each origin at the initial state that has any.
+/// The switching times against the level at the initial state. Where the environment picks there,
+/// each of its first few segments gets a chart, unless no level is safe along it.
 fn charts(controller: &Controller, token: &CancelToken) -> Vec<Block> {
     let mut charts = Vec::new();
     for origin in controller.planner.origins(controller.band().initial_state).take(MOST_CHARTS) {

@@ -1,5 +1,7 @@
 //! A certified lower bound on the long-run gain of every safe controller, by potentials.
 //!
+//! The gain is the average score per unit of time, so lower is better.
+//!
 //! This is weak duality for the average-cost problem. Take any gain `g`, and any bounded function `h`
 //! of node and estimate as a *potential*. The *deficit* of a decision is
 //!
@@ -7,8 +9,10 @@
 //! h(start) − h(end) − (score − g × duration)
 //! ```
 //!
-//! Along a run the potentials cancel. So if the deficits of every sweep add up to at most `d` per unit
-//! of time, no run has a gain below `g − d`. The optimiser's last values make `d` nearly 0. But the
+//! Along a run the potentials cancel. So if the deficits add up to at most `d` per unit of time on
+//! every path from one *cut state* to the next, no run has a gain below `g − d`. The cut states are a
+//! few nodes that between them lie on every cycle (see `sweep`).
+//! The optimiser's last values make `d` nearly 0. But the
 //! proof does not trust them: it measures each deficit afresh on the exact corners, and adds a guard
 //! for the rounding of floats.
 //!
@@ -33,7 +37,8 @@ use crate::model::automaton::{Segment, Side};
 
 /// A deficit takes some tens of roundings of 2⁻⁵³ each, relative to the sizes in it.
 const ROUNDING_GUARD: f64 = 1e-13;
-/// The potentials of each worse gain lie at most this many ties above those of the one before.
+/// The potentials of each worse gain lie at most this many times `Criterion::tie`, the least
+/// difference of values that counts, above those of the gain before.
 const GAIN_STEP_IN_TIES: f64 = 1e11;
 /// The potential of an excluded estimate. A few of these can be added without overflow.
 const EXCLUDED: f64 = f64::MIN / 8.0;
@@ -42,7 +47,8 @@ const MOST_JOINED_CORNERS: usize = 8;
 /// No proof is tried if one sweep takes more than this, in the units of [`SweepValues::work`].
 const MOST_WORK: usize = 2_000_000;
 
-/// The gain that the values encode for this estimate, or −∞ if they do not cover it.
+/// The gain that the values encode for this estimate, or −∞ if they do not cover it. One float holds
+/// both gain and bias, as `(gain − least gain) × horizon + bias`; see `criterion`.
 pub fn claimed_gain(values: &SweepValues, state: usize, estimate: &Rational) -> f64 {
     let piece = values.on_arrival(state).function.lowest_at(&Level::new(estimate.clone()));
     piece.map_or(f64::NEG_INFINITY, |piece| gain_of_piece(values, piece))
@@ -53,7 +59,7 @@ fn gain_of_piece(values: &SweepValues, piece: &LinearPiece) -> f64 {
 }
 
 /// A lower bound on the gain from every estimate whose claimed gain is `gain` or worse. The graph's
-/// goal must hold all safe estimates. `None` if nothing can be proved, or if time runs out.
+/// goal, the set that its plans stay in, must hold all safe estimates. `None` if nothing can be proved, or if time runs out.
 pub fn lower_bound(
     planner: &Planner,
     graph: &StageGraph,
@@ -71,7 +77,8 @@ pub fn lower_bound(
         criterion: values.criterion.with_gains(values.criterion.gains.only(gain)),
     };
     match certificate.check(order, token) {
-        // An enormous bound comes from a decision into an excluded estimate, and says nothing.
+        // An enormous or undefined bound says nothing. It comes from a decision into an excluded
+        // estimate, or from a deficit on a path that takes no time.
         Ok(bound) => Ok(bound.filter(|bound| bound.abs() < f64::MAX.sqrt())),
         Err(Stop::TimedOut) => Ok(None),
         Err(stop) => Err(stop),
@@ -81,7 +88,7 @@ pub fn lower_bound(
 /// Whether the stages hold every safe decision, and model its score well enough for a proof.
 fn is_provable(planner: &Planner, graph: &StageGraph) -> bool {
     if planner.objective == Objective::Cost {
-        return graph.fidelity <= Fidelity::Optimistic;
+        return graph.fidelity != Fidelity::Approximate;
     }
     // Under spill, the area is not one quadratic over a whole stage.
     graph.fidelity == Fidelity::Exact
@@ -234,8 +241,9 @@ impl Certificate<'_> {
         let before = &self.potentials[node].function;
         let after = &self.potentials[arc.to];
 
-        // The area's underestimate is given at the corners, and need not be affine over the polytope.
-        // Its least blend can lie between any two of them.
+        // For a mean, each corner has a value whose convex combinations never exceed the true area
+        // (`stage_score::area_underestimate`). Those values need not lie in one plane, so the least
+        // combination can lie on the line between any two corners, and not only on an edge.
         let joined = criterion.is_quadratic().then(|| arc.stage.fully_joined());
         let settings =
             BackupSettings { criterion, purpose: BackupPurpose::Proof, grid: &graph.grid };

@@ -2,7 +2,8 @@
 //!
 //! A function may have gaps in its domain, where no safe decision exists, and it may jump. At a
 //! jump it takes the lower value. Levels are exact, so the domain and the places of the jumps are
-//! exact. Values are floats, since they only rank decisions that are all safe.
+//! exact. Values are floats, since they only rank decisions that are all safe. Where `potentials`
+//! uses them in a proof, it adds a guard for rounding.
 
 use super::level::{Grid, Level};
 use crate::math::{Interval, IntervalSet, Rational};
@@ -12,7 +13,7 @@ const MOST_PIECES: usize = 300;
 const MOST_SIMPLIFICATIONS: usize = 12;
 const TOLERANCE_GROWTH: f64 = 4.0;
 
-/// The decision index of a piece that stands for a value only.
+/// The filler for a piece whose decision is never looked up. It cannot be told from a real index.
 pub const NO_DECISION: usize = 0;
 
 /// An affine function of the level, labelled with the decision that achieves it.
@@ -80,7 +81,8 @@ impl LinearPiece {
     }
 }
 
-/// Whether the pieces form a *chain*: they have positive length, rise, and overlap only in ends.
+/// Whether the pieces form a *chain*: they have positive length, are sorted by level, and overlap
+/// only in their ends.
 pub fn is_chain(pieces: &[LinearPiece]) -> bool {
     pieces.iter().all(|piece| piece.lo.exact < piece.hi.exact)
         && pieces.windows(2).all(|pair| pair[0].hi.exact <= pair[1].lo.exact)
@@ -108,7 +110,7 @@ pub struct ValuePair {
 pub struct ValueFunction {
     /// These form a chain; see [`is_chain`].
     pub pieces: Vec<LinearPiece>,
-    /// Single levels that lie below the pieces or outside them, in rising order.
+    /// Values at single levels, sorted by level. One counts only where no piece is lower.
     pub points: Vec<LinearPiece>,
 }
 
@@ -121,9 +123,12 @@ impl ValueFunction {
 
     /// Checks, in debug builds, the order on which every binary search here relies.
     pub fn assert_invariants(&self) {
-        debug_assert!(is_chain(&self.pieces), "pieces must have length, rise and not overlap");
+        debug_assert!(is_chain(&self.pieces), "pieces must have length, be sorted and not overlap");
         debug_assert!(self.points.iter().all(LinearPiece::is_point), "points must have no length");
-        debug_assert!(self.points.is_sorted_by_key(|point| &point.lo.exact), "points must rise");
+        debug_assert!(
+            self.points.is_sorted_by_key(|point| &point.lo.exact),
+            "points must be sorted"
+        );
     }
 
     pub fn points_and_pieces(&self) -> impl Iterator<Item = &LinearPiece> {
@@ -188,7 +193,8 @@ impl ValueFunction {
         )
     }
 
-    /// The most by which the value grows from one level to a higher one.
+    /// An upper bound on how much the value grows from one level to a higher one. It can be too large
+    /// where several values stand at one level.
     pub fn greatest_increase(&self) -> f64 {
         let count = self.points.len() + self.pieces.len();
         let mut ends: Vec<(&Rational, f64)> = Vec::with_capacity(2 * count);
@@ -232,7 +238,8 @@ impl ValueFunction {
     }
 
     /// An approximation on the same domain with fewer pieces, whose decisions mean nothing. It stays
-    /// within `tolerance`, unless that would leave more than [`MOST_PIECES`].
+    /// within `tolerance` if that leaves at most [`MOST_PIECES`]. Otherwise it is simplified again a
+    /// few times with growing tolerances, whose errors add up.
     pub fn simplified(mut self, mut tolerance: f64) -> Self {
         for _ in 0..MOST_SIMPLIFICATIONS {
             self.pieces = joined_by_chords(&self.pieces, tolerance);
@@ -246,14 +253,15 @@ impl ValueFunction {
         Self { points, ..self }
     }
 
-    /// Where the value jumps up by more than `tolerance` onto a piece that is narrower than the grid,
-    /// moves the jump to the simplest level within a step of the grid, on the side of the lower value.
+    /// Rounds the level of each jump of more than `tolerance` whose higher side is a piece narrower
+    /// than one step of the `grid`. The jump moves by at most that step, into the piece with the lower
+    /// value, to the fraction with the least denominator.
     ///
-    /// Such pieces pile up beside an unstable fixed point. Each round of policy iteration aims at the
-    /// jump, and so moves it nearer to the point without ever reaching it. The table would then depend
-    /// on differences that the exported C cannot resolve. The simplest level is the point itself, if
-    /// that is a short fraction. Otherwise the jump comes to lie just beyond the point, where the
-    /// level can be held too.
+    /// Such narrow pieces arise where the cheapest run stays at an unstable fixed point. Each round of
+    /// policy iteration steers into the jump's level, which moves the jump nearer to the fixed point
+    /// without ever reaching it. The table would then depend on differences that the exported C cannot
+    /// resolve. If the fixed point is a short fraction, rounding moves the jump onto it. Otherwise the
+    /// jump comes to lie just beyond it, where the run can stay too.
     pub fn with_crowded_jumps_rounded(mut self, tolerance: f64, grid: &Grid) -> Self {
         let is_narrow = |piece: &LinearPiece| piece.hi.approx - piece.lo.approx < grid.step();
         for index in 1..self.pieces.len() {
@@ -277,7 +285,8 @@ impl ValueFunction {
         self
     }
 
-    /// Replaces each run of adjoining pieces that have the same decision by its chord.
+    /// Replaces each run of adjoining pieces that have the same decision by its chord. This loses the
+    /// values between, so it is for a function that only serves to look up decisions.
     pub fn joined_by_decision(self) -> Self {
         let runs = self
             .pieces

@@ -1,7 +1,8 @@
-//! The safe delays of one firing order, as a simplex tableau in floats, on which `polish` moves.
+//! The safe delays of one firing order, as a simplex tableau in floats, on which the local
+//! search of `polish` moves. The tableau has no objective; that search supplies it.
 //!
 //! Each row is an affine function of the delays that must not be negative, such as a delay itself or
-//! the distance of the level from a bound. It holds its value at the present point. Each column is a
+//! the distance of the level from a bound. It holds its value at the present point, or 0 if that is negative. Each column is a
 //! direction in which that point can move, and the row's slope in it says how its value then changes.
 //! At first each direction changes one delay. When a move ends at a constraint, a pivot turns all other
 //! directions so that they run along it.
@@ -16,9 +17,10 @@ use crate::math::members;
 use crate::model::automaton::StepBounds;
 use crate::solve::relation::interleavings::{ClockRange, InterleavingGraph};
 
-/// A candidate may break a constraint by this much and still count as safe.
+/// Delays may break a constraint by this share of 1 plus its limit, and still count as safe.
 const TOLERANCE: f64 = 1e-6;
-/// A candidate that takes time keeps at least this share of the longest wait.
+/// The search does not shorten a segment below this share of `longest_wait`, which is where it
+/// cuts off a delay that nothing limits.
 const BRIEFEST: f64 = 1e-9;
 /// An equation is not solved for a direction in which it has less slope than this.
 const LEAST_PIVOT: f64 = 1e-9;
@@ -105,14 +107,17 @@ pub struct Tableau {
     rows: Vec<TableauRow>,
     /// The rows that must stay zero, until `eliminate_equations` has dealt with them.
     equations: Vec<usize>,
-    /// Whether the delays from which it was made keep all constraints, within the tolerance.
+    /// Whether the delays from which it was made keep the constraints on clocks and levels, within
+    /// the tolerance. It is assumed that no delay is negative, and that the start is within the bounds.
+    /// This only guides the search, whose result is replayed exactly.
     pub is_safe: bool,
     /// The columns that no equation has used up. Only these may be followed.
     pub free: Vec<usize>,
 }
 
 impl Tableau {
-    /// The tableau of `chain` at the point `delays`. Only the delays in `block` may change.
+    /// The tableau of `chain` at the point `delays`. Only the delays in `block` may change, and
+    /// there must be at least one.
     pub fn new(
         problem: &SearchProblem,
         chain: &InterleavingGraph,
@@ -183,7 +188,7 @@ impl Tableau {
         }
         self.require(&mut lowest, AtLeast(problem.end[0]));
         self.require(&mut highest, AtMost(problem.end[1]));
-        // The mean jumps where the duration reaches zero, so the duration is kept away from that.
+        // The mean level jumps where the duration reaches zero, so the duration is kept away from that.
         let shortest = time.value.min(BRIEFEST * longest_wait);
         self.require(&mut time, AtLeast(shortest));
     }
@@ -320,7 +325,7 @@ impl Tableau {
     }
 }
 
-/// A tiny amount by which a row is loosened. It differs from row to row, which keeps the simplex method
+/// A tiny amount by which a constraint is loosened. It differs between nearby rows, which keeps the simplex method
 /// from cycling in a degenerate corner.
 fn perturbation(row: usize) -> f64 {
     let scattered = row * 37 % 101;

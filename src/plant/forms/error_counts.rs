@@ -1,9 +1,13 @@
-//! Counts, in the chains' states, the errors that the station has added since the last reading.
+//! Counts, in the states of the `chains` form, the errors that the pumps have added since the last
+//! reading.
 //!
-//! An unread state must allow for the greatest errors on any path to it. If a quiet plan and a busy
-//! one shared their states, the quiet one would pay for the other's errors. So the states are told
-//! apart by two rounded counts, one for switches under an inexact timer and one for running at
-//! uncertain rates. The counts only separate states; `graph` computes the errors themselves exactly.
+//! A state between two readings must allow for the greatest errors on any path to it. If a plan with
+//! few switches and one with many shared their states, the first would pay for the errors of the
+//! second. So the states are told apart by two rounded counts, one for switches under an inexact timer
+//! and one for running at uncertain rates. `graph` computes the errors themselves exactly.
+//!
+//! The count of switches has a cap, to keep the states few. Plans beyond it are left out of the model,
+//! which can turn a yes into a no but never the other way. The builder tells the user of that cap.
 
 use super::form::{StationMove, StationState};
 use super::spread::StationErrors;
@@ -45,12 +49,13 @@ impl ErrorCounter {
         }
     }
 
-    /// The most switches from one reading to the next, or `None` if they are not counted.
+    /// The highest weighted count of switches from one reading to the next, or `None` if they are not counted.
     pub fn switch_cap(&self) -> Option<usize> {
         self.switches.as_ref().map(|counting| counting.cap)
     }
 
-    /// Fills in the counts of the state that the move leads to. `None` if it exceeds the cap.
+    /// Fills in the counts of the state that the move leads to, unless its errors no longer matter
+    /// there, as at a reading. `None` if the move exceeds the cap.
     pub fn count<Detail>(
         &self,
         timeline: &Timeline,
@@ -92,8 +97,9 @@ impl SwitchCounting {
         let unit = modes.clone().filter_map(smallest_change_from).max();
         let unit = unit.filter(Rational::is_positive).unwrap_or(Rational::ONE);
 
-        // More runs swing the level less, but each of their switches spreads it. The sum of the two
-        // is least near a number that depends only on how many timer errors fit between readings.
+        // With n switches in a plan of length R, the level swings by an amount in proportion to R/n,
+        // and a timer error T spreads it in proportion to n·T. The sum is least for an n in proportion
+        // to √(R/T). The factor and the limits are heuristic, and decide only which plans are kept.
         let timer_errors_per_plan = (&rules.read_every / &rules.timer).to_f64();
         let best = (timer_errors_per_plan.sqrt() / 2.0).ceil().min(HIGHEST_SWITCH_CAP as f64);
         let mut cap = (best as usize + 2).clamp(LOWEST_SWITCH_CAP, HIGHEST_SWITCH_CAP);

@@ -3,6 +3,10 @@
 //! The count is part of the state, and is refilled when a cycle begins. To keep the states few, it
 //! is compared with the most starts that still fit into the cycle. A limit above that is lowered
 //! to it, and an exact number above it makes the move impossible.
+//!
+//! The parent module explains the *forms*. The *spacing* is the least time between two planned
+//! switches. An exact number that is too large for a whole cycle is not refused here: every move then
+//! fails, and the graph comes out empty.
 
 use super::form::StationState;
 use crate::math::Rational;
@@ -29,7 +33,7 @@ pub struct StartCounter {
 }
 
 /// A start at the very end of a cycle would belong to the next cycle. So a start must come this
-/// long before the end, which is a thousandth of the last slot.
+/// long before the end, which is a thousandth of the last slot. The forms write it into their guards.
 pub fn last_start_lead(rules: &Rules) -> Rational {
     &rules.slots[rules.slots.len() - 1].duration / Rational::from(1000)
 }
@@ -59,6 +63,7 @@ impl StartCounter {
                 let by_plans =
                     plans_left.saturating_mul(most_starts_among(form_limits.switches_per_plan));
                 starts_that_fit[span] = by_spacing.min(by_spans).min(by_plans);
+                // A reading at this span's start means that earlier spans lie in an earlier plan.
                 if spans[span].is_read {
                     plans_left += 1;
                 }
@@ -80,8 +85,9 @@ impl StartCounter {
         }
     }
 
-    /// The state at `target_span` after switching to each of `modes`. Its lock and its errors are
-    /// zero, for the form to fill in. `None` if the switches need too many starts, or leave an
+    /// The state at `target_span` after switching to each of `modes`. The time that the gap still
+    /// locks the station, and the counts of errors, are left at zero for the form to fill in. A move
+    /// must not pass the start of a cycle. `None` if the switches need too many starts, or leave an
     /// exact number of them out of reach.
     pub fn state_after(
         &self,

@@ -1,5 +1,5 @@
-//! Writes the step in which the station runs in one mode during one span. Every form is made of
-//! such steps.
+//! Writes the step in which the station runs in one mode during one span. A span is a slot of the
+//! consumption profile, or a part of one. All three forms of the parent module are made of such steps.
 //!
 //! A span becomes any number of *open* steps, whose delays the controller chooses, and then one
 //! *closing* step, which lasts until the span's end. Labels are formulas over the model's
@@ -52,6 +52,7 @@ pub fn is_idle(consumption: &Interval) -> bool {
 /// The cost of running in `mode` for one unit of time, at this price for a kWh.
 fn cost_label(rules: &Rules, mode: usize, price: &Rational) -> String {
     let station = &rules.station;
+    // Only a station of one pump has parameters, and that has one running mode.
     let power =
         if station.has_params() { POWER.into() } else { station.modes[mode].power.exact_text() };
     let hourly_cost = format!("{power}*{}", price.exact_text());
@@ -72,7 +73,8 @@ fn cost_label(rules: &Rules, mode: usize, price: &Rational) -> String {
 fn rate_label(rules: &Rules, mode: usize, consumption: &Amount) -> String {
     let noise = &rules.noise;
     let delivery = &rules.station.modes[mode].rate;
-    // Noise that is a share widens a range more at the end that is further from zero.
+    // A range is skewed if its nominal value is not its middle. Noise that is a share widens
+    // a range more at the end that is further from zero.
     let noise_is_skewed = matches!(noise, ConsumptionNoise::Share(_)) && !consumption.is_point();
     let is_skewed = noise_is_skewed || !consumption.skew().is_zero() || !delivery.skew().is_zero();
     let delivery_label = |rate: &Rational| {
@@ -86,7 +88,8 @@ fn rate_label(rules: &Rules, mode: usize, consumption: &Amount) -> String {
         }
     };
 
-    // In an idle slot the noise is one-sided: it consumes between nothing and its rate.
+    // A slot that consumes nothing has noise only if the plant asks for that. The noise is then
+    // one-sided: it consumes between nothing and its rate.
     if *noise == (ConsumptionNoise::Rate { idle: true }) && is_idle(consumption) {
         if mode == OFF {
             return format!("[-{NOISE_RATE}, 0]");

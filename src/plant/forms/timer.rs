@@ -4,7 +4,8 @@
 //! A switch that changes the rate by P then moves the level by up to T·P, which is its *slip*. The
 //! model makes each switch on time, and adds the slip there as an uncertain update. While a switch
 //! is early, the real level is ahead of that update. It can leave the model's range of levels only
-//! if it turns round meanwhile, which needs the end of a span. At such ends, the model moves the
+//! if it turns round meanwhile, which needs the end of a span. It can also meet a reserve that begins
+//! or ends there. At such ends, the model moves the
 //! level by a slip and back in no time, and so demands that much room from the bounds.
 //!
 //! The forms see to the rest: they keep planned switches apart, and away from each *barrier*.
@@ -27,7 +28,8 @@ pub fn slip(rules: &Rules, switch: ModeSwitch) -> Rational {
     }
 }
 
-/// Turns the text of a [`slip`], or of a sum of them, into the label of a level.
+/// Turns the text of a [`slip`], or of a total of slips, into the label of a level. The text must be
+/// usable as a factor, so it may not be a sum without brackets.
 pub fn slip_label(rules: &Rules, slip: &str) -> String {
     if !rules.station.has_params() {
         slip.into()
@@ -79,7 +81,9 @@ impl TurningSlips {
         let next = timeline.next_span(span);
         let before = timeline.consumption(span);
         let after = timeline.consumption(next);
-        // Idle slots have other noise than the rest, which may move the consumption either way.
+        // These consumptions are without noise. A slot that consumes nothing has other noise than the
+        // rest, so at its ends the consumption may move either way. With a parameter for its rate, the
+        // pump is tested at the rate 0 below, which needs no such case.
         let noise_changes = !station.has_params() && is_idle(before) != is_idle(after);
         let reserve_changes = timeline.spans[span].reserve != timeline.spans[next].reserve;
         let model_rate = &station.modes[mode].rate;

@@ -24,7 +24,7 @@ use crate::solve::Cache;
 use crate::solve::relation::interleavings::{Ends, InterleavingGraph};
 use crate::verify::replay::{Leg, Phase};
 
-/// Judges all plays of one model, and also makes Seta's moves in them.
+/// Judges all plays of one model. `opponent` adds the methods that make Seta's own moves.
 pub struct Referee {
     /// Seta's controller, under the model's own bounds.
     pub controller: Arc<Controller>,
@@ -35,7 +35,8 @@ pub struct Referee {
     survival: Mutex<Option<Survival>>,
 }
 
-/// A range of delays after which a transition can fire, with that transition's `Exit::mover`.
+/// A range of delays after which a transition can fire, with the index of the parallel path that
+/// then moves. The index is `None` for the last transition, which ends the segment.
 type FiringWindow = (Option<usize>, DelayWindow);
 
 impl Referee {
@@ -43,6 +44,7 @@ impl Referee {
         Self { controller, cache, allowed_delays: Mutex::default(), survival: Mutex::default() }
     }
 
+    /// The automaton under the bounds that the controller keeps.
     pub fn automaton(&self) -> &Automaton {
         self.controller.band()
     }
@@ -81,6 +83,8 @@ impl Referee {
                     words::winning_segments(automaton, options),
                 )
             }
+            // The environment picks the segment. Whether the controller wins depends on that pick
+            // alone, even from a reading that is not safe against all of them.
             (Turn::Offer(options), &PlayMove::Take(segment)) => {
                 position.wins = wins_by(options, segment)?;
                 position.given = Some(segment);
@@ -175,7 +179,8 @@ impl Referee {
         Ok(())
     }
 
-    /// Gives the controller a reading, which decides afresh whether it wins.
+    /// Gives the controller a reading, which decides afresh whether it wins. A controller with
+    /// memory first moves the reading into the interval that its last plan aimed at.
     fn read(&self, position: &mut Position, reading: Rational) {
         let estimate = match &position.aim {
             Some(aim) => aim.nearest(&reading),
@@ -199,7 +204,7 @@ impl Referee {
     }
 
     /// The interval of safe readings at `state`, less the margin, in which a complete plan ends
-    /// under all noise. It is `None` if the plan is not safe.
+    /// under all noise. It is `None` if the plan is not safe. Under spill the plan may end above it.
     pub(super) fn sure_target(&self, plan: &PlayedPlan, state: usize) -> Option<Interval> {
         if !plan.run.faults.is_empty() {
             return None;
@@ -294,6 +299,7 @@ impl Referee {
             }
         }
 
+        // The windows of one transition come one after another.
         let mut movers: Vec<Option<usize>> = allowed.iter().map(|(mover, _)| *mover).collect();
         movers.dedup();
         let automaton = self.automaton();
