@@ -8,7 +8,6 @@ use std::sync::Arc;
 use super::bound_cache::KnownBounds;
 use super::error::{BadInput, Error};
 use super::input::settings::{Band, Settings};
-use super::words::state_name;
 use crate::control::{Controller, Objective, narrowest};
 use crate::explain::class::{Survey, survey};
 use crate::math::{CancelToken, Interval, Rational};
@@ -89,7 +88,7 @@ impl Inquiry {
         let name = segments[segment].name.clone();
         let from = segments[segment].from;
         if !states[from].environment {
-            let state = state_name(&self.automaton, from);
+            let state = self.automaton.familiar_name(from);
             return Err(BadInput::NotTheEnvironments { segment: name, state });
         }
         if from != *initial_state {

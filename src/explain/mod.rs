@@ -200,7 +200,7 @@ impl Explainer<'_> {
                 let text = format!(
                     "From {from}, {} can be completed, but cannot be sure to end at a winning level of {}{}.",
                     segment.name,
-                    states[segment.to].name,
+                    self.automaton.familiar_name(segment.to),
                     self.margin()
                 );
                 self.say(Place::Segment(index), text);
@@ -250,7 +250,7 @@ impl Explainer<'_> {
                     "{} cannot be sure to end in {target}{}, and no other level can win at {}.",
                     segment.name,
                     self.margin(),
-                    automaton.states[segment.to].name
+                    automaton.familiar_name(segment.to)
                 );
                 self.say(Place::Segment(index), text);
             }

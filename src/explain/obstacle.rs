@@ -71,14 +71,14 @@ pub fn obstacle(
 
 /// Where outcomes that lie `spread` apart have no room at the segment's end.
 fn too_wide(automaton: &Automaton, index: usize, spread: &Rational) -> Option<(Place, String)> {
-    let (Automaton { margin, sensor, states, .. }, Segment { name, to, .. }) =
+    let (Automaton { margin, sensor, .. }, Segment { name, to, .. }) =
         (automaton, &automaton.segments[index]);
     let level = |value: &Rational| automaton.units().level(value.readable());
     if let Some(allowed) = &automaton.states[*to].unread {
         let text = format!(
             "After {name} the level is uncertain by {}, but {} is unread and allows {}.",
             level(spread),
-            states[*to].name,
+            automaton.familiar_name(*to),
             level(allowed)
         );
         return (spread > allowed).then_some((Place::Unread(*to), text));

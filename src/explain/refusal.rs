@@ -7,18 +7,13 @@ use std::fmt::{self, Display, Formatter};
 use crate::control::refusal::{LossCause, ModelState, UndecidedCause};
 use crate::math::{IntervalSet, Rational};
 
-/// The state's name, or its time where only a plant's builder knows that name.
-fn moment(ModelState { automaton, state }: &ModelState) -> String {
-    if automaton.has_familiar_name(*state) {
-        automaton.states[*state].name.clone()
-    } else {
-        automaton.moment_of(*state)
-    }
+fn state_name(place: &ModelState) -> String {
+    place.automaton.familiar_name(place.state)
 }
 
 /// A level with its unit and its state: `5 l at 06:00`.
 fn level_at(level: &Rational, place: &ModelState) -> String {
-    format!("{} at {}", place.automaton.units().level(level.readable()), moment(place))
+    format!("{} at {}", place.automaton.units().level(level.readable()), state_name(place))
 }
 
 /// A set of levels with their unit.
@@ -29,7 +24,7 @@ fn levels(levels: &IntervalSet, place: &ModelState) -> String {
 impl Display for LossCause {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         match self {
-            Self::NoLevelWins(place) => write!(f, "no level wins at {}", moment(place)),
+            Self::NoLevelWins(place) => write!(f, "no level wins at {}", state_name(place)),
             Self::LevelLoses { place, level, winning } => write!(
                 f,
                 "{} does not win; the winning levels are {}",
@@ -55,7 +50,7 @@ impl Display for LossCause {
                 write!(f, "the table has no plan for {reading} at {}", automaton.moment_of(*state))
             }
             Self::NoSegmentCompletes(place) => {
-                write!(f, "no segment can be completed from {}", moment(place))
+                write!(f, "no segment can be completed from {}", state_name(place))
             }
             Self::NoBoundIsEnough => {
                 f.write_str("no upper bound is enough, so there is no narrowest band")
@@ -69,7 +64,7 @@ impl Display for UndecidedCause {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         match self {
             Self::UnreadState(place) => {
-                write!(f, "no plan is made at {}, which is not read", moment(place))
+                write!(f, "no plan is made at {}, which is not read", state_name(place))
             }
             Self::LevelNotProved { place, level, proved } => write!(
                 f,

@@ -61,6 +61,16 @@ impl Automaton {
         state == self.initial_state || self.states[state].name == self.moment_of(state)
     }
 
+    /// The state's name, or its time if the name is the builder's bookkeeping, such as
+    /// `00:00 on, 3 left`. Use this wherever Seta, and not the user, has chosen the state.
+    pub fn familiar_name(&self, state: usize) -> String {
+        if self.has_familiar_name(state) {
+            self.states[state].name.clone()
+        } else {
+            self.moment_of(state)
+        }
+    }
+
     /// The segment's name, for a text in which its state is already named.
     pub fn short_name(&self, segment: usize) -> &str {
         let segment = &self.segments[segment];

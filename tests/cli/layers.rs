@@ -26,7 +26,8 @@ const USES: [(&str, &str); 15] = [
 const CORE: [&str; 4] = ["math", "verify", "solve", "control"];
 
 /// The ways to reach a model's plant, its units, its times of day or its document.
-const PRESENTATION: [&str; 17] = [
+const PRESENTATION: [&str; 18] = [
+    ".familiar_name(",
     ".switches_of(",
     ".has_familiar_name(",
     ".annotations.",

@@ -165,7 +165,7 @@ fn bound_words(
         }
         _ if !is_fresh => ["…", "not worked out yet"].map(Into::into),
         (Some(answer), None) if answer.verdict == Verdict::No => {
-            ["none", "no bound is enough"].map(Into::into)
+            ["unsafe", "no upper bound makes it safe"].map(Into::into)
         }
         _ => ["?", job.error().unwrap_or("no bound was found in time")].map(Into::into),
     }

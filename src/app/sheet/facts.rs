@@ -90,7 +90,10 @@ pub fn least_bound(ui: &mut Ui, shared: &mut Shared, findings: &Findings) {
             Some(words::least_bound(then.model.units(), then.bound.as_ref()?))
         });
         if let Some(no_bound) = shared.analysis.no_bound() {
-            aside(ui, no_bound);
+            // Without a start level, it would only repeat the line above.
+            if model.initial_level.is_some() {
+                aside(ui, no_bound);
+            }
         } else if let Some(narrowest) = shared.analysis.narrowest.fresh()
             && model.initial_level.is_some()
             && let Some(less) =

@@ -93,7 +93,7 @@ fn reading_more_often_needs_a_smaller_tank() {
         Window::with_profile("a.csv", "duration (h),flow (m3/h)\n1,1\n1,1\n1,1\n1,1\n");
     window.fill_plant("1");
     window.fill("Noise in rates", "50%");
-    window.expect("Read every 1 h: no bound is enough");
+    window.expect("Read every 1 h: no upper bound makes it safe");
     window.fill("Pump rate", "1000");
     let bounds = ["1", "2", "4"].map(|hours| {
         let label = window

@@ -6,7 +6,6 @@
 
 use super::formula::{Formula, indexed};
 use super::page::Page;
-use crate::ask::words::state_name;
 use crate::ask::{Error, Inquiry};
 use crate::figure::diagram::DiagramPart;
 use crate::figure::{Axis, Figure, Ink, Marks, Panel, Point, ends};
@@ -45,7 +44,7 @@ impl Task {
             Formula { text: "¬c".into(), latex: "\\bar{c}".into() }
         };
         Formula::math("(")
-            .and(Formula::words(&state_name(automaton, self.state)))
+            .and(Formula::words(&automaton.familiar_name(self.state)))
             .and(Formula::math(format!(", {}, ", self.levels.exact_text())))
             .and(flag)
             .and(Formula::math(")"))
@@ -138,7 +137,7 @@ impl TaskSearch<'_> {
             self.leave(task, &mut notes)?;
         } else if cycle.is_empty() {
             self.waiting.push(Task { tries_cycle: false, ..task.clone() });
-            let name = state_name(automaton, task.state);
+            let name = automaton.familiar_name(task.state);
             notes.words = format!("{name} lies on no cycle, so the run must leave it.");
         } else {
             self.try_cycle(task, &mut notes)?;
@@ -164,7 +163,7 @@ impl TaskSearch<'_> {
                 self.waiting.push(Task { state: exit.to, levels, tries_cycle: true });
             }
         }
-        let name = state_name(automaton, task.state);
+        let name = automaton.familiar_name(task.state);
         notes.words = if self.waiting.len() > waiting_before {
             format!(
                 "Leave {name} by each segment that is on no cycle. Each image that is not empty \
@@ -258,7 +257,7 @@ impl Inquiry {
             }
             notes.formulas.push(search.waiting_list());
             pages.push(Page {
-                title: format!("Task {number} at {}", state_name(automaton, task.state)),
+                title: format!("Task {number} at {}", automaton.familiar_name(task.state)),
                 figures: vec![notes.figure(automaton)],
                 words: notes.words,
                 formulas: notes.formulas,

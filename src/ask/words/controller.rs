@@ -4,7 +4,6 @@
 //! if that is proved.
 
 use super::quantities::{Fractions, cost, decimal, levels, per};
-use super::text::state_name;
 use crate::ask::controller::plan::Plan;
 use crate::ask::controller::table::Table;
 use crate::control::{LongRun, Objective};
@@ -113,7 +112,7 @@ pub fn covered(automaton: &Automaton, covered: &[IntervalSet]) -> String {
     let initial = states.iter().find(|&&state| state == automaton.initial_state);
     let Some(&shown) = initial.or(states.first()) else { return "no level".into() };
     let levels = levels(automaton.units(), &covered[shown], Fractions::None);
-    let text = format!("{levels} at {}", state_name(automaton, shown));
+    let text = format!("{levels} at {}", automaton.familiar_name(shown));
     match states.len() - 1 {
         0 => text,
         more => format!("{text}, and from its levels at {}", counted(more, "more state")),

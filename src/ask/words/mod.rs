@@ -23,6 +23,6 @@ pub use quantities::{
     Fractions, SetText, band, cost, cycle_word, days_in_a_cycle, decimal, levels, per,
     possible_levels, span,
 };
-pub use text::{sentence, state_name};
+pub use text::sentence;
 pub use timetable::{OUTLOOK, SETTLED, outlook, settled, switching, timetable, why_typical};
 pub use verdict::{headline, least_bound, meaning, no_bound, safe_start};

@@ -1,9 +1,7 @@
-//! Turns messages into sentences, and names states as their user knows them.
+//! Turns messages into sentences.
 //!
 //! Errors and cautions are written in lower case with backticks, so that they can be joined. The window
 //! and the report pass them through here before they show them.
-
-use crate::model::Automaton;
 
 /// A message as a reader sees it: with a capital, a full stop and proper quotes.
 pub fn sentence(text: &str) -> String {
@@ -20,14 +18,4 @@ pub fn sentence(text: &str) -> String {
     let Some(first) = characters.next() else { return String::new() };
     let stop = if text.ends_with('?') { '?' } else { '.' };
     format!("{}{}{stop}", first.to_uppercase(), characters.as_str())
-}
-
-/// The state's name, or its time if the name is the plant builder's bookkeeping, such as
-/// `00:00 on, 3 left`. Use this wherever Seta, and not the user, has chosen the state.
-pub fn state_name(automaton: &Automaton, state: usize) -> String {
-    if automaton.has_familiar_name(state) {
-        automaton.states[state].name.clone()
-    } else {
-        automaton.moment_of(state)
-    }
 }

@@ -177,7 +177,7 @@ impl LongRunOptimum {
             claimed_gain,
             token,
         )?;
-        log::info!("lower bound by potentials: {bound:?}, for a claimed gain of {claimed_gain}");
+        log::info!("the lower bound by potentials is {bound:?}");
         cache().push((claimed_gain, bound));
         Ok(bound)
     }
