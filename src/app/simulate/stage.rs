@@ -10,7 +10,6 @@ use crate::app::widgets::panes::{pane, tabs};
 use crate::app::widgets::theme::bold;
 use crate::ask::{Controller, Now, Simulation};
 use crate::figure::diagram::{DiagramPart, parts_at};
-
 use crate::math::Rational;
 use crate::model::Automaton;
 
@@ -71,7 +70,14 @@ impl PlaybackView {
         };
         pane(ui, "stage", area, |ui| {
             if self.shows_picture || shared.shows_plant() {
-                return picture::ui(ui, controller, run, time, is_current);
+                return picture::ui(
+                    ui,
+                    controller,
+                    &shared.analysis.actions,
+                    run,
+                    time,
+                    is_current,
+                );
             }
             let model = controller.band();
             let moment = now.map(|now| exactly(model, now)).or_else(|| in_floats(model, run, time));

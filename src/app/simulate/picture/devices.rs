@@ -77,7 +77,7 @@ impl Scene<'_> {
         self.text(below + next_line, Align2::CENTER_TOP, doing, self.palette.weak);
     }
 
-    pub fn devices(&self) {
+    pub fn devices(&self, actions: &[String]) {
         let (stretch, fill) = (self.stretch, self.contents());
         let stored = stretch.rate() + self.spill_rate();
         let tidy = |rate: f64| {
@@ -86,7 +86,7 @@ impl Scene<'_> {
         let drain = tidy(stretch.inflow - stored);
         let [left, junction, right] =
             [38.0, VESSEL.center().x, 198.0].map(|x| pos2(x, PIPE_HEIGHT));
-        let actions = self.controller.band().actions();
+        let actions: Vec<&str> = actions.iter().map(String::as_str).collect();
         self.pipe([junction, VESSEL.center_bottom()], tidy(stored), fill);
         if !actions.is_empty() {
             self.pipe([left, junction], stretch.inflow, fill);

@@ -14,11 +14,19 @@ use crate::figure::plots::simulation::first_state;
 use crate::math::rounded;
 use scene::Scene;
 
-pub fn ui(ui: &mut Ui, controller: &Controller, run: &Simulation, time: f64, is_current: bool) {
+/// `actions` has the names of the model's actions, which take too long to collect in every frame.
+pub fn ui(
+    ui: &mut Ui,
+    controller: &Controller,
+    actions: &[String],
+    run: &Simulation,
+    time: f64,
+    is_current: bool,
+) {
     let Some(stretch) = run.stretch_at(time) else {
         return empty_state(ui, "No time passes in this run.");
     };
-    let (band, kind) = (controller.band(), scene::vessel_of(controller.model()));
+    let (band, kind) = (controller.band(), scene::vessel_of(controller.model(), actions));
     ui.horizontal(|ui| {
         ui.label(
             RichText::new(format!("At {}", moment(band, first_state(band, run), time)))
@@ -43,6 +51,6 @@ pub fn ui(ui: &mut Ui, controller: &Controller, run: &Simulation, time: f64, is_
     let mut painter = ui.painter_at(area.expand(6.0));
     painter.multiply_opacity(if is_current { 1.0 } else { STALE });
     let scene = Scene::new(painter, Palette::of(ui), area, kind, controller, (run, stretch, time));
-    scene.devices();
+    scene.devices(actions);
     scene.vessel();
 }

@@ -18,13 +18,13 @@ const NOTCHES_IN_A_STRETCH: f64 = 2.5;
 
 /// The plant's own, or else by the units. Litres that are pumped by the second, at no time of day,
 /// are hydraulics.
-pub fn vessel_of(model: &Automaton) -> Vessel {
+pub fn vessel_of(model: &Automaton, actions: &[String]) -> Vessel {
     const VOLUMES: [&str; 16] = [
         "l", "ml", "kl", "hl", "m³", "m3", "gal", "mg", "mgal", "ft³", "ft3", "bbl", "litre",
         "litres", "liter", "liters",
     ];
     let unit = model.units().energy.trim().to_lowercase();
-    let has_pump = || model.actions().iter().any(|action| action.starts_with("pump"));
+    let has_pump = || actions.iter().any(|action| action.starts_with("pump"));
     let by_units = || match unit.as_str() {
         energy if ["wh", "ah"].iter().any(|ending| energy.ends_with(ending)) => Vessel::Battery,
         "j" | "kj" | "mj" => Vessel::Battery,
