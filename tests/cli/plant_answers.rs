@@ -255,3 +255,16 @@ fn a_noise_in_its_own_unit_gives_the_same_reason() {
     assert!(plain.contains("pump") && !plain.contains("No one rule"), "{plain}");
     assert_eq!(converted, plain);
 }
+
+#[test]
+fn a_count_of_covered_days_is_shown_or_refused() {
+    let desk = Desk::new();
+    build(&desk, WATERWORKS);
+    let model = desk.read("plant.ron");
+    let covering =
+        |days: &str| model.replace("fingerprint:", &format!("covers: \"{days}\", fingerprint:"));
+    desk.write("counted.ron", covering("212 of the 341"));
+    desk.says("solve counted.ron", "the proof covers 212 of the 341 recorded days");
+    desk.write("vague.ron", covering("most"));
+    desk.refuses("solve vague.ron", "`most`, which is no count of days");
+}

@@ -282,13 +282,15 @@ impl<'a> EdgeDynamics<'a> {
     }
 
     /// `parent` is the position that `state` will have in the trail.
+    #[inline]
     fn successor(&self, state: &BeamState, parent: usize, delay: f64) -> BeamState {
         let Self { problem, node, edge, rate, update, cost_rate } = *self;
         let capacity = problem.capacity;
         let moved = |level: f64, rate: f64, update: f64| {
             ((level + rate * delay).min(capacity) + update).min(capacity)
         };
-        let mut point = state.point.clone();
+        // Unlike `clone`, this copies the coordinates all at once.
+        let mut point = FloatPoint::from_slice(&state.point);
         point[LOWEST] = moved(point[LOWEST], rate.lowest, update.lowest);
         point[HIGHEST] = moved(point[HIGHEST], rate.highest, update.highest);
         for clock in members(node.running) {
@@ -352,8 +354,14 @@ fn grid_axes(states: &[BeamState]) -> Vec<GridAxis> {
         let mut least = f64::MAX;
         let mut most = f64::MIN;
         for state in states {
-            least = least.min(state.point[coordinate]);
-            most = most.max(state.point[coordinate]);
+            // Plain comparisons are much quicker here than `f64::min` and `f64::max`.
+            let value = state.point[coordinate];
+            if value < least {
+                least = value;
+            }
+            if value > most {
+                most = value;
+            }
         }
         let extent = most - least;
         if extent > SAME_VALUE * least.abs().max(LEAST_MAGNITUDE) {

@@ -287,13 +287,20 @@ impl Tableau {
     /// The longest safe move in the direction `column`, forwards if `sign` is 1 and backwards if it is
     /// -1. It is `None` if no row blocks the way.
     pub fn longest_step(&self, column: usize, sign: f64) -> Option<SimplexStep> {
-        let rows = self.rows.iter().enumerate();
-        let falling = rows.filter(|(_, row)| sign * row.slopes[column] < -LEAST_SLOPE);
-        let steps = falling.map(|(index, row)| SimplexStep {
-            length: -row.value.max(0.0) / row.slopes[column],
-            blocking_row: Some(index),
-        });
-        steps.min_by(|a, b| a.length.abs().total_cmp(&b.length.abs()))
+        // This ratio test is the search's innermost loop, so it carries only two numbers along.
+        let mut shortest = f64::INFINITY;
+        let mut blocking_row = None;
+        for (index, row) in self.rows.iter().enumerate() {
+            let slope = row.slopes[column];
+            if sign * slope < -LEAST_SLOPE {
+                let length = -row.value.max(0.0) / slope;
+                if blocking_row.is_none() || length.abs() < shortest.abs() {
+                    shortest = length;
+                    blocking_row = Some(index);
+                }
+            }
+        }
+        blocking_row.map(|row| SimplexStep { length: shortest, blocking_row: Some(row) })
     }
 
     /// Moves in the direction `column`, and turns the other directions along the row that blocks it.
