@@ -153,7 +153,7 @@ pub fn schedule(flags: &ScheduleFlags) -> Result<Report, Failure> {
         }
         None => format!("From {from}, take {}:", automaton.segments[segment].name),
     }];
-    let has_actions = !automaton.actions().is_empty();
+    let has_actions = automaton.has_actions();
     if has_actions {
         lines.extend(words::switching(automaton, &plan).iter().map(|run| format!("  {run}")));
     }

@@ -4,12 +4,11 @@
 use super::controller::Controller;
 use super::refusal::Refusal;
 use super::schedule::Schedule;
+use crate::math::shorten::Shortening;
 use crate::math::{CancelToken, Interval, Rational};
 
-/// A level that is a longer fraction than this is moved to a short one, by a negligible amount.
-const MOST_BITS: u64 = 128;
-/// That amount is at most the level's height above the lower bound, divided by this.
-const SHORTENING_DIVISOR: i64 = 1 << 50;
+/// A long level is moved by a negligible share of its height above the lower bound.
+const SHORTENING: Shortening = Shortening { most_bits: 128, parts_of_scale: 1 << 50 };
 
 /// A nominal run, between two of its plans.
 pub struct NominalRun<'a> {
@@ -75,13 +74,10 @@ impl<'a> NominalRun<'a> {
 /// with every plan.
 fn shortened_end(plan: &Schedule, lower_bound: &Rational) -> Rational {
     let end = &plan.run.nominal_end;
-    if end.bits() <= MOST_BITS {
+    if !SHORTENING.is_needed(end) {
         return end.clone();
     }
     // Rounding must not take the level out of the table.
     let allowed = plan.route.target.hull(&Interval::point(end.clone()));
-    let leeway = (end - lower_bound).abs() * Rational::new(1, SHORTENING_DIVISOR);
-    let lo = allowed.nearest(&(end - &leeway));
-    let hi = allowed.nearest(&(end + &leeway));
-    Rational::simplest_between(&lo, &hi)
+    SHORTENING.apply(end, &(end - lower_bound).abs(), Some(&allowed))
 }

@@ -14,6 +14,7 @@ mod polygon;
 mod polyhedron;
 mod rational;
 pub mod rounded;
+pub mod shorten;
 mod sort;
 mod stable_hash;
 mod vector;

@@ -7,10 +7,10 @@
 use super::actuators::Actuators;
 use super::conditions::WaitPart;
 use super::conventions::StartCounting;
-use super::shorten::shortened_time;
 use super::stepper::{Movement, Outside, Stepper};
 use super::stretch::{Breach, Stretch};
 use super::trace::{Decision, Simulation};
+use crate::math::shorten::shortened_time;
 use crate::math::{Interval, Rational};
 use crate::model::Amount;
 use crate::verify::replay::{Phase, Replay};

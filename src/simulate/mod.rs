@@ -21,7 +21,6 @@
 //! | [`noise`] | what the environment picks |
 //! | [`conditions`] | what a run meets beyond its model: recorded data, bursts and outages |
 //! | [`actuators`], [`conventions`] | what the actions add and cost, and how a plant differs |
-//! | [`shorten`] | keeps exact fractions from growing with every plan |
 
 pub mod actuators;
 pub mod attempt;
@@ -34,7 +33,6 @@ pub mod foresight;
 mod noise;
 pub mod on_off;
 pub mod play;
-mod shorten;
 mod stepper;
 mod stretch;
 mod trace;

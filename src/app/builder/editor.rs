@@ -243,11 +243,11 @@ impl PlantEditor {
         let top = ui.cursor().top();
         let dragged = drag.and_then(|drag| {
             let slot = shown.plant.description.slots.get_mut(drag.slot)?;
-            *(if drag.row == ChartSeries::Price {
-                &mut slot.price
+            if drag.row == ChartSeries::Price {
+                slot.price = drag.value.label();
             } else {
-                &mut slot.consumption
-            }) = drag.value.label();
+                slot.consumption = drag.value.label();
+            }
             Some(PlantChange::new(drag.owner, format!("Drag slot {}", drag.slot + 1)))
         });
         let faulty = shown.fault(shared).map(PlantError::field);

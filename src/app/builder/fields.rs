@@ -147,10 +147,10 @@ impl FieldForm<'_> {
             Scope::default().number(text).ok().map(|it| it.to_f64()).filter(|it| it.abs() < 1e15)
         };
         let share = texts[setting].trim().strip_suffix('%');
-        let (true, Some(value)) = (self.has_sliders, number(share.unwrap_or(&texts[setting])))
-        else {
+        if !self.has_sliders {
             return;
-        };
+        }
+        let Some(value) = number(share.unwrap_or(&texts[setting])) else { return };
         let [lower, upper] = [Setting::Lower, Setting::Upper]
             .map(|end| number(&self.plant.level(end)).unwrap_or(0.0));
         let (width, reach) = (

@@ -365,11 +365,8 @@ impl Files {
     }
 
     fn picked(&mut self, path: PathBuf, purpose: FilePurpose, shared: &Shared) {
-        let open = match purpose {
-            FilePurpose::Export(_) => self.origin.path.as_slice(),
-            _ => &[],
-        }
-        .iter();
+        let is_export = matches!(purpose, FilePurpose::Export(_));
+        let open = if is_export { self.origin.path.as_ref() } else { None };
         if matches!(purpose, FilePurpose::SaveAs | FilePurpose::Export(_))
             && let Err(error) =
                 encoding::spare_inputs(&path, self.inputs.iter().chain(open).map(PathBuf::as_path))

@@ -218,10 +218,10 @@ impl FigureView {
         let (scroll, pinch) = ui.input(|input| (input.smooth_scroll_delta(), input.zoom_delta()));
         let factor = pinch * ((scroll.x + scroll.y) / SCROLL_FOR_A_ZOOM).exp();
         let shift = if is_panning { response.drag_delta() } else { Vec2::ZERO };
-        let has_moved = factor != 1.0 || shift != Vec2::ZERO;
-        let (true, Some(pointer)) = (has_moved, response.hover_pos()) else {
+        if factor == 1.0 && shift == Vec2::ZERO {
             return;
-        };
+        }
+        let Some(pointer) = response.hover_pos() else { return };
         let ranges = self.frame(index, panel, response.rect).moved(shift, factor, pointer);
         let axes = if panel.x.is_time() { 0..1 } else { 0..2 };
         for (axis, leader) in axes.zip(Self::leaders(index, panel)) {

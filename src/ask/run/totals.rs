@@ -20,7 +20,7 @@ fn totals(automaton: &Automaton, run: &Simulation) -> Vec<(&'static str, String)
     if automaton.has_costs() {
         totals.push(("cost", words::cost(units, run.cost)));
     }
-    if !automaton.actions().is_empty() {
+    if automaton.has_actions() {
         totals.push(("starts", run.starts.to_string()));
     }
     if automaton.spill {

@@ -97,7 +97,7 @@ pub fn why_typical(automaton: &Automaton, settled: &Settled) -> Option<String> {
 
 /// The timetable's activities, or in a model without actions its delays.
 pub fn timetable(automaton: &Automaton, timetable: &Timetable) -> Vec<String> {
-    if automaton.actions().is_empty() {
+    if !automaton.has_actions() {
         return timetable.schedules.iter().flat_map(|plan| delay_lines(automaton, plan)).collect();
     }
     // Times of day do not tell one cycle from the next.
@@ -122,7 +122,7 @@ pub fn outlook(automaton: &Automaton, plan: &Plan) -> Vec<String> {
     }
     let schedules = [&plan.schedule].into_iter().chain(&plan.outlook);
     let lines = activity_lines(automaton, plan.state, schedules);
-    if lines.is_empty() && !automaton.actions().is_empty() { vec!["all off".into()] } else { lines }
+    if lines.is_empty() && automaton.has_actions() { vec!["all off".into()] } else { lines }
 }
 
 /// The plan's activities, or in a model without actions its delays.
@@ -130,7 +130,7 @@ pub fn switching(automaton: &Automaton, plan: &Plan) -> Vec<String> {
     let lines = activity_lines(automaton, plan.state, [&plan.schedule]);
     if !lines.is_empty() {
         lines
-    } else if automaton.actions().is_empty() {
+    } else if !automaton.has_actions() {
         delay_lines(automaton, &plan.schedule)
     } else {
         let duration = plan.schedule.run.duration().readable();

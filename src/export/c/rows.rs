@@ -47,7 +47,7 @@ pub fn lookup_rows<'a>(
     automaton: &'a Automaton,
     pieces: &'a [Vec<Piece>],
 ) -> Vec<Vec<LookupRow<'a>>> {
-    let maker = RowMaker { automaton, has_actions: !automaton.actions().is_empty() };
+    let maker = RowMaker { automaton, has_actions: automaton.has_actions() };
     pieces.iter().map(|pieces| maker.rows_of_state(pieces)).collect()
 }
 

@@ -68,10 +68,7 @@ impl Referee {
         let origin = position.origin();
         let estimate = position.estimate.clone().unwrap_or_default();
         if !position.wins {
-            let attempt = self.with_survival(token, |survival| {
-                survival.attempt(origin, &estimate, &self.cache, token)
-            });
-            return Ok(attempt?);
+            return Ok(self.survival(token)?.attempt(origin, &estimate, &self.cache, token)?);
         }
         if solution.readings[position.state].contains(&estimate) {
             return Ok(Some(self.controller.next_move(origin, &estimate, token)?));
@@ -228,7 +225,7 @@ impl Referee {
             .map(|&(segment, _)| Origin { state, given: Some(segment) })
             .collect();
         let origin = if !beating.is_empty() {
-            self.with_survival(token, |survival| survival.hardest(&beating, &estimate, token))?
+            self.survival(token)?.hardest(&beating, &estimate, token)?
         } else if position.wins {
             let mut rng = seeded_rng(seat, position).fork();
             let end_levels =

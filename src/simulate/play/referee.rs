@@ -8,7 +8,7 @@
 //! [`SafeDelays`], the first from a copy of the segment in which the level stands still.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::moves::{Choices, Exit, PlayMove, Player, TraceLine, Turn};
 use super::played_plan::PlayedPlan;
@@ -32,7 +32,7 @@ pub struct Referee {
     /// For each segment that was met, the delays that its clocks allow.
     allowed_delays: Mutex<HashMap<usize, Arc<SafeDelays>>>,
     /// How long the bounds can be kept from losing levels. It is made when it is first needed.
-    survival: Mutex<Option<Survival>>,
+    survival: OnceLock<Survival>,
 }
 
 /// A range of delays after which a transition can fire, with the index of the parallel path that
@@ -41,7 +41,7 @@ type FiringWindow = (Option<usize>, DelayWindow);
 
 impl Referee {
     pub fn new(controller: Arc<Controller>, cache: Arc<Cache>) -> Self {
-        Self { controller, cache, allowed_delays: Mutex::default(), survival: Mutex::default() }
+        Self { controller, cache, allowed_delays: Mutex::default(), survival: OnceLock::new() }
     }
 
     /// The automaton under the bounds that the controller keeps.
@@ -49,22 +49,13 @@ impl Referee {
         self.controller.band()
     }
 
-    /// Runs `job` on the shared [`Survival`]. The lock is not held meanwhile, because the job may
-    /// wait for pool threads that want it too.
-    pub(super) fn with_survival<T>(
-        &self,
-        token: &CancelToken,
-        job: impl FnOnce(&mut Survival) -> Result<T, Stop>,
-    ) -> Result<T, Stop> {
-        let lock = || self.survival.lock().unwrap_or_else(PoisonError::into_inner);
-        let stored = lock().take();
-        let mut survival = match stored {
-            Some(survival) => survival,
-            None => Survival::of(self.automaton(), &self.cache, token)?,
-        };
-        let result = job(&mut survival);
-        *lock() = Some(survival);
-        result
+    /// Two threads may both make it, since waiting for the other could block the pool. One is kept.
+    pub(super) fn survival(&self, token: &CancelToken) -> Result<&Survival, Stop> {
+        if let Some(known) = self.survival.get() {
+            return Ok(known);
+        }
+        let survival = Survival::of(self.automaton(), &self.cache, token)?;
+        Ok(self.survival.get_or_init(|| survival))
     }
 
     /// Makes one elementary move, without settling. It is `None` if the move is not allowed.

@@ -193,7 +193,7 @@ pub fn noise(automaton: &Automaton, plan: &PlayedPlan, outcome: &Outcome) -> Str
 
 /// The line for a whole plan of Seta's controller, which begins at the time `plan_start`.
 pub fn plan(automaton: &Automaton, plan_start: &Rational, schedule: &Schedule) -> String {
-    if automaton.actions().is_empty() && !has_generated_names(automaton) {
+    if !automaton.has_actions() && !has_generated_names(automaton) {
         let segment = &automaton.segments[schedule.route.segment()].name;
         let delays = listed(schedule.delays().iter().map(Rational::written));
         return format!("Take {segment} with the delays {delays}");

@@ -75,7 +75,7 @@ impl Analysis {
     }
 
     pub fn can_pin(&self) -> bool {
-        self.solution.fresh().is_some() && self.checked.faults.is_empty() && !self.awaits_edit
+        self.solution.fresh().is_some() && self.has_current_model()
     }
 
     /// Keeps the present answers, to be shown beside later ones.

@@ -159,9 +159,14 @@ impl Analysis {
         self.solution.is_fresh() && !self.awaits_edit
     }
 
+    /// Whether `model` is the document as it is typed: it has no faults, and no change is on its way.
+    fn has_current_model(&self) -> bool {
+        self.checked.faults.is_empty() && !self.awaits_edit
+    }
+
     /// Whether an answer about `model` speaks of the document as it is now.
     pub fn is_current(&self, model: Option<&Model>) -> bool {
-        if self.awaits_edit || !self.checked.faults.is_empty() || model.is_none() {
+        if !self.has_current_model() || model.is_none() {
             return false;
         }
         let solved_band = self.solved.as_ref().map(|(band, _)| band);
@@ -188,8 +193,7 @@ impl Analysis {
         // Where the sets are not exact, the start level may add to them.
         let model = if self.solved()?.1.is_exact() { &self.any_level } else { &self.model };
         self.controller.ask(workers, self.inquiry(model.as_ref()?), Inquiry::controller);
-        let is_current =
-            self.controller.is_fresh() && self.checked.faults.is_empty() && !self.awaits_edit;
+        let is_current = self.controller.is_fresh() && self.has_current_model();
         Some((Same(self.controller.value()?.clone()), is_current))
     }
 

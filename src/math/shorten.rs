@@ -4,7 +4,7 @@
 //! fraction can grow with every plan. A long level is therefore replaced by the simplest fraction
 //! in a tiny window around it. The window is clipped to an interval that the level must not leave.
 
-use crate::math::{Interval, Rational};
+use super::{Interval, Rational};
 
 /// When a level is shortened, and how far it may move.
 pub struct Shortening {
