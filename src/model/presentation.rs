@@ -78,10 +78,15 @@ impl Automaton {
     }
 
     /// The switches that a plant's segment makes, such as `stop, start`. The builder writes them after
-    /// the name of the state, except where the state leaves no choice.
+    /// the name of the state, and leaves them out where the state has no other segment; that gives
+    /// `None`. A segment that was added by hand goes by its own name.
     pub fn switches_of(&self, segment: usize) -> Option<&str> {
         let switches = self.short_name(segment);
-        if switches == self.segments[segment].name { None } else { Some(switches) }
+        let whole = &self.segments[segment];
+        if switches == whole.name && self.leaving(whole.from).count() == 1 {
+            return None;
+        }
+        Some(switches)
     }
 
     /// What a user calls the origin: `s`, or `s, if the environment picks late`.

@@ -301,3 +301,12 @@ fn every_spelling_that_ron_allows_means_the_same() {
     }
     assert!(!errors(&(file("", "", "16", "1") + "/* never closed")).is_empty());
 }
+
+#[test]
+fn a_segment_has_no_name_as_a_choice_only_where_it_is_the_only_one() {
+    let drawn = crate::testing::example("two-cycles");
+    assert_eq!(
+        [0, 1, 4].map(|segment| drawn.switches_of(segment)),
+        [Some("p01"), Some("p02"), None]
+    );
+}
